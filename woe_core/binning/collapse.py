@@ -14,9 +14,9 @@ from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed
-from woe_core.stats.association import chi_square, chi_square_log_p, degrees_of_freedom, log_likelihood
 from woe_core.stats.concordance import c_statistic
-from woe_core.stats.counts import Counts, ratio
+from woe_core.stats.counts import Counts, Floats, ratio
+from woe_core.stats.merge_tree import MergeTree, figures_by_iteration
 from woe_core.stats.merging import (
     SPLITTING,
     Criterion,
@@ -27,8 +27,8 @@ from woe_core.stats.merging import (
     undone_splits,
     woe_gaps,
 )
-from woe_core.stats.summary import correlations_by_pair, headline
-from woe_core.stats.validation import holdout_figures
+from woe_core.stats.summary import correlations_by_pair
+from woe_core.stats.validation import holdout_figures_by_iteration, psi_by_iteration
 from woe_core.stats.woe import ZeroCells, is_monotone
 
 NOTABLE_DROP = 0.01
@@ -72,12 +72,34 @@ class CollapsePath:
         return self._history.copy(deep=False)
 
     @cached_property
+    def tree(self) -> MergeTree:
+        """Every bin of every iteration."""
+        return MergeTree(len(self.start.counts), self.merges)
+
+    @cached_property
+    def node_labels(self) -> list[str]:
+        """The label of each bin in `tree`."""
+        binning = self.start.binning
+        members = [binning.members[number] for number in binning.filled]
+        for left, right in self.tree.children:
+            members.append(sorted(members[left] + members[right]))
+        return [binning.cells.label(cells) for cells in members]
+
+    @cached_property
     def _history(self) -> pd.DataFrame:
-        tables = zip(self._tables(self.start.counts), self._ordered_bins(), strict=True)
-        history = pd.DataFrame([self._figures(table, ordered) for table, ordered in tables])
-        history.index = pd.RangeIndex(1, len(self) + 1, name="iteration")
+        figures = figures_by_iteration(self.tree, self.start.counts, self.start.evidence)
+        history = pd.DataFrame(figures, pd.RangeIndex(1, len(self) + 1, name="iteration"))
+        history.insert(0, "bins", self.tree.present.sum(axis=1))
+        shapes = self._figures_of_shape().set_axis(history.index)
+        history.insert(3, "c_stat", shapes.pop("c_stat"))
+        history["smallest_bin"] = self._smallest_bins()
+        history["monotone"] = shapes.pop("monotone")
+        for name, correlations in shapes.items():
+            history.insert(list(history.columns).index("deviance"), name, correlations)
+        labels = self.node_labels
+        merged = [f"{labels[left]} + {labels[right]}" for left, right in self.tree.children]
         before = history["u"].shift()
-        history.insert(1, "merged", ["", *self._merged_labels()])
+        history.insert(1, "merged", ["", *merged])
         history.insert(3, "u_drop", np.maximum(ratio(before - history["u"], before.round(14)), 0))
         return history.assign(woe_gap=self._smallest_gaps()) if self.criterion == "woe_gap" else history
 
@@ -122,13 +144,19 @@ class CollapsePath:
 
     def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
         """U, x-statistic and IV that each iteration's training rates reach on other rows."""
+        evidence = self.start.evidence.for_search()
+        figures = holdout_figures_by_iteration(*self._beside(holdout), evidence)
+        return pd.DataFrame(figures, index=self._history.index)
+
+    def psi_of(self, holdout: Dataset) -> Floats:
+        """The PSI of other rows in each iteration's bins."""
+        return psi_by_iteration(*self._beside(holdout))
+
+    def _beside(self, holdout: Dataset) -> tuple[MergeTree, Counts, Counts]:
+        """The bins without training rows come last, since the holdout may have rows there."""
         binning = self.start.binning
         order = np.argsort(~binning.counts.any(axis=1), kind="stable")
-        tables = zip(
-            self._tables(binning.counts[order]), self._tables(binning.count(holdout)[order]), strict=True
-        )
-        evidence = binning.evidence.for_search()
-        return pd.DataFrame([holdout_figures(*pair, evidence) for pair in tables], index=self._history.index)
+        return MergeTree(len(order), self.merges), binning.counts[order], binning.count(holdout)[order]
 
     @staticmethod
     def _first(holds: "pd.Series[bool]") -> int:
@@ -142,7 +170,7 @@ class CollapsePath:
             alive[gone] = False
             yield counts[alive]
 
-    def _ordered_bins(self) -> Iterator[int]:
+    def ordered_bins(self) -> Iterator[int]:
         """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
         binning = self.start.binning
         regular = int(binning.regular[binning.filled].sum())
@@ -154,23 +182,25 @@ class CollapsePath:
                 stretches = [row for row in stretches if row != gone] if neighbours else []
             yield len(stretches)
 
-    def _figures(self, table: Counts, ordered: int) -> dict[str, object]:
-        evidence, binary = self.start.evidence, table.shape[1] == 2
-        mergeable = table[: len(table) - (len(self.start.counts) - self.start.mergeable)]
-        found, chi2 = headline(table, evidence), chi_square(table)
-        return {
-            "bins": len(table),
-            "u": found["u"],
-            "x_stat": found["x_stat"],
-            "c_stat": c_statistic(table, ordered) if binary and ordered else np.nan,
-            **found,
-            **({} if binary else correlations_by_pair(table, evidence)),
-            "deviance": -2 * log_likelihood(table),
-            "chi2": chi2,
-            "chi2_log_p": chi_square_log_p(chi2, degrees_of_freedom(table)),
-            "smallest_bin": mergeable.sum(axis=1).min() if len(mergeable) else np.nan,
-            "monotone": bool(ordered) and is_monotone(evidence.for_search().woe(table[:ordered])),
-        }
+    def _figures_of_shape(self) -> pd.DataFrame:
+        """Those that are no sum over bins, and so need each iteration's own table."""
+        evidence, binary = self.start.evidence, self.start.binning.target.is_binary
+        if binary and not self.start.binning.in_order:
+            return pd.DataFrame({"c_stat": np.nan, "monotone": False}, index=range(len(self)))
+        return pd.DataFrame(
+            {
+                "c_stat": c_statistic(table, ordered) if binary and ordered else np.nan,
+                "monotone": bool(ordered) and is_monotone(evidence.for_search().woe(table[:ordered])),
+                **({} if binary else correlations_by_pair(table, evidence)),
+            }
+            for table, ordered in zip(self._tables(self.start.counts), self.ordered_bins(), strict=True)
+        )
+
+    def _smallest_bins(self) -> Floats:
+        sizes = self.tree.counts(self.start.counts).sum(axis=1)
+        sizes[self.start.mergeable : self.tree.rows] = np.inf
+        smallest = np.where(self.tree.present, sizes, np.inf).min(axis=1)
+        return np.where(np.isfinite(smallest), smallest, np.nan)
 
     def _smallest_gaps(self) -> list[float]:
         """Under this criterion, the gap of the pair that merges next; at the end, of the last two bins."""
@@ -181,13 +211,6 @@ class CollapsePath:
             gaps.append(float(woe_gaps(*evidence.woe(counts[[kept, gone]]))))
             counts[kept] += counts[gone]
         return gaps or [np.nan]
-
-    def _merged_labels(self) -> Iterator[str]:
-        binning = self.start.binning
-        members = [binning.members[number] for number in binning.filled]
-        for kept, gone in self.merges:
-            yield f"{binning.cells.label(members[kept])} + {binning.cells.label(members[gone])}"
-            members[kept] = sorted(members[kept] + members[gone])
 
 
 def collapse(

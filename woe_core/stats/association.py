@@ -23,12 +23,22 @@ def null_log_likelihood(counts: Counts) -> float:
 
 def lrcs(counts: Counts) -> float:
     """The likelihood-ratio chi-square, `2 (LL - LL0)`."""
-    return max(0.0, 2 * (log_likelihood(counts) - null_log_likelihood(counts)))
+    return float(lrcs_from(log_likelihood(counts), counts))
+
+
+def lrcs_from(likelihood: Floats | float, counts: Counts) -> Floats:
+    """The LRCS of any groupings of a table, from their log-likelihoods."""
+    return np.asarray(np.maximum(0.0, 2 * (likelihood - null_log_likelihood(counts))))
 
 
 def uncertainty(counts: Counts) -> float:
     """U(Y|X), `1 - LL / LL0`: the share of the target's entropy that the bins explain."""
-    return float(ratio(lrcs(counts), -2 * null_log_likelihood(counts), np.nan))
+    return float(uncertainty_from(lrcs(counts), counts))
+
+
+def uncertainty_from(statistic: Floats | float, counts: Counts) -> Floats:
+    """U(Y|X) of any groupings of a table, from their LRCS."""
+    return ratio(statistic, -2 * null_log_likelihood(counts), np.nan)
 
 
 def degrees_of_freedom(counts: Counts) -> int:

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import kolmogorov
 
-from woe_core.stats.counts import Counts, Floats, Kind, pooled, rates, ratio, sides
+from woe_core.stats.counts import Counts, Floats, Kind, Mask, pooled, rates, ratio, sides
 
 
 def _net_pairs(first: Floats, second: Floats) -> float:
@@ -14,10 +14,16 @@ def _net_pairs(first: Floats, second: Floats) -> float:
     return float(first @ np.cumsum(second) - second @ np.cumsum(first))
 
 
-def _net_pairs_ranked(first: Floats, second: Floats, score: Floats) -> float:
-    """The same with bins in the order of `score`. Equal scores tie."""
-    ranks = np.unique(np.round(score, 12), return_inverse=True)[1]
-    return _net_pairs(pooled(first, ranks), pooled(second, ranks))
+def _net_pairs_ranked(first: Floats, second: Floats, score: Floats, present: Mask) -> Floats:
+    """The same with bins in the order of `score`, for each row of `present`. Equal scores tie."""
+    rounded = np.round(score, 12)
+    order = np.argsort(rounded, kind="stable")
+    ranked, present = rounded[order], present[:, order]
+    seconds_before = np.zeros((len(present), len(order) + 1))
+    np.cumsum(present * second[order], axis=1, out=seconds_before[:, 1:])
+    below = seconds_before.take(ranked.searchsorted(ranked, "left"), axis=1)
+    above = seconds_before[:, -1:] - seconds_before.take(ranked.searchsorted(ranked, "right"), axis=1)
+    return np.asarray(((below - above) * present) @ first[order])
 
 
 def _most_net_pairs(first: Floats, second: Floats) -> float:
@@ -26,10 +32,13 @@ def _most_net_pairs(first: Floats, second: Floats) -> float:
     return _net_pairs(first[order], second[order])
 
 
-def _concordance(net_pairs: float, counts: Counts) -> float:
-    totals = counts.sum(axis=0)
+def _concordances(net_pairs: Floats | float, totals: Counts) -> Floats:
     informative_pairs = (totals.sum() ** 2 - totals @ totals) / 2
-    return float(ratio(net_pairs, informative_pairs, np.nan) + 1) / 2
+    return (ratio(net_pairs, informative_pairs, np.nan) + 1) / 2
+
+
+def _concordance(net_pairs: float, counts: Counts) -> float:
+    return float(_concordances(net_pairs, counts.sum(axis=0)))
 
 
 def _level_pairs(counts: Counts) -> list[tuple[int, int]]:
@@ -44,11 +53,16 @@ def x_statistic(counts: Counts) -> float:
 
 def x_statistic_as_ranked(counts: Counts, expected: Floats) -> float:
     """The x-statistic of `counts` when the order of the bins is that of the `expected` rates."""
-    net = sum(
-        _net_pairs_ranked(counts[:, r], counts[:, s], ratio(expected[:, r], expected[:, r] + expected[:, s]))
-        for r, s in _level_pairs(counts)
-    )
-    return _concordance(net, counts)
+    return float(x_statistics_as_ranked(counts, expected, np.ones((1, len(counts)), dtype=bool))[0])
+
+
+def x_statistics_as_ranked(counts: Counts, expected: Floats, present: Mask) -> Floats:
+    """The same for several groupings of one table. Each row of `present` says which bins make up one."""
+    net = np.zeros(len(present))
+    for r, s in _level_pairs(counts):
+        score = ratio(expected[:, r], expected[:, r] + expected[:, s])
+        net += _net_pairs_ranked(counts[:, r], counts[:, s], score, present)
+    return _concordances(net, counts[present[0]].sum(axis=0))
 
 
 def x_by_pair(counts: Counts, expected: Floats) -> dict[str, float]:

@@ -79,10 +79,12 @@ class _Merger:
         bounds = left_after(self.least)
         reached = left_after(self.losses[:, np.arange(len(bounds)), self.cheapest]).max()
         rows = np.flatnonzero(bounds >= reached - ROUNDING)
+        if self.criterion != "min_iv" or len(totals) == 1:
+            # Levels of equal rate tie by the hundred, and only the first of them is wanted.
+            return int(rows[0]), int(np.argmax(left_after(self.losses[:, rows[0]]) >= reached - ROUNDING))
         hopeful = np.ones((len(rows), len(bounds)), dtype=bool)
-        if self.criterion == "min_iv" and len(totals) > 1:
-            for losses, total in zip(self.losses, totals, strict=True):
-                hopeful &= losses[rows] <= total - reached + 2 * ROUNDING
+        for losses, total in zip(self.losses, totals, strict=True):
+            hopeful &= losses[rows] <= total - reached + 2 * ROUNDING
         places, partners = np.divmod(np.flatnonzero(hopeful), len(bounds))
         left = left_after(self.losses[:, rows[places], partners])
         first = int(np.argmax(left >= left.max() - ROUNDING))
