@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
@@ -11,11 +11,14 @@ from woe_core.data.classing import Classing
 from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset
 from woe_core.data.engines.table import EngineTable
+from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.project.project import Basis, Holdout, Project, Source
 from woe_core.project.shelf import Result, Shelf
+
+MOST_LEVELS_TO_ORDER = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +115,21 @@ class Rows:
             name: [code for code in likely(name) if code not in self.roles[name].special] for name in numeric
         }
         return {name: codes for name, codes in found.items() if codes}
+
+    def suggested_orders(self) -> dict[str, LevelOrder]:
+        """For the columns without an order whose levels' wording has one, unless the analyst set their role."""
+
+        def suggestion(name: str) -> LevelOrder | None:
+            levels = self.whole.levels(name)
+            return suggest_order(levels) if len(levels) <= MOST_LEVELS_TO_ORDER else None
+
+        unordered = [
+            name
+            for name, role in self.roles.items()
+            if role.kind == "unordered" and name not in self.project.roles
+        ]
+        found = {name: self.of_rows(("order", name), partial(suggestion, name)) for name in unordered}
+        return {name: order for name, order in found.items() if order}
 
     @cached_property
     def _parts(self) -> tuple[Dataset, Dataset, Dataset | None]:
