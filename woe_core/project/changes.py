@@ -63,8 +63,11 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
     if rest := parts[_MOST_PARTS_TO_NAME:]:
         lines.append(f"Also changed: {', '.join(map(_title, rest))}")
     picks = [after.picks[key] for name, key in parts if name == "picks" and key and key in after.picks]
-    noted = [pick.binning for pick in picks if pick.binning.note]
-    notes = (b.note if len(picks) == 1 else f"{b.predictor}: {b.note}" for b in noted)
+    noted = [pick for pick in picks if pick.binning.note]
+    notes = (
+        pick.marked_note if len(picks) == 1 else f"{pick.binning.predictor}: {pick.marked_note}"
+        for pick in noted
+    )
     return "\n".join(lines), "\n".join(notes)
 
 

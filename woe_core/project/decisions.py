@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from hashlib import sha256
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import interact
+from woe_core.binning.references import cell_references
 from woe_core.binning.start import each_cell_alone
 from woe_core.errors import WoeError, listed
 from woe_core.progress import Progress, on_threads
@@ -14,9 +16,36 @@ from woe_core.project.workspace import Workspace
 
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
     name = binning.predictor
-    return Pick(
-        binning.shown_as(), work.training.roles.get(name), work.project.settings_of(name), iteration, draft
-    )
+    role, settings = work.training.roles.get(name), work.project.settings_of(name)
+    return Pick(binning.shown_as(), role, settings, iteration, draft, _note_for(work, binning))
+
+
+def _digest(binning: Binning) -> str:
+    grouping = list(zip(cell_references(binning.cells), binning.bin_of, strict=True))
+    return sha256(repr(grouping).encode()).hexdigest()[:16]
+
+
+def _note_for(work: Workspace, binning: Binning) -> str:
+    earlier = work.project.picks.get(binning.predictor)
+    if earlier is None or not binning.note or binning.note != earlier.binning.note:
+        return ""
+    written_for = earlier.note_for or _digest(earlier.binning)
+    return "" if written_for == _digest(binning) else written_for
+
+
+def confirm_note(work: Workspace, predictor: str) -> Project:
+    """Say that the note holds for the present bins too."""
+    pick = work.project.picks.get(predictor)
+    return work.project.with_picks({predictor: replace(pick, note_for="")} if pick else {})
+
+
+def bring_back(work: Workspace, pick: Pick) -> Project:
+    """Take up hand-made bins that a later choice replaced, counted on the present rows."""
+    binning = pick.binning if work.fits_rows(pick.binning) else pick.binning.recount(work.training)
+    present = work.project.picks.get(binning.predictor)
+    if present and present.binning.note:
+        binning = binning.with_note(present.binning.note)
+    return work.project.with_picks({binning.predictor: _pick(work, binning)})
 
 
 def _with_what_was_said(work: Workspace, binning: Binning) -> Binning:
@@ -89,6 +118,8 @@ def _for_each(
 
 def cross(work: Workspace, first: str, second: str) -> Project:
     """Add an interaction of two binned predictors, or renew it from their present bins."""
+    if unbinned := [name for name in (first, second) if name not in work.binnings]:
+        raise WoeError(f"First bin {listed(unbinned)}.")
     crossed = interact(work.training, work.binnings[first], work.binnings[second]).shown_as()
     name = crossed.predictor
     if name in work.source.columns:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from woe_core.project.audit import Action, Event
 from woe_core.project.changes import in_words
-from woe_core.project.project import Project
+from woe_core.project.project import Pick, Project
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,13 @@ class History:
     @property
     def trail(self) -> tuple[Event, ...]:
         return (*self.earlier, *(entry.event for entry in self.entries))
+
+    def replaced_hand_made(self, predictor: str) -> Pick | None:
+        """The last bins made by hand, if a later choice has taken their place."""
+        picks = [entry.project.picks.get(predictor) for entry in reversed(self.done)]
+        if not picks or picks[0] is None or picks[0].is_hand_made:
+            return None
+        return next((pick for pick in picks if pick and pick.is_hand_made), None)
 
     def do(self, what: str, project: Project, who: str = "") -> "History":
         return self if project == self.project else self._then("do", what, project, who)

@@ -92,13 +92,26 @@ class Settings:
 
 @dataclass(frozen=True)
 class Pick:
-    """Chosen bins, and the role and settings they were chosen under. A draft was made unseen, in bulk."""
+    """Chosen bins, and the role and settings they were chosen under. A draft was made unseen, in bulk.
+
+    `note_for` is a digest of the bins that the note was written for, if they are not these.
+    """
 
     binning: Binning
     role: Role | None
     settings: Settings = Settings()
     iteration: int | None = None
     draft: bool = False
+    note_for: str = ""
+
+    @property
+    def is_hand_made(self) -> bool:
+        return self.binning.method == "edited" or bool(self.binning.names)
+
+    @property
+    def marked_note(self) -> str:
+        """The note, with a warning if it may no longer be true."""
+        return f"{self.binning.note} (written for other bins)" if self.note_for else self.binning.note
 
 
 @dataclass(frozen=True)

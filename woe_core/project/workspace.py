@@ -1,6 +1,7 @@
 """What a project's decisions give on its rows: paths, bins, and whether each pick still stands."""
 
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +22,15 @@ from woe_core.progress import Progress
 from woe_core.project.project import Pick
 from woe_core.project.rows import Rows
 from woe_core.stats.merging import SPLITTING
+
+
+class Status(StrEnum):
+    """A draft was made in bulk. Void bins no longer fit the rows or the settings."""
+
+    NOT_BINNED = "not binned"
+    VOID = "void"
+    DRAFT = "draft"
+    ACCEPTED = "accepted"
 
 
 @dataclass(frozen=True)
@@ -57,20 +67,20 @@ class Workspace(Rows):
             start = prepare(self.training, self._levels(predictor), settings.preparation)
             return collapse_from(start, criterion, settings.min_gap, top_down or settings.top_down)
 
-        return self.of_rows(("path", top_down, self._path_key(predictor)), make)
+        return self.of_rows(("path", top_down, self.path_key(predictor)), make)
 
     def holdout_path(self, predictor: str) -> pd.DataFrame | None:
         if (holdout := self.holdout) is None:
             return None
         return self.of_rows(
-            ("holdout", self._path_key(predictor)), lambda: self.path(predictor).on_holdout(holdout)
+            ("holdout", self.path_key(predictor)), lambda: self.path(predictor).on_holdout(holdout)
         )
 
     def frontier(self, predictor: str) -> Frontier:
-        return self.of_rows(("frontier", self._path_key(predictor)), lambda: frontier(self.path(predictor)))
+        return self.of_rows(("frontier", self.path_key(predictor)), lambda: frontier(self.path(predictor)))
 
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
-        key = ("shapes", self._path_key(predictor), self.project.goal)
+        key = ("shapes", self.path_key(predictor), self.project.goal)
         return self.of_rows(key, lambda: by_shape(self._search_start(predictor), self.project.goal))
 
     def draft(self, predictor: str) -> Binning:
@@ -85,7 +95,8 @@ class Workspace(Rows):
         how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
         return prepare(self.training, self._levels(predictor), how)
 
-    def _path_key(self, predictor: str) -> tuple[object, ...]:
+    def path_key(self, predictor: str) -> tuple[object, ...]:
+        """With the rows, all that the predictor's path depends on."""
         return predictor, self.project.settings_of(predictor), self.project.interactions.get(predictor)
 
     def _levels(self, predictor: str) -> str | Binning:
@@ -120,6 +131,10 @@ class Workspace(Rows):
         except WoeError:
             return Standing(None, "the rows no longer fit its bins")
 
+    def fits_rows(self, binning: Binning) -> bool:
+        """Whether bins were counted on the present training rows."""
+        return not self._rows_change(binning)
+
     def _rows_change(self, binning: Binning) -> str:
         if binning.target != self.target:
             return "the target changed"
@@ -132,6 +147,23 @@ class Workspace(Rows):
         """The predictor's chosen bins, if they stand, with the project's sign and scale."""
         binning = self.standing(predictor).binning
         return binning and self.shown(binning)
+
+    def bins_on_screen(self, predictor: str) -> Binning:
+        """The chosen bins; while there are none, the suggestion, even if its zero cells are refused."""
+        if chosen := self.binning(predictor):
+            return chosen
+        path = self.path(predictor)
+        key = ("suggestion", self.path_key(predictor))
+        return self.shown(self.of_rows(key, lambda: path.binning_at(path.suggested)))
+
+    def status(self, predictor: str) -> Status:
+        """How far the analyst has got with a predictor."""
+        pick = self.project.picks.get(predictor)
+        if pick is None:
+            return Status.NOT_BINNED
+        if self.standing(predictor).binning is None:
+            return Status.VOID
+        return Status.DRAFT if pick.draft else Status.ACCEPTED
 
     def shown(self, binning: Binning) -> Binning:
         convention = self.project.convention
@@ -159,14 +191,17 @@ class Workspace(Rows):
             return pick.iteration
         return None
 
+    def how_binned(self, predictor: str) -> str:
+        """The iteration or the method that gave the bins in force. Empty without any."""
+        if (binning := self.binning(predictor)) is None:
+            return ""
+        iteration = self.project.picks[predictor].iteration
+        return f"iteration {iteration}" if binning.method == "collapse" and iteration else binning.method
+
     def origin(self, predictor: str) -> str:
-        """How the pick came about, in a few words."""
+        """How the pick came about, and whether it is a draft, in a few words."""
         pick, binning = self.project.picks.get(predictor), self.standing(predictor).binning
         if pick is None or binning is None:
             return "void" if pick else "not binned"
-        how = (
-            f"iteration {pick.iteration}"
-            if binning.method == "collapse" and pick.iteration
-            else binning.method
-        )
+        how = self.how_binned(predictor)
         return f"draft, {how}" if pick.draft else how

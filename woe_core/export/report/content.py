@@ -122,12 +122,17 @@ def _picks(project: Project) -> pd.DataFrame:
     return picks.frame.set_index("predictor").reindex([binning.predictor for binning in project.binnings])
 
 
+def _note(project: Project, binning: Binning) -> str:
+    pick = project.picks.get(binning.predictor)
+    return pick.marked_note if pick else binning.note
+
+
 def _overview(project: Project, picks: pd.DataFrame) -> Iterator[Block]:
     def row(binning: Binning) -> dict[str, object]:
         held = project.results.by_predictor.get(binning.predictor, {}).get("holdout")
         figures = {"holdout_iv": held.frame["iv"][0], "holdout_psi": held.frame["psi"][0]} if held else {}
         own = {"bins": len(binning.filled), "iv": binning.iv, "x_stat": binning.statistics["x_stat"]}
-        return own | figures | {"note": binning.note}
+        return own | figures | {"note": _note(project, binning)}
 
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
         limits = ", ".join(
@@ -151,7 +156,7 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
         f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_rules(binning)}",
     )
     if binning.note:
-        yield Block("text", f"The analyst's note: {binning.note}")
+        yield Block("text", f"The analyst's note: {_note(project, binning)}")
     yield from (Block("warning", text) for text in binning.warnings)
     held = tables["holdout bins"].frame.set_index(["sample", "bin"]) if "holdout bins" in tables else None
     iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
