@@ -1,6 +1,7 @@
 """Fixed bins on other rows: a holdout, or one period after another."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from woe_core.binning.describe import rate_columns
 from woe_core.data.dataset import Dataset
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError
-from woe_core.stats.counts import Counts, pooled, rates, ratio, sides
+from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.summary import by_split
 from woe_core.stats.validation import holdout_figures, psi, reversed_pairs
 from woe_core.stats.woe import Evidence
@@ -53,18 +54,26 @@ def _compared(binning: Binning, samples: dict[str, Counts]) -> Stability:
         raise WoeError(f"Those rows have no value of {binning.predictor!r} to compare.")
     shown = np.flatnonzero(sum(samples.values(), binning.counts).any(axis=1))
     tables = [_bin_rows(binning, counts).iloc[shown].assign(sample=name) for name, counts in samples.items()]
-    summary = [_summary(binning, counts) for counts in samples.values()]
+    summary = [stability_summary(binning, counts) for counts in samples.values()]
     return Stability(
         pd.concat(tables).set_index(["sample", "bin"]),
         pd.DataFrame(summary, index=pd.Index(list(samples), name="sample")),
     )
 
 
-def _bin_rows(binning: Binning, counts: Counts) -> pd.DataFrame:
-    woe = Evidence(counts.sum(axis=0), binning.target.kind, binning.evidence.for_search().zero_cells).woe(
-        counts
-    )
+def woe_of_other_rows(binning: Binning, counts: Counts, totals: Counts) -> Floats:
+    """The WOE that other rows would give bins, as it is shown; NaN where they have none.
+
+    Args:
+        binning: gives the rule for zero cells, and the sign and scale.
+        counts, totals: the other rows in any bins, and in all.
+    """
+    woe = Evidence(totals, binning.target.kind, binning.evidence.for_search().zero_cells).woe(counts)
     woe[~counts.any(axis=1)] = np.nan
+    return binning.convention.shown(woe)
+
+
+def _bin_rows(binning: Binning, counts: Counts) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "bin": np.arange(len(counts)) + 1,
@@ -72,12 +81,18 @@ def _bin_rows(binning: Binning, counts: Counts) -> pd.DataFrame:
             "count": counts.sum(axis=1),
             "share": counts.sum(axis=1) / counts.sum(),
             **rate_columns(counts),
-            **by_split("woe", binning.convention.shown(woe)),
+            **by_split("woe", woe_of_other_rows(binning, counts, counts.sum(axis=0))),
         }
     )
 
 
-def _summary(binning: Binning, counts: Counts) -> dict[str, object]:
+def stability_summary(binning: Binning, counts: Counts) -> dict[str, Any]:
+    """A row of `Stability.summary`.
+
+    Args:
+        binning: the bins.
+        counts: other rows in them.
+    """
     index, smoothed = psi(binning.counts.sum(axis=1), counts.sum(axis=1))
     learnt = binning.counts.copy()
     learnt[list(binning.neutral)] = 0

@@ -9,17 +9,20 @@ import numpy as np
 from woe_core.data.cells import Intervals
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
+from woe_core.data.values import as_numbers, column_of
 from woe_core.stats.counts import Counts
 
 _BARS = 60
+_CUT_POSITIONS = 150
 
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    """The outer bars also hold the tails, about 1% of the rows each."""
+    """The outer bars also hold the tails, about 1% of the rows each. A dragged cut is a multiple of `step`."""
 
     edges: list[float]
     counts: Counts
+    step: float
 
 
 def histogram(data: Dataset, predictor: str) -> Histogram:
@@ -32,7 +35,11 @@ def histogram(data: Dataset, predictor: str) -> Histogram:
     first, last = (math.floor(Decimal(repr(cut)) / width) for cut in (cuts[0], cuts[-1]))
     edges = sorted({float(step * width) for step in range(first - 1, last + 2)})
     cells = Intervals(predictor, tuple(edges[1:-1]), fine.special)
-    return Histogram(edges, data.count(cells)[: cells.regular] * scale)
+    step = float(round_width(edges[-1] / _CUT_POSITIONS - edges[0] / _CUT_POSITIONS))
+    values = as_numbers(column_of(data.frame, predictor), fine.special)[0]
+    if (values == np.floor(values))[np.isfinite(values)].all():
+        step = max(step, 1.0)
+    return Histogram(edges, data.count(cells)[: cells.regular] * scale, step)
 
 
 def round_width(number: float) -> Decimal:

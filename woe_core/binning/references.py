@@ -1,0 +1,71 @@
+"""Naming a bin by what it holds, so that an edit finds it although the bins were renumbered since it was seen."""
+
+from collections.abc import Iterable, Sequence
+from math import inf
+
+from woe_core.binning.bins import Bins
+from woe_core.data.cells import AnyCells, Intervals, Levels
+from woe_core.errors import WoeError
+
+# A kind and its content, as JSON can hold them: ("range", 0, 5), ("level", "rent") or ("missing",).
+CellReference = tuple[str | float | None, ...]
+
+
+def cell_references(cells: AnyCells) -> list[CellReference]:
+    """A reference for each cell. The open end of a range is None.
+
+    Args:
+        cells: a predictor's rules.
+    """
+    regular: list[CellReference]
+    if isinstance(cells, Intervals):
+        edges = [None, *cells.cuts, None]
+        regular = [("range", edges[cell], edges[cell + 1]) for cell in range(cells.regular)]
+    elif isinstance(cells, Levels):
+        regular = [("level", level) for level in cells.levels]
+    else:
+        regular = [("pair", cells.first.label(a), cells.second.label(b), a, b) for a, b in cells.pairs]
+    return [*regular, *(("special", code) for code in cells.special), ("missing",), ("unseen",)]
+
+
+def find_cells(bins: Bins, references: Iterable[Sequence[object]]) -> list[int]:
+    """The cells that hold what the references name. A range gives every interval that it overlaps.
+
+    Args:
+        bins: the present bins.
+        references: from `cell_references`, perhaps of earlier bins.
+    """
+    known: dict[tuple[object, ...], int] = {
+        reference: cell for cell, reference in enumerate(cell_references(bins.cells))
+    }
+    found = []
+    for reference in map(tuple, references):
+        if reference in known:
+            found.append(known[reference])
+        elif reference[0] == "range" and isinstance(bins.cells, Intervals):
+            lower = reference[1] if isinstance(reference[1], int | float) else -inf
+            upper = reference[2] if isinstance(reference[2], int | float) else inf
+            bounds = enumerate(bins.cells.bounds)
+            found += [cell for cell, (low, high) in bounds if low < upper and lower < high]
+        else:
+            raise _changed(bins)
+    return found
+
+
+def find_bin(bins: Bins, references: Iterable[Sequence[object]]) -> int:
+    """The number, from 1, of the one bin that holds all that the references name.
+
+    Args:
+        bins: the present bins.
+        references: the cells of a bin as it was seen.
+    """
+    numbers = {bins.bin_of[cell] for cell in find_cells(bins, references)}
+    if len(numbers) != 1:
+        raise _changed(bins)
+    return numbers.pop() + 1
+
+
+def _changed(bins: Bins) -> WoeError:
+    return WoeError(
+        f"The bins of {bins.predictor!r} changed before this edit arrived, so it was not made. Make it again."
+    )

@@ -1,0 +1,222 @@
+"""Bins as plain data: the points of a WOE plot and the texts of a table, for the browser to draw."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.describe import SMALL_BIN, rate_columns
+from woe_core.binning.references import cell_references
+from woe_core.binning.stability import woe_of_other_rows
+from woe_core.charts.glossary import figure, figure_of
+from woe_core.data.target import Target
+from woe_core.stats.association import rate_interval
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
+from woe_core.stats.summary import by_split
+from woe_core.stats.woe import has_zero_cell, trend
+
+Record = dict[str, Any]
+
+_THIN_ROWS, _THIN_SHARE, _THIN_MARGIN = 30, 0.05, 1.0
+
+
+class Points(NamedTuple):
+    """By bin and series, with 95% intervals."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+
+
+def series_names(target: Target, by_rate: bool) -> list[str]:
+    """The names of a plot's series.
+
+    Args:
+        target: what is predicted.
+        by_rate: whether the plot has rates, and not WOE.
+    """
+    if by_rate:
+        return [f"rate of {level}" for level in target.levels[: 1 if target.is_binary else None]]
+    return (
+        ["training"] if target.is_binary else [f"{j + 1}: {split}" for j, split in enumerate(target.splits)]
+    )
+
+
+def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) -> Points:
+    """What a plot shows of each bin.
+
+    Args:
+        binning: gives the totals, the rule for zero cells, and the sign and scale.
+        counts: of any bins of its rows.
+        neutral: which of them are set to WOE 0.
+        by_rate: rates, and not WOE.
+    """
+    if by_rate:
+        series = slice(1 if binning.target.is_binary else None)
+        low, high = rate_interval(counts)
+        return Points(rates(counts, np.nan)[:, series], low[:, series], high[:, series])
+    woe = binning.convention.shown(np.where(neutral[:, None], 0, binning.evidence.woe(counts)))
+    margin = np.where(neutral[:, None], 0, binning.evidence.margin(counts)) * binning.convention.scale
+    return Points(woe, woe - margin, woe + margin)
+
+
+def thin_bins(binning: Binning, counts: Counts) -> Mask:
+    """Which bins are known too poorly to set a plot's scale.
+
+    Args:
+        binning: gives the totals.
+        counts: of any bins of its rows.
+    """
+    sizes = counts.sum(axis=1)
+    is_vague = ~(binning.evidence.margin(counts).max(axis=1) <= _THIN_MARGIN)
+    return np.asarray((sizes < _THIN_SHARE * binning.counts.sum()) & ((sizes < _THIN_ROWS) | is_vague))
+
+
+def display_order(binning: Binning) -> Indices:
+    """The bins to show: in their own order if they have one, else from the lowest risk to the highest.
+
+    Args:
+        binning: the bins. An interval without rows is shown too, so that it can be merged.
+    """
+    shown = np.flatnonzero(binning.counts.any(axis=1) | (binning.regular & bool(binning.cuts)))
+    return shown if binning.in_order else shown[np.argsort(trend(binning.woe[shown]), kind="stable")]
+
+
+def numbers(values: Floats) -> list[Any]:
+    """Nested lists for JSON, which has no NaN, and no more digits than a plot needs.
+
+    Args:
+        values: an array of any shape.
+    """
+    return list(np.where(np.isfinite(values), np.round(values, 9), None).tolist())  # type: ignore[call-overload]
+
+
+def table_columns(target: Target) -> list[str]:
+    """The figures in the table of bins, by their names in the glossary.
+
+    Args:
+        target: what is predicted.
+    """
+    if target.is_binary:
+        return ["count", "share", "events", "event_rate", "woe", "iv"]
+    return ["count", "share", *by_split("woe", np.empty((0, len(target.splits)))), "iv"]
+
+
+def _texts(name: str, values: Floats) -> list[str]:
+    found = figure_of(pd.Series(values, name=name))
+    return [found.text(value) for value in values.tolist()]
+
+
+def _flags(counts: Counts, neutral: Mask) -> list[str]:
+    flags = []
+    for size, lacks_level, is_neutral in zip(counts.sum(axis=1), has_zero_cell(counts), neutral, strict=True):
+        said = {
+            "No training rows, so its WOE is 0.": size == 0,
+            f"Under {SMALL_BIN} rows.": 0 < size < SMALL_BIN,
+            "It lacks a target level, so its WOE is adjusted.": lacks_level and not is_neutral,
+            "Its WOE is set to 0.": is_neutral,
+        }
+        flags.append(" ".join(text for text, holds in said.items() if holds))
+    return flags
+
+
+def bin_records(
+    binning: Binning,
+    counts: Counts,
+    labels: Sequence[str],
+    neutral: Mask,
+    held: Counts | None,
+    totals: Counts | None,
+) -> list[Record]:
+    """A record for each bin. A point is its value, the ends of its interval, and its value on the holdout.
+
+    Args:
+        binning: gives the totals, the rule for zero cells, and the sign and scale.
+        counts, labels: of any bins of its rows.
+        neutral: which of them are set to WOE 0.
+        held, totals: the holdout's counts in those bins, and in all; None without a holdout.
+    """
+    woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
+    held_woe, held_rate = np.full(woe.value.shape, np.nan), np.full(rate.value.shape, np.nan)
+    if held is not None and totals is not None:
+        held_woe = woe_of_other_rows(binning, held, totals)
+        held_rate = rates(held, np.nan)[:, : rate.value.shape[1]]
+    sizes = counts.sum(axis=1)
+    figures = {
+        "count": sizes,
+        "share": sizes / binning.counts.sum(),
+        "events": counts[:, 0],
+        **rate_columns(counts),
+        **by_split("woe", woe.value),
+        "iv": np.where(neutral, 0, binning.evidence.iv(counts).mean(axis=1)),
+    }
+    texts = [_texts(name, figures[name]) for name in table_columns(binning.target)]
+    columns = {
+        "label": labels,
+        "share": numbers(figures["share"]),
+        "risk": numbers(trend(binning.evidence.for_search().woe(counts))),
+        "thin": thin_bins(binning, counts).tolist(),
+        "flag": _flags(counts, neutral),
+        "texts": list(zip(*texts, strict=True)),
+        "woe": numbers(np.stack([*woe, held_woe], axis=-1)),
+        "rate": numbers(np.stack([*rate, held_rate], axis=-1)),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def cell_records(binning: Binning) -> list[Record]:
+    """A record for each interval, level, special code, and for missing and unseen.
+
+    Args:
+        binning: the bins whose cells these are.
+    """
+    counts, cells = binning.by_cell, binning.cells
+    sizes, rate_figure = counts.sum(axis=1), figure("rate")
+    rows, shares = _texts("count", sizes), _texts("share", sizes / sizes.sum())
+    return [
+        {
+            "id": reference,
+            "label": cells.label([cell]),
+            "regular": cell < cells.regular,
+            "rows": rows[cell],
+            "share": shares[cell],
+            "rates": [rate_figure.text(rate) for rate in shown[: 1 if binning.target.is_binary else None]],
+            "risk": None if math.isnan(shown[0]) else round(shown[0], 9),
+        }
+        for cell, (reference, shown) in enumerate(
+            zip(cell_references(cells), rates(counts, np.nan).tolist(), strict=True)
+        )
+    ]
+
+
+def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
+    """A binning's own bins, in the order in which they are shown.
+
+    Args:
+        binning: the bins.
+        held: the holdout's counts in them, if there is one.
+    """
+    order, regular = display_order(binning), binning.regular
+    records = bin_records(
+        binning,
+        binning.counts[order],
+        [binning.labels[number] for number in order],
+        np.isin(order, binning.neutral),
+        None if held is None else held[order],
+        None if held is None else held.sum(axis=0),
+    )
+    names, in_order = dict(binning.names), binning.in_order
+    return [
+        record
+        | {
+            "number": number + 1,
+            "cells": binning.members[number],
+            "joined": bool(regular[number]) and in_order,
+            "name": names.get(number, ""),
+            "neutral": number in binning.neutral,
+        }
+        for number, record in zip(order.tolist(), records, strict=True)
+    ]

@@ -1,0 +1,178 @@
+"""A collapse path as plain data. With it, the browser draws any iteration without asking the server."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.bins import Convention
+from woe_core.binning.collapse import X_FLOOR, CollapsePath
+from woe_core.binning.frontier import Frontier
+from woe_core.charts.bin_data import Record, bin_records, cell_records, numbers, series_names, table_columns
+from woe_core.charts.glossary import FIGURES, figure
+from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE
+from woe_core.data.dataset import Dataset
+from woe_core.stats.counts import Counts
+
+PLOTTED = ("u", "x_stat", "iv")
+# Each guide's key, which is also its mark on the plots, and its name.
+GUIDES = {
+    "suggested": ("S", "Suggested"),
+    "jump": ("J", "Jump"),
+    "monotone": ("M", "Monotone"),
+    "size": ("R", "200+ rows"),
+    "x floor": ("X", "x > 0.54"),
+}
+_HEADLINE = ("bins", "iv", "x_stat", "u")
+_MOST_SPLITS_TO_LIST = 3
+
+
+def figure_texts(figures: Mapping[Any, Any], held: Mapping[Any, Any] | None) -> Record:
+    """The figures above the table of bins.
+
+    Args:
+        figures: a row of a path's history, or a binning's statistics with its number of "bins".
+        held: the same on the holdout, with "psi"; None without a holdout.
+    """
+    by_split = [key for key in figures if key.startswith(("iv_", "corr_"))]
+    if f"iv_{_MOST_SPLITS_TO_LIST + 1}" in figures:
+        by_split = []
+    more = [f"{figure(key).label} {figure(key).text(figures[key])}" for key in by_split]
+    if held is not None:
+        texts = [FIGURES[key].text(held[key]) for key in ("iv", "x_stat", "psi")]
+        more.insert(0, "Holdout: IV {}, x {}, PSI {}".format(*texts))
+    return {"headline": [FIGURES[key].text(figures[key]) for key in _HEADLINE], "more": " · ".join(more)}
+
+
+def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> Record | None:
+    """The offer of the best bins, if they beat these on the figure that the search maximised, as it is printed.
+
+    Args:
+        best: the best bins of each size.
+        iteration: the one with as many bins as are on screen.
+        figures: the statistics of the bins on screen.
+    """
+    if iteration not in best.by_iteration:
+        return None
+    key = "iv" if best.objective == "iv" else "u"
+    own, rival = figures[key], best.figures[key][iteration]
+    text = FIGURES[key].text
+    if not rival > own or text(rival) == text(own):
+        return None
+    kind = "best" if best.exact else "best found"
+    return {
+        "iteration": iteration,
+        "label": f"Adopt the {kind} {figures['bins']} bins: {key.upper()} {text(rival)}",
+        "help": f"These bins have {text(own)}. The best have no shape and no least size; for those, see Best bins.",
+    }
+
+
+def path_data(
+    path: CollapsePath,
+    convention: Convention,
+    best: Frontier,
+    holdout: Dataset | None,
+    top_down: CollapsePath | None,
+) -> Record:
+    """The three plots, each iteration's figures, and every bin that any iteration has.
+
+    Args:
+        path: the collapse.
+        convention: the sign and scale of WOE.
+        best: the best bins of each size.
+        holdout: other rows to lay beside the training rows, if there are any.
+        top_down: a second path to lay beside this one, if it is wanted.
+    """
+    binning, history = replace(path.start.binning, convention=convention), path.history
+    held = path.on_holdout(holdout).assign(psi=path.psi_of(holdout)) if holdout else None
+    held_rows: list[Any] = [None] * len(path) if held is None else held.to_dict("records")
+    iterations = [
+        figure_texts(row, on_holdout)
+        | {
+            "ordered": bool(ordered),
+            "merged": row["merged"] and f"{row['merged']} (U −{row['u_drop']:.2%})",
+            "offer": better_bins(best, iteration, row),
+            "refused": bool(np.isnan(row["iv"])),
+        }
+        for iteration, (row, on_holdout, ordered) in enumerate(
+            zip(history.to_dict("records"), held_rows, path.ordered_bins(), strict=True), 1
+        )
+    ]
+    beside = [
+        ("holdout", held, ORANGE, "dash"),
+        ("top-down", top_down.history if top_down else None, PURPLE, "dot"),
+        ("best attainable" if best.exact else "best found", best.figures, GREEN, "dot"),
+    ]
+    return {
+        "iterations": iterations,
+        "plots": [_plot(key, history, beside) for key in PLOTTED],
+        "guides": [
+            {"key": GUIDES[name][0], "name": GUIDES[name][1], "iteration": iteration, "meaning": meaning}
+            for name, iteration, meaning in path.guides
+        ],
+        "cells": cell_records(binning),
+        "nodes": _nodes(path, binning, binning.count(holdout) if holdout else None),
+        "headline": [{"label": FIGURES[key].label, "help": FIGURES[key].meaning} for key in _HEADLINE],
+        "columns": [
+            {"key": key, "label": figure(key).label, "help": figure(key).meaning}
+            for key in table_columns(binning.target)
+        ],
+        "series": {"woe": series_names(binning.target, False), "rate": series_names(binning.target, True)},
+        "formula": convention.formula(binning.target),
+    }
+
+
+def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame | None, str, str]]) -> Record:
+    def line(name: str, values: "pd.Series[float]", colour: str, dash: str) -> Record:
+        points = numbers(np.asarray(values.reindex(history.index), np.float64))
+        return {"name": name, "values": points, "colour": colour, "dash": dash}
+
+    lines = [line("collapse", history[key], BLUE, "solid")]
+    lines += [
+        line(name, figures[key], colour, dash)
+        for name, figures, colour, dash in beside
+        if figures is not None and len(figures)
+    ]
+    if key == "x_stat" and history["c_stat"].notna().any():
+        lines.append(line("c-statistic", history["c_stat"], GREY, "dashdot"))
+    splits = {column: figure(column).label for column in history if str(column).startswith("iv_")}  # type: ignore[arg-type]
+    if len(splits) > _MOST_SPLITS_TO_LIST:
+        splits = {"min_iv": "least IV", "max_iv": "most IV"}
+    if key == "iv":
+        lines += [
+            line(name, history[column], PALETTE[-1 - place], "dashdot")
+            for place, (column, name) in enumerate(splits.items())
+        ]
+    near_floor = key == "x_stat" and history[key].min() < X_FLOOR + 0.01
+    return {
+        "title": FIGURES[key].label,
+        "help": FIGURES[key].meaning,
+        "lines": lines,
+        "floor": X_FLOOR if near_floor else None,
+    }
+
+
+def _nodes(path: CollapsePath, binning: Binning, held: Counts | None) -> list[Record]:
+    """A bin lasts `from` one iteration `to` another. It has `cells`, or else the two `parts` that it merged."""
+    tree = path.tree
+    counts = tree.counts(path.start.counts)
+    records = bin_records(
+        binning,
+        counts,
+        path.node_labels,
+        np.zeros(len(counts), dtype=bool),
+        None if held is None else tree.counts(held[binning.filled]),
+        None if held is None else held.sum(axis=0),
+    )
+    contents: list[Record] = [{"cells": binning.members[number]} for number in binning.filled]
+    contents += [{"parts": parts} for parts in tree.children]
+    firsts, lasts = tree.lifetimes
+    return [
+        record | content | {"from": first, "to": last}
+        for record, content, first, last in zip(
+            records, contents, firsts.tolist(), lasts.tolist(), strict=True
+        )
+    ]
