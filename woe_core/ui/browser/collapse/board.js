@@ -1,0 +1,140 @@
+// The Collapse page's first screen, below its toolbar.
+
+import { field } from "../controls/field.js";
+import { h } from "../dom.js";
+import { legend } from "../plots/axes.js";
+import { binLegend, binPlot } from "../plots/bin_plot.js";
+import { sized } from "../views.js";
+import { binTable } from "./bin_table.js";
+import { cutsOf } from "./bins.js";
+import { distributionPlot } from "./distribution.js";
+import { iterationRow, iterationShortcuts, pathPlots } from "./iterations.js";
+import { notices } from "./notices.js";
+import { command, iterationState, leave, merge, receive, screen } from "./screen.js";
+
+const MEASURES = { woe: "WOE", rate: "Rate" };
+
+function offerButton({ path, board }, { iteration, label, help }) {
+  const onclick = () => command(board, "Adopt the best bins", { action: "adopt", iteration, path: path.path });
+  return h("button.woe-button.small", { title: help, onclick }, label);
+}
+
+function figuresRow(shown, drawn, preview) {
+  const { path, board, state } = shown;
+  const figure = ({ label, help }, place) =>
+    h("div", { title: help }, h("dt", null, label), h("dd", null, drawn.isAwaited ? "…" : drawn.headline[place]));
+  const merged = drawn.isIteration && path.iterations[drawn.iteration - 1].merged;
+  const isSettled = !preview && !state.isUnsaved;
+  const more = [drawn.more, isSettled && board.lastChange, merged && `Merged ${merged}`].filter(Boolean).join(" · ");
+  return h(
+    "div.woe-row.woe-figures",
+    null,
+    h("dl", { "aria-label": "Figures" }, path.headline.map(figure)),
+    h("span.woe-caption.woe-clipped", { title: more }, !drawn.isAwaited && more),
+    preview
+      ? h("span.woe-tag", { "data-status": "preview" }, `Preview of iteration ${preview}`)
+      : state.offer && offerButton(shown, state.offer),
+  );
+}
+
+function woePlot({ path, board }, bins, view) {
+  const { measure = "woe" } = view.local;
+  const plot = {
+    label: `${MEASURES[measure]} by bin`,
+    bins,
+    cuts: bins[0].joined ? cutsOf(bins).map(({ value }) => value) : [],
+    measure,
+    names: path.series[measure],
+    colours: path.colours,
+    describe: ({ label, texts }) =>
+      [label, ...texts.map((text, place) => `${path.columns[place].label} ${text}`)].join("\n"),
+    merge: (first, second) => merge(board, first, second),
+  };
+  const toggle = ([key, label]) =>
+    h(
+      "button.woe-toggle",
+      { "aria-pressed": String(key === measure), onclick: () => view.set({ measure: key }) },
+      label,
+    );
+  return h(
+    "figure.woe-bin-plot",
+    null,
+    h("figcaption.woe-plot-title", null, Object.entries(MEASURES).map(toggle), legend(binLegend(plot))),
+    sized(view, "bins", (width, height) => binPlot(plot, width, height)),
+  );
+}
+
+function cutsFigure(shown, bins, view) {
+  const { board, state } = shown;
+  const cuts = cutsOf(state.bins).map(({ value }) => value);
+  const typeCuts = (text) => command(board, "Type the cuts", { action: "type cuts", text });
+  const props = {
+    key: board.predictor,
+    "aria-label": "Cuts",
+    title: "Type cuts, separated by spaces. On the plot, drag a cut, or double-click to add one.",
+    "data-leaves": true,
+    value: cuts.join(", "),
+  };
+  return h(
+    "figure.woe-cuts",
+    null,
+    sized(view, "distribution", (width, height) => distributionPlot(shown, bins, view, width, height)),
+    h("div.woe-row", null, h("span.woe-label", null, "Cuts"), field(props, typeCuts)),
+  );
+}
+
+function noteField({ board, state }) {
+  const label = "Note: why these bins";
+  const props = {
+    key: board.predictor,
+    "aria-label": label,
+    placeholder: label,
+    "data-leaves": true,
+    value: state.note,
+  };
+  return field(props, (text) => command(board, "Write a note on the bins", { action: "note", text }));
+}
+
+// What was opened or zoomed for one predictor means nothing for the next.
+function forgetOtherPredictor({ board }, view) {
+  if (view.local.drawing === board.drawing) return;
+  view.local = { drawing: board.drawing, measure: view.local.measure };
+}
+
+export const path = {
+  receive: (data) => receive("path", data),
+  draw: () => null,
+};
+
+export const board = {
+  receive: (data) => receive("board", data),
+  leave,
+  shortcuts: (_data, view) => (screen() ? iterationShortcuts(view) : []),
+  draw(_data, view) {
+    const shown = screen();
+    if (!shown) return h("div.woe-board");
+    forgetOtherPredictor(shown, view);
+    const { state } = shown;
+    const { hovered } = view.local;
+    const preview = hovered && !(state.isIteration && hovered === state.iteration) ? hovered : undefined;
+    const drawn = preview ? iterationState(shown.path, preview) : state;
+    return h(
+      "section.woe-board",
+      { "aria-label": `The bins of ${shown.board.predictor}` },
+      iterationRow(shown, view),
+      pathPlots(shown, view, preview),
+      figuresRow(shown, drawn, preview),
+      h(
+        "div.woe-bin-panels",
+        { class: preview ? "preview" : "" },
+        h(
+          "div.woe-bin-plots",
+          null,
+          woePlot(shown, drawn.bins, view),
+          shown.path.distribution && cutsFigure(shown, drawn.bins, view),
+        ),
+        h("div.woe-bin-side", null, binTable(shown, drawn.bins, view), notices(shown), noteField(shown)),
+      ),
+    );
+  },
+};

@@ -1,0 +1,19 @@
+// A button that sends one command.
+
+import { h, icon } from "../dom.js";
+import { pending, send } from "../saving/outbox.js";
+
+export const button = {
+  draw(data) {
+    // A double click is one gesture.
+    const isBusy = pending(data).length > 0;
+    const props = {
+      class: data.primary ? "primary" : "",
+      title: data.help,
+      disabled: data.disabled,
+      "aria-disabled": isBusy && "true",
+      onclick: () => isBusy || send(data.control, null, data.label),
+    };
+    return h("button.woe-button.wide", props, data.icon && icon(data.icon), data.label);
+  },
+};

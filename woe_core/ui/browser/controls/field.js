@@ -1,0 +1,66 @@
+// Boxes to type in, and their labels.
+
+import { h, icon } from "../dom.js";
+
+function finish(input) {
+  const commit = input.commit;
+  Object.assign(input, { commit: null, isEdited: false, isTyped: false });
+  const isChanged = input.value !== String(input.props.value) || input.validity.badInput;
+  if (commit && isChanged) commit(input.value, input);
+}
+
+function onkeydown({ key, target }) {
+  target.isTyped = true;
+  if (key === "Escape") target.value = target.props.value;
+  if (key !== "Enter" && key !== "Escape") return;
+  finish(target);
+  if (target.props["data-leaves"]) target.blur();
+}
+
+/**
+ * An input that calls `commit(text, input)` once, on Enter or when it is left, and only if the analyst changed it.
+ * With "data-leaves" in `props`, Enter also gives the focus back to the page.
+ */
+export function field(props, commit) {
+  return h("input.woe-input", {
+    autocomplete: "off",
+    ...props,
+    // Bound at the first key, so that the text goes to what the box stood for then.
+    oninput: ({ target }) => Object.assign(target, { commit: target.commit ?? commit, isEdited: true }),
+    // A date changes with every digit typed.
+    onchange: ({ target }) => (target.type === "date" && target.isTyped ? null : finish(target)),
+    onblur: ({ target }) => finish(target),
+    onkeydown,
+  });
+}
+
+/** A control under its label and its help. The control names itself for screen readers. */
+export function labelled({ label, help, hideLabel }, ...control) {
+  const hint = help && h("span.woe-help", { title: help, role: "note", "aria-description": help }, icon("help"));
+  return h("div.woe-field", null, !hideLabel && h("div.woe-label", null, label, hint), ...control);
+}
+
+/** A box that filters a list as one types, into `view.local.search`. */
+export function searchBox(view, label) {
+  return h("input.woe-input.woe-search", {
+    type: "search",
+    "aria-label": label,
+    placeholder: label,
+    value: view.local.search ?? "",
+    oninput: (event) => view.set({ search: event.target.value }),
+  });
+}
+
+/** Whether `text` holds what was searched for, in any case. */
+export function matches(text, search) {
+  return text.toLowerCase().includes((search ?? "").trim().toLowerCase());
+}
+
+/** The browser's own list. `options` are texts, and `choose` is called with one. */
+export function select(label, options, value, choose) {
+  return h(
+    "select.woe-input",
+    { "aria-label": label, value, onchange: (event) => choose(event.target.value) },
+    options.map((option) => h("option", { key: option, value: option }, option)),
+  );
+}

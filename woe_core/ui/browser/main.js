@@ -1,0 +1,46 @@
+// Every view, by the name under which Python mounts it.
+
+import { board, path } from "./collapse/board.js";
+import { toolbar } from "./collapse/toolbar.js";
+import { button } from "./controls/button.js";
+import { choice, choices, ordering } from "./controls/choices.js";
+import { day, number, slider } from "./controls/numbers.js";
+import { table } from "./controls/table.js";
+import { listenForKeys } from "./keys.js";
+import { predictorSwitch } from "./predictor_switch.js";
+import { review } from "./review.js";
+import { holdEarlyDownloads } from "./saving/downloads.js";
+import { outbox, progress } from "./saving/status.js";
+import { undo } from "./saving/undo.js";
+import { steps } from "./steps.js";
+import { showView } from "./views.js";
+
+export { forgetRemoved } from "./views.js";
+
+const KINDS = {
+  board,
+  button,
+  choice,
+  choices,
+  day,
+  number,
+  ordering,
+  outbox,
+  path,
+  progress,
+  review,
+  slider,
+  steps,
+  switch: predictorSwitch,
+  table,
+  toolbar,
+  undo,
+};
+
+/** Draw the JSON in `bytes` into `host`. */
+export function show(host, bytes, setStateValue) {
+  showView(KINDS, host, bytes, setStateValue);
+}
+
+listenForKeys();
+holdEarlyDownloads();
