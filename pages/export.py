@@ -1,4 +1,4 @@
-"""Scoring code, the report, the mapping, and the data with its columns."""
+"""The mapping, the data with its columns, scoring code and the report."""
 
 import streamlit as st
 
@@ -19,9 +19,9 @@ with shell("Export", needs="results") as work:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(plain(f"Not binned yet, and so not in the mapping: {listed(left_out)}."))
             accept_suggestions_button(work)
+    st.subheader("The WOE mapping")
+    view.mapping_section(modelling)
     st.subheader("For production")
     code_section(modelling)
     st.subheader("For the validator")
     report_section(modelling)
-    st.subheader("The WOE mapping")
-    view.mapping_section(modelling)

@@ -5,16 +5,24 @@ from functools import partial
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.binning.interactions import interact, iv_gain
+from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.models.fitting import interaction_test
 from woe_core.project import decisions
+from woe_core.ui.controls import button
 from woe_core.ui.predictor_switch import look_at_predictor
-from woe_core.ui.session import decide
-from woe_core.ui.shell import go_to, link, shell
+from woe_core.ui.session import decide, workspace
+from woe_core.ui.shell import link, shell
 from woe_core.ui.tables import show_metric
 from woe_core.ui.text import plain, shortened
 from woe_core.ui.widgets import look_at
+
+
+def cross(first: str, second: str) -> None:
+    work, name = workspace(), interaction_name(first, second)
+    is_current = name in work.project.interactions and work.follows_parents(name)
+    if is_current or decide(f"Cross {first} with {second}", lambda now: decisions.cross(now, first, second)):
+        look_at_predictor(name, "Collapse")
 
 
 def remove(name: str) -> None:
@@ -39,11 +47,7 @@ with shell("Interactions", needs="bins") as work:
         added = crossed.predictor in work.project.interactions
         current = added and work.follows_parents(crossed.predictor)
         label = "Open it" if current else "Cross the present bins" if added else "Add it and collapse"
-        if st.button(label, type="primary") and (
-            current or decide(f"Cross {first} with {second}", lambda now: decisions.cross(now, first, second))
-        ):
-            look_at_predictor(crossed.predictor)
-            go_to("Collapse")
+        button(label, partial(cross, first, second), key="cross", subject=(first, second), primary=True)
 
     collapsed = work.binning(crossed.predictor) if current else None
     shown = collapsed or crossed
@@ -75,4 +79,4 @@ with shell("Interactions", needs="bins") as work:
         with st.container(horizontal=True, vertical_alignment="center"):
             behind = "" if work.follows_parents(name) else " It keeps earlier bins of its parents."
             st.markdown(f"**{plain(name)}**: {work.origin(name)}.{behind}")
-            st.button("Remove", key=f"remove-{name}", on_click=partial(remove, name))
+            button("Remove", partial(remove, name), key=f"remove-{name}")

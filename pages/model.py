@@ -32,9 +32,7 @@ with shell("Model", needs="predictors") as work:
     forms = Counter(effect.term.form for effect in modelling.candidates)
     with st.expander("Candidates and their forms", expanded=work.project.run is None):
         summary = ", ".join(f"{number} as {form}" for form, number in forms.items())
-        st.caption(
-            f"{counted(len(modelling.candidates), 'candidate')}: {summary or 'none'}. Double-click a form to change it."
-        )
+        st.caption(f"{counted(len(modelling.candidates), 'candidate')}: {summary or 'none'}.")
         candidates_table(modelling)
     if (run := modelling.run) is None:
         st.stop()

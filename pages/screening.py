@@ -1,5 +1,6 @@
 """The predictors ranked, to keep or drop."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -8,13 +9,13 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.binning.screening import likely_leaks
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
-from woe_core.errors import listed
+from woe_core.errors import WoeError, listed
+from woe_core.ui.controls import Editor, button, edit_table
 from woe_core.ui.predictor_switch import look_at_predictor
-from woe_core.ui.session import decide, revision
+from woe_core.ui.session import decide, workspace
 from woe_core.ui.shell import go_to, link, shell
-from woe_core.ui.tables import dressed
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import clickable, progress_bar
+from woe_core.ui.widgets import clicked_point, progress_bar
 
 
 def keep(kept: dict[str, bool]) -> None:
@@ -22,15 +23,20 @@ def keep(kept: dict[str, bool]) -> None:
     decide(f"{verb} {listed(kept)}", lambda now: now.project.with_kept(kept))
 
 
-def jump(name: str) -> None:
-    keep({name: True})
-    look_at_predictor(name)
-    st.session_state["jump"] = True
+def open_on_collapse(name: str) -> None:
+    if name in workspace().project.dropped:
+        raise WoeError(f"{name!r} is dropped. Tick Keep first.")
+    look_at_predictor(name, "Collapse")
+
+
+def edit(names: list[str], column: str, value: bool) -> None:
+    if column == "Keep":
+        keep(dict.fromkeys(names, value))
+    else:
+        open_on_collapse(names[0])
 
 
 with shell("Screening", needs="target") as work:
-    if st.session_state.pop("jump", False):
-        go_to("Collapse")
     st.header("Screening")
     options: dict[str, Any] = {}
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -57,12 +63,8 @@ with shell("Screening", needs="target") as work:
         with st.popover("Drop the weak"):
             floor = st.number_input("IV under", 0.0, 10.0, 0.02, 0.01)
             weak = list(work.screening().index[work.screening()["iv"] < floor])
-            st.button(
-                f"Drop these {len(weak)}",
-                disabled=not weak,
-                on_click=keep,
-                args=(dict.fromkeys(weak, False),),
-            )
+            drop = partial(keep, dict.fromkeys(weak, False))
+            button(f"Drop these {len(weak)}", drop, key="drop", subject=tuple(weak), disabled=not weak)
             st.caption(plain(listed(weak, 20)))
         st.space("stretch")
         link("Collapse", "Next: collapse the levels")
@@ -75,9 +77,12 @@ with shell("Screening", needs="target") as work:
 
     values = table[measure].sort_values(ascending=False, kind="stable")
     figure = ranking_figure(values, FIGURES[measure].label, work.project.dropped)
-    clickable(
-        figure, "The predictors by strength", "ranking", lambda point: jump(values.index[round(point["x"])])
-    )
+    if point := clicked_point(figure, "The predictors by strength"):
+        if (clicked := values.index[round(point["x"])]) in work.project.dropped:
+            st.info(plain(f"{clicked!r} is dropped. Tick Keep first."))
+        else:
+            look_at_predictor(clicked)
+            go_to("Collapse")
     first = f"The chart has the first {MOST_BARS}. " if len(table) > MOST_BARS else ""
     st.caption(
         f"{first}Click a bar to collapse that predictor. The table is ranked by p, on the fine classes."
@@ -85,23 +90,9 @@ with shell("Screening", needs="target") as work:
 
     hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.target.is_binary else [])]
     table = table.drop(columns=hidden + ["note"] * bool((table["note"] == "").all()), errors="ignore")
-    names, key = list(table.index), f"keep-{revision()}"
-    frame, dress = dressed(table, most_rows=60)
-    frame.insert(0, "Keep", [name not in work.project.dropped for name in names])
-    frame.insert(2, "open", "Collapse")
-    dress["column_config"]["open"] = st.column_config.ButtonColumn(
-        "", key="opened", type="tertiary", on_click=lambda: jump(names[st.session_state["opened"].row])
-    )
-    st.data_editor(
-        frame,
-        key=key,
-        disabled=list(frame.columns[1:].drop("open")),
-        on_change=lambda: keep(
-            {names[row]: edit["Keep"] for row, edit in st.session_state[key]["edited_rows"].items()}
-        ),
-        alt="The predictors' statistics",
-        **dress,
-    )
+    table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
+    table.insert(1, "Open", "Collapse")
+    edit_table("Predictors", table, {"Keep": Editor("check"), "Open": Editor("button")}, edit)
     if aside := work.training.set_aside:
         st.caption(
             plain("Set aside: " + "; ".join(f"{name} ({reason})" for name, reason in aside.items()) + ".")

@@ -6,11 +6,10 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.models.transforms import overview
 from woe_core.project.modelling import Modelling, accept_transforms
 from woe_core.ui import transform_view as view
+from woe_core.ui.controls import Editor, decision_button, edit_table
 from woe_core.ui.places import sample_notice
 from woe_core.ui.predictor_switch import look_at_predictor, predictor_switch, present_predictor
-from woe_core.ui.session import decision_button
 from woe_core.ui.shell import link, shell
-from woe_core.ui.tables import dressed
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import progress_bar
 
@@ -38,22 +37,19 @@ with shell("Transform", needs="predictors") as work:
     table = overview(found)[["choice", "formula", "p_null", "p_linear", "p_fp1", "note"]]
     table.insert(2, "Chosen", [view.chosen_text(modelling, name, result) for name, result in found.items()])
     table["choice"] = table["choice"].replace({"fp1": "FP1", "fp2": "FP2"})
-    frame, dress = dressed(table if (table["note"] != "").any() else table.drop(columns="note"), most_rows=6)
-    dress["column_config"]["Chosen"] = st.column_config.TextColumn(width=170)
-    dress["column_config"]["formula"] = st.column_config.TextColumn("Formula", width=220)
-    frame.insert(1, "open", "Show")
-    dress["column_config"]["open"] = st.column_config.ButtonColumn(
-        "",
-        key="shown",
-        type="tertiary",
-        on_click=lambda: look_at_predictor(names[st.session_state["shown"].row]),
+    table.insert(0, "Open", "Show")
+    edit_table(
+        "Transforms",
+        table if (table["note"] != "").any() else table.drop(columns="note"),
+        {"Open": Editor("button")},
+        lambda rows, _column, _value: look_at_predictor(rows[0]),
+        most_rows=6,
     )
-    st.dataframe(frame, alt="The recommended transform of each numeric predictor", **dress)
 
     name = present_predictor(names)
     result = found[name]
     with st.container(horizontal=True, vertical_alignment="center"):
-        predictor_switch(names, name)
+        predictor_switch(work, names, name)
         if not isinstance(result, str):
             view.decision_row(modelling, result)
     if isinstance(result, str):

@@ -1,6 +1,7 @@
 """The table, its target, its column roles and its holdout."""
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.errors import counted, listed
@@ -14,13 +15,14 @@ from woe_core.ui.intake import file_intake
 from woe_core.ui.keeping import where_data_is_kept
 from woe_core.ui.places import place_form
 from woe_core.ui.roles_table import hints, roles_table
-from woe_core.ui.session import decide, revision, show_message, tell
+from woe_core.ui.session import decide, tell
 from woe_core.ui.shell import link, shell
 from woe_core.ui.target_form import absent_holdout_form, holdout_form, target_form
 from woe_core.ui.text import plain
+from woe_core.ui.widgets import file_uploader, show_message
 
 
-def take_mapping(key: str) -> None:
+def take_mapping(file: UploadedFile) -> None:
     def with_bins(work: Workspace) -> Project:
         binnings = read_mapping(file)
         project = decisions.restore(work, binnings)
@@ -30,8 +32,7 @@ def take_mapping(key: str) -> None:
         tell(f"The bins of {restored} are restored and counted on these rows.{lacking}", "mapping")
         return project
 
-    if file := st.session_state[key]:
-        decide(f"Restore the bins of {file.name}", with_bins, "mapping")
+    decide(f"Restore the bins of {file.name}", with_bins)
 
 
 with shell("Upload") as work:
@@ -79,13 +80,9 @@ with shell("Upload") as work:
         hints(work)
         link("Screening", "Next: screen the predictors")
         st.subheader("Columns")
-        st.caption("Double-click a role, its special codes or its order to change it.")
         roles_table(work)
         with st.expander("Restore bins from a mapping CSV"):
-            key = f"mapping-{revision()}"
-            st.file_uploader(
-                "A mapping that was exported earlier", key=key, on_change=take_mapping, args=(key,)
-            )
+            file_uploader("A mapping that was exported earlier", "mapping", take_mapping)
         show_message("mapping")
     if is_upload:
         place_form(work)

@@ -9,13 +9,15 @@ import time
 import urllib.request
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
 from tests.ports import free_port
+from woe_core.project.history import History
+from woe_core.project.library import Library
 
 ROOT = Path(__file__).resolve().parents[2]
-ROW_HEIGHT, HEADER_HEIGHT = 30, 33
 
 expect.set_options(timeout=20_000)
 
@@ -27,6 +29,12 @@ def launch(playwright):
     return playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+def middle(locator):
+    locator.scroll_into_view_if_needed()
+    box = locator.bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
 class Server:
     def __init__(self, folder, **environment):
         self.folder, self.port = Path(folder), free_port()
@@ -34,6 +42,14 @@ class Server:
         self.environment = (
             os.environ | {"WOE_HOME": str(self.folder / "home"), "PYTHONPATH": str(ROOT)} | environment
         )
+
+    def history(self, app):
+        """What the store holds of the project that is open in `app`."""
+        (address,) = parse_qs(urlsplit(app.page.url).query)["project"]
+        return Library(self.folder / "home" / "projects").caught_up(address, History())
+
+    def trail(self, app):
+        return [entry.event.what for entry in self.history(app).entries]
 
     def restart(self):
         """As after a crash: the process is killed with no chance to tidy up."""
@@ -67,7 +83,7 @@ class App:
     def __init__(self, browser, url, width=1440, height=900, patience=30_000, **options):
         self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
         self.context.set_default_timeout(patience)
-        self.requests = []
+        self.requests, self.script_errors = [], []
         self.open(url)
 
     def second_tab(self):
@@ -79,6 +95,7 @@ class App:
         self.page = self.context.new_page()
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.page.on("websocket", lambda connection: self.requests.append(connection.url))
+        self.page.on("pageerror", lambda error: self.script_errors.append(error.stack))
         self.main, self.sidebar = self.page.get_by_test_id("stMain"), self.page.get_by_test_id("stSidebar")
         self.page.goto(url)
         self.arrive()
@@ -96,7 +113,7 @@ class App:
         self.page.wait_for_function(
             """(since) => {
                 const busy = !document.querySelector('[data-test-script-state=notRunning]')
-                    || document.querySelector('[data-stale=true], [data-testid=stSkeleton]');
+                    || document.querySelector('[data-stale=true], [data-testid=stSkeleton], .woe-saved.unsaved');
                 if (busy || !since.time) since.time = performance.now();
                 return performance.now() - since.time > 400;
             }""",
@@ -104,6 +121,7 @@ class App:
             timeout=120_000,
         )
         assert not self.page.get_by_test_id("stException").count(), self.main.inner_text()
+        assert not self.script_errors
 
     def go(self, page):
         self.sidebar.get_by_role("link", name=page).first.click()
@@ -120,12 +138,9 @@ class App:
 
     def choose(self, label, option):
         box = self.page.get_by_role("combobox", name=label).first
-        box.scroll_into_view_if_needed()
-        # A scroll that is still under way would close the list.
-        self.page.wait_for_timeout(250)
         box.click()
         box.fill(option)
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("option").get_by_text(option, exact=True).click()
         self.settle()
 
     def type(self, label, text):
@@ -153,19 +168,45 @@ class App:
         self.page.mouse.down()
         self.page.mouse.up()
 
-    def bar(self, place, chart=0):
-        """The middle of a bar of a Plotly chart."""
-        bar = self.page.get_by_test_id("stPlotlyChart").nth(chart).locator(".barlayer .point").nth(place)
-        bar.scroll_into_view_if_needed()
-        box = bar.bounding_box()
-        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    def drag(self, start, end):
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=5)
+        self.page.mouse.up()
 
-    def click_bar(self, place, chart=0):
-        self.press(*self.bar(place, chart))
+    def click_bar(self, place):
+        """Of the first Plotly chart."""
+        self.press(
+            *middle(self.page.get_by_test_id("stPlotlyChart").first.locator(".barlayer .point").nth(place))
+        )
         self.settle()
 
+    def dot(self, place, plot="U(Y|X) by iteration"):
+        return middle(self.page.get_by_role("img", name=plot).locator(".dot").nth(place))
+
+    def pick(self, iteration):
+        self.press(*self.dot(iteration - 1))
+        self.page.mouse.move(0, 0)
+        self.settle()
+
+    @property
+    def slider(self):
+        return self.page.get_by_role("slider", name="Iteration")
+
+    @property
+    def predictor(self):
+        return self.page.get_by_role("combobox", name="Predictor")
+
+    def rows(self, name="Bins"):
+        """The rows of an HTML table, by column name."""
+        table = self.page.get_by_role("table", name=name, exact=True)
+        names, *rows = table.evaluate(
+            "(table) => [...table.rows].map((row) => [...row.cells].map((cell) => cell.textContent))"
+        )
+        return [dict(zip(names, row, strict=False)) for row in rows]
+
     def table(self, place=0):
-        """The rows of a table as a screen reader gets them, by column name."""
+        """The rows of a Streamlit grid as a screen reader gets them, by column name."""
         grid = self.page.get_by_test_id("stDataFrame").locator("visible=true").nth(place)
         grid.scroll_into_view_if_needed()
         self.page.wait_for_timeout(500)
@@ -174,10 +215,3 @@ class App:
             dict(zip(names, row.locator("td").all_text_contents(), strict=False))
             for row in grid.locator("tbody tr").all()
         ]
-
-    def click_cell(self, row, x=16, table=0):
-        grid = self.page.get_by_test_id("stDataFrame").locator("visible=true").nth(table)
-        grid.scroll_into_view_if_needed()
-        box = grid.bounding_box()
-        self.press(box["x"] + x, box["y"] + HEADER_HEIGHT + ROW_HEIGHT * (row + 0.5))
-        self.settle()

@@ -1,9 +1,10 @@
-"""A mock of a sign-in proxy on loopback: it names one user in the first request of each connection."""
+"""A mock proxy on loopback. It names one user in the first request of each connection, and can be slow."""
 
 import select
 import socket
 import socketserver
 import threading
+import time
 from contextlib import suppress
 
 
@@ -13,6 +14,7 @@ class Proxy(socketserver.ThreadingTCPServer):
     def __init__(self, port, user):
         super().__init__(("127.0.0.1", 0), _Relay)
         self.port, self.user, self.url = port, user, f"http://127.0.0.1:{self.server_address[1]}"
+        self.delay = lambda: 0
         threading.Thread(target=self.serve_forever, daemon=True).start()
 
     def __exit__(self, *_):
@@ -29,4 +31,5 @@ class _Relay(socketserver.BaseRequestHandler):
                 for end in select.select([app, self.request], [], [])[0]:
                     if not (data := end.recv(65536)):
                         return
+                    time.sleep(self.server.delay())
                     (self.request if end is app else app).sendall(data)

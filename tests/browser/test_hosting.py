@@ -11,7 +11,6 @@ from playwright.sync_api import expect
 from tests.browser.driver import App, Server
 from tests.browser.identity_provider import Provider
 from tests.browser.proxy import Proxy
-from tests.ui.pages import TABS
 from woe_core.ui.shell import PAGES
 
 SAMPLE_IN_SIDEBAR = "Synthetic loan book"
@@ -54,7 +53,6 @@ def test_users_text_stays_text_and_the_page_asks_no_other_host(app, server, tmp_
             app.tab(tab)
             check()
     app.go("Collapse")
-    app.tab(TABS[0])
     app.type("Note: why these bins", f"=1+1 {image}")
     for step in ("Previous", "Next"):
         while app.page.get_by_role("button", name=step).first.is_enabled():
@@ -132,7 +130,7 @@ def test_shared_without_sign_in_it_warns_lists_nothing_and_needs_the_address(bro
         app = App(browser, server.url)
         expect(app.main).to_contain_text("shared without sign-in")
         app.click("Open")
-        address = app.page.url
+        address = app.page.url.split("&")[0]
         assert re.search(r"project=[\w-]{24}$", address)
         assert_kept_out(app, address[:-3])
         expect(app.main).not_to_contain_text("This project")

@@ -9,19 +9,19 @@ def with_a_pick(app, iteration=15):
     app.go("Start")
     app.click("Open")
     app.choose("Predictor", "age")
-    app.click_bar(iteration - 1)
+    app.pick(iteration)
     return app
 
 
 def labels(app):
-    return [row["Holds"] for row in app.table()]
+    return [row["Range"] for row in app.rows()]
 
 
 def test_work_and_undo_survive_a_refresh_and_a_killed_server(browser, tmp_path):
     with Server(tmp_path) as server:
         app = with_a_pick(App(browser, server.url))
         first = labels(app)
-        app.click_bar(17)
+        app.pick(18)
         second = labels(app)
         assert len(first) == len(second) + 3
         app.refresh()
@@ -37,9 +37,9 @@ def test_work_and_undo_survive_a_refresh_and_a_killed_server(browser, tmp_path):
 
 def test_two_tabs_never_overwrite_each_other_silently(app):
     other = with_a_pick(app).second_tab()
-    app.click_bar(17)
+    app.pick(18)
     mine = labels(app)
-    other.click_bar(10)
+    other.pick(11)
     expect(other.main).to_contain_text("Your change was not made")
     assert labels(other) == mine
     other.click("Make my change anyway")
@@ -47,8 +47,8 @@ def test_two_tabs_never_overwrite_each_other_silently(app):
 
     app.choose("Predictor", "income")
     expect(app.main).to_contain_text("changed in another tab")
-    app.click_bar(16)
-    other.click_bar(11)
+    app.pick(17)
+    other.pick(12)
     expect(other.main).to_contain_text("both kept")
     expect(other.sidebar).to_contain_text("2 of")
 

@@ -36,7 +36,8 @@ def test_from_a_file_to_a_scored_file(app, loans_file, tmp_path):
     data = dataset_of(path)
     selection = woe.fsaa(data, woe.autobin(data))
     stop = len(selection.path) - 2
-    app.click_bar(stop)
+    app.press(*app.dot(stop, "by step"))
+    app.settle()
     expect(app.main).to_contain_text(f"Stopped at step {stop} of {stop + 1}")
 
     applicants = data.frame.copy()

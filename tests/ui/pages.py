@@ -1,12 +1,23 @@
-"""The app without a browser."""
+"""The app without a browser. Views are read from their data, and commands go straight to the inbox."""
+
+import json
 
 from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
 from woe_core.project.workspace import Workspace
 from woe_core.ui.shell import PAGES
+from woe_core.ui.state import STATE_KEY
 
-TABS = ["Bins", "Statistics", "Merge history", "Merge tree", "Side by side", "Best bins", "Stability"]
+TABS = [
+    "Missing and unseen",
+    "Statistics",
+    "Merge history",
+    "Merge tree",
+    "Side by side",
+    "Best bins",
+    "Stability",
+]
 
 
 class Pages:
@@ -14,11 +25,14 @@ class Pages:
         self.app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
         if project:
             self.app.query_params["project"] = project
+        self.refusals = []
         self.run()
 
     def run(self, _widget=None):
         self.app.run()
         assert not self.app.exception, self.app.exception[0].stack_trace
+        self.refusals = [text for _, text in self.state.inbox.refusals]
+        self.state.inbox.refusals.clear()
         return self
 
     def go(self, page):
@@ -28,16 +42,58 @@ class Pages:
     def widget(self, kind, label):
         return next(widget for widget in getattr(self.app, kind) if label in widget.label)
 
+    def views(self, *kinds):
+        mounted = [json.loads(element.proto.bytes) for element in self.app.get("bidi_component")]
+        return [data for data in mounted if data.get("view") in kinds]
+
+    def view(self, *kinds, label=""):
+        """The first view whose label is `label`, or else holds it."""
+        found = [data for data in self.views(*kinds) if label in data.get("label", "")]
+        return min(found, key=lambda data: data.get("label") != label)
+
+    def post(self, control, value):
+        """Send a command without drawing the page again."""
+        inbox = self.state.inbox
+        command = {"number": inbox.received + 1, "control": control, "value": value, "what": "A command"}
+        inbox.receive({"inbox": inbox.id, "commands": [command]}, len(self.state.history.entries))
+        assert inbox.wait(120)
+        return self
+
+    def send(self, control, value):
+        return self.post(control, value).run()
+
     def click(self, label):
+        if label in ("Undo", "Redo"):
+            return self.send(self.view("undo")["control"], label.lower())
+        if any(label in data["label"] for data in self.views("button")):
+            button = self.view("button", label=label)
+            assert not button.get("disabled")
+            return self.send(button["control"], None)
         return self.run(self.widget("button", label).click())
 
     def choose(self, label, option):
-        box = self.widget("selectbox", label)
-        place = box.options.index(option)
-        return self.run(box.set_value(place if box.format_func(0) == box.options[0] else option))
+        choice = self.view("choice", label=label)
+        return self.send(choice["control"], choice["options"].index(option))
 
-    def set(self, kind, label, value):
-        return self.run(self.widget(kind, label).set_value(value))
+    def enter(self, label, value):
+        field = self.view("number", "slider", "day", "choices", "ordering", label=label)
+        return self.send(field["control"], value)
+
+    def edit(self, table, rows, column, value):
+        return self.send(
+            self.view("table", label=table)["control"], {"rows": rows, "column": column, "value": value}
+        )
+
+    def open(self, predictor):
+        return self.send(self.view("toolbar", "switch")["open"], predictor)
+
+    def on_board(self, action, **more):
+        return self.send(
+            self.board["control"], {"action": action, "predictor": self.board["predictor"], **more}
+        )
+
+    def pick(self, iteration):
+        return self.on_board("pick", iteration=iteration, path=self.view("path")["path"])
 
     def sample(self, name):
         return self.go("Start").run(self.app.button(key=name).click()).go("Collapse")
@@ -53,12 +109,25 @@ class Pages:
         return self.run()
 
     def said(self, kind):
-        return " ".join(element.value for element in getattr(self.app, kind))
+        refusals = self.refusals if kind == "error" else []
+        return " ".join([*refusals, *(element.value for element in getattr(self.app, kind))])
+
+    @property
+    def state(self):
+        return self.app.session_state[STATE_KEY]
+
+    @property
+    def board(self):
+        return self.view("board")
+
+    @property
+    def trail(self):
+        return [entry.event.what for entry in self.state.history.entries]
 
     @property
     def address(self):
-        return self.app.session_state["card"].id
+        return self.state.card.id
 
     @property
     def work(self):
-        return Workspace(self.app.session_state["history"].project, self.app.session_state["shelf"])
+        return Workspace(self.state.history.project, self.state.shelf)

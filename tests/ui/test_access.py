@@ -48,7 +48,7 @@ def test_no_page_shows_anything_to_a_stranger(monkeypatch):
     }
     for page in PAGES:
         assert "did not say who you are" in pages.go(page).said("error")
-        assert not [*pages.app.button, *pages.app.markdown]
+        assert not [*pages.app.button, *pages.app.markdown, *pages.app.get("bidi_component")]
 
 
 def test_a_local_project_is_out_of_reach_once_the_app_is_shared(monkeypatch):

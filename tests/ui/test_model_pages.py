@@ -19,8 +19,7 @@ def test_every_tab_opens_on_every_sample(sample):
         Pages().sample(sample).go("Upload").choose("Holdout", "A random share").go("Model").click("Bin all")
     )
     if Modelling(pages.work).numeric:
-        pages.go("Transform").click("Accept all").click("Next")
-        pages.run(next(button for button in pages.app.button if button.label == "Accept").click())
+        pages.go("Transform").click("Accept all").open(Modelling(pages.work).numeric[-1]).click("Accept")
     pages.go("Model").click("Run the selection")
     for tab in MODEL_TABS[: 4 if pages.work.target.is_binary else 5]:
         assert not pages.tab(tab, "model-section").said("error")
@@ -32,14 +31,14 @@ def test_every_tab_opens_on_every_sample(sample):
 def test_the_page_selects_what_the_library_selects_and_can_stop_earlier(pages):
     selection = woe.fsaa(pages.work.training, pages.work.binnings.values())
     assert pages.work.project.run.model.deviance == pytest.approx(selection.model.deviance)
-    pages.set("selectbox", "Stop at step", 2)
+    pages.send(pages.view("steps")["control"], 2)
     assert pages.work.project.run.model.deviance == pytest.approx(selection.at(2).deviance)
 
 
 def test_a_changed_binning_puts_the_model_out_of_date_but_a_note_does_not(pages):
-    pages.go("Collapse").set("text_area", "Note", "checked")
+    pages.go("Collapse").on_board("note", text="checked")
     assert Modelling(pages.work).run
-    pages.set("slider", "Iteration", 2).go("Model")
+    pages.pick(2).go("Model")
     assert "out of date, because these candidates changed: bureau_score" in pages.said("warning")
     assert not pages.app.tabs
     assert "out of date" in pages.go("Scorecard").said("info")
@@ -55,7 +54,7 @@ def test_a_newer_extract_refits_the_model_and_a_new_holdout_puts_it_out_of_date(
 
 
 def test_a_transform_can_be_overruled_and_enters_the_model(pages):
-    pages.go("Transform").choose("Predictor", "age").choose("Transform", "1/x and x^2")
+    pages.go("Transform").open("age").choose("Transform", "1/x and x^2")
     assert pages.work.project.transforms == {"age": (-1, 2)}
     (age,) = (effect for effect in Modelling(pages.work).candidates if effect.name == "age")
     assert age.term.formulas == ["1/age", "age^2"]

@@ -1,4 +1,3 @@
-import pandas as pd
 import pytest
 
 from tests.ui.pages import TABS, Pages
@@ -29,29 +28,30 @@ def test_every_page_and_tab_opens_on_every_sample(pages, sample):
 
 def test_settings_and_picks_are_held_across_predictors_and_pages(pages):
     pages.upload(loan_book(1500)).go("Collapse").choose("Criterion", "Pearson chi-square")
-    pages.set("slider", "Iteration", 6).click("Next").set("slider", "Iteration", 2).go("Export").go(
-        "Collapse"
-    )
-    assert pages.widget("slider", "Iteration").value == 2
-    pages.click("Previous")
-    assert pages.widget("slider", "Iteration").value == 6
-    assert pages.work.path(pages.work.predictors[0]).criterion == "chi2"
+    first, second = pages.work.predictors[:2]
+    pages.pick(6).open(second).pick(2).go("Export").go("Collapse")
+    assert (pages.board["predictor"], pages.board["inForce"]["iteration"]) == (second, 2)
+    assert pages.open(first).board["inForce"]["iteration"] == 6
+    assert pages.work.path(first).criterion == "chi2"
     pages.click("Accept the suggestion")
     assert len(pages.work.binnings) == len(pages.work.predictors)
-    assert pages.widget("slider", "Iteration").value == 6
+    assert pages.board["inForce"]["iteration"] == 6
 
 
 def test_the_page_says_when_a_pick_is_void(pages):
-    pages.sample("Income table").set("slider", "Iteration", 5).choose("Pairs that may merge", "Any pair")
-    assert "void, because its settings changed" in pages.said("warning")
+    pages.sample("Income table").pick(5).choose("Pairs that may merge", "Any pair")
+    assert (pages.board["status"], pages.board["change"]) == ("void", "its settings changed")
     assert "void" in pages.go("Export").said("info")
-    pages.go("Collapse").click("Keep the earlier bins")
+    pages.go("Collapse").on_board("keep void")
     assert len(pages.work.binnings["income_c"].table) == 8
 
 
 def test_one_click_adopts_the_best_attainable_bins(pages):
-    pages.sample("Income table").set("slider", "Iteration", 11).click("Adopt the best 2 bins")
+    offer = pages.sample("Income table").pick(11).board["inForce"]["offer"]
+    assert offer["label"].startswith("Adopt the best 2 bins")
+    pages.on_board("adopt", iteration=offer["iteration"], path=pages.view("path")["path"])
     assert pages.work.binnings["income_c"].labels[0] == "01, 02, 03, 04"
+    assert pages.board["inForce"]["offer"] is None
 
 
 @pytest.mark.parametrize(
@@ -61,28 +61,24 @@ def test_one_click_adopts_the_best_attainable_bins(pages):
         (lambda pages: pages.upload(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), "The file"),
         (lambda pages: pages.go("Upload").choose("Target", "one"), "only one level"),
         (lambda pages: pages.go("Upload").choose("Weight", "noise"), "is negative in"),
-        (lambda pages: pages.set("text_input", "Cuts", "1; abc"), "A cut cannot be 'abc'"),
+        (lambda pages: pages.on_board("type cuts", text="1; abc"), "A cut cannot be 'abc'"),
     ],
 )
 def test_bad_input_gets_a_message_and_earlier_work_stays(pages, act, cause):
-    pages.upload(loan_book(1000).assign(one=1)).go("Collapse").choose("Predictor", "age").set(
-        "slider", "Iteration", 3
-    )
+    pages.upload(loan_book(1000).assign(one=1)).go("Collapse").open("age").pick(3)
     project = pages.work.project
     assert cause in act(pages).said("error")
     assert pages.work.project == project
 
 
 def test_edits_by_typing_and_choosing(pages):
-    pages.upload(loan_book(1500)).go("Collapse").choose("Predictor", "income").set(
-        "text_input", "Cuts", "25000; 51234.5"
-    )
-    assert "IV" in pages.said("success")
-    pages.choose("Missing values", "Bin 1: < 25000").set("text_area", "Note", "as the policy says")
+    pages.upload(loan_book(1500)).go("Collapse").open("income").on_board("type cuts", text="25000; 51234.5")
+    assert "IV" in pages.board["lastChange"]
+    pages.choose("Missing values", "Bin 1: < 25000").on_board("note", text="as the policy says")
     binning = pages.work.binnings["income"]
     assert list(binning.table["label"]) == ["< 25000, (missing)", "[25000, 51234.5)", ">= 51234.5"]
     assert binning.note == "as the policy says"
-    pages.choose("Predictor", "housing").choose("Unseen levels", "An error")
+    pages.open("housing").choose("Unseen levels", "An error")
     assert pages.work.binnings["housing"].on_unseen == "error"
 
 
@@ -97,11 +93,9 @@ def test_hints_about_special_codes_and_leaks_can_be_followed(pages):
 
 def test_each_kind_of_holdout(pages):
     frame = loan_book(1000)
-    pages.upload(frame).choose("Holdout", "By a column").choose("Column", "housing").set(
-        "multiselect", "Values", ["own"]
-    )
+    pages.upload(frame).choose("Holdout", "By a column").choose("Column", "housing").enter("Values", ["own"])
     assert pages.work.holdout.rows == (frame["housing"] == "own").sum()
-    pages.choose("Holdout", "By date").set("date_input", "Held out", pd.Timestamp("2024-06-01").date())
+    pages.choose("Holdout", "By date").enter("Held out", "2024-06-01")
     assert pages.work.holdout.rows == (frame["application_date"] >= "2024-06-01").sum()
     pages.choose("Holdout", "A second file")
     pages.run(
@@ -119,7 +113,7 @@ def test_an_interaction_is_collapsed_and_exported(pages):
     for tab in TABS:
         assert not pages.tab(tab).said("error")
     (name,) = pages.work.project.interactions
-    assert name in list(pages.click("Accept").go("Export").app.dataframe[0].value["predictor"])
+    assert name in list(pages.on_board("accept", next=None).go("Export").app.dataframe[0].value["predictor"])
 
 
 def test_every_page_opens_after_the_target_changes_and_undo_brings_the_work_back():

@@ -30,8 +30,8 @@ def on_spark(pages, name, address=None):
 def test_a_click_on_the_collapse_page_runs_no_query(file):
     pages = opened(file).choose("Holdout", "A random share").go("Collapse")
     passes = pages.work.table.passes
-    for _ in pages.work.predictors[1:]:
-        pages.click("Accept").tab("Best bins").tab("Bins")
+    for name in pages.work.predictors[1:]:
+        pages.on_board("accept", next=name).tab("Best bins").tab(TABS[0])
     assert len(pages.work.binnings) > 5
     assert pages.work.table.passes == passes
 
@@ -42,7 +42,7 @@ def test_every_page_works_on_files_and_the_sample_is_stated(file, home):
         assert not pages.tab(tab).said("error")
     pages.go("Model").click("Run")
     assert not list(home.rglob("*.arrow"))
-    pages.go("Model").set("number_input", "Rows", 2000)
+    pages.go("Model").enter("Rows", 2000)
     assert "out of date" in pages.said("warning")
     pages.click("Run")
     for page in PAGES:

@@ -1,5 +1,8 @@
 import io
 
+import numpy as np
+import pandas as pd
+
 import woe_core as woe
 from tests.ui.pages import Pages
 from woe_core.data.samples import loan_book
@@ -63,3 +66,35 @@ def test_a_newer_extract_keeps_words_among_numbers_and_levels_that_look_missing(
     assert set(binnings["ltv"].cells.special) == {"REFUSED", "-9"}
     assert binnings["ltv"].table.set_index("label")["count"]["REFUSED (special)"] == 20
     assert not binnings["region"].by_cell[binnings["region"].cells.missing].any()
+
+
+def bureau_file():
+    generator = np.random.default_rng(0)
+    values = generator.integers(0, 90, (3000, 23))
+    codes = generator.choice([-7, -8, -9], values.shape)
+    frame = pd.DataFrame(np.where(generator.random(values.shape) < 0.1, codes, values)).add_prefix("x")
+    return frame.assign(bad=generator.integers(0, 2, 3000))
+
+
+def test_the_same_codes_in_23_columns_are_one_warning_and_one_click():
+    pages = Pages().upload(bureau_file())
+    assert len(pages.app.warning) == 1
+    pages.click("Treat as special")
+    assert {frozenset(role.special) for role in pages.work.roles.values()} == {frozenset({"-7", "-8", "-9"})}
+    assert (len(pages.app.warning), len(pages.trail)) == (0, 2)
+
+
+def test_many_columns_get_a_role_or_codes_in_one_decision():
+    pages = Pages().upload(bureau_file())
+    pages.edit("Columns", ["x0", "x1", "x2"], "Special codes", "-9, -8")
+    pages.edit("Columns", ["x2", "x3"], "Role", "ignored")
+    roles = pages.work.roles
+    assert [name for name, role in roles.items() if role.special] == ["x0", "x1", "x2"]
+    assert [name for name, role in roles.items() if role.kind == "ignored"] == ["x2", "x3"]
+    assert len(pages.trail) == 3
+
+
+def test_a_suggested_order_is_taken_with_one_click():
+    years = ["< 1 year", "1 year", "2 years", "9 years", "10+ years"]
+    pages = Pages().upload(loan_book(500).assign(employed=years[::-1] * 100)).click("Use th")
+    assert pages.work.path("employed").at(1).labels[:5] == years

@@ -9,33 +9,18 @@ import pandas as pd
 from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import pair_table
 from woe_core.binning.stability import Stability
+from woe_core.charts.bin_data import display_order, plot_points, series_names, thin_bins
 from woe_core.charts.style import BLUE, GREY, ORANGE, PALETTE, Spec, chart_of, series_colour, spec_of
-from woe_core.stats.association import rate_interval
-from woe_core.stats.counts import Floats, rates
+from woe_core.stats.counts import Floats
 
 _MOST_LABELS = 40
 
 
 def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tuple[pd.DataFrame, list[str]]:
     """A row for each bin and series, and the names of the series."""
-    rows, target = binning.filled, binning.target
+    rows, names = display_order(binning), series_names(binning.target, by_rate)
     counts = binning.counts[rows]
-    if by_rate:
-        names = [f"rate of {level}" for level in target.levels[: 1 if target.is_binary else None]]
-        values, (low, high) = rates(counts), rate_interval(counts)
-    else:
-        names = (
-            ["training"]
-            if target.is_binary
-            else [f"{j + 1}: {split}" for j, split in enumerate(target.splits)]
-        )
-        values = binning.convention.shown(binning.woe[rows])
-        margin = (
-            binning.evidence.margin(counts)
-            * binning.convention.scale
-            * ~np.isin(rows, binning.neutral)[:, None]
-        )
-        low, high = values - margin, values + margin
+    values, low, high = plot_points(binning, counts, np.isin(rows, binning.neutral), by_rate)
     held: Floats = np.full(values.shape, np.nan)
     if holdout is not None:
         held = (
@@ -46,6 +31,7 @@ def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tu
         "rows": counts.sum(axis=1),
         "share": counts.sum(axis=1) / counts.sum(),
         "joined": binning.regular[rows] & binning.in_order,
+        "thin": thin_bins(binning, counts),
     }
     parts = [
         pd.DataFrame(
@@ -63,34 +49,48 @@ def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tu
     return pd.concat(parts), names
 
 
+def _scale(points: pd.DataFrame) -> alt.Scale:
+    """Of the bins that are well known. A thin bin beyond it is drawn at the edge, as a triangle."""
+    solid = points[~points["thin"]]
+    if not points["thin"].any() or solid["bin"].nunique() < 2:
+        return alt.Scale()
+    ends = solid[["low", "high", "held"]].to_numpy(float)
+    low, high = min(0, np.nanmin(ends)), max(0, np.nanmax(ends))
+    room = (high - low) / 4
+    lowest, highest = points["value"].min(), points["value"].max()
+    domain = [float(max(low - room, min(low, lowest))), float(min(high + room, max(high, highest)))]
+    points["shape"] = np.select(
+        [points["value"] < domain[0], points["value"] > domain[1]], ["triangle-down", "triangle-up"], "circle"
+    )
+    return alt.Scale(domain=domain, clamp=True, nice=False)
+
+
 def woe_chart(
     binning: Binning,
     holdout: pd.DataFrame | None = None,
     *,
     by_rate: bool = False,
     height: int = 300,
-    small: bool = False,
 ) -> Spec:
     """Each bin's WOE (or rate) with its 95% interval, over bars of its share of the rows.
 
     `holdout` is the table of bins that `stability` gives.
     """
     points, names = _points(binning, holdout, by_rate)
-    bins = len(binning.filled)
+    points["shape"] = "circle"
+    scale, bins = _scale(points), len(points) // len(names)
     axis = alt.Axis(
         title=None,
-        labelAngle=0 if bins <= 6 or small else -30,
+        labelAngle=0 if bins <= 6 else -30,
         labelLimit=110,
         labels=bins <= _MOST_LABELS,
-        labelOverlap=small,
     )
-    if small:
-        axis.labelExpr = "split(datum.label, ':')[0]"
     across = alt.X("bin:N", sort=list(points["bin"][:bins]), axis=axis)
     figure = ".1%" if by_rate else ".3f"
     up = alt.Y(
         "value:Q",
         title="rate" if by_rate else "WOE",
+        scale=scale,
         axis=alt.Axis(orient="left", format="%" if by_rate else "~f"),
     )
     tips = [
@@ -103,15 +103,17 @@ def woe_chart(
     share_axis = alt.Axis(orient="right", format="%", grid=False, tickCount=4)
     volume = base.transform_filter(alt.FieldEqualPredicate(field="series", equal=names[0]))
     volume = volume.mark_bar(color=GREY, opacity=0.28).encode(
-        alt.Y("share:Q", title="share of rows", axis=None if small else share_axis), tooltip=tips
+        alt.Y("share:Q", title="share of rows", axis=share_axis), tooltip=tips
     )
     if len(names) > 1:
         base = base.encode(alt.XOffset("series:N", sort=names))
-    coloured = base.encode(series_colour("series", names, legend=len(names) > 1 and not small))
+    coloured = base.encode(series_colour("series", names, legend=len(names) > 1))
     zero = chart_of(pd.DataFrame({"value": [0]})).mark_rule(color=GREY, opacity=0.7).encode(up)
     layers: list[Any] = [
         zero,
-        coloured.mark_point(filled=True, size=70, opacity=1).encode(up, tooltip=tips),
+        coloured.mark_point(filled=True, size=70, opacity=1).encode(
+            up, alt.Shape("shape:N", scale=None), tooltip=tips
+        ),
         coloured.mark_rule(strokeWidth=1.5).encode(y="low:Q", y2="high:Q"),
         coloured.transform_filter("datum.joined").mark_line().encode(y="value:Q"),
     ]
@@ -122,9 +124,7 @@ def woe_chart(
         held = held.encode(
             y="held:Q", tooltip=[tips[0], alt.Tooltip("held:Q", title="holdout", format=figure)]
         )
-        layers.append(
-            held if len(names) == 1 else held.encode(series_colour("series", names, legend=not small))
-        )
+        layers.append(held if len(names) == 1 else held.encode(series_colour("series", names)))
     return spec_of(alt.layer(volume, alt.layer(*layers)).resolve_scale(y="independent"), height)
 
 

@@ -1,47 +1,33 @@
 """A selection's path, and a model's performance."""
 
 from collections.abc import Mapping
-from html import escape
 from typing import Any
 
 import altair as alt
 import pandas as pd
-import plotly.graph_objects as go
 
-from woe_core.charts.style import BLUE, GREY, ORANGE, RED, Spec, chart_of, click_bars, series_colour, spec_of
+from woe_core.charts.glossary import FIGURES
+from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, series_colour, spec_of
 from woe_core.models.fsaa import Record
 from woe_core.models.validation import Performance
 
 _SQUARE = 300
 
 
-def selection_figure(record: Record, stop: int) -> go.Figure:
+def selection_data(record: Record) -> dict[str, Any]:
+    """The criterion after each step, for the browser to draw.
+
+    Args:
+        record: the selection.
+    """
     path, criterion = record.path, record.plan.criterion.upper()
-    steps, signs = path.index.tolist(), {"start": "start", "enter": "+ ", "leave": "− "}
-    names = [signs[action] + term for action, term in zip(path["action"], path["term"], strict=True)]
-    hover = [
-        f"<b>Step {step}: {escape(name, quote=False)}</b><br>{criterion} {aic:,.2f}"
-        for step, name, aic in zip(steps, names, path["aic"], strict=True)
-    ]
-    ring = {"size": 13, "color": RED, "symbol": "circle-open", "line": {"width": 2.5}}
-    traces = [
-        go.Scatter(x=steps, y=path["aic"].tolist(), mode="lines+markers", line_color=BLUE, hoverinfo="skip"),
-        go.Scatter(x=[stop], y=[path["aic"][stop]], mode="markers", marker=ring, hoverinfo="skip"),
-        click_bars(steps, hover) | {"yaxis": "y2"},
-    ]
-    ticks = [escape(name if len(name) <= 18 else f"{name[:17]}…", quote=False) for name in names]
-    band = {"type": "rect", "x0": stop - 0.5, "x1": stop + 0.5, "yref": "paper", "y0": 0, "y1": 1}
-    layout = {
-        "height": 290,
-        "margin": {"l": 0, "r": 0, "t": 4, "b": 0},
-        "xaxis": {"tickvals": steps, "ticktext": ticks, "fixedrange": True, "zeroline": False},
-        "yaxis": {"title": f"adjusted {criterion}", "fixedrange": True, "exponentformat": "none"},
-        "yaxis2": {"overlaying": "y", "range": [0, 1], "visible": False, "fixedrange": True},
-        "shapes": [band | {"fillcolor": RED, "opacity": 0.13, "line": {"width": 0}, "layer": "below"}],
+    signs = {"start": "start", "enter": "+ ", "leave": "− "}
+    return {
+        "title": f"Adjusted {criterion}",
+        "lines": [{"name": criterion, "values": path["aic"].tolist(), "colour": BLUE, "dash": "solid"}],
+        "steps": [signs[action] + term for action, term in zip(path["action"], path["term"], strict=True)],
+        "texts": [FIGURES["aic"].text(value) for value in path["aic"]],
     }
-    return go.Figure(
-        traces, layout | {"showlegend": False, "bargap": 0, "dragmode": False, "hovermode": "closest"}
-    )
 
 
 def _diagonal(top: float) -> Any:

@@ -10,7 +10,6 @@ import pandas as pd
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY = (
     "#2F8FCB", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#8A8F98"
 )  # fmt: skip
-COLOUR_NAMES = ["blue", "orange", "green", "purple", "red", "light blue", "olive", "grey"]
 PALETTE = [BLUE, ORANGE, GREEN, PURPLE, RED, SKY, "#B8A800", GREY]
 
 # A Vega-Lite specification, as Altair writes it.
@@ -31,10 +30,3 @@ def spec_of(chart: Any, height: int | None = None) -> Spec:
 def series_colour(field: str, names: list[str], legend: bool = True) -> alt.Color:
     shown = alt.Legend(orient="top", title=None, labelLimit=260, columns=4, offset=4) if legend else None
     return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=PALETTE), legend=shown)
-
-
-def click_bars(places: list[int], texts: list[str]) -> dict[str, Any]:
-    """Clear Plotly bars of full height, for an axis from 0 to 1: far easier to hit than a point."""
-    clear = {"color": "rgba(0,0,0,0)", "line": {"width": 0}}
-    bars = {"type": "bar", "x": places, "y": [1] * len(places), "marker": clear}
-    return bars | {"hovertext": texts, "hoverinfo": "text", "showlegend": False}

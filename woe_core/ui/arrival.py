@@ -8,11 +8,11 @@ from woe_core.project.extracts import open_extract, read_extract
 from woe_core.project.history import History
 from woe_core.project.opening import new_project
 from woe_core.project.project import Source
-from woe_core.project.refitting import Drift
 from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.intake import Upload
 from woe_core.ui.keeping import attempt
+from woe_core.ui.state import state
 from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
 
@@ -32,7 +32,7 @@ def take_table(upload: Upload) -> None:
     upload.columns = list(found.frame.columns)
     source = work.shelf.put(upload.name, found.frame, found.account, upload.options)
     upload.refused = not take_source(source, f"Upload {upload.name}")
-    st.session_state["uploads"] = st.session_state.get("uploads", {}) | {"table": upload}
+    state().uploads["table"] = upload
 
 
 def take_source(source: Source, what: str) -> bool:
@@ -55,7 +55,7 @@ def take_source(source: Source, what: str) -> bool:
             return True
     attempt(keep_rows, source)
     if taken := session.decide(what, lambda _: project):
-        st.session_state["drift"] = drift and (source, drift)
+        state().drift = (source, drift) if drift else None
     return taken
 
 
@@ -72,8 +72,8 @@ def keep_rows(source: Source) -> None:
 
 
 def drift_report(work: Workspace) -> None:
-    source, drift = st.session_state.get("drift") or (None, None)
-    if source != work.project.source or not isinstance(drift, Drift):
+    source, drift = state().drift or (None, None)
+    if source != work.project.source or drift is None:
         return
     with st.expander("What differs from the earlier table", expanded=True):
         said = ["The bins are kept, and their WOE is counted again.", *drift.notes]

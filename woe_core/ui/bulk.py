@@ -9,29 +9,42 @@ from woe_core.progress import Progress
 from woe_core.project import decisions
 from woe_core.project.project import Project
 from woe_core.project.workspace import Workspace
-from woe_core.ui.session import decide, decision_button
+from woe_core.ui.controls import button, decision_button
+from woe_core.ui.session import decide, workspace
+from woe_core.ui.state import state
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import progress_bar
 
 
-def run_with_progress(what: str, change: Callable[[Workspace, Progress], Project]) -> None:
-    with progress_bar(what) as progress:
-        decide(what, lambda work: change(work, progress))
-    st.rerun()
+def decide_with_progress(what: str, change: Callable[[Workspace, Progress], Project]) -> None:
+    """Make a decision that takes a while, and can be cancelled.
+
+    Args:
+        what: its line in the audit trail.
+        change: gives the project that follows, and reports its progress.
+    """
+    decide(what, lambda work: change(work, state().inbox.report))
 
 
 def bin_all_button(work: Workspace) -> None:
-    names = decisions.unchosen(work)
-    if st.button("Bin all", type="primary", icon=":material/bolt:", disabled=not names):
-        run_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", decisions.bin_all)
+    def bin_all() -> None:
+        names = decisions.unchosen(workspace())
+        decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", decisions.bin_all)
+
+    button("Bin all", bin_all, primary=True, icon="bolt", disabled=not decisions.unchosen(work))
 
 
 def accept_suggestions_button(work: Workspace) -> None:
-    names = decisions.unbinned(work)
-    meaning = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
-    if names and st.button(f"Accept the suggestion for the {len(names)} not yet binned", help=meaning):
-        run_with_progress(
-            f"Accept the suggestion for {counted(len(names), 'predictor')}", decisions.accept_suggestions
+    def accept() -> None:
+        what = f"Accept the suggestion for {counted(len(decisions.unbinned(workspace())), 'predictor')}"
+        decide_with_progress(what, decisions.accept_suggestions)
+
+    if names := decisions.unbinned(work):
+        meaning = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
+        button(
+            f"Accept the suggestion for the {len(names)} not yet binned",
+            accept,
+            key="suggestions",
+            help=meaning,
         )
 
 
@@ -44,6 +57,7 @@ def void_notice(work: Workspace) -> None:
         decision_button(
             "Keep them, counted again",
             f"Keep the earlier bins of {counted(len(void), 'predictor')}",
-            lambda now: decisions.keep_void(now, void),
+            lambda now: decisions.keep_void(now, [name for name in void if name in now.void]),
+            subject=tuple(void),
             help="Bins that were learnt on rows now held out will flatter the holdout's figures.",
         )

@@ -1,6 +1,5 @@
 """The Export page's sections."""
 
-from dataclasses import replace
 from typing import Any, get_args
 
 import pandas as pd
@@ -14,17 +13,15 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.modelling import Modelling
 from woe_core.project.workspace import Workspace
-from woe_core.ui.session import decide
+from woe_core.ui.controls import choice
+from woe_core.ui.session import set_within
 from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import choice, download
+from woe_core.ui.widgets import download
 
 
 def _show_as(**fields: Any) -> None:
-    decide(
-        "Change how WOE is shown",
-        lambda now: replace(now.project, convention=replace(now.project.convention, **fields)),
-    )
+    set_within("Change how WOE is shown", "convention", **fields)
 
 
 def _convention_row(work: Workspace) -> None:
@@ -46,6 +43,17 @@ def _convention_row(work: Workspace) -> None:
         st.caption(plain(f"{about}. The sign and scale are recorded in the mapping."))
 
 
+def mapping_button(work: Workspace, label: str, **options: Any) -> None:
+    """The download of every chosen binning.
+
+    Args:
+        work: the project.
+        label, options: for the button.
+    """
+    binnings, name = list(work.binnings.values()), f"{work.source.stem}_woe_mapping.csv"
+    download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, **options)
+
+
 def mapping_section(modelling: Modelling) -> None:
     work, curves = modelling.work, modelling.curves
     binnings, frame, stem = list(work.binnings.values()), work.frame, work.source.stem
@@ -54,15 +62,8 @@ def mapping_section(modelling: Modelling) -> None:
         added, messages = woe_columns(frame, binnings, bins=True)
         return with_columns(with_columns(frame, added), transformed_columns(frame, curves)), messages
 
-    _convention_row(work)
     with st.container(horizontal=True):
-        download(
-            "WOE mapping (CSV)",
-            lambda: mapping_csv(binnings),
-            f"{stem}_woe_mapping.csv",
-            type="primary",
-            disabled=not binnings,
-        )
+        mapping_button(work, "WOE mapping (CSV)", type="primary")
         try:
             if work.source.location:
                 raise WoeError("Its rows are not in memory. Use woe apply, the SQL, or transform_spark.")
@@ -75,17 +76,25 @@ def mapping_section(modelling: Modelling) -> None:
             download(
                 "Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), f"{stem}_transforms.csv"
             )
+    _convention_row(work)
     for message in messages:
         st.warning(plain(message))
     rows = [
-        (b.predictor, len(b.filled), b.iv, b.statistics["x_stat"], work.origin(b.predictor), b.note)
-        for b in binnings
+        (
+            name,
+            len(b.filled),
+            b.iv,
+            b.statistics["x_stat"],
+            work.origin(name),
+            work.project.picks[name].marked_note,
+        )
+        for name, b in work.binnings.items()
     ]
     if rows:
         show_table(
             pd.DataFrame(rows, columns=["predictor", "bins", "iv", "x_stat", "origin", "note"]),
             "What the mapping holds",
-            40,
+            8,
         )
     if curves:
         show_table(formula_table(curves)[["predictor", "column", "formula"]], "The transforms", 40)

@@ -1,36 +1,25 @@
 """The shape and limits that the search for the best bins keeps to."""
 
-from dataclasses import replace
 from typing import Any, get_args
 
 import streamlit as st
 
 from woe_core.binning.optimal import ShapeChoice
 from woe_core.project.workspace import Workspace
-from woe_core.ui.session import decide, show_message
-from woe_core.ui.widgets import bound, choice
+from woe_core.ui.controls import choice, number
+from woe_core.ui.session import set_within
 
 
 def _set(**fields: Any) -> None:
-    decide(
-        "Change the limits for best bins",
-        lambda work: replace(work.project, goal=replace(work.project.goal, **fields)),
-        "goal",
-    )
+    set_within("Change the limits for best bins", "goal", **fields)
 
 
 def goal_controls(work: Workspace, with_shape: bool) -> None:
     goal = work.project.goal
 
-    def number(label: str, field: str, least: float, **options: Any) -> None:
-        bound(
-            st.number_input,
-            label,
-            getattr(goal, field),
-            lambda value: _set(**{field: value}),
-            f"goal-{field}",
-            min_value=least,
-            **options,
+    def limit(label: str, field: str, least: float, step: float) -> None:
+        number(
+            label, getattr(goal, field), lambda value: _set(**{field: value}), field, least=least, step=step
         )
 
     with st.container(horizontal=True):
@@ -38,33 +27,27 @@ def goal_controls(work: Workspace, with_shape: bool) -> None:
             shapes = {shape: shape.capitalize() for shape in get_args(ShapeChoice)}
             meaning = "Auto is monotone, unless a reversal wins by AIC."
             choice("Shape", shapes, goal.shape, lambda shape: _set(shape=shape), "goal-shape", help=meaning)
-        choice(
-            "Maximise",
-            {"iv": "IV", "ll": "Likelihood"},
-            goal.criterion,
-            lambda c: _set(criterion=c),
-            "goal-criterion",
-        )
-        number("Fewest bins", "min_bins", 1)
-        most = {"min_value": 0, "help": "0 is no limit. Missing and special levels do not count."}
-        bound(
-            st.number_input,
+        criteria = {"iv": "IV", "ll": "Likelihood"}
+        choice("Maximise", criteria, goal.criterion, lambda name: _set(criterion=name), "goal-criterion")
+        limit("Fewest bins", "min_bins", 1, 1)
+        number(
             "Most bins",
-            goal.max_bins or 0,
-            lambda n: _set(max_bins=n or None),
-            "goal-max_bins",
-            **most,
+            goal.max_bins,
+            lambda most: _set(max_bins=most),
+            "max_bins",
+            least=1,
+            placeholder="No limit",
+            help="Missing and special levels do not count.",
         )
-        percent = {"min_value": 0.0, "max_value": 100.0, "step": 1.0, "format": "%.1f"}
-        bound(
-            st.number_input,
+        number(
             "Least share (%)",
             goal.min_share * 100,
-            lambda p: _set(min_share=p / 100),
-            "goal-min_share",
-            **percent,
+            lambda percent: _set(min_share=percent / 100),
+            "min_share",
+            least=0,
+            most=100,
+            step=1.0,
         )
-        number("Fewest rows", "min_count", 0.0, step=50.0, format="%.0f")
-        number("Fewest events", "min_events", 0.0, step=5.0, format="%.0f")
-        number("Least WOE gap", "min_gap", 0.0, step=0.05)
-    show_message("goal")
+        limit("Fewest rows", "min_count", 0, 50.0)
+        limit("Fewest events", "min_events", 0, 5.0)
+        limit("Least WOE gap", "min_gap", 0, 0.05)

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, Account, ReadOptions
 from woe_core.limits import FILE_SIZE
 from woe_core.project.project import Source
-from woe_core.ui.session import revision
+from woe_core.ui import controls
+from woe_core.ui.state import state
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import bound, choice
+from woe_core.ui.widgets import file_uploader
 
 _MOST_NOTES = 6
 
@@ -38,16 +40,14 @@ def file_intake(
     slot: str, label: str, take: Callable[[Upload], None] | None = None, source: Source | None = None
 ) -> Upload | None:
     """`take` is called for a new file and for new settings. `source` is what the project holds in this slot."""
-    held: dict[str, Upload] = st.session_state.setdefault("uploads", {})
-    key = f"{slot}-file-{held[slot].identity if slot in held else ''}"
+    held = state().uploads
 
-    def arrived() -> None:
-        if file := st.session_state[key]:
-            held[slot] = Upload(file.name, file.file_id, file.getvalue())
-            change()
+    def arrived(file: UploadedFile) -> None:
+        state().uploads[slot] = Upload(file.name, file.file_id, file.getvalue())
+        change()
 
     def change(**fields: Any) -> None:
-        upload = held[slot]
+        upload = state().uploads[slot]
         upload.options, upload.account = (
             replace(upload.options, **fields),
             Account(sheets=upload.account.sheets),
@@ -55,7 +55,7 @@ def file_intake(
         if take:
             take(upload)
 
-    st.file_uploader(label, key=key, on_change=arrived, max_upload_size=FILE_SIZE.value)
+    file_uploader(label, f"{slot}-file", arrived, max_upload_size=FILE_SIZE.value)
     upload = held.get(slot)
     if upload and take and not upload.refused and (source is None or source.name != upload.name):
         upload = None
@@ -80,15 +80,17 @@ def _account(source: Source, upload: Upload | None, change: Callable[..., None])
             st.warning("  \n".join(map(plain, source.doubts)))
     if upload and (strays := upload.account.strays):
         words = {**upload.options.words, **strays}
-        st.button("Keep those words as special codes", on_click=lambda: change(words=words))
+        controls.button(
+            "Keep those words as special codes", lambda: change(words=words), key=source.fingerprint
+        )
 
 
 def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
-    options, found, key = upload.options, upload.account.found, f"{slot}-{upload.identity}-{revision()}"
+    options, found, key = upload.options, upload.account.found, f"{slot}-{upload.identity}"
 
     def pick(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
         first = {None: f"Detected: {detected}" if detected and getattr(options, field) is None else "Detect"}
-        choice(
+        controls.choice(
             label,
             first | names,
             getattr(options, field),
@@ -97,14 +99,14 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
         )
 
     def number(label: str, field: str, detected: str, meaning: str) -> None:
-        shown = {"min_value": 0, "step": 1, "placeholder": detected, "help": meaning}
-        bound(
-            st.number_input,
+        controls.number(
             label,
             getattr(options, field),
             lambda value: change(**{field: value}),
             f"{field}-{key}",
-            **shown,
+            least=0,
+            placeholder=detected,
+            help=meaning,
         )
 
     left, middle, right = st.columns(3)
@@ -138,13 +140,8 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
 
     def columns(label: str, field: str) -> None:
         chosen = [name for name in getattr(options, field) if name in upload.columns]
-        bound(
-            st.multiselect,
-            label,
-            chosen,
-            lambda names: change(**{field: tuple(names)}),
-            f"{field}-{key}",
-            options=upload.columns,
+        controls.choices(
+            label, upload.columns, chosen, lambda names: change(**{field: names}), f"{field}-{key}"
         )
 
     if upload.columns:

@@ -1,6 +1,7 @@
 """Opening the project at the page's address, and saying whether it is safely kept."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 import streamlit as st
@@ -13,10 +14,11 @@ from woe_core.project.project import Project, file_stem
 from woe_core.project.settling import settled
 from woe_core.project.store import Card, StoreError
 from woe_core.project.workspace import Workspace
-from woe_core.ui import session
-from woe_core.ui.predictor_switch import look_at_predictor
+from woe_core.ui import controls, session
+from woe_core.ui.predictor_switch import look_at_predictor, predictor_in_address
+from woe_core.ui.state import Clash, state
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import download
+from woe_core.ui.widgets import download, show_message
 
 
 def open_project(card: Card) -> None:
@@ -29,30 +31,47 @@ def open_project(card: Card) -> None:
 
 
 def attach() -> None:
-    """Bring the session in line with its address and with the store."""
-    mine, library = session.card(), session.library()
-    if mine and not session.who().may_open(mine):
-        session.take_up(mine := None)
-    if not (wanted := st.query_params.get(session.ADDRESS) or (mine and mine.id)):
-        return
+    """Open the project at the page's address, unless it is open already."""
+    now, wanted = state(), st.query_params.get(session.ADDRESS)
+    if now.card and not session.who().may_open(now.card):
+        session.take_up(None)
+    # After a command has begun a new project, the browser names the old one until it is told.
+    is_new_address = wanted != now.address_seen
+    if wanted and not (now.card and (now.card.id == wanted or not is_new_address)):
+        _open_at(wanted, predictor_in_address())
+    now.address_seen = wanted
+
+
+def _open_at(address: str, predictor: str | None) -> None:
+    now = state()
     try:
-        found = library.card(wanted)
-        if mine and mine.id == wanted:
-            st.session_state["card"], st.session_state["deleted"] = found or mine, found is None
-            if st.query_params.get(session.ADDRESS) != wanted:
-                st.query_params[session.ADDRESS] = wanted
-            library.retry(wanted)
-            session.follow_other_tabs()
-        elif found and session.who().may_open(found):
+        found = session.library().card(address)
+        if found and session.who().may_open(found):
             open_project(found)
-        else:
-            session.take_up(None)
-            # The same words whether it is another user's or none at all.
-            session.tell("You have no project at this address. It may have been deleted.", kind="error")
+            now.predictor = predictor or now.predictor
+            return
+        # The same words whether it is another user's or none at all.
+        message = "You have no project at this address. It may have been deleted."
     except StoreError as error:
-        if not mine or mine.id != wanted:
-            session.take_up(None)
-            session.tell(f"The project cannot be read from the store: {error}.", kind="error")
+        message = f"The project cannot be read from the store: {error}."
+    session.take_up(None)
+    session.tell(message, kind="error")
+
+
+def follow_store() -> None:
+    """Bring the session in line with the store, and the address with the session."""
+    now, library = state(), session.library()
+    if card := now.card:
+        with now.inbox.changing, suppress(StoreError):
+            found = library.card(card.id)
+            if now.card is card:
+                now.card, now.is_deleted = found or card, found is None
+            library.retry(card.id)
+            session.follow_other_tabs()
+    if now.card is None:
+        st.query_params.pop(session.ADDRESS, None)
+    elif st.query_params.get(session.ADDRESS) != now.card.id:
+        st.query_params[session.ADDRESS] = now.card.id
 
 
 def for_export(work: Workspace) -> Callable[..., Project]:
@@ -71,23 +90,21 @@ def project_file_button(work: Workspace, key: str = "project-file") -> None:
 
 
 def notices(work: Workspace) -> None:
-    session.show_message("tabs")
+    show_message("tabs")
     with st.container(key="message-keeping"):
         if session.who().owner is None:
             st.warning(
                 ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
                 "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
             )
-        if clash := st.session_state.get("clash"):
+        if clash := state().clash:
             _clash_notice(clash)
         if (card := session.card()) is None:
             return
-        if st.session_state.get("deleted"):
+        if state().is_deleted:
             st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
-            st.button(
-                "Keep it as a new project",
-                on_click=session.begin,
-                args=(card.name, session.history(), work.shelf),
+            controls.button(
+                "Keep it as a new project", lambda: session.begin(card.name, session.history(), work.shelf)
             )
         elif trouble := session.library().trouble(card.id):
             with st.container(horizontal=True, vertical_alignment="center"):
@@ -98,23 +115,23 @@ def notices(work: Workspace) -> None:
                 project_file_button(work, "rescue")
 
 
-def _clash_notice(clash: session.Clash) -> None:
-    def insist() -> None:
-        session.insist(clash)
+def _clash_notice(clash: Clash) -> None:
+    def leave() -> None:
+        state().clash = None
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(
             "Another tab changed the same thing first, and the page shows its version. "
             f"Your change was not made: {plain(clash.what)}."
         )
-        st.button("Make my change anyway", on_click=insist)
-        st.button("Leave it", on_click=lambda: st.session_state.pop("clash", None))
+        controls.button("Make my change anyway", lambda: session.insist(clash), subject=clash.what)
+        controls.button("Leave it", leave)
 
 
 def saved_text() -> str:
     card, library = session.card(), session.library()
-    if card and (library.trouble(card.id) or st.session_state.get("deleted")):
-        return ":orange[Not saved]"
+    if card and (library.trouble(card.id) or state().is_deleted):
+        return "Not saved"
     return "Saved" if library.store else "Kept in memory"
 
 

@@ -9,26 +9,30 @@ import streamlit as st
 from woe_core.project.modelling import Modelling, choose_form, choose_slopes, choose_splits, run_selection
 from woe_core.project.project import Form, Project
 from woe_core.project.workspace import Workspace
-from woe_core.ui.bulk import run_with_progress
-from woe_core.ui.session import decide, revision
-from woe_core.ui.tables import dressed
-from woe_core.ui.widgets import bound, choice
+from woe_core.ui.bulk import decide_with_progress
+from woe_core.ui.controls import Editor, button, choice, edit_table, number
+from woe_core.ui.session import decide, set_within
 
 
-def _edited(work: Workspace, name: str, edit: dict[str, Any]) -> Project:
-    if "form" in edit:
-        return choose_form(work, name, edit["form"])
-    if "Unequal slopes" in edit:
-        return choose_slopes(work, name, "unequal" if edit["Unequal slopes"] else "equal")
-    if "WOE columns" in edit:
-        return choose_splits(work, name, tuple(sorted(int(split) - 1 for split in edit["WOE columns"] or ())))
+def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
+    if column == "form":
+        return choose_form(work, name, value)
+    if column == "Unequal slopes":
+        return choose_slopes(work, name, "unequal" if value else "equal")
+    if column == "WOE columns":
+        return choose_splits(work, name, tuple(sorted(int(split) - 1 for split in value)))
     plan = work.project.plan
-    forced = [other for other in plan.forced if other != name] + [name] * bool(edit.get("Forced"))
-    return replace(work.project, plan=replace(plan, forced=tuple(forced)))
+    forced = tuple(other for other in plan.forced if other != name)
+    return replace(work.project, plan=replace(plan, forced=(*forced, name) if value else forced))
+
+
+def _edit(names: list[str], column: str, value: Any) -> None:
+    (name,) = names
+    decide(f"Change the candidate {name}", lambda work: _edited(work, name, column, value))
 
 
 def candidates_table(modelling: Modelling) -> None:
-    work, key = modelling.work, f"candidates-{revision()}"
+    work = modelling.work
     names, transforms = (
         work.predictors,
         {curve.predictor: " and ".join(curve.formulas) for curve in modelling.curves},
@@ -50,84 +54,56 @@ def candidates_table(modelling: Modelling) -> None:
             "Transform": [transforms.get(name, "") for name in names],
         }
     )
-
-    def with_edits(now: Workspace) -> Project:
-        for row, edit in st.session_state[key]["edited_rows"].items():
-            for column, value in edit.items():
-                now = Workspace(_edited(now, names[row], {column: value}), now.shelf)
-        return now.project
-
-    def changed() -> None:
-        decide("Change the candidates", with_edits)
-
-    frame, dress = dressed(
-        table.drop(columns=["Unequal slopes", "WOE columns"] * work.target.is_binary), most_rows=60
-    )
-    meaning = "WOE and dummies need bins; a transform comes from the Transform page."
-    dress["column_config"]["form"] = st.column_config.SelectboxColumn(
-        "Form", options=get_args(Form), required=True, help=meaning
-    )
-    dress["column_config"]["Transform"] = st.column_config.TextColumn(width=340)
-    if not work.target.is_binary:
-        dress["column_config"]["WOE columns"] = st.column_config.MultiselectColumn(
-            options=[str(split + 1) for split in every],
-            help="For the form WOE. Leave one out where two are highly correlated.",
-        )
-    fixed = ["predictor", "bins", "iv", "Transform"]
-    st.data_editor(
-        frame,
-        key=key,
-        disabled=fixed,
-        on_change=changed,
-        alt="The candidates",
-        **dress,
-    )
+    editors = {
+        "form": Editor(
+            "choice", get_args(Form), "WOE and dummies need bins; a transform comes from the Transform page."
+        ),
+        "Forced": Editor("check"),
+        "Unequal slopes": Editor("check"),
+        "WOE columns": Editor(
+            "checks",
+            tuple(str(split + 1) for split in every),
+            "For the form WOE. Leave one out where two are highly correlated.",
+        ),
+    }
+    if work.target.is_binary:
+        table = table.drop(columns=["Unequal slopes", "WOE columns"])
+    edit_table("Candidates", table.set_index("predictor"), editors, _edit)
 
 
 def plan_row(modelling: Modelling) -> None:
     plan = modelling.project.plan
 
     def change(**fields: Any) -> None:
-        decide(
-            "Change the settings of the selection",
-            lambda work: replace(work.project, plan=replace(plan, **fields)),
-        )
+        set_within("Change the settings of the selection", "plan", **fields)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         directions = {"forward": "Forward", "backward": "Backward", "stepwise": "Stepwise"}
         choice("Direction", directions, plan.direction, lambda way: change(direction=way), "direction")
-        choice(
-            "Criterion",
-            {"aic": "AIC", "bic": "BIC"},
-            plan.criterion,
-            lambda name: change(criterion=name),
-            "penalty",
-        )
-        alpha = {"min_value": 0.001, "max_value": 0.999, "step": 0.01, "format": "%.3f"}
-        meaning = "The level at which a WOE column counts as no worse than its dummies."
-        bound(
-            st.number_input,
+        criteria = {"aic": "AIC", "bic": "BIC"}
+        choice("Criterion", criteria, plan.criterion, lambda name: change(criterion=name), "penalty")
+        number(
             "Alpha",
             plan.alpha,
             lambda value: change(alpha=value),
             "fsaa-alpha",
-            help=meaning,
-            **alpha,
+            least=0.001,
+            most=0.999,
+            step=0.01,
+            help="The level at which a WOE column counts as no worse than its dummies.",
         )
-        most = {"min_value": 1, "step": 1, "placeholder": "No limit"}
-        bound(
-            st.number_input,
+        number(
             "Most terms",
             plan.max_terms,
-            lambda n: change(max_terms=n),
+            lambda most: change(max_terms=most),
             "max-terms",
-            **most,
+            least=1,
+            placeholder="No limit",
         )
-        clicked = st.button(
+        button(
             "Run the selection",
-            type="secondary" if modelling.run else "primary",
-            icon=":material/play_arrow:",
+            lambda: decide_with_progress("Select the terms", run_selection),
+            primary=not modelling.run,
+            icon="play_arrow",
             disabled=not modelling.candidates,
         )
-    if clicked:
-        run_with_progress("Select the terms", run_selection)

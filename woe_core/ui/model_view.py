@@ -1,50 +1,44 @@
 """The Model page's results."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from woe_core.charts.glossary import EQUATIONS
-from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_figure
-from woe_core.errors import listed
+from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
+from woe_core.errors import WoeError, listed
 from woe_core.models.fitting import design_of, slope_tests_of
+from woe_core.models.fsaa import Record
 from woe_core.models.model import Model
 from woe_core.models.validation import overlap
 from woe_core.project.modelling import Modelling, stop_at
-from woe_core.project.project import ModelRun
-from woe_core.ui.session import decide, revision
+from woe_core.project.project import ModelRun, Project
+from woe_core.project.workspace import Workspace
+from woe_core.ui.component import control_id, mount
+from woe_core.ui.session import decide
 from woe_core.ui.shell import link
 from woe_core.ui.tables import show_table, transposed
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import bound, clickable, look_at
+from woe_core.ui.widgets import look_at
 
 
-def _stop(step: int) -> None:
-    decide(f"Stop the selection at step {step}", lambda work: stop_at(work, step))
+def _stop(record: Record, step: int) -> None:
+    def change(work: Workspace) -> Project:
+        if work.project.run is None or work.project.run.record != record:
+            raise WoeError("Another selection had taken its place. Choose the step again.")
+        return stop_at(work, step)
+
+    decide(f"Stop the selection at step {step}", change)
 
 
 def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
     record, chosen = run.record, [effect.name for effect in run.model.effects]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**Stopped at step {run.stop} of {record.last_step}.** Click a step to stop there.")
-            steps = {"options": range(record.last_step + 1), "label_visibility": "collapsed", "width": 110}
-            bound(
-                st.selectbox,
-                "Stop at step",
-                run.stop,
-                _stop,
-                f"stop-{revision()}",
-                format_func="Step {}".format,
-                **steps,
-            )
-        about = "The criterion after each step. Click a step to stop there."
-        clickable(
-            selection_figure(record, run.stop),
-            about,
-            f"steps-{revision()}",
-            lambda point: _stop(round(point["x"])),
-        )
+        data = selection_data(record)
+        control = control_id(partial(_stop, record), "stop", str(data))
+        mount("steps", "steps", data | {"control": control, "value": run.stop})
     with beside, st.spinner("Comparing"):
         rival = [effect for name in run.unadjusted for effect in record.effects if effect.name == name]
         table = modelling.side_by_side({"This model": run.model.effects, "Charging 1 d.f.": rival})

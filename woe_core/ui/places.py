@@ -1,17 +1,17 @@
 """Opening a table that stays where it is, and saying which of its rows a model uses."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import streamlit as st
 
-from woe_core.errors import WoeError
 from woe_core.project.project import Location
 from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.arrival import take_source
+from woe_core.ui.controls import number
+from woe_core.ui.keeping import attempt
+from woe_core.ui.state import state
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import bound
 
 
 def place_form(work: Workspace) -> None:
@@ -31,29 +31,37 @@ def place_form(work: Workspace) -> None:
                 label = "Parquet or CSV: a file, folder or glob" + (
                     "" if reach.anywhere else " in the server's data folder"
                 )
-                where = st.text_input(label, known("files"), placeholder="loans/*.parquet").strip()
-                if st.form_submit_button("Open the files") and where:
-                    whole = ((reach.folder or Path()) / Path(where).expanduser()).absolute()
-                    _open(Location("files", str(whole) if reach.anywhere else where))
+                st.text_input(label, known("files"), key="where-files", placeholder="loans/*.parquet")
+                st.form_submit_button("Open the files", on_click=_open_files)
         if with_spark:
             with st.form("spark", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
                 hint = "As the settings say" if reach.spark_address else "sc://host:15002"
-                address = st.text_input("Spark Connect address", placeholder=hint) if reach.anywhere else ""
-                name = st.text_input("Spark table", known("spark"), placeholder="risk.loans").strip()
-                if st.form_submit_button("Open the table") and name:
-                    if address.strip():
-                        st.session_state["spark-address"] = address.strip()
-                    _open(Location("spark", name))
+                if reach.anywhere:
+                    st.text_input("Spark Connect address", key="spark-address", placeholder=hint)
+                st.text_input("Spark table", known("spark"), key="where-spark", placeholder="risk.loans")
+                st.form_submit_button("Open the table", on_click=_open_spark)
         st.caption("Bins count every row. Only counts and a sample for the models come into memory.")
 
 
+def _open_files() -> None:
+    reach = session.reach()
+    if where := st.session_state["where-files"].strip():
+        whole = ((reach.folder or Path()) / Path(where).expanduser()).absolute()
+        _open(Location("files", str(whole) if reach.anywhere else where))
+
+
+def _open_spark() -> None:
+    if address := st.session_state.get("spark-address", "").strip():
+        state().spark_address = address
+    if name := st.session_state["where-spark"].strip():
+        _open(Location("spark", name))
+
+
 def _open(location: Location) -> None:
-    try:
-        with st.spinner("Reading the table", show_time=True):
-            take_source(session.workspace().shelf.open(location), f"Open {location.where}")
-    except WoeError as error:
-        session.tell(str(error), kind="error")
-    st.rerun()
+    what = f"Open {location.where}"
+    state().inbox.submit(
+        what, lambda: attempt(lambda: take_source(session.workspace().shelf.open(location), what))
+    )
 
 
 def sample_notice(work: Workspace) -> None:
@@ -61,14 +69,19 @@ def sample_notice(work: Workspace) -> None:
     if not work.source.location:
         return
 
-    def number(label: str, field: str, **options: int) -> None:
-        def change(value: int) -> None:
-            session.set_fields("Change the models' sample", sampling=replace(sampling, **{field: value}))
-
-        bound(st.number_input, label, getattr(sampling, field), change, f"sampling-{field}", **options)
+    def change(**fields: int) -> None:
+        session.set_within("Change the models' sample", "sampling", **fields)
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.info(f":small[{plain(work.training.sample_note or 'Transforms and models use all rows.')}]")
         with st.popover("Sample"):
-            number("Rows", "size", min_value=1000, max_value=5_000_000, step=50_000)
-            number("Seed", "seed", min_value=0)
+            number(
+                "Rows",
+                sampling.size,
+                lambda size: change(size=size),
+                "size",
+                least=1000,
+                most=5_000_000,
+                step=50_000,
+            )
+            number("Seed", sampling.seed, lambda seed: change(seed=seed), "sampling-seed", least=0)

@@ -1,34 +1,62 @@
-"""Which predictor is looked at. It is the same on every page."""
+"""Which predictor is looked at. It is the same on every page, and is in the address."""
+
+from typing import Any
 
 import streamlit as st
 
-from woe_core.ui.widgets import bound
+from woe_core.charts.glossary import FIGURES
+from woe_core.project.workspace import Workspace
+from woe_core.ui.component import control_id, mount
+from woe_core.ui.state import state
 
 
-def look_at_predictor(name: str) -> None:
-    st.session_state["predictor"] = name
+def look_at_predictor(name: str, page: str | None = None) -> None:
+    """Turn to a predictor.
+
+    Args:
+        name: the predictor.
+        page: one to go to, if any.
+    """
+    now = state()
+    now.predictor = name
+    now.next_page = page
 
 
 def present_predictor(names: list[str]) -> str:
-    if st.session_state.get("predictor") not in names:
-        look_at_predictor(names[0])
-    return str(st.session_state["predictor"])
+    """The predictor to show.
+
+    Args:
+        names: those that the page can show.
+    """
+    wanted = state().predictor
+    return wanted if wanted in names else names[0]
 
 
-def predictor_switch(names: list[str], name: str) -> None:
-    place = names.index(name)
+def predictor_in_address() -> str | None:
+    """The browser keeps the address up to date. It is read only when a project is opened, as it lags behind."""
+    return st.query_params.get("predictor")
 
-    def step(label: str, icon: str, to: int) -> None:
-        other = names[to % len(names)]
-        st.button(
-            label,
-            icon=f":material/{icon}:",
-            on_click=look_at_predictor,
-            args=(other,),
-            disabled=not 0 <= to < len(names),
-        )
 
-    step("Previous", "chevron_left", place - 1)
-    shown = {"options": names, "label_visibility": "collapsed", "width": 260}
-    bound(st.selectbox, "Predictor", name, look_at_predictor, "predictor-box", **shown)
-    step("Next", "chevron_right", place + 1)
+def switch_data(work: Workspace, names: list[str], name: str) -> dict[str, Any]:
+    """What the list of predictors shows. The IV of one without bins is that of its fine classes.
+
+    Args:
+        work: the project.
+        names: the predictors on offer.
+        name: the present one.
+    """
+    ivs = work.screening()["iv"].to_dict() | {own: binning.iv for own, binning in work.binnings.items()}
+    predictors = [
+        {"name": own, "iv": FIGURES["iv"].text(ivs.get(own, float("nan"))), "status": work.status(own)}
+        for own in names
+    ]
+    return {"predictors": predictors, "predictor": name, "open": control_id(look_at_predictor, "open")}
+
+
+def predictor_switch(work: Workspace, names: list[str], name: str) -> None:
+    """Previous, Next and the list.
+
+    Args:
+        work, names, name: as for `switch_data`.
+    """
+    mount("switch", "switch", switch_data(work, names, name), width="content")

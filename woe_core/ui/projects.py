@@ -19,8 +19,9 @@ from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.keeping import attempt, open_project
 from woe_core.ui.shell import go_to
+from woe_core.ui.state import state
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import download
+from woe_core.ui.widgets import download, file_uploader
 
 _SHOWN_AT_FIRST = 6
 
@@ -39,9 +40,9 @@ def sample_card(sample: Sample) -> None:
         download("CSV", lambda: frame_csv(sample.load()), name, key=name, type="tertiary")
 
 
-def _go_on() -> None:
+def _page_to_go_on() -> str:
     work = session.workspace()
-    go_to("Collapse" if work.project.target and work.has_rows else "Upload")
+    return "Collapse" if work.project.target and work.has_rows else "Upload"
 
 
 def project_file_loader() -> None:
@@ -55,12 +56,9 @@ def project_file_loader() -> None:
         decisions = replace(project, name="", trail=(), results=results)
         history = History(earlier=project.trail).do(f"Load {file.name}", decisions, session.who().name)
         session.begin(project.name or file.name, history, shelf)
+        state().next_page = _page_to_go_on()
 
-    if file := st.file_uploader("A project file (.woe.json)", key=f"project-{session.revision()}"):
-        if attempt(load, file):
-            _go_on()
-        session.show(session.history())
-        st.rerun()
+    file_uploader("A project file (.woe.json)", "project", lambda file: attempt(load, file))
 
 
 def project_list() -> None:
@@ -91,7 +89,7 @@ def _row(card: Card, is_open: bool) -> None:
     )
     if st.button("Continue", key=f"continue-{card.id}", type="primary" if is_open else "secondary"):
         if is_open or attempt(open_project, card):
-            _go_on()
+            go_to(_page_to_go_on())
         st.rerun()
     with st.popover("Rename", key=f"renaming-{card.id}-{card.name}"):
         key = f"name-{card.id}"

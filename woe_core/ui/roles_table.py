@@ -2,23 +2,28 @@
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, get_args
+from functools import partial
+from typing import Any, cast, get_args
 
 import pandas as pd
 import streamlit as st
 
 from woe_core.binning.screening import likely_leaks
+from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind
 from woe_core.data.values import levels_of
-from woe_core.errors import listed
+from woe_core.errors import check_option, counted, listed
 from woe_core.project.project import Project
+from woe_core.project.rows import MOST_LEVELS_TO_ORDER
 from woe_core.project.workspace import Workspace
-from woe_core.ui.session import decide, decision_button, revision, show_message
+from woe_core.ui.controls import Editor, decision_button, edit_table
+from woe_core.ui.session import decide
 from woe_core.ui.text import plain, shortened
 
-_MOST_LEVELS_TO_ORDER = 200
+_MOST_TO_NAME = 4
+_MOST_LINES = 5
 
 
 def _joined(levels: Sequence[str]) -> str:
@@ -32,31 +37,50 @@ def _parted(text: str | None, what: str) -> tuple[str, ...]:
     return levels_of([level for line in lines for level in line if level.strip()], what)
 
 
-def _edited(work: Workspace, name: str, edit: dict[str, Any]) -> Role:
+def _ordered(role: Role, found: LevelOrder) -> Role:
+    special = tuple(dict.fromkeys((*role.special, *found.apart)))
+    return replace(role, kind="ordered", order=found.order, special=special, reason="")
+
+
+def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
     role = work.roles[name]
-    if "Special codes" in edit:
-        role = replace(role, special=_parted(edit["Special codes"], f"The special codes of {name!r}"))
-    if "Order" in edit:
-        return replace(
-            role, kind="ordered", order=_parted(edit["Order"], f"The order of {name!r}"), reason=""
-        )
-    if (kind := edit.get("Role", role.kind)) == role.kind:
+    if column == "Special codes":
+        return replace(role, special=_parted(text, f"The special codes of {name!r}"))
+    if column == "Order":
+        return replace(role, kind="ordered", order=_parted(text, f"The order of {name!r}"), reason="")
+    check_option("The role", text, RoleKind)
+    if text == role.kind:
         return role
-    levels = work.whole.levels(name) if kind == "ordered" else ()
-    order = (
-        tuple(level for level in levels if level not in role.special)
-        if len(levels) <= _MOST_LEVELS_TO_ORDER
-        else ()
-    )
-    return replace(role, kind=kind, order=order, reason="your choice" if kind == "ignored" else "")
+    if text != "ordered":
+        return replace(
+            role, kind=cast(RoleKind, text), order=(), reason="your choice" if text == "ignored" else ""
+        )
+    levels = tuple(level for level in work.whole.levels(name) if level not in role.special)
+    if len(levels) > MOST_LEVELS_TO_ORDER:
+        return _ordered(role, LevelOrder((), ()))
+    return _ordered(role, suggest_order(levels) or LevelOrder(levels, ()))
+
+
+def _edit(names: list[str], column: str, text: str) -> None:
+    def with_roles(work: Workspace) -> Project:
+        roles = {name: _edited(work, name, column, text) for name in names if name in work.roles}
+        return work.project.with_roles(
+            {name: role for name, role in roles.items() if role != work.roles[name]}
+        )
+
+    decide(f"Change the {column.lower()} of {_columns(names)}", with_roles)
+
+
+def _columns(names: Collection[str]) -> str:
+    return ", ".join(names) if len(names) <= _MOST_TO_NAME else counted(len(names), "column")
 
 
 def _summary(series: "pd.Series[Any]") -> tuple[float, str]:
-    """The percentage missing, and a few values."""
+    """The share missing, and a few values."""
     values = dict.fromkeys(
         f"{value:.6g}" if isinstance(value, float) else str(value) for value in series.dropna().head(200)
     )
-    return 100 * series.isna().mean(), shortened(", ".join(list(values)[:5]), 50)
+    return float(series.isna().mean()), shortened(", ".join(list(values)[:5]), 50)
 
 
 def roles_table(work: Workspace) -> None:
@@ -64,72 +88,84 @@ def roles_table(work: Workspace) -> None:
         summary = work.of_table(
             ("summary", name), lambda: _summary(work.frame[name]) if name in work.frame else (0.0, "")
         )
-        return name, role.kind, _joined(role.special), _joined(role.order), *summary, role.reason
+        return role.kind, _joined(role.special), _joined(role.order), *summary, role.reason
 
-    names, key = list(work.roles), f"roles-{revision()}"
-    rows = [row(name, role) for name, role in work.roles.items()]
+    table = pd.DataFrame(
+        [row(name, role) for name, role in work.roles.items()],
+        pd.Index(list(work.roles), name="Column"),
+        ["Role", "Special codes", "Order", "missing_share", "Values", "Set aside because"],
+    )
+    editors = {
+        "Role": Editor("choice", get_args(RoleKind), bulk=True),
+        "Special codes": Editor(
+            "text", help="Values that are no ordinary ones, parted by commas.", bulk=True
+        ),
+        "Order": Editor("text", help="An ordered column's levels, lowest first, parted by commas."),
+    }
+    edit_table("Columns", table, editors, _edit)
 
-    def with_edits(now: Workspace) -> Project:
-        edits = st.session_state[key]["edited_rows"]
-        return now.project.with_roles(
-            {names[row]: _edited(now, names[row], edit) for row, edit in edits.items()}
+
+def _hint(
+    lines: list[str], action: str, changes: Mapping[str, Callable[[Role], Role]], kind: str = "warning"
+) -> None:
+    """One message for all the columns that have the same trouble, with one remedy."""
+
+    def with_roles(work: Workspace) -> Project:
+        roles = work.roles
+        return work.project.with_roles(
+            {name: changes[name](roles[name]) for name in changes if name in roles}
         )
 
-    def changed() -> None:
-        edited = ", ".join(names[row] for row in st.session_state[key]["edited_rows"])
-        decide(f"Change the role of {edited}", with_edits, "roles")
+    more = [f"And {len(lines) - _MOST_LINES} more like these."] if len(lines) > _MOST_LINES else []
+    with st.container(horizontal=True, vertical_alignment="center"):
+        getattr(st, kind)("  \n".join(map(plain, [*lines[:_MOST_LINES], *more])))
+        if changes:
+            decision_button(action, f"{action}: {_columns(changes)}", with_roles, tuple(changes))
 
-    show_message("roles")
-    st.data_editor(
-        pd.DataFrame(
-            rows,
-            columns=["Column", "Role", "Special codes", "Order", "Missing", "Values", "Set aside because"],
-        ),
-        key=key,
-        on_change=changed,
-        hide_index=True,
-        height="content" if len(rows) <= 60 else 900,
-        row_height=30,
-        disabled=["Column", "Missing", "Values", "Set aside because"],
-        column_config={
-            "Role": st.column_config.SelectboxColumn(options=get_args(RoleKind), required=True),
-            "Special codes": st.column_config.TextColumn(
-                help="Values that are no ordinary ones, parted by commas."
-            ),
-            "Order": st.column_config.TextColumn(
-                help="An ordered column's levels, lowest first, parted by commas.", width=150
-            ),
-            "Missing": st.column_config.NumberColumn(format="%.1f%%"),
-        },
-        alt="The role and special codes of each column",
+
+def _with_codes(role: Role, codes: list[str]) -> Role:
+    return replace(role, special=tuple(dict.fromkeys((*role.special, *codes))))
+
+
+def _special_codes_hint(found: dict[str, list[str]]) -> None:
+    by_codes: dict[tuple[str, ...], list[str]] = {}
+    for name, codes in found.items():
+        by_codes.setdefault(tuple(codes), []).append(name)
+    lines = [
+        f"In {listed(names, _MOST_TO_NAME)}, {listed(codes)} "
+        + (
+            "stands apart from the other values, like a special code."
+            if len(codes) == 1
+            else "stand apart from the other values, like special codes."
+        )
+        for codes, names in by_codes.items()
+    ]
+    _hint(
+        lines, "Treat as special", {name: partial(_with_codes, codes=codes) for name, codes in found.items()}
     )
 
 
-def _hint(message: str, action: str, name: str, role: Role) -> None:
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(message))
-        decision_button(
-            action,
-            f"{action}: {name}",
-            lambda work: work.project.with_roles({name: role}),
-            key=f"{action}-{name}",
-        )
+def _order_hint(found: dict[str, LevelOrder]) -> None:
+    lines = []
+    for name, (order, apart) in found.items():
+        shown = order if len(order) <= 2 * _MOST_TO_NAME else (*order[:_MOST_TO_NAME], "…", order[-1])
+        special = f" {listed(apart)} would be special." if apart else ""
+        lines.append(f"{name!r} seems to have an order: {', '.join(shown)}.{special}")
+    action = "Use this order" if len(found) == 1 else "Use these orders"
+    _hint(lines, action, {name: partial(_ordered, found=order) for name, order in found.items()}, "info")
 
 
 def hints(work: Workspace) -> None:
-    for name, codes in work.undeclared_special_codes().items():
-        role = replace(work.roles[name], special=(*work.roles[name].special, *codes))
+    if codes := work.undeclared_special_codes():
+        _special_codes_hint(codes)
+    if orders := work.suggested_orders():
+        _order_hint(orders)
+    if notes := work.of_rows("spellings", work.whole.spelling_notes):
+        apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}
+        _hint(list(notes.values()), "Keep them apart", apart)
+    if leaks := likely_leaks(work.screening()) if work.training.predictors else []:
+        ignored = Role("ignored", reason="all but equals the target")
+        lines = [f"{name!r} all but equals the target. Was it recorded after the outcome?" for name in leaks]
         _hint(
-            f"In {name!r}, {listed(codes)} stands apart from the other values, like a special code.",
-            "Treat as special",
-            name,
-            role,
+            lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, lambda _: ignored)
         )
-    for name, note in work.of_rows("spellings", work.whole.spelling_notes).items():
-        if name in work.roles:
-            _hint(note, "Keep them apart", name, replace(work.roles[name], exact=True))
-        else:
-            st.warning(plain(note))
-    for name in likely_leaks(work.screening()) if work.training.predictors else ():
-        message = f"{name!r} all but equals the target. Was it recorded after the outcome?"
-        _hint(message, "Ignore it", name, Role("ignored", reason="all but equals the target"))

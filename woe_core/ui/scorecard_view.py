@@ -1,7 +1,6 @@
 """The Scorecard page's sections."""
 
 import math
-from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -20,41 +19,41 @@ from woe_core.models.model import Model
 from woe_core.models.score_analysis import Scores, scores_of, without_outcomes
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.workspace import Workspace
+from woe_core.ui.controls import choice, number
 from woe_core.ui.intake import file_intake
-from woe_core.ui.session import decide
+from woe_core.ui.session import set_within
 from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import bound, choice, download, look_at
+from woe_core.ui.widgets import download, look_at
 
 
 def _scale(what: str = "Change the scaling", **fields: Any) -> None:
-    decide(what, lambda work: replace(work.project, scaling=replace(work.project.scaling, **fields)))
+    set_within(what, "scaling", **fields)
 
 
 def scaling_row(work: Workspace) -> None:
     scaling = work.project.scaling
 
-    def number(label: str, field: str, **options: Any) -> None:
+    def scale_by(label: str, field: str, least: float, step: float, **look: Any) -> None:
         def change(value: float) -> None:
             # A cut-off on the old scale would mean something else on the new one.
             _scale("Change the scaling", cut_off=None, **{field: value})
 
-        bound(
-            st.number_input,
+        number(
             label,
-            float(getattr(scaling, field)),
+            getattr(scaling, field),
             change,
             f"scaling-{field}",
-            format="%g",
-            **options,
+            least=least,
+            most=1e6,
+            step=step,
+            **look,
         )
 
     with st.container(horizontal=True):
-        number("Points", "points", step=50.0, min_value=-1e6, max_value=1e6)
-        number(
-            "At odds of", "odds", min_value=0.001, max_value=1e6, step=5.0, help="Non-events to each event."
-        )
-        number("Points to double the odds", "pdo", min_value=0.001, max_value=1e6, step=5.0)
+        scale_by("Points", "points", -1e6, 50.0)
+        scale_by("At odds of", "odds", 0.001, 5.0, help="Non-events to each event.")
+        scale_by("Points to double the odds", "pdo", 0.001, 5.0)
         roundings = {0: "Whole points", 1: "One decimal", 2: "Two decimals", None: "None"}
         choice(
             "Rounding", roundings, scaling.decimals, lambda decimals: _scale(decimals=decimals), "rounding"
@@ -80,19 +79,15 @@ def cut_off_explorer(work: Workspace, scorecard: Scorecard) -> None:
     cut_off = training.quantile(0.2) if cut_off is None else cut_off
     step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))
     cut_off = round(round(cut_off / step) * step, 9)
-    span = {
-        "min_value": min(float(edges[0]), cut_off),
-        "max_value": max(float(edges[-1]), cut_off),
-        "step": step,
-    }
-    bound(
-        st.slider,
+    number(
         "Cut-off: accept from this score",
         cut_off,
         lambda at: _scale(f"Set the cut-off to {at:g}", cut_off=at),
         "cut-off",
-        format="%g",
-        **span,
+        least=round(math.floor(min(edges[0], cut_off) / step) * step, 9),
+        most=max(float(edges[-1]), cut_off),
+        step=step,
+        slider=True,
     )
     left, right = st.columns(2, gap="medium")
     with left:
@@ -129,14 +124,14 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
     file = file_intake("scoring", "A file to score")
     if scorecard:
         with st.container(horizontal=True):
-            count = {"min_value": 0, "max_value": 10, "width": 160}
-            bound(
-                st.number_input,
+            number(
                 "Reason codes",
                 scaling.reasons,
-                lambda n: _scale("Change the reason codes", reasons=n),
+                lambda count: _scale("Change the reason codes", reasons=count),
                 "reasons",
-                **count,
+                least=0,
+                most=10,
+                width=160,
             )
             benchmarks = {"best": "Each term's best points", "average": "Each term's average points"}
             choice(

@@ -8,12 +8,12 @@ import altair as alt
 import streamlit as st
 
 from woe_core.errors import WoeError, counted
-from woe_core.project.history import History
 from woe_core.project.modelling import Modelling
 from woe_core.project.workspace import Workspace
-from woe_core.ui import access, keeping, session
+from woe_core.ui import access, keeping, saving, session
+from woe_core.ui.state import state
 from woe_core.ui.text import plain, shortened
-from woe_core.ui.widgets import progress_bar, while_counting
+from woe_core.ui.widgets import progress_bar, show_message, while_counting
 
 Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
 
@@ -31,7 +31,8 @@ PAGES = {
     "History": ("pages/history.py", "history"),
 }
 _STYLE = """<style>
-[data-testid=stMainBlockContainer] {padding-left: 2.2rem; padding-right: 2.2rem}
+[data-testid=stMainBlockContainer] {padding: 2.9rem 1.6rem 3rem}
+[data-testid=stLayoutWrapper]:has(> .st-key-woe-unseen) {position: absolute}
 :not(pre) > code {font: inherit !important; color: inherit !important; background: none !important;
   padding: 0 !important; white-space: inherit !important}
 [data-testid=stLayoutWrapper]:has(> [class*=st-key-message-]:empty) {display: none}
@@ -62,19 +63,26 @@ def shell(title: str, needs: Needs = "nothing") -> Iterator[Workspace]:
     """Every page runs inside this. A refusal on the page becomes a message."""
     st.set_page_config(f"{title} · WOE Workbench", page_icon="📊", layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
-    if access.visitor() is None:
+    now = state()
+    now.visitor = access.visitor()
+    if now.visitor is None:
         access.ask_to_sign_in()
         st.stop()
     try:
         keeping.attach()
+        saving.take_commands()
+        keeping.follow_store()
     except WoeError as error:
         st.error(plain(error))
         st.stop()
+    if page := now.next_page:
+        now.next_page = None
+        go_to(page)
     work = session.workspace()
     with st.sidebar:
         _navigation()
     keeping.notices(work)
-    session.show_message("top")
+    show_message("top")
     try:
         with (
             st.sidebar,
@@ -138,24 +146,7 @@ def _navigation() -> None:
     with st.container(gap="xxsmall"):
         for page in PAGES:
             link(page)
-    history = session.history()
-    with st.container(horizontal=True):
-        for label, move, possible in (
-            ("Undo", History.undo, history.can_undo),
-            ("Redo", History.redo, bool(history.undone)),
-        ):
-            st.button(
-                label,
-                icon=f":material/{label.lower()}:",
-                on_click=session.step,
-                args=(move,),
-                disabled=not possible,
-                width="stretch",
-            )
-    if history.entries:
-        last = history.entries[-1].event
-        verb = {"do": "Last", "undo": "Undone", "redo": "Redone"}[last.action]
-        st.caption(f"{keeping.saved_text()}. {verb}: {plain(shortened(last.what, 90))}")
+    saving.undo_panel()
 
 
 def _account() -> None:

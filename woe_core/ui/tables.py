@@ -11,8 +11,8 @@ from woe_core.charts.glossary import figure, figure_of
 _ROW_HEIGHT = 30
 
 
-def dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The frame to show, and the options of `st.dataframe` or `st.data_editor` for it."""
+def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The frame to show, and the options of `st.dataframe` for it."""
     frame, config = frame.reset_index(drop=frame.index.names == [None]), {}
     for column in frame.columns:
         label, style, meaning = found = figure_of(frame[column])
@@ -38,7 +38,7 @@ def dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dic
 
 
 def show_table(frame: pd.DataFrame, about: str, most_rows: int = 16, **options: Any) -> Any:
-    frame, dress = dressed(frame, most_rows)
+    frame, dress = _dressed(frame, most_rows)
     return st.dataframe(frame, alt=about, **dress, **options)
 
 

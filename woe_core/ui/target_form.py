@@ -1,7 +1,7 @@
 """The Upload page's choice of target, weight and holdout."""
 
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 import streamlit as st
@@ -9,16 +9,16 @@ import streamlit as st
 from woe_core.data.dates import as_dates
 from woe_core.data.target import Target
 from woe_core.data.values import holds_numbers
-from woe_core.errors import counted
+from woe_core.errors import WoeError, counted
 from woe_core.files.reading import as_trained, read
 from woe_core.project.opening import guess_target
 from woe_core.project.project import Holdout, Project
 from woe_core.project.workspace import Workspace
 from woe_core.ui.arrival import keep_rows
+from woe_core.ui.controls import button, choice, choices, day, number, ordering
 from woe_core.ui.intake import Upload, file_intake
-from woe_core.ui.session import decide, revision, set_fields, show_message
+from woe_core.ui.session import decide, set_fields, set_within, workspace
 from woe_core.ui.text import plain, shortened
-from woe_core.ui.widgets import bound, choice
 
 _KINDS = {"ordinal": "Ordinal: the levels have an order", "nominal": "Nominal: no order"}
 _WAYS = {
@@ -31,6 +31,10 @@ _WAYS = {
 _MOST_MARKER_LEVELS = 1000
 
 
+def _as_is(names: Iterable[str]) -> dict[str, str]:
+    return {name: name for name in names}
+
+
 def target_form(work: Workspace) -> None:
     project, columns = work.project, list(work.frame.columns)
     first, second, third = st.columns(3)
@@ -41,15 +45,8 @@ def target_form(work: Workspace) -> None:
         )
 
     with first:
-        shown = {"options": columns, "placeholder": "Choose the column to predict"}
-        bound(
-            st.selectbox,
-            "Target",
-            project.target and project.target.name,
-            choose,
-            "target",
-            **shown,
-        )
+        name = project.target and project.target.name
+        choice("Target", _as_is(columns), name, choose, "target", placeholder="Choose the column to predict")
     if (target := project.target) is None:
         return
     with second:
@@ -58,10 +55,10 @@ def target_form(work: Workspace) -> None:
         numeric = [name for name in columns if holds_numbers(work.frame[name]) and name != target.name]
         choice(
             "Weight",
-            {None: "None: each row counts once"} | {name: name for name in numeric},
+            {None: "None: each row counts once"} | _as_is(numeric),
             project.weight,
             lambda name: set_fields(f"Weight by {name or 'nothing'}", weight=name),
-            f"weight-{revision()}",
+            "weight",
             help="A frequency: a weight of 3 counts as three such rows.",
         )
     data = work.whole
@@ -76,57 +73,52 @@ def target_form(work: Workspace) -> None:
 
 def _levels_form(target: Target) -> None:
     def change(what: str, **fields: Any) -> None:
-        set_fields(what, target=replace(target, **fields))
+        present = workspace().target
+        if (present.name, set(present.levels)) != (target.name, set(target.levels)):
+            raise WoeError("The target changed before this arrived. Choose again.")
+        set_within(what, "target", **fields)
 
-    def to_place(level: str, place: int) -> tuple[str, ...]:
-        others = [other for other in target.levels if other != level]
-        return (*others[:place], level, *others[place:])
+    def put(what: str, level: str, place: int) -> None:
+        others = [other for other in workspace().target.levels if other != level]
+        change(what, levels=(*others[:place], level, *others[place:]))
 
-    levels, key = sorted(target.levels), f"{revision()}-{target.name}"
+    levels = _as_is(sorted(target.levels))
     if target.is_binary:
-        meaning = "WOE is positive where this level is more frequent than average."
-        bound(
-            st.selectbox,
+        choice(
             "Event",
+            levels,
             target.event,
-            lambda level: change(f"Make {level} the event", levels=to_place(level, 0)),
-            f"event-{key}",
-            options=levels,
-            help=meaning,
+            lambda level: put(f"Make {level} the event", level, 0),
+            f"event-{target.name}",
+            help="WOE is positive where this level is more frequent than average.",
         )
         return
-    choice("Kind", _KINDS, target.kind, lambda kind: change(f"Make the target {kind}", kind=kind), "kind")
-    if target.kind == "nominal":
-        bound(
-            st.selectbox,
-            "Base level",
-            target.levels[-1],
-            lambda level: change(f"Make {level} the base", levels=to_place(level, len(levels))),
-            f"base-{key}",
-            options=levels,
-        )
-        return
-    order = st.multiselect(
-        "Levels, lowest first",
-        levels,
-        target.levels,
-        key=f"order-{key}",
-        wrap=True,
-        help="Clear them, and choose each in turn.",
+    choice(
+        "Kind",
+        _KINDS,
+        target.kind,
+        lambda kind: change(f"Make the target {kind}", kind=kind),
+        f"kind-{target.name}",
     )
-    if len(order) < len(levels):
-        st.caption("The earlier order holds until every level is listed.")
-    elif tuple(order) != target.levels:
-        change("Reorder the target's levels", levels=tuple(order))
-        st.rerun()
+    if target.kind == "nominal":
+        choice(
+            "Base level",
+            levels,
+            target.levels[-1],
+            lambda level: put(f"Make {level} the base", level, len(levels)),
+            f"base-{target.name}",
+        )
+    else:
+        ordering(
+            "Levels, lowest first",
+            target.levels,
+            lambda order: change("Reorder the target's levels", levels=order),
+            f"order-{target.name}",
+        )
 
 
 def _hold(**fields: Any) -> None:
-    decide(
-        "Change the holdout",
-        lambda work: replace(work.project, holdout=replace(work.project.holdout, **fields)),
-        "holdout",
-    )
+    set_within("Change the holdout", "holdout", **fields)
 
 
 def holdout_form(work: Workspace) -> None:
@@ -141,59 +133,48 @@ def holdout_form(work: Workspace) -> None:
             "holdout",
             help="Bins are learnt on the other rows only.",
         )
-        dates = {None: "None"} | {name: name for name in work.date_columns}
+        dates = {None: "None"} | _as_is(work.date_columns)
         if len(dates) > 1:
             choice(
                 "Date column",
                 dates,
                 project.date_column,
                 lambda name: set_fields("Change the date column", date_column=name),
-                f"date-{revision()}",
+                "date",
                 help="For stability by period.",
             )
     if holdout.way == "random":
         with second:
-            bound(
-                st.number_input,
-                "Share (%)",
-                round(holdout.share * 100),
-                lambda p: _hold(share=p / 100),
-                "share",
-                min_value=1,
-                max_value=90,
-                step=5,
+            percent = round(holdout.share * 100)
+            number(
+                "Share (%)", percent, lambda own: _hold(share=own / 100), "share", least=1, most=90, step=5
             )
         with third:
-            bound(st.number_input, "Seed", holdout.seed, lambda seed: _hold(seed=seed), "seed", min_value=0)
+            number("Seed", holdout.seed, lambda seed: _hold(seed=seed), "seed", least=0)
     elif holdout.way == "column":
         with second:
-            bound(
-                st.selectbox,
+            choice(
                 "Column",
+                _as_is(work.roles),
                 holdout.column,
                 lambda name: _hold(column=name, values=()),
                 "marker",
-                options=list(work.roles),
             )
         if column := holdout.column:
             with third:
-                levels = work.of_rows(("levels", column), lambda: work.whole.levels(column))[
-                    :_MOST_MARKER_LEVELS
-                ]
-                bound(
-                    st.multiselect,
+                levels = work.of_rows(("levels", column), lambda: work.whole.levels(column))
+                choices(
                     "Values held out",
-                    list(holdout.values),
-                    lambda values: _hold(values=tuple(values)),
-                    "marks",
-                    options=levels,
+                    levels[:_MOST_MARKER_LEVELS],
+                    holdout.values,
+                    lambda values: _hold(column=column, values=values),
+                    f"marks-{column}",
                 )
     elif holdout.way == "date":
         with second:
             _date_form(work)
     elif holdout.way == "file":
         file_intake("holdout", "The holdout's file", _take_file, holdout.source)
-    show_message("holdout")
     if work.holdout:
         source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
         blank = (
@@ -211,8 +192,7 @@ def holdout_form(work: Workspace) -> None:
 def absent_holdout_form(work: Workspace) -> None:
     st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
     file_intake("holdout", "The holdout's file", _take_file)
-    st.button("Go on without a holdout", on_click=lambda: _hold(way="none", source=None))
-    show_message("holdout")
+    button("Go on without a holdout", lambda: _hold(way="none", source=None))
 
 
 def _date_form(work: Workspace) -> None:
@@ -221,20 +201,13 @@ def _date_form(work: Workspace) -> None:
         return
     dates = work.of_table(("dates", column), lambda: as_dates(work.frame[column]).dropna().unique())
     first, last = dates.min().date(), dates.max().date()
-    chosen = date.fromisoformat(work.project.holdout.date) if work.project.holdout.date else None
-    span = {
-        "min_value": min(first, chosen or first),
-        "max_value": max(last, chosen or last),
-        "format": "YYYY-MM-DD",
-    }
-    bound(
-        st.date_input,
+    day(
         "Held out from",
-        chosen,
-        lambda day: _hold(date=day and day.isoformat()),
+        work.project.holdout.date,
+        lambda chosen: _hold(date=chosen),
         "first-day",
-        help=f"The dates run from {first} to {last}.",
-        **span,
+        first,
+        last,
     )
 
 
@@ -247,4 +220,4 @@ def _take_file(upload: Upload) -> None:
         keep_rows(source)
         return replace(work.project, holdout=replace(work.project.holdout, source=source))
 
-    upload.refused = not decide(f"Hold out {upload.name}", with_file, "holdout")
+    upload.refused = not decide(f"Hold out {upload.name}", with_file)

@@ -1,6 +1,5 @@
 """One predictor on the Transform page: the verdict, the evidence, and the analyst's choice."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,11 +13,12 @@ from woe_core.models.fp_search import FP1, FP2
 from woe_core.models.fsp import Transform
 from woe_core.models.transforms import binned_rival, comparison, empirical_logits, slopes_test
 from woe_core.project.modelling import Modelling, choose_form, choose_slopes, choose_transform
-from woe_core.ui.session import decide, decision_button, revision
+from woe_core.ui.controls import button, choice, choices, decision_button, number
+from woe_core.ui.session import decide, set_within
 from woe_core.ui.shell import link
 from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
-from woe_core.ui.widgets import bound, choice, look_at
+from woe_core.ui.widgets import look_at
 
 _MODELS = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
 
@@ -34,20 +34,24 @@ def settings_panel(modelling: Modelling) -> None:
     settings, binned = modelling.project.transform_settings, list(modelling.work.binnings)
 
     def change(**fields: Any) -> None:
-        decide(
-            "Change the settings of the transforms",
-            lambda work: replace(work.project, transform_settings=replace(settings, **fields)),
-        )
+        set_within("Change the settings of the transforms", "transform_settings", **fields)
 
-    alpha = {"min_value": 0.001, "max_value": 1.0, "step": 0.01, "format": "%.3f", "width": 150}
-    bound(st.number_input, "Alpha", settings.alpha, lambda value: change(alpha=value), "fsp-alpha", **alpha)
-    bound(
-        st.multiselect,
+    number(
+        "Alpha",
+        settings.alpha,
+        lambda value: change(alpha=value),
+        "fsp-alpha",
+        least=0.001,
+        most=1,
+        step=0.01,
+        width=150,
+    )
+    choices(
         "Adjust for",
+        binned,
         [name for name in settings.adjust_for if name in binned],
-        lambda names: change(adjust_for=tuple(names)),
+        lambda names: change(adjust_for=names),
         "fsp-adjust",
-        options=binned,
         placeholder="Nothing",
         help="Binned predictors whose WOE is in every model compared.",
     )
@@ -72,16 +76,9 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
             powers: result.formula_of(powers, "x") for powers in (*FP1, *FP2) if powers not in options
         }
     st.space("stretch")
-    quiet = {"placeholder": "Or overrule it", "label_visibility": "collapsed", "width": 260}
-    choice(
-        "Transform",
-        options,
-        modelling.project.transforms.get(name),
-        choose,
-        f"transform-{revision()}-{name}",
-        **quiet,
-    )
-    st.button("Accept", type="primary", icon=":material/check:", on_click=choose, args=(result.powers,))
+    quiet = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260}
+    choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **quiet)
+    button("Accept", lambda: choose(result.powers), subject=(name, result.powers), primary=True, icon="check")
 
 
 def evidence(modelling: Modelling, result: Transform) -> None:
@@ -155,7 +152,7 @@ def _slopes_row(modelling: Modelling, result: Transform) -> None:
                 f"Give {name} {slopes} slopes", lambda now: choose_slopes(now, name, slopes)
             ),
             f"slopes-{name}",
-            label_visibility="collapsed",
+            hideLabel=True,
             width=180,
         )
         found = (

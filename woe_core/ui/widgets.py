@@ -1,4 +1,4 @@
-"""Widgets that pages share."""
+"""Streamlit elements that pages share. Those that make decisions are in controls.py."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -7,48 +7,46 @@ from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.charts.style import Spec
 from woe_core.progress import Progress
 from woe_core.project.project import Source
+from woe_core.ui.state import state
+from woe_core.ui.text import plain
 
 _QUIET_SECONDS = 0.4
 
 
-def bound(
-    widget: Callable[..., Any],
-    label: str,
-    value: Any,
-    on_change: Callable[[Any], object],
-    key: str,
-    **options: Any,
-) -> None:
-    """A widget that shows the project's value. So it follows an undo, and springs back after a refusal."""
-    st.session_state[key] = value
-    widget(label, key=key, on_change=lambda: on_change(st.session_state[key]), **options)
+def show_message(place: str) -> None:
+    """Show what `tell` left. The container is there even when empty, so that what follows is not drawn anew.
+
+    Args:
+        place: the name that `tell` was given.
+    """
+    messages = state().messages
+    with st.container(key=f"message-{place}"):
+        if place in messages:
+            kind, message = messages[place]
+            getattr(st, kind)(plain(message))
+            messages.pop(place, None)
 
 
-def choice(
-    label: str,
-    names: Mapping[Any, str],
-    value: Any,
-    on_change: Callable[[Any], object],
-    key: str,
-    **options: Any,
-) -> None:
-    """A bound select box over values with readable names."""
-    values = list(names)
-    place = values.index(value) if value in values else None
-    shown = {"options": range(len(values)), "format_func": lambda place: names[values[place]]}
-    bound(
-        st.selectbox,
-        label,
-        place,
-        lambda place: place is None or on_change(values[place]),
-        key,
-        **shown,
-        **options,
-    )
+def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], **options: Any) -> None:
+    """An uploader that hands each file to a command once, and is then empty again.
+
+    Args:
+        label: its text.
+        key: unique on the page.
+        take: the command.
+        options: for Streamlit.
+    """
+    now = state()
+    file = st.file_uploader(label, key=f"{key}-{len(now.files_taken)}", **options)
+    if file and file.file_id not in now.files_taken:
+        now.files_taken.add(file.file_id)
+        now.inbox.submit(f"Read {file.name}", lambda: take(file))
+        st.rerun()
 
 
 @contextmanager
@@ -73,13 +71,17 @@ def look_at(spec: Spec, about: str) -> None:
     st.vega_lite_chart(spec=spec, width="stretch", alt=about)
 
 
-def clickable(figure: go.Figure, about: str, key: str, on_click: Callable[[dict[str, Any]], object]) -> None:
-    def clicked() -> None:
-        if points := st.session_state[key]["selection"]["points"]:
-            on_click(points[-1])
+def clicked_point(figure: go.Figure, about: str) -> dict[str, Any] | None:
+    """Draw a chart, and give the point that is selected in it.
 
+    Args:
+        figure: the chart.
+        about: for screen readers.
+    """
     config = {"displayModeBar": False, "doubleClick": False}
-    st.plotly_chart(figure, key=key, on_select=clicked, selection_mode="points", config=config, alt=about)
+    chart = st.plotly_chart(figure, on_select="rerun", selection_mode="points", config=config, alt=about)
+    points: list[dict[str, Any]] = chart["selection"]["points"]
+    return points[-1] if points else None
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:

@@ -1,26 +1,68 @@
 """Tables and comparisons below the Collapse page's first screen."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import bin_means, redundant_figures
+from woe_core.binning.references import cell_references, find_bin
 from woe_core.binning.stability import stability
 from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.path import MOST_LEAVES, merge_tree
 from woe_core.data.cells import Intervals
+from woe_core.errors import WoeError
 from woe_core.project import decisions
+from woe_core.project.project import Project
 from woe_core.project.workspace import Workspace
-from woe_core.ui.collapse_controls import pick
+from woe_core.ui.collapse.edits import edit_bins, path_id, pick
+from woe_core.ui.controls import button, choice, decision_button
 from woe_core.ui.goal import goal_controls
-from woe_core.ui.session import decision_button
 from woe_core.ui.shell import link
 from woe_core.ui.tables import show_table
-from woe_core.ui.text import plain
+from woe_core.ui.text import plain, shortened
 from woe_core.ui.widgets import look_at
+
+
+def _place(name: str, label: str, to: Any) -> None:
+    """`to` is a rule, None for a bin of their own, or the references of a bin."""
+
+    def edit(binning: Binning) -> tuple[str, Binning]:
+        place = binning.with_missing if label == "Missing values" else binning.with_unseen
+        return f"Place {label.lower()}", place(find_bin(binning, to) if isinstance(to, tuple) else to)
+
+    edit_bins(name, edit)
+
+
+def rules_tab(binning: Binning) -> None:
+    """Where missing values and unseen levels go.
+
+    Args:
+        binning: the bins in force.
+    """
+    name, cells, references = binning.predictor, binning.cells, cell_references(binning.cells)
+    fallbacks = {"zero": "WOE 0", "worst": "The bin with the highest event rate", "error": "An error"}
+    if not binning.target.is_binary:
+        del fallbacks["worst"]
+    rules = {}
+    if len(cells.columns) == 1:
+        rules["Missing values"] = cells.missing
+    if not isinstance(cells, Intervals):
+        rules["Unseen levels"] = cells.unseen
+    for column, (label, cell) in zip(st.columns(2), rules.items(), strict=False):
+        in_training = binning.by_cell[cell].any()
+        options: dict[Any, str] = {None: "A bin of their own"} if in_training else dict(fallbacks)
+        present: Any = binning.fallback(cell)
+        for number in binning.filled:
+            if others := tuple(references[own] for own in binning.members[number] if own != cell):
+                options[others] = f"Bin {number + 1}: {shortened(binning.labels[number])}"
+                present = others if number == binning.bin_of[cell] else present
+        with column:
+            hint = "" if in_training else " (none in training)"
+            choice(f"{label}{hint} get", options, present, partial(_place, name, label), f"{label}-{name}")
 
 
 def statistics_tab(work: Workspace, binning: Binning) -> None:
@@ -39,10 +81,14 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
         column_config=config,
         alt="The statistics of the bins",
     )
-    by_bin = binning.table.filter(regex="label|logit|gini")
+    target, by_bin = binning.target, binning.table.drop(columns="zero_cell")
+    if not target.is_binary:
+        levels = ", ".join(f"{j + 1} is {level}" for j, level in enumerate(target.levels))
+        splits = "; ".join(f"{j + 1} is {split}" for j, split in enumerate(target.splits))
+        st.caption(plain(f"Rows and rates: {levels}. WOE, IV and z: {splits}."))
     if isinstance(binning.cells, Intervals):
         by_bin = by_bin.join(work.of_rows(("means", binning), lambda: bin_means(binning, work.fitting)))
-    show_table(by_bin, "The logit and impurity of each bin")
+    show_table(by_bin, "Every figure of each bin")
 
 
 def history_tab(work: Workspace, name: str) -> None:
@@ -100,7 +146,14 @@ def compare_tab(work: Workspace, name: str, iteration: int) -> None:
                 work.shown(binning).table.filter(regex="^(label|count|event_rate|woe.*|iv)$"),
                 f"The bins of iteration {step}",
             )
-            st.button(f"Pick iteration {step}", on_click=pick, args=(name, step))
+            seen = path_id(work, name)
+            button(f"Pick iteration {step}", partial(pick, name, step, seen), subject=seen)
+
+
+def _adopt_if_current(work: Workspace, binning: Binning) -> Project:
+    if not work.fits_rows(binning):
+        raise WoeError("The rows changed before this arrived. Choose again.")
+    return decisions.adopt(work, binning)
 
 
 def best_tab(work: Workspace, name: str) -> None:
@@ -124,8 +177,9 @@ def best_tab(work: Workspace, name: str) -> None:
             _card(work, f"{shape.capitalize()}: {binning.method} with {turns[shape]}", binning)
             for remark in binning.remarks:
                 st.warning(plain(remark))
-            adopt = partial(decisions.adopt, binning=binning)
-            decision_button(f"Adopt the {shape} bins", f"Adopt the best {shape} bins of {name}", adopt)
+            adopt = partial(_adopt_if_current, binning=binning)
+            what = f"Adopt the best {shape} bins of {name}"
+            decision_button(f"Adopt the {shape} bins", what, adopt, (path_id(work, name), work.project.goal))
 
 
 def stability_tab(work: Workspace, binning: Binning) -> None:

@@ -1,0 +1,136 @@
+"""The Collapse page's first screen. The figures are worked out here, and browser/collapse draws them."""
+
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.collapse import X_WEAK
+from woe_core.binning.stability import stability_summary
+from woe_core.charts.bin_data import Record, cell_records, numbers, shown_bins
+from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data
+from woe_core.charts.style import PALETTE
+from woe_core.data.cells import Intervals
+from woe_core.data.distribution import histogram
+from woe_core.errors import WoeError
+from woe_core.project.workspace import Status, Workspace
+from woe_core.stats.counts import rates
+from woe_core.ui import session
+from woe_core.ui.collapse.edits import carry_out, path_id
+from woe_core.ui.component import control_id, digest, encoded, mount, mount_encoded
+from woe_core.ui.predictor_switch import switch_data
+
+
+def toolbar(work: Workspace, name: str) -> None:
+    """The predictor, its status, and Accept.
+
+    Args:
+        work: the project.
+        name: the predictor.
+    """
+    data = switch_data(work, work.predictors, name) | {"control": control_id(carry_out, "board")}
+    mount("toolbar", "toolbar", data)
+
+
+def board(work: Workspace, name: str) -> None:
+    """The iteration control, the plots and the bins.
+
+    Args:
+        work: the project.
+        name: the predictor.
+    """
+    drawing, content = _path(work, name)
+    binning, pick = work.bins_on_screen(name), work.project.picks.get(name)
+    standing, replaced = work.standing(name), session.history().replaced_hand_made(name)
+    data = {
+        "control": control_id(carry_out, "board"),
+        "predictor": name,
+        "drawing": drawing,
+        "status": work.status(name),
+        "origin": work.how_binned(name),
+        "change": standing.change,
+        "inForce": _in_force(work, binning),
+        "note": pick.binning.note if pick and standing.binning else "",
+        "noteIsOutdated": bool(pick and standing.binning and pick.note_for),
+        "replacedBins": len(replaced.binning.filled) if replaced else 0,
+        "lastChange": _last_change(work, name),
+    }
+    with st.container(gap=None):
+        # An element of its own, so that it travels once and not with every pick.
+        mount_encoded("woe-path", content)
+        mount("board", "board", data)
+
+
+def _path(work: Workspace, name: str) -> tuple[str, bytes]:
+    with_top_down = bool(st.session_state.get("top-down"))
+    path, convention = path_id(work, name), work.project.convention
+    drawing = digest(path, convention, with_top_down)
+
+    def make() -> bytes:
+        top_down = work.path(name, top_down=True) if with_top_down else None
+        data = path_data(work.path(name), convention, work.frontier(name), work.holdout, top_down)
+        about = {"view": "path", "drawing": drawing, "path": path, "colours": PALETTE}
+        return encoded(data | about | {"distribution": _distribution(work, name)})
+
+    return drawing, work.of_rows(("drawing", drawing), make)
+
+
+def _distribution(work: Workspace, name: str) -> Record | None:
+    if not isinstance(work.path(name).start.binning.cells, Intervals):
+        return None
+    bars = histogram(work.training, name)
+    sizes, rate = bars.counts.sum(axis=1), rates(bars.counts)[:, 0]
+    return {
+        "edges": bars.edges,
+        "step": bars.step,
+        "shares": numbers(sizes / max(sizes.sum(), 1e-300)),
+        "rates": numbers(rate),
+        "texts": [f"{size:,.0f} rows, rate {own:.1%}" for size, own in zip(sizes, rate, strict=True)],
+    }
+
+
+def _in_force(work: Workspace, binning: Binning) -> Record:
+    """`iteration` is the one with as many bins. `isIteration` says whether these are its very bins."""
+    name = binning.predictor
+    path = work.path(name)
+    figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
+    held = binning.count(work.holdout) if work.holdout else None
+    on_holdout = stability_summary(binning, held) if held is not None and held.any() else None
+    as_many = len(path.start.counts) - len(binning.filled) + 1
+    is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
+    return figure_texts(figures, on_holdout) | {
+        "iteration": min(max(as_many, 1), len(path)),
+        "isIteration": not is_chosen or (binning.method == "collapse" and work.iteration(name) == as_many),
+        "plotted": numbers(np.array([figures[key] for key in PLOTTED])),
+        "bins": shown_bins(binning, held),
+        "cells": cell_records(binning),
+        "offer": better_bins(work.frontier(name), as_many, figures),
+        "warnings": _warnings(work, binning, on_holdout),
+    }
+
+
+def _warnings(work: Workspace, binning: Binning, on_holdout: Record | None) -> list[str]:
+    warnings = binning.warnings
+    try:
+        binning.checked()
+    except WoeError as error:
+        warnings = [f"{error} A later iteration may have none."]
+    if on_holdout and (swapped := on_holdout["order_changes"]):
+        warnings.append(f"On the holdout, these bins change order: {swapped}.")
+    if work.path(binning.predictor).is_weak:
+        warnings.append(f"A weak predictor: its x-statistic starts below {X_WEAK:.3f}.")
+    return warnings
+
+
+def _last_change(work: Workspace, name: str) -> str:
+    """What the last decision did to this predictor's figures, if anything."""
+    earlier = Workspace(session.history().before, work.shelf)
+    is_changed = earlier.project.picks.get(name) != work.project.picks.get(name)
+    if not (is_changed and earlier.project.target and earlier.rows_key == work.rows_key):
+        return ""
+    before = earlier.bins_on_screen(name).statistics
+    after = work.bins_on_screen(name).statistics
+    changes = {"IV": after["iv"] - before["iv"], "x": after["x_stat"] - before["x_stat"]}
+    moved = [f"{label} {change:+.4f}" for label, change in changes.items() if abs(change) >= 0.00005]
+    return f"Last change: {', '.join(moved)}" if moved else ""

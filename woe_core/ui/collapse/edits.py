@@ -1,0 +1,179 @@
+"""What the commands of the Collapse board do. Each names its predictor, and its bins by what they hold."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.references import find_bin, find_cells
+from woe_core.data.values import number_text
+from woe_core.errors import WoeError
+from woe_core.project import decisions
+from woe_core.project.workspace import Workspace
+from woe_core.ui import session
+from woe_core.ui.component import digest
+from woe_core.ui.predictor_switch import look_at_predictor
+from woe_core.ui.session import decide
+from woe_core.ui.text import shortened
+
+Sent = Mapping[str, Any]
+# Gives the edit's name and the bins that it leaves.
+Edit = Callable[[Binning], tuple[str, Binning]]
+
+
+def path_id(work: Workspace, name: str) -> str:
+    """A name for a predictor's path, since an iteration's number means something else on another.
+
+    Args:
+        work: the project.
+        name: the predictor.
+    """
+    return digest(work.rows_key, work.path_key(name))
+
+
+def _on_path(name: str, seen: str) -> Workspace:
+    work = session.workspace()
+    if seen != path_id(work, name):
+        raise WoeError(
+            "The rows or the settings changed before this arrived, so it was not saved. Pick again."
+        )
+    return work
+
+
+def pick(name: str, iteration: int, path: str) -> None:
+    """Choose an iteration.
+
+    Args:
+        name: the predictor.
+        iteration: from 1.
+        path: the `path_id` of the path that was on screen.
+    """
+    _on_path(name, path)
+    decide(
+        f"Pick iteration {iteration} of {name}", lambda work: decisions.pick_iteration(work, name, iteration)
+    )
+
+
+def edit_bins(name: str, edit: Edit) -> None:
+    """Edit the bins in force, and record what that did to IV and the x-statistic.
+
+    Args:
+        name: the predictor.
+        edit: the change.
+    """
+    binning = session.workspace().bins_on_screen(name)
+    what, edited = edit(binning)
+    if edited == binning:
+        return
+    before, after = binning.statistics, edited.checked().statistics
+    effect = f"IV {before['iv']:.4f} → {after['iv']:.4f}, x {before['x_stat']:.4f} → {after['x_stat']:.4f}"
+    decide(f"{what} of {name}: {effect}", lambda work: decisions.edit(work, edited))
+
+
+def _accept(name: str, sent: Sent) -> None:
+    if decide(f"Accept the bins of {name}", lambda work: decisions.accept(work, name)) and sent["next"]:
+        look_at_predictor(sent["next"])
+
+
+def _adopt(name: str, sent: Sent) -> None:
+    best = _on_path(name, sent["path"]).frontier(name)
+    rival = best.at(sent["iteration"])
+    what = f"Adopt the {'best' if best.exact else 'best found'} {len(rival.filled)} bins of {name}"
+    decide(what, lambda work: decisions.adopt(work, rival, sent["iteration"]))
+
+
+def _bring_back(name: str, _sent: Sent) -> None:
+    if earlier := session.history().replaced_hand_made(name):
+        decide(f"Bring back the hand-made bins of {name}", lambda work: decisions.bring_back(work, earlier))
+
+
+def _keep_void(name: str, _sent: Sent) -> None:
+    if name in session.workspace().void:
+        decide(f"Keep the earlier bins of {name}", lambda work: decisions.keep_void(work, [name]))
+
+
+def _confirm_note(name: str, _sent: Sent) -> None:
+    decide(f"Confirm the note on the bins of {name}", lambda work: decisions.confirm_note(work, name))
+
+
+def _merge(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    numbers = sorted({find_bin(binning, cells) for cells in sent["bins"]})
+    merged = binning.merge(*numbers) if len(numbers) > 1 else binning
+    return f"Merge bins {', '.join(map(str, numbers))}", merged
+
+
+def _move(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    cells = find_cells(binning, sent["cells"])
+    to = None if sent["to"] is None else find_bin(binning, sent["to"])
+    what = f"Move {shortened(binning.cells.label(cells))} to {f'bin {to}' if to else 'a new bin'}"
+    moved = binning.move_cells(cells, to)
+    return what, binning if moved.bin_of == binning.bin_of else moved
+
+
+def _move_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    old, new = float(sent["from"]), float(sent["to"])
+    moved = binning.move_cut(old, new, data=session.workspace().training)
+    return f"Move the cut at {number_text(old)} to {number_text(new)}", moved
+
+
+def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    cut = float(sent["at"])
+    number = find_bin(binning, [("range", cut, math.nextafter(cut, math.inf))])
+    parted = binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().training)
+    return f"Add a cut at {number_text(cut)}", parted
+
+
+def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    cuts: list[Any] = [cut for cut in re.split(r"[;\s]+|,\s+|,$", sent["text"].strip()) if cut]
+    return "Type the cuts", binning.with_cuts(cuts, data=session.workspace().training)
+
+
+def _name(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    number = find_bin(binning, sent["bin"])
+    return f"Name bin {number}", binning.with_name(number, sent["text"])
+
+
+def _zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    number = find_bin(binning, sent["bin"])
+    what = "Set the WOE to 0" if sent["zero"] else "Restore the WOE"
+    return f"{what} in bin {number}", binning.with_zero_woe(number, sent["zero"])
+
+
+def _note(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    return "Write a note on the bins", binning.with_note(sent["text"])
+
+
+_DECISIONS: dict[str, Callable[[str, Sent], None]] = {
+    "pick": lambda name, sent: pick(name, sent["iteration"], sent["path"]),
+    "accept": _accept,
+    "adopt": _adopt,
+    "bring back": _bring_back,
+    "keep void": _keep_void,
+    "confirm note": _confirm_note,
+}
+_EDITS = {
+    "merge": _merge,
+    "move": _move,
+    "move cut": _move_cut,
+    "add cut": _add_cut,
+    "type cuts": _type_cuts,
+    "name": _name,
+    "zero woe": _zero_woe,
+    "note": _note,
+}
+
+
+def carry_out(sent: Sent) -> None:
+    """The board's handler.
+
+    Args:
+        sent: the "action", the "predictor", and what the action needs.
+    """
+    name, action = sent["predictor"], sent["action"]
+    if name not in session.workspace().predictors:
+        raise WoeError(f"{name!r} is no longer among the predictors.")
+    if action in _DECISIONS:
+        _DECISIONS[action](name, sent)
+    else:
+        edit_bins(name, lambda binning: _EDITS[action](binning, sent))

@@ -1,0 +1,91 @@
+"""How one predictor is collapsed."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from woe_core.charts.glossary import CRITERIA
+from woe_core.data.classing import MOST_CLASSES
+from woe_core.project.project import Project, Settings
+from woe_core.project.workspace import Workspace
+from woe_core.ui.controls import choice, number
+from woe_core.ui.session import decide, workspace
+
+_MODES = {None: "By the predictor's role", "adjacent": "Neighbours only", "any": "Any pair"}
+_MISSING = {
+    "join": "May join, with any pair",
+    "alone": "Stay alone",
+    "drop": "Leave missing rows out",
+}
+_ZERO_CELLS = {
+    "spread": "Add one row, spread",
+    "add_one": "Add 1 to the empty cell",
+    "refuse": "Refuse",
+}
+_CLASSING = {"frequency": "Equal frequency", "width": "Equal width", "tree": "Classification tree"}
+_DIRECTIONS = {False: "Merge from below", True: "Split from the top"}
+
+
+def _change(name: str, change: Callable[[Settings], Settings]) -> None:
+    def with_path(work: Workspace) -> Project:
+        project = work.project.with_settings(name, change(work.project.settings_of(name)))
+        Workspace(project, work.shelf).path(name)
+        return project
+
+    decide(f"Change the settings of {name}", with_path)
+
+
+def settings_panel(work: Workspace, name: str) -> None:
+    """The settings.
+
+    Args:
+        work: the project.
+        name: the predictor.
+    """
+    settings = work.project.settings_of(name)
+    how = settings.preparation
+
+    def merged(**fields: Any) -> None:
+        _change(name, lambda now: replace(now, **fields))
+
+    def prepared(**fields: Any) -> None:
+        _change(name, lambda now: replace(now, preparation=replace(now.preparation, **fields)))
+
+    def classed(**fields: Any) -> None:
+        prepared(classing=replace(workspace().project.settings_of(name).preparation.classing, **fields))
+
+    left, right = st.columns(2)
+    with left:
+        choice("Pairs that may merge", _MODES, how.mode, lambda mode: prepared(mode=mode), f"mode-{name}")
+        choice(
+            "Criterion", CRITERIA, settings.criterion, lambda by: merged(criterion=by), f"criterion-{name}"
+        )
+        if settings.criterion == "woe_gap":
+            label = "Stop when gaps exceed"
+            number(
+                label, settings.min_gap, lambda gap: merged(min_gap=gap), f"gap-{name}", least=0, step=0.05
+            )
+        label = "Missing and special levels"
+        choice(label, _MISSING, how.missing, lambda rule: prepared(missing=rule), f"missing-{name}")
+        choice(
+            "Zero cells", _ZERO_CELLS, how.zero_cells, lambda rule: prepared(zero_cells=rule), f"zero-{name}"
+        )
+    with right:
+        if name in work.roles and work.roles[name].kind == "numeric":
+            method, classes = how.classing.method, how.classing.classes
+            choice("Fine classing", _CLASSING, method, lambda by: classed(method=by), f"classing-{name}")
+            span = {"least": 2, "most": MOST_CLASSES, "step": 5}
+            number("Fine classes", classes, lambda many: classed(classes=many), f"classes-{name}", **span)  # type: ignore[arg-type]
+        number(
+            "Pool levels under (% of rows)",
+            how.rare_share * 100,
+            lambda percent: prepared(rare_share=percent / 100),
+            f"rare-{name}",
+            least=0,
+            most=50,
+            step=0.5,
+        )
+        choice("Path", _DIRECTIONS, settings.top_down, lambda down: merged(top_down=down), f"path-{name}")
+        st.toggle("Draw the top-down path too", key="top-down", persist_state="session")

@@ -1,0 +1,168 @@
+"""The commands that a tab has sent, carried out once each and in order.
+
+Streamlit sends the value of every widget with each rerun, merges reruns, and stops a script at any point. So a widget
+can seem changed when it was not, and a click can vanish. Here the browser numbers each gesture and repeats it until
+it is acknowledged, and a thread that Streamlit does not stop carries it out.
+"""
+
+import logging
+import secrets
+from collections import deque
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from functools import partial
+from threading import Event, Lock, RLock, Thread
+from typing import Any
+
+from woe_core.data.memo import Memo
+from woe_core.errors import WoeError
+
+Handler = Callable[[Any], object]
+
+_MOST_HANDLERS = 5000
+_MOST_REFUSALS = 20
+_LOG = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Command:
+    """`number` is the browser's, and 0 for a command made on the server. `what` names it for people."""
+
+    number: int
+    what: str
+    run: Callable[[], object]
+
+
+class Inbox:
+    """One session's queue of commands.
+
+    Args:
+        context: entered around each command, on the thread that runs it.
+    """
+
+    def __init__(self, context: Callable[[], AbstractContextManager[object]]) -> None:
+        self.id = secrets.token_hex(8)
+        self.received = 0
+        self.applied = 0
+        self.running: Command | None = None
+        self.progress: tuple[int, int] | None = None
+        self.refusals: deque[tuple[str, str]] = deque(maxlen=_MOST_REFUSALS)
+        # Held while a command runs. Whoever else changes the session takes it too.
+        self.changing = RLock()
+        self._context = context
+        self._handlers: Memo[str, Handler] = Memo(_MOST_HANDLERS)
+        self._queue: deque[Command] = deque()
+        self._queue_lock = Lock()
+        self._cancelled: int | None = None
+        self._idle = Event()
+        self._idle.set()
+
+    def register(self, control: str, handler: Handler) -> None:
+        """Say what a control does. It outlasts the page, since a command may come after the control has gone.
+
+        Args:
+            control: an id that changes whenever the control's meaning does.
+            handler: called with the value that the browser sends.
+        """
+        self._handlers.put(control, handler)
+
+    def receive(self, message: Mapping[str, Any], history_length: int) -> None:
+        """Queue those of the browser's commands that are new.
+
+        Args:
+            message: the "commands" not yet acknowledged, the "inbox" they are meant for, and one to "cancel".
+            history_length: the entries that the project's history has now.
+        """
+        if message.get("inbox") != self.id:
+            return
+        with self._queue_lock:
+            self._cancelled = message.get("cancel")
+            for sent in message["commands"]:
+                if sent["number"] <= self.received:
+                    continue
+                self.received = sent["number"]
+                # A command first sent to a session that is gone may have been saved there, unless nothing was.
+                is_in_doubt = sent.get("historyLength", history_length) != history_length
+                run = _in_doubt if is_in_doubt else self._handlers.get(sent["control"], lambda: _gone)
+                self._enqueue(Command(sent["number"], sent["what"], partial(run, sent["value"])))
+
+    def submit(self, what: str, run: Callable[[], object]) -> None:
+        """Queue a command that does not come from a control, such as taking in an uploaded file.
+
+        Args:
+            what: its name for people.
+            run: the work.
+        """
+        with self._queue_lock:
+            self._enqueue(Command(0, what, run))
+
+    def wait(self, seconds: float) -> bool:
+        """Whether every command has been carried out.
+
+        Args:
+            seconds: how long to wait for that.
+        """
+        return self._idle.wait(seconds)
+
+    def report(self, done: int, total: int) -> None:
+        """The running command's progress callback.
+
+        Args:
+            done, total: its steps.
+        """
+        self.progress = (done, total)
+        self.check_not_cancelled()
+
+    def check_not_cancelled(self) -> None:
+        """End the running command if the analyst has cancelled it."""
+        if self.running and self.running.number == self._cancelled:
+            raise WoeError("It was cancelled.")
+
+    def refuse(self, message: str) -> None:
+        """Tell the analyst that something was not done, on whichever page they are by now.
+
+        Args:
+            message: the cause and the remedy.
+        """
+        self.refusals.append((secrets.token_hex(4), message))
+
+    def _enqueue(self, command: Command) -> None:
+        self._queue.append(command)
+        if self._idle.is_set():
+            self._idle.clear()
+            Thread(target=self._work, daemon=True).start()
+
+    def _work(self) -> None:
+        while True:
+            with self._queue_lock:
+                if not self._queue:
+                    self._idle.set()
+                    return
+                command = self._queue.popleft()
+            with self.changing, self._context():
+                self._carry_out(command)
+
+    def _carry_out(self, command: Command) -> None:
+        self.running, self.progress = command, None
+        try:
+            command.run()
+        except WoeError as error:
+            self.refuse(f"{command.what}: {error}")
+        except Exception:
+            _LOG.exception("A command failed")
+            self.refuse(
+                f"{command.what}: It failed through a fault in the app. The server's log has the details."
+            )
+        self.running = None
+        self.applied = max(self.applied, command.number)
+
+
+def _gone(_value: object) -> None:
+    raise WoeError("It was not saved, because the page had changed. Do it again.")
+
+
+def _in_doubt(_value: object) -> None:
+    raise WoeError(
+        "The connection was lost before this was confirmed. Look in History, and do it again if it is not there."
+    )
