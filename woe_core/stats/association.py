@@ -3,14 +3,18 @@
 import math
 
 import numpy as np
-from scipy.special import chdtrc, gammaln, xlogy
+from scipy.special import chdtrc, gammaln
 
-from woe_core.stats.counts import Z_95, Counts, Floats, Kind, rates, ratio, sides
+from woe_core.stats.counts import Z_95, Counts, Floats, Kind, bin_sums, rates, ratio, sides
+
+_TINY = 1e-300
 
 
 def bin_log_likelihood(counts: Counts) -> Floats:
     """Each bin's `sum n_ij ln(n_ij / n_i.)`."""
-    return np.asarray(xlogy(counts, rates(counts)).sum(axis=-1))
+    # The floor turns 0 ln 0 into 0, and changes nothing else.
+    sizes = np.maximum(bin_sums(counts), _TINY)[..., None]
+    return bin_sums(counts * np.log(np.maximum(counts / sizes, _TINY)))
 
 
 def log_likelihood(counts: Counts) -> float:

@@ -25,14 +25,24 @@ Z_95 = 1.959963984540054
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, or `otherwise` where the bottom is zero."""
     top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
+    if bottom.all():
+        return np.asarray(top / bottom)
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
     np.divide(top, bottom, out=result, where=bottom != 0)
     return result
 
 
+def bin_sums(counts: Counts) -> Floats:
+    """The sum over the target's levels. NumPy's own is many times slower along so short an axis."""
+    total = counts[..., 0] + 0.0
+    for level in range(1, counts.shape[-1]):
+        total += counts[..., level]
+    return np.asarray(total)
+
+
 def rates(counts: Counts, otherwise: float = 0.0) -> Floats:
     """Each target level's share of its bin."""
-    return ratio(counts, counts.sum(axis=-1, keepdims=True), otherwise)
+    return ratio(counts, bin_sums(counts)[..., None], otherwise)
 
 
 def sides(counts: Counts, kind: Kind) -> tuple[Counts, Counts]:

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from woe_core.errors import WoeError
-from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices
+from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, bin_sums
 from woe_core.stats.merging import bin_scores
 from woe_core.stats.woe import Evidence, trend
 
@@ -45,7 +45,7 @@ class Problem:
         """Each bin's part of the objective; -inf if a limit forbids the bin."""
         slack = ROUNDING * self.evidence.totals.sum()
         events = bins[..., 0] if bins.shape[-1] == 2 else bins.min(axis=-1)
-        sizes = bins.sum(axis=-1)
+        sizes = bin_sums(bins)
         allowed = (sizes > 0) & (sizes >= self.min_count - slack) & (events >= self.min_events - slack)
         if self.evidence.zero_cells == "refuse":
             allowed &= bins.all(axis=-1)
@@ -92,12 +92,13 @@ def best_in_order(counts: Counts, problem: Problem, shape: Shape) -> list[Soluti
     layers = problem.min_bins if open_ended else most
     # Summed from each start, not differenced: a zero cell must come out as exactly zero.
     spans = np.cumsum(np.tri(len(counts)).T[:, :, None] * counts, axis=1)
-    values, trends = problem.values(spans), problem.trends(spans)
+    values = problem.values(spans)
+    trends = None if shape == "free" and not problem.min_gap else problem.trends(spans)
     found: list[Solution | None] = []
     for runs in _RUNS[shape]:
         search = (
             _FreeSearch(values, layers, open_ended)
-            if shape == "free" and not problem.min_gap
+            if trends is None
             else _ShapedSearch(values, trends, runs, problem.min_gap - ROUNDING, layers, open_ended)
         )
         found += [search.solution(layer) for layer in range(problem.min_bins - 1, layers)]

@@ -1,5 +1,6 @@
 """What every page has: the sidebar, and a word on which step comes first."""
 
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
@@ -42,6 +43,8 @@ _STYLE = """<style>
 
 # Altair checks each object against its schema as it is made, which would double the time of a click.
 alt.utils.schemapi.disable_debug_mode()
+# The libraries' objects live for good. Scanning them for garbage would stall a page for a tenth of a second.
+gc.freeze()
 
 
 def _address() -> dict[str, str]:
