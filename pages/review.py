@@ -14,9 +14,9 @@ with shell("Review", needs="predictors") as work:
         "Bin all drafts the best bins for each predictor where you have chosen nothing. Your own choices stay."
     )
     with st.container(horizontal=True, vertical_alignment="center"):
-        bin_all_button(work)
-        accept_suggestions_button(work)
-        st.space("stretch")
+        with st.container(horizontal=True):
+            bin_all_button(work)
+            accept_suggestions_button(work)
         link("Export", "Export the mapping")
         link("Model", "Next: the model")
     with st.expander("Shape and limits for Bin all"):

@@ -26,15 +26,22 @@ from woe_core.ui.widgets import download, file_uploader
 _SHOWN_AT_FIRST = 6
 
 
+def _open_sample(sample: Sample) -> None:
+    what = f"Open {sample.name}"
+    # A double click must not make two projects.
+    if [entry.event.what for entry in session.history().entries] == [what] and not state().is_deleted:
+        return
+    shelf = Shelf()
+    session.begin(sample.name, History().do(what, open_sample(shelf, sample), session.who().name), shelf)
+
+
 def sample_card(sample: Sample) -> None:
     st.markdown(f"**{sample.name}**")
     st.caption(sample.description)
     st.space("stretch")
     with st.container(horizontal=True, wrap=False):
         if st.button("Open", key=sample.name, width="stretch"):
-            shelf = Shelf()
-            history = History().do(f"Open {sample.name}", open_sample(shelf, sample), session.who().name)
-            session.begin(sample.name, history, shelf)
+            _open_sample(sample)
             go_to("Collapse")
         name = f"{file_stem(sample.name).lower()}.csv"
         download("CSV", lambda: frame_csv(sample.load()), name, key=name, type="tertiary")

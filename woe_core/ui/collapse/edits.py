@@ -68,7 +68,11 @@ def edit_bins(name: str, edit: Edit) -> None:
         return
     before, after = binning.statistics, edited.checked().statistics
     effect = f"IV {before['iv']:.4f} → {after['iv']:.4f}, x {before['x_stat']:.4f} → {after['x_stat']:.4f}"
-    decide(f"{what} of {name}: {effect}", lambda work: decisions.edit(work, edited))
+    is_same = (before["iv"], before["x_stat"]) == (after["iv"], after["x_stat"])
+    decide(
+        f"{what} of {name}" if is_same else f"{what} of {name}: {effect}",
+        lambda work: decisions.edit(work, edited),
+    )
 
 
 def _accept(name: str, sent: Sent) -> None:

@@ -23,7 +23,7 @@ function accept(data) {
 
 function originText({ board, state }) {
   if (state.isUnsaved) return "saving…";
-  if (board.status === "not binned" || board.status === "void") return "showing the suggestion";
+  if (board.status === "not binned" || board.status === "void") return "suggested";
   return board.origin;
 }
 

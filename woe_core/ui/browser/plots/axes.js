@@ -46,7 +46,7 @@ export function ticks([low, high], count, finest = 0) {
 
 /** Grid lines from `left` to `right`, each with its value. */
 export function valueAxis(domain, y, [left, right], isPercent = false) {
-  const count = Math.max(3, Math.abs(y(domain[1]) - y(domain[0])) / 26);
+  const count = Math.max(5, Math.abs(y(domain[1]) - y(domain[0])) / 26);
   const text = (value) => (isPercent ? `${snap(value * 100, 1e-9)}%` : String(value)).replace("-", "−");
   const mark = (value) => [
     h("line.grid", { x1: left, x2: right, y1: y(value), y2: y(value), class: value === 0 ? "zero" : "" }),
