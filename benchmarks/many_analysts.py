@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import expect, sync_playwright
 
-from benchmarks.click_speed import REDRAWN
+from benchmarks.click_speed import click_seconds
 from benchmarks.common import announce, log_normal_table
 from tests.browser.driver import App, Server, launch
 from tests.browser.proxy import Proxy
@@ -23,15 +23,14 @@ PATIENCE = 300_000
 
 
 def clicks(app, iterations):
+    """For each click, the seconds until it is drawn, and until it is saved."""
     seconds = []
     for iteration in iterations:
-        app.page.mouse.move(*app.bar(iteration - 1))
         time.sleep(SECONDS_TO_LOOK)
         start = time.perf_counter()
-        app.page.mouse.down()
-        app.page.mouse.up()
-        app.page.wait_for_function(REDRAWN, arg=22 - iteration)
-        seconds.append(time.perf_counter() - start)
+        drawn = click_seconds(app, iteration)
+        expect(app.sidebar).to_contain_text(f"Saved · Last: Pick iteration {iteration} of")
+        seconds.append((drawn, time.perf_counter() - start))
         app.settle()
     return seconds
 
@@ -91,12 +90,14 @@ if __name__ == "__main__":
         results = [job.result() for job in jobs]
         check_store(folder)
         assert "Traceback" not in (folder / "server.log").read_text()
-    alone, seconds = statistics.median(results[0][0]), sorted(s for _, own, _ in results for s in own)
-    median = statistics.median(seconds)
-    print(
-        f"No error or mixing. Median click: {alone:.2f} s alone, {median:.2f} s at once, ratio {median / alone:.1f}"
-    )
-    print(f"The server's processor time for a click: {results[0][2] / len(seconds):.2f} s")
-    print(
-        f"The slowest of {len(seconds)} clicks: {seconds[-1]:.2f} s. The server's peak memory: {max(memory):,.0f} MB"
-    )
+    at_once = [click for _, own, _ in results for click in own]
+    print("No error or mixing.")
+    for place, state in enumerate(("drawn", "saved")):
+        alone = statistics.median(click[place] for click in results[0][0])
+        seconds = [click[place] for click in at_once]
+        median = statistics.median(seconds)
+        print(
+            f"A click is {state} after {alone:.2f} s alone, {median:.2f} s at once, and {max(seconds):.2f} s at worst"
+        )
+    print(f"The server's processor time for a click: {results[0][2] / len(at_once):.2f} s")
+    print(f"The server's peak memory: {max(memory):,.0f} MB")
