@@ -78,3 +78,11 @@ def test_a_predictor_that_cannot_be_collapsed_does_not_block_the_others(pages, m
     monkeypatch.setattr(board, "_path", refuse)
     assert "No path" in pages.run().said("error")
     assert pages.view("toolbar")["predictor"] == "age"
+
+
+def test_a_pick_outlives_a_change_of_another_columns_role(pages):
+    seen = pages.view("path")["path"]
+    pages.go("Upload").edit("Columns", ["noise"], "Role", "ignored").go("Collapse")
+    assert "noise" not in pages.work.predictors
+    pages.on_board("pick", iteration=12, path=seen)
+    assert (pages.trail[-1], pages.refusals) == ("Pick iteration 12 of age", [])

@@ -29,7 +29,7 @@ def path_id(work: Workspace, name: str) -> str:
         work: the project.
         name: the predictor.
     """
-    return digest(work.rows_key, work.path_key(name))
+    return digest(work.basis, work.roles.get(name), work.path_key(name))
 
 
 def _on_path(name: str, seen: str) -> Workspace:
