@@ -30,7 +30,7 @@ MEMBERS = {
     woe.Project: "name binnings model scorecard audit_trail",
 }
 # These come from functions. Their constructors are not public.
-NOT_CALLED = ("Binning", "Project", "WoeError")
+NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
 
 
 def signature(function):

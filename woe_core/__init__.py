@@ -9,7 +9,7 @@ from woe_core.binning.optimal import autobin, optimal
 from woe_core.binning.screening import screen
 from woe_core.binning.stability import stability
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, WoeWarning
 from woe_core.export.mapping import write_mapping
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.spark import transform_spark
@@ -34,6 +34,7 @@ __all__ = [
     "Project",
     "Scorecard",
     "WoeError",
+    "WoeWarning",
     "autobin",
     "collapse",
     "fit",

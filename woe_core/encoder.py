@@ -18,8 +18,9 @@ from woe_core.data.classing import ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.data.dates import has_date_type
 from woe_core.data.roles import names_in, role_by_type
+from woe_core.data.special_codes import special_codes
 from woe_core.data.target import target_levels
-from woe_core.data.values import check_columns, levels_of
+from woe_core.data.values import check_columns
 from woe_core.errors import WoeError, listed
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.scored import free_name
@@ -49,7 +50,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         kind: Kind | None = None,
         event: object = None,
         levels: Iterable[object] | None = None,
-        special: Mapping[str, Iterable[object]] | None = None,
+        special: Mapping[str, object] | Iterable[object] | None = None,
         categorical: Iterable[str] | None = None,
         ordered: Mapping[str, Iterable[object]] | None = None,
         shape: ShapeChoice | None = None,
@@ -185,10 +186,13 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             described["event"] = found[-1]
         # Stated, so that no column is set aside: the output must have one for each.
         stated = {*names_in(self.categorical), *(self.ordered or ())}
+
+        def codes_of(name: str) -> tuple[str, ...]:
+            own = self.special.get(name) if isinstance(self.special, Mapping) else self.special
+            return special_codes(() if own is None else own, "Special codes").codes
+
         roles = {
-            str(name): role_by_type(
-                series, levels_of((self.special or {}).get(str(name), ()), "Special codes")
-            )
+            str(name): role_by_type(series, codes_of(str(name)))
             for name, series in frame.items()
             if name not in stated
         }

@@ -1,12 +1,47 @@
-"""The one error type, and the checks and phrases that messages share."""
+"""The one error type, the one warning category, and the checks and phrases that messages share."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any, get_args
 
 
 class WoeError(ValueError):
     """A refusal. The message names the cause and the remedy."""
+
+
+class WoeWarning(UserWarning):
+    """Something that was passed over or adjusted, or that may be wrong."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
+
+
+def warn(messages: Iterable[str], stacklevel: int = 2) -> None:
+    """Raise a `WoeWarning` for each message.
+
+    Args:
+        messages: whole sentences.
+        stacklevel: as for `warnings.warn`, counted from the caller.
+    """
+    if (collected := _collected.get()) is not None:
+        collected.extend(messages)
+        return
+    for message in messages:
+        warnings.warn(message, WoeWarning, stacklevel=stacklevel + 1)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in a list instead. `warnings.catch_warnings` is not safe among threads."""
+    messages: list[str] = []
+    token = _collected.set(messages)
+    try:
+        yield messages
+    finally:
+        _collected.reset(token)
 
 
 def listed(items: Iterable[object], most: int = 6) -> str:

@@ -1,7 +1,6 @@
 """`Binning`: what a caller reads, applies and edits."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -15,7 +14,7 @@ from woe_core.binning.recount import recounted
 from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset
 from woe_core.data.values import check_columns, levels_of, match_levels, number_text
-from woe_core.errors import WoeError, check_option, check_whole, counted, listed
+from woe_core.errors import WoeError, check_option, check_whole, counted, listed, warn
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
 
@@ -61,8 +60,7 @@ class Binning(Bins):
         """
         check_columns(frame, ())
         numbers, strangers = self.locate(frame)
-        for message in self.report(strangers):
-            warnings.warn(message, stacklevel=2)
+        warn(self.report(strangers))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
         result.attrs["unseen"] = strangers.get(self.cells.unseen, 0)
         return result

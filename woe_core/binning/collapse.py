@@ -83,7 +83,8 @@ class CollapsePath:
         members = [binning.members[number] for number in binning.filled]
         for left, right in self.tree.children:
             members.append(sorted(members[left] + members[right]))
-        return [binning.cells.label(cells) for cells in members]
+        merged = [binning.cells.label(cells) for cells in members[self.tree.rows :]]
+        return [*(binning.labels[number] for number in binning.filled), *merged]
 
     @cached_property
     def _history(self) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.data.cells import AnyCells, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, check_dataset
+from woe_core.data.special_codes import CodeGroup
 from woe_core.errors import check_option, check_range, counted
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, pooled
 from woe_core.stats.merging import Mode
@@ -76,6 +77,7 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
         binning = _without_empty_intervals(predictor)
     else:
         binning = each_cell_alone(str(predictor), data, *data.fine_table(str(predictor), how.classing))
+        binning = _with_codes_grouped(binning, data.role(str(predictor)).special_groups)
     mode = how.mode or ("adjacent" if binning.cells.ordered else "any")
     if mode == "adjacent" and isinstance(binning.cells, Levels):
         binning = replace(binning, cells=replace(binning.cells, ordered=True))
@@ -85,6 +87,16 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
     free = mode == "any" and how.missing != "alone"
     mergeable = len(binning.filled) if free else int(binning.regular[binning.filled].sum())
     return Start(replace(binning, zero_cells=how.zero_cells), mode, mergeable)
+
+
+def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
+    if not groups:
+        return binning
+    cells, bins = binning.cells, np.array(binning.bin_of)
+    for number, (_, codes) in enumerate(groups, len(bins)):
+        bins[[cells.regular + cells.special.index(code) for code in codes]] = number
+    names = tuple(enumerate((name for name, _ in groups), len(bins)))
+    return replace(binning, names=names).regrouped(bins)
 
 
 def _without_missing(binning: Binning) -> Binning:

@@ -12,7 +12,7 @@ from woe_core.cli.applying import apply_command, score_command
 from woe_core.cli.commands import bin_command, fsp_command, screen_command
 from woe_core.cli.projects import export_command, refit_command
 from woe_core.cli.shared import say
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, collected_warnings
 from woe_core.version import __version__
 
 
@@ -51,7 +51,11 @@ def woe(context: click.Context, port: int | None, headless: bool) -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     try:
-        return int(woe.main(arguments, prog_name="woe", standalone_mode=False) or 0)
+        with collected_warnings() as messages:
+            status = int(woe.main(arguments, prog_name="woe", standalone_mode=False) or 0)
+        for message in dict.fromkeys(messages):
+            say(message)
+        return status
     except WoeError as error:
         say(f"woe: {error}")
     except click.ClickException as error:

@@ -10,6 +10,7 @@ import click
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, Table
+from woe_core.data.special_codes import special_codes
 from woe_core.data.values import number_in
 from woe_core.errors import WoeError, counted
 from woe_core.export.writing import write_bytes
@@ -111,7 +112,13 @@ def on_dataset(command: Command) -> Command:
         multiple=True,
         help="Use only this column. Repeatable, as are the next six.",
     )
-    @click.option("--special", multiple=True, metavar="COLUMN=CODE,...", help="Special codes.")
+    @click.option(
+        "--special",
+        multiple=True,
+        metavar="COLUMN=CODE,...",
+        help="Special codes. The column * is every numeric one, -9..-1 is a range, "
+        "and 'no file=-9 -8' a named group.",
+    )
     @click.option("--categorical", multiple=True, metavar="COLUMN", help="Numbers that are codes.")
     @click.option("--numeric", multiple=True, metavar="COLUMN", help="Read it as numbers.")
     @click.option("--ordered", multiple=True, metavar="COLUMN=A,B,...", help="Levels in order.")
@@ -121,9 +128,14 @@ def on_dataset(command: Command) -> Command:
     @reading_options
     @wraps(command)
     def run(file: str, target: str, levels: str | None, reading: ReadOptions, **options: Any) -> None:
-        special, ordered = (_by_column(options.pop(name), f"--{name}") for name in ("special", "ordered"))
+        stated, ordered = (_by_column(options.pop(name), f"--{name}") for name in ("special", "ordered"))
+        special = {name: special_codes(own, f"The special codes of {name!r}") for name, own in stated.items()}
+        for_all = special.pop("*", None)
+        if for_all and special:
+            raise WoeError("Give --special for * or for single columns, not for both.")
         words = {
-            name: tuple(code for code in codes if number_in(code) is None) for name, codes in special.items()
+            name: tuple(code for code in own.codes if number_in(code) is None)
+            for name, own in special.items()
         }
         worded = [name for name, order in ordered.items() if any(number_in(level) is None for level in order)]
         text = (*options.pop("text"), *worded)
@@ -141,7 +153,7 @@ def on_dataset(command: Command) -> Command:
             target,
             levels=levels.split(",") if levels else None,
             predictors=options.pop("predictors") or None,
-            special=special,
+            special=for_all.as_items() if for_all else special,
             ordered=ordered,
             **{name: options.pop(name) for name in described},
         )

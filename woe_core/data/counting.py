@@ -156,8 +156,13 @@ class FrameCounter:
         numbers = {
             place: number for place, code in enumerate(special) if (number := number_in(code)) is not None
         }
-        if len(set(numbers.values())) < len(numbers):
-            raise WoeError(f"The special codes of {column!r} ({listed(special)}) name one number twice.")
+        with np.errstate(over="ignore"):
+            stored = np.array(list(numbers.values())).astype(values.dtype)
+        if len(set(stored.tolist())) < len(numbers):
+            raise WoeError(
+                f"The special codes of {column!r} ({listed(special)}) name one number twice, at the precision in "
+                "which the column is stored. Keep one of them, or store the column as text."
+            )
         removed = table.remove([*numbers.values(), -inf, inf])
         others[list(numbers)] = removed[:-2]
         others[-2] = table.missing

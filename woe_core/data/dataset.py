@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from copy import copy
-from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import IDENTIFIER, Role, assign_roles, role_by_type
 from woe_core.data.target import describe_target
 from woe_core.data.values import column_of, levels_of
-from woe_core.errors import WoeError, check_range, check_whole, counted, listed, no_such_column
+from woe_core.errors import WoeError, check_range, check_whole, counted, listed, no_such_column, warn
 from woe_core.stats.counts import Counts, Floats, Kind, pooled
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
@@ -45,7 +45,9 @@ class Dataset:
         event: the level of a binary target that raises the WOE. For 0/1 and False/True it may be left out.
         levels: all levels of the target in order; a nominal target's base comes last.
         weight: a column of frequencies. Rows of weight 0 are left out.
-        special: for each column, the codes that are no ordinary values.
+        special: for each column, the codes that are no ordinary values; or one list for every numeric column.
+            `{"no file": [-9, -8]}` in place of a column's list names a group that shares a bin, and "-9..-1" in a
+            list is a range of whole numbers.
         categorical, numeric, ordered: roles that overrule the guess; `ordered` gives each column's order.
         case_sensitive: columns in which "a" and "A" are different levels. Elsewhere they are one.
         predictors: the only columns to use. By default, all that are not in `set_aside`.
@@ -61,7 +63,7 @@ class Dataset:
         event: object = None,
         levels: Iterable[object] | None = None,
         weight: str | None = None,
-        special: Mapping[str, Iterable[object]] | None = None,
+        special: Mapping[str, object] | Iterable[object] | None = None,
         categorical: Iterable[str] = (),
         numeric: Iterable[str] = (),
         ordered: Mapping[str, Iterable[object]] | None = None,
@@ -101,9 +103,39 @@ class Dataset:
             numeric=numeric,
             categorical=categorical,
             ordered=ordered or {},
-            special=special or {},
+            special={} if special is None else special,
             case_sensitive=case_sensitive,
         )
+        warn(self._unused_codes(are_shared=not isinstance(special, Mapping)))
+
+    def _unused_codes(self, are_shared: bool) -> list[str]:
+        """A code that no row has is probably mistyped. Of a group, or of codes for all columns, one hit is enough."""
+        unused: dict[str, list[str]] = {}
+        for name in self.predictors:
+            role = self.roles[name]
+            if not role.special:
+                continue
+            cells = (
+                Intervals(name, (), role.special)
+                if role.kind == "numeric"
+                else Levels(name, (), role.special)
+            )
+            is_used = np.bincount(cells.locate(self._seen), minlength=cells.size) > 0
+            if not is_used[cells.regular : cells.missing].all() and not isinstance(
+                self._counter, FrameCounter
+            ):
+                is_used = self._counter.count(cells).sum(axis=1) > 0
+            used = set(compress(role.special, is_used[cells.regular :]))
+            grouped = {code for _, codes in role.special_groups for code in codes}
+            unused[name] = [code for code in role.special if code not in used | grouped]
+            unused[name] += [group for group, codes in role.special_groups if used.isdisjoint(codes)]
+        if are_shared and unused:
+            first, *others = unused.values()
+            nowhere = [code for code in first if all(code in other for other in others)]
+            return [f"No numeric column has the special code {listed(nowhere)}."] if nowhere else []
+        return [
+            f"No row of {name!r} has the special code {listed(own)}." for name, own in unused.items() if own
+        ]
 
     def _load(self, table: Table) -> None:
         if isinstance(table, pd.DataFrame):
@@ -218,7 +250,7 @@ class Dataset:
             raise WoeError(f"{predictor!r} is not among the predictors: {listed(self.predictors)}.")
         if role.reason == IDENTIFIER:
             # Only a guess, and the caller asks for the column by name.
-            return replace(role_by_type(column_of(self._seen, predictor)), special=role.special)
+            return role_by_type(column_of(self._seen, predictor)).with_special(role.special_codes)
         if role.kind == "ignored":
             raise WoeError(f"{predictor!r} was set aside ({role.reason}). To use it, state its role.")
         return role
@@ -282,6 +314,7 @@ class Dataset:
 
     def split_by(self, column: str, holdout: Iterable[object]) -> tuple["Dataset", "Dataset"]:
         """Training rows, and the rows where `column` has one of the `holdout` values."""
+        column = str(column)
         parts = self._pair(*self._counter.split_by(column, levels_of(holdout, "The holdout's values")))
         for part in parts:
             if column in part.roles:
@@ -290,7 +323,7 @@ class Dataset:
 
     def split_at(self, column: str, date: Any) -> tuple["Dataset", "Dataset"]:
         """Training rows, and the rows dated `date` or later. Rows without a date are for training."""
-        return self._pair(*self._counter.split_at(column, as_dates(pd.Series([date], name="date"))[0]))
+        return self._pair(*self._counter.split_at(str(column), as_dates(pd.Series([date], name="date"))[0]))
 
     def _pair(self, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
         if not train.totals.any() or not holdout.totals.any():

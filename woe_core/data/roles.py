@@ -7,9 +7,9 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
 
 from woe_core.data.dates import has_date_type, look_like_dates
+from woe_core.data.special_codes import CodeGroup, SpecialCodes, special_codes
 from woe_core.data.values import (
     as_numbers,
     column_of,
@@ -40,6 +40,15 @@ class Role:
     special: tuple[str, ...] = ()
     reason: str = ""
     exact: bool = False
+    special_groups: tuple[CodeGroup, ...] = ()
+
+    @property
+    def special_codes(self) -> SpecialCodes:
+        return SpecialCodes(self.special, self.special_groups)
+
+    def with_special(self, stated: SpecialCodes) -> "Role":
+        """With these special codes in place of its own."""
+        return replace(self, special=stated.codes, special_groups=stated.groups)
 
 
 def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
@@ -79,8 +88,6 @@ def _numbers_unusable(series: "pd.Series[Any]", rows: float) -> str:
 def _levels_unusable(series: "pd.Series[Any]", rows: float) -> str:
     if has_date_type(series):
         return DATE
-    if types.is_timedelta64_dtype(series):
-        return "durations: turn them into a number of days to use them"
     try:
         codes, levels = factorize(series)
     except WoeError:
@@ -93,7 +100,13 @@ def _levels_unusable(series: "pd.Series[Any]", rows: float) -> str:
 
 
 def names_in(names: Iterable[object] | None) -> list[str]:
-    return [names] if isinstance(names, str) else [str(name) for name in (() if names is None else names)]
+    if names is None:
+        return []
+    return (
+        [str(name) for name in names]
+        if isinstance(names, Iterable) and not isinstance(names, str)
+        else [str(names)]
+    )
 
 
 def assign_roles(
@@ -106,7 +119,7 @@ def assign_roles(
     numeric: Iterable[str],
     categorical: Iterable[str],
     ordered: Mapping[str, Iterable[object]],
-    special: Mapping[str, Iterable[object]],
+    special: Any,
     case_sensitive: Iterable[str],
 ) -> dict[str, Role]:
     """A role for each candidate, or for each of `predictors` if they are given. `guesses` are an engine's own."""
@@ -116,9 +129,11 @@ def assign_roles(
         (str(name), Role("ordered", order=levels_of(order, f"The order of {name!r}")))
         for name, order in ordered.items()
     ]
+    by_column = special if isinstance(special, Mapping) else {}
     codes = {
-        str(name): levels_of(values, f"The special codes of {name!r}") for name, values in special.items()
+        str(name): special_codes(own, f"The special codes of {name!r}") for name, own in by_column.items()
     }
+    for_numbers = special_codes(() if isinstance(special, Mapping) else special, "The special codes")
     exact = names_in(case_sensitive)
     chosen = candidates if predictors is None else names_in(predictors)
     for name in [*dict(stated), *codes, *exact, *chosen]:
@@ -136,9 +151,14 @@ def assign_roles(
         role = dict(stated).get(name) or guesses.get(name) or guess_role(series, rows)
         if role.reason == IDENTIFIER and predictors is not None:
             role = role_by_type(series)
-        if name in codes and name not in dict(stated) and _numbers_but_for(series, codes[name]):
+        own = codes.get(name, for_numbers)
+        if own.codes and name not in dict(stated) and _numbers_but_for(series, own.codes):
             role = Role("numeric")
-        roles[name] = replace(role, special=codes.get(name, ()), exact=name in exact)
+        if name not in codes and not (
+            role.kind == "numeric" or (role.kind == "ignored" and holds_numbers(series))
+        ):
+            own = SpecialCodes()
+        roles[name] = replace(role, exact=name in exact).with_special(own)
     return roles
 
 

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from woe_core.data.level_order import suggest_order
 from woe_core.data.values import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
 from woe_core.errors import WoeError, check_option, listed
 from woe_core.limits import TARGET_LEVELS
@@ -90,7 +92,9 @@ def describe_target(
         return Target(name, kind, (*first, *(level for level in found if level not in first)))
     if levels is None:
         if kind == "ordinal" and not has_evident_order(series, found):
-            raise WoeError(f"Give the levels of the ordinal target {name!r} in order: {listed(found)}.")
+            likely = suggest_order(found)
+            order = f"perhaps {listed(likely.order, 12)}" if likely and not likely.apart else listed(found)
+            raise WoeError(f"Give the levels of the ordinal target {name!r} in order: {order}.")
         return Target(name, kind, tuple(found))
     ordered = _found_as(levels_of(levels, "The target's levels"), found, name)
     if left_out := [level for level in found if level not in ordered]:
@@ -100,7 +104,10 @@ def describe_target(
 
 def has_evident_order(series: "pd.Series[Any]", found: list[str]) -> bool:
     numbered = all(natural_order(level)[0] == 0 for level in found)
-    lettered = all(len(level) == 1 for level in found)
+    letters = "".join(found).lower() if all(len(level) == 1 for level in found) else "?"
+    # A, B, D are grades. L, M, H are initials, and the alphabet would put them in the wrong order.
+    are_grades = letters.startswith("a") and set(letters) <= set("abcdefg")
+    lettered = are_grades or len(letters) == 2 or letters in ascii_lowercase
     return numbered or lettered or bool(getattr(series.dtype, "ordered", False))
 
 

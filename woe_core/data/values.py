@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,11 @@ MISSING_SPELLINGS = (
 NAMES_LIKE_MISSING = ("Nan", "Nat", "Na")
 NUMBER = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
 PADDED_CODE = r"0[0-9]+"
+# A database or a file format may hold one side's values as the other's.
+TRUTH_VALUES: dict[object, object] = {"true": Decimal(1), "false": Decimal(0)}
+# A file's column with more values than this holds amounts, however they are written.
+MOST_DECIMAL_CODES = 100
+_FRACTION_ENDING_IN_ZERO = re.compile(r"[0-9]+\.[0-9]*[1-9]0+")
 _NUMBER, _PADDED_CODE = re.compile(NUMBER, re.IGNORECASE), re.compile(PADDED_CODE)
 
 
@@ -122,17 +128,45 @@ def meaning(level: str) -> object:
     return " ".join(unicodedata.normalize("NFC", level).casefold().split())
 
 
+def decimal_twins(levels: Iterable[str]) -> list[str]:
+    """Levels such as 3.10 where there is a 3.1 too. As versions or clauses they differ, and as numbers they do not."""
+    present = set(levels)
+    return sorted(
+        level
+        for level in present
+        if _FRACTION_ENDING_IN_ZERO.fullmatch(level) and level.rstrip("0") in present
+    )
+
+
+def may_be_decimal_codes(sample: Sequence[str]) -> bool:
+    """Whether a column's first cells repeat as codes do, so that it must be searched for `decimal_twins`."""
+    distinct = set(sample)
+    return len(distinct) <= min(MOST_DECIMAL_CODES, 0.8 * len(sample)) and any(
+        "." in cell and number_in(cell) is not None for cell in distinct
+    )
+
+
 def spellings_of(codes: Indices, levels: Sequence[str], repeats: Indices | None = None) -> list[list[str]]:
     """The levels grouped by meaning, each group's commonest spelling first."""
     groups: dict[object, list[int]] = {}
+    twins = set(decimal_twins(levels))
     for place, level in enumerate(levels):
-        groups.setdefault(meaning(level), []).append(place)
+        groups.setdefault(level if level in twins else meaning(level), []).append(place)
     if len(groups) == len(levels):
         return [[level] for level in levels]
     rows = np.bincount(codes + 1, repeats, minlength=len(levels) + 1)[1:]
     return [
         [levels[p] for p in sorted(group, key=lambda p: (-rows[p], levels[p]))] for group in groups.values()
     ]
+
+
+def truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
+    """If the meanings are just True and False, or just 1 and 0: for each of the other pair, the one it stands for."""
+    known = set(meanings)
+    for aliases in (TRUTH_VALUES, {number: word for word, number in TRUTH_VALUES.items()}):
+        if known <= set(aliases.values()):
+            return {alias: meant for alias, meant in aliases.items() if meant in known}
+    return {}
 
 
 def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, unseen: int) -> Indices:
@@ -147,6 +181,7 @@ def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, un
     for level, place in exact.items():
         by_meaning[meaning(level)] = unseen if meaning(level) in by_meaning else place
     numbers = bool(by_meaning) and all(isinstance(each, Decimal) for each in by_meaning)
+    by_meaning |= {alias: by_meaning[meant] for alias, meant in truth_aliases(by_meaning).items()}
     blanks = (
         {level for level in found if level.casefold() in MISSING_SPELLINGS}
         if numbers
@@ -165,9 +200,18 @@ def is_among(series: "pd.Series[Any]", levels: Sequence[str]) -> Mask:
 
 
 def holds_numbers(series: "pd.Series[Any]") -> bool:
-    if series.dtype == object:
-        return types.infer_dtype(series) in ("integer", "floating", "mixed-integer-float", "decimal")
-    return types.is_any_real_numeric_dtype(series)
+    """Durations count too, as days."""
+    if series.dtype != object:
+        return types.is_any_real_numeric_dtype(series) or _holds_durations(series)
+    inferred = types.infer_dtype(series)
+    if inferred in ("mixed", "mixed-integer"):
+        kinds = set(map(type, series.dropna()))
+        return bool not in kinds and all(issubclass(kind, Real | Decimal) for kind in kinds)
+    return inferred in ("integer", "floating", "mixed-integer-float", "decimal", "timedelta")
+
+
+def _holds_durations(series: "pd.Series[Any]") -> bool:
+    return series.dtype.kind == "m" or (series.dtype == object and types.infer_dtype(series) == "timedelta")
 
 
 def is_single(series: "pd.Series[Any]") -> bool:
@@ -179,7 +223,9 @@ def as_numbers(series: "pd.Series[Any]", words: Sequence[str] = ()) -> tuple[Num
 
     Single precision is kept, so that 0.7 in such a column is not taken for 0.699999988.
     """
-    if types.is_any_real_numeric_dtype(series):
+    if _holds_durations(series):
+        return (pd.to_timedelta(series) / pd.Timedelta(days=1)).to_numpy(np.float64, na_value=np.nan), None
+    if types.is_any_real_numeric_dtype(series) or series.dtype.kind == "b":
         if series.dtype in (np.float32, np.float64):
             return series.to_numpy(), None
         return series.to_numpy(dtype=np.float32 if is_single(series) else np.float64, na_value=np.nan), None

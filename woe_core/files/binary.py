@@ -19,6 +19,16 @@ from woe_core.limits import COLUMNS, MEGABYTE, READING_TIME, UNPACKED_SIZE
 _XPORT_RECORD = 80
 
 
+def _exact_frame(table: pa.Table) -> pd.DataFrame:
+    """pandas turns whole numbers with blanks into floats, in which long codes become one."""
+    frame: pd.DataFrame = table.to_pandas()
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        may_be_rounded = column.type in (pa.int64(), pa.uint64()) and column.null_count and name in frame
+        if may_be_rounded and frame[name].abs().max() >= 2**53:
+            frame[name] = pd.array(column.to_pylist(), "Int64" if column.type == pa.int64() else "UInt64")
+    return frame
+
+
 def read_parquet(content: Content) -> pd.DataFrame:
     try:
         with content.open() as stream:
@@ -29,7 +39,7 @@ def read_parquet(content: Content) -> pd.DataFrame:
             UNPACKED_SIZE.check(
                 max(stored, 8 * about.num_rows * about.num_columns) / MEGABYTE, "Unpacked, the file has"
             )
-            frame: pd.DataFrame = file.read().to_pandas()
+            frame = _exact_frame(file.read())
     except WoeError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError) as error:

@@ -9,7 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from woe_core.data.dates import as_dates, look_like_dates
-from woe_core.data.values import missing_among, number_text
+from woe_core.data.values import (
+    MOST_DECIMAL_CODES,
+    decimal_twins,
+    may_be_decimal_codes,
+    missing_among,
+    number_text,
+)
 from woe_core.errors import WoeError, counted, listed
 from woe_core.files.buffers import holds_byte, may_hold_codes
 from woe_core.files.numerals import Numeral, is_code, is_missing, numeral
@@ -75,6 +81,12 @@ def _first_pass(
         return column.to_numpy(), {"."}
     if name in options.text:
         return column.to_pandas(), set()
+    if name not in options.numeric and (twins := _decimal_twins(column)):
+        account.doubts.append(
+            f"{name!r} is kept as text: it has both {twins[0]} and {twins[0].rstrip('0')}, which would be one number. "
+            "If it is numeric, say so."
+        )
+        return _dates_or_levels(name, _trimmed_levels(column), [], options, account), set()
     if options.decimal != "," and (plain := _plain_numbers(column, name in options.numeric)):
         return plain
     encoded = _trimmed_levels(column)
@@ -87,6 +99,14 @@ def _first_pass(
         if _are_numbers(spelled, words, forced, account):
             return spelled, spelled.marks()
     return _dates_or_levels(name, encoded, first, options, account), set()
+
+
+def _decimal_twins(column: pa.ChunkedArray) -> list[str]:
+    """Only in a column with as few values as codes have. Among amounts, 3.1 and 3.10 are the same."""
+    if not may_be_decimal_codes(column[:_SAMPLE].drop_null().to_pylist()):
+        return []
+    cells = pc.unique(column).drop_null()
+    return decimal_twins(cells.to_pylist()) if len(cells) <= MOST_DECIMAL_CODES else []
 
 
 def _trimmed_levels(column: pa.ChunkedArray) -> pa.DictionaryArray:

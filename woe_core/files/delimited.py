@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from woe_core.data.values import number_in
+from woe_core.data.values import may_be_decimal_codes, number_in
 from woe_core.errors import WoeError, counted, listed
 from woe_core.files.buffers import holds_byte
 from woe_core.files.content import HEAD, Content
@@ -178,6 +178,8 @@ def _plain_decimals(names: list[str], sample: list[list[str]]) -> Iterator[str]:
     """Whole numbers are not among them: a code with a leading zero may come in any later row."""
     for place, name in enumerate(names):
         cells = [row[place] for row in sample if place < len(row) and row[place]]
+        if may_be_decimal_codes(cells):
+            continue
         if all(number_in(cell) is not None for cell in cells) and any(
             (n := numeral(c)) and n.with_comma is None for c in cells
         ):

@@ -1,7 +1,6 @@
 """Reading a table: for training, or with the column types of training."""
 
 import re
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -12,8 +11,8 @@ from pandas.api import types
 
 from woe_core.data.cells import Intervals, Levels
 from woe_core.data.roles import names_in
-from woe_core.data.values import check_columns, number_in
-from woe_core.errors import WoeError, listed
+from woe_core.data.values import check_columns, decimal_twins, number_in
+from woe_core.errors import WoeError, listed, warn
 from woe_core.files.binary import read_parquet, read_statistical, sheet_as_csv
 from woe_core.files.columns import typed_frame
 from woe_core.files.content import Source, content_of
@@ -61,8 +60,7 @@ def read_table(
     found = read(
         source, ReadOptions(sheet, encoding, separator, header_row, footer_rows, decimal, day_first, *columns)
     )
-    for doubt in found.account.doubts:
-        warnings.warn(doubt, stacklevel=2)
+    warn(found.account.doubts)
     return found.frame
 
 
@@ -128,7 +126,8 @@ def as_trained(options: ReadOptions, rules: Iterable[Intervals | Levels]) -> Rea
 
 
 def _are_decimals(levels: tuple[str, ...]) -> bool:
-    return all(number_in(level) is not None for level in levels) and any("." in level for level in levels)
+    are_numbers = all(number_in(level) is not None for level in levels)
+    return are_numbers and any("." in level for level in levels) and not decimal_twins(levels)
 
 
 def _has_decimals(column: pa.ChunkedArray) -> bool:

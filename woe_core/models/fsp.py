@@ -1,6 +1,5 @@
 """The function selection procedure: drop a numeric predictor, keep it linear, or transform it."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
-from woe_core.errors import WoeError, check_option, check_range, counted, listed
+from woe_core.errors import WoeError, check_option, check_range, counted, listed, warn
 from woe_core.models.curve import LINEAR, Curve, Powers, fractional_names, line_through
 from woe_core.models.design import Block, Design, trouble_text
 from woe_core.models.fitting import design_of
@@ -147,9 +146,8 @@ def fsp(
         adjust_for: terms, as for `fit`, that are in every model compared.
     """
     data = rows_for_model(data)
-    result = select_function(data, predictor, alpha, slopes, effects_of(data, adjust_for, None))
-    for message in result.warnings:
-        warnings.warn(message, stacklevel=2)
+    result = select_function(data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None))
+    warn(result.warnings)
     return result
 
 

@@ -1,6 +1,5 @@
 """A fitted logit model: a value that predicts without its training rows."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from scipy.special import ndtr
 from woe_core.data.cells import Intervals, Levels, plain_rules
 from woe_core.data.target import Target
 from woe_core.data.values import check_columns
-from woe_core.errors import WoeError, counted, listed
+from woe_core.errors import WoeError, counted, listed, warn
 from woe_core.models.curve import Curve
 from woe_core.models.links import probabilities
 from woe_core.models.terms import Effect, Term, Woe
@@ -140,8 +139,7 @@ class Model:
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A column of probabilities for each target level, named by the level as text, on the frame's index."""
         chances, messages = self.chances(frame)
-        for message in messages:
-            warnings.warn(message, stacklevel=2)
+        warn(messages)
         return pd.DataFrame(chances.T, index=frame.index, columns=list(self.target.levels))
 
     def chances(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:

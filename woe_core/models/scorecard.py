@@ -1,7 +1,6 @@
 """A binary model as points."""
 
 import math
-import warnings
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Literal
@@ -10,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.values import check_columns, number_text
-from woe_core.errors import WoeError, check_option, check_range, check_whole
+from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
 from woe_core.models.terms import Dummies, Woe
@@ -228,6 +227,5 @@ class Scorecard:
 
     def _warned(self, frame: pd.DataFrame) -> list[Floats]:
         points, messages = self.by_term(frame)
-        for message in messages:
-            warnings.warn(message, stacklevel=3)
+        warn(messages, stacklevel=3)
         return points

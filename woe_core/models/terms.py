@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from numbers import Integral
 from typing import Literal, Protocol
 
 import numpy as np
@@ -132,7 +133,10 @@ def effects_of(
     """A result of `fsp` that says "drop" gives no effect."""
     effects: list[Effect] = []
     named = set()
+    if isinstance(slopes, Mapping):
+        slopes = {str(name): own for name, own in slopes.items()}
     for given in terms if isinstance(terms, Iterable) and not isinstance(terms, str) else [terms]:
+        given = str(given) if isinstance(given, Integral) else given
         term, own = _term_of(data, given), getattr(given, "slopes", default_slopes(data.target))
         named.add(getattr(given, "predictor", given))
         if term is None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from woe_core.data.level_order import suggest_order
 from woe_core.data.roles import Role
 from woe_core.data.samples import Sample
 from woe_core.data.target import Target, has_evident_order, target_levels
@@ -20,7 +21,6 @@ _TARGET_NAME = re.compile(
     r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?)(_?flag)?", re.IGNORECASE
 )
 _EVENTS = ("1", "true", "yes", "y", "bad", "default")
-_SCALE = ("none", "very low", "low", "medium", "mid", "moderate", "high", "very high")
 
 
 def guess_target(series: "pd.Series[Any]") -> Target:
@@ -31,10 +31,9 @@ def guess_target(series: "pd.Series[Any]") -> Target:
         sizes = {level: (codes == place).sum() for place, level in enumerate(found)}
         levels.sort(key=lambda level: (level.casefold() not in _EVENTS, sizes[level]))
         return Target(name, "binary", tuple(levels))
-    if all(level.casefold() in _SCALE for level in levels):
-        return Target(
-            name, "ordinal", tuple(sorted(levels, key=lambda level: _SCALE.index(level.casefold())))
-        )
+    is_ordered = bool(getattr(series.dtype, "ordered", False))
+    if not is_ordered and (likely := suggest_order(levels)) and not likely.apart:
+        return Target(name, "ordinal", likely.order)
     return Target(name, "ordinal" if has_evident_order(series, levels) else "nominal", tuple(levels))
 
 

@@ -106,7 +106,8 @@ class Pick:
 
     @property
     def is_hand_made(self) -> bool:
-        return self.binning.method == "edited" or bool(self.binning.names)
+        declared = {name for name, _ in self.role.special_groups} if self.role else set()
+        return self.binning.method == "edited" or any(name not in declared for _, name in self.binning.names)
 
     @property
     def marked_note(self) -> str:

@@ -14,7 +14,7 @@ from woe_core.data.engines.table import EngineTable
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, collected_warnings
 from woe_core.project.project import Basis, Holdout, Project, Source
 from woe_core.project.shelf import Result, Shelf
 
@@ -132,10 +132,11 @@ class Rows:
         return {name: order for name, order in found.items() if order}
 
     @cached_property
-    def _parts(self) -> tuple[Dataset, Dataset, Dataset | None]:
-        def make() -> tuple[Dataset, Dataset, Dataset | None]:
-            whole = self._dataset()
-            return whole, *self._parted(whole)
+    def _parts(self) -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
+        def make() -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
+            with collected_warnings() as warnings:
+                whole = self._dataset()
+            return whole, *self._parted(whole), warnings
 
         return self.shelf.large(self.rows_key, make)
 
@@ -150,6 +151,11 @@ class Rows:
     @property
     def holdout(self) -> Dataset | None:
         return self._parts[2]
+
+    @property
+    def data_warnings(self) -> list[str]:
+        """What seems wrong with the description of the table."""
+        return self._parts[3]
 
     @property
     def samples(self) -> dict[str, Dataset]:
@@ -181,7 +187,7 @@ class Rows:
             kind=self.target.kind,
             levels=self.target.levels,
             weight=self.project.weight,
-            special={name: role.special for name, role in used.items()},
+            special={name: role.special_codes for name, role in used.items()},
             categorical=of_kind("unordered"),
             numeric=of_kind("numeric"),
             ordered=of_kind("ordered"),

@@ -32,6 +32,7 @@ def settled(work: Workspace, *, evidence: bool = True) -> Project:
     remarks = [
         f"The bins of {name!r} are void and left out, because {why}." for name, why in work.void.items()
     ]
+    remarks += work.data_warnings
     if modelling.outdated:
         remarks.append(f"The model is out of date and left out, because {modelling.outdated}.")
     if (model or modelling.curves) and work.training.sample_note:

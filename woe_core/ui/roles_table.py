@@ -13,6 +13,7 @@ import streamlit as st
 from woe_core.binning.screening import likely_leaks
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind
+from woe_core.data.special_codes import special_codes
 from woe_core.data.values import levels_of
 from woe_core.errors import check_option, counted, listed
 from woe_core.project.project import Project
@@ -45,7 +46,8 @@ def _ordered(role: Role, found: LevelOrder) -> Role:
 def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
     role = work.roles[name]
     if column == "Special codes":
-        return replace(role, special=_parted(text, f"The special codes of {name!r}"))
+        what = f"The special codes of {name!r}"
+        return role.with_special(special_codes(_parted(text, what), what))
     if column == "Order":
         return replace(role, kind="ordered", order=_parted(text, f"The order of {name!r}"), reason="")
     check_option("The role", text, RoleKind)
@@ -88,7 +90,7 @@ def roles_table(work: Workspace) -> None:
         summary = work.of_table(
             ("summary", name), lambda: _summary(work.frame[name]) if name in work.frame else (0.0, "")
         )
-        return role.kind, _joined(role.special), _joined(role.order), *summary, role.reason
+        return role.kind, _joined(role.special_codes.as_items()), _joined(role.order), *summary, role.reason
 
     table = pd.DataFrame(
         [row(name, role) for name, role in work.roles.items()],
@@ -98,7 +100,10 @@ def roles_table(work: Workspace) -> None:
     editors = {
         "Role": Editor("choice", get_args(RoleKind), bulk=True),
         "Special codes": Editor(
-            "text", help="Values that are no ordinary ones, parted by commas.", bulk=True
+            "text",
+            help="Values that are no ordinary ones, separated by commas. -9..-1 is a range, and no file = -9 -8 a "
+            "named group that shares a bin.",
+            bulk=True,
         ),
         "Order": Editor("text", help="An ordered column's levels, lowest first, parted by commas."),
     }
@@ -156,6 +161,8 @@ def _order_hint(found: dict[str, LevelOrder]) -> None:
 
 
 def hints(work: Workspace) -> None:
+    if work.data_warnings:
+        _hint(work.data_warnings, "", {})
     if codes := work.undeclared_special_codes():
         _special_codes_hint(codes)
     if orders := work.suggested_orders():

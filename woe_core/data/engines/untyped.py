@@ -4,7 +4,13 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
+from woe_core.data.values import (
+    MISSING_SPELLINGS,
+    MOST_DECIMAL_CODES,
+    decimal_twins,
+    is_padded_code,
+    number_in,
+)
 from woe_core.errors import listed
 
 WITH_COMMA = "[+-]?([0-9]+|[1-9][0-9]{0,2}([.][0-9]{3})+)(,[0-9]+)?"
@@ -29,6 +35,7 @@ def typing_of(columns: Mapping[str, list[str]], semicolons: bool) -> Typing:
         name: [cell for cell in cells if cell.casefold() not in MISSING_SPELLINGS]
         for name, cells in columns.items()
         if not any(is_padded_code(cell) or (cell.isdigit() and len(cell) > 15) for cell in cells)
+        and not (len(cells) <= MOST_DECIMAL_CODES and decimal_twins(cells))
     }
     by_point = {name for name, cells in present.items() if all(number_in(cell) is not None for cell in cells)}
     by_comma = {

@@ -10,7 +10,14 @@ from typing import Any
 import numpy as np
 
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
-from woe_core.data.values import MISSING_SPELLINGS, NAMES_LIKE_MISSING, match_levels, meaning, number_in
+from woe_core.data.values import (
+    MISSING_SPELLINGS,
+    NAMES_LIKE_MISSING,
+    match_levels,
+    meaning,
+    number_in,
+    truth_aliases,
+)
 from woe_core.export.code.expressions import Among, Case, Expression, Read, Variable, call
 
 Branches = list[tuple[Expression, Expression | None]]
@@ -147,6 +154,11 @@ class Finder:
             and Decimal(repr(float(meant))) == meant
             for form in self._forms(cells, float(meant))
         }
+        for alias, truth in truth_aliases(by_meaning).items():
+            if truth in alone and isinstance(alias, Decimal):
+                numbers[float(alias)] = exact[alone[truth]]
+            elif truth in alone:
+                keys[str(alias)] = exact[alone[truth]]
         branches: Branches = [(call("missing", text), results[cells.missing]), *grouped(text, exact)]
         branches += grouped(self._key(cells.column), keys)
         branches += grouped(self._once(cells.column, "a code", call("code", text)), numbers)

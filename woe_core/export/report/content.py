@@ -96,7 +96,11 @@ def _holdout_text(project: Project) -> str:
 def _data(project: Project) -> Iterator[Block]:
     source, target = project.sources[0], project.target
     assert target
-    special = (f"{name}: {', '.join(role.special)}" for name, role in project.roles.items() if role.special)
+    special = (
+        f"{name}: {', '.join(role.special_codes.as_items())}"
+        for name, role in project.roles.items()
+        if role.special
+    )
     facts = {
         "Table": f"{source.name}: {counted(source.rows, 'row')}, {counted(len(source.columns), 'column')}",
         "Fingerprint": source.fingerprint,

@@ -1,0 +1,97 @@
+"""Special codes as a caller states them: single values, ranges of whole numbers, and named groups."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from woe_core.data.values import levels_of, number_in
+from woe_core.errors import WoeError
+
+# A name, and the codes that share a bin under it.
+CodeGroup = tuple[str, tuple[str, ...]]
+
+_MOST_IN_A_RANGE = 1000
+_RANGE = re.compile(r"(-?\d+) *\.\. *(-?\d+)")
+_NAMED = re.compile(r"([^\W\d][^=]*?) *= *(\S.*)")
+
+
+@dataclass(frozen=True)
+class SpecialCodes:
+    """`codes` has them all, also those in `groups`."""
+
+    codes: tuple[str, ...] = ()
+    groups: tuple[CodeGroup, ...] = ()
+
+    def as_items(self) -> list[str]:
+        """Texts that `special_codes` reads back."""
+        grouped = {code for _, codes in self.groups for code in codes}
+        groups = [
+            name if _RANGE.fullmatch(name) else f"{name} = {' '.join(codes)}" for name, codes in self.groups
+        ]
+        return [*(code for code in self.codes if code not in grouped), *groups]
+
+
+def special_codes(stated: Any, what: str) -> SpecialCodes:
+    """The codes of one column.
+
+    Args:
+        stated: a code, a list of codes, or a mapping from a group's name to its codes. In a list, a `range`, a
+            `pd.Interval` or text such as "-9..-1" is a group, and so is text such as "no file = -9 -8".
+        what: names them in an error.
+    """
+    if isinstance(stated, SpecialCodes):
+        return stated
+    if isinstance(stated, Mapping):
+        groups = [(str(name), special_codes(codes, what).codes) for name, codes in stated.items()]
+        return SpecialCodes(levels_of([code for _, codes in groups for code in codes], what), tuple(groups))
+    items = stated if isinstance(stated, Iterable) and not isinstance(stated, str) else [stated]
+    codes: list[Any] = []
+    groups = []
+    for item in items:
+        found = _groups_in(item, what)
+        groups += found
+        codes += [code for _, own in found for code in own] if found else [item]
+    return SpecialCodes(levels_of(codes, what), tuple(groups))
+
+
+def _groups_in(item: Any, what: str) -> list[CodeGroup]:
+    if isinstance(item, Mapping):
+        return list(special_codes(item, what).groups)
+    if isinstance(item, pd.Interval):
+        _check_size(item.length, what)
+        whole = range(math.floor(item.left), math.ceil(item.right) + 1)
+        return [_range([number for number in whole if number in item], what)]
+    if isinstance(item, range):
+        return [_range(item, what)]
+    if not isinstance(item, str):
+        if isinstance(item, Iterable | slice):
+            raise WoeError(
+                f'{what} cannot include {item!r}. Write a range as "-9..-1", and a group as a mapping.'
+            )
+        return []
+    if ends := _RANGE.fullmatch(item.strip()):
+        low, high = sorted(map(int, ends.groups()))
+        return [_range(range(low, high + 1), what)]
+    if named := _NAMED.fullmatch(item.strip()):
+        parts = named[2].split()
+        if all(number_in(part) is not None or _RANGE.fullmatch(part) for part in parts):
+            return [(named[1], special_codes(parts, what).codes)]
+    return []
+
+
+def _check_size(size: float, what: str) -> None:
+    if not 0 <= size <= _MOST_IN_A_RANGE:
+        raise WoeError(
+            f"{what} include a range of over {_MOST_IN_A_RANGE:,} numbers. Give it a bin with a cut instead."
+        )
+
+
+def _range(numbers: range | list[int], what: str) -> CodeGroup:
+    _check_size(len(numbers[: _MOST_IN_A_RANGE + 1]), what)
+    if not numbers:
+        raise WoeError(f"{what} include a range without a whole number. List the codes.")
+    return f"{min(numbers)}..{max(numbers)}", tuple(map(str, numbers))
