@@ -1,5 +1,6 @@
 """Fine classing: where to cut a numeric column, given its distinct values and their counts."""
 
+import math
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context, Decimal
 from itertools import pairwise
@@ -13,10 +14,14 @@ from woe_core.stats.association import bin_purity
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, Mask
 from woe_core.stats.splitting import best_first_splits
 
-ClassingMethod = Literal["frequency", "width", "tree"]
+ClassingMethod = Literal["frequency", "width", "tree", "round"]
 
 DEFAULT_CLASSES = 20
 MOST_CLASSES = 5000
+# Round cuts are chosen among this many times as many classes of equal frequency.
+FINER = 8
+_TAIL = 0.05
+_TAIL_CLASS = 0.0125
 
 
 @dataclass(frozen=True)
@@ -73,6 +78,37 @@ def _equal_width(values: Numbers, heavy: Mask, classes: int) -> Indices:
 def _tree(counts: Counts, leaves: int, least_size: float) -> Indices:
     splits = best_first_splits(counts, bin_purity, leaves - 1, least_size)
     return np.array([split.at for split in splits], dtype=np.intp)
+
+
+def round_cuts(fine_cuts: tuple[float, ...], sizes: Floats, classes: int) -> tuple[float, ...]:
+    """The roundest number near each cut of equal frequency, with more cuts in the tails.
+
+    Args:
+        fine_cuts, sizes: of many more classes than are wanted.
+        classes: about how many are wanted.
+    """
+    if len(sizes) <= classes:
+        return fine_cuts
+    tail = np.arange(0.6, _TAIL / _TAIL_CLASS) * _TAIL_CLASS
+    middle = (np.arange(classes) + 0.5) / classes
+    edges = np.concatenate([tail, middle[(middle > tail[-1]) & (middle < 1 - tail[-1])], 1 - tail[::-1]])
+    stretch = np.searchsorted(edges, np.cumsum(sizes)[:-1] / sizes.sum())
+    firsts = np.flatnonzero(np.diff(stretch, prepend=0))
+    ends = [*(fine_cuts[first] for first in firsts), math.nextafter(fine_cuts[-1], math.inf)]
+    return tuple(roundest(low, high) for low, high in pairwise(ends))
+
+
+def roundest(low: float, high: float) -> float:
+    """The number from `low` up to, but not at, `high` with the fewest digits; of those, one that ends in 5."""
+    if low <= 0 < high:
+        return 0.0
+    start, stop = Decimal(repr(low)), Decimal(repr(high))
+    largest = max(abs(start), abs(stop)).adjusted()
+    for exponent in range(largest, largest - 17, -1):
+        for step in (Decimal(10).scaleb(exponent), Decimal(5).scaleb(exponent), Decimal(1).scaleb(exponent)):
+            if (multiple := math.ceil(start / step) * step) < stop:
+                return float(multiple)
+    return low
 
 
 def shortest_cut(below: np.floating[Any], above: np.floating[Any]) -> float:

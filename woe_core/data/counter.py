@@ -8,7 +8,9 @@ import pandas as pd
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dates import Period
+from woe_core.data.holdout import Draw
 from woe_core.data.roles import Role
+from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts
 
 
@@ -17,6 +19,13 @@ class Counter(Protocol):
 
     @property
     def totals(self) -> Counts: ...
+
+    @property
+    def weight_sums(self) -> WeightSums: ...
+
+    @property
+    def unlabelled(self) -> "Counter | None":
+        """The rows with a blank target, as if that had one level. None if there are none."""
 
     @property
     def blank_targets(self) -> int: ...
@@ -44,7 +53,8 @@ class Counter(Protocol):
     def drawn(self, size: int, seed: int) -> tuple[pd.DataFrame, str | None] | None:
         """Rows for a model and the name of their weight; None if all rows are in memory anyway."""
 
-    def split(self, share: float, seed: int) -> tuple["Counter", "Counter"]: ...
+    def split(self, draw: Draw) -> tuple["Counter", "Counter", Draw]:
+        """Training rows, a random holdout, and the draw with all that it settled."""
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["Counter", "Counter"]: ...
 

@@ -1,17 +1,18 @@
 """The counter of rows in memory."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from math import inf
 
 import numpy as np
 import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels
-from woe_core.data.classing import Classing, class_starts, shortest_cut
+from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
 from woe_core.data.dates import Period, as_dates, periods_of
-from woe_core.data.holdout import held_out_weights
+from woe_core.data.holdout import Draw, are_copies, held_out_rows, key_columns, shuffled_holdout
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -25,6 +26,7 @@ from woe_core.data.values import (
     number_in,
     spellings_of,
 )
+from woe_core.data.weighting import WeightSums
 from woe_core.errors import WoeError, counted, listed
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 
@@ -35,21 +37,40 @@ class FrameCounter:
 
     frame: pd.DataFrame
     outcomes: Outcomes
+    target: str = ""
     weight: str | None = None
-    blank_targets: int = 0
+    is_sampled: bool = False
+    unlabelled: "FrameCounter | None" = None
     repeats: Indices | None = None
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, target: Target, weight: str | None) -> "FrameCounter":
+    def of(
+        cls, frame: pd.DataFrame, target: Target, weight: str | None, is_sampled: bool = False
+    ) -> "FrameCounter":
+        """A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole."""
         weights = weights_of(frame, weight)
         if weights is not None and not weights.all():
             frame, weights = frame[weights > 0], weights[weights > 0]
-        codes = target.encode(column_of(frame, target.name))
-        outcomes = Outcomes(codes, weights, len(target.levels))
-        if blank := int((codes < 0).sum()):
-            frame, outcomes = frame[codes >= 0], outcomes.take(codes >= 0)
+        has_target = target.name in map(str, frame.columns)
+        codes = target.encode(column_of(frame, target.name)) if has_target else np.full(len(frame), -1)
+        outcomes, unlabelled = Outcomes(codes, weights, len(target.levels)), None
+        if (blank := codes < 0).any():
+            unlabelled = cls(frame[blank], Outcomes(codes + 1, weights, 1).take(blank))
+            frame, outcomes = frame[~blank], outcomes.take(~blank)
         # A lazy copy: the caller's later edits do not reach it.
-        return cls(frame.copy(deep=False), outcomes, weight, blank)
+        return cls(frame.copy(deep=False), outcomes, target.name, weight, is_sampled, unlabelled)
+
+    @property
+    def blank_targets(self) -> int:
+        return len(self.unlabelled.frame) if self.unlabelled else 0
+
+    @cached_property
+    def weight_sums(self) -> WeightSums:
+        codes, weights, levels = self.outcomes.codes, self.outcomes.weights, self.outcomes.levels
+        if weights is None:
+            return WeightSums(self.totals, self.totals, self.totals)
+        rows, squares = (np.bincount(codes, each, levels).astype(float) for each in (None, weights**2))
+        return WeightSums(rows, self.totals, squares)
 
     @cached_property
     def totals(self) -> Counts:
@@ -75,30 +96,45 @@ class FrameCounter:
     def spellings(self, column: str) -> list[list[str]]:
         return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
 
-    def split(self, share: float, seed: int) -> tuple["FrameCounter", "FrameCounter"]:
-        held, weights = held_out_weights(self.frame, self.outcomes, share, seed), self.outcomes.weights
+    def split(self, draw: Draw) -> tuple["FrameCounter", "FrameCounter", Draw]:
+        labelled, weights = replace(self, unlabelled=None), self.outcomes.weights
+        by_copy = are_copies(weights) and not self.is_sampled
+        if draw.by_row and not by_copy:
+            if not draw.key or not set(draw.key) <= set(self.columns):
+                draw = replace(draw, key=key_columns(self.frame, (self.target, self.weight)), limits=())
+            rows, draw = held_out_rows(self.frame, self.outcomes, draw)
+            return labelled._taken(~rows), labelled._taken(rows), draw
+        held = shuffled_holdout(self.frame, self.outcomes, draw, by_copy)
         if self.weight is None or weights is None:
-            return self._parted(held > 0)
-        return self._weighted(self.weight, weights - held), self._weighted(self.weight, held)
+            return labelled._taken(held == 0), labelled._taken(held > 0), draw
+        return labelled._weighted(self.weight, weights - held), labelled._weighted(self.weight, held), draw
 
     def _weighted(self, name: str, weights: Floats) -> "FrameCounter":
         frame = self.frame.copy(deep=False)
         frame[column_of(frame, name).name] = weights
-        return FrameCounter(
-            frame[weights > 0], replace(self.outcomes, weights=weights).take(weights > 0), name
+        return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights))._taken(
+            weights > 0
         )
+
+    def _taken(self, rows: Mask) -> "FrameCounter":
+        return replace(self, frame=self.frame[rows], outcomes=self.outcomes.take(rows))
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._parted(is_among(column_of(self.frame, column), holdout))
+        return self._parted(lambda frame: is_among(column_of(frame, column), holdout))
 
     def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._parted(np.asarray(as_dates(column_of(self.frame, column)) >= first_day))
+        return self._parted(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
 
-    def _parted(self, held: Mask) -> tuple["FrameCounter", "FrameCounter"]:
-        training, holdout = (
-            FrameCounter(self.frame[rows], self.outcomes.take(rows), self.weight) for rows in (~held, held)
-        )
-        return training, holdout
+    def _parted(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
+        # Read as one column, so that the rows of both kinds are read alike.
+        frames = [self.frame, self.unlabelled.frame] if self.unlabelled else [self.frame]
+        held, blank_held = np.split(is_held(pd.concat(frames)), [len(self.frame)])
+
+        def side(rows: Mask, blank_rows: Mask) -> FrameCounter:
+            unlabelled = self.unlabelled._taken(blank_rows) if self.unlabelled and blank_rows.any() else None
+            return replace(self._taken(rows), unlabelled=unlabelled)
+
+        return side(~held, ~blank_held), side(held, blank_held)
 
     def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
         codes, found = factorize(column_of(self.frame, column))
@@ -121,6 +157,8 @@ class FrameCounter:
     def intervals(
         self, column: str, special: tuple[str, ...], classing: Classing
     ) -> tuple[Intervals, Counts]:
+        if classing.method == "round":
+            return self._round_intervals(column, special, classing.classes)
         table, others, infinite = self._value_table(column, special)
         if classing.method != "frequency":
             table.open_all()
@@ -135,6 +173,18 @@ class FrameCounter:
         counts[0] += infinite[0]
         counts[-1] += infinite[1]
         return Intervals(column, cuts, special), np.concatenate([counts, others])
+
+    def _round_intervals(
+        self, column: str, special: tuple[str, ...], classes: int
+    ) -> tuple[Intervals, Counts]:
+        fine, counts = self.intervals(column, special, Classing(classes=min(MOST_CLASSES, FINER * classes)))
+        cells = replace(fine, cuts=round_cuts(fine.cuts, counts[: fine.regular].sum(axis=1), classes))
+        counts = self.count(cells)
+        # Two round cuts may have no row between them.
+        is_filled = counts[: cells.regular].sum(axis=1) > 0
+        is_kept = is_filled[1:] & (np.cumsum(is_filled)[:-1] > 0)
+        filled = replace(cells, cuts=tuple(compress(cells.cuts, is_kept)))
+        return filled, pooled(counts, cells.cells_at(filled), filled.size)
 
     def distinct_values(self, column: str, special: tuple[str, ...]) -> tuple[Floats, Counts]:
         """The finite values that are no special code, in order, and their counts. Infinities count at the ends."""
@@ -181,7 +231,7 @@ def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
         if rows.any():
             raise WoeError(
                 f"The weight {name!r} is {fault} in {counted(int(rows.sum()), 'row')}, first in row "
-                f"{rows.argmax() + 1:,}. Weights are frequencies: give each row 0 or more."
+                f"{rows.argmax() + 1:,}. Give each row 0 or more."
             )
     if len(weights) and not weights.any():
         raise WoeError(f"The weight {name!r} is 0 in every row. Choose another column, or none.")

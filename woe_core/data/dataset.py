@@ -1,9 +1,7 @@
 """A table with its target, weights and column roles."""
 
-import math
 from collections.abc import Iterable, Mapping
 from copy import copy
-from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -18,13 +16,23 @@ from woe_core.data.engines.counter import EngineCounter
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.tallies import Scope
+from woe_core.data.holdout import Draw
 from woe_core.data.memo import Memo
+from woe_core.data.notes import spelling_notes, unused_codes
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import IDENTIFIER, Role, assign_roles, role_by_type
-from woe_core.data.target import describe_target
+from woe_core.data.target import Target, describe_target
 from woe_core.data.values import column_of, levels_of
+from woe_core.data.weighting import (
+    WeightKind,
+    WeightSums,
+    check_weighting,
+    doubt_about_frequencies,
+    population_factors,
+)
 from woe_core.errors import WoeError, check_range, check_whole, counted, listed, no_such_column, warn
-from woe_core.stats.counts import Counts, Floats, Kind, pooled
+from woe_core.stats.counts import Counts, Floats, Kind, pooled, ratio
+from woe_core.stats.woe import Evidence
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
 Table = Any
@@ -44,7 +52,10 @@ class Dataset:
         kind: "binary", "ordinal" or "nominal". A target of two levels is binary unless stated otherwise.
         event: the level of a binary target that raises the WOE. For 0/1 and False/True it may be left out.
         levels: all levels of the target in order; a nominal target's base comes last.
-        weight: a column of frequencies. Rows of weight 0 are left out.
+        weight: a column of weights. Rows of weight 0 are left out.
+        weight_kind: a "frequency" of 3 counts as three rows. A "sampling" weight of 3 is one row that stands for
+            three: rates and coefficients use it, but it adds no evidence.
+        population_rate: the event rate of the population, where the sample has more or fewer events than that.
         special: for each column, the codes that are no ordinary values; or one list for every numeric column.
             `{"no file": [-9, -8]}` in place of a column's list names a group that shares a bin, and "-9..-1" in a
             list is a range of whole numbers.
@@ -63,6 +74,8 @@ class Dataset:
         event: object = None,
         levels: Iterable[object] | None = None,
         weight: str | None = None,
+        weight_kind: WeightKind = "frequency",
+        population_rate: float | None = None,
         special: Mapping[str, object] | Iterable[object] | None = None,
         categorical: Iterable[str] = (),
         numeric: Iterable[str] = (),
@@ -76,7 +89,9 @@ class Dataset:
             raise WoeError(f"{target!r} cannot be both the target and the weight.")
         check_whole("sample_size", sample_size, _LEAST_SAMPLE_SIZE)
         check_whole("sample_seed", sample_seed, 0)
+        check_weighting(weight_kind, weight, population_rate)
         self.weight = None if weight is None else str(weight)
+        self.weight_kind, self.population_rate = weight_kind, population_rate
         self._sampling = sample_size, sample_seed
         if isinstance(frame, pd.DataFrame):
             if not len(frame):
@@ -89,7 +104,8 @@ class Dataset:
             self._seen, guesses = self.frame, {}
         else:
             table = engine_table(frame)
-            self._seen, guesses = table.preview, table.guess_roles(self.weight)
+            self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
+            table.column(str(target))
             self.target = describe_target(
                 _outcomes_of(Scope(table, str(target), self.weight)), kind, event, levels
             )
@@ -97,7 +113,7 @@ class Dataset:
         self.roles = assign_roles(
             self._seen,
             [name for name in self._counter.columns if name not in (self.target.name, self.weight)],
-            max(len(self._seen), self.rows),
+            max(len(self._seen), 0 if self.is_sampled else self._counter.totals.sum()),
             guesses,
             predictors=predictors,
             numeric=numeric,
@@ -106,47 +122,26 @@ class Dataset:
             special={} if special is None else special,
             case_sensitive=case_sensitive,
         )
-        warn(self._unused_codes(are_shared=not isinstance(special, Mapping)))
+        warn(unused_codes(self.roles, self._seen, self._counter, are_shared=not isinstance(special, Mapping)))
+        if not self.is_sampled and (doubt := doubt_about_frequencies(self.weight_sums)):
+            remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
+            warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
 
-    def _unused_codes(self, are_shared: bool) -> list[str]:
-        """A code that no row has is probably mistyped. Of a group, or of codes for all columns, one hit is enough."""
-        unused: dict[str, list[str]] = {}
-        for name in self.predictors:
-            role = self.roles[name]
-            if not role.special:
-                continue
-            cells = (
-                Intervals(name, (), role.special)
-                if role.kind == "numeric"
-                else Levels(name, (), role.special)
-            )
-            is_used = np.bincount(cells.locate(self._seen), minlength=cells.size) > 0
-            if not is_used[cells.regular : cells.missing].all() and not isinstance(
-                self._counter, FrameCounter
-            ):
-                is_used = self._counter.count(cells).sum(axis=1) > 0
-            used = set(compress(role.special, is_used[cells.regular :]))
-            grouped = {code for _, codes in role.special_groups for code in codes}
-            unused[name] = [code for code in role.special if code not in used | grouped]
-            unused[name] += [group for group, codes in role.special_groups if used.isdisjoint(codes)]
-        if are_shared and unused:
-            first, *others = unused.values()
-            nowhere = [code for code in first if all(code in other for other in others)]
-            return [f"No numeric column has the special code {listed(nowhere)}."] if nowhere else []
-        return [
-            f"No row of {name!r} has the special code {listed(own)}." for name, own in unused.items() if own
-        ]
-
-    def _load(self, table: Table) -> None:
+    def _load(self, table: Table, factors: Floats | None = None) -> None:
+        counter: Counter
         if isinstance(table, pd.DataFrame):
-            self._count_with(FrameCounter.of(table, self.target, self.weight))
+            counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
         else:
-            self._count_with(
-                EngineCounter(Scope(engine_table(table), self.target.name, self.weight), self.target)
-            )
+            counter = EngineCounter(Scope(engine_table(table), self.target.name, self.weight), self.target)
+        if factors is None:
+            factors = population_factors(counter.totals, self.population_rate)
+        self._count_with(counter, factors)
 
-    def _count_with(self, counter: Counter) -> None:
-        self._counter, self.totals, self.blank_targets = counter, counter.totals, counter.blank_targets
+    def _count_with(self, counter: Counter, factors: Floats) -> None:
+        """A part or a sample takes the `factors` of the whole, and so keeps its own event rate."""
+        self._counter, self.population_factors = counter, factors
+        self.totals, self.blank_targets = counter.totals * factors, counter.blank_targets
+        self.draw: Draw | None = None
         self._sample: Dataset | None = None
         self._fine: Memo[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = Memo(_TABLES_KEPT)
         self._counted: Memo[Cells, Counts] = Memo(_TABLES_KEPT)
@@ -159,6 +154,26 @@ class Dataset:
     def rows(self) -> float:
         """The number of rows, by weight."""
         return float(self.totals.sum())
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.weight_kind == "sampling"
+
+    @property
+    def weight_sums(self) -> WeightSums:
+        return self._counter.weight_sums
+
+    @property
+    def sample_rows(self) -> float:
+        """The rows that were observed: by frequency, but not by sampling weight or population rate."""
+        return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
+
+    @property
+    def evidence(self) -> Evidence:
+        """The totals, with how much of each is one effective row."""
+        weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
+        row_weights = () if (weights == 1).all() else tuple(weights.tolist())
+        return Evidence(self.totals, self.target.kind, row_weights=row_weights)
 
     @property
     def predictors(self) -> list[str]:
@@ -175,7 +190,9 @@ class Dataset:
         if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
             sample = copy(self)
             sample.weight = drawn[1]
-            sample._load(drawn[0])
+            if len(drawn[0]) < self.weight_sums.rows.sum():
+                sample.weight_kind = "sampling"
+            sample._load(drawn[0], self.population_factors)
             self._sample = sample
         if self._sample is None:
             return self
@@ -185,11 +202,12 @@ class Dataset:
     @property
     def sample_note(self) -> str:
         """Empty if models use all rows."""
-        if (sample := self.sampled) is self or math.isclose(sample.rows, self.rows):
+        if (sample := self.sampled) is self or len(sample.frame) == self.weight_sums.rows.sum():
             return ""
         return (
-            f"Transforms and models use a sample of {len(sample.frame):,} of the {self.rows:,.0f} rows, stratified by "
-            f"the target, with seed {self._sampling[1]}. Tests and AIC count the sample's rows. Bins count all rows."
+            f"Transforms and models use a sample of {len(sample.frame):,} of the {self.sample_rows:,.0f} rows, "
+            f"stratified by the target, with seed {self._sampling[1]}. Tests and AIC count the sample's rows. "
+            "Bins count all rows."
         )
 
     @property
@@ -206,6 +224,12 @@ class Dataset:
     def outcomes(self) -> Outcomes:
         return self._in_memory.outcomes
 
+    @property
+    def weights(self) -> Floats:
+        """How many of the population each row in memory stands for."""
+        factors, own = self.population_factors[self.outcomes.codes], self.outcomes.weights
+        return factors if own is None else factors * own
+
     def count_ahead(self, classing: Classing) -> None:
         """Before every predictor is asked for, so that an engine can count many in one pass."""
         self._counter.count_ahead({name: self.roles[name] for name in self.predictors}, classing)
@@ -219,28 +243,8 @@ class Dataset:
                 f"The table has no usable predictor. {reasons or 'Add a column besides the target'}."
             )
 
-    def _merged_spellings(self) -> dict[str, list[list[str]]]:
-        """For the target and each predictor that has them, the groups of spellings that count as one level."""
-        loose = [
-            name
-            for name, role in self.roles.items()
-            if role.kind in ("ordered", "unordered") and not role.exact
-        ]
-        found = {name: self._counter.spellings(name) for name in (self.target.name, *loose)}
-        order = {name: set(role.order) for name, role in self.roles.items()}
-        merged = {
-            name: [g for g in groups if len(g) > 1 and not set(g) <= order.get(name, set())]
-            for name, groups in found.items()
-        }
-        return {name: groups for name, groups in merged.items() if groups}
-
     def spelling_notes(self) -> dict[str, str]:
-        return {
-            name: f"In {name!r}, these differ only in how they are written, and count as one level: "
-            + "; ".join(listed(group, 4) for group in groups[:3])
-            + (f"; and {len(groups) - 3:,} more groups." if len(groups) > 3 else ".")
-            for name, groups in self._merged_spellings().items()
-        }
+        return spelling_notes(self.roles, self.target.name, self._counter)
 
     def role(self, predictor: str) -> Role:
         if predictor not in self._counter.columns:
@@ -258,13 +262,16 @@ class Dataset:
     def fine_table(self, predictor: str, classing: Classing) -> tuple[Intervals | Levels, Counts]:
         """The predictor's fine classes or levels, and their counts."""
         role = self.role(predictor)
-        table: tuple[Intervals | Levels, Counts]
-        if role.kind == "numeric":
-            table = self._fine.get(
-                (predictor, classing), lambda: self._counter.intervals(predictor, role.special, classing)
-            )
-        else:
-            table = self._fine.get((predictor, None), lambda: self._counter.levels(predictor, role))
+
+        def count() -> tuple[Intervals | Levels, Counts]:
+            cells: Intervals | Levels
+            if role.kind == "numeric":
+                cells, counts = self._counter.intervals(predictor, role.special, classing)
+            else:
+                cells, counts = self._counter.levels(predictor, role)
+            return cells, counts * self.population_factors
+
+        table = self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
         self._counted.get(table[0], lambda: table[1])
         return table
 
@@ -277,40 +284,72 @@ class Dataset:
         for finer, counts in self._counted.items():
             if (homes := finer.within(cells)) is not None:
                 return pooled(counts, homes, cells.size)
-        return self._counted.get(cells, lambda: self._counter.count(cells))
+        return self._counted.get(cells, lambda: self._counter.count(cells) * self.population_factors)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
         """Counts by cell, period and target level, and the periods' names."""
         for (finer, *when), (counts, names) in self._dated.items():
             if when == [date, period] and (homes := finer.within(cells)) is not None:
                 return pooled(counts, homes, cells.size), names
-        return self._dated.get(
-            (cells, date, period), lambda: self._counter.count_by_period(cells, date, period)
-        )
+
+        def count() -> tuple[Counts, list[str]]:
+            counts, names = self._counter.count_by_period(cells, date, period)
+            return counts * self.population_factors, names
+
+        return self._dated.get((cells, date, period), count)
+
+    def count_unlabelled(
+        self, cells: Cells, date: str | None = None, period: Period = "quarter"
+    ) -> dict[str, Floats]:
+        """The rows with a blank target in each cell, under "all" or by period. Each weighs as an average row does."""
+        if (counter := self._counter.unlabelled) is None:
+            return {}
+        factor = float(ratio(self.rows, self._counter.totals.sum(), 1.0))
+        if date is None:
+            return {"all": counter.count(cells)[:, 0] * factor}
+        counts, names = counter.count_by_period(cells, date, period)
+        return {name: counts[:, place, 0] * factor for place, name in enumerate(names)}
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
-        return self._in_memory.distinct_values(predictor, self.role(predictor).special)
+        values, counts = self._in_memory.distinct_values(predictor, self.role(predictor).special)
+        return values, counts * self.population_factors
 
     def plain_cells(self) -> list[Intervals | Levels]:
         """For each predictor, rules that tell how it is read."""
         return [self.fine_table(name, Classing())[0] for name in self.predictors]
 
     def like(self, frame: Table) -> "Dataset":
-        """Other rows with this one's target, weight and roles, such as a holdout from a second file."""
+        """Other rows with this one's target, weight and roles, such as a second file. It may lack outcomes."""
         other = copy(self)
         other._load(frame)
         for name in self.predictors:
             if name not in other._counter.columns:
                 raise no_such_column(name, other._counter.columns)
-        if not other.rows:
-            raise WoeError(f"Those rows have no value of the target {self.target.name!r}.")
+        if not other.rows and not other.blank_targets:
+            raise WoeError("That table has no rows.")
         return other
 
+    @classmethod
+    def of_later_rows(cls, frame: Table, target: Target) -> "Dataset":
+        """Unweighted rows to be counted in existing bins. They need no outcomes, and get no roles."""
+        data = cls.__new__(cls)
+        data.target, data.roles = target, {}
+        data.weight, data.weight_kind, data.population_rate = None, "frequency", None
+        data._load(frame)
+        return data
+
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
-        """Training rows and a holdout of `share` of each target level, drawn at random."""
-        check_range("The holdout's share", share, 0, 1)
-        check_whole("seed", seed, 0)
-        return self._pair(*self._counter.split(share, seed))
+        """Training rows and a holdout of `share` of each target level, drawn at random by each row's content."""
+        return self.split_as(Draw(share, seed))
+
+    def split_as(self, draw: Draw) -> tuple["Dataset", "Dataset"]:
+        """The holdout's `draw` gives every row the same side in a later extract."""
+        check_range("The holdout's share", draw.share, 0, 1)
+        check_whole("seed", draw.seed, 0)
+        *counters, draw = self._counter.split(draw)
+        training, holdout = self._pair(*counters)
+        holdout.draw = draw
+        return training, holdout
 
     def split_by(self, column: str, holdout: Iterable[object]) -> tuple["Dataset", "Dataset"]:
         """Training rows, and the rows where `column` has one of the `holdout` values."""
@@ -334,8 +373,8 @@ class Dataset:
         ]:
             raise WoeError(f"That split leaves no training rows of {listed(absent)}. Hold fewer rows out.")
         parts = copy(self), copy(self)
-        parts[0]._count_with(train)
-        parts[1]._count_with(holdout)
+        parts[0]._count_with(train, self.population_factors)
+        parts[1]._count_with(holdout, self.population_factors)
         return parts
 
 
@@ -346,14 +385,20 @@ def check_dataset(data: object) -> None:
         )
 
 
-def rows_for_model(data: Dataset) -> Dataset:
+def check_outcomes(data: Dataset) -> None:
     check_dataset(data)
+    if not data.rows:
+        raise WoeError(f"Those rows have no value of the target {data.target.name!r}.")
+
+
+def rows_for_model(data: Dataset) -> Dataset:
+    check_outcomes(data)
     return data.sampled
 
 
 def _outcomes_of(scope: Scope) -> "pd.Series[Any]":
     """The target's distinct values, the commoner more often, so that its commonest spelling names a level."""
-    census = scope.census[0]
+    census = scope.census.tally
     if len(census.rows) > _MOST_SPELLINGS:
         return census.outcome
     return census.outcome.repeat((np.unique(census.rows, return_inverse=True)[1] + 1).tolist())

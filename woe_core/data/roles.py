@@ -27,6 +27,7 @@ RoleKind = Literal["numeric", "ordered", "unordered", "ignored"]
 DATE = "dates"
 IDENTIFIER = "an ID: nearly every row has its own value"
 _ID_NAME = re.compile(r"(?i:(?:^|[\W_])(?:id|key|no|nr|number|index|ref)$|^id[\W_]|^unnamed)|[a-z]I[dD]$")
+_ROW_NUMBER_NAME = re.compile(r"^unnamed|^row|index$", re.IGNORECASE)
 _SENTINEL = re.compile(r"-?9+[5-9]|-[1-9]|-9{2,}\.9+")
 _FEWEST_ROWS_FOR_AN_ID = 20
 
@@ -62,6 +63,13 @@ def guess_role(series: "pd.Series[Any]", rows: float) -> Role:
     role = role_by_type(series)
     reason = _numbers_unusable(series, rows) if role.kind == "numeric" else _levels_unusable(series, rows)
     return Role("ignored", reason=reason) if reason else role
+
+
+def identifies_rows(series: "pd.Series[Any]") -> bool:
+    """Whether it is named as an ID and has no repeats. A count of the rows is none: it changes with their order."""
+    name = str(series.name)
+    is_named = _ID_NAME.search(name) and not _ROW_NUMBER_NAME.search(name)
+    return bool(is_named and guess_role(series, len(series)).reason == IDENTIFIER)
 
 
 def _too_few_values(distinct: int, any_missing: bool) -> str:

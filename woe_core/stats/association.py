@@ -8,6 +8,7 @@ from scipy.special import chdtrc, gammaln
 from woe_core.stats.counts import Z_95, Counts, Floats, Kind, bin_sums, rates, ratio, sides
 
 _TINY = 1e-300
+_FEW_LEVELS = 10
 
 
 def bin_log_likelihood(counts: Counts) -> Floats:
@@ -15,6 +16,12 @@ def bin_log_likelihood(counts: Counts) -> Floats:
     # The floor turns 0 ln 0 into 0, and changes nothing else.
     sizes = np.maximum(bin_sums(counts), _TINY)[..., None]
     return bin_sums(counts * np.log(np.maximum(counts / sizes, _TINY)))
+
+
+def deviance_from(counts: Counts, expected: Counts) -> Floats:
+    """Each bin's likelihood-ratio chi-square against the rates of `expected`."""
+    at_expected = bin_sums(counts * np.log(np.maximum(rates(expected), _TINY)))
+    return np.asarray(2 * (bin_log_likelihood(counts) - at_expected))
 
 
 def log_likelihood(counts: Counts) -> float:
@@ -66,6 +73,31 @@ def chi_square_log_p(statistic: float, df: float) -> float:
 
 def chi_square_p(statistic: float, df: float) -> float:
     return math.exp(chi_square_log_p(statistic, df))
+
+
+def expected_lrcs(counts: Counts) -> float:
+    """The LRCS's mean under no effect. That is its d.f., unless the table has many levels with small cells."""
+    df, sizes, totals = degrees_of_freedom(counts), bin_sums(counts), counts.sum(axis=0)
+    expected = np.outer(sizes[sizes > 0], rates(totals[totals > 0]))
+    if len(expected) <= _FEW_LEVELS or (expected < 5).mean() <= 0.2:
+        return float(df)
+    margins = _mean_deviance(sizes[sizes > 0]) + _mean_deviance(totals[totals > 0]) - 1
+    return max(_mean_deviance(expected.ravel()) - margins, 1e-9)
+
+
+def _mean_deviance(means: Floats) -> float:
+    """The sum of `E[2 n ln(n / mean)]` over Poisson counts."""
+    small, numbers = means[means < 30][:, None], np.arange(1, 90)
+    chances = np.exp(numbers * np.log(small) - small - gammaln(numbers + 1))
+    return float(
+        (2 * chances * numbers * np.log(numbers / small)).sum() + (1 + 1 / (6 * means[means >= 30])).sum()
+    )
+
+
+def calibrated_log_p(counts: Counts) -> float:
+    """Of the LRCS, scaled to the chi-square's mean. Unscaled, it finds an effect in any table of small cells."""
+    df = degrees_of_freedom(counts)
+    return chi_square_log_p(lrcs(counts) * df / expected_lrcs(counts), df) if df > 0 else 0.0
 
 
 def bin_chi_square(counts: Counts, totals: Counts) -> Floats:
@@ -126,11 +158,12 @@ def logit(counts: Counts, kind: Kind) -> Floats:
 def bootstrap_p_values(counts: Counts, resamples: int, size: int, seed: int) -> Floats:
     """The LRCS's p in resamples of `size` rows. A multinomial draw is the same as drawing rows."""
     generator = np.random.default_rng(seed)
-    shares = counts.ravel() / counts.sum()
+    # Rounded, or the last digit of a weight could change every draw.
+    shares = counts.ravel().round(9) / counts.round(9).sum()
     tables = (
         generator.multinomial(size, shares).reshape(counts.shape).astype(float) for _ in range(resamples)
     )
-    return np.exp([chi_square_log_p(lrcs(table), degrees_of_freedom(table)) for table in tables])
+    return np.exp([calibrated_log_p(table) for table in tables])
 
 
 def bin_purity(counts: Counts) -> Floats:

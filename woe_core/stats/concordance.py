@@ -95,10 +95,6 @@ def ordered_concordance(counts: Counts) -> float:
     return _concordance(sum(_net_pairs(counts[:, s], counts[:, r]) for r, s in _level_pairs(counts)), counts)
 
 
-def somers_d(counts: Counts) -> float:
-    return 2 * x_statistic(counts) - 1
-
-
 def ks_statistic(counts: Counts, kind: Kind) -> float:
     """The largest gap between the two sides' distributions with bins sorted by rate, over all splits."""
     first, second = (ratio(side, side.sum(axis=0)) for side in sides(counts, kind))

@@ -27,7 +27,7 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
     if bottom.all():
         return np.asarray(top / bottom)
-    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise)
+    result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=float)
     np.divide(top, bottom, out=result, where=bottom != 0)
     return result
 
@@ -60,6 +60,12 @@ def pooled(counts: Counts, groups: Indices, size: int | None = None) -> Counts:
     places, columns = np.maximum(groups + 1, 0), counts.reshape(len(counts), math.prod(counts.shape[1:])).T
     sums = np.array([np.bincount(places, column, size + 1)[1:] for column in columns], dtype=float)
     return np.ascontiguousarray(sums.T).reshape(size, *counts.shape[1:])
+
+
+def equal_rate_groups(counts: Counts) -> tuple[Indices, Indices]:
+    """Each row's group, and each group's first row, in the order of the rows."""
+    _, firsts, groups = np.unique(rates(counts), axis=0, return_index=True, return_inverse=True)
+    return firsts.argsort().argsort()[groups.ravel()], np.sort(firsts)
 
 
 def risk_order(counts: Counts) -> Indices:

@@ -9,7 +9,7 @@ from woe_core.stats import association
 from woe_core.stats.concordance import x_statistics_as_ranked
 from woe_core.stats.counts import Counts, Floats, Indices, Mask
 from woe_core.stats.merging import Merge
-from woe_core.stats.summary import by_split
+from woe_core.stats.summary import as_scored, by_split
 from woe_core.stats.woe import Evidence
 
 
@@ -71,25 +71,29 @@ class MergeTree:
         return np.asarray(np.where(self.present, values, 0).sum(axis=1))
 
 
-def figures_by_iteration(tree: MergeTree, table: Counts, evidence: Evidence) -> dict[str, Floats]:
+def figures_by_iteration(
+    tree: MergeTree, table: Counts, evidence: Evidence, neutral: Mask
+) -> dict[str, Floats]:
     """What `headline` gives for each iteration's table, with the deviance and Pearson's chi-square.
 
     Args:
         tree: the merges.
         table: the counts at iteration 1, without empty rows.
         evidence: the table's totals and its rule for zero cells.
+        neutral: which of its rows have WOE 0. They take no part in a merge.
     """
-    counts = tree.counts(table)
-    likelihood = tree.total(association.bin_log_likelihood(counts))
+    counts, neutral = tree.counts(table), np.pad(neutral, (0, len(tree.merges)))
+    rows, table = evidence.effective(counts), evidence.effective(table)
+    likelihood = tree.total(association.bin_log_likelihood(rows))
     lrcs = association.lrcs_from(likelihood, table)
     levels = np.count_nonzero(table.any(axis=0))
     df = (tree.present.sum(axis=1) - 1) * (levels - 1)
     log_p = np.array(list(map(association.chi_square_log_p, lrcs, df)))
-    chi2 = tree.total(association.bin_chi_square(counts, table.sum(axis=0)))
-    ivs = tree.total(evidence.iv(counts))
+    chi2 = tree.total(association.bin_chi_square(rows, table.sum(axis=0)))
+    ivs = tree.total(np.where(neutral[:, None], 0, evidence.iv(counts)))
     return {
         "u": association.uncertainty_from(lrcs, table),
-        "x_stat": x_statistics_as_ranked(counts, counts, tree.present),
+        "x_stat": x_statistics_as_ranked(counts, as_scored(counts, neutral, evidence.totals), tree.present),
         "lrcs": lrcs,
         "df": df,
         "p_value": np.exp(log_p),

@@ -5,13 +5,15 @@ from typing import Literal
 import numpy as np
 
 from woe_core.stats.association import bin_chi_square, bin_log_likelihood, bin_purity
-from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, risk_order
+from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, equal_rate_groups, pooled, risk_order
 from woe_core.stats.splitting import best_first_splits
 from woe_core.stats.woe import Evidence
 
 Criterion = Literal["ll", "iv", "min_iv", "max_iv", "chi2", "gini", "woe_gap"]
 # Those that are a sum over bins.
 SPLITTING = ("ll", "iv", "chi2", "gini")
+# Those that lose nothing when bins of equal rates merge.
+_RATE_CRITERIA = ("ll", "chi2", "gini")
 Mode = Literal["adjacent", "any"]
 
 # A bin goes by the first of its rows; a merge names the two bins, the earlier first.
@@ -20,12 +22,13 @@ Merge = tuple[int, int]
 
 def bin_scores(counts: Counts, evidence: Evidence, criterion: Criterion) -> Floats:
     """Each bin's part of the criterion, of order one, with a last axis of one entry or one per split."""
-    if criterion == "ll":
-        return bin_log_likelihood(counts)[..., None] / float(evidence.totals.sum())
-    if criterion == "chi2":
-        return bin_chi_square(counts, evidence.totals)[..., None] / float(evidence.totals.sum())
-    if criterion == "gini":
-        return bin_purity(counts)[..., None] / float(evidence.totals.sum())
+    if criterion in _RATE_CRITERIA:
+        rows, totals = evidence.effective(counts), evidence.effective_totals
+        if criterion == "chi2":
+            scores = bin_chi_square(rows, totals)
+        else:
+            scores = bin_log_likelihood(rows) if criterion == "ll" else bin_purity(rows)
+        return scores[..., None] / float(totals.sum())
     if criterion == "woe_gap":
         return evidence.woe(counts)
     ivs = evidence.iv(counts)
@@ -111,20 +114,27 @@ def greedy_merges(
     """Merge the first `mergeable` rows until two bins of them remain."""
     if mergeable <= 2:
         return []
-    merger = _Merger(counts[:mergeable], evidence, criterion, mode)
     fixed = bin_scores(counts[mergeable:], evidence, criterion).sum(axis=0)
-    merges = []
-    for _ in range(mergeable - 2):
-        merges.append(merger.best_pair(fixed))
-        merger.merge(*merges[-1])
-    return merges
+    counts, leaders = counts[:mergeable], np.arange(mergeable)
+    merges: list[Merge] = []
+    if mode == "any" and criterion in _RATE_CRITERIA:
+        # Of many small levels most tie, and their merges need no search.
+        groups, leaders = equal_rate_groups(counts)
+        merges = sorted((int(leaders[g]), row) for row, g in enumerate(groups) if leaders[g] != row)
+        counts = pooled(counts, groups)
+    merger = _Merger(counts, evidence, criterion, mode)
+    for _ in range(len(counts) - 2):
+        kept, gone = merger.best_pair(fixed)
+        merger.merge(kept, gone)
+        merges.append((int(leaders[kept]), int(leaders[gone])))
+    return merges[: mergeable - 2]
 
 
 def undone_splits(counts: Counts, evidence: Evidence, criterion: Criterion, mode: Mode) -> list[Merge]:
     """The merges that retrace top-down splitting by largest gain in the criterion."""
 
     def score(bins: Counts) -> Floats:
-        return np.asarray(bin_scores(bins, evidence, criterion)[..., 0] * evidence.totals.sum())
+        return np.asarray(bin_scores(bins, evidence, criterion)[..., 0] * evidence.effective_totals.sum())
 
     if len(counts) <= 2:
         return []

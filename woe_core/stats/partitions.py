@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from woe_core.errors import WoeError
-from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, bin_sums
+from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, Mask, bin_sums
 from woe_core.stats.merging import bin_scores
 from woe_core.stats.woe import Evidence, trend
 
@@ -27,11 +27,18 @@ _RUNS: dict[Shape, list[tuple[int, ...]]] = {
 _MOST_STATES = 60_000_000
 # Charged for each bin, so that of equal solutions the one with fewer bins wins.
 _TOLL = 10 * ROUNDING
+_NEARLY = 1 - 1e-10
+_SMALLEST_OF_FLOOR = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """What to maximise, and within which limits."""
+    """What to maximise, and within which limits.
+
+    `min_count` and `min_events` are effective rows. `min_size` is a sum of the counts, each times its level's entry
+    in `size_factors`. Each bin must add `toll` to the objective. With a `small_bin_toll` on top, it may be as small
+    as a fifth of `min_size`.
+    """
 
     evidence: Evidence
     objective: Objective = "iv"
@@ -40,23 +47,47 @@ class Problem:
     min_count: float = 0.0
     min_events: float = 0.0
     min_gap: float = 0.0
+    min_size: float = 0.0
+    size_factors: Floats | float = 1.0
+    toll: float = 0.0
+    small_bin_toll: float | None = None
+
+    def sizes(self, bins: Counts) -> Floats:
+        return bin_sums(bins * self.size_factors)
+
+    def is_small(self, bins: Counts) -> Mask:
+        """Which bins are under `min_size` or `min_count`."""
+        rows = bin_sums(self.evidence.effective(bins))
+        return np.asarray((self.sizes(bins) < self.min_size * _NEARLY) | (rows < self.min_count * _NEARLY))
+
+    @property
+    def _least_size(self) -> float:
+        return self.min_size if self.small_bin_toll is None else self.min_size * _SMALLEST_OF_FLOOR
 
     def values(self, bins: Counts) -> Floats:
         """Each bin's part of the objective; -inf if a limit forbids the bin."""
-        slack = ROUNDING * self.evidence.totals.sum()
-        events = bins[..., 0] if bins.shape[-1] == 2 else bins.min(axis=-1)
-        sizes = bin_sums(bins)
-        allowed = (sizes > 0) & (sizes >= self.min_count - slack) & (events >= self.min_events - slack)
+        rows, sizes = self.evidence.effective(bins), self.sizes(bins)
+        events = rows[..., 0] if rows.shape[-1] == 2 else rows.min(axis=-1)
+        allowed = (sizes > 0) & (sizes >= self._least_size * _NEARLY) & (events >= self.min_events * _NEARLY)
+        if self.min_count:
+            allowed &= bin_sums(rows) >= self.min_count * _NEARLY
         if self.evidence.zero_cells == "refuse":
             allowed &= bins.all(axis=-1)
-        return np.where(allowed, bin_scores(bins, self.evidence, self.objective)[..., 0] - _TOLL, -np.inf)
+        values = bin_scores(bins, self.evidence, self.objective)[..., 0] - _TOLL - self.toll
+        if self.small_bin_toll is not None:
+            values -= self.small_bin_toll * (sizes < self.min_size * _NEARLY)
+        return np.where(allowed, values, -np.inf)
 
     def trends(self, bins: Counts) -> Floats:
         return np.nan_to_num(trend(self.evidence.woe(bins)))
 
     def most_bins(self, counts: Counts) -> int:
-        by_size = int(counts.sum() / self.min_count + 1e-6) if self.min_count else len(counts)
-        return min(len(counts), by_size, self.max_bins or len(counts))
+        totals = (
+            (self.sizes(counts).sum(), self._least_size),
+            (self.evidence.effective(counts).sum(), self.min_count),
+        )
+        by_size = [int(total / least + 1e-6) for total, least in totals if least]
+        return min(len(counts), *by_size, self.max_bins or len(counts))
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,16 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, Mask, pooled, risk_order
+from woe_core.stats.counts import (
+    ROUNDING,
+    Counts,
+    Floats,
+    Indices,
+    Mask,
+    equal_rate_groups,
+    pooled,
+    risk_order,
+)
 from woe_core.stats.merging import greedy_merges, groups_after
 from woe_core.stats.partitions import Problem, Solution, best_by_size, best_in_order, best_of
 from woe_core.stats.woe import has_zero_cell
@@ -42,8 +51,14 @@ def _by_rate_if_exact(counts: Counts, problem: Problem) -> list[Solution] | None
     )
     if counts.shape[1] > 2 or not convex:
         return None
-    solutions = _by_rate(counts, replace(problem, min_count=0, min_events=0, min_gap=0))
-    return solutions if all(_value(counts, s.groups, problem) > -np.inf for s in solutions) else None
+    # Rows of equal rate are never better apart, and there may be few rates among many rows.
+    groups = equal_rate_groups(counts)[0]
+    if groups.max() + 1 < (problem.max_bins or problem.min_bins):
+        groups = np.arange(len(counts))
+    unlimited = replace(problem, min_size=0, min_count=0, min_events=0, min_gap=0)
+    solutions = [replace(s, groups=s.groups[groups]) for s in _by_rate(pooled(counts, groups), unlimited)]
+    are_free = (_value(counts, s.groups, problem) >= s.value - ROUNDING for s in solutions)
+    return solutions if all(are_free) else None
 
 
 def _gaps_hold(trends: Floats, problem: Problem) -> Mask:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from woe_core.stats import association, concordance
-from woe_core.stats.counts import Counts, Floats
+from woe_core.stats.counts import Counts, Floats, Mask, rates
 from woe_core.stats.woe import Evidence, woe_correlations
 
 
@@ -16,18 +16,28 @@ def by_split(name: str, values: Floats) -> dict[str, Floats]:
     return {f"{name}_{split + 1}": values[..., split] for split in range(values.shape[-1])}
 
 
-def headline(counts: Counts, evidence: Evidence) -> dict[str, float]:
-    """The figures by which screening ranks predictors and collapsing is followed."""
-    lrcs, df = association.lrcs(counts), association.degrees_of_freedom(counts)
+def as_scored(counts: Counts, neutral: Mask | None, totals: Counts) -> Floats:
+    """The rates by which bins rank. One that is set to WOE 0 ranks as the average row does."""
+    return rates(counts) if neutral is None else np.where(neutral[:, None], rates(totals), rates(counts))
+
+
+def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
+    """The figures by which screening ranks predictors and collapsing is followed. `neutral` bins have WOE 0."""
+    rows = evidence.effective(counts)
+    lrcs, df = association.lrcs(rows), association.degrees_of_freedom(rows)
     log_p = association.chi_square_log_p(lrcs, df)
-    ivs = evidence.iv(counts).sum(axis=0)
+    if neutral is not None and neutral.any():
+        ivs = evidence.iv(counts[~neutral]).sum(axis=0)
+        x_stat = concordance.x_statistic_as_ranked(counts, as_scored(counts, neutral, evidence.totals))
+    else:
+        ivs, x_stat = evidence.iv(counts).sum(axis=0), concordance.x_statistic(counts)
     return {
         "lrcs": lrcs,
         "df": df,
         "p_value": math.exp(log_p),
         "log_p": log_p,
-        "u": association.uncertainty(counts),
-        "x_stat": concordance.x_statistic(counts),
+        "u": association.uncertainty(rows),
+        "x_stat": x_stat,
         "iv": float(ivs.mean()),
         "min_iv": float(ivs.min()),
         "max_iv": float(ivs.max()),
@@ -41,27 +51,31 @@ def correlations_by_pair(counts: Counts, evidence: Evidence) -> dict[str, float]
     return {f"corr_{r + 1}_{s + 1}": float(matrix[r, s]) for r, s in pairs}
 
 
-def all_statistics(counts: Counts, evidence: Evidence, ordered: int = 0) -> dict[str, float]:
+def all_statistics(
+    counts: Counts, evidence: Evidence, ordered: int = 0, neutral: Mask | None = None
+) -> dict[str, float]:
     """All that applies to the target's kind. `ordered` is the number of leading bins that have an order."""
-    chi2 = association.chi_square(counts)
-    found = headline(counts, evidence) | {
-        "deviance": -2 * association.log_likelihood(counts),
-        "null_deviance": -2 * association.null_log_likelihood(counts),
-        "somers_d": concordance.somers_d(counts),
+    rows, found = evidence.effective(counts), headline(counts, evidence, neutral)
+    chi2 = association.chi_square(rows)
+    found |= {
+        "deviance": -2 * association.log_likelihood(rows),
+        "null_deviance": -2 * association.null_log_likelihood(rows),
+        "somers_d": 2 * found["x_stat"] - 1,
         "chi2": chi2,
-        "chi2_p": association.chi_square_p(chi2, association.degrees_of_freedom(counts)),
-        "cramers_v": association.cramers_v(counts),
+        "chi2_p": association.chi_square_p(chi2, association.degrees_of_freedom(rows)),
+        "cramers_v": association.cramers_v(rows),
         "ks": concordance.ks_statistic(counts, evidence.kind),
         "gini_impurity": float(association.gini_impurity(counts.sum(axis=0))),
     }
     if evidence.kind != "nominal":
         found["model_c"] = concordance.model_c(counts)
     if counts.shape[1] > 2:
-        return found | concordance.x_by_pair(counts, counts) | correlations_by_pair(counts, evidence)
+        scored = as_scored(counts, neutral, evidence.totals)
+        return found | concordance.x_by_pair(counts, scored) | correlations_by_pair(counts, evidence)
     if ordered:
         found["c_stat"] = concordance.c_statistic(counts, ordered)
     return found | {
-        "f": association.f_statistic(counts),
-        "ks_z": concordance.ks_z(counts),
-        "ks_p": concordance.ks_p_value(counts),
+        "f": association.f_statistic(rows),
+        "ks_z": concordance.ks_z(rows),
+        "ks_p": concordance.ks_p_value(rows),
     }

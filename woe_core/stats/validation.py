@@ -4,14 +4,15 @@ import numpy as np
 from scipy.special import xlogy
 
 from woe_core.stats.concordance import x_statistics_as_ranked
-from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio
+from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio, sides
 from woe_core.stats.merge_tree import MergeTree
 from woe_core.stats.woe import Evidence
 
 
 def expected_rates(train: Counts, evidence: Evidence) -> Floats:
-    """What each bin predicts. A bin without training rows predicts the overall rates."""
-    return np.where(train.any(axis=1, keepdims=True), rates(evidence.adjusted(train)), rates(evidence.totals))
+    """What each bin predicts of effective rows. A bin without training rows predicts the overall rates."""
+    own = rates(evidence.effective(evidence.adjusted(train)))
+    return np.where(train.any(axis=1, keepdims=True), own, rates(evidence.effective_totals))
 
 
 def holdout_figures(train: Counts, holdout: Counts, evidence: Evidence) -> dict[str, float]:
@@ -30,13 +31,28 @@ def holdout_figures_by_iteration(
     totals = holdout.sum(axis=0)
     train, holdout = tree.counts(train), tree.counts(holdout)
     expected = expected_rates(train, evidence)
-    likelihood = tree.total(xlogy(holdout, expected).sum(axis=1))
+    likelihood = tree.total(xlogy(evidence.effective(holdout), expected).sum(axis=1))
+    null_likelihood = xlogy(evidence.effective(totals), rates(evidence.effective_totals)).sum()
     ivs = tree.total(Evidence(totals, evidence.kind).iv_of(holdout, evidence.woe(train)))
     return {
-        "u": 1 - ratio(likelihood, xlogy(totals, rates(evidence.totals)).sum(), np.nan),
+        "u": 1 - ratio(likelihood, null_likelihood, np.nan),
         "x_stat": x_statistics_as_ranked(holdout, expected, tree.present),
         "iv": ivs.mean(axis=1),
     }
+
+
+def holdout_iv_error(woe: Floats, counts: Counts, evidence: Evidence) -> tuple[float, float]:
+    """The IV of other rows under the training WOE, and its standard error, each as a mean over the splits.
+
+    That IV is the difference between the two sides' mean WOE.
+    """
+    means, variance = [], 0.0
+    sizes = sides(evidence.effective(counts.sum(axis=0)), evidence.kind)
+    for side, rows in zip(sides(counts, evidence.kind), sizes, strict=True):
+        shares = side / side.sum(axis=0)
+        means.append((shares * woe).sum(axis=0))
+        variance += (shares * (woe - means[-1]) ** 2).sum(axis=0) / rows
+    return float((means[0] - means[1]).mean()), float(np.sqrt(variance).mean())
 
 
 def psi(expected: Floats, actual: Floats) -> tuple[float, bool]:
@@ -45,10 +61,10 @@ def psi(expected: Floats, actual: Floats) -> tuple[float, bool]:
     return float(index), bool(((expected > 0) != (actual > 0)).any())
 
 
-def psi_by_iteration(tree: MergeTree, train: Counts, holdout: Counts) -> Floats:
-    """The PSI after each of the tree's merges."""
-    expected, actual = tree.counts(train).sum(axis=1), tree.counts(holdout).sum(axis=1)
-    return tree.total(_psi_terms(expected, actual, train.sum(), holdout.sum()))
+def psi_by_iteration(tree: MergeTree, expected: Floats, actual: Floats) -> Floats:
+    """The PSI after each of the tree's merges, from the sizes of its first bins."""
+    by_node = tree.counts(np.column_stack([expected, actual])).T
+    return tree.total(_psi_terms(by_node[0], by_node[1], expected.sum(), actual.sum()))
 
 
 def _psi_terms(expected: Floats, actual: Floats, expected_total: float, actual_total: float) -> Floats:

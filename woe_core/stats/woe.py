@@ -1,10 +1,12 @@
 """Weight of evidence and information value."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
+from woe_core.stats.association import rate_interval
 from woe_core.stats.counts import (
     ROUNDING,
     Z_95,
@@ -12,13 +14,14 @@ from woe_core.stats.counts import (
     Floats,
     Kind,
     Mask,
+    bin_sums,
     rates,
     ratio,
     sides,
     weighted_correlations,
 )
 
-ZeroCells = Literal["spread", "add_one", "refuse"]
+ZeroCells = Literal["half_row", "spread", "add_one", "refuse"]
 
 
 def has_zero_cell(counts: Counts) -> Mask:
@@ -28,25 +31,46 @@ def has_zero_cell(counts: Counts) -> Mask:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """WOE and IV of any bins of one table. Its totals are fixed, so a bin's figures are its own."""
+    """WOE and IV of any bins of one table. Its totals are fixed, so a bin's figures are its own.
+
+    Where counts are sampling weights, `row_weights` says how much of each target level's count is one row.
+    """
 
     totals: Counts
     kind: Kind
-    zero_cells: ZeroCells = "spread"
+    zero_cells: ZeroCells = "half_row"
+    row_weights: tuple[float, ...] = ()
 
     def for_search(self) -> "Evidence":
         """A search must be able to compare bins on its way, even those that it would refuse as a result."""
         return replace(self, zero_cells="spread") if self.zero_cells == "refuse" else self
 
+    def effective(self, counts: Counts) -> Counts:
+        """The rows that the counts are worth as evidence. Likelihoods, tests and least sizes use these."""
+        return counts / np.array(self.row_weights) if self.row_weights else counts
+
+    @cached_property
+    def effective_totals(self) -> Counts:
+        return self.effective(self.totals)
+
+    @property
+    def mean_row_weight(self) -> float:
+        return float(self.totals.sum() / self.effective_totals.sum()) if self.row_weights else 1.0
+
     def adjusted(self, counts: Counts) -> Counts:
         """The counts with zero cells filled by the policy; NaN where it refuses."""
-        flagged = has_zero_cell(counts)[..., None]
-        if not flagged.any():
+        if counts.all():
             return counts
-        if self.zero_cells == "spread":
-            return counts + flagged * rates(self.totals)
+        lacking = (counts == 0) & (bin_sums(counts) > 0)[..., None]
+        if self.zero_cells == "half_row":
+            # The share of the whole table that holds half a row of the rarest level that the bin lacks.
+            share = (lacking * ratio(0.5, self.effective_totals)).max(axis=-1, keepdims=True)
+            return np.asarray(counts + share * self.totals)
         if self.zero_cells == "add_one":
-            return np.where(flagged & (counts == 0), 1.0, counts)
+            return np.where(lacking, self.row_weights or 1.0, counts)
+        flagged = lacking.any(axis=-1, keepdims=True)
+        if self.zero_cells == "spread":
+            return np.asarray(counts + flagged * rates(self.totals) * self.mean_row_weight)
         return np.where(flagged, np.nan, counts)
 
     def shares(self, counts: Counts) -> tuple[Floats, Floats]:
@@ -64,6 +88,17 @@ class Evidence:
         first, second = self.shares(self.adjusted(counts))
         return (first - second) * _log_ratio(first, second)
 
+    def rate_interval(self, counts: Counts) -> tuple[Floats, Floats]:
+        """Wilson's 95% interval for each rate: that of the effective rows, with its odds weighted."""
+        effective = self.effective(counts)
+        low, high = rate_interval(effective)
+        if not self.row_weights:
+            return low, high
+        others = bin_sums(counts)[..., None] - counts, bin_sums(effective)[..., None] - effective
+        overall = (self.totals.sum() - self.totals) / (self.effective_totals.sum() - self.effective_totals)
+        factor = np.array(self.row_weights) / np.where(others[1] > ROUNDING, ratio(*others), overall)
+        return low * factor / (1 - low + low * factor), high * factor / (1 - high + high * factor)
+
     def iv_of(self, counts: Counts, woe: Floats) -> Floats:
         """`(g - b) woe`, for a WOE that was not estimated from these counts."""
         first, second = self.shares(counts)
@@ -71,7 +106,7 @@ class Evidence:
 
     def margin(self, counts: Counts) -> Floats:
         """Half the width of the WOE's 95% interval, `z sqrt(1/G + 1/B)`, with the totals taken as known."""
-        first, second = sides(self.adjusted(counts), self.kind)
+        first, second = sides(self.effective(self.adjusted(counts)), self.kind)
         variance = ratio(1, first, np.nan) + ratio(1, second, np.nan)
         return np.sqrt(variance) * Z_95
 

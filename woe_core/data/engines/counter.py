@@ -4,35 +4,45 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels, Pairs, plain_rules
-from woe_core.data.classing import DEFAULT_CLASSES, Classing
+from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.counting import FrameCounter
 from woe_core.data.dates import Period, as_dates, periods_of
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
-from woe_core.data.engines.table import DRAWS, draw
+from woe_core.data.engines.table import DRAWS, numbered_draw
 from woe_core.data.engines.tallies import Axis, Scope, Tally, Values
+from woe_core.data.holdout import Draw, key_columns
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 from woe_core.data.values import is_among
+from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts, Indices, Mask
 
 # The collapse's classes and each number that the search for the best bins may start from.
-_USUAL = [Classing(classes=DEFAULT_CLASSES * times) for times in (1, 2, 3)]
+_METHODS: tuple[ClassingMethod, ...] = ("frequency", "round")
+_USUAL = [Classing(method, DEFAULT_CLASSES * times) for method in _METHODS for times in (1, 2, 3)]
+_VALUES_IN_A_KEY = 50
+_MOST_KEY_COLUMNS = 3
+_MOST_REPEATS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
 class EngineCounter:
-    """`side` is True for the scope's holdout. Both sides are counted in the same passes."""
+    """`side` is True for the scope's holdout. Both sides are counted in the same passes.
+
+    `blanks` says what becomes of rows with a blank target: they are "kept" aside, "dropped", or the "only" ones.
+    """
 
     scope: Scope
     target: Target
     side: bool = False
+    blanks: Literal["kept", "dropped", "only"] = "kept"
 
     @property
     def columns(self) -> list[str]:
@@ -40,18 +50,35 @@ class EngineCounter:
 
     def _outcomes(self, tally: Tally) -> tuple[Mask, Outcomes]:
         codes = self.target.encode(tally.outcome)
+        levels = len(self.target.levels)
+        if self.blanks == "only":
+            codes, levels = np.where(codes < 0, 0, -1), 1
         own = (codes >= 0) & (tally.held == self.side)
-        return own, Outcomes(codes[own], tally.weights[own], len(self.target.levels))
+        return own, Outcomes(codes[own], tally.weights[own], levels)
 
     @cached_property
     def totals(self) -> Counts:
-        outcomes = self._outcomes(self.scope.census[0])[1]
+        outcomes = self._outcomes(self.scope.census.tally)[1]
         return np.asarray(outcomes.count(np.zeros(len(outcomes.codes), dtype=np.intp), 1)[0])
+
+    @cached_property
+    def weight_sums(self) -> WeightSums:
+        census = self.scope.census
+        own, outcomes = self._outcomes(census.tally)
+        rows, squares = (
+            np.bincount(outcomes.codes, each[own], outcomes.levels).astype(float)
+            for each in (census.tally.rows, census.squares)
+        )
+        return WeightSums(rows, self.totals, squares)
+
+    @cached_property
+    def unlabelled(self) -> "EngineCounter | None":
+        blank = replace(self, blanks="only")
+        return blank if self.blanks == "kept" and blank.totals.any() else None
 
     @property
     def blank_targets(self) -> int:
-        census = self.scope.census[0]
-        return 0 if self.scope.held != "FALSE" else int(census.rows[~self._outcomes(census)[0]].sum())
+        return int(self.unlabelled.weight_sums.rows.sum()) if self.unlabelled else 0
 
     def _located(self, cells: Cells, *also: Axis) -> tuple[Indices, Outcomes, "pd.Series[Any]"]:
         """Each group's cell, its outcome, and its last key."""
@@ -134,7 +161,7 @@ class EngineCounter:
         return found
 
     def _strata(self) -> list[Stratum]:
-        census, texts = self.scope.census
+        census, texts, _ = self.scope.census
         own, outcomes = self._outcomes(census)
         spelled, rows = np.array(texts, dtype=object)[own], census.rows[own]
         return [
@@ -154,12 +181,22 @@ class EngineCounter:
 
     def _parted(self, held: str, numbered: bool = False) -> tuple["EngineCounter", "EngineCounter"]:
         scope = replace(self._alone, held=f"({held})", numbered=numbered or self.scope.numbered)
-        return EngineCounter(scope, self.target), EngineCounter(scope, self.target, side=True)
+        return replace(self, scope=scope, side=False), replace(self, scope=scope, side=True)
 
-    def split(self, share: float, seed: int) -> tuple["EngineCounter", "EngineCounter"]:
-        return self._parted(
-            f"{draw(f'holdout {seed} {self._alone.where}')} < {math.ceil(share * DRAWS)}", numbered=True
-        )
+    def split(self, draw: Draw) -> tuple["EngineCounter", "EngineCounter", Draw]:
+        table, purpose = self.scope.table, f"holdout {draw.seed} {self._alone.where}"
+        if draw.by_row and not (draw.key and set(draw.key) <= set(self.columns)):
+            draw = replace(draw, key=self._key())
+        number = table.keyed_draw(draw.key, purpose) if draw.key else numbered_draw(purpose)
+        labelled = replace(self, blanks="dropped")
+        return *labelled._parted(f"{number} < {math.ceil(draw.share * DRAWS)}", numbered=not draw.key), draw
+
+    def _key(self) -> tuple[str, ...]:
+        """A few columns that tell the rows apart, since each is hashed in every pass. Empty if there are none."""
+        seen = self.scope.table.preview
+        key = key_columns(seen, (self.scope.target, self.scope.weight))
+        key = tuple(name for name in key if seen[name].nunique() >= _VALUES_IN_A_KEY)[:_MOST_KEY_COLUMNS]
+        return key if key and seen.duplicated(list(key)).mean() <= _MOST_REPEATS else ()
 
     def _parted_by(
         self, column: str, texts: list[str | None], held: Mask

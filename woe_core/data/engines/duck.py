@@ -169,5 +169,8 @@ class DuckTable(EngineTable):
     def matches(self, text: str, pattern: str) -> str:
         return f"regexp_matches({text}, {self.literal(pattern)})"
 
+    def hashed(self, text: str) -> str:
+        return f"md5_number_lower({text})"
+
     def literal(self, text: str) -> str:
         return "'" + text.replace("'", "''").replace("\0", "' || chr(0) || '") + "'"

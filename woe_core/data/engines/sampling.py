@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from woe_core.data.engines.table import DRAWS, draw
+from woe_core.data.engines.table import DRAWS, numbered_draw
 from woe_core.data.engines.tallies import Scope
 from woe_core.data.holdout import hashable
 from woe_core.data.target import Target
@@ -38,8 +38,8 @@ def stratified(
 ) -> tuple[pd.DataFrame, str | None]:
     """The rows, and the name of their weight. A table of at most `size` rows is taken whole, with its own weights.
 
-    Else the weights give each target level its share of the table, and add up to the number of rows drawn (to
-    Kish's effective number, under frequency weights). So no test takes the sample for the table.
+    Else they are sampling weights, which give each target level its share of the table. They add up to the number of
+    rows drawn, or to Kish's effective number if the table has weights of its own.
     """
     table, rows = scope.table, np.array([stratum[1] for stratum in strata])
     wanted = rows if rows.sum() <= size else allotted(rows, size)
@@ -52,7 +52,7 @@ def stratified(
         f"WHEN {table.among(target.name, own[0])} THEN {limit}"
         for own, limit in zip(strata, limits, strict=True)
     )
-    drawn = draw(f"sample {seed}")
+    drawn = numbered_draw(f"sample {seed}")
     found, order = table.rows_where(f"{scope.counted_rows} AND {drawn} < CASE {cases} ELSE 0 END", drawn)
     frame = table.frame_of(found)
     frame = frame.iloc[

@@ -86,6 +86,9 @@ class SparkTable(EngineTable):
     def matches(self, text: str, pattern: str) -> str:
         return f"({text} RLIKE {self.literal(pattern)})"
 
+    def hashed(self, text: str) -> str:
+        return f"CAST(conv(substr(md5({text}), 1, 15), 16, 10) AS BIGINT)"
+
     def literal(self, text: str) -> str:
         """In hexadecimal, which no setting on escapes or substitution can change."""
         return f"CAST(X'{text.encode().hex()}' AS STRING)"

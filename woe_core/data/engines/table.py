@@ -55,7 +55,7 @@ def double(number: float) -> str:
     return repr(float(number)) + "e0" * ("e" not in repr(float(number)))
 
 
-def draw(purpose: str) -> str:
+def numbered_draw(purpose: str) -> str:
     """A cubic in the row's number, modulo a prime: the same in every version of every engine."""
     digest = sha256(purpose.encode()).digest()
     a, b, c, d = (int.from_bytes(digest[at : at + 8]) % DRAWS for at in range(0, 32, 8))
@@ -83,6 +83,10 @@ class EngineTable(ABC):
 
     @abstractmethod
     def matches(self, text: str, pattern: str) -> str: ...
+
+    @abstractmethod
+    def hashed(self, text: str) -> str:
+        """A whole number from the text's MD5, which no version of an engine changes."""
 
     @abstractmethod
     def literal(self, text: str) -> str: ...
@@ -125,6 +129,15 @@ class EngineTable(ABC):
             return f"CASE WHEN {self.matches(text, f'^{WITH_COMMA}$')} THEN CAST({plain} AS DOUBLE) END"
         return f"CASE WHEN {self.matches(text, f'(?i)^{NUMBER}$')} THEN TRY_CAST({text} AS DOUBLE) END"
 
+    def keyed_draw(self, key: tuple[str, ...], purpose: str) -> str:
+        """Like `numbered_draw`, but by the row's values in the `key` columns."""
+        cells = (
+            f"CAST({self.number(name)} AS STRING)" if self.holds_numbers(name) else self.text(name)
+            for name in key
+        )
+        text = " || '|' || ".join([self.literal(purpose), *(f"COALESCE({cell}, '')" for cell in cells)])
+        return f"({self.hashed(text)} % {DRAWS})"
+
     def among(self, name: str, texts: list[str]) -> str:
         return (
             f"COALESCE({self.text(name)} IN ({', '.join(map(self.literal, texts))}), FALSE)"
@@ -152,7 +165,7 @@ class EngineTable(ABC):
     @cached_property
     def _raw_preview(self) -> pa.Table:
         limit = math.ceil(min(1, _PREVIEW_ROWS / self.rows) * DRAWS)
-        rows, order = self.rows_where(f"{draw('preview')} < {limit}", draw("preview"))
+        rows, order = self.rows_where(f"{numbered_draw('preview')} < {limit}", numbered_draw("preview"))
         return rows.take(np.argsort(order, kind="stable"))
 
     @cached_property

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -44,6 +44,14 @@ class Tally:
     weights: Floats
 
 
+class Census(NamedTuple):
+    """The rows by outcome, each outcome as the engine spells it, and the sum of its weights' squares."""
+
+    tally: Tally
+    spellings: list[str | None]
+    squares: Floats
+
+
 @dataclass(frozen=True)
 class Scope:
     """The rows of `where`, parted by `held`. Both are SQL, and with `numbered` they use the row's number."""
@@ -64,33 +72,37 @@ class Scope:
         return f"{self.where} AND {self.weighting} > 0" if self.weight else self.where
 
     @property
-    def census(self) -> tuple[Tally, list[str | None]]:
-        """The rows by outcome, and each outcome as the engine spells it. The weights are checked on the way."""
-        found: tuple[Tally, list[str | None]] = self.table.tallies.get((self, "census"), self._census)
+    def census(self) -> Census:
+        """The weights are checked on the way."""
+        found: Census = self.table.tallies.get((self, "census"), self._census)
         return found
 
-    def _census(self) -> tuple[Tally, list[str | None]]:
-        table, w = self.table, self.weighting
+    @property
+    def _outcome(self) -> str:
+        """Later rows may have no target yet."""
+        return self.table.column(self.target) if self.target in self.table.kinds else "CAST(NULL AS STRING)"
+
+    def _census(self) -> Census:
+        w = self.weighting
         fault = f"CASE WHEN {w} IS NULL OR isnan({w}) THEN 1 WHEN {w} < 0 THEN 2 WHEN {w} = {double(np.inf)} THEN 3"
         fault = f"{fault} WHEN {w} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
-        outcome = f"{table.column(self.target)} AS y, {table.text(self.target)} AS t"
+        outcome = f"{self._outcome} AS y, CAST({self._outcome} AS STRING) AS t"
         inner = f"{outcome}, {self.held} AS h, {fault} AS f, {w} AS w"
         found = self._limited(
-            f"SELECT y, h, COUNT(*), CAST(SUM(w) AS DOUBLE), t, f FROM (SELECT {inner} FROM source WHERE {self.where})"
-            " GROUP BY y, h, t, f",
+            "SELECT y, h, COUNT(*), CAST(SUM(w) AS DOUBLE), t, f, CAST(SUM(w * w) AS DOUBLE)"
+            f" FROM (SELECT {inner} FROM source WHERE {self.where}) GROUP BY y, h, t, f",
             self.target,
         )
         faults, rows = found.column(5).to_numpy(), found.column(2).to_numpy()
         for number, what in enumerate(("blank or no number", "negative", "infinite"), 1):
             if faulty := int(rows[faults == number].sum()):
                 raise WoeError(
-                    f"The weight {self.weight!r} is {what} in {counted(faulty, 'row')}. "
-                    "Weights are frequencies: give each row 0 or more."
+                    f"The weight {self.weight!r} is {what} in {counted(faulty, 'row')}. Give each row 0 or more."
                 )
         if len(faults) and faults.all():
             raise WoeError(f"The weight {self.weight!r} is 0 in every row. Choose another column, or none.")
         found = found.filter(faults == 0)
-        return self._tally((), [], found), found.column(4).to_pylist()
+        return Census(self._tally((), [], found), found.column(4).to_pylist(), found.column(6).to_numpy())
 
     def _limited(self, query: str, what: str) -> pa.Table:
         found = self.table.query(f"{query} LIMIT {ENGINE_LEVELS.value + 1}", self.numbered)
@@ -143,7 +155,7 @@ class Scope:
             f"{key} AS {name}"
             for name, key in zip(flat, (k for own in keys for axis in own for k in axis), strict=True)
         )
-        inner = f"{self.table.column(self.target)} AS y, {self.held} AS h, {self.weighting} AS w, {defined}"
+        inner = f"{self._outcome} AS y, {self.held} AS h, {self.weighting} AS w, {defined}"
         which = " + ".join(f"{r} * (1 - GROUPING({own[0]}))" for r, own in enumerate(names))
         sets = ", ".join(f"(y, h, {', '.join(own)})" for own in names)
         weights = "SUM(w)" if self.weight else "COUNT(*)"
@@ -168,7 +180,7 @@ class Scope:
                 for axis, each in zip(request, keys[r], strict=True)
             ]
             tallies.append(self._tally(request, values, own))
-            if tallies[-1].rows.sum() != self.census[0].rows.sum():
+            if tallies[-1].rows.sum() != self.census.tally.rows.sum():
                 raise WoeError(
                     f"The rows of {self.table.name} changed between two passes. Open it again, once it is still."
                 )
@@ -176,7 +188,11 @@ class Scope:
 
     def _tally(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> Tally:
         held, rows, weights = (found.column(place).to_numpy() for place in (1, 2, 3))
-        return Tally(request, keys, self.table.series_of(self.target, found.column(0)), held, rows, weights)
+        has_target = self.target in self.table.kinds
+        outcome = (
+            self.table.series_of(self.target, found.column(0)) if has_target else found.column(0).to_pandas()
+        )
+        return Tally(request, keys, outcome, held, rows, weights)
 
 
 def _covers(finer: Axis, wanted: Axis) -> bool:

@@ -1,0 +1,101 @@
+"""What weights mean. A frequency adds information; a sampling weight only says how many a row stands for."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from woe_core.errors import WoeError, check_option, check_range
+from woe_core.stats.counts import Counts, Floats, ratio
+
+WeightKind = Literal["frequency", "sampling"]
+
+_COUNT_NAME = re.compile(r"^(n|num|cnt)$|count|freq", re.IGNORECASE)
+_FEWEST_ROWS_TO_JUDGE = 20
+
+
+@dataclass(frozen=True, eq=False)
+class WeightSums:
+    """For each target level: its rows, their weights' sum, and the sum of the weights' squares."""
+
+    rows: Floats
+    sums: Floats
+    squares: Floats
+
+    @property
+    def are_equal_within_levels(self) -> bool:
+        return bool(np.allclose(self.sums**2, self.rows * self.squares, rtol=1e-9, atol=0))
+
+    @property
+    def are_all_equal(self) -> bool:
+        return bool(
+            np.isclose(self.sums.sum() ** 2, self.rows.sum() * self.squares.sum(), rtol=1e-12, atol=0)
+        )
+
+    @property
+    def per_effective_row(self) -> Floats:
+        """Each level's weight over Kish's effective number of its rows."""
+        overall = float(ratio(self.squares.sum(), self.sums.sum(), 1.0))
+        if self.are_equal_within_levels:
+            return ratio(self.sums, self.rows, overall)
+        return ratio(self.squares, self.sums, overall)
+
+
+def check_weighting(kind: WeightKind, weight: str | None, population_rate: float | None) -> None:
+    """Refuse a description of the sample that cannot be right.
+
+    Args:
+        kind, weight, population_rate: as `Dataset` takes them.
+    """
+    check_option("weight_kind", kind, WeightKind)
+    if kind == "sampling" and weight is None:
+        raise WoeError(
+            "weight_kind is 'sampling', but no weight is named. Name its column, or give population_rate."
+        )
+    if population_rate is not None:
+        check_range("population_rate", population_rate, 1e-9, 1 - 1e-9)
+
+
+def population_factors(totals: Counts, rate: float | None) -> Floats:
+    """What gives a sample the population's event rate. Events keep their number, as they are seldom sampled.
+
+    Args:
+        totals: of each target level, the event first.
+        rate: the population's share of events, if it is known.
+    """
+    if rate is not None and len(totals) > 2:
+        raise WoeError(
+            "population_rate needs a binary target. For more levels, give each row a sampling weight."
+        )
+    if rate is None or not totals.all():
+        return np.ones(len(totals))
+    return np.array([1, totals[0] * (1 - rate) / (totals[1] * rate)])
+
+
+def doubt_about_frequencies(weights: WeightSums) -> str:
+    """Why weights are unlikely to be frequencies; empty if they may well be."""
+    rows, total = weights.rows.sum(), weights.sums.sum()
+    if rows < _FEWEST_ROWS_TO_JUDGE or (weights.are_all_equal and np.isclose(total, rows)):
+        return ""
+    if weights.are_all_equal:
+        return f"is {total / rows:g} in every row"
+    if weights.are_equal_within_levels:
+        return "depends on the target alone"
+    return f"adds up to only {total:,.4g} in {rows:,.0f} rows" if total < rows / 2 else ""
+
+
+def guess_weight_kind(name: str, weights: Floats, sums: WeightSums) -> WeightKind:
+    """Frequencies are whole numbers, and either are named as counts or vary as counts do.
+
+    Args:
+        name: the weight's column.
+        weights: its values, or a sample of them.
+        sums: of all rows.
+    """
+    if doubt_about_frequencies(sums) or (weights != np.floor(weights)).any():
+        return "sampling"
+    if _COUNT_NAME.search(name):
+        return "frequency"
+    # A sampling design has a few strata, each of many rows.
+    return "sampling" if len(np.unique(weights)) ** 2 * _FEWEST_ROWS_TO_JUDGE <= len(weights) else "frequency"
