@@ -14,7 +14,8 @@ def _sides(row, kind):
 
 def _shares(row, totals, kind):
     if 0 in list(row):
-        row = [count + total / sum(totals) for count, total in zip(row, totals, strict=True)]
+        rarest = min(total for count, total in zip(row, totals, strict=True) if count == 0)
+        row = [count + total / (2 * rarest) for count, total in zip(row, totals, strict=True)]
     pairs = zip(_sides(row, kind), _sides(totals, kind), strict=True)
     return [(g / all_g, b / all_b) for (g, b), (all_g, all_b) in pairs]
 

@@ -12,7 +12,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.optimal import Options, ShapeChoice, autobin
+from woe_core.binning.optimal import Options, Preset, ShapeChoice, autobin
 from woe_core.binning.start import Missing
 from woe_core.data.classing import ClassingMethod
 from woe_core.data.dataset import Dataset
@@ -21,6 +21,7 @@ from woe_core.data.roles import names_in, role_by_type
 from woe_core.data.special_codes import special_codes
 from woe_core.data.target import target_levels
 from woe_core.data.values import check_columns
+from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError, listed
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.scored import free_name
@@ -40,7 +41,13 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         recount: with a mapping, `fit` keeps its bins and estimates their WOE again.
         kind, event, levels: as for `Dataset`. By default the event is the last of two classes, and more are nominal.
         special, categorical, ordered: as for `Dataset`. An array's columns are named x0, x1, ...
+        weight_kind: what `sample_weight` is, as for `Dataset`.
     """
+
+    # An encoder that was pickled before these options existed has no such attributes.
+    keep_thin: bool | None = None
+    preset: Preset | None = None
+    weight_kind: WeightKind = "frequency"
 
     def __init__(
         self,
@@ -67,6 +74,9 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         classing: ClassingMethod | None = None,
         classes: int | None = None,
         rare_share: float | None = None,
+        keep_thin: bool | None = None,
+        preset: Preset | None = None,
+        weight_kind: WeightKind = "frequency",
     ) -> None:
         self.mapping, self.recount = mapping, recount
         self.kind, self.event, self.levels = kind, event, levels
@@ -80,6 +90,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         )
         self.mode, self.missing, self.zero_cells = mode, missing, zero_cells
         self.classing, self.classes, self.rare_share = classing, classes, rare_share
+        self.keep_thin, self.preset, self.weight_kind = keep_thin, preset, weight_kind
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -88,7 +99,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """`sample_weight` is a frequency: a weight of 3 counts as three such rows."""
+        """By default `sample_weight` is a frequency: a weight of 3 counts as three such rows."""
         frame = self._frame(X, reset=True)
         if self.mapping is not None and not self.recount:
             self.binnings_ = self._saved()
@@ -200,6 +211,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             whole,
             target,
             weight=None if weights is None else weight,
+            weight_kind="frequency" if weights is None else self.weight_kind,
             special=self.special,
             numeric=[name for name, role in roles.items() if role.kind == "numeric"],
             categorical=[

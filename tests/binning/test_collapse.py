@@ -31,7 +31,7 @@ def groups_of(binning):
 def test_the_fast_collapse_equals_a_naive_one(kind, levels, mode, criterion):
     for seed in range(6):
         counts = random_counts(seed, levels)
-        path = woe.collapse(from_counts(counts, kind), "x", mode=mode, criterion=criterion)
+        path = woe.collapse(from_counts(counts, kind), "x", mode=mode, criterion=criterion, keep_thin=True)
         expected = naive.collapse(counts, kind, criterion, mode)
         assert [groups_of(path.at(step + 1)) for step in range(len(path))] == expected
         tables = [naive.table_of(counts, groups) for groups in expected]
@@ -101,7 +101,7 @@ def test_without_a_drop_the_last_iteration_is_suggested():
 
 
 def test_a_predictor_without_information_is_weak_and_has_finite_drops():
-    path = woe.collapse(from_counts([[10, 30], [20, 60], [30, 90], [1, 3]]), "x")
+    path = woe.collapse(from_counts([[10, 30], [20, 60], [30, 90], [1, 3]]), "x", keep_thin=True)
     assert path.is_weak
     assert list(path.history["u_drop"][1:]) == [0, 0]
 

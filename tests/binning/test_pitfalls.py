@@ -67,16 +67,16 @@ def test_blank_targets_are_left_out_and_counted():
 
 def test_a_bin_of_one_non_event_is_finite_flagged_and_safe():
     counts = [[0, 1], [50, 549], [100, 300]]
-    binning = woe.collapse(from_counts(counts), "x").at(1)
+    binning = woe.collapse(from_counts(counts), "x", keep_thin=True).at(1)
     expected = [
-        math.log((0.15 / 150) / (1.85 / 850)),
+        -math.log(1 + 2 * 150 / 850),
         *(math.log((g / 150) / (b / 850)) for g, b in counts[1:]),
     ]
     assert list(binning.table["woe"]) == pytest.approx(expected)
     assert expected[0] < 0
     assert list(binning.table["zero_cell"]) == [True, False, False]
     assert "Bin 1 has no events, so its WOE is adjusted." in binning.warnings
-    added = woe.collapse(from_counts(counts), "x", zero_cells="add_one").at(1)
+    added = woe.collapse(from_counts(counts), "x", zero_cells="add_one", keep_thin=True).at(1)
     assert added.table["woe"][1] == pytest.approx(math.log(850 / 150))
 
 

@@ -50,8 +50,7 @@ def test_collapse_paper_table_5(income):
     assert list(history["c_stat"]) == printed("0.5978 0.5978 0.5977 0.5977", later)
     assert list(history["merged"].loc[2:6]) == ["10 + 11", "10, 11 + 12", "08 + 09", "01 + 02", "07 + 08, 09"]
     assert path.suggested == 7
-    guides = {guide.name: guide.iteration for guide in path.guides}
-    assert guides == {"suggested": 7, "jump": 7, "monotone": 5, "x floor": 11, "size": 1}
+    assert path.guides.items() >= {"suggested": 7, "jump": 7, "monotone": 5, "x floor": 11, "size": 1}.items()
     assert not path.is_weak
 
 

@@ -71,7 +71,7 @@ def test_unordered_bins_are_in_order_of_risk_and_a_bin_of_four_rows_is_thin():
     rows = [(level, y, n) for level, counts in sizes.items() for y, n in zip((1, 0), counts, strict=True)]
     frame = pd.DataFrame(rows, columns=["x", "y", "n"])
     frame = frame.loc[np.repeat(frame.index, frame["n"]), ["x", "y"]]
-    bins = shown_bins(woe.collapse(woe.Dataset(frame, "y"), "x").at(1), None)
+    bins = shown_bins(woe.collapse(woe.Dataset(frame, "y"), "x", keep_thin=True).at(1), None)
     assert [(own["label"], own["thin"]) for own in bins] == [
         ("c", False),
         ("d", False),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet
 import pytest
+import statsmodels.api as sm
 
 import woe_core as woe
 from tests.export.runners import arrow_table
@@ -149,10 +150,10 @@ def test_models_use_a_sample_whose_weights_add_up_to_its_rows(held):
     sample, model = data.sampled, woe.fit(data, ["x"])
     assert (len(sample.frame), sample.frame["y"].sum(), sample.frame["id"].nunique()) == (4000, 200, 4000)
     assert sample.totals == pytest.approx(4000 * np.array([frame["y"].mean(), 1 - frame["y"].mean()]))
-    rate = frame["y"].mean()
-    assert model.null_deviance == pytest.approx(
-        -8000 * (rate * math.log(rate) + (1 - rate) * math.log(1 - rate))
-    )
+    # The evidence is that of the rows drawn, in which events are 5%.
+    assert model.null_deviance == pytest.approx(-8000 * (0.05 * math.log(0.05) + 0.95 * math.log(0.95)))
+    drawn = sm.Logit(sample.frame["y"], sm.add_constant(sample.frame["x"])).fit(disp=0)
+    assert model.coefficients["std_error"]["x"] == pytest.approx(drawn.bse["x"], rel=0.15)
     assert model.coefficients["estimate"].tolist() == pytest.approx([-4.5, 1], abs=0.3)
     assert "4,000 of the 60,000 rows" in data.sample_note
     assert woe.Dataset(table, "y", sample_size=4000).sampled.frame.equals(sample.frame)

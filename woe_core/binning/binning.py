@@ -12,7 +12,7 @@ from woe_core.binning.bins import Bins, Convention, Fallback, Scale, Sign
 from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
 from woe_core.binning.recount import recounted
 from woe_core.data.cells import Intervals, Levels, Pairs
-from woe_core.data.dataset import Dataset
+from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.values import check_columns, levels_of, match_levels, number_text
 from woe_core.errors import WoeError, check_option, check_whole, counted, listed, warn
 from woe_core.stats.counts import Indices, pooled
@@ -45,7 +45,7 @@ class Binning(Bins):
 
     @property
     def warnings(self) -> list[str]:
-        """Small, empty and adjusted bins, and what was pooled."""
+        """Small, empty and adjusted bins, what was pooled, and a suspiciously high IV."""
         return bin_warnings(self)
 
     @property
@@ -76,6 +76,7 @@ class Binning(Bins):
 
     def recount(self, data: Dataset) -> Self:
         """The same bins, with counts and WOE from other rows."""
+        check_outcomes(data)
         return recounted(self, data)
 
     def merge(self, *bins: int) -> Self:
@@ -199,7 +200,7 @@ class Binning(Bins):
         self.check_target(data)
         cells = replace(self._intervals(), cuts=tuple(cuts))
         counts = self.count_cells(data, cells)
-        if not np.allclose(pooled(counts, np.zeros(cells.size, dtype=np.intp)), self.evidence.totals):
+        if not np.allclose(pooled(counts, np.zeros(cells.size, dtype=np.intp)), self.evidence.totals, atol=0):
             raise WoeError(
                 f"These are not the rows that {self.predictor!r} was binned on. Use recount first."
             )

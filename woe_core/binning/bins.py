@@ -47,7 +47,8 @@ class Convention:
 class Bins:
     """Cells with their counts, grouped into bins. Bins count from 0 here, and from 1 for people.
 
-    They are numbered by their first cell; those with neither rows nor an interval come last.
+    They are numbered by their first cell; those with neither rows nor an interval come last. `row_weights` is as in
+    `Evidence`. `missing_left_out` is the count that `drops_missing` removed, if that is known.
     """
 
     predictor: str
@@ -55,7 +56,7 @@ class Bins:
     cells: AnyCells
     cell_counts: tuple[tuple[float, ...], ...]
     bin_of: tuple[int, ...]
-    zero_cells: ZeroCells = "spread"
+    zero_cells: ZeroCells = "half_row"
     on_missing: Fallback = "zero"
     on_unseen: Fallback = "zero"
     drops_missing: bool = False
@@ -65,6 +66,8 @@ class Bins:
     method: Method = "fine classes"
     remarks: tuple[str, ...] = ()
     convention: Convention = Convention()
+    row_weights: tuple[float, ...] = ()
+    missing_left_out: float | None = None
 
     @cached_property
     def by_cell(self) -> Counts:
@@ -98,7 +101,17 @@ class Bins:
 
     @cached_property
     def evidence(self) -> Evidence:
-        return Evidence(self.counts.sum(axis=0), self.target.kind, self.zero_cells)
+        return Evidence(self.counts.sum(axis=0), self.target.kind, self.zero_cells, self.row_weights)
+
+    @property
+    def is_neutral(self) -> Mask:
+        """Which bins are set to WOE 0."""
+        return np.isin(np.arange(len(self.counts)), self.neutral)
+
+    @property
+    def is_adjusted(self) -> Mask:
+        """Which bins have their WOE from the rule for zero cells."""
+        return has_zero_cell(self.counts) & ~self.is_neutral
 
     @cached_property
     def woe(self) -> Floats:
@@ -221,6 +234,13 @@ class Bins:
             **changes,
         )
 
+    def joined(self, numbers: Indices, groups: Indices) -> Self:
+        """With those of the bins `numbers` joined that have the same entry in `groups`."""
+        bins = np.arange(len(self.counts))
+        shared = np.bincount(groups)[groups] > 1
+        bins[numbers[shared]] = len(bins) + groups[shared]
+        return self.regrouped(bins[list(self.bin_of)])
+
     def checked(self) -> Self:
         """Refuse bins whose WOE is undefined."""
         if absent := [
@@ -230,7 +250,7 @@ class Bins:
                 f"{self.predictor!r} has no rows with the target {listed(absent)}, so it has no WOE. "
                 "Keep its missing rows, or use more data."
             )
-        if self.zero_cells == "refuse" and (flagged := np.flatnonzero(has_zero_cell(self.counts))).size:
+        if self.zero_cells == "refuse" and (flagged := np.flatnonzero(self.is_adjusted)).size:
             raise WoeError(
                 f"In {self.predictor!r}, {listed(self.labels[number] for number in flagged)} lacks a target "
                 "level, so its WOE is undefined. Merge it with another bin, or choose a rule for zero cells."

@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import SMALL_BIN
+from woe_core.binning.describe import SMALL_BIN, about, neutral_notes, zero_cell_notes
+from woe_core.binning.stability import sizes_for_psi
 from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed
+from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed, warn
 from woe_core.stats.concordance import c_statistic
-from woe_core.stats.counts import Counts, Floats, ratio
+from woe_core.stats.counts import Counts, Floats, Indices, ratio
+from woe_core.stats.cross_validation import cross_validated_figures
 from woe_core.stats.merge_tree import MergeTree, figures_by_iteration
 from woe_core.stats.merging import (
     SPLITTING,
@@ -29,11 +31,13 @@ from woe_core.stats.merging import (
 )
 from woe_core.stats.summary import correlations_by_pair
 from woe_core.stats.validation import holdout_figures_by_iteration, psi_by_iteration
-from woe_core.stats.woe import ZeroCells, is_monotone
+from woe_core.stats.woe import Evidence, ZeroCells, is_monotone
 
 NOTABLE_DROP = 0.01
 X_FLOOR, X_WEAK = 0.540, 0.550
 DEFAULT_GAP = 0.1
+# One deal of the folds is noisy, and a short path is cheap to repeat.
+_REPEATS, _SHORT_PATH = 4, 40
 
 
 class Guide(NamedTuple):
@@ -50,6 +54,7 @@ class CollapsePath:
     merges: list[Merge]
     criterion: Criterion
     min_gap: float
+    top_down: bool = False
 
     def __len__(self) -> int:
         return len(self.merges) + 1
@@ -58,7 +63,9 @@ class CollapsePath:
         return f"<CollapsePath of {self.start.binning.predictor!r}: {counted(len(self), 'iteration')}>"
 
     def at(self, iteration: int) -> Binning:
-        return self.binning_at(iteration).checked()
+        binning = self.binning_at(iteration).checked()
+        warn(about(binning, zero_cell_notes(binning)))
+        return binning
 
     def binning_at(self, iteration: int) -> Binning:
         """Even one whose zero cells are refused."""
@@ -80,15 +87,15 @@ class CollapsePath:
     def node_labels(self) -> list[str]:
         """The label of each bin in `tree`."""
         binning = self.start.binning
-        members = [binning.members[number] for number in binning.filled]
+        members = [binning.members[number] for number in self.start.bins]
         for left, right in self.tree.children:
             members.append(sorted(members[left] + members[right]))
         merged = [binning.cells.label(cells) for cells in members[self.tree.rows :]]
-        return [*(binning.labels[number] for number in binning.filled), *merged]
+        return [*(binning.labels[number] for number in self.start.bins), *merged]
 
     @cached_property
     def _history(self) -> pd.DataFrame:
-        figures = figures_by_iteration(self.tree, self.start.counts, self.start.evidence)
+        figures = figures_by_iteration(self.tree, self.start.counts, self.start.evidence, self.start.neutral)
         history = pd.DataFrame(figures, pd.RangeIndex(1, len(self) + 1, name="iteration"))
         history.insert(0, "bins", self.tree.present.sum(axis=1))
         shapes = self._figures_of_shape().set_axis(history.index)
@@ -99,9 +106,8 @@ class CollapsePath:
             history.insert(list(history.columns).index("deviance"), name, correlations)
         labels = self.node_labels
         merged = [f"{labels[left]} + {labels[right]}" for left, right in self.tree.children]
-        before = history["u"].shift()
         history.insert(1, "merged", ["", *merged])
-        history.insert(3, "u_drop", np.maximum(ratio(before - history["u"], before.round(14)), 0))
+        history.insert(3, "u_drop", _drops(history["u"]))
         return history.assign(woe_gap=self._smallest_gaps()) if self.criterion == "woe_gap" else history
 
     @cached_property
@@ -112,21 +118,69 @@ class CollapsePath:
             return int(history["chi2_log_p"].argmin()) + 1
         if self.criterion == "woe_gap":
             return self._first(history["woe_gap"] > self.min_gap) or len(self)
-        return (self._first(history["u_drop"] >= NOTABLE_DROP) or len(self) + 1) - 1
+        return self._before_a_drop("u")
+
+    def _before_a_drop(self, figure: str) -> int:
+        return (self._first(_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1) - 1
+
+    def _before_a_jump(self, figure: str) -> int:
+        """0 if there is none."""
+        drops = _drops(self._history[figure])
+        return max(0, self._first((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift())) - 1)
+
+    @property
+    def cross_validated(self) -> pd.DataFrame:
+        """Each iteration's U, x-statistic and IV on rows left out, with the merges found again in each of five folds.
+
+        It has no rows if a target level is too rare to be in more than one fold.
+        """
+        return self._cross_validated.copy(deep=False)
 
     @cached_property
-    def guides(self) -> list[Guide]:
-        """The aids to choosing a stop that this path has."""
-        history, drops = self._history, self._history["u_drop"]
+    def _cross_validated(self) -> pd.DataFrame:
+        start = self.start
+
+        def merges_of(counts: Counts, evidence: Evidence) -> list[Merge]:
+            return _merges(counts, start, evidence, self.criterion, self.top_down)
+
+        repeats = _REPEATS if len(self) <= _SHORT_PATH else 1
+        figures = cross_validated_figures(
+            start.counts, start.evidence.for_search(), start.neutral, merges_of, repeats
+        )
+        return pd.DataFrame(
+            figures, self._history.index[: len(self) if figures else 0], ["u", "x_stat", "iv"]
+        )
+
+    @property
+    def guides(self) -> dict[str, int]:
+        """The iteration that each aid to choosing a stop points to, if this path has one for it."""
+        return {
+            guide.name: guide.iteration for guide in (*self.training_guides, *self.cross_validated_guides)
+        }
+
+    @property
+    def cross_validated_guides(self) -> list[Guide]:
+        """One, or none."""
+        u = self._cross_validated["u"].round(12)
+        meaning = "the best U on rows left out, with the merges found again in each of five folds"
+        return [Guide("cross-validated", len(u) - int(u[::-1].argmax()), meaning)] if u.notna().any() else []
+
+    @cached_property
+    def training_guides(self) -> list[Guide]:
+        """The aids that come from the training rows alone."""
+        history = self._history
         reasons = {"chi2": "Pearson's p is smallest", "woe_gap": f"every WOE gap exceeds {self.min_gap:g}"}
-        jump = self._first((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift()))
         guides = [
             Guide(
                 "suggested",
                 self.suggested,
                 reasons.get(self.criterion, "the last before U drops by 1% or more"),
             ),
-            Guide("jump", jump - 1, "the last before the drop in U doubles and rises by a point or more"),
+            Guide(
+                "jump",
+                self._before_a_jump("u"),
+                "the last before the drop in U doubles and rises by a point or more",
+            ),
             Guide("monotone", self._first(history["monotone"]), "the first whose WOE moves one way only"),
             Guide(
                 "x floor", int((history["x_stat"] > X_FLOOR).sum()), f"the last with x above {X_FLOOR:.3f}"
@@ -137,6 +191,11 @@ class CollapsePath:
                 f"the first with at least {SMALL_BIN} rows in each bin that can merge",
             ),
         ]
+        if self.criterion.endswith("iv"):
+            iteration = self._before_a_jump(self.criterion) or self._before_a_drop(self.criterion)
+            guides.insert(
+                1, Guide("criterion", iteration, "the last before the IV that the merges follow falls away")
+            )
         return [guide for guide in guides if guide.iteration > 0]
 
     @property
@@ -145,19 +204,25 @@ class CollapsePath:
 
     def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
         """U, x-statistic and IV that each iteration's training rates reach on other rows."""
-        evidence = self.start.evidence.for_search()
-        figures = holdout_figures_by_iteration(*self._beside(holdout), evidence)
+        binning, order = self.start.binning, self._every_bin()
+        learnt = (binning.counts * ~binning.is_neutral[:, None])[order]
+        figures = holdout_figures_by_iteration(
+            MergeTree(len(order), self.merges),
+            learnt,
+            binning.count(holdout)[order],
+            binning.evidence.for_search(),
+        )
         return pd.DataFrame(figures, index=self._history.index)
 
     def psi_of(self, holdout: Dataset) -> Floats:
         """The PSI of other rows in each iteration's bins."""
-        return psi_by_iteration(*self._beside(holdout))
+        order = np.append(self._every_bin(), len(self.start.binning.counts))
+        expected, actual = sizes_for_psi(self.start.binning, holdout)
+        return psi_by_iteration(MergeTree(len(order), self.merges), expected[order], actual[order])
 
-    def _beside(self, holdout: Dataset) -> tuple[MergeTree, Counts, Counts]:
-        """The bins without training rows come last, since the holdout may have rows there."""
-        binning = self.start.binning
-        order = np.argsort(~binning.counts.any(axis=1), kind="stable")
-        return MergeTree(len(order), self.merges), binning.counts[order], binning.count(holdout)[order]
+    def _every_bin(self) -> Indices:
+        """Those without training rows come last, since the holdout may have rows there."""
+        return np.append(self.start.bins, np.flatnonzero(~self.start.binning.counts.any(axis=1)))
 
     @staticmethod
     def _first(holds: "pd.Series[bool]") -> int:
@@ -198,7 +263,7 @@ class CollapsePath:
         )
 
     def _smallest_bins(self) -> Floats:
-        sizes = self.tree.counts(self.start.counts).sum(axis=1)
+        sizes = self.tree.counts(self.start.evidence.effective(self.start.counts)).sum(axis=1)
         sizes[self.start.mergeable : self.tree.rows] = np.inf
         smallest = np.where(self.tree.present, sizes, np.inf).min(axis=1)
         return np.where(np.isfinite(smallest), smallest, np.nan)
@@ -223,10 +288,13 @@ def collapse(
     top_down: bool = False,
     min_gap: float = DEFAULT_GAP,
     missing: Missing = "join",
-    zero_cells: ZeroCells = "spread",
+    zero_cells: ZeroCells = "half_row",
     classing: ClassingMethod = "frequency",
     classes: int = DEFAULT_CLASSES,
     rare_share: float = 0.0,
+    min_count: float = 0.0,
+    min_events: float = 0.0,
+    keep_thin: bool = False,
 ) -> CollapsePath:
     """Merge, again and again, the eligible pair that leaves the best criterion, down to two bins.
 
@@ -238,22 +306,38 @@ def collapse(
         min_gap: for "woe_gap", suggest stopping once every gap is larger.
         missing: missing and special levels may "join" any bin (in mode "any"), or stay "alone";
             "drop" leaves the missing rows out.
-        zero_cells: "spread", "add_one" or "refuse".
-        classing, classes: how a numeric column is first cut: by "frequency", "width" or "tree".
-        rare_share: levels with a smaller share of the rows are pooled first.
+        zero_cells: "half_row", "spread", "add_one" or "refuse".
+        classing, classes: how a numeric column is first cut: by "frequency", "width", "tree", or at "round" values.
+        rare_share, min_count, min_events: classes or levels with a smaller share of the rows, fewer rows or fewer
+            events are pooled first.
+        keep_thin: do not pool levels that are too thin to estimate, and give tiny missing and special bins their WOE.
     """
-    how = Preparation(mode, missing, zero_cells, Classing(classing, classes), rare_share)
-    return collapse_from(prepare(data, predictor, how), criterion, min_gap, top_down)
+    fine = Classing(classing, classes)
+    how = Preparation(mode, missing, zero_cells, fine, rare_share, min_count, min_events, keep_thin)
+    path = collapse_from(prepare(data, predictor, how), criterion, min_gap, top_down)
+    start = path.start.binning
+    warn(about(start, [*start.remarks, *neutral_notes(start)]))
+    return path
 
 
 def collapse_from(start: Start, criterion: Criterion, min_gap: float, top_down: bool = False) -> CollapsePath:
     check_option("criterion", criterion, Criterion)
     check_range("min_gap", min_gap, 0)
-    evidence = start.evidence.for_search()
-    if not top_down:
-        merges = greedy_merges(start.counts, start.mergeable, evidence, criterion, start.mode)
-    elif criterion in SPLITTING:
-        merges = undone_splits(start.counts[: start.mergeable], evidence, criterion, start.mode)
-    else:
+    if top_down and criterion not in SPLITTING:
         raise WoeError(f"Splitting from the top cannot use {criterion!r}. Choose from {listed(SPLITTING)}.")
-    return CollapsePath(start, merges, criterion, min_gap)
+    merges = _merges(start.counts, start, start.evidence.for_search(), criterion, top_down)
+    return CollapsePath(start, merges, criterion, min_gap, top_down)
+
+
+def _merges(
+    counts: Counts, start: Start, evidence: Evidence, criterion: Criterion, top_down: bool
+) -> list[Merge]:
+    if top_down:
+        return undone_splits(counts[: start.mergeable], evidence, criterion, start.mode)
+    return greedy_merges(counts, start.mergeable, evidence, criterion, start.mode)
+
+
+def _drops(figures: "pd.Series[float]") -> "pd.Series[float]":
+    """The share lost since the iteration before."""
+    before = figures.shift()
+    return pd.Series(np.maximum(ratio(before - figures, before.round(14)), 0), figures.index)

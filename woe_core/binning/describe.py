@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.bins import Bins
+from woe_core.binning.pooling import tiny_bins
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
 from woe_core.data.values import as_numbers, column_of
 from woe_core.errors import counted
 from woe_core.stats import association
-from woe_core.stats.concordance import x_by_pair, x_statistic_as_ranked
 from woe_core.stats.counts import Counts, Floats, rates, ratio
 from woe_core.stats.summary import all_statistics, by_split
 from woe_core.stats.woe import has_zero_cell
 
 SMALL_BIN = 200
+# A good bureau score reaches about 1.
+SUSPICIOUS_IV = 1.2
 _MOST_BINS_TO_NAME = 4
 
 
@@ -44,7 +46,7 @@ def bin_table(bins: Bins) -> pd.DataFrame:
             **by_split("woe", bins.convention.shown(bins.woe[rows])),
             "iv": bins.ivs[rows].mean(axis=1),
             **by_split("iv", bins.ivs[rows]),
-            **by_split("z", association.bin_z(counts, kind)),
+            **by_split("z", association.bin_z(bins.evidence.effective(counts), kind)),
             **by_split("logit", association.logit(counts, kind)),
             "gini_impurity": association.gini_impurity(counts),
             "zero_cell": has_zero_cell(counts),
@@ -56,17 +58,7 @@ def bin_table(bins: Bins) -> pd.DataFrame:
 def bin_statistics(bins: Bins) -> dict[str, float]:
     counts = bins.counts[bins.filled]
     ordered = int(bins.regular[bins.filled].sum()) if bins.in_order else 0
-    found = all_statistics(counts, bins.evidence, ordered)
-    if not bins.neutral:
-        return found
-    # A bin set to WOE 0 adds no information, and ranks as the average row does.
-    scored = rates(bins.counts)
-    scored[list(bins.neutral)] = rates(bins.evidence.totals)
-    ivs, x_stat = bins.ivs.sum(axis=0), x_statistic_as_ranked(bins.counts, scored)
-    changed = {"iv": ivs.mean(), "min_iv": ivs.min(), "max_iv": ivs.max()} | by_split("iv", ivs)
-    changed |= {"x_stat": x_stat, "somers_d": 2 * x_stat - 1}
-    changed |= {} if bins.target.is_binary else x_by_pair(bins.counts, scored)
-    return found | {name: float(value) for name, value in changed.items()}
+    return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
 
 
 def redundant_figures(target: Target) -> list[str]:
@@ -76,30 +68,67 @@ def redundant_figures(target: Target) -> list[str]:
 
 def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
     """The mean of each bin's ordinary, finite values of a numeric predictor."""
-    cells, weights = bins.cells.locate(data.frame), data.outcomes.weights
+    cells, weights = bins.cells.locate(data.frame), data.weights
     values = as_numbers(column_of(data.frame, bins.predictor), bins.cells.special)[0]
     kept = (cells < bins.cells.regular) & np.isfinite(values)
-    homes, sizes = bins.homes[cells[kept]], np.ones(kept.sum()) if weights is None else weights[kept]
+    homes, sizes = bins.homes[cells[kept]], weights[kept]
     sums, rows = (np.bincount(homes, each, len(bins.counts)) for each in (sizes * values[kept], sizes))
     return pd.Series(ratio(sums, rows, np.nan), np.arange(len(bins.counts)) + 1, name="mean")
 
 
 def bin_warnings(bins: Bins) -> list[str]:
-    sizes = bins.counts.sum(axis=1)
+    sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
         f"bin {number + 1} has {counted(sizes[number], 'row')}"
-        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN))
-    ]
-    lacking = [
-        f"bin {number + 1} has no {_lacking(bins.target, bins.counts[number])}, so its WOE is adjusted"
-        for number in np.flatnonzero(has_zero_cell(bins.counts))
+        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~(tiny_bins(bins) & bins.is_neutral))
     ]
     empty = [
         f"bin {number + 1}, {bins.labels[number]}, has no training rows, so its WOE is 0"
         for number in np.flatnonzero((sizes == 0) & bins.regular)
     ]
-    groups = [(small, f"under {SMALL_BIN} rows"), (lacking, "a zero cell"), (empty, "no rows")]
-    return [*bins.remarks, *(_sentence(parts, what) for parts, what in groups if parts)]
+    return [
+        *bins.remarks,
+        *high_iv_notes(float(bins.ivs.sum(axis=0).mean())),
+        *_sentence(small, f"under {SMALL_BIN} rows"),
+        *neutral_notes(bins),
+        *zero_cell_notes(bins),
+        *_sentence(empty, "no rows"),
+    ]
+
+
+def high_iv_notes(iv: float) -> list[str]:
+    """A sentence if the IV is beyond what honest predictors reach."""
+    text = f"An IV of {iv:.2f} is suspiciously high. Check that the value was known before the outcome."
+    return [text] if iv > SUSPICIOUS_IV else []
+
+
+def neutral_notes(bins: Bins) -> list[str]:
+    """A sentence on the missing and special bins that are neutral for want of rows, if there are any."""
+    sizes = bins.evidence.effective(bins.counts).sum(axis=1)
+    tiny = [
+        f"bin {number + 1}, {bins.labels[number]}, has only {counted(sizes[number], 'row')}, so its WOE is 0"
+        for number in np.flatnonzero(tiny_bins(bins) & bins.is_neutral)
+    ]
+    return _sentence(tiny, "too few rows")
+
+
+def zero_cell_notes(bins: Bins) -> list[str]:
+    """A sentence on the bins whose WOE is adjusted, if there are any."""
+    lacking = [
+        f"bin {number + 1} has no {_lacking(bins.target, bins.counts[number])}, so its WOE is adjusted"
+        for number in np.flatnonzero(bins.is_adjusted)
+    ]
+    return _sentence(lacking, "a zero cell")
+
+
+def adjustments(bins: Bins) -> list[str]:
+    """All that was pooled, left out or adjusted, in sentences that name the predictor."""
+    return about(bins, [*bins.remarks, *neutral_notes(bins), *zero_cell_notes(bins)])
+
+
+def about(bins: Bins, sentences: list[str]) -> list[str]:
+    """The sentences, each after the predictor's name."""
+    return [f"{bins.predictor!r}: {sentence}" for sentence in sentences]
 
 
 def _lacking(target: Target, counts: Counts) -> str:
@@ -110,8 +139,8 @@ def _lacking(target: Target, counts: Counts) -> str:
     )
 
 
-def _sentence(parts: list[str], what: str) -> str:
+def _sentence(parts: list[str], what: str) -> list[str]:
     text = "; ".join(parts[:_MOST_BINS_TO_NAME])
     if len(parts) > _MOST_BINS_TO_NAME:
         text += f"; {len(parts):,} bins in all have {what}"
-    return f"B{text[1:]}."
+    return [f"B{text[1:]}."] if parts else []

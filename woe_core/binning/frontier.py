@@ -9,9 +9,7 @@ from woe_core.binning.collapse import CollapsePath
 from woe_core.binning.optimal import Goal, best_binning, binning_of, solutions
 from woe_core.binning.start import Start
 from woe_core.errors import WoeError
-from woe_core.stats.counts import pooled
 from woe_core.stats.partitions import Objective, Shape, Solution
-from woe_core.stats.summary import headline
 
 SHAPES_COMPARED: tuple[Shape, ...] = ("monotone", "quadratic", "cubic", "free")
 _MOST_BINS = 30
@@ -41,8 +39,7 @@ def frontier(path: CollapsePath) -> Frontier:
     goal = Goal("free", objective, max_bins=_MOST_BINS, min_share=0)
     found = solutions(start, goal) if start.mergeable > 1 else []
     by_iteration = {start.mergeable - s.bins + 1: s for s in reversed(found) if s.bins > 1}
-    tables = [pooled(start.counts, start.all_groups(solution.groups)) for solution in by_iteration.values()]
-    figures = [headline(table, start.evidence) for table in tables]
+    figures = [start.figures(solution.groups) for solution in by_iteration.values()]
     return Frontier(
         start, objective, by_iteration, pd.DataFrame(figures, list(by_iteration), ["u", "x_stat", "iv"])
     )

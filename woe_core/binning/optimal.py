@@ -7,19 +7,28 @@ from typing import Literal, TypedDict, Unpack
 import numpy as np
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.describe import adjustments
 from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
-from woe_core.data.dataset import Dataset, check_dataset
-from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed
+from woe_core.data.dataset import Dataset, check_outcomes
+from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed, warn
 from woe_core.progress import Progress, on_threads
 from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
-from woe_core.stats.counts import Indices, pooled
+from woe_core.stats.counts import Indices, pooled, sides
 from woe_core.stats.merging import Mode
 from woe_core.stats.partitions import Objective, Problem, Shape, Solution, best_in_order, best_of
 from woe_core.stats.subsets import best_in_any_order
 from woe_core.stats.woe import ZeroCells
 
 ShapeChoice = Literal["auto", Shape]
+Preset = Literal["scorecard"]
+
+# What the scorecard preset asks, in deviance: of each bin, of one under the floor, and of a turn in the trend.
+_BIN_PRICE = 2.0
+_SMALL_BIN_PRICE = 6.0
+_TURN_PRICE = 6.0
+# Sorting levels by their rate finds differences among any ten or more, so the price of a bin rises beyond that.
+_FEW_LEVELS = 10
 
 _STRONG_LOG_P = math.log(0.001)
 _FEW_VALUES = 12
@@ -35,6 +44,8 @@ _NO_LIMIT = {
 
 @dataclass(frozen=True)
 class Goal:
+    """With `floor_yields`, the preset may keep a clearly different bin of a fifth of `min_share`."""
+
     shape: ShapeChoice = "auto"
     criterion: Objective = "iv"
     min_bins: int = 1
@@ -43,8 +54,11 @@ class Goal:
     min_count: float = 0.0
     min_events: float = 0.0
     min_gap: float = 0.0
+    preset: Preset | None = None
+    floor_yields: bool = True
 
     def __post_init__(self) -> None:
+        check_option("preset", self.preset or "scorecard", Preset)
         check_option("shape", self.shape, ShapeChoice)
         check_option("criterion", self.criterion, Objective)
         check_whole("min_bins", self.min_bins, 1)
@@ -54,8 +68,12 @@ class Goal:
         for name in ("min_count", "min_events", "min_gap"):
             check_range(name, getattr(self, name), 0)
 
-    def least_count(self, start: Start) -> float:
-        return max(self.min_count, self.min_share * float(start.counts.sum()))
+    def classing(self, data: Dataset) -> Classing:
+        """The fine classes that a search starts from, unless others are asked for."""
+        return Classing("round" if self.preset else "frequency", search_classes(data))
+
+
+SCORECARD = Goal(criterion="ll", preset="scorecard")
 
 
 class Options(TypedDict, total=False):
@@ -73,6 +91,8 @@ class Options(TypedDict, total=False):
     classing: ClassingMethod
     classes: int
     rare_share: float
+    keep_thin: bool
+    preset: Preset | None
 
 
 def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options]) -> Binning:
@@ -89,18 +109,26 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
         min_share, min_count: the least size of a bin. By default, 5% of all rows.
         min_events: the fewest events in a bin; for more than two target levels, of each level.
         min_gap: the least difference in WOE between neighbours.
-        mode, missing, zero_cells, classing, classes, rare_share: as for `collapse`, but by default missing
+        mode, missing, zero_cells, classing, classes, rare_share, keep_thin: as for `collapse`, but by default missing
             stays "alone" and there are 20, 40 or 60 classes, by the number of events.
+        preset: "scorecard" gives round cuts, a bin or a turn only where the likelihood pays for it, and lets a
+            clearly different bin be as small as 1% unless `min_share` is given.
     """
     how, goal = _settings(data, options)
-    return best_binning(prepare(data, predictor, how), goal)
+    binning = best_binning(prepare(data, predictor, how), goal)
+    warn(adjustments(binning))
+    return binning
 
 
 def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpack[Options]) -> list[Binning]:
     """`optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning."""
     how, goal = _settings(data, options)
     data.count_ahead(how.classing)
-    return on_threads(lambda name: draft_binning(prepare(data, name, how), goal), data.predictors, progress)
+    binnings = on_threads(
+        lambda name: draft_binning(prepare(data, name, how), goal), data.predictors, progress
+    )
+    warn(sentence for binning in binnings for sentence in adjustments(binning))
+    return binnings
 
 
 def search_classes(data: Dataset) -> int:
@@ -108,23 +136,59 @@ def search_classes(data: Dataset) -> int:
 
     In multiples of the collapse's classes, so that its cuts are among these.
     """
-    return DEFAULT_CLASSES * min(3, max(1, round(math.sqrt(data.totals.min()) / DEFAULT_CLASSES)))
+    return DEFAULT_CLASSES * min(
+        3, max(1, round(math.sqrt(data.evidence.effective_totals.min() + 1e-6) / DEFAULT_CLASSES))
+    )
 
 
 def _settings(data: Dataset, options: Options) -> tuple[Preparation, Goal]:
-    check_dataset(data)
+    check_outcomes(data)
     if unknown := [name for name in options if name not in Options.__annotations__]:
         raise WoeError(
             f"There is no option {listed(unknown)}. Choose from {listed(Options.__annotations__, 20)}."
         )
+    goal = replace(SCORECARD, floor_yields="min_share" not in options) if options.get("preset") else Goal()
+    goal = replace(goal, **{name: value for name, value in options.items() if name in vars(goal)})  # type: ignore[arg-type]
+    usual = goal.classing(data)
     how = Preparation(
         options.get("mode"),
         options.get("missing", "alone"),
-        options.get("zero_cells", "spread"),
-        Classing(options.get("classing", "frequency"), options.get("classes", search_classes(data))),
+        options.get("zero_cells", "half_row"),
+        Classing(options.get("classing", usual.method), options.get("classes", usual.classes)),
         options.get("rare_share", 0.0),
+        keep_thin=options.get("keep_thin", False),
     )
-    return how, replace(Goal(), **{name: value for name, value in options.items() if hasattr(Goal, name)})  # type: ignore[arg-type]
+    return how, goal
+
+
+def _problem(start: Start, goal: Goal) -> Problem:
+    factors = 1 / start.population_factors
+    problem = Problem(
+        start.evidence,
+        goal.criterion,
+        goal.min_bins,
+        goal.max_bins,
+        goal.min_count,
+        goal.min_events,
+        goal.min_gap,
+        min_size=goal.min_share * float((start.counts * factors).sum()),
+        size_factors=factors,
+    )
+    if goal.preset is None:
+        return problem
+    unit = _deviance_unit(start, goal)
+    levels = max(1, start.mergeable / _FEW_LEVELS) if start.mode == "any" else 1
+    small_bin_toll = _SMALL_BIN_PRICE * unit if goal.floor_yields else None
+    return replace(problem, toll=_BIN_PRICE * levels * unit, small_bin_toll=small_bin_toll)
+
+
+def _deviance_unit(start: Start, goal: Goal) -> float:
+    """What a deviance of 1 for each split is worth in the objective."""
+    totals = start.evidence.effective_totals
+    if goal.criterion == "ll":
+        return (len(totals) - 1) / (2 * float(totals.sum()))
+    first, second = sides(totals, start.evidence.kind)
+    return float((1 / first + 1 / second).mean())
 
 
 def solutions(start: Start, goal: Goal) -> list[Solution]:
@@ -132,15 +196,7 @@ def solutions(start: Start, goal: Goal) -> list[Solution]:
     counts = start.counts[: start.mergeable]
     if not len(counts):
         return [Solution(np.zeros(0, dtype=np.intp), 0.0)] if goal.min_bins == 1 else []
-    problem = Problem(
-        start.evidence,
-        goal.criterion,
-        goal.min_bins,
-        goal.max_bins,
-        goal.least_count(start),
-        goal.min_events,
-        goal.min_gap,
-    )
+    problem = _problem(start, goal)
     if start.mode == "any":
         return best_in_any_order(counts, problem)
     if goal.shape != "auto":
@@ -148,11 +204,15 @@ def solutions(start: Start, goal: Goal) -> list[Solution]:
     # A nominal target's levels need not move together, so the shape of their mean may say little.
     shapes: list[Shape] = ["monotone", "free" if start.evidence.kind == "nominal" else "quadratic"]
     candidates = [found for shape in shapes if (found := best_in_order(counts, problem, shape))]
+    if goal.preset and len(candidates) == 2:
+        monotone, bent = candidates
+        gain = best_of(bent).value - best_of(monotone).value
+        return bent if gain > _TURN_PRICE * _deviance_unit(start, goal) else monotone
     return min(candidates, key=lambda found: _aic(start, best_of(found)), default=[])
 
 
 def _aic(start: Start, solution: Solution) -> float:
-    table = pooled(start.counts[: start.mergeable], solution.groups)
+    table = start.evidence.effective(pooled(start.counts[: start.mergeable], solution.groups))
     parameters: int = len(table) * (table.shape[1] - 1)
     return 2 * (parameters - log_likelihood(table))
 
@@ -196,20 +256,21 @@ def _with_floor_remark(start: Start, goal: Goal, solution: Solution) -> Binning:
     binning = binning_of(start, solution).checked()
     if start.binning.cuts and start.mergeable > _FEW_VALUES:
         return binning
-    least = goal.least_count(start)
-    if not (strong := _strong_rows_merged(start, solution.groups, least)):
+    if not (strong := _strong_rows_merged(start, solution.groups, _problem(start, goal))):
         return binning
-    labels = listed((start.binning.labels[start.binning.filled[row]] for row in strong), 4)
-    floor = f"{goal.min_share * 100:g}%" if least > goal.min_count else counted(least, "row")
+    labels = listed((start.binning.labels[start.bins[row]] for row in strong), 4)
+    by_share = goal.min_share * start.evidence.effective_totals.sum() > goal.min_count
+    floor = f"{goal.min_share * 100:g}%" if by_share else counted(goal.min_count, "row")
     remark = f"The floor of {floor} merged {labels} into a bin with a clearly different outcome."
     return replace(binning, remarks=(*binning.remarks, f"{remark} Lower the floor, or move it out by hand."))
 
 
-def _strong_rows_merged(start: Start, groups: Indices, least: float) -> list[int]:
-    counts = start.counts[: start.mergeable]
+def _strong_rows_merged(start: Start, groups: Indices, problem: Problem) -> list[int]:
+    is_small = problem.is_small(start.counts[: start.mergeable])
+    counts = start.evidence.effective(start.counts[: start.mergeable])
     rest = np.maximum(pooled(counts, groups)[groups] - counts, 0)
     return [
         int(row)
-        for row in np.flatnonzero(counts.sum(axis=1) < least)
+        for row in np.flatnonzero(is_small)
         if chi_square_log_p(lrcs(np.array([counts[row], rest[row]])), counts.shape[1] - 1) < _STRONG_LOG_P
     ]

@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 from itertools import count, product
-from typing import TypeVar
 
 import numpy as np
 
 from woe_core.binning.bins import Bins
+from woe_core.binning.pooling import AnyBins, tiny_bins
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset
 from woe_core.data.values import match_levels
-
-AnyBins = TypeVar("AnyBins", bound=Bins)
 
 
 def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
@@ -25,15 +23,30 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     ]
     new = [cell for cell in range(cells.regular) if origins[cell] < 0]
     remarks = (f"These levels are new since the bins were made: {cells.label(new)}.",) if new else ()
-    return bins.regrouped(
+    counted = bins.regrouped(
         groups,
         cells,
         bins.count_cells(data, cells),
         target=data.target,
         remarks=remarks,
         method="edited" if bins.method == "edited" else "kept",
+        row_weights=data.evidence.row_weights,
+        missing_left_out=float(data.count(cells)[cells.missing].sum()) if bins.drops_missing else None,
         **({} if data.target.is_binary else _without_worst(bins)),
+    )
+    return _with_tiny_bins_judged_again(
+        bins, counted, [*origins, bins.cells.missing, bins.cells.unseen]
     ).checked()
+
+
+def _with_tiny_bins_judged_again(old: Bins, new: AnyBins, origins: list[int]) -> AnyBins:
+    """A bin that was neutral for want of rows, or had none, is so only while it still wants them."""
+    by_rule = (tiny_bins(old) & old.is_neutral) | ~(old.regular | old.counts.any(axis=1))
+    is_tiny, neutral = tiny_bins(new), set(new.neutral)
+    for number in np.flatnonzero(~new.regular).tolist():
+        if all(origins[cell] < 0 or by_rule[old.bin_of[origins[cell]]] for cell in new.members[number]):
+            neutral = neutral | {number} if is_tiny[number] else neutral - {number}
+    return replace(new, neutral=tuple(sorted(neutral)))
 
 
 def _without_worst(bins: Bins) -> dict[str, str]:

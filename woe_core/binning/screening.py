@@ -1,15 +1,20 @@
 """Ranking predictors by their association with the target."""
 
-from typing import Any
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
 
 import pandas as pd
 
+from woe_core.binning.checks import duplicate_warning
+from woe_core.binning.describe import SUSPICIOUS_IV
 from woe_core.binning.start import Preparation, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
-from woe_core.data.dataset import Dataset, check_dataset
-from woe_core.errors import check_range, check_whole
+from woe_core.data.dataset import Dataset, check_outcomes
+from woe_core.errors import WoeError, check_option, check_range, check_whole, listed, warn
 from woe_core.progress import Progress, on_threads
-from woe_core.stats.association import bootstrap_p_values
+from woe_core.stats.association import bootstrap_p_values, calibrated_log_p, expected_lrcs
+from woe_core.stats.counts import ratio
 
 # Beyond any honest predictor: such a column was probably recorded after the outcome.
 LEAK_X_STAT = 0.97
@@ -26,42 +31,78 @@ def screen(
     seed: int = 0,
     classing: ClassingMethod = "frequency",
     classes: int = DEFAULT_CLASSES,
+    missing: Literal["keep", "drop"] = "keep",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each predictor, the most significant first.
 
+    Thin levels are pooled, and p allows for small cells. `iv_adjusted` is the IV less the share that so many levels
+    would have by chance.
+
     Args:
         bootstrap: the number of resamples of `sample_size` rows. They add the mean and spread of p, and
-            the share of resamples with p under `alpha`.
+            the share of resamples with p under `alpha`. A resample is no larger than the table.
+        missing: "drop" leaves out each predictor's missing rows.
         classing, classes: how numeric columns are cut, as for `collapse`.
     """
-    check_dataset(data)
+    check_outcomes(data)
     check_whole("bootstrap", bootstrap, 0)
     check_whole("sample_size", sample_size, 2)
     check_whole("seed", seed, 0)
     check_range("alpha", alpha, 0, 1)
-    how = Preparation(classing=Classing(classing, classes))
+    check_option("missing", missing, Literal["keep", "drop"])
+    how = Preparation(missing="drop" if missing == "drop" else "join", classing=Classing(classing, classes))
     data.check_predictors()
     data.count_ahead(how.classing)
+    rows_at_hand = max(2, round(data.evidence.effective_totals.sum()))
+    if bootstrap and sample_size > rows_at_hand:
+        warn([f"Each resample has {rows_at_hand:,} rows, as the table has, and not {sample_size:,}."])
 
     def figures(name: str) -> dict[str, Any]:
+        cells, counts = data.fine_table(name, how.classing)
+        missing_share = counts[cells.missing].sum() / data.rows
+        if missing == "drop" and not counts[: cells.missing].any(axis=0).all():
+            return {"missing_share": missing_share, "note": "A target level has only missing values."}
         start = prepare(data, name, how)
-        binning, found = start.binning, start.binning.statistics
-        row: dict[str, Any] = {"levels": len(start.counts)} | {
-            key: found[key] for key in _LEADING if key in found
-        }
+        binning, rows = start.binning, start.evidence.effective(start.counts)
+        found = binning.statistics
+        found["log_p"] = calibrated_log_p(rows)
+        found["p_value"] = math.exp(found["log_p"])
+        row: dict[str, Any] = {"levels": len(rows)} | {key: found[key] for key in _LEADING if key in found}
         row |= {
             key: value for key, value in found.items() if key.startswith("iv_") or key in ("cramers_v", "ks")
         }
-        row["missing_share"] = binning.by_cell[binning.cells.missing].sum() / data.rows
+        row["missing_share"] = missing_share
         if bootstrap:
-            p = bootstrap_p_values(start.counts, bootstrap, sample_size, seed)
+            p = bootstrap_p_values(rows, bootstrap, min(sample_size, max(2, round(rows.sum()))), seed)
             row |= {"p_mean": p.mean(), "p_std": pd.Series(p).std(), "share_significant": (p < alpha).mean()}
-        return row | {"note": " ".join(binning.remarks)}
+        beyond_chance = max(0.0, 1 - float(ratio(expected_lrcs(rows), found["lrcs"], 1)))
+        return row | {"note": " ".join(binning.remarks), "iv_adjusted": found["iv"] * beyond_chance}
 
-    rows = on_threads(figures, data.predictors, progress)
-    table = pd.DataFrame(rows, index=pd.Index(data.predictors, name="predictor"))
+    table = pd.DataFrame(
+        on_threads(figures, data.predictors, progress), pd.Index(data.predictors, name="predictor")
+    )
+    if "lrcs" not in table:
+        raise WoeError("Without its missing rows, no predictor has every target level. Keep them.")
+    warn(f"{name!r}: {note}" for name, note in table["note"].items() if note)
     return table.sort_values(["log_p", "lrcs"], ascending=[True, False], kind="stable")
+
+
+def suspicious_predictors(screening: pd.DataFrame, duplicates: Mapping[str, str]) -> list[str]:
+    """A sentence on leaks, one on very high IVs, and one for each duplicated column.
+
+    Args:
+        screening: from `screen`.
+        duplicates: from `duplicated_columns`.
+    """
+    leaks = likely_leaks(screening)
+    high = [name for name in screening.index[screening["iv_adjusted"] > SUSPICIOUS_IV] if name not in leaks]
+    doubts = {
+        "All but equal to the target, so perhaps recorded after the outcome": leaks,
+        f"A suspiciously high IV, over {SUSPICIOUS_IV}. Check that it was known before the outcome": high,
+    }
+    sentences = [f"{doubt}: {listed(names)}." for doubt, names in doubts.items() if names]
+    return [*sentences, *(duplicate_warning(*pair) for pair in duplicates.items())]
 
 
 def likely_leaks(screening: pd.DataFrame) -> list[str]:

@@ -1,6 +1,7 @@
 """Fixed bins on other rows: a holdout, or one period after another."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import rate_columns
-from woe_core.data.dataset import Dataset
+from woe_core.data.dataset import Dataset, Table
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
@@ -28,82 +29,134 @@ class Stability:
 
 
 def stability(
-    binning: Binning, data: Dataset, *, date: str | None = None, period: Period = "quarter"
+    binning: Binning, data: Table, *, date: str | None = None, period: Period = "quarter"
 ) -> Stability:
-    """How `data` falls into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
+    """How other rows fall into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
 
     The summary gives the PSI against the training rows; U, x-statistic and IV under the training WOE; and
     the pairs of bins whose rates are the other way round than in training by more than chance (z > 1.96).
+
+    Args:
+        binning: the bins.
+        data: a `Dataset`, or a table as `Dataset` takes it. Counts, shares and the PSI are of all rows, also those
+            whose target is blank. Without any outcomes, the other figures are blank.
+        date, period: the column of dates, and how they are grouped.
     """
-    if date is None:
-        return _compared(binning, {"all": binning.count(data)})
+    if not isinstance(data, Dataset):
+        data = Dataset.of_later_rows(data, binning.target)
     binning.check_target(data)
-    counts, names = data.count_by_period(binning.cells, date, period)
-    if not names:
+    if date is None:
+        labelled = {"all": data.count(binning.cells)}
+    else:
+        date = str(date)
+        counts, names = data.count_by_period(binning.cells, date, period)
+        labelled = {name: counts[:, place] for place, name in enumerate(names)}
+    unlabelled, nothing = data.count_unlabelled(binning.cells, date, period), np.zeros_like(binning.by_cell)
+    if not labelled and not unlabelled:
         raise WoeError(f"{date!r} holds no dates. Choose another column.")
-    homes = binning.homes.copy()
-    if binning.drops_missing:
-        homes[binning.cells.missing] = -1
-    by_bin = pooled(counts, homes, len(binning.counts))
-    return _compared(binning, {name: by_bin[:, place] for place, name in enumerate(names)})
-
-
-def _compared(binning: Binning, samples: dict[str, Counts]) -> Stability:
-    samples = {name: counts for name, counts in samples.items() if counts.any()}
+    samples = {
+        name: _Sample(binning, labelled.get(name, nothing), unlabelled.get(name, 0.0), data.evidence)
+        for name in sorted({*labelled, *unlabelled})
+    }
+    samples = {name: sample for name, sample in samples.items() if sample.sizes.any()}
     if not samples:
         raise WoeError(f"Those rows have no value of {binning.predictor!r} to compare.")
-    shown = np.flatnonzero(sum(samples.values(), binning.counts).any(axis=1))
-    tables = [_bin_rows(binning, counts).iloc[shown].assign(sample=name) for name, counts in samples.items()]
-    summary = [stability_summary(binning, counts) for counts in samples.values()]
+    sizes = sum((sample.sizes[:-1] for sample in samples.values()), binning.counts.sum(axis=1))
+    tables = [
+        sample.table().iloc[np.flatnonzero(sizes)].assign(sample=name) for name, sample in samples.items()
+    ]
     return Stability(
         pd.concat(tables).set_index(["sample", "bin"]),
-        pd.DataFrame(summary, index=pd.Index(list(samples), name="sample")),
+        pd.DataFrame(
+            [sample.summary() for sample in samples.values()], pd.Index(list(samples), name="sample")
+        ),
     )
 
 
-def woe_of_other_rows(binning: Binning, counts: Counts, totals: Counts) -> Floats:
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """Other rows by cell: with an outcome, and without. `evidence` is that of their table."""
+
+    binning: Binning
+    by_cell: Counts
+    unlabelled: Floats | float
+    evidence: Evidence
+
+    @classmethod
+    def of(cls, binning: Binning, data: Dataset) -> "_Sample":
+        binning.check_target(data)
+        unlabelled = data.count_unlabelled(binning.cells).get("all", 0.0)
+        return cls(binning, data.count(binning.cells), unlabelled, data.evidence)
+
+    def _by_bin(self, by_cell: Counts) -> Counts:
+        """The last entry has the missing rows that the bins leave out."""
+        homes, last = self.binning.homes.copy(), len(self.binning.counts)
+        if self.binning.drops_missing:
+            homes[self.binning.cells.missing] = last
+        return pooled(by_cell, homes, last + 1)
+
+    @cached_property
+    def counts(self) -> Counts:
+        return self._by_bin(self.by_cell)[:-1]
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return self._by_bin(self.by_cell.sum(axis=1) + self.unlabelled)
+
+    def sizes_for_psi(self) -> tuple[Floats, Floats]:
+        """In rows, since an empty bin gets half of one."""
+        binning, actual = self.binning, self.sizes.copy()
+        if binning.missing_left_out is None:
+            actual[-1] = 0
+        expected = np.append(binning.counts.sum(axis=1), binning.missing_left_out or 0)
+        row_weight = self.evidence.mean_row_weight if self.evidence.totals.any() else 1
+        return expected / binning.evidence.mean_row_weight, actual / row_weight
+
+    def table(self) -> pd.DataFrame:
+        binning, sizes = self.binning, self.sizes[:-1]
+        woe = woe_of_other_rows(binning, self.counts, replace(self.evidence, totals=self.counts.sum(axis=0)))
+        columns = {"label": binning.labels, "count": sizes, "share": ratio(sizes, sizes.sum())}
+        return pd.DataFrame(
+            {"bin": np.arange(len(sizes)) + 1} | columns | rate_columns(self.counts) | by_split("woe", woe)
+        )
+
+    def summary(self) -> dict[str, Any]:
+        binning, counts = self.binning, self.counts
+        expected, actual = self.sizes_for_psi()
+        index, smoothed = psi(expected, actual) if actual.any() else (np.nan, False)
+        learnt = binning.counts * ~binning.is_neutral[:, None]
+        return {
+            "count": self.sizes.sum(),
+            "rate": rates(counts.sum(axis=0), np.nan)[0],
+            "psi": index,
+            "psi_smoothed": smoothed,
+            **holdout_figures(learnt, counts, binning.evidence),
+            "order_changes": _reversals(binning, self.evidence.effective(counts)),
+        }
+
+
+def stability_summary(binning: Binning, data: Dataset) -> dict[str, Any] | None:
+    """The row of `Stability.summary` for all of `data`; None if no row with an outcome is in a bin."""
+    sample = _Sample.of(binning, data)
+    return sample.summary() if sample.counts.any() else None
+
+
+def sizes_for_psi(binning: Binning, data: Dataset) -> tuple[Floats, Floats]:
+    """The rows in each bin, in training and in `data`. A last entry has the missing rows that the bins leave out."""
+    return _Sample.of(binning, data).sizes_for_psi()
+
+
+def woe_of_other_rows(binning: Binning, counts: Counts, evidence: Evidence) -> Floats:
     """The WOE that other rows would give bins, as it is shown; NaN where they have none.
 
     Args:
         binning: gives the rule for zero cells, and the sign and scale.
-        counts, totals: the other rows in any bins, and in all.
+        counts: the other rows in any bins.
+        evidence: has their totals.
     """
-    woe = Evidence(totals, binning.target.kind, binning.evidence.for_search().zero_cells).woe(counts)
+    woe = replace(evidence, zero_cells=binning.evidence.for_search().zero_cells).woe(counts)
     woe[~counts.any(axis=1)] = np.nan
     return binning.convention.shown(woe)
-
-
-def _bin_rows(binning: Binning, counts: Counts) -> pd.DataFrame:
-    return pd.DataFrame(
-        {
-            "bin": np.arange(len(counts)) + 1,
-            "label": binning.labels,
-            "count": counts.sum(axis=1),
-            "share": counts.sum(axis=1) / counts.sum(),
-            **rate_columns(counts),
-            **by_split("woe", woe_of_other_rows(binning, counts, counts.sum(axis=0))),
-        }
-    )
-
-
-def stability_summary(binning: Binning, counts: Counts) -> dict[str, Any]:
-    """A row of `Stability.summary`.
-
-    Args:
-        binning: the bins.
-        counts: other rows in them.
-    """
-    index, smoothed = psi(binning.counts.sum(axis=1), counts.sum(axis=1))
-    learnt = binning.counts.copy()
-    learnt[list(binning.neutral)] = 0
-    return {
-        "count": counts.sum(),
-        "rate": rates(counts.sum(axis=0))[0],
-        "psi": index,
-        "psi_smoothed": smoothed,
-        **holdout_figures(learnt, counts, binning.evidence),
-        "order_changes": _reversals(binning, counts),
-    }
 
 
 def _reversals(binning: Binning, counts: Counts) -> str:

@@ -1,52 +1,72 @@
 """Where screening and every search start: fine classes or levels, the rare ones pooled."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.pooling import with_small_levels_pooled, with_tiny_bins_neutral
 from woe_core.data.cells import AnyCells, Levels
 from woe_core.data.classing import Classing
-from woe_core.data.dataset import Dataset, check_dataset
+from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.special_codes import CodeGroup
 from woe_core.errors import check_option, check_range, counted
-from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, pooled
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.merging import Mode
+from woe_core.stats.summary import headline
 from woe_core.stats.woe import Evidence, ZeroCells
 
 Missing = Literal["join", "alone", "drop"]
-
-# A search keeps a table of all pairs of levels, so their number needs a ceiling.
-MOST_LEVELS = 1000
 
 
 @dataclass(frozen=True)
 class Preparation:
     mode: Mode | None = None
     missing: Missing = "join"
-    zero_cells: ZeroCells = "spread"
+    zero_cells: ZeroCells = "half_row"
     classing: Classing = Classing()
     rare_share: float = 0.0
+    min_count: float = 0.0
+    min_events: float = 0.0
+    keep_thin: bool = False
 
     def __post_init__(self) -> None:
         check_option("mode", self.mode or "any", Mode)
         check_option("missing", self.missing, Missing)
         check_option("zero_cells", self.zero_cells, ZeroCells)
         check_range("rare_share", self.rare_share, 0, 1)
+        check_range("min_count", self.min_count, 0)
+        check_range("min_events", self.min_events, 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """The bins that hold rows, as a table whose first `mergeable` rows a search may group."""
+    """The bins that hold rows, as a table whose first `mergeable` rows a search may group.
+
+    `population_factors` are the data's: a least share is one of the sample, so that no bin moves with the rate.
+    """
 
     binning: Binning
     mode: Mode
     mergeable: int
+    population_factors: Floats | float = 1.0
+
+    @cached_property
+    def bins(self) -> Indices:
+        """The bin in each row of the table."""
+        filled = self.binning.filled
+        return filled[np.argsort(_stays_neutral(self.binning)[filled], kind="stable")]
 
     @property
     def counts(self) -> Counts:
-        return self.binning.counts[self.binning.filled]
+        return self.binning.counts[self.bins]
+
+    @property
+    def neutral(self) -> Mask:
+        """The rows of the table that have WOE 0 whatever a search does."""
+        return _stays_neutral(self.binning)[self.bins]
 
     @property
     def evidence(self) -> Evidence:
@@ -60,18 +80,25 @@ class Start:
 
     def grouped(self, groups: Indices) -> Binning:
         """The binning in which the table's first rows are grouped so."""
-        bins, rows = np.arange(len(self.binning.counts)), self.binning.filled[: len(groups)]
-        joined = np.bincount(groups)[groups] > 1
-        bins[rows[joined]] = len(bins) + groups[joined]
-        return self.binning.regrouped(bins[list(self.binning.bin_of)])
+        return self.binning.joined(self.bins[: len(groups)], groups)
+
+    def figures(self, groups: Indices) -> dict[str, float]:
+        """The headline statistics once the table's first rows are grouped so."""
+        every = self.all_groups(groups)
+        return headline(pooled(self.counts, every), self.evidence, np.bincount(every, self.neutral) > 0)
+
+
+def _stays_neutral(binning: Binning) -> Mask:
+    return binning.is_neutral & ~binning.regular
 
 
 def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
-    return Binning(predictor, data.target, cells, (), ()).regrouped(range(cells.size), cells, counts)
+    empty = Binning(predictor, data.target, cells, (), (), row_weights=data.evidence.row_weights)
+    return empty.regrouped(range(cells.size), cells, counts)
 
 
 def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
-    check_dataset(data)
+    check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
         binning = _without_empty_intervals(predictor)
@@ -83,10 +110,21 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
         binning = replace(binning, cells=replace(binning.cells, ordered=True))
     if how.missing == "drop":
         binning = _without_missing(binning)
-    binning = _with_rare_pooled(replace(binning, zero_cells="spread").checked(), how.rare_share, mode)
-    free = mode == "any" and how.missing != "alone"
-    mergeable = len(binning.filled) if free else int(binning.regular[binning.filled].sum())
-    return Start(replace(binning, zero_cells=how.zero_cells), mode, mergeable)
+    binning = replace(binning, zero_cells="spread").checked()
+    if not how.keep_thin:
+        binning = with_tiny_bins_neutral(binning)
+    binning = with_small_levels_pooled(
+        binning,
+        in_order=mode == "adjacent" or binning.cells.ordered,
+        share=how.rare_share,
+        rows=how.min_count,
+        events=how.min_events,
+        # Among neighbours a thin level can only join its own kind, whatever its outcome.
+        thin=mode == "any" and not how.keep_thin,
+    )
+    may_merge = ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.regular
+    mergeable = int(may_merge[binning.filled].sum())
+    return Start(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
 
 
 def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
@@ -104,9 +142,9 @@ def _without_missing(binning: Binning) -> Binning:
     left_out = counts[binning.cells.missing].sum()
     counts[binning.cells.missing] = 0
     remark = (f"{counted(left_out, 'row')} with a missing value left out.",) if left_out else ()
-    return binning.regrouped(
-        binning.bin_of, counts=counts, drops_missing=True, remarks=binning.remarks + remark
-    )
+    known = binning.missing_left_out if binning.drops_missing else float(left_out)
+    changes = {"drops_missing": True, "missing_left_out": known, "remarks": binning.remarks + remark}
+    return binning.regrouped(binning.bin_of, binning.cells, counts, **changes)
 
 
 def _without_empty_intervals(binning: Binning) -> Binning:
@@ -117,34 +155,3 @@ def _without_empty_intervals(binning: Binning) -> Binning:
     bins = np.arange(len(binning.counts))
     bins[binning.regular] = filled[np.maximum(filled.searchsorted(bins[binning.regular], "right") - 1, 0)]
     return binning.regrouped(bins[list(binning.bin_of)])
-
-
-def _with_rare_pooled(binning: Binning, share: float, mode: Mode) -> Binning:
-    start = Start(binning, mode, int(binning.regular[binning.filled].sum()))
-    sizes = start.counts[: start.mergeable].sum(axis=1)
-    least = share * binning.counts.sum() * (1 - ROUNDING)
-    in_order = mode == "adjacent" or binning.cells.ordered
-    if len(sizes) > MOST_LEVELS:
-        # By a threshold and not by rank, so that levels of equal size are treated alike.
-        ceiling = sizes.sum() / MOST_LEVELS if in_order else np.sort(sizes)[-MOST_LEVELS] * (1 + ROUNDING)
-        least = max(least, ceiling)
-    rare = sizes < least
-    if rare.sum() < (1 if in_order else 2):
-        return binning
-    groups = (
-        _with_neighbours(sizes, least) if in_order else np.where(rare, rare.argmax(), np.arange(len(sizes)))
-    )
-    how = "with their neighbours" if in_order else "into one"
-    why = f" to stay within {MOST_LEVELS:,}" if len(sizes) > MOST_LEVELS else ""
-    largest = counted(sizes[rare].max(), "row")
-    remark = f"{counted(int(rare.sum()), 'rare level')} of at most {largest} pooled {how}{why}."
-    return replace(start.grouped(groups), remarks=(*binning.remarks, remark))
-
-
-def _with_neighbours(sizes: Floats, least: float) -> Indices:
-    groups, group, held = np.zeros(len(sizes), dtype=np.intp), 0, 0.0
-    for row, size in enumerate(sizes):
-        if held >= least:
-            group, held = group + 1, 0.0
-        groups[row], held = group, held + size
-    return np.minimum(groups, group - 1) if group and pooled(sizes, groups)[-1] < least else groups

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from woe_core.binning.references import cell_references
 from woe_core.binning.stability import woe_of_other_rows
 from woe_core.charts.glossary import figure, figure_of
 from woe_core.data.target import Target
-from woe_core.stats.association import rate_interval
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import has_zero_cell, trend
@@ -56,7 +56,7 @@ def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) 
     """
     if by_rate:
         series = slice(1 if binning.target.is_binary else None)
-        low, high = rate_interval(counts)
+        low, high = binning.evidence.rate_interval(counts)
         return Points(rates(counts, np.nan)[:, series], low[:, series], high[:, series])
     woe = binning.convention.shown(np.where(neutral[:, None], 0, binning.evidence.woe(counts)))
     margin = np.where(neutral[:, None], 0, binning.evidence.margin(counts)) * binning.convention.scale
@@ -70,9 +70,9 @@ def thin_bins(binning: Binning, counts: Counts) -> Mask:
         binning: gives the totals.
         counts: of any bins of its rows.
     """
-    sizes = counts.sum(axis=1)
+    sizes, rows = counts.sum(axis=1), binning.evidence.effective(counts).sum(axis=1)
     is_vague = ~(binning.evidence.margin(counts).max(axis=1) <= _THIN_MARGIN)
-    return np.asarray((sizes < _THIN_SHARE * binning.counts.sum()) & ((sizes < _THIN_ROWS) | is_vague))
+    return np.asarray((sizes < _THIN_SHARE * binning.counts.sum()) & ((rows < _THIN_ROWS) | is_vague))
 
 
 def display_order(binning: Binning) -> Indices:
@@ -142,7 +142,7 @@ def bin_records(
     woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
     held_woe, held_rate = np.full(woe.value.shape, np.nan), np.full(rate.value.shape, np.nan)
     if held is not None and totals is not None:
-        held_woe = woe_of_other_rows(binning, held, totals)
+        held_woe = woe_of_other_rows(binning, held, replace(binning.evidence, totals=totals))
         held_rate = rates(held, np.nan)[:, : rate.value.shape[1]]
     sizes = counts.sum(axis=1)
     figures = {
@@ -157,9 +157,10 @@ def bin_records(
     columns = {
         "label": labels,
         "share": numbers(figures["share"]),
-        "risk": numbers(trend(binning.evidence.for_search().woe(counts))),
+        "risk": numbers(np.where(neutral, 0, trend(binning.evidence.for_search().woe(counts)))),
+        "neutral": neutral.tolist(),
         "thin": thin_bins(binning, counts).tolist(),
-        "flag": _flags(counts, neutral),
+        "flag": _flags(binning.evidence.effective(counts), neutral),
         "texts": list(zip(*texts, strict=True)),
         "woe": numbers(np.stack([*woe, held_woe], axis=-1)),
         "rate": numbers(np.stack([*rate, held_rate], axis=-1)),
@@ -216,7 +217,6 @@ def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
             "cells": binning.members[number],
             "joined": bool(regular[number]) and in_order,
             "name": names.get(number, ""),
-            "neutral": number in binning.neutral,
         }
         for number, record in zip(order.tolist(), records, strict=True)
     ]

@@ -38,6 +38,14 @@ FIGURES = {
     "rate": Figure("Rate", ".2%", "The share of rows with the event, or with this level of the target."),
     "woe": Figure("WOE", ".4f", "The log of the bin's share of one side over its share of the other."),
     "iv": Figure("IV", ".4f", "Information value: under 0.02 is of no use, over 0.3 is strong."),
+    "iv_adjusted": Figure(
+        "Adjusted IV", ".4f", "The IV less the share that so many levels would have by chance."
+    ),
+    "p_as_given": Figure(
+        "p, bins as given",
+        "p",
+        "As if the bins had been fixed in advance. For a test of the predictor, see Screening.",
+    ),
     "min_iv": Figure("Least IV", ".4f", "The smallest IV over the target's splits."),
     "max_iv": Figure("Most IV", ".4f", "The largest IV over the target's splits."),
     "z": Figure(
@@ -69,14 +77,14 @@ FIGURES = {
     "chi2": Figure(
         "Pearson chi-square", ",.2f", "Observed against expected counts, without continuity correction."
     ),
-    "chi2_p": Figure("p of Pearson", "p", "The right tail of Pearson's chi-square."),
+    "chi2_p": Figure("p of Pearson", "p", "The right tail of Pearson's chi-square, with the bins as given."),
     "cramers_v": Figure("Cramér's V", ".4f", "Pearson's chi-square scaled to lie from 0 to 1."),
     "f": Figure("F", ",.2f", "One-way analysis of variance of the 0/1 target over the bins."),
     "ks": Figure("KS", ".4f", "The largest gap between the cumulative shares of events and non-events."),
     "ks_z": Figure("Z of KS", ".3f", "KS times the root of n1 n2 / (n1 + n2)."),
     "null_deviance": Figure("Null deviance", ",.2f", "G²: the deviance with all rows in one bin."),
     "mean": Figure("Mean of x", ".6g", "Of the ordinary values. For files and Spark, in the models' sample."),
-    "ks_p": Figure("p of KS", "p", "Kolmogorov's tail."),
+    "ks_p": Figure("p of KS", "p", "Kolmogorov's tail, with the bins as given."),
     "corr": Figure("WOE correlation", ".4f", "Between two splits' WOE columns, weighted by bin size."),
     "woe_gap": Figure("Least gap", ".3f", "The smallest WOE difference between bins that could merge."),
     "smallest_bin": Figure("Smallest bin", ",.0f", "Among those that can merge."),
@@ -167,8 +175,13 @@ CRITERIA = {
     "gini": "Gini impurity",
     "woe_gap": "Smallest WOE gap",
 }
+WEIGHT_KINDS = {"frequency": "Frequency", "sampling": "Sampling weight"}
+SEARCH_P = (
+    "For bins that came from a search, p tests the unmerged levels given the other terms. Their z, Wald statistic and "
+    "interval take the bins as given, and so overstate the evidence."
+)
 EQUATIONS = {
-    "binary": "logit P(event) = a + x b. WOE is taken as ln(events / non-events), so its coefficient is near +1.",
+    "binary": "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1.",
     "ordinal": "logit P(Y ≤ j) = a_j + x b, with SAS's sign: a positive coefficient favours the lower levels.",
     "nominal": "ln(P(j) / P(base)) = a_j + x b_j.",
 }
@@ -186,9 +199,10 @@ def figure(column: str) -> Figure:
     """`woe_2`, `corr_1_2` and `holdout_iv` take after `woe`, `corr` and `iv`."""
     if column in FIGURES:
         return FIGURES[column]
-    if column.startswith("holdout_"):
-        found = figure(column.removeprefix("holdout_"))
-        return found._replace(label=f"{found.label}, holdout")
+    for prefix, sample in (("holdout_", "holdout"), ("cv_", "cross-validated")):
+        if column.startswith(prefix):
+            found = figure(column.removeprefix(prefix))
+            return found._replace(label=f"{found.label}, {sample}")
     if (numbered := re.fullmatch(r"(.+?)((?:_\d+)+)", column)) and numbered[1] in FIGURES:
         found = FIGURES[numbered[1]]
         return found._replace(label=f"{found.label} {', '.join(numbered[2][1:].split('_'))}")

@@ -1,5 +1,7 @@
 """The tree of a collapse path's merges."""
 
+from dataclasses import replace
+
 import altair as alt
 import pandas as pd
 
@@ -15,7 +17,8 @@ def merge_tree(path: CollapsePath, picked: int) -> Spec:
     gone_early = {gone for _, gone in path.merges[:skipped]}
     rows = [row for row in range(len(path.start.counts)) if row not in gone_early]
     first = path.binning_at(skipped + 1)
-    labels = dict(zip(rows, (first.labels[number] for number in first.filled), strict=True))
+    in_table_order = replace(path.start, binning=first).bins
+    labels = dict(zip(rows, (first.labels[number] for number in in_table_order), strict=True))
     leaves = {row: [row] for row in rows}
     for kept, gone in path.merges[skipped:]:
         leaves[kept] += leaves.pop(gone)

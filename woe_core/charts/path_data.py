@@ -21,6 +21,8 @@ PLOTTED = ("u", "x_stat", "iv")
 # Each guide's key, which is also its mark on the plots, and its name.
 GUIDES = {
     "suggested": ("S", "Suggested"),
+    "cross-validated": ("V", "Cross-validated"),
+    "criterion": ("I", "By IV"),
     "jump": ("J", "Jump"),
     "monotone": ("M", "Monotone"),
     "size": ("R", "200+ rows"),
@@ -83,7 +85,7 @@ def path_data(
         path: the collapse.
         convention: the sign and scale of WOE.
         best: the best bins of each size.
-        holdout: other rows to lay beside the training rows, if there are any.
+        holdout: other rows to lay beside the training rows, if there are any. Else the path is cross-validated.
         top_down: a second path to lay beside this one, if it is wanted.
     """
     binning, history = replace(path.start.binning, convention=convention), path.history
@@ -101,8 +103,12 @@ def path_data(
             zip(history.to_dict("records"), held_rows, path.ordered_bins(), strict=True), 1
         )
     ]
+    suggested, *others = path.training_guides
+    guides = [suggested, *([] if holdout else path.cross_validated_guides), *others]
     beside = [
-        ("holdout", held, ORANGE, "dash"),
+        ("holdout", held, ORANGE, "dash")
+        if holdout
+        else ("cross-validated", path.cross_validated, ORANGE, "dash"),
         ("top-down", top_down.history if top_down else None, PURPLE, "dot"),
         ("best attainable" if best.exact else "best found", best.figures, GREEN, "dot"),
     ]
@@ -111,7 +117,7 @@ def path_data(
         "plots": [_plot(key, history, beside) for key in PLOTTED],
         "guides": [
             {"key": GUIDES[name][0], "name": GUIDES[name][1], "iteration": iteration, "meaning": meaning}
-            for name, iteration, meaning in path.guides
+            for name, iteration, meaning in guides
         ],
         "cells": cell_records(binning),
         "nodes": _nodes(path, binning, binning.count(holdout) if holdout else None),
@@ -163,11 +169,11 @@ def _nodes(path: CollapsePath, binning: Binning, held: Counts | None) -> list[Re
         binning,
         counts,
         path.node_labels,
-        np.zeros(len(counts), dtype=bool),
-        None if held is None else tree.counts(held[binning.filled]),
+        np.pad(path.start.neutral, (0, len(tree.merges))),
+        None if held is None else tree.counts(held[path.start.bins]),
         None if held is None else held.sum(axis=0),
     )
-    contents: list[Record] = [{"cells": binning.members[number]} for number in binning.filled]
+    contents: list[Record] = [{"cells": binning.members[number]} for number in path.start.bins]
     contents += [{"parts": parts} for parts in tree.children]
     firsts, lasts = tree.lifetimes
     return [

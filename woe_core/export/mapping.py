@@ -19,8 +19,12 @@ from woe_core.data.values import number_text
 from woe_core.errors import WoeError, listed
 from woe_core.export.spreadsheet import escaped
 from woe_core.export.writing import Destination, write_bytes
+from woe_core.stats.woe import has_zero_cell
 
-VERSION = 1
+VERSION = 2
+# Format 1 knows neither this rule for zero cells nor sampling weights. They matter only where a cell is zero.
+_NEW_RULE = "half_row"
+_OPTIONAL = ("later_zero_cells", "row_weights", "missing_left_out")
 SIDE_COLUMNS = ("first_bin", "second_bin")
 
 Row = dict[str, Any]
@@ -51,14 +55,24 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
         *("ordered", "method", "zero_cells", "missing_rows", "target", "kind", "event", "target_levels"),
         *("sign", "scale", "formula", "level_text", "version"),
     ]
+    version = VERSION if any(map(_needs_format_2, binnings)) else 1
+    rows = [row for binning in binnings for row in _rows(binning, version)]
+    columns += [name for name in _OPTIONAL if any(row.get(name) is not None for row in rows)]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
-    for row in (row for binning in binnings for row in _rows(binning)):
+    for row in rows:
         if re.search(r"\d", level := row.get("level", "")) and not re.fullmatch(r"0|-?[1-9]\d{0,9}", level):
             row["level_text"] = json.dumps([level], ensure_ascii=False)
         writer.writerow([_cell_text(row.get(column)) for column in columns])
     return text.getvalue().encode()
+
+
+def _needs_format_2(binning: Binning) -> bool:
+    is_new = binning.zero_cells == _NEW_RULE or bool(binning.row_weights)
+    # Format 1 refuses a zero cell even in a neutral bin.
+    is_refused = binning.zero_cells == "refuse" and has_zero_cell(binning.counts).any()
+    return bool(is_refused or (is_new and binning.is_adjusted.any()))
 
 
 def rule_table(binning: Binning) -> pd.DataFrame:
@@ -84,13 +98,17 @@ def _rules(cells: AnyCells) -> Iterator[Row]:
     yield from ({"rule": "missing"}, {"rule": "unseen"})
 
 
-def _rows(binning: Binning) -> Iterator[Row]:
+def _rows(binning: Binning, version: int) -> Iterator[Row]:
     target, cells = binning.target, binning.cells
+    is_deferred = version == 1 and binning.zero_cells == _NEW_RULE
     shared: Row = {
         "predictor": binning.predictor,
         "ordered": "yes" if cells.ordered else "no",
         "method": binning.method,
-        "zero_cells": binning.zero_cells,
+        "zero_cells": "spread" if is_deferred else binning.zero_cells,
+        "later_zero_cells": _NEW_RULE if is_deferred else None,
+        "row_weights": json.dumps(binning.row_weights) if binning.row_weights else None,
+        "missing_left_out": binning.missing_left_out,
         "missing_rows": "dropped" if binning.drops_missing else "kept",
         "target": target.name,
         "kind": target.kind,
@@ -99,7 +117,7 @@ def _rows(binning: Binning) -> Iterator[Row]:
         "sign": binning.convention.sign,
         "scale": binning.convention.scale,
         "formula": binning.convention.formula(target),
-        "version": VERSION,
+        "version": version,
     }
     for cell, rule in enumerate(_rules(cells)):
         yield shared | rule | _outcome(binning, cell) | {"note": None if cell else binning.note}

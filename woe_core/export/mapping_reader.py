@@ -137,6 +137,16 @@ def _target(row: _Row) -> Target:
     return Target(row.text("target"), row.choice("kind", get_args(Kind)), tuple(levels))
 
 
+def _row_weights(row: _Row, target: Target) -> tuple[float, ...]:
+    try:
+        weights = tuple(map(float, json.loads(row.text("row_weights") or "[]")))
+    except (ValueError, TypeError):
+        weights = (math.nan,)
+    if weights and (len(weights) != len(target.levels) or not all(0 < own < math.inf for own in weights)):
+        raise row.fault("row_weights is not a list with a positive number for each target level")
+    return weights
+
+
 def _binning(predictor: str, rows: list[_Row]) -> Binning:
     first, target = rows[0], _target(rows[0])
     for row in rows:
@@ -157,7 +167,11 @@ def _binning(predictor: str, rows: list[_Row]) -> Binning:
         cells,
         (),
         (),
-        zero_cells=first.choice("zero_cells", get_args(ZeroCells)),
+        zero_cells=first.choice(
+            "later_zero_cells" if first.text("later_zero_cells") else "zero_cells", get_args(ZeroCells)
+        ),
+        row_weights=_row_weights(first, target),
+        missing_left_out=_count(first, "missing_left_out") if first.text("missing_left_out") else None,
         on_missing=fallbacks[0],
         on_unseen=fallbacks[1],
         drops_missing=first.choice("missing_rows", ("kept", "dropped")) == "dropped",

@@ -1,0 +1,99 @@
+"""Before any search: pooling the levels that are too small, and making tiny missing and special bins neutral."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from woe_core.binning.bins import Bins
+from woe_core.errors import counted
+from woe_core.stats.counts import ROUNDING, Counts, Indices, Mask, bin_sums, pooled, rates
+from woe_core.stats.thin import is_thin, lacks_evidence
+
+AnyBins = TypeVar("AnyBins", bound=Bins)
+
+# A search keeps a table of all pairs of levels, so their number needs a ceiling.
+MOST_LEVELS = 1000
+
+
+def tiny_bins(bins: Bins) -> Mask:
+    """The bins of missing and special values that are too thin to estimate, and not clearly different."""
+    tiny, evidence = np.zeros(len(bins.counts), dtype=bool), bins.evidence
+    tiny[~bins.regular] = lacks_evidence(
+        evidence.effective(bins.counts[~bins.regular]), evidence.effective_totals
+    )
+    return tiny
+
+
+def with_tiny_bins_neutral(bins: AnyBins) -> AnyBins:
+    """Else one blank that happened to be an event would mark every later blank as the worst."""
+    return replace(bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(tiny_bins(bins)).tolist()})))
+
+
+def with_small_levels_pooled(
+    bins: AnyBins, in_order: bool, *, share: float, rows: float, events: float, thin: bool
+) -> AnyBins:
+    """Pool the regular bins that are too small, and remark on it.
+
+    Args:
+        bins: fine classes or levels.
+        in_order: pool neighbours. Otherwise all that are too small make one pool.
+        share, rows, events: the least that a bin may have. With more than two target levels, `events` is of each.
+        thin: pool also those that are too thin to estimate.
+    """
+    numbers = bins.filled[bins.regular[bins.filled]]
+    counts, evidence = bins.counts[numbers], bins.evidence
+    least_size = max(share * evidence.totals.sum() * (1 - ROUNDING), _ceiling(counts, in_order))
+
+    def is_too_small(table: Counts, least_size: float = least_size) -> Mask:
+        effective = evidence.effective(table)
+        own_events = effective[:, 0] if bins.target.is_binary else effective.min(axis=1)
+        small = (
+            (bin_sums(table) < least_size)
+            | (bin_sums(effective) < rows - 1e-9)
+            | (own_events < events - 1e-9)
+        )
+        test = is_thin if in_order else lacks_evidence
+        return np.asarray(small | test(effective, evidence.effective_totals) if thin else small)
+
+    small = is_too_small(counts)
+    if len(counts) < 2 or not small.any():
+        return bins
+    if in_order:
+        groups, how = _with_neighbours(counts, is_too_small), "with their neighbours"
+    else:
+        groups, how = np.where(small, small.argmax(), np.arange(len(counts))), "into one"
+        # A share only says which levels are rare. It does not bind their pool.
+        if not small.all() and is_too_small(counts[small].sum(axis=0, keepdims=True), least_size=0)[0]:
+            groups[small] = home = _most_average(counts, ~small, evidence.totals)
+            how = f"with {bins.labels[numbers[home]][:60]!r}, whose rate is nearest to the average"
+    if len(set(groups.tolist())) == len(groups):
+        return bins
+    why = f" to stay within {MOST_LEVELS:,}" if len(counts) > MOST_LEVELS else ""
+    largest = counted(bin_sums(evidence.effective(counts[small])).max(), "row")
+    remark = f"{counted(int(small.sum()), 'rare level')} of at most {largest} pooled {how}{why}."
+    return replace(bins.joined(numbers, groups), remarks=(*bins.remarks, remark))
+
+
+def _ceiling(counts: Counts, in_order: bool) -> float:
+    """By a threshold and not by rank, so that levels of equal size are treated alike."""
+    sizes = bin_sums(counts)
+    if len(sizes) <= MOST_LEVELS:
+        return 0.0
+    return float(sizes.sum() / MOST_LEVELS if in_order else np.sort(sizes)[-MOST_LEVELS] * (1 + ROUNDING))
+
+
+def _most_average(counts: Counts, eligible: Mask, totals: Counts) -> int:
+    distances = np.abs(rates(counts) - rates(totals)).sum(axis=1).round(12)
+    return int(np.where(eligible, distances, np.inf).argmin())
+
+
+def _with_neighbours(counts: Counts, is_too_small: Callable[[Counts], Mask]) -> Indices:
+    groups, group, held = np.zeros(len(counts), dtype=np.intp), 0, np.zeros((1, counts.shape[1]))
+    for row, own in enumerate(counts):
+        groups[row], held = group, held + own
+        if not is_too_small(held)[0]:
+            group, held = group + 1, 0 * held
+    is_last_short = groups[-1] > 0 and is_too_small(pooled(counts, groups)[-1:])[0]
+    return np.minimum(groups, groups[-1] - 1) if is_last_short else groups
