@@ -10,7 +10,7 @@ import woe_core as woe
 from tests.models.oracles import correlated, logit_deviance, plain_design, seeded
 from tests.tables import SasRandom, from_counts, printed
 from woe_core.models import newton
-from woe_core.models.fitting import interaction_test
+from woe_core.models.comparisons import interaction_test
 
 TERMS = ["a", "b", "group"]
 

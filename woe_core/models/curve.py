@@ -1,6 +1,7 @@
 """A numeric predictor as a model term: a line, or a fractional polynomial."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ from woe_core.data.dataset import Dataset
 from woe_core.data.values import as_numbers, column_of, number_text
 from woe_core.errors import WoeError, counted
 from woe_core.stats.counts import Counts, Floats, Indices
+from woe_core.stats.thin import lacks_evidence
 
 Powers = tuple[float, ...]
+Shift = Literal["to_one", "least"]
 
 POWERS = (-2, -1, -0.5, 0, 0.5, 1, 2, 3)
 LINEAR: Powers = (1,)
@@ -49,7 +52,7 @@ def fractional_names(name: str, offset: float, powers: Powers) -> list[str]:
 
 @dataclass(frozen=True)
 class Curve:
-    """Missing and special values get the median, and an indicator each if training had them.
+    """Missing and special values get the median, and an indicator each if training had enough of them.
 
     `flagged` are those cells. Other values are held within `low` and `high`; if not `held`, only infinities are.
     """
@@ -101,7 +104,7 @@ class Curve:
     def report(self, cells: Indices) -> list[str]:
         """A message if there are missing or special values that training did not have."""
         rows = int(np.count_nonzero(~np.isin(cells, [0, *self.flagged], kind="table")))
-        what = "a missing or special value not seen in training"
+        what = "a missing or special value not seen in training, or too seldom,"
         return [f"{self.predictor!r}: {counted(rows, 'row')} with {what} got the median."] if rows else []
 
     def at(self, x: Floats) -> Floats:
@@ -114,13 +117,29 @@ class Curve:
         by_cell[list(self.flagged)] = coefficients[len(self.powers) :]
         return by_cell
 
-    def columns(self, frame: pd.DataFrame) -> Floats:
-        x, cells = self.values(frame)
+    def columns(self, x: Floats, cells: Indices) -> Floats:
+        """From `values`."""
         return np.vstack([self.at(x), *(cells == cell for cell in self.flagged)])
 
 
-def line_through(data: Dataset, predictor: str) -> tuple[Curve, Floats, Counts]:
-    """The linear term; and the distinct ordinary values with their counts, infinities added to the ends."""
+def least_offset(values: Floats) -> float:
+    """None for positive values. Otherwise the least becomes the step to the next, which scales with the unit."""
+    if values[0] > 1 / _LARGEST or len(values) < 2:
+        return 0.0
+    step = max(values[1] - values[0], 1e-6 * (values[-1] - values[0]), 1e-6 * abs(values[0]))
+    return float(f"{step - values[0]:.12g}")
+
+
+def line_through(
+    data: Dataset, predictor: str, shift: Shift = "to_one", keep_thin: bool = False
+) -> tuple[Curve, Floats, Counts]:
+    """The linear term; and the distinct ordinary values with their counts, infinities added to the ends.
+
+    Args:
+        data, predictor: the column.
+        shift: as for `fsp`.
+        keep_thin: give missing and special values an indicator however few they are.
+    """
     role = data.role(predictor)
     if role.kind != "numeric":
         raise WoeError(f"{predictor!r} is not numeric, so it has no transform. Bin it instead.")
@@ -132,7 +151,10 @@ def line_through(data: Dataset, predictor: str) -> tuple[Curve, Floats, Counts]:
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
     cells = Intervals(predictor, (), role.special)
-    flagged = np.flatnonzero(data.count(cells)[1:].any(axis=1)) + 1
+    evidence = data.evidence
+    others = evidence.effective(data.count(cells)[1:])
+    is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
+    flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
     below = np.cumsum(counts.sum(axis=1))
     middle = [values[below.searchsorted(below[-1] / 2, side)] for side in ("left", "right")]
     low, high, median = float(values[0]), float(values[-1]), float(np.mean(middle))
@@ -142,4 +164,5 @@ def line_through(data: Dataset, predictor: str) -> tuple[Curve, Floats, Counts]:
         raise WoeError(
             f"{predictor!r} reaches {low:g}, too far below zero to shift. Make that a special code."
         )
+    offset = least_offset(values) if shift == "least" else offset
     return Curve(cells, LINEAR, offset, low, high, median, tuple(flagged.tolist())), values, counts

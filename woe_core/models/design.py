@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from woe_core.data.dataset import Dataset
 from woe_core.errors import listed
 from woe_core.models.curve import Curve
 from woe_core.models.newton import Fit, fit_logit
-from woe_core.models.terms import Effect
-from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask
+from woe_core.models.terms import Effect, Woe, has_single_bin
+from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask, pooled, ratio
+from woe_core.stats.woe import Evidence
 
 _TROUBLES = {
     "separation": "Separation in {}: some estimates are infinite. Merge the bins or levels that lack a target "
@@ -43,13 +43,17 @@ def centre(columns: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """One effect's columns, centred and scaled. Those of a binning are kept by bin, with each row's bin."""
+    """One effect's columns, centred and scaled. Those of a binning are kept by bin, with each row's bin.
+
+    A curve has each row's cell instead. If x has only two values, the higher has a cell of its own, -1.
+    """
 
     effect: Effect
     table: Floats
     bins: Indices | None
     centres: Floats
     scales: Floats
+    cells: Indices | None = None
 
     def write(self, into: Floats) -> None:
         if self.bins is None:
@@ -58,27 +62,40 @@ class Block:
             self.table.take(self.bins, axis=1, out=into, mode="clip")
 
     def on(self, rows: Mask) -> "Block":
-        return (
-            replace(self, table=self.table[:, rows])
-            if self.bins is None
-            else replace(self, bins=self.bins[rows])
+        if self.bins is not None:
+            return replace(self, bins=self.bins[rows])
+        return replace(
+            self, table=self.table[:, rows], cells=None if self.cells is None else self.cells[rows]
         )
+
+    def pseudo_counts(self, counts: Counts, kind: Kind, any_bin: bool) -> Counts | float:
+        """What the rule for zero cells adds to each row, where that is how this term would be separated.
+
+        Unless `any_bin`, that is only so for a WOE, and for missing and special values.
+        """
+        term, places = self.effect.term, self.cells if self.bins is None else self.bins
+        if places is None:
+            return 0.0
+        present, groups = np.unique(places, return_inverse=True)
+        table = pooled(counts.T, groups)
+        if (np.count_nonzero(table, axis=1) == 1).all():
+            # No empty cell, but the target itself.
+            return 0.0
+        is_regular = present <= 0 if isinstance(term, Curve) else term.binning.regular[present]
+        is_eligible = ~is_regular | any_bin | isinstance(term, Woe)
+        added = (Evidence(table.sum(axis=0), kind).adjusted(table) - table) * is_eligible[:, None]
+        return np.asarray(ratio(added, table.sum(axis=1, keepdims=True))[groups].T * counts.sum(axis=0))
 
 
 def block_of(effect: Effect, frame: pd.DataFrame) -> Block:
     term = effect.term
     if isinstance(term, Curve):
-        table = term.columns(frame)
-        return Block(effect, table, None, *centre(table))
+        x, cells = term.values(frame)
+        table, is_high = term.columns(x, cells), (cells == 0) & (x == term.high)
+        has_two_values = (is_high | (cells > 0) | (x == term.low)).all()
+        return Block(effect, table, None, *centre(table), cells - is_high if has_two_values else cells)
     table = np.ascontiguousarray(term.by_bin)
     return Block(effect, table, term.binning.locate(frame)[0], np.zeros(len(table)), np.ones(len(table)))
-
-
-def row_counts(data: Dataset) -> Counts:
-    """Target levels by rows."""
-    outcomes = data.outcomes
-    counts = np.equal.outer(np.arange(outcomes.levels), outcomes.codes).astype(float)
-    return counts if outcomes.weights is None else counts * outcomes.weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +128,11 @@ class Design:
     def fit(self, start: Floats | None = None) -> Fit:
         return fit_logit(self.matrix(), self.unequal, self.counts, self.kind, start)
 
+    def smoothed(self, any_bin: bool) -> "Design":
+        """With half a row in each zero cell, so that one such cell does not cost a whole predictor."""
+        added = sum(block.pseudo_counts(self.counts, self.kind, any_bin) for block in self.blocks)
+        return replace(self, counts=self.counts + added)
+
     def parameters(self, fit: Fit, span: slice = slice(None)) -> int:
         """The free parameters of some columns, less those of the aliased."""
         widths = np.where(self.unequal, len(self.counts) - 1, 1)
@@ -127,7 +149,7 @@ class Design:
             if not self.parameters(fit, span)
         ]
         terms = [block.effect.term for block in self.blocks]
-        if lone := [t.predictor for t in terms if not isinstance(t, Curve) and len(t.binning.filled) == 1]:
+        if lone := [t.predictor for t in terms if has_single_bin(t)]:
             return f"{listed(lone)} has a single bin, which is collinear with the intercept. Split it, or leave it out."
         if collinear:
             return (

@@ -1,21 +1,22 @@
-"""Fitting a model, and testing one against another."""
+"""Fitting a model, with the errors and tests of its coefficients."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
-import pandas as pd
 
-from woe_core.binning.binning import Binning
-from woe_core.data.cells import Pairs
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.errors import WoeError, listed
-from woe_core.models.design import Block, Design, block_of, row_counts
+from woe_core.errors import WoeError, listed, warn
+from woe_core.models.design import Block, Design, block_of
+from woe_core.models.guard import judge, unmerged
+from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Matrix, Model
 from woe_core.models.newton import fit_logit, triangle_of
-from woe_core.models.terms import Effect, Slopes, TermLike, effects_of
-from woe_core.stats.association import chi_square_p, log_likelihood, null_log_likelihood
-from woe_core.stats.counts import Counts, Floats
+from woe_core.models.terms import Effect, Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
+from woe_core.stats.association import null_log_likelihood
+from woe_core.stats.counts import Counts, Floats, Indices
 
 # statsmodels clips probabilities, which gives rows beyond this log odds a weight that they do not have.
 _SATURATED = 30
@@ -26,7 +27,8 @@ def fit(
 ) -> Model:
     """A binary, cumulative or generalized logit, by the target's kind.
 
-    Separation, collinearity, failure to converge and crossing probabilities are refused, naming the term.
+    Separation, collinearity, failure to converge and crossing probabilities are refused, naming the term. Where a
+    zero cell of a WOE, or of missing or special values, is the cause, it gets half a row instead, with a warning.
 
     Args:
         terms: each a column's name (linear if numeric, else dummies), a `Binning` (its WOE), `Dummies(binning)`,
@@ -35,22 +37,45 @@ def fit(
             slopes, a nominal one unequal, and a result of `fsp` those it was chosen with.
     """
     data = rows_for_model(data)
-    return fit_effects(data, effects_of(data, terms, slopes))
+    model = fit_effects(data, effects_of(data, terms, slopes))
+    warn(model.remarks)
+    return model
 
 
 def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:
     if absent := [level for level, total in zip(data.target.levels, data.totals, strict=True) if not total]:
         raise WoeError(f"These rows have none with the target {listed(absent)}, so no model can be fitted.")
-    return Design([block_of(effect, data.frame) for effect in effects], row_counts(data), data.target.kind)
+    return Design(
+        [block_of(effect, data.frame) for effect in effects], evidence_counts(data), data.target.kind
+    )
 
 
-def fit_effects(data: Dataset, effects: Sequence[Effect]) -> Model:
-    design = design_of(data, effects)
+def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool = False) -> Model:
+    """The model of these effects.
+
+    Args:
+        data, effects: rows in memory, and the terms.
+        smooth_any_bin: a zero cell gets half a row even in an ordinary bin of dummies.
+    """
+    tested, remarks = design_of(data, effects), thin_value_notes(data, effects)
+    # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.
+    scale = data.weight_sums.sums.sum() / data.sample_rows
+    design = replace(tested, counts=row_counts(data) / data.population_factors[:, None] / scale)
     matrix, equations = design.matrix(), len(data.target.splits)
     found = fit_logit(matrix, design.unequal, design.counts, design.kind)
+    observed = design.counts
+    if (
+        found.trouble == "separation"
+        and not (second := (smoothed := design.smoothed(smooth_any_bin)).fit()).trouble
+    ):
+        culprits = dict.fromkeys(design.owners[column - 1].name for column in found.culprits)
+        remarks.append(
+            f"A bin or value of {listed(culprits)} lacks a target level, and gets half a row in the fit."
+        )
+        design, found = smoothed, second
     if problem := design.problem(found):
         raise WoeError(problem)
-    means = matrix @ design.counts.sum(axis=0) / data.rows
+    means = matrix @ data.weights / data.rows
     kept = np.delete(np.arange(len(matrix)), found.aliased)
     matrix = matrix[kept] if found.aliased else matrix
     final = fit_logit(
@@ -60,9 +85,13 @@ def fit_effects(data: Dataset, effects: Sequence[Effect]) -> Model:
         raise WoeError(
             f"The model of {listed(effect.name for effect in effects)} is too near to singular. Leave a term out."
         )
-    covariance = final.covariance
-    if data.target.is_binary and np.abs(final.coefficients.T @ matrix).max() < _SATURATED:
+    covariance, eta = final.covariance, final.coefficients.T @ matrix
+    if data.target.is_binary and np.abs(eta).max() < _SATURATED:
         covariance = _binary_covariance(matrix, design.counts, final.coefficients[:, 0])
+    if data.is_sampled and not data.weight_sums.are_all_equal:
+        covariance = _sandwich(covariance, matrix, design, eta, design.counts - observed)
+    to_population = logit_shift(data.population_factors)
+    eta_as_tested = eta + (to_population + logit_shift(evidence_factors(data)))[:, None]
 
     # Back from centred and scaled columns to the analyst's units.
     scales = np.concatenate([[1], *(block.scales for block in design.blocks)])
@@ -70,24 +99,60 @@ def fit_effects(data: Dataset, effects: Sequence[Effect]) -> Model:
     to_units[0, 1:] = -np.concatenate([[], *(block.centres for block in design.blocks)]) / scales[1:]
     spread = np.kron(to_units[:, kept], np.eye(equations))
     values = to_units[:, kept] @ final.coefficients
-    errors = np.sqrt(((spread @ covariance) * spread).sum(axis=1)).reshape(values.shape)
+    variances = ((spread @ covariance) * spread).sum(axis=1).reshape(values.shape)
+    values[0] += to_population
+    if data.population_rate is not None:
+        # The sample's own odds no longer count, and nor does their error.
+        variances[0] = np.maximum(variances[0] - (1 / data.evidence.effective_totals).sum(), 0)
+    errors = np.sqrt(variances)
+
+    def search_p(block: Block, columns: Indices, wald: float) -> float | None:
+        if (levels := unmerged(block.effect, data)) is None:
+            return None
+        others = replace(tested, blocks=[other for other in tested.blocks if other is not block])
+        own_part = final.coefficients[columns].T @ matrix[columns]
+        return judge(levels, block.effect, others, eta_as_tested, wald, own_part).p_value
 
     def estimate(block: Block, span: slice) -> Estimate:
         columns = np.flatnonzero((kept >= span.start) & (kept < span.stop))
         free = (columns[:, None] * equations + np.arange(equations if block.effect.unequal else 1)).ravel()
         wald = _wald(final.coefficients.ravel()[free], covariance[np.ix_(free, free)])
         in_units = tuple((means[span] * block.scales + block.centres).tolist())
-        return Estimate(block.effect, _frozen(values[span]), _frozen(errors[span]), in_units, wald, len(free))
+        return Estimate(
+            block.effect,
+            _frozen(values[span]),
+            _frozen(errors[span]),
+            in_units,
+            wald,
+            len(free),
+            search_p(block, columns, wald),
+        )
 
     return Model(
         data.target,
         _frozen(values)[0],
         _frozen(errors)[0],
         tuple(map(estimate, design.blocks, design.spans)),
-        final.deviance,
-        -2 * null_log_likelihood(data.totals[None]),
-        data.rows,
+        -2 * derivatives(tested.kind, eta_as_tested, tested.counts).log_likelihood,
+        -2 * null_log_likelihood(tested.counts.sum(axis=1)[None]),
+        data.sample_rows,
+        tuple(remarks),
     )
+
+
+def _sandwich(bread: Floats, matrix: Floats, design: Design, eta: Floats, pseudo_counts: Counts) -> Floats:
+    """The covariance under sampling weights, over the coefficients column by column.
+
+    Pseudo-counts add their own information, or a zero cell would seem to be known exactly.
+    """
+    equations = len(eta)
+    slopes = derivatives(design.kind, eta, design.counts).slope
+    bends = derivatives(design.kind, eta, pseudo_counts).curvature
+    meat = np.zeros((len(matrix), equations, len(matrix), equations))
+    for a, b in product(range(equations), repeat=2):
+        by_row = slopes[a] * slopes[b] + bends.get((min(a, b), max(a, b)), 0)
+        meat[:, a, :, b] = (matrix * by_row) @ matrix.T
+    return bread @ meat.reshape(bread.shape) @ bread
 
 
 def _frozen(values: Floats) -> Matrix:
@@ -115,57 +180,3 @@ def _binary_covariance(matrix: Floats, counts: Counts, coefficients: Floats) -> 
     model = GLM(counts[0] / weights, matrix.T @ back, Binomial(), freq_weights=weights, hasconst=True)
     information = -model.hessian(np.linalg.solve(back, coefficients), scale=1)
     return np.asarray(back @ np.linalg.inv(information) @ back.T)
-
-
-def slope_tests(
-    data: Dataset, terms: Iterable[TermLike], *, slopes: Slopes | Mapping[str, Slopes] | None = None
-) -> pd.DataFrame:
-    """For each term, the likelihood-ratio test of equal against unequal slopes. The others keep `slopes`.
-
-    Where either model cannot be fitted, the figures are blank and `note` says why.
-    """
-    data = rows_for_model(data)
-    effects = effects_of(data, terms, slopes)
-    if data.target.is_binary:
-        raise WoeError("A binary target has one equation, so its slopes cannot differ.")
-    design = design_of(data, effects)
-    return slope_tests_of(design, design.blocks)
-
-
-def slope_tests_of(design: Design, blocks: Sequence[Block]) -> pd.DataFrame:
-    rows = []
-    for tested in blocks:
-        sloped = (
-            replace(tested, effect=replace(tested.effect, unequal=unequal)) for unequal in (False, True)
-        )
-        rivals = [
-            replace(design, blocks=[own if b is tested else b for b in design.blocks]) for own in sloped
-        ]
-        equal = rivals[0].fit()
-        unequal = rivals[1].fit(equal.coefficients)
-        note = rivals[0].problem(equal) or rivals[1].problem(unequal)
-        statistic = np.nan if note else max(0.0, equal.deviance - unequal.deviance)
-        df = rivals[1].parameters(unequal) - rivals[0].parameters(equal)
-        rows.append(
-            (tested.effect.name, statistic, df, np.nan if note else chi_square_p(statistic, df), note)
-        )
-    return pd.DataFrame(rows, columns=["term", "lrcs", "df", "p_value", "note"]).set_index("term")
-
-
-def interaction_test(crossed: Binning) -> dict[str, float]:
-    """The likelihood-ratio test of an interaction's pairs against its two parents as main effects.
-
-    With more than two target levels, both models are generalized logits.
-    """
-    if not isinstance(crossed.cells, Pairs):
-        raise WoeError(f"{crossed.predictor!r} is not an interaction.")
-    counts = crossed.by_cell[: crossed.cells.regular]
-    filled = counts.any(axis=1)
-    sides = np.array(crossed.cells.pairs)[filled].T
-    design = np.vstack(
-        [np.ones(filled.sum()), *(np.equal.outer(np.unique(side)[1:], side) for side in sides)]
-    )
-    main = fit_logit(design, np.ones(len(design), dtype=bool), counts[filled].T, "nominal")
-    statistic = max(0.0, main.deviance + 2 * log_likelihood(counts))
-    df = (int(filled.sum()) - len(design) + len(main.aliased)) * (counts.shape[1] - 1)
-    return {"lrcs": statistic, "df": df, "p_value": chi_square_p(statistic, df)}

@@ -1,7 +1,7 @@
 """The function selection procedure: drop a numeric predictor, keep it linear, or transform it."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -9,24 +9,31 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_range, counted, listed, warn
-from woe_core.models.curve import LINEAR, Curve, Powers, fractional_names, line_through
+from woe_core.models.curve import LINEAR, Curve, Powers, Shift, fractional_names, least_offset, line_through
 from woe_core.models.design import Block, Design, trouble_text
 from woe_core.models.fitting import design_of
 from woe_core.models.fp_search import FP1, FP2, Rows, all_columns, best_of, places_of, search
 from woe_core.models.newton import Fit
 from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
+from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
 
 Choice = Literal["drop", "linear", "fp1", "fp2"]
 
 FAMILIES = ("null", "linear", "fp1", "fp2")
+# The 1% point of a chi-square with 1 d.f.
+_NOTABLE_DEVIANCE = 6.63
 _CHOICES: tuple[Choice, ...] = ("drop", "linear", "fp1", "fp2")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transform:
-    """The result of `fsp`, and a model term. `best` has each family's powers."""
+    """The result of `fsp`, and a model term. `best` has each family's powers.
+
+    `to_population` turns the fits' log odds into the population's. `gain_of_least_shift` is the deviance that a
+    single power would save over the best FP2, were x shifted no more than it must be.
+    """
 
     line: Curve
     slopes: Slopes
@@ -40,6 +47,8 @@ class Transform:
     centres: Floats
     scales: Floats
     baseline: Floats
+    to_population: Floats
+    gain_of_least_shift: float = 0.0
 
     def __repr__(self) -> str:
         return f"<Transform of {self.predictor!r}: {self.formula or 'drop'}>"
@@ -50,7 +59,7 @@ class Transform:
 
     @property
     def offset(self) -> float:
-        """Added to x before a power is taken, so that its least value is at least 1."""
+        """Added to x before a power is taken. By default, so that its least value is at least 1."""
         return self.line.offset
 
     @property
@@ -112,11 +121,30 @@ class Transform:
 
     @property
     def warnings(self) -> list[str]:
+        """Models that could not be fitted, and a shift that spoils the fit."""
+        return [
+            *self.troubles,
+            *([f"{self.shift_hint} Set the shift to 'least'."] if self.shift_hint else []),
+        ]
+
+    @property
+    def troubles(self) -> list[str]:
         """What is wrong with the four models that are compared, and which others could not be fitted."""
         unfitted = [powers for powers, fit in self.fits.items() if fit.trouble == "no convergence"]
         models = dict.fromkeys([*self.best.values(), *unfitted])
         texts = ((powers, trouble_text(self.fits[powers], [self.predictor])) for powers in models)
         return [f"As {self.formula_of(powers)}: {text}" for powers, text in texts if text]
+
+    @property
+    def shift_hint(self) -> str:
+        """Empty unless the shift spoils the fit, as it does where x is in a large unit."""
+        if self.gain_of_least_shift < _NOTABLE_DEVIANCE:
+            return ""
+        least = "no shift" if self.line.low > 0 else "the least shift"
+        return (
+            f"Adding {self.offset:.6g} to {self.predictor!r} spoils its curves: with {least}, one fits better by "
+            f"{self.gain_of_least_shift:,.1f} in deviance."
+        )
 
     def logits(self, powers: Powers, x: Floats) -> Floats:
         """A fitted model's equations along x, with the terms adjusted for at their means."""
@@ -126,7 +154,7 @@ class Transform:
             np.tile(self.baseline[:, None], len(x)),
             (columns - self.centres[places, None]) / self.scales[places, None],
         ]
-        return self.fits[powers].coefficients.T @ np.concatenate(design)
+        return self.fits[powers].coefficients.T @ np.concatenate(design) + self.to_population[:, None]
 
 
 def fsp(
@@ -136,6 +164,7 @@ def fsp(
     alpha: float = 0.05,
     slopes: Slopes | None = None,
     adjust_for: Iterable[TermLike] = (),
+    shift: Shift = "to_one",
 ) -> Transform:
     """Test the best two-term fractional polynomial against the null model, the line and the best single power.
 
@@ -144,9 +173,13 @@ def fsp(
     Args:
         slopes: "equal" or "unequal" across the equations. By default, unequal only for a nominal target.
         adjust_for: terms, as for `fit`, that are in every model compared.
+        shift: "to_one" lifts the least x to 1, as the papers do. "least" shifts no positive x, and others only just
+            past 0, so that the curve is the same in any unit.
     """
     data = rows_for_model(data)
-    result = select_function(data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None))
+    result = select_function(
+        data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift
+    )
     warn(result.warnings)
     return result
 
@@ -166,12 +199,17 @@ def select_function(
     slopes: Slopes | None,
     adjusted: Sequence[Effect] = (),
     pool: bool = True,
+    shift: Shift = "to_one",
+    keep_thin: bool = False,
 ) -> Transform:
     check_dataset(data)
     check_range("alpha", alpha, 0, 1)
     slopes = slopes or default_slopes(data.target)
     check_option("slopes", slopes, Slopes)
-    line, values, counts = line_through(data, predictor)
+    check_option("shift", shift, Shift)
+    line, values, counts = line_through(data, predictor, shift, keep_thin)
+    factors = evidence_factors(data)
+    counts = counts * factors
     _check_usable(data, line, values, counts.sum(axis=0), adjusted)
     base, x = (
         ordinary_rows(data, line, adjusted)
@@ -189,11 +227,32 @@ def select_function(
     each = len(data.target.splits) if slopes == "unequal" else 1
     df = (2 * each + 2, each + 2, each + 1) if curved else (each, 0, 0)
     baseline = rows.base @ base.counts.sum(axis=0) / counts.sum()
-    notes = _notes(data, line, len(values), float(counts.sum()))
+    notes = _notes(len(values), float(data.totals @ factors - counts.sum()))
+    gain = 0.0
+    if curved and (least := least_offset(values)) < line.offset:
+        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least, pool and not adjusted)
     families = dict(zip(FAMILIES, best, strict=True))
     return Transform(
-        line, slopes, alpha, families, df, float(counts.sum()), notes, fits, bounds, centres, scales, baseline
+        line,
+        slopes,
+        alpha,
+        families,
+        df,
+        float(counts.sum()),
+        notes,
+        fits,
+        bounds,
+        centres,
+        scales,
+        baseline,
+        -logit_shift(factors),
+        gain,
     )
+
+
+def _best_single_power(rows: Rows, shifted: Floats, pool: bool) -> float:
+    fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1, pool)[0]
+    return fits[best_of(fits, FP1)].deviance
 
 
 def _check_usable(
@@ -208,12 +267,12 @@ def _check_usable(
         raise WoeError(f"{name!r} cannot be adjusted for itself. Take it out of adjust_for.")
 
 
-def _notes(data: Dataset, line: Curve, distinct: int, rows: float) -> tuple[str, ...]:
+def _notes(distinct: int, rows_left_out: float) -> tuple[str, ...]:
     notes = {
         2: "With two values every curve is a line, so only the line is tested.",
         3: "With three values every FP2 fits alike, and the tests are conservative. Bins serve better.",
     }
-    left_out = (
-        f"{counted(round(data.rows - rows, 6), 'row')} with a missing or special value left out of the tests."
-    )
-    return (*([notes[distinct]] if distinct in notes else []), *([left_out] if line.flagged else []))
+    said = [notes[distinct]] if distinct in notes else []
+    if rows := round(rows_left_out, 4):
+        said.append(f"{counted(rows, 'row')} with a missing or special value left out of the tests.")
+    return tuple(said)

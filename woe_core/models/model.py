@@ -1,19 +1,20 @@
 """A fitted logit model: a value that predicts without its training rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules
 from woe_core.data.target import Target
 from woe_core.data.values import check_columns
 from woe_core.errors import WoeError, counted, listed, warn
 from woe_core.models.curve import Curve
 from woe_core.models.links import probabilities
-from woe_core.models.terms import Effect, Term, Woe
+from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats
 
@@ -25,7 +26,10 @@ CROSSING = 1e-9
 
 @dataclass(frozen=True)
 class Estimate:
-    """One effect's coefficients and standard errors, columns by equations. An aliased column has 0 for both."""
+    """One effect's coefficients and standard errors, columns by equations. An aliased column has 0 for both.
+
+    `search_p` is the guard's p, for bins that came from a search.
+    """
 
     effect: Effect
     coefficients: Matrix
@@ -33,6 +37,14 @@ class Estimate:
     means: tuple[float, ...]
     wald: float
     parameters: int
+    search_p: float | None = None
+
+    @property
+    def p_value(self) -> float:
+        """Of the whole term. A fractional polynomial pays a degree of freedom for each power."""
+        if self.search_p is not None:
+            return self.search_p
+        return chi_square_p(self.wald, self.parameters + searched_powers(self.effect.term))
 
 
 @dataclass(frozen=True, repr=False)
@@ -46,6 +58,9 @@ class Model:
     deviance: float
     null_deviance: float
     rows: float
+    remarks: tuple[str, ...] = ()
+    # How WOE is shown, where that is not as the binnings in the terms have it.
+    convention: Convention | None = None
 
     def __repr__(self) -> str:
         terms = counted(len(self.estimates), "term")
@@ -75,24 +90,45 @@ class Model:
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """A row for each parameter, with its Wald test and 95% interval. Equations are the target's splits."""
+        """A row for each parameter, with its Wald test and 95% interval. Equations are the target's splits.
+
+        A WOE's coefficient is that of its column as exported. The p of bins that came from a search is the term's, as
+        in `tests`; it is blank if the term has several coefficients.
+        """
         rows = self._rows("intercept", "intercept", True, self.intercepts, self.intercept_errors)
         for estimate in self.estimates:
-            effect = estimate.effect
-            for name, values, errors in zip(
-                effect.term.names, estimate.coefficients, estimate.errors, strict=True
-            ):
-                rows += self._rows(effect.name, name, effect.unequal, values, errors) if any(errors) else []
+            effect, unit = estimate.effect, self._unit(estimate.effect.term)
+            by_column = zip(
+                effect.term.names, np.array(estimate.coefficients), np.array(estimate.errors), strict=True
+            )
+            for name, values, errors in by_column:
+                if errors.any():
+                    rows += self._rows(effect.name, name, effect.unequal, values / unit, errors / abs(unit))
         table = pd.DataFrame(rows, columns=["name", "term", "equation", "estimate", "std_error"]).set_index(
             "name"
         )
         z, margin = table["estimate"] / table["std_error"], Z_95 * table["std_error"]
+        searched = {
+            e.effect.name: e.search_p if e.parameters == 1 else np.nan
+            for e in self.estimates
+            if e.search_p is not None
+        }
+        p_values = [
+            searched.get(term, 2 * ndtr(-abs(own))) for term, own in zip(table["term"], z, strict=True)
+        ]
         return table.assign(
-            z=z,
-            p_value=2 * ndtr(-z.abs()),
-            lower=table["estimate"] - margin,
-            upper=table["estimate"] + margin,
+            z=z, p_value=p_values, lower=table["estimate"] - margin, upper=table["estimate"] + margin
         )
+
+    def _unit(self, term: Term) -> float:
+        """What a WOE of 1 is shown as."""
+        if not isinstance(term, Woe):
+            return 1.0
+        return float((self.convention or term.binning.convention).shown(np.ones(1))[0])
+
+    def shown_as(self, convention: Convention) -> "Model":
+        """With the coefficients of WOE columns of that sign and scale. No prediction changes."""
+        return replace(self, convention=None if convention == Convention() else convention)
 
     def _rows(
         self, term: str, name: str, unequal: bool, values: Any, errors: Any
@@ -106,11 +142,8 @@ class Model:
 
     @property
     def tests(self) -> pd.DataFrame:
-        """Each term's Wald test, with a degree of freedom for each coefficient."""
-        rows = [
-            (e.effect.name, e.effect.term.form, e.wald, e.parameters, chi_square_p(e.wald, e.parameters))
-            for e in self.estimates
-        ]
+        """Each term's Wald statistic, and a p that allows for the search that chose its bins or its powers."""
+        rows = [(e.effect.name, e.effect.term.form, e.wald, e.parameters, e.p_value) for e in self.estimates]
         return pd.DataFrame(rows, columns=["term", "form", "wald", "df", "p_value"]).set_index("term")
 
     @property
@@ -134,7 +167,7 @@ class Model:
             (aliased, "Other columns already determine {}, which therefore has no coefficient of its own."),
         ]
         bare = ["The model has no term, so it gives every row the same probability."] * (not self.estimates)
-        return bare + [note.format(listed(names)) for names, note in notes if names]
+        return [*bare, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A column of probabilities for each target level, named by the level as text, on the frame's index."""

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.models.design import row_counts
 from woe_core.models.scorecard import Scorecard
+from woe_core.models.weights import row_counts
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
 from woe_core.stats.scores import equal_groups, ranked
 from woe_core.stats.validation import psi
@@ -61,7 +61,8 @@ def _collected(scores: Floats, counts: Counts) -> Scores:
 
 
 def scores_of(scorecard: Scorecard, data: Dataset) -> Scores:
-    return _collected(scorecard.total(scorecard.by_term(data.frame)[0], len(data.frame)), row_counts(data).T)
+    scores = scorecard.total(scorecard.by_term(data.frame)[0], len(data.frame))
+    return _collected(scores, row_counts(data).T / data.evidence.mean_row_weight)
 
 
 def without_outcomes(scores: Floats) -> Scores:

@@ -1,19 +1,20 @@
 """What a model is made of. A term turns rows into columns; an effect is a term with its name and slopes."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Literal, Protocol
 
 import numpy as np
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.pooling import tiny_bins, with_tiny_bins_neutral
 from woe_core.binning.start import each_cell_alone
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, check_option, listed
-from woe_core.models.curve import Curve, line_through
+from woe_core.models.curve import LINEAR, Curve, line_through
 from woe_core.stats.counts import Floats
 from woe_core.stats.summary import by_split
 
@@ -60,11 +61,13 @@ class Woe:
 class Dummies:
     """A model term: a 0/1 column for each bin but the first.
 
-    A bin without training rows, such as that of unseen levels, gets the average effect, as WOE 0 does.
+    A bin without training rows, such as that of unseen levels, gets the average effect, as WOE 0 does. So do the
+    `averaged` ones, which a fit finds for itself: missing and special bins that are too thin to estimate.
     """
 
     binning: Binning
     form: Literal["dummies"] = "dummies"
+    averaged: tuple[int, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.binning, Binning):
@@ -86,18 +89,42 @@ class Dummies:
     @property
     def by_bin(self) -> Floats:
         sizes = self.binning.counts.sum(axis=1)
+        sizes[list(self.averaged)] = 0
         table = np.tile(sizes[self._coded, None] / sizes.sum(), len(sizes))
-        table[:, self.binning.filled] = np.equal.outer(self._coded, self.binning.filled)
+        table[:, self.estimated] = np.equal.outer(self._coded, self.estimated)
         return table
+
+    @property
+    def estimated(self) -> list[int]:
+        """The bins that have an effect of their own."""
+        return [number for number in self.binning.filled.tolist() if number not in self.averaged]
 
     @property
     def _coded(self) -> list[int]:
         """A single bin keeps its constant column, and is reported as collinear."""
-        filled: list[int] = self.binning.filled.tolist()
-        return filled[1:] or filled
+        return self.estimated[1:] or self.estimated
 
 
 Term = Woe | Dummies | Curve
+
+
+def dummies_of(binning: Binning) -> Dummies:
+    """With no dummy for a missing or special bin that is neutral for want of rows."""
+    return Dummies(binning, averaged=tuple(np.flatnonzero(tiny_bins(binning) & binning.is_neutral).tolist()))
+
+
+def searched_powers(term: Term) -> int:
+    return len(term.powers) if isinstance(term, Curve) and term.powers != LINEAR else 0
+
+
+def parents_of(term: Term) -> tuple[str, ...]:
+    """The two predictors that an interaction crosses; none for any other term."""
+    columns = () if isinstance(term, Curve) else term.binning.cells.columns
+    return columns if len(columns) > 1 else ()
+
+
+def has_single_bin(term: Term) -> bool:
+    return not isinstance(term, Curve) and len(dummies_of(term.binning).estimated) == 1
 
 
 class Chosen(Protocol):
@@ -120,7 +147,7 @@ class Effect:
     unequal: bool
 
     def as_dummies(self) -> "Effect":
-        return replace(self, term=Dummies(self.term.binning)) if isinstance(self.term, Woe) else self
+        return replace(self, term=dummies_of(self.term.binning)) if isinstance(self.term, Woe) else self
 
 
 def default_slopes(target: Target) -> Slopes:
@@ -153,11 +180,31 @@ def effects_of(
     return effects
 
 
+def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
+    """For each line, curve or set of dummies, the missing and special values that are too few for an effect."""
+    notes = []
+    for term in (effect.term for effect in effects):
+        if isinstance(term, Curve):
+            present = np.flatnonzero(data.count(term.cells)[1:].any(axis=1)) + 1
+            label = term.cells.label([cell for cell in present.tolist() if cell not in term.flagged])
+            given = "the median"
+        else:
+            label = ", ".join(term.binning.labels[number] for number in getattr(term, "averaged", ()))
+            given = "the average effect"
+        if label:
+            notes.append(
+                f"{term.predictor!r}: {label} has too few rows for an effect of its own, and gets {given}."
+            )
+    return notes
+
+
 def _term_of(data: Dataset, given: TermLike) -> Term | None:
     if isinstance(given, str):
         if data.role(given).kind == "numeric":
             return replace(line_through(data, given)[0], held=False)
-        given = Dummies(each_cell_alone(given, data, *data.fine_table(given, Classing())))
+        given = Dummies(
+            with_tiny_bins_neutral(each_cell_alone(given, data, *data.fine_table(given, Classing())))
+        )
     if isinstance(given, Binning):
         given = Woe(given)
     if isinstance(given, Woe | Dummies):
@@ -166,7 +213,7 @@ def _term_of(data: Dataset, given: TermLike) -> Term | None:
             raise WoeError(
                 f"{given.predictor!r} would need more than {MOST_DUMMIES} dummies. Collapse it first."
             )
-        return given
+        return dummies_of(given.binning) if isinstance(given, Dummies) else given
     if isinstance(given, Curve):
         return given
     if not hasattr(given, "term"):

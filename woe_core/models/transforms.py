@@ -11,15 +11,14 @@ from woe_core.data.cells import Intervals
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
+from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.design import Block, centre
-from woe_core.models.fitting import slope_tests_of
 from woe_core.models.fsp import Transform, ordinary_rows
 from woe_core.models.terms import Dummies, Effect
 from woe_core.progress import Progress, on_threads
 from woe_core.stats.association import logit
 from woe_core.stats.counts import pooled, ratio
-from woe_core.stats.woe import Evidence
 
 _COLUMNS = [
     "choice",
@@ -75,7 +74,7 @@ def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
     table = table[table.any(axis=1)]
     sizes = table.sum(axis=1)
     medians = values[below.searchsorted(np.cumsum(sizes) - sizes / 2)]
-    evidence = Evidence(table.sum(axis=0), data.target.kind)
+    evidence = replace(data.evidence, totals=table.sum(axis=0))
     logits, margins = logit(evidence.adjusted(table), evidence.kind), evidence.margin(table)
     parts = [
         pd.DataFrame(
@@ -105,7 +104,7 @@ def binned_rival(
     fit, span = design.fit(), design.spans[-1]
     assert isinstance(binning.cells, Intervals)
     means = ratio(design.matrix() @ design.counts.sum(axis=0), design.counts.sum())
-    level = means[: span.start] @ fit.coefficients[: span.start]
+    level = means[: span.start] @ fit.coefficients[: span.start] + result.to_population
     logits = level + design.blocks[-1].table.T @ fit.coefficients[span]
     rows = [
         (j, lower, upper, value)

@@ -8,7 +8,7 @@ import numpy as np
 from woe_core.data.dataset import Dataset
 from woe_core.models.design import Block, Design
 from woe_core.models.fitting import design_of
-from woe_core.models.terms import Dummies, Effect, Woe
+from woe_core.models.terms import Dummies, Effect, Woe, dummies_of
 from woe_core.stats.counts import Floats
 
 # A candidate's place in the list, and whether its WOE is replaced by its dummies.
@@ -39,12 +39,19 @@ class Fitter:
         table = dummies.by_bin
         return Block(block.effect.as_dummies(), table, block.bins, np.zeros(len(table)), np.ones(len(table)))
 
+    def design(self, members: Members) -> Design:
+        return replace(self._all, blocks=[self._block(member) for member in members])
+
     def fit(self, members: Members, near: Result | None = None) -> Result:
         """`near` is the fit of a model much like this one."""
         key = frozenset(members)
         if key not in self._results:
-            design = replace(self._all, blocks=[self._block(member) for member in members])
+            design = self.design(members)
             fit = design.fit(self._start(design, members, near) if near else None)
+            converged = fit.trouble != "no convergence"
+            if fit.trouble == "separation" and not (smoothed := design.smoothed(any_bin=True).fit()).trouble:
+                # Zero cells alone were the cause. The deviance's limit is still what the term can reach.
+                fit = replace(smoothed, deviance=fit.deviance)
             by_member = {
                 member: fit.coefficients[span] for member, span in zip(members, design.spans, strict=True)
             }
@@ -54,11 +61,16 @@ class Fitter:
                 design.problem(fit),
                 fit.coefficients[0],
                 by_member,
-                fit.trouble != "no convergence",
+                converged,
             )
             if members and not fit.trouble:
                 self._latest[members[-1]] = by_member[members[-1]]
         return self._results[key]
+
+    def equations(self, members: Members) -> Floats:
+        """The fitted equations, by rows."""
+        design = self.design(members)
+        return self._start(design, members, self.fit(members)).T @ design.matrix()
 
     def _start(self, design: Design, members: Members, near: Result) -> Floats:
         start = np.zeros((len(design.owners) + 1, len(near.intercepts)))
@@ -69,7 +81,7 @@ class Fitter:
                 start[span] = near.coefficients[member]
             elif member[1] and as_woe in near.coefficients and isinstance(term, Woe):
                 # The WOE model is a point of the dummy model.
-                effects = term.binning.woe[term.binning.filled] @ near.coefficients[as_woe]
+                effects = term.binning.woe[dummies_of(term.binning).estimated] @ near.coefficients[as_woe]
                 start[0] += effects[0]
                 start[span] = effects[1:] - effects[0]
             elif member in self._latest and isinstance(term, Woe) and not member[1]:

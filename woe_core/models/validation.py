@@ -1,20 +1,21 @@
 """How a model does on rows: discrimination, calibration, gains; and how its columns overlap."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import xlogy
 
 from woe_core.data.dataset import Dataset
-from woe_core.models.design import row_counts
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
+from woe_core.models.weights import deviance_on, evidence_factors, row_counts
 from woe_core.stats import scores
 from woe_core.stats.concordance import ordered_concordance
-from woe_core.stats.counts import Counts, Floats, pooled, ratio, weighted_correlations
+from woe_core.stats.counts import Z_95, Counts, Floats, pooled, ratio, weighted_correlations
 
 _GROUPS = 10
+_NOTABLE_GINI_GAP = 0.03
 _CURVE_POINTS = 200
 
 
@@ -32,8 +33,8 @@ class Performance:
 def performance(model: Model, data: Dataset) -> Performance:
     chances, messages = model.chances(data.frame)
     counts, target = row_counts(data).T, model.target
-    deviance = -2 * float(xlogy(counts, chances.T).sum())
-    figures = {"count": data.rows, "deviance": deviance, "mean_deviance": deviance / data.rows}
+    deviance, rows = deviance_on(data, chances), float(data.totals @ evidence_factors(data))
+    figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
     calibration = pd.concat(
         _calibration(chances[j], counts, j).assign(level=level) for j, level in enumerate(levels)
@@ -50,6 +51,23 @@ def performance(model: Model, data: Dataset) -> Performance:
     return Performance(
         figures, calibration, curve, _gains(pooled(table, scores.equal_groups(table, _GROUPS))), messages
     )
+
+
+def overfitting_warning(training: Performance, holdout: Performance, held_rows: Counts) -> str:
+    """A sentence if the Gini falls on the holdout by much, and by more than chance; else empty.
+
+    Args:
+        training, holdout: a model's performance on each.
+        held_rows: the holdout's effective rows of each target level.
+    """
+    if "somers_d" not in training.figures or not held_rows.all():
+        return ""
+    before, after = training.figures["somers_d"], holdout.figures["somers_d"]
+    # The error of a Gini of 0, which is the largest.
+    error = math.sqrt((1 / held_rows).sum() / 3)
+    if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
+        return ""
+    return f"The Gini falls from {before:.3f} in training to {after:.3f} on the holdout. Try fewer terms or bins."
 
 
 def _calibration(chance: Floats, counts: Counts, level: int) -> pd.DataFrame:
@@ -85,7 +103,7 @@ def overlap(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFra
     design = design_of(data, model.effects)
     names = np.array([name for effect in model.effects for name in effect.term.names])
     kept = np.array([any(errors) for estimate in model.estimates for errors in estimate.errors], dtype=bool)
-    correlations = weighted_correlations(design.matrix()[1:][kept], design.counts.sum(axis=0))
+    correlations = weighted_correlations(design.matrix()[1:][kept], data.weights)
     index = pd.Index(names[kept], name="name")
     return pd.Series(scores.variance_inflation(correlations), index, name="vif"), pd.DataFrame(
         correlations, index, index

@@ -1,0 +1,240 @@
+"""The search behind `fsaa`: which term enters or leaves at each step."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError, listed
+from woe_core.models.degrees import Working, woe_degrees
+from woe_core.models.guard import Unmerged, Verdict, judge, unmerged
+from woe_core.models.steps import Move, Plan, Record
+from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, searched_powers
+from woe_core.models.trials import Fitter, Members, Result
+from woe_core.models.weights import evidence_factors
+from woe_core.progress import Progress
+
+_TIE = 1e-6
+
+
+def select(
+    fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
+) -> Record:
+    """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools."""
+    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
+
+
+class _Selector:
+    def __init__(self, fitter: Fitter, data: Dataset, plan: Plan, adjusted: bool) -> None:
+        self.fitter, self.effects, self.plan = fitter, fitter.effects, plan
+        self.places = {effect.name: place for place, effect in enumerate(self.effects)}
+        for names, role in ((plan.forced, "forced"), (plan.unguarded, "unguarded")):
+            if unknown := [name for name in names if name not in self.places]:
+                raise WoeError(
+                    f"{listed(unknown)} is {role}, but is not among the terms: {listed(self.places)}."
+                )
+        woe = [effect.term for effect in self.effects if isinstance(effect.term, Woe)]
+        if large := [term.predictor for term in woe if len(term.binning.filled) > MOST_DUMMIES]:
+            raise WoeError(f"{listed(large)} has more than {MOST_DUMMIES} bins. Collapse it first.")
+        self.charges_woe = adjusted and data.target.is_binary
+        self.uses_dummies = adjusted and not data.target.is_binary
+        self.price = 2.0 if plan.criterion == "aic" else math.log(data.totals @ evidence_factors(data))
+        self.data, self.is_guarded = data, adjusted and plan.guard
+        self.unmerged: dict[int, Unmerged | None] = {}
+        self.inside: list[int] = []
+        self.current = fitter.fit(())
+        self.model_df = float(self.current.parameters)
+
+    def members(self, places: Iterable[int]) -> Members:
+        return tuple(
+            (place, self.uses_dummies and isinstance(self.effects[place].term, Woe)) for place in places
+        )
+
+    def cost(
+        self, place: int, others: list[int], without: Result, including: Result
+    ) -> tuple[float, Working | None]:
+        """The d.f. that a term gets on entering the model of `others`."""
+        term = self.effects[place].term
+        if not (isinstance(term, Woe) and self.charges_woe):
+            return including.parameters - without.parameters + searched_powers(term), None
+        bins, gain = len(dummies_of(term.binning).estimated), 0.0
+        if bins > 2:
+            dummies = self.fitter.fit((*self.members(others), (place, True)), including)
+            # Without the dummies' deviance, the term is charged in full.
+            gain = including.deviance - dummies.deviance if dummies.converged else 0.0
+        working = woe_degrees(bins, gain, self.plan.alpha)
+        return working.df, working
+
+    def tried(self, step: int, place: int) -> Move:
+        name, enters = self.effects[place].name, place not in self.inside
+        others = [other for other in self.inside if other != place]
+        result = self.fitter.fit(self.members([*others, place] if enters else others), self.current)
+        if result.problem:
+            return Move(step, name, enters, note=result.problem)
+        df, working = self.cost(
+            place, others, *((self.current, result) if enters else (result, self.current))
+        )
+        model_df = round(self.model_df + (df if enters else -df), 1)
+        return Move(
+            step,
+            name,
+            enters,
+            result.deviance,
+            df,
+            model_df,
+            result.deviance + self.price * model_df,
+            working=working,
+        )
+
+    def make(self, move: Move) -> Move:
+        place = self.places[move.term]
+        self.inside = (
+            [*self.inside, place] if move.enters else [other for other in self.inside if other != place]
+        )
+        self.current, self.model_df = self.fitter.fit(self.members(self.inside)), move.model_df or 0.0
+        if move.enters:
+            return replace(move, made=True)
+        # What each term costs depends on the others, so subtracting the leaver's d.f. would drift, even below zero.
+        self.charge_again()
+        return replace(move, made=True, model_df=self.model_df, aic=self.aic)
+
+    def charge_again(self) -> dict[str, Move]:
+        """Give each term inside the d.f. that it would get on entering the model of the rest."""
+        leaving = {self.effects[place].name: self.tried(0, place) for place in self.inside}
+        charged = self.fitter.fit(()).parameters + sum(move.df or 0 for move in leaving.values())
+        self.model_df = round(max(charged, self.current.parameters), 1)
+        return leaving
+
+    def verdict(self, place: int) -> Verdict | None:
+        """The guard's, given the terms inside. A parent is not judged given its own interactions."""
+        effect = self.effects[place]
+        if not self.is_guarded or effect.name in (*self.plan.forced, *self.plan.unguarded):
+            return None
+        if place not in self.unmerged:
+            self.unmerged[place] = unmerged(effect, self.data)
+        if (levels := self.unmerged[place]) is None:
+            return None
+        others = [
+            other
+            for other in self.inside
+            if other != place and effect.term.predictor not in parents_of(self.effects[other].term)
+        ]
+        members = self.members(others)
+        without, including = (
+            self.fitter.fit(own, self.current) for own in (members, self.members([*others, place]))
+        )
+        gain = without.deviance - including.deviance
+        return judge(levels, effect, self.fitter.design(members), self.fitter.equations(members), gain)
+
+    def guarded(self, move: Move) -> Move:
+        verdict = self.verdict(self.places[move.term]) if move.enters else None
+        return replace(move, note=verdict.objection, objects=True) if verdict and verdict.objection else move
+
+    def expelled(self, tried: list[Move]) -> int | None:
+        """Backward, nothing passed the guard to get in. So what fails it leaves first, the worst first."""
+        failing = [
+            (verdict.p_value, number, verdict.objection)
+            for number, move in enumerate(tried)
+            if move.aic is not None
+            and (verdict := self.verdict(self.places[move.term]))
+            and verdict.objection
+        ]
+        if not failing:
+            return None
+        _, number, objection = max(failing)
+        tried[number] = replace(tried[number], note=objection, objects=True)
+        return number
+
+    def best(self, tried: list[Move], limit: float) -> int | None:
+        """The move with the least criterion under `limit` that the guard allows. Its objections go into `tried`."""
+        figures = np.array([math.inf if move.aic is None else move.aic for move in tried])
+        waiting = None
+        while figures.min() < limit:
+            number = int(np.argmax(figures <= figures.min() + _TIE))
+            tried[number], figures[number] = self.guarded(tried[number]), math.inf
+            if tried[number].objects:
+                continue
+            # An interaction holds its parents' effects too, and would take their place.
+            parents = (
+                parents_of(self.effects[self.places[tried[number].term]].term) if self.is_guarded else ()
+            )
+            before = [move.enters and move.term in parents for move in tried]
+            if not (tried[number].enters and (figures[before] < limit).any()):
+                return number
+            figures[~np.array(before)], waiting = math.inf, number
+        return waiting
+
+    def opening(self, progress: Progress) -> list[Move]:
+        """The forced terms; for a backward selection all that can be fitted, each with its d.f. given the rest."""
+        backward = self.plan.direction == "backward"
+        names = list(dict.fromkeys([*self.plan.forced, *(self.places if backward else ())]))
+        moves = []
+        for name in names:
+            move = self.tried(0, self.places[name])
+            if move.note and name in self.plan.forced:
+                raise WoeError(f"The forced term {name!r} cannot be fitted. {move.note}")
+            moves.append(move if move.note else self.make(move))
+            progress(0, len(self.effects))
+        if not backward:
+            return moves
+        leaving = self.charge_again()
+        charged = {
+            move.term: move if leaving[move.term].note else leaving[move.term] for move in moves if move.made
+        }
+        return [
+            Move(0, m.term, True, df=charged[m.term].df, made=True, working=charged[m.term].working)
+            if m.made
+            else m
+            for m in moves
+        ]
+
+    def run(self, progress: Progress) -> Record:
+        moves, plan = self.opening(progress), self.plan
+        start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
+        visited, most = {frozenset(self.inside)}, math.inf if plan.max_terms is None else plan.max_terms
+        step = 0
+        while places := [
+            place for place in self.movable(most) if frozenset(self.inside) ^ {place} not in visited
+        ]:
+            step += 1
+            tried = []
+            for place in places:
+                tried.append(self.tried(step, place))
+                progress(min(step - 1, len(self.effects)), len(self.effects))
+            best = self.expelled(tried) if plan.direction == "backward" else None
+            if best is None:
+                best = self.best(tried, math.inf if len(self.inside) > most else self.aic - _TIE)
+            tried = [self.with_enough_degrees(move) for move in tried]
+            if best is not None:
+                tried[best] = self.make(tried[best])
+                visited.add(frozenset(self.inside))
+            moves += sorted(
+                tried, key=lambda move: (not move.made, math.inf if move.aic is None else move.aic)
+            )
+            if best is None:
+                break
+        progress(len(self.effects), len(self.effects))
+        return Record(tuple(self.effects), plan, start, tuple(moves))
+
+    def with_enough_degrees(self, move: Move) -> Move:
+        """A term may take more d.f. with it than it brought, but no model has fewer than its coefficients."""
+        if move.enters or move.deviance is None or move.model_df is None:
+            return move
+        others = [place for place in self.inside if place != self.places[move.term]]
+        model_df = max(move.model_df, self.fitter.fit(self.members(others)).parameters)
+        return replace(move, model_df=model_df, aic=move.deviance + self.price * model_df)
+
+    @property
+    def aic(self) -> float:
+        return self.current.deviance + self.price * self.model_df
+
+    def movable(self, most: float) -> list[int]:
+        may_enter = self.plan.direction != "backward" and len(self.inside) < most
+        may_leave = self.plan.direction != "forward"
+        return [
+            place
+            for name, place in self.places.items()
+            if (may_leave and name not in self.plan.forced if place in self.inside else may_enter)
+        ]
