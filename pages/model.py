@@ -5,11 +5,11 @@ from collections import Counter
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.errors import counted, listed
+from woe_core.errors import counted
 from woe_core.project.modelling import Modelling
 from woe_core.ui import model_view as view
 from woe_core.ui.bulk import bin_all_button, void_notice
-from woe_core.ui.model_controls import candidates_table, plan_row
+from woe_core.ui.model_controls import candidates_table, guard_notice, plan_row
 from woe_core.ui.places import sample_notice
 from woe_core.ui.shell import link, shell
 from woe_core.ui.text import plain
@@ -42,15 +42,11 @@ with shell("Model", needs="predictors") as work:
             plain(f"The steps are those on {run.selected_on}. The coefficients come from the present rows.")
         )
     view.path_and_rival(modelling, run)
-    passed_over = {move.term: move.note for move in run.record.moves if move.note}
-    if passed_over:
-        st.warning(
-            plain(f"Passed over: {listed(passed_over, 12)}. " + " ".join(list(passed_over.values())[:3]))
-        )
-    for warning in run.model.warnings:
-        st.warning(plain(warning))
+    guard_notice(run.record)
+    if warnings := [*run.record.unfitted_warnings, *modelling.warnings(run.model)]:
+        st.warning("  \n".join(map(plain, warnings)))
     drawers = {
-        "Coefficients": lambda: view.coefficients_tab(run.model),
+        "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.convention)),
         "Steps": lambda: view.steps_tab(run),
         "Performance": lambda: view.performance_tab(modelling, run.model),
         "WOE or dummies": lambda: view.dummies_tab(modelling, run.model),

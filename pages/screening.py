@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.binning.screening import likely_leaks
+from woe_core.binning.screening import suspicious_predictors
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
 from woe_core.errors import WoeError, listed
@@ -42,8 +42,8 @@ with shell("Screening", needs="target") as work:
     with st.container(horizontal=True, vertical_alignment="center"):
         measure = st.segmented_control(
             "Chart",
-            ("iv", "u", "x_stat", "lrcs"),
-            default="iv",
+            ("iv_adjusted", "iv", "u", "x_stat", "lrcs"),
+            default="iv_adjusted",
             required=True,
             format_func=lambda name: FIGURES[name].label,
             label_visibility="collapsed",
@@ -52,28 +52,31 @@ with shell("Screening", needs="target") as work:
             st.caption(
                 "With many rows, every p is tiny. Resamples of a fixed size can be held to a fixed alpha."
             )
+            rows = max(10, round(work.training.evidence.effective_totals.sum()))
             asked = {
                 "bootstrap": st.number_input("Resamples", 2, 10_000, 100, 50),
-                "sample_size": st.number_input("Rows in each", 10, 10_000_000, 1000, 500),
+                "sample_size": st.number_input("Rows in each", 10, rows, min(1000, rows), 500),
                 "alpha": st.number_input("Alpha", 0.001, 0.999, 0.15, 0.05),
                 "seed": st.number_input("Seed", 0),
             }
             if st.toggle("Add the bootstrap to the table", key="bootstrap", persist_state="session"):
                 options = asked
         with st.popover("Drop the weak"):
-            floor = st.number_input("IV under", 0.0, 10.0, 0.02, 0.01)
-            weak = list(work.screening().index[work.screening()["iv"] < floor])
+            floor = st.number_input("Adjusted IV under", 0.0, 10.0, 0.02, 0.01)
+            weak = list(work.screening().index[work.screening()["iv_adjusted"] < floor])
             drop = partial(keep, dict.fromkeys(weak, False))
             button(f"Drop these {len(weak)}", drop, key="drop", subject=tuple(weak), disabled=not weak)
             st.caption(plain(listed(weak, 20)))
+        if st.toggle("Without missing rows", key="without-missing", persist_state="session"):
+            options |= {"missing": "drop"}
         st.space("stretch")
         link("Collapse", "Next: collapse the levels")
     with progress_bar("Screening") as progress:
         table = work.screening(progress, **options)
-    if leaks := likely_leaks(table):
-        st.warning(
-            plain(f"All but equal to the target, so perhaps recorded after the outcome: {listed(leaks)}.")
-        )
+    if doubts := suspicious_predictors(
+        table.drop(list(work.project.dropped), errors="ignore"), work.duplicates
+    ):
+        st.warning("  \n".join(map(plain, doubts)))
 
     values = table[measure].sort_values(ascending=False, kind="stable")
     figure = ranking_figure(values, FIGURES[measure].label, work.project.dropped)
@@ -92,6 +95,7 @@ with shell("Screening", needs="target") as work:
     table = table.drop(columns=hidden + ["note"] * bool((table["note"] == "").all()), errors="ignore")
     table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
+    table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
     edit_table("Predictors", table, {"Keep": Editor("check"), "Open": Editor("button")}, edit)
     if aside := work.training.set_aside:
         st.caption(

@@ -59,6 +59,6 @@ with shell("Transform", needs="predictors") as work:
     st.markdown(
         f"**{plain(result.verdict)}** " + (f":green-badge[Chosen: {plain(chosen)}]" if chosen else "")
     )
-    for warning in result.warnings:
+    for warning in result.troubles:
         st.warning(plain(warning))
     view.evidence(modelling, result)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
+from woe_core.models.terms import has_single_bin
 from woe_core.project import decisions, modelling
 from woe_core.project.history import History
 from woe_core.project.opening import new_project
@@ -35,7 +36,11 @@ class Analyst:
         return self.decide(decisions.edit, change(self.work.binnings[name]))
 
     def fit_all(self):
-        forced = tuple(effect.name for effect in modelling.Modelling(self.work).candidates)
+        forced = tuple(
+            effect.name
+            for effect in modelling.Modelling(self.work).candidates
+            if not has_single_bin(effect.term)
+        )
         return self.set(plan=replace(self.work.project.plan, forced=forced)).decide(modelling.run_selection)
 
     def settled(self, evidence=True):

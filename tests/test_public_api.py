@@ -21,11 +21,11 @@ MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note",
     woe.Binning: "predictor iv cuts note method table statistics warnings transform merge move split move_cut with_cuts"
     " with_missing with_unseen with_zero_woe with_name with_note shown_as recount",
-    CollapsePath: "history suggested at on_holdout",
+    CollapsePath: "history suggested at on_holdout guides cross_validated",
     Stability: "summary bins",
     Transform: "choice powers offset formula verdict deviances tests warnings",
     Model: "coefficients tests deviance null_deviance rows columns warnings predict",
-    Selection: "steps path model at",
+    Selection: "steps path model at kept_out",
     woe.Scorecard: "card score breakdown reasons factor offset",
     woe.Project: "name binnings model scorecard audit_trail",
 }
@@ -36,7 +36,9 @@ NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
 def signature(function):
     found = inspect.signature(function)
     kept = [
-        p.replace(annotation=p.empty) for p in found.parameters.values() if p.name not in ("self", "form")
+        p.replace(annotation=p.empty)
+        for p in found.parameters.values()
+        if p.name not in ("self", "form", "averaged")
     ]
     return str(found.replace(parameters=kept, return_annotation=found.empty))
 

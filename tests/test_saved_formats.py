@@ -1,15 +1,21 @@
 """What a release wrote opens, whole, in every later one. The fixtures are never written again."""
 
+import io
+import pickle
 import shutil
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 import pytest
+from sklearn.base import clone
 
 import woe_core as woe
 from tests.ui.pages import Pages
 from woe_core.export.formats import FORMATS, Order
+from woe_core.export.mapping import mapping_csv
 from woe_core.project.library import Library
 from woe_core.project.modelling import Modelling
 
@@ -24,7 +30,7 @@ def scored():
 
 def assert_codes_as_released(binnings, scored):
     coded = pd.concat([binning.transform(scored) for binning in binnings], axis=1)
-    pd.testing.assert_frame_equal(coded, scored.filter(like="_woe"), rtol=1e-12)
+    pd.testing.assert_frame_equal(coded, scored.filter(like="_woe"), rtol=1e-12, check_like=True)
     assert "Agreed with policy" in [binning.note for binning in binnings]
 
 
@@ -54,3 +60,28 @@ def test_the_store_with_its_rows_holdout_and_history(scored, home):
     assert_codes_as_released(list(work.binnings.values()), scored)
     assert Modelling(work).run.model == saved.model
     assert pages.click("Redo").work.project.scaling.cut_off == 560
+
+
+def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
+    shutil.copytree(FOLDER / "projects", home / "projects")
+    (card,) = Library(home / "projects").cards("local")[0]
+    pages = Pages(card.id).go("Collapse").open("branch").pick(1)
+    project = pages.work.project
+    assert (project.goal.preset, project.plan.guard, project.holdout.by_row) == (None, False, False)
+    assert (project.picks["branch"].binning.zero_cells, project.picks["branch"].binning.remarks) == (
+        "spread",
+        (),
+    )
+    assert Pages(card.id).work.project == project
+    with closing(sqlite3.connect(home / "projects" / "store.sqlite")) as store:
+        assert store.execute("PRAGMA user_version").fetchone() == (2,)
+
+
+def test_the_pickled_encoder_and_card(scored):
+    encoder, card, coded, points = pickle.loads((FOLDER / "fitted.pickle").read_bytes())
+    assert encoder.transform(scored[list(encoder.feature_names_in_)]).tolist() == coded
+    assert card.score(scored).tolist() == points
+    assert clone(encoder).get_params()["max_bins"] == 4
+    assert not card.model.tests["p_value"].isna().any()
+    assert card.model.coefficients.index[1] == "age_woe"
+    assert woe.read_mapping(io.BytesIO(mapping_csv(encoder.binnings_)))[0].zero_cells == "spread"

@@ -21,7 +21,7 @@ class Ledger:
         start = {"alpha": 0.05, "role": "numeric"} | {("keep", name): True for name in names}
         drafts = {
             ("bins", binning.predictor): (groups_of(binning, frame), "draft")
-            for binning in woe.autobin(self.data)
+            for binning in woe.autobin(self.data, preset="scorecard")
         }
         self.done = [("", start), ("Draft the bins", start | drafts)]
 

@@ -139,6 +139,9 @@ def test_a_bin_of_four_rows_does_not_flatten_the_scale(board):
     frame["default"] = (generator.random(20_000) < np.where(frame["kind"] == "a", 0.09, 0.11)).astype(int)
     frame.loc[:3] = ["rare", 1]
     app = board("kind", frame)
+    app.click("Settings")
+    app.choose("Thin levels", "Keep them as they are")
+    app.page.keyboard.press("Escape")
     app.pick(1)
     plot = app.page.get_by_role("img", name="WOE by bin")
     low, high = (middle(point)[1] for point in plot.locator(".point").all())

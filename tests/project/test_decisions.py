@@ -60,7 +60,9 @@ def test_bulk_binning_never_replaces_a_choice_even_a_void_one(work, in_bulk):
 
 
 def test_bin_all_gives_what_autobin_gives(work):
-    assert on(work, decisions.bin_all(work)).binnings["ltv"] == woe.optimal(work.training, "ltv")
+    assert on(work, decisions.bin_all(work)).binnings["ltv"] == woe.optimal(
+        work.training, "ltv", preset="scorecard"
+    )
 
 
 def test_picking_an_iteration_touches_no_rows(work, monkeypatch):

@@ -25,7 +25,7 @@ def test_stray_words_and_spellings_are_shown_and_can_be_kept():
     assert "count as one level: 'rent', 'RENT'" in pages.said("warning")
     pages.click("Keep those words").click("Keep them apart")
     assert "refused (special)" in pages.work.path("income").at(1).labels
-    assert "RENT" in pages.work.path("housing").at(1).labels
+    assert "RENT" in pages.work.path("housing").at(1).cells.levels
 
 
 def test_a_mapping_restores_its_bins_on_the_present_rows():

@@ -6,10 +6,11 @@ from typing import Any
 import click
 
 from woe_core.binning.bins import Sign
+from woe_core.binning.checks import duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse
-from woe_core.binning.describe import redundant_figures
-from woe_core.binning.optimal import ShapeChoice, autobin
-from woe_core.binning.screening import likely_leaks, screen
+from woe_core.binning.describe import about, redundant_figures
+from woe_core.binning.optimal import Preset, ShapeChoice, autobin
+from woe_core.binning.screening import screen, suspicious_predictors
 from woe_core.binning.start import Missing
 from woe_core.cli.shared import (
     given,
@@ -22,16 +23,17 @@ from woe_core.cli.shared import (
 )
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError, check_range, listed
+from woe_core.errors import WoeError, check_range, collected_warnings, listed, warn
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
+from woe_core.models.curve import Shift
 from woe_core.models.fsp import Transform, select_function
 from woe_core.models.terms import Slopes, effects_of
 from woe_core.models.transforms import overview, transforms_of
 from woe_core.stats.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 
-_OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "min_count", "min_events")
+_OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")
 
 
 _classing = click.option("--classing", type=one_of(ClassingMethod), help="How numeric columns are first cut.")
@@ -46,6 +48,7 @@ _classes = click.option("--classes", type=int, help="The number of fine classes.
 @click.option("--seed", type=int, help="Of the bootstrap (0).")
 @_classing
 @_classes
+@click.option("--missing", type=click.Choice(["keep", "drop"]), help="Each predictor's missing rows (keep).")
 @click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
 def screen_command(data: Dataset, output: str | None, **options: Any) -> None:
     """Rank the predictors of FILE."""
@@ -55,10 +58,7 @@ def screen_command(data: Dataset, output: str | None, **options: Any) -> None:
     else:
         hidden = ["note", *redundant_figures(data.target)]
         show(table.drop(columns=hidden, errors="ignore").reset_index())
-    for name, note in table["note"][table["note"] != ""].items():
-        say(f"{name!r}: {note}")
-    if leaks := likely_leaks(table):
-        say(f"All but equal to the target, so perhaps recorded after the outcome: {listed(leaks)}.")
+    warn(suspicious_predictors(table, duplicated_columns(data)))
 
 
 @click.command("bin", short_help="Bin the predictors of a file, and write the WOE mapping.")
@@ -71,23 +71,39 @@ def screen_command(data: Dataset, output: str | None, **options: Any) -> None:
 @click.option("--min-bins", type=int, help="The fewest bins, besides missing and special ones.")
 @click.option("--max-bins", type=int, help="The most bins, besides missing and special ones.")
 @click.option("--min-share", type=float, help="A bin's least share of the rows (0.05).")
-@click.option("--min-count", type=float, help="A bin's fewest rows.")
-@click.option("--min-events", type=float, help="A bin's fewest events.")
+@click.option("--min-count", type=float, help="A bin's fewest rows. collapse: a starting class's.")
+@click.option("--min-events", type=float, help="A bin's fewest events. collapse: a starting class's.")
 @click.option("--min-gap", type=float, help="The least WOE gap between neighbours.")
 @click.option("--mode", type=one_of(Mode), help="By default, adjacent where there is an order.")
 @click.option("--missing", type=one_of(Missing), help="optimal: alone. collapse: join, in mode any.")
-@click.option("--zero-cells", type=one_of(ZeroCells), help="For a bin that lacks a target level (spread).")
+@click.option("--zero-cells", type=one_of(ZeroCells), help="For a bin that lacks a target level (half_row).")
 @click.option("--rare-share", type=float, help="Pool levels with a smaller share first.")
 @_classing
 @_classes
+@click.option(
+    "--keep-thin", is_flag=True, help="Pool no thin level, and give tiny missing bins their own WOE."
+)
+@click.option(
+    "--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as Bin all in the app."
+)
+@click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows, and warn of a gap.")
+@click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
 @click.option("--sign", type=one_of(Sign), default="event", show_default=True, help="Whose share is on top.")
 @click.option("--scale", type=click.Choice(["1", "100"]), default="1", show_default=True)
 @to_file
 def bin_command(
-    data: Dataset, method: str, sign: Sign, scale: Any, output: str | None, **options: Any
+    data: Dataset,
+    method: str,
+    holdout: float | None,
+    seed: int,
+    sign: Sign,
+    scale: Any,
+    output: str | None,
+    **options: Any,
 ) -> None:
     """Bin the predictors of FILE and write the WOE mapping. A collapse stops at the suggested iteration."""
     options = given(options)
+    data, held = (data, None) if holdout is None else data.split(holdout, seed=seed)
     if method == "optimal":
         binnings = autobin(data, **options)
     elif unfit := [f"--{name.replace('_', '-')}" for name in _OPTIMAL_ONLY if name in options]:
@@ -99,9 +115,12 @@ def bin_command(
         paths = (collapse(data, name, **options) for name in data.predictors)
         binnings = [path.at(path.suggested) for path in paths]
     write(mapping_csv([b.shown_as(sign=sign, scale=100 if scale == "100" else 1) for b in binnings]), output)
+    with collected_warnings():
+        screening = screen(data)
+    warn(suspicious_predictors(screening, duplicated_columns(data)))
     for binning in binnings:
-        for remark in binning.remarks:
-            say(f"{binning.predictor!r}: {remark}")
+        gap = holdout_gap(binning, held) if held else ""
+        warn(about(binning, [gap] if gap else []))
 
 
 @click.command("fsp", short_help="Choose a transform for each numeric predictor of a file.")
@@ -109,9 +128,21 @@ def bin_command(
 @click.option("--alpha", type=float, default=0.05, show_default=True)
 @click.option("--slopes", type=one_of(Slopes), help="By default, unequal only for a nominal target.")
 @click.option("--adjust-for", multiple=True, metavar="COLUMN", help="Keep this in every model. Repeatable.")
+@click.option(
+    "--shift",
+    type=one_of(Shift),
+    default="to_one",
+    show_default=True,
+    help="least: the same curve in any unit.",
+)
 @click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
 def fsp_command(
-    data: Dataset, alpha: float, slopes: Slopes | None, adjust_for: Sequence[str], output: str | None
+    data: Dataset,
+    alpha: float,
+    slopes: Slopes | None,
+    adjust_for: Sequence[str],
+    shift: Shift,
+    output: str | None,
 ) -> None:
     """Choose a transform for each numeric predictor of FILE."""
     check_range("alpha", alpha, 0, 1)
@@ -122,7 +153,9 @@ def fsp_command(
     names = [
         name for name in data.predictors if data.roles[name].kind == "numeric" and name not in adjust_for
     ]
-    found = transforms_of(names, lambda name: select_function(data, name, alpha, slopes, adjusted))
+    found = transforms_of(
+        names, lambda name: select_function(data, name, alpha, slopes, adjusted, shift=shift)
+    )
     if not any(isinstance(result, Transform) for result in found.values()):
         raise WoeError(str(next(iter(found.values()), "The table has no numeric predictor to transform.")))
     table = overview(found)

@@ -12,6 +12,7 @@ import pandas as pd
 from woe_core.data.dataset import Dataset, Table
 from woe_core.data.special_codes import special_codes
 from woe_core.data.values import number_in
+from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError, counted
 from woe_core.export.writing import write_bytes
 from woe_core.files.options import Account, ReadOptions
@@ -105,7 +106,15 @@ def on_dataset(command: Command) -> Command:
     @click.option(
         "--levels", metavar="A,B,C", help="The target's levels in order; a nominal base comes last."
     )
-    @click.option("--weight", help="A column of frequencies.")
+    @click.option("--weight", help="A column of weights.")
+    @click.option(
+        "--weight-kind",
+        type=one_of(WeightKind),
+        default="frequency",
+        show_default=True,
+        help="A sampling weight says how many a row stands for, and adds no evidence.",
+    )
+    @click.option("--population-rate", type=float, help="The population's event rate, such as 0.02.")
     @click.option(
         "--predictor",
         "predictors",
@@ -147,7 +156,16 @@ def on_dataset(command: Command) -> Command:
             table = read(
                 file, replace(reading, text=text, numeric=options["numeric"], words=words), account
             ).frame
-        described = ("event", "kind", "weight", "categorical", "numeric", "case_sensitive")
+        described = (
+            "event",
+            "kind",
+            "weight",
+            "weight_kind",
+            "population_rate",
+            "categorical",
+            "numeric",
+            "case_sensitive",
+        )
         data = Dataset(
             table,
             target,

@@ -14,7 +14,9 @@ Part = tuple[str, str | None]
 
 _MOST_PARTS_TO_NAME = 12
 _LONGEST_VALUE = 400
-_GROUND = {(name, None) for name in ("source", "target", "weight", "holdout")}
+_GROUND = {
+    (name, None) for name in ("source", "target", "weight", "weight_kind", "population_rate", "holdout")
+}
 
 
 def _differ(first: object, second: object) -> bool:

@@ -64,7 +64,7 @@ def adopt(work: Workspace, binning: Binning, iteration: int | None = None) -> Pr
 
 
 def pick_iteration(work: Workspace, predictor: str, iteration: int) -> Project:
-    return adopt(work, work.path(predictor).at(iteration), iteration)
+    return adopt(work, work.path(predictor).binning_at(iteration).checked(), iteration)
 
 
 def edit(work: Workspace, edited: Binning) -> Project:
@@ -88,6 +88,27 @@ def keep_void(work: Workspace, predictors: Iterable[str]) -> Project:
     )
 
 
+def set_population_rate(work: Workspace, rate: float | None) -> Project:
+    """No WOE depends on the rate, so the bins that stand go on standing, with their counts scaled."""
+    later = Workspace(replace(work.project, population_rate=rate), work.shelf)
+    factors = later.training.population_factors / work.training.population_factors
+
+    def scaled(binning: Binning) -> Binning:
+        counts = tuple(map(tuple, (binning.by_cell * factors).tolist()))
+        left_out = binning.missing_left_out and float(
+            later.training.count(binning.cells)[binning.cells.missing].sum()
+        )
+        weights = later.training.evidence.row_weights
+        return replace(binning, cell_counts=counts, row_weights=weights, missing_left_out=left_out)
+
+    picks = {
+        name: replace(pick, binning=scaled(pick.binning))
+        for name, pick in work.project.picks.items()
+        if work.standing(name).binning and not work.standing(name).change
+    }
+    return later.project.with_picks(picks)
+
+
 def unchosen(work: Workspace) -> list[str]:
     """The predictors for which the analyst has chosen nothing."""
     picks = work.project.picks
@@ -101,12 +122,13 @@ def unbinned(work: Workspace) -> list[str]:
 def accept_suggestions(work: Workspace, progress: Progress | None = None) -> Project:
     def suggestion(name: str) -> Pick:
         path = work.path(name)
-        return _pick(work, path.at(path.suggested), path.suggested, draft=True)
+        return _pick(work, path.binning_at(path.suggested).checked(), path.suggested, draft=True)
 
     return _for_each(work, unbinned(work), suggestion, progress)
 
 
 def bin_all(work: Workspace, progress: Progress | None = None) -> Project:
+    work.training.count_ahead(work.project.goal.classing(work.training))
     return _for_each(work, unchosen(work), lambda name: _pick(work, work.draft(name), draft=True), progress)
 
 

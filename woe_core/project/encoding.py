@@ -1,5 +1,6 @@
 """Projects as validated JSON. The names of the dataclasses' fields are the format: see docs/formats.md."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -9,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 
 from woe_core.project.audit import Event
 from woe_core.project.changes import changed_parts
+from woe_core.project.migrations import upgrade
 from woe_core.project.project import Project
 
 _STRICT = ConfigDict(extra="forbid", ser_json_inf_nan="constants")
@@ -45,7 +47,10 @@ def encode_whole(project: Project) -> str:
 
 def decode(before: Project, text: str) -> Project:
     """Raises ValueError or KeyError for text that `encode` did not write."""
-    delta = _delta().model_validate_json(text)
+    fields = json.loads(text)
+    if isinstance(fields, dict):
+        upgrade(fields)
+    delta = _delta().model_validate_json(json.dumps(fields))
     values = {name: getattr(delta, name) for name in delta.model_fields_set}
     for name, value in values.items():
         if isinstance(value, dict):

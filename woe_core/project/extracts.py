@@ -31,10 +31,11 @@ def carried_over(earlier: Project, shelf: Shelf, source: Source) -> Project:
     known = list(dict.fromkeys([*earlier.roles, *picked]))
     if 2 * len(absent := [column for column in known if column not in source.columns]) > len(known):
         raise WoeError(f"The table lacks most of the project's columns: {listed(absent)}.")
-    carried = with_words(replace(earlier, source=source, results=Results()), source)
+    same_sides = replace(earlier.holdout, carried=earlier.results.holdout_draw or earlier.holdout.carried)
+    carried = with_words(replace(earlier, source=source, holdout=same_sides, results=Results()), source)
     if earlier.date_column not in source.columns:
         guess = None if earlier.picks else next(iter(Rows(Project(source), shelf).date_columns), None)
-        holdout = Holdout() if earlier.holdout.way == "date" else earlier.holdout
+        holdout = Holdout() if earlier.holdout.way == "date" else same_sides
         carried = replace(carried, date_column=guess, holdout=holdout)
     if _fits(carried, shelf):
         return carried

@@ -12,7 +12,7 @@ from woe_core.project.encoding import decode, encode_whole
 from woe_core.project.project import Project
 from woe_core.version import __version__
 
-FORMAT, VERSION = "woe-workbench-project", 1
+FORMAT, VERSION = "woe-workbench-project", 2
 
 
 def _checksum(content: Any) -> str:

@@ -9,15 +9,16 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
-from woe_core.models.curve import LINEAR, Curve, Powers, line_through
+from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
 from woe_core.models.fitting import fit_effects
-from woe_core.models.fsaa import Plan, select
 from woe_core.models.fsp import Transform, select_function
 from woe_core.models.model import Model
-from woe_core.models.terms import Dummies, Effect, Slopes, Term, Woe, default_slopes
+from woe_core.models.selector import select
+from woe_core.models.steps import Plan
+from woe_core.models.terms import Dummies, Effect, Slopes, Term, Woe, default_slopes, dummies_of
 from woe_core.models.transforms import transforms_of
 from woe_core.models.trials import Fitter
-from woe_core.models.validation import Performance, performance
+from woe_core.models.validation import Performance, overfitting_warning, performance
 from woe_core.progress import Progress
 from woe_core.project.project import Form, ModelRun, Project
 from woe_core.project.workspace import Workspace
@@ -56,6 +57,12 @@ class Modelling:
     def _bare(self, name: str) -> Binning:
         return bare(self.work.binnings[name])
 
+    def shift(self, name: str) -> Shift:
+        return "least" if name in self.project.transform_settings.least_shift else "to_one"
+
+    def _keeps_thin(self, name: str) -> bool:
+        return self.project.settings_of(name).preparation.keep_thin
+
     def adjusted_for(self, name: str) -> tuple[Effect, ...]:
         others = (other for other in self.project.transform_settings.adjust_for if other != name)
         return tuple(
@@ -64,9 +71,12 @@ class Modelling:
 
     def transform(self, name: str) -> Transform:
         slopes, adjusted = self.slopes(name), self.adjusted_for(name)
+        shift, keep_thin = self.shift(name), self._keeps_thin(name)
         found = self.work.of_rows(
-            ("fsp", name, slopes, adjusted),
-            lambda: select_function(self.work.fitting, name, 0.05, slopes, adjusted),
+            ("fsp", name, slopes, adjusted, shift, keep_thin),
+            lambda: select_function(
+                self.work.fitting, name, 0.05, slopes, adjusted, shift=shift, keep_thin=keep_thin
+            ),
         )
         return replace(found, alpha=self.project.transform_settings.alpha)
 
@@ -76,7 +86,10 @@ class Modelling:
         return transforms_of(self.numeric if names is None else names, self.transform, progress)
 
     def curve(self, name: str, powers: Powers) -> Curve:
-        line = self.work.of_rows(("line", name), lambda: line_through(self.work.fitting, name)[0])
+        options = self.shift(name), self._keeps_thin(name)
+        line = self.work.of_rows(
+            ("line", name, options), lambda: line_through(self.work.fitting, name, *options)[0]
+        )
         return line.with_powers(powers)
 
     @property
@@ -102,12 +115,10 @@ class Modelling:
     @cached_property
     def candidates(self) -> tuple[Effect, ...]:
         def term(name: str, form: Form) -> Term:
-            if form in ("WOE", "dummies"):
-                return (
-                    Woe(self._bare(name), splits=self.splits(name))
-                    if form == "WOE"
-                    else Dummies(self._bare(name))
-                )
+            if form == "WOE":
+                return Woe(self._bare(name), splits=self.splits(name))
+            if form == "dummies":
+                return Dummies(self._bare(name)) if self._keeps_thin(name) else dummies_of(self._bare(name))
             return self.curve(name, LINEAR if form == "linear" else self.project.transforms[name])
 
         forms = {name: self.form(name) for name in self.work.predictors}
@@ -117,10 +128,11 @@ class Modelling:
 
     @property
     def plan(self) -> Plan:
-        names = [effect.name for effect in self.candidates]
-        return replace(
-            self.project.plan, forced=tuple(name for name in self.project.plan.forced if name in names)
+        names, plan = {effect.name for effect in self.candidates}, self.project.plan
+        forced, unguarded = (
+            tuple(name for name in own if name in names) for own in (plan.forced, plan.unguarded)
         )
+        return replace(plan, forced=forced, unguarded=unguarded)
 
     @cached_property
     def outdated(self) -> str:
@@ -142,13 +154,28 @@ class Modelling:
         return None if self.outdated else self.project.run
 
     def fitted(self, effects: list[Effect]) -> Model:
-        return self.work.of_rows(("model", *effects), lambda: fit_effects(self.work.fitting, effects))
+        return self.work.of_rows(
+            ("model", *effects), lambda: fit_effects(self.work.fitting, effects, smooth_any_bin=True)
+        )
 
     def performances(self, model: Model) -> dict[str, Performance]:
         def measure() -> dict[str, Performance]:
             return {name: performance(model, data.sampled) for name, data in self.work.samples.items()}
 
         return self.work.of_rows(("performance", model), measure)
+
+    def warnings(self, model: Model) -> list[str]:
+        """The model's own, and a gap between training and holdout."""
+        if (holdout := self.work.holdout) is None:
+            return model.warnings
+        try:
+            found = self.performances(model)
+        except WoeError as error:
+            return [*model.warnings, f"The holdout cannot be scored. {error}"]
+        gap = overfitting_warning(
+            found["training"], found["holdout"], holdout.sampled.evidence.effective_totals
+        )
+        return [*model.warnings, *([gap] if gap else [])]
 
     def side_by_side(self, models: Mapping[str, list[Effect]]) -> pd.DataFrame:
         """A row for each model, with its figures on the training rows and on the holdout."""
@@ -181,6 +208,24 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     unadjusted = tuple(effect.name for effect in rival.chosen(rival.last_step))
     model = modelling.fitted(record.chosen(record.last_step))
     return replace(work.project, run=ModelRun(work.basis, record, unadjusted, record.last_step, model))
+
+
+def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
+    """Let a term pass the guard, and select again."""
+    plan = replace(work.project.plan, unguarded=tuple(dict.fromkeys((*work.project.plan.unguarded, name))))
+    return run_selection(Workspace(replace(work.project, plan=plan), work.shelf), progress)
+
+
+def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
+    """Powers that were chosen under the other shift would mean another curve, so they are chosen again."""
+    project, settings = work.project, work.project.transform_settings
+    others = tuple(other for other in settings.least_shift if other != name)
+    settings = replace(settings, least_shift=(*others, name) if shift == "least" else others)
+    project = replace(project, transform_settings=settings)
+    if not project.transforms.get(name):
+        return project
+    powers = Modelling(Workspace(project, work.shelf)).transform(name).powers
+    return replace(project, transforms={**project.transforms, name: powers})
 
 
 def stop_at(work: Workspace, step: int) -> Project:

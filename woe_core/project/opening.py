@@ -11,7 +11,8 @@ from woe_core.data.level_order import suggest_order
 from woe_core.data.roles import Role
 from woe_core.data.samples import Sample
 from woe_core.data.target import Target, has_evident_order, target_levels
-from woe_core.data.values import factorize
+from woe_core.data.values import as_numbers, factorize
+from woe_core.data.weighting import guess_weight_kind
 from woe_core.errors import WoeError
 from woe_core.project.project import Project, Source
 from woe_core.project.rows import Rows
@@ -35,6 +36,22 @@ def guess_target(series: "pd.Series[Any]") -> Target:
     if not is_ordered and (likely := suggest_order(levels)) and not likely.apart:
         return Target(name, "ordinal", likely.order)
     return Target(name, "ordinal" if has_evident_order(series, levels) else "nominal", tuple(levels))
+
+
+def with_weight(rows: Rows, name: str | None) -> Project:
+    """The project weighted by a column, of the kind that it seems to be."""
+    project = replace(rows.project, weight=name, weight_kind="frequency")
+    if name is None:
+        return project
+    weights = as_numbers(rows.frame[name])[0].astype(float)
+    sums = Rows(project, rows.shelf).whole.weight_sums
+    return replace(project, weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
+
+
+def with_target(rows: Rows, name: str) -> Project:
+    """The project with another target. What was said of the earlier one's rate and holdout goes with it."""
+    holdout = replace(rows.project.holdout, carried=None)
+    return replace(rows.project, target=guess_target(rows.frame[name]), population_rate=None, holdout=holdout)
 
 
 def with_words(project: Project, source: Source) -> Project:

@@ -10,17 +10,19 @@ import pandas as pd
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.binning.collapse import DEFAULT_GAP
-from woe_core.binning.optimal import Goal
+from woe_core.binning.optimal import SCORECARD, Goal
 from woe_core.binning.start import Preparation
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
+from woe_core.data.holdout import Draw
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
+from woe_core.data.weighting import WeightKind
 from woe_core.errors import counted
 from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
-from woe_core.models.fsaa import Plan, Record
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Benchmark, Scorecard
+from woe_core.models.steps import Plan, Record
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.results import Results
@@ -69,7 +71,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Holdout:
-    """Until a way has what it needs (a column and its values, a date, a file), nothing is held out."""
+    """Until a way has what it needs (a column and its values, a date, a file), nothing is held out.
+
+    `by_row` is as in `Draw`. `carried` is the draw on an earlier extract, which keeps each row on its side.
+    """
 
     way: HoldoutWay = "none"
     share: float = 0.3
@@ -78,6 +83,13 @@ class Holdout:
     values: tuple[str, ...] = ()
     date: str | None = None
     source: Source | None = None
+    by_row: bool = True
+    carried: Draw | None = None
+
+    @property
+    def draw(self) -> Draw:
+        wanted = Draw(self.share, self.seed, self.by_row)
+        return self.carried if self.carried and replace(self.carried, key=(), limits=()) == wanted else wanted
 
 
 @dataclass(frozen=True)
@@ -119,6 +131,7 @@ class Pick:
 class TransformSettings:
     alpha: float = 0.05
     adjust_for: tuple[str, ...] = ()
+    least_shift: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -131,6 +144,8 @@ class Basis:
     holdout: Holdout
     split_by_date: str | None
     sampling: Sampling | None = None
+    weight_kind: WeightKind = "frequency"
+    population_rate: float | None = None
 
 
 @dataclass(frozen=True)
@@ -172,6 +187,8 @@ class Project:
     source: Source | None = None
     target: Target | None = None
     weight: str | None = None
+    weight_kind: WeightKind = "frequency"
+    population_rate: float | None = None
     # Only the roles that overrule a guess.
     roles: Mapping[str, Role] = field(default_factory=dict)
     date_column: str | None = None
@@ -179,7 +196,9 @@ class Project:
     sampling: Sampling = Sampling()
     dropped: tuple[str, ...] = ()
     settings: Mapping[str, Settings] = field(default_factory=dict)
-    goal: Goal = Goal()
+    # Of a predictor that has none of its own. A project keeps those that it began with.
+    default_settings: Settings = Settings()
+    goal: Goal = SCORECARD
     picks: Mapping[str, Pick] = field(default_factory=dict)
     interactions: Mapping[str, Binning] = field(default_factory=dict)
     convention: Convention = Convention()
@@ -206,7 +225,7 @@ class Project:
     @property
     def model(self) -> Model | None:
         """None if there is none, or if later decisions put it out of date."""
-        return self.results.model
+        return self.results.model and self.results.model.shown_as(self.convention)
 
     @property
     def scorecard(self) -> Scorecard | None:
@@ -221,7 +240,7 @@ class Project:
         return [source for source in (self.source, self.holdout.source) if source]
 
     def settings_of(self, predictor: str) -> Settings:
-        return self.settings.get(predictor, Settings())
+        return self.settings.get(predictor, self.default_settings)
 
     def with_settings(self, predictor: str, settings: Settings) -> "Project":
         return replace(self, settings={**self.settings, predictor: settings})

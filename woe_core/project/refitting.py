@@ -8,6 +8,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability
+from woe_core.data.holdout import Draw
 from woe_core.errors import WoeError, counted, listed
 from woe_core.project.decisions import keep_void
 from woe_core.project.modelling import Modelling
@@ -63,8 +64,10 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
         notes.append(f"These columns are gone: {listed(gone, 20)}.")
     if added := [name for name in new.columns if name not in old.columns]:
         notes.append(f"These columns are new: {listed(added, 20)}.")
-    if earlier.holdout != work.project.holdout:
+    if earlier.holdout.way != work.project.holdout.way:
         notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
+    elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
+        notes += _holdout_notes(earlier.results.holdout_draw, draw, is_on_disk=new.location is not None)
     if unfit := [name for name, role in work.project.roles.items() if role.reason == UNFIT]:
         notes.append(
             f"The roles of {listed(unfit, 20)} do not fit these rows, so those columns are set aside."
@@ -83,6 +86,19 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
             )
         notes.append(f"Of the training rows, {', '.join(told[:1] if work.target.is_binary else told)}.")
     return notes
+
+
+def _holdout_notes(earlier: Draw | None, draw: Draw, is_on_disk: bool) -> list[str]:
+    if is_on_disk and not draw.key:
+        return [
+            "The holdout is drawn by each row's position, so a row keeps its side only if it kept its place."
+        ]
+    if draw.key and (earlier is None or (earlier.key, bool(earlier.limits)) == (draw.key, bool(draw.limits))):
+        by = listed(draw.key) if len(draw.key) <= 3 else "all its values"
+        return [f"Each row is on the same side of the holdout as before, going by {by}."]
+    return [
+        "The holdout was drawn afresh, so it holds rows that the bins were learnt from, and flatters them."
+    ]
 
 
 def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
@@ -122,7 +138,7 @@ def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
     counts = old.count(work.training)
     both = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
     both[list(old.neutral)] = False
-    moved = old.convention.shown(replace(old.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[both]
+    moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[both]
     largest = float(np.abs(moved).max(initial=0))
     return old.predictor, found["psi"], old.iv, new.iv, largest, found["order_changes"], " ".join(new.remarks)
 
@@ -130,7 +146,12 @@ def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
 def _coefficients(before: Results, work: Workspace) -> pd.DataFrame:
     if before.model is None or (run := Modelling(work).run) is None:
         return pd.DataFrame(columns=["estimate_before", "estimate", "std_error"]).rename_axis("name")
-    old = before.model.coefficients["estimate"].rename("estimate_before")
+    convention = work.project.convention
+    old = before.model.shown_as(convention).coefficients["estimate"].rename("estimate_before")
     return pd.merge(
-        old, run.model.coefficients[["estimate", "std_error"]], how="outer", on="name", sort=False
+        old,
+        run.model.shown_as(convention).coefficients[["estimate", "std_error"]],
+        how="outer",
+        on="name",
+        sort=False,
     )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.data.holdout import Draw
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 
@@ -39,4 +40,5 @@ class Results:
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
     tables: Mapping[str, Table] = field(default_factory=dict)
+    holdout_draw: Draw | None = None
     by_predictor: Mapping[str, Mapping[str, Table]] = field(default_factory=dict)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.data.classing import Classing
 from woe_core.data.counting import weights_of
-from woe_core.data.dataset import Dataset
+from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
@@ -73,7 +73,10 @@ class Rows:
         dated = project.date_column if project.holdout.way == "date" else None
         holdout = project.holdout if project.holdout.way != "none" else Holdout()
         sampling = project.sampling if self.source.location else None
-        return Basis(self.source.fingerprint, project.target, project.weight, holdout, dated, sampling)
+        weighting = project.weight_kind, project.population_rate
+        return Basis(
+            self.source.fingerprint, project.target, project.weight, holdout, dated, sampling, *weighting
+        )
 
     @cached_property
     def rows_key(self) -> Hashable:
@@ -81,14 +84,16 @@ class Rows:
 
     @cached_property
     def guessed_roles(self) -> dict[str, Role]:
+        frequency = self.project.weight if self.project.weight_kind == "frequency" else None
+
         def guess() -> dict[str, Role]:
             if isinstance(table := self.table, EngineTable):
-                return table.guess_roles(self.project.weight)
-            weights = weights_of(self.frame, self.project.weight)
+                return table.guess_roles(frequency)
+            weights = weights_of(self.frame, frequency)
             rows = max(len(self.frame), 0 if weights is None else weights.sum())
             return {str(name): guess_role(series, rows) for name, series in self.frame.items()}
 
-        return self.of_table(("roles", self.project.weight), guess)
+        return self.of_table(("roles", frequency), guess)
 
     @cached_property
     def roles(self) -> dict[str, Role]:
@@ -187,6 +192,8 @@ class Rows:
             kind=self.target.kind,
             levels=self.target.levels,
             weight=self.project.weight,
+            weight_kind=self.project.weight_kind,
+            population_rate=self.project.population_rate,
             special={name: role.special_codes for name, role in used.items()},
             categorical=of_kind("unordered"),
             numeric=of_kind("numeric"),
@@ -205,11 +212,13 @@ class Rows:
     def _parted(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
         holdout = self.project.holdout
         if holdout.way == "random":
-            return whole.split(holdout.share, seed=holdout.seed)
+            return whole.split_as(holdout.draw)
         if holdout.way == "column" and holdout.column and holdout.values:
             return whole.split_by(holdout.column, holdout.values)
         if holdout.way == "date" and self.project.date_column and holdout.date:
             return whole.split_at(self.project.date_column, holdout.date)
         if holdout.way == "file" and holdout.source:
-            return whole, whole.like(self.shelf.table(holdout.source))
+            held = whole.like(self.shelf.table(holdout.source))
+            check_outcomes(held)
+            return whole, held
         return whole, None

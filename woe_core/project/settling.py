@@ -45,6 +45,7 @@ def settled(work: Workspace, *, evidence: bool = True) -> Project:
         tuple(remarks),
         tuple(work.void),
         single,
+        holdout_draw=work.holdout.draw if work.holdout else None,
     )
     if evidence:
         overall = _tables(_about_data(modelling) | (_about_model(modelling, model) if model else {}), remarks)
@@ -110,6 +111,8 @@ def _about_bins(work: Workspace, binning: Binning) -> Makers:
     name, holdout, date = binning.predictor, work.holdout, work.project.date_column
     return {
         "path": lambda: work.path(name).history,
+        "cross-validated": lambda: None if holdout else work.path(name).cross_validated,
+        "warnings": lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
         "holdout": lambda: stability(binning, holdout).summary if holdout else None,
         "holdout bins": lambda: stability(binning, holdout).bins if holdout else None,
         "periods": lambda: stability(binning, work.whole, date=date).summary if date else None,
@@ -127,6 +130,7 @@ def _about_model(modelling: Modelling, model: Model) -> dict[str, Callable[[], p
         return table.drop(columns="level_1", errors="ignore")
 
     return {
+        "model warnings": lambda: pd.DataFrame({"note": modelling.warnings(model)}),
         "performance": lambda: by_sample("figures"),
         "calibration": lambda: by_sample("calibration"),
         "gains": lambda: by_sample("gains"),

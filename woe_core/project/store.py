@@ -16,7 +16,7 @@ from woe_core.project.audit import Event
 from woe_core.project.encoding import EVENTS, decode, encode, encode_whole
 from woe_core.project.history import Entry, History
 
-VERSION = 1
+VERSION = 2
 
 _SCHEMA = (
     "CREATE TABLE projects (id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL,"
@@ -26,7 +26,6 @@ _SCHEMA = (
     " delta TEXT NOT NULL, PRIMARY KEY (project, place))",
     "CREATE TABLE tables (project TEXT NOT NULL, fingerprint TEXT NOT NULL, file TEXT NOT NULL,"
     " PRIMARY KEY (project, fingerprint))",
-    f"PRAGMA user_version = {VERSION}",
 )
 _OWNERS_TABLES = "SELECT fingerprint, file FROM tables JOIN projects ON id = project WHERE owner = ?"
 _SECONDS_TO_WAIT = 20
@@ -83,6 +82,8 @@ class Store:
                     raise StoreError(f"it has format {version}, from a newer WOE Workbench")
                 for statement in () if version else _SCHEMA:
                     db.execute(statement)
+                if write and version < VERSION:
+                    db.execute(f"PRAGMA user_version = {VERSION}")
                 yield db
                 db.execute("COMMIT")
 

@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks import duplicate_warning, duplicated_columns, holdout_gap
 from woe_core.binning.collapse import CollapsePath, collapse_from
 from woe_core.binning.frontier import Frontier, by_shape, frontier
 from woe_core.binning.interactions import side_of
-from woe_core.binning.optimal import draft_binning, search_classes
+from woe_core.binning.optimal import draft_binning
 from woe_core.binning.screening import screen
 from woe_core.binning.start import Start, prepare
 from woe_core.data.cells import Pairs
 from woe_core.data.classing import Classing
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress
 from woe_core.project.project import Pick
 from woe_core.project.rows import Rows
@@ -45,7 +46,25 @@ class Standing:
 class Workspace(Rows):
     def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
         key = ("screening", *options.items())
-        return self.of_rows(key, lambda: screen(self.training, progress=progress, **options))
+
+        def make() -> pd.DataFrame:
+            # The table has them in its notes.
+            with collected_warnings():
+                return screen(self.training, progress=progress, **options)
+
+        return self.of_rows(key, make)
+
+    @property
+    def duplicates(self) -> dict[str, str]:
+        """Each predictor that copies another, and that one; unless either is dropped."""
+        found = self.of_rows("duplicates", lambda: duplicated_columns(self.training))
+        return {copy: first for copy, first in found.items() if not {copy, first} & set(self.project.dropped)}
+
+    def warnings_on(self, binning: Binning) -> list[str]:
+        """The bins' own, and those that take the other predictors or the holdout to see."""
+        name, gap = binning.predictor, self.holdout and holdout_gap(binning, self.holdout)
+        copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
+        return [*binning.warnings, *([gap] if gap else []), *copies]
 
     @cached_property
     def predictors(self) -> list[str]:
@@ -89,9 +108,7 @@ class Workspace(Rows):
     def _search_start(self, predictor: str) -> Start:
         """As `optimal` starts by default, except for what the analyst has set for this predictor."""
         how = self.project.settings_of(predictor).preparation
-        classing = (
-            Classing(classes=search_classes(self.training)) if how.classing == Classing() else how.classing
-        )
+        classing = self.project.goal.classing(self.training) if how.classing == Classing() else how.classing
         how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
         return prepare(self.training, self._levels(predictor), how)
 
@@ -141,7 +158,10 @@ class Workspace(Rows):
         same = np.allclose(
             binning.count_cells(self.training, binning.cells), binning.by_cell, rtol=1e-9, atol=0
         )
-        return "" if same else "the training rows changed"
+        if not same:
+            return "the training rows changed"
+        then, now = (own.effective_totals / own.totals for own in (binning.evidence, self.training.evidence))
+        return "" if np.allclose(then, now, rtol=1e-9, atol=0) else "the kind of weight changed"
 
     def binning(self, predictor: str) -> Binning | None:
         """The predictor's chosen bins, if they stand, with the project's sign and scale."""

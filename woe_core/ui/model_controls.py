@@ -6,12 +6,22 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.project.modelling import Modelling, choose_form, choose_slopes, choose_splits, run_selection
+from woe_core.errors import listed
+from woe_core.models.steps import Record
+from woe_core.project.modelling import (
+    Modelling,
+    choose_form,
+    choose_slopes,
+    choose_splits,
+    overrule_guard,
+    run_selection,
+)
 from woe_core.project.project import Form, Project
 from woe_core.project.workspace import Workspace
 from woe_core.ui.bulk import decide_with_progress
 from woe_core.ui.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.session import decide, set_within
+from woe_core.ui.text import plain
 
 
 def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
@@ -22,8 +32,10 @@ def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
     if column == "WOE columns":
         return choose_splits(work, name, tuple(sorted(int(split) - 1 for split in value)))
     plan = work.project.plan
-    forced = tuple(other for other in plan.forced if other != name)
-    return replace(work.project, plan=replace(plan, forced=(*forced, name) if value else forced))
+    field = {"Forced": "forced", "Unguarded": "unguarded"}[column]
+    others = tuple(other for other in getattr(plan, field) if other != name)
+    changes: dict[str, Any] = {field: (*others, name) if value else others}
+    return replace(work.project, plan=replace(plan, **changes))
 
 
 def _edit(names: list[str], column: str, value: Any) -> None:
@@ -43,6 +55,7 @@ def candidates_table(modelling: Modelling) -> None:
             "predictor": names,
             "form": [modelling.form(name) for name in names],
             "Forced": [name in work.project.plan.forced for name in names],
+            "Unguarded": [name in work.project.plan.unguarded for name in names],
             "Unequal slopes": [modelling.slopes(name) == "unequal" for name in names],
             "WOE columns": [[str(split + 1) for split in modelling.splits(name) or every] for name in names],
             "bins": pd.Series(
@@ -59,6 +72,7 @@ def candidates_table(modelling: Modelling) -> None:
             "choice", get_args(Form), "WOE and dummies need bins; a transform comes from the Transform page."
         ),
         "Forced": Editor("check"),
+        "Unguarded": Editor("check", help="The guard lets it pass, and the criterion alone decides."),
         "Unequal slopes": Editor("check"),
         "WOE columns": Editor(
             "checks",
@@ -82,6 +96,15 @@ def plan_row(modelling: Modelling) -> None:
         choice("Direction", directions, plan.direction, lambda way: change(direction=way), "direction")
         criteria = {"aic": "AIC", "bic": "BIC"}
         choice("Criterion", criteria, plan.criterion, lambda name: change(criterion=name), "penalty")
+        choice(
+            "Guard",
+            {True: "On", False: "Off"},
+            plan.guard,
+            lambda is_on: change(guard=is_on),
+            "guard",
+            help="Bins that were searched for fit noise too. The guard lets a predictor in only if its unmerged "
+            "levels add to the model.",
+        )
         number(
             "Alpha",
             plan.alpha,
@@ -107,3 +130,25 @@ def plan_row(modelling: Modelling) -> None:
             icon="play_arrow",
             disabled=not modelling.candidates,
         )
+
+
+def guard_notice(record: Record) -> None:
+    """What the guard kept out and why, each with a way to overrule it.
+
+    Args:
+        record: of the selection that stands.
+    """
+
+    def overrule(names: list[str], *_: object) -> None:
+        (name,) = names
+        decide_with_progress(
+            f"Let {name} pass the guard", lambda work, report: overrule_guard(work, name, report)
+        )
+
+    if not record.plan.guard:
+        st.caption("The guard is off, so bins that merely fit noise can enter.")
+    if not (reasons := record.kept_out):
+        return
+    with st.expander(plain(f"The guard kept out {listed(reasons)}"), icon=":material/shield:"):
+        table = pd.DataFrame({"reason": reasons, "Overrule": "Let it compete"}).rename_axis("predictor")
+        edit_table("Kept out", table, {"Overrule": Editor("button")}, overrule)

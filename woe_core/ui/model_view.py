@@ -5,12 +5,13 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from woe_core.charts.glossary import EQUATIONS
+from woe_core.charts.glossary import EQUATIONS, SEARCH_P
 from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
 from woe_core.errors import WoeError, listed
-from woe_core.models.fitting import design_of, slope_tests_of
-from woe_core.models.fsaa import Record
+from woe_core.models.comparisons import slope_tests_of
+from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
+from woe_core.models.steps import Record
 from woe_core.models.validation import overlap
 from woe_core.project.modelling import Modelling, stop_at
 from woe_core.project.project import ModelRun, Project
@@ -50,11 +51,8 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
         changes = [
             f"{verb} {listed(names, 12)}" for verb, names in (("add", more), ("leave out", fewer)) if names
         ]
-        st.caption(
-            plain(
-                f"Charging 1 d.f. for each WOE column would {' and '.join(changes) or 'select the same terms'}."
-            )
-        )
+        verdict = " and ".join(changes) or "select the same terms"
+        st.caption(plain(f"Charging 1 d.f. for each WOE column, with no guard, would {verdict}."))
         if not modelling.work.holdout:
             link("Upload", "Choose a holdout to compare them fairly")
 
@@ -64,7 +62,9 @@ def coefficients_tab(model: Model) -> None:
     table = model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
     show_table(table, "The coefficients", most_rows=60)
     if any(estimate.parameters > 1 for estimate in model.estimates):
-        show_table(model.tests, "The Wald test of each term", most_rows=60)
+        show_table(model.tests, "The test of each term", most_rows=60)
+    if any(estimate.search_p is not None for estimate in model.estimates):
+        st.caption(SEARCH_P)
 
 
 def steps_tab(run: ModelRun) -> None:

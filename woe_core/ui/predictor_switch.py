@@ -45,7 +45,9 @@ def switch_data(work: Workspace, names: list[str], name: str) -> dict[str, Any]:
         names: the predictors on offer.
         name: the present one.
     """
-    ivs = work.screening()["iv"].to_dict() | {own: binning.iv for own, binning in work.binnings.items()}
+    ivs = work.screening()["iv_adjusted"].to_dict() | {
+        own: binning.iv for own, binning in work.binnings.items()
+    }
     predictors = [
         {"name": own, "iv": FIGURES["iv"].text(ivs.get(own, float("nan"))), "status": work.status(own)}
         for own in names

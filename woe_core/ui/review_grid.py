@@ -18,15 +18,14 @@ _PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
 
 def _figures(work: Workspace, binning: Binning) -> Record:
     held = binning.count(work.holdout) if work.holdout else None
-    on_holdout = ""
-    if held is not None and held.any():
-        on_holdout = f" (holdout {stability_summary(binning, held)['iv']:.3f})"
+    summary = stability_summary(binning, work.holdout) if work.holdout else None
+    on_holdout = f" (holdout {summary['iv']:.3f})" if summary else ""
     return {
         "iv": binning.iv if math.isfinite(binning.iv) else None,
         "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.filled), 'bin')}",
         "bins": [{key: record[key] for key in _PLOTTED} for record in shown_bins(binning, held)],
         "cuts": binning.cuts if binning.in_order else (),
-        "warnings": binning.warnings,
+        "warnings": work.warnings_on(binning),
     }
 
 
@@ -40,7 +39,9 @@ def review_grid(work: Workspace) -> None:
     with progress_bar("Collapsing") as progress:
         for name in work.predictors:
             binning = work.bins_on_screen(name)
-            figures = work.of_rows(("card", binning), partial(_figures, work, binning))
+            figures = work.of_rows(
+                ("card", binning, name in work.duplicates), partial(_figures, work, binning)
+            )
             cards.append(figures | {"name": name, "status": work.status(name), "origin": work.origin(name)})
             progress(len(cards), len(work.predictors))
     data = {

@@ -10,6 +10,7 @@ from typing import Any, cast, get_args
 import pandas as pd
 import streamlit as st
 
+from woe_core.binning.checks import duplicate_warning
 from woe_core.binning.screening import likely_leaks
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind
@@ -160,6 +161,10 @@ def _order_hint(found: dict[str, LevelOrder]) -> None:
     _hint(lines, action, {name: partial(_ordered, found=order) for name, order in found.items()}, "info")
 
 
+def _set_aside(role: Role, reason: str) -> Role:
+    return replace(role, kind="ignored", reason=reason)
+
+
 def hints(work: Workspace) -> None:
     if work.data_warnings:
         _hint(work.data_warnings, "", {})
@@ -170,9 +175,11 @@ def hints(work: Workspace) -> None:
     if notes := work.of_rows("spellings", work.whole.spelling_notes):
         apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}
         _hint(list(notes.values()), "Keep them apart", apart)
+    if copies := work.duplicates:
+        aside = {name: partial(_set_aside, reason=f"duplicates {first}") for name, first in copies.items()}
+        action = "Ignore the copy" if len(copies) == 1 else "Ignore the copies"
+        _hint([duplicate_warning(*pair) for pair in copies.items()], action, aside)
     if leaks := likely_leaks(work.screening()) if work.training.predictors else []:
-        ignored = Role("ignored", reason="all but equals the target")
+        ignored = partial(_set_aside, reason="all but equals the target")
         lines = [f"{name!r} all but equals the target. Was it recorded after the outcome?" for name in leaks]
-        _hint(
-            lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, lambda _: ignored)
-        )
+        _hint(lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, ignored))

@@ -170,8 +170,8 @@ def _status(work: Workspace) -> None:
     if project.target is None or not work.has_rows:
         st.markdown(lines[0])
         return
-    held = f"  \n{work.holdout.rows:,.0f} held out" if work.holdout else ""
-    lines.append(counted(round(work.training.rows), "training row" if held else "row") + held)
+    held = f"  \n{work.holdout.sample_rows:,.0f} held out" if work.holdout else ""
+    lines.append(counted(round(work.training.sample_rows), "training row" if held else "row") + held)
     target = project.target
     about = (
         f"event **{plain(shortened(target.levels[0]))}**"

@@ -6,12 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.charts.glossary import WEIGHT_KINDS
 from woe_core.data.dates import as_dates
 from woe_core.data.target import Target
 from woe_core.data.values import holds_numbers
 from woe_core.errors import WoeError, counted
 from woe_core.files.reading import as_trained, read
-from woe_core.project.opening import guess_target
+from woe_core.project.decisions import set_population_rate
+from woe_core.project.opening import with_target, with_weight
 from woe_core.project.project import Holdout, Project
 from woe_core.project.workspace import Workspace
 from woe_core.ui.arrival import keep_rows
@@ -40,9 +42,7 @@ def target_form(work: Workspace) -> None:
     first, second, third = st.columns(3)
 
     def choose(name: str) -> None:
-        decide(
-            f"Make {name} the target", lambda now: replace(now.project, target=guess_target(now.frame[name]))
-        )
+        decide(f"Make {name} the target", lambda now: with_target(now, name))
 
     with first:
         name = project.target and project.target.name
@@ -51,24 +51,67 @@ def target_form(work: Workspace) -> None:
         return
     with second:
         _levels_form(target)
+        if target.is_binary:
+            _population_form(project)
     with third:
-        numeric = [name for name in columns if holds_numbers(work.frame[name]) and name != target.name]
-        choice(
-            "Weight",
-            {None: "None: each row counts once"} | _as_is(numeric),
-            project.weight,
-            lambda name: set_fields(f"Weight by {name or 'nothing'}", weight=name),
-            "weight",
-            help="A frequency: a weight of 3 counts as three such rows.",
-        )
+        _weight_form(work, target)
     data = work.whole
     shares = (
         f"{shortened(level)}: {total:,.0f} ({total / data.rows:.1%})"
         for level, total in zip(target.levels, data.totals, strict=True)
     )
-    st.caption(plain(f"Rows by level. {'; '.join(shares)}."))
+    is_sample = data.is_sampled or data.population_rate is not None
+    rows = f"The {data.sample_rows:,.0f} rows stand for these" if is_sample else "Rows by level"
+    st.caption(plain(f"{rows}. {'; '.join(shares)}."))
     if data.blank_targets:
         st.warning(f"{counted(data.blank_targets, 'row')} with a blank target left out.")
+
+
+def _weight_form(work: Workspace, target: Target) -> None:
+    numeric = [name for name, series in work.frame.items() if holds_numbers(series) and name != target.name]
+    choice(
+        "Weight",
+        {None: "None: each row counts once"} | _as_is(map(str, numeric)),
+        work.project.weight,
+        lambda name: decide(f"Weight by {name or 'nothing'}", lambda now: with_weight(now, name)),
+        "weight",
+    )
+    if work.project.weight:
+        choice(
+            "What does a weight of 3 mean?",
+            {"frequency": "Three such rows: a frequency", "sampling": "One row sampled from three"},
+            work.project.weight_kind,
+            lambda kind: set_fields(f"Make the weight a {WEIGHT_KINDS[kind].lower()}", weight_kind=kind),
+            "weight-kind",
+            help="Rates and coefficients use either kind. Only a frequency adds evidence to tests and intervals.",
+        )
+
+
+def _population_form(project: Project) -> None:
+    def change(percent: float | None) -> None:
+        what = (
+            "Drop the population's rate" if percent is None else f"Set the population's rate to {percent:g}%"
+        )
+        decide(what, lambda now: set_population_rate(now, None if percent is None else percent / 100))
+
+    number(
+        "Event rate in the population (%)",
+        project.population_rate and project.population_rate * 100,
+        change,
+        "population-rate",
+        least=0.0001,
+        most=99.9999,
+        step=0.5,
+        placeholder="As in this table",
+        help="If events were oversampled. It corrects rates, probabilities and scores, and leaves every WOE as it is.",
+    )
+
+
+def _with_levels(project: Project, fields: dict[str, Any]) -> Project:
+    assert project.target
+    # The limits of a carried holdout are by target level.
+    holdout = replace(project.holdout, carried=None)
+    return replace(project, target=replace(project.target, **fields), holdout=holdout)
 
 
 def _levels_form(target: Target) -> None:
@@ -76,7 +119,11 @@ def _levels_form(target: Target) -> None:
         present = workspace().target
         if (present.name, set(present.levels)) != (target.name, set(target.levels)):
             raise WoeError("The target changed before this arrived. Choose again.")
-        set_within(what, "target", **fields)
+        if rate := workspace().project.population_rate:
+            raise WoeError(
+                f"The population's rate of {rate:.2%} is that of the present event. Clear it first."
+            )
+        decide(what, lambda work: _with_levels(work.project, fields))
 
     def put(what: str, level: str, place: int) -> None:
         others = [other for other in workspace().target.levels if other != level]
@@ -118,7 +165,7 @@ def _levels_form(target: Target) -> None:
 
 
 def _hold(**fields: Any) -> None:
-    set_within("Change the holdout", "holdout", **fields)
+    set_within("Change the holdout", "holdout", by_row=True, **fields)
 
 
 def holdout_form(work: Workspace) -> None:
@@ -182,9 +229,8 @@ def holdout_form(work: Workspace) -> None:
             if work.holdout.blank_targets
             else ""
         )
-        st.caption(
-            f"{work.training.rows:,.0f} rows for training, {work.holdout.rows:,.0f} held out{source}.{blank}"
-        )
+        training, held = work.training.sample_rows, work.holdout.sample_rows
+        st.caption(f"{training:,.0f} rows for training, {held:,.0f} held out{source}.{blank}")
     elif holdout.way != "none":
         st.caption("Nothing is held out yet.")
 

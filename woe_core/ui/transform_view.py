@@ -12,7 +12,7 @@ from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.fp_search import FP1, FP2
 from woe_core.models.fsp import Transform
 from woe_core.models.transforms import binned_rival, comparison, empirical_logits, slopes_test
-from woe_core.project.modelling import Modelling, choose_form, choose_slopes, choose_transform
+from woe_core.project.modelling import Modelling, choose_form, choose_shift, choose_slopes, choose_transform
 from woe_core.ui.controls import button, choice, choices, decision_button, number
 from woe_core.ui.session import decide, set_within
 from woe_core.ui.shell import link
@@ -85,6 +85,7 @@ def evidence(modelling: Modelling, result: Transform) -> None:
     work, name = modelling.work, result.predictor
     adjusted, binning, splits = modelling.adjusted_for(name), work.binning(name), work.target.splits
     key = (name, result.slopes, adjusted)
+    _shift_row(modelling, result)
     rival = None
     if binning and binning.cuts:
         rival = work.of_rows(
@@ -108,6 +109,22 @@ def evidence(modelling: Modelling, result: Transform) -> None:
         st.caption("The deviance of each of the 44 models above the best.")
         look_at(deviance_map(result), "The deviances of the 44 models")
     _tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
+
+
+def _shift_row(modelling: Modelling, result: Transform) -> None:
+    name = result.predictor
+    is_least = modelling.shift(name) == "least"
+    if not (is_least or result.shift_hint):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if is_least:
+            st.caption("x is shifted no more than it must be, so the curve is the same in any unit.")
+            label = "Shift it to 1"
+        else:
+            st.warning(plain(result.shift_hint))
+            label = "Do not shift it" if result.line.low > 0 else "Shift it least"
+        change = partial(choose_shift, name=name, shift="to_one" if is_least else "least")
+        decision_button(label, f"Change the shift of {name}", change, is_least, key="shift")
 
 
 def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> None:
@@ -141,7 +158,7 @@ def _slopes_row(modelling: Modelling, result: Transform) -> None:
         modelling.adjusted_for(name),
     )
     test: Any = work.of_rows(
-        ("slopes", name, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)
+        ("slopes", result.line, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         choice(

@@ -9,13 +9,14 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
-from woe_core.charts.glossary import CRITERIA, EQUATIONS
+from woe_core.charts.glossary import CRITERIA, EQUATIONS, SEARCH_P, WEIGHT_KINDS
 from woe_core.charts.model import sample_lines
 from woe_core.charts.still import path_chart, selection_chart
 from woe_core.charts.style import Spec
 from woe_core.errors import WoeError, counted
 from woe_core.export.formulas import formula_table
 from woe_core.export.mapping import rule_table
+from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.project import ModelRun, Project
 from woe_core.project.results import Table
@@ -46,6 +47,10 @@ def _table(caption: str, table: pd.DataFrame | Table | None, marked: int | None 
     if frame is not None and len(frame):
         frame = frame.reset_index(drop=frame.index.names == [None])
         yield Block("table", caption, frame.loc[:, (frame.notna() & (frame != "")).any()], marked=marked)
+
+
+def _notes(table: Table | None, otherwise: list[str]) -> list[str]:
+    return [str(text) for (text,) in table.rows] if table else otherwise
 
 
 def sections_of(project: Project) -> list[Section]:
@@ -109,7 +114,10 @@ def _data(project: Project) -> Iterator[Block]:
         "Event" if target.is_binary else "Splits": target.event
         or "; ".join(f"{j}: {s}" for j, s in enumerate(target.splits, 1)),
         "WOE": project.convention.formula(target),
-        "Weight": project.weight or "none",
+        "Weight": f"{project.weight}, a {WEIGHT_KINDS[project.weight_kind].lower()}"
+        if project.weight
+        else "none",
+        "Population's event rate": project.population_rate and f"{project.population_rate:.4%}",
         "Special codes": "; ".join(special) or "none",
         "Holdout": _holdout_text(project),
         "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by WOE Workbench {__version__}",
@@ -139,9 +147,8 @@ def _overview(project: Project, picks: pd.DataFrame) -> Iterator[Block]:
         return own | figures | {"note": _note(project, binning)}
 
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
-        limits = ", ".join(
-            f"{name.replace('_', ' ')} {value}" for name, value in vars(project.goal).items() if value
-        )
+        goal = vars(project.goal) | ({} if project.goal.preset else {"floor_yields": False})
+        limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
         yield Block("text", f"The search for the best bins is set to: {limits}.")
     table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
     yield from _table("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
@@ -161,7 +168,7 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     )
     if binning.note:
         yield Block("text", f"The analyst's note: {_note(project, binning)}")
-    yield from (Block("warning", text) for text in binning.warnings)
+    yield from (Block("warning", text) for text in _notes(tables.get("warnings"), binning.warnings))
     held = tables["holdout bins"].frame.set_index(["sample", "bin"]) if "holdout bins" in tables else None
     iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
     charts = [woe_chart(binning, held, height=190)]
@@ -183,7 +190,10 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     yield from _table(f"By quarter of {project.date_column}", _unflagged(tables.get("periods")))
     if path := tables.get("path"):
         shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]
-        yield from _table("The collapse", path.frame.filter(shown), iteration and iteration - 1)
+        history = path.frame.filter(shown)
+        if validated := tables.get("cross-validated"):
+            history = history.join(validated.frame.drop(columns="iteration").add_prefix("cv_"))
+        yield from _table("The collapse", history, iteration and iteration - 1)
 
 
 def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
@@ -222,6 +232,13 @@ def _selection(run: ModelRun) -> Iterator[Block]:
         f"{record.last_step}. A WOE term is charged the degrees of freedom that its dummies show it to use, at alpha "
         f"{plan.alpha:g}.{forced} Charging 1 d.f. for each would select {', '.join(run.unadjusted) or 'nothing'}.",
     )
+    passed = f" The analyst let these pass it: {', '.join(plan.unguarded)}." if plan.unguarded else ""
+    guard = f"A guard tests the unmerged levels of bins that came from a search, at {GUARD_LEVEL}.{passed}"
+    yield Block(
+        "text",
+        guard if plan.guard else "The guard is off, so nothing pays for the search that made the bins.",
+    )
+    yield from (Block("warning", text) for text in (*record.guard_warnings, *record.unfitted_warnings))
     if run.selected_on:
         yield Block(
             "warning",
@@ -241,11 +258,13 @@ def _model(model: Model, tables: Mapping[str, Table]) -> Iterator[Block]:
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms.",
     )
-    yield from (Block("warning", text) for text in model.warnings)
+    yield from (Block("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
     yield from _table(
         "Coefficients", model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
     )
-    yield from _table("The Wald test of each term", model.tests)
+    yield from _table("The test of each term", model.tests)
+    if any(estimate.search_p is not None for estimate in model.estimates):
+        yield Block("text", SEARCH_P)
     yield from _table("Variance inflation", tables.get("inflation"))
 
 

@@ -96,7 +96,7 @@ def _in_force(work: Workspace, binning: Binning) -> Record:
     path = work.path(name)
     figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
     held = binning.count(work.holdout) if work.holdout else None
-    on_holdout = stability_summary(binning, held) if held is not None and held.any() else None
+    on_holdout = stability_summary(binning, work.holdout) if work.holdout else None
     as_many = len(path.start.counts) - len(binning.filled) + 1
     is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
     return figure_texts(figures, on_holdout) | {
@@ -111,7 +111,7 @@ def _in_force(work: Workspace, binning: Binning) -> Record:
 
 
 def _warnings(work: Workspace, binning: Binning, on_holdout: Record | None) -> list[str]:
-    warnings = binning.warnings
+    warnings = work.warnings_on(binning)
     try:
         binning.checked()
     except WoeError as error:

@@ -20,11 +20,18 @@ _MISSING = {
     "drop": "Leave missing rows out",
 }
 _ZERO_CELLS = {
+    "half_row": "Add half a row of the lacking level",
     "spread": "Add one row, spread",
     "add_one": "Add 1 to the empty cell",
     "refuse": "Refuse",
 }
-_CLASSING = {"frequency": "Equal frequency", "width": "Equal width", "tree": "Classification tree"}
+_CLASSING = {
+    "frequency": "Equal frequency",
+    "width": "Equal width",
+    "tree": "Classification tree",
+    "round": "Round values",
+}
+_THIN = {False: "Pool them, or give WOE 0", True: "Keep them as they are"}
 _DIRECTIONS = {False: "Merge from below", True: "Split from the top"}
 
 
@@ -72,6 +79,17 @@ def settings_panel(work: Workspace, name: str) -> None:
         choice(
             "Zero cells", _ZERO_CELLS, how.zero_cells, lambda rule: prepared(zero_cells=rule), f"zero-{name}"
         )
+        meaning = (
+            "Levels, and missing or special values, with too few rows to estimate and no clear difference."
+        )
+        choice(
+            "Thin levels",
+            _THIN,
+            how.keep_thin,
+            lambda keep: prepared(keep_thin=keep),
+            f"thin-{name}",
+            help=meaning,
+        )
     with right:
         if name in work.roles and work.roles[name].kind == "numeric":
             method, classes = how.classing.method, how.classing.classes
@@ -86,6 +104,14 @@ def settings_panel(work: Workspace, name: str) -> None:
             least=0,
             most=50,
             step=0.5,
+        )
+        label = "Pool levels under (rows)"
+        number(
+            label, how.min_count, lambda rows: prepared(min_count=rows), f"rows-{name}", least=0, step=50.0
+        )
+        label = "Pool levels under (events)"
+        number(
+            label, how.min_events, lambda rows: prepared(min_events=rows), f"events-{name}", least=0, step=5.0
         )
         choice("Path", _DIRECTIONS, settings.top_down, lambda down: merged(top_down=down), f"path-{name}")
         st.toggle("Draw the top-down path too", key="top-down", persist_state="session")

@@ -26,6 +26,8 @@ from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain, shortened
 from woe_core.ui.widgets import look_at
 
+_AS_GIVEN = {"p_value": "p_as_given"}
+
 
 def _place(name: str, label: str, to: Any) -> None:
     """`to` is a rule, None for a bin of their own, or the references of a bin."""
@@ -67,7 +69,8 @@ def rules_tab(binning: Binning) -> None:
 
 def statistics_tab(work: Workspace, binning: Binning) -> None:
     redundant = redundant_figures(binning.target)
-    rows = [(figure(name), value) for name, value in binning.statistics.items() if name not in redundant]
+    figures = {_AS_GIVEN.get(name, name): value for name, value in binning.statistics.items()}
+    rows = [(figure(name), value) for name, value in figures.items() if name not in redundant]
     table = pd.DataFrame(
         [(found.label, found.text(value), found.meaning) for found, value in rows],
         columns=["Statistic", "Value", "Meaning"],
@@ -97,7 +100,9 @@ def history_tab(work: Workspace, name: str) -> None:
         history = history.drop(columns=["min_iv", "max_iv"], errors="ignore")
     if (held := work.holdout_path(name)) is not None:
         history = history.join(held.add_prefix("holdout_"))
-    show_table(history, "The statistics of each iteration", most_rows=22)
+    elif len(validated := work.path(name).cross_validated):
+        history = history.join(validated.add_prefix("cv_"))
+    show_table(history.rename(columns=_AS_GIVEN), "The statistics of each iteration", most_rows=22)
 
 
 def tree_tab(work: Workspace, name: str, iteration: int) -> None:
@@ -140,7 +145,7 @@ def compare_tab(work: Workspace, name: str, iteration: int) -> None:
     columns = st.columns(2)
     for place, step in enumerate(sorted(chosen)):
         with columns[place % 2].container(border=True):
-            binning = path.at(step)
+            binning = path.binning_at(step).checked()
             _card(work, f"Iteration {step}", binning)
             show_table(
                 work.shown(binning).table.filter(regex="^(label|count|event_rate|woe.*|iv)$"),

@@ -38,7 +38,7 @@ export function binsAt(path, iteration) {
     .sort(([, a], [, b]) => a[0] - b[0])
     .map(([node, numbers], place) => {
       const cells = numbers.map((number) => path.cells[number]);
-      return { ...node, cells, number: place + 1, joined: ordered && cells[0].regular, name: "", neutral: false };
+      return { ...node, cells, number: place + 1, joined: ordered && cells[0].regular, name: "" };
     });
   return ordered ? bins : bins.sort((a, b) => a.risk - b.risk);
 }

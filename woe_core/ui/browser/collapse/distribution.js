@@ -107,7 +107,9 @@ export function distributionPlot({ path, board }, bins, view, width, height) {
     "svg.woe-plot.woe-distribution",
     { key: board.predictor, width, height, role: "group", "aria-label": "Distribution", ondblclick: addCut },
     h("g.backdrop", null, backdrop(path.distribution, x, bottom)),
-    ticks(domain, width / 70, step).map((value) => h("text.tick", { x: x(value), y: height - 3 }, String(value))),
+    ticks(domain, width / 70, step)
+      .filter((value) => x(value) + (String(value).length * CHARACTER) / 2 < width)
+      .map((value) => h("text.tick", { x: x(value), y: height - 3 }, String(value))),
     values.map(handle),
   );
 }
