@@ -21,9 +21,9 @@ def modelled(pages):
 
 def test_the_guard_says_why_and_can_be_overruled_and_that_undone():
     pages = modelled(Pages().upload(loans(1, levels=50)))
-    assert "unmerged levels add nothing" in pages.view("table", label="Kept out")["rows"][0]["cells"][0]
+    assert "unmerged levels add nothing" in pages.said("markdown")
     assert "The guard kept" in report(pages)
-    pages.edit("Kept out", ["z"], "Overrule", None)
+    pages.click("Overrule")
     assert Modelling(pages.work).run.model.columns == ["x", "z"]
     assert "let these pass it: z" in report(pages)
     assert Modelling(pages.click("Undo").work).run.model.columns == ["x"]

@@ -79,7 +79,7 @@ def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
 def bin_warnings(bins: Bins) -> list[str]:
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
-        f"bin {number + 1} has {counted(sizes[number], 'row')}"
+        f"bin {number + 1} has {_rows(bins, sizes[number])}"
         for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~(tiny_bins(bins) & bins.is_neutral))
     ]
     empty = [
@@ -106,7 +106,7 @@ def neutral_notes(bins: Bins) -> list[str]:
     """A sentence on the missing and special bins that are neutral for want of rows, if there are any."""
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     tiny = [
-        f"bin {number + 1}, {bins.labels[number]}, has only {counted(sizes[number], 'row')}, so its WOE is 0"
+        f"bin {number + 1}, {bins.labels[number]}, has only {_rows(bins, sizes[number])}, so its WOE is 0"
         for number in np.flatnonzero(tiny_bins(bins) & bins.is_neutral)
     ]
     return _sentence(tiny, "too few rows")
@@ -129,6 +129,11 @@ def adjustments(bins: Bins) -> list[str]:
 def about(bins: Bins, sentences: list[str]) -> list[str]:
     """The sentences, each after the predictor's name."""
     return [f"{bins.predictor!r}: {sentence}" for sentence in sentences]
+
+
+def _rows(bins: Bins, effective: float) -> str:
+    """Under sampling weights the table shows larger counts than the rows behind them."""
+    return counted(round(effective), "sampled row") if bins.row_weights else counted(effective, "row")
 
 
 def _lacking(target: Target, counts: Counts) -> str:

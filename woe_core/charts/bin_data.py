@@ -115,7 +115,7 @@ def _flags(counts: Counts, neutral: Mask) -> list[str]:
     for size, lacks_level, is_neutral in zip(counts.sum(axis=1), has_zero_cell(counts), neutral, strict=True):
         said = {
             "No training rows, so its WOE is 0.": size == 0,
-            f"Under {SMALL_BIN} rows.": 0 < size < SMALL_BIN,
+            f"It rests on under {SMALL_BIN} rows.": 0 < size < SMALL_BIN,
             "It lacks a target level, so its WOE is adjusted.": lacks_level and not is_neutral,
             "Its WOE is set to 0.": is_neutral,
         }

@@ -21,7 +21,7 @@ PLOTTED = ("u", "x_stat", "iv")
 # Each guide's key, which is also its mark on the plots, and its name.
 GUIDES = {
     "suggested": ("S", "Suggested"),
-    "cross-validated": ("V", "Cross-validated"),
+    "cross-validated": ("V", "Cross-val"),
     "criterion": ("I", "By IV"),
     "jump": ("J", "Jump"),
     "monotone": ("M", "Monotone"),

@@ -46,6 +46,7 @@ def goal_controls(work: Workspace, with_shape: bool) -> None:
             placeholder="No limit",
             help="Missing and special levels do not count.",
         )
+    with st.container(horizontal=True):
         number(
             "Least share (%)",
             goal.min_share * 100,

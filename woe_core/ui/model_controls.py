@@ -1,6 +1,7 @@
 """The Model page's candidates and settings."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any, get_args
 
 import pandas as pd
@@ -139,8 +140,7 @@ def guard_notice(record: Record) -> None:
         record: of the selection that stands.
     """
 
-    def overrule(names: list[str], *_: object) -> None:
-        (name,) = names
+    def overrule(name: str) -> None:
         decide_with_progress(
             f"Let {name} pass the guard", lambda work, report: overrule_guard(work, name, report)
         )
@@ -150,5 +150,8 @@ def guard_notice(record: Record) -> None:
     if not (reasons := record.kept_out):
         return
     with st.expander(plain(f"The guard kept out {listed(reasons)}"), icon=":material/shield:"):
-        table = pd.DataFrame({"reason": reasons, "Overrule": "Let it compete"}).rename_axis("predictor")
-        edit_table("Kept out", table, {"Overrule": Editor("button")}, overrule)
+        for name, reason in reasons.items():
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown(f"**{plain(name)}**: {plain(reason)}", width="stretch")
+                meaning = "Select again, and let the criterion alone decide on this one."
+                button("Overrule", partial(overrule, name), key=f"overrule-{name}", help=meaning)

@@ -20,7 +20,7 @@ _MISSING = {
     "drop": "Leave missing rows out",
 }
 _ZERO_CELLS = {
-    "half_row": "Add half a row of the lacking level",
+    "half_row": "Add half a row",
     "spread": "Add one row, spread",
     "add_one": "Add 1 to the empty cell",
     "refuse": "Refuse",
@@ -79,6 +79,12 @@ def settings_panel(work: Workspace, name: str) -> None:
         choice(
             "Zero cells", _ZERO_CELLS, how.zero_cells, lambda rule: prepared(zero_cells=rule), f"zero-{name}"
         )
+    with right:
+        if name in work.roles and work.roles[name].kind == "numeric":
+            method, classes = how.classing.method, how.classing.classes
+            choice("Fine classing", _CLASSING, method, lambda by: classed(method=by), f"classing-{name}")
+            span = {"least": 2, "most": MOST_CLASSES, "step": 5}
+            number("Fine classes", classes, lambda many: classed(classes=many), f"classes-{name}", **span)  # type: ignore[arg-type]
         meaning = (
             "Levels, and missing or special values, with too few rows to estimate and no clear difference."
         )
@@ -90,14 +96,10 @@ def settings_panel(work: Workspace, name: str) -> None:
             f"thin-{name}",
             help=meaning,
         )
-    with right:
-        if name in work.roles and work.roles[name].kind == "numeric":
-            method, classes = how.classing.method, how.classing.classes
-            choice("Fine classing", _CLASSING, method, lambda by: classed(method=by), f"classing-{name}")
-            span = {"least": 2, "most": MOST_CLASSES, "step": 5}
-            number("Fine classes", classes, lambda many: classed(classes=many), f"classes-{name}", **span)  # type: ignore[arg-type]
+        choice("Path", _DIRECTIONS, settings.top_down, lambda down: merged(top_down=down), f"path-{name}")
+    with st.container(horizontal=True, wrap=False):
         number(
-            "Pool levels under (% of rows)",
+            "Pool under (% of rows)",
             how.rare_share * 100,
             lambda percent: prepared(rare_share=percent / 100),
             f"rare-{name}",
@@ -105,13 +107,20 @@ def settings_panel(work: Workspace, name: str) -> None:
             most=50,
             step=0.5,
         )
-        label = "Pool levels under (rows)"
         number(
-            label, how.min_count, lambda rows: prepared(min_count=rows), f"rows-{name}", least=0, step=50.0
+            "Or rows",
+            how.min_count,
+            lambda rows: prepared(min_count=rows),
+            f"rows-{name}",
+            least=0,
+            step=50.0,
         )
-        label = "Pool levels under (events)"
         number(
-            label, how.min_events, lambda rows: prepared(min_events=rows), f"events-{name}", least=0, step=5.0
+            "Or events",
+            how.min_events,
+            lambda rows: prepared(min_events=rows),
+            f"events-{name}",
+            least=0,
+            step=5.0,
         )
-        choice("Path", _DIRECTIONS, settings.top_down, lambda down: merged(top_down=down), f"path-{name}")
-        st.toggle("Draw the top-down path too", key="top-down", persist_state="session")
+    st.toggle("Draw the top-down path too", key="top-down", persist_state="session")
