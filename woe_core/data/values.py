@@ -142,7 +142,7 @@ def may_be_decimal_codes(sample: Sequence[str]) -> bool:
     """Whether a column's first cells repeat as codes do, so that it must be searched for `decimal_twins`."""
     distinct = set(sample)
     return len(distinct) <= min(MOST_DECIMAL_CODES, 0.8 * len(sample)) and any(
-        "." in cell and number_in(cell) is not None for cell in distinct
+        "." in cell and number_in(cell.strip()) is not None for cell in distinct
     )
 
 
