@@ -153,3 +153,9 @@ def test_a_resample_is_no_larger_than_the_table():
 def test_a_guide_follows_the_criterion(backache):
     path = woe.collapse(backache, "age_group", criterion="iv")
     assert list(path.history["bins"][[path.suggested, path.guides["criterion"]]]) == [6, 5]
+
+
+def test_one_sparse_column_does_not_stop_the_rest():
+    frame = loans(0).assign(z=lambda f: f["z"].where((f["y"] == 0) & (f.index < 50)))
+    with pytest.warns(woe.WoeWarning, match="'z': Its missing rows are kept"):
+        assert len(woe.autobin(woe.Dataset(frame, "y"), missing="drop")) == 2

@@ -34,7 +34,7 @@ def test_from_a_file_to_a_scored_file(app, loans_file, tmp_path):
     app.click("Bin all")
     app.click("Run the selection")
     data = dataset_of(path)
-    selection = woe.fsaa(data, woe.autobin(data))
+    selection = woe.fsaa(data, woe.autobin(data, preset="scorecard"))
     stop = len(selection.path) - 2
     app.press(*app.dot(stop, "by step"))
     app.settle()

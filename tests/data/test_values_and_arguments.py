@@ -155,3 +155,18 @@ def test_columns_that_are_named_by_numbers():
     assert woe.fsp(data, 0, adjust_for=[2]).deviances == woe.fsp(named, "0", adjust_for=["2"]).deviances
     assert woe.fsaa(data, [0, 2], forced=0).model.columns == ["0"]
     assert data.split_by(2, [0])[1].rows == 400
+
+
+def test_a_group_holds_in_a_line_and_in_recounted_bins():
+    frame = table([-9, -8, 1, 2, 3, 4])
+    frame.loc[0, "x"] = -7
+    data, codes = (
+        woe.Dataset(frame, "y", special={"x": {"no file": [-9, -8, -7, -6]}}),
+        table([-9, -8, -7, -6], 4),
+    )
+    rate = frame["y"][frame["x"] < 0].mean()
+    model = woe.fit(data, ["x"])
+    assert list(model.predict(codes)["1"]) == pytest.approx([rate] * 4)
+    assert woe.Scorecard(model).card["points"].iloc[2:6].nunique() == 1
+    recounted = woe.optimal(woe.Dataset(frame, "y"), "x").recount(data)
+    assert recounted.table.set_index("label")["event_rate"]["no file"] == pytest.approx(rate)

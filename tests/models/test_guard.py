@@ -188,3 +188,21 @@ def test_a_coefficient_is_that_of_the_exported_column():
     table = woe.fit(data, [binning, "z"]).coefficients
     assert list(table["estimate"]) == pytest.approx(list(expected.params))
     assert list(table["std_error"]) == pytest.approx(list(expected.bse))
+
+
+def test_blanks_that_the_bins_leave_out_do_not_speak_for_the_term():
+    entered = []
+    for seed in range(10):
+        frame = loans(seed, levels=50)
+        frame["z"] = frame["z"].mask(frame.index % 10 < np.where(frame["y"], 4, 1))
+        data = woe.Dataset(frame, "y")
+        entered.append("z" in woe.fsaa(data, woe.autobin(data, missing="drop")).model.columns)
+    assert sum(entered) <= 2
+
+
+def test_backward_selection_on_a_table_too_small_for_its_terms():
+    for seed in range(6):
+        data = woe.Dataset(loan_book(70, seed), "default")
+        if data.totals.min() > 2:
+            model = woe.fsaa(data, woe.autobin(data), direction="backward").model
+            assert model.deviance <= model.null_deviance + 1e-9

@@ -187,3 +187,12 @@ def test_the_command_line(tmp_path):
         binning = woe.read_mapping(tmp_path / "m.csv")[0]
         assert binning.table["event_rate"] @ binning.table["share"] == pytest.approx(rate)
         assert binning.row_weights == pytest.approx((1, 20))
+
+
+def test_other_rows_that_may_be_weighted_wrongly_are_questioned():
+    frame = sampled(0).drop(columns="w")
+    data = woe.Dataset(frame, "y", population_rate=0.03)
+    with pytest.warns(woe.WoeWarning, match="each row of this table counts once"):
+        woe.stability(woe.optimal(data, "x"), frame)
+    with pytest.warns(woe.WoeWarning, match="hides the difference"):
+        data.like(loans(0))

@@ -125,10 +125,20 @@ def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpac
     how, goal = _settings(data, options)
     data.count_ahead(how.classing)
     binnings = on_threads(
-        lambda name: draft_binning(prepare(data, name, how), goal), data.predictors, progress
+        lambda name: draft_binning(draft_start(data, name, how), goal), data.predictors, progress
     )
     warn(sentence for binning in binnings for sentence in adjustments(binning))
     return binnings
+
+
+def draft_start(data: Dataset, predictor: str, how: Preparation) -> Start:
+    """One sparse column must not stop the rest. It keeps its missing rows, if it has no WOE without them."""
+    cells, counts = data.fine_table(predictor, how.classing)
+    if how.missing != "drop" or counts[: cells.missing].any(axis=0).all():
+        return prepare(data, predictor, how)
+    start = prepare(data, predictor, replace(how, missing="alone"))
+    remark = "Its missing rows are kept, since the others lack a target level."
+    return replace(start, binning=replace(start.binning, remarks=(*start.binning.remarks, remark)))
 
 
 def search_classes(data: Dataset) -> int:

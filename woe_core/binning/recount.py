@@ -23,6 +23,7 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     ]
     new = [cell for cell in range(cells.regular) if origins[cell] < 0]
     remarks = (f"These levels are new since the bins were made: {cells.label(new)}.",) if new else ()
+    bins = _with_new_codes_grouped(bins, data, cells, origins, groups)
     counted = bins.regrouped(
         groups,
         cells,
@@ -37,6 +38,21 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     return _with_tiny_bins_judged_again(
         bins, counted, [*origins, bins.cells.missing, bins.cells.unseen]
     ).checked()
+
+
+def _with_new_codes_grouped(
+    bins: AnyBins, data: Dataset, cells: AnyCells, origins: list[int], groups: list[int]
+) -> AnyBins:
+    """Put each new special code, in `groups`, with the others of its declared group; and name a group that is new."""
+    role, names = data.roles.get(bins.predictor), list(bins.names)
+    for name, codes in role.special_groups if role else ():
+        members = [cells.regular + cells.special.index(code) for code in codes if code in cells.special]
+        known = [cell for cell in members if origins[cell] >= 0]
+        for cell in set(members) - set(known):
+            groups[cell] = groups[(known or members)[0]]
+        if members and not known:
+            names.append((groups[members[0]], name))
+    return replace(bins, names=tuple(names))
 
 
 def _with_tiny_bins_judged_again(old: Bins, new: AnyBins, origins: list[int]) -> AnyBins:

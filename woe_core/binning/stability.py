@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import rate_columns
+from woe_core.binning.describe import about, rate_columns
 from woe_core.data.dataset import Dataset, Table
 from woe_core.data.dates import Period
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, warn
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.summary import by_split
 from woe_core.stats.validation import holdout_figures, psi, reversed_pairs
@@ -38,12 +38,20 @@ def stability(
 
     Args:
         binning: the bins.
-        data: a `Dataset`, or a table as `Dataset` takes it. Counts, shares and the PSI are of all rows, also those
-            whose target is blank. Without any outcomes, the other figures are blank.
+        data: a `Dataset`, or a table whose rows each count once. Counts, shares and the PSI are of all rows, also
+            those whose target is blank. Without any outcomes, the other figures are blank.
         date, period: the column of dates, and how they are grouped.
     """
     if not isinstance(data, Dataset):
         data = Dataset.of_later_rows(data, binning.target)
+        if binning.row_weights:
+            remedy = "If the table is a sample too, pass `like(table)` of the training Dataset."
+            warn(
+                about(
+                    binning,
+                    [f"The bins stand for a population, and each row of this table counts once. {remedy}"],
+                )
+            )
     binning.check_target(data)
     if date is None:
         labelled = {"all": data.count(binning.cells)}

@@ -31,7 +31,7 @@ from woe_core.data.weighting import (
     population_factors,
 )
 from woe_core.errors import WoeError, check_range, check_whole, counted, listed, no_such_column, warn
-from woe_core.stats.counts import Counts, Floats, Kind, pooled, ratio
+from woe_core.stats.counts import Counts, Floats, Kind, pooled, rates, ratio
 from woe_core.stats.woe import Evidence
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
@@ -40,6 +40,7 @@ Table = Any
 _TABLES_KEPT = 2000
 _LEAST_SAMPLE_SIZE = 1000
 _MOST_SPELLINGS = 1000
+_NOTABLE_ODDS_RATIO = 1.25
 
 
 class Dataset:
@@ -327,6 +328,11 @@ class Dataset:
                 raise no_such_column(name, other._counter.columns)
         if not other.rows and not other.blank_targets:
             raise WoeError("That table has no rows.")
+        odds_ratio = other.population_factors[-1] / self.population_factors[-1]
+        if other.totals.all() and not 1 / _NOTABLE_ODDS_RATIO < odds_ratio < _NOTABLE_ODDS_RATIO:
+            own, first = (rates(data.weight_sums.sums)[0] for data in (other, self))
+            differ = f"That table has {own:.1%} events, and the first {first:.1%}."
+            warn([f"{differ} Both are weighted to the population's rate, which hides the difference."])
         return other
 
     @classmethod

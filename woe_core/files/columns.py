@@ -106,7 +106,9 @@ def _decimal_twins(column: pa.ChunkedArray) -> list[str]:
     if not may_be_decimal_codes(column[:_SAMPLE].drop_null().to_pylist()):
         return []
     cells = pc.unique(column).drop_null()
-    return decimal_twins(pc.utf8_trim_whitespace(cells).to_pylist()) if len(cells) <= MOST_DECIMAL_CODES else []
+    return (
+        decimal_twins(pc.utf8_trim_whitespace(cells).to_pylist()) if len(cells) <= MOST_DECIMAL_CODES else []
+    )
 
 
 def _trimmed_levels(column: pa.ChunkedArray) -> pa.DictionaryArray:

@@ -10,7 +10,7 @@ from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
 from woe_core.data.values import as_numbers, column_of, number_text
 from woe_core.errors import WoeError, counted
-from woe_core.stats.counts import Counts, Floats, Indices
+from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.thin import lacks_evidence
 
 Powers = tuple[float, ...]
@@ -55,6 +55,7 @@ class Curve:
     """Missing and special values get the median, and an indicator each if training had enough of them.
 
     `flagged` are those cells. Other values are held within `low` and `high`; if not `held`, only infinities are.
+    `same_as` pairs each further code of a group with the cell of its first, whose indicator it shares.
     """
 
     cells: Intervals
@@ -65,6 +66,7 @@ class Curve:
     median: float
     flagged: tuple[int, ...]
     held: bool = True
+    same_as: tuple[tuple[int, int], ...] = ()
 
     @property
     def predictor(self) -> str:
@@ -80,7 +82,7 @@ class Curve:
 
     @property
     def names(self) -> list[str]:
-        return [*self.formulas, *(f"{self.predictor}: {self.cells.label([cell])}" for cell in self.flagged)]
+        return [*self.formulas, *(f"{self.predictor}: {self.label(cell)}" for cell in self.flagged)]
 
     @property
     def optional(self) -> list[bool]:
@@ -99,7 +101,17 @@ class Curve:
             if self.held
             else np.nan_to_num(x, posinf=self.high, neginf=self.low)
         )
-        return np.where(cells == 0, x, self.median), cells
+        return np.where(cells == 0, x, self.median), self.homes.take(cells) if self.same_as else cells
+
+    @property
+    def homes(self) -> Indices:
+        """The cell whose indicator each cell has."""
+        shared = dict(self.same_as)
+        return np.array([shared.get(cell, cell) for cell in range(self.cells.size)])
+
+    def label(self, cell: int) -> str:
+        """Of a cell, and those that share its indicator."""
+        return self.cells.label(np.flatnonzero(self.homes == cell).tolist())
 
     def report(self, cells: Indices) -> list[str]:
         """A message if there are missing or special values that training did not have."""
@@ -115,7 +127,7 @@ class Curve:
         """From the coefficients of all its columns, each cell's indicator's; 0 for a cell that has none."""
         by_cell = np.zeros((self.cells.size, *coefficients.shape[1:]))
         by_cell[list(self.flagged)] = coefficients[len(self.powers) :]
-        return by_cell
+        return by_cell[self.homes]
 
     def columns(self, x: Floats, cells: Indices) -> Floats:
         """From `values`."""
@@ -152,7 +164,10 @@ def line_through(
         )
     cells = Intervals(predictor, (), role.special)
     evidence = data.evidence
-    others = evidence.effective(data.count(cells)[1:])
+    places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
+    same_as = tuple((cell, first) for first, *further in places for cell in further)
+    homes = np.array([dict(same_as).get(cell, cell) for cell in range(cells.size)])
+    others = evidence.effective(pooled(data.count(cells), homes, cells.size)[1:])
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
     below = np.cumsum(counts.sum(axis=1))
@@ -165,4 +180,8 @@ def line_through(
             f"{predictor!r} reaches {low:g}, too far below zero to shift. Make that a special code."
         )
     offset = least_offset(values) if shift == "least" else offset
-    return Curve(cells, LINEAR, offset, low, high, median, tuple(flagged.tolist())), values, counts
+    return (
+        Curve(cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), same_as=same_as),
+        values,
+        counts,
+    )

@@ -21,8 +21,8 @@ from woe_core.models.newton import fit_logit
 from woe_core.models.score_test import score_test
 from woe_core.models.terms import Effect
 from woe_core.stats.association import chi_square_log_p, chi_square_p
-from woe_core.stats.counts import Floats, Indices
-from woe_core.stats.thin import is_thin
+from woe_core.stats.counts import Floats, Indices, Mask
+from woe_core.stats.thin import is_thin, least_rows
 
 # The level at which the papers screen.
 GUARD_LEVEL = 0.15
@@ -40,7 +40,8 @@ class Unmerged:
 
     `trend` is the rank of an ordered predictor's class, and None for any other. `log_groupings` is the log of the
     number of ways to make such bins. `parents` has an interaction's two sides. `more_rows` is how many times as many
-    rows made the bins, where a model has only a sample of them.
+    rows made the bins, where a model has only a sample of them. `unused` marks the rows that the bins leave out or
+    set to WOE 0, whose own effect must not count for the term.
     """
 
     groups: Indices
@@ -49,6 +50,7 @@ class Unmerged:
     log_groupings: float
     parents: tuple[Indices, ...] = ()
     more_rows: float = 1.0
+    unused: Mask | None = None
 
 
 @dataclass(frozen=True)
@@ -99,7 +101,17 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
         labellings = gammaln(sizes.sum() + 1) - gammaln(sizes + 1).sum()
         log_groupings = float(labellings) + _log_choices(sizes.sum() - 1, int(np.count_nonzero(sizes)) - 1)
     more_rows = (1 / data.evidence.effective_totals).sum() / (1 / binning.evidence.effective_totals).sum()
-    return Unmerged(groups, bins, trend, log_groupings, parents, max(1.0, float(more_rows)))
+    unused = (binning.is_neutral | ~binning.counts.any(axis=1))[bins]
+    is_notable = unused.sum() >= least_rows(data.evidence.effective_totals) and unused.any()
+    return Unmerged(
+        groups,
+        bins,
+        trend,
+        log_groupings,
+        parents,
+        max(1.0, float(more_rows)),
+        unused if is_notable else None,
+    )
 
 
 def _parents(binning: Binning, data: Dataset) -> tuple[Indices, ...]:
@@ -148,8 +160,9 @@ def judge(
         own_part: the term's part of `eta`, if that was fitted with it.
     """
     matrix, unequal = others.matrix(), others.unequal
-    if levels.parents:
-        dummies = [np.equal.outer(np.unique(side)[1:], side) for side in levels.parents]
+    given = [*levels.parents, *([] if levels.unused is None else [levels.unused])]
+    if given:
+        dummies = [np.equal.outer(np.unique(side)[1:], side) for side in given]
         matrix = np.vstack([matrix, *dummies])
         unequal = np.append(unequal, np.full(len(matrix) - len(unequal), effect.unequal))
         eta, own_part = fit_logit(matrix, unequal, others.counts, others.kind).coefficients.T @ matrix, 0.0
@@ -167,7 +180,7 @@ def judge(
         )
         p_of_levels = 2 * min(p_of_levels, chi_square_p(max(0, statistic - rest[0]), df - rest[1]))
     bins_df = (np.count_nonzero(np.bincount(levels.bins)) - 1) * (len(eta) if effect.unequal else 1)
-    log_p_of_bins = chi_square_log_p(*(test(levels.bins) if levels.parents else (gain, int(bins_df))))
+    log_p_of_bins = chi_square_log_p(*(test(levels.bins) if given else (gain, int(bins_df))))
     p_of_bins = math.exp(min(0, log_p_of_bins + levels.log_groupings)) / (1 - _SHARE_OF_LEVELS)
     p_value = min(1.0, p_of_levels / _SHARE_OF_LEVELS, p_of_bins)
     if p_value >= GUARD_LEVEL:

@@ -186,7 +186,9 @@ def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
     for term in (effect.term for effect in effects):
         if isinstance(term, Curve):
             present = np.flatnonzero(data.count(term.cells)[1:].any(axis=1)) + 1
-            label = term.cells.label([cell for cell in present.tolist() if cell not in term.flagged])
+            label = term.cells.label(
+                [cell for cell in present.tolist() if term.homes[cell] not in term.flagged]
+            )
             given = "the median"
         else:
             label = ", ".join(term.binning.labels[number] for number in getattr(term, "averaged", ()))

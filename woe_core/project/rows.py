@@ -141,7 +141,7 @@ class Rows:
         def make() -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
             with collected_warnings() as warnings:
                 whole = self._dataset()
-            return whole, *self._parted(whole), warnings
+                return whole, *self._parted(whole), warnings
 
         return self.shelf.large(self.rows_key, make)
 

@@ -59,7 +59,7 @@ def degrees_of_freedom(counts: Counts) -> int:
 
 def chi_square_log_p(statistic: float, df: float) -> float:
     """The log of the right tail, which still ranks predictors after p has underflowed."""
-    if df <= 0:
+    if df <= 0 or statistic <= 0:
         return 0.0
     p = float(chdtrc(df, statistic))
     if p > 1e-290:
