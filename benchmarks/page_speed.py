@@ -10,6 +10,7 @@ from benchmarks.common import announce, log_normal_table
 from benchmarks.two_versions import RELEASE, two_versions
 
 ROWS, PREDICTORS, LEVELS, REPEATS = 30_000, 27, 800, 3
+ROWS_FOR_NO_POOLING = 100_000
 # The driver takes a page as drawn once it has stood still for this long.
 SECONDS_OF_STILLNESS = 0.4
 
@@ -40,24 +41,30 @@ def review_costs(version, path):
     return costs
 
 
-def many_levels_costs(version, path):
+def many_levels_costs(version, path, title):
     app = version.open_table(path)
     app.choose("Holdout", "A random share")
     app.go("Collapse")
-    costs = {f"{LEVELS} levels": cost(version, lambda: app.choose("Predictor", "postcode"))}
+    costs = {title: cost(version, lambda: app.choose("Predictor", "postcode"))}
     app.context.close()
     return costs
 
 
-def tables(folder, seed):
-    wide, levels = folder / f"wide{seed}.parquet", folder / f"levels{seed}.parquet"
-    log_normal_table(ROWS, PREDICTORS, seed).to_parquet(wide)
-    codes = np.random.default_rng(seed).integers(LEVELS, size=ROWS)
-    frame = log_normal_table(ROWS, 2, seed).assign(postcode=[f"{code}xx" for code in codes])
+def many_levels(rows, seed):
+    codes = np.random.default_rng(seed).integers(LEVELS, size=rows)
+    frame = log_normal_table(rows, 2, seed).assign(postcode=[f"{code}xx" for code in codes])
     # Collapse opens on the strongest predictor, which must not be the one that is timed.
-    frame["x0"] *= 1 + 3 * frame["y"]
-    frame.to_parquet(levels)
-    return wide, levels
+    return frame.assign(x0=frame["x0"] * (1 + 3 * frame["y"]))
+
+
+def all_costs(version, folder, seed):
+    path = folder / "table.parquet"
+    log_normal_table(ROWS, PREDICTORS, seed).to_parquet(path)
+    costs = review_costs(version, path)
+    for rows, title in ((ROWS, f"{LEVELS} thin levels"), (ROWS_FOR_NO_POOLING, f"{LEVELS} levels")):
+        many_levels(rows, seed).to_parquet(path)
+        costs |= many_levels_costs(version, path, title)
+    return costs
 
 
 if __name__ == "__main__":
@@ -65,9 +72,8 @@ if __name__ == "__main__":
     with two_versions() as (folder, *versions):
         runs = [[], []]
         for seed in range(REPEATS):
-            wide, levels = tables(folder, seed)
             for own, version in zip(runs, versions, strict=True):
-                own.append(review_costs(version, wide) | many_levels_costs(version, levels))
+                own.append(all_costs(version, folder, seed))
     for work in runs[0][0]:
         for place, measure in enumerate(("server's processor", "browser's processor", "wait")):
             before, now = (statistics.median(run[work][place] for run in own) for own in runs)
