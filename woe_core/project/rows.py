@@ -174,7 +174,8 @@ class Rows:
     def check(self) -> None:
         """Refuse a description that the rows do not fit."""
         if self.project.target and self.has_rows:
-            self.training.count_ahead(Classing())
+            # On an engine, this one pass also serves the collapse's classes.
+            self.training.count_ahead(Classing("round"))
             for name in set(self.project.roles) & set(self.training.predictors):
                 self.training.fine_table(name, Classing())
             if self.holdout and self.project.holdout.way == "file":

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels, Pairs, plain_rules
-from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
+from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.counting import FrameCounter
 from woe_core.data.dates import Period, as_dates, periods_of
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
@@ -25,8 +25,8 @@ from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts, Indices, Mask
 
 # The collapse's classes and each number that the search for the best bins may start from.
-_METHODS: tuple[ClassingMethod, ...] = ("frequency", "round")
-_USUAL = [Classing(method, DEFAULT_CLASSES * times) for method in _METHODS for times in (1, 2, 3)]
+_USUAL = [Classing(classes=DEFAULT_CLASSES * times) for times in (1, 2, 3)]
+_ROUND = [replace(classing, method="round") for classing in _USUAL]
 _VALUES_IN_A_KEY = 50
 _MOST_KEY_COLUMNS = 3
 _MOST_REPEATS = 0.01
@@ -133,7 +133,7 @@ class EngineCounter:
         return cells
 
     def _grid(self, column: str, special: tuple[str, ...], classing: Classing) -> Intervals:
-        classings = _USUAL if classing in _USUAL else [classing]
+        classings = next((grid for grid in (_USUAL, [*_USUAL, *_ROUND]) if classing in grid), [classing])
         cuts = {cut for each in classings for cut in self._cut(column, special, each).cuts}
         return Intervals(column, tuple(sorted(cuts)), special)
 
