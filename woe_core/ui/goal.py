@@ -26,7 +26,7 @@ def goal_controls(work: Workspace, with_shape: bool) -> None:
             label, getattr(goal, field), lambda value: _set(**{field: value}), field, least=least, step=step
         )
 
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, wrap=False):
         presets = {"scorecard": "Scorecard: few bins, round cuts", None: "Plain: the highest figure"}
         meaning = "Scorecard keeps a bin or a turn only where the evidence pays for it."
         choice("Preset", presets, goal.preset, _set_preset, "goal-preset", help=meaning, width=270)
@@ -46,7 +46,7 @@ def goal_controls(work: Workspace, with_shape: bool) -> None:
             placeholder="No limit",
             help="Missing and special levels do not count.",
         )
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, wrap=False):
         number(
             "Least share (%)",
             goal.min_share * 100,
