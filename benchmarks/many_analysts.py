@@ -16,7 +16,7 @@ from benchmarks.common import announce, log_normal_table
 from tests.browser.driver import App, Server, launch
 from tests.browser.proxy import Proxy
 from woe_core.project.history import History
-from woe_core.project.library import Library
+from woe_core.storage.repository import Library
 
 ANALYSTS, ROWS, SECONDS_TO_LOOK = 10, 100_000, 2
 PATIENCE = 300_000

@@ -3,8 +3,8 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis.modelling import Modelling
 from woe_core.errors import listed
-from woe_core.project.modelling import Modelling
 from woe_core.ui import export_view as view
 from woe_core.ui.bulk import accept_suggestions_button, void_notice
 from woe_core.ui.handover import code_section, report_section

@@ -5,10 +5,10 @@ from functools import partial
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis import decisions
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.models.comparisons import interaction_test
-from woe_core.project import decisions
 from woe_core.ui.controls import button
 from woe_core.ui.predictor_switch import look_at_predictor
 from woe_core.ui.session import decide, workspace

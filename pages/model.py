@@ -5,8 +5,8 @@ from collections import Counter
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis.modelling import Modelling
 from woe_core.errors import counted
-from woe_core.project.modelling import Modelling
 from woe_core.ui import model_view as view
 from woe_core.ui.bulk import bin_all_button, void_notice
 from woe_core.ui.model_controls import candidates_table, guard_notice, plan_row

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.project.modelling import Modelling
+from woe_core.analysis.modelling import Modelling
 from woe_core.ui import scorecard_view as view
 from woe_core.ui.places import sample_notice
 from woe_core.ui.shell import link, shell

@@ -3,8 +3,8 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis.modelling import Modelling, accept_transforms
 from woe_core.models.transforms import overview
-from woe_core.project.modelling import Modelling, accept_transforms
 from woe_core.ui import transform_view as view
 from woe_core.ui.controls import Editor, decision_button, edit_table
 from woe_core.ui.places import sample_notice

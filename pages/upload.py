@@ -4,11 +4,11 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import counted, listed
 from woe_core.export.mapping_reader import read_mapping
-from woe_core.project import decisions
 from woe_core.project.project import Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.arrival import drift_report, take_table
 from woe_core.ui.bulk import void_notice
 from woe_core.ui.intake import file_intake

@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
+from woe_core.analysis import decisions, modelling
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.first_guesses import new_project
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
 from woe_core.models.terms import has_single_bin
-from woe_core.project import decisions, modelling
 from woe_core.project.history import History
-from woe_core.project.opening import new_project
 from woe_core.project.project import Holdout, Scaling
-from woe_core.project.settling import settled
-from woe_core.project.shelf import Shelf
-from woe_core.project.workspace import Workspace
 
 
 class Analyst:

@@ -9,7 +9,7 @@ from tests.tables import ROOT
 from woe_core import limits
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
-from woe_core.project.file import project_json
+from woe_core.storage.project_file import project_json
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)

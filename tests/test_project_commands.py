@@ -14,7 +14,7 @@ from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, Order
 from woe_core.files import streaming
-from woe_core.project.file import project_json
+from woe_core.storage.project_file import project_json
 
 
 @pytest.fixture(scope="module")

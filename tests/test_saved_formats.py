@@ -14,10 +14,10 @@ from sklearn.base import clone
 
 import woe_core as woe
 from tests.ui.pages import Pages
+from woe_core.analysis.modelling import Modelling
 from woe_core.export.formats import FORMATS, Order
 from woe_core.export.mapping import mapping_csv
-from woe_core.project.library import Library
-from woe_core.project.modelling import Modelling
+from woe_core.storage.repository import Library
 
 FOLDER = Path(__file__).with_name("fixtures") / "format_1"
 

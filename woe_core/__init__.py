@@ -20,8 +20,8 @@ from woe_core.models.fsaa import fsaa
 from woe_core.models.fsp import fsp
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Dummies
-from woe_core.project.file import read_project
 from woe_core.project.project import Project
+from woe_core.storage.project_file import read_project
 from woe_core.version import __version__ as __version__
 
 if TYPE_CHECKING:

@@ -10,14 +10,14 @@ import woe_core as woe
 from tests.projects import Analyst
 from tests.simulations import loans
 from tests.tables import reloaded
+from woe_core.analysis import decisions
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.extracts import open_extract
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks import duplicated_columns
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
-from woe_core.project import decisions
-from woe_core.project.extracts import open_extract
 from woe_core.project.project import Holdout
-from woe_core.project.shelf import Shelf
-from woe_core.project.workspace import Workspace
 
 
 @pytest.fixture(params=["memory", "parquet"])

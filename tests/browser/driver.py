@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from tests.ports import free_port
 from woe_core.project.history import History
-from woe_core.project.library import Library
+from woe_core.storage.repository import Library
 
 ROOT = Path(__file__).resolve().parents[2]
 

@@ -8,11 +8,11 @@ import pandas as pd
 import woe_core as woe
 from tests.projects import Analyst, thorough_analyst
 from tests.tables import REFERENCE_DATA, lund_test01
+from woe_core.analysis import decisions, modelling
 from woe_core.binning.bins import Convention
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
 from woe_core.data.target import Target
-from woe_core.project import decisions, modelling
 from woe_core.project.project import Scaling
 
 LEVELS = [

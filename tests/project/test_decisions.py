@@ -5,15 +5,15 @@ import pytest
 
 import woe_core as woe
 from tests.tables import reloaded
+from woe_core.analysis import decisions
+from woe_core.analysis.cache import Shelf, fingerprint
+from woe_core.analysis.first_guesses import guess_target, new_project
+from woe_core.analysis.workspace import Workspace
 from woe_core.data.counting import FrameCounter
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
-from woe_core.project import decisions
 from woe_core.project.history import History
-from woe_core.project.opening import guess_target, new_project
 from woe_core.project.project import Holdout, Project, Settings
-from woe_core.project.shelf import Shelf, fingerprint
-from woe_core.project.workspace import Workspace
 
 
 @pytest.fixture

@@ -9,16 +9,16 @@ import pytest
 
 from tests.projects import Analyst, thorough_analyst
 from woe_core import WoeError
+from woe_core.analysis import decisions
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.extracts import open_extract
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
 from woe_core.data.samples import backache_table, loan_book
 from woe_core.data.target import Target
-from woe_core.project import decisions
-from woe_core.project.extracts import open_extract
-from woe_core.project.file import project_json, read_project
 from woe_core.project.project import Holdout
-from woe_core.project.settling import settled
-from woe_core.project.shelf import Shelf
-from woe_core.project.workspace import Workspace
+from woe_core.storage.project_file import project_json, read_project
 
 
 @pytest.fixture(scope="module")

@@ -4,9 +4,9 @@ import statsmodels.api as sm
 import woe_core as woe
 from tests.projects import Analyst
 from tests.tables import lund_test01
+from woe_core.analysis import decisions, modelling
 from woe_core.data.samples import loan_book
 from woe_core.data.target import Target
-from woe_core.project import decisions, modelling
 
 
 def test_a_woe_column_can_be_left_out():

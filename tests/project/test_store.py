@@ -15,12 +15,12 @@ import pytest
 
 from tests.projects import Analyst, thorough_analyst
 from tests.tables import ROOT
-from woe_core.project import store, tables
 from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
-from woe_core.project.library import Library, new_card
 from woe_core.project.project import Project
-from woe_core.project.store import StaleError, StoreError
+from woe_core.storage import store, table_files
+from woe_core.storage.repository import Library, new_card
+from woe_core.storage.store import StaleError, StoreError
 
 SECRET = "Rumpelstiltskin"
 
@@ -141,7 +141,7 @@ def test_a_table_that_cannot_be_written_stays_in_memory(home, monkeypatch):
     def refuse(descriptor):
         raise OSError(errno.EROFS, "Read-only file system")
 
-    monkeypatch.setattr(tables.os, "fsync", refuse)
+    monkeypatch.setattr(table_files.os, "fsync", refuse)
     library, analyst = Library(home), small()
     card = kept(library, analyst)
     assert library.trouble(card.id) == "Read-only file system"

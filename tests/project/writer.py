@@ -10,9 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from woe_core.analysis.cache import Shelf
 from woe_core.project.history import History
-from woe_core.project.library import Library
-from woe_core.project.shelf import Shelf
+from woe_core.storage.repository import Library
 
 
 def write_for_ever(library, id, history, started):

@@ -7,7 +7,7 @@ import pytest
 from scipy import integrate, stats
 from statsmodels.stats.proportion import proportions_ztest
 
-from woe_core.stats import association, concordance, validation
+from woe_core.stats import association, concordance, holdout
 from woe_core.stats.woe import Evidence, woe_correlations
 
 TABLE = np.array([[12.0, 40], [30, 35], [9, 50], [25, 11]])
@@ -79,6 +79,6 @@ def test_the_bootstrap_matches_resampling_rows():
 
 def test_psi_and_its_smoothing():
     expected = 0.2 * math.log(0.7 / 0.5) - 0.2 * math.log(0.3 / 0.5)
-    assert validation.psi(np.array([50.0, 50, 0]), np.array([7.0, 3, 0])) == (pytest.approx(expected), False)
+    assert holdout.psi(np.array([50.0, 50, 0]), np.array([7.0, 3, 0])) == (pytest.approx(expected), False)
     smoothed = 0.5 * math.log(2) - 0.45 * math.log(0.05 / 0.5)
-    assert validation.psi(np.array([50.0, 50]), np.array([10.0, 0])) == (pytest.approx(smoothed), True)
+    assert holdout.psi(np.array([50.0, 50]), np.array([10.0, 0])) == (pytest.approx(smoothed), True)

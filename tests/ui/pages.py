@@ -5,7 +5,7 @@ import json
 from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
-from woe_core.project.workspace import Workspace
+from woe_core.analysis.workspace import Workspace
 from woe_core.ui.shell import PAGES
 from woe_core.ui.state import STATE_KEY
 

@@ -6,8 +6,8 @@ from tests.ui.pages import Pages
 from woe_core.data.samples import loan_book
 from woe_core.errors import WoeError
 from woe_core.project.changes import in_words
-from woe_core.project.file import project_json, read_project
 from woe_core.project.project import Project
+from woe_core.storage.project_file import project_json, read_project
 from woe_core.ui.collapse import board
 
 

@@ -5,9 +5,9 @@ import pytest
 
 from tests.simulations import loans, sampled
 from tests.ui.pages import TABS, Pages
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.results import settled
 from woe_core.export.formats import FORMATS, Order
-from woe_core.project.modelling import Modelling
-from woe_core.project.settling import settled
 from woe_core.ui.shell import PAGES
 
 

@@ -2,8 +2,8 @@ import pytest
 
 import woe_core as woe
 from tests.ui.pages import Pages
+from woe_core.analysis.modelling import Modelling
 from woe_core.data.samples import SAMPLES, loan_book
-from woe_core.project.modelling import Modelling
 
 MODEL_TABS = ["Steps", "Performance", "WOE or dummies", "VIF and correlations", "Equal slopes"]
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 import woe_core as woe
 from tests.ui.pages import Pages
+from woe_core.analysis.modelling import Modelling
 from woe_core.data.samples import loan_book
-from woe_core.project.modelling import Modelling
 
 
 def test_an_ambiguous_file_is_settled_on_the_page():

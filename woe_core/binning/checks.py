@@ -10,7 +10,7 @@ from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.stats.counts import Z_95
-from woe_core.stats.validation import holdout_iv_error
+from woe_core.stats.holdout import holdout_iv_error
 
 # Tables of more rows than this are never alike by chance.
 _MOST_LEVELS_TO_CROSS = 8

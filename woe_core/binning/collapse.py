@@ -18,6 +18,7 @@ from woe_core.errors import WoeError, check_option, check_range, check_whole, co
 from woe_core.stats.concordance import c_statistic
 from woe_core.stats.counts import Counts, Floats, Indices, ratio
 from woe_core.stats.cross_validation import cross_validated_figures
+from woe_core.stats.holdout import holdout_figures_by_iteration, psi_by_iteration
 from woe_core.stats.merge_tree import MergeTree, figures_by_iteration
 from woe_core.stats.merging import (
     SPLITTING,
@@ -30,7 +31,6 @@ from woe_core.stats.merging import (
     woe_gaps,
 )
 from woe_core.stats.summary import correlations_by_pair
-from woe_core.stats.validation import holdout_figures_by_iteration, psi_by_iteration
 from woe_core.stats.woe import Evidence, ZeroCells, is_monotone
 
 NOTABLE_DROP = 0.01

@@ -13,8 +13,8 @@ from woe_core.data.dataset import Dataset, Table
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError, warn
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
+from woe_core.stats.holdout import holdout_figures, psi, reversed_pairs
 from woe_core.stats.summary import by_split
-from woe_core.stats.validation import holdout_figures, psi, reversed_pairs
 from woe_core.stats.woe import Evidence
 
 _MOST_REVERSALS_TO_NAME = 4

@@ -9,7 +9,7 @@ import pandas as pd
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, series_colour, spec_of
 from woe_core.models.steps import Record
-from woe_core.models.validation import Performance
+from woe_core.validation.performance import Performance
 
 _SQUARE = 300
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from woe_core.charts.style import BLUE, ORANGE, RED, Spec, chart_of, series_colour, spec_of
 from woe_core.data.distribution import round_width
-from woe_core.models.score_analysis import Scores
 from woe_core.stats.counts import Floats
+from woe_core.validation.scores import Scores
 
 
 def score_edges(scores: Scores) -> Floats:

@@ -18,7 +18,7 @@ from woe_core.export.scored import score_columns
 from woe_core.export.streams import write_parts
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.streaming import Rules, parts_like
-from woe_core.project.file import read_project
+from woe_core.storage.project_file import read_project
 
 Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[str]]]
 

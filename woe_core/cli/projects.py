@@ -5,6 +5,11 @@ from pathlib import Path
 
 import click
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.data_access import NOWHERE, Reach
+from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
 from woe_core.cli.shared import (
     given,
     out_of_core,
@@ -23,13 +28,8 @@ from woe_core.export.formats import FORMATS, Order
 from woe_core.files.options import Account, ReadOptions
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
-from woe_core.project.extracts import open_extract, read_extract
-from woe_core.project.file import project_json, read_project
 from woe_core.project.project import Location
-from woe_core.project.reach import NOWHERE, Reach
-from woe_core.project.settling import settled
-from woe_core.project.shelf import Shelf
-from woe_core.project.workspace import Workspace
+from woe_core.storage.project_file import project_json, read_project
 
 
 @click.command("export", short_help="Write a project as code, test cases or a report.")

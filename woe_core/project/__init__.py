@@ -1,1 +1,1 @@
-"""The decisions of an analysis, and their results on a table."""
+"""A project's decisions, their history and the audit trail. Values only: no rows and no files."""

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from woe_core.stats.counts import Counts, Floats, Mask
+from woe_core.stats.holdout import holdout_figures_by_iteration
 from woe_core.stats.merge_tree import MergeTree
 from woe_core.stats.merging import Merge
-from woe_core.stats.validation import holdout_figures_by_iteration
 from woe_core.stats.woe import Evidence
 
 FOLDS = 5

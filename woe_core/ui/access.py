@@ -9,7 +9,7 @@ from ipaddress import ip_address
 
 import streamlit as st
 
-from woe_core.project.store import Card
+from woe_core.storage.store import Card
 
 _LOCAL, _BY_ADDRESS = "local", "address:"
 

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
+from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.first_guesses import new_project
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read
-from woe_core.project.extracts import open_extract, read_extract
 from woe_core.project.history import History
-from woe_core.project.opening import new_project
 from woe_core.project.project import Source
-from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.intake import Upload
 from woe_core.ui.keeping import attempt

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
+from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import counted, listed
 from woe_core.progress import Progress
-from woe_core.project import decisions
 from woe_core.project.project import Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import button, decision_button
 from woe_core.ui.session import decide, workspace
 from woe_core.ui.state import state

@@ -5,14 +5,14 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention, Sign
 from woe_core.errors import WoeError
 from woe_core.export.coded import with_columns, woe_columns
 from woe_core.export.formulas import formula_table, transformed_columns
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.project.modelling import Modelling
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import choice
 from woe_core.ui.session import set_within
 from woe_core.ui.tables import show_table

@@ -4,8 +4,8 @@ from typing import Any, get_args
 
 import streamlit as st
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.optimal import SCORECARD, Goal, Preset, ShapeChoice
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import choice, number
 from woe_core.ui.session import set_within
 

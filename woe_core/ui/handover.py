@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import streamlit as st
 
+from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, Order
-from woe_core.project.modelling import Modelling
 from woe_core.project.project import Project
 from woe_core.ui.keeping import for_export, project_file_button
 from woe_core.ui.text import plain

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import streamlit as st
 
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import changed_parts
-from woe_core.project.file import project_json
 from woe_core.project.history import History
 from woe_core.project.project import Project, file_stem
-from woe_core.project.settling import settled
-from woe_core.project.store import Card, StoreError
-from woe_core.project.workspace import Workspace
+from woe_core.storage.project_file import project_json
+from woe_core.storage.store import Card, StoreError
 from woe_core.ui import controls, session
 from woe_core.ui.predictor_switch import look_at_predictor, predictor_in_address
 from woe_core.ui.state import Clash, state

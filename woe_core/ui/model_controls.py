@@ -7,9 +7,7 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.errors import listed
-from woe_core.models.steps import Record
-from woe_core.project.modelling import (
+from woe_core.analysis.modelling import (
     Modelling,
     choose_form,
     choose_slopes,
@@ -17,8 +15,10 @@ from woe_core.project.modelling import (
     overrule_guard,
     run_selection,
 )
+from woe_core.analysis.workspace import Workspace
+from woe_core.errors import listed
+from woe_core.models.steps import Record
 from woe_core.project.project import Form, Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.bulk import decide_with_progress
 from woe_core.ui.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.session import decide, set_within

@@ -5,6 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.modelling import Modelling, stop_at
+from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import EQUATIONS, SEARCH_P
 from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
 from woe_core.errors import WoeError, listed
@@ -12,16 +14,14 @@ from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
 from woe_core.models.steps import Record
-from woe_core.models.validation import overlap
-from woe_core.project.modelling import Modelling, stop_at
 from woe_core.project.project import ModelRun, Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.component import control_id, mount
 from woe_core.ui.session import decide
 from woe_core.ui.shell import link
 from woe_core.ui.tables import show_table, transposed
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import look_at
+from woe_core.validation.performance import overlap
 
 
 def _stop(record: Record, step: int) -> None:

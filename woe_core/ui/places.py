@@ -4,8 +4,8 @@ from pathlib import Path
 
 import streamlit as st
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.project.project import Location
-from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.arrival import take_source
 from woe_core.ui.controls import number

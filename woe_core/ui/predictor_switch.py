@@ -4,8 +4,8 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import FIGURES
-from woe_core.project.workspace import Workspace
 from woe_core.ui.component import control_id, mount
 from woe_core.ui.state import state
 

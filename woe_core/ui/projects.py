@@ -6,16 +6,16 @@ from datetime import timedelta, timezone
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.first_guesses import open_sample
+from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import Sample
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.project.file import read_project
 from woe_core.project.history import History
-from woe_core.project.opening import open_sample
 from woe_core.project.project import file_stem
 from woe_core.project.results import Results
-from woe_core.project.shelf import Shelf
-from woe_core.project.store import Card
-from woe_core.project.workspace import Workspace
+from woe_core.storage.project_file import read_project
+from woe_core.storage.store import Card
 from woe_core.ui import session
 from woe_core.ui.keeping import attempt, open_project
 from woe_core.ui.shell import go_to

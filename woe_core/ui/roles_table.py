@@ -10,6 +10,8 @@ from typing import Any, cast, get_args
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.project_data import MOST_LEVELS_TO_ORDER
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks import duplicate_warning
 from woe_core.binning.screening import likely_leaks
 from woe_core.data.level_order import LevelOrder, suggest_order
@@ -18,8 +20,6 @@ from woe_core.data.special_codes import special_codes
 from woe_core.data.values import levels_of
 from woe_core.errors import check_option, counted, listed
 from woe_core.project.project import Project
-from woe_core.project.rows import MOST_LEVELS_TO_ORDER
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import Editor, decision_button, edit_table
 from woe_core.ui.session import decide
 from woe_core.ui.text import plain, shortened

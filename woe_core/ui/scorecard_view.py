@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
 from woe_core.errors import counted
 from woe_core.export.coded import with_columns
@@ -16,15 +17,14 @@ from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.options import Account
 from woe_core.files.reading import read_like
 from woe_core.models.model import Model
-from woe_core.models.score_analysis import Scores, scores_of, without_outcomes
 from woe_core.models.scorecard import Scorecard
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import choice, number
 from woe_core.ui.intake import file_intake
 from woe_core.ui.session import set_within
 from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import download, look_at
+from woe_core.validation.scores import Scores, scores_of, without_outcomes
 
 
 def _scale(what: str = "Change the scaling", **fields: Any) -> None:

@@ -6,15 +6,15 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.data_access import Reach, reach_by_settings
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
-from woe_core.project.library import Library, new_card, store_folder
 from woe_core.project.project import Project
-from woe_core.project.reach import Reach, reach_by_settings
-from woe_core.project.shelf import Shelf
-from woe_core.project.store import Card, StaleError
-from woe_core.project.workspace import Workspace
+from woe_core.storage.repository import Library, new_card, store_folder
+from woe_core.storage.store import Card, StaleError
 from woe_core.ui.access import Visitor
 from woe_core.ui.state import Clash, state
 

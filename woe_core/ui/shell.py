@@ -8,9 +8,9 @@ from typing import Literal
 import altair as alt
 import streamlit as st
 
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError, counted
-from woe_core.project.modelling import Modelling
-from woe_core.project.workspace import Workspace
 from woe_core.ui import access, keeping, saving, session
 from woe_core.ui.state import state
 from woe_core.ui.text import plain, shortened

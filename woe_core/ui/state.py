@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.refit import Drift
 from woe_core.project.history import History
 from woe_core.project.project import Project, Source
-from woe_core.project.refitting import Drift
-from woe_core.project.shelf import Shelf
-from woe_core.project.store import Card
+from woe_core.storage.store import Card
 from woe_core.ui.access import Visitor
 from woe_core.ui.inbox import Inbox
 

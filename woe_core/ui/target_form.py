@@ -6,16 +6,16 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis.decisions import set_population_rate
+from woe_core.analysis.first_guesses import with_target, with_weight
+from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import WEIGHT_KINDS
 from woe_core.data.dates import as_dates
 from woe_core.data.target import Target
 from woe_core.data.values import holds_numbers
 from woe_core.errors import WoeError, counted
 from woe_core.files.reading import as_trained, read
-from woe_core.project.decisions import set_population_rate
-from woe_core.project.opening import with_target, with_weight
 from woe_core.project.project import Holdout, Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.arrival import keep_rows
 from woe_core.ui.controls import button, choice, choices, day, number, ordering
 from woe_core.ui.intake import Upload, file_intake

@@ -6,13 +6,13 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.modelling import Modelling, choose_form, choose_shift, choose_slopes, choose_transform
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.transform import curves_chart, deviance_map
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.fp_search import FP1, FP2
 from woe_core.models.fsp import Transform
 from woe_core.models.transforms import binned_rival, comparison, empirical_logits, slopes_test
-from woe_core.project.modelling import Modelling, choose_form, choose_shift, choose_slopes, choose_transform
 from woe_core.ui.controls import button, choice, choices, decision_button, number
 from woe_core.ui.session import decide, set_within
 from woe_core.ui.shell import link

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.collapse import X_WEAK
 from woe_core.binning.stability import stability_summary
@@ -14,7 +15,6 @@ from woe_core.charts.style import PALETTE
 from woe_core.data.cells import Intervals
 from woe_core.data.distribution import histogram
 from woe_core.errors import WoeError
-from woe_core.project.workspace import Status, Workspace
 from woe_core.stats.counts import rates
 from woe_core.ui import session
 from woe_core.ui.collapse.edits import carry_out, path_id

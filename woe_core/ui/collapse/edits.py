@@ -5,12 +5,12 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import find_bin, find_cells
 from woe_core.data.values import number_text
 from woe_core.errors import WoeError
-from woe_core.project import decisions
-from woe_core.project.workspace import Workspace
 from woe_core.ui import session
 from woe_core.ui.component import digest
 from woe_core.ui.predictor_switch import look_at_predictor

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
 from woe_core.project.project import Project, Settings
-from woe_core.project.workspace import Workspace
 from woe_core.ui.controls import choice, number
 from woe_core.ui.session import decide, workspace
 

@@ -6,6 +6,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import bin_means, redundant_figures
 from woe_core.binning.references import cell_references, find_bin
@@ -15,9 +17,7 @@ from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.path import MOST_LEAVES, merge_tree
 from woe_core.data.cells import Intervals
 from woe_core.errors import WoeError
-from woe_core.project import decisions
 from woe_core.project.project import Project
-from woe_core.project.workspace import Workspace
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
 from woe_core.ui.controls import button, choice, decision_button
 from woe_core.ui.goal import goal_controls

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.project_data import Rows
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks import duplicate_warning, duplicated_columns, holdout_gap
 from woe_core.binning.collapse import CollapsePath, collapse_from
@@ -21,7 +22,6 @@ from woe_core.data.classing import Classing
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress
 from woe_core.project.project import Pick
-from woe_core.project.rows import Rows
 from woe_core.stats.merging import SPLITTING
 
 

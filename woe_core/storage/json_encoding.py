@@ -10,8 +10,8 @@ from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 
 from woe_core.project.audit import Event
 from woe_core.project.changes import changed_parts
-from woe_core.project.migrations import upgrade
 from woe_core.project.project import Project
+from woe_core.storage.migrations import upgrade
 
 _STRICT = ConfigDict(extra="forbid", ser_json_inf_nan="constants")
 

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.decisions import keep_void
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability
 from woe_core.data.holdout import Draw
 from woe_core.errors import WoeError, counted, listed
-from woe_core.project.decisions import keep_void
-from woe_core.project.modelling import Modelling
 from woe_core.project.project import Project
 from woe_core.project.results import Results
-from woe_core.project.workspace import Workspace
 
 UNFIT = "its earlier role does not fit this table"
 

@@ -8,8 +8,8 @@ from pydantic import ValidationError
 
 from woe_core.errors import WoeError
 from woe_core.files.content import Source, opened
-from woe_core.project.encoding import decode, encode_whole
 from woe_core.project.project import Project
+from woe_core.storage.json_encoding import decode, encode_whole
 from woe_core.version import __version__
 
 FORMAT, VERSION = "woe-workbench-project", 2

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from hashlib import sha256
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
@@ -11,7 +12,6 @@ from woe_core.binning.start import each_cell_alone
 from woe_core.errors import WoeError, listed
 from woe_core.progress import Progress, on_threads
 from woe_core.project.project import Pick, Project
-from woe_core.project.workspace import Workspace
 
 
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import redundant_figures
 from woe_core.binning.stability import stability
 from woe_core.data.values import is_single
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
-from woe_core.models.score_analysis import scores_of
 from woe_core.models.transforms import overview
-from woe_core.models.validation import overlap
-from woe_core.project.modelling import Modelling
 from woe_core.project.project import Project
 from woe_core.project.results import Results, Table
-from woe_core.project.workspace import Workspace
+from woe_core.validation.performance import overlap
+from woe_core.validation.scores import scores_of
 
 Makers = Mapping[str, Callable[[], pd.DataFrame | None]]
 

@@ -7,6 +7,7 @@ from typing import get_args
 
 import pandas as pd
 
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
@@ -18,10 +19,9 @@ from woe_core.models.steps import Plan
 from woe_core.models.terms import Dummies, Effect, Slopes, Term, Woe, default_slopes, dummies_of
 from woe_core.models.transforms import transforms_of
 from woe_core.models.trials import Fitter
-from woe_core.models.validation import Performance, overfitting_warning, performance
 from woe_core.progress import Progress
 from woe_core.project.project import Form, ModelRun, Project
-from woe_core.project.workspace import Workspace
+from woe_core.validation.performance import Performance, overfitting_warning, performance
 
 
 def bare(binning: Binning) -> Binning:

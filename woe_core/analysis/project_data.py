@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from woe_core.analysis.cache import Result, Shelf
 from woe_core.data.classing import Classing
 from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset, check_outcomes
@@ -16,7 +17,6 @@ from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.project.project import Basis, Holdout, Project, Source
-from woe_core.project.shelf import Result, Shelf
 
 MOST_LEVELS_TO_ORDER = 200
 

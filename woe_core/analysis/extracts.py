@@ -4,6 +4,13 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.first_guesses import with_words
+from woe_core.analysis.modelling import bare
+from woe_core.analysis.project_data import Rows
+from woe_core.analysis.refit import UNFIT, Drift, refitted
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
 from woe_core.data.cells import Levels, plain_rules
 from woe_core.data.roles import Role
 from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
@@ -12,15 +19,8 @@ from woe_core.files.content import Source as File
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.reading import Reading, read
 from woe_core.models.curve import LINEAR, Curve
-from woe_core.project.modelling import bare
-from woe_core.project.opening import with_words
 from woe_core.project.project import Holdout, Project, Source
-from woe_core.project.refitting import UNFIT, Drift, refitted
 from woe_core.project.results import Results
-from woe_core.project.rows import Rows
-from woe_core.project.settling import settled
-from woe_core.project.shelf import Shelf
-from woe_core.project.workspace import Workspace
 
 
 def carried_over(earlier: Project, shelf: Shelf, source: Source) -> Project:

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from woe_core.analysis.data_access import NOWHERE, Reach
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import hashable
 from woe_core.data.memo import Memo
 from woe_core.errors import WoeError
 from woe_core.files.options import Account, ReadOptions
 from woe_core.project.project import Location, Source
-from woe_core.project.reach import NOWHERE, Reach
 
 Result = TypeVar("Result")
 

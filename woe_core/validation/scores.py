@@ -9,8 +9,8 @@ from woe_core.data.dataset import Dataset
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import row_counts
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
+from woe_core.stats.holdout import psi
 from woe_core.stats.scores import equal_groups, ranked
-from woe_core.stats.validation import psi
 
 _PSI_BANDS = 10
 

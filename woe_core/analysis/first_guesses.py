@@ -7,6 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.project_data import Rows
 from woe_core.data.level_order import suggest_order
 from woe_core.data.roles import Role
 from woe_core.data.samples import Sample
@@ -15,8 +17,6 @@ from woe_core.data.values import as_numbers, factorize
 from woe_core.data.weighting import guess_weight_kind
 from woe_core.errors import WoeError
 from woe_core.project.project import Project, Source
-from woe_core.project.rows import Rows
-from woe_core.project.shelf import Shelf
 
 _TARGET_NAME = re.compile(
     r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?)(_?flag)?", re.IGNORECASE

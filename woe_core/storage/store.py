@@ -11,10 +11,10 @@ import pandas as pd
 import pyarrow as pa
 
 from woe_core.errors import WoeError
-from woe_core.project import tables
 from woe_core.project.audit import Event
-from woe_core.project.encoding import EVENTS, decode, encode, encode_whole
 from woe_core.project.history import Entry, History
+from woe_core.storage import table_files
+from woe_core.storage.json_encoding import EVENTS, decode, encode, encode_whole
 
 VERSION = 2
 
@@ -64,7 +64,7 @@ class Store:
     def _create(self) -> None:
         if not self._path.exists():
             self.folder.mkdir(0o700, parents=True, exist_ok=True)
-            tables.private_file(self._path)
+            table_files.private_file(self._path)
 
     @contextmanager
     def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
@@ -134,8 +134,8 @@ class Store:
             with self._troubles():
                 self._create()
                 for fingerprint, frame in frames.items():
-                    if not tables.is_intact(self.folder, known.get(fingerprint)):
-                        drafts[fingerprint] = tables.write_draft(self.folder, frame)
+                    if not table_files.is_intact(self.folder, known.get(fingerprint)):
+                        drafts[fingerprint] = table_files.write_draft(self.folder, frame)
             with self._transaction(write=True) as db:
                 if (
                     db.execute("SELECT count(*) FROM entries WHERE project = ?", (card.id,)).fetchone()[0]
@@ -156,11 +156,13 @@ class Store:
                 )
                 db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
                 for fingerprint, frame in frames.items():
-                    if fingerprint not in drafts and not tables.is_there(self.folder, known[fingerprint]):
+                    if fingerprint not in drafts and not table_files.is_there(
+                        self.folder, known[fingerprint]
+                    ):
                         # The only other project that used it was deleted meanwhile.
-                        drafts[fingerprint] = tables.write_draft(self.folder, frame)
+                        drafts[fingerprint] = table_files.write_draft(self.folder, frame)
                     if fingerprint in drafts:
-                        tables.put_in_place(*drafts[fingerprint])
+                        table_files.put_in_place(*drafts[fingerprint])
                     file = drafts[fingerprint][1] if fingerprint in drafts else known[fingerprint]
                     db.execute("INSERT OR REPLACE INTO tables VALUES (?, ?, ?)", (card.id, fingerprint, file))
         finally:
@@ -169,11 +171,11 @@ class Store:
 
     def _files(self, owner: str) -> dict[str, str]:
         with self._transaction() as db:
-            return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY tables.rowid", (owner,)))
+            return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY table_files.rowid", (owner,)))
 
     def frame(self, owner: str, fingerprint: str) -> pd.DataFrame | None:
         """Knowing a fingerprint gives no access to another owner's rows."""
-        return tables.read_kept(self.folder, self._files(owner).get(fingerprint))
+        return table_files.read_kept(self.folder, self._files(owner).get(fingerprint))
 
     def uses(self, id: str, fingerprint: str) -> bool:
         with self._transaction() as db:
@@ -191,7 +193,7 @@ class Store:
                 db.execute(f"DELETE FROM {table} WHERE {column} = ?", (id,))
         # After the commit, so that a crash cannot leave a project without its rows.
         with self._transaction(write=True) as db:
-            tables.sweep(self.folder, {row[0] for row in db.execute("SELECT file FROM tables")})
+            table_files.sweep(self.folder, {row[0] for row in db.execute("SELECT file FROM tables")})
 
 
 def _row(id: str, history: History, place: int) -> tuple[object, ...]:

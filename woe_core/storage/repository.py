@@ -15,7 +15,7 @@ from platformdirs import user_data_path
 from woe_core.errors import WoeError, counted
 from woe_core.project.history import History
 from woe_core.project.project import Source
-from woe_core.project.store import Card, StaleError, Store, StoreError
+from woe_core.storage.store import Card, StaleError, Store, StoreError
 
 Frames = Callable[[Source], pd.DataFrame | None]
 

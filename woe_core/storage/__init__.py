@@ -1,0 +1,1 @@
+"""The project store, the project file, and migrations of earlier formats."""
