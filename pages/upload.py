@@ -6,7 +6,6 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
-from woe_core.errors import counted, listed
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
 from woe_core.ui.arrival import drift_report, take_table
@@ -20,6 +19,7 @@ from woe_core.ui.shell import link, shell
 from woe_core.ui.target_form import absent_holdout_form, holdout_form, target_form
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import file_uploader, show_message
+from woe_core.wording import counted, listed
 
 
 def take_mapping(file: UploadedFile) -> None:

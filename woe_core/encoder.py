@@ -22,13 +22,14 @@ from woe_core.data.special_codes import special_codes
 from woe_core.data.target import target_levels
 from woe_core.data.values import check_columns
 from woe_core.data.weighting import WeightKind
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.scored import free_name
 from woe_core.stats.counts import Floats, Kind
 from woe_core.stats.merging import Mode
 from woe_core.stats.partitions import Objective
 from woe_core.stats.woe import ZeroCells
+from woe_core.wording import listed
 
 
 class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]

@@ -1,4 +1,4 @@
-"""The one error type, the one warning category, and the checks and phrases that messages share."""
+"""The error type, the warning category, and checks of arguments."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any, get_args
+
+from woe_core.wording import listed
 
 
 class WoeError(ValueError):
@@ -42,19 +44,6 @@ def collected_warnings() -> Iterator[list[str]]:
         yield messages
     finally:
         _collected.reset(token)
-
-
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """The first few items, quoted, for a message."""
-    texts = [repr(str(item)[:60]) for item in items]
-    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
-    return ", ".join(texts[:most]) + rest
-
-
-def counted(number: float, noun: str) -> str:
-    """'1 row', '1,200 rows', '2.5 rows'."""
-    text = f"{number:,.2f}".rstrip("0").rstrip(".")
-    return f"{text} {noun}{'' if text == '1' else 's'}"
 
 
 def no_such_column(name: str, columns: Iterable[object]) -> WoeError:

@@ -1,30 +1,6 @@
-"""Long work reports its progress to a callback."""
+"""The callback to which long work reports its progress."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
-
-Item = TypeVar("Item")
-Result = TypeVar("Result")
+from collections.abc import Callable
 
 # Called with the number of steps done and the number there are.
 Progress = Callable[[int, int], None]
-
-_MOST_THREADS = 4
-
-
-def on_threads(
-    work: Callable[[Item], Result], items: Sequence[Item], progress: Progress | None
-) -> list[Result]:
-    """The results in order. `progress` is called on the caller's thread."""
-    results = []
-    pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
-    try:
-        for result in pool.map(work, items):
-            results.append(result)
-            if progress:
-                progress(len(results), len(items))
-    finally:
-        pool.shutdown(cancel_futures=True)
-    return results

@@ -9,9 +9,11 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
 from woe_core.binning.start import each_cell_alone
-from woe_core.errors import WoeError, listed
-from woe_core.progress import Progress, on_threads
+from woe_core.errors import WoeError
+from woe_core.progress import Progress
 from woe_core.project.project import Pick, Project
+from woe_core.threads import on_threads
+from woe_core.wording import listed
 
 
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:

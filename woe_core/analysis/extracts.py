@@ -14,13 +14,14 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.cells import Levels, plain_rules
 from woe_core.data.roles import Role
 from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.files.content import Source as File
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.reading import Reading, read
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.project.project import Holdout, Project, Source
 from woe_core.project.results import Results
+from woe_core.wording import listed
 
 
 def carried_over(earlier: Project, shelf: Shelf, source: Source) -> Project:

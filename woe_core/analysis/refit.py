@@ -12,9 +12,10 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability
 from woe_core.data.holdout import Draw
-from woe_core.errors import WoeError, counted, listed
+from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.project.results import Results
+from woe_core.wording import counted, listed
 
 UNFIT = "its earlier role does not fit this table"
 

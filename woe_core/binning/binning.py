@@ -14,9 +14,10 @@ from woe_core.binning.recount import recounted
 from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.values import check_columns, levels_of, match_levels, number_text
-from woe_core.errors import WoeError, check_option, check_whole, counted, listed, warn
+from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
+from woe_core.wording import counted, listed
 
 
 @dataclass(frozen=True, repr=False)

@@ -11,9 +11,10 @@ import pandas as pd
 from woe_core.data.cells import AnyCells, Intervals
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
-from woe_core.errors import WoeError, check_option, counted, listed
+from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.woe import Evidence, ZeroCells, has_zero_cell, trend
+from woe_core.wording import counted, listed
 
 # What missing or unseen values get while no training rows share their bin.
 Fallback = Literal["zero", "worst", "error"]

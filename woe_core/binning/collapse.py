@@ -14,7 +14,7 @@ from woe_core.binning.stability import sizes_for_psi
 from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed, warn
+from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
 from woe_core.stats.concordance import c_statistic
 from woe_core.stats.counts import Counts, Floats, Indices, ratio
 from woe_core.stats.cross_validation import cross_validated_figures
@@ -32,6 +32,7 @@ from woe_core.stats.merging import (
 )
 from woe_core.stats.summary import correlations_by_pair
 from woe_core.stats.woe import Evidence, ZeroCells, is_monotone
+from woe_core.wording import counted, listed
 
 NOTABLE_DROP = 0.01
 X_FLOOR, X_WEAK = 0.540, 0.550

@@ -8,11 +8,11 @@ from woe_core.binning.pooling import tiny_bins
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
 from woe_core.data.values import as_numbers, column_of
-from woe_core.errors import counted
 from woe_core.stats import association
 from woe_core.stats.counts import Counts, Floats, rates, ratio
 from woe_core.stats.summary import all_statistics, by_split
 from woe_core.stats.woe import has_zero_cell
+from woe_core.wording import counted
 
 SMALL_BIN = 200
 # A good bureau score reaches about 1.

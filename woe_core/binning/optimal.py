@@ -11,14 +11,16 @@ from woe_core.binning.describe import adjustments
 from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.errors import WoeError, check_option, check_range, check_whole, counted, listed, warn
-from woe_core.progress import Progress, on_threads
+from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
+from woe_core.progress import Progress
 from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
 from woe_core.stats.counts import Indices, pooled, sides
 from woe_core.stats.merging import Mode
 from woe_core.stats.partitions import Objective, Problem, Shape, Solution, best_in_order, best_of
 from woe_core.stats.subsets import best_in_any_order
 from woe_core.stats.woe import ZeroCells
+from woe_core.threads import on_threads
+from woe_core.wording import counted, listed
 
 ShapeChoice = Literal["auto", Shape]
 Preset = Literal["scorecard"]

@@ -11,10 +11,12 @@ from woe_core.binning.describe import SUSPICIOUS_IV
 from woe_core.binning.start import Preparation, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.errors import WoeError, check_option, check_range, check_whole, listed, warn
-from woe_core.progress import Progress, on_threads
+from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
+from woe_core.progress import Progress
 from woe_core.stats.association import bootstrap_p_values, calibrated_log_p, expected_lrcs
 from woe_core.stats.counts import ratio
+from woe_core.threads import on_threads
+from woe_core.wording import listed
 
 # Beyond any honest predictor: such a column was probably recorded after the outcome.
 LEAK_X_STAT = 0.97

@@ -12,11 +12,12 @@ from woe_core.data.cells import AnyCells, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.special_codes import CodeGroup
-from woe_core.errors import check_option, check_range, counted
+from woe_core.errors import check_option, check_range
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.merging import Mode
 from woe_core.stats.summary import headline
 from woe_core.stats.woe import Evidence, ZeroCells
+from woe_core.wording import counted
 
 Missing = Literal["join", "alone", "drop"]
 

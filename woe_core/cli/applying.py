@@ -10,7 +10,7 @@ import pandas as pd
 
 from woe_core.cli.shared import raw, reading_options, say, tell_of
 from woe_core.data.cells import plain_rules
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.export.coded import with_columns, woe_columns
 from woe_core.export.deliverable import model_of
 from woe_core.export.mapping_reader import read_mapping
@@ -19,6 +19,7 @@ from woe_core.export.streams import write_parts
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.streaming import Rules, parts_like
 from woe_core.storage.project_file import read_project
+from woe_core.wording import counted
 
 Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[str]]]
 

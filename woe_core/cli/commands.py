@@ -23,7 +23,7 @@ from woe_core.cli.shared import (
 )
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError, check_range, collected_warnings, listed, warn
+from woe_core.errors import WoeError, check_range, collected_warnings, warn
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
@@ -32,6 +32,7 @@ from woe_core.models.terms import Slopes, effects_of
 from woe_core.models.transforms import overview, transforms_of
 from woe_core.stats.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
+from woe_core.wording import listed
 
 _OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")
 

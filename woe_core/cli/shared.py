@@ -13,12 +13,13 @@ from woe_core.data.dataset import Dataset, Table
 from woe_core.data.special_codes import special_codes
 from woe_core.data.values import number_in
 from woe_core.data.weighting import WeightKind
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.export.writing import write_bytes
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.reading import read
 from woe_core.files.streaming import is_pattern
 from woe_core.stats.counts import Kind
+from woe_core.wording import counted
 
 Command = Callable[..., None]
 

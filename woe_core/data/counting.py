@@ -27,8 +27,9 @@ from woe_core.data.values import (
     spellings_of,
 )
 from woe_core.data.weighting import WeightSums
-from woe_core.errors import WoeError, counted, listed
+from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
+from woe_core.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -30,9 +30,10 @@ from woe_core.data.weighting import (
     doubt_about_frequencies,
     population_factors,
 )
-from woe_core.errors import WoeError, check_range, check_whole, counted, listed, no_such_column, warn
+from woe_core.errors import WoeError, check_range, check_whole, no_such_column, warn
 from woe_core.stats.counts import Counts, Floats, Kind, pooled, rates, ratio
 from woe_core.stats.woe import Evidence
+from woe_core.wording import counted, listed
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
 Table = Any

@@ -10,8 +10,9 @@ import pandas as pd
 from pandas.api import types
 
 from woe_core.data.values import MISSING_SPELLINGS, factorize
-from woe_core.errors import WoeError, check_option, listed
+from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Indices
+from woe_core.wording import listed
 
 Period = Literal["month", "quarter", "year"]
 

@@ -10,7 +10,7 @@ from woe_core.data.cells import Intervals, Levels
 from woe_core.data.counter import Counter
 from woe_core.data.counting import FrameCounter
 from woe_core.data.roles import Role
-from woe_core.errors import listed
+from woe_core.wording import listed
 
 
 def unused_codes(

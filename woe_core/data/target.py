@@ -10,9 +10,10 @@ import pandas as pd
 
 from woe_core.data.level_order import suggest_order
 from woe_core.data.values import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
-from woe_core.errors import WoeError, check_option, listed
+from woe_core.errors import WoeError, check_option
 from woe_core.limits import TARGET_LEVELS
 from woe_core.stats.counts import Indices, Kind
+from woe_core.wording import listed
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api import types
 
-from woe_core.errors import WoeError, listed, no_such_column
+from woe_core.errors import WoeError, no_such_column
 from woe_core.stats.counts import Indices, Mask
+from woe_core.wording import listed
 
 Numbers = NDArray[np.floating[Any]]
 

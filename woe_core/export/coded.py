@@ -6,7 +6,8 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.values import check_columns
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
+from woe_core.wording import listed
 
 
 def woe_columns(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.cells import Intervals, Levels, plain_rules
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.coded import woe_columns
 from woe_core.export.scored import free_name, probability_names, score_columns
 from woe_core.models.curve import Curve
@@ -15,6 +15,7 @@ from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
 from woe_core.version import __version__
+from woe_core.wording import listed
 
 
 @dataclass(frozen=True)

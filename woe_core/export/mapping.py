@@ -16,10 +16,11 @@ from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
 from woe_core.data.target import Target
 from woe_core.data.values import number_text
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import escaped
 from woe_core.export.writing import Destination, write_bytes
 from woe_core.stats.woe import has_zero_cell
+from woe_core.wording import listed
 
 VERSION = 2
 # Format 1 knows neither this rule for zero cells nor sampling weights. They matter only where a cell is zero.

@@ -15,7 +15,7 @@ from woe_core.binning.bins import Convention, Fallback, Method, Sign
 from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Grouping, Intervals, Levels, Pairs
 from woe_core.data.target import Target
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_columns
 from woe_core.export.spreadsheet import unescaped
 from woe_core.files.content import Source, content_of
@@ -24,6 +24,7 @@ from woe_core.files.numerals import numeral
 from woe_core.files.options import Account
 from woe_core.stats.counts import Kind
 from woe_core.stats.woe import ZeroCells
+from woe_core.wording import listed
 
 _NEEDED = (
     "predictor",

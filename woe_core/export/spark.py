@@ -7,13 +7,14 @@ from typing import Any
 from woe_core.binning.binning import Binning
 from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_kinds
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
+from woe_core.wording import listed
 
 
 def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scorecard) -> Any:

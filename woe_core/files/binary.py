@@ -11,10 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.files.content import Content
 from woe_core.files.options import Account, ReadOptions
 from woe_core.limits import COLUMNS, MEGABYTE, READING_TIME, UNPACKED_SIZE
+from woe_core.wording import listed
 
 _XPORT_RECORD = 80
 

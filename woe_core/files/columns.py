@@ -16,11 +16,12 @@ from woe_core.data.values import (
     missing_among,
     number_text,
 )
-from woe_core.errors import WoeError, counted, listed
+from woe_core.errors import WoeError
 from woe_core.files.buffers import holds_byte, may_hold_codes
 from woe_core.files.numerals import Numeral, is_code, is_missing, numeral
 from woe_core.files.options import Account, ReadOptions
-from woe_core.progress import on_threads
+from woe_core.threads import on_threads
+from woe_core.wording import counted, listed
 
 # More words than this among numbers are no slips, but levels such as "3+" or "none".
 _MOST_STRAY_SHARE = 0.05

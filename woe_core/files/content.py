@@ -12,8 +12,9 @@ from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.limits import FILE_SIZE, MEGABYTE, UNPACKED_SIZE
+from woe_core.wording import listed
 
 Source = str | PathLike[str] | IO[bytes]
 

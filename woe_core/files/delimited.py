@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from woe_core.data.values import may_be_decimal_codes, number_in
-from woe_core.errors import WoeError, counted, listed
+from woe_core.errors import WoeError
 from woe_core.files.buffers import holds_byte
 from woe_core.files.content import HEAD, Content
 from woe_core.files.encoding import undecodable
@@ -22,6 +22,7 @@ from woe_core.files.layout import MOST_ROWS_AROUND, Row, column_names, count_foo
 from woe_core.files.numerals import numeral
 from woe_core.files.options import SEPARATORS, Account, ReadOptions
 from woe_core.limits import CELL_LENGTH, COLUMNS
+from woe_core.wording import counted, listed
 
 _SAMPLE_ROWS = 150
 _BATCH_CELLS = 1_000_000

@@ -3,9 +3,10 @@
 import codecs
 import re
 
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.files.content import Content
 from woe_core.files.options import Account
+from woe_core.wording import listed
 
 CODE_PAGES = [
     "cp1252",

@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from woe_core.data.dates import look_like_dates
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.files.numerals import is_missing, numeral
 from woe_core.files.options import Account
+from woe_core.wording import listed
 
 Row = Sequence[str]
 

@@ -12,7 +12,7 @@ from pandas.api import types
 from woe_core.data.cells import Intervals, Levels
 from woe_core.data.roles import names_in
 from woe_core.data.values import check_columns, decimal_twins, number_in
-from woe_core.errors import WoeError, listed, warn
+from woe_core.errors import WoeError, warn
 from woe_core.files.binary import read_parquet, read_statistical, sheet_as_csv
 from woe_core.files.columns import typed_frame
 from woe_core.files.content import Source, content_of
@@ -21,6 +21,7 @@ from woe_core.files.encoding import encoding_of
 from woe_core.files.layout import column_names
 from woe_core.files.options import SEPARATORS, Account, ReadOptions
 from woe_core.limits import CELL_LENGTH, COLUMNS
+from woe_core.wording import listed
 
 _UNNAMED = re.compile(r"unnamed_\d+|Unnamed: \d+")
 

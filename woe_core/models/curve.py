@@ -9,9 +9,10 @@ import pandas as pd
 from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
 from woe_core.data.values import as_numbers, column_of, number_text
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.thin import lacks_evidence
+from woe_core.wording import counted
 
 Powers = tuple[float, ...]
 Shift = Literal["to_one", "least"]

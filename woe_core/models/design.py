@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from woe_core.errors import listed
 from woe_core.models.curve import Curve
 from woe_core.models.newton import Fit, fit_logit
 from woe_core.models.terms import Effect, Woe, has_single_bin
 from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask, pooled, ratio
 from woe_core.stats.woe import Evidence
+from woe_core.wording import listed
 
 _TROUBLES = {
     "separation": "Separation in {}: some estimates are infinite. Merge the bins or levels that lack a target "

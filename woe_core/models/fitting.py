@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.errors import WoeError, listed, warn
+from woe_core.errors import WoeError, warn
 from woe_core.models.design import Block, Design, block_of
 from woe_core.models.guard import judge, unmerged
 from woe_core.models.links import derivatives
@@ -17,6 +17,7 @@ from woe_core.models.terms import Effect, Slopes, TermLike, effects_of, thin_val
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Counts, Floats, Indices
+from woe_core.wording import listed
 
 # statsmodels clips probabilities, which gives rows beyond this log odds a weight that they do not have.
 _SATURATED = 30

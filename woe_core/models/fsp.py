@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
-from woe_core.errors import WoeError, check_option, check_range, counted, listed, warn
+from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, fractional_names, least_offset, line_through
 from woe_core.models.design import Block, Design, trouble_text
 from woe_core.models.fitting import design_of
@@ -18,6 +18,7 @@ from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effe
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
+from woe_core.wording import counted, listed
 
 Choice = Literal["drop", "linear", "fp1", "fp2"]
 

@@ -11,12 +11,13 @@ from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules
 from woe_core.data.target import Target
 from woe_core.data.values import check_columns
-from woe_core.errors import WoeError, counted, listed, warn
+from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
 from woe_core.models.links import probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats
+from woe_core.wording import counted, listed
 
 Matrix = tuple[tuple[float, ...], ...]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from woe_core.data.dataset import Dataset
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.models.degrees import Working, woe_degrees
 from woe_core.models.guard import Unmerged, Verdict, judge, unmerged
 from woe_core.models.steps import Move, Plan, Record
@@ -15,6 +15,7 @@ from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, sea
 from woe_core.models.trials import Fitter, Members, Result
 from woe_core.models.weights import evidence_factors
 from woe_core.progress import Progress
+from woe_core.wording import listed
 
 _TIE = 1e-6
 

@@ -6,9 +6,10 @@ from typing import Literal
 
 import pandas as pd
 
-from woe_core.errors import check_option, check_range, check_whole, listed
+from woe_core.errors import check_option, check_range, check_whole
 from woe_core.models.degrees import Working
 from woe_core.models.terms import Effect, has_single_bin
+from woe_core.wording import listed
 
 Direction = Literal["forward", "backward", "stepwise"]
 Penalty = Literal["aic", "bic"]

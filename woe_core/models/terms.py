@@ -13,10 +13,11 @@ from woe_core.binning.start import each_cell_alone
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
-from woe_core.errors import WoeError, check_option, listed
+from woe_core.errors import WoeError, check_option
 from woe_core.models.curve import LINEAR, Curve, line_through
 from woe_core.stats.counts import Floats
 from woe_core.stats.summary import by_split
+from woe_core.wording import listed
 
 Slopes = Literal["equal", "unequal"]
 

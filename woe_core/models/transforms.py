@@ -16,9 +16,10 @@ from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.design import Block, centre
 from woe_core.models.fsp import Transform, ordinary_rows
 from woe_core.models.terms import Dummies, Effect
-from woe_core.progress import Progress, on_threads
+from woe_core.progress import Progress
 from woe_core.stats.association import logit
 from woe_core.stats.counts import pooled, ratio
+from woe_core.threads import on_threads
 
 _COLUMNS = [
     "choice",

@@ -6,8 +6,8 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.data.values import number_text
-from woe_core.errors import counted, listed
 from woe_core.project.project import ModelRun, Pick, Project, Source
+from woe_core.wording import counted, listed
 
 # A field of the project, and the key if that field is a mapping.
 Part = tuple[str, str | None]

@@ -17,7 +17,6 @@ from woe_core.data.holdout import Draw
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 from woe_core.data.weighting import WeightKind
-from woe_core.errors import counted
 from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
 from woe_core.models.model import Model
@@ -27,6 +26,7 @@ from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.results import Results
 from woe_core.stats.merging import Criterion
+from woe_core.wording import counted
 
 HoldoutWay = Literal["none", "random", "column", "date", "file"]
 Form = Literal["WOE", "dummies", "linear", "transform", "left out"]

@@ -12,10 +12,11 @@ from threading import RLock
 import pandas as pd
 from platformdirs import user_data_path
 
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.project.history import History
 from woe_core.project.project import Source
 from woe_core.storage.store import Card, StaleError, Store, StoreError
+from woe_core.wording import counted
 
 Frames = Callable[[Source], pd.DataFrame | None]
 

@@ -6,13 +6,13 @@ import streamlit as st
 
 from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
-from woe_core.errors import counted, listed
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.ui.controls import button, decision_button
 from woe_core.ui.session import decide, workspace
 from woe_core.ui.state import state
 from woe_core.ui.text import plain
+from woe_core.wording import counted, listed
 
 
 def decide_with_progress(what: str, change: Callable[[Workspace, Progress], Project]) -> None:

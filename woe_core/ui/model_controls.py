@@ -16,13 +16,13 @@ from woe_core.analysis.modelling import (
     run_selection,
 )
 from woe_core.analysis.workspace import Workspace
-from woe_core.errors import listed
 from woe_core.models.steps import Record
 from woe_core.project.project import Form, Project
 from woe_core.ui.bulk import decide_with_progress
 from woe_core.ui.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.session import decide, set_within
 from woe_core.ui.text import plain
+from woe_core.wording import listed
 
 
 def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:

@@ -9,7 +9,7 @@ from woe_core.analysis.modelling import Modelling, stop_at
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import EQUATIONS, SEARCH_P
 from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
@@ -22,6 +22,7 @@ from woe_core.ui.tables import show_table, transposed
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import look_at
 from woe_core.validation.performance import overlap
+from woe_core.wording import listed
 
 
 def _stop(record: Record, step: int) -> None:

@@ -8,10 +8,10 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability_summary
 from woe_core.charts.bin_data import Record, series_names, shown_bins
 from woe_core.charts.style import PALETTE
-from woe_core.errors import counted
 from woe_core.ui.component import control_id, mount
 from woe_core.ui.predictor_switch import look_at_predictor
 from woe_core.ui.widgets import progress_bar
+from woe_core.wording import counted
 
 _PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
 

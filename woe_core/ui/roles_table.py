@@ -18,11 +18,12 @@ from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind
 from woe_core.data.special_codes import special_codes
 from woe_core.data.values import levels_of
-from woe_core.errors import check_option, counted, listed
+from woe_core.errors import check_option
 from woe_core.project.project import Project
 from woe_core.ui.controls import Editor, decision_button, edit_table
 from woe_core.ui.session import decide
 from woe_core.ui.text import plain, shortened
+from woe_core.wording import counted, listed
 
 _MOST_TO_NAME = 4
 _MOST_LINES = 5

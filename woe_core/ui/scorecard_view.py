@@ -10,7 +10,6 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
-from woe_core.errors import counted
 from woe_core.export.coded import with_columns
 from woe_core.export.scored import free_name, score_columns
 from woe_core.export.spreadsheet import frame_csv
@@ -25,6 +24,7 @@ from woe_core.ui.tables import show_table
 from woe_core.ui.text import plain
 from woe_core.ui.widgets import download, look_at
 from woe_core.validation.scores import Scores, scores_of, without_outcomes
+from woe_core.wording import counted
 
 
 def _scale(what: str = "Change the scaling", **fields: Any) -> None:

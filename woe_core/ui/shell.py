@@ -10,11 +10,12 @@ import streamlit as st
 
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.ui import access, keeping, saving, session
 from woe_core.ui.state import state
 from woe_core.ui.text import plain, shortened
 from woe_core.ui.widgets import progress_bar, show_message, while_counting
+from woe_core.wording import counted
 
 Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
 

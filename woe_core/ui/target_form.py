@@ -13,7 +13,7 @@ from woe_core.charts.glossary import WEIGHT_KINDS
 from woe_core.data.dates import as_dates
 from woe_core.data.target import Target
 from woe_core.data.values import holds_numbers
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.files.reading import as_trained, read
 from woe_core.project.project import Holdout, Project
 from woe_core.ui.arrival import keep_rows
@@ -21,6 +21,7 @@ from woe_core.ui.controls import button, choice, choices, day, number, ordering
 from woe_core.ui.intake import Upload, file_intake
 from woe_core.ui.session import decide, set_fields, set_within, workspace
 from woe_core.ui.text import plain, shortened
+from woe_core.wording import counted
 
 _KINDS = {"ordinal": "Ordinal: the levels have an order", "nominal": "Nominal: no order"}
 _WAYS = {

@@ -17,8 +17,9 @@ import pyarrow.parquet
 
 from woe_core.data.engines.paths import partitions_of
 from woe_core.data.engines.table import DRAWS, EngineTable, check_column_names, kind_of
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.limits import CELL_LENGTH, ENGINE_MEMORY
+from woe_core.wording import listed
 
 _SEPARATORS = ",;\t|"
 _SETTINGS: dict[str, Any] = {

@@ -16,8 +16,9 @@ from woe_core.data.engines.untyped import WITH_COMMA, Typing, number_by, typing_
 from woe_core.data.memo import Memo
 from woe_core.data.roles import DATE, IDENTIFIER, Role, guess_role
 from woe_core.data.values import MISSING_SPELLINGS, NUMBER, missing_among
-from woe_core.errors import WoeError, listed, no_such_column
+from woe_core.errors import WoeError, no_such_column
 from woe_core.limits import COLUMNS
+from woe_core.wording import listed
 
 Kind = Literal["number", "single", "text", "date", "nested", "other"]
 

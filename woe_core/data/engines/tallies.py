@@ -12,9 +12,10 @@ import pyarrow as pa
 from woe_core.data.cells import Intervals
 from woe_core.data.engines.table import EngineTable, double
 from woe_core.data.values import number_in
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
 from woe_core.stats.counts import Floats, Indices, Mask
+from woe_core.wording import counted
 
 # Spark takes up to 64 grouping columns, and a request has one or two.
 _REQUESTS_TO_A_PASS = 30

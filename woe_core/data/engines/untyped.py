@@ -11,7 +11,7 @@ from woe_core.data.values import (
     is_padded_code,
     number_in,
 )
-from woe_core.errors import listed
+from woe_core.wording import listed
 
 WITH_COMMA = "[+-]?([0-9]+|[1-9][0-9]{0,2}([.][0-9]{3})+)(,[0-9]+)?"
 

@@ -6,11 +6,12 @@ import textwrap
 from collections.abc import Iterable
 from itertools import count
 
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
 from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.wording import listed
 
 # SAS in batch cuts a line at 256 bytes. Lines here stay far below that.
 _LINE, _PIECE, _LONGEST_NAME, _LONGEST_TEXT = 100, 80, 32, 32767

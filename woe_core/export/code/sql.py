@@ -8,12 +8,13 @@ from functools import cache, reduce
 import sqlglot
 from sqlglot import exp
 
-from woe_core.errors import WoeError, listed
+from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS, Dialect
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
 from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.wording import listed
 
 Sql = exp.Expr
 

@@ -13,7 +13,7 @@ from woe_core.charts.glossary import CRITERIA, EQUATIONS, SEARCH_P, WEIGHT_KINDS
 from woe_core.charts.model import sample_lines
 from woe_core.charts.still import path_chart, selection_chart
 from woe_core.charts.style import Spec
-from woe_core.errors import WoeError, counted
+from woe_core.errors import WoeError
 from woe_core.export.formulas import formula_table
 from woe_core.export.mapping import rule_table
 from woe_core.models.guard import GUARD_LEVEL
@@ -21,6 +21,7 @@ from woe_core.models.model import Model
 from woe_core.project.project import ModelRun, Project
 from woe_core.project.results import Table
 from woe_core.version import __version__
+from woe_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
