@@ -4,9 +4,9 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.data.samples import SAMPLES
-from woe_core.ui.projects import project_file_loader, project_list, sample_card
-from woe_core.ui.session import take_up
-from woe_core.ui.shell import go_to, shell
+from woe_core.ui.shell.frame import go_to, shell
+from woe_core.ui.shell.session import take_up
+from woe_core.ui.start.projects import project_file_loader, project_list, sample_card
 
 with shell("Start"):
     st.title("WOE Workbench")

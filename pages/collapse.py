@@ -3,14 +3,14 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.ui.bulk import accept_suggestions_button
 from woe_core.ui.collapse import tabs
 from woe_core.ui.collapse.board import board, toolbar
 from woe_core.ui.collapse.settings import settings_panel
-from woe_core.ui.export_view import mapping_button
-from woe_core.ui.predictor_switch import present_predictor
-from woe_core.ui.shell import shell
-from woe_core.ui.widgets import sections
+from woe_core.ui.export.mapping_export import mapping_button
+from woe_core.ui.review.bulk_actions import accept_suggestions_button
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.widgets.common import sections
+from woe_core.ui.widgets.predictor_switch import present_predictor
 
 with shell("Collapse", needs="predictors") as work:
     name = present_predictor(work.predictors)

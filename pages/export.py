@@ -4,11 +4,11 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.ui import export_view as view
-from woe_core.ui.bulk import accept_suggestions_button, void_notice
-from woe_core.ui.handover import code_section, report_section
-from woe_core.ui.shell import shell
-from woe_core.ui.text import plain
+from woe_core.ui.export import mapping_export as view
+from woe_core.ui.export.code_export import code_section, report_section
+from woe_core.ui.review.bulk_actions import accept_suggestions_button, void_notice
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
 with shell("Export", needs="results") as work:

@@ -5,11 +5,11 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.audit import audit_table
-from woe_core.ui.keeping import project_file_button
-from woe_core.ui.session import history
-from woe_core.ui.shell import shell
-from woe_core.ui.tables import show_table
-from woe_core.ui.widgets import download
+from woe_core.ui.shell.autosave import project_file_button
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.session import history
+from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.tables import show_table
 
 with shell("History", needs="project") as work:
     st.header("History")

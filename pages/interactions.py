@@ -9,13 +9,13 @@ from woe_core.analysis import decisions
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.models.comparisons import interaction_test
-from woe_core.ui.controls import button
-from woe_core.ui.predictor_switch import look_at_predictor
-from woe_core.ui.session import decide, workspace
-from woe_core.ui.shell import link, shell
-from woe_core.ui.tables import show_metric
-from woe_core.ui.text import plain, shortened
-from woe_core.ui.widgets import look_at
+from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.session import decide, workspace
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.controls import button
+from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.ui.widgets.tables import show_metric
+from woe_core.ui.widgets.text import plain, shortened
 
 
 def cross(first: str, second: str) -> None:

@@ -6,13 +6,13 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.ui import model_view as view
-from woe_core.ui.bulk import bin_all_button, void_notice
-from woe_core.ui.model_controls import candidates_table, guard_notice, plan_row
-from woe_core.ui.places import sample_notice
-from woe_core.ui.shell import link, shell
-from woe_core.ui.text import plain
-from woe_core.ui.widgets import sections
+from woe_core.ui.model import results as view
+from woe_core.ui.model.settings import candidates_table, guard_notice, plan_row
+from woe_core.ui.review.bulk_actions import bin_all_button, void_notice
+from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.upload.external_table import sample_notice
+from woe_core.ui.widgets.common import sections
+from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted
 
 with shell("Model", needs="predictors") as work:

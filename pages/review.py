@@ -3,10 +3,10 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.ui.bulk import accept_suggestions_button, bin_all_button, void_notice
-from woe_core.ui.goal import goal_controls
-from woe_core.ui.review_grid import review_grid
-from woe_core.ui.shell import link, shell
+from woe_core.ui.review.bin_constraints import goal_controls
+from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, void_notice
+from woe_core.ui.review.grid import review_grid
+from woe_core.ui.shell.frame import link, shell
 
 with shell("Review", needs="predictors") as work:
     st.header("Review")

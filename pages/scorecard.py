@@ -4,11 +4,11 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.ui import scorecard_view as view
-from woe_core.ui.places import sample_notice
-from woe_core.ui.shell import link, shell
-from woe_core.ui.text import plain
-from woe_core.ui.widgets import sections
+from woe_core.ui.scorecard import panels as view
+from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.upload.external_table import sample_notice
+from woe_core.ui.widgets.common import sections
+from woe_core.ui.widgets.text import plain
 
 with shell("Scorecard", needs="predictors") as work:
     st.header("Scorecard")

@@ -10,12 +10,12 @@ from woe_core.binning.screening import suspicious_predictors
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
 from woe_core.errors import WoeError
-from woe_core.ui.controls import Editor, button, edit_table
-from woe_core.ui.predictor_switch import look_at_predictor
-from woe_core.ui.session import decide, workspace
-from woe_core.ui.shell import go_to, link, shell
-from woe_core.ui.text import plain
-from woe_core.ui.widgets import clicked_point, progress_bar
+from woe_core.ui.shell.frame import go_to, link, shell
+from woe_core.ui.shell.session import decide, workspace
+from woe_core.ui.widgets.common import clicked_point, progress_bar
+from woe_core.ui.widgets.controls import Editor, button, edit_table
+from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
 

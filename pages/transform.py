@@ -5,13 +5,13 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling, accept_transforms
 from woe_core.models.transforms import overview
-from woe_core.ui import transform_view as view
-from woe_core.ui.controls import Editor, decision_button, edit_table
-from woe_core.ui.places import sample_notice
-from woe_core.ui.predictor_switch import look_at_predictor, predictor_switch, present_predictor
-from woe_core.ui.shell import link, shell
-from woe_core.ui.text import plain
-from woe_core.ui.widgets import progress_bar
+from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.transform import panels as view
+from woe_core.ui.upload.external_table import sample_notice
+from woe_core.ui.widgets.common import progress_bar
+from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
+from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_switch, present_predictor
+from woe_core.ui.widgets.text import plain
 
 with shell("Transform", needs="predictors") as work:
     st.header("Transform")

@@ -8,17 +8,17 @@ from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
-from woe_core.ui.arrival import drift_report, take_table
-from woe_core.ui.bulk import void_notice
-from woe_core.ui.intake import file_intake
-from woe_core.ui.keeping import where_data_is_kept
-from woe_core.ui.places import place_form
-from woe_core.ui.roles_table import hints, roles_table
-from woe_core.ui.session import decide, tell
-from woe_core.ui.shell import link, shell
-from woe_core.ui.target_form import absent_holdout_form, holdout_form, target_form
-from woe_core.ui.text import plain
-from woe_core.ui.widgets import file_uploader, show_message
+from woe_core.ui.review.bulk_actions import void_notice
+from woe_core.ui.shell.autosave import where_data_is_kept
+from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.session import decide, tell
+from woe_core.ui.upload.external_table import place_form
+from woe_core.ui.upload.new_table import drift_report, take_table
+from woe_core.ui.upload.roles_table import hints, roles_table
+from woe_core.ui.upload.target_form import absent_holdout_form, holdout_form, target_form
+from woe_core.ui.widgets.common import file_uploader, show_message
+from woe_core.ui.widgets.file_input import file_intake
+from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted, listed
 
 

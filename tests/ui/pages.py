@@ -6,8 +6,8 @@ from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
 from woe_core.analysis.workspace import Workspace
-from woe_core.ui.shell import PAGES
-from woe_core.ui.state import STATE_KEY
+from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.state import STATE_KEY
 
 TABS = [
     "Missing and unseen",

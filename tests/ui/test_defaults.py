@@ -8,7 +8,7 @@ from tests.ui.pages import TABS, Pages
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.results import settled
 from woe_core.export.formats import FORMATS, Order
-from woe_core.ui.shell import PAGES
+from woe_core.ui.shell.frame import PAGES
 
 
 def report(pages):

@@ -4,7 +4,7 @@ from threading import Event
 import pytest
 
 from woe_core.errors import WoeError
-from woe_core.ui.inbox import Inbox
+from woe_core.ui.shell.inbox import Inbox
 
 
 @pytest.fixture

@@ -16,10 +16,10 @@ from woe_core.data.cells import Intervals
 from woe_core.data.distribution import histogram
 from woe_core.errors import WoeError
 from woe_core.stats.counts import rates
-from woe_core.ui import session
 from woe_core.ui.collapse.edits import carry_out, path_id
-from woe_core.ui.component import control_id, digest, encoded, mount, mount_encoded
-from woe_core.ui.predictor_switch import switch_data
+from woe_core.ui.shell import session
+from woe_core.ui.widgets.component import control_id, digest, encoded, mount, mount_encoded
+from woe_core.ui.widgets.predictor_switch import switch_data
 
 
 def toolbar(work: Workspace, name: str) -> None:

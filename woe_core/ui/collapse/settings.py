@@ -10,8 +10,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
 from woe_core.project.project import Project, Settings
-from woe_core.ui.controls import choice, number
-from woe_core.ui.session import decide, workspace
+from woe_core.ui.shell.session import decide, workspace
+from woe_core.ui.widgets.controls import choice, number
 
 _MODES = {None: "By the predictor's role", "adjacent": "Neighbours only", "any": "Any pair"}
 _MISSING = {

@@ -19,12 +19,12 @@ from woe_core.data.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
-from woe_core.ui.controls import button, choice, decision_button
-from woe_core.ui.goal import goal_controls
-from woe_core.ui.shell import link
-from woe_core.ui.tables import show_table
-from woe_core.ui.text import plain, shortened
-from woe_core.ui.widgets import look_at
+from woe_core.ui.review.bin_constraints import goal_controls
+from woe_core.ui.shell.frame import link
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.controls import button, choice, decision_button
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain, shortened
 
 _AS_GIVEN = {"p_value": "p_as_given"}
 

@@ -1,0 +1,100 @@
+"""The Export page's code for production, and its report for the validator."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import streamlit as st
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.errors import WoeError
+from woe_core.export.code.dialects import DIALECTS
+from woe_core.export.formats import FORMATS, Order
+from woe_core.project.project import Project
+from woe_core.ui.shell.autosave import for_export, project_file_button
+from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.text import plain
+
+_LANGUAGES = {"sql": "sql", "sas": "sas", "python": "python", "pmml": "xml"}
+_LINES_SHOWN = 300
+
+
+def _button(name: str, stem: str, order: Callable[[], Order]) -> None:
+    wanted = FORMATS[name]
+    download(wanted.title, lambda: wanted.content(order()), stem + wanted.ending)
+
+
+def report_section(modelling: Modelling) -> None:
+    work, project = modelling.work, for_export(modelling.work)
+    st.caption(
+        "The report and the workbook hold the data, each predictor's bins and path, the model, the card, the holdout "
+        "and the audit trail. They take a few seconds to make, and hold no rows."
+    )
+    with st.container(horizontal=True):
+        for name in ("html", "excel"):
+            _button(name, work.source.stem, lambda: Order(project()))
+        project_file_button(work)
+
+
+def code_section(modelling: Modelling) -> None:
+    work = modelling.work
+    order = _order_form(modelling, for_export(work)(evidence=False))
+    name = st.session_state["language"]
+    try:
+        code = FORMATS[name].content(order)
+    except WoeError as error:
+        st.warning(plain(error))
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(
+            f"{FORMATS[name].title} code",
+            lambda: code,
+            work.source.stem + FORMATS[name].ending,
+            type="primary",
+        )
+        for cases in ("cases", "cases-json"):
+            _button(cases, work.source.stem, lambda: order)
+        st.caption("Run the code on the test cases, and compare with their expected columns.")
+    lines = code.decode().splitlines()
+    with st.expander(f"Look at the code: {len(lines):,} lines"):
+        st.code(
+            "\n".join(lines[:_LINES_SHOWN] + ["..."] * (len(lines) > _LINES_SHOWN)),
+            _LANGUAGES[name],
+            height=420,
+        )
+
+
+def _order_form(modelling: Modelling, project: Project) -> Order:
+    if modelling.outdated:
+        st.warning(
+            plain(
+                f"The model is out of date, because {modelling.outdated}. Only the binnings can be exported."
+            )
+        )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        scopes = ["The whole model"] * bool(project.model) + ["The binnings alone"]
+        scope = st.selectbox("What", scopes, width=200)
+        name = st.selectbox(
+            "Language",
+            list(_LANGUAGES),
+            format_func=lambda name: FORMATS[name].title,
+            key="language",
+            width=140,
+            persist_state="session",
+        )
+        order = Order(project, binnings_only=scope == scopes[-1])
+        if name == "sql":
+            dialect = st.selectbox(
+                "Dialect",
+                list(DIALECTS),
+                format_func=lambda name: DIALECTS[name].title,
+                key="dialect",
+                width=160,
+                persist_state="session",
+            )
+            order = replace(order, dialect=dialect)
+        if name in ("sql", "sas"):
+            table = st.text_input(
+                "The table it reads", "input", key="input-table", width=220, persist_state="session"
+            )
+            order = replace(order, table=table.strip())
+    return order

@@ -1,0 +1,100 @@
+"""The Export page's sections."""
+
+from typing import Any, get_args
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.bins import Convention, Sign
+from woe_core.errors import WoeError
+from woe_core.export.coded import with_columns, woe_columns
+from woe_core.export.formulas import formula_table, transformed_columns
+from woe_core.export.mapping import mapping_csv
+from woe_core.export.spreadsheet import frame_csv
+from woe_core.ui.shell.session import set_within
+from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.controls import choice
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+
+
+def _show_as(**fields: Any) -> None:
+    set_within("Change how WOE is shown", "convention", **fields)
+
+
+def _convention_row(work: Workspace) -> None:
+    convention, target = work.project.convention, work.target
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
+        choice("WOE is", signs, convention.sign, lambda sign: _show_as(sign=sign), "sign", width=380)
+        choice(
+            "Scale",
+            {1: "1", 100: "× 100"},
+            convention.scale,
+            lambda scale: _show_as(scale=scale),
+            "scale",
+            width=110,
+        )
+        about = (
+            f"The event is {target.event}" if target.is_binary else f"The splits: {'; '.join(target.splits)}"
+        )
+        st.caption(plain(f"{about}. The sign and scale are recorded in the mapping."))
+
+
+def mapping_button(work: Workspace, label: str, **options: Any) -> None:
+    """The download of every chosen binning.
+
+    Args:
+        work: the project.
+        label, options: for the button.
+    """
+    binnings, name = list(work.binnings.values()), f"{work.source.stem}_woe_mapping.csv"
+    download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, **options)
+
+
+def mapping_section(modelling: Modelling) -> None:
+    work, curves = modelling.work, modelling.curves
+    binnings, frame, stem = list(work.binnings.values()), work.frame, work.source.stem
+
+    def coded() -> tuple[pd.DataFrame, list[str]]:
+        added, messages = woe_columns(frame, binnings, bins=True)
+        return with_columns(with_columns(frame, added), transformed_columns(frame, curves)), messages
+
+    with st.container(horizontal=True):
+        mapping_button(work, "WOE mapping (CSV)", type="primary")
+        try:
+            if work.source.location:
+                raise WoeError("Its rows are not in memory. Use woe apply, the SQL, or transform_spark.")
+            with st.spinner("Checking the rows"):
+                messages = work.of_table(("coded", *binnings, *curves), lambda: coded()[1])
+            download("Data with WOE and bin columns (CSV)", lambda: frame_csv(coded()[0]), f"{stem}_woe.csv")
+        except WoeError as error:
+            messages = [f"The data cannot be coded here. {error}"]
+        if curves:
+            download(
+                "Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), f"{stem}_transforms.csv"
+            )
+    _convention_row(work)
+    for message in messages:
+        st.warning(plain(message))
+    rows = [
+        (
+            name,
+            len(b.filled),
+            b.iv,
+            b.statistics["x_stat"],
+            work.origin(name),
+            work.project.picks[name].marked_note,
+        )
+        for name, b in work.binnings.items()
+    ]
+    if rows:
+        show_table(
+            pd.DataFrame(rows, columns=["predictor", "bins", "iv", "x_stat", "origin", "note"]),
+            "What the mapping holds",
+            8,
+        )
+    if curves:
+        show_table(formula_table(curves)[["predictor", "column", "formula"]], "The transforms", 40)

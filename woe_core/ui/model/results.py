@@ -1,0 +1,181 @@
+"""The Model page's results."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.modelling import Modelling, stop_at
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.glossary import EQUATIONS, SEARCH_P
+from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
+from woe_core.errors import WoeError
+from woe_core.models.comparisons import slope_tests_of
+from woe_core.models.fitting import design_of
+from woe_core.models.model import Model
+from woe_core.models.steps import Record
+from woe_core.project.project import ModelRun, Project
+from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.session import decide
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.component import control_id, mount
+from woe_core.ui.widgets.tables import show_table, transposed
+from woe_core.ui.widgets.text import plain
+from woe_core.validation.performance import overlap
+from woe_core.wording import listed
+
+
+def _stop(record: Record, step: int) -> None:
+    def change(work: Workspace) -> Project:
+        if work.project.run is None or work.project.run.record != record:
+            raise WoeError("Another selection had taken its place. Choose the step again.")
+        return stop_at(work, step)
+
+    decide(f"Stop the selection at step {step}", change)
+
+
+def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
+    record, chosen = run.record, [effect.name for effect in run.model.effects]
+    plot, beside = st.columns([3, 2], gap="medium")
+    with plot:
+        data = selection_data(record)
+        control = control_id(partial(_stop, record), "stop", str(data))
+        mount("steps", "steps", data | {"control": control, "value": run.stop})
+    with beside, st.spinner("Comparing"):
+        rival = [effect for name in run.unadjusted for effect in record.effects if effect.name == name]
+        table = modelling.side_by_side({"This model": run.model.effects, "Charging 1 d.f.": rival})
+        show_table(transposed(table), "This model beside the one that charging 1 d.f. selects")
+        more, fewer = (
+            [n for n in run.unadjusted if n not in chosen],
+            [n for n in chosen if n not in run.unadjusted],
+        )
+        changes = [
+            f"{verb} {listed(names, 12)}" for verb, names in (("add", more), ("leave out", fewer)) if names
+        ]
+        verdict = " and ".join(changes) or "select the same terms"
+        st.caption(plain(f"Charging 1 d.f. for each WOE column, with no guard, would {verdict}."))
+        if not modelling.work.holdout:
+            link("Upload", "Choose a holdout to compare them fairly")
+
+
+def coefficients_tab(model: Model) -> None:
+    st.caption(EQUATIONS["binary" if model.target.is_binary else model.target.kind])
+    table = model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
+    show_table(table, "The coefficients", most_rows=60)
+    if any(estimate.parameters > 1 for estimate in model.estimates):
+        show_table(model.tests, "The test of each term", most_rows=60)
+    if any(estimate.search_p is not None for estimate in model.estimates):
+        st.caption(SEARCH_P)
+
+
+def steps_tab(run: ModelRun) -> None:
+    steps, penalty = run.record.steps, run.record.plan.criterion
+    if steps.empty:
+        st.caption("No term was tried.")
+        return
+    made = steps[steps["entered"] | steps["left"]].groupby("step")["term"].agg(", ".join)
+    numbers = [int(step) for step in steps["step"].unique()]
+    step = st.selectbox(
+        "The candidates at step",
+        numbers,
+        numbers.index(run.stop) if run.stop in numbers else 0,
+        format_func=lambda number: f"{number}: {made.get(number, 'no move improves the model')}",
+        width=420,
+    )
+    table = steps[steps["step"] == step].assign(Made=lambda rows: rows["entered"] | rows["left"])
+    table = table.rename(columns={"df": "adjusted_df", "aic": penalty})
+    columns = [
+        "term",
+        "action",
+        "Made",
+        "deviance",
+        "adjusted_df",
+        "model_df",
+        penalty,
+        "t",
+        "k",
+        "tail",
+        "note",
+    ]
+    table = table[columns].replace("", None).dropna(axis=1, how="all")
+    show_table(table.reset_index(drop=True), "The candidates of the step", most_rows=60)
+    if run.model.target.is_binary:
+        alpha = run.record.plan.alpha
+        st.caption(
+            f"A WOE term of L bins costs L − 1 − k d.f. Its dummies would lower the deviance by t more, and k is the "
+            f"first of 0.1, 0.2, …, L − 2 with P(chi-square > t) above {alpha:g}."
+        )
+    else:
+        st.caption(
+            "With more than two target levels, binned predictors are selected as dummies, and then fitted as WOE."
+        )
+
+
+def performance_tab(modelling: Modelling, model: Model) -> None:
+    found = modelling.performances(model)
+    figures = pd.DataFrame(
+        [result.figures for result in found.values()], pd.Index(list(found), name="sample")
+    )
+    show_table(figures, "The model on the training rows and on the holdout")
+    for sample, result in found.items():
+        for message in result.messages if sample == "holdout" else ():
+            st.caption(plain(f"In the holdout, {message}"))
+    levels = model.target.levels
+    if model.target.is_binary:
+        charts = {
+            "ROC": roc_chart(found),
+            "Calibration": calibration_chart(found, levels[0]),
+            "Gains": gains_chart(found),
+        }
+    else:
+        charts = {f"Calibration of {level}": calibration_chart(found, level) for level in levels}
+    columns = st.columns(3)
+    for place, (title, spec) in enumerate(charts.items()):
+        with columns[place % 3]:
+            st.markdown(f"**{plain(title)}**")
+            look_at(spec, "Training against holdout")
+    if model.target.is_binary:
+        sample = list(found)[-1]
+        st.markdown(f"**Gains, {sample}**")
+        show_table(found[sample].gains, "Gains by tenth of the rows")
+
+
+def dummies_tab(modelling: Modelling, model: Model) -> None:
+    forms = {
+        "As fitted": model.effects,
+        "Dummies for each WOE term": [effect.as_dummies() for effect in model.effects],
+    }
+    coded = [effect for effect in model.effects if effect.term.form == "WOE"]
+    for own in coded if len(coded) > 1 and st.toggle("Also one term at a time") else ():
+        forms[f"Dummies for {own.name}"] = [e.as_dummies() if e is own else e for e in model.effects]
+    with st.spinner("Fitting the dummies"):
+        show_table(modelling.side_by_side(forms), "The WOE form against the dummy form", 40)
+    st.caption(
+        "Dummies always fit the training rows at least as well. The holdout shows whether that is real."
+    )
+
+
+def overlap_tab(modelling: Modelling, model: Model) -> None:
+    if not model.effects:
+        st.caption("The model has no terms.")
+        return
+    inflation, correlations = modelling.work.of_rows(
+        ("overlap", model), lambda: overlap(model, modelling.work.fitting)
+    )
+    table, chart = st.columns([1, 2], gap="medium")
+    with table:
+        show_table(inflation.to_frame(), "Variance inflation", most_rows=40)
+    with chart:
+        look_at(correlation_map(correlations), "The correlations between the model's columns")
+
+
+def slopes_tab(modelling: Modelling, model: Model) -> None:
+    def tests() -> pd.DataFrame:
+        design = design_of(modelling.work.fitting, model.effects)
+        return slope_tests_of(design, design.blocks)
+
+    with st.spinner("Testing"):
+        show_table(
+            modelling.work.of_rows(("slope tests", model), tests), "The test of equal slopes for each term"
+        )
+    st.caption("A small p speaks against equal slopes. Change them in the table of candidates.")

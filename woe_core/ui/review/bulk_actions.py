@@ -1,0 +1,63 @@
+"""Decisions for many predictors at once."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
+from woe_core.progress import Progress
+from woe_core.project.project import Project
+from woe_core.ui.shell.session import decide, workspace
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.controls import button, decision_button
+from woe_core.ui.widgets.text import plain
+from woe_core.wording import counted, listed
+
+
+def decide_with_progress(what: str, change: Callable[[Workspace, Progress], Project]) -> None:
+    """Make a decision that takes a while, and can be cancelled.
+
+    Args:
+        what: its line in the audit trail.
+        change: gives the project that follows, and reports its progress.
+    """
+    decide(what, lambda work: change(work, state().inbox.report))
+
+
+def bin_all_button(work: Workspace) -> None:
+    def bin_all() -> None:
+        names = decisions.unchosen(workspace())
+        decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", decisions.bin_all)
+
+    button("Bin all", bin_all, primary=True, icon="bolt", disabled=not decisions.unchosen(work))
+
+
+def accept_suggestions_button(work: Workspace) -> None:
+    def accept() -> None:
+        what = f"Accept the suggestion for {counted(len(decisions.unbinned(workspace())), 'predictor')}"
+        decide_with_progress(what, decisions.accept_suggestions)
+
+    if names := decisions.unbinned(work):
+        meaning = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
+        button(
+            f"Accept the suggestion for the {len(names)} not yet binned",
+            accept,
+            key="suggestions",
+            help=meaning,
+        )
+
+
+def void_notice(work: Workspace) -> None:
+    if not (void := work.void):
+        return
+    reasons = " or ".join(dict.fromkeys(void.values()))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(f"The bins of {listed(void)} are void and left out, because {reasons}."))
+        decision_button(
+            "Keep them, counted again",
+            f"Keep the earlier bins of {counted(len(void), 'predictor')}",
+            lambda now: decisions.keep_void(now, [name for name in void if name in now.void]),
+            subject=tuple(void),
+            help="Bins that were learnt on rows now held out will flatter the holdout's figures.",
+        )

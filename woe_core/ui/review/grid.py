@@ -1,0 +1,53 @@
+"""The Review page's cards, one for each predictor. The browser draws, sorts and filters them."""
+
+import math
+from functools import partial
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.binning import Binning
+from woe_core.binning.stability import stability_summary
+from woe_core.charts.bin_data import Record, series_names, shown_bins
+from woe_core.charts.style import PALETTE
+from woe_core.ui.widgets.common import progress_bar
+from woe_core.ui.widgets.component import control_id, mount
+from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.wording import counted
+
+_PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
+
+
+def _figures(work: Workspace, binning: Binning) -> Record:
+    held = binning.count(work.holdout) if work.holdout else None
+    summary = stability_summary(binning, work.holdout) if work.holdout else None
+    on_holdout = f" (holdout {summary['iv']:.3f})" if summary else ""
+    return {
+        "iv": binning.iv if math.isfinite(binning.iv) else None,
+        "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.filled), 'bin')}",
+        "bins": [{key: record[key] for key in _PLOTTED} for record in shown_bins(binning, held)],
+        "cuts": binning.cuts if binning.in_order else (),
+        "warnings": work.warnings_on(binning),
+    }
+
+
+def review_grid(work: Workspace) -> None:
+    """Each kept predictor's bins; the suggestion where it has none.
+
+    Args:
+        work: the project.
+    """
+    cards = []
+    with progress_bar("Collapsing") as progress:
+        for name in work.predictors:
+            binning = work.bins_on_screen(name)
+            figures = work.of_rows(
+                ("card", binning, name in work.duplicates), partial(_figures, work, binning)
+            )
+            cards.append(figures | {"name": name, "status": work.status(name), "origin": work.origin(name)})
+            progress(len(cards), len(work.predictors))
+    data = {
+        "control": control_id(lambda name: look_at_predictor(name, "Collapse"), "open on Collapse"),
+        "cards": cards,
+        "series": series_names(work.target, by_rate=False),
+        "colours": PALETTE,
+    }
+    mount("review", "review", data)

@@ -1,0 +1,1 @@
+"""What surrounds every page: the frame, sign-in, session state, commands and autosave."""

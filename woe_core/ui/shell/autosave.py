@@ -1,0 +1,159 @@
+"""Opening the project at the page's address, and saying whether it is safely kept."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import streamlit as st
+
+from woe_core.analysis.results import settled
+from woe_core.analysis.workspace import Workspace
+from woe_core.errors import WoeError
+from woe_core.project.changes import changed_parts
+from woe_core.project.history import History
+from woe_core.project.project import Project, file_stem
+from woe_core.storage.project_file import project_json
+from woe_core.storage.store import Card, StoreError
+from woe_core.ui.shell import session
+from woe_core.ui.shell.state import Clash, state
+from woe_core.ui.widgets import controls
+from woe_core.ui.widgets.common import download, show_message
+from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_in_address
+from woe_core.ui.widgets.text import plain
+
+
+def open_project(card: Card) -> None:
+    history = session.library().caught_up(card.id, History())
+    session.take_up(card, history)
+    if touched := [
+        key for name, key in changed_parts(history.before, history.project) if name == "picks" and key
+    ]:
+        look_at_predictor(touched[0])
+
+
+def attach() -> None:
+    """Open the project at the page's address, unless it is open already."""
+    now, wanted = state(), st.query_params.get(session.ADDRESS)
+    if now.card and not session.who().may_open(now.card):
+        session.take_up(None)
+    # After a command has begun a new project, the browser names the old one until it is told.
+    is_new_address = wanted != now.address_seen
+    if wanted and not (now.card and (now.card.id == wanted or not is_new_address)):
+        _open_at(wanted, predictor_in_address())
+    now.address_seen = wanted
+
+
+def _open_at(address: str, predictor: str | None) -> None:
+    now = state()
+    try:
+        found = session.library().card(address)
+        if found and session.who().may_open(found):
+            open_project(found)
+            now.predictor = predictor or now.predictor
+            return
+        # The same words whether it is another user's or none at all.
+        message = "You have no project at this address. It may have been deleted."
+    except StoreError as error:
+        message = f"The project cannot be read from the store: {error}."
+    session.take_up(None)
+    session.tell(message, kind="error")
+
+
+def follow_store() -> None:
+    """Bring the session in line with the store, and the address with the session."""
+    now, library = state(), session.library()
+    if card := now.card:
+        with now.inbox.changing, suppress(StoreError):
+            found = library.card(card.id)
+            if now.card is card:
+                now.card, now.is_deleted = found or card, found is None
+            library.retry(card.id)
+            session.follow_other_tabs()
+    if now.card is None:
+        st.query_params.pop(session.ADDRESS, None)
+    elif st.query_params.get(session.ADDRESS) != now.card.id:
+        st.query_params[session.ADDRESS] = now.card.id
+
+
+def for_export(work: Workspace) -> Callable[..., Project]:
+    """What settles the project with its name and trail. It can run outside the session, as a download does."""
+    card, trail = session.card(), session.history().trail
+    return lambda evidence=True: replace(
+        settled(work, evidence=evidence), name=card.name if card else "", trail=trail
+    )
+
+
+def project_file_button(work: Workspace, key: str = "project-file") -> None:
+    project, card = for_export(work), session.card()
+    meaning = "Every decision and the audit trail, but no rows. For the Start page and the woe command."
+    name = f"{file_stem(card.name if card else '')}.woe.json"
+    download("Project file (JSON)", lambda: project_json(project()), name, help=meaning, key=key)
+
+
+def notices(work: Workspace) -> None:
+    show_message("tabs")
+    with st.container(key="message-keeping"):
+        if session.who().owner is None:
+            st.warning(
+                ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
+                "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
+            )
+        if clash := state().clash:
+            _clash_notice(clash)
+        if (card := session.card()) is None:
+            return
+        if state().is_deleted:
+            st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
+            controls.button(
+                "Keep it as a new project", lambda: session.begin(card.name, session.history(), work.shelf)
+            )
+        elif trouble := session.library().trouble(card.id):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.warning(
+                    f"Your changes are not being saved to disk: {plain(trouble)}. Work goes on in memory, and is "
+                    "saved as soon as that is possible. Until then it is lost if the server stops."
+                )
+                project_file_button(work, "rescue")
+
+
+def _clash_notice(clash: Clash) -> None:
+    def leave() -> None:
+        state().clash = None
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(
+            "Another tab changed the same thing first, and the page shows its version. "
+            f"Your change was not made: {plain(clash.what)}."
+        )
+        controls.button("Make my change anyway", lambda: session.insist(clash), subject=clash.what)
+        controls.button("Leave it", leave)
+
+
+def saved_text() -> str:
+    card, library = session.card(), session.library()
+    if card and (library.trouble(card.id) or state().is_deleted):
+        return "Not saved"
+    return "Saved" if library.store else "Kept in memory"
+
+
+def where_data_is_kept() -> str:
+    if (store := session.library().store) is None:
+        return "Tables and decisions are kept in the server's memory only, and are gone when it stops."
+    place = f"in {plain(store.folder)}" if session.who().is_local else "on this server's disk"
+    return (
+        f"An uploaded table and every decision are kept {place}, until you delete the project on the Start page. "
+        "With WOE_STORE=memory, nothing is written to disk."
+    )
+
+
+def attempt(act: Callable[..., object], *arguments: object) -> bool:
+    """For what is done to a project as a whole."""
+    try:
+        act(*arguments)
+    except StoreError as error:
+        session.tell(f"That could not be done in the store: {error}.", kind="error")
+    except WoeError as error:
+        session.tell(str(error), kind="error")
+    else:
+        return True
+    return False

@@ -1,0 +1,132 @@
+"""The Start page's list of projects, and its ways to begin one."""
+
+from dataclasses import replace
+from datetime import timedelta, timezone
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from woe_core.analysis.cache import Shelf
+from woe_core.analysis.first_guesses import open_sample
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.samples import Sample
+from woe_core.export.spreadsheet import frame_csv
+from woe_core.project.history import History
+from woe_core.project.project import file_stem
+from woe_core.project.results import Results
+from woe_core.storage.project_file import read_project
+from woe_core.storage.store import Card
+from woe_core.ui.shell import session
+from woe_core.ui.shell.autosave import attempt, open_project
+from woe_core.ui.shell.frame import go_to
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.common import download, file_uploader
+from woe_core.ui.widgets.text import plain
+
+_SHOWN_AT_FIRST = 6
+
+
+def _open_sample(sample: Sample) -> None:
+    what = f"Open {sample.name}"
+    # A double click must not make two projects.
+    if [entry.event.what for entry in session.history().entries] == [what] and not state().is_deleted:
+        return
+    shelf = Shelf()
+    session.begin(sample.name, History().do(what, open_sample(shelf, sample), session.who().name), shelf)
+
+
+def sample_card(sample: Sample) -> None:
+    st.markdown(f"**{sample.name}**")
+    st.caption(sample.description)
+    st.space("stretch")
+    with st.container(horizontal=True, wrap=False):
+        if st.button("Open", key=sample.name, width="stretch"):
+            _open_sample(sample)
+            go_to("Collapse")
+        name = f"{file_stem(sample.name).lower()}.csv"
+        download("CSV", lambda: frame_csv(sample.load()), name, key=name, type="tertiary")
+
+
+def _page_to_go_on() -> str:
+    work = session.workspace()
+    return "Collapse" if work.project.target and work.has_rows else "Upload"
+
+
+def project_file_loader() -> None:
+    def load(file: UploadedFile) -> None:
+        project, owner, library = read_project(file), session.who().owner, session.library()
+        shelf = Shelf(
+            lambda fingerprint: library.frame(owner, fingerprint) if owner else None, session.reach()
+        )
+        # The results are needed only to tell what differs, once a table comes.
+        results = Results() if Workspace(project, shelf).has_rows else project.results
+        decisions = replace(project, name="", trail=(), results=results)
+        history = History(earlier=project.trail).do(f"Load {file.name}", decisions, session.who().name)
+        session.begin(project.name or file.name, history, shelf)
+        state().next_page = _page_to_go_on()
+
+    file_uploader("A project file (.woe.json)", "project", lambda file: attempt(load, file))
+
+
+def project_list() -> None:
+    owner, mine = session.who().owner, session.card()
+    cards, trouble = session.library().cards(owner) if owner else ([mine] if mine else [], "")
+    if trouble:
+        st.warning(
+            f"The store cannot be read: {plain(trouble)}. It is left as it is, and work goes on in memory."
+        )
+    if not cards:
+        return
+    st.subheader("Your projects" if owner else "This project")
+    everything = len(cards) <= _SHOWN_AT_FIRST or st.toggle(f"Show all {len(cards)}")
+    with st.container(gap="xsmall"):
+        for card in cards if everything else cards[:_SHOWN_AT_FIRST]:
+            with st.container(
+                border=True, horizontal=True, vertical_alignment="center", key=f"project-{card.id}"
+            ):
+                _row(card, bool(mine and mine.id == card.id))
+
+
+def _row(card: Card, is_open: bool) -> None:
+    browsers_zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
+    changed = f"{card.changed.astimezone(browsers_zone):%Y-%m-%d %H:%M}"
+    badge = " :blue-badge[open]" if is_open else ""
+    st.markdown(
+        f"**{plain(card.name)}**{badge}  \n:small[:gray[{changed} ·] {plain(card.about)}]", width="stretch"
+    )
+    if st.button("Continue", key=f"continue-{card.id}", type="primary" if is_open else "secondary"):
+        if is_open or attempt(open_project, card):
+            go_to(_page_to_go_on())
+        st.rerun()
+    with st.popover("Rename", key=f"renaming-{card.id}-{card.name}"):
+        key = f"name-{card.id}"
+        with st.form(f"rename-{card.id}", border=False):
+            st.text_input("New name", card.name, key=key)
+            st.form_submit_button("Save the name", on_click=_rename, args=(card, key))
+    st.button("Copy", key=f"copy-{card.id}", on_click=_copy, args=(card,))
+    with st.popover("Delete", key=f"deleting-{card.id}"):
+        st.markdown(f"Delete {plain(card.name)} with its history and its rows? This cannot be undone.")
+        st.button(
+            "Delete for good", key=f"delete-{card.id}", type="primary", on_click=_delete, args=(card, is_open)
+        )
+
+
+def _rename(card: Card, key: str) -> None:
+    attempt(session.library().rename, card.id, st.session_state[key])
+
+
+def _copy(card: Card) -> None:
+    def copy() -> None:
+        twin = session.library().copy(card)
+        if session.who().owner is None:
+            open_project(twin)
+            session.tell("This is the copy. The original stays at its own address.")
+
+    attempt(copy)
+
+
+def _delete(card: Card, is_open: bool) -> None:
+    if attempt(session.library().delete, card.id):
+        if is_open:
+            session.take_up(None)
+        session.tell(f"{card.name} is deleted.")

@@ -1,0 +1,179 @@
+"""One predictor on the Transform page: the verdict, the evidence, and the analyst's choice."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.modelling import Modelling, choose_form, choose_shift, choose_slopes, choose_transform
+from woe_core.charts.glossary import FIGURES
+from woe_core.charts.transform import curves_chart, deviance_map
+from woe_core.models.curve import LINEAR, Powers
+from woe_core.models.fp_search import FP1, FP2
+from woe_core.models.fsp import Transform
+from woe_core.models.transforms import binned_rival, comparison, empirical_logits, slopes_test
+from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.session import decide, set_within
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.controls import button, choice, choices, decision_button, number
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+
+_MODELS = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
+
+
+def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str:
+    powers = modelling.project.transforms.get(name)
+    if powers is None or isinstance(result, str):
+        return ""
+    return (result.formula_of(powers, "x") or "drop") + ("" if powers == result.powers else " (overruled)")
+
+
+def settings_panel(modelling: Modelling) -> None:
+    settings, binned = modelling.project.transform_settings, list(modelling.work.binnings)
+
+    def change(**fields: Any) -> None:
+        set_within("Change the settings of the transforms", "transform_settings", **fields)
+
+    number(
+        "Alpha",
+        settings.alpha,
+        lambda value: change(alpha=value),
+        "fsp-alpha",
+        least=0.001,
+        most=1,
+        step=0.01,
+        width=150,
+    )
+    choices(
+        "Adjust for",
+        binned,
+        [name for name in settings.adjust_for if name in binned],
+        lambda names: change(adjust_for=names),
+        "fsp-adjust",
+        placeholder="Nothing",
+        help="Binned predictors whose WOE is in every model compared.",
+    )
+
+
+def decision_row(modelling: Modelling, result: Transform) -> None:
+    name = result.predictor
+
+    def choose(powers: Powers) -> None:
+        decide(
+            f"Transform {name}: {result.formula_of(powers) or 'drop'}",
+            lambda work: choose_transform(work, name, powers),
+        )
+
+    options = {(): "Drop", LINEAR: "A line"}
+    if result.df[1]:
+        for family in ("fp1", "fp2"):
+            options.setdefault(
+                result.best[family], f"{_MODELS[family]}: {result.formula_of(result.best[family], 'x')}"
+            )
+        options |= {
+            powers: result.formula_of(powers, "x") for powers in (*FP1, *FP2) if powers not in options
+        }
+    st.space("stretch")
+    quiet = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260}
+    choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **quiet)
+    button("Accept", lambda: choose(result.powers), subject=(name, result.powers), primary=True, icon="check")
+
+
+def evidence(modelling: Modelling, result: Transform) -> None:
+    work, name = modelling.work, result.predictor
+    adjusted, binning, splits = modelling.adjusted_for(name), work.binning(name), work.target.splits
+    key = (name, result.slopes, adjusted)
+    _shift_row(modelling, result)
+    rival = None
+    if binning and binning.cuts:
+        rival = work.of_rows(
+            ("rival", binning, key), lambda: binned_rival(work.fitting, result, binning, adjusted)
+        )
+    points = work.of_rows(("logits", name), lambda: empirical_logits(work.fitting, name))
+    if len(splits) > 1:
+        _slopes_row(modelling, result)
+    plots, beside = st.columns([3, 2], gap="medium")
+    with plots:
+        caveat = " The curves are adjusted and the points are not." if adjusted else ""
+        st.caption(f"Points: the fine classes' log odds, with 95% intervals.{caveat}")
+        for equation, split in enumerate(splits):
+            if len(splits) > 1:
+                st.markdown(f"**{plain(split)}**")
+            spec = curves_chart(
+                result, points, rival[2] if rival else None, equation, work.project.transforms.get(name)
+            )
+            look_at(spec, "The log odds against the predictor, with the fitted curves")
+    with beside:
+        st.caption("The deviance of each of the 44 models above the best.")
+        look_at(deviance_map(result), "The deviances of the 44 models")
+    _tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
+
+
+def _shift_row(modelling: Modelling, result: Transform) -> None:
+    name = result.predictor
+    is_least = modelling.shift(name) == "least"
+    if not (is_least or result.shift_hint):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if is_least:
+            st.caption("x is shifted no more than it must be, so the curve is the same in any unit.")
+            label = "Shift it to 1"
+        else:
+            st.warning(plain(result.shift_hint))
+            label = "Do not shift it" if result.line.low > 0 else "Shift it least"
+        change = partial(choose_shift, name=name, shift="to_one" if is_least else "least")
+        decision_button(label, f"Change the shift of {name}", change, is_least, key="shift")
+
+
+def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> None:
+    name = result.predictor
+    tests, rivals = st.columns([3, 2], gap="medium")
+    with tests:
+        st.markdown("**The best FP2 against each simpler model**")
+        table = result.tests.assign(formula=compared["formula"])
+        show_table(table.rename(index=_MODELS), "The three tests")
+    with rivals:
+        st.markdown("**Transform or bin?**")
+        show_table(
+            compared.drop(columns="formula").drop("null").rename(index=_MODELS), "Curves and bins by AIC"
+        )
+        if "bins" not in compared.index:
+            link("Collapse", "Bin it, to compare")
+        else:
+            in_use = modelling.form(name) == "WOE"
+            label = "The model uses the bins" if in_use else "Use the bins in the model"
+            decision_button(
+                label, f"Use the bins of {name}", partial(choose_form, name=name, form="WOE"), disabled=in_use
+            )
+    for note in result.notes:
+        st.caption(plain(note))
+
+
+def _slopes_row(modelling: Modelling, result: Transform) -> None:
+    work, name = modelling.work, result.predictor
+    powers, adjusted = (
+        work.project.transforms.get(name) or result.powers or LINEAR,
+        modelling.adjusted_for(name),
+    )
+    test: Any = work.of_rows(
+        ("slopes", result.line, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        choice(
+            "Slopes",
+            {"equal": "Equal slopes", "unequal": "Unequal slopes"},
+            result.slopes,
+            lambda slopes: decide(
+                f"Give {name} {slopes} slopes", lambda now: choose_slopes(now, name, slopes)
+            ),
+            f"slopes-{name}",
+            hideLabel=True,
+            width=180,
+        )
+        found = (
+            test["note"]
+            or f"LRCS {test['lrcs']:.2f} on {test['df']} d.f., p {FIGURES['p_value'].text(test['p_value'])}."
+        )
+        st.caption(plain(f"The test of equal slopes for {result.formula_of(powers, 'x')}: {found}"))

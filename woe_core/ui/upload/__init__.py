@@ -1,0 +1,1 @@
+"""The Upload page's panels."""

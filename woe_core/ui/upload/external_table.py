@@ -1,0 +1,87 @@
+"""Opening a table that stays where it is, and saying which of its rows a model uses."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.project.project import Location
+from woe_core.ui.shell import session
+from woe_core.ui.shell.autosave import attempt
+from woe_core.ui.shell.state import state
+from woe_core.ui.upload.new_table import take_source
+from woe_core.ui.widgets.controls import number
+from woe_core.ui.widgets.text import plain
+
+
+def place_form(work: Workspace) -> None:
+    reach, present = work.shelf.reach, work.project.source and work.project.source.location
+    with_files, with_spark = reach.anywhere or reach.folder, reach.anywhere or reach.spark_address
+    if not (with_files or with_spark):
+        return
+
+    def known(engine: str) -> str:
+        return present.where if present and present.engine == engine else ""
+
+    with st.expander(
+        "Too large for memory? Open it where it is", expanded=bool(present and work.absent_tables)
+    ):
+        if with_files:
+            with st.form("files", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+                label = "Parquet or CSV: a file, folder or glob" + (
+                    "" if reach.anywhere else " in the server's data folder"
+                )
+                st.text_input(label, known("files"), key="where-files", placeholder="loans/*.parquet")
+                st.form_submit_button("Open the files", on_click=_open_files)
+        if with_spark:
+            with st.form("spark", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+                hint = "As the settings say" if reach.spark_address else "sc://host:15002"
+                if reach.anywhere:
+                    st.text_input("Spark Connect address", key="spark-address", placeholder=hint)
+                st.text_input("Spark table", known("spark"), key="where-spark", placeholder="risk.loans")
+                st.form_submit_button("Open the table", on_click=_open_spark)
+        st.caption("Bins count every row. Only counts and a sample for the models come into memory.")
+
+
+def _open_files() -> None:
+    reach = session.reach()
+    if where := st.session_state["where-files"].strip():
+        whole = ((reach.folder or Path()) / Path(where).expanduser()).absolute()
+        _open(Location("files", str(whole) if reach.anywhere else where))
+
+
+def _open_spark() -> None:
+    if address := st.session_state.get("spark-address", "").strip():
+        state().spark_address = address
+    if name := st.session_state["where-spark"].strip():
+        _open(Location("spark", name))
+
+
+def _open(location: Location) -> None:
+    what = f"Open {location.where}"
+    state().inbox.submit(
+        what, lambda: attempt(lambda: take_source(session.workspace().shelf.open(location), what))
+    )
+
+
+def sample_notice(work: Workspace) -> None:
+    sampling = work.project.sampling
+    if not work.source.location:
+        return
+
+    def change(**fields: int) -> None:
+        session.set_within("Change the models' sample", "sampling", **fields)
+
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(f":small[{plain(work.training.sample_note or 'Transforms and models use all rows.')}]")
+        with st.popover("Sample"):
+            number(
+                "Rows",
+                sampling.size,
+                lambda size: change(size=size),
+                "size",
+                least=1000,
+                most=5_000_000,
+                step=50_000,
+            )
+            number("Seed", sampling.seed, lambda seed: change(seed=seed), "sampling-seed", least=0)

@@ -1,0 +1,84 @@
+"""A table arrives: it starts a project, gives a loaded one its rows, or is a newer extract."""
+
+import streamlit as st
+
+from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.first_guesses import new_project
+from woe_core.analysis.workspace import Workspace
+from woe_core.errors import WoeError
+from woe_core.files.reading import read
+from woe_core.project.history import History
+from woe_core.project.project import Source
+from woe_core.ui.shell import session
+from woe_core.ui.shell.autosave import attempt
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.file_input import Upload
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+
+
+def take_table(upload: Upload) -> None:
+    work = session.workspace()
+    try:
+        if upload.columns:
+            found = read(upload.stream(), upload.options, upload.account)
+        else:
+            found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.account)
+            upload.account = found.account
+    except WoeError as error:
+        upload.refused = True
+        session.tell(str(error), kind="error")
+        return
+    upload.columns = list(found.frame.columns)
+    source = work.shelf.put(upload.name, found.frame, found.account, upload.options)
+    upload.refused = not take_source(source, f"Upload {upload.name}")
+    state().uploads["table"] = upload
+
+
+def take_source(source: Source, what: str) -> bool:
+    work, card, drift = session.workspace(), session.card(), None
+    is_same_file = work.project.source is not None and work.project.source.name == source.name
+    try:
+        project, drift = open_extract(work, source)
+    except WoeError as error:
+        if work.absent_tables:
+            session.tell(f"{source.name} does not fit this project. {error}", kind="error")
+            return False
+        project = new_project(work.shelf, source)
+        if card is None or work.project.picks or not is_same_file:
+            session.begin(source.name, History().do(what, project, session.who().name), work.shelf)
+            if card and work.project.picks:
+                session.tell(
+                    f"{error} So this table starts a new project, and {card.name} stays as it was.",
+                    kind="info",
+                )
+            return True
+    attempt(keep_rows, source)
+    if taken := session.decide(what, lambda _: project):
+        state().drift = (source, drift) if drift else None
+    return taken
+
+
+def keep_rows(source: Source) -> None:
+    """For the very table that a loaded project was made on, which changes no decision."""
+    work, card = session.workspace(), session.card()
+    frame = work.shelf.frame_if_any(source)
+    if (
+        card
+        and frame is not None
+        and source.fingerprint in [known.fingerprint for known in work.project.sources]
+    ):
+        session.library().keep_rows(card, source.fingerprint, frame)
+
+
+def drift_report(work: Workspace) -> None:
+    source, drift = state().drift or (None, None)
+    if source != work.project.source or drift is None:
+        return
+    with st.expander("What differs from the earlier table", expanded=True):
+        said = ["The bins are kept, and their WOE is counted again.", *drift.notes]
+        st.markdown("\n".join(f"- {plain(note)}" for note in said))
+        if len(drift.predictors):
+            show_table(drift.predictors, "The drift of each predictor", 8)
+        if len(drift.coefficients):
+            show_table(drift.coefficients, "The coefficients before and after", 8)

@@ -1,0 +1,1 @@
+"""Controls, tables and text helpers that several pages use."""

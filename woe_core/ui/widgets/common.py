@@ -1,0 +1,97 @@
+"""Streamlit elements that pages share. Those that make decisions are in controls.py."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from woe_core.charts.style import Spec
+from woe_core.progress import Progress
+from woe_core.project.project import Source
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.text import plain
+
+_QUIET_SECONDS = 0.4
+
+
+def show_message(place: str) -> None:
+    """Show what `tell` left. The container is there even when empty, so that what follows is not drawn anew.
+
+    Args:
+        place: the name that `tell` was given.
+    """
+    messages = state().messages
+    with st.container(key=f"message-{place}"):
+        if place in messages:
+            kind, message = messages[place]
+            getattr(st, kind)(plain(message))
+            messages.pop(place, None)
+
+
+def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], **options: Any) -> None:
+    """An uploader that hands each file to a command once, and is then empty again.
+
+    Args:
+        label: its text.
+        key: unique on the page.
+        take: the command.
+        options: for Streamlit.
+    """
+    now = state()
+    file = st.file_uploader(label, key=f"{key}-{len(now.files_taken)}", **options)
+    if file and file.file_id not in now.files_taken:
+        now.files_taken.add(file.file_id)
+        now.inbox.submit(f"Read {file.name}", lambda: take(file))
+        st.rerun()
+
+
+@contextmanager
+def progress_bar(what: str) -> Iterator[Progress]:
+    """A bar that appears only if the work takes a while."""
+    slot, start = st.empty(), time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        if time.monotonic() - start > _QUIET_SECONDS:
+            slot.progress(min(1.0, done / max(total, 1)), f"{what}: {done:,} of {total:,}")
+
+    yield report
+    slot.empty()
+
+
+def while_counting(source: Source | None) -> AbstractContextManager[object]:
+    """An engine's pass reports no steps, so it gets a spinner."""
+    return st.spinner("Counting all rows", show_time=True) if source and source.location else nullcontext()
+
+
+def look_at(spec: Spec, about: str) -> None:
+    st.vega_lite_chart(spec=spec, width="stretch", alt=about)
+
+
+def clicked_point(figure: go.Figure, about: str) -> dict[str, Any] | None:
+    """Draw a chart, and give the point that is selected in it.
+
+    Args:
+        figure: the chart.
+        about: for screen readers.
+    """
+    config = {"displayModeBar": False, "doubleClick": False}
+    chart = st.plotly_chart(figure, on_select="rerun", selection_mode="points", config=config, alt=about)
+    points: list[dict[str, Any]] = chart["selection"]["points"]
+    return points[-1] if points else None
+
+
+def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
+    """`make` runs on the click, outside the session: it must hold all that it needs."""
+    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+
+
+def sections(key: str, drawers: Mapping[str, Callable[[], object]]) -> None:
+    """Tabs, of which only the open one is worked out."""
+    for tab, draw in zip(st.tabs(list(drawers), key=key, on_change="rerun"), drawers.values(), strict=True):
+        if tab.open:
+            with tab:
+                draw()

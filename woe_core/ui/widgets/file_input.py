@@ -1,0 +1,150 @@
+"""Taking a file in: the uploader, what was detected, and the settings that overrule it."""
+
+import io
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from woe_core.files.encoding import CODE_PAGES
+from woe_core.files.options import DECIMALS, SEPARATORS, Account, ReadOptions
+from woe_core.limits import FILE_SIZE
+from woe_core.project.project import Source
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets import controls
+from woe_core.ui.widgets.common import file_uploader
+from woe_core.ui.widgets.text import plain
+
+_MOST_NOTES = 6
+
+
+@dataclass
+class Upload:
+    """Kept for the session, so that it can be read again with other settings."""
+
+    name: str
+    identity: str
+    content: bytes
+    options: ReadOptions = ReadOptions()
+    account: Account = field(default_factory=Account)
+    columns: list[str] = field(default_factory=list)
+    refused: bool = False
+
+    def stream(self) -> io.BytesIO:
+        return io.BytesIO(self.content)
+
+
+def file_intake(
+    slot: str, label: str, take: Callable[[Upload], None] | None = None, source: Source | None = None
+) -> Upload | None:
+    """`take` is called for a new file and for new settings. `source` is what the project holds in this slot."""
+    held = state().uploads
+
+    def arrived(file: UploadedFile) -> None:
+        state().uploads[slot] = Upload(file.name, file.file_id, file.getvalue())
+        change()
+
+    def change(**fields: Any) -> None:
+        upload = state().uploads[slot]
+        upload.options, upload.account = (
+            replace(upload.options, **fields),
+            Account(sheets=upload.account.sheets),
+        )
+        if take:
+            take(upload)
+
+    file_uploader(label, f"{slot}-file", arrived, max_upload_size=FILE_SIZE.value)
+    upload = held.get(slot)
+    if upload and take and not upload.refused and (source is None or source.name != upload.name):
+        upload = None
+    if upload and upload.account.found.get("format", "text") in ("text", "Excel"):
+        with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused):
+            _settings(slot, upload, change)
+    if source and not (upload and upload.refused):
+        _account(source, upload, change)
+    return upload
+
+
+def _account(source: Source, upload: Upload | None, change: Callable[..., None]) -> None:
+    more = (
+        f" There are {len(source.notes) - _MOST_NOTES} more such notes."
+        if len(source.notes) > _MOST_NOTES
+        else ""
+    )
+    if source.notes:
+        st.caption(plain(" ".join(source.notes[:_MOST_NOTES]) + more))
+    if source.doubts:
+        with st.container(height=220 if len(source.doubts) > _MOST_NOTES else "content", border=False):
+            st.warning("  \n".join(map(plain, source.doubts)))
+    if upload and (strays := upload.account.strays):
+        words = {**upload.options.words, **strays}
+        controls.button(
+            "Keep those words as special codes", lambda: change(words=words), key=source.fingerprint
+        )
+
+
+def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
+    options, found, key = upload.options, upload.account.found, f"{slot}-{upload.identity}"
+
+    def pick(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
+        first = {None: f"Detected: {detected}" if detected and getattr(options, field) is None else "Detect"}
+        controls.choice(
+            label,
+            first | names,
+            getattr(options, field),
+            lambda value: change(**{field: value}),
+            f"{field}-{key}",
+        )
+
+    def number(label: str, field: str, detected: str, meaning: str) -> None:
+        controls.number(
+            label,
+            getattr(options, field),
+            lambda value: change(**{field: value}),
+            f"{field}-{key}",
+            least=0,
+            placeholder=detected,
+            help=meaning,
+        )
+
+    left, middle, right = st.columns(3)
+    with left:
+        if sheets := upload.account.sheets:
+            pick("Sheet", "sheet", {name: name for name in sheets}, found.get("sheet"))
+        else:
+            pick(
+                "Separator",
+                "separator",
+                {mark: name for name, mark in SEPARATORS.items()},
+                found.get("separator"),
+            )
+            pick(
+                "Encoding",
+                "encoding",
+                {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)},
+                found.get("encoding"),
+            )
+    with middle:
+        number(
+            "Header row",
+            "header_row",
+            f"Detected: {found.get('header row', '')}",
+            "0 if the file has no column names.",
+        )
+        number("Footer rows", "footer_rows", "Detect", "How many rows at the end are no data.")
+    with right:
+        pick("Decimal mark", "decimal", {mark: name for name, mark in DECIMALS.items()}, found.get("decimal"))
+        pick("Dates", "day_first", {True: "Day first: 31/12/2024", False: "Month first: 12/31/2024"}, None)
+
+    def columns(label: str, field: str) -> None:
+        chosen = [name for name in getattr(options, field) if name in upload.columns]
+        controls.choices(
+            label, upload.columns, chosen, lambda names: change(**{field: names}), f"{field}-{key}"
+        )
+
+    if upload.columns:
+        with st.container(horizontal=True):
+            columns("Keep as written", "text")
+            columns("Read as numbers", "numeric")
