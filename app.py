@@ -5,7 +5,7 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.data.samples import SAMPLES
 from woe_core.ui.shell.frame import go_to, shell
-from woe_core.ui.shell.session import take_up
+from woe_core.ui.shell.session import switch_project
 from woe_core.ui.start.projects import project_file_loader, project_list, sample_card
 
 with shell("Start"):
@@ -19,7 +19,7 @@ with shell("Start"):
         if st.button(
             "Upload a table", type="primary", icon=":material/upload_file:", help="Starts a new project."
         ):
-            take_up(None)
+            switch_project(None)
             go_to("Upload")
         with st.popover("Load a project file", icon=":material/folder_open:"):
             project_file_loader()

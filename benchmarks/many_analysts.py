@@ -16,7 +16,7 @@ from benchmarks.common import announce, log_normal_table
 from tests.browser.driver import App, Server, launch
 from tests.browser.proxy import Proxy
 from woe_core.project.history import History
-from woe_core.storage.repository import Library
+from woe_core.storage.repository import ProjectRepository
 
 ANALYSTS, ROWS, SECONDS_TO_LOOK = 10, 100_000, 2
 PATIENCE = 300_000
@@ -59,10 +59,10 @@ def analyst(number, url, folder, together, cpu_seconds):
 
 
 def check_store(folder):
-    library = Library(folder / "home" / "projects")
+    repository = ProjectRepository(folder / "home" / "projects")
     for number in range(ANALYSTS):
-        (card,) = library.cards(f"proxy:user{number}")[0]
-        entries = library.caught_up(card.id, History()).entries
+        (card,) = repository.cards(f"proxy:user{number}")[0]
+        entries = repository.caught_up(card.id, History()).entries
         picks = [pick for entry in entries[-8:] for pick in entry.project.picks.values()]
         assert [pick.iteration for pick in picks] == iterations_of(number)
         assert {pick.binning.counts.sum() for pick in picks} == {ROWS + number}

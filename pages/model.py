@@ -50,7 +50,7 @@ with shell("Model", needs="predictors") as work:
         "Steps": lambda: view.steps_tab(run),
         "Performance": lambda: view.performance_tab(modelling, run.model),
         "WOE or dummies": lambda: view.dummies_tab(modelling, run.model),
-        "VIF and correlations": lambda: view.overlap_tab(modelling, run.model),
+        "VIF and correlations": lambda: view.vif_tab(modelling, run.model),
         "Equal slopes": lambda: view.slopes_tab(modelling, run.model),
     }
     if work.target.is_binary:

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.ui.review.bin_constraints import goal_controls
+from woe_core.ui.review.bin_constraints import bin_constraints_form
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, void_notice
 from woe_core.ui.review.grid import review_grid
 from woe_core.ui.shell.frame import link, shell
@@ -20,6 +20,6 @@ with shell("Review", needs="predictors") as work:
         link("Export", "Export the mapping")
         link("Model", "Next: the model")
     with st.expander("Shape and limits for Bin all"):
-        goal_controls(work, with_shape=True)
+        bin_constraints_form(work, with_shape=True)
     void_notice(work)
     review_grid(work)

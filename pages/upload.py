@@ -12,12 +12,12 @@ from woe_core.ui.review.bulk_actions import void_notice
 from woe_core.ui.shell.autosave import where_data_is_kept
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.shell.session import decide, tell
-from woe_core.ui.upload.external_table import place_form
+from woe_core.ui.upload.external_table import external_table_form
 from woe_core.ui.upload.new_table import drift_report, take_table
 from woe_core.ui.upload.roles_table import hints, roles_table
 from woe_core.ui.upload.target_form import absent_holdout_form, holdout_form, target_form
 from woe_core.ui.widgets.common import file_uploader, show_message
-from woe_core.ui.widgets.file_input import file_intake
+from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted, listed
 
@@ -37,7 +37,7 @@ def take_mapping(file: UploadedFile) -> None:
 
 with shell("Upload") as work:
     st.header("Upload")
-    file_intake(
+    file_input(
         "table",
         "A table with a row for each case: CSV, Excel, Parquet, SAS, Stata or SPSS",
         take_table,
@@ -45,7 +45,7 @@ with shell("Upload") as work:
     )
     is_upload = work.project.source and not work.project.source.location and work.has_rows
     if not is_upload:
-        place_form(work)
+        external_table_form(work)
     st.caption(where_data_is_kept())
     if work.project.source is None:
         link("Start", "No file at hand? Open a sample")
@@ -55,7 +55,7 @@ with shell("Upload") as work:
         if work.source in absent and work.source.location:
             st.error(
                 plain(
-                    f"The project is safe, but its rows are out of reach. {work.shelf.trouble(work.source)}"
+                    f"The project is safe, but its rows are out of reach. {work.cache.trouble(work.source)}"
                 )
             )
         elif work.source in absent:
@@ -85,4 +85,4 @@ with shell("Upload") as work:
             file_uploader("A mapping that was exported earlier", "mapping", take_mapping)
         show_message("mapping")
     if is_upload:
-        place_form(work)
+        external_table_form(work)

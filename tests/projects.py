@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from woe_core.analysis import decisions, modelling
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.first_guesses import new_project
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
@@ -16,13 +16,13 @@ from woe_core.project.project import Holdout, Scaling
 
 class Analyst:
     def __init__(self, frame, name="loans.csv", **fields):
-        self.shelf = Shelf()
-        project = replace(new_project(self.shelf, self.shelf.put(name, frame)), **fields)
+        self.cache = ResultCache()
+        project = replace(new_project(self.cache, self.cache.put(name, frame)), **fields)
         self.history = History().do(f"Upload {name}", project, "ana")
 
     @property
     def work(self):
-        return Workspace(self.history.project, self.shelf)
+        return Workspace(self.history.project, self.cache)
 
     def decide(self, change, *arguments):
         self.history = self.history.do(change.__name__, change(self.work, *arguments), "ana")
@@ -43,8 +43,8 @@ class Analyst:
         )
         return self.set(plan=replace(self.work.project.plan, forced=forced)).decide(modelling.run_selection)
 
-    def settled(self, evidence=True):
-        return replace(settled(self.work, evidence=evidence), name="Loans", trail=self.history.trail)
+    def with_results(self, evidence=True):
+        return replace(with_results(self.work, evidence=evidence), name="Loans", trail=self.history.trail)
 
 
 def thorough_analyst(rows=3000):

@@ -20,7 +20,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     for name, rows, seed in (("loans", 6000, 1), ("applicants", 200, 2), ("later", 4000, 3)):
         loan_book(rows, seed=seed).to_csv(folder / f"{name}.csv", index=False)
-    (folder / "loans.woe.json").write_bytes(project_json(thorough_analyst().settled(evidence=False)))
+    (folder / "loans.woe.json").write_bytes(project_json(thorough_analyst().with_results(evidence=False)))
     return folder
 
 

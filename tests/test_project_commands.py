@@ -20,7 +20,7 @@ from woe_core.storage.project_file import project_json
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     path = tmp_path_factory.mktemp("project") / "loans.woe.json"
-    path.write_bytes(project_json(thorough_analyst().settled()))
+    path.write_bytes(project_json(thorough_analyst().with_results()))
     return path
 
 
@@ -88,7 +88,7 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
     analyst.edit(
         "level", lambda binning: binning.with_note("<script>x</script>").with_name(1, "<r><t>x</t></r>")
     )
-    order = Order(analyst.settled())
+    order = Order(analyst.with_results())
     page = FORMATS["html"].content(order).decode()
     assert "<script" not in page
     assert "&lt;script&gt;x" in page
@@ -104,7 +104,7 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
 
 
 def test_a_report_on_three_levels():
-    assert "A against C" in FORMATS["html"].content(Order(three_levels("nominal")[0].settled())).decode()
+    assert "A against C" in FORMATS["html"].content(Order(three_levels("nominal")[0].with_results())).decode()
 
 
 @pytest.mark.parametrize("form", ["csv", "german", "gzip", "parquet", "folder"])

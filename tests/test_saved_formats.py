@@ -17,7 +17,7 @@ from tests.ui.pages import Pages
 from woe_core.analysis.modelling import Modelling
 from woe_core.export.formats import FORMATS, Order
 from woe_core.export.mapping import mapping_csv
-from woe_core.storage.repository import Library
+from woe_core.storage.repository import ProjectRepository
 
 FOLDER = Path(__file__).with_name("fixtures") / "format_1"
 
@@ -53,7 +53,7 @@ def test_a_project_file_of_three_levels_and_its_report():
 
 def test_the_store_with_its_rows_holdout_and_history(scored, home):
     shutil.copytree(FOLDER / "projects", home / "projects")
-    (card,) = Library(home / "projects").cards("local")[0]
+    (card,) = ProjectRepository(home / "projects").cards("local")[0]
     pages = Pages(card.id).go("Scorecard")
     work, saved = pages.work, woe.read_project(FOLDER / "project.woe.json")
     assert replace(work.project, name=saved.name, trail=saved.trail, results=saved.results) == saved
@@ -64,7 +64,7 @@ def test_the_store_with_its_rows_holdout_and_history(scored, home):
 
 def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
     shutil.copytree(FOLDER / "projects", home / "projects")
-    (card,) = Library(home / "projects").cards("local")[0]
+    (card,) = ProjectRepository(home / "projects").cards("local")[0]
     pages = Pages(card.id).go("Collapse").open("branch").pick(1)
     project = pages.work.project
     assert (project.goal.preset, project.plan.guard, project.holdout.by_row) == (None, False, False)

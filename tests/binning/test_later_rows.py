@@ -11,7 +11,7 @@ from tests.projects import Analyst
 from tests.simulations import loans
 from tests.tables import reloaded
 from woe_core.analysis import decisions
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks import duplicated_columns
@@ -46,9 +46,9 @@ def test_in_a_project_no_row_changes_sides(has_id, has_old_rows):
     analyst = Analyst(frame[:3000], holdout=Holdout("random")).decide(decisions.bin_all)
     newer = frame.sample(frac=1, random_state=0).assign(extra=1)
     newer["noise"] += has_id
-    work = analyst.work if has_old_rows else Workspace(analyst.settled(), Shelf())
-    project, drift = open_extract(work, work.shelf.put("newer.csv", newer))
-    before, after = (set(own.holdout.frame["name"]) for own in (analyst.work, Workspace(project, work.shelf)))
+    work = analyst.work if has_old_rows else Workspace(analyst.with_results(), ResultCache())
+    project, drift = open_extract(work, work.cache.put("newer.csv", newer))
+    before, after = (set(own.holdout.frame["name"]) for own in (analyst.work, Workspace(project, work.cache)))
     assert {name for name in after if name < 3000 * 7.5} == before
     assert any("same side" in note for note in drift.notes)
 

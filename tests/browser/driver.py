@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from tests.ports import free_port
 from woe_core.project.history import History
-from woe_core.storage.repository import Library
+from woe_core.storage.repository import ProjectRepository
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -46,7 +46,7 @@ class Server:
     def history(self, app):
         """What the store holds of the project that is open in `app`."""
         (address,) = parse_qs(urlsplit(app.page.url).query)["project"]
-        return Library(self.folder / "home" / "projects").caught_up(address, History())
+        return ProjectRepository(self.folder / "home" / "projects").caught_up(address, History())
 
     def trail(self, app):
         return [entry.event.what for entry in self.history(app).entries]

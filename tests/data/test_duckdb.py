@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 import woe_core as woe
-from woe_core.analysis.data_access import Reach
+from woe_core.analysis.data_access import DataAccessPolicy
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.samples import loan_book
 from woe_core.project.project import Location
@@ -83,7 +83,7 @@ def test_a_visitor_reaches_only_what_is_below_the_operators_folder(tmp_path):
         ROWS.to_csv(path, index=False)
     (folder / "link.csv").symlink_to(tmp_path / "out.csv")
     (folder / "up").symlink_to(tmp_path)
-    reach = Reach(folder=folder)
+    reach = DataAccessPolicy(folder=folder)
     assert reach.open(Location("files", "i*.csv")).rows == 4
     for where in (
         "../out.csv",
@@ -97,7 +97,7 @@ def test_a_visitor_reaches_only_what_is_below_the_operators_folder(tmp_path):
         with pytest.raises(woe.WoeError, match="in the server's data folder"):
             reach.open(Location("files", where))
     with pytest.raises(woe.WoeError, match="WOE_DATA_DIR"):
-        Reach().open(Location("files", "in.csv"))
+        DataAccessPolicy().open(Location("files", "in.csv"))
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,7 @@ def awkward():
     analyst.decide(decisions.cross, "code", "single").decide(decisions.accept, "code_x_single")
     analyst.decide(modelling.choose_transform, "worded", (-0.5, 2))
     later = frame[:300].copy()
-    strangers = [
+    unseen_counts = [
         " a ",
         "A",
         "A+B",
@@ -96,7 +96,7 @@ def awkward():
         "TWO  LINES",
         "7d",
     ]
-    later.loc[: len(strangers) - 1, "level"] = strangers
+    later.loc[: len(unseen_counts) - 1, "level"] = unseen_counts
     later.loc[:1, "case"] = ["AB", "C"]
     later.loc[:2, "worded"] = ["n/a", " 7 ", "-1e3"]
     return analyst.fit_all(), later
@@ -134,4 +134,4 @@ MAKERS = {
 @cache
 def subject(name):
     analyst, frame = MAKERS[name]()
-    return analyst.settled(evidence=False), frame
+    return analyst.with_results(evidence=False), frame

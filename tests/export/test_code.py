@@ -63,8 +63,11 @@ def test_the_code_gives_the_products_own_numbers(run, exported):
     found = run(deliverable, frame)
     for binning in deliverable.binnings:
         assert_same(found, binning.transform(frame, bins=True))
-    chances = project.model.predict(frame)
-    assert_same(found, dict(zip(deliverable.probability_names, (chances[c] for c in chances), strict=False)))
+    probabilities = project.model.predict(frame)
+    assert_same(
+        found,
+        dict(zip(deliverable.probability_names, (probabilities[c] for c in probabilities), strict=False)),
+    )
     if project.scorecard:
         assert_same(found, {deliverable.score_name: project.scorecard.score(frame)})
         assert_same(found, project.scorecard.breakdown(frame).iloc[:, 1:].add_suffix("_points"))

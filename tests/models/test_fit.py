@@ -72,9 +72,9 @@ def test_weights_equal_repeated_rows_and_the_deviance_is_that_of_the_predictions
     first = woe.fit(woe.Dataset(frame, "y", kind=kind, weight="n"), TERMS, slopes=slopes)
     second = woe.fit(woe.Dataset(repeated, "y", kind=kind), TERMS, slopes=slopes)
     pd.testing.assert_frame_equal(first.coefficients, second.coefficients, rtol=1e-6)
-    chances = first.predict(repeated)[[str(level) for level in range(levels)]].to_numpy()
+    probabilities = first.predict(repeated)[[str(level) for level in range(levels)]].to_numpy()
     assert first.deviance == pytest.approx(
-        -2 * np.log(chances[np.arange(len(repeated)), repeated["y"]]).sum()
+        -2 * np.log(probabilities[np.arange(len(repeated)), repeated["y"]]).sum()
     )
 
 

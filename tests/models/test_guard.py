@@ -147,8 +147,8 @@ def test_a_flag_with_an_empty_cell_enters_but_the_target_itself_does_not():
 def test_a_strong_predictor_of_a_nominal_target_enters(seed, binner):
     rng = np.random.default_rng(seed)
     x = rng.normal(size=1500)
-    chances = softmax(np.outer(x, [3, -2, 0]), axis=1).cumsum(axis=1)
-    frame = pd.DataFrame({"x": x, "y": (rng.random((1500, 1)) > chances).sum(axis=1)})
+    probabilities = softmax(np.outer(x, [3, -2, 0]), axis=1).cumsum(axis=1)
+    frame = pd.DataFrame({"x": x, "y": (rng.random((1500, 1)) > probabilities).sum(axis=1)})
     data = woe.Dataset(frame, "y", kind="nominal")
     assert woe.fsaa(data, [BINNERS[binner](data, "x")]).model.columns == ["x"]
 

@@ -14,8 +14,8 @@ def model(loans):
 @pytest.mark.parametrize(("points", "odds", "pdo"), [(600, 50, 20), (200, 1, 40)])
 def test_pdo_points_double_the_odds(loans, model, points, odds, pdo):
     score = woe.Scorecard(model, points=points, odds=odds, pdo=pdo).score(loans.frame)
-    chances = model.predict(loans.frame)
-    assert (chances["0"] / chances["1"]).to_numpy() == pytest.approx(
+    probabilities = model.predict(loans.frame)
+    assert (probabilities["0"] / probabilities["1"]).to_numpy() == pytest.approx(
         odds * 2 ** ((score.to_numpy() - points) / pdo)
     )
 

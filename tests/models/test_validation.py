@@ -9,7 +9,7 @@ import woe_core as woe
 from tests.models.oracles import fp_columns, logit_deviance, plain_design, seeded
 from woe_core.export.formulas import formula_table, transformed_columns
 from woe_core.models.transforms import binned_rival, empirical_logits
-from woe_core.validation.performance import overlap, performance
+from woe_core.validation.performance import performance, vif
 from woe_core.validation.scores import scores_of, without_outcomes
 
 
@@ -49,7 +49,7 @@ def test_model_c_of_an_ordinal_model():
 
 def test_variance_inflation(data, model):
     design = sm.add_constant(plain_design(data.frame))
-    assert list(overlap(model, data)[0]) == pytest.approx(
+    assert list(vif(model, data)[0]) == pytest.approx(
         [variance_inflation_factor(design, j) for j in range(1, 5)]
     )
 

@@ -6,7 +6,7 @@ import pytest
 import woe_core as woe
 from tests.tables import reloaded
 from woe_core.analysis import decisions
-from woe_core.analysis.cache import Shelf, fingerprint
+from woe_core.analysis.cache import ResultCache, fingerprint
 from woe_core.analysis.first_guesses import guess_target, new_project
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.counting import FrameCounter
@@ -19,14 +19,14 @@ from woe_core.project.project import Holdout, Project, Settings
 @pytest.fixture
 def work():
     """Age has a picked iteration, and income has bins made by hand."""
-    shelf = Shelf()
-    work = Workspace(new_project(shelf, shelf.put("loans.csv", loan_book(2000))), shelf)
+    cache = ResultCache()
+    work = Workspace(new_project(cache, cache.put("loans.csv", loan_book(2000))), cache)
     work = on(work, decisions.pick_iteration(work, "age", 15))
     return on(work, decisions.edit(work, work.path("income").at(1).with_cuts([30_000], data=work.training)))
 
 
 def on(work, project):
-    return Workspace(project, work.shelf)
+    return Workspace(project, work.cache)
 
 
 def test_new_settings_void_a_picked_iteration_until_they_are_changed_back(work):
@@ -82,7 +82,7 @@ def test_a_note_outlasts_a_new_pick(work):
 def test_a_mapping_restores_its_bins_with_interactions(work):
     work = on(work, decisions.cross(work, "age", "income"))
     work = on(work, decisions.accept(work, "age_x_income"))
-    fresh = on(work, new_project(work.shelf, work.source))
+    fresh = on(work, new_project(work.cache, work.source))
     restored = on(work, decisions.restore(fresh, reloaded(*work.binnings.values())))
     for name, binning in work.binnings.items():
         pd.testing.assert_frame_equal(restored.binnings[name].table, binning.table)

@@ -10,9 +10,9 @@ import pytest
 from tests.projects import Analyst, thorough_analyst
 from woe_core import WoeError
 from woe_core.analysis import decisions
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
 from woe_core.data.samples import backache_table, loan_book
@@ -28,7 +28,7 @@ def analyst():
 
 @pytest.fixture(scope="module")
 def content(analyst):
-    return project_json(analyst.settled())
+    return project_json(analyst.with_results())
 
 
 def read(content):
@@ -36,7 +36,7 @@ def read(content):
 
 
 def test_every_decision_and_the_scores_come_back(analyst, content):
-    project, saved = read(content), analyst.settled()
+    project, saved = read(content), analyst.with_results()
     assert project == saved
     frame = loan_book(500, seed=5)
     assert project.scorecard.pdo == 40
@@ -45,13 +45,16 @@ def test_every_decision_and_the_scores_come_back(analyst, content):
 
 def test_it_is_strict_json_and_its_size_does_not_follow_the_rows(content):
     json.loads(content, parse_constant=pytest.fail)
-    assert len(project_json(thorough_analyst(30_000).settled())) < 1.5 * len(content)
+    assert len(project_json(thorough_analyst(30_000).with_results())) < 1.5 * len(content)
 
 
 def test_a_model_of_three_levels_comes_back():
     target = Target("severity", "nominal", ("A", "B", "C"))
     saved = (
-        Analyst(backache_table(), target=target, weight="count").decide(decisions.bin_all).fit_all().settled()
+        Analyst(backache_table(), target=target, weight="count")
+        .decide(decisions.bin_all)
+        .fit_all()
+        .with_results()
     )
     assert read(project_json(saved)) == saved
 
@@ -80,7 +83,7 @@ def test_a_damaged_or_newer_file_is_refused(content, damage, said):
 
 
 def test_what_is_void_or_out_of_date_is_no_result():
-    project = thorough_analyst().set(holdout=Holdout()).settled(evidence=False)
+    project = thorough_analyst().set(holdout=Holdout()).with_results(evidence=False)
     assert project.model is None
     assert "income" not in [binning.predictor for binning in project.binnings]
     assert "out of date" in project.results.remarks[-1]
@@ -94,9 +97,9 @@ def test_the_trail_tells_who_changed_what_and_the_note(content):
 
 
 def on_extract(content, frame):
-    shelf = Shelf()
-    project, drift = open_extract(Workspace(read(content), shelf), shelf.put("later.csv", frame))
-    return Workspace(project, shelf), drift
+    cache = ResultCache()
+    project, drift = open_extract(Workspace(read(content), cache), cache.put("later.csv", frame))
+    return Workspace(project, cache), drift
 
 
 def test_a_newer_extract_keeps_the_bins_and_terms_and_tells_what_differs(analyst, content):
@@ -123,7 +126,7 @@ def test_an_extract_without_a_term_says_so_and_has_no_model(content):
     work, drift = on_extract(content, loan_book(2000, seed=2).drop(columns="income"))
     assert "These columns are gone: 'income'." in drift.notes
     assert "'income' is lost: the table lacks" in drift.notes[-1]
-    assert settled(work, evidence=False).model is None
+    assert with_results(work, evidence=False).model is None
 
 
 def test_another_table_is_refused(content):
@@ -136,7 +139,7 @@ def test_a_column_that_changes_its_kind_costs_no_other_role_and_not_the_holdout(
         roles={**analyst.work.project.roles, "card_balance": Role("numeric", special=("0",))}
     )
     later = analyst.work.frame.assign(card_balance=["high", "low"] * 1500)
-    project, drift = open_extract(analyst.work, analyst.shelf.put("later.csv", later))
+    project, drift = open_extract(analyst.work, analyst.cache.put("later.csv", later))
     assert (project.holdout.way, project.roles["ltv"].special) == ("random", ("-9",))
     assert any("'card_balance' do not fit" in note for note in drift.notes)
 
@@ -145,7 +148,7 @@ def test_a_holdout_by_date_never_moves_to_another_column():
     frame = loan_book(1000).assign(closed=lambda rows: rows["application_date"])
     analyst = Analyst(frame, holdout=Holdout("date", date="2024-06-01")).decide(decisions.bin_all)
     project, drift = open_extract(
-        analyst.work, analyst.shelf.put("b", frame.drop(columns="application_date"))
+        analyst.work, analyst.cache.put("b", frame.drop(columns="application_date"))
     )
     assert project.holdout == Holdout()
     assert any("nothing is held out" in note for note in drift.notes)
@@ -154,7 +157,7 @@ def test_a_holdout_by_date_never_moves_to_another_column():
 def test_bins_kept_on_a_newer_extract_still_become_void_with_a_new_holdout(content):
     work = on_extract(content, loan_book(2000, seed=2))[0]
     assert work.origin("housing") == "draft, kept"
-    assert "housing" in Workspace(replace(work.project, holdout=Holdout("random", seed=5)), work.shelf).void
+    assert "housing" in Workspace(replace(work.project, holdout=Holdout("random", seed=5)), work.cache).void
 
 
 @pytest.mark.parametrize("outdated", [False, True])
@@ -162,6 +165,6 @@ def test_without_the_old_rows_only_a_current_model_is_estimated_again(analyst, o
     project = (
         copy(analyst).decide(decisions.pick_iteration, "housing", 2) if outdated else analyst
     ).work.project
-    shelf = Shelf()
-    later = open_extract(Workspace(project, shelf), shelf.put("later.csv", loan_book(3000, seed=2)))[0]
-    assert (settled(Workspace(later, shelf), evidence=False).model is None) == outdated
+    cache = ResultCache()
+    later = open_extract(Workspace(project, cache), cache.put("later.csv", loan_book(3000, seed=2)))[0]
+    assert (with_results(Workspace(later, cache), evidence=False).model is None) == outdated

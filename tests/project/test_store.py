@@ -19,7 +19,7 @@ from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.storage import store, table_files
-from woe_core.storage.repository import Library, new_card
+from woe_core.storage.repository import ProjectRepository, new_card
 from woe_core.storage.store import StaleError, StoreError
 
 SECRET = "Rumpelstiltskin"
@@ -29,23 +29,23 @@ def small():
     return Analyst(pd.DataFrame({"x": [SECRET, "b"] * 2, "y": [0, 1, 1, 0]}), SECRET)
 
 
-def kept(library, analyst, owner="ana"):
+def kept(repository, analyst, owner="ana"):
     card = new_card(owner, "A project")
-    library.save(card, 0, analyst.history, analyst.shelf.frame_if_any)
+    repository.save(card, 0, analyst.history, analyst.cache.frame_if_any)
     return card
 
 
-def add(library, card, history, **fields):
+def add(repository, card, history, **fields):
     moved = history.do("change", replace(history.project, **fields))
-    library.save(card, len(history.entries), moved, lambda source: None)
+    repository.save(card, len(history.entries), moved, lambda source: None)
     return moved
 
 
 def test_the_history_with_its_undo_and_redo_comes_back(home):
     analyst = thorough_analyst()
     analyst.history = analyst.history.undo().undo().redo()
-    card = kept(Library(home), analyst)
-    again = Library(home)
+    card = kept(ProjectRepository(home), analyst)
+    again = ProjectRepository(home)
     assert again.caught_up(card.id, History()) == analyst.history
     pd.testing.assert_frame_equal(again.frame("ana", analyst.work.source.fingerprint), analyst.work.frame)
 
@@ -65,47 +65,49 @@ def test_every_type_of_column_comes_back(home):
         }
     )
     analyst = Analyst(frame)
-    kept(Library(home), analyst)
-    pd.testing.assert_frame_equal(Library(home).frame("ana", analyst.work.source.fingerprint), frame)
+    kept(ProjectRepository(home), analyst)
+    pd.testing.assert_frame_equal(
+        ProjectRepository(home).frame("ana", analyst.work.source.fingerprint), frame
+    )
 
 
 @pytest.mark.skipif(os.name != "posix", reason="Windows has no mode bits")
 def test_only_its_user_can_read_it(home):
-    kept(Library(home), small())
+    kept(ProjectRepository(home), small())
     assert {path.stat().st_mode & 0o077 for path in [home, *home.iterdir()]} == {0}
 
 
 def test_a_table_is_kept_once_and_goes_with_its_last_project(home):
-    library, analyst = Library(home), small()
-    first = kept(library, analyst)
-    twin = library.copy(first)
-    library.rename(twin.id, " Second  try ")
+    repository, analyst = ProjectRepository(home), small()
+    first = kept(repository, analyst)
+    twin = repository.copy(first)
+    repository.rename(twin.id, " Second  try ")
     assert len(list(home.glob("*.arrow"))) == 1
-    library.delete(first.id)
-    assert [card.name for card in library.cards("ana")[0]] == ["Second try"]
-    assert library.frame("ana", analyst.work.source.fingerprint) is not None
-    library.delete(twin.id)
+    repository.delete(first.id)
+    assert [card.name for card in repository.cards("ana")[0]] == ["Second try"]
+    assert repository.frame("ana", analyst.work.source.fingerprint) is not None
+    repository.delete(twin.id)
     assert [path.name for path in home.iterdir()] == ["store.sqlite"]
     assert SECRET.encode() not in (home / "store.sqlite").read_bytes()
 
 
 @pytest.mark.parametrize("on_disk", [True, False])
 def test_another_owner_gets_neither_the_list_nor_the_rows(home, on_disk):
-    library, analyst = Library(home if on_disk else None), small()
-    kept(library, analyst)
-    assert library.cards("ben") == ([], "")
-    assert library.frame("ben", analyst.work.source.fingerprint) is None
+    repository, analyst = ProjectRepository(home if on_disk else None), small()
+    kept(repository, analyst)
+    assert repository.cards("ben") == ([], "")
+    assert repository.frame("ben", analyst.work.source.fingerprint) is None
     assert home.exists() == on_disk
 
 
 @pytest.mark.parametrize("on_disk", [True, False])
 def test_a_writer_who_is_behind_is_stopped(home, on_disk):
-    library, analyst = Library(home if on_disk else None), small()
-    card = kept(library, analyst)
-    first = add(library, card, analyst.history, dropped=("x",))
+    repository, analyst = ProjectRepository(home if on_disk else None), small()
+    card = kept(repository, analyst)
+    first = add(repository, card, analyst.history, dropped=("x",))
     with pytest.raises(StaleError):
-        add(library, card, analyst.history, date_column="x")
-    assert library.caught_up(card.id, analyst.history) == first
+        add(repository, card, analyst.history, date_column="x")
+    assert repository.caught_up(card.id, analyst.history) == first
 
 
 def test_changes_to_different_things_are_joined_and_others_collide():
@@ -118,8 +120,8 @@ def test_changes_to_different_things_are_joined_and_others_collide():
 
 
 def test_on_a_full_disk_work_goes_on_and_is_saved_later(home, monkeypatch):
-    library, analyst = Library(home), small()
-    card = kept(library, analyst)
+    repository, analyst = ProjectRepository(home), small()
+    card = kept(repository, analyst)
     connect = sqlite3.connect
 
     def without_room(*arguments, **options):
@@ -129,12 +131,15 @@ def test_on_a_full_disk_work_goes_on_and_is_saved_later(home, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(store.sqlite3, "connect", without_room)
-        history = add(library, card, analyst.history, dropped=("x" * 50_000,))
-        history = add(library, card, history, date_column="x")
-        assert "full" in library.trouble(card.id)
-        assert library.caught_up(card.id, History()) == history
-    library.retry(card.id)
-    assert (library.trouble(card.id), Library(home).caught_up(card.id, History())) == ("", history)
+        history = add(repository, card, analyst.history, dropped=("x" * 50_000,))
+        history = add(repository, card, history, date_column="x")
+        assert "full" in repository.trouble(card.id)
+        assert repository.caught_up(card.id, History()) == history
+    repository.retry(card.id)
+    assert (repository.trouble(card.id), ProjectRepository(home).caught_up(card.id, History())) == (
+        "",
+        history,
+    )
 
 
 def test_a_table_that_cannot_be_written_stays_in_memory(home, monkeypatch):
@@ -142,21 +147,21 @@ def test_a_table_that_cannot_be_written_stays_in_memory(home, monkeypatch):
         raise OSError(errno.EROFS, "Read-only file system")
 
     monkeypatch.setattr(table_files.os, "fsync", refuse)
-    library, analyst = Library(home), small()
-    card = kept(library, analyst)
-    assert library.trouble(card.id) == "Read-only file system"
-    assert library.frame("ana", analyst.work.source.fingerprint) is analyst.work.frame
+    repository, analyst = ProjectRepository(home), small()
+    card = kept(repository, analyst)
+    assert repository.trouble(card.id) == "Read-only file system"
+    assert repository.frame("ana", analyst.work.source.fingerprint) is analyst.work.frame
     assert not list(home.glob("*.part"))
 
 
 def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
-    library, analyst = Library(home), small()
-    card, fingerprint = kept(library, analyst), analyst.work.source.fingerprint
+    repository, analyst = ProjectRepository(home), small()
+    card, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
     path = next(home.glob("*.arrow"))
     path.write_bytes(path.read_bytes()[:-20] + b"0" * 20)
-    assert library.frame("ana", fingerprint) is None
-    library.keep_rows(card, fingerprint, analyst.work.frame)
-    assert library.frame("ana", fingerprint).equals(analyst.work.frame)
+    assert repository.frame("ana", fingerprint) is None
+    repository.keep_rows(card, fingerprint, analyst.work.frame)
+    assert repository.frame("ana", fingerprint).equals(analyst.work.frame)
 
 
 @pytest.mark.parametrize(
@@ -164,18 +169,18 @@ def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
     [("PRAGMA user_version = 3", "newer"), ("UPDATE entries SET delta = '{'", "damaged")],
 )
 def test_a_newer_or_damaged_store_is_refused_and_left_alone(home, statement, said):
-    card = kept(Library(home), small())
+    card = kept(ProjectRepository(home), small())
     with closing(sqlite3.connect(home / "store.sqlite", isolation_level=None)) as db:
         db.execute(statement)
     before = (home / "store.sqlite").read_bytes()
     with pytest.raises(StoreError, match=said):
-        Library(home).caught_up(card.id, History())
+        ProjectRepository(home).caught_up(card.id, History())
     assert (home / "store.sqlite").read_bytes() == before
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs fork")
 def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
-    card, generator = kept(Library(home), small()), random.Random(7)
+    card, generator = kept(ProjectRepository(home), small()), random.Random(7)
     command = [sys.executable, "-m", "tests.project.writer", str(home), card.id]
     acknowledged = []
     with subprocess.Popen(
@@ -187,8 +192,8 @@ def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
                 acknowledged.append(line)
             assert line == f"ended by {signal.SIGKILL:d}"
         parent.stdin.close()
-    library = Library(home)
-    history = library.caught_up(card.id, History())
+    repository = ProjectRepository(home)
+    history = repository.caught_up(card.id, History())
     assert len(acknowledged) > 100
     assert set(acknowledged) <= {entry.event.what for entry in history.entries}
     for entry in history.entries[1:]:
@@ -196,26 +201,26 @@ def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
     for source in {
         entry.project.source.fingerprint: entry.project.source for entry in history.entries[1:]
     }.values():
-        assert library.frame("ana", source.fingerprint).iloc[0, 0] == source.name
+        assert repository.frame("ana", source.fingerprint).iloc[0, 0] == source.name
 
 
 def test_a_writer_who_is_behind_is_stopped_even_while_the_store_fails(home, monkeypatch):
     def fail(*_):
         raise StoreError("database is locked")
 
-    library, analyst = Library(home), small()
-    card = kept(library, analyst)
-    first = add(library, card, analyst.history, dropped=("x",))
-    monkeypatch.setattr(library.store, "append", fail)
+    repository, analyst = ProjectRepository(home), small()
+    card = kept(repository, analyst)
+    first = add(repository, card, analyst.history, dropped=("x",))
+    monkeypatch.setattr(repository.store, "append", fail)
     with pytest.raises(StaleError):
-        add(library, card, analyst.history, date_column="x")
-    assert library.caught_up(card.id, History()) == first
+        add(repository, card, analyst.history, date_column="x")
+    assert repository.caught_up(card.id, History()) == first
 
 
 def test_rows_that_a_project_borrowed_outlast_the_project_that_brought_them(home):
-    library, analyst, loaded = Library(home), small(), new_card("ana", "Loaded")
-    library.save(loaded, 0, analyst.history, lambda source: None)
-    other, fingerprint = kept(library, analyst), analyst.work.source.fingerprint
-    assert library.rows_of(loaded, fingerprint) is not None
-    library.delete(other.id)
-    assert library.rows_of(loaded, fingerprint).equals(analyst.work.frame)
+    repository, analyst, loaded = ProjectRepository(home), small(), new_card("ana", "Loaded")
+    repository.save(loaded, 0, analyst.history, lambda source: None)
+    other, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
+    assert repository.rows_of(loaded, fingerprint) is not None
+    repository.delete(other.id)
+    assert repository.rows_of(loaded, fingerprint).equals(analyst.work.frame)

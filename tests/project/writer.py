@@ -10,31 +10,31 @@ from pathlib import Path
 
 import pandas as pd
 
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.project.history import History
-from woe_core.storage.repository import Library
+from woe_core.storage.repository import ProjectRepository
 
 
-def write_for_ever(library, id, history, started):
-    card, shelf = library.card(id), Shelf()
+def write_for_ever(repository, id, history, started):
+    card, cache = repository.card(id), ResultCache()
     for number in count():
         name = f"{os.getpid()}-{number}"
-        source = history.project.source if number % 4 else shelf.put(name, pd.DataFrame({"x": [name]}))
+        source = history.project.source if number % 4 else cache.put(name, pd.DataFrame({"x": [name]}))
         moved = history.do(name, replace(history.project, dropped=(name,), source=source))
-        library.save(card, len(history.entries), moved, shelf.frame_if_any)
-        assert not library.trouble(id)
+        repository.save(card, len(history.entries), moved, cache.frame_if_any)
+        assert not repository.trouble(id)
         os.write(1, f"{name}\n".encode())
         os.write(started, b".")
         history = moved
 
 
 if __name__ == "__main__":
-    library, history = Library(Path(sys.argv[1])), History()
+    repository, history = ProjectRepository(Path(sys.argv[1])), History()
     for line in sys.stdin:
-        history = library.caught_up(sys.argv[2], history)
+        history = repository.caught_up(sys.argv[2], history)
         waiting, started = os.pipe()
         if not (child := os.fork()):
-            write_for_ever(library, sys.argv[2], history, started)
+            write_for_ever(repository, sys.argv[2], history, started)
         os.close(started)
         os.read(waiting, 1)
         time.sleep(float(line))

@@ -130,4 +130,4 @@ class Pages:
 
     @property
     def work(self):
-        return Workspace(self.state.history.project, self.state.shelf)
+        return Workspace(self.state.history.project, self.state.cache)

@@ -6,13 +6,13 @@ import pytest
 from tests.simulations import loans, sampled
 from tests.ui.pages import TABS, Pages
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.export.formats import FORMATS, Order
 from woe_core.ui.shell.frame import PAGES
 
 
 def report(pages):
-    return FORMATS["html"].content(Order(settled(pages.work))).decode()
+    return FORMATS["html"].content(Order(with_results(pages.work))).decode()
 
 
 def modelled(pages):
@@ -89,4 +89,4 @@ def test_a_shift_that_spoils_the_curve_is_offered_away():
 
 def test_the_coefficients_follow_the_exported_sign_and_scale():
     pages = modelled(Pages().upload(loans(1, levels=2))).go("Export").choose("Scale", "× 100")
-    assert settled(pages.work).model.coefficients["estimate"]["x_woe"] == pytest.approx(0.01, rel=0.05)
+    assert with_results(pages.work).model.coefficients["estimate"]["x_woe"] == pytest.approx(0.01, rel=0.05)

@@ -3,7 +3,7 @@ import pytest
 from tests.ports import free_port
 from tests.ui.pages import TABS, Pages
 from tests.ui.test_access import with_options
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.data.samples import loan_book
 from woe_core.ui.shell.frame import PAGES
 
@@ -50,7 +50,7 @@ def test_every_page_works_on_files_and_the_sample_is_stated(file, home):
         assert ("2,000 of the 5,000 rows" in pages.said("info")) == (
             page in ("Transform", "Model", "Scorecard")
         )
-    project = settled(pages.work)
+    project = with_results(pages.work)
     assert project.model.rows == pytest.approx(2000)
     assert "2,000 of the 5,000 rows" in " ".join(project.results.remarks)
 

@@ -7,13 +7,13 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from woe_core.analysis.data_access import NOWHERE, Reach
+from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import hashable
 from woe_core.data.memo import Memo
 from woe_core.errors import WoeError
 from woe_core.files.options import Account, ReadOptions
-from woe_core.project.project import Location, Source
+from woe_core.project.project import Location, TableSource
 
 Result = TypeVar("Result")
 
@@ -31,14 +31,16 @@ def _short_name(where: str) -> str:
     return "/".join(path.parts[-2:]) if set(path.name) & set("*?[") else path.name or where
 
 
-class Shelf:
+class ResultCache:
     """Every key names content, never an object, so nothing here goes stale."""
 
     def __init__(
-        self, fetch: Callable[[str], pd.DataFrame | None] = lambda fingerprint: None, reach: Reach = NOWHERE
+        self,
+        fetch: Callable[[str], pd.DataFrame | None] = lambda fingerprint: None,
+        data_access: DataAccessPolicy = NOWHERE,
     ) -> None:
-        """`fetch` brings back a table that is no longer on the shelf. `reach` opens those that stay where they are."""
-        self._fetch, self.reach = fetch, reach
+        """`fetch` brings back a table that is no longer on the shelf. `data_access` opens those that stay where they are."""
+        self._fetch, self.data_access = fetch, data_access
         self._engines: Memo[str, EngineTable | str] = Memo(4)
         self._frames: Memo[str, pd.DataFrame] = Memo(4)
         self._large: Memo[Hashable, Any] = Memo(4)
@@ -50,17 +52,17 @@ class Shelf:
         frame: pd.DataFrame,
         account: Account | None = None,
         options: ReadOptions | None = None,
-    ) -> Source:
+    ) -> TableSource:
         said = ((account.summary, *account.notes), tuple(account.doubts)) if account else ((), ())
         columns = tuple(map(str, frame.columns))
-        source = Source(name, fingerprint(frame), *said, len(frame), columns, options or ReadOptions())
+        source = TableSource(name, fingerprint(frame), *said, len(frame), columns, options or ReadOptions())
         self._frames.get(source.fingerprint, lambda: frame)
         return source
 
-    def open(self, location: Location) -> Source:
-        table = self.reach.open(location)
+    def open(self, location: Location) -> TableSource:
+        table = self.data_access.open(location)
         note = f"The rows stay where they are, and {'DuckDB' if location.engine == 'files' else 'Spark'} counts them."
-        source = Source(
+        source = TableSource(
             _short_name(location.where),
             table.fingerprint,
             (note,),
@@ -71,7 +73,7 @@ class Shelf:
         self._engines.put(source.fingerprint, table)
         return source
 
-    def table(self, source: Source) -> pd.DataFrame | EngineTable:
+    def table(self, source: TableSource) -> pd.DataFrame | EngineTable:
         if source.location is None:
             return self._frames.get(source.fingerprint, lambda: self._fetched(source))
         # A failure is kept too, so that each click does not wait for it again.
@@ -80,21 +82,21 @@ class Shelf:
             raise WoeError(found)
         return found
 
-    def _fetched(self, source: Source) -> pd.DataFrame:
+    def _fetched(self, source: TableSource) -> pd.DataFrame:
         if (frame := self._fetch(source.fingerprint)) is None:
             raise WoeError(f"The rows of {source.name!r} are not at hand. Upload that file again.")
         return frame
 
-    def _reopened(self, source: Source) -> EngineTable | str:
+    def _reopened(self, source: TableSource) -> EngineTable | str:
         assert source.location
         try:
-            table = self.reach.open(source.location)
+            table = self.data_access.open(source.location)
             is_same = table.fingerprint == source.fingerprint
         except WoeError as error:
             return str(error)
         return table if is_same else f"{source.name} has changed since. Open it again, as a newer extract."
 
-    def trouble(self, source: Source) -> str:
+    def trouble(self, source: TableSource) -> str:
         """Why the table is not at hand; empty if it is."""
         try:
             self.table(source)
@@ -102,14 +104,14 @@ class Shelf:
             return str(error)
         return ""
 
-    def frame_if_any(self, source: Source) -> pd.DataFrame | None:
+    def frame_if_any(self, source: TableSource) -> pd.DataFrame | None:
         """The rows that a store should keep."""
         table = None if source.location or self.trouble(source) else self.table(source)
         return table if isinstance(table, pd.DataFrame) else None
 
-    def with_fetch(self, fetch: Callable[[str], pd.DataFrame | None]) -> "Shelf":
+    def with_fetch(self, fetch: Callable[[str], pd.DataFrame | None]) -> "ResultCache":
         """A shelf that starts with these tables, for a project that they begin."""
-        other = Shelf(fetch, self.reach)
+        other = ResultCache(fetch, self.data_access)
         other._frames, other._engines = self._frames, self._engines
         return other
 

@@ -20,7 +20,7 @@ _SECONDS_TO_CONNECT = 5
 
 
 @dataclass(frozen=True)
-class Reach:
+class DataAccessPolicy:
     """Every opening goes through this, also that of a table which a loaded project file names."""
 
     anywhere: bool = False
@@ -71,14 +71,16 @@ class Reach:
             return SparkTable(session.table(name), name)
 
 
-NOWHERE = Reach()
+NOWHERE = DataAccessPolicy()
 
 
-def reach_by_settings(is_local: bool, typed_address: str = "") -> Reach:
+def policy_from_settings(is_local: bool, typed_address: str = "") -> DataAccessPolicy:
     folder = os.environ.get("WOE_DATA_DIR", "").strip()
     address = (typed_address if is_local else "") or os.environ.get("WOE_SPARK_REMOTE", "").strip()
     tables = tuple(os.environ.get("WOE_SPARK_TABLES", "").replace(",", " ").split())
-    return Reach(is_local, Path(folder).expanduser().absolute() if folder else None, address, tables)
+    return DataAccessPolicy(
+        is_local, Path(folder).expanduser().absolute() if folder else None, address, tables
+    )
 
 
 def _connected(address: str) -> Any:

@@ -92,7 +92,7 @@ def keep_void(work: Workspace, predictors: Iterable[str]) -> Project:
 
 def set_population_rate(work: Workspace, rate: float | None) -> Project:
     """No WOE depends on the rate, so the bins that stand go on standing, with their counts scaled."""
-    later = Workspace(replace(work.project, population_rate=rate), work.shelf)
+    later = Workspace(replace(work.project, population_rate=rate), work.cache)
     factors = later.training.population_factors / work.training.population_factors
 
     def scaled(binning: Binning) -> Binning:
@@ -106,7 +106,7 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
     picks = {
         name: replace(pick, binning=scaled(pick.binning))
         for name, pick in work.project.picks.items()
-        if work.standing(name).binning and not work.standing(name).change
+        if work.pick_status(name).binning and not work.pick_status(name).change
     }
     return later.project.with_picks(picks)
 

@@ -4,27 +4,27 @@ from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.first_guesses import with_words
 from woe_core.analysis.modelling import bare
-from woe_core.analysis.project_data import Rows
+from woe_core.analysis.project_data import ProjectData
 from woe_core.analysis.refit import UNFIT, Drift, refitted
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.cells import Levels, plain_rules
 from woe_core.data.roles import Role
 from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.errors import WoeError
-from woe_core.files.content import Source as File
+from woe_core.files.content import FileSource
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.reading import Reading, read
 from woe_core.models.curve import LINEAR, Curve
-from woe_core.project.project import Holdout, Project, Source
+from woe_core.project.project import Holdout, Project, TableSource
 from woe_core.project.results import Results
 from woe_core.wording import listed
 
 
-def carried_over(earlier: Project, shelf: Shelf, source: Source) -> Project:
+def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> Project:
     """The earlier decisions on another table, which must have their target and most of their columns."""
     if earlier.target is None:
         raise WoeError("The project has no target yet.")
@@ -35,23 +35,23 @@ def carried_over(earlier: Project, shelf: Shelf, source: Source) -> Project:
     same_sides = replace(earlier.holdout, carried=earlier.results.holdout_draw or earlier.holdout.carried)
     carried = with_words(replace(earlier, source=source, holdout=same_sides, results=Results()), source)
     if earlier.date_column not in source.columns:
-        guess = None if earlier.picks else next(iter(Rows(Project(source), shelf).date_columns), None)
+        guess = None if earlier.picks else next(iter(ProjectData(Project(source), cache).date_columns), None)
         holdout = Holdout() if earlier.holdout.way == "date" else same_sides
         carried = replace(carried, date_column=guess, holdout=holdout)
-    if _fits(carried, shelf):
+    if _fits(carried, cache):
         return carried
     whole = replace(carried, holdout=Holdout())
-    if not _fits(whole, shelf):
-        Rows(replace(whole, roles={}), shelf).check()
+    if not _fits(whole, cache):
+        ProjectData(replace(whole, roles={}), cache).check()
         unfit = (
-            name for name, role in whole.roles.items() if not _fits(replace(whole, roles={name: role}), shelf)
+            name for name, role in whole.roles.items() if not _fits(replace(whole, roles={name: role}), cache)
         )
         carried = carried.with_roles(dict.fromkeys(unfit, Role("ignored", reason=UNFIT)))
-    return carried if _fits(carried, shelf) else replace(carried, holdout=Holdout())
+    return carried if _fits(carried, cache) else replace(carried, holdout=Holdout())
 
 
-def _fits(project: Project, shelf: Shelf) -> bool:
-    rows = Rows(project, shelf)
+def _fits(project: Project, cache: ResultCache) -> bool:
+    rows = ProjectData(project, cache)
     try:
         rows.check()
     except WoeError:
@@ -66,7 +66,11 @@ def _as_decided(project: Project) -> Results:
         b.predictor: replace(b, convention=project.convention) for b in picks if b.target == project.target
     }
     run = project.run
-    if run is None or run.basis != Rows(project, Shelf()).basis or run.record.plan != project.plan:
+    if (
+        run is None
+        or run.basis != ProjectData(project, ResultCache()).basis
+        or run.record.plan != project.plan
+    ):
         return Results(tuple(binnings.values()))
     terms = (effect.term for effect in run.record.effects)
     same = all(
@@ -102,7 +106,7 @@ def _reading_as_before(project: Project, options: ReadOptions, columns: Collecti
 
 
 def read_extract(
-    project: Project, file: Callable[[], File], options: ReadOptions, account: Account
+    project: Project, file: Callable[[], FileSource], options: ReadOptions, account: Account
 ) -> tuple[Reading, ReadOptions]:
     """A file, read as the project's table was; and the options that this took."""
     found = read(file(), options, account)
@@ -112,14 +116,16 @@ def read_extract(
     return found, options
 
 
-def open_extract(work: Workspace, source: Source, even_if_same: bool = False) -> tuple[Project, Drift | None]:
+def open_extract(
+    work: Workspace, source: TableSource, even_if_same: bool = False
+) -> tuple[Project, Drift | None]:
     """The project on a newer extract, and what differs if anything had been learnt from the older."""
     if work.project.source and work.project.source.fingerprint == source.fingerprint and not even_if_same:
         return replace(work.project, source=source, results=Results()), None
-    earlier = settled(work, evidence=False)
+    earlier = with_results(work, evidence=False)
     if not work.has_rows and earlier.results == Results():
         earlier = replace(earlier, results=_as_decided(earlier))
-    project = carried_over(earlier, work.shelf, source)
+    project = carried_over(earlier, work.cache, source)
     if not earlier.binnings and not earlier.model:
         return project, None
-    return refitted(earlier, Workspace(project, work.shelf))
+    return refitted(earlier, Workspace(project, work.cache))

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.analysis.cache import Shelf
-from woe_core.analysis.project_data import Rows
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.project_data import ProjectData
 from woe_core.data.level_order import suggest_order
 from woe_core.data.roles import Role
 from woe_core.data.samples import Sample
@@ -16,7 +16,7 @@ from woe_core.data.target import Target, has_evident_order, target_levels
 from woe_core.data.values import as_numbers, factorize
 from woe_core.data.weighting import guess_weight_kind
 from woe_core.errors import WoeError
-from woe_core.project.project import Project, Source
+from woe_core.project.project import Project, TableSource
 
 _TARGET_NAME = re.compile(
     r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?)(_?flag)?", re.IGNORECASE
@@ -38,23 +38,23 @@ def guess_target(series: "pd.Series[Any]") -> Target:
     return Target(name, "ordinal" if has_evident_order(series, levels) else "nominal", tuple(levels))
 
 
-def with_weight(rows: Rows, name: str | None) -> Project:
+def with_weight(rows: ProjectData, name: str | None) -> Project:
     """The project weighted by a column, of the kind that it seems to be."""
     project = replace(rows.project, weight=name, weight_kind="frequency")
     if name is None:
         return project
     weights = as_numbers(rows.frame[name])[0].astype(float)
-    sums = Rows(project, rows.shelf).whole.weight_sums
+    sums = ProjectData(project, rows.cache).whole.weight_sums
     return replace(project, weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
 
 
-def with_target(rows: Rows, name: str) -> Project:
+def with_target(rows: ProjectData, name: str) -> Project:
     """The project with another target. What was said of the earlier one's rate and holdout goes with it."""
     holdout = replace(rows.project.holdout, carried=None)
     return replace(rows.project, target=guess_target(rows.frame[name]), population_rate=None, holdout=holdout)
 
 
-def with_words(project: Project, source: Source) -> Project:
+def with_words(project: Project, source: TableSource) -> Project:
     """The words that were kept among numbers join the column's special codes."""
     for name, words in source.reading.words.items():
         role = project.roles.get(name, Role("numeric"))
@@ -63,8 +63,8 @@ def with_words(project: Project, source: Source) -> Project:
     return project
 
 
-def new_project(shelf: Shelf, source: Source) -> Project:
-    rows = Rows(Project(source), shelf)
+def new_project(cache: ResultCache, source: TableSource) -> Project:
+    rows = ProjectData(Project(source), cache)
     project = with_words(Project(source, date_column=next(iter(rows.date_columns), None)), source)
     named = []
     for name, series in rows.frame.items():
@@ -74,6 +74,6 @@ def new_project(shelf: Shelf, source: Source) -> Project:
     return replace(project, target=max(reversed(named), key=lambda target: target.is_binary, default=None))
 
 
-def open_sample(shelf: Shelf, sample: Sample) -> Project:
-    project = new_project(shelf, shelf.put(sample.name, sample.load()))
+def open_sample(cache: ResultCache, sample: Sample) -> Project:
+    project = new_project(cache, cache.put(sample.name, sample.load()))
     return replace(project, target=sample.target, weight=sample.weight, roles=sample.roles)

@@ -213,7 +213,7 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
 def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
     """Let a term pass the guard, and select again."""
     plan = replace(work.project.plan, unguarded=tuple(dict.fromkeys((*work.project.plan.unguarded, name))))
-    return run_selection(Workspace(replace(work.project, plan=plan), work.shelf), progress)
+    return run_selection(Workspace(replace(work.project, plan=plan), work.cache), progress)
 
 
 def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
@@ -224,7 +224,7 @@ def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
     project = replace(project, transform_settings=settings)
     if not project.transforms.get(name):
         return project
-    powers = Modelling(Workspace(project, work.shelf)).transform(name).powers
+    powers = Modelling(Workspace(project, work.cache)).transform(name).powers
     return replace(project, transforms={**project.transforms, name: powers})
 
 
@@ -238,7 +238,7 @@ def stop_at(work: Workspace, step: int) -> Project:
 def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
     """The transform also becomes the predictor's form in the model. No powers leave it out."""
     project = replace(work.project, transforms={**work.project.transforms, name: powers})
-    return choose_form(Workspace(project, work.shelf), name, "transform" if powers else "left out")
+    return choose_form(Workspace(project, work.cache), name, "transform" if powers else "left out")
 
 
 def accept_transforms(work: Workspace) -> Project:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.analysis.cache import Result, Shelf
+from woe_core.analysis.cache import Result, ResultCache
 from woe_core.data.classing import Classing
 from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset, check_outcomes
@@ -16,18 +16,18 @@ from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
-from woe_core.project.project import Basis, Holdout, Project, Source
+from woe_core.project.project import Basis, Holdout, Project, TableSource
 
 MOST_LEVELS_TO_ORDER = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class ProjectData:
     project: Project
-    shelf: Shelf
+    cache: ResultCache
 
     @property
-    def source(self) -> Source:
+    def source(self) -> TableSource:
         if self.project.source is None:
             raise WoeError("There is no table yet. Upload one, or open a sample.")
         return self.project.source
@@ -40,7 +40,7 @@ class Rows:
 
     @property
     def table(self) -> pd.DataFrame | EngineTable:
-        return self.shelf.table(self.source)
+        return self.cache.table(self.source)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -49,11 +49,11 @@ class Rows:
         return table if isinstance(table, pd.DataFrame) else table.preview
 
     @property
-    def absent_tables(self) -> list[Source]:
+    def absent_tables(self) -> list[TableSource]:
         """A project file has no rows, so its tables may have to be uploaded again."""
         project = self.project
         needed = project.sources if project.holdout.way == "file" else project.sources[:1]
-        return [source for source in needed if self.shelf.trouble(source)]
+        return [source for source in needed if self.cache.trouble(source)]
 
     @property
     def has_rows(self) -> bool:
@@ -61,11 +61,11 @@ class Rows:
 
     def of_table(self, key: Hashable, make: Callable[[], Result]) -> Result:
         """A result that depends on the table alone."""
-        return self.shelf.small((self.source.fingerprint, key), make)
+        return self.cache.small((self.source.fingerprint, key), make)
 
     def of_rows(self, key: Hashable, make: Callable[[], Result]) -> Result:
         """A result that depends on the table, target, weight, roles and holdout."""
-        return self.shelf.small((self.rows_key, key), make)
+        return self.cache.small((self.rows_key, key), make)
 
     @property
     def basis(self) -> Basis:
@@ -143,7 +143,7 @@ class Rows:
                 whole = self._dataset()
                 return whole, *self._parted(whole), warnings
 
-        return self.shelf.large(self.rows_key, make)
+        return self.cache.large(self.rows_key, make)
 
     @property
     def whole(self) -> Dataset:
@@ -219,7 +219,7 @@ class Rows:
         if holdout.way == "date" and self.project.date_column and holdout.date:
             return whole.split_at(self.project.date_column, holdout.date)
         if holdout.way == "file" and holdout.source:
-            held = whole.like(self.shelf.table(holdout.source))
+            held = whole.like(self.cache.table(holdout.source))
             check_outcomes(held)
             return whole, held
         return whole, None

@@ -37,10 +37,10 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
     """`earlier` has its results, and `work` has its decisions on the new rows. Nothing is searched again."""
     notes = _table_notes(earlier, work)
     for name in (binning.predictor for binning in earlier.results.binnings):
-        if work.standing(name).change and name in work.predictors:
+        if work.pick_status(name).change and name in work.predictors:
             with suppress(WoeError):
                 pick = replace(keep_void(work, [name]).picks[name], draft=work.project.picks[name].draft)
-                work = Workspace(work.project.with_picks({name: pick}), work.shelf)
+                work = Workspace(work.project.with_picks({name: pick}), work.cache)
     losses = [
         f"The bins of {old.predictor!r} are left out: {_why_lost(old.cells.columns, work)}."
         for old in earlier.results.binnings
@@ -48,7 +48,7 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
     ]
     if earlier.results.model:
         try:
-            work = Workspace(_with_same_terms(earlier, work), work.shelf)
+            work = Workspace(_with_same_terms(earlier, work), work.cache)
             notes.append("The model keeps its terms, and its coefficients were estimated again.")
         except WoeError as error:
             losses.append(f"The model could not be estimated again. {error}")

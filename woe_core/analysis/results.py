@@ -16,14 +16,14 @@ from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
 from woe_core.project.project import Project
-from woe_core.project.results import Results, Table
-from woe_core.validation.performance import overlap
+from woe_core.project.results import Results, StoredTable
+from woe_core.validation.performance import vif
 from woe_core.validation.scores import scores_of
 
 Makers = Mapping[str, Callable[[], pd.DataFrame | None]]
 
 
-def settled(work: Workspace, *, evidence: bool = True) -> Project:
+def with_results(work: Workspace, *, evidence: bool = True) -> Project:
     """The project with its results. Without `evidence`, only those that scoring needs."""
     if work.project.target is None or not work.has_rows:
         return work.project
@@ -54,13 +54,13 @@ def settled(work: Workspace, *, evidence: bool = True) -> Project:
     return replace(work.project, results=results)
 
 
-def _tables(makers: Makers, remarks: list[str]) -> dict[str, Table]:
+def _tables(makers: Makers, remarks: list[str]) -> dict[str, StoredTable]:
     """A table that cannot be made leaves a remark, so that the project can still be saved."""
     tables = {}
     for name, make in makers.items():
         try:
             if (frame := make()) is not None and len(frame):
-                tables[name] = Table.of(frame)
+                tables[name] = StoredTable.of(frame)
         except WoeError as error:
             remarks.append(f"There is no table of {name}: {error}")
     return tables
@@ -135,9 +135,7 @@ def _about_model(modelling: Modelling, model: Model) -> dict[str, Callable[[], p
         "calibration": lambda: by_sample("calibration"),
         "gains": lambda: by_sample("gains"),
         "curve": lambda: by_sample("curve"),
-        "inflation": lambda: (
-            overlap(model, modelling.work.fitting)[0].to_frame() if model.estimates else None
-        ),
+        "inflation": lambda: vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None,
         "cut-offs": lambda: _cut_offs(modelling.work, model) if model.target.is_binary else None,
     }
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.analysis.project_data import Rows
+from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks import duplicate_warning, duplicated_columns, holdout_gap
 from woe_core.binning.collapse import CollapsePath, collapse_from
@@ -35,7 +35,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Standing:
+class PickStatus:
     """A pick's bins on today's rows. A void pick has none, and `change` says what happened."""
 
     binning: Binning | None
@@ -43,7 +43,7 @@ class Standing:
 
 
 @dataclass(frozen=True, eq=False)
-class Workspace(Rows):
+class Workspace(ProjectData):
     def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
         key = ("screening", *options.items())
 
@@ -128,25 +128,25 @@ class Workspace(Rows):
         sides = [side_of(self.binnings[column]) for column in cells.columns if column in self.binnings]
         return isinstance(cells, Pairs) and sides == [cells.first, cells.second]
 
-    def standing(self, predictor: str) -> Standing:
+    def pick_status(self, predictor: str) -> PickStatus:
         if (pick := self.project.picks.get(predictor)) is None:
-            return Standing(None)
+            return PickStatus(None)
         if pick.binning.method == "collapse" and pick.settings != self.project.settings_of(predictor):
-            return Standing(None, "its settings changed")
+            return PickStatus(None, "its settings changed")
         return self.of_rows(("standing", pick), lambda: self._standing(pick))
 
-    def _standing(self, pick: Pick) -> Standing:
+    def _standing(self, pick: Pick) -> PickStatus:
         if pick.role != self.training.roles.get(pick.binning.predictor):
-            return Standing(None, "its role or special codes changed")
+            return PickStatus(None, "its role or special codes changed")
         try:
             if not (change := self._rows_change(pick.binning)):
-                return Standing(pick.binning)
+                return PickStatus(pick.binning)
             # Bins made by hand are the analyst's word; the others were learnt from rows that are gone.
-            return Standing(
+            return PickStatus(
                 pick.binning.recount(self.training) if pick.binning.method == "edited" else None, change
             )
         except WoeError:
-            return Standing(None, "the rows no longer fit its bins")
+            return PickStatus(None, "the rows no longer fit its bins")
 
     def fits_rows(self, binning: Binning) -> bool:
         """Whether bins were counted on the present training rows."""
@@ -165,7 +165,7 @@ class Workspace(Rows):
 
     def binning(self, predictor: str) -> Binning | None:
         """The predictor's chosen bins, if they stand, with the project's sign and scale."""
-        binning = self.standing(predictor).binning
+        binning = self.pick_status(predictor).binning
         return binning and self.shown(binning)
 
     def bins_on_screen(self, predictor: str) -> Binning:
@@ -181,7 +181,7 @@ class Workspace(Rows):
         pick = self.project.picks.get(predictor)
         if pick is None:
             return Status.NOT_BINNED
-        if self.standing(predictor).binning is None:
+        if self.pick_status(predictor).binning is None:
             return Status.VOID
         return Status.DRAFT if pick.draft else Status.ACCEPTED
 
@@ -197,15 +197,15 @@ class Workspace(Rows):
     def void(self) -> dict[str, str]:
         """The picks that no longer stand, each with the reason."""
         picked = (name for name in self.predictors if name in self.project.picks)
-        return {name: self.standing(name).change for name in picked if name not in self.binnings}
+        return {name: self.pick_status(name).change for name in picked if name not in self.binnings}
 
     def iteration(self, predictor: str) -> int | None:
         """The iteration of the present path that the pick is, or was made from."""
-        pick, standing = self.project.picks.get(predictor), self.standing(predictor)
+        pick, pick_status = self.project.picks.get(predictor), self.pick_status(predictor)
         if (
             pick
-            and standing.binning
-            and not standing.change
+            and pick_status.binning
+            and not pick_status.change
             and pick.settings == self.project.settings_of(predictor)
         ):
             return pick.iteration
@@ -220,7 +220,7 @@ class Workspace(Rows):
 
     def origin(self, predictor: str) -> str:
         """How the pick came about, and whether it is a draft, in a few words."""
-        pick, binning = self.project.picks.get(predictor), self.standing(predictor).binning
+        pick, binning = self.project.picks.get(predictor), self.pick_status(predictor).binning
         if pick is None or binning is None:
             return "void" if pick else "not binned"
         how = self.how_binned(predictor)

@@ -60,10 +60,10 @@ class Binning(Bins):
         Rows with an unseen level raise a warning, and their number is in the result's `attrs["unseen"]`.
         """
         check_columns(frame, ())
-        numbers, strangers = self.locate(frame)
-        warn(self.report(strangers))
+        numbers, unseen_counts = self.locate(frame)
+        warn(self.report(unseen_counts))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
-        result.attrs["unseen"] = strangers.get(self.cells.unseen, 0)
+        result.attrs["unseen"] = unseen_counts.get(self.cells.unseen, 0)
         return result
 
     def columns_for(self, numbers: Indices, bins: bool) -> dict[str, Any]:

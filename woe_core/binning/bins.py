@@ -140,21 +140,21 @@ class Bins:
         return {self.cells.missing: self.on_missing, self.cells.unseen: self.on_unseen}.get(cell)
 
     @cached_property
-    def homes(self) -> Indices:
+    def bin_index(self) -> Indices:
         """The bin whose WOE each cell gets."""
-        homes = np.array(self.bin_of, dtype=np.intp)
+        bin_index = np.array(self.bin_of, dtype=np.intp)
         for cell in (self.cells.missing, self.cells.unseen):
             if self.fallback(cell) == "worst":
-                homes[cell] = self.filled[trend(self.woe[self.filled]).argmax()]
-        return homes
+                bin_index[cell] = self.filled[trend(self.woe[self.filled]).argmax()]
+        return bin_index
 
     def locate(self, frame: pd.DataFrame) -> tuple[Indices, dict[int, int]]:
-        cells, strangers = self.cells_of(frame)
-        return self.homes.take(cells), strangers
+        cells, unseen_counts = self.cells_of(frame)
+        return self.bin_index.take(cells), unseen_counts
 
     def cells_of(self, frame: pd.DataFrame) -> tuple[Indices, dict[int, int]]:
         """Each row's cell; and for the missing and the unseen cell, the rows there if training had none."""
-        cells, strangers = self.cells.locate(frame), {}
+        cells, unseen_counts = self.cells.locate(frame), {}
         for cell, what in self._unknown_cells().items():
             if not (rows := int(np.count_nonzero(cells == cell))):
                 continue
@@ -163,20 +163,20 @@ class Bins:
                     f"{self.predictor!r} has {what} in {counted(rows, 'row')}, first in row "
                     f"{(cells == cell).argmax() + 1:,}, and its rule for that is an error. Correct it, or choose a bin."
                 )
-            strangers[cell] = rows
-        return cells, strangers
+            unseen_counts[cell] = rows
+        return cells, unseen_counts
 
     def locate_and_report(self, frame: pd.DataFrame) -> tuple[Indices, list[str]]:
-        bins, strangers = self.locate(frame)
-        return bins, self.report(strangers)
+        bins, unseen_counts = self.locate(frame)
+        return bins, self.report(unseen_counts)
 
-    def report(self, strangers: dict[int, int]) -> list[str]:
+    def report(self, unseen_counts: dict[int, int]) -> list[str]:
         def given(cell: int) -> str:
-            return "WOE 0" if self.fallback(cell) == "zero" else f"the WOE of bin {self.homes[cell] + 1}"
+            return "WOE 0" if self.fallback(cell) == "zero" else f"the WOE of bin {self.bin_index[cell] + 1}"
 
         return [
             f"{self.predictor!r}: {counted(rows, 'row')} with {self._unknown_cells()[cell]} got {given(cell)}."
-            for cell, rows in strangers.items()
+            for cell, rows in unseen_counts.items()
         ]
 
     def _unknown_cells(self) -> dict[int, str]:
@@ -201,7 +201,7 @@ class Bins:
     def count(self, data: Dataset) -> Counts:
         """Other rows' counts in these bins."""
         self.check_target(data)
-        return pooled(self.count_cells(data, self.cells), self.homes, len(self.counts))
+        return pooled(self.count_cells(data, self.cells), self.bin_index, len(self.counts))
 
     def check_target(self, data: Dataset) -> None:
         if data.target != self.target:

@@ -71,8 +71,8 @@ def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
     cells, weights = bins.cells.locate(data.frame), data.weights
     values = as_numbers(column_of(data.frame, bins.predictor), bins.cells.special)[0]
     kept = (cells < bins.cells.regular) & np.isfinite(values)
-    homes, sizes = bins.homes[cells[kept]], weights[kept]
-    sums, rows = (np.bincount(homes, each, len(bins.counts)) for each in (sizes * values[kept], sizes))
+    bin_index, sizes = bins.bin_index[cells[kept]], weights[kept]
+    sums, rows = (np.bincount(bin_index, each, len(bins.counts)) for each in (sizes * values[kept], sizes))
     return pd.Series(ratio(sums, rows, np.nan), np.arange(len(bins.counts)) + 1, name="mean")
 
 

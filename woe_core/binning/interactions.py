@@ -40,7 +40,7 @@ def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
 def side_of(binning: Binning) -> Grouping:
     if isinstance(binning.cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is an interaction already. Cross two plain predictors.")
-    return Grouping(binning.cells, tuple(binning.homes.tolist()))
+    return Grouping(binning.cells, tuple(binning.bin_index.tolist()))
 
 
 def pair_table(binning: Binning) -> pd.DataFrame:
@@ -48,7 +48,7 @@ def pair_table(binning: Binning) -> pd.DataFrame:
     cells = binning.cells
     if not isinstance(cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is not an interaction.")
-    counts, bins = binning.by_cell[: cells.regular], binning.homes[: cells.regular]
+    counts, bins = binning.by_cell[: cells.regular], binning.bin_index[: cells.regular]
     return pd.DataFrame(
         {
             "first_bin": [a + 1 for a, _ in cells.pairs],

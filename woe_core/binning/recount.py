@@ -16,7 +16,7 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     """New levels join the bin that the unseen rule names, or else make one. A new special code stands alone."""
     cells, origins = _widened(bins.cells, data)
     spare = count(len(bins.counts))
-    newcomers = next(spare) if bins.fallback(bins.cells.unseen) in ("zero", "error") else bins.homes[-1]
+    newcomers = next(spare) if bins.fallback(bins.cells.unseen) in ("zero", "error") else bins.bin_index[-1]
     groups = [
         bins.bin_of[origin] if origin >= 0 else int(newcomers) if cell < cells.regular else next(spare)
         for cell, origin in enumerate([*origins, bins.cells.missing, bins.cells.unseen])

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import about, rate_columns
-from woe_core.data.dataset import Dataset, Table
+from woe_core.data.dataset import Dataset, TableLike
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError, warn
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
@@ -29,7 +29,7 @@ class Stability:
 
 
 def stability(
-    binning: Binning, data: Table, *, date: str | None = None, period: Period = "quarter"
+    binning: Binning, data: TableLike, *, date: str | None = None, period: Period = "quarter"
 ) -> Stability:
     """How other rows fall into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
 
@@ -98,10 +98,10 @@ class _Sample:
 
     def _by_bin(self, by_cell: Counts) -> Counts:
         """The last entry has the missing rows that the bins leave out."""
-        homes, last = self.binning.homes.copy(), len(self.binning.counts)
+        bin_index, last = self.binning.bin_index.copy(), len(self.binning.counts)
         if self.binning.drops_missing:
-            homes[self.binning.cells.missing] = last
-        return pooled(by_cell, homes, last + 1)
+            bin_index[self.binning.cells.missing] = last
+        return pooled(by_cell, bin_index, last + 1)
 
     @cached_property
     def counts(self) -> Counts:

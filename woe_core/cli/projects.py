@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from woe_core.analysis.cache import Shelf
-from woe_core.analysis.data_access import NOWHERE, Reach
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.analysis.extracts import open_extract, read_extract
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.cli.shared import (
     given,
@@ -72,21 +72,21 @@ def refit_command(
     project: str, file: str, out_of_core: bool, reading: ReadOptions, output: str | None
 ) -> None:
     """Keep the bins and terms of PROJECT, estimate WOE and the model again on FILE, and report the drift."""
-    earlier, shelf = read_project(project), Shelf()
+    earlier, cache = read_project(project), ResultCache()
     if not earlier.binnings and not earlier.model:
         raise WoeError("The project has neither bins nor a model to estimate again.")
     if stays_on_disk(file, out_of_core, reading):
-        shelf.reach = Reach(anywhere=True)
-        source = shelf.open(Location("files", str(Path(file).absolute())))
+        cache.data_access = DataAccessPolicy(anywhere=True)
+        source = cache.open(Location("files", str(Path(file).absolute())))
         # The table that the project names is not read: its results are in the file.
-        shelf.reach = NOWHERE
+        cache.data_access = NOWHERE
     else:
         found, options = read_extract(earlier, lambda: file, reading, Account())
-        source = shelf.put(Path(file).name, found.frame, found.account, options)
+        source = cache.put(Path(file).name, found.frame, found.account, options)
         tell_of(found.account)
-    later, drift = open_extract(Workspace(earlier, shelf), source, even_if_same=True)
+    later, drift = open_extract(Workspace(earlier, cache), source, even_if_same=True)
     assert drift
-    refitted = settled(Workspace(later, shelf), evidence=output is not None)
+    refitted = with_results(Workspace(later, cache), evidence=output is not None)
     if len(refitted.binnings) < len(earlier.binnings) or (earlier.model and not refitted.model):
         raise WoeError(f"The project does not fit this table. {' '.join(drift.losses)}")
     if output:

@@ -9,7 +9,7 @@ from typing import Any, get_args
 import click
 import pandas as pd
 
-from woe_core.data.dataset import Dataset, Table
+from woe_core.data.dataset import Dataset, TableLike
 from woe_core.data.special_codes import special_codes
 from woe_core.data.values import number_in
 from woe_core.data.weighting import WeightKind
@@ -150,7 +150,7 @@ def on_dataset(command: Command) -> Command:
         worded = [name for name, order in ordered.items() if any(number_in(level) is None for level in order)]
         text = (*options.pop("text"), *worded)
         account = Account()
-        table: Table = file
+        table: TableLike = file
         if stays_on_disk(file, options.pop("out_of_core"), reading):
             options["categorical"] += tuple(name for name in text if name not in ordered)
         else:

@@ -36,7 +36,7 @@ from woe_core.stats.woe import Evidence
 from woe_core.wording import counted, listed
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
-Table = Any
+TableLike = Any
 
 _TABLES_KEPT = 2000
 _LEAST_SAMPLE_SIZE = 1000
@@ -69,7 +69,7 @@ class Dataset:
 
     def __init__(
         self,
-        frame: Table,
+        frame: TableLike,
         target: str,
         *,
         kind: Kind | None = None,
@@ -129,7 +129,7 @@ class Dataset:
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
             warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
 
-    def _load(self, table: Table, factors: Floats | None = None) -> None:
+    def _load(self, table: TableLike, factors: Floats | None = None) -> None:
         counter: Counter
         if isinstance(table, pd.DataFrame):
             counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
@@ -284,15 +284,15 @@ class Dataset:
     def count(self, cells: Cells) -> Counts:
         """Counts by cell and target level; from a finer table counted before, where there is one."""
         for finer, counts in self._counted.items():
-            if (homes := finer.within(cells)) is not None:
-                return pooled(counts, homes, cells.size)
+            if (bin_index := finer.within(cells)) is not None:
+                return pooled(counts, bin_index, cells.size)
         return self._counted.get(cells, lambda: self._counter.count(cells) * self.population_factors)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
         """Counts by cell, period and target level, and the periods' names."""
         for (finer, *when), (counts, names) in self._dated.items():
-            if when == [date, period] and (homes := finer.within(cells)) is not None:
-                return pooled(counts, homes, cells.size), names
+            if when == [date, period] and (bin_index := finer.within(cells)) is not None:
+                return pooled(counts, bin_index, cells.size), names
 
         def count() -> tuple[Counts, list[str]]:
             counts, names = self._counter.count_by_period(cells, date, period)
@@ -320,7 +320,7 @@ class Dataset:
         """For each predictor, rules that tell how it is read."""
         return [self.fine_table(name, Classing())[0] for name in self.predictors]
 
-    def like(self, frame: Table) -> "Dataset":
+    def like(self, frame: TableLike) -> "Dataset":
         """Other rows with this one's target, weight and roles, such as a second file. It may lack outcomes."""
         other = copy(self)
         other._load(frame)
@@ -337,7 +337,7 @@ class Dataset:
         return other
 
     @classmethod
-    def of_later_rows(cls, frame: Table, target: Target) -> "Dataset":
+    def of_later_rows(cls, frame: TableLike, target: Target) -> "Dataset":
         """Unweighted rows to be counted in existing bins. They need no outcomes, and get no roles."""
         data = cls.__new__(cls)
         data.target, data.roles = target, {}

@@ -78,7 +78,7 @@ def _needs_format_2(binning: Binning) -> bool:
 
 def rule_table(binning: Binning) -> pd.DataFrame:
     """A row for each rule, for reading."""
-    rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.homes.tolist())]
+    rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.bin_index.tolist())]
     return pd.DataFrame(rows[: binning.cells.missing], columns=["label", "bin"])
 
 
@@ -130,7 +130,7 @@ def _rows(binning: Binning, version: int) -> Iterator[Row]:
 
 
 def _outcome(binning: Binning, cell: int) -> Row:
-    counts, number = binning.cell_counts[cell], int(binning.homes[cell])
+    counts, number = binning.cell_counts[cell], int(binning.bin_index[cell])
     policy = binning.fallback(cell) or ("neutral" if number in binning.neutral else None)
     row: Row = {"count": sum(counts), "policy": policy, "name": dict(binning.names).get(binning.bin_of[cell])}
     row |= zip(count_columns(binning.target), counts, strict=True)

@@ -18,7 +18,7 @@ from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_columns
 from woe_core.export.spreadsheet import unescaped
-from woe_core.files.content import Source, content_of
+from woe_core.files.content import FileSource, content_of
 from woe_core.files.encoding import encoding_of, whole_text
 from woe_core.files.numerals import numeral
 from woe_core.files.options import Account
@@ -92,7 +92,7 @@ class _Row:
         return int(number)
 
 
-def read_mapping(source: Source) -> list[Binning]:
+def read_mapping(source: FileSource) -> list[Binning]:
     """The binnings of a mapping CSV, from a path or an open file. Each WOE is checked against the counts."""
     content, kind = content_of(source)
     if kind != "text":
@@ -202,7 +202,7 @@ def _count(row: _Row, column: str) -> float:
 
 
 def _check_woe(binning: Binning, rules: list[_Row]) -> None:
-    shown = binning.convention.shown(binning.woe[binning.homes])
+    shown = binning.convention.shown(binning.woe[binning.bin_index])
     for cell, row in enumerate(rules):
         if binning.fallback(cell) == "error":
             continue

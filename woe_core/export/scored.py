@@ -31,9 +31,9 @@ def score_columns(
     taken: Collection[str] = (),
 ) -> tuple[pd.DataFrame, list[str]]:
     """The new columns, and a message for each term that met values which training did not have."""
-    chances, messages = model.chances(frame)
+    probabilities, messages = model.probabilities(frame)
     added = pd.DataFrame(
-        dict(zip(probability_names(model.target, taken), chances, strict=False)), frame.index
+        dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
     )
     if scorecard:
         points = scorecard.by_term(frame)[0]

@@ -16,7 +16,7 @@ from woe_core.errors import WoeError
 from woe_core.limits import FILE_SIZE, MEGABYTE, UNPACKED_SIZE
 from woe_core.wording import listed
 
-Source = str | PathLike[str] | IO[bytes]
+FileSource = str | PathLike[str] | IO[bytes]
 
 HEAD = MEGABYTE
 
@@ -87,7 +87,7 @@ class Content:
         return next((name for start, name in _SIGNATURES.items() if self.head.startswith(start)), "text")
 
 
-def content_of(source: Source) -> tuple[Content, str]:
+def content_of(source: FileSource) -> tuple[Content, str]:
     """The unpacked content, and its format."""
     content = opened(source)
     if content.format == "gzip":
@@ -104,7 +104,7 @@ def content_of(source: Source) -> tuple[Content, str]:
     return content, "Excel" if content.format == "zip" else content.format
 
 
-def opened(source: Source) -> Content:
+def opened(source: FileSource) -> Content:
     """The bytes as they are."""
     if isinstance(source, str | PathLike):
         path = Path(source)

@@ -15,7 +15,7 @@ from woe_core.data.values import check_columns, decimal_twins, number_in
 from woe_core.errors import WoeError, warn
 from woe_core.files.binary import read_parquet, read_statistical, sheet_as_csv
 from woe_core.files.columns import typed_frame
-from woe_core.files.content import Source, content_of
+from woe_core.files.content import FileSource, content_of
 from woe_core.files.delimited import Text, read_delimited, separator_of
 from woe_core.files.encoding import encoding_of
 from woe_core.files.layout import column_names
@@ -33,7 +33,7 @@ class Reading:
 
 
 def read_table(
-    source: Source,
+    source: FileSource,
     *,
     sheet: str | int | None = None,
     encoding: str | None = None,
@@ -65,7 +65,7 @@ def read_table(
     return found.frame
 
 
-def read(source: Source, options: ReadOptions, account: Account | None = None) -> Reading:
+def read(source: FileSource, options: ReadOptions, account: Account | None = None) -> Reading:
     """`account` holds what was found even if the file is then refused."""
     account = account or Account()
     # In a list, so that `typed_frame` holds the only reference and can free each column.
@@ -89,7 +89,7 @@ def read(source: Source, options: ReadOptions, account: Account | None = None) -
 
 
 def read_like(
-    source: Source, options: ReadOptions, rules: Iterable[Intervals | Levels], account: Account
+    source: FileSource, options: ReadOptions, rules: Iterable[Intervals | Levels], account: Account
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A file to be scored: its cells as they are written, and the columns that the rules read, typed as in training."""
     by_column = {cells.column: cells for cells in rules}
@@ -160,7 +160,9 @@ def _separator(account: Account) -> str:
     return SEPARATORS.get(account.found.get("separator", "comma"), "")
 
 
-def _load(source: Source, options: ReadOptions, account: Account, as_text: bool) -> pd.DataFrame | pa.Table:
+def _load(
+    source: FileSource, options: ReadOptions, account: Account, as_text: bool
+) -> pd.DataFrame | pa.Table:
     """A frame if the format has types of its own."""
     content, kind = content_of(source)
     account.found["format"] = kind

@@ -8,7 +8,7 @@ import math
 import numpy as np
 from scipy.special import xlogy
 
-from woe_core.models.links import derivatives, probabilities
+from woe_core.models.links import derivatives, level_probabilities
 from woe_core.models.newton import ILL_CONDITIONED, Fit, parameter_of
 from woe_core.stats.counts import Counts, Floats, Kind, Mask
 
@@ -66,5 +66,7 @@ def _logits(coefficients: Floats, designs: Floats) -> Floats:
 def _deviances(coefficients: Floats, designs: Floats, counts: Counts, kind: Kind) -> Floats:
     if not len(designs):
         return np.zeros(0)
-    chances = probabilities(kind, _logits(coefficients, designs)).reshape(len(counts), len(designs), -1)
-    return np.asarray(-2 * xlogy(counts[:, None], chances).sum(axis=(0, 2)))
+    probabilities = level_probabilities(kind, _logits(coefficients, designs)).reshape(
+        len(counts), len(designs), -1
+    )
+    return np.asarray(-2 * xlogy(counts[:, None], probabilities).sum(axis=(0, 2)))

@@ -10,7 +10,7 @@ from woe_core.binning.binning import Binning
 from woe_core.data.cells import Pairs
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError
-from woe_core.models.design import Block, Design
+from woe_core.models.design import Design, TermColumns
 from woe_core.models.fitting import design_of
 from woe_core.models.newton import fit_logit
 from woe_core.models.terms import Slopes, TermLike, effects_of
@@ -32,7 +32,7 @@ def slope_tests(
     return slope_tests_of(design, design.blocks)
 
 
-def slope_tests_of(design: Design, blocks: Sequence[Block]) -> pd.DataFrame:
+def slope_tests_of(design: Design, blocks: Sequence[TermColumns]) -> pd.DataFrame:
     rows = []
     for tested in blocks:
         sloped = (

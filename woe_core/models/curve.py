@@ -102,17 +102,17 @@ class Curve:
             if self.held
             else np.nan_to_num(x, posinf=self.high, neginf=self.low)
         )
-        return np.where(cells == 0, x, self.median), self.homes.take(cells) if self.same_as else cells
+        return np.where(cells == 0, x, self.median), self.bin_index.take(cells) if self.same_as else cells
 
     @property
-    def homes(self) -> Indices:
+    def bin_index(self) -> Indices:
         """The cell whose indicator each cell has."""
         shared = dict(self.same_as)
         return np.array([shared.get(cell, cell) for cell in range(self.cells.size)])
 
     def label(self, cell: int) -> str:
         """Of a cell, and those that share its indicator."""
-        return self.cells.label(np.flatnonzero(self.homes == cell).tolist())
+        return self.cells.label(np.flatnonzero(self.bin_index == cell).tolist())
 
     def report(self, cells: Indices) -> list[str]:
         """A message if there are missing or special values that training did not have."""
@@ -128,7 +128,7 @@ class Curve:
         """From the coefficients of all its columns, each cell's indicator's; 0 for a cell that has none."""
         by_cell = np.zeros((self.cells.size, *coefficients.shape[1:]))
         by_cell[list(self.flagged)] = coefficients[len(self.powers) :]
-        return by_cell[self.homes]
+        return by_cell[self.bin_index]
 
     def columns(self, x: Floats, cells: Indices) -> Floats:
         """From `values`."""
@@ -167,8 +167,8 @@ def line_through(
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)
-    homes = np.array([dict(same_as).get(cell, cell) for cell in range(cells.size)])
-    others = evidence.effective(pooled(data.count(cells), homes, cells.size)[1:])
+    bin_index = np.array([dict(same_as).get(cell, cell) for cell in range(cells.size)])
+    others = evidence.effective(pooled(data.count(cells), bin_index, cells.size)[1:])
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
     below = np.cumsum(counts.sum(axis=1))

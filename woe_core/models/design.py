@@ -42,7 +42,7 @@ def centre(columns: Floats) -> tuple[Floats, Floats]:
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class TermColumns:
     """One effect's columns, centred and scaled. Those of a binning are kept by bin, with each row's bin.
 
     A curve has each row's cell instead. If x has only two values, the higher has a cell of its own, -1.
@@ -61,7 +61,7 @@ class Block:
         else:
             self.table.take(self.bins, axis=1, out=into, mode="clip")
 
-    def on(self, rows: Mask) -> "Block":
+    def on(self, rows: Mask) -> "TermColumns":
         if self.bins is not None:
             return replace(self, bins=self.bins[rows])
         return replace(
@@ -87,20 +87,22 @@ class Block:
         return np.asarray(ratio(added, table.sum(axis=1, keepdims=True))[groups].T * counts.sum(axis=0))
 
 
-def block_of(effect: Effect, frame: pd.DataFrame) -> Block:
+def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
     term = effect.term
     if isinstance(term, Curve):
         x, cells = term.values(frame)
         table, is_high = term.columns(x, cells), (cells == 0) & (x == term.high)
         has_two_values = (is_high | (cells > 0) | (x == term.low)).all()
-        return Block(effect, table, None, *centre(table), cells - is_high if has_two_values else cells)
+        return TermColumns(effect, table, None, *centre(table), cells - is_high if has_two_values else cells)
     table = np.ascontiguousarray(term.by_bin)
-    return Block(effect, table, term.binning.locate(frame)[0], np.zeros(len(table)), np.ones(len(table)))
+    return TermColumns(
+        effect, table, term.binning.locate(frame)[0], np.zeros(len(table)), np.ones(len(table))
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    blocks: Sequence[Block]
+    blocks: Sequence[TermColumns]
     counts: Counts
     kind: Kind
 

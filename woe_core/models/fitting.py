@@ -8,7 +8,7 @@ import numpy as np
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, warn
-from woe_core.models.design import Block, Design, block_of
+from woe_core.models.design import Design, TermColumns, block_of
 from woe_core.models.guard import judge, unmerged
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Matrix, Model
@@ -107,14 +107,14 @@ def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool =
         variances[0] = np.maximum(variances[0] - (1 / data.evidence.effective_totals).sum(), 0)
     errors = np.sqrt(variances)
 
-    def search_p(block: Block, columns: Indices, wald: float) -> float | None:
+    def search_p(block: TermColumns, columns: Indices, wald: float) -> float | None:
         if (levels := unmerged(block.effect, data)) is None:
             return None
         others = replace(tested, blocks=[other for other in tested.blocks if other is not block])
         own_part = final.coefficients[columns].T @ matrix[columns]
         return judge(levels, block.effect, others, eta_as_tested, wald, own_part).p_value
 
-    def estimate(block: Block, span: slice) -> Estimate:
+    def estimate(block: TermColumns, span: slice) -> Estimate:
         columns = np.flatnonzero((kept >= span.start) & (kept < span.stop))
         free = (columns[:, None] * equations + np.arange(equations if block.effect.unequal else 1)).ravel()
         wald = _wald(final.coefficients.ravel()[free], covariance[np.ix_(free, free)])

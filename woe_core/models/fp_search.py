@@ -25,7 +25,7 @@ _TIE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class FpDesign:
     """`base` has the intercept and the terms adjusted for. `columns` has each power, then each times the log."""
 
     base: Floats
@@ -79,7 +79,7 @@ class Rows:
         start[..., ~unequal, :] = start[..., ~unequal, :].mean(axis=-1, keepdims=True)
         return start
 
-    def pooled(self, shifted: Floats) -> "Rows":
+    def pooled(self, shifted: Floats) -> "FpDesign":
         """For rows in order of x. Cells are narrow both in rank and in log x, so in the bulk and in the tails."""
         steps, logs = 0.8 * math.sqrt(len(shifted)), np.log(shifted)
         by_log = np.floor((logs - logs[0]) * (steps / max(logs[-1] - logs[0], 1e-300)))
@@ -111,7 +111,7 @@ def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def search(
-    rows: Rows, shifted: Floats, models: list[Powers], pool: bool
+    rows: FpDesign, shifted: Floats, models: list[Powers], pool: bool
 ) -> tuple[dict[Powers, Fit], dict[Powers, float]]:
     """The exact fits, which include the null, the line and the best of each family; and bounds for the rest."""
     if not pool or len(shifted) < _FEWEST_ROWS_TO_POOL:

@@ -10,9 +10,9 @@ import pandas as pd
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, fractional_names, least_offset, line_through
-from woe_core.models.design import Block, Design, trouble_text
+from woe_core.models.design import Design, TermColumns, trouble_text
 from woe_core.models.fitting import design_of
-from woe_core.models.fp_search import FP1, FP2, Rows, all_columns, best_of, places_of, search
+from woe_core.models.fp_search import FP1, FP2, FpDesign, all_columns, best_of, places_of, search
 from woe_core.models.newton import Fit
 from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
 from woe_core.models.weights import evidence_factors, logit_shift
@@ -189,7 +189,7 @@ def ordinary_rows(data: Dataset, line: Curve, effects: Sequence[Effect]) -> tupl
     """A design of other effects on the rows where x is neither missing nor special, and x on those rows."""
     x, cells = line.values(data.frame)
     design = design_of(data, effects)
-    blocks: list[Block] = [block.on(cells == 0) for block in design.blocks]
+    blocks: list[TermColumns] = [block.on(cells == 0) for block in design.blocks]
     return Design(blocks, design.counts[:, cells == 0], design.kind), x[cells == 0]
 
 
@@ -218,7 +218,7 @@ def select_function(
         else (Design([], counts.T.copy(), data.target.kind), values)
     )
     columns, centres, scales = all_columns(x + line.offset)
-    rows = Rows(base.matrix(), base.unequal, columns, base.counts, base.kind, slopes == "unequal")
+    rows = FpDesign(base.matrix(), base.unequal, columns, base.counts, base.kind, slopes == "unequal")
     if adjusted and (null := base.fit()).trouble:
         raise WoeError(trouble_text(null, [base.owners[column - 1].name for column in null.culprits]))
     # Through two values every curve is a line.
@@ -251,7 +251,7 @@ def select_function(
     )
 
 
-def _best_single_power(rows: Rows, shifted: Floats, pool: bool) -> float:
+def _best_single_power(rows: FpDesign, shifted: Floats, pool: bool) -> float:
     fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1, pool)[0]
     return fits[best_of(fits, FP1)].deviance
 

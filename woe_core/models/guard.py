@@ -72,7 +72,7 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
         return None
     binning = effect.term.binning
     cells = binning.cells.locate(data.frame)
-    bins, is_regular = binning.homes[cells], cells < binning.cells.regular
+    bins, is_regular = binning.bin_index[cells], cells < binning.cells.regular
     values = cells[is_regular].astype(float)
     if isinstance(binning.cells, Intervals):
         numbers = as_numbers(column_of(data.frame, binning.cells.column), binning.cells.special)[0]

@@ -57,20 +57,20 @@ def _generalized(eta: Floats, counts: Counts) -> Derivatives:
     logits = np.zeros((len(eta) + 1, eta.shape[1]))
     logits[:-1] = eta
     logits -= logits.max(axis=0)
-    chances = np.exp(logits)
-    total, sizes = chances.sum(axis=0), counts.sum(axis=0)
-    chances /= total
+    probabilities = np.exp(logits)
+    total, sizes = probabilities.sum(axis=0), counts.sum(axis=0)
+    probabilities /= total
     # Summed, because 1 - p loses all its digits where p is all but 1.
     others = 1 - np.eye(len(eta), len(logits))
-    rest = others @ chances
-    expected = chances[:-1] * sizes
-    curvature = {(a, b): -expected[a] * chances[b] for b in range(len(eta)) for a in range(b)}
+    rest = others @ probabilities
+    expected = probabilities[:-1] * sizes
+    curvature = {(a, b): -expected[a] * probabilities[b] for b in range(len(eta)) for a in range(b)}
     curvature |= {(a, a): expected[a] * rest[a] for a in range(len(eta))}
-    slope = counts[:-1] * rest - (others @ counts) * chances[:-1]
+    slope = counts[:-1] * rest - (others @ counts) * probabilities[:-1]
     return Derivatives(float(np.vdot(counts, logits) - sizes @ np.log(total)), slope, curvature)
 
 
-def probabilities(kind: Kind, eta: Floats) -> Floats:
+def level_probabilities(kind: Kind, eta: Floats) -> Floats:
     """Target levels by rows. Where cumulative probabilities cross, one is negative."""
     if kind == "nominal":
         return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))

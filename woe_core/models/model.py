@@ -13,7 +13,7 @@ from woe_core.data.target import Target
 from woe_core.data.values import check_columns
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
-from woe_core.models.links import probabilities
+from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats
@@ -172,11 +172,11 @@ class Model:
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A column of probabilities for each target level, named by the level as text, on the frame's index."""
-        chances, messages = self.chances(frame)
+        probabilities, messages = self.probabilities(frame)
         warn(messages)
-        return pd.DataFrame(chances.T, index=frame.index, columns=list(self.target.levels))
+        return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
-    def chances(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
         """Target levels by rows, and a message for each term that met values which training did not have."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
@@ -193,7 +193,7 @@ class Model:
                 f"Cumulative probabilities cross in {counted(int(crossed.sum()), 'row')}, first in row "
                 f"{crossed.argmax() + 1:,}. Use equal slopes for {listed(e.name for e in self.effects if e.unequal)}."
             )
-        return np.maximum(probabilities(self.target.kind, eta), 0), messages
+        return np.maximum(level_probabilities(self.target.kind, eta), 0), messages
 
 
 def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[str]]:

@@ -28,8 +28,8 @@ class BinPoints:
 
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
         binning = self.term.binning
-        cells, strangers = binning.cells_of(frame)
-        return self.points[binning.homes].take(cells, mode="clip"), binning.report(strangers)
+        cells, unseen_counts = binning.cells_of(frame)
+        return self.points[binning.bin_index].take(cells, mode="clip"), binning.report(unseen_counts)
 
     def benchmark(self, against: Benchmark) -> float:
         binning = self.term.binning
@@ -43,7 +43,7 @@ class BinPoints:
             if cells == [binning.cells.unseen] and binning.cuts:
                 continue
             refused = binning.fallback(cells[0]) == "error"
-            points = np.nan if refused else self.points[binning.homes[cells[0]]]
+            points = np.nan if refused else self.points[binning.bin_index[cells[0]]]
             rows.append(
                 (self.name, number + 1, binning.labels[number], binning.counts[number].sum(), points, "")
             )

@@ -8,7 +8,7 @@ import numpy as np
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
-from woe_core.models.degrees import Working, woe_degrees
+from woe_core.models.degrees import DfAdjustment, woe_degrees
 from woe_core.models.guard import Unmerged, Verdict, judge, unmerged
 from woe_core.models.steps import Move, Plan, Record
 from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, searched_powers
@@ -55,7 +55,7 @@ class _Selector:
 
     def cost(
         self, place: int, others: list[int], without: Result, including: Result
-    ) -> tuple[float, Working | None]:
+    ) -> tuple[float, DfAdjustment | None]:
         """The d.f. that a term gets on entering the model of `others`."""
         term = self.effects[place].term
         if not (isinstance(term, Woe) and self.charges_woe):

@@ -7,7 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from woe_core.errors import check_option, check_range, check_whole
-from woe_core.models.degrees import Working
+from woe_core.models.degrees import DfAdjustment
 from woe_core.models.terms import Effect, has_single_bin
 from woe_core.wording import listed
 
@@ -50,7 +50,7 @@ class Move:
     model_df: float | None = None
     aic: float | None = None
     made: bool = False
-    working: Working | None = None
+    working: DfAdjustment | None = None
     note: str = ""
     objects: bool = False
 

@@ -188,7 +188,7 @@ def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
         if isinstance(term, Curve):
             present = np.flatnonzero(data.count(term.cells)[1:].any(axis=1)) + 1
             label = term.cells.label(
-                [cell for cell in present.tolist() if term.homes[cell] not in term.flagged]
+                [cell for cell in present.tolist() if term.bin_index[cell] not in term.flagged]
             )
             given = "the median"
         else:

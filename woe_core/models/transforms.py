@@ -13,7 +13,7 @@ from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.curve import LINEAR, Powers
-from woe_core.models.design import Block, centre
+from woe_core.models.design import TermColumns, centre
 from woe_core.models.fsp import Transform, ordinary_rows
 from woe_core.models.terms import Dummies, Effect
 from woe_core.progress import Progress
@@ -144,5 +144,5 @@ def slopes_test(
     design, x = ordinary_rows(data, result.line, adjusted)
     curve = replace(result.line, powers=powers, flagged=())
     table = curve.at(x)
-    block = Block(Effect(curve.predictor, curve, False), table, None, *centre(table))
+    block = TermColumns(Effect(curve.predictor, curve, False), table, None, *centre(table))
     return slope_tests_of(replace(design, blocks=[*design.blocks, block]), [block]).iloc[0]

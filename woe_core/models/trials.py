@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from woe_core.data.dataset import Dataset
-from woe_core.models.design import Block, Design
+from woe_core.models.design import Design, TermColumns
 from woe_core.models.fitting import design_of
 from woe_core.models.terms import Dummies, Effect, Woe, dummies_of
 from woe_core.stats.counts import Floats
@@ -32,12 +32,14 @@ class Fitter:
         self._results: dict[frozenset[Member], Result] = {}
         self._latest: dict[Member, Floats] = {}
 
-    def _block(self, member: Member) -> Block:
+    def _block(self, member: Member) -> TermColumns:
         block = self._all.blocks[member[0]]
         if not member[1] or not isinstance(dummies := block.effect.as_dummies().term, Dummies):
             return block
         table = dummies.by_bin
-        return Block(block.effect.as_dummies(), table, block.bins, np.zeros(len(table)), np.ones(len(table)))
+        return TermColumns(
+            block.effect.as_dummies(), table, block.bins, np.zeros(len(table)), np.ones(len(table))
+        )
 
     def design(self, members: Members) -> Design:
         return replace(self._all, blocks=[self._block(member) for member in members])

@@ -39,7 +39,7 @@ def logit_shift(factors: Floats) -> Floats:
     return np.asarray(np.log(factors[:-1] / factors[-1]))
 
 
-def deviance_on(data: Dataset, chances: Floats) -> float:
+def deviance_on(data: Dataset, probabilities: Floats) -> float:
     """Of the population's probabilities, target levels by rows, on the rows as evidence."""
-    scaled = chances * evidence_factors(data)[:, None]
+    scaled = probabilities * evidence_factors(data)[:, None]
     return -2 * float(xlogy(evidence_counts(data), scaled / scaled.sum(axis=0)).sum())

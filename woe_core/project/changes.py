@@ -6,7 +6,7 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.data.values import number_text
-from woe_core.project.project import ModelRun, Pick, Project, Source
+from woe_core.project.project import ModelRun, Pick, Project, TableSource
 from woe_core.wording import counted, listed
 
 # A field of the project, and the key if that field is a mapping.
@@ -84,7 +84,7 @@ def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
     elif (
         type(old) is type(new)
         and is_dataclass(new)
-        and not isinstance(new, Pick | Binning | ModelRun | Source)
+        and not isinstance(new, Pick | Binning | ModelRun | TableSource)
     ):
         for each in fields(new):
             if _differ(first := getattr(old, each.name), second := getattr(new, each.name)):
@@ -117,7 +117,7 @@ def _text(value: Any) -> str:
     if isinstance(value, ModelRun):
         terms = listed((effect.name for effect in value.model.effects), 50) or "no term"
         return f"step {value.stop} with {terms}, deviance {value.model.deviance:.3f}"
-    if isinstance(value, Source):
+    if isinstance(value, TableSource):
         return f"{value.name}, {counted(value.rows, 'row')}, fingerprint {value.fingerprint[:12]}"
     if is_dataclass(value):
         stated = ((each.name, getattr(value, each.name)) for each in fields(value))

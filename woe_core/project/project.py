@@ -51,7 +51,7 @@ class Sampling:
 
 
 @dataclass(frozen=True)
-class Source:
+class TableSource:
     """A table, known by a hash of its content, and what was said on reading it."""
 
     name: str
@@ -82,7 +82,7 @@ class Holdout:
     column: str | None = None
     values: tuple[str, ...] = ()
     date: str | None = None
-    source: Source | None = None
+    source: TableSource | None = None
     by_row: bool = True
     carried: Draw | None = None
 
@@ -184,7 +184,7 @@ class Project:
     `read_project` gives one, with its `name`, `binnings`, `model`, `scorecard` and `audit_trail`.
     """
 
-    source: Source | None = None
+    source: TableSource | None = None
     target: Target | None = None
     weight: str | None = None
     weight_kind: WeightKind = "frequency"
@@ -236,7 +236,7 @@ class Project:
         return audit_table(self.trail)
 
     @property
-    def sources(self) -> list[Source]:
+    def sources(self) -> list[TableSource]:
         return [source for source in (self.source, self.holdout.source) if source]
 
     def settings_of(self, predictor: str) -> Settings:

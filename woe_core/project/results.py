@@ -14,12 +14,12 @@ Cell = bool | int | float | str | None
 
 
 @dataclass(frozen=True)
-class Table:
+class StoredTable:
     columns: tuple[str, ...]
     rows: tuple[tuple[Cell, ...], ...]
 
     @classmethod
-    def of(cls, frame: pd.DataFrame) -> "Table":
+    def of(cls, frame: pd.DataFrame) -> "StoredTable":
         frame = frame.reset_index(drop=frame.index.names == [None])
         cells = frame.astype(object).where(frame.notna(), None)
         return cls(tuple(map(str, frame.columns)), tuple(map(tuple, cells.to_numpy().tolist())))
@@ -39,6 +39,6 @@ class Results:
     remarks: tuple[str, ...] = ()
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
-    tables: Mapping[str, Table] = field(default_factory=dict)
+    tables: Mapping[str, StoredTable] = field(default_factory=dict)
     holdout_draw: Draw | None = None
-    by_predictor: Mapping[str, Mapping[str, Table]] = field(default_factory=dict)
+    by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)

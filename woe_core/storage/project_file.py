@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from woe_core.errors import WoeError
-from woe_core.files.content import Source, opened
+from woe_core.files.content import FileSource, opened
 from woe_core.project.project import Project
 from woe_core.storage.json_encoding import decode, encode_whole
 from woe_core.version import __version__
@@ -34,7 +34,7 @@ def _damaged(why: str) -> WoeError:
     return WoeError(f"The project file is damaged: {why}. Download it again, or use an earlier copy.")
 
 
-def read_project(source: Source) -> Project:
+def read_project(source: FileSource) -> Project:
     """A project file, from a path or an open file."""
     content = opened(source).read()
     try:

@@ -14,11 +14,11 @@ from platformdirs import user_data_path
 
 from woe_core.errors import WoeError
 from woe_core.project.history import History
-from woe_core.project.project import Source
-from woe_core.storage.store import Card, StaleError, Store, StoreError
+from woe_core.project.project import TableSource
+from woe_core.storage.store import ProjectInfo, StaleError, Store, StoreError
 from woe_core.wording import counted
 
-Frames = Callable[[Source], pd.DataFrame | None]
+Frames = Callable[[TableSource], pd.DataFrame | None]
 
 _LONGEST_NAME = 120
 _LOCKS = 64
@@ -33,22 +33,22 @@ def store_folder() -> Path | None:
     return Path(home).expanduser().absolute() / "projects" if where == "disk" else None
 
 
-def new_card(owner: str, name: str) -> Card:
-    return Card(secrets.token_urlsafe(18), owner, name[:_LONGEST_NAME], "", datetime.now(UTC))
+def new_card(owner: str, name: str) -> ProjectInfo:
+    return ProjectInfo(secrets.token_urlsafe(18), owner, name[:_LONGEST_NAME], "", datetime.now(UTC))
 
 
 @dataclass(frozen=True, eq=False)
 class _Held:
     """A project of which the store has only the first `kept` entries."""
 
-    card: Card
+    card: ProjectInfo
     history: History
     kept: int
     frames: Mapping[str, pd.DataFrame]
     trouble: str = ""
 
 
-class Library:
+class ProjectRepository:
     def __init__(self, folder: Path | None) -> None:
         self.store = Store(folder) if folder else None
         self._held: dict[str, _Held] = {}
@@ -60,7 +60,7 @@ class Library:
     def _lock(self, id: str) -> RLock:
         return self._locks[hash(id) % _LOCKS]
 
-    def cards(self, owner: str) -> tuple[list[Card], str]:
+    def cards(self, owner: str) -> tuple[list[ProjectInfo], str]:
         """The latest first; and why the store's are not among them, if they are not."""
         try:
             stored, trouble = self.store.cards(owner) if self.store else [], ""
@@ -70,7 +70,7 @@ class Library:
         by_id = {card.id: card for card in (*stored, *held)}
         return sorted(by_id.values(), key=lambda card: card.changed, reverse=True), trouble
 
-    def card(self, id: str) -> Card | None:
+    def card(self, id: str) -> ProjectInfo | None:
         held = self._held.get(id)
         return held.card if held else self.store.card(id) if self.store else None
 
@@ -91,7 +91,7 @@ class Library:
             return self.store.frame(owner, fingerprint) if self.store else None
         return None
 
-    def save(self, card: Card, seen: int, history: History, frames: Frames) -> None:
+    def save(self, card: ProjectInfo, seen: int, history: History, frames: Frames) -> None:
         """Keep a history that grew from its first `seen` entries. `StaleError` if others followed those."""
         with self._lock(card.id):
             held = self._held.get(card.id)
@@ -114,7 +114,7 @@ class Library:
             )
             self._lengths[card.id] = len(history.entries)
 
-    def keep_rows(self, card: Card, fingerprint: str, frame: pd.DataFrame) -> None:
+    def keep_rows(self, card: ProjectInfo, fingerprint: str, frame: pd.DataFrame) -> None:
         """For a project whose table was not at hand."""
         with self._lock(card.id):
             if (held := self._held.get(card.id)) is None:
@@ -123,7 +123,7 @@ class Library:
                 held = _Held(replace(card, about=_about(history)), history, len(history.entries), {})
             self._keep(replace(held, frames={**held.frames, fingerprint: frame}))
 
-    def rows_of(self, card: Card, fingerprint: str) -> pd.DataFrame | None:
+    def rows_of(self, card: ProjectInfo, fingerprint: str) -> pd.DataFrame | None:
         """A table that came with another of the owner's projects is from now on this one's too."""
         frame = self.frame(card.owner, fingerprint)
         with suppress(WoeError):
@@ -163,7 +163,7 @@ class Library:
             if held:
                 self._held[id] = replace(held, card=replace(held.card, name=name))
 
-    def copy(self, card: Card) -> Card:
+    def copy(self, card: ProjectInfo) -> ProjectInfo:
         """With its whole history. The rows are shared."""
         twin = new_card(card.owner, f"Copy of {card.name}")
         history = self.caught_up(card.id, History())

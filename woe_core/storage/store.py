@@ -40,7 +40,7 @@ class StaleError(WoeError):
 
 
 @dataclass(frozen=True)
-class Card:
+class ProjectInfo:
     """What the list of projects knows of one. Its `id` is its address, and cannot be guessed."""
 
     id: str
@@ -87,18 +87,18 @@ class Store:
                 yield db
                 db.execute("COMMIT")
 
-    def _cards(self, column: str, value: str) -> list[Card]:
+    def _cards(self, column: str, value: str) -> list[ProjectInfo]:
         with self._transaction() as db:
             query = f"SELECT id, owner, name, about, changed FROM projects WHERE {column} = ?"
             return [
-                Card(id, owner, name, about, datetime.fromisoformat(changed))
+                ProjectInfo(id, owner, name, about, datetime.fromisoformat(changed))
                 for id, owner, name, about, changed in db.execute(query, (value,))
             ]
 
-    def cards(self, owner: str) -> list[Card]:
+    def cards(self, owner: str) -> list[ProjectInfo]:
         return self._cards("owner", owner)
 
-    def card(self, id: str) -> Card | None:
+    def card(self, id: str) -> ProjectInfo | None:
         return next(iter(self._cards("id", id)), None)
 
     def caught_up(self, id: str, history: History) -> History:
@@ -125,7 +125,9 @@ class Store:
             raise StoreError(f"change {len(history.entries) + 1} of this project is damaged") from None
         return history
 
-    def append(self, card: Card, history: History, kept: int, frames: Mapping[str, pd.DataFrame]) -> None:
+    def append(
+        self, card: ProjectInfo, history: History, kept: int, frames: Mapping[str, pd.DataFrame]
+    ) -> None:
         """Add the entries after the first `kept`, and their tables by fingerprint: all of it or none."""
         rows = [_row(card.id, history, place) for place in range(kept, len(history.entries))]
         known = self._files(card.owner) if frames else {}

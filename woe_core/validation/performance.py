@@ -31,21 +31,21 @@ class Performance:
 
 
 def performance(model: Model, data: Dataset) -> Performance:
-    chances, messages = model.chances(data.frame)
+    probabilities, messages = model.probabilities(data.frame)
     counts, target = row_counts(data).T, model.target
-    deviance, rows = deviance_on(data, chances), float(data.totals @ evidence_factors(data))
+    deviance, rows = deviance_on(data, probabilities), float(data.totals @ evidence_factors(data))
     figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
     calibration = pd.concat(
-        _calibration(chances[j], counts, j).assign(level=level) for j, level in enumerate(levels)
+        _calibration(probabilities[j], counts, j).assign(level=level) for j, level in enumerate(levels)
     )
     if not target.is_binary:
         if target.kind == "ordinal":
             figures["model_c"] = ordered_concordance(
-                scores.ranked(-np.arange(len(levels)) @ chances, counts)[1]
+                scores.ranked(-np.arange(len(levels)) @ probabilities, counts)[1]
             )
         return Performance(figures, calibration, pd.DataFrame(), pd.DataFrame(), messages)
-    table = scores.ranked(chances[0], counts)[1]
+    table = scores.ranked(probabilities[0], counts)[1]
     figures |= {"auc": (scores.gini(table) + 1) / 2, "somers_d": scores.gini(table), "ks": scores.ks(table)}
     curve = _shares(pooled(table, scores.equal_groups(table, _CURVE_POINTS)))
     return Performance(
@@ -98,7 +98,7 @@ def _gains(table: Counts) -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("decile")
 
 
-def overlap(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
+def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
     """The variance inflation of each column that has a coefficient, and their correlations."""
     design = design_of(data, model.effects)
     names = np.array([name for effect in model.effects for name in effect.term.names])

@@ -89,8 +89,8 @@ class EngineCounter:
         own, outcomes = self._outcomes(tally)
         places = []
         for rule, axis, key in zip(rules, tally.request, tally.keys, strict=False):
-            homes = axis.within(rule) if isinstance(axis, Intervals) else None
-            places.append(rule.locate(key[own].to_frame()) if homes is None else homes[key[own]])
+            bin_index = axis.within(rule) if isinstance(axis, Intervals) else None
+            places.append(rule.locate(key[own].to_frame()) if bin_index is None else bin_index[key[own]])
         return (
             cells.of_sides(*places) if isinstance(cells, Pairs) else places[0],
             outcomes,

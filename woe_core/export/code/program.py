@@ -71,7 +71,7 @@ def program_of(deliverable: Deliverable, storage: Storage) -> Program:
 def _bin(binning: Binning, finder: Finder) -> Variable:
     results = [
         None if binning.fallback(cell) == "error" else home + 1
-        for cell, home in enumerate(binning.homes.tolist())
+        for cell, home in enumerate(binning.bin_index.tolist())
     ]
     return Variable(
         finder.find(binning.cells, results), "whole", binning.predictor, f"{binning.predictor}_bin"
@@ -170,20 +170,20 @@ def _probabilities(model: Model, terms: list[_Term], names: list[str]) -> list[V
         )
         for j, intercept in enumerate(model.intercepts)
     ]
-    chances: list[Expression]
+    probabilities: list[Expression]
     if model.target.kind == "nominal" and not model.target.is_binary:
         top = Variable(call("greatest", 0.0, *logits), "number", "the largest log odds")
         shifted = [*(call("-", logit, top) for logit in logits), call("-", 0.0, top)]
         odds = [call("exp", _within_range(each, "the log odds less the largest")) for each in shifted]
         whole = Variable(call("+", *odds), "number", "the sum of the odds")
-        chances = [call("/", each, whole) for each in odds]
+        probabilities = [call("/", each, whole) for each in odds]
     else:
         safe = [_within_range(logit, "the log odds") for logit in logits]
         below = [call("/", 1.0, call("+", 1.0, call("exp", call("-", 0.0, each)))) for each in safe]
-        chances = [below[0]] if model.target.is_binary else _between(below, logits)
+        probabilities = [below[0]] if model.target.is_binary else _between(below, logits)
     return [
         Variable(chance, "number", f"the probability of {level}", name)
-        for chance, level, name in zip(chances, model.target.levels, names, strict=False)
+        for chance, level, name in zip(probabilities, model.target.levels, names, strict=False)
     ]
 
 

@@ -19,13 +19,13 @@ from woe_core.export.mapping import rule_table
 from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.project import ModelRun, Project
-from woe_core.project.results import Table
+from woe_core.project.results import StoredTable
 from woe_core.version import __version__
 from woe_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
-class Block:
+class ReportBlock:
     """A paragraph, a warning, a table with its `marked` row, or charts side by side."""
 
     kind: Literal["text", "warning", "table", "charts"]
@@ -38,19 +38,23 @@ class Block:
 @dataclass(frozen=True, eq=False)
 class Section:
     title: str
-    blocks: list[Block]
+    blocks: list[ReportBlock]
     is_predictor: bool = False
 
 
-def _table(caption: str, table: pd.DataFrame | Table | None, marked: int | None = None) -> Iterator[Block]:
+def _table(
+    caption: str, table: pd.DataFrame | StoredTable | None, marked: int | None = None
+) -> Iterator[ReportBlock]:
     """Without the columns that are blank throughout."""
-    frame = table.frame if isinstance(table, Table) else table
+    frame = table.frame if isinstance(table, StoredTable) else table
     if frame is not None and len(frame):
         frame = frame.reset_index(drop=frame.index.names == [None])
-        yield Block("table", caption, frame.loc[:, (frame.notna() & (frame != "")).any()], marked=marked)
+        yield ReportBlock(
+            "table", caption, frame.loc[:, (frame.notna() & (frame != "")).any()], marked=marked
+        )
 
 
-def _notes(table: Table | None, otherwise: list[str]) -> list[str]:
+def _notes(table: StoredTable | None, otherwise: list[str]) -> list[str]:
     return [str(text) for (text,) in table.rows] if table else otherwise
 
 
@@ -65,7 +69,7 @@ def sections_of(project: Project) -> list[Section]:
         Section(
             "Exclusions",
             list(_table("What is left out", tables.get("exclusions")))
-            or [Block("text", "Nothing is left out.")],
+            or [ReportBlock("text", "Nothing is left out.")],
         ),
         Section(
             "Screening",
@@ -79,7 +83,8 @@ def sections_of(project: Project) -> list[Section]:
         Section("Transforms", list(_transforms(project))),
         Section("Selection", list(_selection(project.run)) if project.run and model else []),
         Section(
-            "Model", list(_model(model, tables)) if model else [Block("text", "There is no current model.")]
+            "Model",
+            list(_model(model, tables)) if model else [ReportBlock("text", "There is no current model.")],
         ),
         Section("Scorecard", list(_scorecard(project))),
         Section("Performance", list(_performance(project, model)) if model else []),
@@ -99,7 +104,7 @@ def _holdout_text(project: Project) -> str:
     }[holdout.way]
 
 
-def _data(project: Project) -> Iterator[Block]:
+def _data(project: Project) -> Iterator[ReportBlock]:
     source, target = project.sources[0], project.target
     assert target
     special = (
@@ -126,12 +131,14 @@ def _data(project: Project) -> Iterator[Block]:
     yield from _table(
         "The project", pd.DataFrame([f for f in facts.items() if f[1]], columns=["Item", "Value"])
     )
-    yield from (Block("warning", text) for text in (*source.doubts, *project.results.remarks))
+    yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
     yield from _table("Rows by target level", project.results.tables.get("samples"))
 
 
 def _picks(project: Project) -> pd.DataFrame:
-    picks = project.results.tables.get("picks", Table(("predictor", "origin", "iteration", "suggested"), ()))
+    picks = project.results.tables.get(
+        "picks", StoredTable(("predictor", "origin", "iteration", "suggested"), ())
+    )
     return picks.frame.set_index("predictor").reindex([binning.predictor for binning in project.binnings])
 
 
@@ -140,7 +147,7 @@ def _note(project: Project, binning: Binning) -> str:
     return pick.marked_note if pick else binning.note
 
 
-def _overview(project: Project, picks: pd.DataFrame) -> Iterator[Block]:
+def _overview(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
     def row(binning: Binning) -> dict[str, object]:
         held = project.results.by_predictor.get(binning.predictor, {}).get("holdout")
         figures = {"holdout_iv": held.frame["iv"][0], "holdout_psi": held.frame["psi"][0]} if held else {}
@@ -150,17 +157,17 @@ def _overview(project: Project, picks: pd.DataFrame) -> Iterator[Block]:
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
         goal = vars(project.goal) | ({} if project.goal.preset else {"floor_yields": False})
         limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
-        yield Block("text", f"The search for the best bins is set to: {limits}.")
+        yield ReportBlock("text", f"The search for the best bins is set to: {limits}.")
     table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
     yield from _table("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
 
 
-def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[Block]:
+def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
     name, tables = binning.predictor, project.results.by_predictor.get(binning.predictor, {})
     settings = project.settings_of(name)
     how, verb = settings.preparation, "splits" if settings.top_down else "merges"
     start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
-    yield Block(
+    yield ReportBlock(
         "text",
         f"{counted(len(binning.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
         f"The collapse starts from {start}, "
@@ -168,8 +175,8 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
         f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_rules(binning)}",
     )
     if binning.note:
-        yield Block("text", f"The analyst's note: {_note(project, binning)}")
-    yield from (Block("warning", text) for text in _notes(tables.get("warnings"), binning.warnings))
+        yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
+    yield from (ReportBlock("warning", text) for text in _notes(tables.get("warnings"), binning.warnings))
     held = tables["holdout bins"].frame.set_index(["sample", "bin"]) if "holdout bins" in tables else None
     iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
     charts = [woe_chart(binning, held, height=190)]
@@ -177,7 +184,7 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     about = "WOE with 95% intervals over each bin's share" + (
         ", the holdout as diamonds" if held is not None else ""
     )
-    yield Block(
+    yield ReportBlock(
         "charts",
         f"{about}; and the collapse{', with a line at the pick' if iteration else ''}.",
         charts=tuple(charts),
@@ -201,20 +208,20 @@ def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=[name for name in table if table[name].dtype == bool and not table[name].any()])
 
 
-def _unflagged(table: Table | None) -> pd.DataFrame | None:
+def _unflagged(table: StoredTable | None) -> pd.DataFrame | None:
     return _without_idle_flag(table.frame) if table else None
 
 
 def _rules(binning: Binning) -> str:
     def rule(cell: int) -> str:
         said = {"zero": "WOE 0", "error": "an error"}
-        return said.get(binning.fallback(cell) or "", f"bin {binning.homes[cell] + 1}")
+        return said.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
 
     unseen = "" if binning.cuts else f", and an unseen level {rule(binning.cells.unseen)}"
     return f"A missing value gets {rule(binning.cells.missing)}{unseen}."
 
 
-def _transforms(project: Project) -> Iterator[Block]:
+def _transforms(project: Project) -> Iterator[ReportBlock]:
     settings = project.transform_settings
     adjusted = f", adjusted for {', '.join(settings.adjust_for)}" if settings.adjust_for else ""
     yield from _table(
@@ -224,10 +231,10 @@ def _transforms(project: Project) -> Iterator[Block]:
     yield from _table(caption, formula_table(project.results.curves))
 
 
-def _selection(run: ModelRun) -> Iterator[Block]:
+def _selection(run: ModelRun) -> Iterator[ReportBlock]:
     plan, record = run.record.plan, run.record
     forced = f" Forced in: {', '.join(plan.forced)}." if plan.forced else ""
-    yield Block(
+    yield ReportBlock(
         "text",
         f"{plan.direction.capitalize()} selection by {plan.criterion.upper()}, stopped at step {run.stop} of "
         f"{record.last_step}. A WOE term is charged the degrees of freedom that its dummies show it to use, at alpha "
@@ -235,41 +242,41 @@ def _selection(run: ModelRun) -> Iterator[Block]:
     )
     passed = f" The analyst let these pass it: {', '.join(plan.unguarded)}." if plan.unguarded else ""
     guard = f"A guard tests the unmerged levels of bins that came from a search, at {GUARD_LEVEL}.{passed}"
-    yield Block(
+    yield ReportBlock(
         "text",
         guard if plan.guard else "The guard is off, so nothing pays for the search that made the bins.",
     )
-    yield from (Block("warning", text) for text in (*record.guard_warnings, *record.unfitted_warnings))
+    yield from (ReportBlock("warning", text) for text in (*record.guard_warnings, *record.unfitted_warnings))
     if run.selected_on:
-        yield Block(
+        yield ReportBlock(
             "warning",
             f"The steps are those on {run.selected_on}. The coefficients come from the present table.",
         )
     names = {"df": "adjusted_df", "aic": plan.criterion}
-    yield Block("charts", "The criterion after each step.", charts=(selection_chart(record, run.stop),))
+    yield ReportBlock("charts", "The criterion after each step.", charts=(selection_chart(record, run.stop),))
     yield from _table("The steps made", record.path.rename(columns=names), run.stop)
     yield from _table(
         "Every candidate at every step", record.steps.drop(columns=["entered", "left"]).rename(columns=names)
     )
 
 
-def _model(model: Model, tables: Mapping[str, Table]) -> Iterator[Block]:
-    yield Block(
+def _model(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
+    yield ReportBlock(
         "text",
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms.",
     )
-    yield from (Block("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
+    yield from (ReportBlock("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
     yield from _table(
         "Coefficients", model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
     )
     yield from _table("The test of each term", model.tests)
     if any(estimate.search_p is not None for estimate in model.estimates):
-        yield Block("text", SEARCH_P)
+        yield ReportBlock("text", SEARCH_P)
     yield from _table("Variance inflation", tables.get("inflation"))
 
 
-def _scorecard(project: Project) -> Iterator[Block]:
+def _scorecard(project: Project) -> Iterator[ReportBlock]:
     if (card := project.scorecard) is None:
         return
     rounding = (
@@ -278,7 +285,7 @@ def _scorecard(project: Project) -> Iterator[Block]:
         else f"Lines are rounded to {counted(card.decimals, 'decimal')}"
     )
     cut_off = "" if project.scaling.cut_off is None else f" The cut-off is {project.scaling.cut_off:g}."
-    yield Block(
+    yield ReportBlock(
         "text",
         f"{card.points:g} points at odds of {card.odds:g} to 1, and {card.pdo:g} points double the odds: "
         f"score = {card.offset:.4f} + {card.factor:.4f} ln(odds of non-event). {rounding}.{cut_off}",
@@ -287,7 +294,7 @@ def _scorecard(project: Project) -> Iterator[Block]:
     yield from _table("What cut-offs accept, and the score's PSI", project.results.tables.get("cut-offs"))
 
 
-def _performance(project: Project, model: Model) -> Iterator[Block]:
+def _performance(project: Project, model: Model) -> Iterator[ReportBlock]:
     tables = project.results.tables
     yield from _table("By sample", tables.get("performance"))
     if "calibration" not in tables:
@@ -301,7 +308,7 @@ def _performance(project: Project, model: Model) -> Iterator[Block]:
         charts.insert(
             0, sample_lines(curve.frame, ("non_events", "events"), ("share of non-events", "share of events"))
         )
-    yield Block("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
+    yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
     yield from _table(
         "Calibration by tenth of the rows", calibration.drop(columns=["level"] * model.target.is_binary)
     )

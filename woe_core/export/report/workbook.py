@@ -10,7 +10,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from woe_core.charts.glossary import figure_of
-from woe_core.export.report.content import Block, Section, sections_of
+from woe_core.export.report.content import ReportBlock, Section, sections_of
 from woe_core.export.report.page import meanings_in
 from woe_core.export.report.pictures import WIDTH, png
 from woe_core.project.project import Project
@@ -27,7 +27,10 @@ def report_workbook(project: Project) -> bytes:
     terms = pd.DataFrame(meanings_in(sections).items(), columns=["Term", "Meaning"])
     with Workbook(content, {"in_memory": True}) as book:
         styles: dict[str, Any] = {}
-        for section in (*sections, Section("Terms", [Block("table", "The figures of this report", terms)])):
+        for section in (
+            *sections,
+            Section("Terms", [ReportBlock("table", "The figures of this report", terms)]),
+        ):
             sheet = _Sheet(
                 book, _sheet_name(section.title, [each.name for each in book.worksheets()]), styles
             )
@@ -87,7 +90,7 @@ class _Sheet:
         else:
             self._sheet.write_string(row, column, text, self._style(**style))
 
-    def _block(self, row: int, block: Block) -> int:
+    def _block(self, row: int, block: ReportBlock) -> int:
         if block.table is not None:
             self._text(row, 0, block.text, bold=True)
             return self._table(row + 1, block.table, block.marked)

@@ -42,17 +42,17 @@ def board(work: Workspace, name: str) -> None:
     """
     drawing, content = _path(work, name)
     binning, pick = work.bins_on_screen(name), work.project.picks.get(name)
-    standing, replaced = work.standing(name), session.history().replaced_hand_made(name)
+    pick_status, replaced = work.pick_status(name), session.history().replaced_hand_made(name)
     data = {
         "control": control_id(carry_out, "board"),
         "predictor": name,
         "drawing": drawing,
         "status": work.status(name),
         "origin": work.how_binned(name),
-        "change": standing.change,
+        "change": pick_status.change,
         "inForce": _in_force(work, binning),
-        "note": pick.binning.note if pick and standing.binning else "",
-        "noteIsOutdated": bool(pick and standing.binning and pick.note_for),
+        "note": pick.binning.note if pick and pick_status.binning else "",
+        "noteIsOutdated": bool(pick and pick_status.binning and pick.note_for),
         "replacedBins": len(replaced.binning.filled) if replaced else 0,
         "lastChange": _last_change(work, name),
     }
@@ -125,7 +125,7 @@ def _warnings(work: Workspace, binning: Binning, on_holdout: Record | None) -> l
 
 def _last_change(work: Workspace, name: str) -> str:
     """What the last decision did to this predictor's figures, if anything."""
-    earlier = Workspace(session.history().before, work.shelf)
+    earlier = Workspace(session.history().before, work.cache)
     is_changed = earlier.project.picks.get(name) != work.project.picks.get(name)
     if not (is_changed and earlier.project.target and earlier.rows_key == work.rows_key):
         return ""

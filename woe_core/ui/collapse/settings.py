@@ -38,7 +38,7 @@ _DIRECTIONS = {False: "Merge from below", True: "Split from the top"}
 def _change(name: str, change: Callable[[Settings], Settings]) -> None:
     def with_path(work: Workspace) -> Project:
         project = work.project.with_settings(name, change(work.project.settings_of(name)))
-        Workspace(project, work.shelf).path(name)
+        Workspace(project, work.cache).path(name)
         return project
 
     decide(f"Change the settings of {name}", with_path)

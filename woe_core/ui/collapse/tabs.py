@@ -19,7 +19,7 @@ from woe_core.data.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
-from woe_core.ui.review.bin_constraints import goal_controls
+from woe_core.ui.review.bin_constraints import bin_constraints_form
 from woe_core.ui.shell.frame import link
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import button, choice, decision_button
@@ -162,7 +162,7 @@ def _adopt_if_current(work: Workspace, binning: Binning) -> Project:
 
 
 def best_tab(work: Workspace, name: str) -> None:
-    goal_controls(work, with_shape=False)
+    bin_constraints_form(work, with_shape=False)
     with st.spinner("Searching"):
         found = work.shapes(name)
     turns = {

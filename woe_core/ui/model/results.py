@@ -21,7 +21,7 @@ from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.tables import show_table, transposed
 from woe_core.ui.widgets.text import plain
-from woe_core.validation.performance import overlap
+from woe_core.validation.performance import vif
 from woe_core.wording import listed
 
 
@@ -155,12 +155,12 @@ def dummies_tab(modelling: Modelling, model: Model) -> None:
     )
 
 
-def overlap_tab(modelling: Modelling, model: Model) -> None:
+def vif_tab(modelling: Modelling, model: Model) -> None:
     if not model.effects:
         st.caption("The model has no terms.")
         return
     inflation, correlations = modelling.work.of_rows(
-        ("overlap", model), lambda: overlap(model, modelling.work.fitting)
+        ("overlap", model), lambda: vif(model, modelling.work.fitting)
     )
     table, chart = st.columns([1, 2], gap="medium")
     with table:

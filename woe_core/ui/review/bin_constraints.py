@@ -18,7 +18,7 @@ def _set_preset(preset: Preset | None) -> None:
     _set(preset=preset, criterion=(SCORECARD if preset else Goal()).criterion)
 
 
-def goal_controls(work: Workspace, with_shape: bool) -> None:
+def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
     goal = work.project.goal
 
     def limit(label: str, field: str, least: float, step: float) -> None:

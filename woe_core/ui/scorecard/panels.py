@@ -20,7 +20,7 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.common import download, look_at
 from woe_core.ui.widgets.controls import choice, number
-from woe_core.ui.widgets.file_input import file_intake
+from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 from woe_core.validation.scores import Scores, scores_of, without_outcomes
@@ -121,7 +121,7 @@ def card_table(work: Workspace, scorecard: Scorecard) -> None:
 
 def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> None:
     scaling = work.project.scaling
-    file = file_intake("scoring", "A file to score")
+    file = file_input("scoring", "A file to score")
     if scorecard:
         with st.container(horizontal=True):
             number(
@@ -160,7 +160,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scaling)
-        frame, scored, messages, account = work.shelf.large(key, score)
+        frame, scored, messages, account = work.cache.large(key, score)
     st.caption(plain(" ".join([file.name + ".", account.summary, *account.notes])))
     psi = ""
     if scorecard:

@@ -9,7 +9,7 @@ from ipaddress import ip_address
 
 import streamlit as st
 
-from woe_core.storage.store import Card
+from woe_core.storage.store import ProjectInfo
 
 _LOCAL, _BY_ADDRESS = "local", "address:"
 
@@ -28,7 +28,7 @@ class Visitor:
     def new_owner(self) -> str:
         return self.owner or _BY_ADDRESS + secrets.token_urlsafe(18)
 
-    def may_open(self, card: Card) -> bool:
+    def may_open(self, card: ProjectInfo) -> bool:
         return card.owner == self.owner if self.owner else card.owner.startswith(_BY_ADDRESS)
 
 

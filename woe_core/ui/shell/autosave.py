@@ -6,25 +6,25 @@ from dataclasses import replace
 
 import streamlit as st
 
-from woe_core.analysis.results import settled
+from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import changed_parts
 from woe_core.project.history import History
 from woe_core.project.project import Project, file_stem
 from woe_core.storage.project_file import project_json
-from woe_core.storage.store import Card, StoreError
+from woe_core.storage.store import ProjectInfo, StoreError
 from woe_core.ui.shell import session
-from woe_core.ui.shell.state import Clash, state
+from woe_core.ui.shell.state import Conflict, state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import download, show_message
 from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_in_address
 from woe_core.ui.widgets.text import plain
 
 
-def open_project(card: Card) -> None:
-    history = session.library().caught_up(card.id, History())
-    session.take_up(card, history)
+def open_project(card: ProjectInfo) -> None:
+    history = session.repository().caught_up(card.id, History())
+    session.switch_project(card, history)
     if touched := [
         key for name, key in changed_parts(history.before, history.project) if name == "picks" and key
     ]:
@@ -35,7 +35,7 @@ def attach() -> None:
     """Open the project at the page's address, unless it is open already."""
     now, wanted = state(), st.query_params.get(session.ADDRESS)
     if now.card and not session.who().may_open(now.card):
-        session.take_up(None)
+        session.switch_project(None)
     # After a command has begun a new project, the browser names the old one until it is told.
     is_new_address = wanted != now.address_seen
     if wanted and not (now.card and (now.card.id == wanted or not is_new_address)):
@@ -46,7 +46,7 @@ def attach() -> None:
 def _open_at(address: str, predictor: str | None) -> None:
     now = state()
     try:
-        found = session.library().card(address)
+        found = session.repository().card(address)
         if found and session.who().may_open(found):
             open_project(found)
             now.predictor = predictor or now.predictor
@@ -55,19 +55,19 @@ def _open_at(address: str, predictor: str | None) -> None:
         message = "You have no project at this address. It may have been deleted."
     except StoreError as error:
         message = f"The project cannot be read from the store: {error}."
-    session.take_up(None)
+    session.switch_project(None)
     session.tell(message, kind="error")
 
 
 def follow_store() -> None:
     """Bring the session in line with the store, and the address with the session."""
-    now, library = state(), session.library()
+    now, repository = state(), session.repository()
     if card := now.card:
         with now.inbox.changing, suppress(StoreError):
-            found = library.card(card.id)
+            found = repository.card(card.id)
             if now.card is card:
                 now.card, now.is_deleted = found or card, found is None
-            library.retry(card.id)
+            repository.retry(card.id)
             session.follow_other_tabs()
     if now.card is None:
         st.query_params.pop(session.ADDRESS, None)
@@ -79,7 +79,7 @@ def for_export(work: Workspace) -> Callable[..., Project]:
     """What settles the project with its name and trail. It can run outside the session, as a download does."""
     card, trail = session.card(), session.history().trail
     return lambda evidence=True: replace(
-        settled(work, evidence=evidence), name=card.name if card else "", trail=trail
+        with_results(work, evidence=evidence), name=card.name if card else "", trail=trail
     )
 
 
@@ -98,16 +98,16 @@ def notices(work: Workspace) -> None:
                 ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
                 "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
             )
-        if clash := state().clash:
-            _clash_notice(clash)
+        if conflict := state().conflict:
+            _clash_notice(conflict)
         if (card := session.card()) is None:
             return
         if state().is_deleted:
             st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
             controls.button(
-                "Keep it as a new project", lambda: session.begin(card.name, session.history(), work.shelf)
+                "Keep it as a new project", lambda: session.begin(card.name, session.history(), work.cache)
             )
-        elif trouble := session.library().trouble(card.id):
+        elif trouble := session.repository().trouble(card.id):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(
                     f"Your changes are not being saved to disk: {plain(trouble)}. Work goes on in memory, and is "
@@ -116,28 +116,28 @@ def notices(work: Workspace) -> None:
                 project_file_button(work, "rescue")
 
 
-def _clash_notice(clash: Clash) -> None:
+def _clash_notice(conflict: Conflict) -> None:
     def leave() -> None:
-        state().clash = None
+        state().conflict = None
 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(
             "Another tab changed the same thing first, and the page shows its version. "
-            f"Your change was not made: {plain(clash.what)}."
+            f"Your change was not made: {plain(conflict.what)}."
         )
-        controls.button("Make my change anyway", lambda: session.insist(clash), subject=clash.what)
+        controls.button("Make my change anyway", lambda: session.insist(conflict), subject=conflict.what)
         controls.button("Leave it", leave)
 
 
 def saved_text() -> str:
-    card, library = session.card(), session.library()
-    if card and (library.trouble(card.id) or state().is_deleted):
+    card, repository = session.card(), session.repository()
+    if card and (repository.trouble(card.id) or state().is_deleted):
         return "Not saved"
-    return "Saved" if library.store else "Kept in memory"
+    return "Saved" if repository.store else "Kept in memory"
 
 
 def where_data_is_kept() -> str:
-    if (store := session.library().store) is None:
+    if (store := session.repository().store) is None:
         return "Tables and decisions are kept in the server's memory only, and are gone when it stops."
     place = f"in {plain(store.folder)}" if session.who().is_local else "on this server's disk"
     return (

@@ -6,32 +6,32 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from woe_core.analysis.cache import Shelf
-from woe_core.analysis.data_access import Reach, reach_by_settings
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
 from woe_core.project.project import Project
-from woe_core.storage.repository import Library, new_card, store_folder
-from woe_core.storage.store import Card, StaleError
+from woe_core.storage.repository import ProjectRepository, new_card, store_folder
+from woe_core.storage.store import ProjectInfo, StaleError
 from woe_core.ui.shell.access import Visitor
-from woe_core.ui.shell.state import Clash, state
+from woe_core.ui.shell.state import Conflict, state
 
 Change = Callable[[Workspace], Project]
 
 ADDRESS = "project"
 
-_libraries: dict[Path | None, Library] = {}
+_libraries: dict[Path | None, ProjectRepository] = {}
 _libraries_lock = Lock()
 
 
-def library() -> Library:
+def repository() -> ProjectRepository:
     """The server's projects. All sessions share it."""
     folder = store_folder()
     with _libraries_lock:
         if folder not in _libraries:
-            _libraries[folder] = Library(folder)
+            _libraries[folder] = ProjectRepository(folder)
         return _libraries[folder]
 
 
@@ -42,7 +42,7 @@ def who() -> Visitor:
     return found
 
 
-def card() -> Card | None:
+def card() -> ProjectInfo | None:
     """The open project's address, owner and name."""
     return state().card
 
@@ -55,45 +55,47 @@ def history() -> History:
 def workspace() -> Workspace:
     """The open project as it is now, on its rows."""
     now = state()
-    now.shelf.reach = reach()
-    return Workspace(now.history.project, now.shelf)
+    now.cache.data_access = data_access()
+    return Workspace(now.history.project, now.cache)
 
 
-def reach() -> Reach:
+def data_access() -> DataAccessPolicy:
     """The files and Spark tables that the user may open."""
-    return reach_by_settings(who().is_local, state().spark_address)
+    return policy_from_settings(who().is_local, state().spark_address)
 
 
-def take_up(opened: Card | None, moved: History | None = None, shelf: Shelf | None = None) -> None:
+def switch_project(
+    opened: ProjectInfo | None, moved: History | None = None, cache: ResultCache | None = None
+) -> None:
     """Make a project the session's.
 
     Args:
         opened: the project, or None for none.
         moved: its history.
-        shelf: tables that are in memory already.
+        cache: tables that are in memory already.
     """
-    now, projects = state(), library()
-    shelf = shelf or Shelf(reach=reach())
+    now, projects = state(), repository()
+    cache = cache or ResultCache(data_access=data_access())
     with now.inbox.changing:
         now.card = opened
         now.history = moved or History()
-        now.shelf = shelf.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else shelf
+        now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
         now.uploads = {}
-        now.predictor = now.clash = now.drift = None
+        now.predictor = now.conflict = now.drift = None
         now.is_deleted = False
 
 
-def begin(name: str, moved: History, shelf: Shelf) -> None:
+def begin(name: str, moved: History, cache: ResultCache) -> None:
     """Start a new project. The one that was open stays as it is.
 
     Args:
         name: the project's.
         moved: its history so far.
-        shelf: its tables.
+        cache: its tables.
     """
     opened = new_card(who().new_owner(), name)
-    library().save(opened, 0, moved, shelf.frame_if_any)
-    take_up(opened, moved, shelf)
+    repository().save(opened, 0, moved, cache.frame_if_any)
+    switch_project(opened, moved, cache)
 
 
 def _keep(moved: History) -> None:
@@ -101,7 +103,7 @@ def _keep(moved: History) -> None:
     now = state()
     seen = len(now.history.entries)
     if now.card and len(moved.entries) > seen and not now.is_deleted:
-        library().save(now.card, seen, moved, now.shelf.frame_if_any)
+        repository().save(now.card, seen, moved, now.cache.frame_if_any)
     now.history = moved
 
 
@@ -121,53 +123,53 @@ def decide(what: str, change: Change) -> bool:
         raise RuntimeError("Only a command may make a decision. Use a control, or the inbox's submit.")
     try:
         project = change(work)
-        Workspace(project, work.shelf).check()
+        Workspace(project, work.cache).check()
         now.inbox.check_not_cancelled()
         try:
             _keep(now.history.do(what, project, who().name))
         except StaleError:
-            return _after_another_tab(Clash(what, work.project, project))
+            return _after_another_tab(Conflict(what, work.project, project))
     except WoeError as error:
         now.inbox.refuse(f"{what}: {error}")
         return False
-    now.clash = None
+    now.conflict = None
     return True
 
 
 def _catch_up() -> bool:
     """Whether another tab had added to the history."""
     now = state()
-    latest = library().caught_up(now.card.id, now.history) if now.card else now.history
+    latest = repository().caught_up(now.card.id, now.history) if now.card else now.history
     if moved := len(latest.entries) > len(now.history.entries):
         now.history = latest
     return moved
 
 
-def _after_another_tab(clash: Clash) -> bool:
+def _after_another_tab(conflict: Conflict) -> bool:
     now = state()
     if not _catch_up():
-        if now.card and library().card(now.card.id):
+        if now.card and repository().card(now.card.id):
             raise WoeError(
                 "The store no longer has this project's history as this tab knows it. Refresh the page."
             )
         now.is_deleted = True
-    if collide(clash.base, clash.mine, now.history.project):
-        now.clash = clash
+    if collide(conflict.base, conflict.mine, now.history.project):
+        now.conflict = conflict
         return False
     if not now.is_deleted:
         tell(
             "This project was changed in another tab. Those changes and yours are both kept.", "tabs", "info"
         )
-    return insist(clash)
+    return insist(conflict)
 
 
-def insist(clash: Clash) -> bool:
+def insist(conflict: Conflict) -> bool:
     """Make a decision on top of another tab's.
 
     Args:
-        clash: the decision that was held back.
+        conflict: the decision that was held back.
     """
-    return decide(clash.what, lambda work: rebased(clash.base, clash.mine, work.project))
+    return decide(conflict.what, lambda work: rebased(conflict.base, conflict.mine, work.project))
 
 
 def follow_other_tabs() -> None:

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.refit import Drift
 from woe_core.project.history import History
-from woe_core.project.project import Project, Source
-from woe_core.storage.store import Card
+from woe_core.project.project import Project, TableSource
+from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell.access import Visitor
 from woe_core.ui.shell.inbox import Inbox
 
@@ -29,7 +29,7 @@ _of_this_thread: ContextVar["State | None"] = ContextVar("state", default=None)
 
 
 @dataclass(frozen=True)
-class Clash:
+class Conflict:
     """A decision that was not made, because another tab had changed the same thing."""
 
     what: str
@@ -42,13 +42,13 @@ class State:
     """The open project, what is being looked at, and what the next page has to say."""
 
     visitor: Visitor | None = None
-    card: Card | None = None
+    card: ProjectInfo | None = None
     address_seen: str | None = None
     history: History = field(default_factory=History)
-    shelf: Shelf = field(default_factory=Shelf)
+    cache: ResultCache = field(default_factory=ResultCache)
     is_deleted: bool = False
-    clash: Clash | None = None
-    drift: tuple[Source, Drift] | None = None
+    conflict: Conflict | None = None
+    drift: tuple[TableSource, Drift] | None = None
     uploads: dict[str, "Upload"] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
     spark_address: str = ""

@@ -6,7 +6,7 @@ from datetime import timedelta, timezone
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from woe_core.analysis.cache import Shelf
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.first_guesses import open_sample
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import Sample
@@ -15,7 +15,7 @@ from woe_core.project.history import History
 from woe_core.project.project import file_stem
 from woe_core.project.results import Results
 from woe_core.storage.project_file import read_project
-from woe_core.storage.store import Card
+from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt, open_project
 from woe_core.ui.shell.frame import go_to
@@ -31,8 +31,8 @@ def _open_sample(sample: Sample) -> None:
     # A double click must not make two projects.
     if [entry.event.what for entry in session.history().entries] == [what] and not state().is_deleted:
         return
-    shelf = Shelf()
-    session.begin(sample.name, History().do(what, open_sample(shelf, sample), session.who().name), shelf)
+    cache = ResultCache()
+    session.begin(sample.name, History().do(what, open_sample(cache, sample), session.who().name), cache)
 
 
 def sample_card(sample: Sample) -> None:
@@ -54,15 +54,15 @@ def _page_to_go_on() -> str:
 
 def project_file_loader() -> None:
     def load(file: UploadedFile) -> None:
-        project, owner, library = read_project(file), session.who().owner, session.library()
-        shelf = Shelf(
-            lambda fingerprint: library.frame(owner, fingerprint) if owner else None, session.reach()
+        project, owner, repository = read_project(file), session.who().owner, session.repository()
+        cache = ResultCache(
+            lambda fingerprint: repository.frame(owner, fingerprint) if owner else None, session.data_access()
         )
         # The results are needed only to tell what differs, once a table comes.
-        results = Results() if Workspace(project, shelf).has_rows else project.results
+        results = Results() if Workspace(project, cache).has_rows else project.results
         decisions = replace(project, name="", trail=(), results=results)
         history = History(earlier=project.trail).do(f"Load {file.name}", decisions, session.who().name)
-        session.begin(project.name or file.name, history, shelf)
+        session.begin(project.name or file.name, history, cache)
         state().next_page = _page_to_go_on()
 
     file_uploader("A project file (.woe.json)", "project", lambda file: attempt(load, file))
@@ -70,7 +70,7 @@ def project_file_loader() -> None:
 
 def project_list() -> None:
     owner, mine = session.who().owner, session.card()
-    cards, trouble = session.library().cards(owner) if owner else ([mine] if mine else [], "")
+    cards, trouble = session.repository().cards(owner) if owner else ([mine] if mine else [], "")
     if trouble:
         st.warning(
             f"The store cannot be read: {plain(trouble)}. It is left as it is, and work goes on in memory."
@@ -87,7 +87,7 @@ def project_list() -> None:
                 _row(card, bool(mine and mine.id == card.id))
 
 
-def _row(card: Card, is_open: bool) -> None:
+def _row(card: ProjectInfo, is_open: bool) -> None:
     browsers_zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
     changed = f"{card.changed.astimezone(browsers_zone):%Y-%m-%d %H:%M}"
     badge = " :blue-badge[open]" if is_open else ""
@@ -111,13 +111,13 @@ def _row(card: Card, is_open: bool) -> None:
         )
 
 
-def _rename(card: Card, key: str) -> None:
-    attempt(session.library().rename, card.id, st.session_state[key])
+def _rename(card: ProjectInfo, key: str) -> None:
+    attempt(session.repository().rename, card.id, st.session_state[key])
 
 
-def _copy(card: Card) -> None:
+def _copy(card: ProjectInfo) -> None:
     def copy() -> None:
-        twin = session.library().copy(card)
+        twin = session.repository().copy(card)
         if session.who().owner is None:
             open_project(twin)
             session.tell("This is the copy. The original stays at its own address.")
@@ -125,8 +125,8 @@ def _copy(card: Card) -> None:
     attempt(copy)
 
 
-def _delete(card: Card, is_open: bool) -> None:
-    if attempt(session.library().delete, card.id):
+def _delete(card: ProjectInfo, is_open: bool) -> None:
+    if attempt(session.repository().delete, card.id):
         if is_open:
-            session.take_up(None)
+            session.switch_project(None)
         session.tell(f"{card.name} is deleted.")

@@ -14,9 +14,12 @@ from woe_core.ui.widgets.controls import number
 from woe_core.ui.widgets.text import plain
 
 
-def place_form(work: Workspace) -> None:
-    reach, present = work.shelf.reach, work.project.source and work.project.source.location
-    with_files, with_spark = reach.anywhere or reach.folder, reach.anywhere or reach.spark_address
+def external_table_form(work: Workspace) -> None:
+    data_access, present = work.cache.data_access, work.project.source and work.project.source.location
+    with_files, with_spark = (
+        data_access.anywhere or data_access.folder,
+        data_access.anywhere or data_access.spark_address,
+    )
     if not (with_files or with_spark):
         return
 
@@ -29,14 +32,14 @@ def place_form(work: Workspace) -> None:
         if with_files:
             with st.form("files", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
                 label = "Parquet or CSV: a file, folder or glob" + (
-                    "" if reach.anywhere else " in the server's data folder"
+                    "" if data_access.anywhere else " in the server's data folder"
                 )
                 st.text_input(label, known("files"), key="where-files", placeholder="loans/*.parquet")
                 st.form_submit_button("Open the files", on_click=_open_files)
         if with_spark:
             with st.form("spark", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
-                hint = "As the settings say" if reach.spark_address else "sc://host:15002"
-                if reach.anywhere:
+                hint = "As the settings say" if data_access.spark_address else "sc://host:15002"
+                if data_access.anywhere:
                     st.text_input("Spark Connect address", key="spark-address", placeholder=hint)
                 st.text_input("Spark table", known("spark"), key="where-spark", placeholder="risk.loans")
                 st.form_submit_button("Open the table", on_click=_open_spark)
@@ -44,10 +47,10 @@ def place_form(work: Workspace) -> None:
 
 
 def _open_files() -> None:
-    reach = session.reach()
+    data_access = session.data_access()
     if where := st.session_state["where-files"].strip():
-        whole = ((reach.folder or Path()) / Path(where).expanduser()).absolute()
-        _open(Location("files", str(whole) if reach.anywhere else where))
+        whole = ((data_access.folder or Path()) / Path(where).expanduser()).absolute()
+        _open(Location("files", str(whole) if data_access.anywhere else where))
 
 
 def _open_spark() -> None:
@@ -60,7 +63,7 @@ def _open_spark() -> None:
 def _open(location: Location) -> None:
     what = f"Open {location.where}"
     state().inbox.submit(
-        what, lambda: attempt(lambda: take_source(session.workspace().shelf.open(location), what))
+        what, lambda: attempt(lambda: take_source(session.workspace().cache.open(location), what))
     )
 
 

@@ -8,7 +8,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read
 from woe_core.project.history import History
-from woe_core.project.project import Source
+from woe_core.project.project import TableSource
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import state
@@ -30,12 +30,12 @@ def take_table(upload: Upload) -> None:
         session.tell(str(error), kind="error")
         return
     upload.columns = list(found.frame.columns)
-    source = work.shelf.put(upload.name, found.frame, found.account, upload.options)
+    source = work.cache.put(upload.name, found.frame, found.account, upload.options)
     upload.refused = not take_source(source, f"Upload {upload.name}")
     state().uploads["table"] = upload
 
 
-def take_source(source: Source, what: str) -> bool:
+def take_source(source: TableSource, what: str) -> bool:
     work, card, drift = session.workspace(), session.card(), None
     is_same_file = work.project.source is not None and work.project.source.name == source.name
     try:
@@ -44,9 +44,9 @@ def take_source(source: Source, what: str) -> bool:
         if work.absent_tables:
             session.tell(f"{source.name} does not fit this project. {error}", kind="error")
             return False
-        project = new_project(work.shelf, source)
+        project = new_project(work.cache, source)
         if card is None or work.project.picks or not is_same_file:
-            session.begin(source.name, History().do(what, project, session.who().name), work.shelf)
+            session.begin(source.name, History().do(what, project, session.who().name), work.cache)
             if card and work.project.picks:
                 session.tell(
                     f"{error} So this table starts a new project, and {card.name} stays as it was.",
@@ -59,16 +59,16 @@ def take_source(source: Source, what: str) -> bool:
     return taken
 
 
-def keep_rows(source: Source) -> None:
+def keep_rows(source: TableSource) -> None:
     """For the very table that a loaded project was made on, which changes no decision."""
     work, card = session.workspace(), session.card()
-    frame = work.shelf.frame_if_any(source)
+    frame = work.cache.frame_if_any(source)
     if (
         card
         and frame is not None
         and source.fingerprint in [known.fingerprint for known in work.project.sources]
     ):
-        session.library().keep_rows(card, source.fingerprint, frame)
+        session.repository().keep_rows(card, source.fingerprint, frame)
 
 
 def drift_report(work: Workspace) -> None:

@@ -19,7 +19,7 @@ from woe_core.project.project import Holdout, Project
 from woe_core.ui.shell.session import decide, set_fields, set_within, workspace
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.controls import button, choice, choices, day, number, ordering
-from woe_core.ui.widgets.file_input import Upload, file_intake
+from woe_core.ui.widgets.file_input import Upload, file_input
 from woe_core.ui.widgets.text import plain, shortened
 from woe_core.wording import counted
 
@@ -222,7 +222,7 @@ def holdout_form(work: Workspace) -> None:
         with second:
             _date_form(work)
     elif holdout.way == "file":
-        file_intake("holdout", "The holdout's file", _take_file, holdout.source)
+        file_input("holdout", "The holdout's file", _take_file, holdout.source)
     if work.holdout:
         source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
         blank = (
@@ -238,7 +238,7 @@ def holdout_form(work: Workspace) -> None:
 
 def absent_holdout_form(work: Workspace) -> None:
     st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_intake("holdout", "The holdout's file", _take_file)
+    file_input("holdout", "The holdout's file", _take_file)
     button("Go on without a holdout", lambda: _hold(way="none", source=None))
 
 
@@ -260,10 +260,10 @@ def _date_form(work: Workspace) -> None:
 
 def _take_file(upload: Upload) -> None:
     def with_file(work: Workspace) -> Project:
-        alone = Workspace(replace(work.project, holdout=Holdout()), work.shelf)
+        alone = Workspace(replace(work.project, holdout=Holdout()), work.cache)
         options = as_trained(upload.options, alone.whole.plain_cells())
         found = read(upload.stream(), options, upload.account)
-        source = work.shelf.put(upload.name, found.frame, found.account, options)
+        source = work.cache.put(upload.name, found.frame, found.account, options)
         keep_rows(source)
         return replace(work.project, holdout=replace(work.project.holdout, source=source))
 

@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.charts.style import Spec
 from woe_core.progress import Progress
-from woe_core.project.project import Source
+from woe_core.project.project import TableSource
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.text import plain
 
@@ -62,7 +62,7 @@ def progress_bar(what: str) -> Iterator[Progress]:
     slot.empty()
 
 
-def while_counting(source: Source | None) -> AbstractContextManager[object]:
+def while_counting(source: TableSource | None) -> AbstractContextManager[object]:
     """An engine's pass reports no steps, so it gets a spinner."""
     return st.spinner("Counting all rows", show_time=True) if source and source.location else nullcontext()
 

@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, Account, ReadOptions
 from woe_core.limits import FILE_SIZE
-from woe_core.project.project import Source
+from woe_core.project.project import TableSource
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import file_uploader
@@ -36,8 +36,8 @@ class Upload:
         return io.BytesIO(self.content)
 
 
-def file_intake(
-    slot: str, label: str, take: Callable[[Upload], None] | None = None, source: Source | None = None
+def file_input(
+    slot: str, label: str, take: Callable[[Upload], None] | None = None, source: TableSource | None = None
 ) -> Upload | None:
     """`take` is called for a new file and for new settings. `source` is what the project holds in this slot."""
     held = state().uploads
@@ -67,7 +67,7 @@ def file_intake(
     return upload
 
 
-def _account(source: Source, upload: Upload | None, change: Callable[..., None]) -> None:
+def _account(source: TableSource, upload: Upload | None, change: Callable[..., None]) -> None:
     more = (
         f" There are {len(source.notes) - _MOST_NOTES} more such notes."
         if len(source.notes) > _MOST_NOTES
