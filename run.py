@@ -19,7 +19,8 @@ OLDEST = (3, 11)
 def install(requirements: str) -> None:
     """Install unless these very pins are in place already."""
     pins = ROOT / requirements
-    stamp, wanted = HOME / f"{requirements}.sha256", hashlib.sha256(pins.read_bytes()).hexdigest()
+    stamp = HOME / f"{requirements}.sha256"
+    wanted = hashlib.sha256(pins.read_bytes()).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
         return
     print(f"Installing {requirements} into {HOME.name}. The first time takes a few minutes.", flush=True)

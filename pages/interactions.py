@@ -19,7 +19,8 @@ from woe_core.ui.widgets.text import plain, shortened
 
 
 def cross(first: str, second: str) -> None:
-    work, name = workspace(), interaction_name(first, second)
+    work = workspace()
+    name = interaction_name(first, second)
     is_current = name in work.project.interactions and work.follows_parents(name)
     if is_current or decide(f"Cross {first} with {second}", lambda now: decisions.cross(now, first, second)):
         look_at_predictor(name, "Collapse")

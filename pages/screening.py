@@ -93,7 +93,9 @@ with shell("Screening", needs="target") as work:
     )
 
     hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.target.is_binary else [])]
-    table = table.drop(columns=hidden + ["note"] * bool((table["note"] == "").all()), errors="ignore")
+    if (table["note"] == "").all():
+        hidden.append("note")
+    table = table.drop(columns=hidden, errors="ignore")
     table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))

@@ -79,19 +79,31 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         preset: Preset | None = None,
         weight_kind: WeightKind = "frequency",
     ) -> None:
-        self.mapping, self.recount = mapping, recount
-        self.kind, self.event, self.levels = kind, event, levels
-        self.special, self.categorical, self.ordered = special, categorical, ordered
-        self.shape, self.criterion, self.min_bins, self.max_bins = shape, criterion, min_bins, max_bins
-        self.min_share, self.min_count, self.min_events, self.min_gap = (
-            min_share,
-            min_count,
-            min_events,
-            min_gap,
-        )
-        self.mode, self.missing, self.zero_cells = mode, missing, zero_cells
-        self.classing, self.classes, self.rare_share = classing, classes, rare_share
-        self.keep_thin, self.preset, self.weight_kind = keep_thin, preset, weight_kind
+        self.mapping = mapping
+        self.recount = recount
+        self.kind = kind
+        self.event = event
+        self.levels = levels
+        self.special = special
+        self.categorical = categorical
+        self.ordered = ordered
+        self.shape = shape
+        self.criterion = criterion
+        self.min_bins = min_bins
+        self.max_bins = max_bins
+        self.min_share = min_share
+        self.min_count = min_count
+        self.min_events = min_events
+        self.min_gap = min_gap
+        self.mode = mode
+        self.missing = missing
+        self.zero_cells = zero_cells
+        self.classing = classing
+        self.classes = classes
+        self.rare_share = rare_share
+        self.keep_thin = keep_thin
+        self.preset = preset
+        self.weight_kind = weight_kind
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -124,7 +136,8 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return np.hstack([binning.transform(frame).to_numpy() for binning in binnings])
 
     def get_feature_names_out(self, input_features: Iterable[str] | None = None) -> Any:
-        binnings, own = self._binnings(), self._names()
+        binnings = self._binnings()
+        own = self._names()
         given = own if input_features is None else list(input_features)
         if own and len(given) != len(own):
             raise WoeError(f"input_features should have length equal to number of features ({len(own)}).")
@@ -174,10 +187,8 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         if dated := [name for name, series in frame.items() if has_date_type(series)]:
             raise WoeError(f"Dates have no WOE. Leave {listed(dated)} out, or turn them into numbers.")
         saved = self._saved()[0].target if self.mapping is not None else None
-        target, weight = (
-            free_name(saved.name if saved else "y", frame.columns),
-            free_name("weight", frame.columns),
-        )
+        target = free_name(saved.name if saved else "y", frame.columns)
+        weight = free_name("weight", frame.columns)
         added = {target: outcome.array} | (
             {} if weights is None else {weight: np.asarray(weights, dtype=float)}
         )

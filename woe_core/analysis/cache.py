@@ -39,8 +39,9 @@ class ResultCache:
         fetch: Callable[[str], pd.DataFrame | None] = lambda fingerprint: None,
         data_access: DataAccessPolicy = NOWHERE,
     ) -> None:
-        """`fetch` brings back a table that is no longer on the shelf. `data_access` opens those that stay where they are."""
-        self._fetch, self.data_access = fetch, data_access
+        """`fetch` reloads a table that has left the cache. `data_access` says which files may be opened."""
+        self._fetch = fetch
+        self.data_access = data_access
         self._engines: Memo[str, EngineTable | str] = Memo(4)
         self._frames: Memo[str, pd.DataFrame] = Memo(4)
         self._large: Memo[Hashable, Any] = Memo(4)
@@ -112,7 +113,8 @@ class ResultCache:
     def with_fetch(self, fetch: Callable[[str], pd.DataFrame | None]) -> "ResultCache":
         """A shelf that starts with these tables, for a project that they begin."""
         other = ResultCache(fetch, self.data_access)
-        other._frames, other._engines = self._frames, self._engines
+        other._frames = self._frames
+        other._engines = self._engines
         return other
 
     def large(self, key: Hashable, make: Callable[[], Result]) -> Result:

@@ -18,7 +18,8 @@ from woe_core.wording import listed
 
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
     name = binning.predictor
-    role, settings = work.training.roles.get(name), work.project.settings_of(name)
+    role = work.training.roles.get(name)
+    settings = work.project.settings_of(name)
     return Pick(binning.shown_as(), role, settings, iteration, draft, _note_for(work, binning))
 
 

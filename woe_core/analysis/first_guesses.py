@@ -26,7 +26,8 @@ _EVENTS = ("1", "true", "yes", "y", "bad", "default")
 
 def guess_target(series: "pd.Series[Any]") -> Target:
     """The event is the level that sounds like one, or else the rarer."""
-    name, levels = str(series.name), target_levels(series)
+    name = str(series.name)
+    levels = target_levels(series)
     if len(levels) == 2:
         codes, found = factorize(series)
         sizes = {level: (codes == place).sum() for place, level in enumerate(found)}

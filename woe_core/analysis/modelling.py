@@ -70,8 +70,10 @@ class Modelling:
         )
 
     def transform(self, name: str) -> Transform:
-        slopes, adjusted = self.slopes(name), self.adjusted_for(name)
-        shift, keep_thin = self.shift(name), self._keeps_thin(name)
+        slopes = self.slopes(name)
+        adjusted = self.adjusted_for(name)
+        shift = self.shift(name)
+        keep_thin = self._keeps_thin(name)
         found = self.work.of_rows(
             ("fsp", name, slopes, adjusted, shift, keep_thin),
             lambda: select_function(
@@ -101,7 +103,8 @@ class Modelling:
 
     def forms(self, name: str) -> list[Form]:
         """Those that the earlier pages have prepared."""
-        binned, numeric = name in self.work.binnings, name in self.numeric
+        binned = name in self.work.binnings
+        numeric = name in self.numeric
         ready = [binned, binned, numeric, numeric and bool(self.project.transforms.get(name)), True]
         return [form for form, is_ready in zip(get_args(Form), ready, strict=True) if is_ready]
 
@@ -128,7 +131,8 @@ class Modelling:
 
     @property
     def plan(self) -> Plan:
-        names, plan = {effect.name for effect in self.candidates}, self.project.plan
+        names = {effect.name for effect in self.candidates}
+        plan = self.project.plan
         forced, unguarded = (
             tuple(name for name in own if name in names) for own in (plan.forced, plan.unguarded)
         )
@@ -188,7 +192,7 @@ class Modelling:
             except WoeError as error:
                 return {"terms": len(effects), "note": str(error)}
             figures = {
-                f"{'holdout_' * (sample == 'holdout')}{key}": result.figures[key]
+                f"holdout_{key}" if sample == "holdout" else key: result.figures[key]
                 for key in shown
                 for sample, result in found.items()
                 if key in result.figures
@@ -218,7 +222,8 @@ def overrule_guard(work: Workspace, name: str, progress: Progress | None = None)
 
 def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
     """Powers that were chosen under the other shift would mean another curve, so they are chosen again."""
-    project, settings = work.project, work.project.transform_settings
+    project = work.project
+    settings = work.project.transform_settings
     others = tuple(other for other in settings.least_shift if other != name)
     settings = replace(settings, least_shift=(*others, name) if shift == "least" else others)
     project = replace(project, transform_settings=settings)

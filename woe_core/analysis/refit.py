@@ -59,7 +59,8 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
 
 
 def _table_notes(earlier: Project, work: Workspace) -> list[str]:
-    old, new = earlier.source or work.source, work.source
+    old = earlier.source or work.source
+    new = work.source
     notes = [f"{new.name} has {counted(new.rows, 'row')}; {old.name} had {old.rows:,}."]
     if gone := [name for name in old.columns if name not in new.columns]:
         notes.append(f"These columns are gone: {listed(gone, 20)}.")
@@ -112,7 +113,8 @@ def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
 
 
 def _with_same_terms(earlier: Project, work: Workspace) -> Project:
-    modelling, run = Modelling(work), earlier.run
+    modelling = Modelling(work)
+    run = earlier.run
     assert run
     forms = {effect.name: effect.term.form for effect in modelling.candidates}
     if absent := [effect.name for effect in run.model.effects if forms.get(effect.name) != effect.term.form]:

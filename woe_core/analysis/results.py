@@ -108,7 +108,9 @@ def _exclusions(work: Workspace) -> Iterator[tuple[str, str]]:
 
 
 def _about_bins(work: Workspace, binning: Binning) -> Makers:
-    name, holdout, date = binning.predictor, work.holdout, work.project.date_column
+    name = binning.predictor
+    holdout = work.holdout
+    date = work.project.date_column
     return {
         "path": lambda: work.path(name).history,
         "cross-validated": lambda: None if holdout else work.path(name).cross_validated,

@@ -62,7 +62,8 @@ class Workspace(ProjectData):
 
     def warnings_on(self, binning: Binning) -> list[str]:
         """The bins' own, and those that take the other predictors or the holdout to see."""
-        name, gap = binning.predictor, self.holdout and holdout_gap(binning, self.holdout)
+        name = binning.predictor
+        gap = self.holdout and holdout_gap(binning, self.holdout)
         copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
         return [*binning.warnings, *([gap] if gap else []), *copies]
 
@@ -201,7 +202,8 @@ class Workspace(ProjectData):
 
     def iteration(self, predictor: str) -> int | None:
         """The iteration of the present path that the pick is, or was made from."""
-        pick, pick_status = self.project.picks.get(predictor), self.pick_status(predictor)
+        pick = self.project.picks.get(predictor)
+        pick_status = self.pick_status(predictor)
         if (
             pick
             and pick_status.binning
@@ -220,7 +222,8 @@ class Workspace(ProjectData):
 
     def origin(self, predictor: str) -> str:
         """How the pick came about, and whether it is a draft, in a few words."""
-        pick, binning = self.project.picks.get(predictor), self.pick_status(predictor).binning
+        pick = self.project.picks.get(predictor)
+        binning = self.pick_status(predictor).binning
         if pick is None or binning is None:
             return "void" if pick else "not binned"
         how = self.how_binned(predictor)

@@ -107,8 +107,10 @@ class Binning(Bins):
         """Move a cut to any value between its neighbours."""
         if cut not in self.cuts:
             raise WoeError(f"{self.predictor!r} has no cut at {cut}. Its cuts are {listed(self.cuts, 20)}.")
-        place, cuts = self.cuts.index(cut), list(self.cuts)
-        low, high = [-math.inf, *cuts][place], [*cuts, math.inf][place + 1]
+        place = self.cuts.index(cut)
+        cuts = list(self.cuts)
+        low = [-math.inf, *cuts][place]
+        high = [*cuts, math.inf][place + 1]
         cuts[place] = _finite(to)
         if not low < cuts[place] < high:
             raise WoeError(

@@ -41,7 +41,8 @@ class Convention:
     def formula(self, target: Target) -> str:
         sides = ["events", "non-events"] if target.is_binary else ["first side", "second side"]
         top, bottom = sides if self.sign == "event" else sides[::-1]
-        return f"{'100 ' * (self.scale == 100)}ln(share of {top} / share of {bottom})"
+        log_ratio = f"ln(share of {top} / share of {bottom})"
+        return f"100 {log_ratio}" if self.scale == 100 else log_ratio
 
 
 @dataclass(frozen=True, repr=False)
@@ -154,7 +155,8 @@ class Bins:
 
     def cells_of(self, frame: pd.DataFrame) -> tuple[Indices, dict[int, int]]:
         """Each row's cell; and for the missing and the unseen cell, the rows there if training had none."""
-        cells, unseen_counts = self.cells.locate(frame), {}
+        cells = self.cells.locate(frame)
+        unseen_counts = {}
         for cell, what in self._unknown_cells().items():
             if not (rows := int(np.count_nonzero(cells == cell))):
                 continue
@@ -218,7 +220,8 @@ class Bins:
         **changes: Any,
     ) -> Self:
         """A group that goes by a present bin's number keeps that bin's name and neutral WOE."""
-        cells, counts = cells or self.cells, self.by_cell if counts is None else counts
+        cells = cells or self.cells
+        counts = self.by_cell if counts is None else counts
         cells, counts, ids = _without_idle_cuts(cells, counts, np.fromiter(groups, dtype=np.intp))
         old, first_cells, places = np.unique(ids, return_index=True, return_inverse=True)
         is_interval = (first_cells < cells.regular) & isinstance(cells, Intervals)

@@ -59,7 +59,8 @@ def holdout_gap(binning: Binning, holdout: Dataset) -> str:
         binning: the bins.
         holdout: rows that they were not learnt from.
     """
-    counts, evidence = binning.count(holdout), holdout.evidence
+    counts = binning.count(holdout)
+    evidence = holdout.evidence
     if binning.iv < _LEAST_IV or not counts.any(axis=0).all():
         return ""
     iv, error = holdout_iv_error(binning.woe, counts, evidence)

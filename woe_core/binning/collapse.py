@@ -35,10 +35,12 @@ from woe_core.stats.woe import Evidence, ZeroCells, is_monotone
 from woe_core.wording import counted, listed
 
 NOTABLE_DROP = 0.01
-X_FLOOR, X_WEAK = 0.540, 0.550
+X_FLOOR = 0.540
+X_WEAK = 0.550
 DEFAULT_GAP = 0.1
 # One deal of the folds is noisy, and a short path is cheap to repeat.
-_REPEATS, _SHORT_PATH = 4, 40
+_REPEATS = 4
+_SHORT_PATH = 40
 
 
 class Guide(NamedTuple):
@@ -205,7 +207,8 @@ class CollapsePath:
 
     def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
         """U, x-statistic and IV that each iteration's training rates reach on other rows."""
-        binning, order = self.start.binning, self._every_bin()
+        binning = self.start.binning
+        order = self._every_bin()
         learnt = (binning.counts * ~binning.is_neutral[:, None])[order]
         figures = holdout_figures_by_iteration(
             MergeTree(len(order), self.merges),
@@ -251,7 +254,8 @@ class CollapsePath:
 
     def _figures_of_shape(self) -> pd.DataFrame:
         """Those that are no sum over bins, and so need each iteration's own table."""
-        evidence, binary = self.start.evidence, self.start.binning.target.is_binary
+        evidence = self.start.evidence
+        binary = self.start.binning.target.is_binary
         if binary and not self.start.binning.in_order:
             return pd.DataFrame({"c_stat": np.nan, "monotone": False}, index=range(len(self)))
         return pd.DataFrame(
@@ -271,7 +275,8 @@ class CollapsePath:
 
     def _smallest_gaps(self) -> list[float]:
         """Under this criterion, the gap of the pair that merges next; at the end, of the last two bins."""
-        counts, evidence = self.start.counts, self.start.evidence.for_search()
+        counts = self.start.counts
+        evidence = self.start.evidence.for_search()
         last = sorted(set(range(self.start.mergeable)) - {gone for _, gone in self.merges})
         gaps = []
         for kept, gone in [*self.merges, *([last] if len(last) == 2 else [])]:

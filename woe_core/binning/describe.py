@@ -34,7 +34,8 @@ def rate_columns(counts: Counts) -> dict[str, Floats]:
 
 
 def bin_table(bins: Bins) -> pd.DataFrame:
-    rows, kind = bins.filled, bins.target.kind
+    rows = bins.filled
+    kind = bins.target.kind
     counts = bins.counts[rows]
     return pd.DataFrame(
         {
@@ -68,10 +69,12 @@ def redundant_figures(target: Target) -> list[str]:
 
 def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
     """The mean of each bin's ordinary, finite values of a numeric predictor."""
-    cells, weights = bins.cells.locate(data.frame), data.weights
+    cells = bins.cells.locate(data.frame)
+    weights = data.weights
     values = as_numbers(column_of(data.frame, bins.predictor), bins.cells.special)[0]
     kept = (cells < bins.cells.regular) & np.isfinite(values)
-    bin_index, sizes = bins.bin_index[cells[kept]], weights[kept]
+    bin_index = bins.bin_index[cells[kept]]
+    sizes = weights[kept]
     sums, rows = (np.bincount(bin_index, each, len(bins.counts)) for each in (sizes * values[kept], sizes))
     return pd.Series(ratio(sums, rows, np.nan), np.arange(len(bins.counts)) + 1, name="mean")
 

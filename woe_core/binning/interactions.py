@@ -48,7 +48,8 @@ def pair_table(binning: Binning) -> pd.DataFrame:
     cells = binning.cells
     if not isinstance(cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is not an interaction.")
-    counts, bins = binning.by_cell[: cells.regular], binning.bin_index[: cells.regular]
+    counts = binning.by_cell[: cells.regular]
+    bins = binning.bin_index[: cells.regular]
     return pd.DataFrame(
         {
             "first_bin": [a + 1 for a, _ in cells.pairs],

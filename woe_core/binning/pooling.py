@@ -19,7 +19,8 @@ MOST_LEVELS = 1000
 
 def tiny_bins(bins: Bins) -> Mask:
     """The bins of missing and special values that are too thin to estimate, and not clearly different."""
-    tiny, evidence = np.zeros(len(bins.counts), dtype=bool), bins.evidence
+    tiny = np.zeros(len(bins.counts), dtype=bool)
+    evidence = bins.evidence
     tiny[~bins.regular] = lacks_evidence(
         evidence.effective(bins.counts[~bins.regular]), evidence.effective_totals
     )
@@ -43,7 +44,8 @@ def with_small_levels_pooled(
         thin: pool also those that are too thin to estimate.
     """
     numbers = bins.filled[bins.regular[bins.filled]]
-    counts, evidence = bins.counts[numbers], bins.evidence
+    counts = bins.counts[numbers]
+    evidence = bins.evidence
     least_size = max(share * evidence.totals.sum() * (1 - ROUNDING), _ceiling(counts, in_order))
 
     def is_too_small(table: Counts, least_size: float = least_size) -> Mask:
@@ -61,9 +63,11 @@ def with_small_levels_pooled(
     if len(counts) < 2 or not small.any():
         return bins
     if in_order:
-        groups, how = _with_neighbours(counts, is_too_small), "with their neighbours"
+        groups = _with_neighbours(counts, is_too_small)
+        how = "with their neighbours"
     else:
-        groups, how = np.where(small, small.argmax(), np.arange(len(counts))), "into one"
+        groups = np.where(small, small.argmax(), np.arange(len(counts)))
+        how = "into one"
         # A share only says which levels are rare. It does not bind their pool.
         if not small.all() and is_too_small(counts[small].sum(axis=0, keepdims=True), least_size=0)[0]:
             groups[small] = home = _most_average(counts, ~small, evidence.totals)
@@ -90,10 +94,14 @@ def _most_average(counts: Counts, eligible: Mask, totals: Counts) -> int:
 
 
 def _with_neighbours(counts: Counts, is_too_small: Callable[[Counts], Mask]) -> Indices:
-    groups, group, held = np.zeros(len(counts), dtype=np.intp), 0, np.zeros((1, counts.shape[1]))
+    groups = np.zeros(len(counts), dtype=np.intp)
+    group = 0
+    held = np.zeros((1, counts.shape[1]))
     for row, own in enumerate(counts):
-        groups[row], held = group, held + own
+        groups[row] = group
+        held = held + own
         if not is_too_small(held)[0]:
-            group, held = group + 1, 0 * held
+            group = group + 1
+            held = 0 * held
     is_last_short = groups[-1] > 0 and is_too_small(pooled(counts, groups)[-1:])[0]
     return np.minimum(groups, groups[-1] - 1) if is_last_short else groups

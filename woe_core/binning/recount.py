@@ -44,7 +44,8 @@ def _with_new_codes_grouped(
     bins: AnyBins, data: Dataset, cells: AnyCells, origins: list[int], groups: list[int]
 ) -> AnyBins:
     """Put each new special code, in `groups`, with the others of its declared group; and name a group that is new."""
-    role, names = data.roles.get(bins.predictor), list(bins.names)
+    role = data.roles.get(bins.predictor)
+    names = list(bins.names)
     for name, codes in role.special_groups if role else ():
         members = [cells.regular + cells.special.index(code) for code in codes if code in cells.special]
         known = [cell for cell in members if origins[cell] >= 0]
@@ -58,7 +59,8 @@ def _with_new_codes_grouped(
 def _with_tiny_bins_judged_again(old: Bins, new: AnyBins, origins: list[int]) -> AnyBins:
     """A bin that was neutral for want of rows, or had none, is so only while it still wants them."""
     by_rule = (tiny_bins(old) & old.is_neutral) | ~(old.regular | old.counts.any(axis=1))
-    is_tiny, neutral = tiny_bins(new), set(new.neutral)
+    is_tiny = tiny_bins(new)
+    neutral = set(new.neutral)
     for number in np.flatnonzero(~new.regular).tolist():
         if all(origins[cell] < 0 or by_rule[old.bin_of[origins[cell]]] for cell in new.members[number]):
             neutral = neutral | {number} if is_tiny[number] else neutral - {number}

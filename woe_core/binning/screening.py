@@ -66,7 +66,8 @@ def screen(
         if missing == "drop" and not counts[: cells.missing].any(axis=0).all():
             return {"missing_share": missing_share, "note": "A target level has only missing values."}
         start = prepare(data, name, how)
-        binning, rows = start.binning, start.evidence.effective(start.counts)
+        binning = start.binning
+        rows = start.evidence.effective(start.counts)
         found = binning.statistics
         found["log_p"] = calibrated_log_p(rows)
         found["p_value"] = math.exp(found["log_p"])

@@ -59,7 +59,8 @@ def stability(
         date = str(date)
         counts, names = data.count_by_period(binning.cells, date, period)
         labelled = {name: counts[:, place] for place, name in enumerate(names)}
-    unlabelled, nothing = data.count_unlabelled(binning.cells, date, period), np.zeros_like(binning.by_cell)
+    unlabelled = data.count_unlabelled(binning.cells, date, period)
+    nothing = np.zeros_like(binning.by_cell)
     if not labelled and not unlabelled:
         raise WoeError(f"{date!r} holds no dates. Choose another column.")
     samples = {
@@ -98,7 +99,8 @@ class _Sample:
 
     def _by_bin(self, by_cell: Counts) -> Counts:
         """The last entry has the missing rows that the bins leave out."""
-        bin_index, last = self.binning.bin_index.copy(), len(self.binning.counts)
+        bin_index = self.binning.bin_index.copy()
+        last = len(self.binning.counts)
         if self.binning.drops_missing:
             bin_index[self.binning.cells.missing] = last
         return pooled(by_cell, bin_index, last + 1)
@@ -113,7 +115,8 @@ class _Sample:
 
     def sizes_for_psi(self) -> tuple[Floats, Floats]:
         """In rows, since an empty bin gets half of one."""
-        binning, actual = self.binning, self.sizes.copy()
+        binning = self.binning
+        actual = self.sizes.copy()
         if binning.missing_left_out is None:
             actual[-1] = 0
         expected = np.append(binning.counts.sum(axis=1), binning.missing_left_out or 0)
@@ -121,7 +124,8 @@ class _Sample:
         return expected / binning.evidence.mean_row_weight, actual / row_weight
 
     def table(self) -> pd.DataFrame:
-        binning, sizes = self.binning, self.sizes[:-1]
+        binning = self.binning
+        sizes = self.sizes[:-1]
         woe = woe_of_other_rows(binning, self.counts, replace(self.evidence, totals=self.counts.sum(axis=0)))
         columns = {"label": binning.labels, "count": sizes, "share": ratio(sizes, sizes.sum())}
         return pd.DataFrame(
@@ -129,7 +133,8 @@ class _Sample:
         )
 
     def summary(self) -> dict[str, Any]:
-        binning, counts = self.binning, self.counts
+        binning = self.binning
+        counts = self.counts
         expected, actual = self.sizes_for_psi()
         index, smoothed = psi(expected, actual) if actual.any() else (np.nan, False)
         learnt = binning.counts * ~binning.is_neutral[:, None]

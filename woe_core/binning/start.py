@@ -131,7 +131,8 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
 def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
     if not groups:
         return binning
-    cells, bins = binning.cells, np.array(binning.bin_of)
+    cells = binning.cells
+    bins = np.array(binning.bin_of)
     for number, (_, codes) in enumerate(groups, len(bins)):
         bins[[cells.regular + cells.special.index(code) for code in codes]] = number
     names = tuple(enumerate((name for name, _ in groups), len(bins)))

@@ -20,7 +20,9 @@ from woe_core.stats.woe import has_zero_cell, trend
 
 Record = dict[str, Any]
 
-_THIN_ROWS, _THIN_SHARE, _THIN_MARGIN = 30, 0.05, 1.0
+_THIN_ROWS = 30
+_THIN_SHARE = 0.05
+_THIN_MARGIN = 1.0
 
 
 class Points(NamedTuple):
@@ -70,7 +72,8 @@ def thin_bins(binning: Binning, counts: Counts) -> Mask:
         binning: gives the totals.
         counts: of any bins of its rows.
     """
-    sizes, rows = counts.sum(axis=1), binning.evidence.effective(counts).sum(axis=1)
+    sizes = counts.sum(axis=1)
+    rows = binning.evidence.effective(counts).sum(axis=1)
     is_vague = ~(binning.evidence.margin(counts).max(axis=1) <= _THIN_MARGIN)
     return np.asarray((sizes < _THIN_SHARE * binning.counts.sum()) & ((rows < _THIN_ROWS) | is_vague))
 
@@ -140,7 +143,8 @@ def bin_records(
         held, totals: the holdout's counts in those bins, and in all; None without a holdout.
     """
     woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
-    held_woe, held_rate = np.full(woe.value.shape, np.nan), np.full(rate.value.shape, np.nan)
+    held_woe = np.full(woe.value.shape, np.nan)
+    held_rate = np.full(rate.value.shape, np.nan)
     if held is not None and totals is not None:
         held_woe = woe_of_other_rows(binning, held, replace(binning.evidence, totals=totals))
         held_rate = rates(held, np.nan)[:, : rate.value.shape[1]]
@@ -174,9 +178,12 @@ def cell_records(binning: Binning) -> list[Record]:
     Args:
         binning: the bins whose cells these are.
     """
-    counts, cells = binning.by_cell, binning.cells
-    sizes, rate_figure = counts.sum(axis=1), figure("rate")
-    rows, shares = _texts("count", sizes), _texts("share", sizes / sizes.sum())
+    counts = binning.by_cell
+    cells = binning.cells
+    sizes = counts.sum(axis=1)
+    rate_figure = figure("rate")
+    rows = _texts("count", sizes)
+    shares = _texts("share", sizes / sizes.sum())
     return [
         {
             "id": reference,
@@ -200,7 +207,8 @@ def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
         binning: the bins.
         held: the holdout's counts in them, if there is one.
     """
-    order, regular = display_order(binning), binning.regular
+    order = display_order(binning)
+    regular = binning.regular
     records = bin_records(
         binning,
         binning.counts[order],
@@ -209,7 +217,8 @@ def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
         None if held is None else held[order],
         None if held is None else held.sum(axis=0),
     )
-    names, in_order = dict(binning.names), binning.in_order
+    names = dict(binning.names)
+    in_order = binning.in_order
     return [
         record
         | {

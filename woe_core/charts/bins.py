@@ -18,7 +18,8 @@ _MOST_LABELS = 40
 
 def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tuple[pd.DataFrame, list[str]]:
     """A row for each bin and series, and the names of the series."""
-    rows, names = display_order(binning), series_names(binning.target, by_rate)
+    rows = display_order(binning)
+    names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
     values, low, high = plot_points(binning, counts, np.isin(rows, binning.neutral), by_rate)
     held: Floats = np.full(values.shape, np.nan)
@@ -55,9 +56,11 @@ def _scale(points: pd.DataFrame) -> alt.Scale:
     if not points["thin"].any() or solid["bin"].nunique() < 2:
         return alt.Scale()
     ends = solid[["low", "high", "held"]].to_numpy(float)
-    low, high = min(0, np.nanmin(ends)), max(0, np.nanmax(ends))
+    low = min(0, np.nanmin(ends))
+    high = max(0, np.nanmax(ends))
     room = (high - low) / 4
-    lowest, highest = points["value"].min(), points["value"].max()
+    lowest = points["value"].min()
+    highest = points["value"].max()
     domain = [float(max(low - room, min(low, lowest))), float(min(high + room, max(high, highest)))]
     points["shape"] = np.select(
         [points["value"] < domain[0], points["value"] > domain[1]], ["triangle-down", "triangle-up"], "circle"
@@ -78,7 +81,8 @@ def woe_chart(
     """
     points, names = _points(binning, holdout, by_rate)
     points["shape"] = "circle"
-    scale, bins = _scale(points), len(points) // len(names)
+    scale = _scale(points)
+    bins = len(points) // len(names)
     axis = alt.Axis(
         title=None,
         labelAngle=0 if bins <= 6 else -30,

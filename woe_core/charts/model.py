@@ -8,6 +8,7 @@ import pandas as pd
 
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, series_colour, spec_of
+from woe_core.models.model import Model
 from woe_core.models.steps import Record
 from woe_core.validation.performance import Performance
 
@@ -20,7 +21,8 @@ def selection_data(record: Record) -> dict[str, Any]:
     Args:
         record: the selection.
     """
-    path, criterion = record.path, record.plan.criterion.upper()
+    path = record.path
+    criterion = record.plan.criterion.upper()
     signs = {"start": "start", "enter": "+ ", "leave": "− "}
     return {
         "title": f"Adjusted {criterion}",
@@ -110,3 +112,8 @@ def correlation_map(correlations: pd.DataFrame) -> Spec:
     if len(names) <= 16:
         chart += base.mark_text(color="#1A1A1A", fontSize=10).encode(alt.Text("r:Q", format=".2f"))
     return spec_of(chart, 130 + 26 * len(names))
+
+
+def coefficients_to_show(model: Model) -> pd.DataFrame:
+    """The table of coefficients without the columns that only repeat themselves."""
+    return model.coefficients.drop(columns=["term", "equation"] if model.target.is_binary else ["term"])

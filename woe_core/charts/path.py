@@ -26,7 +26,8 @@ def merge_tree(path: CollapsePath, picked: int) -> Spec:
     tips = {row: (skipped + 1.0, float(place)) for place, row in enumerate(order)}
     segments: list[tuple[float, float, float, float, bool]] = []
     for iteration, (kept, gone) in enumerate(path.merges[skipped:], skipped + 2):
-        (x1, y1), (x2, y2) = tips[kept], tips.pop(gone)
+        (x1, y1) = tips[kept]
+        (x2, y2) = tips.pop(gone)
         joins = [(x1, y1, iteration, y1), (x2, y2, iteration, y2), (iteration, y1, iteration, y2)]
         segments += [(*join, iteration <= picked) for join in joins]
         tips[kept] = (iteration, (y1 + y2) / 2)

@@ -60,7 +60,8 @@ def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> R
     if iteration not in best.by_iteration:
         return None
     key = "iv" if best.objective == "iv" else "u"
-    own, rival = figures[key], best.figures[key][iteration]
+    own = figures[key]
+    rival = best.figures[key][iteration]
     text = FIGURES[key].text
     if not rival > own or text(rival) == text(own):
         return None
@@ -88,7 +89,8 @@ def path_data(
         holdout: other rows to lay beside the training rows, if there are any. Else the path is cross-validated.
         top_down: a second path to lay beside this one, if it is wanted.
     """
-    binning, history = replace(path.start.binning, convention=convention), path.history
+    binning = replace(path.start.binning, convention=convention)
+    history = path.history
     held = path.on_holdout(holdout).assign(psi=path.psi_of(holdout)) if holdout else None
     held_rows: list[Any] = [None] * len(path) if held is None else held.to_dict("records")
     iterations = [

@@ -14,7 +14,8 @@ from woe_core.validation.scores import Scores
 
 
 def score_edges(scores: Scores) -> Floats:
-    low, high = scores.quantile(0.001), scores.quantile(0.999)
+    low = scores.quantile(0.001)
+    high = scores.quantile(0.999)
     width = float(round_width((high - low) / 40 or 1))
     return np.arange(math.floor(low / width), math.floor(high / width) + 2, dtype=np.float64) * np.float64(
         width

@@ -22,9 +22,11 @@ def curves_chart(
     chosen: Powers | None = None,
 ) -> Spec:
     """Over the span of the classes' medians and a little more, so that a tail does not squeeze the rest."""
-    points, line = points[points["equation"] == equation], result.line
+    points = points[points["equation"] == equation]
+    line = result.line
     reach = (points["x"].max() - points["x"].min()) / 12 or line.high - line.low
-    low, high = max(line.low, points["x"].min() - reach), min(line.high, points["x"].max() + reach)
+    low = max(line.low, points["x"].min() - reach)
+    high = min(line.high, points["x"].max() + reach)
     x = np.union1d(
         np.linspace(low, high, 120), np.geomspace(low + line.offset, high + line.offset, 60) - line.offset
     )

@@ -42,7 +42,10 @@ def woe(context: click.Context, port: int | None, headless: bool) -> None:
     package = Path(__file__).resolve().parents[1]
     app = next(path for path in (package / "_app" / "app.py", package.parent / "app.py") if path.exists())
     command = [sys.executable, "-m", "streamlit", "run", str(app)]
-    command += [f"--server.port={port}"] * (port is not None) + ["--server.headless=true"] * headless
+    if port is not None:
+        command.append(f"--server.port={port}")
+    if headless:
+        command.append("--server.headless=true")
     if os.name == "posix":
         # The server takes this process's place, so that a signal reaches it.
         os.execv(sys.executable, command)

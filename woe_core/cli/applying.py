@@ -55,7 +55,9 @@ def apply_command(
 def score_command(project: str, file: str, reading: ReadOptions, raw: bool, output: str | None) -> None:
     """Add the probability, score and reason codes of the project file PROJECT to FILE."""
     found = read_project(project)
-    model, scorecard, scaling = model_of(found), found.scorecard, found.scaling
+    model = model_of(found)
+    scorecard = found.scorecard
+    scaling = found.scaling
 
     def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
@@ -64,7 +66,8 @@ def score_command(project: str, file: str, reading: ReadOptions, raw: bool, outp
 
 
 def _stream(file: str, reading: ReadOptions, rules: Rules, add: Adder, raw: bool, output: str | None) -> None:
-    account, messages = Account(), []
+    account = Account()
+    messages = []
 
     def parts() -> Iterator[pd.DataFrame]:
         done = 0

@@ -72,7 +72,8 @@ def refit_command(
     project: str, file: str, out_of_core: bool, reading: ReadOptions, output: str | None
 ) -> None:
     """Keep the bins and terms of PROJECT, estimate WOE and the model again on FILE, and report the drift."""
-    earlier, cache = read_project(project), ResultCache()
+    earlier = read_project(project)
+    cache = ResultCache()
     if not earlier.binnings and not earlier.model:
         raise WoeError("The project has neither bins nor a model to estimate again.")
     if stays_on_disk(file, out_of_core, reading):

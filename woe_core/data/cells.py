@@ -23,7 +23,8 @@ from woe_core.data.values import (
 )
 from woe_core.stats.counts import Indices
 
-MISSING_LABEL, UNSEEN_LABEL = "(missing)", "(unseen)"
+MISSING_LABEL = "(missing)"
+UNSEEN_LABEL = "(unseen)"
 _LONGEST_LABEL = 200
 _MOST_CUTS_TO_COMPARE = 40
 _BLOCK = 1 << 16
@@ -67,7 +68,8 @@ class Cells(ABC):
         regular = [cell for cell in cells if cell < self.regular]
         names = [*(f"{code} (special)" for code in self.special), MISSING_LABEL, UNSEEN_LABEL]
         others = [names[cell - self.regular] for cell in cells if cell >= self.regular]
-        parts, length = [], 0
+        parts = []
+        length = 0
         for part in self._regular_labels(regular):
             if length > _LONGEST_LABEL:
                 parts.append(f"... ({len(regular):,} in all)")
@@ -113,7 +115,8 @@ class Intervals(Cells):
         return cells
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
-        edges, members = (-inf, *self.cuts, inf), set(cells)
+        edges = (-inf, *self.cuts, inf)
+        members = set(cells)
         starts = [cell for cell in cells if cell - 1 not in members]
         ends = [cell for cell in cells if cell + 1 not in members]
         return (interval_label(edges[start], edges[end + 1]) for start, end in zip(starts, ends, strict=True))

@@ -57,7 +57,8 @@ def class_starts(values: Numbers, counts: Counts, classing: Classing) -> Indices
 def _equal_frequency(masses: Floats, heavy: Mask, around_heavy: Indices, classes: int) -> Indices:
     """Share the classes among the stretches between heavy values, and cut each nearest to equal parts."""
     below = np.concatenate([[0], np.cumsum(masses)])
-    light, tolerance = masses[~heavy].sum(), ROUNDING * below[-1]
+    light = masses[~heavy].sum()
+    tolerance = ROUNDING * below[-1]
     wanted: list[float] = []
     for start, stop in pairwise(np.union1d([0, len(masses)], around_heavy)):
         if not heavy[start]:
@@ -69,7 +70,8 @@ def _equal_frequency(masses: Floats, heavy: Mask, around_heavy: Indices, classes
 
 def _equal_width(values: Numbers, heavy: Mask, classes: int) -> Indices:
     span = values[~heavy] if (~heavy).any() else values
-    low, high = Decimal(str(span[0])), Decimal(str(span[-1]))
+    low = Decimal(str(span[0]))
+    high = Decimal(str(span[-1]))
     # In decimals, so that a third of the way from 0 to 0.9 is 0.3 and not a hair above it.
     edges = [float(low + (high - low) * step / classes) for step in range(1, classes)]
     return np.searchsorted(values, np.array(edges, dtype=values.dtype))
@@ -102,7 +104,8 @@ def roundest(low: float, high: float) -> float:
     """The number from `low` up to, but not at, `high` with the fewest digits; of those, one that ends in 5."""
     if low <= 0 < high:
         return 0.0
-    start, stop = Decimal(repr(low)), Decimal(repr(high))
+    start = Decimal(repr(low))
+    stop = Decimal(repr(high))
     largest = max(abs(start), abs(stop)).adjusted()
     for exponent in range(largest, largest - 17, -1):
         for step in (Decimal(10).scaleb(exponent), Decimal(5).scaleb(exponent), Decimal(1).scaleb(exponent)):
@@ -116,7 +119,8 @@ def shortest_cut(below: np.floating[Any], above: np.floating[Any]) -> float:
 
     A single-precision value reads differently as stored and as printed; the cut holds for both.
     """
-    floor, ceiling = max(float(below), float(str(below))), min(float(above), float(str(above)))
+    floor = max(float(below), float(str(below)))
+    ceiling = min(float(above), float(str(above)))
     if floor < 0 <= ceiling:
         return 0.0
     for digits in range(1, 18):

@@ -51,13 +51,16 @@ class FrameCounter:
         """A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole."""
         weights = weights_of(frame, weight)
         if weights is not None and not weights.all():
-            frame, weights = frame[weights > 0], weights[weights > 0]
+            frame = frame[weights > 0]
+            weights = weights[weights > 0]
         has_target = target.name in map(str, frame.columns)
         codes = target.encode(column_of(frame, target.name)) if has_target else np.full(len(frame), -1)
-        outcomes, unlabelled = Outcomes(codes, weights, len(target.levels)), None
+        outcomes = Outcomes(codes, weights, len(target.levels))
+        unlabelled = None
         if (blank := codes < 0).any():
             unlabelled = cls(frame[blank], Outcomes(codes + 1, weights, 1).take(blank))
-            frame, outcomes = frame[~blank], outcomes.take(~blank)
+            frame = frame[~blank]
+            outcomes = outcomes.take(~blank)
         # A lazy copy: the caller's later edits do not reach it.
         return cls(frame.copy(deep=False), outcomes, target.name, weight, is_sampled, unlabelled)
 
@@ -67,7 +70,9 @@ class FrameCounter:
 
     @cached_property
     def weight_sums(self) -> WeightSums:
-        codes, weights, levels = self.outcomes.codes, self.outcomes.weights, self.outcomes.levels
+        codes = self.outcomes.codes
+        weights = self.outcomes.weights
+        levels = self.outcomes.levels
         if weights is None:
             return WeightSums(self.totals, self.totals, self.totals)
         rows, squares = (np.bincount(codes, each, levels).astype(float) for each in (None, weights**2))
@@ -98,7 +103,8 @@ class FrameCounter:
         return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
 
     def split(self, draw: Draw) -> tuple["FrameCounter", "FrameCounter", Draw]:
-        labelled, weights = replace(self, unlabelled=None), self.outcomes.weights
+        labelled = replace(self, unlabelled=None)
+        weights = self.outcomes.weights
         by_copy = are_copies(weights) and not self.is_sampled
         if draw.by_row and not by_copy:
             if not draw.key or not set(draw.key) <= set(self.columns):

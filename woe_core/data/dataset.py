@@ -93,17 +93,20 @@ class Dataset:
         check_whole("sample_seed", sample_seed, 0)
         check_weighting(weight_kind, weight, population_rate)
         self.weight = None if weight is None else str(weight)
-        self.weight_kind, self.population_rate = weight_kind, population_rate
+        self.weight_kind = weight_kind
+        self.population_rate = population_rate
         self._sampling = sample_size, sample_seed
         if isinstance(frame, pd.DataFrame):
             if not len(frame):
                 raise WoeError("The table has no rows. Give it at least one of each target level.")
-            weights, outcome = weights_of(frame, self.weight), column_of(frame, str(target))
+            weights = weights_of(frame, self.weight)
+            outcome = column_of(frame, str(target))
             self.target = describe_target(
                 outcome if weights is None else outcome[weights > 0], kind, event, levels
             )
             self._load(frame)
-            self._seen, guesses = self.frame, {}
+            self._seen = self.frame
+            guesses = {}
         else:
             table = engine_table(frame)
             self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
@@ -141,8 +144,10 @@ class Dataset:
 
     def _count_with(self, counter: Counter, factors: Floats) -> None:
         """A part or a sample takes the `factors` of the whole, and so keeps its own event rate."""
-        self._counter, self.population_factors = counter, factors
-        self.totals, self.blank_targets = counter.totals * factors, counter.blank_targets
+        self._counter = counter
+        self.population_factors = factors
+        self.totals = counter.totals * factors
+        self.blank_targets = counter.blank_targets
         self.draw: Draw | None = None
         self._sample: Dataset | None = None
         self._fine: Memo[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = Memo(_TABLES_KEPT)
@@ -229,7 +234,8 @@ class Dataset:
     @property
     def weights(self) -> Floats:
         """How many of the population each row in memory stands for."""
-        factors, own = self.population_factors[self.outcomes.codes], self.outcomes.weights
+        factors = self.population_factors[self.outcomes.codes]
+        own = self.outcomes.weights
         return factors if own is None else factors * own
 
     def count_ahead(self, classing: Classing) -> None:
@@ -340,8 +346,11 @@ class Dataset:
     def of_later_rows(cls, frame: TableLike, target: Target) -> "Dataset":
         """Unweighted rows to be counted in existing bins. They need no outcomes, and get no roles."""
         data = cls.__new__(cls)
-        data.target, data.roles = target, {}
-        data.weight, data.weight_kind, data.population_rate = None, "frequency", None
+        data.target = target
+        data.roles = {}
+        data.weight = None
+        data.weight_kind = "frequency"
+        data.population_rate = None
         data._load(frame)
         return data
 

@@ -48,7 +48,8 @@ def look_like_dates(levels: Sequence[str]) -> bool:
 def day_comes_first(levels: Sequence[str], name: object) -> bool:
     """Settle 01/02/2024 by the column's other dates, or refuse."""
     pairs = [(int(hit[1]), int(hit[2])) for level in levels if (hit := re.match(_DAY_OR_MONTH_FIRST, level))]
-    day_first, month_first = any(a > 12 for a, _ in pairs), any(b > 12 for _, b in pairs)
+    day_first = any(a > 12 for a, _ in pairs)
+    month_first = any(b > 12 for _, b in pairs)
     if day_first == month_first and any(a != b for a, b in pairs):
         raise WoeError(
             f"In {name!r}, day and month could be either way round ({listed(levels, 3)}). "

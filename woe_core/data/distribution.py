@@ -27,7 +27,8 @@ class Histogram:
 
 def histogram(data: Dataset, predictor: str) -> Histogram:
     """A backdrop, so for an engine's rows it is drawn from their sample."""
-    scale, data = data.rows / data.sampled.rows, data.sampled
+    scale = data.rows / data.sampled.rows
+    data = data.sampled
     fine = data.fine_table(predictor, Classing(classes=100))[0]
     cuts = (fine.cuts if isinstance(fine, Intervals) else ()) or (0.0,)
     finest = min(np.diff(cuts), default=abs(cuts[0]) or 1.0)

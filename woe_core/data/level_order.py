@@ -79,7 +79,8 @@ def _as_bands(levels: Sequence[str]) -> list[str] | None:
         return None
     spans = {level: _span(texts[level], _DAYS.get(units[level], 1.0)) for level in levels}
     order = sorted(levels, key=spans.__getitem__)
-    lows, highs = [spans[level][0] for level in order], [spans[level][1] for level in order]
+    lows = [spans[level][0] for level in order]
+    highs = [spans[level][1] for level in order]
     overlap = any(high > low for high, low in zip(highs, lows[1:], strict=False))
     are_ranges = all(low < high for low, high in zip(lows, highs, strict=True))
     return order if not overlap and (is_time or has_open_end or are_ranges) else None

@@ -13,7 +13,8 @@ class Memo(Generic[Key, Value]):
     """Keeps the `size` values used last."""
 
     def __init__(self, size: int) -> None:
-        self._size, self._lock = size, Lock()
+        self._size = size
+        self._lock = Lock()
         self._values: OrderedDict[Key, Value] = OrderedDict()
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -61,7 +61,8 @@ class ValueTable:
     """Rows in order of value, each a single value or a closed bucket (whose value reads NaN)."""
 
     def __init__(self, column: Numbers, outcomes: Outcomes) -> None:
-        self._column, self._outcomes = column, outcomes
+        self._column = column
+        self._outcomes = outcomes
         # Any centre and scale give the same result. Good ones make the buckets narrow where values are dense.
         sample = column[:: max(1, len(column) // 200)]
         sample = np.sort(sample[np.abs(sample) < 1e30])

@@ -191,7 +191,8 @@ def likely_special_codes(series: "pd.Series[Any]") -> list[str]:
     rest = np.delete(distinct, suspects)
     if len(rest) < 2:
         return []
-    low, high = rest[0], rest[-1]
+    low = rest[0]
+    high = rest[-1]
     gap = max((high - low) / 2, 3 * np.diff(rest).min())
 
     def stands_apart(value: float) -> bool:

@@ -73,7 +73,8 @@ def describe_target(
     series: "pd.Series[Any]", kind: Kind | None, event: object, levels: Iterable[object] | None
 ) -> Target:
     """Check the caller's description against the column, and fill in what is certain."""
-    name, found = str(series.name), target_levels(series)
+    name = str(series.name)
+    found = target_levels(series)
     if kind is None and len(found) > 2 and event is None:
         raise WoeError(
             f"The target {name!r} has {len(found)} levels ({listed(found)}). "

@@ -34,7 +34,8 @@ TRUTH_VALUES: dict[object, object] = {"true": Decimal(1), "false": Decimal(0)}
 # A file's column with more values than this holds amounts, however they are written.
 MOST_DECIMAL_CODES = 100
 _FRACTION_ENDING_IN_ZERO = re.compile(r"[0-9]+\.[0-9]*[1-9]0+")
-_NUMBER, _PADDED_CODE = re.compile(NUMBER, re.IGNORECASE), re.compile(PADDED_CODE)
+_NUMBER = re.compile(NUMBER, re.IGNORECASE)
+_PADDED_CODE = re.compile(PADDED_CODE)
 
 
 def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
@@ -48,7 +49,7 @@ def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
 
 def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
     if not isinstance(frame, pd.DataFrame):
-        hint = " For Spark, use transform_spark." * type(frame).__module__.startswith("pyspark")
+        hint = " For Spark, use transform_spark." if type(frame).__module__.startswith("pyspark") else ""
         raise WoeError(f"The rows must be a DataFrame of pandas, not {type(frame).__name__}.{hint}")
     present = [str(name) for name in frame.columns]
     if absent := [name for name in dict.fromkeys(needed) if name not in present]:

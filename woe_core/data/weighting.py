@@ -75,7 +75,8 @@ def population_factors(totals: Counts, rate: float | None) -> Floats:
 
 def doubt_about_frequencies(weights: WeightSums) -> str:
     """Why weights are unlikely to be frequencies; empty if they may well be."""
-    rows, total = weights.rows.sum(), weights.sums.sum()
+    rows = weights.rows.sum()
+    total = weights.sums.sum()
     if rows < _FEWEST_ROWS_TO_JUDGE or (weights.are_all_equal and np.isclose(total, rows)):
         return ""
     if weights.are_all_equal:

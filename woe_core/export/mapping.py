@@ -100,7 +100,8 @@ def _rules(cells: AnyCells) -> Iterator[Row]:
 
 
 def _rows(binning: Binning, version: int) -> Iterator[Row]:
-    target, cells = binning.target, binning.cells
+    target = binning.target
+    cells = binning.cells
     is_deferred = version == 1 and binning.zero_cells == _NEW_RULE
     shared: Row = {
         "predictor": binning.predictor,
@@ -130,7 +131,8 @@ def _rows(binning: Binning, version: int) -> Iterator[Row]:
 
 
 def _outcome(binning: Binning, cell: int) -> Row:
-    counts, number = binning.cell_counts[cell], int(binning.bin_index[cell])
+    counts = binning.cell_counts[cell]
+    number = int(binning.bin_index[cell])
     policy = binning.fallback(cell) or ("neutral" if number in binning.neutral else None)
     row: Row = {"count": sum(counts), "policy": policy, "name": dict(binning.names).get(binning.bin_of[cell])}
     row |= zip(count_columns(binning.target), counts, strict=True)

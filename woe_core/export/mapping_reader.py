@@ -149,7 +149,8 @@ def _row_weights(row: _Row, target: Target) -> tuple[float, ...]:
 
 
 def _binning(predictor: str, rows: list[_Row]) -> Binning:
-    first, target = rows[0], _target(rows[0])
+    first = rows[0]
+    target = _target(rows[0])
     for row in rows:
         if differing := [column for column in _SHARED if row.text(column) != first.text(column)]:
             raise row.fault(f"{differing[0]} differs from that of row {first.place}")

@@ -26,7 +26,8 @@ def holds_byte(column: pa.ChunkedArray, character: str) -> bool:
 def may_hold_codes(column: pa.ChunkedArray) -> bool:
     """Whether any cell is more than a zero and starts with one, or is too long for a float."""
     for starts, data in _chunks(column):
-        lengths, firsts = np.diff(starts), data.take(starts[:-1], mode="clip")
+        lengths = np.diff(starts)
+        firsts = data.take(starts[:-1], mode="clip")
         if ((lengths > _MOST_EXACT_DIGITS) | ((firsts == ord("0")) & (lengths > 1))).any():
             return True
     return False

@@ -93,7 +93,8 @@ def _first_pass(
     encoded = _trimmed_levels(column)
     codes = encoded.indices.fill_null(-1).to_numpy()
     first = [cell for cell in encoded.dictionary[:_SAMPLE].to_pylist() if not is_missing(cell)]
-    forced, words = name in options.numeric, options.words.get(name, ())
+    forced = name in options.numeric
+    words = options.words.get(name, ())
     if forced or sum(numeral(cell) is not None or cell in words for cell in first) * 2 >= len(first):
         cells = encoded.dictionary.to_pylist()
         spelled = _Spelled(name, cells, [numeral(cell) for cell in cells], codes)
@@ -151,8 +152,10 @@ def _strays(spelled: _Spelled, words: tuple[str, ...]) -> list[int]:
 
 def _are_numbers(spelled: _Spelled, words: tuple[str, ...], forced: bool, account: Account) -> bool:
     rows = np.bincount(spelled.codes + 1, minlength=len(spelled.cells) + 1)[1:]
-    strays, numbers = _strays(spelled, words), [place for place, n in enumerate(spelled.numerals) if n]
-    stray_rows, shown = int(rows[strays].sum()), listed(spelled.cells[place] for place in strays)
+    strays = _strays(spelled, words)
+    numbers = [place for place, n in enumerate(spelled.numerals) if n]
+    stray_rows = int(rows[strays].sum())
+    shown = listed(spelled.cells[place] for place in strays)
     if forced:
         if stray_rows > max(1, rows[numbers].sum()) or (strays and not numbers):
             raise WoeError(
@@ -174,7 +177,8 @@ def _are_numbers(spelled: _Spelled, words: tuple[str, ...], forced: bool, accoun
 
 
 def _mark_for(column: _Spelled, marks: set[str], separator: str) -> str:
-    own, doubtful = column.marks(), column.in_doubt()
+    own = column.marks()
+    doubtful = column.in_doubt()
     if not doubtful or len(own) == 1 or (not own and len(marks) == 1):
         return min(own or marks or {"."}, key=lambda mark: mark != ".")
     if not own and separator != ";":
@@ -192,7 +196,9 @@ def _mark_for(column: _Spelled, marks: set[str], separator: str) -> str:
 
 
 def _numbers(column: _Spelled, mark: str, options: ReadOptions, account: Account) -> Any:
-    name, side, words = column.name, int(mark == ","), options.words.get(column.name, ())
+    name = column.name
+    side = int(mark == ",")
+    words = options.words.get(column.name, ())
     values = np.array(
         [*(n and (n[side] if n[side] is not None else n[1 - side]) for n in column.numerals), None],
         dtype=float,

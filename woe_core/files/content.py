@@ -137,7 +137,8 @@ def _gunzipped(packed: Content) -> Content:
             yield inner
 
     # A gzip file does not state its size reliably, so it is measured first.
-    content, size = Content(opener), 0
+    content = Content(opener)
+    size = 0
     for chunk in content.chunks():
         size += len(chunk)
         UNPACKED_SIZE.check(size / MEGABYTE, "Unpacked, the file has")

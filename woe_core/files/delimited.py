@@ -60,9 +60,11 @@ def _parsed(lines: Iterable[str], separator: str, strict: bool = True) -> Iterat
         lines = (line.strip(" \t\r\n") + "\n" for line in lines)
     else:
         # Python's reader skips the padding before a quoted cell, but not that after it.
-        padding, sign = re.compile(rf'(?<=") +(?={re.escape(separator)}|\r?$)'), f'{separator} "'
+        padding = re.compile(rf'(?<=") +(?={re.escape(separator)}|\r?$)')
+        sign = f'{separator} "'
         lines = (padding.sub("", line) if sign in line else line for line in lines)
-    reader, start = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    start = 1
     try:
         for row in reader:
             yield start, row
@@ -214,7 +216,8 @@ def _read_fast(text: Text, names: list[str], first_line: int, decimals: list[str
 
 def _read_rows(text: Text, names: list[str], first_line: int) -> tuple[pa.Table, dict[int, tuple[int, Row]]]:
     """Also the rows that do not fit, by their place in the table, each with its line."""
-    width, batches = len(names), []
+    width = len(names)
+    batches = []
     irregular: dict[int, tuple[int, Row]] = {}
     rows = enumerate((line, row) for line, row in text.rows() if line >= first_line)
     while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):

@@ -49,7 +49,8 @@ def _marked(head: bytes) -> str | None:
         if head.startswith(mark):
             return encoding
     # Mostly ASCII text in UTF-16 has a zero in every other byte.
-    even, odd = head[:2000:2].count(0), head[1:2000:2].count(0)
+    even = head[:2000:2].count(0)
+    odd = head[1:2000:2].count(0)
     if max(even, odd) > len(head[:2000]) / 8 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
@@ -99,7 +100,8 @@ def _likeliest(sample: bytes) -> str:
 
 
 def undecodable(content: Content, encoding: str) -> WoeError:
-    decoder, line = codecs.getincrementaldecoder(encoding)("replace"), 1
+    decoder = codecs.getincrementaldecoder(encoding)("replace")
+    line = 1
     for chunk in content.chunks():
         before, found, _ = decoder.decode(chunk).partition("\ufffd")
         line += before.count("\n")

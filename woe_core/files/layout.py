@@ -132,7 +132,8 @@ def count_footer(
     figures = _figure_columns([row for row in tail if _filled(row) > width / 2][:-1] or tail[:1])
 
     def is_total(place: int) -> bool:
-        row, rows = tail[place], len(tail) - place
+        row = tail[place]
+        rows = len(tail) - place
         column, label = next((column, cell.strip()) for column, cell in enumerate(row) if cell.strip())
         labels = sum(not _is_figure(cell) for cell in row if not is_missing(cell))
         if (
@@ -173,14 +174,17 @@ def count_footer(
             or any(not is_missing(_cell(row, c)) for c in figures)
         )
 
-    start, sure = len(tail), False
+    start = len(tail)
+    sure = False
     for place in range(len(tail) - 1, max(0, len(tail) - MOST_ROWS_AROUND), -1):
         if not _filled(tail[place]):
             continue
         if is_total(place):
-            start, sure = place, True
+            start = place
+            sure = True
         elif may_be_note(tail[place]):
-            start, sure = place, sure or is_surely_no_data(place)
+            start = place
+            sure = sure or is_surely_no_data(place)
         else:
             break
     return len(tail) - start if sure else 0
@@ -191,7 +195,8 @@ def column_names(header: Row, account: Account) -> list[str]:
     given = [" ".join(str(name).replace("\ufeff", "").split()) for name in header]
     names: dict[str, None] = {}
     for place, name in enumerate(given, 1):
-        unique, copy = name or f"unnamed_{place}", 1
+        unique = name or f"unnamed_{place}"
+        copy = 1
         while unique in names or (unique != name and unique in given):
             copy += 1
             unique = f"{name or 'unnamed'}_{copy}"

@@ -22,7 +22,8 @@ def _spelling(decimal: str, group: str) -> re.Pattern[str]:
     return re.compile(rf"({whole})(?:[{decimal}]([0-9]*))?")
 
 
-_WITH_POINT, _WITH_COMMA = _spelling(".", ","), _spelling(",", ".")
+_WITH_POINT = _spelling(".", ",")
+_WITH_COMMA = _spelling(",", ".")
 
 
 # The minus sign, and the full-width digits and signs of East Asian keyboards.
@@ -64,7 +65,8 @@ def numeral(cell: str) -> Numeral | None:
             return None
         return float(f"{'-' * negations}{re.sub('[^0-9]', '', found[1])}.{found[2] or 0}e{exponent}")
 
-    with_point, with_comma = value_by(_WITH_POINT), value_by(_WITH_COMMA)
+    with_point = value_by(_WITH_POINT)
+    with_comma = value_by(_WITH_COMMA)
     if (
         with_point is not None
         and with_point != with_comma

@@ -116,7 +116,9 @@ def read_like(
 
 def as_trained(options: ReadOptions, rules: Iterable[Intervals | Levels]) -> ReadOptions:
     """Levels that are decimals may be spelled as numbers are. Any others are matched as they are written."""
-    numeric, text, words = [], [], {}
+    numeric = []
+    text = []
+    words = {}
     for cells in rules:
         if isinstance(cells, Intervals):
             numeric.append(cells.column)

@@ -95,7 +95,9 @@ def _of_arrow(rows: pa.RecordBatch, added: dict[str, str | None], names: dict[st
 def _text_parts(content: Content, options: ReadOptions, rules: Rules, account: Account) -> Iterator[Part]:
     """Each part is read under the file's own header, and with what the first part showed."""
     pieces = _pieces(content, encoding_of(content, options.encoding, account))
-    options, header, piece = replace(options, encoding="utf-8"), b"", next(pieces)
+    options = replace(options, encoding="utf-8")
+    header = b""
+    piece = next(pieces)
     for place, following in enumerate(chain(pieces, [None])):
         own = Account()
         part = read_like(
@@ -126,7 +128,8 @@ def _header(piece: bytes, row: int) -> bytes:
 
 def _pieces(content: Content, encoding: str) -> Iterator[bytes]:
     """UTF-8, cut after a line that ends outside quotes. The last is long enough to show what a footer is."""
-    decoder, held = codecs.getincrementaldecoder(encoding)(), bytearray()
+    decoder = codecs.getincrementaldecoder(encoding)()
+    held = bytearray()
     try:
         with content.open() as stream:
             while chunk := stream.read(PART_BYTES // 4):
@@ -141,9 +144,13 @@ def _pieces(content: Content, encoding: str) -> Iterator[bytes]:
 
 def _end_of_record(held: bytearray) -> int:
     """0 if there is none yet. A lone quote, as in 5", leaves no line that seems outside quotes."""
-    start, quotes, first = PART_BYTES, held.count(b'"', 0, PART_BYTES), 0
+    start = PART_BYTES
+    quotes = held.count(b'"', 0, PART_BYTES)
+    first = 0
     while line := _LINE.match(held, start):
-        quotes, start, first = quotes + line[0].count(b'"'), line.end(), first or line.end()
+        quotes = quotes + line[0].count(b'"')
+        start = line.end()
+        first = first or line.end()
         if start < len(held) and quotes % 2 == 0:
             return start
     return first if len(held) > 2 * PART_BYTES else 0

@@ -20,7 +20,8 @@ def settled_fits(
     designs: Floats, unequal: Mask, counts: Counts, kind: Kind, starts: Floats
 ) -> dict[int, Fit]:
     """`designs` is models by columns by rows. The fits are keyed by the model's place."""
-    equations, coefficients = len(counts) - 1, starts.copy()
+    equations = len(counts) - 1
+    coefficients = starts.copy()
     parameters = parameter_of(tuple(unequal.tolist()), equations)
     # For each equation, which free parameter each column has.
     own = np.eye(parameters[-1, -1] + 1)[parameters.T]
@@ -54,7 +55,9 @@ def settled_fits(
                     fits[int(place)] = Fit(fitted, float(deviance))
             if not (going := sound & ~done).any():
                 break
-            places, designs, coefficients = places[going], designs[going], coefficients[going]
+            places = places[going]
+            designs = designs[going]
+            coefficients = coefficients[going]
     return fits
 
 

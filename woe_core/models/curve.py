@@ -36,7 +36,8 @@ def fractional_names(name: str, offset: float, powers: Powers) -> list[str]:
     if powers == LINEAR:
         return [name]
     inner = f"{name} + {number_text(offset)}" if offset else name
-    base, log = f"({inner})" if offset else name, f"ln({inner})"
+    base = f"({inner})" if offset else name
+    log = f"ln({inner})"
     spelled = {
         -2: f"1/{base}^2",
         -1: f"1/{base}",
@@ -173,7 +174,9 @@ def line_through(
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
     below = np.cumsum(counts.sum(axis=1))
     middle = [values[below.searchsorted(below[-1] / 2, side)] for side in ("left", "right")]
-    low, high, median = float(values[0]), float(values[-1]), float(np.mean(middle))
+    low = float(values[0])
+    high = float(values[-1])
+    median = float(np.mean(middle))
     # Rounded only in the last digits, so that 1 - 0.9 is shown as 0.1.
     offset = max(0.0, float(f"{1 - low:.15g}"))
     if low + offset < 0.5:

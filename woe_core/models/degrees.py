@@ -24,7 +24,8 @@ class DfAdjustment:
 def woe_degrees(bins: int, t: float, alpha: float) -> DfAdjustment:
     """`L - 1 - k`, for the least k in 0.1, 0.2, ..., L-2 at which the gain t is not significant."""
     # Below this the gain is rounding, and the tail at k = 0.1 would magnify it.
-    t, steps = t if t > 1e-5 else 0.0, np.arange(1, 10 * (bins - 2) + 1) / 10
+    t = t if t > 1e-5 else 0.0
+    steps = np.arange(1, 10 * (bins - 2) + 1) / 10
     if not len(steps):
         return DfAdjustment(bins, t, 0.0, None)
     tails = chdtrc(steps, t)

@@ -73,7 +73,8 @@ class TermColumns:
 
         Unless `any_bin`, that is only so for a WOE, and for missing and special values.
         """
-        term, places = self.effect.term, self.cells if self.bins is None else self.bins
+        term = self.effect.term
+        places = self.cells if self.bins is None else self.bins
         if places is None:
             return 0.0
         present, groups = np.unique(places, return_inverse=True)
@@ -91,7 +92,8 @@ def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
     term = effect.term
     if isinstance(term, Curve):
         x, cells = term.values(frame)
-        table, is_high = term.columns(x, cells), (cells == 0) & (x == term.high)
+        table = term.columns(x, cells)
+        is_high = (cells == 0) & (x == term.high)
         has_two_values = (is_high | (cells > 0) | (x == term.low)).all()
         return TermColumns(effect, table, None, *centre(table), cells - is_high if has_two_values else cells)
     table = np.ascontiguousarray(term.by_bin)

@@ -58,22 +58,25 @@ def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool =
         data, effects: rows in memory, and the terms.
         smooth_any_bin: a zero cell gets half a row even in an ordinary bin of dummies.
     """
-    tested, remarks = design_of(data, effects), thin_value_notes(data, effects)
+    tested = design_of(data, effects)
+    remarks = thin_value_notes(data, effects)
     # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.
     scale = data.weight_sums.sums.sum() / data.sample_rows
     design = replace(tested, counts=row_counts(data) / data.population_factors[:, None] / scale)
-    matrix, equations = design.matrix(), len(data.target.splits)
+    matrix = design.matrix()
+    equations = len(data.target.splits)
     found = fit_logit(matrix, design.unequal, design.counts, design.kind)
     observed = design.counts
-    if (
-        found.trouble == "separation"
-        and not (second := (smoothed := design.smoothed(smooth_any_bin)).fit()).trouble
-    ):
-        culprits = dict.fromkeys(design.owners[column - 1].name for column in found.culprits)
-        remarks.append(
-            f"A bin or value of {listed(culprits)} lacks a target level, and gets half a row in the fit."
-        )
-        design, found = smoothed, second
+    if found.trouble == "separation":
+        smoothed = design.smoothed(smooth_any_bin)
+        second = smoothed.fit()
+        if not second.trouble:
+            culprits = listed(dict.fromkeys(design.owners[column - 1].name for column in found.culprits))
+            remarks.append(
+                f"A bin or value of {culprits} lacks a target level, and gets half a row in the fit."
+            )
+            design = smoothed
+            found = second
     if problem := design.problem(found):
         raise WoeError(problem)
     means = matrix @ data.weights / data.rows
@@ -86,7 +89,8 @@ def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool =
         raise WoeError(
             f"The model of {listed(effect.name for effect in effects)} is too near to singular. Leave a term out."
         )
-    covariance, eta = final.covariance, final.coefficients.T @ matrix
+    covariance = final.covariance
+    eta = final.coefficients.T @ matrix
     if data.target.is_binary and np.abs(eta).max() < _SATURATED:
         covariance = _binary_covariance(matrix, design.counts, final.coefficients[:, 0])
     if data.is_sampled and not data.weight_sums.are_all_equal:

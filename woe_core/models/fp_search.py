@@ -57,10 +57,8 @@ class FpDesign:
             )
             eta = fits[best].coefficients.T @ self.design(best)
             if together and len(family) > 1:
-                designs, unequal = (
-                    np.array([self.design(powers) for powers in family]),
-                    self.unequal_for(family[0]),
-                )
+                designs = np.array([self.design(powers) for powers in family])
+                unequal = self.unequal_for(family[0])
                 settled = settled_fits(
                     designs, unequal, self.counts, self.kind, self._nearest(eta, designs, unequal)
                 )
@@ -81,7 +79,8 @@ class FpDesign:
 
     def pooled(self, shifted: Floats) -> "FpDesign":
         """For rows in order of x. Cells are narrow both in rank and in log x, so in the bulk and in the tails."""
-        steps, logs = 0.8 * math.sqrt(len(shifted)), np.log(shifted)
+        steps = 0.8 * math.sqrt(len(shifted))
+        logs = np.log(shifted)
         by_log = np.floor((logs - logs[0]) * (steps / max(logs[-1] - logs[0], 1e-300)))
         starts = np.flatnonzero(
             np.diff(by_log + np.arange(len(logs)) // round(len(logs) / steps), prepend=-1)
@@ -103,7 +102,8 @@ def places_of(powers: Powers) -> list[int]:
 
 def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
     """The 16 columns that the models draw on, centred and scaled; with their centres and scales."""
-    columns, logs = np.empty((2 * len(POWERS), len(shifted))), np.log(shifted)
+    columns = np.empty((2 * len(POWERS), len(shifted)))
+    logs = np.log(shifted)
     for place, powers in enumerate(FP1):
         columns[place] = fractional_columns(shifted, powers)[0]
         np.multiply(columns[place], logs, out=columns[place + len(POWERS)])

@@ -86,7 +86,8 @@ def fsaa(
     )
     data = rows_for_model(data)
     record = select(Fitter(data, effects_of(data, terms, slopes)), data, plan, progress)
-    selection, chosen = Selection(record, data), record.chosen(record.last_step)
+    selection = Selection(record, data)
+    chosen = record.chosen(record.last_step)
     warn([*record.unfitted_warnings, *record.guard_warnings, *thin_value_notes(data, chosen)])
     if not chosen:
         warn(["No term was selected, so the model gives every row the same probability."])

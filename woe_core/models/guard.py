@@ -72,7 +72,8 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
         return None
     binning = effect.term.binning
     cells = binning.cells.locate(data.frame)
-    bins, is_regular = binning.bin_index[cells], cells < binning.cells.regular
+    bins = binning.bin_index[cells]
+    is_regular = cells < binning.cells.regular
     values = cells[is_regular].astype(float)
     if isinstance(binning.cells, Intervals):
         numbers = as_numbers(column_of(data.frame, binning.cells.column), binning.cells.special)[0]
@@ -87,12 +88,14 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
         groups[is_regular] = np.searchsorted(starts, places, side="right")
         return groups
 
-    regular_bins, parents = len(np.unique(bins[is_regular])), _parents(binning, data)
+    regular_bins = len(np.unique(bins[is_regular]))
+    parents = _parents(binning, data)
     finest = in_classes(DEFAULT_CLASSES) if isinstance(binning.cells, Intervals) else cells
     plain = [finest, in_classes(regular_bins)] if binning.cells.ordered else [finest]
     if not parents and any(_are_alike(groups, bins) for groups in plain):
         return None
-    groups, trend = _with_thin_pooled(in_classes(_CLASSES) if binning.in_order else finest, bins, data), None
+    groups = _with_thin_pooled(in_classes(_CLASSES) if binning.in_order else finest, bins, data)
+    trend = None
     if binning.in_order:
         trend = np.where(is_regular, groups - groups[is_regular].sum() / max(1, is_regular.sum()), 0)
         log_groupings = _log_choices(min(len(distinct), _CUTS_SEARCHED) - 1, regular_bins - 1)
@@ -159,13 +162,15 @@ def judge(
         gain: the deviance that the term saves.
         own_part: the term's part of `eta`, if that was fitted with it.
     """
-    matrix, unequal = others.matrix(), others.unequal
+    matrix = others.matrix()
+    unequal = others.unequal
     given = [*levels.parents, *([] if levels.unused is None else [levels.unused])]
     if given:
         dummies = [np.equal.outer(np.unique(side)[1:], side) for side in given]
         matrix = np.vstack([matrix, *dummies])
         unequal = np.append(unequal, np.full(len(matrix) - len(unequal), effect.unequal))
-        eta, own_part = fit_logit(matrix, unequal, others.counts, others.kind).coefficients.T @ matrix, 0.0
+        eta = fit_logit(matrix, unequal, others.counts, others.kind).coefficients.T @ matrix
+        own_part = 0.0
 
     def test(groups: Indices) -> tuple[float, int]:
         return score_test(matrix, unequal, others.counts, others.kind, eta, groups, effect.unequal, own_part)
@@ -193,7 +198,8 @@ def judge(
 
 def _is_mostly_noise(statistic: float, df: int, levels: Unmerged) -> bool:
     """A level's own estimate beats the average only if the chi-square is twice its d.f. One error is allowed for."""
-    signal, error = statistic / df - 1, 2 * math.sqrt(2 / df)
+    signal = statistic / df - 1
+    error = 2 * math.sqrt(2 / df)
     return levels.trend is None and signal * levels.more_rows < 1 - error
 
 

@@ -29,8 +29,10 @@ def _cumulative(eta: Floats, counts: Counts) -> Derivatives:
 
     In this form nothing overflows or cancels, however far out a row lies.
     """
-    first, second = counts[:-1], counts[1:]
-    both, size = first + second, np.abs(eta)
+    first = counts[:-1]
+    second = counts[1:]
+    both = first + second
+    size = np.abs(eta)
     odds = np.exp(-size)
     likelier = 1 / (1 + odds)
     rarer = odds * likelier
@@ -58,7 +60,8 @@ def _generalized(eta: Floats, counts: Counts) -> Derivatives:
     logits[:-1] = eta
     logits -= logits.max(axis=0)
     probabilities = np.exp(logits)
-    total, sizes = probabilities.sum(axis=0), counts.sum(axis=0)
+    total = probabilities.sum(axis=0)
+    sizes = counts.sum(axis=0)
     probabilities /= total
     # Summed, because 1 - p loses all its digits where p is all but 1.
     others = 1 - np.eye(len(eta), len(logits))
@@ -74,7 +77,8 @@ def level_probabilities(kind: Kind, eta: Floats) -> Floats:
     """Target levels by rows. Where cumulative probabilities cross, one is negative."""
     if kind == "nominal":
         return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))
-    below, above = expit(eta), expit(-eta)
+    below = expit(eta)
+    above = expit(-eta)
     between = np.where(eta[1:] < 0, np.diff(below, axis=0), -np.diff(above, axis=0))
     return np.vstack([below[:1], between, above[-1:]])
 

@@ -98,7 +98,8 @@ class Model:
         """
         rows = self._rows("intercept", "intercept", True, self.intercepts, self.intercept_errors)
         for estimate in self.estimates:
-            effect, unit = estimate.effect, self._unit(estimate.effect.term)
+            effect = estimate.effect
+            unit = self._unit(estimate.effect.term)
             by_column = zip(
                 effect.term.names, np.array(estimate.coefficients), np.array(estimate.errors), strict=True
             )
@@ -108,7 +109,8 @@ class Model:
         table = pd.DataFrame(rows, columns=["name", "term", "equation", "estimate", "std_error"]).set_index(
             "name"
         )
-        z, margin = table["estimate"] / table["std_error"], Z_95 * table["std_error"]
+        z = table["estimate"] / table["std_error"]
+        margin = Z_95 * table["std_error"]
         searched = {
             e.effect.name: e.search_p if e.parameters == 1 else np.nan
             for e in self.estimates
@@ -167,7 +169,9 @@ class Model:
             ),
             (aliased, "Other columns already determine {}, which therefore has no coefficient of its own."),
         ]
-        bare = ["The model has no term, so it gives every row the same probability."] * (not self.estimates)
+        bare = (
+            [] if self.estimates else ["The model has no term, so it gives every row the same probability."]
+        )
         return [*bare, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:

@@ -68,7 +68,8 @@ def dependent_columns(design: Floats) -> list[int]:
     if not design.shape[1]:
         return list(range(len(design)))
     levelled = triangle_of(design / np.abs(design).max(axis=0)).T
-    basis, dependent = np.zeros((0, levelled.shape[1])), []
+    basis = np.zeros((0, levelled.shape[1]))
+    dependent = []
     for place, column in enumerate(levelled):
         rest = column - basis @ column @ basis
         rest -= basis @ rest @ basis
@@ -130,8 +131,12 @@ class _Search:
     """Works on `basis @ original`, a design that is made orthogonal whenever the information is ill-conditioned."""
 
     def __init__(self, design: Floats, unequal: Mask, counts: Counts, kind: Kind) -> None:
-        self.original, self.design, self.basis = design, design, np.eye(len(design))
-        self.unequal, self.counts, self.kind = unequal, counts, kind
+        self.original = design
+        self.design = design
+        self.basis = np.eye(len(design))
+        self.unequal = unequal
+        self.counts = counts
+        self.kind = kind
         self.parameters = parameter_of(tuple(unequal.tolist()), len(counts) - 1)
         self.totals = counts.sum(axis=1)
         self.flat = _FLAT * min(1.0, self.totals.sum() / counts.shape[1])
@@ -145,12 +150,15 @@ class _Search:
         return self.at(coefficients)
 
     def at(self, coefficients: Floats) -> _Point:
-        eta, size = coefficients.T @ self.design, self.parameters[-1, -1] + 1
-        value, gradient = 0.0, np.zeros(coefficients.shape)
+        eta = coefficients.T @ self.design
+        size = self.parameters[-1, -1] + 1
+        value = 0.0
+        gradient = np.zeros(coefficients.shape)
         grams: dict[tuple[int, int], Floats] = {}
         for first in range(0, eta.shape[1], _BLOCK):
             rows = slice(first, first + _BLOCK)
-            design, found = self.design[:, rows], derivatives(self.kind, eta[:, rows], self.counts[:, rows])
+            design = self.design[:, rows]
+            found = derivatives(self.kind, eta[:, rows], self.counts[:, rows])
             value += found.log_likelihood
             gradient += design @ found.slope.T
             for pair, bend in found.curvature.items():
@@ -176,7 +184,8 @@ class _Search:
         back = np.argsort(order)
         change = solve_triangular(triangle, np.eye(len(order))).T[np.ix_(back, back)]
         earlier = self.design, self.basis
-        self.design, self.basis = change @ self.original, change
+        self.design = change @ self.original
+        self.basis = change
         moved = self.at((triangle @ (earlier[1].T @ point.coefficients)[order])[back])
         if moved.log_likelihood > point.log_likelihood - 1:
             return moved
@@ -193,7 +202,8 @@ class _Search:
                 scales, values, vectors = _decomposed(point.information)
             inverse = (vectors / np.maximum(values, _SINGULAR)) @ vectors.T * scales * scales[:, None]
             free_step = inverse @ point.gradient
-            step, gain = free_step[self.parameters], float(free_step @ point.gradient)
+            step = free_step[self.parameters]
+            gain = float(free_step @ point.gradient)
             moves = (np.abs(step.T @ self.design) / np.maximum(1, np.abs(point.eta) / 50)).max(axis=0)
             # What Newton's quadratic misses of the deviance is of the order of the gain times the move.
             if values[0] > _SINGULAR and moves.max() < (
@@ -208,7 +218,8 @@ class _Search:
                 return self.troubled(point, "separation", step)
             if (reached := self.halved(point, step)) is None:
                 break
-            point, stale = reached, self.design is not self.original and moves.max() > 0.1
+            point = reached
+            stale = self.design is not self.original and moves.max() > 0.1
         if values[0] > _SINGULAR and gain < 1e4 * self.flat:
             return self.ended(point.coefficients, point.log_likelihood, inverse if final else None)
         return self.troubled(point, "no convergence", step)
@@ -229,9 +240,11 @@ class _Search:
         )
 
     def ended(self, working: Floats, log_likelihood: float, inverse: Floats | None) -> Fit:
-        coefficients, covariance = self.basis.T @ working, None
+        coefficients = self.basis.T @ working
+        covariance = None
         if inverse is not None:
-            spread, flat = np.kron(self.basis.T, np.eye(working.shape[1])), self.parameters.ravel()
+            spread = np.kron(self.basis.T, np.eye(working.shape[1]))
+            flat = self.parameters.ravel()
             covariance = spread @ inverse[np.ix_(flat, flat)] @ spread.T
         culprits = crossing_columns(coefficients, self.original) if self.kind == "ordinal" else []
         return Fit(

@@ -32,9 +32,11 @@ def score_test(
         groups_are_unequal: whether a group has a slope for each equation.
         own_part: what a term that is not in `matrix` adds to `eta`. It is taken out, to first order.
     """
-    found, equations = derivatives(kind, eta, counts), len(eta)
+    found = derivatives(kind, eta, counts)
+    equations = len(eta)
     bends = found.curvature | {(b, a): bend for (a, b), bend in found.curvature.items()}
-    own_part, slope = np.broadcast_to(own_part, eta.shape), found.slope.copy()
+    own_part = np.broadcast_to(own_part, eta.shape)
+    slope = found.slope.copy()
     for (a, b), bend in bends.items():
         slope[a] += bend * own_part[b]
     # For each equation, which free parameter each column has; and which of a group's.
@@ -63,7 +65,8 @@ def score_test(
     model_score = model_score @ to_model
     score = (group_score[:, None] @ to_group).ravel() - cross @ model_score
     directions, overlaps, _ = np.linalg.svd(cross, full_matrices=False)
-    left, along = 1 - overlaps**2, score @ directions
+    left = 1 - overlaps**2
+    along = score @ directions
     is_free = left > 100 * _NEGLIGIBLE
     statistic = score @ score - along @ along + (along[is_free] ** 2 / left[is_free]).sum()
     return max(0.0, float(statistic)), int(to_group.any(axis=1).sum() - (~is_free).sum())

@@ -33,7 +33,8 @@ class BinPoints:
 
     def benchmark(self, against: Benchmark) -> float:
         binning = self.term.binning
-        points, sizes = self.points[binning.filled], binning.counts[binning.filled].sum(axis=1)
+        points = self.points[binning.filled]
+        sizes = binning.counts[binning.filled].sum(axis=1)
         return float(points.max() if against == "best" else points @ sizes / sizes.sum())
 
     def rows(self) -> list[tuple[object, ...]]:
@@ -153,14 +154,13 @@ class Scorecard:
         return [self._part(estimate) for estimate in self.model.estimates]
 
     def _part(self, estimate: Estimate) -> BinPoints | CurvePoints:
-        name, term, slopes = (
-            estimate.effect.name,
-            estimate.effect.term,
-            -self.factor * np.array(estimate.coefficients)[:, 0],
-        )
+        name = estimate.effect.name
+        term = estimate.effect.term
+        slopes = -self.factor * np.array(estimate.coefficients)[:, 0]
         if not isinstance(term, Curve):
             return BinPoints(name, term, rounded(slopes @ term.by_bin, self.decimals))
-        own, by_cell = slopes[: len(term.powers)], term.by_cell(slopes)
+        own = slopes[: len(term.powers)]
+        by_cell = term.by_cell(slopes)
         constant = -float(own @ term.at(np.array([term.median]))[:, 0])
         average = constant + float(slopes @ estimate.means)
         return CurvePoints(name, term, constant, own, rounded(by_cell, self.decimals), average, self.decimals)

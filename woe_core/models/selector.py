@@ -29,7 +29,9 @@ def select(
 
 class _Selector:
     def __init__(self, fitter: Fitter, data: Dataset, plan: Plan, adjusted: bool) -> None:
-        self.fitter, self.effects, self.plan = fitter, fitter.effects, plan
+        self.fitter = fitter
+        self.effects = fitter.effects
+        self.plan = plan
         self.places = {effect.name: place for place, effect in enumerate(self.effects)}
         for names, role in ((plan.forced, "forced"), (plan.unguarded, "unguarded")):
             if unknown := [name for name in names if name not in self.places]:
@@ -42,7 +44,8 @@ class _Selector:
         self.charges_woe = adjusted and data.target.is_binary
         self.uses_dummies = adjusted and not data.target.is_binary
         self.price = 2.0 if plan.criterion == "aic" else math.log(data.totals @ evidence_factors(data))
-        self.data, self.is_guarded = data, adjusted and plan.guard
+        self.data = data
+        self.is_guarded = adjusted and plan.guard
         self.unmerged: dict[int, Unmerged | None] = {}
         self.inside: list[int] = []
         self.current = fitter.fit(())
@@ -60,7 +63,8 @@ class _Selector:
         term = self.effects[place].term
         if not (isinstance(term, Woe) and self.charges_woe):
             return including.parameters - without.parameters + searched_powers(term), None
-        bins, gain = len(dummies_of(term.binning).estimated), 0.0
+        bins = len(dummies_of(term.binning).estimated)
+        gain = 0.0
         if bins > 2:
             dummies = self.fitter.fit((*self.members(others), (place, True)), including)
             # Without the dummies' deviance, the term is charged in full.
@@ -69,7 +73,8 @@ class _Selector:
         return working.df, working
 
     def tried(self, step: int, place: int) -> Move:
-        name, enters = self.effects[place].name, place not in self.inside
+        name = self.effects[place].name
+        enters = place not in self.inside
         others = [other for other in self.inside if other != place]
         result = self.fitter.fit(self.members([*others, place] if enters else others), self.current)
         if result.problem:
@@ -94,7 +99,8 @@ class _Selector:
         self.inside = (
             [*self.inside, place] if move.enters else [other for other in self.inside if other != place]
         )
-        self.current, self.model_df = self.fitter.fit(self.members(self.inside)), move.model_df or 0.0
+        self.current = self.fitter.fit(self.members(self.inside))
+        self.model_df = move.model_df or 0.0
         if move.enters:
             return replace(move, made=True)
         # What each term costs depends on the others, so subtracting the leaver's d.f. would drift, even below zero.
@@ -154,7 +160,8 @@ class _Selector:
         waiting = None
         while figures.min() < limit:
             number = int(np.argmax(figures <= figures.min() + _TIE))
-            tried[number], figures[number] = self.guarded(tried[number]), math.inf
+            tried[number] = self.guarded(tried[number])
+            figures[number] = math.inf
             if tried[number].objects:
                 continue
             # An interaction holds its parents' effects too, and would take their place.
@@ -164,7 +171,8 @@ class _Selector:
             before = [move.enters and move.term in parents for move in tried]
             if not (tried[number].enters and (figures[before] < limit).any()):
                 return number
-            figures[~np.array(before)], waiting = math.inf, number
+            figures[~np.array(before)] = math.inf
+            waiting = number
         return waiting
 
     def opening(self, progress: Progress) -> list[Move]:
@@ -192,9 +200,11 @@ class _Selector:
         ]
 
     def run(self, progress: Progress) -> Record:
-        moves, plan = self.opening(progress), self.plan
+        moves = self.opening(progress)
+        plan = self.plan
         start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
-        visited, most = {frozenset(self.inside)}, math.inf if plan.max_terms is None else plan.max_terms
+        visited = {frozenset(self.inside)}
+        most = math.inf if plan.max_terms is None else plan.max_terms
         step = 0
         while places := [
             place for place in self.movable(most) if frozenset(self.inside) ^ {place} not in visited

@@ -131,7 +131,8 @@ def _table(moves: Sequence[Move]) -> pd.DataFrame:
             move.note,
         )
 
-    figures, working = ["deviance", "df", "model_df", "aic"], ["t", "k", "tail"]
+    figures = ["deviance", "df", "model_df", "aic"]
+    working = ["t", "k", "tail"]
     table = pd.DataFrame(
         map(row, moves), columns=["step", "term", "action", *figures, "entered", "left", *working, "note"]
     )

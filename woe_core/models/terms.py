@@ -165,7 +165,8 @@ def effects_of(
         slopes = {str(name): own for name, own in slopes.items()}
     for given in terms if isinstance(terms, Iterable) and not isinstance(terms, str) else [terms]:
         given = str(given) if isinstance(given, Integral) else given
-        term, own = _term_of(data, given), getattr(given, "slopes", default_slopes(data.target))
+        term = _term_of(data, given)
+        own = getattr(given, "slopes", default_slopes(data.target))
         named.add(getattr(given, "predictor", given))
         if term is None:
             continue

@@ -71,12 +71,14 @@ def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
     cells = data.fine_table(predictor, Classing())[0]
     values, counts = data.distinct_values(predictor)
     classes = np.searchsorted(cells.cuts if isinstance(cells, Intervals) else (), values, side="right")
-    table, below = pooled(counts, classes), np.cumsum(counts.sum(axis=1))
+    table = pooled(counts, classes)
+    below = np.cumsum(counts.sum(axis=1))
     table = table[table.any(axis=1)]
     sizes = table.sum(axis=1)
     medians = values[below.searchsorted(np.cumsum(sizes) - sizes / 2)]
     evidence = replace(data.evidence, totals=table.sum(axis=0))
-    logits, margins = logit(evidence.adjusted(table), evidence.kind), evidence.margin(table)
+    logits = logit(evidence.adjusted(table), evidence.kind)
+    margins = evidence.margin(table)
     parts = [
         pd.DataFrame(
             {
@@ -102,7 +104,8 @@ def binned_rival(
         result.line,
         [*adjusted, Effect(binning.predictor, Dummies(binning), result.slopes == "unequal")],
     )
-    fit, span = design.fit(), design.spans[-1]
+    fit = design.fit()
+    span = design.spans[-1]
     assert isinstance(binning.cells, Intervals)
     means = ratio(design.matrix() @ design.counts.sum(axis=0), design.counts.sum())
     level = means[: span.start] @ fit.coefficients[: span.start] + result.to_population

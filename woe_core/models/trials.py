@@ -28,7 +28,8 @@ class Result:
 
 class Fitter:
     def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
-        self.effects, self._all = effects, design_of(data, effects)
+        self.effects = effects
+        self._all = design_of(data, effects)
         self._results: dict[frozenset[Member], Result] = {}
         self._latest: dict[Member, Floats] = {}
 
@@ -78,7 +79,8 @@ class Fitter:
         start = np.zeros((len(design.owners) + 1, len(near.intercepts)))
         start[0] = near.intercepts
         for member, span in zip(members, design.spans, strict=True):
-            term, as_woe = self.effects[member[0]].term, (member[0], False)
+            term = self.effects[member[0]].term
+            as_woe = (member[0], False)
             if member in near.coefficients:
                 start[span] = near.coefficients[member]
             elif member[1] and as_woe in near.coefficients and isinstance(term, Woe):

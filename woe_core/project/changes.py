@@ -26,7 +26,8 @@ def _differ(first: object, second: object) -> bool:
 def changed_parts(before: Project, after: Project) -> list[Part]:
     parts: list[Part] = []
     for name in (each.name for each in fields(Project)):
-        old, new = getattr(before, name), getattr(after, name)
+        old = getattr(before, name)
+        new = getattr(after, name)
         if isinstance(new, Mapping):
             parts += [(name, key) for key in {**old, **new} if _differ(old.get(key), new.get(key))]
         elif _differ(old, new):
@@ -41,7 +42,8 @@ def _value(project: Project, part: Part) -> Any:
 
 def collide(base: Project, mine: Project, theirs: Project) -> bool:
     """Whether both changed one part, or either changed the rows that the other decided on."""
-    ours, others = set(changed_parts(base, mine)), set(changed_parts(base, theirs))
+    ours = set(changed_parts(base, mine))
+    others = set(changed_parts(base, theirs))
     return bool(ours and others and (ours & others or (ours | others) & _GROUND))
 
 
@@ -87,7 +89,9 @@ def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
         and not isinstance(new, Pick | Binning | ModelRun | TableSource)
     ):
         for each in fields(new):
-            if _differ(first := getattr(old, each.name), second := getattr(new, each.name)):
+            first = getattr(old, each.name)
+            second = getattr(new, each.name)
+            if _differ(first, second):
                 yield from _differences(first, second, f"{each.name.replace('_', ' ')} ")
     else:
         yield f"{name}{_text(new)}" + ("" if old is None else f" (was {_text(old)})")

@@ -65,7 +65,8 @@ class History:
         return self.after(Entry(Event(action, what, *said, who), project))
 
     def after(self, entry: Entry) -> "History":
-        entries, action = (*self.entries, entry), entry.event.action
+        entries = (*self.entries, entry)
+        action = entry.event.action
         if action == "undo":
             return History(entries, self.done[:-1], (*self.undone, self.done[-1]), self.earlier)
         undone = self.undone[:-1] if action == "redo" else ()

@@ -65,7 +65,9 @@ def chi_square_log_p(statistic: float, df: float) -> float:
     if p > 1e-290:
         return math.log(p)
     # Legendre's continued fraction for the upper incomplete gamma function.
-    a, x, tail = df / 2, statistic / 2, 0.0
+    a = df / 2
+    x = statistic / 2
+    tail = 0.0
     for term in range(40, 0, -1):
         tail = term * (a - term) / (x + 2 * term + 1 - a + tail)
     return a * math.log(x) - x - float(gammaln(a)) - math.log(x + 1 - a + tail)
@@ -77,7 +79,9 @@ def chi_square_p(statistic: float, df: float) -> float:
 
 def expected_lrcs(counts: Counts) -> float:
     """The LRCS's mean under no effect. That is its d.f., unless the table has many levels with small cells."""
-    df, sizes, totals = degrees_of_freedom(counts), bin_sums(counts), counts.sum(axis=0)
+    df = degrees_of_freedom(counts)
+    sizes = bin_sums(counts)
+    totals = counts.sum(axis=0)
     expected = np.outer(sizes[sizes > 0], rates(totals[totals > 0]))
     if len(expected) <= _FEW_LEVELS or (expected < 5).mean() <= 0.2:
         return float(df)
@@ -87,7 +91,8 @@ def expected_lrcs(counts: Counts) -> float:
 
 def _mean_deviance(means: Floats) -> float:
     """The sum of `E[2 n ln(n / mean)]` over Poisson counts."""
-    small, numbers = means[means < 30][:, None], np.arange(1, 90)
+    small = means[means < 30][:, None]
+    numbers = np.arange(1, 90)
     chances = np.exp(numbers * np.log(small) - small - gammaln(numbers + 1))
     return float(
         (2 * chances * numbers * np.log(numbers / small)).sum() + (1 + 1 / (6 * means[means >= 30])).sum()
@@ -123,8 +128,10 @@ def gini_impurity(counts: Counts) -> Floats:
 
 def f_statistic(counts: Counts) -> float:
     """One-way analysis of variance of a 0/1 target over the bins."""
-    sizes, rate = counts.sum(axis=1), rates(counts)[:, 0]
-    bins, rows = np.count_nonzero(sizes), sizes.sum()
+    sizes = counts.sum(axis=1)
+    rate = rates(counts)[:, 0]
+    bins = np.count_nonzero(sizes)
+    rows = sizes.sum()
     if bins < 2 or rows <= bins:
         return math.nan
     between = (sizes * (rate - counts[:, 0].sum() / rows) ** 2).sum() / (bins - 1)
@@ -144,8 +151,11 @@ def bin_z(counts: Counts, kind: Kind) -> Floats:
 
 def rate_interval(counts: Counts) -> tuple[Floats, Floats]:
     """Wilson's 95% interval for each target level's share of its bin."""
-    z, sizes, shares = Z_95, counts.sum(axis=-1, keepdims=True), rates(counts)
-    centre, reach = counts + z**2 / 2, z * np.sqrt(sizes * shares * (1 - shares) + z**2 / 4)
+    z = Z_95
+    sizes = counts.sum(axis=-1, keepdims=True)
+    shares = rates(counts)
+    centre = counts + z**2 / 2
+    reach = z * np.sqrt(sizes * shares * (1 - shares) + z**2 / 4)
     return (centre - reach) / (sizes + z**2), (centre + reach) / (sizes + z**2)
 
 

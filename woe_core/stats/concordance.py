@@ -18,7 +18,8 @@ def _net_pairs_ranked(first: Floats, second: Floats, score: Floats, present: Mas
     """The same with bins in the order of `score`, for each row of `present`. Equal scores tie."""
     rounded = np.round(score, 12)
     order = np.argsort(rounded, kind="stable")
-    ranked, present = rounded[order], present[:, order]
+    ranked = rounded[order]
+    present = present[:, order]
     seconds_before = np.zeros((len(present), len(order) + 1))
     np.cumsum(present * second[order], axis=1, out=seconds_before[:, 1:])
     below = seconds_before.take(ranked.searchsorted(ranked, "left"), axis=1)

@@ -24,7 +24,8 @@ Z_95 = 1.959963984540054
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
     """`top / bottom`, or `otherwise` where the bottom is zero."""
-    top, bottom = np.asarray(top, dtype=float), np.asarray(bottom, dtype=float)
+    top = np.asarray(top, dtype=float)
+    bottom = np.asarray(bottom, dtype=float)
     if bottom.all():
         return np.asarray(top / bottom)
     result = np.full(np.broadcast_shapes(top.shape, bottom.shape), otherwise, dtype=float)
@@ -57,7 +58,8 @@ def sides(counts: Counts, kind: Kind) -> tuple[Counts, Counts]:
 def pooled(counts: Counts, groups: Indices, size: int | None = None) -> Counts:
     """Add up the rows of each group. Rows in a negative group are left out."""
     size = int(groups.max(initial=-1)) + 1 if size is None else size
-    places, columns = np.maximum(groups + 1, 0), counts.reshape(len(counts), math.prod(counts.shape[1:])).T
+    places = np.maximum(groups + 1, 0)
+    columns = counts.reshape(len(counts), math.prod(counts.shape[1:])).T
     sums = np.array([np.bincount(places, column, size + 1)[1:] for column in columns], dtype=float)
     return np.ascontiguousarray(sums.T).reshape(size, *counts.shape[1:])
 

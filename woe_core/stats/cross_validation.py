@@ -42,7 +42,8 @@ def cross_validated_figures(
         merges_of: finds the merges again, on the other folds.
         repeats: how many times the rows are dealt.
     """
-    generator, found = np.random.default_rng(0), []
+    generator = np.random.default_rng(0)
+    found = []
     for _ in range(repeats):
         folds = counts_by_fold(evidence.effective(counts), generator) * np.array(evidence.row_weights or 1.0)
         for fold, held in enumerate(folds):

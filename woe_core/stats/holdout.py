@@ -29,7 +29,8 @@ def holdout_figures_by_iteration(
 ) -> dict[str, Floats]:
     """`holdout_figures` after each of the tree's merges."""
     totals = holdout.sum(axis=0)
-    train, holdout = tree.counts(train), tree.counts(holdout)
+    train = tree.counts(train)
+    holdout = tree.counts(holdout)
     expected = expected_rates(train, evidence)
     likelihood = tree.total(xlogy(evidence.effective(holdout), expected).sum(axis=1))
     null_likelihood = xlogy(evidence.effective(totals), rates(evidence.effective_totals)).sum()
@@ -46,7 +47,8 @@ def holdout_iv_error(woe: Floats, counts: Counts, evidence: Evidence) -> tuple[f
 
     That IV is the difference between the two sides' mean WOE.
     """
-    means, variance = [], 0.0
+    means = []
+    variance = 0.0
     sizes = sides(evidence.effective(counts.sum(axis=0)), evidence.kind)
     for side, rows in zip(sides(counts, evidence.kind), sizes, strict=True):
         shares = side / side.sum(axis=0)

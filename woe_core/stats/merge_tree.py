@@ -82,8 +82,10 @@ def figures_by_iteration(
         evidence: the table's totals and its rule for zero cells.
         neutral: which of its rows have WOE 0. They take no part in a merge.
     """
-    counts, neutral = tree.counts(table), np.pad(neutral, (0, len(tree.merges)))
-    rows, table = evidence.effective(counts), evidence.effective(table)
+    counts = tree.counts(table)
+    neutral = np.pad(neutral, (0, len(tree.merges)))
+    rows = evidence.effective(counts)
+    table = evidence.effective(table)
     likelihood = tree.total(association.bin_log_likelihood(rows))
     lrcs = association.lrcs_from(likelihood, table)
     levels = np.count_nonzero(table.any(axis=0))

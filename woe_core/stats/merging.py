@@ -23,7 +23,8 @@ Merge = tuple[int, int]
 def bin_scores(counts: Counts, evidence: Evidence, criterion: Criterion) -> Floats:
     """Each bin's part of the criterion, of order one, with a last axis of one entry or one per split."""
     if criterion in _RATE_CRITERIA:
-        rows, totals = evidence.effective(counts), evidence.effective_totals
+        rows = evidence.effective(counts)
+        totals = evidence.effective_totals
         if criterion == "chi2":
             scores = bin_chi_square(rows, totals)
         else:
@@ -44,7 +45,10 @@ class _Merger:
     """Keeps what each eligible merge would lose, and each row's least loss, so a step costs O(L)."""
 
     def __init__(self, counts: Counts, evidence: Evidence, criterion: Criterion, mode: Mode) -> None:
-        self.counts, self.evidence, self.criterion, self.mode = counts.copy(), evidence, criterion, mode
+        self.counts = counts.copy()
+        self.evidence = evidence
+        self.criterion = criterion
+        self.mode = mode
         self.scores = bin_scores(counts, evidence, criterion)
         self.alive = np.ones(len(counts), dtype=bool)
         parts = 1 if criterion == "woe_gap" else self.scores.shape[1]
@@ -57,7 +61,8 @@ class _Merger:
 
     def partners(self, row: int) -> Indices:
         others = np.flatnonzero(self.alive)
-        before, after = others[others < row], others[others > row]
+        before = others[others < row]
+        after = others[others > row]
         return np.concatenate([before, after] if self.mode == "any" else [before[-1:], after[:1]])
 
     def price(self, row: int, partners: Indices) -> None:
@@ -105,7 +110,8 @@ class _Merger:
         self.cheapest[cheaper], self.least[cheaper] = kept, self.losses[:, :, kept][cheaper]
         stale &= self.alive & ~cheaper
         rows = self.losses[stale]
-        self.cheapest[stale], self.least[stale] = rows.argmin(axis=1), rows.min(axis=1)
+        self.cheapest[stale] = rows.argmin(axis=1)
+        self.least[stale] = rows.min(axis=1)
 
 
 def greedy_merges(
@@ -115,7 +121,8 @@ def greedy_merges(
     if mergeable <= 2:
         return []
     fixed = bin_scores(counts[mergeable:], evidence, criterion).sum(axis=0)
-    counts, leaders = counts[:mergeable], np.arange(mergeable)
+    counts = counts[:mergeable]
+    leaders = np.arange(mergeable)
     merges: list[Merge] = []
     if mode == "any" and criterion in _RATE_CRITERIA:
         # Of many small levels most tie, and their merges need no search.
@@ -141,7 +148,8 @@ def undone_splits(counts: Counts, evidence: Evidence, criterion: Criterion, mode
     order = np.arange(len(counts)) if mode == "adjacent" else risk_order(counts)
     merges = []
     for split in best_first_splits(counts[order], score, len(counts))[:0:-1]:
-        left, right = int(order[split.start : split.at].min()), int(order[split.at : split.stop].min())
+        left = int(order[split.start : split.at].min())
+        right = int(order[split.at : split.stop].min())
         merges.append((min(left, right), max(left, right)))
     return merges
 

@@ -66,7 +66,8 @@ class Problem:
 
     def values(self, bins: Counts) -> Floats:
         """Each bin's part of the objective; -inf if a limit forbids the bin."""
-        rows, sizes = self.evidence.effective(bins), self.sizes(bins)
+        rows = self.evidence.effective(bins)
+        sizes = self.sizes(bins)
         events = rows[..., 0] if rows.shape[-1] == 2 else rows.min(axis=-1)
         allowed = (sizes > 0) & (sizes >= self._least_size * _NEARLY) & (events >= self.min_events * _NEARLY)
         if self.min_count:
@@ -150,14 +151,16 @@ def _one_more_bin(best: Floats, open_ended: bool) -> Floats:
 
 
 def _layers_before(layer: int, layers: int, open_ended: bool) -> list[int]:
-    return [layer - 1] * (layer > 0) + [layer] * (open_ended and layer == layers - 1)
+    before = [layer - 1] if layer > 0 else []
+    return [*before, layer] if open_ended and layer == layers - 1 else before
 
 
 class _FreeSearch:
     """`best[k, j]`: the best total of k+1 bins that end with row j."""
 
     def __init__(self, values: Floats, layers: int, open_ended: bool) -> None:
-        self.values, self.open_ended = values, open_ended
+        self.values = values
+        self.open_ended = open_ended
         self.best = np.full((layers, len(values)), -np.inf)
         self.best[0] = values[0]
         for start in range(1, len(values)):
@@ -166,7 +169,9 @@ class _FreeSearch:
 
     def solution(self, layer: int) -> Solution | None:
         layers, rows = self.best.shape
-        value, end, starts = float(self.best[layer, -1]), rows - 1, [0]
+        value = float(self.best[layer, -1])
+        end = rows - 1
+        starts = [0]
         if value == -np.inf:
             return None
         while layer > 0 or self.best[0, end] != self.values[0, end]:
@@ -190,7 +195,10 @@ class _ShapedSearch:
                 f"{rows:,} classes in up to {layers:,} bins are too many for an exact search with a shape. "
                 "Use fewer classes, or a smaller max_bins."
             )
-        self.trends, self.runs, self.gap, self.open_ended = trends, runs, gap, open_ended
+        self.trends = trends
+        self.runs = runs
+        self.gap = gap
+        self.open_ended = open_ended
         self.best = np.full((layers, len(runs), rows, rows), -np.inf)
         self.best[0, :, 0] = values[0]
         for start in range(1, rows):
@@ -209,14 +217,19 @@ class _ShapedSearch:
         return running[:, earlier[order].searchsorted(sign * self.trends[start, start:] - self.gap, "right")]
 
     def solution(self, layer: int) -> Solution | None:
-        layers, run, rows = len(self.best), len(self.runs) - 1, len(self.trends)
-        start, end = int(self.best[layer, run, :, -1].argmax()), rows - 1
-        value, starts = float(self.best[layer, run, start, end]), [start]
+        layers = len(self.best)
+        run = len(self.runs) - 1
+        rows = len(self.trends)
+        start = int(self.best[layer, run, :, -1].argmax())
+        end = rows - 1
+        value = float(self.best[layer, run, start, end])
+        starts = [start]
         if value == -np.inf:
             return None
         while start > 0:
             before = _layers_before(layer, layers, self.open_ended)
-            earlier, own = self.trends[:start, start - 1], self.trends[start, end]
+            earlier = self.trends[:start, start - 1]
+            own = self.trends[start, end]
             steps = {sign: sign * earlier <= sign * own - self.gap for sign in (1, -1)}
             steps[0] = steps[1] | steps[-1]
             fits = np.array([steps[way] for way in self.runs[: run + 1]])

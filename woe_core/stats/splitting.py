@@ -25,7 +25,8 @@ def best_first_splits(
 
     def best_within(start: int, stop: int) -> list[Split]:
         rows = counts[start:stop]
-        left, right = np.cumsum(rows, axis=0)[:-1], np.cumsum(rows[::-1], axis=0)[::-1][1:]
+        left = np.cumsum(rows, axis=0)[:-1]
+        right = np.cumsum(rows[::-1], axis=0)[::-1][1:]
         allowed = np.minimum(left.sum(axis=1), right.sum(axis=1)) >= least_size - tolerance
         if not allowed.any():
             return []

@@ -87,10 +87,13 @@ def _all_partitions(rows: int) -> NDArray[np.int16]:
 
 def _enumerated(counts: Counts, problem: Problem) -> list[Solution]:
     members = (np.arange(1 << len(counts))[:, None] >> np.arange(len(counts))) & 1
-    values, trends = problem.values(members @ counts), problem.trends(members @ counts)
-    values[0], trends[0] = 0, np.nan
+    values = problem.values(members @ counts)
+    trends = problem.trends(members @ counts)
+    values[0] = 0
+    trends[0] = np.nan
     partitions = _all_partitions(len(counts))
-    totals, sizes = values[partitions].sum(axis=1), np.count_nonzero(partitions, axis=1)
+    totals = values[partitions].sum(axis=1)
+    sizes = np.count_nonzero(partitions, axis=1)
     if problem.min_gap:
         totals[~_gaps_hold(trends[partitions], problem)] = -np.inf
     solutions = []
@@ -117,7 +120,8 @@ def _best_found(counts: Counts, problem: Problem) -> list[Solution]:
 
 def _improved(counts: Counts, groups: Indices, problem: Problem) -> Solution:
     """Move single rows to other bins for as long as that gains."""
-    value, rows = _value(counts, groups, problem), np.arange(len(counts))
+    value = _value(counts, groups, problem)
+    rows = np.arange(len(counts))
     while True:
         bins = pooled(counts, groups)
         now = problem.values(bins)
@@ -129,7 +133,8 @@ def _improved(counts: Counts, groups: Indices, problem: Problem) -> Solution:
             row, home = divmod(int(move), len(bins))
             moved = np.where(rows == row, home, groups)
             if (reached := _value(counts, moved, problem)) > value + ROUNDING:
-                groups, value = moved, reached
+                groups = moved
+                value = reached
                 break
         else:
             return Solution(groups, value, exact=False)

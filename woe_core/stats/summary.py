@@ -24,13 +24,15 @@ def as_scored(counts: Counts, neutral: Mask | None, totals: Counts) -> Floats:
 def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
     """The figures by which screening ranks predictors and collapsing is followed. `neutral` bins have WOE 0."""
     rows = evidence.effective(counts)
-    lrcs, df = association.lrcs(rows), association.degrees_of_freedom(rows)
+    lrcs = association.lrcs(rows)
+    df = association.degrees_of_freedom(rows)
     log_p = association.chi_square_log_p(lrcs, df)
     if neutral is not None and neutral.any():
         ivs = evidence.iv(counts[~neutral]).sum(axis=0)
         x_stat = concordance.x_statistic_as_ranked(counts, as_scored(counts, neutral, evidence.totals))
     else:
-        ivs, x_stat = evidence.iv(counts).sum(axis=0), concordance.x_statistic(counts)
+        ivs = evidence.iv(counts).sum(axis=0)
+        x_stat = concordance.x_statistic(counts)
     return {
         "lrcs": lrcs,
         "df": df,
@@ -55,7 +57,8 @@ def all_statistics(
     counts: Counts, evidence: Evidence, ordered: int = 0, neutral: Mask | None = None
 ) -> dict[str, float]:
     """All that applies to the target's kind. `ordered` is the number of leading bins that have an order."""
-    rows, found = evidence.effective(counts), headline(counts, evidence, neutral)
+    rows = evidence.effective(counts)
+    found = headline(counts, evidence, neutral)
     chi2 = association.chi_square(rows)
     found |= {
         "deviance": -2 * association.log_likelihood(rows),

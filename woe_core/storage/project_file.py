@@ -12,7 +12,8 @@ from woe_core.project.project import Project
 from woe_core.storage.json_encoding import decode, encode_whole
 from woe_core.version import __version__
 
-FORMAT, VERSION = "woe-workbench-project", 2
+FORMAT = "woe-workbench-project"
+VERSION = 2
 
 
 def _checksum(content: Any) -> str:

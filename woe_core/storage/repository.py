@@ -63,9 +63,11 @@ class ProjectRepository:
     def cards(self, owner: str) -> tuple[list[ProjectInfo], str]:
         """The latest first; and why the store's are not among them, if they are not."""
         try:
-            stored, trouble = self.store.cards(owner) if self.store else [], ""
+            stored = self.store.cards(owner) if self.store else []
+            trouble = ""
         except StoreError as error:
-            stored, trouble = [], str(error)
+            stored = []
+            trouble = str(error)
         held = [each.card for each in list(self._held.values()) if each.card.owner == owner]
         by_id = {card.id: card for card in (*stored, *held)}
         return sorted(by_id.values(), key=lambda card: card.changed, reverse=True), trouble

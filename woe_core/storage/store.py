@@ -52,7 +52,8 @@ class ProjectInfo:
 
 class Store:
     def __init__(self, folder: Path) -> None:
-        self.folder, self._path = folder, folder / "store.sqlite"
+        self.folder = folder
+        self._path = folder / "store.sqlite"
 
     @contextmanager
     def _troubles(self) -> Iterator[None]:
@@ -199,7 +200,8 @@ class Store:
 
 
 def _row(id: str, history: History, place: int) -> tuple[object, ...]:
-    event, project = history.entries[place].event, history.entries[place].project
+    event = history.entries[place].event
+    project = history.entries[place].project
     delta = encode(history.entries[place - 1].project, project) if place else encode_whole(project)
     return (
         id,

@@ -32,8 +32,10 @@ class Performance:
 
 def performance(model: Model, data: Dataset) -> Performance:
     probabilities, messages = model.probabilities(data.frame)
-    counts, target = row_counts(data).T, model.target
-    deviance, rows = deviance_on(data, probabilities), float(data.totals @ evidence_factors(data))
+    counts = row_counts(data).T
+    target = model.target
+    deviance = deviance_on(data, probabilities)
+    rows = float(data.totals @ evidence_factors(data))
     figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
     calibration = pd.concat(
@@ -62,7 +64,8 @@ def overfitting_warning(training: Performance, holdout: Performance, held_rows: 
     """
     if "somers_d" not in training.figures or not held_rows.all():
         return ""
-    before, after = training.figures["somers_d"], holdout.figures["somers_d"]
+    before = training.figures["somers_d"]
+    after = holdout.figures["somers_d"]
     # The error of a Gini of 0, which is the largest.
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):

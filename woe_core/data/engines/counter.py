@@ -52,7 +52,8 @@ class EngineCounter:
         codes = self.target.encode(tally.outcome)
         levels = len(self.target.levels)
         if self.blanks == "only":
-            codes, levels = np.where(codes < 0, 0, -1), 1
+            codes = np.where(codes < 0, 0, -1)
+            levels = 1
         own = (codes >= 0) & (tally.held == self.side)
         return own, Outcomes(codes[own], tally.weights[own], levels)
 
@@ -163,7 +164,8 @@ class EngineCounter:
     def _strata(self) -> list[Stratum]:
         census, texts, _ = self.scope.census
         own, outcomes = self._outcomes(census)
-        spelled, rows = np.array(texts, dtype=object)[own], census.rows[own]
+        spelled = np.array(texts, dtype=object)[own]
+        rows = census.rows[own]
         return [
             (sorted(spelled[outcomes.codes == level]), int(rows[outcomes.codes == level].sum()), float(total))
             for level, total in enumerate(self.totals)
@@ -184,7 +186,8 @@ class EngineCounter:
         return replace(self, scope=scope, side=False), replace(self, scope=scope, side=True)
 
     def split(self, draw: Draw) -> tuple["EngineCounter", "EngineCounter", Draw]:
-        table, purpose = self.scope.table, f"holdout {draw.seed} {self._alone.where}"
+        table = self.scope.table
+        purpose = f"holdout {draw.seed} {self._alone.where}"
         if draw.by_row and not (draw.key and set(draw.key) <= set(self.columns)):
             draw = replace(draw, key=self._key())
         number = table.keyed_draw(draw.key, purpose) if draw.key else numbered_draw(purpose)

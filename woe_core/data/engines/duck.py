@@ -50,7 +50,8 @@ def _header(path: Path) -> tuple[str, list[str]]:
         separator = max(_SEPARATORS, key=text.count)
         names = [name.strip() for name in next(csv.reader(io.StringIO(text), delimiter=separator), [])]
     except (UnicodeError, csv.Error):
-        names, separator = [], ""
+        names = []
+        separator = ""
     if len(names) < 2 or "\0" in "".join(names):
         raise WoeError(
             f"{path.name} is neither Parquet nor UTF-8 CSV with its column names in the first row. "
@@ -62,7 +63,8 @@ def _header(path: Path) -> tuple[str, list[str]]:
 class DuckTable(EngineTable):
     def __init__(self, name: str, files: Sequence[Path]) -> None:
         super().__init__()
-        self.name, self._files = name, list(files)
+        self.name = name
+        self._files = list(files)
         # The types that Arrow wrote. DuckDB sees neither a zone nor a duration.
         self._stored: dict[str, pa.DataType] = {}
         with self._failures():
@@ -112,7 +114,8 @@ class DuckTable(EngineTable):
         headers = [_header(path) for path in self._files]
         self._check_alike(headers)
         separator, names = headers[0]
-        self.untyped, self.has_semicolons = True, separator == ";"
+        self.untyped = True
+        self.has_semicolons = separator == ";"
         columns = ", ".join(f"'f{place}': 'VARCHAR'" for place in range(len(names)))
         options = f"delim = {self.literal(separator)}, quote = '\"', escape = '\"', header = true, auto_detect = false"
         longest = f"max_line_size = {max(2_000_000, 4 * CELL_LENGTH.value)}, hive_partitioning = false"

@@ -41,7 +41,8 @@ def stratified(
     Else they are sampling weights, which give each target level its share of the table. They add up to the number of
     rows drawn, or to Kish's effective number if the table has weights of its own.
     """
-    table, rows = scope.table, np.array([stratum[1] for stratum in strata])
+    table = scope.table
+    rows = np.array([stratum[1] for stratum in strata])
     wanted = rows if rows.sum() <= size else allotted(rows, size)
     # With six standard deviations to spare, each level draws enough.
     limits = [
@@ -60,7 +61,8 @@ def stratified(
     ]
     codes = target.encode(frame[target.name])
     kept = pd.Series(codes).groupby(codes).cumcount().to_numpy() < wanted[codes]
-    frame, codes = frame[kept].reset_index(drop=True), codes[kept]
+    frame = frame[kept].reset_index(drop=True)
+    codes = codes[kept]
     if ((np.bincount(codes, minlength=len(rows)) == 0) & (rows > 0)).any():
         raise WoeError(
             f"The sample of {table.name} lacks a target level. Choose a larger sample or another seed."
@@ -69,7 +71,8 @@ def stratified(
         return frame, scope.weight
     own = as_numbers(frame[scope.weight])[0].astype(float) if scope.weight else np.ones(len(frame))
     sums, squares = (np.bincount(codes, own**power, len(rows)) for power in (1, 2))
-    totals, present = np.array([stratum[2] for stratum in strata]), sums > 0
+    totals = np.array([stratum[2] for stratum in strata])
+    present = sums > 0
     effective = (sums[present] ** 2 / squares[present]).sum()
     name = scope.weight or max(table.columns, key=len) + "_weight"
     frame[name] = own * totals[codes] / sums[codes] * effective / totals.sum()

@@ -43,7 +43,8 @@ class SparkTable(EngineTable):
         super().__init__()
         self.name = name
         with spark_failures(name):
-            names, self.kinds = frame.columns, spark_kinds(frame)
+            names = frame.columns
+            self.kinds = spark_kinds(frame)
             self._frame = frame.toDF(*(f"c{place}" for place in range(len(names))))
         check_column_names(names)
         flat = [self.column(name) for name, kind in self.kinds.items() if kind != "nested"]
@@ -71,7 +72,8 @@ class SparkTable(EngineTable):
         return f"pmod({self._hash if distinct >= _FEW_REPEATS * rows else f'xxhash64({self._hash}, {copy})'}, {DRAWS})"
 
     def _run(self, query: str, numbered: bool) -> pa.Table:
-        view, session = f"woe_{uuid4().hex}", self._frame.sparkSession
+        view = f"woe_{uuid4().hex}"
+        session = self._frame.sparkSession
         number = f", {self._number()} AS n" if numbered else ""
         with spark_failures(self.name):
             self._frame.createTempView(view)

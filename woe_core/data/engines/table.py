@@ -52,8 +52,9 @@ def check_column_names(names: list[str]) -> None:
 
 def double(number: float) -> str:
     if math.isinf(number):
-        return f"CAST('{'-' * (number < 0)}Infinity' AS DOUBLE)"
-    return repr(float(number)) + "e0" * ("e" not in repr(float(number)))
+        return "CAST('-Infinity' AS DOUBLE)" if number < 0 else "CAST('Infinity' AS DOUBLE)"
+    digits = repr(float(number))
+    return digits if "e" in digits else f"{digits}e0"
 
 
 def numbered_draw(purpose: str) -> str:

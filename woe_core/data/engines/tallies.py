@@ -94,7 +94,8 @@ class Scope:
             f" FROM (SELECT {inner} FROM source WHERE {self.where}) GROUP BY y, h, t, f",
             self.target,
         )
-        faults, rows = found.column(5).to_numpy(), found.column(2).to_numpy()
+        faults = found.column(5).to_numpy()
+        rows = found.column(2).to_numpy()
         for number, what in enumerate(("blank or no number", "negative", "infinite"), 1):
             if faulty := int(rows[faults == number].sum()):
                 raise WoeError(
@@ -172,7 +173,8 @@ class Scope:
                 )
             ),
         )
-        tallies, owners = [], found.column(4).to_numpy()
+        tallies = []
+        owners = found.column(4).to_numpy()
         for r, request in enumerate(requests):
             own = found.select([0, 1, 2, 3, *(5 + flat.index(name) for name in names[r])]).filter(owners == r)
             columns = iter(own.columns[4:])
@@ -217,7 +219,8 @@ def _keys(table: EngineTable, axis: Axis) -> list[str]:
         if low == high:
             return str(low)
         middle = (low + high) // 2
-        below, above = search(low, middle), search(middle + 1, high)
+        below = search(low, middle)
+        above = search(middle + 1, high)
         return f"CASE WHEN {x} < {stored(axis.cuts[middle])} THEN {below} ELSE {above} END"
 
     codes = ((place, number_in(code)) for place, code in enumerate(axis.special, axis.regular))

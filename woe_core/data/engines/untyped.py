@@ -41,7 +41,8 @@ def typing_of(columns: Mapping[str, list[str]], semicolons: bool) -> Typing:
     by_comma = {
         name for name, cells in present.items() if semicolons and all(map(_WITH_COMMA.fullmatch, cells))
     }
-    has_commas, has_points = bool(by_comma - by_point), bool(by_point - by_comma)
+    has_commas = bool(by_comma - by_point)
+    has_points = bool(by_point - by_comma)
     found = Typing({}, {}, set())
     for name, cells in present.items():
         dotted = [cell for cell in cells if "." in cell]

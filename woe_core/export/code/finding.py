@@ -89,7 +89,8 @@ class Finder:
         )
 
     def _intervals(self, cells: Intervals, results: Results) -> Case:
-        x, missing = self.number(cells), results[cells.missing]
+        x = self.number(cells)
+        missing = results[cells.missing]
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
         if self._may_hold_text(cells):
@@ -121,7 +122,8 @@ class Finder:
         return [number, stored] if cells.column in self.storage.single and np.isfinite(stored) else [number]
 
     def _levels(self, cells: Levels, results: Results) -> Case:
-        known, text = cells.levels + cells.special, self._text(cells.column)
+        known = cells.levels + cells.special
+        text = self._text(cells.column)
 
         def found(spellings: Iterable[str], unseen_too: bool = False) -> dict[str, int | None]:
             wanted = list(dict.fromkeys(spellings))

@@ -100,12 +100,14 @@ class _Term:
 
     @classmethod
     def of(cls, estimate: Estimate, finder: Finder, bins: dict[str, Variable]) -> "_Term":
-        term, name = estimate.effect.term, estimate.effect.name
+        term = estimate.effect.term
+        name = estimate.effect.name
         if not isinstance(term, Curve):
             shown = bins.get(term.predictor)
             return cls(estimate, shown or Variable(_bin(term.binning, finder).value, "whole", name))
         cell = Variable(finder.find(term.cells, range(term.cells.size)), "whole", f"{name}: 0 if ordinary")
-        raw, edge = finder.number(term.cells), sys.float_info.max
+        raw = finder.number(term.cells)
+        edge = sys.float_info.max
         low, high = (term.low, term.high) if term.held else (-edge, edge)
         held = Case(
             (
@@ -126,7 +128,8 @@ class _Term:
         ]
 
     def logit(self, equation: int) -> list[Expression]:
-        term, name = self.estimate.effect.term, self.estimate.effect.name
+        term = self.estimate.effect.term
+        name = self.estimate.effect.name
         slopes = np.array(self.estimate.coefficients)[:, equation]
         if not isinstance(term, Curve):
             return [Variable(_looked_up(self.place, slopes @ term.by_bin, 1), "number", f"{name}: log odds")]

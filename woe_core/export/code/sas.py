@@ -14,7 +14,10 @@ from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.wording import listed
 
 # SAS in batch cuts a line at 256 bytes. Lines here stay far below that.
-_LINE, _PIECE, _LONGEST_NAME, _LONGEST_TEXT = 100, 80, 32, 32767
+_LINE = 100
+_PIECE = 80
+_LONGEST_NAME = 32
+_LONGEST_TEXT = 32767
 _PLAIN_NAME = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _NUMBER = r"'/^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?[0-9]+)? *$/i'"
 _TOKEN = re.compile(r"(?:'(?:[^']|'')*'|\S)+")
@@ -58,7 +61,8 @@ def sas_step(deliverable: Deliverable, table: str = "input") -> str:
 
 def sas_names(program: Program, taken: Iterable[str]) -> dict[Variable, str]:
     """Plain names of up to 32 characters, with their ending kept, that differ whatever their case."""
-    used, names = {name.casefold() for name in (*taken, *program.columns)}, {}
+    used = {name.casefold() for name in (*taken, *program.columns)}
+    names = {}
     for variable, wanted in program.names.items():
         plain = re.sub(r"^(?=[0-9])|[^A-Za-z0-9_]", "_", wanted)
         stem, ending = re.fullmatch(r"(.*?)((?:_(?:bin|woe|points)(?:_\d+)?)?)", plain).groups()  # type: ignore[union-attr]
@@ -114,7 +118,7 @@ def _among(node: Among, value: str) -> str:
     literals = [_pieces(str(option)) for option in node.options]
     tests = [f"{value} = {' || '.join(pieces)}" for pieces in literals if len(pieces) > 1]
     short = ", ".join(pieces[0] for pieces in literals if len(pieces) == 1)
-    return " or ".join([f"{value} in ({short})"] * bool(short) + tests)
+    return " or ".join([f"{value} in ({short})", *tests] if short else tests)
 
 
 def _number(number: float) -> str:

@@ -104,7 +104,9 @@ class Writer:
         if math.isinf(node) and self.name != "sqlite":
             return self._double(exp.Literal.string("-Infinity" if node < 0 else "Infinity"))
         # With an exponent, most engines take a literal for a double and not for a decimal.
-        digits = repr(abs(node)) + "e0" * (isinstance(node, float) and "e" not in repr(node))
+        digits = repr(abs(node))
+        if isinstance(node, float) and "e" not in digits:
+            digits += "e0"
         literal = exp.Literal(this="9e999" if math.isinf(node) else digits, is_string=False)
         return exp.Neg(this=literal) if node < 0 else literal
 
@@ -118,7 +120,8 @@ class Writer:
         return exp.National(this=text) if self.name == "tsql" else exp.Literal.string(text)
 
     def _read(self, read: Read) -> Sql:
-        column, dialect = exp.column(read.column, self.row, quoted=True), self.dialect
+        column = exp.column(read.column, self.row, quoted=True)
+        dialect = self.dialect
         if read.how != "parsed":
             return self._filled(dialect.number if read.how == "number" else dialect.text, column)
         spelled = self._filled(dialect.spelled, self._filled(dialect.text, column))
@@ -132,7 +135,8 @@ class Writer:
 
     def _call(self, node: Call) -> Sql:
         arguments = [self._sql(argument) for argument in node.arguments]
-        first, function = arguments[0], node.function
+        first = arguments[0]
+        function = node.function
         if function in _OPERATORS or function == "/":
             loose = (exp.Add, exp.Sub) if function != "/" else (exp.Add, exp.Sub, exp.Mul, exp.Div)
             operands = [exp.Paren(this=a) if isinstance(a, loose) else a for a in arguments]
@@ -197,7 +201,8 @@ def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "i
     program = program_of(deliverable, replace(storage, text=None) if dialect == "sqlite" else storage)
     check_names(program, deliverable.taken, DIALECTS[dialect])
     catalog, schema, name = [""] * (3 - len(parts)) + parts
-    source, steps = exp.table_(name, schema, catalog, quoted=True), []
+    source = exp.table_(name, schema, catalog, quoted=True)
+    steps = []
     for number, stage in enumerate(Writer(program, dialect).stages(), 1):
         added = [exp.alias_(value, name, quoted=True, copy=False) for name, value in stage.items()]
         everything = exp.Column(this=exp.Star(), table=exp.to_identifier(Writer.row, quoted=True))

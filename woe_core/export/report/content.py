@@ -10,7 +10,7 @@ import pandas as pd
 from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
 from woe_core.charts.glossary import CRITERIA, EQUATIONS, SEARCH_P, WEIGHT_KINDS
-from woe_core.charts.model import sample_lines
+from woe_core.charts.model import coefficients_to_show, sample_lines
 from woe_core.charts.still import path_chart, selection_chart
 from woe_core.charts.style import Spec
 from woe_core.errors import WoeError
@@ -61,7 +61,8 @@ def _notes(table: StoredTable | None, otherwise: list[str]) -> list[str]:
 def sections_of(project: Project) -> list[Section]:
     if project.source is None or project.target is None:
         raise WoeError("The project has no target yet, so there is nothing to report.")
-    tables, model = project.results.tables, project.model
+    tables = project.results.tables
+    model = project.model
     picks = _picks(project)
     by_name = picks.to_dict("index")
     sections = [
@@ -105,7 +106,8 @@ def _holdout_text(project: Project) -> str:
 
 
 def _data(project: Project) -> Iterator[ReportBlock]:
-    source, target = project.sources[0], project.target
+    source = project.sources[0]
+    target = project.target
     assert target
     special = (
         f"{name}: {', '.join(role.special_codes.as_items())}"
@@ -163,9 +165,11 @@ def _overview(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
 
 
 def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
-    name, tables = binning.predictor, project.results.by_predictor.get(binning.predictor, {})
+    name = binning.predictor
+    tables = project.results.by_predictor.get(binning.predictor, {})
     settings = project.settings_of(name)
-    how, verb = settings.preparation, "splits" if settings.top_down else "merges"
+    how = settings.preparation
+    verb = "splits" if settings.top_down else "merges"
     start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
     yield ReportBlock(
         "text",
@@ -232,7 +236,8 @@ def _transforms(project: Project) -> Iterator[ReportBlock]:
 
 
 def _selection(run: ModelRun) -> Iterator[ReportBlock]:
-    plan, record = run.record.plan, run.record
+    plan = run.record.plan
+    record = run.record
     forced = f" Forced in: {', '.join(plan.forced)}." if plan.forced else ""
     yield ReportBlock(
         "text",
@@ -267,9 +272,7 @@ def _model(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBl
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms.",
     )
     yield from (ReportBlock("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
-    yield from _table(
-        "Coefficients", model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
-    )
+    yield from _table("Coefficients", coefficients_to_show(model))
     yield from _table("The test of each term", model.tests)
     if any(estimate.search_p is not None for estimate in model.estimates):
         yield ReportBlock("text", SEARCH_P)
@@ -310,7 +313,8 @@ def _performance(project: Project, model: Model) -> Iterator[ReportBlock]:
         )
     yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
     yield from _table(
-        "Calibration by tenth of the rows", calibration.drop(columns=["level"] * model.target.is_binary)
+        "Calibration by tenth of the rows",
+        calibration.drop(columns=["level"] if model.target.is_binary else []),
     )
     if gains := tables.get("gains"):
         yield from _table("Gains by tenth of the rows", gains)

@@ -42,7 +42,8 @@ def _columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
     """Each column's heading, whether it holds numbers, and its cells as text."""
 
     def column(name: str) -> tuple[str, bool, list[str]]:
-        cells, found = table[name], figure_of(table[name])
+        cells = table[name]
+        found = figure_of(table[name])
         if types.is_bool_dtype(cells):
             return found.label, False, ["yes" if cell else "" for cell in cells]
         if not types.is_numeric_dtype(cells):

@@ -15,15 +15,21 @@ from woe_core.export.report.page import meanings_in
 from woe_core.export.report.pictures import WIDTH, png
 from woe_core.project.project import Project
 
-_LONGEST_SHEET_NAME, _LONGEST_CELL, _ROWS_FOR_A_CHART, _SHARPNESS = 31, 32_767, 18, 2
+_LONGEST_SHEET_NAME = 31
+_LONGEST_CELL = 32_767
+_ROWS_FOR_A_CHART = 18
+_SHARPNESS = 2
 # The pictures state 72 dots to an inch, and Excel draws 96.
 _SHRINKING = 72 / 96 / _SHARPNESS
-_WIDEST_COLUMN, _TALLEST_ROW = 50, 409
-_TEXT_COLUMNS, _TEXT_WIDTH = 9, 110
+_WIDEST_COLUMN = 50
+_TALLEST_ROW = 409
+_TEXT_COLUMNS = 9
+_TEXT_WIDTH = 110
 
 
 def report_workbook(project: Project) -> bytes:
-    sections, content = sections_of(project), io.BytesIO()
+    sections = sections_of(project)
+    content = io.BytesIO()
     terms = pd.DataFrame(meanings_in(sections).items(), columns=["Term", "Meaning"])
     with Workbook(content, {"in_memory": True}) as book:
         styles: dict[str, Any] = {}
@@ -52,14 +58,18 @@ def _number_format(style: str) -> str:
     if not (found := re.fullmatch(r"(,?)\.(\d+)([f%])", style)):
         return "General"
     places = int(found[2])
-    return ("#,##0" if found[1] else "0") + ("." + "0" * places) * bool(places) + "%" * (found[3] == "%")
+    whole = "#,##0" if found[1] else "0"
+    decimals = "." + "0" * places if places else ""
+    return whole + decimals + ("%" if found[3] == "%" else "")
 
 
 class _Sheet:
     """Text is written as text, so that none is taken for a formula or a link."""
 
     def __init__(self, book: Any, name: str, styles: dict[str, Any]) -> None:
-        self._book, self._sheet, self._styles = book, book.add_worksheet(name), styles
+        self._book = book
+        self._sheet = book.add_worksheet(name)
+        self._styles = styles
         self._widths: dict[int, int] = {}
         self._lines: dict[int, int] = {}
 
@@ -106,7 +116,8 @@ class _Sheet:
 
     def _table(self, top: int, table: pd.DataFrame, marked: int | None) -> int:
         for column, name in enumerate(table.columns):
-            found, numeric = figure_of(table[name]), table[name].dtype.kind in "iuf"
+            found = figure_of(table[name])
+            numeric = table[name].dtype.kind in "iuf"
             self._text(
                 top,
                 column,

@@ -41,8 +41,10 @@ def board(work: Workspace, name: str) -> None:
         name: the predictor.
     """
     drawing, content = _path(work, name)
-    binning, pick = work.bins_on_screen(name), work.project.picks.get(name)
-    pick_status, replaced = work.pick_status(name), session.history().replaced_hand_made(name)
+    binning = work.bins_on_screen(name)
+    pick = work.project.picks.get(name)
+    pick_status = work.pick_status(name)
+    replaced = session.history().replaced_hand_made(name)
     data = {
         "control": control_id(carry_out, "board"),
         "predictor": name,
@@ -64,7 +66,8 @@ def board(work: Workspace, name: str) -> None:
 
 def _path(work: Workspace, name: str) -> tuple[str, bytes]:
     with_top_down = bool(st.session_state.get("top-down"))
-    path, convention = path_id(work, name), work.project.convention
+    path = path_id(work, name)
+    convention = work.project.convention
     drawing = digest(path, convention, with_top_down)
 
     def make() -> bytes:
@@ -80,7 +83,8 @@ def _distribution(work: Workspace, name: str) -> Record | None:
     if not isinstance(work.path(name).start.binning.cells, Intervals):
         return None
     bars = histogram(work.training, name)
-    sizes, rate = bars.counts.sum(axis=1), rates(bars.counts)[:, 0]
+    sizes = bars.counts.sum(axis=1)
+    rate = rates(bars.counts)[:, 0]
     return {
         "edges": bars.edges,
         "step": bars.step,

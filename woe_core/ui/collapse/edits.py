@@ -66,7 +66,8 @@ def edit_bins(name: str, edit: Edit) -> None:
     what, edited = edit(binning)
     if edited == binning:
         return
-    before, after = binning.statistics, edited.checked().statistics
+    before = binning.statistics
+    after = edited.checked().statistics
     effect = f"IV {before['iv']:.4f} → {after['iv']:.4f}, x {before['x_stat']:.4f} → {after['x_stat']:.4f}"
     is_same = (before["iv"], before["x_stat"]) == (after["iv"], after["x_stat"])
     decide(
@@ -116,7 +117,8 @@ def _move(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 
 
 def _move_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    old, new = float(sent["from"]), float(sent["to"])
+    old = float(sent["from"])
+    new = float(sent["to"])
     moved = binning.move_cut(old, new, data=session.workspace().training)
     return f"Move the cut at {number_text(old)} to {number_text(new)}", moved
 
@@ -174,7 +176,8 @@ def carry_out(sent: Sent) -> None:
     Args:
         sent: the "action", the "predictor", and what the action needs.
     """
-    name, action = sent["predictor"], sent["action"]
+    name = sent["predictor"]
+    action = sent["action"]
     if name not in session.workspace().predictors:
         raise WoeError(f"{name!r} is no longer among the predictors.")
     if action in _DECISIONS:

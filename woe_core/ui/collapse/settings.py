@@ -81,7 +81,8 @@ def settings_panel(work: Workspace, name: str) -> None:
         )
     with right:
         if name in work.roles and work.roles[name].kind == "numeric":
-            method, classes = how.classing.method, how.classing.classes
+            method = how.classing.method
+            classes = how.classing.classes
             choice("Fine classing", _CLASSING, method, lambda by: classed(method=by), f"classing-{name}")
             span = {"least": 2, "most": MOST_CLASSES, "step": 5}
             number("Fine classes", classes, lambda many: classed(classes=many), f"classes-{name}", **span)  # type: ignore[arg-type]

@@ -45,7 +45,9 @@ def rules_tab(binning: Binning) -> None:
     Args:
         binning: the bins in force.
     """
-    name, cells, references = binning.predictor, binning.cells, cell_references(binning.cells)
+    name = binning.predictor
+    cells = binning.cells
+    references = cell_references(binning.cells)
     fallbacks = {"zero": "WOE 0", "worst": "The bin with the highest event rate", "error": "An error"}
     if not binning.target.is_binary:
         del fallbacks["worst"]
@@ -84,7 +86,8 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
         column_config=config,
         alt="The statistics of the bins",
     )
-    target, by_bin = binning.target, binning.table.drop(columns="zero_cell")
+    target = binning.target
+    by_bin = binning.table.drop(columns="zero_cell")
     if not target.is_binary:
         levels = ", ".join(f"{j + 1} is {level}" for j, level in enumerate(target.levels))
         splits = "; ".join(f"{j + 1} is {split}" for j, split in enumerate(target.splits))

@@ -24,7 +24,8 @@ def _button(name: str, stem: str, order: Callable[[], Order]) -> None:
 
 
 def report_section(modelling: Modelling) -> None:
-    work, project = modelling.work, for_export(modelling.work)
+    work = modelling.work
+    project = for_export(modelling.work)
     st.caption(
         "The report and the workbook hold the data, each predictor's bins and path, the model, the card, the holdout "
         "and the audit trail. They take a few seconds to make, and hold no rows."
@@ -57,7 +58,7 @@ def code_section(modelling: Modelling) -> None:
     lines = code.decode().splitlines()
     with st.expander(f"Look at the code: {len(lines):,} lines"):
         st.code(
-            "\n".join(lines[:_LINES_SHOWN] + ["..."] * (len(lines) > _LINES_SHOWN)),
+            "\n".join([*lines[:_LINES_SHOWN], "..."] if len(lines) > _LINES_SHOWN else lines),
             _LANGUAGES[name],
             height=420,
         )
@@ -71,7 +72,7 @@ def _order_form(modelling: Modelling, project: Project) -> Order:
             )
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        scopes = ["The whole model"] * bool(project.model) + ["The binnings alone"]
+        scopes = ["The whole model", "The binnings alone"] if project.model else ["The binnings alone"]
         scope = st.selectbox("What", scopes, width=200)
         name = st.selectbox(
             "Language",

@@ -25,7 +25,8 @@ def _show_as(**fields: Any) -> None:
 
 
 def _convention_row(work: Workspace) -> None:
-    convention, target = work.project.convention, work.target
+    convention = work.project.convention
+    target = work.target
     with st.container(horizontal=True, vertical_alignment="bottom"):
         signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
         choice("WOE is", signs, convention.sign, lambda sign: _show_as(sign=sign), "sign", width=380)
@@ -50,13 +51,17 @@ def mapping_button(work: Workspace, label: str, **options: Any) -> None:
         work: the project.
         label, options: for the button.
     """
-    binnings, name = list(work.binnings.values()), f"{work.source.stem}_woe_mapping.csv"
+    binnings = list(work.binnings.values())
+    name = f"{work.source.stem}_woe_mapping.csv"
     download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, **options)
 
 
 def mapping_section(modelling: Modelling) -> None:
-    work, curves = modelling.work, modelling.curves
-    binnings, frame, stem = list(work.binnings.values()), work.frame, work.source.stem
+    work = modelling.work
+    curves = modelling.curves
+    binnings = list(work.binnings.values())
+    frame = work.frame
+    stem = work.source.stem
 
     def coded() -> tuple[pd.DataFrame, list[str]]:
         added, messages = woe_columns(frame, binnings, bins=True)

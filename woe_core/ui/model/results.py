@@ -8,7 +8,14 @@ import streamlit as st
 from woe_core.analysis.modelling import Modelling, stop_at
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import EQUATIONS, SEARCH_P
-from woe_core.charts.model import calibration_chart, correlation_map, gains_chart, roc_chart, selection_data
+from woe_core.charts.model import (
+    calibration_chart,
+    coefficients_to_show,
+    correlation_map,
+    gains_chart,
+    roc_chart,
+    selection_data,
+)
 from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
@@ -35,7 +42,8 @@ def _stop(record: Record, step: int) -> None:
 
 
 def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
-    record, chosen = run.record, [effect.name for effect in run.model.effects]
+    record = run.record
+    chosen = [effect.name for effect in run.model.effects]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
         data = selection_data(record)
@@ -45,10 +53,8 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
         rival = [effect for name in run.unadjusted for effect in record.effects if effect.name == name]
         table = modelling.side_by_side({"This model": run.model.effects, "Charging 1 d.f.": rival})
         show_table(transposed(table), "This model beside the one that charging 1 d.f. selects")
-        more, fewer = (
-            [n for n in run.unadjusted if n not in chosen],
-            [n for n in chosen if n not in run.unadjusted],
-        )
+        more = [n for n in run.unadjusted if n not in chosen]
+        fewer = [n for n in chosen if n not in run.unadjusted]
         changes = [
             f"{verb} {listed(names, 12)}" for verb, names in (("add", more), ("leave out", fewer)) if names
         ]
@@ -60,7 +66,7 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
 
 def coefficients_tab(model: Model) -> None:
     st.caption(EQUATIONS["binary" if model.target.is_binary else model.target.kind])
-    table = model.coefficients.drop(columns=["term", *["equation"] * model.target.is_binary])
+    table = coefficients_to_show(model)
     show_table(table, "The coefficients", most_rows=60)
     if any(estimate.parameters > 1 for estimate in model.estimates):
         show_table(model.tests, "The test of each term", most_rows=60)
@@ -69,7 +75,8 @@ def coefficients_tab(model: Model) -> None:
 
 
 def steps_tab(run: ModelRun) -> None:
-    steps, penalty = run.record.steps, run.record.plan.criterion
+    steps = run.record.steps
+    penalty = run.record.plan.criterion
     if steps.empty:
         st.caption("No term was tried.")
         return

@@ -46,10 +46,8 @@ def _edit(names: list[str], column: str, value: Any) -> None:
 
 def candidates_table(modelling: Modelling) -> None:
     work = modelling.work
-    names, transforms = (
-        work.predictors,
-        {curve.predictor: " and ".join(curve.formulas) for curve in modelling.curves},
-    )
+    names = work.predictors
+    transforms = {curve.predictor: " and ".join(curve.formulas) for curve in modelling.curves}
     every = range(len(work.target.splits))
     table = pd.DataFrame(
         {

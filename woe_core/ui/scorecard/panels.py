@@ -74,7 +74,8 @@ def _psi_text(training: Scores, other: Scores) -> str:
 
 def cut_off_explorer(work: Workspace, scorecard: Scorecard) -> None:
     samples = _samples(work, scorecard)
-    training, edges = samples["training"], score_edges(samples["training"])
+    training = samples["training"]
+    edges = score_edges(samples["training"])
     cut_off = work.project.scaling.cut_off
     cut_off = training.quantile(0.2) if cut_off is None else cut_off
     step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))

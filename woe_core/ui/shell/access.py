@@ -11,7 +11,8 @@ import streamlit as st
 
 from woe_core.storage.store import ProjectInfo
 
-_LOCAL, _BY_ADDRESS = "local", "address:"
+_LOCAL = "local"
+_BY_ADDRESS = "address:"
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,8 @@ def open_project(card: ProjectInfo) -> None:
 
 def attach() -> None:
     """Open the project at the page's address, unless it is open already."""
-    now, wanted = state(), st.query_params.get(session.ADDRESS)
+    now = state()
+    wanted = st.query_params.get(session.ADDRESS)
     if now.card and not session.who().may_open(now.card):
         session.switch_project(None)
     # After a command has begun a new project, the browser names the old one until it is told.
@@ -61,12 +62,14 @@ def _open_at(address: str, predictor: str | None) -> None:
 
 def follow_store() -> None:
     """Bring the session in line with the store, and the address with the session."""
-    now, repository = state(), session.repository()
+    now = state()
+    repository = session.repository()
     if card := now.card:
         with now.inbox.changing, suppress(StoreError):
             found = repository.card(card.id)
             if now.card is card:
-                now.card, now.is_deleted = found or card, found is None
+                now.card = found or card
+                now.is_deleted = found is None
             repository.retry(card.id)
             session.follow_other_tabs()
     if now.card is None:
@@ -77,14 +80,16 @@ def follow_store() -> None:
 
 def for_export(work: Workspace) -> Callable[..., Project]:
     """What settles the project with its name and trail. It can run outside the session, as a download does."""
-    card, trail = session.card(), session.history().trail
+    card = session.card()
+    trail = session.history().trail
     return lambda evidence=True: replace(
         with_results(work, evidence=evidence), name=card.name if card else "", trail=trail
     )
 
 
 def project_file_button(work: Workspace, key: str = "project-file") -> None:
-    project, card = for_export(work), session.card()
+    project = for_export(work)
+    card = session.card()
     meaning = "Every decision and the audit trail, but no rows. For the Start page and the woe command."
     name = f"{file_stem(card.name if card else '')}.woe.json"
     download("Project file (JSON)", lambda: project_json(project()), name, help=meaning, key=key)
@@ -130,7 +135,8 @@ def _clash_notice(conflict: Conflict) -> None:
 
 
 def saved_text() -> str:
-    card, repository = session.card(), session.repository()
+    card = session.card()
+    repository = session.repository()
     if card and (repository.trouble(card.id) or state().is_deleted):
         return "Not saved"
     return "Saved" if repository.store else "Kept in memory"

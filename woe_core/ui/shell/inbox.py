@@ -144,7 +144,8 @@ class Inbox:
                 self._carry_out(command)
 
     def _carry_out(self, command: Command) -> None:
-        self.running, self.progress = command, None
+        self.running = command
+        self.progress = None
         try:
             command.run()
         except WoeError as error:

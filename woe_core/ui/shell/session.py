@@ -74,7 +74,8 @@ def switch_project(
         moved: its history.
         cache: tables that are in memory already.
     """
-    now, projects = state(), repository()
+    now = state()
+    projects = repository()
     cache = cache or ResultCache(data_access=data_access())
     with now.inbox.changing:
         now.card = opened
@@ -118,7 +119,8 @@ def decide(what: str, change: Change) -> bool:
     Returns:
         Whether it was made.
     """
-    now, work = state(), workspace()
+    now = state()
+    work = workspace()
     if now.inbox.running is None:
         raise RuntimeError("Only a command may make a decision. Use a control, or the inbox's submit.")
     try:

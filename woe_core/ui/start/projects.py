@@ -54,7 +54,9 @@ def _page_to_go_on() -> str:
 
 def project_file_loader() -> None:
     def load(file: UploadedFile) -> None:
-        project, owner, repository = read_project(file), session.who().owner, session.repository()
+        project = read_project(file)
+        owner = session.who().owner
+        repository = session.repository()
         cache = ResultCache(
             lambda fingerprint: repository.frame(owner, fingerprint) if owner else None, session.data_access()
         )
@@ -69,7 +71,8 @@ def project_file_loader() -> None:
 
 
 def project_list() -> None:
-    owner, mine = session.who().owner, session.card()
+    owner = session.who().owner
+    mine = session.card()
     cards, trouble = session.repository().cards(owner) if owner else ([mine] if mine else [], "")
     if trouble:
         st.warning(

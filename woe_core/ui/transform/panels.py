@@ -31,7 +31,8 @@ def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str
 
 
 def settings_panel(modelling: Modelling) -> None:
-    settings, binned = modelling.project.transform_settings, list(modelling.work.binnings)
+    settings = modelling.project.transform_settings
+    binned = list(modelling.work.binnings)
 
     def change(**fields: Any) -> None:
         set_within("Change the settings of the transforms", "transform_settings", **fields)
@@ -82,8 +83,11 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
 
 
 def evidence(modelling: Modelling, result: Transform) -> None:
-    work, name = modelling.work, result.predictor
-    adjusted, binning, splits = modelling.adjusted_for(name), work.binning(name), work.target.splits
+    work = modelling.work
+    name = result.predictor
+    adjusted = modelling.adjusted_for(name)
+    binning = work.binning(name)
+    splits = work.target.splits
     key = (name, result.slopes, adjusted)
     _shift_row(modelling, result)
     rival = None
@@ -152,11 +156,10 @@ def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> 
 
 
 def _slopes_row(modelling: Modelling, result: Transform) -> None:
-    work, name = modelling.work, result.predictor
-    powers, adjusted = (
-        work.project.transforms.get(name) or result.powers or LINEAR,
-        modelling.adjusted_for(name),
-    )
+    work = modelling.work
+    name = result.predictor
+    powers = work.project.transforms.get(name) or result.powers or LINEAR
+    adjusted = modelling.adjusted_for(name)
     test: Any = work.of_rows(
         ("slopes", result.line, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)
     )

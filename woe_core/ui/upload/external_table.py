@@ -15,11 +15,10 @@ from woe_core.ui.widgets.text import plain
 
 
 def external_table_form(work: Workspace) -> None:
-    data_access, present = work.cache.data_access, work.project.source and work.project.source.location
-    with_files, with_spark = (
-        data_access.anywhere or data_access.folder,
-        data_access.anywhere or data_access.spark_address,
-    )
+    data_access = work.cache.data_access
+    present = work.project.source and work.project.source.location
+    with_files = data_access.anywhere or data_access.folder
+    with_spark = data_access.anywhere or data_access.spark_address
     if not (with_files or with_spark):
         return
 

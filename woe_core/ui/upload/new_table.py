@@ -36,7 +36,9 @@ def take_table(upload: Upload) -> None:
 
 
 def take_source(source: TableSource, what: str) -> bool:
-    work, card, drift = session.workspace(), session.card(), None
+    work = session.workspace()
+    card = session.card()
+    drift = None
     is_same_file = work.project.source is not None and work.project.source.name == source.name
     try:
         project, drift = open_extract(work, source)
@@ -61,7 +63,8 @@ def take_source(source: TableSource, what: str) -> bool:
 
 def keep_rows(source: TableSource) -> None:
     """For the very table that a loaded project was made on, which changes no decision."""
-    work, card = session.workspace(), session.card()
+    work = session.workspace()
+    card = session.card()
     frame = work.cache.frame_if_any(source)
     if (
         card

@@ -39,7 +39,8 @@ def _as_is(names: Iterable[str]) -> dict[str, str]:
 
 
 def target_form(work: Workspace) -> None:
-    project, columns = work.project, list(work.frame.columns)
+    project = work.project
+    columns = list(work.frame.columns)
     first, second, third = st.columns(3)
 
     def choose(name: str) -> None:
@@ -170,7 +171,8 @@ def _hold(**fields: Any) -> None:
 
 
 def holdout_form(work: Workspace) -> None:
-    project, holdout = work.project, work.project.holdout
+    project = work.project
+    holdout = work.project.holdout
     first, second, third = st.columns(3)
     with first:
         choice(
@@ -230,7 +232,8 @@ def holdout_form(work: Workspace) -> None:
             if work.holdout.blank_targets
             else ""
         )
-        training, held = work.training.sample_rows, work.holdout.sample_rows
+        training = work.training.sample_rows
+        held = work.holdout.sample_rows
         st.caption(f"{training:,.0f} rows for training, {held:,.0f} held out{source}.{blank}")
     elif holdout.way != "none":
         st.caption("Nothing is held out yet.")
@@ -247,7 +250,8 @@ def _date_form(work: Workspace) -> None:
         st.info("This needs a column of dates.")
         return
     dates = work.of_table(("dates", column), lambda: as_dates(work.frame[column]).dropna().unique())
-    first, last = dates.min().date(), dates.max().date()
+    first = dates.min().date()
+    last = dates.max().date()
     day(
         "Held out from",
         work.project.holdout.date,

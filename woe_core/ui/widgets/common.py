@@ -52,7 +52,8 @@ def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], 
 @contextmanager
 def progress_bar(what: str) -> Iterator[Progress]:
     """A bar that appears only if the work takes a while."""
-    slot, start = st.empty(), time.monotonic()
+    slot = st.empty()
+    start = time.monotonic()
 
     def report(done: int, total: int) -> None:
         if time.monotonic() - start > _QUIET_SECONDS:

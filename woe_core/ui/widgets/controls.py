@@ -201,9 +201,11 @@ def edit_table(
         on_edit: called with the names of the rows, the column and the new value.
         most_rows: a longer table scrolls.
     """
-    columns, cells = [], []
+    columns = []
+    cells = []
     for column, values in frame.items():
-        found, editor = figure_of(values), editors.get(str(column))
+        found = figure_of(values)
+        editor = editors.get(str(column))
         described: dict[str, Any] = {"key": column, "label": found.label, "help": found.meaning}
         if editor:
             columns.append(described | {key: own for key, own in vars(editor).items() if own})

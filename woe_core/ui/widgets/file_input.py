@@ -86,7 +86,9 @@ def _account(source: TableSource, upload: Upload | None, change: Callable[..., N
 
 
 def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
-    options, found, key = upload.options, upload.account.found, f"{slot}-{upload.identity}"
+    options = upload.options
+    found = upload.account.found
+    key = f"{slot}-{upload.identity}"
 
     def pick(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
         first = {None: f"Detected: {detected}" if detected and getattr(options, field) is None else "Detect"}

@@ -13,7 +13,8 @@ _ROW_HEIGHT = 30
 
 def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The frame to show, and the options of `st.dataframe` for it."""
-    frame, config = frame.reset_index(drop=frame.index.names == [None]), {}
+    frame = frame.reset_index(drop=frame.index.names == [None])
+    config = {}
     for column in frame.columns:
         label, style, meaning = found = figure_of(frame[column])
         if style == "p":
