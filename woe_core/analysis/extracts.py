@@ -8,11 +8,11 @@ from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.first_guesses import with_words
 from woe_core.analysis.modelling import bare
 from woe_core.analysis.project_data import ProjectData
-from woe_core.analysis.refit import UNFIT, Drift, refitted
+from woe_core.analysis.refit import Drift, refitted
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.cells import Levels, plain_rules
-from woe_core.data.roles import Role
+from woe_core.data.roles import Cause, set_aside
 from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
@@ -46,7 +46,7 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
         unfit = (
             name for name, role in whole.roles.items() if not _fits(replace(whole, roles={name: role}), cache)
         )
-        carried = carried.with_roles(dict.fromkeys(unfit, Role("ignored", reason=UNFIT)))
+        carried = carried.with_roles(dict.fromkeys(unfit, set_aside(Cause.ROLE_UNFIT)))
     return carried if _fits(carried, cache) else replace(carried, holdout=Holdout())
 
 

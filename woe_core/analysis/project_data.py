@@ -13,7 +13,7 @@ from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.roles import DATE, Role, guess_role, likely_special_codes
+from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.project.project import Basis, Holdout, Project, TableSource
@@ -105,7 +105,7 @@ class ProjectData:
 
     @property
     def date_columns(self) -> list[str]:
-        return [name for name, role in self.guessed_roles.items() if role.reason == DATE]
+        return [name for name, role in self.guessed_roles.items() if role.cause is Cause.DATES]
 
     def undeclared_special_codes(self) -> dict[str, list[str]]:
         def likely(name: str) -> list[str]:
@@ -205,7 +205,7 @@ class ProjectData:
             sample_seed=self.project.sampling.seed,
         )
         data.roles = {
-            name: replace(role, reason=role.reason if name not in used else "")
+            name: replace(role, reason="", cause=None) if name in used else role
             for name, role in self.roles.items()
         }
         return data

@@ -12,12 +12,11 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability
 from woe_core.data.holdout import Draw
+from woe_core.data.roles import Cause
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.project.results import Results
 from woe_core.wording import counted, listed
-
-UNFIT = "its earlier role does not fit this table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +69,7 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
         notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
     elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
         notes += _holdout_notes(earlier.results.holdout_draw, draw, is_on_disk=new.location is not None)
-    if unfit := [name for name, role in work.project.roles.items() if role.reason == UNFIT]:
+    if unfit := [name for name, role in work.project.roles.items() if role.cause is Cause.ROLE_UNFIT]:
         notes.append(
             f"The roles of {listed(unfit, 20)} do not fit these rows, so those columns are set aside."
         )

@@ -61,7 +61,7 @@ class Binning(Bins):
         """
         check_columns(frame, ())
         numbers, unseen_counts = self.locate(frame)
-        warn(self.report(unseen_counts))
+        warn(map(str, self.report(unseen_counts)))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
         result.attrs["unseen"] = unseen_counts.get(self.cells.unseen, 0)
         return result

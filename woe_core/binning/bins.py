@@ -10,6 +10,7 @@ import pandas as pd
 
 from woe_core.data.cells import AnyCells, Intervals
 from woe_core.data.dataset import Dataset
+from woe_core.data.new_values import NewValues
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
@@ -168,16 +169,16 @@ class Bins:
             unseen_counts[cell] = rows
         return cells, unseen_counts
 
-    def locate_and_report(self, frame: pd.DataFrame) -> tuple[Indices, list[str]]:
+    def locate_and_report(self, frame: pd.DataFrame) -> tuple[Indices, list[NewValues]]:
         bins, unseen_counts = self.locate(frame)
         return bins, self.report(unseen_counts)
 
-    def report(self, unseen_counts: dict[int, int]) -> list[str]:
+    def report(self, unseen_counts: dict[int, int]) -> list[NewValues]:
         def given(cell: int) -> str:
             return "WOE 0" if self.fallback(cell) == "zero" else f"the WOE of bin {self.bin_index[cell] + 1}"
 
         return [
-            f"{self.predictor!r}: {counted(rows, 'row')} with {self._unknown_cells()[cell]} got {given(cell)}."
+            NewValues(self.predictor, rows, self._unknown_cells()[cell], given(cell))
             for cell, rows in unseen_counts.items()
         ]
 

@@ -1,15 +1,14 @@
 """The commands that add columns to a file, part by part."""
 
-import re
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import click
 import pandas as pd
 
 from woe_core.cli.shared import raw, reading_options, say, tell_of
 from woe_core.data.cells import plain_rules
+from woe_core.data.new_values import NewValues, added_up
 from woe_core.errors import WoeError
 from woe_core.export.coded import with_columns, woe_columns
 from woe_core.export.deliverable import model_of
@@ -19,11 +18,8 @@ from woe_core.export.streams import write_parts
 from woe_core.files.options import Account, ReadOptions
 from woe_core.files.streaming import Rules, parts_like
 from woe_core.storage.project_file import read_project
-from woe_core.wording import counted
 
-Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[str]]]
-
-_COUNTED_ROWS = re.compile(r"(.*: )([\d,]+) rows?( with a .*)", re.DOTALL)
+Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[NewValues]]]
 
 _to_table = click.option(
     "-o", "--output", metavar="FILE", help="CSV, or Parquet by its ending. Else standard output."
@@ -59,7 +55,7 @@ def score_command(project: str, file: str, reading: ReadOptions, raw: bool, outp
     scorecard = found.scorecard
     scaling = found.scaling
 
-    def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[NewValues]]:
         return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
 
     _stream(file, reading, model.rules, add, raw, output)
@@ -82,17 +78,5 @@ def _stream(file: str, reading: ReadOptions, rules: Rules, add: Adder, raw: bool
 
     write_parts(parts(), sys.stdout.buffer if output in (None, "-") else str(output), escape=not raw)
     tell_of(account)
-    for message in _added_up(messages):
-        say(message)
-
-
-def _added_up(messages: Iterable[str]) -> list[str]:
-    """Each part tells of its own rows with new values."""
-    rows: Counter[tuple[str, str]] = Counter()
-    others = []
-    for message in messages:
-        if found := _COUNTED_ROWS.fullmatch(message):
-            rows[found[1], found[3]] += int(found[2].replace(",", ""))
-        else:
-            others.append(message)
-    return [f"{start}{counted(number, 'row')}{end}" for (start, end), number in rows.items()] + others
+    for total in added_up(messages):
+        say(str(total))

@@ -78,6 +78,11 @@ class Cells(ABC):
             length += len(part) + 2
         return ", ".join(parts + others)
 
+    def is_label_shortened(self, cells: Sequence[int]) -> bool:
+        """Whether `label` leaves some of these cells out."""
+        parts = list(self._regular_labels([cell for cell in cells if cell < self.regular]))
+        return sum(len(part) + 2 for part in parts[:-1]) > _LONGEST_LABEL
+
     def within(self, coarser: "Cells") -> Indices | None:
         """For each of these cells, the one of `coarser` that holds it, if that is known without rows."""
         return np.arange(self.size) if coarser == self else None

@@ -20,7 +20,7 @@ from woe_core.data.holdout import Draw
 from woe_core.data.memo import Memo
 from woe_core.data.notes import spelling_notes, unused_codes
 from woe_core.data.quantiles import Outcomes
-from woe_core.data.roles import IDENTIFIER, Role, assign_roles, role_by_type
+from woe_core.data.roles import Cause, Role, assign_roles, role_by_type
 from woe_core.data.target import Target, describe_target
 from woe_core.data.values import column_of, levels_of
 from woe_core.data.weighting import (
@@ -260,7 +260,7 @@ class Dataset:
         role = self.roles.get(predictor)
         if role is None:
             raise WoeError(f"{predictor!r} is not among the predictors: {listed(self.predictors)}.")
-        if role.reason == IDENTIFIER:
+        if role.cause is Cause.IDENTIFIER:
             # Only a guess, and the caller asks for the column by name.
             return role_by_type(column_of(self._seen, predictor)).with_special(role.special_codes)
         if role.kind == "ignored":

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import StrEnum
 from typing import Any, Literal
 
 import numpy as np
@@ -24,8 +25,26 @@ from woe_core.errors import WoeError
 
 RoleKind = Literal["numeric", "ordered", "unordered", "ignored"]
 
-DATE = "dates"
-IDENTIFIER = "an ID: nearly every row has its own value"
+
+class Cause(StrEnum):
+    """Why a column was set aside without being asked."""
+
+    DATES = "dates"
+    IDENTIFIER = "identifier"
+    EMPTY = "empty"
+    CONSTANT = "constant"
+    NESTED = "nested"
+    ROLE_UNFIT = "role unfit"
+
+
+_REASONS = {
+    Cause.DATES: "dates",
+    Cause.IDENTIFIER: "an ID: nearly every row has its own value",
+    Cause.EMPTY: "empty",
+    Cause.CONSTANT: "constant",
+    Cause.NESTED: "lists or records, not single values",
+    Cause.ROLE_UNFIT: "its earlier role does not fit this table",
+}
 _ID_NAME = re.compile(r"(?i:(?:^|[\W_])(?:id|key|no|nr|number|index|ref)$|^id[\W_]|^unnamed)|[a-z]I[dD]$")
 _ROW_NUMBER_NAME = re.compile(r"^unnamed|^row|index$", re.IGNORECASE)
 _SENTINEL = re.compile(r"-?9+[5-9]|-[1-9]|-9{2,}\.9+")
@@ -34,7 +53,10 @@ _FEWEST_ROWS_FOR_AN_ID = 20
 
 @dataclass(frozen=True)
 class Role:
-    """Unless `exact`, levels that differ only in case or spacing are one level."""
+    """Unless `exact`, levels that differ only in case or spacing are one level.
+
+    `reason` tells people why a column is ignored, and `cause` tells the code.
+    """
 
     kind: RoleKind
     order: tuple[str, ...] = ()
@@ -42,6 +64,7 @@ class Role:
     reason: str = ""
     exact: bool = False
     special_groups: tuple[CodeGroup, ...] = ()
+    cause: Cause | None = None
 
     @property
     def special_codes(self) -> SpecialCodes:
@@ -50,6 +73,10 @@ class Role:
     def with_special(self, stated: SpecialCodes) -> "Role":
         """With these special codes in place of its own."""
         return replace(self, special=stated.codes, special_groups=stated.groups)
+
+
+def set_aside(cause: Cause) -> Role:
+    return Role("ignored", reason=_REASONS[cause], cause=cause)
 
 
 def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
@@ -61,49 +88,49 @@ def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
 def guess_role(series: "pd.Series[Any]", rows: float) -> Role:
     """`rows` is the number of observations, which frequency weights make larger than the column."""
     role = role_by_type(series)
-    reason = _numbers_unusable(series, rows) if role.kind == "numeric" else _levels_unusable(series, rows)
-    return Role("ignored", reason=reason) if reason else role
+    cause = _numbers_unusable(series, rows) if role.kind == "numeric" else _levels_unusable(series, rows)
+    return set_aside(cause) if cause else role
 
 
 def identifies_rows(series: "pd.Series[Any]") -> bool:
     """Whether it is named as an ID and has no repeats. A count of the rows is none: it changes with their order."""
     name = str(series.name)
     is_named = _ID_NAME.search(name) and not _ROW_NUMBER_NAME.search(name)
-    return bool(is_named and guess_role(series, len(series)).reason == IDENTIFIER)
+    return bool(is_named and guess_role(series, len(series)).cause is Cause.IDENTIFIER)
 
 
-def _too_few_values(distinct: int, any_missing: bool) -> str:
+def _too_few_values(distinct: int, any_missing: bool) -> Cause | None:
     if distinct == 0:
-        return "empty"
-    return "constant" if distinct == 1 and not any_missing else ""
+        return Cause.EMPTY
+    return Cause.CONSTANT if distinct == 1 and not any_missing else None
 
 
-def _numbers_unusable(series: "pd.Series[Any]", rows: float) -> str:
+def _numbers_unusable(series: "pd.Series[Any]", rows: float) -> Cause | None:
     # The first rows can prove a column varied and not an ID; only if they do not is all of it read.
     head = as_numbers(series.iloc[:200])[0]
     head = head[~np.isnan(head)]
     distinct = len(np.unique(head))
     if distinct > 1 and (distinct < len(head) or (head != np.floor(head)).any()):
-        return ""
+        return None
     values = as_numbers(series)[0]
     present = pd.unique(values[~np.isnan(values)])
     if len(present) == len(values) == rows >= _FEWEST_ROWS_FOR_AN_ID and (present == np.floor(present)).all():
         consecutive = np.ptp(present) == len(present) - 1
-        return IDENTIFIER if consecutive or _ID_NAME.search(str(series.name)) else ""
+        return Cause.IDENTIFIER if consecutive or _ID_NAME.search(str(series.name)) else None
     return _too_few_values(len(present), bool(np.isnan(values).any()))
 
 
-def _levels_unusable(series: "pd.Series[Any]", rows: float) -> str:
+def _levels_unusable(series: "pd.Series[Any]", rows: float) -> Cause | None:
     if has_date_type(series):
-        return DATE
+        return Cause.DATES
     try:
         codes, levels = factorize(series)
     except WoeError:
-        return "lists or records, not single values"
+        return Cause.NESTED
     if look_like_dates(levels):
-        return DATE
+        return Cause.DATES
     if rows >= _FEWEST_ROWS_FOR_AN_ID and len(levels) >= 0.9 * rows:
-        return IDENTIFIER
+        return Cause.IDENTIFIER
     return _too_few_values(len(levels), bool((codes < 0).any()))
 
 
@@ -157,7 +184,7 @@ def assign_roles(
             continue
         series = column_of(frame, name)
         role = dict(stated).get(name) or guesses.get(name) or guess_role(series, rows)
-        if role.reason == IDENTIFIER and predictors is not None:
+        if role.cause is Cause.IDENTIFIER and predictors is not None:
             role = role_by_type(series)
         own = codes.get(name, for_numbers)
         if own.codes and name not in dict(stated) and _numbers_but_for(series, own.codes):

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.data.new_values import NewValues
 from woe_core.data.values import check_columns
 from woe_core.errors import WoeError
 from woe_core.wording import listed
@@ -12,7 +13,7 @@ from woe_core.wording import listed
 
 def woe_columns(
     frame: pd.DataFrame, binnings: Iterable[Binning], bins: bool
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[NewValues]]:
     """The new columns, and a message for each predictor that had unseen levels."""
     binnings = list(binnings)
     check_columns(frame, [column for binning in binnings for column in binning.cells.columns])

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from woe_core.data.new_values import NewValues
 from woe_core.data.target import Target
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Benchmark, Scorecard
@@ -29,7 +30,7 @@ def score_columns(
     reasons: int = 3,
     against: Benchmark = "best",
     taken: Collection[str] = (),
-) -> tuple[pd.DataFrame, list[str]]:
+) -> tuple[pd.DataFrame, list[NewValues]]:
     """The new columns, and a message for each term that met values which training did not have."""
     probabilities, messages = model.probabilities(frame)
     added = pd.DataFrame(

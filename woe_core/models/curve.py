@@ -8,11 +8,11 @@ import pandas as pd
 
 from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
+from woe_core.data.new_values import NewValues
 from woe_core.data.values import as_numbers, column_of, number_text
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.thin import lacks_evidence
-from woe_core.wording import counted
 
 Powers = tuple[float, ...]
 Shift = Literal["to_one", "least"]
@@ -115,11 +115,11 @@ class Curve:
         """Of a cell, and those that share its indicator."""
         return self.cells.label(np.flatnonzero(self.bin_index == cell).tolist())
 
-    def report(self, cells: Indices) -> list[str]:
+    def report(self, cells: Indices) -> list[NewValues]:
         """A message if there are missing or special values that training did not have."""
         rows = int(np.count_nonzero(~np.isin(cells, [0, *self.flagged], kind="table")))
         what = "a missing or special value not seen in training, or too seldom,"
-        return [f"{self.predictor!r}: {counted(rows, 'row')} with {what} got the median."] if rows else []
+        return [NewValues(self.predictor, rows, what, "the median")] if rows else []
 
     def at(self, x: Floats) -> Floats:
         """The columns of the formula."""

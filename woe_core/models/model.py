@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules
+from woe_core.data.new_values import NewValues
 from woe_core.data.target import Target
 from woe_core.data.values import check_columns
 from woe_core.errors import WoeError, warn
@@ -177,10 +178,10 @@ class Model:
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A column of probabilities for each target level, named by the level as text, on the frame's index."""
         probabilities, messages = self.probabilities(frame)
-        warn(messages)
+        warn(map(str, messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
-    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
         """Target levels by rows, and a message for each term that met values which training did not have."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
@@ -200,7 +201,7 @@ class Model:
         return np.maximum(level_probabilities(self.target.kind, eta), 0), messages
 
 
-def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
     """A term's part of each equation in each row, and what there is to say about values new to it."""
     if not isinstance(term, Curve):
         bins, messages = term.binning.locate_and_report(frame)

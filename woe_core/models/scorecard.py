@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from woe_core.data.new_values import NewValues
 from woe_core.data.values import check_columns, number_text
 from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
 from woe_core.models.curve import Curve
@@ -26,7 +27,7 @@ class BinPoints:
     term: Woe | Dummies
     points: Floats
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
         binning = self.term.binning
         cells, unseen_counts = binning.cells_of(frame)
         return self.points[binning.bin_index].take(cells, mode="clip"), binning.report(unseen_counts)
@@ -70,7 +71,7 @@ class CurvePoints:
             self.by_cell.take(cells),
         )
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[str]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
         x, cells = self.term.values(frame)
         return self.at(x, cells), self.term.report(cells)
 
@@ -197,7 +198,7 @@ class Scorecard:
         """The terms that lose most points against their "best" bin or their "average"; blank where none loses."""
         return self.reasons_for(self._warned(frame), frame.index, count, against)
 
-    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[str]]:
+    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[NewValues]]:
         """Each term's points, and the messages about values that training did not have."""
         check_columns(frame, self.model.columns)
         found = [part.of(frame) for part in self.parts]
@@ -227,5 +228,5 @@ class Scorecard:
 
     def _warned(self, frame: pd.DataFrame) -> list[Floats]:
         points, messages = self.by_term(frame)
-        warn(messages, stacklevel=3)
+        warn(map(str, messages), stacklevel=3)
         return points

@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from woe_core.data.engines.untyped import WITH_COMMA, Typing, number_by, typing_of
 from woe_core.data.memo import Memo
-from woe_core.data.roles import DATE, IDENTIFIER, Role, guess_role
+from woe_core.data.roles import Cause, Role, guess_role, set_aside
 from woe_core.data.values import MISSING_SPELLINGS, NUMBER, missing_among
 from woe_core.errors import WoeError, no_such_column
 from woe_core.limits import COLUMNS
@@ -213,12 +213,12 @@ class EngineTable(ABC):
             for name in self.columns
         }
         for name, why in self._typing.unfit.items():
-            if roles[name].reason != DATE:
+            if roles[name].cause is not Cause.DATES:
                 roles[name] = Role("ignored", reason=f"{why}; convert the file to Parquet, or state its role")
         doubtful = tuple(
             name
             for name, role in roles.items()
-            if role.reason in ("constant", "empty") or self._all_differ(name)
+            if role.cause in (Cause.CONSTANT, Cause.EMPTY) or self._all_differ(name)
         )
         if not doubtful or len(seen) == self.rows:
             return roles
@@ -226,7 +226,7 @@ class EngineTable(ABC):
             if not self._all_differ(name):
                 roles[name] = guess_role(ends.reindex(range(2 + (present < self.rows))), 0)
             elif not self.untyped and ends[1] - ends[0] + 1 == present == self.rows:
-                roles[name] = Role("ignored", reason=IDENTIFIER)
+                roles[name] = set_aside(Cause.IDENTIFIER)
         return roles
 
     def _all_differ(self, name: str) -> bool:

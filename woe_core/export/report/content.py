@@ -196,7 +196,7 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     yield from _table(
         "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_idle_flag)
     )
-    if any("... (" in label for label in binning.labels) or binning.names:
+    if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
         yield from _table("Every rule", rule_table(binning))
     yield from _table("On the holdout, with the training WOE", _unflagged(tables.get("holdout")))
     yield from _table(f"By quarter of {project.date_column}", _unflagged(tables.get("periods")))

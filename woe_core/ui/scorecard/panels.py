@@ -157,7 +157,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         added, messages = score_columns(
             values, model, scorecard, scaling.reasons, scaling.against, written.columns
         )
-        return written, with_columns(written, added), [*account.doubts, *messages], account
+        return written, with_columns(written, added), [*account.doubts, *map(str, messages)], account
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scaling)

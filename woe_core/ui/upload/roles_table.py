@@ -42,7 +42,7 @@ def _parted(text: str | None, what: str) -> tuple[str, ...]:
 
 def _ordered(role: Role, found: LevelOrder) -> Role:
     special = tuple(dict.fromkeys((*role.special, *found.apart)))
-    return replace(role, kind="ordered", order=found.order, special=special, reason="")
+    return replace(role, kind="ordered", order=found.order, special=special, reason="", cause=None)
 
 
 def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
@@ -51,13 +51,19 @@ def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
         what = f"The special codes of {name!r}"
         return role.with_special(special_codes(_parted(text, what), what))
     if column == "Order":
-        return replace(role, kind="ordered", order=_parted(text, f"The order of {name!r}"), reason="")
+        return replace(
+            role, kind="ordered", order=_parted(text, f"The order of {name!r}"), reason="", cause=None
+        )
     check_option("The role", text, RoleKind)
     if text == role.kind:
         return role
     if text != "ordered":
         return replace(
-            role, kind=cast(RoleKind, text), order=(), reason="your choice" if text == "ignored" else ""
+            role,
+            kind=cast(RoleKind, text),
+            order=(),
+            reason="your choice" if text == "ignored" else "",
+            cause=None,
         )
     levels = tuple(level for level in work.whole.levels(name) if level not in role.special)
     if len(levels) > MOST_LEVELS_TO_ORDER:
