@@ -6,7 +6,7 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.export import mapping_export as view
 from woe_core.ui.export.code_export import code_section, report_section
-from woe_core.ui.review.bulk_actions import accept_suggestions_button, void_notice
+from woe_core.ui.review.bulk_actions import accept_suggestions_button, outdated_notice
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
@@ -14,7 +14,7 @@ from woe_core.wording import listed
 with shell("Export", needs="results") as work:
     st.header("Export")
     modelling = Modelling(work)
-    void_notice(work)
+    outdated_notice(work)
     if left_out := [name for name in work.predictors if name not in work.project.picks]:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(plain(f"Not binned yet, and so not in the mapping: {listed(left_out)}."))

@@ -8,7 +8,7 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.model import results as view
 from woe_core.ui.model.settings import candidates_table, guard_notice, plan_row
-from woe_core.ui.review.bulk_actions import bin_all_button, void_notice
+from woe_core.ui.review.bulk_actions import bin_all_button, outdated_notice
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import sections
@@ -19,7 +19,7 @@ with shell("Model", needs="predictors") as work:
     st.header("Model")
     sample_notice(work)
     modelling = Modelling(work)
-    void_notice(work)
+    outdated_notice(work)
     if not modelling.candidates:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.info(
@@ -27,7 +27,7 @@ with shell("Model", needs="predictors") as work:
             )
             bin_all_button(work)
     if modelling.outdated:
-        st.warning(plain(f"The model is out of date, because {modelling.outdated}. Run the selection again."))
+        st.warning(plain(f"The model is outdated, because {modelling.outdated}. Run the selection again."))
     plan_row(modelling)
     forms = Counter(effect.term.form for effect in modelling.candidates)
     with st.expander("Candidates and their forms", expanded=work.project.run is None):

@@ -4,7 +4,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.ui.review.bin_constraints import bin_constraints_form
-from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, void_notice
+from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, outdated_notice
 from woe_core.ui.review.grid import review_grid
 from woe_core.ui.shell.frame import link, shell
 
@@ -21,5 +21,5 @@ with shell("Review", needs="predictors") as work:
         link("Model", "Next: the model")
     with st.expander("Shape and limits for Bin all"):
         bin_constraints_form(work, with_shape=True)
-    void_notice(work)
+    outdated_notice(work)
     review_grid(work)

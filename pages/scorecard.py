@@ -15,7 +15,7 @@ with shell("Scorecard", needs="predictors") as work:
     sample_notice(work)
     modelling = Modelling(work)
     if (run := modelling.run) is None:
-        why = f"The model is out of date, because {modelling.outdated}. " if modelling.outdated else ""
+        why = f"The model is outdated, because {modelling.outdated}. " if modelling.outdated else ""
         st.info(plain(f"{why}First run the selection."))
         link("Model", "Go to Model")
         st.stop()

@@ -8,7 +8,7 @@ from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
-from woe_core.ui.review.bulk_actions import void_notice
+from woe_core.ui.review.bulk_actions import outdated_notice
 from woe_core.ui.shell.autosave import where_data_is_kept
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.shell.session import decide, tell
@@ -76,7 +76,7 @@ with shell("Upload") as work:
     target_form(work)
     if work.project.target:
         holdout_form(work)
-        void_notice(work)
+        outdated_notice(work)
         hints(work)
         link("Screening", "Next: screen the predictors")
         st.subheader("Columns")

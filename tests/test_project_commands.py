@@ -92,7 +92,7 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
     page = FORMATS["html"].content(order).decode()
     assert "<script" not in page
     assert "&lt;script&gt;x" in page
-    assert "model is out of date" in page
+    assert "model is outdated" in page
     content = io.BytesIO(FORMATS["excel"].content(order))
     with zipfile.ZipFile(content) as book:
         assert not any(

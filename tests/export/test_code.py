@@ -159,7 +159,7 @@ def test_sas_keeps_to_its_limits_on_names_and_lines():
         (lambda: pmml_document(deliverable_of(subject("ordinal")[0])), "more levels"),
         (
             lambda: deliverable_of(replace(subject("thorough")[0], results=woe.Project().results)),
-            "out of date",
+            "outdated",
         ),
     ],
 )

@@ -31,24 +31,24 @@ def on(work, project):
 
 def test_new_settings_void_a_picked_iteration_until_they_are_changed_back(work):
     changed = on(work, work.project.with_settings("age", Settings(criterion="iv")))
-    assert changed.void == {"age": "its settings changed"}
+    assert changed.outdated == {"age": "its settings changed"}
     assert on(work, changed.project.with_settings("age", Settings())).binnings == work.binnings
 
 
 def test_a_holdout_voids_learnt_bins_and_recounts_those_made_by_hand(work):
     changed = on(work, replace(work.project, holdout=Holdout("random")))
-    assert changed.void == {"age": "the training rows changed"}
+    assert changed.outdated == {"age": "the training rows changed"}
     assert changed.binnings["income"].cuts == (30_000,)
     assert changed.binnings["income"].table["count"].sum() == changed.training.rows == 1400
-    kept = on(work, decisions.keep_void(changed, ["age"]))
+    kept = on(work, decisions.keep_outdated(changed, ["age"]))
     assert kept.binnings["age"].cuts == work.binnings["age"].cuts
     assert kept.binnings["age"].table["count"].sum() == 1400
 
 
 def test_a_role_voids_only_its_own_pick(work):
     changed = on(work, work.project.with_roles({"age": Role("numeric", special=("30",))}))
-    assert (list(changed.void), list(changed.binnings)) == (["age"], ["income"])
-    assert "30 (special)" in on(work, decisions.keep_void(changed, ["age"])).binnings["age"].labels
+    assert (list(changed.outdated), list(changed.binnings)) == (["age"], ["income"])
+    assert "30 (special)" in on(work, decisions.keep_outdated(changed, ["age"])).binnings["age"].labels
 
 
 @pytest.mark.parametrize("in_bulk", [decisions.bin_all, decisions.accept_suggestions])

@@ -86,7 +86,7 @@ def test_what_is_void_or_out_of_date_is_no_result():
     project = thorough_analyst().set(holdout=Holdout()).with_results(evidence=False)
     assert project.model is None
     assert "income" not in [binning.predictor for binning in project.binnings]
-    assert "out of date" in project.results.remarks[-1]
+    assert "outdated" in project.results.remarks[-1]
 
 
 def test_the_trail_tells_who_changed_what_and_the_note(content):
@@ -157,7 +157,9 @@ def test_a_holdout_by_date_never_moves_to_another_column():
 def test_bins_kept_on_a_newer_extract_still_become_void_with_a_new_holdout(content):
     work = on_extract(content, loan_book(2000, seed=2))[0]
     assert work.origin("housing") == "draft, kept"
-    assert "housing" in Workspace(replace(work.project, holdout=Holdout("random", seed=5)), work.cache).void
+    assert (
+        "housing" in Workspace(replace(work.project, holdout=Holdout("random", seed=5)), work.cache).outdated
+    )
 
 
 @pytest.mark.parametrize("outdated", [False, True])

@@ -39,9 +39,9 @@ def test_a_changed_binning_puts_the_model_out_of_date_but_a_note_does_not(pages)
     pages.go("Collapse").on_board("note", text="checked")
     assert Modelling(pages.work).run
     pages.pick(2).go("Model")
-    assert "out of date, because these candidates changed: bureau_score" in pages.said("warning")
+    assert "outdated, because these candidates changed: bureau_score" in pages.said("warning")
     assert not pages.app.tabs
-    assert "out of date" in pages.go("Scorecard").said("info")
+    assert "outdated" in pages.go("Scorecard").said("info")
     assert pages.click("Undo").app.tabs
 
 

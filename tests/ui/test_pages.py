@@ -40,9 +40,9 @@ def test_settings_and_picks_are_held_across_predictors_and_pages(pages):
 
 def test_the_page_says_when_a_pick_is_void(pages):
     pages.sample("Income table").pick(5).choose("Pairs that may merge", "Any pair")
-    assert (pages.board["status"], pages.board["change"]) == ("void", "its settings changed")
-    assert "void" in pages.go("Export").said("info")
-    pages.go("Collapse").on_board("keep void")
+    assert (pages.board["status"], pages.board["change"]) == ("outdated", "its settings changed")
+    assert "outdated" in pages.go("Export").said("info")
+    pages.go("Collapse").on_board("keep outdated")
     assert len(pages.work.binnings["income_c"].table) == 8
 
 

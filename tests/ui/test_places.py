@@ -43,7 +43,7 @@ def test_every_page_works_on_files_and_the_sample_is_stated(file, home):
     pages.go("Model").click("Run")
     assert not list(home.rglob("*.arrow"))
     pages.go("Model").enter("Rows", 2000)
-    assert "out of date" in pages.said("warning")
+    assert "outdated" in pages.said("warning")
     pages.click("Run")
     for page in PAGES:
         assert not pages.go(page).said("error")

@@ -83,8 +83,8 @@ def accept(work: Workspace, predictor: str) -> Project:
     return edit(work, binning) if binning else pick_iteration(work, predictor, work.path(predictor).suggested)
 
 
-def keep_void(work: Workspace, predictors: Iterable[str]) -> Project:
-    """Keep the bins of void picks, counted again on the present rows."""
+def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
+    """Keep the bins of outdated picks, counted again on the present rows."""
     picks = work.project.picks
     return work.project.with_picks(
         {name: _pick(work, picks[name].binning.recount(work.training)) for name in predictors}

@@ -25,7 +25,7 @@ from woe_core.validation.performance import Performance, overfitting_warning, pe
 
 
 def bare(binning: Binning) -> Binning:
-    """Without what is only said about the bins, so that a note does not put the model out of date."""
+    """Without what is only said about the bins, so that a note does not outdate the model."""
     return replace(binning.shown_as(), note="", remarks=(), method="edited")
 
 
@@ -236,7 +236,7 @@ def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
 def stop_at(work: Workspace, step: int) -> Project:
     modelling = Modelling(work)
     if (run := modelling.run) is None:
-        raise WoeError("The model is out of date. Run the selection again.")
+        raise WoeError("The model is outdated. Run the selection again.")
     return replace(work.project, run=replace(run, stop=step, model=modelling.fitted(run.record.chosen(step))))
 
 

@@ -141,7 +141,7 @@ class ProjectData:
         def make() -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
             with collected_warnings() as warnings:
                 whole = self._dataset()
-                return whole, *self._parted(whole), warnings
+                return whole, *self._training_and_holdout(whole), warnings
 
         return self.cache.large(self.rows_key, make)
 
@@ -210,7 +210,7 @@ class ProjectData:
         }
         return data
 
-    def _parted(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
+    def _training_and_holdout(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
         holdout = self.project.holdout
         if holdout.way == "random":
             return whole.split_as(holdout.draw)

@@ -30,11 +30,12 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
     modelling = Modelling(work)
     model = modelling.run.model if modelling.run else None
     remarks = [
-        f"The bins of {name!r} are void and left out, because {why}." for name, why in work.void.items()
+        f"The bins of {name!r} are outdated and left out, because {why}."
+        for name, why in work.outdated.items()
     ]
     remarks += work.data_warnings
     if modelling.outdated:
-        remarks.append(f"The model is out of date and left out, because {modelling.outdated}.")
+        remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
     if (model or modelling.curves) and work.training.sample_note:
         remarks.append(work.training.sample_note)
     single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
@@ -43,7 +44,7 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         tuple(modelling.curves),
         model,
         tuple(remarks),
-        tuple(work.void),
+        tuple(work.outdated),
         single,
         holdout_draw=work.holdout.draw if work.holdout else None,
     )
@@ -104,7 +105,7 @@ def _exclusions(work: Workspace) -> Iterator[tuple[str, str]]:
     yield from ((name, "dropped at screening") for name in work.project.dropped)
     for name in work.predictors:
         if name not in work.binnings and Modelling(work).form(name) == "left out":
-            yield name, "its bins are void" if name in work.void else "neither binned nor transformed"
+            yield name, "its bins are outdated" if name in work.outdated else "neither binned nor transformed"
 
 
 def _about_bins(work: Workspace, binning: Binning) -> Makers:

@@ -26,17 +26,17 @@ from woe_core.stats.merging import SPLITTING
 
 
 class Status(StrEnum):
-    """A draft was made in bulk. Void bins no longer fit the rows or the settings."""
+    """A draft was made in bulk. Outdated bins no longer fit the rows or the settings."""
 
     NOT_BINNED = "not binned"
-    VOID = "void"
+    OUTDATED = "outdated"
     DRAFT = "draft"
     ACCEPTED = "accepted"
 
 
 @dataclass(frozen=True)
 class PickStatus:
-    """A pick's bins on today's rows. A void pick has none, and `change` says what happened."""
+    """A pick's bins on today's rows. An outdated pick has none, and `change` says what happened."""
 
     binning: Binning | None
     change: str = ""
@@ -183,7 +183,7 @@ class Workspace(ProjectData):
         if pick is None:
             return Status.NOT_BINNED
         if self.pick_status(predictor).binning is None:
-            return Status.VOID
+            return Status.OUTDATED
         return Status.DRAFT if pick.draft else Status.ACCEPTED
 
     def shown(self, binning: Binning) -> Binning:
@@ -195,7 +195,7 @@ class Workspace(ProjectData):
         return {name: binning for name in self.predictors if (binning := self.binning(name))}
 
     @property
-    def void(self) -> dict[str, str]:
+    def outdated(self) -> dict[str, str]:
         """The picks that no longer stand, each with the reason."""
         picked = (name for name in self.predictors if name in self.project.picks)
         return {name: self.pick_status(name).change for name in picked if name not in self.binnings}
@@ -225,6 +225,6 @@ class Workspace(ProjectData):
         pick = self.project.picks.get(predictor)
         binning = self.pick_status(predictor).binning
         if pick is None or binning is None:
-            return "void" if pick else "not binned"
+            return "outdated" if pick else "not binned"
         how = self.how_binned(predictor)
         return f"draft, {how}" if pick.draft else how

@@ -148,7 +148,7 @@ def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame 
         lines.append(line("c-statistic", history["c_stat"], GREY, "dashdot"))
     splits = {column: figure(column).label for column in history if str(column).startswith("iv_")}  # type: ignore[arg-type]
     if len(splits) > _MOST_SPLITS_TO_LIST:
-        splits = {"min_iv": "least IV", "max_iv": "most IV"}
+        splits = {"min_iv": "min IV", "max_iv": "max IV"}
     if key == "iv":
         lines += [
             line(name, history[column], PALETTE[-1 - place], "dashdot")

@@ -127,12 +127,12 @@ class FrameCounter:
         return replace(self, frame=self.frame[rows], outcomes=self.outcomes.take(rows))
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._parted(lambda frame: is_among(column_of(frame, column), holdout))
+        return self._split_sides(lambda frame: is_among(column_of(frame, column), holdout))
 
     def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._parted(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
+        return self._split_sides(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
 
-    def _parted(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
+    def _split_sides(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
         # Read as one column, so that the rows of both kinds are read alike.
         frames = [self.frame, self.unlabelled.frame] if self.unlabelled else [self.frame]
         held, blank_held = np.split(is_held(pd.concat(frames)), [len(self.frame)])

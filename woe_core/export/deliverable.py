@@ -28,7 +28,7 @@ class Deliverable:
     name: str = ""
     taken: tuple[str, ...] = ()
     single: tuple[str, ...] = ()
-    void: tuple[str, ...] = ()
+    outdated: tuple[str, ...] = ()
 
     @property
     def rules(self) -> list[Intervals | Levels]:
@@ -72,7 +72,11 @@ class Deliverable:
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
             *([repr(self.scorecard)[1:-1] + "."] if self.scorecard else []),
             f"A value whose rule is an error {on_refusal}.",
-            *([f"Left out, because their bins are void: {', '.join(self.void)}."] if self.void else []),
+            *(
+                [f"Left out, because their bins are outdated: {', '.join(self.outdated)}."]
+                if self.outdated
+                else []
+            ),
         ]
         return [
             "".join(c if c.isprintable() else " " for c in line).replace("*/", "* /").replace("/*", "/ *")
@@ -93,9 +97,7 @@ def model_of(project: Project) -> Model:
     if project.model:
         return project.model
     if project.run:
-        raise WoeError(
-            "The project's model is out of date. Run the selection again, or use the binnings alone."
-        )
+        raise WoeError("The project's model is outdated. Run the selection again, or use the binnings alone.")
     raise WoeError(
         "The project has no model. Run the selection on the Model page, or use the binnings alone."
     )

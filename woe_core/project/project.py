@@ -224,7 +224,7 @@ class Project:
 
     @property
     def model(self) -> Model | None:
-        """None if there is none, or if later decisions put it out of date."""
+        """None if there is none, or if later decisions made it outdated."""
         return self.results.model and self.results.model.shown_as(self.convention)
 
     @property

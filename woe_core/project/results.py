@@ -31,12 +31,13 @@ class StoredTable:
 
 @dataclass(frozen=True)
 class Results:
-    """Only what stands: no void bins, and no model that is out of date. `remarks` tell of what does not."""
+    """Only what stands: no outdated bins, and no model that is outdated. `remarks` tell of what does not."""
 
     binnings: tuple[Binning, ...] = ()
     curves: tuple[Curve, ...] = ()
     model: Model | None = None
     remarks: tuple[str, ...] = ()
+    # The predictors whose bins are outdated. The name is that of format 1.
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
     tables: Mapping[str, StoredTable] = field(default_factory=dict)

@@ -28,7 +28,7 @@ def ks(table: Counts) -> float:
 
 
 def equal_groups(table: Counts, groups: int) -> Indices:
-    """Each row's group, of about equal size. A row is never parted."""
+    """Each row's group, of about equal size. A row is never split."""
     sizes = table.sum(axis=1)
     middles = (np.cumsum(sizes) - sizes / 2) / sizes.sum()
     return np.unique((middles * groups).astype(np.intp), return_inverse=True)[1]

@@ -9,7 +9,7 @@ from woe_core.stats.counts import ROUNDING, Counts, Floats
 
 
 class Split(NamedTuple):
-    """Rows `start:stop` are parted into `start:at` and `at:stop`."""
+    """Rows `start:stop` are split into `start:at` and `at:stop`."""
 
     start: int
     at: int

@@ -26,7 +26,7 @@ class Scores:
         return pooled(self.counts, np.searchsorted(cuts, self.values, side="right"), len(cuts) + 1)
 
     def psi_of(self, other: "Scores") -> tuple[float, bool]:
-        """Over this one's tenths, held fixed; and whether an empty band was smoothed."""
+        """Over this one's deciles, held fixed; and whether an empty band was smoothed."""
         cuts = self.values[1:][np.diff(equal_groups(self.counts, _PSI_BANDS)) > 0]
         return psi(self.in_bands(cuts).sum(axis=1), other.in_bands(cuts).sum(axis=1))
 

@@ -181,7 +181,7 @@ class EngineCounter:
             scope, where=f"{scope.where} AND {'' if self.side else 'NOT '}{scope.held}", held="FALSE"
         )
 
-    def _parted(self, held: str, numbered: bool = False) -> tuple["EngineCounter", "EngineCounter"]:
+    def _split_sides(self, held: str, numbered: bool = False) -> tuple["EngineCounter", "EngineCounter"]:
         scope = replace(self._alone, held=f"({held})", numbered=numbered or self.scope.numbered)
         return replace(self, scope=scope, side=False), replace(self, scope=scope, side=True)
 
@@ -192,7 +192,9 @@ class EngineCounter:
             draw = replace(draw, key=self._key())
         number = table.keyed_draw(draw.key, purpose) if draw.key else numbered_draw(purpose)
         labelled = replace(self, blanks="dropped")
-        return *labelled._parted(f"{number} < {math.ceil(draw.share * DRAWS)}", numbered=not draw.key), draw
+        return *labelled._split_sides(
+            f"{number} < {math.ceil(draw.share * DRAWS)}", numbered=not draw.key
+        ), draw
 
     def _key(self) -> tuple[str, ...]:
         """A few columns that tell the rows apart, since each is hashed in every pass. Empty if there are none."""
@@ -201,22 +203,24 @@ class EngineCounter:
         key = tuple(name for name in key if seen[name].nunique() >= _VALUES_IN_A_KEY)[:_MOST_KEY_COLUMNS]
         return key if key and seen.duplicated(list(key)).mean() <= _MOST_REPEATS else ()
 
-    def _parted_by(
+    def _split_by_spellings(
         self, column: str, texts: list[str | None], held: Mask
     ) -> tuple["EngineCounter", "EngineCounter"]:
         chosen = sorted(
             text for text, is_held in zip(texts, held, strict=True) if is_held and text is not None
         )
-        return self._parted(self.scope.table.among(column, chosen))
+        return self._split_sides(self.scope.table.among(column, chosen))
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["EngineCounter", "EngineCounter"]:
         values, texts = self._alone.spelled(column)
-        return self._parted_by(column, texts, is_among(values, holdout))
+        return self._split_by_spellings(column, texts, is_among(values, holdout))
 
     def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["EngineCounter", "EngineCounter"]:
         table = self.scope.table
         stored = table.column(column)
         if table.kinds[column] == "date":
-            return self._parted(f"COALESCE({stored} >= TIMESTAMP '{first_day:%Y-%m-%d %H:%M:%S}', FALSE)")
+            return self._split_sides(
+                f"COALESCE({stored} >= TIMESTAMP '{first_day:%Y-%m-%d %H:%M:%S}', FALSE)"
+            )
         values, texts = self._alone.spelled(column)
-        return self._parted_by(column, texts, np.asarray(as_dates(values) >= first_day))
+        return self._split_by_spellings(column, texts, np.asarray(as_dates(values) >= first_day))

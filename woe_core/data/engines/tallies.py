@@ -55,7 +55,7 @@ class Census(NamedTuple):
 
 @dataclass(frozen=True)
 class Scope:
-    """The rows of `where`, parted by `held`. Both are SQL, and with `numbered` they use the row's number."""
+    """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number."""
 
     table: EngineTable
     target: str

@@ -313,8 +313,8 @@ def _performance(project: Project, model: Model) -> Iterator[ReportBlock]:
         )
     yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
     yield from _table(
-        "Calibration by tenth of the rows",
+        "Calibration by decile",
         calibration.drop(columns=["level"] if model.target.is_binary else []),
     )
     if gains := tables.get("gains"):
-        yield from _table("Gains by tenth of the rows", gains)
+        yield from _table("Gains by decile", gains)

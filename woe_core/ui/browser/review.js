@@ -8,7 +8,7 @@ import { statusTag } from "./predictor_switch.js";
 import { send } from "./saving/outbox.js";
 
 const PLOT_SIZE = [310, 175];
-const STATUSES = ["not binned", "void", "draft", "accepted"];
+const STATUSES = ["not binned", "outdated", "draft", "accepted"];
 const ANY_STATUS = "Any status";
 const ORDERS = {
   "Highest IV first": (a, b) => b.iv - a.iv,

@@ -93,9 +93,9 @@ def _bring_back(name: str, _sent: Sent) -> None:
         decide(f"Bring back the hand-made bins of {name}", lambda work: decisions.bring_back(work, earlier))
 
 
-def _keep_void(name: str, _sent: Sent) -> None:
-    if name in session.workspace().void:
-        decide(f"Keep the earlier bins of {name}", lambda work: decisions.keep_void(work, [name]))
+def _keep_outdated(name: str, _sent: Sent) -> None:
+    if name in session.workspace().outdated:
+        decide(f"Keep the earlier bins of {name}", lambda work: decisions.keep_outdated(work, [name]))
 
 
 def _confirm_note(name: str, _sent: Sent) -> None:
@@ -126,8 +126,10 @@ def _move_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cut = float(sent["at"])
     number = find_bin(binning, [("range", cut, math.nextafter(cut, math.inf))])
-    parted = binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().training)
-    return f"Add a cut at {number_text(cut)}", parted
+    separated = (
+        binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().training)
+    )
+    return f"Add a cut at {number_text(cut)}", separated
 
 
 def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
@@ -155,7 +157,7 @@ _DECISIONS: dict[str, Callable[[str, Sent], None]] = {
     "accept": _accept,
     "adopt": _adopt,
     "bring back": _bring_back,
-    "keep void": _keep_void,
+    "keep outdated": _keep_outdated,
     "confirm note": _confirm_note,
 }
 _EDITS = {

@@ -67,9 +67,7 @@ def code_section(modelling: Modelling) -> None:
 def _order_form(modelling: Modelling, project: Project) -> Order:
     if modelling.outdated:
         st.warning(
-            plain(
-                f"The model is out of date, because {modelling.outdated}. Only the binnings can be exported."
-            )
+            plain(f"The model is outdated, because {modelling.outdated}. Only the binnings can be exported.")
         )
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scopes = ["The whole model", "The binnings alone"] if project.model else ["The binnings alone"]

@@ -144,7 +144,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
     if model.target.is_binary:
         sample = list(found)[-1]
         st.markdown(f"**Gains, {sample}**")
-        show_table(found[sample].gains, "Gains by tenth of the rows")
+        show_table(found[sample].gains, "Gains by decile")
 
 
 def dummies_tab(modelling: Modelling, model: Model) -> None:

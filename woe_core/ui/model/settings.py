@@ -115,7 +115,7 @@ def plan_row(modelling: Modelling) -> None:
             help="The level at which a WOE column counts as no worse than its dummies.",
         )
         number(
-            "Most terms",
+            "Max terms",
             plan.max_terms,
             lambda most: change(max_terms=most),
             "max-terms",

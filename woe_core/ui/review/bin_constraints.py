@@ -36,9 +36,9 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
             choice("Shape", shapes, goal.shape, lambda shape: _set(shape=shape), "goal-shape", help=meaning)
         criteria = {"iv": "IV", "ll": "Likelihood"}
         choice("Maximise", criteria, goal.criterion, lambda name: _set(criterion=name), "goal-criterion")
-        limit("Fewest bins", "min_bins", 1, 1)
+        limit("Min bins", "min_bins", 1, 1)
         number(
-            "Most bins",
+            "Max bins",
             goal.max_bins,
             lambda most: _set(max_bins=most),
             "max_bins",
@@ -48,7 +48,7 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
         )
     with st.container(horizontal=True, wrap=False):
         number(
-            "Least share (%)",
+            "Min bin size (%)",
             goal.min_share * 100,
             lambda percent: _set(min_share=percent / 100),
             "min_share",
@@ -58,15 +58,15 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
         )
         if goal.preset:
             floors = {True: "Yields to a clear tail", False: "Always holds"}
-            meaning = "If it yields, a clearly different bin may have a fifth of the least share."
+            meaning = "If it yields, a clearly different bin may have a fifth of the min bin size."
             choice(
-                "That floor",
+                "That minimum",
                 floors,
                 goal.floor_yields,
                 lambda to: _set(floor_yields=to),
                 "floor",
                 help=meaning,
             )
-        limit("Fewest rows", "min_count", 0, 50.0)
-        limit("Fewest events", "min_events", 0, 5.0)
-        limit("Least WOE gap", "min_gap", 0, 0.05)
+        limit("Min rows", "min_count", 0, 50.0)
+        limit("Min events", "min_events", 0, 5.0)
+        limit("Min WOE gap", "min_gap", 0, 0.05)

@@ -48,16 +48,16 @@ def accept_suggestions_button(work: Workspace) -> None:
         )
 
 
-def void_notice(work: Workspace) -> None:
-    if not (void := work.void):
+def outdated_notice(work: Workspace) -> None:
+    if not (outdated := work.outdated):
         return
-    reasons = " or ".join(dict.fromkeys(void.values()))
+    reasons = " or ".join(dict.fromkeys(outdated.values()))
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(plain(f"The bins of {listed(void)} are void and left out, because {reasons}."))
+        st.warning(plain(f"The bins of {listed(outdated)} are outdated and left out, because {reasons}."))
         decision_button(
             "Keep them, counted again",
-            f"Keep the earlier bins of {counted(len(void), 'predictor')}",
-            lambda now: decisions.keep_void(now, [name for name in void if name in now.void]),
-            subject=tuple(void),
+            f"Keep the earlier bins of {counted(len(outdated), 'predictor')}",
+            lambda now: decisions.keep_outdated(now, [name for name in outdated if name in now.outdated]),
+            subject=tuple(outdated),
             help="Bins that were learnt on rows now held out will flatter the holdout's figures.",
         )

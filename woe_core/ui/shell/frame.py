@@ -133,13 +133,13 @@ def _step_first(work: Workspace, needs: Needs) -> tuple[str, str] | None:
     if needs != "target" and not work.predictors:
         return "Every predictor is dropped. First keep one.", "Screening"
     if not work.binnings and (needs == "bins" or (needs == "results" and not Modelling(work).candidates)):
-        void = (
-            " The bins chosen earlier are void, because the data or the settings changed."
-            if work.void
+        outdated = (
+            " The bins chosen earlier are outdated, because the data or the settings changed."
+            if work.outdated
             else ""
         )
         return (
-            f"First bin a predictor: one by one on the Collapse page, or all at once on Review.{void}",
+            f"First bin a predictor: one by one on the Collapse page, or all at once on Review.{outdated}",
             "Review",
         )
     return None
@@ -182,8 +182,8 @@ def _status(work: Workspace) -> None:
     lines.append(f"Target **{plain(shortened(target.name))}**, {about}")
     st.markdown("  \n".join(lines))
     if work.predictors:
-        void = f", {len(work.void)} void" if work.void else ""
+        outdated = f", {len(work.outdated)} outdated" if work.outdated else ""
         st.progress(
             len(work.binnings) / len(work.predictors),
-            f"{len(work.binnings)} of {len(work.predictors)} binned{void}",
+            f"{len(work.binnings)} of {len(work.predictors)} binned{outdated}",
         )

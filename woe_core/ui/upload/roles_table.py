@@ -35,7 +35,7 @@ def _joined(levels: Sequence[str]) -> str:
     )
 
 
-def _parted(text: str | None, what: str) -> tuple[str, ...]:
+def _split_at_commas(text: str | None, what: str) -> tuple[str, ...]:
     lines = csv.reader(io.StringIO(text or ""), skipinitialspace=True)
     return levels_of([level for line in lines for level in line if level.strip()], what)
 
@@ -49,10 +49,14 @@ def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
     role = work.roles[name]
     if column == "Special codes":
         what = f"The special codes of {name!r}"
-        return role.with_special(special_codes(_parted(text, what), what))
+        return role.with_special(special_codes(_split_at_commas(text, what), what))
     if column == "Order":
         return replace(
-            role, kind="ordered", order=_parted(text, f"The order of {name!r}"), reason="", cause=None
+            role,
+            kind="ordered",
+            order=_split_at_commas(text, f"The order of {name!r}"),
+            reason="",
+            cause=None,
         )
     check_option("The role", text, RoleKind)
     if text == role.kind:
@@ -113,7 +117,7 @@ def roles_table(work: Workspace) -> None:
             "named group that shares a bin.",
             bulk=True,
         ),
-        "Order": Editor("text", help="An ordered column's levels, lowest first, parted by commas."),
+        "Order": Editor("text", help="An ordered column's levels, lowest first, separated by commas."),
     }
     edit_table("Columns", table, editors, _edit)
 

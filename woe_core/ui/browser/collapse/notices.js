@@ -17,18 +17,18 @@ function notice(kind, text, remedy) {
 export function notices({ board, state }) {
   const remedy = (label, what, action) => ({ label, act: () => command(board, what, { action }) });
   const isCurrent = !state.isUnsaved;
-  const isVoid = board.status === "void";
+  const isOutdated = board.status === "outdated";
   return h(
     "ul.woe-notices",
     { "aria-label": "Notices", "aria-live": "polite" },
     isCurrent &&
-      isVoid &&
+      isOutdated &&
       notice(
         "warning",
-        `The earlier bins are void, because ${board.change}. The suggestion is shown.`,
-        remedy("Keep the earlier bins", "Keep the earlier bins", "keep void"),
+        `The earlier bins are outdated, because ${board.change}. The suggestion is shown.`,
+        remedy("Keep the earlier bins", "Keep the earlier bins", "keep outdated"),
       ),
-    isCurrent && !isVoid && board.change && notice("info", `These bins were counted again, because ${board.change}.`),
+    isCurrent && !isOutdated && board.change && notice("info", `These bins were counted again, because ${board.change}.`),
     board.replacedBins > 0 &&
       !state.isAwaited &&
       notice(

@@ -23,7 +23,7 @@ function accept(data) {
 
 function originText({ board, state }) {
   if (state.isUnsaved) return "saving…";
-  if (board.status === "not binned" || board.status === "void") return "suggested";
+  if (board.status === "not binned" || board.status === "outdated") return "suggested";
   return board.origin;
 }
 
