@@ -8,8 +8,8 @@ import click
 
 import woe_core as woe
 from tests.tables import ROOT
-from woe_core.binning.collapse import CollapsePath
 from woe_core.binning.optimal import Options
+from woe_core.binning.path import CollapsePath
 from woe_core.binning.stability import Stability
 from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book

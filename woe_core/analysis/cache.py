@@ -32,7 +32,7 @@ def _short_name(where: str) -> str:
 
 
 class ResultCache:
-    """Every key names content, never an object, so nothing here goes stale."""
+    """LRU cache of tables and results, keyed by content hash."""
 
     def __init__(
         self,
@@ -111,7 +111,7 @@ class ResultCache:
         return table if isinstance(table, pd.DataFrame) else None
 
     def with_fetch(self, fetch: Callable[[str], pd.DataFrame | None]) -> "ResultCache":
-        """A shelf that starts with these tables, for a project that they begin."""
+        """A cache that starts with these tables, for a project that they begin."""
         other = ResultCache(fetch, self.data_access)
         other._frames = self._frames
         other._engines = self._engines

@@ -11,10 +11,11 @@ import pandas as pd
 from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks import duplicate_warning, duplicated_columns, holdout_gap
-from woe_core.binning.collapse import CollapsePath, collapse_from
+from woe_core.binning.collapse import collapse_from
 from woe_core.binning.frontier import Frontier, by_shape, frontier
 from woe_core.binning.interactions import side_of
 from woe_core.binning.optimal import draft_binning
+from woe_core.binning.path import CollapsePath
 from woe_core.binning.screening import screen
 from woe_core.binning.start import Start, prepare
 from woe_core.data.cells import Pairs

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.collapse import CollapsePath
 from woe_core.binning.optimal import Goal, best_binning, binning_of, solutions
+from woe_core.binning.path import CollapsePath
 from woe_core.binning.start import Start
 from woe_core.errors import WoeError
 from woe_core.stats.partitions import Objective, Shape, Solution

@@ -9,7 +9,8 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import about, rate_columns
-from woe_core.data.dataset import Dataset, TableLike
+from woe_core.data.counted_rows import TableLike
+from woe_core.data.dataset import Dataset
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError, warn
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides

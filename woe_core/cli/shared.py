@@ -9,7 +9,8 @@ from typing import Any, get_args
 import click
 import pandas as pd
 
-from woe_core.data.dataset import Dataset, TableLike
+from woe_core.data.counted_rows import TableLike
+from woe_core.data.dataset import Dataset
 from woe_core.data.special_codes import special_codes
 from woe_core.data.values import number_in
 from woe_core.data.weighting import WeightKind

@@ -7,44 +7,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.data.cells import Cells, Intervals, Levels
+from woe_core.data.cells import Intervals, Levels
 from woe_core.data.classing import Classing
+from woe_core.data.counted_rows import CountedRows, TableLike
 from woe_core.data.counter import Counter
-from woe_core.data.counting import FrameCounter, weights_of
-from woe_core.data.dates import Period, as_dates
-from woe_core.data.engines.counter import EngineCounter
+from woe_core.data.counting import weights_of
+from woe_core.data.dates import as_dates
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.tallies import Scope
 from woe_core.data.holdout import Draw
-from woe_core.data.memo import Memo
 from woe_core.data.notes import spelling_notes, unused_codes
-from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Cause, Role, assign_roles, role_by_type
 from woe_core.data.target import Target, describe_target
 from woe_core.data.values import column_of, levels_of
 from woe_core.data.weighting import (
     WeightKind,
-    WeightSums,
     check_weighting,
     doubt_about_frequencies,
-    population_factors,
 )
 from woe_core.errors import WoeError, check_range, check_whole, no_such_column, warn
-from woe_core.stats.counts import Counts, Floats, Kind, pooled, rates, ratio
-from woe_core.stats.woe import Evidence
+from woe_core.stats.counts import Counts, Floats, Kind, rates
 from woe_core.wording import counted, listed
 
-# A DataFrame of pandas or Spark, a path, or an engine's table.
-TableLike = Any
-
-_TABLES_KEPT = 2000
 _LEAST_SAMPLE_SIZE = 1000
 _MOST_SPELLINGS = 1000
 _NOTABLE_ODDS_RATIO = 1.25
 
 
-class Dataset:
+class Dataset(CountedRows):
     """Rows to learn from. Each predictor is counted once, when it is first needed.
 
     Args:
@@ -132,28 +123,6 @@ class Dataset:
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
             warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
 
-    def _load(self, table: TableLike, factors: Floats | None = None) -> None:
-        counter: Counter
-        if isinstance(table, pd.DataFrame):
-            counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
-        else:
-            counter = EngineCounter(Scope(engine_table(table), self.target.name, self.weight), self.target)
-        if factors is None:
-            factors = population_factors(counter.totals, self.population_rate)
-        self._count_with(counter, factors)
-
-    def _count_with(self, counter: Counter, factors: Floats) -> None:
-        """A part or a sample takes the `factors` of the whole, and so keeps its own event rate."""
-        self._counter = counter
-        self.population_factors = factors
-        self.totals = counter.totals * factors
-        self.blank_targets = counter.blank_targets
-        self.draw: Draw | None = None
-        self._sample: Dataset | None = None
-        self._fine: Memo[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = Memo(_TABLES_KEPT)
-        self._counted: Memo[Cells, Counts] = Memo(_TABLES_KEPT)
-        self._dated: Memo[tuple[Cells, str, Period], tuple[Counts, list[str]]] = Memo(50)
-
     def __repr__(self) -> str:
         return f"<Dataset of {counted(self.rows, 'row')}, {self.target.kind} target {self.target.name!r}>"
 
@@ -161,26 +130,6 @@ class Dataset:
     def rows(self) -> float:
         """The number of rows, by weight."""
         return float(self.totals.sum())
-
-    @property
-    def is_sampled(self) -> bool:
-        return self.weight_kind == "sampling"
-
-    @property
-    def weight_sums(self) -> WeightSums:
-        return self._counter.weight_sums
-
-    @property
-    def sample_rows(self) -> float:
-        """The rows that were observed: by frequency, but not by sampling weight or population rate."""
-        return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
-
-    @property
-    def evidence(self) -> Evidence:
-        """The totals, with how much of each is one effective row."""
-        weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
-        row_weights = () if (weights == 1).all() else tuple(weights.tolist())
-        return Evidence(self.totals, self.target.kind, row_weights=row_weights)
 
     @property
     def predictors(self) -> list[str]:
@@ -216,27 +165,6 @@ class Dataset:
             f"stratified by the target, with seed {self._sampling[1]}. Tests and AIC count the sample's rows. "
             "Bins count all rows."
         )
-
-    @property
-    def _in_memory(self) -> FrameCounter:
-        if not isinstance(self._counter, FrameCounter):
-            raise WoeError("These rows are not in memory. Use the Dataset's `sampled`.")
-        return self._counter
-
-    @property
-    def frame(self) -> pd.DataFrame:
-        return self._in_memory.frame
-
-    @property
-    def outcomes(self) -> Outcomes:
-        return self._in_memory.outcomes
-
-    @property
-    def weights(self) -> Floats:
-        """How many of the population each row in memory stands for."""
-        factors = self.population_factors[self.outcomes.codes]
-        own = self.outcomes.weights
-        return factors if own is None else factors * own
 
     def count_ahead(self, classing: Classing) -> None:
         """Before every predictor is asked for, so that an engine can count many in one pass."""
@@ -282,41 +210,6 @@ class Dataset:
         table = self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
         self._counted.get(table[0], lambda: table[1])
         return table
-
-    def levels(self, column: str) -> tuple[str, ...]:
-        """Any column's distinct values as text, in their natural order."""
-        return self._counter.levels(column, Role("unordered"))[0].levels
-
-    def count(self, cells: Cells) -> Counts:
-        """Counts by cell and target level; from a finer table counted before, where there is one."""
-        for finer, counts in self._counted.items():
-            if (bin_index := finer.within(cells)) is not None:
-                return pooled(counts, bin_index, cells.size)
-        return self._counted.get(cells, lambda: self._counter.count(cells) * self.population_factors)
-
-    def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        """Counts by cell, period and target level, and the periods' names."""
-        for (finer, *when), (counts, names) in self._dated.items():
-            if when == [date, period] and (bin_index := finer.within(cells)) is not None:
-                return pooled(counts, bin_index, cells.size), names
-
-        def count() -> tuple[Counts, list[str]]:
-            counts, names = self._counter.count_by_period(cells, date, period)
-            return counts * self.population_factors, names
-
-        return self._dated.get((cells, date, period), count)
-
-    def count_unlabelled(
-        self, cells: Cells, date: str | None = None, period: Period = "quarter"
-    ) -> dict[str, Floats]:
-        """The rows with a blank target in each cell, under "all" or by period. Each weighs as an average row does."""
-        if (counter := self._counter.unlabelled) is None:
-            return {}
-        factor = float(ratio(self.rows, self._counter.totals.sum(), 1.0))
-        if date is None:
-            return {"all": counter.count(cells)[:, 0] * factor}
-        counts, names = counter.count_by_period(cells, date, period)
-        return {name: counts[:, place, 0] * factor for place, name in enumerate(names)}
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
         values, counts = self._in_memory.distinct_values(predictor, self.role(predictor).special)

@@ -7,7 +7,7 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.collapse import X_WEAK
+from woe_core.binning.path import X_WEAK
 from woe_core.binning.stability import stability_summary
 from woe_core.charts.bin_data import Record, cell_records, numbers, shown_bins
 from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data

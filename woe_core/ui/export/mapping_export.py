@@ -64,7 +64,8 @@ def mapping_section(modelling: Modelling) -> None:
     stem = work.source.stem
 
     def coded() -> tuple[pd.DataFrame, list[str]]:
-        added, messages = woe_columns(frame, binnings, bins=True)
+        added, new_values = woe_columns(frame, binnings, bins=True)
+        messages = list(map(str, new_values))
         return with_columns(with_columns(frame, added), transformed_columns(frame, curves)), messages
 
     with st.container(horizontal=True):

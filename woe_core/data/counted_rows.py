@@ -1,0 +1,139 @@
+"""The counting side of a `Dataset`: its rows, their weights, and the cache of count tables."""
+
+from typing import Any, Self
+
+import pandas as pd
+
+from woe_core.data.cells import Cells, Intervals, Levels
+from woe_core.data.classing import Classing
+from woe_core.data.counter import Counter
+from woe_core.data.counting import FrameCounter
+from woe_core.data.dates import Period
+from woe_core.data.engines.counter import EngineCounter
+from woe_core.data.engines.opening import engine_table
+from woe_core.data.engines.tallies import Scope
+from woe_core.data.holdout import Draw
+from woe_core.data.memo import Memo
+from woe_core.data.quantiles import Outcomes
+from woe_core.data.roles import Role
+from woe_core.data.target import Target
+from woe_core.data.weighting import (
+    WeightKind,
+    WeightSums,
+    population_factors,
+)
+from woe_core.errors import WoeError
+from woe_core.stats.counts import Counts, Floats, pooled, ratio
+from woe_core.stats.woe import Evidence
+
+# A DataFrame of pandas or Spark, a path, or an engine's table.
+TableLike = Any
+
+_TABLES_KEPT = 2000
+
+
+class CountedRows:
+    """Counts are of the population: by weight, and by the population's rate if there is one."""
+
+    target: Target
+    weight: str | None
+    weight_kind: WeightKind
+    population_rate: float | None
+
+    def _load(self, table: TableLike, factors: Floats | None = None) -> None:
+        counter: Counter
+        if isinstance(table, pd.DataFrame):
+            counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
+        else:
+            counter = EngineCounter(Scope(engine_table(table), self.target.name, self.weight), self.target)
+        if factors is None:
+            factors = population_factors(counter.totals, self.population_rate)
+        self._count_with(counter, factors)
+
+    def _count_with(self, counter: Counter, factors: Floats) -> None:
+        """A part or a sample takes the `factors` of the whole, and so keeps its own event rate."""
+        self._counter = counter
+        self.population_factors = factors
+        self.totals = counter.totals * factors
+        self.blank_targets = counter.blank_targets
+        self.draw: Draw | None = None
+        self._sample: Self | None = None
+        self._fine: Memo[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = Memo(_TABLES_KEPT)
+        self._counted: Memo[Cells, Counts] = Memo(_TABLES_KEPT)
+        self._dated: Memo[tuple[Cells, str, Period], tuple[Counts, list[str]]] = Memo(50)
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.weight_kind == "sampling"
+
+    @property
+    def weight_sums(self) -> WeightSums:
+        return self._counter.weight_sums
+
+    @property
+    def sample_rows(self) -> float:
+        """The rows that were observed: by frequency, but not by sampling weight or population rate."""
+        return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
+
+    @property
+    def evidence(self) -> Evidence:
+        """The totals, with how much of each is one effective row."""
+        weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
+        row_weights = () if (weights == 1).all() else tuple(weights.tolist())
+        return Evidence(self.totals, self.target.kind, row_weights=row_weights)
+
+    @property
+    def _in_memory(self) -> FrameCounter:
+        if not isinstance(self._counter, FrameCounter):
+            raise WoeError("These rows are not in memory. Use the Dataset's `sampled`.")
+        return self._counter
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        return self._in_memory.frame
+
+    @property
+    def outcomes(self) -> Outcomes:
+        return self._in_memory.outcomes
+
+    @property
+    def weights(self) -> Floats:
+        """How many of the population each row in memory stands for."""
+        factors = self.population_factors[self.outcomes.codes]
+        own = self.outcomes.weights
+        return factors if own is None else factors * own
+
+    def levels(self, column: str) -> tuple[str, ...]:
+        """Any column's distinct values as text, in their natural order."""
+        return self._counter.levels(column, Role("unordered"))[0].levels
+
+    def count(self, cells: Cells) -> Counts:
+        """Counts by cell and target level; from a finer table counted before, where there is one."""
+        for finer, counts in self._counted.items():
+            if (bin_index := finer.within(cells)) is not None:
+                return pooled(counts, bin_index, cells.size)
+        return self._counted.get(cells, lambda: self._counter.count(cells) * self.population_factors)
+
+    def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
+        """Counts by cell, period and target level, and the periods' names."""
+        for (finer, *when), (counts, names) in self._dated.items():
+            if when == [date, period] and (bin_index := finer.within(cells)) is not None:
+                return pooled(counts, bin_index, cells.size), names
+
+        def count() -> tuple[Counts, list[str]]:
+            counts, names = self._counter.count_by_period(cells, date, period)
+            return counts * self.population_factors, names
+
+        return self._dated.get((cells, date, period), count)
+
+    def count_unlabelled(
+        self, cells: Cells, date: str | None = None, period: Period = "quarter"
+    ) -> dict[str, Floats]:
+        """The rows with a blank target in each cell, under "all" or by period. Each weighs as an average row does."""
+        if (counter := self._counter.unlabelled) is None:
+            return {}
+        factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
+        if date is None:
+            return {"all": counter.count(cells)[:, 0] * factor}
+        counts, names = counter.count_by_period(cells, date, period)
+        return {name: counts[:, place, 0] * factor for place, name in enumerate(names)}
