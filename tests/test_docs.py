@@ -1,9 +1,11 @@
+import doctest
 import re
 import shlex
 from pathlib import Path
 
 import pytest
 
+import woe_core as woe
 from tests.projects import thorough_analyst
 from tests.tables import ROOT
 from woe_core import limits
@@ -55,3 +57,28 @@ def test_every_limit_is_listed_with_its_default():
     page = (ROOT / "docs" / "reading.md").read_text("utf-8")
     for limit in vars(limits).values():
         assert not isinstance(limit, limits.Limit) or f"| `{limit.variable}` | {limit.default} |" in page
+
+
+DOCUMENTED = [
+    own
+    for whole in (getattr(woe, name) for name in [*woe.__all__, "WoeEncoder"])
+    for own in (whole, *(vars(whole).values() if isinstance(whole, type) else ()))
+    if callable(own) and ">>>" in (own.__doc__ or "")
+]
+
+
+@pytest.mark.parametrize("documented", DOCUMENTED, ids=lambda own: own.__qualname__)
+def test_the_examples_in_docstrings_run(documented, folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    example = doctest.DocTestParser().get_doctest(
+        documented.__doc__, {"woe": woe}, documented.__name__, None, 0
+    )
+    assert doctest.DocTestRunner().run(example) == (0, len(example.examples))
+
+
+def test_every_file_that_the_architecture_names_exists():
+    paths = re.findall(r"`([\w/]+\.(?:py|js))`", (ROOT / "docs" / "architecture.md").read_text("utf-8"))
+    assert len(paths) > 40
+    assert [
+        path for path in paths if not any((folder / path).exists() for folder in (ROOT, ROOT / "woe_core"))
+    ] == []

@@ -2,13 +2,14 @@
 
 import inspect
 import re
+from functools import cached_property
 from pathlib import Path
 
 import click
+import pytest
 
 import woe_core as woe
 from tests.tables import ROOT
-from woe_core.binning.optimal import Options
 from woe_core.binning.path import CollapsePath
 from woe_core.binning.stability import Stability
 from woe_core.cli import woe as command
@@ -62,7 +63,6 @@ def examples():
 def surface():
     for name in sorted([*woe.__all__, "WoeEncoder"]):
         yield name + ("" if name in NOT_CALLED else signature(getattr(woe, name)))
-    yield f"options: {', '.join(Options.__annotations__)}"
     made = examples()
     for kind, members in MEMBERS.items():
         for name in members.split():
@@ -85,3 +85,32 @@ def test_the_manual_names_all_that_is_public():
         re.findall(r"\w+", " ".join(re.findall(r"`[^`\n]+`", (ROOT / "docs" / "api.md").read_text("utf-8"))))
     )
     assert {*woe.__all__, *" ".join(MEMBERS.values()).split()} <= words
+
+
+def test_tab_completion_offers_just_what_is_public():
+    assert {kind: dir(each) for kind, each in examples().items()} == {
+        kind: sorted(names.split()) for kind, names in MEMBERS.items()
+    }
+
+
+def public_callables():
+    yield from (getattr(woe, name) for name in [*woe.__all__, "WoeEncoder"] if name not in NOT_CALLED)
+    yield from (woe.WoeEncoder.fit, woe.WoeEncoder.transform, woe.WoeEncoder.get_feature_names_out)
+    members = (getattr(kind, name, None) for kind, names in MEMBERS.items() for name in names.split())
+    yield from filter(inspect.isfunction, members)
+
+
+@pytest.mark.parametrize("function", list(public_callables()), ids=lambda function: function.__qualname__)
+def test_help_explains_every_parameter_and_the_result(function):
+    text, found = inspect.getdoc(function), inspect.signature(function)
+    explained = {
+        name for names in re.findall(r"^    (\w[\w, ]*):", text, re.MULTILINE) for name in names.split(", ")
+    }
+    assert set(found.parameters) - {"self", "form", "averaged"} == explained
+    assert inspect.isclass(function) or found.return_annotation is None or "Returns:" in text
+
+
+def test_every_public_property_has_a_docstring():
+    members = {name: getattr(kind, name, None) for kind, names in MEMBERS.items() for name in names.split()}
+    properties = {name: own for name, own in members.items() if isinstance(own, property | cached_property)}
+    assert [name for name, own in properties.items() if not own.__doc__] == []

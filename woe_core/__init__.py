@@ -62,3 +62,7 @@ def __getattr__(name: str) -> Any:
     except ModuleNotFoundError as error:
         raise WoeError(f"WoeEncoder needs scikit-learn ({error}). Install woe-workbench[sklearn].") from None
     return WoeEncoder
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "WoeEncoder", "__version__"]

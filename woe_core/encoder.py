@@ -42,7 +42,15 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         recount: with a mapping, `fit` keeps its bins and estimates their WOE again.
         kind, event, levels: as for `Dataset`. By default the event is the last of two classes, and more are nominal.
         special, categorical, ordered: as for `Dataset`. An array's columns are named x0, x1, ...
+        shape, criterion, min_bins, max_bins, min_share, min_count, min_events, min_gap: as for `optimal`.
+        mode, missing, zero_cells, classing, classes, rare_share, keep_thin, preset: as for `optimal` too.
         weight_kind: what `sample_weight` is, as for `Dataset`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> encoder = woe.WoeEncoder(preset="scorecard").fit(frame[["age", "purpose"]], frame["default"])
+        >>> list(encoder.get_feature_names_out())
+        ['age_woe', 'purpose_woe']
     """
 
     # An encoder that was pickled before these options existed has no such attributes.
@@ -112,7 +120,16 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return tags
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """By default `sample_weight` is a frequency: a weight of 3 counts as three such rows."""
+        """Learn the bins of every column.
+
+        Args:
+            X: a DataFrame or an array.
+            y: the target.
+            sample_weight: each row's weight, of the kind `weight_kind`.
+
+        Returns:
+            The encoder.
+        """
         frame = self._frame(X, reset=True)
         if self.mapping is not None and not self.recount:
             self.binnings_ = self._saved()
@@ -131,11 +148,27 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def transform(self, X: Any) -> Floats:
+        """Replace each column by its WOE.
+
+        Args:
+            X: a table with the columns of `fit`.
+
+        Returns:
+            An array, or a DataFrame after `set_output`.
+        """
         binnings = self._binnings()
         frame = self._frame(X, reset=False)
         return np.hstack([binning.transform(frame).to_numpy() for binning in binnings])
 
     def get_feature_names_out(self, input_features: Iterable[str] | None = None) -> Any:
+        """The names of the WOE columns.
+
+        Args:
+            input_features: names for the input's columns, if it had none.
+
+        Returns:
+            An array of names.
+        """
         binnings = self._binnings()
         own = self._names()
         given = own if input_features is None else list(input_features)

@@ -12,7 +12,7 @@ from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import hashable
 from woe_core.data.memo import Memo
 from woe_core.errors import WoeError
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.project import Location, TableSource
 
 Result = TypeVar("Result")
@@ -51,10 +51,10 @@ class ResultCache:
         self,
         name: str,
         frame: pd.DataFrame,
-        account: Account | None = None,
+        read_log: ReadLog | None = None,
         options: ReadOptions | None = None,
     ) -> TableSource:
-        said = ((account.summary, *account.notes), tuple(account.doubts)) if account else ((), ())
+        said = ((read_log.summary, *read_log.notes), tuple(read_log.doubts)) if read_log else ((), ())
         columns = tuple(map(str, frame.columns))
         source = TableSource(name, fingerprint(frame), *said, len(frame), columns, options or ReadOptions())
         self._frames.get(source.fingerprint, lambda: frame)

@@ -16,7 +16,7 @@ from woe_core.data.roles import Cause, set_aside
 from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import Reading, read
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.project.project import Holdout, Project, TableSource
@@ -106,10 +106,10 @@ def _reading_as_before(project: Project, options: ReadOptions, columns: Collecti
 
 
 def read_extract(
-    project: Project, file: Callable[[], FileSource], options: ReadOptions, account: Account
+    project: Project, file: Callable[[], FileSource], options: ReadOptions, read_log: ReadLog
 ) -> tuple[Reading, ReadOptions]:
     """A file, read as the project's table was; and the options that this took."""
-    found = read(file(), options, account)
+    found = read(file(), options, read_log)
     if (wanted := _reading_as_before(project, options, list(found.frame.columns))) != options:
         with suppress(WoeError):
             return read(file(), wanted), wanted

@@ -1,4 +1,4 @@
-"""Starting on a table: first guesses."""
+"""Guesses for a new table: its target, its date column and the kind of its weight."""
 
 import re
 from contextlib import suppress

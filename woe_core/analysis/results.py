@@ -1,4 +1,4 @@
-"""Working out a project's results, for its file and for every export."""
+"""Working out the bins, model and report tables that a project file and every export hold."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace

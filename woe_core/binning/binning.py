@@ -15,16 +15,29 @@ from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.values import check_columns, levels_of, match_levels, number_text
 from woe_core.errors import WoeError, check_option, check_whole, warn
+from woe_core.public import public_members
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
 from woe_core.wording import counted, listed
 
 
+@public_members(
+    "predictor iv cuts note method table statistics warnings transform merge move split move_cut "
+    "with_cuts with_missing with_unseen with_zero_woe with_name with_note shown_as recount"
+)
 @dataclass(frozen=True, repr=False)
 class Binning(Bins):
-    """One predictor's rules, counts and policies. It never changes: each edit returns a new one.
+    """One predictor's bins: their rules, counts and WOE. It never changes: each edit returns a new one.
 
-    Bins are numbered from 1, as in the index of `table`.
+    Bins are numbered from 1, as in the index of `table`. `predictor` is the column's name, `note` the analyst's, and
+    `method` tells how the bins were made.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> binning = woe.optimal(data, "age").with_cuts([25, 40, 60], data=data).merge(2, 3)
+        >>> list(binning.table["label"])
+        ['< 25', '[25, 60)', '>= 60']
     """
 
     def __repr__(self) -> str:
@@ -42,6 +55,7 @@ class Binning(Bins):
 
     @property
     def statistics(self) -> dict[str, float]:
+        """The bins' figures by name, such as "iv", "x_stat", "lrcs", "ks" and "somers_d"."""
         return bin_statistics(self)
 
     @property
@@ -55,9 +69,21 @@ class Binning(Bins):
         return self.cells.cuts if isinstance(self.cells, Intervals) else ()
 
     def transform(self, frame: pd.DataFrame, *, bins: bool = False) -> pd.DataFrame:
-        """The WOE columns on the frame's index, and with `bins` each row's bin.
+        """Code rows with their bin's WOE. Values that training did not have raise a `WoeWarning`.
 
-        Rows with an unseen level raise a warning, and their number is in the result's `attrs["unseen"]`.
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            bins: add each row's bin number too.
+
+        Returns:
+            A DataFrame on the frame's index, with `<predictor>_woe`, or `_woe_1`, ... for more than two target
+            levels. Its `attrs["unseen"]` counts the rows with an unseen level.
+
+        Example:
+            >>> frame = woe.read_table("loans.csv")
+            >>> data = woe.Dataset(frame, target="default", event=1)
+            >>> list(woe.optimal(data, "age").transform(frame, bins=True))
+            ['age_bin', 'age_woe']
         """
         check_columns(frame, ())
         numbers, unseen_counts = self.locate(frame)
@@ -72,22 +98,54 @@ class Binning(Bins):
         return columns | {name: woe[numbers] for name, woe in by_bin.items()}
 
     def shown_as(self, *, sign: Sign = "event", scale: Scale = 1) -> Self:
-        """With `sign="non_event"`, `table`, `transform` and the mapping give ln(non-events / events)."""
+        """Change how WOE is stated in `table`, `transform` and the mapping. No prediction changes.
+
+        Args:
+            sign: "event" is ln(events / non-events), and "non_event" the reverse.
+            scale: 1 or 100.
+
+        Returns:
+            A new `Binning`.
+        """
         return replace(self, convention=Convention(sign, scale))
 
     def recount(self, data: Dataset) -> Self:
-        """The same bins, with counts and WOE from other rows."""
+        """Keep the bins, and estimate their WOE again. New levels get a bin by the rule for unseen ones.
+
+        Args:
+            data: other rows, a `Dataset`.
+
+        Returns:
+            A new `Binning`.
+        """
         check_outcomes(data)
         return recounted(self, data)
 
     def merge(self, *bins: int) -> Self:
+        """Join bins into one.
+
+        Args:
+            bins: the numbers of two or more. They need not be neighbours.
+
+        Returns:
+            A new `Binning`.
+        """
         chosen = {self._place(number) for number in bins}
         if len(chosen) < 2:
             raise WoeError("Choose at least two bins to merge.")
         return self._edited(len(self.counts) if number in chosen else number for number in self.bin_of)
 
     def split(self, bin: int, at: Any, *, data: Dataset | None = None) -> Self:
-        """Part a bin at a number, which needs the training `data`; or take the levels `at` out of it."""
+        """Split a bin in two.
+
+        Args:
+            bin: its number, from 1.
+            at: a number inside it; or the levels to take out of it.
+            data: the training rows, which a new cut needs.
+
+        Returns:
+            A new `Binning`.
+        """
         place = self._place(bin)
         if not isinstance(self.cells, Intervals):
             cells = self._cells_of(at)
@@ -104,7 +162,16 @@ class Binning(Bins):
         return self._recut(sorted([*self.cuts, cut]), groups, data)
 
     def move_cut(self, cut: float, to: float, *, data: Dataset) -> Self:
-        """Move a cut to any value between its neighbours."""
+        """Move a cut to any value between its neighbours.
+
+        Args:
+            cut: one of `cuts`.
+            to: its new value.
+            data: the training rows, a `Dataset`.
+
+        Returns:
+            A new `Binning`.
+        """
         if cut not in self.cuts:
             raise WoeError(f"{self.predictor!r} has no cut at {cut}. Its cuts are {listed(self.cuts, 20)}.")
         place = self.cuts.index(cut)
@@ -120,7 +187,15 @@ class Binning(Bins):
         return self._recut(cuts, self.bin_of, data)
 
     def with_cuts(self, cuts: Iterable[float], *, data: Dataset) -> Self:
-        """Replace all cuts. Missing and special values stay with a bin whose interval is unchanged."""
+        """Replace all cuts. Missing and special values stay with a bin whose interval is unchanged.
+
+        Args:
+            cuts: a value at a cut belongs to the bin above it.
+            data: the training rows, a `Dataset`.
+
+        Returns:
+            A new `Binning`.
+        """
         wanted = sorted({_finite(cut) for cut in cuts})
         old = self._intervals()
         kept = dict(zip(old.bounds, self.bin_of, strict=False))
@@ -129,30 +204,77 @@ class Binning(Bins):
         return self._recut(wanted, [*groups, *self.bin_of[old.regular :]], data)
 
     def move(self, levels: Any, to: int | None = None) -> Self:
-        """Put levels or special codes in the bin `to`, or together in a new one."""
+        """Move levels or special codes to another bin.
+
+        Args:
+            levels: one, or a list.
+            to: that bin's number. By default they make a new bin.
+
+        Returns:
+            A new `Binning`.
+        """
         return self._moved(self._cells_of(levels), to)
 
     def with_missing(self, to: int | Fallback | None) -> Self:
-        """Put missing in a bin, or alone (None). Where training had none: "zero", "worst" or "error"."""
+        """Say where missing values go.
+
+        Args:
+            to: a bin's number, or None for a bin of their own. If training had none, also "zero" for WOE 0, "worst"
+                for the bin with the highest event rate, or "error".
+
+        Returns:
+            A new `Binning`.
+        """
         if isinstance(to, str) and self.by_cell[self.cells.missing].any():
             raise WoeError(f"{self.predictor!r} has missing values in training. Give them a bin, or None.")
         return self._ruled(self.cells.missing, to, "on_missing")
 
     def with_unseen(self, to: int | Fallback) -> Self:
-        """Give unseen levels a bin, WOE 0 ("zero"), the highest event rate ("worst") or an "error"."""
+        """Say where levels go that training did not have.
+
+        Args:
+            to: a bin's number, "zero" for WOE 0, "worst" for the bin with the highest event rate, or "error".
+
+        Returns:
+            A new `Binning`.
+        """
         return self._ruled(self.cells.unseen, to, "on_unseen")
 
     def with_zero_woe(self, bin: int, zero: bool = True) -> Self:
-        """Set a bin's WOE to 0, or give it back its own."""
+        """Set a bin's WOE to 0, or give it back its own.
+
+        Args:
+            bin: its number, from 1.
+            zero: False gives it back its own.
+
+        Returns:
+            A new `Binning`.
+        """
         others = set(self.neutral) - {self._place(bin)}
         return replace(self, neutral=tuple(sorted(others | {bin - 1} if zero else others)), method="edited")
 
     def with_name(self, bin: int, name: str) -> Self:
-        """Label a bin. An empty name brings back the automatic label."""
+        """Label a bin.
+
+        Args:
+            bin: its number, from 1.
+            name: an empty one brings back the automatic label.
+
+        Returns:
+            A new `Binning`.
+        """
         names = dict(self.names) | {self._place(bin): name.strip()}
         return replace(self, names=tuple(sorted((number, text) for number, text in names.items() if text)))
 
     def with_note(self, note: str) -> Self:
+        """Record why these bins were chosen. The note goes into the mapping and the report.
+
+        Args:
+            note: any text.
+
+        Returns:
+            A new `Binning`.
+        """
         return replace(self, note=note.strip())
 
     def move_cells(self, cells: Iterable[int], to: int | None) -> Self:

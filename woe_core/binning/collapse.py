@@ -38,18 +38,30 @@ def collapse(
     """Merge, again and again, the eligible pair that leaves the best criterion, down to two bins.
 
     Args:
+        data: the training rows, a `Dataset`.
         predictor: a column, or a `Binning` (such as an interaction) whose bins are the levels.
         mode: "adjacent" merges neighbours only, "any" every pair. By default, adjacent where there is an order.
         criterion: "ll", "iv", "min_iv", "max_iv", "chi2", "gini" or "woe_gap".
         top_down: split from the top instead, by "ll", "iv", "chi2" or "gini". The iterations undo the splits.
         min_gap: for "woe_gap", suggest stopping once every gap is larger.
-        missing: missing and special levels may "join" any bin (in mode "any"), or stay "alone";
-            "drop" leaves the missing rows out.
+        missing: missing and special levels may "join" any bin (in mode "any"), or stay "alone"; "drop" leaves the
+            missing rows out.
         zero_cells: "half_row", "spread", "add_one" or "refuse".
         classing, classes: how a numeric column is first cut: by "frequency", "width", "tree", or at "round" values.
         rare_share, min_count, min_events: classes or levels with a smaller share of the rows, fewer rows or fewer
             events are pooled first.
         keep_thin: do not pool levels that are too thin to estimate, and give tiny missing and special bins their WOE.
+
+    Returns:
+        A path with every iteration. Its `at` gives one as a `Binning`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> path = woe.collapse(data, "age", classes=10)
+        >>> list(path.history["bins"])
+        [10, 9, 8, 7, 6, 5, 4, 3, 2]
+        >>> binning = path.at(path.suggested)
     """
     fine = Classing(classing, classes)
     how = Preparation(mode, missing, zero_cells, fine, rare_share, min_count, min_events, keep_thin)

@@ -1,4 +1,4 @@
-"""What greedy collapsing loses: the best attainable beside each iteration, and the shapes side by side."""
+"""The best bins of each size, to compare with a collapse; and the best of each shape."""
 
 from dataclasses import dataclass, replace
 

@@ -21,7 +21,22 @@ def interaction_name(first: str, second: str) -> str:
 
 
 def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
-    """A bin for each pair of the two binnings' bins that holds rows. `collapse` and `optimal` take it."""
+    """Cross two binned predictors.
+
+    Args:
+        data: the training rows, a `Dataset`.
+        first, second: their binnings.
+
+    Returns:
+        A `Binning` with a bin for each pair that holds rows. `collapse` and `optimal` take it as a predictor.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> crossed = woe.interact(data, woe.optimal(data, "ltv"), woe.optimal(data, "housing"))
+        >>> woe.optimal(data, crossed).predictor
+        'ltv_x_housing'
+    """
     if first.predictor == second.predictor:
         raise WoeError(f"{first.predictor!r} cannot be crossed with itself. Choose another predictor.")
     cells = Pairs(side_of(first), side_of(second), ())

@@ -1,8 +1,10 @@
 """The best bins under a shape and limits, for one predictor or for all."""
 
+import inspect
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, TypeVar, Unpack, cast
 
 import numpy as np
 
@@ -24,6 +26,10 @@ from woe_core.wording import counted, listed
 
 ShapeChoice = Literal["auto", Shape]
 Preset = Literal["scorecard"]
+Search = TypeVar("Search", bound=Callable[..., Any])
+
+# These options go by the data or the preset if they are None.
+_CHOSEN_LATER = ("criterion", "classing", "classes")
 
 # What the scorecard preset asks, in deviance: of each bin, of one under the floor, and of a turn in the trend.
 _BIN_PRICE = 2.0
@@ -97,24 +103,56 @@ class Options(TypedDict, total=False):
     preset: Preset | None
 
 
+def _with_options_listed(function: Search) -> Search:
+    """Let `help` and tab completion show each option with its default, in place of `**options`."""
+    defaults = vars(Preparation(missing="alone")) | vars(Goal()) | dict.fromkeys(_CHOSEN_LATER)
+    signature = inspect.signature(function)
+    named = [own for own in signature.parameters.values() if own.kind is not own.VAR_KEYWORD]
+    options = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name])
+        for name in Options.__annotations__
+    ]
+    function.__signature__ = signature.replace(parameters=[*named, *options])  # type: ignore[attr-defined]
+    return function
+
+
+@_with_options_listed
 def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options]) -> Binning:
     """The grouping of a predictor's fine classes or levels with the highest IV or likelihood.
 
     The result's `method` is "optimal" if that is proved, and "best found" if not.
 
     Args:
-        shape: of the WOE along an ordered predictor (for more than two target levels, of the mean WOE over
-            the splits): "ascending", "descending", "monotone", "peak", "valley", "quadratic", "cubic" or
-            "free". The default, "auto", is monotone unless a reversal wins by AIC.
-        criterion: "iv" (default) or "ll".
-        min_bins, max_bins: not counting missing and special levels that stand alone, which no limit binds.
-        min_share, min_count: the least size of a bin. By default, 5% of all rows.
-        min_events: the fewest events in a bin; for more than two target levels, of each level.
-        min_gap: the least difference in WOE between neighbours.
-        mode, missing, zero_cells, classing, classes, rare_share, keep_thin: as for `collapse`, but by default missing
-            stays "alone" and there are 20, 40 or 60 classes, by the number of events.
-        preset: "scorecard" gives round cuts, a bin or a turn only where the likelihood pays for it, and lets a
-            clearly different bin be as small as 1% unless `min_share` is given.
+        data: the training rows, a `Dataset`.
+        predictor: a column's name, or a `Binning` (such as an interaction) whose bins are the levels.
+        shape: of the WOE along an ordered predictor: "ascending", "descending", "monotone", "peak", "valley",
+            "quadratic" (one turn), "cubic" (two) or "free". The default, "auto", is monotone unless a turn fits
+            clearly better. For more than two target levels, it binds the mean WOE.
+        criterion: what to maximise: "iv", or the likelihood "ll". By default "iv", and "ll" with a preset.
+        min_bins, max_bins: limits on the number of bins, not counting missing and special ones that stand alone.
+        min_share, min_count: the min bin size, as a share of all rows and in rows.
+        min_events: the min events in a bin; for more than two target levels, of each level.
+        min_gap: the min difference in WOE between neighbours.
+        mode: "adjacent" groups neighbours only, "any" all levels. By default, adjacent where there is an order.
+        missing: missing and special values stay "alone", or may "join" a bin in mode "any". "drop" leaves missing
+            rows out.
+        zero_cells: for a bin that lacks a target level: "half_row", "spread", "add_one" or "refuse".
+        classing, classes: the fine classes of a numeric column, as for `collapse`. By default 20, 40 or 60, by the
+            number of events.
+        rare_share: levels with a smaller share of the rows are pooled first.
+        keep_thin: pool no thin levels, and give tiny missing and special bins their own WOE.
+        preset: "scorecard" gives round cuts, and a bin or a turn only where the likelihood pays for it. A clearly
+            different bin may then be as small as 1%, unless `min_share` is given.
+
+    Returns:
+        A `Binning`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> binning = woe.optimal(data, "bureau_score", shape="descending", max_bins=4)
+        >>> len(binning.cuts)
+        3
     """
     how, goal = _settings(data, options)
     binning = best_binning(prepare(data, predictor, how), goal)
@@ -122,8 +160,42 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
     return binning
 
 
+@_with_options_listed
 def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpack[Options]) -> list[Binning]:
-    """`optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning."""
+    """`optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning.
+
+    Args:
+        data: the training rows, a `Dataset`.
+        progress: called with the steps done and their number.
+        shape: of the WOE along an ordered predictor: "ascending", "descending", "monotone", "peak", "valley",
+            "quadratic" (one turn), "cubic" (two) or "free". The default, "auto", is monotone unless a turn fits
+            clearly better. For more than two target levels, it binds the mean WOE.
+        criterion: what to maximise: "iv", or the likelihood "ll". By default "iv", and "ll" with a preset.
+        min_bins, max_bins: limits on the number of bins, not counting missing and special ones that stand alone.
+        min_share, min_count: the min bin size, as a share of all rows and in rows.
+        min_events: the min events in a bin; for more than two target levels, of each level.
+        min_gap: the min difference in WOE between neighbours.
+        mode: "adjacent" groups neighbours only, "any" all levels. By default, adjacent where there is an order.
+        missing: missing and special values stay "alone", or may "join" a bin in mode "any". "drop" leaves missing
+            rows out.
+        zero_cells: for a bin that lacks a target level: "half_row", "spread", "add_one" or "refuse".
+        classing, classes: the fine classes of a numeric column, as for `collapse`. By default 20, 40 or 60, by the
+            number of events.
+        rare_share: levels with a smaller share of the rows are pooled first.
+        keep_thin: pool no thin levels, and give tiny missing and special bins their own WOE.
+        preset: "scorecard" gives round cuts, and a bin or a turn only where the likelihood pays for it. A clearly
+            different bin may then be as small as 1%, unless `min_share` is given.
+
+    Returns:
+        A list with a `Binning` for each of the data's predictors.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> binnings = woe.autobin(data, preset="scorecard")
+        >>> [binning.predictor for binning in binnings] == data.predictors
+        True
+    """
     how, goal = _settings(data, options)
     data.count_ahead(how.classing)
     binnings = on_threads(
@@ -159,6 +231,7 @@ def _settings(data: Dataset, options: Options) -> tuple[Preparation, Goal]:
         raise WoeError(
             f"There is no option {listed(unknown)}. Choose from {listed(Options.__annotations__, 20)}."
         )
+    options = cast(Options, {name: value for name, value in options.items() if value is not None})
     goal = replace(SCORECARD, floor_yields="min_share" not in options) if options.get("preset") else Goal()
     goal = replace(goal, **{name: value for name, value in options.items() if name in vars(goal)})  # type: ignore[arg-type]
     usual = goal.classing(data)

@@ -14,6 +14,7 @@ from woe_core.binning.stability import sizes_for_psi
 from woe_core.binning.start import Start
 from woe_core.data.dataset import Dataset
 from woe_core.errors import check_whole, warn
+from woe_core.public import public_members
 from woe_core.stats.concordance import c_statistic
 from woe_core.stats.counts import Counts, Floats, Indices, ratio
 from woe_core.stats.cross_validation import cross_validated_figures
@@ -45,6 +46,7 @@ class Guide(NamedTuple):
     meaning: str
 
 
+@public_members("history suggested at on_holdout guides cross_validated")
 @dataclass(frozen=True, eq=False, repr=False)
 class CollapsePath:
     """Every iteration of one collapse. Iteration 1 is the table as it stands."""
@@ -62,6 +64,14 @@ class CollapsePath:
         return f"<CollapsePath of {self.start.binning.predictor!r}: {counted(len(self), 'iteration')}>"
 
     def at(self, iteration: int) -> Binning:
+        """The bins of one iteration.
+
+        Args:
+            iteration: from 1, as in the index of `history`.
+
+        Returns:
+            A `Binning`.
+        """
         binning = self.binning_at(iteration).checked()
         warn(about(binning, zero_cell_notes(binning)))
         return binning
@@ -202,7 +212,14 @@ class CollapsePath:
         return bool(self._history["x_stat"].iloc[0] < X_WEAK)
 
     def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
-        """U, x-statistic and IV that each iteration's training rates reach on other rows."""
+        """How each iteration's bins do on other rows, with their training rates and WOE.
+
+        Args:
+            holdout: a `Dataset` with the same target.
+
+        Returns:
+            A DataFrame by iteration, with `u`, `x_stat` and `iv`.
+        """
         binning = self.start.binning
         order = self._every_bin()
         learnt = (binning.counts * ~binning.is_neutral[:, None])[order]

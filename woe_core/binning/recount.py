@@ -1,4 +1,4 @@
-"""The same bins on other rows."""
+"""Recounting existing bins on other rows."""
 
 from dataclasses import replace
 from itertools import count, product

@@ -42,10 +42,24 @@ def screen(
     would have by chance.
 
     Args:
-        bootstrap: the number of resamples of `sample_size` rows. They add the mean and spread of p, and
-            the share of resamples with p under `alpha`. A resample is no larger than the table.
-        missing: "drop" leaves out each predictor's missing rows.
+        data: the training rows, a `Dataset`.
+        bootstrap: the number of resamples. They add the mean and spread of p, and the share that is significant.
+        sample_size: the rows in each resample; at most those of the table.
+        alpha: the level at which a resample counts as significant.
+        seed: of the resamples.
         classing, classes: how numeric columns are cut, as for `collapse`.
+        missing: "drop" leaves out each predictor's missing rows.
+        progress: called with the steps done and their number.
+
+    Returns:
+        A DataFrame by predictor, with `levels`, `lrcs`, `df`, `p_value`, `u`, `x_stat`, `iv` and more.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> ranking = woe.screen(data)
+        >>> bool(ranking["iv"]["bureau_score"] > ranking["iv"]["noise"])
+        True
     """
     check_outcomes(data)
     check_whole("bootstrap", bootstrap, 0)

@@ -13,6 +13,7 @@ from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.dates import Period
 from woe_core.errors import WoeError, warn
+from woe_core.public import public_members
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.holdout import holdout_figures, psi, reversed_pairs
 from woe_core.stats.summary import by_split
@@ -21,6 +22,7 @@ from woe_core.stats.woe import Evidence
 _MOST_REVERSALS_TO_NAME = 4
 
 
+@public_members("summary bins")
 @dataclass(frozen=True, eq=False)
 class Stability:
     """`bins` has a row for each sample and bin; `summary` has one for each sample."""
@@ -34,14 +36,23 @@ def stability(
 ) -> Stability:
     """How other rows fall into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
 
-    The summary gives the PSI against the training rows; U, x-statistic and IV under the training WOE; and
-    the pairs of bins whose rates are the other way round than in training by more than chance (z > 1.96).
+    The summary gives the PSI against the training rows; U, x-statistic and IV under the training WOE; and the pairs
+    of bins whose rates are the other way round than in training by more than chance (z > 1.96).
 
     Args:
         binning: the bins.
         data: a `Dataset`, or a table whose rows each count once. Counts, shares and the PSI are of all rows, also
             those whose target is blank. Without any outcomes, the other figures are blank.
         date, period: the column of dates, and how they are grouped.
+
+    Returns:
+        A result with the DataFrames `summary` and `bins`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> woe.stability(woe.optimal(data, "age"), frame).summary["psi"].item()
+        0.0
     """
     if not isinstance(data, Dataset):
         data = Dataset.of_later_rows(data, binning.target)

@@ -1,4 +1,4 @@
-"""Where screening and every search start: fine classes or levels, the rare ones pooled."""
+"""The table that screening and every search start from: fine classes or levels, the rare ones pooled."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

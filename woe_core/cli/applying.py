@@ -15,7 +15,7 @@ from woe_core.export.deliverable import model_of
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.scored import score_columns
 from woe_core.export.streams import write_parts
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.streaming import Rules, parts_like
 from woe_core.storage.project_file import read_project
 
@@ -62,13 +62,13 @@ def score_command(project: str, file: str, reading: ReadOptions, raw: bool, outp
 
 
 def _stream(file: str, reading: ReadOptions, rules: Rules, add: Adder, raw: bool, output: str | None) -> None:
-    account = Account()
+    read_log = ReadLog()
     messages = []
 
     def parts() -> Iterator[pd.DataFrame]:
         done = 0
         try:
-            for written, values in parts_like(file, reading, rules, account):
+            for written, values in parts_like(file, reading, rules, read_log):
                 added, said = add(written, values)
                 messages.extend(said)
                 yield with_columns(written, added)
@@ -77,6 +77,6 @@ def _stream(file: str, reading: ReadOptions, rules: Rules, add: Adder, raw: bool
             raise WoeError(f"After row {done:,}, counting from there: {error}") if done else error from None
 
     write_parts(parts(), sys.stdout.buffer if output in (None, "-") else str(output), escape=not raw)
-    tell_of(account)
+    tell_of(read_log)
     for total in added_up(messages):
         say(str(total))

@@ -25,7 +25,7 @@ from woe_core.cli.shared import (
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, Order
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
 from woe_core.project.project import Location
@@ -82,9 +82,9 @@ def refit_command(
         # The table that the project names is not read: its results are in the file.
         cache.data_access = NOWHERE
     else:
-        found, options = read_extract(earlier, lambda: file, reading, Account())
-        source = cache.put(Path(file).name, found.frame, found.account, options)
-        tell_of(found.account)
+        found, options = read_extract(earlier, lambda: file, reading, ReadLog())
+        source = cache.put(Path(file).name, found.frame, found.read_log, options)
+        tell_of(found.read_log)
     later, drift = open_extract(Workspace(earlier, cache), source, even_if_same=True)
     assert drift
     refitted = with_results(Workspace(later, cache), evidence=output is not None)

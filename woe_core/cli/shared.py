@@ -16,7 +16,7 @@ from woe_core.data.values import number_in
 from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.export.writing import write_bytes
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import read
 from woe_core.files.streaming import is_pattern
 from woe_core.stats.counts import Kind
@@ -51,8 +51,8 @@ def say(message: str) -> None:
     click.echo(" ".join(message.splitlines()), err=True)
 
 
-def tell_of(account: Account) -> None:
-    for message in dict.fromkeys((*account.doubts, *account.notes)):
+def tell_of(read_log: ReadLog) -> None:
+    for message in dict.fromkeys((*read_log.doubts, *read_log.notes)):
         say(message)
 
 
@@ -150,13 +150,13 @@ def on_dataset(command: Command) -> Command:
         }
         worded = [name for name, order in ordered.items() if any(number_in(level) is None for level in order)]
         text = (*options.pop("text"), *worded)
-        account = Account()
+        read_log = ReadLog()
         table: TableLike = file
         if stays_on_disk(file, options.pop("out_of_core"), reading):
             options["categorical"] += tuple(name for name in text if name not in ordered)
         else:
             table = read(
-                file, replace(reading, text=text, numeric=options["numeric"], words=words), account
+                file, replace(reading, text=text, numeric=options["numeric"], words=words), read_log
             ).frame
         described = (
             "event",
@@ -179,7 +179,7 @@ def on_dataset(command: Command) -> Command:
         )
         data.check_predictors()
         command(data, **options)
-        tell_of(account)
+        tell_of(read_log)
         for note in data.spelling_notes().values():
             say(note)
         if data.blank_targets:

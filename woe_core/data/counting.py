@@ -1,4 +1,4 @@
-"""The counter of rows in memory."""
+"""Counting the rows of a pandas DataFrame."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace

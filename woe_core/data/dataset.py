@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ from woe_core.data.weighting import (
     doubt_about_frequencies,
 )
 from woe_core.errors import WoeError, check_range, check_whole, no_such_column, warn
+from woe_core.public import public_members
 from woe_core.stats.counts import Counts, Floats, Kind, rates
 from woe_core.wording import counted, listed
 
@@ -35,6 +36,7 @@ _MOST_SPELLINGS = 1000
 _NOTABLE_ODDS_RATIO = 1.25
 
 
+@public_members("predictors set_aside rows blank_targets split split_by split_at like sampled sample_note")
 class Dataset(CountedRows):
     """Rows to learn from. Each predictor is counted once, when it is first needed.
 
@@ -49,13 +51,19 @@ class Dataset(CountedRows):
         weight_kind: a "frequency" of 3 counts as three rows. A "sampling" weight of 3 is one row that stands for
             three: rates and coefficients use it, but it adds no evidence.
         population_rate: the event rate of the population, where the sample has more or fewer events than that.
-        special: for each column, the codes that are no ordinary values; or one list for every numeric column.
-            `{"no file": [-9, -8]}` in place of a column's list names a group that shares a bin, and "-9..-1" in a
-            list is a range of whole numbers.
+        special: for each column, the codes that are no ordinary values; or one list for every numeric column. `{"no
+            file": [-9, -8]}` in place of a column's list names a group that shares a bin, and "-9..-1" in a list is a
+            range of whole numbers.
         categorical, numeric, ordered: roles that overrule the guess; `ordered` gives each column's order.
         case_sensitive: columns in which "a" and "A" are different levels. Elsewhere they are one.
         predictors: the only columns to use. By default, all that are not in `set_aside`.
         sample_size, sample_seed: for files and Spark, the sample that models are fitted on. Bins count all rows.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1, special={"ltv": [-9]})
+        >>> "loan_id" in data.set_aside
+        True
     """
 
     def __init__(
@@ -133,6 +141,7 @@ class Dataset(CountedRows):
 
     @property
     def predictors(self) -> list[str]:
+        """The names of the columns that can be binned."""
         return [name for name, role in self.roles.items() if role.kind != "ignored"]
 
     @property
@@ -141,7 +150,7 @@ class Dataset(CountedRows):
         return {name: role.reason for name, role in self.roles.items() if role.kind == "ignored"}
 
     @property
-    def sampled(self) -> "Dataset":
+    def sampled(self) -> Self:
         """The rows for a model: these very ones if they are in memory, else a stratified, weighted sample."""
         if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
             sample = copy(self)
@@ -157,7 +166,7 @@ class Dataset(CountedRows):
 
     @property
     def sample_note(self) -> str:
-        """Empty if models use all rows."""
+        """A sentence on the sample that models use. Empty if they use all rows."""
         if (sample := self.sampled) is self or len(sample.frame) == self.weight_sums.rows.sum():
             return ""
         return (
@@ -220,7 +229,14 @@ class Dataset(CountedRows):
         return [self.fine_table(name, Classing())[0] for name in self.predictors]
 
     def like(self, frame: TableLike) -> "Dataset":
-        """Other rows with this one's target, weight and roles, such as a second file. It may lack outcomes."""
+        """Other rows with this one's target, weight and roles, such as a second file.
+
+        Args:
+            frame: a table, as for `Dataset`. For `stability` it needs no outcomes.
+
+        Returns:
+            A `Dataset` of those rows.
+        """
         other = copy(self)
         other._load(frame)
         for name in self.predictors:
@@ -248,7 +264,22 @@ class Dataset(CountedRows):
         return data
 
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
-        """Training rows and a holdout of `share` of each target level, drawn at random by each row's content."""
+        """Draw a random holdout, stratified by the target. A row's side goes by its ID or its content.
+
+        Args:
+            share: of each target level to hold out, from 0 to 1.
+            seed: another gives another holdout.
+
+        Returns:
+            The training rows and the holdout, each a `Dataset`.
+
+        Example:
+            >>> frame = woe.read_table("loans.csv")
+            >>> data = woe.Dataset(frame, target="default", event=1)
+            >>> training, holdout = data.split(0.3, seed=1)
+            >>> round(holdout.rows / data.rows, 2)
+            0.3
+        """
         return self.split_as(Draw(share, seed))
 
     def split_as(self, draw: Draw) -> tuple["Dataset", "Dataset"]:
@@ -261,7 +292,15 @@ class Dataset(CountedRows):
         return training, holdout
 
     def split_by(self, column: str, holdout: Iterable[object]) -> tuple["Dataset", "Dataset"]:
-        """Training rows, and the rows where `column` has one of the `holdout` values."""
+        """Hold out the rows that a column marks. That column is then set aside.
+
+        Args:
+            column: its name.
+            holdout: the values that mark the holdout.
+
+        Returns:
+            The training rows and the holdout, each a `Dataset`.
+        """
         column = str(column)
         parts = self._pair(*self._counter.split_by(column, levels_of(holdout, "The holdout's values")))
         for part in parts:
@@ -270,7 +309,15 @@ class Dataset(CountedRows):
         return parts
 
     def split_at(self, column: str, date: Any) -> tuple["Dataset", "Dataset"]:
-        """Training rows, and the rows dated `date` or later. Rows without a date are for training."""
+        """Hold out the rows from a date on. Rows without a date are for training.
+
+        Args:
+            column: the name of a column of dates.
+            date: the holdout's first day, such as "2024-07-01".
+
+        Returns:
+            The training rows and the holdout, each a `Dataset`.
+        """
         return self._pair(*self._counter.split_at(str(column), as_dates(pd.Series([date], name="date"))[0]))
 
     def _pair(self, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:

@@ -36,7 +36,20 @@ def woe_columns(target: Target) -> list[str]:
 
 
 def write_mapping(binnings: Binning | Iterable[Binning], destination: Destination) -> None:
-    """Write binnings of one target to a path or an open file."""
+    """Write the WOE mapping as CSV, with a row for each rule.
+
+    Args:
+        binnings: one `Binning`, or several of the same target.
+        destination: a path, or an open file.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> binning = woe.optimal(data, "age")
+        >>> woe.write_mapping(binning, "age.csv")
+        >>> woe.read_mapping("age.csv")[0].cuts == binning.cuts
+        True
+    """
     write_bytes(mapping_csv([binnings] if isinstance(binnings, Binning) else list(binnings)), destination)
 
 

@@ -21,7 +21,7 @@ from woe_core.export.spreadsheet import unescaped
 from woe_core.files.content import FileSource, content_of
 from woe_core.files.encoding import encoding_of, whole_text
 from woe_core.files.numerals import numeral
-from woe_core.files.options import Account
+from woe_core.files.options import ReadLog
 from woe_core.stats.counts import Kind
 from woe_core.stats.woe import ZeroCells
 from woe_core.wording import listed
@@ -93,12 +93,19 @@ class _Row:
 
 
 def read_mapping(source: FileSource) -> list[Binning]:
-    """The binnings of a mapping CSV, from a path or an open file. Each WOE is checked against the counts."""
+    """Read a mapping CSV. Each WOE is checked against the counts, so a damaged file is refused.
+
+    Args:
+        source: a path, or an open file.
+
+    Returns:
+        A list with a `Binning` for each predictor.
+    """
     content, kind = content_of(source)
     if kind != "text":
         raise WoeError(f"A mapping is a CSV file, and this is {kind}. Save it as CSV.")
     by_predictor: dict[str, list[_Row]] = {}
-    for row in _read_rows(whole_text(content, encoding_of(content, None, Account()))):
+    for row in _read_rows(whole_text(content, encoding_of(content, None, ReadLog()))):
         if (version := row.whole("version")) > VERSION:
             raise WoeError(
                 f"This mapping has format {version}, from a newer WOE Workbench. Upgrade to read it."

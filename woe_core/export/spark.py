@@ -18,8 +18,16 @@ from woe_core.wording import listed
 
 
 def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scorecard) -> Any:
-    """A Spark DataFrame with columns added: bins and WOE for binnings, probabilities for a model, and points too for
-    a scorecard. No Python runs on the cluster. A value whose rule is an error fails the job that meets it.
+    """Code or score a Spark DataFrame. No Python runs on the cluster.
+
+    A value whose rule is an error fails the job that meets it.
+
+    Args:
+        frame: a DataFrame of Spark.
+        what: binnings add bins and WOE, a model adds probabilities, and a scorecard adds points too.
+
+    Returns:
+        The DataFrame with those columns added.
     """
     # Loading sqlglot takes a fifth of a second.
     from woe_core.export.code.sql import Writer, check_names

@@ -1,4 +1,4 @@
-"""The formats that are not text."""
+"""Reading Parquet, Excel, SAS, Stata and SPSS."""
 
 import io
 import json
@@ -13,7 +13,7 @@ import pyarrow.parquet
 
 from woe_core.errors import WoeError
 from woe_core.files.content import Content
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.limits import COLUMNS, MEGABYTE, READING_TIME, UNPACKED_SIZE
 from woe_core.wording import listed
 
@@ -52,17 +52,17 @@ def read_parquet(content: Content) -> pd.DataFrame:
     )
 
 
-def sheet_as_csv(content: Content, options: ReadOptions, account: Account) -> Content:
+def sheet_as_csv(content: Content, options: ReadOptions, read_log: ReadLog) -> Content:
     about, text = _in_worker(content, "Excel", options)
-    account.sheets = about["sheets"]
+    read_log.sheets = about["sheets"]
     if not about["sheet"]:
         raise WoeError(
-            f"The workbook has no sheet {options.sheet!r}. Its sheets are {listed(account.sheets, 20)}."
+            f"The workbook has no sheet {options.sheet!r}. Its sheets are {listed(read_log.sheets, 20)}."
         )
-    account.found["sheet"] = repr(about["sheet"])
-    if options.sheet is None and len(account.sheets) > 1:
-        others = listed(name for name in account.sheets if name != about["sheet"])
-        account.doubts.append(
+    read_log.found["sheet"] = repr(about["sheet"])
+    if options.sheet is None and len(read_log.sheets) > 1:
+        others = listed(name for name in read_log.sheets if name != about["sheet"])
+        read_log.doubts.append(
             f"The sheet {about['sheet']!r} was read. To read {others} instead, set the sheet."
         )
     return Content(lambda: io.BytesIO(text))

@@ -1,4 +1,4 @@
-"""Questions about a column of text that its raw bytes answer ten times as fast as Arrow's string kernels."""
+"""Fast checks on a column of text, made on its raw Arrow bytes."""
 
 from collections.abc import Iterator
 

@@ -19,7 +19,7 @@ from woe_core.data.values import (
 from woe_core.errors import WoeError
 from woe_core.files.buffers import holds_byte, may_hold_codes
 from woe_core.files.numerals import Numeral, is_code, is_missing, numeral
-from woe_core.files.options import Account, ReadOptions
+from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.threads import on_threads
 from woe_core.wording import counted, listed
 
@@ -49,45 +49,45 @@ class _Spelled:
         return [cell for cell, n in pairs if n and None not in n[:2] and n.with_point != n.with_comma]
 
 
-def typed_frame(table: pa.Table, options: ReadOptions, account: Account, separator: str) -> pd.DataFrame:
+def typed_frame(table: pa.Table, options: ReadOptions, read_log: ReadLog, separator: str) -> pd.DataFrame:
     """Consumes the table column by column, so that the text and the numbers are never both held whole."""
     columns: dict[str, Any] = dict(zip(table.column_names, table.columns, strict=True))
     del table
 
-    def convert(name: str) -> tuple[set[str], Account]:
-        own = Account()
+    def convert(name: str) -> tuple[set[str], ReadLog]:
+        own = ReadLog()
         columns[name], mark = _first_pass(name, columns[name], options, own)
         return mark, own
 
     marks: set[str] = set()
     for mark, own in on_threads(convert, list(columns), None):
         marks |= mark
-        account.notes += own.notes
-        account.doubts += own.doubts
+        read_log.notes += own.notes
+        read_log.doubts += own.doubts
     for name, column in columns.items():
         if isinstance(column, _Spelled):
             mark_used = options.decimal or _mark_for(column, marks, separator)
-            columns[name] = _numbers(column, mark_used, options, account)
+            columns[name] = _numbers(column, mark_used, options, read_log)
     if options.decimal or marks:
-        account.found["decimal"] = " and ".join(
+        read_log.found["decimal"] = " and ".join(
             "point" if m == "." else "comma" for m in sorted(options.decimal or marks)
         )
     return pd.DataFrame(columns, copy=False)
 
 
 def _first_pass(
-    name: str, column: pa.ChunkedArray, options: ReadOptions, account: Account
+    name: str, column: pa.ChunkedArray, options: ReadOptions, read_log: ReadLog
 ) -> tuple[Any, set[str]]:
     if column.type != pa.string():
         return column.to_numpy(), {"."}
     if name in options.text:
         return column.to_pandas(), set()
     if name not in options.numeric and (twins := _decimal_twins(column)):
-        account.doubts.append(
+        read_log.doubts.append(
             f"{name!r} is kept as text: it has both {twins[0]} and {twins[0].rstrip('0')}, which would be one number. "
             "If it is numeric, say so."
         )
-        return _dates_or_levels(name, _trimmed_levels(column), [], options, account), set()
+        return _dates_or_levels(name, _trimmed_levels(column), [], options, read_log), set()
     if options.decimal != "," and (plain := _plain_numbers(column, name in options.numeric)):
         return plain
     encoded = _trimmed_levels(column)
@@ -98,9 +98,9 @@ def _first_pass(
     if forced or sum(numeral(cell) is not None or cell in words for cell in first) * 2 >= len(first):
         cells = encoded.dictionary.to_pylist()
         spelled = _Spelled(name, cells, [numeral(cell) for cell in cells], codes)
-        if _are_numbers(spelled, words, forced, account):
+        if _are_numbers(spelled, words, forced, read_log):
             return spelled, spelled.marks()
-    return _dates_or_levels(name, encoded, first, options, account), set()
+    return _dates_or_levels(name, encoded, first, options, read_log), set()
 
 
 def _decimal_twins(column: pa.ChunkedArray) -> list[str]:
@@ -150,7 +150,7 @@ def _strays(spelled: _Spelled, words: tuple[str, ...]) -> list[int]:
     return [place for place, (cell, n) in pairs if n is None and not is_missing(cell) and cell not in words]
 
 
-def _are_numbers(spelled: _Spelled, words: tuple[str, ...], forced: bool, account: Account) -> bool:
+def _are_numbers(spelled: _Spelled, words: tuple[str, ...], forced: bool, read_log: ReadLog) -> bool:
     rows = np.bincount(spelled.codes + 1, minlength=len(spelled.cells) + 1)[1:]
     strays = _strays(spelled, words)
     numbers = [place for place, n in enumerate(spelled.numerals) if n]
@@ -170,7 +170,7 @@ def _are_numbers(spelled: _Spelled, words: tuple[str, ...], forced: bool, accoun
     if (many_values and (few_rows or len(strays) <= 5)) or (few_rows and rows[strays].max(initial=0) <= 3):
         return True
     if many_values:
-        account.doubts.append(
+        read_log.doubts.append(
             f"{spelled.name!r} is kept as text: beside numbers it has {shown}. If it is numeric, say so."
         )
     return False
@@ -195,7 +195,7 @@ def _mark_for(column: _Spelled, marks: set[str], separator: str) -> str:
     )
 
 
-def _numbers(column: _Spelled, mark: str, options: ReadOptions, account: Account) -> Any:
+def _numbers(column: _Spelled, mark: str, options: ReadOptions, read_log: ReadLog) -> Any:
     name = column.name
     side = int(mark == ",")
     words = options.words.get(column.name, ())
@@ -204,19 +204,19 @@ def _numbers(column: _Spelled, mark: str, options: ReadOptions, account: Account
         dtype=float,
     )
     if strays := _strays(column, words):
-        account.strays[name] = tuple(column.cells[place] for place in strays[:20])
+        read_log.strays[name] = tuple(column.cells[place] for place in strays[:20])
         rows = np.isin(column.codes, strays)
-        account.doubts.append(
-            f"{name!r} holds numbers, but {counted(int(rows.sum()), 'cell')} with {listed(account.strays[name])} "
+        read_log.doubts.append(
+            f"{name!r} holds numbers, but {counted(int(rows.sum()), 'cell')} with {listed(read_log.strays[name])} "
             f"became missing, first in row {rows.argmax() + 1:,} of the data."
         )
     percents = {n.is_percent for n in column.numerals if n and n[side]}
     if len(percents) == 2:
-        account.doubts.append(
+        read_log.doubts.append(
             f"In {name!r}, only some numbers have a percent sign. Only those were divided by 100."
         )
     elif True in percents:
-        account.notes.append(f"{name!r} has percentages: 13.5% was read as 0.135.")
+        read_log.notes.append(f"{name!r} has percentages: 13.5% was read as 0.135.")
     if any(cell in words for cell in column.cells):
         texts = [
             cell if cell in words else None if np.isnan(v) else number_text(v)
@@ -227,12 +227,12 @@ def _numbers(column: _Spelled, mark: str, options: ReadOptions, account: Account
 
 
 def _dates_or_levels(
-    name: str, encoded: Any, first: list[str], options: ReadOptions, account: Account
+    name: str, encoded: Any, first: list[str], options: ReadOptions, read_log: ReadLog
 ) -> Any:
     levels = encoded.dictionary.filter(pc.less_equal(pc.utf8_length(encoded.dictionary), 8)).to_pylist()
     blanks = missing_among(levels, among=[*first, *levels])
     if spelled := [level for level in blanks if level]:
-        account.notes.append(
+        read_log.notes.append(
             f"In {name!r}, {listed(spelled)} was read as missing. To keep it, read the column as text."
         )
     kept = pc.if_else(
@@ -244,5 +244,5 @@ def _dates_or_levels(
     try:
         return as_dates(series, options.day_first).as_unit("us")
     except WoeError as error:
-        account.doubts.append(str(error))
+        read_log.doubts.append(str(error))
         return series

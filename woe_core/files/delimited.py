@@ -20,7 +20,7 @@ from woe_core.files.content import HEAD, Content
 from woe_core.files.encoding import undecodable
 from woe_core.files.layout import MOST_ROWS_AROUND, Row, column_names, count_footer, find_header
 from woe_core.files.numerals import numeral
-from woe_core.files.options import SEPARATORS, Account, ReadOptions
+from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
 from woe_core.limits import CELL_LENGTH, COLUMNS
 from woe_core.wording import counted, listed
 
@@ -107,7 +107,7 @@ def separator_of(content: Content, encoding: str) -> str:
     return best if scores[best] > 0 else "\t"
 
 
-def read_delimited(text: Text, options: ReadOptions, account: Account, as_text: bool) -> pa.Table:
+def read_delimited(text: Text, options: ReadOptions, read_log: ReadLog, as_text: bool) -> pa.Table:
     """Columns of text; unless `as_text`, those of plain decimals may come as numbers already."""
     top = list(islice(text.rows(), _SAMPLE_ROWS + (options.header_row or 0)))
     top = [
@@ -118,11 +118,11 @@ def read_delimited(text: Text, options: ReadOptions, account: Account, as_text: 
     if not top:
         raise WoeError("The file is empty. It needs a row of column names and rows of data.")
     COLUMNS.check(max(len(row) for _, row in top), "The file has")
-    header, first = _header(top, options.header_row, account)
+    header, first = _header(top, options.header_row, read_log)
     if first >= len(top):
         raise WoeError("The file has column names but no rows.")
     sample = [row for _, row in top[first:]]
-    names = column_names(_widened(header, sample), account)
+    names = column_names(_widened(header, sample), read_log)
     kept = (*options.text, *options.words)
     decimals = (
         []
@@ -131,14 +131,14 @@ def read_delimited(text: Text, options: ReadOptions, account: Account, as_text: 
     )
     fast = _read_fast(text, names, top[first][0], decimals)
     table, irregular = _read_rows(text, names, top[first][0]) if fast is None else (fast, {})
-    return _without_other_rows(table, header, irregular, options, account)
+    return _without_other_rows(table, header, irregular, options, read_log)
 
 
-def _header(top: list[tuple[int, list[str]]], stated: int | None, account: Account) -> tuple[Row, int]:
+def _header(top: list[tuple[int, list[str]]], stated: int | None, read_log: ReadLog) -> tuple[Row, int]:
     """The header, and the place of the first row of data."""
     rows = [row for _, row in top]
     if stated == 0:
-        account.found["header row"] = "none"
+        read_log.found["header row"] = "none"
         return [f"column_{place + 1}" for place in range(max(map(len, rows)))], 0
     if stated is None:
         header, first = find_header(rows)
@@ -148,9 +148,9 @@ def _header(top: list[tuple[int, list[str]]], stated: int | None, account: Accou
         raise WoeError(
             f"Row {stated} is empty, or past the end. Set the header row to the one with the column names."
         )
-    account.found["header row"] = str(top[header][0])
+    read_log.found["header row"] = str(top[header][0])
     if stated is None and (skipped := rows[:header] + rows[header + 1 : first]):
-        account.doubts.append(
+        read_log.doubts.append(
             f"{counted(len(skipped), 'row')} of titles or codes left out: {_shown(skipped)}. "
             "If that is wrong, set the header row."
         )
@@ -253,7 +253,7 @@ def _without_other_rows(
     header: Row,
     irregular: dict[int, tuple[int, Row]],
     options: ReadOptions,
-    account: Account,
+    read_log: ReadLog,
 ) -> pa.Table:
     """Without the footer, empty rows, comments and repeats of the header."""
     start = max(0, len(table) - max(MOST_ROWS_AROUND + 25, options.footer_rows or 0))
@@ -273,7 +273,7 @@ def _without_other_rows(
         if footer == 1 and len(table) - 1 in irregular and re.fullmatch(r"\S*\d\S*", tail[-1][0]):
             footer = 0
         if below := [row for row in tail[len(tail) - footer :] if any(map(str.strip, row))]:
-            account.doubts.append(
+            read_log.doubts.append(
                 f"{counted(len(below), 'row')} of totals or notes left out: {_shown(below)}. "
                 "If that is wrong, set the footer rows."
             )
@@ -291,7 +291,7 @@ def _without_other_rows(
         "repeating the header": _rows_like(table, header),
         "of comment": comments,
     }
-    account.notes += [
+    read_log.notes += [
         f"{counted(len(places), 'row')} left out, {what}." for what, places in others.items() if places
     ]
     if dropped := [place for places in others.values() for place in places]:

@@ -1,11 +1,11 @@
-"""Which characters a text file's bytes stand for."""
+"""Detecting a text file's encoding."""
 
 import codecs
 import re
 
 from woe_core.errors import WoeError
 from woe_core.files.content import Content
-from woe_core.files.options import Account
+from woe_core.files.options import ReadLog
 from woe_core.wording import listed
 
 CODE_PAGES = [
@@ -35,12 +35,12 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 _MOST_WORDS = 500
 
 
-def encoding_of(content: Content, stated: str | None, account: Account) -> str:
-    encoding = stated or _marked(content.head) or _unmarked(content, account)
+def encoding_of(content: Content, stated: str | None, read_log: ReadLog) -> str:
+    encoding = stated or _marked(content.head) or _unmarked(content, read_log)
     text = content.head[:4096].decode(encoding, "replace")
     if len(_CONTROL.findall(text)) > len(text) // 200:
         raise WoeError("The file is neither text nor a format that is known. Save the table as CSV or Excel.")
-    account.found["encoding"] = encoding
+    read_log.found["encoding"] = encoding
     return encoding
 
 
@@ -56,18 +56,18 @@ def _marked(head: bytes) -> str | None:
     return None
 
 
-def _unmarked(content: Content, account: Account) -> str:
+def _unmarked(content: Content, read_log: ReadLog) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for chunk in content.chunks():
             if decoder.getstate()[0] or not chunk.isascii():
                 decoder.decode(chunk)
     except UnicodeDecodeError:
-        return _code_page(content, account)
+        return _code_page(content, read_log)
     return "utf-8"
 
 
-def _code_page(content: Content, account: Account) -> str:
+def _code_page(content: Content, read_log: ReadLog) -> str:
     """No byte tells one code page from another, so the guess is always announced."""
     words: dict[bytes, None] = {}
     for chunk in content.chunks():
@@ -82,7 +82,7 @@ def _code_page(content: Content, account: Account) -> str:
         return "utf-8"
     encoding = _likeliest(b" ".join(sample))
     shown = listed((word.decode(encoding, "replace") for word in sample), 3)
-    account.doubts.append(
+    read_log.doubts.append(
         f"The text is not UTF-8, and was read as {encoding}: {shown}. If that is garbled, set the encoding."
     )
     return encoding

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from woe_core.data.dates import look_like_dates
 from woe_core.errors import WoeError
 from woe_core.files.numerals import is_missing, numeral
-from woe_core.files.options import Account
+from woe_core.files.options import ReadLog
 from woe_core.wording import listed
 
 Row = Sequence[str]
@@ -190,7 +190,7 @@ def count_footer(
     return len(tail) - start if sure else 0
 
 
-def column_names(header: Row, account: Account) -> list[str]:
+def column_names(header: Row, read_log: ReadLog) -> list[str]:
     """Trimmed, and each its own."""
     given = [" ".join(str(name).replace("\ufeff", "").split()) for name in header]
     names: dict[str, None] = {}
@@ -202,8 +202,8 @@ def column_names(header: Row, account: Account) -> list[str]:
             unique = f"{name or 'unnamed'}_{copy}"
         names[unique] = None
     if repeated := [name for name, times in Counter(given).items() if name and times > 1]:
-        account.repeated += repeated
-        account.doubts.append(
+        read_log.repeated += repeated
+        read_log.doubts.append(
             f"More than one column is named {listed(repeated)}. The later ones got _2, _3 and so on."
         )
     return list(names)

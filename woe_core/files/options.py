@@ -1,4 +1,4 @@
-"""What a caller can say about a file, and the account of what was found."""
+"""The options for reading a file, and the log of what was detected in it."""
 
 import codecs
 from collections.abc import Mapping
@@ -47,7 +47,7 @@ class ReadOptions:
 
 
 @dataclass
-class Account:
+class ReadLog:
     """`notes` tell what was done. `doubts` are those where rows or cells were lost, or a guess may be wrong."""
 
     found: dict[str, str] = field(default_factory=dict)

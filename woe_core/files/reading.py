@@ -19,7 +19,7 @@ from woe_core.files.content import FileSource, content_of
 from woe_core.files.delimited import Text, read_delimited, separator_of
 from woe_core.files.encoding import encoding_of
 from woe_core.files.layout import column_names
-from woe_core.files.options import SEPARATORS, Account, ReadOptions
+from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
 from woe_core.limits import CELL_LENGTH, COLUMNS
 from woe_core.wording import listed
 
@@ -29,7 +29,7 @@ _UNNAMED = re.compile(r"unnamed_\d+|Unnamed: \d+")
 @dataclass(frozen=True, eq=False)
 class Reading:
     frame: pd.DataFrame
-    account: Account
+    read_log: ReadLog
 
 
 def read_table(
@@ -50,32 +50,43 @@ def read_table(
     What is not given is detected. Where rows or cells are left out, or a guess may be wrong, a warning says so.
 
     Args:
+        source: a path, or a file that is open in binary mode.
         sheet: a workbook's sheet, by name or by number from 1.
+        encoding: such as "utf-8" or "cp1252".
+        separator: "comma", "semicolon", "tab", "bar", "space", or one character.
         header_row: the row with the column names, from 1; 0 if there is none.
         footer_rows: how many rows at the end are no data.
         decimal: "." or ",".
         day_first: whether 01/02/2024 is in February.
         text, numeric: columns to keep as they are written, or to read as numbers.
+
+    Returns:
+        A pandas DataFrame.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv", text=["branch"])
+        >>> "default" in frame
+        True
     """
     columns = tuple(names_in(text)), tuple(names_in(numeric))
     found = read(
         source, ReadOptions(sheet, encoding, separator, header_row, footer_rows, decimal, day_first, *columns)
     )
-    warn(found.account.doubts)
+    warn(found.read_log.doubts)
     return found.frame
 
 
-def read(source: FileSource, options: ReadOptions, account: Account | None = None) -> Reading:
-    """`account` holds what was found even if the file is then refused."""
-    account = account or Account()
+def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = None) -> Reading:
+    """`read_log` holds what was found even if the file is then refused."""
+    read_log = read_log or ReadLog()
     # In a list, so that `typed_frame` holds the only reference and can free each column.
-    loaded = [_load(source, options, account, as_text=False)]
+    loaded = [_load(source, options, read_log, as_text=False)]
     names = list(loaded[0].columns if isinstance(loaded[0], pd.DataFrame) else loaded[0].column_names)
     check_columns(pd.DataFrame(columns=names), (*options.text, *options.numeric))
     frame = (
         loaded[0]
         if isinstance(loaded[0], pd.DataFrame)
-        else typed_frame(loaded.pop(), options, account, _separator(account))
+        else typed_frame(loaded.pop(), options, read_log, _separator(read_log))
     )
     if (
         len(names) > 1
@@ -83,34 +94,34 @@ def read(source: FileSource, options: ReadOptions, account: Account | None = Non
         and types.is_integer_dtype(first := frame[names[0]])
         and first.is_unique
     ):
-        account.notes.append("The first column has no name and numbers the rows, so it was left out.")
+        read_log.notes.append("The first column has no name and numbers the rows, so it was left out.")
         frame = frame.iloc[:, 1:]
-    return Reading(frame, account)
+    return Reading(frame, read_log)
 
 
 def read_like(
-    source: FileSource, options: ReadOptions, rules: Iterable[Intervals | Levels], account: Account
+    source: FileSource, options: ReadOptions, rules: Iterable[Intervals | Levels], read_log: ReadLog
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A file to be scored: its cells as they are written, and the columns that the rules read, typed as in training."""
     by_column = {cells.column: cells for cells in rules}
-    table = _load(source, options, account, as_text=True)
+    table = _load(source, options, read_log, as_text=True)
     written: pd.DataFrame = table if isinstance(table, pd.DataFrame) else table.to_pandas()
-    names = matched_columns(list(written.columns), list(by_column), account)
+    names = matched_columns(list(written.columns), list(by_column), read_log)
     if isinstance(table, pd.DataFrame):
         return written, written.rename(columns=names)
     typed = as_trained(options, by_column.values())
     others = tuple(name for name in written.columns if name not in names and not _has_decimals(table[name]))
     typed = replace(typed, text=(*typed.text, *others))
     # The columns that are not needed may still show which decimal mark the file has.
-    spare = Account()
+    spare = ReadLog()
     values = typed_frame(
         table.rename_columns([names.get(name, name) for name in written.columns]),
         typed,
         spare,
-        _separator(account),
+        _separator(read_log),
     )
-    account.found |= spare.found
-    account.doubts += [doubt for doubt in spare.doubts if any(repr(name) in doubt for name in by_column)]
+    read_log.found |= spare.found
+    read_log.doubts += [doubt for doubt in spare.doubts if any(repr(name) in doubt for name in by_column)]
     return written, values[list(by_column)]
 
 
@@ -140,7 +151,7 @@ def _has_decimals(column: pa.ChunkedArray) -> bool:
     )
 
 
-def matched_columns(present: list[str], needed: list[str], account: Account) -> dict[str, str]:
+def matched_columns(present: list[str], needed: list[str], read_log: ReadLog) -> dict[str, str]:
     """The file's name for each needed column. SAS, for one, changes their case."""
     names: dict[str, str] = {}
     for name in needed:
@@ -149,40 +160,40 @@ def matched_columns(present: list[str], needed: list[str], account: Account) -> 
             if name in present
             else [o for o in present if o.casefold() == name.casefold() and o not in needed]
         )
-        if len(alike) > 1 or name in account.repeated:
+        if len(alike) > 1 or name in read_log.repeated:
             raise WoeError(f"More than one column is named {name!r}. Rename all but the right one.")
         names |= dict.fromkeys(alike, name)
     check_columns(pd.DataFrame(columns=[names.get(name, name) for name in present]), needed)
     if renamed := [name for name in names if name not in needed]:
-        account.notes.append(f"The columns {listed(renamed)} were matched although their case differs.")
+        read_log.notes.append(f"The columns {listed(renamed)} were matched although their case differs.")
     return names
 
 
-def _separator(account: Account) -> str:
-    return SEPARATORS.get(account.found.get("separator", "comma"), "")
+def _separator(read_log: ReadLog) -> str:
+    return SEPARATORS.get(read_log.found.get("separator", "comma"), "")
 
 
 def _load(
-    source: FileSource, options: ReadOptions, account: Account, as_text: bool
+    source: FileSource, options: ReadOptions, read_log: ReadLog, as_text: bool
 ) -> pd.DataFrame | pa.Table:
     """A frame if the format has types of its own."""
     content, kind = content_of(source)
-    account.found["format"] = kind
+    read_log.found["format"] = kind
     if kind not in ("text", "Excel"):
         frame = read_parquet(content) if kind == "Parquet" else read_statistical(content, kind, options)
         COLUMNS.check(frame.shape[1], "The file has")
         if frame.empty:
             raise WoeError("The file has column names but no rows.")
-        return frame.set_axis(column_names(list(frame.columns), account), axis=1)
+        return frame.set_axis(column_names(list(frame.columns), read_log), axis=1)
     if kind == "Excel":
-        text = Text(sheet_as_csv(content, options, account), "utf-8", ",")
+        text = Text(sheet_as_csv(content, options, read_log), "utf-8", ",")
     else:
-        encoding = encoding_of(content, options.encoding, account)
+        encoding = encoding_of(content, options.encoding, read_log)
         text = Text(content, encoding, options.separator or separator_of(content, encoding))
-        account.found["separator"] = next(
+        read_log.found["separator"] = next(
             (n for n, mark in SEPARATORS.items() if mark == text.separator), text.separator
         )
-    table = read_delimited(text, options, account, as_text)
+    table = read_delimited(text, options, read_log, as_text)
     for name, column in zip(table.column_names, table.columns, strict=True):
         if column.type == pa.string() and (pc.max(pc.binary_length(column)).as_py() or 0) > CELL_LENGTH.value:
             CELL_LENGTH.check(pc.max(pc.utf8_length(column)).as_py(), f"A cell of {name!r} has")

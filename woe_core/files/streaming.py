@@ -18,7 +18,7 @@ from woe_core.data.engines.paths import files_at, partitions_of
 from woe_core.errors import WoeError
 from woe_core.files.content import Content
 from woe_core.files.encoding import encoding_of, undecodable
-from woe_core.files.options import DECIMALS, Account, ReadOptions
+from woe_core.files.options import DECIMALS, ReadLog, ReadOptions
 from woe_core.files.reading import matched_columns, read_like
 from woe_core.limits import MEGABYTE
 
@@ -36,17 +36,17 @@ def is_pattern(file: str) -> bool:
     return Path(file).is_dir() or (not Path(file).exists() and bool(set(file) & set("*?[")))
 
 
-def parts_like(file: str, options: ReadOptions, rules: Rules, account: Account) -> Iterator[Part]:
+def parts_like(file: str, options: ReadOptions, rules: Rules, read_log: ReadLog) -> Iterator[Part]:
     """Parquet and text stream, also from a folder or glob. Other formats are one part."""
     files = files_at(file) if is_pattern(file) else [Path(file)]
     for path, partition in zip(files, partitions_of(files), strict=True):
         content = _streamed(path)
         if content and content.format == "Parquet":
-            yield from _parquet_parts(path, partition, rules, account)
+            yield from _parquet_parts(path, partition, rules, read_log)
         elif content and content.format == "text" and _is_large(content):
-            yield from _text_parts(content, options, rules, account)
+            yield from _text_parts(content, options, rules, read_log)
         else:
-            yield read_like(path, options, rules, account)
+            yield read_like(path, options, rules, read_log)
 
 
 def _streamed(path: Path) -> Content | None:
@@ -64,14 +64,14 @@ def _is_large(content: Content) -> bool:
 
 
 def _parquet_parts(
-    path: Path, partition: dict[str, str | None], rules: Rules, account: Account
+    path: Path, partition: dict[str, str | None], rules: Rules, read_log: ReadLog
 ) -> Iterator[Part]:
     try:
         with pyarrow.parquet.ParquetFile(path, pre_buffer=False, buffer_size=MEGABYTE) as file:
             present = [name for name in file.schema_arrow.names if not name.startswith("__index_level_")]
             added = {name: value for name, value in partition.items() if name not in present}
             names = matched_columns(
-                [*present, *added], list(dict.fromkeys(rule.column for rule in rules)), account
+                [*present, *added], list(dict.fromkeys(rule.column for rule in rules)), read_log
             )
             if not file.metadata.num_rows:
                 yield _of_arrow(file.read(present), added, names)
@@ -92,14 +92,14 @@ def _of_arrow(rows: pa.RecordBatch, added: dict[str, str | None], names: dict[st
     return written, values.rename(columns=names)
 
 
-def _text_parts(content: Content, options: ReadOptions, rules: Rules, account: Account) -> Iterator[Part]:
+def _text_parts(content: Content, options: ReadOptions, rules: Rules, read_log: ReadLog) -> Iterator[Part]:
     """Each part is read under the file's own header, and with what the first part showed."""
-    pieces = _pieces(content, encoding_of(content, options.encoding, account))
+    pieces = _pieces(content, encoding_of(content, options.encoding, read_log))
     options = replace(options, encoding="utf-8")
     header = b""
     piece = next(pieces)
     for place, following in enumerate(chain(pieces, [None])):
-        own = Account()
+        own = ReadLog()
         part = read_like(
             io.BytesIO(header + piece),
             options if following is None else replace(options, footer_rows=0),
@@ -110,10 +110,10 @@ def _text_parts(content: Content, options: ReadOptions, rules: Rules, account: A
             row = int(own.found["header row"].replace("none", "0"))
             header = _header(piece, row)
             options = replace(options, header_row=row, separator=own.found["separator"])
-            account.notes += own.notes
+            read_log.notes += own.notes
         if options.decimal is None and own.found.get("decimal") in DECIMALS:
             options = replace(options, decimal=own.found["decimal"])
-        account.doubts += [f"In part {place + 1} of the file: {doubt}" for doubt in own.doubts]
+        read_log.doubts += [f"In part {place + 1} of the file: {doubt}" for doubt in own.doubts]
         yield part
         piece = following or b""
 

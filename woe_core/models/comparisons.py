@@ -20,9 +20,17 @@ from woe_core.stats.association import chi_square_p, log_likelihood
 def slope_tests(
     data: Dataset, terms: Iterable[TermLike], *, slopes: Slopes | Mapping[str, Slopes] | None = None
 ) -> pd.DataFrame:
-    """For each term, the likelihood-ratio test of equal against unequal slopes. The others keep `slopes`.
+    """For each term, the likelihood-ratio test of equal against unequal slopes.
 
-    Where either model cannot be fitted, the figures are blank and `note` says why.
+    Args:
+        data: rows with an ordinal or nominal target, a `Dataset`.
+        terms: each a column's name (linear if numeric, else dummies), a `Binning` (its WOE), `Dummies(binning)`, or a
+            result of `fsp`.
+        slopes: those of the other terms meanwhile, as for `fit`.
+
+    Returns:
+        A DataFrame by term, with `lrcs`, `df` and `p_value`. Where a model cannot be fitted they are blank, and
+        `note` says why.
     """
     data = rows_for_model(data)
     effects = effects_of(data, terms, slopes)

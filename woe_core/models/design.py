@@ -1,4 +1,4 @@
-"""From effects and rows to the fitter's matrices, and from its findings back to names."""
+"""The design matrix of a model's terms, and the naming of what goes wrong in a fit."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -32,10 +32,21 @@ def fit(
     zero cell of a WOE, or of missing or special values, is the cause, it gets half a row instead, with a warning.
 
     Args:
-        terms: each a column's name (linear if numeric, else dummies), a `Binning` (its WOE), `Dummies(binning)`,
-            or a result of `fsp`.
-        slopes: "equal" or "unequal", for all terms or by predictor. By default an ordinal target has equal
-            slopes, a nominal one unequal, and a result of `fsp` those it was chosen with.
+        data: the training rows, a `Dataset`.
+        terms: each a column's name (linear if numeric, else dummies), a `Binning` (its WOE), `Dummies(binning)`, or a
+            result of `fsp`.
+        slopes: "equal" or "unequal", for all terms or by predictor. By default an ordinal target has equal slopes, a
+            nominal one unequal, and a result of `fsp` those it was chosen with.
+
+    Returns:
+        A model, with `coefficients`, `tests` and `predict`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> model = woe.fit(data, [woe.optimal(data, "age")])
+        >>> round(float(model.coefficients["estimate"]["age_woe"]), 6)
+        1.0
     """
     data = rows_for_model(data)
     model = fit_effects(data, effects_of(data, terms, slopes))

@@ -16,9 +16,11 @@ from woe_core.models.steps import Direction, Penalty, Plan, Record
 from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
+from woe_core.public import public_members
 from woe_core.wording import listed
 
 
+@public_members("steps path model at kept_out")
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection:
     """The result of `fsaa`."""
@@ -46,10 +48,18 @@ class Selection:
 
     @cached_property
     def model(self) -> Model:
+        """The model after the last step."""
         return self.at(self.record.last_step)
 
     def at(self, step: int) -> Model:
-        """The model after a step."""
+        """The model after a step.
+
+        Args:
+            step: as in the index of `path`. Step 0 is the model that the selection starts from.
+
+        Returns:
+            A fitted model.
+        """
         return fit_effects(self.data, self.record.chosen(step), smooth_any_bin=True)
 
 
@@ -72,14 +82,27 @@ def fsaa(
     With more than two target levels, WOE terms are selected as dummies and then put back.
 
     Args:
+        data: the training rows, a `Dataset`.
         terms, slopes: the candidates, as for `fit`.
         alpha: the level at which a WOE column counts as no worse than its dummies.
         direction: "forward", "backward" or "stepwise".
         criterion: "aic", or "bic", which replaces the 2 by ln N.
         forced: the names of terms that are in every model.
+        max_terms: the most that the model may have, with the forced ones.
         guard: let bins that came from a search in only if their unmerged levels add to the model, and an interaction
             only if it adds to its parents. Without it, the criterion alone decides, as in the paper.
         unguarded: the names of terms that the guard lets pass.
+        progress: called with the steps done and their number.
+
+    Returns:
+        A selection, with the `model` and the `steps` that led to it.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> selection = woe.fsaa(data, woe.autobin(data, preset="scorecard"))
+        >>> "bureau_score" in selection.model.columns
+        True
     """
     plan = Plan(
         direction, criterion, alpha, tuple(names_in(forced)), max_terms, guard, tuple(names_in(unguarded))

@@ -16,6 +16,7 @@ from woe_core.models.fp_search import FP1, FP2, FpDesign, all_columns, best_of, 
 from woe_core.models.newton import Fit
 from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
 from woe_core.models.weights import evidence_factors, logit_shift
+from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
 from woe_core.wording import counted, listed
@@ -28,6 +29,7 @@ _NOTABLE_DEVIANCE = 6.63
 _CHOICES: tuple[Choice, ...] = ("drop", "linear", "fp1", "fp2")
 
 
+@public_members("choice powers offset formula verdict deviances tests warnings")
 @dataclass(frozen=True, eq=False, repr=False)
 class Transform:
     """The result of `fsp`, and a model term. `best` has each family's powers.
@@ -65,6 +67,7 @@ class Transform:
 
     @property
     def deviances(self) -> dict[str, float]:
+        """Of the best model of each family: "null", "linear", "fp1" and "fp2"."""
         return {family: self.fits[powers].deviance for family, powers in self.best.items()}
 
     @property
@@ -84,11 +87,13 @@ class Transform:
 
     @property
     def choice(self) -> Choice:
+        """ "drop", "linear", "fp1" or "fp2": the simplest model that the best FP2 does not beat."""
         stands = (choice for choice, (*_, p) in zip(_CHOICES, self._tests(), strict=False) if p >= self.alpha)
         return next(stands, "fp2")
 
     @property
     def powers(self) -> Powers:
+        """Those of the chosen model. 0 stands for the logarithm, and none for dropping the predictor."""
         return self.best[FAMILIES[_CHOICES.index(self.choice)]]
 
     @property
@@ -97,6 +102,7 @@ class Transform:
 
     @property
     def formula(self) -> str:
+        """The chosen model's columns in words, such as "ln(income)"."""
         return self.formula_of(self.powers)
 
     def formula_of(self, powers: Powers, name: str | None = None) -> str:
@@ -104,6 +110,7 @@ class Transform:
 
     @property
     def verdict(self) -> str:
+        """A sentence on why that model was chosen."""
         formula = self.formula_of(self.powers, "x")
         return {
             "drop": "No curve of x fits better than leaving it out.",
@@ -172,10 +179,24 @@ def fsp(
     The tests use the rows where the predictor is neither missing nor special.
 
     Args:
+        data: the training rows, a `Dataset`.
+        predictor: the name of a numeric column.
+        alpha: the level of the three tests.
         slopes: "equal" or "unequal" across the equations. By default, unequal only for a nominal target.
         adjust_for: terms, as for `fit`, that are in every model compared.
         shift: "to_one" lifts the least x to 1, as the papers do. "least" shifts no positive x, and others only just
             past 0, so that the curve is the same in any unit.
+
+    Returns:
+        A result with the `choice` and its `formula`. It is also a term for `fit` and `fsaa`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> age = woe.fsp(data, "age")
+        >>> age.choice
+        'fp2'
+        >>> model = woe.fit(data, [age])
     """
     data = rows_for_model(data)
     result = select_function(

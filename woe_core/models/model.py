@@ -16,6 +16,7 @@ from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
 from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
+from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats
 from woe_core.wording import counted, listed
@@ -49,9 +50,14 @@ class Estimate:
         return chi_square_p(self.wald, self.parameters + searched_powers(self.effect.term))
 
 
+@public_members("coefficients tests deviance null_deviance rows columns warnings predict")
 @dataclass(frozen=True, repr=False)
 class Model:
-    """Binary: `logit P(event)`. Ordinal: `logit P(Y <= j)`. Nominal: `ln(P(j) / P(base))`. Each is `a_j + x b`."""
+    """A fitted logit model. It predicts without its training rows.
+
+    Binary: `logit P(event)`. Ordinal: `logit P(Y <= j)`. Nominal: `ln(P(j) / P(base))`. Each is `a_j + x b`.
+    `deviance` is -2 log-likelihood, `null_deviance` the same without terms, and `rows` the number fitted on.
+    """
 
     target: Target
     intercepts: tuple[float, ...]
@@ -152,6 +158,7 @@ class Model:
 
     @property
     def warnings(self) -> list[str]:
+        """Wrong signs, columns without a coefficient, and what the fit adjusted."""
         reversed_woe = [
             e.effect.name
             for e in self.estimates
@@ -176,7 +183,14 @@ class Model:
         return [*bare, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """A column of probabilities for each target level, named by the level as text, on the frame's index."""
+        """The probability of each target level. Values that training did not have raise a `WoeWarning`.
+
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+
+        Returns:
+            A DataFrame on the frame's index, with a column for each level, named by the level as text.
+        """
         probabilities, messages = self.probabilities(frame)
         warn(map(str, messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))

@@ -14,6 +14,7 @@ from woe_core.errors import WoeError, check_option, check_range, check_whole, wa
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
 from woe_core.models.terms import Dummies, Woe
+from woe_core.public import public_members
 from woe_core.stats.counts import Floats, Indices
 
 Benchmark = Literal["best", "average"]
@@ -111,14 +112,25 @@ def rounded(points: Floats, decimals: int | None) -> Floats:
     return points + 0.0 if decimals is None else np.floor(points * 10**decimals + 0.5) / 10**decimals + 0.0
 
 
+@public_members("card score breakdown reasons factor offset")
 @dataclass(frozen=True, repr=False)
 class Scorecard:
-    """`score = offset + factor ln(odds of non-event)`, as the sum of base points and each term's points.
+    """A binary model as points: `score = offset + factor ln(odds of non-event)`.
+
+    A row's score is the sum of the base points and one line of `card` for each term.
 
     Args:
+        model: from `fit` or `fsaa`.
         points, odds: the score at these odds of non-event to event.
         pdo: the points that double the odds.
         decimals: round each line of the card to this many places. By default nothing is rounded.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> card = woe.Scorecard(woe.fit(data, [woe.optimal(data, "age")]), pdo=20, decimals=0)
+        >>> card.score(frame).equals(card.breakdown(frame).sum(axis=1))
+        True
     """
 
     model: Model
@@ -144,10 +156,12 @@ class Scorecard:
 
     @property
     def factor(self) -> float:
+        """`pdo / ln 2`: the points for each unit of log odds."""
         return self.pdo / math.log(2)
 
     @property
     def offset(self) -> float:
+        """The score at even odds."""
         return self.points - self.factor * math.log(self.odds)
 
     @cached_property
@@ -184,7 +198,14 @@ class Scorecard:
         return table.astype({"bin": "Int64"})
 
     def breakdown(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Each row's base points and its points for each term."""
+        """Each row's base points and its points for each term.
+
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+
+        Returns:
+            A DataFrame on the frame's index, whose columns add up to the score.
+        """
         points = self._warned(frame)
         columns = {BASE: np.full(len(frame), self.base)} | {
             part.name: row for part, row in zip(self.parts, points, strict=True)
@@ -192,10 +213,27 @@ class Scorecard:
         return pd.DataFrame(columns, index=frame.index)
 
     def score(self, frame: pd.DataFrame) -> "pd.Series[float]":
+        """Score rows. A higher score means a lower chance of the event.
+
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+
+        Returns:
+            A Series on the frame's index.
+        """
         return pd.Series(self.total(self._warned(frame), len(frame)), index=frame.index, name="score")
 
     def reasons(self, frame: pd.DataFrame, *, count: int = 3, against: Benchmark = "best") -> pd.DataFrame:
-        """The terms that lose most points against their "best" bin or their "average"; blank where none loses."""
+        """Reason codes: the terms on which each row loses most points.
+
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            count: how many to give.
+            against: the loss is from each term's "best" points, or its "average".
+
+        Returns:
+            A DataFrame with `reason_1`, ..., blank where no further term loses points.
+        """
         return self.reasons_for(self._warned(frame), frame.index, count, against)
 
     def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[NewValues]]:

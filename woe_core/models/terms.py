@@ -60,10 +60,13 @@ class Woe:
 
 @dataclass(frozen=True)
 class Dummies:
-    """A model term: a 0/1 column for each bin but the first.
+    """A model term with a 0/1 column for each bin but the first, in place of the WOE.
 
-    A bin without training rows, such as that of unseen levels, gets the average effect, as WOE 0 does. So do the
-    `averaged` ones, which a fit finds for itself: missing and special bins that are too thin to estimate.
+    A bin without training rows gets the average effect, as WOE 0 does. So do the `averaged` ones, which a fit finds
+    for itself: missing and special bins that are too thin to estimate.
+
+    Args:
+        binning: the bins.
     """
 
     binning: Binning

@@ -1,4 +1,4 @@
-"""Fitting one set of effects after another on the same rows, each once, and each from a warm start."""
+"""A cache of the fits that a selection tries, each from a warm start."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

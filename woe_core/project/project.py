@@ -25,6 +25,7 @@ from woe_core.models.steps import Plan, Record
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.results import Results
+from woe_core.public import public_members
 from woe_core.stats.merging import Criterion
 from woe_core.wording import counted
 
@@ -177,6 +178,7 @@ class Scaling:
         return Scorecard(model, points=self.points, odds=self.odds, pdo=self.pdo, decimals=self.decimals)
 
 
+@public_members("name binnings model scorecard audit_trail")
 @dataclass(frozen=True, repr=False)
 class Project:
     """Every decision of an analysis, and no rows. A decision makes a new one.
@@ -220,6 +222,7 @@ class Project:
 
     @property
     def binnings(self) -> list[Binning]:
+        """The chosen bins of each predictor, without the outdated ones."""
         return list(self.results.binnings)
 
     @property
@@ -229,10 +232,12 @@ class Project:
 
     @property
     def scorecard(self) -> Scorecard | None:
+        """The model as points, on the project's scale. None without a current binary model."""
         return self.scaling.card_of(self.model) if self.model and self.model.target.is_binary else None
 
     @property
     def audit_trail(self) -> pd.DataFrame:
+        """A row for each decision: when, who, what changed, and the note."""
         return audit_table(self.trail)
 
     @property

@@ -36,7 +36,20 @@ def _damaged(why: str) -> WoeError:
 
 
 def read_project(source: FileSource) -> Project:
-    """A project file, from a path or an open file."""
+    """Read a project file from the app's Export page.
+
+    Args:
+        source: a path, or an open file.
+
+    Returns:
+        A `Project`.
+
+    Example:
+        >>> project = woe.read_project("loans.woe.json")
+        >>> scores = project.scorecard.score(woe.read_table("applicants.csv"))
+        >>> len(scores)
+        200
+    """
     content = opened(source).read()
     try:
         found = json.loads(content)

@@ -174,7 +174,7 @@ class Store:
 
     def _files(self, owner: str) -> dict[str, str]:
         with self._transaction() as db:
-            return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY table_files.rowid", (owner,)))
+            return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY tables.rowid", (owner,)))
 
     def frame(self, owner: str, fingerprint: str) -> pd.DataFrame | None:
         """Knowing a fingerprint gives no access to another owner's rows."""

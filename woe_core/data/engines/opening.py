@@ -1,4 +1,4 @@
-"""From what a caller passes to the table of an engine."""
+"""Choosing the engine for a path or a Spark DataFrame."""
 
 from os import PathLike
 from pathlib import Path

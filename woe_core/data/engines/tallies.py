@@ -1,4 +1,4 @@
-"""Grouped counts from an engine, many to a pass, each kept for later questions that it can answer."""
+"""The GROUP BY queries that count an engine's table, and the cache of their results."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

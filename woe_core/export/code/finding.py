@@ -1,4 +1,4 @@
-"""A predictor's cells as tests that code can make, in the order in which `locate` makes them."""
+"""The conditions with which exported code finds a row's bin, in the order that `locate` uses."""
 
 import string
 import unicodedata

@@ -1,4 +1,4 @@
-"""The Export page's sections."""
+"""The Export page's WOE mapping and coded table."""
 
 from typing import Any, get_args
 

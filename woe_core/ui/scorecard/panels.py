@@ -13,7 +13,7 @@ from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edge
 from woe_core.export.coded import with_columns
 from woe_core.export.scored import free_name, score_columns
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.files.options import Account
+from woe_core.files.options import ReadLog
 from woe_core.files.reading import read_like
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
@@ -151,18 +151,18 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         )
         return
 
-    def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], Account]:
-        account = Account()
-        written, values = read_like(file.stream(), file.options, model.rules, account)
+    def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
+        read_log = ReadLog()
+        written, values = read_like(file.stream(), file.options, model.rules, read_log)
         added, messages = score_columns(
             values, model, scorecard, scaling.reasons, scaling.against, written.columns
         )
-        return written, with_columns(written, added), [*account.doubts, *map(str, messages)], account
+        return written, with_columns(written, added), [*read_log.doubts, *map(str, messages)], read_log
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scaling)
-        frame, scored, messages, account = work.cache.large(key, score)
-    st.caption(plain(" ".join([file.name + ".", account.summary, *account.notes])))
+        frame, scored, messages, read_log = work.cache.large(key, score)
+    st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
     psi = ""
     if scorecard:
         scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())

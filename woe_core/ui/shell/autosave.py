@@ -1,4 +1,4 @@
-"""Opening the project at the page's address, and saying whether it is safely kept."""
+"""Opening the project at the page's address, and showing whether it is saved."""
 
 from collections.abc import Callable
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""Opening a table that stays where it is, and saying which of its rows a model uses."""
+"""Opening Parquet, CSV or Spark tables without uploading them, and the settings of the models' sample."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A table arrives: it starts a project, gives a loaded one its rows, or is a newer extract."""
+"""Handling an uploaded table: it starts a project, supplies a loaded one's rows, or is a newer extract."""
 
 import streamlit as st
 
@@ -21,16 +21,16 @@ def take_table(upload: Upload) -> None:
     work = session.workspace()
     try:
         if upload.columns:
-            found = read(upload.stream(), upload.options, upload.account)
+            found = read(upload.stream(), upload.options, upload.read_log)
         else:
-            found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.account)
-            upload.account = found.account
+            found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.read_log)
+            upload.read_log = found.read_log
     except WoeError as error:
         upload.refused = True
         session.tell(str(error), kind="error")
         return
     upload.columns = list(found.frame.columns)
-    source = work.cache.put(upload.name, found.frame, found.account, upload.options)
+    source = work.cache.put(upload.name, found.frame, found.read_log, upload.options)
     upload.refused = not take_source(source, f"Upload {upload.name}")
     state().uploads["table"] = upload
 

@@ -266,8 +266,8 @@ def _take_file(upload: Upload) -> None:
     def with_file(work: Workspace) -> Project:
         alone = Workspace(replace(work.project, holdout=Holdout()), work.cache)
         options = as_trained(upload.options, alone.whole.plain_cells())
-        found = read(upload.stream(), options, upload.account)
-        source = work.cache.put(upload.name, found.frame, found.account, options)
+        found = read(upload.stream(), options, upload.read_log)
+        source = work.cache.put(upload.name, found.frame, found.read_log, options)
         keep_rows(source)
         return replace(work.project, holdout=replace(work.project.holdout, source=source))
 

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.files.encoding import CODE_PAGES
-from woe_core.files.options import DECIMALS, SEPARATORS, Account, ReadOptions
+from woe_core.files.options import DECIMALS, SEPARATORS, ReadLog, ReadOptions
 from woe_core.limits import FILE_SIZE
 from woe_core.project.project import TableSource
 from woe_core.ui.shell.state import state
@@ -28,7 +28,7 @@ class Upload:
     identity: str
     content: bytes
     options: ReadOptions = ReadOptions()
-    account: Account = field(default_factory=Account)
+    read_log: ReadLog = field(default_factory=ReadLog)
     columns: list[str] = field(default_factory=list)
     refused: bool = False
 
@@ -48,9 +48,9 @@ def file_input(
 
     def change(**fields: Any) -> None:
         upload = state().uploads[slot]
-        upload.options, upload.account = (
+        upload.options, upload.read_log = (
             replace(upload.options, **fields),
-            Account(sheets=upload.account.sheets),
+            ReadLog(sheets=upload.read_log.sheets),
         )
         if take:
             take(upload)
@@ -59,7 +59,7 @@ def file_input(
     upload = held.get(slot)
     if upload and take and not upload.refused and (source is None or source.name != upload.name):
         upload = None
-    if upload and upload.account.found.get("format", "text") in ("text", "Excel"):
+    if upload and upload.read_log.found.get("format", "text") in ("text", "Excel"):
         with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused):
             _settings(slot, upload, change)
     if source and not (upload and upload.refused):
@@ -78,7 +78,7 @@ def _account(source: TableSource, upload: Upload | None, change: Callable[..., N
     if source.doubts:
         with st.container(height=220 if len(source.doubts) > _MOST_NOTES else "content", border=False):
             st.warning("  \n".join(map(plain, source.doubts)))
-    if upload and (strays := upload.account.strays):
+    if upload and (strays := upload.read_log.strays):
         words = {**upload.options.words, **strays}
         controls.button(
             "Keep those words as special codes", lambda: change(words=words), key=source.fingerprint
@@ -87,7 +87,7 @@ def _account(source: TableSource, upload: Upload | None, change: Callable[..., N
 
 def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
     options = upload.options
-    found = upload.account.found
+    found = upload.read_log.found
     key = f"{slot}-{upload.identity}"
 
     def pick(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
@@ -113,7 +113,7 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
 
     left, middle, right = st.columns(3)
     with left:
-        if sheets := upload.account.sheets:
+        if sheets := upload.read_log.sheets:
             pick("Sheet", "sheet", {name: name for name in sheets}, found.get("sheet"))
         else:
             pick(
