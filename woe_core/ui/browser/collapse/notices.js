@@ -28,7 +28,10 @@ export function notices({ board, state }) {
         `The earlier bins are outdated, because ${board.change}. The suggestion is shown.`,
         remedy("Keep the earlier bins", "Keep the earlier bins", "keep outdated"),
       ),
-    isCurrent && !isOutdated && board.change && notice("info", `These bins were counted again, because ${board.change}.`),
+    isCurrent &&
+      !isOutdated &&
+      board.change &&
+      notice("info", `These bins were counted again, because ${board.change}.`),
     board.replacedBins > 0 &&
       !state.isAwaited &&
       notice(
