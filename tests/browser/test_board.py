@@ -186,3 +186,20 @@ def test_review_sorts_and_filters(app):
     name = cards.get_attribute("aria-label")
     app.click(name)
     expect(app.predictor).to_have_value(name)
+
+
+def test_a_predictor_that_is_dropped_while_its_note_is_typed_keeps_its_name(board, server):
+    app = board("age")
+    app.go("Screening")
+    for _ in range(2):
+        app.page.get_by_label("Keep of age").click()
+        app.settle()
+    app.go("Collapse")
+    note = app.page.get_by_label("Note: why these bins")
+    note.fill("Half a thought")
+    app.page.get_by_role("button", name="Undo").dispatch_event("click")
+    app.settle()
+    expect(app.predictor).to_have_value("age")
+    note.blur()
+    expect(app.page.locator(".woe-toast.error")).to_contain_text("age")
+    assert not server.history(app).project.picks

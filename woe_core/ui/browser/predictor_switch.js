@@ -78,6 +78,8 @@ export function switchControls(data, view, shown) {
       detail: [h("span.woe-option-figure", null, ` IV ${iv} `), statusTag(status)],
     })),
     value: place,
+    // A predictor that was just dropped stays on screen until the next one arrives.
+    unlisted: shown,
     leaves: true,
     choose: (chosen) => open(data, data.predictors[chosen].name),
   });
@@ -87,7 +89,7 @@ export function switchControls(data, view, shown) {
     stepButton(-1, "Previous", "chevron_left"),
     list,
     stepButton(1, "Next", "chevron_right"),
-    h("span.woe-caption.woe-place", null, `${place + 1} of ${data.predictors.length}`),
+    h("span.woe-caption.woe-place", null, place >= 0 && `${place + 1} of ${data.predictors.length}`),
   );
 }
 

@@ -45,13 +45,14 @@ function search(options, typed) {
 
 /**
  * `props` has the `label`, the `options` as {text, detail}, the place of the present `value`, a `placeholder`, and
- * `choose`, which is called with a place. If it `leaves`, a choice gives the focus back to the page.
+ * `choose`, which is called with a place. If it `leaves`, a choice gives the focus back to the page. `unlisted` is
+ * the text of a present value that is not among the options.
  */
 export function combobox(view, props) {
   view.local.listId ??= `woe-list-${++lists}`;
   const { list, listId } = view.local;
   const found = list ? search(props.options, list.typed) : [];
-  const present = props.options[props.value]?.text ?? "";
+  const present = props.options[props.value]?.text ?? props.unlisted ?? "";
   const open = () => view.set({ list: { typed: null, active: Math.min(props.value ?? 0, MOST_LISTED - 1) } });
   const close = () => {
     view.set({ list: null });
