@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from woe_core.analysis import decisions, modelling
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.first_guesses import new_project
+from woe_core.analysis.guesses import new_project
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role

@@ -12,7 +12,7 @@ from tests.export.subjects import awkward, three_levels
 from tests.projects import thorough_analyst
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
-from woe_core.export.formats import FORMATS, Order
+from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.files import streaming
 from woe_core.storage.project_file import project_json
 
@@ -52,7 +52,7 @@ def test_the_cases_as_csv_and_json_agree_and_score_as_they_say(project, tmp_path
 
 def test_the_report_and_the_workbook_hold_every_part(project, tmp_path):
     found = woe.read_project(project)
-    page = FORMATS["html"].content(Order(found)).decode()
+    page = FORMATS["html"].content(ExportRequest(found)).decode()
     titles = [
         "Data and target",
         "Exclusions",
@@ -88,7 +88,7 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
     analyst.edit(
         "level", lambda binning: binning.with_note("<script>x</script>").with_name(1, "<r><t>x</t></r>")
     )
-    order = Order(analyst.with_results())
+    order = ExportRequest(analyst.with_results())
     page = FORMATS["html"].content(order).decode()
     assert "<script" not in page
     assert "&lt;script&gt;x" in page
@@ -104,7 +104,10 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
 
 
 def test_a_report_on_three_levels():
-    assert "A against C" in FORMATS["html"].content(Order(three_levels("nominal")[0].with_results())).decode()
+    assert (
+        "A against C"
+        in FORMATS["html"].content(ExportRequest(three_levels("nominal")[0].with_results())).decode()
+    )
 
 
 @pytest.mark.parametrize("form", ["csv", "german", "gzip", "parquet", "folder"])

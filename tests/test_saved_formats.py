@@ -15,7 +15,7 @@ from sklearn.base import clone
 import woe_core as woe
 from tests.ui.pages import Pages
 from woe_core.analysis.modelling import Modelling
-from woe_core.export.formats import FORMATS, Order
+from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.mapping import mapping_csv
 from woe_core.storage.repository import ProjectRepository
 
@@ -48,7 +48,7 @@ def test_the_project_file(scored):
 def test_a_project_file_of_three_levels_and_its_report():
     project = woe.read_project(FOLDER / "ordinal.woe.json")
     assert [effect.unequal for effect in project.model.effects].count(True) == 1
-    assert "A, B against C" in FORMATS["html"].content(Order(project)).decode()
+    assert "A, B against C" in FORMATS["html"].content(ExportRequest(project)).decode()
 
 
 def test_the_store_with_its_rows_holdout_and_history(scored, home):

@@ -11,9 +11,10 @@ from sklearn.utils import Tags
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, column_or_1d, validate_data
 
+from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binning import Binning
-from woe_core.binning.optimal import Options, Preset, ShapeChoice, autobin
-from woe_core.binning.start import Missing
+from woe_core.binning.initial_bins import Missing
+from woe_core.binning.optimal import Options, autobin
 from woe_core.data.classing import ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.data.dates import has_date_type
@@ -140,9 +141,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         data = self._dataset(frame, y, sample_weight)
         if self.mapping is None:
             options = {name: getattr(self, name) for name in Options.__annotations__}
-            self.binnings_ = autobin(
-                data, **{name: value for name, value in options.items() if value is not None}
-            )
+            self.binnings_ = autobin(data, **options)
         else:
             self.binnings_ = [binning.recount(data) for binning in self._saved()]
         return self

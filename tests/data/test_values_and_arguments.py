@@ -11,7 +11,7 @@ import pyarrow.parquet
 import pytest
 
 import woe_core as woe
-from woe_core.analysis.first_guesses import guess_target
+from woe_core.analysis.guesses import guess_target
 from woe_core.cli import main
 from woe_core.data.special_codes import special_codes
 

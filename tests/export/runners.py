@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from tests.export.sas import run_data_step
 from tests.ports import free_port
-from woe_core.export.code.finding import Storage
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.program import program_of
 from woe_core.export.code.python import python_file
@@ -83,7 +83,7 @@ def on_python(deliverable, frame):
 
 def on_sas(deliverable, frame):
     names = sas_names(
-        program_of(deliverable, Storage(deliverable.single, booleans=True, bits=True)), deliverable.taken
+        program_of(deliverable, ColumnTypes(deliverable.single, booleans=True, bits=True)), deliverable.taken
     )
     found = pd.DataFrame(run_data_step(sas_step(deliverable), records(frame)))
     return found.rename(columns={name: variable.name for variable, name in names.items() if variable.name})

@@ -7,8 +7,9 @@ import woe_core as woe
 from tests.tables import reloaded
 from woe_core.analysis import decisions
 from woe_core.analysis.cache import ResultCache, fingerprint
-from woe_core.analysis.first_guesses import guess_target, new_project
+from woe_core.analysis.guesses import guess_target, new_project
 from woe_core.analysis.workspace import Workspace
+from woe_core.binning.initial_bins import Preparation
 from woe_core.data.counting import FrameCounter
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
@@ -120,3 +121,12 @@ def test_one_changed_cell_of_a_large_table_changes_its_fingerprint():
 def test_the_guess_of_a_target(values, kind, levels):
     target = guess_target(pd.Series(values, name="y"))
     assert (target.kind, target.levels) == (kind, levels)
+
+
+def test_bin_all_keeps_the_missing_rows_of_a_column_that_needs_them():
+    frame = pd.DataFrame({"x": [1.0, 2, 3, 4] * 25 + [None] * 100, "y": [0] * 100 + [1, 0] * 50})
+    cache = ResultCache()
+    project = new_project(cache, cache.put("sparse", frame))
+    project = project.with_settings("x", Settings(Preparation(missing="drop")))
+    binning = decisions.bin_all(Workspace(project, cache)).picks["x"].binning
+    assert binning.table["count"].sum() == 200

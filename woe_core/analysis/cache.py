@@ -10,7 +10,7 @@ import pandas as pd
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import hashable
-from woe_core.data.memo import Memo
+from woe_core.data.lru_cache import LruCache
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.project import Location, TableSource
@@ -42,10 +42,10 @@ class ResultCache:
         """`fetch` reloads a table that has left the cache. `data_access` says which files may be opened."""
         self._fetch = fetch
         self.data_access = data_access
-        self._engines: Memo[str, EngineTable | str] = Memo(4)
-        self._frames: Memo[str, pd.DataFrame] = Memo(4)
-        self._large: Memo[Hashable, Any] = Memo(4)
-        self._small: Memo[Hashable, Any] = Memo(3000)
+        self._engines: LruCache[str, EngineTable | str] = LruCache(4)
+        self._frames: LruCache[str, pd.DataFrame] = LruCache(4)
+        self._large: LruCache[Hashable, Any] = LruCache(4)
+        self._small: LruCache[Hashable, Any] = LruCache(3000)
 
     def put(
         self,

@@ -6,9 +6,9 @@ from hashlib import sha256
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
+from woe_core.binning.initial_bins import each_cell_alone
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
-from woe_core.binning.start import each_cell_alone
 from woe_core.errors import WoeError
 from woe_core.progress import Progress
 from woe_core.project.project import Pick, Project

@@ -5,8 +5,8 @@ from contextlib import suppress
 from dataclasses import replace
 
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.first_guesses import with_words
-from woe_core.analysis.modelling import bare
+from woe_core.analysis.guesses import with_words
+from woe_core.analysis.modelling import without_notes
 from woe_core.analysis.project_data import ProjectData
 from woe_core.analysis.refit import Drift, refitted
 from woe_core.analysis.results import with_results
@@ -76,7 +76,7 @@ def _as_decided(project: Project) -> Results:
     same = all(
         term.powers in (LINEAR, project.transforms.get(term.predictor))
         if isinstance(term, Curve)
-        else term.predictor in binnings and term.binning == bare(binnings[term.predictor])
+        else term.predictor in binnings and term.binning == without_notes(binnings[term.predictor])
         for term in terms
     )
     return Results(tuple(binnings.values()), model=run.model if same else None)

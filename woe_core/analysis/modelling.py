@@ -24,7 +24,7 @@ from woe_core.project.project import Form, ModelRun, Project
 from woe_core.validation.performance import Performance, overfitting_warning, performance
 
 
-def bare(binning: Binning) -> Binning:
+def without_notes(binning: Binning) -> Binning:
     """Without what is only said about the bins, so that a note does not outdate the model."""
     return replace(binning.shown_as(), note="", remarks=(), method="edited")
 
@@ -55,7 +55,7 @@ class Modelling:
         return Effect(name, term, self.slopes(name) == "unequal" and not self.work.target.is_binary)
 
     def _bare(self, name: str) -> Binning:
-        return bare(self.work.binnings[name])
+        return without_notes(self.work.binnings[name])
 
     def shift(self, name: str) -> Shift:
         return "least" if name in self.project.transform_settings.least_shift else "to_one"

@@ -16,7 +16,7 @@ from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
-from woe_core.project.project import Basis, Holdout, Project, TableSource
+from woe_core.project.project import Holdout, Project, TableSource, TrainingKey
 
 MOST_LEVELS_TO_ORDER = 200
 
@@ -68,13 +68,13 @@ class ProjectData:
         return self.cache.small((self.rows_key, key), make)
 
     @property
-    def basis(self) -> Basis:
+    def basis(self) -> TrainingKey:
         project = self.project
         dated = project.date_column if project.holdout.way == "date" else None
         holdout = project.holdout if project.holdout.way != "none" else Holdout()
         sampling = project.sampling if self.source.location else None
         weighting = project.weight_kind, project.population_rate
-        return Basis(
+        return TrainingKey(
             self.source.fingerprint, project.target, project.weight, holdout, dated, sampling, *weighting
         )
 

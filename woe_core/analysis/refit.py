@@ -11,7 +11,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.stability import stability
-from woe_core.data.holdout import Draw
+from woe_core.data.holdout import RandomSplit
 from woe_core.data.roles import Cause
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
@@ -89,7 +89,7 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
     return notes
 
 
-def _holdout_notes(earlier: Draw | None, draw: Draw, is_on_disk: bool) -> list[str]:
+def _holdout_notes(earlier: RandomSplit | None, draw: RandomSplit, is_on_disk: bool) -> list[str]:
     if is_on_disk and not draw.key:
         return [
             "The holdout is drawn by each row's position, so a row keeps its side only if it kept its place."

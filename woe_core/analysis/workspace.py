@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from woe_core.analysis.project_data import ProjectData
+from woe_core.binning.bin_search import draft_binning
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks import duplicate_warning, duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse_from
 from woe_core.binning.frontier import Frontier, by_shape, frontier
+from woe_core.binning.initial_bins import InitialBins, prepare, prepare_for_draft
 from woe_core.binning.interactions import side_of
-from woe_core.binning.optimal import draft_binning
 from woe_core.binning.path import CollapsePath
 from woe_core.binning.screening import screen
-from woe_core.binning.start import Start, prepare
 from woe_core.data.cells import Pairs
 from woe_core.data.classing import Classing
 from woe_core.errors import WoeError, collected_warnings
@@ -107,12 +107,12 @@ class Workspace(ProjectData):
     def draft(self, predictor: str) -> Binning:
         return draft_binning(self._search_start(predictor), self.project.goal)
 
-    def _search_start(self, predictor: str) -> Start:
+    def _search_start(self, predictor: str) -> InitialBins:
         """As `optimal` starts by default, except for what the analyst has set for this predictor."""
         how = self.project.settings_of(predictor).preparation
         classing = self.project.goal.classing(self.training) if how.classing == Classing() else how.classing
         how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
-        return prepare(self.training, self._levels(predictor), how)
+        return prepare_for_draft(self.training, self._levels(predictor), how)
 
     def path_key(self, predictor: str) -> tuple[object, ...]:
         """With the rows, all that the predictor's path depends on."""

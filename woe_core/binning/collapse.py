@@ -2,8 +2,8 @@
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import about, neutral_notes
+from woe_core.binning.initial_bins import InitialBins, Missing, Preparation, prepare
 from woe_core.binning.path import CollapsePath, find_merges
-from woe_core.binning.start import Missing, Preparation, Start, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_option, check_range, warn
@@ -66,15 +66,17 @@ def collapse(
     fine = Classing(classing, classes)
     how = Preparation(mode, missing, zero_cells, fine, rare_share, min_count, min_events, keep_thin)
     path = collapse_from(prepare(data, predictor, how), criterion, min_gap, top_down)
-    start = path.start.binning
-    warn(about(start, [*start.remarks, *neutral_notes(start)]))
+    initial = path.initial.binning
+    warn(about(initial, [*initial.remarks, *neutral_notes(initial)]))
     return path
 
 
-def collapse_from(start: Start, criterion: Criterion, min_gap: float, top_down: bool = False) -> CollapsePath:
+def collapse_from(
+    initial: InitialBins, criterion: Criterion, min_gap: float, top_down: bool = False
+) -> CollapsePath:
     check_option("criterion", criterion, Criterion)
     check_range("min_gap", min_gap, 0)
     if top_down and criterion not in SPLITTING:
         raise WoeError(f"Splitting from the top cannot use {criterion!r}. Choose from {listed(SPLITTING)}.")
-    merges = find_merges(start.counts, start, start.evidence.for_search(), criterion, top_down)
-    return CollapsePath(start, merges, criterion, min_gap, top_down)
+    merges = find_merges(initial.counts, initial, initial.evidence.for_search(), criterion, top_down)
+    return CollapsePath(initial, merges, criterion, min_gap, top_down)

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.bins import Bins
-from woe_core.binning.pooling import tiny_bins
+from woe_core.binning.pooling import neutral_for_size
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
 from woe_core.data.values import as_numbers, column_of
@@ -83,7 +83,7 @@ def bin_warnings(bins: Bins) -> list[str]:
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
         f"bin {number + 1} has {_rows(bins, sizes[number])}"
-        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~(tiny_bins(bins) & bins.is_neutral))
+        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~neutral_for_size(bins))
     ]
     empty = [
         f"bin {number + 1}, {bins.labels[number]}, has no training rows, so its WOE is 0"
@@ -110,7 +110,7 @@ def neutral_notes(bins: Bins) -> list[str]:
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     tiny = [
         f"bin {number + 1}, {bins.labels[number]}, has only {_rows(bins, sizes[number])}, so its WOE is 0"
-        for number in np.flatnonzero(tiny_bins(bins) & bins.is_neutral)
+        for number in np.flatnonzero(neutral_for_size(bins))
     ]
     return _sentence(tiny, "too few rows")
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from woe_core.binning.bin_constraints import BinConstraints
+from woe_core.binning.bin_search import best_binning, binning_of, solutions
 from woe_core.binning.binning import Binning
-from woe_core.binning.optimal import Goal, best_binning, binning_of, solutions
+from woe_core.binning.initial_bins import InitialBins
 from woe_core.binning.path import CollapsePath
-from woe_core.binning.start import Start
 from woe_core.errors import WoeError
 from woe_core.stats.partitions import Objective, Shape, Solution
 
@@ -19,7 +20,7 @@ _MOST_BINS = 30
 class Frontier:
     """The best grouping into as many bins as each of a path's last iterations has, without shape or limits."""
 
-    start: Start
+    initial: InitialBins
     objective: Objective
     by_iteration: dict[int, Solution]
     figures: pd.DataFrame
@@ -29,28 +30,28 @@ class Frontier:
         return all(solution.exact for solution in self.by_iteration.values())
 
     def at(self, iteration: int) -> Binning:
-        return binning_of(self.start, self.by_iteration[iteration]).checked()
+        return binning_of(self.initial, self.by_iteration[iteration]).checked()
 
 
 def frontier(path: CollapsePath) -> Frontier:
     """By IV for a path that follows an IV, otherwise by likelihood."""
-    start = path.start
+    initial = path.initial
     objective: Objective = "iv" if path.criterion.endswith("iv") else "ll"
-    goal = Goal("free", objective, max_bins=_MOST_BINS, min_share=0)
-    found = solutions(start, goal) if start.mergeable > 1 else []
-    by_iteration = {start.mergeable - s.bins + 1: s for s in reversed(found) if s.bins > 1}
-    figures = [start.figures(solution.groups) for solution in by_iteration.values()]
+    constraints = BinConstraints("free", objective, max_bins=_MOST_BINS, min_share=0)
+    found = solutions(initial, constraints) if initial.mergeable > 1 else []
+    by_iteration = {initial.mergeable - s.bins + 1: s for s in reversed(found) if s.bins > 1}
+    figures = [initial.figures(solution.groups) for solution in by_iteration.values()]
     return Frontier(
-        start, objective, by_iteration, pd.DataFrame(figures, list(by_iteration), ["u", "x_stat", "iv"])
+        initial, objective, by_iteration, pd.DataFrame(figures, list(by_iteration), ["u", "x_stat", "iv"])
     )
 
 
-def by_shape(start: Start, goal: Goal) -> dict[str, Binning | str]:
+def by_shape(initial: InitialBins, constraints: BinConstraints) -> dict[str, Binning | str]:
     """The best binning of each shape, or why there is none. Levels without an order have only "free"."""
     found: dict[str, Binning | str] = {}
-    for shape in SHAPES_COMPARED if start.mode == "adjacent" else SHAPES_COMPARED[-1:]:
+    for shape in SHAPES_COMPARED if initial.mode == "adjacent" else SHAPES_COMPARED[-1:]:
         try:
-            found[shape] = best_binning(start, replace(goal, shape=shape))
+            found[shape] = best_binning(initial, replace(constraints, shape=shape))
         except WoeError as error:
             found[shape] = str(error)
     return found

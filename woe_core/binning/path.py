@@ -10,8 +10,8 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import SMALL_BIN, about, zero_cell_notes
+from woe_core.binning.initial_bins import InitialBins
 from woe_core.binning.stability import sizes_for_psi
-from woe_core.binning.start import Start
 from woe_core.data.dataset import Dataset
 from woe_core.errors import check_whole, warn
 from woe_core.public import public_members
@@ -51,7 +51,7 @@ class Guide(NamedTuple):
 class CollapsePath:
     """Every iteration of one collapse. Iteration 1 is the table as it stands."""
 
-    start: Start
+    initial: InitialBins
     merges: list[Merge]
     criterion: Criterion
     min_gap: float
@@ -61,7 +61,7 @@ class CollapsePath:
         return len(self.merges) + 1
 
     def __repr__(self) -> str:
-        return f"<CollapsePath of {self.start.binning.predictor!r}: {counted(len(self), 'iteration')}>"
+        return f"<CollapsePath of {self.initial.binning.predictor!r}: {counted(len(self), 'iteration')}>"
 
     def at(self, iteration: int) -> Binning:
         """The bins of one iteration.
@@ -79,8 +79,8 @@ class CollapsePath:
     def binning_at(self, iteration: int) -> Binning:
         """Even one whose zero cells are refused."""
         check_whole("The iteration", iteration, 1, len(self))
-        groups = groups_after(self.merges[: iteration - 1], self.start.mergeable)
-        return replace(self.start.grouped(groups), method="collapse")
+        groups = groups_after(self.merges[: iteration - 1], self.initial.mergeable)
+        return replace(self.initial.grouped(groups), method="collapse")
 
     @property
     def history(self) -> pd.DataFrame:
@@ -90,21 +90,23 @@ class CollapsePath:
     @cached_property
     def tree(self) -> MergeTree:
         """Every bin of every iteration."""
-        return MergeTree(len(self.start.counts), self.merges)
+        return MergeTree(len(self.initial.counts), self.merges)
 
     @cached_property
     def node_labels(self) -> list[str]:
         """The label of each bin in `tree`."""
-        binning = self.start.binning
-        members = [binning.members[number] for number in self.start.bins]
+        binning = self.initial.binning
+        members = [binning.members[number] for number in self.initial.bins]
         for left, right in self.tree.children:
             members.append(sorted(members[left] + members[right]))
         merged = [binning.cells.label(cells) for cells in members[self.tree.rows :]]
-        return [*(binning.labels[number] for number in self.start.bins), *merged]
+        return [*(binning.labels[number] for number in self.initial.bins), *merged]
 
     @cached_property
     def _history(self) -> pd.DataFrame:
-        figures = figures_by_iteration(self.tree, self.start.counts, self.start.evidence, self.start.neutral)
+        figures = figures_by_iteration(
+            self.tree, self.initial.counts, self.initial.evidence, self.initial.neutral
+        )
         history = pd.DataFrame(figures, pd.RangeIndex(1, len(self) + 1, name="iteration"))
         history.insert(0, "bins", self.tree.present.sum(axis=1))
         shapes = self._figures_of_shape().set_axis(history.index)
@@ -147,14 +149,14 @@ class CollapsePath:
 
     @cached_property
     def _cross_validated(self) -> pd.DataFrame:
-        start = self.start
+        initial = self.initial
 
         def merges_of(counts: Counts, evidence: Evidence) -> list[Merge]:
-            return find_merges(counts, start, evidence, self.criterion, self.top_down)
+            return find_merges(counts, initial, evidence, self.criterion, self.top_down)
 
         repeats = _REPEATS if len(self) <= _SHORT_PATH else 1
         figures = cross_validated_figures(
-            start.counts, start.evidence.for_search(), start.neutral, merges_of, repeats
+            initial.counts, initial.evidence.for_search(), initial.neutral, merges_of, repeats
         )
         return pd.DataFrame(
             figures, self._history.index[: len(self) if figures else 0], ["u", "x_stat", "iv"]
@@ -220,9 +222,9 @@ class CollapsePath:
         Returns:
             A DataFrame by iteration, with `u`, `x_stat` and `iv`.
         """
-        binning = self.start.binning
+        binning = self.initial.binning
         order = self._every_bin()
-        learnt = (binning.counts * ~binning.is_neutral[:, None])[order]
+        learnt = binning.counts_behind_woe[order]
         figures = holdout_figures_by_iteration(
             MergeTree(len(order), self.merges),
             learnt,
@@ -233,13 +235,13 @@ class CollapsePath:
 
     def psi_of(self, holdout: Dataset) -> Floats:
         """The PSI of other rows in each iteration's bins."""
-        order = np.append(self._every_bin(), len(self.start.binning.counts))
-        expected, actual = sizes_for_psi(self.start.binning, holdout)
+        order = np.append(self._every_bin(), len(self.initial.binning.counts))
+        expected, actual = sizes_for_psi(self.initial.binning, holdout)
         return psi_by_iteration(MergeTree(len(order), self.merges), expected[order], actual[order])
 
     def _every_bin(self) -> Indices:
         """Those without training rows come last, since the holdout may have rows there."""
-        return np.append(self.start.bins, np.flatnonzero(~self.start.binning.counts.any(axis=1)))
+        return np.append(self.initial.bins, np.flatnonzero(~self.initial.binning.counts.any(axis=1)))
 
     @staticmethod
     def _first(holds: "pd.Series[bool]") -> int:
@@ -255,7 +257,7 @@ class CollapsePath:
 
     def ordered_bins(self) -> Iterator[int]:
         """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
-        binning = self.start.binning
+        binning = self.initial.binning
         regular = int(binning.regular[binning.filled].sum())
         stretches = list(range(regular)) if binning.in_order else []
         yield len(stretches)
@@ -267,9 +269,9 @@ class CollapsePath:
 
     def _figures_of_shape(self) -> pd.DataFrame:
         """Those that are no sum over bins, and so need each iteration's own table."""
-        evidence = self.start.evidence
-        binary = self.start.binning.target.is_binary
-        if binary and not self.start.binning.in_order:
+        evidence = self.initial.evidence
+        binary = self.initial.binning.target.is_binary
+        if binary and not self.initial.binning.in_order:
             return pd.DataFrame({"c_stat": np.nan, "monotone": False}, index=range(len(self)))
         return pd.DataFrame(
             {
@@ -277,20 +279,20 @@ class CollapsePath:
                 "monotone": bool(ordered) and is_monotone(evidence.for_search().woe(table[:ordered])),
                 **({} if binary else correlations_by_pair(table, evidence)),
             }
-            for table, ordered in zip(self._tables(self.start.counts), self.ordered_bins(), strict=True)
+            for table, ordered in zip(self._tables(self.initial.counts), self.ordered_bins(), strict=True)
         )
 
     def _smallest_bins(self) -> Floats:
-        sizes = self.tree.counts(self.start.evidence.effective(self.start.counts)).sum(axis=1)
-        sizes[self.start.mergeable : self.tree.rows] = np.inf
+        sizes = self.tree.counts(self.initial.evidence.effective(self.initial.counts)).sum(axis=1)
+        sizes[self.initial.mergeable : self.tree.rows] = np.inf
         smallest = np.where(self.tree.present, sizes, np.inf).min(axis=1)
         return np.where(np.isfinite(smallest), smallest, np.nan)
 
     def _smallest_gaps(self) -> list[float]:
         """Under this criterion, the gap of the pair that merges next; at the end, of the last two bins."""
-        counts = self.start.counts
-        evidence = self.start.evidence.for_search()
-        last = sorted(set(range(self.start.mergeable)) - {gone for _, gone in self.merges})
+        counts = self.initial.counts
+        evidence = self.initial.evidence.for_search()
+        last = sorted(set(range(self.initial.mergeable)) - {gone for _, gone in self.merges})
         gaps = []
         for kept, gone in [*self.merges, *([last] if len(last) == 2 else [])]:
             gaps.append(float(woe_gaps(*evidence.woe(counts[[kept, gone]]))))
@@ -299,11 +301,11 @@ class CollapsePath:
 
 
 def find_merges(
-    counts: Counts, start: Start, evidence: Evidence, criterion: Criterion, top_down: bool
+    counts: Counts, initial: InitialBins, evidence: Evidence, criterion: Criterion, top_down: bool
 ) -> list[Merge]:
     if top_down:
-        return undone_splits(counts[: start.mergeable], evidence, criterion, start.mode)
-    return greedy_merges(counts, start.mergeable, evidence, criterion, start.mode)
+        return undone_splits(counts[: initial.mergeable], evidence, criterion, initial.mode)
+    return greedy_merges(counts, initial.mergeable, evidence, criterion, initial.mode)
 
 
 def _drops(figures: "pd.Series[float]") -> "pd.Series[float]":

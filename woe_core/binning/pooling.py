@@ -27,6 +27,11 @@ def tiny_bins(bins: Bins) -> Mask:
     return tiny
 
 
+def neutral_for_size(bins: Bins) -> Mask:
+    """The tiny bins that have WOE 0."""
+    return tiny_bins(bins) & bins.is_neutral
+
+
 def with_tiny_bins_neutral(bins: AnyBins) -> AnyBins:
     """Else one blank that happened to be an event would mark every later blank as the worst."""
     return replace(bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(tiny_bins(bins)).tolist()})))

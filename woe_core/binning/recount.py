@@ -6,7 +6,7 @@ from itertools import count, product
 import numpy as np
 
 from woe_core.binning.bins import Bins
-from woe_core.binning.pooling import AnyBins, tiny_bins
+from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset
 from woe_core.data.values import match_levels
@@ -58,7 +58,7 @@ def _with_new_codes_grouped(
 
 def _with_tiny_bins_judged_again(old: Bins, new: AnyBins, origins: list[int]) -> AnyBins:
     """A bin that was neutral for want of rows, or had none, is so only while it still wants them."""
-    by_rule = (tiny_bins(old) & old.is_neutral) | ~(old.regular | old.counts.any(axis=1))
+    by_rule = neutral_for_size(old) | ~(old.regular | old.counts.any(axis=1))
     is_tiny = tiny_bins(new)
     neutral = set(new.neutral)
     for number in np.flatnonzero(~new.regular).tolist():

@@ -8,7 +8,7 @@ import pandas as pd
 
 from woe_core.binning.checks import duplicate_warning
 from woe_core.binning.describe import SUSPICIOUS_IV
-from woe_core.binning.start import Preparation, prepare
+from woe_core.binning.initial_bins import Preparation, needs_missing_rows, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
@@ -77,11 +77,11 @@ def screen(
     def figures(name: str) -> dict[str, Any]:
         cells, counts = data.fine_table(name, how.classing)
         missing_share = counts[cells.missing].sum() / data.rows
-        if missing == "drop" and not counts[: cells.missing].any(axis=0).all():
+        if needs_missing_rows(data, name, how):
             return {"missing_share": missing_share, "note": "A target level has only missing values."}
-        start = prepare(data, name, how)
-        binning = start.binning
-        rows = start.evidence.effective(start.counts)
+        initial = prepare(data, name, how)
+        binning = initial.binning
+        rows = initial.evidence.effective(initial.counts)
         found = binning.statistics
         found["log_p"] = calibrated_log_p(rows)
         found["p_value"] = math.exp(found["log_p"])

@@ -149,13 +149,12 @@ class _Sample:
         counts = self.counts
         expected, actual = self.sizes_for_psi()
         index, smoothed = psi(expected, actual) if actual.any() else (np.nan, False)
-        learnt = binning.counts * ~binning.is_neutral[:, None]
         return {
             "count": self.sizes.sum(),
             "rate": rates(counts.sum(axis=0), np.nan)[0],
             "psi": index,
             "psi_smoothed": smoothed,
-            **holdout_figures(learnt, counts, binning.evidence),
+            **holdout_figures(binning.counts_behind_woe, counts, binning.evidence),
             "order_changes": _reversals(binning, self.evidence.effective(counts)),
         }
 

@@ -213,7 +213,7 @@ def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
         binning,
         binning.counts[order],
         [binning.labels[number] for number in order],
-        np.isin(order, binning.neutral),
+        binning.is_neutral[order],
         None if held is None else held[order],
         None if held is None else held.sum(axis=0),
     )

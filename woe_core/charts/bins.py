@@ -21,7 +21,7 @@ def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tu
     rows = display_order(binning)
     names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
-    values, low, high = plot_points(binning, counts, np.isin(rows, binning.neutral), by_rate)
+    values, low, high = plot_points(binning, counts, binning.is_neutral[rows], by_rate)
     held: Floats = np.full(values.shape, np.nan)
     if holdout is not None:
         held = (

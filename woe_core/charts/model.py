@@ -9,13 +9,13 @@ import pandas as pd
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, series_colour, spec_of
 from woe_core.models.model import Model
-from woe_core.models.steps import Record
+from woe_core.models.steps import SelectionLog
 from woe_core.validation.performance import Performance
 
 _SQUARE = 300
 
 
-def selection_data(record: Record) -> dict[str, Any]:
+def selection_data(record: SelectionLog) -> dict[str, Any]:
     """The criterion after each step, for the browser to draw.
 
     Args:

@@ -13,11 +13,11 @@ MOST_LEAVES = 60
 
 def merge_tree(path: CollapsePath, picked: int) -> Spec:
     """The merges from left to right, cut at the pick. A long path starts where 60 bins are left."""
-    skipped = max(0, path.start.mergeable - MOST_LEAVES)
+    skipped = max(0, path.initial.mergeable - MOST_LEAVES)
     gone_early = {gone for _, gone in path.merges[:skipped]}
-    rows = [row for row in range(len(path.start.counts)) if row not in gone_early]
+    rows = [row for row in range(len(path.initial.counts)) if row not in gone_early]
     first = path.binning_at(skipped + 1)
-    in_table_order = replace(path.start, binning=first).bins
+    in_table_order = replace(path.initial, binning=first).bins
     labels = dict(zip(rows, (first.labels[number] for number in in_table_order), strict=True))
     leaves = {row: [row] for row in rows}
     for kept, gone in path.merges[skipped:]:

@@ -89,7 +89,7 @@ def path_data(
         holdout: other rows to lay beside the training rows, if there are any. Else the path is cross-validated.
         top_down: a second path to lay beside this one, if it is wanted.
     """
-    binning = replace(path.start.binning, convention=convention)
+    binning = replace(path.initial.binning, convention=convention)
     history = path.history
     held = path.on_holdout(holdout).assign(psi=path.psi_of(holdout)) if holdout else None
     held_rows: list[Any] = [None] * len(path) if held is None else held.to_dict("records")
@@ -166,16 +166,16 @@ def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame 
 def _nodes(path: CollapsePath, binning: Binning, held: Counts | None) -> list[Record]:
     """A bin lasts `from` one iteration `to` another. It has `cells`, or else the two `parts` that it merged."""
     tree = path.tree
-    counts = tree.counts(path.start.counts)
+    counts = tree.counts(path.initial.counts)
     records = bin_records(
         binning,
         counts,
         path.node_labels,
-        np.pad(path.start.neutral, (0, len(tree.merges))),
-        None if held is None else tree.counts(held[path.start.bins]),
+        np.pad(path.initial.neutral, (0, len(tree.merges))),
+        None if held is None else tree.counts(held[path.initial.bins]),
         None if held is None else held.sum(axis=0),
     )
-    contents: list[Record] = [{"cells": binning.members[number]} for number in path.start.bins]
+    contents: list[Record] = [{"cells": binning.members[number]} for number in path.initial.bins]
     contents += [{"parts": parts} for parts in tree.children]
     firsts, lasts = tree.lifetimes
     return [

@@ -7,7 +7,7 @@ import pandas as pd
 
 from woe_core.charts.glossary import figure
 from woe_core.charts.style import BLUE, RED, Spec, chart_of, series_colour, spec_of
-from woe_core.models.steps import Record
+from woe_core.models.steps import SelectionLog
 
 
 def _line_at(place: int) -> Any:
@@ -40,7 +40,7 @@ def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
     return spec_of(lines + _line_at(picked) if picked else lines, 190)
 
 
-def selection_chart(record: Record, stop: int) -> Spec:
+def selection_chart(record: SelectionLog, stop: int) -> Spec:
     line = (
         chart_of(record.path.reset_index()[["step", "aic"]])
         .mark_line(point=True, color=BLUE)

@@ -5,13 +5,14 @@ from typing import Any
 
 import click
 
+from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.bins import Sign
 from woe_core.binning.checks import duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse
 from woe_core.binning.describe import about, redundant_figures
-from woe_core.binning.optimal import Preset, ShapeChoice, autobin
+from woe_core.binning.initial_bins import Missing
+from woe_core.binning.optimal import autobin
 from woe_core.binning.screening import screen, suspicious_predictors
-from woe_core.binning.start import Missing
 from woe_core.cli.shared import (
     given,
     on_dataset,

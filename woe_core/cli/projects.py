@@ -24,7 +24,7 @@ from woe_core.cli.shared import (
 )
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
-from woe_core.export.formats import FORMATS, Order
+from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
@@ -54,7 +54,7 @@ def export_command(
         raise WoeError("--dialect is only for --format sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
-    order = Order(
+    order = ExportRequest(
         read_project(project), binnings_only, raw=raw, **given({"dialect": dialect, "table": table})
     )
     write(FORMATS[wanted].content(order), output)

@@ -1,5 +1,7 @@
 """The counting side of a `Dataset`: its rows, their weights, and the cache of count tables."""
 
+from collections import deque
+from collections.abc import Callable, Hashable
 from typing import Any, Self
 
 import pandas as pd
@@ -10,10 +12,10 @@ from woe_core.data.counter import Counter
 from woe_core.data.counting import FrameCounter
 from woe_core.data.dates import Period
 from woe_core.data.engines.counter import EngineCounter
+from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.opening import engine_table
-from woe_core.data.engines.tallies import Scope
-from woe_core.data.holdout import Draw
-from woe_core.data.memo import Memo
+from woe_core.data.holdout import RandomSplit
+from woe_core.data.lru_cache import LruCache
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -23,13 +25,14 @@ from woe_core.data.weighting import (
     population_factors,
 )
 from woe_core.errors import WoeError
+from woe_core.limits import COLUMNS
 from woe_core.stats.counts import Counts, Floats, pooled, ratio
 from woe_core.stats.woe import Evidence
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
 TableLike = Any
 
-_TABLES_KEPT = 2000
+_TABLES_FOR_A_COLUMN = 50
 
 
 class CountedRows:
@@ -45,7 +48,9 @@ class CountedRows:
         if isinstance(table, pd.DataFrame):
             counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
         else:
-            counter = EngineCounter(Scope(engine_table(table), self.target.name, self.weight), self.target)
+            counter = EngineCounter(
+                RowSelection(engine_table(table), self.target.name, self.weight), self.target
+            )
         if factors is None:
             factors = population_factors(counter.totals, self.population_rate)
         self._count_with(counter, factors)
@@ -56,11 +61,14 @@ class CountedRows:
         self.population_factors = factors
         self.totals = counter.totals * factors
         self.blank_targets = counter.blank_targets
-        self.draw: Draw | None = None
+        self.draw: RandomSplit | None = None
         self._sample: Self | None = None
-        self._fine: Memo[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = Memo(_TABLES_KEPT)
-        self._counted: Memo[Cells, Counts] = Memo(_TABLES_KEPT)
-        self._dated: Memo[tuple[Cells, str, Period], tuple[Counts, list[str]]] = Memo(50)
+        self._fine: LruCache[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = LruCache(
+            3 * COLUMNS.value
+        )
+        # By the columns read, and the date column and period if any.
+        self._counted: LruCache[Hashable, deque[tuple[Cells, Counts]]] = LruCache(COLUMNS.value)
+        self._periods: dict[Hashable, list[str]] = {}
 
     @property
     def is_sampled(self) -> bool:
@@ -109,22 +117,25 @@ class CountedRows:
 
     def count(self, cells: Cells) -> Counts:
         """Counts by cell and target level; from a finer table counted before, where there is one."""
-        for finer, counts in self._counted.items():
-            if (bin_index := finer.within(cells)) is not None:
-                return pooled(counts, bin_index, cells.size)
-        return self._counted.get(cells, lambda: self._counter.count(cells) * self.population_factors)
+        return self._from_finer(cells, (), lambda: self._counter.count(cells) * self.population_factors)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
         """Counts by cell, period and target level, and the periods' names."""
-        for (finer, *when), (counts, names) in self._dated.items():
-            if when == [date, period] and (bin_index := finer.within(cells)) is not None:
-                return pooled(counts, bin_index, cells.size), names
 
-        def count() -> tuple[Counts, list[str]]:
-            counts, names = self._counter.count_by_period(cells, date, period)
-            return counts * self.population_factors, names
+        def count() -> Counts:
+            counts, self._periods[date, period] = self._counter.count_by_period(cells, date, period)
+            return counts * self.population_factors
 
-        return self._dated.get((cells, date, period), count)
+        return self._from_finer(cells, (date, period), count), self._periods[date, period]
+
+    def _from_finer(self, cells: Cells, by: Hashable, count: Callable[[], Counts]) -> Counts:
+        kept = self._counted.get((cells.columns, by), lambda: deque(maxlen=_TABLES_FOR_A_COLUMN))
+        for finer, counts in list(kept):
+            if (bin_index := finer.within(cells)) is not None:
+                return pooled(counts, bin_index, cells.size)
+        counts = count()
+        kept.append((cells, counts))
+        return counts
 
     def count_unlabelled(
         self, cells: Cells, date: str | None = None, period: Period = "quarter"

@@ -8,7 +8,7 @@ import pandas as pd
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dates import Period
-from woe_core.data.holdout import Draw
+from woe_core.data.holdout import RandomSplit
 from woe_core.data.roles import Role
 from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts
@@ -53,7 +53,7 @@ class Counter(Protocol):
     def drawn(self, size: int, seed: int) -> tuple[pd.DataFrame, str | None] | None:
         """Rows for a model and the name of their weight; None if all rows are in memory anyway."""
 
-    def split(self, draw: Draw) -> tuple["Counter", "Counter", Draw]:
+    def split(self, draw: RandomSplit) -> tuple["Counter", "Counter", RandomSplit]:
         """Training rows, a random holdout, and the draw with all that it settled."""
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["Counter", "Counter"]: ...

@@ -12,7 +12,7 @@ import pandas as pd
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
 from woe_core.data.dates import Period, as_dates, periods_of
-from woe_core.data.holdout import Draw, are_copies, held_out_rows, key_columns, shuffled_holdout
+from woe_core.data.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -102,7 +102,7 @@ class FrameCounter:
     def spellings(self, column: str) -> list[list[str]]:
         return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
 
-    def split(self, draw: Draw) -> tuple["FrameCounter", "FrameCounter", Draw]:
+    def split(self, draw: RandomSplit) -> tuple["FrameCounter", "FrameCounter", RandomSplit]:
         labelled = replace(self, unlabelled=None)
         weights = self.outcomes.weights
         by_copy = are_copies(weights) and not self.is_sampled

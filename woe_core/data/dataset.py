@@ -13,10 +13,10 @@ from woe_core.data.counted_rows import CountedRows, TableLike
 from woe_core.data.counter import Counter
 from woe_core.data.counting import weights_of
 from woe_core.data.dates import as_dates
+from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
-from woe_core.data.engines.tallies import Scope
-from woe_core.data.holdout import Draw
+from woe_core.data.holdout import RandomSplit
 from woe_core.data.notes import spelling_notes, unused_codes
 from woe_core.data.roles import Cause, Role, assign_roles, role_by_type
 from woe_core.data.target import Target, describe_target
@@ -111,7 +111,7 @@ class Dataset(CountedRows):
             self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
             table.column(str(target))
             self.target = describe_target(
-                _outcomes_of(Scope(table, str(target), self.weight)), kind, event, levels
+                _outcomes_of(RowSelection(table, str(target), self.weight)), kind, event, levels
             )
             self._load(table)
         self.roles = assign_roles(
@@ -214,11 +214,11 @@ class Dataset(CountedRows):
                 cells, counts = self._counter.intervals(predictor, role.special, classing)
             else:
                 cells, counts = self._counter.levels(predictor, role)
-            return cells, counts * self.population_factors
+            weighted = counts * self.population_factors
+            self._from_finer(cells, (), lambda: weighted)
+            return cells, weighted
 
-        table = self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
-        self._counted.get(table[0], lambda: table[1])
-        return table
+        return self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
         values, counts = self._in_memory.distinct_values(predictor, self.role(predictor).special)
@@ -280,9 +280,9 @@ class Dataset(CountedRows):
             >>> round(holdout.rows / data.rows, 2)
             0.3
         """
-        return self.split_as(Draw(share, seed))
+        return self.split_as(RandomSplit(share, seed))
 
-    def split_as(self, draw: Draw) -> tuple["Dataset", "Dataset"]:
+    def split_as(self, draw: RandomSplit) -> tuple["Dataset", "Dataset"]:
         """The holdout's `draw` gives every row the same side in a later extract."""
         check_range("The holdout's share", draw.share, 0, 1)
         check_whole("seed", draw.seed, 0)
@@ -352,9 +352,9 @@ def rows_for_model(data: Dataset) -> Dataset:
     return data.sampled
 
 
-def _outcomes_of(scope: Scope) -> "pd.Series[Any]":
+def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":
     """The target's distinct values, the commoner more often, so that its commonest spelling names a level."""
-    census = scope.census.tally
-    if len(census.rows) > _MOST_SPELLINGS:
-        return census.outcome
-    return census.outcome.repeat((np.unique(census.rows, return_inverse=True)[1] + 1).tolist())
+    target_counts = selection.target_counts.groups
+    if len(target_counts.rows) > _MOST_SPELLINGS:
+        return target_counts.outcome
+    return target_counts.outcome.repeat((np.unique(target_counts.rows, return_inverse=True)[1] + 1).tolist())

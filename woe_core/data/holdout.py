@@ -21,7 +21,7 @@ _MOST_COPIES = 1e9
 
 
 @dataclass(frozen=True)
-class Draw:
+class RandomSplit:
     """How a random holdout is drawn.
 
     Each row gets a number from 0 to 1 by its values in the `key` columns, and is held out if that is under its
@@ -47,7 +47,7 @@ def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[st
     return tuple(next(([name] for name in names if identifies_rows(column_of(frame, name))), names))
 
 
-def held_out_rows(frame: pd.DataFrame, outcomes: Outcomes, draw: Draw) -> tuple[Mask, Draw]:
+def held_out_rows(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> tuple[Mask, RandomSplit]:
     """The `share` of each target level with the lowest numbers, and the draw with its limits.
 
     Args:
@@ -62,7 +62,7 @@ def held_out_rows(frame: pd.DataFrame, outcomes: Outcomes, draw: Draw) -> tuple[
     return numbers < np.array(draw.limits)[outcomes.codes], draw
 
 
-def _row_numbers(frame: pd.DataFrame, outcomes: Outcomes, draw: Draw) -> Floats:
+def _row_numbers(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> Floats:
     hashes = np.full(len(frame), _hash_of(f"holdout {draw.seed}"))
     for name in sorted(draw.key):
         hashes = _mixed(hashes ^ _cell_hashes(column_of(frame, name)))
@@ -107,7 +107,7 @@ def are_copies(weights: Floats | None) -> bool:
     return bool((weights == np.floor(weights)).all() and len(weights) < weights.sum() < _MOST_COPIES)
 
 
-def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: Draw, by_copy: bool) -> Floats:
+def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit, by_copy: bool) -> Floats:
     """How much of each row's weight goes to the holdout: `share` of each target level.
 
     Args:

@@ -14,7 +14,7 @@ from woe_core.project.project import Project
 
 
 @dataclass(frozen=True)
-class Order:
+class ExportRequest:
     project: Project
     binnings_only: bool = False
     dialect: str = "duckdb"
@@ -30,14 +30,14 @@ class Order:
 class Format:
     title: str
     ending: str
-    write: Callable[[Order], str | bytes]
+    write: Callable[[ExportRequest], str | bytes]
 
-    def content(self, order: Order) -> bytes:
+    def content(self, order: ExportRequest) -> bytes:
         written = self.write(order)
         return written.encode() if isinstance(written, str) else written
 
 
-def _sql(order: Order) -> str:
+def _sql(order: ExportRequest) -> str:
     # Loading sqlglot would delay every other command.
     from woe_core.export.code.sql import sql_query
 

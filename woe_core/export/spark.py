@@ -8,8 +8,8 @@ from woe_core.binning.binning import Binning
 from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_kinds
 from woe_core.errors import WoeError
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.dialects import DIALECTS
-from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.model import Model
@@ -38,7 +38,7 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
     deliverable = replace(_deliverable(what), taken=tuple(kinds))
     single = tuple(name for name, kind in kinds.items() if kind == "single")
     text = tuple(name for name, kind in kinds.items() if kind not in ("single", "number"))
-    program = program_of(deliverable, Storage(single, text))
+    program = program_of(deliverable, ColumnTypes(single, text))
     if absent := [name for name in program.columns if name not in kinds]:
         raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(kinds, 12)}.")
     check_names(program, deliverable.taken, DIALECTS["spark"])

@@ -30,7 +30,7 @@ _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*[\r\n]', re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Text:
+class DelimitedText:
     content: Content
     encoding: str
     separator: str
@@ -107,7 +107,7 @@ def separator_of(content: Content, encoding: str) -> str:
     return best if scores[best] > 0 else "\t"
 
 
-def read_delimited(text: Text, options: ReadOptions, read_log: ReadLog, as_text: bool) -> pa.Table:
+def read_delimited(text: DelimitedText, options: ReadOptions, read_log: ReadLog, as_text: bool) -> pa.Table:
     """Columns of text; unless `as_text`, those of plain decimals may come as numbers already."""
     top = list(islice(text.rows(), _SAMPLE_ROWS + (options.header_row or 0)))
     top = [
@@ -189,7 +189,9 @@ def _plain_decimals(names: list[str], sample: list[list[str]]) -> Iterator[str]:
             yield name
 
 
-def _read_fast(text: Text, names: list[str], first_line: int, decimals: list[str]) -> pa.Table | None:
+def _read_fast(
+    text: DelimitedText, names: list[str], first_line: int, decimals: list[str]
+) -> pa.Table | None:
     spaced_quote = f'{text.separator} "'.encode()
     if (
         text.separator == " "
@@ -214,7 +216,9 @@ def _read_fast(text: Text, names: list[str], first_line: int, decimals: list[str
     return None if any(holds_byte(column, end) for column in texts for end in "\r\n") else table
 
 
-def _read_rows(text: Text, names: list[str], first_line: int) -> tuple[pa.Table, dict[int, tuple[int, Row]]]:
+def _read_rows(
+    text: DelimitedText, names: list[str], first_line: int
+) -> tuple[pa.Table, dict[int, tuple[int, Row]]]:
     """Also the rows that do not fit, by their place in the table, each with its line."""
     width = len(names)
     batches = []

@@ -16,7 +16,7 @@ from woe_core.errors import WoeError, warn
 from woe_core.files.binary import read_parquet, read_statistical, sheet_as_csv
 from woe_core.files.columns import typed_frame
 from woe_core.files.content import FileSource, content_of
-from woe_core.files.delimited import Text, read_delimited, separator_of
+from woe_core.files.delimited import DelimitedText, read_delimited, separator_of
 from woe_core.files.encoding import encoding_of
 from woe_core.files.layout import column_names
 from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
@@ -186,10 +186,10 @@ def _load(
             raise WoeError("The file has column names but no rows.")
         return frame.set_axis(column_names(list(frame.columns), read_log), axis=1)
     if kind == "Excel":
-        text = Text(sheet_as_csv(content, options, read_log), "utf-8", ",")
+        text = DelimitedText(sheet_as_csv(content, options, read_log), "utf-8", ",")
     else:
         encoding = encoding_of(content, options.encoding, read_log)
-        text = Text(content, encoding, options.separator or separator_of(content, encoding))
+        text = DelimitedText(content, encoding, options.separator or separator_of(content, encoding))
         read_log.found["separator"] = next(
             (n for n, mark in SEPARATORS.items() if mark == text.separator), text.separator
         )

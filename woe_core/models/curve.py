@@ -108,8 +108,7 @@ class Curve:
     @property
     def bin_index(self) -> Indices:
         """The cell whose indicator each cell has."""
-        shared = dict(self.same_as)
-        return np.array([shared.get(cell, cell) for cell in range(self.cells.size)])
+        return _indicator_cells(self.cells, self.same_as)
 
     def label(self, cell: int) -> str:
         """Of a cell, and those that share its indicator."""
@@ -134,6 +133,11 @@ class Curve:
     def columns(self, x: Floats, cells: Indices) -> Floats:
         """From `values`."""
         return np.vstack([self.at(x), *(cells == cell for cell in self.flagged)])
+
+
+def _indicator_cells(cells: Intervals, same_as: tuple[tuple[int, int], ...]) -> Indices:
+    shared = dict(same_as)
+    return np.array([shared.get(cell, cell) for cell in range(cells.size)])
 
 
 def least_offset(values: Floats) -> float:
@@ -168,7 +172,7 @@ def line_through(
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)
-    bin_index = np.array([dict(same_as).get(cell, cell) for cell in range(cells.size)])
+    bin_index = _indicator_cells(cells, same_as)
     others = evidence.effective(pooled(data.count(cells), bin_index, cells.size)[1:])
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1

@@ -12,7 +12,7 @@ from woe_core.errors import warn
 from woe_core.models.fitting import fit_effects
 from woe_core.models.model import Model
 from woe_core.models.selector import select
-from woe_core.models.steps import Direction, Penalty, Plan, Record
+from woe_core.models.steps import Direction, Penalty, Plan, SelectionLog
 from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
@@ -25,7 +25,7 @@ from woe_core.wording import listed
 class Selection:
     """The result of `fsaa`."""
 
-    record: Record
+    record: SelectionLog
     data: Dataset
 
     def __repr__(self) -> str:

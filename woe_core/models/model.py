@@ -177,10 +177,10 @@ class Model:
             ),
             (aliased, "Other columns already determine {}, which therefore has no coefficient of its own."),
         ]
-        bare = (
+        empty = (
             [] if self.estimates else ["The model has no term, so it gives every row the same probability."]
         )
-        return [*bare, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
+        return [*empty, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The probability of each target level. Values that training did not have raise a `WoeWarning`.

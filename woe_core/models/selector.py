@@ -10,9 +10,9 @@ from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
 from woe_core.models.degrees import DfAdjustment, woe_degrees
 from woe_core.models.guard import Unmerged, Verdict, judge, unmerged
-from woe_core.models.steps import Move, Plan, Record
+from woe_core.models.steps import Move, Plan, SelectionLog
 from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, searched_powers
-from woe_core.models.trials import Fitter, Members, Result
+from woe_core.models.trials import Fitter, Members, TrialFit
 from woe_core.models.weights import evidence_factors
 from woe_core.progress import Progress
 from woe_core.wording import listed
@@ -22,7 +22,7 @@ _TIE = 1e-6
 
 def select(
     fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
-) -> Record:
+) -> SelectionLog:
     """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools."""
     return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
 
@@ -57,7 +57,7 @@ class _Selector:
         )
 
     def cost(
-        self, place: int, others: list[int], without: Result, including: Result
+        self, place: int, others: list[int], without: TrialFit, including: TrialFit
     ) -> tuple[float, DfAdjustment | None]:
         """The d.f. that a term gets on entering the model of `others`."""
         term = self.effects[place].term
@@ -199,7 +199,7 @@ class _Selector:
             for m in moves
         ]
 
-    def run(self, progress: Progress) -> Record:
+    def run(self, progress: Progress) -> SelectionLog:
         moves = self.opening(progress)
         plan = self.plan
         start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
@@ -227,7 +227,7 @@ class _Selector:
             if best is None:
                 break
         progress(len(self.effects), len(self.effects))
-        return Record(tuple(self.effects), plan, start, tuple(moves))
+        return SelectionLog(tuple(self.effects), plan, start, tuple(moves))
 
     def with_enough_degrees(self, move: Move) -> Move:
         """A term may take more d.f. with it than it brought, but no model has fewer than its coefficients."""

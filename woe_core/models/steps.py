@@ -56,7 +56,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Record:
+class SelectionLog:
     """A whole selection, without rows. Step 0 is the model that it starts from."""
 
     effects: tuple[Effect, ...]

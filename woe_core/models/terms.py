@@ -8,8 +8,8 @@ from typing import Literal, Protocol
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.pooling import tiny_bins, with_tiny_bins_neutral
-from woe_core.binning.start import each_cell_alone
+from woe_core.binning.initial_bins import each_cell_alone
+from woe_core.binning.pooling import neutral_for_size, with_tiny_bins_neutral
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
@@ -114,7 +114,7 @@ Term = Woe | Dummies | Curve
 
 def dummies_of(binning: Binning) -> Dummies:
     """With no dummy for a missing or special bin that is neutral for want of rows."""
-    return Dummies(binning, averaged=tuple(np.flatnonzero(tiny_bins(binning) & binning.is_neutral).tolist()))
+    return Dummies(binning, averaged=tuple(np.flatnonzero(neutral_for_size(binning)).tolist()))
 
 
 def searched_powers(term: Term) -> int:
@@ -131,7 +131,7 @@ def has_single_bin(term: Term) -> bool:
     return not isinstance(term, Curve) and len(dummies_of(term.binning).estimated) == 1
 
 
-class Chosen(Protocol):
+class FspResult(Protocol):
     """A result of `fsp`."""
 
     @property
@@ -141,7 +141,7 @@ class Chosen(Protocol):
     def slopes(self) -> Slopes: ...
 
 
-TermLike = str | Binning | Term | Chosen
+TermLike = str | Binning | Term | FspResult
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ Members = tuple[Member, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class TrialFit:
     deviance: float
     parameters: int
     problem: str
@@ -30,7 +30,7 @@ class Fitter:
     def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
         self.effects = effects
         self._all = design_of(data, effects)
-        self._results: dict[frozenset[Member], Result] = {}
+        self._results: dict[frozenset[Member], TrialFit] = {}
         self._latest: dict[Member, Floats] = {}
 
     def _block(self, member: Member) -> TermColumns:
@@ -45,7 +45,7 @@ class Fitter:
     def design(self, members: Members) -> Design:
         return replace(self._all, blocks=[self._block(member) for member in members])
 
-    def fit(self, members: Members, near: Result | None = None) -> Result:
+    def fit(self, members: Members, near: TrialFit | None = None) -> TrialFit:
         """`near` is the fit of a model much like this one."""
         key = frozenset(members)
         if key not in self._results:
@@ -58,7 +58,7 @@ class Fitter:
             by_member = {
                 member: fit.coefficients[span] for member, span in zip(members, design.spans, strict=True)
             }
-            self._results[key] = Result(
+            self._results[key] = TrialFit(
                 fit.deviance,
                 design.parameters(fit),
                 design.problem(fit),
@@ -75,7 +75,7 @@ class Fitter:
         design = self.design(members)
         return self._start(design, members, self.fit(members)).T @ design.matrix()
 
-    def _start(self, design: Design, members: Members, near: Result) -> Floats:
+    def _start(self, design: Design, members: Members, near: TrialFit) -> Floats:
         start = np.zeros((len(design.owners) + 1, len(near.intercepts)))
         start[0] = near.intercepts
         for member, span in zip(members, design.spans, strict=True):

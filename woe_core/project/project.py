@@ -7,13 +7,13 @@ from typing import Literal
 
 import pandas as pd
 
+from woe_core.binning.bin_constraints import SCORECARD, BinConstraints
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.binning.collapse import DEFAULT_GAP
-from woe_core.binning.optimal import SCORECARD, Goal
-from woe_core.binning.start import Preparation
+from woe_core.binning.initial_bins import Preparation
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
-from woe_core.data.holdout import Draw
+from woe_core.data.holdout import RandomSplit
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 from woe_core.data.weighting import WeightKind
@@ -21,7 +21,7 @@ from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Benchmark, Scorecard
-from woe_core.models.steps import Plan, Record
+from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.results import Results
@@ -74,7 +74,7 @@ class TableSource:
 class Holdout:
     """Until a way has what it needs (a column and its values, a date, a file), nothing is held out.
 
-    `by_row` is as in `Draw`. `carried` is the draw on an earlier extract, which keeps each row on its side.
+    `by_row` is as in `RandomSplit`. `carried` is the draw on an earlier extract, which keeps each row on its side.
     """
 
     way: HoldoutWay = "none"
@@ -85,11 +85,11 @@ class Holdout:
     date: str | None = None
     source: TableSource | None = None
     by_row: bool = True
-    carried: Draw | None = None
+    carried: RandomSplit | None = None
 
     @property
-    def draw(self) -> Draw:
-        wanted = Draw(self.share, self.seed, self.by_row)
+    def draw(self) -> RandomSplit:
+        wanted = RandomSplit(self.share, self.seed, self.by_row)
         return self.carried if self.carried and replace(self.carried, key=(), limits=()) == wanted else wanted
 
 
@@ -136,7 +136,7 @@ class TransformSettings:
 
 
 @dataclass(frozen=True)
-class Basis:
+class TrainingKey:
     """What settles the training rows and their outcomes."""
 
     fingerprint: str
@@ -156,8 +156,8 @@ class ModelRun:
     `unadjusted` is the selection that charges 1 d.f. `selected_on` names an earlier extract, if the steps are its.
     """
 
-    basis: Basis
-    record: Record
+    basis: TrainingKey
+    record: SelectionLog
     unadjusted: tuple[str, ...]
     stop: int
     model: Model
@@ -200,7 +200,7 @@ class Project:
     settings: Mapping[str, Settings] = field(default_factory=dict)
     # Of a predictor that has none of its own. A project keeps those that it began with.
     default_settings: Settings = Settings()
-    goal: Goal = SCORECARD
+    goal: BinConstraints = SCORECARD
     picks: Mapping[str, Pick] = field(default_factory=dict)
     interactions: Mapping[str, Binning] = field(default_factory=dict)
     convention: Convention = Convention()

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.data.holdout import Draw
+from woe_core.data.holdout import RandomSplit
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 
@@ -41,5 +41,5 @@ class Results:
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
     tables: Mapping[str, StoredTable] = field(default_factory=dict)
-    holdout_draw: Draw | None = None
+    holdout_draw: RandomSplit | None = None
     by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)

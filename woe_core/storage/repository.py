@@ -38,7 +38,7 @@ def new_card(owner: str, name: str) -> ProjectInfo:
 
 
 @dataclass(frozen=True, eq=False)
-class _Held:
+class _UnsavedProject:
     """A project of which the store has only the first `kept` entries."""
 
     card: ProjectInfo
@@ -51,7 +51,7 @@ class _Held:
 class ProjectRepository:
     def __init__(self, folder: Path | None) -> None:
         self.store = Store(folder) if folder else None
-        self._held: dict[str, _Held] = {}
+        self._held: dict[str, _UnsavedProject] = {}
         # So that a tab which is behind is stopped even while the store cannot be asked.
         self._lengths: dict[str, int] = {}
         # Several, so that one analyst's large table does not hold the others up.
@@ -112,7 +112,9 @@ class ProjectRepository:
                 held.card if held else card, about=_about(history), changed=history.entries[-1].event.when
             )
             self._keep(
-                _Held(card, history, held.kept if held else seen, {**(held.frames if held else {}), **found})
+                _UnsavedProject(
+                    card, history, held.kept if held else seen, {**(held.frames if held else {}), **found}
+                )
             )
             self._lengths[card.id] = len(history.entries)
 
@@ -122,7 +124,9 @@ class ProjectRepository:
             if (held := self._held.get(card.id)) is None:
                 if not (history := self.caught_up(card.id, History())).entries:
                     return
-                held = _Held(replace(card, about=_about(history)), history, len(history.entries), {})
+                held = _UnsavedProject(
+                    replace(card, about=_about(history)), history, len(history.entries), {}
+                )
             self._keep(replace(held, frames={**held.frames, fingerprint: frame}))
 
     def rows_of(self, card: ProjectInfo, fingerprint: str) -> pd.DataFrame | None:
@@ -138,7 +142,7 @@ class ProjectRepository:
             if id in self._held:
                 self._keep(self._held[id])
 
-    def _keep(self, held: _Held) -> None:
+    def _keep(self, held: _UnsavedProject) -> None:
         id = held.card.id
         try:
             if self.store:

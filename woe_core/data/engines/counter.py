@@ -13,10 +13,10 @@ from woe_core.data.cells import Cells, Intervals, Levels, Pairs, plain_rules
 from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.counting import FrameCounter
 from woe_core.data.dates import Period, as_dates, periods_of
+from woe_core.data.engines.grouping import Axis, DistinctValues, GroupCounts, RowSelection
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
 from woe_core.data.engines.table import DRAWS, numbered_draw
-from woe_core.data.engines.tallies import Axis, Scope, Tally, Values
-from woe_core.data.holdout import Draw, key_columns
+from woe_core.data.holdout import RandomSplit, key_columns
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -34,41 +34,41 @@ _MOST_REPEATS = 0.01
 
 @dataclass(frozen=True, eq=False)
 class EngineCounter:
-    """`side` is True for the scope's holdout. Both sides are counted in the same passes.
+    """`side` is True for the selection's holdout. Both sides are counted in the same passes.
 
     `blanks` says what becomes of rows with a blank target: they are "kept" aside, "dropped", or the "only" ones.
     """
 
-    scope: Scope
+    selection: RowSelection
     target: Target
     side: bool = False
     blanks: Literal["kept", "dropped", "only"] = "kept"
 
     @property
     def columns(self) -> list[str]:
-        return self.scope.table.columns
+        return self.selection.table.columns
 
-    def _outcomes(self, tally: Tally) -> tuple[Mask, Outcomes]:
-        codes = self.target.encode(tally.outcome)
+    def _outcomes(self, groups: GroupCounts) -> tuple[Mask, Outcomes]:
+        codes = self.target.encode(groups.outcome)
         levels = len(self.target.levels)
         if self.blanks == "only":
             codes = np.where(codes < 0, 0, -1)
             levels = 1
-        own = (codes >= 0) & (tally.held == self.side)
-        return own, Outcomes(codes[own], tally.weights[own], levels)
+        own = (codes >= 0) & (groups.held == self.side)
+        return own, Outcomes(codes[own], groups.weights[own], levels)
 
     @cached_property
     def totals(self) -> Counts:
-        outcomes = self._outcomes(self.scope.census.tally)[1]
+        outcomes = self._outcomes(self.selection.target_counts.groups)[1]
         return np.asarray(outcomes.count(np.zeros(len(outcomes.codes), dtype=np.intp), 1)[0])
 
     @cached_property
     def weight_sums(self) -> WeightSums:
-        census = self.scope.census
-        own, outcomes = self._outcomes(census.tally)
+        target_counts = self.selection.target_counts
+        own, outcomes = self._outcomes(target_counts.groups)
         rows, squares = (
             np.bincount(outcomes.codes, each[own], outcomes.levels).astype(float)
-            for each in (census.tally.rows, census.squares)
+            for each in (target_counts.groups.rows, target_counts.squares)
         )
         return WeightSums(rows, self.totals, squares)
 
@@ -85,35 +85,38 @@ class EngineCounter:
         """Each group's cell, its outcome, and its last key."""
         assert isinstance(cells, Intervals | Levels | Pairs)
         rules = plain_rules(cells)
-        axes = [self._finest(rule) if isinstance(rule, Intervals) else Values(rule.column) for rule in rules]
-        tally = self.scope.tally((*axes, *also))
-        own, outcomes = self._outcomes(tally)
+        axes = [
+            self._finest(rule) if isinstance(rule, Intervals) else DistinctValues(rule.column)
+            for rule in rules
+        ]
+        groups = self.selection.groups((*axes, *also))
+        own, outcomes = self._outcomes(groups)
         places = []
-        for rule, axis, key in zip(rules, tally.request, tally.keys, strict=False):
+        for rule, axis, key in zip(rules, groups.request, groups.keys, strict=False):
             bin_index = axis.within(rule) if isinstance(axis, Intervals) else None
             places.append(rule.locate(key[own].to_frame()) if bin_index is None else bin_index[key[own]])
         return (
             cells.of_sides(*places) if isinstance(cells, Pairs) else places[0],
             outcomes,
-            tally.keys[-1][own],
+            groups.keys[-1][own],
         )
 
     def _finest(self, rule: Intervals) -> Axis:
         """So that one count by period or by pair serves every iteration."""
-        return known.request[0] if (known := self.scope.known((rule,))) else rule
+        return known.request[0] if (known := self.selection.known((rule,))) else rule
 
     def count(self, cells: Cells) -> Counts:
         places, outcomes, _ = self._located(cells)
         return outcomes.count(places, cells.size)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        places, outcomes, dates = self._located(cells, Values(date, by_month=True))
+        places, outcomes, dates = self._located(cells, DistinctValues(date, by_month=True))
         return outcomes.count_by_period(places, cells.size, *periods_of(dates, period))
 
     def _distinct(self, column: str) -> FrameCounter:
-        tally = self.scope.tally((Values(column),))
-        own, outcomes = self._outcomes(tally)
-        return FrameCounter(tally.keys[0][own].to_frame(), outcomes, repeats=tally.rows[own])
+        groups = self.selection.groups((DistinctValues(column),))
+        own, outcomes = self._outcomes(groups)
+        return FrameCounter(groups.keys[0][own].to_frame(), outcomes, repeats=groups.rows[own])
 
     def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
         return self._distinct(column).levels(column, role)
@@ -127,8 +130,8 @@ class EngineCounter:
         return FrameCounter.of(frame, self.target, weight)
 
     def _cut(self, column: str, special: tuple[str, ...], classing: Classing) -> Intervals:
-        key = (self.scope, self.target, self.side, column, special, classing)
-        cells: Intervals = self.scope.table.tallies.get(
+        key = (self.selection, self.target, self.side, column, special, classing)
+        cells: Intervals = self.selection.table.cached.get(
             key, lambda: self._for_cuts.intervals(column, special, classing)[0]
         )
         return cells
@@ -141,52 +144,58 @@ class EngineCounter:
     def intervals(
         self, column: str, special: tuple[str, ...], classing: Classing
     ) -> tuple[Intervals, Counts]:
-        self.scope.count([(self._grid(column, special, classing),)])
+        self.selection.count([(self._grid(column, special, classing),)])
         cells = self._cut(column, special, classing)
         return cells, self.count(cells)
 
     def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:
-        self.scope.count(
+        self.selection.count(
             [
-                (self._grid(name, role.special, classing) if role.kind == "numeric" else Values(name),)
+                (
+                    self._grid(name, role.special, classing)
+                    if role.kind == "numeric"
+                    else DistinctValues(name),
+                )
                 for name, role in roles.items()
             ]
         )
 
     def drawn(self, size: int, seed: int) -> tuple[pd.DataFrame, str | None]:
-        key = (self.scope, self.target, self.side, size, seed)
-        with self.scope.table.lock:
-            found: tuple[pd.DataFrame, str | None] = self.scope.table.samples.get(
+        key = (self.selection, self.target, self.side, size, seed)
+        with self.selection.table.lock:
+            found: tuple[pd.DataFrame, str | None] = self.selection.table.samples.get(
                 key, lambda: stratified(self._alone, self.target, self._strata(), size, seed)
             )
         return found
 
     def _strata(self) -> list[Stratum]:
-        census, texts, _ = self.scope.census
-        own, outcomes = self._outcomes(census)
+        target_counts, texts, _ = self.selection.target_counts
+        own, outcomes = self._outcomes(target_counts)
         spelled = np.array(texts, dtype=object)[own]
-        rows = census.rows[own]
+        rows = target_counts.rows[own]
         return [
             (sorted(spelled[outcomes.codes == level]), int(rows[outcomes.codes == level].sum()), float(total))
             for level, total in enumerate(self.totals)
         ]
 
     @property
-    def _alone(self) -> Scope:
-        """This side as a scope of its own."""
-        scope = self.scope
-        if scope.held == "FALSE" and not self.side:
-            return scope
+    def _alone(self) -> RowSelection:
+        """This side as a selection of its own."""
+        selection = self.selection
+        if selection.held == "FALSE" and not self.side:
+            return selection
         return replace(
-            scope, where=f"{scope.where} AND {'' if self.side else 'NOT '}{scope.held}", held="FALSE"
+            selection,
+            where=f"{selection.where} AND {'' if self.side else 'NOT '}{selection.held}",
+            held="FALSE",
         )
 
     def _split_sides(self, held: str, numbered: bool = False) -> tuple["EngineCounter", "EngineCounter"]:
-        scope = replace(self._alone, held=f"({held})", numbered=numbered or self.scope.numbered)
-        return replace(self, scope=scope, side=False), replace(self, scope=scope, side=True)
+        selection = replace(self._alone, held=f"({held})", numbered=numbered or self.selection.numbered)
+        return replace(self, selection=selection, side=False), replace(self, selection=selection, side=True)
 
-    def split(self, draw: Draw) -> tuple["EngineCounter", "EngineCounter", Draw]:
-        table = self.scope.table
+    def split(self, draw: RandomSplit) -> tuple["EngineCounter", "EngineCounter", RandomSplit]:
+        table = self.selection.table
         purpose = f"holdout {draw.seed} {self._alone.where}"
         if draw.by_row and not (draw.key and set(draw.key) <= set(self.columns)):
             draw = replace(draw, key=self._key())
@@ -198,8 +207,8 @@ class EngineCounter:
 
     def _key(self) -> tuple[str, ...]:
         """A few columns that tell the rows apart, since each is hashed in every pass. Empty if there are none."""
-        seen = self.scope.table.preview
-        key = key_columns(seen, (self.scope.target, self.scope.weight))
+        seen = self.selection.table.preview
+        key = key_columns(seen, (self.selection.target, self.selection.weight))
         key = tuple(name for name in key if seen[name].nunique() >= _VALUES_IN_A_KEY)[:_MOST_KEY_COLUMNS]
         return key if key and seen.duplicated(list(key)).mean() <= _MOST_REPEATS else ()
 
@@ -209,14 +218,14 @@ class EngineCounter:
         chosen = sorted(
             text for text, is_held in zip(texts, held, strict=True) if is_held and text is not None
         )
-        return self._split_sides(self.scope.table.among(column, chosen))
+        return self._split_sides(self.selection.table.among(column, chosen))
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["EngineCounter", "EngineCounter"]:
         values, texts = self._alone.spelled(column)
         return self._split_by_spellings(column, texts, is_among(values, holdout))
 
     def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["EngineCounter", "EngineCounter"]:
-        table = self.scope.table
+        table = self.selection.table
         stored = table.column(column)
         if table.kinds[column] == "date":
             return self._split_sides(

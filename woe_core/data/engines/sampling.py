@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.table import DRAWS, numbered_draw
-from woe_core.data.engines.tallies import Scope
 from woe_core.data.holdout import hashable
 from woe_core.data.target import Target
 from woe_core.data.values import as_numbers
@@ -34,14 +34,14 @@ def allotted(rows: Indices, size: int) -> Indices:
 
 
 def stratified(
-    scope: Scope, target: Target, strata: Sequence[Stratum], size: int, seed: int
+    selection: RowSelection, target: Target, strata: Sequence[Stratum], size: int, seed: int
 ) -> tuple[pd.DataFrame, str | None]:
     """The rows, and the name of their weight. A table of at most `size` rows is taken whole, with its own weights.
 
     Else they are sampling weights, which give each target level its share of the table. They add up to the number of
     rows drawn, or to Kish's effective number if the table has weights of its own.
     """
-    table = scope.table
+    table = selection.table
     rows = np.array([stratum[1] for stratum in strata])
     wanted = rows if rows.sum() <= size else allotted(rows, size)
     # With six standard deviations to spare, each level draws enough.
@@ -54,7 +54,7 @@ def stratified(
         for own, limit in zip(strata, limits, strict=True)
     )
     drawn = numbered_draw(f"sample {seed}")
-    found, order = table.rows_where(f"{scope.counted_rows} AND {drawn} < CASE {cases} ELSE 0 END", drawn)
+    found, order = table.rows_where(f"{selection.counted_rows} AND {drawn} < CASE {cases} ELSE 0 END", drawn)
     frame = table.frame_of(found)
     frame = frame.iloc[
         np.lexsort((pd.util.hash_pandas_object(hashable(frame), index=False).to_numpy(), order))
@@ -68,12 +68,12 @@ def stratified(
             f"The sample of {table.name} lacks a target level. Choose a larger sample or another seed."
         )
     if rows.sum() <= size:
-        return frame, scope.weight
-    own = as_numbers(frame[scope.weight])[0].astype(float) if scope.weight else np.ones(len(frame))
+        return frame, selection.weight
+    own = as_numbers(frame[selection.weight])[0].astype(float) if selection.weight else np.ones(len(frame))
     sums, squares = (np.bincount(codes, own**power, len(rows)) for power in (1, 2))
     totals = np.array([stratum[2] for stratum in strata])
     present = sums > 0
     effective = (sums[present] ** 2 / squares[present]).sum()
-    name = scope.weight or max(table.columns, key=len) + "_weight"
+    name = selection.weight or max(table.columns, key=len) + "_weight"
     frame[name] = own * totals[codes] / sums[codes] * effective / totals.sum()
     return frame, name

@@ -13,7 +13,7 @@ import pandas as pd
 import pyarrow as pa
 
 from woe_core.data.engines.untyped import WITH_COMMA, Typing, number_by, typing_of
-from woe_core.data.memo import Memo
+from woe_core.data.lru_cache import LruCache
 from woe_core.data.roles import Cause, Role, guess_role, set_aside
 from woe_core.data.values import MISSING_SPELLINGS, NUMBER, missing_among
 from woe_core.errors import WoeError, no_such_column
@@ -76,8 +76,8 @@ class EngineTable(ABC):
         # For the benchmark, and for tests that a click runs no query.
         self.passes = 0
         self.lock = RLock()
-        self.tallies: Memo[Any, Any] = Memo(20_000)
-        self.samples: Memo[Any, Any] = Memo(4)
+        self.cached: LruCache[Any, Any] = LruCache(20_000)
+        self.samples: LruCache[Any, Any] = LruCache(4)
 
     @abstractmethod
     def _run(self, query: str, numbered: bool) -> pa.Table:
@@ -222,7 +222,7 @@ class EngineTable(ABC):
         )
         if not doubtful or len(seen) == self.rows:
             return roles
-        for name, (present, ends) in self.tallies.get(doubtful, lambda: self._extremes(doubtful)).items():
+        for name, (present, ends) in self.cached.get(doubtful, lambda: self._extremes(doubtful)).items():
             if not self._all_differ(name):
                 roles[name] = guess_role(ends.reindex(range(2 + (present < self.rows))), 0)
             elif not self.untyped and ends[1] - ends[0] + 1 == present == self.rows:

@@ -8,8 +8,8 @@ from xml.sax.saxutils import unescape
 
 from woe_core.data.values import NUMBER, PADDED_CODE
 from woe_core.errors import WoeError
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
-from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.version import __version__
@@ -29,7 +29,7 @@ def pmml_document(deliverable: Deliverable) -> str:
                 "PMML is written for a binary scorecard, and this target has more levels. Use SQL."
             )
         raise WoeError("PMML is written for a binary scorecard, so it needs a model with a term. Use SQL.")
-    program = program_of(deliverable, Storage(deliverable.single))
+    program = program_of(deliverable, ColumnTypes(deliverable.single))
     check_distinct([*program.columns, *program.names.values()], "PMML", fold=False)
     *others, score = program.outputs
     root = Element("PMML", xmlns="http://www.dmg.org/PMML-4_4", version="4.4")

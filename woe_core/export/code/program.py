@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 
 from woe_core.binning.binning import Binning
+from woe_core.export.code.bin_lookup import BinLookup, ColumnTypes, grouped
 from woe_core.export.code.expressions import (
     Case,
     Expression,
@@ -19,7 +20,6 @@ from woe_core.export.code.expressions import (
     leaves,
     total,
 )
-from woe_core.export.code.finding import Finder, Storage, grouped
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import CROSSING, Estimate, Model
@@ -52,29 +52,29 @@ class Program:
         return list(dict.fromkeys(read.column for read in self.reads))
 
 
-def program_of(deliverable: Deliverable, storage: Storage) -> Program:
-    finder = Finder(storage)
-    bins = {binning.predictor: _bin(binning, finder) for binning in deliverable.binnings}
+def program_of(deliverable: Deliverable, storage: ColumnTypes) -> Program:
+    lookup = BinLookup(storage)
+    bins = {binning.predictor: _bin(binning, lookup) for binning in deliverable.binnings}
     outputs = [
         output
         for binning in deliverable.binnings
         for output in (bins[binning.predictor], *_woe(binning, bins[binning.predictor]))
     ]
     if model := deliverable.model:
-        terms = [_Term.of(estimate, finder, bins) for estimate in model.estimates]
+        terms = [_Term.of(estimate, lookup, bins) for estimate in model.estimates]
         outputs += _probabilities(model, terms, deliverable.probability_names)
         if deliverable.scorecard:
             outputs += _points(deliverable.scorecard, terms, deliverable)
     return Program(outputs)
 
 
-def _bin(binning: Binning, finder: Finder) -> Variable:
+def _bin(binning: Binning, lookup: BinLookup) -> Variable:
     results = [
         None if binning.fallback(cell) == "error" else home + 1
         for cell, home in enumerate(binning.bin_index.tolist())
     ]
     return Variable(
-        finder.find(binning.cells, results), "whole", binning.predictor, f"{binning.predictor}_bin"
+        lookup.find(binning.cells, results), "whole", binning.predictor, f"{binning.predictor}_bin"
     )
 
 
@@ -99,14 +99,14 @@ class _Term:
     columns: Sequence[Expression] = ()
 
     @classmethod
-    def of(cls, estimate: Estimate, finder: Finder, bins: dict[str, Variable]) -> "_Term":
+    def of(cls, estimate: Estimate, lookup: BinLookup, bins: dict[str, Variable]) -> "_Term":
         term = estimate.effect.term
         name = estimate.effect.name
         if not isinstance(term, Curve):
             shown = bins.get(term.predictor)
-            return cls(estimate, shown or Variable(_bin(term.binning, finder).value, "whole", name))
-        cell = Variable(finder.find(term.cells, range(term.cells.size)), "whole", f"{name}: 0 if ordinary")
-        raw = finder.number(term.cells)
+            return cls(estimate, shown or Variable(_bin(term.binning, lookup).value, "whole", name))
+        cell = Variable(lookup.find(term.cells, range(term.cells.size)), "whole", f"{name}: 0 if ordinary")
+        raw = lookup.number(term.cells)
         edge = sys.float_info.max
         low, high = (term.low, term.high) if term.held else (-edge, edge)
         held = Case(

@@ -1,8 +1,8 @@
 """The program as a Python file that needs nothing but Python."""
 
 from woe_core.data.values import NUMBER, PADDED_CODE
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
-from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 
@@ -40,7 +40,7 @@ _FUNCTIONS = {"ln": "log", "power": "pow", "greatest": "max", "key": "_key", "co
 
 
 def python_file(deliverable: Deliverable) -> str:
-    program = program_of(deliverable, Storage(deliverable.single, text=None))
+    program = program_of(deliverable, ColumnTypes(deliverable.single, text=None))
     check_distinct([output.name for output in program.outputs], "Python", fold=False)
     names = {variable: f"v{place}" for place, variable in enumerate(program.depths, 1)}
     body = [line for variable in names for line in _statement(variable, names)]

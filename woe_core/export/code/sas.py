@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from itertools import count
 
 from woe_core.errors import WoeError
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
-from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.wording import listed
@@ -26,7 +26,7 @@ _TOKEN = re.compile(r"(?:'(?:[^']|'')*'|\S)+")
 def sas_step(deliverable: Deliverable, table: str = "input") -> str:
     if not re.fullmatch(r"([A-Za-z_]\w{0,7}\.)?[A-Za-z_]\w{0,31}", table, re.ASCII):
         raise WoeError(f"SAS cannot name a data set {table!r}. Give a name such as loans or risk.loans.")
-    program = program_of(deliverable, Storage(deliverable.single, booleans=True, bits=True))
+    program = program_of(deliverable, ColumnTypes(deliverable.single, booleans=True, bits=True))
     check_distinct(program.columns, "SAS", fold=True)
     if unfit := [c for c in program.columns if len(c.encode()) > _LONGEST_NAME or not c.isprintable()]:
         raise WoeError(f"SAS takes names of up to 32 bytes, so not {listed(unfit)}. Rename it in the table.")

@@ -9,9 +9,9 @@ import sqlglot
 from sqlglot import exp
 
 from woe_core.errors import WoeError
+from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.dialects import DIALECTS, Dialect
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
-from woe_core.export.code.finding import Storage
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.wording import listed
@@ -197,7 +197,7 @@ def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "i
         raise WoeError(f"There is no dialect {dialect!r}. Choose from {listed(DIALECTS, 10)}.")
     if not all(parts := table.split(".")) or len(parts) > 3:
         raise WoeError(f"The table cannot be named {table!r}. Give a name such as loans or risk.loans.")
-    storage = Storage(deliverable.single, booleans=True, bits=DIALECTS[dialect].bits)
+    storage = ColumnTypes(deliverable.single, booleans=True, bits=DIALECTS[dialect].bits)
     program = program_of(deliverable, replace(storage, text=None) if dialect == "sqlite" else storage)
     check_names(program, deliverable.taken, DIALECTS[dialect])
     catalog, schema, name = [""] * (3 - len(parts)) + parts

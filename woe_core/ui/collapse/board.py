@@ -80,7 +80,7 @@ def _path(work: Workspace, name: str) -> tuple[str, bytes]:
 
 
 def _distribution(work: Workspace, name: str) -> Record | None:
-    if not isinstance(work.path(name).start.binning.cells, Intervals):
+    if not isinstance(work.path(name).initial.binning.cells, Intervals):
         return None
     bars = histogram(work.training, name)
     sizes = bars.counts.sum(axis=1)
@@ -101,7 +101,7 @@ def _in_force(work: Workspace, binning: Binning) -> Record:
     figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
     held = binning.count(work.holdout) if work.holdout else None
     on_holdout = stability_summary(binning, work.holdout) if work.holdout else None
-    as_many = len(path.start.counts) - len(binning.filled) + 1
+    as_many = len(path.initial.counts) - len(binning.filled) + 1
     is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
     return figure_texts(figures, on_holdout) | {
         "iteration": min(max(as_many, 1), len(path)),

@@ -110,7 +110,7 @@ def history_tab(work: Workspace, name: str) -> None:
 
 def tree_tab(work: Workspace, name: str, iteration: int) -> None:
     path = work.path(name)
-    start = f" It starts where {MOST_LEAVES} bins are left." if path.start.mergeable > MOST_LEAVES else ""
+    start = f" It starts where {MOST_LEAVES} bins are left." if path.initial.mergeable > MOST_LEAVES else ""
     st.caption(f"The merges left of the dashed line are made at iteration {iteration}.{start}")
     look_at(merge_tree(path, iteration), "The tree of merges")
 

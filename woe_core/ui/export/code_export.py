@@ -8,7 +8,7 @@ import streamlit as st
 from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
-from woe_core.export.formats import FORMATS, Order
+from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.project import Project
 from woe_core.ui.shell.autosave import for_export, project_file_button
 from woe_core.ui.widgets.common import download
@@ -18,7 +18,7 @@ _LANGUAGES = {"sql": "sql", "sas": "sas", "python": "python", "pmml": "xml"}
 _LINES_SHOWN = 300
 
 
-def _button(name: str, stem: str, order: Callable[[], Order]) -> None:
+def _button(name: str, stem: str, order: Callable[[], ExportRequest]) -> None:
     wanted = FORMATS[name]
     download(wanted.title, lambda: wanted.content(order()), stem + wanted.ending)
 
@@ -32,7 +32,7 @@ def report_section(modelling: Modelling) -> None:
     )
     with st.container(horizontal=True):
         for name in ("html", "excel"):
-            _button(name, work.source.stem, lambda: Order(project()))
+            _button(name, work.source.stem, lambda: ExportRequest(project()))
         project_file_button(work)
 
 
@@ -64,7 +64,7 @@ def code_section(modelling: Modelling) -> None:
         )
 
 
-def _order_form(modelling: Modelling, project: Project) -> Order:
+def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
     if modelling.outdated:
         st.warning(
             plain(f"The model is outdated, because {modelling.outdated}. Only the binnings can be exported.")
@@ -80,7 +80,7 @@ def _order_form(modelling: Modelling, project: Project) -> Order:
             width=140,
             persist_state="session",
         )
-        order = Order(project, binnings_only=scope == scopes[-1])
+        order = ExportRequest(project, binnings_only=scope == scopes[-1])
         if name == "sql":
             dialect = st.selectbox(
                 "Dialect",

@@ -20,7 +20,7 @@ from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
-from woe_core.models.steps import Record
+from woe_core.models.steps import SelectionLog
 from woe_core.project.project import ModelRun, Project
 from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide
@@ -32,7 +32,7 @@ from woe_core.validation.performance import vif
 from woe_core.wording import listed
 
 
-def _stop(record: Record, step: int) -> None:
+def _stop(record: SelectionLog, step: int) -> None:
     def change(work: Workspace) -> Project:
         if work.project.run is None or work.project.run.record != record:
             raise WoeError("Another selection had taken its place. Choose the step again.")

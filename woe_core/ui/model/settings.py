@@ -16,7 +16,7 @@ from woe_core.analysis.modelling import (
     run_selection,
 )
 from woe_core.analysis.workspace import Workspace
-from woe_core.models.steps import Record
+from woe_core.models.steps import SelectionLog
 from woe_core.project.project import Form, Project
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.session import decide, set_within
@@ -131,7 +131,7 @@ def plan_row(modelling: Modelling) -> None:
         )
 
 
-def guard_notice(record: Record) -> None:
+def guard_notice(record: SelectionLog) -> None:
     """What the guard kept out and why, each with a way to overrule it.
 
     Args:

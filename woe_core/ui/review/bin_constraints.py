@@ -5,7 +5,7 @@ from typing import Any, get_args
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.optimal import SCORECARD, Goal, Preset, ShapeChoice
+from woe_core.binning.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.controls import choice, number
 
@@ -15,7 +15,7 @@ def _set(**fields: Any) -> None:
 
 
 def _set_preset(preset: Preset | None) -> None:
-    _set(preset=preset, criterion=(SCORECARD if preset else Goal()).criterion)
+    _set(preset=preset, criterion=(SCORECARD if preset else BinConstraints()).criterion)
 
 
 def bin_constraints_form(work: Workspace, with_shape: bool) -> None:

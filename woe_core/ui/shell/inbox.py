@@ -15,7 +15,7 @@ from functools import partial
 from threading import Event, Lock, RLock, Thread
 from typing import Any
 
-from woe_core.data.memo import Memo
+from woe_core.data.lru_cache import LruCache
 from woe_core.errors import WoeError
 
 Handler = Callable[[Any], object]
@@ -51,7 +51,7 @@ class Inbox:
         # Held while a command runs. Whoever else changes the session takes it too.
         self.changing = RLock()
         self._context = context
-        self._handlers: Memo[str, Handler] = Memo(_MOST_HANDLERS)
+        self._handlers: LruCache[str, Handler] = LruCache(_MOST_HANDLERS)
         self._queue: deque[Command] = deque()
         self._queue_lock = Lock()
         self._cancelled: int | None = None

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from woe_core.analysis.extracts import open_extract, read_extract
-from woe_core.analysis.first_guesses import new_project
+from woe_core.analysis.guesses import new_project
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read

@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from woe_core.analysis.decisions import set_population_rate
-from woe_core.analysis.first_guesses import with_target, with_weight
+from woe_core.analysis.guesses import with_target, with_weight
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import WEIGHT_KINDS
 from woe_core.data.dates import as_dates

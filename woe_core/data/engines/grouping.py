@@ -22,19 +22,19 @@ _REQUESTS_TO_A_PASS = 30
 
 
 @dataclass(frozen=True)
-class Values:
+class DistinctValues:
     """A column's distinct values; for a column of dates, with `by_month`, its months."""
 
     column: str
     by_month: bool = False
 
 
-Axis = Intervals | Values
+Axis = Intervals | DistinctValues
 Request = tuple[Axis, ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class GroupCounts:
     """A line for each group. For intervals, `keys` has the group's cell; for values, its value."""
 
     request: Request
@@ -45,16 +45,16 @@ class Tally:
     weights: Floats
 
 
-class Census(NamedTuple):
+class TargetCounts(NamedTuple):
     """The rows by outcome, each outcome as the engine spells it, and the sum of its weights' squares."""
 
-    tally: Tally
+    groups: GroupCounts
     spellings: list[str | None]
     squares: Floats
 
 
 @dataclass(frozen=True)
-class Scope:
+class RowSelection:
     """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number."""
 
     table: EngineTable
@@ -73,9 +73,9 @@ class Scope:
         return f"{self.where} AND {self.weighting} > 0" if self.weight else self.where
 
     @property
-    def census(self) -> Census:
+    def target_counts(self) -> TargetCounts:
         """The weights are checked on the way."""
-        found: Census = self.table.tallies.get((self, "census"), self._census)
+        found: TargetCounts = self.table.cached.get((self, "target counts"), self._count_targets)
         return found
 
     @property
@@ -83,7 +83,7 @@ class Scope:
         """Later rows may have no target yet."""
         return self.table.column(self.target) if self.target in self.table.kinds else "CAST(NULL AS STRING)"
 
-    def _census(self) -> Census:
+    def _count_targets(self) -> TargetCounts:
         w = self.weighting
         fault = f"CASE WHEN {w} IS NULL OR isnan({w}) THEN 1 WHEN {w} < 0 THEN 2 WHEN {w} = {double(np.inf)} THEN 3"
         fault = f"{fault} WHEN {w} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
@@ -104,7 +104,9 @@ class Scope:
         if len(faults) and faults.all():
             raise WoeError(f"The weight {self.weight!r} is 0 in every row. Choose another column, or none.")
         found = found.filter(faults == 0)
-        return Census(self._tally((), [], found), found.column(4).to_pylist(), found.column(6).to_numpy())
+        return TargetCounts(
+            self._group_counts((), [], found), found.column(4).to_pylist(), found.column(6).to_numpy()
+        )
 
     def _limited(self, query: str, what: str) -> pa.Table:
         found = self.table.query(f"{query} LIMIT {ENGINE_LEVELS.value + 1}", self.numbered)
@@ -118,22 +120,22 @@ class Scope:
         table = self.table
         spellings = f"{table.column(column)}, {table.text(column)} AS t"
         query = f"SELECT DISTINCT {spellings} FROM source WHERE {self.counted_rows}"
-        found = table.tallies.get((self, "spelled", column), lambda: self._limited(query, column))
+        found = table.cached.get((self, "spelled", column), lambda: self._limited(query, column))
         return table.series_of(column, found.column(0)), found.column(1).to_pylist()
 
-    def known(self, request: Request) -> Tally | None:
-        """A tally at least as fine as the request."""
+    def known(self, request: Request) -> GroupCounts | None:
+        """Groups at least as fine as the request."""
         return next(
-            (tally for tally in self._kept(request) if all(map(_covers, tally.request, request))), None
+            (groups for groups in self._kept(request) if all(map(_covers, groups.request, request))), None
         )
 
-    def _kept(self, request: Request) -> list[Tally]:
-        kept: list[Tally] = self.table.tallies.get(
-            (self, "tallies", *(axis.column for axis in request)), list
+    def _kept(self, request: Request) -> list[GroupCounts]:
+        kept: list[GroupCounts] = self.table.cached.get(
+            (self, "groups", *(axis.column for axis in request)), list
         )
         return kept
 
-    def tally(self, request: Request) -> Tally:
+    def groups(self, request: Request) -> GroupCounts:
         self.count([request])
         found = self.known(request)
         assert found
@@ -143,13 +145,13 @@ class Scope:
         with self.table.lock:
             wanted = [request for request in requests if not self.known(request)]
             for start in range(0, len(wanted), _REQUESTS_TO_A_PASS):
-                for tally in self._pass(wanted[start : start + _REQUESTS_TO_A_PASS]):
-                    kept = self._kept(tally.request)
+                for groups in self._pass(wanted[start : start + _REQUESTS_TO_A_PASS]):
+                    kept = self._kept(groups.request)
                     # The first is the grid that answers most; of the later, only the last few are kept.
                     kept[1:] = kept[1:][-20:]
-                    kept.append(tally)
+                    kept.append(groups)
 
-    def _pass(self, requests: Sequence[Request]) -> list[Tally]:
+    def _pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
         keys = [[_keys(self.table, axis) for axis in request] for request in requests]
         names = [[f"k{r}_{place}" for place in range(sum(map(len, own)))] for r, own in enumerate(keys)]
         flat = [name for own in names for name in own]
@@ -173,7 +175,7 @@ class Scope:
                 )
             ),
         )
-        tallies = []
+        results = []
         owners = found.column(4).to_numpy()
         for r, request in enumerate(requests):
             own = found.select([0, 1, 2, 3, *(5 + flat.index(name) for name in names[r])]).filter(owners == r)
@@ -182,20 +184,20 @@ class Scope:
                 _read(self.table, axis, [next(columns) for _ in each])
                 for axis, each in zip(request, keys[r], strict=True)
             ]
-            tallies.append(self._tally(request, values, own))
-            if tallies[-1].rows.sum() != self.census.tally.rows.sum():
+            results.append(self._group_counts(request, values, own))
+            if results[-1].rows.sum() != self.target_counts.groups.rows.sum():
                 raise WoeError(
                     f"The rows of {self.table.name} changed between two passes. Open it again, once it is still."
                 )
-        return tallies
+        return results
 
-    def _tally(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> Tally:
+    def _group_counts(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> GroupCounts:
         held, rows, weights = (found.column(place).to_numpy() for place in (1, 2, 3))
         has_target = self.target in self.table.kinds
         outcome = (
             self.table.series_of(self.target, found.column(0)) if has_target else found.column(0).to_pandas()
         )
-        return Tally(request, keys, outcome, held, rows, weights)
+        return GroupCounts(request, keys, outcome, held, rows, weights)
 
 
 def _covers(finer: Axis, wanted: Axis) -> bool:
@@ -206,7 +208,7 @@ def _covers(finer: Axis, wanted: Axis) -> bool:
 
 def _keys(table: EngineTable, axis: Axis) -> list[str]:
     column = table.column(axis.column)
-    if isinstance(axis, Values):
+    if isinstance(axis, DistinctValues):
         by_month = axis.by_month and table.kinds[axis.column] == "date"
         return [f"CAST(date_trunc('month', {column}) AS DATE)" if by_month else column]
     x = table.number(axis.column)
@@ -237,7 +239,7 @@ def _keys(table: EngineTable, axis: Axis) -> list[str]:
 
 
 def _read(table: EngineTable, axis: Axis, columns: list[pa.ChunkedArray]) -> "pd.Series[Any]":
-    if isinstance(axis, Values):
+    if isinstance(axis, DistinctValues):
         return table.series_of(axis.column, columns[0])
     cells = columns[0].to_numpy().astype(np.intp)
     if len(columns) > 1:

@@ -43,7 +43,7 @@ class Preparation:
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class InitialBins:
     """The bins that hold rows, as a table whose first `mergeable` rows a search may group.
 
     `population_factors` are the data's: a least share is one of the sample, so that no bin moves with the rate.
@@ -98,7 +98,7 @@ def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Coun
     return empty.regrouped(range(cells.size), cells, counts)
 
 
-def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
+def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
     check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
@@ -125,7 +125,22 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Start:
     )
     may_merge = ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.regular
     mergeable = int(may_merge[binning.filled].sum())
-    return Start(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
+    return InitialBins(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
+
+
+def prepare_for_draft(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
+    """One sparse column must not stop the rest. It keeps its missing rows, if it has no WOE without them."""
+    if isinstance(predictor, Binning) or not needs_missing_rows(data, predictor, how):
+        return prepare(data, predictor, how)
+    initial = prepare(data, predictor, replace(how, missing="alone"))
+    remarks = (*initial.binning.remarks, "Its missing rows are kept, since the others lack a target level.")
+    return replace(initial, binning=replace(initial.binning, remarks=remarks))
+
+
+def needs_missing_rows(data: Dataset, predictor: str, how: Preparation) -> bool:
+    """Whether missing rows are to be dropped, but some target level has no others."""
+    cells, counts = data.fine_table(predictor, how.classing)
+    return how.missing == "drop" and not counts[: cells.missing].any(axis=0).all()
 
 
 def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:

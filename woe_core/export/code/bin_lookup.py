@@ -29,7 +29,7 @@ _MOST_EXACT = 2**53
 
 
 @dataclass(frozen=True)
-class Storage:
+class ColumnTypes:
     """How the table holds its columns.
 
     Args:
@@ -54,10 +54,10 @@ def grouped(value: Expression, results: Mapping[Any, Expression | None]) -> Bran
 
 
 @dataclass
-class Finder:
+class BinLookup:
     """Reads each column once, however many terms use it."""
 
-    storage: Storage
+    storage: ColumnTypes
     _read: dict[tuple[str, str], Variable] = field(default_factory=dict)
 
     def _once(self, column: str, what: str, value: Expression, is_text: bool = False) -> Variable:

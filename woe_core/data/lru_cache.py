@@ -1,0 +1,35 @@
+"""An LRU cache that threads can share, and that survives copying and pickling."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from threading import Lock
+from typing import Any, Generic, TypeVar
+
+import cachetools
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+class LruCache(Generic[Key, Value]):
+    """Keeps the `size` values used last."""
+
+    def __init__(self, size: int) -> None:
+        self._lock = Lock()
+        self._values: cachetools.LRUCache[Key, Value] = cachetools.LRUCache(size)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A lock cannot be copied or pickled, and a copy of a cache may as well be empty.
+        return LruCache, (self._values.maxsize,)
+
+    def get(self, key: Key, make: Callable[[], Value]) -> Value:
+        """The value kept, or else a new one. `make` runs outside the lock."""
+        with self._lock, suppress(KeyError):
+            return self._values[key]
+        value = make()
+        self.put(key, value)
+        return value
+
+    def put(self, key: Key, value: Value) -> None:
+        with self._lock:
+            self._values[key] = value
