@@ -16,6 +16,7 @@ from woe_core.ui.widgets.common import clicked_point, progress_bar
 from woe_core.ui.widgets.controls import Editor, button, edit_table
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.text import plain
+from woe_core.values.column_info import with_variable_labels
 from woe_core.wording import listed
 
 
@@ -99,6 +100,7 @@ with shell("Screening", needs="target") as work:
     table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
+    table = with_variable_labels(table, work.source.labels)
     edit_table("Predictors", table, {"Keep": Editor("check"), "Open": Editor("button")}, edit)
     if aside := work.training.set_aside:
         st.caption(

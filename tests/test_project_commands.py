@@ -13,7 +13,7 @@ from tests.projects import thorough_analyst
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.files import streaming
+from woe_core.files import parquet, pieces
 from woe_core.storage.project_file import project_json
 
 
@@ -26,8 +26,8 @@ def project(tmp_path_factory):
 
 @pytest.fixture
 def small_parts(monkeypatch):
-    monkeypatch.setattr(streaming, "PART_BYTES", 20_000)
-    monkeypatch.setattr(streaming, "PART_CELLS", 3000)
+    monkeypatch.setattr(pieces, "PART_BYTES", 20_000)
+    monkeypatch.setattr(parquet, "PART_CELLS", 3000)
 
 
 def run(*arguments):

@@ -17,11 +17,9 @@ from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import Options, autobin
 from woe_core.data.classing import ClassingMethod
 from woe_core.data.dataset import Dataset
-from woe_core.data.dates import has_date_type
-from woe_core.data.roles import names_in, role_by_type
+from woe_core.data.roles import role_by_type
 from woe_core.data.special_codes import special_codes
 from woe_core.data.target import target_levels
-from woe_core.data.values import check_columns
 from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.export.mapping_reader import read_mapping
@@ -30,6 +28,8 @@ from woe_core.stats.counts import Floats, Kind
 from woe_core.stats.merging import Mode
 from woe_core.stats.partitions import Objective
 from woe_core.stats.woe import ZeroCells
+from woe_core.values.columns import check_columns, names_in
+from woe_core.values.dates import has_date_type
 from woe_core.wording import listed
 
 

@@ -3,6 +3,9 @@
 import os
 from typing import NamedTuple
 
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from woe_core.errors import WoeError
 
 
@@ -38,3 +41,21 @@ TARGET_LEVELS = Limit("WOE_MAX_TARGET_LEVELS", 50, "levels")
 ENGINE_MEMORY = Limit("WOE_MAX_ENGINE_MB", 1024, "MB")
 ENGINE_LEVELS = Limit("WOE_MAX_ENGINE_GROUPS", 1_000_000, "groups")
 READING_TIME = Limit("WOE_MAX_READ_SECONDS", 600, "seconds")
+
+
+def longest_line() -> int:
+    return 20 * CELL_LENGTH.value + 100 * COLUMNS.value
+
+
+def check_cell_lengths(table: pa.Table | pa.RecordBatch) -> None:
+    for name, column in zip(table.schema.names, table.columns, strict=True):
+        CELL_LENGTH.check(len(name), "A column's name has")
+        for chunk in getattr(column, "chunks", [column]):
+            cells = chunk.dictionary if pa.types.is_dictionary(chunk.type) else chunk
+            is_text = cells.type in (pa.string(), pa.large_string(), pa.string_view())
+            if is_text or cells.type in (pa.binary(), pa.large_binary()):
+                cells = cells.cast(pa.large_string()) if cells.type == pa.string_view() else cells
+                longest = pc.max(pc.binary_length(cells)).as_py() or 0
+                if is_text and longest > CELL_LENGTH.value:
+                    longest = pc.max(pc.utf8_length(cells)).as_py()
+                CELL_LENGTH.check(longest, f"A cell of {name!r} has")

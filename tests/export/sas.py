@@ -9,6 +9,9 @@ _TOKEN = re.compile(r"\s*('(?:[^']|'')*'[nx]?|\d+\.?\d*(?:E[+-]\d+)?|\?\? best32
 class Missing:
     """Below every number, and what any sum with it gives."""
 
+    def __init__(self, tag="."):
+        self.tag = tag
+
     def __lt__(self, other):
         return other is not self
 
@@ -31,8 +34,10 @@ def _keeping_missing(function):
 
 
 FUNCTIONS = {
-    "missing": lambda x: x is MISSING or (isinstance(x, str) and not x.strip(" ")),
-    "cats": lambda x: "." if x is MISSING else x.strip(" ") if isinstance(x, str) else f"{x:.15g}",
+    "missing": lambda x: isinstance(x, Missing) or (isinstance(x, str) and not x.strip(" ")),
+    "cats": lambda x: (
+        x.tag if isinstance(x, Missing) else x.strip(" ") if isinstance(x, str) else f"{x:.15g}"
+    ),
     "ifc": lambda test, yes, no: yes if test else no,
     "strip": lambda text: text.strip(" "),
     "compbl": lambda text: re.sub(" +", " ", text),

@@ -10,18 +10,20 @@ import pandas as pd
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import hashable
-from woe_core.data.lru_cache import LruCache
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.lru_cache import LruCache
 from woe_core.project.project import Location, TableSource
+from woe_core.values.column_info import ATTRIBUTE, variable_labels
 
 Result = TypeVar("Result")
 
 
 def fingerprint(frame: pd.DataFrame) -> str:
-    """A hash of every cell, name and type."""
+    """A hash of every cell, name and type, and of what the file states about its columns."""
     digest = sha256(repr([(str(name), str(dtype)) for name, dtype in frame.dtypes.items()]).encode())
     digest.update(pd.util.hash_pandas_object(hashable(frame), index=False).to_numpy().tobytes())
+    digest.update(str(frame.attrs.get(ATTRIBUTE, "")).encode())
     return digest.hexdigest()
 
 
@@ -56,7 +58,15 @@ class ResultCache:
     ) -> TableSource:
         said = ((read_log.summary, *read_log.notes), tuple(read_log.doubts)) if read_log else ((), ())
         columns = tuple(map(str, frame.columns))
-        source = TableSource(name, fingerprint(frame), *said, len(frame), columns, options or ReadOptions())
+        source = TableSource(
+            name,
+            fingerprint(frame),
+            *said,
+            len(frame),
+            columns,
+            options or ReadOptions(),
+            labels=variable_labels(frame),
+        )
         self._frames.get(source.fingerprint, lambda: frame)
         return source
 
@@ -66,10 +76,12 @@ class ResultCache:
         source = TableSource(
             _short_name(location.where),
             table.fingerprint,
-            (note,),
+            (note, *table.read_log.notes),
+            tuple(table.read_log.doubts),
             rows=table.rows,
             columns=tuple(table.columns),
             location=location,
+            labels=variable_labels(table.preview),
         )
         self._engines.put(source.fingerprint, table)
         return source

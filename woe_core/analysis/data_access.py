@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from woe_core.data.engines.opening import duck_table
-from woe_core.data.engines.paths import files_at
 from woe_core.data.engines.spark import SparkTable, spark_failures
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
+from woe_core.files.paths import files_at
 from woe_core.project.project import Location
 from woe_core.wording import listed
 

@@ -13,7 +13,6 @@ from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.cells import Levels, plain_rules
 from woe_core.data.roles import Cause, set_aside
-from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
 from woe_core.files.options import ReadLog, ReadOptions
@@ -21,6 +20,7 @@ from woe_core.files.reading import Reading, read
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.project.project import Holdout, Project, TableSource
 from woe_core.project.results import Results
+from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.wording import listed
 
 

@@ -13,10 +13,10 @@ from woe_core.data.level_order import suggest_order
 from woe_core.data.roles import Role
 from woe_core.data.samples import Sample
 from woe_core.data.target import Target, has_evident_order, target_levels
-from woe_core.data.values import as_numbers, factorize
 from woe_core.data.weighting import guess_weight_kind
 from woe_core.errors import WoeError
 from woe_core.project.project import Project, TableSource
+from woe_core.values.parsing import as_numbers, factorize
 
 _TARGET_NAME = re.compile(
     r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?)(_?flag)?", re.IGNORECASE

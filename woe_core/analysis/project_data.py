@@ -13,7 +13,7 @@ from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes
+from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes, role_by_type
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.project.project import Holdout, Project, TableSource, TrainingKey
@@ -101,11 +101,23 @@ class ProjectData:
         project = self.project
         taken = (project.target and project.target.name, project.weight)
         roles = {name: project.roles.get(name, role) for name, role in self.guessed_roles.items()}
+        # A guess may be better than it was when the project was saved, but takes no predictor out of it.
+        for name, role in self._roles_in_use().items():
+            if name in roles and name not in project.roles and roles[name].is_only_guessed_unfit:
+                roles[name] = role or role_by_type(self.frame[name])
         return {name: role for name, role in roles.items() if name not in taken}
+
+    def _roles_in_use(self) -> dict[str, Role | None]:
+        project = self.project
+        terms = [effect.term.predictor for effect in project.run.record.effects] if project.run else []
+        return dict.fromkeys([*terms, *project.transforms]) | {
+            name: pick.role for name, pick in project.picks.items()
+        }
 
     @property
     def date_columns(self) -> list[str]:
-        return [name for name, role in self.guessed_roles.items() if role.cause is Cause.DATES]
+        causes = (Cause.DATES, Cause.PERIODS)
+        return [name for cause in causes for name, role in self.guessed_roles.items() if role.cause is cause]
 
     def undeclared_special_codes(self) -> dict[str, list[str]]:
         def likely(name: str) -> list[str]:

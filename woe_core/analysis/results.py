@@ -11,7 +11,6 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import redundant_figures
 from woe_core.binning.stability import stability
-from woe_core.data.values import is_single
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
@@ -19,6 +18,8 @@ from woe_core.project.project import Project
 from woe_core.project.results import Results, StoredTable
 from woe_core.validation.performance import vif
 from woe_core.validation.scores import scores_of
+from woe_core.values.column_info import with_variable_labels
+from woe_core.values.parsing import is_single
 
 Makers = Mapping[str, Callable[[], pd.DataFrame | None]]
 
@@ -86,7 +87,8 @@ def _about_data(modelling: Modelling) -> dict[str, Callable[[], pd.DataFrame | N
 
 
 def _screening(work: Workspace) -> pd.DataFrame:
-    return work.screening().drop(columns=redundant_figures(work.target), errors="ignore")
+    table = work.screening().drop(columns=redundant_figures(work.target), errors="ignore")
+    return with_variable_labels(table, work.source.labels)
 
 
 def _samples(work: Workspace) -> pd.DataFrame:

@@ -13,11 +13,13 @@ from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
 from woe_core.binning.recount import recounted
 from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.data.values import check_columns, levels_of, match_levels, number_text
+from woe_core.data.input_checks import sentences
 from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.public import public_members
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
+from woe_core.values.columns import check_columns
+from woe_core.values.parsing import levels_of, match_levels, number_text
 from woe_core.wording import counted, listed
 
 
@@ -69,7 +71,7 @@ class Binning(Bins):
         return self.cells.cuts if isinstance(self.cells, Intervals) else ()
 
     def transform(self, frame: pd.DataFrame, *, bins: bool = False) -> pd.DataFrame:
-        """Code rows with their bin's WOE. Values that training did not have raise a `WoeWarning`.
+        """Code rows with their bin's WOE. New values, or a column very unlike that of training, raise a `WoeWarning`.
 
         Args:
             frame: a pandas DataFrame with the columns that are needed. Its target is not.
@@ -86,10 +88,10 @@ class Binning(Bins):
             ['age_bin', 'age_woe']
         """
         check_columns(frame, ())
-        numbers, unseen_counts = self.locate(frame)
-        warn(map(str, self.report(unseen_counts)))
+        numbers, rows = self.locate(frame)
+        warn(sentences(self.findings(rows)))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
-        result.attrs["unseen"] = unseen_counts.get(self.cells.unseen, 0)
+        result.attrs["unseen"] = int(rows[self.cells.unseen])
         return result
 
     def columns_for(self, numbers: Indices, bins: bool) -> dict[str, Any]:

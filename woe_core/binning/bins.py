@@ -10,7 +10,7 @@ import pandas as pd
 
 from woe_core.data.cells import AnyCells, Intervals
 from woe_core.data.dataset import Dataset
-from woe_core.data.new_values import NewValues
+from woe_core.data.input_checks import Finding, NewValues, Spread
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
@@ -155,37 +155,53 @@ class Bins:
                 bin_index[cell] = self.filled[trend(self.woe[self.filled]).argmax()]
         return bin_index
 
-    def locate(self, frame: pd.DataFrame) -> tuple[Indices, dict[int, int]]:
-        cells, unseen_counts = self.cells_of(frame)
-        return self.bin_index.take(cells), unseen_counts
+    def locate(self, frame: pd.DataFrame) -> tuple[Indices, Indices]:
+        """Each row's bin, and the number of rows in each cell."""
+        cells, rows = self.cells_of(frame)
+        return self.bin_index.take(cells), rows
 
-    def cells_of(self, frame: pd.DataFrame) -> tuple[Indices, dict[int, int]]:
-        """Each row's cell; and for the missing and the unseen cell, the rows there if training had none."""
+    def cells_of(self, frame: pd.DataFrame) -> tuple[Indices, Indices]:
+        """Each row's cell, and the number of rows in each."""
         cells = self.cells.locate(frame)
-        unseen_counts = {}
+        rows = np.bincount(cells, minlength=self.cells.size)
         for cell, what in self._unknown_cells().items():
-            if not (rows := int(np.count_nonzero(cells == cell))):
-                continue
-            if self.fallback(cell) == "error":
+            if rows[cell] and self.fallback(cell) == "error":
                 raise WoeError(
-                    f"{self.predictor!r} has {what} in {counted(rows, 'row')}, first in row "
+                    f"{self.predictor!r} has {what} in {counted(rows[cell], 'row')}, first in row "
                     f"{(cells == cell).argmax() + 1:,}, and its rule for that is an error. Correct it, or choose a bin."
                 )
-            unseen_counts[cell] = rows
-        return cells, unseen_counts
+        return cells, rows
 
-    def locate_and_report(self, frame: pd.DataFrame) -> tuple[Indices, list[NewValues]]:
-        bins, unseen_counts = self.locate(frame)
-        return bins, self.report(unseen_counts)
+    def findings(self, rows: Indices) -> list[Finding]:
+        """How so many rows in each cell differ from the training rows."""
 
-    def report(self, unseen_counts: dict[int, int]) -> list[NewValues]:
         def given(cell: int) -> str:
             return "WOE 0" if self.fallback(cell) == "zero" else f"the WOE of bin {self.bin_index[cell] + 1}"
 
-        return [
-            NewValues(self.predictor, rows, self._unknown_cells()[cell], given(cell))
-            for cell, rows in unseen_counts.items()
+        def label(number: int) -> str:
+            return f"bin {number + 1}, {self.labels[number][:60]}"
+
+        new_values = [
+            NewValues(self.predictor, int(rows[cell]), what, given(cell))
+            for cell, what in self._unknown_cells().items()
+            if rows[cell]
         ]
+        is_numeric = isinstance(self.cells, Intervals)
+        return [
+            *new_values,
+            Spread(self.predictor, self._training_spread, self._spread(rows), label, is_numeric),
+        ]
+
+    def _spread(self, rows: Indices | Floats) -> Floats:
+        cells = self.cells
+        by_bin = np.bincount(self.bin_index[: cells.regular], rows[: cells.regular], len(self.counts))
+        return np.append(by_bin, [rows[cells.regular : cells.missing].sum(), *rows[cells.missing :]])
+
+    @cached_property
+    def _training_spread(self) -> Floats:
+        rows = self.by_cell.sum(axis=1)
+        rows[self.cells.missing] += self.missing_left_out or 0
+        return self._spread(rows)
 
     def _unknown_cells(self) -> dict[int, str]:
         cells = self.cells

@@ -5,9 +5,9 @@ import pandas as pd
 
 from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import neutral_for_size
+from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
 from woe_core.data.target import Target
-from woe_core.data.values import as_numbers, column_of
 from woe_core.stats import association
 from woe_core.stats.counts import Counts, Floats, rates, ratio
 from woe_core.stats.summary import all_statistics, by_split
@@ -69,9 +69,10 @@ def redundant_figures(target: Target) -> list[str]:
 
 def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
     """The mean of each bin's ordinary, finite values of a numeric predictor."""
+    assert isinstance(bins.cells, Intervals)
     cells = bins.cells.locate(data.frame)
     weights = data.weights
-    values = as_numbers(column_of(data.frame, bins.predictor), bins.cells.special)[0]
+    values = bins.cells.numbers(data.frame)[0]
     kept = (cells < bins.cells.regular) & np.isfinite(values)
     bin_index = bins.bin_index[cells[kept]]
     sizes = weights[kept]

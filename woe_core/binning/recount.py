@@ -9,7 +9,7 @@ from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset
-from woe_core.data.values import match_levels
+from woe_core.values.parsing import match_levels
 
 
 def recounted(bins: AnyBins, data: Dataset) -> AnyBins:

@@ -9,15 +9,16 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import about, rate_columns
+from woe_core.data.cells import plain_rules
 from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
-from woe_core.data.dates import Period
 from woe_core.errors import WoeError, warn
 from woe_core.public import public_members
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.holdout import holdout_figures, psi, reversed_pairs
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import Evidence
+from woe_core.values.dates import Period
 
 _MOST_REVERSALS_TO_NAME = 4
 
@@ -55,7 +56,7 @@ def stability(
         0.0
     """
     if not isinstance(data, Dataset):
-        data = Dataset.of_later_rows(data, binning.target)
+        data = Dataset.of_later_rows(data, binning.target, plain_rules(binning.cells))
         if binning.row_weights:
             remedy = "If the table is a sample too, pass `like(table)` of the training Dataset."
             warn(

@@ -24,6 +24,7 @@ class Figure(NamedTuple):
 
 FIGURES = {
     "predictor": Figure("Predictor"),
+    "variable_label": Figure("Label", "", "What the file calls the column."),
     "bin": Figure("Bin", ".0f"),
     "label": Figure("Range or levels", "", "Intervals include their lower end, and not their upper."),
     "iteration": Figure("Iteration", ".0f"),

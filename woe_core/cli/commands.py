@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import click
+import pandas as pd
 
 from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.bins import Sign
@@ -14,6 +15,7 @@ from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import autobin
 from woe_core.binning.screening import screen, suspicious_predictors
 from woe_core.cli.shared import (
+    Output,
     given,
     on_dataset,
     one_of,
@@ -52,15 +54,17 @@ _classes = click.option("--classes", type=int, help="The number of fine classes.
 @_classes
 @click.option("--missing", type=click.Choice(["keep", "drop"]), help="Each predictor's missing rows (keep).")
 @click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
-def screen_command(data: Dataset, output: str | None, **options: Any) -> None:
+def screen_command(data: Dataset, output: str | None, **options: Any) -> Output:
     """Rank the predictors of FILE."""
     table = screen(data, **given(options))
-    if output:
-        write(frame_csv(table.reset_index()), output)
-    else:
-        hidden = ["note", *redundant_figures(data.target)]
-        show(table.drop(columns=hidden, errors="ignore").reset_index())
     warn(suspicious_predictors(table, duplicated_columns(data)))
+    return _table_output(table, output, hidden=["note", *redundant_figures(data.target)])
+
+
+def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> Output:
+    if path:
+        return lambda: write(frame_csv(table.reset_index()), path)
+    return lambda: show(table.drop(columns=hidden, errors="ignore").reset_index())
 
 
 @click.command("bin", short_help="Bin the predictors of a file, and write the WOE mapping.")
@@ -102,9 +106,12 @@ def bin_command(
     scale: Any,
     output: str | None,
     **options: Any,
-) -> None:
+) -> Output:
     """Bin the predictors of FILE and write the WOE mapping. A collapse stops at the suggested iteration."""
     options = given(options)
+    if holdout is not None and not data.sample_note:
+        # Files that are small enough are taken whole, and so get the holdout that memory gives.
+        data = data.sampled
     data, held = (data, None) if holdout is None else data.split(holdout, seed=seed)
     if method == "optimal":
         binnings = autobin(data, **options)
@@ -116,13 +123,14 @@ def bin_command(
         )
         paths = (collapse(data, name, **options) for name in data.predictors)
         binnings = [path.at(path.suggested) for path in paths]
-    write(mapping_csv([b.shown_as(sign=sign, scale=100 if scale == "100" else 1) for b in binnings]), output)
+    mapping = mapping_csv([b.shown_as(sign=sign, scale=100 if scale == "100" else 1) for b in binnings])
     with collected_warnings():
         screening = screen(data)
     warn(suspicious_predictors(screening, duplicated_columns(data)))
     for binning in binnings:
         gap = holdout_gap(binning, held) if held else ""
         warn(about(binning, [gap] if gap else []))
+    return lambda: write(mapping, output)
 
 
 @click.command("fsp", short_help="Choose a transform for each numeric predictor of a file.")
@@ -145,7 +153,7 @@ def fsp_command(
     adjust_for: Sequence[str],
     shift: Shift,
     output: str | None,
-) -> None:
+) -> Output:
     """Choose a transform for each numeric predictor of FILE."""
     check_range("alpha", alpha, 0, 1)
     if data.sample_note:
@@ -161,9 +169,5 @@ def fsp_command(
     if not any(isinstance(result, Transform) for result in found.values()):
         raise WoeError(str(next(iter(found.values()), "The table has no numeric predictor to transform.")))
     table = overview(found)
-    if output:
-        write(frame_csv(table.reset_index()), output)
-    else:
-        show(table.drop(columns="note").reset_index())
-    for name, note in table["note"][table["note"] != ""].items():
-        say(f"{name!r}: {note}")
+    warn(f"{name!r}: {note}" for name, note in table["note"].items() if note)
+    return _table_output(table, output, hidden=["note"])

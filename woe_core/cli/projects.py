@@ -15,10 +15,11 @@ from woe_core.cli.shared import (
     out_of_core,
     raw,
     reading_options,
+    refuse_if_any,
     say,
     show,
     stays_on_disk,
-    tell_of,
+    strict,
     to_file,
     write,
 )
@@ -66,17 +67,22 @@ def export_command(
 @click.argument("project")
 @click.argument("file")
 @out_of_core
+@strict
 @reading_options
 @click.option("-o", "--output", metavar="FILE", help="Write the refitted project here.")
 def refit_command(
-    project: str, file: str, out_of_core: bool, reading: ReadOptions, output: str | None
+    project: str, file: str, out_of_core: bool, strict: bool, reading: ReadOptions, output: str | None
 ) -> None:
     """Keep the bins and terms of PROJECT, estimate WOE and the model again on FILE, and report the drift."""
     earlier = read_project(project)
     cache = ResultCache()
     if not earlier.binnings and not earlier.model:
         raise WoeError("The project has neither bins nor a model to estimate again.")
-    if stays_on_disk(file, out_of_core, reading):
+    if stays_on_disk(file, out_of_core):
+        if reading != ReadOptions():
+            raise WoeError(
+                "A project keeps no options on reading for files that stay on disk. Convert them to Parquet."
+            )
         cache.data_access = DataAccessPolicy(anywhere=True)
         source = cache.open(Location("files", str(Path(file).absolute())))
         # The table that the project names is not read: its results are in the file.
@@ -84,12 +90,15 @@ def refit_command(
     else:
         found, options = read_extract(earlier, lambda: file, reading, ReadLog())
         source = cache.put(Path(file).name, found.frame, found.read_log, options)
-        tell_of(found.read_log)
     later, drift = open_extract(Workspace(earlier, cache), source, even_if_same=True)
     assert drift
     refitted = with_results(Workspace(later, cache), evidence=output is not None)
     if len(refitted.binnings) < len(earlier.binnings) or (earlier.model and not refitted.model):
         raise WoeError(f"The project does not fit this table. {' '.join(drift.losses)}")
+    if strict:
+        refuse_if_any([*source.doubts, *drift.losses])
+    for message in (*source.doubts, *source.notes[1:]):
+        say(message)
     if output:
         event = Event("do", f"Refit on {source.name}", in_words(earlier, later)[0], " ".join(drift.notes))
         write(project_json(replace(refitted, trail=(*earlier.trail, event))), output)

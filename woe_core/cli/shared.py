@@ -11,18 +11,22 @@ import pandas as pd
 
 from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
-from woe_core.data.special_codes import special_codes
-from woe_core.data.values import number_in
+from woe_core.data.engines.opening import duck_table
+from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
+from woe_core.data.stated_types import stated_types
 from woe_core.data.weighting import WeightKind
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.writing import write_bytes
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.files.reading import read
+from woe_core.files.paths import files_at
+from woe_core.files.reading import check_options_name_columns, read
 from woe_core.files.streaming import is_pattern
 from woe_core.stats.counts import Kind
 from woe_core.wording import counted
 
 Command = Callable[..., None]
+# Writes or shows a result. It is called only once there is no reason to refuse.
+Output = Callable[[], None]
 
 to_file = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
 raw = click.option("--raw", is_flag=True, help="Do not escape text that a spreadsheet would run.")
@@ -35,12 +39,19 @@ out_of_core = click.option(
 )
 
 
-def stays_on_disk(file: str, asked: bool, reading: ReadOptions) -> bool:
-    if (stays := asked or is_pattern(file)) and reading != ReadOptions():
-        raise WoeError(
-            "Files that stay on disk take no options on reading. Convert them to Parquet or plain CSV."
-        )
-    return stays
+strict = click.option("--strict", is_flag=True, help="Make any warning a refusal, and write nothing.")
+
+
+def stays_on_disk(file: str, asked: bool) -> bool:
+    return asked or is_pattern(file)
+
+
+def refuse_if_any(warnings: Sequence[str]) -> None:
+    """For --strict."""
+    if distinct := list(dict.fromkeys(warnings)):
+        for message in distinct:
+            say(message)
+        raise WoeError(f"Refused under --strict, for the {counted(len(distinct), 'warning')} above.")
 
 
 def one_of(literal: Any) -> "click.Choice[str]":
@@ -98,7 +109,7 @@ def reading_options(command: Command) -> Command:
     return run
 
 
-def on_dataset(command: Command) -> Command:
+def on_dataset(command: Callable[..., Output]) -> Command:
     """Give the command a `Dataset`, from the options that describe one."""
 
     @click.argument("file")
@@ -136,49 +147,17 @@ def on_dataset(command: Command) -> Command:
     @click.option("--text", multiple=True, metavar="COLUMN", help="Keep its cells as they are written.")
     @click.option("--case-sensitive", multiple=True, metavar="COLUMN", help="Keep 'a' and 'A' apart.")
     @out_of_core
+    @strict
     @reading_options
     @wraps(command)
-    def run(file: str, target: str, levels: str | None, reading: ReadOptions, **options: Any) -> None:
-        stated, ordered = (_by_column(options.pop(name), f"--{name}") for name in ("special", "ordered"))
-        special = {name: special_codes(own, f"The special codes of {name!r}") for name, own in stated.items()}
-        for_all = special.pop("*", None)
-        if for_all and special:
-            raise WoeError("Give --special for * or for single columns, not for both.")
-        words = {
-            name: tuple(code for code in own.codes if number_in(code) is None)
-            for name, own in special.items()
-        }
-        worded = [name for name, order in ordered.items() if any(number_in(level) is None for level in order)]
-        text = (*options.pop("text"), *worded)
+    def run(strict: bool, **options: Any) -> None:
         read_log = ReadLog()
-        table: TableLike = file
-        if stays_on_disk(file, options.pop("out_of_core"), reading):
-            options["categorical"] += tuple(name for name in text if name not in ordered)
-        else:
-            table = read(
-                file, replace(reading, text=text, numeric=options["numeric"], words=words), read_log
-            ).frame
-        described = (
-            "event",
-            "kind",
-            "weight",
-            "weight_kind",
-            "population_rate",
-            "categorical",
-            "numeric",
-            "case_sensitive",
-        )
-        data = Dataset(
-            table,
-            target,
-            levels=levels.split(",") if levels else None,
-            predictors=options.pop("predictors") or None,
-            special=for_all.as_items() if for_all else special,
-            ordered=ordered,
-            **{name: options.pop(name) for name in described},
-        )
-        data.check_predictors()
-        command(data, **options)
+        with collected_warnings() as warnings:
+            data = _dataset(options, read_log)
+            output = command(data, **options)
+        if strict:
+            refuse_if_any([*read_log.doubts, *warnings])
+        output()
         tell_of(read_log)
         for note in data.spelling_notes().values():
             say(note)
@@ -186,5 +165,53 @@ def on_dataset(command: Command) -> Command:
             say(f"{counted(data.blank_targets, 'row')} with a blank target left out.")
         for name, reason in data.set_aside.items():
             say(f"{name!r} set aside: {reason}.")
+        warn(warnings)
 
     return run
+
+
+def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
+    """Takes the options that describe it out of `options`."""
+    file = options.pop("file")
+    by_column = _by_column(options.pop("special"), "--special")
+    ordered = _by_column(options.pop("ordered"), "--ordered")
+    if "*" in by_column and len(by_column) > 1:
+        raise WoeError("Give --special for * or for single columns, not for both.")
+    special = by_column.get("*", by_column)
+    stated = stated_types(options["numeric"], ordered, special)
+    text = (*options.pop("text"), *stated.text)
+    reading = replace(options.pop("reading"), text=text, numeric=stated.numeric, words=stated.words)
+    table: TableLike
+    if stays_on_disk(file, options.pop("out_of_core")):
+        table = duck_table(file, files_at(file), reading)
+        check_options_name_columns(reading, table.columns)
+        read_log.add(table.read_log)
+        if table.rows > DEFAULT_SAMPLE_SIZE:
+            read_log.notes.append(
+                f"All rows are counted, but fine classes are cut on a sample of {DEFAULT_SAMPLE_SIZE:,} and a random "
+                "holdout is drawn in another way, so those differ a little from what memory gives."
+            )
+    else:
+        table = read(file, reading, read_log).frame
+    levels = options.pop("levels")
+    described = (
+        "event",
+        "kind",
+        "weight",
+        "weight_kind",
+        "population_rate",
+        "categorical",
+        "numeric",
+        "case_sensitive",
+    )
+    data = Dataset(
+        table,
+        options.pop("target"),
+        levels=levels.split(",") if levels else None,
+        predictors=options.pop("predictors") or None,
+        special=special,
+        ordered=ordered,
+        **{name: options.pop(name) for name in described},
+    )
+    data.check_predictors()
+    return data

@@ -5,34 +5,47 @@ Every kind lays its cells out alike: the regular ones, then the special codes, t
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import inf
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from woe_core.data.values import (
+from woe_core.stats.counts import Indices
+from woe_core.values.column_info import (
+    ValueLabels,
+    codes_by_label,
+    info_of,
+    renamed_values,
+    without_user_missing,
+)
+from woe_core.values.columns import column_of, name_in
+from woe_core.values.parsing import (
     Numbers,
     as_numbers,
-    column_of,
     factorize,
+    holds_numbers,
     match_levels,
+    meaning,
     number_in,
     number_text,
 )
-from woe_core.stats.counts import Indices
 
 MISSING_LABEL = "(missing)"
 UNSEEN_LABEL = "(unseen)"
 _LONGEST_LABEL = 200
 _MOST_CUTS_TO_COMPARE = 40
 _BLOCK = 1 << 16
+_GRID = 1 << 14
+_MOST_STEPS = 8
 
 
 class Cells(ABC):
     special: tuple[str, ...]
     ordered: bool
+    value_labels: ValueLabels
 
     @property
     @abstractmethod
@@ -66,7 +79,7 @@ class Cells(ABC):
     def label(self, cells: Sequence[int]) -> str:
         """A name for these cells together. It is for people, and is never parsed."""
         regular = [cell for cell in cells if cell < self.regular]
-        names = [*(f"{code} (special)" for code in self.special), MISSING_LABEL, UNSEEN_LABEL]
+        names = [*(f"{self.shown(code)} (special)" for code in self.special), MISSING_LABEL, UNSEEN_LABEL]
         others = [names[cell - self.regular] for cell in cells if cell >= self.regular]
         parts = []
         length = 0
@@ -77,6 +90,11 @@ class Cells(ABC):
             parts.append(part)
             length += len(part) + 2
         return ", ".join(parts + others)
+
+    def shown(self, code: str) -> str:
+        """A level or special code for people: with the label that the training file gave it."""
+        label = dict(self.value_labels).get(code) if self.value_labels else None
+        return code if label is None else f"{label} ({code})"
 
     def is_label_shortened(self, cells: Sequence[int]) -> bool:
         """Whether `label` leaves some of these cells out."""
@@ -95,6 +113,7 @@ class Intervals(Cells):
     column: str
     cuts: tuple[float, ...]
     special: tuple[str, ...] = ()
+    value_labels: ValueLabels = field(default=(), compare=False)
     ordered = True
 
     @property
@@ -109,8 +128,14 @@ class Intervals(Cells):
     def bounds(self) -> list[tuple[float, float]]:
         return list(pairwise((-inf, *self.cuts, inf)))
 
+    def numbers(self, frame: pd.DataFrame) -> tuple[Numbers, Indices | None]:
+        """The column as floats; and each row's place among the special codes, if some of them are words."""
+        return as_numbers(_column_for(self, frame, self.special), self.special)
+
     def locate(self, frame: pd.DataFrame) -> Indices:
-        values, words = as_numbers(column_of(frame, self.column), self.special)
+        return self.of_numbers(*self.numbers(frame))
+
+    def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
         cells = _intervals_of(values, self.cuts, self.missing)
         for place, code in enumerate(self.special):
             if (number := number_in(code)) is not None:
@@ -144,7 +169,7 @@ def _intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Ind
     with np.errstate(over="ignore"):
         edges = np.array(cuts).astype(values.dtype)
     if missing > _MOST_CUTS_TO_COMPARE:
-        return np.where(np.isnan(values), missing, np.searchsorted(edges, values, side="right"))
+        return _among_many_edges(values, edges, missing)
     # For few cuts, comparing with each is several times as fast as a binary search, in blocks that stay in cache.
     cells = np.empty(len(values), dtype=np.intp)
     for start in range(0, len(values), _BLOCK):
@@ -153,6 +178,33 @@ def _intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Ind
         for edge in edges:
             passed += (block >= edge).view(np.uint8)
         cells[start : start + _BLOCK] = passed
+    return cells
+
+
+def _among_many_edges(values: Numbers, edges: Numbers, missing: int) -> Indices:
+    """A grid gives the interval to within a step or two, in a fraction of the time of a binary search."""
+    with np.errstate(all="ignore"):
+        low = edges[0] if len(edges) else values.dtype.type(0)
+        scale = (_GRID - 2) / (edges.max(initial=low) - low)
+
+        def slots(numbers: Numbers) -> Indices:
+            # Rounding keeps the order, which is all that is needed of it. fmax turns NaN into 0.
+            scaled = (numbers - low) * scale
+            return np.asarray(np.fmin(np.fmax(scaled, 0, out=scaled), _GRID - 1, out=scaled), np.intp)
+
+        edges_in_slot = np.bincount(slots(edges), minlength=_GRID) if len(values) > _GRID else None
+        if edges_in_slot is None or not 0 < scale < inf or edges_in_slot.max() > _MOST_STEPS:
+            return np.where(np.isnan(values), missing, np.searchsorted(edges, values, side="right"))
+        below = np.cumsum(edges_in_slot) - edges_in_slot
+        upper = np.append(edges, edges.dtype.type(np.nan))
+        cells = np.empty(len(values), dtype=np.intp)
+        for start in range(0, len(values), _BLOCK // 4):
+            block = values[start : start + _BLOCK // 4]
+            found = below.take(slots(block), mode="clip")
+            for _ in range(edges_in_slot.max()):
+                found += block >= upper.take(found, mode="clip")
+            found[np.isnan(block)] = missing
+            cells[start : start + len(block)] = found
     return cells
 
 
@@ -168,6 +220,7 @@ class Levels(Cells):
     levels: tuple[str, ...]
     special: tuple[str, ...] = ()
     ordered: bool = False
+    value_labels: ValueLabels = field(default=(), compare=False)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -178,19 +231,48 @@ class Levels(Cells):
         return len(self.levels)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
-        codes, found = factorize(column_of(frame, self.column))
+        codes, found = factorize(_column_for(self, frame, self.levels + self.special))
         return match_levels(found, self.levels + self.special, missing=self.missing, unseen=self.unseen)[
             codes
         ]
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
-        levels = (self.levels[cell] for cell in cells)
+        levels = (self.shown(self.levels[cell]) for cell in cells)
         return (
             f'"{text}"' if "," in text or text in (MISSING_LABEL, UNSEEN_LABEL) else text for text in levels
         )
 
     def within(self, coarser: Cells) -> Indices | None:
         return super().within(replace(coarser, ordered=self.ordered)) if isinstance(coarser, Levels) else None
+
+
+def labelled_cells(cells: Intervals | Levels) -> list[int]:
+    """The cell of each code in `value_labels`. A word has none among intervals, unless it is a special code."""
+    codes = [code for code, _ in cells.value_labels]
+    if isinstance(cells, Intervals):
+        are_known = [number_in(code) is not None or code in cells.special for code in codes]
+        codes = [code if is_known else "" for code, is_known in zip(codes, are_known, strict=True)]
+    column = pd.DataFrame({cells.column: pd.Series(codes, dtype="str")})
+    return list(replace(cells, value_labels=()).locate(column).tolist())
+
+
+def _column_for(cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]) -> "pd.Series[Any]":
+    """The column in the terms of training, which may have had codes where this table has labels, or the reverse."""
+    series = column_of(frame, name_in(frame, cells.column) or cells.column)
+    if own_labels := info_of(series).value_labels:
+        meanings = set(map(meaning, known))
+        labels = {
+            code: label
+            for code, label in own_labels
+            if meaning(label) in meanings and meaning(code) not in meanings
+        }
+        series = without_user_missing(series, (*known, *labels))
+        series = renamed_values(series, labels) if labels else series
+    else:
+        series = without_user_missing(series, known)
+    if cells.value_labels and not holds_numbers(series):
+        return renamed_values(series, codes_by_label(cells.value_labels, known))
+    return series
 
 
 @dataclass(frozen=True)
@@ -216,6 +298,7 @@ class Pairs(Cells):
     second: Grouping
     pairs: tuple[tuple[int, int], ...]
     special = ()
+    value_labels = ()
     ordered = False
 
     @property

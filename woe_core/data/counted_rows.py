@@ -10,12 +10,10 @@ from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.counter import Counter
 from woe_core.data.counting import FrameCounter
-from woe_core.data.dates import Period
 from woe_core.data.engines.counter import EngineCounter
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.holdout import RandomSplit
-from woe_core.data.lru_cache import LruCache
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -26,8 +24,10 @@ from woe_core.data.weighting import (
 )
 from woe_core.errors import WoeError
 from woe_core.limits import COLUMNS
+from woe_core.lru_cache import LruCache
 from woe_core.stats.counts import Counts, Floats, pooled, ratio
 from woe_core.stats.woe import Evidence
+from woe_core.values.dates import Period
 
 # A DataFrame of pandas or Spark, a path, or an engine's table.
 TableLike = Any

@@ -1,17 +1,17 @@
 """What every engine does for a `Dataset`. Everything above works on the tables of counts that it returns."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Protocol
 
 import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import Classing
-from woe_core.data.dates import Period
 from woe_core.data.holdout import RandomSplit
 from woe_core.data.roles import Role
 from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts
+from woe_core.values.dates import Period
 
 
 class Counter(Protocol):
@@ -31,7 +31,7 @@ class Counter(Protocol):
     def blank_targets(self) -> int: ...
 
     @property
-    def columns(self) -> list[str]: ...
+    def columns(self) -> Collection[str]: ...
 
     def count(self, cells: Cells) -> Counts: ...
 

@@ -1,6 +1,6 @@
 """Counting the rows of a pandas DataFrame."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress
@@ -11,14 +11,18 @@ import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
-from woe_core.data.dates import Period, as_dates, periods_of
 from woe_core.data.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
-from woe_core.data.values import (
+from woe_core.data.weighting import WeightSums
+from woe_core.errors import WoeError
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
+from woe_core.values.column_info import without_user_missing
+from woe_core.values.columns import column_of, column_places
+from woe_core.values.dates import Period, as_dates, periods_of
+from woe_core.values.parsing import (
     as_numbers,
-    column_of,
     factorize,
     is_among,
     match_levels,
@@ -26,9 +30,6 @@ from woe_core.data.values import (
     number_in,
     spellings_of,
 )
-from woe_core.data.weighting import WeightSums
-from woe_core.errors import WoeError
-from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.wording import counted, listed
 
 
@@ -53,7 +54,7 @@ class FrameCounter:
         if weights is not None and not weights.all():
             frame = frame[weights > 0]
             weights = weights[weights > 0]
-        has_target = target.name in map(str, frame.columns)
+        has_target = target.name in column_places(frame)
         codes = target.encode(column_of(frame, target.name)) if has_target else np.full(len(frame), -1)
         outcomes = Outcomes(codes, weights, len(target.levels))
         unlabelled = None
@@ -83,8 +84,8 @@ class FrameCounter:
         return np.bincount(self.outcomes.codes, self.outcomes.weights, self.outcomes.levels).astype(float)
 
     @property
-    def columns(self) -> list[str]:
-        return [str(name) for name in self.frame.columns]
+    def columns(self) -> Collection[str]:
+        return column_places(self.frame).keys()
 
     def count(self, cells: Cells) -> Counts:
         return self.outcomes.count(cells.locate(self.frame), cells.size)
@@ -144,7 +145,7 @@ class FrameCounter:
         return side(~held, ~blank_held), side(held, blank_held)
 
     def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
-        codes, found = factorize(column_of(self.frame, column))
+        codes, found = factorize(without_user_missing(column_of(self.frame, column), role.special))
         if not role.exact:
             # Spellings that an order lists one by one are levels of their own.
             groups = spellings_of(codes, found, self.repeats)
@@ -203,7 +204,7 @@ class FrameCounter:
 
     def _value_table(self, column: str, special: tuple[str, ...]) -> tuple[ValueTable, Counts, Counts]:
         """The finite regular values; the counts of special, missing and unseen; those of -inf and inf."""
-        values, words = as_numbers(column_of(self.frame, column), special)
+        values, words = Intervals(column, (), special).numbers(self.frame)
         others = np.zeros((len(special) + 2, self.outcomes.levels))
         if words is None:
             table = ValueTable(values, self.outcomes)
@@ -229,7 +230,7 @@ class FrameCounter:
 def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
     if name is None:
         return None
-    weights = as_numbers(column_of(frame, name))[0].astype(float)
+    weights = as_numbers(without_user_missing(column_of(frame, name)))[0].astype(float)
     for fault, rows in (
         ("negative", weights < 0),
         ("blank", np.isnan(weights)),

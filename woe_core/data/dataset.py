@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Mapping
 from copy import copy
+from dataclasses import replace
+from os import PathLike
 from typing import Any, Self
 
 import numpy as np
@@ -12,23 +14,29 @@ from woe_core.data.classing import Classing
 from woe_core.data.counted_rows import CountedRows, TableLike
 from woe_core.data.counter import Counter
 from woe_core.data.counting import weights_of
-from woe_core.data.dates import as_dates
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
+from woe_core.data.engines.table import EngineTable
 from woe_core.data.holdout import RandomSplit
 from woe_core.data.notes import spelling_notes, unused_codes
-from woe_core.data.roles import Cause, Role, assign_roles, role_by_type
+from woe_core.data.roles import Role, assign_roles, role_by_type
+from woe_core.data.scoring_input import as_trained
+from woe_core.data.stated_types import stated_types
 from woe_core.data.target import Target, describe_target
-from woe_core.data.values import column_of, levels_of
 from woe_core.data.weighting import (
     WeightKind,
     check_weighting,
     doubt_about_frequencies,
 )
 from woe_core.errors import WoeError, check_range, check_whole, no_such_column, warn
+from woe_core.files.options import ReadOptions
 from woe_core.public import public_members
 from woe_core.stats.counts import Counts, Floats, Kind, rates
+from woe_core.values.column_info import ColumnInfo, stated_columns
+from woe_core.values.columns import column_of, names_in
+from woe_core.values.dates import as_dates
+from woe_core.values.parsing import levels_of
 from woe_core.wording import counted, listed
 
 _LEAST_SAMPLE_SIZE = 1000
@@ -95,6 +103,10 @@ class Dataset(CountedRows):
         self.weight_kind = weight_kind
         self.population_rate = population_rate
         self._sampling = sample_size, sample_seed
+        numeric = names_in(numeric)
+        ordered = {
+            name: levels_of(order, f"The order of {name!r}") for name, order in (ordered or {}).items()
+        }
         if isinstance(frame, pd.DataFrame):
             if not len(frame):
                 raise WoeError("The table has no rows. Give it at least one of each target level.")
@@ -107,7 +119,9 @@ class Dataset(CountedRows):
             self._seen = self.frame
             guesses = {}
         else:
-            table = engine_table(frame)
+            table = engine_table(frame).reading_as(stated_types(numeric, ordered, special))
+            if isinstance(frame, str | PathLike):
+                warn(table.read_log.doubts)
             self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
             table.column(str(target))
             self.target = describe_target(
@@ -116,13 +130,15 @@ class Dataset(CountedRows):
             self._load(table)
         self.roles = assign_roles(
             self._seen,
-            [name for name in self._counter.columns if name not in (self.target.name, self.weight)],
+            dict.fromkeys(
+                name for name in self._counter.columns if name not in (self.target.name, self.weight)
+            ),
             max(len(self._seen), 0 if self.is_sampled else self._counter.totals.sum()),
             guesses,
             predictors=predictors,
             numeric=numeric,
             categorical=categorical,
-            ordered=ordered or {},
+            ordered=ordered,
             special={} if special is None else special,
             case_sensitive=case_sensitive,
         )
@@ -191,14 +207,17 @@ class Dataset(CountedRows):
     def spelling_notes(self) -> dict[str, str]:
         return spelling_notes(self.roles, self.target.name, self._counter)
 
+    def column_info(self, column: str) -> ColumnInfo:
+        """What the table's file states about a column."""
+        return stated_columns(self._seen.attrs).get(column, ColumnInfo())
+
     def role(self, predictor: str) -> Role:
         if predictor not in self._counter.columns:
             raise no_such_column(predictor, self._counter.columns)
         role = self.roles.get(predictor)
         if role is None:
             raise WoeError(f"{predictor!r} is not among the predictors: {listed(self.predictors)}.")
-        if role.cause is Cause.IDENTIFIER:
-            # Only a guess, and the caller asks for the column by name.
+        if role.is_only_guessed_unfit:
             return role_by_type(column_of(self._seen, predictor)).with_special(role.special_codes)
         if role.kind == "ignored":
             raise WoeError(f"{predictor!r} was set aside ({role.reason}). To use it, state its role.")
@@ -214,6 +233,7 @@ class Dataset(CountedRows):
                 cells, counts = self._counter.intervals(predictor, role.special, classing)
             else:
                 cells, counts = self._counter.levels(predictor, role)
+            cells = replace(cells, value_labels=self.column_info(predictor).value_labels)
             weighted = counts * self.population_factors
             self._from_finer(cells, (), lambda: weighted)
             return cells, weighted
@@ -238,7 +258,8 @@ class Dataset(CountedRows):
             A `Dataset` of those rows.
         """
         other = copy(self)
-        other._load(frame)
+        is_frame = isinstance(frame, pd.DataFrame)
+        other._load(frame if is_frame else _opened_as_trained(frame, self.plain_cells()))
         for name in self.predictors:
             if name not in other._counter.columns:
                 raise no_such_column(name, other._counter.columns)
@@ -252,7 +273,9 @@ class Dataset(CountedRows):
         return other
 
     @classmethod
-    def of_later_rows(cls, frame: TableLike, target: Target) -> "Dataset":
+    def of_later_rows(
+        cls, frame: TableLike, target: Target, rules: Iterable[Intervals | Levels]
+    ) -> "Dataset":
         """Unweighted rows to be counted in existing bins. They need no outcomes, and get no roles."""
         data = cls.__new__(cls)
         data.target = target
@@ -260,7 +283,7 @@ class Dataset(CountedRows):
         data.weight = None
         data.weight_kind = "frequency"
         data.population_rate = None
-        data._load(frame)
+        data._load(frame if isinstance(frame, pd.DataFrame) else _opened_as_trained(frame, rules))
         return data
 
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
@@ -350,6 +373,12 @@ def check_outcomes(data: Dataset) -> None:
 def rows_for_model(data: Dataset) -> Dataset:
     check_outcomes(data)
     return data.sampled
+
+
+def _opened_as_trained(table: TableLike, rules: Iterable[Intervals | Levels]) -> EngineTable:
+    opened = engine_table(table).reading_as(as_trained(ReadOptions(), rules))
+    warn(opened.read_log.doubts)
+    return opened
 
 
 def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":

@@ -9,7 +9,6 @@ import numpy as np
 from woe_core.data.cells import Intervals
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
-from woe_core.data.values import as_numbers, column_of
 from woe_core.stats.counts import Counts
 
 _BARS = 60
@@ -35,9 +34,9 @@ def histogram(data: Dataset, predictor: str) -> Histogram:
     width = round_width(max(cuts[-1] / _BARS - cuts[0] / _BARS, finest * 0.999))
     first, last = (math.floor(Decimal(repr(cut)) / width) for cut in (cuts[0], cuts[-1]))
     edges = sorted({float(step * width) for step in range(first - 1, last + 2)})
-    cells = Intervals(predictor, tuple(edges[1:-1]), fine.special)
+    cells = Intervals(predictor, tuple(edges[1:-1]), fine.special, fine.value_labels)
     step = float(round_width(edges[-1] / _CUT_POSITIONS - edges[0] / _CUT_POSITIONS))
-    values = as_numbers(column_of(data.frame, predictor), fine.special)[0]
+    values = cells.numbers(data.frame)[0]
     if (values == np.floor(values))[np.isfinite(values)].all():
         step = max(step, 1.0)
     return Histogram(edges, data.count(cells)[: cells.regular] * scale, step)

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from woe_core.data.dates import has_date_type
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import identifies_rows
-from woe_core.data.values import as_numbers, column_of, factorize, holds_numbers
 from woe_core.stats.counts import Floats, Mask
+from woe_core.values.columns import column_of
+from woe_core.values.dates import has_date_type
+from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 
 Hashes = NDArray[np.uint64]
 

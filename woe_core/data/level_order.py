@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from woe_core.data.values import MISSING_SPELLINGS, natural_order
+from woe_core.values.parsing import MISSING_SPELLINGS, natural_order
 
 _FEWEST_LEVELS = 3
 _RATINGS = " ".join(f"{grade}+ {grade} {grade}-" for grade in ("aa", "a", "bbb", "bb", "b", "ccc"))

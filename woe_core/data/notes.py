@@ -10,6 +10,8 @@ from woe_core.data.cells import Intervals, Levels
 from woe_core.data.counter import Counter
 from woe_core.data.counting import FrameCounter
 from woe_core.data.roles import Role
+from woe_core.values.column_info import info_of
+from woe_core.values.columns import column_of
 from woe_core.wording import listed
 
 
@@ -34,7 +36,11 @@ def unused_codes(
         is_used = np.bincount(cells.locate(seen), minlength=cells.size) > 0
         if not is_used[cells.regular : cells.missing].all() and not isinstance(counter, FrameCounter):
             is_used = counter.count(cells).sum(axis=1) > 0
-        used = set(compress(role.special, is_used[cells.regular :]))
+        # A file may state codes that only later rows will have.
+        used = {
+            *compress(role.special, is_used[cells.regular :]),
+            *info_of(column_of(seen, name)).missing_codes,
+        }
         grouped = {code for _, codes in role.special_groups for code in codes}
         unused[name] = [code for code in role.special if code not in used | grouped]
         unused[name] += [group for group, codes in role.special_groups if used.isdisjoint(codes)]

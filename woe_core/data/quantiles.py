@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from woe_core.data.values import Numbers
 from woe_core.stats.counts import Counts, Floats, Indices, Mask
+from woe_core.values.parsing import Numbers
 
 _BUCKETS = 1 << 16
 _NAN = _BUCKETS - 1

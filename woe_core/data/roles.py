@@ -1,7 +1,7 @@
 """What each column is for: a first guess, and the caller's word over it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any, Literal
@@ -9,19 +9,23 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from woe_core.data.dates import has_date_type, look_like_dates
+from woe_core.data.identifiers import ID_NAME, Uniqueness, is_identifier
 from woe_core.data.special_codes import CodeGroup, SpecialCodes, special_codes
-from woe_core.data.values import (
+from woe_core.errors import WoeError
+from woe_core.values.column_info import info_of, without_user_missing
+from woe_core.values.columns import column_of, column_places, names_in
+from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
+from woe_core.values.parsing import (
     as_numbers,
-    column_of,
     factorize,
     holds_numbers,
     is_padded_code,
+    is_special_missing,
     levels_of,
+    meaning,
     number_in,
     number_text,
 )
-from woe_core.errors import WoeError
 
 RoleKind = Literal["numeric", "ordered", "unordered", "ignored"]
 
@@ -30,6 +34,8 @@ class Cause(StrEnum):
     """Why a column was set aside without being asked."""
 
     DATES = "dates"
+    # Such as 202401 or 2024Q1, which could be codes after all.
+    PERIODS = "periods"
     IDENTIFIER = "identifier"
     EMPTY = "empty"
     CONSTANT = "constant"
@@ -39,16 +45,16 @@ class Cause(StrEnum):
 
 _REASONS = {
     Cause.DATES: "dates",
+    Cause.PERIODS: "dates",
     Cause.IDENTIFIER: "an ID: nearly every row has its own value",
     Cause.EMPTY: "empty",
     Cause.CONSTANT: "constant",
     Cause.NESTED: "lists or records, not single values",
     Cause.ROLE_UNFIT: "its earlier role does not fit this table",
 }
-_ID_NAME = re.compile(r"(?i:(?:^|[\W_])(?:id|key|no|nr|number|index|ref)$|^id[\W_]|^unnamed)|[a-z]I[dD]$")
 _ROW_NUMBER_NAME = re.compile(r"^unnamed|^row|index$", re.IGNORECASE)
+_MOST_DAYS = 75_000
 _SENTINEL = re.compile(r"-?9+[5-9]|-[1-9]|-9{2,}\.9+")
-_FEWEST_ROWS_FOR_AN_ID = 20
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,11 @@ class Role:
     def special_codes(self) -> SpecialCodes:
         return SpecialCodes(self.special, self.special_groups)
 
+    @property
+    def is_only_guessed_unfit(self) -> bool:
+        """Whether the column is used after all if it is asked for by name."""
+        return self.cause in (Cause.IDENTIFIER, Cause.PERIODS)
+
     def with_special(self, stated: SpecialCodes) -> "Role":
         """With these special codes in place of its own."""
         return replace(self, special=stated.codes, special_groups=stated.groups)
@@ -80,22 +91,53 @@ def set_aside(cause: Cause) -> Role:
 
 
 def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
+    """By the column's type, and by what its file states."""
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
         return Role("ordered", order=levels_of(series.dtype.categories, "The categories"))
-    return Role("numeric" if holds_numbers(series) or _numbers_but_for(series, special) else "unordered")
+    info = info_of(series)
+    is_numeric = holds_numbers(series) or _numbers_but_for(series, special)
+    codes = tuple(dict.fromkeys((*info.missing_codes, *(_special_missing_in(series) if is_numeric else ()))))
+    if info.measure == "ordinal":
+        return Role("ordered", special=codes)
+    is_nominal = info.measure == "nominal" or (not info.measure and _is_all_labelled(series, codes))
+    return Role("numeric" if is_numeric and not is_nominal else "unordered", special=codes)
 
 
-def guess_role(series: "pd.Series[Any]", rows: float) -> Role:
-    """`rows` is the number of observations, which frequency weights make larger than the column."""
-    role = role_by_type(series)
-    cause = _numbers_unusable(series, rows) if role.kind == "numeric" else _levels_unusable(series, rows)
+def _is_all_labelled(series: "pd.Series[Any]", special: Sequence[str]) -> bool:
+    labelled = dict(info_of(series).value_labels)
+    return bool(labelled) and set(factorize(series)[1]) <= {*labelled, *special}
+
+
+def _special_missing_in(series: "pd.Series[Any]") -> list[str]:
+    found = [] if holds_numbers(series) else filter(is_special_missing, factorize(series)[1])
+    return list({code.casefold(): code for code in sorted(found, reverse=True)}.values())[::-1]
+
+
+def guess_role(series: "pd.Series[Any]", rows: float, uniqueness: Uniqueness | None = None) -> Role:
+    """A column's role, unless the caller states another.
+
+    Args:
+        series: the column, or an engine's preview of it.
+        rows: the number of observations, which frequency weights make larger than the column.
+        uniqueness: of the whole column, if this is a preview.
+    """
+    if has_date_type(series):
+        return set_aside(Cause.DATES)
+    try:
+        role = role_by_type(series)
+        if holds_numbers(series):
+            cause = _numbers_unusable(series, rows, uniqueness)
+        else:
+            cause = _levels_unusable(series, 0 if role.kind == "numeric" else rows, uniqueness)
+    except WoeError:
+        cause = Cause.NESTED
     return set_aside(cause) if cause else role
 
 
 def identifies_rows(series: "pd.Series[Any]") -> bool:
     """Whether it is named as an ID and has no repeats. A count of the rows is none: it changes with their order."""
     name = str(series.name)
-    is_named = _ID_NAME.search(name) and not _ROW_NUMBER_NAME.search(name)
+    is_named = ID_NAME.search(name) and not _ROW_NUMBER_NAME.search(name)
     return bool(is_named and guess_role(series, len(series)).cause is Cause.IDENTIFIER)
 
 
@@ -105,48 +147,54 @@ def _too_few_values(distinct: int, any_missing: bool) -> Cause | None:
     return Cause.CONSTANT if distinct == 1 and not any_missing else None
 
 
-def _numbers_unusable(series: "pd.Series[Any]", rows: float) -> Cause | None:
-    # The first rows can prove a column varied and not an ID; only if they do not is all of it read.
-    head = as_numbers(series.iloc[:200])[0]
+def _numbers_unusable(series: "pd.Series[Any]", rows: float, uniqueness: Uniqueness | None) -> Cause | None:
+    # A few rows can prove a column varied, and neither an ID nor dates; only if they do not is all of it read.
+    head = as_numbers(series.iloc[:: max(1, len(series) // 200)])[0]
     head = head[~np.isnan(head)]
-    distinct = len(np.unique(head))
-    if distinct > 1 and (distinct < len(head) or (head != np.floor(head)).any()):
+    distinct = np.unique(head)
+    may_be_periods = look_like_periods([number_text(value) for value in distinct[:20]])
+    if (
+        len(distinct) > 1
+        and not may_be_periods
+        and (2 * len(distinct) < len(head) or not _are_whole(distinct))
+    ):
         return None
     values = as_numbers(series)[0]
-    present = pd.unique(values[~np.isnan(values)])
-    if len(present) == len(values) == rows >= _FEWEST_ROWS_FOR_AN_ID and (present == np.floor(present)).all():
-        consecutive = np.ptp(present) == len(present) - 1
-        return Cause.IDENTIFIER if consecutive or _ID_NAME.search(str(series.name)) else None
-    return _too_few_values(len(present), bool(np.isnan(values).any()))
+    is_present = ~np.isnan(values)
+    present = pd.unique(values[is_present])
+    if len(present) > 1 and _are_whole(present):
+        if (
+            may_be_periods
+            and len(present) < _MOST_DAYS
+            and look_like_periods(list(map(number_text, present)))
+        ):
+            return Cause.PERIODS
+        # Long serial numbers may differ only beyond a float's digits.
+        exact = series.nunique() if np.abs(present).max() >= 2**53 else len(present)
+        own = Uniqueness(is_present.sum(), exact, float(present.min()), float(present.max()))
+        if is_identifier(str(series.name), uniqueness or own, rows):
+            return Cause.IDENTIFIER
+    return _too_few_values(len(present), not is_present.all())
 
 
-def _levels_unusable(series: "pd.Series[Any]", rows: float) -> Cause | None:
-    if has_date_type(series):
-        return Cause.DATES
-    try:
-        codes, levels = factorize(series)
-    except WoeError:
-        return Cause.NESTED
+def _are_whole(numbers: np.ndarray) -> bool:
+    return bool((np.isfinite(numbers) & (numbers == np.floor(numbers))).all())
+
+
+def _levels_unusable(series: "pd.Series[Any]", rows: float, uniqueness: Uniqueness | None) -> Cause | None:
+    codes, levels = factorize(series)
     if look_like_dates(levels):
         return Cause.DATES
-    if rows >= _FEWEST_ROWS_FOR_AN_ID and len(levels) >= 0.9 * rows:
+    if look_like_periods(levels):
+        return Cause.PERIODS
+    if is_identifier(str(series.name), uniqueness or Uniqueness((codes >= 0).sum(), len(levels)), rows):
         return Cause.IDENTIFIER
     return _too_few_values(len(levels), bool((codes < 0).any()))
 
 
-def names_in(names: Iterable[object] | None) -> list[str]:
-    if names is None:
-        return []
-    return (
-        [str(name) for name in names]
-        if isinstance(names, Iterable) and not isinstance(names, str)
-        else [str(names)]
-    )
-
-
 def assign_roles(
     frame: pd.DataFrame,
-    candidates: list[str],
+    candidates: Collection[str],
     rows: float,
     guesses: Mapping[str, Role],
     *,
@@ -169,47 +217,59 @@ def assign_roles(
         str(name): special_codes(own, f"The special codes of {name!r}") for name, own in by_column.items()
     }
     for_numbers = special_codes(() if isinstance(special, Mapping) else special, "The special codes")
-    exact = names_in(case_sensitive)
+    exact = dict.fromkeys(names_in(case_sensitive))
     chosen = candidates if predictors is None else names_in(predictors)
-    for name in [*dict(stated), *codes, *exact, *chosen]:
+    stated_roles = dict(stated)
+    for name in [*stated_roles, *codes, *exact, *chosen]:
         if name not in candidates:
             column_of(frame, name)
             raise WoeError(f"{name!r} is the target or the weight, so it cannot be a predictor too.")
-        if len({role for other, role in stated if other == name}) > 1:
-            raise WoeError(f"{name!r} is given two roles. Make it numeric, categorical or ordered.")
+    if twice := [name for name, role in stated if role != stated_roles[name]]:
+        raise WoeError(f"{twice[0]!r} is given two roles. Make it numeric, categorical or ordered.")
     roles = {}
     for name in chosen:
-        if name in guesses and name not in frame.columns:
+        if name in guesses and name not in column_places(frame):
             roles[name] = guesses[name]
             continue
         series = column_of(frame, name)
-        role = dict(stated).get(name) or guesses.get(name) or guess_role(series, rows)
-        if role.cause is Cause.IDENTIFIER and predictors is not None:
+        role = stated_roles.get(name) or guesses.get(name) or guess_role(series, rows)
+        if role.is_only_guessed_unfit and predictors is not None:
             role = role_by_type(series)
         own = codes.get(name, for_numbers)
-        if own.codes and name not in dict(stated) and _numbers_but_for(series, own.codes):
-            role = Role("numeric")
+        has_words = any(number_in(code) is None for code in own.codes)
+        if has_words and name not in stated_roles and _numbers_but_for(series, own.codes):
+            role = role_by_type(series, own.codes)
         if name not in codes and not (
             role.kind == "numeric" or (role.kind == "ignored" and holds_numbers(series))
         ):
             own = SpecialCodes()
+        from_file = role_by_type(series, own.codes).special if name in stated_roles else role.special
+        meanings = set(map(meaning, own.codes))
+        own = replace(own, codes=(*own.codes, *(code for code in from_file if meaning(code) not in meanings)))
         roles[name] = replace(role, exact=name in exact).with_special(own)
     return roles
 
 
 def _numbers_but_for(series: "pd.Series[Any]", codes: Sequence[str]) -> bool:
-    """Whether only special codes that are words keep a column from being numeric."""
-    if holds_numbers(series) or all(number_in(code) is not None for code in codes):
+    """Whether only special missing values, or special codes that are words, keep a column from being numeric."""
+    words = {meaning(code) for code in codes if number_in(code) is None}
+
+    def is_word(level: str) -> bool:
+        return is_special_missing(level) or (bool(words) and meaning(level) in words)
+
+    def fits(level: str) -> bool:
+        return is_word(level) or (number_in(level) is not None and not is_padded_code(level))
+
+    if holds_numbers(series) or not all(map(fits, factorize(series.iloc[:50])[1])):
         return False
-    levels = [level for level in factorize(series)[1] if level not in codes]
-    return bool(levels) and all(
-        number_in(level) is not None and not is_padded_code(level) for level in levels
-    )
+    levels = factorize(series)[1]
+    has_cause = bool(words) or any(map(is_special_missing, levels))
+    return has_cause and all(map(fits, levels)) and not all(map(is_word, levels))
 
 
 def likely_special_codes(series: "pd.Series[Any]") -> list[str]:
     """Values such as -9 or 999 that recur and stand apart from the rest of a numeric column."""
-    values = as_numbers(series)[0]
+    values = as_numbers(without_user_missing(series))[0]
     distinct, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
     ends = {*range(min(4, len(distinct))), *range(max(0, len(distinct) - 4), len(distinct))}
     suspects = [

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.data.values import levels_of, number_in
 from woe_core.errors import WoeError
+from woe_core.values.parsing import levels_of, number_in
 
 # A name, and the codes that share a bin under it.
 CodeGroup = tuple[str, tuple[str, ...]]

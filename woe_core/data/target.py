@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.level_order import suggest_order
-from woe_core.data.values import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
 from woe_core.errors import WoeError, check_option
 from woe_core.limits import TARGET_LEVELS
 from woe_core.stats.counts import Indices, Kind
+from woe_core.values.column_info import codes_by_label, info_of, without_user_missing
+from woe_core.values.parsing import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
 from woe_core.wording import listed
 
 
@@ -42,7 +43,7 @@ class Target:
 
     def encode(self, series: "pd.Series[Any]") -> Indices:
         """Each row's place among the levels, or -1 where the target is blank."""
-        codes, found = factorize(series)
+        codes, found = factorize(without_user_missing(series))
         places = match_levels(found, self.levels, missing=-1, unseen=-2)
         if stray := [level for level, place in zip(found, places, strict=False) if place == -2]:
             raise WoeError(
@@ -54,7 +55,7 @@ class Target:
 
 def target_levels(series: "pd.Series[Any]") -> list[str]:
     """The column's levels in their natural order, if it can be a target."""
-    found = [spellings[0] for spellings in spellings_of(*factorize(series))]
+    found = [spellings[0] for spellings in spellings_of(*factorize(without_user_missing(series)))]
     if len(found) < 2:
         held = f"only one level, {found[0]!r}" if found else "no values"
         raise WoeError(
@@ -75,6 +76,10 @@ def describe_target(
     """Check the caller's description against the column, and fill in what is certain."""
     name = str(series.name)
     found = target_levels(series)
+    by_label = codes_by_label(info_of(series).value_labels, found)
+    event = by_label.get(event, event) if isinstance(event, str) else event
+    if levels is not None:
+        levels = [by_label.get(level, level) for level in levels_of(levels, "The target's levels")]
     if kind is None and len(found) > 2 and event is None:
         raise WoeError(
             f"The target {name!r} has {len(found)} levels ({listed(found)}). "

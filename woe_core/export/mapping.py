@@ -13,19 +13,19 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import count_columns
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
+from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
 from woe_core.data.target import Target
-from woe_core.data.values import number_text
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import escaped
 from woe_core.export.writing import Destination, write_bytes
 from woe_core.stats.woe import has_zero_cell
+from woe_core.values.parsing import number_text
 from woe_core.wording import listed
 
 VERSION = 2
 # Format 1 knows neither this rule for zero cells nor sampling weights. They matter only where a cell is zero.
 _NEW_RULE = "half_row"
-_OPTIONAL = ("later_zero_cells", "row_weights", "missing_left_out")
+_OPTIONAL = ("later_zero_cells", "row_weights", "missing_left_out", "value_labels")
 SIDE_COLUMNS = ("first_bin", "second_bin")
 
 Row = dict[str, Any]
@@ -101,7 +101,19 @@ def _cell_text(value: object) -> str:
     return "" if value is None else escaped(str(value))
 
 
-def _rules(cells: AnyCells) -> Iterator[Row]:
+def _rules(cells: AnyCells) -> list[Row]:
+    rules = list(_bare_rules(cells))
+    if isinstance(cells, Pairs) or not cells.value_labels:
+        return rules
+    labels: dict[int, dict[str, str]] = {}
+    for (code, label), cell in zip(cells.value_labels, labelled_cells(cells), strict=True):
+        labels.setdefault(cell, {})[code] = label
+    for cell in labels.keys() - {cells.unseen}:
+        rules[cell]["value_labels"] = json.dumps(labels[cell], ensure_ascii=False)
+    return rules
+
+
+def _bare_rules(cells: AnyCells) -> Iterator[Row]:
     if isinstance(cells, Intervals):
         yield from ({"rule": "interval", "lower": lower, "upper": upper} for lower, upper in cells.bounds)
     elif isinstance(cells, Levels):

@@ -24,6 +24,7 @@ from woe_core.files.numerals import numeral
 from woe_core.files.options import ReadLog
 from woe_core.stats.counts import Kind
 from woe_core.stats.woe import ZeroCells
+from woe_core.values.column_info import ValueLabels
 from woe_core.wording import listed
 
 _NEEDED = (
@@ -251,9 +252,20 @@ def _cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list[_Row
     levels, special = (tuple(row.level() for row in by_rule[rule]) for rule in ("level", "special"))
     by_rule["interval"].sort(key=lambda row: row.number("lower", -math.inf))
     in_order = [row for rule in _RULES for row in by_rule[rule]]
+    labels = tuple(pair for row in in_order for pair in _value_labels(row))
     if by_rule["interval"]:
-        return Intervals(column, _cuts(column, by_rule["interval"]), special), in_order
-    return Levels(column, levels, special, rows[0].choice("ordered", ("yes", "no")) == "yes"), in_order
+        return Intervals(column, _cuts(column, by_rule["interval"]), special, labels), in_order
+    is_ordered = rows[0].choice("ordered", ("yes", "no")) == "yes"
+    return Levels(column, levels, special, is_ordered, labels), in_order
+
+
+def _value_labels(row: _Row) -> ValueLabels:
+    try:
+        return tuple(
+            (code, label.strip()) for code, label in json.loads(row.text("value_labels") or "{}").items()
+        )
+    except (ValueError, AttributeError, RecursionError):
+        raise row.fault('value_labels is not such as {"1": "Owner"}') from None
 
 
 def _cuts(column: str, rows: list[_Row]) -> tuple[float, ...]:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from woe_core.data.new_values import NewValues
+from woe_core.data.input_checks import Finding
 from woe_core.data.target import Target
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Benchmark, Scorecard
@@ -13,7 +13,7 @@ from woe_core.models.scorecard import Benchmark, Scorecard
 def free_name(name: str, taken: Collection[str]) -> str:
     """Many tables have a bureau's score already. Then this one is model_score."""
     folded = {other.casefold() for other in taken}
-    while name in folded:
+    while name.casefold() in folded:
         name = f"model_{name}"
     return name
 
@@ -30,8 +30,8 @@ def score_columns(
     reasons: int = 3,
     against: Benchmark = "best",
     taken: Collection[str] = (),
-) -> tuple[pd.DataFrame, list[NewValues]]:
-    """The new columns, and a message for each term that met values which training did not have."""
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The new columns, and how the rows differ from those of training."""
     probabilities, messages = model.probabilities(frame)
     added = pd.DataFrame(
         dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index

@@ -22,12 +22,17 @@ def write_bytes(content: bytes, destination: Destination) -> None:
         file.write(content)
 
 
+def is_device(path: str | PathLike[str]) -> bool:
+    """Or a pipe: anything that exists and is no ordinary file."""
+    return Path(path).exists() and not Path(path).is_file()
+
+
 @contextmanager
 def replacing(destination: str | PathLike[str]) -> Iterator[IO[bytes]]:
     """A file that takes the path's place only once all of it is written. A device or pipe is written to as it is."""
     path = Path(destination)
     try:
-        if path.exists() and not path.is_file():
+        if is_device(path):
             with path.open("wb") as file:
                 yield file
             return

@@ -94,14 +94,18 @@ def content_of(source: FileSource) -> tuple[Content, str]:
         content = _gunzipped(content)
     elif content.format == "zip":
         content = _unzipped(content)
+    check_is_table(content)
+    if content.format == "gzip" or (content.format == "zip" and _unzipped(content) is not content):
+        raise WoeError("The archive holds another archive. Unpack it first.")
+    return content, "Excel" if content.format == "zip" else content.format
+
+
+def check_is_table(content: Content) -> None:
     if not content.head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
         raise WoeError("The file is empty. It needs a row of column names and rows of data.")
     for start, what in _NO_TABLES.items():
         if content.head.startswith(start):
             raise WoeError(f"The file is {what}, whatever its name says. Save the table as CSV or Excel.")
-    if content.format == "gzip" or (content.format == "zip" and _unzipped(content) is not content):
-        raise WoeError("The archive holds another archive. Unpack it first.")
-    return content, "Excel" if content.format == "zip" else content.format
 
 
 def opened(source: FileSource) -> Content:

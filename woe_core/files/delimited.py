@@ -2,27 +2,26 @@
 
 import csv
 import io
-import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.csv
 
-from woe_core.data.values import may_be_decimal_codes, number_in
 from woe_core.errors import WoeError
-from woe_core.files.buffers import holds_byte
 from woe_core.files.content import HEAD, Content
 from woe_core.files.encoding import undecodable
-from woe_core.files.layout import MOST_ROWS_AROUND, Row, column_names, count_footer, find_header
+from woe_core.files.layout import MOST_ROWS_AROUND, Row
 from woe_core.files.numerals import numeral
-from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
-from woe_core.limits import CELL_LENGTH, COLUMNS
+from woe_core.files.options import SEPARATORS, ReadOptions
+from woe_core.limits import CELL_LENGTH, longest_line
 from woe_core.wording import counted, listed
+
+# The rows with too few or too many cells, by their place in the table, each with its line.
+Irregular = dict[int, tuple[int, Row]]
 
 _SAMPLE_ROWS = 150
 _BATCH_CELLS = 1_000_000
@@ -34,26 +33,30 @@ class DelimitedText:
     content: Content
     encoding: str
     separator: str
+    # For a piece of a file, so that messages give the lines of the whole.
+    lines_before: int = 0
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each row with the line that it starts on."""
         with self.content.open() as stream:
             text = io.TextIOWrapper(stream, self.encoding, newline="")
             try:
-                yield from _parsed(_bounded_lines(text), self.separator)
+                yield from _parsed(_bounded_lines(text), self.separator, lines_before=self.lines_before)
             except UnicodeError:
                 raise undecodable(self.content, self.encoding) from None
 
 
 def _bounded_lines(text: io.TextIOWrapper) -> Iterator[str]:
-    longest = 20 * CELL_LENGTH.value + 100 * COLUMNS.value
+    longest = longest_line()
     while line := text.readline(longest):
         if len(line) == longest:
             raise CELL_LENGTH.refusal("A line is far too long: a cell has")
         yield line.removeprefix("\ufeff").rstrip("\x1a")
 
 
-def _parsed(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[tuple[int, list[str]]]:
+def _parsed(
+    lines: Iterable[str], separator: str, strict: bool = True, lines_before: int = 0
+) -> Iterator[tuple[int, list[str]]]:
     # The limit is the whole process's, so it is only ever raised.
     csv.field_size_limit(max(csv.field_size_limit(), CELL_LENGTH.value + 1))
     if separator == " ":
@@ -64,11 +67,11 @@ def _parsed(lines: Iterable[str], separator: str, strict: bool = True) -> Iterat
         sign = f'{separator} "'
         lines = (padding.sub("", line) if sign in line else line for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    start = 1
+    start = lines_before + 1
     try:
         for row in reader:
             yield start, row
-            start = reader.line_num + 1
+            start = lines_before + reader.line_num + 1
     except csv.Error as error:
         if "limit" in str(error):
             raise CELL_LENGTH.refusal(f"From line {start:,}, a quote is never closed or a cell has") from None
@@ -77,11 +80,11 @@ def _parsed(lines: Iterable[str], separator: str, strict: bool = True) -> Iterat
         ) from None
 
 
-def separator_of(content: Content, encoding: str) -> str:
-    """The one that parts most rows into the same number of cells."""
+def separator_of(content: Content, encoding: str, is_header: Callable[[Row], bool]) -> str:
+    """The one that parts most rows into the same number of cells; if possible, one that gives a fit header."""
     text = content.head.decode(encoding, "replace").removeprefix("\ufeff")
     if stated := _STATED_SEPARATOR.match(text):
-        return stated[1]
+        return ReadOptions(separator=stated[1]).separator or ","
     lines = text.splitlines(keepends=True)[: -1 if len(content.head) == HEAD else None][:_SAMPLE_ROWS] or [
         text
     ]
@@ -102,95 +105,41 @@ def separator_of(content: Content, encoding: str) -> str:
             return 0.01 if rows and len(rows[0]) > 1 and separator != " " else 0
         return len(fitting) / len(rows) - 0.2 * (separator == " " and len(rows[0]) != width)
 
+    def gives_header(separator: str) -> bool:
+        try:
+            return any(
+                is_header(row) for _, row in _parsed(lines[:MOST_ROWS_AROUND], separator, strict=False)
+            )
+        except WoeError:
+            return False
+
     scores = {separator: evenness(separator) for separator in SEPARATORS.values()}
-    best = max(scores, key=scores.__getitem__)
-    return best if scores[best] > 0 else "\t"
+    likeliest = sorted(scores, key=lambda separator: -scores[separator])
+    best = next(filter(gives_header, likeliest), likeliest[0])
+    return best if scores[best] > 0 or not gives_header("\t") else "\t"
 
 
-def read_delimited(text: DelimitedText, options: ReadOptions, read_log: ReadLog, as_text: bool) -> pa.Table:
-    """Columns of text; unless `as_text`, those of plain decimals may come as numbers already."""
-    top = list(islice(text.rows(), _SAMPLE_ROWS + (options.header_row or 0)))
-    top = [
-        (line, row)
-        for line, row in top
-        if any(map(str.strip, row)) and not (line == 1 and row[0].lower().startswith("sep="))
-    ]
-    if not top:
-        raise WoeError("The file is empty. It needs a row of column names and rows of data.")
-    COLUMNS.check(max(len(row) for _, row in top), "The file has")
-    header, first = _header(top, options.header_row, read_log)
-    if first >= len(top):
-        raise WoeError("The file has column names but no rows.")
-    sample = [row for _, row in top[first:]]
-    names = column_names(_widened(header, sample), read_log)
-    kept = (*options.text, *options.words)
-    decimals = (
-        []
-        if as_text or options.decimal == ","
-        else [n for n in _plain_decimals(names, sample) if n not in kept]
-    )
-    fast = _read_fast(text, names, top[first][0], decimals)
-    table, irregular = _read_rows(text, names, top[first][0]) if fast is None else (fast, {})
-    return _without_other_rows(table, header, irregular, options, read_log)
-
-
-def _header(top: list[tuple[int, list[str]]], stated: int | None, read_log: ReadLog) -> tuple[Row, int]:
-    """The header, and the place of the first row of data."""
-    rows = [row for _, row in top]
-    if stated == 0:
-        read_log.found["header row"] = "none"
-        return [f"column_{place + 1}" for place in range(max(map(len, rows)))], 0
-    if stated is None:
-        header, first = find_header(rows)
-    elif (header := next((place for place, (line, _) in enumerate(top) if line == stated), -1)) >= 0:
-        first = header + 1
-    else:
-        raise WoeError(
-            f"Row {stated} is empty, or past the end. Set the header row to the one with the column names."
-        )
-    read_log.found["header row"] = str(top[header][0])
-    if stated is None and (skipped := rows[:header] + rows[header + 1 : first]):
-        read_log.doubts.append(
-            f"{counted(len(skipped), 'row')} of titles or codes left out: {_shown(skipped)}. "
-            "If that is wrong, set the header row."
-        )
-    return rows[header], first
-
-
-def _shown(rows: Iterable[Row]) -> str:
+def shown_rows(rows: Iterable[Row]) -> str:
     return listed((" ".join(" ".join(row).split()) for row in rows), 3)
 
 
-def _widened(header: Row, sample: list[list[str]]) -> Row:
-    """Rows one cell longer than the header end in a spare separator, or else start with a row's name."""
-    longer = [row for row in sample if len(row) == len(header) + 1]
-    if len(longer) < 0.9 * len(sample):
-        return header
-    if not any(row[-1].strip() for row in longer):
-        return [*header, ""]
-    return (
-        ["", *header]
-        if len(longer) > 1
-        and len({row[0] for row in longer}) == len(longer)
-        and all(r[0].isdecimal() for r in longer)
-        else header
-    )
+def read_cells(
+    text: DelimitedText, names: list[str], first_line: int, decimals: list[str], mark: str, keeps_rows: bool
+) -> tuple[pa.Table, Irregular]:
+    """Columns of text, and the rows that do not fit them.
 
-
-def _plain_decimals(names: list[str], sample: list[list[str]]) -> Iterator[str]:
-    """Whole numbers are not among them: a code with a leading zero may come in any later row."""
-    for place, name in enumerate(names):
-        cells = [row[place] for row in sample if place < len(row) and row[place]]
-        if may_be_decimal_codes(cells):
-            continue
-        if all(number_in(cell) is not None for cell in cells) and any(
-            (n := numeral(c)) and n.with_comma is None for c in cells
-        ):
-            yield name
+    Args:
+        text, names: the file and its columns.
+        first_line: where the data start.
+        decimals, mark: columns that may come as numbers, and their decimal mark.
+        keeps_rows: every row will be scored, so a blank line must not become one, unless there is only one column.
+    """
+    fast = _read_fast(text, names, first_line, decimals, mark)
+    return _read_rows(text, names, first_line, keeps_rows) if fast is None else (fast, {})
 
 
 def _read_fast(
-    text: DelimitedText, names: list[str], first_line: int, decimals: list[str]
+    text: DelimitedText, names: list[str], first_line: int, decimals: list[str], mark: str
 ) -> pa.Table | None:
     spaced_quote = f'{text.separator} "'.encode()
     if (
@@ -201,29 +150,46 @@ def _read_fast(
     ):
         return None
     types = dict.fromkeys(names, pa.string()) | dict.fromkeys(decimals, pa.float64())
+    skipped = max(0, first_line - 1 - text.lines_before)
+    # With small blocks, a wide table comes in so many short chunks that time grows with the square of its columns.
+    block_size = max(2 * HEAD, 10_000 * len(names))
     try:
         with text.content.open() as stream:
             table = pyarrow.csv.read_csv(
                 stream,
-                pyarrow.csv.ReadOptions(column_names=names, skip_rows=first_line - 1, block_size=HEAD),
+                pyarrow.csv.ReadOptions(column_names=names, skip_rows=skipped, block_size=block_size),
                 pyarrow.csv.ParseOptions(delimiter=text.separator),
-                pyarrow.csv.ConvertOptions(column_types=types, null_values=[""], strings_can_be_null=True),
+                pyarrow.csv.ConvertOptions(
+                    column_types=types, null_values=[""], strings_can_be_null=True, decimal_point=mark
+                ),
             )
     except pa.ArrowInvalid:
-        return _read_fast(text, names, first_line, []) if decimals else None
+        return _read_fast(text, names, first_line, [], mark) if decimals else None
     # Arrow lets an unclosed quote swallow lines, and says nothing. So cells of several lines go the slow way.
-    texts = (column for column in table.columns if column.type == pa.string())
-    return None if any(holds_byte(column, end) for column in texts for end in "\r\n") else table
+    return None if any(map(_may_span_lines, table.columns)) else table
+
+
+def _may_span_lines(column: pa.ChunkedArray) -> bool:
+    if column.type != pa.string():
+        return False
+    cells = (chunk.buffers()[2] for chunk in column.chunks)
+    return any(
+        b"\n" in (data := own.to_pybytes()) or b"\r" in data or b"\x1a" in data for own in cells if own
+    )
 
 
 def _read_rows(
-    text: DelimitedText, names: list[str], first_line: int
-) -> tuple[pa.Table, dict[int, tuple[int, Row]]]:
-    """Also the rows that do not fit, by their place in the table, each with its line."""
+    text: DelimitedText, names: list[str], first_line: int, keeps_rows: bool
+) -> tuple[pa.Table, Irregular]:
     width = len(names)
-    batches = []
-    irregular: dict[int, tuple[int, Row]] = {}
-    rows = enumerate((line, row) for line, row in text.rows() if line >= first_line)
+    batches = [pa.table([pa.array([], pa.string())] * width, names)]
+    irregular: Irregular = {}
+    skips_blank_lines = keeps_rows and width > 1
+    rows = enumerate(
+        (line, row)
+        for line, row in text.rows()
+        if line >= first_line and not (skips_blank_lines and len(row) <= 1 and not "".join(row).strip())
+    )
     while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
         for place, (line, row) in batch:
             spare = len(row) > width and not any(map(str.strip, row[width:]))
@@ -231,112 +197,15 @@ def _read_rows(
             if len(row) != width and not spare and not unnamed_end and any(map(str.strip, row)):
                 irregular[place] = (line, row)
         if len(irregular) > 100 * MOST_ROWS_AROUND:
-            raise _misfit(*next(iter(irregular.values())), width)
+            raise misfit(*next(iter(irregular.values())), width)
         cells = (row if len(row) == width else (row + [""] * width)[:width] for _, (_, row) in batch)
-        batches.append(
-            pa.table(
-                [
-                    pa.array([cell or None for cell in column], pa.string())
-                    for column in zip(*cells, strict=True)
-                ],
-                names,
-            )
-        )
+        columns = [pa.array([cell or None for cell in own], pa.string()) for own in zip(*cells, strict=True)]
+        batches.append(pa.table(columns, names))
     return pa.concat_tables(batches), irregular
 
 
-def _misfit(line: int, row: Row, width: int) -> WoeError:
+def misfit(line: int, row: Row, width: int) -> WoeError:
     return WoeError(
-        f"Line {line:,} has {counted(len(row), 'cell')}, but the header has {width:,}: {_shown([row])}. "
+        f"Line {line:,} has {counted(len(row), 'cell')}, but the header has {width:,}: {shown_rows([row])}. "
         "The file may be cut short, or need another separator or header row."
     )
-
-
-def _without_other_rows(
-    table: pa.Table,
-    header: Row,
-    irregular: dict[int, tuple[int, Row]],
-    options: ReadOptions,
-    read_log: ReadLog,
-) -> pa.Table:
-    """Without the footer, empty rows, comments and repeats of the header."""
-    start = max(0, len(table) - max(MOST_ROWS_AROUND + 25, options.footer_rows or 0))
-    columns = [column.to_pylist() for column in table.slice(start).columns]
-    tail: list[Row] = [
-        ["" if cell is None else str(cell) for cell in row] for row in zip(*columns, strict=True)
-    ]
-    tail = [
-        irregular[start + place][1] if start + place in irregular else row for place, row in enumerate(tail)
-    ]
-    footer = options.footer_rows
-    if footer is None:
-        footer = count_footer(
-            tail, table.num_columns, lambda c, cell: _recurs(table[c], cell), lambda c, n: _sum(table[c][:-n])
-        )
-        # One bare code in the last line is likelier the stump of a row than a note.
-        if footer == 1 and len(table) - 1 in irregular and re.fullmatch(r"\S*\d\S*", tail[-1][0]):
-            footer = 0
-        if below := [row for row in tail[len(tail) - footer :] if any(map(str.strip, row))]:
-            read_log.doubts.append(
-                f"{counted(len(below), 'row')} of totals or notes left out: {_shown(below)}. "
-                "If that is wrong, set the footer rows."
-            )
-    table = table.slice(0, max(0, len(table) - footer))
-    comments = [
-        place
-        for place, (_, row) in irregular.items()
-        if place < len(table) and row[0].startswith("#") and row[0][1:2] in " #"
-    ]
-    for place, (line, row) in irregular.items():
-        if place < len(table) and place not in comments:
-            raise _misfit(line, row, table.num_columns)
-    others = {
-        "empty": _rows_like(table, [""] * table.num_columns),
-        "repeating the header": _rows_like(table, header),
-        "of comment": comments,
-    }
-    read_log.notes += [
-        f"{counted(len(places), 'row')} left out, {what}." for what, places in others.items() if places
-    ]
-    if dropped := [place for places in others.values() for place in places]:
-        table = table.filter(pc.invert(pc.is_in(pa.arange(0, len(table)), pa.array(dropped))))
-    if not len(table):
-        raise WoeError("The file has column names but no rows.")
-    return table
-
-
-def _rows_like(table: pa.Table, row: Row) -> list[int]:
-    """Column by column, among ever fewer rows."""
-    places = None
-    for column, cell in zip(table.columns, row, strict=False):
-        column = column if places is None else column.take(places)
-        if column.type == pa.string():
-            same = pc.equal(pc.utf8_trim_whitespace(column.fill_null("")), cell.strip())
-        else:
-            same = pc.and_(column.is_null(), not cell.strip())
-        found = pc.indices_nonzero(same) if len(column) else pa.array([], pa.uint64())
-        places = found if places is None else places.take(found)
-        if not len(places):
-            break
-    return [] if places is None else list(places.to_pylist())
-
-
-def _recurs(column: pa.ChunkedArray, cell: str) -> bool:
-    value = cell if column.type == pa.string() else number_in(cell)
-    # The first rows mostly settle it.
-    parts = (column[: _SAMPLE_ROWS * 20], column)
-    return value is not None and any((pc.sum(pc.equal(part, value)).as_py() or 0) > 1 for part in parts)
-
-
-def _sum(column: pa.ChunkedArray) -> float:
-    if column.type != pa.string():
-        return float(pc.sum(column).as_py() or 0)
-    try:
-        return _sum(column.cast(pa.float64()))
-    except pa.ArrowInvalid:
-        counts = [
-            (numeral(item["values"]), item["counts"])
-            for item in column.drop_null().value_counts().to_pylist()
-        ]
-    side = any(found and found.with_point is None for found, _ in counts)
-    return math.fsum((found[side] or 0) * times for found, times in counts if found)

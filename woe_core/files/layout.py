@@ -5,10 +5,11 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
-from woe_core.data.dates import look_like_dates
 from woe_core.errors import WoeError
-from woe_core.files.numerals import is_missing, numeral
+from woe_core.files.numerals import Numeral, is_missing, numeral
 from woe_core.files.options import ReadLog
+from woe_core.values.columns import tidy_name
+from woe_core.values.dates import look_like_dates
 from woe_core.wording import listed
 
 Row = Sequence[str]
@@ -16,10 +17,16 @@ Row = Sequence[str]
 MOST_ROWS_AROUND = 60
 
 _TOTAL = re.compile(
-    r"(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|sum|summe|suma|somme|gesamt|mean|average|razem|итого)\b.{0,20}",
+    r"(?:(?:grand|sub)[ -]?)?(?:totals?|totaal|totale|sum|summe|suma|somme|gesamt|mean|average|razem|итого)"
+    # Not any name that starts so, such as Total Tools.
+    r"(?: ?(?:[:(\d].{0,20}|(?:all|of|for|général|general|rows|records)\b.{0,20}))?",
     re.IGNORECASE,
 )
 _CODE = re.compile(r"[a-z_]{0,8} ?[0-9]+|[a-z]", re.IGNORECASE)
+
+
+class NoHeaderError(WoeError):
+    """No row looks like column names."""
 
 
 def _is_figure(cell: str) -> bool:
@@ -90,10 +97,17 @@ def find_header(rows: Sequence[Row]) -> tuple[int, int]:
         ] + 3:
             break
     if not named:
-        raise WoeError(
+        raise NoHeaderError(
             f"The file seems to have no column names: it starts with {listed(rows[full[0]], 4)}. "
             "Set the header row, or set it to 0 to have the columns numbered."
         )
+    # Below a row of words alone, a row with a figure is data, whatever words it has.
+    has_figure = {place: any(_is_figure(_cell(rows[place], column)) for column in figures) for place in named}
+    named = [
+        place
+        for place in named
+        if not has_figure[place] or all(has_figure[above] for above in named if above < place)
+    ]
     header = max(named, key=lambda place: (not _is_codes(rows[place]), len(set(rows[place]) - {""}), -place))
     # A further row of words is one of units or descriptions, unless the columns of text know its values.
     first = header + 1
@@ -149,6 +163,8 @@ def count_footer(
             and labels <= 1
             and len(new) == len(numbers) > 0
             and _is_new(row, tail[:place])
+            # Adding up may take a pass over the file, so first a quick test.
+            and any(_stands_out(found, column, tail[:place]) for column, found in numbers.items())
             and all(
                 any(
                     value is not None and math.isclose(value, sum_above(column, rows), rel_tol=1e-6)
@@ -190,17 +206,27 @@ def count_footer(
     return len(tail) - start if sure else 0
 
 
+def _stands_out(total: Numeral, column: int, above: Sequence[Row]) -> bool:
+    sizes = [
+        min(abs(v) for v in own[:2] if v is not None) for row in above if (own := numeral(_cell(row, column)))
+    ]
+    return max(abs(value or 0) for value in total[:2]) >= max(sizes, default=0)
+
+
 def column_names(header: Row, read_log: ReadLog) -> list[str]:
     """Trimmed, and each its own."""
-    given = [" ".join(str(name).replace("\ufeff", "").split()) for name in header]
+    given = [tidy_name(name) for name in header]
+    taken = set(given)
     names: dict[str, None] = {}
+    copies: dict[str, int] = {}
     for place, name in enumerate(given, 1):
         unique = name or f"unnamed_{place}"
-        copy = 1
-        while unique in names or (unique != name and unique in given):
+        copy = copies.get(name, 1) if name else 1
+        while unique in names or (unique != name and unique in taken):
             copy += 1
             unique = f"{name or 'unnamed'}_{copy}"
         names[unique] = None
+        copies[name] = copy
     if repeated := [name for name, times in Counter(given).items() if name and times > 1]:
         read_log.repeated += repeated
         read_log.doubts.append(

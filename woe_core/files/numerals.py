@@ -1,17 +1,18 @@
 """Numbers as people write them: 1.234,5 and $1,200 and 13.5% and (300)."""
 
-import math
 import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from woe_core.data.values import MISSING_SPELLINGS, is_padded_code, number_in
+from woe_core.values.parsing import MISSING_SPELLINGS, is_special_missing, number_in
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč))"
 _DRESSED = re.compile(
     rf"(?P<before>(?:[-+(]|{_CURRENCY}|\s)*)(?P<digits>[0-9.,][0-9.,'’\s]*?)(?P<exponent>[eE][-+]?[0-9]{{1,3}})?"
     rf"(?P<after>(?:[-)%]|{_CURRENCY}|\s)*)"
 )
+# How Excel's accounting format writes 0.
+_ZERO_AMOUNT = re.compile(rf"{_CURRENCY}\s*[-–—]|[-–—]\s*{_CURRENCY}")
 _LONGEST = 48
 
 
@@ -39,9 +40,8 @@ class Numeral(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    """Among numbers. `.a` to `.z` are SAS's and Stata's further missing values."""
-    cell = cell.strip().casefold()
-    return cell in MISSING_SPELLINGS or (len(cell) == 2 and cell[0] == "." and not cell[1].isdigit())
+    """Among numbers."""
+    return cell.strip().casefold() in MISSING_SPELLINGS or is_special_missing(cell.strip())
 
 
 @lru_cache(maxsize=4096)
@@ -49,9 +49,11 @@ def numeral(cell: str) -> Numeral | None:
     cell = cell.strip().translate(_AS_ASCII)
     if len(cell) > _LONGEST:
         return None
+    if _ZERO_AMOUNT.fullmatch(cell):
+        return Numeral(0.0, 0.0)
     if not (parts := _DRESSED.fullmatch(cell)):
         value = number_in(cell)
-        return Numeral(value, value) if value is not None and math.isinf(value) else None
+        return None if value is None else Numeral(value, value)
     dress = parts["before"] + parts["after"]
     brackets = dress.count("("), dress.count(")")
     negations = dress.count("-") + brackets[0]
@@ -79,9 +81,3 @@ def numeral(cell: str) -> Numeral | None:
     return (
         None if with_point is None and with_comma is None else Numeral(with_point, with_comma, "%" in dress)
     )
-
-
-def is_code(cell: str) -> bool:
-    """Digits that would not survive as a number: 007, or more than a float can hold."""
-    cell = cell.strip()
-    return is_padded_code(cell) or (len(cell) > 15 and cell.isdecimal() and int(cell[:20]) > 2**53)

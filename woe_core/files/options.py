@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from woe_core.errors import WoeError, check_whole
 
@@ -12,7 +13,7 @@ DECIMALS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """None is for detecting. `words` are special codes that stay in a column of numbers."""
+    """None is for detecting. `words` are special codes that stay in a column of numbers; under "*", in any."""
 
     sheet: str | int | None = None
     encoding: str | None = None
@@ -45,6 +46,23 @@ class ReadOptions:
         except LookupError:
             raise WoeError(f"There is no encoding {self.encoding!r}. Try utf-8, utf-16 or cp1252.") from None
 
+    @cached_property
+    def _text(self) -> frozenset[str]:
+        return frozenset(self.text)
+
+    @cached_property
+    def _numeric(self) -> frozenset[str]:
+        return frozenset(self.numeric)
+
+    def is_text(self, column: str) -> bool:
+        return column in self._text
+
+    def is_numeric(self, column: str) -> bool:
+        return column in self._numeric
+
+    def words_of(self, column: str) -> tuple[str, ...]:
+        return self.words.get(column, self.words.get("*", ()))
+
 
 @dataclass
 class ReadLog:
@@ -56,6 +74,13 @@ class ReadLog:
     sheets: list[str] = field(default_factory=list)
     repeated: list[str] = field(default_factory=list)
     strays: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def add(self, other: "ReadLog") -> None:
+        """Take in what was found in a further file."""
+        self.found |= other.found
+        self.notes += other.notes
+        self.doubts += other.doubts
+        self.sheets = other.sheets
 
     @property
     def summary(self) -> str:

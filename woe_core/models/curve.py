@@ -1,6 +1,6 @@
 """A numeric predictor as a model term: a line, or a fractional polynomial."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -8,11 +8,11 @@ import pandas as pd
 
 from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
-from woe_core.data.new_values import NewValues
-from woe_core.data.values import as_numbers, column_of, number_text
+from woe_core.data.input_checks import Finding, NewValues, Spread
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.thin import lacks_evidence
+from woe_core.values.parsing import number_text
 
 Powers = tuple[float, ...]
 Shift = Literal["to_one", "least"]
@@ -58,6 +58,7 @@ class Curve:
 
     `flagged` are those cells. Other values are held within `low` and `high`; if not `held`, only infinities are.
     `same_as` pairs each further code of a group with the cell of its first, whose indicator it shares.
+    `other_shares` are those of special and of missing values in training, where they are known.
     """
 
     cells: Intervals
@@ -69,6 +70,7 @@ class Curve:
     flagged: tuple[int, ...]
     held: bool = True
     same_as: tuple[tuple[int, int], ...] = ()
+    other_shares: tuple[float, float] | None = field(default=None, compare=False)
 
     @property
     def predictor(self) -> str:
@@ -96,8 +98,9 @@ class Curve:
 
     def values(self, frame: pd.DataFrame) -> tuple[Floats, Indices]:
         """Each row's x as the formula gets it, and its cell: 0 for an ordinary value."""
-        cells = self.cells.locate(frame)
-        x = as_numbers(column_of(frame, self.predictor), self.cells.special)[0].astype(float)
+        numbers, words = self.cells.numbers(frame)
+        cells = self.cells.of_numbers(numbers, words)
+        x = numbers.astype(float)
         x = (
             np.clip(x, self.low, self.high)
             if self.held
@@ -114,11 +117,28 @@ class Curve:
         """Of a cell, and those that share its indicator."""
         return self.cells.label(np.flatnonzero(self.bin_index == cell).tolist())
 
-    def report(self, cells: Indices) -> list[NewValues]:
-        """A message if there are missing or special values that training did not have."""
-        rows = int(np.count_nonzero(~np.isin(cells, [0, *self.flagged], kind="table")))
-        what = "a missing or special value not seen in training, or too seldom,"
-        return [NewValues(self.predictor, rows, what, "the median")] if rows else []
+    def findings(self, x: Floats, cells: Indices) -> list[Finding]:
+        """How rows differ from the training rows, from their `values`."""
+        rows = np.bincount(cells, minlength=self.cells.size)
+        found: list[Finding] = []
+        if new := int(rows[1:].sum() - rows[list(self.flagged)].sum()):
+            what = "a missing or special value not seen in training, or too seldom,"
+            found.append(NewValues(self.predictor, new, what, "the median"))
+        # At most half of the training values were on either side of their median.
+        margin = 1e-6 * abs(self.median)
+        sides = [np.count_nonzero(x < self.median - margin), np.count_nonzero(x > self.median + margin)]
+        missing = self.cells.missing
+        scored = np.array(
+            [*sides, rows[0] - sum(sides), rows[1:missing].sum(), rows[missing], 0], dtype=float
+        )
+        special, blank = self.other_shares or (0.5, 0.5)
+        half = max(1e-9, 1 - special - blank) / 2
+
+        def label(side: int) -> str:
+            return f"the range {('below', 'above')[side]} {number_text(self.median)}"
+
+        training = np.array([half, half, 0, special, blank, 0])
+        return [*found, Spread(self.predictor, training, scored, label, is_numeric=True, is_upper_bound=True)]
 
     def at(self, x: Floats) -> Floats:
         """The columns of the formula."""
@@ -168,7 +188,7 @@ def line_through(
         raise WoeError(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
-    cells = Intervals(predictor, (), role.special)
+    cells = Intervals(predictor, (), role.special, data.column_info(predictor).value_labels)
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)
@@ -188,8 +208,9 @@ def line_through(
             f"{predictor!r} reaches {low:g}, too far below zero to shift. Make that a special code."
         )
     offset = least_offset(values) if shift == "least" else offset
-    return (
-        Curve(cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), same_as=same_as),
-        values,
-        counts,
+    shares = data.count(cells).sum(axis=1) / data.rows
+    other_shares = float(shares[1 : cells.missing].sum()), float(shares[cells.missing])
+    curve = Curve(
+        cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), True, same_as, other_shares
     )
+    return curve, values, counts

@@ -7,7 +7,6 @@ from functools import cached_property
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.roles import names_in
 from woe_core.errors import warn
 from woe_core.models.fitting import fit_effects
 from woe_core.models.model import Model
@@ -17,6 +16,7 @@ from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
 from woe_core.public import public_members
+from woe_core.values.columns import names_in
 from woe_core.wording import listed
 
 

@@ -14,7 +14,6 @@ from woe_core.binning.binning import Binning
 from woe_core.data.cells import Intervals, Pairs
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, class_starts
 from woe_core.data.dataset import Dataset
-from woe_core.data.values import as_numbers, column_of
 from woe_core.models.curve import Curve
 from woe_core.models.design import Design
 from woe_core.models.newton import fit_logit
@@ -76,7 +75,7 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
     is_regular = cells < binning.cells.regular
     values = cells[is_regular].astype(float)
     if isinstance(binning.cells, Intervals):
-        numbers = as_numbers(column_of(data.frame, binning.cells.column), binning.cells.special)[0]
+        numbers = binning.cells.numbers(data.frame)[0]
         values = numbers[is_regular].astype(float)
     distinct, places = np.unique(values, return_inverse=True)
     masses = np.bincount(places, None if data.outcomes.weights is None else data.outcomes.weights[is_regular])

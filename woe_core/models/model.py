@@ -9,9 +9,8 @@ from scipy.special import ndtr
 
 from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules
-from woe_core.data.new_values import NewValues
+from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.target import Target
-from woe_core.data.values import check_columns
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
 from woe_core.models.links import level_probabilities
@@ -19,6 +18,7 @@ from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats
+from woe_core.values.columns import check_columns
 from woe_core.wording import counted, listed
 
 Matrix = tuple[tuple[float, ...], ...]
@@ -183,7 +183,7 @@ class Model:
         return [*empty, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The probability of each target level. Values that training did not have raise a `WoeWarning`.
+        """The probability of each target level. Rows very unlike those of training raise a `WoeWarning`.
 
         Args:
             frame: a pandas DataFrame with the columns that are needed. Its target is not.
@@ -192,11 +192,11 @@ class Model:
             A DataFrame on the frame's index, with a column for each level, named by the level as text.
         """
         probabilities, messages = self.probabilities(frame)
-        warn(map(str, messages))
+        warn(sentences(messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
-    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
-        """Target levels by rows, and a message for each term that met values which training did not have."""
+    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+        """Target levels by rows, and how the rows differ from those of training."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
         messages = []
@@ -215,11 +215,11 @@ class Model:
         return np.maximum(level_probabilities(self.target.kind, eta), 0), messages
 
 
-def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
-    """A term's part of each equation in each row, and what there is to say about values new to it."""
+def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+    """A term's part of each equation in each row, and how the rows differ from those of training."""
     if not isinstance(term, Curve):
-        bins, messages = term.binning.locate_and_report(frame)
-        return (coefficients.T @ term.by_bin).take(bins, axis=1), messages
+        bins, rows = term.binning.locate(frame)
+        return (coefficients.T @ term.by_bin).take(bins, axis=1), term.binning.findings(rows)
     x, cells = term.values(frame)
     part = coefficients[: len(term.powers)].T @ term.at(x) + term.by_cell(coefficients).T.take(cells, axis=1)
-    return part, term.report(cells)
+    return part, term.findings(x, cells)

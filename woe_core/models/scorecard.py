@@ -8,14 +8,15 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from woe_core.data.new_values import NewValues
-from woe_core.data.values import check_columns, number_text
+from woe_core.data.input_checks import Finding, sentences
 from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
 from woe_core.models.terms import Dummies, Woe
 from woe_core.public import public_members
 from woe_core.stats.counts import Floats, Indices
+from woe_core.values.columns import check_columns
+from woe_core.values.parsing import number_text
 
 Benchmark = Literal["best", "average"]
 
@@ -28,10 +29,10 @@ class BinPoints:
     term: Woe | Dummies
     points: Floats
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
         binning = self.term.binning
-        cells, unseen_counts = binning.cells_of(frame)
-        return self.points[binning.bin_index].take(cells, mode="clip"), binning.report(unseen_counts)
+        cells, rows = binning.cells_of(frame)
+        return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
 
     def benchmark(self, against: Benchmark) -> float:
         binning = self.term.binning
@@ -72,9 +73,9 @@ class CurvePoints:
             self.by_cell.take(cells),
         )
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[NewValues]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
         x, cells = self.term.values(frame)
-        return self.at(x, cells), self.term.report(cells)
+        return self.at(x, cells), self.term.findings(x, cells)
 
     def benchmark(self, against: Benchmark) -> float:
         if against == "average":
@@ -236,8 +237,8 @@ class Scorecard:
         """
         return self.reasons_for(self._warned(frame), frame.index, count, against)
 
-    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[NewValues]]:
-        """Each term's points, and the messages about values that training did not have."""
+    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[Finding]]:
+        """Each term's points, and how the rows differ from those of training."""
         check_columns(frame, self.model.columns)
         found = [part.of(frame) for part in self.parts]
         return [points for points, _ in found], [message for _, messages in found for message in messages]
@@ -266,5 +267,5 @@ class Scorecard:
 
     def _warned(self, frame: pd.DataFrame) -> list[Floats]:
         points, messages = self.by_term(frame)
-        warn(map(str, messages), stacklevel=3)
+        warn(sentences(messages), stacklevel=3)
         return points

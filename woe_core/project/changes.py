@@ -5,8 +5,8 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from woe_core.binning.binning import Binning
-from woe_core.data.values import number_text
 from woe_core.project.project import ModelRun, Pick, Project, TableSource
+from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
 
 # A field of the project, and the key if that field is a mapping.

@@ -63,6 +63,8 @@ class TableSource:
     columns: tuple[str, ...] = ()
     reading: ReadOptions = field(default_factory=ReadOptions)
     location: Location | None = None
+    # The variable labels of a SAS, Stata or SPSS file, each after its column's name.
+    labels: tuple[tuple[str, str], ...] = ()
 
     @property
     def stem(self) -> str:

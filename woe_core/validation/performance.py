@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.new_values import NewValues
+from woe_core.data.input_checks import Finding
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
 from woe_core.models.weights import deviance_on, evidence_factors, row_counts
@@ -28,7 +28,7 @@ class Performance:
     calibration: pd.DataFrame
     curve: pd.DataFrame
     gains: pd.DataFrame
-    messages: list[NewValues]
+    messages: list[Finding]
 
 
 def performance(model: Model, data: Dataset) -> Performance:

@@ -1,7 +1,7 @@
 """The counter of an engine's rows. The engine only groups; what a value means is settled here, as in memory."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal
@@ -12,7 +12,6 @@ import pandas as pd
 from woe_core.data.cells import Cells, Intervals, Levels, Pairs, plain_rules
 from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.counting import FrameCounter
-from woe_core.data.dates import Period, as_dates, periods_of
 from woe_core.data.engines.grouping import Axis, DistinctValues, GroupCounts, RowSelection
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
 from woe_core.data.engines.table import DRAWS, numbered_draw
@@ -20,9 +19,10 @@ from woe_core.data.holdout import RandomSplit, key_columns
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
-from woe_core.data.values import is_among
 from woe_core.data.weighting import WeightSums
 from woe_core.stats.counts import Counts, Indices, Mask
+from woe_core.values.dates import Period, as_dates, periods_of
+from woe_core.values.parsing import is_among
 
 # The collapse's classes and each number that the search for the best bins may start from.
 _USUAL = [Classing(classes=DEFAULT_CLASSES * times) for times in (1, 2, 3)]
@@ -45,8 +45,8 @@ class EngineCounter:
     blanks: Literal["kept", "dropped", "only"] = "kept"
 
     @property
-    def columns(self) -> list[str]:
-        return self.selection.table.columns
+    def columns(self) -> Collection[str]:
+        return self.selection.table.kinds.keys()
 
     def _outcomes(self, groups: GroupCounts) -> tuple[Mask, Outcomes]:
         codes = self.target.encode(groups.outcome)
@@ -169,7 +169,7 @@ class EngineCounter:
         return found
 
     def _strata(self) -> list[Stratum]:
-        target_counts, texts, _ = self.selection.target_counts
+        target_counts, texts, *_ = self.selection.target_counts
         own, outcomes = self._outcomes(target_counts)
         spelled = np.array(texts, dtype=object)[own]
         rows = target_counts.rows[own]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,15 +11,17 @@ import pandas as pd
 import pyarrow as pa
 
 from woe_core.data.cells import Intervals
+from woe_core.data.engines.batch_counting import count_batches
 from woe_core.data.engines.table import EngineTable, double
-from woe_core.data.values import number_in
 from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
 from woe_core.stats.counts import Floats, Indices, Mask
+from woe_core.values.parsing import number_in
 from woe_core.wording import counted
 
 # Spark takes up to 64 grouping columns, and a request has one or two.
 _REQUESTS_TO_A_PASS = 30
+_STREAMED_TO_A_PASS = 1000
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,12 @@ class GroupCounts:
 
 
 class TargetCounts(NamedTuple):
-    """The rows by outcome, each outcome as the engine spells it, and the sum of its weights' squares."""
+    """The rows by outcome, each outcome as the engine spells it, the sum of its weights' squares, and the values."""
 
     groups: GroupCounts
     spellings: list[str | None]
     squares: Floats
+    outcomes: pa.Array
 
 
 @dataclass(frozen=True)
@@ -105,7 +109,10 @@ class RowSelection:
             raise WoeError(f"The weight {self.weight!r} is 0 in every row. Choose another column, or none.")
         found = found.filter(faults == 0)
         return TargetCounts(
-            self._group_counts((), [], found), found.column(4).to_pylist(), found.column(6).to_numpy()
+            self._group_counts((), [], found),
+            found.column(4).to_pylist(),
+            found.column(6).to_numpy(),
+            found.column(0).unique(),
         )
 
     def _limited(self, query: str, what: str) -> pa.Table:
@@ -144,12 +151,41 @@ class RowSelection:
     def count(self, requests: Sequence[Request]) -> None:
         with self.table.lock:
             wanted = [request for request in requests if not self.known(request)]
-            for start in range(0, len(wanted), _REQUESTS_TO_A_PASS):
-                for groups in self._pass(wanted[start : start + _REQUESTS_TO_A_PASS]):
+            streamed = dict.fromkeys(request for request in wanted if self._can_stream(request))
+            for requests, count, size in (
+                (list(streamed), self._streamed_pass, _STREAMED_TO_A_PASS),
+                ([request for request in wanted if request not in streamed], self._pass, _REQUESTS_TO_A_PASS),
+            ):
+                passes = (count(requests[start : start + size]) for start in range(0, len(requests), size))
+                for groups in chain.from_iterable(passes):
+                    if groups.rows.sum() != self.target_counts.groups.rows.sum():
+                        raise WoeError(
+                            f"The rows of {self.table.name} changed between two passes. Open it again."
+                        )
                     kept = self._kept(groups.request)
                     # The first is the grid that answers most; of the later, only the last few are kept.
                     kept[1:] = kept[1:][-20:]
                     kept.append(groups)
+
+    def _can_stream(self, request: Request) -> bool:
+        axis, *others = request
+        is_plain = isinstance(axis, Intervals) and not others and self.table.holds_numbers(axis.column)
+        return self.table.streams and is_plain and self.target in self.table.kinds
+
+    def _streamed_pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
+        table = self.table
+        axes = [axis for (axis,) in requests if isinstance(axis, Intervals)]
+        columns = (
+            table.column(axis.column) if table.kinds[axis.column] == "single" else table.number(axis.column)
+            for axis in axes
+        )
+        query = f"SELECT {self._outcome}, {self.held}, {self.weighting}, {', '.join(columns)} FROM source"
+        batches = table.batches(f"{query} WHERE {self.counted_rows}", self.numbered)
+        found = count_batches(batches, axes, self.target_counts.outcomes, self.weight is not None)
+        return [
+            self._group_counts(request, [pd.Series(own["cell"].to_numpy())], own)
+            for request, own in zip(requests, found, strict=True)
+        ]
 
     def _pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
         keys = [[_keys(self.table, axis) for axis in request] for request in requests]
@@ -177,18 +213,15 @@ class RowSelection:
         )
         results = []
         owners = found.column(4).to_numpy()
+        places = {name: place for place, name in enumerate(flat, 5)}
         for r, request in enumerate(requests):
-            own = found.select([0, 1, 2, 3, *(5 + flat.index(name) for name in names[r])]).filter(owners == r)
+            own = found.select([0, 1, 2, 3, *(places[name] for name in names[r])]).filter(owners == r)
             columns = iter(own.columns[4:])
             values = [
                 _read(self.table, axis, [next(columns) for _ in each])
                 for axis, each in zip(request, keys[r], strict=True)
             ]
             results.append(self._group_counts(request, values, own))
-            if results[-1].rows.sum() != self.target_counts.groups.rows.sum():
-                raise WoeError(
-                    f"The rows of {self.table.name} changed between two passes. Open it again, once it is still."
-                )
         return results
 
     def _group_counts(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> GroupCounts:

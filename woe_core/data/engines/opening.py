@@ -3,17 +3,27 @@
 from os import PathLike
 from pathlib import Path
 
-from woe_core.data.engines.paths import files_at
 from woe_core.data.engines.spark import SparkTable
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
+from woe_core.files.options import ReadOptions
+from woe_core.files.parquet import is_parquet
+from woe_core.files.paths import files_at
 
 
-def duck_table(name: str, files: list[Path]) -> EngineTable:
+def duck_table(name: str, files: list[Path], options: ReadOptions | None = None) -> EngineTable:
+    """With `options`, the files are read just as `read_table` would with those, and its questions are raised."""
     # Not at the top, so that work in memory does not wait for DuckDB to load.
-    from woe_core.data.engines.duck import DuckTable
+    from woe_core.data.engines.duck_parquet import ParquetTable
+    from woe_core.data.engines.duck_text import CsvTable
 
-    return DuckTable(name, files)
+    try:
+        formats = set(map(is_parquet, files))
+    except OSError as error:
+        raise WoeError(f"{name} cannot be read: {error.strerror}.") from None
+    if len(formats) > 1:
+        raise WoeError(f"{name} names both Parquet and other files. Name files of one kind.")
+    return ParquetTable(name, files, options is not None) if formats.pop() else CsvTable(name, files, options)
 
 
 def is_spark_frame(table: object) -> bool:

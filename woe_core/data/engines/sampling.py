@@ -10,9 +10,9 @@ from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.table import DRAWS, numbered_draw
 from woe_core.data.holdout import hashable
 from woe_core.data.target import Target
-from woe_core.data.values import as_numbers
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices
+from woe_core.values.parsing import as_numbers
 
 DEFAULT_SAMPLE_SIZE = 100_000
 

@@ -3,8 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
+from collections.abc import Iterator
 from functools import cached_property
 from hashlib import sha256
+from itertools import islice
 from threading import RLock
 from typing import Any, Literal
 
@@ -12,12 +14,13 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from woe_core.data.engines.untyped import WITH_COMMA, Typing, number_by, typing_of
-from woe_core.data.lru_cache import LruCache
+from woe_core.data.identifiers import NEARLY_ALL, Uniqueness
 from woe_core.data.roles import Cause, Role, guess_role, set_aside
-from woe_core.data.values import MISSING_SPELLINGS, NUMBER, missing_among
 from woe_core.errors import WoeError, no_such_column
-from woe_core.limits import COLUMNS
+from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.limits import COLUMNS, check_cell_lengths
+from woe_core.lru_cache import LruCache
+from woe_core.values.parsing import NUMBER, as_numbers
 from woe_core.wording import listed
 
 Kind = Literal["number", "single", "text", "date", "nested", "other"]
@@ -26,6 +29,7 @@ Kind = Literal["number", "single", "text", "date", "nested", "other"]
 DRAWS = 2**31 - 1
 
 _PREVIEW_ROWS = 20_000
+_VALUES_TO_COMPARE = 200_000
 
 
 def kind_of(stored: pa.DataType) -> Kind:
@@ -65,19 +69,33 @@ def numbered_draw(purpose: str) -> str:
 
 
 class EngineTable(ABC):
-    """`untyped` is for CSV, whose cells are all text until the preview shows which columns hold numbers."""
+    """An engine that `streams` can hand over a query's rows in batches."""
 
     name: str
     kinds: dict[str, Kind]
-    untyped = False
-    has_semicolons = False
+    streams = False
 
     def __init__(self) -> None:
         # For the benchmark, and for tests that a click runs no query.
         self.passes = 0
         self.lock = RLock()
-        self.cached: LruCache[Any, Any] = LruCache(20_000)
+        self.read_log = ReadLog()
+        self.attrs: dict[Any, Any] = {}
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that was worked out from the columns."""
+        self.cached: LruCache[Any, Any] = LruCache(10 * COLUMNS.value)
         self.samples: LruCache[Any, Any] = LruCache(4)
+        for name in ("places", "preview"):
+            vars(self).pop(name, None)
+
+    def reading_as(self, stated: ReadOptions) -> "EngineTable":
+        """The table with what is stated of its columns' types. That matters only where its cells are text."""
+        return self
+
+    def batches(self, query: str, numbered: bool) -> Iterator[pa.RecordBatch]:
+        yield from self.query(query, numbered).to_batches()
 
     @abstractmethod
     def _run(self, query: str, numbered: bool) -> pa.Table:
@@ -99,7 +117,20 @@ class EngineTable(ABC):
 
     def query(self, query: str, numbered: bool = False) -> pa.Table:
         self.passes += 1
-        return self._run(query, numbered)
+        found = self._run(query, numbered)
+        names = {f"c{place}": name for name, place in self.places.items()}
+        check_cell_lengths(found.rename_columns([names.get(own, own)[:200] for own in found.column_names]))
+        return found
+
+    @cached_property
+    def places(self) -> dict[str, int]:
+        return {name: place for place, name in enumerate(self.kinds)}
+
+    def hide(self, name: str) -> None:
+        """Leave a column out. The others keep their places."""
+        del self.places[name]
+        del self.kinds[name]
+        self.preview = self.preview.drop(columns=name)
 
     @property
     def columns(self) -> list[str]:
@@ -109,8 +140,8 @@ class EngineTable(ABC):
         if name not in self.kinds:
             raise no_such_column(name, self.kinds)
         if self.kinds[name] == "nested":
-            raise WoeError(f"{name!r} holds lists, records or durations. Turn it into plain values.")
-        return f"c{self.columns.index(name)}"
+            raise WoeError(f"{name!r} holds lists, records or intervals. Turn it into plain values.")
+        return f"c{self.places[name]}"
 
     def text(self, name: str) -> str:
         return f"CAST({self.column(name)} AS STRING)"
@@ -124,11 +155,6 @@ class EngineTable(ABC):
         if self.holds_numbers(name):
             return f"CAST({self.column(name)} AS DOUBLE)"
         text = f"TRIM({self.text(name)})"
-        if name in self._typing.in_doubt:
-            raise WoeError(f"In {name!r}, {self._typing.unfit[name]}. Convert the file to Parquet.")
-        if self._typing.marks.get(name) == ",":
-            plain = f"REPLACE(REPLACE({text}, '.', ''), ',', '.')"
-            return f"CASE WHEN {self.matches(text, f'^{WITH_COMMA}$')} THEN CAST({plain} AS DOUBLE) END"
         return f"CASE WHEN {self.matches(text, f'(?i)^{NUMBER}$')} THEN TRY_CAST({text} AS DOUBLE) END"
 
     def keyed_draw(self, key: tuple[str, ...], purpose: str) -> str:
@@ -165,73 +191,72 @@ class EngineTable(ABC):
         return found.select(range(len(flat))).rename_columns(flat), found.column(len(flat)).to_numpy()
 
     @cached_property
-    def _raw_preview(self) -> pa.Table:
-        limit = math.ceil(min(1, _PREVIEW_ROWS / self.rows) * DRAWS)
-        rows, order = self.rows_where(f"{numbered_draw('preview')} < {limit}", numbered_draw("preview"))
-        return rows.take(np.argsort(order, kind="stable"))
-
-    @cached_property
     def preview(self) -> pd.DataFrame:
         """A few rows from all over the table, to look at and to guess roles from."""
-        return self.frame_of(self._raw_preview)
+        limit = math.ceil(min(1, _PREVIEW_ROWS / self.rows) * DRAWS)
+        rows, order = self.rows_where(f"{numbered_draw('preview')} < {limit}", numbered_draw("preview"))
+        return self.frame_of(rows.take(np.argsort(order, kind="stable")))
 
     def frame_of(self, rows: pa.Table) -> pd.DataFrame:
-        return pd.DataFrame({name: self.series_of(name, rows[name]) for name in rows.column_names})
+        columns = zip(rows.column_names, rows.columns, strict=True)
+        frame = pd.DataFrame({name: self.series_of(name, cells) for name, cells in columns})
+        frame.attrs = self.attrs
+        return frame
 
     def series_of(self, name: str, cells: pa.ChunkedArray) -> "pd.Series[Any]":
         series: pd.Series[Any] = cells.to_pandas(integer_object_nulls=True).rename(name)
-        if not self.untyped or self.kinds[name] != "text":
-            return series
-        series = series.str.strip()
-        found = series.dropna().unique().tolist()
-        if (mark := self._typing.marks.get(name)) is None:
-            return series.mask(series.isin(missing_among(found, [*found, *self._previewed[name]])))
-        numbers = {text: number_by(text, mark) for text in found}
-        words = {text for text in found if numbers[text] is None and text.casefold() not in MISSING_SPELLINGS}
-        return series.map(numbers | {text: text for text in words}).astype(object if words else float)
-
-    @cached_property
-    def _previewed(self) -> dict[str, list[str]]:
-        rows = self._raw_preview
-        texts = (name for name in rows.column_names if self.kinds[name] == "text")
-        return {
-            name: [cell.strip() for cell in rows[name].drop_null().unique().to_pylist()] for name in texts
-        }
-
-    @cached_property
-    def _typing(self) -> Typing:
-        return typing_of(self._previewed if self.untyped else {}, self.has_semicolons)
+        series.attrs = self.attrs
+        return series
 
     def guess_roles(self, weight: str | None) -> dict[str, Role]:
-        """From the preview. That a column is constant, empty or counts the rows is checked on all rows."""
+        """From the preview. That a column is constant, empty or an ID is checked on all rows."""
         seen = self.preview
-        rows = max(len(seen), pd.to_numeric(seen[weight], errors="coerce").sum() if weight in seen else 0)
+        is_whole = len(seen) == self.rows
+        per_row = max(1, pd.to_numeric(seen[weight], errors="coerce").mean() if weight in seen else 1)
+        varied = () if is_whole else tuple(filter(self._may_be_identifier, seen.columns))
+        uniqueness = self.uniqueness(varied) if varied else {}
         roles = {
-            name: guess_role(seen[name], rows)
+            name: guess_role(seen[name], per_row * self.rows, uniqueness.get(name))
             if name in seen
-            else Role("ignored", reason="lists, records or durations")
+            else set_aside(Cause.NESTED)
             for name in self.columns
         }
-        for name, why in self._typing.unfit.items():
-            if roles[name].cause is not Cause.DATES:
-                roles[name] = Role("ignored", reason=f"{why}; convert the file to Parquet, or state its role")
-        doubtful = tuple(
-            name
-            for name, role in roles.items()
-            if role.cause in (Cause.CONSTANT, Cause.EMPTY) or self._all_differ(name)
-        )
-        if not doubtful or len(seen) == self.rows:
-            return roles
-        for name, (present, ends) in self.cached.get(doubtful, lambda: self._extremes(doubtful)).items():
-            if not self._all_differ(name):
+        doubtful = tuple(name for name, role in roles.items() if role.cause in (Cause.CONSTANT, Cause.EMPTY))
+        if doubtful and not is_whole:
+            for name, (present, ends) in self.cached.get(doubtful, lambda: self._extremes(doubtful)).items():
                 roles[name] = guess_role(ends.reindex(range(2 + (present < self.rows))), 0)
-            elif not self.untyped and ends[1] - ends[0] + 1 == present == self.rows:
-                roles[name] = set_aside(Cause.IDENTIFIER)
         return roles
 
-    def _all_differ(self, name: str) -> bool:
-        values = self.preview.get(name)
-        return values is not None and values.dtype.kind in "iu" and values.is_unique
+    def _may_be_identifier(self, name: str) -> bool:
+        values = self.preview[name]
+        if self.holds_numbers(name) and (as_numbers(values)[0] % 1 > 0).any():
+            return False
+        return self.kinds[name] != "date" and values.nunique() >= 0.95 * NEARLY_ALL * len(values)
+
+    def uniqueness(self, names: tuple[str, ...]) -> dict[str, Uniqueness]:
+        """Of a large table, from the values with a certain hash: all of a value's rows are then in, or none."""
+
+        def count() -> dict[str, Uniqueness]:
+            share = math.ceil(self.rows / _VALUES_TO_COMPARE)
+            parts = []
+            for name in names:
+                column = self.column(name)
+                chosen = f"CASE WHEN hash({column}) % {share} = 0 THEN {column} END"
+                number = self.number(name) if self.holds_numbers(name) else "CAST(NULL AS DOUBLE)"
+                parts.append(
+                    f"COUNT({column}), COUNT({chosen}), COUNT(DISTINCT {chosen}), MIN({number}), MAX({number})"
+                )
+            figures = iter(
+                own[0].as_py() for own in self.query(f"SELECT {', '.join(parts)} FROM source").columns
+            )
+            found = {}
+            for name in names:
+                values, drawn, distinct, low, high = islice(figures, 5)
+                found[name] = Uniqueness(values, values * distinct / max(drawn, 1), low, high)
+            return found
+
+        result: dict[str, Uniqueness] = self.cached.get(("uniqueness", names), count)
+        return result
 
     def _extremes(self, names: tuple[str, ...]) -> dict[str, tuple[int, "pd.Series[Any]"]]:
         parts = (f"COUNT({c}), MIN({c}), MAX({c})" for c in map(self.column, names))

@@ -9,16 +9,19 @@ from typing import Any
 
 import numpy as np
 
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
-from woe_core.data.values import (
+from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
+from woe_core.export.code.expressions import Among, Case, Expression, Read, Variable, call
+from woe_core.values.column_info import codes_by_label
+from woe_core.values.parsing import (
     MISSING_SPELLINGS,
     NAMES_LIKE_MISSING,
+    SPECIAL_MISSING,
+    is_special_missing,
     match_levels,
     meaning,
     number_in,
     truth_aliases,
 )
-from woe_core.export.code.expressions import Among, Case, Expression, Read, Variable, call
 
 Branches = list[tuple[Expression, Expression | None]]
 Results = Sequence[int | None]
@@ -64,8 +67,8 @@ class BinLookup:
         variable = Variable(value, "text" if is_text else "number", f"{column}, as {what}")
         return self._read.setdefault((column, what), variable)
 
-    def _text(self, column: str) -> Variable:
-        return self._once(column, "text", Read(column, "text"), is_text=True)
+    def _text(self, column: str, known: Sequence[str] = ()) -> Variable:
+        return self._once(column, "text", Read(column, "text", _has_tags(known)), is_text=True)
 
     def _key(self, column: str) -> Variable:
         return self._once(column, "text in lower case", call("key", self._text(column)), is_text=True)
@@ -94,10 +97,14 @@ class BinLookup:
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
         if self._may_hold_text(cells):
-            text = self._text(cells.column)
-            branches += grouped(text, {code: own for code, own in codes.items() if number_in(code) is None})
+            text = self._text(cells.column, cells.special)
+            words = {code: own for code, own in codes.items() if number_in(code) is None}
+            words |= _by_label(cells, cells.special, results)
+            keys = {str(meaning(word)): own for word, own in words.items()}
+            blanks = sorted(MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_tags(cells.special) else set()))
+            branches += grouped(text, words)
             branches.append((call("missing", text), missing))
-            branches.append((Among(self._key(cells.column), tuple(sorted(MISSING_SPELLINGS))), missing))
+            branches += grouped(self._key(cells.column), dict.fromkeys(blanks, missing) | keys)
         branches.append((call("missing", x), None if branches else missing))
         numbers = ((number_in(code), own) for code, own in codes.items())
         branches += grouped(
@@ -123,7 +130,7 @@ class BinLookup:
 
     def _levels(self, cells: Levels, results: Results) -> Case:
         known = cells.levels + cells.special
-        text = self._text(cells.column)
+        text = self._text(cells.column, known)
 
         def found(spellings: Iterable[str], unseen_too: bool = False) -> dict[str, int | None]:
             wanted = list(dict.fromkeys(spellings))
@@ -143,6 +150,7 @@ class BinLookup:
             if isinstance(meant, str)
             for key in _keys(level)
         }
+        keys |= {key: own for label, own in _by_label(cells, known, results).items() for key in _keys(label)}
         for pair in _TRUTHS if self.storage.booleans else ():
             meant = [meaning(word) for word in pair]
             if set(by_meaning) <= set(meant):
@@ -175,6 +183,22 @@ class BinLookup:
         pair = Variable(call("+", call("*", first, width), second), "whole", " by ".join(cells.columns))
         by_pair = {a * width + b: own for (a, b), own in zip(cells.pairs, results, strict=False)}
         return Case(((call("missing", pair), None), *grouped(pair, by_pair)), results[cells.unseen])
+
+
+def _has_tags(known: Sequence[str]) -> bool:
+    return any(map(is_special_missing, known))
+
+
+def _by_label(cells: Intervals | Levels, known: Sequence[str], results: Results) -> dict[str, int | None]:
+    """The result for each value label of the training file, for a table that holds labels in place of codes."""
+    usable = codes_by_label(cells.value_labels, known)
+    # The code does not turn a label into an ordinary number.
+    first = cells.regular if isinstance(cells, Intervals) else 0
+    return {
+        label: results[cell]
+        for (_, label), cell in zip(cells.value_labels, labelled_cells(cells), strict=True)
+        if label in usable and first <= cell < cells.unseen
+    }
 
 
 def _keys(level: str) -> list[str]:

@@ -12,10 +12,14 @@ Kind = Literal["number", "whole", "text"]
 
 @dataclass(frozen=True)
 class Read:
-    """A column as a "number", as trimmed "text", or "parsed": a number if it spells one. NaN reads as missing."""
+    """A column as a "number", as trimmed "text", or "parsed": a number if it spells one. NaN reads as missing.
+
+    With `tags`, a special missing value of SAS reads as the text .A, and not as missing.
+    """
 
     column: str
     how: Literal["number", "text", "parsed"]
+    tags: bool = False
 
 
 @dataclass(frozen=True)

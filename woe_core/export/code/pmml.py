@@ -6,12 +6,12 @@ from functools import reduce
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from xml.sax.saxutils import unescape
 
-from woe_core.data.values import NUMBER, PADDED_CODE
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.values.parsing import NUMBER, PADDED_CODE
 from woe_core.version import __version__
 from woe_core.wording import listed
 

@@ -1,10 +1,10 @@
 """The program as a Python file that needs nothing but Python."""
 
-from woe_core.data.values import NUMBER, PADDED_CODE
 from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.values.parsing import NUMBER, PADDED_CODE
 
 _HELPERS = f'''
 import re

@@ -134,7 +134,12 @@ def _sas(node: Expression, names: dict[Variable, str], inner: bool = False) -> s
         return names[node]
     if isinstance(node, Read):
         column = _column(node.column)
-        text = f"ifc(missing({column}), ' ', cats({column}))"
+        tag = (
+            f"ifc(prxmatch('/^[A-Z_] *$/', cats({column})), '.' || cats({column}), ' ')"
+            if node.tags
+            else "' '"
+        )
+        text = f"ifc(missing({column}), {tag}, cats({column}))"
         return {"number": column, "text": text, "parsed": _spelled(f"cats({column})")}[node.how]
     if isinstance(node, Among):
         return _among(node, _sas(node.value, names))

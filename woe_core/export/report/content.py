@@ -169,6 +169,8 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     tables = project.results.by_predictor.get(binning.predictor, {})
     settings = project.settings_of(name)
     how = settings.preparation
+    if label := dict(project.sources[0].labels).get(name):
+        yield ReportBlock("text", f"Variable label: {label}")
     verb = "splits" if settings.top_down else "merges"
     start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
     yield ReportBlock(

@@ -12,6 +12,11 @@ export function statusTag(status) {
   return h("span.woe-tag", { "data-status": status }, status);
 }
 
+/** What a SAS, Stata or SPSS file calls a column, if anything. */
+export function variableLabel(label) {
+  return Boolean(label) && h("span.woe-caption.woe-clipped.woe-variable-label", { title: label }, label);
+}
+
 /** The predictor that the analyst last asked for, which may not have arrived yet. */
 export function wantedPredictor(data) {
   const asked = pending(data, [data.open, data.control]).map(({ control, value }) =>
@@ -73,9 +78,9 @@ export function switchControls(data, view, shown) {
   const place = data.predictors.findIndex(({ name }) => name === shown);
   const list = combobox(view, {
     label: "Predictor",
-    options: data.predictors.map(({ name, iv, status }) => ({
+    options: data.predictors.map(({ name, label, iv, status }) => ({
       text: name,
-      detail: [h("span.woe-option-figure", null, ` IV ${iv} `), statusTag(status)],
+      detail: [variableLabel(label), h("span.woe-option-figure", null, ` IV ${iv} `), statusTag(status)],
     })),
     value: place,
     // A predictor that was just dropped stays on screen until the next one arrives.
@@ -90,6 +95,7 @@ export function switchControls(data, view, shown) {
     list,
     stepButton(1, "Next", "chevron_right"),
     h("span.woe-caption.woe-place", null, place >= 0 && `${place + 1} of ${data.predictors.length}`),
+    variableLabel(data.predictors[place]?.label),
   );
 }
 

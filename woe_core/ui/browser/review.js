@@ -4,7 +4,7 @@ import { matches, searchBox, select } from "./controls/field.js";
 import { h, icon } from "./dom.js";
 import { legend } from "./plots/axes.js";
 import { binLegend, binPlot } from "./plots/bin_plot.js";
-import { statusTag } from "./predictor_switch.js";
+import { statusTag, variableLabel } from "./predictor_switch.js";
 import { send } from "./saving/outbox.js";
 
 const PLOT_SIZE = [310, 175];
@@ -60,6 +60,7 @@ function drawCard(data, card) {
       h("button.woe-link.woe-clipped", { title: `Open ${name} on Collapse`, onclick: open }, name),
       h("span", { title: card.origin }, statusTag(card.status)),
     ),
+    variableLabel(card.label),
     h("p.woe-caption", null, card.summary),
     h("div.woe-card-plot", { onclick: open }, binPlot(plotOf(data, card), ...PLOT_SIZE)),
     warnings.length > 0 &&

@@ -9,13 +9,13 @@ from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import find_bin, find_cells
-from woe_core.data.values import number_text
 from woe_core.errors import WoeError
 from woe_core.ui.shell import session
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.component import digest
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.text import shortened
+from woe_core.values.parsing import number_text
 
 Sent = Mapping[str, Any]
 # Gives the edit's name and the bins that it leaves.

@@ -8,7 +8,8 @@ import streamlit as st
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention, Sign
-from woe_core.errors import WoeError
+from woe_core.data.input_checks import sentences
+from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.coded import with_columns, woe_columns
 from woe_core.export.formulas import formula_table, transformed_columns
 from woe_core.export.mapping import mapping_csv
@@ -64,9 +65,10 @@ def mapping_section(modelling: Modelling) -> None:
     stem = work.source.stem
 
     def coded() -> tuple[pd.DataFrame, list[str]]:
-        added, new_values = woe_columns(frame, binnings, bins=True)
-        messages = list(map(str, new_values))
-        return with_columns(with_columns(frame, added), transformed_columns(frame, curves)), messages
+        added, findings = woe_columns(frame, binnings, bins=True)
+        with collected_warnings() as messages:
+            whole = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
+        return whole, [*messages, *sentences(findings)]
 
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")

@@ -16,6 +16,7 @@ from woe_core.charts.model import (
     roc_chart,
     selection_data,
 )
+from woe_core.data.input_checks import sentences
 from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
@@ -125,7 +126,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
     )
     show_table(figures, "The model on the training rows and on the holdout")
     for sample, result in found.items():
-        for message in result.messages if sample == "holdout" else ():
+        for message in sentences(result.messages) if sample == "holdout" else ():
             st.caption(plain(f"In the holdout, {message}"))
     levels = model.target.levels
     if model.target.is_binary:

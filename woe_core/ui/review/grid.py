@@ -36,13 +36,15 @@ def review_grid(work: Workspace) -> None:
         work: the project.
     """
     cards = []
+    labels = dict(work.source.labels)
     with progress_bar("Collapsing") as progress:
         for name in work.predictors:
             binning = work.bins_on_screen(name)
             figures = work.of_rows(
                 ("card", binning, name in work.duplicates), partial(_figures, work, binning)
             )
-            cards.append(figures | {"name": name, "status": work.status(name), "origin": work.origin(name)})
+            status = {"status": work.status(name), "origin": work.origin(name)}
+            cards.append(figures | status | {"name": name, "label": labels.get(name, "")})
             progress(len(cards), len(work.predictors))
     data = {
         "control": control_id(lambda name: look_at_predictor(name, "Collapse"), "open on Collapse"),

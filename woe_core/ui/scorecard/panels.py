@@ -10,11 +10,13 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
+from woe_core.data.input_checks import sentences
+from woe_core.data.scoring_input import Expected, read_like
+from woe_core.errors import collected_warnings
 from woe_core.export.coded import with_columns
 from woe_core.export.scored import free_name, score_columns
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.options import ReadLog
-from woe_core.files.reading import read_like
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.ui.shell.session import set_within
@@ -153,11 +155,15 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
 
     def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
         read_log = ReadLog()
-        written, values = read_like(file.stream(), file.options, model.rules, read_log)
+        written, values = read_like(
+            file.stream(), file.options, Expected(model.rules, work.source.columns), read_log
+        )
         added, messages = score_columns(
             values, model, scorecard, scaling.reasons, scaling.against, written.columns
         )
-        return written, with_columns(written, added), [*read_log.doubts, *map(str, messages)], read_log
+        with collected_warnings() as renamed:
+            scored = with_columns(written, added)
+        return written, scored, [*read_log.doubts, *renamed, *sentences(messages)], read_log
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scaling)
@@ -167,8 +173,8 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
     if scorecard:
         scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
         psi = " " + _psi_text(_samples(work, scorecard)["training"], scores)
-    st.success(
-        f"{counted(len(scored), 'row')} scored.{psi}{'' if messages else ' No value was new to the model.'}"
+    (st.info if messages else st.success)(
+        f"{counted(len(scored), 'row')} scored.{psi}{'' if messages else ' They agree with the training rows.'}"
     )
     for message in messages:
         st.warning(plain(message))

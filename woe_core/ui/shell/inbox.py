@@ -15,8 +15,8 @@ from functools import partial
 from threading import Event, Lock, RLock, Thread
 from typing import Any
 
-from woe_core.data.lru_cache import LruCache
 from woe_core.errors import WoeError
+from woe_core.lru_cache import LruCache
 
 Handler = Callable[[Any], object]
 

@@ -17,12 +17,13 @@ from woe_core.binning.screening import likely_leaks
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind
 from woe_core.data.special_codes import special_codes
-from woe_core.data.values import levels_of
 from woe_core.errors import check_option
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
 from woe_core.ui.widgets.text import plain, shortened
+from woe_core.values.column_info import with_variable_labels
+from woe_core.values.parsing import levels_of
 from woe_core.wording import counted, listed
 
 _MOST_TO_NAME = 4
@@ -119,7 +120,7 @@ def roles_table(work: Workspace) -> None:
         ),
         "Order": Editor("text", help="An ordered column's levels, lowest first, separated by commas."),
     }
-    edit_table("Columns", table, editors, _edit)
+    edit_table("Columns", with_variable_labels(table, work.source.labels), editors, _edit)
 
 
 def _hint(

@@ -10,17 +10,18 @@ from woe_core.analysis.decisions import set_population_rate
 from woe_core.analysis.guesses import with_target, with_weight
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import WEIGHT_KINDS
-from woe_core.data.dates import as_dates
+from woe_core.data.scoring_input import as_trained
 from woe_core.data.target import Target
-from woe_core.data.values import holds_numbers
 from woe_core.errors import WoeError
-from woe_core.files.reading import as_trained, read
+from woe_core.files.reading import read
 from woe_core.project.project import Holdout, Project
 from woe_core.ui.shell.session import decide, set_fields, set_within, workspace
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.controls import button, choice, choices, day, number, ordering
 from woe_core.ui.widgets.file_input import Upload, file_input
 from woe_core.ui.widgets.text import plain, shortened
+from woe_core.values.dates import as_dates
+from woe_core.values.parsing import holds_numbers
 from woe_core.wording import counted
 
 _KINDS = {"ordinal": "Ordinal: the levels have an order", "nominal": "Nominal: no order"}

@@ -10,6 +10,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, ReadLog, ReadOptions
+from woe_core.files.reading import TEXT_FORMATS
 from woe_core.limits import FILE_SIZE
 from woe_core.project.project import TableSource
 from woe_core.ui.shell.state import state
@@ -59,7 +60,7 @@ def file_input(
     upload = held.get(slot)
     if upload and take and not upload.refused and (source is None or source.name != upload.name):
         upload = None
-    if upload and upload.read_log.found.get("format", "text") in ("text", "Excel"):
+    if upload and upload.read_log.found.get("format") != "Parquet":
         with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused):
             _settings(slot, upload, change)
     if source and not (upload and upload.refused):
@@ -111,7 +112,15 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
             help=meaning,
         )
 
+    def encoding() -> None:
+        names = {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}
+        pick("Encoding", "encoding", names, found.get("encoding"))
+
     left, middle, right = st.columns(3)
+    if found.get("format", "text") not in TEXT_FORMATS:
+        with left:
+            encoding()
+        return
     with left:
         if sheets := upload.read_log.sheets:
             pick("Sheet", "sheet", {name: name for name in sheets}, found.get("sheet"))
@@ -122,12 +131,7 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
                 {mark: name for name, mark in SEPARATORS.items()},
                 found.get("separator"),
             )
-            pick(
-                "Encoding",
-                "encoding",
-                {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)},
-                found.get("encoding"),
-            )
+            encoding()
     with middle:
         number(
             "Header row",

@@ -48,8 +48,14 @@ def switch_data(work: Workspace, names: list[str], name: str) -> dict[str, Any]:
     ivs = work.screening()["iv_adjusted"].to_dict() | {
         own: binning.iv for own, binning in work.binnings.items()
     }
+    labels = dict(work.source.labels)
     predictors = [
-        {"name": own, "iv": FIGURES["iv"].text(ivs.get(own, float("nan"))), "status": work.status(own)}
+        {
+            "name": own,
+            "label": labels.get(own, ""),
+            "iv": FIGURES["iv"].text(ivs.get(own, float("nan"))),
+            "status": work.status(own),
+        }
         for own in names
     ]
     return {"predictors": predictors, "predictor": name, "open": control_id(look_at_predictor, "open")}

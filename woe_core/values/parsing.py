@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api import types
 
-from woe_core.errors import WoeError, no_such_column
+from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices, Mask
 from woe_core.wording import listed
 
@@ -33,27 +33,10 @@ PADDED_CODE = r"0[0-9]+"
 TRUTH_VALUES: dict[object, object] = {"true": Decimal(1), "false": Decimal(0)}
 # A file's column with more values than this holds amounts, however they are written.
 MOST_DECIMAL_CODES = 100
-_FRACTION_ENDING_IN_ZERO = re.compile(r"[0-9]+\.[0-9]*[1-9]0+")
+_FRACTION_ENDING_IN_ZERO = re.compile(r"[0-9]+[.,][0-9]*[1-9]0+")
+SPECIAL_MISSING = frozenset(f".{tag}" for tag in "abcdefghijklmnopqrstuvwxyz_")
 _NUMBER = re.compile(NUMBER, re.IGNORECASE)
 _PADDED_CODE = re.compile(PADDED_CODE)
-
-
-def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
-    places = [place for place, column in enumerate(frame.columns) if str(column) == name]
-    if not places:
-        raise no_such_column(name, frame.columns)
-    if len(places) > 1:
-        raise WoeError(f"{len(places)} columns are named {name!r}. Rename all but one.")
-    return frame.iloc[:, places[0]]
-
-
-def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
-    if not isinstance(frame, pd.DataFrame):
-        hint = " For Spark, use transform_spark." if type(frame).__module__.startswith("pyspark") else ""
-        raise WoeError(f"The rows must be a DataFrame of pandas, not {type(frame).__name__}.{hint}")
-    present = [str(name) for name in frame.columns]
-    if absent := [name for name in dict.fromkeys(needed) if name not in present]:
-        raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(present, 12)}.")
 
 
 def number_text(number: Any) -> str:
@@ -90,6 +73,11 @@ def number_in(level: str) -> float | None:
 
 def is_padded_code(level: str) -> bool:
     return bool(_PADDED_CODE.fullmatch(level))
+
+
+def is_special_missing(level: str) -> bool:
+    """SAS's and Stata's further missing values, `.A` to `.Z` and `._`."""
+    return level.isascii() and level.lower() in SPECIAL_MISSING
 
 
 def natural_order(level: str) -> tuple[object, ...]:
@@ -137,14 +125,6 @@ def decimal_twins(levels: Iterable[str]) -> list[str]:
         level
         for level in present
         if _FRACTION_ENDING_IN_ZERO.fullmatch(level) and level.rstrip("0") in present
-    )
-
-
-def may_be_decimal_codes(sample: Sequence[str]) -> bool:
-    """Whether a column's first cells repeat as codes do, so that it must be searched for `decimal_twins`."""
-    distinct = set(sample)
-    return len(distinct) <= min(MOST_DECIMAL_CODES, 0.8 * len(sample)) and any(
-        "." in cell and number_in(cell.strip()) is not None for cell in distinct
     )
 
 
@@ -234,13 +214,18 @@ def as_numbers(series: "pd.Series[Any]", words: Sequence[str] = ()) -> tuple[Num
     codes, levels = factorize(series)
     numbers = [number_in(level) for level in levels]
     texts = [level for level, number in zip(levels, numbers, strict=True) if number is None]
-    stray = sorted(text for text in texts if text not in words and text.casefold() not in MISSING_SPELLINGS)
+    word_places = {meaning(word): place for place, word in enumerate(words)}
+    places = {text: word_places[meaning(text)] for text in texts if meaning(text) in word_places}
+    stray = sorted(
+        text
+        for text in texts
+        if text not in places and text.casefold() not in MISSING_SPELLINGS and not is_special_missing(text)
+    )
     if stray:
         raise WoeError(
             f"{series.name!r} should hold numbers, but has {listed(stray)}. Correct or blank those cells."
         )
     values = np.array([*numbers, None], dtype=float)[codes]
-    if not set(texts) & set(words):
+    if not places:
         return values, None
-    places = {text: words.index(text) for text in texts if text in words}
     return values, np.array([*(places.get(level, -1) for level in levels), -1], dtype=np.intp)[codes]

@@ -1,0 +1,56 @@
+"""Counting intervals on the Arrow batches that an engine streams, which is several times as fast as in SQL."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from woe_core.data.cells import Intervals
+from woe_core.errors import WoeError
+from woe_core.threads import on_threads
+
+
+def count_batches(
+    batches: Iterable[pa.RecordBatch], axes: Sequence[Intervals], outcomes: pa.Array, is_weighted: bool
+) -> list[pa.Table]:
+    """For each axis, its groups as a query would give them: outcome, side, rows, weight and cell.
+
+    Args:
+        batches: with the outcome, the side and the weight, and then a column for each axis.
+        axes: the intervals.
+        outcomes: every value that the outcome has.
+        is_weighted: whether the weights are other than 1.
+    """
+    groups = 2 * len(outcomes)
+    rows = [np.zeros(axis.size * groups, dtype=np.intp) for axis in axes]
+    weights = [np.zeros(axis.size * groups) for axis in axes]
+    for batch in batches:
+        outcome = pc.index_in(batch.column(0), outcomes)
+        if outcome.null_count:
+            raise WoeError("The table's rows changed between two passes. Open it again, once it is still.")
+        group = 2 * outcome.to_numpy() + batch.column(1).to_numpy(zero_copy_only=False)
+        weight = batch.column(2).to_numpy(zero_copy_only=False) if is_weighted else None
+
+        def add(
+            place: int,
+            batch: pa.RecordBatch = batch,
+            group: np.ndarray = group,
+            weight: np.ndarray | None = weight,
+        ) -> None:
+            flat = axes[place].of_numbers(batch.column(3 + place).to_numpy(zero_copy_only=False))
+            flat *= groups
+            flat += group
+            rows[place] += np.bincount(flat, minlength=len(rows[place]))
+            if weight is not None:
+                weights[place] += np.bincount(flat, weight, len(rows[place]))
+
+        on_threads(add, range(len(axes)), None)
+    tables = []
+    for own_rows, own_weights in zip(rows, weights, strict=True):
+        filled = np.flatnonzero(own_rows)
+        cells, group = np.divmod(filled, groups)
+        sums = own_weights[filled] if is_weighted else own_rows[filled].astype(float)
+        columns = [outcomes.take(group // 2), group % 2 == 1, own_rows[filled], sums, cells]
+        tables.append(pa.table(columns, ["outcome", "side", "rows", "weight", "cell"]))
+    return tables

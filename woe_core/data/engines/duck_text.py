@@ -1,0 +1,155 @@
+"""Delimited files for DuckDB. They are read as in memory, part by part, and DuckDB only counts."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from woe_core.data.engines.duck import DuckTable
+from woe_core.data.engines.table import DRAWS, Kind
+from woe_core.data.roles import Role
+from woe_core.errors import WoeError
+from woe_core.files.column_types import ColumnType, column_types
+from woe_core.files.columns import converted_part, surveyed
+from woe_core.files.layout import NoHeaderError
+from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.files.reading import TEXT_FORMATS, check_options_name_columns, text_table
+from woe_core.files.streaming import streamed_content
+from woe_core.files.text_table import TextTable
+from woe_core.lru_cache import LruCache
+from woe_core.values.column_info import ColumnInfo, attrs_stating
+from woe_core.values.parsing import is_special_missing, number_in
+
+_ARROW_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "text": pa.large_string()}
+
+
+def _kind_of(own: ColumnType) -> Kind:
+    if own.kind == "numbers" and not own.kept:
+        return "number"
+    return "date" if own.kind == "dates" else "text"
+
+
+class CsvTable(DuckTable):
+    """A first pass settles each column's type for all files.
+
+    Without `options` nobody could answer a question, so a column that raises one is set aside, and the first row is
+    the header if no other is.
+    """
+
+    def __init__(self, name: str, files: Sequence[Path], options: ReadOptions | None) -> None:
+        super().__init__(name, files, [])
+        self._can_ask = options is not None
+        self._layout_log = ReadLog()
+        self._variants: LruCache[str, CsvTable] = LruCache(8)
+        with self.failures(also=WoeError):
+            self._texts = [self._opened(path, options or ReadOptions()) for path in files]
+            self.check_alike([text.names for text in self._texts])
+            profiles = surveyed(self._texts, self._texts[0].names, self._layout_log)
+        self.passes += 1
+        self._rows = next(iter(profiles.values())).rows
+        self._profiles = {
+            name: own
+            for name, own in profiles.items()
+            if not (self._texts[0].is_unnamed(name) and own.is_empty)
+        }
+        self._define(options or ReadOptions())
+
+    def _opened(self, path: Path, options: ReadOptions) -> TextTable:
+        content, kind = streamed_content(path)
+        if kind not in TEXT_FORMATS:
+            raise WoeError(
+                f"{path.name} is neither plain Parquet nor CSV. Convert it, or read it into memory."
+            )
+        try:
+            return text_table(content, kind, options, self._layout_log)
+        except NoHeaderError:
+            if self._can_ask:
+                raise
+            self._layout_log.doubts.append(
+                "The first row was taken for the column names, although it has numbers."
+            )
+            return text_table(content, kind, replace(options, header_row=1), self._layout_log)
+
+    def _typed(self, options: ReadOptions) -> tuple[dict[str, ColumnType], ReadLog]:
+        check_options_name_columns(options, list(self._profiles))
+        read_log = ReadLog()
+        read_log.add(self._layout_log)
+        separators = {text.separator for text in self._texts}
+        separator = ";" if ";" in separators else min(separators)
+        return column_types(self._profiles, options, separator, read_log, not self._can_ask), read_log
+
+    def _define(self, options: ReadOptions) -> None:
+        self._options = options
+        self._types, self.read_log = self._typed(options)
+        self.kinds = {name: _kind_of(own) for name, own in self._types.items()}
+        # The preview may lack a rare one.
+        codes = {name: sorted(filter(is_special_missing, own.kept)) for name, own in self._types.items()}
+        self.attrs = attrs_stating(
+            {name: ColumnInfo(missing_codes=tuple(own)) for name, own in codes.items()}
+        )
+        self.leave_out_row_numbers()
+
+    def reading_as(self, stated: ReadOptions) -> "CsvTable":
+        options = replace(
+            self._options,
+            text=tuple(name for name in (*self._options.text, *stated.text) if name in self._profiles),
+            numeric=tuple(
+                name for name in (*self._options.numeric, *stated.numeric) if name in self._profiles
+            ),
+            words={**self._options.words, **stated.words},
+        )
+
+        def variant() -> CsvTable:
+            if self._typed(options)[0] == self._types:
+                return self
+            other = copy(self)
+            other.forget()
+            other._define(options)
+            return other
+
+        return self._variants.get(repr(options), variant)
+
+    def _count_rows(self) -> int:
+        return self._rows
+
+    def source(self, cursor: Any, places: list[int], numbered: bool) -> str:
+        names = list(self._types)
+        types = {names[place]: self._types[names[place]] for place in places}
+        fields = [
+            (f"c{place}", _ARROW_TYPES[_kind_of(own)])
+            for place, own in zip(places, types.values(), strict=True)
+        ]
+        schema = pa.schema([*fields, ("n", pa.int64())])
+        cursor.register("parts", pa.RecordBatchReader.from_batches(schema, self._batches(types, schema)))
+        return f"SELECT * REPLACE (n % {DRAWS} AS n) FROM parts"
+
+    def _batches(self, types: dict[str, ColumnType], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+        rows = 0
+        for text in self._texts:
+            for part in text.parts(ReadLog()):
+                columns = [
+                    pc.if_else(pc.is_nan(own), None, own) if own.type == pa.float64() else own
+                    for own in converted_part(text, part, types).values()
+                ]
+                yield pa.record_batch([*columns, pa.arange(rows + 1, rows + 1 + len(part))], schema=schema)
+                rows += len(part)
+
+    def series_of(self, name: str, cells: pa.ChunkedArray) -> "pd.Series[Any]":
+        series = super().series_of(name, cells)
+        are_numbers = self._types[name].kept and all(
+            number_in(cell) is not None for cell in series.dropna().unique()
+        )
+        return series.astype(float) if are_numbers else series
+
+    def guess_roles(self, weight: str | None) -> dict[str, Role]:
+        remedy = "Convert the file to Parquet, or use the command line"
+        unsettled = {name: own.question for name, own in self._types.items() if own.question}
+        reasons = {name: f"{question.partition(' Set ')[0]} {remedy}" for name, question in unsettled.items()}
+        return super().guess_roles(weight) | {
+            name: Role("ignored", reason=why) for name, why in reasons.items()
+        }

@@ -1,0 +1,1 @@
+"""What the values in a column mean, whichever file or engine they come from."""

@@ -1,0 +1,109 @@
+"""What a SAS, Stata or SPSS file states about a column. It travels in the DataFrame's `attrs`."""
+
+import json
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from woe_core.values.parsing import factorize, holds_numbers, match_levels, meaning, number_in
+
+# Each code with its label.
+ValueLabels = tuple[tuple[str, str], ...]
+
+# The value is JSON text: pandas copies attrs for every column that is taken, and writes them into Parquet.
+ATTRIBUTE = "woe_columns"
+
+
+@dataclass(frozen=True)
+class ColumnInfo:
+    """`missing_codes` are SPSS's user-missing values."""
+
+    label: str = ""
+    measure: Literal["", "nominal", "ordinal", "scale"] = ""
+    value_labels: ValueLabels = ()
+    missing_codes: tuple[str, ...] = ()
+
+
+_NOTHING = ColumnInfo()
+
+
+def attrs_stating(columns: Mapping[str, ColumnInfo]) -> dict[Any, Any]:
+    stated = {name: asdict(info) for name, info in columns.items() if info != _NOTHING}
+    return {ATTRIBUTE: json.dumps(stated)} if stated else {}
+
+
+def stated_columns(attrs: Mapping[Any, Any]) -> Mapping[str, ColumnInfo]:
+    text = attrs.get(ATTRIBUTE)
+    return _parsed(text) if isinstance(text, str) else {}
+
+
+@lru_cache(maxsize=16)
+def _parsed(text: str) -> dict[str, ColumnInfo]:
+    try:
+        return {
+            name: ColumnInfo(
+                str(info["label"]),
+                info["measure"],
+                tuple((str(code), str(label)) for code, label in info["value_labels"]),
+                tuple(map(str, info["missing_codes"])),
+            )
+            for name, info in json.loads(text).items()
+        }
+    except (ValueError, TypeError, KeyError, AttributeError):
+        return {}
+
+
+def variable_labels(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
+    """Each column's name and label, where the label says more than the name."""
+    stated = stated_columns(frame.attrs).items()
+    return tuple(
+        (name, info.label) for name, info in stated if info.label.casefold() not in ("", name.casefold())
+    )
+
+
+def with_variable_labels(table: pd.DataFrame, labels: Iterable[tuple[str, str]]) -> pd.DataFrame:
+    """A table with a row for each column, with their labels in front if any has one."""
+    found = pd.Series(dict(labels), dtype="str").reindex(table.index, fill_value="")
+    return pd.concat([found.rename("variable_label"), table], axis=1) if found.any() else table
+
+
+def info_of(series: "pd.Series[Any]") -> ColumnInfo:
+    return stated_columns(series.attrs).get(str(series.name), _NOTHING)
+
+
+def without_user_missing(series: "pd.Series[Any]", kept: Collection[str] = ()) -> "pd.Series[Any]":
+    """The column with its user-missing values blank, except for those that are `kept` as special codes."""
+    codes = [code for code in info_of(series).missing_codes if code not in kept]
+    if not codes:
+        return series
+    if holds_numbers(series):
+        return series.mask(series.isin([number_in(code) for code in codes]))
+    return series.mask(series.isin(codes))
+
+
+def codes_by_label(value_labels: ValueLabels, known: Sequence[str]) -> dict[str, str]:
+    """Each label that stands for one code only, and is neither a number nor a `known` value itself."""
+    codes: dict[object, set[str]] = {}
+    for code, label in value_labels:
+        codes.setdefault(meaning(label), set()).add(code)
+    taken = set(map(meaning, known))
+    return {
+        label: code
+        for code, label in value_labels
+        if len(codes[meaning(label)]) == 1 and meaning(label) not in taken and number_in(label) is None
+    }
+
+
+def renamed_values(series: "pd.Series[Any]", names: Mapping[str, str]) -> "pd.Series[Any]":
+    """The column as text, with the values in `names` replaced. Case and spacing do not matter."""
+    codes, found = factorize(series)
+    places = match_levels(found, list(names), missing=-1, unseen=-1)
+    if (places < 0).all():
+        return series
+    new = list(names.values())
+    texts = [level if place < 0 else new[place] for level, place in zip(found, places, strict=False)]
+    return pd.Series(np.array([*texts, None], dtype=object)[codes], series.index, "str", series.name)

@@ -1,0 +1,70 @@
+"""Finding a DataFrame's columns by name, in a time that does not grow with their number."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from woe_core.errors import WoeError, no_such_column
+from woe_core.lru_cache import LruCache
+from woe_core.wording import listed
+
+# By the identity of an Index, which is kept so that no other can take its place.
+_known: LruCache[int, tuple[pd.Index, dict[str, list[int]]]] = LruCache(32)
+
+
+def column_places(frame: pd.DataFrame) -> Mapping[str, list[int]]:
+    """For each name, as text, the places of the columns that have it."""
+    index = frame.columns
+
+    def find() -> tuple[pd.Index, dict[str, list[int]]]:
+        places: dict[str, list[int]] = {}
+        for place, name in enumerate(index.tolist()):
+            places.setdefault(str(name), []).append(place)
+        return index, places
+
+    return _known.get(id(index), find)[1]
+
+
+def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    places = column_places(frame).get(name)
+    if not places:
+        raise no_such_column(name, frame.columns)
+    if len(places) > 1:
+        raise WoeError(f"{len(places)} columns are named {name!r}. Rename all but one.")
+    return frame.iloc[:, places[0]]
+
+
+def tidy_name(name: object) -> str:
+    """Without a byte order mark or spare spaces, as names are read from files."""
+    return " ".join(str(name).replace("\ufeff", "").split())
+
+
+def name_in(frame: pd.DataFrame, name: str) -> str | None:
+    """The frame's name for a column of training, which may differ in its spaces."""
+    places = column_places(frame)
+    if name in places:
+        return name
+    alike = [other for other in places if tidy_name(other) == tidy_name(name)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
+    if not isinstance(frame, pd.DataFrame):
+        hint = " For Spark, use transform_spark." if type(frame).__module__.startswith("pyspark") else ""
+        raise WoeError(f"The rows must be a DataFrame of pandas, not {type(frame).__name__}.{hint}")
+    if absent := [name for name in dict.fromkeys(needed) if name_in(frame, name) is None]:
+        raise lacks_columns(absent, frame.columns)
+
+
+def lacks_columns(absent: Iterable[str], present: Iterable[object]) -> WoeError:
+    return WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(present, 12)}.")
+
+
+def names_in(names: Iterable[object] | None) -> list[str]:
+    """An argument that is one name, several or None, as a list."""
+    if names is None:
+        return []
+    if isinstance(names, Iterable) and not isinstance(names, str):
+        return [str(name) for name in names]
+    return [str(names)]
