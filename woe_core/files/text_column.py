@@ -129,7 +129,9 @@ def _value_without_zeros(pattern: str, mark: str) -> float | None:
     if (found := numeral(pattern)) is None:
         return None
     proved = "," if found.with_point is None else "." if found.with_comma is None else mark
-    return _value(numeral(pattern.replace("0", "1")), proved)
+    # $0,111 has a decimal comma and $1,111 cannot, so such a pattern has no twin without zeros.
+    twin = numeral(pattern.replace("0", "1"))
+    return twin and (twin.with_comma if proved == "," else twin.with_point)
 
 
 def _power_of_ten(pattern: str, mark: str) -> float:
