@@ -135,13 +135,13 @@ def test_scoring_in_parts_gives_what_scoring_at_once_gives(project, tmp_path, sm
 
 
 def test_a_fault_in_a_late_part_leaves_the_old_output(project, tmp_path, small_parts, capsys):
-    frame = loan_book(2000).astype({"age": object})
+    frame = loan_book(2000).astype({"age": str})
     frame.loc[1500:, "age"] = "old"
-    frame.to_csv(tmp_path / "in.csv", index=False)
+    frame.to_parquet(tmp_path / "in.parquet")
     (tmp_path / "out.csv").write_text("before")
-    assert run("score", project, tmp_path / "in.csv", "-o", tmp_path / "out.csv") == 2
+    assert run("score", project, tmp_path / "in.parquet", "-o", tmp_path / "out.csv") == 2
     assert "After row 1," in capsys.readouterr().err
-    assert sorted(path.read_text()[:6] for path in tmp_path.iterdir()) == ["before", "loan_i"]
+    assert sorted(path.read_bytes()[:4] for path in tmp_path.iterdir()) == [b"PAR1", b"befo"]
 
 
 @pytest.mark.parametrize("options", [[], ["--out-of-core"]])

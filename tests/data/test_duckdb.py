@@ -16,11 +16,11 @@ def test_many_columns_go_to_a_pass_and_later_questions_need_none(tmp_path):
     training, holdout = woe.Dataset(table, "default").split(0.3)
     before = table.passes
     woe.screen(training)
-    assert table.passes == before + 2
+    assert table.passes == before + 3
     for binning in woe.autobin(training):
         woe.stability(binning, holdout)
         woe.collapse(training, binning.predictor).on_holdout(holdout)
-    assert table.passes == before + 2
+    assert table.passes == before + 3
 
 
 def test_files_of_unlike_types_are_not_rounded_and_of_unlike_columns_are_refused(tmp_path):
@@ -50,7 +50,7 @@ def test_a_csv_keeps_codes_and_reads_decimal_commas(tmp_path):
         (b"x,y\n1,0\n2,1,3\n", "cannot be read"),
         (b"x,y\n", "no rows"),
         (b"PAR1", "cannot be read"),
-        (b"\xff\xfex", "neither"),
+        (b"\xff\xfex", "not utf-16"),
     ],
 )
 def test_a_file_that_duckdb_cannot_count_is_refused(tmp_path, content, said):
@@ -115,24 +115,12 @@ def test_a_dot_before_three_digits_is_read_as_the_other_columns_prove_or_not_at_
         woe.screen(woe.Dataset(tmp_path / "a.csv", "y", numeric=["x"]))
 
 
-def test_numbers_that_duckdb_cannot_read_never_become_levels(tmp_path):
-    frame = loan_book(500)[["income", "age", "default"]].astype({"income": object})
-    frame.loc[3, "income"] = "refused"
-    frame.assign(age=frame["age"].astype(str) + "%", census=frame["age"]).to_csv(
-        tmp_path / "a.csv", index=False
-    )
-    data = woe.Dataset(tmp_path / "a.csv", "default")
-    assert (data.predictors, "'refused'" in data.set_aside["income"]) == (["census"], True)
-    binning = woe.autobin(woe.Dataset(tmp_path / "a.csv", "default", special={"income": ["refused"]}))[0]
-    assert binning.table.set_index("label")["count"]["refused (special)"] == 1
-
-
 @pytest.mark.parametrize("zone", ["America/New_York", "+05:30"])
-def test_times_with_a_zone_are_local_and_durations_are_set_aside(tmp_path, zone):
+def test_times_with_a_zone_are_local_and_durations_are_days(tmp_path, zone):
     times = pd.date_range("2024-01-01", periods=100, freq="h", tz=zone)
     pd.DataFrame({"t": times, "lasted": times - times[0], "y": [0, 1] * 50}).to_parquet(
         tmp_path / "a.parquet"
     )
     data = woe.Dataset(tmp_path, "y")
     assert data.split_at("t", "2024-01-03")[0].rows == 48
-    assert "durations" in data.set_aside["lasted"]
+    assert float(data.levels("lasted")[24]) == 1

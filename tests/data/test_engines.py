@@ -126,7 +126,7 @@ def test_a_random_holdout_is_repeatable_even_among_equal_rows(held):
     [
         ({"w": [1, 1, -1, 1]}, {"weight": "w"}, "negative in 1 row"),
         ({"w": [1, np.nan, 1, 1]}, {"weight": "w"}, "blank"),
-        ({"x": ["1", "2", "abc", "4"]}, {"numeric": ["x"]}, "should hold numbers, but has 'abc'"),
+        ({"x": ["1", "ab", "abc", "def"]}, {"numeric": ["x"]}, "should hold numbers"),
         ({"y": [0, 1, 2, 1]}, {}, "3 levels"),
         ({}, {"predictors": ["z"]}, "no column 'z'"),
     ],

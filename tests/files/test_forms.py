@@ -3,15 +3,14 @@
 import csv
 import gzip
 import io
-import zipfile
 
 import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
-import xlsxwriter
 
 import woe_core as woe
+from tests.files.writers import european, workbook, zipped
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -39,28 +38,6 @@ def rows(amount=repr, rate=repr, opened="%Y-%m-%d", blank=""):
 def text(body=None, header=NAMES, above=(), below=(), **dialect):
     file = io.StringIO()
     csv.writer(file, **dialect).writerows([*above, header, *(body or rows()), *below])
-    return file.getvalue()
-
-
-def european(number):
-    return f"{number:,}".translate(str.maketrans(",.", ".,"))
-
-
-def zipped(**members):
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
-    return file.getvalue()
-
-
-def workbook(**sheets):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "dd/mm/yy"}) as book:
-        for name, (top, left, lines) in sheets.items():
-            sheet = book.add_worksheet(name)
-            for place, line in enumerate(lines):
-                sheet.write_row(top + place, left, [None if pd.isna(cell) else cell for cell in line])
     return file.getvalue()
 
 

@@ -27,10 +27,8 @@ def test_csv_spectrum(reference):
     [
         *((f"sample.{kind}", "sample") for kind in ("sas7bdat", "xpt", "dta", "sav", "zsav")),
         ("sample_bincompressed.sas7bdat", "sample"),
-        ("sample_missing.sav", "sample_missing"),
+        ("sample_missing.sav", "sample_missing_user"),
         ("dates.sas7bdat", "dates"),
-        ("missing_test.dta", "missing_unformatted"),
-        ("missing_test.sas7bdat", "missing_unformatted"),
     ],
 )
 def test_sas_stata_and_spss(reference, name, twin):
@@ -42,6 +40,13 @@ def test_sas_stata_and_spss(reference, name, twin):
         for column in {"mytime", "time"} & set(frame):
             frame[column] = pd.to_timedelta(frame[column])
     pd.testing.assert_frame_equal(found, expected, check_dtype=False)
+
+
+@pytest.mark.parametrize(("kind", "twin"), [("dta", "dta"), ("sas7bdat", "sas")])
+def test_special_missing_values_keep_their_letters(reference, kind, twin):
+    found = woe.read_table(reference(f"formats/pyreadstat/missing_test.{kind}")).iloc[0, :7].dropna()
+    letters = pd.read_csv(reference(f"formats/pyreadstat/missing_{twin}_formatted.csv")).iloc[0, :7].dropna()
+    assert found.tolist() == [f".{letter}" for letter in letters]
 
 
 def test_files_without_a_twin(reference):

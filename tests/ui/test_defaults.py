@@ -7,12 +7,12 @@ from tests.simulations import loans, sampled
 from tests.ui.pages import TABS, Pages
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.results import with_results
-from woe_core.export.formats import FORMATS, Order
+from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.ui.shell.frame import PAGES
 
 
 def report(pages):
-    return FORMATS["html"].content(Order(with_results(pages.work))).decode()
+    return FORMATS["html"].content(ExportRequest(with_results(pages.work))).decode()
 
 
 def modelled(pages):
