@@ -1,4 +1,7 @@
-"""`read_table` beside `pandas.read_csv` on a clean CSV of 1,000,000 rows by 50 columns, each in a new process."""
+"""`read_table` beside `pandas.read_csv` on a clean CSV of 1,000,000 rows by 50 columns, each in a new process.
+
+Then the same file with semicolons and decimal commas.
+"""
 
 import subprocess
 import sys
@@ -49,5 +52,8 @@ if __name__ == "__main__":
             measure("woe_core.read_table", path),
             measure("pandas.read_csv", path),
         )
+        path.write_bytes(path.read_bytes().translate(bytes.maketrans(b",.", b";,")))
+        with_commas, _ = measure("woe_core.read_table", path)
     print(f"read_table: {ours:.1f} s, {ours / theirs:.2f} of pandas' {theirs:.1f} s")
     print(f"Peak memory over the frame's: {memory:.1f} (pandas {their_memory:.1f})")
+    print(f"Decimal commas: {with_commas:.1f} s, {with_commas / ours:.2f} times as long as points")

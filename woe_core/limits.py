@@ -50,8 +50,10 @@ def longest_line() -> int:
 def check_cell_lengths(table: pa.Table | pa.RecordBatch) -> None:
     for name, column in zip(table.schema.names, table.columns, strict=True):
         CELL_LENGTH.check(len(name), "A column's name has")
-        for chunk in getattr(column, "chunks", [column]):
-            cells = chunk.dictionary if pa.types.is_dictionary(chunk.type) else chunk
+        is_encoded = pa.types.is_dictionary(column.type)
+        for cells in (
+            (chunk.dictionary for chunk in getattr(column, "chunks", [column])) if is_encoded else [column]
+        ):
             is_text = cells.type in (pa.string(), pa.large_string(), pa.string_view())
             if is_text or cells.type in (pa.binary(), pa.large_binary()):
                 cells = cells.cast(pa.large_string()) if cells.type == pa.string_view() else cells

@@ -11,7 +11,13 @@ import pyarrow.compute as pc
 from woe_core.files.numerals import Numeral, is_missing, numeral
 from woe_core.files.text_column import TextColumn, first_distinct
 from woe_core.values.dates import TIME_OF_DAY, look_like_dates
-from woe_core.values.parsing import MISSING_SPELLINGS, MOST_DECIMAL_CODES, is_padded_code, number_text
+from woe_core.values.parsing import (
+    MISSING_SPELLINGS,
+    MOST_DECIMAL_CODES,
+    is_padded_code,
+    number_in,
+    number_text,
+)
 
 _SAMPLE = 300
 _MOST_WORDS = 1000
@@ -66,8 +72,8 @@ class Profile:
         if len(self.sample) < _SAMPLE:
             first = first_distinct(column.cells, 2 * _SAMPLE)
             self.sample = _extended(self.sample, [cell for cell in first if not is_missing(cell)], _SAMPLE)
-        short = column.cells.filter(pc.less_equal(pc.binary_length(column.cells), _LONGEST_BLANK))
         if self.is_free_text:
+            short = column.cells.filter(pc.less_equal(pc.binary_length(column.cells), _LONGEST_BLANK))
             blanks = short.filter(pc.is_in(pc.utf8_lower(short), pa.array(MISSING_SPELLINGS, short.type)))
             self.blanks |= dict.fromkeys(pc.unique(blanks).to_pylist())
         else:
@@ -115,9 +121,9 @@ class Profile:
     @property
     def is_free_text(self) -> bool:
         """Whether its first cells are so many different words that no later cell could make it numeric."""
-        return (
-            len(self.sample) == _SAMPLE and 2 * sum(numeral(cell) is None for cell in self.sample) > _SAMPLE
-        )
+        if len(self.sample) < _SAMPLE:
+            return False
+        return 2 * sum(number_in(cell) is None and numeral(cell) is None for cell in self.sample) > _SAMPLE
 
     @property
     def is_empty(self) -> bool:
