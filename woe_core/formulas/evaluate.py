@@ -1,0 +1,154 @@
+"""Working a formula out on rows in memory."""
+
+import operator
+from collections.abc import Callable
+from datetime import date
+from functools import reduce
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from woe_core.errors import WoeError
+from woe_core.formulas.formula import Formula
+from woe_core.formulas.tree import Column, Constant, Node, Operation, branches
+from woe_core.values.columns import check_columns, column_of, name_in
+from woe_core.values.dates import as_dates
+from woe_core.values.parsing import as_numbers, factorize
+
+_EPOCH = pd.Timestamp("1970-01-01")
+
+
+def evaluate(formula: Formula, frame: pd.DataFrame, name: str = "") -> "pd.Series[Any]":
+    """Numbers, text, or for a condition whether it holds."""
+    check_columns(frame, (column.name for column in formula.columns))
+    with np.errstate(all="ignore"):
+        values = _Rows(frame).of(formula.tree)
+    if formula.kind == "text":
+        return pd.Series(pd.array(values, dtype="str"), frame.index, name=name)
+    return pd.Series(values if formula.is_condition else values + 0.0, frame.index, name=name)
+
+
+def _floats(values: pa.Array) -> np.ndarray:
+    return np.asarray(values.cast(pa.float64()).to_numpy(zero_copy_only=False))
+
+
+def _tidy(text: pa.Array) -> pa.Array:
+    trimmed = pc.utf8_trim(text, " ")
+    return pc.if_else(pc.equal(trimmed, ""), pa.scalar(None, trimmed.type), trimmed)
+
+
+def _position(text: pa.Array, part: str) -> np.ndarray:
+    """In bytes, which is enough to tell the start, elsewhere and nowhere apart."""
+    return _floats(pc.add(pc.find_substring(text, part), 1))
+
+
+def _date_part(name: str) -> Callable[[np.ndarray], np.ndarray]:
+    return lambda days: _floats(
+        getattr(pc, name)(pa.array(days, from_pandas=True).cast("int32").cast("date32"))
+    )
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": lambda a, b: np.where(b == 0, np.nan, a / b),
+    "abs": np.abs,
+    "floor": np.floor,
+    "sqrt": np.sqrt,
+    # Arrow uses the C library, as databases do. NumPy's own logarithm may differ from that in the last digit.
+    "ln": lambda x: _floats(pc.ln(x)),
+    "least": lambda *values: reduce(np.minimum, values),
+    "greatest": lambda *values: reduce(np.maximum, values),
+    **{name: _date_part(name) for name in ("year", "month", "day")},
+    "days": operator.sub,
+    "length": lambda text: _floats(pc.utf8_length(text)),
+    "upper": pc.utf8_upper,
+    "lower": pc.utf8_lower,
+    "concat": lambda *texts: _tidy(pc.binary_join_element_wise(*texts, pa.scalar("", pa.large_string()))),
+    "<": operator.lt,
+    "<=": operator.le,
+    "and": operator.and_,
+    "or": operator.or_,
+    "input": lambda values: values,
+}
+
+
+class _Rows:
+    """Numbers and dates are floats, with NaN for missing; dates count days from 1970. Text is an Arrow array."""
+
+    def __init__(self, frame: pd.DataFrame) -> None:
+        self._frame = frame
+        self._known: dict[Node, Any] = {}
+
+    def of(self, node: Node) -> Any:
+        if node not in self._known:
+            if isinstance(node, Operation):
+                self._known[node] = self._operation(node)
+            else:
+                self._known[node] = self._column(node) if isinstance(node, Column) else self._constant(node)
+        return self._known[node]
+
+    def _column(self, column: Column) -> Any:
+        series = column_of(self._frame, name_in(self._frame, column.name) or column.name)
+        if column.kind == "date":
+            return np.asarray((as_dates(series).normalize() - _EPOCH).days, dtype=float)
+        if column.kind == "text":
+            codes, levels = factorize(series)
+            return pa.array(levels, pa.large_string()).take(pa.array(codes, mask=codes < 0))
+        if series.dtype.kind == "M":
+            raise WoeError(f"{column.name!r} should hold numbers, but has dates.")
+        return as_numbers(series, column.words)[0].astype(np.float64)
+
+    def _constant(self, constant: Constant) -> Any:
+        if constant.kind == "text":
+            return pa.repeat(pa.scalar(constant.value, pa.large_string()), len(self._frame))
+        return np.full(len(self._frame), _plain(constant), dtype=float)
+
+    def _is_missing(self, node: Node) -> np.ndarray:
+        values = self.of(node)
+        return np.asarray(values.is_null() if node.kind == "text" else np.isnan(values))
+
+    def _operation(self, node: Operation) -> Any:
+        function = node.function
+        first, *others = node.arguments
+        if function in _FUNCTIONS:
+            return _FUNCTIONS[function](*map(self.of, node.arguments))
+        if function in ("missing", "present"):
+            return self._is_missing(first) == (function == "missing")
+        if function in ("case", "coalesce"):
+            return self._chosen(node)
+        if function == "position":
+            return _position(self.of(first), _plain(others[0]))
+        if function == "substring":
+            start, length = map(int, map(_plain, others))
+            return _tidy(pc.utf8_slice_codeunits(self.of(first), start - 1, start - 1 + length))
+        if function in ("in", "not in"):
+            values = pa.array(self.of(first) if first.kind == "text" else self.of(first) + 0.0)
+            matches = pc.is_in(values, pa.array(list(map(_plain, others)), values.type))
+            are_known = ~self._is_missing(first)
+        else:
+            matches = pc.equal(self.of(first), self.of(others[0])).fill_null(False)
+            are_known = ~(self._is_missing(first) | self._is_missing(others[0]))
+        return are_known & (np.asarray(matches) == (function in ("=", "in")))
+
+    def _chosen(self, node: Operation) -> Any:
+        if node.function == "case":
+            options = [(self.of(test), value) for test, value in branches(node)]
+        else:
+            options = [(~self._is_missing(value), value) for value in node.arguments[:-1]]
+        choose = pc.if_else if node.kind == "text" else np.where
+        result = self.of(node.arguments[-1])
+        for holds, value in reversed(options):
+            result = choose(holds, self.of(value), result)
+        return result
+
+
+def _plain(constant: Node) -> Any:
+    assert isinstance(constant, Constant)
+    return (
+        float((constant.value - _EPOCH.date()).days) if isinstance(constant.value, date) else constant.value
+    )

@@ -1,0 +1,71 @@
+"""The raw columns that a formula reads, each with the type that it had in training."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import pandas as pd
+
+from woe_core.formulas.tree import Column, Constant, Kind, Node, Operation, condition, number
+from woe_core.values.dates import has_date_type, look_like_dates
+from woe_core.values.parsing import (
+    MISSING_SPELLINGS,
+    factorize,
+    holds_numbers,
+    is_special_missing,
+    missing_among,
+    number_in,
+)
+
+InputKind = Literal["number", "text", "number or text", "date", "truth"]
+
+_MOST_WORDS = 10
+
+
+@dataclass(frozen=True)
+class Input:
+    """`words` are the values that spell no number, or among plain text those that spell missing and were levels."""
+
+    name: str
+    kind: InputKind
+    words: tuple[str, ...] = ()
+
+
+def input_of(series: "pd.Series[Any]") -> Input:
+    name = str(series.name)
+    if has_date_type(series):
+        return Input(name, "date")
+    if holds_numbers(series):
+        return Input(name, "number")
+    levels = factorize(series)[1]
+    levels = list(set(levels).difference(missing_among(levels, levels)))
+    if levels and set(map(str.casefold, levels)) <= {"true", "false"}:
+        return Input(name, "truth")
+    if look_like_dates(levels):
+        return Input(name, "date")
+    words = sorted(level for level in levels if number_in(level) is None)
+    if len(words) < len(levels) and sum(not is_special_missing(word) for word in words) <= _MOST_WORDS:
+        return Input(name, "number or text", tuple(words))
+    return Input(name, "text", tuple(word for word in words if word.casefold() in MISSING_SPELLINGS))
+
+
+def as_node(source: Input, wanted: Kind) -> Node:
+    """As the kind that is `wanted`, if it can be read so. What reading a file makes missing is missing here too."""
+    if source.kind in ("number", "date"):
+        return Column(source.name, source.kind)
+    if source.kind == "number or text" and wanted == "number":
+        return Column(source.name, "number", True, source.words)
+    text = Column(source.name, "text")
+    lower = Operation("lower", (text,), "text")
+
+    def is_among(*words: str) -> Node:
+        return condition("in", lower, *(Constant(word, "text") for word in words))
+
+    if source.kind == "truth":
+        cleaned = number(
+            "case", is_among("true", "1"), 1, is_among("false", "0"), 0, Constant(None, "number")
+        )
+    else:
+        kept = {"", *map(str.casefold, source.words)}
+        blanks = missing_among(sorted(MISSING_SPELLINGS - kept), ())
+        cleaned = Operation("case", (is_among(*blanks), Constant(None, "text"), text), "text")
+    return Operation("input", (cleaned,), cleaned.kind)
