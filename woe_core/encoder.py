@@ -15,6 +15,7 @@ from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binning import Binning
 from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import Options, autobin
+from woe_core.data.cells import plain_rules, raw_columns
 from woe_core.data.classing import ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.data.roles import role_by_type
@@ -134,7 +135,7 @@ class WoeEncoder(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         frame = self._frame(X, reset=True)
         if self.mapping is not None and not self.recount:
             self.binnings_ = self._saved()
-            check_columns(frame, [column for binning in self.binnings_ for column in binning.cells.columns])
+            check_columns(frame, raw_columns(rule for b in self.binnings_ for rule in plain_rules(b.cells)))
             return self
         if y is None:
             raise WoeError("WoeEncoder requires y to be passed, but the target y is None.")

@@ -7,14 +7,15 @@ import numpy as np
 
 from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs
+from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, plain_rules, with_formulas
 from woe_core.data.dataset import Dataset
 from woe_core.values.parsing import match_levels
 
 
 def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     """New levels join the bin that the unseen rule names, or else make one. A new special code stands alone."""
-    cells, origins = _widened(bins.cells, data)
+    formulas = {rule.column: rule.formula for rule in plain_rules(bins.cells) if rule.formula} | data.formulas
+    cells, origins = _widened(with_formulas(bins.cells, formulas), data)
     spare = count(len(bins.counts))
     newcomers = next(spare) if bins.fallback(bins.cells.unseen) in ("zero", "error") else bins.bin_index[-1]
     groups = [

@@ -4,7 +4,7 @@ Every kind lays its cells out alike: the regular ones, then the special codes, t
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import inf
@@ -13,6 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.formulas.derived import worked_out
+from woe_core.formulas.evaluate import evaluate
+from woe_core.formulas.formula import Formula
 from woe_core.stats.counts import Indices
 from woe_core.values.column_info import (
     ValueLabels,
@@ -50,7 +53,7 @@ class Cells(ABC):
     @property
     @abstractmethod
     def columns(self) -> tuple[str, ...]:
-        """The columns that `locate` reads."""
+        """The columns whose values are placed. A derived one is worked out from others."""
 
     @property
     @abstractmethod
@@ -114,6 +117,7 @@ class Intervals(Cells):
     cuts: tuple[float, ...]
     special: tuple[str, ...] = ()
     value_labels: ValueLabels = field(default=(), compare=False)
+    formula: Formula | None = None
     ordered = True
 
     @property
@@ -152,10 +156,7 @@ class Intervals(Cells):
         return (interval_label(edges[start], edges[end + 1]) for start, end in zip(starts, ends, strict=True))
 
     def within(self, coarser: Cells) -> Indices | None:
-        if not isinstance(coarser, Intervals) or (coarser.column, coarser.special) != (
-            self.column,
-            self.special,
-        ):
+        if not isinstance(coarser, Intervals) or replace(coarser, cuts=self.cuts) != self:
             return None
         return self.cells_at(coarser) if set(coarser.cuts) <= set(self.cuts) else None
 
@@ -221,6 +222,7 @@ class Levels(Cells):
     special: tuple[str, ...] = ()
     ordered: bool = False
     value_labels: ValueLabels = field(default=(), compare=False)
+    formula: Formula | None = None
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -253,11 +255,13 @@ def labelled_cells(cells: Intervals | Levels) -> list[int]:
         are_known = [number_in(code) is not None or code in cells.special for code in codes]
         codes = [code if is_known else "" for code, is_known in zip(codes, are_known, strict=True)]
     column = pd.DataFrame({cells.column: pd.Series(codes, dtype="str")})
-    return list(replace(cells, value_labels=()).locate(column).tolist())
+    return list(replace(cells, value_labels=(), formula=None).locate(column).tolist())
 
 
 def _column_for(cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]) -> "pd.Series[Any]":
     """The column in the terms of training, which may have had codes where this table has labels, or the reverse."""
+    if cells.formula and worked_out(frame.attrs).get(cells.column) != cells.formula.text:
+        return evaluate(cells.formula, frame, cells.column)
     series = column_of(frame, name_in(frame, cells.column) or cells.column)
     if own_labels := info_of(series).value_labels:
         meanings = set(map(meaning, known))
@@ -330,3 +334,20 @@ AnyCells = Intervals | Levels | Pairs
 def plain_rules(cells: AnyCells) -> list[Intervals | Levels]:
     """The rules that read a column each."""
     return [cells.first.cells, cells.second.cells] if isinstance(cells, Pairs) else [cells]
+
+
+def raw_columns(rules: Iterable[Intervals | Levels]) -> list[str]:
+    """The columns that a table must have for these rules."""
+    names = ([own.name for own in rule.formula.columns] if rule.formula else [rule.column] for rule in rules)
+    return list(dict.fromkeys(name for own in names for name in own))
+
+
+def with_formulas(cells: AnyCells, formulas: Mapping[str, Formula]) -> AnyCells:
+    """The same cells, of columns that have these formulas, or else none."""
+    if not isinstance(cells, Pairs):
+        return replace(cells, formula=formulas.get(cells.column))
+    first, second = (
+        replace(side, cells=replace(side.cells, formula=formulas.get(side.cells.column)))
+        for side in (cells.first, cells.second)
+    )
+    return replace(cells, first=first, second=second)

@@ -49,7 +49,8 @@ class CountedRows:
             counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
         else:
             counter = EngineCounter(
-                RowSelection(engine_table(table), self.target.name, self.weight), self.target
+                RowSelection(engine_table(table), self.target.name, self.weight, cuts=self.target.cuts),
+                self.target,
             )
         if factors is None:
             factors = population_factors(counter.totals, self.population_rate)
@@ -61,6 +62,7 @@ class CountedRows:
         self.population_factors = factors
         self.totals = counter.totals * factors
         self.blank_targets = counter.blank_targets
+        self.indeterminates = counter.indeterminates
         self.draw: RandomSplit | None = None
         self._sample: Self | None = None
         self._fine: LruCache[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = LruCache(
@@ -140,7 +142,7 @@ class CountedRows:
     def count_unlabelled(
         self, cells: Cells, date: str | None = None, period: Period = "quarter"
     ) -> dict[str, Floats]:
-        """The rows with a blank target in each cell, under "all" or by period. Each weighs as an average row does."""
+        """The rows without an outcome in each cell, under "all" or by period. Each weighs as an average row does."""
         if (counter := self._counter.unlabelled) is None:
             return {}
         factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))

@@ -25,10 +25,13 @@ class Counter(Protocol):
 
     @property
     def unlabelled(self) -> "Counter | None":
-        """The rows with a blank target, as if that had one level. None if there are none."""
+        """The rows with a blank or indeterminate target, as if that had one level. None if there are none."""
 
     @property
     def blank_targets(self) -> int: ...
+
+    @property
+    def indeterminates(self) -> int: ...
 
     @property
     def columns(self) -> Collection[str]: ...

@@ -11,6 +11,7 @@ import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels
 from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
+from woe_core.data.good_bad import OTHER
 from woe_core.data.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.roles import Role
@@ -44,6 +45,7 @@ class FrameCounter:
     is_sampled: bool = False
     unlabelled: "FrameCounter | None" = None
     repeats: Indices | None = None
+    is_indeterminate: Mask | None = None
 
     @classmethod
     def of(
@@ -59,7 +61,9 @@ class FrameCounter:
         outcomes = Outcomes(codes, weights, len(target.levels))
         unlabelled = None
         if (blank := codes < 0).any():
-            unlabelled = cls(frame[blank], Outcomes(codes + 1, weights, 1).take(blank))
+            rows = frame[blank]
+            others = target.classify(column_of(rows, target.name)) == OTHER if has_target else None
+            unlabelled = cls(rows, Outcomes(codes + 1, weights, 1).take(blank), is_indeterminate=others)
             frame = frame[~blank]
             outcomes = outcomes.take(~blank)
         # A lazy copy: the caller's later edits do not reach it.
@@ -67,7 +71,13 @@ class FrameCounter:
 
     @property
     def blank_targets(self) -> int:
-        return len(self.unlabelled.frame) if self.unlabelled else 0
+        return len(self.unlabelled.frame) - self.indeterminates if self.unlabelled else 0
+
+    @property
+    def indeterminates(self) -> int:
+        if not self.unlabelled or self.unlabelled.is_indeterminate is None:
+            return 0
+        return int(self.unlabelled.is_indeterminate.sum())
 
     @cached_property
     def weight_sums(self) -> WeightSums:
@@ -125,7 +135,10 @@ class FrameCounter:
         )
 
     def _taken(self, rows: Mask) -> "FrameCounter":
-        return replace(self, frame=self.frame[rows], outcomes=self.outcomes.take(rows))
+        others = None if self.is_indeterminate is None else self.is_indeterminate[rows]
+        return replace(
+            self, frame=self.frame[rows], outcomes=self.outcomes.take(rows), is_indeterminate=others
+        )
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
         return self._split_sides(lambda frame: is_among(column_of(frame, column), holdout))

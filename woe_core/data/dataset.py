@@ -6,24 +6,24 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
 from woe_core.data.cells import Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.counted_rows import CountedRows, TableLike
 from woe_core.data.counter import Counter
-from woe_core.data.counting import weights_of
-from woe_core.data.engines.grouping import RowSelection
+from woe_core.data.describing import check_derived, rules_for, target_in
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.table import EngineTable
+from woe_core.data.exclusions import Table, applied, idle_exclusions, waterfall
+from woe_core.data.good_bad import good_bad_of
 from woe_core.data.holdout import RandomSplit
 from woe_core.data.notes import spelling_notes, unused_codes
 from woe_core.data.roles import Role, assign_roles, role_by_type
 from woe_core.data.scoring_input import as_trained
 from woe_core.data.stated_types import stated_types
-from woe_core.data.target import Target, describe_target
+from woe_core.data.target import Target
 from woe_core.data.weighting import (
     WeightKind,
     check_weighting,
@@ -31,6 +31,8 @@ from woe_core.data.weighting import (
 )
 from woe_core.errors import WoeError, check_range, check_whole, no_such_column, warn
 from woe_core.files.options import ReadOptions
+from woe_core.formulas.derived import RowRules
+from woe_core.formulas.formula import Formula
 from woe_core.public import public_members
 from woe_core.stats.counts import Counts, Floats, Kind, rates
 from woe_core.values.column_info import ColumnInfo, stated_columns
@@ -40,11 +42,12 @@ from woe_core.values.parsing import levels_of
 from woe_core.wording import counted, listed
 
 _LEAST_SAMPLE_SIZE = 1000
-_MOST_SPELLINGS = 1000
 _NOTABLE_ODDS_RATIO = 1.25
 
 
-@public_members("predictors set_aside rows blank_targets split split_by split_at like sampled sample_note")
+@public_members(
+    "predictors set_aside rows blank_targets indeterminates waterfall split split_by split_at like sampled sample_note"
+)
 class Dataset(CountedRows):
     """Rows to learn from. Each predictor is counted once, when it is first needed.
 
@@ -53,7 +56,13 @@ class Dataset(CountedRows):
             without loading them.
         target: the column to predict. Rows where it is blank are left out, and counted in `blank_targets`.
         kind: "binary", "ordinal" or "nominal". A target of two levels is binary unless stated otherwise.
-        event: the level of a binary target that raises the WOE. For 0/1 and False/True it may be left out.
+        event: the level of a binary target that raises the WOE. For 0/1 and False/True it may be left out. A
+            list makes each of its values an event, and the levels are then named "event" and "non-event".
+        non_event: the values that are non-events. Any other is indeterminate: left out, and counted in
+            `indeterminates`.
+        event_from, non_event_below: cut a numeric target, such as days past due. Between them is indeterminate.
+        exclude: rows to leave out, as `{reason: SQL condition}`, in order. `waterfall` counts them.
+        derive: columns to add, as `{name: SQL expression}`. Their bins and terms take the raw columns.
         levels: all levels of the target in order; a nominal target's base comes last.
         weight: a column of weights. Rows of weight 0 are left out.
         weight_kind: a "frequency" of 3 counts as three rows. A "sampling" weight of 3 is one row that stands for
@@ -93,6 +102,11 @@ class Dataset(CountedRows):
         predictors: Iterable[str] | None = None,
         sample_size: int = DEFAULT_SAMPLE_SIZE,
         sample_seed: int = 0,
+        non_event: object = None,
+        event_from: float | None = None,
+        non_event_below: float | None = None,
+        exclude: Mapping[str, str] | None = None,
+        derive: Mapping[str, str] | None = None,
     ) -> None:
         if weight == target:
             raise WoeError(f"{target!r} cannot be both the target and the weight.")
@@ -107,27 +121,20 @@ class Dataset(CountedRows):
         ordered = {
             name: levels_of(order, f"The order of {name!r}") for name, order in (ordered or {}).items()
         }
-        if isinstance(frame, pd.DataFrame):
-            if not len(frame):
-                raise WoeError("The table has no rows. Give it at least one of each target level.")
-            weights = weights_of(frame, self.weight)
-            outcome = column_of(frame, str(target))
-            self.target = describe_target(
-                outcome if weights is None else outcome[weights > 0], kind, event, levels
-            )
-            self._load(frame)
-            self._seen = self.frame
-            guesses = {}
+        raw = frame
+        if not isinstance(frame, pd.DataFrame):
+            raw = engine_table(frame).reading_as(stated_types(numeric, ordered, special))
+            warn(raw.read_log.doubts if isinstance(frame, str | PathLike) else ())
+        self.row_rules = rules_for(raw, derive, exclude)
+        self._raw: Table | None = raw.copy(deep=False) if isinstance(raw, pd.DataFrame) else raw
+        table = applied(raw, self.row_rules)
+        definition = good_bad_of(event, non_event, event_from, non_event_below)
+        self.target = target_in(table, str(target), self.weight, definition, (kind, event, levels))
+        self._load(table)
+        if isinstance(table, pd.DataFrame):
+            self._seen, guesses = self.frame, {}
         else:
-            table = engine_table(frame).reading_as(stated_types(numeric, ordered, special))
-            if isinstance(frame, str | PathLike):
-                warn(table.read_log.doubts)
             self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
-            table.column(str(target))
-            self.target = describe_target(
-                _outcomes_of(RowSelection(table, str(target), self.weight)), kind, event, levels
-            )
-            self._load(table)
         self.roles = assign_roles(
             self._seen,
             dict.fromkeys(
@@ -142,6 +149,9 @@ class Dataset(CountedRows):
             special={} if special is None else special,
             case_sensitive=case_sensitive,
         )
+        check_derived(self.row_rules, self.roles, self.target.name)
+        if self.row_rules.exclusions:
+            warn(idle_exclusions(self.waterfall.iloc[1 : 1 + len(self.row_rules.exclusions)]))
         warn(unused_codes(self.roles, self._seen, self._counter, are_shared=not isinstance(special, Mapping)))
         if not self.is_sampled and (doubt := doubt_about_frequencies(self.weight_sums)):
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
@@ -166,10 +176,22 @@ class Dataset(CountedRows):
         return {name: role.reason for name, role in self.roles.items() if role.kind == "ignored"}
 
     @property
+    def waterfall(self) -> pd.DataFrame:
+        """What each exclusion removed from the table, by weight, and the rows and event rate that it left."""
+        if self._raw is None:
+            raise WoeError("These rows are a part of a table. Use the waterfall of the whole Dataset.")
+        return waterfall(self._raw, self.row_rules, self.target, self.weight)
+
+    @property
+    def formulas(self) -> dict[str, Formula]:
+        return dict(self.row_rules.derived)
+
+    @property
     def sampled(self) -> Self:
         """The rows for a model: these very ones if they are in memory, else a stratified, weighted sample."""
         if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
             sample = copy(self)
+            sample._raw = None
             sample.weight = drawn[1]
             if len(drawn[0]) < self.weight_sums.rows.sum():
                 sample.weight_kind = "sampling"
@@ -233,7 +255,8 @@ class Dataset(CountedRows):
                 cells, counts = self._counter.intervals(predictor, role.special, classing)
             else:
                 cells, counts = self._counter.levels(predictor, role)
-            cells = replace(cells, value_labels=self.column_info(predictor).value_labels)
+            labels = self.column_info(predictor).value_labels
+            cells = replace(cells, value_labels=labels, formula=self.formulas.get(predictor))
             weighted = counts * self.population_factors
             self._from_finer(cells, (), lambda: weighted)
             return cells, weighted
@@ -249,7 +272,7 @@ class Dataset(CountedRows):
         return [self.fine_table(name, Classing())[0] for name in self.predictors]
 
     def like(self, frame: TableLike) -> "Dataset":
-        """Other rows with this one's target, weight and roles, such as a second file.
+        """Other rows with this one's target, weight, roles, exclusions and derived columns, such as a second file.
 
         Args:
             frame: a table, as for `Dataset`. For `stability` it needs no outcomes.
@@ -259,11 +282,14 @@ class Dataset(CountedRows):
         """
         other = copy(self)
         is_frame = isinstance(frame, pd.DataFrame)
-        other._load(frame if is_frame else _opened_as_trained(frame, self.plain_cells()))
+        other._raw = (
+            frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
+        )
+        other._load(applied(other._raw, self.row_rules))
         for name in self.predictors:
             if name not in other._counter.columns:
                 raise no_such_column(name, other._counter.columns)
-        if not other.rows and not other.blank_targets:
+        if not other.rows and not other._counter.unlabelled:
             raise WoeError("That table has no rows.")
         odds_ratio = other.population_factors[-1] / self.population_factors[-1]
         if other.totals.all() and not 1 / _NOTABLE_ODDS_RATIO < odds_ratio < _NOTABLE_ODDS_RATIO:
@@ -283,7 +309,12 @@ class Dataset(CountedRows):
         data.weight = None
         data.weight_kind = "frequency"
         data.population_rate = None
-        data._load(frame if isinstance(frame, pd.DataFrame) else _opened_as_trained(frame, rules))
+        rules = list(rules)
+        data.row_rules = RowRules(
+            tuple({rule.column: rule.formula for rule in rules if rule.formula}.items())
+        )
+        data._raw = frame if isinstance(frame, pd.DataFrame) else _opened_as_trained(frame, rules)
+        data._load(applied(data._raw, data.row_rules))
         return data
 
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
@@ -352,6 +383,7 @@ class Dataset(CountedRows):
         ]:
             raise WoeError(f"That split leaves no training rows of {listed(absent)}. Hold fewer rows out.")
         parts = copy(self), copy(self)
+        parts[0]._raw = parts[1]._raw = None
         parts[0]._count_with(train, self.population_factors)
         parts[1]._count_with(holdout, self.population_factors)
         return parts
@@ -375,15 +407,9 @@ def rows_for_model(data: Dataset) -> Dataset:
     return data.sampled
 
 
-def _opened_as_trained(table: TableLike, rules: Iterable[Intervals | Levels]) -> EngineTable:
-    opened = engine_table(table).reading_as(as_trained(ReadOptions(), rules))
+def _opened_as_trained(
+    table: TableLike, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
+) -> EngineTable:
+    opened = engine_table(table).reading_as(as_trained(ReadOptions(), rules, formulas))
     warn(opened.read_log.doubts)
     return opened
-
-
-def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":
-    """The target's distinct values, the commoner more often, so that its commonest spelling names a level."""
-    target_counts = selection.target_counts.groups
-    if len(target_counts.rows) > _MOST_SPELLINGS:
-        return target_counts.outcome
-    return target_counts.outcome.repeat((np.unique(target_counts.rows, return_inverse=True)[1] + 1).tolist())

@@ -1,7 +1,7 @@
 """A numeric predictor's distribution in bars of one round width."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -34,7 +34,8 @@ def histogram(data: Dataset, predictor: str) -> Histogram:
     width = round_width(max(cuts[-1] / _BARS - cuts[0] / _BARS, finest * 0.999))
     first, last = (math.floor(Decimal(repr(cut)) / width) for cut in (cuts[0], cuts[-1]))
     edges = sorted({float(step * width) for step in range(first - 1, last + 2)})
-    cells = Intervals(predictor, tuple(edges[1:-1]), fine.special, fine.value_labels)
+    assert isinstance(fine, Intervals)
+    cells = replace(fine, cuts=tuple(edges[1:-1]))
     step = float(round_width(edges[-1] / _CUT_POSITIONS - edges[0] / _CUT_POSITIONS))
     values = cells.numbers(data.frame)[0]
     if (values == np.floor(values))[np.isfinite(values)].all():

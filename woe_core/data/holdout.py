@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import identifies_rows
+from woe_core.formulas.derived import without_derived
 from woe_core.stats.counts import Floats, Mask
 from woe_core.values.columns import column_of
 from woe_core.values.dates import has_date_type
@@ -44,7 +45,8 @@ def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[st
         frame: the rows, or a sample of them.
         others: the target and the weight, which may change while the row stays the same.
     """
-    names = [str(name) for name in frame.columns if str(name) not in others]
+    # Deriving a column must not move a row to the other side.
+    names = [str(name) for name in without_derived(frame).columns if str(name) not in others]
     return tuple(next(([name] for name in names if identifies_rows(column_of(frame, name))), names))
 
 
@@ -118,7 +120,7 @@ def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit,
     """
     weights = np.ones(len(frame)) if outcomes.weights is None else outcomes.weights
     by_content = np.argsort(
-        pd.util.hash_pandas_object(hashable(frame), index=False).to_numpy(), kind="stable"
+        pd.util.hash_pandas_object(hashable(without_derived(frame)), index=False).to_numpy(), kind="stable"
     )
     generator = np.random.default_rng(draw.seed)
     held = np.zeros(len(frame))

@@ -12,6 +12,7 @@ import pandas as pd
 from woe_core.data.identifiers import ID_NAME, Uniqueness, is_identifier
 from woe_core.data.special_codes import CodeGroup, SpecialCodes, special_codes
 from woe_core.errors import WoeError
+from woe_core.formulas.derived import worked_out
 from woe_core.values.column_info import info_of, without_user_missing
 from woe_core.values.columns import column_of, column_places, names_in
 from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
@@ -123,6 +124,10 @@ def guess_role(series: "pd.Series[Any]", rows: float, uniqueness: Uniqueness | N
     """
     if has_date_type(series):
         return set_aside(Cause.DATES)
+    if series.name in worked_out(series.attrs):
+        # Whoever derived it wants a predictor, even of days that are nearly all different.
+        cause = _too_few_values(series.nunique(), bool(series.isna().any()))
+        return set_aside(cause) if cause else Role("numeric" if holds_numbers(series) else "unordered")
     try:
         role = role_by_type(series)
         if holds_numbers(series):

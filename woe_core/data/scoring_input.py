@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pyarrow as pa
 
-from woe_core.data.cells import Intervals, Levels
+from woe_core.data.cells import Intervals, Levels, raw_columns
 from woe_core.errors import WoeError
 from woe_core.files.column_types import ColumnType, column_types
 from woe_core.files.columns import converted_part, surveyed
@@ -20,6 +20,7 @@ from woe_core.files.paths import files_at, partitions_of
 from woe_core.files.reading import TEXT_FORMATS, text_table, typed_table
 from woe_core.files.streaming import is_pattern, streamed_content
 from woe_core.files.text_table import TextTable
+from woe_core.formulas.formula import Formula
 from woe_core.values.column_info import attrs_stating, stated_columns
 from woe_core.values.columns import lacks_columns, tidy_name
 from woe_core.values.parsing import decimal_twins, number_in
@@ -38,7 +39,7 @@ class Expected:
 
     @property
     def columns(self) -> list[str]:
-        return list(dict.fromkeys(rule.column for rule in self.rules))
+        return raw_columns(self.rules)
 
 
 def read_like(source: FileSource, options: ReadOptions, expected: Expected, read_log: ReadLog) -> Part:
@@ -61,20 +62,49 @@ def parts_like(file: str, options: ReadOptions, expected: Expected, read_log: Re
             yield from _parts(content, kind, options, expected, read_log)
 
 
-def as_trained(options: ReadOptions, rules: Iterable[Intervals | Levels]) -> ReadOptions:
-    """Levels that are decimals may be spelled as numbers are. Any others are matched as they are written."""
+def as_trained(
+    options: ReadOptions, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
+) -> ReadOptions:
+    """Levels that are decimals may be spelled as numbers are. Any others are matched as they are written.
+
+    Args:
+        options: those that the user gave.
+        rules: will read the file.
+        formulas: will too, besides those of the rules.
+    """
     numeric = []
     text = []
-    words = {}
+    words: dict[str, tuple[str, ...]] = {}
+    formulas = list(formulas)
     for cells in rules:
+        if cells.formula:
+            formulas.append(cells.formula)
+            continue
         codes = (code for code in cells.special if number_in(code) is None)
         words[cells.column] = (*codes, *(label for _, label in cells.value_labels))
         if isinstance(cells, Intervals):
             numeric.append(cells.column)
         elif not _are_decimals(cells.levels):
             text.append(cells.column)
+    inputs = [column for formula in formulas for column in formula.columns]
+    for column in inputs:
+        words[column.name] = (*words.get(column.name, ()), *column.words)
+    # Codes can be matched as numbers, but a sum cannot be made of 1.200,5 as it is written.
+    summed = [own.name for own in inputs if own.kind == "number"]
+    numeric += summed
+    text = [name for name in text if name not in summed or words.get(name)]
+    text += [own.name for own in inputs if own.kind == "text" and own.name not in numeric]
     kept = {name: own for name, own in words.items() if own and name not in text}
-    return replace(options, text=tuple(text), numeric=tuple(numeric), words=kept)
+    return replace(
+        options, text=tuple(dict.fromkeys(text)), numeric=tuple(dict.fromkeys(numeric)), words=kept
+    )
+
+
+def _renamed(options: ReadOptions, names: dict[str, str]) -> ReadOptions:
+    text, numeric = (tuple(names[name] for name in own) for own in (options.text, options.numeric))
+    return replace(
+        options, text=text, numeric=numeric, words={names[name]: own for name, own in options.words.items()}
+    )
 
 
 def _are_decimals(levels: tuple[str, ...]) -> bool:
@@ -122,7 +152,7 @@ def _as_named_in_training(frame: pd.DataFrame, names: dict[str, str]) -> pd.Data
 def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Iterator[Part]:
     """A first pass settles how each column is read, so that no part reads a cell in a way of its own."""
     names = _matched(text.names, expected, read_log)
-    options = as_trained(text.options, (replace(rule, column=names[rule.column]) for rule in expected.rules))
+    options = _renamed(as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
     parsed = [name for name in needed if not options.is_text(name)]
     spare = [name for name in text.names if name not in needed and text.is_unnamed(name)]

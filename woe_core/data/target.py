@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.data.good_bad import BLANK, LEVELS, OTHER, ByCuts, ByValues, GoodBad
 from woe_core.data.level_order import suggest_order
-from woe_core.errors import WoeError, check_option
+from woe_core.errors import WoeError, check_option, warn
 from woe_core.limits import TARGET_LEVELS
 from woe_core.stats.counts import Indices, Kind
 from woe_core.values.column_info import codes_by_label, info_of, without_user_missing
@@ -19,11 +20,21 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True)
 class Target:
-    """A binary target has its event first; a nominal one has its base last."""
+    """A binary target has its event first; a nominal one has its base last.
+
+    With a `definition`, the levels are "event" and "non-event", and the column has other values.
+    """
 
     name: str
     kind: Kind
     levels: tuple[str, ...]
+    definition: GoodBad | None = None
+
+    @property
+    def cuts(self) -> tuple[float, float] | None:
+        """The lower and the higher, if the target is a number that is cut."""
+        own = self.definition
+        return (own.non_event_below, own.event_from) if isinstance(own, ByCuts) else None
 
     @property
     def is_binary(self) -> bool:
@@ -41,16 +52,42 @@ class Target:
             return [f"{', '.join(low)} against {', '.join(high)}" for low, high in parts]
         return [f"{level} against {self.levels[-1]}" for level in self.levels[:-1]]
 
+    def classify(self, series: "pd.Series[Any]") -> Indices:
+        """Each row's place among the levels, or `BLANK`, or `OTHER`."""
+        series = without_user_missing(series)
+        if self.definition:
+            return self.definition.classify(series)
+        codes, found = factorize(series)
+        return match_levels(found, self.levels, missing=BLANK, unseen=OTHER)[codes]
+
     def encode(self, series: "pd.Series[Any]") -> Indices:
-        """Each row's place among the levels, or -1 where the target is blank."""
-        codes, found = factorize(without_user_missing(series))
-        places = match_levels(found, self.levels, missing=-1, unseen=-2)
-        if stray := [level for level, place in zip(found, places, strict=False) if place == -2]:
+        """Each row's place among the levels, or -1 where the target is blank or indeterminate."""
+        places = self.classify(series)
+        if not self.definition and (stray := factorize(series[places == OTHER])[1]):
             raise WoeError(
                 f"The target {self.name!r} has {listed(sorted(stray))}, besides its levels "
                 f"{listed(self.levels)}. List every level, or correct those rows."
             )
-        return places[codes]
+        return np.maximum(places, BLANK)
+
+
+def defined_target(series: "pd.Series[Any]", definition: GoodBad) -> Target:
+    """Check the definition against the column. A value that no row has is probably mistyped."""
+    name = str(series.name)
+    values = ""
+    if isinstance(definition, ByValues):
+        found = factorize(without_user_missing(series))[1]
+        values = f" Its values are {listed(sorted(found), 12)}."
+        stated = definition.events + (definition.non_events or ())
+        is_used = np.isin(range(len(stated)), match_levels(found, stated, missing=-1, unseen=-1))
+        if absent := [level for level, used in zip(stated, is_used, strict=True) if not used]:
+            warn([f"No row of the target {name!r} has {listed(absent)}.{values}"])
+    target = Target(name, "binary", LEVELS, definition)
+    places = target.classify(series)
+    for place, level in enumerate(LEVELS):
+        if not (places == place).any():
+            raise WoeError(f"By its definition, the target {name!r} has no {level}. {definition}{values}")
+    return target
 
 
 def target_levels(series: "pd.Series[Any]") -> list[str]:
@@ -83,14 +120,14 @@ def describe_target(
     if kind is None and len(found) > 2 and event is None:
         raise WoeError(
             f"The target {name!r} has {len(found)} levels ({listed(found)}). "
-            "Say whether its kind is 'ordinal' or 'nominal'."
+            "List those that are events and non-events, or say whether its kind is 'ordinal' or 'nominal'."
         )
     kind = kind or "binary"
     check_option("kind", kind, Kind)
     if kind == "binary" and len(found) > 2:
         raise WoeError(
             f"The target {name!r} has {len(found)} levels ({listed(found)}), so it is not binary. "
-            "Correct the stray values, or make its kind 'ordinal' or 'nominal'."
+            "List the non-events too, correct the stray values, or make its kind 'ordinal' or 'nominal'."
         )
     if event is not None and kind != "binary":
         raise WoeError(f"Only a binary target has an event. Give the levels of this {kind} one in order.")

@@ -188,7 +188,9 @@ def line_through(
         raise WoeError(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
-    cells = Intervals(predictor, (), role.special, data.column_info(predictor).value_labels)
+    cells = Intervals(
+        predictor, (), role.special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
+    )
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)

@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from woe_core.binning.bins import Convention
-from woe_core.data.cells import Intervals, Levels, plain_rules
+from woe_core.data.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, warn
@@ -81,7 +81,7 @@ class Model:
     @property
     def columns(self) -> list[str]:
         """The columns that a table needs in order to be scored."""
-        return list(dict.fromkeys(cells.column for cells in self.rules))
+        return raw_columns(self.rules)
 
     @property
     def rules(self) -> list[Intervals | Levels]:

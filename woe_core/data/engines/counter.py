@@ -15,11 +15,14 @@ from woe_core.data.counting import FrameCounter
 from woe_core.data.engines.grouping import Axis, DistinctValues, GroupCounts, RowSelection
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
 from woe_core.data.engines.table import DRAWS, numbered_draw
+from woe_core.data.good_bad import BLANK, OTHER
 from woe_core.data.holdout import RandomSplit, key_columns
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 from woe_core.data.weighting import WeightSums
+from woe_core.errors import WoeError
+from woe_core.formulas.derived import worked_out
 from woe_core.stats.counts import Counts, Indices, Mask
 from woe_core.values.dates import Period, as_dates, periods_of
 from woe_core.values.parsing import is_among
@@ -79,12 +82,21 @@ class EngineCounter:
 
     @property
     def blank_targets(self) -> int:
-        return int(self.unlabelled.weight_sums.rows.sum()) if self.unlabelled else 0
+        return self._rows_without_level(BLANK)
+
+    @property
+    def indeterminates(self) -> int:
+        return self._rows_without_level(OTHER)
+
+    def _rows_without_level(self, place: int) -> int:
+        groups = self.selection.target_counts.groups
+        own = (self.target.classify(groups.outcome) == place) & (groups.held == self.side)
+        return int(groups.rows[own].sum()) if self.blanks == "kept" else 0
 
     def _located(self, cells: Cells, *also: Axis) -> tuple[Indices, Outcomes, "pd.Series[Any]"]:
         """Each group's cell, its outcome, and its last key."""
         assert isinstance(cells, Intervals | Levels | Pairs)
-        rules = plain_rules(cells)
+        rules = list(map(self._as_counted, plain_rules(cells)))
         axes = [
             self._finest(rule) if isinstance(rule, Intervals) else DistinctValues(rule.column)
             for rule in rules
@@ -100,6 +112,14 @@ class EngineCounter:
             outcomes,
             groups.keys[-1][own],
         )
+
+    def _as_counted(self, rule: Intervals | Levels) -> Intervals | Levels:
+        """To the engine, a derived column is one like any other."""
+        if rule.formula and worked_out(self.selection.table.attrs).get(rule.column) != rule.formula.text:
+            raise WoeError(
+                f"These rows lack the derived column {rule.column!r}. Derive it as {rule.formula.text}."
+            )
+        return replace(rule, formula=None)
 
     def _finest(self, rule: Intervals) -> Axis:
         """So that one count by period or by pair serves every iteration."""
@@ -218,7 +238,8 @@ class EngineCounter:
         chosen = sorted(
             text for text, is_held in zip(texts, held, strict=True) if is_held and text is not None
         )
-        return self._split_sides(self.selection.table.among(column, chosen))
+        table = self.selection.table
+        return self._split_sides(table.among(table.column(column), chosen))
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["EngineCounter", "EngineCounter"]:
         values, texts = self._alone.spelled(column)

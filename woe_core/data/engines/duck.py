@@ -34,6 +34,7 @@ _SETTINGS: dict[str, Any] = {
 class DuckTable(EngineTable):
     """`readable` are the only paths that DuckDB may open."""
 
+    dialect = "duckdb"
     streams = True
 
     def __init__(self, name: str, files: Sequence[Path], readable: list[str]) -> None:
@@ -90,22 +91,22 @@ class DuckTable(EngineTable):
             raise WoeError(f"{self.name} cannot be read: {said}") from None
 
     @contextmanager
-    def _result(self, query: str, numbered: bool) -> Iterator[Any]:
+    def _result(self, query: str, numbered: bool, source: str) -> Iterator[Any]:
         with self.failures(), self.connection.cursor() as cursor:
             if self._stated() != self._state:
                 raise WoeError(
                     f"The files of {self.name} have changed since they were opened. Open them again."
                 )
             places = sorted({int(place) for place in _COLUMN.findall(query)} & set(self.places.values()))
-            yield cursor.sql(f"WITH source AS ({self.source(cursor, places, numbered)}) {query}")
+            yield cursor.sql(f"WITH {source} AS ({self.source(cursor, places, numbered)}) {query}")
 
-    def _run(self, query: str, numbered: bool) -> pa.Table:
-        with self._result(query, numbered) as result:
+    def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
+        with self._result(query, numbered, source) as result:
             return result.to_arrow_table()
 
-    def batches(self, query: str, numbered: bool) -> Iterator[pa.RecordBatch]:
+    def batches(self, query: str, numbered: bool, source: str = "source") -> Iterator[pa.RecordBatch]:
         self.passes += 1
-        with self._result(query, numbered) as result:
+        with self._result(query, numbered, source) as result:
             yield from result.to_arrow_reader(max(2048, _BATCH_CELLS // len(result.columns)))
 
     def matches(self, text: str, pattern: str) -> str:

@@ -12,7 +12,6 @@ import pyarrow.compute as pc
 
 from woe_core.data.engines.duck import DuckTable
 from woe_core.data.engines.table import DRAWS, Kind
-from woe_core.data.roles import Role
 from woe_core.errors import WoeError
 from woe_core.files.column_types import ColumnType, column_types
 from woe_core.files.columns import converted_part, surveyed
@@ -146,10 +145,8 @@ class CsvTable(DuckTable):
         )
         return series.astype(float) if are_numbers else series
 
-    def guess_roles(self, weight: str | None) -> dict[str, Role]:
+    @property
+    def unusable(self) -> dict[str, str]:
         remedy = "Convert the file to Parquet, or use the command line"
         unsettled = {name: own.question for name, own in self._types.items() if own.question}
-        reasons = {name: f"{question.partition(' Set ')[0]} {remedy}" for name, question in unsettled.items()}
-        return super().guess_roles(weight) | {
-            name: Role("ignored", reason=why) for name, why in reasons.items()
-        }
+        return {name: f"{question.partition(' Set ')[0]} {remedy}" for name, question in unsettled.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -59,7 +59,10 @@ class TargetCounts(NamedTuple):
 
 @dataclass(frozen=True)
 class RowSelection:
-    """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number."""
+    """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number.
+
+    A target with `cuts` is counted by one value for each side of them, however many it has.
+    """
 
     table: EngineTable
     target: str
@@ -67,6 +70,7 @@ class RowSelection:
     where: str = "TRUE"
     held: str = "FALSE"
     numbered: bool = False
+    cuts: tuple[float, float] | None = None
 
     @cached_property
     def weighting(self) -> str:
@@ -83,15 +87,33 @@ class RowSelection:
         return found
 
     @property
-    def _outcome(self) -> str:
+    def outcome(self) -> str:
         """Later rows may have no target yet."""
-        return self.table.column(self.target) if self.target in self.table.kinds else "CAST(NULL AS STRING)"
+        if self.target not in self.table.kinds:
+            return "CAST(NULL AS STRING)"
+        if self.cuts is None or not self.table.holds_numbers(self.target):
+            return self.table.column(self.target)
+        x = self.table.number(self.target)
+        low, high = (_as_stored(self.table, self.target, cut) for cut in self.cuts)
+        sides = f"WHEN {x} >= {high} THEN {double(np.inf)} WHEN {x} < {low} THEN {double(-np.inf)}"
+        return f"CASE WHEN {x} IS NULL OR isnan({x}) THEN NULL {sides} ELSE {double(self.cuts[0])} END"
+
+    def outcomes_in(self, cells: pa.ChunkedArray) -> "pd.Series[Any]":
+        has_target = self.target in self.table.kinds
+        return self.table.series_of(self.target, cells) if has_target else cells.to_pandas()
+
+    def weights_by(self, key: str) -> pa.Table:
+        """The positive, finite weights, summed by an expression and the outcome."""
+        inner = f"SELECT {key} AS k, {self.outcome} AS y, {self.weighting} AS w FROM source"
+        query = f"SELECT k, y, CAST(SUM(w) AS DOUBLE) FROM ({inner}) WHERE w > 0 AND w < {double(np.inf)} GROUP BY k, y"
+        found: pa.Table = self.table.cached.get((self, key), lambda: self._limited(query, self.target))
+        return found
 
     def _count_targets(self) -> TargetCounts:
         w = self.weighting
         fault = f"CASE WHEN {w} IS NULL OR isnan({w}) THEN 1 WHEN {w} < 0 THEN 2 WHEN {w} = {double(np.inf)} THEN 3"
         fault = f"{fault} WHEN {w} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
-        outcome = f"{self._outcome} AS y, CAST({self._outcome} AS STRING) AS t"
+        outcome = f"{self.outcome} AS y, CAST({self.outcome} AS STRING) AS t"
         inner = f"{outcome}, {self.held} AS h, {fault} AS f, {w} AS w"
         found = self._limited(
             "SELECT y, h, COUNT(*), CAST(SUM(w) AS DOUBLE), t, f, CAST(SUM(w * w) AS DOUBLE)"
@@ -179,7 +201,7 @@ class RowSelection:
             table.column(axis.column) if table.kinds[axis.column] == "single" else table.number(axis.column)
             for axis in axes
         )
-        query = f"SELECT {self._outcome}, {self.held}, {self.weighting}, {', '.join(columns)} FROM source"
+        query = f"SELECT {self.outcome}, {self.held}, {self.weighting}, {', '.join(columns)} FROM source"
         batches = table.batches(f"{query} WHERE {self.counted_rows}", self.numbered)
         found = count_batches(batches, axes, self.target_counts.outcomes, self.weight is not None)
         return [
@@ -195,7 +217,7 @@ class RowSelection:
             f"{key} AS {name}"
             for name, key in zip(flat, (k for own in keys for axis in own for k in axis), strict=True)
         )
-        inner = f"{self._outcome} AS y, {self.held} AS h, {self.weighting} AS w, {defined}"
+        inner = f"{self.outcome} AS y, {self.held} AS h, {self.weighting} AS w, {defined}"
         which = " + ".join(f"{r} * (1 - GROUPING({own[0]}))" for r, own in enumerate(names))
         sets = ", ".join(f"(y, h, {', '.join(own)})" for own in names)
         weights = "SUM(w)" if self.weight else "COUNT(*)"
@@ -226,11 +248,12 @@ class RowSelection:
 
     def _group_counts(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> GroupCounts:
         held, rows, weights = (found.column(place).to_numpy() for place in (1, 2, 3))
-        has_target = self.target in self.table.kinds
-        outcome = (
-            self.table.series_of(self.target, found.column(0)) if has_target else found.column(0).to_pandas()
-        )
-        return GroupCounts(request, keys, outcome, held, rows, weights)
+        return GroupCounts(request, keys, self.outcomes_in(found.column(0)), held, rows, weights)
+
+
+def _as_stored(table: EngineTable, column: str, number: float) -> str:
+    with np.errstate(over="ignore"):
+        return double(float(np.float32(number)) if table.kinds[column] == "single" else number)
 
 
 def _covers(finer: Axis, wanted: Axis) -> bool:
@@ -246,9 +269,7 @@ def _keys(table: EngineTable, axis: Axis) -> list[str]:
         return [f"CAST(date_trunc('month', {column}) AS DATE)" if by_month else column]
     x = table.number(axis.column)
 
-    def stored(number: float) -> str:
-        with np.errstate(over="ignore"):
-            return double(float(np.float32(number)) if table.kinds[axis.column] == "single" else number)
+    stored = partial(_as_stored, table, axis.column)
 
     def search(low: int, high: int) -> str:
         if low == high:

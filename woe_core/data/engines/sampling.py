@@ -50,7 +50,7 @@ def stratified(
         for n, of in zip(wanted, rows, strict=True)
     ]
     cases = " ".join(
-        f"WHEN {table.among(target.name, own[0])} THEN {limit}"
+        f"WHEN {table.among(selection.outcome, own[0])} THEN {limit}"
         for own, limit in zip(strata, limits, strict=True)
     )
     drawn = numbered_draw(f"sample {seed}")

@@ -39,6 +39,8 @@ def spark_failures(what: str) -> Iterator[None]:
 
 
 class SparkTable(EngineTable):
+    dialect = "spark"
+
     def __init__(self, frame: Any, name: str = "the Spark table") -> None:
         super().__init__()
         self.name = name
@@ -71,14 +73,14 @@ class SparkTable(EngineTable):
         copy = f"row_number() OVER (PARTITION BY {self._hash} ORDER BY {self._hash})"
         return f"pmod({self._hash if distinct >= _FEW_REPEATS * rows else f'xxhash64({self._hash}, {copy})'}, {DRAWS})"
 
-    def _run(self, query: str, numbered: bool) -> pa.Table:
+    def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
         view = f"woe_{uuid4().hex}"
         session = self._frame.sparkSession
         number = f", {self._number()} AS n" if numbered else ""
         with spark_failures(self.name):
             self._frame.createTempView(view)
             try:
-                found = session.sql(f"WITH source AS (SELECT *{number} FROM {view}) {query}")
+                found = session.sql(f"WITH {source} AS (SELECT *{number} FROM {view}) {query}")
                 return found.toDF(*(f"r{place}" for place in range(len(found.columns)))).toArrow()
             finally:
                 # Unlike the catalog's dropTempView, this leaves the caller's cache alone.

@@ -72,6 +72,7 @@ class EngineTable(ABC):
     """An engine that `streams` can hand over a query's rows in batches."""
 
     name: str
+    dialect: str
     kinds: dict[str, Kind]
     streams = False
 
@@ -87,6 +88,7 @@ class EngineTable(ABC):
         """Drop all that was worked out from the columns."""
         self.cached: LruCache[Any, Any] = LruCache(10 * COLUMNS.value)
         self.samples: LruCache[Any, Any] = LruCache(4)
+        self.prepared: LruCache[Any, Any] = LruCache(4)
         for name in ("places", "preview"):
             vars(self).pop(name, None)
 
@@ -94,12 +96,17 @@ class EngineTable(ABC):
         """The table with what is stated of its columns' types. That matters only where its cells are text."""
         return self
 
-    def batches(self, query: str, numbered: bool) -> Iterator[pa.RecordBatch]:
-        yield from self.query(query, numbered).to_batches()
+    def batches(self, query: str, numbered: bool, source: str = "source") -> Iterator[pa.RecordBatch]:
+        yield from self._run(query, numbered, source).to_batches()
+
+    @property
+    def unusable(self) -> dict[str, str]:
+        """The columns whose type could not be settled, each with the reason."""
+        return {}
 
     @abstractmethod
-    def _run(self, query: str, numbered: bool) -> pa.Table:
-        """The query reads `source`, which with `numbered` also has each row's number n, below `DRAWS`."""
+    def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
+        """The query follows a WITH that defines `source`. With `numbered`, that has each row's number n too."""
 
     @abstractmethod
     def matches(self, text: str, pattern: str) -> str: ...
@@ -166,9 +173,10 @@ class EngineTable(ABC):
         text = " || '|' || ".join([self.literal(purpose), *(f"COALESCE({cell}, '')" for cell in cells)])
         return f"({self.hashed(text)} % {DRAWS})"
 
-    def among(self, name: str, texts: list[str]) -> str:
+    def among(self, value: str, texts: list[str]) -> str:
+        """Whether an expression, as text, is one of these."""
         return (
-            f"COALESCE({self.text(name)} IN ({', '.join(map(self.literal, texts))}), FALSE)"
+            f"COALESCE(CAST({value} AS STRING) IN ({', '.join(map(self.literal, texts))}), FALSE)"
             if texts
             else "FALSE"
         )
@@ -225,7 +233,7 @@ class EngineTable(ABC):
         if doubtful and not is_whole:
             for name, (present, ends) in self.cached.get(doubtful, lambda: self._extremes(doubtful)).items():
                 roles[name] = guess_role(ends.reindex(range(2 + (present < self.rows))), 0)
-        return roles
+        return roles | {name: Role("ignored", reason=why) for name, why in self.unusable.items()}
 
     def _may_be_identifier(self, name: str) -> bool:
         values = self.preview[name]

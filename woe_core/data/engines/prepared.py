@@ -1,0 +1,125 @@
+"""An engine's table with derived columns added and excluded rows left out, both in its SQL."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from woe_core.data.engines.table import EngineTable, double
+from woe_core.errors import WoeError
+from woe_core.formulas.derived import RowRules, attrs_marking
+from woe_core.formulas.formula import Formula
+from woe_core.formulas.tree import Column, Node
+from woe_core.values.columns import lacks_columns
+from woe_core.values.parsing import factorize
+from woe_core.wording import listed
+
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
+
+
+def prepared(table: EngineTable, rules: RowRules) -> EngineTable:
+    """The same object for the same formulas, so that its counts are kept."""
+    if not rules.formulas:
+        return table
+    found: EngineTable = table.prepared.get(
+        (rules.derived, rules.conditions), lambda: _Prepared(table, rules)
+    )
+    return found
+
+
+def engine_sql(table: EngineTable, formula: Formula) -> str:
+    # Loading sqlglot would delay all work that has no formula.
+    from sqlglot import exp
+
+    from woe_core.formulas.sql import FormulaSql
+
+    if absent := [column.name for column in formula.columns if column.name not in table.kinds]:
+        raise lacks_columns(absent, table.kinds)
+    columns: dict[Node, exp.Expr] = {own: exp.Var(this=_read(table, own)) for own in formula.columns}
+
+    def literal(value: str | float) -> exp.Expr:
+        is_whole = isinstance(value, int)
+        return exp.Var(
+            this=table.literal(value)
+            if isinstance(value, str)
+            else str(value)
+            if is_whole
+            else f"({double(value)})"
+        )
+
+    return str(FormulaSql(table.dialect, columns.get, literal).of(formula.tree).sql(table.dialect))
+
+
+def _read(table: EngineTable, column: Column) -> str:
+    name = column.name
+    text = f"NULLIF(TRIM({table.text(name)}), '')"
+    if column.kind == "number":
+        return f"NULLIF({table.number(name)}, CAST('NaN' AS DOUBLE))"
+    if column.kind == "text":
+        return text
+    if table.kinds[name] == "date":
+        return f"CAST({table.column(name)} AS DATE)"
+    if odd := [level for level in factorize(table.preview[name])[1] if not _ISO_DATE.fullmatch(level)]:
+        raise WoeError(
+            f"{name!r} has {listed(odd, 2)}. For a formula on rows that stay where they are, give the column a date "
+            "type, or write its dates as 2024-12-31."
+        )
+    return f"CAST(SUBSTRING({text}, 1, 10) AS DATE)"
+
+
+class _Prepared(EngineTable):
+    def __init__(self, raw: EngineTable, rules: RowRules) -> None:
+        super().__init__()
+        self._raw = raw
+        self._excludes = bool(rules.exclusions)
+        self.name = raw.name
+        self.dialect = raw.dialect
+        self.streams = raw.streams
+        self.read_log = raw.read_log
+        self.attrs = raw.attrs | attrs_marking(rules.derived)
+        self.kinds = raw.kinds | {
+            name: "text" if own.kind == "text" else "number" for name, own in rules.derived
+        }
+        places = {name: place for place, (name, _) in enumerate(rules.derived, max(raw.places.values()) + 1)}
+        self.places = raw.places | places
+        self._derived = set(places)
+        added = "".join(f", {engine_sql(raw, own)} AS c{places[name]}" for name, own in rules.derived)
+        excluded = " OR ".join(f"({engine_sql(raw, condition)})" for condition in rules.conditions)
+        where = f" WHERE NOT COALESCE({excluded}, FALSE)" if excluded else ""
+        self._rows = f"SELECT *{added} FROM raw{where}"
+
+    def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
+        return self._raw._run(f", {source} AS ({self._rows}) {query}", numbered, "raw")
+
+    def batches(self, query: str, numbered: bool, source: str = "source") -> Iterator[pa.RecordBatch]:
+        self.passes += 1
+        return self._raw.batches(f", {source} AS ({self._rows}) {query}", numbered, "raw")
+
+    def _count_rows(self) -> int:
+        if not (rows := super()._count_rows() if self._excludes else self._raw.rows):
+            raise WoeError("The exclusions leave no rows. Change or remove one.")
+        return rows
+
+    def series_of(self, name: str, cells: pa.ChunkedArray) -> "pd.Series[Any]":
+        series = super().series_of(name, cells) if name in self._derived else self._raw.series_of(name, cells)
+        series.attrs = self.attrs
+        return series
+
+    @property
+    def unusable(self) -> dict[str, str]:
+        return self._raw.unusable
+
+    def matches(self, text: str, pattern: str) -> str:
+        return self._raw.matches(text, pattern)
+
+    def hashed(self, text: str) -> str:
+        return self._raw.hashed(text)
+
+    def literal(self, text: str) -> str:
+        return self._raw.literal(text)
+
+    @property
+    def fingerprint(self) -> str:
+        return self._raw.fingerprint
