@@ -5,6 +5,7 @@ import pytest
 
 import woe_core as woe
 from tests.engines import need
+from tests.export import runners
 from tests.ports import free_port
 from tests.tables import REFERENCE_DATA
 from woe_core.data.samples import backache_table, income_table, loan_book
@@ -23,6 +24,13 @@ def pmml(request):
 
     yield
     Model.close()
+
+
+@pytest.fixture(scope="session")
+def postgres(request):
+    need(request, "psycopg", runners.postgres_programs())
+    with runners.postgres_server() as db:
+        yield db
 
 
 @pytest.fixture(scope="session")

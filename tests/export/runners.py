@@ -39,7 +39,9 @@ def arrow_table(frame):
     return pa.table(columns)
 
 
-def records(frame):
+def records(frame, dates_as_text=False):
+    if dates_as_text:
+        frame = frame.astype({name: str for name, series in frame.items() if series.dtype.kind == "M"})
     return arrow_table(frame).to_pylist()
 
 
@@ -59,7 +61,7 @@ def on_duckdb(deliverable, frame):
 
 
 def on_sqlite(deliverable, frame):
-    rows = records(frame)
+    rows = records(frame, dates_as_text=True)
     with closing(sqlite3.connect(":memory:")) as db:
         db.execute(f"CREATE TABLE input ({', '.join(map(_quoted, rows[0]))})")
         db.executemany(
@@ -94,7 +96,7 @@ def on_pmml(deliverable, frame):
 
     # As JSON, all rows cross to Java at once.
     model = Model.fromString(pmml_document(deliverable))
-    rows = records(frame)
+    rows = records(frame, dates_as_text=True)
     plain = [row for row in rows if all(not isinstance(v, float) or math.isfinite(v) for v in row.values())]
     found = dict(
         zip((row["row_number"] for row in plain), json.loads(model.predict(json.dumps(plain))), strict=True)
@@ -104,7 +106,13 @@ def on_pmml(deliverable, frame):
 
 def on_postgres(db, deliverable, frame):
     table = arrow_table(frame)
-    kinds = {"double": "float8", "float": "float4", "int64": "bigint", "bool": "boolean"}
+    kinds = {
+        "double": "float8",
+        "float": "float4",
+        "int64": "bigint",
+        "bool": "boolean",
+        "timestamp[us]": "timestamp",
+    }
     columns = ", ".join(f"{_quoted(each.name)} {kinds.get(str(each.type), 'text')}" for each in table.schema)
     db.execute("DROP TABLE IF EXISTS input")
     db.execute(f"CREATE TABLE input ({columns})")

@@ -2,8 +2,11 @@
 
 import math
 import re
+from datetime import date, datetime, timedelta
 
-_TOKEN = re.compile(r"\s*('(?:[^']|'')*'[nx]?|\d+\.?\d*(?:E[+-]\d+)?|\?\? best32\.|\w+|\*\*|\|\||\S)")
+EPOCH = date(1960, 1, 1)
+
+_TOKEN = re.compile(r"\s*('(?:[^']|'')*'[nx]?|\d+\.?\d*(?:E[+-]\d+)?|\?\? best32\.|\w+|<=|\*\*|\|\||\S)")
 
 
 class Missing:
@@ -17,6 +20,12 @@ class Missing:
 
     def __gt__(self, other):
         return False
+
+    def __le__(self, other):
+        return True
+
+    def __ge__(self, other):
+        return other is self
 
     def _same(self, *_):
         return self
@@ -45,10 +54,26 @@ FUNCTIONS = {
     "translate": lambda text, to, of: text.translate(str.maketrans(of, to)),
     "prxmatch": lambda pattern, text: bool(re.search(pattern[1:].rpartition("/")[0], text, re.IGNORECASE)),
     "input": lambda text, informat: float(text) if text.strip() else MISSING,
-    "max": lambda *values: max(value for value in values if value is not MISSING),
+    "max": lambda *values: max(values),
     "log": _keeping_missing(math.log),
     "exp": _keeping_missing(math.exp),
     "floorz": _keeping_missing(math.floor),
+    "sqrt": _keeping_missing(math.sqrt),
+    "abs": _keeping_missing(abs),
+    "min": lambda *values: min(values),
+    "ifn": lambda test, yes, no: yes if test else no,
+    "coalesce": lambda *values: next((value for value in values if value is not MISSING), MISSING),
+    "coalescec": lambda *texts: next((text for text in texts if text.strip(" ")), " "),
+    "datepart": _keeping_missing(lambda seconds: seconds // 86_400),
+    **{
+        part: _keeping_missing(lambda days, part=part: getattr(EPOCH + timedelta(days), part))
+        for part in ("year", "month", "day")
+    },
+    "trim": lambda text: text.rstrip(" ") or " ",
+    "kupcase": str.upper,
+    "klength": lambda text: len(text.rstrip(" ")),
+    "kindex": lambda text, part: text.find(part) + 1,
+    "ksubstrn": lambda text, start, length: text[start - 1 :][:length],
 }
 
 
@@ -65,12 +90,24 @@ def _expression(tokens):
         elif token == "(" and before == "in":
             words.append("(None,")
         elif (
-            re.fullmatch(r"[A-Za-z_]\w*", token) and token not in ("in", "and", "or", "not") and after != "("
+            re.fullmatch(r"[A-Za-z_]\w*", token)
+            and token not in ("in", "and", "or", "not", "ne")
+            and after != "("
         ):
             words.append(f"row[{token!r}]")
         else:
-            words.append({".": "MISSING", "=": "==", "||": "+", "?? best32.": "None"}.get(token, token))
+            words.append(
+                {".": "MISSING", "=": "==", "ne": "!=", "||": "+", "?? best32.": "None"}.get(token, token)
+            )
     return " ".join(words)
+
+
+def _stored(value):
+    if isinstance(value, datetime):
+        return (value - datetime(1960, 1, 1)).total_seconds()
+    if isinstance(value, date):
+        return (value - EPOCH).days
+    return MISSING if value is None or value != value else value
 
 
 def run_data_step(code, rows):
@@ -91,6 +128,6 @@ def run_data_step(code, rows):
         first, statement = statement == ["select"], []
     step = compile("\n".join(lines), "step", "exec")
     for given in rows:
-        row = {name: MISSING if value is None or value != value else value for name, value in given.items()}
+        row = {name: _stored(value) for name, value in given.items()}
         exec(step, FUNCTIONS | {"MISSING": MISSING, "row": row})
         yield {name: None if value is MISSING else value for name, value in row.items()}

@@ -8,7 +8,6 @@ import pytest
 import sqlglot
 
 import woe_core as woe
-from tests.engines import need
 from tests.export import runners
 from tests.export.subjects import CUTS, LEVELS, MAKERS, ODD_NAME, subject
 from woe_core.export.cases import cases_of
@@ -19,13 +18,6 @@ from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
 
 LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "spark"]
-
-
-@pytest.fixture(scope="module")
-def postgres(request):
-    need(request, "psycopg", runners.postgres_programs())
-    with runners.postgres_server() as db:
-        yield db
 
 
 @pytest.fixture(params=LANGUAGES)

@@ -10,6 +10,7 @@ import pandas as pd
 from woe_core.data.cells import Grouping, Intervals, Levels, Pairs
 from woe_core.errors import WoeError
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.export.formula_cases import formula_probes, typical_input
 from woe_core.export.scored import free_name
 from woe_core.models.curve import Curve
 from woe_core.values.parsing import match_levels, number_in, number_text
@@ -20,18 +21,27 @@ Case = tuple[str, dict[str, Value]]
 
 def cases_of(deliverable: Deliverable) -> pd.DataFrame:
     """Each case changes a typical row in one predictor. A refused row has no expected values."""
-    typical: dict[str, Value] = {rule.column: _value_in(rule, 0) for rule in deliverable.rules}
+    plain = [rule for rule in deliverable.rules if not rule.formula]
+    derived = [rule for rule in deliverable.rules if rule.formula]
+    typical: dict[str, Value] = {
+        column.name: typical_input(column)
+        for rule in derived
+        if rule.formula
+        for column in rule.formula.columns
+    }
+    typical |= {rule.column: _value_in(rule, 0) for rule in plain}
     terms = [effect.term for effect in deliverable.model.effects] if deliverable.model else []
-    curves = [term for term in terms if isinstance(term, Curve)]
+    curves = [term for term in terms if isinstance(term, Curve) and not term.cells.formula]
     typical |= {
         curve.predictor: curve.median for curve in curves if not isinstance(typical[curve.predictor], str)
     }
     cases: list[Case] = [("a typical row", {})]
-    for rule in deliverable.rules:
+    for rule in plain:
         cases += [
             (f"{rule.column}: {what}", {rule.column: value})
             for what, value in _probes(rule, deliverable.single)
         ]
+    cases += [(f"{rule.column}: {what}", values) for rule in derived for what, values in formula_probes(rule)]
     cases += [case for curve in curves for case in _along(curve)]
     cases += [
         case
@@ -122,12 +132,17 @@ def _along(curve: Curve) -> Iterator[Case]:
 
 
 def _pairs(name: str, cells: Pairs) -> Iterator[Case]:
-    def values(side: Grouping) -> dict[int, Value]:
+    def values(side: Grouping) -> dict[int, dict[str, Value]]:
+        rule = side.cells
+        if not rule.formula:
+            numbers = sorted(set(side.bin_of))
+            return {number: {rule.column: _value_in(rule, side.bin_of.index(number))} for number in numbers}
+        rows = [values for _, values in formula_probes(rule)]
         return {
-            number: _value_in(side.cells, side.bin_of.index(number)) for number in sorted(set(side.bin_of))
+            side.bin_of[cell]: row for cell, row in zip(rule.locate(pd.DataFrame(rows)), rows, strict=True)
         }
 
+    seconds = values(cells.second)
     for a, first in values(cells.first).items():
-        for b, second in values(cells.second).items():
-            what = f"{name}: {cells.first.label(a)} & {cells.second.label(b)}"
-            yield what, dict(zip(cells.columns, (first, second), strict=True))
+        for b, second in seconds.items():
+            yield f"{name}: {cells.first.label(a)} & {cells.second.label(b)}", first | second

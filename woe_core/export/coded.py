@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.data.cells import plain_rules, raw_columns
 from woe_core.data.input_checks import Finding
 from woe_core.errors import warn
 from woe_core.export.scored import free_name
@@ -17,7 +18,7 @@ def woe_columns(
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The new columns, and how the rows differ from those of training."""
     binnings = list(binnings)
-    check_columns(frame, [column for binning in binnings for column in binning.cells.columns])
+    check_columns(frame, raw_columns(rule for binning in binnings for rule in plain_rules(binning.cells)))
     added: dict[str, object] = {}
     messages = []
     for binning in binnings:

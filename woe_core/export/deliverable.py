@@ -67,10 +67,13 @@ class Deliverable:
         )
         lines = [
             f"{self.name or 'Project'}: {'model' if self.model else 'binnings'}, by WOE Workbench {__version__}.",
-            f"Target {target.name}, {levels}.",
+            f"Target {target.name}. {target.definition}"
+            if target.definition
+            else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
             *([repr(self.scorecard)[1:-1] + "."] if self.scorecard else []),
+            *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             f"A value whose rule is an error {on_refusal}.",
             *(
                 [f"Left out, because their bins are outdated: {', '.join(self.outdated)}."]

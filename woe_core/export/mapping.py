@@ -13,7 +13,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import count_columns
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
+from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import escaped
@@ -25,7 +25,15 @@ from woe_core.wording import listed
 VERSION = 2
 # Format 1 knows neither this rule for zero cells nor sampling weights. They matter only where a cell is zero.
 _NEW_RULE = "half_row"
-_OPTIONAL = ("later_zero_cells", "row_weights", "missing_left_out", "value_labels")
+_OPTIONAL = (
+    "later_zero_cells",
+    "row_weights",
+    "missing_left_out",
+    "value_labels",
+    "derived_as",
+    "inputs",
+    "target_definition",
+)
 SIDE_COLUMNS = ("first_bin", "second_bin")
 
 Row = dict[str, Any]
@@ -86,7 +94,8 @@ def _needs_format_2(binning: Binning) -> bool:
     is_new = binning.zero_cells == _NEW_RULE or bool(binning.row_weights)
     # Format 1 refuses a zero cell even in a neutral bin.
     is_refused = binning.zero_cells == "refuse" and has_zero_cell(binning.counts).any()
-    return bool(is_refused or (is_new and binning.is_adjusted.any()))
+    is_derived = any(rule.formula for rule in plain_rules(binning.cells))
+    return bool(is_derived or is_refused or (is_new and binning.is_adjusted.any()))
 
 
 def rule_table(binning: Binning) -> pd.DataFrame:
@@ -103,6 +112,10 @@ def _cell_text(value: object) -> str:
 
 def _rules(cells: AnyCells) -> list[Row]:
     rules = list(_bare_rules(cells))
+    if not isinstance(cells, Pairs) and (formula := cells.formula):
+        inputs = json.dumps([[own.name, own.kind, own.words] for own in formula.inputs], ensure_ascii=False)
+        # On every row, so that losing one cannot turn the column into a raw one.
+        return [rule | {"derived_as": formula.text, "inputs": inputs} for rule in rules]
     if isinstance(cells, Pairs) or not cells.value_labels:
         return rules
     labels: dict[int, dict[str, str]] = {}
@@ -141,6 +154,7 @@ def _rows(binning: Binning, version: int) -> Iterator[Row]:
         "kind": target.kind,
         "event": target.event,
         "target_levels": json.dumps(target.levels, ensure_ascii=False),
+        "target_definition": target.definition and json.dumps(vars(target.definition), ensure_ascii=False),
         "sign": binning.convention.sign,
         "scale": binning.convention.scale,
         "formula": binning.convention.formula(target),

@@ -9,11 +9,13 @@ from itertools import pairwise
 from typing import Any, get_args
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention, Fallback, Method, Sign
 from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Grouping, Intervals, Levels, Pairs
+from woe_core.data.good_bad import GoodBad
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_columns
@@ -22,6 +24,8 @@ from woe_core.files.content import FileSource, content_of
 from woe_core.files.encoding import encoding_of, whole_text
 from woe_core.files.numerals import numeral
 from woe_core.files.options import ReadLog
+from woe_core.formulas.formula import Formula
+from woe_core.formulas.inputs import Input, InputKind
 from woe_core.stats.counts import Kind
 from woe_core.stats.woe import ZeroCells
 from woe_core.values.column_info import ValueLabels
@@ -39,7 +43,7 @@ _NEEDED = (
     "target_levels",
     "version",
 )
-_SHARED = ("target", "kind", "target_levels", "sign", "scale", "zero_cells", "version")
+_SHARED = ("target", "kind", "target_levels", "target_definition", "sign", "scale", "zero_cells", "version")
 _RULES = ("interval", "level", "pair", "special", "missing", "unseen")
 
 
@@ -143,7 +147,35 @@ def _target(row: _Row) -> Target:
         levels = None
     if not isinstance(levels, list) or len(levels) < 2 or not all(isinstance(level, str) for level in levels):
         raise row.fault('target_levels is not a list such as ["1", "0"]')
-    return Target(row.text("target"), row.choice("kind", get_args(Kind)), tuple(levels))
+    return Target(row.text("target"), row.choice("kind", get_args(Kind)), tuple(levels), _definition(row))
+
+
+def _definition(row: _Row) -> GoodBad | None:
+    if not (text := row.text("target_definition")):
+        return None
+    try:
+        found: GoodBad = TypeAdapter(GoodBad).validate_json(text)
+    except ValueError:
+        raise row.fault("target_definition names neither the events nor the cuts") from None
+    return found
+
+
+def _formula(rows: list[_Row]) -> Formula | None:
+    first = rows[0]
+    if differing := [row for row in rows if row.text("derived_as") != first.text("derived_as")]:
+        raise differing[0].fault(f"derived_as differs from that of row {first.place}")
+    if not first.text("derived_as"):
+        return None
+    try:
+        fields = TypeAdapter(list[tuple[str, InputKind, tuple[str, ...]]]).validate_json(first.text("inputs"))
+    except ValueError:
+        raise first.fault('inputs is not such as [["income", "number", []]]') from None
+    try:
+        return Formula(first.text("derived_as"), tuple(Input(*own) for own in fields))
+    except WoeError as error:
+        raise first.fault(
+            f"derived_as is no formula that can be used. {str(error).removesuffix('.')}"
+        ) from None
 
 
 def _row_weights(row: _Row, target: Target) -> tuple[float, ...]:
@@ -253,10 +285,13 @@ def _cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list[_Row
     by_rule["interval"].sort(key=lambda row: row.number("lower", -math.inf))
     in_order = [row for rule in _RULES for row in by_rule[rule]]
     labels = tuple(pair for row in in_order for pair in _value_labels(row))
+    formula = _formula(rows)
     if by_rule["interval"]:
-        return Intervals(column, _cuts(column, by_rule["interval"]), special, labels), in_order
+        if formula and formula.kind == "text":
+            raise rows[0].fault(f"{column!r} has intervals, but its formula gives text")
+        return Intervals(column, _cuts(column, by_rule["interval"]), special, labels, formula), in_order
     is_ordered = rows[0].choice("ordered", ("yes", "no")) == "yes"
-    return Levels(column, levels, special, is_ordered, labels), in_order
+    return Levels(column, levels, special, is_ordered, labels, formula), in_order
 
 
 def _value_labels(row: _Row) -> ValueLabels:

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
-from woe_core.export.code.expressions import Among, Case, Expression, Read, Variable, call
+from woe_core.export.code.expressions import Among, Case, Computed, Expression, Read, Variable, call
+from woe_core.formulas.formula import Formula
+from woe_core.formulas.tree import Column, Node, Operation, columns_in, inputs_of
 from woe_core.values.column_info import codes_by_label
 from woe_core.values.parsing import (
     MISSING_SPELLINGS,
@@ -63,25 +65,43 @@ class BinLookup:
     storage: ColumnTypes
     _read: dict[tuple[str, str], Variable] = field(default_factory=dict)
 
-    def _once(self, column: str, what: str, value: Expression, is_text: bool = False) -> Variable:
-        variable = Variable(value, "text" if is_text else "number", f"{column}, as {what}")
+    def _once(self, column: str, what: str, value: Expression, kind: Any = "number") -> Variable:
+        variable = Variable(value, kind, f"{column}, as {what}")
         return self._read.setdefault((column, what), variable)
 
-    def _text(self, column: str, known: Sequence[str] = ()) -> Variable:
-        return self._once(column, "text", Read(column, "text", _has_tags(known)), is_text=True)
+    def _text(self, cells: Intervals | Levels, known: Sequence[str] = ()) -> Variable:
+        if cells.formula:
+            return self._derived(cells.column, cells.formula)
+        return self._once(cells.column, "text", Read(cells.column, "text", _has_tags(known)), "text")
 
-    def _key(self, column: str) -> Variable:
-        return self._once(column, "text in lower case", call("key", self._text(column)), is_text=True)
+    def _key(self, cells: Intervals | Levels) -> Variable:
+        return self._once(cells.column, "text in lower case", call("key", self._text(cells)), "text")
 
     def _may_hold_text(self, cells: Intervals) -> bool:
         loose = self.storage.text
-        return (
-            loose is None or cells.column in loose or any(number_in(code) is None for code in cells.special)
-        )
+        has_words = any(number_in(code) is None for code in cells.special)
+        return not cells.formula and (loose is None or cells.column in loose or has_words)
 
-    def number(self, cells: Intervals) -> Variable:
+    def number(self, cells: Intervals | Levels) -> Variable:
+        if cells.formula:
+            return self._derived(cells.column, cells.formula)
+        assert isinstance(cells, Intervals)
         how = Read(cells.column, "parsed" if self._may_hold_text(cells) else "number")
         return self._once(cells.column, "a number", how)
+
+    def _derived(self, name: str, formula: Formula) -> Variable:
+        inputs = {node: self._input(node) for node in inputs_of(formula.tree)}
+        return self._once(name, " ".join(formula.text.split()), Computed(formula.tree, inputs), formula.kind)
+
+    def _input(self, node: Node) -> Variable:
+        if isinstance(node, Operation):
+            (column,) = columns_in(node)
+            cleaned = Computed(node.arguments[0], {column: self._input(column)})
+            return self._once(column.name, f"cleaned {node.kind}", cleaned, node.kind)
+        assert isinstance(node, Column)
+        is_parsed = node.kind == "number" and (node.is_spelled or node.name in (self.storage.text or ()))
+        how: Any = "parsed" if is_parsed else node.kind
+        return self._once(node.name, f"a formula's {how} input", Read(node.name, how), node.kind)
 
     def find(self, cells: AnyCells, results: Results) -> Case:
         """Each row's result, from a result for each cell."""
@@ -97,14 +117,14 @@ class BinLookup:
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
         if self._may_hold_text(cells):
-            text = self._text(cells.column, cells.special)
+            text = self._text(cells, cells.special)
             words = {code: own for code, own in codes.items() if number_in(code) is None}
             words |= _by_label(cells, cells.special, results)
             keys = {str(meaning(word)): own for word, own in words.items()}
             blanks = sorted(MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_tags(cells.special) else set()))
             branches += grouped(text, words)
             branches.append((call("missing", text), missing))
-            branches += grouped(self._key(cells.column), dict.fromkeys(blanks, missing) | keys)
+            branches += grouped(self._key(cells), dict.fromkeys(blanks, missing) | keys)
         branches.append((call("missing", x), None if branches else missing))
         numbers = ((number_in(code), own) for code, own in codes.items())
         branches += grouped(
@@ -130,7 +150,14 @@ class BinLookup:
 
     def _levels(self, cells: Levels, results: Results) -> Case:
         known = cells.levels + cells.special
-        text = self._text(cells.column, known)
+        if cells.formula and cells.formula.kind == "number":
+            x = self.number(cells)
+            by_number = dict(zip(map(number_in, known), results, strict=False))
+            by_number.pop(None, None)
+            return Case(
+                ((call("missing", x), results[cells.missing]), *grouped(x, by_number)), results[cells.unseen]
+            )
+        text = self._text(cells, known)
 
         def found(spellings: Iterable[str], unseen_too: bool = False) -> dict[str, int | None]:
             wanted = list(dict.fromkeys(spellings))
@@ -170,7 +197,7 @@ class BinLookup:
             elif truth in alone:
                 keys[str(alias)] = exact[alone[truth]]
         branches: Branches = [(call("missing", text), results[cells.missing]), *grouped(text, exact)]
-        branches += grouped(self._key(cells.column), keys)
+        branches += grouped(self._key(cells), keys)
         branches += grouped(self._once(cells.column, "a code", call("code", text)), numbers)
         return Case(tuple(branches), results[cells.unseen])
 

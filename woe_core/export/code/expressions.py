@@ -1,24 +1,26 @@
 """The few expressions that scoring needs, and that every language has."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
+
+from woe_core.formulas.tree import Node
 
 Function = Literal[
     "+", "-", "*", "/", "<", "ln", "exp", "power", "floor", "greatest", "missing", "key", "code"
 ]
-Kind = Literal["number", "whole", "text"]
+Kind = Literal["number", "whole", "text", "date"]
 
 
 @dataclass(frozen=True)
 class Read:
-    """A column as a "number", as trimmed "text", or "parsed": a number if it spells one. NaN reads as missing.
+    """A column as a "number", trimmed "text", a "date", or "parsed": a number if it spells one. NaN is missing.
 
     With `tags`, a special missing value of SAS reads as the text .A, and not as missing.
     """
 
     column: str
-    how: Literal["number", "text", "parsed"]
+    how: Literal["number", "text", "parsed", "date"]
     tags: bool = False
 
 
@@ -47,6 +49,17 @@ class Case:
 
 
 @dataclass(frozen=True, eq=False)
+class Computed:
+    """A derived column's formula, with the variables that hold its inputs. A missing result refuses nothing."""
+
+    node: Node
+    inputs: Mapping[Node, "Variable"]
+
+    def named(self, names: Mapping["Variable", str]) -> dict[Node, str]:
+        return {node: names[variable] for node, variable in self.inputs.items()}
+
+
+@dataclass(frozen=True, eq=False)
 class Variable:
     """A named value. Without a `name` it is no output, and each language numbers it."""
 
@@ -56,7 +69,7 @@ class Variable:
     name: str = ""
 
 
-Expression = Read | Call | Among | Case | Variable | float | int
+Expression = Read | Call | Among | Case | Computed | Variable | float | int
 
 
 def call(function: Function, *arguments: Expression) -> Call:
@@ -71,6 +84,8 @@ def leaves(expression: Expression | None) -> Iterator[Variable | Read]:
     """The variables and columns that an expression uses directly."""
     if isinstance(expression, Variable | Read):
         yield expression
+    elif isinstance(expression, Computed):
+        yield from expression.inputs.values()
     elif isinstance(expression, Among):
         yield from leaves(expression.value)
     elif isinstance(expression, Call):

@@ -8,14 +8,16 @@ from xml.sax.saxutils import unescape
 
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
+from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
+from woe_core.export.code.formula_pmml import pmml_formula, read_date
+from woe_core.export.code.pmml_elements import apply, constant, trimmed
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.values.parsing import NUMBER, PADDED_CODE
 from woe_core.version import __version__
 from woe_core.wording import listed
 
-_TYPES = {"number": "double", "whole": "integer", "text": "string"}
+_TYPES = {"number": "double", "whole": "integer", "text": "string", "date": "double"}
 _FUNCTIONS = {"power": "pow", "greatest": "max", "missing": "isMissing"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _TEXT_CONSTANT = re.compile(r'(?<=<Constant dataType="string">)[^<]+')
@@ -108,57 +110,47 @@ def _characteristic(card: Element, points: Variable, names: Mapping[Variable, st
                 SubElement(attribute, "ComplexPartialScore").append(_pmml(result, names))
 
 
-def _apply(function: str, *arguments: Element, **attributes: str) -> Element:
-    element = Element("Apply", attributes, function=function)
-    element.extend(arguments)
-    return element
-
-
-def _constant(value: str | float) -> Element:
-    kind = "string" if isinstance(value, str) else "integer" if isinstance(value, int) else "double"
-    element = Element("Constant", dataType=kind)
-    element.text = value if isinstance(value, str) else repr(value).replace("inf", "INF")
-    return element
-
-
 def _spelled(text: Element, pattern: str) -> Element:
     """The field's own type turns the text into a number."""
     finite = pattern.replace("|inf|infinity", "").replace("e[", "[eE][")
-    return _apply("if", _apply("matches", text, _constant(f"^{finite}$"), mapMissingTo="false"), text)
+    return apply("if", apply("matches", text, constant(f"^{finite}$"), mapMissingTo="false"), text)
 
 
 def _pmml(node: Expression | None, names: Mapping[Variable, str]) -> Element:
     if node is None:
-        return Element("Constant", missing="true")
+        return constant(None)
     if isinstance(node, Variable):
         return Element("FieldRef", field=names[node])
     if isinstance(node, Read):
         column = Element("FieldRef", field=node.column)
-        text = _apply("trimBlanks", column)
-        present = _apply("if", _apply("matches", text, _constant(r"\S"), mapMissingTo="false"), text)
-        return {"number": column, "text": present, "parsed": _spelled(text, NUMBER)}[node.how]
+        text = trimmed(column)
+        return {"number": column, "text": text, "parsed": _spelled(text, NUMBER), "date": read_date(text)}[
+            node.how
+        ]
+    if isinstance(node, Computed):
+        return pmml_formula(node.node, node.named(names))
     if isinstance(node, Among):
-        options = (_constant(option) for option in node.options if option != "")
-        return _apply("isIn", _pmml(node.value, names), *options, mapMissingTo="false")
+        options = (constant(option) for option in node.options if option != "")
+        return apply("isIn", _pmml(node.value, names), *options, mapMissingTo="false")
     if isinstance(node, Case):
         if len(node.branches) > _MOST_BRANCHES:
             raise WoeError("A predictor has too many bins for PMML's nested rules. Merge some, or use SQL.")
         nested = _pmml(node.otherwise, names)
         for test, result in reversed(node.branches):
-            nested = _apply("if", _pmml(test, names), _pmml(result, names), nested)
+            nested = apply("if", _pmml(test, names), _pmml(result, names), nested)
         return nested
-    return _call(node, names) if isinstance(node, Call) else _constant(node)
+    return _call(node, names) if isinstance(node, Call) else constant(node)
 
 
 def _call(node: Call, names: Mapping[Variable, str]) -> Element:
     arguments = [_pmml(argument, names) for argument in node.arguments]
     if node.function == "key":
-        spaced = _apply("replace", arguments[0], _constant("[\\s\xa0]+"), _constant(" "))
-        return _apply("lowercase", _apply("trimBlanks", spaced))
+        spaced = apply("replace", arguments[0], constant("[\\s\xa0]+"), constant(" "))
+        return apply("lowercase", apply("trimBlanks", spaced))
     if node.function == "code":
         return _spelled(arguments[0], f"(?!{PADDED_CODE}$){NUMBER}")
     if node.function == "<":
-        return _apply("lessThan", *arguments, mapMissingTo="false")
+        return apply("lessThan", *arguments, mapMissingTo="false")
     if not node.function.isalpha():
-        return reduce(lambda a, b: _apply(node.function, a, b), arguments)
-    return _apply(_FUNCTIONS.get(node.function, node.function), *arguments)
+        return reduce(lambda a, b: apply(node.function, a, b), arguments)
+    return apply(_FUNCTIONS.get(node.function, node.function), *arguments)

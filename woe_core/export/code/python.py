@@ -1,15 +1,17 @@
 """The program as a Python file that needs nothing but Python."""
 
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
+from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
+from woe_core.export.code.formula_python import FORMULA_HELPERS, python_formula
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.values.parsing import NUMBER, PADDED_CODE
 
-_HELPERS = f'''
+_HELPERS = f"""
 import re
 import unicodedata
-from math import exp, floor, inf, log
+from datetime import date
+from math import exp, floor, inf, log, nan, sqrt
 
 
 def _text(value):
@@ -32,7 +34,8 @@ def _key(text):
 def _code(text):
     return None if text is None or re.fullmatch({PADDED_CODE!r}, text) else _parsed(text)
 
-
+"""
+_SCORE = '''
 def score(record):
     """The outputs for one record: a mapping from each column's name to its value, or to None."""
 '''
@@ -48,7 +51,14 @@ def python_file(deliverable: Deliverable) -> str:
     # A first line of its own, so that no user's text is taken for the file's encoding.
     header = ["Scores one record: see score().", "", *deliverable.header("raises ValueError")]
     comment = "".join(f"# {line}".rstrip() + "\n" for line in header)
-    return comment + _HELPERS + "".join(f"    {line}\n" for line in body)
+    has_formulas = any(isinstance(variable.value, Computed) for variable in names)
+    return (
+        comment
+        + _HELPERS
+        + (FORMULA_HELPERS if has_formulas else "")
+        + _SCORE
+        + "".join(f"    {line}\n" for line in body)
+    )
 
 
 def _statement(variable: Variable, names: dict[Variable, str]) -> list[str]:
@@ -76,6 +86,8 @@ def _python(node: Expression, names: dict[Variable, str], inner: bool = False) -
         return names[node]
     if isinstance(node, Read):
         return f"_{node.how}(record[{node.column!r}])"
+    if isinstance(node, Computed):
+        return python_formula(node.node, node.named(names))
     if isinstance(node, Among):
         return f"{_python(node.value, names)} in {{{', '.join(map(repr, node.options))}}}"
     if not isinstance(node, Call):

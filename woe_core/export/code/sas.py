@@ -8,7 +8,8 @@ from itertools import count
 
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
+from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
+from woe_core.export.code.formula_sas import READ_DATE, sas_formula
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.wording import listed
@@ -125,6 +126,14 @@ def _number(number: float) -> str:
     return repr(number).removesuffix(".0").upper()
 
 
+def _literal(value: str | float) -> str:
+    if not isinstance(value, str):
+        return _number(value)
+    if len(pieces := _pieces(value)) > 1:
+        raise WoeError(f"In SAS, a formula's text must be short and on one line, so not {listed([value])}.")
+    return pieces[0]
+
+
 def _spelled(text: str, also: str = "") -> str:
     return f"input(ifc(prxmatch({_NUMBER}, {text}){also}, {text}, ' '), ?? best32.)"
 
@@ -140,7 +149,10 @@ def _sas(node: Expression, names: dict[Variable, str], inner: bool = False) -> s
             else "' '"
         )
         text = f"ifc(missing({column}), {tag}, cats({column}))"
-        return {"number": column, "text": text, "parsed": _spelled(f"cats({column})")}[node.how]
+        parsed = _spelled(f"cats({column})")
+        return {"number": column, "text": text, "parsed": parsed, "date": READ_DATE.format(column)}[node.how]
+    if isinstance(node, Computed):
+        return sas_formula(node.node, node.named(names), _literal)
     if isinstance(node, Among):
         return _among(node, _sas(node.value, names))
     if not isinstance(node, Call):

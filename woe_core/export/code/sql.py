@@ -11,9 +11,11 @@ from sqlglot import exp
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.dialects import DIALECTS, Dialect
-from woe_core.export.code.expressions import Among, Call, Case, Expression, Read, Variable
+from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
+from woe_core.formulas.sql import FormulaSql, as_double, filled
+from woe_core.formulas.tree import Column, Node
 from woe_core.wording import listed
 
 Sql = exp.Expr
@@ -70,10 +72,7 @@ class Writer:
         return self._double(whole) if variable.kind == "number" else whole
 
     def _double(self, value: Sql) -> Sql:
-        return exp.Cast(
-            this=value,
-            to=exp.DataType.build("BINARY_DOUBLE" if self.name == "oracle" else "DOUBLE", udt=True),
-        )
+        return as_double(value, self.name)
 
     def _filled(self, template: str, value: Sql) -> Sql:
         parsed = _template(template, self.name if self.dialect.native else None)
@@ -86,6 +85,8 @@ class Writer:
             return self._read(node)
         if isinstance(node, Call):
             return self._call(node)
+        if isinstance(node, Computed):
+            return self._computed(node)
         if isinstance(node, Among):
             options = [
                 self._text(each) if isinstance(each, str) else self._sql(each) for each in node.options
@@ -99,6 +100,24 @@ class Writer:
             )
         assert not isinstance(node, Case)
         return self._number(node)
+
+    def _computed(self, computed: Computed) -> Sql:
+        def known(node: Node) -> Sql | None:
+            if node not in computed.inputs:
+                return None
+            value = self._sql(computed.inputs[node])
+            return (
+                self._filled("NULLIF(x, '')", value)
+                if isinstance(node, Column) and node.kind == "text"
+                else value
+            )
+
+        def literal(value: str | float) -> Sql:
+            return self._text(value) if isinstance(value, str) else self._number(value)
+
+        value = FormulaSql(self.name, known, literal).of(computed.node)
+        # Infinity less infinity is NaN, which must count as missing.
+        return self._filled(self.dialect.number, value) if computed.node.kind == "number" else value
 
     def _number(self, node: float) -> Sql:
         if math.isinf(node) and self.name != "sqlite":
@@ -122,7 +141,9 @@ class Writer:
     def _read(self, read: Read) -> Sql:
         column = exp.column(read.column, self.row, quoted=True)
         dialect = self.dialect
-        if read.how != "parsed":
+        if read.how == "date":
+            return filled("date", self.name, column)
+        if read.how == "text" or (read.how == "number" and self.name != "sqlite"):
             return self._filled(dialect.number if read.how == "number" else dialect.text, column)
         spelled = self._filled(dialect.spelled, self._filled(dialect.text, column))
         if self.name != "sqlite":

@@ -1,0 +1,86 @@
+"""A derived column's formula in Python. Within it, a missing number or date is NaN, and missing text is empty."""
+
+from collections.abc import Mapping
+from datetime import date
+
+from woe_core.formulas.tree import Constant, Node, Operation, branches
+from woe_core.values.parsing import MISSING_SPELLINGS
+
+FORMULA_HELPERS = f'''
+def _number(value):
+    text = _text(value)
+    if text is not None and _parsed(value) is None and text.casefold() not in {sorted(MISSING_SPELLINGS)!r}:
+        raise ValueError(f"{{text!r}} is not a number.")
+    return _parsed(value)
+
+
+def _date(value):
+    """A date, or text such as 2024-12-31, as the number of its day."""
+    text = _text(value)
+    return date.fromisoformat(text[:10]).toordinal() if text and text != "NaT" else None
+
+
+def _part(day, name):
+    return getattr(date.fromordinal(day), name) if _present(day) else nan
+
+
+def _present(value):
+    return value == value and value not in (None, "")
+
+
+def _first(*values):
+    return next(filter(_present, values), values[-1])
+
+
+def _divide(a, b):
+    return a / b if b else nan
+
+'''
+_TEMPLATES = {
+    **{sign: f"({{0}} {sign} {{1}})" for sign in ("+", "-", "*", "<", "<=", "and", "or")},
+    **{name: f"{name}({{0}})" for name in ("abs", "sqrt")},
+    **{part: f"_part({{0}}, {part!r})" for part in ("year", "month", "day")},
+    "/": "_divide({0}, {1})",
+    "floor": "({0} // 1)",
+    "ln": "log({0})",
+    "least": "min({all})",
+    "greatest": "max({all})",
+    "coalesce": "_first({all})",
+    "days": "({0} - {1})",
+    "length": "(len({0}) or nan)",
+    "position": "({0}.find({1}) + 1 if {0} else nan)",
+    "upper": "{0}.upper()",
+    "lower": "{0}.lower()",
+    "substring": "{0}[{1} - 1 :][:{2}].strip(' ')",
+    "concat": "''.join([{all}]).strip(' ')",
+    "=": "(_present({0}) and {0} == {1})",
+    "<>": "(_present({0}) and _present({1}) and {0} != {1})",
+    "in": "({0} in [{rest}])",
+    "not in": "(_present({0}) and {0} not in [{rest}])",
+    "missing": "(not _present({0}))",
+    "present": "_present({0})",
+    "input": "{0}",
+}
+
+
+def python_formula(node: Node, names: Mapping[Node, str]) -> str:
+    """The value, or None. `names` are the variables that hold its inputs."""
+    return f"_first({_python(node, names)}, None)"
+
+
+def _python(node: Node, names: Mapping[Node, str]) -> str:
+    blank = "''" if node.kind == "text" else "nan"
+    if node in names:
+        return f"_first({names[node]}, {blank})"
+    if isinstance(node, Constant):
+        if isinstance(node.value, date):
+            return f"_date({node.value.isoformat()!r})"
+        return blank if node.value is None else repr(node.value)
+    assert isinstance(node, Operation)
+    if node.function == "case":
+        parts = (f"{_python(value, names)} if {_python(test, names)} else " for test, value in branches(node))
+        return f"({''.join(parts)}{_python(node.arguments[-1], names)})"
+    arguments = [_python(own, names) for own in node.arguments]
+    return _TEMPLATES[node.function].format(
+        *arguments, all=", ".join(arguments), rest=", ".join(arguments[1:])
+    )

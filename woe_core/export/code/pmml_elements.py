@@ -1,0 +1,30 @@
+"""The elements that PMML's expressions are made of."""
+
+from xml.etree.ElementTree import Element
+
+
+def apply(function: str, *arguments: Element, **attributes: str) -> Element:
+    element = Element("Apply", attributes, function=function)
+    element.extend(arguments)
+    return element
+
+
+def constant(value: str | float | None) -> Element:
+    if value is None:
+        return Element("Constant", missing="true")
+    kind = "string" if isinstance(value, str) else "integer" if isinstance(value, int) else "double"
+    element = Element("Constant", dataType=kind)
+    element.text = value if isinstance(value, str) else repr(value).replace("inf", "INF")
+    return element
+
+
+def if_present(value: Element, result: Element) -> Element:
+    """Some engines refuse a missing argument where others give a missing result."""
+    return apply("if", apply("isNotMissing", value), result)
+
+
+def trimmed(text: Element) -> Element:
+    """Missing if nothing is left."""
+    return apply(
+        "if", apply("matches", text, constant(r"\S"), mapMissingTo="false"), apply("trimBlanks", text)
+    )
