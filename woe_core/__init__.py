@@ -6,6 +6,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.collapse import collapse
 from woe_core.binning.interactions import interact
 from woe_core.binning.optimal import autobin, optimal
+from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen
 from woe_core.binning.stability import stability
 from woe_core.data.dataset import Dataset
@@ -46,6 +47,7 @@ __all__ = [
     "read_mapping",
     "read_project",
     "read_table",
+    "redundancy",
     "screen",
     "slope_tests",
     "stability",

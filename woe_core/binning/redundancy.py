@@ -1,0 +1,144 @@
+"""Which predictors say the same: the correlations of their WOE columns, and their clusters."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.data.dataset import Dataset, rows_for_model
+from woe_core.errors import WoeError, check_option, check_range
+from woe_core.progress import Progress
+from woe_core.public import public_members
+from woe_core.stats.clusters import representation, variable_clusters
+from woe_core.stats.counts import Floats
+from woe_core.stats.woe import trend
+from woe_core.threads import on_threads
+
+Best = Literal["iv", "ratio"]
+
+MIN_CORRELATION = 0.5
+_CELLS_IN_A_BLOCK = 4_000_000
+
+
+@public_members("correlations clusters redundant")
+@dataclass(frozen=True, eq=False, repr=False)
+class Redundancy:
+    """`correlations` are those of the WOE columns. `clusters` has a row for each predictor, by cluster and IV.
+
+    A predictor whose WOE does not vary is in neither.
+    """
+
+    correlations: pd.DataFrame
+    clusters: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return (
+            f"<Redundancy: {len(self.clusters)} predictors in {self.clusters['cluster'].nunique()} clusters>"
+        )
+
+    def most_correlated(self, count: int) -> pd.DataFrame:
+        """The correlations among the predictors that are nearest to some other."""
+        nearest = np.abs(self.correlations.to_numpy() - np.eye(len(self.correlations))).max(axis=0)
+        places = np.sort(np.argsort(-nearest, kind="stable")[:count])
+        return self.correlations.iloc[places, places]
+
+    def redundant(self, *, best: Best = "iv", min_correlation: float = MIN_CORRELATION) -> dict[str, str]:
+        """The predictors to drop in order to keep the best of each cluster.
+
+        Args:
+            best: the one with the highest "iv", or with the lowest 1 - R² "ratio".
+            min_correlation: one that is less correlated with the best stays too. Splitting leaves some unrelated
+                predictors together, since two of them never have a second eigenvalue above 1.
+
+        Returns:
+            For each of them, the predictor that stands for it.
+        """
+        check_option("best", best, Best)
+        check_range("min_correlation", min_correlation, 0, 1)
+        # In a cluster of two the ratios may tie, and then the IV decides.
+        order = (
+            self.clusters if best == "iv" else self.clusters.round(9).sort_values("r2_ratio", kind="stable")
+        )
+        leaders = order.reset_index().groupby("cluster")["predictor"].first()
+        pairs = zip(self.clusters.index, leaders[self.clusters["cluster"]], strict=True)
+        return {
+            name: leader
+            for name, leader in pairs
+            if name != leader and abs(self.correlations[name][leader]) >= min_correlation
+        }
+
+
+def redundancy(
+    data: Dataset, binnings: Iterable[Binning], *, max_eigenvalue: float = 1, progress: Progress | None = None
+) -> Redundancy:
+    """Correlate the WOE columns and cluster them. More than two target levels give the mean of a predictor's columns.
+
+    Args:
+        data: the training rows, a `Dataset`. Files and Spark use the models' sample.
+        binnings: one for each predictor, such as those of `autobin`.
+        max_eigenvalue: a cluster is split while its second eigenvalue is above this. 0.7 gives more clusters.
+        progress: called with the steps done and their number.
+
+    Returns:
+        A result with the DataFrames `correlations` and `clusters`, and `redundant()`.
+
+    Example:
+        >>> data = woe.Dataset(woe.read_table("loans.csv"), target="default", event=1)
+        >>> len(woe.redundancy(data, woe.autobin(data)).redundant())
+        1
+    """
+    check_range("max_eigenvalue", max_eigenvalue, 0.01)
+    given = list(binnings) if isinstance(binnings, Iterable) else [binnings]
+    if not all(isinstance(binning, Binning) for binning in given):
+        raise WoeError("redundancy takes a list of binnings, such as that of autobin.")
+    if len({binning.predictor for binning in given}) < len(given):
+        raise WoeError("A predictor has more than one binning. Keep one for each.")
+    steps = 3 * len(given)
+
+    def stage(done_before: int) -> Progress | None:
+        return progress and (lambda done, total: progress(done_before + done * len(given) // total, steps))
+
+    covariances = _covariances(rows_for_model(data), given, stage(0), stage(len(given)))
+    varied = np.flatnonzero(covariances.diagonal() > 1e-18)
+    if not len(varied):
+        raise WoeError("No predictor has more than one bin, so there is nothing to correlate.")
+    spread = np.sqrt(covariances.diagonal()[varied])
+    correlations = np.clip(covariances[np.ix_(varied, varied)] / np.outer(spread, spread), -1, 1)
+    clusters = variable_clusters(correlations, max_eigenvalue, stage(2 * len(given)))
+    ivs = np.array([given[place].iv for place in varied])
+    numbers = np.zeros(len(varied), dtype=int)
+    for number, members in enumerate(sorted(clusters, key=lambda members: -ivs[members].max()), 1):
+        numbers[members] = number
+    names = pd.Index([given[place].predictor for place in varied], name="predictor")
+    figures = dict(
+        zip(("r2_own", "r2_nearest", "r2_ratio"), representation(correlations, clusters), strict=True)
+    )
+    table = pd.DataFrame({"cluster": numbers, "iv": ivs, **figures}, names).iloc[np.lexsort((-ivs, numbers))]
+    return Redundancy(pd.DataFrame(correlations, names, names).loc[table.index, table.index], table)
+
+
+def _covariances(
+    data: Dataset, binnings: list[Binning], located: Progress | None, summed: Progress | None
+) -> Floats:
+    """Each row's bin is kept in a byte or two, and WOE is looked up for a block of rows at a time."""
+    shares = data.weights / data.rows
+
+    def centred(binning: Binning) -> tuple[np.ndarray, Floats]:
+        binning.check_target(data)
+        bins = binning.locate(data.frame)[0]
+        woe = trend(binning.woe)
+        return bins.astype(np.min_scalar_type(len(woe))), woe - np.bincount(bins, shares, len(woe)) @ woe
+
+    columns = on_threads(centred, binnings, located)
+    covariances = np.zeros((len(binnings), len(binnings)))
+    size = max(1000, _CELLS_IN_A_BLOCK // max(1, len(binnings)))
+    for start in range(0, len(shares) if binnings else 0, size):
+        rows = slice(start, start + size)
+        block = np.array([woe.take(bins[rows]) for bins, woe in columns]) * np.sqrt(shares[rows])
+        covariances += block @ block.T
+        if summed:
+            summed(min(start + size, len(shares)), len(shares))
+    return covariances
