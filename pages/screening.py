@@ -1,19 +1,23 @@
 """The predictors ranked, to keep or drop."""
 
-from functools import partial
-from typing import Any
+from dataclasses import replace
+from typing import Any, get_args
 
+import pandas as pd
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.screening import suspicious_predictors
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
 from woe_core.errors import WoeError
+from woe_core.project.project import DropCause, DropReason, Project
+from woe_core.ui.screening.redundancy import redundancy_panel
 from woe_core.ui.shell.frame import go_to, link, shell
 from woe_core.ui.shell.session import decide, workspace
 from woe_core.ui.widgets.common import clicked_point, progress_bar
-from woe_core.ui.widgets.controls import Editor, button, edit_table
+from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.text import plain
 from woe_core.values.column_info import with_variable_labels
@@ -31,11 +35,40 @@ def open_on_collapse(name: str) -> None:
     look_at_predictor(name, "Collapse")
 
 
-def edit(names: list[str], column: str, value: bool) -> None:
+def give_reason(names: list[str], **fields: Any) -> None:
+    """A reason for a predictor that is kept drops it."""
+
+    def change(now: Workspace) -> Project:
+        reasons = now.project.drop_reasons
+        return now.project.with_dropped(
+            {name: replace(reasons.get(name, DropReason()), **fields) for name in names}
+        )
+
+    decide(f"Say why {listed(names)} is dropped", change)
+
+
+def edit(names: list[str], column: str, value: Any) -> None:
     if column == "Keep":
         keep(dict.fromkeys(names, value))
-    else:
+    elif column == "Open":
         open_on_collapse(names[0])
+    else:
+        give_reason(names, **{"cause" if column == "reason" else "note": value.strip()})
+
+
+def dropped_table(work: Workspace) -> None:
+    reasons = {name: work.project.drop_reasons.get(name, DropReason()) for name in work.project.dropped}
+    table = pd.DataFrame(
+        [(why.cause, why.note) for why in reasons.values()],
+        pd.Index(list(reasons), name="predictor"),
+        ["reason", "note"],
+    )
+    st.markdown("**Why they were dropped**", help="This goes into the report.")
+    editors = {
+        "reason": Editor("choice", get_args(DropCause), bulk=True),
+        "note": Editor("text", bulk=True, wide=True),
+    }
+    edit_table("Dropped predictors", table, editors, edit, most_rows=10)
 
 
 with shell("Screening", needs="target") as work:
@@ -66,8 +99,15 @@ with shell("Screening", needs="target") as work:
         with st.popover("Drop the weak"):
             floor = st.number_input("Adjusted IV under", 0.0, 10.0, 0.02, 0.01)
             weak = list(work.screening().index[work.screening()["iv_adjusted"] < floor])
-            drop = partial(keep, dict.fromkeys(weak, False))
-            button(f"Drop these {len(weak)}", drop, key="drop", subject=tuple(weak), disabled=not weak)
+            reasons = dict.fromkeys(weak, DropReason("weak", f"Adjusted IV under {floor:g}"))
+            decision_button(
+                f"Drop these {len(weak)}",
+                f"Drop {listed(weak)}",
+                lambda now: now.project.with_dropped({**reasons, **now.project.drop_reasons}),
+                (floor, *weak),
+                key="drop",
+                disabled=not weak,
+            )
             st.caption(plain(listed(weak, 20)))
         if st.toggle("Without missing rows", key="without-missing", persist_state="session"):
             options |= {"missing": "drop"}
@@ -102,7 +142,13 @@ with shell("Screening", needs="target") as work:
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
     table = with_variable_labels(table, work.source.labels)
     edit_table("Predictors", table, {"Keep": Editor("check"), "Open": Editor("button")}, edit)
+    if work.project.dropped:
+        dropped_table(work)
     if aside := work.training.set_aside:
         st.caption(
             plain("Set aside: " + "; ".join(f"{name} ({reason})" for name, reason in aside.items()) + ".")
         )
+    panel = st.expander("Redundancy: correlations and clusters", key="redundancy", on_change="rerun")
+    if panel.open:
+        with panel:
+            redundancy_panel(work)

@@ -5,6 +5,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis import decisions
+from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
@@ -13,9 +14,11 @@ from woe_core.ui.shell.autosave import where_data_is_kept
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.shell.session import decide, tell
 from woe_core.ui.upload.external_table import external_table_form
+from woe_core.ui.upload.formulas import derived_form, exclusions_form
 from woe_core.ui.upload.new_table import drift_report, take_table
 from woe_core.ui.upload.roles_table import hints, roles_table
-from woe_core.ui.upload.target_form import absent_holdout_form, holdout_form, target_form
+from woe_core.ui.upload.samples_form import absent_holdout_form, holdout_form
+from woe_core.ui.upload.target_form import target_form
 from woe_core.ui.widgets.common import file_uploader, show_message
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
@@ -26,7 +29,7 @@ def take_mapping(file: UploadedFile) -> None:
     def with_bins(work: Workspace) -> Project:
         binnings = read_mapping(file)
         project = decisions.restore(work, binnings)
-        absent = [b.predictor for b in binnings if not set(b.cells.columns) <= set(work.training.predictors)]
+        absent = [b.predictor for b in binnings if b.predictor not in project.picks]
         lacking = f" The table has no such predictor as {listed(absent)}." if absent else ""
         restored = counted(len(binnings) - len(absent), "predictor")
         tell(f"The bins of {restored} are restored and counted on these rows.{lacking}", "mapping")
@@ -76,7 +79,11 @@ with shell("Upload") as work:
     target_form(work)
     if work.project.target:
         holdout_form(work)
+        exclusions_form(work)
+        derived_form(work)
         outdated_notice(work)
+        if why := Modelling(work).outdated:
+            st.warning(plain(f"The model is outdated, because {why}."))
         hints(work)
         link("Screening", "Next: screen the predictors")
         st.subheader("Columns")

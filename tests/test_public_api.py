@@ -11,6 +11,7 @@ import pytest
 import woe_core as woe
 from tests.tables import ROOT
 from woe_core.binning.path import CollapsePath
+from woe_core.binning.redundancy import Redundancy
 from woe_core.binning.stability import Stability
 from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
@@ -19,7 +20,8 @@ from woe_core.models.fsp import Transform
 from woe_core.models.model import Model
 
 MEMBERS = {
-    woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note",
+    woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
+    " indeterminates waterfall by_period",
     woe.Binning: "predictor iv cuts note method table statistics warnings transform merge move split move_cut with_cuts"
     " with_missing with_unseen with_zero_woe with_name with_note shown_as recount",
     CollapsePath: "history suggested at on_holdout guides cross_validated",
@@ -29,6 +31,7 @@ MEMBERS = {
     Selection: "steps path model at kept_out",
     woe.Scorecard: "card score breakdown reasons factor offset",
     woe.Project: "name binnings model scorecard audit_trail",
+    Redundancy: "correlations clusters redundant",
 }
 # These come from functions. Their constructors are not public.
 NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
@@ -56,6 +59,7 @@ def examples():
         woe.fsp(data, "age"),
         selection,
         selection.model,
+        woe.redundancy(data, [path.at(17)]),
     ]
     return {type(each): each for each in (*made, woe.Scorecard(selection.model), woe.Project())}
 

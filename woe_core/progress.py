@@ -4,3 +4,12 @@ from collections.abc import Callable
 
 # Called with the number of steps done and the number there are.
 Progress = Callable[[int, int], None]
+
+
+def halves(progress: Progress | None) -> tuple[Progress | None, Progress | None]:
+    """For work in two stages that fill one bar."""
+    if progress is None:
+        return None, None
+    return lambda done, total: progress(done, 2 * total), lambda done, total: progress(
+        total + done, 2 * total
+    )

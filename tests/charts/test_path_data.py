@@ -15,7 +15,9 @@ from woe_core.data.samples import loan_book
 
 
 def sent(path, holdout=None, convention=None):
-    data = path_data(path, convention or Convention(), frontier(path), holdout, None)
+    data = path_data(
+        path, convention or Convention(), frontier(path), {"holdout": holdout} if holdout else {}, None
+    )
     return json.loads(json.dumps(data, allow_nan=False))
 
 
@@ -46,7 +48,7 @@ def test_a_pick_looks_the_same_before_and_after_it_is_saved(loans):
     path = woe.collapse(loans, "income")
     binning = path.at(12).shown_as(sign="non_event", scale=100)
     before = bins_at(sent(path, holdout, convention), 12)
-    for saved in json.loads(json.dumps(shown_bins(binning, binning.count(holdout)))):
+    for saved in json.loads(json.dumps(shown_bins(binning, {"holdout": holdout}))):
         shared = saved.keys() & before[saved["label"]].keys() - {"cells"}
         assert {key: saved[key] for key in shared} == {key: before[saved["label"]][key] for key in shared}
 
@@ -71,7 +73,7 @@ def test_unordered_bins_are_in_order_of_risk_and_a_bin_of_four_rows_is_thin():
     rows = [(level, y, n) for level, counts in sizes.items() for y, n in zip((1, 0), counts, strict=True)]
     frame = pd.DataFrame(rows, columns=["x", "y", "n"])
     frame = frame.loc[np.repeat(frame.index, frame["n"]), ["x", "y"]]
-    bins = shown_bins(woe.collapse(woe.Dataset(frame, "y"), "x", keep_thin=True).at(1), None)
+    bins = shown_bins(woe.collapse(woe.Dataset(frame, "y"), "x", keep_thin=True).at(1), {})
     assert [(own["label"], own["thin"]) for own in bins] == [
         ("c", False),
         ("d", False),

@@ -68,7 +68,7 @@ def test_bin_all_gives_what_autobin_gives(work):
 
 def test_picking_an_iteration_touches_no_rows(work, monkeypatch):
     work = on(work, replace(work.project, holdout=Holdout("random")))
-    assert len(work.holdout_path("age")) == len(work.path("age")) > len(work.binnings)
+    assert len(work.held_path("age", "holdout")) == len(work.path("age")) > len(work.binnings)
     for method in ("count", "levels", "intervals"):
         monkeypatch.delattr(FrameCounter, method)
     binning = on(work, decisions.pick_iteration(work, "age", 9)).binnings["age"]

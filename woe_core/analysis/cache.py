@@ -46,7 +46,7 @@ class ResultCache:
         self.data_access = data_access
         self._engines: LruCache[str, EngineTable | str] = LruCache(4)
         self._frames: LruCache[str, pd.DataFrame] = LruCache(4)
-        self._large: LruCache[Hashable, Any] = LruCache(4)
+        self._large: LruCache[Hashable, Any] = LruCache(6)
         self._small: LruCache[Hashable, Any] = LruCache(3000)
 
     def put(

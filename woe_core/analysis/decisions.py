@@ -9,6 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.initial_bins import each_cell_alone
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
+from woe_core.data.cells import plain_rules, raw_columns
 from woe_core.errors import WoeError
 from woe_core.progress import Progress
 from woe_core.project.project import Pick, Project
@@ -147,14 +148,23 @@ def cross(work: Workspace, first: str, second: str) -> Project:
         raise WoeError(f"First bin {listed(unbinned)}.")
     crossed = interact(work.training, work.binnings[first], work.binnings[second]).shown_as()
     name = crossed.predictor
-    if name in work.source.columns:
+    if name in work.columns:
         raise WoeError(f"The table has a column named {name!r} already. Cross them the other way round.")
     project = work.project.without_interaction(name).with_kept({name: True})
     return replace(project, interactions={**project.interactions, name: crossed})
 
 
 def restore(work: Workspace, binnings: list[Binning]) -> Project:
-    """Take the bins of a mapping, counted on the present rows."""
+    """Take the bins of a mapping, counted on the present rows. Its derived columns come with it."""
+    derived = {
+        rule.column: rule.formula.text
+        for binning in binnings
+        for rule in plain_rules(binning.cells)
+        if rule.formula
+        and rule.column not in work.columns
+        and set(raw_columns([rule])) <= set(work.source.columns)
+    }
+    work = Workspace(replace(work.project, derived={**work.project.derived, **derived}), work.cache)
     usable = [binning for binning in binnings if set(binning.cells.columns) <= set(work.training.predictors)]
     if not usable:
         raise WoeError(

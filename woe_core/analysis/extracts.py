@@ -29,7 +29,7 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
     if earlier.target is None:
         raise WoeError("The project has no target yet.")
     picked = (column for pick in earlier.picks.values() for column in pick.binning.cells.columns)
-    known = list(dict.fromkeys([*earlier.roles, *picked]))
+    known = [name for name in dict.fromkeys([*earlier.roles, *picked]) if name not in earlier.derived]
     if 2 * len(absent := [column for column in known if column not in source.columns]) > len(known):
         raise WoeError(f"The table lacks most of the project's columns: {listed(absent)}.")
     same_sides = replace(earlier.holdout, carried=earlier.results.holdout_draw or earlier.holdout.carried)
@@ -37,17 +37,20 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
     if earlier.date_column not in source.columns:
         guess = None if earlier.picks else next(iter(ProjectData(Project(source), cache).date_columns), None)
         holdout = Holdout() if earlier.holdout.way == "date" else same_sides
-        carried = replace(carried, date_column=guess, holdout=holdout)
+        carried = replace(carried, date_column=guess, holdout=holdout, out_of_time=None)
     if _fits(carried, cache):
         return carried
-    whole = replace(carried, holdout=Holdout())
+    whole = replace(carried, holdout=Holdout(), out_of_time=None)
     if not _fits(whole, cache):
         ProjectData(replace(whole, roles={}), cache).check()
         unfit = (
             name for name, role in whole.roles.items() if not _fits(replace(whole, roles={name: role}), cache)
         )
         carried = carried.with_roles(dict.fromkeys(unfit, set_aside(Cause.ROLE_UNFIT)))
-    return carried if _fits(carried, cache) else replace(carried, holdout=Holdout())
+    fewer = (carried, replace(carried, out_of_time=None), replace(carried, holdout=Holdout()))
+    return next(
+        (own for own in fewer if _fits(own, cache)), replace(carried, holdout=Holdout(), out_of_time=None)
+    )
 
 
 def _fits(project: Project, cache: ResultCache) -> bool:

@@ -144,7 +144,7 @@ class Modelling:
         if (run := self.project.run) is None:
             return ""
         if run.basis != self.work.basis:
-            return "the data, the target or the holdout changed"
+            return "the rows, the target or the samples changed"
         then, now = (
             {effect.name: effect for effect in effects} for effects in (run.record.effects, self.candidates)
         )
@@ -169,20 +169,21 @@ class Modelling:
         return self.work.of_rows(("performance", model), measure)
 
     def warnings(self, model: Model) -> list[str]:
-        """The model's own, and a gap between training and holdout."""
-        if (holdout := self.work.holdout) is None:
+        """The model's own, and a gap between training and each other sample."""
+        if not (held := self.work.held_samples):
             return model.warnings
         try:
             found = self.performances(model)
         except WoeError as error:
-            return [*model.warnings, f"The holdout cannot be scored. {error}"]
-        gap = overfitting_warning(
-            found["training"], found["holdout"], holdout.sampled.evidence.effective_totals
+            return [*model.warnings, f"The {' or '.join(held)} sample cannot be scored. {error}"]
+        gaps = (
+            overfitting_warning(found["training"], found[name], data.sampled.evidence.effective_totals, name)
+            for name, data in held.items()
         )
-        return [*model.warnings, *([gap] if gap else [])]
+        return [*model.warnings, *filter(None, gaps)]
 
     def side_by_side(self, models: Mapping[str, list[Effect]]) -> pd.DataFrame:
-        """A row for each model, with its figures on the training rows and on the holdout."""
+        """A row for each model, with its figures on each sample."""
         shown = ("deviance", "somers_d", "model_c")
 
         def row(effects: list[Effect]) -> dict[str, object]:
@@ -192,7 +193,7 @@ class Modelling:
             except WoeError as error:
                 return {"terms": len(effects), "note": str(error)}
             figures = {
-                f"holdout_{key}" if sample == "holdout" else key: result.figures[key]
+                key if sample == "training" else f"{sample}_{key}": result.figures[key]
                 for key in shown
                 for sample, result in found.items()
                 if key in result.figures

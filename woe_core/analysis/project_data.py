@@ -3,22 +3,36 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from woe_core.analysis.cache import Result, ResultCache
 from woe_core.data.classing import Classing
-from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset, check_outcomes
+from woe_core.data.describing import input_in, rules_for, value_counts
 from woe_core.data.engines.table import EngineTable
+from woe_core.data.exclusions import Table, applied
+from woe_core.data.holdout import HELD_SAMPLES
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes, role_by_type
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
+from woe_core.formulas.evaluate import evaluate
+from woe_core.formulas.formula import Formula, formula_of
 from woe_core.project.project import Holdout, Project, TableSource, TrainingKey
+from woe_core.values.parsing import as_numbers
 
 MOST_LEVELS_TO_ORDER = 200
+
+
+class _Parts(NamedTuple):
+    whole: Dataset
+    training: Dataset
+    holdout: Dataset | None
+    out_of_time: Dataset | None
+    warnings: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,9 +58,33 @@ class ProjectData:
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The rows to look at: all of them, or an engine's preview."""
-        table = self.table
+        """The rows to look at, with the derived columns and before any exclusion: all, or an engine's preview."""
+        table = self._with_derived
         return table if isinstance(table, pd.DataFrame) else table.preview
+
+    @cached_property
+    def _with_derived(self) -> Table:
+        if not (derived := self.project.derived):
+            return self.table
+        key = "derived", self.source.fingerprint, tuple(derived.items())
+        return self.cache.large(key, lambda: applied(self.table, rules_for(self.table, derived, {})))
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.source.columns, *self.project.derived]
+
+    def tried(self, text: str) -> "tuple[Formula, pd.Series[Any]]":
+        """A formula that is not part of the project yet, and its values on `frame`."""
+        earlier = self.of_table(
+            ("formulas", *self.project.derived.items()),
+            lambda: rules_for(self.table, self.project.derived, {}),
+        )
+        formula = formula_of(text, self.source.columns, partial(input_in, self.table), dict(earlier.derived))
+        return formula, evaluate(formula, self.frame)
+
+    def value_counts(self, column: str) -> "pd.Series[int]":
+        """The rows of each level of a column, the commonest first, before any exclusion."""
+        return self.of_column(column, "value counts", lambda: value_counts(self._with_derived, column))
 
     @property
     def absent_tables(self) -> list[TableSource]:
@@ -63,24 +101,40 @@ class ProjectData:
         """A result that depends on the table alone."""
         return self.cache.small((self.source.fingerprint, key), make)
 
+    def of_column(self, column: str, key: Hashable, make: Callable[[], Result]) -> Result:
+        """A result that depends on one column alone, which may be derived."""
+        formulas = tuple(self.project.derived.items()) if column in self.project.derived else ()
+        return self.of_table((column, key, formulas), make)
+
     def of_rows(self, key: Hashable, make: Callable[[], Result]) -> Result:
-        """A result that depends on the table, target, weight, roles and holdout."""
+        """A result that depends on the table, its formulas, target, weight, roles and holdout."""
         return self.cache.small((self.rows_key, key), make)
 
     @property
     def basis(self) -> TrainingKey:
         project = self.project
-        dated = project.date_column if project.holdout.way == "date" else None
+        dated = project.date_column if project.holdout.way == "date" or project.out_of_time else None
         holdout = project.holdout if project.holdout.way != "none" else Holdout()
-        sampling = project.sampling if self.source.location else None
-        weighting = project.weight_kind, project.population_rate
+        conditions = tuple(sorted(own.condition for own in project.exclusions))
+        named = (project.target.name if project.target else None, project.weight, holdout.column)
+        behind = project.derived_behind([*conditions, *filter(None, named)])
         return TrainingKey(
-            self.source.fingerprint, project.target, project.weight, holdout, dated, sampling, *weighting
+            self.source.fingerprint,
+            project.target,
+            project.weight,
+            holdout,
+            dated,
+            project.sampling if self.source.location else None,
+            project.weight_kind,
+            project.population_rate,
+            project.out_of_time if dated else None,
+            conditions,
+            tuple(project.derived[name] for name in behind),
         )
 
     @cached_property
     def rows_key(self) -> Hashable:
-        return repr((self.basis, self.project.roles))
+        return repr((self.basis, self.project.roles, self.project.derived, self.project.exclusions))
 
     @cached_property
     def guessed_roles(self) -> dict[str, Role]:
@@ -89,11 +143,16 @@ class ProjectData:
         def guess() -> dict[str, Role]:
             if isinstance(table := self.table, EngineTable):
                 return table.guess_roles(frequency)
-            weights = weights_of(self.frame, frequency)
-            rows = max(len(self.frame), 0 if weights is None else weights.sum())
-            return {str(name): guess_role(series, rows) for name, series in self.frame.items()}
+            # An excluded row may have no weight.
+            weights = as_numbers(self.frame[frequency])[0] if frequency else np.zeros(0)
+            rows = max(len(table), weights[np.isfinite(weights)].sum())
+            return {str(name): guess_role(series, rows) for name, series in table.items()}
 
-        return self.of_table(("roles", frequency), guess)
+        def derived_role(name: str) -> Role:
+            return self.of_column(name, "role", lambda: guess_role(self.frame[name], 0))
+
+        derived = {name: derived_role(name) for name in self.project.derived}
+        return self.of_table(("roles", frequency), guess) | derived
 
     @cached_property
     def roles(self) -> dict[str, Role]:
@@ -121,7 +180,7 @@ class ProjectData:
 
     def undeclared_special_codes(self) -> dict[str, list[str]]:
         def likely(name: str) -> list[str]:
-            return self.of_table(("special", name), lambda: likely_special_codes(self.frame[name]))
+            return self.of_column(name, "special", lambda: likely_special_codes(self.frame[name]))
 
         numeric = [
             name
@@ -149,34 +208,45 @@ class ProjectData:
         return {name: order for name, order in found.items() if order}
 
     @cached_property
-    def _parts(self) -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
-        def make() -> tuple[Dataset, Dataset, Dataset | None, list[str]]:
+    def _parts(self) -> _Parts:
+        def make() -> _Parts:
             with collected_warnings() as warnings:
                 whole = self._dataset()
-                return whole, *self._training_and_holdout(whole), warnings
+                earlier, later = self._by_time(whole)
+                return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
 
         return self.cache.large(self.rows_key, make)
 
     @property
     def whole(self) -> Dataset:
-        return self._parts[0]
+        return self._parts.whole
 
     @property
     def training(self) -> Dataset:
-        return self._parts[1]
+        return self._parts.training
 
     @property
     def holdout(self) -> Dataset | None:
-        return self._parts[2]
+        return self._parts.holdout
 
     @property
     def data_warnings(self) -> list[str]:
         """What seems wrong with the description of the table."""
-        return self._parts[3]
+        return self._parts.warnings
 
     @property
     def samples(self) -> dict[str, Dataset]:
-        return {"training": self.training} | ({"holdout": self.holdout} if self.holdout else {})
+        return {"training": self.training} | self.held_samples
+
+    @property
+    def held_samples(self) -> dict[str, Dataset]:
+        """Those that nothing is learnt from."""
+        found = zip(HELD_SAMPLES, (self.holdout, self._parts.out_of_time), strict=True)
+        return {name: data for name, data in found if data}
+
+    @property
+    def waterfall(self) -> pd.DataFrame:
+        return self.of_rows("waterfall", lambda: self.whole.waterfall)
 
     @property
     def fitting(self) -> Dataset:
@@ -202,8 +272,9 @@ class ProjectData:
         data = Dataset(
             self.table,
             self.target.name,
-            kind=self.target.kind,
-            levels=self.target.levels,
+            **self.target.arguments,
+            derive=self.project.derived,
+            exclude={own.reason: own.condition for own in self.project.exclusions},
             weight=self.project.weight,
             weight_kind=self.project.weight_kind,
             population_rate=self.project.population_rate,
@@ -221,6 +292,11 @@ class ProjectData:
             for name, role in self.roles.items()
         }
         return data
+
+    def _by_time(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
+        if self.project.date_column and self.project.out_of_time:
+            return whole.split_at(self.project.date_column, self.project.out_of_time)
+        return whole, None
 
     def _training_and_holdout(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
         holdout = self.project.holdout

@@ -65,6 +65,12 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
         notes.append(f"These columns are gone: {listed(gone, 20)}.")
     if added := [name for name in new.columns if name not in old.columns]:
         notes.append(f"These columns are new: {listed(added, 20)}.")
+    if earlier.out_of_time and not work.project.out_of_time:
+        notes.append("The date of the out-of-time sample does not fit these rows, so there is none.")
+    elif later := work.held_samples.get("out-of-time"):
+        notes.append(
+            f"The {later.rows:,.0f} rows from {work.project.out_of_time} on are out of time, and not learnt from."
+        )
     if earlier.holdout.way != work.project.holdout.way:
         notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
     elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
@@ -104,7 +110,7 @@ def _holdout_notes(earlier: RandomSplit | None, draw: RandomSplit, is_on_disk: b
 
 def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
     for name in columns:
-        if name not in work.source.columns:
+        if name not in work.columns:
             return "the table lacks a column that it needs"
         if reason := work.training.set_aside.get(name):
             return f"{name!r} is set aside ({reason})"

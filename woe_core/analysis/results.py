@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ from woe_core.binning.stability import stability
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
-from woe_core.project.project import Project
+from woe_core.project.project import DropReason, Project
 from woe_core.project.results import Results, StoredTable
 from woe_core.validation.performance import vif
 from woe_core.validation.scores import scores_of
@@ -73,7 +74,9 @@ def _about_data(modelling: Modelling) -> dict[str, Callable[[], pd.DataFrame | N
     chosen = [name for name in modelling.numeric if name in work.project.transforms]
     return {
         "samples": lambda: _samples(work),
-        "exclusions": lambda: pd.DataFrame(_exclusions(work), columns=["left_out", "reason"]),
+        "waterfall": lambda: work.waterfall if len(work.waterfall) > 1 else None,
+        "periods": lambda: work.whole.by_period(date) if (date := work.project.date_column) else None,
+        "exclusions": lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
         "screening": lambda: _screening(work) if work.training.predictors else None,
         "picks": lambda: pd.DataFrame(
             [
@@ -100,26 +103,36 @@ def _samples(work: Workspace) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sample", "level", "count", "share"])
 
 
-def _exclusions(work: Workspace) -> Iterator[tuple[str, str]]:
-    if work.whole.blank_targets:
-        yield f"{work.whole.blank_targets:,} of the rows", "a blank target"
-    yield from work.training.set_aside.items()
-    yield from ((name, "dropped at screening") for name in work.project.dropped)
+def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
+    yield from ((name, reason, "") for name, reason in work.training.set_aside.items())
+    for name in work.project.dropped:
+        why = work.project.drop_reasons.get(name, DropReason())
+        yield name, "dropped at screening" if why.cause == "not stated" else f"dropped: {why.cause}", why.note
+    modelling = Modelling(work)
     for name in work.predictors:
-        if name not in work.binnings and Modelling(work).form(name) == "left out":
-            yield name, "its bins are outdated" if name in work.outdated else "neither binned nor transformed"
+        if name not in work.binnings and modelling.form(name) == "left out":
+            yield (
+                name,
+                "its bins are outdated" if name in work.outdated else "neither binned nor transformed",
+                "",
+            )
 
 
 def _about_bins(work: Workspace, binning: Binning) -> Makers:
     name = binning.predictor
     holdout = work.holdout
     date = work.project.date_column
+
+    def on_sample(sample: str, part: str) -> pd.DataFrame:
+        table: pd.DataFrame = getattr(stability(binning, work.held_samples[sample]), part)
+        return table
+
     return {
         "path": lambda: work.path(name).history,
         "cross-validated": lambda: None if holdout else work.path(name).cross_validated,
         "warnings": lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
-        "holdout": lambda: stability(binning, holdout).summary if holdout else None,
-        "holdout bins": lambda: stability(binning, holdout).bins if holdout else None,
+        **{sample: partial(on_sample, sample, "summary") for sample in work.held_samples},
+        **{f"{sample} bins": partial(on_sample, sample, "bins") for sample in work.held_samples},
         "periods": lambda: stability(binning, work.whole, date=date).summary if date else None,
     }
 

@@ -17,13 +17,16 @@ from woe_core.binning.frontier import Frontier, by_shape, frontier
 from woe_core.binning.initial_bins import InitialBins, prepare, prepare_for_draft
 from woe_core.binning.interactions import side_of
 from woe_core.binning.path import CollapsePath
+from woe_core.binning.redundancy import Redundancy, redundancy
 from woe_core.binning.screening import screen
-from woe_core.data.cells import Pairs
+from woe_core.binning.stability import stability_summary
+from woe_core.data.cells import Pairs, with_formulas
 from woe_core.data.classing import Classing
 from woe_core.errors import WoeError, collected_warnings
-from woe_core.progress import Progress
+from woe_core.progress import Progress, halves
 from woe_core.project.project import Pick
 from woe_core.stats.merging import SPLITTING
+from woe_core.threads import on_threads
 
 
 class Status(StrEnum):
@@ -61,12 +64,37 @@ class Workspace(ProjectData):
         found = self.of_rows("duplicates", lambda: duplicated_columns(self.training))
         return {copy: first for copy, first in found.items() if not {copy, first} & set(self.project.dropped)}
 
+    def redundancy(self, max_eigenvalue: float = 1, progress: Progress | None = None) -> Redundancy:
+        """Of the kept predictors' bins. One that has none gets those that Bin all would give it."""
+        names = [name for name in self.predictors if name not in self.project.interactions]
+        chosen = {name: self.binnings[name] for name in names if name in self.binnings}
+
+        def bins(name: str) -> Binning:
+            key = "draft", self.path_key(name), self.project.goal
+            return chosen.get(name) or self.of_rows(key, lambda: self.draft(name))
+
+        def make() -> Redundancy:
+            self.training.count_ahead(self.project.goal.classing(self.training))
+            first, second = halves(progress)
+            binnings = on_threads(bins, names, first)
+            return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=second)
+
+        settings = tuple(map(self.path_key, names))
+        return self.of_rows(
+            ("redundancy", settings, *chosen.values(), self.project.goal, max_eigenvalue), make
+        )
+
+    def summaries_on_held(self, binning: Binning) -> dict[str, dict[str, Any]]:
+        """The bins' figures on each held sample that has a row in them."""
+        found = {sample: stability_summary(binning, data) for sample, data in self.held_samples.items()}
+        return {sample: summary for sample, summary in found.items() if summary}
+
     def warnings_on(self, binning: Binning) -> list[str]:
         """The bins' own, and those that take the other predictors or the holdout to see."""
         name = binning.predictor
-        gap = self.holdout and holdout_gap(binning, self.holdout)
+        gaps = (holdout_gap(binning, data, sample) for sample, data in self.held_samples.items())
         copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
-        return [*binning.warnings, *([gap] if gap else []), *copies]
+        return [*binning.warnings, *filter(None, gaps), *copies]
 
     @cached_property
     def predictors(self) -> list[str]:
@@ -90,12 +118,9 @@ class Workspace(ProjectData):
 
         return self.of_rows(("path", top_down, self.path_key(predictor)), make)
 
-    def holdout_path(self, predictor: str) -> pd.DataFrame | None:
-        if (holdout := self.holdout) is None:
-            return None
-        return self.of_rows(
-            ("holdout", self.path_key(predictor)), lambda: self.path(predictor).on_holdout(holdout)
-        )
+    def held_path(self, predictor: str, sample: str) -> pd.DataFrame:
+        key = sample, self.path_key(predictor)
+        return self.of_rows(key, lambda: self.path(predictor).on_holdout(self.held_samples[sample]))
 
     def frontier(self, predictor: str) -> Frontier:
         return self.of_rows(("frontier", self.path_key(predictor)), lambda: frontier(self.path(predictor)))
@@ -138,6 +163,8 @@ class Workspace(ProjectData):
         return self.of_rows(("standing", pick), lambda: self._standing(pick))
 
     def _standing(self, pick: Pick) -> PickStatus:
+        if self._has_other_formula(pick.binning):
+            return PickStatus(None, "its formula changed")
         if pick.role != self.training.roles.get(pick.binning.predictor):
             return PickStatus(None, "its role or special codes changed")
         try:
@@ -154,7 +181,12 @@ class Workspace(ProjectData):
         """Whether bins were counted on the present training rows."""
         return not self._rows_change(binning)
 
+    def _has_other_formula(self, binning: Binning) -> bool:
+        return with_formulas(binning.cells, self.training.formulas) != binning.cells
+
     def _rows_change(self, binning: Binning) -> str:
+        if self._has_other_formula(binning):
+            return "its formula changed"
         if binning.target != self.target:
             return "the target changed"
         same = np.allclose(

@@ -9,6 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
+from woe_core.data.holdout import on_sample
 from woe_core.stats.counts import Z_95
 from woe_core.stats.holdout import holdout_iv_error
 
@@ -52,12 +53,13 @@ def duplicate_warning(copy: str, original: str) -> str:
     return f"{copy!r} duplicates {original!r}: both divide the rows in the same way. Keep one of them."
 
 
-def holdout_gap(binning: Binning, holdout: Dataset) -> str:
+def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> str:
     """A warning if the bins lose much of their IV on other rows, and by more than chance; else empty.
 
     Args:
         binning: the bins.
         holdout: rows that they were not learnt from.
+        sample: their name.
     """
     counts = binning.count(holdout)
     evidence = holdout.evidence
@@ -66,4 +68,4 @@ def holdout_gap(binning: Binning, holdout: Dataset) -> str:
     iv, error = holdout_iv_error(binning.woe, counts, evidence)
     if not math.isfinite(iv) or binning.iv - iv < max(_LOST_SHARE * binning.iv, Z_95 * error):
         return ""
-    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} on the holdout. Try fewer bins."
+    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {on_sample(sample)}. Try fewer bins."

@@ -1,7 +1,7 @@
 """Bins as plain data: the points of a WOE plot and the texts of a table, for the browser to draw."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,6 +13,8 @@ from woe_core.binning.describe import SMALL_BIN, rate_columns
 from woe_core.binning.references import cell_references
 from woe_core.binning.stability import woe_of_other_rows
 from woe_core.charts.glossary import figure, figure_of
+from woe_core.data.dataset import Dataset
+from woe_core.data.holdout import HELD_SAMPLES
 from woe_core.data.target import Target
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
@@ -131,23 +133,23 @@ def bin_records(
     counts: Counts,
     labels: Sequence[str],
     neutral: Mask,
-    held: Counts | None,
-    totals: Counts | None,
+    held: Mapping[str, tuple[Counts, Counts]],
 ) -> list[Record]:
-    """A record for each bin. A point is its value, the ends of its interval, and its value on the holdout.
+    """A record for each bin. A point is its value, the ends of its interval, and its value on each held sample.
 
     Args:
         binning: gives the totals, the rule for zero cells, and the sign and scale.
         counts, labels: of any bins of its rows.
         neutral: which of them are set to WOE 0.
-        held, totals: the holdout's counts in those bins, and in all; None without a holdout.
+        held: for each of `HELD_SAMPLES` that there is, its counts in those bins and in all.
     """
     woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
-    held_woe = np.full(woe.value.shape, np.nan)
-    held_rate = np.full(rate.value.shape, np.nan)
-    if held is not None and totals is not None:
-        held_woe = woe_of_other_rows(binning, held, replace(binning.evidence, totals=totals))
-        held_rate = rates(held, np.nan)[:, : rate.value.shape[1]]
+    held_woe = np.full((len(HELD_SAMPLES), *woe.value.shape), np.nan)
+    held_rate = np.full((len(HELD_SAMPLES), *rate.value.shape), np.nan)
+    for sample, (own, totals) in held.items():
+        place = HELD_SAMPLES.index(sample)
+        held_woe[place] = woe_of_other_rows(binning, own, replace(binning.evidence, totals=totals))
+        held_rate[place] = rates(own, np.nan)[:, : rate.value.shape[1]]
     sizes = counts.sum(axis=1)
     figures = {
         "count": sizes,
@@ -166,8 +168,8 @@ def bin_records(
         "thin": thin_bins(binning, counts).tolist(),
         "flag": _flags(binning.evidence.effective(counts), neutral),
         "texts": list(zip(*texts, strict=True)),
-        "woe": numbers(np.stack([*woe, held_woe], axis=-1)),
-        "rate": numbers(np.stack([*rate, held_rate], axis=-1)),
+        "woe": numbers(np.stack([*woe, *held_woe], axis=-1)),
+        "rate": numbers(np.stack([*rate, *held_rate], axis=-1)),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
@@ -200,22 +202,22 @@ def cell_records(binning: Binning) -> list[Record]:
     ]
 
 
-def shown_bins(binning: Binning, held: Counts | None) -> list[Record]:
+def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[Record]:
     """A binning's own bins, in the order in which they are shown.
 
     Args:
         binning: the bins.
-        held: the holdout's counts in them, if there is one.
+        held: the holdout and the out-of-time sample, as far as there are any.
     """
     order = display_order(binning)
     regular = binning.regular
+    counts = {sample: binning.count(data) for sample, data in held.items()}
     records = bin_records(
         binning,
         binning.counts[order],
         [binning.labels[number] for number in order],
         binning.is_neutral[order],
-        None if held is None else held[order],
-        None if held is None else held.sum(axis=0),
+        {sample: (own[order], own.sum(axis=0)) for sample, own in counts.items()},
     )
     names = dict(binning.names)
     in_order = binning.in_order

@@ -1,5 +1,6 @@
 """Bins to look at: WOE or rate over volume, an interaction's heat map, and drift by period."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import altair as alt
@@ -10,23 +11,24 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import pair_table
 from woe_core.binning.stability import Stability
 from woe_core.charts.bin_data import display_order, plot_points, series_names, thin_bins
-from woe_core.charts.style import BLUE, GREY, ORANGE, PALETTE, Spec, chart_of, series_colour, spec_of
-from woe_core.stats.counts import Floats
+from woe_core.charts.style import BLUE, GREY, ORANGE, PALETTE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.data.holdout import HELD_SAMPLES
 
 _MOST_LABELS = 40
 
 
-def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tuple[pd.DataFrame, list[str]]:
+def _points(
+    binning: Binning, held: Mapping[str, pd.DataFrame], by_rate: bool
+) -> tuple[pd.DataFrame, list[str]]:
     """A row for each bin and series, and the names of the series."""
     rows = display_order(binning)
     names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
     values, low, high = plot_points(binning, counts, binning.is_neutral[rows], by_rate)
-    held: Floats = np.full(values.shape, np.nan)
-    if holdout is not None:
-        held = (
-            holdout.droplevel("sample").filter(like="rate" if by_rate else "woe").reindex(rows + 1).to_numpy()
-        )
+    beside = {name: np.full(values.shape, np.nan) for name in HELD_SAMPLES} | {
+        name: table.droplevel("sample").filter(like="rate" if by_rate else "woe").reindex(rows + 1).to_numpy()
+        for name, table in held.items()
+    }
     shared = {
         "bin": [f"{number + 1}: {binning.labels[number]}" for number in rows],
         "rows": counts.sum(axis=1),
@@ -42,7 +44,7 @@ def _points(binning: Binning, holdout: pd.DataFrame | None, by_rate: bool) -> tu
                 "value": values[:, j],
                 "low": low[:, j],
                 "high": high[:, j],
-                "held": held[:, j],
+                **{sample: own[:, j] for sample, own in beside.items()},
             }
         )
         for j, name in enumerate(names)
@@ -55,7 +57,7 @@ def _scale(points: pd.DataFrame) -> alt.Scale:
     solid = points[~points["thin"]]
     if not points["thin"].any() or solid["bin"].nunique() < 2:
         return alt.Scale()
-    ends = solid[["low", "high", "held"]].to_numpy(float)
+    ends = solid[["low", "high", *HELD_SAMPLES]].to_numpy(float)
     low = min(0, np.nanmin(ends))
     high = max(0, np.nanmax(ends))
     room = (high - low) / 4
@@ -70,16 +72,16 @@ def _scale(points: pd.DataFrame) -> alt.Scale:
 
 def woe_chart(
     binning: Binning,
-    holdout: pd.DataFrame | None = None,
+    held: Mapping[str, pd.DataFrame],
     *,
     by_rate: bool = False,
     height: int = 300,
 ) -> Spec:
     """Each bin's WOE (or rate) with its 95% interval, over bars of its share of the rows.
 
-    `holdout` is the table of bins that `stability` gives.
+    `held` has, for each held sample, the table of bins that `stability` gives.
     """
-    points, names = _points(binning, holdout, by_rate)
+    points, names = _points(binning, held, by_rate)
     points["shape"] = "circle"
     scale = _scale(points)
     bins = len(points) // len(names)
@@ -121,14 +123,12 @@ def woe_chart(
         coloured.mark_rule(strokeWidth=1.5).encode(y="low:Q", y2="high:Q"),
         coloured.transform_filter("datum.joined").mark_line().encode(y="value:Q"),
     ]
-    if holdout is not None:
-        held = base.mark_point(
-            shape="diamond", size=90, strokeWidth=2, color=ORANGE, opacity=1, xOffset=10 * (len(names) == 1)
-        )
-        held = held.encode(
-            y="held:Q", tooltip=[tips[0], alt.Tooltip("held:Q", title="holdout", format=figure)]
-        )
-        layers.append(held if len(names) == 1 else held.encode(series_colour("series", names)))
+    for sample in held:
+        shape, colour, offset = ("diamond", ORANGE, 10) if sample == "holdout" else ("square", RED, -10)
+        marks = base.mark_point(
+            shape=shape, size=80, strokeWidth=2, color=colour, opacity=1, xOffset=offset * (len(names) == 1)
+        ).encode(y=f"{sample}:Q", tooltip=[tips[0], alt.Tooltip(f"{sample}:Q", format=figure)])
+        layers.append(marks if len(names) == 1 else marks.encode(series_colour("series", names)))
     return spec_of(alt.layer(volume, alt.layer(*layers)).resolve_scale(y="independent"), height)
 
 

@@ -163,6 +163,22 @@ FIGURES = {
     "reason": Figure("Because"),
     "origin": Figure("Chosen as"),
     "suggested": Figure("Suggested", ".0f"),
+    "value": Figure("Value"),
+    "side": Figure("Counts as"),
+    "period": Figure("Period"),
+    "exclusion": Figure("Exclusion"),
+    "condition": Figure("Condition"),
+    "rows_removed": Figure("Rows removed", ",.0f", "Of those that the steps before had left."),
+    "removed_rate": Figure("Their event rate", ".2%"),
+    "rows_left": Figure("Rows left", ",.0f", "By weight, if there is one."),
+    "events_left": Figure("Events left", ",.0f"),
+    "cluster": Figure("Cluster", ".0f"),
+    "r2_own": Figure("R², own cluster", ".3f", "With the first principal component of its cluster."),
+    "r2_nearest": Figure("R², nearest other", ".3f", "The largest with another cluster's component."),
+    "r2_ratio": Figure(
+        "1 − R² ratio", ".3f", "(1 − R² own) / (1 − R² nearest). Low stands well for its cluster."
+    ),
+    "redundant_to": Figure("Redundant to", "", "The best of its cluster, which would be kept in its place."),
     "cut_off": Figure("Cut-off", ".6g"),
 }
 
@@ -200,7 +216,11 @@ def figure(column: str) -> Figure:
     """`woe_2`, `corr_1_2` and `holdout_iv` take after `woe`, `corr` and `iv`."""
     if column in FIGURES:
         return FIGURES[column]
-    for prefix, sample in (("holdout_", "holdout"), ("cv_", "cross-validated")):
+    for prefix, sample in (
+        ("holdout_", "holdout"),
+        ("out-of-time_", "out-of-time"),
+        ("cv_", "cross-validated"),
+    ):
         if column.startswith(prefix):
             found = figure(column.removeprefix(prefix))
             return found._replace(label=f"{found.label}, {sample}")

@@ -13,7 +13,7 @@ from woe_core.binning.frontier import Frontier
 from woe_core.binning.path import X_FLOOR, CollapsePath
 from woe_core.charts.bin_data import Record, bin_records, cell_records, numbers, series_names, table_columns
 from woe_core.charts.glossary import FIGURES, figure
-from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE
+from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE, RED
 from woe_core.data.dataset import Dataset
 from woe_core.stats.counts import Counts
 
@@ -32,20 +32,20 @@ _HEADLINE = ("bins", "iv", "x_stat", "u")
 _MOST_SPLITS_TO_LIST = 3
 
 
-def figure_texts(figures: Mapping[Any, Any], held: Mapping[Any, Any] | None) -> Record:
+def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any]]) -> Record:
     """The figures above the table of bins.
 
     Args:
         figures: a row of a path's history, or a binning's statistics with its number of "bins".
-        held: the same on the holdout, with "psi"; None without a holdout.
+        held: the same on each held sample, with "psi".
     """
     by_split = [key for key in figures if key.startswith(("iv_", "corr_"))]
     if f"iv_{_MOST_SPLITS_TO_LIST + 1}" in figures:
         by_split = []
     more = [f"{figure(key).label} {figure(key).text(figures[key])}" for key in by_split]
-    if held is not None:
-        texts = [FIGURES[key].text(held[key]) for key in ("iv", "x_stat", "psi")]
-        more.insert(0, "Holdout: IV {}, x {}, PSI {}".format(*texts))
+    for sample, own in reversed(list(held.items())):
+        texts = [FIGURES[key].text(own[key]) for key in ("iv", "x_stat", "psi")]
+        more.insert(0, "{}: IV {}, x {}, PSI {}".format(sample.capitalize(), *texts))
     return {"headline": [FIGURES[key].text(figures[key]) for key in _HEADLINE], "more": " · ".join(more)}
 
 
@@ -77,7 +77,7 @@ def path_data(
     path: CollapsePath,
     convention: Convention,
     best: Frontier,
-    holdout: Dataset | None,
+    held: Mapping[str, Dataset],
     top_down: CollapsePath | None,
 ) -> Record:
     """The three plots, each iteration's figures, and every bin that any iteration has.
@@ -86,31 +86,32 @@ def path_data(
         path: the collapse.
         convention: the sign and scale of WOE.
         best: the best bins of each size.
-        holdout: other rows to lay beside the training rows, if there are any. Else the path is cross-validated.
+        held: samples to lay beside the training rows. Without a holdout, the path is cross-validated.
         top_down: a second path to lay beside this one, if it is wanted.
     """
     binning = replace(path.initial.binning, convention=convention)
     history = path.history
-    held = path.on_holdout(holdout).assign(psi=path.psi_of(holdout)) if holdout else None
-    held_rows: list[Any] = [None] * len(path) if held is None else held.to_dict("records")
+    on_held = {sample: path.on_holdout(data).assign(psi=path.psi_of(data)) for sample, data in held.items()}
+    held_rows = {sample: table.to_dict("records") for sample, table in on_held.items()}
+    has_holdout = "holdout" in held
     iterations = [
-        figure_texts(row, on_holdout)
+        figure_texts(row, {sample: rows[iteration - 1] for sample, rows in held_rows.items()})
         | {
             "ordered": bool(ordered),
             "merged": row["merged"] and f"{row['merged']} (U −{row['u_drop']:.2%})",
             "offer": better_bins(best, iteration, row),
             "refused": bool(np.isnan(row["iv"])),
         }
-        for iteration, (row, on_holdout, ordered) in enumerate(
-            zip(history.to_dict("records"), held_rows, path.ordered_bins(), strict=True), 1
+        for iteration, (row, ordered) in enumerate(
+            zip(history.to_dict("records"), path.ordered_bins(), strict=True), 1
         )
     ]
     suggested, *others = path.training_guides
-    guides = [suggested, *([] if holdout else path.cross_validated_guides), *others]
+    guides = [suggested, *([] if has_holdout else path.cross_validated_guides), *others]
     beside = [
-        ("holdout", held, ORANGE, "dash")
-        if holdout
-        else ("cross-validated", path.cross_validated, ORANGE, "dash"),
+        ("holdout", on_held.get("holdout"), ORANGE, "dash"),
+        ("cross-validated", None if has_holdout else path.cross_validated, ORANGE, "dash"),
+        ("out-of-time", on_held.get("out-of-time"), RED, "dashdot"),
         ("top-down", top_down.history if top_down else None, PURPLE, "dot"),
         ("best attainable" if best.exact else "best found", best.figures, GREEN, "dot"),
     ]
@@ -122,7 +123,7 @@ def path_data(
             for name, iteration, meaning in guides
         ],
         "cells": cell_records(binning),
-        "nodes": _nodes(path, binning, binning.count(holdout) if holdout else None),
+        "nodes": _nodes(path, binning, {sample: binning.count(data) for sample, data in held.items()}),
         "headline": [{"label": FIGURES[key].label, "help": FIGURES[key].meaning} for key in _HEADLINE],
         "columns": [
             {"key": key, "label": figure(key).label, "help": figure(key).meaning}
@@ -163,7 +164,7 @@ def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame 
     }
 
 
-def _nodes(path: CollapsePath, binning: Binning, held: Counts | None) -> list[Record]:
+def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> list[Record]:
     """A bin lasts `from` one iteration `to` another. It has `cells`, or else the two `parts` that it merged."""
     tree = path.tree
     counts = tree.counts(path.initial.counts)
@@ -172,8 +173,7 @@ def _nodes(path: CollapsePath, binning: Binning, held: Counts | None) -> list[Re
         counts,
         path.node_labels,
         np.pad(path.initial.neutral, (0, len(tree.merges))),
-        None if held is None else tree.counts(held[path.initial.bins]),
-        None if held is None else held.sum(axis=0),
+        {sample: (tree.counts(own[path.initial.bins]), own.sum(axis=0)) for sample, own in held.items()},
     )
     contents: list[Record] = [{"cells": binning.members[number]} for number in path.initial.bins]
     contents += [{"parts": parts} for parts in tree.children]

@@ -1,12 +1,13 @@
-"""The predictors' strength, side by side."""
+"""The predictors' strength, side by side, and the table over time."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from html import escape
 
+import altair as alt
 import pandas as pd
 import plotly.graph_objects as go
 
-from woe_core.charts.style import BLUE, GREY
+from woe_core.charts.style import BLUE, GREY, RED, Spec, chart_of, spec_of
 
 MOST_BARS = 40
 
@@ -31,3 +32,26 @@ def ranking_figure(values: "pd.Series[float]", title: str, dropped: Collection[s
         "dragmode": False,
     }
     return go.Figure([bars], layout | ({"bargap": 0.8} if len(shown) < 4 else {}))
+
+
+def volume_chart(periods: pd.DataFrame, rate_title: str, first_days: Mapping[str, str]) -> Spec:
+    """Rows and event rate by period, from `by_period`, with a line at the period that each sample starts in."""
+    base = chart_of(periods.reset_index()).encode(
+        alt.X("period:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap="parity", labelSeparation=8)),
+        tooltip=[
+            "period:O",
+            alt.Tooltip("count:Q", title="rows", format=",.0f"),
+            alt.Tooltip("rate:Q", format=".2%"),
+        ],
+    )
+    volume = base.mark_bar(color=GREY, opacity=0.3).encode(
+        alt.Y("count:Q", title="rows", axis=alt.Axis(orient="right", grid=False))
+    )
+    rate = base.mark_line(color=BLUE, point={"color": BLUE}).encode(
+        alt.Y("rate:Q", title=rate_title, axis=alt.Axis(orient="left", format="%"))
+    )
+    starts = pd.DataFrame({"sample": list(first_days), "period": list(first_days.values())})
+    marks = chart_of(starts[starts["period"].isin(periods.index)]).encode(alt.X("period:O"))
+    names = marks.mark_text(color=RED, align="left", dx=4, y=6).encode(text="sample:N")
+    layers = alt.layer(volume, rate, marks.mark_rule(color=RED, strokeDash=[4, 3]), names)
+    return spec_of(layers.resolve_scale(y="independent"), 200)

@@ -13,6 +13,7 @@ from woe_core.binning.collapse import collapse
 from woe_core.binning.describe import about, redundant_figures
 from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import autobin
+from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen, suspicious_predictors
 from woe_core.cli.shared import (
     Output,
@@ -53,10 +54,18 @@ _classes = click.option("--classes", type=int, help="The number of fine classes.
 @_classing
 @_classes
 @click.option("--missing", type=click.Choice(["keep", "drop"]), help="Each predictor's missing rows (keep).")
+@click.option(
+    "--clusters", is_flag=True, help="Add each predictor's variable cluster, on the scorecard preset's bins."
+)
 @click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
-def screen_command(data: Dataset, output: str | None, **options: Any) -> Output:
+def screen_command(data: Dataset, clusters: bool, output: str | None, **options: Any) -> Output:
     """Rank the predictors of FILE."""
     table = screen(data, **given(options))
+    if clusters:
+        with collected_warnings():
+            found = redundancy(data, autobin(data, preset="scorecard"))
+        table = table.join(found.clusters[["cluster", "r2_ratio"]].astype({"cluster": object}))
+        table["redundant_to"] = pd.Series(found.redundant(), dtype="str")
     warn(suspicious_predictors(table, duplicated_columns(data)))
     return _table_output(table, output, hidden=["note", *redundant_figures(data.target)])
 
@@ -93,6 +102,7 @@ def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> O
     "--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as Bin all in the app."
 )
 @click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows, and warn of a gap.")
+@click.option("--out-of-time", metavar="COLUMN=DATE", help="The same for the rows from a date on.")
 @click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
 @click.option("--sign", type=one_of(Sign), default="event", show_default=True, help="Whose share is on top.")
 @click.option("--scale", type=click.Choice(["1", "100"]), default="1", show_default=True)
@@ -101,6 +111,7 @@ def bin_command(
     data: Dataset,
     method: str,
     holdout: float | None,
+    out_of_time: str | None,
     seed: int,
     sign: Sign,
     scale: Any,
@@ -112,7 +123,14 @@ def bin_command(
     if holdout is not None and not data.sample_note:
         # Files that are small enough are taken whole, and so get the holdout that memory gives.
         data = data.sampled
-    data, held = (data, None) if holdout is None else data.split(holdout, seed=seed)
+    held = {}
+    if out_of_time is not None:
+        column, _, first_day = out_of_time.rpartition("=")
+        if not column:
+            raise WoeError(f"--out-of-time cannot be {out_of_time!r}. Write it as COLUMN=2024-07-01.")
+        data, held["out-of-time"] = data.split_at(column, first_day)
+    if holdout is not None:
+        data, held["holdout"] = data.split(holdout, seed=seed)
     if method == "optimal":
         binnings = autobin(data, **options)
     elif unfit := [f"--{name.replace('_', '-')}" for name in _OPTIMAL_ONLY if name in options]:
@@ -128,8 +146,8 @@ def bin_command(
         screening = screen(data)
     warn(suspicious_predictors(screening, duplicated_columns(data)))
     for binning in binnings:
-        gap = holdout_gap(binning, held) if held else ""
-        warn(about(binning, [gap] if gap else []))
+        gaps = (holdout_gap(binning, rows, sample) for sample, rows in held.items())
+        warn(about(binning, list(filter(None, gaps))))
     return lambda: write(mapping, output)
 
 

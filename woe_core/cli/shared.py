@@ -91,6 +91,16 @@ def _by_column(settings: Sequence[str], option: str) -> dict[str, list[str]]:
     return found
 
 
+def _named(settings: Sequence[str], mark: str, option: str, form: str) -> dict[str, str]:
+    found = {}
+    for setting in settings:
+        name, _, text = map(str.strip, setting.partition(mark))
+        if not name or not text or name in found:
+            raise WoeError(f"{option} cannot be {setting!r}. Write it as {form}, and name each one once.")
+        found[name] = text
+    return found
+
+
 def reading_options(command: Command) -> Command:
     """Give the command `reading`, from the options on how FILE is written."""
 
@@ -114,7 +124,18 @@ def on_dataset(command: Callable[..., Output]) -> Command:
 
     @click.argument("file")
     @click.option("--target", required=True, help="The column to predict.")
-    @click.option("--event", help="The level of a binary target that raises the WOE.")
+    @click.option(
+        "--event", multiple=True, help="The level of a binary target that raises the WOE. Repeatable."
+    )
+    @click.option("--non-event", multiple=True, help="Repeatable. A value that is neither is indeterminate.")
+    @click.option(
+        "--event-from", type=float, help="Cut a numeric target: from this value on, it is an event."
+    )
+    @click.option("--non-event-below", type=float, help="Between the two cuts, it is indeterminate.")
+    @click.option(
+        "--exclude", multiple=True, metavar="REASON:CONDITION", help="Leave rows out, in SQL. Repeatable."
+    )
+    @click.option("--derive", multiple=True, metavar="NAME=FORMULA", help="Add a column, in SQL. Repeatable.")
     @click.option("--kind", type=one_of(Kind), help="Needed for more than two levels.")
     @click.option(
         "--levels", metavar="A,B,C", help="The target's levels in order; a nominal base comes last."
@@ -161,7 +182,11 @@ def on_dataset(command: Callable[..., Output]) -> Command:
         tell_of(read_log)
         for note in data.spelling_notes().values():
             say(note)
-        if data.blank_targets:
+        if data.row_rules.exclusions or data.indeterminates:
+            for reason, step in data.waterfall.iloc[1:].iterrows():
+                left = f"{step['rows_left']:,.0f} left, with an event rate of {step['event_rate']:.2%}"
+                say(f"{reason}: {counted(step['rows_removed'], 'row')} out, {left}.")
+        elif data.blank_targets:
             say(f"{counted(data.blank_targets, 'row')} with a blank target left out.")
         for name, reason in data.set_aside.items():
             say(f"{name!r} set aside: {reason}.")
@@ -178,7 +203,8 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
     if "*" in by_column and len(by_column) > 1:
         raise WoeError("Give --special for * or for single columns, not for both.")
     special = by_column.get("*", by_column)
-    stated = stated_types(options["numeric"], ordered, special)
+    derive = _named(options.pop("derive"), "=", "--derive", "NAME=FORMULA")
+    stated = stated_types(options["numeric"], ordered, special, derive)
     text = (*options.pop("text"), *stated.text)
     reading = replace(options.pop("reading"), text=text, numeric=stated.numeric, words=stated.words)
     table: TableLike
@@ -195,7 +221,8 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
         table = read(file, reading, read_log).frame
     levels = options.pop("levels")
     described = (
-        "event",
+        "event_from",
+        "non_event_below",
         "kind",
         "weight",
         "weight_kind",
@@ -204,9 +231,14 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
         "numeric",
         "case_sensitive",
     )
+    events, non_events = options.pop("event"), options.pop("non_event")
     data = Dataset(
         table,
         options.pop("target"),
+        event=events if len(events) > 1 else next(iter(events), None),
+        non_event=non_events or None,
+        exclude=_named(options.pop("exclude"), ":", "--exclude", "REASON:CONDITION"),
+        derive=derive,
         levels=levels.split(",") if levels else None,
         predictors=options.pop("predictors") or None,
         special=special,

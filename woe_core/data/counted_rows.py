@@ -130,6 +130,26 @@ class CountedRows:
 
         return self._from_finer(cells, (date, period), count), self._periods[date, period]
 
+    def by_period(self, date: str, *, period: Period = "quarter") -> pd.DataFrame:
+        """Volume and event rate over time, to choose the dates of the samples by.
+
+        Args:
+            date: the name of a column of dates.
+            period: "month", "quarter" or "year".
+
+        Returns:
+            A DataFrame by period, with all its rows in `count`, and the `rate` of the target's first level.
+        """
+        everything = Levels(self.target.name, ())
+        counts, names = self.count_by_period(everything, str(date), period)
+        known = pd.DataFrame(counts.sum(axis=0), names)
+        others = {
+            name: own.sum() for name, own in self.count_unlabelled(everything, str(date), period).items()
+        }
+        rows = known.sum(axis=1).add(pd.Series(others, dtype=float), fill_value=0)
+        table = pd.DataFrame({"count": rows, "rate": known[0] / known.sum(axis=1)})
+        return table[table["count"] > 0].rename_axis("period")
+
     def _from_finer(self, cells: Cells, by: Hashable, count: Callable[[], Counts]) -> Counts:
         kept = self._counted.get((cells.columns, by), lambda: deque(maxlen=_TABLES_FOR_A_COLUMN))
         for finer, counts in list(kept):

@@ -46,7 +46,8 @@ _NOTABLE_ODDS_RATIO = 1.25
 
 
 @public_members(
-    "predictors set_aside rows blank_targets indeterminates waterfall split split_by split_at like sampled sample_note"
+    "predictors set_aside rows blank_targets indeterminates waterfall by_period "
+    "split split_by split_at like sampled sample_note"
 )
 class Dataset(CountedRows):
     """Rows to learn from. Each predictor is counted once, when it is first needed.
@@ -123,7 +124,7 @@ class Dataset(CountedRows):
         }
         raw = frame
         if not isinstance(frame, pd.DataFrame):
-            raw = engine_table(frame).reading_as(stated_types(numeric, ordered, special))
+            raw = engine_table(frame).reading_as(stated_types(numeric, ordered, special, derive or ()))
             warn(raw.read_log.doubts if isinstance(frame, str | PathLike) else ())
         self.row_rules = rules_for(raw, derive, exclude)
         self._raw: Table | None = raw.copy(deep=False) if isinstance(raw, pd.DataFrame) else raw

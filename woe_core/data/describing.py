@@ -1,6 +1,7 @@
 """From a `Dataset`'s table and arguments to its formulas and its target."""
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,25 +18,43 @@ from woe_core.formulas.derived import RowRules, row_rules_of
 from woe_core.formulas.inputs import Input, input_of
 from woe_core.formulas.tree import Constant, walk
 from woe_core.stats.counts import Kind
+from woe_core.values.column_info import without_user_missing
 from woe_core.values.columns import column_of, column_places
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import factorize, number_in, spellings_of
 from woe_core.wording import listed
 
 _MOST_SPELLINGS = 1000
 
 
-def rules_for(table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None) -> RowRules:
-    def describe(name: str) -> Input:
-        if isinstance(table, pd.DataFrame):
-            return input_of(column_of(table, name))
-        table.column(name)
-        if name in table.unusable:
-            raise WoeError(f"{table.unusable[name]}.")
-        return input_of(table.preview[name])
+def input_in(table: Table, name: str) -> Input:
+    if isinstance(table, pd.DataFrame):
+        return input_of(column_of(table, name))
+    table.column(name)
+    if name in table.unusable:
+        raise WoeError(f"{table.unusable[name]}.")
+    return input_of(table.preview[name])
 
+
+def value_counts(table: Table, name: str) -> "pd.Series[int]":
+    """The rows of each level, the commonest first. Spellings of one level count together."""
+    if isinstance(table, pd.DataFrame):
+        values, repeats = column_of(table, name), None
+    else:
+        groups = RowSelection(table, name).target_counts.groups
+        values, repeats = groups.outcome, groups.rows
+    codes, found = factorize(without_user_missing(values))
+    rows = dict(zip(found, np.bincount(codes + 1, repeats, len(found) + 1)[1:], strict=True))
+    counts = {group[0]: sum(map(rows.__getitem__, group)) for group in spellings_of(codes, found, repeats)}
+    return pd.Series(counts, dtype=int).sort_values(ascending=False, kind="stable")
+
+
+def rules_for(table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None) -> RowRules:
     columns = column_places(table) if isinstance(table, pd.DataFrame) else table.kinds
     return row_rules_of(
-        {} if derive is None else derive, {} if exclude is None else exclude, columns, describe
+        {} if derive is None else derive,
+        {} if exclude is None else exclude,
+        columns,
+        partial(input_in, table),
     )
 
 

@@ -18,6 +18,8 @@ from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 
 Hashes = NDArray[np.uint64]
 
+HELD_SAMPLES = ("holdout", "out-of-time")
+
 # NumPy's hypergeometric sampler takes totals below this.
 _MOST_COPIES = 1e9
 
@@ -36,6 +38,11 @@ class RandomSplit:
     by_row: bool = True
     key: tuple[str, ...] = ()
     limits: tuple[float, ...] = ()
+
+
+def on_sample(name: str) -> str:
+    """For a sentence."""
+    return "out of time" if name == "out-of-time" else f"on the {name}"
 
 
 def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from woe_core.data.good_bad import LEVELS, ByValues
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 
@@ -88,6 +89,32 @@ def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
     )
 
 
+def raw_extract(rows: int = 20_000, seed: int = 2) -> pd.DataFrame:
+    """Synthetic loans as a warehouse gives them. Risk rises with loan over income, and falls with time on file."""
+    book = loan_book(rows, seed)
+    rng = np.random.default_rng(seed + 1)
+    applied = pd.to_datetime(book["application_date"])
+    amount = np.round(book["income"].fillna(40_000) * rng.lognormal(-1.4, 0.5, rows), -2)
+    days_on_file = rng.gamma(1.6, 1100, rows).astype(int)
+    risk = (
+        -2.9 + 1.3 * np.log(amount / book["income"] * 4).fillna(0) - 0.7 * np.log((days_on_file + 60) / 1500)
+    )
+    is_bad = (book["default"] == 1) | (rng.random(rows) < expit(risk))
+    status = np.where(
+        is_bad,
+        rng.choice(["Charged Off", "Default"], rows, p=[0.85, 0.15]),
+        "Fully Paid",
+    )
+    unsettled = rng.choice(["Current", "In Grace Period", "Late (31-120 days)"], rows, p=[0.7, 0.1, 0.2])
+    return book.drop(columns=["default", "noise", "marketing_flag"]).assign(
+        income=book["income"].mask(rng.random(rows) < 0.005, 0),
+        loan_amount=amount,
+        customer_since=(applied - pd.to_timedelta(days_on_file, "D")).dt.strftime("%Y-%m-%d"),
+        channel=rng.choice(["branch", "web", "broker", "staff"], rows, p=[0.4, 0.37, 0.2, 0.03]),
+        status=np.where(rng.random(rows) < 0.12, unsettled, status),
+    )
+
+
 def _long_form(
     predictor: str, levels: list[str], target: str, counts: dict[object, list[int]]
 ) -> pd.DataFrame:
@@ -134,16 +161,25 @@ def election_study() -> pd.DataFrame:
     return source[list(names)].astype(int).rename(columns=names).assign(party=party)
 
 
+_LOAN_ROLES = {
+    "ltv": Role("numeric", special=("-9",)),
+    "months_since_arrears": Role("numeric", special=("999",)),
+}
+
 SAMPLES = (
     Sample(
         "Synthetic loan book",
         "20,000 made-up loans with missing values, special codes, a U-shaped effect and 60 branches.",
         loan_book,
         Target("default", "binary", ("1", "0")),
-        roles={
-            "ltv": Role("numeric", special=("-9",)),
-            "months_since_arrears": Role("numeric", special=("999",)),
-        },
+        roles=_LOAN_ROLES,
+    ),
+    Sample(
+        "Raw loan extract",
+        "20,000 made-up loans still to be prepared: a status of six values, staff loans, and two dates.",
+        raw_extract,
+        Target("status", "binary", LEVELS, ByValues(("Charged Off", "Default"), ("Fully Paid",))),
+        roles=_LOAN_ROLES,
     ),
     Sample(
         "Income table",

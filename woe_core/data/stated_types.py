@@ -1,6 +1,6 @@
 """What a caller's roles and special codes imply for reading a text file."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from woe_core.data.special_codes import special_codes
@@ -10,13 +10,18 @@ from woe_core.values.parsing import levels_of, number_in
 
 
 def stated_types(
-    numeric: Iterable[str], ordered: Mapping[str, Iterable[object]], special: Any
+    numeric: Iterable[str],
+    ordered: Mapping[str, Iterable[object]],
+    special: Any,
+    derived: Collection[str] = (),
 ) -> ReadOptions:
     """A code that is a word stays among the numbers, and an order with a word in it is one of text.
 
     Args:
         numeric, ordered, special: as for `Dataset`.
+        derived: the columns that the file does not have.
     """
+    ordered = {name: order for name, order in ordered.items() if name not in derived}
     by_column = special if isinstance(special, Mapping) else {"*": () if special is None else special}
     words = {
         str(name): _words(special_codes(own, f"The special codes of {name!r}").codes)
@@ -26,7 +31,7 @@ def stated_types(
         text=tuple(
             str(name) for name, order in ordered.items() if _words(levels_of(order, f"The order of {name!r}"))
         ),
-        numeric=tuple(names_in(numeric)),
+        numeric=tuple(name for name in names_in(numeric) if name not in derived),
         words={name: own for name, own in words.items() if own},
     )
 

@@ -31,6 +31,13 @@ class Target:
     definition: GoodBad | None = None
 
     @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of `Dataset` that give this target."""
+        if isinstance(self.definition, ByValues):
+            return {"event": self.definition.events, "non_event": self.definition.non_events}
+        return dict(vars(self.definition)) if self.definition else {"kind": self.kind, "levels": self.levels}
+
+    @property
     def cuts(self) -> tuple[float, float] | None:
         """The lower and the higher, if the target is a number that is cut."""
         own = self.definition
@@ -43,6 +50,13 @@ class Target:
     @property
     def event(self) -> str | None:
         return self.levels[0] if self.is_binary else None
+
+    @property
+    def event_label(self) -> str:
+        """The first level in the column's own terms."""
+        if isinstance(self.definition, ByCuts):
+            return f"{self.definition.event_from:g} or more"
+        return ", ".join(self.definition.events) if self.definition else self.levels[0]
 
     @property
     def splits(self) -> list[str]:

@@ -138,10 +138,6 @@ class Lowering:
         if isinstance(node, exp.Cast) and node.to.is_type("date") and _is_text(node.this):
             return self._constant(node.this, "date")
         if not isinstance(node, exp.Literal):
-            if isinstance(node, exp.Alias):
-                raise self.fault(
-                    node.args["alias"], 'An operator is missing. A name with spaces goes in "double quotes".'
-                )
             raise self.fault(node, f"“{node.sql()[:40]}” is not allowed in a formula.")
         if node.is_string and kind != "date":
             return Constant(node.name.strip() or None, "text")

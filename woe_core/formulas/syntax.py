@@ -29,6 +29,10 @@ _BEFORE_A_BRACKET = {"AND", "OR", "NOT", "IN", "BETWEEN", "CASE", "WHEN", "THEN"
 _SIGNS = {*["(", ")", ",", "+", "-", "*", "/", "<", "<=", "=", "==", "<>", "!=", ">", ">=", "||", "."]}
 _QUOTED = (TokenType.STRING, TokenType.IDENTIFIER)
 _SHOWN = 24
+_MISPLACED = (
+    'Something is missing or out of place. A name with spaces, or a SQL word, goes in "double quotes".'
+)
+_TOO_DEEP = f"The formula is nested more than {DEEPEST} deep, counting each operator in a chain."
 
 
 class _Parser(sqlglot.Parser):
@@ -62,26 +66,26 @@ def parsed(text: str) -> exp.Expr:
     try:
         tokens = sqlglot.tokenize(text)
         _check_tokens(text, tokens)
-        (tree,) = _Parser().parse(tokens, text)
+        trees = _Parser().parse(tokens, text)
     except ParseError as error:
         raise _syntax_fault(text, error) from None
     except SqlglotError:
         raise WoeError("A quotation mark is not closed. Text goes in 'single' quotes.") from None
     except RecursionError:
-        tree = None
-    if tree is None or max(node.depth for node in tree.walk()) > DEEPEST:
-        raise WoeError(f"The formula is nested more than {DEEPEST} deep, counting each operator in a chain.")
+        raise WoeError(_TOO_DEEP) from None
+    if len(trees) != 1 or (tree := trees[0]) is None:
+        raise fault(text, 0, _MISPLACED)
+    if alias := tree.find(exp.Alias):
+        raise fault(text, start_of(alias.args["alias"]), _MISPLACED)
+    if max(node.depth for node in tree.walk()) > DEEPEST:
+        raise WoeError(_TOO_DEEP)
     return tree
 
 
 def _syntax_fault(text: str, error: ParseError) -> WoeError:
     found = error.errors[0] if error.errors else {}
     start = text.find(f"{found.get('start_context', '')}{found.get('highlight', '')}")
-    return fault(
-        text,
-        max(start, 0) + len(found.get("start_context", "")),
-        'Something is missing or out of place. A name with spaces, or a SQL word, goes in "double quotes".',
-    )
+    return fault(text, max(start, 0) + len(found.get("start_context", "")), _MISPLACED)
 
 
 def _check_tokens(text: str, tokens: list[Token]) -> None:

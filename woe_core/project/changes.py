@@ -15,7 +15,17 @@ Part = tuple[str, str | None]
 _MOST_PARTS_TO_NAME = 12
 _LONGEST_VALUE = 400
 _GROUND = {
-    (name, None) for name in ("source", "target", "weight", "weight_kind", "population_rate", "holdout")
+    (name, None)
+    for name in (
+        "source",
+        "target",
+        "weight",
+        "weight_kind",
+        "population_rate",
+        "holdout",
+        "out_of_time",
+        "exclusions",
+    )
 }
 
 
@@ -76,7 +86,9 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
 
 
 def _title(part: Part) -> str:
-    name = {"picks": "bins", "run": "model", "source": "table"}.get(part[0], part[0].replace("_", " "))
+    name = {"picks": "bins", "run": "model", "source": "table", "derived": "formula"}.get(
+        part[0], part[0].replace("_", " ")
+    )
     return name if part[1] is None else f"{name} of {part[1]}"
 
 

@@ -1,7 +1,7 @@
 """A project: every decision, and no rows."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
@@ -27,9 +27,11 @@ from woe_core.project.audit import Event, audit_table
 from woe_core.project.results import Results
 from woe_core.public import public_members
 from woe_core.stats.merging import Criterion
+from woe_core.values.dates import Period, periods_of
 from woe_core.wording import counted
 
 HoldoutWay = Literal["none", "random", "column", "date", "file"]
+DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstable"]
 Form = Literal["WOE", "dummies", "linear", "transform", "left out"]
 
 
@@ -96,6 +98,18 @@ class Holdout:
 
 
 @dataclass(frozen=True)
+class Exclusion:
+    reason: str
+    condition: str
+
+
+@dataclass(frozen=True)
+class DropReason:
+    cause: DropCause = "not stated"
+    note: str = ""
+
+
+@dataclass(frozen=True)
 class Settings:
     """How one predictor is collapsed."""
 
@@ -139,7 +153,7 @@ class TransformSettings:
 
 @dataclass(frozen=True)
 class TrainingKey:
-    """What settles the training rows and their outcomes."""
+    """What settles the training rows and their outcomes. `formulas` are of the derived columns that have a say."""
 
     fingerprint: str
     target: Target | None
@@ -149,6 +163,9 @@ class TrainingKey:
     sampling: Sampling | None = None
     weight_kind: WeightKind = "frequency"
     population_rate: float | None = None
+    out_of_time: str | None = None
+    exclusions: tuple[str, ...] = ()
+    formulas: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -193,12 +210,17 @@ class Project:
     weight: str | None = None
     weight_kind: WeightKind = "frequency"
     population_rate: float | None = None
+    derived: Mapping[str, str] = field(default_factory=dict)
+    exclusions: tuple[Exclusion, ...] = ()
     # Only the roles that overrule a guess.
     roles: Mapping[str, Role] = field(default_factory=dict)
     date_column: str | None = None
     holdout: Holdout = Holdout()
+    # The first day of the out-of-time sample, which is set apart before the holdout is.
+    out_of_time: str | None = None
     sampling: Sampling = Sampling()
     dropped: tuple[str, ...] = ()
+    drop_reasons: Mapping[str, DropReason] = field(default_factory=dict)
     settings: Mapping[str, Settings] = field(default_factory=dict)
     # Of a predictor that has none of its own. A project keeps those that it began with.
     default_settings: Settings = Settings()
@@ -246,6 +268,18 @@ class Project:
     def sources(self) -> list[TableSource]:
         return [source for source in (self.source, self.holdout.source) if source]
 
+    def first_periods(self, period: Period) -> dict[str, str]:
+        """For each sample that goes by date, the name of the period in which it starts."""
+        days = {
+            "holdout": self.holdout.date if self.holdout.way == "date" else None,
+            "out-of-time": self.out_of_time,
+        }
+        return {
+            sample: periods_of(pd.Series([day], name="date"), period)[1][0]
+            for sample, day in days.items()
+            if day
+        }
+
     def settings_of(self, predictor: str) -> Settings:
         return self.settings.get(predictor, self.default_settings)
 
@@ -260,7 +294,25 @@ class Project:
 
     def with_kept(self, kept: Mapping[str, bool]) -> "Project":
         dropped = dict.fromkeys(self.dropped, False) | dict(kept)
-        return replace(self, dropped=tuple(name for name, keep in dropped.items() if not keep))
+        reasons = {name: why for name, why in self.drop_reasons.items() if not kept.get(name)}
+        return replace(
+            self, dropped=tuple(name for name, keep in dropped.items() if not keep), drop_reasons=reasons
+        )
+
+    def with_dropped(self, reasons: Mapping[str, DropReason]) -> "Project":
+        project = self.with_kept(dict.fromkeys(reasons, False))
+        return replace(project, drop_reasons={**self.drop_reasons, **reasons})
+
+    def derived_behind(self, texts: Iterable[str]) -> list[str]:
+        """The derived columns that these formulas or names mention, directly or through others."""
+        text = " ".join(texts)
+        used = []
+        for name, formula in reversed(list(self.derived.items())):
+            spellings = "|".join(map(re.escape, (name, name.replace('"', '""'))))
+            if re.search(rf"(?<![\w'])(?:{spellings})(?![\w'(])", text, re.IGNORECASE):
+                used.append(name)
+                text += f" {formula}"
+        return used
 
     def without_interaction(self, name: str) -> "Project":
         return replace(

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
+from woe_core.data.holdout import on_sample
 from woe_core.data.input_checks import Finding
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
@@ -56,12 +57,15 @@ def performance(model: Model, data: Dataset) -> Performance:
     )
 
 
-def overfitting_warning(training: Performance, holdout: Performance, held_rows: Counts) -> str:
+def overfitting_warning(
+    training: Performance, holdout: Performance, held_rows: Counts, sample: str = "holdout"
+) -> str:
     """A sentence if the Gini falls on the holdout by much, and by more than chance; else empty.
 
     Args:
         training, holdout: a model's performance on each.
         held_rows: the holdout's effective rows of each target level.
+        sample: its name.
     """
     if "somers_d" not in training.figures or not held_rows.all():
         return ""
@@ -71,7 +75,7 @@ def overfitting_warning(training: Performance, holdout: Performance, held_rows: 
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
         return ""
-    return f"The Gini falls from {before:.3f} in training to {after:.3f} on the holdout. Try fewer terms or bins."
+    return f"The Gini falls from {before:.3f} in training to {after:.3f} {on_sample(sample)}. Try fewer terms or bins."
 
 
 def _calibration(chance: Floats, counts: Counts, level: int) -> pd.DataFrame:

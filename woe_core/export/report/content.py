@@ -11,8 +11,10 @@ from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
 from woe_core.charts.glossary import CRITERIA, EQUATIONS, SEARCH_P, WEIGHT_KINDS
 from woe_core.charts.model import coefficients_to_show, sample_lines
+from woe_core.charts.screening import volume_chart
 from woe_core.charts.still import path_chart, selection_chart
 from woe_core.charts.style import Spec
+from woe_core.data.holdout import HELD_SAMPLES, on_sample
 from woe_core.errors import WoeError
 from woe_core.export.formulas import formula_table
 from woe_core.export.mapping import rule_table
@@ -67,11 +69,7 @@ def sections_of(project: Project) -> list[Section]:
     by_name = picks.to_dict("index")
     sections = [
         Section("Data and target", list(_data(project))),
-        Section(
-            "Exclusions",
-            list(_table("What is left out", tables.get("exclusions")))
-            or [ReportBlock("text", "Nothing is left out.")],
-        ),
+        Section("Exclusions", list(_exclusions(tables)) or [ReportBlock("text", "Nothing is left out.")]),
         Section(
             "Screening",
             list(_table("The predictors before binning, on the training rows", tables.get("screening"))),
@@ -119,7 +117,7 @@ def _data(project: Project) -> Iterator[ReportBlock]:
         "Fingerprint": source.fingerprint,
         "Reading": " ".join(source.notes),
         "Target": f"{target.name}, {target.kind}",
-        "Event" if target.is_binary else "Splits": target.event
+        "Event" if target.is_binary else "Splits": str(target.definition or target.event or "")
         or "; ".join(f"{j}: {s}" for j, s in enumerate(target.splits, 1)),
         "WOE": project.convention.formula(target),
         "Weight": f"{project.weight}, a {WEIGHT_KINDS[project.weight_kind].lower()}"
@@ -128,6 +126,8 @@ def _data(project: Project) -> Iterator[ReportBlock]:
         "Population's event rate": project.population_rate and f"{project.population_rate:.4%}",
         "Special codes": "; ".join(special) or "none",
         "Holdout": _holdout_text(project),
+        "Out-of-time sample": project.out_of_time
+        and f"the rows where {project.date_column} is {project.out_of_time} or later",
         "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by WOE Workbench {__version__}",
     }
     yield from _table(
@@ -135,6 +135,19 @@ def _data(project: Project) -> Iterator[ReportBlock]:
     )
     yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
     yield from _table("Rows by target level", project.results.tables.get("samples"))
+    yield from _table("Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"]))
+    if periods := project.results.tables.get("periods"):
+        chart = volume_chart(
+            periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
+        )
+        yield ReportBlock(
+            "charts", f"Rows and event rate by quarter of {project.date_column}.", charts=(chart,)
+        )
+
+
+def _exclusions(tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
+    yield from _table("Rows left out, in order", tables.get("waterfall"))
+    yield from _table("Columns left out", tables.get("exclusions"))
 
 
 def _picks(project: Project) -> pd.DataFrame:
@@ -151,8 +164,11 @@ def _note(project: Project, binning: Binning) -> str:
 
 def _overview(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
     def row(binning: Binning) -> dict[str, object]:
-        held = project.results.by_predictor.get(binning.predictor, {}).get("holdout")
-        figures = {"holdout_iv": held.frame["iv"][0], "holdout_psi": held.frame["psi"][0]} if held else {}
+        tables = project.results.by_predictor.get(binning.predictor, {})
+        held = [sample for sample in HELD_SAMPLES if sample in tables]
+        figures = {
+            f"{sample}_{key}": tables[sample].frame[key][0] for sample in held for key in ("iv", "psi")
+        }
         own = {"bins": len(binning.filled), "iv": binning.iv, "x_stat": binning.statistics["x_stat"]}
         return own | figures | {"note": _note(project, binning)}
 
@@ -171,6 +187,8 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     how = settings.preparation
     if label := dict(project.sources[0].labels).get(name):
         yield ReportBlock("text", f"Variable label: {label}")
+    if name in project.derived:
+        yield ReportBlock("text", f"Derived as: {project.derived[name]}")
     verb = "splits" if settings.top_down else "merges"
     start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
     yield ReportBlock(
@@ -183,13 +201,16 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     if binning.note:
         yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
     yield from (ReportBlock("warning", text) for text in _notes(tables.get("warnings"), binning.warnings))
-    held = tables["holdout bins"].frame.set_index(["sample", "bin"]) if "holdout bins" in tables else None
+    held = {
+        sample: tables[f"{sample} bins"].frame.set_index(["sample", "bin"])
+        for sample in HELD_SAMPLES
+        if f"{sample} bins" in tables
+    }
     iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
     charts = [woe_chart(binning, held, height=190)]
     charts += [path_chart(tables["path"].frame, iteration)] if "path" in tables else []
-    about = "WOE with 95% intervals over each bin's share" + (
-        ", the holdout as diamonds" if held is not None else ""
-    )
+    marks = {"holdout": ", the holdout as diamonds", "out-of-time": ", the out-of-time sample as squares"}
+    about = "WOE with 95% intervals over each bin's share" + "".join(marks[sample] for sample in held)
     yield ReportBlock(
         "charts",
         f"{about}; and the collapse{', with a line at the pick' if iteration else ''}.",
@@ -200,7 +221,10 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     )
     if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
         yield from _table("Every rule", rule_table(binning))
-    yield from _table("On the holdout, with the training WOE", _unflagged(tables.get("holdout")))
+    for sample in held:
+        yield from _table(
+            f"{on_sample(sample).capitalize()}, with the training WOE", _unflagged(tables.get(sample))
+        )
     yield from _table(f"By quarter of {project.date_column}", _unflagged(tables.get("periods")))
     if path := tables.get("path"):
         shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]

@@ -4,6 +4,7 @@ import { board, path } from "./collapse/board.js";
 import { toolbar } from "./collapse/toolbar.js";
 import { button } from "./controls/button.js";
 import { choice, choices, ordering } from "./controls/choices.js";
+import { text } from "./controls/field.js";
 import { day, number, slider } from "./controls/numbers.js";
 import { table } from "./controls/table.js";
 import { listenForKeys } from "./keys.js";
@@ -33,6 +34,7 @@ const KINDS = {
   steps,
   switch: predictorSwitch,
   table,
+  text,
   toolbar,
   undo,
 };

@@ -8,12 +8,12 @@ import streamlit as st
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.path import X_WEAK
-from woe_core.binning.stability import stability_summary
 from woe_core.charts.bin_data import Record, cell_records, numbers, shown_bins
 from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data
 from woe_core.charts.style import PALETTE
 from woe_core.data.cells import Intervals
 from woe_core.data.distribution import histogram
+from woe_core.data.holdout import on_sample
 from woe_core.errors import WoeError
 from woe_core.stats.counts import rates
 from woe_core.ui.collapse.edits import carry_out, path_id
@@ -72,7 +72,7 @@ def _path(work: Workspace, name: str) -> tuple[str, bytes]:
 
     def make() -> bytes:
         top_down = work.path(name, top_down=True) if with_top_down else None
-        data = path_data(work.path(name), convention, work.frontier(name), work.holdout, top_down)
+        data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
         about = {"view": "path", "drawing": drawing, "path": path, "colours": PALETTE}
         return encoded(data | about | {"distribution": _distribution(work, name)})
 
@@ -99,29 +99,29 @@ def _in_force(work: Workspace, binning: Binning) -> Record:
     name = binning.predictor
     path = work.path(name)
     figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
-    held = binning.count(work.holdout) if work.holdout else None
-    on_holdout = stability_summary(binning, work.holdout) if work.holdout else None
+    on_held = work.summaries_on_held(binning)
     as_many = len(path.initial.counts) - len(binning.filled) + 1
     is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
-    return figure_texts(figures, on_holdout) | {
+    return figure_texts(figures, on_held) | {
         "iteration": min(max(as_many, 1), len(path)),
         "isIteration": not is_chosen or (binning.method == "collapse" and work.iteration(name) == as_many),
         "plotted": numbers(np.array([figures[key] for key in PLOTTED])),
-        "bins": shown_bins(binning, held),
+        "bins": shown_bins(binning, work.held_samples),
         "cells": cell_records(binning),
         "offer": better_bins(work.frontier(name), as_many, figures),
-        "warnings": _warnings(work, binning, on_holdout),
+        "warnings": _warnings(work, binning, on_held),
     }
 
 
-def _warnings(work: Workspace, binning: Binning, on_holdout: Record | None) -> list[str]:
+def _warnings(work: Workspace, binning: Binning, on_held: dict[str, Record]) -> list[str]:
     warnings = work.warnings_on(binning)
     try:
         binning.checked()
     except WoeError as error:
         warnings = [f"{error} A later iteration may have none."]
-    if on_holdout and (swapped := on_holdout["order_changes"]):
-        warnings.append(f"On the holdout, these bins change order: {swapped}.")
+    for sample, summary in on_held.items():
+        if swapped := summary["order_changes"]:
+            warnings.append(f"{on_sample(sample).capitalize()}, these bins change order: {swapped}.")
     if work.path(binning.predictor).is_weak:
         warnings.append(f"A weak predictor: its x-statistic starts below {X_WEAK:.3f}.")
     return warnings

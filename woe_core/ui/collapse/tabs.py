@@ -16,6 +16,7 @@ from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.path import MOST_LEAVES, merge_tree
 from woe_core.data.cells import Intervals
+from woe_core.data.holdout import on_sample
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
@@ -101,9 +102,9 @@ def history_tab(work: Workspace, name: str) -> None:
     history = work.path(name).history.drop(columns=["log_p", "chi2_log_p"]).dropna(axis=1, how="all")
     if work.target.is_binary:
         history = history.drop(columns=["min_iv", "max_iv"], errors="ignore")
-    if (held := work.holdout_path(name)) is not None:
-        history = history.join(held.add_prefix("holdout_"))
-    elif len(validated := work.path(name).cross_validated):
+    for sample in work.held_samples:
+        history = history.join(work.held_path(name, sample).add_prefix(f"{sample}_"))
+    if not work.holdout and len(validated := work.path(name).cross_validated):
         history = history.join(validated.add_prefix("cv_"))
     show_table(history.rename(columns=_AS_GIVEN), "The statistics of each iteration", most_rows=22)
 
@@ -127,7 +128,10 @@ def _card(work: Workspace, title: str, binning: Binning) -> None:
     )
     shown = work.shown(binning)
     look_at(
-        woe_chart(shown, stability(shown, work.holdout).bins if work.holdout else None, height=230), title
+        woe_chart(
+            shown, {name: stability(shown, data).bins for name, data in work.held_samples.items()}, height=230
+        ),
+        title,
     )
 
 
@@ -192,18 +196,18 @@ def best_tab(work: Workspace, name: str) -> None:
 
 def stability_tab(work: Workspace, binning: Binning) -> None:
     date = work.project.date_column
-    if work.holdout:
-        st.markdown("**On the holdout**")
-        held = stability(binning, work.holdout)
+    for sample, data in work.held_samples.items():
+        st.markdown(f"**{on_sample(sample).capitalize()}**")
+        held = stability(binning, data)
         figures = "^(count|share|event_rate|woe.*)$"
         table = held.bins.droplevel("sample")
         both = (
             table[["label"]]
             .join(binning.table.filter(regex=figures))
-            .join(table.filter(regex=figures).add_prefix("holdout_"))
+            .join(table.filter(regex=figures).add_prefix(f"{sample}_"))
         )
-        show_table(both, "Training and holdout by bin")
-        show_table(held.summary.reset_index(drop=True), "The holdout as a whole")
+        show_table(both, f"Training and {sample} by bin")
+        show_table(held.summary.reset_index(drop=True), f"The {sample} sample as a whole")
     if date:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**By {plain(date)}**", width="content")

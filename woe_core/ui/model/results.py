@@ -16,6 +16,7 @@ from woe_core.charts.model import (
     roc_chart,
     selection_data,
 )
+from woe_core.data.holdout import on_sample
 from woe_core.data.input_checks import sentences
 from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
@@ -61,7 +62,7 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
         ]
         verdict = " and ".join(changes) or "select the same terms"
         st.caption(plain(f"Charging 1 d.f. for each WOE column, with no guard, would {verdict}."))
-        if not modelling.work.holdout:
+        if not modelling.work.held_samples:
             link("Upload", "Choose a holdout to compare them fairly")
 
 
@@ -126,8 +127,8 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
     )
     show_table(figures, "The model on the training rows and on the holdout")
     for sample, result in found.items():
-        for message in sentences(result.messages) if sample == "holdout" else ():
-            st.caption(plain(f"In the holdout, {message}"))
+        for message in sentences(result.messages) if sample != "training" else ():
+            st.caption(plain(f"{on_sample(sample).capitalize()}, {message}"))
     levels = model.target.levels
     if model.target.is_binary:
         charts = {
@@ -142,8 +143,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
         with columns[place % 3]:
             st.markdown(f"**{plain(title)}**")
             look_at(spec, "Training against holdout")
-    if model.target.is_binary:
-        sample = list(found)[-1]
+    for sample in (list(found)[1:] or ["training"]) if model.target.is_binary else ():
         st.markdown(f"**Gains, {sample}**")
         show_table(found[sample].gains, "Gains by decile")
 

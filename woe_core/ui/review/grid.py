@@ -5,7 +5,6 @@ from functools import partial
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.stability import stability_summary
 from woe_core.charts.bin_data import Record, series_names, shown_bins
 from woe_core.charts.style import PALETTE
 from woe_core.ui.widgets.common import progress_bar
@@ -17,13 +16,12 @@ _PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
 
 
 def _figures(work: Workspace, binning: Binning) -> Record:
-    held = binning.count(work.holdout) if work.holdout else None
-    summary = stability_summary(binning, work.holdout) if work.holdout else None
-    on_holdout = f" (holdout {summary['iv']:.3f})" if summary else ""
+    held = ", ".join(f"{sample} {own['iv']:.3f}" for sample, own in work.summaries_on_held(binning).items())
+    on_holdout = f" ({held})" if held else ""
     return {
         "iv": binning.iv if math.isfinite(binning.iv) else None,
         "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.filled), 'bin')}",
-        "bins": [{key: record[key] for key in _PLOTTED} for record in shown_bins(binning, held)],
+        "bins": [{key: record[key] for key in _PLOTTED} for record in shown_bins(binning, work.held_samples)],
         "cuts": binning.cuts if binning.in_order else (),
         "warnings": work.warnings_on(binning),
     }

@@ -95,12 +95,9 @@ def cut_off_explorer(work: Workspace, scorecard: Scorecard) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         sample = list(samples)[-1]
-        psi = (
-            f" {_psi_text(training, samples['holdout'])}"
-            if "holdout" in samples
-            else " A holdout would give the score PSI."
-        )
-        st.caption(f"Scores by outcome, {sample}.{psi}")
+        psi = ", ".join(f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in work.held_samples)
+        said = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
+        st.caption(f"Scores by outcome, {sample}. {said}")
         look_at(
             distribution_chart(samples[sample], edges, cut_off), "The distribution of the scores by outcome"
         )

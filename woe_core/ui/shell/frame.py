@@ -171,11 +171,12 @@ def _status(work: Workspace) -> None:
     if project.target is None or not work.has_rows:
         st.markdown(lines[0])
         return
-    held = f"  \n{work.holdout.sample_rows:,.0f} held out" if work.holdout else ""
+    words = {"holdout": "held out", "out-of-time": "out of time"}
+    held = "".join(f"  \n{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items())
     lines.append(counted(round(work.training.sample_rows), "training row" if held else "row") + held)
     target = project.target
     about = (
-        f"event **{plain(shortened(target.levels[0]))}**"
+        f"event **{plain(shortened(target.event_label))}**"
         if target.is_binary
         else f"{target.kind}, {len(target.levels)} levels"
     )

@@ -82,6 +82,7 @@ def switch_project(
         now.history = moved or History()
         now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
         now.uploads = {}
+        now.drafts = {}
         now.predictor = now.conflict = now.drift = None
         now.is_deleted = False
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -51,6 +51,7 @@ class State:
     drift: tuple[TableSource, Drift] | None = None
     uploads: dict[str, "Upload"] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
+    drafts: dict[str, Any] = field(default_factory=dict)
     spark_address: str = ""
     predictor: str | None = None
     next_page: str | None = None

@@ -100,8 +100,8 @@ def _summary(series: "pd.Series[Any]") -> tuple[float, str]:
 
 def roles_table(work: Workspace) -> None:
     def row(name: str, role: Role) -> tuple[object, ...]:
-        summary = work.of_table(
-            ("summary", name), lambda: _summary(work.frame[name]) if name in work.frame else (0.0, "")
+        summary = work.of_column(
+            name, "summary", lambda: _summary(work.frame[name]) if name in work.frame else (0.0, "")
         )
         return role.kind, _joined(role.special_codes.as_items()), _joined(role.order), *summary, role.reason
 

@@ -3,9 +3,10 @@
 Streamlit's own widgets are for looking only: see inbox.py. A handler runs outside the script, so it cannot draw.
 """
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any, Literal
 
 import pandas as pd
@@ -14,6 +15,7 @@ from woe_core.charts.glossary import figure_of
 from woe_core.errors import WoeError, check_range, check_whole
 from woe_core.ui.shell.inbox import Handler
 from woe_core.ui.shell.session import Change, decide
+from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.component import control_id, mount
 
 Width = int | Literal["stretch", "content"]
@@ -64,6 +66,15 @@ def decision_button(label: str, what: str, change: Change, subject: Hashable = N
     button(label, lambda: decide(what, change), subject=(what, subject), **options)
 
 
+def as_is(names: Iterable[str]) -> dict[str, str]:
+    """Options for `choice` that are their own text.
+
+    Args:
+        names: the options.
+    """
+    return {name: name for name in names}
+
+
 def choice(
     label: str, names: Mapping[Any, str], value: Any, on_change: Handler, key: str, **look: Any
 ) -> None:
@@ -81,6 +92,43 @@ def choice(
     place = values.index(value) if value in values else None
     data = {"options": list(names.values()), "value": place, **look}
     _field("choice", label, key, lambda chosen: on_change(values[chosen]), tuple(values), **data)
+
+
+def text_box(label: str, value: str, on_change: Handler, key: str, **look: Any) -> None:
+    """A line of text.
+
+    Args:
+        label, value, key, look: as for `choice`.
+        on_change: called with the text, on Enter or when the box is left.
+    """
+    _field("text", label, key, on_change, value=value, **look)
+
+
+def _keep_draft(key: str, value: Any) -> None:
+    state().drafts[key] = value
+
+
+def draft_text(label: str, key: str, **look: Any) -> str:
+    """A box of a form. Its text waits in the session's `drafts` for the form's button, whose command comes after.
+
+    Args:
+        label, key, look: as for `choice`.
+    """
+    value: str = state().drafts.get(key, "")
+    text_box(label, value, partial(_keep_draft, key), key, **look)
+    return value
+
+
+def draft_choice(label: str, names: Mapping[Any, str], key: str, default: Any = None, **look: Any) -> Any:
+    """The same for a list.
+
+    Args:
+        label, names, key, look: as for `choice`.
+        default: until another is chosen.
+    """
+    value = state().drafts.get(key, default)
+    choice(label, names, value, partial(_keep_draft, key), key, **look)
+    return value
 
 
 def choices(
@@ -175,13 +223,15 @@ def day(label: str, value: str | None, on_change: Handler, key: str, first: date
 class Editor:
     """How a table's column is edited.
 
-    `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once.
+    `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
+    one takes the spare room.
     """
 
     kind: Literal["check", "checks", "choice", "text", "button"]
     options: tuple[str, ...] = ()
     help: str | None = None
     bulk: bool = False
+    wide: bool = False
 
 
 def edit_table(

@@ -1,6 +1,7 @@
 // Boxes to type in, and their labels.
 
 import { h, icon } from "../dom.js";
+import { send, shownValue } from "../saving/outbox.js";
 
 function finish(input) {
   const commit = input.commit;
@@ -64,3 +65,19 @@ export function select(label, options, value, choose) {
     options.map((option) => h("option", { key: option, value: option }, option)),
   );
 }
+
+/** A line of text. */
+export const text = {
+  draw(data) {
+    const props = {
+      "aria-label": data.label,
+      placeholder: data.placeholder,
+      spellcheck: false,
+      value: shownValue(data),
+    };
+    return labelled(
+      data,
+      field(props, (typed) => send(data.control, typed, data.label)),
+    );
+  },
+};

@@ -68,7 +68,7 @@ function bodyRow(data, view, { name, cells }, hasTicks) {
   const cell = (column, place) => {
     const change = (value) => sendEdit(data, [name], column, value);
     const content = CELLS[column.kind](cells[place], `${column.label} of ${name}`, change, column);
-    return h("td", { key: column.key, class: column.kind }, content);
+    return h("td", { key: column.key, class: column.wide ? `${column.kind} wide` : column.kind }, content);
   };
   const isTicked = Boolean(view.local.ticked?.has(name));
   const box = checkbox(isTicked, `Tick ${name}`, (on) => tick(view, [name], on));

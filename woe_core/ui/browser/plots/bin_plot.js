@@ -14,7 +14,7 @@ const SLANTS = [
 ];
 const SHARE_HEIGHT = 0.45;
 
-// A point is [value, low, high, on the holdout]. A bin whose edit is on its way has none.
+// A point is [value, low, high, on the holdout, out of time]. A bin whose edit is on its way has none.
 function pointsOf(bin, measure) {
   return bin[measure] ?? [];
 }
@@ -64,7 +64,7 @@ function binLabels(plot, x, band, top) {
   return h("text.tick", { x: x(bins.length / 2), y: top + 14 }, `${bins.length} bins`);
 }
 
-function pointMarks([value, low, high, held], cx, y, domain, { colour, heldColour, isDetailed }) {
+function pointMarks([value, low, high, held, later], cx, y, domain, { colour, heldColour, laterColour, isDetailed }) {
   if (value === null) return [];
   const at = (own) => y(clamp(own, ...domain));
   const beyond = Math.sign(value - clamp(value, ...domain));
@@ -76,6 +76,9 @@ function pointMarks([value, low, high, held], cx, y, domain, { colour, heldColou
       ? h("path.beyond", { d: triangle, fill: colour })
       : h("circle.point", { cx, cy: y(value), r: isDetailed ? 3.8 : 1.6, fill: colour }),
     isDetailed && held !== null && h("circle.held", { cx: cx + 7, cy: at(held), r: 3, stroke: heldColour }),
+    isDetailed &&
+      later !== null &&
+      h("rect.held", { x: cx - 10, y: at(later) - 3, width: 6, height: 6, stroke: laterColour }),
   ];
 }
 
@@ -85,6 +88,7 @@ function seriesMarks(plot, series, x, y, domain) {
   const look = {
     colour,
     heldColour: names.length > 1 ? colour : colours[1],
+    laterColour: names.length > 1 ? colour : colours[4],
     isDetailed: bins.length <= MOST_DETAILED,
   };
   const middle = (place) => x(place + 0.5 + (series - (names.length - 1) / 2) * (0.4 / names.length));
@@ -115,9 +119,13 @@ function mergeHandle({ bins, merge }, place, x, band, bottom) {
 /** What the colours of a plot stand for. */
 export function binLegend({ bins, measure, names, colours }) {
   const lines = names.map((name, series) => ({ name, colour: colours[series % colours.length] }));
-  const hasHoldout = bins.some((bin) => pointsOf(bin, measure).some((point) => point[3] !== null));
+  const has = (place) => bins.some((bin) => pointsOf(bin, measure).some((point) => point[place] !== null));
   if (names.length > 1) return lines;
-  return hasHoldout ? [...lines, { name: "holdout", colour: colours[1] }] : [];
+  const held = [
+    has(3) && { name: "holdout", colour: colours[1] },
+    has(4) && { name: "out-of-time", colour: colours[4] },
+  ].filter(Boolean);
+  return held.length ? [...lines, ...held] : [];
 }
 
 /**

@@ -1,0 +1,1 @@
+"""The Screening page's panels."""

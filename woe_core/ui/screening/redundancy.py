@@ -1,0 +1,68 @@
+"""The Screening page's correlations and variable clusters."""
+
+import streamlit as st
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.redundancy import MIN_CORRELATION
+from woe_core.charts.model import correlation_map
+from woe_core.project.project import DropReason
+from woe_core.ui.widgets.common import look_at, progress_bar
+from woe_core.ui.widgets.controls import decision_button
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+from woe_core.wording import counted, listed
+
+_MOST_TO_MAP = 30
+_BEST = {"iv": "Highest IV", "ratio": "Lowest 1 − R² ratio"}
+
+
+def redundancy_panel(work: Workspace) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        best = st.selectbox(
+            "The best of a cluster has the", list(_BEST), format_func=_BEST.__getitem__, width=220
+        )
+        floor = st.number_input(
+            "Drop from a correlation of",
+            0.0,
+            1.0,
+            MIN_CORRELATION,
+            0.05,
+            width=200,
+            help="Clusters can hold predictors that have little in common. Those below this stay.",
+        )
+        eigenvalue = st.number_input(
+            "Max second eigenvalue", 0.1, 5.0, 1.0, 0.1, width=200, help="Lower gives more, tighter clusters."
+        )
+        action = st.container(width="content")
+    with progress_bar("Clustering") as progress:
+        found = work.redundancy(eigenvalue, progress)
+    redundant = found.redundant(best=best, min_correlation=floor)  # type: ignore[arg-type]
+    reasons = {
+        name: DropReason("redundant", f"WOE correlation {found.correlations[name][leader]:.2f} with {leader}")
+        for name, leader in redundant.items()
+    }
+    with action:
+        decision_button(
+            "Keep the best of each cluster",
+            f"Drop {listed(redundant)} as redundant",
+            lambda now: now.project.with_dropped(reasons),
+            tuple(reasons.items()),
+            disabled=not redundant,
+            primary=True,
+        )
+    table = found.clusters.assign(redundant_to=[redundant.get(name, "") for name in found.clusters.index])
+    flat = [
+        name for name in work.predictors if name not in table.index and name not in work.project.interactions
+    ]
+    st.caption(
+        plain(
+            f"{counted(len(table), 'predictor')} in {counted(table['cluster'].nunique(), 'cluster')}; that would drop "
+            f"{len(redundant)}. A predictor without bins gets those of Bin all."
+            + (f" With a single bin, and so left out: {listed(flat)}." if flat else "")
+        )
+    )
+    show_table(table, "The variable clusters", 14)
+    correlations = found.most_correlated(_MOST_TO_MAP)
+    if len(table) > _MOST_TO_MAP:
+        st.caption(f"The map has the {_MOST_TO_MAP} that are most correlated with another.")
+    look_at(correlation_map(correlations), "The correlations of the WOE columns, by cluster")

@@ -1,0 +1,59 @@
+"""The Upload page's definition of good and bad."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from woe_core.analysis import preparing
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.good_bad import ByCuts
+from woe_core.errors import WoeError
+from woe_core.project.project import Project
+from woe_core.ui.shell.session import decide
+from woe_core.ui.widgets.controls import Editor, edit_table, number
+from woe_core.wording import listed
+
+
+def values_form(work: Workspace) -> None:
+    def assign(values: list[str], _column: str, side: str) -> None:
+        decide(f"Make {listed(values)} {side}", lambda now: preparing.assign_values(now, values, side))
+
+    meaning = "Indeterminate rows are left out of the bins and the model, and are still scored."
+    editors = {"side": Editor("choice", preparing.SIDES, meaning, bulk=True)}
+    edit_table(f"Values of {work.target.name}", preparing.target_values(work), editors, assign, most_rows=10)
+
+
+def cuts_form(cuts: ByCuts) -> None:
+    def move(field: str, to: float) -> None:
+        def change(work: Workspace) -> Project:
+            present = work.target.definition
+            if not isinstance(present, ByCuts):
+                raise WoeError("The target changed before this arrived. Choose again.")
+            if field == "non_event_below":
+                return preparing.with_definition(work.project, replace(present, non_event_below=to))
+            # Without a gap, the two cuts are one.
+            has_gap = present.non_event_below < min(to, present.event_from)
+            return preparing.with_definition(
+                work.project, ByCuts(to, present.non_event_below if has_gap else to)
+            )
+
+        decide(f"Cut the target at {to:g}", change)
+
+    with st.container(horizontal=True):
+        number(
+            "Event from",
+            cuts.event_from,
+            lambda to: move("event_from", to),
+            "event-from",
+            least=-1e15,
+            step=1.0,
+        )
+        number(
+            "Non-event below",
+            cuts.non_event_below,
+            lambda to: move("non_event_below", to),
+            "non-event-below",
+            help="Values between the two cuts are indeterminate: left out of the bins and the model, and still scored.",
+            least=-1e15,
+            step=1.0,
+        )

@@ -1,0 +1,164 @@
+"""The Upload page's choice of the holdout and the out-of-time sample."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.screening import volume_chart
+from woe_core.data.scoring_input import as_trained
+from woe_core.files.reading import read
+from woe_core.project.project import Holdout, Project
+from woe_core.ui.shell.session import decide, set_fields, set_within
+from woe_core.ui.upload.new_table import keep_rows
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.controls import as_is, button, choice, choices, day, number
+from woe_core.ui.widgets.file_input import Upload, file_input
+from woe_core.ui.widgets.text import plain
+from woe_core.values.dates import Period, as_dates
+
+_WAYS = {
+    "none": "None",
+    "random": "A random share",
+    "column": "By a column",
+    "date": "By date",
+    "file": "A second file",
+}
+_MOST_MARKER_LEVELS = 1000
+_DAYS_TO_SHOW_BY_MONTH = 6 * 365
+
+
+def _hold(**fields: Any) -> None:
+    set_within("Change the holdout", "holdout", by_row=True, **fields)
+
+
+def holdout_form(work: Workspace) -> None:
+    holdout = work.project.holdout
+    first, second, third = st.columns(3)
+    with first:
+        choice(
+            "Holdout",
+            _WAYS,
+            holdout.way,
+            lambda way: _hold(way=way),
+            "holdout",
+            help="Bins are learnt on the other rows only.",
+        )
+    if holdout.way == "random":
+        with second:
+            percent = round(holdout.share * 100)
+            number(
+                "Share (%)", percent, lambda own: _hold(share=own / 100), "share", least=1, most=90, step=5
+            )
+        with third:
+            number("Seed", holdout.seed, lambda seed: _hold(seed=seed), "seed", least=0)
+    elif holdout.way == "column":
+        with second:
+            choice(
+                "Column",
+                as_is(work.roles),
+                holdout.column,
+                lambda name: _hold(column=name, values=()),
+                "marker",
+            )
+        if column := holdout.column:
+            with third:
+                levels = work.of_rows(("levels", column), lambda: work.whole.levels(column))
+                choices(
+                    "Values held out",
+                    levels[:_MOST_MARKER_LEVELS],
+                    holdout.values,
+                    lambda values: _hold(column=column, values=values),
+                    f"marks-{column}",
+                )
+    elif holdout.way == "date":
+        with second:
+            _date_form(work)
+    elif holdout.way == "file":
+        file_input("holdout", "The holdout's file", _take_file, holdout.source)
+    _time_form(work)
+    _sizes(work)
+
+
+def _sizes(work: Workspace) -> None:
+    holdout = work.project.holdout
+    source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
+    words = {"holdout": f"held out{source}", "out-of-time": "out of time"}
+    sizes = [f"{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items()]
+    blanks = work.holdout.blank_targets if work.holdout else 0
+    blank = f" Left out for a blank target: {blanks:,}." if blanks else ""
+    if sizes:
+        st.caption(f"{work.training.sample_rows:,.0f} rows for training, {', '.join(sizes)}.{blank}")
+    if holdout.way != "none" and not work.holdout:
+        st.caption("Nothing is held out yet.")
+
+
+def _time_form(work: Workspace) -> None:
+    if not work.date_columns:
+        return
+    project = work.project
+    first, second, third = st.columns(3, vertical_alignment="bottom")
+    with first:
+        choice(
+            "Date column",
+            {None: "None"} | as_is(work.date_columns),
+            project.date_column,
+            lambda name: set_fields("Change the date column", date_column=name, out_of_time=None),
+            "date",
+            help="For the out-of-time sample, and for stability by period.",
+        )
+    if (column := project.date_column) is None:
+        return
+    with second:
+
+        def set_apart(chosen: str | None) -> None:
+            set_fields(
+                f"Set the rows from {chosen} apart" if chosen else "Drop the out-of-time sample",
+                out_of_time=chosen,
+            )
+
+        day("Out-of-time from", project.out_of_time, set_apart, "out-of-time", *_span(work, column))
+    if third.toggle("Plot volume and event rate", key="over-time", persist_state="session"):
+        start, end = _span(work, column)
+        period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
+        table = work.of_rows(("periods", column, period), lambda: work.whole.by_period(column, period=period))
+        title = "event rate" if work.target.is_binary else "rate of the first level"
+        look_at(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
+
+
+def _span(work: Workspace, column: str) -> tuple[date, date]:
+    dates = work.of_table(("dates", column), lambda: as_dates(work.frame[column]).dropna().unique())
+    return dates.min().date(), dates.max().date()
+
+
+def absent_holdout_form(work: Workspace) -> None:
+    st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
+    file_input("holdout", "The holdout's file", _take_file)
+    button("Go on without a holdout", lambda: _hold(way="none", source=None))
+
+
+def _date_form(work: Workspace) -> None:
+    if (column := work.project.date_column) is None:
+        st.info("This needs a column of dates.")
+        return
+    day(
+        "Held out from",
+        work.project.holdout.date,
+        lambda chosen: _hold(date=chosen),
+        "first-day",
+        *_span(work, column),
+    )
+
+
+def _take_file(upload: Upload) -> None:
+    def with_file(work: Workspace) -> Project:
+        alone = Workspace(replace(work.project, holdout=Holdout()), work.cache)
+        options = as_trained(upload.options, alone.whole.plain_cells(), alone.whole.row_rules.formulas)
+        found = read(upload.stream(), options, upload.read_log)
+        source = work.cache.put(upload.name, found.frame, found.read_log, options)
+        keep_rows(source)
+        return replace(work.project, holdout=replace(work.project.holdout, source=source))
+
+    upload.refused = not decide(f"Hold out {upload.name}", with_file)
