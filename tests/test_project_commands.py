@@ -72,7 +72,7 @@ def test_the_report_and_the_workbook_hold_every_part(project, tmp_path):
         woe.__version__,
     ):
         assert text in page
-    assert page.count("<img") == 2 * len(found.binnings) + 3
+    assert page.count("<img") == 2 * len(found.binnings) + 4
     assert not any(text in page for text in ("<script", "http:", "https:"))
     assert run("export", project, "--format", "excel", "-o", tmp_path / "report.xlsx") == 0
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None, engine="calamine", header=None)

@@ -20,7 +20,7 @@ def test_the_woe_chart_and_the_tree_draw_the_bins(request, fixture, name):
     binning = path.at(4)
     spec = woe_chart(binning, dict.fromkeys(("holdout", "out-of-time"), woe.stability(binning, data).bins))
     woes = binning.table.filter(like="woe").to_numpy().ravel()
-    assert sorted(values_in(spec, "held")) == pytest.approx(sorted(woes))
+    assert sorted(values_in(spec, "holdout")) == pytest.approx(sorted(woes))
     assert sorted(values_in(merge_tree(path, 4), "label")) == list(path.at(1).table["label"])
 
 
