@@ -16,7 +16,7 @@ from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.spark import transform_spark
 from woe_core.files.reading import read_table
 from woe_core.models.comparisons import slope_tests
-from woe_core.models.fitting import fit
+from woe_core.models.estimate import fit
 from woe_core.models.fsaa import fsaa
 from woe_core.models.fsp import fsp
 from woe_core.models.scorecard import Scorecard

@@ -95,3 +95,12 @@ def correlated(seed, rows=1500, columns=6):
     x[:, 0] = x[:, 1] + x[:, 2] + rng.normal(size=rows)
     risk = x[:, 1:] @ np.linspace(0.8, 0, columns - 1) ** 2 + 0.3 * np.abs(x[:, 3]) - 1.5
     return pd.DataFrame(x).add_prefix("x").assign(y=(rng.random(rows) < expit(risk)).astype(int))
+
+
+def with_wrong_sign(rows=3000, seed=0):
+    """Alone, `echo` raises the risk, since it follows `cause`. Given that, it lowers it."""
+    rng = np.random.default_rng(seed)
+    cause, other, noise = rng.normal(size=(3, rows))
+    echo = 0.8 * cause + 0.6 * rng.normal(size=rows)
+    y = rng.random(rows) < expit(-1.2 + 1.6 * cause - 0.7 * echo + 0.6 * other)
+    return pd.DataFrame({"cause": cause, "echo": echo, "other": other, "noise": noise, "y": y.astype(int)})

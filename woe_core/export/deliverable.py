@@ -100,7 +100,9 @@ def model_of(project: Project) -> Model:
     if project.model:
         return project.model
     if project.run:
-        raise WoeError("The project's model is outdated. Run the selection again, or use the binnings alone.")
+        raise WoeError(
+            "The project's model is outdated. Mend it on the Model page, or use the binnings alone."
+        )
     raise WoeError(
         "The project has no model. Run the selection on the Model page, or use the binnings alone."
     )

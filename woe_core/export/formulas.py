@@ -45,5 +45,5 @@ def column_names(curve: Curve) -> list[str]:
 
 
 def transformed_columns(frame: pd.DataFrame, curves: Iterable[Curve]) -> pd.DataFrame:
-    pairs = (zip(column_names(curve), curve.at(curve.values(frame)[0]), strict=True) for curve in curves)
+    pairs = (zip(column_names(curve), curve.columns(*curve.values(frame)), strict=False) for curve in curves)
     return pd.DataFrame({name: column for pair in pairs for name, column in pair}, index=frame.index)

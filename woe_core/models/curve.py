@@ -59,6 +59,7 @@ class Curve:
     `flagged` are those cells. Other values are held within `low` and `high`; if not `held`, only infinities are.
     `same_as` pairs each further code of a group with the cell of its first, whose indicator it shares.
     `other_shares` are those of special and of missing values in training, where they are known.
+    With a `spike`, 0 is the last special code. If that has no indicator, the formula's columns are 0 there.
     """
 
     cells: Intervals
@@ -71,6 +72,7 @@ class Curve:
     held: bool = True
     same_as: tuple[tuple[int, int], ...] = ()
     other_shares: tuple[float, float] | None = field(default=None, compare=False)
+    spike: bool = False
 
     @property
     def predictor(self) -> str:
@@ -78,7 +80,29 @@ class Curve:
 
     @property
     def form(self) -> str:
-        return "linear" if self.powers == LINEAR else f"FP{len(self.powers)}"
+        return "linear" if self.powers == LINEAR else f"FP{len(self.powers)}" if self.powers else "spike"
+
+    @property
+    def _bare_zero(self) -> list[int]:
+        """The cell of a spike that has no indicator."""
+        zero = self.cells.missing - 1
+        return [zero] if self.spike and zero not in self.flagged else []
+
+    @property
+    def known_cells(self) -> list[int]:
+        """Those besides the ordinary values that have an effect of their own."""
+        return [*self.flagged, *self._bare_zero]
+
+    def with_spike_part(self, part: str) -> "Curve":
+        """With "both" the indicator of zero and the "curve", or with only that or the "indicator"."""
+        others = tuple(cell for cell in self.flagged if cell != self.cells.missing - 1)
+        return (
+            replace(self, flagged=others)
+            if part == "curve"
+            else self
+            if part == "both"
+            else self.with_powers(())
+        )
 
     @property
     def formulas(self) -> list[str]:
@@ -121,7 +145,7 @@ class Curve:
         """How rows differ from the training rows, from their `values`."""
         rows = np.bincount(cells, minlength=self.cells.size)
         found: list[Finding] = []
-        if new := int(rows[1:].sum() - rows[list(self.flagged)].sum()):
+        if new := int(rows[1:].sum() - rows[self.known_cells].sum()):
             what = "a missing or special value not seen in training, or too seldom,"
             found.append(NewValues(self.predictor, new, what, "the median"))
         # At most half of the training values were on either side of their median.
@@ -148,11 +172,15 @@ class Curve:
         """From the coefficients of all its columns, each cell's indicator's; 0 for a cell that has none."""
         by_cell = np.zeros((self.cells.size, *coefficients.shape[1:]))
         by_cell[list(self.flagged)] = coefficients[len(self.powers) :]
+        # Such a row has the median in the formula, which this takes out again.
+        by_cell[self._bare_zero] = -self.at(np.array([self.median]))[:, 0] @ coefficients[: len(self.powers)]
         return by_cell[self.bin_index]
 
     def columns(self, x: Floats, cells: Indices) -> Floats:
         """From `values`."""
-        return np.vstack([self.at(x), *(cells == cell for cell in self.flagged)])
+        return np.vstack(
+            [self.at(x) * ~np.isin(cells, self._bare_zero), *(cells == cell for cell in self.flagged)]
+        )
 
 
 def _indicator_cells(cells: Intervals, same_as: tuple[tuple[int, int], ...]) -> Indices:
@@ -169,7 +197,7 @@ def least_offset(values: Floats) -> float:
 
 
 def line_through(
-    data: Dataset, predictor: str, shift: Shift = "to_one", keep_thin: bool = False
+    data: Dataset, predictor: str, shift: Shift = "to_one", keep_thin: bool = False, spike: bool = False
 ) -> tuple[Curve, Floats, Counts]:
     """The linear term; and the distinct ordinary values with their counts, infinities added to the ends.
 
@@ -177,11 +205,19 @@ def line_through(
         data, predictor: the column.
         shift: as for `fsp`.
         keep_thin: give missing and special values an indicator however few they are.
+        spike: zeros get an indicator, and the curve is one of the positive values, not shifted.
     """
     role = data.role(predictor)
     if role.kind != "numeric":
         raise WoeError(f"{predictor!r} is not numeric, so it has no transform. Bin it instead.")
     values, counts = data.distinct_values(predictor)
+    special = role.special
+    if spike:
+        if len(values) < 3 or values[0] != 0:
+            raise WoeError(
+                f"For a spike at zero, {predictor!r} needs zeros, two other values, and no negative one."
+            )
+        values, counts, special, shift = values[1:], counts[1:], (*special, "0"), "least"
     if not len(values):
         raise WoeError(f"{predictor!r} has no finite values besides its special codes. Bin it instead.")
     if max(-values[0], values[-1]) > _LARGEST:
@@ -189,7 +225,7 @@ def line_through(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
     cells = Intervals(
-        predictor, (), role.special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
+        predictor, (), special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
     )
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
@@ -197,6 +233,7 @@ def line_through(
     bin_index = _indicator_cells(cells, same_as)
     others = evidence.effective(pooled(data.count(cells), bin_index, cells.size)[1:])
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
+    is_too_thin[cells.missing - 2] &= not spike
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
     below = np.cumsum(counts.sum(axis=1))
     middle = [values[below.searchsorted(below[-1] / 2, side)] for side in ("left", "right")]
@@ -213,6 +250,6 @@ def line_through(
     shares = data.count(cells).sum(axis=1) / data.rows
     other_shares = float(shares[1 : cells.missing].sum()), float(shares[cells.missing])
     curve = Curve(
-        cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), True, same_as, other_shares
+        cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), True, same_as, other_shares, spike
     )
     return curve, values, counts

@@ -143,6 +143,16 @@ class Design:
         widths[fit.aliased] = 0
         return int(widths[span].sum())
 
+    @cached_property
+    def lone_bins(self) -> str:
+        """A refusal if a term has a single bin; else empty."""
+        terms = (block.effect.term for block in self.blocks)
+        lone = listed(term.predictor for term in terms if has_single_bin(term))
+        return (
+            lone
+            and f"{lone} has a single bin, which is collinear with the intercept. Split it, or leave it out."
+        )
+
     def problem(self, fit: Fit) -> str:
         """What is wrong with a fit, by term; empty if nothing is."""
         optional = [flag for block in self.blocks for flag in block.effect.term.optional]
@@ -152,9 +162,8 @@ class Design:
             for b, span in zip(self.blocks, self.spans, strict=True)
             if not self.parameters(fit, span)
         ]
-        terms = [block.effect.term for block in self.blocks]
-        if lone := [t.predictor for t in terms if has_single_bin(t)]:
-            return f"{listed(lone)} has a single bin, which is collinear with the intercept. Split it, or leave it out."
+        if self.lone_bins:
+            return self.lone_bins
         if collinear:
             return (
                 f"Collinearity in {listed(dict.fromkeys(collinear))}: constant, or determined by the terms "

@@ -1,19 +1,19 @@
-"""Fitting a model, with the errors and tests of its coefficients."""
+"""Fitting a model by maximum likelihood, with the errors and tests of its coefficients."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
 
-from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.errors import WoeError, warn
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError
 from woe_core.models.design import Design, TermColumns, block_of
 from woe_core.models.guard import judge, unmerged
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Matrix, Model
 from woe_core.models.newton import fit_logit, triangle_of
-from woe_core.models.terms import Effect, Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.models.terms import Effect, thin_value_notes
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Counts, Floats, Indices
@@ -21,37 +21,6 @@ from woe_core.wording import listed
 
 # statsmodels clips probabilities, which gives rows beyond this log odds a weight that they do not have.
 _SATURATED = 30
-
-
-def fit(
-    data: Dataset, terms: Iterable[TermLike], *, slopes: Slopes | Mapping[str, Slopes] | None = None
-) -> Model:
-    """A binary, cumulative or generalized logit, by the target's kind.
-
-    Separation, collinearity, failure to converge and crossing probabilities are refused, naming the term. Where a
-    zero cell of a WOE, or of missing or special values, is the cause, it gets half a row instead, with a warning.
-
-    Args:
-        data: the training rows, a `Dataset`.
-        terms: each a column's name (linear if numeric, else dummies), a `Binning` (its WOE), `Dummies(binning)`, or a
-            result of `fsp`.
-        slopes: "equal" or "unequal", for all terms or by predictor. By default an ordinal target has equal slopes, a
-            nominal one unequal, and a result of `fsp` those it was chosen with.
-
-    Returns:
-        A model, with `coefficients`, `tests` and `predict`.
-
-    Example:
-        >>> frame = woe.read_table("loans.csv")
-        >>> data = woe.Dataset(frame, target="default", event=1)
-        >>> model = woe.fit(data, [woe.optimal(data, "age")])
-        >>> round(float(model.coefficients["estimate"]["age_woe"]), 6)
-        1.0
-    """
-    data = rows_for_model(data)
-    model = fit_effects(data, effects_of(data, terms, slopes))
-    warn(model.remarks)
-    return model
 
 
 def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import warn
+from woe_core.models.estimation import Signs
 from woe_core.models.fitting import fit_effects
 from woe_core.models.model import Model
-from woe_core.models.selector import select
+from woe_core.models.selector import finished, select
 from woe_core.models.steps import Direction, Penalty, Plan, SelectionLog
 from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.trials import Fitter
@@ -33,8 +34,15 @@ class Selection:
 
     @property
     def steps(self) -> pd.DataFrame:
-        """A row for each candidate at each step. `t`, `k` and `tail` are the working behind a WOE term's d.f."""
-        return self.record.steps
+        """A row for each candidate at each step. `t`, `k` and `tail` are the working behind a WOE term's d.f.
+
+        Those that could not win are fitted only now, which takes longer than the selection did.
+        """
+        return self._finished.steps
+
+    @cached_property
+    def _finished(self) -> SelectionLog:
+        return finished(self.record, self.data)
 
     @property
     def path(self) -> pd.DataFrame:
@@ -43,7 +51,7 @@ class Selection:
 
     @property
     def kept_out(self) -> dict[str, str]:
-        """The terms that the criterion would have in the model and the guard would not, each with the reason."""
+        """The terms that the guard or a limit kept out against the criterion, each with the reason."""
         return self.record.kept_out
 
     @cached_property
@@ -76,6 +84,10 @@ def fsaa(
     guard: bool = True,
     unguarded: Iterable[str] = (),
     progress: Progress | None = None,
+    signs: Signs = "any",
+    max_correlation: float | None = None,
+    max_vif: float | None = None,
+    max_p: float | None = None,
 ) -> Selection:
     """Select terms by `-2LL + 2 d.f.`, where a WOE term of L bins is charged from 1 to L-1 d.f.
 
@@ -91,7 +103,10 @@ def fsaa(
         max_terms: the most that the model may have, with the forced ones.
         guard: let bins that came from a search in only if their unmerged levels add to the model, and an interaction
             only if it adds to its parents. Without it, the criterion alone decides, as in the paper.
-        unguarded: the names of terms that the guard lets pass.
+        unguarded: the names of terms that the guard and the limits let pass.
+        signs: with "expected", no WOE term may have a negative coefficient.
+        max_correlation, max_vif: limits between the terms, each taken as its part of the log odds.
+        max_p: the most that a term's p may be when it enters; backward, in the end.
         progress: called with the steps done and their number.
 
     Returns:
@@ -104,8 +119,16 @@ def fsaa(
         >>> "bureau_score" in selection.model.columns
         True
     """
+    limits = signs, max_correlation, max_vif, max_p
     plan = Plan(
-        direction, criterion, alpha, tuple(names_in(forced)), max_terms, guard, tuple(names_in(unguarded))
+        direction,
+        criterion,
+        alpha,
+        tuple(names_in(forced)),
+        max_terms,
+        guard,
+        tuple(names_in(unguarded)),
+        *limits,
     )
     data = rows_for_model(data)
     record = select(Fitter(data, effects_of(data, terms, slopes)), data, plan, progress)

@@ -14,6 +14,7 @@ from woe_core.models.design import Design, TermColumns, trouble_text
 from woe_core.models.fitting import design_of
 from woe_core.models.fp_search import FP1, FP2, FpDesign, all_columns, best_of, places_of, search
 from woe_core.models.newton import Fit
+from woe_core.models.spike import SpikeFits, SpikePart, spike_fits
 from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public_members
@@ -29,13 +30,14 @@ _NOTABLE_DEVIANCE = 6.63
 _CHOICES: tuple[Choice, ...] = ("drop", "linear", "fp1", "fp2")
 
 
-@public_members("choice powers offset formula verdict deviances tests warnings")
+@public_members("choice powers offset spike formula verdict deviances tests warnings")
 @dataclass(frozen=True, eq=False, repr=False)
 class Transform:
     """The result of `fsp`, and a model term. `best` has each family's powers.
 
     `to_population` turns the fits' log odds into the population's. `gain_of_least_shift` is the deviance that a
-    single power would save over the best FP2, were x shifted no more than it must be.
+    single power would save over the best FP2, were x shifted no more than it must be. With `spike_fits`,
+    each of `fits` has the indicator of zero.
     """
 
     line: Curve
@@ -52,6 +54,7 @@ class Transform:
     baseline: Floats
     to_population: Floats
     gain_of_least_shift: float = 0.0
+    spike_fits: SpikeFits | None = None
 
     def __repr__(self) -> str:
         return f"<Transform of {self.predictor!r}: {self.formula or 'drop'}>"
@@ -68,7 +71,8 @@ class Transform:
     @property
     def deviances(self) -> dict[str, float]:
         """Of the best model of each family: "null", "linear", "fp1" and "fp2"."""
-        return {family: self.fits[powers].deviance for family, powers in self.best.items()}
+        found = {family: self.fits[powers].deviance for family, powers in self.best.items()}
+        return found | {"null": self.spike_fits.null} if self.spike_fits else found
 
     @property
     def tests(self) -> pd.DataFrame:
@@ -98,12 +102,28 @@ class Transform:
 
     @property
     def term(self) -> Curve | None:
-        return self.line.with_powers(self.powers) if self.powers else None
+        return (
+            self.line.with_powers(self.powers).with_spike_part(self.spike or "both") if self.powers else None
+        )
+
+    @property
+    def spike(self) -> SpikePart | None:
+        """With a spike at zero, what stays of the chosen model: "both", the "curve", or the "indicator" of zero."""
+        if not self.spike_fits or not self.powers:
+            return None
+        return self.spike_fits.part(
+            self.powers, self.fits[self.powers].deviance, self.fits[()].deviance, self.alpha
+        )
 
     @property
     def formula(self) -> str:
         """The chosen model's columns in words, such as "ln(income)"."""
-        return self.formula_of(self.powers)
+        return self.formula_with(self.predictor)
+
+    def formula_with(self, name: str) -> str:
+        zero = f"{name} = 0"
+        curve = self.formula_of(self.powers, name)
+        return {"both": f"{curve} and {zero}", "indicator": zero}.get(self.spike or "", curve)
 
     def formula_of(self, powers: Powers, name: str | None = None) -> str:
         return " and ".join(fractional_names(name or self.predictor, float(f"{self.offset:.6g}"), powers))
@@ -117,7 +137,12 @@ class Transform:
             "linear": "A line fits as well as any curve.",
             "fp1": f"{formula} fits better than a line; a second term adds nothing.",
             "fp2": f"{formula} together fit better than a line, and than any single power.",
-        }[self.choice]
+        }[self.choice] + {
+            None: "",
+            "both": " The zeros need an indicator of their own too.",
+            "curve": " The zeros need no indicator of their own.",
+            "indicator": " But whether x is 0 says as much, so only that is kept.",
+        }[self.spike]
 
     @property
     def models(self) -> pd.DataFrame:
@@ -173,6 +198,7 @@ def fsp(
     slopes: Slopes | None = None,
     adjust_for: Iterable[TermLike] = (),
     shift: Shift = "to_one",
+    spike: bool = False,
 ) -> Transform:
     """Test the best two-term fractional polynomial against the null model, the line and the best single power.
 
@@ -186,6 +212,8 @@ def fsp(
         adjust_for: terms, as for `fit`, that are in every model compared.
         shift: "to_one" lifts the least x to 1, as the papers do. "least" shifts no positive x, and others only just
             past 0, so that the curve is the same in any unit.
+        spike: for an amount that is often 0. The zeros get an indicator, and the powers are those of the positive
+            values, with no shift. Each of the two is then tested for whether it is needed.
 
     Returns:
         A result with the `choice` and its `formula`. It is also a term for `fit` and `fsaa`.
@@ -200,18 +228,29 @@ def fsp(
     """
     data = rows_for_model(data)
     result = select_function(
-        data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift
+        data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift, spike=spike
     )
     warn(result.warnings)
     return result
 
 
-def ordinary_rows(data: Dataset, line: Curve, effects: Sequence[Effect]) -> tuple[Design, Floats]:
-    """A design of other effects on the rows where x is neither missing nor special, and x on those rows."""
+def ordinary_rows(
+    data: Dataset, line: Curve, effects: Sequence[Effect], is_unequal: bool = False
+) -> tuple[Design, Floats]:
+    """A design of other effects on the rows where x is neither missing nor special, and x on those rows.
+
+    The zeros of a spike are among them, with their indicator as the last column.
+    """
     x, cells = line.values(data.frame)
+    is_zero = (cells == line.cells.missing - 1) & line.spike
+    rows = (cells == 0) | is_zero
     design = design_of(data, effects)
-    blocks: list[TermColumns] = [block.on(cells == 0) for block in design.blocks]
-    return Design(blocks, design.counts[:, cells == 0], design.kind), x[cells == 0]
+    blocks: list[TermColumns] = [block.on(rows) for block in design.blocks]
+    if line.spike:
+        indicator = replace(line, powers=(), flagged=(line.cells.missing - 1,))
+        effect = Effect(line.predictor, indicator, is_unequal)
+        blocks.append(TermColumns(effect, is_zero[None, rows] * 1.0, None, np.zeros(1), np.ones(1)))
+    return Design(blocks, design.counts[:, rows], design.kind), x[rows]
 
 
 def select_function(
@@ -223,36 +262,47 @@ def select_function(
     pool: bool = True,
     shift: Shift = "to_one",
     keep_thin: bool = False,
+    spike: bool = False,
 ) -> Transform:
     check_dataset(data)
     check_range("alpha", alpha, 0, 1)
     slopes = slopes or default_slopes(data.target)
     check_option("slopes", slopes, Slopes)
     check_option("shift", shift, Shift)
-    line, values, counts = line_through(data, predictor, shift, keep_thin)
+    line, values, counts = line_through(data, predictor, shift, keep_thin, spike)
     factors = evidence_factors(data)
     counts = counts * factors
     _check_usable(data, line, values, counts.sum(axis=0), adjusted)
     base, x = (
-        ordinary_rows(data, line, adjusted)
-        if adjusted
+        ordinary_rows(data, line, adjusted, slopes == "unequal" and not data.target.is_binary)
+        if adjusted or spike
         else (Design([], counts.T.copy(), data.target.kind), values)
     )
     columns, centres, scales = all_columns(x + line.offset)
     rows = FpDesign(base.matrix(), base.unequal, columns, base.counts, base.kind, slopes == "unequal")
-    if adjusted and (null := base.fit()).trouble:
+    if base.blocks and base.fit().trouble == "separation" and not base.smoothed(any_bin=True).fit().trouble:
+        # A zero cell of another term must not stop this one's tests.
+        base = base.smoothed(any_bin=True)
+        rows = replace(rows, counts=base.counts)
+    if base.blocks and (null := base.fit()).trouble:
         raise WoeError(trouble_text(null, [base.owners[column - 1].name for column in null.culprits]))
     # Through two values every curve is a line.
     curved = len(values) > 2
-    fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR], pool and not adjusted)
+    fits, bounds = search(
+        rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR], pool and not base.blocks
+    )
     best = [(), LINEAR, *(best_of(fits, family) if curved else LINEAR for family in (FP1, FP2))]
     each = len(data.target.splits) if slopes == "unequal" else 1
     df = (2 * each + 2, each + 2, each + 1) if curved else (each, 0, 0)
-    baseline = rows.base @ base.counts.sum(axis=0) / counts.sum()
-    notes = _notes(len(values), float(data.totals @ factors - counts.sum()))
+    df = (df[0] + each * spike, df[1], df[2])
+    # The curves are drawn for the positive values.
+    sizes = base.counts.sum(axis=0) * (rows.base[-1] == 0 if spike else 1)
+    baseline = rows.base @ sizes / sizes.sum()
+    zeros = (data.count(line.cells)[line.cells.missing - 1] @ factors) * spike
+    notes = _notes(len(values), float(data.totals @ factors - counts.sum() - zeros))
     gain = 0.0
     if curved and (least := least_offset(values)) < line.offset:
-        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least, pool and not adjusted)
+        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least, pool and not base.blocks)
     families = dict(zip(FAMILIES, best, strict=True))
     return Transform(
         line,
@@ -269,6 +319,7 @@ def select_function(
         baseline,
         -logit_shift(factors),
         gain,
+        spike_fits(rows, line, x, best[1:], each) if spike else None,
     )
 
 

@@ -6,6 +6,7 @@ the search. Bins that are far beyond chance among all the ways to group those le
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.special import gammaln
@@ -77,23 +78,31 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
     if isinstance(binning.cells, Intervals):
         numbers = binning.cells.numbers(data.frame)[0]
         values = numbers[is_regular].astype(float)
-    distinct, places = np.unique(values, return_inverse=True)
-    masses = np.bincount(places, None if data.outcomes.weights is None else data.outcomes.weights[is_regular])
+    if data.outcomes.weights is None:
+        distinct, masses = np.unique(values, return_counts=True)
+    else:
+        distinct, places = np.unique(values, return_inverse=True)
+        masses = np.bincount(places, data.outcomes.weights[is_regular])
 
+    @cache
     def in_classes(classes: int) -> Indices:
         """Missing and each special code are groups of their own."""
         starts = class_starts(distinct, masses[:, None].astype(float), Classing(classes=max(2, classes)))
-        groups = cells + len(distinct) + 1
-        groups[is_regular] = np.searchsorted(starts, places, side="right")
+        groups = cells + len(starts) + 1
+        groups[is_regular] = Intervals("", tuple(distinct[starts[starts < len(distinct)]])).of_numbers(values)
         return groups
 
-    regular_bins = len(np.unique(bins[is_regular]))
+    regular_bins = int(np.count_nonzero(np.bincount(bins[is_regular])))
     parents = _parents(binning, data)
-    finest = in_classes(DEFAULT_CLASSES) if isinstance(binning.cells, Intervals) else cells
-    plain = [finest, in_classes(regular_bins)] if binning.cells.ordered else [finest]
-    if not parents and any(_are_alike(groups, bins) for groups in plain):
+
+    def finest() -> Indices:
+        return in_classes(DEFAULT_CLASSES) if isinstance(binning.cells, Intervals) else cells
+
+    if not parents and binning.cells.ordered and _are_alike(in_classes(regular_bins), bins):
         return None
-    groups = _with_thin_pooled(in_classes(_CLASSES) if binning.in_order else finest, bins, data)
+    if not parents and _are_alike(finest(), bins):
+        return None
+    groups = _with_thin_pooled(in_classes(_CLASSES) if binning.in_order else finest(), bins, data)
     trend = None
     if binning.in_order:
         trend = np.where(is_regular, groups - groups[is_regular].sum() / max(1, is_regular.sum()), 0)
@@ -123,8 +132,11 @@ def _parents(binning: Binning, data: Dataset) -> tuple[Indices, ...]:
 
 
 def _are_alike(groups: Indices, bins: Indices) -> bool:
-    pairs = np.count_nonzero(np.bincount(groups * (bins.max() + 1) + bins))
-    return bool(pairs == np.count_nonzero(np.bincount(groups)) == np.count_nonzero(np.bincount(bins)))
+    """Whether they part the rows in the same way."""
+    bin_of = np.full(groups.max(initial=0) + 1, -1)
+    bin_of[groups] = bins
+    used = bin_of[bin_of >= 0]
+    return len(set(used.tolist())) == len(used) and bool((bin_of[groups] == bins).all())
 
 
 def _with_thin_pooled(groups: Indices, bins: Indices, data: Dataset) -> Indices:

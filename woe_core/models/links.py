@@ -34,12 +34,13 @@ def _cumulative(eta: Floats, counts: Counts) -> Derivatives:
     both = first + second
     size = np.abs(eta)
     odds = np.exp(-size)
-    likelier = 1 / (1 + odds)
-    rarer = odds * likelier
-    surprising = np.where(eta < 0, first, second)
+    total = 1 + odds
+    # The rows of the less likely outcome: as they are expected, and as they are.
+    expected = both * odds / total
+    surprising = second + (first - second) * (eta < 0)
     value = -float(np.vdot(both, np.log1p(odds)) + np.vdot(surprising, size))
-    slope = (both * rarer - surprising) * np.where(eta < 0, -1.0, 1.0)
-    bend = both * rarer * likelier
+    slope = (expected - surprising) * np.copysign(1, eta + 0.0)
+    bend = expected / total
     curvature = {(cut, cut): bend[cut] for cut in range(len(eta))}
     for cut in range(1, len(eta)):
         gap = np.where(counts[cut] > 0, eta[cut] - eta[cut - 1], 1.0)

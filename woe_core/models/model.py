@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
+from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
+from woe_core.models.estimation import Estimation
 from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.public import public_members
@@ -31,7 +33,8 @@ CROSSING = 1e-9
 class Estimate:
     """One effect's coefficients and standard errors, columns by equations. An aliased column has 0 for both.
 
-    `search_p` is the guard's p, for bins that came from a search.
+    `search_p` is the guard's p, for bins that came from a search. Under a penalty, at a bound and in a joint fit the
+    usual errors do not hold. Then it is not `is_tested`, and they are 0.
     """
 
     effect: Effect
@@ -41,16 +44,24 @@ class Estimate:
     wald: float
     parameters: int
     search_p: float | None = None
+    is_tested: bool = True
+
+    @property
+    def has_coefficient(self) -> list[bool]:
+        """For each column, whether it is neither aliased nor held at 0."""
+        return [any(own) for own in (self.errors if self.is_tested else self.coefficients)]
 
     @property
     def p_value(self) -> float:
         """Of the whole term. A fractional polynomial pays a degree of freedom for each power."""
+        if not self.is_tested:
+            return np.nan
         if self.search_p is not None:
             return self.search_p
         return chi_square_p(self.wald, self.parameters + searched_powers(self.effect.term))
 
 
-@public_members("coefficients tests deviance null_deviance rows columns warnings predict")
+@public_members("coefficients tests deviance null_deviance rows columns binnings warnings predict")
 @dataclass(frozen=True, repr=False)
 class Model:
     """A fitted logit model. It predicts without its training rows.
@@ -69,6 +80,7 @@ class Model:
     remarks: tuple[str, ...] = ()
     # How WOE is shown, where that is not as the binnings in the terms have it.
     convention: Convention | None = None
+    estimation: Estimation = Estimation()
 
     def __repr__(self) -> str:
         terms = counted(len(self.estimates), "term")
@@ -82,6 +94,12 @@ class Model:
     def columns(self) -> list[str]:
         """The columns that a table needs in order to be scored."""
         return raw_columns(self.rules)
+
+    @property
+    def binnings(self) -> list[Binning]:
+        """The bins of its terms, for `write_mapping` or for editing."""
+        binnings = (effect.term.binning for effect in self.effects if not isinstance(effect.term, Curve))
+        return [replace(own, convention=self.convention or own.convention) for own in dict.fromkeys(binnings)]
 
     @property
     def rules(self) -> list[Intervals | Levels]:
@@ -101,7 +119,7 @@ class Model:
         """A row for each parameter, with its Wald test and 95% interval. Equations are the target's splits.
 
         A WOE's coefficient is that of its column as exported. The p of bins that came from a search is the term's, as
-        in `tests`; it is blank if the term has several coefficients.
+        in `tests`; it is blank if the term has several coefficients. Errors and tests that would not hold are blank.
         """
         rows = self._rows("intercept", "intercept", True, self.intercepts, self.intercept_errors)
         for estimate in self.estimates:
@@ -111,11 +129,12 @@ class Model:
                 effect.term.names, np.array(estimate.coefficients), np.array(estimate.errors), strict=True
             )
             for name, values, errors in by_column:
-                if errors.any():
+                if errors.any() or not estimate.is_tested:
                     rows += self._rows(effect.name, name, effect.unequal, values / unit, errors / abs(unit))
         table = pd.DataFrame(rows, columns=["name", "term", "equation", "estimate", "std_error"]).set_index(
             "name"
         )
+        table["std_error"] = table["std_error"].replace(0, np.nan)
         z = table["estimate"] / table["std_error"]
         margin = Z_95 * table["std_error"]
         searched = {
@@ -153,26 +172,30 @@ class Model:
     @property
     def tests(self) -> pd.DataFrame:
         """Each term's Wald statistic, and a p that allows for the search that chose its bins or its powers."""
-        rows = [(e.effect.name, e.effect.term.form, e.wald, e.parameters, e.p_value) for e in self.estimates]
+        rows = [
+            (e.effect.name, e.effect.term.form, e.wald if e.is_tested else np.nan, e.parameters, e.p_value)
+            for e in self.estimates
+        ]
         return pd.DataFrame(rows, columns=["term", "form", "wald", "df", "p_value"]).set_index("term")
+
+    @property
+    def wrong_signs(self) -> list[str]:
+        """The WOE terms of a binary model whose riskier bins lower the risk."""
+        woe = (e for e in self.estimates if isinstance(e.effect.term, Woe) and self.target.is_binary)
+        return [e.effect.name for e in woe if e.coefficients[0][0] < 0]
 
     @property
     def warnings(self) -> list[str]:
         """Wrong signs, columns without a coefficient, and what the fit adjusted."""
-        reversed_woe = [
-            e.effect.name
-            for e in self.estimates
-            if isinstance(e.effect.term, Woe) and self.target.is_binary and e.coefficients[0][0] < 0
-        ]
         aliased = [
             name
             for e in self.estimates
             for name, errors in zip(e.effect.term.names, e.errors, strict=True)
-            if not any(errors)
+            if e.is_tested and not any(errors)
         ]
         notes = [
             (
-                reversed_woe,
+                self.wrong_signs,
                 "The WOE coefficient of {} has the wrong sign: its riskier bins lower the risk in this model.",
             ),
             (aliased, "Other columns already determine {}, which therefore has no coefficient of its own."),

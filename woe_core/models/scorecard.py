@@ -87,7 +87,7 @@ class CurvePoints:
             term.high,
         )
         return float(
-            max([self.at(x, np.zeros(len(x), dtype=np.intp)).max(), *self.by_cell[list(term.flagged)]])
+            max([self.at(x, np.zeros(len(x), dtype=np.intp)).max(), *self.by_cell[term.known_cells]])
         )
 
     def rows(self) -> list[tuple[object, ...]]:

@@ -1,30 +1,61 @@
 """The search behind `fsaa`: which term enters or leaves at each step."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-
-import numpy as np
+from functools import partial
+from itertools import groupby
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
+from woe_core.models.contenders import TIE, Contender, Entries, leader
 from woe_core.models.degrees import DfAdjustment, woe_degrees
 from woe_core.models.guard import Unmerged, Verdict, judge, unmerged
+from woe_core.models.restrictions import objection, wrong_signs
 from woe_core.models.steps import Move, Plan, SelectionLog
 from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, searched_powers
 from woe_core.models.trials import Fitter, Members, TrialFit
 from woe_core.models.weights import evidence_factors
 from woe_core.progress import Progress
+from woe_core.stats.association import chi_square_p
 from woe_core.wording import listed
-
-_TIE = 1e-6
 
 
 def select(
-    fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
+    fitter: Fitter,
+    data: Dataset,
+    plan: Plan,
+    progress: Progress | None = None,
+    adjusted: bool = True,
+    exhaustive: bool = False,
 ) -> SelectionLog:
-    """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools."""
-    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
+    """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools.
+
+    Unless `exhaustive`, the candidates that could not win a step are not fitted. `finished` can do that later.
+    """
+    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None), exhaustive)
+
+
+def finished(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
+    """With the figures of the candidates that were not fitted. `data` are the rows of the selection."""
+    steps = {move.step for move in record.moves if move.deferred and only_step in (None, move.step)}
+    if not steps:
+        return record
+    selector = _Selector(Fitter(data, record.effects), data, record.plan, adjusted=True)
+    moves = []
+    for step, own in groupby(record.moves, lambda move: move.step):
+        tried = list(own)
+        if step in steps:
+            selector.inside = [selector.places[effect.name] for effect in record.chosen(step - 1)]
+            selector.current = selector.fitter.fit(selector.members(selector.inside))
+            selector.model_df = float(record.path["model_df"][step - 1])
+            tried = _ranked(selector.tried(step, selector.places[m.term]) if m.deferred else m for m in tried)
+        moves += tried
+    return replace(record, moves=tuple(moves))
+
+
+def _ranked(moves: Iterable[Move]) -> list[Move]:
+    return sorted(moves, key=lambda move: (not move.made, math.inf if move.aic is None else move.aic))
 
 
 class _Selector:
@@ -41,6 +72,8 @@ class _Selector:
         woe = [effect.term for effect in self.effects if isinstance(effect.term, Woe)]
         if large := [term.predictor for term in woe if len(term.binning.filled) > MOST_DUMMIES]:
             raise WoeError(f"{listed(large)} has more than {MOST_DUMMIES} bins. Collapse it first.")
+        if plan.signs == "expected" and not data.target.is_binary:
+            raise WoeError("Only a binary target has expected signs. Allow any sign.")
         self.charges_woe = adjusted and data.target.is_binary
         self.uses_dummies = adjusted and not data.target.is_binary
         self.price = 2.0 if plan.criterion == "aic" else math.log(data.totals @ evidence_factors(data))
@@ -117,8 +150,6 @@ class _Selector:
     def verdict(self, place: int) -> Verdict | None:
         """The guard's, given the terms inside. A parent is not judged given its own interactions."""
         effect = self.effects[place]
-        if not self.is_guarded or effect.name in (*self.plan.forced, *self.plan.unguarded):
-            return None
         if place not in self.unmerged:
             self.unmerged[place] = unmerged(effect, self.data)
         if (levels := self.unmerged[place]) is None:
@@ -129,51 +160,93 @@ class _Selector:
             if other != place and effect.term.predictor not in parents_of(self.effects[other].term)
         ]
         members = self.members(others)
-        without, including = (
-            self.fitter.fit(own, self.current) for own in (members, self.members([*others, place]))
-        )
-        gain = without.deviance - including.deviance
+        gain = self.gain(place, others)[0]
         return judge(levels, effect, self.fitter.design(members), self.fitter.equations(members), gain)
 
-    def guarded(self, move: Move) -> Move:
-        verdict = self.verdict(self.places[move.term]) if move.enters else None
-        return replace(move, note=verdict.objection, objects=True) if verdict and verdict.objection else move
+    def gain(self, place: int, others: list[int]) -> tuple[float, int]:
+        """The deviance that a term saves, and its parameters."""
+        without, including = (
+            self.fitter.fit(self.members(own), self.current) for own in (others, [*others, place])
+        )
+        return without.deviance - including.deviance, including.parameters - without.parameters
 
-    def expelled(self, tried: list[Move]) -> int | None:
-        """Backward, nothing passed the guard to get in. So what fails it leaves first, the worst first."""
+    def objection(self, place: int) -> Verdict | None:
+        """Why a term may not be in the model, by the analyst's limits or by the guard; with its p."""
+        plan = self.plan
+        effect = self.effects[place]
+        if effect.name in (*plan.forced, *plan.unguarded) or not (self.is_guarded or plan.has_limits):
+            return None
+        others = [other for other in self.inside if other != place]
+        verdict = self.verdict(place) if self.is_guarded or plan.max_p is not None else None
+        if verdict and verdict.objection and self.is_guarded:
+            return verdict
+        if not plan.has_limits:
+            return None
+        gain, parameters = self.gain(place, others)
+        p_value = (
+            verdict.p_value if verdict else chi_square_p(gain, parameters + searched_powers(effect.term))
+        )
+        if plan.max_p is not None and p_value > plan.max_p:
+            return Verdict(p_value, f"Its p is {p_value:.2g}, over the limit of {plan.max_p:g}.")
+        members = self.members([*others, place])
+        found = objection(
+            plan, self.fitter.design(members), self.fitter.coefficients(members), place not in self.inside
+        )
+        return Verdict(p_value, found) if found else None
+
+    def expelled(self, tried: list[Contender]) -> Contender | None:
+        """Backward, nothing was checked on its way in. So what fails leaves first, the weakest first."""
         failing = [
             (verdict.p_value, number, verdict.objection)
-            for number, move in enumerate(tried)
-            if move.aic is not None
-            and (verdict := self.verdict(self.places[move.term]))
-            and verdict.objection
+            for number, own in enumerate(tried)
+            if own.move.aic is not None and (verdict := self.objection(self.places[own.move.term]))
         ]
         if not failing:
             return None
-        _, number, objection = max(failing)
-        tried[number] = replace(tried[number], note=objection, objects=True)
-        return number
+        _, number, note = max(failing)
+        tried[number].move = replace(tried[number].move, note=note, objects=True)
+        return tried[number]
 
-    def best(self, tried: list[Move], limit: float) -> int | None:
-        """The move with the least criterion under `limit` that the guard allows. Its objections go into `tried`."""
-        figures = np.array([math.inf if move.aic is None else move.aic for move in tried])
+    def best(self, tried: list[Contender], limit: float) -> Contender | None:
+        """The move with the least criterion under `limit` that is allowed. Objections go into the others' moves."""
+        left = list(tried)
         waiting = None
-        while figures.min() < limit:
-            number = int(np.argmax(figures <= figures.min() + _TIE))
-            tried[number] = self.guarded(tried[number])
-            figures[number] = math.inf
-            if tried[number].objects:
+        while found := leader(left, limit):
+            left.remove(found)
+            place = self.places[found.move.term]
+            if found.move.enters and (verdict := self.objection(place)):
+                found.move = replace(found.move, note=verdict.objection, objects=True)
+                continue
+            if not found.move.enters and self.leaves_wrong_sign(place):
                 continue
             # An interaction holds its parents' effects too, and would take their place.
-            parents = (
-                parents_of(self.effects[self.places[tried[number].term]].term) if self.is_guarded else ()
-            )
-            before = [move.enters and move.term in parents for move in tried]
-            if not (tried[number].enters and (figures[before] < limit).any()):
-                return number
-            figures[~np.array(before)] = math.inf
-            waiting = number
+            parents = parents_of(self.effects[place].term) if self.is_guarded and found.move.enters else ()
+            left = [own for own in left if own.move.enters and own.move.term in parents]
+            if not leader(left, limit):
+                return found
+            waiting = found
         return waiting
+
+    def leaves_wrong_sign(self, place: int) -> bool:
+        """Stepwise, a term stays if another's sign depends on it. Backward, that other leaves next."""
+        if self.plan.signs != "expected" or self.plan.direction != "stepwise":
+            return False
+        members = self.members(other for other in self.inside if other != place)
+        wrong = wrong_signs(self.fitter.design(members), self.fitter.coefficients(members))
+        return bool(set(wrong) - {*self.plan.forced, *self.plan.unguarded})
+
+    def contenders(self, step: int, places: list[int], exhaustive: bool) -> Iterator[Contender]:
+        entries = None
+        can_bound = self.data.target.is_binary and self.current.is_regular and not exhaustive
+        if can_bound and not set(places) <= set(self.inside):
+            alpha = self.plan.alpha if self.charges_woe else None
+            entries = Entries(self.fitter, self.members(self.inside), self.aic, self.price, alpha)
+        for place in places:
+            if entries and place not in self.inside:
+                waiting = Move(step, self.effects[place].name, True, deferred=True)
+                yield entries.contender(place, waiting, partial(self.tried, step, place))
+            else:
+                yield Contender.fitted(self.tried(step, place))
 
     def opening(self, progress: Progress) -> list[Move]:
         """The forced terms; for a backward selection all that can be fitted, each with its d.f. given the rest."""
@@ -199,7 +272,7 @@ class _Selector:
             for m in moves
         ]
 
-    def run(self, progress: Progress) -> SelectionLog:
+    def run(self, progress: Progress, exhaustive: bool) -> SelectionLog:
         moves = self.opening(progress)
         plan = self.plan
         start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
@@ -211,19 +284,17 @@ class _Selector:
         ]:
             step += 1
             tried = []
-            for place in places:
-                tried.append(self.tried(step, place))
+            for contender in self.contenders(step, places, exhaustive):
+                tried.append(contender)
                 progress(min(step - 1, len(self.effects)), len(self.effects))
             best = self.expelled(tried) if plan.direction == "backward" else None
-            if best is None:
-                best = self.best(tried, math.inf if len(self.inside) > most else self.aic - _TIE)
-            tried = [self.with_enough_degrees(move) for move in tried]
-            if best is not None:
-                tried[best] = self.make(tried[best])
+            best = best or self.best(tried, math.inf if len(self.inside) > most else self.aic - TIE)
+            for own in tried:
+                own.move = self.with_enough_degrees(own.move)
+            if best:
+                best.move = self.make(best.move)
                 visited.add(frozenset(self.inside))
-            moves += sorted(
-                tried, key=lambda move: (not move.made, math.inf if move.aic is None else move.aic)
-            )
+            moves += _ranked(own.move for own in tried)
             if best is None:
                 break
         progress(len(self.effects), len(self.effects))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from woe_core.errors import check_option, check_range, check_whole
 from woe_core.models.degrees import DfAdjustment
+from woe_core.models.estimation import Signs
 from woe_core.models.terms import Effect, has_single_bin
 from woe_core.wording import listed
 
@@ -26,8 +27,20 @@ class Plan:
     max_terms: int | None = None
     guard: bool = True
     unguarded: tuple[str, ...] = ()
+    signs: Signs = "any"
+    max_correlation: float | None = None
+    max_vif: float | None = None
+    max_p: float | None = None
+
+    @property
+    def has_limits(self) -> bool:
+        return (self.signs, self.max_correlation, self.max_vif, self.max_p) != ("any", None, None, None)
 
     def __post_init__(self) -> None:
+        check_option("signs", self.signs, Signs)
+        for name, least, most in (("max_correlation", 0, 1), ("max_vif", 1, 1e9), ("max_p", 0, 1)):
+            if getattr(self, name) is not None:
+                check_range(name, getattr(self, name), least, most)
         check_option("direction", self.direction, Direction)
         check_option("criterion", self.criterion, Penalty)
         check_range("alpha", self.alpha, 0, 1)
@@ -39,7 +52,8 @@ class Plan:
 class Move:
     """One term tried at one step. A term that was passed over has a `note` and no figures.
 
-    If the guard `objects` to the term, the note says why.
+    If the guard or a limit `objects` to the term, the note says why. A `deferred` one could not have won, and has not
+    been fitted yet.
     """
 
     step: int
@@ -53,6 +67,7 @@ class Move:
     working: DfAdjustment | None = None
     note: str = ""
     objects: bool = False
+    deferred: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,7 +95,7 @@ class SelectionLog:
 
     @property
     def kept_out(self) -> dict[str, str]:
-        """The terms that the criterion would have in the model and the guard would not, each with the reason."""
+        """The terms that the guard or a limit kept out against the criterion, each with the reason."""
         return self._notes([move for move in self.moves if move.objects])
 
     @property
@@ -102,8 +117,19 @@ class SelectionLog:
         return [*([f"Passed over for having a single bin: {listed(lone, 12)}."] if lone else []), *others]
 
     @property
+    def keeper(self) -> str:
+        """What may have kept a term out."""
+        return (
+            "The guard"
+            if not self.plan.has_limits
+            else "The guard or a limit"
+            if self.plan.guard
+            else "A limit"
+        )
+
+    @property
     def guard_warnings(self) -> list[str]:
-        return [f"The guard kept {name!r} out. {why}" for name, why in self.kept_out.items()]
+        return [f"{self.keeper} kept {name!r} out. {why}" for name, why in self.kept_out.items()]
 
     @property
     def steps(self) -> pd.DataFrame:
@@ -128,7 +154,7 @@ def _table(moves: Sequence[Move]) -> pd.DataFrame:
             move.made and move.enters,
             move.made and not move.enters,
             *working,
-            move.note,
+            "Not fitted, since it could not have won." if move.deferred else move.note,
         )
 
     figures = ["deviance", "df", "model_df", "aic"]

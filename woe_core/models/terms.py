@@ -128,7 +128,9 @@ def parents_of(term: Term) -> tuple[str, ...]:
 
 
 def has_single_bin(term: Term) -> bool:
-    return not isinstance(term, Curve) and len(dummies_of(term.binning).estimated) == 1
+    if isinstance(term, Curve) or len(term.binning.filled) - len(term.binning.neutral) > 1:
+        return False
+    return len(dummies_of(term.binning).estimated) == 1
 
 
 class FspResult(Protocol):
@@ -192,7 +194,7 @@ def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
         if isinstance(term, Curve):
             present = np.flatnonzero(data.count(term.cells)[1:].any(axis=1)) + 1
             label = term.cells.label(
-                [cell for cell in present.tolist() if term.bin_index[cell] not in term.flagged]
+                [cell for cell in present.tolist() if term.bin_index[cell] not in term.known_cells]
             )
             given = "the median"
         else:

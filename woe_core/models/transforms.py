@@ -57,13 +57,19 @@ def overview(found: Mapping[str, Transform | str]) -> pd.DataFrame:
         figures = [*result.deviances.values(), *result.tests["p_value"][:3]]
         return [
             result.choice,
-            result.formula_of(result.powers, "x"),
+            result.formula_with("x"),
             result.offset,
             *figures,
             " ".join(result.warnings),
         ]
 
     return pd.DataFrame(map(row, found.values()), pd.Index(list(found), name="predictor"), _COLUMNS)
+
+
+def share_of_zeros(data: Dataset, predictor: str) -> float:
+    """Among the ordinary values, if 0 is the least of more than two. Otherwise it can be no spike, and this is 0."""
+    values, counts = data.distinct_values(predictor)
+    return float(counts[0].sum() / counts.sum()) if len(values) > 2 and values[0] == 0 else 0.0
 
 
 def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
@@ -99,11 +105,10 @@ def binned_rival(
     data: Dataset, result: Transform, binning: Binning, adjusted: Sequence[Effect]
 ) -> tuple[float, int, pd.DataFrame]:
     """The bins' dummies on the rows of the tests: their deviance, their parameters, and each interval's logits."""
-    design, _ = ordinary_rows(
-        data,
-        result.line,
-        [*adjusted, Effect(binning.predictor, Dummies(binning), result.slopes == "unequal")],
-    )
+    effects = [*adjusted, Effect(binning.predictor, Dummies(binning), result.slopes == "unequal")]
+    design, _ = ordinary_rows(data, result.line, effects)
+    # The bins get no indicator of a spike.
+    design = replace(design, blocks=design.blocks[: len(effects)])
     fit = design.fit()
     span = design.spans[-1]
     assert isinstance(binning.cells, Intervals)
@@ -130,7 +135,7 @@ def comparison(result: Transform, equations: int, rival: tuple[float, int] | Non
             family,
             result.formula_of(powers, "x"),
             result.deviances[family],
-            len(powers) * (each + (powers != LINEAR)),
+            len(powers) * (each + (powers != LINEAR)) + each * bool(powers and result.spike_fits),
         )
         for family, powers in result.best.items()
     ]

@@ -36,4 +36,4 @@ def equal_groups(table: Counts, groups: int) -> Indices:
 
 def variance_inflation(correlations: Floats) -> Floats:
     """`1 / (1 - R^2)` of each column on the others."""
-    return np.asarray(np.linalg.inv(correlations).diagonal()) if len(correlations) else np.zeros(0)
+    return np.asarray(np.linalg.inv(correlations + 1e-12 * np.eye(len(correlations))).diagonal())

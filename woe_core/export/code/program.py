@@ -133,7 +133,7 @@ class _Term:
         slopes = np.array(self.estimate.coefficients)[:, equation]
         if not isinstance(term, Curve):
             return [Variable(_looked_up(self.place, slopes @ term.by_bin, 1), "number", f"{name}: log odds")]
-        if not term.flagged:
+        if not term.known_cells:
             return self.formula(slopes)
         by_cell = term.by_cell(slopes)
         return [

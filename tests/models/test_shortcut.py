@@ -1,0 +1,76 @@
+"""A selection that fits only the contenders makes the steps of one that fits every candidate."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import woe_core as woe
+from tests.models.oracles import correlated, logit_deviance
+from woe_core.data.samples import loan_book
+from woe_core.models.entry_bounds import EntryBounds
+from woe_core.models.selector import finished, select
+from woe_core.models.steps import Plan
+from woe_core.models.terms import effects_of
+from woe_core.models.trials import Fitter
+
+
+def awkward_candidates(seed):
+    frame = loan_book(1500, seed).assign(w=np.arange(1500) % 4 + 0.5 * (seed % 2) + 1)
+    frame["copy"] = frame["age"] * 2
+    frame.loc[0, "age"] = np.nan
+    if seed % 3 == 0:
+        frame["default"] *= np.arange(1500) % 4 == 0
+    options = [{}, {"weight": "w", "weight_kind": "sampling"}, {"weight": "w"}][seed % 3]
+    data = woe.Dataset(frame if options else frame.drop(columns="w"), "default", **options)
+    binnings = {b.predictor: b for b in woe.autobin(data, min_share=0.02)}
+    crossed = woe.optimal(data, woe.interact(data, binnings["ltv"], binnings["housing"]), max_bins=3)
+    binnings["purpose"] = woe.Dummies(binnings["purpose"])
+    binnings["income"] = "income"
+    return data, effects_of(data, [*binnings.values(), crossed], None)
+
+
+@pytest.mark.parametrize(
+    ("seed", "options"),
+    enumerate(
+        [
+            {},
+            {"guard": False},
+            {"direction": "stepwise"},
+            {"criterion": "bic"},
+            {"signs": "expected"},
+            {"max_terms": 3},
+        ]
+    ),
+)
+def test_against_the_exhaustive_search(seed, options):
+    data, effects = awkward_candidates(seed)
+    quick, full = (
+        select(Fitter(data, effects), data, Plan(**options), exhaustive=own) for own in (False, True)
+    )
+    assert any(move.deferred for move in quick.moves)
+    assert (quick.kept_out, quick.passed_over) == (full.kept_out, full.passed_over)
+    tables = (
+        own.steps.drop(columns=["t", "tail"]).sort_values(["step", "term"], ignore_index=True)
+        for own in (finished(quick, data), full)
+    )
+    pd.testing.assert_frame_equal(*tables, rtol=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_bounds_hold_the_gain_that_statsmodels_finds(seed):
+    frame = correlated(seed)
+    data = woe.Dataset(frame, "y")
+    binnings = [woe.collapse(data, name, classes=4).at(1) for name in data.predictors]
+    columns = [binning.transform(frame) for binning in binnings]
+    fitter = Fitter(data, effects_of(data, binnings, None))
+    members = ((0, False), (1, False))
+    bounds = EntryBounds(fitter.design(members), fitter.coefficients(members)[:, 0])
+    for place in range(2, 6):
+        gain = logit_deviance(frame["y"], columns[:2]) - logit_deviance(
+            frame["y"], [*columns[:2], columns[place]]
+        )
+        block = fitter.block((place, False))
+        step = bounds.step(block, bounds.sums_by_bin(fitter.rows_in_bins(place)))
+        assert (
+            step.least_gain <= gain <= min(step.most_gain, bounds.most_gain(block, step)) < 1.1 * gain + 0.01
+        )
