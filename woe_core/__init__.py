@@ -24,6 +24,7 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Dummies
 from woe_core.project.project import Project
 from woe_core.storage.project_file import read_project
+from woe_core.validation.contributions import contributions
 from woe_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -40,6 +41,7 @@ __all__ = [
     "WoeWarning",
     "autobin",
     "collapse",
+    "contributions",
     "fit",
     "fsaa",
     "fsp",

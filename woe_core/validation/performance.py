@@ -110,7 +110,7 @@ def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
     """The variance inflation of each column that has a coefficient, and their correlations."""
     design = design_of(data, model.effects)
     names = np.array([name for effect in model.effects for name in effect.term.names])
-    kept = np.array([any(errors) for estimate in model.estimates for errors in estimate.errors], dtype=bool)
+    kept = np.array([own for estimate in model.estimates for own in estimate.has_coefficient], dtype=bool)
     correlations = weighted_correlations(design.matrix()[1:][kept], data.weights)
     index = pd.Index(names[kept], name="name")
     return pd.Series(scores.variance_inflation(correlations), index, name="vif"), pd.DataFrame(

@@ -1,0 +1,113 @@
+"""What each term gives a model, and what each other predictor could still give it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from woe_core.binning.binning import Binning
+from woe_core.data.dataset import Dataset, rows_for_model
+from woe_core.errors import WoeError
+from woe_core.models.model import Model, contribution
+from woe_core.models.newton import fit_logit
+from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
+from woe_core.public import public_members
+from woe_core.stats import scores
+from woe_core.stats.association import chi_square_p
+from woe_core.stats.counts import Floats, pooled, rates
+from woe_core.stats.marginal import marginal_chi_square, marginal_iv
+
+
+@public_members("terms marginal bins")
+@dataclass(frozen=True, eq=False)
+class Contributions:
+    """`terms` has a row for each term, `marginal` one for each binning, and `bins` one for each of their bins."""
+
+    terms: pd.DataFrame
+    marginal: pd.DataFrame
+    bins: pd.DataFrame
+
+
+def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ()) -> Contributions:
+    """What a binary model would lose without each term, and what it misses in any predictor's bins.
+
+    Without a term, the others are weighed again, each as a whole. For WOE terms that is the same as a new fit.
+
+    Args:
+        model: from any fit.
+        data: its training rows, a `Dataset`.
+        binnings: of predictors in the model or not. Their p takes the bins as given.
+
+    Returns:
+        A result with the DataFrames `terms` (`lrcs`, `gini_lost`), `marginal` (`marginal_iv`, `marginal_chi2`) and
+        `bins` (`observed` and `expected` rates).
+
+    Example:
+        >>> data = woe.Dataset(woe.read_table("loans.csv"), target="default", event=1)
+        >>> binnings = woe.autobin(data, preset="scorecard")
+        >>> woe.contributions(woe.fit(data, ["age"]), data, binnings).marginal["marginal_iv"].idxmax()
+        'bureau_score'
+    """
+    if not isinstance(model, Model):
+        raise WoeError(f"contributions takes a fitted model, not {type(model).__name__}.")
+    data = rows_for_model(data)
+    if not model.target.is_binary or data.target != model.target:
+        raise WoeError("contributions needs a binary model, and rows with its target.")
+    parts = [contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in model.estimates]
+    eta = sum(parts, np.full(len(data.frame), model.intercepts[0]))
+    found = {binning.predictor: _marginal(binning, data, eta) for binning in binnings}
+    columns = ["marginal_iv", "marginal_chi2", "df", "p_as_given"]
+    return Contributions(
+        _losses(model, data, np.array([np.ones(len(eta)), *parts])),
+        pd.DataFrame([own[0] for own in found.values()], pd.Index(list(found), name="predictor"), columns),
+        pd.concat({name: own[1] for name, own in found.items()}, names=["predictor"])
+        if found
+        else pd.DataFrame(),
+    )
+
+
+def _losses(model: Model, data: Dataset, matrix: Floats) -> pd.DataFrame:
+    counts = evidence_counts(data)
+    population = row_counts(data).T
+    start = np.append(model.intercepts[0] + logit_shift(evidence_factors(data)), np.ones(len(matrix) - 1))
+
+    def without(place: int | None) -> tuple[float, float]:
+        kept = (np.arange(len(matrix)) != place) & matrix.any(axis=1)
+        own = start.copy()
+        own[0] += 0 if place is None else matrix[place].mean()
+        fit = fit_logit(matrix[kept], np.ones(kept.sum(), dtype=bool), counts, "binary", own[kept, None])
+        return fit.deviance, scores.gini(scores.ranked(fit.coefficients[:, 0] @ matrix[kept], population)[1])
+
+    deviance, gini = without(None)
+    lost = [(max(0.0, own[0] - deviance), gini - own[1]) for own in map(without, range(1, len(matrix)))]
+    return pd.DataFrame(lost, pd.Index([e.name for e in model.effects], name="term"), ["lrcs", "gini_lost"])
+
+
+def _marginal(binning: Binning, data: Dataset, eta: Floats) -> tuple[tuple[float, ...], pd.DataFrame]:
+    if not isinstance(binning, Binning):
+        raise WoeError(f"binnings must each be a Binning, not {type(binning).__name__}.")
+    binning.check_target(data)
+    bins = binning.locate(data.frame)[0]
+    factors = evidence_factors(data)
+    # Expected counts are found among the effective rows, where they have no more noise than those rows.
+    counts = evidence_counts(data).T
+    p = expit(eta + logit_shift(factors))
+    observed = pooled(counts, bins, len(binning.counts))
+    expected = pooled(counts.sum(axis=1, keepdims=True) * np.column_stack([p, 1 - p]), bins, len(observed))
+    filled = np.flatnonzero(observed.any(axis=1))
+    observed, expected = observed[filled], expected[filled]
+    evidence = replace(binning.evidence.for_search(), totals=observed.sum(axis=0), row_weights=())
+    statistic = marginal_chi_square(observed, expected)
+    table = pd.DataFrame(
+        {
+            "label": [binning.labels[number] for number in filled],
+            "count": (observed / factors).sum(axis=1),
+            "observed": rates(observed / factors)[:, 0],
+            "expected": rates(expected / factors)[:, 0],
+        },
+        pd.Index(filled + 1, name="bin"),
+    )
+    df = len(filled) - 1
+    return (marginal_iv(observed, expected, evidence), statistic, df, chi_square_p(statistic, df)), table
