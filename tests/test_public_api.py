@@ -17,7 +17,9 @@ from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
 from woe_core.models.fsaa import Selection
 from woe_core.models.fsp import Transform
+from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
+from woe_core.validation.contributions import Contributions
 
 MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
@@ -26,12 +28,14 @@ MEMBERS = {
     " with_missing with_unseen with_zero_woe with_name with_note shown_as recount",
     CollapsePath: "history suggested at on_holdout guides cross_validated",
     Stability: "summary bins",
-    Transform: "choice powers offset formula verdict deviances tests warnings",
-    Model: "coefficients tests deviance null_deviance rows columns warnings predict",
+    Transform: "choice powers offset formula verdict deviances tests warnings spike",
+    Model: "coefficients tests deviance null_deviance rows columns warnings predict binnings",
     Selection: "steps path model at kept_out",
     woe.Scorecard: "card score breakdown reasons factor offset",
     woe.Project: "name binnings model scorecard audit_trail",
     Redundancy: "correlations clusters redundant",
+    Contributions: "terms marginal bins",
+    Cycles: "model transforms history converged",
 }
 # These come from functions. Their constructors are not public.
 NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
@@ -59,6 +63,8 @@ def examples():
         woe.fsp(data, "age"),
         selection,
         selection.model,
+        woe.contributions(selection.model, data, [path.at(17)]),
+        woe.mfp(data, ["age"]),
         woe.redundancy(data, [path.at(17)]),
     ]
     return {type(each): each for each in (*made, woe.Scorecard(selection.model), woe.Project())}

@@ -19,6 +19,7 @@ from woe_core.models.comparisons import slope_tests
 from woe_core.models.estimate import fit
 from woe_core.models.fsaa import fsaa
 from woe_core.models.fsp import fsp
+from woe_core.models.joint import fit_jointly
 from woe_core.models.mfp import mfp
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Dummies
@@ -43,6 +44,7 @@ __all__ = [
     "collapse",
     "contributions",
     "fit",
+    "fit_jointly",
     "fsaa",
     "fsp",
     "interact",

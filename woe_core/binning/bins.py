@@ -21,7 +21,7 @@ from woe_core.wording import counted, listed
 Fallback = Literal["zero", "worst", "error"]
 Sign = Literal["event", "non_event"]
 Scale = Literal[1, 100]
-Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", "kept"]
+Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", "kept", "joint"]
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,9 @@ def _needs_format_2(binning: Binning) -> bool:
     # Format 1 refuses a zero cell even in a neutral bin.
     is_refused = binning.zero_cells == "refuse" and has_zero_cell(binning.counts).any()
     is_derived = any(rule.formula for rule in plain_rules(binning.cells))
-    return bool(is_derived or is_refused or (is_new and binning.is_adjusted.any()))
+    return bool(
+        is_derived or binning.method == "joint" or is_refused or (is_new and binning.is_adjusted.any())
+    )
 
 
 def rule_table(binning: Binning) -> pd.DataFrame:
