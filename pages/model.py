@@ -1,19 +1,45 @@
 """Selecting and checking the model."""
 
-from collections import Counter
+from collections.abc import Callable
 
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
+from woe_core.project.project import ModelRun
 from woe_core.ui.model import results as view
-from woe_core.ui.model.settings import candidates_table, guard_notice, plan_row
+from woe_core.ui.model.compare import compare_tab
+from woe_core.ui.model.settings import action_row, candidates_table, guard_notice
+from woe_core.ui.model.terms import headline, model_warnings, outdated_model_notice, refit_notice, terms_tab
 from woe_core.ui.review.bulk_actions import bin_all_button, outdated_notice
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import sections
-from woe_core.ui.widgets.text import plain
-from woe_core.wording import counted
+
+
+def show_model(modelling: Modelling, run: ModelRun) -> None:
+    work = modelling.work
+    headline(modelling, run.model)
+    refit_notice(modelling)
+    model_warnings(modelling, run.model)
+    if (record := run.record) and run.is_as_selected:
+        guard_notice(record)
+    drawers: dict[str, Callable[[], object]] = {
+        "Terms": lambda: terms_tab(modelling, run.model),
+        "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.convention)),
+        "Performance": lambda: view.performance_tab(modelling, run.model),
+        "Compare": lambda: compare_tab(modelling),
+    }
+    if record:
+        drawers["Selection"] = lambda: view.selection_tab(modelling, run, record)
+    if not run.model.estimation.is_joint:
+        drawers["Forms"] = lambda: candidates_table(modelling)
+        drawers["WOE or dummies"] = lambda: view.dummies_tab(modelling, run.model)
+    drawers["VIF and correlations"] = lambda: view.vif_tab(modelling, run.model)
+    if not work.target.is_binary:
+        drawers["Equal slopes"] = lambda: view.slopes_tab(modelling, run.model)
+    sections("model-section", drawers)
+
 
 with shell("Model", needs="predictors") as work:
     st.header("Model")
@@ -26,34 +52,19 @@ with shell("Model", needs="predictors") as work:
                 "There are no candidates yet. Bin or transform the predictors first, or draft all their bins now."
             )
             bin_all_button(work)
+    action_row(modelling)
+    with st.spinner("Fitting"):
+        run = modelling.run
     if modelling.outdated:
-        st.warning(plain(f"The model is outdated, because {modelling.outdated}. Run the selection again."))
-    plan_row(modelling)
-    forms = Counter(effect.term.form for effect in modelling.candidates)
-    with st.expander("Candidates and their forms", expanded=work.project.run is None):
-        summary = ", ".join(f"{number} as {form}" for form, number in forms.items())
-        st.caption(f"{counted(len(modelling.candidates), 'candidate')}: {summary or 'none'}.")
-        candidates_table(modelling)
-    if (run := modelling.run) is None:
+        outdated_model_notice(modelling)
+    if run is None:
+        if modelling.candidates:
+            st.caption("Or tick the terms yourself.")
+            terms_tab(modelling, None)
+            with st.expander("Candidates and their forms"):
+                candidates_table(modelling)
+        if work.project.models:
+            compare_tab(modelling)
         st.stop()
 
-    if run.selected_on:
-        st.info(
-            plain(f"The steps are those on {run.selected_on}. The coefficients come from the present rows.")
-        )
-    view.path_and_rival(modelling, run)
-    guard_notice(run.record)
-    if warnings := [*run.record.unfitted_warnings, *modelling.warnings(run.model)]:
-        st.warning("  \n".join(map(plain, warnings)))
-    drawers = {
-        "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.convention)),
-        "Steps": lambda: view.steps_tab(run),
-        "Performance": lambda: view.performance_tab(modelling, run.model),
-        "WOE or dummies": lambda: view.dummies_tab(modelling, run.model),
-        "VIF and correlations": lambda: view.vif_tab(modelling, run.model),
-        "Equal slopes": lambda: view.slopes_tab(modelling, run.model),
-    }
-    if work.target.is_binary:
-        del drawers["Equal slopes"]
-    sections("model-section", drawers)
-    link("Scorecard", "Next: the scorecard" if work.target.is_binary else "Next: score a file")
+    show_model(modelling, run)

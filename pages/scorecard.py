@@ -4,6 +4,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
+from woe_core.ui.model.terms import refit_notice
 from woe_core.ui.scorecard import panels as view
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.upload.external_table import sample_notice
@@ -16,7 +17,7 @@ with shell("Scorecard", needs="predictors") as work:
     modelling = Modelling(work)
     if (run := modelling.run) is None:
         why = f"The model is outdated, because {modelling.outdated}. " if modelling.outdated else ""
-        st.info(plain(f"{why}First run the selection."))
+        st.info(plain(f"{why}First make a model."))
         link("Model", "Go to Model")
         st.stop()
 
@@ -28,6 +29,7 @@ with shell("Scorecard", needs="predictors") as work:
         view.score_a_file(work, run.model, None)
         st.stop()
 
+    refit_notice(modelling)
     view.scaling_row(work)
     scorecard = work.project.scaling.card_of(run.model)
     drawers = {

@@ -3,7 +3,8 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis.modelling import Modelling, accept_transforms
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.term_decisions import accept_transforms
 from woe_core.models.transforms import overview
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.transform import panels as view
@@ -11,7 +12,9 @@ from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import progress_bar
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
 from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_switch, present_predictor
+from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.wording import counted
 
 with shell("Transform", needs="predictors") as work:
     st.header("Transform")
@@ -45,6 +48,11 @@ with shell("Transform", needs="predictors") as work:
         lambda rows, _column, _value: look_at_predictor(rows[0]),
         most_rows=6,
     )
+
+    if cycles := modelling.cycles():
+        title = counted(cycles.history["cycle"].max(), "cycle")
+        with st.expander(f"Settled after {title}" if cycles.converged else f"Still changing after {title}"):
+            show_table(cycles.history, "Each predictor's form in each cycle")
 
     name = present_predictor(names)
     result = found[name]

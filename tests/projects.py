@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from woe_core.analysis import decisions, modelling
+from woe_core.analysis import decisions, model_decisions, modelling, term_decisions
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.guesses import new_project
 from woe_core.analysis.results import with_results
@@ -41,7 +41,9 @@ class Analyst:
             for effect in modelling.Modelling(self.work).candidates
             if not has_single_bin(effect.term)
         )
-        return self.set(plan=replace(self.work.project.plan, forced=forced)).decide(modelling.run_selection)
+        return self.set(plan=replace(self.work.project.plan, forced=forced)).decide(
+            model_decisions.run_selection
+        )
 
     def with_results(self, evidence=True):
         return replace(with_results(self.work, evidence=evidence), name="Loans", trail=self.history.trail)
@@ -58,8 +60,8 @@ def thorough_analyst(rows=3000):
     analyst.edit("age", lambda binning: binning.with_note("Agreed with policy").with_name(1, "young"))
     analyst.edit("purpose", lambda binning: binning.with_unseen("worst"))
     analyst.decide(decisions.cross, "age", "purpose").decide(decisions.accept, "age_x_purpose")
-    analyst.decide(modelling.choose_transform, "income", (0, 0)).decide(
-        modelling.choose_form, "ltv", "linear"
+    analyst.decide(term_decisions.choose_transform, "income", (0, 0)).decide(
+        term_decisions.choose_form, "ltv", "linear"
     )
-    analyst.decide(modelling.choose_form, "months_since_arrears", "dummies")
+    analyst.decide(term_decisions.choose_form, "months_since_arrears", "dummies")
     return analyst.fit_all().set(scaling=Scaling(pdo=40, decimals=1))

@@ -3,6 +3,7 @@ import pytest
 from playwright.sync_api import expect
 
 import woe_core as woe
+from tests.models.oracles import with_wrong_sign
 
 
 def dataset_of(path):
@@ -36,6 +37,7 @@ def test_from_a_file_to_a_scored_file(app, loans_file, tmp_path):
     data = dataset_of(path)
     selection = woe.fsaa(data, woe.autobin(data, preset="scorecard"))
     stop = len(selection.path) - 2
+    app.tab("Selection")
     app.press(*app.dot(stop, "by step"))
     app.settle()
     expect(app.main).to_contain_text(f"Stopped at step {stop} of {stop + 1}")
@@ -52,3 +54,40 @@ def test_from_a_file_to_a_scored_file(app, loans_file, tmp_path):
     assert list(scored["score"]) == list(scorecard.score(applicants))
     assert list(scored["probability"]) == pytest.approx(list(scorecard.model.predict(applicants)["1"]))
     assert list(scored["reason_1"].dropna()) == list(scorecard.reasons(applicants)["reason_1"].dropna())
+
+
+def test_the_card_follows_an_edit_and_a_wrong_sign_is_removed_and_compared(app, tmp_path):
+    frame = with_wrong_sign(5000)
+    frame.to_csv(tmp_path / "loans.csv", index=False)
+    app.go("Upload")
+    app.upload(tmp_path / "loans.csv")
+    app.choose("Holdout", "A random share")
+    app.go("Model")
+    app.click("Bin all")
+    app.click("Run the selection")
+    expect(app.main).to_contain_text("'echo' has the wrong sign")
+    app.tab("Compare")
+    app.page.get_by_label("Name", exact=True).fill("selected")
+    app.click("Keep this model")
+
+    app.go("Collapse")
+    app.choose("Predictor", "cause")
+    app.page.get_by_label("Cuts").fill("-1, 0, 1")
+    app.page.get_by_label("Cuts").press("Enter")
+    expect(app.main).to_contain_text("Model's Gini on the holdout")
+    app.go("Scorecard")
+    expect(app.main).to_contain_text("Fitted again with 'cause'")
+    card = pd.read_csv(app.download("The card", tmp_path / "card.csv"))
+    assert card.query("term == 'cause'")["label"].tolist()[:4] == ["< -1", "[-1, 0)", "[0, 1)", ">= 1"]
+
+    app.go("Model")
+    app.tab("Terms")
+    app.page.get_by_label("In of echo").uncheck()
+    expect(app.main).not_to_contain_text("wrong sign")
+    app.tab("Compare")
+    present, selected = app.rows("Models")
+    assert (selected["Model"], int(selected["Terms"]) - int(present["Terms"])) == ("selected", 1)
+    assert float(selected["Gini coefficient, holdout"]) > float(present["Gini coefficient, holdout"])
+    app.click("Use of selected")
+    expect(app.main).to_contain_text("'echo' has the wrong sign")
+    assert len({row["Gini coefficient"] for row in app.rows("Models")}) == 1

@@ -8,7 +8,7 @@ import pandas as pd
 import woe_core as woe
 from tests.projects import Analyst, thorough_analyst
 from tests.tables import REFERENCE_DATA, lund_test01
-from woe_core.analysis import decisions, modelling
+from woe_core.analysis import decisions, term_decisions
 from woe_core.binning.bins import Convention
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
@@ -77,7 +77,7 @@ def awkward():
     analyst.edit("score", lambda binning: binning.with_missing("error"))
     analyst.edit("code", lambda binning: binning.with_unseen("error"))
     analyst.decide(decisions.cross, "code", "single").decide(decisions.accept, "code_x_single")
-    analyst.decide(modelling.choose_transform, "worded", (-0.5, 2))
+    analyst.decide(term_decisions.choose_transform, "worded", (-0.5, 2))
     later = frame[:300].copy()
     unseen_counts = [
         " a ",
@@ -108,8 +108,10 @@ def thorough():
 
 def hmeq():
     frame = woe.read_table(REFERENCE_DATA / "hmeq.csv")
-    analyst = Analyst(frame).decide(decisions.bin_all).decide(modelling.choose_transform, "CLAGE", (-1, 0.5))
-    return analyst.decide(modelling.choose_form, "JOB", "dummies").fit_all(), frame
+    analyst = (
+        Analyst(frame).decide(decisions.bin_all).decide(term_decisions.choose_transform, "CLAGE", (-1, 0.5))
+    )
+    return analyst.decide(term_decisions.choose_form, "JOB", "dummies").fit_all(), frame
 
 
 def three_levels(kind):
@@ -118,7 +120,9 @@ def three_levels(kind):
     analyst.set(dropped=("X2", "X3", "X4")).decide(decisions.pick_iteration, "C1", 1).decide(
         decisions.pick_iteration, "X5", 1
     )
-    analyst.decide(modelling.choose_transform, "X1", (0,)).decide(modelling.choose_slopes, "X5", "unequal")
+    analyst.decide(term_decisions.choose_transform, "X1", (0,)).decide(
+        term_decisions.choose_slopes, "X5", "unequal"
+    )
     return analyst.fit_all(), frame[:100]
 
 

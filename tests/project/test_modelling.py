@@ -4,7 +4,7 @@ import statsmodels.api as sm
 import woe_core as woe
 from tests.projects import Analyst
 from tests.tables import lund_test01
-from woe_core.analysis import decisions, modelling
+from woe_core.analysis import decisions, model_decisions, term_decisions
 from woe_core.data.samples import loan_book
 from woe_core.data.target import Target
 
@@ -14,19 +14,19 @@ def test_a_woe_column_can_be_left_out():
     analyst = Analyst(frame, target=Target("Y", "nominal", ("A", "B", "C"))).decide(
         decisions.pick_iteration, "C1", 1
     )
-    model = analyst.decide(modelling.choose_splits, "C1", (1,)).fit_all().work.project.run.model
+    model = analyst.decide(term_decisions.choose_splits, "C1", (1,)).fit_all().work.project.run.model
     column = analyst.work.binnings["C1"].transform(frame)[["C1_woe_2"]]
     assert model.deviance == pytest.approx(
         -2 * sm.MNLogit(frame["Y"], sm.add_constant(column)).fit(disp=0).llf
     )
     assert list(model.coefficients.index[2:]) == ["C1_woe_2 [1]", "C1_woe_2 [2]"]
     with pytest.raises(woe.WoeError, match="at least one WOE column"):
-        analyst.decide(modelling.choose_splits, "C1", ())
+        analyst.decide(term_decisions.choose_splits, "C1", ())
 
 
 def test_the_rival_that_charges_one_degree_of_freedom_is_plain_forward_selection():
     frame = loan_book(1500)
-    analyst = Analyst(frame).decide(decisions.bin_all).decide(modelling.run_selection)
+    analyst = Analyst(frame).decide(decisions.bin_all).decide(model_decisions.run_selection)
     columns = {
         name: b.transform(frame).iloc[:, 0] for name, b in analyst.work.binnings.items() if len(b.filled) > 1
     }

@@ -24,6 +24,22 @@ def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft
     return Pick(binning.shown_as(), role, settings, iteration, draft, _note_for(work, binning))
 
 
+def with_drafts(work: Workspace, binnings: Iterable[Binning]) -> Project:
+    """Bins that were made unseen. An interaction among them is added to the project."""
+    picks = {own.predictor: _pick(work, _with_what_was_said(work, own), draft=True) for own in binnings}
+    return _with_crossed(work, picks)
+
+
+def _with_crossed(work: Workspace, picks: dict[str, Pick]) -> Project:
+    crossed = {
+        name: each_cell_alone(name, work.training, pick.binning.cells, pick.binning.by_cell)
+        for name, pick in picks.items()
+        if len(pick.binning.cells.columns) > 1
+    }
+    project = replace(work.project, interactions={**work.project.interactions, **crossed})
+    return project.with_picks(picks).with_kept(dict.fromkeys(picks, True))
+
+
 def _digest(binning: Binning) -> str:
     grouping = list(zip(cell_references(binning.cells), binning.bin_of, strict=True))
     return sha256(repr(grouping).encode()).hexdigest()[:16]
@@ -171,10 +187,4 @@ def restore(work: Workspace, binnings: list[Binning]) -> Project:
             f"The table has none of the mapping's predictors: {listed(b.predictor for b in binnings)}."
         )
     picks = {binning.predictor: _pick(work, binning.recount(work.training)) for binning in usable}
-    crossed = {
-        name: each_cell_alone(name, work.training, pick.binning.cells, pick.binning.by_cell)
-        for name, pick in picks.items()
-        if len(pick.binning.cells.columns) > 1
-    }
-    project = replace(work.project, interactions={**work.project.interactions, **crossed})
-    return project.with_picks(picks).with_kept(dict.fromkeys(picks, True))
+    return _with_crossed(work, picks)

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.guesses import with_words
-from woe_core.analysis.modelling import without_notes
 from woe_core.analysis.project_data import ProjectData
 from woe_core.analysis.refit import Drift, refitted
 from woe_core.analysis.results import with_results
@@ -17,7 +16,6 @@ from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import Reading, read
-from woe_core.models.curve import LINEAR, Curve
 from woe_core.project.project import Holdout, Project, TableSource
 from woe_core.project.results import Results
 from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
@@ -69,20 +67,8 @@ def _as_decided(project: Project) -> Results:
         b.predictor: replace(b, convention=project.convention) for b in picks if b.target == project.target
     }
     run = project.run
-    if (
-        run is None
-        or run.basis != ProjectData(project, ResultCache()).basis
-        or run.record.plan != project.plan
-    ):
-        return Results(tuple(binnings.values()))
-    terms = (effect.term for effect in run.record.effects)
-    same = all(
-        term.powers in (LINEAR, project.transforms.get(term.predictor))
-        if isinstance(term, Curve)
-        else term.predictor in binnings and term.binning == without_notes(binnings[term.predictor])
-        for term in terms
-    )
-    return Results(tuple(binnings.values()), model=run.model if same else None)
+    stands = run and run.basis == ProjectData(project, ResultCache()).basis
+    return Results(tuple(binnings.values()), model=run.model if run and stands else None)
 
 
 def _reading_as_before(project: Project, options: ReadOptions, columns: Collection[str]) -> ReadOptions:

@@ -1,9 +1,9 @@
-"""A project's transforms and model: the candidates that its decisions give, and whether its run still stands."""
+"""A project's transforms and model: its candidates, and its terms fitted on the present bins."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import get_args
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -11,17 +11,29 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
-from woe_core.models.fitting import fit_effects
+from woe_core.models.estimate import estimated
+from woe_core.models.estimation import Estimation
 from woe_core.models.fsp import Transform, select_function
+from woe_core.models.mfp import Cycles, cycles_of
 from woe_core.models.model import Model
-from woe_core.models.selector import select
-from woe_core.models.steps import Plan
-from woe_core.models.terms import Dummies, Effect, Slopes, Term, Woe, default_slopes, dummies_of
+from woe_core.models.selector import finished
+from woe_core.models.steps import Plan, SelectionLog
+from woe_core.models.terms import (
+    Dummies,
+    Effect,
+    Slopes,
+    Term,
+    Woe,
+    default_slopes,
+    dummies_of,
+    has_single_bin,
+)
 from woe_core.models.transforms import transforms_of
-from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
 from woe_core.project.project import Form, ModelRun, Project
+from woe_core.validation.contributions import Contributions, contributions
 from woe_core.validation.performance import Performance, overfitting_warning, performance
+from woe_core.wording import listed
 
 
 def without_notes(binning: Binning) -> Binning:
@@ -63,43 +75,77 @@ class Modelling:
     def _keeps_thin(self, name: str) -> bool:
         return self.project.settings_of(name).preparation.keep_thin
 
-    def adjusted_for(self, name: str) -> tuple[Effect, ...]:
-        others = (other for other in self.project.transform_settings.adjust_for if other != name)
+    def has_spike(self, name: str) -> bool:
+        return name in self.project.transform_settings.spike
+
+    def _fixed(self, besides: str = "") -> tuple[Effect, ...]:
+        others = (other for other in self.project.transform_settings.adjust_for if other != besides)
         return tuple(
             self._effect(other, Woe(self._bare(other))) for other in others if other in self.work.binnings
         )
 
-    def transform(self, name: str) -> Transform:
+    def adjusted_for(self, name: str) -> tuple[Effect, ...]:
+        cycles = self.cycles()
+        return tuple(own for own in cycles.effects if own.name != name) if cycles else self._fixed(name)
+
+    def _options(self, name: str) -> dict[str, Any]:
+        return {"shift": self.shift(name), "keep_thin": self._keeps_thin(name), "spike": self.has_spike(name)}
+
+    def _select(self, name: str, adjusted: Sequence[Effect]) -> Transform:
         slopes = self.slopes(name)
-        adjusted = self.adjusted_for(name)
-        shift = self.shift(name)
-        keep_thin = self._keeps_thin(name)
+        options = self._options(name)
         found = self.work.of_rows(
-            ("fsp", name, slopes, adjusted, shift, keep_thin),
-            lambda: select_function(
-                self.work.fitting, name, 0.05, slopes, adjusted, shift=shift, keep_thin=keep_thin
-            ),
+            ("fsp", name, slopes, *adjusted, *options.values()),
+            lambda: select_function(self.work.fitting, name, 0.05, slopes, adjusted, **options),
         )
         return replace(found, alpha=self.project.transform_settings.alpha)
+
+    def cycles(self, progress: Progress | None = None) -> Cycles | None:
+        """The transforms of all numeric predictors together, if they are to be chosen so."""
+        settings = self.project.transform_settings
+        if not settings.together:
+            return None
+        fixed = self._fixed()
+        names = [name for name in self.numeric if name not in {own.name for own in fixed}]
+
+        def make() -> Cycles:
+            alone = transforms_of(names, lambda name: self._select(name, ()))
+            lines = [self._effect(name, own.line) for name, own in alone.items() if not isinstance(own, str)]
+            return cycles_of(self.work.fitting, lines, fixed, self._select, progress=progress)
+
+        each = tuple((name, self.slopes(name), self._keeps_thin(name)) for name in names)
+        return self.work.of_rows(("mfp", settings, fixed, each), make)
+
+    def transform(self, name: str) -> Transform:
+        cycles = self.cycles()
+        return (
+            cycles.transforms[name]
+            if cycles and name in cycles.transforms
+            else self._select(name, self._fixed(name))
+        )
 
     def transforms(
         self, progress: Progress | None = None, names: list[str] | None = None
     ) -> dict[str, Transform | str]:
+        if names != []:
+            self.cycles(progress)
         return transforms_of(self.numeric if names is None else names, self.transform, progress)
 
     def curve(self, name: str, powers: Powers) -> Curve:
-        options = self.shift(name), self._keeps_thin(name)
+        options = self._options(name)
         line = self.work.of_rows(
-            ("line", name, options), lambda: line_through(self.work.fitting, name, *options)[0]
+            ("line", name, *options.values()), lambda: line_through(self.work.fitting, name, **options)[0]
         )
         return line.with_powers(powers)
+
+    def chosen_curve(self, name: str) -> Curve:
+        curve = self.curve(name, self.project.transforms[name])
+        return curve.with_spike_part(self.project.spikes.get(name, "both")) if curve.spike else curve
 
     @property
     def curves(self) -> list[Curve]:
         """The chosen transforms, on the present rows."""
-        return [
-            self.curve(name, powers) for name in self.numeric if (powers := self.project.transforms.get(name))
-        ]
+        return [self.chosen_curve(name) for name in self.numeric if self.project.transforms.get(name)]
 
     def forms(self, name: str) -> list[Form]:
         """Those that the earlier pages have prepared."""
@@ -115,19 +161,20 @@ class Modelling:
         )
         return next((form for form in wanted if form in ready), "left out")
 
+    def effect(self, name: str, form: Form) -> Effect:
+        term: Term
+        if form == "WOE":
+            term = Woe(self._bare(name), splits=self.splits(name))
+        elif form == "dummies":
+            term = Dummies(self._bare(name)) if self._keeps_thin(name) else dummies_of(self._bare(name))
+        else:
+            term = self.curve(name, LINEAR) if form == "linear" else self.chosen_curve(name)
+        return self._effect(name, term)
+
     @cached_property
     def candidates(self) -> tuple[Effect, ...]:
-        def term(name: str, form: Form) -> Term:
-            if form == "WOE":
-                return Woe(self._bare(name), splits=self.splits(name))
-            if form == "dummies":
-                return Dummies(self._bare(name)) if self._keeps_thin(name) else dummies_of(self._bare(name))
-            return self.curve(name, LINEAR if form == "linear" else self.project.transforms[name])
-
         forms = {name: self.form(name) for name in self.work.predictors}
-        return tuple(
-            self._effect(name, term(name, form)) for name, form in forms.items() if form != "left out"
-        )
+        return tuple(self.effect(name, form) for name, form in forms.items() if form != "left out")
 
     @property
     def plan(self) -> Plan:
@@ -138,29 +185,79 @@ class Modelling:
         )
         return replace(plan, forced=forced, unguarded=unguarded)
 
+    def effects_now(self, names: Iterable[str], is_joint: bool) -> list[Effect]:
+        """These terms as they are now. One that has been dropped, left out or merged into one bin is gone."""
+        work = self.work
+        names = [
+            name for name in names if name in work.predictors and self.project.forms.get(name) != "left out"
+        ]
+        binned = [
+            name for name in names if is_joint or self.project.forms.get(name, "WOE") in ("WOE", "dummies")
+        ]
+        if outdated := [name for name in binned if name in self.project.picks and name not in work.binnings]:
+            raise WoeError(f"the bins of {listed(outdated)} are outdated")
+        forms: dict[str, Form] = {
+            name: ("dummies" if name in work.binnings else "left out") if is_joint else self.form(name)
+            for name in names
+        }
+        effects = (self.effect(name, form) for name, form in forms.items() if form != "left out")
+        return [effect for effect in effects if not has_single_bin(effect.term)]
+
+    def estimation_now(self, earlier: Estimation) -> Estimation:
+        """A joint fit stays one, and a strength is chosen again only if the settings have changed."""
+        wanted = self.project.estimation if self.work.target.is_binary else Estimation()
+        return earlier if earlier.is_joint or replace(earlier, strength=None) == wanted else wanted
+
+    def terms_now(self) -> tuple[list[Effect], Estimation]:
+        """Those of the project's model. The refusal is a clause on why they cannot be had."""
+        run = self.project.run
+        if run is None or run.basis != self.work.basis:
+            raise WoeError("the rows, the target or the samples changed")
+        names = (effect.name for effect in run.model.effects)
+        return self.effects_now(names, run.model.estimation.is_joint), self.estimation_now(
+            run.model.estimation
+        )
+
     @cached_property
-    def outdated(self) -> str:
-        """Why the last run no longer stands; empty if it does, or if there is none."""
+    def _followed(self) -> ModelRun | str:
         if (run := self.project.run) is None:
             return ""
-        if run.basis != self.work.basis:
-            return "the rows, the target or the samples changed"
-        then, now = (
-            {effect.name: effect for effect in effects} for effects in (run.record.effects, self.candidates)
-        )
-        if changed := [name for name in then | now if then.get(name) != now.get(name)]:
-            return f"these candidates changed: {', '.join(changed)}"
-        return "" if run.record.plan == self.plan else "the settings of the selection changed"
+        try:
+            effects, estimation = self.terms_now()
+        except WoeError as error:
+            return str(error)
+        if (effects, estimation) == (run.model.effects, run.model.estimation):
+            return run
+        try:
+            return replace(run, model=self.fitted(effects, estimation))
+        except WoeError as error:
+            return f"its terms can no longer be fitted. {str(error).removesuffix('.')}"
+
+    @property
+    def outdated(self) -> str:
+        """Why the model does not stand; empty if it does, or if there is none."""
+        return self._followed if isinstance(self._followed, str) else ""
 
     @property
     def run(self) -> ModelRun | None:
-        """The last run, if it is current."""
-        return None if self.outdated else self.project.run
+        """The model, fitted again if its terms' bins or forms have changed. None if it does not stand."""
+        return None if isinstance(self._followed, str) else self._followed
 
-    def fitted(self, effects: list[Effect]) -> Model:
+    def fitted(self, effects: list[Effect], estimation: Estimation | None = None) -> Model:
+        how = estimation or Estimation()
+        return self.work.of_rows(("model", how, *effects), lambda: estimated(self.work.fitting, effects, how))
+
+    def contributions(self, model: Model) -> Contributions:
+        binnings = [self._bare(name) for name in self.work.binnings]
         return self.work.of_rows(
-            ("model", *effects), lambda: fit_effects(self.work.fitting, effects, smooth_any_bin=True)
+            ("contributions", model, *binnings), lambda: contributions(model, self.work.fitting, binnings)
         )
+
+    def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
+        """The selection with every candidate fitted, at one step or at all; unless its rows are gone."""
+        if (record := run.record) is None or run.selected_on:
+            return record
+        return self.work.of_rows(("steps", record, step), lambda: finished(record, self.work.fitting, step))
 
     def performances(self, model: Model) -> dict[str, Performance]:
         def measure() -> dict[str, Performance]:
@@ -182,95 +279,25 @@ class Modelling:
         )
         return [*model.warnings, *filter(None, gaps)]
 
-    def side_by_side(self, models: Mapping[str, list[Effect]]) -> pd.DataFrame:
-        """A row for each model, with its figures on each sample."""
+    def side_by_side(self, models: Mapping[str, Model | list[Effect]]) -> pd.DataFrame:
+        """A row for each model, or list of terms to fit, with its figures on each sample."""
         shown = ("deviance", "somers_d", "model_c")
 
-        def row(effects: list[Effect]) -> dict[str, object]:
+        def row(given: Model | list[Effect]) -> dict[str, object]:
+            terms = len(given.estimates if isinstance(given, Model) else given)
             try:
-                model = self.fitted(effects)
+                model = given if isinstance(given, Model) else self.fitted(given)
+                if model.target != self.work.target:
+                    raise WoeError("It is of another target.")
                 found = self.performances(model)
             except WoeError as error:
-                return {"terms": len(effects), "note": str(error)}
+                return {"terms": terms, "note": str(error)}
             figures = {
                 key if sample == "training" else f"{sample}_{key}": result.figures[key]
                 for key in shown
                 for sample, result in found.items()
                 if key in result.figures
             }
-            return {"terms": len(effects), "parameters": model.parameters, **figures}
+            return {"terms": terms, "parameters": model.parameters, **figures}
 
         return pd.DataFrame(map(row, models.values()), pd.Index(list(models), name="model"))
-
-
-def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
-    modelling = Modelling(work)
-    if not modelling.candidates:
-        raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
-    fitter = Fitter(work.fitting, modelling.candidates)
-    record = select(fitter, work.fitting, modelling.plan, progress)
-    rival = select(fitter, work.fitting, modelling.plan, progress, adjusted=False)
-    unadjusted = tuple(effect.name for effect in rival.chosen(rival.last_step))
-    model = modelling.fitted(record.chosen(record.last_step))
-    return replace(work.project, run=ModelRun(work.basis, record, unadjusted, record.last_step, model))
-
-
-def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
-    """Let a term pass the guard, and select again."""
-    plan = replace(work.project.plan, unguarded=tuple(dict.fromkeys((*work.project.plan.unguarded, name))))
-    return run_selection(Workspace(replace(work.project, plan=plan), work.cache), progress)
-
-
-def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
-    """Powers that were chosen under the other shift would mean another curve, so they are chosen again."""
-    project = work.project
-    settings = work.project.transform_settings
-    others = tuple(other for other in settings.least_shift if other != name)
-    settings = replace(settings, least_shift=(*others, name) if shift == "least" else others)
-    project = replace(project, transform_settings=settings)
-    if not project.transforms.get(name):
-        return project
-    powers = Modelling(Workspace(project, work.cache)).transform(name).powers
-    return replace(project, transforms={**project.transforms, name: powers})
-
-
-def stop_at(work: Workspace, step: int) -> Project:
-    modelling = Modelling(work)
-    if (run := modelling.run) is None:
-        raise WoeError("The model is outdated. Run the selection again.")
-    return replace(work.project, run=replace(run, stop=step, model=modelling.fitted(run.record.chosen(step))))
-
-
-def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
-    """The transform also becomes the predictor's form in the model. No powers leave it out."""
-    project = replace(work.project, transforms={**work.project.transforms, name: powers})
-    return choose_form(Workspace(project, work.cache), name, "transform" if powers else "left out")
-
-
-def accept_transforms(work: Workspace) -> Project:
-    """For each predictor without a transform. One that is binned stays a WOE term."""
-    found = Modelling(work).transforms()
-    recommended = {name: result.powers for name, result in found.items() if isinstance(result, Transform)}
-    return replace(work.project, transforms=recommended | dict(work.project.transforms))
-
-
-def choose_form(work: Workspace, name: str, form: Form) -> Project:
-    modelling = Modelling(work)
-    if form not in modelling.forms(name):
-        not_ready = "Choose its transform first." if name in modelling.numeric else "It is not numeric."
-        raise WoeError(
-            f"{name!r} cannot enter as {form}. {'Bin it first.' if form in ('WOE', 'dummies') else not_ready}"
-        )
-    if form in ("linear", "transform"):
-        modelling.curve(name, LINEAR)
-    return replace(work.project, forms={**work.project.forms, name: form})
-
-
-def choose_splits(work: Workspace, name: str, splits: tuple[int, ...]) -> Project:
-    if not splits:
-        raise WoeError(f"{name!r} needs at least one WOE column. To leave it out, change its form.")
-    return replace(work.project, woe_splits={**work.project.woe_splits, name: splits})
-
-
-def choose_slopes(work: Workspace, name: str, slopes: Slopes) -> Project:
-    return replace(work.project, slopes={**work.project.slopes, name: slopes})

@@ -127,7 +127,7 @@ def remove_derived(project: Project, name: str) -> Project:
         raise WoeError(f"{name!r} is used by {', '.join(users)}. Change that first.")
     for crossed in [key for key, own in project.interactions.items() if name in own.cells.columns]:
         project = project.without_interaction(crossed)
-    parts = ("derived", "roles", "settings", "picks", "transforms", "forms", "slopes", "woe_splits")
+    parts = ("derived", "roles", "settings", "picks", "transforms", "spikes", "forms", "slopes", "woe_splits")
     rest: dict[str, Any] = {
         part: {k: v for k, v in getattr(project, part).items() if k != name} for part in parts
     }

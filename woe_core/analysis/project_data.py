@@ -168,7 +168,11 @@ class ProjectData:
 
     def _roles_in_use(self) -> dict[str, Role | None]:
         project = self.project
-        terms = [effect.term.predictor for effect in project.run.record.effects] if project.run else []
+        terms = (
+            [effect.term.predictor for effect in (project.run.record or project.run.model).effects]
+            if project.run
+            else []
+        )
         return dict.fromkeys([*terms, *project.transforms]) | {
             name: pick.role for name, pick in project.picks.items()
         }

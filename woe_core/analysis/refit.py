@@ -50,7 +50,7 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
             work = Workspace(_with_same_terms(earlier, work), work.cache)
             notes.append("The model keeps its terms, and its coefficients were estimated again.")
         except WoeError as error:
-            losses.append(f"The model could not be estimated again. {error}")
+            losses.append(f"The model could not be estimated again: {str(error).removesuffix('.')}.")
     rows = [_drift_of(old, work) for old in earlier.results.binnings if old.predictor in work.binnings]
     columns = ["predictor", "psi", "iv_before", "iv", "largest_woe_change", "order_changes", "note"]
     predictors = pd.DataFrame(rows, columns=columns).set_index("predictor")
@@ -121,20 +121,15 @@ def _with_same_terms(earlier: Project, work: Workspace) -> Project:
     modelling = Modelling(work)
     run = earlier.run
     assert run
-    forms = {effect.name: effect.term.form for effect in modelling.candidates}
-    if absent := [effect.name for effect in run.model.effects if forms.get(effect.name) != effect.term.form]:
+    assert earlier.results.model
+    before = earlier.results.model
+    effects = modelling.effects_now((effect.name for effect in before.effects), before.estimation.is_joint)
+    forms = {effect.name: effect.term.form for effect in effects}
+    if absent := [effect.name for effect in before.effects if forms.get(effect.name) != effect.term.form]:
         raise WoeError(" ".join(f"Its term {name!r} is lost: {_why_lost((name,), work)}." for name in absent))
-    moves = run.record.moves
-    if any(move.made and move.term not in forms for move in moves):
-        raise WoeError("These rows lack a term of its selection. Run the selection again.")
-    record = replace(run.record, effects=modelling.candidates, plan=modelling.plan)
+    selected_on = run.selected_on or earlier.sources[0].name
     renewed = replace(
-        run,
-        basis=work.basis,
-        record=record,
-        unadjusted=tuple(name for name in run.unadjusted if name in forms),
-        model=modelling.fitted(record.chosen(run.stop)),
-        selected_on=run.selected_on or earlier.sources[0].name,
+        run, basis=work.basis, model=modelling.fitted(effects, before.estimation), selected_on=selected_on
     )
     return replace(work.project, run=renewed)
 

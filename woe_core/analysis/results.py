@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.model_decisions import compared
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
@@ -54,7 +55,10 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         overall = _tables(_about_data(modelling) | (_about_model(modelling, model) if model else {}), remarks)
         each = {name: _tables(_about_bins(work, binning), remarks) for name, binning in work.binnings.items()}
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
-    return replace(work.project, results=results)
+    run = modelling.run or work.project.run
+    if evidence and modelling.run:
+        run = replace(modelling.run, record=modelling.steps_in_full(modelling.run))
+    return replace(work.project, run=run, results=results)
 
 
 def _tables(makers: Makers, remarks: list[str]) -> dict[str, StoredTable]:
@@ -86,6 +90,7 @@ def _about_data(modelling: Modelling) -> dict[str, Callable[[], pd.DataFrame | N
             columns=["predictor", "origin", "iteration", "suggested"],
         ),
         "transforms": lambda: overview(modelling.transforms(names=chosen)),
+        "cycles": lambda: cycles.history if chosen and (cycles := modelling.cycles()) else None,
     }
 
 
@@ -149,6 +154,9 @@ def _about_model(modelling: Modelling, model: Model) -> dict[str, Callable[[], p
 
     return {
         "model warnings": lambda: pd.DataFrame({"note": modelling.warnings(model)}),
+        "contributions": lambda: modelling.contributions(model).terms if model.target.is_binary else None,
+        "marginal": lambda: modelling.contributions(model).marginal if model.target.is_binary else None,
+        "kept models": lambda: compared(modelling) if modelling.project.models else None,
         "performance": lambda: by_sample("figures"),
         "calibration": lambda: by_sample("calibration"),
         "gains": lambda: by_sample("gains"),

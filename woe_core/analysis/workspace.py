@@ -127,15 +127,19 @@ class Workspace(ProjectData):
 
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
         key = ("shapes", self.path_key(predictor), self.project.goal)
-        return self.of_rows(key, lambda: by_shape(self._search_start(predictor), self.project.goal))
+        return self.of_rows(key, lambda: by_shape(self.search_start(predictor), self.project.goal))
 
     def draft(self, predictor: str) -> Binning:
-        return draft_binning(self._search_start(predictor), self.project.goal)
+        return draft_binning(self.search_start(predictor), self.project.goal)
 
-    def _search_start(self, predictor: str) -> InitialBins:
-        """As `optimal` starts by default, except for what the analyst has set for this predictor."""
+    def search_start(self, predictor: str, usual: Classing | None = None) -> InitialBins:
+        """From the `usual` classes, or those of Bin all; except for what the analyst has set for this predictor."""
         how = self.project.settings_of(predictor).preparation
-        classing = self.project.goal.classing(self.training) if how.classing == Classing() else how.classing
+        classing = (
+            (usual or self.project.goal.classing(self.training))
+            if how.classing == Classing()
+            else how.classing
+        )
         how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
         return prepare_for_draft(self.training, self._levels(predictor), how)
 

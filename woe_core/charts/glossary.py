@@ -163,6 +163,18 @@ FIGURES = {
     "reason": Figure("Because"),
     "origin": Figure("Chosen as"),
     "suggested": Figure("Suggested", ".0f"),
+    "gini_lost": Figure(
+        "Gini lost", ".4f", "On the training rows, if the term left and the others were weighed again."
+    ),
+    "marginal_iv": Figure(
+        "Marginal IV", ".4f", "The IV that the model leaves unexplained. Under 0.02 adds little."
+    ),
+    "marginal_chi2": Figure(
+        "Marginal chi-square", ",.2f", "Observed against the model's expected counts, by bin."
+    ),
+    "expected": Figure("Expected", ".2%", "The model's mean probability in the bin."),
+    "cycle": Figure("Cycle", ".0f"),
+    "changed": Figure("Changed"),
     "value": Figure("Value"),
     "side": Figure("Counts as"),
     "period": Figure("Period"),

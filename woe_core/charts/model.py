@@ -116,4 +116,35 @@ def correlation_map(correlations: pd.DataFrame) -> Spec:
 
 def coefficients_to_show(model: Model) -> pd.DataFrame:
     """The table of coefficients without the columns that only repeat themselves."""
-    return model.coefficients.drop(columns=["term", "equation"] if model.target.is_binary else ["term"])
+    table = model.coefficients.drop(columns=["term", "equation"] if model.target.is_binary else ["term"])
+    return table.dropna(axis=1, how="all")
+
+
+def expected_chart(bins: pd.DataFrame) -> Spec:
+    """Observed against expected event rates, from one predictor's `Contributions.bins`."""
+    names = [f"{number}: {label}" for number, label in bins["label"].items()]
+    points = bins.assign(bin=names).melt(["bin", "count"], ["observed", "expected"], "series", "rate")
+    chart = (
+        chart_of(points)
+        .mark_point(size=90, strokeWidth=2.5, opacity=1)
+        .encode(
+            alt.X(
+                "bin:N",
+                title=None,
+                sort=names,
+                axis=alt.Axis(labelAngle=0 if len(names) <= 5 else -30, labelLimit=110),
+            ),
+            alt.Y("rate:Q", title="event rate", axis=alt.Axis(format="%")),
+            series_colour("series", ["observed", "expected"]),
+            alt.Shape(
+                "series:N", scale=alt.Scale(domain=["observed", "expected"], range=["circle", "diamond"])
+            ),
+            tooltip=[
+                "bin:N",
+                "series:N",
+                alt.Tooltip("rate:Q", format=".2%"),
+                alt.Tooltip("count:Q", format=",.0f"),
+            ],
+        )
+    )
+    return spec_of(chart, 260)

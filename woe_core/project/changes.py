@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from woe_core.binning.binning import Binning
-from woe_core.project.project import ModelRun, Pick, Project, TableSource
+from woe_core.project.project import KeptModel, ModelRun, Pick, Project, TableSource
 from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
 
@@ -86,9 +86,13 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
 
 
 def _title(part: Part) -> str:
-    name = {"picks": "bins", "run": "model", "source": "table", "derived": "formula"}.get(
-        part[0], part[0].replace("_", " ")
-    )
+    name = {
+        "picks": "bins",
+        "run": "model",
+        "source": "table",
+        "derived": "formula",
+        "models": "kept model",
+    }.get(part[0], part[0].replace("_", " "))
     return name if part[1] is None else f"{name} of {part[1]}"
 
 
@@ -98,7 +102,7 @@ def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
     elif (
         type(old) is type(new)
         and is_dataclass(new)
-        and not isinstance(new, Pick | Binning | ModelRun | TableSource)
+        and not isinstance(new, Pick | Binning | ModelRun | KeptModel | TableSource)
     ):
         for each in fields(new):
             first = getattr(old, each.name)
@@ -130,9 +134,12 @@ def _text(value: Any) -> str:
         labels = " / ".join(value.cells.label(value.members[number]) for number in value.filled)
         cut_short = labels if len(labels) <= _LONGEST_VALUE else f"{labels[:_LONGEST_VALUE]}..."
         return f"{counted(len(value.filled), 'bin')}, IV {value.iv:.4f}: {cut_short}"
+    if isinstance(value, KeptModel):
+        value = value.run
     if isinstance(value, ModelRun):
         terms = listed((effect.name for effect in value.model.effects), 50) or "no term"
-        return f"step {value.stop} with {terms}, deviance {value.model.deviance:.3f}"
+        step = f"step {value.stop} with " if value.is_as_selected else ""
+        return f"{step}{terms}, deviance {value.model.deviance:.3f}"
     if isinstance(value, TableSource):
         return f"{value.name}, {counted(value.rows, 'row')}, fingerprint {value.fingerprint[:12]}"
     if is_dataclass(value):

@@ -48,8 +48,9 @@ class History:
             return None
         return next((pick for pick in picks if pick and pick.is_hand_made), None)
 
-    def do(self, what: str, project: Project, who: str = "") -> "History":
-        return self if project == self.project else self._then("do", what, project, who)
+    def do(self, what: str, project: Project, who: str = "", price: str = "") -> "History":
+        """`price` is a sentence on what the decision did to the model."""
+        return self if project == self.project else self._then("do", what, project, who, price)
 
     def undo(self, who: str = "") -> "History":
         return self._then("undo", self.done[-1].event.what, self.before, who) if self.can_undo else self
@@ -59,10 +60,10 @@ class History:
             return self
         return self._then("redo", self.undone[-1].event.what, self.undone[-1].project, who)
 
-    def _then(self, action: Action, what: str, project: Project, who: str) -> "History":
+    def _then(self, action: Action, what: str, project: Project, who: str, price: str = "") -> "History":
         # The trail of a project file tells already how its decisions came about.
-        said = ("", "") if self.earlier and not self.entries else in_words(self.project, project)
-        return self.after(Entry(Event(action, what, *said, who), project))
+        detail, note = ("", "") if self.earlier and not self.entries else in_words(self.project, project)
+        return self.after(Entry(Event(action, what, f"{detail}\n{price}".strip(), note, who), project))
 
     def after(self, entry: Entry) -> "History":
         entries = (*self.entries, entry)

@@ -19,8 +19,10 @@ from woe_core.data.target import Target
 from woe_core.data.weighting import WeightKind
 from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
+from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Benchmark, Scorecard
+from woe_core.models.spike import SpikePart
 from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
@@ -149,6 +151,14 @@ class TransformSettings:
     alpha: float = 0.05
     adjust_for: tuple[str, ...] = ()
     least_shift: tuple[str, ...] = ()
+    spike: tuple[str, ...] = ()
+    together: bool = False
+
+
+@dataclass(frozen=True)
+class JointSettings:
+    interactions: int = 0
+    seed: int = 0
 
 
 @dataclass(frozen=True)
@@ -170,17 +180,38 @@ class TrainingKey:
 
 @dataclass(frozen=True)
 class ModelRun:
-    """A selection, where it is stopped, and that model.
+    """A model as it was last decided on; and the last selection on these rows, if any, with where it was stopped.
 
     `unadjusted` is the selection that charges 1 d.f. `selected_on` names an earlier extract, if the steps are its.
     """
 
     basis: TrainingKey
-    record: SelectionLog
+    record: SelectionLog | None
     unadjusted: tuple[str, ...]
     stop: int
     model: Model
     selected_on: str = ""
+
+    @property
+    def is_as_selected(self) -> bool:
+        """Whether the terms are those of the step at which the selection was stopped."""
+        chosen = self.record and {effect.name for effect in self.record.chosen(self.stop)}
+        return chosen == {effect.name for effect in self.model.effects} and not self.model.estimation.is_joint
+
+
+@dataclass(frozen=True)
+class KeptModel:
+    """A model under a name, with the decisions about its terms that bring it back."""
+
+    run: ModelRun
+    picks: Mapping[str, Pick]
+    interactions: Mapping[str, Binning]
+    transforms: Mapping[str, Powers]
+    spikes: Mapping[str, SpikePart]
+    forms: Mapping[str, Form]
+    slopes: Mapping[str, Slopes]
+    woe_splits: Mapping[str, tuple[int, ...]]
+    transform_settings: TransformSettings
 
 
 @dataclass(frozen=True)
@@ -230,11 +261,16 @@ class Project:
     convention: Convention = Convention()
     transform_settings: TransformSettings = TransformSettings()
     transforms: Mapping[str, Powers] = field(default_factory=dict)
+    spikes: Mapping[str, SpikePart] = field(default_factory=dict)
     slopes: Mapping[str, Slopes] = field(default_factory=dict)
     woe_splits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     forms: Mapping[str, Form] = field(default_factory=dict)
     plan: Plan = Plan()
+    # The signs and the penalty of a model that is not fitted jointly.
+    estimation: Estimation = Estimation()
+    joint: JointSettings = JointSettings()
     run: ModelRun | None = None
+    models: Mapping[str, KeptModel] = field(default_factory=dict)
     scaling: Scaling = Scaling()
     # The last three are filled in for a file or an export.
     name: str = ""

@@ -257,13 +257,27 @@ def _transforms(project: Project) -> Iterator[ReportBlock]:
     yield from _table(
         f"Function selection at alpha {settings.alpha:g}{adjusted}", project.results.tables.get("transforms")
     )
+    yield from _table(
+        "The cycles, each predictor adjusted for the others", project.results.tables.get("cycles")
+    )
     caption = "The chosen transforms. x is held within its limits, and a missing or special x is the median"
     yield from _table(caption, formula_table(project.results.curves))
 
 
 def _selection(run: ModelRun) -> Iterator[ReportBlock]:
-    plan = run.record.plan
-    record = run.record
+    if (record := run.record) is None:
+        return
+    plan = record.plan
+    if not run.is_as_selected:
+        yield ReportBlock(
+            "warning", "The model's terms were changed after this selection. The audit trail says how."
+        )
+    if plan.has_limits:
+        limits = {name: getattr(plan, name) for name in ("signs", "max_correlation", "max_vif", "max_p")}
+        said = ", ".join(
+            f"{name.replace('_', ' ')} {value}" for name, value in limits.items() if value is not None
+        )
+        yield ReportBlock("text", f"Limits on the terms: {said}.")
     forced = f" Forced in: {', '.join(plan.forced)}." if plan.forced else ""
     yield ReportBlock(
         "text",
@@ -295,7 +309,7 @@ def _model(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBl
     yield ReportBlock(
         "text",
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
-        f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms.",
+        f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms. {model.estimation}",
     )
     yield from (ReportBlock("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
     yield from _table("Coefficients", coefficients_to_show(model))
@@ -303,6 +317,9 @@ def _model(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBl
     if any(estimate.search_p is not None for estimate in model.estimates):
         yield ReportBlock("text", SEARCH_P)
     yield from _table("Variance inflation", tables.get("inflation"))
+    yield from _table("What the model would lose without each term", tables.get("contributions"))
+    yield from _table("What it leaves unexplained in each predictor's bins", tables.get("marginal"))
+    yield from _table("Beside the models that were kept", tables.get("kept models"))
 
 
 def _scorecard(project: Project) -> Iterator[ReportBlock]:

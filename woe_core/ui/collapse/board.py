@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.path import X_WEAK
@@ -137,4 +138,5 @@ def _last_change(work: Workspace, name: str) -> str:
     after = work.bins_on_screen(name).statistics
     changes = {"IV": after["iv"] - before["iv"], "x": after["x_stat"] - before["x_stat"]}
     moved = [f"{label} {change:+.4f}" for label, change in changes.items() if abs(change) >= 0.00005]
-    return f"Last change: {', '.join(moved)}" if moved else ""
+    said = [f"Last change: {', '.join(moved)}"] if moved else []
+    return " · ".join(filter(None, [price_of(earlier, work), *said]))

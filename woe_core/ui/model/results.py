@@ -5,7 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.modelling import Modelling, stop_at
+from woe_core.analysis.model_decisions import stop_at
+from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import EQUATIONS, SEARCH_P
 from woe_core.charts.model import (
@@ -23,6 +24,7 @@ from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
 from woe_core.models.steps import SelectionLog
+from woe_core.models.terms import Effect
 from woe_core.project.project import ModelRun, Project
 from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide
@@ -43,8 +45,25 @@ def _stop(record: SelectionLog, step: int) -> None:
     decide(f"Stop the selection at step {step}", change)
 
 
-def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
-    record = run.record
+def selection_tab(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+    if run.selected_on:
+        st.info(
+            plain(f"The steps are those on {run.selected_on}. The coefficients come from the present rows.")
+        )
+    if not run.is_as_selected:
+        st.caption(
+            "The model's terms have changed since this selection. Click a step to go back to its terms."
+        )
+    _path_and_rival(modelling, run, record)
+    if warnings := record.unfitted_warnings:
+        st.caption("  \n".join(map(plain, warnings)))
+    panel = st.expander("Every candidate at each step", key="every-candidate", on_change="rerun")
+    if panel.open:
+        with panel:
+            _steps(modelling, run, record)
+
+
+def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
     chosen = [effect.name for effect in run.model.effects]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
@@ -52,8 +71,8 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
         control = control_id(partial(_stop, record), "stop", str(data))
         mount("steps", "steps", data | {"control": control, "value": run.stop})
     with beside, st.spinner("Comparing"):
-        rival = [effect for name in run.unadjusted for effect in record.effects if effect.name == name]
-        table = modelling.side_by_side({"This model": run.model.effects, "Charging 1 d.f.": rival})
+        rival = [effect for name in run.unadjusted for effect in modelling.candidates if effect.name == name]
+        table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})
         show_table(transposed(table), "This model beside the one that charging 1 d.f. selects")
         more = [n for n in run.unadjusted if n not in chosen]
         fewer = [n for n in chosen if n not in run.unadjusted]
@@ -68,17 +87,19 @@ def path_and_rival(modelling: Modelling, run: ModelRun) -> None:
 
 def coefficients_tab(model: Model) -> None:
     st.caption(EQUATIONS["binary" if model.target.is_binary else model.target.kind])
+    if not all(estimate.is_tested for estimate in model.estimates):
+        st.caption(f"{model.estimation} Errors and p-values that would not hold are left out.")
     table = coefficients_to_show(model)
     show_table(table, "The coefficients", most_rows=60)
-    if any(estimate.parameters > 1 for estimate in model.estimates):
+    if any(estimate.parameters > 1 and estimate.is_tested for estimate in model.estimates):
         show_table(model.tests, "The test of each term", most_rows=60)
     if any(estimate.search_p is not None for estimate in model.estimates):
         st.caption(SEARCH_P)
 
 
-def steps_tab(run: ModelRun) -> None:
-    steps = run.record.steps
-    penalty = run.record.plan.criterion
+def _steps(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+    steps = record.steps
+    penalty = record.plan.criterion
     if steps.empty:
         st.caption("No term was tried.")
         return
@@ -91,6 +112,8 @@ def steps_tab(run: ModelRun) -> None:
         format_func=lambda number: f"{number}: {made.get(number, 'no move improves the model')}",
         width=420,
     )
+    with st.spinner("Fitting the candidates that could not win"):
+        steps = (modelling.steps_in_full(run, step) or record).steps
     table = steps[steps["step"] == step].assign(Made=lambda rows: rows["entered"] | rows["left"])
     table = table.rename(columns={"df": "adjusted_df", "aic": penalty})
     columns = [
@@ -109,7 +132,7 @@ def steps_tab(run: ModelRun) -> None:
     table = table[columns].replace("", None).dropna(axis=1, how="all")
     show_table(table.reset_index(drop=True), "The candidates of the step", most_rows=60)
     if run.model.target.is_binary:
-        alpha = run.record.plan.alpha
+        alpha = record.plan.alpha
         st.caption(
             f"A WOE term of L bins costs L − 1 − k d.f. Its dummies would lower the deviance by t more, and k is the "
             f"first of 0.1, 0.2, …, L − 2 with P(chi-square > t) above {alpha:g}."
@@ -149,8 +172,8 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
 
 
 def dummies_tab(modelling: Modelling, model: Model) -> None:
-    forms = {
-        "As fitted": model.effects,
+    forms: dict[str, Model | list[Effect]] = {
+        "As fitted": model,
         "Dummies for each WOE term": [effect.as_dummies() for effect in model.effects],
     }
     coded = [effect for effect in model.effects if effect.term.form == "WOE"]

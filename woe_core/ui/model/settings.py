@@ -7,18 +7,14 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.modelling import (
-    Modelling,
-    choose_form,
-    choose_slopes,
-    choose_splits,
-    overrule_guard,
-    run_selection,
-)
+from woe_core.analysis.model_decisions import fit_jointly, overrule_guard, run_selection
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.analysis.workspace import Workspace
-from woe_core.models.steps import SelectionLog
+from woe_core.models.steps import Plan, SelectionLog
 from woe_core.project.project import Form, Project
 from woe_core.ui.review.bulk_actions import decide_with_progress
+from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.widgets.text import plain
@@ -84,22 +80,53 @@ def candidates_table(modelling: Modelling) -> None:
     edit_table("Candidates", table.set_index("predictor"), editors, _edit)
 
 
-def plan_row(modelling: Modelling) -> None:
-    plan = modelling.project.plan
+def action_row(modelling: Modelling) -> None:
+    is_binary = modelling.work.target.is_binary
+    with st.container(horizontal=True, vertical_alignment="center"):
+        button(
+            "Run the selection",
+            lambda: decide_with_progress("Select the terms", run_selection),
+            primary=not modelling.run,
+            icon="play_arrow",
+            disabled=not modelling.candidates,
+        )
+        if is_binary:
+            button(
+                "Fit bins and points jointly",
+                lambda: decide_with_progress("Fit bins and points jointly", fit_jointly),
+                icon="auto_awesome",
+                help="Often a stronger card. It replaces draft bins, and keeps those that you chose.",
+            )
+        with st.popover("Settings", icon=":material/tune:", width="content"), st.container(width=640):
+            _selection_settings(modelling.project.plan)
+            _limits(modelling.project.plan, is_binary)
+            if is_binary:
+                _fit_settings(modelling.project)
+        st.space("stretch")
+        link("Scorecard", "Next: the scorecard" if is_binary else "Next: score a file")
 
-    def change(**fields: Any) -> None:
-        set_within("Change the settings of the selection", "plan", **fields)
 
+def _change_plan(field: str, value: Any) -> None:
+    set_within("Change the settings of the selection", "plan", **{field: value})
+
+
+def _selection_settings(plan: Plan) -> None:
+    st.markdown("**Selection**")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         directions = {"forward": "Forward", "backward": "Backward", "stepwise": "Stepwise"}
-        choice("Direction", directions, plan.direction, lambda way: change(direction=way), "direction")
-        criteria = {"aic": "AIC", "bic": "BIC"}
-        choice("Criterion", criteria, plan.criterion, lambda name: change(criterion=name), "penalty")
+        choice("Direction", directions, plan.direction, partial(_change_plan, "direction"), "direction")
+        choice(
+            "Criterion",
+            {"aic": "AIC", "bic": "BIC"},
+            plan.criterion,
+            partial(_change_plan, "criterion"),
+            "penalty",
+        )
         choice(
             "Guard",
             {True: "On", False: "Off"},
             plan.guard,
-            lambda is_on: change(guard=is_on),
+            partial(_change_plan, "guard"),
             "guard",
             help="Bins that were searched for fit noise too. The guard lets a predictor in only if its unmerged "
             "levels add to the model.",
@@ -107,7 +134,7 @@ def plan_row(modelling: Modelling) -> None:
         number(
             "Alpha",
             plan.alpha,
-            lambda value: change(alpha=value),
+            partial(_change_plan, "alpha"),
             "fsaa-alpha",
             least=0.001,
             most=0.999,
@@ -117,18 +144,64 @@ def plan_row(modelling: Modelling) -> None:
         number(
             "Max terms",
             plan.max_terms,
-            lambda most: change(max_terms=most),
+            partial(_change_plan, "max_terms"),
             "max-terms",
             least=1,
             placeholder="No limit",
         )
-        button(
-            "Run the selection",
-            lambda: decide_with_progress("Select the terms", run_selection),
-            primary=not modelling.run,
-            icon="play_arrow",
-            disabled=not modelling.candidates,
+
+
+def _limits(plan: Plan, is_binary: bool) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        if is_binary:
+            signs = {"any": "May enter", "expected": "Is kept out"}
+            choice("A wrong sign", signs, plan.signs, partial(_change_plan, "signs"), "selection-signs")
+        for label, field, least, most, step in (
+            ("Max correlation", "max_correlation", 0, 1, 0.05),
+            ("Max VIF", "max_vif", 1, 1000, 0.5),
+            ("Max p", "max_p", 0, 1, 0.01),
+        ):
+            change = partial(_change_plan, field)
+            number(
+                label,
+                getattr(plan, field),
+                change,
+                field,
+                least=least,
+                most=most,
+                step=step,
+                placeholder="No limit",
+            )
+
+
+def _fit_settings(project: Project) -> None:
+    def change(part: str, field: str, value: Any) -> None:
+        set_within("Change the settings of the fit", part, **{field: value})
+
+    st.markdown("**Coefficients**")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        signs = {"any": "Free", "expected": "Held to the expected"}
+        choice("Signs", signs, project.estimation.signs, partial(change, "estimation", "signs"), "fit-signs")
+        choice(
+            "Penalty",
+            {"none": "None", "ridge": "Ridge", "lasso": "Lasso"},
+            project.estimation.penalty,
+            partial(change, "estimation", "penalty"),
+            "shrinkage",
+            help="Five-fold cross-validation chooses its strength.",
         )
+    st.markdown("**Joint fit**")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        joint = project.joint
+        number(
+            "Max interactions",
+            joint.interactions,
+            partial(change, "joint", "interactions"),
+            "pairs",
+            least=0,
+            most=20,
+        )
+        number("Seed", joint.seed, partial(change, "joint", "seed"), "joint-seed", least=0)
 
 
 def guard_notice(record: SelectionLog) -> None:
@@ -147,7 +220,7 @@ def guard_notice(record: SelectionLog) -> None:
         st.caption("The guard is off, so bins that merely fit noise can enter.")
     if not (reasons := record.kept_out):
         return
-    with st.expander(plain(f"The guard kept out {listed(reasons)}"), icon=":material/shield:"):
+    with st.expander(plain(f"{record.keeper} kept out {listed(reasons)}"), icon=":material/shield:"):
         for name, reason in reasons.items():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}**: {plain(reason)}", width="stretch")

@@ -8,6 +8,7 @@ from typing import Any
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
+from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import collide, rebased
@@ -126,10 +127,12 @@ def decide(what: str, change: Change) -> bool:
         raise RuntimeError("Only a command may make a decision. Use a control, or the inbox's submit.")
     try:
         project = change(work)
-        Workspace(project, work.cache).check()
+        after = Workspace(project, work.cache)
+        after.check()
+        price = price_of(work, after)
         now.inbox.check_not_cancelled()
         try:
-            _keep(now.history.do(what, project, who().name))
+            _keep(now.history.do(what, project, who().name, price))
         except StaleError:
             return _after_another_tab(Conflict(what, work.project, project))
     except WoeError as error:

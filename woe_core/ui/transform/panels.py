@@ -6,13 +6,20 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.modelling import Modelling, choose_form, choose_shift, choose_slopes, choose_transform
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.term_decisions import (
+    choose_form,
+    choose_shift,
+    choose_slopes,
+    choose_spike,
+    choose_transform,
+)
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.transform import curves_chart, deviance_map
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.fp_search import FP1, FP2
 from woe_core.models.fsp import Transform
-from woe_core.models.transforms import binned_rival, comparison, empirical_logits, slopes_test
+from woe_core.models.transforms import binned_rival, comparison, empirical_logits, share_of_zeros, slopes_test
 from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import look_at
@@ -20,6 +27,7 @@ from woe_core.ui.widgets.controls import button, choice, choices, decision_butto
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 
+_NOTABLE_SPIKE = 0.05
 _MODELS = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
 
 
@@ -27,7 +35,12 @@ def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str
     powers = modelling.project.transforms.get(name)
     if powers is None or isinstance(result, str):
         return ""
-    return (result.formula_of(powers, "x") or "drop") + ("" if powers == result.powers else " (overruled)")
+    text = result.formula_of(powers, "x") or "drop"
+    if powers and modelling.has_spike(name):
+        text = {"both": f"{text} and x = 0", "curve": text, "indicator": "x = 0"}[
+            modelling.project.spikes.get(name, "both")
+        ]
+    return text + ("" if powers == result.powers else " (overruled)")
 
 
 def settings_panel(modelling: Modelling) -> None:
@@ -46,6 +59,15 @@ def settings_panel(modelling: Modelling) -> None:
         most=1,
         step=0.01,
         width=150,
+    )
+    choice(
+        "Choose them",
+        {False: "One at a time", True: "Together (MFP)"},
+        settings.together,
+        lambda together: change(together=together),
+        "together",
+        width=190,
+        help="Together, each predictor is adjusted for the others' forms, in cycles until nothing changes.",
     )
     choices(
         "Adjust for",
@@ -88,7 +110,8 @@ def evidence(modelling: Modelling, result: Transform) -> None:
     adjusted = modelling.adjusted_for(name)
     binning = work.binning(name)
     splits = work.target.splits
-    key = (name, result.slopes, adjusted)
+    key = (name, result.slopes, adjusted, result.line)
+    _spike_row(modelling, name)
     _shift_row(modelling, result)
     rival = None
     if binning and binning.cuts:
@@ -113,6 +136,23 @@ def evidence(modelling: Modelling, result: Transform) -> None:
         st.caption("The deviance of each of the 44 models above the best.")
         look_at(deviance_map(result), "The deviances of the 44 models")
     _tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
+
+
+def _spike_row(modelling: Modelling, name: str) -> None:
+    work = modelling.work
+    share = work.of_rows(("zeros", name), lambda: share_of_zeros(work.fitting, name))
+    if not (has_spike := modelling.has_spike(name)) and share < _NOTABLE_SPIKE:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        how = (
+            "They have an indicator, and the curves are of the others."
+            if has_spike
+            else "They may be a kind apart."
+        )
+        st.caption(f"{share:.0%} of the values are 0. {how}", width="content")
+        change = partial(choose_spike, name=name, has_spike=not has_spike)
+        label = "Treat 0 as an ordinary value" if has_spike else "Treat 0 as a spike"
+        decision_button(label, f"{label} in {name}", change, key="spike")
 
 
 def _shift_row(modelling: Modelling, result: Transform) -> None:

@@ -25,7 +25,7 @@ function figuresRow(shown, drawn, preview) {
     h("div", { title: help }, h("dt", null, label), h("dd", null, drawn.isAwaited ? "…" : drawn.headline[place]));
   const merged = drawn.isIteration && path.iterations[drawn.iteration - 1].merged;
   const isSettled = !preview && !state.isUnsaved;
-  const more = [drawn.more, isSettled && board.lastChange, merged && `Merged ${merged}`].filter(Boolean).join(" · ");
+  const more = [isSettled && board.lastChange, drawn.more, merged && `Merged ${merged}`].filter(Boolean).join(" · ");
   return h(
     "div.woe-row.woe-figures",
     null,

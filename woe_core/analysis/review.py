@@ -1,0 +1,97 @@
+"""The model as the analyst reviews it: each predictor's part in it, and what a refit moved."""
+
+import pandas as pd
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.errors import WoeError
+from woe_core.models.model import Model
+from woe_core.models.terms import Woe
+from woe_core.wording import listed
+
+
+def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
+    """The terms in the model, the weightiest first; then the other candidates, those with most left to give first."""
+    work = modelling.work
+    last = modelling.project.run
+    inside = (
+        [effect.name for effect in model.effects]
+        if model
+        else [e.name for e in last.model.effects]
+        if last
+        else []
+    )
+    is_joint = bool(last and last.model.estimation.is_joint)
+    forms = (
+        dict.fromkeys(work.binnings, "own points")
+        if is_joint
+        else {e.name: e.term.form for e in modelling.candidates}
+    )
+    names = [name for name in work.predictors if name in forms or name in inside]
+    table = pd.DataFrame({"In": [name in inside for name in names]}, pd.Index(names, name="predictor"))
+    table["form"] = pd.Series(forms, dtype="str")
+    table["iv"] = pd.Series({name: binning.iv for name, binning in work.binnings.items()}, dtype=float)
+    if model is None:
+        return table
+    coefficients = model.shown_as(work.project.convention).coefficients[1:]
+    table["estimate"] = (
+        coefficients.drop_duplicates("term", keep=False).set_index("term")["estimate"]
+        if not is_joint
+        else None
+    )
+    table["p_value"] = model.tests["p_value"]
+    order = ["In"]
+    if model.target.is_binary:
+        found = modelling.contributions(model)
+        table = table.join(found.terms).join(found.marginal[["marginal_iv", "marginal_chi2", "df"]])
+        order += ["lrcs", "marginal_iv"]
+    table["note"] = pd.Series(dict.fromkeys(model.wrong_signs, "Wrong sign"), dtype="str")
+    return table.sort_values(order, ascending=False, kind="stable").dropna(axis=1, how="all")
+
+
+def what_moved(modelling: Modelling) -> str:
+    """Empty unless the model has followed a change of its terms since it was last decided on."""
+    if not modelling.run or not modelling.project.run:
+        return ""
+    before, after = (run.model for run in (modelling.project.run, modelling.run))
+    if before.effects == after.effects:
+        return ""
+    now = {effect.name: effect for effect in after.effects}
+    changed = [effect.name for effect in before.effects if now.get(effect.name, effect) != effect]
+    gone = [effect.name for effect in before.effects if effect.name not in now]
+    causes = [
+        text.format(listed(names))
+        for text, names in (("with {} as it is now", changed), ("without {}", gone))
+        if names
+    ]
+    return " ".join(
+        [
+            f"Fitted again {', and '.join(causes)}.",
+            *_figures(modelling, before, after),
+            *_largest_move(before, after, modelling),
+        ]
+    )
+
+
+def _figures(modelling: Modelling, before: Model, after: Model) -> list[str]:
+    try:
+        then, now = map(modelling.performances, (before, after))
+    except WoeError:
+        return []
+    if not after.target.is_binary:
+        return [f"The deviance went from {before.deviance:,.2f} to {after.deviance:,.2f}."]
+    moves = (
+        f"{name} {then[name].figures['somers_d']:.4f} → {now[name].figures['somers_d']:.4f}" for name in now
+    )
+    return [f"Gini: {', '.join(moves)}."]
+
+
+def _largest_move(before: Model, after: Model, modelling: Modelling) -> list[str]:
+    then, now = (own.shown_as(modelling.project.convention).coefficients for own in (before, after))
+    woe = (name for effect in after.effects if isinstance(effect.term, Woe) for name in effect.term.names)
+    names = [name for name in woe if name in then.index and name in now.index]
+    if not names or not (then.index.is_unique and now.index.is_unique):
+        return []
+    name = max(names, key=lambda name: abs(now["estimate"][name] - then["estimate"][name]))
+    return [
+        f"The coefficient of {name} moved most, from {then['estimate'][name]:.4g} to {now['estimate'][name]:.4g}."
+    ]

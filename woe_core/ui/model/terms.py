@@ -1,0 +1,105 @@
+"""The Model page's headline and notices, and its table of terms to tick in and out."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.model_decisions import set_terms
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.review import term_table, what_moved
+from woe_core.charts.model import expected_chart
+from woe_core.errors import WoeError
+from woe_core.models.model import Model
+from woe_core.ui.shell.session import decide, set_within
+from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.controls import Editor, button, decision_button, edit_table
+from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.ui.widgets.tables import show_metric, show_table
+from woe_core.ui.widgets.text import plain
+from woe_core.wording import listed
+
+
+def headline(modelling: Modelling, model: Model) -> None:
+    try:
+        found = modelling.performances(model)
+    except WoeError:
+        # The model's warnings say why.
+        found = {}
+    with st.container(horizontal=True, gap="large", vertical_alignment="center"):
+        show_metric("terms", len(model.estimates))
+        for sample, result in found.items():
+            key = next(name for name in ("somers_d", "model_c", "mean_deviance") if name in result.figures)
+            label = {"somers_d": "Gini", "model_c": "Model c", "mean_deviance": "Deviance a row"}[key]
+            show_metric(key, result.figures[key], label=f"{label}, {sample}")
+        if not model.estimation.is_plain:
+            st.caption(str(model.estimation))
+
+
+def refit_notice(modelling: Modelling) -> None:
+    if moved := what_moved(modelling):
+        st.info(plain(moved), icon=":material/sync:")
+
+
+def outdated_model_notice(modelling: Modelling) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(plain(f"The model is outdated, because {modelling.outdated}."))
+        if modelling.project.run and modelling.project.run.basis != modelling.work.basis:
+            decision_button(
+                "Fit the same terms",
+                "Fit the same terms on the present rows",
+                lambda work: set_terms(work, {}),
+                help="Terms that were chosen on rows now held out will flatter the holdout's figures.",
+            )
+
+
+def model_warnings(modelling: Modelling, model: Model) -> None:
+    if not (warnings := modelling.warnings(model)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning("  \n".join(map(plain, warnings)))
+        if wrong := model.wrong_signs:
+            decision_button(
+                "Take it out" if len(wrong) == 1 else "Take them out",
+                f"Take {listed(wrong)} out of the model",
+                lambda work: set_terms(work, dict.fromkeys(wrong, False)),
+                key="wrong-signs",
+            )
+            button(
+                "Hold the signs",
+                lambda: set_within(
+                    "Hold the coefficients to their expected signs", "estimation", signs="expected"
+                ),
+                help="No term may run against the direction that it has alone, now or after later edits.",
+            )
+
+
+def _edit(names: list[str], column: str, value: Any) -> None:
+    if column == "Open":
+        look_at_predictor(names[0], "Collapse")
+        return
+    what = f"Put {listed(names)} in the model" if value else f"Take {listed(names)} out of the model"
+    decide(what, lambda work: set_terms(work, dict.fromkeys(names, value)))
+
+
+def terms_tab(modelling: Modelling, model: Model | None) -> None:
+    with st.spinner("Weighing the terms"):
+        table = term_table(modelling, model)
+    table.insert(1, "Open", "Bins")
+    editors = {"In": Editor("check", help="Whether it is in the model."), "Open": Editor("button")}
+    edit_table("Terms", table, editors, _edit, most_rows=16)
+    if model and model.target.is_binary and modelling.work.binnings:
+        _observed_and_expected(modelling, model, table)
+
+
+def _observed_and_expected(modelling: Modelling, model: Model, table: pd.DataFrame) -> None:
+    binned = table[table.index.isin(list(modelling.work.binnings))]
+    name = st.selectbox(
+        "Observed against expected event rates of", binned.sort_values("In", kind="stable").index, width=360
+    )
+    bins: Any = modelling.contributions(model).bins.loc[name]
+    plot, beside = st.columns([3, 2], gap="medium")
+    with plot:
+        look_at(expected_chart(bins), "Observed and expected event rates by bin")
+    with beside:
+        show_table(bins, "Observed and expected event rates by bin", 8)
