@@ -66,7 +66,7 @@ def fit_jointly(
 ) -> Model:
     """Choose bins and points together, for a binary target. Each bin has its own points, and there are no p-values.
 
-    A predictor that adds nothing to the others is left out.
+    A predictor whose curve stays flat is left out. A weak one may stay, with few points.
 
     Args:
         data: the training rows, a `Dataset`.

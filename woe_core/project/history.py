@@ -63,7 +63,7 @@ class History:
     def _then(self, action: Action, what: str, project: Project, who: str, price: str = "") -> "History":
         # The trail of a project file tells already how its decisions came about.
         detail, note = ("", "") if self.earlier and not self.entries else in_words(self.project, project)
-        return self.after(Entry(Event(action, what, f"{detail}\n{price}".strip(), note, who), project))
+        return self.after(Entry(Event(action, what, f"{price}\n{detail}".strip(), note, who), project))
 
     def after(self, entry: Entry) -> "History":
         entries = (*self.entries, entry)
