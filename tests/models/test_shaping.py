@@ -126,6 +126,13 @@ def test_a_limit_keeps_a_term_out_and_says_why(direction, limit, said):
     assert said in selection.kept_out["echo"]
 
 
+@pytest.mark.parametrize("options", [{"signs": "expected"}, {"penalty": "ridge", "strength": 0}])
+def test_separation_is_refused_where_no_penalty_bounds_it(options):
+    data = woe.Dataset(pd.DataFrame({"leak": np.arange(200) % 97 / 7}).eval("y = leak > 9"), "y")
+    with pytest.raises(woe.WoeError, match="leak"):
+        woe.fit(data, ["leak"], **options)
+
+
 def test_signs_need_a_binary_target(backache):
     for call in (woe.fit, woe.fsaa):
         with pytest.raises(woe.WoeError, match="binary target"):

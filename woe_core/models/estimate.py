@@ -93,7 +93,7 @@ def estimated(
         strength = best_strength(design.smoothed(any_bin=True), estimation, folds_of(data, seed))
         estimation = replace(estimation, strength=strength)
     model = _untested(data, design, coefficients_of(design, estimation)[:, 0], estimation)
-    return model if estimation.is_joint or estimation.penalty != "none" else _tested_if_possible(data, model)
+    return model if estimation.is_joint or estimation.strength else _tested_if_possible(data, model)
 
 
 def coefficients_of(design: Design, estimation: Estimation, start: Floats | None = None) -> Floats:
@@ -143,13 +143,11 @@ def _without_test(
 
 
 def _tested_if_possible(data: Dataset, held: Model) -> Model:
-    """If the signs only take whole terms out, the rest is a plain fit, with its errors."""
-    try:
-        plain = fit_effects(
-            data, [own.effect for own in held.estimates if own.parameters], smooth_any_bin=True
-        )
-    except WoeError:
-        return held
+    """If the signs only take whole terms out, the rest is a plain fit, with its errors.
+
+    Without a penalty, separation has no finite answer, so that fit's refusal stands.
+    """
+    plain = fit_effects(data, [own.effect for own in held.estimates if own.parameters], smooth_any_bin=True)
     free = {own.effect.name: own for own in plain.estimates}
     estimates = tuple(free.get(own.effect.name, own) for own in held.estimates)
     # Weights and zero cells may move the two fits a little apart, so they are compared by what binds.

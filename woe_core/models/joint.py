@@ -92,6 +92,8 @@ def fit_jointly(
     kept = list(keep) if isinstance(keep, Iterable) else [keep]
     if not all(isinstance(binning, Binning) for binning in kept):
         raise WoeError("keep takes a list of binnings.")
+    if not isinstance(shapes, Mapping | None):
+        raise WoeError("shapes takes a shape for each name, such as {'age': 'descending'}.")
     names = data.predictors if predictors is None else names_in(predictors)
     data.count_ahead(CLASSING)
     how = Preparation(missing="alone", classing=CLASSING)

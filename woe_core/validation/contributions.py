@@ -57,7 +57,10 @@ def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ())
         raise WoeError("contributions needs a binary model, and rows with its target.")
     parts = [contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in model.estimates]
     eta = sum(parts, np.full(len(data.frame), model.intercepts[0]))
-    found = {binning.predictor: _marginal(binning, data, eta) for binning in binnings}
+    given = list(binnings) if isinstance(binnings, Iterable) else [binnings]
+    if not all(isinstance(binning, Binning) for binning in given):
+        raise WoeError("binnings takes a list of binnings, such as autobin gives.")
+    found = {binning.predictor: _marginal(binning, data, eta) for binning in given}
     columns = ["marginal_iv", "marginal_chi2", "df", "p_as_given"]
     return Contributions(
         _losses(model, data, np.array([np.ones(len(eta)), *parts])),
@@ -86,8 +89,6 @@ def _losses(model: Model, data: Dataset, matrix: Floats) -> pd.DataFrame:
 
 
 def _marginal(binning: Binning, data: Dataset, eta: Floats) -> tuple[tuple[float, ...], pd.DataFrame]:
-    if not isinstance(binning, Binning):
-        raise WoeError(f"binnings must each be a Binning, not {type(binning).__name__}.")
     binning.check_target(data)
     bins = binning.locate(data.frame)[0]
     factors = evidence_factors(data)
