@@ -164,9 +164,7 @@ def test_bins_kept_on_a_newer_extract_still_become_void_with_a_new_holdout(conte
 
 @pytest.mark.parametrize("outdated", [False, True])
 def test_without_the_old_rows_only_a_current_model_is_estimated_again(analyst, outdated):
-    project = (
-        copy(analyst).decide(decisions.pick_iteration, "housing", 2) if outdated else analyst
-    ).work.project
+    project = (copy(analyst).set(holdout=Holdout("random", seed=2)) if outdated else analyst).work.project
     cache = ResultCache()
     later = open_extract(Workspace(project, cache), cache.put("later.csv", loan_book(3000, seed=2)))[0]
     assert (with_results(Workspace(later, cache), evidence=False).model is None) == outdated
