@@ -19,7 +19,9 @@ from woe_core.models.fsaa import Selection
 from woe_core.models.fsp import Transform
 from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
+from woe_core.validation.comparison import Comparison
 from woe_core.validation.contributions import Contributions
+from woe_core.validation.rejects import Inference
 
 MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
@@ -31,11 +33,14 @@ MEMBERS = {
     Transform: "choice powers offset formula verdict deviances tests warnings spike",
     Model: "coefficients tests deviance null_deviance rows columns warnings predict binnings",
     Selection: "steps path model at kept_out",
-    woe.Scorecard: "card score breakdown reasons factor offset",
+    woe.Scorecard: "card score breakdown reasons factor offset table ranges decide cut_off rescaled calibrated"
+    " with_points with_grades with_cut_off with_reason_codes",
     woe.Project: "name binnings model scorecard audit_trail",
     Redundancy: "correlations clusters redundant",
     Contributions: "terms marginal bins",
     Cycles: "model transforms history converged",
+    Comparison: "summary swap_set",
+    Inference: "data model bands sensitivity self_test",
 }
 # These come from functions. Their constructors are not public.
 NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
@@ -65,6 +70,8 @@ def examples():
         selection.model,
         woe.contributions(selection.model, data, [path.at(17)]),
         woe.mfp(data, ["age"]),
+        woe.compare_scores(woe.Scorecard(selection.model), data, "age"),
+        woe.infer_rejects(selection.model, data, loan_book(1000, seed=2)),
         woe.redundancy(data, [path.at(17)]),
     ]
     return {type(each): each for each in (*made, woe.Scorecard(selection.model), woe.Project())}
@@ -77,7 +84,7 @@ def surface():
     for kind, members in MEMBERS.items():
         for name in members.split():
             member = getattr(made[kind], name)
-            columns = f": {', '.join(member.columns)}" if hasattr(member, "iloc") else ""
+            columns = f": {', '.join(member.keys())}" if hasattr(member, "iloc") else ""
             yield f"{kind.__name__}.{name}{signature(member) if inspect.ismethod(member) else columns}"
     yield f"screen: {', '.join(woe.screen(made[woe.Dataset]).columns)}"
     for name, each in {"": command, **command.commands}.items():

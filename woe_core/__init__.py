@@ -25,7 +25,10 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Dummies
 from woe_core.project.project import Project
 from woe_core.storage.project_file import read_project
+from woe_core.validation.comparison import adverse_impact, compare_scores
 from woe_core.validation.contributions import contributions
+from woe_core.validation.rejects import infer_rejects
+from woe_core.validation.scores import score_bands
 from woe_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -40,13 +43,16 @@ __all__ = [
     "Scorecard",
     "WoeError",
     "WoeWarning",
+    "adverse_impact",
     "autobin",
     "collapse",
+    "compare_scores",
     "contributions",
     "fit",
     "fit_jointly",
     "fsaa",
     "fsp",
+    "infer_rejects",
     "interact",
     "mfp",
     "optimal",
@@ -54,6 +60,7 @@ __all__ = [
     "read_project",
     "read_table",
     "redundancy",
+    "score_bands",
     "screen",
     "slope_tests",
     "stability",

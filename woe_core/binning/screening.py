@@ -62,6 +62,7 @@ def screen(
         True
     """
     check_outcomes(data)
+    data = data.known
     check_whole("bootstrap", bootstrap, 0)
     check_whole("sample_size", sample_size, 2)
     check_whole("seed", seed, 0)

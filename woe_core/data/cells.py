@@ -134,7 +134,7 @@ class Intervals(Cells):
 
     def numbers(self, frame: pd.DataFrame) -> tuple[Numbers, Indices | None]:
         """The column as floats; and each row's place among the special codes, if some of them are words."""
-        return as_numbers(_column_for(self, frame, self.special), self.special)
+        return as_numbers(column_as_trained(self, frame, self.special), self.special)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
         return self.of_numbers(*self.numbers(frame))
@@ -233,7 +233,7 @@ class Levels(Cells):
         return len(self.levels)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
-        codes, found = factorize(_column_for(self, frame, self.levels + self.special))
+        codes, found = factorize(column_as_trained(self, frame, self.levels + self.special))
         return match_levels(found, self.levels + self.special, missing=self.missing, unseen=self.unseen)[
             codes
         ]
@@ -258,7 +258,9 @@ def labelled_cells(cells: Intervals | Levels) -> list[int]:
     return list(replace(cells, value_labels=(), formula=None).locate(column).tolist())
 
 
-def _column_for(cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]) -> "pd.Series[Any]":
+def column_as_trained(
+    cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]
+) -> "pd.Series[Any]":
     """The column in the terms of training, which may have had codes where this table has labels, or the reverse."""
     if cells.formula and worked_out(frame.attrs).get(cells.column) != cells.formula.text:
         return evaluate(cells.formula, frame, cells.column)

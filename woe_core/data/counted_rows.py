@@ -2,8 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable, Hashable
+from copy import copy
+from dataclasses import replace
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from woe_core.data.cells import Cells, Intervals, Levels
@@ -25,7 +28,7 @@ from woe_core.data.weighting import (
 from woe_core.errors import WoeError
 from woe_core.limits import COLUMNS
 from woe_core.lru_cache import LruCache
-from woe_core.stats.counts import Counts, Floats, pooled, ratio
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled, ratio
 from woe_core.stats.woe import Evidence
 from woe_core.values.dates import Period
 
@@ -42,6 +45,9 @@ class CountedRows:
     weight: str | None
     weight_kind: WeightKind
     population_rate: float | None
+    # What these rows were split from, and the accepts among rows that are pooled with rejects.
+    _whole: Self | None = None
+    _accepts: Self | None = None
 
     def _load(self, table: TableLike, factors: Floats | None = None) -> None:
         counter: Counter
@@ -77,18 +83,34 @@ class CountedRows:
         return self.weight_kind == "sampling"
 
     @property
+    def known(self) -> Self:
+        """The rows whose outcomes were observed: all, unless some were inferred."""
+        return self._accepts or self
+
+    @property
+    def whole_table_rows(self) -> float:
+        """By weight, before any split, and with the rows that have no outcome."""
+        whole = self._whole or self
+        others = whole.count_unlabelled(Levels(self.target.name, ())).get("all", np.zeros(0))
+        return float(whole.totals.sum() + others.sum())
+
+    @property
     def weight_sums(self) -> WeightSums:
         return self._counter.weight_sums
 
     @property
     def sample_rows(self) -> float:
         """The rows that were observed: by frequency, but not by sampling weight or population rate."""
+        if self._accepts:
+            return self._accepts.sample_rows
         return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
 
     @property
     def evidence(self) -> Evidence:
-        """The totals, with how much of each is one effective row."""
+        """The totals, with how much of each is one effective row. Inferred outcomes add none."""
         weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
+        if self._accepts:
+            weights = self.totals / self._accepts.evidence.effective_totals
         row_weights = () if (weights == 1).all() else tuple(weights.tolist())
         return Evidence(self.totals, self.target.kind, row_weights=row_weights)
 
@@ -112,6 +134,32 @@ class CountedRows:
         factors = self.population_factors[self.outcomes.codes]
         own = self.outcomes.weights
         return factors if own is None else factors * own
+
+    @property
+    def applicants(self) -> tuple[pd.DataFrame, Floats]:
+        """The rows in memory and their weights, with those that have no outcome. Each weighs as an average row does."""
+        if (others := self._in_memory.unlabelled) is None:
+            return self.frame, self.weights
+        own = np.ones(len(others.frame)) if others.outcomes.weights is None else others.outcomes.weights
+        factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
+        return pd.concat([self.frame, others.frame]), np.append(self.weights, own * factor)
+
+    def only(self, rows: Mask) -> Self:
+        """Some of the rows in memory, as a table of their own."""
+        part = copy(self)
+        part._whole = None
+        part._count_with(replace(self._in_memory.taken(rows), unlabelled=None), self.population_factors)
+        return part
+
+    def pooled_with(self, frame: pd.DataFrame, codes: Indices, weights: Floats) -> Self:
+        """These rows and others whose outcomes were inferred, all in `frame`, with weights as in the population."""
+        counter = FrameCounter(frame, Outcomes(codes, weights, 2), self.target.name, is_sampled=True)
+        both = copy(self)
+        both._accepts = self
+        both.weight_kind = "sampling"
+        both.population_rate = None
+        both._count_with(counter.taken(weights > 0), np.ones(2))
+        return both
 
     def levels(self, column: str) -> tuple[str, ...]:
         """Any column's distinct values as text, in their natural order."""

@@ -121,20 +121,18 @@ class FrameCounter:
             if not draw.key or not set(draw.key) <= set(self.columns):
                 draw = replace(draw, key=key_columns(self.frame, (self.target, self.weight)), limits=())
             rows, draw = held_out_rows(self.frame, self.outcomes, draw)
-            return labelled._taken(~rows), labelled._taken(rows), draw
+            return labelled.taken(~rows), labelled.taken(rows), draw
         held = shuffled_holdout(self.frame, self.outcomes, draw, by_copy)
         if self.weight is None or weights is None:
-            return labelled._taken(held == 0), labelled._taken(held > 0), draw
+            return labelled.taken(held == 0), labelled.taken(held > 0), draw
         return labelled._weighted(self.weight, weights - held), labelled._weighted(self.weight, held), draw
 
     def _weighted(self, name: str, weights: Floats) -> "FrameCounter":
         frame = self.frame.copy(deep=False)
         frame[column_of(frame, name).name] = weights
-        return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights))._taken(
-            weights > 0
-        )
+        return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights)).taken(weights > 0)
 
-    def _taken(self, rows: Mask) -> "FrameCounter":
+    def taken(self, rows: Mask) -> "FrameCounter":
         others = None if self.is_indeterminate is None else self.is_indeterminate[rows]
         return replace(
             self, frame=self.frame[rows], outcomes=self.outcomes.take(rows), is_indeterminate=others
@@ -152,8 +150,8 @@ class FrameCounter:
         held, blank_held = np.split(is_held(pd.concat(frames)), [len(self.frame)])
 
         def side(rows: Mask, blank_rows: Mask) -> FrameCounter:
-            unlabelled = self.unlabelled._taken(blank_rows) if self.unlabelled and blank_rows.any() else None
-            return replace(self._taken(rows), unlabelled=unlabelled)
+            unlabelled = self.unlabelled.taken(blank_rows) if self.unlabelled and blank_rows.any() else None
+            return replace(self.taken(rows), unlabelled=unlabelled)
 
         return side(~held, ~blank_held), side(held, blank_held)
 

@@ -193,6 +193,7 @@ class Dataset(CountedRows):
         if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
             sample = copy(self)
             sample._raw = None
+            sample._whole = self._whole or self
             sample.weight = drawn[1]
             if len(drawn[0]) < self.weight_sums.rows.sum():
                 sample.weight_kind = "sampling"
@@ -281,7 +282,8 @@ class Dataset(CountedRows):
         Returns:
             A `Dataset` of those rows.
         """
-        other = copy(self)
+        other = copy(self.known)
+        other._whole = None
         is_frame = isinstance(frame, pd.DataFrame)
         other._raw = (
             frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
@@ -292,7 +294,7 @@ class Dataset(CountedRows):
                 raise no_such_column(name, other._counter.columns)
         if not other.rows and not other._counter.unlabelled:
             raise WoeError("That table has no rows.")
-        odds_ratio = other.population_factors[-1] / self.population_factors[-1]
+        odds_ratio = other.population_factors[-1] / self.known.population_factors[-1]
         if other.totals.all() and not 1 / _NOTABLE_ODDS_RATIO < odds_ratio < _NOTABLE_ODDS_RATIO:
             own, first = (rates(data.weight_sums.sums)[0] for data in (other, self))
             differ = f"That table has {own:.1%} events, and the first {first:.1%}."
@@ -383,7 +385,12 @@ class Dataset(CountedRows):
             level for level, total in zip(self.target.levels, train.totals, strict=True) if not total
         ]:
             raise WoeError(f"That split leaves no training rows of {listed(absent)}. Hold fewer rows out.")
+        if self._accepts:
+            raise WoeError(
+                "These rows are pooled with rejects. Split the accepts first, and infer for the training part."
+            )
         parts = copy(self), copy(self)
+        parts[0]._whole = parts[1]._whole = self._whole or self
         parts[0]._raw = parts[1]._raw = None
         parts[0]._count_with(train, self.population_factors)
         parts[1]._count_with(holdout, self.population_factors)

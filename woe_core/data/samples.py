@@ -89,6 +89,26 @@ def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
     )
 
 
+def applications_book(rows: int = 20_000, seed: int = 3, *, with_truth: bool = False) -> pd.DataFrame:
+    """Synthetic applications, of which about 30% were declined and have no outcome.
+
+    The old score and an underwriter decided. The underwriter saw signs of trouble that no column holds. `with_truth`
+    keeps the outcomes of the declined.
+    """
+    book = loan_book(rows, seed)
+    rng = np.random.default_rng(seed + 1)
+    old_score = (
+        book["bureau_score"].fillna(620) - 15 * book["arrears_count"].clip(upper=4) + rng.normal(0, 25, rows)
+    )
+    is_declined = old_score - 35 * book["default"] + rng.normal(0, 40, rows) < 605
+    return book.drop(columns=["noise", "marketing_flag", "default"]).assign(
+        old_score=old_score.round(),
+        sex=rng.choice(["female", "male"], rows),
+        decision=np.where(is_declined, "declined", "accepted"),
+        default=book["default"] if with_truth else book["default"].mask(is_declined),
+    )
+
+
 def raw_extract(rows: int = 20_000, seed: int = 2) -> pd.DataFrame:
     """Synthetic loans as a warehouse gives them. Risk rises with loan over income, and falls with time on file."""
     book = loan_book(rows, seed)
@@ -180,6 +200,14 @@ SAMPLES = (
         raw_extract,
         Target("status", "binary", LEVELS, ByValues(("Charged Off", "Default"), ("Fully Paid",))),
         roles=_LOAN_ROLES,
+    ),
+    Sample(
+        "Accepts and rejects",
+        "20,000 made-up applications, of which 30% were declined, with the old score and a group.",
+        applications_book,
+        Target("default", "binary", ("1", "0")),
+        roles=_LOAN_ROLES
+        | dict.fromkeys(("decision", "old_score", "sex"), Role("ignored", reason="for the Scorecard page")),
     ),
     Sample(
         "Income table",

@@ -100,6 +100,15 @@ def as_trained(
     )
 
 
+def among_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
+    """For a file that need not have every column of training."""
+    text, numeric = (
+        tuple(name for name in own if name in columns) for own in (options.text, options.numeric)
+    )
+    words = {name: own for name, own in options.words.items() if name in columns}
+    return replace(options, text=text, numeric=numeric, words=words)
+
+
 def _renamed(options: ReadOptions, names: dict[str, str]) -> ReadOptions:
     text, numeric = (tuple(names[name] for name in own) for own in (options.text, options.numeric))
     return replace(

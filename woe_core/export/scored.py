@@ -1,4 +1,4 @@
-"""A model's probabilities, and a scorecard's score and reason codes."""
+"""A model's probabilities, and a scorecard's score, reason codes, grade and decision."""
 
 from collections.abc import Collection
 
@@ -6,8 +6,9 @@ import pandas as pd
 
 from woe_core.data.input_checks import Finding
 from woe_core.data.target import Target
+from woe_core.models.card import Benchmark
 from woe_core.models.model import Model
-from woe_core.models.scorecard import Benchmark, Scorecard
+from woe_core.models.scorecard import Scorecard
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
@@ -32,13 +33,11 @@ def score_columns(
     taken: Collection[str] = (),
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """The new columns, and how the rows differ from those of training."""
-    probabilities, messages = model.probabilities(frame)
+    probabilities, messages = (scorecard.scoring_model if scorecard else model).probabilities(frame)
     added = pd.DataFrame(
         dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
     )
     if scorecard:
-        points = scorecard.by_term(frame)[0]
-        added[free_name("score", taken)] = scorecard.total(points, len(frame))
-        codes = scorecard.reasons_for(points, frame.index, reasons, against)
-        added = pd.concat([added, codes.rename(columns=lambda name: free_name(name, taken))], axis=1)
+        outcomes = scorecard.outcomes_for(scorecard.by_term(frame)[0], frame.index, reasons, against)
+        added = pd.concat([added, outcomes.rename(columns=lambda name: free_name(name, taken))], axis=1)
     return added, messages

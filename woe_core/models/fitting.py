@@ -38,6 +38,36 @@ def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool =
         data, effects: rows in memory, and the terms.
         smooth_any_bin: a zero cell gets half a row even in an ordinary bin of dummies.
     """
+    model = _fitted(data, effects, smooth_any_bin)
+    return model if data.known is data else _with_tests_on(data.known, model)
+
+
+def _with_tests_on(accepts: Dataset, model: Model) -> Model:
+    """Inferred outcomes are no evidence, so errors and tests are those of the same columns on the accepts alone."""
+
+    def untested(own: Estimate) -> Estimate:
+        return replace(own, errors=((0.0,),) * len(own.errors), wald=0.0, search_p=None, is_tested=False)
+
+    def tested(own: Estimate, known: Estimate) -> Estimate:
+        if known.has_coefficient != own.has_coefficient:
+            return untested(own)
+        return replace(own, errors=known.errors, wald=known.wald, search_p=known.p_value)
+
+    try:
+        known = _fitted(accepts, model.effects, smooth_any_bin=True)
+    except WoeError:
+        remarks = (
+            *model.remarks,
+            "These terms cannot be fitted on the accepts alone, so they have no errors or tests.",
+        )
+        return replace(
+            model, intercept_errors=(0.0,), estimates=tuple(map(untested, model.estimates)), remarks=remarks
+        )
+    estimates = tuple(map(tested, model.estimates, known.estimates))
+    return replace(model, intercept_errors=known.intercept_errors, estimates=estimates)
+
+
+def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> Model:
     tested = design_of(data, effects)
     remarks = thin_value_notes(data, effects)
     # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.

@@ -42,7 +42,7 @@ class Selection:
 
     @cached_property
     def _finished(self) -> SelectionLog:
-        return finished(self.record, self.data)
+        return finished(self.record, self.data.known)
 
     @property
     def path(self) -> pd.DataFrame:
@@ -131,7 +131,7 @@ def fsaa(
         *limits,
     )
     data = rows_for_model(data)
-    record = select(Fitter(data, effects_of(data, terms, slopes)), data, plan, progress)
+    record = select(Fitter(data.known, effects_of(data, terms, slopes)), data.known, plan, progress)
     selection = Selection(record, data)
     chosen = record.chosen(record.last_step)
     warn([*record.unfitted_warnings, *record.guard_warnings, *thin_value_notes(data, chosen)])

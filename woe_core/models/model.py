@@ -218,8 +218,8 @@ class Model:
         warn(sentences(messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
-    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
-        """Target levels by rows, and how the rows differ from those of training."""
+    def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+        """Equations by rows, and how the rows differ from those of training."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
         messages = []
@@ -227,6 +227,11 @@ class Model:
             part, said = contribution(estimate.effect.term, np.array(estimate.coefficients), frame)
             eta += part
             messages += said
+        return eta, messages
+
+    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+        """Target levels by rows, and how the rows differ from those of training."""
+        eta, messages = self.log_odds(frame)
         if (
             self.target.kind == "ordinal"
             and (crossed := (np.diff(eta, axis=0) < -CROSSING).any(axis=0)).any()

@@ -1,130 +1,49 @@
-"""A binary model as points."""
+"""`Scorecard`: what a caller reads, scores with and decides on."""
 
-import math
-from dataclasses import KW_ONLY, dataclass
-from functools import cached_property
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from woe_core.data.input_checks import Finding, sentences
-from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
-from woe_core.models.curve import Curve
-from woe_core.models.model import Estimate, Model
-from woe_core.models.terms import Dummies, Woe
+from woe_core.data.dataset import Dataset
+from woe_core.data.input_checks import sentences
+from woe_core.errors import WoeError, warn
+from woe_core.models import card_rules, card_tables
+from woe_core.models.card import Benchmark, Card
+from woe_core.models.card_tables import BASE
+
+# Pickles of release 1.0 look for these two here.
+from woe_core.models.points import BinPoints, CurvePoints  # noqa: F401
+from woe_core.models.policy import master_scale, reason_codes
+from woe_core.models.scale import Direction
 from woe_core.public import public_members
-from woe_core.stats.counts import Floats, Indices
-from woe_core.values.columns import check_columns
-from woe_core.values.parsing import number_text
+from woe_core.stats.counts import Floats
+from woe_core.wording import listed
 
-Benchmark = Literal["best", "average"]
-
-BASE = "base points"
+_AS_IT_IS: Any = ...
 
 
-@dataclass(frozen=True, eq=False)
-class BinPoints:
-    name: str
-    term: Woe | Dummies
-    points: Floats
-
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
-        binning = self.term.binning
-        cells, rows = binning.cells_of(frame)
-        return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
-
-    def benchmark(self, against: Benchmark) -> float:
-        binning = self.term.binning
-        points = self.points[binning.filled]
-        sizes = binning.counts[binning.filled].sum(axis=1)
-        return float(points.max() if against == "best" else points @ sizes / sizes.sum())
-
-    def rows(self) -> list[tuple[object, ...]]:
-        binning = self.term.binning
-        rows: list[tuple[object, ...]] = []
-        for number, cells in enumerate(binning.members):
-            if cells == [binning.cells.unseen] and binning.cuts:
-                continue
-            refused = binning.fallback(cells[0]) == "error"
-            points = np.nan if refused else self.points[binning.bin_index[cells[0]]]
-            rows.append(
-                (self.name, number + 1, binning.labels[number], binning.counts[number].sum(), points, "")
-            )
-        return rows
-
-
-@dataclass(frozen=True, eq=False)
-class CurvePoints:
-    """`constant + slopes @ columns` for an ordinary value, which is 0 at the median; `by_cell` for the others."""
-
-    name: str
-    term: Curve
-    constant: float
-    slopes: Floats
-    by_cell: Floats
-    average: float
-    decimals: int | None
-
-    def at(self, x: Floats, cells: Indices) -> Floats:
-        return np.where(
-            cells == 0,
-            rounded(self.constant + self.slopes @ self.term.at(x), self.decimals),
-            self.by_cell.take(cells),
-        )
-
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
-        x, cells = self.term.values(frame)
-        return self.at(x, cells), self.term.findings(x, cells)
-
-    def benchmark(self, against: Benchmark) -> float:
-        if against == "average":
-            return self.average
-        term = self.term
-        x = np.clip(
-            np.geomspace(term.low + term.offset, term.high + term.offset, 2001) - term.offset,
-            term.low,
-            term.high,
-        )
-        return float(
-            max([self.at(x, np.zeros(len(x), dtype=np.intp)).max(), *self.by_cell[term.known_cells]])
-        )
-
-    def rows(self) -> list[tuple[object, ...]]:
-        term = self.term
-        parts = "".join(
-            f" {'-' if b < 0 else '+'} {abs(b)!r} * {name}"
-            for b, name in zip(self.slopes.tolist(), term.formulas, strict=True)
-        )
-        span = (
-            f"a formula of x, held within {number_text(term.low)} and {number_text(term.high)}"
-            if term.held
-            else "a formula of x"
-        )
-        others = range(1, term.cells.unseen)
-        return [
-            (self.name, None, span, np.nan, np.nan, f"{self.constant!r}{parts}"),
-            *((self.name, None, term.cells.label([cell]), np.nan, self.by_cell[cell], "") for cell in others),
-        ]
-
-
-def rounded(points: Floats, decimals: int | None) -> Floats:
-    """Halves go up, as they can in every language that a card is deployed in."""
-    return points + 0.0 if decimals is None else np.floor(points * 10**decimals + 0.5) / 10**decimals + 0.0
-
-
-@public_members("card score breakdown reasons factor offset")
+@public_members(
+    "card table ranges score breakdown reasons decide factor offset cut_off "
+    "rescaled calibrated with_points with_grades with_cut_off with_reason_codes"
+)
 @dataclass(frozen=True, repr=False)
-class Scorecard:
+class Scorecard(Card):
     """A binary model as points: `score = offset + factor ln(odds of non-event)`.
 
-    A row's score is the sum of the base points and one line of `card` for each term.
+    A row's score is the sum of the base points and one line of `card` for each term. A card never changes: each edit
+    returns a new one. Set points by hand first, then calibrate, and last choose grades and the cut-off.
 
     Args:
         model: from `fit` or `fsaa`.
         points, odds: the score at these odds of non-event to event.
         pdo: the points that double the odds.
         decimals: round each line of the card to this many places. By default nothing is rounded.
+        score_range: the lowest and the highest possible score, in place of `points`, `odds` and `pdo`.
+        higher: a higher score is "safer", or "riskier".
+        spread_base: share the base points among the terms. No score changes.
 
     Example:
         >>> frame = woe.read_table("loans.csv")
@@ -134,69 +53,28 @@ class Scorecard:
         True
     """
 
-    model: Model
-    _: KW_ONLY
-    points: float = 600
-    odds: float = 50
-    pdo: float = 20
-    decimals: int | None = None
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
-            raise WoeError(f"A scorecard needs a fitted model, not {type(self.model).__name__}.")
-        if not self.model.target.is_binary:
-            raise WoeError("A scorecard needs a binary target. Use the model's predict instead.")
-        check_range("points", self.points, -1e9, 1e9)
-        check_range("odds", self.odds, 1e-9, 1e9)
-        check_range("pdo", self.pdo, 1e-9, 1e9)
-        if self.decimals is not None:
-            check_whole("decimals", self.decimals, 0, 9)
-
     def __repr__(self) -> str:
-        return f"<Scorecard: {self.points:g} points at {self.odds:g} to 1, PDO {self.pdo:g}>"
-
-    @property
-    def factor(self) -> float:
-        """`pdo / ln 2`: the points for each unit of log odds."""
-        return self.pdo / math.log(2)
-
-    @property
-    def offset(self) -> float:
-        """The score at even odds."""
-        return self.points - self.factor * math.log(self.odds)
-
-    @cached_property
-    def parts(self) -> list[BinPoints | CurvePoints]:
-        return [self._part(estimate) for estimate in self.model.estimates]
-
-    def _part(self, estimate: Estimate) -> BinPoints | CurvePoints:
-        name = estimate.effect.name
-        term = estimate.effect.term
-        slopes = -self.factor * np.array(estimate.coefficients)[:, 0]
-        if not isinstance(term, Curve):
-            return BinPoints(name, term, rounded(slopes @ term.by_bin, self.decimals))
-        own = slopes[: len(term.powers)]
-        by_cell = term.by_cell(slopes)
-        constant = -float(own @ term.at(np.array([term.median]))[:, 0])
-        average = constant + float(slopes @ estimate.means)
-        return CurvePoints(name, term, constant, own, rounded(by_cell, self.decimals), average, self.decimals)
-
-    @cached_property
-    def base(self) -> float:
-        moved = sum(part.constant for part in self.parts if isinstance(part, CurvePoints))
-        return float(
-            rounded(np.array(self.offset - self.factor * self.model.intercepts[0] - moved), self.decimals)
-        )
+        return f"<Scorecard: {self.scale_in_words}>"
 
     @property
     def card(self) -> pd.DataFrame:
         """A line for the base points and for each bin. A linear or FP term has a `formula` instead of `points`."""
-        rows = [
-            (BASE, None, "every row", np.nan, self.base, ""),
-            *(row for part in self.parts for row in part.rows()),
-        ]
-        table = pd.DataFrame(rows, columns=["term", "bin", "label", "count", "points", "formula"])
-        return table.astype({"bin": "Int64"})
+        return card_tables.lines(self)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """`card` with each bin's share, event rate and WOE. Points set by hand have `model_points` and a `reason`."""
+        return card_tables.lines_with_evidence(self)
+
+    @property
+    def ranges(self) -> pd.DataFrame:
+        """Each term's lowest and highest points, and its share of the whole range, the widest first."""
+        return card_tables.ranges(self)
+
+    @property
+    def cut_off(self) -> float | None:
+        """The riskiest score that is accepted, if one has been set."""
+        return self.policy.cut_off
 
     def breakdown(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Each row's base points and its points for each term.
@@ -214,7 +92,7 @@ class Scorecard:
         return pd.DataFrame(columns, index=frame.index)
 
     def score(self, frame: pd.DataFrame) -> "pd.Series[float]":
-        """Score rows. A higher score means a lower chance of the event.
+        """Score rows.
 
         Args:
             frame: a pandas DataFrame with the columns that are needed. Its target is not.
@@ -230,40 +108,160 @@ class Scorecard:
         Args:
             frame: a pandas DataFrame with the columns that are needed. Its target is not.
             count: how many to give.
-            against: the loss is from each term's "best" points, or its "average".
+            against: the loss is from each term's "best" points, its "average", or its average among the rows that
+                the "cut_off" only just accepts.
 
         Returns:
-            A DataFrame with `reason_1`, ..., blank where no further term loses points.
+            A DataFrame with `reason_1`, ..., blank where no further term loses points; and `reason_1_text`, ... if
+            the codes have a wording.
         """
         return self.reasons_for(self._warned(frame), frame.index, count, against)
 
-    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[Finding]]:
-        """Each term's points, and how the rows differ from those of training."""
-        check_columns(frame, self.model.columns)
-        found = [part.of(frame) for part in self.parts]
-        return [points for points, _ in found], [message for _, messages in found for message in messages]
+    def decide(self, frame: pd.DataFrame, *, reasons: int = 3, against: Benchmark = "best") -> pd.DataFrame:
+        """All that the card says of each row, as `woe score` writes it.
 
-    def total(self, points: list[Floats], rows: int) -> Floats:
-        total = np.full(rows, self.base)
-        for part in points:
-            total += part
-        return rounded(total, self.decimals)
+        Args:
+            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            reasons, against: how many reason codes to give, and their baseline, as for `reasons`.
 
-    def reasons_for(
-        self, points: list[Floats], index: pd.Index, count: int, against: Benchmark
-    ) -> pd.DataFrame:
-        check_whole("count", count, 0)
-        check_option("against", against, Benchmark)
-        lost = np.zeros((len(index), max(count, len(points))))
-        for place, (part, row) in enumerate(zip(self.parts, points, strict=True)):
-            lost[:, place] = np.round(part.benchmark(against) - row, 9)
-        order = np.argsort(-lost, axis=1, kind="stable")[:, :count]
-        order[np.take_along_axis(lost, order, axis=1) <= 0] = -1
-        names = pd.array([part.name for part in self.parts], dtype="str")
-        return pd.DataFrame(
-            {f"reason_{rank + 1}": names.take(order[:, rank], allow_fill=True) for rank in range(count)},
-            index=index,
-        )
+        Returns:
+            A DataFrame with `probability`, `score` and the reasons; and `grade` and `decision` if the card has them.
+            The probability is that of the score before rounding, so it follows a calibration and points set by hand.
+
+        Example:
+            >>> frame = woe.read_table("loans.csv")
+            >>> data = woe.Dataset(frame, target="default", event=1)
+            >>> card = woe.Scorecard(woe.fit(data, ["bureau_score", "purpose"]), decimals=0)
+            >>> card = card.with_grades({"A": 0.05, "B": 1}).with_cut_off(data, acceptance=0.8)
+            >>> list(card.decide(frame, reasons=1))
+            ['probability', 'score', 'reason_1', 'grade', 'decision']
+        """
+        table = self.outcomes_for(self._warned(frame), frame.index, reasons, against)
+        table.insert(0, "probability", self.scoring_model.probabilities(frame)[0][0])
+        return table
+
+    def rescaled(
+        self,
+        data: Dataset | None = None,
+        *,
+        points: float = _AS_IT_IS,
+        odds: float = _AS_IT_IS,
+        pdo: float = _AS_IT_IS,
+        decimals: int | None = _AS_IT_IS,
+        score_range: tuple[float, float] | None = _AS_IT_IS,
+        higher: Direction = _AS_IT_IS,
+        spread_base: bool = _AS_IT_IS,
+    ) -> Self:
+        """Change the scale. Points set by hand, the grades and the cut-off follow.
+
+        Args:
+            data: the training rows. With them, the cut-off accepts the same share as nearly as rounding allows.
+            points, odds, pdo, decimals, score_range, higher, spread_base: as for `Scorecard`. One that is not given
+                stays, except that a range gives way to `points`, `odds` or `pdo`.
+
+        Returns:
+            A new `Scorecard`.
+        """
+        by_pdo = {"points": points, "odds": odds, "pdo": pdo}
+        others = {
+            "decimals": decimals,
+            "score_range": score_range,
+            "higher": higher,
+            "spread_base": spread_base,
+        }
+        given: dict[str, Any] = {name: own for name, own in (by_pdo | others).items() if own is not _AS_IT_IS}
+        if given.keys() & by_pdo.keys():
+            given.setdefault("score_range", None)
+        return card_rules.following(self, replace(self, **given).with_policy(self.policy), data)
+
+    def calibrated(self, data: Dataset, rate: float) -> Self:
+        """Move every row's log odds by one amount, so that the mean probability is a long-run event rate.
+
+        Args:
+            data: the rows to take that mean over, a `Dataset`.
+            rate: from 0 to 1.
+
+        Returns:
+            A new `Scorecard`. Its cut-off accepts the same rows.
+        """
+        return card_rules.calibrated(self, data, rate)
+
+    def with_points(self, term: str, bin: int, points: float | None, *, reason: str = "") -> Self:
+        """Set a bin's points by hand. The probability follows them, and `compare_scores` gives their price in Gini.
+
+        Args:
+            term, bin: as in `card`.
+            points: None brings back those of the model.
+            reason: why. It is required.
+
+        Returns:
+            A new `Scorecard`.
+        """
+        return card_rules.with_hand_points(self, term, bin, points, reason)
+
+    def with_grades(self, scale: Mapping[str, Any] | Dataset | None, *, max_grades: int = 7) -> Self:
+        """Grade the scores. `score_bands` shows the result.
+
+        Args:
+            scale: a master scale, with each grade's highest probability or its lowest and highest, from 0 to 1. Or
+                the training rows, to learn grades A, B, ... from. None removes the grades.
+            max_grades: the most to learn. There are fewer where the event rates do not clearly differ.
+
+        Returns:
+            A new `Scorecard`.
+        """
+        if isinstance(scale, Dataset):
+            return self.changed(grades=card_rules.grades_from(self, scale, max_grades))
+        return self.changed(grades=() if scale is None else master_scale(scale))
+
+    def with_cut_off(
+        self,
+        data: Dataset | None = None,
+        *,
+        score: float | None = None,
+        acceptance: float | None = None,
+        event_rate: float | None = None,
+        gain: float | None = None,
+        loss: float | None = None,
+        referral: float = 0,
+    ) -> Self:
+        """Set the cut-off by one rule. A row is accepted if its score is at the cut-off, or safer.
+
+        Args:
+            data: the training rows. `acceptance` and `event_rate` need them, and so do reasons against the cut-off.
+            score: the cut-off itself.
+            acceptance: the share to accept, as nearly as tied scores allow.
+            event_rate: accept as many as keep their observed event rate within this.
+            gain, loss: the profit on a non-event and the loss on an event. Accept where a profit is expected.
+            referral: a row that misses the cut-off by at most so many points is referred, not declined.
+
+        Returns:
+            A new `Scorecard`.
+        """
+        rules = {
+            "score": score,
+            "acceptance": acceptance,
+            "event_rate": event_rate,
+            "gain": gain,
+            "loss": loss,
+        }
+        return card_rules.cut_at(self, card_rules.chosen_cut_off(self, data, **rules), referral, data)
+
+    def with_reason_codes(self, codes: Mapping[str, str | tuple[str, str]]) -> Self:
+        """Use your own reason codes. Terms that share a code add up their losses.
+
+        Args:
+            codes: for any term, a code, or a code and its wording. Another term's code is its name.
+
+        Returns:
+            A new `Scorecard`.
+        """
+        names = [part.name for part in self.parts]
+        if not isinstance(codes, Mapping):
+            raise WoeError(f"The codes must be a dictionary by term, not {type(codes).__name__}.")
+        if unknown := [name for name in codes if str(name) not in names]:
+            raise WoeError(f"The card has no term {listed(unknown)}. Its terms are {listed(names, 20)}.")
+        return self.changed(reason_codes=reason_codes(codes))
 
     def _warned(self, frame: pd.DataFrame) -> list[Floats]:
         points, messages = self.by_term(frame)

@@ -10,6 +10,7 @@ from scipy.special import xlogy
 
 from woe_core.data.dataset import Dataset
 from woe_core.stats.counts import Counts, Floats, rates
+from woe_core.stats.delong import Observations
 
 
 def row_counts(data: Dataset) -> Counts:
@@ -43,3 +44,10 @@ def deviance_on(data: Dataset, probabilities: Floats) -> float:
     """Of the population's probabilities, target levels by rows, on the rows as evidence."""
     scaled = probabilities * evidence_factors(data)[:, None]
     return -2 * float(xlogy(evidence_counts(data), scaled / scaled.sum(axis=0)).sum())
+
+
+def observations(data: Dataset) -> Observations:
+    """The rows in memory, with what each stands for and what it is worth as evidence."""
+    own = data.outcomes.weights
+    rows = np.ones(len(data.frame)) if own is None or data.is_sampled else own
+    return Observations(data.outcomes.codes, data.weights, rows, data.weights**2 / rows)

@@ -5,7 +5,8 @@ from dataclasses import fields, is_dataclass, replace
 from typing import Any
 
 from woe_core.binning.binning import Binning
-from woe_core.project.project import KeptModel, ModelRun, Pick, Project, TableSource
+from woe_core.models.policy import HandPoints
+from woe_core.project.project import InferenceRun, KeptModel, ModelRun, Pick, Project, TableSource
 from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
 
@@ -25,6 +26,9 @@ _GROUND = {
         "holdout",
         "out_of_time",
         "exclusions",
+        "rejects",
+        "assumption",
+        "inference",
     )
 }
 
@@ -92,6 +96,9 @@ def _title(part: Part) -> str:
         "source": "table",
         "derived": "formula",
         "models": "kept model",
+        "hand_points": "points set by hand",
+        "cut_off_rule": "cut-off",
+        "inference": "reject inference",
     }.get(part[0], part[0].replace("_", " "))
     return name if part[1] is None else f"{name} of {part[1]}"
 
@@ -102,7 +109,7 @@ def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
     elif (
         type(old) is type(new)
         and is_dataclass(new)
-        and not isinstance(new, Pick | Binning | ModelRun | KeptModel | TableSource)
+        and not isinstance(new, Pick | Binning | ModelRun | KeptModel | InferenceRun | TableSource)
     ):
         for each in fields(new):
             first = getattr(old, each.name)
@@ -140,6 +147,10 @@ def _text(value: Any) -> str:
         terms = listed((effect.name for effect in value.model.effects), 50) or "no term"
         step = f"step {value.stop} with " if value.is_as_selected else ""
         return f"{step}{terms}, deviance {value.model.deviance:.3f}"
+    if isinstance(value, InferenceRun):
+        return f"by the accepts' model of {listed((effect.name for effect in value.scorer.effects), 50)}"
+    if isinstance(value, HandPoints):
+        return f"{value.term} {value.label} at log odds {value.log_odds:.4f}, because: {value.reason}"
     if isinstance(value, TableSource):
         return f"{value.name}, {counted(value.rows, 'row')}, fingerprint {value.fingerprint[:12]}"
     if is_dataclass(value):

@@ -20,12 +20,15 @@ from woe_core.data.weighting import WeightKind
 from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
 from woe_core.models.estimation import Estimation
+from woe_core.models.inference import Assumption
 from woe_core.models.model import Model
-from woe_core.models.scorecard import Benchmark, Scorecard
+from woe_core.models.policy import HandPoints, Policy, ReasonCode
+from woe_core.models.scorecard import Scorecard
 from woe_core.models.spike import SpikePart
 from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
+from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
 from woe_core.project.results import Results
 from woe_core.public import public_members
 from woe_core.stats.merging import Criterion
@@ -35,6 +38,15 @@ from woe_core.wording import counted
 HoldoutWay = Literal["none", "random", "column", "date", "file"]
 DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstable"]
 Form = Literal["WOE", "dummies", "linear", "transform", "left out"]
+
+
+# Their line in the waterfall.
+REJECTS = "Rejected applications"
+
+
+def _mentions(formula: str, name: str) -> bool:
+    spellings = "|".join(map(re.escape, (name, name.replace('"', '""'))))
+    return bool(re.search(rf"(?<![\w'])(?:{spellings})(?![\w'(])", formula, re.IGNORECASE))
 
 
 def file_stem(name: str) -> str:
@@ -176,6 +188,8 @@ class TrainingKey:
     out_of_time: str | None = None
     exclusions: tuple[str, ...] = ()
     formulas: tuple[str, ...] = ()
+    # A digest of the reject inference, if the rows are pooled with rejects.
+    inference: str = ""
 
 
 @dataclass(frozen=True)
@@ -215,17 +229,29 @@ class KeptModel:
 
 
 @dataclass(frozen=True)
-class Scaling:
-    points: float = 600
-    odds: float = 50
-    pdo: float = 20
-    decimals: int | None = 0
-    reasons: int = 3
-    against: Benchmark = "best"
-    cut_off: float | None = None
+class Rejects:
+    """In a second file, or the rows of the table that meet `condition`: those with these `values` in `column`."""
 
-    def card_of(self, model: Model) -> Scorecard:
-        return Scorecard(model, points=self.points, odds=self.odds, pdo=self.pdo, decimals=self.decimals)
+    source: TableSource | None = None
+    column: str | None = None
+    values: tuple[str, ...] = ()
+    condition: str = ""
+
+    @property
+    def are_given(self) -> bool:
+        return bool(self.key)
+
+    @property
+    def key(self) -> str:
+        return self.source.fingerprint if self.source else self.condition
+
+
+@dataclass(frozen=True)
+class InferenceRun:
+    """The accepts' model that scores the rejects, as it was when the analyst inferred; and the rows that it is of."""
+
+    scorer: Model
+    basis: TrainingKey
 
 
 @public_members("name binnings model scorecard audit_trail")
@@ -272,6 +298,14 @@ class Project:
     run: ModelRun | None = None
     models: Mapping[str, KeptModel] = field(default_factory=dict)
     scaling: Scaling = Scaling()
+    hand_points: tuple[HandPoints, ...] = ()
+    grading: Grading = Grading()
+    cut_off_rule: CutOffRule = CutOffRule()
+    reason_codes: Mapping[str, ReasonCode] = field(default_factory=dict)
+    compared_with: ComparedWith = ComparedWith()
+    rejects: Rejects = Rejects()
+    assumption: Assumption = Assumption()
+    inference: InferenceRun | None = None
     # The last three are filled in for a file or an export.
     name: str = ""
     trail: tuple[Event, ...] = ()
@@ -292,8 +326,11 @@ class Project:
 
     @property
     def scorecard(self) -> Scorecard | None:
-        """The model as points, on the project's scale. None without a current binary model."""
-        return self.scaling.card_of(self.model) if self.model and self.model.target.is_binary else None
+        """The model as points, with the project's grades and cut-off. None without a current binary model."""
+        if self.model is None or not self.model.target.is_binary:
+            return None
+        policy = self.results.policy or Policy(cut_off=self.scaling.cut_off)
+        return self.scaling.card_of(self.model).with_policy(policy)
 
     @property
     def audit_trail(self) -> pd.DataFrame:
@@ -302,7 +339,26 @@ class Project:
 
     @property
     def sources(self) -> list[TableSource]:
-        return [source for source in (self.source, self.holdout.source) if source]
+        return [source for source in (self.source, self.holdout.source, self.rejects.source) if source]
+
+    @property
+    def all_exclusions(self) -> tuple[Exclusion, ...]:
+        """The analyst's, and last the rows that are marked as rejects."""
+        marked = (Exclusion(REJECTS, self.rejects.condition),) if self.rejects.condition else ()
+        return *self.exclusions, *marked
+
+    @property
+    def never_predictors(self) -> dict[str, str]:
+        """The group, the mark of the rejects, and the columns derived from either; each with the reason."""
+        named = {
+            self.compared_with.group: "a group to compare acceptance by",
+            self.rejects.column: "marks the rejects",
+        }
+        reasons = {name: why for name, why in named.items() if name}
+        for name, formula in self.derived.items():
+            if used := next((other for other in reasons if _mentions(formula, other)), None):
+                reasons.setdefault(name, f"derived from {used}, which is never a predictor")
+        return reasons
 
     def first_periods(self, period: Period) -> dict[str, str]:
         """For each sample that goes by date, the name of the period in which it starts."""
@@ -344,8 +400,7 @@ class Project:
         text = " ".join(texts)
         used = []
         for name, formula in reversed(list(self.derived.items())):
-            spellings = "|".join(map(re.escape, (name, name.replace('"', '""'))))
-            if re.search(rf"(?<![\w'])(?:{spellings})(?![\w'(])", text, re.IGNORECASE):
+            if _mentions(text, name):
                 used.append(name)
                 text += f" {formula}"
         return used

@@ -9,6 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.data.holdout import RandomSplit
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
+from woe_core.models.policy import Policy
 
 Cell = bool | int | float | str | None
 
@@ -41,5 +42,7 @@ class Results:
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
     tables: Mapping[str, StoredTable] = field(default_factory=dict)
+    # The card's, as the project's rules gave it on the rows.
+    policy: Policy | None = None
     holdout_draw: RandomSplit | None = None
     by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)

@@ -1,33 +1,46 @@
 """A scorecard's scores on rows with known outcomes: their spread, their stability, and what a cut-off does."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError
+from woe_core.models.card import DECISIONS
+from woe_core.models.card_rules import score_table
 from woe_core.models.scorecard import Scorecard
-from woe_core.models.weights import row_counts
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
+from woe_core.stats.cut_offs import accepted_from
 from woe_core.stats.holdout import psi
-from woe_core.stats.scores import equal_groups, ranked
+from woe_core.stats.scores import equal_groups, gini, ranked
 
-_PSI_BANDS = 10
+_DECILES = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """The distinct scores from the lowest, and their counts of events and non-events."""
+    """The distinct scores from the lowest, and their counts of events and non-events. `sign` is the card's."""
 
     values: Floats
     counts: Counts
+    sign: int = 1
+
+    @property
+    def gini(self) -> float:
+        return self.sign * gini(self.counts) if self.counts.any(axis=0).all() else np.nan
+
+    @property
+    def decile_cuts(self) -> Floats:
+        return np.asarray(self.values[1:][np.diff(equal_groups(self.counts, _DECILES)) > 0])
 
     def in_bands(self, cuts: Floats) -> Counts:
         return pooled(self.counts, np.searchsorted(cuts, self.values, side="right"), len(cuts) + 1)
 
     def psi_of(self, other: "Scores") -> tuple[float, bool]:
         """Over this one's deciles, held fixed; and whether an empty band was smoothed."""
-        cuts = self.values[1:][np.diff(equal_groups(self.counts, _PSI_BANDS)) > 0]
+        cuts = self.decile_cuts
         return psi(self.in_bands(cuts).sum(axis=1), other.in_bands(cuts).sum(axis=1))
 
     def distribution(self, edges: Floats) -> pd.DataFrame:
@@ -37,33 +50,97 @@ class Scores:
             {"lower": edges[:-1], "upper": edges[1:], "events": shares[:, 0], "non_events": shares[:, 1]}
         )
 
-    def at_cut_offs(self, cut_offs: Floats) -> pd.DataFrame:
-        """A row is accepted if its score is at least the cut-off."""
+    def at_cut_offs(self, cut_offs: Floats, stakes: tuple[float, float] | None = None) -> pd.DataFrame:
+        """A row is accepted at the cut-off or safer. `stakes` are a non-event's gain and an event's loss."""
         totals = self.counts.sum(axis=0)
-        above = np.cumsum(np.vstack([self.counts, [0, 0]])[::-1], axis=0)[::-1]
-        accepted = above[np.searchsorted(self.values, cut_offs)]
+        from_each = accepted_from(np.vstack([self.counts[:: self.sign], [0, 0]]))
+        accepted = from_each[np.searchsorted(self.sign * self.values[:: self.sign], self.sign * cut_offs)]
         columns = {
             "acceptance": accepted.sum(axis=1) / totals.sum(),
             "accepted_rate": rates(accepted, np.nan)[:, 0],
             "events_declined": 1 - ratio(accepted[:, 0], totals[0], np.nan),
             "non_events_declined": 1 - ratio(accepted[:, 1], totals[1], np.nan),
         }
+        if stakes:
+            columns["profit"] = accepted @ [-stakes[1], stakes[0]] / totals.sum()
         return pd.DataFrame(columns, index=pd.Index(cut_offs, name="cut_off"))
+
+    def by_decision(self, card: Scorecard) -> pd.DataFrame:
+        """The share and the event rate of each decision that the card can give."""
+        counts = pooled(self.counts, card.decision_places(self.values), len(DECISIONS))
+        columns = {"share": counts.sum(axis=1) / counts.sum(), "event_rate": rates(counts, np.nan)[:, 0]}
+        table = pd.DataFrame(columns, pd.Index(DECISIONS, name="decision"))
+        return table if card.policy.referral else table.drop("refer")
 
     def quantile(self, share: float) -> float:
         below = np.cumsum(self.counts.sum(axis=1))
         return float(self.values[min(len(below) - 1, below.searchsorted(share * below[-1]))])
 
 
-def _collected(scores: Floats, counts: Counts) -> Scores:
-    values, table = ranked(-scores, counts)
-    return Scores(-values, table)
-
-
 def scores_of(scorecard: Scorecard, data: Dataset) -> Scores:
-    scores = scorecard.total(scorecard.by_term(data.frame)[0], len(data.frame))
-    return _collected(scores, row_counts(data).T / data.evidence.mean_row_weight)
+    """Counts are scaled so that they add up to the effective rows."""
+    values, counts = score_table(scorecard, data)
+    sign = scorecard.sign
+    return Scores(values[::sign], counts[::sign] / scorecard.own_rows(data).evidence.mean_row_weight, sign)
 
 
 def without_outcomes(scores: Floats) -> Scores:
-    return _collected(scores, np.tile([0.0, 1.0], (len(scores), 1)))
+    values, counts = ranked(-scores, np.tile([0.0, 1.0], (len(scores), 1)))
+    return Scores(-values, counts)
+
+
+def check_card(card: object) -> None:
+    if not isinstance(card, Scorecard):
+        raise WoeError(f"The card must be a Scorecard, not {type(card).__name__}. Use Scorecard(model).")
+
+
+def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
+    """Rows and events by the card's grades, or by decile of the score if it has none. The safest come first.
+
+    Args:
+        card: a `Scorecard`.
+        data: rows with outcomes, a `Dataset`.
+
+    Returns:
+        A DataFrame with each band's scores, rows, `event_rate` and `predicted` rate, and what a cut-off at its
+        riskiest score would accept. A grade's scores are its limits, and blank at the open ends.
+
+    Example:
+        >>> data = woe.Dataset(woe.read_table("loans.csv"), target="default", event=1)
+        >>> card = woe.Scorecard(woe.fit(data, ["bureau_score"]), decimals=0).with_grades(data, max_grades=3)
+        >>> list(woe.score_bands(card, data).index)
+        ['A', 'B', 'C']
+    """
+    check_card(card)
+    data = card.own_rows(data)
+    scores = card.scores_in(data.frame)
+    index: pd.Index[Any]
+    if grades := card.policy.grades:
+        places = card.grade_places(scores)
+        index = pd.Index([own.name for own in grades], name="grade")
+        unit = 0.0 if card.decimals is None else card.sign / 10**card.decimals
+        ends = [
+            np.append(card.grade_limits, np.nan),
+            np.append(np.nan, np.round(card.grade_limits - unit, 9)),
+        ]
+        limits = dict(zip(("score_from", "score_to"), ends[:: card.sign], strict=True))
+        limits["probability_to"] = np.array([own.up_to for own in grades])
+    else:
+        distinct, sizes = ranked(card.sign * scores, data.weights[:, None])
+        places = equal_groups(sizes, _DECILES)[np.searchsorted(-distinct, -card.sign * scores)]
+        index = pd.RangeIndex(1, places.max() + 2, name="band")
+        by_band = pd.Series(scores).groupby(places)
+        limits = {"score_from": by_band.min().to_numpy(), "score_to": by_band.max().to_numpy()}
+    probabilities = card.scoring_model.probabilities(data.frame)[0][0]
+    by_row = np.column_stack([np.ones(len(scores)), data.outcomes.codes == 0, probabilities])
+    rows, events, expected = pooled(by_row * data.weights[:, None], places, len(index)).T
+    columns = {
+        "count": rows,
+        "share": rows / rows.sum(),
+        "events": events,
+        "event_rate": ratio(events, rows, np.nan),
+        "predicted": ratio(expected, rows, np.nan),
+        "rows_so_far": np.cumsum(rows) / rows.sum(),
+        "accepted_rate": ratio(np.cumsum(events), np.cumsum(rows), np.nan),
+    }
+    return pd.DataFrame(limits | columns, index)

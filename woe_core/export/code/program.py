@@ -23,7 +23,8 @@ from woe_core.export.code.expressions import (
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import CROSSING, Estimate, Model
-from woe_core.models.scorecard import BinPoints, CurvePoints, Scorecard
+from woe_core.models.points import BinPoints, CurvePoints
+from woe_core.models.scorecard import Scorecard
 from woe_core.stats.counts import Floats
 
 # Beyond this, exp overflows or underflows, which some engines take for an error.
@@ -60,7 +61,7 @@ def program_of(deliverable: Deliverable, storage: ColumnTypes) -> Program:
         for binning in deliverable.binnings
         for output in (bins[binning.predictor], *_woe(binning, bins[binning.predictor]))
     ]
-    if model := deliverable.model:
+    if model := (deliverable.scorecard.scoring_model if deliverable.scorecard else deliverable.model):
         terms = [_Term.of(estimate, lookup, bins) for estimate in model.estimates]
         outputs += _probabilities(model, terms, deliverable.probability_names)
         if deliverable.scorecard:

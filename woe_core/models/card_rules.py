@@ -1,0 +1,153 @@
+"""Setting a card's calibration, points, grades and cut-off, from rows or by hand."""
+
+from dataclasses import replace
+from string import ascii_uppercase
+from typing import Any, TypeVar
+
+import numpy as np
+
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError, check_range, check_whole
+from woe_core.models.card import Card, cells_in
+from woe_core.models.curve import Curve
+from woe_core.models.policy import Grade, HandPoints
+from woe_core.models.weights import row_counts
+from woe_core.stats import cut_offs
+from woe_core.stats.counts import Counts, Floats
+from woe_core.stats.scores import ranked
+from woe_core.wording import listed
+
+AnyCard = TypeVar("AnyCard", bound=Card)
+
+# The share of all rows that counts as only just accepted.
+NEAR_CUT_OFF = 0.05
+
+
+def score_table(card: Card, data: Dataset) -> tuple[Floats, Counts]:
+    """The distinct scores from the riskiest, with their events and non-events in the population."""
+    data = card.own_rows(data)
+    risks, table = ranked(-card.sign * card.scores_in(data.frame), row_counts(data).T)
+    return -card.sign * risks + 0.0, table
+
+
+def calibrated(card: AnyCard, data: Dataset, rate: float) -> AnyCard:
+    check_range("rate", rate, 1e-9, 1 - 1e-9)
+    data = card.own_rows(data)
+    log_odds = card.changed(shift=0.0).scoring_model.log_odds(data.frame)[0][0]
+    shift = cut_offs.calibration_shift(log_odds, data.weights, rate)
+    return following(card, card.changed(shift=shift), data)
+
+
+def following(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
+    """`after`, with the cut-off of `before` on its own scale. With rows, it accepts as nearly as can be the same."""
+    policy = before.policy
+    if policy.cut_off is None:
+        return after
+    stretch = after.factor / before.factor
+    half_unit = 0.0 if before.decimals is None else before.sign * 0.5 / 10**before.decimals
+    # The limit lies midway between the last score that is accepted and the first that is not.
+    limit = before.at_least_as_safe(policy.cut_off) - half_unit
+    cut_off = after.at_least_as_safe(after.whole_base + stretch * (limit - before.whole_base))
+    near = policy.near_cut_off and tuple(
+        new + stretch * (points - old)
+        for points, old, new in zip(policy.near_cut_off, before.base_shares, after.base_shares, strict=True)
+    )
+    moved = after.changed(
+        cut_off=cut_off, referral=after.round(policy.referral * abs(stretch)), near_cut_off=near
+    )
+    if data is None:
+        return moved
+    wanted = acceptance_of(before, data)
+    if abs(acceptance_of(moved, data) - wanted) > 1e-12 and wanted:
+        scores, table = score_table(moved, data)
+        cut_off = _accepting_from(moved, scores, cut_offs.by_acceptance(table, wanted))
+    return cut_at(moved, cut_off, moved.policy.referral, data)
+
+
+def acceptance_of(card: Card, data: Dataset) -> float:
+    scores, table = score_table(card, data)
+    return float(table[card.decision_places(scores) == 0].sum() / table.sum())
+
+
+def with_hand_points(card: AnyCard, name: str, number: int, points: float | None, reason: str) -> AnyCard:
+    names = [effect.name for effect in card.model.effects]
+    if name not in names:
+        raise WoeError(f"The card has no term {name!r}. Its terms are {listed(names, 20)}.")
+    term = card.model.effects[names.index(name)].term
+    if isinstance(term, Curve):
+        raise WoeError(f"The points of {name!r} are a formula. Give it bins, to set their points by hand.")
+    binning = term.binning
+    check_whole(f"A bin of {name!r}", number, 1, len(binning.counts))
+    earlier = card.hand_set.get((name, number - 1))
+    kept = tuple(own for own in card.policy.hand_points if own != earlier)
+    if points is None:
+        return card.changed(hand_points=kept, near_cut_off=None)
+    check_range("points", points, -1e9, 1e9)
+    if (rule := binning.fallback(binning.members[number - 1][0])) in ("worst", "error"):
+        said = "takes the points of the worst bin" if rule == "worst" else "is refused"
+        raise WoeError(f"{binning.labels[number - 1]} of {name!r} {said}. Change that rule first.")
+    if card.round(points) != points:
+        raise WoeError(f"{points:g} has more decimals than the card's lines. Give {card.round(points):g}.")
+    if not isinstance(reason, str) or not reason.strip():
+        raise WoeError("Points set by hand need a reason, for whoever reviews the card.")
+    log_odds = (card.base_shares[names.index(name)] - points) / card.factor
+    own = HandPoints(
+        name, cells_in(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
+    )
+    return card.changed(hand_points=(*kept, own), near_cut_off=None)
+
+
+def grades_from(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
+    check_whole("max_grades", most, 1, len(ascii_uppercase))
+    scores, table = score_table(card, data)
+    groups = cut_offs.learnt_grades(table, replace(card.own_rows(data).evidence, zero_cells="half_row"), most)
+    starts = np.flatnonzero(np.diff(groups)) + 1
+    bounds = card.probability_at((scores[starts - 1] + scores[starts]) / 2)
+    return tuple(map(Grade, ascii_uppercase, [*bounds[::-1].tolist(), 1.0]))
+
+
+def chosen_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
+    """By the one rule that is not None: `score`, `acceptance`, `event_rate`, or `gain` and `loss`."""
+    given = {name: value for name, value in rules.items() if value is not None}
+    if set(given) not in ({"score"}, {"acceptance"}, {"event_rate"}, {"gain", "loss"}):
+        raise WoeError("Set the cut-off by one of these: score, acceptance, event_rate, or gain and loss.")
+    if "score" in given:
+        check_range("score", given["score"], -1e12, 1e12)
+        return float(given["score"])
+    if "gain" in given:
+        for name, value in given.items():
+            check_range(name, value, 1e-6, 1e9)
+        return card.at_least_as_safe(card.score_at(given["gain"] / (given["gain"] + given["loss"])))
+    ((name, share),) = given.items()
+    check_range(name, share, 0, 1)
+    if data is None:
+        raise WoeError(f"A cut-off by {name} needs rows. Pass the training Dataset as data.")
+    scores, table = score_table(card, data)
+    choose = cut_offs.by_acceptance if name == "acceptance" else cut_offs.by_event_rate
+    return _accepting_from(card, scores, choose(table, share))
+
+
+def _accepting_from(card: Card, scores: Floats, place: int) -> float:
+    """An unrounded score differs in its last digit between engines, so a cut-off must lie between two of them."""
+    if card.decimals is not None:
+        return float(scores[place])
+    return float((scores[place] + (scores[place - 1] if place else scores[0] - card.sign)) / 2)
+
+
+def cut_at(card: AnyCard, cut_off: float, referral: float, data: Dataset | None) -> AnyCard:
+    check_range("referral", referral, 0, 1e9)
+    near = None if data is None else _near_cut_off(card, cut_off, card.own_rows(data))
+    return card.changed(cut_off=cut_off, referral=float(referral), near_cut_off=near)
+
+
+def _near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...]:
+    points = card.by_term(data.frame)[0]
+    safety = card.sign * card.total(points, len(data.frame))
+    # If nobody is accepted, the best rows are the nearest.
+    is_accepted = safety >= min(card.sign * cut_off, safety.max())
+    values, sizes = ranked(-safety[is_accepted], data.weights[is_accepted])
+    last = min(
+        len(values) - 1, int(np.searchsorted(np.cumsum(sizes), NEAR_CUT_OFF * data.rows * (1 - 1e-12)))
+    )
+    weights = data.weights * (is_accepted & (safety <= -values[last]))
+    return tuple(float(np.average(own, weights=weights)) for own in points)

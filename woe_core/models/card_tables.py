@@ -1,0 +1,58 @@
+"""A card as tables: its lines, and the range of each term's points."""
+
+import numpy as np
+import pandas as pd
+
+from woe_core.models.card import Card
+from woe_core.models.points import BinPoints, Line
+from woe_core.stats.counts import rates, ratio
+
+BASE = "base points"
+
+
+def lines(card: Card) -> pd.DataFrame:
+    rows = [
+        Line(BASE, None, "every row", np.nan, card.base),
+        *(own for part in card.parts for own in part.lines()),
+    ]
+    return pd.DataFrame(rows).rename(columns={"rows": "count"}).astype({"bin": "Int64"})
+
+
+def lines_with_evidence(card: Card) -> pd.DataFrame:
+    table = lines(card)
+    binnings = {part.name: part.term.binning for part in card.parts if isinstance(part, BinPoints)}
+
+    def evidence(name: str, number: int) -> tuple[float, float, float]:
+        if pd.isna(number):
+            return np.nan, np.nan, np.nan
+        binning = binnings[name]
+        counts = binning.counts[number - 1]
+        woe = (card.model.convention or binning.convention).shown(binning.woe[number - 1])[0]
+        return counts.sum() / binning.counts.sum(), rates(counts, np.nan)[0], woe if counts.any() else np.nan
+
+    found = pd.DataFrame(map(evidence, table["term"], table["bin"]), columns=["share", "event_rate", "woe"])
+    by_hand = {(name, place + 1): own.reason for (name, place), own in card.hand_set.items()}
+    reasons = pd.Series(
+        [by_hand.get(line, "") for line in zip(table["term"], table["bin"].fillna(0), strict=True)]
+    )
+    own_points = lines(card.changed(hand_points=()))["points"].where(reasons != "")
+    parts = [table.loc[:, :"count"], found, table.loc[:, "points":]]
+    return pd.concat(parts, axis=1).assign(model_points=own_points, reason=reasons)
+
+
+def ranges(card: Card) -> pd.DataFrame:
+    table = pd.DataFrame(
+        [(part.possible.min(), part.possible.max()) for part in card.parts],
+        pd.Index([part.name for part in card.parts], name="term"),
+        ["min_points", "max_points"],
+        dtype=float,
+    )
+    table["range"] = (table["max_points"] - table["min_points"]).round(9)
+    table["range_share"] = ratio(table["range"], table["range"].sum())
+    return table.sort_values("range", ascending=False, kind="stable")
+
+
+def possible_scores(card: Card) -> tuple[float, float]:
+    """The lowest and the highest. A formula counts over the range of its training values."""
+    ends = ranges(card)[["min_points", "max_points"]].sum()
+    return card.round(card.base + ends["min_points"]), card.round(card.base + ends["max_points"])
