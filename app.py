@@ -27,6 +27,7 @@ with shell("Start"):
     project_list()
 
     st.subheader("Samples")
-    for column, sample in zip(st.columns(len(SAMPLES)), SAMPLES, strict=True):
-        with column.container(border=True, height="stretch"):
-            sample_card(sample)
+    for row in (SAMPLES[:3], SAMPLES[3:]):
+        for column, sample in zip(st.columns(len(row)), row, strict=True):
+            with column.container(border=True, height="stretch"):
+                sample_card(sample)

@@ -1,11 +1,13 @@
-"""The model as points, and the scoring of a file."""
+"""The model as points: its grades, cut-off, reasons and rejects; and the scoring of a file."""
 
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis.carding import Carding
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.model.terms import refit_notice
-from woe_core.ui.scorecard import panels as view
+from woe_core.ui.scorecard import compare, cut_off, points, rejects, scaling
+from woe_core.ui.scorecard.scoring import score_a_file
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import sections
@@ -26,15 +28,21 @@ with shell("Scorecard", needs="predictors") as work:
             f"probability_{place + 1} of {level}" for place, level in enumerate(work.target.levels)
         )
         st.info(plain(f"Points need a binary target. A file can still be scored, and gets {levels}."))
-        view.score_a_file(work, run.model, None)
+        score_a_file(work, run.model, None)
         st.stop()
 
     refit_notice(modelling)
-    view.scaling_row(work)
-    scorecard = work.project.scaling.card_of(run.model)
+    carding = Carding(work)
+    scaling.headline(carding)
+    scaling.scaling_settings(carding)
     drawers = {
-        "Card": lambda: view.card_table(work, scorecard),
-        "Scores and cut-off": lambda: view.cut_off_explorer(work, scorecard),
-        "Score a file": lambda: view.score_a_file(work, run.model, scorecard),
+        "Card": lambda: points.card_tab(carding),
+        "Grades": lambda: cut_off.grades_tab(carding),
+        "Cut-off": lambda: cut_off.cut_off_tab(carding),
+        "Reasons": lambda: points.reasons_tab(carding),
+        "Score in use": lambda: compare.score_tab(carding),
+        "Groups": lambda: compare.groups_tab(carding),
+        "Rejects": lambda: rejects.rejects_tab(carding),
+        "Score a file": lambda: score_a_file(work, run.model, carding.card),
     }
     sections("card-section", drawers)

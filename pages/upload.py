@@ -10,6 +10,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
 from woe_core.ui.review.bulk_actions import outdated_notice
+from woe_core.ui.scorecard.rejects import absent_rejects_form
 from woe_core.ui.shell.autosave import where_data_is_kept
 from woe_core.ui.shell.frame import link, shell
 from woe_core.ui.shell.session import decide, tell
@@ -65,8 +66,10 @@ with shell("Upload") as work:
             st.info(
                 f"This project has no rows yet. Upload {plain(work.source.name)} or a newer extract{also}."
             )
-        else:
+        elif work.project.holdout.source in absent:
             absent_holdout_form(work)
+        else:
+            absent_rejects_form(work)
         st.stop()
     drift_report(work)
 

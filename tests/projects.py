@@ -2,14 +2,23 @@
 
 from dataclasses import replace
 
-from woe_core.analysis import decisions, model_decisions, modelling, term_decisions
+from woe_core.analysis import (
+    card_decisions,
+    decisions,
+    model_decisions,
+    modelling,
+    reject_decisions,
+    term_decisions,
+)
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.guesses import new_project
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
-from woe_core.data.samples import loan_book
+from woe_core.data.samples import applications_book, loan_book
+from woe_core.models.card import cells_in
 from woe_core.models.terms import has_single_bin
+from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading
 from woe_core.project.history import History
 from woe_core.project.project import Holdout, Scaling
 
@@ -65,3 +74,33 @@ def thorough_analyst(rows=3000):
     )
     analyst.decide(term_decisions.choose_form, "months_since_arrears", "dummies")
     return analyst.fit_all().set(scaling=Scaling(pdo=40, decimals=1))
+
+
+def finished_analyst(frame=None, rejects=None):
+    """Inferred rejects, a reversed and calibrated scale, hand-set points, grades, a cut-off, codes and comparisons."""
+    frame = applications_book(5000) if frame is None else frame
+    analyst = Analyst(frame, holdout=Holdout("random"), roles={"ltv": Role("numeric", special=("-9",))})
+    analyst.decide(decisions.bin_all).edit(
+        "age", lambda binning: binning.with_cuts([28, 40, 55], data=analyst.work.training)
+    )
+    analyst.decide(model_decisions.set_terms, dict.fromkeys(["bureau_score", "age", "ltv", "purpose"], True))
+    if rejects is None:
+        analyst.decide(reject_decisions.mark_rejects, "decision", ["declined"])
+    else:
+        analyst.decide(reject_decisions.take_rejects, analyst.cache.put("rejects.csv", rejects))
+    analyst.decide(reject_decisions.infer).set(
+        scaling=Scaling(
+            score_range=(0, 500), higher="riskier", spread_base=True, long_run_rate=0.09, against="cut_off"
+        ),
+        grading=Grading("learnt"),
+        cut_off_rule=CutOffRule("acceptance", 0.7, referral=15),
+        compared_with=ComparedWith("old_score", group="sex"),
+    )
+    analyst.decide(
+        card_decisions.set_points, "age", cells_in(analyst.work.binnings["age"], 0), 60, "<b>policy"
+    )
+    return analyst.decide(
+        lambda work: card_decisions.set_reason_code(
+            work.project, "bureau_score", code="R1", wording="Credit history"
+        )
+    )

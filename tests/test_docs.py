@@ -10,7 +10,7 @@ from tests.projects import thorough_analyst
 from tests.tables import ROOT
 from woe_core import limits
 from woe_core.cli import main
-from woe_core.data.samples import loan_book, raw_extract
+from woe_core.data.samples import applications_book, loan_book, raw_extract
 from woe_core.storage.project_file import project_json
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -22,6 +22,7 @@ def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     for name, rows, seed in (("loans", 6000, 1), ("applicants", 200, 2), ("later", 4000, 3)):
         loan_book(rows, seed=seed).to_csv(folder / f"{name}.csv", index=False)
+    applications_book(6000).to_csv(folder / "applications.csv", index=False)
     raw_extract(4000).to_csv(folder / "extract.csv", index=False)
     (folder / "loans.woe.json").write_bytes(project_json(thorough_analyst().with_results(evidence=False)))
     return folder

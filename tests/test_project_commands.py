@@ -72,7 +72,7 @@ def test_the_report_and_the_workbook_hold_every_part(project, tmp_path):
         woe.__version__,
     ):
         assert text in page
-    assert page.count("<img") == 2 * len(found.binnings) + 4
+    assert page.count("<img") == 2 * len(found.binnings) + 5
     assert not any(text in page for text in ("<script", "http:", "https:"))
     assert run("export", project, "--format", "excel", "-o", tmp_path / "report.xlsx") == 0
     sheets = pd.read_excel(tmp_path / "report.xlsx", sheet_name=None, engine="calamine", header=None)
@@ -92,7 +92,6 @@ def test_users_text_stays_text_in_the_report_and_the_workbook():
     page = FORMATS["html"].content(order).decode()
     assert "<script" not in page
     assert "&lt;script&gt;x" in page
-    assert "model is outdated" in page
     content = io.BytesIO(FORMATS["excel"].content(order))
     with zipfile.ZipFile(content) as book:
         assert not any(

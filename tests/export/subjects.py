@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import woe_core as woe
-from tests.projects import Analyst, thorough_analyst
+from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import REFERENCE_DATA, lund_test01
 from woe_core.analysis import decisions, term_decisions
 from woe_core.binning.bins import Convention
@@ -129,6 +129,7 @@ def three_levels(kind):
 MAKERS = {
     "awkward": awkward,
     "thorough": thorough,
+    "finished": lambda: (finished_analyst(), loan_book(300, seed=4)),
     "hmeq": hmeq,
     "ordinal": lambda: three_levels("ordinal"),
     "nominal": lambda: three_levels("nominal"),

@@ -55,7 +55,8 @@ def test_the_code_gives_the_products_own_numbers(run, exported):
     found = run(deliverable, frame)
     for binning in deliverable.binnings:
         assert_same(found, binning.transform(frame, bins=True))
-    probabilities = project.model.predict(frame)
+    card = project.scorecard
+    probabilities = card.decide(frame)[["probability"]] if card else project.model.predict(frame)
     assert_same(
         found,
         dict(zip(deliverable.probability_names, (probabilities[c] for c in probabilities), strict=False)),

@@ -33,7 +33,7 @@ def test_every_tab_opens_on_every_sample(sample):
     pages.go("Model").click("Run the selection")
     for tab in MODEL_TABS[: -1 if pages.work.target.is_binary else None]:
         assert not pages.tab(tab, "model-section").said("error")
-    for tab in ("Card", "Scores and cut-off", "Score a file"):
+    for tab in ("Card", "Grades", "Cut-off", "Reasons", "Score in use", "Groups", "Rejects", "Score a file"):
         assert not pages.go("Scorecard").tab(tab, "card-section").said("error")
     assert not pages.go("Export").said("error")
 

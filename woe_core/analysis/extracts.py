@@ -16,7 +16,7 @@ from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import Reading, read
-from woe_core.project.project import Holdout, Project, TableSource
+from woe_core.project.project import Holdout, Project, Rejects, TableSource
 from woe_core.project.results import Results
 from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.wording import listed
@@ -31,7 +31,10 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
     if 2 * len(absent := [column for column in known if column not in source.columns]) > len(known):
         raise WoeError(f"The table lacks most of the project's columns: {listed(absent)}.")
     same_sides = replace(earlier.holdout, carried=earlier.results.holdout_draw or earlier.holdout.carried)
-    carried = with_words(replace(earlier, source=source, holdout=same_sides, results=Results()), source)
+    carried = with_words(
+        replace(earlier, source=source, holdout=same_sides, inference=None, results=Results()), source
+    )
+    carried = _without_absent_columns(carried, [*source.columns, *earlier.derived])
     if earlier.date_column not in source.columns:
         guess = None if earlier.picks else next(iter(ProjectData(Project(source), cache).date_columns), None)
         holdout = Holdout() if earlier.holdout.way == "date" else same_sides
@@ -49,6 +52,14 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
     return next(
         (own for own in fewer if _fits(own, cache)), replace(carried, holdout=Holdout(), out_of_time=None)
     )
+
+
+def _without_absent_columns(project: Project, columns: Collection[str]) -> Project:
+    """A newer extract may lack the mark of the rejects, the score in use or the group."""
+    named = project.compared_with
+    score, group = (name if name in columns else None for name in (named.score, named.group))
+    rejects = project.rejects if project.rejects.column in (None, *columns) else Rejects()
+    return replace(project, compared_with=replace(named, score=score, group=group), rejects=rejects)
 
 
 def _fits(project: Project, cache: ResultCache) -> bool:

@@ -34,10 +34,10 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     if not modelling.candidates:
         raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
     plan = modelling.plan if work.target.is_binary else replace(modelling.plan, signs="any")
-    fitter = Fitter(work.fitting, modelling.candidates)
+    fitter = Fitter(work.fitting.known, modelling.candidates)
     first, second = halves(progress)
-    record = select(fitter, work.fitting, plan, first)
-    rival = select(fitter, work.fitting, plan, second, adjusted=False)
+    record = select(fitter, work.fitting.known, plan, first)
+    rival = select(fitter, work.fitting.known, plan, second, adjusted=False)
     unadjusted = tuple(effect.name for effect in rival.chosen(rival.last_step))
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
     return replace(work.project, run=ModelRun(work.basis, record, unadjusted, record.last_step, model))

@@ -257,7 +257,9 @@ class Modelling:
         """The selection with every candidate fitted, at one step or at all; unless its rows are gone."""
         if (record := run.record) is None or run.selected_on:
             return record
-        return self.work.of_rows(("steps", record, step), lambda: finished(record, self.work.fitting, step))
+        return self.work.of_rows(
+            ("steps", record, step), lambda: finished(record, self.work.fitting.known, step)
+        )
 
     def performances(self, model: Model) -> dict[str, Performance]:
         def measure() -> dict[str, Performance]:

@@ -12,7 +12,7 @@ from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.formulas.formula import quoted
 from woe_core.formulas.inputs import input_of
-from woe_core.project.project import Exclusion, Project
+from woe_core.project.project import REJECTS, Exclusion, Project
 from woe_core.values.parsing import factorize, number_in, spellings_of
 
 SIDES = ("event", "non-event", "indeterminate")
@@ -105,7 +105,7 @@ def change_exclusion(project: Project, reason: str, action: str, text: str = "")
 
 def _with_exclusions(project: Project, exclusions: list[Exclusion]) -> Project:
     reasons = {own.reason for own in exclusions}
-    if len(reasons) < len(exclusions) or reasons & {"All rows", "Blank target", "Indeterminate"}:
+    if len(reasons) < len(exclusions) or reasons & {"All rows", "Blank target", "Indeterminate", REJECTS}:
         raise WoeError("The waterfall has a line with that reason already. Give each exclusion its own.")
     return replace(project, exclusions=tuple(exclusions))
 
@@ -121,7 +121,7 @@ def derive(project: Project, name: str, formula: str, *, is_new: bool = True) ->
 def remove_derived(project: Project, name: str) -> Project:
     """With all that was decided about it."""
     users = [other for other in project.derived if name in project.derived_behind([project.derived[other]])]
-    users += [own.reason for own in project.exclusions if name in project.derived_behind([own.condition])]
+    users += [own.reason for own in project.all_exclusions if name in project.derived_behind([own.condition])]
     users += ["the target"] * bool(project.target and project.target.name == name)
     if users := [user for user in users if user != name]:
         raise WoeError(f"{name!r} is used by {', '.join(users)}. Change that first.")

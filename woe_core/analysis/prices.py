@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.carding import Carding
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.holdout import on_sample
@@ -18,10 +19,14 @@ from woe_core.stats import scores
 from woe_core.stats.counts import Counts
 
 MOST_ROWS = 100_000
+# The training rows with their inferred rejects.
+_FITTED = "fitted"
 
 
 def price_of(before: Workspace, after: Workspace) -> str:
-    """Empty unless bins of a binary model's terms changed, and the model stands before and after."""
+    """Empty unless bins or hand-set points of a binary model's terms changed, and it stands before and after."""
+    if before.project.hand_points != after.project.hand_points:
+        return _price_of_points(before, after)
     run = after.project.run
     if run is None or before.project.run is not run or not run.model.target.is_binary:
         return ""
@@ -37,15 +42,29 @@ def price_of(before: Workspace, after: Workspace) -> str:
         first, second = (_gini(work, sample, *own) for work, own in zip((before, after), terms, strict=True))
     except WoeError:
         return ""
+    return _sentence("Model", sample, first, second)
+
+
+def _price_of_points(before: Workspace, after: Workspace) -> str:
+    try:
+        first, second = (own.gini(own.card) for own in map(Carding, (before, after)))
+    except WoeError:
+        return ""
+    return _sentence("Card", Carding(after).judged_on, first, second)
+
+
+def _sentence(whose: str, sample: str, first: float, second: float) -> str:
     where = "in training" if sample == "training" else on_sample(sample)
     return (
-        f"Model's Gini {where}: {second:.4f} ({second - first:+z.4f})" if np.isfinite(second - first) else ""
+        f"{whose}'s Gini {where}: {second:.4f} ({second - first:+z.4f})"
+        if np.isfinite(second - first)
+        else ""
     )
 
 
 def _rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
     def make() -> tuple[pd.DataFrame, Counts]:
-        data = work.samples[sample].sampled
+        data = work.fitting if sample == _FITTED else work.samples[sample].sampled
         if len(data.frame) <= MOST_ROWS:
             return data.frame, evidence_counts(data)
         rows = np.sort(np.random.default_rng(0).choice(len(data.frame), MOST_ROWS, replace=False))
@@ -75,7 +94,7 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
 
 def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
     def make() -> float:
-        design = _design(work, "training", effects)
+        design = _design(work, _FITTED if work.is_inferring else "training", effects)
         coefficients = coefficients_of(design, estimation, _start(work, design))[:, 0]
         scored = _design(work, sample, effects)
         # A curve's columns are scaled by the rows that they are of.

@@ -1,8 +1,10 @@
 """A project's rows: its table, its column roles, and its training and holdout parts."""
 
+import json
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from functools import cached_property, partial
+from hashlib import sha256
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +23,10 @@ from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula, formula_of
+from woe_core.models.inference import Pooling
+from woe_core.models.model import Model
 from woe_core.project.project import Holdout, Project, TableSource, TrainingKey
+from woe_core.validation.rejects import pooling_of
 from woe_core.values.parsing import as_numbers
 
 MOST_LEVELS_TO_ORDER = 200
@@ -90,8 +95,11 @@ class ProjectData:
     def absent_tables(self) -> list[TableSource]:
         """A project file has no rows, so its tables may have to be uploaded again."""
         project = self.project
-        needed = project.sources if project.holdout.way == "file" else project.sources[:1]
-        return [source for source in needed if self.cache.trouble(source)]
+        holdout = project.holdout.source if project.holdout.way == "file" else None
+        rejects = project.rejects.source if self.is_inferring else None
+        return [
+            source for source in (project.source, holdout, rejects) if source and self.cache.trouble(source)
+        ]
 
     @property
     def has_rows(self) -> bool:
@@ -110,12 +118,30 @@ class ProjectData:
         """A result that depends on the table, its formulas, target, weight, roles and holdout."""
         return self.cache.small((self.rows_key, key), make)
 
-    @property
+    @cached_property
+    def is_inferring(self) -> bool:
+        """Whether rejects are pooled with the training rows. That ends when those rows change."""
+        run = self.project.inference
+        return bool(run and self.project.rejects.are_given and run.basis == self.accepts_basis)
+
+    @cached_property
     def basis(self) -> TrainingKey:
+        project = self.project
+        if not self.is_inferring or project.inference is None:
+            return self.accepts_basis
+        scorer = project.inference.scorer
+        source = project.rejects.source
+        said = astuple(project.assumption), source and source.fingerprint, scorer.intercepts, scorer.deviance
+        # Read back from a file, a whole number is a float.
+        content = json.dumps(json.loads(json.dumps(said), parse_int=float))
+        return replace(self.accepts_basis, inference=sha256(content.encode()).hexdigest()[:16])
+
+    @cached_property
+    def accepts_basis(self) -> TrainingKey:
         project = self.project
         dated = project.date_column if project.holdout.way == "date" or project.out_of_time else None
         holdout = project.holdout if project.holdout.way != "none" else Holdout()
-        conditions = tuple(sorted(own.condition for own in project.exclusions))
+        conditions = tuple(sorted(own.condition for own in project.all_exclusions))
         named = (project.target.name if project.target else None, project.weight, holdout.column)
         behind = project.derived_behind([*conditions, *filter(None, named)])
         return TrainingKey(
@@ -134,7 +160,20 @@ class ProjectData:
 
     @cached_property
     def rows_key(self) -> Hashable:
-        return repr((self.basis, self.project.roles, self.project.derived, self.project.exclusions))
+        return self._accepts_key, self.basis.inference
+
+    @cached_property
+    def _accepts_key(self) -> str:
+        project = self.project
+        return repr(
+            (
+                self.accepts_basis,
+                project.roles,
+                project.derived,
+                project.all_exclusions,
+                project.never_predictors,
+            )
+        )
 
     @cached_property
     def guessed_roles(self) -> dict[str, Role]:
@@ -164,6 +203,11 @@ class ProjectData:
         for name, role in self._roles_in_use().items():
             if name in roles and name not in project.roles and roles[name].is_only_guessed_unfit:
                 roles[name] = role or role_by_type(self.frame[name])
+        roles |= {
+            name: Role("ignored", reason=why)
+            for name, why in project.never_predictors.items()
+            if name in roles
+        }
         return {name: role for name, role in roles.items() if name not in taken}
 
     def _roles_in_use(self) -> dict[str, Role | None]:
@@ -219,7 +263,7 @@ class ProjectData:
                 earlier, later = self._by_time(whole)
                 return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
 
-        return self.cache.large(self.rows_key, make)
+        return self.cache.large(self._accepts_key, make)
 
     @property
     def whole(self) -> Dataset:
@@ -227,7 +271,36 @@ class ProjectData:
 
     @property
     def training(self) -> Dataset:
-        return self._parts.training
+        """The rows to learn from, with any rejects that are inferred."""
+        return self.pooling.data if self.pooling else self._parts.training
+
+    @property
+    def rejected(self) -> pd.DataFrame:
+        """The rejects, with their raw columns."""
+        rejects = self.project.rejects
+        table = self.cache.table(rejects.source) if rejects.source else self.table
+        if not rejects.are_given or not isinstance(table, pd.DataFrame):
+            raise WoeError("There are no rejects yet. Give them on the Scorecard page.")
+        if rejects.source:
+            return table
+        return table.loc[evaluate(self.whole.row_rules.conditions[-1], table).to_numpy(dtype=bool)]
+
+    def pooling_by(self, scorer: Model) -> tuple[Pooling, list[str]]:
+        """The rejects as this model of the accepts infers them, and the warnings on that."""
+
+        def make() -> tuple[Pooling, list[str]]:
+            with collected_warnings() as warnings:
+                return pooling_of(
+                    scorer, self._parts.training, self.rejected, self.project.assumption
+                ), warnings
+
+        key = "pooling", self._accepts_key, scorer, self.project.rejects.key, self.project.assumption
+        return self.cache.large(key, make)
+
+    @cached_property
+    def pooling(self) -> Pooling | None:
+        run = self.project.inference
+        return self.pooling_by(run.scorer)[0] if run and self.is_inferring else None
 
     @property
     def holdout(self) -> Dataset | None:
@@ -240,7 +313,8 @@ class ProjectData:
 
     @property
     def samples(self) -> dict[str, Dataset]:
-        return {"training": self.training} | self.held_samples
+        """Those with known outcomes, on which performance is measured."""
+        return {"training": self._parts.training} | self.held_samples
 
     @property
     def held_samples(self) -> dict[str, Dataset]:
@@ -278,7 +352,7 @@ class ProjectData:
             self.target.name,
             **self.target.arguments,
             derive=self.project.derived,
-            exclude={own.reason: own.condition for own in self.project.exclusions},
+            exclude={own.reason: own.condition for own in self.project.all_exclusions},
             weight=self.project.weight,
             weight_kind=self.project.weight_kind,
             population_rate=self.project.population_rate,

@@ -45,6 +45,10 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
         for old in earlier.results.binnings
         if old.predictor not in work.binnings
     ]
+    if earlier.inference:
+        losses.append(
+            "Reject inference was not repeated, so all is now of the accepts alone. Infer again in the app."
+        )
     if earlier.results.model:
         try:
             work = Workspace(_with_same_terms(earlier, work), work.cache)

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
+from woe_core.analysis.card_results import card_tables
+from woe_core.analysis.carding import Carding
 from woe_core.analysis.model_decisions import compared
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
@@ -19,7 +20,6 @@ from woe_core.models.transforms import overview
 from woe_core.project.project import DropReason, Project
 from woe_core.project.results import Results, StoredTable
 from woe_core.validation.performance import vif
-from woe_core.validation.scores import scores_of
 from woe_core.values.column_info import with_variable_labels
 from woe_core.values.parsing import is_single
 
@@ -41,6 +41,8 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
     if (model or modelling.curves) and work.training.sample_note:
         remarks.append(work.training.sample_note)
+    carding = Carding(work) if model and model.target.is_binary else None
+    remarks += carding.warnings if carding else []
     single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
     results = Results(
         tuple(work.binnings.values()),
@@ -49,10 +51,12 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         tuple(remarks),
         tuple(work.outdated),
         single,
+        policy=carding.card.policy if carding else None,
         holdout_draw=work.holdout.draw if work.holdout else None,
     )
     if evidence:
-        overall = _tables(_about_data(modelling) | (_about_model(modelling, model) if model else {}), remarks)
+        makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
+        overall = _tables(makers | (card_tables(carding) if carding else {}), remarks)
         each = {name: _tables(_about_bins(work, binning), remarks) for name, binning in work.binnings.items()}
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
     run = modelling.run or work.project.run
@@ -162,17 +166,4 @@ def _about_model(modelling: Modelling, model: Model) -> dict[str, Callable[[], p
         "gains": lambda: by_sample("gains"),
         "curve": lambda: by_sample("curve"),
         "inflation": lambda: vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None,
-        "cut-offs": lambda: _cut_offs(modelling.work, model) if model.target.is_binary else None,
     }
-
-
-def _cut_offs(work: Workspace, model: Model) -> pd.DataFrame:
-    scaling = work.project.scaling
-    scores = {name: scores_of(scaling.card_of(model), data.sampled) for name, data in work.samples.items()}
-    chosen = [] if scaling.cut_off is None else [scaling.cut_off]
-    cut_offs = np.unique([*chosen, *(scores["training"].quantile(tenth / 10) for tenth in range(1, 10))])
-    tables = {
-        name: own.at_cut_offs(cut_offs).assign(psi=scores["training"].psi_of(own)[0])
-        for name, own in scores.items()
-    }
-    return pd.concat(tables, names=["sample"])

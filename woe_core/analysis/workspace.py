@@ -92,7 +92,9 @@ class Workspace(ProjectData):
     def warnings_on(self, binning: Binning) -> list[str]:
         """The bins' own, and those that take the other predictors or the holdout to see."""
         name = binning.predictor
-        gaps = (holdout_gap(binning, data, sample) for sample, data in self.held_samples.items())
+        # A holdout has only accepts, among whom any bins are weaker.
+        known = binning.recount(self.training.known) if self.is_inferring else binning
+        gaps = (holdout_gap(known, data, sample) for sample, data in self.held_samples.items())
         copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
         return [*binning.warnings, *filter(None, gaps), *copies]
 

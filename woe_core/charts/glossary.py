@@ -6,6 +6,9 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from woe_core.models.scorecard import Scorecard
+from woe_core.wording import counted
+
 
 class Figure(NamedTuple):
     """`style` is a Python format, or "p" for a p-value, or empty for text."""
@@ -19,7 +22,8 @@ class Figure(NamedTuple):
             return "–"
         if self.style == "p":
             return "< 0.0001" if value < 0.0001 else f"{value:.4f}"
-        return format(value, f"z{self.style}")
+        sign = "+" if self.style.startswith("+") else ""
+        return format(value, f"{sign}z{self.style.removeprefix('+')}")
 
 
 FIGURES = {
@@ -192,6 +196,49 @@ FIGURES = {
     ),
     "redundant_to": Figure("Redundant to", "", "The best of its cluster, which would be kept in its place."),
     "cut_off": Figure("Cut-off", ".6g"),
+    "model_points": Figure("Model's points", ".6g", "Those that the line had before it was set by hand."),
+    "gini_change": Figure("Change in Gini", "+.4f", "From this line alone; on the holdout, if there is one."),
+    "min_points": Figure("Min points", ".6g"),
+    "max_points": Figure("Max points", ".6g"),
+    "range": Figure("Range", ".6g"),
+    "range_share": Figure(
+        "Share of range", ".1%", "Of the distance from the lowest possible score to the highest."
+    ),
+    "grade": Figure("Grade"),
+    "band": Figure("Band", ".0f"),
+    "score_from": Figure("Score from", ".6g"),
+    "score_to": Figure("Score to", ".6g"),
+    "probability_from": Figure("Probability from", ".2%"),
+    "probability_to": Figure("Probability to", ".2%"),
+    "profit": Figure("Profit", ",.4g", "For each application, from the observed outcomes of those accepted."),
+    "referred": Figure("Referred", ".1%"),
+    "referred_rate": Figure("Event rate if referred", ".2%"),
+    "code": Figure("Code", "", "Terms with one code add up their losses."),
+    "wording": Figure("Wording"),
+    "baseline": Figure("Baseline", ".5g", "The points from which a loss is measured."),
+    "gini": Figure("Gini", ".4f", "2 AUC − 1."),
+    "other_gini": Figure("Gini, other score", ".4f"),
+    "difference": Figure("Difference", "+.4f", "The card's Gini less the other score's, on the same rows."),
+    "difference_lower": Figure("Lower 95%", "+.4f"),
+    "difference_upper": Figure("Upper 95%", "+.4f"),
+    "other_acceptance": Figure("Accepted, other score", ".1%", "As near to the card's as tied scores allow."),
+    "accepted_by": Figure("Accepted by"),
+    "group": Figure("Group"),
+    "impact_ratio": Figure(
+        "Adverse impact ratio", ".2f", "The group's acceptance over that of the most accepted group."
+    ),
+    "flagged": Figure("Under 0.8"),
+    "accepts": Figure("Accepts", ",.0f"),
+    "rejects": Figure("Rejects", ",.0f", "Weighted to their share beside the training rows."),
+    "accepts_rate": Figure("Event rate, accepts", ".2%"),
+    "inferred_rate": Figure("Event rate, rejects", ".2%", "As inferred. It rests on the assumption."),
+    "k_assumed": Figure("k", ".4g", "How many times as risky a reject is taken to be as a like accept."),
+    "method": Figure("Method"),
+    "hidden_rate": Figure("Event rate, hidden rows", ".2%"),
+    "probability_gap": Figure(
+        "Probability gap", ".2%", "The mean distance from a model that saw every outcome."
+    ),
+    "right_k": Figure("Right k", ".2f", "With this k, fuzzy augmentation would have found the true rate."),
 }
 
 
@@ -209,6 +256,19 @@ SEARCH_P = (
     "For bins that came from a search, p tests the unmerged levels given the other terms. Their z, Wald statistic and "
     "interval take the bins as given, and so overstate the evidence."
 )
+BASELINES = {
+    "best": "Each term's best points",
+    "average": "Each term's average points",
+    "cut_off": "Each term's average near the cut-off",
+}
+INFERENCE_CAVEAT = (
+    "Reject inference rests on an assumption that no data here can confirm: how the rejects would have behaved. "
+    "Inferred rows add no evidence, and performance is measured on known outcomes only."
+)
+SELF_TEST = (
+    "The outcomes of the lowest-scoring accepts are hidden, and inferred by a model of the rest. They are hidden "
+    "by the score alone, so a k near 1 should be right here. Real rejects were also declined for other reasons."
+)
 EQUATIONS = {
     "binary": "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1.",
     "ordinal": "logit P(Y ≤ j) = a_j + x b, with SAS's sign: a positive coefficient favours the lower levels.",
@@ -216,10 +276,29 @@ EQUATIONS = {
 }
 
 
+def scale_text(card: Scorecard) -> str:
+    """The card's scale and rounding, in sentences."""
+    formula = (
+        f"{card.offset:.4f} {'+' if card.factor > 0 else '−'} {abs(card.factor):.4f} ln(odds of non-event)"
+    )
+    rounding = (
+        "Nothing is rounded"
+        if card.decimals is None
+        else f"Lines are rounded to {counted(card.decimals, 'decimal')}"
+    )
+    scale = card.scale_in_words
+    return f"{scale[0].upper()}{scale[1:]}: score = {formula}. {rounding}."
+
+
 def figure_of(column: "pd.Series[Any]") -> Figure:
-    """Counts get decimals where weights have made them fractions."""
+    """Small counts get decimals where weights have made them fractions."""
     found = figure(str(column.name))
-    if found.style == ",.0f" and column.dtype.kind == "f" and (column.dropna() % 1 != 0).any():
+    if (
+        found.style == ",.0f"
+        and column.dtype.kind == "f"
+        and column.max() < 100
+        and (column.dropna() % 1 != 0).any()
+    ):
         return found._replace(style=",.2f")
     return found
 

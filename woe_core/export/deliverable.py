@@ -72,7 +72,7 @@ class Deliverable:
             else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
-            *([repr(self.scorecard)[1:-1] + "."] if self.scorecard else []),
+            *(_about_card(self.scorecard) if self.scorecard else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             f"A value whose rule is an error {on_refusal}.",
             *(
@@ -85,6 +85,12 @@ class Deliverable:
             "".join(c if c.isprintable() else " " for c in line).replace("*/", "* /").replace("/*", "/ *")
             for line in lines
         ]
+
+
+def _about_card(card: Scorecard) -> list[str]:
+    calibration = [f"Calibration adds {card.policy.shift:+.6f} to the log odds."] if card.policy.shift else []
+    by_hand = (f"Set by hand: {own.term} {own.label}. {own.reason}" for own in card.hand_set.values())
+    return [f"Scorecard: {card.scale_in_words}.", *calibration, *by_hand]
 
 
 def check_distinct(names: list[str], language: str, fold: bool) -> None:

@@ -1,9 +1,8 @@
 """What the report says, section by section."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
@@ -13,51 +12,18 @@ from woe_core.charts.glossary import CRITERIA, EQUATIONS, SEARCH_P, WEIGHT_KINDS
 from woe_core.charts.model import coefficients_to_show, sample_lines
 from woe_core.charts.screening import volume_chart
 from woe_core.charts.still import path_chart, selection_chart
-from woe_core.charts.style import Spec
 from woe_core.data.holdout import HELD_SAMPLES, on_sample
 from woe_core.errors import WoeError
 from woe_core.export.formulas import formula_table
 from woe_core.export.mapping import rule_table
+from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
+from woe_core.export.report.card import card_sections
 from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.project import ModelRun, Project
 from woe_core.project.results import StoredTable
 from woe_core.version import __version__
 from woe_core.wording import counted
-
-
-@dataclass(frozen=True, eq=False)
-class ReportBlock:
-    """A paragraph, a warning, a table with its `marked` row, or charts side by side."""
-
-    kind: Literal["text", "warning", "table", "charts"]
-    text: str
-    table: pd.DataFrame | None = None
-    charts: tuple[Spec, ...] = ()
-    marked: int | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Section:
-    title: str
-    blocks: list[ReportBlock]
-    is_predictor: bool = False
-
-
-def _table(
-    caption: str, table: pd.DataFrame | StoredTable | None, marked: int | None = None
-) -> Iterator[ReportBlock]:
-    """Without the columns that are blank throughout."""
-    frame = table.frame if isinstance(table, StoredTable) else table
-    if frame is not None and len(frame):
-        frame = frame.reset_index(drop=frame.index.names == [None])
-        yield ReportBlock(
-            "table", caption, frame.loc[:, (frame.notna() & (frame != "")).any()], marked=marked
-        )
-
-
-def _notes(table: StoredTable | None, otherwise: list[str]) -> list[str]:
-    return [str(text) for (text,) in table.rows] if table else otherwise
 
 
 def sections_of(project: Project) -> list[Section]:
@@ -72,7 +38,7 @@ def sections_of(project: Project) -> list[Section]:
         Section("Exclusions", list(_exclusions(tables)) or [ReportBlock("text", "Nothing is left out.")]),
         Section(
             "Screening",
-            list(_table("The predictors before binning, on the training rows", tables.get("screening"))),
+            list(table_block("The predictors before binning, on the training rows", tables.get("screening"))),
         ),
         Section("Bins", list(_overview(project, picks))),
         *(
@@ -85,9 +51,9 @@ def sections_of(project: Project) -> list[Section]:
             "Model",
             list(_model(model, tables)) if model else [ReportBlock("text", "There is no current model.")],
         ),
-        Section("Scorecard", list(_scorecard(project))),
+        *card_sections(project),
         Section("Performance", list(_performance(project, model)) if model else []),
-        Section("Audit trail", list(_table("Every decision, the earliest first", project.audit_trail))),
+        Section("Audit trail", list(table_block("Every decision, the earliest first", project.audit_trail))),
     ]
     return [section for section in sections if section.blocks]
 
@@ -130,12 +96,14 @@ def _data(project: Project) -> Iterator[ReportBlock]:
         and f"the rows where {project.date_column} is {project.out_of_time} or later",
         "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by WOE Workbench {__version__}",
     }
-    yield from _table(
+    yield from table_block(
         "The project", pd.DataFrame([f for f in facts.items() if f[1]], columns=["Item", "Value"])
     )
     yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
-    yield from _table("Rows by target level", project.results.tables.get("samples"))
-    yield from _table("Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"]))
+    yield from table_block("Rows by target level", project.results.tables.get("samples"))
+    yield from table_block(
+        "Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"])
+    )
     if periods := project.results.tables.get("periods"):
         chart = volume_chart(
             periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
@@ -146,8 +114,8 @@ def _data(project: Project) -> Iterator[ReportBlock]:
 
 
 def _exclusions(tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
-    yield from _table("Rows left out, in order", tables.get("waterfall"))
-    yield from _table("Columns left out", tables.get("exclusions"))
+    yield from table_block("Rows left out, in order", tables.get("waterfall"))
+    yield from table_block("Columns left out", tables.get("exclusions"))
 
 
 def _picks(project: Project) -> pd.DataFrame:
@@ -177,7 +145,7 @@ def _overview(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
         limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
         yield ReportBlock("text", f"The search for the best bins is set to: {limits}.")
     table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
-    yield from _table("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
+    yield from table_block("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
 
 
 def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
@@ -200,7 +168,7 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
     )
     if binning.note:
         yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
-    yield from (ReportBlock("warning", text) for text in _notes(tables.get("warnings"), binning.warnings))
+    yield from (ReportBlock("warning", text) for text in notes_in(tables.get("warnings"), binning.warnings))
     held = {
         sample: tables[f"{sample} bins"].frame.set_index(["sample", "bin"])
         for sample in HELD_SAMPLES
@@ -216,22 +184,22 @@ def _predictor(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> I
         f"{about}; and the collapse{', with a line at the pick' if iteration else ''}.",
         charts=tuple(charts),
     )
-    yield from _table(
+    yield from table_block(
         "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_idle_flag)
     )
     if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
-        yield from _table("Every rule", rule_table(binning))
+        yield from table_block("Every rule", rule_table(binning))
     for sample in held:
-        yield from _table(
+        yield from table_block(
             f"{on_sample(sample).capitalize()}, with the training WOE", _unflagged(tables.get(sample))
         )
-    yield from _table(f"By quarter of {project.date_column}", _unflagged(tables.get("periods")))
+    yield from table_block(f"By quarter of {project.date_column}", _unflagged(tables.get("periods")))
     if path := tables.get("path"):
         shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]
         history = path.frame.filter(shown)
         if validated := tables.get("cross-validated"):
             history = history.join(validated.frame.drop(columns="iteration").add_prefix("cv_"))
-        yield from _table("The collapse", history, iteration and iteration - 1)
+        yield from table_block("The collapse", history, iteration and iteration - 1)
 
 
 def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
@@ -254,14 +222,14 @@ def _rules(binning: Binning) -> str:
 def _transforms(project: Project) -> Iterator[ReportBlock]:
     settings = project.transform_settings
     adjusted = f", adjusted for {', '.join(settings.adjust_for)}" if settings.adjust_for else ""
-    yield from _table(
+    yield from table_block(
         f"Function selection at alpha {settings.alpha:g}{adjusted}", project.results.tables.get("transforms")
     )
-    yield from _table(
+    yield from table_block(
         "The cycles, each predictor adjusted for the others", project.results.tables.get("cycles")
     )
     caption = "The chosen transforms. x is held within its limits, and a missing or special x is the median"
-    yield from _table(caption, formula_table(project.results.curves))
+    yield from table_block(caption, formula_table(project.results.curves))
 
 
 def _selection(run: ModelRun) -> Iterator[ReportBlock]:
@@ -299,8 +267,8 @@ def _selection(run: ModelRun) -> Iterator[ReportBlock]:
         )
     names = {"df": "adjusted_df", "aic": plan.criterion}
     yield ReportBlock("charts", "The criterion after each step.", charts=(selection_chart(record, run.stop),))
-    yield from _table("The steps made", record.path.rename(columns=names), run.stop)
-    yield from _table(
+    yield from table_block("The steps made", record.path.rename(columns=names), run.stop)
+    yield from table_block(
         "Every candidate at every step", record.steps.drop(columns=["entered", "left"]).rename(columns=names)
     )
 
@@ -311,38 +279,22 @@ def _model(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBl
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms. {model.estimation}",
     )
-    yield from (ReportBlock("warning", text) for text in _notes(tables.get("model warnings"), model.warnings))
-    yield from _table("Coefficients", coefficients_to_show(model))
-    yield from _table("The test of each term", model.tests)
+    yield from (
+        ReportBlock("warning", text) for text in notes_in(tables.get("model warnings"), model.warnings)
+    )
+    yield from table_block("Coefficients", coefficients_to_show(model))
+    yield from table_block("The test of each term", model.tests)
     if any(estimate.search_p is not None for estimate in model.estimates):
         yield ReportBlock("text", SEARCH_P)
-    yield from _table("Variance inflation", tables.get("inflation"))
-    yield from _table("What the model would lose without each term", tables.get("contributions"))
-    yield from _table("What it leaves unexplained in each predictor's bins", tables.get("marginal"))
-    yield from _table("Beside the models that were kept", tables.get("kept models"))
-
-
-def _scorecard(project: Project) -> Iterator[ReportBlock]:
-    if (card := project.scorecard) is None:
-        return
-    rounding = (
-        "Nothing is rounded"
-        if card.decimals is None
-        else f"Lines are rounded to {counted(card.decimals, 'decimal')}"
-    )
-    cut_off = "" if project.scaling.cut_off is None else f" The cut-off is {project.scaling.cut_off:g}."
-    yield ReportBlock(
-        "text",
-        f"{card.points:g} points at odds of {card.odds:g} to 1, and {card.pdo:g} points double the odds: "
-        f"score = {card.offset:.4f} + {card.factor:.4f} ln(odds of non-event). {rounding}.{cut_off}",
-    )
-    yield from _table("The card", card.card)
-    yield from _table("What cut-offs accept, and the score's PSI", project.results.tables.get("cut-offs"))
+    yield from table_block("Variance inflation", tables.get("inflation"))
+    yield from table_block("What the model would lose without each term", tables.get("contributions"))
+    yield from table_block("What it leaves unexplained in each predictor's bins", tables.get("marginal"))
+    yield from table_block("Beside the models that were kept", tables.get("kept models"))
 
 
 def _performance(project: Project, model: Model) -> Iterator[ReportBlock]:
     tables = project.results.tables
-    yield from _table("By sample", tables.get("performance"))
+    yield from table_block("By sample", tables.get("performance"))
     if "calibration" not in tables:
         return
     calibration = tables["calibration"].frame
@@ -355,9 +307,9 @@ def _performance(project: Project, model: Model) -> Iterator[ReportBlock]:
             0, sample_lines(curve.frame, ("non_events", "events"), ("share of non-events", "share of events"))
         )
     yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
-    yield from _table(
+    yield from table_block(
         "Calibration by decile",
         calibration.drop(columns=["level"] if model.target.is_binary else []),
     )
     if gains := tables.get("gains"):
-        yield from _table("Gains by decile", gains)
+        yield from table_block("Gains by decile", gains)

@@ -9,7 +9,8 @@ from pandas.api import types
 
 from woe_core.charts.glossary import figure, figure_of
 from woe_core.charts.style import Spec
-from woe_core.export.report.content import Section, sections_of
+from woe_core.export.report.blocks import Section
+from woe_core.export.report.content import sections_of
 from woe_core.export.report.pictures import svg
 from woe_core.project.project import Project
 

@@ -10,7 +10,8 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from woe_core.charts.glossary import figure_of
-from woe_core.export.report.content import ReportBlock, Section, sections_of
+from woe_core.export.report.blocks import ReportBlock, Section
+from woe_core.export.report.content import sections_of
 from woe_core.export.report.page import meanings_in
 from woe_core.export.report.pictures import WIDTH, png
 from woe_core.project.project import Project

@@ -173,6 +173,8 @@ def _status(work: Workspace) -> None:
         return
     words = {"holdout": "held out", "out-of-time": "out of time"}
     held = "".join(f"  \n{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items())
+    if work.pooling:
+        held += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
     lines.append(counted(round(work.training.sample_rows), "training row" if held else "row") + held)
     target = project.target
     about = (

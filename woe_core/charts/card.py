@@ -1,0 +1,91 @@
+"""A card's points, its grades, and the event rates that inference gives the rejects."""
+
+import altair as alt
+import pandas as pd
+
+from woe_core.charts.style import BLUE, GREY, ORANGE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.models.scorecard import Scorecard
+
+_ROW_HEIGHT = 30
+
+
+def points_chart(card: Scorecard) -> Spec:
+    """A row for each term: a line over its range, and a mark for each bin, as large as its share of the rows."""
+    ranges = card.ranges.reset_index()
+    bins = card.table[1:].dropna(subset="points").query("share != 0")
+    bins = bins.assign(
+        share=bins["share"].fillna(0.01), set_by=bins["reason"].map(lambda own: "hand" if own else "model")
+    )
+    terms = alt.Y("term:N", sort=list(ranges["term"]), title=None, axis=alt.Axis(labelLimit=200))
+    spans = (
+        chart_of(ranges)
+        .mark_rule(color=GREY, strokeWidth=2)
+        .encode(
+            terms, alt.X("min_points:Q", title="points", scale=alt.Scale(zero=False)), alt.X2("max_points:Q")
+        )
+    )
+    kinds = ["model", "hand"]
+    marks = (
+        chart_of(bins[["term", "label", "points", "share", "event_rate", "set_by"]])
+        .mark_point(filled=True, opacity=0.8)
+        .encode(
+            terms,
+            alt.X("points:Q"),
+            alt.Size("share:Q", scale=alt.Scale(domain=[0, 1], range=[30, 420]), legend=None),
+            alt.Color("set_by:N", scale=alt.Scale(domain=kinds, range=[BLUE, RED]), legend=None),
+            alt.Shape("set_by:N", scale=alt.Scale(domain=kinds, range=["circle", "diamond"]), legend=None),
+            tooltip=[
+                "term:N",
+                "label:N",
+                "points:Q",
+                alt.Tooltip("share:Q", format=".1%"),
+                alt.Tooltip("event_rate:Q", format=".2%"),
+            ],
+        )
+    )
+    return spec_of(spans + marks, _ROW_HEIGHT * len(ranges) + 55)
+
+
+def bands_chart(bands: pd.DataFrame) -> Spec:
+    """Each band's share of the rows, under its observed and predicted event rate."""
+    title = str(bands.index.name)
+    table = bands.assign(name=bands.index.astype(str)).rename(columns={"event_rate": "observed"})
+    names = alt.X("name:N", sort=list(table["name"]), title=title, axis=alt.Axis(labelAngle=0))
+    percent = alt.Axis(format="%")
+    shares = (
+        chart_of(table[["name", "share"]])
+        .mark_bar(color=GREY, opacity=0.35)
+        .encode(names, alt.Y("share:Q", title="share of rows", axis=alt.Axis(format="%", orient="right")))
+    )
+    lines = (
+        chart_of(table.melt("name", ["observed", "predicted"], "kind", "rate"))
+        .mark_line(point=True)
+        .encode(
+            names,
+            alt.Y("rate:Q", title="event rate", axis=percent),
+            series_colour("kind", ["observed", "predicted"]),
+            tooltip=["name:N", "kind:N", alt.Tooltip("rate:Q", format=".2%")],
+        )
+    )
+    return spec_of(alt.layer(lines, shares).resolve_scale(y="independent"), 240)
+
+
+def rejects_chart(bands: pd.DataFrame) -> Spec:
+    """The accepts' observed event rate and the rejects' inferred one, by score band."""
+    kinds = {"accepts_rate": "accepts, observed", "inferred_rate": "rejects, inferred"}
+    table = bands.reset_index().rename(columns=kinds).melt("band", list(kinds.values()), "rows", "rate")
+    lines = (
+        chart_of(table)
+        .mark_line(point=True)
+        .encode(
+            alt.X("band:O", title="score band, from the riskiest", axis=alt.Axis(labelAngle=0)),
+            alt.Y("rate:Q", title="event rate", axis=alt.Axis(format="%")),
+            alt.Color(
+                "rows:N",
+                scale=alt.Scale(domain=list(kinds.values()), range=[BLUE, ORANGE]),
+                legend=alt.Legend(orient="top", title=None),
+            ),
+            tooltip=["band:O", "rows:N", alt.Tooltip("rate:Q", format=".2%")],
+        )
+    )
+    return spec_of(lines, 280)

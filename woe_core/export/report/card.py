@@ -1,0 +1,94 @@
+"""The report's sections on the card, its comparisons and the rejects."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from woe_core.charts.card import points_chart
+from woe_core.charts.glossary import BASELINES, INFERENCE_CAVEAT, SELF_TEST, scale_text
+from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
+from woe_core.models.scorecard import Scorecard
+from woe_core.project.project import Project
+
+
+def card_sections(project: Project) -> list[Section]:
+    if (card := project.scorecard) is None:
+        return []
+    return [
+        Section("Scorecard", list(_points(project, card))),
+        Section("Grades and cut-off", list(_decisions(project, card))),
+        Section("Comparisons", list(_comparisons(project))),
+        Section("Reject inference", list(_rejects(project))),
+    ]
+
+
+def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
+    rate = project.scaling.long_run_rate
+    calibration = (
+        ""
+        if rate is None
+        else f" It is calibrated to an event rate of {rate:.2%}, which adds {card.policy.shift:+.4f} to the log odds."
+    )
+    yield ReportBlock("text", scale_text(card) + calibration)
+    if card.parts:
+        yield ReportBlock(
+            "charts", "The points of each bin. A diamond was set by hand.", charts=(points_chart(card),)
+        )
+    yield from table_block("The card", card.table)
+    yield from table_block("Each term's range of points", card.ranges)
+    yield from table_block("Points set by hand, and their price", project.results.tables.get("hand prices"))
+    if project.scaling.reasons:
+        baseline = BASELINES[project.scaling.against].lower()
+        yield ReportBlock(
+            "text",
+            f"A row gets up to {project.scaling.reasons} reason codes, by the points lost against {baseline}.",
+        )
+    if card.policy.reason_codes:
+        yield from table_block("Reason codes", pd.DataFrame(map(vars, card.codes)))
+
+
+def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
+    tables = project.results.tables
+    if card.cut_off is not None:
+        referral = (
+            f" Up to {card.policy.referral:g} points short of it, a row is referred."
+            if card.policy.referral
+            else ""
+        )
+        yield ReportBlock("text", f"The cut-off is {card.cut_off:g}, set {project.cut_off_rule}.{referral}")
+    yield from table_block("What the cut-off decides", tables.get("decisions"))
+    source = "of the master scale" if project.grading.way == "master scale" else "learnt from the score"
+    yield from table_block(
+        f"By grade, {source}" if card.policy.grades else "By score band", tables.get("score bands")
+    )
+    yield from table_block("What cut-offs accept, and the score's PSI", tables.get("cut-offs"))
+
+
+def _comparisons(project: Project) -> Iterator[ReportBlock]:
+    tables = project.results.tables
+    named = project.compared_with
+    yield from table_block(
+        f"Against the score in use, {named.score}, with DeLong's paired test", tables.get("comparison")
+    )
+    yield from table_block(f"The swap set, at equal {named.equal.replace('_', ' ')}", tables.get("swap set"))
+    rows = "".join(notes_in(tables.get("group rows"), []))
+    yield from table_block(f"Acceptance by {named.group}, among {rows}", tables.get("groups"))
+
+
+def _rejects(project: Project) -> Iterator[ReportBlock]:
+    tables = project.results.tables
+    if "reject bands" not in tables:
+        return
+    rejects = project.rejects
+    origin = rejects.source.name if rejects.source else f"the rows where {rejects.condition}"
+    yield ReportBlock("text", f"The rejects are {origin}. {project.assumption}")
+    yield from (
+        ReportBlock("warning", text)
+        for text in (INFERENCE_CAVEAT, *notes_in(tables.get("reject warnings"), []))
+    )
+    yield from table_block("Accepts and rejects by score band", tables.get("reject bands"))
+    yield from table_block("How the result moves with k", tables.get("sensitivity"))
+    yield from table_block("How the points move with k", tables.get("points by k"))
+    if "self-test" in tables:
+        yield ReportBlock("text", SELF_TEST)
+    yield from table_block("The methods on the riskiest 20% of the accepts", tables.get("self-test"))

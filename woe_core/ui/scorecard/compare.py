@@ -1,0 +1,78 @@
+"""The Scorecard page's comparison with the score in use, and acceptance by group."""
+
+from functools import partial
+
+import streamlit as st
+
+from woe_core.analysis import card_decisions
+from woe_core.analysis.card_results import comparison_table
+from woe_core.analysis.carding import Carding
+from woe_core.ui.shell.session import decide, set_within
+from woe_core.ui.widgets.controls import as_is, choice
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+from woe_core.wording import listed
+
+_change = partial(set_within, "Change the comparison", "compared_with")
+
+
+def _name_score(column: str | None) -> None:
+    what = f"Compare with {column}" if column else "Compare with no score"
+    decide(what, lambda work: card_decisions.name_existing_score(work, column))
+
+
+def _name_group(column: str | None) -> None:
+    what = f"Make {column} a group, and no predictor" if column else "Name no group"
+    decide(what, lambda work: card_decisions.name_group(work, column))
+
+
+def score_tab(carding: Carding) -> None:
+    named = carding.project.compared_with
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        columns = {None: "None"} | as_is(carding.work.roles)
+        choice("The score in use", columns, named.score, _name_score, "existing-score", width=280)
+        if not named.score:
+            st.caption("Name its column, to see both Ginis and who would be swapped.")
+            return
+        detected = (
+            f"Detected: {carding.comparison('training')[0].higher}" if named.higher is None else "Detect"
+        )
+        directions = {None: detected, "safer": "Safer", "riskier": "Riskier"}
+        choice(
+            "Its higher values are",
+            directions,
+            named.higher,
+            lambda own: _change(higher=own),
+            "its-direction",
+            width=200,
+        )
+        matches = {"acceptance": "Acceptance", "event_rate": "Event rate"}
+        choice("Swap at equal", matches, named.equal, lambda own: _change(equal=own), "swap-at", width=180)
+    show_table(comparison_table(carding), "Both Ginis, with DeLong's paired test")
+    found, warnings = carding.comparison(carding.judged_on)
+    unset = " The card has no cut-off yet, so it accepts 80%." if carding.card.cut_off is None else ""
+    flattered = "" if carding.work.held_samples else " Its own training rows flatter the card: use a holdout."
+    st.caption(plain(" ".join([f"The swap set, {carding.judged_on}.{unset}{flattered}", *warnings])))
+    show_table(found.swap_set, "The swap set")
+    st.caption(
+        "If the score in use chose these rows, it has already done its best work, and its Gini here understates it."
+    )
+
+
+def groups_tab(carding: Carding) -> None:
+    group = carding.project.compared_with.group
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice("Group", {None: "None"} | as_is(carding.work.roles), group, _name_group, "group", width=280)
+        st.caption("A group is never a predictor: it leaves the model, with any column derived from it.")
+    if not group:
+        return
+    if carding.card.cut_off is None:
+        st.info("Acceptance by group needs a cut-off. Set one under Cut-off.")
+        return
+    table, rows = carding.groups()
+    if flagged := list(table.index[table["flagged"]]):
+        st.warning(
+            plain(f"Accepted less than four fifths as often as the most accepted group: {listed(flagged)}.")
+        )
+    show_table(table, "Acceptance by group", 30)
+    st.caption(f"Among {rows}. The ratio is a first check, and no legal test.")

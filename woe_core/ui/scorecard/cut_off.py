@@ -1,0 +1,192 @@
+"""The Scorecard page's grades and cut-off."""
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis import card_decisions
+from woe_core.analysis.carding import Carding
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.card import bands_chart
+from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
+from woe_core.export.spreadsheet import frame_csv
+from woe_core.files.reading import read_table
+from woe_core.project.card_settings import CutOffBy
+from woe_core.project.project import Project
+from woe_core.stats.counts import Floats
+from woe_core.ui.shell.session import decide, set_within
+from woe_core.ui.widgets.common import download, file_uploader, look_at
+from woe_core.ui.widgets.controls import choice, number, text_box
+from woe_core.ui.widgets.tables import show_table
+
+_GRADINGS = {"none": "None: deciles", "learnt": "Learnt from the score", "master scale": "A master scale"}
+_RULES = {
+    None: "None yet",
+    "score": "A score",
+    "acceptance": "Acceptance rate",
+    "event_rate": "Event rate",
+    "profit": "Profit",
+}
+
+
+def _type_scale(text: str) -> None:
+    decide(
+        "Set the master scale",
+        lambda work: card_decisions.set_master_scale(work.project, card_decisions.scale_from_text(text)),
+    )
+
+
+def _upload_scale(file: Any) -> None:
+    def change(work: Workspace) -> Project:
+        return card_decisions.set_master_scale(
+            work.project, card_decisions.scale_from_table(read_table(file))
+        )
+
+    decide(f"Take the master scale from {file.name}", change)
+
+
+def grades_tab(carding: Carding) -> None:
+    grading = carding.project.grading
+    change = partial(set_within, "Change the grades", "grading")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice("Grades", _GRADINGS, grading.way, lambda way: change(way=way), "grades", width=240)
+        if grading.way == "learnt":
+            meaning = "There are fewer where the event rates do not clearly differ."
+            number(
+                "Max grades",
+                grading.max_grades,
+                lambda own: change(max_grades=own),
+                "max-grades",
+                least=2,
+                most=26,
+                width=140,
+                help=meaning,
+            )
+        if grading.way == "master scale":
+            text_box(
+                "Each grade's highest probability",
+                card_decisions.scale_as_text(grading.scale),
+                _type_scale,
+                "master-scale",
+                placeholder="A 1%; B 4%; C 10%; D 100%",
+            )
+        samples = list(carding.samples)
+        sample = st.selectbox("Sample", samples, width=220) if len(samples) > 1 else samples[0]
+    if grading.way == "master scale":
+        with st.expander("From a file"):
+            file_uploader(
+                "A row for each grade: its name, its lowest probability if you wish, and its highest",
+                "master-scale-file",
+                _upload_scale,
+            )
+    bands = carding.bands(sample)
+    look_at(bands_chart(bands), "Rows and event rates by score band")
+    show_table(bands, "By score band", 26)
+    download(
+        "The bands (CSV)",
+        lambda: frame_csv(bands.reset_index()),
+        f"{carding.work.source.stem}_score_bands.csv",
+    )
+
+
+def _set(by: CutOffBy, what: str, **fields: float) -> None:
+    decide(what, lambda work: card_decisions.set_cut_off(work, by, **fields))
+
+
+def _rule_row(carding: Carding, edges: Floats) -> None:
+    rule = carding.project.cut_off_rule
+    cut_off = carding.card.cut_off
+    by = None if rule.by == "score" and cut_off is None else rule.by
+
+    def choose(wanted: CutOffBy | None) -> None:
+        what = f"Set the cut-off by {_RULES[wanted].lower()}" if wanted else "Remove the cut-off"
+        decide(what, lambda work: card_decisions.choose_cut_off_by(work, wanted))
+
+    def percent(label: str, field: CutOffBy, step: float) -> None:
+        def change(own: float) -> None:
+            _set(field, f"Set the cut-off by {_RULES[field].lower()}: {own:g}%", **{field: own / 100})
+
+        number(label, getattr(rule, field) * 100, change, field, least=0, most=100, step=step, width=220)
+
+    def stake(label: str, field: str) -> None:
+        def change(own: float) -> None:
+            _set("profit", f"Set the {label.lower()} to {own:g}", **{field: own})
+
+        number(label, getattr(rule, field), change, field, least=0.001, most=1e9, step=1.0, width=180)
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice("Cut-off by", _RULES, by, choose, "cut-off-by", width=200)
+        if by == "score" and cut_off is not None:
+            step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))
+            number(
+                f"Cut-off: accept {'from' if carding.card.sign > 0 else 'up to'} this score",
+                cut_off,
+                lambda at: _set("score", f"Set the cut-off to {at:g}", score=at),
+                "cut-off",
+                least=round(math.floor(min(edges[0], cut_off) / step) * step, 9),
+                most=max(float(edges[-1]), cut_off),
+                step=step,
+                slider=True,
+            )
+        elif by == "acceptance":
+            percent("Accept (%)", "acceptance", 1.0)
+        elif by == "event_rate":
+            percent("Max event rate if accepted (%)", "event_rate", 0.25)
+        elif by == "profit":
+            stake("Gain on a non-event", "gain")
+            stake("Loss on an event", "loss")
+        if by:
+            number(
+                "Referral band (points)",
+                rule.referral,
+                lambda own: set_within(
+                    f"Refer within {own:g} points of the cut-off", "cut_off_rule", referral=own
+                ),
+                "referral",
+                least=0,
+                most=1e6,
+                step=5.0,
+                width=180,
+                help="A row that misses the cut-off by no more than this is referred, not declined.",
+            )
+
+
+def cut_off_tab(carding: Carding) -> None:
+    card = carding.card
+    samples = carding.scores
+    training = samples["training"]
+    edges = score_edges(next(iter(samples.values())))
+    _rule_row(carding, edges)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        sample = list(samples)[-1]
+        psi = ", ".join(
+            f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in carding.work.held_samples
+        )
+        said = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
+        st.caption(f"Scores by outcome, {sample}. {said}")
+        look_at(
+            distribution_chart(samples[sample], edges, card.cut_off),
+            "The distribution of the scores by outcome",
+        )
+    with right:
+        st.caption("What each cut-off accepts.")
+        look_at(cut_off_chart(samples, edges, card.cut_off), "The event rate against the acceptance rate")
+    if card.cut_off is None:
+        st.caption("With a cut-off, each row of a scored file gets a decision.")
+        return
+    stakes = carding.project.cut_off_rule.stakes
+    table = pd.concat(scores.at_cut_offs(np.array([card.cut_off]), stakes) for scores in samples.values())
+    table = table.reset_index().set_axis(pd.Index(list(samples), name="sample"))
+    if card.policy.referral:
+        referred = pd.DataFrame({name: own.by_decision(card).loc["refer"] for name, own in samples.items()}).T
+        table = table.join(referred.set_axis(["referred", "referred_rate"], axis=1))
+    show_table(table, "What this cut-off does")
+    if carding.project.cut_off_rule.by != "score":
+        st.caption(
+            f"It is set {carding.project.cut_off_rule}, on {next(iter(samples))}, and follows any change of the card."
+        )

@@ -1,0 +1,206 @@
+"""The Scorecard page's reject inference."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from woe_core.analysis import reject_decisions
+from woe_core.analysis.carding import Carding
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.card import rejects_chart
+from woe_core.charts.glossary import INFERENCE_CAVEAT, SELF_TEST
+from woe_core.data.scoring_input import among_columns, as_trained
+from woe_core.files.reading import read
+from woe_core.models.inference import METHODS
+from woe_core.project.project import Project
+from woe_core.ui.shell.session import decide
+from woe_core.ui.upload.new_table import keep_rows
+from woe_core.ui.widgets.common import look_at, progress_bar, sections
+from woe_core.ui.widgets.controls import as_is, choice, choices, decision_button, draft_choice, number
+from woe_core.ui.widgets.file_input import Upload, file_input
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+
+_MOST_MARKS = 200
+
+
+def _take_file(upload: Upload) -> None:
+    def with_file(work: Workspace) -> Project:
+        alone = Workspace(replace(work.project, inference=None), work.cache).whole
+        wanted = as_trained(upload.options, alone.plain_cells(), alone.row_rules.formulas)
+        options = among_columns(wanted, read(upload.stream(), upload.options).frame.columns)
+        found = read(upload.stream(), options, upload.read_log)
+        source = work.cache.put(upload.name, found.frame, found.read_log, options)
+        keep_rows(source)
+        return reject_decisions.take_rejects(work, source)
+
+    upload.refused = not decide(f"Take the rejects from {upload.name}", with_file)
+
+
+def absent_rejects_form(work: Workspace) -> None:
+    st.info(f"The rejects came from {plain(work.absent_tables[0].name)}. Upload that file too.")
+    file_input("rejects", "The rejects' file", _take_file)
+    decision_button("Go on without them", "Stop the reject inference", reject_decisions.stop_inferring)
+
+
+def _origin(work: Workspace) -> None:
+    rejects = work.project.rejects
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        ways = {"file": "A second file", "column": "Marked in a column"}
+        way = draft_choice(
+            "The rejects are", ways, "rejects way", "column" if rejects.column else "file", width=220
+        )
+        if way == "column":
+            column = draft_choice(
+                "Column", as_is(work.columns), "rejects column", rejects.column, placeholder="Choose a column"
+            )
+            if column in work.columns:
+                _marks(work, column)
+        if rejects.are_given:
+            decision_button(
+                "Remove the rejects",
+                "Remove the rejects",
+                lambda work: reject_decisions.take_rejects(work, None),
+            )
+    if way == "file":
+        file_input(
+            "rejects", "The rejected applications, with the model's columns", _take_file, rejects.source
+        )
+
+
+def _marks(work: Workspace, column: str) -> None:
+    def mark(values: tuple[str, ...]) -> None:
+        what = f"Mark as rejects: {column} is {', '.join(values)}" if values else "Remove the rejects"
+        decide(what, lambda work: reject_decisions.mark_rejects(work, column, values))
+
+    rejects = work.project.rejects
+    blank = [reject_decisions.MISSING] if work.frame[column].isna().any() else []
+    offered = [*work.value_counts(column).index[:_MOST_MARKS], *blank]
+    choices(
+        "Values of the rejects",
+        offered,
+        rejects.values if rejects.column == column else (),
+        mark,
+        f"rejects-{column}",
+    )
+
+
+def _assume(what: str, **fields: Any) -> None:
+    decide(what, lambda work: reject_decisions.assume(work, **fields))
+
+
+def _assumption(work: Workspace) -> None:
+    how = work.project.assumption
+
+    def percent(label: str, field: str, most: float, **look: str) -> None:
+        def change(own: float | None) -> None:
+            _assume("Change the reject inference", **{field: None if own is None else own / 100})
+
+        value = getattr(how, field)
+        number(label, value and value * 100, change, field, least=0.01, most=most, step=5.0, **look)  # type: ignore[arg-type]
+
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice(
+            "Method",
+            METHODS,
+            how.method,
+            lambda own: _assume(f"Infer by {METHODS[own].lower()}", method=own),
+            "method",
+        )
+        if how.uses_k:
+            meaning = "How many times as risky a reject is as an accept with the same score."
+            number(
+                "k",
+                how.k,
+                lambda own: _assume(f"Assume k = {own:g}", k=own),
+                "k",
+                least=0.1,
+                most=20,
+                step=0.5,
+                width=110,
+                help=meaning,
+            )
+        if how.uses_bands:
+            number(
+                "Bands",
+                how.bands,
+                lambda own: _assume(f"Infer in {own} bands", bands=own),
+                "bands",
+                least=1,
+                most=50,
+                width=110,
+            )
+        if how.method == "hard_cut_off":
+            percent("Event above probability (%)", "event_above", 100, placeholder="From k")
+        percent(
+            "Rejects' true share (%)",
+            "reject_share",
+            99,
+            placeholder="As in the rows",
+            help="Of all applications, if these rejects are a sample.",
+        )
+        if work.is_inferring:
+            decision_button("Stop inferring", "Stop the reject inference", reject_decisions.stop_inferring)
+        else:
+            decision_button(
+                "Infer and fit again", "Infer the rejects' outcomes", reject_decisions.infer, primary=True
+            )
+
+
+def rejects_tab(carding: Carding) -> None:
+    work = carding.work
+    rejects = work.project.rejects
+    is_at_hand = rejects.are_given and not (rejects.source and work.cache.trouble(rejects.source))
+    st.info(INFERENCE_CAVEAT, icon=":material/help:")
+    with st.expander("Where the rejects are", expanded=not is_at_hand):
+        _origin(work)
+    if not is_at_hand:
+        return
+    _assumption(work)
+    inference = carding.inference
+    pooling = inference.pooling
+    share = pooling.rows.weights.sum() / pooling.data.rows
+    state = (
+        "The bins and the model are now those of the pooled rows."
+        if work.is_inferring
+        else "Nothing is pooled yet."
+    )
+    st.caption(
+        f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred event rate of "
+        f"{pooling.event_rate:.1%}. {work.project.assumption} {state}"
+    )
+    if warnings := carding.inference_warnings:
+        st.warning("  \n".join(map(plain, warnings)))
+    drawers = {
+        "By score band": lambda: _by_band(carding),
+        "If k were different": lambda: _sensitivity(carding),
+        "Test the methods": lambda: _self_test(carding),
+    }
+    sections("rejects-section", drawers)
+
+
+def _by_band(carding: Carding) -> None:
+    bands = carding.inference.bands
+    plot, beside = st.columns([2, 3], gap="medium")
+    with plot:
+        look_at(rejects_chart(bands), "Event rates of accepts and rejects by score band")
+    with beside:
+        show_table(bands, "Accepts and rejects by score band", 12)
+
+
+def _sensitivity(carding: Carding) -> None:
+    with progress_bar("Fitting under each k") as progress:
+        figures, points = carding.sensitivity(progress)
+    show_table(figures, "How the result moves with k")
+    if carding.card.cut_off is None:
+        st.caption("With a cut-off, this also shows how that moves, and what it accepts.")
+    show_table(points, "How the points move with k", 24)
+
+
+def _self_test(carding: Carding) -> None:
+    st.caption(SELF_TEST)
+    percent = st.slider("Accepts to hide (%)", 5, 50, 20, 5, width=360)
+    with progress_bar("Trying the methods") as progress:
+        table = carding.self_test(percent / 100, progress)
+    show_table(table, "How near each method came")

@@ -1,0 +1,80 @@
+"""The Scorecard page's scoring of a file."""
+
+from pathlib import PurePath
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.carding import Carding
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.input_checks import sentences
+from woe_core.data.scoring_input import Expected, read_like
+from woe_core.errors import collected_warnings
+from woe_core.export.coded import with_columns
+from woe_core.export.scored import free_name, score_columns
+from woe_core.export.spreadsheet import frame_csv
+from woe_core.files.options import ReadLog
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.file_input import file_input
+from woe_core.ui.widgets.text import plain
+from woe_core.validation.scores import Scores, without_outcomes
+from woe_core.wording import counted
+
+
+def _psi_text(training: Scores, other: Scores) -> str:
+    index, smoothed = training.psi_of(other)
+    return f"Score PSI against training: {index:.4f}{', with an empty band smoothed' if smoothed else ''}."
+
+
+def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> None:
+    scaling = work.project.scaling
+    file = file_input("scoring", "A file to score")
+    if file is None:
+        st.caption(
+            plain(f"It needs the columns {', '.join(model.columns)}.")
+            if model.columns
+            else "Any file will do."
+        )
+        return
+
+    def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
+        read_log = ReadLog()
+        written, values = read_like(
+            file.stream(), file.options, Expected(model.rules, work.source.columns), read_log
+        )
+        added, messages = score_columns(
+            values, model, scorecard, scaling.reasons, scaling.against, written.columns
+        )
+        with collected_warnings() as renamed:
+            scored = with_columns(written, added)
+        return written, scored, [*read_log.doubts, *renamed, *sentences(messages)], read_log
+
+    with st.spinner("Scoring"):
+        key = ("scored", file.identity, repr(file.options), model, scorecard, scaling)
+        frame, scored, messages, read_log = work.cache.large(key, score)
+    st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
+    psi = ""
+    if scorecard:
+        scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
+        psi = " " + _psi_text(next(iter(Carding(work).scores.values())), scores)
+    (st.info if messages else st.success)(
+        f"{counted(len(scored), 'row')} scored.{psi}{'' if messages else ' They agree with the training rows.'}"
+    )
+    for message in messages:
+        st.warning(plain(message))
+    download(
+        "Scored file (CSV)",
+        lambda: frame_csv(scored),
+        f"{PurePath(file.name).stem}_scored.csv",
+        type="primary",
+    )
+    added = scored.columns[frame.shape[1] :]
+    st.dataframe(
+        scored.head(100)[[*added, *frame.columns]],
+        hide_index=True,
+        row_height=30,
+        placeholder="",
+        alt="The first 100 rows",
+    )
