@@ -35,6 +35,7 @@ def all_seconds(columns):
     frame.to_csv("table.csv", index=False)
     seconds = {f"woe {name}": command_seconds(line) for name, line in COMMANDS.items()}
     pages = Pages()
+    pages.app.default_timeout = 1200
     seconds["Uploading"] = timed(lambda: pages.upload(frame), 1)[0]
     for page in PAGES:
         seconds[page] = timed(lambda: pages.go(page), 1)[0]  # noqa: B023

@@ -22,6 +22,14 @@ class LruCache(Generic[Key, Value]):
         # A lock cannot be copied or pickled, and a copy of a cache may as well be empty.
         return LruCache, (self._values.maxsize,)
 
+    def make_room(self, size: int) -> None:
+        """Keep at least so many from now on."""
+        with self._lock:
+            if size > self._values.maxsize:
+                earlier = self._values
+                self._values = cachetools.LRUCache(size)
+                self._values.update(earlier)
+
     def get(self, key: Key, make: Callable[[], Value]) -> Value:
         """The value kept, or else a new one. `make` runs outside the lock."""
         with self._lock, suppress(KeyError):

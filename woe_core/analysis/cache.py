@@ -18,6 +18,8 @@ from woe_core.values.column_info import ATTRIBUTE, variable_labels
 
 Result = TypeVar("Result")
 
+_RESULTS_FOR_A_COLUMN = 15
+
 
 def fingerprint(frame: pd.DataFrame) -> str:
     """A hash of every cell, name and type, and of what the file states about its columns."""
@@ -87,6 +89,8 @@ class ResultCache:
         return source
 
     def table(self, source: TableSource) -> pd.DataFrame | EngineTable:
+        # A page goes through every column, and must not push out the results that it began with.
+        self._small.make_room(_RESULTS_FOR_A_COLUMN * len(source.columns))
         if source.location is None:
             return self._frames.get(source.fingerprint, lambda: self._fetched(source))
         # A failure is kept too, so that each click does not wait for it again.

@@ -49,7 +49,7 @@ class Modelling:
     def project(self) -> Project:
         return self.work.project
 
-    @property
+    @cached_property
     def numeric(self) -> list[str]:
         roles = self.work.training.roles
         return [name for name in self.work.predictors if name in roles and roles[name].kind == "numeric"]
@@ -150,7 +150,8 @@ class Modelling:
     def forms(self, name: str) -> list[Form]:
         """Those that the earlier pages have prepared."""
         binned = name in self.work.binnings
-        numeric = name in self.numeric
+        role = self.work.training.roles.get(name)
+        numeric = role is not None and role.kind == "numeric" and name not in self.project.dropped
         ready = [binned, binned, numeric, numeric and bool(self.project.transforms.get(name)), True]
         return [form for form, is_ready in zip(get_args(Form), ready, strict=True) if is_ready]
 
