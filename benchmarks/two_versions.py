@@ -26,10 +26,12 @@ class Version:
     browser: Browser
     app_class: type
 
-    def open_table(self, path):
+    def open_table(self, path, target=None):
         app = self.app_class(self.browser, self.server.url, patience=180_000)
         app.go("Upload")
         app.upload(path)
+        if target:
+            app.choose("Target", target)
         app.sidebar.get_by_text("binned").wait_for()
         app.settle()
         return app

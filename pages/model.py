@@ -6,6 +6,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
+from woe_core.models.fitting import load_fitter
 from woe_core.project.project import ModelRun
 from woe_core.ui.model import results as view
 from woe_core.ui.model.compare import compare_tab
@@ -65,6 +66,7 @@ with shell("Model", needs="predictors") as work:
                 candidates_table(modelling)
         if work.project.models:
             compare_tab(modelling)
+        load_fitter()
         st.stop()
 
     show_model(modelling, run)

@@ -15,7 +15,7 @@ from woe_core.models.joint import CLASSING, Shape, joint_model, own_shape
 from woe_core.models.model import Model
 from woe_core.models.selector import select
 from woe_core.models.trials import Fitter
-from woe_core.progress import Progress, halves
+from woe_core.progress import Progress
 from woe_core.project.project import KeptModel, ModelRun, Project
 from woe_core.wording import listed
 
@@ -34,13 +34,10 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     if not modelling.candidates:
         raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
     plan = modelling.plan if work.target.is_binary else replace(modelling.plan, signs="any")
-    fitter = Fitter(work.fitting.known, modelling.candidates)
-    first, second = halves(progress)
-    record = select(fitter, work.fitting.known, plan, first)
-    rival = select(fitter, work.fitting.known, plan, second, adjusted=False)
-    unadjusted = tuple(effect.name for effect in rival.chosen(rival.last_step))
+    known = work.fitting.known
+    record = select(Fitter(known, modelling.candidates), known, plan, progress)
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
-    return replace(work.project, run=ModelRun(work.basis, record, unadjusted, record.last_step, model))
+    return replace(work.project, run=ModelRun(work.basis, record, None, record.last_step, model))
 
 
 def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:

@@ -16,7 +16,7 @@ from woe_core.models.estimation import Estimation
 from woe_core.models.fsp import Transform, select_function
 from woe_core.models.mfp import Cycles, cycles_of
 from woe_core.models.model import Model
-from woe_core.models.selector import finished
+from woe_core.models.selector import finished, select
 from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import (
     Dummies,
@@ -29,6 +29,7 @@ from woe_core.models.terms import (
     has_single_bin,
 )
 from woe_core.models.transforms import transforms_of
+from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
 from woe_core.project.project import Form, ModelRun, Project
 from woe_core.validation.contributions import Contributions, contributions
@@ -261,6 +262,22 @@ class Modelling:
         return self.work.of_rows(
             ("steps", record, step), lambda: finished(record, self.work.fitting.known, step)
         )
+
+    def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
+        """The terms that charging 1 d.f. selects. That is run when first looked at, unless its rows are gone."""
+        if (record := run.record) is None or run.unadjusted is not None or run.selected_on:
+            return run.unadjusted
+
+        def make() -> tuple[str, ...]:
+            known = self.work.fitting.known
+            rival = select(Fitter(known, record.effects), known, record.plan, adjusted=False)
+            return tuple(effect.name for effect in rival.chosen(rival.last_step))
+
+        return self.work.of_rows(("unadjusted", record), make)
+
+    def in_full(self, run: ModelRun) -> ModelRun:
+        """With all that the selection left for later, so that it needs its rows no more."""
+        return replace(run, record=self.steps_in_full(run), unadjusted=self.unadjusted(run))
 
     def performances(self, model: Model) -> dict[str, Performance]:
         def measure() -> dict[str, Performance]:

@@ -33,9 +33,7 @@ def _carried_over(work: Workspace, project: Project) -> Project:
     model = modelling.fitted(effects, run.model.estimation)
     if picks and run.record:
         # The selection's other candidates can be fitted only while its rows are there.
-        run = replace(
-            run, record=Modelling(work).steps_in_full(run), selected_on=run.selected_on or "the accepts"
-        )
+        run = replace(Modelling(work).in_full(run), selected_on=run.selected_on or "the accepts")
     return replace(later.project, run=replace(run, basis=later.basis, model=model))
 
 

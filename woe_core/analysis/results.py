@@ -61,7 +61,7 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
     run = modelling.run or work.project.run
     if evidence and modelling.run:
-        run = replace(modelling.run, record=modelling.steps_in_full(modelling.run))
+        run = modelling.in_full(modelling.run)
     return replace(work.project, run=run, results=results)
 
 

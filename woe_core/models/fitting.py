@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from importlib import import_module
 from itertools import product
 
 import numpy as np
@@ -182,6 +183,11 @@ def _wald(values: Floats, covariance: Floats) -> float:
         @ np.linalg.pinv(covariance / np.outer(errors, errors), hermitian=True)
         @ (values / errors)
     )
+
+
+def load_fitter() -> None:
+    """Import now, while nobody waits for it, what the first fit will need."""
+    import_module("statsmodels.genmod.generalized_linear_model")
 
 
 def _binary_covariance(matrix: Floats, counts: Counts, coefficients: Floats) -> Floats:

@@ -196,12 +196,13 @@ class TrainingKey:
 class ModelRun:
     """A model as it was last decided on; and the last selection on these rows, if any, with where it was stopped.
 
-    `unadjusted` is the selection that charges 1 d.f. `selected_on` names an earlier extract, if the steps are its.
+    `unadjusted` is the selection that charges 1 d.f., once that is run. `selected_on` names other rows, if the steps
+    are theirs.
     """
 
     basis: TrainingKey
     record: SelectionLog | None
-    unadjusted: tuple[str, ...]
+    unadjusted: tuple[str, ...] | None
     stop: int
     model: Model
     selected_on: str = ""

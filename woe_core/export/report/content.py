@@ -246,12 +246,17 @@ def _selection(run: ModelRun) -> Iterator[ReportBlock]:
             f"{name.replace('_', ' ')} {value}" for name, value in limits.items() if value is not None
         )
         yield ReportBlock("text", f"Limits on the terms: {said}.")
+    rival = (
+        ""
+        if run.unadjusted is None
+        else f" Charging 1 d.f. for each would select {', '.join(run.unadjusted) or 'nothing'}."
+    )
     forced = f" Forced in: {', '.join(plan.forced)}." if plan.forced else ""
     yield ReportBlock(
         "text",
         f"{plan.direction.capitalize()} selection by {plan.criterion.upper()}, stopped at step {run.stop} of "
         f"{record.last_step}. A WOE term is charged the degrees of freedom that its dummies show it to use, at alpha "
-        f"{plan.alpha:g}.{forced} Charging 1 d.f. for each would select {', '.join(run.unadjusted) or 'nothing'}.",
+        f"{plan.alpha:g}.{forced}{rival}",
     )
     passed = f" The analyst let these pass it: {', '.join(plan.unguarded)}." if plan.unguarded else ""
     guard = f"A guard tests the unmerged levels of bins that came from a search, at {GUARD_LEVEL}.{passed}"

@@ -71,11 +71,13 @@ def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -
         control = control_id(partial(_stop, record), "stop", str(data))
         mount("steps", "steps", data | {"control": control, "value": run.stop})
     with beside, st.spinner("Comparing"):
-        rival = [effect for name in run.unadjusted for effect in modelling.candidates if effect.name == name]
+        if (unadjusted := modelling.unadjusted(run)) is None:
+            return
+        rival = [effect for name in unadjusted for effect in modelling.candidates if effect.name == name]
         table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})
         show_table(transposed(table), "This model beside the one that charging 1 d.f. selects")
-        more = [n for n in run.unadjusted if n not in chosen]
-        fewer = [n for n in chosen if n not in run.unadjusted]
+        more = [n for n in unadjusted if n not in chosen]
+        fewer = [n for n in chosen if n not in unadjusted]
         changes = [
             f"{verb} {listed(names, 12)}" for verb, names in (("add", more), ("leave out", fewer)) if names
         ]

@@ -1,12 +1,14 @@
 """What every page has: the sidebar, and a word on which step comes first."""
 
 import gc
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Literal
 
 import altair as alt
 import streamlit as st
+from threadpoolctl import threadpool_limits
 
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
@@ -46,6 +48,9 @@ _STYLE = """<style>
 alt.utils.schemapi.disable_debug_mode()
 # The libraries' objects live for good. Scanning them for garbage would stall a page for a tenth of a second.
 gc.freeze()
+# A fit's matrices are narrow. Threads gain little on them, and lose much while a browser shares the cores.
+if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & set(os.environ):
+    threadpool_limits(1, "blas")
 
 
 def _address() -> dict[str, str]:
