@@ -293,8 +293,9 @@ class Modelling:
             found = self.performances(model)
         except WoeError as error:
             return [*model.warnings, f"The {' or '.join(held)} sample cannot be scored. {error}"]
+        ginis = {name: own.figures.get("somers_d", float("nan")) for name, own in found.items()}
         gaps = (
-            overfitting_warning(found["training"], found[name], data.sampled.evidence.effective_totals, name)
+            overfitting_warning(ginis["training"], ginis[name], data.sampled.evidence.effective_totals, name)
             for name, data in held.items()
         )
         return [*model.warnings, *filter(None, gaps)]

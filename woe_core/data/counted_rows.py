@@ -144,11 +144,19 @@ class CountedRows:
         factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
         return pd.concat([self.frame, others.frame]), np.append(self.weights, own * factor)
 
-    def only(self, rows: Mask) -> Self:
-        """Some of the rows in memory, as a table of their own."""
+    def only(self, shares: Mask | Floats) -> Self:
+        """Some of the rows in memory, as a table of their own. Of a row with a frequency, that may be a share."""
+        counter = self._in_memory
+        own = counter.outcomes.weights
+        if self.weight and own is not None and shares.dtype != bool:
+            counter = counter.weighted(
+                self.weight, np.round(own * shares) if (shares % 1).any() else own * shares
+            )
+        else:
+            counter = counter.taken(shares > 0)
         part = copy(self)
         part._whole = None
-        part._count_with(replace(self._in_memory.taken(rows), unlabelled=None), self.population_factors)
+        part._count_with(replace(counter, unlabelled=None), self.population_factors)
         return part
 
     def pooled_with(self, frame: pd.DataFrame, codes: Indices, weights: Floats) -> Self:

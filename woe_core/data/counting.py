@@ -125,9 +125,9 @@ class FrameCounter:
         held = shuffled_holdout(self.frame, self.outcomes, draw, by_copy)
         if self.weight is None or weights is None:
             return labelled.taken(held == 0), labelled.taken(held > 0), draw
-        return labelled._weighted(self.weight, weights - held), labelled._weighted(self.weight, held), draw
+        return labelled.weighted(self.weight, weights - held), labelled.weighted(self.weight, held), draw
 
-    def _weighted(self, name: str, weights: Floats) -> "FrameCounter":
+    def weighted(self, name: str, weights: Floats) -> "FrameCounter":
         frame = self.frame.copy(deep=False)
         frame[column_of(frame, name).name] = weights
         return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights)).taken(weights > 0)

@@ -224,7 +224,12 @@ class Card:
         return np.array([self.at_least_as_safe(self.score_at(own.up_to)) for own in self.policy.grades[:-1]])
 
     def grade_places(self, scores: Floats) -> Indices:
-        return np.searchsorted(-self.sign * self.grade_limits, -self.sign * scores)
+        return self._limits_missed(scores, self.grade_limits)
+
+    def _limits_missed(self, scores: Floats, limits: Floats) -> Indices:
+        return np.asarray(
+            (self.sign * scores < self.sign * limits[:, None]).sum(axis=0, dtype=np.uint8), np.intp
+        )
 
     @property
     def refer_from(self) -> float | None:
@@ -237,7 +242,7 @@ class Card:
     def decision_places(self, scores: Floats) -> Indices:
         """Among `DECISIONS`."""
         limits = np.array([self.policy.cut_off, self.refer_from], dtype=float)
-        return np.asarray((self.sign * scores < self.sign * limits[:, None]).sum(axis=0))
+        return self._limits_missed(scores, limits)
 
     def baselines(self, against: Benchmark) -> list[float]:
         """The points of each term from which a shortfall is measured."""

@@ -97,16 +97,16 @@ def constrained_coefficients(design: Design, estimation: Estimation) -> Floats:
     return np.asarray(columns.to_design @ columns.fit(design.counts, estimation, estimation.strength or 0))
 
 
-def fold_shares(codes: Indices, frequencies: Floats | None, seed: int) -> Floats:
+def fold_shares(codes: Indices, frequencies: Floats | None, seed: int, number: int = FOLDS) -> Floats:
     """The share of each row that is in each fold, evenly by target level. A frequency of 3 is dealt as three rows."""
     generator = np.random.default_rng(seed)
     if frequencies is not None:
         return np.asarray(
-            generator.multinomial(frequencies.astype(np.int64), [1 / FOLDS] * FOLDS).T / frequencies
+            generator.multinomial(frequencies.astype(np.int64), [1 / number] * number).T / frequencies
         )
     folds = np.empty(len(codes), dtype=np.intp)
-    folds[np.lexsort((generator.random(len(codes)), codes))] = np.arange(len(codes)) % FOLDS
-    return np.equal.outer(np.arange(FOLDS), folds).astype(float)
+    folds[np.lexsort((generator.random(len(codes)), codes))] = np.arange(len(codes)) % number
+    return np.equal.outer(np.arange(number), folds).astype(float)
 
 
 def best_strength(design: Design, estimation: Estimation, folds: Floats) -> float:

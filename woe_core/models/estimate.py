@@ -8,7 +8,7 @@ import numpy as np
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.holdout import are_copies
 from woe_core.errors import WoeError, check_whole, warn
-from woe_core.models.constrained import best_strength, constrained_coefficients, fold_shares
+from woe_core.models.constrained import FOLDS, best_strength, constrained_coefficients, fold_shares
 from woe_core.models.design import Design, TermColumns
 from woe_core.models.estimation import Estimation, Shrinkage, Signs
 from woe_core.models.fitting import design_of, fit_effects
@@ -66,11 +66,11 @@ def fit(
     return model
 
 
-def folds_of(data: Dataset, seed: int) -> Floats:
+def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
     check_whole("seed", seed, 0)
     weights = data.outcomes.weights
     return fold_shares(
-        data.outcomes.codes, weights if are_copies(weights) and not data.is_sampled else None, seed
+        data.outcomes.codes, weights if are_copies(weights) and not data.is_sampled else None, seed, number
     )
 
 
@@ -92,7 +92,7 @@ def estimated(
     if estimation.penalty != "none" and estimation.strength is None:
         strength = best_strength(design.smoothed(any_bin=True), estimation, folds_of(data, seed))
         estimation = replace(estimation, strength=strength)
-    model = _untested(data, design, coefficients_of(design, estimation)[:, 0], estimation)
+    model = _untested(data, design, coefficients_of(design, estimation)[:, 0], estimation).developed_on(data)
     return model if estimation.is_joint or estimation.strength else _tested_if_possible(data, model)
 
 

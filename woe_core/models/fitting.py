@@ -39,7 +39,7 @@ def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool =
         data, effects: rows in memory, and the terms.
         smooth_any_bin: a zero cell gets half a row even in an ordinary bin of dummies.
     """
-    model = _fitted(data, effects, smooth_any_bin)
+    model = _fitted(data, effects, smooth_any_bin).developed_on(data)
     return model if data.known is data else _with_tests_on(data.known, model)
 
 

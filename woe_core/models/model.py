@@ -1,6 +1,6 @@
 """A fitted logit model: a value that predicts without its training rows."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +10,12 @@ from scipy.special import ndtr
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules, raw_columns
+from woe_core.data.dataset import Dataset
 from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
+from woe_core.models.development import Development, development_of
 from woe_core.models.estimation import Estimation
 from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
@@ -81,6 +83,8 @@ class Model:
     # How WOE is shown, where that is not as the binnings in the terms have it.
     convention: Convention | None = None
     estimation: Estimation = Estimation()
+    # Of a binary model. One from release 1.0 has none.
+    development: Development | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         terms = counted(len(self.estimates), "term")
@@ -217,6 +221,21 @@ class Model:
         probabilities, messages = self.probabilities(frame)
         warn(sentences(messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
+
+    def developed_on(self, data: Dataset) -> "Model":
+        """With what monitoring needs to know of its training rows."""
+        if not self.target.is_binary:
+            return self
+        parts = [
+            contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in self.estimates
+        ]
+        log_odds = sum(parts, np.full(len(data.frame), self.intercepts[0]))
+        curves = {
+            effect.name: (effect.term, part)
+            for effect, part in zip(self.effects, parts, strict=True)
+            if isinstance(effect.term, Curve)
+        }
+        return replace(self, development=development_of(data, log_odds, 1, curves))
 
     def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
         """Equations by rows, and how the rows differ from those of training."""

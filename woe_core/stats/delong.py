@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from woe_core.stats.counts import Floats, Indices, pooled
+from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.scores import cumulative_shares, ranked
 
 
@@ -46,3 +46,13 @@ def mean_and_error(values: Floats, seen: Observations) -> tuple[float, float]:
         return mean, np.nan
     spread = pooled(seen.squares * (values - mean) ** 2, seen.codes, 2)
     return mean, float(np.sqrt((spread / totals**2 * rows / (rows - 1)).sum()))
+
+
+def gini_and_error(table: Counts) -> tuple[float, float]:
+    """From frequencies by score, the riskiest first."""
+    shares = cumulative_shares(table)
+    riskier = (shares[1:] + shares[:-1]) / 2
+    sizes = table.T.ravel()
+    seen = Observations(np.repeat([0, 1], len(table)), sizes, sizes, sizes)
+    auc, error = mean_and_error(np.append(1 - riskier[:, 1], riskier[:, 0]), seen)
+    return 2 * auc - 1, 2 * error

@@ -1,7 +1,7 @@
 """How bins learnt on one table hold up on another."""
 
 import numpy as np
-from scipy.special import xlogy
+from scipy.special import chdtrc, chdtri, xlogy
 
 from woe_core.stats.concordance import x_statistics_as_ranked
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio, sides
@@ -61,6 +61,21 @@ def psi(expected: Floats, actual: Floats) -> tuple[float, bool]:
     """`sum((a - e) ln(a / e))` over bin sizes, and whether an empty bin had to be given half a row."""
     index = _psi_terms(expected, actual, expected.sum(), actual.sum()).sum()
     return float(index), bool(((expected > 0) != (actual > 0)).any())
+
+
+def psi_by_bin(expected: Floats, actual: Floats) -> Floats:
+    """Each bin's part of the PSI."""
+    return _psi_terms(expected, actual, expected.sum(), actual.sum())
+
+
+def psi_p(index: float, first_rows: float, second_rows: float, bins: int) -> float:
+    """The chance of so large a PSI between two samples of one population (Yurdakul 2018)."""
+    return float(chdtrc(bins - 1, index / (1 / first_rows + 1 / second_rows))) if bins > 1 else 1.0
+
+
+def psi_critical(first_rows: float, second_rows: float, bins: int, alpha: float = 0.05) -> float:
+    """The PSI at which `psi_p` is `alpha`."""
+    return float((1 / first_rows + 1 / second_rows) * chdtri(bins - 1, alpha)) if bins > 1 else np.nan
 
 
 def psi_by_iteration(tree: MergeTree, expected: Floats, actual: Floats) -> Floats:

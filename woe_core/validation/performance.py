@@ -51,26 +51,25 @@ def performance(model: Model, data: Dataset) -> Performance:
         return Performance(figures, calibration, pd.DataFrame(), pd.DataFrame(), messages)
     table = scores.ranked(probabilities[0], counts)[1]
     figures |= {"auc": (scores.gini(table) + 1) / 2, "somers_d": scores.gini(table), "ks": scores.ks(table)}
-    curve = _shares(pooled(table, scores.equal_groups(table, _CURVE_POINTS)))
-    return Performance(
-        figures, calibration, curve, _gains(pooled(table, scores.equal_groups(table, _GROUPS))), messages
-    )
+    return Performance(figures, calibration, *curve_and_gains(table), messages)
 
 
-def overfitting_warning(
-    training: Performance, holdout: Performance, held_rows: Counts, sample: str = "holdout"
-) -> str:
+def curve_and_gains(table: Counts) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The points of the ROC and gains curves, and the gains by decile, from counts by score with the riskiest first."""
+    curve, deciles = (pooled(table, scores.equal_groups(table, own)) for own in (_CURVE_POINTS, _GROUPS))
+    return _shares(curve), _gains(deciles)
+
+
+def overfitting_warning(before: float, after: float, held_rows: Counts, sample: str = "holdout") -> str:
     """A sentence if the Gini falls on the holdout by much, and by more than chance; else empty.
 
     Args:
-        training, holdout: a model's performance on each.
+        before, after: the Gini in training and on the holdout.
         held_rows: the holdout's effective rows of each target level.
         sample: its name.
     """
-    if "somers_d" not in training.figures or not held_rows.all():
+    if not held_rows.all() or math.isnan(before - after):
         return ""
-    before = training.figures["somers_d"]
-    after = holdout.figures["somers_d"]
     # The error of a Gini of 0, which is the largest.
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
