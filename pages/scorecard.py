@@ -5,10 +5,10 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.modelling import Modelling
-from woe_core.ui.model.terms import refit_notice
+from woe_core.ui.model.terms import needs_model_notice, refit_notice
 from woe_core.ui.scorecard import compare, cut_off, points, rejects, scaling
 from woe_core.ui.scorecard.scoring import score_a_file
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import sections
 from woe_core.ui.widgets.text import plain
@@ -18,9 +18,7 @@ with shell("Scorecard", needs="predictors") as work:
     sample_notice(work)
     modelling = Modelling(work)
     if (run := modelling.run) is None:
-        why = f"The model is outdated, because {modelling.outdated}. " if modelling.outdated else ""
-        st.info(plain(f"{why}First make a model."))
-        link("Model", "Go to Model")
+        needs_model_notice(modelling)
         st.stop()
 
     if not work.target.is_binary:

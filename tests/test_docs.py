@@ -38,7 +38,8 @@ def test_the_examples_run(page, folder, monkeypatch):
         if language == "python":
             exec(example, names)
         for words in map(shlex.split, example.splitlines() if language == "sh" else ()):
-            assert (words[0], main(words[1:])) == ("woe", 0)
+            assert words[0] == "woe"
+            assert main(words[1:]) in ((0, 3, 4) if words[1] == "monitor" else (0,))
             assert "-o" not in words or Path(words[-1]).stat().st_size
 
 

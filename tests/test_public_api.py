@@ -21,7 +21,10 @@ from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
 from woe_core.validation.comparison import Comparison
 from woe_core.validation.contributions import Contributions
+from woe_core.validation.cross_validate import CrossValidation
+from woe_core.validation.monitoring.result import Monitoring
 from woe_core.validation.rejects import Inference
+from woe_core.validation.validate import Validation
 
 MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
@@ -39,6 +42,9 @@ MEMBERS = {
     Redundancy: "correlations clusters redundant",
     Contributions: "terms marginal bins",
     Cycles: "model transforms history converged",
+    Validation: "summary bands gains findings segments in_segment",
+    CrossValidation: "summary folds terms cuts",
+    Monitoring: "summary predictors bins grades lights status development notes",
     Comparison: "summary swap_set",
     Inference: "data model bands sensitivity self_test",
 }
@@ -70,6 +76,9 @@ def examples():
         selection.model,
         woe.contributions(selection.model, data, [path.at(17)]),
         woe.mfp(data, ["age"]),
+        woe.validate(selection.model, data),
+        woe.cross_validate(data, lambda rows: woe.fit(rows, ["age"])),
+        woe.monitor(woe.Scorecard(selection.model), data.frame),
         woe.compare_scores(woe.Scorecard(selection.model), data, "age"),
         woe.infer_rejects(selection.model, data, loan_book(1000, seed=2)),
         woe.redundancy(data, [path.at(17)]),

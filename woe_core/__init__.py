@@ -23,12 +23,15 @@ from woe_core.models.joint import fit_jointly
 from woe_core.models.mfp import mfp
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Dummies
+from woe_core.monitoring.monitor import monitor
 from woe_core.project.project import Project
 from woe_core.storage.project_file import read_project
 from woe_core.validation.comparison import adverse_impact, compare_scores
 from woe_core.validation.contributions import contributions
+from woe_core.validation.cross_validate import cross_validate
 from woe_core.validation.rejects import infer_rejects
 from woe_core.validation.scores import score_bands
+from woe_core.validation.validate import validate
 from woe_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
@@ -48,6 +51,7 @@ __all__ = [
     "collapse",
     "compare_scores",
     "contributions",
+    "cross_validate",
     "fit",
     "fit_jointly",
     "fsaa",
@@ -55,6 +59,7 @@ __all__ = [
     "infer_rejects",
     "interact",
     "mfp",
+    "monitor",
     "optimal",
     "read_mapping",
     "read_project",
@@ -65,6 +70,7 @@ __all__ = [
     "slope_tests",
     "stability",
     "transform_spark",
+    "validate",
     "write_mapping",
 ]
 

@@ -60,13 +60,17 @@ def on_duckdb(deliverable, frame):
         return _fetched(db.execute(sql_query(deliverable, "duckdb")))
 
 
-def on_sqlite(deliverable, frame):
+def load_sqlite(db, frame):
     rows = records(frame, dates_as_text=True)
+    db.execute(f"CREATE TABLE input ({', '.join(map(_quoted, rows[0]))})")
+    db.executemany(
+        f"INSERT INTO input VALUES ({', '.join('?' * len(rows[0]))})", [list(r.values()) for r in rows]
+    )
+
+
+def on_sqlite(deliverable, frame):
     with closing(sqlite3.connect(":memory:")) as db:
-        db.execute(f"CREATE TABLE input ({', '.join(map(_quoted, rows[0]))})")
-        db.executemany(
-            f"INSERT INTO input VALUES ({', '.join('?' * len(rows[0]))})", [list(r.values()) for r in rows]
-        )
+        load_sqlite(db, frame)
         return _fetched(db.execute(sql_query(deliverable, "sqlite")))
 
 
@@ -104,7 +108,7 @@ def on_pmml(deliverable, frame):
     return pd.DataFrame([found.get(row["row_number"]) or dict(model.predict(row)) for row in rows])
 
 
-def on_postgres(db, deliverable, frame):
+def load_postgres(db, frame):
     table = arrow_table(frame)
     kinds = {
         "double": "float8",
@@ -119,6 +123,10 @@ def on_postgres(db, deliverable, frame):
     with db.cursor().copy("COPY input FROM STDIN") as copy:
         for row in table.to_pylist():
             copy.write_row(list(row.values()))
+
+
+def on_postgres(db, deliverable, frame):
+    load_postgres(db, frame)
     return _fetched(db.execute(sql_query(deliverable, "postgres"), binary=True))
 
 

@@ -11,11 +11,13 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, collected_warnings
+from woe_core.models.development import Development
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.validation.comparison import Comparison, adverse_impact, compare_scores
+from woe_core.validation.monitoring.layout import card_development
 from woe_core.validation.rejects import USUAL_K, Inference
 from woe_core.validation.scores import Scores, score_bands, scores_of
 
@@ -103,6 +105,19 @@ class Carding:
     def judged_on(self) -> str:
         """The sample that says most of how the card will do."""
         return next(iter(self.work.held_samples), "training")
+
+    @property
+    def development(self) -> Development:
+        def make() -> Development:
+            try:
+                return card_development(
+                    self.card, self.work.fitting, (self.judged_on, self.work.samples[self.judged_on].sampled)
+                )
+            except WoeError:
+                # The holdout has a value whose rule is an error, which the model's warnings tell.
+                return card_development(self.card, self.work.fitting, ("training", self.work.fitting.known))
+
+        return self.work.of_rows(("development", self.card), make)
 
     def scores_on(self, sample: str, card: Scorecard) -> Scores:
         # Grades and the cut-off move no score.

@@ -31,7 +31,16 @@ class DataAccessPolicy:
     def open(self, location: Location) -> EngineTable:
         if location.engine == "files":
             return duck_table(location.where, self._files(location.where))
-        return self._spark_table(location.where)
+        return SparkTable(self._spark_frame(location.where), location.where)
+
+    def later_rows(self, location: Location) -> Any:
+        """The path of files that may be streamed, or a DataFrame of Spark."""
+        if location.engine == "spark":
+            return self._spark_frame(location.where)
+        self._files(location.where)
+        return (self.folder or Path()) / (
+            Path(location.where).expanduser() if self.anywhere else location.where
+        )
 
     def _files(self, where: str) -> list[Path]:
         if self.anywhere:
@@ -52,7 +61,7 @@ class DataAccessPolicy:
             raise refusal
         return files
 
-    def _spark_table(self, name: str) -> EngineTable:
+    def _spark_frame(self, name: str) -> Any:
         if not self.spark_address:
             raise WoeError("No Spark Connect address is set.")
         if not _TABLE_NAME.fullmatch(name):
@@ -68,7 +77,7 @@ class DataAccessPolicy:
             # Spark would take a name such as parquet.x for a path.
             if not session.catalog.tableExists(name):
                 raise WoeError(f"Spark has no table {name!r}.")
-            return SparkTable(session.table(name), name)
+            return session.table(name)
 
 
 NOWHERE = DataAccessPolicy()

@@ -59,6 +59,11 @@ def _without_absent_columns(project: Project, columns: Collection[str]) -> Proje
     named = project.compared_with
     score, group = (name if name in columns else None for name in (named.score, named.group))
     rejects = project.rejects if project.rejects.column in (None, *columns) else Rejects()
+    project = (
+        project
+        if project.validation.segment in columns
+        else replace(project, validation=replace(project.validation, segment=None))
+    )
     return replace(project, compared_with=replace(named, score=score, group=group), rejects=rejects)
 
 

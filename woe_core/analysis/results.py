@@ -10,6 +10,7 @@ from woe_core.analysis.card_results import card_tables
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.model_decisions import compared
 from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.validating import Validating, validation_tables
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import redundant_figures
@@ -52,10 +53,13 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
         tuple(work.outdated),
         single,
         policy=carding.card.policy if carding else None,
+        development=carding.development if carding else None,
+        target_formula=work.whole.formulas.get(work.target.name),
         holdout_draw=work.holdout.draw if work.holdout else None,
     )
     if evidence:
         makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
+        makers |= validation_tables(Validating(work)) if model else {}
         overall = _tables(makers | (card_tables(carding) if carding else {}), remarks)
         each = {name: _tables(_about_bins(work, binning), remarks) for name, binning in work.binnings.items()}
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)

@@ -211,6 +211,52 @@ FIGURES = {
     "probability_from": Figure("Probability from", ".2%"),
     "probability_to": Figure("Probability to", ".2%"),
     "profit": Figure("Profit", ",.4g", "For each application, from the observed outcomes of those accepted."),
+    "auc_se": Figure("Std. error of AUC", ".4f", "DeLong's."),
+    "gini_lower": Figure("Gini, lower 95%", ".4f"),
+    "gini_upper": Figure("Gini, upper 95%", ".4f"),
+    "brier": Figure("Brier score", ".4f", "The mean squared error of the probability. Smaller is better."),
+    "hosmer_lemeshow": Figure(
+        "Hosmer-Lemeshow", ",.2f", "Observed against predicted events, by grade or decile."
+    ),
+    "hosmer_lemeshow_p": Figure("p of Hosmer-Lemeshow", "p", "Small means that the forecasts are off."),
+    "herfindahl": Figure(
+        "Herfindahl index", ".3f", "0 if the grades are equally full, and 1 if one holds all rows."
+    ),
+    "jeffreys_p": Figure("p, Jeffreys", "p", "Small means that the forecast is too low."),
+    "binomial_p": Figure("p, binomial", "p", "The chance of at least so many events under the forecast."),
+    "segment": Figure("Segment"),
+    "outcome": Figure("Outcome"),
+    "finding": Figure("Finding"),
+    "text": Figure("What"),
+    "page": Figure("Mend on"),
+    "status": Figure("Status"),
+    "fold": Figure("Fold", ".0f"),
+    "cv_gini": Figure("Gini, cross-validated", ".4f", "On rows that neither the bins nor the selection saw."),
+    "cv_gini_se": Figure("Its std. error", ".4f", "From the spread of the folds."),
+    "optimism": Figure("Optimism", "+.4f", "By how much the training rows flatter the model."),
+    "in_model": Figure("In the model"),
+    "survives": Figure("Chosen", ".0%", "The share of folds whose model has the term."),
+    "cut": Figure("Cut", ".10g"),
+    "same_cut": Figure("Same cut", ".0%", "The share of folds whose model has this very cut."),
+    "near_cut": Figure("A cut nearby", ".0%", "The share of folds with a cut within 2% of the rows."),
+    "rows": Figure("Rows", ",.0f"),
+    "unscored": Figure("Unscored", ",.0f", "Rows with a value whose rule is an error."),
+    "mean_score": Figure("Mean score", ".1f"),
+    "psi_critical": Figure(
+        "Critical PSI", ".4f", "Chance alone gives more than this in 5% of periods of this size."
+    ),
+    "outcomes": Figure("Known outcomes", ",.0f"),
+    "gini_p": Figure("p of the drop", "p", "The ECB's test that the Gini is below that of development."),
+    "light": Figure("Light"),
+    "check": Figure("Check"),
+    "detail": Figure("What"),
+    "amber": Figure("Amber", ".4g"),
+    "red": Figure("Red", ".4g"),
+    "points_moved": Figure("Points moved", "+.2f", "Its part of the change in mean score since development."),
+    "development_missing": Figure("Missing, development", ".1%"),
+    "development_share": Figure("Share, development", ".1%"),
+    "development_gini": Figure("Gini, development", ".4f"),
+    "unseen_share": Figure("Unseen", ".1%", "The share of rows with a level that development did not have."),
     "referred": Figure("Referred", ".1%"),
     "referred_rate": Figure("Event rate if referred", ".2%"),
     "code": Figure("Code", "", "Terms with one code add up their losses."),
@@ -256,6 +302,14 @@ SEARCH_P = (
     "For bins that came from a search, p tests the unmerged levels given the other terms. Their z, Wald statistic and "
     "interval take the bins as given, and so overstate the evidence."
 )
+THRESHOLDS = {
+    "psi": ("PSI", "The score, and each predictor"),
+    "gini_drop": ("Drop in Gini", "A share of the development's Gini"),
+    "calibration": ("Calibration", "How far the event rate is off, as a share of the forecast"),
+    "missing": ("Missing", "The change in the share of rows"),
+    "unseen": ("Unseen or unscored", "The share of rows"),
+    "alpha": ("Significance", "The p that a check must reach as well"),
+}
 BASELINES = {
     "best": "Each term's best points",
     "average": "Each term's average points",
@@ -319,3 +373,13 @@ def figure(column: str) -> Figure:
         found = FIGURES[numbered[1]]
         return found._replace(label=f"{found.label} {', '.join(numbered[2][1:].split('_'))}")
     return Figure(column)
+
+
+def by_figure(frame: pd.DataFrame) -> pd.DataFrame:
+    """A row for each figure, as text."""
+    figures = {name: figure(name) for name in frame.columns}
+    texts = {
+        found.label: frame[name].map(found.text if found.style else str, "ignore")
+        for name, found in figures.items()
+    }
+    return pd.DataFrame(texts).T.rename_axis(index="Figure", columns=None)

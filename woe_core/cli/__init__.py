@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 
 from woe_core.cli.applying import apply_command, score_command
+from woe_core.cli.checking import monitor_command, validate_command
 from woe_core.cli.commands import bin_command, fsp_command, screen_command
 from woe_core.cli.projects import export_command, refit_command
 from woe_core.cli.shared import say
@@ -26,6 +27,8 @@ from woe_core.version import __version__
         export_command,
         score_command,
         refit_command,
+        validate_command,
+        monitor_command,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

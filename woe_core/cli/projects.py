@@ -41,6 +41,8 @@ from woe_core.storage.project_file import project_json, read_project
 @click.option("--binnings-only", is_flag=True, help="Code every binned predictor, and leave the model out.")
 @raw
 @to_file
+@click.option("--date", help="The column of dates that the counting query reads (the project's).")
+@click.option("--no-outcomes", is_flag=True, help="The counting query's table has no target.")
 def export_command(
     project: str,
     wanted: str,
@@ -49,14 +51,23 @@ def export_command(
     binnings_only: bool,
     raw: bool,
     output: str | None,
+    date: str | None,
+    no_outcomes: bool,
 ) -> None:
     """Write scoring code, test cases, a report or the mapping from the project file PROJECT."""
-    if dialect and wanted != "sql":
-        raise WoeError("--dialect is only for --format sql.")
+    if dialect and wanted not in ("sql", "monitoring-sql"):
+        raise WoeError("--dialect is only for --format sql and monitoring-sql.")
+    if (date or no_outcomes) and wanted != "monitoring-sql":
+        raise WoeError("--date and --no-outcomes are only for --format monitoring-sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
     order = ExportRequest(
-        read_project(project), binnings_only, raw=raw, **given({"dialect": dialect, "table": table})
+        read_project(project),
+        binnings_only,
+        raw=raw,
+        date=date,
+        outcomes=not no_outcomes,
+        **given({"dialect": dialect, "table": table}),
     )
     write(FORMATS[wanted].content(order), output)
     for remark in order.project.results.remarks:

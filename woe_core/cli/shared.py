@@ -77,7 +77,9 @@ def write(content: bytes, path: str | None) -> None:
 
 
 def show(table: pd.DataFrame) -> None:
-    p_values: dict[Any, Any] = {name: "{:.3g}".format for name in table.columns if name.startswith("p_")}
+    p_values: dict[Any, Any] = {
+        name: "{:.3g}".format for name in table.columns if name.startswith("p_") or name.endswith("_p")
+    }
     click.echo(table.to_string(index=False, float_format="{:.4f}".format, formatters=p_values, na_rep=""))
 
 

@@ -81,10 +81,12 @@ class Deliverable:
                 else []
             ),
         ]
-        return [
-            "".join(c if c.isprintable() else " " for c in line).replace("*/", "* /").replace("/*", "/ *")
-            for line in lines
-        ]
+        return list(map(as_comment, lines))
+
+
+def as_comment(text: str) -> str:
+    """On one line, and with nothing that could start or end a comment."""
+    return "".join(c if c.isprintable() else " " for c in text).replace("*/", "* /").replace("/*", "/ *")
 
 
 def _about_card(card: Scorecard) -> list[str]:

@@ -9,6 +9,7 @@ from woe_core.export.code.python import python_file
 from woe_core.export.code.sas import sas_step
 from woe_core.export.deliverable import Deliverable, deliverable_of
 from woe_core.export.mapping import mapping_csv
+from woe_core.export.monitored import layout_of
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.project import Project
 
@@ -20,6 +21,9 @@ class ExportRequest:
     dialect: str = "duckdb"
     table: str = "input"
     raw: bool = False
+    # For the counting query. By default, the project's date column, and with the target.
+    date: str | None = None
+    outcomes: bool = True
 
     @property
     def deliverable(self) -> Deliverable:
@@ -42,6 +46,17 @@ def _sql(order: ExportRequest) -> str:
     from woe_core.export.code.sql import sql_query
 
     return sql_query(order.deliverable, order.dialect, order.table)
+
+
+def _counting_query(order: ExportRequest) -> str:
+    from woe_core.export.code.counting_query import CountedBy, counting_query
+    from woe_core.export.code.sql import column_types
+
+    project = order.project
+    date = project.date_column if order.date is None else order.date or None
+    by = CountedBy(date, project.weight if project.weight_kind == "frequency" else None, order.outcomes)
+    storage = column_types(project.results.single_precision, order.dialect)
+    return counting_query(layout_of(project), by, storage, order.dialect, order.table)
 
 
 def _report(project: Project, as_workbook: bool) -> str | bytes:
@@ -70,4 +85,5 @@ FORMATS = {
     "mapping": Format(
         "WOE mapping (CSV)", "_woe_mapping.csv", lambda order: mapping_csv(order.project.binnings)
     ),
+    "monitoring-sql": Format("Counting query (SQL)", "_monitoring.sql", _counting_query),
 }

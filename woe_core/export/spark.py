@@ -36,9 +36,7 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
         raise WoeError(f"transform_spark takes a DataFrame of Spark, not {type(frame).__name__}.")
     kinds = spark_kinds(frame)
     deliverable = replace(_deliverable(what), taken=tuple(kinds))
-    single = tuple(name for name, kind in kinds.items() if kind == "single")
-    text = tuple(name for name, kind in kinds.items() if kind not in ("single", "number"))
-    program = program_of(deliverable, ColumnTypes(single, text))
+    program = program_of(deliverable, spark_column_types(frame))
     if absent := [name for name in program.columns if name not in kinds]:
         raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(kinds, 12)}.")
     check_names(program, deliverable.taken, DIALECTS["spark"])
@@ -48,6 +46,14 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
             "*", *(writer.named(name, value) for name, value in stage.items())
         )
     return frame.drop(*(name for variable, name in program.names.items() if not variable.name))
+
+
+def spark_column_types(frame: Any) -> ColumnTypes:
+    kinds = spark_kinds(frame)
+    single = tuple(name for name, kind in kinds.items() if kind == "single")
+    return ColumnTypes(
+        single, tuple(name for name, kind in kinds.items() if kind not in ("single", "number"))
+    )
 
 
 def _deliverable(what: object) -> Deliverable:

@@ -89,3 +89,11 @@ class ComparedWith:
     higher: Direction | None = None
     equal: Literal["acceptance", "event_rate"] = "acceptance"
     group: str | None = None
+
+
+@dataclass(frozen=True)
+class ValidationSettings:
+    """Without `folds`, there is no cross-validation."""
+
+    segment: str | None = None
+    folds: int | None = None

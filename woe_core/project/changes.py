@@ -99,6 +99,7 @@ def _title(part: Part) -> str:
         "hand_points": "points set by hand",
         "cut_off_rule": "cut-off",
         "inference": "reject inference",
+        "finding_notes": "note on the finding",
     }.get(part[0], part[0].replace("_", " "))
     return name if part[1] is None else f"{name} of {part[1]}"
 

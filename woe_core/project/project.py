@@ -28,10 +28,11 @@ from woe_core.models.spike import SpikePart
 from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
-from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
+from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
 from woe_core.project.results import Results
 from woe_core.public import public_members
 from woe_core.stats.merging import Criterion
+from woe_core.validation.monitoring.lights import Thresholds
 from woe_core.values.dates import Period, periods_of
 from woe_core.wording import counted
 
@@ -307,6 +308,10 @@ class Project:
     rejects: Rejects = Rejects()
     assumption: Assumption = Assumption()
     inference: InferenceRun | None = None
+    validation: ValidationSettings = ValidationSettings()
+    # The analyst's answer to each finding, by its key.
+    finding_notes: Mapping[str, str] = field(default_factory=dict)
+    thresholds: Thresholds = Thresholds()
     # The last three are filled in for a file or an export.
     name: str = ""
     trail: tuple[Event, ...] = ()

@@ -7,7 +7,9 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.holdout import RandomSplit
+from woe_core.formulas.formula import Formula
 from woe_core.models.curve import Curve
+from woe_core.models.development import Development
 from woe_core.models.model import Model
 from woe_core.models.policy import Policy
 
@@ -44,5 +46,8 @@ class Results:
     tables: Mapping[str, StoredTable] = field(default_factory=dict)
     # The card's, as the project's rules gave it on the rows.
     policy: Policy | None = None
+    # What monitoring needs besides the card.
+    development: Development | None = None
+    target_formula: Formula | None = None
     holdout_draw: RandomSplit | None = None
     by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)

@@ -1,8 +1,8 @@
 """Binnings and a model as variables, which each language then writes out."""
 
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -65,7 +65,7 @@ def program_of(deliverable: Deliverable, storage: ColumnTypes) -> Program:
         terms = [_Term.of(estimate, lookup, bins) for estimate in model.estimates]
         outputs += _probabilities(model, terms, deliverable.probability_names)
         if deliverable.scorecard:
-            outputs += _points(deliverable.scorecard, terms, deliverable)
+            outputs += _points(deliverable.scorecard, terms, deliverable.score_name)
     return Program(outputs)
 
 
@@ -207,7 +207,7 @@ def _rounded(points: Expression, decimals: int | None) -> Expression:
     return call("/", call("floor", call("+", call("*", points, unit), 0.5)), unit)
 
 
-def _points(scorecard: Scorecard, terms: list[_Term], deliverable: Deliverable) -> list[Variable]:
+def _points(scorecard: Scorecard, terms: list[_Term], score_name: str) -> list[Variable]:
     def line(part: BinPoints | CurvePoints, term: _Term) -> Case:
         if isinstance(part, BinPoints):
             return _looked_up(term.place, part.points, 1)
@@ -215,8 +215,36 @@ def _points(scorecard: Scorecard, terms: list[_Term], deliverable: Deliverable) 
         return Case(tuple(grouped(term.place, dict(enumerate(part.by_cell.tolist())) | {0: ordinary})), None)
 
     lines = [
-        Variable(line(part, term), "number", part.name, f"{part.name}_points")
+        Variable(line(part, term), "number", part.name, score_name and f"{part.name}_points")
         for part, term in zip(scorecard.parts, terms, strict=True)
     ]
     score = _rounded(total([scorecard.base, *lines]), scorecard.decimals)
-    return [*lines, Variable(score, "number", "the base points and each term's", deliverable.score_name)]
+    return [*lines, Variable(score, "number", "the base points and each term's", score_name)]
+
+
+@dataclass(frozen=True)
+class CardVariables:
+    """What a card gives a row, for a program with other outputs. `log_odds` are the model's own."""
+
+    score: Variable
+    probability: Variable
+    points: list[Variable]
+    log_odds: Variable
+
+
+def card_variables(card: Scorecard, lookup: BinLookup) -> CardVariables:
+    bins = {own.predictor: replace(_bin(own, lookup), name="") for own in card.model.binnings}
+    terms, plain = (
+        [_Term.of(own, lookup, bins) for own in model.estimates] for model in (card.scoring_model, card.model)
+    )
+    *points, score = _points(card, terms, "")
+    (probability,) = _probabilities(card.scoring_model, terms, [""])
+    log_odds = total([card.model.intercepts[0], *(part for term in plain for part in term.logit(0))])
+    return CardVariables(score, probability, points, Variable(log_odds, "number", "the model's log odds"))
+
+
+def place_among(card: Scorecard, score: Variable, limits: Iterable[float]) -> Case:
+    """The place of the first limit that a score meets, or their number."""
+    tests = [call("<", score, own) if card.sign > 0 else call("<", own, score) for own in limits]
+    falls_short = ((test, place) for place, test in reversed(list(enumerate(tests, 1))))
+    return Case(((call("missing", score), None), *falls_short), 0)

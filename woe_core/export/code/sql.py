@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cache, reduce
 
 import sqlglot
@@ -214,13 +215,28 @@ def check_names(program: Program, taken: tuple[str, ...], dialect: Dialect) -> N
 
 def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "input") -> str:
     """Every column of `table`, with the outputs and the working values."""
+    program = program_of(deliverable, column_types(deliverable.single, dialect))
+    check_names(program, deliverable.taken, DIALECTS[dialect])
+    steps = steps_of(program, dialect, table)
+    header = [
+        *deliverable.header("gives NULL"),
+        f"For {DIALECTS[dialect].title}. Columns named woe__ are working values.",
+    ]
+    return written(steps[-1][1], steps[:-1], header, dialect)
+
+
+def column_types(single: tuple[str, ...], dialect: str) -> ColumnTypes:
     if dialect not in DIALECTS:
         raise WoeError(f"There is no dialect {dialect!r}. Choose from {listed(DIALECTS, 10)}.")
+    return ColumnTypes(
+        single, None if dialect == "sqlite" else (), booleans=True, bits=DIALECTS[dialect].bits
+    )
+
+
+def steps_of(program: Program, dialect: str, table: str) -> list[tuple[str, exp.Select]]:
+    """Named queries, each of which adds a stage to the one before."""
     if not all(parts := table.split(".")) or len(parts) > 3:
         raise WoeError(f"The table cannot be named {table!r}. Give a name such as loans or risk.loans.")
-    storage = ColumnTypes(deliverable.single, booleans=True, bits=DIALECTS[dialect].bits)
-    program = program_of(deliverable, replace(storage, text=None) if dialect == "sqlite" else storage)
-    check_names(program, deliverable.taken, DIALECTS[dialect])
     catalog, schema, name = [""] * (3 - len(parts)) + parts
     source = exp.table_(name, schema, catalog, quoted=True)
     steps = []
@@ -232,13 +248,12 @@ def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "i
         aliased = exp.alias_(source, Writer.row, table=True, quoted=True)
         steps.append((f"woe__step_{number}", exp.select(*columns, copy=False).from_(aliased, copy=False)))
         source = exp.table_(steps[-1][0])
-    query = steps.pop()[1]
+    return steps
+
+
+def written(query: exp.Select, steps: Sequence[tuple[str, Sql]], header: list[str], dialect: str) -> str:
     for name, step in steps:
         query = query.with_(name, as_=step, materialized=DIALECTS[dialect].materializes or None, copy=False)
-    header = [
-        *deliverable.header("gives NULL"),
-        f"For {DIALECTS[dialect].title}. Columns named woe__ are working values.",
-    ]
     comment = "".join(f"-- {line.replace('${', '$ {').rstrip(chr(92))}\n" for line in header)
     text = query.sql(dialect, pretty=True, max_text_width=110, unsupported_level=sqlglot.ErrorLevel.RAISE)
     if not any("\n" in node.name for node in query.find_all(exp.Literal, exp.National, exp.Identifier)):

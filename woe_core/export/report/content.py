@@ -18,6 +18,7 @@ from woe_core.export.formulas import formula_table
 from woe_core.export.mapping import rule_table
 from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
 from woe_core.export.report.card import card_sections
+from woe_core.export.report.validation import validation_blocks
 from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.project import ModelRun, Project
@@ -53,6 +54,7 @@ def sections_of(project: Project) -> list[Section]:
         ),
         *card_sections(project),
         Section("Performance", list(_performance(project, model)) if model else []),
+        Section("Validation", list(validation_blocks(project))),
         Section("Audit trail", list(table_block("Every decision, the earliest first", project.audit_trail))),
     ]
     return [section for section in sections if section.blocks]

@@ -16,11 +16,16 @@ from woe_core.project.project import Project
 
 
 def report_html(project: Project) -> str:
+    sections = sections_of(project)
+    return page_html(project.name or project.sources[0].name, "Development report", sections)
+
+
+def page_html(title: str, kind: str, sections: list[Section]) -> str:
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
-    sections = sections_of(project)
     return template.render(
-        title=project.name or project.sources[0].name,
+        title=title,
+        kind=kind,
         sections=sections,
         meanings=meanings_in(sections),
         columns_of=_columns,

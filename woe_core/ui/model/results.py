@@ -8,7 +8,7 @@ import streamlit as st
 from woe_core.analysis.model_decisions import stop_at
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import EQUATIONS, SEARCH_P
+from woe_core.charts.glossary import EQUATIONS, SEARCH_P, by_figure
 from woe_core.charts.model import (
     calibration_chart,
     coefficients_to_show,
@@ -30,7 +30,7 @@ from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.component import control_id, mount
-from woe_core.ui.widgets.tables import show_table, transposed
+from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 from woe_core.validation.performance import vif
 from woe_core.wording import listed
@@ -75,7 +75,7 @@ def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -
             return
         rival = [effect for name in unadjusted for effect in modelling.candidates if effect.name == name]
         table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})
-        show_table(transposed(table), "This model beside the one that charging 1 d.f. selects")
+        show_table(by_figure(table), "This model beside the one that charging 1 d.f. selects")
         more = [n for n in unadjusted if n not in chosen]
         fewer = [n for n in chosen if n not in unadjusted]
         changes = [

@@ -11,6 +11,7 @@ from woe_core.analysis.review import term_table, what_moved
 from woe_core.charts.model import expected_chart
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
+from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import Editor, button, decision_button, edit_table
@@ -34,6 +35,12 @@ def headline(modelling: Modelling, model: Model) -> None:
             show_metric(key, result.figures[key], label=f"{label}, {sample}")
         if not model.estimation.is_plain:
             st.caption(str(model.estimation))
+
+
+def needs_model_notice(modelling: Modelling) -> None:
+    why = f"The model is outdated, because {modelling.outdated}. " if modelling.outdated else ""
+    st.info(plain(f"{why}First make a model."))
+    link("Model", "Go to Model")
 
 
 def refit_notice(modelling: Modelling) -> None:

@@ -31,7 +31,9 @@ PAGES = {
     "Transform": ("pages/transform.py", "show_chart"),
     "Model": ("pages/model.py", "functions"),
     "Scorecard": ("pages/scorecard.py", "scoreboard"),
+    "Validation": ("pages/validation.py", "fact_check"),
     "Export": ("pages/export.py", "download"),
+    "Monitoring": ("pages/monitoring.py", "monitor_heart"),
     "History": ("pages/history.py", "history"),
 }
 _STYLE = """<style>

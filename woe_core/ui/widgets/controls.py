@@ -224,10 +224,10 @@ class Editor:
     """How a table's column is edited.
 
     `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
-    one takes the spare room.
+    one takes the spare room. "prose" cannot be edited, and is shown in full.
     """
 
-    kind: Literal["check", "checks", "choice", "text", "button"]
+    kind: Literal["check", "checks", "choice", "text", "button", "prose"]
     options: tuple[str, ...] = ()
     help: str | None = None
     bulk: bool = False

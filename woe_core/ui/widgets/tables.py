@@ -48,13 +48,3 @@ def show_metric(name: str, value: float, before: float | None = None, label: str
     moved = before is not None and found.text(value) != found.text(before)
     delta = format(value - before, f"+{found.style}") if moved and before is not None else None
     st.metric(label or found.label, found.text(value), delta, "off", help=found.meaning, width="content")
-
-
-def transposed(frame: pd.DataFrame) -> pd.DataFrame:
-    """A row for each figure, as text."""
-    figures = {name: figure(name) for name in frame.columns}
-    texts = {
-        found.label: frame[name].map(found.text if found.style else str, "ignore")
-        for name, found in figures.items()
-    }
-    return pd.DataFrame(texts).T.rename_axis(index="Figure", columns=None)

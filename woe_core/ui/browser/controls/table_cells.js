@@ -29,6 +29,7 @@ export const CELLS = {
   text: (value, label, change) => field({ "aria-label": label, title: value, value }, (text) => change(text)),
   button: (value, label, change) => h("button.woe-link", { "aria-label": label, onclick: () => change(value) }, value),
   figure: ([text]) => text,
+  prose: (text) => h("span.woe-prose", {}, text),
   label: (text) => h("span.woe-clipped", { title: text }, text),
 };
 

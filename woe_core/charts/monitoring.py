@@ -1,0 +1,157 @@
+"""A monitored card over time: its lights, scores, stability and power, and one term's bins."""
+
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.validation.monitoring.lights import COLOURS
+from woe_core.validation.monitoring.result import Monitoring
+
+_HEIGHT = 210
+_TERM_CHECKS = ("PSI", "missing", "unseen")
+
+
+def _periods(result: Monitoring) -> alt.X:
+    return alt.X(
+        "period:O",
+        sort=list(result.summary.index),
+        title=None,
+        axis=alt.Axis(labelAngle=-45, labelOverlap=True),
+    )
+
+
+def _level(value: float, colour: str = GREY) -> Any:
+    return (
+        chart_of(pd.DataFrame({"at": [value]}).dropna())
+        .mark_rule(color=colour, strokeDash=[4, 3])
+        .encode(y="at:Q")
+    )
+
+
+def lights_chart(result: Monitoring) -> Spec:
+    """A row for each check of the card, and for each term its worst. The shapes tell the colours apart too."""
+    lights = result.lights
+    is_of_term = lights["check"].isin(_TERM_CHECKS)
+    table = lights.assign(
+        row=lights["term"].where(is_of_term, "Card: " + lights["check"]),
+        rank=lights["light"].map(COLOURS.index),
+    )
+    rows = list(dict.fromkeys([*table["row"][~is_of_term], *table["row"][is_of_term]]))
+    table = table.sort_values("rank", ascending=False, kind="stable").drop_duplicates(["period", "row"])
+    chart = (
+        chart_of(table[["period", "row", "light", "detail"]])
+        .mark_point(filled=True, opacity=1)
+        .encode(
+            _periods(result),
+            alt.Y("row:N", sort=rows, title=None, axis=alt.Axis(labelLimit=180, labelOverlap=False)),
+            alt.Color(
+                "light:N",
+                scale=alt.Scale(domain=COLOURS, range=[GREEN, ORANGE, RED]),
+                legend=alt.Legend(orient="top", title=None),
+            ),
+            alt.Shape("light:N", scale=alt.Scale(domain=COLOURS, range=["circle", "triangle-up", "square"])),
+            alt.Size("light:N", scale=alt.Scale(domain=COLOURS, range=[35, 150, 190])),
+            tooltip=["period:O", "light:N", "detail:N"],
+        )
+    )
+    return spec_of(chart, 110 + 19 * len(rows))
+
+
+def score_chart(result: Monitoring) -> Spec:
+    base = chart_of(result.summary.reset_index()).encode(_periods(result))
+    volume = base.mark_bar(color=GREY, opacity=0.25).encode(
+        alt.Y("rows:Q", title="rows", axis=alt.Axis(orient="right", grid=False))
+    )
+    line = base.mark_line(point=True, color=BLUE).encode(
+        alt.Y("mean_score:Q", title="mean score", scale=alt.Scale(zero=False)),
+        tooltip=[
+            "period:O",
+            "rows:Q",
+            alt.Tooltip("mean_score:Q", format=".1f"),
+            alt.Tooltip("acceptance:Q", format=".1%"),
+        ],
+    )
+    return spec_of(
+        alt.layer(line + _level(result.development["mean_score"]), volume).resolve_scale(y="independent"),
+        _HEIGHT,
+    )
+
+
+def psi_chart(result: Monitoring) -> Spec:
+    names = {"psi": "score PSI", "psi_critical": "critical value, 5%"}
+    table = (
+        result.summary.reset_index()
+        .rename(columns=names)
+        .melt("period", list(names.values()), "series", "index")
+    )
+    lines = (
+        chart_of(table)
+        .mark_line(point=True)
+        .encode(
+            _periods(result),
+            alt.Y("index:Q", title="PSI"),
+            alt.Color(
+                "series:N",
+                scale=alt.Scale(domain=list(names.values()), range=[BLUE, GREY]),
+                legend=alt.Legend(orient="top", title=None),
+            ),
+            tooltip=["period:O", "series:N", alt.Tooltip("index:Q", format=".4f")],
+        )
+    )
+    amber, red = result.thresholds.psi
+    return spec_of(lines + _level(amber, ORANGE) + _level(red, RED), _HEIGHT)
+
+
+def gini_chart(result: Monitoring) -> Spec:
+    base = chart_of(result.summary.reset_index()).encode(_periods(result))
+    spans = base.mark_rule(color=BLUE).encode(
+        alt.Y("gini_lower:Q", title="Gini, with its 95% interval"), alt.Y2("gini_upper:Q")
+    )
+    points = base.mark_point(color=BLUE, filled=True, opacity=1).encode(
+        y="gini:Q", tooltip=["period:O", alt.Tooltip("gini:Q", format=".3f")]
+    )
+    return spec_of(spans + points + _level(result.development["gini"]), _HEIGHT)
+
+
+def moved_chart(result: Monitoring) -> Spec:
+    table = result.predictors[["points_moved"]].reset_index()
+    top = max(float(table["points_moved"].abs().fillna(0).max()), 1.0)
+    names = list(dict.fromkeys(table["term"]))
+    shades = alt.Scale(domain=[-top, 0, top], range=[ORANGE, "#F4F4F4", BLUE], interpolate="rgb")
+    chart = (
+        chart_of(table)
+        .mark_rect(stroke="white")
+        .encode(
+            _periods(result),
+            alt.Y("term:N", sort=names, title=None, axis=alt.Axis(labelOverlap=False)),
+            alt.Color("points_moved:Q", scale=shades, title="points"),
+            tooltip=["period:O", "term:N", alt.Tooltip("points_moved:Q", format="+.2f")],
+        )
+    )
+    return spec_of(chart, 90 + 19 * len(names))
+
+
+def share_chart(bins: pd.DataFrame) -> Spec:
+    """From one term's rows of `Monitoring.bins` in one period."""
+    kinds = {"development_share": "development", "share": "this period"}
+    names = [f"{number}: {label}" for number, label in bins["label"].items()]
+    table = bins.assign(name=names).rename(columns=kinds).melt("name", list(kinds.values()), "rows", "part")
+    chart = (
+        chart_of(table)
+        .mark_bar()
+        .encode(
+            alt.X(
+                "name:N",
+                sort=names,
+                title=None,
+                axis=alt.Axis(labelAngle=0 if len(names) <= 4 else -30, labelLimit=110, labelOverlap=False),
+            ),
+            alt.XOffset("rows:N"),
+            alt.Y("part:Q", title="share of rows", axis=alt.Axis(format="%")),
+            series_colour("rows", list(kinds.values())),
+            tooltip=["name:N", "rows:N", alt.Tooltip("part:Q", format=".1%")],
+        )
+    )
+    return spec_of(chart, 260)

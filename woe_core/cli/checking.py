@@ -1,0 +1,214 @@
+"""The commands that judge a project's card: on outcomes, and over time."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import replace
+
+import click
+import pandas as pd
+
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.data_access import policy_from_settings
+from woe_core.analysis.extracts import read_extract
+from woe_core.analysis.validating import Validating, validation_tables
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.glossary import by_figure
+from woe_core.cli.shared import one_of, reading_options, refuse_if_any, show, strict, tell_of, write
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError, collected_warnings, warn
+from woe_core.export.deliverable import model_of
+from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.monitoring.monitor import monitor
+from woe_core.monitoring.sources import LaterRows
+from woe_core.project.project import Location, Project
+from woe_core.storage.project_file import read_project
+from woe_core.validation.validate import validate
+from woe_core.values.dates import Period
+from woe_core.values.parsing import number_in
+
+EXIT_STATUS = {"green": 0, "amber": 3, "red": 4}
+_TITLES = {
+    "validation": "",
+    "outcomes": "The numbered outcomes",
+    "validation bands": "Forecast against outcome",
+    "segments": "By segment",
+    "cross-validation": "Cross-validation",
+    "not repeated": "Not repeated in the folds",
+    "surviving terms": "Terms in the folds",
+    "surviving cuts": "Cuts in the folds",
+    "findings": "Findings",
+}
+
+
+@click.command("validate", short_help="Measure a project's card on rows with outcomes.")
+@click.argument("project")
+@click.argument("file", required=False)
+@click.option("--segment", metavar="COLUMN", help="Give the figures for each of its values too.")
+@click.option(
+    "--folds", type=int, help="Cross-validate the binning and the selection. Needs the project's own table."
+)
+@click.option("--json", "json_file", metavar="FILE", help="Write the tables as JSON, and print none.")
+@reading_options
+def validate_command(
+    project: str,
+    file: str | None,
+    segment: str | None,
+    folds: int | None,
+    json_file: str | None,
+    reading: ReadOptions,
+) -> None:
+    """Validate the card or model of the project file PROJECT.
+
+    FILE is the project's own table, whose samples are then shown side by side, or any other rows with outcomes. Without
+    it, the figures that the project file holds are shown.
+    """
+    found = read_project(project)
+    model_of(found)
+    tables = (
+        _on_file(found, file, segment, folds, reading) if file else _stored(found, bool(segment or folds))
+    )
+    tables = {
+        name: tables[name].reset_index(drop=tables[name].index.names == [None])
+        for name in _TITLES
+        if name in tables and len(tables[name])
+    }
+    if json_file:
+        records = {
+            name: json.loads(own.to_json(orient="records", double_precision=15))
+            for name, own in tables.items()
+        }
+        write(json.dumps(records, ensure_ascii=False, indent=1).encode() + b"\n", json_file)
+        return
+    show(by_figure(tables.pop("validation").set_index("sample")).reset_index())
+    for name, table in tables.items():
+        click.echo(f"\n{_TITLES[name]}")
+        show(table)
+
+
+def _stored(project: Project, asks_for_more: bool) -> dict[str, pd.DataFrame]:
+    if asks_for_more or "validation" not in project.results.tables:
+        raise WoeError(
+            "That needs rows. Name the project's table, or another with outcomes, after the project file."
+        )
+    return {name: own.frame for name, own in project.results.tables.items()}
+
+
+def _on_file(
+    project: Project, file: str, segment: str | None, folds: int | None, reading: ReadOptions
+) -> dict[str, pd.DataFrame]:
+    read_log = ReadLog()
+    cache = ResultCache()
+    frame = read_extract(project, lambda: file, reading, read_log)[0].frame
+    tell_of(read_log)
+    is_own = cache.put(file, frame).fingerprint == project.sources[0].fingerprint
+    settings = replace(project.validation, segment=segment or project.validation.segment, folds=folds)
+    work = Workspace(replace(project, validation=settings), cache)
+    if is_own and work.has_rows:
+        made = {name: make() for name, make in validation_tables(Validating(work)).items()}
+        return {name: own for name, own in made.items() if own is not None}
+    if folds:
+        raise WoeError("--folds needs the very table that the project was made on, with no second file.")
+    warn(
+        []
+        if not is_own
+        else ["The project's second file is not at hand, so this table is taken as one sample."]
+    )
+    model = model_of(project)
+    data = Dataset(
+        frame,
+        model.target.name,
+        **model.target.arguments,
+        derive=project.derived,
+        exclude={own.reason: own.condition for own in project.all_exclusions},
+        weight=project.weight,
+        weight_kind=project.weight_kind,
+        population_rate=project.population_rate,
+    )
+    result = validate(project.scorecard or model, data, segment=segment)
+    return {
+        "validation": result.summary.to_frame("rows").T.rename_axis("sample"),
+        "outcomes": pd.DataFrame({"note": result.outcomes}),
+        "validation bands": result.bands,
+        "segments": result.segments,
+        "findings": result.findings.drop(columns="kind"),
+    }
+
+
+def _thresholds(settings: Sequence[str]) -> dict[str, tuple[float, float]]:
+    found = {}
+    for setting in settings:
+        name, _, values = setting.partition("=")
+        amber, red = (number_in(own.strip()) for own in values.partition(",")[::2])
+        if amber is None or red is None:
+            raise WoeError(f"--threshold cannot be {setting!r}. Write it as psi=0.1,0.25.")
+        found[name.strip().replace("-", "_")] = amber, red
+    return found
+
+
+@click.command("monitor", short_help="Watch a project's card on later rows.")
+@click.argument("project")
+@click.argument("file")
+@click.option("--date", metavar="COLUMN", help="Of dates, or of the periods' names (the project's).")
+@click.option("--period", type=one_of(Period), default="month", show_default=True)
+@click.option("--outcomes-until", metavar="MONTH", help="Later outcomes are not final, and count as unknown.")
+@click.option("--weight", metavar="COLUMN", help="Of frequencies (the project's).")
+@click.option(
+    "--threshold",
+    "thresholds",
+    multiple=True,
+    metavar="NAME=AMBER,RED",
+    help="Such as psi=0.1,0.25. Repeatable.",
+)
+@click.option(
+    "--spark", is_flag=True, help="FILE is a table at the Spark Connect address in WOE_SPARK_REMOTE."
+)
+@click.option("--html", "html_file", metavar="FILE", help="Write the report here.")
+@click.option("--json", "json_file", metavar="FILE", help="Write every table here; - is standard output.")
+@strict
+@reading_options
+def monitor_command(
+    project: str,
+    file: str,
+    date: str | None,
+    period: Period,
+    outcomes_until: str | None,
+    weight: str | None,
+    thresholds: Sequence[str],
+    spark: bool,
+    html_file: str | None,
+    json_file: str | None,
+    strict: bool,
+    reading: ReadOptions,
+) -> None:
+    """Monitor the card of the project file PROJECT on FILE: a file, folder or glob, or the counting query's result.
+
+    The exit status is 0 if the latest lights are green, 3 for amber and 4 for red.
+    """
+    # The chart libraries take a second to load, which no other command should wait for.
+    from woe_core.monitoring.reports import development_text, monitoring_html, monitoring_json, status_text
+
+    found = read_project(project)
+    table = policy_from_settings(is_local=True).later_rows(Location("spark", file)) if spark else file
+    with collected_warnings() as warnings:
+        result = monitor(
+            found,
+            LaterRows(table, reading),
+            date=date,
+            period=period,
+            outcomes_until=outcomes_until,
+            weight=weight,
+            thresholds=_thresholds(thresholds),
+        )
+    if strict:
+        refuse_if_any(warnings)
+    warn(warnings)
+    if html_file:
+        write(monitoring_html(result, found.name or "Scorecard").encode(), html_file)
+    if json_file:
+        write(monitoring_json(result), json_file)
+    if "-" not in (html_file, json_file):
+        click.echo(f"{status_text(result)} {development_text(result)}\n")
+        show(result.summary.dropna(axis=1, how="all").reset_index())
+        for own in result.alarms.itertuples():
+            click.echo(f"{own.period}, {own.light}: {own.detail}")
+    click.get_current_context().exit(EXIT_STATUS[result.status])

@@ -1,0 +1,1 @@
+"""`monitor`, from any source of rows or counts, and its reports."""

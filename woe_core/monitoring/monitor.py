@@ -1,0 +1,139 @@
+"""`monitor`: a frozen card on later rows."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from woe_core.errors import WoeError, warn
+from woe_core.export.monitored import layout_of
+from woe_core.files.options import ReadLog
+from woe_core.models.scorecard import Scorecard
+from woe_core.monitoring.sources import LaterRows
+from woe_core.progress import Progress
+from woe_core.project.project import Project
+from woe_core.validation.monitoring.layout import Layout, Outcome, Part
+from woe_core.validation.monitoring.lights import Thresholds
+from woe_core.validation.monitoring.periods import in_periods, months_until
+from woe_core.validation.monitoring.result import Monitoring
+from woe_core.validation.monitoring.tally import ROWS, Tally, are_counts
+from woe_core.values.columns import name_in
+from woe_core.values.dates import Period
+from woe_core.wording import counted, listed
+
+
+def monitor(
+    card: Scorecard | Project,
+    rows: Any,
+    *,
+    date: str | None = None,
+    period: Period = "month",
+    outcomes_until: str | None = None,
+    weight: str | None = None,
+    thresholds: Mapping[str, tuple[float, float]] | None = None,
+    progress: Progress | None = None,
+) -> Monitoring:
+    """Watch a card on later rows: what has shifted, and where outcomes are known, how it ranks and forecasts.
+
+    The training rows are not needed. A project's card is compared with its holdout's Gini, and a bare card with that of
+    its training rows, which is too high.
+
+    Args:
+        card: a `Scorecard`, or a `Project` with one.
+        rows: a DataFrame of pandas or Spark; a path, folder or glob, which is streamed; or the result of the counting
+            query. The target may be absent, or blank where it is not known yet.
+        date: a column of dates, or of the periods' names. By default the project's, if the rows have it.
+        period: dates are grouped by "month", "quarter" or "year".
+        outcomes_until: the last month whose outcomes are final, such as "2024-06". Later ones count as unknown.
+        weight: a column of frequencies. By default the project's, if the rows have it.
+        thresholds: for amber and red, such as `{"psi": (0.1, 0.25)}`; also "gini_drop", "calibration", "missing",
+            "unseen" and "alpha". By default the project's.
+        progress: called with the rows done so far, twice, since their number is not known ahead.
+
+    Returns:
+        A result with `summary` (a row for each period), `predictors`, `bins`, `grades`, `lights` and `status`.
+
+    Example:
+        >>> project = woe.read_project("loans.woe.json")
+        >>> list(woe.monitor(project, "later.csv", date="application_date", period="year").summary.index)
+        ['2023', '2024']
+    """
+    if not isinstance(card, Scorecard | Project):
+        raise WoeError(
+            f"monitor takes a Scorecard or a Project, not {type(card).__name__}. Use Scorecard(model)."
+        )
+    limits = (card.thresholds if isinstance(card, Project) else Thresholds()).changed(
+        {} if thresholds is None else thresholds
+    )
+    in_periods([], period)
+    tally, notes = count_later(
+        card, rows if isinstance(rows, LaterRows) else LaterRows(rows), date, weight, progress
+    )
+    result = judged(tally, notes, period, outcomes_until, limits)
+    warn(result.notes)
+    return result
+
+
+def count_later(
+    card: Scorecard | Project,
+    rows: LaterRows,
+    date: str | None,
+    weight: str | None,
+    progress: Progress | None = None,
+) -> tuple[Tally, list[str]]:
+    """The counts by month, and what is to be said of them. An empty `date` asks for a single period."""
+    layout = layout_of(card) if isinstance(card, Project) else Layout(card)
+    head = rows.head()
+    notes = list(_lacking(layout))
+    if isinstance(card, Project):
+        date = card.date_column if date is None and _has(head, card.date_column) else date
+        if weight is None and _has(head, card.weight) and card.weight_kind == "frequency":
+            weight = card.weight
+        elif weight is None and _has(head, card.weight):
+            notes.append(f"Each row counts once: the sampling weight {card.weight!r} is not applied.")
+        if card.exclusions and not are_counts(head.columns):
+            notes.append("Every row is counted: the project's exclusions are not applied.")
+    read_log = ReadLog()
+    tally = rows.counted(
+        layout, head, None if date in (None, "") else str(date), weight and str(weight), read_log, progress
+    )
+    return tally, [*notes, *read_log.doubts]
+
+
+def _has(head: pd.DataFrame, column: str | None) -> bool:
+    return bool(column and name_in(head, column))
+
+
+def _lacking(layout: Layout) -> Iterator[str]:
+    remedy = "Save the project again, with its table, to have that."
+    if layout.development is None:
+        yield f"This card holds no scores and no Gini of its development, so those are not compared. {remedy}"
+    if curves := [own.name for own in layout.terms if own.rows is None]:
+        yield f"This card does not hold how {listed(curves)} was spread at development, so that has no PSI. {remedy}"
+
+
+def judged(
+    tally: Tally, notes: list[str], period: Period, outcomes_until: str | None, limits: Thresholds
+) -> Monitoring:
+    """The counts themselves stay as they are."""
+    filled = [
+        name
+        for name, own in tally.periods.items()
+        if own[Part.SCORE][ROWS].any() or own[Part.UNSCORED][ROWS].any()
+    ]
+    if not filled:
+        raise WoeError("There are no rows to monitor.")
+    if not tally.layout.terms:
+        raise WoeError("The card has no term, so there is nothing to monitor.")
+    by_month = tally.regrouped({name: name for name in filled})
+    if stray := sum(own[Part.SCORE][ROWS, Outcome.STRAY].sum() for own in by_month.periods.values()):
+        target = tally.layout.card.model.target
+        notes = [
+            *notes,
+            f"In {counted(stray, 'row')}, {target.name!r} is none of {listed(target.levels)}. Those count as unknown.",
+        ]
+    final = set(filled) if outcomes_until is None else months_until(filled, str(outcomes_until))
+    for counts in (own for name in set(filled) - final for own in by_month.periods[name].values()):
+        counts[:, Outcome.UNKNOWN] += counts[:, : Outcome.UNKNOWN].sum(axis=1)
+        counts[:, : Outcome.UNKNOWN] = 0
+    return Monitoring(by_month.regrouped(in_periods(filled, period)), limits, tuple(notes))

@@ -1,0 +1,134 @@
+"""A monitoring result as a web page, and as JSON."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+from woe_core.charts.glossary import THRESHOLDS
+from woe_core.charts.monitoring import (
+    gini_chart,
+    lights_chart,
+    moved_chart,
+    psi_chart,
+    score_chart,
+    share_chart,
+)
+from woe_core.export.report.blocks import ReportBlock, Section, table_block
+from woe_core.validation.monitoring.result import Monitoring
+from woe_core.version import __version__
+
+JSON_VERSION = 1
+_MOST_DRILL_DOWNS = 12
+
+
+def monitoring_json(result: Monitoring) -> bytes:
+    """Each table as a list of records. What is not known is null."""
+
+    def records(table: pd.DataFrame) -> Any:
+        flat = table.reset_index(drop=table.index.names == [None])
+        return json.loads(flat.to_json(orient="records", double_precision=15))
+
+    content = {
+        "format": "woe-workbench-monitoring",
+        "version": JSON_VERSION,
+        "written_by": __version__,
+        "status": result.status,
+        "notes": result.notes,
+        "thresholds": vars(result.thresholds),
+        "development": records(result.development.to_frame().T)[0],
+        **{
+            name: records(getattr(result, name))
+            for name in ("summary", "lights", "predictors", "bins", "grades")
+        },
+    }
+    return json.dumps(content, ensure_ascii=False, indent=1).encode() + b"\n"
+
+
+def status_text(result: Monitoring) -> str:
+    periods = " and ".join(reversed(list(dict.fromkeys(result.latest["period"]))))
+    lit = int((result.latest["light"] != "green").sum())
+    return (
+        f"{result.status.capitalize()}: {lit} of {len(result.latest)} checks are amber or red in {periods}."
+    )
+
+
+def development_text(result: Monitoring) -> str:
+    figures = result.development
+    own = result.tally.layout.development
+    parts = [f"a mean score of {figures['mean_score']:.1f}"]
+    parts += [f"{figures['acceptance']:.1%} accepted"] if pd.notna(figures["acceptance"]) else []
+    parts += [f"a Gini of {own.gini:.3f} ({own.gini_sample})"] if own else []
+    return f"At development: {', '.join(parts)}."
+
+
+def monitoring_html(result: Monitoring, title: str) -> str:
+    # The chart libraries take a second to load.
+    from woe_core.export.report.page import page_html
+
+    limits = pd.DataFrame(
+        [(THRESHOLDS[name][0], *pair, THRESHOLDS[name][1]) for name, pair in vars(result.thresholds).items()],
+        columns=["check", "amber", "red", "Of"],
+    )
+    has_outcomes = bool(result.summary["outcomes"].any())
+    sections = [
+        Section("Summary", list(_summary(result))),
+        Section("What is behind the lights", list(_drill_downs(result))),
+        Section(
+            "Predictors",
+            [
+                ReportBlock(
+                    "charts",
+                    "The points by which each predictor moved the mean score.",
+                    charts=(moved_chart(result),),
+                ),
+                *table_block("By period", result.predictors),
+            ],
+        ),
+        Section(
+            "Calibration",
+            list(table_block("By period and grade", result.grades.query("outcomes > 0")))
+            if has_outcomes
+            else [],
+        ),
+        Section("Thresholds", list(table_block("From where a check is amber, and red", limits))),
+    ]
+    return page_html(title, "Monitoring report", [own for own in sections if own.blocks])
+
+
+def _summary(result: Monitoring) -> Iterator[ReportBlock]:
+    yield ReportBlock("text" if result.status == "green" else "warning", status_text(result))
+    yield ReportBlock("text", development_text(result))
+    yield from (ReportBlock("warning", text) for text in result.notes)
+    yield ReportBlock("charts", "The lights by period.", charts=(lights_chart(result),))
+    yield from table_block(
+        "Amber and red lights, the latest first",
+        result.alarms[["period", "check", "light", "detail"]].reset_index(drop=True),
+    )
+    yield from table_block("By period", result.summary)
+    charts = (
+        score_chart(result),
+        psi_chart(result),
+        *([gini_chart(result)] if result.summary["gini"].notna().any() else []),
+    )
+    yield ReportBlock("charts", "Over time. A dashed line is development, or a threshold.", charts=charts)
+
+
+def _drill_downs(result: Monitoring) -> Iterator[ReportBlock]:
+    alarms = result.alarms.query("term != ''").drop_duplicates("term").head(_MOST_DRILL_DOWNS)
+    for own in alarms.to_dict("records"):
+        bins = bins_of(result, own["period"], own["term"])
+        yield ReportBlock("text", f"{own['period']}, {own['light']}: {own['detail']}")
+        yield ReportBlock("charts", f"The shares of the bins of {own['term']}.", charts=(share_chart(bins),))
+        marked = (
+            list(bins.index).index(own["bin"]) if pd.notna(own["bin"]) and own["bin"] in bins.index else None
+        )
+        yield from table_block(f"{own['term']} in {own['period']}", bins, marked)
+
+
+def bins_of(result: Monitoring, period: str, term: str) -> pd.DataFrame:
+    index = result.bins.index
+    return result.bins[(index.get_level_values(0) == period) & (index.get_level_values(1) == term)].droplevel(
+        [0, 1]
+    )

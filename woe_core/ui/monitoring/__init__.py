@@ -1,0 +1,1 @@
+"""The Monitoring page's panels."""

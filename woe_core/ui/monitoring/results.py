@@ -1,0 +1,100 @@
+"""The Monitoring page's lights, and the tables behind them."""
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.charts.monitoring import (
+    gini_chart,
+    lights_chart,
+    moved_chart,
+    psi_chart,
+    score_chart,
+    share_chart,
+)
+from woe_core.monitoring.reports import (
+    bins_of,
+    development_text,
+    monitoring_html,
+    monitoring_json,
+    status_text,
+)
+from woe_core.project.project import Project
+from woe_core.ui.shell.session import card
+from woe_core.ui.widgets.common import download, look_at
+from woe_core.ui.widgets.tables import show_table
+from woe_core.ui.widgets.text import plain
+from woe_core.validation.monitoring.result import Monitoring
+
+
+def headline(result: Monitoring, project: Project) -> None:
+    source = project.sources[0]
+    title = opened.name if (opened := card()) else source.name
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say = {"green": st.success, "amber": st.warning, "red": st.error}[result.status]
+        say(plain(f"{status_text(result)} {development_text(result)}"))
+        download(
+            "Report (HTML)", lambda: monitoring_html(result, title).encode(), f"{source.stem}_monitoring.html"
+        )
+        download("JSON", lambda: monitoring_json(result), f"{source.stem}_monitoring.json")
+    if result.notes:
+        st.caption(plain(" ".join(result.notes)))
+
+
+def _bins(result: Monitoring, period: str, term: str, marked: object = None) -> None:
+    bins = bins_of(result, period, term).dropna(axis=1, how="all")
+    look_at(share_chart(bins_of(result, period, term)), "The bins' shares, now and at development")
+    notes = (
+        {"note": ["◀ Look here" if own == marked else "" for own in bins.index]} if pd.notna(marked) else {}
+    )
+    show_table(bins.assign(**notes), "The predictor's bins in this period", 14)
+
+
+def lights_tab(result: Monitoring) -> None:
+    look_at(lights_chart(result), "The lights by period")
+    alarms = result.alarms.to_dict("records")
+    if not alarms:
+        st.caption("Every light is green, in every period.")
+        return
+    titles = [
+        f"{own['period']} · {own['light']} · {own['check']} · {own['term'] or 'the card'}" for own in alarms
+    ]
+    chosen = alarms[titles.index(st.selectbox("Look into", titles, width=520))]
+    st.markdown(plain(chosen["detail"]))
+    if chosen["check"] == "calibration":
+        show_table(pd.DataFrame(result.grades.loc[chosen["period"]]), "The grades in this period", 14)
+    if chosen["term"]:
+        _bins(result, chosen["period"], chosen["term"], chosen["bin"])
+
+
+def periods_tab(result: Monitoring) -> None:
+    charts = {"Mean score and volume": score_chart(result), "Score PSI": psi_chart(result)}
+    charts |= {"Gini": gini_chart(result)} if result.summary["gini"].notna().any() else {}
+    for column, (title, chart) in zip(st.columns(len(charts), gap="medium"), charts.items(), strict=True):
+        with column:
+            st.markdown(f"**{title}**")
+            look_at(chart, f"{title} by period")
+    show_table(result.summary.dropna(axis=1, how="all"), "By period", 26)
+
+
+def _period(periods: list[str], key: str) -> str:
+    return st.selectbox("Period", periods[::-1], key=key, width=180)
+
+
+def predictors_tab(result: Monitoring) -> None:
+    st.caption(
+        "The points by which each predictor moved the mean score. They add up to its change since development."
+    )
+    look_at(moved_chart(result), "Points moved, by predictor and period")
+    period = _period(list(result.summary.index), "predictors-period")
+    table = pd.DataFrame(result.predictors.loc[period]).dropna(axis=1, how="all")
+    show_table(table, "The predictors in this period", 30)
+    _bins(result, period, st.selectbox("The bins of", list(table.index), width=280))
+
+
+def grades_tab(result: Monitoring) -> None:
+    if not (periods := list(result.summary.index[result.summary["outcomes"] > 0])):
+        st.info("These rows have no known outcomes.")
+        return
+    show_table(
+        pd.DataFrame(result.grades.loc[_period(periods, "grades-period")]), "Forecast against outcome", 26
+    )

@@ -1,0 +1,167 @@
+"""The Monitoring page's later rows, its thresholds, and the counting query."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.charts.glossary import THRESHOLDS
+from woe_core.errors import WoeError
+from woe_core.export.code.dialects import DIALECTS
+from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.export.monitored import layout_of
+from woe_core.files.paths import files_at
+from woe_core.monitoring.monitor import count_later, judged
+from woe_core.monitoring.sources import LaterRows
+from woe_core.project.project import Location, Project
+from woe_core.ui.shell.session import decide
+from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.controls import number
+from woe_core.ui.widgets.file_input import file_input
+from woe_core.ui.widgets.text import plain
+from woe_core.validation.monitoring.periods import ALL, NO_DATE, in_periods
+from woe_core.validation.monitoring.result import Monitoring
+from woe_core.validation.monitoring.tally import are_counts
+from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
+from woe_core.values.parsing import factorize
+
+
+def _later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
+    """With what tells these rows from others."""
+    access = work.cache.data_access
+    ways = {"upload": "An upload"}
+    ways |= {"files": "Files where they are"} if access.anywhere or access.folder else {}
+    ways |= {"spark": "A Spark table"} if access.spark_address else {}
+    way = (
+        st.radio(
+            "From",
+            ways,
+            format_func=ways.__getitem__,
+            horizontal=True,
+            key="later-way",
+            persist_state="session",
+        )
+        if len(ways) > 1
+        else "upload"
+    )
+    if way == "upload":
+        file = file_input(
+            "later", "Later rows, with or without outcomes; or the result of the counting query"
+        )
+        return (LaterRows(file.content, file.options), (file.identity, repr(file.options))) if file else None
+    label = "A file, folder or glob" if way == "files" else "The table's name"
+    if not (where := st.text_input(label, key=f"later-{way}", persist_state="session").strip()):
+        return None
+    table = access.later_rows(Location("files" if way == "files" else "spark", where))
+    if way == "files":
+        return LaterRows(table), tuple((own, own.stat().st_mtime_ns) for own in files_at(table))
+    st.session_state["spark-counts"] = st.session_state.get("spark-counts", 0) + st.button("Count again")
+    return LaterRows(table), (where, st.session_state["spark-counts"])
+
+
+def _likely_date(head: pd.DataFrame, project: Project) -> str:
+    def holds_dates(name: str) -> bool:
+        levels = factorize(head[name].head(200))[1]
+        return has_date_type(head[name]) or look_like_dates(levels) or look_like_periods(levels)
+
+    return project.date_column if project.date_column in list(head) else next(filter(holds_dates, head), "")  # type: ignore[return-value, arg-type]
+
+
+def monitored(work: Workspace, project: Project) -> Monitoring | None:
+    with st.expander("The later rows", expanded=True):
+        given = _later_rows(work)
+    if given is None:
+        return None
+    rows, identity = given
+    head = work.cache.small(("later head", identity), rows.head)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        date = ""
+        if not are_counts(head.columns):
+            columns = ["", *map(str, head.columns)]
+            date = st.selectbox(
+                "Date",
+                columns,
+                columns.index(_likely_date(head, project)),
+                lambda name: name or "None",
+                width=240,
+            )
+        period = st.selectbox(
+            "By", ("month", "quarter", "year"), key="later-period", persist_state="session", width=140
+        )
+        with st.spinner("Counting", show_time=True):
+            key = "later counts", identity, date, layout_of(project).digest, project.results.development
+            tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
+        months = [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
+        until = st.selectbox(
+            "Outcomes are final until",
+            months[::-1],
+            None,
+            placeholder="Wherever the target is not blank",
+            width=280,
+            help="A young loan has had no time to go bad, so its outcome must count as unknown.",
+        )
+    return judged(tally, notes, period, until, project.thresholds)  # type: ignore[arg-type]
+
+
+def _set_threshold(name: str, place: int, value: float) -> None:
+    def change(work: Workspace) -> Project:
+        pair = list(getattr(work.project.thresholds, name))
+        pair[place] = value
+        return replace(work.project, thresholds=work.project.thresholds.changed({name: pair}))
+
+    decide(f"Change the threshold of {THRESHOLDS[name][0]}", change)
+
+
+def thresholds_form(project: Project) -> None:
+    with st.expander("Thresholds", icon=":material/tune:"):
+        for column, (name, (title, meaning)) in zip(
+            st.columns(len(THRESHOLDS)), THRESHOLDS.items(), strict=True
+        ):
+            with column:
+                for place, colour in enumerate(("amber", "red")):
+                    value = getattr(project.thresholds, name)[place]
+                    change = partial(_set_threshold, name, place)
+                    number(
+                        f"{title}, {colour}",
+                        value,
+                        change,
+                        f"{name}-{colour}",
+                        least=0,
+                        most=100,
+                        step=0.01,
+                        help=f"{meaning}.",
+                    )
+
+
+def query_form(project: Project) -> None:
+    with st.expander("Without moving rows", icon=":material/database:"):
+        st.caption(
+            "Run this query in your database, and upload its result above. Its counts give the same report."
+        )
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            dialect = st.selectbox(
+                "Dialect",
+                list(DIALECTS),
+                format_func=lambda name: DIALECTS[name].title,
+                key="dialect",
+                persist_state="session",
+                width=160,
+            )
+            table = st.text_input(
+                "The table it reads", "input", key="input-table", persist_state="session", width=200
+            )
+            date = st.text_input("Its column of dates", project.date_column or "", width=200)
+            outcomes = st.checkbox("It has the target", True)
+            order = ExportRequest(
+                project, dialect=dialect, table=table.strip(), date=date.strip(), outcomes=outcomes
+            )
+            wanted = FORMATS["monitoring-sql"]
+            if st.toggle("Write the query"):
+                try:
+                    query = wanted.content(order)
+                    download(wanted.title, lambda: query, project.sources[0].stem + wanted.ending)
+                except WoeError as error:
+                    st.warning(plain(error))

@@ -1,0 +1,196 @@
+"""The Validation page's sections."""
+
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from woe_core.analysis import validating as decisions
+from woe_core.analysis.validating import Validating
+from woe_core.charts.glossary import by_figure, figure
+from woe_core.charts.model import sample_lines
+from woe_core.errors import WoeError
+from woe_core.ui.review.bulk_actions import decide_with_progress
+from woe_core.ui.shell.session import decide
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.common import look_at, progress_bar
+from woe_core.ui.widgets.controls import Editor, as_is, button, choice, draft_choice, edit_table
+from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.ui.widgets.tables import show_metric, show_table
+from woe_core.ui.widgets.text import plain
+
+_FOLDS = {own: f"{own} folds" for own in (3, 5, 10)}
+
+
+def headline(validating: Validating) -> None:
+    with st.container(horizontal=True, gap="large"):
+        for sample, figures in validating.summary.iterrows():
+            key = next(name for name in ("gini", "model_c", "mean_deviance") if name in figures)
+            show_metric(key, figures[key], label=f"{figure(key).label}, {sample}")
+        st.metric(
+            "Open findings", int((validating.findings_table["status"] == "open").sum()), width="content"
+        )
+
+
+def findings_tab(validating: Validating) -> None:
+    table = validating.findings_table
+    if not len(table):
+        st.success("Nothing was found: no wrong sign, thin bin, reversal, gap, instability or concentration.")
+        return
+    by_key = {own.key: own for own in validating.findings}
+
+    def edit(keys: list[str], column: str, value: Any) -> None:
+        if column == "note":
+            what = f"{'Close' if value.strip() else 'Open'} the finding {keys[0]}"
+            decide(what, lambda work: decisions.answer_findings(work.project, keys, value))
+        elif (own := by_key.get(keys[0])) is None:
+            raise WoeError("That finding is gone.")
+        elif own.page == "Collapse":
+            look_at_predictor(own.subject, "Collapse")
+        else:
+            state().next_page = own.page
+
+    st.caption(
+        "Mend a finding, and it goes. Or close it with a note on why it can stay, which the report shows."
+    )
+    editors = {"text": Editor("prose"), "page": Editor("button"), "note": Editor("text", wide=True)}
+    edit_table("Findings", table[["status", "text", "page", "note"]], editors, edit, most_rows=30)
+
+
+def _outcome(validating: Validating, table: pd.DataFrame, key: str) -> pd.DataFrame:
+    """For more than two target levels, the part of a table that the analyst chooses."""
+    if not (outcomes := validating.samples["training"].outcomes):
+        return table
+    return pd.DataFrame(table.xs(st.selectbox("Outcome", outcomes, key=key, width=360), level="outcome"))
+
+
+def _one_sample(validating: Validating, key: str) -> str:
+    samples = list(validating.samples)
+    return st.selectbox("Sample", samples, min(1, len(samples) - 1), key=key, width=220)
+
+
+def samples_tab(validating: Validating) -> None:
+    figures, plots = st.columns([2, 3], gap="medium")
+    with figures:
+        show_table(by_figure(validating.summary), "The samples side by side", 50)
+        for number, outcome in enumerate(validating.samples["training"].outcomes, 1):
+            st.caption(plain(f"{number}: {outcome}."))
+    with plots:
+        curves = _outcome(validating, validating.by_sample("curve"), "curve-outcome").reset_index(
+            level="sample"
+        )
+        roc, gains = st.columns(2)
+        with roc:
+            look_at(
+                sample_lines(curves, ("non_events", "events"), ("share of non-events", "share of events")),
+                "ROC",
+            )
+        with gains:
+            look_at(
+                sample_lines(
+                    curves, ("rows", "events"), ("share of rows, riskiest first", "share of events")
+                ),
+                "Gains",
+            )
+        sample = _one_sample(validating, "gains-sample")
+        table = validating.samples[sample].gains
+        show_table(
+            pd.DataFrame(table.loc[st.session_state["curve-outcome"]])
+            if "outcome" in table.index.names
+            else table,
+            "Gains and lift by decile",
+        )
+
+
+def calibration_tab(validating: Validating) -> None:
+    bands = _outcome(validating, validating.by_sample("bands"), "bands-outcome")
+    plot, beside = st.columns([2, 3], gap="medium")
+    with plot:
+        points = bands.dropna(subset="observed").reset_index(level="sample")
+        look_at(
+            sample_lines(points, ("predicted", "observed"), ("predicted", "observed"), points=True),
+            "Calibration",
+        )
+    with beside:
+        show_table(
+            pd.DataFrame(bands.loc[_one_sample(validating, "bands-sample")]), "Forecast against outcome", 26
+        )
+
+
+def _segment(column: str | None) -> None:
+    decide(
+        f"Validate by {column}" if column else "Validate by no segment",
+        lambda work: decisions.choose_segment(work, column),
+    )
+
+
+def segments_tab(validating: Validating) -> None:
+    segment = validating.work.project.validation.segment
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice(
+            "Segment by",
+            {None: "None"} | as_is(validating.work.roles),
+            segment,
+            _segment,
+            "segment",
+            width=280,
+        )
+        if not segment:
+            st.caption(
+                "Name a column, such as the channel or the product, to have every figure for each of its values."
+            )
+            return
+        found = validating.samples[_one_sample(validating, "segment-sample")]
+    show_table(
+        found.segments.drop(columns=["auc", "auc_se", "hosmer_lemeshow"], errors="ignore"), "By segment", 20
+    )
+    own = found.in_segment(st.selectbox("In detail", list(found.segments.index), width=280))
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_table(own.bands, "Forecast against outcome in the segment", 12)
+    with right:
+        show_table(own.gains, "Gains in the segment", 12)
+
+
+def _run_folds() -> None:
+    folds = state().drafts.get("folds", 5)
+    decide_with_progress(
+        f"Cross-validate in {folds} folds",
+        lambda work, progress: decisions.ask_for_folds(work, folds, progress),
+    )
+
+
+def folds_tab(validating: Validating) -> None:
+    folds = validating.work.project.validation.folds
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        draft_choice("Folds", _FOLDS, "folds", 5, width=140)
+        button("Cross-validate", _run_folds, primary=not folds)
+        if folds:
+            button(
+                "Leave it out",
+                partial(
+                    decide, "Drop the cross-validation", lambda work: decisions.ask_for_folds(work, None)
+                ),
+            )
+        st.caption(
+            "The binning and the selection are repeated without each fold, and measured on it. That needs no holdout."
+        )
+    if limits := validating.repeating.not_repeated:
+        st.warning(
+            "  \n".join(
+                map(plain, ["These choices cannot be repeated, and still flatter the result:", *limits])
+            )
+        )
+    if not folds:
+        return
+    with progress_bar("Folds") as progress:
+        found = validating.cross_validation(folds, progress)
+    with st.container(horizontal=True, gap="large"):
+        for name, value in found.summary.items():
+            show_metric(str(name), value, label="Gini, training" if name == "gini" else None)
+    terms, cuts = st.columns(2, gap="medium")
+    with terms:
+        show_table(found.terms, "How often each term was chosen", 20)
+    with cuts:
+        show_table(found.cuts, "How often each cut came up", 20)

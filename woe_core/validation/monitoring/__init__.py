@@ -1,0 +1,1 @@
+"""Watching a frozen card on later rows: counting them, and judging the counts."""
