@@ -6,6 +6,7 @@ import os
 import shutil
 import sqlite3
 import subprocess
+import sys
 import tempfile
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -16,11 +17,9 @@ import pyarrow as pa
 
 from tests.export.sas import run_data_step
 from tests.ports import free_port
-from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.pmml import pmml_document
-from woe_core.export.code.program import program_of
 from woe_core.export.code.python import python_file
-from woe_core.export.code.sas import sas_names, sas_step
+from woe_core.export.code.sas import sas_names, sas_program, sas_step
 from woe_core.export.code.sql import sql_query
 
 
@@ -88,11 +87,23 @@ def on_python(deliverable, frame):
 
 
 def on_sas(deliverable, frame):
-    names = sas_names(
-        program_of(deliverable, ColumnTypes(deliverable.single, booleans=True, bits=True)), deliverable.taken
+    names = sas_names(sas_program(deliverable), deliverable.taken)
+    # As a session on Windows reads it.
+    found = pd.DataFrame(run_data_step(sas_step(deliverable).encode().decode("cp1252"), records(frame)))
+    return found.rename(
+        columns={name: variable.name for variable, name in names.items() if variable.is_output}
     )
-    found = pd.DataFrame(run_data_step(sas_step(deliverable), records(frame)))
-    return found.rename(columns={name: variable.name for variable, name in names.items() if variable.name})
+
+
+def on_jpmml(deliverable, frame):
+    """In a process of its own, since pypmml has Java set up in another way."""
+    given = json.dumps({"pmml": pmml_document(deliverable), "rows": records(frame, dates_as_text=True)})
+    script = Path(__file__).with_name("jpmml.py")
+    done = subprocess.run(
+        [sys.executable, "-P", script], input=given.encode(), capture_output=True, check=False
+    )
+    assert not done.returncode, done.stderr.decode()[-3000:]
+    return pd.DataFrame(json.loads(done.stdout.splitlines()[-1]))
 
 
 def on_pmml(deliverable, frame):

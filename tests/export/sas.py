@@ -6,7 +6,9 @@ from datetime import date, datetime, timedelta
 
 EPOCH = date(1960, 1, 1)
 
-_TOKEN = re.compile(r"\s*('(?:[^']|'')*'[nx]?|\d+\.?\d*(?:E[+-]\d+)?|\?\? best32\.|\w+|<=|\*\*|\|\||\S)")
+_TOKEN = re.compile(
+    r"\s*(/\*.*?\*/|\"[^\"]*\"n?|'(?:[^']|'')*'[nx]?|\d+\.?\d*(?:E[+-]\d+)?|\?\? best32\.|\w+|<=|\*\*|\|\||\S)"
+)
 
 
 class Missing:
@@ -42,7 +44,22 @@ def _keeping_missing(function):
     return lambda x: x if x is MISSING else function(x)
 
 
+def unescaped(text, how="esc"):
+    """As UNICODE does, with the padding that a function's result may have."""
+    return (
+        text if how == "utf8" else re.sub(r"\\u(....)", lambda found: chr(int(found[1], 16)), text)
+    ) + "  "
+
+
+def constant(token):
+    if token[0] == "'":
+        return token[1 : token.rindex("'")].replace("''", "'")
+    return unescaped(re.fullmatch(r'"%qsysfunc\(unicode\(([\w\\]+)\)\)"n?', token)[1]).rstrip(" ")
+
+
 FUNCTIONS = {
+    "unicode": unescaped,
+    "largest": lambda rank, *values: sorted(values)[-rank],
     "missing": lambda x: isinstance(x, Missing) or (isinstance(x, str) and not x.strip(" ")),
     "cats": lambda x: (
         x.tag if isinstance(x, Missing) else x.strip(" ") if isinstance(x, str) else f"{x:.15g}"
@@ -80,8 +97,8 @@ FUNCTIONS = {
 def _expression(tokens):
     words = []
     for token, before, after in zip(tokens, ["", *tokens], [*tokens[1:], ""], strict=False):
-        if token[0] == "'":
-            text = token[1 : token.rindex("'")].replace("''", "'")
+        if token[0] in "'\"":
+            text = constant(token)
             words.append(
                 {"n": f"row[{text!r}]", "x": token[-1] == "x" and repr(bytes.fromhex(text).decode())}.get(
                     token[-1], repr(text)
@@ -110,8 +127,51 @@ def _stored(value):
     return MISSING if value is None or value != value else value
 
 
+def tokens_of(code):
+    return [token for token in _TOKEN.findall(code.partition("*/")[2]) if not token.startswith("/*")]
+
+
+def formats_in(code):
+    """By name, a function from a value to its label. Ranges that overlap are an error, as in SAS."""
+
+    def holds(words, value):
+        if words[0][0] in "'\"":
+            return constant(words[0]).rstrip(" ") == (value or "")
+        text = "".join(words)
+        if not (found := re.fullmatch(r"(low|-?[\d.]+(?:E[+-]\d+)?)(<?)-(<?)(high|-?[\d.].*)", text)):
+            return value is None if text == "." else value is not None and value == float(text)
+        low, high = (float(own.replace("low", "-inf").replace("high", "inf")) for own in (found[1], found[4]))
+        return (
+            value is not None
+            and (low < value if found[2] else low <= value)
+            and (value < high if found[3] else value <= high)
+        )
+
+    def format_of(tokens):
+        rules, words = [], []
+        for token, before in zip(tokens, ["", *tokens], strict=False):
+            if before == "=":
+                rules.append((words, constant(token)))
+                words = []
+            elif token != "=":
+                words.append(token)
+
+        def label(value):
+            (found,) = [text for words, text in rules[:-1] if holds(words, value)] or [rules[-1][1]]
+            return found
+
+        return label
+
+    statements = [own.split("\0") for own in "\0".join(tokens_of(code)).split("\0;\0")]
+    return {
+        "".join(own[1 : own.index("(")]): format_of(own[own.index(")") + 1 :])
+        for own in statements
+        if own[0] == "value"
+    }
+
+
 def run_data_step(code, rows):
-    tokens, lines, statement, first = _TOKEN.findall(code.partition("*/")[2]), [], [], True
+    tokens, lines, statement, first = tokens_of(code), [], [], True
     for token in tokens:
         if token != ";":
             statement.append(token)
@@ -130,4 +190,4 @@ def run_data_step(code, rows):
     for given in rows:
         row = {name: _stored(value) for name, value in given.items()}
         exec(step, FUNCTIONS | {"MISSING": MISSING, "row": row})
-        yield {name: None if value is MISSING else value for name, value in row.items()}
+        yield {name: None if value is MISSING or value == " " else value for name, value in row.items()}

@@ -34,6 +34,7 @@ LEVELS = [
         "back\\slash",
     ),
     *("50%", "a -- b /* c */", "${x}", "&macro;", "two\nlines", "a]b<c", "long " * 60 + "tail", "Nan"),
+    *("Zürich Süd", "R&D", "ok 🙂"),
 ]
 CUTS = [-1e-9, 0.01009, 0.01292, 0.1 + 0.2, 0.72, 1e6 + 0.1]
 ODD_NAME = 'it\'s "x".y z'

@@ -16,14 +16,15 @@ from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.scored import free_name
 
-LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "spark"]
+LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "jpmml", "spark"]
 
 
 @pytest.fixture(params=LANGUAGES)
 def run(request):
     runner = getattr(runners, f"on_{request.param}")
-    if request.param == "pmml":
+    if request.param in ("pmml", "jpmml"):
         request.getfixturevalue("pmml")
     return (
         partial(runner, request.getfixturevalue(request.param))
@@ -37,13 +38,16 @@ def exported(request, reference, run):
     if request.param == "hmeq":
         reference("hmeq.csv")
     project, frame = subject(request.param)
-    if run is runners.on_pmml and not project.scorecard:
+    if run in (runners.on_pmml, runners.on_jpmml) and not project.scorecard:
         pytest.skip("PMML is for binary scorecards")
     return project, frame
 
 
 def assert_same(found, expected):
     for name in expected:
+        if not pd.api.types.is_numeric_dtype(expected[name]):
+            assert list(found[name].astype(object).fillna("")) == list(expected[name].fillna("")), name
+            continue
         np.testing.assert_allclose(
             found[name].astype(float), expected[name].astype(float), rtol=0, atol=1e-9, err_msg=name
         )
@@ -62,7 +66,8 @@ def test_the_code_gives_the_products_own_numbers(run, exported):
         dict(zip(deliverable.probability_names, (probabilities[c] for c in probabilities), strict=False)),
     )
     if project.scorecard:
-        assert_same(found, {deliverable.score_name: project.scorecard.score(frame)})
+        decided = card.decide(frame, against=project.scaling.against)
+        assert_same(found, decided.rename(columns=lambda name: free_name(name, deliverable.taken)))
         assert_same(found, project.scorecard.breakdown(frame).iloc[:, 1:].add_suffix("_points"))
 
 
@@ -74,12 +79,13 @@ def test_the_code_passes_the_test_cases(run, exported):
     expected = cases.filter(regex="^expected_").rename(columns=lambda name: name.removeprefix("expected_"))
     assert_same(found[~refused], expected[~refused])
     assert found.loc[refused, expected.columns[-1]].isna().all()
+    assert not deliverable.scorecard or found.loc[refused, deliverable.score_name].isna().all()
 
 
 def test_the_binnings_alone(run):
     project, frame = subject("thorough")
     deliverable = deliverable_of(project, binnings_only=True)
-    if run is runners.on_pmml:
+    if run in (runners.on_pmml, runners.on_jpmml):
         with pytest.raises(woe.WoeError, match="needs a model"):
             run(deliverable, frame)
         return
@@ -122,8 +128,8 @@ def test_each_dialect_parses_with_its_levels_whole(dialect, name):
     )
     (query,) = sqlglot.parse(sql_query(deliverable, dialect, "risk.loans"), dialect)
     texts = {node.name for node in query.find_all(sqlglot.exp.Literal, sqlglot.exp.National)}
-    assert name != "awkward" or set(LEVELS) - {"${x}"} <= texts
-    assert [table.name for table in query.find_all(sqlglot.exp.Table) if table.db] == ["loans"]
+    assert name != "awkward" or set(LEVELS) - {"${x}", "&macro;", "R&D"} <= texts
+    assert [table.name for table in query.find_all(sqlglot.exp.Table) if table.db][:1] == ["loans"]
 
 
 def with_columns_named(*names):

@@ -43,6 +43,9 @@ from woe_core.storage.project_file import project_json, read_project
 @to_file
 @click.option("--date", help="The column of dates that the counting query reads (the project's).")
 @click.option("--no-outcomes", is_flag=True, help="The counting query's table has no target.")
+@click.option(
+    "--clean-table", is_flag=True, help="Leave out the cleaning of text: it is spelled as in training."
+)
 def export_command(
     project: str,
     wanted: str,
@@ -53,6 +56,7 @@ def export_command(
     output: str | None,
     date: str | None,
     no_outcomes: bool,
+    clean_table: bool,
 ) -> None:
     """Write scoring code, test cases, a report or the mapping from the project file PROJECT."""
     if dialect and wanted not in ("sql", "monitoring-sql"):
@@ -67,6 +71,7 @@ def export_command(
         raw=raw,
         date=date,
         outcomes=not no_outcomes,
+        is_clean=clean_table,
         **given({"dialect": dialect, "table": table}),
     )
     write(FORMATS[wanted].content(order), output)

@@ -10,6 +10,7 @@ from woe_core.data.cells import Intervals, Levels, plain_rules
 from woe_core.errors import WoeError
 from woe_core.export.coded import woe_columns
 from woe_core.export.scored import free_name, probability_names, score_columns
+from woe_core.models.card import Benchmark
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
@@ -20,7 +21,10 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True)
 class Deliverable:
-    """`taken` are the columns of the table, and `single` those of single precision."""
+    """`taken` are the columns of the table, and `single` those of single precision.
+
+    With `is_clean`, the code takes text to be spelled as in training.
+    """
 
     binnings: tuple[Binning, ...]
     model: Model | None = None
@@ -29,6 +33,9 @@ class Deliverable:
     taken: tuple[str, ...] = ()
     single: tuple[str, ...] = ()
     outdated: tuple[str, ...] = ()
+    reasons: int = 0
+    against: Benchmark = "best"
+    is_clean: bool = False
 
     @property
     def rules(self) -> list[Intervals | Levels]:
@@ -47,14 +54,21 @@ class Deliverable:
         """The product's own values for the columns that exported code gives."""
         parts = [woe_columns(frame, self.binnings, bins=True)[0]]
         if self.model:
-            scored = score_columns(frame, self.model, self.scorecard, 0, taken=self.taken)[0]
+            scored = score_columns(
+                frame,
+                self.model,
+                self.scorecard,
+                self.reasons if self.model.estimates else 0,
+                self.against,
+                self.taken,
+            )[0]
             parts.append(scored[self.probability_names])
             if card := self.scorecard:
                 points = {
                     f"{part.name}_points": own
                     for part, own in zip(card.parts, card.by_term(frame)[0], strict=True)
                 }
-                parts += [pd.DataFrame(points, frame.index), scored[[self.score_name]]]
+                parts += [pd.DataFrame(points, frame.index), scored.drop(columns=self.probability_names)]
         return pd.concat(parts, axis=1)
 
     def header(self, on_refusal: str) -> list[str]:
@@ -74,6 +88,11 @@ class Deliverable:
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
             *(_about_card(self.scorecard) if self.scorecard else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
+            *(
+                ["Text must be spelled just as in training, and be missing where it is blank."]
+                if self.is_clean
+                else []
+            ),
             f"A value whose rule is an error {on_refusal}.",
             *(
                 [f"Left out, because their bins are outdated: {', '.join(self.outdated)}."]
@@ -133,4 +152,6 @@ def deliverable_of(project: Project, binnings_only: bool = False) -> Deliverable
         project.source.columns if project.source else (),
         project.results.single_precision,
         () if model else project.results.void,
+        project.scaling.reasons,
+        project.scaling.against,
     )

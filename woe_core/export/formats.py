@@ -1,12 +1,13 @@
 """Every format that a project can be exported in."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from woe_core.export.cases import cases_json, cases_of
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.python import python_file
 from woe_core.export.code.sas import sas_step
+from woe_core.export.code.sas_formats import sas_formats
 from woe_core.export.deliverable import Deliverable, deliverable_of
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.monitored import layout_of
@@ -24,10 +25,11 @@ class ExportRequest:
     # For the counting query. By default, the project's date column, and with the target.
     date: str | None = None
     outcomes: bool = True
+    is_clean: bool = False
 
     @property
     def deliverable(self) -> Deliverable:
-        return deliverable_of(self.project, self.binnings_only)
+        return replace(deliverable_of(self.project, self.binnings_only), is_clean=self.is_clean)
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ def _counting_query(order: ExportRequest) -> str:
     project = order.project
     date = project.date_column if order.date is None else order.date or None
     by = CountedBy(date, project.weight if project.weight_kind == "frequency" else None, order.outcomes)
-    storage = column_types(project.results.single_precision, order.dialect)
+    storage = column_types(project.results.single_precision, order.dialect, order.is_clean)
     return counting_query(layout_of(project), by, storage, order.dialect, order.table)
 
 
@@ -86,4 +88,5 @@ FORMATS = {
         "WOE mapping (CSV)", "_woe_mapping.csv", lambda order: mapping_csv(order.project.binnings)
     ),
     "monitoring-sql": Format("Counting query (SQL)", "_monitoring.sql", _counting_query),
+    "sas-formats": Format("SAS formats", "_formats.sas", lambda order: sas_formats(order.deliverable)),
 }

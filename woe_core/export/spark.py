@@ -9,7 +9,6 @@ from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_kinds
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.model import Model
@@ -24,13 +23,15 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
 
     Args:
         frame: a DataFrame of Spark.
-        what: binnings add bins and WOE, a model adds probabilities, and a scorecard adds points too.
+        what: binnings add bins and WOE, a model adds probabilities, and a scorecard adds points too, with
+            any grade and decision.
 
     Returns:
         The DataFrame with those columns added.
     """
     # Loading sqlglot takes a fifth of a second.
-    from woe_core.export.code.sql import Writer, check_names
+    from woe_core.export.code.sql import Query
+    from woe_core.export.code.sql_expressions import TABLE
 
     if not is_spark_frame(frame):
         raise WoeError(f"transform_spark takes a DataFrame of Spark, not {type(frame).__name__}.")
@@ -39,13 +40,10 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
     program = program_of(deliverable, spark_column_types(frame))
     if absent := [name for name in program.columns if name not in kinds]:
         raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(kinds, 12)}.")
-    check_names(program, deliverable.taken, DIALECTS["spark"])
-    writer = Writer(program, "spark", raises=True)
-    for stage in writer.stages():
-        frame = frame.alias(writer.row).selectExpr(
-            "*", *(writer.named(name, value) for name, value in stage.items())
-        )
-    return frame.drop(*(name for variable, name in program.names.items() if not variable.name))
+    query = Query(program, "spark", deliverable.taken, raises=True)
+    for stage in query.stages.values():
+        frame = frame.alias(TABLE).selectExpr("*", *map(query.one_line, stage))
+    return frame.selectExpr(*map(query.sql.quoted, (*kinds, *(own.name for own in program.outputs))))
 
 
 def spark_column_types(frame: Any) -> ColumnTypes:

@@ -26,6 +26,8 @@ from woe_core.values.columns import check_columns
 Benchmark = Literal["best", "average", "cut_off"]
 
 DECISIONS = ("accept", "refer", "decline")
+# Losses of points that agree to so many decimals are tied.
+LOSS_DECIMALS = 6
 # A bound this near to a possible score, in units of its last digit, is at that score.
 _NEARLY = 1e-7
 
@@ -264,22 +266,25 @@ class Card:
         given = {own.term: own for own in self.policy.reason_codes}
         return [given.get(part.name, ReasonCode(part.name, part.name)) for part in self.parts]
 
+    @property
+    def wordings(self) -> dict[str, str]:
+        """For each code in order, its wording or else itself. Empty if none has a wording."""
+        given = {own.code: own.wording for own in self.codes if own.wording}
+        return {own.code: given.get(own.code, own.code) for own in self.codes} if given else {}
+
     def reasons_for(
         self, points: list[Floats], index: pd.Index, count: int, against: Benchmark
     ) -> pd.DataFrame:
         check_whole("count", count, 0)
         baselines = self.baselines(against if count else "best")
-        wordings = {own.code: own.wording for own in sorted(self.codes, key=lambda own: bool(own.wording))}
         codes = list(dict.fromkeys(own.code for own in self.codes))
         lost = np.zeros((len(index), max(count, len(codes))))
         for own, baseline, row in zip(self.codes, baselines, points, strict=True):
             lost[:, codes.index(own.code)] += self.sign * (baseline - row)
-        lost = np.round(lost, 9)
+        lost = rounded(lost, LOSS_DECIMALS)
         order = np.argsort(-lost, axis=1, kind="stable")[:, :count]
         order[np.take_along_axis(lost, order, axis=1) <= 0] = -1
-        texts = {"": codes} | (
-            {"_text": [wordings[code] or code for code in codes]} if any(wordings.values()) else {}
-        )
+        texts = {"": codes} | ({"_text": list(self.wordings.values())} if self.wordings else {})
         columns = {
             f"reason_{rank + 1}{ending}": pd.array(own, dtype="str").take(order[:, rank], allow_fill=True)
             for ending, own in texts.items()

@@ -150,4 +150,4 @@ def _near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...
         len(values) - 1, int(np.searchsorted(np.cumsum(sizes), NEAR_CUT_OFF * data.rows * (1 - 1e-12)))
     )
     weights = data.weights * (is_accepted & (safety <= -values[last]))
-    return tuple(float(np.average(own, weights=weights)) for own in points)
+    return tuple(round(float(np.average(own, weights=weights)), 9) for own in points)

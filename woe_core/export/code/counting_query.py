@@ -3,14 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-import sqlglot
-
 from woe_core.export.code.bin_lookup import BinLookup, ColumnTypes
-from woe_core.export.code.dialects import DIALECTS
-from woe_core.export.code.expressions import Case, Computed, Expression, Read, Variable, call
-from woe_core.export.code.program import Program, card_variables, place_among
-from woe_core.export.code.sql import check_names, steps_of, written
-from woe_core.export.deliverable import as_comment
+from woe_core.export.code.card_variables import by_score, card_variables
+from woe_core.export.code.expressions import Case, Computed, Expression, Phase, Read, Variable, call
+from woe_core.export.code.model_variables import BinVariables, log_odds_variable, term_variables
+from woe_core.export.code.program import Program
+from woe_core.export.code.sql import Query
 from woe_core.formulas.tree import Column, Node, number
 from woe_core.models.points import CurvePoints
 from woe_core.validation.monitoring.layout import Layout, Outcome, Part
@@ -25,14 +23,18 @@ class CountedBy:
     outcomes: bool = True
 
 
+def _read(read: Read) -> Variable:
+    return Variable(
+        read, "date" if read.how == "date" else "number", f"{read.column}__{read.how}", Phase.READING
+    )
+
+
 def _month(column: str | None) -> Expression:
     if column is None:
         return 0
     day = Column(column, "date")
-    inputs: dict[Node, Variable] = {day: Variable(Read(column, "date"), "date", column)}
-    year = Variable(Computed(number("year", day), inputs), "number", "the year")
-    month = Variable(Computed(number("month", day), inputs), "number", "the month")
-    return call("+", call("*", year, 100), month)
+    inputs: dict[Node, Variable] = {day: _read(Read(column, "date"))}
+    return Computed(number("+", number("*", number("year", day), 100), number("month", day)), inputs)
 
 
 def _places(
@@ -40,31 +42,33 @@ def _places(
 ) -> tuple[dict[int, Expression], dict[int, Expression], Variable]:
     """For each part, a row's place and any points; and its probability."""
     card = layout.card
-    own = card_variables(card, lookup)
+    bins = {
+        own.predictor: BinVariables.of(own, lookup, card.model, card, False) for own in card.model.binnings
+    }
+    own = card_variables(card, lookup, bins)
     step, first, last = layout.score_grid
     multiple = Variable(
-        call("floor", call("+", call("/", own.score, step), 0.5)), "number", "the score in steps"
+        call("floor", call("+", call("/", own.score, step), 0.5)), "number", "score_in_steps", Phase.TOTALS
     )
     clipped = ((call("<", multiple, first), 0), (call("<", last, multiple), last - first))
-    banded = own.log_odds if layout.bands_are_of_log_odds else own.score
+    banded = own.score
+    if layout.bands_are_of_log_odds:
+        banded = log_odds_variable(card.model, term_variables(card.model, lookup, bins))
     bands = tuple((call("<", banded, cut), place) for place, cut in enumerate(layout.band_cuts))
     places: dict[int, Expression] = {
-        Part.SCORE: Case(clipped, call("-", multiple, float(first))),
+        Part.SCORE: Case(clipped, call("-", multiple, first)),
         Part.BAND: Case(bands, len(bands)) if bands else 0,
-        Part.GRADE: place_among(card, own.score, card.grade_limits.tolist()),
     }
+    if grades := card.policy.grades:
+        places[Part.GRADE] = by_score(card, own.score, card.grade_limits.tolist(), range(len(grades)))
     if card.cut_off is not None and card.refer_from is not None:
-        places[Part.DECISION] = place_among(card, own.score, (card.cut_off, card.refer_from))
+        places[Part.DECISION] = by_score(card, own.score, (card.cut_off, card.refer_from), range(3))
     points: dict[int, Expression] = {Part.SCORE: own.score}
     for part, (term, line) in enumerate(zip(layout.terms, own.points, strict=True), Part.FIRST_TERM):
         places[part] = lookup.find(term.cells, term.slot_of_cell.tolist())
         if isinstance(term.part, CurvePoints):
             points[part] = line
-    return (
-        {int(part): place for part, place in places.items() if part in layout.sizes},
-        points,
-        own.probability,
-    )
+    return places, points, own.probability
 
 
 def counting_query(layout: Layout, by: CountedBy, storage: ColumnTypes, dialect: str, table: str) -> str:
@@ -72,53 +76,54 @@ def counting_query(layout: Layout, by: CountedBy, storage: ColumnTypes, dialect:
     lookup = BinLookup(storage)
     places, points, probability = _places(layout, lookup)
     values: dict[str, Expression] = {
-        "period": _month(by.date),
+        "month": _month(by.date),
         "outcome": lookup.find(*layout.outcome_rule) if by.outcomes else int(Outcome.UNKNOWN),
-        "weight": Read(by.weight, "number") if by.weight else 1.0,
+        "weight": _read(Read(by.weight, "number")) if by.weight else 1.0,
         "probability": probability,
-        **{f"place_{part}": own for part, own in places.items()},
+        **{f"place_{part:d}": own for part, own in places.items()},
         **{f"points_{part:d}": own for part, own in points.items()},
     }
-    program = Program(
-        [
-            Variable(own, "whole" if name == "outcome" else "number", name, f"woe__{name}")
-            for name, own in values.items()
+    outputs = [
+        Variable(own, "number", f"woe__{name}", Phase.DECISIONS, "What is counted", True)
+        for name, own in values.items()
+    ]
+    query = Query(Program(outputs), dialect)
+    clause, tables = query.steps(query.table(table))
+
+    def column(name: str) -> str:
+        return query.sql.quoted(f"woe__{name}")
+
+    def by_part(name: str, parts: Iterable[int]) -> list[str]:
+        return [
+            "    CASE woe__parts.part",
+            *(f"      WHEN {part:d} THEN {column(f'{name}_{part:d}')}" for part in parts),
         ]
-    )
-    check_names(program, (), DIALECTS[dialect])
-    steps = steps_of(program, dialect, table)
 
-    def by_part(name: str, parts: Iterable[int]) -> str:
-        whens = "".join(f' WHEN p.part = {part:d} THEN t."woe__{name}_{part:d}"' for part in parts)
-        return f"CASE{whens} ELSE 0 END"
-
-    score = f't."woe__points_{Part.SCORE:d}"'
-    dual = " FROM dual" if dialect == "oracle" else ""
-    parts = " UNION ALL ".join(f"SELECT {part} AS part{dual}" for part in layout.sizes)
-    spread = f"""
-        SELECT t."woe__period" AS month_number, p.part, {by_part("place", places)} AS place,
-            t."woe__outcome" AS outcome, t."woe__weight" AS weight, {by_part("points", points)} AS points,
-            t."woe__probability" AS probability
-        FROM {steps[-1][0]} AS t CROSS JOIN woe__parts AS p
-        WHERE ({score} IS NULL AND p.part = {Part.UNSCORED:d}) OR ({score} IS NOT NULL AND p.part > {Part.UNSCORED:d})
-    """
-    counts = f"""
-        SELECT '{layout.digest}' AS card, month_number AS "period", part, place, outcome, SUM(weight) AS row_count,
-            SUM(weight * points) AS point_sum, SUM(weight * probability) AS probability_sum
-        FROM ({spread}) AS spread GROUP BY month_number, part, place, outcome
-    """
-    names = {int(own): own.name.lower() for own in Part} | {
-        part: own.name for part, own in enumerate(layout.terms, Part.FIRST_TERM)
-    }
+    score = column(f"points_{Part.SCORE:d}")
+    lines = [
+        *clause,
+        f"SELECT '{layout.digest}' AS card, month_number AS {query.sql.quoted('period')}, part, place, outcome,",
+        "  SUM(weight) AS row_count, SUM(weight * points) AS point_sum, SUM(weight * probability) AS probability_sum",
+        "FROM (SELECT",
+        f"    {column('month')} AS month_number, woe__parts.part, {column('outcome')} AS outcome,",
+        f"    {column('weight')} AS weight, {column('probability')} AS probability,",
+        *by_part("place", places),
+        "    ELSE 0 END AS place,",
+        *by_part("points", points),
+        "    ELSE 0 END AS points",
+        *tables,
+        "CROSS JOIN (",
+        " UNION ALL\n".join(f"  SELECT {part} AS part{query.dialect.without_table}" for part in layout.sizes),
+        ") woe__parts",
+        f"WHERE ({score} IS NULL AND woe__parts.part = {Part.UNSCORED:d})",
+        f"  OR ({score} IS NOT NULL AND woe__parts.part > {Part.UNSCORED:d})",
+        ") spread GROUP BY month_number, part, place, outcome",
+    ]
+    terms = {part: own.name for part, own in enumerate(layout.terms, Part.FIRST_TERM)}
     header = [
-        f"Counts for monitoring, for {DIALECTS[dialect].title}. Save the whole result, and give it to woe monitor.",
+        f"Counts for monitoring, for {query.dialect.title}. Save the whole result, and give it to woe monitor.",
         "The result holds no rows of the table. A period is a month, such as 202401.",
         f"Outcomes: {', '.join(f'{own:d} {own.name.lower()}' for own in Outcome)}.",
-        *(as_comment(f"Part {part}: {names[part]}.") for part in layout.sizes),
+        *(f"Part {part}: {terms.get(part) or Part(part).name.lower()}." for part in layout.sizes),
     ]
-    return written(
-        sqlglot.parse_one(counts, into=sqlglot.exp.Select),
-        [*steps, ("woe__parts", sqlglot.parse_one(parts))],
-        header,
-        dialect,
-    )
+    return query.written(header, lines)

@@ -4,16 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 
 from woe_core.formulas.tree import Constant, Node, Operation, branches
-from woe_core.values.parsing import MISSING_SPELLINGS
 
-FORMULA_HELPERS = f'''
-def _number(value):
-    text = _text(value)
-    if text is not None and _parsed(value) is None and text.casefold() not in {sorted(MISSING_SPELLINGS)!r}:
-        raise ValueError(f"{{text!r}} is not a number.")
-    return _parsed(value)
-
-
+FORMULA_HELPERS = '''
 def _date(value):
     """A date, or text such as 2024-12-31, as the number of its day."""
     text = _text(value)

@@ -1,27 +1,25 @@
 """A binary scorecard as PMML 4.4."""
 
 import re
-from collections.abc import Mapping
-from functools import reduce
+from collections.abc import Iterator, Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from xml.sax.saxutils import unescape
 
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
-from woe_core.export.code.formula_pmml import pmml_formula, read_date
-from woe_core.export.code.pmml_elements import apply, constant, trimmed
+from woe_core.export.code.expressions import Among, Call, Case, Expression, Lookup, Read, Variable
+from woe_core.export.code.model_variables import TermVariables
+from woe_core.export.code.pmml_expressions import pmml_of
 from woe_core.export.code.program import Program, program_of
 from woe_core.export.deliverable import Deliverable, check_distinct
-from woe_core.values.parsing import NUMBER, PADDED_CODE
 from woe_core.version import __version__
 from woe_core.wording import listed
 
 _TYPES = {"number": "double", "whole": "integer", "text": "string", "date": "double"}
-_FUNCTIONS = {"power": "pow", "greatest": "max", "missing": "isMissing"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_TEXT_CONSTANT = re.compile(r'(?<=<Constant dataType="string">)[^<]+')
-_MOST_BRANCHES = 400
+_TEXT = re.compile(r'(?:(?<=<Constant dataType="string">)|(?<=<option>)|(?<=<result>))[^<]+')
+# A text that every engine reads alike from an array.
+_PLAIN = re.compile(r"[\w.,:;+/=()%$-]+( [\w.,:;+/=()%$-]+)*")
 
 
 def pmml_document(deliverable: Deliverable) -> str:
@@ -31,13 +29,19 @@ def pmml_document(deliverable: Deliverable) -> str:
                 "PMML is written for a binary scorecard, and this target has more levels. Use SQL."
             )
         raise WoeError("PMML is written for a binary scorecard, so it needs a model with a term. Use SQL.")
-    program = program_of(deliverable, ColumnTypes(deliverable.single))
-    check_distinct([*program.columns, *program.names.values()], "PMML", fold=False)
-    *others, score = program.outputs
+    program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
+    assert program.card
+    score = program.card.score
+    check_distinct([*program.columns, *(own.name for own in program.outputs)], "PMML", fold=False)
     root = Element("PMML", xmlns="http://www.dmg.org/PMML-4_4", version="4.4")
     header = SubElement(root, "Header", description=" ".join(deliverable.header("gives no score")))
     SubElement(header, "Application", name="WOE Workbench", version=__version__)
-    _dictionary(root, program)
+    bare = _dictionary(root, program)
+    # A derived field and an output may not share a name.
+    names = program.names(
+        lambda name, mark: name + mark.replace("2", "__value", 1), (own.name for own in program.outputs), True
+    )
+    names |= bare
     model = SubElement(
         root, "Scorecard", modelName=deliverable.name or "Scorecard", functionName="regression"
     )
@@ -45,24 +49,27 @@ def pmml_document(deliverable: Deliverable) -> str:
     schema = SubElement(model, "MiningSchema")
     for column in program.columns:
         SubElement(schema, "MiningField", name=column, invalidValueTreatment="asIs")
-    # A derived field and an output may not share a name.
-    names = {variable: f"woe__{place}" for place, variable in enumerate(program.depths, 1)}
     output = SubElement(model, "Output")
     SubElement(output, "OutputField", _typed(score.name, score), feature="predictedValue")
-    for variable in others:
+    for variable in (own for own in program.outputs if own is not score):
         field = SubElement(output, "OutputField", _typed(variable.name, variable), feature="transformedValue")
         SubElement(field, "FieldRef", field=names[variable])
     derived = SubElement(model, "LocalTransformations")
-    for variable in (each for each in program.depths if each is not score):
-        field = SubElement(
-            derived, "DerivedField", _typed(names[variable], variable), displayName=variable.about
+    for variable in (own for section in program.in_sections.values() for own in section if own not in bare):
+        SubElement(derived, "DerivedField", _typed(names[variable], variable)).append(
+            pmml_of(variable.value, names)
         )
-        field.append(_pmml(variable.value, names))
     card = SubElement(model, "Characteristics")
-    for variable in others[-len(scorecard.parts) :]:
-        _characteristic(card, variable, names)
+    baselines = scorecard.baselines(deliverable.against if deliverable.reasons else "best")
+    for code, baseline, term, points in zip(
+        scorecard.codes, baselines, program.card.terms, program.card.points, strict=True
+    ):
+        characteristic = SubElement(
+            card, "Characteristic", name=code.term, reasonCode=code.code, baselineScore=repr(baseline)
+        )
+        characteristic.extend(_attributes(term, points, names))
     indent(root)
-    text = _TEXT_CONSTANT.sub(_as_cdata, tostring(root, encoding="unicode", xml_declaration=False))
+    text = _TEXT.sub(_as_cdata, tostring(root, encoding="unicode", xml_declaration=False))
     if odd := _NOT_IN_XML.findall(text):
         raise WoeError(
             f"XML cannot hold the control character {listed(set(odd))} of a name or level. Clean the table."
@@ -82,7 +89,8 @@ def _typed(name: str, variable: Variable) -> dict[str, str]:
     return {"name": name, "optype": optype, "dataType": _TYPES[variable.kind]}
 
 
-def _dictionary(root: Element, program: Program) -> None:
+def _dictionary(root: Element, program: Program) -> dict[Variable, str]:
+    """Gives the variables that are just a numeric column, each with that column."""
     texts = {read.column for read in program.reads if read.how != "number"}
     dictionary = SubElement(root, "DataDictionary", numberOfFields=str(len(program.columns)))
     for column in program.columns:
@@ -90,67 +98,85 @@ def _dictionary(root: Element, program: Program) -> None:
         field = SubElement(dictionary, "DataField", name=column, optype=types[0], dataType=types[1])
         if column not in texts:
             SubElement(field, "Value", value="NaN", property="missing")
+    return {
+        own: own.value.column
+        for own in program.steps
+        if isinstance(own.value, Read) and own.value.column not in texts
+    }
 
 
-def _characteristic(card: Element, points: Variable, names: Mapping[Variable, str]) -> None:
-    """An attribute for each bin. Where none matches, PMML gives no score."""
-    characteristic = SubElement(card, "Characteristic", name=points.about)
-    assert isinstance(points.value, Case)
-    for test, result in points.value.branches:
-        assert isinstance(test, Among)
-        assert isinstance(test.value, Variable)
-        for place in test.options:
-            attribute = SubElement(characteristic, "Attribute")
-            SubElement(
-                attribute, "SimplePredicate", field=names[test.value], operator="equal", value=str(place)
+def _attributes(term: TermVariables, points: Variable, names: Mapping[Variable, str]) -> Iterator[Element]:
+    """One for each rule of the term's bins, in order. Where none matches, PMML gives no score."""
+    rules = term.place.value
+    assert isinstance(rules, Case)
+    by_place: dict[object, Expression | None]
+    if isinstance(points.value, Lookup):
+        by_place = dict(points.value.results)
+    else:
+        assert isinstance(points.value, Case)
+        by_place = {
+            place: own
+            for test, own in points.value.branches
+            if isinstance(test, Among)
+            for place in test.options
+        }
+    can_refuse = any(result is None for _, result in rules.branches)
+    lower: list[Element] = []
+    for test, place in (*rules.branches, (None, rules.otherwise)):
+        if place is None:
+            continue
+        tests = [] if test is None else [_predicate(test, names)]
+        if not isinstance(test, Among) and (test is None or test.function == "<"):  # type: ignore[union-attr]
+            tests, lower = (
+                lower + tests,
+                [Element("SimplePredicate", own.attrib, operator="greaterOrEqual") for own in tests],
             )
-            if isinstance(result, float):
-                attribute.set("partialScore", repr(result))
-            else:
-                SubElement(attribute, "ComplexPartialScore").append(_pmml(result, names))
+        if can_refuse:
+            tests.append(Element("SimplePredicate", field=names[term.place], operator="isNotMissing"))
+        attribute = Element("Attribute")
+        attribute.append(_joined("and", tests))
+        if isinstance(result := by_place[place], float):
+            attribute.set("partialScore", repr(result))
+        else:
+            SubElement(attribute, "ComplexPartialScore").append(pmml_of(result, names))
+        yield attribute
 
 
-def _spelled(text: Element, pattern: str) -> Element:
-    """The field's own type turns the text into a number."""
-    finite = pattern.replace("|inf|infinity", "").replace("e[", "[eE][")
-    return apply("if", apply("matches", text, constant(f"^{finite}$"), mapMissingTo="false"), text)
+def _joined(operator: str, tests: list[Element]) -> Element:
+    if len(tests) < 2:
+        return tests[0] if tests else Element("True")
+    joined = Element("CompoundPredicate", booleanOperator=operator)
+    joined.extend(tests)
+    return joined
 
 
-def _pmml(node: Expression | None, names: Mapping[Variable, str]) -> Element:
-    if node is None:
-        return constant(None)
-    if isinstance(node, Variable):
-        return Element("FieldRef", field=names[node])
-    if isinstance(node, Read):
-        column = Element("FieldRef", field=node.column)
-        text = trimmed(column)
-        return {"number": column, "text": text, "parsed": _spelled(text, NUMBER), "date": read_date(text)}[
-            node.how
-        ]
-    if isinstance(node, Computed):
-        return pmml_formula(node.node, node.named(names))
-    if isinstance(node, Among):
-        options = (constant(option) for option in node.options if option != "")
-        return apply("isIn", _pmml(node.value, names), *options, mapMissingTo="false")
-    if isinstance(node, Case):
-        if len(node.branches) > _MOST_BRANCHES:
-            raise WoeError("A predictor has too many bins for PMML's nested rules. Merge some, or use SQL.")
-        nested = _pmml(node.otherwise, names)
-        for test, result in reversed(node.branches):
-            nested = apply("if", _pmml(test, names), _pmml(result, names), nested)
-        return nested
-    return _call(node, names) if isinstance(node, Call) else constant(node)
+def _number(value: object) -> str:
+    return repr(value).removesuffix(".0").replace("inf", "INF")
 
 
-def _call(node: Call, names: Mapping[Variable, str]) -> Element:
-    arguments = [_pmml(argument, names) for argument in node.arguments]
-    if node.function == "key":
-        spaced = apply("replace", arguments[0], constant("[\\s\xa0]+"), constant(" "))
-        return apply("lowercase", apply("trimBlanks", spaced))
-    if node.function == "code":
-        return _spelled(arguments[0], f"(?!{PADDED_CODE}$){NUMBER}")
-    if node.function == "<":
-        return apply("lessThan", *arguments, mapMissingTo="false")
-    if not node.function.isalpha():
-        return reduce(lambda a, b: apply(node.function, a, b), arguments)
-    return apply(_FUNCTIONS.get(node.function, node.function), *arguments)
+def _predicate(test: Expression, names: Mapping[Variable, str]) -> Element:
+    if isinstance(test, Call):
+        variable, *cut = test.arguments
+        assert isinstance(variable, Variable)
+        how = {"operator": "lessThan", "value": _number(cut[0])} if cut else {"operator": "isMissing"}
+        return Element("SimplePredicate", {"field": names[variable], **how})
+    assert isinstance(test, Among)
+    assert isinstance(test.value, Variable)
+    field = names[test.value]
+    plain = [own for own in test.options if isinstance(own, str) and _PLAIN.fullmatch(own)]
+    tests = [
+        Element(
+            "SimplePredicate",
+            field=field,
+            operator="equal",
+            value=own if isinstance(own, str) else _number(own),
+        )
+        for own in test.options
+        if len(plain) < 2 or own not in plain
+    ]
+    if len(plain) > 1:
+        tests.insert(0, Element("SimpleSetPredicate", field=field, booleanOperator="isIn"))
+        SubElement(tests[0], "Array", type="string", n=str(len(plain))).text = " ".join(
+            f'"{own}"' for own in plain
+        )
+    return _joined("or", tests)

@@ -23,8 +23,13 @@ def if_present(value: Element, result: Element) -> Element:
     return apply("if", apply("isNotMissing", value), result)
 
 
+def matches(text: Element, pattern: str) -> Element:
+    """False for a missing text, on which some engines would fail."""
+    no = Element("Constant", dataType="boolean")
+    no.text = "false"
+    return apply("if", apply("isNotMissing", text), apply("matches", text, constant(pattern)), no)
+
+
 def trimmed(text: Element) -> Element:
     """Missing if nothing is left."""
-    return apply(
-        "if", apply("matches", text, constant(r"\S"), mapMissingTo="false"), apply("trimBlanks", text)
-    )
+    return apply("if", matches(text, r"\S"), apply("trimBlanks", text))

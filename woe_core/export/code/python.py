@@ -1,17 +1,38 @@
 """The program as a Python file that needs nothing but Python."""
 
+import builtins
+import keyword
+import re
+from collections.abc import Iterator, Mapping
+
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.expressions import Among, Call, Case, Computed, Expression, Read, Variable
+from woe_core.export.code.expressions import (
+    Among,
+    Blank,
+    Call,
+    Case,
+    Computed,
+    Expression,
+    Largest,
+    Lookup,
+    Phase,
+    Read,
+    Variable,
+)
 from woe_core.export.code.formula_python import FORMULA_HELPERS, python_formula
 from woe_core.export.code.program import program_of
-from woe_core.export.deliverable import Deliverable, check_distinct
-from woe_core.values.parsing import NUMBER, PADDED_CODE
+from woe_core.export.deliverable import Deliverable, as_comment, check_distinct
+from woe_core.values.parsing import MISSING_SPELLINGS, NUMBER, PADDED_CODE
 
-_HELPERS = f"""
+_IMPORTS = """
 import re
 import unicodedata
 from datetime import date
 from math import exp, floor, inf, log, nan, sqrt
+"""
+_HELPERS = f"""
+
+_BLANKS = {sorted(MISSING_SPELLINGS)!a}
 
 
 def _text(value):
@@ -34,54 +55,119 @@ def _key(text):
 def _code(text):
     return None if text is None or re.fullmatch({PADDED_CODE!r}, text) else _parsed(text)
 
+
+def _number(value):
+    number, text = _parsed(value), _text(value)
+    if number is None and text is not None and text.casefold() not in _BLANKS:
+        raise ValueError(f"{{text!r}} is not a number.")
+    return number
+
 """
-_SCORE = '''
-def score(record):
-    """The outputs for one record: a mapping from each column's name to its value, or to None."""
-'''
 _FUNCTIONS = {"ln": "log", "power": "pow", "greatest": "max", "key": "_key", "code": "_code"}
+_RESERVED = (
+    *keyword.kwlist,
+    *dir(builtins),
+    "record",
+    "re",
+    "unicodedata",
+    "date",
+    "exp",
+    "floor",
+    "inf",
+    "log",
+    "nan",
+    "sqrt",
+)
+# A longer chain of elif is too deep for Python's compiler.
+_MOST_BRANCHES = 100
+_WIDTH = 100
 
 
 def python_file(deliverable: Deliverable) -> str:
-    program = program_of(deliverable, ColumnTypes(deliverable.single, text=None))
+    program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     check_distinct([output.name for output in program.outputs], "Python", fold=False)
-    names = {variable: f"v{place}" for place, variable in enumerate(program.depths, 1)}
-    body = [line for variable in names for line in _statement(variable, names)]
-    body += ["return {", *(f"    {output.name!r}: {names[output]}," for output in program.outputs), "}"]
+    names = program.names(
+        lambda name, mark: re.sub(r"^(?=[\W\d_])", "v", re.sub(r"\W", "_", name, flags=re.ASCII)) + mark,
+        _RESERVED,
+        True,
+    )
+    sections = program.in_sections
+    cleaning = sections.pop(Phase.READING, [])
+    used = ", ".join(names[own] for own in cleaning if own in program.used_after_reading)
+    body = [f"({used},) = _cleaned(record)"] if used else []
+    for phase, variables in sections.items():
+        body += ["", f"# {phase.title.upper()}", *_block(variables, names)]
+    body += ["", "return {", *(f"    {output.name!r}: {names[output]}," for output in program.outputs), "}"]
+    about = "The outputs for one record: a mapping from each column's name to its value, or to None."
+    functions = _function("score", about, body)
+    if used:
+        functions += _function(
+            "_cleaned", f"{Phase.READING.title}.", [*_block(cleaning, names), f"return ({used},)"]
+        )
     # A first line of its own, so that no user's text is taken for the file's encoding.
     header = ["Scores one record: see score().", "", *deliverable.header("raises ValueError")]
     comment = "".join(f"# {line}".rstrip() + "\n" for line in header)
     has_formulas = any(isinstance(variable.value, Computed) for variable in names)
     return (
-        comment
-        + _HELPERS
-        + (FORMULA_HELPERS if has_formulas else "")
-        + _SCORE
-        + "".join(f"    {line}\n" for line in body)
-    )
+        comment + _IMPORTS + functions + _HELPERS + (FORMULA_HELPERS if has_formulas else "")
+    ).rstrip() + "\n"
 
 
-def _statement(variable: Variable, names: dict[Variable, str]) -> list[str]:
+def _function(name: str, about: str, body: list[str]) -> str:
+    lines = (own for line in body for own in _wrapped(f"    {line}".rstrip()))
+    return f'\n\ndef {name}(record):\n    """{about}"""\n' + "".join(f"{line}\n" for line in lines)
+
+
+def _wrapped(line: str) -> Iterator[str]:
+    """Broken after commas and before sums that stand within brackets, and outside any text or comment."""
+    indent = " " * (len(line) - len(line.lstrip()) + 8)
+    depth = start = last = 0
+    for token in re.finditer(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|#.*|, | (?=\+ )|[][(){}]|$""", line):
+        if token[0].startswith("#"):
+            break
+        depth += (token[0] in ("(", "[", "{")) - (token[0] in (")", "]", "}"))
+        if token[0] == "" or (depth and token[0] in (", ", " ")):
+            if token.end() - start > _WIDTH and last > start:
+                yield (indent if start else "") + line[start:last].rstrip()
+                start = last
+            last = token.end()
+    yield (indent if start else "") + line[start:]
+
+
+def _block(variables: list[Variable], names: Mapping[Variable, str]) -> Iterator[str]:
+    heading = ""
+    for variable in variables:
+        if variable.heading not in (heading, ""):
+            yield from ("", f"# {as_comment(variable.heading)}")
+        heading = variable.heading
+        yield from _statement(variable, names)
+
+
+def _statement(variable: Variable, names: Mapping[Variable, str]) -> list[str]:
+    case = variable.value
+
     def then(result: Expression | None) -> str:
         if result is None:
-            return f"raise ValueError({f'The record has a value that is refused for {variable.about}.'!r})"
-        return f"{names[variable]} = {_python(result, names)}"
+            return f"raise ValueError({f'The record has a value that is refused for {variable.name}.'!r})"
+        note = case.notes.get(result) if isinstance(case, Case) else None
+        is_long_sum = isinstance(result, Call) and len(result.arguments) > 3
+        return f"{names[variable]} = {_python(result, names, is_long_sum)}" + (
+            f"  # {as_comment(note)}" if note else ""
+        )
 
-    lines = [f"# {(variable.name or variable.about)!r}"]
-    if not isinstance(case := variable.value, Case):
-        return [*lines, then(case)]
-    # A long chain of elif is too deep for Python's compiler.
-    if len(case.branches) > 100:
-        lines.append("while True:")
+    if not isinstance(case, Case):
+        return [then(case)]
+    lines = []
+    if len(case.branches) > _MOST_BRANCHES:
         for test, result in case.branches:
             lines += [f"    if {_python(test, names)}:", f"        {then(result)}", "        break"]
-        return [*lines, f"    {then(case.otherwise)}", "    break"]
+        return ["while True:", *lines, f"    {then(case.otherwise)}", "    break"]
     for place, (test, result) in enumerate(case.branches):
         lines += [f"{'elif' if place else 'if'} {_python(test, names)}:", f"    {then(result)}"]
     return [*lines, "else:", f"    {then(case.otherwise)}"]
 
 
-def _python(node: Expression, names: dict[Variable, str], inner: bool = False) -> str:
+def _python(node: Expression, names: Mapping[Variable, str], inner: bool = False) -> str:
     if isinstance(node, Variable):
         return names[node]
     if isinstance(node, Read):
@@ -90,12 +176,20 @@ def _python(node: Expression, names: dict[Variable, str], inner: bool = False) -
         return python_formula(node.node, node.named(names))
     if isinstance(node, Among):
         return f"{_python(node.value, names)} in {{{', '.join(map(repr, node.options))}}}"
+    if isinstance(node, Lookup):
+        pairs = ", ".join(f"{_python(option, names)}: {result!r}" for option, result in node.results)
+        otherwise = "" if isinstance(node.otherwise, Blank) else f", {_python(node.otherwise, names)}"
+        return f"{{{pairs}}}.get({names[node.value]}{otherwise})"
+    if isinstance(node, Largest):
+        return (
+            f"sorted([{', '.join([*(names[own] for own in node.values), *['0'] * node.rank])}])[-{node.rank}]"
+        )
     if not isinstance(node, Call):
-        return repr(node)
+        return "None" if isinstance(node, Blank) else repr(node)
     if node.function == "missing":
         return f"{_python(node.arguments[0], names)} is None"
     if node.function.isalpha():
         arguments = ", ".join(_python(argument, names) for argument in node.arguments)
         return f"{_FUNCTIONS.get(node.function, node.function)}({arguments})"
     joined = f" {node.function} ".join(_python(argument, names, inner=True) for argument in node.arguments)
-    return f"({joined})" if inner else joined
+    return f"({joined})" if inner and node.function != "*" else joined

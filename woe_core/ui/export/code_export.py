@@ -14,7 +14,7 @@ from woe_core.ui.shell.autosave import for_export, project_file_button
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.text import plain
 
-_LANGUAGES = {"sql": "sql", "sas": "sas", "python": "python", "pmml": "xml"}
+_LANGUAGES = {"sql": "sql", "sas": "sas", "sas-formats": "sas", "python": "python", "pmml": "xml"}
 _LINES_SHOWN = 300
 
 
@@ -77,7 +77,7 @@ def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
             list(_LANGUAGES),
             format_func=lambda name: FORMATS[name].title,
             key="language",
-            width=140,
+            width=160,
             persist_state="session",
         )
         order = ExportRequest(project, binnings_only=scope == scopes[-1])
@@ -96,4 +96,9 @@ def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
                 "The table it reads", "input", key="input-table", width=220, persist_state="session"
             )
             order = replace(order, table=table.strip())
+        if name != "sas-formats":
+            meaning = (
+                "Leaves the cleaning of text out. A level in another case or spacing then counts as unseen."
+            )
+            order = replace(order, is_clean=st.checkbox("The table is clean", help=meaning))
     return order

@@ -1,0 +1,159 @@
+"""The variables of a card: its points and score, and the reasons, grade and decision."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from woe_core.export.code.bin_lookup import BinLookup, grouped
+from woe_core.export.code.expressions import (
+    Case,
+    Expression,
+    Largest,
+    Lookup,
+    Phase,
+    Variable,
+    call,
+    can_refuse,
+    total,
+    unless_refused,
+)
+from woe_core.export.code.model_variables import (
+    BinVariables,
+    TermVariables,
+    looked_up,
+    probability_variables,
+    term_variables,
+)
+from woe_core.export.deliverable import Deliverable
+from woe_core.export.scored import free_name
+from woe_core.models.card import DECISIONS, LOSS_DECIMALS
+from woe_core.models.points import BinPoints, TermPoints
+from woe_core.models.scorecard import Scorecard
+
+# Far below a loss's last decimal. Each code gives up one more of it, so that the earlier wins a tie.
+_TIE_BREAK = 1e-10
+
+
+@dataclass(frozen=True)
+class CardVariables:
+    terms: list[TermVariables]
+    points: list[Variable]
+    score: Variable
+    probability: Variable
+
+
+def _rounded(points: Expression, decimals: int | None) -> Expression:
+    if decimals is None:
+        return points
+    if not decimals:
+        return call("floor", call("+", points, 0.5))
+    unit = 10.0**decimals
+    return call("/", call("floor", call("+", call("*", points, unit), 0.5)), unit)
+
+
+def card_variables(
+    card: Scorecard,
+    lookup: BinLookup,
+    bins: Mapping[str, BinVariables],
+    probability_name: str = "",
+    score_name: str = "",
+) -> CardVariables:
+    """Without the names, they are no outputs."""
+
+    def line(part: TermPoints, term: TermVariables) -> Expression:
+        if isinstance(part, BinPoints):
+            return looked_up(term.place, part.points, 1)
+        ordinary = _rounded(total([part.constant, *term.formula(part.slopes)]), card.decimals)
+        return Case(tuple(grouped(term.place, dict(enumerate(part.by_cell.tolist())) | {0: ordinary})), None)
+
+    terms = term_variables(card.scoring_model, lookup, bins)
+    points = [
+        Variable(
+            line(part, term),
+            "number",
+            f"{part.name}_points",
+            Phase.POINTS,
+            term.place.heading,
+            bool(score_name),
+        )
+        for part, term in zip(card.parts, terms, strict=True)
+    ]
+    # Whole points add up exactly.
+    added = _rounded(total([card.base, *points]), card.decimals or None)
+    score = Variable(
+        added,
+        "number",
+        score_name or "score",
+        Phase.TOTALS,
+        "The base points, and each term's",
+        bool(score_name),
+    )
+    return CardVariables(
+        terms, points, score, *probability_variables(card.scoring_model, terms, [probability_name])
+    )
+
+
+def by_score(
+    card: Scorecard, score: Variable, limits: Iterable[float], results: Sequence[Expression]
+) -> Expression:
+    """The result of the first limit that a score meets, or the last result."""
+    tests = [call("<", score, own) if card.sign > 0 else call("<", own, score) for own in limits]
+    falls_short = dict(reversed(list(zip(tests, results[1:], strict=True))))
+    # Of equal limits, the riskier result holds.
+    falls_short |= dict(zip(tests, results[1:], strict=True))
+    return (
+        Case((*unless_refused(score), *falls_short.items()), results[0])
+        if tests or can_refuse(score)
+        else results[0]
+    )
+
+
+def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> list[Variable]:
+    def output(value: Expression, name: str, heading: str = "") -> Variable:
+        return Variable(value, "text", free_name(name, deliverable.taken), Phase.DECISIONS, heading, True)
+
+    losses = _losses(card, found, deliverable) if deliverable.reasons else {}
+    codes = []
+    above = None
+    refusal = unless_refused(found.score)
+    for rank in range(1, deliverable.reasons + 1 if losses else 0):
+        largest: Expression = Largest(rank, tuple(losses), above)
+        largest = Case(refusal, largest) if refusal else largest
+        above = Variable(largest, "number", f"loss_{rank}", Phase.DECISIONS, "The largest losses")
+        codes.append(
+            output(Lookup(above, tuple(losses.items())), f"reason_{rank}", "The codes of those losses")
+        )
+    wordings = tuple(card.wordings.items())
+    texts = [
+        output(Lookup(own, wordings), f"reason_{rank}_text") for rank, own in enumerate(codes, 1) if wordings
+    ]
+    outputs = [*codes, *texts]
+    if grades := [own.name for own in card.policy.grades]:
+        outputs.append(
+            output(by_score(card, found.score, card.grade_limits.tolist(), grades), "grade", "The grade")
+        )
+    if card.cut_off is not None and card.refer_from is not None:
+        decision = by_score(card, found.score, (card.cut_off, card.refer_from), DECISIONS)
+        outputs.append(output(decision, "decision", "The decision"))
+    return outputs
+
+
+def _losses(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> dict[Variable, str]:
+    """For each reason code, the points that its terms lose."""
+    shortfalls: dict[str, list[tuple[float, Variable]]] = {}
+    for code, baseline, points in zip(
+        card.codes, card.baselines(deliverable.against), found.points, strict=True
+    ):
+        shortfalls.setdefault(code.code, []).append((baseline, points))
+    heading = (
+        f"Points lost against the {deliverable.against.replace('_', '-')}, less a trifle that settles ties"
+    )
+
+    def loss(place: int, parts: list[tuple[float, Variable]]) -> Expression:
+        lost = total([call("-", *pair[:: card.sign]) for pair in parts])
+        is_whole = card.decimals == 0 and all(baseline % 1 == 0 for baseline, _ in parts)
+        return call("-", lost if is_whole else _rounded(lost, LOSS_DECIMALS), round(place * _TIE_BREAK, 12))
+
+    return {
+        Variable(loss(place, parts), "number", f"{code}__loss", Phase.DECISIONS, heading): code
+        for place, (code, parts) in enumerate(shortfalls.items(), 1)
+    }

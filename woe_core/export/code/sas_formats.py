@@ -1,0 +1,98 @@
+"""The binnings as SAS formats: for each predictor, one that gives a value's bin, and one that gives its WOE."""
+
+import math
+from collections.abc import Iterator
+from itertools import count, pairwise
+
+import numpy as np
+
+from woe_core.binning.binning import Binning
+from woe_core.data.cells import Intervals, Levels, Pairs
+from woe_core.export.code import sas_text
+from woe_core.export.code.sas import fitted_name
+from woe_core.export.deliverable import Deliverable
+from woe_core.values.parsing import is_padded_code, is_special_missing, number_in
+
+# With a $ before it and the letter that must end it.
+_LONGEST_NAME = 29
+_WIDTH = 32
+
+
+def sas_formats(deliverable: Deliverable) -> str:
+    used: set[str] = set()
+    statements = []
+    for binning in deliverable.binnings:
+        statements += ["", sas_text.comment(binning.predictor), *_formats(binning, deliverable.single, used)]
+    about = [
+        "The bin is put(x, x_bin_f.), and the WOE is input(put(x, x_woe_f.), best32.). A format that starts with $ is "
+        "for text.",
+        "Text must be spelled just as in training. A derived column must have been worked out before.",
+    ]
+    header = sas_text.header([*deliverable.header("gives a missing bin and WOE"), *about])
+    body = [line for statement in statements for line in sas_text.wrapped(statement)]
+    return "\n".join([*header, "proc format;", *body, "run;", ""])
+
+
+def _formats(binning: Binning, single: tuple[str, ...], used: set[str]) -> Iterator[str]:
+    cells = binning.cells
+    if isinstance(cells, Pairs) or (isinstance(cells, Intervals) and not all(map(_as_number, cells.special))):
+        yield sas_text.comment(
+            "A format cannot hold pairs, or words among numbers. Use the DATA step for this one."
+        )
+        return
+    known = cells.special + (cells.levels if isinstance(cells, Levels) else ())
+    is_text = not all(map(_as_number, known))
+    ranges = list(
+        _of_intervals(cells, cells.column in single)
+        if isinstance(cells, Intervals)
+        else _of_levels(cells, is_text)
+    )
+    width = max(_WIDTH, *(len(own.encode()) + 1 for own in known)) if is_text else _WIDTH
+    for name, values in binning.columns_for(np.arange(len(binning.counts)), bins=True).items():
+        tries = (fitted_name(name, "" if number == 1 else str(number), _LONGEST_NAME) for number in count(1))
+        name = next(own for own in tries if own.casefold() not in used)
+        used.add(name.casefold())
+        # Without fuzz=0, a value near a range's end would count as at it.
+        yield f"value {'$' if is_text else ''}{name}_f (default={width}{'' if is_text else ' fuzz=0'})"
+        for text, cell in ranges:
+            label = (
+                "."
+                if binning.fallback(cell) == "error"
+                else sas_text.number(values[binning.bin_index[cell]].item())
+            )
+            yield f"  {text} = '{label}'"
+        yield ";"
+
+
+def _as_number(code: str) -> str:
+    """As SAS writes it; empty if it is no number there."""
+    value = number_in(code)
+    if is_special_missing(code):
+        return code.upper()
+    return "" if value is None or not math.isfinite(value) or is_padded_code(code) else sas_text.number(value)
+
+
+def _of_levels(cells: Levels, is_text: bool) -> Iterator[tuple[str, int]]:
+    for cell, level in enumerate(cells.levels + cells.special):
+        yield sas_text.constant(level) if is_text else _as_number(level), cell
+    yield "' '" if is_text else ".", cells.missing
+    yield "other", cells.unseen
+
+
+def _of_intervals(cells: Intervals, is_single: bool) -> Iterator[tuple[str, int]]:
+    """Ranges may not overlap, so each is parted around any special code in it."""
+    codes = sorted(value for code in cells.special if (value := number_in(code)) is not None)
+
+    def stored(edge: float) -> float:
+        return min(edge, float(np.float32(edge))) if is_single and edge not in codes else edge
+
+    for cell, (low, high) in enumerate(cells.bounds):
+        for start, end in pairwise([low, *(code for code in codes if low < code < high), high]):
+            first = (
+                "low "
+                if start == -math.inf
+                else sas_text.number(stored(start)) + (" <" if start in codes else " ")
+            )
+            yield f"{first}-{' high' if end == math.inf else f'< {sas_text.number(stored(end))}'}", cell
+    yield from ((_as_number(code), cell) for cell, code in enumerate(cells.special, cells.regular))
+    yield "other", cells.missing
