@@ -5,6 +5,8 @@
 
 import hashlib
 import os
+import platform
+import re
 import subprocess
 import sys
 import venv
@@ -16,23 +18,43 @@ PYTHON = HOME / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST = (3, 11)
 
 
+def cause_of(said: str) -> str:
+    """What pip's output shows to have gone wrong."""
+    here = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
+    if "No space left" in said:
+        return "The disk is full."
+    if re.search("NewConnectionError|ProxyError|SSLError|ConnectTimeout|ReadTimeout", said):
+        return "pip could not reach its package index. Check the network, and any proxy or certificate."
+    built = r"(?:Failed to build|Failed building wheel for|Building wheel for) '?([\w.-]+)"
+    if found := re.search(built, said):
+        return f"{found[1]} has no ready-made wheel for {here}, and could not be compiled."
+    if found := re.search(r"No matching distribution found for (\S+)", said):
+        return f"The package index has no {found[1]} for {here}."
+    return "pip's own words are above."
+
+
 def install(requirements: str) -> None:
     """Install unless these very pins are in place already."""
     pins = ROOT / requirements
     stamp = HOME / f"{requirements}.sha256"
     wanted = hashlib.sha256(pins.read_bytes()).hexdigest()
-    if PYTHON.exists() and stamp.exists() and stamp.read_text() == wanted:
+    if PYTHON.exists() and stamp.exists() and stamp.read_text("utf-8") == wanted:
         return
     print(f"Installing {requirements} into {HOME.name}. The first time takes a few minutes.", flush=True)
     try:
         if not PYTHON.exists() or not any(HOME.glob("*.sha256")):
             venv.create(HOME, with_pip=True, clear=True, symlinks=os.name != "nt")
-        subprocess.run(
-            [PYTHON, "-m", "pip", "install", "-q", "--disable-pip-version-check", "-r", pins], check=True
-        )
     except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"The installation failed: {error}\nIt needs Python's venv module and a package index.")
-    stamp.write_text(wanted)
+        sys.exit(
+            f"{HOME} could not be made: {error}\nOn Debian and Ubuntu, that needs the package python3-venv."
+        )
+    command = [str(PYTHON), "-m", "pip", "install", "-q", "--disable-pip-version-check", "-r", str(pins)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=False)
+    if done.returncode:
+        sys.exit(
+            f"{done.stdout}{done.stderr}\nThe installation failed. {cause_of(done.stdout + done.stderr)}"
+        )
+    stamp.write_text(wanted, "utf-8")
 
 
 def main(arguments: "list[str]") -> int:

@@ -57,7 +57,7 @@ class Server:
         self.__enter__()
 
     def __enter__(self):
-        command = [sys.executable, "-m", "streamlit", "run", str(ROOT / "app.py")]
+        command = [sys.executable, "-m", "woe_core.ui.shell.server", "run", str(ROOT / "app.py")]
         with (self.folder / "server.log").open("a") as log:
             self.process = subprocess.Popen(
                 [*command, f"--server.port={self.port}", "--server.headless=true"],

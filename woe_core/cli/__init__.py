@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from io import TextIOWrapper
 from pathlib import Path
 
 import click
@@ -44,7 +45,7 @@ def woe(context: click.Context, port: int | None, headless: bool) -> None:
         return
     package = Path(__file__).resolve().parents[1]
     app = next(path for path in (package / "_app" / "app.py", package.parent / "app.py") if path.exists())
-    command = [sys.executable, "-m", "streamlit", "run", str(app)]
+    command = [sys.executable, "-m", "woe_core.ui.shell.server", "run", str(app)]
     if port is not None:
         command.append(f"--server.port={port}")
     if headless:
@@ -55,10 +56,19 @@ def woe(context: click.Context, port: int | None, headless: bool) -> None:
     context.exit(subprocess.call(command))
 
 
+def _write_any_character() -> None:
+    """Redirected output takes the system's code page, which lacks most letters. Files that we write are UTF-8 too."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
+    _write_any_character()
     try:
         with collected_warnings() as messages:
-            status = int(woe.main(arguments, prog_name="woe", standalone_mode=False) or 0)
+            # On Windows, Click would expand a glob even where it was quoted.
+            status = int(woe.main(arguments, "woe", standalone_mode=False, windows_expand_args=False) or 0)
         for message in dict.fromkeys(messages):
             say(message)
         return status

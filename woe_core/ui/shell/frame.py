@@ -14,6 +14,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.ui.shell import access, autosave, commands, session
+from woe_core.ui.shell.server import stop_address_lookups
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import progress_bar, show_message, while_counting
 from woe_core.ui.widgets.text import plain, shortened
@@ -50,6 +51,8 @@ _STYLE = """<style>
 alt.utils.schemapi.disable_debug_mode()
 # The libraries' objects live for good. Scanning them for garbage would stall a page for a tenth of a second.
 gc.freeze()
+# For a server that was started with `streamlit run`, and not by `woe`.
+stop_address_lookups()
 # A fit's matrices are narrow. Threads gain little on them, and lose much while a browser shares the cores.
 if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & set(os.environ):
     threadpool_limits(1, "blas")
