@@ -72,6 +72,8 @@ def test_the_report_and_the_workbook_hold_every_part(project, tmp_path):
         woe.__version__,
     ):
         assert text in page
+    order = [page.index(f">{title}</h") for title in ("Summary", "Model", "Scorecard", "age", "Audit trail")]
+    assert order == sorted(order)
     assert page.count("<img") == 2 * len(found.binnings) + 5
     assert not any(text in page for text in ("<script", "http:", "https:"))
     assert run("export", project, "--format", "excel", "-o", tmp_path / "report.xlsx") == 0

@@ -65,3 +65,24 @@ def test_from_accepts_and_rejects_to_a_graded_card_with_a_cut_off(app, server, t
     assert scored[["grade", "decision"]].equals(
         decided[is_rejected][["grade", "decision"]].reset_index(drop=True)
     )
+
+
+def test_the_report_is_made_with_progress_and_its_summary_fits_one_page(app, loans_file, tmp_path):
+    app.go("Upload")
+    app.upload(loans_file[0])
+    app.go("Model")
+    app.click("Bin all")
+    app.click("Run the selection")
+    app.go("Export")
+    app.page.get_by_role("button", name="Make the report").click()
+    expect(app.page.get_by_role("button", name="Cancel")).to_be_visible()
+    app.settle()
+    report = app.download("Report (HTML)", tmp_path / "report.html")
+    app.click("Undo")
+    expect(app.page.get_by_role("button", name="Make the report")).to_be_visible()
+
+    app.page.set_viewport_size({"width": 703, "height": 1000})
+    app.page.emulate_media(media="print")
+    app.page.goto(report.as_uri())
+    # What A4 holds within its margins.
+    assert app.page.get_by_role("heading", name="Model", exact=True).bounding_box()["y"] < 1009

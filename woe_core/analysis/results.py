@@ -18,6 +18,7 @@ from woe_core.binning.stability import stability
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
+from woe_core.progress import Progress, stepper
 from woe_core.project.project import DropReason, Project
 from woe_core.project.results import Results, StoredTable
 from woe_core.validation.performance import vif
@@ -27,7 +28,7 @@ from woe_core.values.parsing import is_single
 Makers = Mapping[str, Callable[[], pd.DataFrame | None]]
 
 
-def with_results(work: Workspace, *, evidence: bool = True) -> Project:
+def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
     """The project with its results. Without `evidence`, only those that scoring needs."""
     if work.project.target is None or not work.has_rows:
         return work.project
@@ -60,8 +61,11 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
     if evidence:
         makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
         makers |= validation_tables(Validating(work)) if model else {}
-        overall = _tables(makers | (card_tables(carding) if carding else {}), remarks)
-        each = {name: _tables(_about_bins(work, binning), remarks) for name, binning in work.binnings.items()}
+        makers |= card_tables(carding) if carding else {}
+        by_predictor = {name: _about_bins(work, binning) for name, binning in work.binnings.items()}
+        step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
+        overall = _tables(makers, remarks, step)
+        each = {name: _tables(own, remarks, step) for name, own in by_predictor.items()}
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
     run = modelling.run or work.project.run
     if evidence and modelling.run:
@@ -69,7 +73,7 @@ def with_results(work: Workspace, *, evidence: bool = True) -> Project:
     return replace(work.project, run=run, results=results)
 
 
-def _tables(makers: Makers, remarks: list[str]) -> dict[str, StoredTable]:
+def _tables(makers: Makers, remarks: list[str], step: Callable[[], None]) -> dict[str, StoredTable]:
     """A table that cannot be made leaves a remark, so that the project can still be saved."""
     tables = {}
     for name, make in makers.items():
@@ -78,6 +82,7 @@ def _tables(makers: Makers, remarks: list[str]) -> dict[str, StoredTable]:
                 tables[name] = StoredTable.of(frame)
         except WoeError as error:
             remarks.append(f"There is no table of {name}: {error}")
+        step()
     return tables
 
 

@@ -18,6 +18,7 @@ from woe_core.cli.shared import (
     refuse_if_any,
     say,
     show,
+    show_progress,
     stays_on_disk,
     strict,
     to_file,
@@ -72,6 +73,7 @@ def export_command(
         date=date,
         outcomes=not no_outcomes,
         is_clean=clean_table,
+        progress=show_progress,
         **given({"dialect": dialect, "table": table}),
     )
     write(FORMATS[wanted].content(order), output)

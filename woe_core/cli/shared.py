@@ -62,6 +62,12 @@ def say(message: str) -> None:
     click.echo(" ".join(message.splitlines()), err=True)
 
 
+def show_progress(done: int, total: int) -> None:
+    """On a terminal only, and gone at the end."""
+    if sys.stderr.isatty():
+        click.echo(f"\r{f'{done / total:.0%}' if done < total else '':4}\r", err=True, nl=False)
+
+
 def tell_of(read_log: ReadLog) -> None:
     for message in dict.fromkeys((*read_log.doubts, *read_log.notes)):
         say(message)

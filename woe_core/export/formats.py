@@ -12,6 +12,7 @@ from woe_core.export.deliverable import Deliverable, deliverable_of
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.monitored import layout_of
 from woe_core.export.spreadsheet import frame_csv
+from woe_core.progress import Progress
 from woe_core.project.project import Project
 
 
@@ -26,6 +27,7 @@ class ExportRequest:
     date: str | None = None
     outcomes: bool = True
     is_clean: bool = False
+    progress: Progress | None = None
 
     @property
     def deliverable(self) -> Deliverable:
@@ -61,12 +63,12 @@ def _counting_query(order: ExportRequest) -> str:
     return counting_query(layout_of(project), by, storage, order.dialect, order.table)
 
 
-def _report(project: Project, as_workbook: bool) -> str | bytes:
+def _report(order: ExportRequest, as_workbook: bool) -> str | bytes:
     # The chart libraries take a second to load, which no other command should wait for.
     from woe_core.export.report.page import report_html
     from woe_core.export.report.workbook import report_workbook
 
-    return report_workbook(project) if as_workbook else report_html(project)
+    return (report_workbook if as_workbook else report_html)(order.project, order.progress)
 
 
 FORMATS = {
@@ -80,10 +82,8 @@ FORMATS = {
         lambda order: frame_csv(cases_of(order.deliverable), escape=not order.raw),
     ),
     "cases-json": Format("Test cases (JSON)", "_cases.json", lambda order: cases_json(order.deliverable)),
-    "html": Format("Report (HTML)", "_report.html", lambda order: _report(order.project, as_workbook=False)),
-    "excel": Format(
-        "Workbook (Excel)", "_report.xlsx", lambda order: _report(order.project, as_workbook=True)
-    ),
+    "html": Format("Report (HTML)", "_report.html", lambda order: _report(order, as_workbook=False)),
+    "excel": Format("Workbook (Excel)", "_report.xlsx", lambda order: _report(order, as_workbook=True)),
     "mapping": Format(
         "WOE mapping (CSV)", "_woe_mapping.csv", lambda order: mapping_csv(order.project.binnings)
     ),

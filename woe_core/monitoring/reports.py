@@ -82,13 +82,14 @@ def monitoring_html(result: Monitoring, title: str) -> str:
                     "charts",
                     "The points by which each predictor moved the mean score.",
                     charts=(moved_chart(result),),
+                    is_wide=True,
                 ),
-                *table_block("By period", result.predictors),
+                *table_block("By period", result.predictors, is_folded=True),
             ],
         ),
         Section(
             "Calibration",
-            list(table_block("By period and grade", result.grades.query("outcomes > 0")))
+            list(table_block("By period and grade", result.grades.query("outcomes > 0"), is_folded=True))
             if has_outcomes
             else [],
         ),
@@ -101,7 +102,7 @@ def _summary(result: Monitoring) -> Iterator[ReportBlock]:
     yield ReportBlock("text" if result.status == "green" else "warning", status_text(result))
     yield ReportBlock("text", development_text(result))
     yield from (ReportBlock("warning", text) for text in result.notes)
-    yield ReportBlock("charts", "The lights by period.", charts=(lights_chart(result),))
+    yield ReportBlock("charts", "The lights by period.", charts=(lights_chart(result),), is_wide=True)
     yield from table_block(
         "Amber and red lights, the latest first",
         result.alarms[["period", "check", "light", "detail"]].reset_index(drop=True),

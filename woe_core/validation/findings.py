@@ -1,7 +1,7 @@
 """What a validator would raise about a model or a card, each with the page on which it is mended."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 import pandas as pd
@@ -19,17 +19,18 @@ from woe_core.stats.holdout import psi, psi_p
 from woe_core.validation.performance import overfitting_warning, vif
 from woe_core.wording import listed
 
+# The gravest first.
 Kind = Literal[
+    "leak",
     "sign",
-    "thin bins",
-    "reversal",
     "gap",
+    "calibration",
+    "reversal",
     "instability",
     "concentration",
-    "calibration",
     "overlap",
+    "thin bins",
     "weak term",
-    "leak",
     "process",
 ]
 Page = Literal["Upload", "Collapse", "Review", "Model", "Scorecard"]
@@ -93,7 +94,7 @@ def findings_on(subject: Scorecard | Model, samples: Mapping[str, Validated]) ->
             known = samples["training"].data if "training" in samples else None
             found += (each for b in model.binnings for each in _bins_on(b, own.data, name, known))
             found += _model_on(model, own, name, before, known)
-    return found
+    return sorted(found, key=lambda own: get_args(Kind).index(own.kind))
 
 
 def _about_terms(model: Model, data: Dataset) -> Iterator[Finding]:

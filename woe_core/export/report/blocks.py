@@ -12,13 +12,18 @@ from woe_core.project.results import StoredTable
 
 @dataclass(frozen=True, eq=False)
 class ReportBlock:
-    """A paragraph, a warning, a table with its `marked` row, or charts side by side."""
+    """A paragraph, a warning, a table with its `marked` row, or charts side by side.
+
+    On screen, a table that `is_folded` opens on a click. A chart that `is_wide` takes the page's width.
+    """
 
     kind: Literal["text", "warning", "table", "charts"]
     text: str
     table: pd.DataFrame | None = None
     charts: tuple[Spec, ...] = ()
     marked: int | None = None
+    is_folded: bool = False
+    is_wide: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,17 +31,22 @@ class Section:
     title: str
     blocks: list[ReportBlock]
     is_predictor: bool = False
+    starts_page: bool = False
 
 
 def table_block(
-    caption: str, table: pd.DataFrame | StoredTable | None, marked: int | None = None
+    caption: str, table: pd.DataFrame | StoredTable | None, marked: int | None = None, is_folded: bool = False
 ) -> Iterator[ReportBlock]:
     """Without the columns that are blank throughout."""
     frame = table.frame if isinstance(table, StoredTable) else table
     if frame is not None and len(frame):
         frame = frame.reset_index(drop=frame.index.names == [None])
         yield ReportBlock(
-            "table", caption, frame.loc[:, (frame.notna() & (frame != "")).any()], marked=marked
+            "table",
+            caption,
+            frame.loc[:, (frame.notna() & (frame != "")).any()],
+            marked=marked,
+            is_folded=is_folded,
         )
 
 

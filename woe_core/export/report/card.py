@@ -32,7 +32,10 @@ def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     yield ReportBlock("text", scale_text(card) + calibration)
     if card.parts:
         yield ReportBlock(
-            "charts", "The points of each bin. A diamond was set by hand.", charts=(points_chart(card),)
+            "charts",
+            "The points of each bin. A diamond was set by hand.",
+            charts=(points_chart(card),),
+            is_wide=True,
         )
     yield from table_block("The card", card.table)
     yield from table_block("Each term's range of points", card.ranges)
@@ -61,7 +64,9 @@ def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     yield from table_block(
         f"By grade, {source}" if card.policy.grades else "By score band", tables.get("score bands")
     )
-    yield from table_block("What cut-offs accept, and the score's PSI", tables.get("cut-offs"))
+    yield from table_block(
+        "What cut-offs accept, and the score's PSI", tables.get("cut-offs"), is_folded=True
+    )
 
 
 def _comparisons(project: Project) -> Iterator[ReportBlock]:
@@ -88,7 +93,7 @@ def _rejects(project: Project) -> Iterator[ReportBlock]:
     )
     yield from table_block("Accepts and rejects by score band", tables.get("reject bands"))
     yield from table_block("How the result moves with k", tables.get("sensitivity"))
-    yield from table_block("How the points move with k", tables.get("points by k"))
+    yield from table_block("How the points move with k", tables.get("points by k"), is_folded=True)
     if "self-test" in tables:
         yield ReportBlock("text", SELF_TEST)
     yield from table_block("The methods on the riskiest 20% of the accepts", tables.get("self-test"))

@@ -12,15 +12,22 @@ from woe_core.charts.style import Spec
 from woe_core.export.report.blocks import Section
 from woe_core.export.report.content import sections_of
 from woe_core.export.report.pictures import svg
+from woe_core.progress import Progress, stepper
 from woe_core.project.project import Project
 
 
-def report_html(project: Project) -> str:
+def report_html(project: Project, progress: Progress | None = None) -> str:
     sections = sections_of(project)
-    return page_html(project.name or project.sources[0].name, "Development report", sections)
+    return page_html(project.name or project.sources[0].name, "Development report", sections, progress)
 
 
-def page_html(title: str, kind: str, sections: list[Section]) -> str:
+def page_html(title: str, kind: str, sections: list[Section], progress: Progress | None = None) -> str:
+    step = stepper(progress, sum(len(block.charts) for own in sections for block in own.blocks))
+
+    def picture(spec: Spec, is_wide: bool) -> str:
+        step()
+        return "data:image/svg+xml;base64," + b64encode(svg(spec, is_wide).encode()).decode()
+
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))
     return template.render(
@@ -29,7 +36,7 @@ def page_html(title: str, kind: str, sections: list[Section]) -> str:
         sections=sections,
         meanings=meanings_in(sections),
         columns_of=_columns,
-        picture=_picture,
+        picture=picture,
     )
 
 
@@ -58,7 +65,3 @@ def _columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
         return found.label, True, [found.text(cell) for cell in cells.astype(float)]
 
     return [column(name) for name in table.columns]
-
-
-def _picture(spec: Spec) -> str:
-    return "data:image/svg+xml;base64," + b64encode(svg(spec).encode()).decode()

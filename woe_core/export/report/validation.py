@@ -11,7 +11,9 @@ def validation_blocks(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
     if "validation" not in tables:
         return
-    yield from table_block("Findings", tables.get("findings"))
+    yield from table_block(
+        "Findings", tables["findings"].frame.drop(columns="page") if "findings" in tables else None
+    )
     for number, outcome in enumerate(notes_in(tables.get("outcomes"), []), 1):
         yield ReportBlock("text", f"Outcome {number}: {outcome}.")
     yield from table_block(
@@ -29,4 +31,4 @@ def validation_blocks(project: Project) -> Iterator[ReportBlock]:
         ReportBlock("warning", f"Not repeated: {text}") for text in notes_in(tables.get("not repeated"), [])
     )
     yield from table_block("How often each term was chosen", tables.get("surviving terms"))
-    yield from table_block("How often each cut came up", tables.get("surviving cuts"))
+    yield from table_block("How often each cut came up", tables.get("surviving cuts"), is_folded=True)

@@ -14,6 +14,7 @@ from woe_core.export.report.blocks import ReportBlock, Section
 from woe_core.export.report.content import sections_of
 from woe_core.export.report.page import meanings_in
 from woe_core.export.report.pictures import WIDTH, png
+from woe_core.progress import Progress, stepper
 from woe_core.project.project import Project
 
 _LONGEST_SHEET_NAME = 31
@@ -28,8 +29,9 @@ _TEXT_COLUMNS = 9
 _TEXT_WIDTH = 110
 
 
-def report_workbook(project: Project) -> bytes:
+def report_workbook(project: Project, progress: Progress | None = None) -> bytes:
     sections = sections_of(project)
+    step = stepper(progress, len(sections) + 1)
     content = io.BytesIO()
     terms = pd.DataFrame(meanings_in(sections).items(), columns=["Term", "Meaning"])
     with Workbook(content, {"in_memory": True}) as book:
@@ -42,6 +44,7 @@ def report_workbook(project: Project) -> bytes:
                 book, _sheet_name(section.title, [each.name for each in book.worksheets()]), styles
             )
             sheet.fill(section)
+            step()
     return content.getvalue()
 
 
@@ -56,7 +59,7 @@ def _sheet_name(title: str, taken: list[str]) -> str:
 def _number_format(style: str) -> str:
     if style == "p":
         return "0.0000"
-    if not (found := re.fullmatch(r"(,?)\.(\d+)([f%])", style)):
+    if not (found := re.fullmatch(r"\+?(,?)\.(\d+)([f%])", style)):
         return "General"
     places = int(found[2])
     whole = "#,##0" if found[1] else "0"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
@@ -9,12 +10,17 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.progress import halves
 from woe_core.project.project import Project
 from woe_core.ui.shell.autosave import for_export, project_file_button
+from woe_core.ui.shell.session import history, workspace
+from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
+from woe_core.ui.widgets.controls import button
 from woe_core.ui.widgets.text import plain
 
 _LANGUAGES = {"sql": "sql", "sas": "sas", "sas-formats": "sas", "python": "python", "pmml": "xml"}
+_REPORTS = {"html": "Make the report", "excel": "Make the workbook"}
 _LINES_SHOWN = 300
 
 
@@ -23,16 +29,28 @@ def _button(name: str, stem: str, order: Callable[[], ExportRequest]) -> None:
     download(wanted.title, lambda: wanted.content(order()), stem + wanted.ending)
 
 
+def _make_report(name: str) -> None:
+    work = workspace()
+    first, second = halves(state().inbox.report)
+    content = FORMATS[name].content(ExportRequest(for_export(work)(progress=first), progress=second))
+    state().drafts[f"report {name}"] = history(), content
+
+
 def report_section(modelling: Modelling) -> None:
     work = modelling.work
-    project = for_export(modelling.work)
     st.caption(
-        "The report and the workbook hold the data, each predictor's bins and path, the model, the card, the holdout "
-        "and the audit trail. They take a few seconds to make, and hold no rows."
+        "The report and the workbook open with a summary, and hold every step and the audit trail, but no rows."
     )
     with st.container(horizontal=True):
-        for name in ("html", "excel"):
-            _button(name, work.source.stem, lambda: ExportRequest(project()))
+        for name, label in _REPORTS.items():
+            wanted = FORMATS[name]
+            made_for, content = state().drafts.get(f"report {name}", (None, b""))
+            if made_for is history():
+                download(
+                    wanted.title, partial(bytes, content), work.source.stem + wanted.ending, type="primary"
+                )
+            else:
+                button(label, partial(_make_report, name), icon="description")
         project_file_button(work)
 
 

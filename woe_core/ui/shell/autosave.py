@@ -82,8 +82,8 @@ def for_export(work: Workspace) -> Callable[..., Project]:
     """What settles the project with its name and trail. It can run outside the session, as a download does."""
     card = session.card()
     trail = session.history().trail
-    return lambda evidence=True: replace(
-        with_results(work, evidence=evidence), name=card.name if card else "", trail=trail
+    return lambda evidence=True, progress=None: replace(
+        with_results(work, evidence=evidence, progress=progress), name=card.name if card else "", trail=trail
     )
 
 

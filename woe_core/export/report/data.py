@@ -1,0 +1,74 @@
+"""The report's sections on the table, its target and what was left out."""
+
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+
+import pandas as pd
+
+from woe_core.charts.glossary import WEIGHT_KINDS
+from woe_core.charts.screening import volume_chart
+from woe_core.export.report.blocks import ReportBlock, table_block
+from woe_core.project.project import Project
+from woe_core.project.results import StoredTable
+from woe_core.version import __version__
+from woe_core.wording import counted
+
+
+def holdout_text(project: Project) -> str:
+    holdout = project.holdout
+    return {
+        "none": "none",
+        "random": f"{holdout.share:.0%} at random, seed {holdout.seed}",
+        "column": f"the rows where {holdout.column} is {', '.join(holdout.values)}",
+        "date": f"the rows where {project.date_column} is {holdout.date} or later",
+        "file": holdout.source.name if holdout.source else "none",
+    }[holdout.way]
+
+
+def data_blocks(project: Project) -> Iterator[ReportBlock]:
+    source = project.sources[0]
+    target = project.target
+    assert target
+    special = (
+        f"{name}: {', '.join(role.special_codes.as_items())}"
+        for name, role in project.roles.items()
+        if role.special
+    )
+    facts = {
+        "Table": f"{source.name}: {counted(source.rows, 'row')}, {counted(len(source.columns), 'column')}",
+        "Fingerprint": source.fingerprint,
+        "Reading": " ".join(source.notes),
+        "Target": f"{target.name}, {target.kind}",
+        "Event" if target.is_binary else "Splits": str(target.definition or target.event or "")
+        or "; ".join(f"{j}: {s}" for j, s in enumerate(target.splits, 1)),
+        "WOE": project.convention.formula(target),
+        "Weight": f"{project.weight}, a {WEIGHT_KINDS[project.weight_kind].lower()}"
+        if project.weight
+        else "none",
+        "Population's event rate": project.population_rate and f"{project.population_rate:.4%}",
+        "Special codes": "; ".join(special) or "none",
+        "Holdout": holdout_text(project),
+        "Out-of-time sample": project.out_of_time
+        and f"the rows where {project.date_column} is {project.out_of_time} or later",
+        "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by WOE Workbench {__version__}",
+    }
+    yield from table_block(
+        "The project", pd.DataFrame([f for f in facts.items() if f[1]], columns=["Item", "Value"])
+    )
+    yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
+    yield from table_block("Rows by target level", project.results.tables.get("samples"))
+    yield from table_block(
+        "Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"])
+    )
+    if periods := project.results.tables.get("periods"):
+        chart = volume_chart(
+            periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
+        )
+        yield ReportBlock(
+            "charts", f"Rows and event rate by quarter of {project.date_column}.", charts=(chart,)
+        )
+
+
+def exclusion_blocks(tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
+    yield from table_block("Rows left out, in order", tables.get("waterfall"))
+    yield from table_block("Columns left out", tables.get("exclusions"))

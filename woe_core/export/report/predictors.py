@@ -1,0 +1,120 @@
+"""The report's sections on each predictor's bins."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.charts.bins import woe_chart
+from woe_core.charts.glossary import CRITERIA
+from woe_core.charts.still import path_chart
+from woe_core.data.holdout import HELD_SAMPLES, on_sample
+from woe_core.export.mapping import rule_table
+from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
+from woe_core.project.project import Project
+from woe_core.project.results import StoredTable
+from woe_core.wording import counted
+
+
+def picks_of(project: Project) -> pd.DataFrame:
+    picks = project.results.tables.get(
+        "picks", StoredTable(("predictor", "origin", "iteration", "suggested"), ())
+    )
+    return picks.frame.set_index("predictor").reindex([binning.predictor for binning in project.binnings])
+
+
+def _note(project: Project, binning: Binning) -> str:
+    pick = project.picks.get(binning.predictor)
+    return pick.marked_note if pick else binning.note
+
+
+def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
+    def row(binning: Binning) -> dict[str, object]:
+        tables = project.results.by_predictor.get(binning.predictor, {})
+        held = [sample for sample in HELD_SAMPLES if sample in tables]
+        figures = {
+            f"{sample}_{key}": tables[sample].frame[key][0] for sample in held for key in ("iv", "psi")
+        }
+        own = {"bins": len(binning.filled), "iv": binning.iv, "x_stat": binning.statistics["x_stat"]}
+        return own | figures | {"note": _note(project, binning)}
+
+    if any(binning.method in ("optimal", "best found") for binning in project.binnings):
+        goal = vars(project.goal) | ({} if project.goal.preset else {"floor_yields": False})
+        limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
+        yield ReportBlock("text", f"The search for the best bins is set to: {limits}.")
+    table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
+    yield from table_block("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
+
+
+def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
+    name = binning.predictor
+    tables = project.results.by_predictor.get(binning.predictor, {})
+    settings = project.settings_of(name)
+    how = settings.preparation
+    if label := dict(project.sources[0].labels).get(name):
+        yield ReportBlock("text", f"Variable label: {label}")
+    if name in project.derived:
+        yield ReportBlock("text", f"Derived as: {project.derived[name]}")
+    verb = "splits" if settings.top_down else "merges"
+    start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
+    yield ReportBlock(
+        "text",
+        f"{counted(len(binning.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
+        f"The collapse starts from {start}, "
+        f"{verb} by the criterion “{CRITERIA[settings.criterion]}”, and suggests iteration {pick['suggested']}. "
+        f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_rules(binning)}",
+    )
+    if binning.note:
+        yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
+    yield from (ReportBlock("warning", text) for text in notes_in(tables.get("warnings"), binning.warnings))
+    held = {
+        sample: tables[f"{sample} bins"].frame.set_index(["sample", "bin"])
+        for sample in HELD_SAMPLES
+        if f"{sample} bins" in tables
+    }
+    iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
+    charts = [woe_chart(binning, held, height=190)]
+    charts += [path_chart(tables["path"].frame, iteration)] if "path" in tables else []
+    marks = {"holdout": ", the holdout as diamonds", "out-of-time": ", the out-of-time sample as squares"}
+    about = "WOE with 95% intervals over each bin's share" + "".join(marks[sample] for sample in held)
+    yield ReportBlock(
+        "charts",
+        f"{about}; and the collapse{', with a line at the pick' if iteration else ''}.",
+        charts=tuple(charts),
+    )
+    yield from table_block(
+        "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_idle_flag)
+    )
+    if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
+        yield from table_block("Every rule", rule_table(binning), is_folded=True)
+    for sample in held:
+        yield from table_block(
+            f"{on_sample(sample).capitalize()}, with the training WOE", _unflagged(tables.get(sample))
+        )
+    yield from table_block(
+        f"By quarter of {project.date_column}", _unflagged(tables.get("periods")), is_folded=True
+    )
+    if path := tables.get("path"):
+        shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]
+        history = path.frame.filter(shown)
+        if validated := tables.get("cross-validated"):
+            history = history.join(validated.frame.drop(columns="iteration").add_prefix("cv_"))
+        yield from table_block("The collapse", history, iteration and iteration - 1, is_folded=True)
+
+
+def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
+    return table.drop(columns=[name for name in table if table[name].dtype == bool and not table[name].any()])
+
+
+def _unflagged(table: StoredTable | None) -> pd.DataFrame | None:
+    return _without_idle_flag(table.frame) if table else None
+
+
+def _rules(binning: Binning) -> str:
+    def rule(cell: int) -> str:
+        said = {"zero": "WOE 0", "error": "an error"}
+        return said.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
+
+    unseen = "" if binning.cuts else f", and an unseen level {rule(binning.cells.unseen)}"
+    return f"A missing value gets {rule(binning.cells.missing)}{unseen}."
