@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from woe_core.binning.binning import Binning
 from woe_core.binning.collapse import collapse
 from woe_core.binning.interactions import interact
+from woe_core.binning.manual import manual
 from woe_core.binning.optimal import autobin, optimal
 from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen
@@ -58,6 +59,7 @@ __all__ = [
     "fsp",
     "infer_rejects",
     "interact",
+    "manual",
     "mfp",
     "monitor",
     "optimal",

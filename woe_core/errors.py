@@ -1,5 +1,6 @@
 """The error type, the warning category, and checks of arguments."""
 
+import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -21,18 +22,22 @@ class WoeWarning(UserWarning):
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
 
 
-def warn(messages: Iterable[str], stacklevel: int = 2) -> None:
-    """Raise a `WoeWarning` for each message.
+def warn(messages: Iterable[str]) -> None:
+    """Raise a `WoeWarning` for each message, at the caller's line outside this package.
 
     Args:
         messages: whole sentences.
-        stacklevel: as for `warnings.warn`, counted from the caller.
     """
     if (collected := _collected.get()) is not None:
         collected.extend(messages)
         return
+    frame = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("woe_core."):
+        frame = frame.f_back
+        level += 1
     for message in messages:
-        warnings.warn(message, WoeWarning, stacklevel=stacklevel + 1)
+        warnings.warn(message, WoeWarning, stacklevel=level)
 
 
 @contextmanager

@@ -14,21 +14,22 @@ from woe_core.binning.recount import recounted
 from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.input_checks import sentences
+from woe_core.data.records import Scorable, frame_of
+from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.public import public_members
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
-from woe_core.values.columns import check_columns
 from woe_core.values.parsing import levels_of, match_levels, number_text
 from woe_core.wording import counted, listed
 
 
 @public_members(
     "predictor iv cuts note method table statistics warnings transform merge move split move_cut "
-    "with_cuts with_missing with_unseen with_zero_woe with_name with_note shown_as recount"
+    "with_cuts with_missing with_unseen with_zero_woe with_name with_note shown_as recount plot"
 )
 @dataclass(frozen=True, repr=False)
-class Binning(Bins):
+class Binning(Bins, Plotted):
     """One predictor's bins: their rules, counts and WOE. It never changes: each edit returns a new one.
 
     Bins are numbered from 1, as in the index of `table`. `predictor` is the column's name, `note` the analyst's, and
@@ -70,11 +71,11 @@ class Binning(Bins):
         """The cuts of a numeric predictor. A value at a cut belongs to the bin above it."""
         return self.cells.cuts if isinstance(self.cells, Intervals) else ()
 
-    def transform(self, frame: pd.DataFrame, *, bins: bool = False) -> pd.DataFrame:
+    def transform(self, frame: Scorable, *, bins: bool = False) -> pd.DataFrame:
         """Code rows with their bin's WOE. New values, or a column very unlike that of training, raise a `WoeWarning`.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
             bins: add each row's bin number too.
 
         Returns:
@@ -87,7 +88,7 @@ class Binning(Bins):
             >>> list(woe.optimal(data, "age").transform(frame, bins=True))
             ['age_bin', 'age_woe']
         """
-        check_columns(frame, ())
+        frame = frame_of(frame)
         numbers, rows = self.locate(frame)
         warn(sentences(self.findings(rows)))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)

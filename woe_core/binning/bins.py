@@ -164,7 +164,7 @@ class Bins:
         """Each row's cell, and the number of rows in each."""
         cells = self.cells.locate(frame)
         rows = np.bincount(cells, minlength=self.cells.size)
-        for cell, what in self._unknown_cells().items():
+        for cell, what in self.unknown_cells().items():
             if rows[cell] and self.fallback(cell) == "error":
                 raise WoeError(
                     f"{self.predictor!r} has {what} in {counted(rows[cell], 'row')}, first in row "
@@ -183,7 +183,7 @@ class Bins:
 
         new_values = [
             NewValues(self.predictor, int(rows[cell]), what, given(cell))
-            for cell, what in self._unknown_cells().items()
+            for cell, what in self.unknown_cells().items()
             if rows[cell]
         ]
         is_numeric = isinstance(self.cells, Intervals)
@@ -203,7 +203,7 @@ class Bins:
         rows[self.cells.missing] += self.missing_left_out or 0
         return self._spread(rows)
 
-    def _unknown_cells(self) -> dict[int, str]:
+    def unknown_cells(self) -> dict[int, str]:
         cells = self.cells
         unknown = (
             {}

@@ -7,6 +7,7 @@ from woe_core.binning.path import CollapsePath, find_merges
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_option, check_range, warn
+from woe_core.public import public
 from woe_core.stats.merging import (
     SPLITTING,
     Criterion,
@@ -18,6 +19,7 @@ from woe_core.wording import listed
 DEFAULT_GAP = 0.1
 
 
+@public
 def collapse(
     data: Dataset,
     predictor: str | Binning,

@@ -105,12 +105,12 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
         binning = _without_empty_intervals(predictor)
     else:
         binning = each_cell_alone(str(predictor), data, *data.fine_table(str(predictor), how.classing))
-        binning = _with_codes_grouped(binning, data.role(str(predictor)).special_groups)
+        binning = with_codes_grouped(binning, data.role(str(predictor)).special_groups)
     mode = how.mode or ("adjacent" if binning.cells.ordered else "any")
     if mode == "adjacent" and isinstance(binning.cells, Levels):
         binning = replace(binning, cells=replace(binning.cells, ordered=True))
     if how.missing == "drop":
-        binning = _without_missing(binning)
+        binning = without_missing(binning)
     binning = replace(binning, zero_cells="spread").checked()
     if not how.keep_thin:
         binning = with_tiny_bins_neutral(binning)
@@ -143,7 +143,7 @@ def needs_missing_rows(data: Dataset, predictor: str, how: Preparation) -> bool:
     return how.missing == "drop" and not counts[: cells.missing].any(axis=0).all()
 
 
-def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
+def with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
     if not groups:
         return binning
     cells = binning.cells
@@ -154,7 +154,7 @@ def _with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binn
     return replace(binning, names=names).regrouped(bins)
 
 
-def _without_missing(binning: Binning) -> Binning:
+def without_missing(binning: Binning) -> Binning:
     counts = binning.by_cell.copy()
     left_out = counts[binning.cells.missing].sum()
     counts[binning.cells.missing] = 0

@@ -10,6 +10,7 @@ from woe_core.binning.recount import occupied_pairs
 from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
+from woe_core.public import public
 from woe_core.stats.counts import rates
 from woe_core.stats.summary import by_split
 
@@ -20,6 +21,7 @@ def interaction_name(first: str, second: str) -> str:
     return f"{first}_x_{second}"
 
 
+@public
 def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
     """Cross two binned predictors.
 

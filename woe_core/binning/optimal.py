@@ -1,19 +1,21 @@
 """`optimal` and `autobin`: the best bins of one predictor or of all, and their options."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, TypedDict, TypeVar, Unpack, cast
 
 from woe_core.binning.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
 from woe_core.binning.bin_search import best_binning, draft_binning
 from woe_core.binning.binning import Binning
+from woe_core.binning.binnings import Binnings
 from woe_core.binning.describe import adjustments
 from woe_core.binning.initial_bins import Missing, Preparation, prepare, prepare_for_draft
 from woe_core.data.classing import Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.errors import WoeError, warn
 from woe_core.progress import Progress
+from woe_core.public import public
 from woe_core.stats.merging import Mode
 from woe_core.stats.partitions import Objective
 from woe_core.stats.woe import ZeroCells
@@ -59,6 +61,7 @@ def _with_options_listed(function: Search) -> Search:
 
 
 @_with_options_listed
+@public
 def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options]) -> Binning:
     """The grouping of a predictor's fine classes or levels with the highest IV or likelihood.
 
@@ -103,12 +106,20 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
 
 
 @_with_options_listed
-def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpack[Options]) -> list[Binning]:
+@public
+def autobin(
+    data: Dataset,
+    *,
+    progress: Progress | None = None,
+    by_predictor: Mapping[str, Mapping[str, Any]] | None = None,
+    **options: Unpack[Options],
+) -> Binnings:
     """`optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning.
 
     Args:
         data: the training rows, a `Dataset`.
         progress: called with the steps done and their number.
+        by_predictor: options that overrule the others for one predictor, as `{"age": {"max_bins": 3}}`.
         shape: of the WOE along an ordered predictor: "ascending", "descending", "monotone", "peak", "valley",
             "quadratic" (one turn), "cubic" (two) or "free". The default, "auto", is monotone unless a turn fits
             clearly better. For more than two target levels, it binds the mean WOE.
@@ -129,7 +140,7 @@ def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpac
             different bin may then be as small as 1%, unless `min_share` is given.
 
     Returns:
-        A list with a `Binning` for each of the data's predictors.
+        A list with a `Binning` for each of the data's predictors. It can be read by name too.
 
     Example:
         >>> frame = woe.read_table("loans.csv")
@@ -137,14 +148,25 @@ def autobin(data: Dataset, *, progress: Progress | None = None, **options: Unpac
         >>> binnings = woe.autobin(data, preset="scorecard")
         >>> [binning.predictor for binning in binnings] == data.predictors
         True
+        >>> binnings["age"].predictor
+        'age'
     """
-    how, constraints = _settings(data, options)
-    data.count_ahead(how.classing)
-    binnings = on_threads(
-        lambda name: draft_binning(prepare_for_draft(data, name, how), constraints),
-        data.predictors,
-        progress,
-    )
+    usual = _settings(data, options)
+    own = {
+        str(name): _settings(data, cast(Options, {**options, **given}))
+        for name, given in (by_predictor or {}).items()
+    }
+    if unknown := [name for name in own if name not in data.predictors]:
+        raise WoeError(
+            f"by_predictor names {listed(unknown)}. The predictors are {listed(data.predictors, 20)}."
+        )
+    data.count_ahead(usual[0].classing)
+
+    def binned(name: str) -> Binning:
+        how, constraints = own.get(name, usual)
+        return draft_binning(prepare_for_draft(data, name, how), constraints)
+
+    binnings = Binnings(on_threads(binned, data.predictors, progress))
     warn(sentence for binning in binnings for sentence in adjustments(binning))
     return binnings
 

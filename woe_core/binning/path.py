@@ -13,6 +13,7 @@ from woe_core.binning.describe import SMALL_BIN, about, zero_cell_notes
 from woe_core.binning.initial_bins import InitialBins
 from woe_core.binning.stability import sizes_for_psi
 from woe_core.data.dataset import Dataset
+from woe_core.display import Plotted
 from woe_core.errors import check_whole, warn
 from woe_core.public import public_members
 from woe_core.stats.concordance import c_statistic
@@ -46,9 +47,9 @@ class Guide(NamedTuple):
     meaning: str
 
 
-@public_members("history suggested at on_holdout guides cross_validated")
+@public_members("history suggested at on_holdout guides cross_validated plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class CollapsePath:
+class CollapsePath(Plotted):
     """Every iteration of one collapse. Iteration 1 is the table as it stands."""
 
     initial: InitialBins

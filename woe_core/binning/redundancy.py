@@ -11,7 +11,7 @@ from woe_core.binning.binning import Binning
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_range
 from woe_core.progress import Progress
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.clusters import representation, variable_clusters
 from woe_core.stats.counts import Floats
 from woe_core.stats.woe import trend
@@ -71,6 +71,7 @@ class Redundancy:
         }
 
 
+@public
 def redundancy(
     data: Dataset, binnings: Iterable[Binning], *, max_eigenvalue: float = 1, progress: Progress | None = None
 ) -> Redundancy:

@@ -13,6 +13,7 @@ from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
 from woe_core.progress import Progress
+from woe_core.public import public
 from woe_core.stats.association import bootstrap_p_values, calibrated_log_p, expected_lrcs
 from woe_core.stats.counts import ratio
 from woe_core.threads import on_threads
@@ -24,6 +25,7 @@ LEAK_X_STAT = 0.97
 _LEADING = ("lrcs", "df", "p_value", "log_p", "model_c", "u", "x_stat", "iv", "min_iv", "max_iv")
 
 
+@public
 def screen(
     data: Dataset,
     *,

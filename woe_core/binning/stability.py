@@ -13,7 +13,7 @@ from woe_core.data.cells import plain_rules
 from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, warn
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.holdout import holdout_figures, psi, reversed_pairs
 from woe_core.stats.summary import by_split
@@ -32,6 +32,7 @@ class Stability:
     summary: pd.DataFrame
 
 
+@public
 def stability(
     binning: Binning, data: TableLike, *, date: str | None = None, period: Period = "quarter"
 ) -> Stability:

@@ -40,6 +40,23 @@ def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
     return spec_of(lines + _line_at(picked) if picked else lines, 190)
 
 
+def path_panels(history: pd.DataFrame, picked: int) -> list[Spec]:
+    """U, the x-statistic and IV, each on its own axis, as on the Collapse page."""
+    across = alt.X(
+        "iteration:Q",
+        title="iteration",
+        axis=alt.Axis(tickMinStep=1),
+        scale=alt.Scale(zero=False, nice=False),
+    )
+    lines = (
+        chart_of(history.reset_index()[["iteration", name]])
+        .mark_line(point=len(history) <= 40, color=BLUE)
+        .encode(across, alt.Y(f"{name}:Q", title=figure(name).label, scale=alt.Scale(zero=False)))
+        for name in ("u", "x_stat", "iv")
+    )
+    return [spec_of(line + _line_at(picked), 190) for line in lines]
+
+
 def selection_chart(record: SelectionLog, stop: int) -> Spec:
     line = (
         chart_of(record.path.reset_index()[["step", "aic"]])

@@ -7,6 +7,7 @@ import click
 import pandas as pd
 
 from woe_core.binning.bin_constraints import Preset, ShapeChoice
+from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Sign
 from woe_core.binning.checks import duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse
@@ -140,7 +141,7 @@ def bin_command(
             Classing(options.get("classing", "frequency"), options.get("classes", DEFAULT_CLASSES))
         )
         paths = (collapse(data, name, **options) for name in data.predictors)
-        binnings = [path.at(path.suggested) for path in paths]
+        binnings = Binnings(path.at(path.suggested) for path in paths)
     mapping = mapping_csv([b.shown_as(sign=sign, scale=100 if scale == "100" else 1) for b in binnings])
     with collected_warnings():
         screening = screen(data)

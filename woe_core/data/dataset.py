@@ -33,12 +33,12 @@ from woe_core.errors import WoeError, check_range, check_whole, no_such_column, 
 from woe_core.files.options import ReadOptions
 from woe_core.formulas.derived import RowRules
 from woe_core.formulas.formula import Formula
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.counts import Counts, Floats, Kind, rates
 from woe_core.values.column_info import ColumnInfo, stated_columns
-from woe_core.values.columns import column_of, names_in
+from woe_core.values.columns import column_of, column_places, names_in
 from woe_core.values.dates import as_dates
-from woe_core.values.parsing import levels_of
+from woe_core.values.parsing import is_single, levels_of
 from woe_core.wording import counted, listed
 
 _LEAST_SAMPLE_SIZE = 1000
@@ -53,8 +53,8 @@ class Dataset(CountedRows):
     """Rows to learn from. Each predictor is counted once, when it is first needed.
 
     Args:
-        frame: a DataFrame of pandas or Spark; or a path, folder or glob of Parquet or CSV files, which DuckDB counts
-            without loading them.
+        frame: a table of pandas, Polars, Arrow or Spark; or a path, folder or glob of Parquet or CSV files, which
+            DuckDB counts without loading them.
         target: the column to predict. Rows where it is blank are left out, and counted in `blank_targets`.
         kind: "binary", "ordinal" or "nominal". A target of two levels is binary unless stated otherwise.
         event: the level of a binary target that raises the WOE. For 0/1 and False/True it may be left out. A
@@ -84,6 +84,7 @@ class Dataset(CountedRows):
         True
     """
 
+    @public
     def __init__(
         self,
         frame: TableLike,
@@ -234,6 +235,9 @@ class Dataset(CountedRows):
     def column_info(self, column: str) -> ColumnInfo:
         """What the table's file states about a column."""
         return stated_columns(self._seen.attrs).get(column, ColumnInfo())
+
+    def has_single_precision(self, column: str) -> bool:
+        return column in column_places(self._seen) and is_single(column_of(self._seen, column))
 
     def role(self, predictor: str) -> Role:
         if predictor not in self._counter.columns:

@@ -138,7 +138,7 @@ def model_of(project: Project) -> Model:
 def deliverable_of(project: Project, binnings_only: bool = False) -> Deliverable:
     """With the model if the project has had one, unless `binnings_only`."""
     model = None if binnings_only or project.run is None else model_of(project)
-    binnings = project.binnings
+    binnings = list(project.binnings)
     if model:
         by_name = {binning.predictor: binning for binning in binnings}
         binnings = [by_name[e.term.predictor] for e in model.effects if not isinstance(e.term, Curve)]

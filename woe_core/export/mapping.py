@@ -18,6 +18,7 @@ from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import escaped
 from woe_core.export.writing import Destination, write_bytes
+from woe_core.public import public
 from woe_core.stats.woe import has_zero_cell
 from woe_core.values.parsing import number_text
 from woe_core.wording import listed
@@ -43,6 +44,7 @@ def woe_columns(target: Target) -> list[str]:
     return ["woe"] if target.is_binary else [f"woe_{split}" for split in range(1, len(target.levels))]
 
 
+@public
 def write_mapping(binnings: Binning | Iterable[Binning], destination: Destination) -> None:
     """Write the WOE mapping as CSV, with a row for each rule.
 

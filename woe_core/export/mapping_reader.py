@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import TypeAdapter
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention, Fallback, Method, Sign
 from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Grouping, Intervals, Levels, Pairs
@@ -26,6 +27,7 @@ from woe_core.files.numerals import numeral
 from woe_core.files.options import ReadLog
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.inputs import Input, InputKind
+from woe_core.public import public
 from woe_core.stats.counts import Kind
 from woe_core.stats.woe import ZeroCells
 from woe_core.values.column_info import ValueLabels
@@ -97,7 +99,8 @@ class _Row:
         return int(number)
 
 
-def read_mapping(source: FileSource) -> list[Binning]:
+@public
+def read_mapping(source: FileSource) -> Binnings:
     """Read a mapping CSV. Each WOE is checked against the counts, so a damaged file is refused.
 
     Args:
@@ -118,7 +121,7 @@ def read_mapping(source: FileSource) -> list[Binning]:
         by_predictor.setdefault(row.text("predictor"), []).append(row)
     if not by_predictor:
         raise WoeError("The mapping has column names but no rules.")
-    return [_binning(name, rows) for name, rows in by_predictor.items()]
+    return Binnings(_binning(name, rows) for name, rows in by_predictor.items())
 
 
 def _read_rows(text: str) -> list[_Row]:

@@ -13,9 +13,11 @@ from woe_core.export.code.program import program_of
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
+from woe_core.public import public
 from woe_core.wording import listed
 
 
+@public
 def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scorecard) -> Any:
     """Code or score a Spark DataFrame. No Python runs on the cluster.
 

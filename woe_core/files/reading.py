@@ -18,6 +18,7 @@ from woe_core.files.parquet import read_parquet
 from woe_core.files.statistical import read_statistical
 from woe_core.files.subprocess_reader import sheet_as_csv
 from woe_core.files.text_table import UNNAMED, TextTable
+from woe_core.public import public
 from woe_core.values.columns import lacks_columns, names_in
 
 # The formats whose cells come as text.
@@ -31,6 +32,7 @@ class Reading:
     read_log: ReadLog
 
 
+@public
 def read_table(
     source: FileSource,
     *,

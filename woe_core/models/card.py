@@ -13,6 +13,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.references import CellReference, cell_references
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.input_checks import Finding
+from woe_core.data.records import Record, frame_of
 from woe_core.errors import WoeError, check_option, check_range, check_whole
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
@@ -209,6 +210,21 @@ class Card:
         for part in points:
             total += part
         return rounded(total, self.decimals)
+
+    def record_score(self, record: Record) -> tuple[float, list[Finding]]:
+        """Making a DataFrame takes far longer than the look-ups, so one is made only for the terms that need it."""
+        total = self.base
+        findings: list[Finding] = []
+        frame = None
+        for part in self.parts:
+            if (points := part.of_record(record)) is None:
+                if frame is None:
+                    frame = frame_of(record)
+                    check_columns(frame, self.model.columns)
+                (points,), found = part.of(frame)
+                findings += found
+            total += points
+        return self.round(total), findings
 
     def scores_in(self, frame: pd.DataFrame) -> Floats:
         return self.total(self.by_term(frame)[0], len(frame))

@@ -14,9 +14,11 @@ from woe_core.models.design import Design, TermColumns
 from woe_core.models.fitting import design_of
 from woe_core.models.newton import fit_logit
 from woe_core.models.terms import Slopes, TermLike, effects_of
+from woe_core.public import public
 from woe_core.stats.association import chi_square_p, log_likelihood
 
 
+@public
 def slope_tests(
     data: Dataset, terms: Iterable[TermLike], *, slopes: Slopes | Mapping[str, Slopes] | None = None
 ) -> pd.DataFrame:

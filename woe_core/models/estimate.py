@@ -17,11 +17,13 @@ from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Model
 from woe_core.models.terms import Effect, Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.weights import evidence_factors, logit_shift
+from woe_core.public import public
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Floats
 from woe_core.wording import listed
 
 
+@public
 def fit(
     data: Dataset,
     terms: Iterable[TermLike],

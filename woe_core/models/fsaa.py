@@ -7,6 +7,7 @@ from functools import cached_property
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
+from woe_core.display import Plotted
 from woe_core.errors import warn
 from woe_core.models.estimation import Signs
 from woe_core.models.fitting import fit_effects
@@ -16,14 +17,14 @@ from woe_core.models.steps import Direction, Penalty, Plan, SelectionLog
 from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.values.columns import names_in
 from woe_core.wording import listed
 
 
-@public_members("steps path model at kept_out")
+@public_members("steps path model at kept_out plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Selection:
+class Selection(Plotted):
     """The result of `fsaa`."""
 
     record: SelectionLog
@@ -71,6 +72,7 @@ class Selection:
         return fit_effects(self.data, self.record.chosen(step), smooth_any_bin=True)
 
 
+@public
 def fsaa(
     data: Dataset,
     terms: Iterable[TermLike],

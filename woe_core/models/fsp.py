@@ -8,8 +8,19 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
+from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_range, warn
-from woe_core.models.curve import LINEAR, Curve, Powers, Shift, fractional_names, least_offset, line_through
+from woe_core.models.class_logits import empirical_logits
+from woe_core.models.curve import (
+    LINEAR,
+    POWERS,
+    Curve,
+    Powers,
+    Shift,
+    fractional_names,
+    least_offset,
+    line_through,
+)
 from woe_core.models.design import Design, TermColumns, trouble_text
 from woe_core.models.fitting import design_of
 from woe_core.models.fp_search import FP1, FP2, FpDesign, all_columns, best_of, places_of, search
@@ -17,7 +28,7 @@ from woe_core.models.newton import Fit
 from woe_core.models.spike import SpikeFits, SpikePart, spike_fits
 from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
 from woe_core.models.weights import evidence_factors, logit_shift
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
 from woe_core.wording import counted, listed
@@ -30,9 +41,9 @@ _NOTABLE_DEVIANCE = 6.63
 _CHOICES: tuple[Choice, ...] = ("drop", "linear", "fp1", "fp2")
 
 
-@public_members("choice powers offset spike formula verdict deviances tests warnings")
+@public_members("choice powers offset spike formula verdict deviances tests warnings with_powers plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Transform:
+class Transform(Plotted):
     """The result of `fsp`, and a model term. `best` has each family's powers.
 
     `to_population` turns the fits' log odds into the population's. `gain_of_least_shift` is the deviance that a
@@ -55,6 +66,8 @@ class Transform:
     to_population: Floats
     gain_of_least_shift: float = 0.0
     spike_fits: SpikeFits | None = None
+    # For `plot`. The app keeps its own, which serve every adjustment.
+    class_logits: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         return f"<Transform of {self.predictor!r}: {self.formula or 'drop'}>"
@@ -105,6 +118,22 @@ class Transform:
         return (
             self.line.with_powers(self.powers).with_spike_part(self.spike or "both") if self.powers else None
         )
+
+    def with_powers(self, *powers: float, spike: SpikePart = "both") -> Curve:
+        """A term with powers of your own choice.
+
+        Args:
+            powers: one or two of -2, -1, -0.5, 0, 0.5, 1, 2 and 3. 0 stands for the logarithm.
+            spike: with a spike at zero, what to keep: "both", the "curve", or the "indicator" of zero.
+
+        Returns:
+            A term for `fit` and `fsaa`.
+        """
+        check_option("spike", spike, SpikePart)
+        if not 1 <= len(powers) <= 2 or any(power not in POWERS for power in powers):
+            raise WoeError(f"The powers cannot be {powers!r}. Give one or two of {listed(POWERS, 8)}.")
+        curve = self.line.with_powers(tuple(sorted(powers)))
+        return curve.with_spike_part(spike) if curve.spike else curve
 
     @property
     def spike(self) -> SpikePart | None:
@@ -190,6 +219,7 @@ class Transform:
         return self.fits[powers].coefficients.T @ np.concatenate(design) + self.to_population[:, None]
 
 
+@public
 def fsp(
     data: Dataset,
     predictor: str,
@@ -231,7 +261,7 @@ def fsp(
         data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift, spike=spike
     )
     warn(result.warnings)
-    return result
+    return replace(result, class_logits=empirical_logits(data, str(predictor)))
 
 
 def ordinary_rows(

@@ -21,6 +21,7 @@ from woe_core.models.model import Model
 from woe_core.models.terms import Effect, dummies_of, has_single_bin
 from woe_core.models.weights import evidence_counts
 from woe_core.progress import Progress
+from woe_core.public import public
 from woe_core.stats.association import calibrated_log_p
 from woe_core.stats.boosting import Classed, boosted, boosted_for
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
@@ -54,6 +55,7 @@ _BEYOND_CHANCE = 3.84
 _STEPS = 4
 
 
+@public
 def fit_jointly(
     data: Dataset,
     *,

@@ -8,13 +8,14 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_whole, warn
+from woe_core.models.class_logits import empirical_logits
 from woe_core.models.curve import Shift, line_through
 from woe_core.models.fitting import design_of, fit_effects
 from woe_core.models.fsp import Transform, select_function
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, TermLike, default_slopes, effects_of
 from woe_core.progress import Progress
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.association import chi_square_log_p
 from woe_core.values.columns import names_in
 from woe_core.wording import listed
@@ -59,6 +60,7 @@ class Cycles:
         return [*notes, *(text for own in self.transforms.values() for text in own.warnings)]
 
 
+@public
 def mfp(
     data: Dataset,
     predictors: Iterable[TermLike] | None = None,
@@ -113,7 +115,11 @@ def mfp(
 
     result = cycles_of(data, lines, fixed, select, max_cycles, progress)
     warn(result.warnings)
-    return result
+    found = result.transforms.items()
+    return replace(
+        result,
+        transforms={name: replace(own, class_logits=empirical_logits(data, name)) for name, own in found},
+    )
 
 
 def _by_significance(data: Dataset, lines: Sequence[Effect], fixed: Sequence[Effect]) -> list[Effect]:

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from woe_core.binning.binning import Binning
+from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
 from woe_core.data.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.dataset import Dataset
 from woe_core.data.input_checks import Finding, sentences
+from woe_core.data.records import Scorable, frame_of
 from woe_core.data.target import Target
+from woe_core.display import Tabulated
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
 from woe_core.models.development import Development, development_of
@@ -65,7 +67,7 @@ class Estimate:
 
 @public_members("coefficients tests deviance null_deviance rows columns binnings warnings predict")
 @dataclass(frozen=True, repr=False)
-class Model:
+class Model(Tabulated):
     """A fitted logit model. It predicts without its training rows.
 
     Binary: `logit P(event)`. Ordinal: `logit P(Y <= j)`. Nominal: `ln(P(j) / P(base))`. Each is `a_j + x b`.
@@ -100,10 +102,12 @@ class Model:
         return raw_columns(self.rules)
 
     @property
-    def binnings(self) -> list[Binning]:
+    def binnings(self) -> Binnings:
         """The bins of its terms, for `write_mapping` or for editing."""
         binnings = (effect.term.binning for effect in self.effects if not isinstance(effect.term, Curve))
-        return [replace(own, convention=self.convention or own.convention) for own in dict.fromkeys(binnings)]
+        return Binnings(
+            replace(own, convention=self.convention or own.convention) for own in dict.fromkeys(binnings)
+        )
 
     @property
     def rules(self) -> list[Intervals | Levels]:
@@ -209,15 +213,16 @@ class Model:
         )
         return [*empty, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
-    def predict(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def predict(self, frame: Scorable) -> pd.DataFrame:
         """The probability of each target level. Rows very unlike those of training raise a `WoeWarning`.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
 
         Returns:
             A DataFrame on the frame's index, with a column for each level, named by the level as text.
         """
+        frame = frame_of(frame)
         probabilities, messages = self.probabilities(frame)
         warn(sentences(messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))

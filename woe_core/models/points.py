@@ -1,12 +1,14 @@
 """One term's points: by bin, or by a formula."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from woe_core.data.input_checks import Finding
+from woe_core.data.records import CellFinder, Record
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate
 from woe_core.models.terms import Dummies, Woe
@@ -37,6 +39,20 @@ class BinPoints:
         binning = self.term.binning
         cells, rows = binning.cells_of(frame)
         return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
+
+    def of_record(self, record: Record) -> float | None:
+        """None unless the value is plain, and calls for no warning."""
+        finder, by_cell = self._look_up
+        return by_cell.get(finder.cell_of(record))
+
+    @cached_property
+    def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
+        binning = self.term.binning
+        by_cell = self.points[binning.bin_index].tolist()
+        unknown = binning.unknown_cells()
+        return CellFinder(binning.cells), {
+            cell: own for cell, own in enumerate(by_cell) if cell not in unknown
+        }
 
     @property
     def average(self) -> float:
@@ -93,6 +109,16 @@ class CurvePoints:
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
         x, cells = self.term.values(frame)
         return self.at(x, cells), self.term.findings(x, cells)
+
+    def of_record(self, record: Record) -> float | None:
+        """None unless the value is a plain number within the range of training, or has points of its own."""
+        term = self.term
+        if (found := CellFinder(term.cells).cell_of(record)) is None:
+            return None
+        if cell := int(term.bin_index[found]):
+            return float(self.by_cell[cell]) if cell in term.known_cells else None
+        x = float(record[term.predictor])
+        return float(self.at(np.array([x]), np.zeros(1, np.intp))[0]) if term.low <= x <= term.high else None
 
     @property
     def in_training(self) -> Floats:

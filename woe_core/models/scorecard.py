@@ -9,6 +9,8 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset
 from woe_core.data.input_checks import sentences
+from woe_core.data.records import Scorable, frame_of, record_in
+from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models import card_rules, card_tables
 from woe_core.models.card import Benchmark, Card
@@ -27,10 +29,10 @@ _AS_IT_IS: Any = ...
 
 @public_members(
     "card table ranges score breakdown reasons decide factor offset cut_off "
-    "rescaled calibrated with_points with_grades with_cut_off with_reason_codes"
+    "rescaled calibrated with_points with_grades with_cut_off with_reason_codes plot"
 )
 @dataclass(frozen=True, repr=False)
-class Scorecard(Card):
+class Scorecard(Card, Plotted):
     """A binary model as points: `score = offset + factor ln(odds of non-event)`.
 
     A row's score is the sum of the base points and one line of `card` for each term. A card never changes: each edit
@@ -76,37 +78,43 @@ class Scorecard(Card):
         """The riskiest score that is accepted, if one has been set."""
         return self.policy.cut_off
 
-    def breakdown(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def breakdown(self, frame: Scorable) -> pd.DataFrame:
         """Each row's base points and its points for each term.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
 
         Returns:
             A DataFrame on the frame's index, whose columns add up to the score.
         """
+        frame = frame_of(frame)
         points = self._warned(frame)
         columns = {BASE: np.full(len(frame), self.base)} | {
             part.name: row for part, row in zip(self.parts, points, strict=True)
         }
         return pd.DataFrame(columns, index=frame.index)
 
-    def score(self, frame: pd.DataFrame) -> "pd.Series[float]":
+    def score(self, frame: Scorable) -> Any:
         """Score rows.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
 
         Returns:
-            A Series on the frame's index.
+            A Series on the table's index; for a record, a number.
         """
+        if (record := record_in(frame)) is not None:
+            score, findings = self.record_score(record)
+            if findings:
+                warn(sentences(findings))
+            return score
         return pd.Series(self.total(self._warned(frame), len(frame)), index=frame.index, name="score")
 
-    def reasons(self, frame: pd.DataFrame, *, count: int = 3, against: Benchmark = "best") -> pd.DataFrame:
+    def reasons(self, frame: Scorable, *, count: int = 3, against: Benchmark = "best") -> pd.DataFrame:
         """Reason codes: the terms on which each row loses most points.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
             count: how many to give.
             against: the loss is from each term's "best" points, its "average", or its average among the rows that
                 the "cut_off" only just accepts.
@@ -115,13 +123,14 @@ class Scorecard(Card):
             A DataFrame with `reason_1`, ..., blank where no further term loses points; and `reason_1_text`, ... if
             the codes have a wording.
         """
+        frame = frame_of(frame)
         return self.reasons_for(self._warned(frame), frame.index, count, against)
 
-    def decide(self, frame: pd.DataFrame, *, reasons: int = 3, against: Benchmark = "best") -> pd.DataFrame:
+    def decide(self, frame: Scorable, *, reasons: int = 3, against: Benchmark = "best") -> pd.DataFrame:
         """All that the card says of each row, as `woe score` writes it.
 
         Args:
-            frame: a pandas DataFrame with the columns that are needed. Its target is not.
+            frame: a table with the columns that are needed, or one record as a dictionary or a Series.
             reasons, against: how many reason codes to give, and their baseline, as for `reasons`.
 
         Returns:
@@ -136,6 +145,7 @@ class Scorecard(Card):
             >>> list(card.decide(frame, reasons=1))
             ['probability', 'score', 'reason_1', 'grade', 'decision']
         """
+        frame = frame_of(frame)
         table = self.outcomes_for(self._warned(frame), frame.index, reasons, against)
         table.insert(0, "probability", self.scoring_model.probabilities(frame)[0][0])
         return table
@@ -265,5 +275,5 @@ class Scorecard(Card):
 
     def _warned(self, frame: pd.DataFrame) -> list[Floats]:
         points, messages = self.by_term(frame)
-        warn(sentences(messages), stacklevel=3)
+        warn(sentences(messages))
         return points

@@ -8,7 +8,6 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.cells import Intervals
-from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
@@ -17,8 +16,7 @@ from woe_core.models.design import TermColumns, centre
 from woe_core.models.fsp import Transform, ordinary_rows
 from woe_core.models.terms import Dummies, Effect
 from woe_core.progress import Progress
-from woe_core.stats.association import logit
-from woe_core.stats.counts import pooled, ratio
+from woe_core.stats.counts import ratio
 from woe_core.threads import on_threads
 
 _COLUMNS = [
@@ -70,35 +68,6 @@ def share_of_zeros(data: Dataset, predictor: str) -> float:
     """Among the ordinary values, if 0 is the least of more than two. Otherwise it can be no spike, and this is 0."""
     values, counts = data.distinct_values(predictor)
     return float(counts[0].sum() / counts.sum()) if len(values) > 2 and values[0] == 0 else 0.0
-
-
-def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
-    """For each fine class and equation: the class's median x, and its log odds with a 95% interval."""
-    cells = data.fine_table(predictor, Classing())[0]
-    values, counts = data.distinct_values(predictor)
-    classes = np.searchsorted(cells.cuts if isinstance(cells, Intervals) else (), values, side="right")
-    table = pooled(counts, classes)
-    below = np.cumsum(counts.sum(axis=1))
-    table = table[table.any(axis=1)]
-    sizes = table.sum(axis=1)
-    medians = values[below.searchsorted(np.cumsum(sizes) - sizes / 2)]
-    evidence = replace(data.evidence, totals=table.sum(axis=0))
-    logits = logit(evidence.adjusted(table), evidence.kind)
-    margins = evidence.margin(table)
-    parts = [
-        pd.DataFrame(
-            {
-                "equation": j,
-                "x": medians,
-                "rows": sizes,
-                "logit": own,
-                "low": own - margin,
-                "high": own + margin,
-            }
-        )
-        for j, (own, margin) in enumerate(zip(logits.T, margins.T, strict=True))
-    ]
-    return pd.concat(parts, ignore_index=True)
 
 
 def binned_rival(

@@ -12,6 +12,7 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.monitoring.sources import LaterRows
 from woe_core.progress import Progress
 from woe_core.project.project import Project
+from woe_core.public import public
 from woe_core.validation.monitoring.layout import Layout, Outcome, Part
 from woe_core.validation.monitoring.lights import Thresholds
 from woe_core.validation.monitoring.periods import in_periods, months_until
@@ -22,6 +23,7 @@ from woe_core.values.dates import Period
 from woe_core.wording import counted, listed
 
 
+@public
 def monitor(
     card: Scorecard | Project,
     rows: Any,

@@ -9,6 +9,7 @@ import pandas as pd
 
 from woe_core.binning.bin_constraints import SCORECARD, BinConstraints
 from woe_core.binning.binning import Binning
+from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
 from woe_core.binning.collapse import DEFAULT_GAP
 from woe_core.binning.initial_bins import Preparation
@@ -321,9 +322,9 @@ class Project:
         return f"<Project {self.name!r}: {counted(len(self.picks), 'predictor')} binned>"
 
     @property
-    def binnings(self) -> list[Binning]:
+    def binnings(self) -> Binnings:
         """The chosen bins of each predictor, without the outdated ones."""
-        return list(self.results.binnings)
+        return Binnings(self.results.binnings)
 
     @property
     def model(self) -> Model | None:

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from woe_core.errors import WoeError
 from woe_core.files.content import FileSource, opened
 from woe_core.project.project import Project
+from woe_core.public import public
 from woe_core.storage.json_encoding import decode, encode_whole
 from woe_core.version import __version__
 
@@ -35,6 +36,7 @@ def _damaged(why: str) -> WoeError:
     return WoeError(f"The project file is damaged: {why}. Download it again, or use an earlier copy.")
 
 
+@public
 def read_project(source: FileSource) -> Project:
     """Read a project file from the app's Export page.
 

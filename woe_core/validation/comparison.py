@@ -14,7 +14,7 @@ from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.models.scale import Direction
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import observations
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats import cut_offs
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, pooled, rates, ratio
 from woe_core.stats.delong import mean_and_error, placements
@@ -46,6 +46,7 @@ class Comparison:
     higher: Direction
 
 
+@public
 def compare_scores(
     card: Scorecard,
     data: Dataset,
@@ -155,6 +156,7 @@ def _accepted(risks: Floats, counts: Counts, by: Matching, wanted: float) -> Mas
         return np.zeros(len(risks), dtype=bool)
 
 
+@public
 def adverse_impact(
     card: Scorecard, data: Dataset, group: str, *, threshold: float = FOUR_FIFTHS
 ) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from woe_core.errors import WoeError
 from woe_core.models.model import Model, contribution
 from woe_core.models.newton import fit_logit
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats import scores
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats, pooled, rates
@@ -30,6 +30,7 @@ class Contributions:
     bins: pd.DataFrame
 
 
+@public
 def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ()) -> Contributions:
     """What a binary model would lose without each term, and what it misses in any predictor's bins.
 

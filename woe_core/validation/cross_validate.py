@@ -16,7 +16,7 @@ from woe_core.models.fsaa import fsaa
 from woe_core.models.model import Model
 from woe_core.models.weights import row_counts
 from woe_core.progress import Progress
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.concordance import ordered_concordance
 from woe_core.stats.scores import ranked
 
@@ -41,6 +41,7 @@ def _drafted_and_selected(data: Dataset) -> Model:
     return fsaa(data, autobin(data, preset="scorecard")).model
 
 
+@public
 def cross_validate(
     data: Dataset,
     procedure: Procedure | None = None,

@@ -18,7 +18,7 @@ from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import row_counts
 from woe_core.progress import Progress
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats.counts import ratio
 from woe_core.stats.cut_offs import calibration_shift
 from woe_core.stats.scores import gini, ranked
@@ -171,6 +171,7 @@ def _at_cut_off(card: Scorecard, data: Dataset) -> dict[str, float]:
     return {"cut_off": card.cut_off, "acceptance": accepted.sum() / table.sum(), "accepted_rate": rate}
 
 
+@public
 def infer_rejects(
     model: Model,
     accepts: Dataset,
@@ -229,5 +230,5 @@ def pooling_of(model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption
             model, applications(accepts, rejects, model.columns, assumption.reject_share), assumption
         )
         _ = pooling.data
-    warn([*messages, *pooling.warnings], stacklevel=3)
+    warn([*messages, *pooling.warnings])
     return pooling

@@ -11,6 +11,7 @@ from woe_core.errors import WoeError
 from woe_core.models.card import DECISIONS
 from woe_core.models.card_rules import score_table
 from woe_core.models.scorecard import Scorecard
+from woe_core.public import public
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
 from woe_core.stats.cut_offs import accepted_from
 from woe_core.stats.holdout import psi
@@ -94,6 +95,7 @@ def check_card(card: object) -> None:
         raise WoeError(f"The card must be a Scorecard, not {type(card).__name__}. Use Scorecard(model).")
 
 
+@public
 def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
     """Rows and events by the card's grades, or by decile of the score if it has none. The safest come first.
 

@@ -10,11 +10,12 @@ from scipy.special import expit, logit
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.input_checks import sentences
+from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import deviance_on, evidence_counts, evidence_factors, observations
-from woe_core.public import public_members
+from woe_core.public import public, public_members
 from woe_core.stats import calibration, scores
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, ratio
@@ -117,9 +118,9 @@ class _Forecast:
         }
 
 
-@public_members("summary bands gains findings segments in_segment")
+@public_members("summary bands gains findings segments in_segment plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Validation:
+class Validation(Plotted):
     """The result of `validate`. `sample` is the rows' name in a finding."""
 
     subject: Scorecard | Model
@@ -240,6 +241,7 @@ class Validation:
         return self._by_segment[str(name)]
 
 
+@public
 def validate(card: Scorecard | Model, data: Dataset, *, segment: str | None = None) -> Validation:
     """Discrimination, calibration and concentration on rows with known outcomes.
 

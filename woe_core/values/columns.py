@@ -52,7 +52,9 @@ def name_in(frame: pd.DataFrame, name: str) -> str | None:
 def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
     if not isinstance(frame, pd.DataFrame):
         hint = " For Spark, use transform_spark." if type(frame).__module__.startswith("pyspark") else ""
-        raise WoeError(f"The rows must be a DataFrame of pandas, not {type(frame).__name__}.{hint}")
+        raise WoeError(
+            f"The rows must be a DataFrame of pandas or Polars, or an Arrow table, not {type(frame).__name__}.{hint}"
+        )
     if absent := [name for name in dict.fromkeys(needed) if name_in(frame, name) is None]:
         raise lacks_columns(absent, frame.columns)
 

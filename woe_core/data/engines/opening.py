@@ -41,5 +41,6 @@ def engine_table(table: object) -> EngineTable:
     if is_spark_frame(table):
         return SparkTable(table)
     raise WoeError(
-        f"The data must be a DataFrame of pandas or Spark, or a path to Parquet or CSV, not {type(table).__name__}."
+        "The data must be a DataFrame of pandas, Polars or Spark, an Arrow table, or a path to Parquet or CSV, "
+        f"not {type(table).__name__}."
     )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.display import Plotted
 from woe_core.public import public_members
 from woe_core.validation.monitoring.drift import PeriodDrift
 from woe_core.validation.monitoring.lights import (
@@ -40,9 +41,9 @@ def _stacked(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
     ).infer_objects()
 
 
-@public_members("summary predictors bins grades lights status development notes")
+@public_members("summary predictors bins grades lights status development notes plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Monitoring:
+class Monitoring(Plotted):
     """The result of `monitor`. `notes` tell what the card or the rows lack."""
 
     tally: Tally

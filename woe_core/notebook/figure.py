@@ -1,0 +1,65 @@
+"""`Figure`: one chart or several, drawn without a browser."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+import vl_convert
+
+from woe_core.charts.style import Spec
+from woe_core.errors import WoeError
+from woe_core.export.writing import write_bytes
+from woe_core.public import public_members
+
+_SHARED = ("$schema", "config", "datasets")
+_WIDTH = 720
+
+
+@public_members("save spec")
+@dataclass(frozen=True, repr=False)
+class Figure:
+    """What `plot` gives. `spec` is its Vega-Lite specification, which `altair.Chart.from_dict` takes."""
+
+    spec: Spec
+
+    def __repr__(self) -> str:
+        return f"<Figure of {self.spec['title']!r}>"
+
+    def _repr_svg_(self) -> str:
+        return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the figure to a file.
+
+        Args:
+            path: ends in .svg, .png or .pdf.
+        """
+        match Path(path).suffix.lower():
+            case ".svg":
+                content = self._repr_svg_().encode()
+            case ".png":
+                content = vl_convert.vegalite_to_png(self.spec, scale=2, allowed_base_urls=[])
+            case ".pdf":
+                content = vl_convert.vegalite_to_pdf(self.spec, allowed_base_urls=[])
+            case _:
+                raise WoeError(f"{Path(path).name!r} must end in .svg, .png or .pdf.")
+        write_bytes(content, path)
+
+
+def figure(title: str, *charts: Spec, columns: int = 2) -> Figure:
+    """The charts side by side, each with its own colours."""
+    width = _WIDTH // min(columns, len(charts))
+    parts = [
+        {key: own for key, own in chart.items() if key not in _SHARED} | {"width": width} for chart in charts
+    ]
+    return Figure(
+        {
+            "$schema": charts[0]["$schema"],
+            "title": title,
+            "background": "white",
+            "datasets": {name: rows for chart in charts for name, rows in chart.get("datasets", {}).items()},
+            "concat": parts,
+            "columns": columns,
+            "resolve": {"scale": dict.fromkeys(("color", "shape", "strokeDash", "size"), "independent")},
+        }
+    )

@@ -1,0 +1,106 @@
+"""Each kind of result's main table and figure."""
+
+from html import escape
+from typing import Any
+
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.path import CollapsePath
+from woe_core.charts.bins import heat_map, woe_chart
+from woe_core.charts.card import points_chart
+from woe_core.charts.model import coefficients_to_show, sample_lines
+from woe_core.charts.monitoring import gini_chart, psi_chart, score_chart
+from woe_core.charts.still import path_panels, selection_chart
+from woe_core.charts.transform import curves_chart, deviance_map
+from woe_core.data.cells import Pairs
+from woe_core.models.fsaa import Selection
+from woe_core.models.fsp import Transform
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.notebook.figure import Figure, figure
+from woe_core.validation.monitoring.result import Monitoring
+from woe_core.validation.validate import Validation
+
+_MOST_ROWS = 200
+_SHOWN = {
+    Binning: r"^(label|count|share|(event_)?rate(_.*)?|woe(_\d+)?|iv(_\d+)?)$",
+    Scorecard: r"^(term|bin|label|share|event_rate|woe|points|formula|reason)$",
+}
+
+
+def table_of(result: Any) -> pd.DataFrame:
+    match result:
+        case Binning() | Scorecard():
+            table = result.table.filter(regex=_SHOWN[type(result)])
+        case CollapsePath():
+            table = result.history
+        case Transform():
+            table = result.tests
+        case Selection():
+            table = result.path
+        case Model():
+            table = coefficients_to_show(result)
+        case Validation():
+            table = result.summary.to_frame("value")
+        case _:
+            table = result.summary
+    return table.loc[:, (table.notna() & (table != "")).any()] if len(table) else table
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value.is_integer() else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.4g}"
+
+
+def as_text(result: Any) -> str:
+    table = table_of(result).to_string(float_format=_number, na_rep="", max_rows=_MOST_ROWS, max_colwidth=60)
+    return f"{result!r}\n{table}"
+
+
+def as_html(result: Any) -> str:
+    table = table_of(result).to_html(
+        float_format=_number, na_rep="", max_rows=_MOST_ROWS, border=0, escape=True
+    )
+    # The classes keep MathJax from reading text between two dollar signs as a formula.
+    return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(repr(result)[1:-1])}</b>{table}</div>'
+
+
+def figure_of(result: Any) -> Figure:
+    title = repr(result)[1:-1]
+    match result:
+        case Binning():
+            pairs = [heat_map(result)] if isinstance(result.cells, Pairs) else []
+            return figure(title, woe_chart(result, {}), *pairs, columns=1)
+        case CollapsePath():
+            panels = path_panels(result.history, result.suggested)
+            return figure(f"{title}, {result.suggested} suggested", *panels, columns=3)
+        case Transform():
+            points = result.class_logits
+            curves = (curves_chart(result, points, None, int(own)) for own in points["equation"].unique())
+            return figure(title, *curves, deviance_map(result))
+        case Selection():
+            return figure(title, selection_chart(result.record, result.record.last_step))
+        case Scorecard():
+            return figure(title, points_chart(result))
+        case Validation():
+            return _validation_figure(title, result)
+    assert isinstance(result, Monitoring)
+    ginis = [gini_chart(result)] if result.summary["gini"].notna().any() else []
+    return figure(title, score_chart(result), psi_chart(result), *ginis)
+
+
+def _validation_figure(title: str, result: Validation) -> Figure:
+    def by_outcome(table: pd.DataFrame) -> pd.DataFrame:
+        return table.assign(
+            sample=table.index.get_level_values("outcome") if result.outcomes else result.sample
+        )
+
+    curve = by_outcome(result.curve)
+    bands = by_outcome(result.bands).dropna(subset="observed")
+    return figure(
+        title,
+        sample_lines(curve, ("non_events", "events"), ("share of non-events", "share of events")),
+        sample_lines(curve, ("rows", "events"), ("share of rows, riskiest first", "share of events")),
+        sample_lines(bands, ("predicted", "observed"), ("predicted", "observed"), points=True),
+        columns=3,
+    )
