@@ -1,4 +1,4 @@
-"""Scoring 1,000,000 rows of 10 numeric predictors, against optbinning's Scorecard.score."""
+"""Scoring 1,000,000 rows of 10 numeric predictors, and one record, against optbinning's Scorecard.score."""
 
 from optbinning import BinningProcess, Scorecard
 from sklearn.linear_model import LogisticRegression
@@ -22,3 +22,13 @@ if __name__ == "__main__":
     peer, others = timed(lambda: theirs.score(rows), 5)
     print(f"ours {own:.3f} s, optbinning {peer:.3f} s: {peer / own:.1f} times as fast")
     print(f"The scores differ by {abs(scores - others).mean():.2f} points on average")
+    row = rows[:1]
+    peer = timed(lambda: [theirs.score(row) for _ in range(100)])[0] / 100
+    for kind, records in (
+        ("dict", rows[:1000].to_dict("records")),
+        ("Series", [own for _, own in rows[:1000].iterrows()]),
+    ):
+        own = timed(lambda records=records: [ours.score(record) for record in records])[0] / len(records)
+        print(
+            f"One {kind}: ours {own * 1e6:.0f} us, optbinning {peer * 1e6:.0f} us: {peer / own:.0f} times as fast"
+        )

@@ -5,7 +5,7 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.export import mapping_export as view
-from woe_core.ui.export.code_export import code_section, report_section
+from woe_core.ui.export.code_export import code_section, report_section, script_section
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, outdated_notice
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.widgets.text import plain
@@ -25,3 +25,5 @@ with shell("Export", needs="results") as work:
     code_section(modelling)
     st.subheader("For the validator")
     report_section(modelling)
+    st.subheader("For a notebook")
+    script_section(modelling)

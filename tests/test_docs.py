@@ -1,4 +1,5 @@
 import doctest
+import json
 import re
 import shlex
 from pathlib import Path
@@ -64,7 +65,7 @@ def test_every_limit_is_listed_with_its_default():
 
 DOCUMENTED = [
     own
-    for whole in (getattr(woe, name) for name in [*woe.__all__, "WoeEncoder"])
+    for whole in (getattr(woe, name) for name in [*woe.__all__, "WoeClassifier", "WoeEncoder"])
     for own in (whole, *(vars(whole).values() if isinstance(whole, type) else ()))
     if callable(own) and ">>>" in (own.__doc__ or "")
 ]
@@ -85,3 +86,17 @@ def test_every_file_that_the_architecture_names_exists():
     assert [
         path for path in paths if not any((folder / path).exists() for folder in (ROOT, ROOT / "woe_core"))
     ] == []
+
+
+def test_the_notebook_runs_and_shows_each_cells_result(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+    names, shown = {}, []
+    for cell in json.loads((ROOT / "docs" / "notebook.ipynb").read_text("utf-8"))["cells"]:
+        if cell["cell_type"] == "code":
+            *lines, last = cell["source"]
+            exec("".join(lines), names)
+            result = eval(last, names)
+            shown += [getattr(result, how)() for how in ("_repr_html_", "_repr_svg_") if hasattr(result, how)]
+    assert [own[:4] for own in shown].count("<svg") == 6
+    scores = woe.read_project("from_notebook.woe.json").scorecard.score(names["frame"])
+    assert scores.equals(names["card"].score(names["frame"]))

@@ -15,10 +15,12 @@ from woe_core.binning.redundancy import Redundancy
 from woe_core.binning.stability import Stability
 from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
+from woe_core.launch import RunningApp
 from woe_core.models.fsaa import Selection
 from woe_core.models.fsp import Transform
 from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
+from woe_core.notebook.figure import Figure
 from woe_core.validation.comparison import Comparison
 from woe_core.validation.contributions import Contributions
 from woe_core.validation.cross_validate import CrossValidation
@@ -30,23 +32,25 @@ MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
     " indeterminates waterfall by_period",
     woe.Binning: "predictor iv cuts note method table statistics warnings transform merge move split move_cut with_cuts"
-    " with_missing with_unseen with_zero_woe with_name with_note shown_as recount",
-    CollapsePath: "history suggested at on_holdout guides cross_validated",
+    " with_missing with_unseen with_zero_woe with_name with_note shown_as recount plot",
+    CollapsePath: "history suggested at on_holdout guides cross_validated plot",
     Stability: "summary bins",
-    Transform: "choice powers offset formula verdict deviances tests warnings spike",
+    Transform: "choice powers offset formula verdict deviances tests warnings spike with_powers plot",
     Model: "coefficients tests deviance null_deviance rows columns warnings predict binnings",
-    Selection: "steps path model at kept_out",
+    Selection: "steps path model at kept_out plot",
     woe.Scorecard: "card score breakdown reasons factor offset table ranges decide cut_off rescaled calibrated"
-    " with_points with_grades with_cut_off with_reason_codes",
+    " with_points with_grades with_cut_off with_reason_codes plot",
     woe.Project: "name binnings model scorecard audit_trail",
     Redundancy: "correlations clusters redundant",
     Contributions: "terms marginal bins",
     Cycles: "model transforms history converged",
-    Validation: "summary bands gains findings segments in_segment",
+    Validation: "summary bands gains findings segments in_segment plot",
     CrossValidation: "summary folds terms cuts",
-    Monitoring: "summary predictors bins grades lights status development notes",
+    Monitoring: "summary predictors bins grades lights status development notes plot",
     Comparison: "summary swap_set",
     Inference: "data model bands sensitivity self_test",
+    Figure: "save spec",
+    RunningApp: "url read_project stop",
 }
 # These come from functions. Their constructors are not public.
 NOT_CALLED = ("Binning", "Project", "WoeError", "WoeWarning")
@@ -82,12 +86,14 @@ def examples():
         woe.compare_scores(woe.Scorecard(selection.model), data, "age"),
         woe.infer_rejects(selection.model, data, loan_book(1000, seed=2)),
         woe.redundancy(data, [path.at(17)]),
+        path.plot(),
+        RunningApp("", None, None, ""),
     ]
     return {type(each): each for each in (*made, woe.Scorecard(selection.model), woe.Project())}
 
 
 def surface():
-    for name in sorted([*woe.__all__, "WoeEncoder"]):
+    for name in sorted([*woe.__all__, "WoeClassifier", "WoeEncoder"]):
         yield name + ("" if name in NOT_CALLED else signature(getattr(woe, name)))
     made = examples()
     for kind, members in MEMBERS.items():
@@ -120,8 +126,13 @@ def test_tab_completion_offers_just_what_is_public():
 
 
 def public_callables():
-    yield from (getattr(woe, name) for name in [*woe.__all__, "WoeEncoder"] if name not in NOT_CALLED)
+    yield from (
+        getattr(woe, name) for name in [*woe.__all__, "WoeClassifier", "WoeEncoder"] if name not in NOT_CALLED
+    )
     yield from (woe.WoeEncoder.fit, woe.WoeEncoder.transform, woe.WoeEncoder.get_feature_names_out)
+    yield from (
+        getattr(woe.WoeClassifier, name) for name in ("fit", "predict", "predict_proba", "decision_function")
+    )
     members = (getattr(kind, name, None) for kind, names in MEMBERS.items() for name in names.split())
     yield from filter(inspect.isfunction, members)
 

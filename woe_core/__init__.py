@@ -1,7 +1,9 @@
 """Screen, bin and weight-of-evidence code predictors. Public are the names here, with the members in docs/api.md."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from woe_core.analysis.from_python import make_project
 from woe_core.binning.binning import Binning
 from woe_core.binning.collapse import collapse
 from woe_core.binning.interactions import interact
@@ -14,8 +16,10 @@ from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, WoeWarning
 from woe_core.export.mapping import write_mapping
 from woe_core.export.mapping_reader import read_mapping
+from woe_core.export.projects import write_project
 from woe_core.export.spark import transform_spark
 from woe_core.files.reading import read_table
+from woe_core.launch import open_app
 from woe_core.models.comparisons import slope_tests
 from woe_core.models.estimate import fit
 from woe_core.models.fsaa import fsaa
@@ -36,9 +40,12 @@ from woe_core.validation.validate import validate
 from woe_core.version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from woe_core.classifier import WoeClassifier as WoeClassifier
     from woe_core.encoder import WoeEncoder as WoeEncoder
 
-# Without WoeEncoder, so that `import *` works where scikit-learn is not installed.
+_ESTIMATORS = {"WoeClassifier": "classifier", "WoeEncoder": "encoder"}
+
+# Without the estimators, so that `import *` works where scikit-learn is not installed.
 __all__ = [
     "Binning",
     "Dataset",
@@ -59,9 +66,11 @@ __all__ = [
     "fsp",
     "infer_rejects",
     "interact",
+    "make_project",
     "manual",
     "mfp",
     "monitor",
+    "open_app",
     "optimal",
     "read_mapping",
     "read_project",
@@ -74,18 +83,18 @@ __all__ = [
     "transform_spark",
     "validate",
     "write_mapping",
+    "write_project",
 ]
 
 
 def __getattr__(name: str) -> Any:
-    if name != "WoeEncoder":
+    if name not in _ESTIMATORS:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     try:
-        from woe_core.encoder import WoeEncoder
+        return getattr(import_module(f"{__name__}.{_ESTIMATORS[name]}"), name)
     except ModuleNotFoundError as error:
-        raise WoeError(f"WoeEncoder needs scikit-learn ({error}). Install woe-workbench[sklearn].") from None
-    return WoeEncoder
+        raise WoeError(f"{name} needs scikit-learn ({error}). Install woe-workbench[sklearn].") from None
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "WoeEncoder", "__version__"]
+    return [*__all__, *_ESTIMATORS, "__version__"]

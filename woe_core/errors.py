@@ -2,7 +2,7 @@
 
 import sys
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
@@ -61,7 +61,7 @@ def no_such_column(name: str, columns: Iterable[object]) -> WoeError:
 
 def check_option(name: str, value: object, literal: Any) -> None:
     """Refuse a value that is not one of a `Literal` type's."""
-    if value not in get_args(literal):
+    if not isinstance(value, Hashable) or value not in get_args(literal):
         raise WoeError(f"{name} cannot be {value!r}. Choose from {listed(get_args(literal), 12)}.")
 
 

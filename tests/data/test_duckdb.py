@@ -39,7 +39,7 @@ def test_partition_folders_are_columns_and_names_keep_their_case(tmp_path):
 
 
 def test_a_csv_keeps_codes_and_reads_decimal_commas(tmp_path):
-    (tmp_path / "a.csv").write_text("\ufeffcode;x;y\n007;1,5;0\n7;n/a;1\n07;-2;1\n")
+    (tmp_path / "a.csv").write_text("\ufeffcode;x;y\n007;1,5;0\n7;n/a;1\n07;-2;1\n", "utf-8")
     data = woe.Dataset(tmp_path / "a.csv", "y")
     assert (set(data.levels("code")), data.levels("x")) == ({"007", "07", "7"}, ("-2", "1.5"))
 

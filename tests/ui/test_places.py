@@ -48,7 +48,7 @@ def test_every_page_works_on_files_and_the_sample_is_stated(file, home):
     for page in PAGES:
         assert not pages.go(page).said("error")
         assert ("2,000 of the 5,000 rows" in pages.said("info")) == (
-            page in ("Transform", "Model", "Scorecard")
+            page in ("Transform", "Model", "Scorecard", "Validation")
         )
     project = with_results(pages.work)
     assert project.model.rows == pytest.approx(2000)

@@ -73,7 +73,9 @@ class ResultCache:
         return source
 
     def open(self, location: Location) -> TableSource:
-        table = self.data_access.open(location)
+        return self.take(location, self.data_access.open(location))
+
+    def take(self, location: Location, table: EngineTable) -> TableSource:
         note = f"The rows stay where they are, and {'DuckDB' if location.engine == 'files' else 'Spark'} counts them."
         source = TableSource(
             _short_name(location.where),

@@ -139,6 +139,11 @@ class Modelling:
         )
         return line.with_powers(powers)
 
+    def line(self, name: str) -> Curve:
+        return replace(
+            self.curve(name, LINEAR), held=name not in self.project.transform_settings.extrapolated
+        )
+
     def chosen_curve(self, name: str) -> Curve:
         curve = self.curve(name, self.project.transforms[name])
         return curve.with_spike_part(self.project.spikes.get(name, "both")) if curve.spike else curve
@@ -170,7 +175,7 @@ class Modelling:
         elif form == "dummies":
             term = Dummies(self._bare(name)) if self._keeps_thin(name) else dummies_of(self._bare(name))
         else:
-            term = self.curve(name, LINEAR) if form == "linear" else self.chosen_curve(name)
+            term = self.chosen_curve(name) if form == "transform" else self.line(name)
         return self._effect(name, term)
 
     @cached_property

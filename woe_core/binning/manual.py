@@ -128,8 +128,8 @@ def _cut(
 
 def _just_above(data: Dataset, cells: Intervals, cut: float) -> float:
     """A short number above the cut, with no training value between the two."""
-    is_single = data.has_single_precision(cells.column)
-    nearest = float(np.nextafter(np.float32(cut) if is_single else cut, np.float32("inf")))
+    precision = np.float32 if data.has_single_precision(cells.column) else np.float64
+    nearest = float(np.nextafter(precision(cut), precision("inf")))
     step = min(_LARGEST_STEP, 10.0 ** (math.floor(math.log10(abs(cut) or 1)) - 6))
     while (above := float(f"{cut + step:.15g}")) > nearest:
         if not data.count(replace(cells, cuts=(nearest, above)))[1].any():

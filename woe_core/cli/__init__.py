@@ -11,14 +11,27 @@ import click
 
 from woe_core.cli.applying import apply_command, score_command
 from woe_core.cli.checking import monitor_command, validate_command
-from woe_core.cli.commands import bin_command, fsp_command, screen_command
-from woe_core.cli.projects import export_command, refit_command
+from woe_core.cli.commands import bin_command, fsp_command, model_command, screen_command
+from woe_core.cli.projects import export_command, open_command, refit_command
 from woe_core.cli.shared import say
 from woe_core.errors import WoeError, collected_warnings
+from woe_core.launch import server_command
 from woe_core.version import __version__
 
 
+class _Commands(click.Group):
+    def resolve_command(
+        self, ctx: click.Context, args: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        """`woe PROJECT FILE` is short for `woe open PROJECT FILE`."""
+        is_file = args[0] not in self.commands and (
+            args[0].lower().endswith(".json") or Path(args[0]).is_file()
+        )
+        return super().resolve_command(ctx, ["open", *args] if is_file else args)
+
+
 @click.group(
+    cls=_Commands,
     invoke_without_command=True,
     commands=[
         screen_command,
@@ -30,6 +43,8 @@ from woe_core.version import __version__
         refit_command,
         validate_command,
         monitor_command,
+        model_command,
+        open_command,
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -40,16 +55,11 @@ from woe_core.version import __version__
 @click.version_option(__version__)
 @click.pass_context
 def woe(context: click.Context, port: int | None, headless: bool) -> None:
-    """Screen, bin and weight-of-evidence code predictors. Without a command, start the app."""
+    """Screen, bin and weight-of-evidence code predictors. Without a command, start the app; `woe PROJECT FILE` opens a
+    project in it."""
     if context.invoked_subcommand:
         return
-    package = Path(__file__).resolve().parents[1]
-    app = next(path for path in (package / "_app" / "app.py", package.parent / "app.py") if path.exists())
-    command = [sys.executable, "-m", "woe_core.ui.shell.server", "run", str(app)]
-    if port is not None:
-        command.append(f"--server.port={port}")
-    if headless:
-        command.append("--server.headless=true")
+    command = server_command(port, headless)
     if os.name == "posix":
         # The server takes this process's place, so that a signal reaches it.
         os.execv(sys.executable, command)

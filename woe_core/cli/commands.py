@@ -1,11 +1,20 @@
 """The commands that work on a table."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import click
 import pandas as pd
 
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.decisions import bin_all
+from woe_core.analysis.described import described
+from woe_core.analysis.from_python import finished_project
+from woe_core.analysis.model_decisions import fit_jointly, run_selection
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Sign
@@ -23,6 +32,7 @@ from woe_core.cli.shared import (
     one_of,
     say,
     show,
+    show_progress,
     to_file,
     write,
 )
@@ -32,12 +42,14 @@ from woe_core.errors import WoeError, check_range, collected_warnings, warn
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
+from woe_core.models.estimation import Signs
 from woe_core.models.fsp import Transform, select_function
 from woe_core.models.terms import Slopes, effects_of
 from woe_core.models.transforms import overview, transforms_of
 from woe_core.stats.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
-from woe_core.wording import listed
+from woe_core.storage.project_file import project_json
+from woe_core.wording import counted, listed
 
 _OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")
 
@@ -124,14 +136,7 @@ def bin_command(
     if holdout is not None and not data.sample_note:
         # Files that are small enough are taken whole, and so get the holdout that memory gives.
         data = data.sampled
-    held = {}
-    if out_of_time is not None:
-        column, _, first_day = out_of_time.rpartition("=")
-        if not column:
-            raise WoeError(f"--out-of-time cannot be {out_of_time!r}. Write it as COLUMN=2024-07-01.")
-        data, held["out-of-time"] = data.split_at(column, first_day)
-    if holdout is not None:
-        data, held["holdout"] = data.split(holdout, seed=seed)
+    data, held = _with_samples_apart(data, holdout, out_of_time, seed)
     if method == "optimal":
         binnings = autobin(data, **options)
     elif unfit := [f"--{name.replace('_', '-')}" for name in _OPTIMAL_ONLY if name in options]:
@@ -190,3 +195,73 @@ def fsp_command(
     table = overview(found)
     warn(f"{name!r}: {note}" for name, note in table["note"].items() if note)
     return _table_output(table, output, hidden=["note"])
+
+
+def _with_samples_apart(
+    data: Dataset, holdout: float | None, out_of_time: str | None, seed: int
+) -> tuple[Dataset, dict[str, Dataset]]:
+    held = {}
+    if out_of_time is not None:
+        column, _, first_day = out_of_time.rpartition("=")
+        if not column:
+            raise WoeError(f"--out-of-time cannot be {out_of_time!r}. Write it as COLUMN=2024-07-01.")
+        data, held["out-of-time"] = data.split_at(column, first_day)
+    if holdout is not None:
+        data, held["holdout"] = data.split(holdout, seed=seed)
+    return data, held
+
+
+@click.command("model", short_help="Bin, select and scale, and write a project file.")
+@on_dataset
+@click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows.")
+@click.option("--out-of-time", metavar="COLUMN=DATE", help="The same for the rows from a date on.")
+@click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
+@click.option("--max-bins", type=int, help="Max bins, besides missing and special ones.")
+@click.option("--max-terms", type=int, help="The most that the model may have.")
+@click.option("--signs", type=one_of(Signs), help="expected: no WOE term may have a negative coefficient.")
+@click.option("--joint", is_flag=True, help="Fit bins and points jointly, in place of the selection.")
+@click.option("--points", type=float, help="The score at --odds (600).")
+@click.option("--odds", type=float, help="Of non-event to event (50).")
+@click.option("--pdo", type=float, help="The points that double the odds (20).")
+@to_file
+def model_command(
+    data: Dataset,
+    holdout: float | None,
+    out_of_time: str | None,
+    seed: int,
+    max_bins: int | None,
+    max_terms: int | None,
+    signs: Signs | None,
+    joint: bool,
+    output: str | None,
+    **scale: Any,
+) -> Output:
+    """Do on FILE what Bin all and Run the selection do in the app, and write the project file."""
+    if joint and (max_bins or max_terms or signs):
+        raise WoeError(
+            "--joint chooses its own bins and terms. Leave out --max-bins, --max-terms and --signs."
+        )
+    name = Path(click.get_current_context().params["file"]).name
+    cache = ResultCache()
+    project = described(_with_samples_apart(data, holdout, out_of_time, seed)[0], cache, name)
+    project = replace(
+        project,
+        goal=replace(project.goal, **given({"max_bins": max_bins})),
+        plan=replace(project.plan, **given({"max_terms": max_terms, "signs": signs})),
+        scaling=replace(project.scaling, **given(scale)),
+    )
+    for step in [fit_jointly] if joint else [bin_all, run_selection]:
+        project = step(Workspace(project, cache), show_progress)
+    work = Workspace(project, cache)
+    project = finished_project(work, name, "Made by woe model")
+    assert project.model
+    warn(
+        [*suspicious_predictors(work.screening(), work.duplicates), *Modelling(work).warnings(project.model)]
+    )
+    terms = [effect.name for effect in project.model.effects]
+
+    def output_project() -> None:
+        write(project_json(project), output)
+        say(f"The model has {counted(len(terms), 'term')}: {listed(terms, 50)}.")
+
+    return output_project

@@ -1,5 +1,6 @@
 """The commands that work on a project file."""
 
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,17 +25,21 @@ from woe_core.cli.shared import (
     to_file,
     write,
 )
-from woe_core.errors import WoeError
+from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.export.projects import read_project_or_mapping
 from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.launch import opened
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
 from woe_core.project.project import Location
 from woe_core.storage.project_file import project_json, read_project
 
+_NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
 
-@click.command("export", short_help="Write a project as code, test cases or a report.")
+
+@click.command("export", short_help="Write a project or a mapping as code, test cases or a report.")
 @click.argument("project")
 @click.option("--format", "wanted", type=click.Choice(list(FORMATS)), required=True)
 @click.option("--dialect", type=click.Choice(list(DIALECTS)), help="Of SQL (duckdb).")
@@ -59,15 +64,18 @@ def export_command(
     no_outcomes: bool,
     clean_table: bool,
 ) -> None:
-    """Write scoring code, test cases, a report or the mapping from the project file PROJECT."""
+    """Write scoring code, test cases, a report or the mapping from PROJECT, a project file or a mapping CSV."""
     if dialect and wanted not in ("sql", "monitoring-sql"):
         raise WoeError("--dialect is only for --format sql and monitoring-sql.")
     if (date or no_outcomes) and wanted != "monitoring-sql":
         raise WoeError("--date and --no-outcomes are only for --format monitoring-sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
+    found = read_project_or_mapping(project)
+    if found.source is None and wanted in _NEED_A_PROJECT:
+        raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
     order = ExportRequest(
-        read_project(project),
+        found,
         binnings_only,
         raw=raw,
         date=date,
@@ -127,3 +135,24 @@ def refit_command(
             show(table.reset_index())
     if not output:
         say("Nothing was written. Name a file for the refitted project with -o.")
+
+
+@click.command("open", short_help="Open a project in the app, with its rows.")
+@click.argument("project")
+@click.argument("file")
+@reading_options
+@click.option("--port", type=click.IntRange(1, 65535), help="By default, 8501 or the next free.")
+@click.option("--headless", is_flag=True, help="Do not open a browser.")
+def open_command(project: str, file: str, reading: ReadOptions, port: int | None, headless: bool) -> None:
+    """Start the app on the project file PROJECT and its table FILE. On other rows, it is estimated again."""
+    before = click.get_current_context().find_root().params
+    # So that the server is ended too, on the way out.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with collected_warnings() as warnings:
+        app = opened(
+            read_project(project), file, reading, port or before["port"], not (headless or before["headless"])
+        )
+    for message in warnings:
+        say(message)
+    click.echo(f"The project is at {app.url}\nPress Ctrl+C to stop.")
+    app.process.wait()

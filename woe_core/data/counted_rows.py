@@ -16,7 +16,7 @@ from woe_core.data.counting import FrameCounter
 from woe_core.data.engines.counter import EngineCounter
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.opening import engine_table
-from woe_core.data.holdout import RandomSplit
+from woe_core.data.holdout import RandomSplit, Split
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
@@ -48,6 +48,8 @@ class CountedRows:
     # What these rows were split from, and the accepts among rows that are pooled with rejects.
     _whole: Self | None = None
     _accepts: Self | None = None
+    # The splits that left these rows for training. None if they came about in another way.
+    splits: tuple[Split, ...] | None = ()
 
     def _load(self, table: TableLike, factors: Floats | None = None) -> None:
         counter: Counter
@@ -156,6 +158,7 @@ class CountedRows:
             counter = counter.taken(shares > 0)
         part = copy(self)
         part._whole = None
+        part.splits = None
         part._count_with(replace(counter, unlabelled=None), self.population_factors)
         return part
 

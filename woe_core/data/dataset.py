@@ -18,7 +18,7 @@ from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.exclusions import Table, applied, idle_exclusions, waterfall
 from woe_core.data.good_bad import good_bad_of
-from woe_core.data.holdout import RandomSplit
+from woe_core.data.holdout import ColumnSplit, DateSplit, RandomSplit, Split
 from woe_core.data.notes import spelling_notes, unused_codes
 from woe_core.data.roles import Role, assign_roles, role_by_type
 from woe_core.data.scoring_input import as_trained
@@ -185,6 +185,17 @@ class Dataset(CountedRows):
         return waterfall(self._raw, self.row_rules, self.target, self.weight)
 
     @property
+    def origin(self) -> "tuple[Dataset, Table | None]":
+        """The Dataset that `splits` start from, and its table as it was given."""
+        whole = self._whole or self
+        return whole, whole._raw
+
+    @property
+    def sampling(self) -> tuple[int, int]:
+        """The size and the seed of the models' sample."""
+        return self._sampling
+
+    @property
     def formulas(self) -> dict[str, Formula]:
         return dict(self.row_rules.derived)
 
@@ -288,6 +299,7 @@ class Dataset(CountedRows):
         """
         other = copy(self.known)
         other._whole = None
+        other.splits = ()
         is_frame = isinstance(frame, pd.DataFrame)
         other._raw = (
             frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
@@ -347,9 +359,9 @@ class Dataset(CountedRows):
         """The holdout's `draw` gives every row the same side in a later extract."""
         check_range("The holdout's share", draw.share, 0, 1)
         check_whole("seed", draw.seed, 0)
-        *counters, draw = self._counter.split(draw)
-        training, holdout = self._pair(*counters)
-        holdout.draw = draw
+        kept, held, found = self._counter.split(draw)
+        training, holdout = self._pair(draw, kept, held)
+        holdout.draw = found
         return training, holdout
 
     def split_by(self, column: str, holdout: Iterable[object]) -> tuple["Dataset", "Dataset"]:
@@ -363,7 +375,8 @@ class Dataset(CountedRows):
             The training rows and the holdout, each a `Dataset`.
         """
         column = str(column)
-        parts = self._pair(*self._counter.split_by(column, levels_of(holdout, "The holdout's values")))
+        values = levels_of(holdout, "The holdout's values")
+        parts = self._pair(ColumnSplit(column, values), *self._counter.split_by(column, values))
         for part in parts:
             if column in part.roles:
                 part.roles = part.roles | {column: Role("ignored", reason="marks the holdout")}
@@ -379,9 +392,12 @@ class Dataset(CountedRows):
         Returns:
             The training rows and the holdout, each a `Dataset`.
         """
-        return self._pair(*self._counter.split_at(str(column), as_dates(pd.Series([date], name="date"))[0]))
+        day = as_dates(pd.Series([date], name="date"))[0]
+        return self._pair(
+            DateSplit(str(column), f"{pd.Timestamp(day).date()}"), *self._counter.split_at(str(column), day)
+        )
 
-    def _pair(self, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
+    def _pair(self, split: Split, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
         if not train.totals.any() or not holdout.totals.any():
             part = "the holdout" if train.totals.any() else "training"
             raise WoeError(f"That split leaves no rows for {part}. Choose another share, value or date.")
@@ -396,6 +412,8 @@ class Dataset(CountedRows):
         parts = copy(self), copy(self)
         parts[0]._whole = parts[1]._whole = self._whole or self
         parts[0]._raw = parts[1]._raw = None
+        parts[0].splits = None if self.splits is None else (*self.splits, split)
+        parts[1].splits = None
         parts[0]._count_with(train, self.population_factors)
         parts[1]._count_with(holdout, self.population_factors)
         return parts

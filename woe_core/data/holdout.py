@@ -40,6 +40,21 @@ class RandomSplit:
     limits: tuple[float, ...] = ()
 
 
+@dataclass(frozen=True)
+class ColumnSplit:
+    column: str
+    values: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class DateSplit:
+    column: str
+    first_day: str
+
+
+Split = RandomSplit | ColumnSplit | DateSplit
+
+
 def on_sample(name: str) -> str:
     """For a sentence."""
     return "out of time" if name == "out-of-time" else f"on the {name}"

@@ -34,6 +34,8 @@ class Applications:
     accepts: Dataset
     rejects: pd.DataFrame
     weights: Floats
+    # The rejects' own table, for a project to keep.
+    as_given: pd.DataFrame
 
     @cached_property
     def _frame(self) -> pd.DataFrame:
@@ -75,7 +77,8 @@ def applications(
     check_columns(rejects, ())
     if not len(rejects):
         raise WoeError("There are no rejects: that table has no rows.")
-    rejects = without_derived(rejects)
+    as_given = without_derived(rejects)
+    rejects = as_given
     lacking = {str(name) for name, own in accepts.frame.items() if _lacks(rejects, str(name), own)}
     if absent := [name for name in needed if name in lacking]:
         raise WoeError(
@@ -103,7 +106,7 @@ def applications(
         {name: _as_accepts_have_it(accepts, rejects, name).array for name in names if name_in(rejects, name)}
     )
     frame.attrs = accepts.frame.attrs
-    return Applications(accepts, frame, weights * (odds * accepts.rows / weights.sum()))
+    return Applications(accepts, frame, weights * (odds * accepts.rows / weights.sum()), as_given)
 
 
 def _lacks(rejects: pd.DataFrame, name: str, among_accepts: "pd.Series[Any]") -> bool:

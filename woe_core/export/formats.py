@@ -11,6 +11,7 @@ from woe_core.export.code.sas_formats import sas_formats
 from woe_core.export.deliverable import Deliverable, deliverable_of
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.monitored import layout_of
+from woe_core.export.script.script import python_script
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.progress import Progress
 from woe_core.project.project import Project
@@ -89,4 +90,5 @@ FORMATS = {
     ),
     "monitoring-sql": Format("Counting query (SQL)", "_monitoring.sql", _counting_query),
     "sas-formats": Format("SAS formats", "_formats.sas", lambda order: sas_formats(order.deliverable)),
+    "script": Format("Python script", "_rebuild.py", lambda order: python_script(order.project)),
 }

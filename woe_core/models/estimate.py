@@ -7,15 +7,15 @@ import numpy as np
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.holdout import are_copies
-from woe_core.errors import WoeError, check_whole, warn
+from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.models.constrained import FOLDS, best_strength, constrained_coefficients, fold_shares
 from woe_core.models.design import Design, TermColumns
-from woe_core.models.estimation import Estimation, Shrinkage, Signs
+from woe_core.models.estimation import Estimation, PointShape, Shrinkage, Signs
 from woe_core.models.fitting import design_of, fit_effects
 from woe_core.models.joint_points import joint_coefficients
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Model
-from woe_core.models.terms import Effect, Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.models.terms import Dummies, Effect, Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public
 from woe_core.stats.association import null_log_likelihood
@@ -33,6 +33,8 @@ def fit(
     penalty: Shrinkage | None = None,
     strength: float | None = None,
     seed: int = 0,
+    rounds: int | None = None,
+    shapes: Mapping[str, PointShape] | None = None,
 ) -> Model:
     """A binary, cumulative or generalized logit, by the target's kind.
 
@@ -49,6 +51,8 @@ def fit(
         penalty: "ridge" or "lasso", on standardised columns. For a binary target. There are then no errors or tests.
         strength: of the penalty, as glmnet's lambda. By default, five-fold cross-validation chooses it.
         seed: deals those folds.
+        rounds, shapes: to repeat a joint fit on given bins, as an exported script does. The points of `Dummies` are
+            boosted so often, and those of a term in `shapes` are "ascending" or "descending".
 
     Returns:
         A model, with `coefficients`, `tests` and `predict`.
@@ -61,9 +65,17 @@ def fit(
         1.0
     """
     data = rows_for_model(data)
-    model = estimated(
-        data, effects_of(data, terms, slopes), Estimation(signs, penalty or "none", strength), False, seed
-    )
+    effects = effects_of(data, terms, slopes)
+    if rounds is not None or shapes:
+        check_whole("rounds", rounds, 0)
+        if penalty or signs != "any" or not all(isinstance(own.term, Dummies) for own in effects):
+            raise WoeError(
+                "With rounds, every term must be Dummies, and there can be no penalty and no signs."
+            )
+        for shape in (shapes or {}).values():
+            check_option("A shape", shape, PointShape)
+    how = Estimation(signs, penalty or "none", strength, rounds, tuple((shapes or {}).items()))
+    model = estimated(data, effects, how, False, seed)
     warn(model.remarks)
     return model
 

@@ -34,7 +34,7 @@ def table_of(result: Any) -> pd.DataFrame:
         case Binning() | Scorecard():
             table = result.table.filter(regex=_SHOWN[type(result)])
         case CollapsePath():
-            table = result.history
+            table = result.history[["bins", "merged", "u", "x_stat", "iv", "smallest_bin", "monotone"]]
         case Transform():
             table = result.tests
         case Selection():

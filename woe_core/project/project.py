@@ -167,6 +167,8 @@ class TransformSettings:
     least_shift: tuple[str, ...] = ()
     spike: tuple[str, ...] = ()
     together: bool = False
+    # Lines that go on beyond the range of training, as those that `fit` makes of a column's name do.
+    extrapolated: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

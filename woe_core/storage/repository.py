@@ -20,6 +20,8 @@ from woe_core.wording import counted
 
 Frames = Callable[[TableSource], pd.DataFrame | None]
 
+# Of the projects on an analyst's own machine.
+LOCAL_OWNER = "local"
 _LONGEST_NAME = 120
 _LOCKS = 64
 

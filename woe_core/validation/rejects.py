@@ -130,7 +130,7 @@ class Inference:
             return {"somers_d": gini(ranked(own, row_counts(accepts).T)[1]), "probability_gap": float(gap)}
 
         blind = fitted_again(self.terms, rest)
-        rows = Applications(rest, hidden.frame.rename(columns=str), hidden.weights)
+        rows = Applications(rest, hidden.frame.rename(columns=str), hidden.weights, hidden.frame)
         plain = Pooling(
             blind, rows, replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None), True
         )

@@ -1,4 +1,4 @@
-"""The Export page's code for production, and its report for the validator."""
+"""The Export page's code for production, its report for the validator, and its script."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -54,6 +54,27 @@ def report_section(modelling: Modelling) -> None:
         project_file_button(work)
 
 
+def script_section(modelling: Modelling) -> None:
+    work = modelling.work
+    wanted = FORMATS["script"]
+    try:
+        code = wanted.content(ExportRequest(for_export(work)(evidence=False)))
+    except WoeError as error:
+        st.info(plain(error))
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download(wanted.title, lambda: code, work.source.stem + wanted.ending)
+        st.caption("It makes the same bins, model and card from the table, with woe_core.")
+    _look_at("script", code, "python")
+
+
+def _look_at(what: str, code: bytes, language: str) -> None:
+    lines = code.decode().splitlines()
+    shown = [*lines[:_LINES_SHOWN], "..."] if len(lines) > _LINES_SHOWN else lines
+    with st.expander(f"Look at the {what}: {len(lines):,} lines"):
+        st.code("\n".join(shown), language, height=420)
+
+
 def code_section(modelling: Modelling) -> None:
     work = modelling.work
     order = _order_form(modelling, for_export(work)(evidence=False))
@@ -73,13 +94,7 @@ def code_section(modelling: Modelling) -> None:
         for cases in ("cases", "cases-json"):
             _button(cases, work.source.stem, lambda: order)
         st.caption("Run the code on the test cases, and compare with their expected columns.")
-    lines = code.decode().splitlines()
-    with st.expander(f"Look at the code: {len(lines):,} lines"):
-        st.code(
-            "\n".join([*lines[:_LINES_SHOWN], "..."] if len(lines) > _LINES_SHOWN else lines),
-            _LANGUAGES[name],
-            height=420,
-        )
+    _look_at("code", code, _LANGUAGES[name])
 
 
 def _order_form(modelling: Modelling, project: Project) -> ExportRequest:

@@ -9,9 +9,9 @@ from ipaddress import ip_address
 
 import streamlit as st
 
+from woe_core.storage.repository import LOCAL_OWNER
 from woe_core.storage.store import ProjectInfo
 
-_LOCAL = "local"
 _BY_ADDRESS = "address:"
 
 
@@ -24,7 +24,7 @@ class Visitor:
 
     @property
     def is_local(self) -> bool:
-        return self.owner == _LOCAL
+        return self.owner == LOCAL_OWNER
 
     def new_owner(self) -> str:
         return self.owner or _BY_ADDRESS + secrets.token_urlsafe(18)
@@ -64,7 +64,7 @@ def visitor() -> Visitor | None:
     if keys := _proxy_keys():
         name = str(st.user.get(keys[0]) or "").strip()
         return Visitor(f"proxy:{name}", name) if name else None
-    return Visitor(None if is_shared() else _LOCAL, "" if is_shared() else _login_name())
+    return Visitor(None if is_shared() else LOCAL_OWNER, "" if is_shared() else _login_name())
 
 
 def _login_name() -> str:

@@ -1,0 +1,69 @@
+"""`write_project`: a project as its own file, or in any other format."""
+
+import io
+from pathlib import Path
+
+from woe_core.errors import WoeError
+from woe_core.export.code.dialects import DIALECTS
+from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.export.mapping_reader import read_mapping
+from woe_core.export.writing import Destination, write_bytes
+from woe_core.files.content import opened
+from woe_core.project.project import Project
+from woe_core.project.results import Results
+from woe_core.public import public
+from woe_core.storage.project_file import project_json, read_project
+from woe_core.wording import listed
+
+
+@public
+def write_project(
+    project: Project,
+    destination: Destination,
+    *,
+    format: str = "project",
+    dialect: str = "duckdb",
+    table: str = "input",
+    binnings_only: bool = False,
+) -> None:
+    """Save a project, or export it as `woe export` does. A file is replaced whole or not at all.
+
+    Args:
+        project: from `make_project` or `read_project`.
+        destination: a path, or an open file.
+        format: "project" for the file that `read_project` and the app read. Or "sql", "sas", "sas-formats", "python",
+            "pmml", "cases", "cases-json", "html", "excel", "mapping", "monitoring-sql" or "script".
+        dialect: of SQL: "duckdb", "postgres", "sqlite", "spark", "tsql", "oracle", "snowflake" or "bigquery".
+        table: the table that SQL or SAS code reads.
+        binnings_only: code every binned predictor, and leave the model out.
+
+    Example:
+        >>> project = woe.read_project("loans.woe.json")
+        >>> woe.write_project(project, "score.sql", format="sql", dialect="postgres")
+    """
+    if not isinstance(project, Project):
+        raise WoeError(
+            f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
+        )
+    for name, given, known in (
+        ("format", format, ["project", *FORMATS]),
+        ("dialect", dialect, list(DIALECTS)),
+    ):
+        if given not in known:
+            raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(known, 20)}.")
+    order = ExportRequest(project, binnings_only, dialect, table)
+    write_bytes(project_json(project) if format == "project" else FORMATS[format].content(order), destination)
+
+
+def read_project_or_mapping(path: str) -> Project:
+    """A mapping becomes a project that has bins, and nothing else."""
+    content = opened(path).read()
+    if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
+        return read_project(io.BytesIO(content))
+    binnings = read_mapping(io.BytesIO(content))
+    return Project(
+        target=binnings[0].target,
+        convention=binnings[0].convention,
+        name=Path(path).stem,
+        results=Results(tuple(binnings)),
+    )

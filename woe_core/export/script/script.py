@@ -1,0 +1,157 @@
+"""The whole script: rows, bins, model, card, and a check that it came out the same."""
+
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.project_data import ProjectData
+from woe_core.binning.binning import Binning
+from woe_core.binning.bins import Convention
+from woe_core.errors import WoeError
+from woe_core.export.script.bins import BinsWriter
+from woe_core.export.script.calls import Code, call, literal
+from woe_core.export.script.card import card_lines
+from woe_core.export.script.rows import dataset_lines, rejects_in
+from woe_core.models.curve import LINEAR, Curve
+from woe_core.models.model import Model
+from woe_core.models.terms import Dummies, Effect, default_slopes
+from woe_core.project.project import Project
+from woe_core.version import __version__
+
+_TRAINING = Code("training")
+
+
+def python_script(project: Project) -> str:
+    """Bins are stated and not searched for, so that a later release gives the same."""
+    if project.source is None or project.target is None:
+        raise WoeError("The project has no table and target yet.")
+    model = project.model
+    scorer = project.inference.scorer if project.inference and _is_inferred(project) else None
+    writer = BinsWriter({name: pick.role for name, pick in project.picks.items() if pick.role})
+    rules = [rule for own in filter(None, (model, scorer)) for rule in own.rules]
+    used = [
+        *(column for own in project.binnings for column in own.cells.columns),
+        *(own.column for own in rules),
+    ]
+    sections = [
+        _head(project, scorer is not None),
+        ["# The rows", *dataset_lines(project, list(dict.fromkeys(used)))],
+    ]
+    if scorer:
+        sections.append(_inference_lines(project, scorer, writer))
+    sections.append(["# The bins", *_bin_lines("bins", project.binnings, writer)])
+    if project.convention != Convention():
+        shown = call("own.shown_as", **vars(project.convention))
+        sections[-1].append(f"bins = {{name: {shown} for name, own in bins.items()}}")
+    parts = [Code("bins.values()")]
+    if model:
+        sections.append(["# The model", f"model = {_fit(project, model, 'bins')}"])
+        parts.append(Code("card" if project.scorecard else "model"))
+    if project.scorecard:
+        sections.append(["# The card", *card_lines(project, project.scorecard)])
+    sections.append(_checks(project))
+    rows = Code("inferred") if scorer else _TRAINING
+    name = project.name or project.source.name
+    sections.append(
+        [
+            f"project = {call('woe.make_project', rows, *parts, name=name, date=project.date_column)}",
+            call("woe.write_project", Code("project"), f"{project.source.stem}_rebuilt.woe.json"),
+        ]
+    )
+    return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
+
+
+def _is_inferred(project: Project) -> bool:
+    return ProjectData(project, ResultCache()).is_inferring
+
+
+def _head(project: Project, has_rejects: bool) -> list[str]:
+    assert project.source
+    location = project.source.location
+    rejects = project.rejects.source if has_rejects else None
+    return [
+        f'"""Makes a project of WOE Workbench {__version__} again from its table. Set TABLE to where that is."""',
+        "",
+        *(["from pyspark.sql import SparkSession", ""] if location and location.engine == "spark" else []),
+        "import woe_core as woe",
+        "",
+        f"TABLE = {literal(location.where if location else project.source.name)}",
+        *([f"REJECTS = {literal(rejects.name)}"] if rejects else []),
+    ]
+
+
+def _bin_lines(variable: str, binnings: list[Binning], writer: BinsWriter) -> list[str]:
+    parents_first = sorted(binnings, key=lambda own: len(own.cells.columns))
+    return [f"{variable} = {{}}", *(writer.assignment(variable, own) for own in parents_first)]
+
+
+def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> list[str]:
+    rejects = rejects_in(project)
+    return [
+        "# The rejects, as the model of the accepts infers them",
+        *_bin_lines("accept_bins", scorer.binnings, writer),
+        f"accept_model = {_fit(project, scorer, 'accept_bins')}",
+        f"rejects = {rejects}",
+        "inferred = "
+        + call(
+            "woe.infer_rejects", Code("accept_model"), _TRAINING, Code("rejects"), **vars(project.assumption)
+        ),
+        "training = inferred.data",
+    ]
+
+
+def _fit(project: Project, model: Model, variable: str) -> Code:
+    how = model.estimation
+    slopes = {own.name: "unequal" if own.unequal else "equal" for own in model.effects}
+    usual = default_slopes(model.target)
+    return call(
+        "woe.fit",
+        _TRAINING,
+        [_term(project, own, variable) for own in model.effects],
+        slopes=None if model.target.is_binary or set(slopes.values()) <= {usual} else slopes,
+        signs=None if how.signs == "any" else how.signs,
+        penalty=None if how.penalty == "none" else how.penalty,
+        strength=how.strength,
+        rounds=how.rounds,
+        shapes=dict(how.shapes),
+    )
+
+
+def _term(project: Project, effect: Effect, variable: str) -> str:
+    term = effect.term
+    if isinstance(term, Curve):
+        return _curve(project, term) if term.held else term.predictor
+    bins = Code(f"{variable}[{literal(term.predictor)}]")
+    if isinstance(term, Dummies):
+        return call("woe.Dummies", bins)
+    if term.splits:
+        raise WoeError(
+            f"A script cannot give {effect.name!r} only some of its WOE columns. Use the project file."
+        )
+    return bins
+
+
+def _curve(project: Project, curve: Curve) -> Code:
+    name = curve.predictor
+    shift = "least" if name in project.transform_settings.least_shift else None
+    part = None
+    if curve.spike:
+        part = (
+            "indicator" if not curve.powers else None if curve.cells.missing - 1 in curve.flagged else "curve"
+        )
+    found = call("woe.fsp", _TRAINING, name, shift=shift, spike=curve.spike or None)
+    return call(f"{found}.with_powers", *(curve.powers or LINEAR), spike=part)
+
+
+def _checks(project: Project) -> list[str]:
+    figures = {"sum(own.iv for own in bins.values())": sum(own.iv for own in project.binnings)}
+    if project.model:
+        figures["model.deviance"] = project.model.deviance
+    if card := project.scorecard:
+        figures['card.table.eval("share * points").sum()'] = (
+            card.table["share"] * card.table["points"]
+        ).sum()
+    return [
+        "# The same figures as in the project, or else this is not its table",
+        *(
+            f'assert abs({figure} - {value:.9g}) < {max(1e-6, abs(value) * 1e-7):.0e}, "The result differs."'
+            for figure, value in figures.items()
+        ),
+    ]

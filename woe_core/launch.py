@@ -1,0 +1,188 @@
+"""Starting the app, also on a project that was made elsewhere."""
+
+import atexit
+import os
+import socket
+import subprocess
+import sys
+import time
+import webbrowser
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from tempfile import TemporaryFile
+from typing import Any
+
+import pandas as pd
+
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.data_access import DataAccessPolicy
+from woe_core.analysis.described import source_of
+from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.results import with_results
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError, check_whole, warn
+from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.project.history import History
+from woe_core.project.project import Project, TableSource
+from woe_core.project.results import Results
+from woe_core.public import public, public_members
+from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_card, store_folder
+from woe_core.validation.rejects import Inference
+
+_HOST = "127.0.0.1"
+_USUAL_PORTS = range(8501, 8601)
+_SECONDS_TO_START = 120
+
+
+def server_command(port: int | None, headless: bool) -> list[str]:
+    package = Path(__file__).resolve().parent
+    app = next(path for path in (package / "_app" / "app.py", package.parent / "app.py") if path.exists())
+    command = [sys.executable, "-m", "woe_core.ui.shell.server", "run", str(app)]
+    if port is not None:
+        command.append(f"--server.port={port}")
+    if headless:
+        command.append("--server.headless=true")
+    return command
+
+
+@public_members("url read_project stop")
+@dataclass(frozen=True, repr=False)
+class RunningApp:
+    """The result of `open_app`. `url` is the project's address."""
+
+    url: str
+    process: "subprocess.Popen[bytes]"
+    folder: Path
+    project_id: str
+
+    def __repr__(self) -> str:
+        return f"<The app {'is' if self.process.poll() is None else 'was'} at {self.url}>"
+
+    def read_project(self) -> Project:
+        """The project as it now stands in the app. This works after `stop` too.
+
+        Returns:
+            The `Project` that `read_project` would give for a project file downloaded now.
+        """
+        repository = ProjectRepository(self.folder)
+        if (card := repository.card(self.project_id)) is None:
+            raise WoeError("The project has been deleted in the app.")
+        history = repository.caught_up(card.id, History())
+        cache = ResultCache(lambda own: repository.frame(card.owner, own), DataAccessPolicy(anywhere=True))
+        work = Workspace(history.project, cache)
+        if absent := work.absent_tables:
+            raise WoeError(cache.trouble(absent[0]))
+        return replace(with_results(work), name=card.name, trail=history.trail)
+
+    def stop(self) -> None:
+        """End the server. The project stays on the Start page, for the next time."""
+        self.process.terminate()
+        self.process.wait()
+
+
+@public
+def open_app(project: Project, rows: Any, *, port: int | None = None, browser: bool = True) -> RunningApp:
+    """Add a project to this machine's app, and start that. It runs until `stop`, or until Python ends.
+
+    Args:
+        project: from `make_project` or `read_project`.
+        rows: its table: a file's path, a DataFrame, or what `make_project` was given. If they are other rows, the
+            bins and terms are estimated again on them, and a warning says so.
+        port: by default, 8501 or the next free.
+        browser: open the project in the default browser.
+
+    Returns:
+        The running app, with `url`, `read_project()` and `stop()`.
+    """
+    return opened(project, rows, ReadOptions(), port, browser)
+
+
+def opened(project: Project, rows: Any, reading: ReadOptions, port: int | None, browser: bool) -> RunningApp:
+    """`open_app`, with options on how a file is written."""
+    if not isinstance(project, Project):
+        raise WoeError(
+            f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
+        )
+    if (folder := store_folder()) is None:
+        raise WoeError("A project reaches the app through its store. Unset WOE_STORE, or set it to disk.")
+    port = _free_port(port)
+    project_id = _stored(project, rows, reading, folder)
+    process = _started(port)
+    app = RunningApp(f"http://{_HOST}:{port}/collapse?project={project_id}", process, folder, project_id)
+    atexit.register(app.stop)
+    if browser:
+        webbrowser.open(app.url)
+    return app
+
+
+def _stored(project: Project, rows: Any, reading: ReadOptions, folder: Path) -> str:
+    cache = ResultCache()
+    source = _source(project, rows, reading, cache)
+    later, drift = open_extract(Workspace(project, cache), source)
+    if drift:
+        warn(
+            [
+                " ".join(
+                    ["These rows are not just those of the project, so it was estimated again.", *drift.notes]
+                )
+            ]
+        )
+    decisions = replace(later, name="", trail=(), results=Results())
+    history = History(earlier=project.trail).do(f"Open with {source.name}", decisions)
+    repository = ProjectRepository(folder)
+    card = new_card(LOCAL_OWNER, project.name or source.name)
+    repository.save(card, 0, history, cache.frame_if_any)
+    if trouble := repository.trouble(card.id):
+        raise WoeError(f"The project cannot be put into the app's store: {trouble}.")
+    return card.id
+
+
+def _source(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
+    known = project.source or TableSource("table", "")
+    if isinstance(rows, Inference):
+        source_of(rows.pooling.rows.as_given, cache, "rejects")
+        rows = rows.pooling.rows.accepts
+    if isinstance(rows, str | PathLike):
+        if known.location:
+            cache.data_access = DataAccessPolicy(anywhere=True)
+            return cache.open(replace(known.location, engine="files", where=str(Path(rows).absolute())))
+        found, options = read_extract(project, lambda: rows, reading, ReadLog())
+        warn(found.read_log.doubts)
+        return cache.put(Path(rows).name, found.frame, found.read_log, options)
+    table = rows.origin[1] if isinstance(rows, Dataset) else rows
+    if not isinstance(rows, Dataset | pd.DataFrame) or table is None:
+        raise WoeError(f"The rows must be a path, a DataFrame or a Dataset, not {type(rows).__name__}.")
+    source = source_of(table, cache, known.name)
+    if source.location and source.location.engine == "spark":
+        raise WoeError(
+            "The app cannot reach this Spark session. Save the project, and open its table by name there."
+        )
+    return known if source.fingerprint == known.fingerprint and not source.location else source
+
+
+def _free_port(wanted: int | None) -> int:
+    if wanted is not None:
+        check_whole("port", wanted, 1, 65535)
+    for port in _USUAL_PORTS if wanted is None else [wanted]:
+        with suppress(OSError), socket.create_server((_HOST, port)):
+            return port
+    raise WoeError(f"The port {wanted or _USUAL_PORTS[0]} is in use. Give another.")
+
+
+def _started(port: int) -> "subprocess.Popen[bytes]":
+    # The child must find this very package, even if it is not installed.
+    paths = filter(None, [str(Path(__file__).resolve().parents[1]), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    with TemporaryFile() as log:
+        process = subprocess.Popen(server_command(port, True), stdout=log, stderr=log, env=environment)
+        deadline = time.monotonic() + _SECONDS_TO_START
+        while process.poll() is None and time.monotonic() < deadline:
+            with suppress(OSError), socket.create_connection((_HOST, port), timeout=1):
+                return process
+            time.sleep(0.1)
+        process.kill()
+        log.seek(0)
+        raise WoeError(f"The app did not start. {log.read().decode(errors='replace')[-500:]}")
