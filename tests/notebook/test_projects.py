@@ -71,6 +71,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
     work = in_the_app(project, frame)
     assert [own.rows for own in work.samples.values()] == [training.rows, holdout.rows, later.rows]
     assert not work.outdated
+    assert work.iteration("ratio") == path.suggested
     assert Modelling(work).run is project.run
 
 

@@ -103,9 +103,24 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
             "use their `recount` first."
         )
     project = with_drafts(work, binnings)
-    picks = {name: replace(pick, draft=False) for name, pick in project.picks.items()}
+    picks = {
+        name: replace(pick, draft=False, iteration=_iteration_of(pick.binning, work))
+        for name, pick in project.picks.items()
+    }
     convention = next(iter(conventions), project.convention)
     return Workspace(replace(project, picks=picks, convention=convention), work.cache)
+
+
+def _iteration_of(binning: Binning, work: Workspace) -> int | None:
+    """So that the Collapse page marks it, if it is on the path that the page draws."""
+    if binning.method != "collapse" or binning.predictor not in work.training.predictors:
+        return None
+    path = work.path(binning.predictor)
+    for iteration in path.history.index[path.history["bins"] == len(binning.filled)]:
+        own = path.binning_at(iteration)
+        if (own.cells, own.bin_of) == (binning.cells, binning.bin_of):
+            return int(iteration)
+    return None
 
 
 def _with_model(work: Workspace, model: Model) -> Workspace:
