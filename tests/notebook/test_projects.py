@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 import woe_core as woe
@@ -90,6 +91,15 @@ def test_any_model_becomes_a_project(fitted, frame, data, binnings):
     project = woe.make_project(data, model)
     assert project.model.predict(frame).equals(model.predict(frame))
     assert Modelling(in_the_app(project, frame)).run.model == project.run.model
+
+
+def test_a_column_of_numbers_and_words_reaches_the_store(frame):
+    mixed = frame[["default"]].assign(age=frame["age"].astype(object).where(frame["age"] > 25, "refused"))
+    training = woe.Dataset(mixed, "default", special={"age": ["refused"]}).split(0.3)[0]
+    binning = woe.optimal(training, "age")
+    work = in_the_app(woe.make_project(training, binning), mixed)
+    assert pa.Table.from_pandas(work.table).num_rows == len(frame)
+    assert work.binnings["age"] == binning
 
 
 def test_files_that_stay_on_disk_become_a_project(frame, tmp_path):

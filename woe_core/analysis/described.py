@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
+from pandas.api.types import infer_dtype
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy
@@ -25,6 +26,7 @@ from woe_core.project.project import (
     TableSource,
 )
 from woe_core.validation.rejects import Inference
+from woe_core.values.parsing import level_of
 
 _REJECTS = "rejects"
 
@@ -75,7 +77,12 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
 def source_of(table: Table, cache: ResultCache, name: str) -> TableSource:
     """Put a caller's table into the cache, in the form that the store brings back."""
     if isinstance(table, pd.DataFrame):
-        return cache.put(name, table.rename(columns=str).reset_index(drop=True))
+        frame = table.rename(columns=str).reset_index(drop=True)
+        for column, series in frame.items():
+            # Arrow has no type for numbers and words in one column. As text, each cell means the same.
+            if series.dtype == object and infer_dtype(series) in ("mixed", "mixed-integer"):
+                frame[column] = series.map(level_of).astype("str")
+        return cache.put(name, frame)
     if isinstance(table, SparkTable):
         return cache.take(Location("spark", name), table)
     cache.data_access = DataAccessPolicy(anywhere=True)
