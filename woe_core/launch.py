@@ -29,6 +29,7 @@ from woe_core.project.history import History
 from woe_core.project.project import Project, TableSource
 from woe_core.project.results import Results
 from woe_core.public import public, public_members
+from woe_core.storage.project_file import check_project
 from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_card, store_folder
 from woe_core.validation.rejects import Inference
 
@@ -102,10 +103,7 @@ def open_app(project: Project, rows: Any, *, port: int | None = None, browser: b
 
 def opened(project: Project, rows: Any, reading: ReadOptions, port: int | None, browser: bool) -> RunningApp:
     """`open_app`, with options on how a file is written."""
-    if not isinstance(project, Project):
-        raise WoeError(
-            f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
-        )
+    check_project(project)
     if (folder := store_folder()) is None:
         raise WoeError("A project reaches the app through its store. Unset WOE_STORE, or set it to disk.")
     port = _free_port(port)

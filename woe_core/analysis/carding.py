@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import pandas as pd
 
@@ -47,8 +46,7 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
     elif grading.way == "master scale":
         card = card.changed(grades=grading.scale)
     rule = project.cut_off_rule
-    names = ("gain", "loss") if rule.by == "profit" else (rule.by,)
-    given: dict[str, Any] = {name: getattr(rule, name, scaling.cut_off) for name in names}
+    given = rule.arguments(scaling.cut_off)
     if None in given.values():
         return card, remarks
     try:

@@ -12,7 +12,7 @@ from woe_core.files.content import opened
 from woe_core.project.project import Project
 from woe_core.project.results import Results
 from woe_core.public import public
-from woe_core.storage.project_file import project_json, read_project
+from woe_core.storage.project_file import check_project, project_json, read_project
 from woe_core.wording import listed
 
 
@@ -41,10 +41,7 @@ def write_project(
         >>> project = woe.read_project("loans.woe.json")
         >>> woe.write_project(project, "score.sql", format="sql", dialect="postgres")
     """
-    if not isinstance(project, Project):
-        raise WoeError(
-            f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
-        )
+    check_project(project)
     for name, given, known in (
         ("format", format, ["project", *FORMATS]),
         ("dialect", dialect, list(DIALECTS)),

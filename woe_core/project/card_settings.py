@@ -1,7 +1,7 @@
 """A project's decisions about its card."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 from woe_core.errors import WoeError
 from woe_core.models.card import Benchmark
@@ -62,6 +62,11 @@ class CutOffRule:
     @property
     def stakes(self) -> tuple[float, float] | None:
         return (self.gain, self.loss) if self.by == "profit" else None
+
+    def arguments(self, score: float | None) -> dict[str, Any]:
+        """Those of `Scorecard.with_cut_off`, without the referral. `score` serves a rule by score."""
+        names = ("gain", "loss") if self.by == "profit" else (self.by,)
+        return {name: getattr(self, name, score) for name in names}
 
     def __str__(self) -> str:
         return {

@@ -23,9 +23,15 @@ def _checksum(content: Any) -> str:
     return sha256(json.dumps(numbers_alike, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def project_json(project: Project) -> bytes:
+def check_project(project: object) -> None:
     if not isinstance(project, Project):
-        raise WoeError(f"That is a {type(project).__name__}, not a Project. Use read_project.")
+        raise WoeError(
+            f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
+        )
+
+
+def project_json(project: Project) -> bytes:
+    check_project(project)
     # JSON has no word for infinity or NaN, so they are written as text.
     content = json.loads(encode_whole(project), parse_constant=str)
     about = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}

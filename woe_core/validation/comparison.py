@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from woe_core.data.cells import Intervals, Levels
+from woe_core.data.cells import MISSING_LABEL, Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_option, check_range, warn
@@ -219,4 +219,4 @@ def groups_in(frame: pd.DataFrame, column: str) -> tuple[np.ndarray, list[str]]:
             "Group them in a derived column."
         )
     cells = Levels(column, tuple(sorted((own[0] for own in found), key=natural_order)))
-    return np.minimum(cells.locate(frame), cells.regular), [*cells.levels, "(missing)"]
+    return np.minimum(cells.locate(frame), cells.regular), [*cells.levels, MISSING_LABEL]

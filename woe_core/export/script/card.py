@@ -21,8 +21,7 @@ def card_lines(project: Project, card: Scorecard) -> list[str]:
         steps.append(call("card.with_grades", {own.name: own.up_to for own in card.policy.grades}))
     if card.cut_off is not None:
         rule = project.cut_off_rule
-        names = ("gain", "loss") if rule.by == "profit" else (rule.by,)
-        given = {name: getattr(rule, name, card.cut_off) for name in names}
+        given = rule.arguments(card.cut_off)
         steps.append(call("card.with_cut_off", _TRAINING, **given, referral=rule.referral or None))
     terms = [own.name for own in card.parts]
     if codes := {own.term: (own.code, own.wording) for own in card.policy.reason_codes if own.term in terms}:
