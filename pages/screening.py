@@ -12,7 +12,8 @@ from woe_core.binning.screening import suspicious_predictors
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
 from woe_core.errors import WoeError
-from woe_core.project.project import DropCause, DropReason, Project
+from woe_core.project.predictor_settings import DropCause, DropReason
+from woe_core.project.project import Project
 from woe_core.ui.screening.redundancy import redundancy_panel
 from woe_core.ui.shell.frame import go_to, link, shell
 from woe_core.ui.shell.session import decide, workspace

@@ -26,8 +26,9 @@ from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_whole, warn
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.history import History
-from woe_core.project.project import Project, TableSource
+from woe_core.project.project import Project
 from woe_core.project.results import Results
+from woe_core.project.row_settings import TableSource
 from woe_core.public import public, public_members
 from woe_core.storage.project_file import check_project
 from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_card, store_folder

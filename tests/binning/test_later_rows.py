@@ -17,7 +17,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks import duplicated_columns
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 
 
 @pytest.fixture(params=["memory", "parquet"])

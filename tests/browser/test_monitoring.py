@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 from tests.projects import Analyst
 from tests.validation.test_monitor import population
 from woe_core.analysis import decisions, model_decisions
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
 
 

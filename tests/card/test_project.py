@@ -21,7 +21,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.cli import main
 from woe_core.data.samples import applications_book
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")

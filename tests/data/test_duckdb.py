@@ -5,7 +5,7 @@ import woe_core as woe
 from woe_core.analysis.data_access import DataAccessPolicy
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.samples import loan_book
-from woe_core.project.project import Location
+from woe_core.project.row_settings import Location
 
 ROWS = pd.DataFrame({"x": [1, 2, 3, 4], "y": [0, 1, 0, 1]})
 

@@ -14,7 +14,9 @@ from woe_core.data.counting import FrameCounter
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
 from woe_core.project.history import History
-from woe_core.project.project import Holdout, Project, Settings
+from woe_core.project.predictor_settings import Settings
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Holdout
 
 
 @pytest.fixture

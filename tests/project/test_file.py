@@ -17,7 +17,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Role
 from woe_core.data.samples import backache_table, loan_book
 from woe_core.data.target import Target
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json, read_project
 
 

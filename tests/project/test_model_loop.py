@@ -16,7 +16,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.models.estimation import Estimation
-from woe_core.project.project import Holdout, JointSettings
+from woe_core.project.model_settings import JointSettings
+from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
 
 TERMS = ["bureau_score", "age", "ltv"]

@@ -14,7 +14,8 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import raw_extract
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.project.project import DropReason, Exclusion, Holdout
+from woe_core.project.predictor_settings import DropReason
+from woe_core.project.row_settings import Exclusion, Holdout
 from woe_core.storage.project_file import project_json
 
 COLUMNS = ["application_date", "age", "income", "loan_amount", "channel", "status"]

@@ -26,7 +26,7 @@ from woe_core.data.samples import applications_book, loan_book
 from woe_core.data.target import Target
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
 
 MONTHS = [f"2025-{month:02}" for month in range(1, 13)]

@@ -18,7 +18,7 @@ from woe_core.analysis.validating import Validating, answer_findings, ask_for_fo
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.project.project import Holdout
+from woe_core.project.row_settings import Holdout
 from woe_core.stats.calibration import herfindahl
 from woe_core.storage.project_file import project_json
 

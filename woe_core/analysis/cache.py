@@ -13,7 +13,7 @@ from woe_core.data.holdout import hashable
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.lru_cache import LruCache
-from woe_core.project.project import Location, TableSource
+from woe_core.project.row_settings import Location, TableSource
 from woe_core.values.column_info import ATTRIBUTE, variable_labels
 
 Result = TypeVar("Result")

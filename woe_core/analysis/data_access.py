@@ -12,7 +12,7 @@ from woe_core.data.engines.spark import SparkTable, spark_failures
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
 from woe_core.files.paths import files_at
-from woe_core.project.project import Location
+from woe_core.project.row_settings import Location
 from woe_core.wording import listed
 
 _TABLE_NAME = re.compile(r"\w+(\.\w+){0,2}", re.ASCII)

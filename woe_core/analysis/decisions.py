@@ -12,7 +12,8 @@ from woe_core.binning.references import cell_references
 from woe_core.data.cells import plain_rules, raw_columns
 from woe_core.errors import WoeError
 from woe_core.progress import Progress
-from woe_core.project.project import Pick, Project
+from woe_core.project.predictor_settings import Pick
+from woe_core.project.project import Project
 from woe_core.threads import on_threads
 from woe_core.wording import listed
 

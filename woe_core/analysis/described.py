@@ -15,16 +15,9 @@ from woe_core.data.exclusions import Table
 from woe_core.data.holdout import ColumnSplit, DateSplit, RandomSplit, Split
 from woe_core.data.roles import Role
 from woe_core.errors import WoeError, no_such_column
-from woe_core.project.project import (
-    Exclusion,
-    Holdout,
-    InferenceRun,
-    Location,
-    Project,
-    Rejects,
-    Sampling,
-    TableSource,
-)
+from woe_core.project.model_settings import InferenceRun
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Exclusion, Holdout, Location, Rejects, Sampling, TableSource
 from woe_core.validation.rejects import Inference
 from woe_core.values.parsing import level_of
 

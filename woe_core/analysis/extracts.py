@@ -16,8 +16,9 @@ from woe_core.errors import WoeError
 from woe_core.files.content import FileSource
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import Reading, read
-from woe_core.project.project import Holdout, Project, Rejects, TableSource
+from woe_core.project.project import Project
 from woe_core.project.results import Results
+from woe_core.project.row_settings import Holdout, Rejects, TableSource
 from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.wording import listed
 

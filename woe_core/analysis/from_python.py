@@ -25,7 +25,8 @@ from woe_core.models.spike import SpikePart
 from woe_core.models.terms import Effect, Woe
 from woe_core.project.card_settings import CutOffRule, Grading, Scaling
 from woe_core.project.history import History
-from woe_core.project.project import Form, ModelRun, Project
+from woe_core.project.model_settings import Form, ModelRun
+from woe_core.project.project import Project
 from woe_core.public import public
 from woe_core.validation.rejects import Inference
 from woe_core.wording import listed

@@ -17,7 +17,8 @@ from woe_core.data.samples import Sample
 from woe_core.data.target import Target, has_evident_order, target_levels
 from woe_core.data.weighting import guess_weight_kind
 from woe_core.errors import WoeError
-from woe_core.project.project import Project, TableSource
+from woe_core.project.project import Project
+from woe_core.project.row_settings import TableSource
 from woe_core.stats.counts import Kind
 from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 

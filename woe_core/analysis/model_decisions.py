@@ -16,7 +16,8 @@ from woe_core.models.model import Model
 from woe_core.models.selector import select
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
-from woe_core.project.project import KeptModel, ModelRun, Project
+from woe_core.project.model_settings import KeptModel, ModelRun
+from woe_core.project.project import Project
 from woe_core.wording import listed
 
 PRESENT = "Present model"

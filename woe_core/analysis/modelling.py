@@ -31,7 +31,8 @@ from woe_core.models.terms import (
 from woe_core.models.transforms import transforms_of
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
-from woe_core.project.project import Form, ModelRun, Project
+from woe_core.project.model_settings import Form, ModelRun
+from woe_core.project.project import Project
 from woe_core.validation.contributions import Contributions, contributions
 from woe_core.validation.performance import Performance, overfitting_warning, performance
 from woe_core.wording import listed

@@ -12,7 +12,8 @@ from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.formulas.formula import quoted
 from woe_core.formulas.inputs import input_of
-from woe_core.project.project import REJECTS, Exclusion, Project
+from woe_core.project.project import Project
+from woe_core.project.row_settings import REJECTS, Exclusion
 from woe_core.values.parsing import factorize, number_in, spellings_of
 
 SIDES = ("event", "non-event", "indeterminate")

@@ -25,7 +25,8 @@ from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula, formula_of
 from woe_core.models.inference import Pooling
 from woe_core.models.model import Model
-from woe_core.project.project import Holdout, Project, TableSource, TrainingKey
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Holdout, TableSource, TrainingKey
 from woe_core.validation.rejects import pooling_of
 from woe_core.values.parsing import as_numbers
 

@@ -12,7 +12,9 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.preparing import simple_condition
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
-from woe_core.project.project import InferenceRun, Project, Rejects, TableSource
+from woe_core.project.model_settings import InferenceRun
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Rejects, TableSource
 
 MISSING = "(missing)"
 

@@ -13,7 +13,10 @@ from woe_core.errors import WoeError
 from woe_core.formulas.derived import without_derived
 from woe_core.models.model import Model
 from woe_core.models.terms import Woe, has_single_bin
-from woe_core.project.project import Holdout, ModelRun, Pick, Project, Rejects
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.predictor_settings import Pick
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Holdout, Rejects
 from woe_core.wording import listed
 
 

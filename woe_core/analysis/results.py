@@ -19,7 +19,8 @@ from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
 from woe_core.progress import Progress, stepper
-from woe_core.project.project import DropReason, Project
+from woe_core.project.predictor_settings import DropReason
+from woe_core.project.project import Project
 from woe_core.project.results import Results, StoredTable
 from woe_core.validation.performance import vif
 from woe_core.values.column_info import with_variable_labels

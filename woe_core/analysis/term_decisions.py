@@ -10,7 +10,8 @@ from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Powers, Shift
 from woe_core.models.fsp import Transform
 from woe_core.models.terms import Slopes
-from woe_core.project.project import Form, Project
+from woe_core.project.model_settings import Form
+from woe_core.project.project import Project
 
 
 def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:

@@ -14,7 +14,8 @@ from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
-from woe_core.project.project import ModelRun, Project
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.project import Project
 from woe_core.validation.comparison import groups_in
 from woe_core.validation.cross_validate import CrossValidation, cross_validate
 from woe_core.validation.findings import Finding, findings_on, findings_table

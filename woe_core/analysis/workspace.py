@@ -24,7 +24,7 @@ from woe_core.data.cells import Pairs, with_formulas
 from woe_core.data.classing import Classing
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress, halves
-from woe_core.project.project import Pick
+from woe_core.project.predictor_settings import Pick
 from woe_core.stats.merging import SPLITTING
 from woe_core.threads import on_threads
 

@@ -20,7 +20,8 @@ from woe_core.export.deliverable import model_of
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.monitoring.monitor import monitor
 from woe_core.monitoring.sources import LaterRows
-from woe_core.project.project import Location, Project
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import read_project
 from woe_core.validation.validate import validate
 from woe_core.values.dates import Period

@@ -33,7 +33,7 @@ from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.launch import opened
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
-from woe_core.project.project import Location
+from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import project_json, read_project
 
 _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")

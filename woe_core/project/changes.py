@@ -6,7 +6,10 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.models.policy import HandPoints
-from woe_core.project.project import InferenceRun, KeptModel, ModelRun, Pick, Project, TableSource
+from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
+from woe_core.project.predictor_settings import Pick
+from woe_core.project.project import Project
+from woe_core.project.row_settings import TableSource
 from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from woe_core.project.audit import Action, Event
 from woe_core.project.changes import in_words
-from woe_core.project.project import Pick, Project
+from woe_core.project.predictor_settings import Pick
+from woe_core.project.project import Project
 
 
 @dataclass(frozen=True)

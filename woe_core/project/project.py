@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import pandas as pd
 
@@ -11,14 +10,9 @@ from woe_core.binning.bin_constraints import SCORECARD, BinConstraints
 from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
-from woe_core.binning.collapse import DEFAULT_GAP
-from woe_core.binning.initial_bins import Preparation
-from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
-from woe_core.data.holdout import RandomSplit
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
 from woe_core.data.weighting import WeightKind
-from woe_core.files.options import ReadOptions
 from woe_core.models.curve import Powers
 from woe_core.models.estimation import Estimation
 from woe_core.models.inference import Assumption
@@ -26,237 +20,37 @@ from woe_core.models.model import Model
 from woe_core.models.policy import HandPoints, Policy, ReasonCode
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.spike import SpikePart
-from woe_core.models.steps import Plan, SelectionLog
+from woe_core.models.steps import Plan
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
+from woe_core.project.model_settings import (
+    Form,
+    InferenceRun,
+    JointSettings,
+    KeptModel,
+    ModelRun,
+    TransformSettings,
+)
+from woe_core.project.predictor_settings import DropReason, Pick, Settings
 from woe_core.project.results import Results
+from woe_core.project.row_settings import (
+    REJECTS,
+    Exclusion,
+    Holdout,
+    Rejects,
+    Sampling,
+    TableSource,
+)
 from woe_core.public import public_members
-from woe_core.stats.merging import Criterion
 from woe_core.validation.monitoring.lights import Thresholds
 from woe_core.values.dates import Period, periods_of
 from woe_core.wording import counted
-
-HoldoutWay = Literal["none", "random", "column", "date", "file"]
-DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstable"]
-Form = Literal["WOE", "dummies", "linear", "transform", "left out"]
-
-
-# Their line in the waterfall.
-REJECTS = "Rejected applications"
 
 
 def _mentions(formula: str, name: str) -> bool:
     spellings = "|".join(map(re.escape, (name, name.replace('"', '""'))))
     return bool(re.search(rf"(?<![\w'])(?:{spellings})(?![\w'(])", formula, re.IGNORECASE))
-
-
-def file_stem(name: str) -> str:
-    return re.sub(r"\W+", "_", name.partition(".")[0]).strip("_")[:60] or "table"
-
-
-@dataclass(frozen=True)
-class Location:
-    """Where rows stay: a path, folder or glob; or a table's name. A Spark address may hold a token, and is not kept."""
-
-    engine: Literal["files", "spark"]
-    where: str
-
-
-@dataclass(frozen=True)
-class Sampling:
-    size: int = DEFAULT_SAMPLE_SIZE
-    seed: int = 0
-
-
-@dataclass(frozen=True)
-class TableSource:
-    """A table, known by a hash of its content, and what was said on reading it."""
-
-    name: str
-    fingerprint: str
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()
-    rows: int = 0
-    columns: tuple[str, ...] = ()
-    reading: ReadOptions = field(default_factory=ReadOptions)
-    location: Location | None = None
-    # The variable labels of a SAS, Stata or SPSS file, each after its column's name.
-    labels: tuple[tuple[str, str], ...] = ()
-
-    @property
-    def stem(self) -> str:
-        """What the names of downloads start with."""
-        return file_stem(self.name)
-
-
-@dataclass(frozen=True)
-class Holdout:
-    """Until a way has what it needs (a column and its values, a date, a file), nothing is held out.
-
-    `by_row` is as in `RandomSplit`. `carried` is the draw on an earlier extract, which keeps each row on its side.
-    """
-
-    way: HoldoutWay = "none"
-    share: float = 0.3
-    seed: int = 1
-    column: str | None = None
-    values: tuple[str, ...] = ()
-    date: str | None = None
-    source: TableSource | None = None
-    by_row: bool = True
-    carried: RandomSplit | None = None
-
-    @property
-    def draw(self) -> RandomSplit:
-        wanted = RandomSplit(self.share, self.seed, self.by_row)
-        return self.carried if self.carried and replace(self.carried, key=(), limits=()) == wanted else wanted
-
-
-@dataclass(frozen=True)
-class Exclusion:
-    reason: str
-    condition: str
-
-
-@dataclass(frozen=True)
-class DropReason:
-    cause: DropCause = "not stated"
-    note: str = ""
-
-
-@dataclass(frozen=True)
-class Settings:
-    """How one predictor is collapsed."""
-
-    preparation: Preparation = Preparation()
-    criterion: Criterion = "ll"
-    min_gap: float = DEFAULT_GAP
-    top_down: bool = False
-
-
-@dataclass(frozen=True)
-class Pick:
-    """Chosen bins, and the role and settings they were chosen under. A draft was made unseen, in bulk.
-
-    `note_for` is a digest of the bins that the note was written for, if they are not these.
-    """
-
-    binning: Binning
-    role: Role | None
-    settings: Settings = Settings()
-    iteration: int | None = None
-    draft: bool = False
-    note_for: str = ""
-
-    @property
-    def is_hand_made(self) -> bool:
-        declared = {name for name, _ in self.role.special_groups} if self.role else set()
-        return self.binning.method == "edited" or any(name not in declared for _, name in self.binning.names)
-
-    @property
-    def marked_note(self) -> str:
-        """The note, with a warning if it may no longer be true."""
-        return f"{self.binning.note} (written for other bins)" if self.note_for else self.binning.note
-
-
-@dataclass(frozen=True)
-class TransformSettings:
-    alpha: float = 0.05
-    adjust_for: tuple[str, ...] = ()
-    least_shift: tuple[str, ...] = ()
-    spike: tuple[str, ...] = ()
-    together: bool = False
-    # Lines that go on beyond the range of training, as those that `fit` makes of a column's name do.
-    extrapolated: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class JointSettings:
-    interactions: int = 0
-    seed: int = 0
-
-
-@dataclass(frozen=True)
-class TrainingKey:
-    """What settles the training rows and their outcomes. `formulas` are of the derived columns that have a say."""
-
-    fingerprint: str
-    target: Target | None
-    weight: str | None
-    holdout: Holdout
-    split_by_date: str | None
-    sampling: Sampling | None = None
-    weight_kind: WeightKind = "frequency"
-    population_rate: float | None = None
-    out_of_time: str | None = None
-    exclusions: tuple[str, ...] = ()
-    formulas: tuple[str, ...] = ()
-    # A digest of the reject inference, if the rows are pooled with rejects.
-    inference: str = ""
-
-
-@dataclass(frozen=True)
-class ModelRun:
-    """A model as it was last decided on; and the last selection on these rows, if any, with where it was stopped.
-
-    `unadjusted` is the selection that charges 1 d.f., once that is run. `selected_on` names other rows, if the steps
-    are theirs.
-    """
-
-    basis: TrainingKey
-    record: SelectionLog | None
-    unadjusted: tuple[str, ...] | None
-    stop: int
-    model: Model
-    selected_on: str = ""
-
-    @property
-    def is_as_selected(self) -> bool:
-        """Whether the terms are those of the step at which the selection was stopped."""
-        chosen = self.record and {effect.name for effect in self.record.chosen(self.stop)}
-        return chosen == {effect.name for effect in self.model.effects} and not self.model.estimation.is_joint
-
-
-@dataclass(frozen=True)
-class KeptModel:
-    """A model under a name, with the decisions about its terms that bring it back."""
-
-    run: ModelRun
-    picks: Mapping[str, Pick]
-    interactions: Mapping[str, Binning]
-    transforms: Mapping[str, Powers]
-    spikes: Mapping[str, SpikePart]
-    forms: Mapping[str, Form]
-    slopes: Mapping[str, Slopes]
-    woe_splits: Mapping[str, tuple[int, ...]]
-    transform_settings: TransformSettings
-
-
-@dataclass(frozen=True)
-class Rejects:
-    """In a second file, or the rows of the table that meet `condition`: those with these `values` in `column`."""
-
-    source: TableSource | None = None
-    column: str | None = None
-    values: tuple[str, ...] = ()
-    condition: str = ""
-
-    @property
-    def are_given(self) -> bool:
-        return bool(self.key)
-
-    @property
-    def key(self) -> str:
-        return self.source.fingerprint if self.source else self.condition
-
-
-@dataclass(frozen=True)
-class InferenceRun:
-    """The accepts' model that scores the rejects, as it was when the analyst inferred; and the rows that it is of."""
-
-    scorer: Model
-    basis: TrainingKey
 
 
 @public_members("name binnings model scorecard audit_trail")

@@ -14,7 +14,7 @@ from platformdirs import user_data_path
 
 from woe_core.errors import WoeError
 from woe_core.project.history import History
-from woe_core.project.project import TableSource
+from woe_core.project.row_settings import TableSource
 from woe_core.storage.store import ProjectInfo, StaleError, Store, StoreError
 from woe_core.wording import counted
 

@@ -9,7 +9,8 @@ from woe_core.export.formulas import formula_table
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
-from woe_core.project.project import ModelRun, Project
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.project import Project
 from woe_core.project.results import StoredTable
 from woe_core.wording import counted
 

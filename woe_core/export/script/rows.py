@@ -7,7 +7,8 @@ from woe_core.analysis.reject_decisions import MISSING
 from woe_core.data.roles import Role
 from woe_core.errors import WoeError
 from woe_core.export.script.calls import Code, call, literal
-from woe_core.project.project import Project, Sampling, TableSource
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Sampling, TableSource
 from woe_core.values.parsing import number_in
 
 _READING = ("sheet", "encoding", "separator", "header_row", "footer_rows", "decimal", "day_first", "numeric")

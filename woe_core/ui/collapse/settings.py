@@ -9,7 +9,8 @@ import streamlit as st
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
-from woe_core.project.project import Project, Settings
+from woe_core.project.predictor_settings import Settings
+from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, workspace
 from woe_core.ui.widgets.controls import choice, number
 

@@ -25,7 +25,8 @@ from woe_core.models.fitting import design_of
 from woe_core.models.model import Model
 from woe_core.models.steps import SelectionLog
 from woe_core.models.terms import Effect
-from woe_core.project.project import ModelRun, Project
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.project import Project
 from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.common import look_at

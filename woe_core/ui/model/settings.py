@@ -12,7 +12,8 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.analysis.workspace import Workspace
 from woe_core.models.steps import Plan, SelectionLog
-from woe_core.project.project import Form, Project
+from woe_core.project.model_settings import Form
+from woe_core.project.project import Project
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.frame import link
 from woe_core.ui.shell.session import decide, set_within

@@ -16,7 +16,8 @@ from woe_core.export.monitored import layout_of
 from woe_core.files.paths import files_at
 from woe_core.monitoring.monitor import count_later, judged
 from woe_core.monitoring.sources import LaterRows
-from woe_core.project.project import Location, Project
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Location
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import number

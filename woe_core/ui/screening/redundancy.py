@@ -5,7 +5,7 @@ import streamlit as st
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.redundancy import MIN_CORRELATION
 from woe_core.charts.model import correlation_map
-from woe_core.project.project import DropReason
+from woe_core.project.predictor_settings import DropReason
 from woe_core.ui.widgets.common import look_at, progress_bar
 from woe_core.ui.widgets.controls import decision_button
 from woe_core.ui.widgets.tables import show_table

@@ -11,7 +11,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.project.changes import changed_parts
 from woe_core.project.history import History
-from woe_core.project.project import Project, file_stem
+from woe_core.project.project import Project
+from woe_core.project.row_settings import file_stem
 from woe_core.storage.project_file import project_json
 from woe_core.storage.store import ProjectInfo, StoreError
 from woe_core.ui.shell import session

@@ -15,7 +15,8 @@ import streamlit as st
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.refit import Drift
 from woe_core.project.history import History
-from woe_core.project.project import Project, TableSource
+from woe_core.project.project import Project
+from woe_core.project.row_settings import TableSource
 from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell.access import Visitor
 from woe_core.ui.shell.inbox import Inbox

@@ -12,8 +12,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import Sample
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.history import History
-from woe_core.project.project import file_stem
 from woe_core.project.results import Results
+from woe_core.project.row_settings import file_stem
 from woe_core.storage.project_file import read_project
 from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell import session

@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.project.project import Location
+from woe_core.project.row_settings import Location
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import state

@@ -8,7 +8,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read
 from woe_core.project.history import History
-from woe_core.project.project import TableSource
+from woe_core.project.row_settings import TableSource
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import state

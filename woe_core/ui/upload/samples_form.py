@@ -10,7 +10,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
 from woe_core.data.scoring_input import as_trained
 from woe_core.files.reading import read
-from woe_core.project.project import Holdout, Project
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Holdout
 from woe_core.ui.shell.session import decide, set_fields, set_within
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.common import look_at

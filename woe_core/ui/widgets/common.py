@@ -11,7 +11,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.charts.style import Spec
 from woe_core.progress import Progress
-from woe_core.project.project import TableSource
+from woe_core.project.row_settings import TableSource
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.text import plain
 

@@ -12,7 +12,7 @@ from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS
 from woe_core.limits import FILE_SIZE
-from woe_core.project.project import TableSource
+from woe_core.project.row_settings import TableSource
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import file_uploader

@@ -1,0 +1,53 @@
+"""The decisions about one predictor: how it is collapsed, which bins were picked, or why it was dropped."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.collapse import DEFAULT_GAP
+from woe_core.binning.initial_bins import Preparation
+from woe_core.data.roles import Role
+from woe_core.stats.merging import Criterion
+
+DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstable"]
+
+
+@dataclass(frozen=True)
+class DropReason:
+    cause: DropCause = "not stated"
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How one predictor is collapsed."""
+
+    preparation: Preparation = Preparation()
+    criterion: Criterion = "ll"
+    min_gap: float = DEFAULT_GAP
+    top_down: bool = False
+
+
+@dataclass(frozen=True)
+class Pick:
+    """Chosen bins, and the role and settings they were chosen under. A draft was made unseen, in bulk.
+
+    `note_for` is a digest of the bins that the note was written for, if they are not these.
+    """
+
+    binning: Binning
+    role: Role | None
+    settings: Settings = Settings()
+    iteration: int | None = None
+    draft: bool = False
+    note_for: str = ""
+
+    @property
+    def is_hand_made(self) -> bool:
+        declared = {name for name, _ in self.role.special_groups} if self.role else set()
+        return self.binning.method == "edited" or any(name not in declared for _, name in self.binning.names)
+
+    @property
+    def marked_note(self) -> str:
+        """The note, with a warning if it may no longer be true."""
+        return f"{self.binning.note} (written for other bins)" if self.note_for else self.binning.note
