@@ -12,6 +12,9 @@ from woe_core.data.distribution import round_width
 from woe_core.stats.counts import Floats
 from woe_core.validation.scores import Scores
 
+# The event rate of fewer rows is mostly chance, and would set the axis.
+_MIN_ACCEPTANCE = 0.02
+
 
 def score_edges(scores: Scores) -> Floats:
     low = scores.quantile(0.001)
@@ -64,7 +67,10 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
         alt.Tooltip("acceptance:Q", format=".1%"),
         alt.Tooltip("accepted_rate:Q", format=".2%"),
     ]
-    lines = chart_of(table(np.linspace(edges[0], edges[-1], 100))).mark_line().encode(*channels, tooltip=tips)
+    curve = table(np.linspace(edges[0], edges[-1], 100))
+    lines = (
+        chart_of(curve[curve["acceptance"] >= _MIN_ACCEPTANCE]).mark_line().encode(*channels, tooltip=tips)
+    )
     if cut_off is None:
         return spec_of(lines, 290)
     return spec_of(
