@@ -86,6 +86,15 @@ export function iterationRow(shown, view) {
   );
 }
 
+// There is no room to name every line above every plot. So the lines that all share are dealt out among them.
+function linesToName(plots, place) {
+  const isShared = ({ name }) => plots.every(({ lines }) => lines.some((line) => line.name === name));
+  const [, ...lines] = plots[place].lines;
+  const shared = lines.filter(isShared);
+  const dealt = [shared.slice(0, 2), shared.slice(2, 3), shared.slice(3)][place];
+  return [...dealt, ...lines.filter((line) => !isShared(line))];
+}
+
 /** The plots of U(Y|X), the x-statistic and IV. `preview` is the iteration under the pointer, if it is another. */
 export function pathPlots(shown, view, preview) {
   const { path, state } = shown;
@@ -104,7 +113,7 @@ export function pathPlots(shown, view, preview) {
     return h(
       "figure.woe-path-plot",
       { key: title },
-      h("figcaption.woe-plot-title", null, h("strong", { title: help }, title), legend(lines.slice(1))),
+      h("figcaption.woe-plot-title", null, h("strong", { title: help }, title), legend(linesToName(path.plots, place))),
       sized(view, title, (width, height) => linePlot(plot, width, height)),
     );
   };

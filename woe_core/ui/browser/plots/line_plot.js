@@ -5,13 +5,30 @@ import { clamp, DASHES, extent, linear, outline, pointerX, ticks, valueAxis } fr
 
 const MARGIN = { left: 44, right: 10, top: 14, bottom: 18 };
 const PIXELS_FOR_A_DOT = 5;
+const KEY_WIDTH = 7.5;
+
+// Keys that would overlap are written as one word, in the order of their lines.
+function guideKeys(guides, x) {
+  const words = [];
+  for (const { key, iteration } of guides.toSorted((a, b) => a.iteration - b.iteration)) {
+    let word = { text: key, from: x(iteration), to: x(iteration) };
+    while (words.length && gapBetween(words.at(-1), word) < 0) {
+      const before = words.pop();
+      word = { text: before.text + word.text, from: before.from, to: word.to };
+    }
+    words.push(word);
+  }
+  return words.map(({ text, from, to }) => h("text.guide-key", { x: (from + to) / 2, y: MARGIN.top - 4 }, text));
+}
+
+function gapBetween(left, right) {
+  return (right.from + right.to - left.from - left.to - (left.text.length + right.text.length) * KEY_WIDTH) / 2;
+}
 
 function guideMarks(guides, x, bottom) {
-  const byStep = Map.groupBy(guides, ({ iteration }) => iteration);
-  return [...byStep].map(([step, own]) => [
-    h("line.guide", { x1: x(step), x2: x(step), y1: MARGIN.top, y2: bottom }),
-    h("text.guide-key", { x: x(step), y: MARGIN.top - 4 }, own.map(({ key }) => key).join("")),
-  ]);
+  const steps = [...new Set(guides.map(({ iteration }) => iteration))];
+  const line = (step) => h("line.guide", { x1: x(step), x2: x(step), y1: MARGIN.top, y2: bottom });
+  return [steps.map(line), guideKeys(guides, x)];
 }
 
 /**
