@@ -23,17 +23,17 @@ Change = Callable[[Workspace], Project]
 
 ADDRESS = "project"
 
-_libraries: dict[Path | None, ProjectRepository] = {}
-_libraries_lock = Lock()
+_repositories: dict[Path | None, ProjectRepository] = {}
+_repositories_lock = Lock()
 
 
 def repository() -> ProjectRepository:
     """The server's projects. All sessions share it."""
     folder = store_folder()
-    with _libraries_lock:
-        if folder not in _libraries:
-            _libraries[folder] = ProjectRepository(folder)
-        return _libraries[folder]
+    with _repositories_lock:
+        if folder not in _repositories:
+            _repositories[folder] = ProjectRepository(folder)
+        return _repositories[folder]
 
 
 def who() -> Visitor:

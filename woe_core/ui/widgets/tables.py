@@ -38,13 +38,11 @@ def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, di
     }
 
 
-def show_table(frame: pd.DataFrame, about: str, most_rows: int = 16, **options: Any) -> Any:
+def show_table(frame: pd.DataFrame, about: str, most_rows: int = 16) -> None:
     frame, dress = _dressed(frame, most_rows)
-    return st.dataframe(frame, alt=about, **dress, **options)
+    st.dataframe(frame, alt=about, **dress)
 
 
-def show_metric(name: str, value: float, before: float | None = None, label: str | None = None) -> None:
+def show_metric(name: str, value: float, label: str | None = None) -> None:
     found = figure(name)
-    moved = before is not None and found.text(value) != found.text(before)
-    delta = format(value - before, f"+{found.style}") if moved and before is not None else None
-    st.metric(label or found.label, found.text(value), delta, "off", help=found.meaning, width="content")
+    st.metric(label or found.label, found.text(value), help=found.meaning, width="content")
