@@ -4,7 +4,8 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.data.samples import SAMPLES
-from woe_core.ui.shell.frame import go_to, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import go_to
 from woe_core.ui.shell.session import switch_project
 from woe_core.ui.start.projects import project_file_loader, project_list, sample_card
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.common import announce, log_normal_table, timed
 from tests.ui.pages import Pages
 from woe_core.cli import main
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 COMMANDS = {
     "screen": "screen table.csv --target y",

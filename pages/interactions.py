@@ -9,7 +9,8 @@ from woe_core.analysis import decisions
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.models.comparisons import interaction_test
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, workspace
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import button

@@ -6,7 +6,8 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.analysis.results import with_results
 from woe_core.ui.monitoring import results as view
 from woe_core.ui.monitoring.sources import monitored, query_form, thresholds_form
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.widgets.common import sections
 
 with shell("Monitoring", needs="project") as work:

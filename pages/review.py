@@ -6,7 +6,8 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.ui.review.bin_constraints import bin_constraints_form
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, outdated_notice
 from woe_core.ui.review.grid import review_grid
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import link
 
 with shell("Review", needs="predictors") as work:
     st.header("Review")

@@ -15,7 +15,8 @@ from woe_core.errors import WoeError
 from woe_core.project.predictor_settings import DropCause, DropReason
 from woe_core.project.project import Project
 from woe_core.ui.screening.redundancy import redundancy_panel
-from woe_core.ui.shell.frame import go_to, link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import go_to, link
 from woe_core.ui.shell.session import decide, workspace
 from woe_core.ui.widgets.common import clicked_point, progress_bar
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table

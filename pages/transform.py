@@ -6,7 +6,8 @@ import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.term_decisions import accept_transforms
 from woe_core.models.transforms import overview
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.transform import panels as view
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import progress_bar

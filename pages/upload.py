@@ -12,7 +12,8 @@ from woe_core.project.project import Project
 from woe_core.ui.review.bulk_actions import outdated_notice
 from woe_core.ui.scorecard.rejects import absent_rejects_form
 from woe_core.ui.shell.autosave import where_data_is_kept
-from woe_core.ui.shell.frame import link, shell
+from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, tell
 from woe_core.ui.upload.external_table import external_table_form
 from woe_core.ui.upload.formulas import derived_form, exclusions_form

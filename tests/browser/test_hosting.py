@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from tests.browser.driver import App, Server
 from tests.browser.identity_provider import Provider
 from tests.browser.proxy import Proxy
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 SAMPLE_IN_SIDEBAR = "Synthetic loan book"
 

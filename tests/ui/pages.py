@@ -6,7 +6,7 @@ from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
 from woe_core.analysis.workspace import Workspace
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 from woe_core.ui.shell.state import STATE_KEY
 
 TABS = [

@@ -5,7 +5,7 @@ import pytest
 from tests.tables import ROOT
 from tests.ui.pages import Pages
 from woe_core.ui.shell import access
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 
 def with_options(monkeypatch, **options):

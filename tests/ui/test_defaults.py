@@ -8,7 +8,7 @@ from tests.ui.pages import TABS, Pages
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.results import with_results
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 
 def report(pages):

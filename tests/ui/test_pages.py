@@ -2,7 +2,7 @@ import pytest
 
 from tests.ui.pages import TABS, Pages
 from woe_core.data.samples import SAMPLES, loan_book
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 
 @pytest.fixture

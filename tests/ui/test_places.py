@@ -5,7 +5,7 @@ from tests.ui.pages import TABS, Pages
 from tests.ui.test_access import with_options
 from woe_core.analysis.results import with_results
 from woe_core.data.samples import loan_book
-from woe_core.ui.shell.frame import PAGES
+from woe_core.ui.shell.navigation import PAGES
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
 from woe_core.ui.review.bin_constraints import bin_constraints_form
-from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import button, choice, decision_button
 from woe_core.ui.widgets.tables import show_table

@@ -27,7 +27,7 @@ from woe_core.models.steps import SelectionLog
 from woe_core.models.terms import Effect
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
-from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.component import control_id, mount
@@ -212,4 +212,4 @@ def slopes_tab(modelling: Modelling, model: Model) -> None:
         show_table(
             modelling.work.of_rows(("slope tests", model), tests), "The test of equal slopes for each term"
         )
-    st.caption("A small p speaks against equal slopes. Change them in the table of candidates.")
+    st.caption("A small p speaks against equal slopes. Change them under Forms.")

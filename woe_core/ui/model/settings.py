@@ -15,7 +15,7 @@ from woe_core.models.steps import Plan, SelectionLog
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
 from woe_core.ui.review.bulk_actions import decide_with_progress
-from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.widgets.text import plain

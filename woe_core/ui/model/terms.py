@@ -11,7 +11,7 @@ from woe_core.analysis.review import term_table, what_moved
 from woe_core.charts.model import expected_chart
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
-from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import Editor, button, decision_button, edit_table

@@ -19,6 +19,7 @@ from woe_core.monitoring.sources import LaterRows
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
 from woe_core.ui.shell.session import decide
+from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import number
 from woe_core.ui.widgets.file_input import file_input
@@ -72,7 +73,8 @@ def _likely_date(head: pd.DataFrame, project: Project) -> str:
 
 
 def monitored(work: Workspace, project: Project) -> Monitoring | None:
-    with st.expander("The later rows", expanded=True):
+    upload = state().uploads.get("later")
+    with st.expander(f"The later rows: {plain(upload.name)}" if upload else "The later rows", not upload):
         given = _later_rows(work)
     if given is None:
         return None

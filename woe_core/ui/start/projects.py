@@ -18,9 +18,10 @@ from woe_core.storage.project_file import read_project
 from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt, open_project
-from woe_core.ui.shell.frame import go_to
+from woe_core.ui.shell.navigation import go_to
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download, file_uploader
+from woe_core.ui.widgets.controls import button
 from woe_core.ui.widgets.text import plain
 
 _SHOWN_AT_FIRST = 6
@@ -106,7 +107,7 @@ def _row(card: ProjectInfo, is_open: bool) -> None:
         with st.form(f"rename-{card.id}", border=False):
             st.text_input("New name", card.name, key=key)
             st.form_submit_button("Save the name", on_click=_rename, args=(card, key))
-    st.button("Copy", key=f"copy-{card.id}", on_click=_copy, args=(card,))
+    button("Copy", lambda: _copy(card), key=f"copy-{card.id}")
     with st.popover("Delete", key=f"deleting-{card.id}"):
         st.markdown(f"Delete {plain(card.name)} with its history and its rows? This cannot be undone.")
         st.button(

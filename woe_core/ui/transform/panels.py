@@ -21,7 +21,7 @@ from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.fp_search import FP1, FP2
 from woe_core.models.fsp import Transform
 from woe_core.models.transforms import binned_rival, comparison, share_of_zeros, slopes_test
-from woe_core.ui.shell.frame import link
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import button, choice, choices, decision_button, number

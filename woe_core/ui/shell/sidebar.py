@@ -1,0 +1,89 @@
+"""The sidebar: the pages by stage, how far each stage has got, Undo, and the open project."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.errors import WoeError
+from woe_core.ui.shell import access, commands, session
+from woe_core.ui.shell.navigation import PAGES, STAGES, link
+from woe_core.ui.widgets.text import plain, shortened
+from woe_core.wording import counted
+
+
+def navigation() -> dict[str, DeltaGenerator]:
+    """Draw the links, which need no rows, and give each stage's heading for `status` to fill."""
+    st.markdown("**WOE Workbench**")
+    headings = {}
+    with st.container(gap=None):
+        for page in PAGES:
+            if stage := STAGES.get(page):
+                headings[stage] = st.container(
+                    key=f"stage-{stage}", horizontal=True, horizontal_alignment="distribute", wrap=False
+                )
+                headings[stage].caption(f"**{stage}**", width="content")
+            link(page)
+    commands.undo_panel()
+    return headings
+
+
+def account() -> None:
+    """Who is signed in, on a shared app."""
+    visitor = session.who()
+    if visitor.name and not visitor.is_local:
+        st.caption(f"Signed in as {plain(shortened(visitor.name))}")
+    if access.uses_oidc():
+        st.button("Sign out", on_click=st.logout, type="tertiary", icon=":material/logout:")
+
+
+def _model_status(work: Workspace) -> str:
+    if work.project.run is None:
+        return "none yet"
+    try:
+        effects, _ = Modelling(work).terms_now()
+    except WoeError:
+        return "outdated"
+    return counted(len(effects), "term")
+
+
+def _stage_statuses(work: Workspace) -> dict[str, str]:
+    outdated = f", {len(work.outdated)} outdated" if work.outdated else ""
+    return {
+        "Data": counted(len(work.predictors), "predictor"),
+        "Bins": f"{len(work.binnings)} of {len(work.predictors)} binned{outdated}",
+        "Model": _model_status(work),
+    }
+
+
+def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
+    """The open project, and how far it has got.
+
+    Args:
+        work: the project.
+        headings: from `navigation`.
+    """
+    project = work.project
+    if (card := session.card()) is None or project.source is None:
+        return
+    lines = [f"**{plain(shortened(card.name))}**"]
+    if project.source.name != card.name:
+        lines.append(f"Table {plain(shortened(project.source.name))}")
+    if project.target is None or not work.has_rows:
+        st.markdown(lines[0])
+        return
+    words = {"holdout": "held out", "out-of-time": "out of time"}
+    held = "".join(f"  \n{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items())
+    if work.pooling:
+        held += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
+    lines.append(counted(round(work.training.sample_rows), "training row" if held else "row") + held)
+    target = project.target
+    about = (
+        f"event **{plain(shortened(target.event_label))}**"
+        if target.is_binary
+        else f"{target.kind}, {len(target.levels)} levels"
+    )
+    lines.append(f"Target **{plain(shortened(target.name))}**, {about}")
+    st.markdown("  \n".join(lines))
+    for stage, text in _stage_statuses(work).items():
+        headings[stage].caption(text, width="content")
