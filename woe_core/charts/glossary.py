@@ -6,9 +6,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from woe_core.models.scorecard import Scorecard
-from woe_core.wording import counted
-
 
 class Figure(NamedTuple):
     """`style` is a Python format, or "p" for a p-value, or empty for text."""
@@ -286,62 +283,6 @@ FIGURES = {
     ),
     "right_k": Figure("Right k", ".2f", "With this k, fuzzy augmentation would have found the true rate."),
 }
-
-
-CRITERIA = {
-    "ll": "Likelihood (U)",
-    "iv": "IV (mean over splits)",
-    "min_iv": "Min IV of the splits",
-    "max_iv": "Max IV of the splits",
-    "chi2": "Pearson chi-square",
-    "gini": "Gini impurity",
-    "woe_gap": "Smallest WOE gap",
-}
-WEIGHT_KINDS = {"frequency": "Frequency", "sampling": "Sampling weight"}
-SEARCH_P = (
-    "For bins that came from a search, p tests the unmerged levels given the other terms. Their z, Wald statistic and "
-    "interval take the bins as given, and so overstate the evidence."
-)
-THRESHOLDS = {
-    "psi": ("PSI", "The score, and each predictor"),
-    "gini_drop": ("Drop in Gini", "A share of the development's Gini"),
-    "calibration": ("Calibration", "How far the event rate is off, as a share of the forecast"),
-    "missing": ("Missing", "The change in the share of rows"),
-    "unseen": ("Unseen or unscored", "The share of rows"),
-    "alpha": ("Significance", "The p that a check must reach as well"),
-}
-BASELINES = {
-    "best": "Each term's best points",
-    "average": "Each term's average points",
-    "cut_off": "Each term's average near the cut-off",
-}
-INFERENCE_CAVEAT = (
-    "Reject inference rests on an assumption that no data here can confirm: how the rejects would have behaved. "
-    "Inferred rows add no evidence, and performance is measured on known outcomes only."
-)
-SELF_TEST = (
-    "The outcomes of the lowest-scoring accepts are hidden, and inferred by a model of the rest. They are hidden "
-    "by the score alone, so a k near 1 should be right here. Real rejects were also declined for other reasons."
-)
-EQUATIONS = {
-    "binary": "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1.",
-    "ordinal": "logit P(Y ≤ j) = a_j + x b, with SAS's sign: a positive coefficient favours the lower levels.",
-    "nominal": "ln(P(j) / P(base)) = a_j + x b_j.",
-}
-
-
-def scale_text(card: Scorecard) -> str:
-    """The card's scale and rounding, in sentences."""
-    formula = (
-        f"{card.offset:.4f} {'+' if card.factor > 0 else '−'} {abs(card.factor):.4f} ln(odds of non-event)"
-    )
-    rounding = (
-        "Nothing is rounded"
-        if card.decimals is None
-        else f"Lines are rounded to {counted(card.decimals, 'decimal')}"
-    )
-    scale = card.scale_in_words
-    return f"{scale[0].upper()}{scale[1:]}: score = {formula}. {rounding}."
 
 
 def figure_of(column: "pd.Series[Any]") -> Figure:

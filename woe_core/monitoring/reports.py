@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.charts.glossary import THRESHOLDS
+from woe_core.charts.captions import THRESHOLDS
 from woe_core.charts.monitoring import (
     gini_chart,
     lights_chart,

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from woe_core.charts.captions import BASELINES, INFERENCE_CAVEAT, SELF_TEST, scale_text
 from woe_core.charts.card import points_chart
-from woe_core.charts.glossary import BASELINES, INFERENCE_CAVEAT, SELF_TEST, scale_text
 from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project

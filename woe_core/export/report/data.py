@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pandas as pd
 
-from woe_core.charts.glossary import WEIGHT_KINDS
+from woe_core.charts.captions import WEIGHT_KINDS
 from woe_core.charts.screening import volume_chart
 from woe_core.export.report.blocks import ReportBlock, table_block
 from woe_core.project.project import Project

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from woe_core.charts.glossary import EQUATIONS, SEARCH_P
+from woe_core.charts.captions import EQUATIONS, SEARCH_P
 from woe_core.charts.model import coefficients_to_show, sample_lines
 from woe_core.charts.still import selection_chart
 from woe_core.export.formulas import formula_table

@@ -7,7 +7,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
-from woe_core.charts.glossary import CRITERIA
+from woe_core.charts.captions import CRITERIA
 from woe_core.charts.still import path_chart
 from woe_core.data.holdout import HELD_SAMPLES, on_sample
 from woe_core.export.mapping import rule_table

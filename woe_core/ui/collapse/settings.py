@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import CRITERIA
+from woe_core.charts.captions import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project

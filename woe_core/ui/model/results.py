@@ -8,7 +8,8 @@ import streamlit as st
 from woe_core.analysis.model_decisions import stop_at
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import EQUATIONS, SEARCH_P, by_figure
+from woe_core.charts.captions import EQUATIONS, SEARCH_P
+from woe_core.charts.glossary import by_figure
 from woe_core.charts.model import (
     calibration_chart,
     coefficients_to_show,

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import THRESHOLDS
+from woe_core.charts.captions import THRESHOLDS
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest

@@ -8,8 +8,8 @@ import streamlit as st
 from woe_core.analysis import reject_decisions
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.workspace import Workspace
+from woe_core.charts.captions import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.charts.card import rejects_chart
-from woe_core.charts.glossary import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.data.scoring_input import among_columns, as_trained
 from woe_core.files.reading import read
 from woe_core.models.inference import METHODS

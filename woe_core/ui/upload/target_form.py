@@ -8,7 +8,7 @@ import streamlit as st
 from woe_core.analysis.decisions import set_population_rate
 from woe_core.analysis.guesses import with_kind, with_target, with_weight
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import WEIGHT_KINDS
+from woe_core.charts.captions import WEIGHT_KINDS
 from woe_core.data.good_bad import ByCuts, ByValues
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
