@@ -105,7 +105,7 @@ def notices(work: Workspace) -> None:
                 "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
             )
         if conflict := state().conflict:
-            _clash_notice(conflict)
+            _conflict_notice(conflict)
         if (card := session.card()) is None:
             return
         if state().is_deleted:
@@ -122,7 +122,7 @@ def notices(work: Workspace) -> None:
                 project_file_button(work, "rescue")
 
 
-def _clash_notice(conflict: Conflict) -> None:
+def _conflict_notice(conflict: Conflict) -> None:
     def leave() -> None:
         state().conflict = None
 
