@@ -6,6 +6,7 @@ import pytest
 import woe_core as woe
 from tests import naive
 from tests.tables import from_counts
+from woe_core.binning.frontier import frontier
 
 
 @pytest.mark.parametrize(("kind", "levels"), [("binary", 2), ("ordinal", 3), ("nominal", 4)])
@@ -29,6 +30,23 @@ def test_each_iteration_has_the_figures_of_its_own_table(kind, levels):
         expected, actual = table.sum(axis=1) / table.sum(), later.sum(axis=1) / later.sum()
         psi = ((actual - expected) * np.log(actual / expected)).sum()
         assert path.psi_of(held)[iteration - 1] == pytest.approx(psi)
+
+
+def test_a_bin_set_to_zero_counts_so_until_it_merges():
+    counts = np.array([[10, 90], [20, 80], [55, 45], [62, 38], [85, 15]])
+    data = from_counts(counts, levels=[1, 2, 3, 4, 5])
+    path = woe.collapse(data, woe.collapse(data, "x").at(1).with_zero_woe(4))
+    g, b = (counts / counts.sum(axis=0)).T
+    woes = np.log(g / b) * [1, 1, 1, 0, 1]
+    groupings = naive.collapse(counts, "binary", "ll", "adjacent")
+    assert [2, 3] in groupings[1]
+    merged = [naive.ivs(naive.table_of(counts, groups), "binary")[0] for groups in groupings[1:]]
+    expected = pytest.approx([(g - b) @ woes, *merged])
+    assert [path.at(step + 1).iv for step in range(len(path))] == expected
+    assert list(path.history["iv"]) == expected
+    assert list(path.on_holdout(data)["iv"]) == expected
+    assert list(frontier(path).figures["iv"][[1, 2]]) == pytest.approx([(g - b) @ woes, merged[0]])
+    assert list(path.history["monotone"]) == [naive.has_shape(woes, "monotone"), True, True, True]
 
 
 def test_a_refused_zero_cell_spoils_only_the_iterations_that_have_it():

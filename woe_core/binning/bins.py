@@ -112,11 +112,6 @@ class Bins:
         return np.isin(np.arange(len(self.counts)), self.neutral)
 
     @property
-    def counts_behind_woe(self) -> Counts:
-        """The counts, with none in the bins that are set to WOE 0."""
-        return self.counts * ~self.is_neutral[:, None]
-
-    @property
     def is_adjusted(self) -> Mask:
         """Which bins have their WOE from the rule for zero cells."""
         return has_zero_cell(self.counts) & ~self.is_neutral

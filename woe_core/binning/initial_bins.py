@@ -66,8 +66,8 @@ class InitialBins:
 
     @property
     def neutral(self) -> Mask:
-        """The rows of the table that have WOE 0 whatever a search does."""
-        return _stays_neutral(self.binning)[self.bins]
+        """The rows of the table that have WOE 0 until they merge."""
+        return self.binning.is_neutral[self.bins]
 
     @property
     def evidence(self) -> Evidence:
@@ -86,10 +86,12 @@ class InitialBins:
     def figures(self, groups: Indices) -> dict[str, float]:
         """The headline statistics once the table's first rows are grouped so."""
         every = self.all_groups(groups)
-        return headline(pooled(self.counts, every), self.evidence, np.bincount(every, self.neutral) > 0)
+        is_neutral = (np.bincount(every, self.neutral) > 0) & (np.bincount(every) == 1)
+        return headline(pooled(self.counts, every), self.evidence, is_neutral)
 
 
 def _stays_neutral(binning: Binning) -> Mask:
+    """Missing and special bins with WOE 0 take no part in a search."""
     return binning.is_neutral & ~binning.regular
 
 

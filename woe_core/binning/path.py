@@ -17,7 +17,7 @@ from woe_core.display import Plotted
 from woe_core.errors import check_whole, warn
 from woe_core.public import public_members
 from woe_core.stats.concordance import c_statistic
-from woe_core.stats.counts import Counts, Floats, Indices, ratio
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, ratio
 from woe_core.stats.cross_validation import cross_validated_figures
 from woe_core.stats.holdout import holdout_figures_by_iteration, psi_by_iteration
 from woe_core.stats.merge_tree import MergeTree, figures_by_iteration
@@ -225,12 +225,12 @@ class CollapsePath(Plotted):
         """
         binning = self.initial.binning
         order = self._every_bin()
-        learnt = binning.counts_behind_woe[order]
         figures = holdout_figures_by_iteration(
             MergeTree(len(order), self.merges),
-            learnt,
+            binning.counts[order],
             binning.count(holdout)[order],
             binning.evidence.for_search(),
+            binning.is_neutral[order],
         )
         return pd.DataFrame(figures, index=self._history.index)
 
@@ -248,13 +248,15 @@ class CollapsePath(Plotted):
     def _first(holds: "pd.Series[bool]") -> int:
         return int(holds.argmax()) + 1 if holds.any() else 0
 
-    def _tables(self, counts: Counts) -> Iterator[Counts]:
-        counts, alive = counts.copy(), np.ones(len(counts), dtype=bool)
-        yield counts[alive]
+    def _tables(self) -> Iterator[tuple[Counts, Mask]]:
+        """Each iteration's counts, and which of its bins have WOE 0."""
+        counts, neutral = self.initial.counts.copy(), self.initial.neutral.copy()
+        alive = np.ones(len(counts), dtype=bool)
+        yield counts[alive], neutral[alive]
         for kept, gone in self.merges:
             counts[kept] += counts[gone]
-            alive[gone] = False
-            yield counts[alive]
+            neutral[kept] = alive[gone] = False
+            yield counts[alive], neutral[alive]
 
     def ordered_bins(self) -> Iterator[int]:
         """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
@@ -277,10 +279,11 @@ class CollapsePath(Plotted):
         return pd.DataFrame(
             {
                 "c_stat": c_statistic(table, ordered) if binary and ordered else np.nan,
-                "monotone": bool(ordered) and is_monotone(evidence.for_search().woe(table[:ordered])),
+                "monotone": bool(ordered)
+                and is_monotone((evidence.for_search().woe(table) * ~neutral[:, None])[:ordered]),
                 **({} if binary else correlations_by_pair(table, evidence)),
             }
-            for table, ordered in zip(self._tables(self.initial.counts), self.ordered_bins(), strict=True)
+            for (table, neutral), ordered in zip(self._tables(), self.ordered_bins(), strict=True)
         )
 
     def _smallest_bins(self) -> Floats:

@@ -156,7 +156,7 @@ class _Sample:
             "rate": rates(counts.sum(axis=0), np.nan)[0],
             "psi": index,
             "psi_smoothed": smoothed,
-            **holdout_figures(binning.counts_behind_woe, counts, binning.evidence),
+            **holdout_figures(binning.counts, counts, binning.evidence, binning.is_neutral),
             "order_changes": _reversals(binning, self.evidence.effective(counts)),
         }
 

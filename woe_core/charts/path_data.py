@@ -172,7 +172,7 @@ def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> 
         binning,
         counts,
         path.node_labels,
-        np.pad(path.initial.neutral, (0, len(tree.merges))),
+        tree.neutral(path.initial.neutral),
         {sample: (tree.counts(own[path.initial.bins]), own.sum(axis=0)) for sample, own in held.items()},
     )
     contents: list[Record] = [{"cells": binning.members[number]} for number in path.initial.bins]

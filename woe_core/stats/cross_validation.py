@@ -51,5 +51,5 @@ def cross_validated_figures(
             if held.any(axis=0).all() and train.any(axis=0).all():
                 own = replace(evidence, totals=train.sum(axis=0))
                 tree = MergeTree(len(counts), merges_of(train, own))
-                found.append(holdout_figures_by_iteration(tree, train * ~neutral[:, None], held, own))
+                found.append(holdout_figures_by_iteration(tree, train, held, own, neutral))
     return {name: np.mean([each[name] for each in found], axis=0) for name in (found[0] if found else ())}

@@ -15,21 +15,21 @@ def expected_rates(train: Counts, evidence: Evidence) -> Floats:
     return np.where(train.any(axis=1, keepdims=True), own, rates(evidence.effective_totals))
 
 
-def holdout_figures(train: Counts, holdout: Counts, evidence: Evidence) -> dict[str, float]:
-    """U, x-statistic and IV of the holdout's rows under the training rates, order and WOE.
+def holdout_figures(train: Counts, holdout: Counts, evidence: Evidence, neutral: Mask) -> dict[str, float]:
+    """U, x-statistic and IV of the holdout's rows under the training rates, order and WOE. `neutral` bins have WOE 0.
 
     Re-estimated on the holdout, all three would rise with every extra bin and hide over-fitting.
     """
-    figures = holdout_figures_by_iteration(MergeTree(len(train), []), train, holdout, evidence)
+    figures = holdout_figures_by_iteration(MergeTree(len(train), []), train, holdout, evidence, neutral)
     return {name: float(values[0]) for name, values in figures.items()}
 
 
 def holdout_figures_by_iteration(
-    tree: MergeTree, train: Counts, holdout: Counts, evidence: Evidence
+    tree: MergeTree, train: Counts, holdout: Counts, evidence: Evidence, neutral: Mask
 ) -> dict[str, Floats]:
     """`holdout_figures` after each of the tree's merges."""
     totals = holdout.sum(axis=0)
-    train = tree.counts(train)
+    train = tree.counts(train) * ~tree.neutral(neutral)[:, None]
     holdout = tree.counts(holdout)
     expected = expected_rates(train, evidence)
     likelihood = tree.total(xlogy(evidence.effective(holdout), expected).sum(axis=1))

@@ -60,6 +60,14 @@ class MergeTree:
             counts[node] = counts[left] + counts[right]
         return counts
 
+    def neutral(self, rows: Mask) -> Mask:
+        """Which nodes have WOE 0. A bin that a merge makes has its own WOE.
+
+        Args:
+            rows: which of the rows have.
+        """
+        return np.pad(rows, (0, len(self.merges)))
+
     def total(self, values: Floats) -> Floats:
         """The sum over each iteration's bins. An undefined value spoils only the iterations that have it.
 
@@ -80,10 +88,10 @@ def figures_by_iteration(
         tree: the merges.
         table: the counts at iteration 1, without empty rows.
         evidence: the table's totals and its rule for zero cells.
-        neutral: which of its rows have WOE 0. They take no part in a merge.
+        neutral: which of its rows have WOE 0.
     """
     counts = tree.counts(table)
-    neutral = np.pad(neutral, (0, len(tree.merges)))
+    neutral = tree.neutral(neutral)
     rows = evidence.effective(counts)
     table = evidence.effective(table)
     likelihood = tree.total(association.bin_log_likelihood(rows))
