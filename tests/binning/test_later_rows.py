@@ -14,7 +14,7 @@ from woe_core.analysis import decisions
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.checks import duplicated_columns
+from woe_core.binning.duplicates import duplicated_columns
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.project.row_settings import Holdout

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from woe_core.binning.checks import duplicate_warning
 from woe_core.binning.describe import SUSPICIOUS_IV
+from woe_core.binning.duplicates import duplicate_warning
 from woe_core.binning.initial_bins import Preparation, needs_missing_rows, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes

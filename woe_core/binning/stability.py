@@ -1,5 +1,6 @@
 """Fixed bins on other rows: a holdout, or one period after another."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -12,15 +13,18 @@ from woe_core.binning.describe import about, rate_columns
 from woe_core.data.cells import plain_rules
 from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
+from woe_core.data.holdout import on_sample
 from woe_core.errors import WoeError, warn
 from woe_core.public import public, public_members
-from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio, sides
-from woe_core.stats.holdout import holdout_figures, psi, reversed_pairs
+from woe_core.stats.counts import Z_95, Counts, Floats, pooled, rates, ratio, sides
+from woe_core.stats.holdout import holdout_figures, holdout_iv_error, psi, reversed_pairs
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import Evidence
 from woe_core.values.dates import Period
 
 _MOST_REVERSALS_TO_NAME = 4
+_LOST_SHARE = 0.3
+_LEAST_IV = 0.02
 
 
 @public_members("summary bins")
@@ -165,6 +169,24 @@ def stability_summary(binning: Binning, data: Dataset) -> dict[str, Any] | None:
     """The row of `Stability.summary` for all of `data`; None if no row with an outcome is in a bin."""
     sample = _Sample.of(binning, data)
     return sample.summary() if sample.counts.any() else None
+
+
+def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> str:
+    """A warning if the bins lose much of their IV on other rows, and by more than chance; else empty.
+
+    Args:
+        binning: the bins.
+        holdout: rows that they were not learnt from.
+        sample: their name.
+    """
+    counts = binning.count(holdout)
+    evidence = holdout.evidence
+    if binning.iv < _LEAST_IV or not counts.any(axis=0).all():
+        return ""
+    iv, error = holdout_iv_error(binning.woe, counts, evidence)
+    if not math.isfinite(iv) or binning.iv - iv < max(_LOST_SHARE * binning.iv, Z_95 * error):
+        return ""
+    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {on_sample(sample)}. Try fewer bins."
 
 
 def sizes_for_psi(binning: Binning, data: Dataset) -> tuple[Floats, Floats]:

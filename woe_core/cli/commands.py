@@ -18,13 +18,14 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Sign
-from woe_core.binning.checks import duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse
 from woe_core.binning.describe import about, redundant_figures
+from woe_core.binning.duplicates import duplicated_columns
 from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import autobin
 from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen, suspicious_predictors
+from woe_core.binning.stability import holdout_gap
 from woe_core.cli.shared import (
     Output,
     given,

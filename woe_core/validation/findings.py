@@ -7,9 +7,8 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.checks import holdout_gap
 from woe_core.binning.describe import high_iv_notes
-from woe_core.binning.stability import sizes_for_psi, stability_summary
+from woe_core.binning.stability import holdout_gap, sizes_for_psi, stability_summary
 from woe_core.data.dataset import Dataset
 from woe_core.data.holdout import on_sample
 from woe_core.models.model import Model

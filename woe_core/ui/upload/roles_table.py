@@ -12,7 +12,7 @@ import streamlit as st
 
 from woe_core.analysis.project_data import MOST_LEVELS_TO_ORDER
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.checks import duplicate_warning
+from woe_core.binning.duplicates import duplicate_warning
 from woe_core.binning.screening import likely_leaks
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.roles import Role, RoleKind

@@ -1,22 +1,15 @@
-"""What a validator would ask about a predictor: a copy of another, or bins that fail on other rows."""
+"""Finding predictors that are copies of one another."""
 
-import math
 from itertools import product
 
 import numpy as np
 
-from woe_core.binning.binning import Binning
 from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
-from woe_core.data.holdout import on_sample
-from woe_core.stats.counts import Z_95
-from woe_core.stats.holdout import holdout_iv_error
 
 # Tables of more rows than this are never alike by chance.
 _MOST_LEVELS_TO_CROSS = 8
-_LOST_SHARE = 0.3
-_LEAST_IV = 0.02
 
 
 def duplicated_columns(data: Dataset) -> dict[str, str]:
@@ -51,21 +44,3 @@ def _pairs_in(data: Dataset, first: str, second: str) -> int:
 def duplicate_warning(copy: str, original: str) -> str:
     """The sentence for an entry of `duplicated_columns`."""
     return f"{copy!r} duplicates {original!r}: both divide the rows in the same way. Keep one of them."
-
-
-def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> str:
-    """A warning if the bins lose much of their IV on other rows, and by more than chance; else empty.
-
-    Args:
-        binning: the bins.
-        holdout: rows that they were not learnt from.
-        sample: their name.
-    """
-    counts = binning.count(holdout)
-    evidence = holdout.evidence
-    if binning.iv < _LEAST_IV or not counts.any(axis=0).all():
-        return ""
-    iv, error = holdout_iv_error(binning.woe, counts, evidence)
-    if not math.isfinite(iv) or binning.iv - iv < max(_LOST_SHARE * binning.iv, Z_95 * error):
-        return ""
-    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {on_sample(sample)}. Try fewer bins."
