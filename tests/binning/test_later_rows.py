@@ -1,6 +1,7 @@
 """Holdouts that outlast an extract, stability without outcomes, and warnings on predictors."""
 
 import math
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -111,6 +112,17 @@ def test_copies_are_found_in_any_unit_or_spelling_and_look_alikes_are_not(held):
     frame = loans(0, levels=3).assign(cents=lambda f: f["x"] * 100, code=lambda f: "k" + f["z"])
     frame["alike"] = frame.groupby("y")["z"].transform(lambda own: own.to_numpy()[::-1])
     assert duplicated_columns(woe.Dataset(held(frame), "y")) == {"cents": "x", "code": "z"}
+
+
+def test_with_few_events_unrelated_columns_are_no_copies(held):
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 12))).add_prefix("x")
+    frame["twice"] = frame["x3"] * 2
+    classes = frame.apply(lambda own: pd.qcut(own, 20, labels=False))
+    expected = {
+        later: first for first, later in combinations(frame, 2) if classes[first].equals(classes[later])
+    }
+    frame["y"] = (frame.index < 10).astype(int)
+    assert duplicated_columns(woe.Dataset(held(frame), "y")) == expected == {"twice": "x3"}
 
 
 def test_the_command_line_warns_of_a_high_iv_a_copy_and_a_gap(tmp_path, capsys):

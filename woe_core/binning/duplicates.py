@@ -1,14 +1,17 @@
 """Finding predictors that are copies of one another."""
 
-from itertools import product
+from functools import cache
+from hashlib import sha256
 
 import numpy as np
+import pandas as pd
 
+from woe_core.binning.recount import occupied_pairs
 from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 
-# Tables of more rows than this are never alike by chance.
+# Two rare flags may be alike in a sample that holds none of their rows, so few levels are crossed on all rows too.
 _MOST_LEVELS_TO_CROSS = 8
 
 
@@ -19,6 +22,18 @@ def duplicated_columns(data: Dataset) -> dict[str, str]:
         data: the rows.
     """
     data.count_ahead(Classing())
+
+    @cache
+    def division(name: str) -> bytes:
+        """Of the rows in memory. Equal counts prove nothing: with few events, unrelated columns often have them."""
+        cells = data.fine_table(name, Classing())[0].locate(data.sampled.frame)
+        return sha256(pd.factorize(cells)[0].tobytes()).digest()
+
+    def is_copy(name: str, other: str, levels: int) -> bool:
+        return division(name) == division(other) and (
+            levels > _MOST_LEVELS_TO_CROSS or _pairs_in(data, other, name) == levels
+        )
+
     originals: dict[bytes, list[str]] = {}
     copies = {}
     for name in data.predictors:
@@ -27,8 +42,7 @@ def duplicated_columns(data: Dataset) -> dict[str, str]:
         if len(counts) < 2:
             continue
         alike = originals.setdefault(counts[np.lexsort(counts.T)].astype(np.float32).tobytes(), [])
-        is_certain = len(counts) > _MOST_LEVELS_TO_CROSS
-        if twins := [other for other in alike if is_certain or _pairs_in(data, other, name) == len(counts)]:
+        if twins := [other for other in alike if is_copy(name, other, len(counts))]:
             copies[name] = twins[0]
         else:
             alike.append(name)
@@ -38,7 +52,7 @@ def duplicated_columns(data: Dataset) -> dict[str, str]:
 def _pairs_in(data: Dataset, first: str, second: str) -> int:
     rules = (data.fine_table(name, Classing())[0] for name in (first, second))
     one, other = (Grouping(cells, tuple(range(cells.size))) for cells in rules)
-    return int(data.count(Pairs(one, other, tuple(product(one.bin_of, other.bin_of)))).any(axis=1).sum())
+    return len(occupied_pairs(Pairs(one, other, ()), data))
 
 
 def duplicate_warning(copy: str, original: str) -> str:
