@@ -153,6 +153,18 @@ def test_missing_and_special_values_get_the_median_and_an_indicator():
     assert model.coefficients["estimate"].to_numpy() == pytest.approx(theirs.params)
 
 
+def test_a_group_of_special_levels_has_one_dummy():
+    frame = seeded(1)
+    frame.loc[:59, "group"], frame.loc[60:119, "group"] = "refused", "unknown"
+    model = woe.fit(
+        woe.Dataset(frame, "y", special={"group": {"no answer": ["refused", "unknown"]}}), ["group"]
+    )
+    columns = np.column_stack([frame["group"] == "q", frame["group"] == "r", frame.index < 120])
+    theirs = sm.Logit(frame["y"].to_numpy(), sm.add_constant(columns * 1.0)).fit(disp=0)
+    assert model.coefficients["estimate"].to_numpy() == pytest.approx(theirs.params)
+    assert model.coefficients.index[-1] == "group: no answer"
+
+
 def test_predictors_that_are_missing_together_share_an_indicator():
     frame = seeded(2)
     frame.loc[:50, ["a", "b"]] = np.nan

@@ -100,14 +100,19 @@ def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Coun
     return empty.regrouped(range(cells.size), cells, counts)
 
 
+def fine_bins(data: Dataset, predictor: str, classing: Classing) -> Binning:
+    """A bin for each fine class or level, and for each special code or group of them."""
+    binning = each_cell_alone(predictor, data, *data.fine_table(predictor, classing))
+    return with_codes_grouped(binning, data.role(predictor).special_groups)
+
+
 def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
     check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
         binning = _without_empty_intervals(predictor)
     else:
-        binning = each_cell_alone(str(predictor), data, *data.fine_table(str(predictor), how.classing))
-        binning = with_codes_grouped(binning, data.role(str(predictor)).special_groups)
+        binning = fine_bins(data, str(predictor), how.classing)
     mode = how.mode or ("adjacent" if binning.cells.ordered else "any")
     if mode == "adjacent" and isinstance(binning.cells, Levels):
         binning = replace(binning, cells=replace(binning.cells, ordered=True))

@@ -8,7 +8,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.initial_bins import each_cell_alone
+from woe_core.binning.initial_bins import fine_bins
 from woe_core.binning.pooling import neutral_for_size, with_tiny_bins_neutral
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
@@ -211,9 +211,7 @@ def _term_of(data: Dataset, given: TermLike) -> Term | None:
     if isinstance(given, str):
         if data.role(given).kind == "numeric":
             return replace(line_through(data, given)[0], held=False)
-        given = Dummies(
-            with_tiny_bins_neutral(each_cell_alone(given, data, *data.fine_table(given, Classing())))
-        )
+        given = Dummies(with_tiny_bins_neutral(fine_bins(data, given, Classing())))
     if isinstance(given, Binning):
         given = Woe(given)
     if isinstance(given, Woe | Dummies):
