@@ -7,7 +7,7 @@ from scipy.special import expit
 import woe_core as woe
 from tests.models.oracles import fp_columns, fp_deviances, logit_deviance, seeded
 from tests.tables import from_counts, lund_gl01, printed
-from woe_core.models.fsp import select_function
+from woe_core.models import fp_search
 
 COLUMNS = {
     "income": lambda rng, n: np.minimum(rng.lognormal(11, 1.4, n), 1e7),
@@ -69,13 +69,16 @@ def test_all_44_deviances_agree_with_statsmodels(name, levels):
     ("kind", "slopes"),
     [("binary", None), ("ordinal", "equal"), ("ordinal", "unequal"), ("nominal", "unequal")],
 )
-def test_the_shortcut_equals_the_exhaustive_search(name, kind, slopes):
+def test_the_shortcut_equals_the_exhaustive_search(name, kind, slopes, monkeypatch):
     rng = np.random.default_rng(len(name))
     frame = with_target(
         COLUMNS[name](rng, 7000 if name == "zeros" else 2500), rng, 2 if kind == "binary" else 3
     )
     data = woe.Dataset(frame, "y", kind=kind)
-    quick, full = (select_function(data, "x", 0.05, slopes, pool=pool) for pool in (True, False))
+    quick = woe.fsp(data, "x", slopes=slopes)
+    monkeypatch.setattr(fp_search, "_FEWEST_ROWS_TO_POOL", np.inf)
+    full = woe.fsp(data, "x", slopes=slopes)
+    assert not full.bounds
     # Next to a far outlier, a cube can need more digits than a float has. That must be said.
     unfitted = [powers for powers, fit in full.fits.items() if fit.trouble == "no convergence"]
     assert all(3 in powers for powers in unfitted)
@@ -92,7 +95,7 @@ def test_the_shortcut_equals_the_exhaustive_search(name, kind, slopes):
 def test_the_degrees_of_freedom_follow_the_slopes():
     data = woe.Dataset(seeded(0, levels=4), "y", kind="ordinal")
     assert woe.fsp(data, "a").df == (4, 3, 2)
-    assert select_function(data, "a", 0.05, "unequal").df == (8, 5, 4)
+    assert woe.fsp(data, "a", slopes="unequal").df == (8, 5, 4)
 
 
 def test_terms_adjusted_for_are_in_every_model():

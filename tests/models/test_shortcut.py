@@ -31,23 +31,23 @@ def awkward_candidates(seed):
 
 @pytest.mark.parametrize(
     ("seed", "options"),
-    enumerate(
-        [
-            {},
-            {"guard": False},
-            {"direction": "stepwise"},
-            {"criterion": "bic"},
-            {"signs": "expected"},
-            {"max_terms": 3},
-        ]
-    ),
+    [
+        (0, {}),
+        (1, {"guard": False}),
+        (2, {"direction": "stepwise"}),
+        (3, {"criterion": "bic"}),
+        (4, {"signs": "expected"}),
+        (5, {"max_terms": 3}),
+    ],
 )
-def test_against_the_exhaustive_search(seed, options):
+def test_against_the_exhaustive_search(seed, options, monkeypatch):
     data, effects = awkward_candidates(seed)
-    quick, full = (
-        select(Fitter(data, effects), data, Plan(**options), exhaustive=own) for own in (False, True)
-    )
+    quick = select(Fitter(data, effects), data, Plan(**options))
+    # A candidate without a bound is fitted at once.
+    monkeypatch.setattr(EntryBounds, "step", lambda *_: None)
+    full = select(Fitter(data, effects), data, Plan(**options))
     assert any(move.deferred for move in quick.moves)
+    assert not any(move.deferred for move in full.moves)
     assert (quick.kept_out, quick.passed_over) == (full.kept_out, full.passed_over)
     tables = (
         own.steps.drop(columns=["t", "tail"]).sort_values(["step", "term"], ignore_index=True)

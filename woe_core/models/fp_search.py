@@ -111,10 +111,11 @@ def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def search(
-    rows: FpDesign, shifted: Floats, models: list[Powers], pool: bool
+    rows: FpDesign, shifted: Floats, models: list[Powers]
 ) -> tuple[dict[Powers, Fit], dict[Powers, float]]:
     """The exact fits, which include the null, the line and the best of each family; and bounds for the rest."""
-    if not pool or len(shifted) < _FEWEST_ROWS_TO_POOL:
+    is_adjusted = len(rows.base) > 1
+    if is_adjusted or len(shifted) < _FEWEST_ROWS_TO_POOL:
         return rows.fit_all(models), {}
     rough = rows.pooled(shifted).fit_all(models, together=True)
     # A fit that did not converge bounds nothing.

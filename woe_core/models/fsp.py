@@ -289,7 +289,6 @@ def select_function(
     alpha: float,
     slopes: Slopes | None,
     adjusted: Sequence[Effect] = (),
-    pool: bool = True,
     shift: Shift = "to_one",
     keep_thin: bool = False,
     spike: bool = False,
@@ -318,9 +317,7 @@ def select_function(
         raise WoeError(trouble_text(null, [base.owners[column - 1].name for column in null.culprits]))
     # Through two values every curve is a line.
     curved = len(values) > 2
-    fits, bounds = search(
-        rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR], pool and not base.blocks
-    )
+    fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR])
     best = [(), LINEAR, *(best_of(fits, family) if curved else LINEAR for family in (FP1, FP2))]
     each = len(data.target.splits) if slopes == "unequal" else 1
     df = (2 * each + 2, each + 2, each + 1) if curved else (each, 0, 0)
@@ -332,7 +329,7 @@ def select_function(
     notes = _notes(len(values), float(data.totals @ factors - counts.sum() - zeros))
     gain = 0.0
     if curved and (least := least_offset(values)) < line.offset:
-        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least, pool and not base.blocks)
+        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least)
     families = dict(zip(FAMILIES, best, strict=True))
     return Transform(
         line,
@@ -353,8 +350,8 @@ def select_function(
     )
 
 
-def _best_single_power(rows: FpDesign, shifted: Floats, pool: bool) -> float:
-    fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1, pool)[0]
+def _best_single_power(rows: FpDesign, shifted: Floats) -> float:
+    fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1)[0]
     return fits[best_of(fits, FP1)].deviance
 
 

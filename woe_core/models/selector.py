@@ -22,18 +22,13 @@ from woe_core.wording import listed
 
 
 def select(
-    fitter: Fitter,
-    data: Dataset,
-    plan: Plan,
-    progress: Progress | None = None,
-    adjusted: bool = True,
-    exhaustive: bool = False,
+    fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
 ) -> SelectionLog:
     """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools.
 
-    Unless `exhaustive`, the candidates that could not win a step are not fitted. `finished` can do that later.
+    The candidates that could not win a step are not fitted. `finished` can do that later.
     """
-    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None), exhaustive)
+    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
 
 
 def finished(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
@@ -235,9 +230,9 @@ class _Selector:
         wrong = wrong_signs(self.fitter.design(members), self.fitter.coefficients(members))
         return bool(set(wrong) - {*self.plan.forced, *self.plan.unguarded})
 
-    def contenders(self, step: int, places: list[int], exhaustive: bool) -> Iterator[Contender]:
+    def contenders(self, step: int, places: list[int]) -> Iterator[Contender]:
         entries = None
-        can_bound = self.data.target.is_binary and self.current.is_regular and not exhaustive
+        can_bound = self.data.target.is_binary and self.current.is_regular
         if can_bound and not set(places) <= set(self.inside):
             alpha = self.plan.alpha if self.charges_woe else None
             entries = Entries(self.fitter, self.members(self.inside), self.aic, self.price, alpha)
@@ -272,7 +267,7 @@ class _Selector:
             for m in moves
         ]
 
-    def run(self, progress: Progress, exhaustive: bool) -> SelectionLog:
+    def run(self, progress: Progress) -> SelectionLog:
         moves = self.opening(progress)
         plan = self.plan
         start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
@@ -284,7 +279,7 @@ class _Selector:
         ]:
             step += 1
             tried = []
-            for contender in self.contenders(step, places, exhaustive):
+            for contender in self.contenders(step, places):
                 tried.append(contender)
                 progress(min(step - 1, len(self.effects)), len(self.effects))
             best = self.expelled(tried) if plan.direction == "backward" else None

@@ -73,9 +73,9 @@ def psi_p(index: float, first_rows: float, second_rows: float, bins: int) -> flo
     return float(chdtrc(bins - 1, index / (1 / first_rows + 1 / second_rows))) if bins > 1 else 1.0
 
 
-def psi_critical(first_rows: float, second_rows: float, bins: int, alpha: float = 0.05) -> float:
-    """The PSI at which `psi_p` is `alpha`."""
-    return float((1 / first_rows + 1 / second_rows) * chdtri(bins - 1, alpha)) if bins > 1 else np.nan
+def psi_critical(first_rows: float, second_rows: float, bins: int) -> float:
+    """The PSI at which `psi_p` is 5%."""
+    return float((1 / first_rows + 1 / second_rows) * chdtri(bins - 1, 0.05)) if bins > 1 else np.nan
 
 
 def psi_by_iteration(tree: MergeTree, expected: Floats, actual: Floats) -> Floats:
