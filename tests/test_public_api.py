@@ -17,7 +17,7 @@ from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
 from woe_core.launch import RunningApp
 from woe_core.models.fsaa import Selection
-from woe_core.models.fsp import Transform
+from woe_core.models.fsp_result import Transform
 from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
 from woe_core.notebook.figure import Figure

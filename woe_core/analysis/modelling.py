@@ -13,7 +13,8 @@ from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
 from woe_core.models.estimate import estimated
 from woe_core.models.estimation import Estimation
-from woe_core.models.fsp import Transform, select_function
+from woe_core.models.fsp import select_function
+from woe_core.models.fsp_result import Transform
 from woe_core.models.mfp import Cycles, cycles_of
 from woe_core.models.model import Model
 from woe_core.models.selector import finished, select

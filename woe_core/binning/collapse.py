@@ -8,11 +8,7 @@ from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.public import public
-from woe_core.stats.merging import (
-    SPLITTING,
-    Criterion,
-    Mode,
-)
+from woe_core.stats.merging import SPLITTING, Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 from woe_core.wording import listed
 

@@ -44,7 +44,8 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
-from woe_core.models.fsp import Transform, select_function
+from woe_core.models.fsp import select_function
+from woe_core.models.fsp_result import Transform
 from woe_core.models.terms import Slopes, effects_of
 from woe_core.models.transforms import overview, transforms_of
 from woe_core.stats.merging import Criterion, Mode

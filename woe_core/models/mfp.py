@@ -11,7 +11,8 @@ from woe_core.errors import WoeError, check_whole, warn
 from woe_core.models.class_logits import empirical_logits
 from woe_core.models.curve import Shift, line_through
 from woe_core.models.fitting import design_of, fit_effects
-from woe_core.models.fsp import Transform, select_function
+from woe_core.models.fsp import select_function
+from woe_core.models.fsp_result import Transform
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, TermLike, default_slopes, effects_of
 from woe_core.progress import Progress

@@ -13,7 +13,8 @@ from woe_core.errors import WoeError
 from woe_core.models.comparisons import slope_tests_of
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.design import TermColumns, centre
-from woe_core.models.fsp import Transform, ordinary_rows
+from woe_core.models.fsp import ordinary_rows
+from woe_core.models.fsp_result import Transform
 from woe_core.models.terms import Dummies, Effect
 from woe_core.progress import Progress
 from woe_core.stats.counts import ratio

@@ -15,7 +15,7 @@ from woe_core.charts.still import path_panels, selection_chart
 from woe_core.charts.transform import curves_chart, deviance_map
 from woe_core.data.cells import Pairs
 from woe_core.models.fsaa import Selection
-from woe_core.models.fsp import Transform
+from woe_core.models.fsp_result import Transform
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.notebook.figure import Figure, figure

@@ -19,7 +19,7 @@ from woe_core.charts.transform import curves_chart, deviance_map
 from woe_core.models.class_logits import empirical_logits
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.fp_search import FP1, FP2
-from woe_core.models.fsp import Transform
+from woe_core.models.fsp_result import Transform
 from woe_core.models.transforms import binned_rival, comparison, share_of_zeros, slopes_test
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
