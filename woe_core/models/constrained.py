@@ -9,12 +9,12 @@ from woe_core.models.bounded import bounded_fit
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.design import Design, TermColumns
 from woe_core.models.estimation import Estimation
+from woe_core.models.folds import usable_folds
 from woe_core.models.links import derivatives
 from woe_core.models.newton import dependent_columns
 from woe_core.models.terms import Dummies
-from woe_core.stats.counts import Counts, Floats, Indices, Mask
+from woe_core.stats.counts import Counts, Floats, Mask
 
-FOLDS = 5
 _STRENGTHS = np.geomspace(1, 1e-4, 17)
 _PATIENCE = 3
 
@@ -97,22 +97,10 @@ def constrained_coefficients(design: Design, estimation: Estimation) -> Floats:
     return np.asarray(columns.to_design @ columns.fit(design.counts, estimation, estimation.strength or 0))
 
 
-def fold_shares(codes: Indices, frequencies: Floats | None, seed: int, number: int = FOLDS) -> Floats:
-    """The share of each row that is in each fold, evenly by target level. A frequency of 3 is dealt as three rows."""
-    generator = np.random.default_rng(seed)
-    if frequencies is not None:
-        return np.asarray(
-            generator.multinomial(frequencies.astype(np.int64), [1 / number] * number).T / frequencies
-        )
-    folds = np.empty(len(codes), dtype=np.intp)
-    folds[np.lexsort((generator.random(len(codes)), codes))] = np.arange(len(codes)) % number
-    return np.equal.outer(np.arange(number), folds).astype(float)
-
-
 def best_strength(design: Design, estimation: Estimation, folds: Floats) -> float:
     """The one with the least deviance on the rows left out, searched from the strongest down."""
     columns = _Standardised.of(design, estimation)
-    folds = folds[[(design.counts @ (1 - own)).all() for own in folds]]
+    folds = usable_folds(folds, design.counts)
     starts: list[Floats | None] = [None] * len(folds)
     losses: list[float] = []
     for strength in _STRENGTHS:

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.holdout import are_copies
 from woe_core.errors import WoeError, check_option, check_whole, warn
-from woe_core.models.constrained import FOLDS, best_strength, constrained_coefficients, fold_shares
+from woe_core.models.constrained import best_strength, constrained_coefficients
 from woe_core.models.design import Design, TermColumns
 from woe_core.models.estimation import Estimation, PointShape, Shrinkage, Signs
 from woe_core.models.fitting import design_of, fit_effects
+from woe_core.models.folds import folds_of
 from woe_core.models.joint_points import joint_coefficients
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Model
@@ -78,14 +78,6 @@ def fit(
     model = estimated(data, effects, how, False, seed)
     warn(model.remarks)
     return model
-
-
-def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
-    check_whole("seed", seed, 0)
-    weights = data.outcomes.weights
-    return fold_shares(
-        data.outcomes.codes, weights if are_copies(weights) and not data.is_sampled else None, seed, number
-    )
 
 
 def estimated(

@@ -12,8 +12,9 @@ from woe_core.binning.initial_bins import InitialBins, Preparation, prepare_for_
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_whole, warn
-from woe_core.models.estimate import estimated, folds_of
+from woe_core.models.estimate import estimated
 from woe_core.models.estimation import Estimation, PointShape
+from woe_core.models.folds import folds_of, usable_folds
 from woe_core.models.joint_interactions import best_interactions
 from woe_core.models.joint_points import classed
 from woe_core.models.links import derivatives
@@ -189,7 +190,7 @@ def _best_rounds(
     predictors: list[Classed], counts: Counts, folds: Floats, go_on: Callable[[], object]
 ) -> int:
     """Those with the least deviance on rows that were left out."""
-    folds = folds[[(counts @ (1 - own)).all() for own in folds]]
+    folds = usable_folds(folds, counts)
     folds = folds[:1] if counts.sum(axis=1).min() >= _ENOUGH_FOR_ONE_FOLD else folds
 
     def part(shares: Floats) -> tuple[list[Classed], Counts]:

@@ -11,7 +11,7 @@ from woe_core.binning.optimal import autobin
 from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_whole, collected_warnings
-from woe_core.models.estimate import folds_of
+from woe_core.models.folds import folds_of
 from woe_core.models.fsaa import fsaa
 from woe_core.models.model import Model
 from woe_core.models.weights import row_counts
