@@ -154,7 +154,7 @@ class Binning(Bins, Plotted):
             cells = self._cells_of(at)
             if not set(cells) < set(self.members[place]):
                 raise WoeError(f"To split bin {bin}, name some of its levels, but not all.")
-            return self._moved(cells, None)
+            return self.move_cells(cells, None)
         cut = _finite(at)
         cell = int(np.searchsorted(self.cuts, cut, side="right"))
         if cut in self.cuts or self.bin_of[cell] != place:
@@ -216,7 +216,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        return self._moved(self._cells_of(levels), to)
+        return self.move_cells(self._cells_of(levels), to)
 
     def with_missing(self, to: int | Fallback | None) -> Self:
         """Say where missing values go.
@@ -281,7 +281,9 @@ class Binning(Bins, Plotted):
         return replace(self, note=note.strip())
 
     def move_cells(self, cells: Iterable[int], to: int | None) -> Self:
-        return self._moved(list(cells), to)
+        groups = np.array(self.bin_of)
+        groups[list(cells)] = len(self.counts) if to is None else self._place(to)
+        return self._edited(groups)
 
     def _place(self, bin: int) -> int:
         check_whole(f"A bin of {self.predictor!r}", bin, 1, len(self.counts))
@@ -309,18 +311,13 @@ class Binning(Bins, Plotted):
             raise WoeError("Choose at least one level.")
         return places
 
-    def _moved(self, cells: list[int], to: int | None) -> Self:
-        groups = np.array(self.bin_of)
-        groups[cells] = len(self.counts) if to is None else self._place(to)
-        return self._edited(groups)
-
     def _ruled(self, cell: int, to: int | Fallback | None, rule: str) -> Self:
         if isinstance(to, str):
             check_option("The rule", to, Fallback)
         if to == "worst" and not self.target.is_binary:
             raise WoeError("Only a binary target has a worst bin. Choose the bin by its number.")
         changes: dict[str, Any] = {rule: to if isinstance(to, str) else "zero"}
-        return replace(self._moved([cell], None if isinstance(to, str) else to), **changes)
+        return replace(self.move_cells([cell], None if isinstance(to, str) else to), **changes)
 
     def _recut(self, cuts: list[float], groups: Iterable[int], data: Dataset | None) -> Self:
         if data is None:

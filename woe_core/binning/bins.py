@@ -98,6 +98,11 @@ class Bins:
         return np.array([cells[0] < self.cells.regular for cells in self.members])
 
     @property
+    def filled_regular(self) -> Indices:
+        """The regular bins that hold training rows."""
+        return self.filled[self.regular[self.filled]]
+
+    @property
     def in_order(self) -> bool:
         """Whether the regular bins are consecutive stretches of an ordered predictor."""
         return self.cells.ordered and bool((np.diff(self.bin_of[: self.cells.regular]) >= 0).all())

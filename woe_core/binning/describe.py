@@ -58,7 +58,7 @@ def bin_table(bins: Bins) -> pd.DataFrame:
 
 def bin_statistics(bins: Bins) -> dict[str, float]:
     counts = bins.counts[bins.filled]
-    ordered = int(bins.regular[bins.filled].sum()) if bins.in_order else 0
+    ordered = len(bins.filled_regular) if bins.in_order else 0
     return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
 
 

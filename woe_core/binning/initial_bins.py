@@ -20,6 +20,8 @@ from woe_core.stats.woe import Evidence, ZeroCells
 from woe_core.wording import counted
 
 Missing = Literal["join", "alone", "drop"]
+# The choice where nothing is searched.
+MissingRows = Literal["keep", "drop"]
 
 
 @dataclass(frozen=True)
@@ -173,7 +175,7 @@ def without_missing(binning: Binning) -> Binning:
 
 def _without_empty_intervals(binning: Binning) -> Binning:
     """An empty interval left out of the search would keep WOE 0 in the middle of another bin."""
-    filled = binning.filled[binning.regular[binning.filled]]
+    filled = binning.filled_regular
     if not binning.cuts or not len(filled):
         return binning
     bins = np.arange(len(binning.counts))

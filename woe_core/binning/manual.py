@@ -9,7 +9,7 @@ import numpy as np
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import adjustments
-from woe_core.binning.initial_bins import each_cell_alone, with_codes_grouped, without_missing
+from woe_core.binning.initial_bins import MissingRows, each_cell_alone, with_codes_grouped, without_missing
 from woe_core.binning.pooling import with_tiny_bins_neutral
 from woe_core.data.cells import Intervals, Levels
 from woe_core.data.classing import Classing
@@ -21,7 +21,6 @@ from woe_core.values.parsing import level_of, match_levels, number_in
 from woe_core.wording import listed
 
 Closed = Literal["left", "right"]
-MissingRows = Literal["keep", "drop"]
 
 # scorecardpy joins the values of one bin with this.
 _JOINT = "%,%"

@@ -261,8 +261,7 @@ class CollapsePath(Plotted):
     def ordered_bins(self) -> Iterator[int]:
         """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
         binning = self.initial.binning
-        regular = int(binning.regular[binning.filled].sum())
-        stretches = list(range(regular)) if binning.in_order else []
+        stretches = list(range(len(binning.filled_regular))) if binning.in_order else []
         yield len(stretches)
         for kept, gone in self.merges:
             if gone in stretches:

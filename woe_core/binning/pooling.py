@@ -48,7 +48,7 @@ def with_small_levels_pooled(
         share, rows, events: the least that a bin may have. With more than two target levels, `events` is of each.
         thin: pool also those that are too thin to estimate.
     """
-    numbers = bins.filled[bins.regular[bins.filled]]
+    numbers = bins.filled_regular
     counts = bins.counts[numbers]
     evidence = bins.evidence
     least_size = max(share * evidence.totals.sum() * (1 - ROUNDING), _ceiling(counts, in_order))

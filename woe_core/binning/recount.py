@@ -16,11 +16,12 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
     """New levels join the bin that the unseen rule names, or else make one. A new special code stands alone."""
     formulas = {rule.column: rule.formula for rule in plain_rules(bins.cells) if rule.formula} | data.formulas
     cells, origins = _widened(with_formulas(bins.cells, formulas), data)
+    origins += [bins.cells.missing, bins.cells.unseen]
     spare = count(len(bins.counts))
     newcomers = next(spare) if bins.fallback(bins.cells.unseen) in ("zero", "error") else bins.bin_index[-1]
     groups = [
         bins.bin_of[origin] if origin >= 0 else int(newcomers) if cell < cells.regular else next(spare)
-        for cell, origin in enumerate([*origins, bins.cells.missing, bins.cells.unseen])
+        for cell, origin in enumerate(origins)
     ]
     new = [cell for cell in range(cells.regular) if origins[cell] < 0]
     remarks = (f"These levels are new since the bins were made: {cells.label(new)}.",) if new else ()
@@ -36,9 +37,7 @@ def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
         missing_left_out=float(data.count(cells)[cells.missing].sum()) if bins.drops_missing else None,
         **({} if data.target.is_binary else _without_worst(bins)),
     )
-    return _with_tiny_bins_judged_again(
-        bins, counted, [*origins, bins.cells.missing, bins.cells.unseen]
-    ).checked()
+    return _with_tiny_bins_judged_again(bins, counted, origins).checked()
 
 
 def _with_new_codes_grouped(

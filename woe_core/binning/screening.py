@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
 from woe_core.binning.describe import SUSPICIOUS_IV
 from woe_core.binning.duplicates import duplicate_warning
-from woe_core.binning.initial_bins import Preparation, needs_missing_rows, prepare
+from woe_core.binning.initial_bins import MissingRows, Preparation, needs_missing_rows, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.errors import WoeError, check_option, check_range, check_whole, warn
@@ -35,7 +35,7 @@ def screen(
     seed: int = 0,
     classing: ClassingMethod = "frequency",
     classes: int = DEFAULT_CLASSES,
-    missing: Literal["keep", "drop"] = "keep",
+    missing: MissingRows = "keep",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each predictor, the most significant first.
@@ -69,7 +69,7 @@ def screen(
     check_whole("sample_size", sample_size, 2)
     check_whole("seed", seed, 0)
     check_range("alpha", alpha, 0, 1)
-    check_option("missing", missing, Literal["keep", "drop"])
+    check_option("missing", missing, MissingRows)
     how = Preparation(missing="drop" if missing == "drop" else "join", classing=Classing(classing, classes))
     data.check_predictors()
     data.count_ahead(how.classing)

@@ -212,7 +212,7 @@ def _best_rounds(
 
 
 def own_shape(binning: Binning, shapes: Mapping[str, Shape]) -> PointShape:
-    woe = binning.woe[binning.filled[binning.regular[binning.filled]]]
+    woe = binning.woe[binning.filled_regular]
     shape = shapes.get(binning.predictor, "auto")
     if shape in ("ascending", "descending", "free"):
         return shape
