@@ -6,6 +6,7 @@ from woe_core.models.design import Design
 from woe_core.models.steps import Plan
 from woe_core.models.terms import Woe
 from woe_core.stats.counts import Floats, weighted_correlations
+from woe_core.stats.scores import variance_inflation
 from woe_core.wording import listed
 
 
@@ -40,7 +41,7 @@ def objection(plan: Plan, design: Design, coefficients: Floats, is_entering: boo
     nearest = int(np.abs(correlations[-1, :-1]).argmax())
     if plan.max_correlation is not None and (found := abs(correlations[-1, nearest])) > plan.max_correlation:
         return f"Its correlation with {names[nearest]!r} is {found:.2f}, over the limit of {plan.max_correlation:g}."
-    inflation = np.linalg.pinv(correlations, hermitian=True).diagonal()
+    inflation = variance_inflation(correlations)
     worst = max((place for place, name in enumerate(names) if name not in exempt), key=inflation.__getitem__)
     worst = worst if is_entering else -1
     if plan.max_vif is not None and inflation[worst] > plan.max_vif:

@@ -28,9 +28,14 @@ class Observations(NamedTuple):
 def placements(risks: Floats, seen: Observations) -> Floats:
     """For each row, the share of the other outcome's rows against which it is ranked rightly. Ties count half."""
     distinct, table = ranked(risks, seen.counts)
+    return np.asarray(_placements_by_score(table)[seen.codes, np.searchsorted(-distinct, -risks)])
+
+
+def _placements_by_score(table: Counts) -> Floats:
+    """Those of an event and of a non-event, by the table's rows."""
     shares = cumulative_shares(table)
-    riskier = ((shares[1:] + shares[:-1]) / 2)[np.searchsorted(-distinct, -risks)]
-    return np.where(seen.codes == 0, 1 - riskier[:, 1], riskier[:, 0])
+    riskier = (shares[1:] + shares[:-1]) / 2
+    return np.array([1 - riskier[:, 1], riskier[:, 0]])
 
 
 def mean_and_error(values: Floats, seen: Observations) -> tuple[float, float]:
@@ -50,9 +55,7 @@ def mean_and_error(values: Floats, seen: Observations) -> tuple[float, float]:
 
 def gini_and_error(table: Counts) -> tuple[float, float]:
     """From frequencies by score, the riskiest first."""
-    shares = cumulative_shares(table)
-    riskier = (shares[1:] + shares[:-1]) / 2
     sizes = table.T.ravel()
     seen = Observations(np.repeat([0, 1], len(table)), sizes, sizes, sizes)
-    auc, error = mean_and_error(np.append(1 - riskier[:, 1], riskier[:, 0]), seen)
+    auc, error = mean_and_error(_placements_by_score(table).ravel(), seen)
     return 2 * auc - 1, 2 * error
