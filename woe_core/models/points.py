@@ -113,12 +113,17 @@ class CurvePoints:
     def of_record(self, record: Record) -> float | None:
         """None unless the value is a plain number within the range of training, or has points of its own."""
         term = self.term
-        if (found := CellFinder(term.cells).cell_of(record)) is None:
-            return None
-        if cell := int(term.bin_index[found]):
-            return float(self.by_cell[cell]) if cell in term.known_cells else None
+        finder, by_cell = self._look_up
+        if (cell := finder.cell_of(record)) != 0:
+            return by_cell.get(cell)
         x = float(record[term.predictor])
         return float(self.at(np.array([x]), np.zeros(1, np.intp))[0]) if term.low <= x <= term.high else None
+
+    @cached_property
+    def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
+        term = self.term
+        known = np.flatnonzero(np.isin(term.bin_index, term.known_cells)).tolist()
+        return CellFinder(term.cells), {cell: float(self.by_cell[cell]) for cell in known}
 
     @property
     def in_training(self) -> Floats:
