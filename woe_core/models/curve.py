@@ -83,10 +83,14 @@ class Curve:
         return "linear" if self.powers == LINEAR else f"FP{len(self.powers)}" if self.powers else "spike"
 
     @property
+    def zero_cell(self) -> int:
+        """The cell of the zeros, if there is a spike."""
+        return self.cells.missing - 1
+
+    @property
     def _bare_zero(self) -> list[int]:
         """The cell of a spike that has no indicator."""
-        zero = self.cells.missing - 1
-        return [zero] if self.spike and zero not in self.flagged else []
+        return [self.zero_cell] if self.spike and self.zero_cell not in self.flagged else []
 
     @property
     def known_cells(self) -> list[int]:
@@ -95,14 +99,9 @@ class Curve:
 
     def with_spike_part(self, part: str) -> "Curve":
         """With "both" the indicator of zero and the "curve", or with only that or the "indicator"."""
-        others = tuple(cell for cell in self.flagged if cell != self.cells.missing - 1)
-        return (
-            replace(self, flagged=others)
-            if part == "curve"
-            else self
-            if part == "both"
-            else self.with_powers(())
-        )
+        if part == "curve":
+            return replace(self, flagged=tuple(cell for cell in self.flagged if cell != self.zero_cell))
+        return self if part == "both" else self.with_powers(())
 
     @property
     def formulas(self) -> list[str]:
@@ -231,7 +230,8 @@ def line_through(
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)
     bin_index = _indicator_cells(cells, same_as)
-    others = evidence.effective(pooled(data.count(cells), bin_index, cells.size)[1:])
+    by_cell = data.count(cells)
+    others = evidence.effective(pooled(by_cell, bin_index, cells.size)[1:])
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
     is_too_thin[cells.missing - 2] &= not spike
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
@@ -247,7 +247,7 @@ def line_through(
             f"{predictor!r} reaches {low:g}, too far below zero to shift. Make that a special code."
         )
     offset = least_offset(values) if shift == "least" else offset
-    shares = data.count(cells).sum(axis=1) / data.rows
+    shares = by_cell.sum(axis=1) / data.rows
     other_shares = float(shares[1 : cells.missing].sum()), float(shares[cells.missing])
     curve = Curve(
         cells, LINEAR, offset, low, high, median, tuple(flagged.tolist()), True, same_as, other_shares, spike

@@ -74,12 +74,12 @@ def ordinary_rows(
     The zeros of a spike are among them, with their indicator as the last column.
     """
     x, cells = line.values(data.frame)
-    is_zero = (cells == line.cells.missing - 1) & line.spike
+    is_zero = (cells == line.zero_cell) & line.spike
     rows = (cells == 0) | is_zero
     design = design_of(data, effects)
     blocks: list[TermColumns] = [block.on(rows) for block in design.blocks]
     if line.spike:
-        indicator = replace(line, powers=(), flagged=(line.cells.missing - 1,))
+        indicator = replace(line, powers=(), flagged=(line.zero_cell,))
         effect = Effect(line.predictor, indicator, is_unequal)
         blocks.append(TermColumns(effect, is_zero[None, rows] * 1.0, None, np.zeros(1), np.ones(1)))
     return Design(blocks, design.counts[:, rows], design.kind), x[rows]
@@ -127,7 +127,7 @@ def select_function(
     # The curves are drawn for the positive values.
     sizes = base.counts.sum(axis=0) * (rows.base[-1] == 0 if spike else 1)
     baseline = rows.base @ sizes / sizes.sum()
-    zeros = (data.count(line.cells)[line.cells.missing - 1] @ factors) * spike
+    zeros = (data.count(line.cells)[line.zero_cell] @ factors) * spike
     notes = _notes(len(values), float(data.totals @ factors - counts.sum() - zeros))
     gain = 0.0
     if curved and (least := least_offset(values)) < line.offset:

@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.initial_bins import each_cell_alone
-from woe_core.binning.interactions import interaction_name
+from woe_core.binning.interactions import interaction_name, side_of
 from woe_core.data.cells import Grouping, Pairs
 from woe_core.data.dataset import Dataset
 from woe_core.models.weights import evidence_counts
@@ -72,11 +72,11 @@ def best_interactions(data: Dataset, binnings: Sequence[Binning], eta: Floats, m
 
 
 def _corner(data: Dataset, first: Binning, second: Binning, cuts: Sequence[np.intp], corner: int) -> Binning:
-    sides = (
-        Grouping(own.cells, tuple((_ranks(own)[own.bin_index] > cut).astype(int).tolist()))  # type: ignore[arg-type]
-        for own, cut in zip((first, second), cuts, strict=True)
-    )
-    cells = Pairs(*sides, _CORNERS)  # type: ignore[call-arg, arg-type]
+    def halves(binning: Binning, cut: np.intp) -> Grouping:
+        is_above = _ranks(binning)[binning.bin_index] > cut
+        return replace(side_of(binning), bin_of=tuple(is_above.astype(int).tolist()))
+
+    cells = Pairs(halves(first, cuts[0]), halves(second, cuts[1]), _CORNERS)
     crossed = each_cell_alone(
         interaction_name(first.predictor, second.predictor), data, cells, data.count(cells)
     )

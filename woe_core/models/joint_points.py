@@ -21,11 +21,13 @@ def classed(binning: Binning, bins: Indices) -> Classed:
 
 def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
     """For a design of dummies alone."""
-    terms = [block.effect.term for block in design.blocks]
+    terms = []
     predictors = []
-    for term, block in zip(terms, design.blocks, strict=True):
+    for block in design.blocks:
+        term = block.effect.term
         assert isinstance(term, Dummies)
         assert block.bins is not None
+        terms.append(term)
         predictors.append(classed(term.binning, block.bins))
     curves = boosted_for(predictors, design.counts, estimation.rounds or 0)
     sizes = design.counts.sum(axis=0)
@@ -33,13 +35,13 @@ def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
     shapes = dict(estimation.shapes)
     coefficients = []
     eta = np.zeros(len(sizes))
-    for block, predictor, values in zip(design.blocks, predictors, curves.values, strict=True):
-        if (shape := shapes.get(block.effect.name, "free")) != "free" and (
-            run := slice(predictor.ordered)
-        ).stop:
+    for block, term, predictor, values in zip(design.blocks, terms, predictors, curves.values, strict=True):
+        shape = shapes.get(block.effect.name, "free")
+        if shape != "free" and predictor.ordered:
+            run = slice(predictor.ordered)
             weights = pooled(sizes * p * (1 - p), predictor.classes, predictor.size)
             values[run] = monotone(values[run], weights[run], shape == "ascending")
-        first, *others = block.effect.term.estimated  # type: ignore[union-attr]
+        first, *others = term.estimated
         coefficients.append(values[others or [first]] - values[first])
         eta += (coefficients[-1] @ block.table).take(predictor.classes)
     # So that the mean probability is the event rate.

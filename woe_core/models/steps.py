@@ -119,13 +119,9 @@ class SelectionLog:
     @property
     def keeper(self) -> str:
         """What may have kept a term out."""
-        return (
-            "The guard"
-            if not self.plan.has_limits
-            else "The guard or a limit"
-            if self.plan.guard
-            else "A limit"
-        )
+        if not self.plan.has_limits:
+            return "The guard"
+        return "The guard or a limit" if self.plan.guard else "A limit"
 
     @property
     def guard_warnings(self) -> list[str]:
