@@ -20,6 +20,8 @@ from woe_core.stats.woe import Evidence, ZeroCells
 from woe_core.wording import counted
 
 Missing = Literal["join", "alone", "drop"]
+# The choice where nothing is searched.
+MissingRows = Literal["keep", "drop"]
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,8 @@ class InitialBins:
 
     @property
     def neutral(self) -> Mask:
-        """The rows of the table that have WOE 0 whatever a search does."""
-        return _stays_neutral(self.binning)[self.bins]
+        """The rows of the table that have WOE 0 until they merge."""
+        return self.binning.is_neutral[self.bins]
 
     @property
     def evidence(self) -> Evidence:
@@ -86,10 +88,12 @@ class InitialBins:
     def figures(self, groups: Indices) -> dict[str, float]:
         """The headline statistics once the table's first rows are grouped so."""
         every = self.all_groups(groups)
-        return headline(pooled(self.counts, every), self.evidence, np.bincount(every, self.neutral) > 0)
+        is_neutral = (np.bincount(every, self.neutral) > 0) & (np.bincount(every) == 1)
+        return headline(pooled(self.counts, every), self.evidence, is_neutral)
 
 
 def _stays_neutral(binning: Binning) -> Mask:
+    """Missing and special bins with WOE 0 take no part in a search."""
     return binning.is_neutral & ~binning.regular
 
 
@@ -98,14 +102,19 @@ def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Coun
     return empty.regrouped(range(cells.size), cells, counts)
 
 
+def fine_bins(data: Dataset, predictor: str, classing: Classing) -> Binning:
+    """A bin for each fine class or level, and for each special code or group of them."""
+    binning = each_cell_alone(predictor, data, *data.fine_table(predictor, classing))
+    return with_codes_grouped(binning, data.role(predictor).special_groups)
+
+
 def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
     check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
         binning = _without_empty_intervals(predictor)
     else:
-        binning = each_cell_alone(str(predictor), data, *data.fine_table(str(predictor), how.classing))
-        binning = with_codes_grouped(binning, data.role(str(predictor)).special_groups)
+        binning = fine_bins(data, str(predictor), how.classing)
     mode = how.mode or ("adjacent" if binning.cells.ordered else "any")
     if mode == "adjacent" and isinstance(binning.cells, Levels):
         binning = replace(binning, cells=replace(binning.cells, ordered=True))
@@ -166,7 +175,7 @@ def without_missing(binning: Binning) -> Binning:
 
 def _without_empty_intervals(binning: Binning) -> Binning:
     """An empty interval left out of the search would keep WOE 0 in the middle of another bin."""
-    filled = binning.filled[binning.regular[binning.filled]]
+    filled = binning.filled_regular
     if not binning.cuts or not len(filled):
         return binning
     bins = np.arange(len(binning.counts))

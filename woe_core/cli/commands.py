@@ -18,13 +18,14 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Sign
-from woe_core.binning.checks import duplicated_columns, holdout_gap
 from woe_core.binning.collapse import collapse
 from woe_core.binning.describe import about, redundant_figures
+from woe_core.binning.duplicates import duplicated_columns
 from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import autobin
 from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen, suspicious_predictors
+from woe_core.binning.stability import holdout_gap
 from woe_core.cli.shared import (
     Output,
     given,
@@ -43,7 +44,8 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
-from woe_core.models.fsp import Transform, select_function
+from woe_core.models.fsp import select_function
+from woe_core.models.fsp_result import Transform
 from woe_core.models.terms import Slopes, effects_of
 from woe_core.models.transforms import overview, transforms_of
 from woe_core.stats.merging import Criterion, Mode
