@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.data.interval_search import intervals_of
 from woe_core.formulas.derived import worked_out
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula
@@ -39,10 +40,6 @@ from woe_core.values.parsing import (
 MISSING_LABEL = "(missing)"
 UNSEEN_LABEL = "(unseen)"
 _LONGEST_LABEL = 200
-_MOST_CUTS_TO_COMPARE = 40
-_BLOCK = 1 << 16
-_GRID = 1 << 14
-_MOST_STEPS = 8
 
 
 class Cells(ABC):
@@ -140,7 +137,7 @@ class Intervals(Cells):
         return self.of_numbers(*self.numbers(frame))
 
     def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
-        cells = _intervals_of(values, self.cuts, self.missing)
+        cells = intervals_of(values, self.cuts, self.missing)
         for place, code in enumerate(self.special):
             if (number := number_in(code)) is not None:
                 cells[values == number] = self.regular + place
@@ -164,49 +161,6 @@ class Intervals(Cells):
         """For each of these cells, the one of `other` in which it starts."""
         starts = np.searchsorted(other.cuts, (-inf, *self.cuts), side="right")
         return np.concatenate([starts, np.arange(other.regular, other.size)])
-
-
-def _intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Indices:
-    with np.errstate(over="ignore"):
-        edges = np.array(cuts).astype(values.dtype)
-    if missing > _MOST_CUTS_TO_COMPARE:
-        return _among_many_edges(values, edges, missing)
-    # For few cuts, comparing with each is several times as fast as a binary search, in blocks that stay in cache.
-    cells = np.empty(len(values), dtype=np.intp)
-    for start in range(0, len(values), _BLOCK):
-        block = values[start : start + _BLOCK]
-        passed = np.isnan(block).view(np.uint8) * np.uint8(missing)
-        for edge in edges:
-            passed += (block >= edge).view(np.uint8)
-        cells[start : start + _BLOCK] = passed
-    return cells
-
-
-def _among_many_edges(values: Numbers, edges: Numbers, missing: int) -> Indices:
-    """A grid gives the interval to within a step or two, in a fraction of the time of a binary search."""
-    with np.errstate(all="ignore"):
-        low = edges[0] if len(edges) else values.dtype.type(0)
-        scale = (_GRID - 2) / (edges.max(initial=low) - low)
-
-        def slots(numbers: Numbers) -> Indices:
-            # Rounding keeps the order, which is all that is needed of it. fmax turns NaN into 0.
-            scaled = (numbers - low) * scale
-            return np.asarray(np.fmin(np.fmax(scaled, 0, out=scaled), _GRID - 1, out=scaled), np.intp)
-
-        edges_in_slot = np.bincount(slots(edges), minlength=_GRID) if len(values) > _GRID else None
-        if edges_in_slot is None or not 0 < scale < inf or edges_in_slot.max() > _MOST_STEPS:
-            return np.where(np.isnan(values), missing, np.searchsorted(edges, values, side="right"))
-        below = np.cumsum(edges_in_slot) - edges_in_slot
-        upper = np.append(edges, edges.dtype.type(np.nan))
-        cells = np.empty(len(values), dtype=np.intp)
-        for start in range(0, len(values), _BLOCK // 4):
-            block = values[start : start + _BLOCK // 4]
-            found = below.take(slots(block), mode="clip")
-            for _ in range(edges_in_slot.max()):
-                found += block >= upper.take(found, mode="clip")
-            found[np.isnan(block)] = missing
-            cells[start : start + len(block)] = found
-    return cells
 
 
 def interval_label(lower: float, upper: float) -> str:
