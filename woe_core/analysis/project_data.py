@@ -18,7 +18,8 @@ from woe_core.data.engines.table import EngineTable
 from woe_core.data.exclusions import Table, applied
 from woe_core.data.holdout import HELD_SAMPLES
 from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes, role_by_type
+from woe_core.data.roles import Cause, Role, guess_role, role_by_type
+from woe_core.data.special_codes import likely_special_codes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.formulas.evaluate import evaluate

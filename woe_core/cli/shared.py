@@ -18,9 +18,8 @@ from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.writing import write_bytes
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.files.paths import files_at
+from woe_core.files.paths import files_at, is_pattern
 from woe_core.files.reading import check_options_name_columns, read
-from woe_core.files.streaming import is_pattern
 from woe_core.stats.counts import Kind
 from woe_core.wording import counted
 

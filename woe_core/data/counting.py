@@ -16,14 +16,13 @@ from woe_core.data.holdout import RandomSplit, are_copies, held_out_rows, key_co
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
-from woe_core.data.weighting import WeightSums
+from woe_core.data.weighting import WeightSums, weights_of
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.values.column_info import without_user_missing
 from woe_core.values.columns import column_of, column_places
 from woe_core.values.dates import Period, as_dates, periods_of
 from woe_core.values.parsing import (
-    as_numbers,
     factorize,
     is_among,
     match_levels,
@@ -31,7 +30,7 @@ from woe_core.values.parsing import (
     number_in,
     spellings_of,
 )
-from woe_core.wording import counted, listed
+from woe_core.wording import listed
 
 
 @dataclass(frozen=True, eq=False)
@@ -236,25 +235,6 @@ class FrameCounter:
         others[list(numbers)] = removed[:-2]
         others[-2] = table.missing
         return table, others, removed[-2:]
-
-
-def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
-    if name is None:
-        return None
-    weights = as_numbers(without_user_missing(column_of(frame, name)))[0].astype(float)
-    for fault, rows in (
-        ("negative", weights < 0),
-        ("blank", np.isnan(weights)),
-        ("infinite", np.isinf(weights)),
-    ):
-        if rows.any():
-            raise WoeError(
-                f"The weight {name!r} is {fault} in {counted(int(rows.sum()), 'row')}, first in row "
-                f"{rows.argmax() + 1:,}. Give each row 0 or more."
-            )
-    if len(weights) and not weights.any():
-        raise WoeError(f"The weight {name!r} is 0 in every row. Choose another column, or none.")
-    return weights
 
 
 def _beside(starts: Indices, size: int) -> Indices:

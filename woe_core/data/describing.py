@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.data.counting import weights_of
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.exclusions import Table
 from woe_core.data.good_bad import ByCuts, GoodBad
 from woe_core.data.roles import Role
 from woe_core.data.target import Target, defined_target, describe_target
+from woe_core.data.weighting import weights_of
 from woe_core.errors import WoeError, warn
 from woe_core.formulas.derived import RowRules, row_rules_of
 from woe_core.formulas.inputs import Input, input_of

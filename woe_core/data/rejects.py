@@ -11,9 +11,9 @@ import pandas as pd
 
 from woe_core.data.cells import Levels, column_as_trained
 from woe_core.data.classing import Classing
-from woe_core.data.counting import weights_of
 from woe_core.data.dataset import Dataset
 from woe_core.data.roles import Role
+from woe_core.data.weighting import weights_of
 from woe_core.errors import WoeError, check_range, warn
 from woe_core.formulas.derived import with_derived, without_derived
 from woe_core.formulas.evaluate import evaluate

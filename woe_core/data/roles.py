@@ -13,7 +13,7 @@ from woe_core.data.identifiers import ID_NAME, Uniqueness, is_identifier
 from woe_core.data.special_codes import CodeGroup, SpecialCodes, special_codes
 from woe_core.errors import WoeError
 from woe_core.formulas.derived import worked_out
-from woe_core.values.column_info import info_of, without_user_missing
+from woe_core.values.column_info import info_of
 from woe_core.values.columns import column_of, column_places, names_in
 from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
 from woe_core.values.parsing import (
@@ -55,7 +55,6 @@ _REASONS = {
 }
 _ROW_NUMBER_NAME = re.compile(r"^unnamed|^row|index$", re.IGNORECASE)
 _MOST_DAYS = 75_000
-_SENTINEL = re.compile(r"-?9+[5-9]|-[1-9]|-9{2,}\.9+")
 
 
 @dataclass(frozen=True)
@@ -270,24 +269,3 @@ def _numbers_but_for(series: "pd.Series[Any]", codes: Sequence[str]) -> bool:
     levels = factorize(series)[1]
     has_cause = bool(words) or any(map(is_special_missing, levels))
     return has_cause and all(map(fits, levels)) and not all(map(is_word, levels))
-
-
-def likely_special_codes(series: "pd.Series[Any]") -> list[str]:
-    """Values such as -9 or 999 that recur and stand apart from the rest of a numeric column."""
-    values = as_numbers(without_user_missing(series))[0]
-    distinct, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
-    ends = {*range(min(4, len(distinct))), *range(max(0, len(distinct) - 4), len(distinct))}
-    suspects = [
-        end for end in sorted(ends) if repeats[end] > 1 and _SENTINEL.fullmatch(number_text(distinct[end]))
-    ]
-    rest = np.delete(distinct, suspects)
-    if len(rest) < 2:
-        return []
-    low = rest[0]
-    high = rest[-1]
-    gap = max((high - low) / 2, 3 * np.diff(rest).min())
-
-    def stands_apart(value: float) -> bool:
-        return bool(value < 0 <= low or value < low - gap or value > high + gap)
-
-    return [number_text(distinct[place]) for place in suspects if stands_apart(distinct[place])]

@@ -11,14 +11,13 @@ from woe_core.data.cells import Intervals, Levels, raw_columns
 from woe_core.errors import WoeError
 from woe_core.files.column_types import ColumnType, column_types
 from woe_core.files.columns import converted_part, surveyed
-from woe_core.files.content import Content, FileSource, content_of
+from woe_core.files.content import Content, FileSource, content_of, streamed_content
 from woe_core.files.decimal_mark import needs_other_columns
 from woe_core.files.layout import column_names
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.parquet import attrs_of, is_parquet, parquet_failures, parquet_parts
-from woe_core.files.paths import files_at, partitions_of
+from woe_core.files.paths import files_at, is_pattern, partitions_of
 from woe_core.files.reading import TEXT_FORMATS, text_table, typed_table
-from woe_core.files.streaming import is_pattern, streamed_content
 from woe_core.files.text_table import TextTable
 from woe_core.formulas.formula import Formula
 from woe_core.values.column_info import attrs_stating, stated_columns

@@ -1,4 +1,4 @@
-"""Special codes as a caller states them: single values, ranges of whole numbers, and named groups."""
+"""Special codes: those that a caller states, singly or as ranges and named groups, and those that seem likely."""
 
 import math
 import re
@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from woe_core.errors import WoeError
-from woe_core.values.parsing import levels_of, number_in
+from woe_core.values.column_info import without_user_missing
+from woe_core.values.parsing import as_numbers, levels_of, number_in, number_text
 
 # A name, and the codes that share a bin under it.
 CodeGroup = tuple[str, tuple[str, ...]]
@@ -17,6 +19,7 @@ CodeGroup = tuple[str, tuple[str, ...]]
 _MOST_IN_A_RANGE = 1000
 _RANGE = re.compile(r"(-?\d+) *\.\. *(-?\d+)")
 _NAMED = re.compile(r"([^\W\d][^=]*?) *= *(\S.*)")
+_SENTINEL = re.compile(r"-?9+[5-9]|-[1-9]|-9{2,}\.9+")
 
 
 @dataclass(frozen=True)
@@ -95,3 +98,24 @@ def _range(numbers: range | list[int], what: str) -> CodeGroup:
     if not numbers:
         raise WoeError(f"{what} include a range without a whole number. List the codes.")
     return f"{min(numbers)}..{max(numbers)}", tuple(map(str, numbers))
+
+
+def likely_special_codes(series: "pd.Series[Any]") -> list[str]:
+    """Values such as -9 or 999 that recur and stand apart from the rest of a numeric column."""
+    values = as_numbers(without_user_missing(series))[0]
+    distinct, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
+    ends = {*range(min(4, len(distinct))), *range(max(0, len(distinct) - 4), len(distinct))}
+    suspects = [
+        end for end in sorted(ends) if repeats[end] > 1 and _SENTINEL.fullmatch(number_text(distinct[end]))
+    ]
+    rest = np.delete(distinct, suspects)
+    if len(rest) < 2:
+        return []
+    low = rest[0]
+    high = rest[-1]
+    gap = max((high - low) / 2, 3 * np.diff(rest).min())
+
+    def stands_apart(value: float) -> bool:
+        return bool(value < 0 <= low or value < low - gap or value > high + gap)
+
+    return [number_text(distinct[place]) for place in suspects if stands_apart(distinct[place])]

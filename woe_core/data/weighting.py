@@ -5,9 +5,14 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from woe_core.errors import WoeError, check_option, check_range
 from woe_core.stats.counts import Counts, Floats, ratio
+from woe_core.values.column_info import without_user_missing
+from woe_core.values.columns import column_of
+from woe_core.values.parsing import as_numbers
+from woe_core.wording import counted
 
 WeightKind = Literal["frequency", "sampling"]
 
@@ -40,6 +45,25 @@ class WeightSums:
         if self.are_equal_within_levels:
             return ratio(self.sums, self.rows, overall)
         return ratio(self.squares, self.sums, overall)
+
+
+def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
+    if name is None:
+        return None
+    weights = as_numbers(without_user_missing(column_of(frame, name)))[0].astype(float)
+    for fault, rows in (
+        ("negative", weights < 0),
+        ("blank", np.isnan(weights)),
+        ("infinite", np.isinf(weights)),
+    ):
+        if rows.any():
+            raise WoeError(
+                f"The weight {name!r} is {fault} in {counted(int(rows.sum()), 'row')}, first in row "
+                f"{rows.argmax() + 1:,}. Give each row 0 or more."
+            )
+    if len(weights) and not weights.any():
+        raise WoeError(f"The weight {name!r} is 0 in every row. Choose another column, or none.")
+    return weights
 
 
 def check_weighting(kind: WeightKind, weight: str | None, population_rate: float | None) -> None:

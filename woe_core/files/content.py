@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -94,13 +94,29 @@ def content_of(source: FileSource) -> tuple[Content, str]:
         content = _gunzipped(content)
     elif content.format == "zip":
         content = _unzipped(content)
-    check_is_table(content)
+    _check_is_table(content)
     if content.format == "gzip" or (content.format == "zip" and _unzipped(content) is not content):
         raise WoeError("The archive holds another archive. Unpack it first.")
     return content, "Excel" if content.format == "zip" else content.format
 
 
-def check_is_table(content: Content) -> None:
+def streamed_content(path: Path) -> tuple[Content, str]:
+    """As `content_of`, but text and Parquet are free of the limits on size, which guard memory."""
+    try:
+        content = Content(lambda: path.open("rb"))
+        if path.is_file() and content.format == "Parquet":
+            return content, "Parquet"
+        if path.is_file() and content.format == "gzip":
+            content = Content(partial(gzip.open, path))
+        if path.is_file() and content.format == "text":
+            _check_is_table(content)
+            return content, "text"
+    except OSError:
+        pass
+    return content_of(path)
+
+
+def _check_is_table(content: Content) -> None:
     if not content.head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
         raise WoeError("The file is empty. It needs a row of column names and rows of data.")
     for start, what in _NO_TABLES.items():

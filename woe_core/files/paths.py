@@ -11,6 +11,10 @@ from woe_core.errors import WoeError
 _ENDINGS = (".parquet", ".pq", ".csv", ".tsv", ".csv.gz", ".tsv.gz")
 
 
+def is_pattern(file: str) -> bool:
+    return Path(file).is_dir() or (not Path(file).exists() and bool(set(file) & set("*?[")))
+
+
 def files_at(pattern: str | PathLike[str]) -> list[Path]:
     """A file, the tables below a folder, or what a glob matches; without the markers that Spark leaves."""
     path = Path(pattern).expanduser()

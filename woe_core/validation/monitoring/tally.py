@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import expit
 
 from woe_core.data.cells import Intervals
-from woe_core.data.counting import weights_of
+from woe_core.data.weighting import weights_of
 from woe_core.errors import WoeError
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, contribution
