@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.holdout import hashable
+from woe_core.data.holdout import row_hashes
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.lru_cache import LruCache
@@ -24,7 +24,7 @@ _RESULTS_FOR_A_COLUMN = 15
 def fingerprint(frame: pd.DataFrame) -> str:
     """A hash of every cell, name and type, and of what the file states about its columns."""
     digest = sha256(repr([(str(name), str(dtype)) for name, dtype in frame.dtypes.items()]).encode())
-    digest.update(pd.util.hash_pandas_object(hashable(frame), index=False).to_numpy().tobytes())
+    digest.update(row_hashes(frame).tobytes())
     digest.update(str(frame.attrs.get(ATTRIBUTE, "")).encode())
     return digest.hexdigest()
 

@@ -20,11 +20,7 @@ from woe_core.data.holdout import RandomSplit, Split
 from woe_core.data.quantiles import Outcomes
 from woe_core.data.roles import Role
 from woe_core.data.target import Target
-from woe_core.data.weighting import (
-    WeightKind,
-    WeightSums,
-    population_factors,
-)
+from woe_core.data.weighting import WeightKind, WeightSums, population_factors
 from woe_core.errors import WoeError
 from woe_core.limits import COLUMNS
 from woe_core.lru_cache import LruCache
@@ -117,6 +113,11 @@ class CountedRows:
         return Evidence(self.totals, self.target.kind, row_weights=row_weights)
 
     @property
+    def _average_factor(self) -> float:
+        """The population factor of a row whose outcome is not known."""
+        return float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
+
+    @property
     def _in_memory(self) -> FrameCounter:
         if not isinstance(self._counter, FrameCounter):
             raise WoeError("These rows are not in memory. Use the Dataset's `sampled`.")
@@ -143,8 +144,7 @@ class CountedRows:
         if (others := self._in_memory.unlabelled) is None:
             return self.frame, self.weights
         own = np.ones(len(others.frame)) if others.outcomes.weights is None else others.outcomes.weights
-        factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
-        return pd.concat([self.frame, others.frame]), np.append(self.weights, own * factor)
+        return pd.concat([self.frame, others.frame]), np.append(self.weights, own * self._average_factor)
 
     def only(self, shares: Mask | Floats) -> Self:
         """Some of the rows in memory, as a table of their own. Of a row with a frequency, that may be a share."""
@@ -224,8 +224,7 @@ class CountedRows:
         """The rows without an outcome in each cell, under "all" or by period. Each weighs as an average row does."""
         if (counter := self._counter.unlabelled) is None:
             return {}
-        factor = float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
         if date is None:
-            return {"all": counter.count(cells)[:, 0] * factor}
+            return {"all": counter.count(cells)[:, 0] * self._average_factor}
         counts, names = counter.count_by_period(cells, date, period)
-        return {name: counts[:, place, 0] * factor for place, name in enumerate(names)}
+        return {name: counts[:, place, 0] * self._average_factor for place, name in enumerate(names)}

@@ -131,7 +131,7 @@ class Dataset(CountedRows):
         self._raw: Table | None = raw.copy(deep=False) if isinstance(raw, pd.DataFrame) else raw
         table = applied(raw, self.row_rules)
         definition = good_bad_of(event, non_event, event_from, non_event_below)
-        self.target = target_in(table, str(target), self.weight, definition, (kind, event, levels))
+        self.target = target_in(table, str(target), self.weight, definition, kind, event, levels)
         self._load(table)
         if isinstance(table, pd.DataFrame):
             self._seen, guesses = self.frame, {}

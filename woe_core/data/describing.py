@@ -63,9 +63,10 @@ def target_in(
     name: str,
     weight: str | None,
     definition: GoodBad | None,
-    described: tuple[Kind | None, object, Iterable[object] | None],
+    kind: Kind | None,
+    event: object,
+    levels: Iterable[object] | None,
 ) -> Target:
-    """`described` are the caller's kind, event and levels."""
     if isinstance(table, pd.DataFrame):
         if not len(table):
             raise WoeError("The table has no rows. Give it at least one of each target level.")
@@ -75,7 +76,6 @@ def target_in(
         table.column(name)
         cuts = (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
         outcomes = _outcomes_of(RowSelection(table, name, weight, cuts=cuts))
-    kind, event, levels = described
     if definition is None:
         return describe_target(outcomes, kind, event, levels)
     if kind not in (None, "binary") or levels is not None:

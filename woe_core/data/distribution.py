@@ -29,12 +29,12 @@ def histogram(data: Dataset, predictor: str) -> Histogram:
     scale = data.rows / data.sampled.rows
     data = data.sampled
     fine = data.fine_table(predictor, Classing(classes=100))[0]
-    cuts = (fine.cuts if isinstance(fine, Intervals) else ()) or (0.0,)
+    assert isinstance(fine, Intervals)
+    cuts = fine.cuts or (0.0,)
     finest = min(np.diff(cuts), default=abs(cuts[0]) or 1.0)
     width = round_width(max(cuts[-1] / _BARS - cuts[0] / _BARS, finest * 0.999))
     first, last = (math.floor(Decimal(repr(cut)) / width) for cut in (cuts[0], cuts[-1]))
     edges = sorted({float(step * width) for step in range(first - 1, last + 2)})
-    assert isinstance(fine, Intervals)
     cells = replace(fine, cuts=tuple(edges[1:-1]))
     step = float(round_width(edges[-1] / _CUT_POSITIONS - edges[0] / _CUT_POSITIONS))
     values = cells.numbers(data.frame)[0]

@@ -141,9 +141,7 @@ def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit,
         by_copy: a weight stands for that many rows, and they are drawn one by one.
     """
     weights = np.ones(len(frame)) if outcomes.weights is None else outcomes.weights
-    by_content = np.argsort(
-        pd.util.hash_pandas_object(hashable(without_derived(frame)), index=False).to_numpy(), kind="stable"
-    )
+    by_content = np.argsort(row_hashes(without_derived(frame)), kind="stable")
     generator = np.random.default_rng(draw.seed)
     held = np.zeros(len(frame))
     for level in range(outcomes.levels):
@@ -157,6 +155,7 @@ def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit,
     return held
 
 
-def hashable(frame: pd.DataFrame) -> pd.DataFrame:
-    """The frame with its columns of arbitrary objects as text."""
-    return frame.astype({name: str for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)})
+def row_hashes(frame: pd.DataFrame) -> Hashes:
+    """By content alone. Arbitrary objects count as their text."""
+    as_text = {name: str for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)}
+    return pd.util.hash_pandas_object(frame.astype(as_text), index=False).to_numpy()

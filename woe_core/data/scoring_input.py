@@ -13,7 +13,7 @@ from woe_core.files.column_types import ColumnType, column_types
 from woe_core.files.columns import converted_part, surveyed
 from woe_core.files.content import Content, FileSource, content_of, streamed_content
 from woe_core.files.decimal_mark import needs_other_columns
-from woe_core.files.layout import column_names
+from woe_core.files.layout import column_names, is_unnamed
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.parquet import attrs_of, is_parquet, parquet_failures, parquet_parts
 from woe_core.files.paths import files_at, is_pattern, partitions_of
@@ -163,7 +163,7 @@ def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Itera
     options = _renamed(as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
     parsed = [name for name in needed if not options.is_text(name)]
-    spare = [name for name in text.names if name not in needed and text.is_unnamed(name)]
+    spare = [name for name in text.names if name not in needed and is_unnamed(name)]
     profiles = surveyed([text], [*parsed, *spare], read_log)
     empty = [name for name in spare if profiles[name].is_empty]
     witnesses = {}

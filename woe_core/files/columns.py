@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from woe_core.errors import WoeError
 from woe_core.files.column_types import ColumnType, column_type, column_types
 from woe_core.files.decimal_mark import MarkEvidence, needs_other_columns
+from woe_core.files.layout import is_unnamed
 from woe_core.files.options import ReadLog
 from woe_core.files.profile import Profile
 from woe_core.files.text_column import TextColumn
@@ -48,7 +49,7 @@ def typed_frame(text: TextTable, read_log: ReadLog) -> pd.DataFrame:
     profiles = dict(zip(names, on_threads(profile_and_convert, names, None), strict=True))
     types = column_types(profiles, options, text.separator, read_log)
     for name in names:
-        if text.is_unnamed(name) and profiles[name].is_empty:
+        if is_unnamed(name) and profiles[name].is_empty:
             del columns[name]
         elif isinstance(columns[name], TextColumn):
             columns[name] = _in_memory(name, columns[name], types[name], read_log)

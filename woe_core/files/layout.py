@@ -23,6 +23,7 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _CODE = re.compile(r"[a-z_]{0,8} ?[0-9]+|[a-z]", re.IGNORECASE)
+_UNNAMED = re.compile(r"unnamed_\d+|Unnamed: \d+")
 
 
 class NoHeaderError(WoeError):
@@ -211,6 +212,11 @@ def _stands_out(total: Numeral, column: int, above: Sequence[Row]) -> bool:
         min(abs(v) for v in own[:2] if v is not None) for row in above if (own := numeral(_cell(row, column)))
     ]
     return max(abs(value or 0) for value in total[:2]) >= max(sizes, default=0)
+
+
+def is_unnamed(name: str) -> bool:
+    """Whether `column_names` or pandas made the name up."""
+    return bool(_UNNAMED.fullmatch(name))
 
 
 def column_names(header: Row, read_log: ReadLog) -> list[str]:

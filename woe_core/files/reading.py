@@ -12,12 +12,12 @@ from woe_core.files.content import Content, FileSource, content_of
 from woe_core.files.delimited import DelimitedText, separator_of
 from woe_core.files.encoding import encoding_of
 from woe_core.files.header import has_names
-from woe_core.files.layout import column_names
+from woe_core.files.layout import column_names, is_unnamed
 from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.parquet import read_parquet
 from woe_core.files.statistical import read_statistical
 from woe_core.files.subprocess_reader import sheet_as_csv
-from woe_core.files.text_table import UNNAMED, TextTable
+from woe_core.files.text_table import TextTable
 from woe_core.public import public
 from woe_core.values.columns import lacks_columns, names_in
 
@@ -94,7 +94,7 @@ def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = No
     first = frame.iloc[:, 0]
     if (
         frame.shape[1] > 1
-        and UNNAMED.fullmatch(str(first.name))
+        and is_unnamed(str(first.name))
         and types.is_integer_dtype(first)
         and first.is_unique
     ):

@@ -92,7 +92,7 @@ class TextColumn:
         numbers[plain] = self.cells.filter(plain).cast(pa.float64()).to_numpy()
         if is_dressed.any():
             dressed = is_dressed[index]
-            signs = np.array([math.copysign(1, own or 1) for own in _as_ones(patterns, mark)])
+            signs = np.array([math.copysign(1, _value_without_zeros(p, mark) or 1) for p in patterns])
             own_index = index[dressed]
             numbers[dressed] = signs[own_index] * _scaled_digits(
                 self.cells.filter(dressed), powers[own_index]
@@ -120,12 +120,8 @@ def _value(found: Numeral | None, mark: str) -> float | None:
     return other if wanted is None else wanted
 
 
-def _as_ones(patterns: list[str], mark: str) -> list[float | None]:
-    """Each pattern's value with no zero in it, which shows its sign and scale."""
-    return [_value_without_zeros(pattern, mark) for pattern in patterns]
-
-
 def _value_without_zeros(pattern: str, mark: str) -> float | None:
+    """The pattern's value with ones for its zeros, which shows its sign and scale."""
     if (found := numeral(pattern)) is None:
         return None
     proved = "," if found.with_point is None else "." if found.with_comma is None else mark

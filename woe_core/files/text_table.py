@@ -1,7 +1,6 @@
 """The table in a delimited file or a sheet: its header, and its rows as text, whole or in parts."""
 
 import io
-import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from functools import cache
@@ -19,8 +18,6 @@ from woe_core.files.other_rows import column_sum, comments_among, footer_warning
 from woe_core.files.pieces import is_large, pieces_of
 from woe_core.limits import check_cell_lengths
 from woe_core.wording import counted
-
-UNNAMED = re.compile(r"unnamed_\d+|Unnamed: \d+")
 
 _NO_ROWS = "The file has column names but no rows."
 
@@ -52,9 +49,6 @@ class TextTable:
         self._layout = find_layout(text, options, read_log, scored)
         self._sum_before = cache(self._earlier_sums)
         self.names = self._layout.names
-
-    def is_unnamed(self, name: str) -> bool:
-        return bool(UNNAMED.fullmatch(name))
 
     def whole(self, read_log: ReadLog) -> tuple[pa.Table, str]:
         """Columns of plain decimals may come as numbers already. Also the mark that those had."""

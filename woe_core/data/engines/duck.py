@@ -10,12 +10,11 @@ from typing import Any
 
 import duckdb
 import pyarrow as pa
-import pyarrow.parquet
 
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
+from woe_core.files.layout import is_unnamed
 from woe_core.files.reading import ROW_NUMBERS_NOTE
-from woe_core.files.text_table import UNNAMED
 from woe_core.limits import ENGINE_MEMORY
 from woe_core.wording import listed
 
@@ -73,7 +72,7 @@ class DuckTable(EngineTable):
     def leave_out_row_numbers(self) -> None:
         """As `read_table` does."""
         first = next(iter(self.kinds), "")
-        if len(self.kinds) < 2 or not UNNAMED.fullmatch(first) or self.kinds[first] != "number":
+        if len(self.kinds) < 2 or not is_unnamed(first) or self.kinds[first] != "number":
             return
         found = self.uniqueness((first,))[first]
         if found.distinct == self.rows and (self.preview[first] % 1 == 0).all():

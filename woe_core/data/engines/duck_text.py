@@ -16,7 +16,7 @@ from woe_core.errors import WoeError
 from woe_core.files.column_types import ColumnType, column_types
 from woe_core.files.columns import converted_part, surveyed
 from woe_core.files.content import streamed_content
-from woe_core.files.layout import NoHeaderError
+from woe_core.files.layout import NoHeaderError, is_unnamed
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS, check_options_name_columns, text_table
 from woe_core.files.text_table import TextTable
@@ -52,9 +52,7 @@ class CsvTable(DuckTable):
         self.passes += 1
         self._rows = next(iter(profiles.values())).rows
         self._profiles = {
-            name: own
-            for name, own in profiles.items()
-            if not (self._texts[0].is_unnamed(name) and own.is_empty)
+            name: own for name, own in profiles.items() if not (is_unnamed(name) and own.is_empty)
         }
         self._define(options or ReadOptions())
 

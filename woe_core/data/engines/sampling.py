@@ -8,7 +8,7 @@ import pandas as pd
 
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.table import DRAWS, numbered_draw
-from woe_core.data.holdout import hashable
+from woe_core.data.holdout import row_hashes
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices
@@ -56,9 +56,7 @@ def stratified(
     drawn = numbered_draw(f"sample {seed}")
     found, order = table.rows_where(f"{selection.counted_rows} AND {drawn} < CASE {cases} ELSE 0 END", drawn)
     frame = table.frame_of(found)
-    frame = frame.iloc[
-        np.lexsort((pd.util.hash_pandas_object(hashable(frame), index=False).to_numpy(), order))
-    ]
+    frame = frame.iloc[np.lexsort((row_hashes(frame), order))]
     codes = target.encode(frame[target.name])
     kept = pd.Series(codes).groupby(codes).cumcount().to_numpy() < wanted[codes]
     frame = frame[kept].reset_index(drop=True)
