@@ -1,6 +1,7 @@
 """Where a text file leaves room for a guess, it is made on evidence, or said aloud."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -111,3 +112,18 @@ def test_bin_warns_of_a_leak_as_screen_does(command):
     warning = next(line for line in command("screen a.csv --target y", a=rows).said.splitlines())
     assert "'claim'" in warning
     assert warning in command("bin a.csv --target y").said
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("end", ["", "\n\n"])
+@pytest.mark.parametrize("footer", [["Total,9"], ["", "Total,9"], ["Total,9", "", "Source: the bank"]])
+def test_stated_footer_rows_count_blank_lines_as_pandas_does(command, monkeypatch, footer, end, encoding):
+    rows = delimited("income,y", [1000, 5000, 9000], 35)
+    text = rows + "".join(f"{line}\n" for line in footer)
+    expected = pd.read_csv(io.StringIO(text), skipfooter=len(footer), engine="python")
+    Path("b.csv").write_bytes((text + end).encode(encoding))
+    pd.testing.assert_frame_equal(woe.read_table("b.csv", footer_rows=len(footer)), expected)
+    command("bin a.csv --target y -o m.csv", a=rows)
+    monkeypatch.setattr(pieces, "PART_BYTES", 300)
+    scored = command(f"apply m.csv b.csv --footer-rows {len(footer)}").table
+    assert scored["income"].tolist() == expected["income"].tolist()

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -124,22 +124,34 @@ def shown_rows(rows: Iterable[Row]) -> str:
 
 
 def read_cells(
-    text: DelimitedText, names: list[str], first_line: int, decimals: list[str], mark: str, keeps_rows: bool
+    text: DelimitedText,
+    names: list[str],
+    first_line: int,
+    footer_rows: int,
+    keeps_rows: bool,
+    decimals: Sequence[str] = (),
+    mark: str = ".",
 ) -> tuple[pa.Table, Irregular]:
     """Columns of text, and the rows that do not fit them.
 
     Args:
         text, names: the file and its columns.
         first_line: where the data start.
-        decimals, mark: columns that may come as numbers, and their decimal mark.
+        footer_rows: how many to leave out at the end. Blank lines count, except those that end the file.
         keeps_rows: every row will be scored, so a blank line must not become one, unless there is only one column.
+        decimals, mark: columns that may come as numbers, and their decimal mark.
     """
-    fast = _read_fast(text, names, first_line, decimals, mark)
-    return _read_rows(text, names, first_line, keeps_rows) if fast is None else (fast, {})
+    if (table := _read_fast(text, names, first_line, decimals, mark)) is None:
+        return _read_rows(text, names, first_line, footer_rows, keeps_rows)
+    if footer_rows:
+        # Arrow has passed over the blank lines already.
+        tail = b"".join(deque(text.content.chunks(), 2)).rstrip(b"\r\n").splitlines()
+        table = table[: max(0, len(table) - footer_rows + tail[-footer_rows:].count(b""))]
+    return table, {}
 
 
 def _read_fast(
-    text: DelimitedText, names: list[str], first_line: int, decimals: list[str], mark: str
+    text: DelimitedText, names: list[str], first_line: int, decimals: Sequence[str], mark: str
 ) -> pa.Table | None:
     spaced_quote = f'{text.separator} "'.encode()
     if (
@@ -179,7 +191,7 @@ def _may_span_lines(column: pa.ChunkedArray) -> bool:
 
 
 def _read_rows(
-    text: DelimitedText, names: list[str], first_line: int, keeps_rows: bool
+    text: DelimitedText, names: list[str], first_line: int, footer_rows: int, keeps_rows: bool
 ) -> tuple[pa.Table, Irregular]:
     width = len(names)
     batches = [pa.table([pa.array([], pa.string())] * width, names)]
@@ -187,8 +199,8 @@ def _read_rows(
     skips_blank_lines = keeps_rows and width > 1
     rows = enumerate(
         (line, row)
-        for line, row in text.rows()
-        if line >= first_line and not (skips_blank_lines and len(row) <= 1 and not "".join(row).strip())
+        for line, row in (_above_footer(text.rows(), footer_rows) if footer_rows else text.rows())
+        if line >= first_line and not (skips_blank_lines and _is_blank(row))
     )
     while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
         for place, (line, row) in batch:
@@ -202,6 +214,18 @@ def _read_rows(
         columns = [pa.array([cell or None for cell in own], pa.string()) for own in zip(*cells, strict=True)]
         batches.append(pa.table(columns, names))
     return pa.concat_tables(batches), irregular
+
+
+def _is_blank(row: Row) -> bool:
+    return len(row) <= 1 and not "".join(row).strip()
+
+
+def _above_footer(rows: Iterable[tuple[int, list[str]]], footer_rows: int) -> Iterator[tuple[int, list[str]]]:
+    held: deque[tuple[int, list[str]]] = deque()
+    for line, row in rows:
+        held.append((line, row))
+        while len(held) > footer_rows and not _is_blank(row):
+            yield held.popleft()
 
 
 def misfit(line: int, row: Row, width: int) -> WoeError:

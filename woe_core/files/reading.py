@@ -56,7 +56,7 @@ def read_table(
         encoding: such as "utf-8" or "cp1252".
         separator: "comma", "semicolon", "tab", "bar", "space", or one character.
         header_row: the row with the column names, from 1; 0 if there is none.
-        footer_rows: how many rows at the end are no data.
+        footer_rows: how many rows at the end are no data. Blank lines count, except those that end the file.
         decimal: "." or ",".
         day_first: whether 01/02/2024 is in February.
         text, numeric: columns to keep as they are written, or to read as numbers.

@@ -2,7 +2,7 @@
 
 import io
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
 
@@ -57,7 +57,7 @@ class TextTable:
             [] if self.text_numerals else [name for name in layout.decimals if not self.options.is_text(name)]
         )
         left_out: Counter[str] = Counter()
-        cells = read_cells(self._text, self.names, layout.first_line, decimals, layout.mark, self._keeps_rows)
+        cells = self._cells(self._text, is_last=True, decimals=decimals)
         table = self._data_rows(*cells, left_out, read_log, parts_before=0)
         self._conclude(len(table), left_out, read_log)
         return table, layout.mark
@@ -73,10 +73,18 @@ class TextTable:
                 yield table
         self._conclude(rows, left_out, read_log)
 
+    def _cells(
+        self, text: DelimitedText, is_last: bool, decimals: Sequence[str] = ()
+    ) -> tuple[pa.Table, Irregular]:
+        layout = self._layout
+        footer_rows = (self.options.footer_rows or 0) if is_last else 0
+        return read_cells(
+            text, self.names, layout.first_line, footer_rows, self._keeps_rows, decimals, layout.mark
+        )
+
     def _cells_by_part(self) -> Iterator[tuple[tuple[pa.Table, Irregular], bool]]:
-        first_line = self._layout.first_line
         if not is_large(self._text.content):
-            yield read_cells(self._text, self.names, first_line, [], ".", self._keeps_rows), True
+            yield self._cells(self._text, is_last=True), True
             return
         pieces = pieces_of(self._text.content, self._text.encoding)
         piece = next(pieces)
@@ -84,7 +92,7 @@ class TextTable:
         for following in chain(pieces, [None]):
             content = Content(lambda piece=piece: io.BytesIO(piece))  # type: ignore[misc]
             text = DelimitedText(content, "utf-8", self._text.separator, lines)
-            yield read_cells(text, self.names, first_line, [], ".", self._keeps_rows), following is None
+            yield self._cells(text, is_last=following is None), following is None
             lines += piece.count(b"\n") or piece.count(b"\r")
             piece = following or b""
 
@@ -103,7 +111,9 @@ class TextTable:
         parts_before: int | None,
     ) -> pa.Table:
         """`parts_before` is None unless this is the last part, which alone can have a footer."""
-        dropped = set() if parts_before is None else self._footer(table, irregular, read_log, parts_before)
+        dropped: set[int] = set()
+        if parts_before is not None and self.options.footer_rows is None:
+            dropped = self._guessed_footer(table, irregular, read_log, parts_before)
         others = {"of comment": comments_among(irregular)}
         for place in sorted(set(irregular) - dropped - set(others["of comment"]))[:1]:
             raise misfit(*irregular[place], len(self.names))
@@ -119,11 +129,9 @@ class TextTable:
         check_cell_lengths(table)
         return table
 
-    def _footer(
+    def _guessed_footer(
         self, table: pa.Table, irregular: Irregular, read_log: ReadLog, parts_before: int
     ) -> set[int]:
-        if (stated := self.options.footer_rows) is not None:
-            return set(range(max(0, len(table) - stated), len(table)))
         rows = guessed_footer(table, irregular, lambda column: self._sum_before(parts_before)[column])
         footer = dict(enumerate(rows, len(table) - len(rows)))
         # A line with too few cells cannot be a row of the table.
