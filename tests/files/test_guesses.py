@@ -23,6 +23,16 @@ def test_a_number_in_a_workbook_stays_as_typed_beside_text_with_decimal_commas()
     assert read(workbook(loans=(0, 0, rows)))["rate"].tolist() == [4.125, 2.5, 3.75]
 
 
+@pytest.mark.parametrize("size", [20, 200])
+def test_a_workbooks_own_numbers_do_not_settle_the_decimal_mark_of_its_text(size):
+    rows = [[row + 0.25, f"{1 + row % 3},125", row % 2] for row in range(size)]
+    book = workbook(loans=(0, 0, [["balance", "rate", "y"], *rows]))
+    with pytest.raises(woe.WoeError, match="decimal mark"):
+        read(book)
+    expected = [[balance, float(rate.replace(",", ".")), y] for balance, rate, y in rows]
+    assert read(book, decimal="comma").to_numpy().tolist() == expected
+
+
 @pytest.mark.parametrize("beside", ["01.2024", "1.2.3", "Monday"])
 @pytest.mark.parametrize("separator", "\t;")
 def test_months_and_versions_do_not_settle_the_decimal_mark(beside, separator):

@@ -53,9 +53,9 @@ class TextTable:
     def whole(self, read_log: ReadLog) -> tuple[pa.Table, str]:
         """Columns of plain decimals may come as numbers already. Also the mark that those had."""
         layout = self._layout
-        decimals = (
-            [] if self.text_numerals else [name for name in layout.decimals if not self.options.is_text(name)]
-        )
+        # A sheet's numbers have no decimal mark, and must not seem to prove one.
+        is_sheet = self.text_numerals is not None
+        decimals = [] if is_sheet else [name for name in layout.decimals if not self.options.is_text(name)]
         left_out: Counter[str] = Counter()
         cells = self._cells(self._text, is_last=True, decimals=decimals)
         table = self._data_rows(*cells, left_out, read_log, parts_before=0)
