@@ -57,3 +57,18 @@ def test_case_can_be_made_to_matter():
     binning = woe.collapse(woe.Dataset(frame, "y", case_sensitive=["grade"]), "grade").at(1)
     assert list(binning.table["label"]) == ["A", "a", "b"]
     assert list(binning.transform(pd.DataFrame({"grade": list("AaB")}), bins=True)["grade_bin"]) == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    "limits", [["$500", "$1,000", "$2,500"], ["500 €", "1 000 €", "2 500 €"], ["500", "1.000", "2.500"]]
+)
+def test_levels_that_training_read_as_numbers_are_found_in_the_same_spelling(command, limits):
+    rows = "".join(f"{limits[row % 3]};{row},5;{int(row % 7 < 2 + row % 3)}\n" for row in range(420))
+    training = "bin a.csv --target y --predictor limit --categorical limit --method collapse -o m.csv"
+    assert command(training, a=f"limit;rate;y\n{rows}").status == 0
+    (binning,) = woe.read_mapping("m.csv")
+    with pytest.warns(woe.WoeWarning):
+        expected = binning.transform(pd.DataFrame({"limit": [500, 1000, 2500, "other"]}), bins=True)
+    later = "limit;rate\n" + "".join(f"{limit};0,5\n" for limit in (*limits, "other"))
+    scored = command("apply m.csv b.csv --bins", b=later).table
+    assert scored["limit_bin"].tolist() == expected["limit_bin"].tolist()

@@ -1,6 +1,6 @@
 """Reading a file to be scored: with all its rows, and with the column types of training."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -17,12 +17,13 @@ from woe_core.files.layout import column_names, is_unnamed
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.parquet import attrs_of, is_parquet, parquet_failures, parquet_parts
 from woe_core.files.paths import files_at, is_pattern, partitions_of
+from woe_core.files.profile import Profile
 from woe_core.files.reading import TEXT_FORMATS, text_table, typed_table
 from woe_core.files.text_table import TextTable
 from woe_core.formulas.formula import Formula
 from woe_core.values.column_info import attrs_stating, stated_columns
 from woe_core.values.columns import lacks_columns, tidy_name
-from woe_core.values.parsing import decimal_twins, number_in
+from woe_core.values.parsing import decimal_twins, number_in, number_text
 from woe_core.wording import listed
 
 # The cells as they are written, and the columns that the rules read.
@@ -120,6 +121,23 @@ def _are_decimals(levels: tuple[str, ...]) -> bool:
     return are_numbers and any("." in level for level in levels) and not decimal_twins(levels)
 
 
+def _are_plain_numbers(levels: tuple[str, ...]) -> bool:
+    """As reading numbers would have spelled them."""
+    return all((number := number_in(level)) is not None and number_text(number) == level for level in levels)
+
+
+def _with_dressed_codes(options: ReadOptions, codes: Mapping[str, Profile]) -> ReadOptions:
+    """Training read $1,000 or 1.000 as the level 1000, so those are numbers here too. Words stay as they are."""
+    dressed = {
+        name: tuple(own.words)
+        for name, own in codes.items()
+        if options.is_text(name)
+        and (own.in_doubt or any(number_in(pattern) is None for pattern in own.patterns))
+    }
+    text = tuple(name for name in options.text if name not in dressed)
+    return replace(options, text=text, words={**options.words, **dressed})
+
+
 def _parts(
     content: Content, kind: str, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> Iterator[Part]:
@@ -162,9 +180,16 @@ def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Itera
     names = _matched(text.names, expected, read_log)
     options = _renamed(as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
-    parsed = [name for name in needed if not options.is_text(name)]
+    codes = [
+        names[rule.column]
+        for rule in expected.rules
+        if isinstance(rule, Levels) and not rule.formula and _are_plain_numbers(rule.levels)
+    ]
     spare = [name for name in text.names if name not in needed and is_unnamed(name)]
-    profiles = surveyed([text], [*parsed, *spare], read_log)
+    wanted = [name for name in needed if name in codes or not options.is_text(name)]
+    profiles = surveyed([text], [*wanted, *spare], read_log)
+    options = _with_dressed_codes(options, {name: profiles[name] for name in codes})
+    parsed = [name for name in needed if not options.is_text(name)]
     empty = [name for name in spare if profiles[name].is_empty]
     witnesses = {}
     if not options.decimal and any(needs_other_columns(profiles[name]) for name in parsed):
