@@ -158,4 +158,4 @@ def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit,
 def row_hashes(frame: pd.DataFrame) -> Hashes:
     """By content alone. Arbitrary objects count as their text."""
     as_text = {name: str for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)}
-    return pd.util.hash_pandas_object(frame.astype(as_text), index=False).to_numpy()
+    return np.asarray(pd.util.hash_pandas_object(frame.astype(as_text), index=False))
