@@ -1,6 +1,7 @@
 """Where a text file leaves room for a guess, it is made on evidence, or said aloud."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,16 @@ def read(content, **options):
 def test_a_number_in_a_workbook_stays_as_typed_beside_text_with_decimal_commas():
     rows = [["rate", "share", "y"], [4.125, "1,5", 0], [2.5, "2,25", 1], ["3,75", "0,5", 1]]
     assert read(workbook(loans=(0, 0, rows)))["rate"].tolist() == [4.125, 2.5, 3.75]
+
+
+@pytest.mark.parametrize("size", [20, 200])
+def test_a_workbooks_own_numbers_do_not_settle_the_decimal_mark_of_its_text(size):
+    rows = [[row + 0.25, f"{1 + row % 3},125", row % 2] for row in range(size)]
+    book = workbook(loans=(0, 0, [["balance", "rate", "y"], *rows]))
+    with pytest.raises(woe.WoeError, match="decimal mark"):
+        read(book)
+    expected = [[balance, float(rate.replace(",", ".")), y] for balance, rate, y in rows]
+    assert read(book, decimal="comma").to_numpy().tolist() == expected
 
 
 @pytest.mark.parametrize("beside", ["01.2024", "1.2.3", "Monday"])
@@ -111,3 +122,18 @@ def test_bin_warns_of_a_leak_as_screen_does(command):
     warning = next(line for line in command("screen a.csv --target y", a=rows).said.splitlines())
     assert "'claim'" in warning
     assert warning in command("bin a.csv --target y").said
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize("end", ["", "\n\n"])
+@pytest.mark.parametrize("footer", [["Total,9"], ["", "Total,9"], ["Total,9", "", "Source: the bank"]])
+def test_stated_footer_rows_count_blank_lines_as_pandas_does(command, monkeypatch, footer, end, encoding):
+    rows = delimited("income,y", [1000, 5000, 9000], 35)
+    text = rows + "".join(f"{line}\n" for line in footer)
+    expected = pd.read_csv(io.StringIO(text), skipfooter=len(footer), engine="python")
+    Path("b.csv").write_bytes((text + end).encode(encoding))
+    pd.testing.assert_frame_equal(woe.read_table("b.csv", footer_rows=len(footer)), expected)
+    command("bin a.csv --target y -o m.csv", a=rows)
+    monkeypatch.setattr(pieces, "PART_BYTES", 300)
+    scored = command(f"apply m.csv b.csv --footer-rows {len(footer)}").table
+    assert scored["income"].tolist() == expected["income"].tolist()

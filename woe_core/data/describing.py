@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.data.counting import weights_of
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.exclusions import Table
 from woe_core.data.good_bad import ByCuts, GoodBad
 from woe_core.data.roles import Role
 from woe_core.data.target import Target, defined_target, describe_target
+from woe_core.data.weighting import weights_of
 from woe_core.errors import WoeError, warn
 from woe_core.formulas.derived import RowRules, row_rules_of
 from woe_core.formulas.inputs import Input, input_of
@@ -63,9 +63,10 @@ def target_in(
     name: str,
     weight: str | None,
     definition: GoodBad | None,
-    described: tuple[Kind | None, object, Iterable[object] | None],
+    kind: Kind | None,
+    event: object,
+    levels: Iterable[object] | None,
 ) -> Target:
-    """`described` are the caller's kind, event and levels."""
     if isinstance(table, pd.DataFrame):
         if not len(table):
             raise WoeError("The table has no rows. Give it at least one of each target level.")
@@ -75,7 +76,6 @@ def target_in(
         table.column(name)
         cuts = (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
         outcomes = _outcomes_of(RowSelection(table, name, weight, cuts=cuts))
-    kind, event, levels = described
     if definition is None:
         return describe_target(outcomes, kind, event, levels)
     if kind not in (None, "binary") or levels is not None:

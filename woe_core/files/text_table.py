@@ -1,9 +1,8 @@
 """The table in a delimited file or a sheet: its header, and its rows as text, whole or in parts."""
 
 import io
-import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import chain, islice
 
@@ -19,8 +18,6 @@ from woe_core.files.other_rows import column_sum, comments_among, footer_warning
 from woe_core.files.pieces import is_large, pieces_of
 from woe_core.limits import check_cell_lengths
 from woe_core.wording import counted
-
-UNNAMED = re.compile(r"unnamed_\d+|Unnamed: \d+")
 
 _NO_ROWS = "The file has column names but no rows."
 
@@ -53,17 +50,14 @@ class TextTable:
         self._sum_before = cache(self._earlier_sums)
         self.names = self._layout.names
 
-    def is_unnamed(self, name: str) -> bool:
-        return bool(UNNAMED.fullmatch(name))
-
     def whole(self, read_log: ReadLog) -> tuple[pa.Table, str]:
         """Columns of plain decimals may come as numbers already. Also the mark that those had."""
         layout = self._layout
-        decimals = (
-            [] if self.text_numerals else [name for name in layout.decimals if not self.options.is_text(name)]
-        )
+        # A sheet's numbers have no decimal mark, and must not seem to prove one.
+        is_sheet = self.text_numerals is not None
+        decimals = [] if is_sheet else [name for name in layout.decimals if not self.options.is_text(name)]
         left_out: Counter[str] = Counter()
-        cells = read_cells(self._text, self.names, layout.first_line, decimals, layout.mark, self._keeps_rows)
+        cells = self._cells(self._text, is_last=True, decimals=decimals)
         table = self._data_rows(*cells, left_out, read_log, parts_before=0)
         self._conclude(len(table), left_out, read_log)
         return table, layout.mark
@@ -79,10 +73,18 @@ class TextTable:
                 yield table
         self._conclude(rows, left_out, read_log)
 
+    def _cells(
+        self, text: DelimitedText, is_last: bool, decimals: Sequence[str] = ()
+    ) -> tuple[pa.Table, Irregular]:
+        layout = self._layout
+        footer_rows = (self.options.footer_rows or 0) if is_last else 0
+        return read_cells(
+            text, self.names, layout.first_line, footer_rows, self._keeps_rows, decimals, layout.mark
+        )
+
     def _cells_by_part(self) -> Iterator[tuple[tuple[pa.Table, Irregular], bool]]:
-        first_line = self._layout.first_line
         if not is_large(self._text.content):
-            yield read_cells(self._text, self.names, first_line, [], ".", self._keeps_rows), True
+            yield self._cells(self._text, is_last=True), True
             return
         pieces = pieces_of(self._text.content, self._text.encoding)
         piece = next(pieces)
@@ -90,7 +92,7 @@ class TextTable:
         for following in chain(pieces, [None]):
             content = Content(lambda piece=piece: io.BytesIO(piece))  # type: ignore[misc]
             text = DelimitedText(content, "utf-8", self._text.separator, lines)
-            yield read_cells(text, self.names, first_line, [], ".", self._keeps_rows), following is None
+            yield self._cells(text, is_last=following is None), following is None
             lines += piece.count(b"\n") or piece.count(b"\r")
             piece = following or b""
 
@@ -109,7 +111,9 @@ class TextTable:
         parts_before: int | None,
     ) -> pa.Table:
         """`parts_before` is None unless this is the last part, which alone can have a footer."""
-        dropped = set() if parts_before is None else self._footer(table, irregular, read_log, parts_before)
+        dropped: set[int] = set()
+        if parts_before is not None and self.options.footer_rows is None:
+            dropped = self._guessed_footer(table, irregular, read_log, parts_before)
         others = {"of comment": comments_among(irregular)}
         for place in sorted(set(irregular) - dropped - set(others["of comment"]))[:1]:
             raise misfit(*irregular[place], len(self.names))
@@ -125,11 +129,9 @@ class TextTable:
         check_cell_lengths(table)
         return table
 
-    def _footer(
+    def _guessed_footer(
         self, table: pa.Table, irregular: Irregular, read_log: ReadLog, parts_before: int
     ) -> set[int]:
-        if (stated := self.options.footer_rows) is not None:
-            return set(range(max(0, len(table) - stated), len(table)))
         rows = guessed_footer(table, irregular, lambda column: self._sum_before(parts_before)[column])
         footer = dict(enumerate(rows, len(table) - len(rows)))
         # A line with too few cells cannot be a row of the table.
