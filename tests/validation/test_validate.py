@@ -184,6 +184,29 @@ def test_a_projects_folds_repeat_what_python_does():
     assert validating.repeating.not_repeated == []
 
 
+def test_a_fold_has_only_its_share_of_a_derived_frequency():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": [f"level {n}" for n in range(12)] * 2, "y": [0] * 12 + [1] * 12})
+    frame["half"] = rng.integers(15, 40, len(frame))
+    analyst = Analyst(frame, derived={"n": "2 * half"}, weight="n", dropped=("half",))
+    analyst.decide(decisions.bin_all).decide(model_decisions.set_terms, {"x": True})
+    expected = woe.cross_validate(
+        woe.Dataset(frame.assign(n=2 * frame["half"]), "y", weight="n"),
+        lambda rows: woe.fit(rows, [woe.optimal(rows, "x", preset="scorecard")]),
+        folds=3,
+    )
+    pd.testing.assert_frame_equal(Validating(analyst.work).cross_validation(3).folds, expected.folds)
+
+
+def test_the_column_that_marks_the_holdout_is_no_predictor_in_a_fold():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.normal(size=3000), "wave": rng.choice([*"abc"], 3000)})
+    frame["y"] = rng.random(3000) < expit(-2 + frame["x"] + 2 * (frame["wave"] == "a"))
+    analyst = Analyst(frame, holdout=Holdout("column", column="wave", values=("c",)))
+    found = Validating(analyst.decide(model_decisions.fit_jointly).work).cross_validation(2)
+    assert list(found.terms.index) == ["x"]
+
+
 @pytest.mark.parametrize("joint", [False, True])
 def test_hand_made_choices_are_named_and_the_report_has_it_all(joint):
     analyst = thorough_analyst(2500).set(dropped=("noise",))

@@ -9,6 +9,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.data.dataset import Dataset
+from woe_core.data.roles import Role
 from woe_core.errors import WoeError
 from woe_core.formulas.derived import without_derived
 from woe_core.models.model import Model
@@ -133,12 +134,19 @@ class Repeating:
         drafts = [name for name in project.interactions if name not in self._names]
         for name in drafts:
             project = project.without_interaction(name)
+        frame = without_derived(data.frame)
+        weight = None
+        if data.weight:
+            # A fold has only its share of each frequency. A derived weight's formula would bring back all of it.
+            weight = f"{data.weight} in the fold"
+            frame = frame.assign(**{weight: data.frame[data.weight]})
+        earlier_weights = filter(None, (project.weight, data.weight))
         return replace(
             project,
-            source=cache.put("fold", without_derived(data.frame)),
-            weight=data.weight,
+            source=cache.put("fold", frame),
+            weight=weight,
             weight_kind=data.weight_kind,
-            roles=self.work.roles,
+            roles=data.roles | dict.fromkeys(earlier_weights, Role("ignored", reason="the weight")),
             exclusions=(),
             holdout=Holdout(),
             out_of_time=None,
