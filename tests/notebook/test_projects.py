@@ -139,6 +139,22 @@ def test_what_was_made_on_other_rows_is_refused(data, binnings, card):
             woe.make_project(*arguments)
 
 
+def test_a_line_that_has_seen_the_holdout_is_refused():
+    """The rows of both splits agree in their number, range and median."""
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.integers(1, 6, 2000)})
+    frame["y"] = rng.random(2000) < frame["x"] / 10
+    first, second = (
+        woe.Dataset(frame.assign(held=np.arange(2000) % 4 == part), "y", numeric=["x"]).split_by(
+            "held", [True]
+        )[0]
+        for part in (0, 1)
+    )
+    woe.make_project(first, woe.fit(first, ["x"]))
+    with pytest.raises(woe.WoeError, match="fitted on other rows"):
+        woe.make_project(first, woe.fit(second, ["x"]))
+
+
 def edited_analyst():
     roles = {"ltv": Role("numeric", special=("-9", "-8"), special_groups=(("no file", ("-9", "-8")),))}
     analyst = Analyst(

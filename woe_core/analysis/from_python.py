@@ -28,6 +28,7 @@ from woe_core.project.history import History
 from woe_core.project.model_settings import Form, ModelRun
 from woe_core.project.project import Project
 from woe_core.public import public
+from woe_core.validation.performance import was_fitted_on
 from woe_core.validation.rejects import Inference
 from woe_core.wording import listed
 
@@ -46,7 +47,8 @@ def make_project(
             out-of-time sample. For rows that are pooled with rejects, give the result of `infer_rejects`.
         parts: any binnings, and a model or a card, all made on those rows. A model brings the bins of its terms, which
             take the place of any others of the same predictor.
-        name: for the app's list of projects, the report and the exported code.
+        name: for the app's list of projects, the report and the exported code. The app and the script take it for
+            the name of a Spark DataFrame's table too.
         date: the column of dates, for stability and monitoring. By default, that of a split, or else the first.
 
     Returns:
@@ -126,7 +128,7 @@ def _iteration_of(binning: Binning, work: Workspace) -> int | None:
 
 def _with_model(work: Workspace, model: Model) -> Workspace:
     """The coefficients are kept as they are. The settings are those under which the app would build the same terms."""
-    if model.target != work.target or not np.isclose(model.rows, work.fitting.sample_rows):
+    if not was_fitted_on(model, work.fitting):
         raise WoeError("The model was fitted on other rows. Give the Dataset that it was fitted on.")
     if twice := [own.term.predictor for own in model.effects if own.name != own.term.predictor]:
         raise WoeError(

@@ -54,6 +54,14 @@ def performance(model: Model, data: Dataset) -> Performance:
     return Performance(figures, calibration, *curve_and_gains(table), messages)
 
 
+def was_fitted_on(model: Model, data: Dataset) -> bool:
+    """Whether these are the model's training rows, going by their number and its deviance on them."""
+    if model.target != data.target or not np.isclose(data.sample_rows, model.rows):
+        return False
+    deviance = deviance_on(data, model.probabilities(data.frame)[0])
+    return bool(np.isclose(deviance, model.deviance, rtol=1e-7))
+
+
 def curve_and_gains(table: Counts) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The points of the ROC and gains curves, and the gains by decile, from counts by score with the riskiest first."""
     curve, deciles = (pooled(table, scores.equal_groups(table, own)) for own in (_CURVE_POINTS, _GROUPS))

@@ -14,7 +14,7 @@ from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
-from woe_core.models.weights import deviance_on, evidence_counts, evidence_factors, observations
+from woe_core.models.weights import evidence_counts, evidence_factors, observations
 from woe_core.public import public, public_members
 from woe_core.stats import calibration, scores
 from woe_core.stats.association import chi_square_p
@@ -22,7 +22,7 @@ from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, r
 from woe_core.stats.delong import mean_and_error, placements
 from woe_core.validation.comparison import groups_in
 from woe_core.validation.findings import findings_on, findings_table
-from woe_core.validation.performance import curve_and_gains, performance
+from woe_core.validation.performance import curve_and_gains, performance, was_fitted_on
 
 _DECILES = 10
 
@@ -137,11 +137,7 @@ class Validation(Plotted):
 
     @cached_property
     def is_fitted(self) -> bool:
-        """Whether these are the rows that the model was fitted on."""
-        if self.data.sample_rows != self.model.rows:
-            return False
-        deviance = deviance_on(self.data, self.model.probabilities(self.data.frame)[0])
-        return bool(np.isclose(deviance, self.model.deviance, rtol=1e-7))
+        return was_fitted_on(self.model, self.data)
 
     @cached_property
     def _forecasts(self) -> dict[str, _Forecast]:
