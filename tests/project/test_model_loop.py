@@ -90,6 +90,12 @@ def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst
     assert model_of(analyst.decide(model_decisions.use_model, "joint <b>")).estimates == joint.estimates
 
 
+def test_bringing_a_model_back_on_other_rows_confirms_no_draft(analyst):
+    analyst.decide(decisions.accept, "age").decide(model_decisions.keep_model, "first")
+    analyst.set(holdout=Holdout("random", seed=9)).decide(model_decisions.use_model, "first")
+    assert [analyst.work.status(name) for name in TERMS] == ["draft", "accepted", "draft"]
+
+
 def test_a_newer_extract_refits_a_joint_model_as_one(analyst):
     analyst.decide(model_decisions.fit_jointly)
     later, drift = open_extract(analyst.work, analyst.cache.put("later.csv", loan_book(3000, seed=6)))

@@ -109,6 +109,14 @@ def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
     )
 
 
+def counted_again(work: Workspace, predictors: list[str]) -> Project:
+    """As `keep_outdated`, where the analyst has not looked at the bins: a draft stays one."""
+    kept = keep_outdated(work, predictors).picks
+    return work.project.with_picks(
+        {name: replace(kept[name], draft=work.project.picks[name].draft) for name in predictors}
+    )
+
+
 def set_population_rate(work: Workspace, rate: float | None) -> Project:
     """No WOE depends on the rate, so the bins that stand go on standing, with their counts scaled."""
     later = Workspace(replace(work.project, population_rate=rate), work.cache)

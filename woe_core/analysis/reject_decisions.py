@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from woe_core.analysis.carding import Carding
-from woe_core.analysis.decisions import keep_outdated
+from woe_core.analysis.decisions import counted_again
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.preparing import simple_condition
 from woe_core.analysis.workspace import Workspace
@@ -25,15 +25,13 @@ def _carried_over(work: Workspace, project: Project) -> Project:
     if not work.has_rows or not later.has_rows:
         return project
     changed = [name for name in work.binnings if name in later.predictors and later.pick_status(name).change]
-    recounted = keep_outdated(later, changed).picks
-    picks = {name: replace(recounted[name], draft=project.picks[name].draft) for name in changed}
-    later = Workspace(project.with_picks(picks), work.cache)
+    later = Workspace(counted_again(later, changed), work.cache)
     if (run := Modelling(work).run) is None or later.basis == work.basis:
         return later.project
     modelling = Modelling(later)
     effects = modelling.effects_now((own.name for own in run.model.effects), run.model.estimation.is_joint)
     model = modelling.fitted(effects, run.model.estimation)
-    if picks and run.record:
+    if changed and run.record:
         # The selection's other candidates can be fitted only while its rows are there.
         run = replace(Modelling(work).in_full(run), selected_on=run.selected_on or "the accepts")
     return replace(later.project, run=replace(run, basis=later.basis, model=model))
