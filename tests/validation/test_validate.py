@@ -308,6 +308,10 @@ def test_the_command(tmp_path, monkeypatch, capsys):
             "another target",
         ),
         (lambda model, data: woe.cross_validate(data, model), "must be a function"),
+        (
+            lambda model, data: woe.cross_validate(woe.Dataset(data.frame, "default", event=0), model=model),
+            "another target or event",
+        ),
         (lambda model, data: woe.cross_validate(data, lambda rows: 1), "must return a fitted model"),
         (
             lambda model, data: woe.cross_validate(woe.Dataset(data.frame[:60], "default"), folds=10),

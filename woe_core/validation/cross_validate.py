@@ -96,6 +96,8 @@ def cross_validate(
     if model is not None and not isinstance(model, Model):
         raise WoeError(f"model must be a fitted model, not {type(model).__name__}.")
     model = model or built(data)
+    if model.target != data.target:
+        raise WoeError(f"These rows have another target or event than the model's, {model.target.name!r}.")
     models = []
     figures = []
     for done, held in enumerate(folds_of(data, seed, folds), 1):
