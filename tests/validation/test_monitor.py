@@ -343,6 +343,13 @@ def test_refusals_name_the_cause(project, change, options, cause):
         woe.monitor(project, change(population(1000, 1)), **options)
 
 
+def test_there_can_be_360_periods(project):
+    frame = population(361, 1).assign(month=[f"week {number}" for number in range(361)])
+    assert len(woe.monitor(project, frame[:360], date="month").summary) == 360
+    with pytest.raises(WoeError, match="more than 360"):
+        woe.monitor(project, frame, date="month")
+
+
 def test_a_period_of_one_row_and_a_stray_outcome(project):
     frame = population(2, 1).assign(month=MONTHS[:2], default=[1, 7])
     with pytest.warns(WoeWarning, match="In 1 row, 'default' is none of"):

@@ -1,7 +1,7 @@
 """The period of each later row. Dates are counted by month, and only then put into longer periods."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,16 +24,17 @@ from woe_core.values.parsing import MISSING_SPELLINGS, factorize, natural_order
 
 ALL = "all"
 NO_DATE = "(no date)"
-MOST_PERIODS = 360
+
 
 _MONTH = re.compile(r"(\d{4})-(\d\d)")
+_MOST_PERIODS = 360
 _MOST_TO_LOOK_AT = 200
 
 
-def check_number(periods: int) -> None:
-    if periods > MOST_PERIODS:
+def check_period_count(names: Iterable[str]) -> None:
+    if sum(name != NO_DATE for name in names) > _MOST_PERIODS:
         raise WoeError(
-            f"There are more than {MOST_PERIODS} months or periods. Choose a column of dates, or fewer rows."
+            f"There are more than {_MOST_PERIODS} months or periods. Choose a column of dates, or fewer rows."
         )
 
 
@@ -64,7 +65,7 @@ class PeriodReader:
             codes, levels = factorize(series)
             names = self._names(levels, has_date_type(series.iloc[:1]))
         places, distinct = pd.factorize(pd.Index([*names, NO_DATE]))
-        check_number(len(distinct))
+        check_period_count(distinct)
         return places.take(codes), list(distinct)
 
     def _names(self, levels: list[str], is_typed: bool) -> list[str]:

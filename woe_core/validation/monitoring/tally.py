@@ -16,7 +16,7 @@ from woe_core.models.model import Estimate, contribution
 from woe_core.models.points import BinPoints, rounded
 from woe_core.stats.counts import Floats, Indices
 from woe_core.validation.monitoring.layout import Layout, Outcome, Part
-from woe_core.validation.monitoring.periods import ALL, NO_DATE, PeriodReader, check_number, month_name
+from woe_core.validation.monitoring.periods import ALL, NO_DATE, PeriodReader, check_period_count, month_name
 from woe_core.values.columns import check_columns, name_in
 
 # What is added up in each place. Points are a curve's, or the whole score.
@@ -35,7 +35,7 @@ class Tally:
 
     def _of(self, period: str) -> dict[int, Floats]:
         if period not in self.periods:
-            check_number(len(self.periods) + 1)
+            check_period_count([*self.periods, period])
             self.periods[period] = {
                 part: np.zeros((3, len(Outcome), size)) for part, size in self.layout.sizes.items()
             }
