@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 
 import woe_core as woe
 from tests.projects import Analyst
-from woe_core.analysis import decisions, model_decisions, term_decisions
+from woe_core.analysis import decisions, kept_models, model_decisions, term_decisions
 from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.prices import price_of
@@ -79,20 +79,20 @@ def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(a
 
 def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst):
     first = model_of(analyst)
-    analyst.decide(model_decisions.keep_model, "simple").decide(model_decisions.fit_jointly)
-    joint = model_of(analyst.decide(model_decisions.keep_model, "joint <b>"))
+    analyst.decide(kept_models.keep_model, "simple").decide(model_decisions.fit_jointly)
+    joint = model_of(analyst.decide(kept_models.keep_model, "joint <b>"))
     saved = analyst.with_results()
     project = woe.read_project(io.BytesIO(project_json(saved)))
     assert (project.models, project.model) == (saved.models, joint)
     page = FORMATS["html"].content(ExportRequest(project)).decode()
     assert all(text in page for text in ("joint &lt;b&gt;", "fitted jointly", "Marginal IV"))
-    assert model_of(analyst.decide(model_decisions.use_model, "simple")) == first
-    assert model_of(analyst.decide(model_decisions.use_model, "joint <b>")).estimates == joint.estimates
+    assert model_of(analyst.decide(kept_models.use_model, "simple")) == first
+    assert model_of(analyst.decide(kept_models.use_model, "joint <b>")).estimates == joint.estimates
 
 
 def test_bringing_a_model_back_on_other_rows_confirms_no_draft(analyst):
-    analyst.decide(decisions.accept, "age").decide(model_decisions.keep_model, "first")
-    analyst.set(holdout=Holdout("random", seed=9)).decide(model_decisions.use_model, "first")
+    analyst.decide(decisions.accept, "age").decide(kept_models.keep_model, "first")
+    analyst.set(holdout=Holdout("random", seed=9)).decide(kept_models.use_model, "first")
     assert [analyst.work.status(name) for name in TERMS] == ["draft", "accepted", "draft"]
 
 

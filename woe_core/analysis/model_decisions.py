@@ -1,10 +1,7 @@
-"""The decisions that make a model, shape it, and keep it under a name."""
+"""The decisions that make a model and choose its terms."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
-from typing import Any
-
-import pandas as pd
+from dataclasses import replace
 
 from woe_core.analysis import decisions
 from woe_core.analysis.modelling import Modelling
@@ -12,16 +9,13 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.models.estimation import Estimation
 from woe_core.models.joint import CLASSING, Shape, joint_model, own_shape
-from woe_core.models.model import Model
 from woe_core.models.selector import select
 from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
-from woe_core.project.model_settings import KeptModel, ModelRun
+from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
 from woe_core.wording import listed
 
-PRESENT = "Present model"
-_BY_TERM = [own.name for own in fields(KeptModel) if own.name not in ("run", "transform_settings")]
 _SHAPES: dict[str, Shape] = {
     "auto": "auto",
     "monotone": "monotone",
@@ -47,7 +41,7 @@ def overrule_guard(work: Workspace, name: str, progress: Progress | None = None)
     return run_selection(Workspace(replace(work.project, plan=plan), work.cache), progress)
 
 
-def _with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
+def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
     """The last selection stays on record while the rows are the same."""
     modelling = Modelling(work)
     try:
@@ -68,7 +62,7 @@ def stop_at(work: Workspace, step: int) -> Project:
     if run is None or run.record is None or run.basis != work.basis:
         raise WoeError("The selection is outdated. Run it again.")
     stopped = Workspace(replace(work.project, run=replace(run, stop=step)), work.cache)
-    return _with_terms(stopped, (effect.name for effect in run.record.chosen(step)), Estimation())
+    return with_terms(stopped, (effect.name for effect in run.record.chosen(step)), Estimation())
 
 
 def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
@@ -84,7 +78,7 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
         name: form for name, form in work.project.forms.items() if name not in added or form != "left out"
     }
     names = [name for name in dict.fromkeys([*earlier, *added]) if is_in.get(name, True)]
-    project = _with_terms(Workspace(replace(work.project, forms=forms), work.cache), names, estimation)
+    project = with_terms(Workspace(replace(work.project, forms=forms), work.cache), names, estimation)
     assert project.run
     if absent := set(added) - {effect.name for effect in project.run.model.effects}:
         raise WoeError(
@@ -114,95 +108,9 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
         work.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
     )
     drafted = decisions.with_drafts(work, (own for own in model.binnings if own.predictor not in kept))
-    found = _with_terms(
+    found = with_terms(
         Workspace(drafted, work.cache), (effect.name for effect in model.effects), model.estimation
     )
     assert found.run
     remarks = tuple(dict.fromkeys((*model.remarks, *found.run.model.remarks)))
     return replace(found, run=replace(found.run, model=replace(found.run.model, remarks=remarks)))
-
-
-def keep_model(work: Workspace, name: str) -> Project:
-    project = work.project
-    name = name.strip() or next(
-        free for n in range(1, 10_000) if (free := f"Model {n}") not in project.models
-    )
-    if (run := Modelling(work).run) is None:
-        raise WoeError("There is no model that stands.")
-    if name in (*project.models, PRESENT):
-        raise WoeError(f"There is a model named {name!r} already. Give another name, or delete that one.")
-    terms = [effect.name for effect in run.model.effects]
-    parts: dict[str, Any] = {
-        part: {term: own for term, own in getattr(project, part).items() if term in terms}
-        for part in _BY_TERM
-    }
-    if not run.model.estimation.is_joint:
-        parts["forms"] = {term: Modelling(work).form(term) for term in terms}
-    kept = KeptModel(
-        replace(run, record=None, unadjusted=(), stop=0),
-        transform_settings=project.transform_settings,
-        **parts,
-    )
-    return replace(project, models={**project.models, name: kept})
-
-
-def use_model(work: Workspace, name: str) -> Project:
-    """Bring a kept model back, with the bins, forms and transforms that its terms had."""
-    project = work.project
-    if (kept := project.models.get(name)) is None:
-        raise WoeError(f"There is no longer a model named {name!r}.")
-    terms = [effect.name for effect in kept.run.model.effects]
-    parts: dict[str, Any] = {
-        part: {
-            term: own for term, own in getattr(project, part).items() if term not in terms or part == "picks"
-        }
-        | dict(getattr(kept, part))
-        for part in _BY_TERM
-    }
-    settings = {**project.settings, **{term: pick.settings for term, pick in kept.picks.items()}}
-    own = kept.run.model.estimation
-    wanted = project.estimation if own.is_joint else replace(own, strength=None)
-    project = replace(
-        project, settings=settings, estimation=wanted, transform_settings=kept.transform_settings, **parts
-    )
-    later = Workspace(project.with_kept(dict.fromkeys(terms, True)), work.cache)
-    if lost := [term for term in terms if term not in later.predictors]:
-        raise WoeError(f"Its term {listed(lost)} is no longer a predictor.")
-    # Bins that were learnt from other rows, or with other roles, are counted again.
-    later = Workspace(
-        decisions.counted_again(later, [term for term in terms if term in later.outdated]), work.cache
-    )
-    return _with_terms(later, terms, own)
-
-
-def delete_model(project: Project, name: str) -> Project:
-    return replace(project, models={other: own for other, own in project.models.items() if other != name})
-
-
-def _to_compare(modelling: Modelling) -> dict[str, Model]:
-    kept = {name: own.run.model for name, own in modelling.project.models.items()}
-    return ({PRESENT: modelling.run.model} if modelling.run else {}) | kept
-
-
-def compared(modelling: Modelling) -> pd.DataFrame:
-    """The present model and the kept ones, each as it was fitted, on the present samples."""
-    table = modelling.side_by_side(_to_compare(modelling))
-    for name, kept in modelling.project.models.items():
-        if kept.run.basis != modelling.work.basis and kept.run.model.target == modelling.work.target:
-            table.loc[name, "note"] = "Fitted on other rows, which may be held out now."
-    return table
-
-
-def terms_compared(modelling: Modelling) -> pd.DataFrame:
-    """For each term and model: its form, with its number of bins."""
-
-    def described(model: Model) -> dict[str, str]:
-        bins = {own.predictor: f", {len(own.filled)} bins" for own in model.binnings}
-        form = "own points" if model.estimation.is_joint else ""
-        return {
-            effect.name: (form or effect.term.form) + bins.get(effect.name, "") for effect in model.effects
-        }
-
-    return pd.DataFrame({name: described(own) for name, own in _to_compare(modelling).items()}).rename_axis(
-        "term"
-    )

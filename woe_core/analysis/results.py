@@ -8,7 +8,7 @@ import pandas as pd
 
 from woe_core.analysis.card_results import card_tables
 from woe_core.analysis.carding import Carding
-from woe_core.analysis.model_decisions import compared
+from woe_core.analysis.kept_models import compared
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.validating import Validating, validation_tables
 from woe_core.analysis.workspace import Workspace

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from woe_core.analysis.model_decisions import (
+from woe_core.analysis.kept_models import (
     PRESENT,
     compared,
     delete_model,
