@@ -11,7 +11,14 @@ import pytest
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst
 from woe_core import WoeError
-from woe_core.analysis import card_decisions, decisions, model_decisions, preparing, reject_decisions
+from woe_core.analysis import (
+    card_decisions,
+    decisions,
+    master_scales,
+    model_decisions,
+    preparing,
+    reject_decisions,
+)
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.modelling import Modelling
@@ -161,16 +168,16 @@ def test_a_group_leaves_the_model_with_what_is_derived_from_it():
 
 
 def test_master_scales_are_read_from_text_and_from_tables():
-    expected = card_decisions.scale_from_text("AA 0,5%; Not so good 4; C 100 %")
+    expected = master_scales.scale_from_text("AA 0,5%; Not so good 4; C 100 %")
     assert [tuple(vars(own).values()) for own in expected] == [("AA", 0.005), ("Not so good", 0.04), ("C", 1)]
     table = pd.DataFrame({"grade": ["AA", "Not so good", "C"], "from": [0, 0.5, 4], "to": [0.5, 4, 100]})
-    assert card_decisions.scale_from_table(table) == expected
-    assert card_decisions.scale_from_text(card_decisions.scale_as_text(expected)) == expected
+    assert master_scales.scale_from_table(table) == expected
+    assert master_scales.scale_from_text(master_scales.scale_as_text(expected)) == expected
     for text, cause in {"A 1; A 100": "twice", "A; B": "Write each grade", "A 1; B 50": "gap"}.items():
         with pytest.raises(WoeError, match=cause):
-            card_decisions.scale_from_text(text)
+            master_scales.scale_from_text(text)
     with pytest.raises(WoeError, match=r"gap from 0\.5% to 1%"):
-        card_decisions.scale_from_table(table.assign(**{"from": [0, 1, 4]}))
+        master_scales.scale_from_table(table.assign(**{"from": [0, 1, 4]}))
 
 
 def test_terms_with_one_code_share_its_wording(analyst):

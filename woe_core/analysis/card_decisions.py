@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
@@ -12,12 +10,11 @@ from woe_core.errors import WoeError
 from woe_core.models import card_rules
 from woe_core.models.card import cells_in
 from woe_core.models.curve import Curve
-from woe_core.models.policy import Grade, ReasonCode, master_scale
+from woe_core.models.policy import Grade, ReasonCode
 from woe_core.project.card_settings import CutOffBy
 from woe_core.project.project import Project
 from woe_core.stats.counts import rates
-from woe_core.validation.comparison import groups_in
-from woe_core.values.parsing import number_in
+from woe_core.validation.comparison import USUAL_ACCEPTANCE, groups_in
 from woe_core.wording import listed
 
 
@@ -75,7 +72,7 @@ def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
         scaling = replace(project.scaling, cut_off=None, against=against)
         return replace(project, scaling=scaling, cut_off_rule=replace(project.cut_off_rule, by="score"))
     card = Carding(work).card
-    card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=0.8)
+    card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
     scores, table = card_rules.score_table(card, work.fitting)
     accepted = table[card.decision_places(scores) == 0].sum(axis=0)
     rule = replace(project.cut_off_rule, by=by)
@@ -95,46 +92,6 @@ def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
     if by == "event_rate":
         Carding(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
     return replace(project, scaling=scaling, cut_off_rule=rule)
-
-
-def scale_from_text(text: str) -> tuple[Grade, ...]:
-    """Such as "A 1%; B 4%; C 100%": each grade with its highest probability, in percent."""
-    entries = [own.replace("%", " ").split() for own in text.split(";") if own.strip()]
-    pairs = [
-        (" ".join(own[:-1]), number_in(own[-1].replace(",", "."))) if own else ("", None) for own in entries
-    ]
-    if not pairs or not all(name and percent is not None for name, percent in pairs):
-        raise WoeError(
-            "Write each grade with its highest probability, separated by semicolons: A 1%; B 4%; C 100%."
-        )
-    return _checked([name for name, _ in pairs], [(percent or 0) / 100 for _, percent in pairs])
-
-
-def scale_as_text(scale: tuple[Grade, ...]) -> str:
-    return "; ".join(f"{own.name} {own.up_to * 100:.10g}%" for own in scale)
-
-
-def scale_from_table(frame: pd.DataFrame) -> tuple[Grade, ...]:
-    """The grade, perhaps its lowest probability, and its highest; as fractions, or in percent if any is above 1."""
-    bounds = frame.iloc[:, 1:]
-    if (
-        frame.shape[1] not in (2, 3)
-        or any(own.kind not in "iuf" for own in bounds.dtypes)
-        or frame.isna().any(axis=None)
-    ):
-        raise WoeError(
-            "A master scale has a row for each grade, with no blank: its name, its lowest probability if you wish, "
-            f"and its highest. This file has the columns {listed(frame.columns)}."
-        )
-    numbers = bounds.to_numpy(dtype=float)
-    rows = (numbers / (100 if numbers.max() > 1 else 1)).tolist()
-    return _checked(list(map(str, frame.iloc[:, 0])), [own if len(own) == 2 else own[0] for own in rows])
-
-
-def _checked(names: list[str], bounds: list[Any]) -> tuple[Grade, ...]:
-    if twice := [name for place, name in enumerate(names) if name in names[:place]]:
-        raise WoeError(f"The master scale has the grade {listed(twice)} twice.")
-    return master_scale(dict(zip(names, bounds, strict=True)))
 
 
 def set_master_scale(project: Project, scale: tuple[Grade, ...]) -> Project:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import card_decisions
+from woe_core.analysis import card_decisions, master_scales
 from woe_core.analysis.carding import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.card import bands_chart
@@ -36,15 +36,13 @@ _RULES = {
 def _type_scale(text: str) -> None:
     decide(
         "Set the master scale",
-        lambda work: card_decisions.set_master_scale(work.project, card_decisions.scale_from_text(text)),
+        lambda work: card_decisions.set_master_scale(work.project, master_scales.scale_from_text(text)),
     )
 
 
 def _upload_scale(file: Any) -> None:
     def change(work: Workspace) -> Project:
-        return card_decisions.set_master_scale(
-            work.project, card_decisions.scale_from_table(read_table(file))
-        )
+        return card_decisions.set_master_scale(work.project, master_scales.scale_from_table(read_table(file)))
 
     decide(f"Take the master scale from {file.name}", change)
 
@@ -69,7 +67,7 @@ def grades_tab(carding: Carding) -> None:
         if grading.way == "master scale":
             text_box(
                 "Each grade's highest probability",
-                card_decisions.scale_as_text(grading.scale),
+                master_scales.scale_as_text(grading.scale),
                 _type_scale,
                 "master-scale",
                 placeholder="A 1%; B 4%; C 10%; D 100%",
