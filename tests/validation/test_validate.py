@@ -14,7 +14,8 @@ from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import lund_test01
 from woe_core import WoeError
 from woe_core.analysis import decisions, model_decisions
-from woe_core.analysis.validating import Validating, answer_findings, ask_for_folds, choose_segment
+from woe_core.analysis.validating import Validating
+from woe_core.analysis.validation_decisions import answer_findings, ask_for_folds, choose_segment
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest

@@ -1,7 +1,7 @@
 """A project's validation: its samples side by side, its findings, and its cross-validation."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
@@ -15,8 +15,6 @@ from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
-from woe_core.project.project import Project
-from woe_core.validation.comparison import groups_in
 from woe_core.validation.cross_validate import CrossValidation, cross_validate
 from woe_core.validation.findings import Finding, findings_on, findings_table
 from woe_core.validation.validate import Validation
@@ -106,25 +104,6 @@ class Validating:
                 self.work.fitting, self.repeating, model=self.run.model, folds=folds, progress=progress
             ),
         )
-
-
-def choose_segment(work: Workspace, column: str | None) -> Project:
-    for data in work.samples.values() if column else ():
-        groups_in(data.sampled.frame, str(column))
-    return replace(work.project, validation=replace(work.project.validation, segment=column))
-
-
-def ask_for_folds(work: Workspace, folds: int | None, progress: Progress | None = None) -> Project:
-    """It is run now, and again for each report."""
-    if folds:
-        Validating(work).cross_validation(folds, progress)
-    return replace(work.project, validation=replace(work.project.validation, folds=folds))
-
-
-def answer_findings(project: Project, keys: list[str], note: str) -> Project:
-    """An empty note opens them again."""
-    notes = {**project.finding_notes, **dict.fromkeys(keys, note.strip())}
-    return replace(project, finding_notes={key: own for key, own in notes.items() if own})
 
 
 def validation_tables(validating: Validating) -> dict[str, Callable[[], pd.DataFrame | None]]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import validating as decisions
+from woe_core.analysis import validation_decisions
 from woe_core.analysis.validating import Validating
 from woe_core.charts.glossary import by_figure, figure
 from woe_core.charts.model import sample_lines
@@ -43,7 +43,7 @@ def findings_tab(validating: Validating) -> None:
     def edit(keys: list[str], column: str, value: Any) -> None:
         if column == "note":
             what = f"{'Close' if value.strip() else 'Open'} the finding {keys[0]}"
-            decide(what, lambda work: decisions.answer_findings(work.project, keys, value))
+            decide(what, lambda work: validation_decisions.answer_findings(work.project, keys, value))
         elif (own := by_key.get(keys[0])) is None:
             raise WoeError("That finding is gone.")
         elif own.page == "Collapse":
@@ -121,7 +121,7 @@ def calibration_tab(validating: Validating) -> None:
 def _segment(column: str | None) -> None:
     decide(
         f"Validate by {column}" if column else "Validate by no segment",
-        lambda work: decisions.choose_segment(work, column),
+        lambda work: validation_decisions.choose_segment(work, column),
     )
 
 
@@ -157,7 +157,7 @@ def _run_folds() -> None:
     folds = state().drafts.get("folds", 5)
     decide_with_progress(
         f"Cross-validate in {folds} folds",
-        lambda work, progress: decisions.ask_for_folds(work, folds, progress),
+        lambda work, progress: validation_decisions.ask_for_folds(work, folds, progress),
     )
 
 
@@ -170,7 +170,9 @@ def folds_tab(validating: Validating) -> None:
             button(
                 "Leave it out",
                 partial(
-                    decide, "Drop the cross-validation", lambda work: decisions.ask_for_folds(work, None)
+                    decide,
+                    "Drop the cross-validation",
+                    lambda work: validation_decisions.ask_for_folds(work, None),
                 ),
             )
         st.caption(
