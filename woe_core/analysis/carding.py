@@ -100,20 +100,16 @@ class Carding:
         return ({WITH_REJECTS: self.work.fitting} if self.work.is_inferring else {}) | self.work.samples
 
     @property
-    def judged_on(self) -> str:
-        """The sample that says most of how the card will do."""
-        return next(iter(self.work.held_samples), "training")
-
-    @property
     def development(self) -> Development:
         def make() -> Development:
+            sample = self.work.judged_on
             try:
                 return card_development(
-                    self.card, self.work.fitting, (self.judged_on, self.work.samples[self.judged_on].sampled)
+                    self.card, self.work.fitting, sample, self.work.samples[sample].sampled
                 )
             except WoeError:
                 # The holdout has a value whose rule is an error, which the model's warnings tell.
-                return card_development(self.card, self.work.fitting, ("training", self.work.fitting.known))
+                return card_development(self.card, self.work.fitting, "training", self.work.fitting.known)
 
         return self.work.of_rows(("development", self.card), make)
 
@@ -127,7 +123,7 @@ class Carding:
         return {sample: self.scores_on(sample, self.card) for sample in self.samples}
 
     def gini(self, card: Scorecard) -> float:
-        return self.scores_on(self.judged_on, card).gini
+        return self.scores_on(self.work.judged_on, card).gini
 
     @property
     def hand_prices(self) -> pd.DataFrame:

@@ -2,15 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from woe_core.analysis.project_data import ProjectData
+from woe_core.data.describing import input_in, rules_for
 from woe_core.data.good_bad import LEVELS, OTHER, ByValues, GoodBad
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
-from woe_core.formulas.formula import quoted
+from woe_core.formulas.evaluate import evaluate
+from woe_core.formulas.formula import formula_of, quoted
 from woe_core.formulas.inputs import input_of
 from woe_core.project.project import Project
 from woe_core.project.row_settings import REJECTS, Exclusion
@@ -137,8 +140,10 @@ def remove_derived(project: Project, name: str) -> Project:
 
 def formula_preview(rows: ProjectData, formula: str) -> tuple[pd.DataFrame, str]:
     """A few rows with their inputs, some missing results among them; and a sentence on all results."""
-    found, values = rows.tried(formula)
-    shown = values.reset_index(drop=True)
+    derived = rows.project.derived
+    earlier = rows.of_table(("formulas", *derived.items()), lambda: rules_for(rows.table, derived, {}))
+    found = formula_of(formula, rows.source.columns, partial(input_in, rows.table), dict(earlier.derived))
+    shown = evaluate(found, rows.frame).reset_index(drop=True)
     places = [*shown.dropna().index[: _PREVIEW_ROWS - 2], *shown.index[shown.isna()][:2]]
     inputs = list(dict.fromkeys(column.name for column in found.columns))
     table = rows.frame[inputs].iloc[places].assign(**{"= result": shown[places].array})

@@ -38,7 +38,7 @@ def price_of(before: Workspace, after: Workspace) -> str:
         terms = [Modelling(work).terms_now() for work in (before, after)]
         if terms[0] == terms[1]:
             return ""
-        sample = next(iter(after.held_samples), "training")
+        sample = after.judged_on
         first, second = (_gini(work, sample, *own) for work, own in zip((before, after), terms, strict=True))
     except WoeError:
         return ""
@@ -50,7 +50,7 @@ def _price_of_points(before: Workspace, after: Workspace) -> str:
         first, second = (own.gini(own.card) for own in map(Carding, (before, after)))
     except WoeError:
         return ""
-    return _sentence("Card", Carding(after).judged_on, first, second)
+    return _sentence("Card", after.judged_on, first, second)
 
 
 def _sentence(whose: str, sample: str, first: float, second: float) -> str:

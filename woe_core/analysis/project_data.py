@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Hashable
 from dataclasses import astuple, dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from hashlib import sha256
 from typing import Any, NamedTuple
 
@@ -13,24 +13,20 @@ import pandas as pd
 from woe_core.analysis.cache import Result, ResultCache
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.data.describing import input_in, rules_for, value_counts
+from woe_core.data.describing import rules_for, value_counts
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.exclusions import Table, applied
 from woe_core.data.holdout import HELD_SAMPLES
-from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.roles import Cause, Role, guess_role, likely_special_codes, role_by_type
+from woe_core.data.roles import Cause, Role, guess_role, role_by_type
 from woe_core.data.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.formulas.evaluate import evaluate
-from woe_core.formulas.formula import Formula, formula_of
 from woe_core.models.inference import Pooling
 from woe_core.models.model import Model
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout, TableSource, TrainingKey
 from woe_core.validation.rejects import pooling_of
 from woe_core.values.parsing import as_numbers
-
-MOST_LEVELS_TO_ORDER = 200
 
 
 class _Parts(NamedTuple):
@@ -78,15 +74,6 @@ class ProjectData:
     @property
     def columns(self) -> list[str]:
         return [*self.source.columns, *self.project.derived]
-
-    def tried(self, text: str) -> "tuple[Formula, pd.Series[Any]]":
-        """A formula that is not part of the project yet, and its values on `frame`."""
-        earlier = self.of_table(
-            ("formulas", *self.project.derived.items()),
-            lambda: rules_for(self.table, self.project.derived, {}),
-        )
-        formula = formula_of(text, self.source.columns, partial(input_in, self.table), dict(earlier.derived))
-        return formula, evaluate(formula, self.frame)
 
     def value_counts(self, column: str) -> "pd.Series[int]":
         """The rows of each level of a column, the commonest first, before any exclusion."""
@@ -227,35 +214,6 @@ class ProjectData:
         causes = (Cause.DATES, Cause.PERIODS)
         return [name for cause in causes for name, role in self.guessed_roles.items() if role.cause is cause]
 
-    def undeclared_special_codes(self) -> dict[str, list[str]]:
-        def likely(name: str) -> list[str]:
-            return self.of_column(name, "special", lambda: likely_special_codes(self.frame[name]))
-
-        numeric = [
-            name
-            for name, role in self.roles.items()
-            if role.kind == self.guessed_roles[name].kind == "numeric"
-        ]
-        found = {
-            name: [code for code in likely(name) if code not in self.roles[name].special] for name in numeric
-        }
-        return {name: codes for name, codes in found.items() if codes}
-
-    def suggested_orders(self) -> dict[str, LevelOrder]:
-        """For the columns without an order whose levels' wording has one, unless the analyst set their role."""
-
-        def suggestion(name: str) -> LevelOrder | None:
-            levels = self.whole.levels(name)
-            return suggest_order(levels) if len(levels) <= MOST_LEVELS_TO_ORDER else None
-
-        unordered = [
-            name
-            for name, role in self.roles.items()
-            if role.kind == "unordered" and name not in self.project.roles
-        ]
-        found = {name: self.of_rows(("order", name), partial(suggestion, name)) for name in unordered}
-        return {name: order for name, order in found.items() if order}
-
     @cached_property
     def _parts(self) -> _Parts:
         def make() -> _Parts:
@@ -322,6 +280,11 @@ class ProjectData:
         """Those that nothing is learnt from."""
         found = zip(HELD_SAMPLES, (self.holdout, self._parts.out_of_time), strict=True)
         return {name: data for name, data in found if data}
+
+    @property
+    def judged_on(self) -> str:
+        """The sample that says most of how a model will do."""
+        return next(iter(self.held_samples), "training")
 
     @property
     def waterfall(self) -> pd.DataFrame:

@@ -49,10 +49,10 @@ def score_tab(carding: Carding) -> None:
         matches = {"acceptance": "Acceptance", "event_rate": "Event rate"}
         choice("Swap at equal", matches, named.equal, lambda own: _change(equal=own), "swap-at", width=180)
     show_table(comparison_table(carding), "Both Ginis, with DeLong's paired test")
-    found, warnings = carding.comparison(carding.judged_on)
+    found, warnings = carding.comparison(carding.work.judged_on)
     unset = " The card has no cut-off yet, so it accepts 80%." if carding.card.cut_off is None else ""
     flattered = "" if carding.work.held_samples else " Its own training rows flatter the card: use a holdout."
-    st.caption(plain(" ".join([f"The swap set, {carding.judged_on}.{unset}{flattered}", *warnings])))
+    st.caption(plain(" ".join([f"The swap set, {carding.work.judged_on}.{unset}{flattered}", *warnings])))
     show_table(found.swap_set, "The swap set")
     st.caption(
         "If the score in use chose these rows, it has already done its best work, and its Gini here understates it."

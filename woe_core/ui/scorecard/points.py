@@ -120,7 +120,7 @@ def _hand_points(carding: Carding) -> None:
             "Points set by hand", table.assign(Remove="Remove"), {"Remove": Editor("button")}, bring_back
         )
         before, now = (carding.gini(own) for own in (card.changed(hand_points=()), card))
-        st.caption(f"Together they take the Gini, {carding.judged_on}, from {before:.4f} to {now:.4f}.")
+        st.caption(f"Together they take the Gini, {carding.work.judged_on}, from {before:.4f} to {now:.4f}.")
 
 
 def _set_code(terms: list[str], column: str, text: str) -> None:

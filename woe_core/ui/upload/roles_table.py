@@ -10,7 +10,7 @@ from typing import Any, cast, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.project_data import MOST_LEVELS_TO_ORDER
+from woe_core.analysis.role_hints import MOST_LEVELS_TO_ORDER, suggested_orders, undeclared_special_codes
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks import duplicate_warning
 from woe_core.binning.screening import likely_leaks
@@ -180,9 +180,9 @@ def _set_aside(role: Role, reason: str) -> Role:
 def hints(work: Workspace) -> None:
     if work.data_warnings:
         _hint(work.data_warnings, "", {})
-    if codes := work.undeclared_special_codes():
+    if codes := undeclared_special_codes(work):
         _special_codes_hint(codes)
-    if orders := work.suggested_orders():
+    if orders := suggested_orders(work):
         _order_hint(orders)
     if notes := work.of_rows("spellings", work.whole.spelling_notes):
         apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}

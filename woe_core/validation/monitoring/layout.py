@@ -122,8 +122,8 @@ def _of_curve(part: CurvePoints, development: Development | None) -> Characteris
     )
 
 
-def card_development(card: Scorecard, training: Dataset, judged_on: tuple[str, Dataset]) -> Development:
-    """In the card's own points. The Gini is that of the named sample, which is best a holdout."""
+def card_development(card: Scorecard, training: Dataset, sample: str, judged_on: Dataset) -> Development:
+    """In the card's own points. The Gini is that on `judged_on`, best a holdout, whose name is `sample`."""
     points = card.by_term(training.frame)[0]
     curves = {
         part.name: (part.term, own)
@@ -132,9 +132,8 @@ def card_development(card: Scorecard, training: Dataset, judged_on: tuple[str, D
     }
     found = development_of(training, card.total(points, len(training.frame)), -card.sign, curves)
     found = replace(found, acceptance=None if card.cut_off is None else acceptance_of(card, training))
-    name, data = judged_on
-    gini, error = gini_on(data, -card.sign * card.scores_in(data.frame))
-    return replace(found, gini=gini, gini_error=error, gini_sample=name) if math.isfinite(error) else found
+    gini, error = gini_on(judged_on, -card.sign * card.scores_in(judged_on.frame))
+    return replace(found, gini=gini, gini_error=error, gini_sample=sample) if math.isfinite(error) else found
 
 
 @dataclass(frozen=True, eq=False)
