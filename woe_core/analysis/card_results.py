@@ -6,16 +6,14 @@ import numpy as np
 import pandas as pd
 
 from woe_core.analysis.carding import Carding
+from woe_core.project.results import TableMakers
 
-Maker = Callable[[], pd.DataFrame | None]
 
-
-def card_tables(carding: Carding) -> dict[str, Maker]:
-    """By name. Each is worked out when it is called."""
+def card_tables(carding: Carding) -> TableMakers:
     card = carding.card
     wanted = carding.project.compared_with
     known = carding.work.samples
-    tables: dict[str, Maker] = {
+    tables: TableMakers = {
         "cut-offs": lambda: _cut_offs(carding),
         "score bands": lambda: _by_sample(carding.samples, carding.bands),
         "hand prices": lambda: carding.hand_prices.reset_index(drop=True),
@@ -56,7 +54,7 @@ def _cut_offs(carding: Carding) -> pd.DataFrame:
     return _by_sample(carding.samples, table)
 
 
-def _about_rejects(carding: Carding) -> dict[str, Maker]:
+def _about_rejects(carding: Carding) -> TableMakers:
     uses_k = carding.project.assumption.uses_k
     return {
         "reject bands": lambda: carding.inference.bands,

@@ -11,12 +11,11 @@ from woe_core.analysis.decisions import counted_again
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.preparing import simple_condition
 from woe_core.analysis.workspace import Workspace
+from woe_core.data.cells import MISSING_LABEL
 from woe_core.errors import WoeError
 from woe_core.project.model_settings import InferenceRun
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Rejects, TableSource
-
-MISSING = "(missing)"
 
 
 def _carried_over(work: Workspace, project: Project) -> Project:
@@ -59,7 +58,9 @@ def mark_rejects(work: Workspace, column: str, values: Sequence[str]) -> Project
     """The marked rows leave the accepts, whatever their target says."""
     if not isinstance(work.table, pd.DataFrame):
         raise WoeError("The rows of this table stay where they are. Give the rejects as a second file.")
-    tests = (simple_condition(work, column, "is missing" if own == MISSING else "is", own) for own in values)
+    tests = (
+        simple_condition(work, column, "is missing" if own == MISSING_LABEL else "is", own) for own in values
+    )
     return _with_rejects(work, Rejects(None, column if values else None, tuple(values), " OR ".join(tests)))
 
 

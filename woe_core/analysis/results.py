@@ -1,6 +1,6 @@
 """Working out the bins, model and report tables that a project file and every export hold."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -21,12 +21,10 @@ from woe_core.models.transforms import overview
 from woe_core.progress import Progress, stepper
 from woe_core.project.predictor_settings import DropReason
 from woe_core.project.project import Project
-from woe_core.project.results import Results, StoredTable
+from woe_core.project.results import Results, StoredTable, TableMakers
 from woe_core.validation.performance import vif
 from woe_core.values.column_info import with_variable_labels
 from woe_core.values.parsing import is_single
-
-Makers = Mapping[str, Callable[[], pd.DataFrame | None]]
 
 
 def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
@@ -74,7 +72,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     return replace(work.project, run=run, results=results)
 
 
-def _tables(makers: Makers, remarks: list[str], step: Callable[[], None]) -> dict[str, StoredTable]:
+def _tables(makers: TableMakers, remarks: list[str], step: Callable[[], None]) -> dict[str, StoredTable]:
     """A table that cannot be made leaves a remark, so that the project can still be saved."""
     tables = {}
     for name, make in makers.items():
@@ -87,7 +85,7 @@ def _tables(makers: Makers, remarks: list[str], step: Callable[[], None]) -> dic
     return tables
 
 
-def _about_data(modelling: Modelling) -> dict[str, Callable[[], pd.DataFrame | None]]:
+def _about_data(modelling: Modelling) -> TableMakers:
     work = modelling.work
     chosen = [name for name in modelling.numeric if name in work.project.transforms]
     return {
@@ -137,7 +135,7 @@ def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
             )
 
 
-def _about_bins(work: Workspace, binning: Binning) -> Makers:
+def _about_bins(work: Workspace, binning: Binning) -> TableMakers:
     name = binning.predictor
     holdout = work.holdout
     date = work.project.date_column
@@ -156,7 +154,7 @@ def _about_bins(work: Workspace, binning: Binning) -> Makers:
     }
 
 
-def _about_model(modelling: Modelling, model: Model) -> dict[str, Callable[[], pd.DataFrame | None]]:
+def _about_model(modelling: Modelling, model: Model) -> TableMakers:
     def by_sample(part: str) -> pd.DataFrame:
         found = modelling.performances(model).items()
         tables = {

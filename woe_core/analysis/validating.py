@@ -1,6 +1,5 @@
 """A project's validation: its samples side by side, its findings, and its cross-validation."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +14,7 @@ from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
+from woe_core.project.results import TableMakers
 from woe_core.validation.cross_validate import CrossValidation, cross_validate
 from woe_core.validation.findings import Finding, findings_on, findings_table
 from woe_core.validation.validate import Validation
@@ -106,10 +106,10 @@ class Validating:
         )
 
 
-def validation_tables(validating: Validating) -> dict[str, Callable[[], pd.DataFrame | None]]:
-    """For the report. Each is worked out when it is called."""
+def validation_tables(validating: Validating) -> TableMakers:
+    """For the report, and for `woe validate`."""
     settings = validating.work.project.validation
-    tables: dict[str, Callable[[], pd.DataFrame | None]] = {
+    tables: TableMakers = {
         "validation": lambda: validating.summary,
         "validation bands": lambda: validating.by_sample("bands"),
         "findings": lambda: validating.findings_table,

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.errors import WoeError, warn
+from woe_core.errors import WoeError, check_option, warn
 from woe_core.export.monitored import layout_of
 from woe_core.files.options import ReadLog
 from woe_core.models.scorecard import Scorecard
@@ -67,7 +67,7 @@ def monitor(
     limits = (card.thresholds if isinstance(card, Project) else Thresholds()).changed(
         {} if thresholds is None else thresholds
     )
-    in_periods([], period)
+    check_option("period", period, Period)
     tally, notes = count_later(
         card, rows if isinstance(rows, LaterRows) else LaterRows(rows), date, weight, progress
     )

@@ -1,6 +1,6 @@
 """What a project's decisions gave on its rows, as values that outlast the rows."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -14,6 +14,8 @@ from woe_core.models.model import Model
 from woe_core.models.policy import Policy
 
 Cell = bool | int | float | str | None
+# Tables by name, each worked out when it is called. One that does not apply gives None.
+TableMakers = dict[str, Callable[[], pd.DataFrame | None]]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from woe_core.analysis.reject_decisions import MISSING
+from woe_core.data.cells import MISSING_LABEL
 from woe_core.data.roles import Role
 from woe_core.errors import WoeError
 from woe_core.export.script.calls import Code, call, literal
@@ -102,7 +102,7 @@ def rejects_in(project: Project) -> Code:
     if rejects.source:
         return table_in(rejects.source, "REJECTS")
     column = f"table[{literal(rejects.column)}]"
-    values = [own for own in rejects.values if own != MISSING]
+    values = [own for own in rejects.values if own != MISSING_LABEL]
     numbers = list(map(number_in, values))
     tests = [
         f"{column}.isin({literal([*numbers, *values])})"

@@ -10,6 +10,7 @@ from woe_core.analysis.carding import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.card import rejects_chart
 from woe_core.charts.glossary import INFERENCE_CAVEAT, SELF_TEST
+from woe_core.data.cells import MISSING_LABEL
 from woe_core.data.scoring_input import among_columns, as_trained
 from woe_core.files.reading import read
 from woe_core.models.inference import METHODS
@@ -75,7 +76,7 @@ def _marks(work: Workspace, column: str) -> None:
         decide(what, lambda work: reject_decisions.mark_rejects(work, column, values))
 
     rejects = work.project.rejects
-    blank = [reject_decisions.MISSING] if work.frame[column].isna().any() else []
+    blank = [MISSING_LABEL] if work.frame[column].isna().any() else []
     offered = [*work.value_counts(column).index[:_MOST_MARKS], *blank]
     choices(
         "Values of the rejects",

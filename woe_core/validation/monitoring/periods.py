@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from woe_core.errors import WoeError, check_option
+from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices
 from woe_core.values.columns import column_of, name_in
 from woe_core.values.dates import (
@@ -90,7 +90,6 @@ def _tells_day_from_month(text: str) -> bool:
 
 def in_periods(names: Collection[str], period: Period) -> dict[str, str]:
     """For each month or label, in order, the name of the period that holds it."""
-    check_option("period", period, Period)
 
     def longer(name: str) -> str:
         if not (found := _MONTH.fullmatch(name)) or period == "month":
