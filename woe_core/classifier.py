@@ -30,7 +30,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
     `score` is scikit-learn's accuracy.
 
     Args:
-        event: the class that a low score stands for. By default, the last of `classes_`.
+        event: the class that a low score stands for. By default, the later in their natural order, such as 1 or True.
         special, categorical, ordered: as for `Dataset`. An array's columns are named x0, x1, ...
         weight_kind: what `sample_weight` is, as for `Dataset`.
         preset, shape, max_bins, min_share, by_predictor: as for `autobin`.

@@ -123,18 +123,17 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
             The encoder.
         """
         frame = self._frame(X, reset=True)
-        if self.mapping is not None and not self.recount:
-            self.binnings_ = self._saved()
-            check_columns(frame, raw_columns(rule for b in self.binnings_ for rule in plain_rules(b.cells)))
-            return self
-        data = self._dataset(
-            frame, y, sample_weight, None if self.mapping is None else self._saved()[0].target
-        )
         if self.mapping is None:
             options = {name: getattr(self, name) for name in Options.__annotations__}
-            self.binnings_ = autobin(data, **options)
+            self.binnings_ = autobin(self._dataset(frame, y, sample_weight), **options)
+            return self
+        saved = self._saved()
+        if self.recount:
+            data = self._dataset(frame, y, sample_weight, saved[0].target)
+            self.binnings_ = [binning.recount(data) for binning in saved]
         else:
-            self.binnings_ = [binning.recount(data) for binning in self._saved()]
+            check_columns(frame, raw_columns(rule for own in saved for rule in plain_rules(own.cells)))
+            self.binnings_ = saved
         return self
 
     def transform(self, X: Any) -> Floats:

@@ -99,17 +99,19 @@ def open_app(project: Project, rows: Any, *, port: int | None = None, browser: b
     Returns:
         The running app, with `url`, `read_project()` and `stop()`.
     """
-    return opened(project, rows, ReadOptions(), port, browser)
+    return start_on_project(project, rows, ReadOptions(), port, browser)
 
 
-def opened(project: Project, rows: Any, reading: ReadOptions, port: int | None, browser: bool) -> RunningApp:
+def start_on_project(
+    project: Project, rows: Any, reading: ReadOptions, port: int | None, browser: bool
+) -> RunningApp:
     """`open_app`, with options on how a file is written."""
     check_project(project)
     if (folder := store_folder()) is None:
         raise WoeError("A project reaches the app through its store. Unset WOE_STORE, or set it to disk.")
     port = _free_port(port)
-    project_id = _stored(project, rows, reading, folder)
-    process = _started(port)
+    project_id = _add_to_store(project, rows, reading, folder)
+    process = _start_server(port)
     app = RunningApp(f"http://{_HOST}:{port}/collapse?project={project_id}", process, folder, project_id)
     atexit.register(app.stop)
     if browser:
@@ -117,18 +119,14 @@ def opened(project: Project, rows: Any, reading: ReadOptions, port: int | None, 
     return app
 
 
-def _stored(project: Project, rows: Any, reading: ReadOptions, folder: Path) -> str:
+def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Path) -> str:
+    """The id of the stored project, which has these rows."""
     cache = ResultCache()
-    source = _source(project, rows, reading, cache)
+    source = _cached_source(project, rows, reading, cache)
     later, drift = open_extract(Workspace(project, cache), source)
     if drift:
-        warn(
-            [
-                " ".join(
-                    ["These rows are not just those of the project, so it was estimated again.", *drift.notes]
-                )
-            ]
-        )
+        notes = " ".join(drift.notes)
+        warn([f"These rows are not just those of the project, so it was estimated again. {notes}"])
     decisions = replace(later, name="", trail=(), results=Results())
     history = History(earlier=project.trail).do(f"Open with {source.name}", decisions)
     repository = ProjectRepository(folder)
@@ -139,7 +137,8 @@ def _stored(project: Project, rows: Any, reading: ReadOptions, folder: Path) -> 
     return card.id
 
 
-def _source(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
+def _cached_source(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
+    """Put the rows into the cache, with any rejects."""
     known = project.source or TableSource("table", "")
     if isinstance(rows, Inference):
         source_of(rows.pooling.rows.as_given, cache, "rejects")
@@ -171,7 +170,7 @@ def _free_port(wanted: int | None) -> int:
     raise WoeError(f"The port {wanted or _USUAL_PORTS[0]} is in use. Give another.")
 
 
-def _started(port: int) -> "subprocess.Popen[bytes]":
+def _start_server(port: int) -> "subprocess.Popen[bytes]":
     # The child must find this very package, even if it is not installed.
     paths = filter(None, [str(Path(__file__).resolve().parents[1]), os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}

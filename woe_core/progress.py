@@ -11,8 +11,9 @@ def halves(progress: Progress | None) -> tuple[Progress | None, Progress | None]
     """For work in two stages that fill one bar."""
     if progress is None:
         return None, None
-    return lambda done, total: progress(done, 2 * total), lambda done, total: progress(
-        total + done, 2 * total
+    return (
+        lambda done, total: progress(done, 2 * total),
+        lambda done, total: progress(total + done, 2 * total),
     )
 
 

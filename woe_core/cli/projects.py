@@ -30,7 +30,7 @@ from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.projects import read_project_or_mapping
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.launch import opened
+from woe_core.launch import start_on_project
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
 from woe_core.project.row_settings import Location
@@ -149,7 +149,7 @@ def open_command(project: str, file: str, reading: ReadOptions, port: int | None
     # So that the server is ended too, on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with collected_warnings() as warnings:
-        app = opened(
+        app = start_on_project(
             read_project(project), file, reading, port or before["port"], not (headless or before["headless"])
         )
     for message in warnings:
