@@ -18,9 +18,8 @@ from woe_core.data.roles import Role
 from woe_core.data.samples import applications_book, loan_book
 from woe_core.models.card import cells_in
 from woe_core.models.terms import has_single_bin
-from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading
+from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
 from woe_core.project.history import History
-from woe_core.project.project import Scaling
 from woe_core.project.row_settings import Holdout
 
 

@@ -20,8 +20,8 @@ from woe_core.data.samples import applications_book, loan_book
 from woe_core.export.formats import FORMATS
 from woe_core.models.card import cells_in
 from woe_core.models.estimation import Estimation
+from woe_core.project.card_settings import Scaling
 from woe_core.project.model_settings import JointSettings
-from woe_core.project.project import Scaling
 from woe_core.project.row_settings import Exclusion, Holdout
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")

@@ -32,13 +32,13 @@ def on(work, project):
     return Workspace(project, work.cache)
 
 
-def test_new_settings_void_a_picked_iteration_until_they_are_changed_back(work):
+def test_new_settings_outdate_a_picked_iteration_until_they_are_changed_back(work):
     changed = on(work, work.project.with_settings("age", Settings(criterion="iv")))
     assert changed.outdated == {"age": "its settings changed"}
     assert on(work, changed.project.with_settings("age", Settings())).binnings == work.binnings
 
 
-def test_a_holdout_voids_learnt_bins_and_recounts_those_made_by_hand(work):
+def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):
     changed = on(work, replace(work.project, holdout=Holdout("random")))
     assert changed.outdated == {"age": "the training rows changed"}
     assert changed.binnings["income"].cuts == (30_000,)
@@ -48,14 +48,14 @@ def test_a_holdout_voids_learnt_bins_and_recounts_those_made_by_hand(work):
     assert kept.binnings["age"].table["count"].sum() == 1400
 
 
-def test_a_role_voids_only_its_own_pick(work):
+def test_a_role_outdates_only_its_own_pick(work):
     changed = on(work, work.project.with_roles({"age": Role("numeric", special=("30",))}))
     assert (list(changed.outdated), list(changed.binnings)) == (["age"], ["income"])
     assert "30 (special)" in on(work, decisions.keep_outdated(changed, ["age"])).binnings["age"].labels
 
 
 @pytest.mark.parametrize("in_bulk", [decisions.bin_all, decisions.accept_suggestions])
-def test_bulk_binning_never_replaces_a_choice_even_a_void_one(work, in_bulk):
+def test_bulk_binning_never_replaces_a_choice_even_an_outdated_one(work, in_bulk):
     work = on(work, work.project.with_settings("age", Settings(criterion="iv")))
     after = on(work, in_bulk(work))
     assert {name: after.project.picks[name] for name in ("age", "income")} == work.project.picks

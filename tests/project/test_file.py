@@ -82,7 +82,7 @@ def test_a_damaged_or_newer_file_is_refused(content, damage, said):
         read(damage(content))
 
 
-def test_what_is_void_or_out_of_date_is_no_result():
+def test_what_is_outdated_is_no_result():
     project = thorough_analyst().set(holdout=Holdout()).with_results(evidence=False)
     assert project.model is None
     assert "income" not in [binning.predictor for binning in project.binnings]
@@ -154,7 +154,7 @@ def test_a_holdout_by_date_never_moves_to_another_column():
     assert any("nothing is held out" in note for note in drift.notes)
 
 
-def test_bins_kept_on_a_newer_extract_still_become_void_with_a_new_holdout(content):
+def test_bins_kept_on_a_newer_extract_still_become_outdated_with_a_new_holdout(content):
     work = on_extract(content, loan_book(2000, seed=2))[0]
     assert work.origin("housing") == "draft, kept"
     assert (

@@ -150,9 +150,10 @@ class Carding:
         def make() -> tuple[Comparison, list[str]]:
             with collected_warnings() as warnings:
                 data = self.work.samples[sample]
-                return compare_scores(
+                found = compare_scores(
                     self.card, data, str(wanted.score), higher=wanted.higher, equal=wanted.equal
-                ), warnings
+                )
+            return found, warnings
 
         return self.work.of_rows(("comparison", sample, self.card, wanted), make)
 
@@ -164,9 +165,10 @@ class Carding:
         if pooling and group in pooling.rows.rejects:
             # Under reweighting too, the rejects are counted as themselves.
             data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
-        return self.work.of_rows(
+        table = self.work.of_rows(
             ("groups", self.card, group), lambda: adverse_impact(self.card, data, group)
-        ), rows
+        )
+        return table, rows
 
     @cached_property
     def _inferred(self) -> tuple[Inference, list[str]]:

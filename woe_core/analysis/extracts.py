@@ -56,16 +56,17 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
 
 
 def _without_absent_columns(project: Project, columns: Collection[str]) -> Project:
-    """A newer extract may lack the mark of the rejects, the score in use or the group."""
+    """A newer extract may lack the mark of the rejects, the score in use, the group or the segment."""
     named = project.compared_with
     score, group = (name if name in columns else None for name in (named.score, named.group))
     rejects = project.rejects if project.rejects.column in (None, *columns) else Rejects()
-    project = (
-        project
-        if project.validation.segment in columns
-        else replace(project, validation=replace(project.validation, segment=None))
+    segment = project.validation.segment if project.validation.segment in columns else None
+    return replace(
+        project,
+        compared_with=replace(named, score=score, group=group),
+        rejects=rejects,
+        validation=replace(project.validation, segment=segment),
     )
-    return replace(project, compared_with=replace(named, score=score, group=group), rejects=rejects)
 
 
 def _fits(project: Project, cache: ResultCache) -> bool:

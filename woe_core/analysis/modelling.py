@@ -221,10 +221,9 @@ class Modelling:
         run = self.project.run
         if run is None or run.basis != self.work.basis:
             raise WoeError("the rows, the target or the samples changed")
-        names = (effect.name for effect in run.model.effects)
-        return self.effects_now(names, run.model.estimation.is_joint), self.estimation_now(
-            run.model.estimation
-        )
+        estimation = run.model.estimation
+        effects = self.effects_now((effect.name for effect in run.model.effects), estimation.is_joint)
+        return effects, self.estimation_now(estimation)
 
     @cached_property
     def _followed(self) -> ModelRun | str:

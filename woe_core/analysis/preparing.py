@@ -59,10 +59,8 @@ def assign_values(rows: ProjectData, values: Sequence[str], side: str) -> Projec
 
 
 def comparisons_for(rows: ProjectData, column: str) -> list[str]:
-    has_order = rows.of_column(column, "input", lambda: input_of(rows.frame[column])).kind not in (
-        "text",
-        "truth",
-    )
+    kind = rows.of_column(column, "input", lambda: input_of(rows.frame[column])).kind
+    has_order = kind not in ("text", "truth")
     return [name for name, sql in COMPARISONS.items() if has_order or not set(sql) & set("<>") or sql == "<>"]
 
 

@@ -249,9 +249,8 @@ class ProjectData:
 
         def make() -> tuple[Pooling, list[str]]:
             with collected_warnings() as warnings:
-                return pooling_of(
-                    scorer, self._parts.training, self.rejected, self.project.assumption
-                ), warnings
+                pooling = pooling_of(scorer, self._parts.training, self.rejected, self.project.assumption)
+            return pooling, warnings
 
         key = "pooling", self._accepts_key, scorer, self.project.rejects.key, self.project.assumption
         return self.cache.large(key, make)

@@ -60,33 +60,39 @@ class Repeating:
     def not_repeated(self) -> list[str]:
         """A sentence on each kind of choice that was made on all rows, and so still flatters the result."""
         project = self.work.project
-        ways = {name: self._way(name) for name in self._names}
-        named = {
-            "The bins of {} were made by hand or crossed. They are only counted again.": [
-                n for n in ways if ways[n] is Way.KEPT
-            ],
-            "The collapse of {} was stopped by eye. Each fold stops at as many bins.": [
-                n for n in ways if ways[n] is Way.SAME_NUMBER
-            ],
-            "The powers of {} are kept.": [own.predictor for own in Modelling(self.work).curves],
-            "The predictors {} were dropped, and stay so.": list(project.dropped),
-        }
-        is_joint = self.run.model.estimation.is_joint
-        others = {
-            "The terms were ticked by hand, and are kept.": not self.run.record and not is_joint,
-            "The terms were changed by hand after the selection. Each fold takes its own selection.": self.run.record
-            and not is_joint
-            and not self.run.is_as_selected,
-            "The selection was stopped by eye. Each fold's runs to its end.": self.run.record
-            and self.run.is_as_selected
-            and self.run.stop != self.run.record.last_step,
-            "Points set by hand are left out.": project.hand_points,
-            "Reject inference is left out: the folds have only accepts.": self.work.is_inferring,
-        }
-        return [
-            *(text.format(listed(names, 12)) for text, names in named.items() if names),
-            *(text for text, holds in others.items() if holds),
-        ]
+        run = self.run
+        is_joint = run.model.estimation.is_joint
+        kept, by_eye = (
+            [name for name in self._names if self._way(name) is way] for way in (Way.KEPT, Way.SAME_NUMBER)
+        )
+        curved = [own.predictor for own in Modelling(self.work).curves]
+        notes = []
+        if kept:
+            notes.append(
+                f"The bins of {listed(kept, 12)} were made by hand or crossed. They are only counted again."
+            )
+        if by_eye:
+            notes.append(
+                f"The collapse of {listed(by_eye, 12)} was stopped by eye. Each fold stops at as many bins."
+            )
+        if curved:
+            notes.append(f"The powers of {listed(curved, 12)} are kept.")
+        if project.dropped:
+            notes.append(f"The predictors {listed(project.dropped, 12)} were dropped, and stay so.")
+        if not is_joint:
+            if not run.record:
+                notes.append("The terms were ticked by hand, and are kept.")
+            elif not run.is_as_selected:
+                notes.append(
+                    "The terms were changed by hand after the selection. Each fold takes its own selection."
+                )
+            elif run.stop != run.record.last_step:
+                notes.append("The selection was stopped by eye. Each fold's runs to its end.")
+        if project.hand_points:
+            notes.append("Points set by hand are left out.")
+        if self.work.is_inferring:
+            notes.append("Reject inference is left out: the folds have only accepts.")
+        return notes
 
     def _bins(self, fold: Workspace, name: str) -> Binning:
         way = self._way(name)
@@ -118,12 +124,10 @@ class Repeating:
         fold = Workspace(project.with_picks(picks), cache)
         if self.run.model.estimation.is_joint:
             project = model_decisions.fit_jointly(fold)
+        elif self.run.record:
+            project = model_decisions.run_selection(fold)
         else:
-            project = (
-                model_decisions.run_selection(fold)
-                if self.run.record
-                else model_decisions.set_terms(fold, {})
-            )
+            project = model_decisions.set_terms(fold, {})
         if project.run is None:
             raise WoeError("No model could be fitted.")
         return project.run.model

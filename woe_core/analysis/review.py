@@ -13,13 +13,8 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     """The terms in the model, the weightiest first; then the other candidates, those with most left to give first."""
     work = modelling.work
     last = modelling.project.run
-    inside = (
-        [effect.name for effect in model.effects]
-        if model
-        else [e.name for e in last.model.effects]
-        if last
-        else []
-    )
+    listed_model = model or (last.model if last else None)
+    inside = [effect.name for effect in listed_model.effects] if listed_model else []
     is_joint = bool(last and last.model.estimation.is_joint)
     forms = (
         dict.fromkeys(work.binnings, "own points")

@@ -12,8 +12,7 @@ from woe_core.files.options import ReadOptions
 
 HoldoutWay = Literal["none", "random", "column", "date", "file"]
 
-
-# Their line in the waterfall.
+# The rejects' line in the waterfall.
 REJECTS = "Rejected applications"
 
 

@@ -147,7 +147,7 @@ def _about_card(card: Scorecard, bands: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def _is_shifted(expected: np.ndarray, actual: np.ndarray) -> float:
+def _notable_psi(expected: np.ndarray, actual: np.ndarray) -> float:
     """The PSI if it is over the limit and more than chance; else 0."""
     index = psi(expected, actual)[0]
     bins = int(((expected > 0) | (actual > 0)).sum())
@@ -165,7 +165,7 @@ def _bins_on(binning: Binning, data: Dataset, sample: str, training: Dataset | N
         yield Finding("reversal", name, sample, text, "Collapse")
     if gap := holdout_gap(binning, data, sample):
         yield Finding("gap", name, sample, f"{name!r}: {gap}", "Collapse")
-    if index := _is_shifted(*sizes_for_psi(binning, data)):
+    if index := _notable_psi(*sizes_for_psi(binning, data)):
         yield Finding(
             "instability", name, sample, f"{name!r} has a PSI of {index:.2f} {on_sample(sample)}.", "Collapse"
         )
@@ -190,7 +190,7 @@ def _model_on(
         yield Finding("gap", "", sample, gap, "Model")
     places = np.searchsorted(development.cuts, model.log_odds(data.frame)[0][0])
     actual = pooled(data.weights, places, len(development.band_rows)) / data.evidence.mean_row_weight
-    if index := _is_shifted(np.array(development.band_rows), actual):
+    if index := _notable_psi(np.array(development.band_rows), actual):
         yield Finding(
             "instability", "", sample, f"The score has a PSI of {index:.2f} {on_sample(sample)}.", "Model"
         )

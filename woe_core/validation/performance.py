@@ -120,6 +120,5 @@ def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
     kept = np.array([own for estimate in model.estimates for own in estimate.has_coefficient], dtype=bool)
     correlations = weighted_correlations(design.matrix()[1:][kept], data.weights)
     index = pd.Index(names[kept], name="name")
-    return pd.Series(scores.variance_inflation(correlations), index, name="vif"), pd.DataFrame(
-        correlations, index, index
-    )
+    inflation = pd.Series(scores.variance_inflation(correlations), index, name="vif")
+    return inflation, pd.DataFrame(correlations, index, index)

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -93,9 +92,9 @@ class Inference:
             )
             if progress:
                 progress(done, len(values))
-        return pd.DataFrame.from_dict(figures, "index").rename_axis("k_assumed"), pd.DataFrame(
-            points
-        ).reindex(next(iter(points.values())).index)
+        by_k = pd.DataFrame.from_dict(figures, "index").rename_axis("k_assumed")
+        lines = next(iter(points.values())).index
+        return by_k, pd.DataFrame(points).reindex(lines)
 
     def self_test(self, share: float = 0.2, *, progress: Progress | None = None) -> pd.DataFrame:
         """Hide the outcomes of the riskiest accepts, fit on the rest, and infer the hidden ones by each method.
@@ -114,7 +113,8 @@ class Inference:
         """
         check_range("share", share, 0.01, 0.9)
         accepts = self.pooling.rows.accepts
-        truth = fitted_again(self.terms, accepts).probabilities(accepts.frame)[0][0]
+        informed = fitted_again(self.terms, accepts)
+        truth = informed.probabilities(accepts.frame)[0][0]
         risks, sizes = ranked(truth, accepts.weights)
         is_hidden = truth >= risks[np.abs(np.cumsum(sizes) / sizes.sum() - share).argmin()]
         rest, hidden = accepts.only(~is_hidden), accepts.only(is_hidden)
@@ -131,35 +131,24 @@ class Inference:
 
         blind = fitted_again(self.terms, rest)
         rows = Applications(rest, hidden.frame.rename(columns=str), hidden.weights, hidden.frame)
-        plain = Pooling(
-            blind, rows, replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None), True
-        )
-        found: dict[str, dict[str, Any]] = {
-            "No inference": {"inferred_rate": plain.event_rate, **judged(blind)}
-        }
+        as_scored = replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None)
+        plain = Pooling(blind, rows, as_scored, join_empty=True)
+        found = {"No inference": {"hidden_rate": plain.event_rate, **judged(blind)}}
         for done, (method, title) in enumerate(METHODS.items(), 1):
             pooling = replace(
-                plain, assumption=replace(plain.assumption, method=method, k=self.pooling.assumption.k)
+                plain, assumption=replace(as_scored, method=method, k=self.pooling.assumption.k)
             )
             found[title] = {
-                "inferred_rate": pooling.event_rate,
+                "hidden_rate": pooling.event_rate,
                 **judged(fitted_again(self.terms, pooling.data)),
             }
             if progress:
                 progress(done, len(METHODS))
         true_rate = float(hidden.totals[0] / hidden.rows)
-        right_k = float(
-            np.exp(
-                calibration_shift(logit(np.clip(plain.risks, 1e-15, 1 - 1e-15)), hidden.weights, true_rate)
-            )
-        )
-        found["True outcomes"] = {
-            "inferred_rate": true_rate,
-            **judged(fitted_again(self.terms, accepts)),
-            "right_k": right_k,
-        }
-        table = pd.DataFrame.from_dict(found, "index").rename_axis("method")
-        return table.rename(columns={"inferred_rate": "hidden_rate"})
+        log_odds = logit(np.clip(plain.risks, 1e-15, 1 - 1e-15))
+        right_k = float(np.exp(calibration_shift(log_odds, hidden.weights, true_rate)))
+        found["True outcomes"] = {"hidden_rate": true_rate, **judged(informed), "right_k": right_k}
+        return pd.DataFrame.from_dict(found, "index").rename_axis("method")
 
 
 def _at_cut_off(card: Scorecard, data: Dataset) -> dict[str, float]:

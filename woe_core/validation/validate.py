@@ -52,21 +52,20 @@ class _Forecast:
         if self.grades:
             return self.grades[0], pd.Index(self.grades[1], name="grade")
         groups = scores.equal_groups(self.table, _DECILES)
-        return groups[np.unique(-self.risks, return_inverse=True)[1]], pd.RangeIndex(
-            1, groups[-1] + 2, name="decile"
-        )
+        deciles = pd.RangeIndex(1, groups[-1] + 2, name="decile")
+        return groups[np.unique(-self.risks, return_inverse=True)[1]], deciles
 
     @cached_property
     def _as_evidence(self) -> tuple[Floats, Floats, Floats]:
         """Each band's effective rows and events, and the rate that is forecast among those."""
         data = self.data
         rows = evidence_counts(data).sum(axis=0)
-        sides = data.totals * evidence_factors(data), data.totals
+        factors = evidence_factors(data)
+        sides = data.totals * factors, data.totals
         effective, population = (
             own[self.is_yes].sum() / own[~self.is_yes].sum() if own[~self.is_yes].any() else 0
             for own in sides
         )
-        factors = evidence_factors(data)
         shift = (
             np.log(effective / population)
             if effective

@@ -1,6 +1,6 @@
 """Traffic lights: each check of a period against its thresholds, with the term and the bin behind it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields, replace
 from typing import Any, Literal, NamedTuple
 
@@ -17,6 +17,7 @@ Check = Literal["score PSI", "PSI", "missing", "unseen", "unscored", "Gini", "ca
 
 COLOURS: tuple[Colour, ...] = ("green", "amber", "red")
 NEED_OUTCOMES: tuple[Check, ...] = ("Gini", "calibration")
+_STANDS_OUT_BELOW = 0.05
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Light(NamedTuple):
     detail: str
 
 
-def worst(colours: Any) -> Colour:
+def worst(colours: Iterable[Colour]) -> Colour:
     return max(colours, key=COLOURS.index, default="green")
 
 
@@ -156,9 +157,9 @@ def _blame(period: PeriodDrift) -> tuple[str, int | None, str]:
         df = max(int((own.misfit != 0).sum()) - 1, 1)
         return float((own.misfit @ own.misfit - df) / np.sqrt(2 * df))
 
-    if (own := max(period.terms, key=excess, default=None)) is None or not own.figures["p_value"] * len(
-        period.terms
-    ) < 0.05:
+    own = max(period.terms, key=excess, default=None)
+    stands_out = own is not None and own.figures["p_value"] * len(period.terms) < _STANDS_OUT_BELOW
+    if own is None or not stands_out:
         return "", None, " No single predictor stands out."
     place = int(np.abs(own.misfit).argmax())
     more = "more" if own.misfit[place] > 0 else "fewer"

@@ -24,6 +24,8 @@ ROWS, POINTS, PROBABILITY = range(3)
 COLUMNS = ("card", "period", "part", "place", "outcome", "row_count", "point_sum", "probability_sum")
 
 _BLOCK = 1 << 16
+# What a term adds to a row. The card's log odds differ from the model's by calibration and points set by hand.
+_TERM_POINTS, _CARD_LOG_ODDS, _MODEL_LOG_ODDS = range(3)
 
 
 @dataclass(eq=False)
@@ -161,8 +163,8 @@ class _Scorer:
         layout = self._layout
         card = layout.card
         nothing = np.zeros(len(groups))
-        scores = rounded(self._sum(0, rows, card.base) + nothing, card.decimals)
-        log_odds = self._sum(1, rows, card.scoring_model.intercepts[0]) + nothing
+        scores = rounded(self._sum(_TERM_POINTS, rows, card.base) + nothing, card.decimals)
+        log_odds = self._sum(_CARD_LOG_ODDS, rows, card.scoring_model.intercepts[0]) + nothing
         refused = [
             cells[rows] == cell
             for own, cells in zip(layout.terms, self._cells, strict=True)
@@ -200,7 +202,7 @@ class _Scorer:
             banded = (
                 log_odds
                 if card.scoring_model is card.model
-                else self._sum(2, rows, card.model.intercepts[0]) + nothing
+                else self._sum(_MODEL_LOG_ODDS, rows, card.model.intercepts[0]) + nothing
             )
         count(Part.BAND, _places_among(layout.band_cuts, banded))
         if Part.GRADE in sums:
@@ -208,7 +210,7 @@ class _Scorer:
         if Part.DECISION in sums:
             count(Part.DECISION, card.decision_places(scores))
         for place, own in enumerate(layout.terms):
-            points = None if isinstance(own.part, BinPoints) else self._values[place][0][rows]
+            points = None if isinstance(own.part, BinPoints) else self._values[place][_TERM_POINTS][rows]
             count(
                 Part.FIRST_TERM + place, own.slot_of_cell.take(self._cells[place][rows], mode="clip"), points
             )
