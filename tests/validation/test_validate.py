@@ -16,9 +16,12 @@ from woe_core import WoeError
 from woe_core.analysis import decisions, model_decisions
 from woe_core.analysis.validating import Validating
 from woe_core.analysis.validation_decisions import answer_findings, ask_for_folds, choose_segment
+from woe_core.binning.initial_bins import Preparation
 from woe_core.cli import main
+from woe_core.data.classing import Classing
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.project.predictor_settings import Settings
 from woe_core.project.row_settings import Holdout
 from woe_core.stats.calibration import herfindahl
 from woe_core.storage.project_file import project_json
@@ -183,6 +186,20 @@ def test_a_projects_folds_repeat_what_python_does():
     )
     assert list(validating.cross_validation(3).summary) == pytest.approx(list(expected.summary))
     assert validating.repeating.not_repeated == []
+
+
+def test_the_folds_are_run_again_when_a_predictor_gets_other_classes():
+    frame = loan_book(1500)[["bureau_score", "default"]]
+    settings = {"bureau_score": Settings(Preparation(classing=Classing(classes=2)))}
+    first, second = (
+        Analyst(frame).decide(decisions.bin_all).decide(model_decisions.set_terms, {"bureau_score": True})
+        for _ in range(2)
+    )
+    Validating(first.work).cross_validation(2)
+    found, afresh = (
+        Validating(own.set(settings=settings).work).cross_validation(2) for own in (first, second)
+    )
+    pd.testing.assert_frame_equal(found.folds, afresh.folds)
 
 
 def test_a_fold_has_only_its_share_of_a_derived_frequency():

@@ -93,6 +93,8 @@ class Validating:
             self.run.model,
             modelling.candidates,
             ways,
+            tuple(map(self.work.path_key, self.work.predictors)),
+            tuple(project.forms.items()),
             project.goal,
             project.plan,
             project.joint,
