@@ -125,7 +125,7 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         frame = self._frame(X, reset=True)
         if self.mapping is None:
             options = {name: getattr(self, name) for name in Options.__annotations__}
-            self.binnings_ = autobin(self._dataset(frame, y, sample_weight), **options)
+            self.binnings_: list[Binning] = autobin(self._dataset(frame, y, sample_weight), **options)
             return self
         saved = self._saved()
         if self.recount:
