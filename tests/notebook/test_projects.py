@@ -20,8 +20,8 @@ from woe_core.data.samples import applications_book, loan_book
 from woe_core.export.formats import FORMATS
 from woe_core.models.card import cells_in
 from woe_core.models.estimation import Estimation
+from woe_core.project.card_settings import Scaling
 from woe_core.project.model_settings import JointSettings
-from woe_core.project.project import Scaling
 from woe_core.project.row_settings import Exclusion, Holdout
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")
@@ -137,6 +137,22 @@ def test_what_was_made_on_other_rows_is_refused(data, binnings, card):
     ]:
         with pytest.raises(woe.WoeError, match=said):
             woe.make_project(*arguments)
+
+
+def test_a_line_that_has_seen_the_holdout_is_refused():
+    """The rows of both splits agree in their number, range and median."""
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.integers(1, 6, 2000)})
+    frame["y"] = rng.random(2000) < frame["x"] / 10
+    first, second = (
+        woe.Dataset(frame.assign(held=np.arange(2000) % 4 == part), "y", numeric=["x"]).split_by(
+            "held", [True]
+        )[0]
+        for part in (0, 1)
+    )
+    woe.make_project(first, woe.fit(first, ["x"]))
+    with pytest.raises(woe.WoeError, match="fitted on other rows"):
+        woe.make_project(first, woe.fit(second, ["x"]))
 
 
 def edited_analyst():

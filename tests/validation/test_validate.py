@@ -14,10 +14,14 @@ from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import lund_test01
 from woe_core import WoeError
 from woe_core.analysis import decisions, model_decisions
-from woe_core.analysis.validating import Validating, answer_findings, ask_for_folds, choose_segment
+from woe_core.analysis.validating import Validating
+from woe_core.analysis.validation_decisions import answer_findings, ask_for_folds, choose_segment
+from woe_core.binning.initial_bins import Preparation
 from woe_core.cli import main
+from woe_core.data.classing import Classing
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
+from woe_core.project.predictor_settings import Settings
 from woe_core.project.row_settings import Holdout
 from woe_core.stats.calibration import herfindahl
 from woe_core.storage.project_file import project_json
@@ -184,6 +188,43 @@ def test_a_projects_folds_repeat_what_python_does():
     assert validating.repeating.not_repeated == []
 
 
+def test_the_folds_are_run_again_when_a_predictor_gets_other_classes():
+    frame = loan_book(1500)[["bureau_score", "default"]]
+    settings = {"bureau_score": Settings(Preparation(classing=Classing(classes=2)))}
+    first, second = (
+        Analyst(frame).decide(decisions.bin_all).decide(model_decisions.set_terms, {"bureau_score": True})
+        for _ in range(2)
+    )
+    Validating(first.work).cross_validation(2)
+    found, afresh = (
+        Validating(own.set(settings=settings).work).cross_validation(2) for own in (first, second)
+    )
+    pd.testing.assert_frame_equal(found.folds, afresh.folds)
+
+
+def test_a_fold_has_only_its_share_of_a_derived_frequency():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": [f"level {n}" for n in range(12)] * 2, "y": [0] * 12 + [1] * 12})
+    frame["half"] = rng.integers(15, 40, len(frame))
+    analyst = Analyst(frame, derived={"n": "2 * half"}, weight="n", dropped=("half",))
+    analyst.decide(decisions.bin_all).decide(model_decisions.set_terms, {"x": True})
+    expected = woe.cross_validate(
+        woe.Dataset(frame.assign(n=2 * frame["half"]), "y", weight="n"),
+        lambda rows: woe.fit(rows, [woe.optimal(rows, "x", preset="scorecard")]),
+        folds=3,
+    )
+    pd.testing.assert_frame_equal(Validating(analyst.work).cross_validation(3).folds, expected.folds)
+
+
+def test_the_column_that_marks_the_holdout_is_no_predictor_in_a_fold():
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.normal(size=3000), "wave": rng.choice([*"abc"], 3000)})
+    frame["y"] = rng.random(3000) < expit(-2 + frame["x"] + 2 * (frame["wave"] == "a"))
+    analyst = Analyst(frame, holdout=Holdout("column", column="wave", values=("c",)))
+    found = Validating(analyst.decide(model_decisions.fit_jointly).work).cross_validation(2)
+    assert list(found.terms.index) == ["x"]
+
+
 @pytest.mark.parametrize("joint", [False, True])
 def test_hand_made_choices_are_named_and_the_report_has_it_all(joint):
     analyst = thorough_analyst(2500).set(dropped=("noise",))
@@ -285,6 +326,10 @@ def test_the_command(tmp_path, monkeypatch, capsys):
             "another target",
         ),
         (lambda model, data: woe.cross_validate(data, model), "must be a function"),
+        (
+            lambda model, data: woe.cross_validate(woe.Dataset(data.frame, "default", event=0), model=model),
+            "another target or event",
+        ),
         (lambda model, data: woe.cross_validate(data, lambda rows: 1), "must return a fitted model"),
         (
             lambda model, data: woe.cross_validate(woe.Dataset(data.frame[:60], "default"), folds=10),

@@ -100,20 +100,16 @@ class Carding:
         return ({WITH_REJECTS: self.work.fitting} if self.work.is_inferring else {}) | self.work.samples
 
     @property
-    def judged_on(self) -> str:
-        """The sample that says most of how the card will do."""
-        return next(iter(self.work.held_samples), "training")
-
-    @property
     def development(self) -> Development:
         def make() -> Development:
+            sample = self.work.judged_on
             try:
                 return card_development(
-                    self.card, self.work.fitting, (self.judged_on, self.work.samples[self.judged_on].sampled)
+                    self.card, self.work.fitting, sample, self.work.samples[sample].sampled
                 )
             except WoeError:
                 # The holdout has a value whose rule is an error, which the model's warnings tell.
-                return card_development(self.card, self.work.fitting, ("training", self.work.fitting.known))
+                return card_development(self.card, self.work.fitting, "training", self.work.fitting.known)
 
         return self.work.of_rows(("development", self.card), make)
 
@@ -127,7 +123,7 @@ class Carding:
         return {sample: self.scores_on(sample, self.card) for sample in self.samples}
 
     def gini(self, card: Scorecard) -> float:
-        return self.scores_on(self.judged_on, card).gini
+        return self.scores_on(self.work.judged_on, card).gini
 
     @property
     def hand_prices(self) -> pd.DataFrame:
@@ -154,9 +150,10 @@ class Carding:
         def make() -> tuple[Comparison, list[str]]:
             with collected_warnings() as warnings:
                 data = self.work.samples[sample]
-                return compare_scores(
+                found = compare_scores(
                     self.card, data, str(wanted.score), higher=wanted.higher, equal=wanted.equal
-                ), warnings
+                )
+            return found, warnings
 
         return self.work.of_rows(("comparison", sample, self.card, wanted), make)
 
@@ -168,9 +165,10 @@ class Carding:
         if pooling and group in pooling.rows.rejects:
             # Under reweighting too, the rejects are counted as themselves.
             data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
-        return self.work.of_rows(
+        table = self.work.of_rows(
             ("groups", self.card, group), lambda: adverse_impact(self.card, data, group)
-        ), rows
+        )
+        return table, rows
 
     @cached_property
     def _inferred(self) -> tuple[Inference, list[str]]:

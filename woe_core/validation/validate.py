@@ -14,7 +14,7 @@ from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
-from woe_core.models.weights import deviance_on, evidence_counts, evidence_factors, observations
+from woe_core.models.weights import evidence_counts, evidence_factors, observations
 from woe_core.public import public, public_members
 from woe_core.stats import calibration, scores
 from woe_core.stats.association import chi_square_p
@@ -22,7 +22,7 @@ from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, r
 from woe_core.stats.delong import mean_and_error, placements
 from woe_core.validation.comparison import groups_in
 from woe_core.validation.findings import findings_on, findings_table
-from woe_core.validation.performance import curve_and_gains, performance
+from woe_core.validation.performance import curve_and_gains, performance, was_fitted_on
 
 _DECILES = 10
 
@@ -52,21 +52,20 @@ class _Forecast:
         if self.grades:
             return self.grades[0], pd.Index(self.grades[1], name="grade")
         groups = scores.equal_groups(self.table, _DECILES)
-        return groups[np.unique(-self.risks, return_inverse=True)[1]], pd.RangeIndex(
-            1, groups[-1] + 2, name="decile"
-        )
+        deciles = pd.RangeIndex(1, groups[-1] + 2, name="decile")
+        return groups[np.unique(-self.risks, return_inverse=True)[1]], deciles
 
     @cached_property
     def _as_evidence(self) -> tuple[Floats, Floats, Floats]:
         """Each band's effective rows and events, and the rate that is forecast among those."""
         data = self.data
         rows = evidence_counts(data).sum(axis=0)
-        sides = data.totals * evidence_factors(data), data.totals
+        factors = evidence_factors(data)
+        sides = data.totals * factors, data.totals
         effective, population = (
             own[self.is_yes].sum() / own[~self.is_yes].sum() if own[~self.is_yes].any() else 0
             for own in sides
         )
-        factors = evidence_factors(data)
         shift = (
             np.log(effective / population)
             if effective
@@ -137,11 +136,7 @@ class Validation(Plotted):
 
     @cached_property
     def is_fitted(self) -> bool:
-        """Whether these are the rows that the model was fitted on."""
-        if self.data.sample_rows != self.model.rows:
-            return False
-        deviance = deviance_on(self.data, self.model.probabilities(self.data.frame)[0])
-        return bool(np.isclose(deviance, self.model.deviance, rtol=1e-7))
+        return was_fitted_on(self.model, self.data)
 
     @cached_property
     def _forecasts(self) -> dict[str, _Forecast]:
