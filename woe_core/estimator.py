@@ -16,7 +16,7 @@ from woe_core.data.special_codes import special_codes
 from woe_core.data.target import Target, target_levels
 from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError
-from woe_core.export.scored import free_name
+from woe_core.export.added_columns import free_name
 from woe_core.public import as_pandas
 from woe_core.stats.counts import Kind
 from woe_core.values.columns import names_in

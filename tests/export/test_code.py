@@ -10,13 +10,13 @@ import sqlglot
 import woe_core as woe
 from tests.export import runners
 from tests.export.subjects import CUTS, LEVELS, MAKERS, ODD_NAME, subject
+from woe_core.export.added_columns import free_name
 from woe_core.export.cases import cases_of
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
-from woe_core.export.scored import free_name
 
 LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "jpmml", "spark"]
 

@@ -14,12 +14,11 @@ from woe_core.data.cells import plain_rules
 from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.scoring_input import Expected, parts_like
 from woe_core.errors import WoeError, collected_warnings, warn
-from woe_core.export.coded import with_columns, woe_columns
+from woe_core.export.added_columns import score_columns, with_columns, woe_columns
+from woe_core.export.atomic_write import is_device, replacing
 from woe_core.export.deliverable import model_of
 from woe_core.export.mapping_reader import read_mapping
-from woe_core.export.scored import score_columns
 from woe_core.export.streams import write_parts
-from woe_core.export.writing import is_device, replacing
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.storage.project_file import read_project
 

@@ -16,7 +16,7 @@ from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.stated_types import stated_types
 from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError, collected_warnings, warn
-from woe_core.export.writing import write_bytes
+from woe_core.export.atomic_write import write_bytes
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.paths import files_at
 from woe_core.files.reading import check_options_name_columns, read

@@ -9,9 +9,9 @@ import pandas as pd
 
 from woe_core.data.cells import Grouping, Intervals, Levels, Pairs
 from woe_core.errors import WoeError
+from woe_core.export.added_columns import free_name
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.export.formula_cases import formula_probes, typical_input
-from woe_core.export.scored import free_name
 from woe_core.models.curve import Curve
 from woe_core.values.parsing import match_levels, number_in, number_text
 

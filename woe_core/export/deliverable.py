@@ -8,8 +8,7 @@ import pandas as pd
 from woe_core.binning.binning import Binning
 from woe_core.data.cells import Intervals, Levels, plain_rules
 from woe_core.errors import WoeError
-from woe_core.export.coded import woe_columns
-from woe_core.export.scored import free_name, probability_names, score_columns
+from woe_core.export.added_columns import free_name, probability_names, score_columns, woe_columns
 from woe_core.models.card import Benchmark
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model

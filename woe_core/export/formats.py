@@ -10,7 +10,7 @@ from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sas_formats import sas_formats
 from woe_core.export.deliverable import Deliverable, deliverable_of
 from woe_core.export.mapping import mapping_csv
-from woe_core.export.monitored import layout_of
+from woe_core.export.monitoring_layout import layout_of
 from woe_core.export.script.script import python_script
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.progress import Progress

@@ -16,8 +16,8 @@ from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
+from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.spreadsheet import escaped
-from woe_core.export.writing import Destination, write_bytes
 from woe_core.public import public
 from woe_core.stats.woe import has_zero_cell
 from woe_core.values.parsing import number_text
@@ -40,7 +40,7 @@ SIDE_COLUMNS = ("first_bin", "second_bin")
 Row = dict[str, Any]
 
 
-def woe_columns(target: Target) -> list[str]:
+def woe_column_names(target: Target) -> list[str]:
     return ["woe"] if target.is_binary else [f"woe_{split}" for split in range(1, len(target.levels))]
 
 
@@ -75,7 +75,7 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
     columns = [
         *("predictor", "bin", "label", "rule", "lower", "upper", "level"),
         *(("source", *SIDE_COLUMNS) if crossed else ()),
-        *("count", *count_columns(target), *woe_columns(target), "policy", "name", "note"),
+        *("count", *count_columns(target), *woe_column_names(target), "policy", "name", "note"),
         *("ordered", "method", "zero_cells", "missing_rows", "target", "kind", "event", "target_levels"),
         *("sign", "scale", "formula", "level_text", "version"),
     ]
@@ -182,6 +182,6 @@ def _outcome(binning: Binning, cell: int) -> Row:
     if policy == "error":
         return row
     row |= zip(
-        woe_columns(binning.target), binning.convention.shown(binning.woe[number]).tolist(), strict=True
+        woe_column_names(binning.target), binning.convention.shown(binning.woe[number]).tolist(), strict=True
     )
     return row | {"bin": number + 1, "label": binning.labels[number]}

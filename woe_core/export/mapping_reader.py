@@ -19,7 +19,7 @@ from woe_core.data.cells import AnyCells, Grouping, Intervals, Levels, Pairs
 from woe_core.data.good_bad import GoodBad
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
-from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_columns
+from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_column_names
 from woe_core.export.spreadsheet import unescaped
 from woe_core.files.content import FileSource, content_of
 from woe_core.files.encoding import encoding_of, whole_text
@@ -193,7 +193,7 @@ def _row_weights(row: _Row, target: Target) -> tuple[float, ...]:
 
 def _binning(predictor: str, rows: list[_Row]) -> Binning:
     first = rows[0]
-    target = _target(rows[0])
+    target = _target(first)
     for row in rows:
         if differing := [column for column in _SHARED if row.text(column) != first.text(column)]:
             raise row.fault(f"{differing[0]} differs from that of row {first.place}")
@@ -250,7 +250,7 @@ def _check_woe(binning: Binning, rules: list[_Row]) -> None:
     for cell, row in enumerate(rules):
         if binning.fallback(cell) == "error":
             continue
-        for column, woe in zip(woe_columns(binning.target), shown[cell], strict=True):
+        for column, woe in zip(woe_column_names(binning.target), shown[cell], strict=True):
             # A spreadsheet saves a number as it shows it, perhaps rounded.
             decimals = len(row.text(column).strip().replace(",", ".").lower().partition(".")[2].split("e")[0])
             if not abs(row.number(column) - woe) <= max(

@@ -4,10 +4,10 @@ import io
 from pathlib import Path
 
 from woe_core.errors import WoeError
+from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.mapping_reader import read_mapping
-from woe_core.export.writing import Destination, write_bytes
 from woe_core.files.content import opened
 from woe_core.project.project import Project
 from woe_core.project.results import Results

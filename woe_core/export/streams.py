@@ -9,8 +9,8 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from woe_core.errors import WoeError
+from woe_core.export.atomic_write import replacing
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.export.writing import replacing
 
 
 def write_parts(parts: Iterable[pd.DataFrame], destination: str | IO[bytes], *, escape: bool) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from woe_core.errors import WoeError, warn
-from woe_core.export.monitored import layout_of
+from woe_core.export.monitoring_layout import layout_of
 from woe_core.files.options import ReadLog
 from woe_core.models.scorecard import Scorecard
 from woe_core.monitoring.sources import LaterRows

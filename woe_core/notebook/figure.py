@@ -8,7 +8,7 @@ import vl_convert
 
 from woe_core.charts.style import Spec
 from woe_core.errors import WoeError
-from woe_core.export.writing import write_bytes
+from woe_core.export.atomic_write import write_bytes
 from woe_core.public import public_members
 
 _SHARED = ("$schema", "config", "datasets")

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from woe_core.export.added_columns import free_name
 from woe_core.export.code.bin_lookup import BinLookup, grouped
 from woe_core.export.code.expressions import (
     Case,
@@ -24,7 +25,6 @@ from woe_core.export.code.model_variables import (
     term_variables,
 )
 from woe_core.export.deliverable import Deliverable
-from woe_core.export.scored import free_name
 from woe_core.models.card import DECISIONS, LOSS_DECIMALS
 from woe_core.models.points import BinPoints, TermPoints
 from woe_core.models.scorecard import Scorecard

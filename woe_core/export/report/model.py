@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from woe_core.charts.glossary import EQUATIONS, SEARCH_P
 from woe_core.charts.model import coefficients_to_show, sample_lines
 from woe_core.charts.still import selection_chart
-from woe_core.export.formulas import formula_table
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
+from woe_core.export.transforms import formula_table
 from woe_core.models.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.model_settings import ModelRun

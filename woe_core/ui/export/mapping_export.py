@@ -10,10 +10,10 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention, Sign
 from woe_core.data.input_checks import sentences
 from woe_core.errors import WoeError, collected_warnings
-from woe_core.export.coded import with_columns, woe_columns
-from woe_core.export.formulas import formula_table, transformed_columns
+from woe_core.export.added_columns import with_columns, woe_columns
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
+from woe_core.export.transforms import formula_table, transformed_columns
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import choice

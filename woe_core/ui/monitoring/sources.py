@@ -12,7 +12,7 @@ from woe_core.charts.glossary import THRESHOLDS
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.export.monitored import layout_of
+from woe_core.export.monitoring_layout import layout_of
 from woe_core.files.paths import files_at
 from woe_core.monitoring.monitor import count_later, judged
 from woe_core.monitoring.sources import LaterRows

@@ -10,8 +10,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.input_checks import sentences
 from woe_core.data.scoring_input import Expected, read_like
 from woe_core.errors import collected_warnings
-from woe_core.export.coded import with_columns
-from woe_core.export.scored import free_name, score_columns
+from woe_core.export.added_columns import free_name, score_columns, with_columns
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.options import ReadLog
 from woe_core.models.model import Model

@@ -1,4 +1,4 @@
-"""The chosen transforms as a table of formulas."""
+"""The chosen transforms: their formulas as a table, and their columns."""
 
 from collections.abc import Iterable
 
@@ -22,7 +22,7 @@ def formula_table(curves: Iterable[Curve]) -> pd.DataFrame:
             ", ".join(curve.cells.special),
         )
         for curve in curves
-        for column, formula, power in zip(column_names(curve), curve.formulas, curve.powers, strict=True)
+        for column, formula, power in zip(_column_names(curve), curve.formulas, curve.powers, strict=True)
     ]
     return pd.DataFrame(
         rows,
@@ -40,10 +40,10 @@ def formula_table(curves: Iterable[Curve]) -> pd.DataFrame:
     )
 
 
-def column_names(curve: Curve) -> list[str]:
+def _column_names(curve: Curve) -> list[str]:
     return [f"{curve.predictor}_fp_{place + 1}" for place in range(len(curve.powers))]
 
 
 def transformed_columns(frame: pd.DataFrame, curves: Iterable[Curve]) -> pd.DataFrame:
-    pairs = (zip(column_names(curve), curve.columns(*curve.values(frame)), strict=False) for curve in curves)
+    pairs = (zip(_column_names(curve), curve.columns(*curve.values(frame)), strict=False) for curve in curves)
     return pd.DataFrame({name: column for pair in pairs for name, column in pair}, index=frame.index)

@@ -1,0 +1,77 @@
+"""The columns that are added to a table: bins and WOE, or probabilities and what a card says of each row."""
+
+from collections.abc import Collection, Iterable
+
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.data.cells import plain_rules, raw_columns
+from woe_core.data.input_checks import Finding
+from woe_core.data.target import Target
+from woe_core.errors import warn
+from woe_core.models.card import Benchmark
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.values.columns import check_columns
+from woe_core.wording import listed
+
+
+def free_name(name: str, taken: Collection[str]) -> str:
+    """Many tables have a bureau's score already. Then this one is model_score."""
+    folded = {other.casefold() for other in taken}
+    while name.casefold() in folded:
+        name = f"model_{name}"
+    return name
+
+
+def probability_names(target: Target, taken: Collection[str]) -> list[str]:
+    endings = [""] if target.is_binary else [f"_{j + 1}" for j in range(len(target.levels))]
+    return [free_name(f"probability{ending}", taken) for ending in endings]
+
+
+def score_columns(
+    frame: pd.DataFrame,
+    model: Model,
+    scorecard: Scorecard | None,
+    reasons: int,
+    against: Benchmark,
+    taken: Collection[str],
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The new columns, and how the rows differ from those of training."""
+    probabilities, findings = (scorecard.scoring_model if scorecard else model).probabilities(frame)
+    added = pd.DataFrame(
+        dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
+    )
+    if scorecard:
+        outcomes = scorecard.outcomes_for(scorecard.by_term(frame)[0], frame.index, reasons, against)
+        added = pd.concat([added, outcomes.rename(columns=lambda name: free_name(name, taken))], axis=1)
+    return added, findings
+
+
+def woe_columns(
+    frame: pd.DataFrame, binnings: Iterable[Binning], bins: bool
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The new columns, and how the rows differ from those of training."""
+    binnings = list(binnings)
+    check_columns(frame, raw_columns(rule for binning in binnings for rule in plain_rules(binning.cells)))
+    added: dict[str, object] = {}
+    findings = []
+    for binning in binnings:
+        numbers, rows = binning.locate(frame)
+        added |= binning.columns_for(numbers, bins)
+        findings += binning.findings(rows)
+    return pd.DataFrame(added, index=frame.index), findings
+
+
+def with_columns(frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
+    """A new column whose name is taken gets model_ before it, with a warning."""
+    if taken := [name for name in added.columns if name in frame.columns]:
+        others = [*map(str, frame.columns), *added.columns]
+        names = {name: free_name(name, others) for name in taken}
+        warn(
+            [
+                f"The table has columns named {listed(taken)} already. The new ones are {listed(names.values())}."
+            ]
+        )
+        added = added.rename(columns=names)
+    return pd.concat([frame, added], axis=1)
