@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-import vl_convert
-
 from woe_core.charts.style import Spec
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import write_bytes
+from woe_core.export.pictures import pdf, png, svg
 from woe_core.public import public_members
 
 _SHARED = ("$schema", "config", "datasets")
@@ -26,7 +25,7 @@ class Figure:
         return f"<Figure of {self.spec['title']!r}>"
 
     def _repr_svg_(self) -> str:
-        return vl_convert.vegalite_to_svg(self.spec, allowed_base_urls=[])
+        return svg(self.spec)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the figure to a file.
@@ -36,11 +35,11 @@ class Figure:
         """
         match Path(path).suffix.lower():
             case ".svg":
-                content = self._repr_svg_().encode()
+                content = svg(self.spec).encode()
             case ".png":
-                content = vl_convert.vegalite_to_png(self.spec, scale=2, allowed_base_urls=[])
+                content = png(self.spec, scale=2)
             case ".pdf":
-                content = vl_convert.vegalite_to_pdf(self.spec, allowed_base_urls=[])
+                content = pdf(self.spec)
             case _:
                 raise WoeError(f"{Path(path).name!r} must end in .svg, .png or .pdf.")
         write_bytes(content, path)

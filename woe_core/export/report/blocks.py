@@ -9,6 +9,8 @@ import pandas as pd
 from woe_core.charts.style import Spec
 from woe_core.project.results import StoredTable
 
+CHART_WIDTH = 400
+
 
 @dataclass(frozen=True, eq=False)
 class ReportBlock:
@@ -52,3 +54,11 @@ def table_block(
 
 def notes_in(table: StoredTable | None, otherwise: list[str]) -> list[str]:
     return [str(text) for (text,) in table.rows] if table else otherwise
+
+
+def sized(chart: Spec, is_wide: bool = False) -> Spec:
+    return chart | {
+        "width": 2 * CHART_WIDTH if is_wide else CHART_WIDTH,
+        "autosize": {"type": "fit-x", "contains": "padding"},
+        "background": "white",
+    }

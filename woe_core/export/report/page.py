@@ -9,9 +9,9 @@ from pandas.api import types
 
 from woe_core.charts.glossary import figure, figure_of
 from woe_core.charts.style import Spec
-from woe_core.export.report.blocks import Section
+from woe_core.export.pictures import svg
+from woe_core.export.report.blocks import Section, sized
 from woe_core.export.report.content import sections_of
-from woe_core.export.report.pictures import svg
 from woe_core.progress import Progress, stepper
 from woe_core.project.project import Project
 
@@ -26,7 +26,7 @@ def page_html(title: str, kind: str, sections: list[Section], progress: Progress
 
     def picture(spec: Spec, is_wide: bool) -> str:
         step()
-        return "data:image/svg+xml;base64," + b64encode(svg(spec, is_wide).encode()).decode()
+        return "data:image/svg+xml;base64," + b64encode(svg(sized(spec, is_wide)).encode()).decode()
 
     environment = Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string((files(__package__) / "page.html").read_text("utf-8"))

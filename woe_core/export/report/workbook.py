@@ -10,10 +10,10 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from woe_core.charts.glossary import figure_of
-from woe_core.export.report.blocks import ReportBlock, Section
+from woe_core.export.pictures import png
+from woe_core.export.report.blocks import CHART_WIDTH, ReportBlock, Section, sized
 from woe_core.export.report.content import sections_of
 from woe_core.export.report.page import meanings_in
-from woe_core.export.report.pictures import WIDTH, png
 from woe_core.progress import Progress, stepper
 from woe_core.project.project import Project
 
@@ -113,8 +113,8 @@ class _Sheet:
         self._text(row, 0, block.text, **style)
         self._lines[row] = len(block.text) // _TEXT_WIDTH + block.text.count("\n") + 1
         for place, spec in enumerate(block.charts):
-            size = {"x_scale": _SHRINKING, "y_scale": _SHRINKING, "x_offset": place * (WIDTH + 30)}
-            picture = {"image_data": io.BytesIO(png(spec, _SHARPNESS)), "description": block.text}
+            size = {"x_scale": _SHRINKING, "y_scale": _SHRINKING, "x_offset": place * (CHART_WIDTH + 30)}
+            picture = {"image_data": io.BytesIO(png(sized(spec), _SHARPNESS)), "description": block.text}
             self._sheet.insert_image(row + 1, 0, "chart.png", size | picture | {"object_position": 3})
         return row + 1 + _ROWS_FOR_A_CHART * bool(block.charts)
 
