@@ -1,11 +1,13 @@
 """The commands that work on a project file."""
 
+import io
 import signal
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
+from woe_core import launch
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.analysis.extracts import open_extract, read_extract
@@ -28,15 +30,31 @@ from woe_core.cli.shared import (
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.export.projects import read_project_or_mapping
+from woe_core.export.mapping_reader import read_mapping
+from woe_core.files.content import opened
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.launch import opened
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
+from woe_core.project.project import Project
+from woe_core.project.results import Results
 from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import project_json, read_project
 
 _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
+
+
+def _read_project_or_mapping(path: str) -> Project:
+    """A mapping becomes a project that has bins, and nothing else."""
+    content = opened(path).read()
+    if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
+        return read_project(io.BytesIO(content))
+    binnings = read_mapping(io.BytesIO(content))
+    return Project(
+        target=binnings[0].target,
+        convention=binnings[0].convention,
+        name=Path(path).stem,
+        results=Results(tuple(binnings)),
+    )
 
 
 @click.command("export", short_help="Write a project or a mapping as code, test cases or a report.")
@@ -71,7 +89,7 @@ def export_command(
         raise WoeError("--date and --no-outcomes are only for --format monitoring-sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
-    found = read_project_or_mapping(project)
+    found = _read_project_or_mapping(project)
     if found.source is None and wanted in _NEED_A_PROJECT:
         raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
     order = ExportRequest(
@@ -149,7 +167,7 @@ def open_command(project: str, file: str, reading: ReadOptions, port: int | None
     # So that the server is ended too, on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with collected_warnings() as warnings:
-        app = opened(
+        app = launch.opened(
             read_project(project), file, reading, port or before["port"], not (headless or before["headless"])
         )
     for message in warnings:

@@ -9,8 +9,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import pandas as pd
-
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import count_columns
 from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
@@ -100,12 +98,6 @@ def _needs_format_2(binning: Binning) -> bool:
     return bool(
         is_derived or binning.method == "joint" or is_refused or (is_new and binning.is_adjusted.any())
     )
-
-
-def rule_table(binning: Binning) -> pd.DataFrame:
-    """A row for each rule, for reading."""
-    rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.bin_index.tolist())]
-    return pd.DataFrame(rows[: binning.cells.missing], columns=["label", "bin"])
 
 
 def _cell_text(value: object) -> str:

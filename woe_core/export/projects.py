@@ -1,18 +1,12 @@
 """`write_project`: a project as its own file, or in any other format."""
 
-import io
-from pathlib import Path
-
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.export.mapping_reader import read_mapping
-from woe_core.files.content import opened
 from woe_core.project.project import Project
-from woe_core.project.results import Results
 from woe_core.public import public
-from woe_core.storage.project_file import check_project, project_json, read_project
+from woe_core.storage.project_file import check_project, project_json
 from woe_core.wording import listed
 
 
@@ -50,17 +44,3 @@ def write_project(
             raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(known, 20)}.")
     order = ExportRequest(project, binnings_only, dialect, table)
     write_bytes(project_json(project) if format == "project" else FORMATS[format].content(order), destination)
-
-
-def read_project_or_mapping(path: str) -> Project:
-    """A mapping becomes a project that has bins, and nothing else."""
-    content = opened(path).read()
-    if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
-        return read_project(io.BytesIO(content))
-    binnings = read_mapping(io.BytesIO(content))
-    return Project(
-        target=binnings[0].target,
-        convention=binnings[0].convention,
-        name=Path(path).stem,
-        results=Results(tuple(binnings)),
-    )

@@ -10,7 +10,6 @@ from woe_core.charts.bins import woe_chart
 from woe_core.charts.glossary import CRITERIA
 from woe_core.charts.still import path_chart
 from woe_core.data.holdout import HELD_SAMPLES, on_sample
-from woe_core.export.mapping import rule_table
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
 from woe_core.project.results import StoredTable
@@ -49,7 +48,7 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
 
 def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
     name = binning.predictor
-    tables = project.results.by_predictor.get(binning.predictor, {})
+    tables = project.results.by_predictor.get(name, {})
     settings = project.settings_of(name)
     how = settings.preparation
     if label := dict(project.sources[0].labels).get(name):
@@ -63,7 +62,7 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         f"{counted(len(binning.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
         f"The collapse starts from {start}, "
         f"{verb} by the criterion “{CRITERIA[settings.criterion]}”, and suggests iteration {pick['suggested']}. "
-        f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_rules(binning)}",
+        f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_fallbacks_text(binning)}",
     )
     if binning.note:
         yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
@@ -87,7 +86,7 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_idle_flag)
     )
     if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
-        yield from table_block("Every rule", rule_table(binning), is_folded=True)
+        yield from table_block("Every rule", _rule_table(binning), is_folded=True)
     for sample in held:
         yield from table_block(
             f"{on_sample(sample).capitalize()}, with the training WOE", _unflagged(tables.get(sample))
@@ -103,6 +102,11 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         yield from table_block("The collapse", history, iteration and iteration - 1, is_folded=True)
 
 
+def _rule_table(binning: Binning) -> pd.DataFrame:
+    rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.bin_index.tolist())]
+    return pd.DataFrame(rows[: binning.cells.missing], columns=["label", "bin"])
+
+
 def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
     return table.drop(columns=[name for name in table if table[name].dtype == bool and not table[name].any()])
 
@@ -111,7 +115,7 @@ def _unflagged(table: StoredTable | None) -> pd.DataFrame | None:
     return _without_idle_flag(table.frame) if table else None
 
 
-def _rules(binning: Binning) -> str:
+def _fallbacks_text(binning: Binning) -> str:
     def rule(cell: int) -> str:
         said = {"zero": "WOE 0", "error": "an error"}
         return said.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
