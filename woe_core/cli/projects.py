@@ -92,7 +92,7 @@ def export_command(
     found = _read_project_or_mapping(project)
     if found.source is None and wanted in _NEED_A_PROJECT:
         raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
-    order = ExportRequest(
+    request = ExportRequest(
         found,
         binnings_only,
         raw=raw,
@@ -102,8 +102,8 @@ def export_command(
         progress=show_progress,
         **given({"dialect": dialect, "table": table}),
     )
-    write(FORMATS[wanted].content(order), output)
-    for remark in order.project.results.remarks:
+    write(FORMATS[wanted].content(request), output)
+    for remark in request.project.results.remarks:
         say(remark)
 
 

@@ -41,54 +41,54 @@ class Format:
     ending: str
     write: Callable[[ExportRequest], str | bytes]
 
-    def content(self, order: ExportRequest) -> bytes:
-        written = self.write(order)
+    def content(self, request: ExportRequest) -> bytes:
+        written = self.write(request)
         return written.encode() if isinstance(written, str) else written
 
 
-def _sql(order: ExportRequest) -> str:
+def _sql(request: ExportRequest) -> str:
     # Loading sqlglot would delay every other command.
     from woe_core.export.code.sql import sql_query
 
-    return sql_query(order.deliverable, order.dialect, order.table)
+    return sql_query(request.deliverable, request.dialect, request.table)
 
 
-def _counting_query(order: ExportRequest) -> str:
+def _counting_query(request: ExportRequest) -> str:
     from woe_core.export.code.counting_query import CountedBy, counting_query
     from woe_core.export.code.sql import column_types
 
-    project = order.project
-    date = project.date_column if order.date is None else order.date or None
-    by = CountedBy(date, project.weight if project.weight_kind == "frequency" else None, order.outcomes)
-    storage = column_types(project.results.single_precision, order.dialect, order.is_clean)
-    return counting_query(layout_of(project), by, storage, order.dialect, order.table)
+    project = request.project
+    date = project.date_column if request.date is None else request.date or None
+    by = CountedBy(date, project.weight if project.weight_kind == "frequency" else None, request.outcomes)
+    types = column_types(project.results.single_precision, request.dialect, request.is_clean)
+    return counting_query(layout_of(project), by, types, request.dialect, request.table)
 
 
-def _report(order: ExportRequest, as_workbook: bool) -> str | bytes:
+def _report(request: ExportRequest, as_workbook: bool) -> str | bytes:
     # The chart libraries take a second to load, which no other command should wait for.
     from woe_core.export.report.page import report_html
     from woe_core.export.report.workbook import report_workbook
 
-    return (report_workbook if as_workbook else report_html)(order.project, order.progress)
+    return (report_workbook if as_workbook else report_html)(request.project, request.progress)
 
 
 FORMATS = {
     "sql": Format("SQL", ".sql", _sql),
-    "sas": Format("SAS", ".sas", lambda order: sas_step(order.deliverable, order.table)),
-    "python": Format("Python", "_score.py", lambda order: python_file(order.deliverable)),
-    "pmml": Format("PMML", ".pmml", lambda order: pmml_document(order.deliverable)),
+    "sas": Format("SAS", ".sas", lambda request: sas_step(request.deliverable, request.table)),
+    "python": Format("Python", "_score.py", lambda request: python_file(request.deliverable)),
+    "pmml": Format("PMML", ".pmml", lambda request: pmml_document(request.deliverable)),
     "cases": Format(
         "Test cases (CSV)",
         "_cases.csv",
-        lambda order: frame_csv(cases_of(order.deliverable), escape=not order.raw),
+        lambda request: frame_csv(cases_of(request.deliverable), escape=not request.raw),
     ),
-    "cases-json": Format("Test cases (JSON)", "_cases.json", lambda order: cases_json(order.deliverable)),
-    "html": Format("Report (HTML)", "_report.html", lambda order: _report(order, as_workbook=False)),
-    "excel": Format("Workbook (Excel)", "_report.xlsx", lambda order: _report(order, as_workbook=True)),
+    "cases-json": Format("Test cases (JSON)", "_cases.json", lambda request: cases_json(request.deliverable)),
+    "html": Format("Report (HTML)", "_report.html", lambda request: _report(request, as_workbook=False)),
+    "excel": Format("Workbook (Excel)", "_report.xlsx", lambda request: _report(request, as_workbook=True)),
     "mapping": Format(
-        "WOE mapping (CSV)", "_woe_mapping.csv", lambda order: mapping_csv(order.project.binnings)
+        "WOE mapping (CSV)", "_woe_mapping.csv", lambda request: mapping_csv(request.project.binnings)
     ),
     "monitoring-sql": Format("Counting query (SQL)", "_monitoring.sql", _counting_query),
-    "sas-formats": Format("SAS formats", "_formats.sas", lambda order: sas_formats(order.deliverable)),
-    "script": Format("Python script", "_rebuild.py", lambda order: python_script(order.project)),
+    "sas-formats": Format("SAS formats", "_formats.sas", lambda request: sas_formats(request.deliverable)),
+    "script": Format("Python script", "_rebuild.py", lambda request: python_script(request.project)),
 }

@@ -42,5 +42,7 @@ def write_project(
     ):
         if given not in known:
             raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(known, 20)}.")
-    order = ExportRequest(project, binnings_only, dialect, table)
-    write_bytes(project_json(project) if format == "project" else FORMATS[format].content(order), destination)
+    request = ExportRequest(project, binnings_only, dialect, table)
+    write_bytes(
+        project_json(project) if format == "project" else FORMATS[format].content(request), destination
+    )

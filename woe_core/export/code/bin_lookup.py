@@ -77,7 +77,7 @@ def grouped(value: Expression, results: Mapping[Any, Expression | None]) -> Bran
 class BinLookup:
     """Reads each column once, however many terms use it."""
 
-    storage: ColumnTypes
+    types: ColumnTypes
     _read: dict[Hashable, Variable] = field(default_factory=dict)
 
     def _once(
@@ -93,9 +93,9 @@ class BinLookup:
         return self._once(cells.column, "text", Read(cells.column, "text", _has_tags(known)), "text")
 
     def _may_hold_text(self, cells: Intervals) -> bool:
-        loose = self.storage.text
+        loose = self.types.text
         has_words = any(number_in(code) is None for code in cells.special)
-        is_loose = not self.storage.is_clean and (loose is None or cells.column in loose)
+        is_loose = not self.types.is_clean and (loose is None or cells.column in loose)
         return not cells.formula and (is_loose or has_words)
 
     def number(self, cells: Intervals | Levels) -> Variable:
@@ -118,7 +118,7 @@ class BinLookup:
             cleaned = Computed(node.arguments[0], {column: self._input(column)})
             return self._once(column.name, f"clean_{node.kind}", cleaned, node.kind)
         assert isinstance(node, Column)
-        is_parsed = node.kind == "number" and (node.is_spelled or node.name in (self.storage.text or ()))
+        is_parsed = node.kind == "number" and (node.is_spelled or node.name in (self.types.text or ()))
         how: Any = "parsed" if is_parsed else node.kind
         return self._once(node.name, node.kind, Read(node.name, how), node.kind)
 
@@ -139,7 +139,7 @@ class BinLookup:
         numbers: Mapping[float, str],
     ) -> Variable:
         """The text as training spelled it. `exact` ones stay, and a key that gives None is missing."""
-        if self.storage.is_clean:
+        if self.types.is_clean:
             keys = {}
             if not numbers:
                 return text
@@ -194,7 +194,7 @@ class BinLookup:
         """In single precision, 0.7 is stored as 0.699999988, and must still count as 0.7."""
         with np.errstate(over="ignore"):
             stored = float(np.float32(number))
-        return [number, stored] if cells.column in self.storage.single and np.isfinite(stored) else [number]
+        return [number, stored] if cells.column in self.types.single and np.isfinite(stored) else [number]
 
     def _levels(self, cells: Levels, results: Results) -> Case:
         known = cells.levels + cells.special
@@ -225,10 +225,10 @@ class BinLookup:
         }
         keys |= _by_label(cells, known)
         truths: dict[str, str | None] = {}
-        for pair in _TRUTHS if self.storage.booleans else ():
+        for pair in _TRUTHS if self.types.booleans else ():
             meant = [meaning(word) for word in pair]
             if set(by_meaning) <= set(meant):
-                stored = zip(("1", "0") if self.storage.bits else ("true", "false"), meant, strict=True)
+                stored = zip(("1", "0") if self.types.bits else ("true", "false"), meant, strict=True)
                 truths |= {key: alone[word] for key, word in stored if word in alone}
         numbers = {
             form: level
@@ -245,7 +245,7 @@ class BinLookup:
                 truths[str(alias)] = alone[truth]
         exact = [*NAMES_LIKE_MISSING, *(known if len(known) > _FEW_LEVELS or cells.value_labels else ())]
         # How an engine writes a boolean is no matter of cleanness.
-        lookup = replace(self, storage=replace(self.storage, is_clean=False)) if truths else self
+        lookup = replace(self, types=replace(self.types, is_clean=False)) if truths else self
         return lookup._respelled(
             cells, self._text(cells, known), list(dict.fromkeys(exact)), keys | truths, numbers
         )

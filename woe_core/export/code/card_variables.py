@@ -73,7 +73,7 @@ def card_variables(
             f"{part.name}_points",
             Phase.POINTS,
             term.place.heading,
-            bool(score_name),
+            is_output=bool(score_name),
         )
         for part, term in zip(card.parts, terms, strict=True)
     ]
@@ -85,7 +85,7 @@ def card_variables(
         score_name or "score",
         Phase.TOTALS,
         "The base points, and each term's",
-        bool(score_name),
+        is_output=bool(score_name),
     )
     return CardVariables(
         terms, points, score, *probability_variables(card.scoring_model, terms, [probability_name])
@@ -109,7 +109,9 @@ def by_score(
 
 def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> list[Variable]:
     def output(value: Expression, name: str, heading: str = "") -> Variable:
-        return Variable(value, "text", free_name(name, deliverable.taken), Phase.DECISIONS, heading, True)
+        return Variable(
+            value, "text", free_name(name, deliverable.taken), Phase.DECISIONS, heading, is_output=True
+        )
 
     losses = _losses(card, found, deliverable) if deliverable.reasons else {}
     codes = []

@@ -43,15 +43,16 @@ def _places(
     """For each part, a row's place and any points; and its probability."""
     card = layout.card
     bins = {
-        own.predictor: BinVariables.of(own, lookup, card.model, card, False) for own in card.model.binnings
+        own.predictor: BinVariables.of(own, lookup, card.model, card, is_output=False)
+        for own in card.model.binnings
     }
-    own = card_variables(card, lookup, bins)
+    scored = card_variables(card, lookup, bins)
     step, first, last = layout.score_grid
     multiple = Variable(
-        call("floor", call("+", call("/", own.score, step), 0.5)), "number", "score_in_steps", Phase.TOTALS
+        call("floor", call("+", call("/", scored.score, step), 0.5)), "number", "score_in_steps", Phase.TOTALS
     )
     clipped = ((call("<", multiple, first), 0), (call("<", last, multiple), last - first))
-    banded = own.score
+    banded = scored.score
     if layout.bands_are_of_log_odds:
         banded = log_odds_variable(card.model, term_variables(card.model, lookup, bins))
     bands = tuple((call("<", banded, cut), place) for place, cut in enumerate(layout.band_cuts))
@@ -60,20 +61,20 @@ def _places(
         Part.BAND: Case(bands, len(bands)) if bands else 0,
     }
     if grades := card.policy.grades:
-        places[Part.GRADE] = by_score(card, own.score, card.grade_limits.tolist(), range(len(grades)))
+        places[Part.GRADE] = by_score(card, scored.score, card.grade_limits.tolist(), range(len(grades)))
     if card.cut_off is not None and card.refer_from is not None:
-        places[Part.DECISION] = by_score(card, own.score, (card.cut_off, card.refer_from), range(3))
-    points: dict[int, Expression] = {Part.SCORE: own.score}
-    for part, (term, line) in enumerate(zip(layout.terms, own.points, strict=True), Part.FIRST_TERM):
+        places[Part.DECISION] = by_score(card, scored.score, (card.cut_off, card.refer_from), range(3))
+    points: dict[int, Expression] = {Part.SCORE: scored.score}
+    for part, (term, line) in enumerate(zip(layout.terms, scored.points, strict=True), Part.FIRST_TERM):
         places[part] = lookup.find(term.cells, term.slot_of_cell.tolist())
         if isinstance(term.part, CurvePoints):
             points[part] = line
-    return places, points, own.probability
+    return places, points, scored.probability
 
 
-def counting_query(layout: Layout, by: CountedBy, storage: ColumnTypes, dialect: str, table: str) -> str:
+def counting_query(layout: Layout, by: CountedBy, types: ColumnTypes, dialect: str, table: str) -> str:
     """One pass over `table`. Its result has a row for each month, part, place and outcome that occurs."""
-    lookup = BinLookup(storage)
+    lookup = BinLookup(types)
     places, points, probability = _places(layout, lookup)
     values: dict[str, Expression] = {
         "month": _month(by.date),
@@ -84,7 +85,7 @@ def counting_query(layout: Layout, by: CountedBy, storage: ColumnTypes, dialect:
         **{f"points_{part:d}": own for part, own in points.items()},
     }
     outputs = [
-        Variable(own, "number", f"woe__{name}", Phase.DECISIONS, "What is counted", True)
+        Variable(own, "number", f"woe__{name}", Phase.DECISIONS, "What is counted", is_output=True)
         for name, own in values.items()
     ]
     query = Query(Program(outputs), dialect)

@@ -141,7 +141,9 @@ def term_variables(model: Model, lookup: BinLookup, bins: Mapping[str, BinVariab
         term = estimate.effect.term
         if isinstance(term, Curve):
             return _curve_variables(estimate, term, lookup)
-        shown = bins.get(term.predictor) or BinVariables.of(term.binning, lookup, model, None, False)
+        shown = bins.get(term.predictor) or BinVariables.of(
+            term.binning, lookup, model, None, is_output=False
+        )
         return TermVariables(estimate, shown.number, shown=shown)
 
     return list(map(of, model.estimates))

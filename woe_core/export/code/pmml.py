@@ -39,7 +39,9 @@ def pmml_document(deliverable: Deliverable) -> str:
     bare = _dictionary(root, program)
     # A derived field and an output may not share a name.
     names = program.names(
-        lambda name, mark: name + mark.replace("2", "__value", 1), (own.name for own in program.outputs), True
+        lambda name, mark: name + mark.replace("2", "__value", 1),
+        (own.name for own in program.outputs),
+        outputs_too=True,
     )
     names |= bare
     model = SubElement(

@@ -65,11 +65,11 @@ class Program:
         return names
 
 
-def program_of(deliverable: Deliverable, storage: ColumnTypes) -> Program:
-    lookup = BinLookup(storage)
+def program_of(deliverable: Deliverable, types: ColumnTypes) -> Program:
+    lookup = BinLookup(types)
     card = deliverable.scorecard
     bins = {
-        own.predictor: BinVariables.of(own, lookup, deliverable.model, card, True)
+        own.predictor: BinVariables.of(own, lookup, deliverable.model, card, is_output=True)
         for own in deliverable.binnings
     }
     outputs = [output for own in bins.values() for output in (own.number, *own.woe)]

@@ -89,7 +89,7 @@ def python_file(deliverable: Deliverable) -> str:
     names = program.names(
         lambda name, mark: re.sub(r"^(?=[\W\d_])", "v", re.sub(r"\W", "_", name, flags=re.ASCII)) + mark,
         _RESERVED,
-        True,
+        outputs_too=True,
     )
     sections = program.in_sections
     cleaning = sections.pop(Phase.READING, [])

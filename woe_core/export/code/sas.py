@@ -30,7 +30,9 @@ _NUMBER = r"'/^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?[0-9]+)? *$/i'"
 
 
 def sas_program(deliverable: Deliverable) -> Program:
-    return program_of(deliverable, ColumnTypes(deliverable.single, (), True, True, deliverable.is_clean))
+    return program_of(
+        deliverable, ColumnTypes(deliverable.single, booleans=True, bits=True, is_clean=deliverable.is_clean)
+    )
 
 
 def sas_step(deliverable: Deliverable, table: str = "input") -> str:

@@ -32,7 +32,8 @@ _STARTS_A_LINE = (
 def column_types(single: tuple[str, ...], dialect: str, is_clean: bool = False) -> ColumnTypes:
     if dialect not in DIALECTS:
         raise WoeError(f"There is no dialect {dialect!r}. Choose from {listed(DIALECTS, 10)}.")
-    return ColumnTypes(single, None if dialect == "sqlite" else (), True, DIALECTS[dialect].bits, is_clean)
+    text = None if dialect == "sqlite" else ()
+    return ColumnTypes(single, text, booleans=True, bits=DIALECTS[dialect].bits, is_clean=is_clean)
 
 
 def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "input") -> str:
@@ -127,14 +128,14 @@ class Query:
             )
         if (
             dialect.most_identifiers
-            and (size := max(self.expanded_sizes().values())) > dialect.most_identifiers
+            and (size := max(self._expanded_sizes().values())) > dialect.most_identifiers
         ):
             raise WoeError(
                 f"{dialect.title} takes {dialect.most_identifiers:,} names and constants in an expression, and one "
                 f"here comes to {size:,}. Use fewer terms, levels or grades, or export for a clean table."
             )
 
-    def expanded_sizes(self) -> dict[str, int]:
+    def _expanded_sizes(self) -> dict[str, int]:
         """The names and constants of each variable, once those that it uses have been written out in it."""
         sizes: dict[str, int] = {}
         for variable in self.program.steps:
@@ -192,7 +193,7 @@ class Query:
         for name, variables in self.stages.items():
             phase = self.program.steps[variables[0]][0]
             yield (
-                [] if phase is last else [self.comment(f"{phase.title.upper()}")],
+                [] if phase is last else [self.comment(phase.title.upper())],
                 name,
                 list(self._columns(variables)),
             )

@@ -12,7 +12,7 @@ from woe_core.binning.interactions import side_of
 from woe_core.binning.pooling import with_tiny_bins_neutral
 from woe_core.data.cells import Grouping, Intervals, Levels, Pairs
 from woe_core.data.roles import Role
-from woe_core.export.script.calls import Code, call, chain, literal
+from woe_core.export.script.calls import TRAINING, Code, call, chain, literal
 
 
 class BinsWriter:
@@ -41,7 +41,7 @@ class BinsWriter:
             sides = (
                 self._side(wanted, side, place) for place, side in enumerate((cells.first, cells.second))
             )
-            start = call("woe.interact", Code("training"), *sides)
+            start = call("woe.interact", TRAINING, *sides)
             now = bare.regrouped(range(cells.size))
         else:
             start, now = self._manual(bare, cells)
@@ -65,7 +65,7 @@ class BinsWriter:
         options["missing"] = "drop" if bare.drops_missing else None
         options["zero_cells"] = None if bare.zero_cells in ("half_row", "refuse") else bare.zero_cells
         now = with_tiny_bins_neutral(replace(now, zero_cells="half_row"))
-        return call("woe.manual", Code("training"), bare.predictor, **options), now
+        return call("woe.manual", TRAINING, bare.predictor, **options), now
 
     def _side(self, crossed: Binning, side: Grouping, place: int) -> Code:
         """A parent's bins may have changed since. Then the earlier ones are made again, from which bins had rows."""

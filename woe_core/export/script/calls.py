@@ -4,11 +4,14 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-WIDTH = 100
+_WIDTH = 100
 
 
 class Code(str):
     """Source that is not to be quoted."""
+
+
+TRAINING = Code("training")
 
 
 def literal(value: Any) -> str:
@@ -32,32 +35,32 @@ def call(function: str, *args: Any, **options: Any) -> Code:
     given = [("", own) for own in args]
     given += [(f"{name}=", own) for name, own in options.items() if own not in (None, (), [], {})]
     line = f"{function}({', '.join(name + literal(own) for name, own in given)})"
-    if len(line) <= WIDTH:
+    if len(line) <= _WIDTH:
         return Code(line)
     return Code(
-        f"{function}(\n" + "".join(indented(f"{name}{_wrapped(own)},\n") for name, own in given) + ")"
+        f"{function}(\n" + "".join(_indented(f"{name}{_wrapped(own)},\n") for name, own in given) + ")"
     )
 
 
 def _wrapped(value: Any) -> str:
-    if len(text := literal(value)) <= WIDTH or not isinstance(value, list | tuple | Mapping):
+    if len(text := literal(value)) <= _WIDTH or not isinstance(value, list | tuple | Mapping):
         return text
     if isinstance(value, Mapping):
         return (
             "{\n"
-            + "".join(indented(f"{literal(key)}: {literal(own)},\n") for key, own in value.items())
+            + "".join(_indented(f"{literal(key)}: {literal(own)},\n") for key, own in value.items())
             + "}"
         )
-    return "[\n" + "".join(indented(f"{literal(own)},\n") for own in value) + "]"
+    return "[\n" + "".join(_indented(f"{literal(own)},\n") for own in value) + "]"
 
 
 def chain(calls: list[Code]) -> Code:
     """The first call, and then each other as a method of the result."""
     line = ".".join(calls)
     return Code(
-        line if len(line) <= WIDTH or len(calls) == 1 else "(\n" + indented("\n.".join(calls) + "\n") + ")"
+        line if len(line) <= _WIDTH or len(calls) == 1 else "(\n" + _indented("\n.".join(calls) + "\n") + ")"
     )
 
 
-def indented(lines: str) -> str:
+def _indented(lines: str) -> str:
     return "".join(f"    {line}" for line in lines.splitlines(keepends=True))

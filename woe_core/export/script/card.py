@@ -3,26 +3,24 @@
 from dataclasses import replace
 from typing import Any
 
-from woe_core.export.script.calls import Code, call
+from woe_core.export.script.calls import TRAINING, Code, call
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
-
-_TRAINING = Code("training")
 
 
 def card_lines(project: Project, card: Scorecard) -> list[str]:
     """In the order in which the app applies its rules."""
     steps = _with_hand_points(card)
     if (rate := project.scaling.long_run_rate) is not None:
-        steps.append(call("card.calibrated", _TRAINING, rate))
+        steps.append(call("card.calibrated", TRAINING, rate))
     if project.grading.way == "learnt":
-        steps.append(call("card.with_grades", _TRAINING, max_grades=project.grading.max_grades))
+        steps.append(call("card.with_grades", TRAINING, max_grades=project.grading.max_grades))
     elif card.policy.grades:
         steps.append(call("card.with_grades", {own.name: own.up_to for own in card.policy.grades}))
     if card.cut_off is not None:
         rule = project.cut_off_rule
         given = rule.arguments(card.cut_off)
-        steps.append(call("card.with_cut_off", _TRAINING, **given, referral=rule.referral or None))
+        steps.append(call("card.with_cut_off", TRAINING, **given, referral=rule.referral or None))
     terms = [own.name for own in card.parts]
     if codes := {own.term: (own.code, own.wording) for own in card.policy.reason_codes if own.term in terms}:
         steps.append(call("card.with_reason_codes", codes))

@@ -6,7 +6,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.errors import WoeError
 from woe_core.export.script.bins import BinsWriter
-from woe_core.export.script.calls import Code, call, literal
+from woe_core.export.script.calls import TRAINING, Code, call, literal
 from woe_core.export.script.card import card_lines
 from woe_core.export.script.rows import dataset_lines, rejects_in
 from woe_core.models.curve import LINEAR, Curve
@@ -14,8 +14,6 @@ from woe_core.models.model import Model
 from woe_core.models.terms import Dummies, Effect, default_slopes
 from woe_core.project.project import Project
 from woe_core.version import __version__
-
-_TRAINING = Code("training")
 
 
 def python_script(project: Project) -> str:
@@ -47,7 +45,7 @@ def python_script(project: Project) -> str:
     if project.scorecard:
         sections.append(["# The card", *card_lines(project, project.scorecard)])
     sections.append(_checks(project))
-    rows = Code("inferred") if scorer else _TRAINING
+    rows = Code("inferred") if scorer else TRAINING
     name = project.name or project.source.name
     sections.append(
         [
@@ -91,7 +89,7 @@ def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> lis
         f"rejects = {rejects}",
         "inferred = "
         + call(
-            "woe.infer_rejects", Code("accept_model"), _TRAINING, Code("rejects"), **vars(project.assumption)
+            "woe.infer_rejects", Code("accept_model"), TRAINING, Code("rejects"), **vars(project.assumption)
         ),
         "training = inferred.data",
     ]
@@ -103,7 +101,7 @@ def _fit(project: Project, model: Model, variable: str) -> Code:
     usual = default_slopes(model.target)
     return call(
         "woe.fit",
-        _TRAINING,
+        TRAINING,
         [_term(project, own, variable) for own in model.effects],
         slopes=None if model.target.is_binary or set(slopes.values()) <= {usual} else slopes,
         signs=None if how.signs == "any" else how.signs,
@@ -136,7 +134,7 @@ def _curve(project: Project, curve: Curve) -> Code:
         part = (
             "indicator" if not curve.powers else None if curve.cells.missing - 1 in curve.flagged else "curve"
         )
-    found = call("woe.fsp", _TRAINING, name, shift=shift, spike=curve.spike or None)
+    found = call("woe.fsp", TRAINING, name, shift=shift, spike=curve.spike or None)
     return call(f"{found}.with_powers", *(curve.powers or LINEAR), spike=part)
 
 
