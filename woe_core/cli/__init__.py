@@ -11,9 +11,10 @@ import click
 
 from woe_core.cli.applying import apply_command, score_command
 from woe_core.cli.checking import monitor_command, validate_command
-from woe_core.cli.commands import bin_command, fsp_command, model_command, screen_command
+from woe_core.cli.options import headless, port
+from woe_core.cli.output import say
 from woe_core.cli.projects import export_command, open_command, refit_command
-from woe_core.cli.shared import say
+from woe_core.cli.tables import bin_command, fsp_command, model_command, screen_command
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.launch import server_command
 from woe_core.version import __version__
@@ -48,10 +49,8 @@ class _Commands(click.Group):
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-@click.option(
-    "--port", type=click.IntRange(1, 65535), help="The app's port. By default, 8501 or the next free."
-)
-@click.option("--headless", is_flag=True, help="Do not open a browser.")
+@port
+@headless
 @click.version_option(__version__)
 @click.pass_context
 def woe(context: click.Context, port: int | None, headless: bool) -> None:

@@ -1,7 +1,6 @@
 """The commands that add columns to a file, part by part."""
 
 import shutil
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from tempfile import TemporaryFile
@@ -9,7 +8,8 @@ from tempfile import TemporaryFile
 import click
 import pandas as pd
 
-from woe_core.cli.shared import raw, reading_options, refuse_if_any, strict, tell_of
+from woe_core.cli.options import raw, reading_options, strict
+from woe_core.cli.output import destination_of, refuse_if_any, tell_of
 from woe_core.data.cells import plain_rules
 from woe_core.data.input_checks import Finding, sentences
 from woe_core.data.scoring_input import Expected, parts_like
@@ -104,18 +104,20 @@ def _stream(
         if strict:
             refuse_if_any([*read_log.doubts, *warnings, *sentences(findings)])
 
+    destination = destination_of(output)
+    is_file = isinstance(destination, str) and not is_device(destination)
     with collected_warnings() as warnings:
-        if output not in (None, "-") and not (strict and is_device(str(output))):
-            write_parts(parts(), str(output), escape=not raw)
-        elif not strict:
-            write_parts(parts(), sys.stdout.buffer, escape=not raw)
+        if is_file or not strict:
+            write_parts(parts(), destination, escape=not raw)
         else:
             # What has gone down a pipe cannot be taken back.
             with TemporaryFile() as held:
                 write_parts(parts(), held, escape=not raw)
                 held.seek(0)
                 with (
-                    nullcontext(sys.stdout.buffer) if output in (None, "-") else replacing(str(output)) as out
+                    replacing(destination)
+                    if isinstance(destination, str)
+                    else nullcontext(destination) as out
                 ):
                     shutil.copyfileobj(held, out)
     tell_of(read_log)

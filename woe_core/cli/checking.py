@@ -13,7 +13,8 @@ from woe_core.analysis.extracts import read_extract
 from woe_core.analysis.validating import Validating, validation_tables
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import by_figure
-from woe_core.cli.shared import one_of, reading_options, refuse_if_any, show, strict, tell_of, write
+from woe_core.cli.options import one_of, reading_options, strict
+from woe_core.cli.output import refuse_if_any, show, tell_of, write
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.deliverable import model_of
@@ -109,11 +110,8 @@ def _on_file(
         return {name: own for name, own in made.items() if own is not None}
     if folds:
         raise WoeError("--folds needs the very table that the project was made on, with no second file.")
-    warn(
-        []
-        if not is_own
-        else ["The project's second file is not at hand, so this table is taken as one sample."]
-    )
+    if is_own:
+        warn(["The project's second file is not at hand, so this table is taken as one sample."])
     model = model_of(project)
     data = Dataset(
         frame,

@@ -13,20 +13,18 @@ from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.analysis.extracts import open_extract, read_extract
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
-from woe_core.cli.shared import (
+from woe_core.cli.options import (
     given,
+    headless,
     out_of_core,
+    port,
     raw,
     reading_options,
-    refuse_if_any,
-    say,
-    show,
-    show_progress,
     stays_on_disk,
     strict,
     to_file,
-    write,
 )
+from woe_core.cli.output import refuse_if_any, say, show, show_progress, write
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
@@ -159,16 +157,20 @@ def refit_command(
 @click.argument("project")
 @click.argument("file")
 @reading_options
-@click.option("--port", type=click.IntRange(1, 65535), help="By default, 8501 or the next free.")
-@click.option("--headless", is_flag=True, help="Do not open a browser.")
+@port
+@headless
 def open_command(project: str, file: str, reading: ReadOptions, port: int | None, headless: bool) -> None:
     """Start the app on the project file PROJECT and its table FILE. On other rows, it is estimated again."""
-    before = click.get_current_context().find_root().params
+    root_options = click.get_current_context().find_root().params
     # So that the server is ended too, on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with collected_warnings() as warnings:
         app = launch.opened(
-            read_project(project), file, reading, port or before["port"], not (headless or before["headless"])
+            read_project(project),
+            file,
+            reading,
+            port or root_options["port"],
+            not (headless or root_options["headless"]),
         )
     for message in warnings:
         say(message)

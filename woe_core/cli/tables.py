@@ -25,17 +25,9 @@ from woe_core.binning.initial_bins import Missing
 from woe_core.binning.optimal import autobin
 from woe_core.binning.redundancy import redundancy
 from woe_core.binning.screening import screen, suspicious_predictors
-from woe_core.cli.shared import (
-    Output,
-    given,
-    on_dataset,
-    one_of,
-    say,
-    show,
-    show_progress,
-    to_file,
-    write,
-)
+from woe_core.cli.dataset_options import Output, on_dataset
+from woe_core.cli.options import given, one_of, to_file
+from woe_core.cli.output import say, show, show_progress, write
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_range, collected_warnings, warn
@@ -53,9 +45,14 @@ from woe_core.wording import counted, listed
 
 _OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")
 
-
 _classing = click.option("--classing", type=one_of(ClassingMethod), help="How numeric columns are first cut.")
 _classes = click.option("--classes", type=int, help="The number of fine classes.")
+_max_bins = click.option("--max-bins", type=int, help="Max bins, besides missing and special ones.")
+_out_of_time = click.option(
+    "--out-of-time", metavar="COLUMN=DATE", help="The same for the rows from a date on."
+)
+_holdout_seed = click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
+_to_csv = click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
 
 
 @click.command("screen", short_help="Rank the predictors of a file.")
@@ -70,7 +67,7 @@ _classes = click.option("--classes", type=int, help="The number of fine classes.
 @click.option(
     "--clusters", is_flag=True, help="Add each predictor's variable cluster, on the scorecard preset's bins."
 )
-@click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
+@_to_csv
 def screen_command(data: Dataset, clusters: bool, output: str | None, **options: Any) -> Output:
     """Rank the predictors of FILE."""
     table = screen(data, **given(options))
@@ -97,7 +94,7 @@ def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> O
 )
 @click.option("--criterion", type=one_of(Criterion), help="optimal: iv (default) or ll. collapse: any (ll).")
 @click.option("--min-bins", type=int, help="Min bins, besides missing and special ones.")
-@click.option("--max-bins", type=int, help="Max bins, besides missing and special ones.")
+@_max_bins
 @click.option("--min-share", type=float, help="Min bin size, as a share of the rows (0.05).")
 @click.option("--min-count", type=float, help="Min rows in a bin; for collapse, in a fine class.")
 @click.option("--min-events", type=float, help="Min events in a bin; for collapse, in a fine class.")
@@ -115,8 +112,8 @@ def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> O
     "--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as Bin all in the app."
 )
 @click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows, and warn of a gap.")
-@click.option("--out-of-time", metavar="COLUMN=DATE", help="The same for the rows from a date on.")
-@click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
+@_out_of_time
+@_holdout_seed
 @click.option("--sign", type=one_of(Sign), default="event", show_default=True, help="Whose share is on top.")
 @click.option("--scale", type=click.Choice(["1", "100"]), default="1", show_default=True)
 @to_file
@@ -169,7 +166,7 @@ def bin_command(
     show_default=True,
     help="least: the same curve in any unit.",
 )
-@click.option("-o", "--output", metavar="FILE", help="Write the table as CSV, in full precision.")
+@_to_csv
 def fsp_command(
     data: Dataset,
     alpha: float,
@@ -214,9 +211,9 @@ def _with_samples_apart(
 @click.command("model", short_help="Bin, select and scale, and write a project file.")
 @on_dataset
 @click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows.")
-@click.option("--out-of-time", metavar="COLUMN=DATE", help="The same for the rows from a date on.")
-@click.option("--seed", type=int, default=1, show_default=True, help="Of the holdout.")
-@click.option("--max-bins", type=int, help="Max bins, besides missing and special ones.")
+@_out_of_time
+@_holdout_seed
+@_max_bins
 @click.option("--max-terms", type=int, help="The most that the model may have.")
 @click.option("--signs", type=one_of(Signs), help="expected: no WOE term may have a negative coefficient.")
 @click.option("--joint", is_flag=True, help="Fit bins and points jointly, in place of the selection.")

@@ -1,14 +1,14 @@
-"""Options and output that the commands share."""
+"""The options that describe a table as a `Dataset`."""
 
-import sys
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import wraps
-from typing import Any, get_args
+from typing import Any
 
 import click
-import pandas as pd
 
+from woe_core.cli.options import Command, one_of, out_of_core, reading_options, stays_on_disk, strict
+from woe_core.cli.output import refuse_if_any, say, tell_of
 from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.engines.opening import duck_table
@@ -16,77 +16,14 @@ from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.stated_types import stated_types
 from woe_core.data.weighting import WeightKind
 from woe_core.errors import WoeError, collected_warnings, warn
-from woe_core.export.atomic_write import write_bytes
-from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.files.options import ReadLog
 from woe_core.files.paths import files_at
 from woe_core.files.reading import check_options_name_columns, read
-from woe_core.files.streaming import is_pattern
 from woe_core.stats.counts import Kind
 from woe_core.wording import counted
 
-Command = Callable[..., None]
 # Writes or shows a result. It is called only once there is no reason to refuse.
 Output = Callable[[], None]
-
-to_file = click.option("-o", "--output", metavar="FILE", help="Write here, not to standard output.")
-raw = click.option("--raw", is_flag=True, help="Do not escape text that a spreadsheet would run.")
-
-
-out_of_core = click.option(
-    "--out-of-core",
-    is_flag=True,
-    help="Let DuckDB count Parquet or CSV without loading it, as for a folder or glob.",
-)
-
-
-strict = click.option("--strict", is_flag=True, help="Make any warning a refusal, and write nothing.")
-
-
-def stays_on_disk(file: str, asked: bool) -> bool:
-    return asked or is_pattern(file)
-
-
-def refuse_if_any(warnings: Sequence[str]) -> None:
-    """For --strict."""
-    if distinct := list(dict.fromkeys(warnings)):
-        for message in distinct:
-            say(message)
-        raise WoeError(f"Refused under --strict, for the {counted(len(distinct), 'warning')} above.")
-
-
-def one_of(literal: Any) -> "click.Choice[str]":
-    return click.Choice(get_args(literal))
-
-
-def say(message: str) -> None:
-    click.echo(" ".join(message.splitlines()), err=True)
-
-
-def show_progress(done: int, total: int) -> None:
-    """On a terminal only, and gone at the end."""
-    if sys.stderr.isatty():
-        click.echo(f"\r{f'{done / total:.0%}' if done < total else '':4}\r", err=True, nl=False)
-
-
-def tell_of(read_log: ReadLog) -> None:
-    for message in dict.fromkeys((*read_log.doubts, *read_log.notes)):
-        say(message)
-
-
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The library's own defaults hold for what is not given."""
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def write(content: bytes, path: str | None) -> None:
-    write_bytes(content, sys.stdout.buffer if path in (None, "-") else str(path))
-
-
-def show(table: pd.DataFrame) -> None:
-    p_values: dict[Any, Any] = {
-        name: "{:.3g}".format for name in table.columns if name.startswith("p_") or name.endswith("_p")
-    }
-    click.echo(table.to_string(index=False, float_format="{:.4f}".format, formatters=p_values, na_rep=""))
 
 
 def _by_column(settings: Sequence[str], option: str) -> dict[str, list[str]]:
@@ -107,24 +44,6 @@ def _named(settings: Sequence[str], mark: str, option: str, form: str) -> dict[s
             raise WoeError(f"{option} cannot be {setting!r}. Write it as {form}, and name each one once.")
         found[name] = text
     return found
-
-
-def reading_options(command: Command) -> Command:
-    """Give the command `reading`, from the options on how FILE is written."""
-
-    @click.option("--sheet", help="A workbook's sheet, by name or number.")
-    @click.option("--encoding", help="Such as utf-8, utf-16 or cp1252.")
-    @click.option("--separator", help="comma, semicolon, tab, bar, space, or one character.")
-    @click.option("--header-row", type=int, help="The row with the column names; 0 if there is none.")
-    @click.option("--footer-rows", type=int, help="How many rows at the end are no data.")
-    @click.option("--decimal", help="The decimal mark: point or comma.")
-    @click.option("--day-first/--month-first", default=None, help="How to read 01/02/2024.")
-    @wraps(command)
-    def run(**options: Any) -> None:
-        names = ("sheet", "encoding", "separator", "header_row", "footer_rows", "decimal", "day_first")
-        command(reading=ReadOptions(*(options.pop(name) for name in names)), **options)
-
-    return run
 
 
 def on_dataset(command: Callable[..., Output]) -> Command:
