@@ -12,6 +12,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 import duckdb
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
@@ -177,3 +178,13 @@ def postgres_server():
                 yield db
         finally:
             run("pg_ctl", "stop", "-m", "immediate")
+
+
+def assert_same(found, expected):
+    for name in expected:
+        if not pd.api.types.is_numeric_dtype(expected[name]):
+            assert list(found[name].astype(object).fillna("")) == list(expected[name].fillna("")), name
+            continue
+        np.testing.assert_allclose(
+            found[name].astype(float), expected[name].astype(float), rtol=0, atol=1e-9, err_msg=name
+        )

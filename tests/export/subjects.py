@@ -13,6 +13,7 @@ from woe_core.binning.bins import Convention
 from woe_core.data.roles import Role
 from woe_core.data.samples import loan_book
 from woe_core.data.target import Target
+from woe_core.export.deliverable import Deliverable
 from woe_core.project.project import Scaling
 
 LEVELS = [
@@ -141,3 +142,8 @@ MAKERS = {
 def subject(name):
     analyst, frame = MAKERS[name]()
     return analyst.with_results(evidence=False), frame
+
+
+def with_columns_named(*names):
+    frame = pd.DataFrame({name: [1, 2, 1, 2] for name in names} | {"y": [0, 1, 1, 0]})
+    return Deliverable(tuple(woe.autobin(woe.Dataset(frame, "y"))))

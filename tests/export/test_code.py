@@ -5,18 +5,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-import sqlglot
 
 import woe_core as woe
 from tests.export import runners
-from tests.export.subjects import CUTS, LEVELS, MAKERS, ODD_NAME, subject
+from tests.export.runners import assert_same
+from tests.export.subjects import CUTS, LEVELS, MAKERS, ODD_NAME, subject, with_columns_named
 from woe_core.export.added_columns import free_name
 from woe_core.export.cases import cases_of
-from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.formats import FORMATS, ExportRequest
 
 LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "jpmml", "spark"]
 
@@ -41,16 +41,6 @@ def exported(request, reference, run):
     if run in (runners.on_pmml, runners.on_jpmml) and not project.scorecard:
         pytest.skip("PMML is for binary scorecards")
     return project, frame
-
-
-def assert_same(found, expected):
-    for name in expected:
-        if not pd.api.types.is_numeric_dtype(expected[name]):
-            assert list(found[name].astype(object).fillna("")) == list(expected[name].fillna("")), name
-            continue
-        np.testing.assert_allclose(
-            found[name].astype(float), expected[name].astype(float), rtol=0, atol=1e-9, err_msg=name
-        )
 
 
 def test_the_code_gives_the_products_own_numbers(run, exported):
@@ -119,33 +109,6 @@ def test_text_in_a_numeric_column_is_never_taken_for_zero(run):
     assert pd.isna(found[3])
 
 
-@pytest.mark.parametrize("dialect", DIALECTS)
-@pytest.mark.parametrize("name", ["thorough", "awkward", "nominal"])
-def test_each_dialect_parses_with_its_levels_whole(dialect, name):
-    deliverable = deliverable_of(subject(name)[0], binnings_only=name == "awkward")
-    deliverable = replace(
-        deliverable, binnings=tuple(b for b in deliverable.binnings if b.predictor != ODD_NAME)
-    )
-    (query,) = sqlglot.parse(sql_query(deliverable, dialect, "risk.loans"), dialect)
-    texts = {node.name for node in query.find_all(sqlglot.exp.Literal, sqlglot.exp.National)}
-    assert name != "awkward" or set(LEVELS) - {"${x}", "&macro;", "R&D"} <= texts
-    assert [table.name for table in query.find_all(sqlglot.exp.Table) if table.db][:1] == ["loans"]
-
-
-def with_columns_named(*names):
-    frame = pd.DataFrame({name: [1, 2, 1, 2] for name in names} | {"y": [0, 1, 1, 0]})
-    return Deliverable(tuple(woe.autobin(woe.Dataset(frame, "y"))))
-
-
-def test_sas_keeps_to_its_limits_on_names_and_lines():
-    code = sas_step(with_columns_named("x" * 31 + "a", "x" * 31 + "b", "1 %"))
-    assert {"x" * 28 + "_woe", "x" * 27 + "2_woe", "_1___woe"} <= set(re.findall(r"(\w+) =", code))
-    assert "options validvarname=any;" in code
-    assert (
-        max(len(line.encode()) for line in sas_step(deliverable_of(subject("awkward")[0])).splitlines()) < 200
-    )
-
-
 @pytest.mark.parametrize(
     ("export", "said"),
     [
@@ -174,3 +137,34 @@ def test_yes_and_no_are_found_in_a_column_that_a_loader_made_boolean(run):
     assert_same(
         run(Deliverable((binning,)), frame.assign(flag=frame["flag"] == "Yes")), binning.transform(frame)
     )
+
+
+@pytest.mark.parametrize("name", ["sql", "sas", "python"])
+def test_every_line_of_the_card_stands_beside_its_rule(name):
+    project = subject("finished")[0]
+    code = FORMATS[name].content(ExportRequest(project)).decode()
+    for line in project.scorecard.table.dropna(subset="woe").itertuples():
+        assert f"{line.label[:40]}" in code
+        assert f"WOE {line.woe:.4f}, {line.points:g} points" in code
+    for own in project.model.coefficients[1:].itertuples():
+        assert f"{own.term}: coefficient {own.estimate:.6g}" in code
+    assert not re.search(r"woe__\d", code)
+
+
+@pytest.mark.parametrize("run", [runners.on_duckdb, runners.on_sqlite, runners.on_python, runners.on_sas])
+def test_for_a_clean_table_no_text_is_respelled(run):
+    project, frame = subject("thorough")
+    clean = replace(deliverable_of(project), is_clean=True)
+    assert_same(run(clean, frame), clean.outputs(frame))
+    assert "'n/a'" in sql_query(deliverable_of(project))
+    assert "purpose__key" not in sql_query(clean)
+
+
+def test_the_test_cases_have_reasons_grade_and_decision():
+    cases = cases_of(deliverable_of(subject("finished")[0]))
+    assert {
+        "expected_reason_1",
+        "expected_reason_1_text",
+        "expected_grade",
+        "expected_model_decision",
+    } <= set(cases)

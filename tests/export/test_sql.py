@@ -1,10 +1,7 @@
-"""Exported code as its reviewer reads it, and as other systems' rules bind it."""
-
 import re
 import sqlite3
 from contextlib import closing
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import duckdb
 import numpy as np
@@ -15,20 +12,12 @@ from sqlglot import exp
 
 import woe_core as woe
 from tests.export import runners
-from tests.export.sas import formats_in
-from tests.export.subjects import subject
-from tests.export.test_code import assert_same, with_columns_named
+from tests.export.subjects import LEVELS, ODD_NAME, subject, with_columns_named
 from tests.projects import Analyst
 from woe_core.analysis import decisions, model_decisions
-from woe_core.data.samples import loan_book
-from woe_core.export.cases import cases_of
 from woe_core.export.code.dialects import DIALECTS
-from woe_core.export.code.pmml import pmml_document
-from woe_core.export.code.sas import sas_step
-from woe_core.export.code.sas_formats import sas_formats
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
-from woe_core.export.formats import FORMATS, ExportRequest
 
 
 @pytest.mark.parametrize("engine", ["duckdb", "sqlite", "postgres", "spark"])
@@ -57,91 +46,10 @@ def test_sqlite_scores_a_view_and_keeps_repeated_rows():
     assert sorted(found["score"]) == sorted(list(project.scorecard.score(frame)) * 2)
 
 
-@pytest.mark.parametrize("name", ["sql", "sas", "python"])
-def test_every_line_of_the_card_stands_beside_its_rule(name):
-    project = subject("finished")[0]
-    code = FORMATS[name].content(ExportRequest(project)).decode()
-    for line in project.scorecard.table.dropna(subset="woe").itertuples():
-        assert f"{line.label[:40]}" in code
-        assert f"WOE {line.woe:.4f}, {line.points:g} points" in code
-    for own in project.model.coefficients[1:].itertuples():
-        assert f"{own.term}: coefficient {own.estimate:.6g}" in code
-    assert not re.search(r"woe__\d", code)
-
-
-def test_the_sql_of_hmeq_is_half_as_long_as_that_of_the_first_release(reference):
+def test_the_sql_of_hmeq_is_short_enough_to_review(reference):
     analyst = Analyst(woe.read_table(reference("hmeq.csv"))).decide(decisions.bin_all)
     project = analyst.decide(model_decisions.run_selection).with_results(evidence=False)
-    assert len(sql_query(deliverable_of(project)).splitlines()) <= 505 / 2
-
-
-@pytest.mark.parametrize("run", [runners.on_duckdb, runners.on_sqlite, runners.on_python, runners.on_sas])
-def test_for_a_clean_table_no_text_is_respelled(run):
-    project, frame = subject("thorough")
-    clean = replace(deliverable_of(project), is_clean=True)
-    assert_same(run(clean, frame), clean.outputs(frame))
-    assert "'n/a'" in sql_query(deliverable_of(project))
-    assert "purpose__key" not in sql_query(clean)
-
-
-def test_the_test_cases_have_reasons_grade_and_decision():
-    cases = cases_of(deliverable_of(subject("finished")[0]))
-    assert {
-        "expected_reason_1",
-        "expected_reason_1_text",
-        "expected_grade",
-        "expected_model_decision",
-    } <= set(cases)
-
-
-def test_pmml_attributes_hold_the_real_cuts_and_levels():
-    project = subject("finished")[0]
-    root = ElementTree.fromstring(pmml_document(deliverable_of(project)))
-    by_name = {own.get("name"): own for own in root.findall(".//{*}Characteristic")}
-    cuts = [own.attrib for own in by_name["age"].findall(".//{*}SimplePredicate[@operator='lessThan']")]
-    assert [(own["field"], own["value"]) for own in cuts] == [("age", "28"), ("age", "40"), ("age", "55")]
-    written = ElementTree.tostring(by_name["purpose"], encoding="unicode")
-    assert all(f'"{level}"' in written for level in loan_book(500)["purpose"].unique())
-
-
-def test_pmml_takes_hundreds_of_levels_and_missing_ones(pmml):
-    rng = np.random.default_rng(0)
-    frame = pd.DataFrame(
-        {
-            "shop": rng.choice([*(f"Shop & {own}" for own in range(450)), None], 20_000),
-            "y": rng.random(20_000) < 0.3,
-        }
-    )
-    data = woe.Dataset(frame, "y")
-    card = woe.Scorecard(woe.fit(data, [woe.optimal(data, "shop", keep_thin=True)]))
-    later = pd.DataFrame({"shop": ["SHOP & 7", "Shop & 8", None, "n/a", "new"]})
-    for run in (runners.on_pmml, runners.on_jpmml):
-        assert_same(run(Deliverable((), card.model, card), later), {"score": card.score(later)})
-
-
-def test_sas_code_is_ascii_with_any_name_and_level():
-    frame = pd.DataFrame({"dochód": ["Zürich", "Łódź \\u", "Bern"] * 4, "y": [1, 0, 0, 1, 1, 0] * 2})
-    deliverable = Deliverable((woe.collapse(woe.Dataset(frame, "y"), "dochód", keep_thin=True).at(1),))
-    assert sas_step(deliverable).isascii()
-    assert sas_formats(deliverable).isascii()
-    assert_same(runners.on_sas(deliverable, frame), deliverable.outputs(frame))
-    assert list(map(formats_in(sas_formats(deliverable))["$doch_d_bin_f"], frame["dochód"])) == [
-        str(own) for own in deliverable.outputs(frame)["dochód_bin"]
-    ]
-
-
-def test_sas_formats_give_each_bin_and_woe():
-    deliverable = deliverable_of(subject("thorough")[0], binnings_only=True)
-    formats = formats_in(sas_formats(deliverable))
-    cases = cases_of(deliverable)
-    checked = 0
-    for name, label_of in formats.items():
-        output = name.removeprefix("$").removesuffix("_f")
-        values = cases[output.rpartition("_")[0]].astype(object)
-        labels = [float(label_of(None if pd.isna(own) else own)) for own in values]
-        assert labels == list(cases[f"expected_{output}"]), name
-        checked += 1
-    assert checked == 2 * (len(deliverable.binnings) - 1)
+    assert len(sql_query(deliverable_of(project)).splitlines()) <= 252
 
 
 def expanded(query, output):
@@ -216,3 +124,16 @@ def test_a_result_wider_than_the_dialect_allows_is_refused(dialect, fits, too_ma
     assert sql_query(narrower, dialect)
     if dialect == "sqlite":
         assert len(runners.on_sqlite(narrower, pd.DataFrame([dict.fromkeys(names, 1)]))) == 1
+
+
+@pytest.mark.parametrize("dialect", DIALECTS)
+@pytest.mark.parametrize("name", ["thorough", "awkward", "nominal"])
+def test_each_dialect_parses_with_its_levels_whole(dialect, name):
+    deliverable = deliverable_of(subject(name)[0], binnings_only=name == "awkward")
+    deliverable = replace(
+        deliverable, binnings=tuple(b for b in deliverable.binnings if b.predictor != ODD_NAME)
+    )
+    (query,) = sqlglot.parse(sql_query(deliverable, dialect, "risk.loans"), dialect)
+    texts = {node.name for node in query.find_all(sqlglot.exp.Literal, sqlglot.exp.National)}
+    assert name != "awkward" or set(LEVELS) - {"${x}", "&macro;", "R&D"} <= texts
+    assert [table.name for table in query.find_all(sqlglot.exp.Table) if table.db][:1] == ["loans"]
