@@ -68,7 +68,7 @@ def test_the_code_passes_the_test_cases(run, exported):
     refused = cases["refused"].to_numpy()
     expected = cases.filter(regex="^expected_").rename(columns=lambda name: name.removeprefix("expected_"))
     assert_same(found[~refused], expected[~refused])
-    assert found.loc[refused, expected.columns[-1]].isna().all()
+    assert found.loc[refused, [*deliverable.probability_names, expected.columns[-1]]].isna().all(axis=None)
     assert not deliverable.scorecard or found.loc[refused, deliverable.score_name].isna().all()
 
 
@@ -168,3 +168,25 @@ def test_the_test_cases_have_reasons_grade_and_decision():
         "expected_grade",
         "expected_model_decision",
     } <= set(cases)
+
+
+@pytest.mark.parametrize("kind", ["binary", "ordinal", "nominal"])
+def test_a_refused_row_has_no_probability_beside_a_curve(run, kind):
+    """A curve has the log odds held within bounds, and in SAS a missing value is below any bound."""
+    if kind != "binary" and run in (runners.on_pmml, runners.on_jpmml):
+        pytest.skip("PMML is for binary scorecards")
+    rng = np.random.default_rng(0)
+    levels = 2 if kind == "binary" else 3
+    frame = pd.DataFrame(
+        {"x": rng.normal(size=600), "shop": rng.choice(["a", "b"], 600), "y": rng.integers(levels, size=600)}
+    )
+    data = woe.Dataset(frame, "y", kind=kind)
+    binning = woe.manual(data, "shop", groups=[["a"], ["b"]]).with_unseen("error")
+    model = woe.fit(data, ["x", woe.Dummies(binning)])
+    deliverable = Deliverable((binning,), model, woe.Scorecard(model) if kind == "binary" else None)
+    later = pd.DataFrame({"x": 0.5, "shop": ["a", "new"]})
+    with pytest.raises(woe.WoeError):
+        model.predict(later)
+    found = run(deliverable, later)[deliverable.probability_names].astype(float).to_numpy()
+    assert found[0] == pytest.approx(model.predict(later[:1]).to_numpy()[0, : found.shape[1]])
+    assert np.isnan(found[1]).all()

@@ -9,7 +9,16 @@ import numpy as np
 
 from woe_core.binning.binning import Binning
 from woe_core.export.code.bin_lookup import BinLookup
-from woe_core.export.code.expressions import Case, Expression, Lookup, Phase, Variable, call, total
+from woe_core.export.code.expressions import (
+    Case,
+    Expression,
+    Lookup,
+    Phase,
+    Variable,
+    call,
+    total,
+    unless_refused,
+)
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import CROSSING, Estimate, Model
 from woe_core.models.points import BinPoints
@@ -198,6 +207,8 @@ def _total(value: Expression, name: str, is_output: bool = False) -> Variable:
 def _within_range(logit: Expression) -> Variable:
     raw = logit if isinstance(logit, Variable) else _total(logit, "log_odds_less_largest")
     branches = (
+        # In SAS, a missing value would pass the next test.
+        *unless_refused(raw),
         (call("<", raw, -_LARGEST_LOGIT), -_LARGEST_LOGIT),
         (call("<", _LARGEST_LOGIT, raw), _LARGEST_LOGIT),
     )
