@@ -137,3 +137,13 @@ def test_each_dialect_parses_with_its_levels_whole(dialect, name):
     texts = {node.name for node in query.find_all(sqlglot.exp.Literal, sqlglot.exp.National)}
     assert name != "awkward" or set(LEVELS) - {"${x}", "&macro;", "R&D"} <= texts
     assert [table.name for table in query.find_all(sqlglot.exp.Table) if table.db][:1] == ["loans"]
+
+
+def test_an_output_that_the_table_has_in_another_case_is_refused_where_case_is_ignored():
+    deliverable = replace(with_columns_named("a"), taken=("a", "A_WOE"))
+    assert duckdb.sql("SELECT a_woe FROM (SELECT 'stale' AS A_WOE, 'new' AS a_woe)").fetchall() == [
+        ("stale",)
+    ]
+    with pytest.raises(woe.WoeError, match="cannot tell the columns 'a_woe', 'A_WOE' apart"):
+        sql_query(deliverable, "duckdb")
+    assert sql_query(deliverable, "postgres")

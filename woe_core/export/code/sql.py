@@ -96,10 +96,12 @@ class Query:
         dialect = self.dialect
         outputs = [own.name for own in self.program.outputs]
         names = [*self.program.columns, *outputs]
-        clashing = set(outputs) - set(self.program.columns)
-        check_distinct(
-            [*names, *(name for name in self.taken if name in clashing)], dialect.title, dialect.folds_names
-        )
+        key = str.casefold if dialect.folds_names else str
+        output_keys = set(map(key, outputs))
+        clashing = [
+            name for name in self.taken if key(name) in output_keys and name not in self.program.columns
+        ]
+        check_distinct([*names, *clashing], dialect.title, dialect.folds_names)
         if long := [name for name in names if len(name.encode()) > dialect.longest_name]:
             raise WoeError(
                 f"{dialect.title} takes names of up to {dialect.longest_name} bytes, so not {listed(long)}. "
