@@ -211,6 +211,14 @@ def test_the_script_rebuilds_the_project_from_its_table(make, tmp_path, monkeypa
         assert (again.labels, again.note) == (own.labels, own.note)
 
 
+def test_the_script_tells_of_reasons_that_it_cannot_pass_on(tmp_path):
+    project = penalised_analyst().with_results(evidence=False)
+    for scaling, is_told in ((Scaling(), False), (Scaling(reasons=4, against="average"), True)):
+        woe.write_project(replace(project, scaling=scaling), tmp_path / "x", format="script")
+        assert ("card.decide(" in (tmp_path / "x").read_text("utf-8")) == is_told
+    assert 'card.decide(table, reasons=4, against="average")' in (tmp_path / "x").read_text("utf-8")
+
+
 def test_the_script_stops_on_another_table(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     woe.write_project(penalised_analyst().with_results(evidence=False), "script.py", format="script")

@@ -5,6 +5,7 @@ from typing import Any
 
 from woe_core.export.script.calls import TRAINING, Code, call
 from woe_core.models.scorecard import Scorecard
+from woe_core.project.card_settings import Scaling
 from woe_core.project.project import Project
 
 
@@ -24,7 +25,19 @@ def card_lines(project: Project, card: Scorecard) -> list[str]:
     terms = [own.name for own in card.parts]
     if codes := {own.term: (own.code, own.wording) for own in card.policy.reason_codes if own.term in terms}:
         steps.append(call("card.with_reason_codes", codes))
-    return [f"card = {step}" for step in steps]
+    return [*(f"card = {step}" for step in steps), *_about_reasons(project.scaling)]
+
+
+def _about_reasons(scaling: Scaling) -> list[str]:
+    """A `Scorecard` holds neither their number nor their baseline, so `make_project` cannot be given them."""
+    usual = Scaling()
+    if (scaling.reasons, scaling.against) == (usual.reasons, usual.against):
+        return []
+    decide = call("card.decide", Code("table"), reasons=scaling.reasons, against=scaling.against)
+    return [
+        f"# The project's reason codes are those of {decide}.",
+        f"# The rebuilt project gives {usual.reasons} against the {usual.against}. Change that on the Scorecard page.",
+    ]
 
 
 def _scale_of(card: Scorecard) -> dict[str, Any]:
