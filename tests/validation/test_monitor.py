@@ -247,6 +247,21 @@ def test_a_spark_table_gives_the_same(spark):
     )
 
 
+def test_the_command_counts_a_table_through_spark_connect(
+    project, spark, connect_address, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("WOE_SPARK_REMOTE", connect_address)
+    woe.write_project(project, "p.json")
+    frame = population(3000, 1, shift=1)
+    frame.to_parquet("later.parquet")
+    spark.createDataFrame(frame).write.saveAsTable("later", mode="overwrite")
+    for name, rows in {"spark": ["later", "--spark"], "file": ["later.parquet"]}.items():
+        assert main(["monitor", "p.json", *rows, "--date", "month", "--json", name]) == 4
+    found, expected = (json.loads((tmp_path / name).read_bytes())["summary"] for name in ("spark", "file"))
+    pd.testing.assert_frame_equal(pd.DataFrame(found), pd.DataFrame(expected))
+
+
 @pytest.mark.parametrize("dialect", DIALECTS)
 def test_the_query_parses_in_every_dialect(dialect):
     query = (
