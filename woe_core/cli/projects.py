@@ -1,5 +1,6 @@
 """The commands that work on a project file."""
 
+import io
 import signal
 from dataclasses import replace
 from pathlib import Path
@@ -11,32 +12,47 @@ from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.analysis.extracts import open_extract, read_extract
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
-from woe_core.cli.shared import (
+from woe_core.cli.options import (
     given,
+    headless,
     out_of_core,
+    port,
     raw,
     reading_options,
-    refuse_if_any,
-    say,
-    show,
-    show_progress,
     stays_on_disk,
     strict,
     to_file,
-    write,
 )
+from woe_core.cli.output import refuse_if_any, say, show, show_progress, write
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.export.projects import read_project_or_mapping
+from woe_core.export.mapping_reader import read_mapping
+from woe_core.files.content import opened
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.launch import start_on_project
 from woe_core.project.audit import Event
 from woe_core.project.changes import in_words
+from woe_core.project.project import Project
+from woe_core.project.results import Results
 from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import project_json, read_project
 
 _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
+
+
+def _read_project_or_mapping(path: str) -> Project:
+    """A mapping becomes a project that has bins, and nothing else."""
+    content = opened(path).read()
+    if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
+        return read_project(io.BytesIO(content))
+    binnings = read_mapping(io.BytesIO(content))
+    return Project(
+        target=binnings[0].target,
+        convention=binnings[0].convention,
+        name=Path(path).stem,
+        results=Results(tuple(binnings)),
+    )
 
 
 @click.command("export", short_help="Write a project or a mapping as code, test cases or a report.")
@@ -71,10 +87,10 @@ def export_command(
         raise WoeError("--date and --no-outcomes are only for --format monitoring-sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
-    found = read_project_or_mapping(project)
+    found = _read_project_or_mapping(project)
     if found.source is None and wanted in _NEED_A_PROJECT:
         raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
-    order = ExportRequest(
+    request = ExportRequest(
         found,
         binnings_only,
         raw=raw,
@@ -84,8 +100,8 @@ def export_command(
         progress=show_progress,
         **given({"dialect": dialect, "table": table}),
     )
-    write(FORMATS[wanted].content(order), output)
-    for remark in order.project.results.remarks:
+    write(FORMATS[wanted].content(request), output)
+    for remark in request.project.results.remarks:
         say(remark)
 
 
@@ -141,16 +157,20 @@ def refit_command(
 @click.argument("project")
 @click.argument("file")
 @reading_options
-@click.option("--port", type=click.IntRange(1, 65535), help="By default, 8501 or the next free.")
-@click.option("--headless", is_flag=True, help="Do not open a browser.")
+@port
+@headless
 def open_command(project: str, file: str, reading: ReadOptions, port: int | None, headless: bool) -> None:
     """Start the app on the project file PROJECT and its table FILE. On other rows, it is estimated again."""
-    before = click.get_current_context().find_root().params
+    root_options = click.get_current_context().find_root().params
     # So that the server is ended too, on the way out.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with collected_warnings() as warnings:
         app = start_on_project(
-            read_project(project), file, reading, port or before["port"], not (headless or before["headless"])
+            read_project(project),
+            file,
+            reading,
+            port or root_options["port"],
+            not (headless or root_options["headless"]),
         )
     for message in warnings:
         say(message)
