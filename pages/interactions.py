@@ -6,6 +6,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis import decisions
+from woe_core.analysis.workspace import Workspace
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.models.comparisons import interaction_test
@@ -31,15 +32,14 @@ def remove(name: str) -> None:
     decide(f"Remove {name}", lambda now: now.project.without_interaction(name))
 
 
-with shell("Interactions", needs="bins") as work:
-    st.header("Interactions")
+def show_crossing(work: Workspace) -> None:
     parents = {
         name: binning for name, binning in work.binnings.items() if name not in work.project.interactions
     }
     if len(parents) < 2:
         st.info("First bin at least two predictors.")
         link("Review", "Go to Review")
-        st.stop()
+        return
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         first = st.selectbox("Cross", parents, key="first-parent", persist_state="session")
@@ -75,6 +75,8 @@ with shell("Interactions", needs="bins") as work:
     )
     look_at(heat_map(shown, split), "The WOE of each pair of bins")
 
+
+def list_interactions(work: Workspace) -> None:
     if work.project.interactions:
         st.subheader("In the project")
     for name in work.project.interactions:
@@ -82,3 +84,12 @@ with shell("Interactions", needs="bins") as work:
             behind = "" if work.follows_parents(name) else " It keeps earlier bins of its parents."
             st.markdown(f"**{plain(name)}**: {work.origin(name)}.{behind}")
             button("Remove", partial(remove, name), key=f"remove-{name}")
+
+
+with shell("Interactions", needs="bins") as work:
+    st.header("Interactions")
+    # The list is drawn first, so that a pair that cannot be crossed does not take Remove away.
+    above = st.container()
+    list_interactions(work)
+    with above:
+        show_crossing(work)

@@ -116,6 +116,13 @@ def test_an_interaction_is_collapsed_and_exported(pages):
     assert name in list(pages.on_board("accept", next=None).go("Export").app.dataframe[0].value["predictor"])
 
 
+def test_an_interaction_can_be_removed_while_the_chosen_pair_is_refused(pages, monkeypatch):
+    pages.upload(loan_book(1500)).go("Review").click("Bin all").go("Interactions").click("Add it")
+    monkeypatch.setattr("woe_core.binning.interactions._MOST_PAIRS", 1)
+    assert "Collapse them first" in pages.go("Interactions").said("error")
+    assert not pages.click("Remove").work.project.interactions
+
+
 def test_every_page_opens_after_the_target_changes_and_undo_brings_the_work_back():
     pages = Pages().upload(loan_book(1500)).go("Review").click("Bin all").go("Model").click("Run")
     before = pages.work.project
