@@ -61,8 +61,8 @@ def analyst(number, url, folder, together, cpu_seconds):
 def check_store(folder):
     repository = ProjectRepository(folder / "home" / "projects")
     for number in range(ANALYSTS):
-        (card,) = repository.cards(f"proxy:user{number}")[0]
-        entries = repository.caught_up(card.id, History()).entries
+        (info,) = repository.projects(f"proxy:user{number}")[0]
+        entries = repository.caught_up(info.id, History()).entries
         picks = [pick for entry in entries[-8:] for pick in entry.project.picks.values()]
         assert [pick.iteration for pick in picks] == iterations_of(number)
         assert {pick.binning.counts.sum() for pick in picks} == {ROWS + number}

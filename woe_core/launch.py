@@ -31,7 +31,7 @@ from woe_core.project.results import Results
 from woe_core.project.row_settings import TableSource
 from woe_core.public import public, public_members
 from woe_core.storage.project_file import check_project
-from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_card, store_folder
+from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_project_info, store_folder
 from woe_core.validation.rejects import Inference
 
 _HOST = "127.0.0.1"
@@ -70,14 +70,14 @@ class RunningApp:
             The `Project` that `read_project` would give for a project file downloaded now.
         """
         repository = ProjectRepository(self.folder)
-        if (card := repository.card(self.project_id)) is None:
+        if (info := repository.info(self.project_id)) is None:
             raise WoeError("The project has been deleted in the app.")
-        history = repository.caught_up(card.id, History())
-        cache = ResultCache(lambda own: repository.frame(card.owner, own), DataAccessPolicy(anywhere=True))
+        history = repository.caught_up(info.id, History())
+        cache = ResultCache(lambda own: repository.frame(info.owner, own), DataAccessPolicy(anywhere=True))
         work = Workspace(history.project, cache)
         if absent := work.absent_tables:
             raise WoeError(cache.trouble(absent[0]))
-        return replace(with_results(work), name=card.name, trail=history.trail)
+        return replace(with_results(work), name=info.name, trail=history.trail)
 
     def stop(self) -> None:
         """End the server. The project stays on the Start page, for the next time."""
@@ -130,11 +130,11 @@ def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Pat
     decisions = replace(later, name="", trail=(), results=Results())
     history = History(earlier=project.trail).do(f"Open with {source.name}", decisions)
     repository = ProjectRepository(folder)
-    card = new_card(LOCAL_OWNER, project.name or source.name)
-    repository.save(card, 0, history, cache.frame_if_any)
-    if trouble := repository.trouble(card.id):
+    info = new_project_info(LOCAL_OWNER, project.name or source.name)
+    repository.save(info, 0, history, cache.frame_if_any)
+    if trouble := repository.trouble(info.id):
         raise WoeError(f"The project cannot be put into the app's store: {trouble}.")
-    return card.id
+    return info.id
 
 
 def _cached_source(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:

@@ -19,7 +19,7 @@ from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.storage import store, table_files
-from woe_core.storage.repository import ProjectRepository, new_card
+from woe_core.storage.repository import ProjectRepository, new_project_info
 from woe_core.storage.store import StaleError, StoreError
 
 SECRET = "Rumpelstiltskin"
@@ -30,23 +30,23 @@ def small():
 
 
 def kept(repository, analyst, owner="ana"):
-    card = new_card(owner, "A project")
-    repository.save(card, 0, analyst.history, analyst.cache.frame_if_any)
-    return card
+    info = new_project_info(owner, "A project")
+    repository.save(info, 0, analyst.history, analyst.cache.frame_if_any)
+    return info
 
 
-def add(repository, card, history, **fields):
+def add(repository, info, history, **fields):
     moved = history.do("change", replace(history.project, **fields))
-    repository.save(card, len(history.entries), moved, lambda source: None)
+    repository.save(info, len(history.entries), moved, lambda source: None)
     return moved
 
 
 def test_the_history_with_its_undo_and_redo_comes_back(home):
     analyst = thorough_analyst()
     analyst.history = analyst.history.undo().undo().redo()
-    card = kept(ProjectRepository(home), analyst)
+    info = kept(ProjectRepository(home), analyst)
     again = ProjectRepository(home)
-    assert again.caught_up(card.id, History()) == analyst.history
+    assert again.caught_up(info.id, History()) == analyst.history
     pd.testing.assert_frame_equal(again.frame("ana", analyst.work.source.fingerprint), analyst.work.frame)
 
 
@@ -84,7 +84,7 @@ def test_a_table_is_kept_once_and_goes_with_its_last_project(home):
     repository.rename(twin.id, " Second  try ")
     assert len(list(home.glob("*.arrow"))) == 1
     repository.delete(first.id)
-    assert [card.name for card in repository.cards("ana")[0]] == ["Second try"]
+    assert [info.name for info in repository.projects("ana")[0]] == ["Second try"]
     assert repository.frame("ana", analyst.work.source.fingerprint) is not None
     repository.delete(twin.id)
     assert [path.name for path in home.iterdir()] == ["store.sqlite"]
@@ -95,7 +95,7 @@ def test_a_table_is_kept_once_and_goes_with_its_last_project(home):
 def test_another_owner_gets_neither_the_list_nor_the_rows(home, on_disk):
     repository, analyst = ProjectRepository(home if on_disk else None), small()
     kept(repository, analyst)
-    assert repository.cards("ben") == ([], "")
+    assert repository.projects("ben") == ([], "")
     assert repository.frame("ben", analyst.work.source.fingerprint) is None
     assert home.exists() == on_disk
 
@@ -103,11 +103,11 @@ def test_another_owner_gets_neither_the_list_nor_the_rows(home, on_disk):
 @pytest.mark.parametrize("on_disk", [True, False])
 def test_a_writer_who_is_behind_is_stopped(home, on_disk):
     repository, analyst = ProjectRepository(home if on_disk else None), small()
-    card = kept(repository, analyst)
-    first = add(repository, card, analyst.history, dropped=("x",))
+    info = kept(repository, analyst)
+    first = add(repository, info, analyst.history, dropped=("x",))
     with pytest.raises(StaleError):
-        add(repository, card, analyst.history, date_column="x")
-    assert repository.caught_up(card.id, analyst.history) == first
+        add(repository, info, analyst.history, date_column="x")
+    assert repository.caught_up(info.id, analyst.history) == first
 
 
 def test_changes_to_different_things_are_joined_and_others_collide():
@@ -121,7 +121,7 @@ def test_changes_to_different_things_are_joined_and_others_collide():
 
 def test_on_a_full_disk_work_goes_on_and_is_saved_later(home, monkeypatch):
     repository, analyst = ProjectRepository(home), small()
-    card = kept(repository, analyst)
+    info = kept(repository, analyst)
     connect = sqlite3.connect
 
     def without_room(*arguments, **options):
@@ -131,12 +131,12 @@ def test_on_a_full_disk_work_goes_on_and_is_saved_later(home, monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr(store.sqlite3, "connect", without_room)
-        history = add(repository, card, analyst.history, dropped=("x" * 50_000,))
-        history = add(repository, card, history, date_column="x")
-        assert "full" in repository.trouble(card.id)
-        assert repository.caught_up(card.id, History()) == history
-    repository.retry(card.id)
-    assert (repository.trouble(card.id), ProjectRepository(home).caught_up(card.id, History())) == (
+        history = add(repository, info, analyst.history, dropped=("x" * 50_000,))
+        history = add(repository, info, history, date_column="x")
+        assert "full" in repository.trouble(info.id)
+        assert repository.caught_up(info.id, History()) == history
+    repository.retry(info.id)
+    assert (repository.trouble(info.id), ProjectRepository(home).caught_up(info.id, History())) == (
         "",
         history,
     )
@@ -148,19 +148,19 @@ def test_a_table_that_cannot_be_written_stays_in_memory(home, monkeypatch):
 
     monkeypatch.setattr(table_files.os, "fsync", refuse)
     repository, analyst = ProjectRepository(home), small()
-    card = kept(repository, analyst)
-    assert repository.trouble(card.id) == "Read-only file system"
+    info = kept(repository, analyst)
+    assert repository.trouble(info.id) == "Read-only file system"
     assert repository.frame("ana", analyst.work.source.fingerprint) is analyst.work.frame
     assert not list(home.glob("*.part"))
 
 
 def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
     repository, analyst = ProjectRepository(home), small()
-    card, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
+    info, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
     path = next(home.glob("*.arrow"))
     path.write_bytes(path.read_bytes()[:-20] + b"0" * 20)
     assert repository.frame("ana", fingerprint) is None
-    repository.keep_rows(card, fingerprint, analyst.work.frame)
+    repository.keep_rows(info, fingerprint, analyst.work.frame)
     assert repository.frame("ana", fingerprint).equals(analyst.work.frame)
 
 
@@ -169,19 +169,19 @@ def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
     [("PRAGMA user_version = 3", "newer"), ("UPDATE entries SET delta = '{'", "damaged")],
 )
 def test_a_newer_or_damaged_store_is_refused_and_left_alone(home, statement, said):
-    card = kept(ProjectRepository(home), small())
+    info = kept(ProjectRepository(home), small())
     with closing(sqlite3.connect(home / "store.sqlite", isolation_level=None)) as db:
         db.execute(statement)
     before = (home / "store.sqlite").read_bytes()
     with pytest.raises(StoreError, match=said):
-        ProjectRepository(home).caught_up(card.id, History())
+        ProjectRepository(home).caught_up(info.id, History())
     assert (home / "store.sqlite").read_bytes() == before
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs fork")
 def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
-    card, generator = kept(ProjectRepository(home), small()), random.Random(7)
-    command = [sys.executable, "-m", "tests.project.writer", str(home), card.id]
+    info, generator = kept(ProjectRepository(home), small()), random.Random(7)
+    command = [sys.executable, "-m", "tests.project.writer", str(home), info.id]
     acknowledged = []
     with subprocess.Popen(
         command, cwd=ROOT, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
@@ -193,7 +193,7 @@ def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
             assert line == f"ended by {signal.SIGKILL:d}"
         parent.stdin.close()
     repository = ProjectRepository(home)
-    history = repository.caught_up(card.id, History())
+    history = repository.caught_up(info.id, History())
     assert len(acknowledged) > 100
     assert set(acknowledged) <= {entry.event.what for entry in history.entries}
     for entry in history.entries[1:]:
@@ -209,16 +209,16 @@ def test_a_writer_who_is_behind_is_stopped_even_while_the_store_fails(home, monk
         raise StoreError("database is locked")
 
     repository, analyst = ProjectRepository(home), small()
-    card = kept(repository, analyst)
-    first = add(repository, card, analyst.history, dropped=("x",))
+    info = kept(repository, analyst)
+    first = add(repository, info, analyst.history, dropped=("x",))
     monkeypatch.setattr(repository.store, "append", fail)
     with pytest.raises(StaleError):
-        add(repository, card, analyst.history, date_column="x")
-    assert repository.caught_up(card.id, History()) == first
+        add(repository, info, analyst.history, date_column="x")
+    assert repository.caught_up(info.id, History()) == first
 
 
 def test_rows_that_a_project_borrowed_outlast_the_project_that_brought_them(home):
-    repository, analyst, loaded = ProjectRepository(home), small(), new_card("ana", "Loaded")
+    repository, analyst, loaded = ProjectRepository(home), small(), new_project_info("ana", "Loaded")
     repository.save(loaded, 0, analyst.history, lambda source: None)
     other, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
     assert repository.rows_of(loaded, fingerprint) is not None

@@ -16,12 +16,12 @@ from woe_core.storage.repository import ProjectRepository
 
 
 def write_for_ever(repository, id, history, started):
-    card, cache = repository.card(id), ResultCache()
+    info, cache = repository.info(id), ResultCache()
     for number in count():
         name = f"{os.getpid()}-{number}"
         source = history.project.source if number % 4 else cache.put(name, pd.DataFrame({"x": [name]}))
         moved = history.do(name, replace(history.project, dropped=(name,), source=source))
-        repository.save(card, len(history.entries), moved, cache.frame_if_any)
+        repository.save(info, len(history.entries), moved, cache.frame_if_any)
         assert not repository.trouble(id)
         os.write(1, f"{name}\n".encode())
         os.write(started, b".")

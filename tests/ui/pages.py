@@ -126,7 +126,7 @@ class Pages:
 
     @property
     def address(self):
-        return self.state.card.id
+        return self.state.info.id
 
     @property
     def work(self):

@@ -35,7 +35,7 @@ def store_folder() -> Path | None:
     return Path(home).expanduser().absolute() / "projects" if where == "disk" else None
 
 
-def new_card(owner: str, name: str) -> ProjectInfo:
+def new_project_info(owner: str, name: str) -> ProjectInfo:
     return ProjectInfo(secrets.token_urlsafe(18), owner, name[:_LONGEST_NAME], "", datetime.now(UTC))
 
 
@@ -43,7 +43,7 @@ def new_card(owner: str, name: str) -> ProjectInfo:
 class _UnsavedProject:
     """A project of which the store has only the first `kept` entries."""
 
-    card: ProjectInfo
+    info: ProjectInfo
     history: History
     kept: int
     frames: Mapping[str, pd.DataFrame]
@@ -62,21 +62,21 @@ class ProjectRepository:
     def _lock(self, id: str) -> RLock:
         return self._locks[hash(id) % _LOCKS]
 
-    def cards(self, owner: str) -> tuple[list[ProjectInfo], str]:
+    def projects(self, owner: str) -> tuple[list[ProjectInfo], str]:
         """The latest first; and why the store's are not among them, if they are not."""
         try:
-            stored = self.store.cards(owner) if self.store else []
+            stored = self.store.projects(owner) if self.store else []
             trouble = ""
         except StoreError as error:
             stored = []
             trouble = str(error)
-        held = [each.card for each in list(self._held.values()) if each.card.owner == owner]
-        by_id = {card.id: card for card in (*stored, *held)}
-        return sorted(by_id.values(), key=lambda card: card.changed, reverse=True), trouble
+        held = [each.info for each in list(self._held.values()) if each.info.owner == owner]
+        by_id = {info.id: info for info in (*stored, *held)}
+        return sorted(by_id.values(), key=lambda info: info.changed, reverse=True), trouble
 
-    def card(self, id: str) -> ProjectInfo | None:
+    def info(self, id: str) -> ProjectInfo | None:
         held = self._held.get(id)
-        return held.card if held else self.store.card(id) if self.store else None
+        return held.info if held else self.store.info(id) if self.store else None
 
     def caught_up(self, id: str, history: History) -> History:
         held = self._held.get(id)
@@ -89,18 +89,18 @@ class ProjectRepository:
 
     def frame(self, owner: str, fingerprint: str) -> pd.DataFrame | None:
         for held in list(self._held.values()):
-            if held.card.owner == owner and fingerprint in held.frames:
+            if held.info.owner == owner and fingerprint in held.frames:
                 return held.frames[fingerprint]
         with suppress(StoreError):
             return self.store.frame(owner, fingerprint) if self.store else None
         return None
 
-    def save(self, card: ProjectInfo, seen: int, history: History, frames: Frames) -> None:
+    def save(self, info: ProjectInfo, seen: int, history: History, frames: Frames) -> None:
         """Keep a history that grew from its first `seen` entries. `StaleError` if others followed those."""
-        with self._lock(card.id):
-            held = self._held.get(card.id)
+        with self._lock(info.id):
+            held = self._held.get(info.id)
             is_gone = not held and self.store is None
-            if seen and (is_gone or seen < self._lengths.get(card.id, 0)):
+            if seen and (is_gone or seen < self._lengths.get(info.id, 0)):
                 raise StaleError("The project was changed elsewhere.")
             before = history.entries[seen - 1].project.sources if seen else []
             sources = {
@@ -110,33 +110,33 @@ class ProjectRepository:
                 if s not in before
             }
             found = {key: frame for key, source in sources.items() if (frame := frames(source)) is not None}
-            card = replace(
-                held.card if held else card, about=_about(history), changed=history.entries[-1].event.when
+            info = replace(
+                held.info if held else info, about=_about(history), changed=history.entries[-1].event.when
             )
             self._keep(
                 _UnsavedProject(
-                    card, history, held.kept if held else seen, {**(held.frames if held else {}), **found}
+                    info, history, held.kept if held else seen, {**(held.frames if held else {}), **found}
                 )
             )
-            self._lengths[card.id] = len(history.entries)
+            self._lengths[info.id] = len(history.entries)
 
-    def keep_rows(self, card: ProjectInfo, fingerprint: str, frame: pd.DataFrame) -> None:
+    def keep_rows(self, info: ProjectInfo, fingerprint: str, frame: pd.DataFrame) -> None:
         """For a project whose table was not at hand."""
-        with self._lock(card.id):
-            if (held := self._held.get(card.id)) is None:
-                if not (history := self.caught_up(card.id, History())).entries:
+        with self._lock(info.id):
+            if (held := self._held.get(info.id)) is None:
+                if not (history := self.caught_up(info.id, History())).entries:
                     return
                 held = _UnsavedProject(
-                    replace(card, about=_about(history)), history, len(history.entries), {}
+                    replace(info, about=_about(history)), history, len(history.entries), {}
                 )
             self._keep(replace(held, frames={**held.frames, fingerprint: frame}))
 
-    def rows_of(self, card: ProjectInfo, fingerprint: str) -> pd.DataFrame | None:
+    def rows_of(self, info: ProjectInfo, fingerprint: str) -> pd.DataFrame | None:
         """A table that came with another of the owner's projects is from now on this one's too."""
-        frame = self.frame(card.owner, fingerprint)
+        frame = self.frame(info.owner, fingerprint)
         with suppress(WoeError):
-            if frame is not None and self.store and not self.store.uses(card.id, fingerprint):
-                self.keep_rows(card, fingerprint, frame)
+            if frame is not None and self.store and not self.store.uses(info.id, fingerprint):
+                self.keep_rows(info, fingerprint, frame)
         return frame
 
     def retry(self, id: str) -> None:
@@ -145,10 +145,10 @@ class ProjectRepository:
                 self._keep(self._held[id])
 
     def _keep(self, held: _UnsavedProject) -> None:
-        id = held.card.id
+        id = held.info.id
         try:
             if self.store:
-                self.store.append(held.card, held.history, held.kept, held.frames)
+                self.store.append(held.info, held.history, held.kept, held.frames)
                 self._held.pop(id, None)
                 return
         except StoreError as error:
@@ -169,13 +169,13 @@ class ProjectRepository:
             if self.store and (held is None or held.kept):
                 self.store.rename(id, name)
             if held:
-                self._held[id] = replace(held, card=replace(held.card, name=name))
+                self._held[id] = replace(held, info=replace(held.info, name=name))
 
-    def copy(self, card: ProjectInfo) -> ProjectInfo:
+    def copy(self, info: ProjectInfo) -> ProjectInfo:
         """With its whole history. The rows are shared."""
-        twin = new_card(card.owner, f"Copy of {card.name}")
-        history = self.caught_up(card.id, History())
-        self.save(twin, 0, history, lambda source: self.frame(card.owner, source.fingerprint))
+        twin = new_project_info(info.owner, f"Copy of {info.name}")
+        history = self.caught_up(info.id, History())
+        self.save(twin, 0, history, lambda source: self.frame(info.owner, source.fingerprint))
         return twin
 
     def delete(self, id: str) -> None:

@@ -88,7 +88,7 @@ class Store:
                 yield db
                 db.execute("COMMIT")
 
-    def _cards(self, column: str, value: str) -> list[ProjectInfo]:
+    def _projects(self, column: str, value: str) -> list[ProjectInfo]:
         with self._transaction() as db:
             query = f"SELECT id, owner, name, about, changed FROM projects WHERE {column} = ?"
             return [
@@ -96,11 +96,11 @@ class Store:
                 for id, owner, name, about, changed in db.execute(query, (value,))
             ]
 
-    def cards(self, owner: str) -> list[ProjectInfo]:
-        return self._cards("owner", owner)
+    def projects(self, owner: str) -> list[ProjectInfo]:
+        return self._projects("owner", owner)
 
-    def card(self, id: str) -> ProjectInfo | None:
-        return next(iter(self._cards("id", id)), None)
+    def info(self, id: str) -> ProjectInfo | None:
+        return next(iter(self._projects("id", id)), None)
 
     def caught_up(self, id: str, history: History) -> History:
         """The history with the entries that follow it in the store."""
@@ -127,11 +127,11 @@ class Store:
         return history
 
     def append(
-        self, card: ProjectInfo, history: History, kept: int, frames: Mapping[str, pd.DataFrame]
+        self, info: ProjectInfo, history: History, kept: int, frames: Mapping[str, pd.DataFrame]
     ) -> None:
         """Add the entries after the first `kept`, and their tables by fingerprint: all of it or none."""
-        rows = [_row(card.id, history, place) for place in range(kept, len(history.entries))]
-        known = self._files(card.owner) if frames else {}
+        rows = [_row(info.id, history, place) for place in range(kept, len(history.entries))]
+        known = self._files(info.owner) if frames else {}
         drafts: dict[str, tuple[Path, str]] = {}
         try:
             with self._troubles():
@@ -141,7 +141,7 @@ class Store:
                         drafts[fingerprint] = table_files.write_draft(self.folder, frame)
             with self._transaction(write=True) as db:
                 if (
-                    db.execute("SELECT count(*) FROM entries WHERE project = ?", (card.id,)).fetchone()[0]
+                    db.execute("SELECT count(*) FROM entries WHERE project = ?", (info.id,)).fetchone()[0]
                     != kept
                 ):
                     raise StaleError("The project was changed elsewhere.")
@@ -149,11 +149,11 @@ class Store:
                     "INSERT INTO projects VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (id)"
                     " DO UPDATE SET about = excluded.about, changed = excluded.changed",
                     (
-                        card.id,
-                        card.owner,
-                        card.name,
-                        card.about,
-                        card.changed.isoformat(),
+                        info.id,
+                        info.owner,
+                        info.name,
+                        info.about,
+                        info.changed.isoformat(),
                         "" if kept else EVENTS.dump_json(history.earlier).decode(),
                     ),
                 )
@@ -167,7 +167,7 @@ class Store:
                     if fingerprint in drafts:
                         table_files.put_in_place(*drafts[fingerprint])
                     file = drafts[fingerprint][1] if fingerprint in drafts else known[fingerprint]
-                    db.execute("INSERT OR REPLACE INTO tables VALUES (?, ?, ?)", (card.id, fingerprint, file))
+                    db.execute("INSERT OR REPLACE INTO tables VALUES (?, ?, ?)", (info.id, fingerprint, file))
         finally:
             for draft, _ in drafts.values():
                 draft.unlink(missing_ok=True)

@@ -19,7 +19,7 @@ from woe_core.monitoring.reports import (
     status_text,
 )
 from woe_core.project.project import Project
-from woe_core.ui.shell.session import card
+from woe_core.ui.shell.session import project_info
 from woe_core.ui.widgets.common import download, look_at
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -28,7 +28,7 @@ from woe_core.validation.monitoring.result import Monitoring
 
 def headline(result: Monitoring, project: Project) -> None:
     source = project.sources[0]
-    title = opened.name if (opened := card()) else source.name
+    title = opened.name if (opened := project_info()) else source.name
     with st.container(horizontal=True, vertical_alignment="center"):
         say = {"green": st.success, "amber": st.warning, "red": st.error}[result.status]
         say(plain(f"{status_text(result)} {development_text(result)}"))

@@ -29,8 +29,8 @@ class Visitor:
     def new_owner(self) -> str:
         return self.owner or _BY_ADDRESS + secrets.token_urlsafe(18)
 
-    def may_open(self, card: ProjectInfo) -> bool:
-        return card.owner == self.owner if self.owner else card.owner.startswith(_BY_ADDRESS)
+    def may_open(self, info: ProjectInfo) -> bool:
+        return info.owner == self.owner if self.owner else info.owner.startswith(_BY_ADDRESS)
 
 
 def _is_loopback(host: str) -> bool:

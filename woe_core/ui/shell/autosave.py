@@ -23,9 +23,9 @@ from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_in
 from woe_core.ui.widgets.text import plain
 
 
-def open_project(card: ProjectInfo) -> None:
-    history = session.repository().caught_up(card.id, History())
-    session.switch_project(card, history)
+def open_project(info: ProjectInfo) -> None:
+    history = session.repository().caught_up(info.id, History())
+    session.switch_project(info, history)
     if touched := [
         key for name, key in changed_parts(history.before, history.project) if name == "picks" and key
     ]:
@@ -36,11 +36,11 @@ def attach() -> None:
     """Open the project at the page's address, unless it is open already."""
     now = state()
     wanted = st.query_params.get(session.ADDRESS)
-    if now.card and not session.who().may_open(now.card):
+    if now.info and not session.who().may_open(now.info):
         session.switch_project(None)
     # After a command has begun a new project, the browser names the old one until it is told.
     is_new_address = wanted != now.address_seen
-    if wanted and not (now.card and (now.card.id == wanted or not is_new_address)):
+    if wanted and not (now.info and (now.info.id == wanted or not is_new_address)):
         _open_at(wanted, predictor_in_address())
     now.address_seen = wanted
 
@@ -48,7 +48,7 @@ def attach() -> None:
 def _open_at(address: str, predictor: str | None) -> None:
     now = state()
     try:
-        found = session.repository().card(address)
+        found = session.repository().info(address)
         if found and session.who().may_open(found):
             open_project(found)
             now.predictor = predictor or now.predictor
@@ -65,34 +65,34 @@ def follow_store() -> None:
     """Bring the session in line with the store, and the address with the session."""
     now = state()
     repository = session.repository()
-    if card := now.card:
+    if info := now.info:
         with now.inbox.changing, suppress(StoreError):
-            found = repository.card(card.id)
-            if now.card is card:
-                now.card = found or card
+            found = repository.info(info.id)
+            if now.info is info:
+                now.info = found or info
                 now.is_deleted = found is None
-            repository.retry(card.id)
+            repository.retry(info.id)
             session.follow_other_tabs()
-    if now.card is None:
+    if now.info is None:
         st.query_params.pop(session.ADDRESS, None)
-    elif st.query_params.get(session.ADDRESS) != now.card.id:
-        st.query_params[session.ADDRESS] = now.card.id
+    elif st.query_params.get(session.ADDRESS) != now.info.id:
+        st.query_params[session.ADDRESS] = now.info.id
 
 
 def for_export(work: Workspace) -> Callable[..., Project]:
     """What settles the project with its name and trail. It can run outside the session, as a download does."""
-    card = session.card()
+    info = session.project_info()
     trail = session.history().trail
     return lambda evidence=True, progress=None: replace(
-        with_results(work, evidence=evidence, progress=progress), name=card.name if card else "", trail=trail
+        with_results(work, evidence=evidence, progress=progress), name=info.name if info else "", trail=trail
     )
 
 
 def project_file_button(work: Workspace, key: str = "project-file") -> None:
     project = for_export(work)
-    card = session.card()
+    info = session.project_info()
     meaning = "Every decision and the audit trail, but no rows. For the Start page and the woe command."
-    name = f"{file_stem(card.name if card else '')}.woe.json"
+    name = f"{file_stem(info.name if info else '')}.woe.json"
     download("Project file (JSON)", lambda: project_json(project()), name, help=meaning, key=key)
 
 
@@ -106,14 +106,14 @@ def notices(work: Workspace) -> None:
             )
         if conflict := state().conflict:
             _conflict_notice(conflict)
-        if (card := session.card()) is None:
+        if (info := session.project_info()) is None:
             return
         if state().is_deleted:
             st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
             controls.button(
-                "Keep it as a new project", lambda: session.begin(card.name, session.history(), work.cache)
+                "Keep it as a new project", lambda: session.begin(info.name, session.history(), work.cache)
             )
-        elif trouble := session.repository().trouble(card.id):
+        elif trouble := session.repository().trouble(info.id):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.warning(
                     f"Your changes are not being saved to disk: {plain(trouble)}. Work goes on in memory, and is "
@@ -136,9 +136,9 @@ def _conflict_notice(conflict: Conflict) -> None:
 
 
 def saved_text() -> str:
-    card = session.card()
+    info = session.project_info()
     repository = session.repository()
-    if card and (repository.trouble(card.id) or state().is_deleted):
+    if info and (repository.trouble(info.id) or state().is_deleted):
         return "Not saved"
     return "Saved" if repository.store else "Kept in memory"
 

@@ -24,8 +24,8 @@ STAGES = {"Upload": "Data", "Collapse": "Bins", "Transform": "Model", "Export": 
 
 
 def _address() -> dict[str, str]:
-    card = session.card()
-    return {session.ADDRESS: card.id} if card else {}
+    info = session.project_info()
+    return {session.ADDRESS: info.id} if info else {}
 
 
 def link(page: str, label: str | None = None) -> None:

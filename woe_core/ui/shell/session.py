@@ -14,7 +14,7 @@ from woe_core.errors import WoeError
 from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
 from woe_core.project.project import Project
-from woe_core.storage.repository import ProjectRepository, new_card, store_folder
+from woe_core.storage.repository import ProjectRepository, new_project_info, store_folder
 from woe_core.storage.store import ProjectInfo, StaleError
 from woe_core.ui.shell.access import Visitor
 from woe_core.ui.shell.state import Conflict, state
@@ -43,9 +43,9 @@ def who() -> Visitor:
     return found
 
 
-def card() -> ProjectInfo | None:
+def project_info() -> ProjectInfo | None:
     """The open project's address, owner and name."""
-    return state().card
+    return state().info
 
 
 def history() -> History:
@@ -79,7 +79,7 @@ def switch_project(
     projects = repository()
     cache = cache or ResultCache(data_access=data_access())
     with now.inbox.changing:
-        now.card = opened
+        now.info = opened
         now.history = moved or History()
         now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
         now.uploads = {}
@@ -96,7 +96,7 @@ def begin(name: str, moved: History, cache: ResultCache) -> None:
         moved: its history so far.
         cache: its tables.
     """
-    opened = new_card(who().new_owner(), name)
+    opened = new_project_info(who().new_owner(), name)
     repository().save(opened, 0, moved, cache.frame_if_any)
     switch_project(opened, moved, cache)
 
@@ -105,8 +105,8 @@ def _keep(moved: History) -> None:
     """Store it before the page shows it."""
     now = state()
     seen = len(now.history.entries)
-    if now.card and len(moved.entries) > seen and not now.is_deleted:
-        repository().save(now.card, seen, moved, now.cache.frame_if_any)
+    if now.info and len(moved.entries) > seen and not now.is_deleted:
+        repository().save(now.info, seen, moved, now.cache.frame_if_any)
     now.history = moved
 
 
@@ -145,7 +145,7 @@ def decide(what: str, change: Change) -> bool:
 def _catch_up() -> bool:
     """Whether another tab had added to the history."""
     now = state()
-    latest = repository().caught_up(now.card.id, now.history) if now.card else now.history
+    latest = repository().caught_up(now.info.id, now.history) if now.info else now.history
     if moved := len(latest.entries) > len(now.history.entries):
         now.history = latest
     return moved
@@ -154,7 +154,7 @@ def _catch_up() -> bool:
 def _after_another_tab(conflict: Conflict) -> bool:
     now = state()
     if not _catch_up():
-        if now.card and repository().card(now.card.id):
+        if now.info and repository().info(now.info.id):
             raise WoeError(
                 "The store no longer has this project's history as this tab knows it. Refresh the page."
             )

@@ -64,10 +64,10 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
         headings: from `navigation`.
     """
     project = work.project
-    if (card := session.card()) is None or project.source is None:
+    if (info := session.project_info()) is None or project.source is None:
         return
-    lines = [f"**{plain(shortened(card.name))}**"]
-    if project.source.name != card.name:
+    lines = [f"**{plain(shortened(info.name))}**"]
+    if project.source.name != info.name:
         lines.append(f"Table {plain(shortened(project.source.name))}")
     if project.target is None or not work.has_rows:
         st.markdown(lines[0])

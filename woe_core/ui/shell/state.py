@@ -43,7 +43,7 @@ class State:
     """The open project, what is being looked at, and what the next page has to say."""
 
     visitor: Visitor | None = None
-    card: ProjectInfo | None = None
+    info: ProjectInfo | None = None
     address_seen: str | None = None
     history: History = field(default_factory=History)
     cache: ResultCache = field(default_factory=ResultCache)

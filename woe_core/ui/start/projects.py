@@ -73,55 +73,55 @@ def project_file_loader() -> None:
 
 def project_list() -> None:
     owner = session.who().owner
-    mine = session.card()
-    cards, trouble = session.repository().cards(owner) if owner else ([mine] if mine else [], "")
+    mine = session.project_info()
+    projects, trouble = session.repository().projects(owner) if owner else ([mine] if mine else [], "")
     if trouble:
         st.warning(
             f"The store cannot be read: {plain(trouble)}. It is left as it is, and work goes on in memory."
         )
-    if not cards:
+    if not projects:
         return
     st.subheader("Your projects" if owner else "This project")
-    everything = len(cards) <= _SHOWN_AT_FIRST or st.toggle(f"Show all {len(cards)}")
+    everything = len(projects) <= _SHOWN_AT_FIRST or st.toggle(f"Show all {len(projects)}")
     with st.container(gap="xsmall"):
-        for card in cards if everything else cards[:_SHOWN_AT_FIRST]:
+        for info in projects if everything else projects[:_SHOWN_AT_FIRST]:
             with st.container(
-                border=True, horizontal=True, vertical_alignment="center", key=f"project-{card.id}"
+                border=True, horizontal=True, vertical_alignment="center", key=f"project-{info.id}"
             ):
-                _row(card, bool(mine and mine.id == card.id))
+                _row(info, bool(mine and mine.id == info.id))
 
 
-def _row(card: ProjectInfo, is_open: bool) -> None:
+def _row(info: ProjectInfo, is_open: bool) -> None:
     browsers_zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
-    changed = f"{card.changed.astimezone(browsers_zone):%Y-%m-%d %H:%M}"
+    changed = f"{info.changed.astimezone(browsers_zone):%Y-%m-%d %H:%M}"
     badge = " :blue-badge[open]" if is_open else ""
     st.markdown(
-        f"**{plain(card.name)}**{badge}  \n:small[:gray[{changed} ·] {plain(card.about)}]", width="stretch"
+        f"**{plain(info.name)}**{badge}  \n:small[:gray[{changed} ·] {plain(info.about)}]", width="stretch"
     )
-    if st.button("Continue", key=f"continue-{card.id}", type="primary" if is_open else "secondary"):
-        if is_open or attempt(open_project, card):
+    if st.button("Continue", key=f"continue-{info.id}", type="primary" if is_open else "secondary"):
+        if is_open or attempt(open_project, info):
             go_to(_page_to_go_on())
         st.rerun()
-    with st.popover("Rename", key=f"renaming-{card.id}-{card.name}"):
-        key = f"name-{card.id}"
-        with st.form(f"rename-{card.id}", border=False):
-            st.text_input("New name", card.name, key=key)
-            st.form_submit_button("Save the name", on_click=_rename, args=(card, key))
-    button("Copy", lambda: _copy(card), key=f"copy-{card.id}")
-    with st.popover("Delete", key=f"deleting-{card.id}"):
-        st.markdown(f"Delete {plain(card.name)} with its history and its rows? This cannot be undone.")
+    with st.popover("Rename", key=f"renaming-{info.id}-{info.name}"):
+        key = f"name-{info.id}"
+        with st.form(f"rename-{info.id}", border=False):
+            st.text_input("New name", info.name, key=key)
+            st.form_submit_button("Save the name", on_click=_rename, args=(info, key))
+    button("Copy", lambda: _copy(info), key=f"copy-{info.id}")
+    with st.popover("Delete", key=f"deleting-{info.id}"):
+        st.markdown(f"Delete {plain(info.name)} with its history and its rows? This cannot be undone.")
         st.button(
-            "Delete for good", key=f"delete-{card.id}", type="primary", on_click=_delete, args=(card, is_open)
+            "Delete for good", key=f"delete-{info.id}", type="primary", on_click=_delete, args=(info, is_open)
         )
 
 
-def _rename(card: ProjectInfo, key: str) -> None:
-    attempt(session.repository().rename, card.id, st.session_state[key])
+def _rename(info: ProjectInfo, key: str) -> None:
+    attempt(session.repository().rename, info.id, st.session_state[key])
 
 
-def _copy(card: ProjectInfo) -> None:
+def _copy(info: ProjectInfo) -> None:
     def copy() -> None:
-        twin = session.repository().copy(card)
+        twin = session.repository().copy(info)
         if session.who().owner is None:
             open_project(twin)
             session.tell("This is the copy. The original stays at its own address.")
@@ -129,8 +129,8 @@ def _copy(card: ProjectInfo) -> None:
     attempt(copy)
 
 
-def _delete(card: ProjectInfo, is_open: bool) -> None:
-    if attempt(session.repository().delete, card.id):
+def _delete(info: ProjectInfo, is_open: bool) -> None:
+    if attempt(session.repository().delete, info.id):
         if is_open:
             session.switch_project(None)
-        session.tell(f"{card.name} is deleted.")
+        session.tell(f"{info.name} is deleted.")

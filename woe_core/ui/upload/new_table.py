@@ -37,7 +37,7 @@ def take_table(upload: Upload) -> None:
 
 def take_source(source: TableSource, what: str) -> bool:
     work = session.workspace()
-    card = session.card()
+    info = session.project_info()
     drift = None
     is_same_file = work.project.source is not None and work.project.source.name == source.name
     try:
@@ -47,11 +47,11 @@ def take_source(source: TableSource, what: str) -> bool:
             session.tell(f"{source.name} does not fit this project. {error}", kind="error")
             return False
         project = new_project(work.cache, source)
-        if card is None or work.project.picks or not is_same_file:
+        if info is None or work.project.picks or not is_same_file:
             session.begin(source.name, History().do(what, project, session.who().name), work.cache)
-            if card and work.project.picks:
+            if info and work.project.picks:
                 session.tell(
-                    f"{error} So this table starts a new project, and {card.name} stays as it was.",
+                    f"{error} So this table starts a new project, and {info.name} stays as it was.",
                     kind="info",
                 )
             return True
@@ -64,14 +64,14 @@ def take_source(source: TableSource, what: str) -> bool:
 def keep_rows(source: TableSource) -> None:
     """For the very table that a loaded project was made on, which changes no decision."""
     work = session.workspace()
-    card = session.card()
+    info = session.project_info()
     frame = work.cache.frame_if_any(source)
     if (
-        card
+        info
         and frame is not None
         and source.fingerprint in [known.fingerprint for known in work.project.sources]
     ):
-        session.repository().keep_rows(card, source.fingerprint, frame)
+        session.repository().keep_rows(info, source.fingerprint, frame)
 
 
 def drift_report(work: Workspace) -> None:

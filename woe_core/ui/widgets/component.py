@@ -54,7 +54,7 @@ def control_id(handler: Handler, *meaning: Hashable) -> str:
             earlier then still reaches the handler of that time.
     """
     now = state()
-    control = digest(now.card and now.card.id, *meaning)
+    control = digest(now.info and now.info.id, *meaning)
     now.inbox.register(control, handler)
     return control
 

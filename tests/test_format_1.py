@@ -1,4 +1,4 @@
-"""What a release wrote opens, whole, in every later one. The fixtures are never written again."""
+"""What release 1.0 wrote opens, whole, in every later one. The fixtures are never written again."""
 
 import io
 import pickle
@@ -53,8 +53,8 @@ def test_a_project_file_of_three_levels_and_its_report():
 
 def test_the_store_with_its_rows_holdout_and_history(scored, home):
     shutil.copytree(FOLDER / "projects", home / "projects")
-    (card,) = ProjectRepository(home / "projects").cards("local")[0]
-    pages = Pages(card.id).go("Scorecard")
+    (info,) = ProjectRepository(home / "projects").projects("local")[0]
+    pages = Pages(info.id).go("Scorecard")
     work, saved = pages.work, woe.read_project(FOLDER / "project.woe.json")
     assert replace(work.project, name=saved.name, trail=saved.trail, results=saved.results) == saved
     assert_codes_as_released(list(work.binnings.values()), scored)
@@ -64,15 +64,15 @@ def test_the_store_with_its_rows_holdout_and_history(scored, home):
 
 def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
     shutil.copytree(FOLDER / "projects", home / "projects")
-    (card,) = ProjectRepository(home / "projects").cards("local")[0]
-    pages = Pages(card.id).go("Collapse").open("branch").pick(1)
+    (info,) = ProjectRepository(home / "projects").projects("local")[0]
+    pages = Pages(info.id).go("Collapse").open("branch").pick(1)
     project = pages.work.project
     assert (project.goal.preset, project.plan.guard, project.holdout.by_row) == (None, False, False)
     assert (project.picks["branch"].binning.zero_cells, project.picks["branch"].binning.remarks) == (
         "spread",
         (),
     )
-    assert Pages(card.id).work.project == project
+    assert Pages(info.id).work.project == project
     with closing(sqlite3.connect(home / "projects" / "store.sqlite")) as store:
         assert store.execute("PRAGMA user_version").fetchone() == (2,)
 
