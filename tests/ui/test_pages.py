@@ -1,5 +1,7 @@
+import pandas as pd
 import pytest
 
+import woe_core as woe
 from tests.ui.pages import TABS, Pages
 from woe_core.data.samples import SAMPLES, loan_book
 from woe_core.ui.shell.navigation import PAGES
@@ -104,6 +106,20 @@ def test_each_kind_of_holdout(pages):
         )
     )
     assert (pages.work.training.rows, pages.work.holdout.rows) == (1000, 300)
+
+
+def test_a_holdout_file_finds_the_levels_that_training_read_as_numbers(pages):
+    limits = pd.DataFrame({"limit": ["$500", "$1,000", "$2,500"] * 60, "y": [0, 1, 0, 0, 1] * 36})
+    pages.upload(limits).edit("Columns", ["limit"], "Role", "unordered").choose("Holdout", "A second file")
+
+    def hold_out(frame):
+        file = ("later.csv", frame.to_csv(index=False).encode(), "text/csv")
+        return pages.run(pages.app.file_uploader[1].set_value(file))
+
+    assert "'limit'" in hold_out(limits.rename(columns={"limit": "other"})).said("error")
+    work = hold_out(limits[:30]).work
+    assert work.roles["limit"].kind == "unordered"
+    assert woe.stability(work.path("limit").at(1), work.holdout).summary["psi"].iloc[0] == pytest.approx(0)
 
 
 def test_an_interaction_is_collapsed_and_exported(pages):

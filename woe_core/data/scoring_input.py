@@ -100,8 +100,25 @@ def as_trained(
     )
 
 
-def among_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
-    """For a file that need not have every column of training."""
+def for_second_file(
+    source: FileSource, options: ReadOptions, rules: Sequence[Intervals | Levels], formulas: Iterable[Formula]
+) -> ReadOptions:
+    """How to read a holdout or the rejects: as training was read, in the columns that the file has.
+
+    Args:
+        source: the file.
+        options, rules, formulas: as for `as_trained`.
+    """
+    content, kind = content_of(source)
+    trained = as_trained(options, rules, formulas)
+    if kind not in TEXT_FORMATS:
+        return _among_columns(trained, typed_table(content, kind, options, ReadLog()).columns)
+    text = text_table(content, kind, options, ReadLog())
+    codes = [name for name in _numbered_levels(rules) if name in text.names]
+    return _with_dressed_codes(_among_columns(trained, text.names), surveyed([text], codes, ReadLog()))
+
+
+def _among_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
     text, numeric = (
         tuple(name for name in own if name in columns) for own in (options.text, options.numeric)
     )
@@ -121,9 +138,17 @@ def _are_decimals(levels: tuple[str, ...]) -> bool:
     return are_numbers and any("." in level for level in levels) and not decimal_twins(levels)
 
 
-def _are_plain_numbers(levels: tuple[str, ...]) -> bool:
-    """As reading numbers would have spelled them."""
-    return all((number := number_in(level)) is not None and number_text(number) == level for level in levels)
+def _numbered_levels(rules: Iterable[Intervals | Levels]) -> list[str]:
+    """The columns whose levels are all spelled as reading numbers would have spelled them."""
+    return [
+        rule.column
+        for rule in rules
+        if isinstance(rule, Levels)
+        and not rule.formula
+        and all(
+            (number := number_in(level)) is not None and number_text(number) == level for level in rule.levels
+        )
+    ]
 
 
 def _with_dressed_codes(options: ReadOptions, codes: Mapping[str, Profile]) -> ReadOptions:
@@ -180,11 +205,7 @@ def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Itera
     names = _matched(text.names, expected, read_log)
     options = _renamed(as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
-    codes = [
-        names[rule.column]
-        for rule in expected.rules
-        if isinstance(rule, Levels) and not rule.formula and _are_plain_numbers(rule.levels)
-    ]
+    codes = [names[name] for name in _numbered_levels(expected.rules)]
     spare = [name for name in text.names if name not in needed and is_unnamed(name)]
     wanted = [name for name in needed if name in codes or not options.is_text(name)]
     profiles = surveyed([text], [*wanted, *spare], read_log)

@@ -11,7 +11,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.charts.card import rejects_chart
 from woe_core.data.cells import MISSING_LABEL
-from woe_core.data.scoring_input import among_columns, as_trained
+from woe_core.data.scoring_input import for_second_file
 from woe_core.files.reading import read
 from woe_core.models.inference import METHODS
 from woe_core.project.project import Project
@@ -29,8 +29,9 @@ _MOST_MARKS = 200
 def _take_file(upload: Upload) -> None:
     def with_file(work: Workspace) -> Project:
         alone = Workspace(replace(work.project, inference=None), work.cache).whole
-        wanted = as_trained(upload.options, alone.plain_cells(), alone.row_rules.formulas)
-        options = among_columns(wanted, read(upload.stream(), upload.options).frame.columns)
+        options = for_second_file(
+            upload.stream(), upload.options, alone.plain_cells(), alone.row_rules.formulas
+        )
         found = read(upload.stream(), options, upload.read_log)
         source = work.cache.put(upload.name, found.frame, found.read_log, options)
         keep_rows(source)

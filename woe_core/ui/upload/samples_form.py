@@ -8,7 +8,7 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
-from woe_core.data.scoring_input import as_trained
+from woe_core.data.scoring_input import for_second_file
 from woe_core.files.reading import read
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout
@@ -155,8 +155,10 @@ def _date_form(work: Workspace) -> None:
 
 def _take_file(upload: Upload) -> None:
     def with_file(work: Workspace) -> Project:
-        alone = Workspace(replace(work.project, holdout=Holdout()), work.cache)
-        options = as_trained(upload.options, alone.whole.plain_cells(), alone.whole.row_rules.formulas)
+        alone = Workspace(replace(work.project, holdout=Holdout()), work.cache).whole
+        options = for_second_file(
+            upload.stream(), upload.options, alone.plain_cells(), alone.row_rules.formulas
+        )
         found = read(upload.stream(), options, upload.read_log)
         source = work.cache.put(upload.name, found.frame, found.read_log, options)
         keep_rows(source)
