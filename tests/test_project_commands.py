@@ -160,6 +160,14 @@ def test_refit_keeps_the_bins_and_reports_the_drift(project, tmp_path, capsys, o
     assert "largest_woe_change" in capsys.readouterr().out
 
 
+def test_refit_to_standard_output_writes_the_project_alone(project, tmp_path, capfd):
+    loan_book(2000, seed=8).to_parquet(tmp_path / "later.parquet")
+    assert run("refit", project, tmp_path / "later.parquet", "-o", "-") == 0
+    written, said = capfd.readouterr()
+    assert woe.read_project(io.BytesIO(written.encode())).model
+    assert "largest_woe_change" in said
+
+
 def test_refit_refuses_a_table_that_lacks_a_term(project, tmp_path, capsys):
     loan_book(2000).drop(columns="income").to_csv(tmp_path / "later.csv", index=False)
     assert run("refit", project, tmp_path / "later.csv", "-o", tmp_path / "later.json") == 2

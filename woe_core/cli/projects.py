@@ -2,6 +2,8 @@
 
 import io
 import signal
+import sys
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 
@@ -144,11 +146,13 @@ def refit_command(
     if output:
         event = Event("do", f"Refit on {source.name}", in_words(earlier, later)[0], " ".join(drift.notes))
         write(project_json(replace(refitted, trail=(*earlier.trail, event))), output)
-    click.echo("\n".join(drift.notes))
-    for table in (drift.predictors, drift.coefficients):
-        if len(table):
-            click.echo()
-            show(table.reset_index())
+    # The drift must not end up inside the project file.
+    with redirect_stdout(sys.stderr if output == "-" else sys.stdout):
+        click.echo("\n".join(drift.notes))
+        for table in (drift.predictors, drift.coefficients):
+            if len(table):
+                click.echo()
+                show(table.reset_index())
     if not output:
         say("Nothing was written. Name a file for the refitted project with -o.")
 
