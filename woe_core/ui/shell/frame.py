@@ -28,9 +28,12 @@ _STYLE = """<style>
 :not(pre) > code {font: inherit !important; color: inherit !important; background: none !important;
   padding: 0 !important; white-space: inherit !important}
 [data-testid=stLayoutWrapper]:has(> [class*=st-key-message-]:empty) {display: none}
-[class*=st-key-stage-] {margin-top: 0.35rem; padding: 0 0.5rem}
+[class*=st-key-stage-] {margin-top: 0.3rem; padding: 0 0.5rem}
 [class*=st-key-stage-] p {font-size: 0.8rem; white-space: nowrap}
-[data-testid=stSidebar] [data-testid=stPageLink-NavLink] p {line-height: 1.75}
+[data-testid=stSidebar] [data-testid=stElementContainer]:has([data-testid=stPageLink]) {margin: 0}
+[data-testid=stSidebar] [data-testid=stPageLink-NavLink] {margin: 0}
+[data-testid=stSidebar] [data-testid=stPageLink-NavLink] p {line-height: 1.6}
+[data-testid=stSidebarHeader] {height: 2.4rem; margin-bottom: 0}
 [data-testid=stHeader] {background: none; pointer-events: none}
 [data-testid=stHeader] button {pointer-events: auto}
 </style>"""
