@@ -3,6 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.ui.export.mapping_export import mapping_button
 from woe_core.ui.review.bin_constraints import bin_constraints_form
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, bin_all_button, outdated_notice
 from woe_core.ui.review.grid import review_grid
@@ -18,7 +19,7 @@ with shell("Review", needs="predictors") as work:
         with st.container(horizontal=True):
             bin_all_button(work)
             accept_suggestions_button(work)
-        link("Export", "Export the mapping")
+        mapping_button(work, "WOE mapping")
         link("Model", "Next: the model")
     with st.expander("Shape and limits for Bin all"):
         bin_constraints_form(work, with_shape=True)
