@@ -132,3 +132,15 @@ def test_bin_all_keeps_the_missing_rows_of_a_column_that_needs_them():
     project = project.with_settings("x", Settings(Preparation(missing="drop")))
     binning = decisions.bin_all(Workspace(project, cache)).picks["x"].binning
     assert binning.table["count"].sum() == 200
+
+
+@pytest.mark.parametrize(
+    ("statuses", "events"), [([0, 0, 1], 20), (["Fully Paid", "Current", "Charged Off", "Default"], 40)]
+)
+def test_a_loan_status_is_taken_for_the_target(statuses, events):
+    cache = ResultCache()
+    frame = pd.DataFrame(
+        {"marital_status": ["single", "married"] * 10 * len(statuses), "loan_status": statuses * 20}
+    )
+    work = Workspace(new_project(cache, cache.put("loans.csv", frame)), cache)
+    assert (work.target.name, work.training.totals.tolist()) == ("loan_status", [events, 60 - events])

@@ -23,7 +23,7 @@ from woe_core.stats.counts import Kind
 from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 
 _TARGET_NAME = re.compile(
-    r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?)(_?flag)?", re.IGNORECASE
+    r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?|loan_?status)(_?flag)?", re.IGNORECASE
 )
 _BAD = re.compile(r"charged?.?off|writ+e?n?.?off|default|\bbad\b|repossess|bankrupt", re.IGNORECASE)
 _GOOD = re.compile(r"\bpaid\b|repaid|\bgood\b|settled", re.IGNORECASE)
@@ -66,7 +66,7 @@ def guess_cuts(series: "pd.Series[Any]") -> ByCuts:
 
 
 def _is_status(series: "pd.Series[Any]") -> bool:
-    levels = factorize(series)[1]
+    levels = [] if holds_numbers(series) else factorize(series)[1]
     return len(levels) > 2 and any(map(_BAD.search, levels)) and any(map(_GOOD.search, levels))
 
 
@@ -77,7 +77,7 @@ def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
         kind = "cuts"
     if kind == "cuts":
         return Target(name, "binary", LEVELS, guess_cuts(series))
-    if kind == "values" or (not kind and not holds_numbers(series) and _is_status(series)):
+    if kind == "values" or (not kind and _is_status(series)):
         return Target(name, "binary", LEVELS, guess_definition(rows.value_counts(name)))
     target = guess_target(series)
     return replace(target, kind=cast(Kind, kind)) if kind and not target.is_binary else target
@@ -122,9 +122,10 @@ def new_project(cache: ResultCache, source: TableSource) -> Project:
     rows = ProjectData(Project(source), cache)
     project = with_words(Project(source, date_column=next(iter(rows.date_columns), None)), source)
     named = []
-    for name, series in rows.frame.items():
+    for name in filter(_TARGET_NAME.fullmatch, rows.frame.columns):
         with suppress(WoeError):
-            named += [guess_target(series)] if _TARGET_NAME.fullmatch(str(name)) else []
+            series = rows.frame[name]
+            named.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
     # Of several, a binary one; and the later, because a target tends to follow its predictors.
     return replace(project, target=max(reversed(named), key=lambda target: target.is_binary, default=None))
 
