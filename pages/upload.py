@@ -40,6 +40,14 @@ def take_mapping(file: UploadedFile) -> None:
     decide(f"Restore the bins of {file.name}", with_bins)
 
 
+def first_rows(work: Workspace) -> None:
+    size = f"{counted(work.source.rows, 'row')}, {counted(len(work.source.columns), 'column')}"
+    with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.target is None):
+        st.dataframe(
+            work.frame.head(100), hide_index=True, height=250, row_height=28, alt="100 rows of the table"
+        )
+
+
 with shell("Upload") as work:
     st.header("Upload")
     file_input(
@@ -51,8 +59,8 @@ with shell("Upload") as work:
     is_upload = work.project.source and not work.project.source.location and work.has_rows
     if not is_upload:
         external_table_form(work)
-    st.caption(where_data_is_kept())
     if work.project.source is None:
+        st.caption(where_data_is_kept())
         link("Start", "No file at hand? Open a sample")
         st.stop()
     if absent := work.absent_tables:
@@ -74,12 +82,6 @@ with shell("Upload") as work:
         st.stop()
     drift_report(work)
 
-    size = f"{counted(work.source.rows, 'row')}, {counted(len(work.source.columns), 'column')}"
-    with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.target is None):
-        st.dataframe(
-            work.frame.head(100), hide_index=True, height=250, row_height=28, alt="100 rows of the table"
-        )
-
     target_form(work)
     if work.project.target:
         holdout_form(work)
@@ -90,10 +92,14 @@ with shell("Upload") as work:
             st.warning(plain(f"The model is outdated, because {why}."))
         hints(work)
         link("Screening", "Next: screen the predictors")
+        first_rows(work)
         st.subheader("Columns")
         roles_table(work)
         with st.expander("Restore bins from a mapping CSV"):
             file_uploader("A mapping that was exported earlier", "mapping", take_mapping)
         show_message("mapping")
+    else:
+        first_rows(work)
     if is_upload:
         external_table_form(work)
+    st.caption(where_data_is_kept())
