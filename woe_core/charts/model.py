@@ -7,7 +7,7 @@ import altair as alt
 import pandas as pd
 
 from woe_core.charts.glossary import FIGURES
-from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, sample_colour, series_colour, spec_of
 from woe_core.models.model import Model
 from woe_core.models.steps import SelectionLog
 from woe_core.validation.performance import Performance
@@ -50,7 +50,7 @@ def _against_diagonal(
         .encode(
             alt.X("x:Q", title=titles[0], axis=percent),
             alt.Y("y:Q", title=titles[1], axis=percent),
-            series_colour("sample", list(parts)),
+            sample_colour(list(parts)),
             alt.Order("place:Q"),
             tooltip=[
                 "sample:N",

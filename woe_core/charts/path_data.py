@@ -111,9 +111,9 @@ def path_data(
     beside = [
         ("holdout", on_held.get("holdout"), ORANGE, "dash"),
         ("cross-validated", None if has_holdout else path.cross_validated, ORANGE, "dash"),
-        ("out-of-time", on_held.get("out-of-time"), RED, "dashdot"),
-        ("top-down", top_down.history if top_down else None, PURPLE, "dot"),
-        ("best attainable" if best.exact else "best found", best.figures, GREEN, "dot"),
+        ("out-of-time", on_held.get("out-of-time"), GREEN, "dashdot"),
+        ("top-down", top_down.history if top_down else None, RED, "dot"),
+        ("best attainable" if best.exact else "best found", best.figures, PURPLE, "dot"),
     ]
     return {
         "iterations": iterations,

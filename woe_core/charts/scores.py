@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from woe_core.charts.style import BLUE, ORANGE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import BLUE, ORANGE, RED, Spec, chart_of, sample_colour, spec_of
 from woe_core.data.distribution import round_width
 from woe_core.stats.counts import Floats
 from woe_core.validation.scores import Scores
@@ -59,7 +59,7 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
     channels = (
         alt.X("acceptance:Q", title="accepted", axis=alt.Axis(format="%")),
         alt.Y("accepted_rate:Q", title="event rate if accepted", axis=alt.Axis(format="%")),
-        series_colour("sample", list(samples)),
+        sample_colour(list(samples)),
     )
     tips = [
         "sample:N",

@@ -30,3 +30,10 @@ def spec_of(chart: Any, height: int | None = None) -> Spec:
 def series_colour(field: str, names: list[str], legend: bool = True) -> alt.Color:
     shown = alt.Legend(orient="top", title=None, labelLimit=260, columns=4, offset=4) if legend else None
     return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=PALETTE), legend=shown)
+
+
+def sample_colour(samples: list[str]) -> alt.Color:
+    """As on the Collapse page, also without a holdout. The legend fits above a small square plot."""
+    colours = [BLUE, GREEN] if samples == ["training", "out-of-time"] else PALETTE
+    legend = alt.Legend(orient="top", title=None, offset=4, columnPadding=6, labelOffset=2, labelFontSize=12)
+    return alt.Color("sample:N", scale=alt.Scale(domain=samples, range=colours), legend=legend)

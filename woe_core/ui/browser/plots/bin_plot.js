@@ -88,7 +88,7 @@ function seriesMarks(plot, series, x, y, domain) {
   const look = {
     colour,
     heldColour: names.length > 1 ? colour : colours[1],
-    laterColour: names.length > 1 ? colour : colours[4],
+    laterColour: names.length > 1 ? colour : colours[2],
     isDetailed: bins.length <= MOST_DETAILED,
   };
   const middle = (place) => x(place + 0.5 + (series - (names.length - 1) / 2) * (0.4 / names.length));
@@ -123,7 +123,7 @@ export function binLegend({ bins, measure, names, colours }) {
   if (names.length > 1) return lines;
   const held = [
     has(3) && { name: "holdout", colour: colours[1] },
-    has(4) && { name: "out-of-time", colour: colours[4] },
+    has(4) && { name: "out-of-time", colour: colours[2] },
   ].filter(Boolean);
   return held.length ? [...lines, ...held] : [];
 }
