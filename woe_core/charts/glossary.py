@@ -215,7 +215,9 @@ FIGURES = {
     "hosmer_lemeshow": Figure(
         "Hosmer-Lemeshow", ",.2f", "Observed against predicted events, by grade or decile."
     ),
-    "hosmer_lemeshow_p": Figure("p of Hosmer-Lemeshow", "p", "Small means that the forecasts are off."),
+    "hosmer_lemeshow_p": Figure(
+        "p of H-L", "p", "Of Hosmer-Lemeshow. Small means that the forecasts are off."
+    ),
     "herfindahl": Figure(
         "Herfindahl index", ".3f", "0 if the grades are equally full, and 1 if one holds all rows."
     ),

@@ -39,7 +39,7 @@ def card_tab(carding: Carding) -> None:
     card = carding.card
     table = card.table
     if card.parts:
-        plot, beside = st.columns([3, 2], gap="medium")
+        plot, beside = st.columns([1, 1], gap="medium")
         with plot:
             look_at(points_chart(card), "The points of each bin, by term")
         with beside:

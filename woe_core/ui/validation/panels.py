@@ -80,19 +80,14 @@ def samples_tab(validating: Validating) -> None:
         curves = _outcome(validating, validating.by_sample("curve"), "curve-outcome").reset_index(
             level="sample"
         )
-        roc, gains = st.columns(2)
-        with roc:
-            look_at(
-                sample_lines(curves, ("non_events", "events"), ("share of non-events", "share of events")),
-                "ROC",
-            )
-        with gains:
-            look_at(
-                sample_lines(
-                    curves, ("rows", "events"), ("share of rows, riskiest first", "share of events")
-                ),
-                "Gains",
-            )
+        across = {
+            "ROC": ("non_events", "share of non-events"),
+            "Gains": ("rows", "share of rows, riskiest first"),
+        }
+        for column, (title, (x, x_title)) in zip(st.columns(2), across.items(), strict=True):
+            with column:
+                st.markdown(f"**{title}**")
+                look_at(sample_lines(curves, (x, "events"), (x_title, "share of events")), title)
         sample = _one_sample(validating, "gains-sample")
         table = validating.samples[sample].gains
         show_table(
