@@ -1,6 +1,6 @@
 """A monitored card over time: its lights, scores, stability and power, and one term's bins."""
 
-from typing import Any
+from typing import Any, Literal
 
 import altair as alt
 import pandas as pd
@@ -13,12 +13,15 @@ _HEIGHT = 210
 _TERM_CHECKS = ("PSI", "missing", "unseen")
 
 
-def _periods(result: Monitoring) -> alt.X:
+def _periods(result: Monitoring, orient: Literal["top", "bottom"] = "bottom") -> alt.X:
+    """A tall chart has them on top, where they are in view."""
     return alt.X(
         "period:O",
         sort=list(result.summary.index),
         title=None,
-        axis=alt.Axis(labelAngle=-45, labelOverlap=True),
+        axis=alt.Axis(
+            labelAngle=-45 if orient == "bottom" else 0, labelOverlap=True, labelSeparation=4, orient=orient
+        ),
     )
 
 
@@ -44,7 +47,7 @@ def lights_chart(result: Monitoring) -> Spec:
         chart_of(table[["period", "row", "light", "detail"]])
         .mark_point(filled=True, opacity=1)
         .encode(
-            _periods(result),
+            _periods(result, "top"),
             alt.Y("row:N", sort=rows, title=None, axis=alt.Axis(labelLimit=180, labelOverlap=False)),
             alt.Color(
                 "light:N",
@@ -124,7 +127,7 @@ def moved_chart(result: Monitoring) -> Spec:
         chart_of(table)
         .mark_rect(stroke="white")
         .encode(
-            _periods(result),
+            _periods(result, "top"),
             alt.Y("term:N", sort=names, title=None, axis=alt.Axis(labelOverlap=False)),
             alt.Color("points_moved:Q", scale=shades, title="points"),
             tooltip=["period:O", "term:N", alt.Tooltip("points_moved:Q", format="+.2f")],

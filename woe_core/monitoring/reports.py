@@ -49,9 +49,7 @@ def monitoring_json(result: Monitoring) -> bytes:
 def status_text(result: Monitoring) -> str:
     periods = " and ".join(reversed(list(dict.fromkeys(result.latest["period"]))))
     lit = int((result.latest["light"] != "green").sum())
-    return (
-        f"{result.status.capitalize()}: {lit} of {len(result.latest)} checks are amber or red in {periods}."
-    )
+    return f"{result.status.capitalize()}: {lit} of {len(result.latest)} checks {'is' if lit == 1 else 'are'} amber or red in {periods}."
 
 
 def development_text(result: Monitoring) -> str:

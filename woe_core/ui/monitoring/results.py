@@ -29,7 +29,7 @@ from woe_core.validation.monitoring.result import Monitoring
 def headline(result: Monitoring, project: Project) -> None:
     source = project.sources[0]
     title = opened.name if (opened := project_info()) else source.name
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         say = {"green": st.success, "amber": st.warning, "red": st.error}[result.status]
         say(plain(f"{status_text(result)} {development_text(result)}"))
         download(
