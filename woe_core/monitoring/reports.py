@@ -49,7 +49,8 @@ def monitoring_json(result: Monitoring) -> bytes:
 def status_text(result: Monitoring) -> str:
     periods = " and ".join(reversed(list(dict.fromkeys(result.latest["period"]))))
     lit = int((result.latest["light"] != "green").sum())
-    return f"{result.status.capitalize()}: {lit} of {len(result.latest)} checks {'is' if lit == 1 else 'are'} amber or red in {periods}."
+    share = f"{lit} of {len(result.latest)} checks {'is' if lit == 1 else 'are'}"
+    return f"{result.status.capitalize()}: {share} amber or red in {periods}."
 
 
 def development_text(result: Monitoring) -> str:

@@ -131,9 +131,7 @@ def _curve(project: Project, curve: Curve) -> Code:
     shift = "least" if name in project.transform_settings.least_shift else None
     part = None
     if curve.spike:
-        part = (
-            "indicator" if not curve.powers else None if curve.cells.missing - 1 in curve.flagged else "curve"
-        )
+        part = "indicator" if not curve.powers else None if curve.zero_cell in curve.flagged else "curve"
     found = call("woe.fsp", TRAINING, name, shift=shift, spike=curve.spike or None)
     return call(f"{found}.with_powers", *(curve.powers or LINEAR), spike=part)
 
