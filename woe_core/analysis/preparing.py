@@ -9,6 +9,7 @@ import pandas as pd
 
 from woe_core.analysis.project_data import ProjectData
 from woe_core.data.describing import input_in, rules_for
+from woe_core.data.exclusions import FIXED_LINES
 from woe_core.data.good_bad import LEVELS, OTHER, ByValues, GoodBad
 from woe_core.data.target import Target
 from woe_core.errors import WoeError
@@ -107,7 +108,7 @@ def change_exclusion(project: Project, reason: str, action: str, text: str = "")
 
 def _with_exclusions(project: Project, exclusions: list[Exclusion]) -> Project:
     reasons = {own.reason for own in exclusions}
-    if len(reasons) < len(exclusions) or reasons & {"All rows", "Blank target", "Indeterminate", REJECTS}:
+    if len(reasons) < len(exclusions) or reasons & {*FIXED_LINES, REJECTS}:
         raise WoeError("The waterfall has a line with that reason already. Give each exclusion its own.")
     return replace(project, exclusions=tuple(exclusions))
 

@@ -21,6 +21,9 @@ from woe_core.values.parsing import as_numbers
 
 Table = pd.DataFrame | EngineTable
 
+# The lines of a waterfall that are no exclusion of the analyst's.
+FIXED_LINES = ("All rows", "Blank target", "Indeterminate")
+
 
 def applied(table: Table, rules: RowRules) -> Table:
     """With the derived columns, and without the excluded rows."""
@@ -88,7 +91,7 @@ def waterfall(table: Table, rules: RowRules, target: Target, weight: str | None)
             "event_rate": ratio(events_left, known_left, np.nan),
         },
         pd.Index(
-            ["All rows", *(reason for reason, _ in rules.exclusions), "Blank target", "Indeterminate"],
+            [FIXED_LINES[0], *(reason for reason, _ in rules.exclusions), *FIXED_LINES[1:]],
             name="exclusion",
         ),
     )
