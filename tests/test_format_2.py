@@ -28,10 +28,7 @@ each_project = pytest.mark.parametrize("name", ["raw", "finished", "joint", "ord
 
 def released(name):
     """Rows, and what the release made of them."""
-    return [
-        pd.read_csv(FOLDER / f"{name}_{part}.csv", float_precision="round_trip")
-        for part in ("rows", "scored")
-    ]
+    return [pd.read_csv(FOLDER / f"{name}_{part}.csv") for part in ("rows", "scored")]
 
 
 def assert_as_released(name, binnings, scorer=None):
