@@ -18,7 +18,7 @@ from woe_core.ui.shell.session import decide, tell
 from woe_core.ui.upload.external_table import external_table_form
 from woe_core.ui.upload.formulas import derived_form, exclusions_form
 from woe_core.ui.upload.new_table import drift_report, take_table
-from woe_core.ui.upload.roles_table import hints, roles_table
+from woe_core.ui.upload.roles_table import hints, roles_table, weight_hint
 from woe_core.ui.upload.samples_form import absent_holdout_form, holdout_form
 from woe_core.ui.upload.target_form import target_form
 from woe_core.ui.widgets.common import file_uploader, show_message
@@ -84,6 +84,7 @@ with shell("Upload") as work:
 
     target_form(work)
     if work.project.target:
+        weight_hint(work)
         holdout_form(work)
         exclusions_form(work)
         derived_form(work)

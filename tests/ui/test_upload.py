@@ -98,3 +98,12 @@ def test_a_suggested_order_is_taken_with_one_click():
     years = ["< 1 year", "1 year", "2 years", "9 years", "10+ years"]
     pages = Pages().upload(loan_book(500).assign(employed=years[::-1] * 100)).click("Use th")
     assert pages.work.path("employed").at(1).labels[:5] == years
+
+
+def test_a_table_of_counts_is_offered_its_weight_and_a_table_of_cases_is_not():
+    cases = loan_book(1000)[["housing", "purpose", "default"]].dropna()
+    pages = Pages().upload(cases.value_counts().rename("Freq").reset_index())
+    assert "'Freq' like the cases of each row" in pages.said("warning")
+    assert pages.click("Weight by it").work.training.rows == len(cases)
+    assert "table of counts" not in pages.said("warning")
+    assert "table of counts" not in Pages().upload(cases.assign(frequency=cases.index % 9)).said("warning")

@@ -1,10 +1,11 @@
-"""What a column's values suggest beyond its role: special codes, and an order of its levels."""
+"""What a column's values suggest beyond its role: special codes, an order of its levels, or a weight."""
 
 from functools import partial
 
 from woe_core.analysis.project_data import ProjectData
 from woe_core.data.level_order import LevelOrder, suggest_order
 from woe_core.data.special_codes import likely_special_codes
+from woe_core.data.weighting import count_column
 
 MOST_LEVELS_TO_ORDER = 200
 
@@ -38,3 +39,11 @@ def suggested_orders(rows: ProjectData) -> dict[str, LevelOrder]:
     ]
     found = {name: rows.of_rows(("order", name), partial(suggestion, name)) for name in unordered}
     return {name: order for name, order in found.items() if order}
+
+
+def unused_count_column(rows: ProjectData) -> str | None:
+    """A predictor that seems to hold frequencies, while there is no weight and the analyst has not set its role."""
+    if rows.project.weight:
+        return None
+    name = rows.of_table("count column", lambda: count_column(rows.frame))
+    return name if name in rows.roles and name not in rows.project.roles else None

@@ -1,5 +1,6 @@
 """What weights mean. A frequency adds information; a sampling weight only says how many a row stands for."""
 
+import math
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -16,6 +17,7 @@ from woe_core.wording import counted
 
 WeightKind = Literal["frequency", "sampling"]
 
+_MOST_CELLS_A_ROW = 10
 _COUNT_NAME = re.compile(r"^(n|num|cnt)$|count|freq", re.IGNORECASE)
 _FEWEST_ROWS_TO_JUDGE = 20
 
@@ -108,6 +110,19 @@ def doubt_about_frequencies(weights: WeightSums) -> str:
     if weights.are_equal_within_levels:
         return "depends on the target alone"
     return f"adds up to only {total:,.4g} in {rows:,.0f} rows" if total < rows / 2 else ""
+
+
+def count_column(frame: pd.DataFrame) -> str | None:
+    """The column of frequencies, if this seems to be a table of counts: a row for each combination of a few levels."""
+    for name in (str(name) for name in frame.columns if _COUNT_NAME.search(str(name))):
+        counts, others = frame[name], frame.drop(columns=name)
+        if counts.dtype.kind not in "iu" or counts.min() < 0 or counts.mean() < 2 or others.empty:
+            continue
+        if all(series.nunique() <= len(frame) / 2 for _, series in others.items()):
+            cells = math.prod(series.nunique(dropna=False) for _, series in others.items())
+            if cells <= _MOST_CELLS_A_ROW * len(frame) and not others.duplicated().any():
+                return name
+    return None
 
 
 def guess_weight_kind(name: str, weights: Floats, sums: WeightSums) -> WeightKind:

@@ -10,7 +10,13 @@ from typing import Any, cast, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.role_hints import MOST_LEVELS_TO_ORDER, suggested_orders, undeclared_special_codes
+from woe_core.analysis.guesses import with_weight
+from woe_core.analysis.role_hints import (
+    MOST_LEVELS_TO_ORDER,
+    suggested_orders,
+    undeclared_special_codes,
+    unused_count_column,
+)
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.duplicates import duplicate_warning
 from woe_core.binning.screening import likely_leaks
@@ -175,6 +181,13 @@ def _order_hint(found: dict[str, LevelOrder]) -> None:
 
 def _set_aside(role: Role, reason: str) -> Role:
     return replace(role, kind="ignored", reason=reason)
+
+
+def weight_hint(work: Workspace) -> None:
+    if name := unused_count_column(work):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(plain(f"This looks like a table of counts, and {name!r} like the cases of each row."))
+            decision_button("Weight by it", f"Weight by {name}", lambda now: with_weight(now, name), name)
 
 
 def hints(work: Workspace) -> None:
