@@ -11,6 +11,12 @@ from woe_core.charts.glossary import figure, figure_of
 _ROW_HEIGHT = 30
 
 
+def _width(column: "pd.Series[Any]") -> int | None:
+    """Left alone, the grid goes by most cells, and cuts the few long ones."""
+    longest = column.str.len().max() if types.is_string_dtype(column) else 0
+    return min(300, int(16 + 6.3 * longest)) if longest > 16 else None
+
+
 def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The frame to show, and the options of `st.dataframe` for it."""
     frame = frame.reset_index(drop=frame.index.names == [None])
@@ -26,8 +32,7 @@ def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, di
             pattern = f"%{style.replace('%', 'f%%')}"
             config[column] = st.column_config.NumberColumn(label, help=meaning, format=pattern)
         else:
-            wide = types.is_string_dtype(frame[column]) and frame[column].str.len().max() > 45
-            config[column] = st.column_config.Column(label, help=meaning, width=300 if wide else None)
+            config[column] = st.column_config.Column(label, help=meaning, width=_width(frame[column]))
     height = "content" if len(frame) <= most_rows else _ROW_HEIGHT * (most_rows + 1) + 20
     return frame, {
         "column_config": config,
