@@ -45,5 +45,5 @@ def unused_count_column(rows: ProjectData) -> str | None:
     """A predictor that seems to hold frequencies, while there is no weight and the analyst has not set its role."""
     if rows.project.weight:
         return None
-    name = rows.of_table("count column", lambda: count_column(rows.frame))
+    name = rows.of_rows("count column", lambda: count_column(rows.frame))
     return name if name in rows.roles and name not in rows.project.roles else None
