@@ -18,13 +18,14 @@ Spec = dict[str, Any]
 
 def chart_of(frame: pd.DataFrame) -> alt.Chart:
     """The columns must have fixed names: Altair reads a dot or a bracket in a name as a path."""
-    return alt.Chart({"values": json.loads(frame.to_json(orient="records"))})
+    # Altair copies a list at every step, and leaves a tuple alone.
+    return alt.Chart({"values": tuple(json.loads(frame.to_json(orient="records")))})
 
 
 def spec_of(chart: Any, height: int | None = None) -> Spec:
     # Validation takes most of the time of a click. The tests validate every chart instead.
     spec: Spec = (chart.properties(height=height) if height else chart).to_dict(validate=False)
-    return spec
+    return spec | {"datasets": {name: list(rows) for name, rows in spec["datasets"].items()}}
 
 
 def series_colour(field: str, names: list[str], legend: bool = True) -> alt.Color:
