@@ -11,7 +11,17 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import pair_table
 from woe_core.binning.stability import Stability
 from woe_core.charts.bin_data import display_order, plot_points, series_names, thin_bins
-from woe_core.charts.style import BLUE, GREY, ORANGE, PALETTE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    PALETTE,
+    Spec,
+    chart_of,
+    series_colour,
+    spec_of,
+)
 from woe_core.data.holdout import HELD_SAMPLES
 
 _MOST_LABELS = 40
@@ -124,7 +134,7 @@ def woe_chart(
         coloured.transform_filter("datum.joined").mark_line().encode(y="value:Q"),
     ]
     for sample in held:
-        shape, colour, offset = ("diamond", ORANGE, 10) if sample == "holdout" else ("square", RED, -10)
+        shape, colour, offset = ("diamond", ORANGE, 10) if sample == "holdout" else ("square", GREEN, -10)
         marks = base.mark_point(
             shape=shape, size=80, strokeWidth=2, color=colour, opacity=1, xOffset=offset * (len(names) == 1)
         ).encode(y=f"{sample}:Q", tooltip=[tips[0], alt.Tooltip(f"{sample}:Q", format=figure)])
