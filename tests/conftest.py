@@ -2,6 +2,7 @@ import os
 import shutil
 
 import pytest
+from threadpoolctl import threadpool_limits
 
 import woe_core as woe
 from tests.engines import need
@@ -13,8 +14,22 @@ from woe_core.data.samples import backache_table, income_table, loan_book
 
 def pytest_addoption(parser):
     parser.addoption(
-        "--all", action="store_true", help="also the tests that need Chromium, Java and PostgreSQL"
+        "--all",
+        action="store_true",
+        help="also the slow tests, and those that need Chromium, Java and PostgreSQL",
     )
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not item.config.getoption("--all"):
+        pytest.skip("slow: run with --all")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def one_thread_of_blas():
+    """The workers fill the cores already, and threads that wait for one only spin."""
+    with threadpool_limits(1):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -135,6 +135,7 @@ def test_screening_can_leave_missing_rows_out():
 
 
 @pytest.mark.parametrize(("levels", "intercept"), [(500, -1.7), (120, -1.7), (60, -3.5), (0, -4.5)])
+@pytest.mark.slow
 def test_screening_is_calibrated_and_ranks_noise_low(levels, intercept):
     found = []
     for seed in range(100):

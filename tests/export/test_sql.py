@@ -115,6 +115,7 @@ def test_oracles_clients_find_nothing_to_substitute():
 
 
 @pytest.mark.parametrize(("dialect", "fits", "too_many"), [("oracle", 330, 340), ("sqlite", 280, 340)])
+@pytest.mark.slow
 def test_a_result_wider_than_the_dialect_allows_is_refused(dialect, fits, too_many):
     names = [f"x{own}" for own in range(too_many)]
     deliverable = with_columns_named(*names)

@@ -67,6 +67,7 @@ def small_parts(monkeypatch):
 
 
 @pytest.mark.usefixtures("small_parts")
+@pytest.mark.slow
 def test_every_pair_of_training_and_scoring_file(command):
     frame = table(seed=0)
     binnings = woe.autobin(woe.Dataset(frame, "y"))

@@ -69,6 +69,7 @@ def test_all_44_deviances_agree_with_statsmodels(name, levels):
     ("kind", "slopes"),
     [("binary", None), ("ordinal", "equal"), ("ordinal", "unequal"), ("nominal", "unequal")],
 )
+@pytest.mark.slow
 def test_the_shortcut_equals_the_exhaustive_search(name, kind, slopes, monkeypatch):
     rng = np.random.default_rng(len(name))
     frame = with_target(

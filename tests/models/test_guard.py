@@ -22,6 +22,7 @@ def outcomes(binner, runs=25, **case):
 @pytest.mark.parametrize(
     "case", [{}, {"levels": 10}, {"levels": 50}, {"levels": 500}, {"effect": 0.7, "crossed": True}], ids=str
 )
+@pytest.mark.slow
 def test_noise_seldom_enters_and_costs_next_to_nothing(case, binner):
     entered, gain = outcomes(binner, **case)
     assert entered <= 0.2
@@ -30,6 +31,7 @@ def test_noise_seldom_enters_and_costs_next_to_nothing(case, binner):
 
 @pytest.mark.parametrize("binner", ["autobin", "scorecard"])
 @pytest.mark.parametrize("case", [{"effect": 0.25}, {"levels": 50, "effect": 0.5}], ids=str)
+@pytest.mark.slow
 def test_weak_real_effects_enter(case, binner):
     assert outcomes(binner, **case)[0] >= 0.8
 
@@ -200,6 +202,7 @@ def test_blanks_that_the_bins_leave_out_do_not_speak_for_the_term():
     assert sum(entered) <= 2
 
 
+@pytest.mark.slow
 def test_backward_selection_on_a_table_too_small_for_its_terms():
     for seed in range(6):
         data = woe.Dataset(loan_book(70, seed), "default")

@@ -118,12 +118,14 @@ def test_coefficients_and_sandwich_errors_equal_statsmodels():
 
 
 @pytest.mark.parametrize("design", ["outcome", "outcome and x", "population rate"])
+@pytest.mark.slow
 def test_intervals_cover(design):
     shares = np.mean([covered(seed, design) for seed in range(200)], axis=0)
     assert ((shares >= 0.92) & (shares <= 0.98)).all()
 
 
 @pytest.mark.parametrize("kind", [None, "ordinal"])
+@pytest.mark.slow
 def test_likelihood_ratios_are_calibrated(kind):
     gains = []
     for seed in range(100):

@@ -179,6 +179,7 @@ def test_a_newer_or_damaged_store_is_refused_and_left_alone(home, statement, sai
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs fork")
+@pytest.mark.slow
 def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
     info, generator = kept(ProjectRepository(home), small()), random.Random(7)
     command = [sys.executable, "-m", "tests.project.writer", str(home), info.id]

@@ -1,13 +1,18 @@
 """The app without a browser. Views are read from their data, and commands go straight to the inbox."""
 
 import json
+from functools import cache
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
 from woe_core.analysis.workspace import Workspace
 from woe_core.ui.shell.navigation import PAGES
 from woe_core.ui.shell.state import STATE_KEY
+
+# Every AppTest would search all installed packages for components again.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 TABS = [
     "Missing and unseen",

@@ -24,6 +24,7 @@ def pages():
 
 
 @pytest.mark.parametrize("sample", [sample.name for sample in SAMPLES])
+@pytest.mark.slow
 def test_every_tab_opens_on_every_sample(sample):
     pages = (
         Pages().sample(sample).go("Upload").choose("Holdout", "A random share").go("Model").click("Bin all")

@@ -95,6 +95,7 @@ def test_hosmer_lemeshow_loses_two_degrees_on_the_rows_fitted(loans):
 
 
 @pytest.mark.parametrize("kept", [1, 0.1])
+@pytest.mark.slow
 def test_intervals_and_tests_hold_their_level_also_with_sampled_non_events(kept):
     rng = np.random.default_rng(0)
 
