@@ -36,5 +36,14 @@ def series_colour(field: str, names: list[str], legend: bool = True) -> alt.Colo
 def sample_colour(samples: list[str]) -> alt.Color:
     """As on the Collapse page, also without a holdout. The legend fits above a small square plot."""
     colours = [BLUE, GREEN] if samples == ["training", "out-of-time"] else PALETTE
-    legend = alt.Legend(orient="top", title=None, offset=4, columnPadding=6, labelOffset=2, labelFontSize=12)
+    legend = alt.Legend(
+        orient="top",
+        title=None,
+        offset=4,
+        padding=0,
+        columnPadding=4,
+        symbolSize=50,
+        labelOffset=2,
+        labelFontSize=12,
+    )
     return alt.Color("sample:N", scale=alt.Scale(domain=samples, range=colours), legend=legend)
