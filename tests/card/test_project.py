@@ -69,6 +69,7 @@ def test_the_file_decides_as_the_app_does_without_any_rows(analyst, tmp_path):
     assert Carding(reopened).card == card_of(analyst)
 
 
+@pytest.mark.slow
 def test_the_report_has_every_part(analyst):
     order = ExportRequest(analyst.with_results())
     page = FORMATS["html"].content(order).decode()

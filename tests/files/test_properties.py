@@ -28,6 +28,7 @@ def damaged(content, rng):
 
 
 @pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_and_never_ends_in_a_traceback(target):
     rng = random.Random(0)
     assert not is_refused(target, sound_files(target)[0])

@@ -40,6 +40,7 @@ def awkward_candidates(seed):
         (5, {"max_terms": 3}),
     ],
 )
+@pytest.mark.slow
 def test_against_the_exhaustive_search(seed, options, monkeypatch):
     data, effects = awkward_candidates(seed)
     quick = select(Fitter(data, effects), data, Plan(**options))

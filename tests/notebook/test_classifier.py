@@ -11,6 +11,7 @@ COLUMNS = ["bureau_score", "age", "purpose", "ltv"]
 
 
 @estimator_checks.parametrize_with_checks([woe.WoeClassifier()])
+@pytest.mark.slow
 def test_scikit_learns_checks(estimator, check):
     check(estimator)
 

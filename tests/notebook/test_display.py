@@ -34,6 +34,7 @@ def results(kind):
 
 @pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")
 @pytest.mark.parametrize("kind", ["binary", "ordinal"])
+@pytest.mark.slow
 def test_every_result_has_a_figure_and_a_table_in_which_text_stays_text(kind):
     for result in results(kind):
         figure = result.plot()

@@ -88,6 +88,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
         lambda data, bins: woe.mfp(data, ["age", "income", bins["ltv"]]).model,
     ],
 )
+@pytest.mark.slow
 def test_any_model_becomes_a_project(fitted, frame, data, binnings):
     model = fitted(data, binnings)
     project = woe.make_project(data, model)
@@ -206,6 +207,7 @@ def ordinal_analyst():
     "make",
     [edited_analyst, thorough_analyst, finished_analyst, joint_analyst, penalised_analyst, ordinal_analyst],
 )
+@pytest.mark.slow
 def test_the_script_rebuilds_the_project_from_its_table(make, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analyst = make()

@@ -77,6 +77,7 @@ def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(a
     )
 
 
+@pytest.mark.slow
 def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst):
     first = model_of(analyst)
     analyst.decide(kept_models.keep_model, "simple").decide(model_decisions.fit_jointly)

@@ -61,6 +61,7 @@ def test_the_model_follows_a_change_of_bins_and_the_pages_say_what_moved(pages):
 
 
 @pytest.mark.parametrize("way", ["Ridge", "Lasso", "joint"])
+@pytest.mark.slow
 def test_every_tab_and_export_takes_a_model_without_errors_or_tests(pages, way):
     pages.click("jointly") if way == "joint" else pages.choose("Penalty", way)
     assert not Modelling(pages.work).run.model.estimation.is_plain
@@ -69,6 +70,7 @@ def test_every_tab_and_export_takes_a_model_without_errors_or_tests(pages, way):
     assert not any(pages.go(page).said("error") for page in ("Collapse", "Review", "Scorecard", "Export"))
 
 
+@pytest.mark.slow
 def test_transforms_together_with_a_spike(pages):
     pages.go("Transform").open("card_balance").click("Treat 0 as a spike").choose(
         "Choose them", "Together (MFP)"

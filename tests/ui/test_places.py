@@ -27,6 +27,7 @@ def on_spark(pages, name, address=None):
     return pages.click("Open the table")
 
 
+@pytest.mark.slow
 def test_a_click_on_the_collapse_page_runs_no_query(file):
     pages = opened(file).choose("Holdout", "A random share").go("Collapse")
     passes = pages.work.table.passes
@@ -36,6 +37,7 @@ def test_a_click_on_the_collapse_page_runs_no_query(file):
     assert pages.work.table.passes == passes
 
 
+@pytest.mark.slow
 def test_every_page_works_on_files_and_the_sample_is_stated(file, home):
     pages = opened(file).go("Review").click("Bin all").go("Collapse")
     for tab in TABS:

@@ -227,6 +227,7 @@ def test_the_column_that_marks_the_holdout_is_no_predictor_in_a_fold():
 
 
 @pytest.mark.parametrize("joint", [False, True])
+@pytest.mark.slow
 def test_hand_made_choices_are_named_and_the_report_has_it_all(joint):
     analyst = thorough_analyst(2500).set(dropped=("noise",))
     analyst = analyst.decide(model_decisions.fit_jointly) if joint else analyst
