@@ -1,6 +1,5 @@
 """What weights mean. A frequency adds information; a sampling weight only says how many a row stands for."""
 
-import math
 import re
 from dataclasses import dataclass
 from typing import Literal
@@ -118,11 +117,20 @@ def count_column(frame: pd.DataFrame) -> str | None:
         counts, others = frame[name], frame.drop(columns=name)
         if counts.dtype.kind not in "iu" or counts.min() < 0 or counts.mean() < 2 or others.empty:
             continue
-        if all(series.nunique() <= len(frame) / 2 for _, series in others.items()):
-            cells = math.prod(series.nunique(dropna=False) for _, series in others.items())
-            if cells <= _MOST_CELLS_A_ROW * len(frame) and not others.duplicated().any():
-                return name
+        if _is_cross_table(others):
+            return name
     return None
+
+
+def _is_cross_table(keys: pd.DataFrame) -> bool:
+    """A table of cases fails within its first few columns, so the rest are not read."""
+    cells = 1
+    for _, series in keys.items():
+        levels = series.nunique()
+        cells *= levels + series.hasnans
+        if levels > len(keys) / 2 or cells > _MOST_CELLS_A_ROW * len(keys):
+            return False
+    return not keys.duplicated().any()
 
 
 def guess_weight_kind(name: str, weights: Floats, sums: WeightSums) -> WeightKind:
