@@ -115,7 +115,8 @@ def for_second_file(
         return _among_columns(trained, typed_table(content, kind, options, ReadLog()).columns)
     text = text_table(content, kind, options, ReadLog())
     codes = [name for name in _numbered_levels(rules) if name in text.names]
-    return _with_dressed_codes(_among_columns(trained, text.names), surveyed([text], codes, ReadLog()))
+    profiles = surveyed([text], codes, ReadLog()) if codes else {}
+    return _with_dressed_codes(_among_columns(trained, text.names), profiles)
 
 
 def _among_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
