@@ -12,6 +12,10 @@ from woe_core.models.model import Model
 from woe_core.models.steps import SelectionLog
 from woe_core.validation.performance import Performance
 
+# A curve's two columns, and their titles.
+ROC_AXES = ("non_events", "events"), ("share of non-events", "share of events")
+GAINS_AXES = ("rows", "events"), ("share of rows, riskiest first", "share of events")
+
 _SQUARE = 300
 
 
@@ -70,14 +74,16 @@ def sample_lines(
     return _against_diagonal(parts, titles, points)
 
 
+def _curves(found: Mapping[str, Performance], columns: tuple[str, str], titles: tuple[str, str]) -> Spec:
+    return _against_diagonal({name: result.curve[list(columns)] for name, result in found.items()}, titles)
+
+
 def roc_chart(found: Mapping[str, Performance]) -> Spec:
-    parts = {name: result.curve[["non_events", "events"]] for name, result in found.items()}
-    return _against_diagonal(parts, ("share of non-events", "share of events"))
+    return _curves(found, *ROC_AXES)
 
 
 def gains_chart(found: Mapping[str, Performance]) -> Spec:
-    parts = {name: result.curve[["rows", "events"]] for name, result in found.items()}
-    return _against_diagonal(parts, ("share of rows, riskiest first", "share of events"))
+    return _curves(found, *GAINS_AXES)
 
 
 def calibration_chart(found: Mapping[str, Performance], level: str) -> Spec:

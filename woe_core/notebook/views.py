@@ -9,7 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.path import CollapsePath
 from woe_core.charts.bins import heat_map, woe_chart
 from woe_core.charts.card import points_chart
-from woe_core.charts.model import coefficients_to_show, sample_lines
+from woe_core.charts.model import GAINS_AXES, ROC_AXES, coefficients_to_show, sample_lines
 from woe_core.charts.monitoring import gini_chart, psi_chart, score_chart
 from woe_core.charts.still import path_panels, selection_chart
 from woe_core.charts.transform import curves_chart, deviance_map
@@ -99,8 +99,8 @@ def _validation_figure(title: str, result: Validation) -> Figure:
     bands = by_outcome(result.bands).dropna(subset="observed")
     return figure(
         title,
-        sample_lines(curve, ("non_events", "events"), ("share of non-events", "share of events")),
-        sample_lines(curve, ("rows", "events"), ("share of rows, riskiest first", "share of events")),
+        sample_lines(curve, *ROC_AXES),
+        sample_lines(curve, *GAINS_AXES),
         sample_lines(bands, ("predicted", "observed"), ("predicted", "observed"), points=True),
         columns=3,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from woe_core.charts.captions import EQUATIONS, SEARCH_P
-from woe_core.charts.model import coefficients_to_show, sample_lines
+from woe_core.charts.model import ROC_AXES, coefficients_to_show, sample_lines
 from woe_core.charts.still import selection_chart
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.export.transforms import formula_table
@@ -112,9 +112,7 @@ def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
         for level, own in calibration.groupby("level", sort=False)
     ]
     if curve := tables.get("curve"):
-        charts.insert(
-            0, sample_lines(curve.frame, ("non_events", "events"), ("share of non-events", "share of events"))
-        )
+        charts.insert(0, sample_lines(curve.frame, *ROC_AXES))
     yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
     yield from table_block(
         "Calibration by decile",

@@ -9,7 +9,7 @@ import streamlit as st
 from woe_core.analysis import validation_decisions
 from woe_core.analysis.validating import Validating
 from woe_core.charts.glossary import by_figure, figure
-from woe_core.charts.model import sample_lines
+from woe_core.charts.model import GAINS_AXES, ROC_AXES, sample_lines
 from woe_core.errors import WoeError
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.session import decide
@@ -80,14 +80,10 @@ def samples_tab(validating: Validating) -> None:
         curves = _outcome(validating, validating.by_sample("curve"), "curve-outcome").reset_index(
             level="sample"
         )
-        across = {
-            "ROC": ("non_events", "share of non-events"),
-            "Gains": ("rows", "share of rows, riskiest first"),
-        }
-        for column, (title, (x, x_title)) in zip(st.columns(2), across.items(), strict=True):
+        for column, title, axes in zip(st.columns(2), ("ROC", "Gains"), (ROC_AXES, GAINS_AXES), strict=True):
             with column:
                 st.markdown(f"**{title}**")
-                look_at(sample_lines(curves, (x, "events"), (x_title, "share of events")), title)
+                look_at(sample_lines(curves, *axes), title)
         sample = _one_sample(validating, "gains-sample")
         table = validating.samples[sample].gains
         show_table(
