@@ -1,5 +1,6 @@
 // Every view, by the name under which Python mounts it.
 
+import { filterClicks } from "./clicks.js";
 import { board, path } from "./collapse/board.js";
 import { toolbar } from "./collapse/toolbar.js";
 import { button } from "./controls/button.js";
@@ -8,6 +9,7 @@ import { text } from "./controls/field.js";
 import { day, number, slider } from "./controls/numbers.js";
 import { table } from "./controls/table.js";
 import { listenForKeys } from "./keys.js";
+import { watchPageLinks } from "./page_change.js";
 import { predictorSwitch } from "./predictor_switch.js";
 import { review } from "./review.js";
 import { holdEarlyDownloads } from "./saving/downloads.js";
@@ -44,5 +46,7 @@ export function show(host, bytes, setStateValue) {
   showView(KINDS, host, bytes, setStateValue);
 }
 
+filterClicks();
+watchPageLinks();
 listenForKeys();
 holdEarlyDownloads();

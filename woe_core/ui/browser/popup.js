@@ -18,9 +18,10 @@ export function raise(element) {
   if (element.isConnected && !element.matches(":popover-open")) element.showPopover();
 }
 
-/** A box beside its parent element. */
-export function popup(props, ...children) {
+/** A box beside its parent element. A click elsewhere calls `close`: see clicks.js. */
+export function popup(props, close, ...children) {
   const after = (element) => {
+    element.dismiss = close;
     raise(element);
     place(element);
     props.after?.(element);
@@ -31,15 +32,17 @@ export function popup(props, ...children) {
 /** A popup that takes the focus, and calls `close` on Escape or a click elsewhere. */
 export function menu(label, close, ...children) {
   const after = (element) => {
-    if (!element.dismiss) element.querySelector("input, button")?.focus();
-    element.dismiss = close;
+    if (!element.wasFocused) element.querySelector("input, button")?.focus();
+    element.wasFocused = true;
   };
   const onkeydown = (event) => {
     if (event.key !== "Escape") return;
     event.currentTarget.parentElement.querySelector("button").focus();
     close();
   };
-  return popup({ class: "woe-menu", role: "dialog", "aria-label": label, after, onkeydown }, ...children);
+  // With a tabindex, a click on its words keeps the focus inside it.
+  const props = { class: "woe-menu", role: "dialog", "aria-label": label, tabindex: -1, after, onkeydown };
+  return popup(props, close, ...children);
 }
 
 function dismissMenus({ target }) {
@@ -48,6 +51,5 @@ function dismissMenus({ target }) {
   }
 }
 
-addEventListener("pointerdown", dismissMenus, true);
 addEventListener("focusin", dismissMenus, true);
 addEventListener("scroll", () => document.querySelectorAll(".woe-popup").forEach(place), true);

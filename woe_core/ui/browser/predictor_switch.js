@@ -73,7 +73,7 @@ export function switchControls(data, view, shown) {
     const disabled = neighbour(data, wanted, step) === undefined;
     const title = `${label} predictor (${label[0]})`;
     const props = { key: label, "aria-label": label, title, disabled, onclick: () => move(data, step) };
-    return h("button.woe-button.square", props, icon(symbol));
+    return h("button.woe-button.square", { ...props, "data-repeats": true }, icon(symbol));
   };
   const place = data.predictors.findIndex(({ name }) => name === shown);
   const list = combobox(view, {

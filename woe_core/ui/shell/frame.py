@@ -34,7 +34,8 @@ _STYLE = """<style>
 [data-testid=stSidebar] [data-testid=stPageLink-NavLink] {margin: 0}
 [data-testid=stSidebar] [data-testid=stPageLink-NavLink] p {line-height: 1.6}
 [data-testid=stSidebarHeader] {height: 2.4rem; margin-bottom: 0}
-[data-testid=stHeader] {background: none; pointer-events: none}
+[data-testid=stHeader] {background: none; height: 2.8rem; min-height: 0}
+[data-testid=stHeader], [data-testid=stToolbar] {pointer-events: none}
 [data-testid=stHeader] button {pointer-events: auto}
 </style>"""
 

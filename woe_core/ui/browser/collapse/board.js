@@ -1,6 +1,6 @@
 // The Collapse page's first screen, below its toolbar.
 
-import { field } from "../controls/field.js";
+import { field, labelFor } from "../controls/field.js";
 import { h } from "../dom.js";
 import { legend } from "../plots/axes.js";
 import { binLegend, binPlot } from "../plots/bin_plot.js";
@@ -79,7 +79,7 @@ function cutsFigure(shown, bins, view) {
     "figure.woe-cuts",
     null,
     sized(view, "distribution", (width, height) => distributionPlot(shown, bins, view, width, height)),
-    h("div.woe-row", null, h("span.woe-label", null, "Cuts"), field(props, typeCuts)),
+    h("div.woe-row", null, h("span.woe-label", null, labelFor(".woe-row", "Cuts")), field(props, typeCuts)),
   );
 }
 

@@ -105,7 +105,15 @@ export function distributionPlot({ path, board }, bins, view, width, height) {
   };
   return h(
     "svg.woe-plot.woe-distribution",
-    { key: board.predictor, width, height, role: "group", "aria-label": "Distribution", ondblclick: addCut },
+    {
+      key: board.predictor,
+      width,
+      height,
+      role: "group",
+      "aria-label": "Distribution",
+      "data-repeats": true,
+      ondblclick: addCut,
+    },
     h("g.backdrop", null, backdrop(path.distribution, x, bottom)),
     ticks(domain, width / 70, step)
       .filter((value) => x(value) + (String(value).length * CHARACTER) / 2 < width)

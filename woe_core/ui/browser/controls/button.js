@@ -5,7 +5,7 @@ import { pending, send } from "../saving/outbox.js";
 
 export const button = {
   draw(data) {
-    // A double click is one gesture.
+    // An impatient second click must not do the work twice.
     const isBusy = pending(data).length > 0;
     const props = {
       class: data.primary ? "primary" : "",

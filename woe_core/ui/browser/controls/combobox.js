@@ -31,6 +31,7 @@ function listbox(view, found, props, choose) {
   return popup(
     // The focus stays in the box.
     { id: listId, role: "listbox", after: showActive, onmousedown: (event) => event.preventDefault() },
+    () => view.set({ list: null }),
     found.slice(0, MOST_LISTED).map(option),
     found.length > MOST_LISTED && h("p.woe-caption", null, "Type to see the others."),
     !found.length && h("p.woe-caption", null, "Nothing matches."),

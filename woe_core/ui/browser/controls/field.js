@@ -35,10 +35,28 @@ export function field(props, commit) {
   });
 }
 
+let labelCount = 0;
+
+/** The words beside a box, which act like the box when they are clicked. It is the first in `ancestor`, a selector. */
+export function labelFor(ancestor, words) {
+  const after = (label) => {
+    const input = label.closest(ancestor).querySelector("input");
+    if (!input) return;
+    input.id ||= `woe-input-${++labelCount}`;
+    label.htmlFor = input.id;
+  };
+  return h("label", { after }, words);
+}
+
 /** A control under its label and its help. The control names itself for screen readers. */
 export function labelled({ label, help, hideLabel }, ...control) {
   const hint = help && h("span.woe-help", { title: help, role: "note", "aria-description": help }, icon("help"));
-  return h("div.woe-field", null, !hideLabel && h("div.woe-label", null, label, hint), ...control);
+  return h(
+    "div.woe-field",
+    null,
+    !hideLabel && h("div.woe-label", null, labelFor(".woe-field", label), hint),
+    ...control,
+  );
 }
 
 /** A box that filters a list as one types, into `view.local.search`. */

@@ -1,8 +1,9 @@
 // A download button holds the project as it was drawn. A click that comes before the next drawing has to wait, or
 // the file would lack the last decisions.
 
+import { isPageDrawn } from "../page_change.js";
 import { redraw } from "../views.js";
-import { isPageDrawn, unsaved } from "./outbox.js";
+import { unsaved } from "./outbox.js";
 
 const BUTTON = "[data-testid=stDownloadButton] button";
 const POLL_MS = 100;
@@ -31,7 +32,7 @@ function releaseWhenDrawn(label, clicked) {
 
 function hold(event) {
   const button = event.target.closest?.(BUTTON);
-  if (!button || isCurrent(button)) return;
+  if (!button || event.defaultPrevented || isCurrent(button)) return;
   event.stopPropagation();
   if (held.has(button.textContent)) return;
   held.add(button.textContent);

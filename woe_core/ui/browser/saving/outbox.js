@@ -1,5 +1,6 @@
 // The analyst's gestures, numbered and repeated until the server has them. inbox.py is the other half.
 
+import { isLeavingPage, isPageDrawn } from "../page_change.js";
 import { allViews, redraw } from "../views.js";
 
 const RESEND_MS = 1500;
@@ -15,13 +16,12 @@ let sentAt = 0;
 let cancelled = null;
 let isProbing = false;
 
-/** Whether Streamlit has finished drawing the page. */
-export function isPageDrawn() {
-  return Boolean(document.querySelector("[data-test-script-state=notRunning]"));
-}
-
 function transmit() {
   if (server.isNew || !channel) return;
+  if (isLeavingPage()) {
+    sentAt = 0;
+    return;
+  }
   sentAt = Date.now();
   const waiting = commands.filter(({ number }) => number > server.received);
   channel.setStateValue("message", { inbox: server.inbox, commands: waiting, cancel: cancelled, sentAt });

@@ -21,7 +21,8 @@ function make(data, move) {
 function moveButton(data, move) {
   const { label, keys } = MOVES[move];
   const props = { title: keys[0], disabled: !isPossible(data, move), onclick: () => make(data, move) };
-  return h("button.woe-button", props, icon(move), label);
+  // People press these several times in a row, and mean each press.
+  return h("button.woe-button", { ...props, "data-repeats": true }, icon(move), label);
 }
 
 function savedText(data) {
