@@ -1,7 +1,6 @@
 """What the commands of the Collapse board do. Each names its predictor, and its bins by what they hold."""
 
 import math
-import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -9,6 +8,8 @@ from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import find_bin, find_cells
+from woe_core.data.cells import Intervals
+from woe_core.data.distribution import histogram
 from woe_core.errors import WoeError
 from woe_core.ui.shell import session
 from woe_core.ui.shell.session import decide
@@ -16,6 +17,7 @@ from woe_core.ui.widgets.component import digest
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.text import shortened
 from woe_core.values.parsing import number_text
+from woe_core.values.typed_numbers import Span, typed_number, typed_numbers
 
 Sent = Mapping[str, Any]
 # Gives the edit's name and the bins that it leaves.
@@ -132,8 +134,22 @@ def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     return f"Add a cut at {number_text(cut)}", separated
 
 
+def _usual_values(binning: Binning) -> Span:
+    """Return the span that the distribution shows, which tells what a comma in a typed cut means."""
+    if not isinstance(binning.cells, Intervals):
+        raise WoeError(f"{binning.predictor!r} has levels now, and so no cuts.")
+    edges = histogram(session.workspace().training, binning.predictor).edges
+    return edges[0], edges[-1]
+
+
+def _split(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    cut = typed_number(sent["text"], _usual_values(binning))
+    separated = binning.split(find_bin(binning, sent["bin"]), cut, data=session.workspace().training)
+    return f"Add a cut at {number_text(cut)}", separated
+
+
 def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    cuts: list[Any] = [cut for cut in re.split(r"[;\s]+|,\s+|,$", sent["text"].strip()) if cut]
+    cuts = typed_numbers(sent["text"], _usual_values(binning))
     return "Type the cuts", binning.with_cuts(cuts, data=session.workspace().training)
 
 
@@ -165,6 +181,7 @@ _EDITS = {
     "move": _move,
     "move cut": _move_cut,
     "add cut": _add_cut,
+    "split": _split,
     "type cuts": _type_cuts,
     "name": _name,
     "zero woe": _zero_woe,

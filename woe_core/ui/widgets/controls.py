@@ -17,6 +17,7 @@ from woe_core.ui.shell.inbox import Handler
 from woe_core.ui.shell.session import Change, decide
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.component import control_id, mount
+from woe_core.values.typed_numbers import typed_number
 
 Width = int | Literal["stretch", "content"]
 
@@ -186,13 +187,18 @@ def number(
         slider: draw a slider, which needs `most`.
     """
 
-    def changed(typed: object) -> None:
+    def changed(typed: float | str | None) -> None:
         if typed is None and "placeholder" in look:
             on_change(None)
             return
+        if typed is None:
+            raise WoeError("It cannot be blank. Give a number.")
+        highest = float("inf") if most is None else most
+        given = typed_number(typed, (least, highest)) if isinstance(typed, str) else typed
+        given = int(given) if isinstance(step, int) and float(given).is_integer() else given
         check = check_whole if isinstance(step, int) else check_range
-        check("It", "blank" if typed is None else typed, least, float("inf") if most is None else most)  # type: ignore[arg-type]
-        on_change(type(step)(typed))  # type: ignore[arg-type]
+        check("It", given, least, highest)  # type: ignore[arg-type]
+        on_change(type(step)(given))
 
     shown = None if value is None else round(value, 10)
     data = {"value": shown, "least": least, "most": most, "step": step, **look}

@@ -1,9 +1,10 @@
 // The menus of a bin and of a level. With them, the keyboard can do all that dragging does.
 
 import { field } from "../controls/field.js";
+import { plainNumber } from "../controls/numbers.js";
 import { h, icon } from "../dom.js";
 import { menu } from "../popup.js";
-import { idsOf, isRange, keyOf } from "./bins.js";
+import { idsOf, isInside, isRange, keyOf } from "./bins.js";
 import { command, merge } from "./screen.js";
 
 /** Move a cell of `board` to a bin, or with null to a new one. */
@@ -79,7 +80,14 @@ export function binMenu({ board, view, bins }, bin) {
     const box = (props, commit) =>
       h("label.woe-field", null, h("span.woe-label", null, props.title), field(props, commit));
     const name = (text) => command(board, "Name a bin", { action: "name", bin: idsOf(bin), text });
-    const split = (text) => text && act(`Add a cut at ${text}`, { action: "add cut", at: Number(text) });
+    // The menu stays open for a text that the server may refuse, so that the refusal stands beside it.
+    const split = (text) => {
+      if (!text.trim()) return;
+      const at = plainNumber(text);
+      const sent = { action: "split", bin: idsOf(bin), text };
+      if (at !== null && isInside(bin, at)) act(`Add a cut at ${text}`, { ...sent, at });
+      else command(board, "Split a bin", sent);
+    };
     const zero = ({ target }) =>
       act("Set the WOE in a bin", { action: "zero woe", bin: idsOf(bin), zero: target.checked });
     const mergeWith = (other) => {
@@ -89,7 +97,7 @@ export function binMenu({ board, view, bins }, bin) {
     const others = bins.filter((other) => other !== bin);
     return [
       box({ title: "Name", value: bin.name }, name),
-      bin.cells.some(isRange) && box({ title: "Split at", type: "number", step: "any", value: "" }, split),
+      bin.cells.some(isRange) && box({ title: "Split at", inputmode: "decimal", value: "" }, split),
       h(
         "label.woe-check",
         null,

@@ -8,6 +8,11 @@ export function isRange(cell) {
   return cell.id[0] === "range";
 }
 
+/** Whether a cut at this value would split the bin. */
+export function isInside(bin, value) {
+  return bin.cells.filter(isRange).some(({ id }) => (id[1] ?? -Infinity) < value && value < (id[2] ?? Infinity));
+}
+
 /** A cell's id as text, for comparing. */
 export function keyOf(cell) {
   return JSON.stringify(cell.id);
@@ -122,7 +127,7 @@ function cutMoved(bins, { from, to }) {
 
 function cutAdded(bins, { at }) {
   const values = cutsOf(bins).map(({ value }) => value);
-  if (values.includes(at)) return bins;
+  if (at === undefined || values.includes(at)) return bins;
   const cuts = [...values, at].sort((a, b) => a - b);
   const holdsCut = (cell) => isRange(cell) && (cell.id[1] ?? -Infinity) <= at && at < (cell.id[2] ?? Infinity);
   return recut(bins, cuts, (bin, ranges, others) => {
@@ -132,7 +137,7 @@ function cutAdded(bins, { at }) {
   });
 }
 
-const EDITS = { merge: merged, move: moved, "move cut": cutMoved, "add cut": cutAdded };
+const EDITS = { merge: merged, move: moved, "move cut": cutMoved, "add cut": cutAdded, split: cutAdded };
 
 /** The bins as they will be after a command, as far as that is known without statistics. */
 export function afterEdit(bins, sent) {

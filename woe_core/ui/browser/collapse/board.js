@@ -71,7 +71,7 @@ function cutsFigure(shown, bins, view) {
   const props = {
     key: board.predictor,
     "aria-label": "Cuts",
-    title: "Type cuts, separated by spaces. On the plot, drag a cut, or double-click to add one.",
+    title: "Type cuts, separated by spaces or commas. On the plot, drag a cut, or double-click to add one.",
     "data-leaves": true,
     value: cuts.join(", "),
   };

@@ -5,12 +5,12 @@ import { send, shownValue } from "../saving/outbox.js";
 
 function finish(input) {
   const commit = input.commit;
-  Object.assign(input, { commit: null, isEdited: false, isTyped: false });
+  Object.assign(input, { commit: null, isEdited: false, isTyped: false, isStepping: false });
   const isChanged = input.value !== String(input.props.value) || input.validity.badInput;
   if (commit && isChanged) commit(input.value, input);
 }
 
-function onkeydown({ key, target }) {
+function finishOnKey({ key, target }) {
   target.isTyped = true;
   if (key === "Escape") target.value = target.props.value;
   if (key !== "Enter" && key !== "Escape") return;
@@ -20,18 +20,30 @@ function onkeydown({ key, target }) {
 
 /**
  * An input that calls `commit(text, input)` once, on Enter or when it is left, and only if the analyst changed it.
- * With "data-leaves" in `props`, Enter also gives the focus back to the page.
+ * With "data-leaves" in `props`, Enter also gives the focus back to the page. `step(text, key)` may give the value
+ * that an arrow key leads to, which is sent when the key is released.
  */
-export function field(props, commit) {
+export function field({ step, ...props }, commit) {
+  // The commit is bound at the first key, so that the text goes to what the box stood for then.
+  const startEdit = (input) => Object.assign(input, { commit: input.commit ?? commit, isEdited: true });
+  const takeStep = (event) => {
+    const value = step?.(event.target.value, event.key) ?? null;
+    if (value === null) return;
+    event.preventDefault();
+    Object.assign(startEdit(event.target), { value, isStepping: true });
+  };
   return h("input.woe-input", {
     autocomplete: "off",
     ...props,
-    // Bound at the first key, so that the text goes to what the box stood for then.
-    oninput: ({ target }) => Object.assign(target, { commit: target.commit ?? commit, isEdited: true }),
+    oninput: ({ target }) => startEdit(target),
     // A date changes with every digit typed.
     onchange: ({ target }) => (target.type === "date" && target.isTyped ? null : finish(target)),
     onblur: ({ target }) => finish(target),
-    onkeydown,
+    onkeydown: (event) => {
+      takeStep(event);
+      finishOnKey(event);
+    },
+    onkeyup: ({ target }) => target.isStepping && finish(target),
   });
 }
 
