@@ -143,7 +143,9 @@ with shell("Screening", needs="target") as work:
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
     table = with_variable_labels(table, work.source.labels)
-    edit_table("Predictors", table, {"Keep": Editor("check"), "Open": Editor("button")}, edit)
+    edit_table(
+        "Predictors", table, {"Keep": Editor("check"), "Open": Editor("button", only_looks=True)}, edit
+    )
     if work.project.dropped:
         dropped_table(work)
     if aside := work.training.set_aside:

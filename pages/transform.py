@@ -45,7 +45,7 @@ with shell("Transform", needs="predictors") as work:
     edit_table(
         "Transforms",
         table if (table["note"] != "").any() else table.drop(columns="note"),
-        {"Open": Editor("button")},
+        {"Open": Editor("button", only_looks=True)},
         lambda rows, _column, _value: look_at_predictor(rows[0]),
         most_rows=6,
     )

@@ -21,7 +21,7 @@ from woe_core.ui.upload.new_table import drift_report, take_table
 from woe_core.ui.upload.roles_table import hints, roles_table, weight_hint
 from woe_core.ui.upload.samples_form import absent_holdout_form, holdout_form
 from woe_core.ui.upload.target_form import target_form
-from woe_core.ui.widgets.common import file_uploader, show_message
+from woe_core.ui.widgets.common import file_uploader
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted, listed
@@ -98,7 +98,6 @@ with shell("Upload") as work:
         roles_table(work)
         with st.expander("Restore bins from a mapping CSV"):
             file_uploader("A mapping that was exported earlier", "mapping", take_mapping)
-        show_message("mapping")
     else:
         first_rows(work)
     if is_upload:

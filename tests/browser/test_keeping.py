@@ -49,7 +49,7 @@ def test_two_tabs_never_overwrite_each_other_silently(app):
     expect(app.main).to_contain_text("changed in another tab")
     app.pick(17)
     other.pick(12)
-    expect(other.main).to_contain_text("both kept")
+    expect(other.main).to_contain_text("changed in another tab")
     expect(other.sidebar).to_contain_text("2 of")
 
 

@@ -15,9 +15,7 @@ import pytest
 
 from tests.projects import Analyst, thorough_analyst
 from tests.tables import ROOT
-from woe_core.project.changes import collide, rebased
 from woe_core.project.history import History
-from woe_core.project.project import Project
 from woe_core.storage import store, table_files
 from woe_core.storage.repository import ProjectRepository, new_project_info
 from woe_core.storage.store import StaleError, StoreError
@@ -108,15 +106,6 @@ def test_a_writer_who_is_behind_is_stopped(home, on_disk):
     with pytest.raises(StaleError):
         add(repository, info, analyst.history, date_column="x")
     assert repository.caught_up(info.id, analyst.history) == first
-
-
-def test_changes_to_different_things_are_joined_and_others_collide():
-    base = Project(forms={"a": "WOE", "b": "WOE"})
-    mine, theirs = replace(base, forms={"a": "linear", "b": "WOE"}), replace(base, forms={"a": "WOE"})
-    assert not collide(base, mine, theirs)
-    assert rebased(base, mine, theirs).forms == {"a": "linear"}
-    assert collide(base, mine, replace(base, forms={"a": "dummies", "b": "WOE"}))
-    assert collide(base, mine, replace(base, weight="w"))
 
 
 def test_on_a_full_disk_work_goes_on_and_is_saved_later(home, monkeypatch):

@@ -21,11 +21,12 @@ class Event:
     who: str = ""
     when: datetime = field(default_factory=lambda: datetime.now(UTC))
 
+    @property
+    def title(self) -> str:
+        """This is the decision as the audit trail names it, with "Undo" or "Redo" before it where that applies."""
+        return {"undo": "Undo: ", "redo": "Redo: "}.get(self.action, "") + self.what
+
 
 def audit_table(events: Iterable[Event]) -> pd.DataFrame:
-    verbs = {"do": "", "undo": "Undo: ", "redo": "Redo: "}
-    rows = [
-        (f"{e.when.astimezone(UTC):%Y-%m-%d %H:%M:%S}", e.who, verbs[e.action] + e.what, e.detail, e.note)
-        for e in events
-    ]
+    rows = [(f"{e.when.astimezone(UTC):%Y-%m-%d %H:%M:%S}", e.who, e.title, e.detail, e.note) for e in events]
     return pd.DataFrame(rows, columns=["when_utc", "who", "decision", "change", "note"])

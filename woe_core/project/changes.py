@@ -1,7 +1,7 @@
 """How two projects differ: part by part, and in words."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from woe_core.binning.binning import Binning
@@ -18,22 +18,6 @@ Part = tuple[str, str | None]
 
 _MOST_PARTS_TO_NAME = 12
 _LONGEST_VALUE = 400
-_GROUND = {
-    (name, None)
-    for name in (
-        "source",
-        "target",
-        "weight",
-        "weight_kind",
-        "population_rate",
-        "holdout",
-        "out_of_time",
-        "exclusions",
-        "rejects",
-        "assumption",
-        "inference",
-    )
-}
 
 
 def _differ(first: object, second: object) -> bool:
@@ -52,33 +36,18 @@ def changed_parts(before: Project, after: Project) -> list[Part]:
     return parts
 
 
-def _value(project: Project, part: Part) -> Any:
-    whole = getattr(project, part[0])
-    return whole if part[1] is None else whole.get(part[1])
-
-
-def collide(base: Project, mine: Project, theirs: Project) -> bool:
-    """Whether both changed one part, or either changed the rows that the other decided on."""
-    ours = set(changed_parts(base, mine))
-    others = set(changed_parts(base, theirs))
-    return bool(ours and others and (ours & others or (ours | others) & _GROUND))
-
-
-def rebased(base: Project, mine: Project, theirs: Project) -> Project:
-    """`theirs`, with the parts that `mine` changed."""
-    for name, key in changed_parts(base, mine):
-        value = _value(mine, (name, key))
-        if key is not None:
-            value = {k: v for k, v in {**getattr(theirs, name), key: value}.items() if v is not None}
-        theirs = replace(theirs, **{name: value})
-    return theirs
+def value_of_part(project: Project, part: Part) -> Any:
+    """Return what a project holds in one part, or None for a key that it lacks."""
+    name, key = part
+    whole = getattr(project, name)
+    return whole if key is None else whole.get(key)
 
 
 def in_words(before: Project, after: Project) -> tuple[str, str]:
     """What changed, and the notes of the bins that did."""
     parts = [part for part in changed_parts(before, after) if part[0] != "results"]
     lines = [
-        f"{_title(part)}: {'; '.join(_differences(_value(before, part), _value(after, part)))}"
+        f"{_title(part)}: {'; '.join(_differences(value_of_part(before, part), value_of_part(after, part)))}"
         for part in parts[:_MOST_PARTS_TO_NAME]
     ]
     if rest := parts[_MOST_PARTS_TO_NAME:]:

@@ -16,6 +16,7 @@ import { holdEarlyDownloads } from "./saving/downloads.js";
 import { outbox, progress } from "./saving/status.js";
 import { undo } from "./saving/undo.js";
 import { steps } from "./steps.js";
+import { strip } from "./strip.js";
 import { showView } from "./views.js";
 
 export { forgetRemoved } from "./views.js";
@@ -34,6 +35,7 @@ const KINDS = {
   review,
   slider,
   steps,
+  strip,
   switch: predictorSwitch,
   table,
   text,

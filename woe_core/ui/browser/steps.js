@@ -3,6 +3,7 @@
 import { h } from "./dom.js";
 import { linePlot } from "./plots/line_plot.js";
 import { send, shownValue } from "./saving/outbox.js";
+import { refusalNotes, refusalsOf } from "./saving/refusals.js";
 import { sized } from "./views.js";
 
 export const steps = {
@@ -41,6 +42,7 @@ export const steps = {
       h("div.woe-plot-title", null, h("strong", null, data.title), h("span.woe-caption.woe-clipped", null, about)),
       sized(view, "plot", (width, height) => linePlot(plot, width, height)),
       h("div.woe-row", null, h("span", null, `Stopped at step ${stop} of ${last}`), slider),
+      refusalNotes(refusalsOf(data.control)),
     );
   },
 };

@@ -12,10 +12,14 @@ const due = new Set();
 const postponed = new Map();
 let isPressed = false;
 
+// The corner of the screen shows the refusals that no other view has drawn, so it comes last.
 function drawDue() {
-  for (const view of due) {
-    due.delete(view);
-    render(view.root, [view.kind.draw(view.data, view)].flat());
+  const inOrder = [...due].sort((a, b) => Boolean(a.kind.isDrawnLast) - Boolean(b.kind.isDrawnLast));
+  due.clear();
+  for (const view of inOrder) {
+    const hadRefusal = view.root.querySelector("[data-refusal]");
+    render(view.root, [view.kind.draw(view.data, view)].flat(2));
+    if (hadRefusal && !hadRefusal.isConnected) redraw("outbox");
   }
 }
 
@@ -66,6 +70,7 @@ export function forgetRemoved() {
       if (input.isEdited) input.dispatchEvent(new Event("blur"));
     }
     view.kind.leave?.(view.data);
+    redraw("outbox");
   }
 }
 

@@ -79,6 +79,9 @@ def edit_bins(name: str, edit: Edit) -> None:
 
 
 def _accept(name: str, sent: Sent) -> None:
+    # The analyst meant to accept the bins with those edits in them.
+    if session.was_held_back(sent.get("follows", ())):
+        raise WoeError("They were not accepted, because your last edit of them was not saved.")
     if decide(f"Accept the bins of {name}", lambda work: decisions.accept(work, name)) and sent["next"]:
         look_at_predictor(sent["next"])
 

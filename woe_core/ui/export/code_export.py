@@ -13,7 +13,7 @@ from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.progress import halves
 from woe_core.project.project import Project
 from woe_core.ui.shell.autosave import for_export, project_file_button
-from woe_core.ui.shell.session import history, workspace
+from woe_core.ui.shell.session import follow_other_tabs, history, workspace
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import button
@@ -30,6 +30,7 @@ def _button(name: str, stem: str, order: Callable[[], ExportRequest]) -> None:
 
 
 def _make_report(name: str) -> None:
+    follow_other_tabs()
     work = workspace()
     first, second = halves(state().inbox.report)
     content = FORMATS[name].content(ExportRequest(for_export(work)(progress=first), progress=second))

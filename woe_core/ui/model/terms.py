@@ -93,7 +93,10 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
     with st.spinner("Weighing the terms"):
         table = term_table(modelling, model)
     table.insert(1, "Open", "Bins")
-    editors = {"In": Editor("check", help="Whether it is in the model."), "Open": Editor("button")}
+    editors = {
+        "In": Editor("check", help="Whether it is in the model."),
+        "Open": Editor("button", only_looks=True),
+    }
     edit_table("Terms", table, editors, _edit, most_rows=16)
     if model and model.target.is_binary and modelling.work.binnings:
         _observed_and_expected(modelling, model, table)

@@ -16,11 +16,11 @@ from woe_core.project.row_settings import file_stem
 from woe_core.storage.project_file import project_json
 from woe_core.storage.store import ProjectInfo, StoreError
 from woe_core.ui.shell import session
-from woe_core.ui.shell.state import Conflict, state
-from woe_core.ui.widgets import controls
-from woe_core.ui.widgets.common import download, show_message
+from woe_core.ui.shell.state import state
+from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_in_address
 from woe_core.ui.widgets.text import plain
+from woe_core.wording import counted
 
 
 def open_project(info: ProjectInfo) -> None:
@@ -38,9 +38,10 @@ def attach() -> None:
     wanted = st.query_params.get(session.ADDRESS)
     if now.info and not session.who().may_open(now.info):
         session.switch_project(None)
-    # After a command has begun a new project, the browser names the old one until it is told.
+        now.address_seen = None
+    # After a project was begun or deleted, the browser names the old one until it is told.
     is_new_address = wanted != now.address_seen
-    if wanted and not (now.info and (now.info.id == wanted or not is_new_address)):
+    if wanted and is_new_address and not (now.info and now.info.id == wanted):
         _open_at(wanted, predictor_in_address())
     now.address_seen = wanted
 
@@ -96,50 +97,13 @@ def project_file_button(work: Workspace, key: str = "project-file") -> None:
     download("Project file (JSON)", lambda: project_json(project()), name, help=meaning, key=key)
 
 
-def notices(work: Workspace) -> None:
-    show_message("tabs")
-    with st.container(key="message-keeping"):
-        if session.who().owner is None:
-            st.warning(
-                ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
-                "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
-            )
-        if conflict := state().conflict:
-            _conflict_notice(conflict)
-        if (info := session.project_info()) is None:
-            return
-        if state().is_deleted:
-            st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
-            controls.button(
-                "Keep it as a new project", lambda: session.begin(info.name, session.history(), work.cache)
-            )
-        elif trouble := session.repository().trouble(info.id):
-            with st.container(horizontal=True, vertical_alignment="center"):
-                st.warning(
-                    f"Your changes are not being saved to disk: {plain(trouble)}. Work goes on in memory, and is "
-                    "saved as soon as that is possible. Until then it is lost if the server stops."
-                )
-                project_file_button(work, "rescue")
-
-
-def _conflict_notice(conflict: Conflict) -> None:
-    def leave() -> None:
-        state().conflict = None
-
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(
-            "Another tab changed the same thing first, and the page shows its version. "
-            f"Your change was not made: {plain(conflict.what)}."
-        )
-        controls.button("Make my change anyway", lambda: session.insist(conflict), subject=conflict.what)
-        controls.button("Leave it", leave)
-
-
 def saved_text() -> str:
     info = session.project_info()
     repository = session.repository()
     if info and (repository.trouble(info.id) or state().is_deleted):
         return "Not saved"
+    if conflicts := state().open_conflicts:
+        return f"{counted(len(conflicts), 'change')} not saved"
     return "Saved" if repository.store else "Kept in memory"
 
 

@@ -23,7 +23,9 @@ def take_commands() -> None:
         inbox.receive(message, len(now.history.entries))
     with st.container(key="woe-unseen"):
         load_views()
-        data = {"view": "outbox", "inbox": inbox.id, "received": inbox.received}
+        # A command that does nothing still makes the script run, and so brings in what other tabs have decided.
+        redraw = control_id(lambda _: None, "redraw")
+        data = {"view": "outbox", "inbox": inbox.id, "received": inbox.received, "redraw": redraw}
         mount_encoded(_OUTBOX, encoded(data), on_message_change=lambda: None)
         slot = st.empty()
     for tick in count():
@@ -55,5 +57,8 @@ def undo_panel() -> None:
         "inbox": now.inbox.id,
         "historyLength": len(history.entries),
         "refusals": list(now.inbox.refusals),
+        "remarks": list(now.inbox.remarks),
+        "conflicts": len(now.open_conflicts),
+        "project": now.info and now.info.id,
     }
     mount("undo", "undo", data)

@@ -15,16 +15,19 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.ui.shell import access, autosave, commands, session, sidebar
 from woe_core.ui.shell.navigation import go_to, link
+from woe_core.ui.shell.notices import notices
 from woe_core.ui.shell.server import stop_address_lookups
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import progress_bar, show_message, while_counting
+from woe_core.ui.widgets.common import progress_bar, while_counting
 from woe_core.ui.widgets.text import plain
 
 Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
 
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.9rem 1.6rem 3rem}
-[data-testid=stLayoutWrapper]:has(> .st-key-woe-unseen) {position: absolute}
+[data-testid=stLayoutWrapper]:has(> .st-key-woe-unseen, > .st-key-woe-strip) {position: absolute}
+[data-testid=stLayoutWrapper]:has(> .st-key-message-conflicts) {position: sticky; top: 2.8rem; z-index: 100;
+  max-height: 45vh; overflow-y: auto; backdrop-filter: blur(40px)}
 :not(pre) > code {font: inherit !important; color: inherit !important; background: none !important;
   padding: 0 !important; white-space: inherit !important}
 [data-testid=stLayoutWrapper]:has(> [class*=st-key-message-]:empty) {display: none}
@@ -70,11 +73,11 @@ def shell(title: str, needs: Needs = "nothing") -> Iterator[Workspace]:
     if page := now.next_page:
         now.next_page = None
         go_to(page)
+    now.messages.turn_to(title)
     work = session.workspace()
     with st.sidebar:
         headings = sidebar.navigation()
-    autosave.notices(work)
-    show_message("top")
+    notices(work)
     try:
         with (
             st.sidebar,

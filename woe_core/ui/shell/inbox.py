@@ -27,27 +27,41 @@ _LOG = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Command:
-    """`number` is the browser's, and 0 for a command made on the server. `what` names it for people."""
+    """A command is one gesture of the analyst's, waiting to be carried out.
+
+    Attributes:
+        number: the browser's number for it, or 0 if it was made on the server.
+        what: its name for people.
+        run: the work.
+        entries_seen: how long the history was on the analyst's screen, if that is known.
+        only_looks: whether it leaves every decision as it is.
+        on_refusal: shows a refusal, for a command that no control in the browser sent.
+    """
 
     number: int
     what: str
     run: Callable[[], object]
+    entries_seen: int | None = None
+    only_looks: bool = False
+    on_refusal: Callable[[str], object] | None = None
 
 
 class Inbox:
     """One session's queue of commands.
 
     Args:
-        context: entered around each command, on the thread that runs it.
+        context: given each command, and entered around it on the thread that runs it.
     """
 
-    def __init__(self, context: Callable[[], AbstractContextManager[object]]) -> None:
+    def __init__(self, context: Callable[[Command], AbstractContextManager[object]]) -> None:
         self.id = secrets.token_hex(8)
         self.received = 0
         self.applied = 0
         self.running: Command | None = None
         self.progress: tuple[int, int] | None = None
-        self.refusals: deque[tuple[str, str]] = deque(maxlen=_MOST_REFUSALS)
+        # Each of these is a command's number and a text. A remark tells of a command that had nothing to change.
+        self.refusals: deque[tuple[int, str]] = deque(maxlen=_MOST_REFUSALS)
+        self.remarks: deque[tuple[int, str]] = deque(maxlen=_MOST_REFUSALS)
         # Held while a command runs. Whoever else changes the session takes it too.
         self.changing = RLock()
         self._context = context
@@ -85,17 +99,27 @@ class Inbox:
                 # A command first sent to a session that is gone may have been saved there, unless nothing was.
                 is_in_doubt = sent.get("historyLength", history_length) != history_length
                 run = _in_doubt if is_in_doubt else self._handlers.get(sent["control"], lambda: _gone)
-                self._enqueue(Command(sent["number"], sent["what"], partial(run, sent["value"])))
+                work = partial(run, sent["value"])
+                self._enqueue(
+                    Command(
+                        sent["number"],
+                        sent["what"],
+                        work,
+                        sent.get("entriesSeen"),
+                        sent.get("onlyLooks", False),
+                    )
+                )
 
-    def submit(self, what: str, run: Callable[[], object]) -> None:
+    def submit(self, what: str, run: Callable[[], object], on_refusal: Callable[[str], object]) -> None:
         """Queue a command that does not come from a control, such as taking in an uploaded file.
 
         Args:
             what: its name for people.
             run: the work.
+            on_refusal: called with the message if it is refused.
         """
         with self._queue_lock:
-            self._enqueue(Command(0, what, run))
+            self._enqueue(Command(0, what, run, on_refusal=on_refusal))
 
     def wait(self, seconds: float) -> bool:
         """Whether every command has been carried out.
@@ -120,12 +144,25 @@ class Inbox:
             raise WoeError("It was cancelled.")
 
     def refuse(self, message: str) -> None:
-        """Tell the analyst that something was not done, on whichever page they are by now.
+        """Tell the analyst that the running command was not carried out. It is shown beside its control.
 
         Args:
             message: the cause and the remedy.
         """
-        self.refusals.append((secrets.token_hex(4), message))
+        assert self.running
+        if self.running.on_refusal:
+            self.running.on_refusal(message)
+        else:
+            self.refusals.append((self.running.number, message))
+
+    def remark(self, message: str) -> None:
+        """Say, beside its control, why the running command left everything as it was.
+
+        Args:
+            message: a whole sentence.
+        """
+        assert self.running
+        self.remarks.append((self.running.number, message))
 
     def _enqueue(self, command: Command) -> None:
         self._queue.append(command)
@@ -140,7 +177,7 @@ class Inbox:
                     self._idle.set()
                     return
                 command = self._queue.popleft()
-            with self.changing, self._context():
+            with self.changing, self._context(command):
                 self._carry_out(command)
 
     def _carry_out(self, command: Command) -> None:

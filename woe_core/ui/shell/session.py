@@ -1,6 +1,7 @@
 """The open project's history, and the one way to change it. Nothing here draws, so a command may call it all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from threading import Lock
@@ -11,12 +12,14 @@ from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
-from woe_core.project.changes import collide, rebased
-from woe_core.project.history import History
+from woe_core.project.changes import in_words
+from woe_core.project.conflicts import changed_settings, clashes
+from woe_core.project.history import Entry, History
 from woe_core.project.project import Project
 from woe_core.storage.repository import ProjectRepository, new_project_info, store_folder
-from woe_core.storage.store import ProjectInfo, StaleError
+from woe_core.storage.store import ProjectInfo, StaleError, StoreError
 from woe_core.ui.shell.access import Visitor
+from woe_core.ui.shell.messages import STRIP, TOP, Message, MessageKind
 from woe_core.ui.shell.state import Conflict, state
 
 Change = Callable[[Workspace], Project]
@@ -84,7 +87,9 @@ def switch_project(
         now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
         now.uploads = {}
         now.drafts = {}
-        now.predictor = now.conflict = now.drift = None
+        now.from_other_tabs = []
+        now.predictor = now.drift = None
+        now.messages.end_shown()
         now.is_deleted = False
 
 
@@ -113,80 +118,121 @@ def _keep(moved: History) -> None:
 def decide(what: str, change: Change) -> bool:
     """Make a decision, from within a command. If it is refused, the project stays and the analyst is told why.
 
+    It is made on top of whatever other tabs have decided. If it clashes with one of their decisions that was not on
+    the analyst's screen, it is held back as a conflict.
+
     Args:
         what: its line in the audit trail.
         change: gives the project that follows. It must build on the workspace that it is passed, and not on the one
-            that the page was drawn from: other commands may have come between.
+            that the page was drawn from: other commands may have come between. It may be called more than once.
 
     Returns:
         Whether it was made.
     """
     now = state()
-    work = workspace()
-    if now.inbox.running is None:
+    if (command := now.inbox.running) is None:
         raise RuntimeError("Only a command may make a decision. Use a control, or the inbox's submit.")
+    entries_seen = len(now.history.entries) if command.entries_seen is None else command.entries_seen
     try:
-        project = change(work)
-        after = Workspace(project, work.cache)
-        after.check()
-        price = price_of(work, after)
-        now.inbox.check_not_cancelled()
-        try:
-            _keep(now.history.do(what, project, who().name, price))
-        except StaleError:
-            return _after_another_tab(Conflict(what, work.project, project))
+        while True:
+            follow_other_tabs()
+            work = workspace()
+            project = change(work)
+            if theirs := _clashing_entry(work.project, project, entries_seen):
+                assert now.info
+                detail = in_words(work.project, project)[0]
+                now.conflicts.append(
+                    Conflict(now.info.id, what, change, detail, theirs.event.what, command.number)
+                )
+                return False
+            try:
+                _record(what, work, Workspace(project, work.cache))
+            except StaleError:
+                _recover_from_stale_history()
+            else:
+                return True
     except WoeError as error:
         now.inbox.refuse(f"{what}: {error}")
         return False
-    now.conflict = None
-    return True
 
 
-def _catch_up() -> bool:
-    """Whether another tab had added to the history."""
+def _record(what: str, before: Workspace, after: Workspace) -> None:
     now = state()
-    latest = repository().caught_up(now.info.id, now.history) if now.info else now.history
-    if moved := len(latest.entries) > len(now.history.entries):
-        now.history = latest
-    return moved
+    after.check()
+    price = price_of(before, after)
+    now.inbox.check_not_cancelled()
+    _keep(now.history.do(what, after.project, who().name, price))
 
 
-def _after_another_tab(conflict: Conflict) -> bool:
+def _unseen_places(entries_seen: int) -> list[int]:
+    return [place for place in state().from_other_tabs if place >= max(entries_seen, 1)]
+
+
+def _clashing_entry(before: Project, after: Project, entries_seen: int) -> Entry | None:
+    """Return the last of the other tabs' unseen entries that a decision clashes with, if there is one."""
+    entries = history().entries
+    for place in reversed(_unseen_places(entries_seen)):
+        if clashes(before, after, changed_settings(entries[place - 1].project, entries[place].project)):
+            return entries[place]
+    return None
+
+
+def _recover_from_stale_history() -> None:
+    """Find out why the store took no new entry: another tab was faster, or the project is gone."""
     now = state()
-    if not _catch_up():
-        if now.info and repository().info(now.info.id):
-            raise WoeError(
-                "The store no longer has this project's history as this tab knows it. Refresh the page."
-            )
-        now.is_deleted = True
-    if collide(conflict.base, conflict.mine, now.history.project):
-        now.conflict = conflict
-        return False
-    if not now.is_deleted:
-        tell(
-            "This project was changed in another tab. Those changes and yours are both kept.", "tabs", "info"
+    if follow_other_tabs():
+        return
+    if now.info and repository().info(now.info.id):
+        raise WoeError(
+            "The store no longer has this project's history as this tab knows it. Refresh the page."
         )
-    return insist(conflict)
+    now.is_deleted = True
 
 
-def insist(conflict: Conflict) -> bool:
-    """Make a decision on top of another tab's.
+def answer_conflict(conflict: Conflict, *, insist: bool) -> None:
+    """End a conflict. If the decision is then refused, the conflict stays.
 
     Args:
         conflict: the decision that was held back.
+        insist: whether to make it after all, on top of the other tab's.
     """
-    return decide(conflict.what, lambda work: rebased(conflict.base, conflict.mine, work.project))
+    conflicts = state().conflicts
+    if conflict not in conflicts:
+        return
+    open_before = len(conflicts)
+    # A decision that meets yet another change is held back anew, in the place of this one.
+    if not insist or decide(conflict.what, conflict.change) or len(conflicts) > open_before:
+        conflicts.remove(conflict)
 
 
-def follow_other_tabs() -> None:
-    """Take up what other tabs have decided, and say so."""
-    if _catch_up():
-        last = history().entries[-1].event.what
-        tell(
-            f"This project was changed in another tab, and is shown as it is now. Last: {last}.",
-            "tabs",
-            "info",
-        )
+def was_held_back(commands: Collection[int]) -> bool:
+    """Return whether any of these commands was refused, or is waiting as a conflict.
+
+    Args:
+        commands: their numbers.
+    """
+    now = state()
+    held_back = [number for number, _ in now.inbox.refusals] + [
+        conflict.command for conflict in now.conflicts
+    ]
+    return not set(held_back).isdisjoint(commands)
+
+
+def follow_other_tabs() -> bool:
+    """Take up what other tabs have decided, say so, and return whether there was anything."""
+    now = state()
+    try:
+        latest = repository().caught_up(now.info.id, now.history) if now.info else now.history
+    except StoreError:
+        # Work goes on in memory, and each page says so.
+        return False
+    if not (places := range(len(now.history.entries), len(latest.entries))):
+        return False
+    now.history = latest
+    now.from_other_tabs.extend(places)
+    last = latest.entries[-1].event.title
+    tell(f"This project was changed in another tab, and is shown as it is now. Last: {last}.", STRIP, "info")
+    return True
 
 
 def set_fields(what: str, **fields: Any) -> bool:
@@ -220,18 +266,24 @@ def step(move: Callable[[History, str], History]) -> None:
     Args:
         move: `History.undo` or `History.redo`.
     """
-    try:
-        _keep(move(history(), who().name))
-    except StaleError:
-        raise WoeError("Nothing was undone or redone, because another tab had changed the project.") from None
+    now = state()
+    assert now.inbox.running
+    entries_seen = now.inbox.running.entries_seen
+    # The last decision is then not the one that the analyst means.
+    is_behind = entries_seen is not None and bool(_unseen_places(entries_seen))
+    if not (follow_other_tabs() or is_behind):
+        with suppress(StaleError):
+            _keep(move(history(), who().name))
+            return
+    raise WoeError("Nothing was undone or redone, because another tab had changed the project.")
 
 
-def tell(message: str, place: str = "top", kind: str = "success") -> None:
-    """Leave a message for the next page to show.
+def tell(message: str, place: str = TOP, kind: MessageKind = "success") -> None:
+    """Leave a message for the page to show.
 
     Args:
         message: plain text.
         place: where, as `show_message` names it.
         kind: "success", "info" or "error".
     """
-    state().messages[place] = (kind, message)
+    state().messages.leave(place, Message(kind, message))

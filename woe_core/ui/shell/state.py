@@ -4,7 +4,7 @@ It is one plain object in Streamlit's session state. Each use of `st.session_sta
 stop the script, which would leave a change half made.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -14,12 +14,14 @@ import streamlit as st
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.refit import Drift
+from woe_core.analysis.workspace import Workspace
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell.access import Visitor
-from woe_core.ui.shell.inbox import Inbox
+from woe_core.ui.shell.inbox import Command, Inbox
+from woe_core.ui.shell.messages import Messages
 
 if TYPE_CHECKING:
     from woe_core.ui.widgets.file_input import Upload
@@ -29,13 +31,25 @@ STATE_KEY = "workbench"
 _of_this_thread: ContextVar["State | None"] = ContextVar("state", default=None)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Conflict:
-    """A decision that was not made, because another tab had changed the same thing."""
+    """A conflict is a decision that was held back, because another tab had changed the same thing first.
 
+    Attributes:
+        project_id: the project that it belongs to.
+        what: its line in the audit trail.
+        change: makes it.
+        detail: what it would change, in words.
+        theirs: the other tab's line in the audit trail.
+        command: the number of the command that asked for it.
+    """
+
+    project_id: str
     what: str
-    base: Project
-    mine: Project
+    change: Callable[[Workspace], Project]
+    detail: str
+    theirs: str
+    command: int
 
 
 @dataclass(eq=False)
@@ -48,7 +62,9 @@ class State:
     history: History = field(default_factory=History)
     cache: ResultCache = field(default_factory=ResultCache)
     is_deleted: bool = False
-    conflict: Conflict | None = None
+    # The places in the history of the entries that other tabs made.
+    from_other_tabs: list[int] = field(default_factory=list)
+    conflicts: list[Conflict] = field(default_factory=list)
     drift: tuple[TableSource, Drift] | None = None
     uploads: dict[str, "Upload"] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
@@ -56,13 +72,20 @@ class State:
     spark_address: str = ""
     predictor: str | None = None
     next_page: str | None = None
-    messages: dict[str, tuple[str, str]] = field(default_factory=dict)
+    messages: Messages = field(default_factory=Messages)
 
     def __post_init__(self) -> None:
-        self.inbox = Inbox(self._as_current)
+        self.inbox = Inbox(self._in_command)
+
+    @property
+    def open_conflicts(self) -> list[Conflict]:
+        """These are the conflicts of the open project. Another project's wait until it is opened again."""
+        return [conflict for conflict in self.conflicts if self.info and conflict.project_id == self.info.id]
 
     @contextmanager
-    def _as_current(self) -> Iterator[None]:
+    def _in_command(self, command: Command) -> Iterator[None]:
+        if not command.only_looks:
+            self.messages.end_shown()
         token = _of_this_thread.set(self)
         try:
             yield

@@ -68,7 +68,7 @@ def project_file_loader() -> None:
         session.begin(project.name or file.name, history, cache)
         state().next_page = _page_to_go_on()
 
-    file_uploader("A project file (.woe.json)", "project", lambda file: attempt(load, file))
+    file_uploader("A project file (.woe.json)", "project", load)
 
 
 def project_list() -> None:

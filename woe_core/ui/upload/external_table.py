@@ -7,9 +7,9 @@ import streamlit as st
 from woe_core.analysis.workspace import Workspace
 from woe_core.project.row_settings import Location
 from woe_core.ui.shell import session
-from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import state
 from woe_core.ui.upload.new_table import take_source
+from woe_core.ui.widgets.common import show_message, submit
 from woe_core.ui.widgets.controls import number
 from woe_core.ui.widgets.text import plain
 
@@ -42,6 +42,7 @@ def external_table_form(work: Workspace) -> None:
                     st.text_input("Spark Connect address", key="spark-address", placeholder=hint)
                 st.text_input("Spark table", known("spark"), key="where-spark", placeholder="risk.loans")
                 st.form_submit_button("Open the table", on_click=_open_spark)
+        show_message("external-table")
         st.caption("Bins count every row. Only counts and a sample for the models come into memory.")
 
 
@@ -61,9 +62,7 @@ def _open_spark() -> None:
 
 def _open(location: Location) -> None:
     what = f"Open {location.where}"
-    state().inbox.submit(
-        what, lambda: attempt(lambda: take_source(session.workspace().cache.open(location), what))
-    )
+    submit(what, lambda: take_source(session.workspace().cache.open(location), what), "external-table")
 
 
 def sample_notice(work: Workspace) -> None:

@@ -25,17 +25,18 @@ def take_table(upload: Upload) -> None:
         else:
             found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.read_log)
             upload.read_log = found.read_log
-    except WoeError as error:
+    except WoeError:
         upload.refused = True
-        session.tell(str(error), kind="error")
-        return
+        raise
     upload.columns = list(found.frame.columns)
     source = work.cache.put(upload.name, found.frame, found.read_log, upload.options)
+    upload.refused = True
     upload.refused = not take_source(source, f"Upload {upload.name}")
     state().uploads["table"] = upload
 
 
 def take_source(source: TableSource, what: str) -> bool:
+    session.follow_other_tabs()
     work = session.workspace()
     info = session.project_info()
     drift = None
@@ -44,8 +45,7 @@ def take_source(source: TableSource, what: str) -> bool:
         project, drift = open_extract(work, source)
     except WoeError as error:
         if work.absent_tables:
-            session.tell(f"{source.name} does not fit this project. {error}", kind="error")
-            return False
+            raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
         if info is None or work.project.picks or not is_same_file:
             session.begin(source.name, History().do(what, project, session.who().name), work.cache)

@@ -54,7 +54,11 @@ def findings_tab(validating: Validating) -> None:
     st.caption(
         "Mend a finding, and it goes. Or close it with a note on why it can stay, which the report shows."
     )
-    editors = {"text": Editor("prose"), "page": Editor("button"), "note": Editor("text", wide=True)}
+    editors = {
+        "text": Editor("prose"),
+        "page": Editor("button", only_looks=True),
+        "note": Editor("text", wide=True),
+    }
     edit_table("Findings", table[["status", "text", "page", "note"]], editors, edit, most_rows=30)
 
 

@@ -12,6 +12,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from woe_core.charts.style import Spec
 from woe_core.progress import Progress
 from woe_core.project.row_settings import TableSource
+from woe_core.ui.shell.messages import Message
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.text import plain
 
@@ -24,20 +25,30 @@ def show_message(place: str) -> None:
     Args:
         place: the name that `tell` was given.
     """
-    messages = state().messages
     with st.container(key=f"message-{place}"):
-        if place in messages:
-            kind, message = messages[place]
-            getattr(st, kind)(plain(message))
-            messages.pop(place, None)
+        if message := state().messages.show(place):
+            getattr(st, message.kind)(plain(message.text))
+
+
+def submit(what: str, run: Callable[[], object], place: str) -> None:
+    """Hand work that one of Streamlit's widgets asked for to a command.
+
+    Args:
+        what: its name for people.
+        run: the work.
+        place: where this page shows a refusal, with `show_message`.
+    """
+    now = state()
+    page = now.messages.page
+    now.inbox.submit(what, run, lambda refusal: now.messages.leave(place, Message("error", refusal, page)))
 
 
 def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], **options: Any) -> None:
-    """An uploader that hands each file to a command once, and is then empty again.
+    """Draw an uploader that hands each file to a command once, and is then empty again.
 
     Args:
         label: its text.
-        key: unique on the page.
+        key: unique on the page. It also names the place for messages below the uploader.
         take: the command.
         options: for Streamlit.
     """
@@ -45,8 +56,9 @@ def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], 
     file = st.file_uploader(label, key=f"{key}-{len(now.files_taken)}", **options)
     if file and file.file_id not in now.files_taken:
         now.files_taken.add(file.file_id)
-        now.inbox.submit(f"Read {file.name}", lambda: take(file))
+        submit(f"Read {file.name}", lambda: take(file), key)
         st.rerun()
+    show_message(key)
 
 
 @contextmanager

@@ -230,7 +230,8 @@ class Editor:
     """How a table's column is edited.
 
     `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
-    one takes the spare room. "prose" cannot be edited, and is shown in full.
+    one takes the spare room. "prose" cannot be edited, and is shown in full. A "button" that `only_looks` makes no
+    decision.
     """
 
     kind: Literal["check", "checks", "choice", "text", "button", "prose"]
@@ -238,6 +239,7 @@ class Editor:
     help: str | None = None
     bulk: bool = False
     wide: bool = False
+    only_looks: bool = False
 
 
 def edit_table(

@@ -4,8 +4,9 @@ import { field } from "../controls/field.js";
 import { plainNumber } from "../controls/numbers.js";
 import { h, icon } from "../dom.js";
 import { menu } from "../popup.js";
+import { endRefusals, refusalNotes } from "../saving/refusals.js";
 import { idsOf, isInside, isRange, keyOf } from "./bins.js";
-import { command, merge } from "./screen.js";
+import { boardRefusals, command, merge } from "./screen.js";
 
 /** Move a cell of `board` to a bin, or with null to a new one. */
 export function moveCell(board, cell, to) {
@@ -34,9 +35,12 @@ function binList(title, bins, choose, extra) {
   ];
 }
 
-function menuButton(view, id, label, symbol, contents) {
+function menuButton({ board, view }, id, label, symbol, contents) {
   const isOpen = view.local.menu === id;
-  const close = () => view.set({ menu: null });
+  const close = () => {
+    endRefusals(boardRefusals(board, ({ action }) => action === "split"));
+    view.set({ menu: null });
+  };
   // The row may be gone after the edit, so the table keeps the focus.
   const done = () => {
     view.root.querySelector(".woe-bins").focus({ preventScroll: true });
@@ -47,7 +51,7 @@ function menuButton(view, id, label, symbol, contents) {
     title: label,
     "aria-haspopup": "dialog",
     "aria-expanded": String(isOpen),
-    onclick: () => view.set({ menu: isOpen ? null : id }),
+    onclick: () => (isOpen ? close() : view.set({ menu: id })),
   };
   return h(
     "span.woe-anchor",
@@ -59,7 +63,7 @@ function menuButton(view, id, label, symbol, contents) {
 
 /** The button that moves a cell of `bin` to another of the `bins`. */
 export function levelMenu({ board, view, bins }, bin, cell) {
-  return menuButton(view, `level ${keyOf(cell)}`, `Move ${cell.label}`, "drive_file_move", (done) => {
+  return menuButton({ board, view }, `level ${keyOf(cell)}`, `Move ${cell.label}`, "drive_file_move", (done) => {
     const move = (to) => {
       moveCell(board, cell, to);
       done();
@@ -72,39 +76,47 @@ export function levelMenu({ board, view, bins }, bin, cell) {
 
 /** The button that names, splits or merges `bin`, or sets its WOE to 0. */
 export function binMenu({ board, view, bins }, bin) {
-  return menuButton(view, `bin ${keyOf(bin.cells[0])}`, `Edit bin ${bin.number ?? bin.label}`, "more_horiz", (done) => {
-    const act = (what, sent) => {
-      command(board, what, sent);
-      done();
-    };
-    const box = (props, commit) =>
-      h("label.woe-field", null, h("span.woe-label", null, props.title), field(props, commit));
-    const name = (text) => command(board, "Name a bin", { action: "name", bin: idsOf(bin), text });
-    // The menu stays open for a text that the server may refuse, so that the refusal stands beside it.
-    const split = (text) => {
-      if (!text.trim()) return;
-      const at = plainNumber(text);
-      const sent = { action: "split", bin: idsOf(bin), text };
-      if (at !== null && isInside(bin, at)) act(`Add a cut at ${text}`, { ...sent, at });
-      else command(board, "Split a bin", sent);
-    };
-    const zero = ({ target }) =>
-      act("Set the WOE in a bin", { action: "zero woe", bin: idsOf(bin), zero: target.checked });
-    const mergeWith = (other) => {
-      merge(board, bin, other);
-      done();
-    };
-    const others = bins.filter((other) => other !== bin);
-    return [
-      box({ title: "Name", value: bin.name }, name),
-      bin.cells.some(isRange) && box({ title: "Split at", inputmode: "decimal", value: "" }, split),
-      h(
-        "label.woe-check",
-        null,
-        h("input", { type: "checkbox", checked: bin.neutral, onchange: zero }),
-        "Set its WOE to 0",
-      ),
-      others.length > 0 && binList("Merge with", others, mergeWith),
-    ];
-  });
+  return menuButton(
+    { board, view },
+    `bin ${keyOf(bin.cells[0])}`,
+    `Edit bin ${bin.number ?? bin.label}`,
+    "more_horiz",
+    (done) => {
+      const act = (what, sent) => {
+        command(board, what, sent);
+        done();
+      };
+      const box = (props, commit) =>
+        h("label.woe-field", null, h("span.woe-label", null, props.title), field(props, commit));
+      const name = (text) => command(board, "Name a bin", { action: "name", bin: idsOf(bin), text });
+      // The menu stays open for a text that the server may refuse, so that the refusal stands beside it.
+      const split = (text) => {
+        if (!text.trim()) return;
+        const at = plainNumber(text);
+        const sent = { action: "split", bin: idsOf(bin), text };
+        if (at !== null && isInside(bin, at)) act(`Add a cut at ${text}`, { ...sent, at });
+        else command(board, "Split a bin", sent);
+      };
+      const zero = ({ target }) =>
+        act("Set the WOE in a bin", { action: "zero woe", bin: idsOf(bin), zero: target.checked });
+      const mergeWith = (other) => {
+        merge(board, bin, other);
+        done();
+      };
+      const others = bins.filter((other) => other !== bin);
+      const refusals = boardRefusals(board, ({ action }) => action === "split");
+      return [
+        box({ title: "Name", value: bin.name }, name),
+        bin.cells.some(isRange) && box({ title: "Split at", inputmode: "decimal", value: "", refusals }, split),
+        refusalNotes(refusals),
+        h(
+          "label.woe-check",
+          null,
+          h("input", { type: "checkbox", checked: bin.neutral, onchange: zero }),
+          "Set its WOE to 0",
+        ),
+        others.length > 0 && binList("Merge with", others, mergeWith),
+      ];
+    },
+  );
 }

@@ -4,13 +4,14 @@ import { field, labelFor } from "../controls/field.js";
 import { h } from "../dom.js";
 import { legend } from "../plots/axes.js";
 import { binLegend, binPlot } from "../plots/bin_plot.js";
+import { refusalNotes } from "../saving/refusals.js";
 import { sized } from "../views.js";
 import { binTable } from "./bin_table.js";
 import { cutsOf } from "./bins.js";
 import { distributionPlot } from "./distribution.js";
 import { iterationRow, iterationShortcuts, pathPlots } from "./iterations.js";
 import { notices } from "./notices.js";
-import { command, iterationState, leave, merge, receive, screen } from "./screen.js";
+import { boardRefusals, command, iterationState, leave, merge, receive, screen } from "./screen.js";
 
 const MEASURES = { woe: "WOE", rate: "Rate" };
 
@@ -68,18 +69,22 @@ function cutsFigure(shown, bins, view) {
   const { board, state } = shown;
   const cuts = cutsOf(state.bins).map(({ value }) => value);
   const typeCuts = (text) => command(board, "Type the cuts", { action: "type cuts", text });
+  const refusals = boardRefusals(board, ({ action }) => action === "type cuts");
   const props = {
     key: board.predictor,
     "aria-label": "Cuts",
     title: "Type cuts, separated by spaces or commas. On the plot, drag a cut, or double-click to add one.",
     "data-leaves": true,
-    value: cuts.join(", "),
+    // A text that was refused stays, to be corrected.
+    value: refusals.at(-1)?.command.value.text ?? cuts.join(", "),
+    refusals,
   };
   return h(
     "figure.woe-cuts",
     null,
     sized(view, "distribution", (width, height) => distributionPlot(shown, bins, view, width, height)),
     h("div.woe-row", null, h("span.woe-label", null, labelFor(".woe-row", "Cuts")), field(props, typeCuts)),
+    refusalNotes(refusals),
   );
 }
 
@@ -93,6 +98,12 @@ function noteField({ board, state }) {
     value: state.note,
   };
   return field(props, (text) => command(board, "Write a note on the bins", { action: "note", text }));
+}
+
+// The Cuts box shows its own refusals, and so does an open menu.
+function refusalsOfEdits({ board }, view) {
+  const isShownElsewhere = ({ action }) => action === "type cuts" || (action === "split" && view.local.menu);
+  return refusalNotes(boardRefusals(board, (sent) => !isShownElsewhere(sent)));
 }
 
 // What was opened or zoomed for one predictor means nothing for the next.
@@ -133,7 +144,14 @@ export const board = {
           woePlot(shown, drawn.bins, view),
           shown.path.distribution && cutsFigure(shown, drawn.bins, view),
         ),
-        h("div.woe-bin-side", null, binTable(shown, drawn.bins, view), notices(shown), noteField(shown)),
+        h(
+          "div.woe-bin-side",
+          null,
+          binTable(shown, drawn.bins, view),
+          refusalsOfEdits(shown, view),
+          notices(shown),
+          noteField(shown),
+        ),
       ),
     );
   },

@@ -1,6 +1,7 @@
 // What the toolbar and the board show. Both read it here, so that they never disagree about the predictor.
 
 import { pending, send } from "../saving/outbox.js";
+import { refusalsOf } from "../saving/refusals.js";
 import { afterPointer, redraw } from "../views.js";
 import { afterEdit, binsAt, binsInForce, idsOf } from "./bins.js";
 
@@ -73,6 +74,11 @@ export function screen() {
 /** Send a command about the predictor of `board`. `what` names it for people. */
 export function command(board, what, sent) {
   send(board.control, { ...sent, predictor: board.predictor }, `${what} of ${board.predictor}`);
+}
+
+/** The open refusals of the commands about the predictor of `board` that `isOfPart` accepts. */
+export function boardRefusals(board, isOfPart) {
+  return refusalsOf(board.control, (sent) => sent.predictor === board.predictor && isOfPart(sent));
 }
 
 /** Merge two bins of `board`. */

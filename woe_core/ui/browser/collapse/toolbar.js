@@ -11,6 +11,7 @@ import {
   switchShortcuts,
   wantedPredictor,
 } from "../predictor_switch.js";
+import { pending } from "../saving/outbox.js";
 import { command, screen } from "./screen.js";
 
 function accept(data) {
@@ -18,7 +19,10 @@ function accept(data) {
   if (!board) return;
   const isOnItsWayElsewhere = wantedPredictor(data) !== board.predictor;
   const next = isOnItsWayElsewhere ? null : (neighbour(data, board.predictor, 1) ?? null);
-  command(board, "Accept the bins", { action: "accept", next });
+  const follows = pending(board)
+    .filter(({ value }) => value.predictor === board.predictor)
+    .map(({ number }) => number);
+  command(board, "Accept the bins", { action: "accept", next, follows });
 }
 
 function originText({ board, state }) {

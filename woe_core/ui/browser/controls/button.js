@@ -2,6 +2,7 @@
 
 import { h, icon } from "../dom.js";
 import { pending, send } from "../saving/outbox.js";
+import { refusalNotes, refusalsOf } from "../saving/refusals.js";
 
 export const button = {
   draw(data) {
@@ -14,6 +15,9 @@ export const button = {
       "aria-disabled": isBusy && "true",
       onclick: () => isBusy || send(data.control, null, data.label),
     };
-    return h("button.woe-button.wide", props, data.icon && icon(data.icon), data.label);
+    return [
+      h("button.woe-button.wide", props, data.icon && icon(data.icon), data.label),
+      refusalNotes(refusalsOf(data.control)),
+    ];
   },
 };

@@ -1,7 +1,8 @@
 // Boxes to type in, and their labels.
 
 import { h, icon } from "../dom.js";
-import { send, shownValue } from "../saving/outbox.js";
+import { beginGesture, send, shownValue } from "../saving/outbox.js";
+import { endRefusals, refusalNotes, refusalsOf } from "../saving/refusals.js";
 
 function finish(input) {
   const commit = input.commit;
@@ -21,11 +22,14 @@ function finishOnKey({ key, target }) {
 /**
  * An input that calls `commit(text, input)` once, on Enter or when it is left, and only if the analyst changed it.
  * With "data-leaves" in `props`, Enter also gives the focus back to the page. `step(text, key)` may give the value
- * that an arrow key leads to, which is sent when the key is released.
+ * that an arrow key leads to, which is sent when the key is released. Typing ends the box's `refusals`.
  */
-export function field({ step, ...props }, commit) {
+export function field({ step, refusals = [], ...props }, commit) {
   // The commit is bound at the first key, so that the text goes to what the box stood for then.
-  const startEdit = (input) => Object.assign(input, { commit: input.commit ?? commit, isEdited: true });
+  const startEdit = (input) => {
+    endRefusals(refusals);
+    return Object.assign(input, { commit: input.commit ?? beginGesture(commit), isEdited: true });
+  };
   const takeStep = (event) => {
     const value = step?.(event.target.value, event.key) ?? null;
     if (value === null) return;
@@ -34,6 +38,7 @@ export function field({ step, ...props }, commit) {
   };
   return h("input.woe-input", {
     autocomplete: "off",
+    "aria-invalid": refusals.length > 0 && "true",
     ...props,
     oninput: ({ target }) => startEdit(target),
     // A date changes with every digit typed.
@@ -41,6 +46,7 @@ export function field({ step, ...props }, commit) {
     onblur: ({ target }) => finish(target),
     onkeydown: (event) => {
       takeStep(event);
+      if (event.key === "Escape") endRefusals(refusals);
       finishOnKey(event);
     },
     onkeyup: ({ target }) => target.isStepping && finish(target),
@@ -60,14 +66,15 @@ export function labelFor(ancestor, words) {
   return h("label", { after }, words);
 }
 
-/** A control under its label and its help. The control names itself for screen readers. */
-export function labelled({ label, help, hideLabel }, ...control) {
+/** A control between its label and any refusal. The control names itself for screen readers. */
+export function labelled({ label, help, hideLabel, control: id }, ...control) {
   const hint = help && h("span.woe-help", { title: help, role: "note", "aria-description": help }, icon("help"));
   return h(
     "div.woe-field",
     null,
     !hideLabel && h("div.woe-label", null, labelFor(".woe-field", label), hint),
     ...control,
+    refusalNotes(refusalsOf(id)),
   );
 }
 
@@ -99,11 +106,14 @@ export function select(label, options, value, choose) {
 /** A line of text. */
 export const text = {
   draw(data) {
+    const refusals = refusalsOf(data.control);
     const props = {
       "aria-label": data.label,
       placeholder: data.placeholder,
       spellcheck: false,
-      value: shownValue(data),
+      // A text that was refused stays, to be corrected.
+      value: refusals.at(-1)?.command.value ?? shownValue(data),
+      refusals,
     };
     return labelled(
       data,

@@ -2,6 +2,7 @@
 
 import { h } from "../dom.js";
 import { send, shownValue } from "../saving/outbox.js";
+import { refusalsOf } from "../saving/refusals.js";
 import { field, labelled } from "./field.js";
 
 function propsOf(data, type) {
@@ -38,6 +39,7 @@ export const number = {
       "aria-valuenow": plainNumber(String(value)),
       placeholder: data.placeholder,
       value,
+      refusals: refusalsOf(data.control),
       step: (text, key) => stepped(data, text, key),
     };
     const commit = (text) => send(data.control, text.trim() ? (plainNumber(text) ?? text) : null, data.label);

@@ -2,6 +2,7 @@
 
 import { h, icon } from "../dom.js";
 import { pending, send } from "../saving/outbox.js";
+import { refusalNotes, refusalsOf } from "../saving/refusals.js";
 import { field, matches, searchBox, select } from "./field.js";
 import { CELLS, checkbox, sortValue } from "./table_cells.js";
 
@@ -41,7 +42,7 @@ function shownRows(data, { search, sort }) {
 
 function sendEdit(data, rows, column, value) {
   const whose = rows.length === 1 ? rows[0] : `${rows.length} rows`;
-  send(data.control, { rows, column: column.key, value }, `${column.label}: ${whose}`, column.kind === "button");
+  send(data.control, { rows, column: column.key, value }, `${column.label}: ${whose}`, Boolean(column.only_looks));
 }
 
 function heading(data, view, { label, help, kind }, place) {
@@ -72,13 +73,16 @@ function bodyRow(data, view, { name, cells }, hasTicks) {
   };
   const isTicked = Boolean(view.local.ticked?.has(name));
   const box = checkbox(isTicked, `Tick ${name}`, (on) => tick(view, [name], on));
-  return h(
+  const refusals = refusalsOf(data.control, ({ rows }) => rows.length === 1 && rows[0] === name);
+  const below = h("td", { colspan: data.columns.length + 1 + hasTicks }, refusalNotes(refusals));
+  const row = h(
     "tr",
     { key: name, class: isTicked ? "ticked" : "" },
     hasTicks && h("td.check", { key: "tick" }, box),
     h("th", { scope: "row" }, h("span.woe-clipped", { title: name }, name)),
     data.columns.map(cell),
   );
+  return [row, refusals.length > 0 && h("tr", { key: `refusal of ${name}` }, below)];
 }
 
 function bulkEditor(data, names, column) {
@@ -122,6 +126,7 @@ export const table = {
     const body = drawn.map((row) => bodyRow(data, view, row, bulk.length > 0));
     return [
       tools.some(Boolean) && h("div.woe-row.woe-tools", null, tools),
+      refusalNotes(refusalsOf(data.control, ({ rows }) => rows.length > 1)),
       h(
         "div.woe-scroll",
         { style: `max-height: ${(data.mostRows + 1.5) * ROW_HEIGHT}px` },

@@ -2,19 +2,21 @@
 
 import { isLeavingPage, isPageDrawn } from "../page_change.js";
 import { allViews, redraw } from "../views.js";
+import { receiveRefusals } from "./refusals.js";
 
 const RESEND_MS = 1500;
 const TICK_MS = 250;
 // A view can lag behind the acknowledgement, and shows these until it has caught up.
 const KEPT_AFTER_SAVING = 200;
 
-const server = { inbox: null, received: 0, applied: 0, historyLength: 0, isNew: false, isGone: false };
+const server = { inbox: null, received: 0, applied: 0, historyLength: 0, conflicts: 0, isNew: false, isGone: false };
 let commands = [];
 let lastNumber = Date.now();
 let channel = null;
 let sentAt = 0;
 let cancelled = null;
 let isProbing = false;
+let entriesSeenAtStart = null;
 
 function transmit() {
   if (server.isNew || !channel) return;
@@ -30,9 +32,34 @@ function transmit() {
 /** Send a control's `value`. `what` names the gesture for people. One that `onlyLooks` decides nothing. */
 export function send(control, value, what, onlyLooks = false) {
   lastNumber += 1;
-  commands.push({ number: lastNumber, control, value, what, onlyLooks, madeAt: Date.now() });
+  // The server tells by this whether another tab has decided something that the analyst has not seen.
+  const entriesSeen = entriesSeenAtStart ?? server.historyLength;
+  commands.push({ number: lastNumber, control, value, what, onlyLooks, entriesSeen, madeAt: Date.now() });
   transmit();
   redraw();
+}
+
+/** Wrap `finish`, which ends a gesture that begins now, so that what it sends counts as made on this screen. */
+export function beginGesture(finish) {
+  const entriesSeen = server.historyLength;
+  return (...values) => {
+    entriesSeenAtStart = entriesSeen;
+    try {
+      finish(...values);
+    } finally {
+      entriesSeenAtStart = null;
+    }
+  };
+}
+
+/** Ask for the page to be drawn again, with whatever other tabs have decided. */
+export function requestRedraw() {
+  if (channel) send(channel.data.redraw, null, "Bring the page up to date", true);
+}
+
+/** Whether the server has carried out every command, and the page shows the result. */
+export function isUpToDate() {
+  return isPageDrawn() && commands.every(({ number }) => number <= server.applied);
 }
 
 /** Ask the server to give up a command that is running. */
@@ -84,9 +111,11 @@ export function connect({ inbox, received }, view) {
 }
 
 /** Take note of what the server has carried out. */
-export function acknowledge({ inbox, applied, historyLength }) {
+export function acknowledge(data) {
+  const { inbox, applied, historyLength, conflicts } = data;
   if (inbox !== server.inbox) return;
-  Object.assign(server, { applied, historyLength });
+  Object.assign(server, { applied, historyLength, conflicts });
+  receiveRefusals(data, commands);
   const saved = commands.filter(({ number }) => number <= applied).length;
   commands = commands.slice(Math.max(0, saved - KEPT_AFTER_SAVING));
   redraw("outbox");
@@ -112,4 +141,5 @@ function tick() {
 }
 
 setInterval(tick, TICK_MS);
-addEventListener("beforeunload", (event) => unsaved().length && event.preventDefault());
+addEventListener("beforeunload", (event) => (unsaved().length || server.conflicts) && event.preventDefault());
+document.addEventListener("visibilitychange", () => !document.hidden && isUpToDate() && requestRedraw());

@@ -1,46 +1,23 @@
 // The corner of the screen that says what is not saved yet, and what was refused.
 
-import { h, icon } from "../dom.js";
+import { h } from "../dom.js";
 import { raise } from "../popup.js";
 import { redraw } from "../views.js";
-import { isDownloadHeld } from "./downloads.js";
+import { downloadNotice } from "./downloads.js";
 import { cancel, connect, connection, unsaved } from "./outbox.js";
+import { refusalToasts } from "./refusals.js";
 
 // The sidebar says "Saving" at once. The corner waits, so that it does not flash with every click.
 const QUIET_MS = 900;
 const PATIENCE_MS = 10_000;
 const MOST_NAMED = 3;
 
-const seenRefusals = new Set();
-const openRefusals = new Map();
 let running = null;
-
-/** Show those of the server's refusals, each an id and a text, that are new. */
-export function showRefusals(refusals) {
-  for (const [id, text] of refusals) {
-    if (!seenRefusals.has(id)) openRefusals.set(id, text);
-    seenRefusals.add(id);
-  }
-  redraw("outbox");
-}
 
 function named(commands) {
   const more = commands.length > MOST_NAMED ? `; and ${commands.length - MOST_NAMED} more` : "";
   const first = commands.slice(0, MOST_NAMED).map(({ what }) => what);
   return first.join("; ") + more;
-}
-
-function refusal([id, text], view) {
-  const dismiss = () => {
-    openRefusals.delete(id);
-    view.redraw();
-  };
-  return h(
-    "div.woe-toast.error",
-    { key: id, role: "alert" },
-    h("span", null, text),
-    h("button.woe-plain", { "aria-label": "Dismiss", onclick: dismiss }, icon("close")),
-  );
 }
 
 function progressToast({ number, what, steps }) {
@@ -65,9 +42,7 @@ function savingToast() {
     return h("div.woe-toast.error", { key: "gone", role: "alert" }, cause + lost);
   }
   if (running) return progressToast(running);
-  if (isDownloadHeld()) {
-    return h("div.woe-toast", { role: "status" }, "The download starts once your changes are in it.");
-  }
+  if (downloadNotice()) return h("div.woe-toast.passive", { role: "status" }, downloadNotice());
   const isSlow = waiting.length && Date.now() - waiting[0].madeAt > QUIET_MS;
   return isSlow && h("div.woe-toast.passive", { role: "status" }, `Saving: ${named(waiting)}`);
 }
@@ -75,13 +50,8 @@ function savingToast() {
 export const outbox = {
   isAlwaysCurrent: true,
   receive: connect,
-  draw: (_data, view) =>
-    h(
-      "div.woe-toasts",
-      { popover: "manual", after: raise },
-      [...openRefusals].map((entry) => refusal(entry, view)),
-      savingToast() || null,
-    ),
+  isDrawnLast: true,
+  draw: () => h("div.woe-toasts", { popover: "manual", after: raise }, refusalToasts(), savingToast() || null),
 };
 
 export const progress = {

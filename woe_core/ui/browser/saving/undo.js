@@ -2,7 +2,7 @@
 
 import { h, icon } from "../dom.js";
 import { acknowledge, connection, send, unsaved } from "./outbox.js";
-import { showRefusals } from "./status.js";
+import { refusalNotes, refusalsOf } from "./refusals.js";
 
 const MOVES = {
   undo: { label: "Undo", keys: ["Ctrl+Z"], possible: "canUndo" },
@@ -20,7 +20,12 @@ function make(data, move) {
 
 function moveButton(data, move) {
   const { label, keys } = MOVES[move];
-  const props = { title: keys[0], disabled: !isPossible(data, move), onclick: () => make(data, move) };
+  const disabled = !isPossible(data, move);
+  const props = {
+    title: disabled ? `There is nothing to ${move}.` : keys[0],
+    disabled,
+    onclick: () => make(data, move),
+  };
   // People press these several times in a row, and mean each press.
   return h("button.woe-button", { ...props, "data-repeats": true }, icon(move), label);
 }
@@ -33,10 +38,7 @@ function savedText(data) {
 
 export const undo = {
   isAlwaysCurrent: true,
-  receive(data) {
-    acknowledge(data);
-    showRefusals(data.refusals);
-  },
+  receive: acknowledge,
   shortcuts: (data) =>
     Object.entries(MOVES).map(([move, { label, keys }]) => ({
       keys,
@@ -45,10 +47,15 @@ export const undo = {
     })),
   draw: (data) => [
     h("div.woe-row", null, moveButton(data, "undo"), moveButton(data, "redo")),
+    refusalNotes(refusalsOf(data.control)),
     h(
       "p.woe-caption.woe-last",
       { title: data.last },
-      h("span.woe-saved", { role: "status", class: unsaved().length ? "unsaved" : "" }, savedText(data)),
+      h(
+        "span.woe-saved",
+        { role: "status", class: unsaved().length ? "unsaved" : data.conflicts ? "held" : "" },
+        savedText(data),
+      ),
       data.last && ` · ${data.last}`,
     ),
   ],

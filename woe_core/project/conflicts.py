@@ -1,0 +1,142 @@
+"""Whether a decision clashes with one that was made in another tab, and that the analyst has not seen.
+
+A setting is named by its path, such as ("scaling", "pdo") or ("picks", "age", "bins"). Two decisions clash if they
+change the same setting, or if the later one only has its meaning under a setting that the earlier one changed.
+"""
+
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
+from typing import Any
+
+from woe_core.binning.binning import Binning
+from woe_core.models.policy import HandPoints
+from woe_core.project.changes import changed_parts, value_of_part
+from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
+from woe_core.project.predictor_settings import DropReason, Pick
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Exclusion, TableSource
+
+Setting = tuple[Hashable, ...]
+
+# These are decided on as a whole, so their fields are no settings.
+_INDIVISIBLE = (Binning, HandPoints, InferenceRun, KeptModel, ModelRun, TableSource)
+_ROWS: list[Setting] = [
+    (name,)
+    for name in (
+        "source",
+        "target",
+        "weight",
+        "weight_kind",
+        "population_rate",
+        "holdout",
+        "out_of_time",
+        "exclusions",
+        "rejects",
+        "assumption",
+        "inference",
+    )
+]
+_SCALE: list[Setting] = [
+    ("scaling", name)
+    for name in ("points", "odds", "pdo", "decimals", "score_range", "higher", "spread_base", "long_run_rate")
+]
+# These are stated in points, and move by themselves when the scale does.
+_FOLLOWS_SCALE: list[Setting] = [("scaling", "cut_off"), ("cut_off_rule", "referral")]
+
+
+def changed_settings(before: Project, after: Project) -> set[Setting]:
+    """Return the settings in which two projects differ.
+
+    Args:
+        before, after: the project before a decision, and after it.
+    """
+    settings: set[Setting] = set()
+    for name, key in changed_parts(before, after):
+        old, new = (_value_or_default(project, name, key) for project in (before, after))
+        settings.update(_differing((name,) if key is None else (name, key), old, new))
+    return settings
+
+
+def clashes(before: Project, after: Project, unseen: set[Setting]) -> bool:
+    """Return whether a decision would undo, or would rest on, settings that changed without the analyst knowing.
+
+    Args:
+        before, after: the project before the decision, and after it.
+        unseen: the settings that another tab changed.
+    """
+    mine = changed_settings(before, after)
+    if any(_overlap(setting, scale) for setting in mine for scale in _SCALE):
+        mine -= set(_FOLLOWS_SCALE)
+    relied_on = mine | {premise for setting in mine for premise in _premises(setting, after)}
+    return any(_overlap(setting, other) for setting in relied_on for other in unseen)
+
+
+def _overlap(first: Setting, second: Setting) -> bool:
+    """Return whether the two are one setting, or one is a part of the other."""
+    return first[: len(second)] == second[: len(first)]
+
+
+def _premises(setting: Setting, project: Project) -> list[Setting]:
+    """List what the analyst was looking at when deciding on a setting."""
+    match setting:
+        case ("picks", str(name), "bins") if name in project.picks and not project.picks[name].draft:
+            return [*_ROWS, *((part, name) for part in ("roles", "derived", "settings", "interactions"))]
+        case ("population_rate",):
+            return [("target",)]
+        case ("hand_points", *_) | ("scaling", "cut_off") | ("cut_off_rule", "referral"):
+            return _SCALE
+    return []
+
+
+def _value_or_default(project: Project, name: str, key: str | None) -> Any:
+    if name == "settings" and key is not None:
+        return project.settings_of(key)
+    value = value_of_part(project, (name, key))
+    return value or DropReason() if name == "drop_reasons" else value
+
+
+def _differing(path: Setting, old: Any, new: Any) -> Iterator[Setting]:
+    if old is new or old == new:
+        return
+    if isinstance(old, Pick) or isinstance(new, Pick):
+        old, new = _bins_and_note(old), _bins_and_note(new)
+    elif isinstance(old, ModelRun) and isinstance(new, ModelRun) and _is_same_selection(old, new):
+        old, new = (dict.fromkeys((effect.name for effect in run.model.effects), True) for run in (old, new))
+    elif type(old) is type(new) and is_dataclass(new) and not isinstance(new, _INDIVISIBLE):
+        old, new = ({each.name: getattr(value, each.name) for each in fields(value)} for value in (old, new))
+    elif isinstance(old, tuple) and isinstance(new, tuple) and set(old) != set(new):
+        old, new = _by_name(old), _by_name(new)
+    if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
+        yield path
+        return
+    for key in {**old, **new}:
+        yield from _differing((*path, key), old.get(key), new.get(key))
+
+
+def _bins_and_note(pick: Pick | None) -> dict[str, object]:
+    if pick is None:
+        return {"note": ""}
+    return {"bins": [replace(pick.binning, note=""), pick.draft], "note": pick.binning.note}
+
+
+def _is_same_selection(first: ModelRun, second: ModelRun) -> bool:
+    """Return whether two models differ only in the terms that were ticked in or out."""
+    return (first.basis, first.stop, first.record, first.model.estimation.is_joint) == (
+        second.basis,
+        second.stop,
+        second.record,
+        second.model.estimation.is_joint,
+    )
+
+
+def _by_name(items: tuple[Any, ...]) -> dict[Hashable, object]:
+    """Make each member of a list a setting of its own. A number is known by its place, as in a pair of limits."""
+
+    def name(place: int, item: Any) -> Hashable:
+        if isinstance(item, HandPoints):
+            return item.term, item.cells
+        if isinstance(item, Exclusion):
+            return item.reason
+        return item if isinstance(item, str) else place
+
+    return {name(place, item): item for place, item in enumerate(items)}

@@ -1,0 +1,71 @@
+"""Messages that the server leaves for a page, and when they end.
+
+A message ends once it has been shown and the analyst has moved on: to another command, page or project. The refusal
+of a control's command takes another way, and ends by the same rule: see browser/saving/refusals.js.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+MessageKind = Literal["success", "info", "error"]
+
+# Every page has these two places: above its heading, and in the strip that stays at the top of the window.
+TOP = "top"
+STRIP = "strip"
+
+
+@dataclass
+class Message:
+    """A message waits for its place to be drawn. `page` is the one page that has the place, if not all do."""
+
+    kind: MessageKind
+    text: str
+    page: str | None = None
+    was_shown: bool = False
+
+
+class Messages:
+    """This holds one session's messages, at most one in each place."""
+
+    def __init__(self) -> None:
+        self.page = ""
+        self._by_place: dict[str, Message] = {}
+
+    def leave(self, place: str, message: Message) -> None:
+        """Leave a message, which takes the place of any that is there.
+
+        Args:
+            place: the name under which a page shows it.
+            message: what to show.
+        """
+        self._by_place[place] = message
+
+    def show(self, place: str) -> Message | None:
+        """Return the message of a place, and count it as shown.
+
+        Args:
+            place: the name that `leave` was given.
+        """
+        if message := self._by_place.get(place):
+            message.was_shown = True
+        return message
+
+    def end_shown(self) -> None:
+        """End the messages that the analyst has had before them."""
+        for place, message in list(self._by_place.items()):
+            if message.was_shown:
+                self._by_place.pop(place, None)
+
+    def turn_to(self, page: str) -> None:
+        """Take note of the page being drawn. A message whose page was left too early moves to the top of this one.
+
+        Args:
+            page: its title.
+        """
+        if page != self.page:
+            self.page = page
+            self.end_shown()
+        for place, message in list(self._by_place.items()):
+            if message.page not in (None, page):
+                self._by_place.pop(place, None)
+                self._by_place[TOP] = Message(message.kind, message.text)

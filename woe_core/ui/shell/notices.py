@@ -1,0 +1,73 @@
+"""What every page says above its own content: conflicts between tabs, and trouble with keeping the project."""
+
+from functools import partial
+
+import streamlit as st
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.ui.shell import session
+from woe_core.ui.shell.autosave import project_file_button
+from woe_core.ui.shell.messages import STRIP, TOP
+from woe_core.ui.shell.state import Conflict, state
+from woe_core.ui.widgets import controls
+from woe_core.ui.widgets.common import show_message
+from woe_core.ui.widgets.component import mount
+from woe_core.ui.widgets.text import plain, shortened
+
+_LONGEST_DETAIL = 300
+
+
+def notices(work: Workspace) -> None:
+    """Draw the notices. Their containers are there even when empty, so that what follows is not drawn anew.
+
+    Args:
+        work: the project.
+    """
+    with st.container(key="woe-strip"):
+        _strip()
+    with st.container(key="message-conflicts"):
+        for conflict in state().open_conflicts:
+            _conflict_notice(conflict)
+    with st.container(key="message-keeping"):
+        _keeping_notices(work)
+    show_message(TOP)
+
+
+def _strip() -> None:
+    """Draw the line at the top of the window, which is seen wherever the page is scrolled to and moves nothing."""
+    message = state().messages.show(STRIP)
+    mount("strip", "strip", {"notices": [{"text": message.text}] if message else []})
+
+
+def _conflict_notice(conflict: Conflict) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(
+            f"**Your change was not made:** {plain(conflict.what)}.  \n"
+            f"Another tab got there first, and the page shows its version: {plain(conflict.theirs)}.  \n"
+            f":small[Yours would give {plain(shortened(conflict.detail, _LONGEST_DETAIL))}]"
+        )
+        for label, insist in (("Make my change anyway", True), ("Leave it", False)):
+            answer = partial(session.answer_conflict, conflict, insist=insist)
+            controls.button(label, answer, key=f"{label}-{id(conflict)}")
+
+
+def _keeping_notices(work: Workspace) -> None:
+    if session.who().owner is None:
+        st.warning(
+            ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
+            "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"
+        )
+    if (info := session.project_info()) is None:
+        return
+    if state().is_deleted:
+        st.warning("This project was deleted elsewhere. It lasts only as long as this tab.")
+        controls.button(
+            "Keep it as a new project", lambda: session.begin(info.name, session.history(), work.cache)
+        )
+    elif trouble := session.repository().trouble(info.id):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.warning(
+                f"Your changes are not being saved to disk: {plain(trouble)}. Work goes on in memory, and is "
+                "saved as soon as that is possible. Until then it is lost if the server stops."
+            )
+            project_file_button(work, "rescue")
