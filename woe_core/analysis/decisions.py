@@ -18,8 +18,15 @@ from woe_core.threads import on_threads
 from woe_core.wording import listed
 
 
+def note_on(project: Project, predictor: str) -> str:
+    """Return the analyst's note on a predictor's bins, also while those are outdated."""
+    return pick.binning.note if (pick := project.picks.get(predictor)) else ""
+
+
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
+    """Make a pick of these bins. Unless they bring a note of their own, they keep the predictor's."""
     name = binning.predictor
+    binning = binning.with_note(binning.note or note_on(work.project, name))
     role = work.training.roles.get(name)
     settings = work.project.settings_of(name)
     return Pick(binning.shown_as(), role, settings, iteration, draft, _note_for(work, binning))
@@ -54,6 +61,26 @@ def _note_for(work: Workspace, binning: Binning) -> str:
     return "" if written_for == _digest(binning) else written_for
 
 
+def write_note(work: Workspace, seen: Binning, text: str) -> Project:
+    """Write a note on the bins in force, which accepts them. An empty text removes the note.
+
+    Args:
+        work: the project.
+        seen: the bins that the analyst had on screen. If others are in force by now, the note is marked so.
+        text: the note.
+    """
+    name = seen.predictor
+    if not text.strip() and name in work.project.picks:
+        pick = work.project.picks[name]
+    else:
+        pick = accept(work, name).picks[name]
+    is_for_other_bins = text.strip() and _digest(seen) != _digest(pick.binning)
+    noted = replace(
+        pick, binning=pick.binning.with_note(text), note_for=_digest(seen) if is_for_other_bins else ""
+    )
+    return work.project.with_picks({name: noted})
+
+
 def confirm_note(work: Workspace, predictor: str) -> Project:
     """Say that the note holds for the present bins too."""
     pick = work.project.picks.get(predictor)
@@ -61,12 +88,14 @@ def confirm_note(work: Workspace, predictor: str) -> Project:
 
 
 def bring_back(work: Workspace, pick: Pick) -> Project:
-    """Take up hand-made bins that a later choice replaced, counted on the present rows."""
-    binning = pick.binning if work.fits_rows(pick.binning) else pick.binning.recount(work.training)
-    present = work.project.picks.get(binning.predictor)
-    if present and present.binning.note:
-        binning = binning.with_note(present.binning.note)
-    return work.project.with_picks({binning.predictor: _pick(work, binning)})
+    """Take up hand-made bins that a later choice replaced, counted on the present rows. A newer note stays."""
+    name = pick.binning.predictor
+    standing = Workspace(work.project.with_picks({name: pick}), work.cache).pick_status(name).binning
+    binning = standing or pick.binning.recount(work.training)
+    brought = _pick(work, binning.with_note(note_on(work.project, name) or binning.note))
+    if brought.binning.note == pick.binning.note:
+        brought = replace(brought, note_for=pick.note_for)
+    return work.project.with_picks({name: brought})
 
 
 def _with_what_was_said(work: Workspace, binning: Binning) -> Binning:
@@ -102,18 +131,13 @@ def accept(work: Workspace, predictor: str) -> Project:
 
 
 def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
-    """Keep the bins of outdated picks, counted again on the present rows."""
-    picks = work.project.picks
+    """Keep the bins of outdated picks, counted again on the present rows. A draft stays a draft."""
+    picks = {name: work.project.picks[name] for name in predictors}
     return work.project.with_picks(
-        {name: _pick(work, picks[name].binning.recount(work.training)) for name in predictors}
-    )
-
-
-def counted_again(work: Workspace, predictors: list[str]) -> Project:
-    """As `keep_outdated`, where the analyst has not looked at the bins: a draft stays one."""
-    kept = keep_outdated(work, predictors).picks
-    return work.project.with_picks(
-        {name: replace(kept[name], draft=work.project.picks[name].draft) for name in predictors}
+        {
+            name: _pick(work, pick.binning.recount(work.training), draft=pick.draft)
+            for name, pick in picks.items()
+        }
     )
 
 

@@ -67,7 +67,7 @@ def use_model(work: Workspace, name: str) -> Project:
         raise WoeError(f"Its term {listed(lost)} is no longer a predictor.")
     # Bins that were learnt from other rows, or with other roles, are counted again.
     later = Workspace(
-        decisions.counted_again(later, [term for term in terms if term in later.outdated]), work.cache
+        decisions.keep_outdated(later, [term for term in terms if term in later.outdated]), work.cache
     )
     return with_terms(later, terms, own)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from woe_core.analysis.decisions import counted_again
+from woe_core.analysis.decisions import keep_outdated
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
@@ -38,7 +38,7 @@ def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
     for name in (binning.predictor for binning in earlier.results.binnings):
         if work.pick_status(name).change and name in work.predictors:
             with suppress(WoeError):
-                work = Workspace(counted_again(work, [name]), work.cache)
+                work = Workspace(keep_outdated(work, [name]), work.cache)
     losses = [
         f"The bins of {old.predictor!r} are left out: {_why_lost(old.cells.columns, work)}."
         for old in earlier.results.binnings

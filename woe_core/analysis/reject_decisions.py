@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from woe_core.analysis.carding import Carding
-from woe_core.analysis.decisions import counted_again
+from woe_core.analysis.decisions import keep_outdated
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.preparing import simple_condition
 from woe_core.analysis.workspace import Workspace
@@ -24,7 +24,7 @@ def _carried_over(work: Workspace, project: Project) -> Project:
     if not work.has_rows or not later.has_rows:
         return project
     changed = [name for name in work.binnings if name in later.predictors and later.pick_status(name).change]
-    later = Workspace(counted_again(later, changed), work.cache)
+    later = Workspace(keep_outdated(later, changed), work.cache)
     if (run := Modelling(work).run) is None or later.basis == work.basis:
         return later.project
     modelling = Modelling(later)

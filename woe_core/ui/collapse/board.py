@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from woe_core.analysis.decisions import note_on
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
@@ -54,8 +55,8 @@ def board(work: Workspace, name: str) -> None:
         "origin": work.how_binned(name),
         "change": pick_status.change,
         "inForce": _in_force(work, binning),
-        "note": pick.binning.note if pick and pick_status.binning else "",
-        "noteIsOutdated": bool(pick and pick_status.binning and pick.note_for),
+        "note": note_on(work.project, name),
+        "noteIsOutdated": bool(pick and pick.binning.note and (pick.note_for or not pick_status.binning)),
         "replacedBins": len(replaced.binning.filled) if replaced else 0,
         "lastChange": _last_change(work, name),
     }

@@ -74,7 +74,9 @@ def edit_bins(name: str, edit: Edit) -> None:
     is_same = (before["iv"], before["x_stat"]) == (after["iv"], after["x_stat"])
     decide(
         f"{what} of {name}" if is_same else f"{what} of {name}: {effect}",
-        lambda work: decisions.edit(work, edited),
+        # Another tab may have written a note since.
+        lambda work: decisions.edit(work, edited.with_note(decisions.note_on(work.project, name))),
+        is_edit=True,
     )
 
 
@@ -101,6 +103,15 @@ def _bring_back(name: str, _sent: Sent) -> None:
 def _keep_outdated(name: str, _sent: Sent) -> None:
     if name in session.workspace().outdated:
         decide(f"Keep the earlier bins of {name}", lambda work: decisions.keep_outdated(work, [name]))
+
+
+def _write_note(name: str, sent: Sent) -> None:
+    seen = session.workspace().bins_on_screen(name)
+    decide(
+        f"Write a note on the bins of {name}",
+        lambda work: decisions.write_note(work, seen, sent["text"]),
+        is_edit=True,
+    )
 
 
 def _confirm_note(name: str, _sent: Sent) -> None:
@@ -167,16 +178,13 @@ def _zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     return f"{what} in bin {number}", binning.with_zero_woe(number, sent["zero"])
 
 
-def _note(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    return "Write a note on the bins", binning.with_note(sent["text"])
-
-
 _DECISIONS: dict[str, Callable[[str, Sent], None]] = {
     "pick": lambda name, sent: pick(name, sent["iteration"], sent["path"]),
     "accept": _accept,
     "adopt": _adopt,
     "bring back": _bring_back,
     "keep outdated": _keep_outdated,
+    "note": _write_note,
     "confirm note": _confirm_note,
 }
 _EDITS = {
@@ -188,7 +196,6 @@ _EDITS = {
     "type cuts": _type_cuts,
     "name": _name,
     "zero woe": _zero_woe,
-    "note": _note,
 }
 
 

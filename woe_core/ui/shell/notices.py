@@ -1,18 +1,21 @@
-"""What every page says above its own content: conflicts between tabs, and trouble with keeping the project."""
+"""What every page says above its own content: lost hand work, conflicts, and trouble with keeping the project."""
 
 from functools import partial
 
 import streamlit as st
 
+from woe_core.analysis.hand_work import Loss, describe_losses, is_still_lost, restore_hand_work
 from woe_core.analysis.workspace import Workspace
+from woe_core.errors import WoeError
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import project_file_button
 from woe_core.ui.shell.messages import STRIP, TOP
 from woe_core.ui.shell.state import Conflict, state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import show_message
-from woe_core.ui.widgets.component import mount
+from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.text import plain, shortened
+from woe_core.wording import listed
 
 _LONGEST_DETAIL = 300
 
@@ -24,7 +27,7 @@ def notices(work: Workspace) -> None:
         work: the project.
     """
     with st.container(key="woe-strip"):
-        _strip()
+        _strip(work)
     with st.container(key="message-conflicts"):
         for conflict in state().open_conflicts:
             _conflict_notice(conflict)
@@ -33,10 +36,36 @@ def notices(work: Workspace) -> None:
     show_message(TOP)
 
 
-def _strip() -> None:
+def _strip(work: Workspace) -> None:
     """Draw the line at the top of the window, which is seen wherever the page is scrolled to and moves nothing."""
-    message = state().messages.show(STRIP)
-    mount("strip", "strip", {"notices": [{"text": message.text}] if message else []})
+    shown = []
+    if losses := _open_losses(work):
+        answer = control_id(partial(_answer_losses, losses), "hand work", *losses)
+        shown.append({"text": describe_losses(losses), "remedy": "Restore", "control": answer})
+    if message := state().messages.show(STRIP):
+        shown.append({"text": message.text})
+    mount("strip", "strip", {"notices": shown})
+
+
+def _open_losses(work: Workspace) -> dict[str, Loss]:
+    try:
+        return {
+            name: loss
+            for name, loss in list(state().lost_hand_work.items())
+            if is_still_lost(work, name, loss)
+        }
+    except WoeError:
+        # The rows do not fit the project, which the page says.
+        return {}
+
+
+def _answer_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:
+    what = f"Restore the hand work on {listed(losses)}"
+    if not wants_them_back or session.decide(
+        what, lambda work: restore_hand_work(work, losses), is_edit=True
+    ):
+        for name in losses:
+            state().lost_hand_work.pop(name, None)
 
 
 def _conflict_notice(conflict: Conflict) -> None:

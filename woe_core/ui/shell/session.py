@@ -9,6 +9,7 @@ from typing import Any
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
+from woe_core.analysis.hand_work import lost_hand_work
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
@@ -88,6 +89,7 @@ def switch_project(
         now.uploads = {}
         now.drafts = {}
         now.from_other_tabs = []
+        now.lost_hand_work = {}
         now.predictor = now.drift = None
         now.messages.end_shown()
         now.is_deleted = False
@@ -115,7 +117,7 @@ def _keep(moved: History) -> None:
     now.history = moved
 
 
-def decide(what: str, change: Change) -> bool:
+def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
     """Make a decision, from within a command. If it is refused, the project stays and the analyst is told why.
 
     It is made on top of whatever other tabs have decided. If it clashes with one of their decisions that was not on
@@ -125,6 +127,7 @@ def decide(what: str, change: Change) -> bool:
         what: its line in the audit trail.
         change: gives the project that follows. It must build on the workspace that it is passed, and not on the one
             that the page was drawn from: other commands may have come between. It may be called more than once.
+        is_edit: whether it is the analyst's own work on the bins on screen, which replaces no hand work.
 
     Returns:
         Whether it was made.
@@ -146,7 +149,7 @@ def decide(what: str, change: Change) -> bool:
                 )
                 return False
             try:
-                _record(what, work, Workspace(project, work.cache))
+                _record(what, work, Workspace(project, work.cache), is_edit)
             except StaleError:
                 _recover_from_stale_history()
             else:
@@ -156,12 +159,15 @@ def decide(what: str, change: Change) -> bool:
         return False
 
 
-def _record(what: str, before: Workspace, after: Workspace) -> None:
+def _record(what: str, before: Workspace, after: Workspace, is_edit: bool) -> None:
     now = state()
     after.check()
     price = price_of(before, after)
     now.inbox.check_not_cancelled()
+    losses = lost_hand_work(before, after, is_edit=is_edit)
     _keep(now.history.do(what, after.project, who().name, price))
+    now.lost_hand_work |= losses
+    now.has_changed_nothing = after.project == before.project
 
 
 def _unseen_places(entries_seen: int) -> list[int]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.hand_work import Loss
 from woe_core.analysis.refit import Drift
 from woe_core.analysis.workspace import Workspace
 from woe_core.project.history import History
@@ -65,6 +66,10 @@ class State:
     # The places in the history of the entries that other tabs made.
     from_other_tabs: list[int] = field(default_factory=list)
     conflicts: list[Conflict] = field(default_factory=list)
+    # What decisions have taken away of the analyst's hand work, by predictor, until that notice is answered.
+    lost_hand_work: dict[str, Loss] = field(default_factory=dict)
+    # Whether the running command's decision left the project as it was.
+    has_changed_nothing: bool = False
     drift: tuple[TableSource, Drift] | None = None
     uploads: dict[str, "Upload"] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
@@ -86,6 +91,7 @@ class State:
     def _in_command(self, command: Command) -> Iterator[None]:
         if not command.only_looks:
             self.messages.end_shown()
+        self.has_changed_nothing = False
         token = _of_this_thread.set(self)
         try:
             yield

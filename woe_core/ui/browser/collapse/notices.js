@@ -43,7 +43,7 @@ export function notices({ board, state }) {
       notice(
         "warning",
         "The note was written for other bins.",
-        remedy("It still holds", "Confirm the note on the bins", "confirm note"),
+        state.status !== "outdated" && remedy("It still holds", "Confirm the note on the bins", "confirm note"),
       ),
     state.warnings.map((warning) => notice("warning", warning)),
   );
