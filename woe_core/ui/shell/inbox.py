@@ -100,6 +100,7 @@ class Inbox:
                 is_in_doubt = sent.get("historyLength", history_length) != history_length
                 run = _in_doubt if is_in_doubt else self._handlers.get(sent["control"], lambda: _gone)
                 work = partial(run, sent["value"])
+                only_looks = sent.get("onlyLooks", False)
                 self._enqueue(
                     Command(
                         sent["number"],

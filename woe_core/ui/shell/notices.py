@@ -4,9 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis.hand_work import Loss, describe_losses, is_still_lost, restore_hand_work
+from woe_core.analysis.hand_work import Loss, describe_losses, restore_hand_work
 from woe_core.analysis.workspace import Workspace
-from woe_core.errors import WoeError
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import project_file_button
 from woe_core.ui.shell.messages import STRIP, TOP
@@ -39,24 +38,12 @@ def notices(work: Workspace) -> None:
 def _strip(work: Workspace) -> None:
     """Draw the line at the top of the window, which is seen wherever the page is scrolled to and moves nothing."""
     shown = []
-    if losses := _open_losses(work):
+    if losses := session.open_losses(work):
         answer = control_id(partial(_answer_losses, losses), "hand work", *losses)
         shown.append({"text": describe_losses(losses), "remedy": "Restore", "control": answer})
     if message := state().messages.show(STRIP):
         shown.append({"text": message.text})
     mount("strip", "strip", {"notices": shown})
-
-
-def _open_losses(work: Workspace) -> dict[str, Loss]:
-    try:
-        return {
-            name: loss
-            for name, loss in list(state().lost_hand_work.items())
-            if is_still_lost(work, name, loss)
-        }
-    except WoeError:
-        # The rows do not fit the project, which the page says.
-        return {}
 
 
 def _answer_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:

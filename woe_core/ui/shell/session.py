@@ -9,7 +9,7 @@ from typing import Any
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
-from woe_core.analysis.hand_work import lost_hand_work
+from woe_core.analysis.hand_work import Loss, is_still_lost, lost_hand_work
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
@@ -166,8 +166,22 @@ def _record(what: str, before: Workspace, after: Workspace, is_edit: bool) -> No
     now.inbox.check_not_cancelled()
     losses = lost_hand_work(before, after, is_edit=is_edit)
     _keep(now.history.do(what, after.project, who().name, price))
-    now.lost_hand_work |= losses
+    now.lost_hand_work = open_losses(before) | losses
     now.has_changed_nothing = after.project == before.project
+
+
+def open_losses(work: Workspace) -> dict[str, Loss]:
+    """Return the hand work that was taken away, and has neither come back nor been let go.
+
+    Args:
+        work: the project as it is now.
+    """
+    losses = dict(state().lost_hand_work)
+    try:
+        return {name: loss for name, loss in losses.items() if is_still_lost(work, name, loss)}
+    except WoeError:
+        # The rows do not fit the project, which the page says.
+        return {}
 
 
 def _unseen_places(entries_seen: int) -> list[int]:
