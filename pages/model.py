@@ -10,7 +10,7 @@ from woe_core.models.fitting import load_fitter
 from woe_core.project.model_settings import ModelRun
 from woe_core.ui.model import results as view
 from woe_core.ui.model.compare import compare_tab
-from woe_core.ui.model.settings import action_row, candidates_table, guard_notice
+from woe_core.ui.model.settings import action_row, candidates_table, guard_notice, no_candidate_notice
 from woe_core.ui.model.terms import headline, model_warnings, outdated_model_notice, refit_notice, terms_tab
 from woe_core.ui.review.bulk_actions import bin_all_button, outdated_notice
 from woe_core.ui.shell.frame import shell
@@ -53,6 +53,8 @@ with shell("Model", needs="predictors") as work:
                 "There are no candidates yet. Bin or transform the predictors first, or draft all their bins now."
             )
             bin_all_button(work)
+    else:
+        no_candidate_notice(modelling)
     action_row(modelling)
     with st.spinner("Fitting"):
         run = modelling.run

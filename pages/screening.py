@@ -100,7 +100,8 @@ with shell("Screening", needs="target") as work:
                 options = asked
         with st.popover("Drop the weak"):
             floor = st.number_input("Adjusted IV under", 0.0, 10.0, 0.02, 0.01)
-            weak = list(work.screening().index[work.screening()["iv_adjusted"] < floor])
+            is_weak = work.screening()["iv_adjusted"] < floor
+            weak = [name for name in is_weak.index[is_weak] if name not in work.project.dropped]
             reasons = dict.fromkeys(weak, DropReason("weak", f"Adjusted IV under {floor:g}"))
             decision_button(
                 f"Drop these {len(weak)}",
@@ -108,7 +109,7 @@ with shell("Screening", needs="target") as work:
                 lambda now: now.project.with_dropped({**reasons, **now.project.drop_reasons}),
                 (floor, *weak),
                 key="drop",
-                disabled=not weak,
+                disabled="" if weak else "No kept predictor is that weak.",
             )
             st.caption(plain(listed(weak, 20)))
         if st.toggle("Without missing rows", key="without-missing", persist_state="session"):
@@ -142,9 +143,13 @@ with shell("Screening", needs="target") as work:
     table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
+    closed = dict.fromkeys(work.project.dropped, "It is dropped. Tick Keep first.")
     table = with_variable_labels(table, work.source.labels)
     edit_table(
-        "Predictors", table, {"Keep": Editor("check"), "Open": Editor("button", only_looks=True)}, edit
+        "Predictors",
+        table,
+        {"Keep": Editor("check"), "Open": Editor("button", only_looks=True, disabled=closed)},
+        edit,
     )
     if work.project.dropped:
         dropped_table(work)

@@ -26,6 +26,8 @@ with shell("Transform", needs="predictors") as work:
         link("Model", "Go to Model")
         st.stop()
 
+    if modelling.is_joint:
+        st.info(view.JOINT_TAKES_NO_TRANSFORM)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view.settings_panel(modelling)
         undecided = [name for name in names if name not in work.project.transforms]
@@ -33,8 +35,8 @@ with shell("Transform", needs="predictors") as work:
             "Accept all",
             "Accept the recommended transforms",
             accept_transforms,
-            disabled=not undecided,
             help="For each predictor that has no transform yet. One that is binned stays a WOE term in the model.",
+            **view.joint_fit_lock(modelling) or {"disabled": "" if undecided else "Each has a transform."},
         )
     with progress_bar("Fitting 44 models for each predictor") as progress:
         found = modelling.transforms(progress)

@@ -124,6 +124,12 @@ def edit(work: Workspace, edited: Binning) -> Project:
     return work.project.with_picks({name: _pick(work, edited, iteration)})
 
 
+def revise(work: Workspace, revised: Binning) -> Project:
+    """Change chosen bins as a setting demands. Unlike an edit, that leaves a draft a draft."""
+    name = revised.predictor
+    return work.project.with_picks({name: _pick(work, revised, draft=work.project.picks[name].draft)})
+
+
 def accept(work: Workspace, predictor: str) -> Project:
     """Confirm the bins that are shown."""
     binning = work.binning(predictor)

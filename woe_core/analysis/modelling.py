@@ -57,6 +57,12 @@ class Modelling:
         roles = self.work.training.roles
         return [name for name in self.work.predictors if name in roles and roles[name].kind == "numeric"]
 
+    @property
+    def is_joint(self) -> bool:
+        """This is whether the model of the present rows is a joint fit, which takes every term as its bins."""
+        run = self.project.run
+        return bool(run and run.model.estimation.is_joint and run.basis == self.work.basis)
+
     def slopes(self, name: str) -> Slopes:
         return self.project.slopes.get(name, default_slopes(self.work.target))
 

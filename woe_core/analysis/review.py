@@ -5,7 +5,7 @@ import pandas as pd
 from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
-from woe_core.models.terms import Woe
+from woe_core.models.terms import Woe, has_single_bin
 from woe_core.wording import listed
 
 
@@ -41,6 +41,31 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
         order += ["lrcs", "marginal_iv"]
     table["note"] = pd.Series(dict.fromkeys(model.wrong_signs, "Wrong sign"), dtype="str")
     return table.sort_values(order, ascending=False, kind="stable").dropna(axis=1, how="all")
+
+
+def why_no_candidate(modelling: Modelling) -> dict[str, list[str]]:
+    """Return the kept predictors that cannot enter the model, under a clause that says why.
+
+    Args:
+        modelling: the project's model.
+    """
+    work = modelling.work
+    effects = {effect.name: effect for effect in modelling.candidates}
+    by_reason: dict[str, list[str]] = {}
+    for name in work.predictors:
+        if name in effects:
+            reason = "all rows are in one bin" if has_single_bin(effects[name].term) else ""
+        elif modelling.project.forms.get(name) == "left out":
+            reason = "you chose the form 'left out'"
+        elif name in work.outdated:
+            reason = "the bins are outdated"
+        elif name in modelling.project.interactions:
+            reason = "an interaction needs its bins accepted on Collapse"
+        else:
+            reason = "there are no bins yet"
+        if reason:
+            by_reason.setdefault(reason, []).append(name)
+    return by_reason
 
 
 def what_moved(modelling: Modelling) -> str:

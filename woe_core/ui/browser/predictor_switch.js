@@ -71,7 +71,7 @@ export function switchControls(data, view, shown) {
   const wanted = wantedPredictor(data);
   const stepButton = (step, label, symbol) => {
     const disabled = neighbour(data, wanted, step) === undefined;
-    const title = `${label} predictor (${label[0]})`;
+    const title = disabled ? `There is no ${label.toLowerCase()} predictor.` : `${label} predictor (${label[0]})`;
     const props = { key: label, "aria-label": label, title, disabled, onclick: () => move(data, step) };
     return h("button.woe-button.square", { ...props, "data-repeats": true }, icon(symbol));
   };

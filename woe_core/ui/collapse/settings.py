@@ -6,7 +6,9 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis.bin_settings import change_settings, follows_path, has_missing_or_special
 from woe_core.analysis.workspace import Workspace
+from woe_core.binning.initial_bins import Missing
 from woe_core.charts.captions import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
 from woe_core.project.predictor_settings import Settings
@@ -37,12 +39,16 @@ _DIRECTIONS = {False: "Merge from below", True: "Split from the top"}
 
 
 def _change(name: str, change: Callable[[Settings], Settings]) -> None:
-    def with_path(work: Workspace) -> Project:
-        project = work.project.with_settings(name, change(work.project.settings_of(name)))
-        Workspace(project, work.cache).path(name)
-        return project
+    def with_settings(work: Workspace) -> Project:
+        return change_settings(work, name, change(work.project.settings_of(name)))
 
-    decide(f"Change the settings of {name}", with_path)
+    decide(f"Change the settings of {name}", with_settings, is_edit=True)
+
+
+def _missing_choice(work: Workspace, name: str, on_change: Callable[[Missing], None]) -> None:
+    reason = "" if has_missing_or_special(work, name) else "This predictor has no missing or special values."
+    rule = work.project.settings_of(name).preparation.missing
+    choice("Missing and special levels", _MISSING, rule, on_change, f"missing-{name}", disabled=reason)
 
 
 def settings_panel(work: Workspace, name: str) -> None:
@@ -64,6 +70,11 @@ def settings_panel(work: Workspace, name: str) -> None:
     def classed(**fields: Any) -> None:
         prepared(classing=replace(workspace().project.settings_of(name).preparation.classing, **fields))
 
+    if not follows_path(work, name):
+        st.caption(
+            "These bins are no iteration of the path. The rules for missing levels and zero cells change them at "
+            "once. The other settings change the path in the three plots, and reach the bins when you pick from it."
+        )
     left, right = st.columns(2)
     with left:
         choice("Pairs that may merge", _MODES, how.mode, lambda mode: prepared(mode=mode), f"mode-{name}")
@@ -75,8 +86,7 @@ def settings_panel(work: Workspace, name: str) -> None:
             number(
                 label, settings.min_gap, lambda gap: merged(min_gap=gap), f"gap-{name}", least=0, step=0.05
             )
-        label = "Missing and special levels"
-        choice(label, _MISSING, how.missing, lambda rule: prepared(missing=rule), f"missing-{name}")
+        _missing_choice(work, name, lambda rule: prepared(missing=rule))
         choice(
             "Zero cells", _ZERO_CELLS, how.zero_cells, lambda rule: prepared(zero_cells=rule), f"zero-{name}"
         )

@@ -9,17 +9,20 @@ import streamlit as st
 
 from woe_core.analysis.model_decisions import fit_jointly, overrule_guard, run_selection
 from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.review import why_no_candidate
 from woe_core.analysis.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.analysis.workspace import Workspace
 from woe_core.models.steps import Plan, SelectionLog
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
-from woe_core.ui.review.bulk_actions import decide_with_progress
+from woe_core.ui.review.bulk_actions import accept_suggestions_button, decide_with_progress
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.controls import Editor, button, choice, edit_table, number
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
+
+_JOINT_SETS_ITS_OWN = "A joint fit sets its own signs, and has no penalty. Run the selection to use these."
 
 
 def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
@@ -63,22 +66,48 @@ def candidates_table(modelling: Modelling) -> None:
             "Transform": [transforms.get(name, "") for name in names],
         }
     )
+    left_out = {
+        name: "It is no candidate. Give it a form first."
+        for name in names
+        if modelling.form(name) == "left out"
+    }
+    not_woe = {name: "Its form is not WOE." for name in names if modelling.form(name) != "WOE"}
     editors = {
         "form": Editor(
             "choice", get_args(Form), "WOE and dummies need bins; a transform comes from the Transform page."
         ),
-        "Forced": Editor("check"),
-        "Unguarded": Editor("check", help="The guard lets it pass, and the criterion alone decides."),
+        "Forced": Editor("check", help="The next selection must take it.", disabled=left_out),
+        "Unguarded": Editor(
+            "check", help="The guard lets it pass, and the criterion alone decides.", disabled=left_out
+        ),
         "Unequal slopes": Editor("check"),
         "WOE columns": Editor(
             "checks",
             tuple(str(split + 1) for split in every),
             "For the form WOE. Leave one out where two are highly correlated.",
+            disabled=not_woe,
         ),
     }
     if work.target.is_binary:
         table = table.drop(columns=["Unequal slopes", "WOE columns"])
     edit_table("Candidates", table.set_index("predictor"), editors, _edit)
+
+
+def no_candidate_notice(modelling: Modelling) -> None:
+    """Say which predictors cannot enter the model, and why.
+
+    Args:
+        modelling: the project's model.
+    """
+    if not (by_reason := why_no_candidate(modelling)):
+        return
+    lines = [
+        f"{listed(names)} {'is no candidate' if len(names) == 1 else 'are no candidates'}, because {reason}."
+        for reason, names in by_reason.items()
+    ]
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info("  \n".join(map(plain, lines)))
+        accept_suggestions_button(modelling.work)
 
 
 def action_row(modelling: Modelling) -> None:
@@ -89,7 +118,7 @@ def action_row(modelling: Modelling) -> None:
             lambda: decide_with_progress("Select the terms", run_selection),
             primary=not modelling.run,
             icon="play_arrow",
-            disabled=not modelling.candidates,
+            disabled="" if modelling.candidates else "There are no candidates yet.",
         )
         if is_binary:
             button(
@@ -102,7 +131,7 @@ def action_row(modelling: Modelling) -> None:
             _selection_settings(modelling.project.plan)
             _limits(modelling.project.plan, is_binary)
             if is_binary:
-                _fit_settings(modelling.project)
+                _fit_settings(modelling)
         st.space("stretch")
         link("Scorecard", "Next: the scorecard" if is_binary else "Next: score a file")
 
@@ -112,7 +141,7 @@ def _change_plan(field: str, value: Any) -> None:
 
 
 def _selection_settings(plan: Plan) -> None:
-    st.markdown("**Selection**")
+    st.markdown("**Selection** :gray[These apply when you next run the selection.]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         directions = {"forward": "Forward", "backward": "Backward", "stepwise": "Stepwise"}
         choice("Direction", directions, plan.direction, partial(_change_plan, "direction"), "direction")
@@ -175,14 +204,25 @@ def _limits(plan: Plan, is_binary: bool) -> None:
             )
 
 
-def _fit_settings(project: Project) -> None:
+def _fit_settings(modelling: Modelling) -> None:
+    project = modelling.project
+    reason = _JOINT_SETS_ITS_OWN if modelling.is_joint else ""
+
     def change(part: str, field: str, value: Any) -> None:
         set_within("Change the settings of the fit", part, **{field: value})
 
-    st.markdown("**Coefficients**")
+    st.markdown(f"**Coefficients** :gray[{reason or 'These apply to the model at once.'}]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         signs = {"any": "Free", "expected": "Held to the expected"}
-        choice("Signs", signs, project.estimation.signs, partial(change, "estimation", "signs"), "fit-signs")
+        choice(
+            "Signs",
+            signs,
+            project.estimation.signs,
+            partial(change, "estimation", "signs"),
+            "fit-signs",
+            disabled=reason,
+            hideReason=True,
+        )
         choice(
             "Penalty",
             {"none": "None", "ridge": "Ridge", "lasso": "Lasso"},
@@ -190,8 +230,10 @@ def _fit_settings(project: Project) -> None:
             partial(change, "estimation", "penalty"),
             "shrinkage",
             help="Five-fold cross-validation chooses its strength.",
+            disabled=reason,
+            hideReason=True,
         )
-    st.markdown("**Joint fit**")
+    st.markdown("**Joint fit** :gray[These apply when you next fit jointly.]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         joint = project.joint
         number(

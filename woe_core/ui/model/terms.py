@@ -78,6 +78,7 @@ def model_warnings(modelling: Modelling, model: Model) -> None:
                     "Hold the coefficients to their expected signs", "estimation", signs="expected"
                 ),
                 help="No term may run against the direction that it has alone, now or after later edits.",
+                disabled="A joint fit sets its own signs." if modelling.is_joint else "",
             )
 
 

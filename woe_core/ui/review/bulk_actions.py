@@ -30,7 +30,8 @@ def bin_all_button(work: Workspace) -> None:
         names = decisions.unchosen(workspace())
         decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", decisions.bin_all)
 
-    button("Bin all", bin_all, primary=True, icon="bolt", disabled=not decisions.unchosen(work))
+    reason = "" if decisions.unchosen(work) else "You have chosen bins for every predictor, and those stay."
+    button("Bin all", bin_all, primary=True, icon="bolt", disabled=reason)
 
 
 def accept_suggestions_button(work: Workspace) -> None:

@@ -47,7 +47,7 @@ def redundancy_panel(work: Workspace) -> None:
             f"Drop {listed(redundant)} as redundant",
             lambda now: now.project.with_dropped(reasons),
             tuple(reasons.items()),
-            disabled=not redundant,
+            disabled="" if redundant else "None is redundant.",
             primary=True,
         )
     table = found.clusters.assign(redundant_to=[redundant.get(name, "") for name in found.clusters.index])

@@ -28,8 +28,21 @@ from woe_core.ui.widgets.controls import button, choice, choices, decision_butto
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 
+JOINT_TAKES_NO_TRANSFORM = (
+    "The model is a joint fit, which takes every predictor as bins. To use a transform, run the selection on the "
+    "Model page first."
+)
 _NOTABLE_SPIKE = 0.05
 _MODELS = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
+
+
+def joint_fit_lock(modelling: Modelling) -> dict[str, Any]:
+    """Return the options that disable a control which chooses a term's form, if the model is a joint fit.
+
+    Args:
+        modelling: the project's model.
+    """
+    return {"disabled": JOINT_TAKES_NO_TRANSFORM, "hideReason": True} if modelling.is_joint else {}
 
 
 def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str:
@@ -100,9 +113,16 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
             powers: result.formula_of(powers, "x") for powers in (*FP1, *FP2) if powers not in options
         }
     st.space("stretch")
-    quiet = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260}
+    quiet = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260} | joint_fit_lock(modelling)
     choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **quiet)
-    button("Accept", lambda: choose(result.powers), subject=(name, result.powers), primary=True, icon="check")
+    button(
+        "Accept",
+        lambda: choose(result.powers),
+        subject=(name, result.powers),
+        primary=True,
+        icon="check",
+        **joint_fit_lock(modelling),
+    )
 
 
 def evidence(modelling: Modelling, result: Transform) -> None:
@@ -187,10 +207,13 @@ def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> 
         if "bins" not in compared.index:
             link("Collapse", "Bin it, to compare")
         else:
-            in_use = modelling.form(name) == "WOE"
-            label = "The model uses the bins" if in_use else "Use the bins in the model"
             decision_button(
-                label, f"Use the bins of {name}", partial(choose_form, name=name, form="WOE"), disabled=in_use
+                "Use the bins in the model",
+                f"Use the bins of {name}",
+                partial(choose_form, name=name, form="WOE"),
+                disabled="It uses them already."
+                if modelling.is_joint or modelling.form(name) == "WOE"
+                else "",
             )
     for note in result.notes:
         st.caption(plain(note))

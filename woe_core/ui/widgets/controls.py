@@ -32,7 +32,12 @@ def _field(
     width: Width = "stretch",
     **data: Any,
 ) -> None:
-    mount(view, key, {"label": label, "control": control_id(handler, key, meaning), **data}, width=width)
+    def refuse(_value: object) -> None:
+        raise WoeError(data["disabled"])
+
+    # A command can come from the control as it was drawn before it was disabled.
+    control = control_id(refuse if data.get("disabled") else handler, key, meaning)
+    mount(view, key, {"label": label, "control": control, **data}, width=width)
 
 
 def button(
@@ -52,9 +57,15 @@ def button(
         key: needed where two have the same label.
         subject: what it acts on, if that can change while its key stays.
         width: as in Streamlit.
-        look: `primary`, `disabled`, `help`, and `icon`, a Material Symbol.
+        look: `primary`; `help`; `icon`, a Material Symbol; and `disabled`, a sentence on why it can have no effect.
     """
-    _field("button", label, key or label, lambda _: on_click(), subject, width=width, **look)
+
+    def click(_value: object) -> None:
+        on_click()
+        if state().has_changed_nothing:
+            state().inbox.remark("Nothing changed, because the project is like that already.")
+
+    _field("button", label, key or label, click, subject, width=width, **look)
 
 
 def decision_button(label: str, what: str, change: Change, subject: Hashable = None, **options: Any) -> None:
@@ -87,7 +98,7 @@ def choice(
         value: the present one. If it is not on offer, none is shown.
         on_change: called with the value chosen.
         key: unique on the page.
-        look: `help`, `placeholder`, `hideLabel` and `width`.
+        look: `help`, `placeholder`, `hideLabel`, `width`, and `disabled` as for `button`.
     """
     values = list(names)
     place = values.index(value) if value in values else None
@@ -231,7 +242,7 @@ class Editor:
 
     `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
     one takes the spare room. "prose" cannot be edited, and is shown in full. A "button" that `only_looks` makes no
-    decision.
+    decision. `disabled` has the rows in which it can have no effect, each with a sentence on why.
     """
 
     kind: Literal["check", "checks", "choice", "text", "button", "prose"]
@@ -240,6 +251,7 @@ class Editor:
     bulk: bool = False
     wide: bool = False
     only_looks: bool = False
+    disabled: Mapping[str, str] | None = None
 
 
 def edit_table(

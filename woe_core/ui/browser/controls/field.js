@@ -66,15 +66,22 @@ export function labelFor(ancestor, words) {
   return h("label", { after }, words);
 }
 
+/** The reason why a control is disabled. With `hideReason`, the page gives it once for several controls. */
+export function whyDisabled({ disabled, hideReason }) {
+  return Boolean(disabled) && !hideReason && h("p.woe-caption.woe-why", null, disabled);
+}
+
 /** A control between its label and any refusal. The control names itself for screen readers. */
-export function labelled({ label, help, hideLabel, control: id }, ...control) {
+export function labelled(data, ...control) {
+  const { label, help, hideLabel, disabled } = data;
   const hint = help && h("span.woe-help", { title: help, role: "note", "aria-description": help }, icon("help"));
   return h(
-    "div.woe-field",
-    null,
+    "fieldset.woe-field",
+    { role: "none", disabled: Boolean(disabled), title: disabled || null },
     !hideLabel && h("div.woe-label", null, labelFor(".woe-field", label), hint),
     ...control,
-    refusalNotes(refusalsOf(id)),
+    whyDisabled(data),
+    refusalNotes(refusalsOf(data.control)),
   );
 }
 

@@ -68,7 +68,9 @@ function tick(view, names, on) {
 function bodyRow(data, view, { name, cells }, hasTicks) {
   const cell = (column, place) => {
     const change = (value) => sendEdit(data, [name], column, value);
-    const content = CELLS[column.kind](cells[place], `${column.label} of ${name}`, change, column);
+    const control = CELLS[column.kind](cells[place], `${column.label} of ${name}`, change, column);
+    const reason = Object.hasOwn(column.disabled ?? {}, name) && column.disabled[name];
+    const content = reason ? h("fieldset", { role: "none", disabled: true, title: reason }, control) : control;
     return h("td", { key: column.key, class: column.wide ? `${column.kind} wide` : column.kind }, content);
   };
   const isTicked = Boolean(view.local.ticked?.has(name));

@@ -27,7 +27,8 @@ export const CELLS = {
   checks,
   choice: (value, label, change, { options }) => select(label, options, value, change),
   text: (value, label, change) => field({ "aria-label": label, title: value, value }, (text) => change(text)),
-  button: (value, label, change) => h("button.woe-link", { "aria-label": label, onclick: () => change(value) }, value),
+  button: (value, label, change) =>
+    value && h("button.woe-link", { "aria-label": label, onclick: () => change(value) }, value),
   figure: ([text]) => text,
   prose: (text) => h("span.woe-prose", {}, text),
   label: (text) => h("span.woe-clipped", { title: text }, text),
