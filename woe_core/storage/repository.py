@@ -12,11 +12,11 @@ from threading import RLock
 import pandas as pd
 from platformdirs import user_data_path
 
+from woe_core.analysis.overview import describe_project
 from woe_core.errors import WoeError
 from woe_core.project.history import History
 from woe_core.project.row_settings import TableSource
 from woe_core.storage.store import ProjectInfo, StaleError, Store, StoreError
-from woe_core.wording import counted
 
 Frames = Callable[[TableSource], pd.DataFrame | None]
 
@@ -95,8 +95,16 @@ class ProjectRepository:
             return self.store.frame(owner, fingerprint) if self.store else None
         return None
 
-    def save(self, info: ProjectInfo, seen: int, history: History, frames: Frames) -> None:
-        """Keep a history that grew from its first `seen` entries. `StaleError` if others followed those."""
+    def save(self, info: ProjectInfo, seen: int, history: History, frames: Frames, about: str = "") -> None:
+        """Keep a history that grew from its first `seen` entries.
+
+        Args:
+            info: the project.
+            seen: how many of the entries were kept already. If others have followed those, `StaleError` is raised.
+            history: the whole history.
+            frames: gives the rows of a table that is new to the project.
+            about: its line in the list of projects. By default nothing is taken to be outdated.
+        """
         with self._lock(info.id):
             held = self._held.get(info.id)
             is_gone = not held and self.store is None
@@ -111,7 +119,9 @@ class ProjectRepository:
             }
             found = {key: frame for key, source in sources.items() if (frame := frames(source)) is not None}
             info = replace(
-                held.info if held else info, about=_about(history), changed=history.entries[-1].event.when
+                held.info if held else info,
+                about=about or describe_project(history.project),
+                changed=history.entries[-1].event.when,
             )
             self._keep(
                 _UnsavedProject(
@@ -126,9 +136,7 @@ class ProjectRepository:
             if (held := self._held.get(info.id)) is None:
                 if not (history := self.caught_up(info.id, History())).entries:
                     return
-                held = _UnsavedProject(
-                    replace(info, about=_about(history)), history, len(history.entries), {}
-                )
+                held = _UnsavedProject(self.info(info.id) or info, history, len(history.entries), {})
             self._keep(replace(held, frames={**held.frames, fingerprint: frame}))
 
     def rows_of(self, info: ProjectInfo, fingerprint: str) -> pd.DataFrame | None:
@@ -175,7 +183,7 @@ class ProjectRepository:
         """With its whole history. The rows are shared."""
         twin = new_project_info(info.owner, f"Copy of {info.name}")
         history = self.caught_up(info.id, History())
-        self.save(twin, 0, history, lambda source: self.frame(info.owner, source.fingerprint))
+        self.save(twin, 0, history, lambda source: self.frame(info.owner, source.fingerprint), info.about)
         return twin
 
     def delete(self, id: str) -> None:
@@ -186,14 +194,3 @@ class ProjectRepository:
                 self.store.delete(id)
             self._held.pop(id, None)
             self._lengths.pop(id, None)
-
-
-def _about(history: History) -> str:
-    project = history.project
-    parts = [
-        project.source and f"{project.source.name}, {counted(project.source.rows, 'row')}",
-        project.target and f"target {project.target.name}",
-        project.picks and f"{len(project.picks):,} binned",
-        project.run and f"a model of {counted(len(project.run.model.estimates), 'term')}",
-    ]
-    return "; ".join(str(part) for part in parts if part)

@@ -19,6 +19,7 @@ from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import choice
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.wording import listed
 
 
 def _show_as(**fields: Any) -> None:
@@ -46,15 +47,21 @@ def _convention_row(work: Workspace) -> None:
 
 
 def mapping_button(work: Workspace, label: str, **options: Any) -> None:
-    """The download of every chosen binning.
+    """Draw the download of every chosen binning. Its label says so if outdated bins are left out.
 
     Args:
         work: the project.
         label, options: for the button.
     """
-    binnings = list(work.binnings.values())
+    binnings = list(work.binnings.values() if work.has_rows else work.project.binnings)
+    if outdated := list(work.outdated if work.has_rows else work.project.results.void):
+        label = f"{label} without {len(outdated)} outdated"
+        why = f"The bins of {listed(outdated)} are outdated, and are left out. Keep them or bin them again on Review."
+        options |= {"help": plain(why), "icon": ":material/warning:"}
+    elif not binnings:
+        options |= {"help": "No predictor has bins yet. Accept some first."}
     name = f"{work.source.stem}_woe_mapping.csv"
-    download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, **options)
+    download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, key="mapping-file", **options)
 
 
 def mapping_section(modelling: Modelling) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
 from woe_core.analysis.hand_work import Loss, is_still_lost, lost_hand_work
+from woe_core.analysis.overview import describe_workspace
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
@@ -104,7 +105,9 @@ def begin(name: str, moved: History, cache: ResultCache) -> None:
         cache: its tables.
     """
     opened = new_project_info(who().new_owner(), name)
-    repository().save(opened, 0, moved, cache.frame_if_any)
+    repository().save(
+        opened, 0, moved, cache.frame_if_any, describe_workspace(Workspace(moved.project, cache))
+    )
     switch_project(opened, moved, cache)
 
 
@@ -113,7 +116,8 @@ def _keep(moved: History) -> None:
     now = state()
     seen = len(now.history.entries)
     if now.info and len(moved.entries) > seen and not now.is_deleted:
-        repository().save(now.info, seen, moved, now.cache.frame_if_any)
+        about = describe_workspace(Workspace(moved.project, now.cache))
+        repository().save(now.info, seen, moved, now.cache.frame_if_any, about)
     now.history = moved
 
 

@@ -99,7 +99,7 @@ def clicked_point(figure: go.Figure, about: str) -> dict[str, Any] | None:
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
     """`make` runs on the click, outside the session: it must hold all that it needs."""
-    st.download_button(label, make, name, on_click="ignore", icon=":material/download:", **options)
+    st.download_button(label, make, name, on_click="ignore", **{"icon": ":material/download:", **options})
 
 
 def sections(key: str, drawers: Mapping[str, Callable[[], object]]) -> None:
