@@ -8,19 +8,25 @@ from woe_core.ui.export import mapping_export as view
 from woe_core.ui.export.code_export import code_section, report_section, script_section
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, outdated_notice
 from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.without_rows import stored_results_notice
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
-with shell("Export", needs="results") as work:
+with shell("Export", needs="results", takes_stored_results=True) as work:
     st.header("Export")
     modelling = Modelling(work)
-    outdated_notice(work)
-    if left_out := [name for name in work.predictors if name not in work.project.picks]:
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.info(plain(f"Not binned yet, and so not in the mapping: {listed(left_out)}."))
-            accept_suggestions_button(work)
-    st.subheader("The WOE mapping")
-    view.mapping_section(modelling)
+    if work.has_rows:
+        outdated_notice(work)
+        if left_out := [name for name in work.predictors if name not in work.project.picks]:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.info(plain(f"Not binned yet, and so not in the mapping: {listed(left_out)}."))
+                accept_suggestions_button(work)
+        st.subheader("The WOE mapping")
+        view.mapping_section(modelling)
+    else:
+        stored_results_notice(work, "The coded table, and a change of the WOE's sign or scale,")
+        st.subheader("The WOE mapping")
+        view.stored_mapping_section(work)
     st.subheader("For production")
     code_section(modelling)
     st.subheader("For the validator")

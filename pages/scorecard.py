@@ -8,25 +8,39 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.ui.model.terms import needs_model_notice, refit_notice
 from woe_core.ui.scorecard import compare, cut_off, points, rejects, scaling
 from woe_core.ui.scorecard.scoring import score_a_file
+from woe_core.ui.scorecard.stored_card import stored_card
 from woe_core.ui.shell.frame import shell
+from woe_core.ui.shell.without_rows import stored_results_notice
 from woe_core.ui.upload.external_table import sample_notice
 from woe_core.ui.widgets.common import sections
 from woe_core.ui.widgets.text import plain
 
-with shell("Scorecard", needs="predictors") as work:
+with shell("Scorecard", needs="predictors", takes_stored_results=True) as work:
     st.header("Scorecard")
-    sample_notice(work)
     modelling = Modelling(work)
-    if (run := modelling.run) is None:
-        needs_model_notice(modelling)
-        st.stop()
+    if work.has_rows:
+        sample_notice(work)
+        if (run := modelling.run) is None:
+            needs_model_notice(modelling)
+            st.stop()
+        model = run.model
+    else:
+        stored_results_notice(work, "Making or changing a card, and measuring it,")
+        if work.project.model is None:
+            st.info("The project file holds no current model.")
+            st.stop()
+        model = work.project.model
 
     if not work.target.is_binary:
         levels = ", ".join(
             f"probability_{place + 1} of {level}" for place, level in enumerate(work.target.levels)
         )
         st.info(plain(f"Points need a binary target. A file can still be scored, and gets {levels}."))
-        score_a_file(work, run.model, None)
+        score_a_file(work, model, None)
+        st.stop()
+
+    if not work.has_rows and (card := work.project.scorecard):
+        stored_card(work, card)
         st.stop()
 
     refit_notice(modelling)
@@ -41,6 +55,6 @@ with shell("Scorecard", needs="predictors") as work:
         "Score in use": lambda: compare.score_tab(carding),
         "Groups": lambda: compare.groups_tab(carding),
         "Rejects": lambda: rejects.rejects_tab(carding),
-        "Score a file": lambda: score_a_file(work, run.model, carding.card),
+        "Score a file": lambda: score_a_file(work, model, carding.card),
     }
     sections("card-section", drawers)

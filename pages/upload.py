@@ -75,6 +75,10 @@ with shell("Upload") as work:
             st.info(
                 f"This project has no rows yet. Upload {plain(work.source.name)} or a newer extract{also}."
             )
+            if work.project.binnings or work.project.model:
+                st.caption(
+                    "Scorecard, Export and Monitoring work without them, on what the project file holds."
+                )
         elif work.project.holdout.source in absent:
             absent_holdout_form(work)
         else:

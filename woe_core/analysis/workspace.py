@@ -254,16 +254,11 @@ class Workspace(ProjectData):
 
     def how_binned(self, predictor: str) -> str:
         """The iteration or the method that gave the bins in force. Empty without any."""
-        if (binning := self.binning(predictor)) is None:
-            return ""
-        iteration = self.project.picks[predictor].iteration
-        return f"iteration {iteration}" if binning.method == "collapse" and iteration else binning.method
+        return self.project.picks[predictor].how_binned if self.binning(predictor) else ""
 
     def origin(self, predictor: str) -> str:
         """How the pick came about, and whether it is a draft, in a few words."""
-        pick = self.project.picks.get(predictor)
-        binning = self.pick_status(predictor).binning
-        if pick is None or binning is None:
-            return "outdated" if pick else "not binned"
-        how = self.how_binned(predictor)
-        return f"draft, {how}" if pick.draft else how
+        status = self.status(predictor)
+        return (
+            self.project.picks[predictor].origin if status in (Status.DRAFT, Status.ACCEPTED) else str(status)
+        )

@@ -48,6 +48,17 @@ class Pick:
         return self.binning.method == "edited" or any(name not in declared for _, name in self.binning.names)
 
     @property
+    def how_binned(self) -> str:
+        """This is the iteration or the method that gave the bins."""
+        method = self.binning.method
+        return f"iteration {self.iteration}" if method == "collapse" and self.iteration else method
+
+    @property
+    def origin(self) -> str:
+        """This says how the bins came about, and whether they are a draft."""
+        return f"draft, {self.how_binned}" if self.draft else self.how_binned
+
+    @property
     def marked_note(self) -> str:
         """The note, with a warning if it may no longer be true."""
         return f"{self.binning.note} (written for other bins)" if self.note_for else self.binning.note

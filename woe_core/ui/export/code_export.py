@@ -99,10 +99,9 @@ def code_section(modelling: Modelling) -> None:
 
 
 def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
-    if modelling.outdated:
-        st.warning(
-            plain(f"The model is outdated, because {modelling.outdated}. Only the binnings can be exported.")
-        )
+    if project.run and not project.model:
+        why = f", because {modelling.outdated}" if modelling.work.has_rows else ""
+        st.warning(plain(f"The model is outdated{why}. Only the binnings can be exported."))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scopes = ["The whole model", "The binnings alone"] if project.model else ["The binnings alone"]
         scope = st.selectbox("What", scopes, width=200)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
+from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention, Sign
 from woe_core.data.input_checks import sentences
 from woe_core.errors import WoeError, collected_warnings
@@ -14,6 +15,8 @@ from woe_core.export.added_columns import with_columns, woe_columns
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.export.transforms import formula_table, transformed_columns
+from woe_core.models.curve import Curve
+from woe_core.project.project import Project
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.controls import choice
@@ -64,6 +67,40 @@ def mapping_button(work: Workspace, label: str, **options: Any) -> None:
     download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, key="mapping-file", **options)
 
 
+def stored_mapping_section(work: Workspace) -> None:
+    """Draw the mapping and the transforms of a project whose rows are not at hand.
+
+    Args:
+        work: the project.
+    """
+    project = work.project
+    curves = list(project.results.curves)
+    with st.container(horizontal=True):
+        mapping_button(work, "WOE mapping (CSV)", type="primary")
+        _formulas_button(work, curves)
+    st.caption(plain(f"WOE is {project.convention.formula(work.target)}."))
+    _contents(project, list(project.binnings), curves)
+
+
+def _formulas_button(work: Workspace, curves: list[Curve]) -> None:
+    if curves:
+        name = f"{work.source.stem}_transforms.csv"
+        download("Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), name)
+
+
+def _contents(project: Project, binnings: list[Binning], curves: list[Curve]) -> None:
+    picks = [project.picks[binning.predictor] for binning in binnings]
+    rows = [
+        (bins.predictor, len(bins.filled), bins.iv, bins.statistics["x_stat"], pick.origin, pick.marked_note)
+        for bins, pick in zip(binnings, picks, strict=True)
+    ]
+    if rows:
+        table = pd.DataFrame(rows, columns=["predictor", "bins", "iv", "x_stat", "origin", "note"])
+        show_table(table, "What the mapping holds", 8)
+    if curves:
+        show_table(formula_table(curves)[["predictor", "column", "formula"]], "The transforms", 40)
+
+
 def mapping_section(modelling: Modelling) -> None:
     work = modelling.work
     curves = modelling.curves
@@ -87,29 +124,8 @@ def mapping_section(modelling: Modelling) -> None:
             download("Data with WOE and bin columns (CSV)", lambda: frame_csv(coded()[0]), f"{stem}_woe.csv")
         except WoeError as error:
             messages = [f"The data cannot be coded here. {error}"]
-        if curves:
-            download(
-                "Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), f"{stem}_transforms.csv"
-            )
+        _formulas_button(work, curves)
     _convention_row(work)
     for message in messages:
         st.warning(plain(message))
-    rows = [
-        (
-            name,
-            len(b.filled),
-            b.iv,
-            b.statistics["x_stat"],
-            work.origin(name),
-            work.project.picks[name].marked_note,
-        )
-        for name, b in work.binnings.items()
-    ]
-    if rows:
-        show_table(
-            pd.DataFrame(rows, columns=["predictor", "bins", "iv", "x_stat", "origin", "note"]),
-            "What the mapping holds",
-            8,
-        )
-    if curves:
-        show_table(formula_table(curves)[["predictor", "column", "formula"]], "The transforms", 40)
+    _contents(work.project, binnings, curves)

@@ -36,7 +36,23 @@ class _Bin(NamedTuple):
 
 
 def card_tab(carding: Carding) -> None:
-    card = carding.card
+    """Draw the card, with the form that sets points by hand.
+
+    Args:
+        carding: the project's card on its rows.
+    """
+    card_overview(carding.card, carding.work.source.stem)
+    _hand_points(carding)
+    card_lines(carding.card)
+
+
+def card_overview(card: Scorecard, stem: str) -> None:
+    """Draw each term's range of points, and the card's download. This needs no rows.
+
+    Args:
+        card: the card.
+        stem: what the file's name starts with.
+    """
     table = card.table
     if card.parts:
         plot, beside = st.columns([1, 1], gap="medium")
@@ -48,10 +64,18 @@ def card_tab(carding: Carding) -> None:
         download(
             "The card (CSV)",
             lambda: frame_csv(card.card.join(table.drop(columns=card.card.columns))),
-            f"{carding.work.source.stem}_scorecard.csv",
+            f"{stem}_scorecard.csv",
         )
         st.caption(f"A score is the sum of the base points and one line for each term. {scale_text(card)}")
-    _hand_points(carding)
+
+
+def card_lines(card: Scorecard) -> None:
+    """Draw every line of the card. This needs no rows.
+
+    Args:
+        card: the card.
+    """
+    table = card.table
     shown = table.drop(columns=["bin", "formula", "model_points", "reason"])
     shown["term"] = shown["term"].mask(shown["term"].duplicated(), "")
     if card.hand_set:

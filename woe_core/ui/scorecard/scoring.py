@@ -55,11 +55,11 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         frame, scored, messages, read_log = work.cache.large(key, score)
     st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
     psi = ""
-    if scorecard:
+    if scorecard and work.has_rows:
         scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
         psi = " " + _psi_text(next(iter(Carding(work).scores.values())), scores)
     (st.info if messages else st.success)(
-        f"{counted(len(scored), 'row')} scored.{psi}{'' if messages else ' They agree with the training rows.'}"
+        f"{counted(len(scored), 'row')} scored.{psi}{' They agree with the training rows.' if work.has_rows and not messages else ''}"
     )
     for message in messages:
         st.warning(plain(message))

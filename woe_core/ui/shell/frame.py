@@ -13,6 +13,7 @@ from threadpoolctl import threadpool_limits
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
+from woe_core.project.results import Results
 from woe_core.ui.shell import access, autosave, commands, session, sidebar
 from woe_core.ui.shell.navigation import go_to, link
 from woe_core.ui.shell.notices import notices
@@ -54,8 +55,14 @@ if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & set(os.environ):
 
 
 @contextmanager
-def shell(title: str, needs: Needs = "nothing") -> Iterator[Workspace]:
-    """Every page runs inside this. A refusal on the page becomes a message."""
+def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = False) -> Iterator[Workspace]:
+    """Every page runs inside this. A refusal on the page becomes a message.
+
+    Args:
+        title: the page's name.
+        needs: how far the project must have got. If it has not, the page says which step comes first.
+        takes_stored_results: whether the page also works without rows, on the results that a project file holds.
+    """
     st.set_page_config(f"{title} · WOE Workbench", page_icon="📊", layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
     now = state()
@@ -89,7 +96,8 @@ def shell(title: str, needs: Needs = "nothing") -> Iterator[Workspace]:
         with st.sidebar:
             sidebar.status(work, headings)
             sidebar.account()
-        step = _step_first(work, needs)
+        is_served = takes_stored_results and not work.has_rows and work.project.results != Results()
+        step = None if is_served else _step_first(work, needs)
     except WoeError as error:
         st.error(plain(error))
         step = (
