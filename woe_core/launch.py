@@ -19,7 +19,8 @@ import pandas as pd
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy
 from woe_core.analysis.described import source_of
-from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.extracts import open_extract
+from woe_core.analysis.rereading import read_extract
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.dataset import Dataset

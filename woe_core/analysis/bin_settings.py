@@ -74,8 +74,8 @@ def _with_missing_rule(work: Workspace, pick: Pick, rule: Missing) -> Binning:
         binning = binning if pick.settings.preparation.keep_thin else with_tiny_bins_neutral(binning)
     if rule == "join":
         return binning
-    has_rows = binning.by_cell.any(axis=1)
-    cells = [cell for cell in range(binning.cells.regular, binning.cells.missing + 1) if has_rows[cell]]
+    rows = binning.by_cell.sum(axis=1)
+    cells = [cell for cell in range(binning.cells.regular, binning.cells.missing + 1) if rows[cell]]
     return _set_apart(replace(pick, binning=binning), cells)
 
 

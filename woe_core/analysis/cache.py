@@ -68,6 +68,7 @@ class ResultCache:
             columns,
             options or ReadOptions(),
             labels=variable_labels(frame),
+            detected=ReadOptions(**read_log.evident) if read_log and read_log.evident else None,
         )
         self._frames.get(source.fingerprint, lambda: frame)
         return source

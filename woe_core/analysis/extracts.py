@@ -1,7 +1,6 @@
 """Carrying a project over to a newer extract of its table."""
 
-from collections.abc import Callable, Collection
-from contextlib import suppress
+from collections.abc import Collection
 from dataclasses import replace
 
 from woe_core.analysis.cache import ResultCache
@@ -10,16 +9,11 @@ from woe_core.analysis.project_data import ProjectData
 from woe_core.analysis.refit import Drift, refitted
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.cells import Levels, plain_rules
 from woe_core.data.roles import Cause, set_aside
 from woe_core.errors import WoeError
-from woe_core.files.content import FileSource
-from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.files.reading import Reading, read
 from woe_core.project.project import Project
 from woe_core.project.results import Results
 from woe_core.project.row_settings import Holdout, Rejects, TableSource
-from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
 from woe_core.wording import listed
 
 
@@ -87,40 +81,6 @@ def _as_decided(project: Project) -> Results:
     run = project.run
     stands = run and run.basis == ProjectData(project, ResultCache()).basis
     return Results(tuple(binnings.values()), model=run.model if run and stands else None)
-
-
-def _reading_as_before(project: Project, options: ReadOptions, columns: Collection[str]) -> ReadOptions:
-    """So that a newer extract keeps the words among its numbers, and levels such as NA and 007."""
-    before = project.source.reading if project.source else ReadOptions()
-    rules = [rule for pick in project.picks.values() for rule in plain_rules(pick.binning.cells)]
-    fragile = [
-        rule.column
-        for rule in rules
-        if isinstance(rule, Levels)
-        and any(level.casefold() in MISSING_SPELLINGS or is_padded_code(level) for level in rule.levels)
-    ]
-    words = {
-        name: tuple(code for code in role.special if number_in(code) is None)
-        for name, role in project.roles.items()
-        if role.kind == "numeric" and name in columns
-    }
-    return replace(
-        options,
-        text=tuple(name for name in dict.fromkeys((*before.text, *fragile)) if name in columns),
-        numeric=tuple(name for name in before.numeric if name in columns),
-        words={name: own for name, own in words.items() if own},
-    )
-
-
-def read_extract(
-    project: Project, file: Callable[[], FileSource], options: ReadOptions, read_log: ReadLog
-) -> tuple[Reading, ReadOptions]:
-    """A file, read as the project's table was; and the options that this took."""
-    found = read(file(), options, read_log)
-    if (wanted := _reading_as_before(project, options, list(found.frame.columns))) != options:
-        with suppress(WoeError):
-            return read(file(), wanted), wanted
-    return found, options
 
 
 def open_extract(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import policy_from_settings
-from woe_core.analysis.extracts import read_extract
+from woe_core.analysis.rereading import read_extract
 from woe_core.analysis.validating import Validating, validation_tables
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import by_figure

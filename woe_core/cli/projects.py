@@ -11,7 +11,8 @@ import click
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
-from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.extracts import open_extract
+from woe_core.analysis.rereading import read_extract
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.cli.options import (

@@ -18,6 +18,7 @@ from woe_core.values.dates import (
     first_year_of,
     look_like_dates,
     look_like_periods,
+    tells_day_from_month,
 )
 from woe_core.values.parsing import (
     MOST_DECIMAL_CODES,
@@ -82,6 +83,10 @@ def column_types(
     evidence = MarkEvidence.of(numeric, separator)
     if marks := options.decimal or evidence.strong or evidence.weak:
         read_log.found["decimal"] = " and ".join(MARK_NAMES[mark] for mark in sorted(marks))
+    if len(evidence.strong) == 1:
+        (read_log.evident["decimal"],) = evidence.strong
+    elif not evidence.strong and any(profile.in_doubt for profile in numeric.values()):
+        read_log.unsettled.add("decimal")
     types = {}
     for name, profile in profiles.items():
         try:
@@ -223,7 +228,12 @@ def _dates_or_levels(name: str, profile: Profile, options: ReadOptions, read_log
         as_dates(pd.Series(days, name=name), day_first)
     except WoeError as error:
         read_log.doubts.append(str(error))
+        read_log.unsettled.add("day_first")
         return levels
+    if any(map(tells_day_from_month, days)):
+        # Where two columns disagree, the file shows no order.
+        agrees = read_log.evident.get("day_first", day_first) == day_first
+        read_log.evident["day_first"] = day_first if agrees else None
     if doubt := century_warning(days, name):
         read_log.doubts.append(doubt)
     return ColumnType("dates", blanks=levels.blanks, day_first=day_first, first_year=first_year_of(days))

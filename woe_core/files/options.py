@@ -4,6 +4,7 @@ import codecs
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 from woe_core.errors import WoeError, check_whole
 
@@ -66,7 +67,10 @@ class ReadOptions:
 
 @dataclass
 class ReadLog:
-    """`notes` tell what was done. `doubts` are those where rows or cells were lost, or a guess may be wrong."""
+    """`notes` tell what was done. `doubts` are those where rows or cells were lost, or a guess may be wrong.
+
+    `evident` has the reading options that the file itself showed, and `unsettled` names those that it left open.
+    """
 
     found: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -74,6 +78,8 @@ class ReadLog:
     sheets: list[str] = field(default_factory=list)
     repeated: list[str] = field(default_factory=list)
     strays: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    evident: dict[str, Any] = field(default_factory=dict)
+    unsettled: set[str] = field(default_factory=set)
 
     def add(self, other: "ReadLog") -> None:
         """Take in what was found in a further file."""

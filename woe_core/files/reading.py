@@ -138,4 +138,5 @@ def text_table(
     read_log.found["separator"] = next(
         (name for name, mark in SEPARATORS.items() if mark == separator), separator
     )
+    read_log.evident["separator"] = separator
     return TextTable(DelimitedText(content, encoding, separator), options, read_log, scored)

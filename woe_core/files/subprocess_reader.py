@@ -23,6 +23,7 @@ def sheet_as_csv(content: Content, options: ReadOptions, read_log: ReadLog) -> t
             f"The workbook has no sheet {options.sheet!r}. Its sheets are {listed(read_log.sheets, 20)}."
         )
     read_log.found["sheet"] = repr(about["sheet"])
+    read_log.evident["sheet"] = about["sheet"]
     if options.sheet is None and len(read_log.sheets) > 1:
         others = listed(name for name in read_log.sheets if name != about["sheet"])
         read_log.doubts.append(

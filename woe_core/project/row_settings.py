@@ -48,6 +48,8 @@ class TableSource:
     location: Location | None = None
     # The variable labels of a SAS, Stata or SPSS file, each after its column's name.
     labels: tuple[tuple[str, str], ...] = ()
+    # The options that the file itself showed. They settle what a newer extract leaves open.
+    detected: ReadOptions | None = None
 
     @property
     def stem(self) -> str:

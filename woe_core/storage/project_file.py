@@ -14,7 +14,7 @@ from woe_core.storage.json_encoding import decode, encode_whole
 from woe_core.version import __version__
 
 FORMAT = "woe-workbench-project"
-VERSION = 2
+VERSION = 3
 
 
 def _checksum(content: Any) -> str:

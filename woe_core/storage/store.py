@@ -16,7 +16,7 @@ from woe_core.project.history import Entry, History
 from woe_core.storage import table_files
 from woe_core.storage.json_encoding import EVENTS, decode, encode, encode_whole
 
-VERSION = 2
+VERSION = 3
 
 _SCHEMA = (
     "CREATE TABLE projects (id TEXT PRIMARY KEY, owner TEXT NOT NULL, name TEXT NOT NULL,"

@@ -96,6 +96,12 @@ def _period_start(text: str) -> date | None:
         return None
 
 
+def tells_day_from_month(text: str) -> bool:
+    """Return whether a date such as 01/02/2024 depends on which of day and month comes first."""
+    found = re.match(r"(\d{1,2})[-/.](\d{1,2})[-/.]\d\d", text)
+    return bool(found and int(found[1]) != int(found[2]))
+
+
 def day_comes_first(levels: Sequence[str], name: object) -> bool:
     """Settle 01/02/2024 by the column's other dates, or refuse."""
     pairs = [(int(hit[1]), int(hit[2])) for level in levels if (hit := re.match(_DAY_OR_MONTH_FIRST, level))]

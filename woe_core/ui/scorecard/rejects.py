@@ -42,7 +42,7 @@ def _take_file(upload: Upload) -> None:
 
 def absent_rejects_form(work: Workspace) -> None:
     st.info(f"The rejects came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("rejects", "The rejects' file", _take_file)
+    file_input("rejects", "The rejects' file", _take_file, earlier=work.project.rejects.source)
     decision_button("Go on without them", "Stop the reject inference", reject_decisions.stop_inferring)
 
 
@@ -67,7 +67,11 @@ def _origin(work: Workspace) -> None:
             )
     if way == "file":
         file_input(
-            "rejects", "The rejected applications, with the model's columns", _take_file, rejects.source
+            "rejects",
+            "The rejected applications, with the model's columns",
+            _take_file,
+            rejects.source,
+            earlier=rejects.source,
         )
 
 

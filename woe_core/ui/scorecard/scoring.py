@@ -58,9 +58,8 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
     if scorecard and work.has_rows:
         scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
         psi = " " + _psi_text(next(iter(Carding(work).scores.values())), scores)
-    (st.info if messages else st.success)(
-        f"{counted(len(scored), 'row')} scored.{psi}{' They agree with the training rows.' if work.has_rows and not messages else ''}"
-    )
+    agreement = " They agree with the training rows." if work.has_rows and not messages else ""
+    (st.info if messages else st.success)(f"{counted(len(scored), 'row')} scored.{psi}{agreement}")
     for message in messages:
         st.warning(plain(message))
     download(

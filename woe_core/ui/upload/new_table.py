@@ -2,8 +2,9 @@
 
 import streamlit as st
 
-from woe_core.analysis.extracts import open_extract, read_extract
+from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.guesses import new_project
+from woe_core.analysis.rereading import read_extract
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read

@@ -78,7 +78,7 @@ def holdout_form(work: Workspace) -> None:
         with second:
             _date_form(work)
     elif holdout.way == "file":
-        file_input("holdout", "The holdout's file", _take_file, holdout.source)
+        file_input("holdout", "The holdout's file", _take_file, holdout.source, earlier=holdout.source)
     _time_form(work)
     _sizes(work)
 
@@ -136,7 +136,7 @@ def _span(work: Workspace, column: str) -> tuple[date, date]:
 
 def absent_holdout_form(work: Workspace) -> None:
     st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("holdout", "The holdout's file", _take_file)
+    file_input("holdout", "The holdout's file", _take_file, earlier=work.project.holdout.source)
     button("Go on without a holdout", lambda: _hold(way="none", source=None))
 
 

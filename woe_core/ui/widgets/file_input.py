@@ -8,6 +8,7 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from woe_core.analysis.rereading import for_next_file
 from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS
@@ -38,13 +39,30 @@ class Upload:
 
 
 def file_input(
-    slot: str, label: str, take: Callable[[Upload], None] | None = None, source: TableSource | None = None
+    slot: str,
+    label: str,
+    take: Callable[[Upload], None] | None = None,
+    source: TableSource | None = None,
+    earlier: TableSource | None = None,
 ) -> Upload | None:
-    """`take` is called for a new file and for new settings. `source` is what the project holds in this slot."""
+    """Draw an uploader with the settings for reading its file, and return the file that it holds.
+
+    Args:
+        slot: names what the file is for, such as "table" or "holdout".
+        label: the uploader's text.
+        take: called for a new file, and for new settings.
+        source: what the project holds in this slot, if its rows are at hand.
+        earlier: the table whose settings a new file starts from. For a slot without `take`, that is its last file.
+    """
     held = state().uploads
 
     def arrived(file: UploadedFile) -> None:
-        state().uploads[slot] = Upload(file.name, file.file_id, file.getvalue())
+        options = ReadOptions()
+        if earlier:
+            options = for_next_file(earlier.reading, earlier.name == file.name)
+        elif not take and (last := state().uploads.get(slot)):
+            options = for_next_file(last.options, last.name == file.name)
+        state().uploads[slot] = Upload(file.name, file.file_id, file.getvalue(), options)
         change()
 
     def change(**fields: Any) -> None:

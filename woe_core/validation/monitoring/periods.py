@@ -19,6 +19,7 @@ from woe_core.values.dates import (
     has_date_type,
     look_like_dates,
     look_like_periods,
+    tells_day_from_month,
 )
 from woe_core.values.parsing import MISSING_SPELLINGS, factorize, natural_order
 
@@ -76,16 +77,11 @@ class PeriodReader:
             self.first_year = first_year_of(present)
         if not self.holds_dates:
             return [NO_DATE if level.casefold() in MISSING_SPELLINGS else level for level in levels]
-        if self.day_first is None and any(map(_tells_day_from_month, present)):
+        if self.day_first is None and any(map(tells_day_from_month, present)):
             self.day_first = day_comes_first(present, self.column)
         dates = as_dates(pd.Series(levels, name=self.column, dtype="str"), self.day_first, self.first_year)
         months = np.asarray(dates.year * 100 + dates.month, dtype=float)
         return [NO_DATE if np.isnan(own) else month_name(int(own)) for own in months]
-
-
-def _tells_day_from_month(text: str) -> bool:
-    found = re.match(r"(\d{1,2})[-/.](\d{1,2})[-/.]\d\d", text)
-    return bool(found and int(found[1]) != int(found[2]))
 
 
 def in_periods(names: Collection[str], period: Period) -> dict[str, str]:
