@@ -15,9 +15,11 @@ from woe_core.ui.shell.autosave import where_data_is_kept
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, tell
+from woe_core.ui.shell.state import state
 from woe_core.ui.upload.external_table import external_table_form
 from woe_core.ui.upload.formulas import derived_form, exclusions_form
 from woe_core.ui.upload.new_table import drift_report, take_table
+from woe_core.ui.upload.new_values import new_values_question
 from woe_core.ui.upload.roles_table import hints, roles_table, weight_hint
 from woe_core.ui.upload.samples_form import absent_holdout_form, holdout_form
 from woe_core.ui.upload.target_form import target_form
@@ -56,6 +58,9 @@ with shell("Upload") as work:
         take_table,
         None if work.project.source in work.absent_tables else work.project.source,
     )
+    if waiting := state().waiting_extract:
+        new_values_question(waiting)
+        st.stop()
     is_upload = work.project.source and not work.project.source.location and work.has_rows
     if not is_upload:
         external_table_form(work)

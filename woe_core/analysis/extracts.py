@@ -1,6 +1,6 @@
 """Carrying a project over to a newer extract of its table."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 from woe_core.analysis.cache import ResultCache
@@ -8,8 +8,10 @@ from woe_core.analysis.guesses import with_words
 from woe_core.analysis.project_data import ProjectData
 from woe_core.analysis.refit import Drift, refitted
 from woe_core.analysis.results import with_results
+from woe_core.analysis.target_values import new_target_values, target_with_sides, unanswered_warning
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.roles import Cause, set_aside
+from woe_core.data.target import Target
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.project.results import Results
@@ -84,15 +86,32 @@ def _as_decided(project: Project) -> Results:
 
 
 def open_extract(
-    work: Workspace, source: TableSource, even_if_same: bool = False
+    work: Workspace, source: TableSource, even_if_same: bool = False, sides: Mapping[str, str] | None = None
 ) -> tuple[Project, Drift | None]:
-    """The project on a newer extract, and what differs if anything had been learnt from the older."""
+    """Return the project on a newer extract, and what differs if anything had been learnt from the older.
+
+    Args:
+        work: the project.
+        source: the extract, which is in the project's cache.
+        even_if_same: estimate it again even if this is the very table that it has.
+        sides: for values of the target that are new, "event", "non-event" or "indeterminate".
+    """
     if work.project.source and work.project.source.fingerprint == source.fingerprint and not even_if_same:
         return replace(work.project, source=source, results=Results()), None
     earlier = with_results(work, evidence=False)
     if not work.has_rows and earlier.results == Results():
         earlier = replace(earlier, results=_as_decided(earlier))
+    unanswered = new_target_values(work, source, answered=sides or ())
+    if sides:
+        earlier = _with_target(earlier, target_with_sides(work, sides))
     project = carried_over(earlier, work.cache, source)
     if not earlier.binnings and not earlier.model:
         return project, None
-    return refitted(earlier, Workspace(project, work.cache))
+    later = Workspace(project, work.cache)
+    return refitted(earlier, later, [unanswered_warning(unanswered, later.target)] if unanswered else [])
+
+
+def _with_target(project: Project, target: Target) -> Project:
+    """Return the project under a target that only names more values, so that its earlier counts still hold."""
+    binnings = tuple(replace(binning, target=target) for binning in project.results.binnings)
+    return replace(project, target=target, results=replace(project.results, binnings=binnings))

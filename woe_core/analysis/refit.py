@@ -23,7 +23,7 @@ from woe_core.wording import counted, listed
 class Drift:
     """`predictors` has a row for each binning, and `coefficients` one for each of the model's.
 
-    `losses` are those of the `notes` that tell of bins or a model which did not carry over.
+    `losses` are those of the `notes` that tell of rows, bins or a model which did not carry over.
     """
 
     notes: list[str]
@@ -32,14 +32,20 @@ class Drift:
     coefficients: pd.DataFrame
 
 
-def refitted(earlier: Project, work: Workspace) -> tuple[Project, Drift]:
-    """`earlier` has its results, and `work` has its decisions on the new rows. Nothing is searched again."""
+def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[Project, Drift]:
+    """Estimate the same bins and terms on new rows. Nothing is searched again.
+
+    Args:
+        earlier: the project with its results.
+        work: its decisions on the new rows.
+        lost_rows: warnings on rows that did not carry over, which join the losses.
+    """
     notes = _table_notes(earlier, work)
     for name in (binning.predictor for binning in earlier.results.binnings):
         if work.pick_status(name).change and name in work.predictors:
             with suppress(WoeError):
                 work = Workspace(keep_outdated(work, [name]), work.cache)
-    losses = [
+    losses = lost_rows + [
         f"The bins of {old.predictor!r} are left out: {_why_lost(old.cells.columns, work)}."
         for old in earlier.results.binnings
         if old.predictor not in work.binnings

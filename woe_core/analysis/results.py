@@ -15,6 +15,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import redundant_figures
 from woe_core.binning.stability import stability
+from woe_core.data.good_bad import ByValues
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.transforms import overview
@@ -45,6 +46,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     carding = Carding(work) if model and model.target.is_binary else None
     remarks += carding.warnings if carding else []
     single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
+    is_by_values = isinstance(work.target.definition, ByValues)
     results = Results(
         tuple(work.binnings.values()),
         tuple(modelling.curves),
@@ -56,6 +58,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         development=carding.development if carding else None,
         target_formula=work.whole.formulas.get(work.target.name),
         holdout_draw=work.holdout.draw if work.holdout else None,
+        target_values=tuple(work.value_counts(work.target.name).index) if is_by_values else (),
     )
     if evidence:
         makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})

@@ -3,6 +3,7 @@
 import io
 import signal
 import sys
+from collections.abc import Sequence
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,7 @@ import click
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.analysis.extracts import open_extract
+from woe_core.analysis.preparing import SIDES
 from woe_core.analysis.rereading import read_extract
 from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
@@ -111,12 +113,27 @@ def export_command(
 @click.command("refit", short_help="Estimate a project again on a newer file.")
 @click.argument("project")
 @click.argument("file")
+@click.option(
+    "--event", "events", multiple=True, metavar="VALUE", help="A new value of the target that is an event."
+)
+@click.option("--non-event", "non_events", multiple=True, metavar="VALUE", help="One that is a non-event.")
+@click.option(
+    "--indeterminate", "left_out", multiple=True, metavar="VALUE", help="One whose rows are left out."
+)
 @out_of_core
 @strict
 @reading_options
 @click.option("-o", "--output", metavar="FILE", help="Write the refitted project here.")
 def refit_command(
-    project: str, file: str, out_of_core: bool, strict: bool, reading: ReadOptions, output: str | None
+    project: str,
+    file: str,
+    events: Sequence[str],
+    non_events: Sequence[str],
+    left_out: Sequence[str],
+    out_of_core: bool,
+    strict: bool,
+    reading: ReadOptions,
+    output: str | None,
 ) -> None:
     """Keep the bins and terms of PROJECT, estimate WOE and the model again on FILE, and report the drift."""
     earlier = read_project(project)
@@ -135,7 +152,12 @@ def refit_command(
     else:
         found, options = read_extract(earlier, lambda: file, reading, ReadLog())
         source = cache.put(Path(file).name, found.frame, found.read_log, options)
-    later, drift = open_extract(Workspace(earlier, cache), source, even_if_same=True)
+    sides = {
+        value: side
+        for side, values in zip(SIDES, (events, non_events, left_out), strict=True)
+        for value in values
+    }
+    later, drift = open_extract(Workspace(earlier, cache), source, even_if_same=True, sides=sides)
     assert drift
     refitted = with_results(Workspace(later, cache), evidence=output is not None)
     if len(refitted.binnings) < len(earlier.binnings) or (earlier.model and not refitted.model):

@@ -53,3 +53,5 @@ class Results:
     target_formula: Formula | None = None
     holdout_draw: RandomSplit | None = None
     by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)
+    # Of a target that is defined by its values: all that its column had, so that a new one can be told.
+    target_values: tuple[str, ...] = ()

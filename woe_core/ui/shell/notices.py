@@ -9,6 +9,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import project_file_button
 from woe_core.ui.shell.messages import STRIP, TOP
+from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.state import Conflict, state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import show_message
@@ -32,6 +33,7 @@ def notices(work: Workspace) -> None:
             _conflict_notice(conflict)
     with st.container(key="message-keeping"):
         _keeping_notices(work)
+        _waiting_extract_notice()
     show_message(TOP)
 
 
@@ -65,6 +67,17 @@ def _conflict_notice(conflict: Conflict) -> None:
         for label, insist in (("Make my change anyway", True), ("Leave it", False)):
             answer = partial(session.answer_conflict, conflict, insist=insist)
             controls.button(label, answer, key=f"{label}-{id(conflict)}")
+
+
+def _waiting_extract_notice() -> None:
+    now = state()
+    if now.waiting_extract and now.messages.page != "Upload":
+        with st.container(horizontal=True, vertical_alignment="center"):
+            name = plain(now.waiting_extract.source.name)
+            st.warning(
+                f"{name} is not in use yet, because its target has new values. This is the earlier table."
+            )
+            link("Upload", "Say what they are")
 
 
 def _keeping_notices(work: Workspace) -> None:

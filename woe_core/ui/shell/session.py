@@ -91,7 +91,7 @@ def switch_project(
         now.drafts = {}
         now.from_other_tabs = []
         now.lost_hand_work = {}
-        now.predictor = now.drift = None
+        now.predictor = now.drift = now.waiting_extract = None
         now.messages.end_shown()
         now.is_deleted = False
 

@@ -15,6 +15,7 @@ import streamlit as st
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.hand_work import Loss
 from woe_core.analysis.refit import Drift
+from woe_core.analysis.target_values import NewTargetValues
 from woe_core.analysis.workspace import Workspace
 from woe_core.project.history import History
 from woe_core.project.project import Project
@@ -53,6 +54,16 @@ class Conflict:
     command: int
 
 
+@dataclass(frozen=True)
+class WaitingExtract:
+    """A newer extract waits until the analyst has put each new value of its target on a side."""
+
+    source: TableSource
+    what: str
+    new_values: NewTargetValues
+    sides: dict[str, str] = field(default_factory=dict)
+
+
 @dataclass(eq=False)
 class State:
     """The open project, what is being looked at, and what the next page has to say."""
@@ -71,6 +82,7 @@ class State:
     # Whether the running command's decision left the project as it was.
     has_changed_nothing: bool = False
     drift: tuple[TableSource, Drift] | None = None
+    waiting_extract: WaitingExtract | None = None
     uploads: dict[str, "Upload"] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
     drafts: dict[str, Any] = field(default_factory=dict)

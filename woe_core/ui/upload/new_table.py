@@ -1,10 +1,13 @@
 """Handling an uploaded table: it starts a project, supplies a loaded one's rows, or is a newer extract."""
 
+from collections.abc import Mapping
+
 import streamlit as st
 
 from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.guesses import new_project
 from woe_core.analysis.rereading import read_extract
+from woe_core.analysis.target_values import new_target_values
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.files.reading import read
@@ -12,7 +15,7 @@ from woe_core.project.history import History
 from woe_core.project.row_settings import TableSource
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
-from woe_core.ui.shell.state import state
+from woe_core.ui.shell.state import WaitingExtract, state
 from woe_core.ui.widgets.file_input import Upload
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -36,16 +39,26 @@ def take_table(upload: Upload) -> None:
     state().uploads["table"] = upload
 
 
-def take_source(source: TableSource, what: str) -> bool:
+def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None = None) -> bool:
+    """Give the open project this table, or start a new project if it does not fit. Return False for a refusal.
+
+    Args:
+        source: the table, which is in the session's cache.
+        what: the line in the audit trail.
+        sides: the analyst's answer on each new value of the target. Without one, the table waits for it.
+    """
     session.follow_other_tabs()
     work = session.workspace()
+    if new_values := new_target_values(work, source, answered=sides or ()):
+        state().waiting_extract = WaitingExtract(source, what, new_values)
+        return True
     info = session.project_info()
     drift = None
     is_same_file = work.project.source is not None and work.project.source.name == source.name
     try:
-        project, drift = open_extract(work, source)
+        project, drift = open_extract(work, source, sides=sides)
     except WoeError as error:
-        if work.absent_tables:
+        if work.absent_tables or sides:
             raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
         if info is None or work.project.picks or not is_same_file:
@@ -58,6 +71,7 @@ def take_source(source: TableSource, what: str) -> bool:
             return True
     attempt(keep_rows, source)
     if taken := session.decide(what, lambda _: project):
+        state().waiting_extract = None
         state().drift = (source, drift) if drift else None
     return taken
 
