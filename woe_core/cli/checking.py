@@ -149,7 +149,11 @@ def _thresholds(settings: Sequence[str]) -> dict[str, tuple[float, float]]:
 @click.argument("file")
 @click.option("--date", metavar="COLUMN", help="Of dates, or of the periods' names (the project's).")
 @click.option("--period", type=one_of(Period), default="month", show_default=True)
-@click.option("--outcomes-until", metavar="MONTH", help="Later outcomes are not final, and count as unknown.")
+@click.option(
+    "--outcomes-until",
+    metavar="MONTH",
+    help="Later outcomes are not final, and count as unknown (the project's).",
+)
 @click.option("--weight", metavar="COLUMN", help="Of frequencies (the project's).")
 @click.option(
     "--threshold",

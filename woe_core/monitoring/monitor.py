@@ -47,6 +47,7 @@ def monitor(
         date: a column of dates, or of the periods' names. By default the project's, if the rows have it.
         period: dates are grouped by "month", "quarter" or "year".
         outcomes_until: the last month whose outcomes are final, such as "2024-06". Later ones count as unknown.
+            By default the project's. With "", every outcome that is not blank is final.
         weight: a column of frequencies. By default the project's, if the rows have it.
         thresholds: for amber and red, such as `{"psi": (0.1, 0.25)}`; also "gini_drop", "calibration", "missing",
             "unseen" and "alpha". By default the project's.
@@ -71,9 +72,32 @@ def monitor(
     tally, notes = count_later(
         card, rows if isinstance(rows, LaterRows) else LaterRows(rows), date, weight, progress
     )
-    result = judged(tally, notes, period, outcomes_until, limits)
+    if outcomes_until is None and isinstance(card, Project):
+        outcomes_until, remarks = projects_final_month(card, tally)
+        notes += remarks
+    result = judged(tally, notes, period, outcomes_until or None, limits)
     warn(result.notes)
     return result
+
+
+def projects_final_month(project: Project, tally: Tally) -> tuple[str | None, list[str]]:
+    """Return the last month with final outcomes that the project remembers, and a note on what that does here.
+
+    Args:
+        project: the project.
+        tally: the later rows' counts. If they have no such month or period, None is returned.
+    """
+    if (until := project.outcomes_until) is None:
+        return None, []
+    try:
+        final = months_until(tally.periods, until)
+    except WoeError:
+        return None, [
+            f"The project says that outcomes are final until {until}, but these rows have no such period. Every "
+            "outcome that is not blank is taken as final."
+        ]
+    is_any_later = bool(set(tally.periods) - final)
+    return until, [f"Outcomes after {until} count as unknown, as the project says."] if is_any_later else []
 
 
 def count_later(

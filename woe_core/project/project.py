@@ -109,6 +109,8 @@ class Project:
     # The analyst's answer to each finding, by its key.
     finding_notes: Mapping[str, str] = field(default_factory=dict)
     thresholds: Thresholds = Thresholds()
+    # For monitoring: the last month, or named period, whose outcomes are final.
+    outcomes_until: str | None = None
     # The last three are filled in for a file or an export.
     name: str = ""
     trail: tuple[Event, ...] = ()

@@ -14,14 +14,15 @@ from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.monitoring_layout import layout_of
 from woe_core.files.paths import files_at
-from woe_core.monitoring.monitor import count_later, judged
+from woe_core.monitoring.monitor import count_later, judged, projects_final_month
 from woe_core.monitoring.sources import LaterRows
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
-from woe_core.ui.shell.session import decide
+from woe_core.ui.shell.session import decide, set_fields
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
-from woe_core.ui.widgets.controls import number
+from woe_core.ui.widgets.component import digest
+from woe_core.ui.widgets.controls import as_is, choice, number
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.validation.monitoring.periods import ALL, NO_DATE, in_periods
@@ -29,6 +30,8 @@ from woe_core.validation.monitoring.result import Monitoring
 from woe_core.validation.monitoring.tally import are_counts
 from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
 from woe_core.values.parsing import factorize
+
+_NO_DATES = "This needs a column of dates."
 
 
 def _later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
@@ -89,24 +92,45 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
                 columns,
                 columns.index(_likely_date(head, project)),
                 lambda name: name or "None",
+                key=f"later-date-{digest(columns)}",
+                persist_state="session",
                 width=240,
             )
         period = st.selectbox(
-            "By", ("month", "quarter", "year"), key="later-period", persist_state="session", width=140
+            "By",
+            ("month", "quarter", "year"),
+            key="later-period",
+            persist_state="session",
+            disabled=(has_no_dates := not date and not are_counts(head.columns)),
+            help=_NO_DATES if has_no_dates else None,
+            width=140,
         )
         with st.spinner("Counting", show_time=True):
             key = "later counts", identity, date, layout_of(project).digest, project.results.development
             tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
-        months = [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
-        until = st.selectbox(
-            "Outcomes are final until",
-            months[::-1],
-            None,
-            placeholder="Wherever the target is not blank",
-            width=280,
-            help="A young loan has had no time to go bad, so its outcome must count as unknown.",
+        _final_month_choice(
+            project, [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
         )
-    return judged(tally, notes, period, until, project.thresholds)  # type: ignore[arg-type]
+    until, remarks = projects_final_month(project, tally)
+    return judged(tally, [*notes, *remarks], period, until, project.thresholds)  # type: ignore[arg-type]
+
+
+def _final_month_choice(project: Project, months: list[str]) -> None:
+    def choose(month: str | None) -> None:
+        what = f"Take outcomes as final until {month}" if month else "Take every outcome as final"
+        set_fields(what, outcomes_until=month)
+
+    remembered = [project.outcomes_until] if project.outcomes_until else []
+    choice(
+        "Outcomes are final until",
+        {None: "Wherever the target is not blank"} | as_is([*reversed(months), *remembered]),
+        project.outcomes_until,
+        choose,
+        "outcomes-until",
+        width=280,
+        help="A young loan has had no time to go bad, so its outcome must count as unknown.",
+        disabled="" if months or remembered else _NO_DATES,
+    )
 
 
 def _set_threshold(name: str, place: int, value: float) -> None:
