@@ -74,7 +74,7 @@ def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
     )
     assert Pages(info.id).work.project == project
     with closing(sqlite3.connect(home / "projects" / "store.sqlite")) as store:
-        assert store.execute("PRAGMA user_version").fetchone() == (2,)
+        assert store.execute("PRAGMA user_version").fetchone() == (3,)
 
 
 def test_the_pickled_encoder_and_card(scored):

@@ -28,9 +28,9 @@ from woe_core.errors import WoeError, check_whole, warn
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.history import History
 from woe_core.project.project import Project
-from woe_core.project.results import Results
 from woe_core.project.row_settings import TableSource
 from woe_core.public import public, public_members
+from woe_core.storage.past import history_in, only_decisions, with_history
 from woe_core.storage.project_file import check_project
 from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_project_info, store_folder
 from woe_core.validation.rejects import Inference
@@ -78,7 +78,7 @@ class RunningApp:
         work = Workspace(history.project, cache)
         if absent := work.absent_tables:
             raise WoeError(cache.trouble(absent[0]))
-        return replace(with_results(work), name=info.name, trail=history.trail)
+        return with_history(replace(with_results(work), name=info.name), history)
 
     def stop(self) -> None:
         """End the server. The project stays on the Start page, for the next time."""
@@ -128,8 +128,7 @@ def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Pat
     if drift:
         notes = " ".join(drift.notes)
         warn([f"These rows are not just those of the project, so it was estimated again. {notes}"])
-    decisions = replace(later, name="", trail=(), results=Results())
-    history = History(earlier=project.trail).do(f"Open with {source.name}", decisions)
+    history = history_in(project).load(f"Open with {source.name}", only_decisions(later))
     repository = ProjectRepository(folder)
     info = new_project_info(LOCAL_OWNER, project.name or source.name)
     repository.save(info, 0, history, cache.frame_if_any)

@@ -68,7 +68,7 @@ def test_an_editor_may_indent_sort_and_reencode_it(content):
     ("damage", "said"),
     [
         (lambda text: text[: len(text) // 2], "cut short"),
-        (lambda text: text.replace(b'"version": 2', b'"version": 3'), "format 3, from a newer"),
+        (lambda text: text.replace(b'"version": 3', b'"version": 4'), "format 4, from a newer"),
         (lambda text: text.replace(b'"pdo": 40', b'"pdo": 41'), "checksum"),
         (lambda text: text.replace(b'"pdo": 40.0', b'"pdo": "x"'), "scaling.pdo"),
         (lambda text: text.replace(b'"scaling"', b'"scalings"'), "scalings"),

@@ -155,7 +155,7 @@ def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
 
 @pytest.mark.parametrize(
     ("statement", "said"),
-    [("PRAGMA user_version = 3", "newer"), ("UPDATE entries SET delta = '{'", "damaged")],
+    [("PRAGMA user_version = 4", "newer"), ("UPDATE entries SET delta = '{'", "damaged")],
 )
 def test_a_newer_or_damaged_store_is_refused_and_left_alone(home, statement, said):
     info = kept(ProjectRepository(home), small())

@@ -63,7 +63,7 @@ def test_one_click_adopts_the_best_attainable_bins(pages):
         (lambda pages: pages.upload(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR"), "The file"),
         (lambda pages: pages.go("Upload").choose("Target", "one"), "only one level"),
         (lambda pages: pages.go("Upload").choose("Weight", "noise"), "is negative in"),
-        (lambda pages: pages.on_board("type cuts", text="1; abc"), "A cut cannot be 'abc'"),
+        (lambda pages: pages.on_board("type cuts", text="1; abc"), "'abc' is not a number"),
     ],
 )
 def test_bad_input_gets_a_message_and_earlier_work_stays(pages, act, cause):

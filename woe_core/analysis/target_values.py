@@ -121,4 +121,5 @@ def unanswered_warning(found: NewTargetValues, target: Target) -> str:
     """
     is_open_ended = isinstance(target.definition, ByValues) and target.definition.non_events is None
     fate = "count as non-events" if is_open_ended else "are left out as indeterminate"
-    return f"{found} Those rows {fate}. If that is wrong, say what they are in the app, or with the options of woe refit."
+    remedy = "If that is wrong, upload the file in the app, or give woe refit --event or --non-event."
+    return f"{found} Those rows {fate}. {remedy}"

@@ -5,7 +5,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from contextlib import redirect_stdout
-from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -41,6 +40,7 @@ from woe_core.project.changes import in_words
 from woe_core.project.project import Project
 from woe_core.project.results import Results
 from woe_core.project.row_settings import Location
+from woe_core.storage.past import followed_by
 from woe_core.storage.project_file import project_json, read_project
 
 _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
@@ -168,7 +168,7 @@ def refit_command(
         say(message)
     if output:
         event = Event("do", f"Refit on {source.name}", in_words(earlier, later)[0], " ".join(drift.notes))
-        write(project_json(replace(refitted, trail=(*earlier.trail, event))), output)
+        write(project_json(followed_by(earlier, event, refitted)), output)
     # The drift must not end up inside the project file.
     with redirect_stdout(sys.stderr if output == "-" else sys.stdout):
         click.echo("\n".join(drift.notes))

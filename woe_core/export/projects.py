@@ -1,5 +1,7 @@
 """`write_project`: a project as its own file, or in any other format."""
 
+from dataclasses import replace
+
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.code.dialects import DIALECTS
@@ -19,6 +21,7 @@ def write_project(
     dialect: str = "duckdb",
     table: str = "input",
     binnings_only: bool = False,
+    history: bool = True,
 ) -> None:
     """Save a project, or export it as `woe export` does. A file is replaced whole or not at all.
 
@@ -30,6 +33,7 @@ def write_project(
         dialect: of SQL: "duckdb", "postgres", "sqlite", "spark", "tsql", "oracle", "snowflake" or "bigquery".
         table: the table that SQL or SAS code reads.
         binnings_only: code every binned predictor, and leave the model out.
+        history: False leaves out of a project file what History needs to go back. The audit trail stays.
 
     Example:
         >>> project = woe.read_project("loans.woe.json")
@@ -42,6 +46,7 @@ def write_project(
     ):
         if given not in known:
             raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(known, 20)}.")
+    project = project if history else replace(project, past=())
     request = ExportRequest(project, binnings_only, dialect, table)
     write_bytes(
         project_json(project) if format == "project" else FORMATS[format].content(request), destination

@@ -7,7 +7,8 @@ from typing import Literal
 
 import pandas as pd
 
-Action = Literal["do", "undo", "redo"]
+# A "load" brings a project in from a file. Undo does not go beyond it.
+Action = Literal["do", "undo", "redo", "load"]
 
 
 @dataclass(frozen=True)

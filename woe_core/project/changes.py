@@ -7,7 +7,7 @@ from typing import Any
 from woe_core.binning.binning import Binning
 from woe_core.models.policy import HandPoints
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
-from woe_core.project.predictor_settings import Pick
+from woe_core.project.predictor_settings import DropReason, Pick
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.values.parsing import number_text
@@ -36,18 +36,27 @@ def changed_parts(before: Project, after: Project) -> list[Part]:
     return parts
 
 
-def value_of_part(project: Project, part: Part) -> Any:
+def _stored_value(project: Project, part: Part) -> Any:
     """Return what a project holds in one part, or None for a key that it lacks."""
     name, key = part
     whole = getattr(project, name)
     return whole if key is None else whole.get(key)
 
 
+def value_in_force(project: Project, part: Part) -> Any:
+    """Return what a project holds in one part, or the default that stands in for a key that it lacks."""
+    name, key = part
+    if name == "settings" and key is not None:
+        return project.settings_of(key)
+    value = _stored_value(project, part)
+    return value or DropReason() if name == "drop_reasons" else value
+
+
 def in_words(before: Project, after: Project) -> tuple[str, str]:
     """What changed, and the notes of the bins that did."""
     parts = [part for part in changed_parts(before, after) if part[0] != "results"]
     lines = [
-        f"{_title(part)}: {'; '.join(_differences(value_of_part(before, part), value_of_part(after, part)))}"
+        f"{_title(part)}: {'; '.join(_differences(_stored_value(before, part), _stored_value(after, part)))}"
         for part in parts[:_MOST_PARTS_TO_NAME]
     ]
     if rest := parts[_MOST_PARTS_TO_NAME:]:
@@ -61,6 +70,37 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
     return "\n".join(lines), "\n".join(notes)
 
 
+def side_by_side(first: Project, second: Project) -> list[tuple[str, str, str]]:
+    """List each setting in which two projects differ, as its name and its value in each of them.
+
+    Args:
+        first, second: the projects. What is filled in for a file is not compared.
+    """
+    rows = []
+    for part in changed_parts(first, second):
+        if part[0] == "results":
+            continue
+        for name, old, new in _differing_fields(value_in_force(first, part), value_in_force(second, part)):
+            texts = _pick_texts(old, new) if part[0] == "picks" else (_text(old), _text(new))
+            title = f"{_title(part)}: {name}".rstrip(": ")
+            remark = ", with other details" if texts[0] == texts[1] else ""
+            rows.append((title[0].upper() + title[1:], texts[0], texts[1] + remark))
+    return rows
+
+
+def _pick_texts(first: Pick | None, second: Pick | None) -> tuple[str, str]:
+    def described(pick: Pick | None) -> str:
+        if pick is None:
+            return "not binned"
+        names = f"; named {listed(name for _, name in pick.binning.names)}" if pick.binning.names else ""
+        note = f"; note: {pick.marked_note}" if pick.binning.note else ""
+        return f"{_text(pick)} ({pick.origin}){names}{note}"
+
+    is_small_edit = first and second and described(first) == described(second)
+    edits = f"; {next(_small_edits(first, second))}" if first and second and is_small_edit else ""
+    return described(first), described(second) + edits
+
+
 def _title(part: Part) -> str:
     name = {
         "picks": "bins",
@@ -71,26 +111,33 @@ def _title(part: Part) -> str:
         "hand_points": "points set by hand",
         "cut_off_rule": "cut-off",
         "inference": "reject inference",
+        "outcomes_until": "outcomes are final until",
+        "goal": "limits for best bins",
+        "plan": "selection",
+        "dropped": "dropped predictors",
         "finding_notes": "note on the finding",
     }.get(part[0], part[0].replace("_", " "))
     return name if part[1] is None else f"{name} of {part[1]}"
 
 
-def _differences(old: Any, new: Any, name: str = "") -> Iterator[str]:
-    if isinstance(old, Pick) and isinstance(new, Pick) and _text(old) == _text(new):
-        yield from _small_edits(old, new)
-    elif (
-        type(old) is type(new)
-        and is_dataclass(new)
-        and not isinstance(new, Pick | Binning | ModelRun | KeptModel | InferenceRun | TableSource)
-    ):
-        for each in fields(new):
-            first = getattr(old, each.name)
-            second = getattr(new, each.name)
-            if _differ(first, second):
-                yield from _differences(first, second, f"{each.name.replace('_', ' ')} ")
-    else:
-        yield f"{name}{_text(new)}" + ("" if old is None else f" (was {_text(old)})")
+def _differing_fields(old: Any, new: Any, name: str = "") -> Iterator[tuple[str, Any, Any]]:
+    """Yield the innermost fields in which two values differ, each as its name and the two values."""
+    is_whole = isinstance(new, Pick | Binning | ModelRun | KeptModel | InferenceRun | TableSource)
+    if type(old) is not type(new) or not is_dataclass(new) or is_whole:
+        yield name, old, new
+        return
+    for each in fields(new):
+        first, second = getattr(old, each.name), getattr(new, each.name)
+        if _differ(first, second):
+            yield from _differing_fields(first, second, each.name.replace("_", " "))
+
+
+def _differences(before: Any, after: Any) -> Iterator[str]:
+    for name, old, new in _differing_fields(before, after):
+        if isinstance(old, Pick) and isinstance(new, Pick) and _text(old) == _text(new):
+            yield from _small_edits(old, new)
+        else:
+            yield f"{name} {_text(new)}".lstrip() + ("" if old is None else f" (was {_text(old)})")
 
 
 def _small_edits(old: Pick, new: Pick) -> Iterator[str]:

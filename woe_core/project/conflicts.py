@@ -10,9 +10,9 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.models.policy import HandPoints
-from woe_core.project.changes import changed_parts, value_of_part
+from woe_core.project.changes import changed_parts, value_in_force
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
-from woe_core.project.predictor_settings import DropReason, Pick
+from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Exclusion, TableSource
 
@@ -52,7 +52,7 @@ def changed_settings(before: Project, after: Project) -> set[Setting]:
     """
     settings: set[Setting] = set()
     for name, key in changed_parts(before, after):
-        old, new = (_value_or_default(project, name, key) for project in (before, after))
+        old, new = (value_in_force(project, (name, key)) for project in (before, after))
         settings.update(_differing((name,) if key is None else (name, key), old, new))
     return settings
 
@@ -86,13 +86,6 @@ def _premises(setting: Setting, project: Project) -> list[Setting]:
         case ("hand_points", *_) | ("scaling", "cut_off") | ("cut_off_rule", "referral"):
             return _SCALE
     return []
-
-
-def _value_or_default(project: Project, name: str, key: str | None) -> Any:
-    if name == "settings" and key is not None:
-        return project.settings_of(key)
-    value = value_of_part(project, (name, key))
-    return value or DropReason() if name == "drop_reasons" else value
 
 
 def _differing(path: Setting, old: Any, new: Any) -> Iterator[Setting]:

@@ -18,7 +18,11 @@ class Entry:
 
 @dataclass(frozen=True)
 class History:
-    """`earlier` is the trail that came in a project file. The first entry starts the project, and is not undone."""
+    """A history is every action on a project, and the two stacks of undo and redo.
+
+    `earlier` is the part of a project file's trail that came without its projects, and so cannot be gone back to. The
+    first of `done` starts or loads the project, and is not undone.
+    """
 
     entries: tuple[Entry, ...] = ()
     done: tuple[Entry, ...] = ()
@@ -53,6 +57,17 @@ class History:
         """`price` is a sentence on what the decision did to the model."""
         return self if project == self.project else self._then("do", what, project, who, price)
 
+    def load(self, what: str, project: Project, who: str = "") -> "History":
+        """Return this history, which came in a project file, followed by the loading of that file."""
+        # The file's trail tells already how its decisions came about.
+        detail, note = ("", "") if self.trail else in_words(self.project, project)
+        return self.after(Entry(Event("load", what, detail, note, who), project))
+
+    def project_at(self, line: int) -> Project | None:
+        """Return the project as it was after a line of the trail, counted from 1, or None if that was not kept."""
+        place = line - 1 - len(self.earlier)
+        return self.entries[place].project if 0 <= place < len(self.entries) else None
+
     def undo(self, who: str = "") -> "History":
         return self._then("undo", self.done[-1].event.what, self.before, who) if self.can_undo else self
 
@@ -62,13 +77,14 @@ class History:
         return self._then("redo", self.undone[-1].event.what, self.undone[-1].project, who)
 
     def _then(self, action: Action, what: str, project: Project, who: str, price: str = "") -> "History":
-        # The trail of a project file tells already how its decisions came about.
-        detail, note = ("", "") if self.earlier and not self.entries else in_words(self.project, project)
+        detail, note = in_words(self.project, project)
         return self.after(Entry(Event(action, what, f"{price}\n{detail}".strip(), note, who), project))
 
     def after(self, entry: Entry) -> "History":
         entries = (*self.entries, entry)
         action = entry.event.action
+        if action == "load":
+            return History(entries, (entry,), (), self.earlier)
         if action == "undo":
             return History(entries, self.done[:-1], (*self.undone, self.done[-1]), self.earlier)
         undone = self.undone[:-1] if action == "redo" else ()

@@ -111,10 +111,12 @@ class Project:
     thresholds: Thresholds = Thresholds()
     # For monitoring: the last month, or named period, whose outcomes are final.
     outcomes_until: str | None = None
-    # The last three are filled in for a file or an export.
+    # The last four are filled in for a file or an export.
     name: str = ""
     trail: tuple[Event, ...] = ()
     results: Results = field(default_factory=Results)
+    # What each of the trail's last lines changed, as JSON, so that History can go back: see storage/past.py.
+    past: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {counted(len(self.picks), 'predictor')} binned>"

@@ -11,6 +11,7 @@ from woe_core.files.content import FileSource, opened
 from woe_core.project.project import Project
 from woe_core.public import public
 from woe_core.storage.json_encoding import decode, encode_whole
+from woe_core.storage.past import gone_back
 from woe_core.version import __version__
 
 FORMAT = "woe-workbench-project"
@@ -34,6 +35,7 @@ def project_json(project: Project) -> bytes:
     check_project(project)
     # JSON has no word for infinity or NaN, so they are written as text.
     content = json.loads(encode_whole(project), parse_constant=str)
+    content["past"] = [json.loads(change, parse_constant=str) for change in project.past]
     about = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
     return json.dumps(about | {"project": content}, ensure_ascii=False).encode() + b"\n"
 
@@ -43,11 +45,13 @@ def _damaged(why: str) -> WoeError:
 
 
 @public
-def read_project(source: FileSource) -> Project:
+def read_project(source: FileSource, *, line: int | None = None) -> Project:
     """Read a project file from the app's Export page.
 
     Args:
         source: a path, or an open file.
+        line: go back to the project as it was after this line of its `audit_trail`, counted from 1. It then has its
+            decisions but no results, until `open_app` gives it its rows.
 
     Returns:
         A `Project`.
@@ -74,7 +78,7 @@ def read_project(source: FileSource) -> Project:
             f"This project file has format {version}, from a newer WOE Workbench. Upgrade to open it."
         )
     try:
-        project = decode(Project(), json.dumps(found.get("project")))
+        project = decode(Project(), json.dumps(_with_past_as_text(found.get("project"))))
     except ValidationError as error:
         first = error.errors()[0]
         raise _damaged(f"at {'.'.join(map(str, first['loc']))[:120] or 'project'}, {first['msg']}") from None
@@ -82,4 +86,10 @@ def read_project(source: FileSource) -> Project:
         raise _damaged(f"{error} is blank") from None
     if found.get("sha256") != _checksum(found["project"]):
         raise _damaged("its content no longer matches its checksum")
-    return project
+    return project if line is None else gone_back(project, line)
+
+
+def _with_past_as_text(content: Any) -> Any:
+    if isinstance(content, dict) and isinstance(content.get("past"), list):
+        return content | {"past": list(map(json.dumps, content["past"]))}
+    return content

@@ -17,6 +17,7 @@ import { outbox, progress } from "./saving/status.js";
 import { undo } from "./saving/undo.js";
 import { steps } from "./steps.js";
 import { strip } from "./strip.js";
+import { differences, trail } from "./trail.js";
 import { showView } from "./views.js";
 
 export { forgetRemoved } from "./views.js";
@@ -27,6 +28,7 @@ const KINDS = {
   choice,
   choices,
   day,
+  differences,
   number,
   ordering,
   outbox,
@@ -40,6 +42,7 @@ const KINDS = {
   table,
   text,
   toolbar,
+  trail,
   undo,
 };
 

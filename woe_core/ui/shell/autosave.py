@@ -13,6 +13,7 @@ from woe_core.project.changes import changed_parts
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.project.row_settings import file_stem
+from woe_core.storage.past import encoded_change
 from woe_core.storage.project_file import project_json
 from woe_core.storage.store import ProjectInfo, StoreError
 from woe_core.ui.shell import session
@@ -21,6 +22,9 @@ from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.predictor_switch import look_at_predictor, predictor_in_address
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted
+
+# In bytes. From this size on, the project file is also offered without what History needs to go back.
+LARGE_PAST = 1_000_000
 
 
 def open_project(info: ProjectInfo) -> None:
@@ -90,11 +94,39 @@ def for_export(work: Workspace) -> Callable[..., Project]:
 
 
 def project_file_button(work: Workspace, key: str = "project-file") -> None:
+    """Draw the download of the project file, and a second without the past if that makes the file large.
+
+    Args:
+        work: the project.
+        key: unique on the page.
+    """
     project = for_export(work)
     info = session.project_info()
-    meaning = "Every decision and the audit trail, but no rows. For the Start page and the woe command."
     name = f"{file_stem(info.name if info else '')}.woe.json"
-    download("Project file (JSON)", lambda: project_json(project()), name, help=meaning, key=key)
+    past = _encoded_past()
+    meaning = "Every decision and its history, but no rows. For the Start page and the woe command."
+    download(
+        "Project file (JSON)",
+        lambda: project_json(replace(project(), past=past)),
+        name,
+        help=meaning,
+        key=key,
+    )
+    if (size := sum(map(len, past))) >= LARGE_PAST:
+        meaning = (
+            "The same project and audit trail. Once it is loaded, History cannot go back to earlier lines."
+        )
+        label = f"Without its past ({size / 1e6:.1f} MB smaller)"
+        download(label, lambda: project_json(project()), name, help=meaning, key=f"{key}-without-past")
+
+
+def _encoded_past() -> tuple[str, ...]:
+    """Return `Project.past` for the open project. A history only grows, so each entry is encoded once."""
+    now = state()
+    with now.inbox.changing:
+        places = range(len(now.encoded_past), len(now.history.entries))
+        now.encoded_past += tuple(encoded_change(now.history, place) for place in places)
+        return now.encoded_past
 
 
 def saved_text() -> str:

@@ -45,7 +45,7 @@ def undo_panel() -> None:
     last = ""
     if history.entries:
         event = history.entries[-1].event
-        verb = {"do": "Last", "undo": "Undone", "redo": "Redone"}[event.action]
+        verb = {"undo": "Undone", "redo": "Redone"}.get(event.action, "Last")
         last = f"{verb}: {shortened(event.what, 90)}"
     moves = {"undo": History.undo, "redo": History.redo}
     data = {

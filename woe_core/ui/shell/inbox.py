@@ -102,13 +102,7 @@ class Inbox:
                 work = partial(run, sent["value"])
                 only_looks = sent.get("onlyLooks", False)
                 self._enqueue(
-                    Command(
-                        sent["number"],
-                        sent["what"],
-                        work,
-                        sent.get("entriesSeen"),
-                        sent.get("onlyLooks", False),
-                    )
+                    Command(sent["number"], sent["what"], work, sent.get("entriesSeen"), only_looks)
                 )
 
     def submit(self, what: str, run: Callable[[], object], on_refusal: Callable[[str], object]) -> None:

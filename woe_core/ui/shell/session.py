@@ -89,6 +89,7 @@ def switch_project(
         now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
         now.uploads = {}
         now.drafts = {}
+        now.encoded_past = ()
         now.from_other_tabs = []
         now.lost_hand_work = {}
         now.predictor = now.drift = now.waiting_extract = None

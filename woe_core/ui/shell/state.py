@@ -72,6 +72,7 @@ class State:
     info: ProjectInfo | None = None
     address_seen: str | None = None
     history: History = field(default_factory=History)
+    encoded_past: tuple[str, ...] = ()
     cache: ResultCache = field(default_factory=ResultCache)
     is_deleted: bool = False
     # The places in the history of the entries that other tabs made.

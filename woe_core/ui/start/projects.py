@@ -14,6 +14,7 @@ from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.history import History
 from woe_core.project.results import Results
 from woe_core.project.row_settings import file_stem
+from woe_core.storage.past import history_in, only_decisions
 from woe_core.storage.project_file import read_project
 from woe_core.storage.store import ProjectInfo
 from woe_core.ui.shell import session
@@ -63,8 +64,8 @@ def project_file_loader() -> None:
         )
         # The results are needed only to tell what differs, once a table comes.
         results = Results() if Workspace(project, cache).has_rows else project.results
-        decisions = replace(project, name="", trail=(), results=results)
-        history = History(earlier=project.trail).do(f"Load {file.name}", decisions, session.who().name)
+        decisions = replace(only_decisions(project), results=results)
+        history = history_in(project).load(f"Load {file.name}", decisions, session.who().name)
         session.begin(project.name or file.name, history, cache)
         state().next_page = _page_to_go_on()
 
