@@ -98,11 +98,14 @@ def _read_with_spelling(
         alone = read(file(), options, read_log)
     except WoeError as refusal:
         alone = refusal
-    if (spelled := _filled_in(options, _spelling_to_carry(earlier, read_log))) != options:
-        with suppress(WoeError):
-            found = read(file(), spelled)
-            if is_like(earlier, found.frame.columns):
-                return found, spelled
+    with suppress(WoeError):
+        spelled, latest_log = options, read_log
+        # A refusal over the decimal mark comes before the dates are looked at, so they may need a further round.
+        while (further := _filled_in(spelled, _spelling_to_carry(earlier, latest_log))) != spelled:
+            found = read(file(), further)
+            spelled, latest_log = further, found.read_log
+        if spelled != options and is_like(earlier, found.frame.columns):
+            return found, spelled
     if isinstance(alone, WoeError):
         raise alone
     return alone, options

@@ -38,6 +38,11 @@ function openOverlays() {
   return [...ours, ...lists, ...popovers];
 }
 
+/** Whether a list, a menu or a popover is open, so that the next click elsewhere only closes it. */
+export function isOverlayOpen() {
+  return openOverlays().length > 0;
+}
+
 function closeOverlaysBeside(target) {
   const overlays = openOverlays().filter(({ holds }) => !holds(target));
   // Text that was being typed is sent first, as when its box is left.

@@ -72,8 +72,7 @@ def settings_panel(work: Workspace, name: str) -> None:
 
     if not follows_path(work, name):
         st.caption(
-            "These bins are no iteration of the path. The rules for missing levels and zero cells change them at "
-            "once. The other settings change the path in the three plots, and reach the bins when you pick from it."
+            "Missing levels and zero cells apply to these bins at once. The rest apply when you pick an iteration."
         )
     left, right = st.columns(2)
     with left:

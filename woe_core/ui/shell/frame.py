@@ -26,7 +26,8 @@ Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
 
 _STYLE = """<style>
 [data-testid=stMainBlockContainer] {padding: 2.9rem 1.6rem 3rem}
-[data-testid=stLayoutWrapper]:has(> .st-key-woe-unseen, > .st-key-woe-strip) {position: absolute}
+[data-testid=stLayoutWrapper]:has(> .st-key-woe-unseen, > .st-key-woe-strip) {position: absolute;
+  pointer-events: none}
 [data-testid=stLayoutWrapper]:has(> .st-key-message-conflicts) {position: sticky; top: 2.8rem; z-index: 100;
   max-height: 45vh; overflow-y: auto; backdrop-filter: blur(40px)}
 :not(pre) > code {font: inherit !important; color: inherit !important; background: none !important;

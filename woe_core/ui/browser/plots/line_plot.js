@@ -1,5 +1,6 @@
 // A figure against the steps of a path, on which a step is picked by a click.
 
+import { isOverlayOpen } from "../clicks.js";
 import { h } from "../dom.js";
 import { clamp, DASHES, extent, linear, outline, pointerX, ticks, valueAxis } from "./axes.js";
 
@@ -58,7 +59,8 @@ export function linePlot(plot, width, height) {
       role: "img",
       "aria-label": plot.label,
       onclick: (event) => plot.pick(stepAt(event)),
-      onpointermove: (event) => event.pointerType !== "touch" && plot.hover(stepAt(event)),
+      // A preview would take away the bin whose menu is open.
+      onpointermove: (event) => event.pointerType !== "touch" && !isOverlayOpen() && plot.hover(stepAt(event)),
       onpointerleave: () => plot.hover(null),
     },
     valueAxis(domain, y, [MARGIN.left, right]),
