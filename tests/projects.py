@@ -76,6 +76,12 @@ def thorough_analyst(rows=3000):
     return analyst.fit_all().set(scaling=Scaling(pdo=40, decimals=1))
 
 
+def carded_analyst(rows=1500):
+    """Drafts of every predictor, and a card of three terms."""
+    analyst = Analyst(loan_book(rows)).decide(decisions.bin_all)
+    return analyst.decide(model_decisions.set_terms, dict.fromkeys(["bureau_score", "age", "purpose"], True))
+
+
 def finished_analyst(frame=None, rejects=None):
     """Inferred rejects, a reversed and calibrated scale, hand-set points, grades, a cut-off, codes and comparisons."""
     frame = applications_book(5000) if frame is None else frame

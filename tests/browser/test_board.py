@@ -201,5 +201,5 @@ def test_a_predictor_that_is_dropped_while_its_note_is_typed_keeps_its_name(boar
     app.settle()
     expect(app.predictor).to_have_value("age")
     note.blur()
-    expect(app.page.locator(".woe-toast.error")).to_contain_text("age")
+    expect(app.page.locator(".woe-toast.error, .woe-refusal")).to_contain_text("age")
     assert not server.history(app).project.picks

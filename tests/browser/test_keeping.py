@@ -89,7 +89,14 @@ def test_a_project_file_opens_on_a_newer_extract(app, browser, tmp_path):
         elsewhere.choose("Predictor", "age")
         assert labels(elsewhere) == before
         elsewhere.go("History")
-        assert [row["Decision"].split()[0] for row in elsewhere.table()] == ["Upload", "Load", "Pick", "Open"]
+        assert [row["Decision"].split()[0] for row in elsewhere.rows("The audit trail")] == [
+            "Upload",
+            "Load",
+            "Pick",
+            "Open",
+        ]
+        elsewhere.click("Open Synthetic loan book")
+        expect(elsewhere.page.get_by_role("table", name="What differs")).to_contain_text("Bins of age")
         elsewhere.context.close()
 
 

@@ -8,7 +8,9 @@ from streamlit.testing.v1 import AppTest
 
 from tests.tables import ROOT
 from woe_core.analysis.workspace import Workspace
+from woe_core.storage.repository import LOCAL_OWNER, new_project_info
 from woe_core.ui.shell.navigation import PAGES
+from woe_core.ui.shell.session import repository
 from woe_core.ui.shell.state import STATE_KEY
 
 # Every AppTest would search all installed packages for components again.
@@ -25,6 +27,13 @@ TABS = [
 ]
 
 
+def app_on(analyst, page):
+    """Put an analyst's project into the store, and open it."""
+    info = new_project_info(LOCAL_OWNER, "Loans")
+    repository().save(info, 0, analyst.history, analyst.cache.frame_if_any)
+    return Pages(info.id).go(page)
+
+
 class Pages:
     def __init__(self, project=None):
         self.app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=120)
@@ -37,7 +46,9 @@ class Pages:
         self.app.run()
         assert not self.app.exception, self.app.exception[0].stack_trace
         self.refusals = [text for _, text in self.state.inbox.refusals]
+        self.remarks = [text for _, text in self.state.inbox.remarks]
         self.state.inbox.refusals.clear()
+        self.state.inbox.remarks.clear()
         return self
 
     def go(self, page):
@@ -60,6 +71,8 @@ class Pages:
         """Send a command without drawing the page again."""
         inbox = self.state.inbox
         command = {"number": inbox.received + 1, "control": control, "value": value, "what": "A command"}
+        if undo := self.views("undo"):
+            command["entriesSeen"] = undo[0]["historyLength"]
         inbox.receive({"inbox": inbox.id, "commands": [command]}, len(self.state.history.entries))
         assert inbox.wait(120)
         return self
@@ -108,6 +121,26 @@ class Pages:
         return self.go("Upload").run(
             self.widget("file_uploader", "A table").set_value((name, content, "text/csv"))
         )
+
+    def load(self, content):
+        """Load a project file, and come to the page that the app chooses."""
+        uploader = self.go("Start").widget("file_uploader", "A project file")
+        return self.run(uploader.set_value(("loans.woe.json", content, "application/json")))
+
+    def second_tab(self, page):
+        return Pages(self.address).go(page)
+
+    def answer_strip(self, wants_remedy=True):
+        (notice,) = (notice for notice in self.view("strip")["notices"] if "control" in notice)
+        return self.send(notice["control"], wants_remedy)
+
+    @property
+    def strip(self):
+        return " ".join(notice["text"] for notice in self.view("strip")["notices"])
+
+    @property
+    def downloads(self):
+        return [button.proto.label for button in self.app.get("download_button")]
 
     def tab(self, name, key="section"):
         self.app.session_state[key] = name
