@@ -1,6 +1,6 @@
 """Install into .venv, then start the app (`python run.py`) or run the tests (`python run.py test`).
 
-`test --all` adds the slow ones, and those that need Chromium, Java and PostgreSQL.
+`test --all` adds the slow ones, and those that need Chromium, Firefox, Java and PostgreSQL.
 Other arguments go to `woe` or to pytest.
 """
 

@@ -16,7 +16,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--all",
         action="store_true",
-        help="also the slow tests, and those that need Chromium, Java and PostgreSQL",
+        help="also the slow tests, and those that need Chromium, Firefox, Java and PostgreSQL",
     )
 
 

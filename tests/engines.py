@@ -9,4 +9,6 @@ def need(request, module, program):
     if not request.config.getoption("--all"):
         pytest.skip("an optional engine: run with --all")
     assert find_spec(module), f"{module} is not installed"
-    assert program, f"{module} lacks its program: install Java, PostgreSQL and Chromium as .ci/run does"
+    assert program, (
+        f"{module} lacks its program: install Java, PostgreSQL, Chromium and Firefox as .ci/run does"
+    )

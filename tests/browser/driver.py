@@ -15,7 +15,7 @@ from playwright.sync_api import expect
 
 from tests.ports import free_port
 from woe_core.project.history import History
-from woe_core.storage.repository import ProjectRepository
+from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_project_info
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -42,6 +42,13 @@ class Server:
         self.environment = (
             os.environ | {"WOE_HOME": str(self.folder / "home"), "PYTHONPATH": str(ROOT)} | environment
         )
+
+    def store(self, analyst):
+        """Put an analyst's project into the store, and return its address."""
+        info = new_project_info(LOCAL_OWNER, "Loans")
+        repository = ProjectRepository(self.folder / "home" / "projects")
+        repository.save(info, 0, analyst.history, analyst.cache.frame_if_any)
+        return info.id
 
     def history(self, app):
         """What the store holds of the project that is open in `app`."""

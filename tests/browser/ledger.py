@@ -1,104 +1,77 @@
-"""A naive account of what gestures should do. Bins are sets of a predictor's values, of which there are few."""
-
-from math import inf
+"""A naive account of what an analyst meant. Bins are sets of a predictor's values, of which there are few."""
 
 import woe_core as woe
 
 
 def groups_of(binning, frame):
+    """Return the values in each bin, the lowest first."""
     name = binning.predictor
     numbers = binning.transform(frame, bins=True)[f"{name}_bin"]
-    return frozenset(frozenset(values) for _, values in frame[name].groupby(numbers))
+    return sorted(sorted(set(values)) for _, values in frame[name].groupby(numbers))
 
 
 class Ledger:
-    """It starts after Bin all. `trail` has the action and the first words of each line of the audit trail."""
+    """It starts after Bin all. `trail` has each line's action, its first words, and the settings that it changed."""
 
     def __init__(self, frame, target):
         self.frame, self.data = frame, woe.Dataset(frame, target)
-        self.trail, self.refused, self.undone = [], 0, []
-        names = self.data.predictors
-        start = {"alpha": 0.05, "role": "numeric"} | {("keep", name): True for name in names}
+        self.trail, self.undone = [], []
         drafts = {
             ("bins", binning.predictor): (groups_of(binning, frame), "draft")
             for binning in woe.autobin(self.data, preset="scorecard")
         }
-        self.done = [("", start), ("Draft the bins", start | drafts)]
+        self.done = [("", {"alpha": 0.05, "keeps noise": True} | drafts)]
 
     @property
     def now(self):
         return self.done[-1][1]
 
-    def enter(self, gesture):
-        getattr(self, f"_{gesture['kind']}")(gesture.get("predictor"), gesture)
+    def _enter(self, action, what, before):
+        changed = {key for key in before | self.now if before.get(key) != self.now.get(key)}
+        self.trail.append((action, what, changed))
 
-    def _decide(self, what, changes):
-        if self.now | changes != self.now:
-            self.done.append((what, self.now | changes))
+    def decide(self, what, changes):
+        if (before := self.now) | changes != before:
+            self.done.append((what, before | changes))
             self.undone.clear()
-            self.trail.append(("do", what))
+            self._enter("do", what, before)
 
-    def _undo(self, *_):
-        if len(self.done) > 1:
-            self.undone.append(self.done.pop())
-            self.trail.append(("undo", self.undone[-1][0]))
+    def undo(self):
+        self.undone.append(self.done.pop())
+        self._enter("undo", *self.undone[-1])
 
-    def _redo(self, *_):
-        if self.undone:
-            self.done.append(self.undone.pop())
-            self.trail.append(("redo", self.done[-1][0]))
+    def redo(self):
+        before = self.now
+        self.done.append(self.undone.pop())
+        self._enter("redo", self.done[-1][0], before)
 
-    def is_predictor(self, name):
-        return self.now["keep", name] and (name != "spare" or self.now["role"] == "numeric")
+    def has_changed(self, key, since):
+        return any(key in changed for _, _, changed in self.trail[since:])
 
-    def _on_board(self, what, name, changes):
-        if self.is_predictor(name):
-            self._decide(what, changes)
-        else:
-            self.refused += 1
+    def groups(self, name):
+        return self.now["bins", name][0]
 
-    def _iteration(self, name, iteration):
-        return groups_of(woe.collapse(self.data, name).at(iteration), self.frame), iteration
-
-    def bins(self, name):
-        return self.now.get(("bins", name)) or self._iteration(name, woe.collapse(self.data, name).suggested)
-
-    def _confirmed(self, name):
-        groups, origin = self.bins(name)
+    def _accepted(self, name):
+        groups, origin = self.now["bins", name]
         return {("bins", name): (groups, "best" if origin == "draft" else origin)}
 
-    def _pick(self, name, gesture):
-        iteration = gesture["iteration"]
-        changes = {("bins", name): self._iteration(name, iteration)}
-        self._on_board(f"Pick iteration {iteration} of {name}", name, changes)
+    def accept(self, name):
+        self.decide(f"Accept the bins of {name}", self._accepted(name))
 
-    def _accept(self, name, _):
-        self._on_board(f"Accept the bins of {name}", name, self._confirmed(name))
+    def note(self, name, text):
+        self.decide(f"Write a note on the bins of {name}", self._accepted(name) | {("note", name): text})
 
-    def _note(self, name, gesture):
-        changes = self._confirmed(name) | {("note", name): gesture["value"]}
-        self._on_board(f"Write a note on the bins of {name}", name, changes)
+    def pick(self, name, iteration):
+        groups = groups_of(woe.collapse(self.data, name).at(iteration), self.frame)
+        self.decide(f"Pick iteration {iteration} of {name}", {("bins", name): (groups, iteration)})
 
-    def _merge(self, name, gesture):
-        if cuts := gesture.get("cuts"):
-            low, cut, high = [-inf, *cuts, inf][gesture["place"] - 1 :][:3]
-            values = set(self.frame[name])
-            seen = [{v for v in values if low <= v < cut}, {v for v in values if cut <= v < high}]
-        else:
-            seen = [set(levels) for levels in gesture["levels"]]
-        groups = self.bins(name)[0]
-        holders = [next((group for group in groups if values <= group), None) for values in seen]
-        if None in holders or not self.is_predictor(name):
-            self.refused += 1
-        elif holders[0] != holders[1]:
-            merged = groups - set(holders) | {holders[0] | holders[1]}
-            self._decide(f"Merge bins * of {name}", {("bins", name): (merged, "edited")})
+    def merge(self, name, place):
+        groups = self.groups(name)
+        merged = [*groups[:place], groups[place] + groups[place + 1], *groups[place + 2 :]]
+        self.decide(f"Merge bins {place + 1}, {place + 2} of {name}", {("bins", name): (merged, "edited")})
 
-    def _keep(self, name, gesture):
-        self._decide(f"{'Keep' if gesture['value'] else 'Drop'} '{name}'", {("keep", name): gesture["value"]})
-
-    def _role(self, _, gesture):
-        self._decide("Change the role of spare", {"role": gesture["value"]})
-
-    def _alpha(self, _, gesture):
-        self._decide("Change the settings of the transforms", {"alpha": gesture["value"]})
+    def type_cuts(self, name, cuts):
+        by_place = {}
+        for value in sorted(set(self.frame[name])):
+            by_place.setdefault(sum(value >= cut for cut in cuts), []).append(value)
+        self.decide(f"Type the cuts of {name}", {("bins", name): (list(by_place.values()), cuts)})

@@ -6,8 +6,9 @@ from playwright.sync_api import expect
 
 from tests.browser.driver import App, middle
 from tests.browser.proxy import Proxy
-from tests.projects import carded_analyst
-from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_project_info
+from tests.projects import Analyst, carded_analyst
+from woe_core.analysis import decisions
+from woe_core.data.samples import loan_book
 from woe_core.ui.shell.navigation import PAGES
 
 # Every control whose middle or edges belong to another element, although the control is in full view.
@@ -25,10 +26,7 @@ COVERED_CONTROLS = """() => [...document.querySelectorAll(
 
 def stored_project(server):
     """Return the address of a project with drafts and a card, which has made three decisions."""
-    analyst, info = carded_analyst(), new_project_info(LOCAL_OWNER, "Loans")
-    repository = ProjectRepository(server.folder / "home" / "projects")
-    repository.save(info, 0, analyst.history, analyst.cache.frame_if_any)
-    return f"?project={info.id}&predictor=age"
+    return f"?project={server.store(carded_analyst())}&predictor=age"
 
 
 @pytest.fixture
@@ -98,9 +96,30 @@ def test_streamlits_own_lists_close_in_the_same_way_and_still_work(app, server):
     expect(app.page.get_by_role("listbox")).to_have_count(0)
     app.settle()
     assert decisions_since(server, app) == []
-    app.choose("With", "purpose")
+    app.page.get_by_role("combobox", name="With").click()
+    app.page.get_by_role("option", name="purpose").click(delay=80)
+    app.settle()
     app.click("Add it and collapse")
     assert decisions_since(server, app)[0].endswith("with purpose")
+
+
+def test_several_options_of_one_of_streamlits_lists_are_chosen_by_the_mouse(app):
+    app.tab("Side by side")
+    app.page.get_by_role("combobox", name="Iterations").click()
+    for iteration in (1, 2):
+        app.page.get_by_role("option").first.click(delay=80)
+        expect(app.main.get_by_text(f"Iteration {iteration}", exact=True)).to_be_visible()
+        app.page.mouse.move(700, 1)
+
+
+def test_the_first_ticks_of_a_model_all_count(browser, server):
+    analyst = Analyst(loan_book(1500)).decide(decisions.bin_all)
+    app = App(browser, f"{server.url}/model?project={server.store(analyst)}")
+    for spot in [middle(box) for box in app.page.get_by_role("checkbox").all()[:4]]:
+        app.page.mouse.click(*spot, delay=300)
+    app.settle()
+    assert len(server.history(app).project.run.model.effects) == 4
+    app.context.close()
 
 
 def test_text_in_a_popover_is_saved_by_the_click_that_closes_it(app, server):
