@@ -5,8 +5,10 @@ import pytest
 import woe_core as woe
 from tests.projects import carded_analyst
 from tests.ui.pages import Pages, app_on
+from woe_core.analysis import card_decisions
 from woe_core.data.samples import loan_book, raw_extract
 from woe_core.export.mapping import mapping_csv
+from woe_core.models.card import cells_in
 
 
 @pytest.fixture
@@ -119,3 +121,33 @@ def test_the_mapping_button_and_the_start_page_say_what_is_outdated(redefined):
     assert f"1 binned, {others} outdated" in redefined.go("Start").said("markdown")
     redefined.go("Review").click("Keep them, counted again")
     assert "outdated" not in " ".join([*redefined.downloads, redefined.go("Start").said("markdown")])
+
+
+def test_a_retyped_cut_keeps_its_bins_names_and_new_cuts_say_that_they_do_not(pages):
+    young = [["range", None, 30]]
+    pages.on_board("name", bin=young, text="Young").on_board("zero woe", bin=young, zero=True)
+    first = pages.on_board("type cuts", text="32 50").work.binnings["age"].table.iloc[0]
+    assert (first["label"], first["woe"], pages.strip) == ("Young", 0, "")
+    assert "removed a bin's name" in pages.on_board("type cuts", text="25 40 60").strip
+    assert pages.answer_strip().work.binnings["age"].labels[0] == "Young"
+    assert pages.on_board("name", bin=young, text="").strip == ""
+
+
+def test_points_set_by_hand_do_not_lapse_quietly():
+    analyst = carded_analyst()
+    analyst.decide(card_decisions.set_points, "age", cells_in(analyst.work.binnings["age"], 0), 3, "Policy")
+    pages = app_on(analyst, "Collapse").open("age").on_board("type cuts", text="25 35")
+    assert "The points that you set by hand for 'age' no longer apply" in pages.strip
+    assert "are not applied" in pages.go("Export").said("warning")
+    assert "are not applied" not in pages.answer_strip().said("warning")
+    assert (pages.strip, pages.work.status("age")) == ("", "draft")
+
+
+def test_a_woe_of_zero_says_where_the_model_ignores_it(pages):
+    def is_warned():
+        return any("but not this model" in text for text in pages.go("Collapse").board["inForce"]["warnings"])
+
+    pages.on_board("zero woe", bin=[["range", None, 30]], zero=True)
+    assert not is_warned()
+    pages.go("Model").tab("Forms", "model-section").edit("Candidates", ["age"], "form", "dummies")
+    assert is_warned()

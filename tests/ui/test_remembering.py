@@ -110,6 +110,7 @@ def test_a_new_value_of_the_target_is_named_and_asked_about(others):
     assert "First choose a side" in pages.go("Upload").click("Use the newer extract").said("error")
     assert pages.work.source.name == "loans.csv"
     pages.edit("New values", ["Written Off"], "side", "event").click("Use the newer extract")
+    assert "Charged Off" not in pages.said("warning")
     counts = later["loan_status"].value_counts()
     assert pages.work.training.totals.tolist() == [
         written_off + counts.get("Default", 0),
@@ -152,3 +153,12 @@ def test_when_outcomes_are_final_is_kept_with_the_project():
     assert "Outcomes after 2023-06 count as unknown, as the project says." in found.notes
     assert woe.monitor(project, later, outcomes_until="").summary["outcomes"].sum() == len(later)
     assert "no such period" in " ".join(woe.monitor(project, later, date="").notes)
+
+
+def test_monitoring_reads_dates_in_the_order_of_the_projects_table():
+    pages = Pages().upload(as_csv(local_table(1, days=(1, 29), decimals=2)[0]), "may.csv")
+    pages.go("Collapse").on_board("type cuts", text="5").go("Model").edit("Terms", ["amount"], "In", True)
+    later = local_table(2, decimals=2)[0].assign(amount=local_table(2)[1])
+    found = woe.monitor(with_results(pages.work, evidence=False), later, date="opened")
+    assert list(found.summary.index) == ["2024-04"]
+    assert "Dates were read with the day first, as in the project's table." in found.notes

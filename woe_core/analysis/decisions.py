@@ -92,7 +92,7 @@ def bring_back(work: Workspace, pick: Pick) -> Project:
     name = pick.binning.predictor
     standing = Workspace(work.project.with_picks({name: pick}), work.cache).pick_status(name).binning
     binning = standing or pick.binning.recount(work.training)
-    brought = _pick(work, binning.with_note(note_on(work.project, name) or binning.note))
+    brought = _pick(work, binning.with_note(note_on(work.project, name) or binning.note), draft=pick.draft)
     if brought.binning.note == pick.binning.note:
         brought = replace(brought, note_for=pick.note_for)
     return work.project.with_picks({name: brought})

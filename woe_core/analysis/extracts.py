@@ -103,7 +103,8 @@ def open_extract(
         earlier = replace(earlier, results=_as_decided(earlier))
     unanswered = new_target_values(work, source, answered=sides or ())
     if sides:
-        earlier = _with_target(earlier, target_with_sides(work, sides))
+        found = new_target_values(work, source)
+        earlier = _with_target(earlier, target_with_sides(work, sides, found.gone if found else ()))
     project = carried_over(earlier, work.cache, source)
     if not earlier.binnings and not earlier.model:
         return project, None

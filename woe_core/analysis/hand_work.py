@@ -1,6 +1,7 @@
 """The analyst's hand work on bins: what a decision took away of it, and putting that back.
 
-Hand work is bins that were edited or named, and a note. A decision may replace it, remove it, or leave it outdated.
+Hand work is bins that were edited or named, a note, and points that were set for a bin.
+A decision may replace it, remove it, or leave it outdated.
 """
 
 from collections.abc import Mapping
@@ -10,18 +11,22 @@ from typing import Any, Literal
 from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
+from woe_core.binning.pooling import neutral_by_hand
 from woe_core.errors import WoeError
+from woe_core.models.card import cells_in
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.wording import listed
 
-Fate = Literal["bins replaced", "note replaced", "outdated", "removed"]
+Fate = Literal["bins replaced", "note replaced", "outdated", "removed", "marks removed", "points lapsed"]
 
 _SENTENCES: dict[Fate, str] = {
     "bins replaced": "Your hand-made bins of {} were replaced.",
     "note replaced": "Your note on {} was replaced.",
     "outdated": "The bins of {}, which you edited or wrote a note on, are outdated.",
     "removed": "The bins of {}, which you edited or wrote a note on, were removed.",
+    "marks removed": "That edit of {} removed a bin's name, or a WOE that you had set to 0.",
+    "points lapsed": "The points that you set by hand for {} no longer apply, because their bin is gone.",
 }
 _MOST_NAMED = 3
 
@@ -44,10 +49,29 @@ def lost_hand_work(before: Workspace, after: Workspace, *, is_edit: bool = False
     worked_on = {
         name: pick for name, pick in before.project.picks.items() if pick.is_hand_made or pick.binning.note
     }
-    if not (worked_on and _has_bins(before) and _has_bins(after)):
+    with_points = [
+        points.term for points in before.project.hand_points if points.term in before.project.picks
+    ]
+    if not ((worked_on or with_points) and _has_bins(before) and _has_bins(after)):
         return {}
     fates = {name: _fate(before, after, pick, is_edit) for name, pick in worked_on.items()}
+    for name in with_points:
+        if not fates.get(name) and _lapsed_points(after, name) > _lapsed_points(before, name):
+            fates[name] = "points lapsed"
     return {name: Loss(fate, before.project) for name, fate in fates.items() if fate}
+
+
+def _lapsed_points(work: Workspace, name: str) -> int:
+    """Return how many of a predictor's hand-set points belong to no bin that it has now."""
+    if (pick := work.project.picks.get(name)) is None:
+        return 0
+    bins = {cells_in(pick.binning, place) for place in range(len(pick.binning.counts))}
+    return sum(points.term == name and points.cells not in bins for points in work.project.hand_points)
+
+
+def _marks(binning: Binning) -> int:
+    """Return how many names and hand-set WOEs the bins have."""
+    return len(binning.names) + int(neutral_by_hand(binning).sum())
 
 
 def _has_bins(work: Workspace) -> bool:
@@ -84,7 +108,11 @@ def _fate(before: Workspace, after: Workspace, pick: Pick, is_edit: bool) -> Fat
         return "outdated" if is_in_use and not _stands(after, pick) and _stands(before, pick) else None
     # While bins are outdated, the suggestion is on screen, and an edit starts from that.
     if is_edit and _stands(before, pick):
-        return None
+        is_regrouped = (pick.binning.cells, pick.binning.bin_of) != (
+            later.binning.cells,
+            later.binning.bin_of,
+        )
+        return "marks removed" if is_regrouped and _marks(later.binning) < _marks(pick.binning) else None
     if pick.is_hand_made and not _is_same_work(after, pick.binning, later.binning):
         return "bins replaced"
     return "note replaced" if pick.binning.note not in ("", later.binning.note) and not is_edit else None
@@ -117,6 +145,10 @@ def is_still_lost(work: Workspace, name: str, loss: Loss) -> bool:
         return False
     if loss.fate == "outdated":
         return present == pick and not _stands(work, present)
+    if loss.fate == "points lapsed":
+        return _lapsed_points(work, name) > _lapsed_points(Workspace(loss.earlier, work.cache), name)
+    if loss.fate == "marks removed":
+        return _marks(present.binning) < _marks(pick.binning)
     if loss.fate == "note replaced":
         return present.binning.note != pick.binning.note
     return not _is_same_work(work, pick.binning, present.binning)
@@ -159,7 +191,7 @@ def _restored(work: Workspace, name: str, loss: Loss) -> Project:
     later = Workspace(project, work.cache)
     note = pick.binning.note
     # Bins that came with a note of their own, as from a mapping, replaced both.
-    is_note_replaced = note and decisions.note_on(project, name) != note and loss.fate != "outdated"
+    is_note_replaced = note and decisions.note_on(project, name) != note and loss.fate == "bins replaced"
     return decisions.write_note(later, project.picks[name].binning, note) if is_note_replaced else project
 
 

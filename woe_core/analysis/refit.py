@@ -93,7 +93,10 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
         shares = zip(
             work.target.levels, work.training.totals / work.training.rows, then / then.sum(), strict=True
         )
-        told = [f"{level!r} is {now:.2%} (was {before:.2%})" for level, now, before in shares]
+        told = [
+            f"{'the share of events' if work.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
+            for level, now, before in shares
+        ]
         held = f", and {work.holdout.rows:,.0f} are held out" if work.holdout else ""
         notes.append(f"{work.training.rows:,.0f} rows are for training (were {then.sum():,.0f}){held}.")
         if work.holdout and work.training.rows < work.holdout.rows / 2:

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from woe_core.analysis.modelling import Modelling
+from woe_core.binning.binning import Binning
+from woe_core.binning.pooling import neutral_by_hand
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.terms import Woe, has_single_bin
@@ -68,6 +70,23 @@ def why_no_candidate(modelling: Modelling) -> dict[str, list[str]]:
     return by_reason
 
 
+def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
+    """Return whether these bins have a WOE that was set to 0 by hand, and the model takes them as dummies.
+
+    Args:
+        modelling: the project's model.
+        binning: the bins in force.
+    """
+    name, run = binning.predictor, modelling.project.run
+    if (
+        run is None
+        or not neutral_by_hand(binning).any()
+        or name not in {effect.name for effect in run.model.effects}
+    ):
+        return False
+    return modelling.is_joint or modelling.form(name) == "dummies"
+
+
 def what_moved(modelling: Modelling) -> str:
     """Empty unless the model has followed a change of its terms since it was last decided on."""
     if not modelling.run or not modelling.project.run:
@@ -80,7 +99,10 @@ def what_moved(modelling: Modelling) -> str:
     gone = [effect.name for effect in before.effects if effect.name not in now]
     causes = [
         text.format(listed(names))
-        for text, names in (("with {} as it is now", changed), ("without {}", gone))
+        for text, names in (
+            (f"with {{}} as {'it is' if len(changed) == 1 else 'they are'} now", changed),
+            ("without {}", gone),
+        )
         if names
     ]
     return " ".join(

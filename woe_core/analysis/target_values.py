@@ -1,6 +1,6 @@
 """Values of the target that a newer extract has and the earlier table had not, and the analyst's answer on each."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from woe_core.analysis.preparing import SIDES
@@ -92,12 +92,13 @@ def new_target_values(
     return NewTargetValues(earlier.target.name, rows, tuple(_not_among(defined, values)))
 
 
-def target_with_sides(earlier: ProjectData, sides: Mapping[str, str]) -> Target:
+def target_with_sides(earlier: ProjectData, sides: Mapping[str, str], gone: Collection[str] = ()) -> Target:
     """Return the project's target, with each of these values on its side.
 
     Args:
         earlier: the project, with its rows if they are at hand.
         sides: for each new value, "event", "non-event" or "indeterminate".
+        gone: values that no longer occur. They leave the definition, unless their side would then be empty.
     """
     if (definition := _definition(earlier.project.target)) is None:
         raise WoeError("Only a binary target that is defined by its values can be given further values.")
@@ -108,7 +109,11 @@ def target_with_sides(earlier: ProjectData, sides: Mapping[str, str]) -> Target:
         # So far any other value was a non-event. To leave some out, the others have to be named.
         non_events = (*_not_among(_earlier_values(earlier), list(definition.events)), *non_events)
     is_open_ended = definition.non_events is None and not left_out
-    widened = ByValues((*definition.events, *events), None if is_open_ended else non_events)
+    events, non_events = (
+        tuple(value for value in side if value not in gone) or side
+        for side in ((*definition.events, *events), non_events)
+    )
+    widened = ByValues(events, None if is_open_ended else non_events)
     return replace(earlier.target, levels=LEVELS, definition=widened)
 
 

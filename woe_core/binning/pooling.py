@@ -32,6 +32,11 @@ def neutral_for_size(bins: Bins) -> Mask:
     return tiny_bins(bins) & bins.is_neutral
 
 
+def neutral_by_hand(bins: Bins) -> Mask:
+    """Return which bins have WOE 0 because the analyst said so, and not for want of rows."""
+    return bins.is_neutral & ~tiny_bins(bins)
+
+
 def with_tiny_bins_neutral(bins: AnyBins) -> AnyBins:
     """Else one blank that happened to be an event would mark every later blank as the worst."""
     return replace(bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(tiny_bins(bins)).tolist()})))

@@ -1,6 +1,7 @@
 """`monitor`: a frozen card on later rows."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -19,7 +20,7 @@ from woe_core.validation.monitoring.periods import in_periods, months_until
 from woe_core.validation.monitoring.result import Monitoring
 from woe_core.validation.monitoring.tally import ROWS, Tally, are_counts
 from woe_core.values.columns import name_in
-from woe_core.values.dates import Period
+from woe_core.values.dates import DateOrderError, Period
 from woe_core.wording import counted, listed
 
 
@@ -119,10 +120,18 @@ def count_later(
             notes.append(f"Each row counts once: the sampling weight {card.weight!r} is not applied.")
         if card.exclusions and not are_counts(head.columns):
             notes.append("Every row is counted: the project's exclusions are not applied.")
-    read_log = ReadLog()
-    tally = rows.counted(
-        layout, head, None if date in (None, "") else str(date), weight and str(weight), read_log, progress
-    )
+    dates, weights = None if date in (None, "") else str(date), weight and str(weight)
+    try:
+        tally = rows.counted(layout, head, dates, weights, read_log := ReadLog(), progress)
+    except DateOrderError:
+        day_first = card.source.day_first if isinstance(card, Project) and card.source else None
+        if day_first is None:
+            raise
+        rows = replace(rows, options=replace(rows.options, day_first=day_first))
+        tally = rows.counted(layout, head, dates, weights, read_log := ReadLog(), progress)
+        notes.append(
+            f"Dates were read with the {'day' if day_first else 'month'} first, as in the project's table."
+        )
     return tally, [*notes, *read_log.doubts]
 
 

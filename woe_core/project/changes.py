@@ -5,6 +5,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from woe_core.binning.binning import Binning
+from woe_core.data.holdout import RandomSplit
 from woe_core.models.policy import HandPoints
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
 from woe_core.project.predictor_settings import DropReason, Pick
@@ -18,6 +19,7 @@ Part = tuple[str, str | None]
 
 _MOST_PARTS_TO_NAME = 12
 _LONGEST_VALUE = 400
+_READING_OPTIONS = ("sheet", "encoding", "separator", "header_row", "footer_rows", "decimal", "day_first")
 
 
 def _differ(first: object, second: object) -> bool:
@@ -172,10 +174,16 @@ def _text(value: Any) -> str:
     if isinstance(value, HandPoints):
         return f"{value.term} {value.label} at log odds {value.log_odds:.4f}, because: {value.reason}"
     if isinstance(value, TableSource):
-        return f"{value.name}, {counted(value.rows, 'row')}, fingerprint {value.fingerprint[:12]}"
+        options = {name: getattr(value.reading, name) for name in _READING_OPTIONS}
+        how = "".join(
+            f", {name.replace('_', ' ')} {option!r}" for name, option in options.items() if option is not None
+        )
+        return f"{value.name}, {counted(value.rows, 'row')}{how}, fingerprint {value.fingerprint[:12]}"
+    if isinstance(value, RandomSplit):
+        return "over from the earlier table, so that each row keeps its side"
     if is_dataclass(value):
         stated = ((each.name, getattr(value, each.name)) for each in fields(value))
         return ", ".join(f"{name.replace('_', ' ')} {_text(own)}" for name, own in stated if own)
     if isinstance(value, tuple):
-        return f"[{', '.join(map(_text, value))}]"
+        return f"[{', '.join(map(_text, value))}]" if value else "none"
     return "none" if value is None else number_text(value) if isinstance(value, float) else str(value)

@@ -52,6 +52,12 @@ class TableSource:
     detected: ReadOptions | None = None
 
     @property
+    def day_first(self) -> bool | None:
+        """This is whether the table's dates had the day first, as was stated or else as the file showed."""
+        stated = self.reading.day_first
+        return self.detected.day_first if stated is None and self.detected else stated
+
+    @property
     def stem(self) -> str:
         """What the names of downloads start with."""
         return file_stem(self.name)

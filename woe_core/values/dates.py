@@ -102,13 +102,17 @@ def tells_day_from_month(text: str) -> bool:
     return bool(found and int(found[1]) != int(found[2]))
 
 
+class DateOrderError(WoeError):
+    """A column's dates do not show whether the day or the month comes first."""
+
+
 def day_comes_first(levels: Sequence[str], name: object) -> bool:
     """Settle 01/02/2024 by the column's other dates, or refuse."""
     pairs = [(int(hit[1]), int(hit[2])) for level in levels if (hit := re.match(_DAY_OR_MONTH_FIRST, level))]
     day_first = any(a > 12 for a, _ in pairs)
     month_first = any(b > 12 for _, b in pairs)
     if day_first == month_first and any(a != b for a, b in pairs):
-        raise WoeError(
+        raise DateOrderError(
             f"In {name!r}, day and month could be either way round ({listed(levels, 3)}). "
             "Say whether the day comes first."
         )

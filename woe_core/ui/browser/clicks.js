@@ -15,6 +15,7 @@ const TAKES_SECOND_CLICK = [
   "[data-testid=stNumberInput]",
 ].join(", ");
 const STREAMLIT_LIST = "[data-testid=stSelectbox], [data-testid=stMultiSelect]";
+const STREAMLIT_OPTIONS = "[role=listbox], [data-testid$=Dropdown]";
 const STREAMLIT_OPENER = ":is([data-testid=stPopover], [data-testid=stMainMenu]) button[aria-expanded=true]";
 
 // The latest press of the pointer. One that `isSpent` has had its effect, so the page hears no more of it.
@@ -28,11 +29,12 @@ function openOverlays() {
     close: () => popup.dismiss(),
   }));
   const lists = [...document.querySelectorAll(`:is(${STREAMLIT_LIST}) input[aria-expanded=true]`)].map((input) => ({
-    holds: (target) => input.closest(STREAMLIT_LIST).contains(target) || target.closest("[data-st-overlay-root]"),
+    holds: (target) => input.closest(STREAMLIT_LIST).contains(target) || target.closest(STREAMLIT_OPTIONS),
     close: () => input.blur(),
   }));
   const popovers = [...document.querySelectorAll(STREAMLIT_OPENER)].map((opener) => ({
-    holds: (target) => opener.contains(target) || target.closest("[data-st-overlay-root], [role=menu]"),
+    holds: (target) =>
+      opener.contains(target) || target.closest(`[data-st-overlay-root], [role=menu], ${STREAMLIT_OPTIONS}`),
     close: () => opener.click(),
   }));
   return [...ours, ...lists, ...popovers];
@@ -90,6 +92,10 @@ function filter(event) {
   if (!event.type.startsWith("pointer")) event.preventDefault();
 }
 
+function notePointerMove(event) {
+  if (event.isTrusted && !followsAtOnce(event)) press.releasedAt = -Infinity;
+}
+
 function noteListChoice({ target, isTrusted, timeStamp }) {
   if (isTrusted && target.matches("select") && press.control === target) listChosenAt = timeStamp;
 }
@@ -99,5 +105,6 @@ export function filterClicks() {
   for (const type of ["pointerdown", "mousedown", "pointerup", "mouseup", "click", "dblclick"]) {
     addEventListener(type, filter, true);
   }
+  addEventListener("pointermove", notePointerMove, true);
   addEventListener("change", noteListChoice, true);
 }

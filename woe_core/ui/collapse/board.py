@@ -6,7 +6,9 @@ import numpy as np
 import streamlit as st
 
 from woe_core.analysis.decisions import note_on
+from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.prices import price_of
+from woe_core.analysis.review import ignores_zero_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.path import X_WEAK
@@ -46,7 +48,8 @@ def board(work: Workspace, name: str) -> None:
     binning = work.bins_on_screen(name)
     pick = work.project.picks.get(name)
     pick_status = work.pick_status(name)
-    replaced = session.history().replaced_hand_made(name)
+    # While the strip at the top offers them back, one offer is enough.
+    replaced = None if name in session.open_losses(work) else session.history().replaced_hand_made(name)
     data = {
         "control": control_id(carry_out, "board"),
         "predictor": name,
@@ -124,6 +127,11 @@ def _warnings(work: Workspace, binning: Binning, on_held: dict[str, Record]) -> 
     for sample, summary in on_held.items():
         if swapped := summary["order_changes"]:
             warnings.append(f"{on_sample(sample).capitalize()}, these bins change order: {swapped}.")
+    if ignores_zero_woe(Modelling(work), binning):
+        warnings.append(
+            "A WOE of 0 reaches the mapping, but not this model, which gives each bin points of its own. Set those on "
+            "the Scorecard page."
+        )
     if work.path(binning.predictor).is_weak:
         warnings.append(f"A weak predictor: its x-statistic starts below {X_WEAK:.3f}.")
     return warnings

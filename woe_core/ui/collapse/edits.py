@@ -164,7 +164,12 @@ def _split(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 
 def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cuts = typed_numbers(sent["text"], _usual_values(binning))
-    return "Type the cuts", binning.with_cuts(cuts, data=session.workspace().training)
+    training = session.workspace().training
+    gone, new = set(binning.cuts) - set(cuts), set(cuts) - set(binning.cuts)
+    # One cut that was retyped between its neighbours has moved, and its bins keep what was set for them.
+    if len(gone) == len(new) == 1 and binning.cuts.index(min(gone)) == sorted(set(cuts)).index(min(new)):
+        return "Type the cuts", binning.move_cut(min(gone), min(new), data=training)
+    return "Type the cuts", binning.with_cuts(cuts, data=training)
 
 
 def _name(binning: Binning, sent: Sent) -> tuple[str, Binning]:

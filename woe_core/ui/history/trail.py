@@ -67,7 +67,8 @@ def chosen_line_panel(work: Workspace) -> None:
     )
     if earlier and differences and (absent := Workspace(earlier, work.cache).absent_tables):
         st.warning(
-            f"The rows of {plain(absent[0].name)} are not at hand. You would have to upload them again."
+            f"The rows of {plain(absent[0].name)} are not at hand. After going back, every page "
+            "needs them, Scorecard and Export too."
         )
     if differences:
         mount("differences", "differences", {"rows": differences, "then": f"After line {line}"})

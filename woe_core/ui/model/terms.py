@@ -95,7 +95,7 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
         table = term_table(modelling, model)
     table.insert(1, "Open", "Bins")
     editors = {
-        "In": Editor("check", help="Whether it is in the model."),
+        "In": Editor("check", help="Whether it is in the model.", gathers=model is None),
         "Open": Editor("button", only_looks=True),
     }
     edit_table("Terms", table, editors, _edit, most_rows=16)

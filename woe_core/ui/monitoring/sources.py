@@ -28,7 +28,7 @@ from woe_core.ui.widgets.text import plain
 from woe_core.validation.monitoring.periods import ALL, NO_DATE, in_periods
 from woe_core.validation.monitoring.result import Monitoring
 from woe_core.validation.monitoring.tally import are_counts
-from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
+from woe_core.values.dates import DateOrderError, has_date_type, look_like_dates, look_like_periods
 from woe_core.values.parsing import factorize
 
 _NO_DATES = "This needs a column of dates."
@@ -107,7 +107,10 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
         )
         with st.spinner("Counting", show_time=True):
             key = "later counts", identity, date, layout_of(project).digest, project.results.development
-            tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
+            try:
+                tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
+            except DateOrderError as error:
+                raise WoeError(f"{error} That is under The later rows, in How to read.") from None
         _final_month_choice(
             project, [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
         )

@@ -17,7 +17,9 @@ from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.text import plain, shortened
 from woe_core.wording import listed
 
-_LONGEST_DETAIL = 300
+_MOST_DIFFERENCES = 2
+_LONGEST_TITLE = 70
+_LONGEST_VALUE = 120
 
 
 def notices(work: Workspace) -> None:
@@ -58,12 +60,13 @@ def _answer_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:
 
 
 def _conflict_notice(conflict: Conflict) -> None:
+    mine, theirs = (shortened(what, _LONGEST_TITLE) for what in (conflict.what, conflict.theirs))
+    lines = [f"**Your change was not made:** {plain(mine)}. Another tab got there first: {plain(theirs)}."]
+    for setting, present, wanted in conflict.differences[:_MOST_DIFFERENCES]:
+        now, yours = (plain(shortened(value, _LONGEST_VALUE)) for value in (present, wanted))
+        lines.append(f":small[{plain(setting)} is now {now}. **Yours:** {yours}]")
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(
-            f"**Your change was not made:** {plain(conflict.what)}.  \n"
-            f"Another tab got there first, and the page shows its version: {plain(conflict.theirs)}.  \n"
-            f":small[Yours would give {plain(shortened(conflict.detail, _LONGEST_DETAIL))}]"
-        )
+        st.warning("  \n".join(lines))
         for label, insist in (("Make my change anyway", True), ("Leave it", False)):
             answer = partial(session.answer_conflict, conflict, insist=insist)
             controls.button(label, answer, key=f"{label}-{id(conflict)}")

@@ -14,7 +14,7 @@ from woe_core.analysis.overview import describe_workspace
 from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
-from woe_core.project.changes import in_words
+from woe_core.project.changes import side_by_side
 from woe_core.project.conflicts import changed_settings, clashes
 from woe_core.project.history import Entry, History
 from woe_core.project.project import Project
@@ -148,7 +148,7 @@ def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
             project = change(work)
             if theirs := _clashing_entry(work.project, project, entries_seen):
                 assert now.info
-                detail = in_words(work.project, project)[0]
+                detail = side_by_side(work.project, project)
                 now.conflicts.append(
                     Conflict(now.info.id, what, change, detail, theirs.event.what, command.number)
                 )

@@ -41,7 +41,7 @@ class Conflict:
         project_id: the project that it belongs to.
         what: its line in the audit trail.
         change: makes it.
-        detail: what it would change, in words.
+        differences: each setting that it would change, with its present value and the one that it would get.
         theirs: the other tab's line in the audit trail.
         command: the number of the command that asked for it.
     """
@@ -49,7 +49,7 @@ class Conflict:
     project_id: str
     what: str
     change: Callable[[Workspace], Project]
-    detail: str
+    differences: list[tuple[str, str, str]]
     theirs: str
     command: int
 

@@ -23,8 +23,9 @@ from woe_core.ui.widgets.text import plain
 
 def take_table(upload: Upload) -> None:
     work = session.workspace()
+    is_read_again = bool(upload.columns)
     try:
-        if upload.columns:
+        if is_read_again:
             found = read(upload.stream(), upload.options, upload.read_log)
         else:
             found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.read_log)
@@ -35,7 +36,9 @@ def take_table(upload: Upload) -> None:
     upload.columns = list(found.frame.columns)
     source = work.cache.put(upload.name, found.frame, found.read_log, upload.options)
     upload.refused = True
-    upload.refused = not take_source(source, f"Upload {upload.name}")
+    upload.refused = not take_source(
+        source, f"Read {upload.name} with other settings" if is_read_again else f"Upload {upload.name}"
+    )
     state().uploads["table"] = upload
 
 

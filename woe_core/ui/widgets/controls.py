@@ -242,7 +242,8 @@ class Editor:
 
     `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
     one takes the spare room. "prose" cannot be edited, and is shown in full. A "button" that `only_looks` makes no
-    decision. `disabled` has the rows in which it can have no effect, each with a sentence on why.
+    decision. `disabled` has the rows in which it can have no effect, each with a sentence on why. One that `gathers`
+    sends a run of edits together, since the first would lay the page out anew.
     """
 
     kind: Literal["check", "checks", "choice", "text", "button", "prose"]
@@ -251,6 +252,7 @@ class Editor:
     bulk: bool = False
     wide: bool = False
     only_looks: bool = False
+    gathers: bool = False
     disabled: Mapping[str, str] | None = None
 
 

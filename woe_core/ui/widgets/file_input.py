@@ -79,7 +79,8 @@ def file_input(
     if upload and take and not upload.refused and (source is None or source.name != upload.name):
         upload = None
     if upload and upload.read_log.found.get("format") != "Parquet":
-        with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused):
+        has_question = "day_first" in upload.read_log.unsettled and upload.options.day_first is None
+        with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused or has_question):
             _settings(slot, upload, change)
     if source and not (upload and upload.refused):
         _account(source, upload, change)
@@ -154,7 +155,7 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
         number(
             "Header row",
             "header_row",
-            f"Detected: {found.get('header row', '')}",
+            f"Detected: {found['header row']}" if "header row" in found else "Detect",
             "0 if the file has no column names.",
         )
         number("Footer rows", "footer_rows", "Detect", "How many rows at the end are no data.")

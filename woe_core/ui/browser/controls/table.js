@@ -1,7 +1,7 @@
 // A table with a row for each column or predictor, to sort, search and edit, one row or many at once.
 
 import { h, icon } from "../dom.js";
-import { pending, send } from "../saving/outbox.js";
+import { gatherCommands, pending, send, stopGathering } from "../saving/outbox.js";
 import { refusalNotes, refusalsOf } from "../saving/refusals.js";
 import { field, matches, searchBox, select } from "./field.js";
 import { CELLS, checkbox, sortValue } from "./table_cells.js";
@@ -42,6 +42,7 @@ function shownRows(data, { search, sort }) {
 
 function sendEdit(data, rows, column, value) {
   const whose = rows.length === 1 ? rows[0] : `${rows.length} rows`;
+  if (column.gathers) gatherCommands();
   send(data.control, { rows, column: column.key, value }, `${column.label}: ${whose}`, Boolean(column.only_looks));
 }
 
@@ -131,7 +132,7 @@ export const table = {
       refusalNotes(refusalsOf(data.control, ({ rows }) => rows.length > 1)),
       h(
         "div.woe-scroll",
-        { style: `max-height: ${(data.mostRows + 1.5) * ROW_HEIGHT}px` },
+        { style: `max-height: ${(data.mostRows + 1.5) * ROW_HEIGHT}px`, onpointerleave: stopGathering },
         h("table.woe-table", { "aria-label": data.label }, h("thead", null, head), h("tbody", null, body)),
         drawn.length < rows.length &&
           h("button.woe-link", { onclick: () => view.set({ showsAll: true }) }, `Show all ${rows.length}`),

@@ -5,6 +5,7 @@ import { allViews, redraw } from "../views.js";
 import { receiveRefusals } from "./refusals.js";
 
 const RESEND_MS = 1500;
+const GATHER_MS = 1500;
 const TICK_MS = 250;
 // A view can lag behind the acknowledgement, and shows these until it has caught up.
 const KEPT_AFTER_SAVING = 200;
@@ -16,11 +17,12 @@ let channel = null;
 let sentAt = 0;
 let cancelled = null;
 let isProbing = false;
+let gatheringUntil = 0;
 let entriesSeenAtStart = null;
 
 function transmit() {
   if (server.isNew || !channel) return;
-  if (isLeavingPage()) {
+  if (isLeavingPage() || Date.now() < gatheringUntil) {
     sentAt = 0;
     return;
   }
@@ -60,6 +62,18 @@ export function requestRedraw() {
 /** Whether the server has carried out every command, and the page shows the result. */
 export function isUpToDate() {
   return isPageDrawn() && commands.every(({ number }) => number <= server.applied);
+}
+
+/** Keep the commands of the next moment together, because their answer would move the control from under the hand. */
+export function gatherCommands() {
+  gatheringUntil = Date.now() + GATHER_MS;
+}
+
+/** Send what was gathered. */
+export function stopGathering() {
+  if (Date.now() >= gatheringUntil) return;
+  gatheringUntil = 0;
+  transmit();
 }
 
 /** Ask the server to give up a command that is running. */
