@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 import woe_core as woe
 from woe_core.data.samples import applications_book
-from woe_core.models.inference import METHODS
+from woe_core.rejects.pooling import METHODS
 
 RUNS = 20
 SPECIAL = {"ltv": [-9], "months_since_arrears": [999]}

@@ -5,11 +5,11 @@ from functools import partial
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
-from woe_core.models.comparisons import interaction_test
+from woe_core.decisions import bin_decisions
+from woe_core.fitting.comparisons import interaction_test
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, workspace
@@ -24,7 +24,9 @@ def cross(first: str, second: str) -> None:
     work = workspace()
     name = interaction_name(first, second)
     is_current = name in work.project.interactions and work.follows_parents(name)
-    if is_current or decide(f"Cross {first} with {second}", lambda now: decisions.cross(now, first, second)):
+    if is_current or decide(
+        f"Cross {first} with {second}", lambda now: bin_decisions.cross(now, first, second)
+    ):
         look_at_predictor(name, "Collapse")
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.models.fitting import load_fitter
+from woe_core.fitting.maximum_likelihood import load_fitter
 from woe_core.project.model_settings import ModelRun
 from woe_core.ui.model import results as view
 from woe_core.ui.model.compare import compare_tab

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis.results import with_results
+from woe_core.evidence.results import with_results
 from woe_core.ui.monitoring import results as view
 from woe_core.ui.monitoring.sources import monitored, query_form, thresholds_form
 from woe_core.ui.shell.frame import shell

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.model.terms import needs_model_notice, refit_notice
 from woe_core.ui.scorecard import compare, cut_off, points, rejects, scaling

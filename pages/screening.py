@@ -8,7 +8,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.screening import suspicious_predictors
+from woe_core.binning.checks.screening import suspicious_predictors
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.screening import MOST_BARS, ranking_figure
 from woe_core.errors import WoeError

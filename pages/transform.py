@@ -4,8 +4,8 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.term_decisions import accept_transforms
-from woe_core.models.transforms import overview
+from woe_core.decisions.term_decisions import accept_transforms
+from woe_core.transforms.comparing import overview
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.transform import panels as view

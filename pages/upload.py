@@ -4,9 +4,9 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis import decisions
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions import bin_decisions
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.project.project import Project
 from woe_core.ui.review.bulk_actions import outdated_notice
@@ -32,7 +32,7 @@ from woe_core.wording import counted, listed
 def take_mapping(file: UploadedFile) -> None:
     def with_bins(work: Workspace) -> Project:
         binnings = read_mapping(file)
-        project = decisions.restore(work, binnings)
+        project = bin_decisions.restore(work, binnings)
         absent = [b.predictor for b in binnings if b.predictor not in project.picks]
         lacking = f" The table has no such predictor as {listed(absent)}." if absent else ""
         restored = counted(len(binnings) - len(absent), "predictor")

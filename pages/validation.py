@@ -4,7 +4,7 @@ import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.validating import Validating
+from woe_core.evidence.validating import Validating
 from woe_core.ui.model.terms import needs_model_notice
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.upload.external_table import sample_notice

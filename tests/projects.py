@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from woe_core.analysis import (
+from woe_core.analysis import modelling
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.columns.roles import Role
+from woe_core.data.samples import applications_book, loan_book
+from woe_core.decisions import (
+    bin_decisions,
     card_decisions,
-    decisions,
     model_decisions,
-    modelling,
     reject_decisions,
     term_decisions,
 )
-from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.guesses import new_project
-from woe_core.analysis.results import with_results
-from woe_core.analysis.workspace import Workspace
-from woe_core.data.roles import Role
-from woe_core.data.samples import applications_book, loan_book
+from woe_core.decisions.guesses import new_project
+from woe_core.evidence.results import with_results
 from woe_core.models.card import cells_in
 from woe_core.models.terms import has_single_bin
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
@@ -42,7 +42,7 @@ class Analyst:
         return self
 
     def edit(self, name, change):
-        return self.decide(decisions.edit, change(self.work.binnings[name]))
+        return self.decide(bin_decisions.edit, change(self.work.binnings[name]))
 
     def fit_all(self):
         forced = tuple(
@@ -65,10 +65,10 @@ def thorough_analyst(rows=3000):
         "months_since_arrears": Role("numeric", special=("999",)),
     }
     analyst = Analyst(loan_book(rows), roles=roles, holdout=Holdout("random"))
-    analyst.decide(decisions.bin_all).decide(decisions.pick_iteration, "age", 18)
+    analyst.decide(bin_decisions.bin_all).decide(bin_decisions.pick_iteration, "age", 18)
     analyst.edit("age", lambda binning: binning.with_note("Agreed with policy").with_name(1, "young"))
     analyst.edit("purpose", lambda binning: binning.with_unseen("worst"))
-    analyst.decide(decisions.cross, "age", "purpose").decide(decisions.accept, "age_x_purpose")
+    analyst.decide(bin_decisions.cross, "age", "purpose").decide(bin_decisions.accept, "age_x_purpose")
     analyst.decide(term_decisions.choose_transform, "income", (0, 0)).decide(
         term_decisions.choose_form, "ltv", "linear"
     )
@@ -78,7 +78,7 @@ def thorough_analyst(rows=3000):
 
 def carded_analyst(rows=1500):
     """Drafts of every predictor, and a card of three terms."""
-    analyst = Analyst(loan_book(rows)).decide(decisions.bin_all)
+    analyst = Analyst(loan_book(rows)).decide(bin_decisions.bin_all)
     return analyst.decide(model_decisions.set_terms, dict.fromkeys(["bureau_score", "age", "purpose"], True))
 
 
@@ -86,7 +86,7 @@ def finished_analyst(frame=None, rejects=None):
     """Inferred rejects, a reversed and calibrated scale, hand-set points, grades, a cut-off, codes and comparisons."""
     frame = applications_book(5000) if frame is None else frame
     analyst = Analyst(frame, holdout=Holdout("random"), roles={"ltv": Role("numeric", special=("-9",))})
-    analyst.decide(decisions.bin_all).edit(
+    analyst.decide(bin_decisions.bin_all).edit(
         "age", lambda binning: binning.with_cuts([28, 40, 55], data=analyst.work.training)
     )
     analyst.decide(model_decisions.set_terms, dict.fromkeys(["bureau_score", "age", "ltv", "purpose"], True))

@@ -17,7 +17,7 @@ from sklearn.base import clone
 
 import woe_core as woe
 from tests.ui.pages import Pages
-from woe_core.analysis.results import with_results
+from woe_core.evidence.results import with_results
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.storage.repository import ProjectRepository
 

@@ -13,7 +13,8 @@ from tests.projects import thorough_analyst
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.files import parquet, pieces
+from woe_core.files import parquet
+from woe_core.files.text import pieces
 from woe_core.storage.project_file import project_json
 
 

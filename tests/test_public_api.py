@@ -10,22 +10,22 @@ import pytest
 
 import woe_core as woe
 from tests.tables import ROOT
-from woe_core.binning.path import CollapsePath
-from woe_core.binning.redundancy import Redundancy
-from woe_core.binning.stability import Stability
+from woe_core.binning.checks.redundancy import Redundancy
+from woe_core.binning.checks.stability import Stability
+from woe_core.binning.search.path import CollapsePath
 from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
+from woe_core.drift.result import Monitoring
 from woe_core.launch import RunningApp
-from woe_core.models.fsaa import Selection
-from woe_core.models.fsp_result import Transform
-from woe_core.models.mfp import Cycles
 from woe_core.models.model import Model
 from woe_core.notebook.figure import Figure
+from woe_core.rejects.inference import Inference
+from woe_core.selection.fsaa import Selection
+from woe_core.transforms.fsp_result import Transform
+from woe_core.transforms.mfp import Cycles
 from woe_core.validation.comparison import Comparison
 from woe_core.validation.contributions import Contributions
 from woe_core.validation.cross_validate import CrossValidation
-from woe_core.validation.monitoring.result import Monitoring
-from woe_core.validation.rejects import Inference
 from woe_core.validation.validate import Validation
 
 MEMBERS = {

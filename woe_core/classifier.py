@@ -10,16 +10,16 @@ from sklearn.base import ClassifierMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from woe_core.binning.bin_constraints import Preset, ShapeChoice
-from woe_core.binning.optimal import autobin
-from woe_core.data.input_checks import sentences
-from woe_core.data.weighting import WeightKind
+from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
+from woe_core.binning.search.optimal import autobin
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError, warn
 from woe_core.estimator import TableEstimator
 from woe_core.models.estimation import Signs
-from woe_core.models.fsaa import fsaa
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Woe, has_single_bin
+from woe_core.selection.fsaa import fsaa
 from woe_core.stats.counts import Floats
 
 

@@ -9,19 +9,19 @@ from sklearn.base import TransformerMixin
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binning import Binning
-from woe_core.binning.initial_bins import Missing
-from woe_core.binning.optimal import Options, autobin
-from woe_core.data.cells import plain_rules, raw_columns
+from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
+from woe_core.binning.search.initial_bins import Missing
+from woe_core.binning.search.optimal import Options, autobin
 from woe_core.data.classing import ClassingMethod
-from woe_core.data.weighting import WeightKind
+from woe_core.data.lookup.cells import plain_rules, raw_columns
+from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.estimator import TableEstimator
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.stats.counts import Floats, Kind
-from woe_core.stats.merging import Mode
-from woe_core.stats.partitions import Objective
+from woe_core.stats.grouping.merging import Mode
+from woe_core.stats.grouping.partitions import Objective
 from woe_core.stats.woe import ZeroCells
 from woe_core.values.columns import check_columns
 

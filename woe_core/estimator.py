@@ -10,11 +10,11 @@ from sklearn.utils import Tags, assert_all_finite
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, column_or_1d, validate_data
 
+from woe_core.data.columns.roles import role_by_type
+from woe_core.data.columns.special_codes import special_codes
 from woe_core.data.dataset import Dataset
-from woe_core.data.roles import role_by_type
-from woe_core.data.special_codes import special_codes
-from woe_core.data.target import Target, target_levels
-from woe_core.data.weighting import WeightKind
+from woe_core.data.rows.target import Target, target_levels
+from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name
 from woe_core.public import as_pandas

@@ -18,22 +18,22 @@ import pandas as pd
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy
-from woe_core.analysis.described import source_of
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.rereading import read_extract
-from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_whole, warn
+from woe_core.evidence.results import with_results
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.public import public, public_members
+from woe_core.rejects.inference import Inference
 from woe_core.storage.past import history_in, only_decisions, with_history
 from woe_core.storage.project_file import check_project
 from woe_core.storage.repository import LOCAL_OWNER, ProjectRepository, new_project_info, store_folder
-from woe_core.validation.rejects import Inference
+from woe_core.transfer.described import source_of
+from woe_core.transfer.extracts import open_extract
+from woe_core.transfer.rereading import read_extract
 
 _HOST = "127.0.0.1"
 _USUAL_PORTS = range(8501, 8601)

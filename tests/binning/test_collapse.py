@@ -8,7 +8,7 @@ import woe_core as woe
 from tests import naive
 from tests.tables import from_counts
 from woe_core.binning.describe import bin_means
-from woe_core.binning.frontier import frontier
+from woe_core.binning.search.frontier import frontier
 
 KINDS = [("binary", 2), ("ordinal", 3), ("nominal", 4)]
 

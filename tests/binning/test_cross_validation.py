@@ -5,7 +5,7 @@ import woe_core as woe
 from tests import naive
 from tests.simulations import loans
 from tests.tables import from_counts
-from woe_core.stats.cross_validation import counts_by_fold
+from woe_core.stats.grouping.cross_validation import counts_by_fold
 
 
 def test_the_curve_equals_collapsing_each_fold_by_hand():

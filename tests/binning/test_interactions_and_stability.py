@@ -4,8 +4,8 @@ import pytest
 
 import woe_core as woe
 from tests.tables import from_counts, reloaded
+from woe_core.binning.checks.screening import likely_leaks
 from woe_core.binning.interactions import iv_gain
-from woe_core.binning.screening import likely_leaks
 
 
 @pytest.fixture

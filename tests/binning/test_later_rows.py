@@ -11,14 +11,14 @@ import woe_core as woe
 from tests.projects import Analyst
 from tests.simulations import loans
 from tests.tables import reloaded
-from woe_core.analysis import decisions
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.duplicates import duplicated_columns
+from woe_core.binning.checks.duplicates import duplicated_columns
 from woe_core.cli import main
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions
 from woe_core.project.row_settings import Holdout
+from woe_core.transfer.extracts import open_extract
 
 
 @pytest.fixture(params=["memory", "parquet"])
@@ -44,7 +44,7 @@ def test_a_row_keeps_its_side_in_a_larger_shuffled_table(held):
 def test_in_a_project_no_row_changes_sides(has_id, has_old_rows):
     frame = loan_book(3300).drop(columns=[] if has_id else ["loan_id"])
     frame["name"] = frame.index * 7.5
-    analyst = Analyst(frame[:3000], holdout=Holdout("random")).decide(decisions.bin_all)
+    analyst = Analyst(frame[:3000], holdout=Holdout("random")).decide(bin_decisions.bin_all)
     newer = frame.sample(frac=1, random_state=0).assign(extra=1)
     newer["noise"] += has_id
     work = analyst.work if has_old_rows else Workspace(analyst.with_results(), ResultCache())

@@ -6,7 +6,7 @@ import pytest
 import woe_core as woe
 from tests import naive
 from tests.tables import from_counts
-from woe_core.binning.frontier import frontier
+from woe_core.binning.search.frontier import frontier
 
 
 @pytest.mark.parametrize(("kind", "levels"), [("binary", 2), ("ordinal", 3), ("nominal", 4)])

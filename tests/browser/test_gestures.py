@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from tests.browser.driver import App, middle
 from tests.browser.proxy import Proxy
 from tests.projects import Analyst, carded_analyst
-from woe_core.analysis import decisions
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions
 from woe_core.ui.shell.navigation import PAGES
 
 # Every control whose middle or edges belong to another element, although the control is in full view.
@@ -113,7 +113,7 @@ def test_several_options_of_one_of_streamlits_lists_are_chosen_by_the_mouse(app)
 
 
 def test_the_first_ticks_of_a_model_all_count(browser, server):
-    analyst = Analyst(loan_book(1500)).decide(decisions.bin_all)
+    analyst = Analyst(loan_book(1500)).decide(bin_decisions.bin_all)
     app = App(browser, f"{server.url}/model?project={server.store(analyst)}")
     for spot in [middle(box) for box in app.page.get_by_role("checkbox").all()[:4]]:
         app.page.mouse.click(*spot, delay=300)

@@ -15,7 +15,7 @@ from tests.browser.driver import App
 from tests.browser.ledger import Ledger, groups_of
 from tests.browser.proxy import Proxy
 from tests.projects import Analyst
-from woe_core.analysis import decisions
+from woe_core.decisions import bin_decisions
 
 GESTURES = 150
 VALUES = 12
@@ -192,7 +192,7 @@ def type_cuts_in_stale_tab(tab):
 def test_history_holds_exactly_what_was_meant(browser, server, seed, most_delay):
     frame, chance, delays = applicants(), random.Random(seed), random.Random(seed)
     ledger, made = Ledger(frame, "default"), Counter()
-    address = server.store(Analyst(frame).decide(decisions.bin_all))
+    address = server.store(Analyst(frame).decide(bin_decisions.bin_all))
     with Proxy(server.port, "analyst") as proxy:
         app = App(browser, f"{proxy.url}/collapse?project={address}&predictor={NAMES[0]}", 1280, 720)
         first, second = Tab(app, ledger, chance), Tab(app.second_tab(), ledger, chance)

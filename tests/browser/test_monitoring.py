@@ -4,13 +4,13 @@ from playwright.sync_api import expect
 
 from tests.projects import Analyst
 from tests.validation.test_monitor import population
-from woe_core.analysis import decisions, model_decisions
+from woe_core.decisions import bin_decisions, model_decisions
 from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
 
 
 def test_from_a_project_file_and_a_later_extract_to_the_offending_bin(app, tmp_path):
-    analyst = Analyst(population(8000, 0), holdout=Holdout("random")).decide(decisions.bin_all)
+    analyst = Analyst(population(8000, 0), holdout=Holdout("random")).decide(bin_decisions.bin_all)
     project = analyst.decide(model_decisions.run_selection).with_results()
     (tmp_path / "loans.woe.json").write_bytes(project_json(project))
     later = population(12_000, 1)

@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 import woe_core as woe
 from woe_core import WoeError, WoeWarning
 from woe_core.models.weights import observations
-from woe_core.stats.delong import mean_and_error, placements
+from woe_core.stats.scoring.delong import mean_and_error, placements
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*has no score")
 

@@ -11,25 +11,25 @@ import pytest
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst
 from woe_core import WoeError
-from woe_core.analysis import (
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.cli import main
+from woe_core.data.samples import applications_book
+from woe_core.decisions import (
+    bin_decisions,
     card_decisions,
-    decisions,
     master_scales,
     model_decisions,
     preparing,
     reject_decisions,
 )
-from woe_core.analysis.carding import Carding
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.prices import price_of
-from woe_core.analysis.results import with_results
-from woe_core.analysis.workspace import Workspace
-from woe_core.cli import main
-from woe_core.data.samples import applications_book
+from woe_core.decisions.prices import price_of
+from woe_core.evidence.results import with_results
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
+from woe_core.transfer.extracts import open_extract
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")
 FRAME = applications_book(5000)
@@ -130,7 +130,7 @@ def test_k_moves_the_model_and_stopping_brings_back_that_of_the_accepts(analyst)
     expected = Carding(analyst.work).sensitivity()[0].loc[3]
     analyst.decide(lambda work: reject_decisions.assume(work, k=3))
     assert card_of(analyst).cut_off == expected["cut_off"]
-    analyst.decide(decisions.bin_all).decide(model_decisions.run_selection)
+    analyst.decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
     assert analyst.work.project.inference.scorer is scorer
     stopped = copy(finished := finished_analyst()).decide(reject_decisions.stop_inferring)
     assert finished.work.is_inferring
@@ -150,7 +150,7 @@ def test_other_rows_end_the_inference_and_say_so(analyst):
     later, drift = open_extract(work, work.cache.put("later.csv", applications_book(4000, seed=9)))
     assert "Reject inference was not repeated" in drift.losses[0]
     assert with_results(Workspace(later, work.cache), evidence=False).scorecard.cut_off is not None
-    analyst.set(holdout=Holdout("random", seed=7)).decide(decisions.bin_all).decide(
+    analyst.set(holdout=Holdout("random", seed=7)).decide(bin_decisions.bin_all).decide(
         model_decisions.set_terms, {}
     )
     assert not analyst.work.is_inferring
@@ -161,7 +161,7 @@ def test_a_group_leaves_the_model_with_what_is_derived_from_it():
     analyst = Analyst(FRAME).decide(
         lambda work: preparing.derive(work.project, "rents", "CASE WHEN housing = 'rent' THEN 1 ELSE 0 END")
     )
-    analyst.decide(decisions.bin_all).decide(
+    analyst.decide(bin_decisions.bin_all).decide(
         model_decisions.set_terms, dict.fromkeys(["bureau_score", "rents"], True)
     )
     assert card_of(analyst.decide(card_decisions.name_group, "housing")).model.columns == ["bureau_score"]

@@ -5,7 +5,7 @@ import pytest
 import woe_core as woe
 from woe_core import WoeError, WoeWarning
 from woe_core.data.samples import applications_book
-from woe_core.models.inference import METHODS
+from woe_core.rejects.pooling import METHODS
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")
 TERMS = ["bureau_score", "ltv", "purpose"]

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import woe_core as woe
+from woe_core.data.columns.special_codes import likely_special_codes
 from woe_core.data.samples import loan_book
-from woe_core.data.special_codes import likely_special_codes
 
 FRAME = pd.DataFrame({"x": list("aabbcc"), "y": [0, 1] * 3, "grade": ["low", "mid", "high"] * 2, "one": 1})
 

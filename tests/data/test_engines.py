@@ -14,8 +14,8 @@ import statsmodels.api as sm
 import woe_core as woe
 from tests.export.runners import arrow_table
 from tests.export.subjects import CUTS, ODD_NAME, awkward_table
-from woe_core.data.cells import Intervals
 from woe_core.data.engines.sampling import allotted
+from woe_core.data.lookup.cells import Intervals
 from woe_core.data.samples import loan_book
 
 ROLES = {

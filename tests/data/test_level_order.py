@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from woe_core.data.level_order import suggest_order
+from woe_core.data.columns.level_order import suggest_order
 
 
 @pytest.mark.parametrize(

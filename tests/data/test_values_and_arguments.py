@@ -11,9 +11,9 @@ import pyarrow.parquet
 import pytest
 
 import woe_core as woe
-from woe_core.analysis.guesses import guess_target
 from woe_core.cli import main
-from woe_core.data.special_codes import special_codes
+from woe_core.data.columns.special_codes import special_codes
+from woe_core.decisions.guesses import guess_target
 
 
 def table(x, rows=1200):

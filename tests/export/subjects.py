@@ -8,11 +8,11 @@ import pandas as pd
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import REFERENCE_DATA, lund_test01
-from woe_core.analysis import decisions, term_decisions
 from woe_core.binning.bins import Convention
-from woe_core.data.roles import Role
+from woe_core.data.columns.roles import Role
+from woe_core.data.rows.target import Target
 from woe_core.data.samples import loan_book
-from woe_core.data.target import Target
+from woe_core.decisions import bin_decisions, term_decisions
 from woe_core.export.deliverable import Deliverable
 from woe_core.project.project import Scaling
 
@@ -72,13 +72,13 @@ def awkward():
         frame, roles=roles, convention=Convention("non_event", 100), scaling=Scaling(decimals=None)
     )
     for name in analyst.work.predictors:
-        analyst.decide(decisions.pick_iteration, name, 1)
+        analyst.decide(bin_decisions.pick_iteration, name, 1)
     for name, cuts in ((ODD_NAME, CUTS), ("single", [0.7, 1.1])):
         analyst.edit(name, lambda binning, cuts=cuts: binning.with_cuts(cuts, data=analyst.work.training))
     analyst.edit("level", lambda binning: binning.with_unseen("worst"))
     analyst.edit("score", lambda binning: binning.with_missing("error"))
     analyst.edit("code", lambda binning: binning.with_unseen("error"))
-    analyst.decide(decisions.cross, "code", "single").decide(decisions.accept, "code_x_single")
+    analyst.decide(bin_decisions.cross, "code", "single").decide(bin_decisions.accept, "code_x_single")
     analyst.decide(term_decisions.choose_transform, "worded", (-0.5, 2))
     later = frame[:300].copy()
     unseen_counts = [
@@ -111,16 +111,18 @@ def thorough():
 def hmeq():
     frame = woe.read_table(REFERENCE_DATA / "hmeq.csv")
     analyst = (
-        Analyst(frame).decide(decisions.bin_all).decide(term_decisions.choose_transform, "CLAGE", (-1, 0.5))
+        Analyst(frame)
+        .decide(bin_decisions.bin_all)
+        .decide(term_decisions.choose_transform, "CLAGE", (-1, 0.5))
     )
     return analyst.decide(term_decisions.choose_form, "JOB", "dummies").fit_all(), frame
 
 
 def three_levels(kind):
     frame = lund_test01()[:2000]
-    analyst = Analyst(frame, target=Target("Y", kind, ("A", "B", "C"))).decide(decisions.bin_all)
-    analyst.set(dropped=("X2", "X3", "X4")).decide(decisions.pick_iteration, "C1", 1).decide(
-        decisions.pick_iteration, "X5", 1
+    analyst = Analyst(frame, target=Target("Y", kind, ("A", "B", "C"))).decide(bin_decisions.bin_all)
+    analyst.set(dropped=("X2", "X3", "X4")).decide(bin_decisions.pick_iteration, "C1", 1).decide(
+        bin_decisions.pick_iteration, "X5", 1
     )
     analyst.decide(term_decisions.choose_transform, "X1", (0,)).decide(
         term_decisions.choose_slopes, "X5", "unequal"

@@ -14,7 +14,7 @@ import woe_core as woe
 from tests.export import runners
 from tests.export.subjects import LEVELS, ODD_NAME, subject, with_columns_named
 from tests.projects import Analyst
-from woe_core.analysis import decisions, model_decisions
+from woe_core.decisions import bin_decisions, model_decisions
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable, deliverable_of
@@ -47,7 +47,7 @@ def test_sqlite_scores_a_view_and_keeps_repeated_rows():
 
 
 def test_the_sql_of_hmeq_is_short_enough_to_review(reference):
-    analyst = Analyst(woe.read_table(reference("hmeq.csv"))).decide(decisions.bin_all)
+    analyst = Analyst(woe.read_table(reference("hmeq.csv"))).decide(bin_decisions.bin_all)
     project = analyst.decide(model_decisions.run_selection).with_results(evidence=False)
     assert len(sql_query(deliverable_of(project)).splitlines()) <= 252
 

@@ -9,7 +9,7 @@ import pytest
 
 import woe_core as woe
 from tests.files.writers import delimited, workbook
-from woe_core.files import pieces
+from woe_core.files.text import pieces
 
 AMOUNTS = ["1.200", "950", "2.400", "780"]
 

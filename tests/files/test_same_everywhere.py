@@ -10,7 +10,8 @@ import pytest
 
 import woe_core as woe
 from tests.files.writers import delimited, european, workbook, zipped
-from woe_core.files import parquet, pieces
+from woe_core.files import parquet
+from woe_core.files.text import pieces
 
 
 def table(seed):

@@ -10,7 +10,7 @@ import pytest
 import woe_core as woe
 from tests.formulas.suite import SUITE, awkward_rows
 from tests.projects import Analyst
-from woe_core.analysis import decisions
+from woe_core.decisions import bin_decisions
 from woe_core.export.mapping import mapping_csv
 from woe_core.storage.project_file import _checksum, project_json
 
@@ -85,7 +85,7 @@ def test_a_mapping_or_a_project_file_cannot_bring_in_another_function():
     mapping = mapping_csv([woe.optimal(derived("ABS(income)"), "new")])
     with pytest.raises(woe.WoeError, match=r"Row 2 of the mapping.*no function system"):
         woe.read_mapping(io.BytesIO(mapping.replace(b"ABS(", b"system(")))
-    analyst = Analyst(ROWS, derived={"new": "ABS(income)"}).decide(decisions.accept, "new")
+    analyst = Analyst(ROWS, derived={"new": "ABS(income)"}).decide(bin_decisions.accept, "new")
     edited = json.loads(project_json(analyst.with_results(evidence=False)).replace(b"ABS(", b"system("))
     with pytest.raises(woe.WoeError, match="no function system"):
         woe.read_project(io.BytesIO(json.dumps(edited | {"sha256": _checksum(edited["project"])}).encode()))

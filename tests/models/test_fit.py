@@ -9,8 +9,8 @@ from statsmodels.miscmodels.ordinal_model import OrderedModel
 import woe_core as woe
 from tests.models.oracles import correlated, logit_deviance, plain_design, seeded
 from tests.tables import SasRandom, from_counts, printed
-from woe_core.models import newton
-from woe_core.models.comparisons import interaction_test
+from woe_core.fitting import newton
+from woe_core.fitting.comparisons import interaction_test
 
 TERMS = ["a", "b", "group"]
 

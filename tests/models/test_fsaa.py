@@ -7,7 +7,7 @@ import pytest
 import woe_core as woe
 from tests.models import oracles
 from tests.tables import printed
-from woe_core.models.degrees import woe_degrees
+from woe_core.selection.degrees import woe_degrees
 
 
 @pytest.mark.parametrize(("bins", "t", "df"), [(4, 4, 1.9), (4, 0.3, 3), (4, 50, 1), (2, 0, 1)])

@@ -7,7 +7,7 @@ from scipy.special import expit
 import woe_core as woe
 from tests.models.oracles import fp_columns, fp_deviances, logit_deviance, seeded
 from tests.tables import from_counts, lund_gl01, printed
-from woe_core.models import fp_search
+from woe_core.transforms import fp_search
 
 COLUMNS = {
     "income": lambda rng, n: np.minimum(rng.lognormal(11, 1.4, n), 1e7),

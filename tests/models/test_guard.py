@@ -10,8 +10,8 @@ import woe_core as woe
 from tests.models import oracles
 from tests.simulations import BINNERS, loans, selection_outcome
 from woe_core.data.samples import loan_book
-from woe_core.models.newton import fit_logit
-from woe_core.models.score_test import score_test
+from woe_core.fitting.added_dummies import score_test
+from woe_core.fitting.newton import fit_logit
 
 
 def outcomes(binner, runs=25, **case):

@@ -10,8 +10,8 @@ import woe_core as woe
 from tests.export import runners
 from woe_core.data.samples import loan_book
 from woe_core.export.deliverable import Deliverable
-from woe_core.stats.boosting import Classed, boosted_for
-from woe_core.stats.segments import flattened, segments
+from woe_core.stats.grouping.segments import flattened, segments
+from woe_core.stats.scoring.boosting import Classed, boosted_for
 
 FRESH = loan_book(20_000, seed=9)
 

@@ -9,7 +9,7 @@ import woe_core as woe
 from tests.simulations import covered, loans, sampled
 from tests.tables import reloaded
 from woe_core.cli import main
-from woe_core.data.weighting import guess_weight_kind
+from woe_core.data.rows.weighting import guess_weight_kind
 
 SAMPLING = {"weight": "w", "weight_kind": "sampling"}
 

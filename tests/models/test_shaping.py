@@ -11,8 +11,8 @@ from sklearn.metrics import roc_auc_score
 
 import woe_core as woe
 from tests.models.oracles import logit_deviance, with_wrong_sign
-from woe_core.models.bounded import bounded_fit
-from woe_core.stats.marginal import marginal_chi_square, marginal_iv
+from woe_core.fitting.bounded import bounded_fit
+from woe_core.stats.scoring.marginal import marginal_chi_square, marginal_iv
 from woe_core.stats.woe import Evidence
 
 FRAME = with_wrong_sign()

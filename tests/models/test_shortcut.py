@@ -7,11 +7,11 @@ import pytest
 import woe_core as woe
 from tests.models.oracles import correlated, logit_deviance
 from woe_core.data.samples import loan_book
-from woe_core.models.entry_bounds import EntryBounds
-from woe_core.models.selector import finished, select
-from woe_core.models.steps import Plan
 from woe_core.models.terms import effects_of
-from woe_core.models.trials import Fitter
+from woe_core.selection.entry_bounds import EntryBounds
+from woe_core.selection.selector import finished, select
+from woe_core.selection.steps import Plan
+from woe_core.selection.trials import Fitter
 
 
 def awkward_candidates(seed):

@@ -8,8 +8,8 @@ from statsmodels.stats.outliers_influence import variance_inflation_factor
 import woe_core as woe
 from tests.models.oracles import fp_columns, logit_deviance, plain_design, seeded
 from woe_core.export.transforms import formula_table, transformed_columns
-from woe_core.models.class_logits import empirical_logits
-from woe_core.models.transforms import binned_rival
+from woe_core.transforms.class_logits import empirical_logits
+from woe_core.transforms.comparing import binned_rival
 from woe_core.validation.performance import performance, vif
 from woe_core.validation.scores import scores_of, without_outcomes
 

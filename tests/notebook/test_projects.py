@@ -8,21 +8,21 @@ import pytest
 
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst, thorough_analyst
-from woe_core.analysis import card_decisions, decisions, model_decisions, term_decisions
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.described import source_of
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention
 from woe_core.cli import main
-from woe_core.data.roles import Role
+from woe_core.data.columns.roles import Role
 from woe_core.data.samples import applications_book, loan_book
+from woe_core.decisions import bin_decisions, card_decisions, model_decisions, term_decisions
 from woe_core.export.formats import FORMATS
 from woe_core.models.card import cells_in
 from woe_core.models.estimation import Estimation
 from woe_core.project.card_settings import Scaling
 from woe_core.project.model_settings import JointSettings
 from woe_core.project.row_settings import Exclusion, Holdout
+from woe_core.transfer.described import source_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::woe_core.WoeWarning")
 
@@ -166,8 +166,8 @@ def edited_analyst():
         holdout=Holdout("random", 0.2, 5),
         convention=Convention("non_event", 100),
     )
-    analyst.decide(decisions.bin_all).decide(decisions.cross, "housing", "bureau_score")
-    analyst.decide(decisions.accept, "housing_x_bureau_score")
+    analyst.decide(bin_decisions.bin_all).decide(bin_decisions.cross, "housing", "bureau_score")
+    analyst.decide(bin_decisions.accept, "housing_x_bureau_score")
     rows = analyst.work.training
     analyst.edit(
         "bureau_score", lambda own: own.with_cuts([600, 650, 700], data=rows).with_missing(2).merge(1, 3)
@@ -194,13 +194,15 @@ def joint_analyst():
 
 def penalised_analyst():
     analyst = Analyst(loan_book(3000), estimation=Estimation("expected", "ridge"))
-    return analyst.decide(decisions.accept_suggestions).decide(model_decisions.run_selection)
+    return analyst.decide(bin_decisions.accept_suggestions).decide(model_decisions.run_selection)
 
 
 def ordinal_analyst():
     frame = loan_book(3000)
     analyst = Analyst(frame.assign(default=frame["default"] + (frame["bureau_score"] < 650)))
-    return analyst.decide(decisions.bin_all).decide(model_decisions.set_terms, {"age": True, "purpose": True})
+    return analyst.decide(bin_decisions.bin_all).decide(
+        model_decisions.set_terms, {"age": True, "purpose": True}
+    )
 
 
 @pytest.mark.parametrize(

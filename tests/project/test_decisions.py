@@ -5,14 +5,14 @@ import pytest
 
 import woe_core as woe
 from tests.tables import reloaded
-from woe_core.analysis import decisions
 from woe_core.analysis.cache import ResultCache, fingerprint
-from woe_core.analysis.guesses import guess_target, new_project
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.initial_bins import Preparation
-from woe_core.data.counting import FrameCounter
-from woe_core.data.roles import Role
+from woe_core.binning.search.initial_bins import Preparation
+from woe_core.data.columns.roles import Role
+from woe_core.data.engines.frame_counter import FrameCounter
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions
+from woe_core.decisions.guesses import guess_target, new_project
 from woe_core.project.history import History
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
@@ -24,8 +24,10 @@ def work():
     """Age has a picked iteration, and income has bins made by hand."""
     cache = ResultCache()
     work = Workspace(new_project(cache, cache.put("loans.csv", loan_book(2000))), cache)
-    work = on(work, decisions.pick_iteration(work, "age", 15))
-    return on(work, decisions.edit(work, work.path("income").at(1).with_cuts([30_000], data=work.training)))
+    work = on(work, bin_decisions.pick_iteration(work, "age", 15))
+    return on(
+        work, bin_decisions.edit(work, work.path("income").at(1).with_cuts([30_000], data=work.training))
+    )
 
 
 def on(work, project):
@@ -43,7 +45,7 @@ def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):
     assert changed.outdated == {"age": "the training rows changed"}
     assert changed.binnings["income"].cuts == (30_000,)
     assert changed.binnings["income"].table["count"].sum() == changed.training.rows == 1400
-    kept = on(work, decisions.keep_outdated(changed, ["age"]))
+    kept = on(work, bin_decisions.keep_outdated(changed, ["age"]))
     assert kept.binnings["age"].cuts == work.binnings["age"].cuts
     assert kept.binnings["age"].table["count"].sum() == 1400
 
@@ -51,10 +53,10 @@ def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):
 def test_a_role_outdates_only_its_own_pick(work):
     changed = on(work, work.project.with_roles({"age": Role("numeric", special=("30",))}))
     assert (list(changed.outdated), list(changed.binnings)) == (["age"], ["income"])
-    assert "30 (special)" in on(work, decisions.keep_outdated(changed, ["age"])).binnings["age"].labels
+    assert "30 (special)" in on(work, bin_decisions.keep_outdated(changed, ["age"])).binnings["age"].labels
 
 
-@pytest.mark.parametrize("in_bulk", [decisions.bin_all, decisions.accept_suggestions])
+@pytest.mark.parametrize("in_bulk", [bin_decisions.bin_all, bin_decisions.accept_suggestions])
 def test_bulk_binning_never_replaces_a_choice_even_an_outdated_one(work, in_bulk):
     work = on(work, work.project.with_settings("age", Settings(criterion="iv")))
     after = on(work, in_bulk(work))
@@ -63,7 +65,7 @@ def test_bulk_binning_never_replaces_a_choice_even_an_outdated_one(work, in_bulk
 
 
 def test_bin_all_gives_what_autobin_gives(work):
-    assert on(work, decisions.bin_all(work)).binnings["ltv"] == woe.optimal(
+    assert on(work, bin_decisions.bin_all(work)).binnings["ltv"] == woe.optimal(
         work.training, "ltv", preset="scorecard"
     )
 
@@ -73,20 +75,20 @@ def test_picking_an_iteration_touches_no_rows(work, monkeypatch):
     assert len(work.held_path("age", "holdout")) == len(work.path("age")) > len(work.binnings)
     for method in ("count", "levels", "intervals"):
         monkeypatch.delattr(FrameCounter, method)
-    binning = on(work, decisions.pick_iteration(work, "age", 9)).binnings["age"]
+    binning = on(work, bin_decisions.pick_iteration(work, "age", 9)).binnings["age"]
     assert woe.stability(binning, work.holdout).summary["count"]["all"] == 600
 
 
 def test_a_note_outlasts_a_new_pick(work):
-    work = on(work, decisions.edit(work, work.binnings["age"].with_note("policy")))
-    assert on(work, decisions.pick_iteration(work, "age", 3)).binnings["age"].note == "policy"
+    work = on(work, bin_decisions.edit(work, work.binnings["age"].with_note("policy")))
+    assert on(work, bin_decisions.pick_iteration(work, "age", 3)).binnings["age"].note == "policy"
 
 
 def test_a_mapping_restores_its_bins_with_interactions(work):
-    work = on(work, decisions.cross(work, "age", "income"))
-    work = on(work, decisions.accept(work, "age_x_income"))
+    work = on(work, bin_decisions.cross(work, "age", "income"))
+    work = on(work, bin_decisions.accept(work, "age_x_income"))
     fresh = on(work, new_project(work.cache, work.source))
-    restored = on(work, decisions.restore(fresh, reloaded(*work.binnings.values())))
+    restored = on(work, bin_decisions.restore(fresh, reloaded(*work.binnings.values())))
     for name, binning in work.binnings.items():
         pd.testing.assert_frame_equal(restored.binnings[name].table, binning.table)
     assert len(restored.path("age_x_income")) == len(work.path("age_x_income"))
@@ -130,7 +132,7 @@ def test_bin_all_keeps_the_missing_rows_of_a_column_that_needs_them():
     cache = ResultCache()
     project = new_project(cache, cache.put("sparse", frame))
     project = project.with_settings("x", Settings(Preparation(missing="drop")))
-    binning = decisions.bin_all(Workspace(project, cache)).picks["x"].binning
+    binning = bin_decisions.bin_all(Workspace(project, cache)).picks["x"].binning
     assert binning.table["count"].sum() == 200
 
 

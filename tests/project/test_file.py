@@ -9,16 +9,16 @@ import pytest
 
 from tests.projects import Analyst, thorough_analyst
 from woe_core import WoeError
-from woe_core.analysis import decisions
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.roles import Role
+from woe_core.data.columns.roles import Role
+from woe_core.data.rows.target import Target
 from woe_core.data.samples import backache_table, loan_book
-from woe_core.data.target import Target
+from woe_core.decisions import bin_decisions
+from woe_core.evidence.results import with_results
 from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json, read_project
+from woe_core.transfer.extracts import open_extract
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +52,7 @@ def test_a_model_of_three_levels_comes_back():
     target = Target("severity", "nominal", ("A", "B", "C"))
     saved = (
         Analyst(backache_table(), target=target, weight="count")
-        .decide(decisions.bin_all)
+        .decide(bin_decisions.bin_all)
         .fit_all()
         .with_results()
     )
@@ -146,7 +146,7 @@ def test_a_column_that_changes_its_kind_costs_no_other_role_and_not_the_holdout(
 
 def test_a_holdout_by_date_never_moves_to_another_column():
     frame = loan_book(1000).assign(closed=lambda rows: rows["application_date"])
-    analyst = Analyst(frame, holdout=Holdout("date", date="2024-06-01")).decide(decisions.bin_all)
+    analyst = Analyst(frame, holdout=Holdout("date", date="2024-06-01")).decide(bin_decisions.bin_all)
     project, drift = open_extract(
         analyst.work, analyst.cache.put("b", frame.drop(columns="application_date"))
     )

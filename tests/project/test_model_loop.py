@@ -8,24 +8,24 @@ from sklearn.metrics import roc_auc_score
 
 import woe_core as woe
 from tests.projects import Analyst
-from woe_core.analysis import decisions, kept_models, model_decisions, term_decisions
-from woe_core.analysis.extracts import open_extract
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions, kept_models, model_decisions, term_decisions
+from woe_core.decisions.prices import price_of
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.models.estimation import Estimation
 from woe_core.project.model_settings import JointSettings
 from woe_core.project.row_settings import Holdout
 from woe_core.storage.project_file import project_json
+from woe_core.transfer.extracts import open_extract
 
 TERMS = ["bureau_score", "age", "ltv"]
 
 
 @pytest.fixture
 def analyst():
-    analyst = Analyst(loan_book(3000), holdout=Holdout("random")).decide(decisions.bin_all)
+    analyst = Analyst(loan_book(3000), holdout=Holdout("random")).decide(bin_decisions.bin_all)
     return analyst.decide(model_decisions.set_terms, dict.fromkeys(TERMS, True))
 
 
@@ -35,8 +35,8 @@ def model_of(analyst):
 
 def test_an_edit_inside_refits_the_same_terms_and_one_outside_changes_nothing(analyst):
     before = model_of(analyst)
-    assert model_of(analyst.decide(decisions.pick_iteration, "income", 3)) is before
-    analyst.decide(decisions.pick_iteration, "age", 10)
+    assert model_of(analyst.decide(bin_decisions.pick_iteration, "income", 3)) is before
+    analyst.decide(bin_decisions.pick_iteration, "age", 10)
     expected = woe.fit(analyst.work.training, [analyst.work.binnings[name] for name in TERMS])
     assert model_of(analyst).deviance == pytest.approx(expected.deviance)
     assert analyst.with_results(evidence=False).model.deviance == pytest.approx(expected.deviance)
@@ -59,13 +59,13 @@ def test_the_price_of_an_edit_is_the_change_of_gini_on_the_holdout(analyst, way)
         )
     held = analyst.work.holdout.frame
     before, first = analyst.work, model_of(analyst)
-    second = model_of(analyst.decide(decisions.pick_iteration, "bureau_score", 19))
+    second = model_of(analyst.decide(bin_decisions.pick_iteration, "bureau_score", 19))
     then, now = (2 * roc_auc_score(held["default"], own.predict(held)["1"]) - 1 for own in (first, second))
     assert price_of(before, analyst.work) == f"Model's Gini on the holdout: {now:.4f} ({now - then:+.4f})"
 
 
 def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(analyst):
-    own = analyst.decide(decisions.pick_iteration, "age", 15).work.binnings["age"]
+    own = analyst.decide(bin_decisions.pick_iteration, "age", 15).work.binnings["age"]
     analyst.set(joint=JointSettings(interactions=1)).decide(model_decisions.fit_jointly)
     work = analyst.work
     assert (work.binnings["age"], work.origin("bureau_score")) == (own, "draft, joint")
@@ -92,7 +92,7 @@ def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst
 
 
 def test_bringing_a_model_back_on_other_rows_confirms_no_draft(analyst):
-    analyst.decide(decisions.accept, "age").decide(kept_models.keep_model, "first")
+    analyst.decide(bin_decisions.accept, "age").decide(kept_models.keep_model, "first")
     analyst.set(holdout=Holdout("random", seed=9)).decide(kept_models.use_model, "first")
     assert [analyst.work.status(name) for name in TERMS] == ["draft", "accepted", "draft"]
 

@@ -4,15 +4,15 @@ import statsmodels.api as sm
 import woe_core as woe
 from tests.projects import Analyst
 from tests.tables import lund_test01
-from woe_core.analysis import decisions, model_decisions, term_decisions
+from woe_core.data.rows.target import Target
 from woe_core.data.samples import loan_book
-from woe_core.data.target import Target
+from woe_core.decisions import bin_decisions, model_decisions, term_decisions
 
 
 def test_a_woe_column_can_be_left_out():
     frame = lund_test01()[["C1", "Y"]]
     analyst = Analyst(frame, target=Target("Y", "nominal", ("A", "B", "C"))).decide(
-        decisions.pick_iteration, "C1", 1
+        bin_decisions.pick_iteration, "C1", 1
     )
     model = analyst.decide(term_decisions.choose_splits, "C1", (1,)).fit_all().work.project.run.model
     column = analyst.work.binnings["C1"].transform(frame)[["C1_woe_2"]]
@@ -26,7 +26,7 @@ def test_a_woe_column_can_be_left_out():
 
 def test_the_rival_that_charges_one_degree_of_freedom_is_plain_forward_selection():
     frame = loan_book(1500)
-    analyst = Analyst(frame).decide(decisions.bin_all).decide(model_decisions.run_selection)
+    analyst = Analyst(frame).decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
     columns = {
         name: b.transform(frame).iloc[:, 0] for name, b in analyst.work.binnings.items() if len(b.filled) > 1
     }

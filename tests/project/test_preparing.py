@@ -7,16 +7,16 @@ import pytest
 
 import woe_core as woe
 from tests.projects import Analyst
-from woe_core.analysis import decisions, preparing
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.guesses import with_target
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import raw_extract
+from woe_core.decisions import bin_decisions, preparing
+from woe_core.decisions.guesses import with_target
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.predictor_settings import DropReason
 from woe_core.project.row_settings import Exclusion, Holdout
 from woe_core.storage.project_file import project_json
+from woe_core.transfer.extracts import open_extract
 
 COLUMNS = ["application_date", "age", "income", "loan_amount", "channel", "status"]
 
@@ -30,7 +30,7 @@ def analyst():
         holdout=Holdout("random"),
         out_of_time="2024-09-01",
     )
-    return analyst.decide(decisions.bin_all).fit_all()
+    return analyst.decide(bin_decisions.bin_all).fit_all()
 
 
 def changed(analyst, change, *arguments, **options):
@@ -47,7 +47,7 @@ def test_the_three_samples_part_the_rows_by_date_and_at_random(analyst):
 def test_a_new_formula_outdates_its_own_bins_and_those_built_on_it(analyst):
     work = changed(analyst, preparing.derive, "ratio", "loan_amount / (income + 1)", is_new=False)
     assert work.outdated == dict.fromkeys(("ratio", "capped"), "its formula changed")
-    kept = Workspace(decisions.keep_outdated(work, ["ratio"]), work.cache).binnings["ratio"]
+    kept = Workspace(bin_decisions.keep_outdated(work, ["ratio"]), work.cache).binnings["ratio"]
     assert (kept.cuts, kept.cells.formula.text) == (
         analyst.work.binnings["ratio"].cuts,
         work.project.derived["ratio"],
@@ -106,5 +106,5 @@ def test_a_newer_extract_and_a_mapping_bring_the_formulas_along(analyst):
     assert not drift.losses
     assert Workspace(later, analyst.cache).binnings["capped"].cuts == analyst.work.binnings["capped"].cuts
     fresh = Analyst(raw_extract(500)[COLUMNS]).decide(with_target, "status")
-    fresh.decide(decisions.restore, [analyst.work.binnings["capped"]])
+    fresh.decide(bin_decisions.restore, [analyst.work.binnings["capped"]])
     assert list(fresh.work.binnings) == ["capped"]

@@ -6,7 +6,7 @@ import pytest
 from tests.simulations import loans, sampled
 from tests.ui.pages import TABS, Pages
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.results import with_results
+from woe_core.evidence.results import with_results
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.ui.shell.navigation import PAGES
 

@@ -5,8 +5,8 @@ import pytest
 import woe_core as woe
 from tests.projects import carded_analyst
 from tests.ui.pages import Pages, app_on
-from woe_core.analysis import card_decisions
 from woe_core.data.samples import loan_book, raw_extract
+from woe_core.decisions import card_decisions
 from woe_core.export.mapping import mapping_csv
 from woe_core.models.card import cells_in
 

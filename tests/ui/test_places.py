@@ -3,8 +3,8 @@ import pytest
 from tests.ports import free_port
 from tests.ui.pages import TABS, Pages
 from tests.ui.test_access import with_options
-from woe_core.analysis.results import with_results
 from woe_core.data.samples import loan_book
+from woe_core.evidence.results import with_results
 from woe_core.ui.shell.navigation import PAGES
 
 

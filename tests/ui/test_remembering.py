@@ -10,10 +10,10 @@ from click.testing import CliRunner
 import woe_core as woe
 from tests.projects import Analyst, carded_analyst
 from tests.ui.pages import Pages, app_on
-from woe_core.analysis import decisions, model_decisions
-from woe_core.analysis.results import with_results
 from woe_core.cli import woe as command
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions, model_decisions
+from woe_core.evidence.results import with_results
 from woe_core.storage.project_file import project_json
 
 
@@ -93,7 +93,7 @@ def with_status(seed, bad="Charged Off", others=("Default", "Current")):
 
 
 def modelled(frame):
-    analyst = Analyst(frame).decide(decisions.bin_all)
+    analyst = Analyst(frame).decide(bin_decisions.bin_all)
     return analyst.decide(model_decisions.set_terms, {"age": True, "bureau_score": True})
 
 

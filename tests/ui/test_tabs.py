@@ -4,8 +4,8 @@ import pytest
 
 from tests.projects import carded_analyst
 from tests.ui.pages import Pages, app_on
-from woe_core.analysis import card_decisions
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
+from woe_core.decisions import card_decisions
 from woe_core.project.card_settings import Scaling
 
 

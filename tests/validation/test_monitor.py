@@ -19,11 +19,11 @@ from tests.export.subjects import subject
 from tests.projects import Analyst, finished_analyst
 from tests.tables import ROOT
 from woe_core import WoeError, WoeWarning
-from woe_core.analysis import decisions, model_decisions, preparing
 from woe_core.cli import main
-from woe_core.data.good_bad import ByCuts
+from woe_core.data.rows.good_bad import ByCuts
+from woe_core.data.rows.target import Target
 from woe_core.data.samples import applications_book, loan_book
-from woe_core.data.target import Target
+from woe_core.decisions import bin_decisions, model_decisions, preparing
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.row_settings import Holdout
@@ -57,7 +57,7 @@ def population(size, seed, shift=0.0, power=1.0):
 @pytest.fixture(scope="module")
 def project():
     analyst = Analyst(population(30_000, 0).drop(columns="month"), holdout=Holdout("random")).decide(
-        decisions.bin_all
+        bin_decisions.bin_all
     )
     return analyst.decide(model_decisions.run_selection).with_results(evidence=False)
 
@@ -289,7 +289,9 @@ def test_a_target_that_is_cut_from_a_derived_column_and_weights(request):
         dropped=("late",),
     )
     project = (
-        analyst.decide(decisions.bin_all).decide(model_decisions.run_selection).with_results(evidence=False)
+        analyst.decide(bin_decisions.bin_all)
+        .decide(model_decisions.run_selection)
+        .with_results(evidence=False)
     )
     found = woe.monitor(project, frame, date="")
     assert list(found.summary.loc["all", ["rows", "outcomes"]]) == [

@@ -13,17 +13,17 @@ from tests.models.oracles import with_wrong_sign
 from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import lund_test01
 from woe_core import WoeError
-from woe_core.analysis import decisions, model_decisions
-from woe_core.analysis.validating import Validating
-from woe_core.analysis.validation_decisions import answer_findings, ask_for_folds, choose_segment
-from woe_core.binning.initial_bins import Preparation
+from woe_core.binning.search.initial_bins import Preparation
 from woe_core.cli import main
 from woe_core.data.classing import Classing
 from woe_core.data.samples import loan_book
+from woe_core.decisions import bin_decisions, model_decisions
+from woe_core.evidence.validating import Validating
+from woe_core.evidence.validation_decisions import answer_findings, ask_for_folds, choose_segment
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.row_settings import Holdout
-from woe_core.stats.calibration import herfindahl
+from woe_core.stats.scoring.calibration import herfindahl
 from woe_core.storage.project_file import project_json
 
 
@@ -177,7 +177,7 @@ def test_frequencies_are_dealt_into_folds_as_rows(income):
 
 def test_a_projects_folds_repeat_what_python_does():
     frame = loan_book(2500)
-    analyst = Analyst(frame).decide(decisions.bin_all).decide(model_decisions.run_selection)
+    analyst = Analyst(frame).decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
     validating = Validating(analyst.work)
     expected = woe.cross_validate(
         woe.Dataset(
@@ -193,7 +193,7 @@ def test_the_folds_are_run_again_when_a_predictor_gets_other_classes():
     frame = loan_book(1500)[["bureau_score", "default"]]
     settings = {"bureau_score": Settings(Preparation(classing=Classing(classes=2)))}
     first, second = (
-        Analyst(frame).decide(decisions.bin_all).decide(model_decisions.set_terms, {"bureau_score": True})
+        Analyst(frame).decide(bin_decisions.bin_all).decide(model_decisions.set_terms, {"bureau_score": True})
         for _ in range(2)
     )
     Validating(first.work).cross_validation(2)
@@ -208,7 +208,7 @@ def test_a_fold_has_only_its_share_of_a_derived_frequency():
     frame = pd.DataFrame({"x": [f"level {n}" for n in range(12)] * 2, "y": [0] * 12 + [1] * 12})
     frame["half"] = rng.integers(15, 40, len(frame))
     analyst = Analyst(frame, derived={"n": "2 * half"}, weight="n", dropped=("half",))
-    analyst.decide(decisions.bin_all).decide(model_decisions.set_terms, {"x": True})
+    analyst.decide(bin_decisions.bin_all).decide(model_decisions.set_terms, {"x": True})
     expected = woe.cross_validate(
         woe.Dataset(frame.assign(n=2 * frame["half"]), "y", weight="n"),
         lambda rows: woe.fit(rows, [woe.optimal(rows, "x", preset="scorecard")]),
@@ -246,7 +246,9 @@ def test_hand_made_choices_are_named_and_the_report_has_it_all(joint):
 
 
 def test_findings_are_closed_by_a_fix_or_a_note():
-    analyst = Analyst(with_wrong_sign(5000)).decide(decisions.bin_all).decide(model_decisions.run_selection)
+    analyst = (
+        Analyst(with_wrong_sign(5000)).decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
+    )
     assert {"Sign, echo", "Process, no holdout", "Process, drafts"} <= set(
         Validating(analyst.work).findings_table.index
     )
@@ -292,7 +294,7 @@ def test_the_command(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     loan_book(2500).to_csv("loans.csv", index=False)
     loan_book(1500, seed=5).to_csv("other.csv", index=False)
-    analyst = Analyst(woe.read_table("loans.csv"), holdout=Holdout("random")).decide(decisions.bin_all)
+    analyst = Analyst(woe.read_table("loans.csv"), holdout=Holdout("random")).decide(bin_decisions.bin_all)
     project = analyst.decide(model_decisions.run_selection).with_results()
     (tmp_path / "p.json").write_bytes(project_json(project))
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.holdout import row_hashes
+from woe_core.data.rows.holdout import row_hashes
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.lru_cache import LruCache

@@ -1,65 +1,211 @@
-"""The report's tables about the card and the rejects."""
+"""A project's card: its model with every rule applied on the rows, and the figures about it."""
 
-from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
-from woe_core.analysis.carding import Carding
-from woe_core.project.results import TableMakers
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.bins import Convention
+from woe_core.data.dataset import Dataset
+from woe_core.drift.layout import card_development
+from woe_core.errors import WoeError, collected_warnings
+from woe_core.models.development import Development
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.progress import Progress
+from woe_core.project.project import Project
+from woe_core.rejects.inference import USUAL_K, Inference
+from woe_core.validation.comparison import Comparison, adverse_impact, compare_scores
+from woe_core.validation.scores import Scores, score_bands, scores_of
+
+WITH_REJECTS = "training with rejects"
 
 
-def card_tables(carding: Carding) -> TableMakers:
-    card = carding.card
-    wanted = carding.project.compared_with
-    known = carding.work.samples
-    tables: TableMakers = {
-        "cut-offs": lambda: _cut_offs(carding),
-        "score bands": lambda: _by_sample(carding.samples, carding.bands),
-        "hand prices": lambda: carding.hand_prices.reset_index(drop=True),
-    }
-    if card.cut_off is not None:
-        tables["decisions"] = lambda: _by_sample(
-            carding.samples, lambda own: carding.scores[own].by_decision(card)
+def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorecard, list[str]]:
+    """The card under the project's rules, and a sentence on each rule that could not be applied."""
+    scaling = project.scaling
+    card = scaling.card_of(model).changed(
+        hand_points=project.hand_points, reason_codes=tuple(project.reason_codes.values())
+    )
+    remarks = [
+        f"The points set by hand for {own.label} of {own.term!r} are not applied: the model no longer has that bin."
+        for own in project.hand_points
+        if own not in card.hand_set.values()
+    ]
+    if scaling.score_range and not card.score_range:
+        remarks.append(
+            "The model gives every row the same score, so the card is scaled by PDO and not to its range."
         )
-    if wanted.score:
-        tables["comparison"] = lambda: comparison_table(carding)
-        tables["swap set"] = lambda: _by_sample(known, lambda own: carding.comparison(own)[0].swap_set)
-    if wanted.group:
-        tables["groups"] = lambda: carding.groups()[0]
-        tables["group rows"] = lambda: pd.DataFrame({"note": [carding.groups()[1]]})
-    return tables | (_about_rejects(carding) if carding.work.is_inferring else {})
+    if scaling.long_run_rate is not None:
+        card = card.calibrated(data, scaling.long_run_rate)
+    grading = project.grading
+    if grading.way == "learnt":
+        card = card.with_grades(data, max_grades=grading.max_grades)
+    elif grading.way == "master scale":
+        card = card.changed(grades=grading.scale)
+    rule = project.cut_off_rule
+    given = rule.arguments(scaling.cut_off)
+    if None in given.values():
+        return card, remarks
+    try:
+        return card.with_cut_off(data, referral=rule.referral, **given), remarks
+    except WoeError as error:
+        return card, [*remarks, f"The card has no cut-off, and so gives no decision. {error}"]
 
 
-def _by_sample(samples: Iterable[str], make: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat({name: make(name) for name in samples}, names=["sample"])
+@dataclass(frozen=True, eq=False)
+class Carding:
+    work: Workspace
 
+    @property
+    def project(self) -> Project:
+        return self.work.project
 
-def comparison_table(carding: Carding) -> pd.DataFrame:
-    summaries = {name: carding.comparison(name)[0].summary for name in carding.work.samples}
-    return pd.DataFrame(summaries).T.rename_axis("sample")
+    @cached_property
+    def model(self) -> Model:
+        run = Modelling(self.work).run
+        if run is None or not run.model.target.is_binary:
+            raise WoeError("There is no current model of a binary target. Make one on the Model page.")
+        return run.model.shown_as(self.project.convention)
 
+    @property
+    def _rules(self) -> tuple[object, ...]:
+        own = self.project
+        return own.scaling, own.hand_points, own.grading, own.cut_off_rule, *own.reason_codes.values()
 
-def _cut_offs(carding: Carding) -> pd.DataFrame:
-    training = carding.scores["training"]
-    chosen = [] if carding.card.cut_off is None else [carding.card.cut_off]
-    cut_offs = np.unique([*chosen, *(training.quantile(tenth / 10) for tenth in range(1, 10))])
-
-    def table(sample: str) -> pd.DataFrame:
-        own = carding.scores[sample]
-        return own.at_cut_offs(cut_offs, carding.project.cut_off_rule.stakes).assign(
-            psi=training.psi_of(own)[0]
+    @cached_property
+    def _finished(self) -> tuple[Scorecard, list[str]]:
+        return self.work.of_rows(
+            ("card", self.model, self._rules),
+            lambda: finished_card(self.project, self.model, self.work.fitting),
         )
 
-    return _by_sample(carding.samples, table)
+    @property
+    def card(self) -> Scorecard:
+        return self._finished[0]
 
+    @property
+    def warnings(self) -> list[str]:
+        lapsed = "Reject inference is not applied, because the rows, the target or the samples changed. Infer again."
+        return [
+            *self._finished[1],
+            *([lapsed] if self.project.inference and not self.work.is_inferring else []),
+        ]
 
-def _about_rejects(carding: Carding) -> TableMakers:
-    uses_k = carding.project.assumption.uses_k
-    return {
-        "reject bands": lambda: carding.inference.bands,
-        "reject warnings": lambda: pd.DataFrame({"note": carding.inference_warnings}),
-        "sensitivity": lambda: carding.sensitivity()[0] if uses_k else None,
-        "points by k": lambda: carding.sensitivity()[1] if uses_k else None,
-        "self-test": carding.self_test,
-    }
+    @property
+    def samples(self) -> dict[str, Dataset]:
+        """The one that the rules are applied on comes first."""
+        return ({WITH_REJECTS: self.work.fitting} if self.work.is_inferring else {}) | self.work.samples
+
+    @property
+    def development(self) -> Development:
+        def make() -> Development:
+            sample = self.work.judged_on
+            try:
+                return card_development(
+                    self.card, self.work.fitting, sample, self.work.samples[sample].sampled
+                )
+            except WoeError:
+                # The holdout has a value whose rule is an error, which the model's warnings tell.
+                return card_development(self.card, self.work.fitting, "training", self.work.fitting.known)
+
+        return self.work.of_rows(("development", self.card), make)
+
+    def scores_on(self, sample: str, card: Scorecard) -> Scores:
+        # Grades and the cut-off move no score.
+        bare = card.changed(grades=(), cut_off=None, referral=0.0, near_cut_off=None, reason_codes=())
+        return self.work.of_rows(("scores", sample, bare), lambda: scores_of(bare, self.samples[sample]))
+
+    @cached_property
+    def scores(self) -> dict[str, Scores]:
+        return {sample: self.scores_on(sample, self.card) for sample in self.samples}
+
+    def gini(self, card: Scorecard) -> float:
+        return self.scores_on(self.work.judged_on, card).gini
+
+    @property
+    def hand_prices(self) -> pd.DataFrame:
+        """Each line that was set by hand, with the Gini that the card gains or loses by it."""
+        card = self.card
+        table = card.table.query("reason != ''").filter(
+            ["term", "bin", "label", "points", "model_points", "reason"]
+        )
+        without = (
+            card.with_points(term, number, None)
+            for term, number in zip(table["term"], table["bin"], strict=True)
+        )
+        return table.assign(gini_change=[self.gini(card) - self.gini(own) for own in without])
+
+    def bands(self, sample: str) -> pd.DataFrame:
+        return self.work.of_rows(
+            ("bands", sample, self.card), lambda: score_bands(self.card, self.samples[sample])
+        )
+
+    def comparison(self, sample: str) -> tuple[Comparison, list[str]]:
+        """With the score in use, and the warnings on that."""
+        wanted = self.project.compared_with
+
+        def make() -> tuple[Comparison, list[str]]:
+            with collected_warnings() as warnings:
+                data = self.work.samples[sample]
+                found = compare_scores(
+                    self.card, data, str(wanted.score), higher=wanted.higher, equal=wanted.equal
+                )
+            return found, warnings
+
+        return self.work.of_rows(("comparison", sample, self.card, wanted), make)
+
+    def groups(self) -> tuple[pd.DataFrame, str]:
+        """Acceptance by group, and the rows that it is of."""
+        group = str(self.project.compared_with.group)
+        pooling = self.work.pooling
+        data, rows = self.work.whole, "all rows of the table that are not excluded"
+        if pooling and group in pooling.rows.rejects:
+            # Under reweighting too, the rejects are counted as themselves.
+            data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
+        table = self.work.of_rows(
+            ("groups", self.card, group), lambda: adverse_impact(self.card, data, group)
+        )
+        return table, rows
+
+    @cached_property
+    def _inferred(self) -> tuple[Inference, list[str]]:
+        run = self.project.inference
+        scorer = run.scorer if run and self.work.is_inferring else self.model.shown_as(Convention())
+        pooling, warnings = self.work.pooling_by(scorer)
+        return Inference(pooling, self.model), warnings
+
+    @property
+    def inference(self) -> Inference:
+        """As it is applied; or else as it would be."""
+        return self._inferred[0]
+
+    @property
+    def inference_warnings(self) -> list[str]:
+        return self._inferred[1]
+
+    def _of_inference(self, *key: object) -> tuple[object, ...]:
+        return (
+            *key,
+            self.model,
+            self.inference.pooling.scorer,
+            self.project.rejects.key,
+            self.project.assumption,
+        )
+
+    def sensitivity(self, progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
+        def card_of(model: Model, data: Dataset) -> Scorecard:
+            return finished_card(self.project, model, data)[0]
+
+        values = sorted({*USUAL_K, self.project.assumption.k})
+        return self.work.of_rows(
+            self._of_inference("sensitivity", self._rules),
+            lambda: self.inference.sensitivity(card_of, k=values, progress=progress),
+        )
+
+    def self_test(self, share: float = 0.2, progress: Progress | None = None) -> pd.DataFrame:
+        return self.work.of_rows(
+            self._of_inference("self-test", share), lambda: self.inference.self_test(share, progress=progress)
+        )

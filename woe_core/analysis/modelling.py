@@ -10,15 +10,10 @@ import pandas as pd
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
+from woe_core.fitting.estimate import estimated
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
-from woe_core.models.estimate import estimated
 from woe_core.models.estimation import Estimation
-from woe_core.models.fsp import select_function
-from woe_core.models.fsp_result import Transform
-from woe_core.models.mfp import Cycles, cycles_of
 from woe_core.models.model import Model
-from woe_core.models.selector import finished, select
-from woe_core.models.steps import Plan, SelectionLog
 from woe_core.models.terms import (
     Dummies,
     Effect,
@@ -29,11 +24,16 @@ from woe_core.models.terms import (
     dummies_of,
     has_single_bin,
 )
-from woe_core.models.transforms import transforms_of
-from woe_core.models.trials import Fitter
 from woe_core.progress import Progress
 from woe_core.project.model_settings import Form, ModelRun
 from woe_core.project.project import Project
+from woe_core.selection.selector import finished, select
+from woe_core.selection.steps import Plan, SelectionLog
+from woe_core.selection.trials import Fitter
+from woe_core.transforms.comparing import transforms_of
+from woe_core.transforms.fsp import select_function
+from woe_core.transforms.fsp_result import Transform
+from woe_core.transforms.mfp import Cycles, cycles_of
 from woe_core.validation.contributions import Contributions, contributions
 from woe_core.validation.performance import Performance, overfitting_warning, performance
 from woe_core.wording import listed

@@ -12,20 +12,20 @@ import pandas as pd
 
 from woe_core.analysis.cache import Result, ResultCache
 from woe_core.data.classing import Classing
+from woe_core.data.columns.roles import Cause, Role, guess_role, role_by_type
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.data.describing import rules_for, value_counts
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.exclusions import Table, applied
-from woe_core.data.holdout import HELD_SAMPLES
-from woe_core.data.roles import Cause, Role, guess_role, role_by_type
-from woe_core.data.target import Target
+from woe_core.data.rows.describing import rules_for, value_counts
+from woe_core.data.rows.exclusions import Table, applied
+from woe_core.data.rows.holdout import HELD_SAMPLES
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.formulas.evaluate import evaluate
-from woe_core.models.inference import Pooling
 from woe_core.models.model import Model
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout, TableSource, TrainingKey
-from woe_core.validation.rejects import pooling_of
+from woe_core.rejects.inference import pooling_of
+from woe_core.rejects.pooling import Pooling
 from woe_core.values.parsing import as_numbers
 
 

@@ -3,9 +3,9 @@
 from functools import partial
 
 from woe_core.analysis.project_data import ProjectData
-from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.special_codes import likely_special_codes
-from woe_core.data.weighting import count_column
+from woe_core.data.columns.level_order import LevelOrder, suggest_order
+from woe_core.data.columns.special_codes import likely_special_codes
+from woe_core.data.rows.weighting import count_column
 
 MOST_LEVELS_TO_ORDER = 200
 

@@ -9,23 +9,23 @@ import numpy as np
 import pandas as pd
 
 from woe_core.analysis.project_data import ProjectData
-from woe_core.binning.bin_search import draft_binning
 from woe_core.binning.binning import Binning
-from woe_core.binning.collapse import collapse_from
-from woe_core.binning.duplicates import duplicate_warning, duplicated_columns
-from woe_core.binning.frontier import Frontier, by_shape, frontier
-from woe_core.binning.initial_bins import InitialBins, prepare, prepare_for_draft
+from woe_core.binning.checks.duplicates import duplicate_warning, duplicated_columns
+from woe_core.binning.checks.redundancy import Redundancy, redundancy
+from woe_core.binning.checks.screening import screen
+from woe_core.binning.checks.stability import holdout_gap, stability_summary
 from woe_core.binning.interactions import side_of
-from woe_core.binning.path import CollapsePath
-from woe_core.binning.redundancy import Redundancy, redundancy
-from woe_core.binning.screening import screen
-from woe_core.binning.stability import holdout_gap, stability_summary
-from woe_core.data.cells import Pairs, with_formulas
+from woe_core.binning.search.bin_search import draft_binning
+from woe_core.binning.search.collapse import collapse_from
+from woe_core.binning.search.frontier import Frontier, by_shape, frontier
+from woe_core.binning.search.initial_bins import InitialBins, prepare, prepare_for_draft
+from woe_core.binning.search.path import CollapsePath
 from woe_core.data.classing import Classing
+from woe_core.data.lookup.cells import Pairs, with_formulas
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress, halves
 from woe_core.project.predictor_settings import Pick
-from woe_core.stats.merging import SPLITTING
+from woe_core.stats.grouping.merging import SPLITTING
 from woe_core.threads import on_threads
 
 

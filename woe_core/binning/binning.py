@@ -11,10 +11,10 @@ import pandas as pd
 from woe_core.binning.bins import Bins, Convention, Fallback, Scale, Sign
 from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
 from woe_core.binning.recount import recounted
-from woe_core.data.cells import Intervals, Levels, Pairs
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.data.input_checks import sentences
-from woe_core.data.records import Scorable, frame_of
+from woe_core.data.lookup.cells import Intervals, Levels, Pairs
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.records import Scorable, frame_of
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.public import public_members

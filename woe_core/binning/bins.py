@@ -8,10 +8,10 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 
-from woe_core.data.cells import AnyCells, Intervals
 from woe_core.data.dataset import Dataset
-from woe_core.data.input_checks import Finding, NewValues, Spread
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import AnyCells, Intervals
+from woe_core.data.lookup.input_checks import Finding, NewValues, Spread
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.woe import Evidence, ZeroCells, has_zero_cell, trend

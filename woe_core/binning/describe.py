@@ -5,9 +5,9 @@ import pandas as pd
 
 from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import neutral_for_size
-from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import Intervals
+from woe_core.data.rows.target import Target
 from woe_core.stats import association
 from woe_core.stats.counts import Counts, Floats, rates, ratio
 from woe_core.stats.summary import all_statistics, by_split

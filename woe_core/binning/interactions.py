@@ -5,10 +5,10 @@ from dataclasses import replace
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.initial_bins import each_cell_alone
 from woe_core.binning.recount import occupied_pairs
-from woe_core.data.cells import Grouping, Pairs
+from woe_core.binning.search.initial_bins import each_cell_alone
 from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import Grouping, Pairs
 from woe_core.errors import WoeError
 from woe_core.public import public
 from woe_core.stats.counts import rates

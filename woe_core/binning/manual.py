@@ -9,11 +9,16 @@ import numpy as np
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import adjustments
-from woe_core.binning.initial_bins import MissingRows, each_cell_alone, with_codes_grouped, without_missing
 from woe_core.binning.pooling import with_tiny_bins_neutral
-from woe_core.data.cells import Intervals, Levels
+from woe_core.binning.search.initial_bins import (
+    MissingRows,
+    each_cell_alone,
+    with_codes_grouped,
+    without_missing,
+)
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, check_outcomes
+from woe_core.data.lookup.cells import Intervals, Levels
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.public import public
 from woe_core.stats.woe import ZeroCells

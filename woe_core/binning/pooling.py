@@ -8,7 +8,7 @@ import numpy as np
 
 from woe_core.binning.bins import Bins
 from woe_core.stats.counts import ROUNDING, Counts, Indices, Mask, bin_sums, pooled, rates
-from woe_core.stats.thin import is_thin, lacks_evidence
+from woe_core.stats.grouping.thin import is_thin, lacks_evidence
 from woe_core.wording import counted
 
 AnyBins = TypeVar("AnyBins", bound=Bins)

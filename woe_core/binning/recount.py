@@ -7,8 +7,8 @@ import numpy as np
 
 from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, plain_rules, with_formulas
 from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, plain_rules, with_formulas
 from woe_core.values.parsing import match_levels
 
 

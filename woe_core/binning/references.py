@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import inf
 
 from woe_core.binning.bins import Bins
-from woe_core.data.cells import AnyCells, Intervals, Levels
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.errors import WoeError
 
 # A kind and its content, as JSON can hold them: ("range", 0, 5), ("level", "rent") or ("missing",).

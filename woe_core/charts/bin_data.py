@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import woe_of_other_rows
 from woe_core.binning.describe import SMALL_BIN, rate_columns
 from woe_core.binning.references import cell_references
-from woe_core.binning.stability import woe_of_other_rows
 from woe_core.charts.glossary import figure, figure_of
 from woe_core.data.dataset import Dataset
-from woe_core.data.holdout import HELD_SAMPLES
-from woe_core.data.target import Target
+from woe_core.data.rows.holdout import HELD_SAMPLES
+from woe_core.data.rows.target import Target
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import has_zero_cell, trend

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import Stability
 from woe_core.binning.interactions import pair_table
-from woe_core.binning.stability import Stability
 from woe_core.charts.bin_data import display_order, plot_points, series_names, thin_bins
 from woe_core.charts.style import (
     BLUE,
@@ -22,7 +22,7 @@ from woe_core.charts.style import (
     series_colour,
     spec_of,
 )
-from woe_core.data.holdout import HELD_SAMPLES
+from woe_core.data.rows.holdout import HELD_SAMPLES
 
 _MOST_LABELS = 40
 

@@ -9,7 +9,7 @@ import pandas as pd
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, sample_colour, series_colour, spec_of
 from woe_core.models.model import Model
-from woe_core.models.steps import SelectionLog
+from woe_core.selection.steps import SelectionLog
 from woe_core.validation.performance import Performance
 
 # A curve's two columns, and their titles.

@@ -6,8 +6,8 @@ import altair as alt
 import pandas as pd
 
 from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, RED, Spec, chart_of, series_colour, spec_of
-from woe_core.validation.monitoring.lights import COLOURS
-from woe_core.validation.monitoring.result import Monitoring
+from woe_core.drift.lights import COLOURS
+from woe_core.drift.result import Monitoring
 
 _HEIGHT = 210
 _TERM_CHECKS = ("PSI", "missing", "unseen")

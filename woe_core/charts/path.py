@@ -5,7 +5,7 @@ from dataclasses import replace
 import altair as alt
 import pandas as pd
 
-from woe_core.binning.path import CollapsePath
+from woe_core.binning.search.path import CollapsePath
 from woe_core.charts.style import BLUE, GREY, RED, Spec, chart_of, spec_of
 
 MOST_LEAVES = 60

@@ -9,8 +9,8 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
-from woe_core.binning.frontier import Frontier
-from woe_core.binning.path import X_FLOOR, CollapsePath
+from woe_core.binning.search.frontier import Frontier
+from woe_core.binning.search.path import X_FLOOR, CollapsePath
 from woe_core.charts.bin_data import Record, bin_records, cell_records, numbers, series_names, table_columns
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE, RED

@@ -7,7 +7,7 @@ import pandas as pd
 
 from woe_core.charts.glossary import figure
 from woe_core.charts.style import BLUE, RED, Spec, chart_of, series_colour, spec_of
-from woe_core.models.steps import SelectionLog
+from woe_core.selection.steps import SelectionLog
 
 
 def _line_at(place: int) -> Any:

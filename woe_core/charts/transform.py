@@ -8,7 +8,7 @@ import pandas as pd
 
 from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Spec, chart_of, spec_of
 from woe_core.models.curve import POWERS, Powers
-from woe_core.models.fsp_result import Transform
+from woe_core.transforms.fsp_result import Transform
 
 _COLOURS = {"line": GREEN, "FP1": ORANGE, "FP2": BLUE, "your powers": RED, "bins": PURPLE}
 _DASHES = [[2, 3], [7, 3], [1, 0], [7, 3, 2, 3], [1, 0]]

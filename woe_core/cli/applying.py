@@ -10,9 +10,9 @@ import pandas as pd
 
 from woe_core.cli.options import raw, reading_options, strict
 from woe_core.cli.output import destination_of, refuse_if_any, tell_of
-from woe_core.data.cells import plain_rules
-from woe_core.data.input_checks import Finding, sentences
-from woe_core.data.scoring_input import Expected, parts_like
+from woe_core.data.lookup.cells import plain_rules
+from woe_core.data.lookup.input_checks import Finding, sentences
+from woe_core.data.lookup.scoring_input import Expected, parts_like
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.added_columns import score_columns, with_columns, woe_columns
 from woe_core.export.atomic_write import is_device, replacing

@@ -9,14 +9,13 @@ import pandas as pd
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import policy_from_settings
-from woe_core.analysis.rereading import read_extract
-from woe_core.analysis.validating import Validating, validation_tables
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.glossary import by_figure
 from woe_core.cli.options import one_of, reading_options, strict
 from woe_core.cli.output import refuse_if_any, show, tell_of, write
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, collected_warnings, warn
+from woe_core.evidence.validating import Validating, validation_tables
 from woe_core.export.deliverable import model_of
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.monitoring.monitor import monitor
@@ -24,6 +23,7 @@ from woe_core.monitoring.sources import LaterRows
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import read_project
+from woe_core.transfer.rereading import read_extract
 from woe_core.validation.validate import validate
 from woe_core.values.dates import Period
 from woe_core.values.parsing import number_in

@@ -9,12 +9,12 @@ import click
 
 from woe_core.cli.options import Command, one_of, out_of_core, reading_options, stays_on_disk, strict
 from woe_core.cli.output import refuse_if_any, say, tell_of
-from woe_core.data.counted_rows import TableLike
+from woe_core.data.columns.stated_types import stated_types
+from woe_core.data.count_cache import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.engines.opening import duck_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
-from woe_core.data.stated_types import stated_types
-from woe_core.data.weighting import WeightKind
+from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.files.options import ReadLog
 from woe_core.files.paths import files_at

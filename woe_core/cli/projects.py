@@ -11,10 +11,6 @@ import click
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import NOWHERE, DataAccessPolicy
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.preparing import SIDES
-from woe_core.analysis.rereading import read_extract
-from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.cli.options import (
     given,
@@ -28,7 +24,9 @@ from woe_core.cli.options import (
     to_file,
 )
 from woe_core.cli.output import refuse_if_any, say, show, show_progress, write
+from woe_core.decisions.preparing import SIDES
 from woe_core.errors import WoeError, collected_warnings
+from woe_core.evidence.results import with_results
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.mapping_reader import read_mapping
@@ -42,6 +40,8 @@ from woe_core.project.results import Results
 from woe_core.project.row_settings import Location
 from woe_core.storage.past import followed_by
 from woe_core.storage.project_file import project_json, read_project
+from woe_core.transfer.extracts import open_extract
+from woe_core.transfer.rereading import read_extract
 
 _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
 

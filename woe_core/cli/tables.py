@@ -9,40 +9,40 @@ import click
 import pandas as pd
 
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.decisions import bin_all
-from woe_core.analysis.described import described
-from woe_core.analysis.from_python import finished_project
-from woe_core.analysis.model_decisions import fit_jointly, run_selection
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Sign
-from woe_core.binning.collapse import collapse
+from woe_core.binning.checks.duplicates import duplicated_columns
+from woe_core.binning.checks.redundancy import redundancy
+from woe_core.binning.checks.screening import screen, suspicious_predictors
+from woe_core.binning.checks.stability import holdout_gap
 from woe_core.binning.describe import about, redundant_figures
-from woe_core.binning.duplicates import duplicated_columns
-from woe_core.binning.initial_bins import Missing
-from woe_core.binning.optimal import autobin
-from woe_core.binning.redundancy import redundancy
-from woe_core.binning.screening import screen, suspicious_predictors
-from woe_core.binning.stability import holdout_gap
+from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
+from woe_core.binning.search.collapse import collapse
+from woe_core.binning.search.initial_bins import Missing
+from woe_core.binning.search.optimal import autobin
 from woe_core.cli.dataset_options import Output, on_dataset
 from woe_core.cli.options import given, one_of, to_file
 from woe_core.cli.output import say, show, show_progress, write
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
 from woe_core.data.dataset import Dataset
+from woe_core.decisions.bin_decisions import bin_all
+from woe_core.decisions.model_decisions import fit_jointly, run_selection
 from woe_core.errors import WoeError, check_range, collected_warnings, warn
 from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
-from woe_core.models.fsp import select_function
-from woe_core.models.fsp_result import Transform
 from woe_core.models.terms import Slopes, effects_of
-from woe_core.models.transforms import overview, transforms_of
-from woe_core.stats.merging import Criterion, Mode
+from woe_core.stats.grouping.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 from woe_core.storage.project_file import project_json
+from woe_core.transfer.described import described
+from woe_core.transfer.from_python import finished_project
+from woe_core.transforms.comparing import overview, transforms_of
+from woe_core.transforms.fsp import select_function
+from woe_core.transforms.fsp_result import Transform
 from woe_core.wording import counted, listed
 
 _OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")

@@ -11,7 +11,7 @@ import numpy as np
 from woe_core.errors import check_option, check_whole
 from woe_core.stats.association import bin_purity
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, Mask
-from woe_core.stats.splitting import best_first_splits
+from woe_core.stats.grouping.splitting import best_first_splits
 from woe_core.values.parsing import Numbers
 
 ClassingMethod = Literal["frequency", "width", "tree", "round"]

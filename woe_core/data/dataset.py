@@ -8,23 +8,23 @@ from typing import Any, Self
 
 import pandas as pd
 
-from woe_core.data.cells import Intervals, Levels
 from woe_core.data.classing import Classing
-from woe_core.data.counted_rows import CountedRows, TableLike
-from woe_core.data.counter import Counter
-from woe_core.data.describing import check_derived, rules_for, target_in
+from woe_core.data.columns.notes import spelling_notes, unused_codes
+from woe_core.data.columns.roles import Role, assign_roles, role_by_type
+from woe_core.data.columns.stated_types import stated_types
+from woe_core.data.count_cache import CountedRows, TableLike
+from woe_core.data.engines.interface import Counter
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.exclusions import Table, applied, idle_exclusions, waterfall
-from woe_core.data.good_bad import good_bad_of
-from woe_core.data.holdout import ColumnSplit, DateSplit, RandomSplit, Split
-from woe_core.data.notes import spelling_notes, unused_codes
-from woe_core.data.roles import Role, assign_roles, role_by_type
-from woe_core.data.scoring_input import as_trained
-from woe_core.data.stated_types import stated_types
-from woe_core.data.target import Target
-from woe_core.data.weighting import (
+from woe_core.data.lookup.cells import Intervals, Levels
+from woe_core.data.lookup.scoring_input import as_trained
+from woe_core.data.rows.describing import check_derived, rules_for, target_in
+from woe_core.data.rows.exclusions import Table, applied, idle_exclusions, waterfall
+from woe_core.data.rows.good_bad import good_bad_of
+from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, Split
+from woe_core.data.rows.target import Target
+from woe_core.data.rows.weighting import (
     WeightKind,
     check_weighting,
     doubt_about_frequencies,

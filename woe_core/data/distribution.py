@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import numpy as np
 
-from woe_core.data.cells import Intervals
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import Intervals
 from woe_core.stats.counts import Counts
 
 _BARS = 60

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from woe_core.data.good_bad import LEVELS, ByValues
-from woe_core.data.roles import Role
-from woe_core.data.target import Target
+from woe_core.data.columns.roles import Role
+from woe_core.data.rows.good_bad import LEVELS, ByValues
+from woe_core.data.rows.target import Target
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.data.cells import plain_rules, raw_columns
-from woe_core.data.input_checks import Finding
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import plain_rules, raw_columns
+from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.rows.target import Target
 from woe_core.errors import warn
 from woe_core.models.card import Benchmark
 from woe_core.models.model import Model

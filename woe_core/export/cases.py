@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from woe_core.data.cells import Grouping, Intervals, Levels, Pairs
+from woe_core.data.lookup.cells import Grouping, Intervals, Levels, Pairs
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name
 from woe_core.export.deliverable import Deliverable, check_distinct

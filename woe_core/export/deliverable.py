@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.data.cells import Intervals, Levels, plain_rules
+from woe_core.data.lookup.cells import Intervals, Levels, plain_rules
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name, probability_names, score_columns, woe_columns
 from woe_core.models.card import Benchmark

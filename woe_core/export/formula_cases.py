@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.data.cells import Intervals, Levels
+from woe_core.data.lookup.cells import Intervals, Levels
 from woe_core.formulas.tree import Column, Constant, walk
 from woe_core.values.parsing import number_in
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import count_columns
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.spreadsheet import escaped

@@ -15,16 +15,16 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention, Fallback, Method, Sign
 from woe_core.binning.describe import count_columns
-from woe_core.data.cells import AnyCells, Grouping, Intervals, Levels, Pairs
-from woe_core.data.good_bad import GoodBad
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import AnyCells, Grouping, Intervals, Levels, Pairs
+from woe_core.data.rows.good_bad import GoodBad
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_column_names
 from woe_core.export.spreadsheet import unescaped
+from woe_core.files.cells.numerals import numeral
 from woe_core.files.content import FileSource, content_of
-from woe_core.files.encoding import encoding_of, whole_text
-from woe_core.files.numerals import numeral
 from woe_core.files.options import ReadLog
+from woe_core.files.text.encoding import encoding_of, whole_text
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.inputs import Input, InputKind
 from woe_core.public import public

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from woe_core.drift.layout import Layout
 from woe_core.errors import WoeError
 from woe_core.export.deliverable import model_of
 from woe_core.models.development import Development
 from woe_core.project.project import Project
-from woe_core.validation.monitoring.layout import Layout
 
 
 def layout_of(project: Project) -> Layout:

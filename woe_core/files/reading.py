@@ -7,17 +7,17 @@ import pandas as pd
 from pandas.api import types
 
 from woe_core.errors import WoeError, warn
-from woe_core.files.columns import typed_frame
+from woe_core.files.cells.columns import typed_frame
 from woe_core.files.content import Content, FileSource, content_of
-from woe_core.files.delimited import DelimitedText, separator_of
-from woe_core.files.encoding import encoding_of
-from woe_core.files.header import has_names
-from woe_core.files.layout import column_names, is_unnamed
 from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.parquet import read_parquet
 from woe_core.files.statistical import read_statistical
 from woe_core.files.subprocess_reader import sheet_as_csv
-from woe_core.files.text_table import TextTable
+from woe_core.files.text.delimited import DelimitedText, separator_of
+from woe_core.files.text.encoding import encoding_of
+from woe_core.files.text.header import has_names
+from woe_core.files.text.layout import column_names, is_unnamed
+from woe_core.files.text.text_table import TextTable
 from woe_core.public import public
 from woe_core.values.columns import lacks_columns, names_in
 

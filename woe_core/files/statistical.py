@@ -9,9 +9,9 @@ import pyarrow as pa
 
 from woe_core.errors import WoeError
 from woe_core.files.content import Content
-from woe_core.files.layout import column_names
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.subprocess_reader import read_in_worker
+from woe_core.files.text.layout import column_names
 from woe_core.limits import COLUMNS, check_cell_lengths
 from woe_core.values.column_info import ColumnInfo, attrs_stating
 from woe_core.values.parsing import holds_numbers, level_of, number_text

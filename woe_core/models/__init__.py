@@ -1,1 +1,1 @@
-"""Logit models, their terms, the searches over them, and scorecards."""
+"""Models as values: terms, the fitted model, points, the scale, the policy and the card."""

@@ -12,8 +12,8 @@ from scipy.special import expit, logit
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import CellReference, cell_references
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.input_checks import Finding
-from woe_core.data.records import Record, frame_of
+from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.records import Record, frame_of
 from woe_core.errors import WoeError, check_option, check_range, check_whole
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model

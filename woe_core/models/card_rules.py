@@ -12,9 +12,9 @@ from woe_core.models.card import Card, cells_in
 from woe_core.models.curve import Curve
 from woe_core.models.policy import Grade, HandPoints
 from woe_core.models.weights import row_counts
-from woe_core.stats import cut_offs
 from woe_core.stats.counts import Counts, Floats
-from woe_core.stats.scores import ranked
+from woe_core.stats.scoring import cut_offs
+from woe_core.stats.scoring.scores import ranked
 from woe_core.wording import listed
 
 AnyCard = TypeVar("AnyCard", bound=Card)

@@ -6,12 +6,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from woe_core.data.cells import Intervals
 from woe_core.data.dataset import Dataset
-from woe_core.data.input_checks import Finding, NewValues, Spread
+from woe_core.data.lookup.cells import Intervals
+from woe_core.data.lookup.input_checks import Finding, NewValues, Spread
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
-from woe_core.stats.thin import lacks_evidence
+from woe_core.stats.grouping.thin import lacks_evidence
 from woe_core.values.parsing import number_text
 
 Powers = tuple[float, ...]

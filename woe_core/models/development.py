@@ -9,8 +9,8 @@ from woe_core.data.dataset import Dataset
 from woe_core.models.curve import Curve
 from woe_core.models.weights import observations, row_counts
 from woe_core.stats.counts import Floats, pooled
-from woe_core.stats.delong import mean_and_error, placements
-from woe_core.stats.scores import equal_groups, ranked
+from woe_core.stats.scoring.delong import mean_and_error, placements
+from woe_core.stats.scoring.scores import equal_groups, ranked
 
 _BANDS = 10
 # Sums that differ only by the order of their terms count as one value.

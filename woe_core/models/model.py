@@ -9,11 +9,11 @@ from scipy.special import ndtr
 
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
-from woe_core.data.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.dataset import Dataset
-from woe_core.data.input_checks import Finding, sentences
-from woe_core.data.records import Scorable, frame_of
-from woe_core.data.target import Target
+from woe_core.data.lookup.cells import Intervals, Levels, plain_rules, raw_columns
+from woe_core.data.lookup.input_checks import Finding, sentences
+from woe_core.data.lookup.records import Scorable, frame_of
+from woe_core.data.rows.target import Target
 from woe_core.display import Tabulated
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve

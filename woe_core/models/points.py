@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from woe_core.data.input_checks import Finding
-from woe_core.data.records import CellFinder, Record
+from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.records import CellFinder, Record
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate
 from woe_core.models.terms import Dummies, Woe

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.input_checks import sentences
-from woe_core.data.records import Scorable, frame_of, record_in
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.records import Scorable, frame_of, record_in
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models import card_rules, card_tables

@@ -8,11 +8,11 @@ from typing import Literal, Protocol
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.initial_bins import fine_bins
 from woe_core.binning.pooling import neutral_for_size, with_tiny_bins_neutral
+from woe_core.binning.search.initial_bins import fine_bins
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
-from woe_core.data.target import Target
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.models.curve import LINEAR, Curve, line_through
 from woe_core.stats.counts import Floats

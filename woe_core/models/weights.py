@@ -10,7 +10,7 @@ from scipy.special import xlogy
 
 from woe_core.data.dataset import Dataset
 from woe_core.stats.counts import Counts, Floats, rates
-from woe_core.stats.delong import Observations
+from woe_core.stats.scoring.delong import Observations
 
 
 def row_counts(data: Dataset) -> Counts:

@@ -6,6 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from woe_core.drift.layout import Layout, Outcome, Part
+from woe_core.drift.lights import Thresholds
+from woe_core.drift.periods import in_periods, months_until
+from woe_core.drift.result import Monitoring
+from woe_core.drift.tally import ROWS, Tally, are_counts
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.export.monitoring_layout import layout_of
 from woe_core.files.options import ReadLog
@@ -14,11 +19,6 @@ from woe_core.monitoring.sources import LaterRows
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.public import public
-from woe_core.validation.monitoring.layout import Layout, Outcome, Part
-from woe_core.validation.monitoring.lights import Thresholds
-from woe_core.validation.monitoring.periods import in_periods, months_until
-from woe_core.validation.monitoring.result import Monitoring
-from woe_core.validation.monitoring.tally import ROWS, Tally, are_counts
 from woe_core.values.columns import name_in
 from woe_core.values.dates import DateOrderError, Period
 from woe_core.wording import counted, listed

@@ -15,8 +15,8 @@ from woe_core.charts.monitoring import (
     score_chart,
     share_chart,
 )
+from woe_core.drift.result import Monitoring
 from woe_core.export.report.blocks import ReportBlock, Section, table_block
-from woe_core.validation.monitoring.result import Monitoring
 from woe_core.version import __version__
 
 JSON_VERSION = 1

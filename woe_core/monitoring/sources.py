@@ -9,18 +9,18 @@ from uuid import uuid4
 
 import pandas as pd
 
-from woe_core.data.cells import Intervals, Levels
 from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_failures
-from woe_core.data.scoring_input import Expected, parts_like, read_like
+from woe_core.data.lookup.cells import Intervals, Levels
+from woe_core.data.lookup.scoring_input import Expected, parts_like, read_like
+from woe_core.drift.layout import Layout
+from woe_core.drift.periods import PeriodReader
+from woe_core.drift.tally import Tally, are_counts, has_outcomes
 from woe_core.errors import WoeError
 from woe_core.export.spark import spark_column_types
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import read
 from woe_core.progress import Progress
-from woe_core.validation.monitoring.layout import Layout
-from woe_core.validation.monitoring.periods import PeriodReader
-from woe_core.validation.monitoring.tally import Tally, are_counts, has_outcomes
 from woe_core.values.columns import check_columns
 
 

@@ -6,20 +6,20 @@ from typing import Any
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.path import CollapsePath
+from woe_core.binning.search.path import CollapsePath
 from woe_core.charts.bins import heat_map, woe_chart
 from woe_core.charts.card import points_chart
 from woe_core.charts.model import GAINS_AXES, ROC_AXES, coefficients_to_show, sample_lines
 from woe_core.charts.monitoring import gini_chart, psi_chart, score_chart
 from woe_core.charts.still import path_panels, selection_chart
 from woe_core.charts.transform import curves_chart, deviance_map
-from woe_core.data.cells import Pairs
-from woe_core.models.fsaa import Selection
-from woe_core.models.fsp_result import Transform
+from woe_core.data.lookup.cells import Pairs
+from woe_core.drift.result import Monitoring
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.notebook.figure import Figure, figure
-from woe_core.validation.monitoring.result import Monitoring
+from woe_core.selection.fsaa import Selection
+from woe_core.transforms.fsp_result import Transform
 from woe_core.validation.validate import Validation
 
 _MOST_ROWS = 200

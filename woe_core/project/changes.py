@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from woe_core.binning.binning import Binning
-from woe_core.data.holdout import RandomSplit
+from woe_core.data.rows.holdout import RandomSplit
 from woe_core.models.policy import HandPoints
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
 from woe_core.project.predictor_settings import DropReason, Pick

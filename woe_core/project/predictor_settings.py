@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.collapse import DEFAULT_GAP
-from woe_core.binning.initial_bins import Preparation
-from woe_core.data.roles import Role
-from woe_core.stats.merging import Criterion
+from woe_core.binning.search.collapse import DEFAULT_GAP
+from woe_core.binning.search.initial_bins import Preparation
+from woe_core.data.columns.roles import Role
+from woe_core.stats.grouping.merging import Criterion
 
 DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstable"]
 

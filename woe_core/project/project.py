@@ -6,21 +6,19 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from woe_core.binning.bin_constraints import SCORECARD, BinConstraints
 from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
-from woe_core.data.roles import Role
-from woe_core.data.target import Target
-from woe_core.data.weighting import WeightKind
+from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints
+from woe_core.data.columns.roles import Role
+from woe_core.data.rows.target import Target
+from woe_core.data.rows.weighting import WeightKind
+from woe_core.drift.lights import Thresholds
 from woe_core.models.curve import Powers
 from woe_core.models.estimation import Estimation
-from woe_core.models.inference import Assumption
 from woe_core.models.model import Model
 from woe_core.models.policy import HandPoints, Policy, ReasonCode
 from woe_core.models.scorecard import Scorecard
-from woe_core.models.spike import SpikePart
-from woe_core.models.steps import Plan
 from woe_core.models.terms import Slopes
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
@@ -43,7 +41,9 @@ from woe_core.project.row_settings import (
     TableSource,
 )
 from woe_core.public import public_members
-from woe_core.validation.monitoring.lights import Thresholds
+from woe_core.rejects.pooling import Assumption
+from woe_core.selection.steps import Plan
+from woe_core.transforms.spike import SpikePart
 from woe_core.values.dates import Period, periods_of
 from woe_core.wording import counted
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.data.holdout import RandomSplit
+from woe_core.data.rows.holdout import RandomSplit
 from woe_core.formulas.formula import Formula
 from woe_core.models.curve import Curve
 from woe_core.models.development import Development

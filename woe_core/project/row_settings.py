@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
-from woe_core.data.holdout import RandomSplit
-from woe_core.data.target import Target
-from woe_core.data.weighting import WeightKind
+from woe_core.data.rows.holdout import RandomSplit
+from woe_core.data.rows.target import Target
+from woe_core.data.rows.weighting import WeightKind
 from woe_core.files.options import ReadOptions
 
 HoldoutWay = Literal["none", "random", "column", "date", "file"]

@@ -5,7 +5,7 @@ from scipy.special import chdtrc, chdtri, xlogy
 
 from woe_core.stats.concordance import x_statistics_as_ranked
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio, sides
-from woe_core.stats.merge_tree import MergeTree
+from woe_core.stats.grouping.merge_tree import MergeTree
 from woe_core.stats.woe import Evidence
 
 

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr
 
-from woe_core.data.cells import MISSING_LABEL, Intervals, Levels
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import MISSING_LABEL, Intervals, Levels
 from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.models.scale import Direction
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import observations
 from woe_core.public import public, public_members
-from woe_core.stats import cut_offs
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, pooled, rates, ratio
-from woe_core.stats.delong import mean_and_error, placements
-from woe_core.stats.scores import ranked
+from woe_core.stats.scoring import cut_offs
+from woe_core.stats.scoring.delong import mean_and_error, placements
+from woe_core.stats.scoring.scores import ranked
 from woe_core.validation.scores import check_card
 from woe_core.values.column_info import without_user_missing
 from woe_core.values.columns import column_of

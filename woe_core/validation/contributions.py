@@ -10,14 +10,14 @@ from scipy.special import expit
 from woe_core.binning.binning import Binning
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError
+from woe_core.fitting.newton import fit_logit
 from woe_core.models.model import Model, contribution
-from woe_core.models.newton import fit_logit
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
 from woe_core.public import public, public_members
-from woe_core.stats import scores
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats, pooled, rates
-from woe_core.stats.marginal import marginal_chi_square, marginal_iv
+from woe_core.stats.scoring import scores
+from woe_core.stats.scoring.marginal import marginal_chi_square, marginal_iv
 
 
 @public_members("terms marginal bins")

@@ -7,18 +7,18 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.optimal import autobin
-from woe_core.data.cells import Intervals
+from woe_core.binning.search.optimal import autobin
 from woe_core.data.dataset import Dataset, rows_for_model
+from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError, check_whole, collected_warnings
-from woe_core.models.folds import folds_of
-from woe_core.models.fsaa import fsaa
+from woe_core.fitting.folds import folds_of
 from woe_core.models.model import Model
 from woe_core.models.weights import row_counts
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
+from woe_core.selection.fsaa import fsaa
 from woe_core.stats.concordance import ordered_concordance
-from woe_core.stats.scores import ranked
+from woe_core.stats.scoring.scores import ranked
 
 Procedure = Callable[[Dataset], Model]
 

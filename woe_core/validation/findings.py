@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import holdout_gap, sizes_for_psi, stability_summary
 from woe_core.binning.describe import high_iv_notes
-from woe_core.binning.stability import holdout_gap, sizes_for_psi, stability_summary
 from woe_core.data.dataset import Dataset
-from woe_core.data.holdout import on_sample
+from woe_core.data.rows.holdout import on_sample
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.stats.counts import pooled

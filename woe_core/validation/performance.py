@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.holdout import on_sample
-from woe_core.data.input_checks import Finding
-from woe_core.models.fitting import design_of
+from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.rows.holdout import on_sample
+from woe_core.fitting.maximum_likelihood import design_of
 from woe_core.models.model import Model
 from woe_core.models.weights import deviance_on, evidence_factors, row_counts
-from woe_core.stats import scores
 from woe_core.stats.concordance import ordered_concordance
 from woe_core.stats.counts import Z_95, Counts, Floats, pooled, ratio, weighted_correlations
+from woe_core.stats.scoring import scores
 
 _GROUPS = 10
 _NOTABLE_GINI_GAP = 0.03

@@ -13,9 +13,9 @@ from woe_core.models.card_rules import score_table
 from woe_core.models.scorecard import Scorecard
 from woe_core.public import public
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
-from woe_core.stats.cut_offs import accepted_from
 from woe_core.stats.holdout import psi
-from woe_core.stats.scores import equal_groups, gini, ranked
+from woe_core.stats.scoring.cut_offs import accepted_from
+from woe_core.stats.scoring.scores import equal_groups, gini, ranked
 
 _DECILES = 10
 

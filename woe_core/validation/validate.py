@@ -9,17 +9,17 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.input_checks import sentences
+from woe_core.data.lookup.input_checks import sentences
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import evidence_counts, evidence_factors, observations
 from woe_core.public import public, public_members
-from woe_core.stats import calibration, scores
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, ratio
-from woe_core.stats.delong import mean_and_error, placements
+from woe_core.stats.scoring import calibration, scores
+from woe_core.stats.scoring.delong import mean_and_error, placements
 from woe_core.validation.comparison import groups_in
 from woe_core.validation.findings import findings_on, findings_table
 from woe_core.validation.performance import curve_and_gains, performance, was_fitted_on

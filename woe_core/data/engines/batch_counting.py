@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from woe_core.data.cells import Intervals
+from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.threads import on_threads
 

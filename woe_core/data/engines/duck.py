@@ -13,8 +13,8 @@ import pyarrow as pa
 
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
-from woe_core.files.layout import is_unnamed
 from woe_core.files.reading import ROW_NUMBERS_NOTE
+from woe_core.files.text.layout import is_unnamed
 from woe_core.limits import ENGINE_MEMORY
 from woe_core.wording import listed
 

@@ -12,9 +12,9 @@ import pyarrow.parquet
 
 from woe_core.data.engines.duck import DuckTable
 from woe_core.data.engines.table import DRAWS, check_column_names, kind_of
-from woe_core.files.layout import column_names
 from woe_core.files.parquet import attrs_of
 from woe_core.files.paths import partitions_of
+from woe_core.files.text.layout import column_names
 from woe_core.limits import check_cell_lengths
 
 _PER_DAY = {"s": 86_400, "ms": 86_400 * 10**3, "us": 86_400 * 10**6, "ns": 86_400 * 10**9}

@@ -13,13 +13,13 @@ import pyarrow.compute as pc
 from woe_core.data.engines.duck import DuckTable
 from woe_core.data.engines.table import DRAWS, Kind
 from woe_core.errors import WoeError
-from woe_core.files.column_types import ColumnType, column_types
-from woe_core.files.columns import converted_part, surveyed
+from woe_core.files.cells.column_types import ColumnType, column_types
+from woe_core.files.cells.columns import converted_part, surveyed
 from woe_core.files.content import streamed_content
-from woe_core.files.layout import NoHeaderError, is_unnamed
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS, check_options_name_columns, text_table
-from woe_core.files.text_table import TextTable
+from woe_core.files.text.layout import NoHeaderError, is_unnamed
+from woe_core.files.text.text_table import TextTable
 from woe_core.lru_cache import LruCache
 from woe_core.values.column_info import ColumnInfo, attrs_stating
 from woe_core.values.parsing import is_special_missing, number_in

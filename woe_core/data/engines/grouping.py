@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from woe_core.data.cells import Intervals
 from woe_core.data.engines.batch_counting import count_batches
 from woe_core.data.engines.table import EngineTable, double
+from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
 from woe_core.stats.counts import Floats, Indices, Mask

@@ -8,8 +8,8 @@ import pandas as pd
 
 from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.engines.table import DRAWS, numbered_draw
-from woe_core.data.holdout import row_hashes
-from woe_core.data.target import Target
+from woe_core.data.rows.holdout import row_hashes
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices
 from woe_core.values.parsing import as_numbers

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from woe_core.data.identifiers import NEARLY_ALL, Uniqueness
-from woe_core.data.roles import Cause, Role, guess_role, set_aside
+from woe_core.data.columns.identifiers import NEARLY_ALL, Uniqueness
+from woe_core.data.columns.roles import Cause, Role, guess_role, set_aside
 from woe_core.errors import WoeError, no_such_column
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.limits import COLUMNS, check_cell_lengths

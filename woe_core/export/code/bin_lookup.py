@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from woe_core.data.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
 from woe_core.export.code.expressions import (
     Among,
     Blank,

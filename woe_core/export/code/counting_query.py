@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from woe_core.drift.layout import Layout, Outcome, Part
 from woe_core.export.code.bin_lookup import BinLookup, ColumnTypes
 from woe_core.export.code.card_variables import by_score, card_variables
 from woe_core.export.code.expressions import Case, Computed, Expression, Phase, Read, Variable, call
@@ -11,7 +12,6 @@ from woe_core.export.code.program import Program
 from woe_core.export.code.sql import Query
 from woe_core.formulas.tree import Column, Node, number
 from woe_core.models.points import CurvePoints
-from woe_core.validation.monitoring.layout import Layout, Outcome, Part
 
 
 @dataclass(frozen=True)

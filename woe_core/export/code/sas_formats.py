@@ -7,7 +7,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.data.cells import Intervals, Levels, Pairs
+from woe_core.data.lookup.cells import Intervals, Levels, Pairs
 from woe_core.export.code import sas_text
 from woe_core.export.code.sas import fitted_name
 from woe_core.export.deliverable import Deliverable

@@ -7,7 +7,7 @@ from woe_core.charts.model import ROC_AXES, coefficients_to_show, sample_lines
 from woe_core.charts.still import selection_chart
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.export.transforms import formula_table
-from woe_core.models.guard import GUARD_LEVEL
+from woe_core.fitting.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project

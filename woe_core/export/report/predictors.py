@@ -9,7 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
 from woe_core.charts.captions import CRITERIA
 from woe_core.charts.still import path_chart
-from woe_core.data.holdout import HELD_SAMPLES, on_sample
+from woe_core.data.rows.holdout import HELD_SAMPLES, on_sample
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
 from woe_core.project.results import StoredTable

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.initial_bins import with_codes_grouped
 from woe_core.binning.interactions import side_of
 from woe_core.binning.pooling import with_tiny_bins_neutral
-from woe_core.data.cells import Grouping, Intervals, Levels, Pairs
-from woe_core.data.roles import Role
+from woe_core.binning.search.initial_bins import with_codes_grouped
+from woe_core.data.columns.roles import Role
+from woe_core.data.lookup.cells import Grouping, Intervals, Levels, Pairs
 from woe_core.export.script.calls import TRAINING, Code, call, chain, literal
 
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from woe_core.data.cells import MISSING_LABEL
-from woe_core.data.roles import Role
+from woe_core.data.columns.roles import Role
+from woe_core.data.lookup.cells import MISSING_LABEL
 from woe_core.errors import WoeError
 from woe_core.export.script.calls import Code, call, literal
 from woe_core.project.project import Project

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from woe_core.analysis.decisions import note_on
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.prices import price_of
 from woe_core.analysis.review import ignores_zero_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.path import X_WEAK
+from woe_core.binning.search.path import X_WEAK
 from woe_core.charts.bin_data import Record, cell_records, numbers, shown_bins
 from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data
 from woe_core.charts.style import PALETTE
-from woe_core.data.cells import Intervals
 from woe_core.data.distribution import histogram
-from woe_core.data.holdout import on_sample
+from woe_core.data.lookup.cells import Intervals
+from woe_core.data.rows.holdout import on_sample
+from woe_core.decisions.bin_decisions import note_on
+from woe_core.decisions.prices import price_of
 from woe_core.errors import WoeError
 from woe_core.stats.counts import rates
 from woe_core.ui.collapse.edits import carry_out, path_id

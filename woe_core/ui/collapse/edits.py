@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import find_bin, find_cells
-from woe_core.data.cells import Intervals
 from woe_core.data.distribution import histogram
+from woe_core.data.lookup.cells import Intervals
+from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
 from woe_core.ui.shell import session
 from woe_core.ui.shell.session import decide
@@ -53,7 +53,8 @@ def pick(name: str, iteration: int, path: str) -> None:
     """
     _on_path(name, path)
     decide(
-        f"Pick iteration {iteration} of {name}", lambda work: decisions.pick_iteration(work, name, iteration)
+        f"Pick iteration {iteration} of {name}",
+        lambda work: bin_decisions.pick_iteration(work, name, iteration),
     )
 
 
@@ -75,7 +76,7 @@ def edit_bins(name: str, edit: Edit) -> None:
     decide(
         f"{what} of {name}" if is_same else f"{what} of {name}: {effect}",
         # Another tab may have written a note since.
-        lambda work: decisions.edit(work, edited.with_note(decisions.note_on(work.project, name))),
+        lambda work: bin_decisions.edit(work, edited.with_note(bin_decisions.note_on(work.project, name))),
         is_edit=True,
     )
 
@@ -84,7 +85,7 @@ def _accept(name: str, sent: Sent) -> None:
     # The analyst meant to accept the bins with those edits in them.
     if session.was_held_back(sent.get("follows", ())):
         raise WoeError("They were not accepted, because your last edit of them was not saved.")
-    if decide(f"Accept the bins of {name}", lambda work: decisions.accept(work, name)) and sent["next"]:
+    if decide(f"Accept the bins of {name}", lambda work: bin_decisions.accept(work, name)) and sent["next"]:
         look_at_predictor(sent["next"])
 
 
@@ -92,30 +93,32 @@ def _adopt(name: str, sent: Sent) -> None:
     best = _on_path(name, sent["path"]).frontier(name)
     rival = best.at(sent["iteration"])
     what = f"Adopt the {'best' if best.exact else 'best found'} {len(rival.filled)} bins of {name}"
-    decide(what, lambda work: decisions.adopt(work, rival, sent["iteration"]))
+    decide(what, lambda work: bin_decisions.adopt(work, rival, sent["iteration"]))
 
 
 def _bring_back(name: str, _sent: Sent) -> None:
     if earlier := session.history().replaced_hand_made(name):
-        decide(f"Bring back the hand-made bins of {name}", lambda work: decisions.bring_back(work, earlier))
+        decide(
+            f"Bring back the hand-made bins of {name}", lambda work: bin_decisions.bring_back(work, earlier)
+        )
 
 
 def _keep_outdated(name: str, _sent: Sent) -> None:
     if name in session.workspace().outdated:
-        decide(f"Keep the earlier bins of {name}", lambda work: decisions.keep_outdated(work, [name]))
+        decide(f"Keep the earlier bins of {name}", lambda work: bin_decisions.keep_outdated(work, [name]))
 
 
 def _write_note(name: str, sent: Sent) -> None:
     seen = session.workspace().bins_on_screen(name)
     decide(
         f"Write a note on the bins of {name}",
-        lambda work: decisions.write_note(work, seen, sent["text"]),
+        lambda work: bin_decisions.write_note(work, seen, sent["text"]),
         is_edit=True,
     )
 
 
 def _confirm_note(name: str, _sent: Sent) -> None:
-    decide(f"Confirm the note on the bins of {name}", lambda work: decisions.confirm_note(work, name))
+    decide(f"Confirm the note on the bins of {name}", lambda work: bin_decisions.confirm_note(work, name))
 
 
 def _merge(binning: Binning, sent: Sent) -> tuple[str, Binning]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis.bin_settings import change_settings, follows_path, has_missing_or_special
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.initial_bins import Missing
+from woe_core.binning.search.initial_bins import Missing
 from woe_core.charts.captions import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
+from woe_core.decisions.bin_settings import change_settings, follows_path, has_missing_or_special
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, workspace

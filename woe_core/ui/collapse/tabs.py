@@ -6,17 +6,17 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import stability
 from woe_core.binning.describe import bin_means, redundant_figures
 from woe_core.binning.references import cell_references, find_bin
-from woe_core.binning.stability import stability
 from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.path import MOST_LEAVES, merge_tree
-from woe_core.data.cells import Intervals
-from woe_core.data.holdout import on_sample
+from woe_core.data.lookup.cells import Intervals
+from woe_core.data.rows.holdout import on_sample
+from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
@@ -165,7 +165,7 @@ def compare_tab(work: Workspace, name: str, iteration: int) -> None:
 def _adopt_if_current(work: Workspace, binning: Binning) -> Project:
     if not work.fits_rows(binning):
         raise WoeError("The rows changed before this arrived. Choose again.")
-    return decisions.adopt(work, binning)
+    return bin_decisions.adopt(work, binning)
 
 
 def best_tab(work: Workspace, name: str) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS

@@ -9,7 +9,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention, Sign
-from woe_core.data.input_checks import sentences
+from woe_core.data.lookup.input_checks import sentences
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.added_columns import with_columns, woe_columns
 from woe_core.export.mapping import mapping_csv

@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from woe_core.analysis.kept_models import (
+from woe_core.analysis.modelling import Modelling
+from woe_core.decisions.kept_models import (
     PRESENT,
     compared,
     delete_model,
@@ -10,7 +11,6 @@ from woe_core.analysis.kept_models import (
     terms_compared,
     use_model,
 )
-from woe_core.analysis.modelling import Modelling
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.controls import Editor, button, draft_text, edit_table

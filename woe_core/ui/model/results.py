@@ -5,7 +5,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.model_decisions import stop_at
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import EQUATIONS, SEARCH_P
@@ -18,16 +17,17 @@ from woe_core.charts.model import (
     roc_chart,
     selection_data,
 )
-from woe_core.data.holdout import on_sample
-from woe_core.data.input_checks import sentences
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.rows.holdout import on_sample
+from woe_core.decisions.model_decisions import stop_at
 from woe_core.errors import WoeError
-from woe_core.models.comparisons import slope_tests_of
-from woe_core.models.fitting import design_of
+from woe_core.fitting.comparisons import slope_tests_of
+from woe_core.fitting.maximum_likelihood import design_of
 from woe_core.models.model import Model
-from woe_core.models.steps import SelectionLog
 from woe_core.models.terms import Effect
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
+from woe_core.selection.steps import SelectionLog
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.common import look_at

@@ -7,14 +7,14 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.model_decisions import fit_jointly, overrule_guard, run_selection
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import why_no_candidate
-from woe_core.analysis.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.analysis.workspace import Workspace
-from woe_core.models.steps import Plan, SelectionLog
+from woe_core.decisions.model_decisions import fit_jointly, overrule_guard, run_selection
+from woe_core.decisions.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
+from woe_core.selection.steps import Plan, SelectionLog
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, decide_with_progress
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within

@@ -5,10 +5,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.model_decisions import set_terms
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import term_table, what_moved
 from woe_core.charts.model import expected_chart
+from woe_core.decisions.model_decisions import set_terms
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.ui.shell.navigation import link

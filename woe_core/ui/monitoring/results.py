@@ -11,6 +11,7 @@ from woe_core.charts.monitoring import (
     score_chart,
     share_chart,
 )
+from woe_core.drift.result import Monitoring
 from woe_core.monitoring.reports import (
     bins_of,
     development_text,
@@ -23,7 +24,6 @@ from woe_core.ui.shell.session import project_info
 from woe_core.ui.widgets.common import download, look_at
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
-from woe_core.validation.monitoring.result import Monitoring
 
 
 def headline(result: Monitoring, project: Project) -> None:

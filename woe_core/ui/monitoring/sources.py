@@ -9,6 +9,9 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import THRESHOLDS
+from woe_core.drift.periods import ALL, NO_DATE, in_periods
+from woe_core.drift.result import Monitoring
+from woe_core.drift.tally import are_counts
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
@@ -25,9 +28,6 @@ from woe_core.ui.widgets.component import digest
 from woe_core.ui.widgets.controls import as_is, choice, number
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
-from woe_core.validation.monitoring.periods import ALL, NO_DATE, in_periods
-from woe_core.validation.monitoring.result import Monitoring
-from woe_core.validation.monitoring.tally import are_counts
 from woe_core.values.dates import DateOrderError, has_date_type, look_like_dates, look_like_periods
 from woe_core.values.parsing import factorize
 

@@ -5,7 +5,7 @@ from typing import Any, get_args
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
+from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.controls import choice, number
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from woe_core.analysis import decisions
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions import bin_decisions
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, workspace
@@ -27,19 +27,21 @@ def decide_with_progress(what: str, change: Callable[[Workspace, Progress], Proj
 
 def bin_all_button(work: Workspace) -> None:
     def bin_all() -> None:
-        names = decisions.unchosen(workspace())
-        decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", decisions.bin_all)
+        names = bin_decisions.unchosen(workspace())
+        decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", bin_decisions.bin_all)
 
-    reason = "" if decisions.unchosen(work) else "You have chosen bins for every predictor, and those stay."
+    reason = (
+        "" if bin_decisions.unchosen(work) else "You have chosen bins for every predictor, and those stay."
+    )
     button("Bin all", bin_all, primary=True, icon="bolt", disabled=reason)
 
 
 def accept_suggestions_button(work: Workspace) -> None:
     def accept() -> None:
-        what = f"Accept the suggestion for {counted(len(decisions.unbinned(workspace())), 'predictor')}"
-        decide_with_progress(what, decisions.accept_suggestions)
+        what = f"Accept the suggestion for {counted(len(bin_decisions.unbinned(workspace())), 'predictor')}"
+        decide_with_progress(what, bin_decisions.accept_suggestions)
 
-    if names := decisions.unbinned(work):
+    if names := bin_decisions.unbinned(work):
         meaning = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
         button(
             f"Accept the suggestion for the {len(names)} not yet binned",
@@ -58,7 +60,7 @@ def outdated_notice(work: Workspace) -> None:
         decision_button(
             "Keep them, counted again",
             f"Keep the earlier bins of {counted(len(outdated), 'predictor')}",
-            lambda now: decisions.keep_outdated(now, [name for name in outdated if name in now.outdated]),
+            lambda now: bin_decisions.keep_outdated(now, [name for name in outdated if name in now.outdated]),
             subject=tuple(outdated),
             help="Bins that were learnt on rows now held out will flatter the holdout's figures.",
         )

@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis import card_decisions
-from woe_core.analysis.card_results import comparison_table
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
+from woe_core.decisions import card_decisions
+from woe_core.evidence.card_report import comparison_table
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.controls import as_is, choice
 from woe_core.ui.widgets.tables import show_table

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import card_decisions, master_scales
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.card import bands_chart
 from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
+from woe_core.decisions import card_decisions, master_scales
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.reading import read_table
 from woe_core.project.card_settings import CutOffBy

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import card_decisions
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
 from woe_core.charts.captions import BASELINES, scale_text
 from woe_core.charts.card import points_chart
+from woe_core.decisions import card_decisions
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.card import cells_in

@@ -5,16 +5,16 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis import reject_decisions
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.charts.card import rejects_chart
-from woe_core.data.cells import MISSING_LABEL
-from woe_core.data.scoring_input import for_second_file
+from woe_core.data.lookup.cells import MISSING_LABEL
+from woe_core.data.lookup.scoring_input import for_second_file
+from woe_core.decisions import reject_decisions
 from woe_core.files.reading import read
-from woe_core.models.inference import METHODS
 from woe_core.project.project import Project
+from woe_core.rejects.pooling import METHODS
 from woe_core.ui.shell.session import decide
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.common import look_at, progress_bar, sections

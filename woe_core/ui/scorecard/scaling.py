@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis import card_decisions
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
+from woe_core.decisions import card_decisions
 from woe_core.models.card_tables import possible_scores
 from woe_core.ui.shell.session import decide, tell, workspace
 from woe_core.ui.widgets.common import show_message

@@ -5,10 +5,10 @@ from pathlib import PurePath
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.carding import Carding
+from woe_core.analysis.card_results import Carding
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.input_checks import sentences
-from woe_core.data.scoring_input import Expected, read_like
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.scoring_input import Expected, read_like
 from woe_core.errors import collected_warnings
 from woe_core.export.added_columns import free_name, score_columns, with_columns
 from woe_core.export.spreadsheet import frame_csv

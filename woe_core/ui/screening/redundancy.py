@@ -3,7 +3,7 @@
 import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.redundancy import MIN_CORRELATION
+from woe_core.binning.checks.redundancy import MIN_CORRELATION
 from woe_core.charts.model import correlation_map
 from woe_core.project.predictor_settings import DropReason
 from woe_core.ui.widgets.common import look_at, progress_bar

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from woe_core.analysis.results import with_results
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
+from woe_core.evidence.results import with_results
 from woe_core.project.changes import changed_parts
 from woe_core.project.history import History
 from woe_core.project.project import Project

@@ -4,8 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis.hand_work import Loss, describe_losses, restore_hand_work
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions.hand_work import Loss, describe_losses, restore_hand_work
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import project_file_button
 from woe_core.ui.shell.messages import STRIP, TOP

@@ -9,10 +9,10 @@ from typing import Any
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
-from woe_core.analysis.hand_work import Loss, is_still_lost, lost_hand_work
 from woe_core.analysis.overview import describe_workspace
-from woe_core.analysis.prices import price_of
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions.hand_work import Loss, is_still_lost, lost_hand_work
+from woe_core.decisions.prices import price_of
 from woe_core.errors import WoeError
 from woe_core.project.changes import side_by_side
 from woe_core.project.conflicts import changed_settings, clashes

@@ -13,14 +13,14 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.hand_work import Loss
-from woe_core.analysis.refit import Drift
-from woe_core.analysis.target_values import NewTargetValues
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions.hand_work import Loss
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.storage.store import ProjectInfo
+from woe_core.transfer.refit import Drift
+from woe_core.transfer.target_values import NewTargetValues
 from woe_core.ui.shell.access import Visitor
 from woe_core.ui.shell.inbox import Command, Inbox
 from woe_core.ui.shell.messages import Messages

@@ -7,9 +7,9 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.guesses import open_sample
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import Sample
+from woe_core.decisions.guesses import open_sample
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.project.history import History
 from woe_core.project.results import Results

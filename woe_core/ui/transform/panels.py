@@ -7,20 +7,20 @@ import pandas as pd
 import streamlit as st
 
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.term_decisions import (
+from woe_core.charts.glossary import FIGURES
+from woe_core.charts.transform import curves_chart, deviance_map
+from woe_core.decisions.term_decisions import (
     choose_form,
     choose_shift,
     choose_slopes,
     choose_spike,
     choose_transform,
 )
-from woe_core.charts.glossary import FIGURES
-from woe_core.charts.transform import curves_chart, deviance_map
-from woe_core.models.class_logits import empirical_logits
 from woe_core.models.curve import LINEAR, Powers
-from woe_core.models.fp_search import FP1, FP2
-from woe_core.models.fsp_result import Transform
-from woe_core.models.transforms import binned_rival, comparison, share_of_zeros, slopes_test
+from woe_core.transforms.class_logits import empirical_logits
+from woe_core.transforms.comparing import binned_rival, comparison, share_of_zeros, slopes_test
+from woe_core.transforms.fp_search import FP1, FP2
+from woe_core.transforms.fsp_result import Transform
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import look_at

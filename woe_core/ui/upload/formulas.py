@@ -5,8 +5,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import preparing
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions import preparing
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide

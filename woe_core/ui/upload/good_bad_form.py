@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from woe_core.analysis import preparing
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.good_bad import ByCuts
+from woe_core.data.rows.good_bad import ByCuts
+from woe_core.decisions import preparing
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide

@@ -4,15 +4,15 @@ from collections.abc import Mapping
 
 import streamlit as st
 
-from woe_core.analysis.extracts import open_extract
-from woe_core.analysis.guesses import new_project
-from woe_core.analysis.rereading import read_extract
-from woe_core.analysis.target_values import new_target_values
 from woe_core.analysis.workspace import Workspace
+from woe_core.decisions.guesses import new_project
 from woe_core.errors import WoeError
 from woe_core.files.reading import read
 from woe_core.project.history import History
 from woe_core.project.row_settings import TableSource
+from woe_core.transfer.extracts import open_extract
+from woe_core.transfer.rereading import read_extract
+from woe_core.transfer.target_values import new_target_values
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import WaitingExtract, state

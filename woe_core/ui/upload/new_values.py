@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.preparing import SIDES
+from woe_core.decisions.preparing import SIDES
 from woe_core.errors import WoeError
 from woe_core.ui.shell.state import WaitingExtract, state
 from woe_core.ui.upload.new_table import take_source

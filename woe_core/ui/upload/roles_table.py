@@ -10,7 +10,6 @@ from typing import Any, cast, get_args
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.guesses import with_weight
 from woe_core.analysis.role_hints import (
     MOST_LEVELS_TO_ORDER,
     suggested_orders,
@@ -18,11 +17,12 @@ from woe_core.analysis.role_hints import (
     unused_count_column,
 )
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.duplicates import duplicate_warning
-from woe_core.binning.screening import likely_leaks
-from woe_core.data.level_order import LevelOrder, suggest_order
-from woe_core.data.roles import Role, RoleKind
-from woe_core.data.special_codes import special_codes
+from woe_core.binning.checks.duplicates import duplicate_warning
+from woe_core.binning.checks.screening import likely_leaks
+from woe_core.data.columns.level_order import LevelOrder, suggest_order
+from woe_core.data.columns.roles import Role, RoleKind
+from woe_core.data.columns.special_codes import special_codes
+from woe_core.decisions.guesses import with_weight
 from woe_core.errors import check_option
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide

@@ -8,7 +8,7 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
-from woe_core.data.scoring_input import for_second_file
+from woe_core.data.lookup.scoring_input import for_second_file
 from woe_core.files.reading import read
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout

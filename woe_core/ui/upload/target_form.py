@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis.decisions import set_population_rate
-from woe_core.analysis.guesses import with_kind, with_target, with_weight
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import WEIGHT_KINDS
-from woe_core.data.good_bad import ByCuts, ByValues
-from woe_core.data.target import Target
+from woe_core.data.rows.good_bad import ByCuts, ByValues
+from woe_core.data.rows.target import Target
+from woe_core.decisions.bin_decisions import set_population_rate
+from woe_core.decisions.guesses import with_kind, with_target, with_weight
 from woe_core.errors import WoeError
 from woe_core.limits import TARGET_LEVELS
 from woe_core.project.project import Project

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis import validation_decisions
-from woe_core.analysis.validating import Validating
 from woe_core.charts.glossary import by_figure, figure
 from woe_core.charts.model import GAINS_AXES, ROC_AXES, sample_lines
 from woe_core.errors import WoeError
+from woe_core.evidence import validation_decisions
+from woe_core.evidence.validating import Validating
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state

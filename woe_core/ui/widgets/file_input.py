@@ -8,12 +8,12 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from woe_core.analysis.rereading import for_next_file
-from woe_core.files.encoding import CODE_PAGES
 from woe_core.files.options import DECIMALS, SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS
+from woe_core.files.text.encoding import CODE_PAGES
 from woe_core.limits import FILE_SIZE
 from woe_core.project.row_settings import TableSource
+from woe_core.transfer.rereading import for_next_file
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import file_uploader

@@ -1,0 +1,1 @@
+"""Judging predictors and their bins: strength, redundancy and stability."""

@@ -1,0 +1,1 @@
+"""Searching for bins: by collapsing, or for the best grouping under limits."""

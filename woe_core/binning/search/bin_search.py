@@ -1,0 +1,153 @@
+"""Searching a predictor's initial bins for the best grouping, and saying why there is none."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.search.bin_constraints import BinConstraints
+from woe_core.binning.search.initial_bins import InitialBins
+from woe_core.errors import WoeError
+from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
+from woe_core.stats.counts import Indices, pooled, sides
+from woe_core.stats.grouping.partitions import Problem, Shape, Solution, best_in_order, best_of
+from woe_core.stats.grouping.subsets import best_in_any_order
+from woe_core.wording import counted, listed
+
+# What the scorecard preset asks, in deviance: of each bin, of one under the floor, and of a turn in the trend.
+_BIN_PRICE = 2.0
+_SMALL_BIN_PRICE = 6.0
+_TURN_PRICE = 6.0
+# Sorting levels by their rate finds differences among any ten or more, so the price of a bin rises beyond that.
+_FEW_LEVELS = 10
+
+_STRONG_LOG_P = math.log(0.001)
+_FEW_VALUES = 12
+_NO_LIMIT: dict[str, Any] = {
+    "min_share": 0.0,
+    "min_count": 0.0,
+    "min_events": 0.0,
+    "min_gap": 0.0,
+    "min_bins": 1,
+    "shape": "free",
+}
+
+
+def _problem(initial: InitialBins, constraints: BinConstraints) -> Problem:
+    factors = 1 / initial.population_factors
+    problem = Problem(
+        initial.evidence,
+        constraints.criterion,
+        constraints.min_bins,
+        constraints.max_bins,
+        constraints.min_count,
+        constraints.min_events,
+        constraints.min_gap,
+        min_size=constraints.min_share * float((initial.counts * factors).sum()),
+        size_factors=factors,
+    )
+    if constraints.preset is None:
+        return problem
+    unit = _deviance_unit(initial, constraints)
+    levels = max(1, initial.mergeable / _FEW_LEVELS) if initial.mode == "any" else 1
+    small_bin_toll = _SMALL_BIN_PRICE * unit if constraints.floor_yields else None
+    return replace(problem, toll=_BIN_PRICE * levels * unit, small_bin_toll=small_bin_toll)
+
+
+def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
+    """What a deviance of 1 for each split is worth in the objective."""
+    totals = initial.evidence.effective_totals
+    if constraints.criterion == "ll":
+        return (len(totals) - 1) / (2 * float(totals.sum()))
+    first, second = sides(totals, initial.evidence.kind)
+    return float((1 / first + 1 / second).mean())
+
+
+def solutions(initial: InitialBins, constraints: BinConstraints) -> list[Solution]:
+    """The best for each number of bins up to `max_bins`; without it, the best of all."""
+    counts = initial.counts[: initial.mergeable]
+    if not len(counts):
+        return [Solution(np.zeros(0, dtype=np.intp), 0.0)] if constraints.min_bins == 1 else []
+    problem = _problem(initial, constraints)
+    if initial.mode == "any":
+        return best_in_any_order(counts, problem)
+    if constraints.shape != "auto":
+        return best_in_order(counts, problem, constraints.shape)
+    # A nominal target's levels need not move together, so the shape of their mean may say little.
+    shapes: list[Shape] = ["monotone", "free" if initial.evidence.kind == "nominal" else "quadratic"]
+    candidates = [found for shape in shapes if (found := best_in_order(counts, problem, shape))]
+    if constraints.preset and len(candidates) == 2:
+        monotone, bent = candidates
+        gain = best_of(bent).value - best_of(monotone).value
+        return bent if gain > _TURN_PRICE * _deviance_unit(initial, constraints) else monotone
+    return min(candidates, key=lambda found: _aic(initial, best_of(found)), default=[])
+
+
+def _aic(initial: InitialBins, solution: Solution) -> float:
+    table = initial.evidence.effective(pooled(initial.counts[: initial.mergeable], solution.groups))
+    parameters: int = len(table) * (table.shape[1] - 1)
+    return 2 * (parameters - log_likelihood(table))
+
+
+def binning_of(initial: InitialBins, solution: Solution) -> Binning:
+    return replace(initial.grouped(solution.groups), method="optimal" if solution.exact else "best found")
+
+
+def best_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
+    found = solutions(initial, constraints)
+    if not found:
+        raise WoeError(_why_none(initial, constraints))
+    return _with_floor_remark(initial, constraints, best_of(found))
+
+
+def draft_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
+    if found := solutions(initial, constraints):
+        return _with_floor_remark(initial, constraints, best_of(found))
+    binning = binning_of(initial, Solution(np.zeros(initial.mergeable, dtype=np.intp), 0.0, exact=False))
+    return replace(
+        binning, remarks=(*binning.remarks, f"{_why_none(initial, constraints)} Left as one bin.")
+    ).checked()
+
+
+def _why_none(initial: InitialBins, constraints: BinConstraints) -> str:
+    subject = f"No bins of {initial.binning.predictor!r}"
+    if initial.mergeable < constraints.min_bins:
+        levels = counted(initial.mergeable, "level")
+        return f"{subject} meet min_bins={constraints.min_bins}: it has only {levels} to group."
+    limits = {name: value for name, value in _NO_LIMIT.items() if getattr(constraints, name) != value}
+    blocking = [
+        name for name, value in limits.items() if solutions(initial, replace(constraints, **{name: value}))
+    ]
+    if not solutions(initial, replace(constraints, **limits)):
+        return f"{subject} are free of zero cells. Choose another rule for zero cells."
+    named = [f"{name}={getattr(constraints, name)!r}" for name in blocking or limits]
+    remedy = (
+        "Relax it." if len(named) == 1 else "Relax one of them." if blocking else "Relax several of them."
+    )
+    return f"{subject} meet {' with '.join(named)}. {remedy}"
+
+
+def _with_floor_remark(initial: InitialBins, constraints: BinConstraints, solution: Solution) -> Binning:
+    binning = binning_of(initial, solution).checked()
+    if initial.binning.cuts and initial.mergeable > _FEW_VALUES:
+        return binning
+    if not (strong := _strong_rows_merged(initial, solution.groups, _problem(initial, constraints))):
+        return binning
+    labels = listed((initial.binning.labels[initial.bins[row]] for row in strong), 4)
+    by_share = constraints.min_share * initial.evidence.effective_totals.sum() > constraints.min_count
+    floor = f"{constraints.min_share * 100:g}%" if by_share else counted(constraints.min_count, "row")
+    remark = f"The floor of {floor} merged {labels} into a bin with a clearly different outcome."
+    return replace(binning, remarks=(*binning.remarks, f"{remark} Lower the floor, or move it out by hand."))
+
+
+def _strong_rows_merged(initial: InitialBins, groups: Indices, problem: Problem) -> list[int]:
+    is_small = problem.is_small(initial.counts[: initial.mergeable])
+    counts = initial.evidence.effective(initial.counts[: initial.mergeable])
+    rest = np.maximum(pooled(counts, groups)[groups] - counts, 0)
+    return [
+        int(row)
+        for row in np.flatnonzero(is_small)
+        if chi_square_log_p(lrcs(np.array([counts[row], rest[row]])), counts.shape[1] - 1) < _STRONG_LOG_P
+    ]

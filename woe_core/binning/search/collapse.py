@@ -1,0 +1,80 @@
+"""Collapsing a predictor's levels pair by pair."""
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.describe import about, neutral_notes
+from woe_core.binning.search.initial_bins import InitialBins, Missing, Preparation, prepare
+from woe_core.binning.search.path import CollapsePath, find_merges
+from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
+from woe_core.data.dataset import Dataset
+from woe_core.errors import WoeError, check_option, check_range, warn
+from woe_core.public import public
+from woe_core.stats.grouping.merging import SPLITTING, Criterion, Mode
+from woe_core.stats.woe import ZeroCells
+from woe_core.wording import listed
+
+DEFAULT_GAP = 0.1
+
+
+@public
+def collapse(
+    data: Dataset,
+    predictor: str | Binning,
+    *,
+    mode: Mode | None = None,
+    criterion: Criterion = "ll",
+    top_down: bool = False,
+    min_gap: float = DEFAULT_GAP,
+    missing: Missing = "join",
+    zero_cells: ZeroCells = "half_row",
+    classing: ClassingMethod = "frequency",
+    classes: int = DEFAULT_CLASSES,
+    rare_share: float = 0.0,
+    min_count: float = 0.0,
+    min_events: float = 0.0,
+    keep_thin: bool = False,
+) -> CollapsePath:
+    """Merge, again and again, the eligible pair that leaves the best criterion, down to two bins.
+
+    Args:
+        data: the training rows, a `Dataset`.
+        predictor: a column, or a `Binning` (such as an interaction) whose bins are the levels.
+        mode: "adjacent" merges neighbours only, "any" every pair. By default, adjacent where there is an order.
+        criterion: "ll", "iv", "min_iv", "max_iv", "chi2", "gini" or "woe_gap".
+        top_down: split from the top instead, by "ll", "iv", "chi2" or "gini". The iterations undo the splits.
+        min_gap: for "woe_gap", suggest stopping once every gap is larger.
+        missing: missing and special levels may "join" any bin (in mode "any"), or stay "alone"; "drop" leaves the
+            missing rows out.
+        zero_cells: "half_row", "spread", "add_one" or "refuse".
+        classing, classes: how a numeric column is first cut: by "frequency", "width", "tree", or at "round" values.
+        rare_share, min_count, min_events: classes or levels with a smaller share of the rows, fewer rows or fewer
+            events are pooled first.
+        keep_thin: do not pool levels that are too thin to estimate, and give tiny missing and special bins their WOE.
+
+    Returns:
+        A path with every iteration. Its `at` gives one as a `Binning`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> path = woe.collapse(data, "age", classes=10)
+        >>> list(path.history["bins"])
+        [10, 9, 8, 7, 6, 5, 4, 3, 2]
+        >>> binning = path.at(path.suggested)
+    """
+    fine = Classing(classing, classes)
+    how = Preparation(mode, missing, zero_cells, fine, rare_share, min_count, min_events, keep_thin)
+    path = collapse_from(prepare(data, predictor, how), criterion, min_gap, top_down)
+    initial = path.initial.binning
+    warn(about(initial, [*initial.remarks, *neutral_notes(initial)]))
+    return path
+
+
+def collapse_from(
+    initial: InitialBins, criterion: Criterion, min_gap: float, top_down: bool = False
+) -> CollapsePath:
+    check_option("criterion", criterion, Criterion)
+    check_range("min_gap", min_gap, 0)
+    if top_down and criterion not in SPLITTING:
+        raise WoeError(f"Splitting from the top cannot use {criterion!r}. Choose from {listed(SPLITTING)}.")
+    merges = find_merges(initial.counts, initial, initial.evidence.for_search(), criterion, top_down)
+    return CollapsePath(initial, merges, criterion, min_gap, top_down)

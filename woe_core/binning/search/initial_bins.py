@@ -1,0 +1,183 @@
+"""The table that screening and every search start from: fine classes or levels, the rare ones pooled."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.pooling import with_small_levels_pooled, with_tiny_bins_neutral
+from woe_core.data.classing import Classing
+from woe_core.data.columns.special_codes import CodeGroup
+from woe_core.data.dataset import Dataset, check_outcomes
+from woe_core.data.lookup.cells import AnyCells, Levels
+from woe_core.errors import check_option, check_range
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
+from woe_core.stats.grouping.merging import Mode
+from woe_core.stats.summary import headline
+from woe_core.stats.woe import Evidence, ZeroCells
+from woe_core.wording import counted
+
+Missing = Literal["join", "alone", "drop"]
+# The choice where nothing is searched.
+MissingRows = Literal["keep", "drop"]
+
+
+@dataclass(frozen=True)
+class Preparation:
+    mode: Mode | None = None
+    missing: Missing = "join"
+    zero_cells: ZeroCells = "half_row"
+    classing: Classing = Classing()
+    rare_share: float = 0.0
+    min_count: float = 0.0
+    min_events: float = 0.0
+    keep_thin: bool = False
+
+    def __post_init__(self) -> None:
+        check_option("mode", self.mode or "any", Mode)
+        check_option("missing", self.missing, Missing)
+        check_option("zero_cells", self.zero_cells, ZeroCells)
+        check_range("rare_share", self.rare_share, 0, 1)
+        check_range("min_count", self.min_count, 0)
+        check_range("min_events", self.min_events, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class InitialBins:
+    """The bins that hold rows, as a table whose first `mergeable` rows a search may group.
+
+    `population_factors` are the data's: a least share is one of the sample, so that no bin moves with the rate.
+    """
+
+    binning: Binning
+    mode: Mode
+    mergeable: int
+    population_factors: Floats | float = 1.0
+
+    @cached_property
+    def bins(self) -> Indices:
+        """The bin in each row of the table."""
+        filled = self.binning.filled
+        return filled[np.argsort(_stays_neutral(self.binning)[filled], kind="stable")]
+
+    @property
+    def counts(self) -> Counts:
+        return self.binning.counts[self.bins]
+
+    @property
+    def neutral(self) -> Mask:
+        """The rows of the table that have WOE 0 until they merge."""
+        return self.binning.is_neutral[self.bins]
+
+    @property
+    def evidence(self) -> Evidence:
+        return self.binning.evidence
+
+    def all_groups(self, groups: Indices) -> Indices:
+        """Groups of the table's first rows, followed by one for each other row."""
+        return np.concatenate(
+            [groups, groups.max(initial=-1) + 1 + np.arange(len(self.counts) - len(groups))]
+        )
+
+    def grouped(self, groups: Indices) -> Binning:
+        """The binning in which the table's first rows are grouped so."""
+        return self.binning.joined(self.bins[: len(groups)], groups)
+
+    def figures(self, groups: Indices) -> dict[str, float]:
+        """The headline statistics once the table's first rows are grouped so."""
+        every = self.all_groups(groups)
+        is_neutral = (np.bincount(every, self.neutral) > 0) & (np.bincount(every) == 1)
+        return headline(pooled(self.counts, every), self.evidence, is_neutral)
+
+
+def _stays_neutral(binning: Binning) -> Mask:
+    """Missing and special bins with WOE 0 take no part in a search."""
+    return binning.is_neutral & ~binning.regular
+
+
+def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
+    empty = Binning(predictor, data.target, cells, (), (), row_weights=data.evidence.row_weights)
+    return empty.regrouped(range(cells.size), cells, counts)
+
+
+def fine_bins(data: Dataset, predictor: str, classing: Classing) -> Binning:
+    """A bin for each fine class or level, and for each special code or group of them."""
+    binning = each_cell_alone(predictor, data, *data.fine_table(predictor, classing))
+    return with_codes_grouped(binning, data.role(predictor).special_groups)
+
+
+def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
+    check_outcomes(data)
+    if isinstance(predictor, Binning):
+        predictor.check_target(data)
+        binning = _without_empty_intervals(predictor)
+    else:
+        binning = fine_bins(data, str(predictor), how.classing)
+    mode = how.mode or ("adjacent" if binning.cells.ordered else "any")
+    if mode == "adjacent" and isinstance(binning.cells, Levels):
+        binning = replace(binning, cells=replace(binning.cells, ordered=True))
+    if how.missing == "drop":
+        binning = without_missing(binning)
+    binning = replace(binning, zero_cells="spread").checked()
+    if not how.keep_thin:
+        binning = with_tiny_bins_neutral(binning)
+    binning = with_small_levels_pooled(
+        binning,
+        in_order=mode == "adjacent" or binning.cells.ordered,
+        share=how.rare_share,
+        rows=how.min_count,
+        events=how.min_events,
+        # Among neighbours a thin level can only join its own kind, whatever its outcome.
+        thin=mode == "any" and not how.keep_thin,
+    )
+    may_merge = ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.regular
+    mergeable = int(may_merge[binning.filled].sum())
+    return InitialBins(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
+
+
+def prepare_for_draft(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
+    """One sparse column must not stop the rest. It keeps its missing rows, if it has no WOE without them."""
+    if isinstance(predictor, Binning) or not needs_missing_rows(data, predictor, how):
+        return prepare(data, predictor, how)
+    initial = prepare(data, predictor, replace(how, missing="alone"))
+    remarks = (*initial.binning.remarks, "Its missing rows are kept, since the others lack a target level.")
+    return replace(initial, binning=replace(initial.binning, remarks=remarks))
+
+
+def needs_missing_rows(data: Dataset, predictor: str, how: Preparation) -> bool:
+    """Whether missing rows are to be dropped, but some target level has no others."""
+    cells, counts = data.fine_table(predictor, how.classing)
+    return how.missing == "drop" and not counts[: cells.missing].any(axis=0).all()
+
+
+def with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
+    if not groups:
+        return binning
+    cells = binning.cells
+    bins = np.array(binning.bin_of)
+    for number, (_, codes) in enumerate(groups, len(bins)):
+        bins[[cells.regular + cells.special.index(code) for code in codes]] = number
+    names = tuple(enumerate((name for name, _ in groups), len(bins)))
+    return replace(binning, names=names).regrouped(bins)
+
+
+def without_missing(binning: Binning) -> Binning:
+    counts = binning.by_cell.copy()
+    left_out = counts[binning.cells.missing].sum()
+    counts[binning.cells.missing] = 0
+    remark = (f"{counted(left_out, 'row')} with a missing value left out.",) if left_out else ()
+    known = binning.missing_left_out if binning.drops_missing else float(left_out)
+    changes = {"drops_missing": True, "missing_left_out": known, "remarks": binning.remarks + remark}
+    return binning.regrouped(binning.bin_of, binning.cells, counts, **changes)
+
+
+def _without_empty_intervals(binning: Binning) -> Binning:
+    """An empty interval left out of the search would keep WOE 0 in the middle of another bin."""
+    filled = binning.filled_regular
+    if not binning.cuts or not len(filled):
+        return binning
+    bins = np.arange(len(binning.counts))
+    bins[binning.regular] = filled[np.maximum(filled.searchsorted(bins[binning.regular], "right") - 1, 0)]
+    return binning.regrouped(bins[list(binning.bin_of)])

@@ -1,0 +1,317 @@
+"""`CollapsePath`: the statistics of every iteration of a collapse, and the guides to where to stop."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import sizes_for_psi
+from woe_core.binning.describe import SMALL_BIN, about, zero_cell_notes
+from woe_core.binning.search.initial_bins import InitialBins
+from woe_core.data.dataset import Dataset
+from woe_core.display import Plotted
+from woe_core.errors import check_whole, warn
+from woe_core.public import public_members
+from woe_core.stats.concordance import c_statistic
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, ratio
+from woe_core.stats.grouping.cross_validation import cross_validated_figures
+from woe_core.stats.grouping.merge_tree import MergeTree, figures_by_iteration
+from woe_core.stats.grouping.merging import (
+    Criterion,
+    Merge,
+    greedy_merges,
+    groups_after,
+    undone_splits,
+    woe_gaps,
+)
+from woe_core.stats.holdout import holdout_figures_by_iteration, psi_by_iteration
+from woe_core.stats.summary import correlations_by_pair
+from woe_core.stats.woe import Evidence, is_monotone
+from woe_core.wording import counted
+
+NOTABLE_DROP = 0.01
+X_FLOOR = 0.540
+X_WEAK = 0.550
+# One deal of the folds is noisy, and a short path is cheap to repeat.
+_REPEATS = 4
+_SHORT_PATH = 40
+
+
+class Guide(NamedTuple):
+    name: str
+    iteration: int
+    meaning: str
+
+
+@public_members("history suggested at on_holdout guides cross_validated plot")
+@dataclass(frozen=True, eq=False, repr=False)
+class CollapsePath(Plotted):
+    """Every iteration of one collapse. Iteration 1 is the table as it stands."""
+
+    initial: InitialBins
+    merges: list[Merge]
+    criterion: Criterion
+    min_gap: float
+    top_down: bool = False
+
+    def __len__(self) -> int:
+        return len(self.merges) + 1
+
+    def __repr__(self) -> str:
+        return f"<CollapsePath of {self.initial.binning.predictor!r}: {counted(len(self), 'iteration')}>"
+
+    def at(self, iteration: int) -> Binning:
+        """The bins of one iteration.
+
+        Args:
+            iteration: from 1, as in the index of `history`.
+
+        Returns:
+            A `Binning`.
+        """
+        binning = self.binning_at(iteration).checked()
+        warn(about(binning, zero_cell_notes(binning)))
+        return binning
+
+    def binning_at(self, iteration: int) -> Binning:
+        """Even one whose zero cells are refused."""
+        check_whole("The iteration", iteration, 1, len(self))
+        groups = groups_after(self.merges[: iteration - 1], self.initial.mergeable)
+        return replace(self.initial.grouped(groups), method="collapse")
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The statistics of each iteration. `u_drop` is the share of U lost since the one before."""
+        return self._history.copy(deep=False)
+
+    @cached_property
+    def tree(self) -> MergeTree:
+        """Every bin of every iteration."""
+        return MergeTree(len(self.initial.counts), self.merges)
+
+    @cached_property
+    def node_labels(self) -> list[str]:
+        """The label of each bin in `tree`."""
+        binning = self.initial.binning
+        members = [binning.members[number] for number in self.initial.bins]
+        for left, right in self.tree.children:
+            members.append(sorted(members[left] + members[right]))
+        merged = [binning.cells.label(cells) for cells in members[self.tree.rows :]]
+        return [*(binning.labels[number] for number in self.initial.bins), *merged]
+
+    @cached_property
+    def _history(self) -> pd.DataFrame:
+        figures = figures_by_iteration(
+            self.tree, self.initial.counts, self.initial.evidence, self.initial.neutral
+        )
+        history = pd.DataFrame(figures, pd.RangeIndex(1, len(self) + 1, name="iteration"))
+        history.insert(0, "bins", self.tree.present.sum(axis=1))
+        shapes = self._figures_of_shape().set_axis(history.index)
+        history.insert(3, "c_stat", shapes.pop("c_stat"))
+        history["smallest_bin"] = self._smallest_bins()
+        history["monotone"] = shapes.pop("monotone")
+        for name, correlations in shapes.items():
+            history.insert(list(history.columns).index("deviance"), name, correlations)
+        labels = self.node_labels
+        merged = [f"{labels[left]} + {labels[right]}" for left, right in self.tree.children]
+        history.insert(1, "merged", ["", *merged])
+        history.insert(3, "u_drop", _drops(history["u"]))
+        return history.assign(woe_gap=self._smallest_gaps()) if self.criterion == "woe_gap" else history
+
+    @cached_property
+    def suggested(self) -> int:
+        """The iteration before U first drops by 1% or more; `chi2` and `woe_gap` have rules of their own."""
+        history = self._history
+        if self.criterion == "chi2":
+            return int(history["chi2_log_p"].argmin()) + 1
+        if self.criterion == "woe_gap":
+            return self._first(history["woe_gap"] > self.min_gap) or len(self)
+        return self._before_a_drop("u")
+
+    def _before_a_drop(self, figure: str) -> int:
+        return (self._first(_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1) - 1
+
+    def _before_a_jump(self, figure: str) -> int:
+        """0 if there is none."""
+        drops = _drops(self._history[figure])
+        return max(0, self._first((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift())) - 1)
+
+    @property
+    def cross_validated(self) -> pd.DataFrame:
+        """Each iteration's U, x-statistic and IV on rows left out, with the merges found again in each of five folds.
+
+        It has no rows if a target level is too rare to be in more than one fold.
+        """
+        return self._cross_validated.copy(deep=False)
+
+    @cached_property
+    def _cross_validated(self) -> pd.DataFrame:
+        initial = self.initial
+
+        def merges_of(counts: Counts, evidence: Evidence) -> list[Merge]:
+            return find_merges(counts, initial, evidence, self.criterion, self.top_down)
+
+        repeats = _REPEATS if len(self) <= _SHORT_PATH else 1
+        figures = cross_validated_figures(
+            initial.counts, initial.evidence.for_search(), initial.neutral, merges_of, repeats
+        )
+        return pd.DataFrame(
+            figures, self._history.index[: len(self) if figures else 0], ["u", "x_stat", "iv"]
+        )
+
+    @property
+    def guides(self) -> dict[str, int]:
+        """The iteration that each aid to choosing a stop points to, if this path has one for it."""
+        return {
+            guide.name: guide.iteration for guide in (*self.training_guides, *self.cross_validated_guides)
+        }
+
+    @property
+    def cross_validated_guides(self) -> list[Guide]:
+        """One, or none."""
+        u = self._cross_validated["u"].round(12)
+        meaning = "the best U on rows left out, with the merges found again in each of five folds"
+        return [Guide("cross-validated", len(u) - int(u[::-1].argmax()), meaning)] if u.notna().any() else []
+
+    @cached_property
+    def training_guides(self) -> list[Guide]:
+        """The aids that come from the training rows alone."""
+        history = self._history
+        reasons = {"chi2": "Pearson's p is smallest", "woe_gap": f"every WOE gap exceeds {self.min_gap:g}"}
+        guides = [
+            Guide(
+                "suggested",
+                self.suggested,
+                reasons.get(self.criterion, "the last before U drops by 1% or more"),
+            ),
+            Guide(
+                "jump",
+                self._before_a_jump("u"),
+                "the last before the drop in U doubles and rises by a point or more",
+            ),
+            Guide("monotone", self._first(history["monotone"]), "the first whose WOE moves one way only"),
+            Guide(
+                "x floor", int((history["x_stat"] > X_FLOOR).sum()), f"the last with x above {X_FLOOR:.3f}"
+            ),
+            Guide(
+                "size",
+                self._first(history["smallest_bin"] >= SMALL_BIN),
+                f"the first with at least {SMALL_BIN} rows in each bin that can merge",
+            ),
+        ]
+        if self.criterion.endswith("iv"):
+            iteration = self._before_a_jump(self.criterion) or self._before_a_drop(self.criterion)
+            guides.insert(
+                1, Guide("criterion", iteration, "the last before the IV that the merges follow falls away")
+            )
+        return [guide for guide in guides if guide.iteration > 0]
+
+    @property
+    def is_weak(self) -> bool:
+        return bool(self._history["x_stat"].iloc[0] < X_WEAK)
+
+    def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
+        """How each iteration's bins do on other rows, with their training rates and WOE.
+
+        Args:
+            holdout: a `Dataset` with the same target.
+
+        Returns:
+            A DataFrame by iteration, with `u`, `x_stat` and `iv`.
+        """
+        binning = self.initial.binning
+        order = self._every_bin()
+        figures = holdout_figures_by_iteration(
+            MergeTree(len(order), self.merges),
+            binning.counts[order],
+            binning.count(holdout)[order],
+            binning.evidence.for_search(),
+            binning.is_neutral[order],
+        )
+        return pd.DataFrame(figures, index=self._history.index)
+
+    def psi_of(self, holdout: Dataset) -> Floats:
+        """The PSI of other rows in each iteration's bins."""
+        order = np.append(self._every_bin(), len(self.initial.binning.counts))
+        expected, actual = sizes_for_psi(self.initial.binning, holdout)
+        return psi_by_iteration(MergeTree(len(order), self.merges), expected[order], actual[order])
+
+    def _every_bin(self) -> Indices:
+        """Those without training rows come last, since the holdout may have rows there."""
+        return np.append(self.initial.bins, np.flatnonzero(~self.initial.binning.counts.any(axis=1)))
+
+    @staticmethod
+    def _first(holds: "pd.Series[bool]") -> int:
+        return int(holds.argmax()) + 1 if holds.any() else 0
+
+    def _tables(self) -> Iterator[tuple[Counts, Mask]]:
+        """Each iteration's counts, and which of its bins have WOE 0."""
+        counts, neutral = self.initial.counts.copy(), self.initial.neutral.copy()
+        alive = np.ones(len(counts), dtype=bool)
+        yield counts[alive], neutral[alive]
+        for kept, gone in self.merges:
+            counts[kept] += counts[gone]
+            neutral[kept] = alive[gone] = False
+            yield counts[alive], neutral[alive]
+
+    def ordered_bins(self) -> Iterator[int]:
+        """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
+        binning = self.initial.binning
+        stretches = list(range(len(binning.filled_regular))) if binning.in_order else []
+        yield len(stretches)
+        for kept, gone in self.merges:
+            if gone in stretches:
+                neighbours = stretches[stretches.index(gone) - 1] == kept
+                stretches = [row for row in stretches if row != gone] if neighbours else []
+            yield len(stretches)
+
+    def _figures_of_shape(self) -> pd.DataFrame:
+        """Those that are no sum over bins, and so need each iteration's own table."""
+        evidence = self.initial.evidence
+        binary = self.initial.binning.target.is_binary
+        if binary and not self.initial.binning.in_order:
+            return pd.DataFrame({"c_stat": np.nan, "monotone": False}, index=range(len(self)))
+        return pd.DataFrame(
+            {
+                "c_stat": c_statistic(table, ordered) if binary and ordered else np.nan,
+                "monotone": bool(ordered)
+                and is_monotone((evidence.for_search().woe(table) * ~neutral[:, None])[:ordered]),
+                **({} if binary else correlations_by_pair(table, evidence)),
+            }
+            for (table, neutral), ordered in zip(self._tables(), self.ordered_bins(), strict=True)
+        )
+
+    def _smallest_bins(self) -> Floats:
+        sizes = self.tree.counts(self.initial.evidence.effective(self.initial.counts)).sum(axis=1)
+        sizes[self.initial.mergeable : self.tree.rows] = np.inf
+        smallest = np.where(self.tree.present, sizes, np.inf).min(axis=1)
+        return np.where(np.isfinite(smallest), smallest, np.nan)
+
+    def _smallest_gaps(self) -> list[float]:
+        """Under this criterion, the gap of the pair that merges next; at the end, of the last two bins."""
+        counts = self.initial.counts
+        evidence = self.initial.evidence.for_search()
+        last = sorted(set(range(self.initial.mergeable)) - {gone for _, gone in self.merges})
+        gaps = []
+        for kept, gone in [*self.merges, *([last] if len(last) == 2 else [])]:
+            gaps.append(float(woe_gaps(*evidence.woe(counts[[kept, gone]]))))
+            counts[kept] += counts[gone]
+        return gaps or [np.nan]
+
+
+def find_merges(
+    counts: Counts, initial: InitialBins, evidence: Evidence, criterion: Criterion, top_down: bool
+) -> list[Merge]:
+    if top_down:
+        return undone_splits(counts[: initial.mergeable], evidence, criterion, initial.mode)
+    return greedy_merges(counts, initial.mergeable, evidence, criterion, initial.mode)
+
+
+def _drops(figures: "pd.Series[float]") -> "pd.Series[float]":
+    """The share lost since the iteration before."""
+    before = figures.shift()
+    return pd.Series(np.maximum(ratio(before - figures, before.round(14)), 0), figures.index)

@@ -1,0 +1,73 @@
+"""What to tell the analyst about how a table was described and read."""
+
+from collections.abc import Mapping
+from itertools import compress
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.columns.roles import Role
+from woe_core.data.engines.frame_counter import FrameCounter
+from woe_core.data.engines.interface import Counter
+from woe_core.data.lookup.cells import Intervals, Levels
+from woe_core.values.column_info import info_of
+from woe_core.values.columns import column_of
+from woe_core.wording import listed
+
+
+def unused_codes(
+    roles: Mapping[str, Role], seen: pd.DataFrame, counter: Counter, are_shared: bool
+) -> list[str]:
+    """A code that no row has is probably mistyped. Of a group, or of codes for all columns, one hit is enough.
+
+    Args:
+        roles: each column's.
+        seen: the rows, or an engine's preview of them.
+        counter: counts all rows, where a preview lacks a code.
+        are_shared: whether the codes were stated once for every numeric column.
+    """
+    unused: dict[str, list[str]] = {}
+    for name, role in roles.items():
+        if not role.special or role.kind == "ignored":
+            continue
+        cells = (
+            Intervals(name, (), role.special) if role.kind == "numeric" else Levels(name, (), role.special)
+        )
+        is_used = np.bincount(cells.locate(seen), minlength=cells.size) > 0
+        if not is_used[cells.regular : cells.missing].all() and not isinstance(counter, FrameCounter):
+            is_used = counter.count(cells).sum(axis=1) > 0
+        # A file may state codes that only later rows will have.
+        used = {
+            *compress(role.special, is_used[cells.regular :]),
+            *info_of(column_of(seen, name)).missing_codes,
+        }
+        grouped = {code for _, codes in role.special_groups for code in codes}
+        unused[name] = [code for code in role.special if code not in used | grouped]
+        unused[name] += [group for group, codes in role.special_groups if used.isdisjoint(codes)]
+    if are_shared and unused:
+        first, *others = unused.values()
+        nowhere = [code for code in first if all(code in other for other in others)]
+        return [f"No numeric column has the special code {listed(nowhere)}."] if nowhere else []
+    return [f"No row of {name!r} has the special code {listed(own)}." for name, own in unused.items() if own]
+
+
+def spelling_notes(roles: Mapping[str, Role], target: str, counter: Counter) -> dict[str, str]:
+    """For the target and each predictor that has them, the spellings that count as one level.
+
+    Args:
+        roles: each column's.
+        target: its name.
+        counter: of the rows.
+    """
+    loose = [name for name, role in roles.items() if role.kind in ("ordered", "unordered") and not role.exact]
+    notes = {}
+    for name in (target, *loose):
+        listed_apart = set(roles[name].order if name in roles else ())
+        groups = [g for g in counter.spellings(name) if len(g) > 1 and not set(g) <= listed_apart]
+        if groups:
+            first = "; ".join(listed(group, 4) for group in groups[:3])
+            more = f"; and {len(groups) - 3:,} more groups" if len(groups) > 3 else ""
+            notes[name] = (
+                f"In {name!r}, these differ only in how they are written, and count as one level: {first}{more}."
+            )
+    return notes

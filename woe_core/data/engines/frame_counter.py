@@ -1,0 +1,252 @@
+"""Counting the rows of a pandas DataFrame."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from math import inf
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
+from woe_core.data.columns.roles import Role
+from woe_core.data.lookup.cells import Cells, Intervals, Levels
+from woe_core.data.quantiles import Outcomes, ValueTable
+from woe_core.data.rows.good_bad import OTHER
+from woe_core.data.rows.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
+from woe_core.data.rows.target import Target
+from woe_core.data.rows.weighting import WeightSums, weights_of
+from woe_core.errors import WoeError
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
+from woe_core.values.column_info import without_user_missing
+from woe_core.values.columns import column_of, column_places
+from woe_core.values.dates import Period, as_dates, periods_of
+from woe_core.values.parsing import (
+    factorize,
+    is_among,
+    match_levels,
+    natural_order,
+    number_in,
+    spellings_of,
+)
+from woe_core.wording import listed
+
+
+@dataclass(frozen=True, eq=False)
+class FrameCounter:
+    """`repeats` says for how many rows each stands, where the frame holds an engine's groups."""
+
+    frame: pd.DataFrame
+    outcomes: Outcomes
+    target: str = ""
+    weight: str | None = None
+    is_sampled: bool = False
+    unlabelled: "FrameCounter | None" = None
+    repeats: Indices | None = None
+    is_indeterminate: Mask | None = None
+
+    @classmethod
+    def of(
+        cls, frame: pd.DataFrame, target: Target, weight: str | None, is_sampled: bool = False
+    ) -> "FrameCounter":
+        """A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole."""
+        weights = weights_of(frame, weight)
+        if weights is not None and not weights.all():
+            frame = frame[weights > 0]
+            weights = weights[weights > 0]
+        has_target = target.name in column_places(frame)
+        codes = target.encode(column_of(frame, target.name)) if has_target else np.full(len(frame), -1)
+        outcomes = Outcomes(codes, weights, len(target.levels))
+        unlabelled = None
+        if (blank := codes < 0).any():
+            rows = frame[blank]
+            others = target.classify(column_of(rows, target.name)) == OTHER if has_target else None
+            unlabelled = cls(rows, Outcomes(codes + 1, weights, 1).take(blank), is_indeterminate=others)
+            frame = frame[~blank]
+            outcomes = outcomes.take(~blank)
+        # A lazy copy: the caller's later edits do not reach it.
+        return cls(frame.copy(deep=False), outcomes, target.name, weight, is_sampled, unlabelled)
+
+    @property
+    def blank_targets(self) -> int:
+        return len(self.unlabelled.frame) - self.indeterminates if self.unlabelled else 0
+
+    @property
+    def indeterminates(self) -> int:
+        if not self.unlabelled or self.unlabelled.is_indeterminate is None:
+            return 0
+        return int(self.unlabelled.is_indeterminate.sum())
+
+    @cached_property
+    def weight_sums(self) -> WeightSums:
+        codes = self.outcomes.codes
+        weights = self.outcomes.weights
+        levels = self.outcomes.levels
+        if weights is None:
+            return WeightSums(self.totals, self.totals, self.totals)
+        rows, squares = (np.bincount(codes, each, levels).astype(float) for each in (None, weights**2))
+        return WeightSums(rows, self.totals, squares)
+
+    @cached_property
+    def totals(self) -> Counts:
+        return np.bincount(self.outcomes.codes, self.outcomes.weights, self.outcomes.levels).astype(float)
+
+    @property
+    def columns(self) -> Collection[str]:
+        return column_places(self.frame).keys()
+
+    def count(self, cells: Cells) -> Counts:
+        return self.outcomes.count(cells.locate(self.frame), cells.size)
+
+    def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
+        periods = periods_of(column_of(self.frame, date), period)
+        return self.outcomes.count_by_period(cells.locate(self.frame), cells.size, *periods)
+
+    def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:
+        """In memory, a pass for each column costs no more."""
+
+    def drawn(self, size: int, seed: int) -> None:
+        """All rows are at hand."""
+
+    def spellings(self, column: str) -> list[list[str]]:
+        return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
+
+    def split(self, draw: RandomSplit) -> tuple["FrameCounter", "FrameCounter", RandomSplit]:
+        labelled = replace(self, unlabelled=None)
+        weights = self.outcomes.weights
+        by_copy = are_copies(weights) and not self.is_sampled
+        if draw.by_row and not by_copy:
+            if not draw.key or not set(draw.key) <= set(self.columns):
+                draw = replace(draw, key=key_columns(self.frame, (self.target, self.weight)), limits=())
+            rows, draw = held_out_rows(self.frame, self.outcomes, draw)
+            return labelled.taken(~rows), labelled.taken(rows), draw
+        held = shuffled_holdout(self.frame, self.outcomes, draw, by_copy)
+        if self.weight is None or weights is None:
+            return labelled.taken(held == 0), labelled.taken(held > 0), draw
+        return labelled.weighted(self.weight, weights - held), labelled.weighted(self.weight, held), draw
+
+    def weighted(self, name: str, weights: Floats) -> "FrameCounter":
+        frame = self.frame.copy(deep=False)
+        frame[column_of(frame, name).name] = weights
+        return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights)).taken(weights > 0)
+
+    def taken(self, rows: Mask) -> "FrameCounter":
+        others = None if self.is_indeterminate is None else self.is_indeterminate[rows]
+        return replace(
+            self, frame=self.frame[rows], outcomes=self.outcomes.take(rows), is_indeterminate=others
+        )
+
+    def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
+        return self._split_sides(lambda frame: is_among(column_of(frame, column), holdout))
+
+    def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["FrameCounter", "FrameCounter"]:
+        return self._split_sides(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
+
+    def _split_sides(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
+        # Read as one column, so that the rows of both kinds are read alike.
+        frames = [self.frame, self.unlabelled.frame] if self.unlabelled else [self.frame]
+        held, blank_held = np.split(is_held(pd.concat(frames)), [len(self.frame)])
+
+        def side(rows: Mask, blank_rows: Mask) -> FrameCounter:
+            unlabelled = self.unlabelled.taken(blank_rows) if self.unlabelled and blank_rows.any() else None
+            return replace(self.taken(rows), unlabelled=unlabelled)
+
+        return side(~held, ~blank_held), side(held, blank_held)
+
+    def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
+        codes, found = factorize(without_user_missing(column_of(self.frame, column), role.special))
+        if not role.exact:
+            # Spellings that an order lists one by one are levels of their own.
+            groups = spellings_of(codes, found, self.repeats)
+            distinct = [
+                level
+                for group in groups
+                for level in [each for each in group if each in role.order] or group[:1]
+            ]
+        else:
+            distinct = found
+        codes_meant = match_levels(distinct, role.special, missing=-1, unseen=-1)
+        regular = [level for level, place in zip(distinct, codes_meant, strict=False) if place < 0]
+        cells = Levels(column, _in_order(regular, role, column), role.special, role.kind == "ordered")
+        places = match_levels(found, cells.levels + cells.special, missing=cells.missing, unseen=cells.unseen)
+        return cells, self.outcomes.count(places[codes], cells.size)
+
+    def intervals(
+        self, column: str, special: tuple[str, ...], classing: Classing
+    ) -> tuple[Intervals, Counts]:
+        if classing.method == "round":
+            return self._round_intervals(column, special, classing.classes)
+        table, others, infinite = self._value_table(column, special)
+        if classing.method != "frequency":
+            table.open_all()
+        starts = class_starts(table.values, table.counts, classing)
+        while table.open(_beside(starts, len(table.values))):
+            starts = class_starts(table.values, table.counts, classing)
+        starts = starts[(starts > 0) & (starts < len(table.values))]
+        cuts = tuple(shortest_cut(table.values[start - 1], table.values[start]) for start in starts)
+        counts = pooled(
+            table.counts, np.searchsorted(starts, np.arange(len(table.values)), "right"), len(cuts) + 1
+        )
+        counts[0] += infinite[0]
+        counts[-1] += infinite[1]
+        return Intervals(column, cuts, special), np.concatenate([counts, others])
+
+    def _round_intervals(
+        self, column: str, special: tuple[str, ...], classes: int
+    ) -> tuple[Intervals, Counts]:
+        fine, counts = self.intervals(column, special, Classing(classes=min(MOST_CLASSES, FINER * classes)))
+        cells = replace(fine, cuts=round_cuts(fine.cuts, counts[: fine.regular].sum(axis=1), classes))
+        counts = self.count(cells)
+        # Two round cuts may have no row between them.
+        is_filled = counts[: cells.regular].sum(axis=1) > 0
+        is_kept = is_filled[1:] & (np.cumsum(is_filled)[:-1] > 0)
+        filled = replace(cells, cuts=tuple(compress(cells.cuts, is_kept)))
+        return filled, pooled(counts, cells.cells_at(filled), filled.size)
+
+    def distinct_values(self, column: str, special: tuple[str, ...]) -> tuple[Floats, Counts]:
+        """The finite values that are no special code, in order, and their counts. Infinities count at the ends."""
+        table, _, infinite = self._value_table(column, special)
+        table.open_all()
+        table.counts[:1] += infinite[0]
+        table.counts[-1:] += infinite[1]
+        return table.values.astype(float), table.counts
+
+    def _value_table(self, column: str, special: tuple[str, ...]) -> tuple[ValueTable, Counts, Counts]:
+        """The finite regular values; the counts of special, missing and unseen; those of -inf and inf."""
+        values, words = Intervals(column, (), special).numbers(self.frame)
+        others = np.zeros((len(special) + 2, self.outcomes.levels))
+        if words is None:
+            table = ValueTable(values, self.outcomes)
+        else:
+            others += self.outcomes.take(words >= 0).count(words[words >= 0], len(others))
+            table = ValueTable(values[words < 0], self.outcomes.take(words < 0))
+        numbers = {
+            place: number for place, code in enumerate(special) if (number := number_in(code)) is not None
+        }
+        with np.errstate(over="ignore"):
+            stored = np.array(list(numbers.values())).astype(values.dtype)
+        if len(set(stored.tolist())) < len(numbers):
+            raise WoeError(
+                f"The special codes of {column!r} ({listed(special)}) name one number twice, at the precision in "
+                "which the column is stored. Keep one of them, or store the column as text."
+            )
+        removed = table.remove([*numbers.values(), -inf, inf])
+        others[list(numbers)] = removed[:-2]
+        others[-2] = table.missing
+        return table, others, removed[-2:]
+
+
+def _beside(starts: Indices, size: int) -> Indices:
+    places = np.concatenate([starts - 1, starts])
+    return places[(places >= 0) & (places < size)]
+
+
+def _in_order(levels: list[str], role: Role, column: str) -> tuple[str, ...]:
+    levels = sorted(levels, key=natural_order)
+    if not role.order:
+        return tuple(levels)
+    ranks = dict(zip(levels, match_levels(levels, role.order, missing=-1, unseen=-1), strict=False))
+    if left_out := [level for level in levels if ranks[level] < 0]:
+        raise WoeError(f"The order of {column!r} leaves out {listed(left_out)}. List every level.")
+    return tuple(sorted(levels, key=lambda level: int(ranks[level])))

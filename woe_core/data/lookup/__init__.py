@@ -1,0 +1,1 @@
+"""How a value finds its cell, in training and in scoring."""

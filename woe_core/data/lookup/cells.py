@@ -1,0 +1,309 @@
+"""Cells: the rules that give every value of a predictor exactly one place.
+
+Every kind lays its cells out alike: the regular ones, then the special codes, then missing, then unseen.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from math import inf
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.lookup.interval_search import intervals_of
+from woe_core.formulas.derived import worked_out
+from woe_core.formulas.evaluate import evaluate
+from woe_core.formulas.formula import Formula
+from woe_core.stats.counts import Indices
+from woe_core.values.column_info import (
+    ValueLabels,
+    codes_by_label,
+    info_of,
+    renamed_values,
+    without_user_missing,
+)
+from woe_core.values.columns import column_of, name_in
+from woe_core.values.parsing import (
+    Numbers,
+    as_numbers,
+    factorize,
+    holds_numbers,
+    match_levels,
+    meaning,
+    number_in,
+    number_text,
+)
+
+MISSING_LABEL = "(missing)"
+UNSEEN_LABEL = "(unseen)"
+_LONGEST_LABEL = 200
+
+
+class Cells(ABC):
+    special: tuple[str, ...]
+    ordered: bool
+    value_labels: ValueLabels
+
+    @property
+    @abstractmethod
+    def columns(self) -> tuple[str, ...]:
+        """The columns whose values are placed. A derived one is worked out from others."""
+
+    @property
+    @abstractmethod
+    def regular(self) -> int:
+        """The number of intervals, levels or pairs."""
+
+    @abstractmethod
+    def locate(self, frame: pd.DataFrame) -> Indices:
+        """Each row's cell."""
+
+    @abstractmethod
+    def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]: ...
+
+    @property
+    def missing(self) -> int:
+        return self.regular + len(self.special)
+
+    @property
+    def unseen(self) -> int:
+        return self.missing + 1
+
+    @property
+    def size(self) -> int:
+        return self.unseen + 1
+
+    def label(self, cells: Sequence[int]) -> str:
+        """A name for these cells together. It is for people, and is never parsed."""
+        regular = [cell for cell in cells if cell < self.regular]
+        names = [*(f"{self.shown(code)} (special)" for code in self.special), MISSING_LABEL, UNSEEN_LABEL]
+        others = [names[cell - self.regular] for cell in cells if cell >= self.regular]
+        parts = []
+        length = 0
+        for part in self._regular_labels(regular):
+            if length > _LONGEST_LABEL:
+                parts.append(f"... ({len(regular):,} in all)")
+                break
+            parts.append(part)
+            length += len(part) + 2
+        return ", ".join(parts + others)
+
+    def shown(self, code: str) -> str:
+        """A level or special code for people: with the label that the training file gave it."""
+        label = dict(self.value_labels).get(code) if self.value_labels else None
+        return code if label is None else f"{label} ({code})"
+
+    def is_label_shortened(self, cells: Sequence[int]) -> bool:
+        """Whether `label` leaves some of these cells out."""
+        parts = list(self._regular_labels([cell for cell in cells if cell < self.regular]))
+        return sum(len(part) + 2 for part in parts[:-1]) > _LONGEST_LABEL
+
+    def within(self, coarser: "Cells") -> Indices | None:
+        """For each of these cells, the one of `coarser` that holds it, if that is known without rows."""
+        return np.arange(self.size) if coarser == self else None
+
+
+@dataclass(frozen=True)
+class Intervals(Cells):
+    """`lower <= x < upper`, the outer two unbounded. Special codes are matched first."""
+
+    column: str
+    cuts: tuple[float, ...]
+    special: tuple[str, ...] = ()
+    value_labels: ValueLabels = field(default=(), compare=False)
+    formula: Formula | None = None
+    ordered = True
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
+
+    @property
+    def regular(self) -> int:
+        return len(self.cuts) + 1
+
+    @property
+    def bounds(self) -> list[tuple[float, float]]:
+        return list(pairwise((-inf, *self.cuts, inf)))
+
+    def numbers(self, frame: pd.DataFrame) -> tuple[Numbers, Indices | None]:
+        """The column as floats; and each row's place among the special codes, if some of them are words."""
+        return as_numbers(column_as_trained(self, frame, self.special), self.special)
+
+    def locate(self, frame: pd.DataFrame) -> Indices:
+        return self.of_numbers(*self.numbers(frame))
+
+    def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
+        cells = intervals_of(values, self.cuts, self.missing)
+        for place, code in enumerate(self.special):
+            if (number := number_in(code)) is not None:
+                cells[values == number] = self.regular + place
+            elif words is not None:
+                cells[words == place] = self.regular + place
+        return cells
+
+    def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
+        edges = (-inf, *self.cuts, inf)
+        members = set(cells)
+        starts = [cell for cell in cells if cell - 1 not in members]
+        ends = [cell for cell in cells if cell + 1 not in members]
+        return (interval_label(edges[start], edges[end + 1]) for start, end in zip(starts, ends, strict=True))
+
+    def within(self, coarser: Cells) -> Indices | None:
+        if not isinstance(coarser, Intervals) or replace(coarser, cuts=self.cuts) != self:
+            return None
+        return self.cells_at(coarser) if set(coarser.cuts) <= set(self.cuts) else None
+
+    def cells_at(self, other: "Intervals") -> Indices:
+        """For each of these cells, the one of `other` in which it starts."""
+        starts = np.searchsorted(other.cuts, (-inf, *self.cuts), side="right")
+        return np.concatenate([starts, np.arange(other.regular, other.size)])
+
+
+def interval_label(lower: float, upper: float) -> str:
+    if lower == -inf:
+        return "any value" if upper == inf else f"< {number_text(upper)}"
+    return f">= {number_text(lower)}" if upper == inf else f"[{number_text(lower)}, {number_text(upper)})"
+
+
+@dataclass(frozen=True)
+class Levels(Cells):
+    column: str
+    levels: tuple[str, ...]
+    special: tuple[str, ...] = ()
+    ordered: bool = False
+    value_labels: ValueLabels = field(default=(), compare=False)
+    formula: Formula | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (self.column,)
+
+    @property
+    def regular(self) -> int:
+        return len(self.levels)
+
+    def locate(self, frame: pd.DataFrame) -> Indices:
+        codes, found = factorize(column_as_trained(self, frame, self.levels + self.special))
+        return match_levels(found, self.levels + self.special, missing=self.missing, unseen=self.unseen)[
+            codes
+        ]
+
+    def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
+        levels = (self.shown(self.levels[cell]) for cell in cells)
+        return (
+            f'"{text}"' if "," in text or text in (MISSING_LABEL, UNSEEN_LABEL) else text for text in levels
+        )
+
+    def within(self, coarser: Cells) -> Indices | None:
+        return super().within(replace(coarser, ordered=self.ordered)) if isinstance(coarser, Levels) else None
+
+
+def labelled_cells(cells: Intervals | Levels) -> list[int]:
+    """The cell of each code in `value_labels`. A word has none among intervals, unless it is a special code."""
+    codes = [code for code, _ in cells.value_labels]
+    if isinstance(cells, Intervals):
+        are_known = [number_in(code) is not None or code in cells.special for code in codes]
+        codes = [code if is_known else "" for code, is_known in zip(codes, are_known, strict=True)]
+    column = pd.DataFrame({cells.column: pd.Series(codes, dtype="str")})
+    return list(replace(cells, value_labels=(), formula=None).locate(column).tolist())
+
+
+def column_as_trained(
+    cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]
+) -> "pd.Series[Any]":
+    """The column in the terms of training, which may have had codes where this table has labels, or the reverse."""
+    if cells.formula and worked_out(frame.attrs).get(cells.column) != cells.formula.text:
+        return evaluate(cells.formula, frame, cells.column)
+    series = column_of(frame, name_in(frame, cells.column) or cells.column)
+    if own_labels := info_of(series).value_labels:
+        meanings = set(map(meaning, known))
+        labels = {
+            code: label
+            for code, label in own_labels
+            if meaning(label) in meanings and meaning(code) not in meanings
+        }
+        series = without_user_missing(series, (*known, *labels))
+        series = renamed_values(series, labels) if labels else series
+    else:
+        series = without_user_missing(series, known)
+    if cells.value_labels and not holds_numbers(series):
+        return renamed_values(series, codes_by_label(cells.value_labels, known))
+    return series
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """One side of an interaction: a predictor's cells, and the bin (from 0) of each."""
+
+    cells: Intervals | Levels
+    bin_of: tuple[int, ...]
+
+    @property
+    def bins(self) -> int:
+        return max(self.bin_of) + 1
+
+    def label(self, number: int) -> str:
+        return self.cells.label([cell for cell, home in enumerate(self.bin_of) if home == number])
+
+
+@dataclass(frozen=True)
+class Pairs(Cells):
+    """Pairs of bins of two predictors. A pair that is not listed is unseen."""
+
+    first: Grouping
+    second: Grouping
+    pairs: tuple[tuple[int, int], ...]
+    special = ()
+    value_labels = ()
+    ordered = False
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self.first.cells.columns + self.second.cells.columns
+
+    @property
+    def regular(self) -> int:
+        return len(self.pairs)
+
+    def locate(self, frame: pd.DataFrame) -> Indices:
+        return self.of_sides(self.first.cells.locate(frame), self.second.cells.locate(frame))
+
+    def of_sides(self, first: Indices, second: Indices) -> Indices:
+        """From each row's cell on either side."""
+        grid = np.full((self.first.bins, self.second.bins), self.unseen, dtype=np.intp)
+        for cell, pair in enumerate(self.pairs):
+            grid[pair] = cell
+        return np.asarray(grid[np.take(self.first.bin_of, first), np.take(self.second.bin_of, second)])
+
+    def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
+        pairs = (self.pairs[cell] for cell in cells)
+        return (f"{{{self.first.label(a)} & {self.second.label(b)}}}" for a, b in pairs)
+
+
+AnyCells = Intervals | Levels | Pairs
+
+
+def plain_rules(cells: AnyCells) -> list[Intervals | Levels]:
+    """The rules that read a column each."""
+    return [cells.first.cells, cells.second.cells] if isinstance(cells, Pairs) else [cells]
+
+
+def raw_columns(rules: Iterable[Intervals | Levels]) -> list[str]:
+    """The columns that a table must have for these rules."""
+    names = ([own.name for own in rule.formula.columns] if rule.formula else [rule.column] for rule in rules)
+    return list(dict.fromkeys(name for own in names for name in own))
+
+
+def with_formulas(cells: AnyCells, formulas: Mapping[str, Formula]) -> AnyCells:
+    """The same cells, of columns that have these formulas, or else none."""
+    if not isinstance(cells, Pairs):
+        return replace(cells, formula=formulas.get(cells.column))
+    first, second = (
+        replace(side, cells=replace(side.cells, formula=formulas.get(side.cells.column)))
+        for side in (cells.first, cells.second)
+    )
+    return replace(cells, first=first, second=second)

@@ -1,0 +1,70 @@
+"""One applicant's values: as a table of one row, and the cells that can be found without making one."""
+
+from bisect import bisect_right
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
+from woe_core.errors import WoeError
+from woe_core.values.columns import check_columns
+from woe_core.values.parsing import level_of, number_in
+
+Record = Mapping[Any, Any]
+# A table of pandas, Polars or Arrow; or one record, as a dictionary or a Series.
+Scorable = Any
+
+_NUMBERS = (float, int, np.float64, np.int64)
+
+
+def record_in(rows: Scorable) -> Record | None:
+    """None if the rows are not one record."""
+    if isinstance(rows, pd.Series):
+        # Iterating the Series itself would widen single precision.
+        return dict(zip(rows.index.tolist(), rows.to_numpy(), strict=True))
+    return rows if isinstance(rows, Mapping) else None
+
+
+def frame_of(rows: Scorable) -> pd.DataFrame:
+    """A table as it is, and a record as a table of one row."""
+    if (record := record_in(rows)) is None:
+        check_columns(rows, ())
+        frame: pd.DataFrame = rows
+        return frame
+    if several := [name for name, own in record.items() if isinstance(own, list | np.ndarray | pd.Series)]:
+        raise WoeError(
+            f"A record has one value of {several[0]!r}, not several. For many rows, pass a DataFrame."
+        )
+    return pd.DataFrame({name: [own] for name, own in record.items()}, index=[0])
+
+
+class CellFinder:
+    """Finds the cell of a plain number, a blank, or a level that is spelled as in training.
+
+    Args:
+        cells: the rules, whose `locate` is needed for anything else.
+    """
+
+    def __init__(self, cells: AnyCells) -> None:
+        self._cells = cells if isinstance(cells, Intervals | Levels) and not cells.formula else None
+        self._known: dict[Any, int] = {}
+        if isinstance(cells, Intervals):
+            self._known = {number_in(code): cell for cell, code in enumerate(cells.special, cells.regular)}
+        elif isinstance(cells, Levels) and not cells.value_labels:
+            self._known = {level: cell for cell, level in enumerate(cells.levels + cells.special)}
+
+    def cell_of(self, record: Record) -> int | None:
+        cells = self._cells
+        if cells is None or cells.column not in record:
+            return None
+        value = record[cells.column]
+        is_number = type(value) in _NUMBERS
+        if value is None or (is_number and value != value):
+            return cells.missing
+        if isinstance(cells, Intervals):
+            return (
+                self._known.get(float(value), bisect_right(cells.cuts, float(value))) if is_number else None
+            )
+        return self._known.get(level_of(value)) if is_number or type(value) is str else None

@@ -1,0 +1,1 @@
+"""What each row stands for: its outcome, its weight, its sample, or why it is left out."""

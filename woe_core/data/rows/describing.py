@@ -1,0 +1,118 @@
+"""From a `Dataset`'s table and arguments to its formulas and its target."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.columns.roles import Role
+from woe_core.data.engines.grouping import RowSelection
+from woe_core.data.rows.exclusions import Table
+from woe_core.data.rows.good_bad import ByCuts, GoodBad
+from woe_core.data.rows.target import Target, defined_target, describe_target
+from woe_core.data.rows.weighting import weights_of
+from woe_core.errors import WoeError, warn
+from woe_core.formulas.derived import RowRules, row_rules_of
+from woe_core.formulas.inputs import Input, input_of
+from woe_core.formulas.tree import Constant, walk
+from woe_core.stats.counts import Kind
+from woe_core.values.column_info import without_user_missing
+from woe_core.values.columns import column_of, column_places
+from woe_core.values.parsing import factorize, number_in, spellings_of
+from woe_core.wording import listed
+
+_MOST_SPELLINGS = 1000
+
+
+def input_in(table: Table, name: str) -> Input:
+    if isinstance(table, pd.DataFrame):
+        return input_of(column_of(table, name))
+    table.column(name)
+    if name in table.unusable:
+        raise WoeError(f"{table.unusable[name]}.")
+    return input_of(table.preview[name])
+
+
+def value_counts(table: Table, name: str) -> "pd.Series[int]":
+    """The rows of each level, the commonest first. Spellings of one level count together."""
+    if isinstance(table, pd.DataFrame):
+        values, repeats = column_of(table, name), None
+    else:
+        groups = RowSelection(table, name).target_counts.groups
+        values, repeats = groups.outcome, groups.rows
+    codes, found = factorize(without_user_missing(values))
+    rows = dict(zip(found, np.bincount(codes + 1, repeats, len(found) + 1)[1:], strict=True))
+    counts = {group[0]: sum(map(rows.__getitem__, group)) for group in spellings_of(codes, found, repeats)}
+    return pd.Series(counts, dtype=int).sort_values(ascending=False, kind="stable")
+
+
+def rules_for(table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None) -> RowRules:
+    columns = column_places(table) if isinstance(table, pd.DataFrame) else table.kinds
+    return row_rules_of(
+        {} if derive is None else derive,
+        {} if exclude is None else exclude,
+        columns,
+        partial(input_in, table),
+    )
+
+
+def target_in(
+    table: Table,
+    name: str,
+    weight: str | None,
+    definition: GoodBad | None,
+    kind: Kind | None,
+    event: object,
+    levels: Iterable[object] | None,
+) -> Target:
+    if isinstance(table, pd.DataFrame):
+        if not len(table):
+            raise WoeError("The table has no rows. Give it at least one of each target level.")
+        weights = weights_of(table, weight)
+        outcomes = column_of(table, name) if weights is None else column_of(table, name)[weights > 0]
+    else:
+        table.column(name)
+        cuts = (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
+        outcomes = _outcomes_of(RowSelection(table, name, weight, cuts=cuts))
+    if definition is None:
+        return describe_target(outcomes, kind, event, levels)
+    if kind not in (None, "binary") or levels is not None:
+        raise WoeError(
+            "A target with listed events, or with cuts, is binary. Give it no other kind, and no levels."
+        )
+    return defined_target(outcomes, definition)
+
+
+def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":
+    """The target's distinct values, the commoner more often, so that its commonest spelling names a level."""
+    target_counts = selection.target_counts.groups
+    if len(target_counts.rows) > _MOST_SPELLINGS:
+        return target_counts.outcome
+    return target_counts.outcome.repeat((np.unique(target_counts.rows, return_inverse=True)[1] + 1).tolist())
+
+
+def check_derived(rules: RowRules, roles: Mapping[str, Role], target: str) -> None:
+    """Refuse a role that a formula cannot have, and warn of what would spoil its values."""
+    derived = dict(rules.derived)
+    outcome = {own.name for own in derived[target].columns} if target in derived else {target}
+    if leaks := [name for name in outcome if name in roles and roles[name].kind != "ignored"]:
+        warn([f"The target is derived from {listed(sorted(leaks))}, which is a predictor too. Set it aside."])
+    for name, formula in rules.derived:
+        if name not in roles or roles[name].kind == "ignored":
+            continue
+        if formula.kind == "text" and roles[name].kind == "numeric":
+            raise WoeError(f"The formula of {name!r} gives text, so the column cannot be numeric.")
+        if used := [own.name for own in formula.columns if own.name in outcome]:
+            warn([f"The formula of {name!r} uses {listed(used)}, which tells the outcome."])
+        for column in (own.name for own in formula.columns if own.kind == "number" and own.name in roles):
+            named = {own.value for own in walk(formula.tree) if isinstance(own, Constant)}
+            codes = [code for code in roles[column].special if number_in(code) not in (None, *named)]
+            if codes:
+                warn(
+                    [
+                        f"In the formula of {name!r}, the special code {listed(codes)} of {column!r} counts as an "
+                        f"ordinary number. To make it missing, write NULLIF({column}, {codes[0]})."
+                    ]
+                )

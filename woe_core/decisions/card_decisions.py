@@ -1,0 +1,143 @@
+"""The decisions that finish a card: its scale, points, grades, cut-off, reason codes and comparisons."""
+
+from dataclasses import replace
+from typing import Any
+
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.references import CellReference
+from woe_core.errors import WoeError
+from woe_core.models import card_rules
+from woe_core.models.card import cells_in
+from woe_core.models.curve import Curve
+from woe_core.models.policy import Grade, ReasonCode
+from woe_core.project.card_settings import CutOffBy
+from woe_core.project.project import Project
+from woe_core.stats.counts import rates
+from woe_core.validation.comparison import USUAL_ACCEPTANCE, groups_in
+from woe_core.wording import listed
+
+
+def rescale(work: Workspace, **fields: Any) -> Project:
+    """A cut-off that was typed follows, so that it accepts the same rows. So does the width of the referral band."""
+    project = work.project
+    before = Carding(work).card
+    project = replace(project, scaling=replace(project.scaling, **fields))
+    after = card_rules.following(before, Carding(Workspace(project, work.cache)).card, work.fitting)
+    if before.cut_off is None:
+        return project
+    cut_off = after.cut_off if project.cut_off_rule.by == "score" else project.scaling.cut_off
+    rule = replace(project.cut_off_rule, referral=after.policy.referral)
+    return replace(project, scaling=replace(project.scaling, cut_off=cut_off), cut_off_rule=rule)
+
+
+def cut_off_move(before: Workspace, after: Workspace) -> str:
+    """A sentence on what a rescaling did to the cut-off, if there is one."""
+    cards = [Carding(work).card for work in (before, after)]
+    if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
+        return ""
+    then, now = (f"{card_rules.acceptance_of(card, after.fitting):.1%}" for card in cards)
+    was = "as before" if then == now else f"where it accepted {then}"
+    return f"The cut-off has moved with the scale, from {cut_offs[0]:g} to {cut_offs[1]:g}. It accepts {now}, {was}."
+
+
+def set_points(
+    work: Workspace, term: str, cells: tuple[CellReference, ...], points: float | None, reason: str
+) -> Project:
+    """The bin is named by its cells, as the analyst saw it."""
+    card = Carding(work).card
+    found = (own.term for own in card.model.effects if own.name == term)
+    binning = next((own.binning for own in found if not isinstance(own, Curve)), None)
+    places = (
+        [place for place in range(len(binning.counts)) if cells_in(binning, place) == cells]
+        if binning
+        else []
+    )
+    if not places:
+        raise WoeError(f"The model no longer has that bin of {term!r}. Choose the line again.")
+    edited = card.with_points(term, places[0] + 1, points, reason=reason)
+    return replace(work.project, hand_points=edited.policy.hand_points)
+
+
+def forget_lapsed_points(work: Workspace) -> Project:
+    applied = Carding(work).card.hand_set.values()
+    return replace(work.project, hand_points=tuple(own for own in work.project.hand_points if own in applied))
+
+
+def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
+    """The new rule starts from what the present cut-off does, or from 80% accepted. None removes the cut-off."""
+    project = work.project
+    if by is None:
+        against = "best" if project.scaling.against == "cut_off" else project.scaling.against
+        scaling = replace(project.scaling, cut_off=None, against=against)
+        return replace(project, scaling=scaling, cut_off_rule=replace(project.cut_off_rule, by="score"))
+    card = Carding(work).card
+    card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
+    scores, table = card_rules.score_table(card, work.fitting)
+    accepted = table[card.decision_places(scores) == 0].sum(axis=0)
+    rule = replace(project.cut_off_rule, by=by)
+    if by == "acceptance":
+        rule = replace(rule, acceptance=round(float(accepted.sum() / table.sum()), 3))
+    if by == "event_rate":
+        rule = replace(rule, event_rate=min(1.0, round(float(rates(accepted, 1.0)[0]) + 0.00005, 4)))
+    scaling = replace(project.scaling, cut_off=card.cut_off if by == "score" else None)
+    return replace(project, scaling=scaling, cut_off_rule=rule)
+
+
+def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
+    """A rule that no cut-off meets is refused."""
+    project = work.project
+    scaling = replace(project.scaling, cut_off=fields.pop("score", project.scaling.cut_off))
+    rule = replace(project.cut_off_rule, by=by, **fields)
+    if by == "event_rate":
+        Carding(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
+    return replace(project, scaling=scaling, cut_off_rule=rule)
+
+
+def set_master_scale(project: Project, scale: tuple[Grade, ...]) -> Project:
+    return replace(project, grading=replace(project.grading, way="master scale", scale=scale))
+
+
+def set_reason_code(
+    project: Project, term: str, *, code: str | None = None, wording: str | None = None
+) -> Project:
+    """A term that takes another's code takes its wording. A new wording is for all terms with the code."""
+    codes = dict(project.reason_codes)
+    own = codes.get(term, ReasonCode(term, term))
+    if code is not None:
+        code = code.strip() or term
+        shared = (other.wording for other in codes.values() if other.code == code and other.wording)
+        own = ReasonCode(term, code, next(shared, own.wording))
+    own = own if wording is None else replace(own, wording=wording.strip())
+    codes[term] = own
+    codes = {
+        name: replace(other, wording=own.wording) if other.code == own.code else other
+        for name, other in codes.items()
+    }
+    return replace(
+        project, reason_codes={name: own for name, own in codes.items() if own != ReasonCode(name, name)}
+    )
+
+
+def name_existing_score(work: Workspace, column: str | None) -> Project:
+    project = replace(
+        work.project, compared_with=replace(work.project.compared_with, score=column, higher=None)
+    )
+    if column:
+        Carding(Workspace(project, work.cache)).comparison("training")
+    return project
+
+
+def name_group(work: Workspace, column: str | None) -> Project:
+    """It leaves the predictors, and so the model, with all that is derived from it."""
+    project = replace(work.project, compared_with=replace(work.project.compared_with, group=column))
+    if column:
+        groups_in(work.frame, column)
+    used = (
+        {rule.column for rule in project.inference.scorer.rules}
+        if project.inference and work.is_inferring
+        else set()
+    )
+    if barred := used & set(project.never_predictors):
+        raise WoeError(f"The rejects were inferred with {listed(sorted(barred))}. First stop the inference.")
+    return project

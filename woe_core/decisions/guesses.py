@@ -1,0 +1,135 @@
+"""Guesses for a new table: its target, its date column and the kind of its weight."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.project_data import ProjectData
+from woe_core.data.columns.level_order import suggest_order
+from woe_core.data.columns.roles import Role
+from woe_core.data.rows.good_bad import LEVELS, ByCuts, ByValues
+from woe_core.data.rows.target import Target, has_evident_order, target_levels
+from woe_core.data.rows.weighting import guess_weight_kind
+from woe_core.data.samples import Sample
+from woe_core.errors import WoeError
+from woe_core.project.project import Project
+from woe_core.project.row_settings import TableSource
+from woe_core.stats.counts import Kind
+from woe_core.values.parsing import as_numbers, factorize, holds_numbers
+
+_TARGET_NAME = re.compile(
+    r"(is_?)?(target|y|bad|default(ed)?|event|outcome|label|churn(ed)?|loan_?status)(_?flag)?", re.IGNORECASE
+)
+_BAD = re.compile(r"charged?.?off|writ+e?n?.?off|default|\bbad\b|repossess|bankrupt", re.IGNORECASE)
+_GOOD = re.compile(r"\bpaid\b|repaid|\bgood\b|settled", re.IGNORECASE)
+_DAYS_PAST_DUE = re.compile(r"dpd|past.?due|overdue|arrears", re.IGNORECASE)
+_MOST_NUMBERED_LEVELS = 50
+_EVENTS = ("1", "true", "yes", "y", "bad", "default")
+
+
+def guess_target(series: "pd.Series[Any]") -> Target:
+    """The event is the level that sounds like one, or else the rarer."""
+    name = str(series.name)
+    levels = target_levels(series)
+    if len(levels) == 2:
+        codes, found = factorize(series)
+        sizes = {level: (codes == place).sum() for place, level in enumerate(found)}
+        levels.sort(key=lambda level: (level.casefold() not in _EVENTS, sizes[level]))
+        return Target(name, "binary", tuple(levels))
+    is_ordered = bool(getattr(series.dtype, "ordered", False))
+    if not is_ordered and (likely := suggest_order(levels)) and not likely.apart:
+        return Target(name, "ordinal", likely.order)
+    return Target(name, "ordinal" if has_evident_order(series, levels) else "nominal", tuple(levels))
+
+
+def guess_definition(counts: "pd.Series[int]") -> ByValues:
+    """By the wording of a status. Failing that, the rarest value against the commonest."""
+    values = list(counts.index)
+    events = tuple(value for value in values if _BAD.search(value))
+    non_events = tuple(value for value in values if _GOOD.search(value) and value not in events)
+    return ByValues(events, non_events) if events and non_events else ByValues((values[-1],), (values[0],))
+
+
+def guess_cuts(series: "pd.Series[Any]") -> ByCuts:
+    """The usual 90 and 30 for days past due; otherwise about the highest fifth of the values."""
+    values = as_numbers(series)[0]
+    values = values[np.isfinite(values)].astype(float)
+    if _DAYS_PAST_DUE.search(str(series.name)) and values.min() < 30 and values.max() >= 90:
+        return ByCuts(90, 30)
+    cut = float(max(np.quantile(values, 0.8, method="higher"), values[values > values.min()].min()))
+    return ByCuts(cut, cut)
+
+
+def _is_status(series: "pd.Series[Any]") -> bool:
+    levels = [] if holds_numbers(series) else factorize(series)[1]
+    return len(levels) > 2 and any(map(_BAD.search, levels)) and any(map(_GOOD.search, levels))
+
+
+def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
+    """`kind` is "values" or "cuts" for good and bad, "ordinal" or "nominal", or empty for the likeliest."""
+    series = rows.frame[name]
+    if not kind and holds_numbers(series) and series.nunique() > _MOST_NUMBERED_LEVELS:
+        kind = "cuts"
+    if kind == "cuts":
+        return Target(name, "binary", LEVELS, guess_cuts(series))
+    if kind == "values" or (not kind and _is_status(series)):
+        return Target(name, "binary", LEVELS, guess_definition(rows.value_counts(name)))
+    target = guess_target(series)
+    return replace(target, kind=cast(Kind, kind)) if kind and not target.is_binary else target
+
+
+def with_weight(rows: ProjectData, name: str | None) -> Project:
+    """The project weighted by a column, of the kind that it seems to be."""
+    project = replace(rows.project, weight=name, weight_kind="frequency")
+    if name is None:
+        return project
+    weights = as_numbers(rows.frame[name])[0].astype(float)
+    sums = ProjectData(project, rows.cache).whole.weight_sums
+    return replace(project, weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
+
+
+def with_target(rows: ProjectData, name: str, kind: str = "") -> Project:
+    """The project with another target. What was said of the earlier one's rate and holdout goes with it."""
+    holdout = replace(rows.project.holdout, carried=None)
+    return replace(
+        rows.project, target=target_of_kind(rows, name, kind), population_rate=None, holdout=holdout
+    )
+
+
+def with_kind(rows: ProjectData, kind: str) -> Project:
+    """As for `target_of_kind`. Between ordinal and nominal, the levels keep their order."""
+    target = rows.target
+    if target.definition or kind not in ("ordinal", "nominal"):
+        return with_target(rows, target.name, kind)
+    return replace(rows.project, target=replace(target, kind=cast(Kind, kind)))
+
+
+def with_words(project: Project, source: TableSource) -> Project:
+    """The words that were kept among numbers join the column's special codes."""
+    for name, words in source.reading.words.items():
+        role = project.roles.get(name, Role("numeric"))
+        if new := [word for word in words if word not in role.special]:
+            project = project.with_roles({name: replace(role, kind="numeric", special=(*role.special, *new))})
+    return project
+
+
+def new_project(cache: ResultCache, source: TableSource) -> Project:
+    rows = ProjectData(Project(source), cache)
+    project = with_words(Project(source, date_column=next(iter(rows.date_columns), None)), source)
+    named = []
+    for name in filter(_TARGET_NAME.fullmatch, rows.frame.columns):
+        with suppress(WoeError):
+            series = rows.frame[name]
+            named.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
+    # Of several, a binary one; and the later, because a target tends to follow its predictors.
+    return replace(project, target=max(reversed(named), key=lambda target: target.is_binary, default=None))
+
+
+def open_sample(cache: ResultCache, sample: Sample) -> Project:
+    project = new_project(cache, cache.put(sample.name, sample.load()))
+    return replace(project, target=sample.target, weight=sample.weight, roles=sample.roles)

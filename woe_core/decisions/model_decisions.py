@@ -1,0 +1,116 @@
+"""The decisions that make a model and choose its terms."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.decisions import bin_decisions
+from woe_core.errors import WoeError
+from woe_core.fitting.joint import CLASSING, Shape, joint_model, own_shape
+from woe_core.models.estimation import Estimation
+from woe_core.progress import Progress
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.project import Project
+from woe_core.selection.selector import select
+from woe_core.selection.trials import Fitter
+from woe_core.wording import listed
+
+_SHAPES: dict[str, Shape] = {
+    "auto": "auto",
+    "monotone": "monotone",
+    "ascending": "ascending",
+    "descending": "descending",
+}
+
+
+def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
+    modelling = Modelling(work)
+    if not modelling.candidates:
+        raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
+    plan = modelling.plan if work.target.is_binary else replace(modelling.plan, signs="any")
+    known = work.fitting.known
+    record = select(Fitter(known, modelling.candidates), known, plan, progress)
+    model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
+    return replace(work.project, run=ModelRun(work.basis, record, None, record.last_step, model))
+
+
+def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
+    """Let a term pass the guard and the limits, and select again."""
+    plan = replace(work.project.plan, unguarded=tuple(dict.fromkeys((*work.project.plan.unguarded, name))))
+    return run_selection(Workspace(replace(work.project, plan=plan), work.cache), progress)
+
+
+def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
+    """The last selection stays on record while the rows are the same."""
+    modelling = Modelling(work)
+    try:
+        effects = modelling.effects_now(names, estimation.is_joint)
+    except WoeError as error:
+        raise WoeError(f"First choose bins again, since {error}.") from None
+    model = modelling.fitted(effects, modelling.estimation_now(estimation))
+    run = work.project.run
+    is_current = run and run.basis == work.basis
+    return replace(
+        work.project,
+        run=replace(run, model=model) if run and is_current else ModelRun(work.basis, None, (), 0, model),
+    )
+
+
+def stop_at(work: Workspace, step: int) -> Project:
+    run = work.project.run
+    if run is None or run.record is None or run.basis != work.basis:
+        raise WoeError("The selection is outdated. Run it again.")
+    stopped = Workspace(replace(work.project, run=replace(run, stop=step)), work.cache)
+    return with_terms(stopped, (effect.name for effect in run.record.chosen(step)), Estimation())
+
+
+def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
+    """Put terms in or take them out, and fit the rest again. With no change, that takes a model to other rows."""
+    model = work.project.run and work.project.run.model
+    estimation = model.estimation if model and work.target.is_binary else Estimation()
+    earlier = [effect.name for effect in model.effects] if model else []
+    added = [name for name, wanted in is_in.items() if wanted]
+    if estimation.is_joint:
+        shapes = {name: own_shape(work.binnings[name], {}) for name in added if name in work.binnings}
+        estimation = replace(estimation, shapes=tuple((shapes | dict(estimation.shapes)).items()))
+    forms = {
+        name: form for name, form in work.project.forms.items() if name not in added or form != "left out"
+    }
+    names = [name for name in dict.fromkeys([*earlier, *added]) if is_in.get(name, True)]
+    project = with_terms(Workspace(replace(work.project, forms=forms), work.cache), names, estimation)
+    assert project.run
+    if absent := set(added) - {effect.name for effect in project.run.model.effects}:
+        raise WoeError(
+            f"{listed(sorted(absent))} needs two bins or more, or a transform, before it can enter."
+        )
+    return project
+
+
+def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
+    """The bins that the analyst chose stay. The others become drafts, under the shape that Bin all is set to."""
+    project = work.project
+    names = [name for name in work.predictors if project.forms.get(name) != "left out"]
+    kept = {
+        name: own for name, own in work.binnings.items() if name in names and not project.picks[name].draft
+    }
+    work.training.count_ahead(CLASSING)
+    starts = [
+        work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.interactions)
+    ]
+    shapes = {
+        own.binning.predictor: _SHAPES.get(project.goal.shape, "free")
+        for own in starts
+        if own.binning.in_order
+    }
+    joint = project.joint
+    model = joint_model(
+        work.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
+    )
+    drafted = bin_decisions.with_drafts(work, (own for own in model.binnings if own.predictor not in kept))
+    found = with_terms(
+        Workspace(drafted, work.cache), (effect.name for effect in model.effects), model.estimation
+    )
+    assert found.run
+    remarks = tuple(dict.fromkeys((*model.remarks, *found.run.model.remarks)))
+    return replace(found, run=replace(found.run, model=replace(found.run.model, remarks=remarks)))

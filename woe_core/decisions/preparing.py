@@ -1,0 +1,157 @@
+"""The decisions that prepare a raw extract: good and bad, exclusions and derived columns."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from woe_core.analysis.project_data import ProjectData
+from woe_core.data.rows.describing import input_in, rules_for
+from woe_core.data.rows.exclusions import FIXED_LINES
+from woe_core.data.rows.good_bad import LEVELS, OTHER, ByValues, GoodBad
+from woe_core.data.rows.target import Target
+from woe_core.errors import WoeError
+from woe_core.formulas.evaluate import evaluate
+from woe_core.formulas.formula import formula_of, quoted
+from woe_core.formulas.inputs import input_of
+from woe_core.project.project import Project
+from woe_core.project.row_settings import REJECTS, Exclusion
+from woe_core.values.parsing import factorize, number_in, spellings_of
+
+SIDES = ("event", "non-event", "indeterminate")
+# What the builder of exclusions offers, each with its SQL.
+COMPARISONS = {
+    "is": "=",
+    "is not": "<>",
+    "is below": "<",
+    "is at most": "<=",
+    "is above": ">",
+    "is at least": ">=",
+    "is missing": "IS NULL",
+    "is not missing": "IS NOT NULL",
+}
+_PREVIEW_ROWS = 8
+
+
+def with_definition(project: Project, definition: GoodBad) -> Project:
+    assert project.target
+    target = Target(project.target.name, "binary", LEVELS, definition)
+    return replace(project, target=target, holdout=replace(project.holdout, carried=None))
+
+
+def target_values(rows: ProjectData) -> pd.DataFrame:
+    """Each value of the target's column: its rows before any exclusion, and its side."""
+    definition = rows.target.definition
+    assert isinstance(definition, ByValues)
+    counts = rows.value_counts(rows.target.name)
+    places = definition.classify_levels(list(counts.index))[:-1]
+    sides = [SIDES[-1 if place == OTHER or place < 0 else place] for place in places]
+    return pd.DataFrame({"side": sides, "count": counts, "share": counts / counts.sum()}).rename_axis("value")
+
+
+def assign_values(rows: ProjectData, values: Sequence[str], side: str) -> Project:
+    if not isinstance(rows.target.definition, ByValues) or side not in SIDES:
+        raise WoeError("The target changed before this arrived. Choose again.")
+    sides = dict(target_values(rows)["side"]) | dict.fromkeys(values, side)
+    events, non_events = (tuple(str(value) for value in sides if sides[value] == own) for own in SIDES[:2])
+    return with_definition(rows.project, ByValues(events, non_events))
+
+
+def comparisons_for(rows: ProjectData, column: str) -> list[str]:
+    kind = rows.of_column(column, "input", lambda: input_of(rows.frame[column])).kind
+    has_order = kind not in ("text", "truth")
+    return [name for name, sql in COMPARISONS.items() if has_order or not set(sql) & set("<>") or sql == "<>"]
+
+
+def simple_condition(rows: ProjectData, column: str, comparison: str, value: str) -> str:
+    """As SQL. Text is matched in every spelling that the table has of it."""
+    sql = COMPARISONS[comparison]
+    if sql.startswith("IS"):
+        return f"{quoted(column)} {sql}"
+    if not (value := value.strip()):
+        raise WoeError("Give the value to compare with.")
+    kind = input_of(rows.frame[column]).kind
+    if kind == "truth" or (kind == "number" and number_in(value) is not None):
+        return f"{quoted(column)} {sql} {value}"
+    if kind == "number or text" and sql not in ("=", "<>"):
+        return f"{quoted(column)} {sql} {value}"
+    groups = [] if kind == "date" else spellings_of(*factorize(rows.frame[column]))
+    texts = ["'" + own.replace("'", "''") + "'" for own in next((g for g in groups if value in g), [value])]
+    if len(texts) == 1:
+        return f"{quoted(column)} {sql} {texts[0]}"
+    return f"{quoted(column)} {'IN' if sql == '=' else 'NOT IN'} ({', '.join(texts)})"
+
+
+def add_exclusion(project: Project, reason: str, condition: str) -> Project:
+    """Without a reason, the condition stands for one."""
+    return _with_exclusions(
+        project, [*project.exclusions, Exclusion(reason.strip() or condition.strip(), condition.strip())]
+    )
+
+
+def change_exclusion(project: Project, reason: str, action: str, text: str = "") -> Project:
+    """`action` is "reason" or "condition", which then becomes `text`; or "earlier" or "remove"."""
+    exclusions = list(project.exclusions)
+    reasons = [own.reason for own in exclusions]
+    if reason not in reasons:
+        raise WoeError(f"There is no longer an exclusion {reason!r}.")
+    place = reasons.index(reason)
+    own = exclusions.pop(place)
+    if action == "earlier":
+        exclusions.insert(max(0, place - 1), own)
+    elif action != "remove":
+        exclusions.insert(place, replace(own, **{action: text.strip()}))
+    return _with_exclusions(project, exclusions)
+
+
+def _with_exclusions(project: Project, exclusions: list[Exclusion]) -> Project:
+    reasons = {own.reason for own in exclusions}
+    if len(reasons) < len(exclusions) or reasons & {*FIXED_LINES, REJECTS}:
+        raise WoeError("The waterfall has a line with that reason already. Give each exclusion its own.")
+    return replace(project, exclusions=tuple(exclusions))
+
+
+def derive(project: Project, name: str, formula: str, *, is_new: bool = True) -> Project:
+    if not (name := name.strip()):
+        raise WoeError("Give the new column a name.")
+    if is_new and (name in project.derived or name in project.interactions):
+        raise WoeError(f"There is a column named {name!r} already. Give this one another name.")
+    return replace(project, derived={**project.derived, name: formula.strip()})
+
+
+def remove_derived(project: Project, name: str) -> Project:
+    """With all that was decided about it."""
+    users = [other for other in project.derived if name in project.derived_behind([project.derived[other]])]
+    users += [own.reason for own in project.all_exclusions if name in project.derived_behind([own.condition])]
+    users += ["the target"] * bool(project.target and project.target.name == name)
+    if users := [user for user in users if user != name]:
+        raise WoeError(f"{name!r} is used by {', '.join(users)}. Change that first.")
+    for crossed in [key for key, own in project.interactions.items() if name in own.cells.columns]:
+        project = project.without_interaction(crossed)
+    parts = ("derived", "roles", "settings", "picks", "transforms", "spikes", "forms", "slopes", "woe_splits")
+    rest: dict[str, Any] = {
+        part: {k: v for k, v in getattr(project, part).items() if k != name} for part in parts
+    }
+    return replace(project.with_kept({name: True}), **rest)
+
+
+def formula_preview(rows: ProjectData, formula: str) -> tuple[pd.DataFrame, str]:
+    """A few rows with their inputs, some missing results among them; and a sentence on all results."""
+    derived = rows.project.derived
+    earlier = rows.of_table(("formulas", *derived.items()), lambda: rules_for(rows.table, derived, {}))
+    found = formula_of(formula, rows.source.columns, partial(input_in, rows.table), dict(earlier.derived))
+    shown = evaluate(found, rows.frame).reset_index(drop=True)
+    places = [*shown.dropna().index[: _PREVIEW_ROWS - 2], *shown.index[shown.isna()][:2]]
+    inputs = list(dict.fromkeys(column.name for column in found.columns))
+    table = rows.frame[inputs].iloc[places].assign(**{"= result": shown[places].array})
+    said = f"{shown.isna().mean():.1%} missing"
+    if found.kind == "text":
+        return table, f"Text with {shown.nunique():,} different values; {said}."
+    if shown.isna().all():
+        return table, "It is missing in every row."
+    return (
+        table,
+        f"From {shown.min():,.6g} to {shown.max():,.6g}, with the median {shown.median():,.6g}; {said}.",
+    )

@@ -1,0 +1,121 @@
+"""What a change of bins does to the whole model's Gini. It is found within the decision, so it skips all else."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.rows.holdout import on_sample
+from woe_core.errors import WoeError
+from woe_core.fitting.design import Design, TermColumns, block_of
+from woe_core.fitting.estimate import coefficients_of
+from woe_core.models.estimation import Estimation
+from woe_core.models.terms import Effect, Woe
+from woe_core.models.weights import evidence_counts
+from woe_core.stats.counts import Counts
+from woe_core.stats.scoring import scores
+
+MOST_ROWS = 100_000
+# The training rows with their inferred rejects.
+_FITTED = "fitted"
+
+
+def price_of(before: Workspace, after: Workspace) -> str:
+    """Empty unless bins or hand-set points of a binary model's terms changed, and it stands before and after."""
+    if before.project.hand_points != after.project.hand_points:
+        return _price_of_points(before, after)
+    run = after.project.run
+    if run is None or before.project.run is not run or not run.model.target.is_binary:
+        return ""
+    if all(
+        before.project.picks.get(own.name) is after.project.picks.get(own.name) for own in run.model.effects
+    ):
+        return ""
+    try:
+        terms = [Modelling(work).terms_now() for work in (before, after)]
+        if terms[0] == terms[1]:
+            return ""
+        sample = after.judged_on
+        first, second = (_gini(work, sample, *own) for work, own in zip((before, after), terms, strict=True))
+    except WoeError:
+        return ""
+    return _sentence("Model", sample, first, second)
+
+
+def _price_of_points(before: Workspace, after: Workspace) -> str:
+    try:
+        first, second = (own.gini(own.card) for own in map(Carding, (before, after)))
+    except WoeError:
+        return ""
+    return _sentence("Card", after.judged_on, first, second)
+
+
+def _sentence(whose: str, sample: str, first: float, second: float) -> str:
+    where = "in training" if sample == "training" else on_sample(sample)
+    return (
+        f"{whose}'s Gini {where}: {second:.4f} ({second - first:+z.4f})"
+        if np.isfinite(second - first)
+        else ""
+    )
+
+
+def _rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
+    def make() -> tuple[pd.DataFrame, Counts]:
+        data = work.fitting if sample == _FITTED else work.samples[sample].sampled
+        if len(data.frame) <= MOST_ROWS:
+            return data.frame, evidence_counts(data)
+        rows = np.sort(np.random.default_rng(0).choice(len(data.frame), MOST_ROWS, replace=False))
+        return data.frame.iloc[rows], evidence_counts(data)[:, rows]
+
+    return work.cache.large((work.rows_key, "rows for prices", sample), make)
+
+
+def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
+    """Each row's bin is kept, in a byte or two, so that only the term that changed is looked up again."""
+    frame, counts = _rows(work, sample)
+
+    def block(effect: Effect) -> TermColumns:
+        def make() -> TermColumns:
+            own = block_of(effect, frame)
+            return (
+                own
+                if own.bins is None
+                else replace(own, bins=own.bins.astype(np.min_scalar_type(own.table.shape[1])))
+            )
+
+        own = work.of_rows(("columns", sample, effect), make)
+        return own if own.bins is None else replace(own, bins=own.bins.astype(np.intp))
+
+    return Design(list(map(block, effects)), counts, "binary")
+
+
+def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
+    def make() -> float:
+        design = _design(work, _FITTED if work.is_inferring else "training", effects)
+        coefficients = coefficients_of(design, estimation, _start(work, design))[:, 0]
+        scored = _design(work, sample, effects)
+        # A curve's columns are scaled by the rows that they are of.
+        units = [other.scales / own.scales for own, other in zip(design.blocks, scored.blocks, strict=True)]
+        risk = coefficients * np.concatenate([[1], *units]) @ scored.matrix()
+        return (
+            scores.gini(scores.ranked(risk, scored.counts.T)[1])
+            if scored.counts.any(axis=1).all()
+            else np.nan
+        )
+
+    return work.of_rows(("gini", sample, estimation, *effects), make)
+
+
+def _start(work: Workspace, design: Design) -> np.ndarray:
+    """The WOE coefficients of the model as it was decided on."""
+    assert work.project.run
+    known = {
+        own.effect.name: own.coefficients[0][0]
+        for own in work.project.run.model.estimates
+        if isinstance(own.effect.term, Woe)
+    }
+    slopes = [known.get(own.name, 0) if isinstance(own.term, Woe) else 0 for own in design.owners]
+    return np.array([np.log(design.counts[0].sum() / design.counts[1].sum()), *slopes])[:, None]

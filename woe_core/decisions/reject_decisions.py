@@ -1,0 +1,80 @@
+"""The decisions about rejects. Each carries the bins and the model over to the rows that follow."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.data.lookup.cells import MISSING_LABEL
+from woe_core.decisions.bin_decisions import keep_outdated
+from woe_core.decisions.preparing import simple_condition
+from woe_core.errors import WoeError
+from woe_core.project.model_settings import InferenceRun
+from woe_core.project.project import Project
+from woe_core.project.row_settings import Rejects, TableSource
+
+
+def _carried_over(work: Workspace, project: Project) -> Project:
+    """With the bins that stand counted on the new rows, and the same terms fitted on them."""
+    later = Workspace(project, work.cache)
+    if not work.has_rows or not later.has_rows:
+        return project
+    changed = [name for name in work.binnings if name in later.predictors and later.pick_status(name).change]
+    later = Workspace(keep_outdated(later, changed), work.cache)
+    if (run := Modelling(work).run) is None or later.basis == work.basis:
+        return later.project
+    modelling = Modelling(later)
+    effects = modelling.effects_now((own.name for own in run.model.effects), run.model.estimation.is_joint)
+    model = modelling.fitted(effects, run.model.estimation)
+    if changed and run.record:
+        # The selection's other candidates can be fitted only while its rows are there.
+        run = replace(Modelling(work).in_full(run), selected_on=run.selected_on or "the accepts")
+    return replace(later.project, run=replace(run, basis=later.basis, model=model))
+
+
+def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
+    """Other rejects end the inference. Rejects that the model cannot score are refused."""
+    project = _carried_over(work, replace(work.project, rejects=rejects, inference=None))
+    later = Workspace(project, work.cache)
+    if rejects.are_given and Modelling(later).run:
+        # Fuzzy augmentation needs nothing of the bands, so only the rejects themselves are judged.
+        lenient = replace(project, assumption=replace(project.assumption, method="fuzzy"))
+        _ = Carding(Workspace(lenient, work.cache)).inference
+    return project
+
+
+def take_rejects(work: Workspace, source: TableSource | None) -> Project:
+    known = work.project.rejects.source
+    if source and known and source.fingerprint == known.fingerprint:
+        return replace(work.project, rejects=Rejects(source))
+    return _with_rejects(work, Rejects(source))
+
+
+def mark_rejects(work: Workspace, column: str, values: Sequence[str]) -> Project:
+    """The marked rows leave the accepts, whatever their target says."""
+    if not isinstance(work.table, pd.DataFrame):
+        raise WoeError("The rows of this table stay where they are. Give the rejects as a second file.")
+    tests = (
+        simple_condition(work, column, "is missing" if own == MISSING_LABEL else "is", own) for own in values
+    )
+    return _with_rejects(work, Rejects(None, column if values else None, tuple(values), " OR ".join(tests)))
+
+
+def assume(work: Workspace, **fields: Any) -> Project:
+    return _carried_over(work, replace(work.project, assumption=replace(work.project.assumption, **fields)))
+
+
+def infer(work: Workspace) -> Project:
+    """Pool the rejects, as the present model of the accepts scores them."""
+    if work.is_inferring:
+        return work.project
+    run = InferenceRun(Carding(work).inference.pooling.scorer, work.accepts_basis)
+    return _carried_over(work, replace(work.project, inference=run))
+
+
+def stop_inferring(work: Workspace) -> Project:
+    return _carried_over(work, replace(work.project, inference=None))

@@ -1,0 +1,180 @@
+"""Working out the bins, model and report tables that a project file and every export hold."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import pandas as pd
+
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import stability
+from woe_core.binning.describe import redundant_figures
+from woe_core.data.rows.good_bad import ByValues
+from woe_core.decisions.kept_models import compared
+from woe_core.errors import WoeError
+from woe_core.evidence.card_report import card_tables
+from woe_core.evidence.validating import Validating, validation_tables
+from woe_core.models.model import Model
+from woe_core.progress import Progress, stepper
+from woe_core.project.predictor_settings import DropReason
+from woe_core.project.project import Project
+from woe_core.project.results import Results, StoredTable, TableMakers
+from woe_core.transforms.comparing import overview
+from woe_core.validation.performance import vif
+from woe_core.values.column_info import with_variable_labels
+from woe_core.values.parsing import is_single
+
+
+def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
+    """The project with its results. Without `evidence`, only those that scoring needs."""
+    if work.project.target is None or not work.has_rows:
+        return work.project
+    modelling = Modelling(work)
+    model = modelling.run.model if modelling.run else None
+    remarks = [
+        f"The bins of {name!r} are outdated and left out, because {why}."
+        for name, why in work.outdated.items()
+    ]
+    remarks += work.data_warnings
+    if modelling.outdated:
+        remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
+    if (model or modelling.curves) and work.training.sample_note:
+        remarks.append(work.training.sample_note)
+    carding = Carding(work) if model and model.target.is_binary else None
+    remarks += carding.warnings if carding else []
+    single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
+    is_by_values = isinstance(work.target.definition, ByValues)
+    results = Results(
+        tuple(work.binnings.values()),
+        tuple(modelling.curves),
+        model,
+        tuple(remarks),
+        tuple(work.outdated),
+        single,
+        policy=carding.card.policy if carding else None,
+        development=carding.development if carding else None,
+        target_formula=work.whole.formulas.get(work.target.name),
+        holdout_draw=work.holdout.draw if work.holdout else None,
+        target_values=tuple(work.value_counts(work.target.name).index) if is_by_values else (),
+    )
+    if evidence:
+        makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
+        makers |= validation_tables(Validating(work)) if model else {}
+        makers |= card_tables(carding) if carding else {}
+        by_predictor = {name: _about_bins(work, binning) for name, binning in work.binnings.items()}
+        step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
+        overall = _tables(makers, remarks, step)
+        each = {name: _tables(own, remarks, step) for name, own in by_predictor.items()}
+        results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
+    run = modelling.run or work.project.run
+    if evidence and modelling.run:
+        run = modelling.in_full(modelling.run)
+    return replace(work.project, run=run, results=results)
+
+
+def _tables(makers: TableMakers, remarks: list[str], step: Callable[[], None]) -> dict[str, StoredTable]:
+    """A table that cannot be made leaves a remark, so that the project can still be saved."""
+    tables = {}
+    for name, make in makers.items():
+        try:
+            if (frame := make()) is not None and len(frame):
+                tables[name] = StoredTable.of(frame)
+        except WoeError as error:
+            remarks.append(f"There is no table of {name}: {error}")
+        step()
+    return tables
+
+
+def _about_data(modelling: Modelling) -> TableMakers:
+    work = modelling.work
+    chosen = [name for name in modelling.numeric if name in work.project.transforms]
+    return {
+        "samples": lambda: _samples(work),
+        "waterfall": lambda: work.waterfall if len(work.waterfall) > 1 else None,
+        "periods": lambda: work.whole.by_period(date) if (date := work.project.date_column) else None,
+        "exclusions": lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
+        "screening": lambda: _screening(work) if work.training.predictors else None,
+        "picks": lambda: pd.DataFrame(
+            [
+                (name, work.origin(name), work.iteration(name), work.path(name).suggested)
+                for name in work.binnings
+            ],
+            columns=["predictor", "origin", "iteration", "suggested"],
+        ),
+        "transforms": lambda: overview(modelling.transforms(names=chosen)),
+        "cycles": lambda: cycles.history if chosen and (cycles := modelling.cycles()) else None,
+    }
+
+
+def _screening(work: Workspace) -> pd.DataFrame:
+    table = work.screening().drop(columns=redundant_figures(work.target), errors="ignore")
+    return with_variable_labels(table, work.source.labels)
+
+
+def _samples(work: Workspace) -> pd.DataFrame:
+    rows = [
+        (name, level, total, total / data.rows)
+        for name, data in work.samples.items()
+        for level, total in zip(work.target.levels, data.totals.tolist(), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["sample", "level", "count", "share"])
+
+
+def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
+    yield from ((name, reason, "") for name, reason in work.training.set_aside.items())
+    for name in work.project.dropped:
+        why = work.project.drop_reasons.get(name, DropReason())
+        yield name, "dropped at screening" if why.cause == "not stated" else f"dropped: {why.cause}", why.note
+    modelling = Modelling(work)
+    for name in work.predictors:
+        if name not in work.binnings and modelling.form(name) == "left out":
+            yield (
+                name,
+                "its bins are outdated" if name in work.outdated else "neither binned nor transformed",
+                "",
+            )
+
+
+def _about_bins(work: Workspace, binning: Binning) -> TableMakers:
+    name = binning.predictor
+    holdout = work.holdout
+    date = work.project.date_column
+
+    def on_sample(sample: str, part: str) -> pd.DataFrame:
+        table: pd.DataFrame = getattr(stability(binning, work.held_samples[sample]), part)
+        return table
+
+    return {
+        "path": lambda: work.path(name).history,
+        "cross-validated": lambda: None if holdout else work.path(name).cross_validated,
+        "warnings": lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
+        **{sample: partial(on_sample, sample, "summary") for sample in work.held_samples},
+        **{f"{sample} bins": partial(on_sample, sample, "bins") for sample in work.held_samples},
+        "periods": lambda: stability(binning, work.whole, date=date).summary if date else None,
+    }
+
+
+def _about_model(modelling: Modelling, model: Model) -> TableMakers:
+    def by_sample(part: str) -> pd.DataFrame:
+        found = modelling.performances(model).items()
+        tables = {
+            name: pd.DataFrame([result.figures]) if part == "figures" else getattr(result, part)
+            for name, result in found
+        }
+        table = pd.concat(tables, names=["sample"]).reset_index()
+        return table.drop(columns="level_1", errors="ignore")
+
+    return {
+        "model warnings": lambda: pd.DataFrame({"note": modelling.warnings(model)}),
+        "contributions": lambda: modelling.contributions(model).terms if model.target.is_binary else None,
+        "marginal": lambda: modelling.contributions(model).marginal if model.target.is_binary else None,
+        "kept models": lambda: compared(modelling) if modelling.project.models else None,
+        "performance": lambda: by_sample("figures"),
+        "calibration": lambda: by_sample("calibration"),
+        "gains": lambda: by_sample("gains"),
+        "curve": lambda: by_sample("curve"),
+        "inflation": lambda: vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None,
+    }

@@ -1,0 +1,128 @@
+"""A project's validation: its samples side by side, its findings, and its cross-validation."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.errors import WoeError
+from woe_core.evidence.repeating import Repeating
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.progress import Progress
+from woe_core.project.model_settings import ModelRun
+from woe_core.project.results import TableMakers
+from woe_core.validation.cross_validate import CrossValidation, cross_validate
+from woe_core.validation.findings import Finding, findings_on, findings_table
+from woe_core.validation.validate import Validation
+from woe_core.wording import listed
+
+
+@dataclass(frozen=True, eq=False)
+class Validating:
+    work: Workspace
+
+    @cached_property
+    def run(self) -> ModelRun:
+        if (run := Modelling(self.work).run) is None:
+            raise WoeError("There is no current model. Make one on the Model page.")
+        return run
+
+    @cached_property
+    def subject(self) -> Scorecard | Model:
+        return Carding(self.work).card if self.run.model.target.is_binary else self.run.model
+
+    @cached_property
+    def samples(self) -> dict[str, Validation]:
+        segment = self.work.project.validation.segment
+        return self.work.cache.large(
+            (self.work.rows_key, "validation", self.subject, segment),
+            lambda: {
+                name: Validation(self.subject, data.sampled, segment, name)
+                for name, data in self.work.samples.items()
+            },
+        )
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        return pd.DataFrame({name: own.summary for name, own in self.samples.items()}).T.rename_axis("sample")
+
+    def by_sample(self, part: str) -> pd.DataFrame:
+        tables: dict[str, pd.DataFrame] = {name: getattr(own, part) for name, own in self.samples.items()}
+        return pd.concat(tables, names=["sample"])
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        project = self.work.project
+        found = list(
+            self.work.of_rows(("findings", self.subject), lambda: findings_on(self.subject, self.samples))
+        )
+        if not self.work.held_samples and not project.validation.folds:
+            text = "Nothing is held out or cross-validated, so every figure flatters the model."
+            found.append(Finding("process", "", "no holdout", text, "Upload"))
+        terms = (effect.name for effect in self.run.model.effects if effect.term.form in ("WOE", "dummies"))
+        if drafts := [name for name in terms if project.picks[name].draft]:
+            text = f"Nobody has confirmed the bins of {listed(drafts)}."
+            found.append(Finding("process", "", "drafts", text, "Review"))
+        return found
+
+    @property
+    def findings_table(self) -> pd.DataFrame:
+        """The open ones first. One that has been mended is gone."""
+        table = findings_table(self.findings).drop(columns="kind")
+        notes = [self.work.project.finding_notes.get(key, "") for key in table.index]
+        table = table.assign(status=["closed" if note else "open" for note in notes], note=notes)
+        return table.sort_values("status", ascending=False, kind="stable")
+
+    @property
+    def repeating(self) -> Repeating:
+        return Repeating(self.work, self.run)
+
+    def cross_validation(self, folds: int, progress: Progress | None = None) -> CrossValidation:
+        project = self.work.project
+        modelling = Modelling(self.work)
+        ways = tuple(
+            (own.draft, own.iteration, own.settings, own.binning.method) for own in project.picks.values()
+        )
+        key = (
+            "folds",
+            folds,
+            self.run.model,
+            modelling.candidates,
+            ways,
+            tuple(map(self.work.path_key, self.work.predictors)),
+            tuple(project.forms.items()),
+            project.goal,
+            project.plan,
+            project.joint,
+            bool(self.run.record),
+        )
+        return self.work.of_rows(
+            key,
+            lambda: cross_validate(
+                self.work.fitting, self.repeating, model=self.run.model, folds=folds, progress=progress
+            ),
+        )
+
+
+def validation_tables(validating: Validating) -> TableMakers:
+    """For the report, and for `woe validate`."""
+    settings = validating.work.project.validation
+    tables: TableMakers = {
+        "validation": lambda: validating.summary,
+        "validation bands": lambda: validating.by_sample("bands"),
+        "findings": lambda: validating.findings_table,
+        "outcomes": lambda: pd.DataFrame({"note": validating.samples["training"].outcomes}),
+        "segments": lambda: validating.by_sample("segments") if settings.segment else None,
+    }
+    if folds := settings.folds:
+        tables |= {
+            "cross-validation": lambda: validating.cross_validation(folds).summary.to_frame().T,
+            "surviving terms": lambda: validating.cross_validation(folds).terms,
+            "surviving cuts": lambda: validating.cross_validation(folds).cuts,
+            "not repeated": lambda: pd.DataFrame({"note": validating.repeating.not_repeated}),
+        }
+    return tables

@@ -1,0 +1,28 @@
+"""The decisions about a validation: its segments, its folds, and the answers to its findings."""
+
+from dataclasses import replace
+
+from woe_core.analysis.workspace import Workspace
+from woe_core.evidence.validating import Validating
+from woe_core.progress import Progress
+from woe_core.project.project import Project
+from woe_core.validation.comparison import groups_in
+
+
+def choose_segment(work: Workspace, column: str | None) -> Project:
+    for data in work.samples.values() if column else ():
+        groups_in(data.sampled.frame, str(column))
+    return replace(work.project, validation=replace(work.project.validation, segment=column))
+
+
+def ask_for_folds(work: Workspace, folds: int | None, progress: Progress | None = None) -> Project:
+    """It is run now, and again for each report."""
+    if folds:
+        Validating(work).cross_validation(folds, progress)
+    return replace(work.project, validation=replace(work.project.validation, folds=folds))
+
+
+def answer_findings(project: Project, keys: list[str], note: str) -> Project:
+    """An empty note opens them again."""
+    notes = {**project.finding_notes, **dict.fromkeys(keys, note.strip())}
+    return replace(project, finding_notes={key: own for key, own in notes.items() if own})

@@ -1,0 +1,239 @@
+"""Deciding from a column's profile whether it holds numbers, dates or levels."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from woe_core.errors import WoeError
+from woe_core.files.cells.decimal_mark import MARK_NAMES, MarkEvidence, contradicts, mark_for
+from woe_core.files.cells.numerals import is_missing, numeral
+from woe_core.files.cells.profile import Profile
+from woe_core.files.options import ReadLog, ReadOptions
+from woe_core.values.dates import (
+    as_dates,
+    century_warning,
+    day_comes_first,
+    first_year_of,
+    look_like_dates,
+    look_like_periods,
+    tells_day_from_month,
+)
+from woe_core.values.parsing import (
+    MOST_DECIMAL_CODES,
+    decimal_twins,
+    is_padded_code,
+    is_special_missing,
+    meaning,
+    missing_among,
+)
+from woe_core.wording import counted, listed
+
+# More words than this among numbers are no slips, but levels such as "3+" or "none".
+_MOST_STRAY_SHARE = 0.05
+_MANY_NUMBERS = 20
+_DASHES = ("-", "–", "—")
+
+
+@dataclass(frozen=True)
+class ColumnType:
+    """How every cell of a column is read.
+
+    Args:
+        mark: the decimal mark of numbers.
+        kept: the words that stay among numbers.
+        blanks: the cells that are missing among levels or dates.
+        day_first, first_year: as for `as_dates`.
+        question: what would have to be said before the column could be read as numbers.
+    """
+
+    kind: Literal["as written", "levels", "dates", "numbers"]
+    mark: str = "."
+    kept: tuple[str, ...] = ()
+    blanks: tuple[str, ...] = ()
+    day_first: bool | None = None
+    first_year: int | None = None
+    question: str = ""
+
+
+def column_types(
+    profiles: Mapping[str, Profile],
+    options: ReadOptions,
+    separator: str,
+    read_log: ReadLog,
+    defer_questions: bool = False,
+    witnesses: Mapping[str, Profile] | None = None,
+) -> dict[str, ColumnType]:
+    """The type of each column of a file.
+
+    Args:
+        profiles: of its columns.
+        options: what the user stated.
+        separator: the file's, which hints at its decimal mark. Empty for a workbook.
+        read_log: gets the notes and doubts.
+        defer_questions: keep a column with an open question as text, rather than refuse the file.
+        witnesses: further columns of the file, which may show its decimal mark.
+    """
+    numeric = {
+        name: own
+        for name, own in {**profiles, **(witnesses or {})}.items()
+        if _holds_numbers(name, own, options)[0]
+    }
+    evidence = MarkEvidence.of(numeric, separator)
+    if marks := options.decimal or evidence.strong or evidence.weak:
+        read_log.found["decimal"] = " and ".join(MARK_NAMES[mark] for mark in sorted(marks))
+    if len(evidence.strong) == 1:
+        (read_log.evident["decimal"],) = evidence.strong
+    elif not evidence.strong and any(profile.in_doubt for profile in numeric.values()):
+        read_log.unsettled.add("decimal")
+    types = {}
+    for name, profile in profiles.items():
+        try:
+            types[name] = column_type(name, profile, options, evidence, read_log)
+        except WoeError as error:
+            if not defer_questions or options.is_numeric(name):
+                raise
+            types[name] = ColumnType("levels", blanks=("",), question=str(error))
+    return types
+
+
+def column_type(
+    name: str, profile: Profile, options: ReadOptions, evidence: MarkEvidence, read_log: ReadLog
+) -> ColumnType:
+    if options.is_text(name):
+        return ColumnType("as written")
+    is_numeric, why_not = _holds_numbers(name, profile, options)
+    if is_numeric and not options.is_numeric(name) and not options.decimal and contradicts(profile, evidence):
+        is_numeric = False
+        why_not = f"its {listed(profile.numbers, 3)} are not written as the file's other numbers are"
+    if is_numeric:
+        return _numbers(name, profile, options, evidence, read_log)
+    if why_not:
+        read_log.doubts.append(f"{name!r} is kept as text: {why_not}. If it is numeric, say so.")
+    return _dates_or_levels(name, profile, options, read_log)
+
+
+def _kept_words(name: str, profile: Profile, options: ReadOptions) -> list[str]:
+    stated = set(map(meaning, options.words_of(name)))
+    return [
+        word for word in profile.words if is_special_missing(word) or (stated and meaning(word) in stated)
+    ]
+
+
+def _strays(name: str, profile: Profile, options: ReadOptions) -> dict[str, int]:
+    kept = _kept_words(name, profile, options)
+    return {word: rows for word, rows in profile.words.items() if word not in kept and not is_missing(word)}
+
+
+def _holds_numbers(name: str, profile: Profile, options: ReadOptions) -> tuple[bool, str]:
+    """Also why not, if someone might have expected it to."""
+    if options.is_text(name):
+        return False, ""
+    strays = _strays(name, profile, options)
+    stray_rows = sum(strays.values()) + profile.other_word_rows
+    if options.is_numeric(name):
+        if (
+            profile.is_free_text
+            or stray_rows > max(1, profile.number_rows)
+            or (strays and not profile.numbers)
+        ):
+            shown = listed(strays or profile.sample)
+            raise WoeError(
+                f"{name!r} should hold numbers, but has {shown}. Check that it is the right column."
+            )
+        return True, ""
+    if profile.is_empty:
+        return True, ""
+    if (
+        profile.is_free_text
+        or not profile.numbers
+        or 2 * sum(c in strays for c in profile.sample) > len(profile.sample)
+    ):
+        return False, ""
+    is_codes, why = _holds_codes(profile)
+    if is_codes:
+        return False, why
+    has_many = len(profile.numbers) >= _MANY_NUMBERS
+    are_few = stray_rows <= max(_MOST_STRAY_SHARE * profile.rows, 1 if profile.rows >= 8 else 0)
+    # Beside few distinct numbers, a word that recurs is a level of the same scale, such as "10+".
+    if (has_many and (are_few or len(strays) <= 5)) or (are_few and max(strays.values(), default=0) <= 3):
+        return True, ""
+    return False, f"beside numbers it has {listed(strays)}" if has_many else ""
+
+
+def _holds_codes(profile: Profile) -> tuple[bool, str]:
+    """Whether reading its numbers as such would spoil them; and the reason, where that is in doubt."""
+    cells = list(profile.numbers)
+    if look_like_periods(list(profile.sample)) and any(cell.startswith("0") for cell in profile.sample):
+        return True, ""
+    if len(cells) <= min(MOST_DECIMAL_CODES, 0.8 * profile.rows) and (twins := decimal_twins(cells)):
+        return True, f"it has both {twins[0]} and {twins[0].rstrip('0')}, which would be one number"
+    if profile.marks or profile.in_doubt:
+        return False, ""
+    if not profile.padded_rows:
+        return profile.has_long_code, ""
+    has_one_width = len({len(pattern) for pattern in profile.patterns}) == 1
+    if has_one_width or profile.padded_rows > max(1, _MOST_STRAY_SHARE * profile.rows):
+        return True, ""
+    shown = listed([cell for cell in cells if is_padded_code(cell)], 2)
+    return True, f"{counted(profile.padded_rows, 'cell')} with a leading zero may be codes" + (
+        f" ({shown})" if shown else ""
+    )
+
+
+def _numbers(
+    name: str, profile: Profile, options: ReadOptions, evidence: MarkEvidence, read_log: ReadLog
+) -> ColumnType:
+    mark, doubt = mark_for(name, profile, options.decimal, evidence)
+    if doubt:
+        read_log.doubts.append(doubt)
+    if strays := _strays(name, profile, options):
+        read_log.strays[name] = tuple(strays)[:20]
+        rows = counted(sum(strays.values()) + profile.other_word_rows, "cell")
+        first = profile.first_rows.get(next(iter(strays)))
+        where = "" if first is None else f", first in row {first + 1:,} of the data"
+        read_log.doubts.append(
+            f"{name!r} holds numbers, but {rows} with {listed(read_log.strays[name])} became missing{where}."
+        )
+    kept = _kept_words(name, profile, options)
+    percents = {own.is_percent for pattern in profile.patterns if (own := numeral(pattern)) and any(own[:2])}
+    if len(percents) == 2:
+        read_log.doubts.append(
+            f"In {name!r}, only some numbers have a percent sign. Only those were divided by 100."
+        )
+    elif True in percents:
+        read_log.notes.append(f"{name!r} has percentages: 13.5% was read as 0.135.")
+    dashes = [word for word in profile.words if word in _DASHES and word not in kept]
+    if dashes and any(set(pattern) & set("($€£") for pattern in profile.patterns):
+        read_log.doubts.append(
+            f"In {name!r}, {listed(dashes)} was read as missing. In accounts it may mean 0."
+        )
+    return ColumnType("numbers", mark, tuple(kept))
+
+
+def _dates_or_levels(name: str, profile: Profile, options: ReadOptions, read_log: ReadLog) -> ColumnType:
+    sample = list(profile.sample)
+    blanks = missing_among(profile.blanks, among=sample)
+    if spelled := [level for level in blanks if level]:
+        read_log.notes.append(
+            f"In {name!r}, {listed(spelled)} was read as missing. To keep it, read the column as text."
+        )
+    levels = ColumnType("levels", blanks=("", *blanks))
+    if not look_like_dates(sample):
+        return levels
+    days = [day for day in dict.fromkeys([*sample, *profile.days]) if not is_missing(day)]
+    try:
+        day_first = day_comes_first(days, name) if options.day_first is None else options.day_first
+        as_dates(pd.Series(days, name=name), day_first)
+    except WoeError as error:
+        read_log.doubts.append(str(error))
+        read_log.unsettled.add("day_first")
+        return levels
+    if any(map(tells_day_from_month, days)):
+        # Where two columns disagree, the file shows no order.
+        agrees = read_log.evident.get("day_first", day_first) == day_first
+        read_log.evident["day_first"] = day_first if agrees else None
+    if doubt := century_warning(days, name):
+        read_log.doubts.append(doubt)
+    return ColumnType("dates", blanks=levels.blanks, day_first=day_first, first_year=first_year_of(days))

@@ -1,0 +1,107 @@
+"""Whether 1.200 is a little over one or a thousand more: settled once for a file, by the numbers in it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from woe_core.errors import WoeError
+from woe_core.files.cells.profile import Profile
+from woe_core.wording import listed
+
+MARK_NAMES = {".": "point", ",": "comma"}
+
+_FEWEST_VALUES_OF_A_QUANTITY = 20
+_CODE_NAME = re.compile(
+    r"(?:^|[\W_])(?:ver|version|release|code|id|month|period|list|section|clause|chapter)s?$", re.IGNORECASE
+)
+_LIST = re.compile(r"\d+(?:[.,]\d+){2,}")
+
+
+@dataclass(frozen=True)
+class MarkEvidence:
+    """The marks that a file's numeric columns prove. `weak` ones come from columns that could be versions or lists."""
+
+    separator: str
+    strong: frozenset[str] = frozenset()
+    weak: frozenset[str] = frozenset()
+
+    @classmethod
+    def of(cls, numeric: Mapping[str, Profile], separator: str) -> "MarkEvidence":
+        strong: set[str] = set()
+        weak: set[str] = set()
+        for name, profile in numeric.items():
+            if not _CODE_NAME.search(name) and not any(_LIST.fullmatch(word) for word in profile.words):
+                (strong if is_quantity(profile) else weak).update(profile.marks)
+        # Between commas, a quoted 1,2 is a list as likely as a decimal.
+        return cls(separator, frozenset(strong), frozenset(weak - {separator}))
+
+
+def is_quantity(profile: Profile) -> bool:
+    return profile.has_quantities or len(profile.numbers) >= _FEWEST_VALUES_OF_A_QUANTITY
+
+
+def needs_other_columns(profile: Profile) -> bool:
+    return not is_quantity(profile) if profile.marks else bool(profile.in_doubt)
+
+
+def contradicts(profile: Profile, evidence: MarkEvidence) -> bool:
+    """Whether a few values such as 1.2 stand in a file whose quantities have the other mark."""
+    return bool(
+        profile.marks and evidence.strong and not is_quantity(profile) and profile.marks - evidence.strong
+    )
+
+
+def mark_for(name: str, profile: Profile, stated: str | None, evidence: MarkEvidence) -> tuple[str, str]:
+    """A numeric column's decimal mark, and a warning unless it is certain. Raises the question if it is open."""
+    own = profile.marks
+    if stated and own - {stated}:
+        return (
+            stated,
+            f"{name!r} has numbers that cannot have a decimal {MARK_NAMES[stated]}, and were read without.",
+        )
+    if stated:
+        return stated, ""
+    if len(own) == 2:
+        if profile.in_doubt:
+            raise _question(name, profile)
+        return ".", f"{name!r} has both decimal points and decimal commas. Each was read as a decimal mark."
+    if own == {","} and evidence.separator == "," and "," not in evidence.strong:
+        return ",", f"{name!r} was read as having decimal commas. If it holds lists, read it as text."
+    if own or not profile.in_doubt:
+        return next(iter(own), "."), ""
+    mark, is_certain = _mark_without_proof(name, profile, evidence)
+    if is_certain:
+        return mark, ""
+    how = "a decimal mark" if mark in profile.in_doubt[0] else "a thousands separator"
+    shown = listed(profile.in_doubt, 1)
+    return mark, f"In {name!r}, {shown} was read as having {how}. If that is wrong, set the decimal mark."
+
+
+def _mark_without_proof(name: str, profile: Profile, evidence: MarkEvidence) -> tuple[str, bool]:
+    between_commas = evidence.separator == ","
+    whole = profile.whole_patterns
+    has_ungrouped_thousands = any("1111" in pattern for pattern in whole)
+    # What writes 950 without decimals would not write 1.200 with them.
+    seems_grouped = bool(whole) and profile.doubt_ends_in_zero and not has_ungrouped_thousands
+    marks = evidence.strong or evidence.weak
+    if len(marks) == 1:
+        (mark,) = marks
+        is_contradicted = seems_grouped and mark in profile.marks_in_doubt
+        if is_contradicted and not evidence.strong and not between_commas:
+            raise _question(name, profile)
+        return mark, not is_contradicted and (bool(evidence.strong) or between_commas)
+    if "," in profile.marks_in_doubt:
+        if between_commas and whole and profile.marks_in_doubt == {","}:
+            return ".", True
+    elif between_commas:
+        return ".", not seems_grouped
+    elif evidence.separator != ";" and not seems_grouped and not marks:
+        return ".", has_ungrouped_thousands
+    raise _question(name, profile)
+
+
+def _question(name: str, profile: Profile) -> WoeError:
+    return WoeError(
+        f"In {name!r}, {listed(profile.in_doubt)} could have a decimal mark or a thousands separator. "
+        "Set the decimal mark to point or comma."
+    )

@@ -1,0 +1,1 @@
+"""Fitting a model's coefficients: Newton's method, designs, constrained and joint fits, and the guard."""

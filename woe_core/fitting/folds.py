@@ -1,0 +1,26 @@
+"""Dealing the rows in memory into folds."""
+
+import numpy as np
+
+from woe_core.data.dataset import Dataset
+from woe_core.data.rows.holdout import are_copies
+from woe_core.errors import check_whole
+from woe_core.stats.counts import Counts, Floats
+from woe_core.stats.grouping.cross_validation import FOLDS
+
+
+def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
+    """The share of each row that is in each fold, evenly by target level. A frequency of 3 is dealt as three rows."""
+    check_whole("seed", seed, 0)
+    generator = np.random.default_rng(seed)
+    codes, weights = data.outcomes.codes, data.outcomes.weights
+    if weights is not None and are_copies(weights) and not data.is_sampled:
+        return np.asarray(generator.multinomial(weights.astype(np.int64), [1 / number] * number).T / weights)
+    folds = np.empty(len(codes), dtype=np.intp)
+    folds[np.lexsort((generator.random(len(codes)), codes))] = np.arange(len(codes)) % number
+    return np.equal.outer(np.arange(number), folds).astype(float)
+
+
+def usable_folds(folds: Floats, counts: Counts) -> Floats:
+    """Those that leave some rows of every target level to fit on. `counts` is target levels by rows."""
+    return folds[[(counts @ (1 - own)).all() for own in folds]]

@@ -1,0 +1,50 @@
+"""The points of given bins, boosted together as in a joint fit."""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import expit
+
+from woe_core.binning.binning import Binning
+from woe_core.fitting.design import Design
+from woe_core.models.estimation import Estimation
+from woe_core.models.terms import Dummies
+from woe_core.stats.counts import Floats, Indices, pooled
+from woe_core.stats.grouping.segments import monotone
+from woe_core.stats.scoring.boosting import Classed, boosted_for
+
+
+def classed(binning: Binning, bins: Indices) -> Classed:
+    """`bins` has each row's. Ordered bins come first among a binning's."""
+    ordered = int(np.append(binning.regular, False).argmin()) if binning.in_order else 0
+    return Classed(bins, len(binning.counts), ordered)
+
+
+def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
+    """For a design of dummies alone."""
+    terms = []
+    predictors = []
+    for block in design.blocks:
+        term = block.effect.term
+        assert isinstance(term, Dummies)
+        assert block.bins is not None
+        terms.append(term)
+        predictors.append(classed(term.binning, block.bins))
+    curves = boosted_for(predictors, design.counts, estimation.rounds or 0)
+    sizes = design.counts.sum(axis=0)
+    p = expit(curves.log_odds(predictors, len(sizes)))
+    shapes = dict(estimation.shapes)
+    coefficients = []
+    eta = np.zeros(len(sizes))
+    for block, term, predictor, values in zip(design.blocks, terms, predictors, curves.values, strict=True):
+        shape = shapes.get(block.effect.name, "free")
+        if shape != "free" and predictor.ordered:
+            run = slice(predictor.ordered)
+            weights = pooled(sizes * p * (1 - p), predictor.classes, predictor.size)
+            values[run] = monotone(values[run], weights[run], shape == "ascending")
+        first, *others = term.estimated
+        coefficients.append(values[others or [first]] - values[first])
+        eta += (coefficients[-1] @ block.table).take(predictor.classes)
+    # So that the mean probability is the event rate.
+    reach = 50 + np.abs(eta).max()
+    intercept = brentq(lambda a: sizes @ expit(a + eta) - design.counts[0].sum(), -reach, reach, xtol=1e-12)
+    return np.concatenate([[intercept], *coefficients])

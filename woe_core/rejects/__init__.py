@@ -1,0 +1,1 @@
+"""Reject inference: the rejected applications, the outcomes that are inferred for them, and the pooled model."""

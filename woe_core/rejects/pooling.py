@@ -1,0 +1,171 @@
+"""Reject inference: giving rejects an outcome, and fitting a model again on the pooled rows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.input_checks import sentences
+from woe_core.errors import WoeError, check_option, check_range, check_whole
+from woe_core.fitting.estimate import estimated
+from woe_core.models.curve import Curve
+from woe_core.models.model import Model
+from woe_core.models.terms import Effect, Woe, dummies_of, has_single_bin
+from woe_core.models.weights import row_counts
+from woe_core.rejects.applications import Applications
+from woe_core.stats.counts import Floats, pooled, rates, ratio
+from woe_core.stats.scoring.inference import Bands, bands_of, hard_shares, worsened
+
+Method = Literal["fuzzy", "parcelling", "hard_cut_off", "reweighting"]
+
+METHODS: dict[Method, str] = {
+    "fuzzy": "Fuzzy augmentation",
+    "parcelling": "Parcelling",
+    "hard_cut_off": "Hard cut-off",
+    "reweighting": "Reweighting",
+}
+_FEW_ACCEPTS = 20
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """How rejects are taken to behave. The fields are as in `infer_rejects`."""
+
+    method: Method = "fuzzy"
+    k: float = 2.0
+    bands: int = 10
+    event_above: float | None = None
+    reject_share: float | None = None
+
+    def __post_init__(self) -> None:
+        check_option("method", self.method, Method)
+        check_range("k", self.k, 0.01, 100)
+        check_whole("bands", self.bands, 1, 100)
+        if self.event_above is not None:
+            check_range("event_above", self.event_above, 0, 1)
+
+    def __str__(self) -> str:
+        if self.method == "reweighting":
+            return f"Reweighting in {self.bands} bands: rejects are taken to behave as the accepts of their band."
+        if not self.uses_k:
+            return f"Hard cut-off: a reject is an event if its probability is above {self.event_above:.2%}."
+        worse = (
+            "event rate of the accepts in their band"
+            if self.method == "parcelling"
+            else "odds of accepts with their score"
+        )
+        return f"{METHODS[self.method]}: rejects are taken to have {self.k:g} times the {worse}."
+
+    @property
+    def uses_bands(self) -> bool:
+        return self.method in ("parcelling", "reweighting")
+
+    @property
+    def uses_k(self) -> bool:
+        return self.method != "reweighting" and (self.method != "hard_cut_off" or self.event_above is None)
+
+
+@dataclass(frozen=True, eq=False)
+class Pooling:
+    """Applications, scored by the accepts' model, under one assumption. `join_empty` is as in `bands_of`."""
+
+    scorer: Model
+    rows: Applications
+    assumption: Assumption
+    join_empty: bool = False
+
+    @cached_property
+    def risks(self) -> Floats:
+        """Each reject's probability under the accepts' model."""
+        return np.asarray(self.scorer.probabilities(self.rows.rejects)[0][0])
+
+    @cached_property
+    def bands(self) -> Bands:
+        accepts = self.rows.accepts
+        own = self.scorer.probabilities(accepts.frame)[0][0]
+        return bands_of(
+            own,
+            row_counts(accepts).T,
+            self.risks,
+            self.rows.weights,
+            self.assumption.bands,
+            join_empty=self.join_empty,
+        )
+
+    def _band_text(self, place: int) -> str:
+        span = f"from {self.bands.lowest[place]:.1%} to {self.bands.highest[place]:.1%}"
+        return f"Band {place + 1}, with probabilities {span},"
+
+    @cached_property
+    def event_shares(self) -> Floats:
+        """Of each reject's weight. Under reweighting, the rate of the accepts that stand for it."""
+        how = self.assumption
+        if how.method == "fuzzy":
+            return worsened(self.risks, how.k)
+        if how.method == "hard_cut_off":
+            if how.event_above is None:
+                return hard_shares(self.risks, self.rows.weights, how.k)
+            return (self.risks > how.event_above).astype(float)
+        if len(empty := np.flatnonzero(~self.bands.accepts.any(axis=1))):
+            raise WoeError(
+                f"{self._band_text(empty[0])} has rejects but no accepts, so {METHODS[how.method].lower()} has "
+                "nothing to go by there. Use fewer bands, or fuzzy augmentation, which extends the model to them."
+            )
+        return self.bands.parcelled(how.k if how.uses_k else 1)
+
+    @cached_property
+    def data(self) -> Dataset:
+        shares = self.event_shares
+        if self.assumption.method == "reweighting":
+            return self.rows.reweighted(self.bands.reweighting)
+        return self.rows.pooled(shares)
+
+    @property
+    def event_rate(self) -> float:
+        """Of the rejects, as inferred."""
+        return float(np.average(self.event_shares, weights=self.rows.weights))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        bands = self.bands
+        inferred = pooled(self.rows.weights * self.event_shares, bands.of_rejects, len(bands.rejects))
+        columns = {
+            "probability_from": bands.lowest,
+            "probability_to": bands.highest,
+            "accepts": bands.accepts.sum(axis=1),
+            "accepts_rate": rates(bands.accepts, np.nan)[:, 0],
+            "rejects": bands.rejects,
+            "inferred_rate": ratio(inferred, bands.rejects, np.nan),
+        }
+        return pd.DataFrame(columns, pd.RangeIndex(1, len(inferred) + 1, name="band"))
+
+    @property
+    def warnings(self) -> list[str]:
+        """How the rejects' columns differ from the accepts', and where few accepts speak for many rejects."""
+        rows = self.rows.accepts.evidence.effective(self.bands.accepts).sum(axis=1)
+        thin = np.flatnonzero((rows < _FEW_ACCEPTS) & (self.bands.rejects > self.bands.accepts.sum(axis=1)))
+        guesses = [
+            f"{self._band_text(place)} has more rejects than its {rows[place]:.0f} accepts. "
+            "What is inferred there is a guess."
+            for place in thin.tolist()
+        ]
+        unlike = sentences(self.scorer.probabilities(self.rows.rejects)[1])
+        return [*guesses, *(f"Among the rejects, who may well differ: {text}" for text in unlike)]
+
+
+def fitted_again(model: Model, data: Dataset) -> Model:
+    """The same bins and terms, with WOE and coefficients from other rows. A term that is left with one bin goes."""
+
+    def counted_again(effect: Effect) -> Effect:
+        if isinstance(term := effect.term, Curve):
+            return effect
+        binning = term.binning.recount(data)
+        return replace(
+            effect, term=replace(term, binning=binning) if isinstance(term, Woe) else dummies_of(binning)
+        )
+
+    effects = [own for own in map(counted_again, model.effects) if not has_single_bin(own.term)]
+    return replace(estimated(data, effects, model.estimation), convention=model.convention)

@@ -1,0 +1,1 @@
+"""Selecting a model's terms step by step, by FSAA."""

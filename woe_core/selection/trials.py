@@ -1,0 +1,120 @@
+"""A cache of the fits that a selection tries, each from a warm start."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.sparse import csc_array
+
+from woe_core.data.dataset import Dataset
+from woe_core.fitting.design import Design, TermColumns
+from woe_core.fitting.maximum_likelihood import design_of
+from woe_core.models.terms import Effect, Woe, dummies_of
+from woe_core.selection.entry_bounds import one_hot
+from woe_core.stats.counts import Floats
+
+# A candidate's place in the list, and whether its WOE is replaced by its dummies.
+Member = tuple[int, bool]
+Members = tuple[Member, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TrialFit:
+    deviance: float
+    parameters: int
+    problem: str
+    intercepts: Floats
+    coefficients: dict[Member, Floats]
+    converged: bool
+    is_regular: bool
+
+
+class Fitter:
+    def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
+        self.effects = effects
+        self._all = design_of(data, effects)
+        self._results: dict[frozenset[Member], TrialFit] = {}
+        self._latest: dict[Member, Floats] = {}
+        self._suggested: dict[Member, tuple[Members, Floats]] = {}
+        self._dummies: dict[int, TermColumns] = {}
+        self._rows_in_bins: dict[int, csc_array] = {}
+        rows = self._all.counts.shape[1]
+        self._shared = np.ones(rows), np.arange(rows + 1, dtype=np.int32)
+
+    def block(self, member: Member) -> TermColumns:
+        block = self._all.blocks[member[0]]
+        if not member[1] or not isinstance(block.effect.term, Woe):
+            return block
+        if member[0] not in self._dummies:
+            table = dummies_of(block.effect.term.binning).by_bin
+            units = np.zeros(len(table)), np.ones(len(table))
+            self._dummies[member[0]] = TermColumns(block.effect.as_dummies(), table, block.bins, *units)
+        return self._dummies[member[0]]
+
+    def rows_in_bins(self, place: int) -> csc_array:
+        block = self._all.blocks[place]
+        assert block.bins is not None
+        if place not in self._rows_in_bins:
+            self._rows_in_bins[place] = one_hot(block.bins, block.table.shape[1], self._shared)
+        return self._rows_in_bins[place]
+
+    def suggest(self, members: Members, entering: Member, start: Floats) -> None:
+        """Where to start the fit of a binary model with one more member."""
+        self._suggested[entering] = (*members, entering), start[:, None]
+
+    def coefficients(self, members: Members) -> Floats:
+        fit = self.fit(members)
+        return np.vstack([fit.intercepts, *(fit.coefficients[member] for member in members)])
+
+    def design(self, members: Members) -> Design:
+        return replace(self._all, blocks=[self.block(member) for member in members])
+
+    def fit(self, members: Members, near: TrialFit | None = None) -> TrialFit:
+        """`near` is the fit of a model much like this one."""
+        key = frozenset(members)
+        if key not in self._results:
+            design = self.design(members)
+            fit = design.fit(self._start(design, members, near) if near else None)
+            is_regular = not fit.trouble and not fit.aliased
+            converged = fit.trouble != "no convergence"
+            if fit.trouble == "separation" and not (smoothed := design.smoothed(any_bin=True).fit()).trouble:
+                # Zero cells alone were the cause. The deviance's limit is still what the term can reach.
+                fit = replace(smoothed, deviance=fit.deviance)
+            by_member = {
+                member: fit.coefficients[span] for member, span in zip(members, design.spans, strict=True)
+            }
+            self._results[key] = TrialFit(
+                fit.deviance,
+                design.parameters(fit),
+                design.problem(fit),
+                fit.coefficients[0],
+                by_member,
+                converged,
+                is_regular,
+            )
+            if members and not fit.trouble:
+                self._latest[members[-1]] = by_member[members[-1]]
+        return self._results[key]
+
+    def equations(self, members: Members) -> Floats:
+        """The fitted equations, by rows."""
+        return self.coefficients(members).T @ self.design(members).matrix()
+
+    def _start(self, design: Design, members: Members, near: TrialFit) -> Floats:
+        if members and (suggested := self._suggested.get(members[-1])) and suggested[0] == members:
+            return suggested[1]
+        start = np.zeros((len(design.owners) + 1, len(near.intercepts)))
+        start[0] = near.intercepts
+        for member, span in zip(members, design.spans, strict=True):
+            term = self.effects[member[0]].term
+            as_woe = (member[0], False)
+            if member in near.coefficients:
+                start[span] = near.coefficients[member]
+            elif member[1] and as_woe in near.coefficients and isinstance(term, Woe):
+                # The WOE model is a point of the dummy model.
+                effects = term.binning.woe[dummies_of(term.binning).estimated] @ near.coefficients[as_woe]
+                start[0] += effects[0]
+                start[span] = effects[1:] - effects[0]
+            elif member in self._latest and isinstance(term, Woe) and not member[1]:
+                start[span] = self._latest[member]
+        return start

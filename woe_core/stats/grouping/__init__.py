@@ -1,0 +1,1 @@
+"""Grouping the rows of a count table into bins."""

@@ -1,0 +1,140 @@
+"""The best grouping of rows that have no order: exact where that is quick, otherwise the best found."""
+
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from woe_core.stats.counts import (
+    ROUNDING,
+    Counts,
+    Floats,
+    Indices,
+    Mask,
+    equal_rate_groups,
+    pooled,
+    risk_order,
+)
+from woe_core.stats.grouping.merging import greedy_merges, groups_after
+from woe_core.stats.grouping.partitions import Problem, Solution, best_by_size, best_in_order, best_of
+from woe_core.stats.woe import has_zero_cell
+
+# Ten rows can be grouped in 115,975 ways.
+_MOST_TO_ENUMERATE = 10
+
+
+def best_in_any_order(counts: Counts, problem: Problem) -> list[Solution]:
+    """The best solution for each allowed number of bins; without `max_bins`, only the best of them all."""
+    if problem.most_bins(counts) < problem.min_bins:
+        return []
+    solutions = _by_rate_if_exact(counts, problem)
+    if solutions is None:
+        search = _enumerated if len(counts) <= _MOST_TO_ENUMERATE else _best_found
+        solutions = search(counts, problem)
+    return [best_of(solutions)] if solutions and problem.max_bins is None else solutions
+
+
+def _by_rate(counts: Counts, problem: Problem) -> list[Solution]:
+    order = risk_order(counts)
+    solutions = best_in_order(counts[order], problem, "monotone" if problem.min_gap else "free")
+    return [replace(solution, groups=solution.groups[order.argsort()]) for solution in solutions]
+
+
+def _by_rate_if_exact(counts: Counts, problem: Problem) -> list[Solution] | None:
+    """Sorting by rate is exact for a binary target without limits, and so wherever the limits do not bind.
+
+    The proof needs a convex objective, which IV is not once zero cells are filled.
+    """
+    convex = not has_zero_cell(counts).any() or (
+        problem.objective == "ll" and problem.evidence.zero_cells != "refuse"
+    )
+    if counts.shape[1] > 2 or not convex:
+        return None
+    # Rows of equal rate are never better apart, and there may be few rates among many rows.
+    groups = equal_rate_groups(counts)[0]
+    if groups.max() + 1 < (problem.max_bins or problem.min_bins):
+        groups = np.arange(len(counts))
+    unlimited = replace(problem, min_size=0, min_count=0, min_events=0, min_gap=0)
+    solutions = [replace(s, groups=s.groups[groups]) for s in _by_rate(pooled(counts, groups), unlimited)]
+    are_free = (_value(counts, s.groups, problem) >= s.value - ROUNDING for s in solutions)
+    return solutions if all(are_free) else None
+
+
+def _gaps_hold(trends: Floats, problem: Problem) -> Mask:
+    """Bins without an order are neighbours in the order of their WOE. NaN stands for no bin."""
+    return np.asarray(~(np.diff(np.sort(trends, axis=-1), axis=-1) < problem.min_gap - ROUNDING).any(axis=-1))
+
+
+def _value(counts: Counts, groups: Indices, problem: Problem) -> float:
+    bins = pooled(counts, groups)
+    return float(problem.values(bins).sum()) if _gaps_hold(problem.trends(bins), problem) else -np.inf
+
+
+@cache
+def _all_partitions(rows: int) -> NDArray[np.int16]:
+    """A line for each partition: its bins as bit sets of rows, then zeros."""
+    if rows == 1:
+        return np.array([[1]], dtype=np.int16)
+    smaller = np.pad(_all_partitions(rows - 1), ((0, 0), (0, 1)))
+    parts = []
+    for place in range(rows):
+        part = smaller[np.count_nonzero(smaller, axis=1) >= place]
+        part[:, place] += 1 << (rows - 1)
+        parts.append(part)
+    return np.concatenate(parts)
+
+
+def _enumerated(counts: Counts, problem: Problem) -> list[Solution]:
+    members = (np.arange(1 << len(counts))[:, None] >> np.arange(len(counts))) & 1
+    values = problem.values(members @ counts)
+    trends = problem.trends(members @ counts)
+    values[0] = 0
+    trends[0] = np.nan
+    partitions = _all_partitions(len(counts))
+    totals = values[partitions].sum(axis=1)
+    sizes = np.count_nonzero(partitions, axis=1)
+    if problem.min_gap:
+        totals[~_gaps_hold(trends[partitions], problem)] = -np.inf
+    solutions = []
+    for size in range(problem.min_bins, problem.most_bins(counts) + 1):
+        best = int(np.where(sizes == size, totals, -np.inf).argmax())
+        if sizes[best] == size and totals[best] > -np.inf:
+            solutions.append(Solution(members[partitions[best]].argmax(axis=0), float(totals[best])))
+    return solutions
+
+
+def _best_found(counts: Counts, problem: Problem) -> list[Solution]:
+    """Improve both the cut by rate and the greedy collapse, so as never to fall behind either."""
+    starts = [solution.groups for solution in _by_rate(counts, problem)]
+    merges = greedy_merges(counts, len(counts), problem.evidence.for_search(), problem.objective, "any")
+    sizes = range(max(2, problem.min_bins), problem.most_bins(counts) + 1)
+    collapsed = (groups_after(merges[: len(counts) - size], len(counts)) for size in reversed(sizes))
+    for groups in collapsed:
+        if _value(counts, groups, problem) > -np.inf:
+            starts.append(groups)
+            if problem.max_bins is None:
+                break
+    return best_by_size([_improved(counts, groups, problem) for groups in starts])
+
+
+def _improved(counts: Counts, groups: Indices, problem: Problem) -> Solution:
+    """Move single rows to other bins for as long as that gains."""
+    value = _value(counts, groups, problem)
+    rows = np.arange(len(counts))
+    while True:
+        bins = pooled(counts, groups)
+        now = problem.values(bins)
+        leaving = problem.values(np.maximum(bins[groups] - counts, 0)) - now[groups]
+        leaving[np.bincount(groups)[groups] == 1] = -np.inf
+        gains = leaving[:, None] + problem.values(bins + counts[:, None]) - now
+        gains[rows, groups] = 0
+        for move in np.argsort(-gains, axis=None, kind="stable")[: np.count_nonzero(gains > ROUNDING)]:
+            row, home = divmod(int(move), len(bins))
+            moved = np.where(rows == row, home, groups)
+            if (reached := _value(counts, moved, problem)) > value + ROUNDING:
+                groups = moved
+                value = reached
+                break
+        else:
+            return Solution(groups, value, exact=False)

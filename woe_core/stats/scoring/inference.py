@@ -1,0 +1,81 @@
+"""The arithmetic of reject inference, on each row's probability under the accepts' model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from woe_core.stats.counts import Counts, Floats, Indices, pooled, rates
+from woe_core.stats.scoring.scores import equal_groups, ranked
+
+
+def worsened(probabilities: Floats, k: float) -> Floats:
+    """With the odds of the event k times as high."""
+    return np.asarray(k * probabilities / (k * probabilities + 1 - probabilities))
+
+
+def hard_shares(probabilities: Floats, weights: Floats, k: float) -> Floats:
+    """1 for the riskiest rejects, as many as `worsened` expects to be events, and 0 for the rest.
+
+    The rejects that tie at the limit share what is left.
+    """
+    risks, sizes = ranked(probabilities, weights)
+    left = weights @ worsened(probabilities, k) - (np.cumsum(sizes) - sizes)
+    shares = np.clip(np.divide(left, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0, 1)
+    return np.asarray(shares[np.searchsorted(-risks, -probabilities)])
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """Score bands, the riskiest first: the band of each accept and each reject, and what each band holds."""
+
+    of_accepts: Indices
+    of_rejects: Indices
+    accepts: Counts
+    rejects: Floats
+    lowest: Floats
+    highest: Floats
+
+    def parcelled(self, k: float) -> Floats:
+        """Each reject's share of an event."""
+        return np.minimum(1, k * rates(self.accepts)[:, 0])[self.of_rejects]
+
+    @property
+    def reweighting(self) -> Floats:
+        """What each accept's weight is multiplied by."""
+        return np.asarray(1 + self.rejects[self.of_accepts] / self.accepts.sum(axis=1)[self.of_accepts])
+
+
+def bands_of(
+    accept_risks: Floats,
+    counts: Counts,
+    reject_risks: Floats,
+    weights: Floats,
+    number: int,
+    *,
+    join_empty: bool = False,
+) -> Bands:
+    """Bands with equal numbers of applications.
+
+    Args:
+        accept_risks, counts: each accept's probability, and its weight by outcome.
+        reject_risks, weights: the same for the rejects.
+        number: of bands. Tied rows are not parted, so there may be fewer.
+        join_empty: a band without accepts joins the next safer one that has some, or else the safest that has.
+    """
+    everyone = np.append(accept_risks, reject_risks)
+    risks, sizes = ranked(everyone, np.append(counts.sum(axis=1), weights)[:, None])
+    places = np.searchsorted(-risks, -everyone)
+    groups = equal_groups(sizes, number)
+    if join_empty:
+        filled = np.unique(groups[places[: len(counts)]])
+        groups = np.minimum(np.searchsorted(filled, groups), len(filled) - 1)
+    of_accepts, of_rejects = np.split(groups[places], [len(counts)])
+    starts = np.flatnonzero(np.diff(groups, prepend=-1))
+    return Bands(
+        of_accepts,
+        of_rejects,
+        pooled(counts, of_accepts, len(starts)),
+        pooled(weights, of_rejects, len(starts)),
+        np.minimum.reduceat(risks, starts),
+        risks[starts],
+    )

@@ -1,0 +1,216 @@
+"""`make_project`: the decisions that give what a caller has made in Python."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import product
+from typing import get_args
+
+import numpy as np
+
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.card_results import Carding
+from woe_core.analysis.modelling import Modelling, without_notes
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.binning import Binning
+from woe_core.data.dataset import Dataset
+from woe_core.decisions.bin_decisions import with_drafts
+from woe_core.errors import WoeError
+from woe_core.evidence.results import with_results
+from woe_core.models.curve import LINEAR, Curve
+from woe_core.models.estimation import Estimation
+from woe_core.models.model import Model
+from woe_core.models.scorecard import Scorecard
+from woe_core.models.terms import Effect, Woe
+from woe_core.project.card_settings import CutOffRule, Grading, Scaling
+from woe_core.project.history import History
+from woe_core.project.model_settings import Form, ModelRun
+from woe_core.project.project import Project
+from woe_core.public import public
+from woe_core.rejects.inference import Inference
+from woe_core.transfer.described import described
+from woe_core.transforms.spike import SpikePart
+from woe_core.validation.performance import was_fitted_on
+from woe_core.wording import listed
+
+
+@public
+def make_project(
+    data: Dataset | Inference,
+    *parts: Binning | Iterable[Binning] | Model | Scorecard,
+    name: str = "Project",
+    date: str | None = None,
+) -> Project:
+    """A project of what you have made, to save, export or open in the app. It holds no rows.
+
+    Args:
+        data: the training rows, a `Dataset`. If they came from a split, the project has the same holdout and
+            out-of-time sample. For rows that are pooled with rejects, give the result of `infer_rejects`.
+        parts: any binnings, and a model or a card, all made on those rows. A model brings the bins of its terms, which
+            take the place of any others of the same predictor.
+        name: for the app's list of projects, the report and the exported code. The app and the script take it for
+            the name of a Spark DataFrame's table too.
+        date: the column of dates, for stability and monitoring. By default, that of a split, or else the first.
+
+    Returns:
+        A `Project`, whose card gives the same scores as yours.
+
+    Example:
+        >>> training, holdout = woe.Dataset(woe.read_table("loans.csv"), target="default").split(0.3)
+        >>> binnings = woe.autobin(training, preset="scorecard")
+        >>> card = woe.Scorecard(woe.fit(training, [binnings["age"], "income"]), decimals=0)
+        >>> project = woe.make_project(training, binnings, card, name="Loans")
+        >>> woe.write_project(project, "mine.woe.json")
+    """
+    binnings, model, card = _sorted_out(parts)
+    cache = ResultCache()
+    work = _with_bins(Workspace(described(data, cache, name, date), cache), binnings)
+    if model:
+        work = _with_model(work, model)
+    if card:
+        work = _with_card(work, card)
+    return finished_project(work, name, "Made in Python")
+
+
+def finished_project(work: Workspace, name: str, how: str) -> Project:
+    """With its results, and an audit trail of one entry."""
+    return replace(with_results(work), name=name, trail=History().do(how, work.project).trail)
+
+
+def _sorted_out(parts: Iterable[object]) -> tuple[list[Binning], Model | None, Scorecard | None]:
+    flat = [own for part in parts for own in (part if isinstance(part, Iterable) else [part])]
+    if strays := {type(own).__name__ for own in flat if not isinstance(own, Binning | Model | Scorecard)}:
+        raise WoeError(
+            f"A project is made of binnings, a model or a Scorecard, not of {listed(sorted(strays))}."
+        )
+    cards = {own for own in flat if isinstance(own, Scorecard)}
+    models = {own for own in flat if isinstance(own, Model)} | {card.model for card in cards}
+    if len(models) > 1 or len(cards) > 1:
+        raise WoeError("A project has one model and one card. Make a project for each.")
+    model = next(iter(models), None)
+    binnings = [*(own for own in flat if isinstance(own, Binning)), *(model.binnings if model else ())]
+    return list({own.predictor: own for own in binnings}.values()), model, next(iter(cards), None)
+
+
+def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
+    conventions = {own.convention for own in binnings}
+    if len(conventions) > 1:
+        raise WoeError(
+            "A project shows all WOE with one sign and scale. Give every binning the same `shown_as`."
+        )
+    asked_for = {column: work.training.role(column) for own in binnings for column in own.cells.columns}
+    roles = {name: role for name, role in asked_for.items() if name not in work.training.predictors}
+    work = Workspace(work.project.with_roles(roles), work.cache)
+    if foreign := [own.predictor for own in binnings if not work.fits_rows(own)]:
+        raise WoeError(
+            f"The bins of {listed(foreign)} were counted on other rows. Give the Dataset that they were made on, or "
+            "use their `recount` first."
+        )
+    project = with_drafts(work, binnings)
+    picks = {
+        name: replace(pick, draft=False, iteration=_iteration_of(pick.binning, work))
+        for name, pick in project.picks.items()
+    }
+    convention = next(iter(conventions), project.convention)
+    return Workspace(replace(project, picks=picks, convention=convention), work.cache)
+
+
+def _iteration_of(binning: Binning, work: Workspace) -> int | None:
+    """So that the Collapse page marks it, if it is on the path that the page draws."""
+    if binning.method != "collapse" or binning.predictor not in work.training.predictors:
+        return None
+    path = work.path(binning.predictor)
+    for iteration in path.history.index[path.history["bins"] == len(binning.filled)]:
+        own = path.binning_at(iteration)
+        if (own.cells, own.bin_of) == (binning.cells, binning.bin_of):
+            return int(iteration)
+    return None
+
+
+def _with_model(work: Workspace, model: Model) -> Workspace:
+    """The coefficients are kept as they are. The settings are those under which the app would build the same terms."""
+    if not was_fitted_on(model, work.fitting):
+        raise WoeError("The model was fitted on other rows. Give the Dataset that it was fitted on.")
+    if twice := [own.term.predictor for own in model.effects if own.name != own.term.predictor]:
+        raise WoeError(
+            f"A project has one term for each predictor, and the model has two of {listed(twice)}."
+        )
+    estimates = []
+    for estimate in model.estimates:
+        effect = estimate.effect
+        if not isinstance(effect.term, Curve):
+            effect = replace(effect, term=replace(effect.term, binning=without_notes(effect.term.binning)))
+        work = _with_term(work, effect)
+        estimates.append(replace(estimate, effect=effect))
+    run = ModelRun(work.basis, None, (), 0, replace(model, estimates=tuple(estimates), convention=None))
+    estimation = Estimation() if model.estimation.is_joint else replace(model.estimation, strength=None)
+    return Workspace(replace(work.project, run=run, estimation=estimation), work.cache)
+
+
+def _with_term(work: Workspace, effect: Effect) -> Workspace:
+    name = effect.name
+    project = work.project
+    if name not in work.predictors:
+        project = project.with_roles({name: work.training.role(name)})
+    if not work.target.is_binary:
+        project = replace(project, slopes={**project.slopes, name: "unequal" if effect.unequal else "equal"})
+    term = effect.term
+    form: Form = "WOE" if isinstance(term, Woe) else "dummies"
+    if isinstance(term, Curve):
+        form = "transform" if term.held else "linear"
+    project = replace(project, forms={**project.forms, name: form})
+    for candidate in _ways_to(term, project) if isinstance(term, Curve) else [project]:
+        if Modelling(later := Workspace(candidate, work.cache)).effect(name, form) == effect:
+            return later
+    raise WoeError(f"The term {name!r} was made on other rows. Give the Dataset that it was made on.")
+
+
+def _ways_to(curve: Curve, project: Project) -> Iterable[Project]:
+    """A curve does not tell its shift, nor which part of a spike it is."""
+    name = curve.predictor
+    settings = project.transform_settings
+    if not curve.held:
+        yield replace(
+            project, transform_settings=replace(settings, extrapolated=(*settings.extrapolated, name))
+        )
+        return
+    if curve.spike:
+        settings = replace(settings, spike=(*settings.spike, name))
+    for least, part in product((settings.least_shift, (*settings.least_shift, name)), get_args(SpikePart)):
+        yield replace(
+            project,
+            transforms={**project.transforms, name: curve.powers or LINEAR},
+            spikes={**project.spikes, name: part} if curve.spike else project.spikes,
+            transform_settings=replace(settings, least_shift=least),
+        )
+
+
+def _with_card(work: Workspace, card: Scorecard) -> Workspace:
+    """Grades become a master scale and the cut-off a score, since a card does not keep the rules that chose them."""
+    policy = card.policy
+    rows = work.fitting
+    rate = np.average(card.scoring_model.probabilities(rows.frame)[0][0], weights=rows.weights)
+    scaling = Scaling(
+        card.points,
+        card.odds,
+        card.pdo,
+        card.decimals,
+        cut_off=policy.cut_off,
+        score_range=card.score_range,
+        higher=card.higher,
+        spread_base=card.spread_base,
+        long_run_rate=float(rate) if policy.shift else None,
+    )
+    project = replace(
+        work.project,
+        scaling=scaling,
+        hand_points=policy.hand_points,
+        grading=Grading("master scale", policy.grades) if policy.grades else Grading(),
+        cut_off_rule=CutOffRule(referral=policy.referral),
+        reason_codes={own.term: own for own in policy.reason_codes},
+    )
+    later = Workspace(project, work.cache)
+    if not np.allclose(
+        Carding(later).card.scores_in(rows.frame), card.scores_in(rows.frame), rtol=0, atol=1e-6
+    ):
+        raise WoeError("The project would not give this card's scores. Fit the card again on these rows.")
+    return later

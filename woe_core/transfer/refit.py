@@ -1,0 +1,172 @@
+"""A project on a newer extract: the same bins and terms, estimated again, and what differs."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.workspace import Workspace
+from woe_core.binning.binning import Binning
+from woe_core.binning.checks.stability import stability
+from woe_core.data.columns.roles import Cause
+from woe_core.data.rows.holdout import RandomSplit
+from woe_core.decisions.bin_decisions import keep_outdated
+from woe_core.errors import WoeError
+from woe_core.project.project import Project
+from woe_core.project.results import Results
+from woe_core.wording import counted, listed
+
+
+@dataclass(frozen=True, eq=False)
+class Drift:
+    """`predictors` has a row for each binning, and `coefficients` one for each of the model's.
+
+    `losses` are those of the `notes` that tell of rows, bins or a model which did not carry over.
+    """
+
+    notes: list[str]
+    losses: list[str]
+    predictors: pd.DataFrame
+    coefficients: pd.DataFrame
+
+
+def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[Project, Drift]:
+    """Estimate the same bins and terms on new rows. Nothing is searched again.
+
+    Args:
+        earlier: the project with its results.
+        work: its decisions on the new rows.
+        lost_rows: warnings on rows that did not carry over, which join the losses.
+    """
+    notes = _table_notes(earlier, work)
+    for name in (binning.predictor for binning in earlier.results.binnings):
+        if work.pick_status(name).change and name in work.predictors:
+            with suppress(WoeError):
+                work = Workspace(keep_outdated(work, [name]), work.cache)
+    losses = lost_rows + [
+        f"The bins of {old.predictor!r} are left out: {_why_lost(old.cells.columns, work)}."
+        for old in earlier.results.binnings
+        if old.predictor not in work.binnings
+    ]
+    if earlier.inference:
+        losses.append(
+            "Reject inference was not repeated, so all is now of the accepts alone. Infer again in the app."
+        )
+    if earlier.results.model:
+        try:
+            work = Workspace(_with_same_terms(earlier, work), work.cache)
+            notes.append("The model keeps its terms, and its coefficients were estimated again.")
+        except WoeError as error:
+            losses.append(f"The model could not be estimated again: {str(error).removesuffix('.')}.")
+    rows = [_drift_of(old, work) for old in earlier.results.binnings if old.predictor in work.binnings]
+    columns = ["predictor", "psi", "iv_before", "iv", "largest_woe_change", "order_changes", "note"]
+    predictors = pd.DataFrame(rows, columns=columns).set_index("predictor")
+    return work.project, Drift([*notes, *losses], losses, predictors, _coefficients(earlier.results, work))
+
+
+def _table_notes(earlier: Project, work: Workspace) -> list[str]:
+    old = earlier.source or work.source
+    new = work.source
+    notes = [f"{new.name} has {counted(new.rows, 'row')}; {old.name} had {old.rows:,}."]
+    if gone := [name for name in old.columns if name not in new.columns]:
+        notes.append(f"These columns are gone: {listed(gone, 20)}.")
+    if added := [name for name in new.columns if name not in old.columns]:
+        notes.append(f"These columns are new: {listed(added, 20)}.")
+    if earlier.out_of_time and not work.project.out_of_time:
+        notes.append("The date of the out-of-time sample does not fit these rows, so there is none.")
+    elif later := work.held_samples.get("out-of-time"):
+        notes.append(
+            f"The {later.rows:,.0f} rows from {work.project.out_of_time} on are out of time, and not learnt from."
+        )
+    if earlier.holdout.way != work.project.holdout.way:
+        notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
+    elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
+        notes += _holdout_notes(earlier.results.holdout_draw, draw, is_on_disk=new.location is not None)
+    if unfit := [name for name, role in work.project.roles.items() if role.cause is Cause.ROLE_UNFIT]:
+        notes.append(
+            f"The roles of {listed(unfit, 20)} do not fit these rows, so those columns are set aside."
+        )
+    if earlier.results.binnings:
+        then = earlier.results.binnings[0].evidence.totals
+        shares = zip(
+            work.target.levels, work.training.totals / work.training.rows, then / then.sum(), strict=True
+        )
+        told = [
+            f"{'the share of events' if work.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
+            for level, now, before in shares
+        ]
+        held = f", and {work.holdout.rows:,.0f} are held out" if work.holdout else ""
+        notes.append(f"{work.training.rows:,.0f} rows are for training (were {then.sum():,.0f}){held}.")
+        if work.holdout and work.training.rows < work.holdout.rows / 2:
+            notes.append(
+                "Most of the rows are now held out. Move the holdout's date, or choose another holdout."
+            )
+        notes.append(f"Of the training rows, {', '.join(told[:1] if work.target.is_binary else told)}.")
+    return notes
+
+
+def _holdout_notes(earlier: RandomSplit | None, draw: RandomSplit, is_on_disk: bool) -> list[str]:
+    if is_on_disk and not draw.key:
+        return [
+            "The holdout is drawn by each row's position, so a row keeps its side only if it kept its place."
+        ]
+    if draw.key and (earlier is None or (earlier.key, bool(earlier.limits)) == (draw.key, bool(draw.limits))):
+        by = listed(draw.key) if len(draw.key) <= 3 else "all its values"
+        return [f"Each row is on the same side of the holdout as before, going by {by}."]
+    return [
+        "The holdout was drawn afresh, so it holds rows that the bins were learnt from, and flatters them."
+    ]
+
+
+def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
+    for name in columns:
+        if name not in work.columns:
+            return "the table lacks a column that it needs"
+        if reason := work.training.set_aside.get(name):
+            return f"{name!r} is set aside ({reason})"
+    return "its values are of another kind than before"
+
+
+def _with_same_terms(earlier: Project, work: Workspace) -> Project:
+    modelling = Modelling(work)
+    run = earlier.run
+    assert run
+    assert earlier.results.model
+    before = earlier.results.model
+    effects = modelling.effects_now((effect.name for effect in before.effects), before.estimation.is_joint)
+    forms = {effect.name: effect.term.form for effect in effects}
+    if absent := [effect.name for effect in before.effects if forms.get(effect.name) != effect.term.form]:
+        raise WoeError(" ".join(f"Its term {name!r} is lost: {_why_lost((name,), work)}." for name in absent))
+    selected_on = run.selected_on or earlier.sources[0].name
+    renewed = replace(
+        run, basis=work.basis, model=modelling.fitted(effects, before.estimation), selected_on=selected_on
+    )
+    return replace(work.project, run=renewed)
+
+
+def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
+    new = work.binnings[old.predictor]
+    found = stability(old, work.training).summary.iloc[0]
+    # Counted in the old bins, so that the two line up even where levels are new.
+    counts = old.count(work.training)
+    both = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
+    both[list(old.neutral)] = False
+    moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[both]
+    largest = float(np.abs(moved).max(initial=0))
+    return old.predictor, found["psi"], old.iv, new.iv, largest, found["order_changes"], " ".join(new.remarks)
+
+
+def _coefficients(before: Results, work: Workspace) -> pd.DataFrame:
+    if before.model is None or (run := Modelling(work).run) is None:
+        return pd.DataFrame(columns=["estimate_before", "estimate", "std_error"]).rename_axis("name")
+    convention = work.project.convention
+    old = before.model.shown_as(convention).coefficients["estimate"].rename("estimate_before")
+    return pd.merge(
+        old,
+        run.model.shown_as(convention).coefficients[["estimate", "std_error"]],
+        how="outer",
+        on="name",
+        sort=False,
+    )

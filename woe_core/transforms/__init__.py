@@ -1,0 +1,1 @@
+"""Choosing a curve for a numeric predictor: FSP, MFP and the spike at zero."""

@@ -1,0 +1,41 @@
+"""The observed log odds that a curve is drawn against."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from woe_core.data.classing import Classing
+from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import Intervals
+from woe_core.stats.association import logit
+from woe_core.stats.counts import pooled
+
+
+def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
+    """For each fine class and equation: the class's median x, and its log odds with a 95% interval."""
+    cells = data.fine_table(predictor, Classing())[0]
+    values, counts = data.distinct_values(predictor)
+    classes = np.searchsorted(cells.cuts if isinstance(cells, Intervals) else (), values, side="right")
+    table = pooled(counts, classes)
+    below = np.cumsum(counts.sum(axis=1))
+    table = table[table.any(axis=1)]
+    sizes = table.sum(axis=1)
+    medians = values[below.searchsorted(np.cumsum(sizes) - sizes / 2)]
+    evidence = replace(data.evidence, totals=table.sum(axis=0))
+    logits = logit(evidence.adjusted(table), evidence.kind)
+    margins = evidence.margin(table)
+    parts = [
+        pd.DataFrame(
+            {
+                "equation": j,
+                "x": medians,
+                "rows": sizes,
+                "logit": own,
+                "low": own - margin,
+                "high": own + margin,
+            }
+        )
+        for j, (own, margin) in enumerate(zip(logits.T, margins.T, strict=True))
+    ]
+    return pd.concat(parts, ignore_index=True)

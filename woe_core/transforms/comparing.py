@@ -1,0 +1,126 @@
+"""Transforms side by side, and set against the data and against binning."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from woe_core.binning.binning import Binning
+from woe_core.data.dataset import Dataset
+from woe_core.data.lookup.cells import Intervals
+from woe_core.errors import WoeError
+from woe_core.fitting.comparisons import slope_tests_of
+from woe_core.fitting.design import TermColumns, centre
+from woe_core.models.curve import LINEAR, Powers
+from woe_core.models.terms import Dummies, Effect
+from woe_core.progress import Progress
+from woe_core.stats.counts import ratio
+from woe_core.threads import on_threads
+from woe_core.transforms.fsp import ordinary_rows
+from woe_core.transforms.fsp_result import Transform
+
+_COLUMNS = [
+    "choice",
+    "formula",
+    "offset",
+    "null",
+    "linear",
+    "fp1",
+    "fp2",
+    "p_null",
+    "p_linear",
+    "p_fp1",
+    "note",
+]
+
+
+def transforms_of(
+    names: Sequence[str], select: Callable[[str], Transform], progress: Progress | None = None
+) -> dict[str, Transform | str]:
+    """Each predictor's result, or why it has none."""
+
+    def attempt(name: str) -> Transform | str:
+        try:
+            return select(name)
+        except WoeError as error:
+            return str(error)
+
+    return dict(zip(names, on_threads(attempt, names, progress), strict=True))
+
+
+def overview(found: Mapping[str, Transform | str]) -> pd.DataFrame:
+    def row(result: Transform | str) -> list[object]:
+        if isinstance(result, str):
+            return ["", "", *[np.nan] * 8, result]
+        figures = [*result.deviances.values(), *result.tests["p_value"][:3]]
+        return [
+            result.choice,
+            result.formula_with("x"),
+            result.offset,
+            *figures,
+            " ".join(result.warnings),
+        ]
+
+    return pd.DataFrame(map(row, found.values()), pd.Index(list(found), name="predictor"), _COLUMNS)
+
+
+def share_of_zeros(data: Dataset, predictor: str) -> float:
+    """Among the ordinary values, if 0 is the least of more than two. Otherwise it can be no spike, and this is 0."""
+    values, counts = data.distinct_values(predictor)
+    return float(counts[0].sum() / counts.sum()) if len(values) > 2 and values[0] == 0 else 0.0
+
+
+def binned_rival(
+    data: Dataset, result: Transform, binning: Binning, adjusted: Sequence[Effect]
+) -> tuple[float, int, pd.DataFrame]:
+    """The bins' dummies on the rows of the tests: their deviance, their parameters, and each interval's logits."""
+    effects = [*adjusted, Effect(binning.predictor, Dummies(binning), result.slopes == "unequal")]
+    design, _ = ordinary_rows(data, result.line, effects)
+    # The bins get no indicator of a spike.
+    design = replace(design, blocks=design.blocks[: len(effects)])
+    fit = design.fit()
+    span = design.spans[-1]
+    assert isinstance(binning.cells, Intervals)
+    means = ratio(design.matrix() @ design.counts.sum(axis=0), design.counts.sum())
+    level = means[: span.start] @ fit.coefficients[: span.start] + result.to_population
+    logits = level + design.blocks[-1].table.T @ fit.coefficients[span]
+    rows = [
+        (j, lower, upper, value)
+        for (lower, upper), number in zip(binning.cells.bounds, binning.bin_of, strict=False)
+        for j, value in enumerate(logits[number])
+    ]
+    return (
+        fit.deviance,
+        design.parameters(fit, span),
+        pd.DataFrame(rows, columns=["equation", "lower", "upper", "logit"]),
+    )
+
+
+def comparison(result: Transform, equations: int, rival: tuple[float, int] | None) -> pd.DataFrame:
+    """The curves and the bins by AIC, each charged its coefficients and a curve also its powers."""
+    each = equations if result.slopes == "unequal" else 1
+    rows = [
+        (
+            family,
+            result.formula_of(powers, "x"),
+            result.deviances[family],
+            len(powers) * (each + (powers != LINEAR)) + each * bool(powers and result.spike_fits),
+        )
+        for family, powers in result.best.items()
+    ]
+    table = pd.DataFrame(
+        [*rows, *([("bins", "", *rival)] if rival else [])], columns=["model", "formula", "deviance", "df"]
+    )
+    return table.assign(aic=table["deviance"] + 2 * (table["df"] + equations)).set_index("model")
+
+
+def slopes_test(
+    data: Dataset, result: Transform, powers: Powers, adjusted: Sequence[Effect]
+) -> "pd.Series[float]":
+    """Equal against unequal slopes for these powers, on the rows of the tests."""
+    design, x = ordinary_rows(data, result.line, adjusted)
+    curve = replace(result.line, powers=powers, flagged=())
+    table = curve.at(x)
+    block = TermColumns(Effect(curve.predictor, curve, False), table, None, *centre(table))
+    return slope_tests_of(replace(design, blocks=[*design.blocks, block]), [block]).iloc[0]

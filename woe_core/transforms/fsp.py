@@ -1,0 +1,180 @@
+"""The function selection procedure: drop a numeric predictor, keep it linear, or transform it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
+from woe_core.errors import WoeError, check_option, check_range, warn
+from woe_core.fitting.design import Design, TermColumns, trouble_text
+from woe_core.fitting.maximum_likelihood import design_of
+from woe_core.models.curve import LINEAR, Curve, Shift, least_offset, line_through
+from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
+from woe_core.models.weights import evidence_factors, logit_shift
+from woe_core.public import public
+from woe_core.stats.counts import Floats
+from woe_core.transforms.class_logits import empirical_logits
+from woe_core.transforms.fp_search import FP1, FP2, FpDesign, all_columns, best_of, search
+from woe_core.transforms.fsp_result import FAMILIES, Transform
+from woe_core.transforms.spike import spike_fits
+from woe_core.wording import counted, listed
+
+
+@public
+def fsp(
+    data: Dataset,
+    predictor: str,
+    *,
+    alpha: float = 0.05,
+    slopes: Slopes | None = None,
+    adjust_for: Iterable[TermLike] = (),
+    shift: Shift = "to_one",
+    spike: bool = False,
+) -> Transform:
+    """Test the best two-term fractional polynomial against the null model, the line and the best single power.
+
+    The tests use the rows where the predictor is neither missing nor special.
+
+    Args:
+        data: the training rows, a `Dataset`.
+        predictor: the name of a numeric column.
+        alpha: the level of the three tests.
+        slopes: "equal" or "unequal" across the equations. By default, unequal only for a nominal target.
+        adjust_for: terms, as for `fit`, that are in every model compared.
+        shift: "to_one" lifts the least x to 1, as the papers do. "least" shifts no positive x, and others only just
+            past 0, so that the curve is the same in any unit.
+        spike: for an amount that is often 0. The zeros get an indicator, and the powers are those of the positive
+            values, with no shift. Each of the two is then tested for whether it is needed.
+
+    Returns:
+        A result with the `choice` and its `formula`. It is also a term for `fit` and `fsaa`.
+
+    Example:
+        >>> frame = woe.read_table("loans.csv")
+        >>> data = woe.Dataset(frame, target="default", event=1)
+        >>> age = woe.fsp(data, "age")
+        >>> age.choice
+        'fp2'
+        >>> model = woe.fit(data, [age])
+    """
+    data = rows_for_model(data)
+    result = select_function(
+        data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift, spike=spike
+    )
+    warn(result.warnings)
+    return replace(result, class_logits=empirical_logits(data, str(predictor)))
+
+
+def ordinary_rows(
+    data: Dataset, line: Curve, effects: Sequence[Effect], is_unequal: bool = False
+) -> tuple[Design, Floats]:
+    """A design of other effects on the rows where x is neither missing nor special, and x on those rows.
+
+    The zeros of a spike are among them, with their indicator as the last column.
+    """
+    x, cells = line.values(data.frame)
+    is_zero = (cells == line.zero_cell) & line.spike
+    rows = (cells == 0) | is_zero
+    design = design_of(data, effects)
+    blocks: list[TermColumns] = [block.on(rows) for block in design.blocks]
+    if line.spike:
+        indicator = replace(line, powers=(), flagged=(line.zero_cell,))
+        effect = Effect(line.predictor, indicator, is_unequal)
+        blocks.append(TermColumns(effect, is_zero[None, rows] * 1.0, None, np.zeros(1), np.ones(1)))
+    return Design(blocks, design.counts[:, rows], design.kind), x[rows]
+
+
+def select_function(
+    data: Dataset,
+    predictor: str,
+    alpha: float,
+    slopes: Slopes | None,
+    adjusted: Sequence[Effect] = (),
+    shift: Shift = "to_one",
+    keep_thin: bool = False,
+    spike: bool = False,
+) -> Transform:
+    check_dataset(data)
+    check_range("alpha", alpha, 0, 1)
+    slopes = slopes or default_slopes(data.target)
+    check_option("slopes", slopes, Slopes)
+    check_option("shift", shift, Shift)
+    line, values, counts = line_through(data, predictor, shift, keep_thin, spike)
+    factors = evidence_factors(data)
+    counts = counts * factors
+    _check_usable(data, line, values, counts.sum(axis=0), adjusted)
+    base, x = (
+        ordinary_rows(data, line, adjusted, slopes == "unequal" and not data.target.is_binary)
+        if adjusted or spike
+        else (Design([], counts.T.copy(), data.target.kind), values)
+    )
+    columns, centres, scales = all_columns(x + line.offset)
+    rows = FpDesign(base.matrix(), base.unequal, columns, base.counts, base.kind, slopes == "unequal")
+    if base.blocks and base.fit().trouble == "separation" and not base.smoothed(any_bin=True).fit().trouble:
+        # A zero cell of another term must not stop this one's tests.
+        base = base.smoothed(any_bin=True)
+        rows = replace(rows, counts=base.counts)
+    if base.blocks and (null := base.fit()).trouble:
+        raise WoeError(trouble_text(null, [base.owners[column - 1].name for column in null.culprits]))
+    # Through two values every curve is a line.
+    curved = len(values) > 2
+    fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR])
+    best = [(), LINEAR, *(best_of(fits, family) if curved else LINEAR for family in (FP1, FP2))]
+    each = len(data.target.splits) if slopes == "unequal" else 1
+    df = (2 * each + 2, each + 2, each + 1) if curved else (each, 0, 0)
+    df = (df[0] + each * spike, df[1], df[2])
+    # The curves are drawn for the positive values.
+    sizes = base.counts.sum(axis=0) * (rows.base[-1] == 0 if spike else 1)
+    baseline = rows.base @ sizes / sizes.sum()
+    zeros = (data.count(line.cells)[line.zero_cell] @ factors) * spike
+    notes = _notes(len(values), float(data.totals @ factors - counts.sum() - zeros))
+    gain = 0.0
+    if curved and (least := least_offset(values)) < line.offset:
+        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least)
+    families = dict(zip(FAMILIES, best, strict=True))
+    return Transform(
+        line,
+        slopes,
+        alpha,
+        families,
+        df,
+        float(counts.sum()),
+        notes,
+        fits,
+        bounds,
+        centres,
+        scales,
+        baseline,
+        -logit_shift(factors),
+        gain,
+        spike_fits(rows, line, x, best[1:], each) if spike else None,
+    )
+
+
+def _best_single_power(rows: FpDesign, shifted: Floats) -> float:
+    fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1)[0]
+    return fits[best_of(fits, FP1)].deviance
+
+
+def _check_usable(
+    data: Dataset, line: Curve, values: Floats, totals: Floats, adjusted: Sequence[Effect]
+) -> None:
+    name = line.predictor
+    if len(values) < 2:
+        raise WoeError(f"{name!r} has only one ordinary value, so it has no curve. Bin it instead.")
+    if absent := [level for level, total in zip(data.target.levels, totals, strict=True) if not total]:
+        raise WoeError(f"Where {name!r} has a value, no row has the target {listed(absent)}. Bin it instead.")
+    if any(effect.term.predictor == name for effect in adjusted):
+        raise WoeError(f"{name!r} cannot be adjusted for itself. Take it out of adjust_for.")
+
+
+def _notes(distinct: int, rows_left_out: float) -> tuple[str, ...]:
+    notes = {
+        2: "With two values every curve is a line, so only the line is tested.",
+        3: "With three values every FP2 fits alike, and the tests are conservative. Bins serve better.",
+    }
+    said = [notes[distinct]] if distinct in notes else []
+    if rows := round(rows_left_out, 4):
+        said.append(f"{counted(rows, 'row')} with a missing or special value left out of the tests.")
+    return tuple(said)

@@ -1,0 +1,173 @@
+"""`mfp`: function selection for all predictors together, each adjusted for the others' forms."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import pandas as pd
+
+from woe_core.data.dataset import Dataset, rows_for_model
+from woe_core.errors import WoeError, check_whole, warn
+from woe_core.fitting.maximum_likelihood import design_of, fit_effects
+from woe_core.models.curve import Shift, line_through
+from woe_core.models.model import Model
+from woe_core.models.terms import Effect, TermLike, default_slopes, effects_of
+from woe_core.progress import Progress
+from woe_core.public import public, public_members
+from woe_core.stats.association import chi_square_log_p
+from woe_core.transforms.class_logits import empirical_logits
+from woe_core.transforms.fsp import select_function
+from woe_core.transforms.fsp_result import Transform
+from woe_core.values.columns import names_in
+from woe_core.wording import listed
+
+MOST_CYCLES = 10
+
+# Gives a predictor's result, adjusted for those terms.
+Selector = Callable[[str, Sequence[Effect]], Transform]
+
+
+@public_members("model transforms history converged")
+@dataclass(frozen=True, eq=False, repr=False)
+class Cycles:
+    """The result of `mfp`. `transforms` has each numeric predictor's last result of `fsp`, by its name.
+
+    `history` has a row for each cycle and predictor. `converged` tells whether the last cycle changed nothing.
+    """
+
+    transforms: dict[str, Transform]
+    history: pd.DataFrame
+    converged: bool
+    effects: list[Effect]
+    data: Dataset
+
+    def __repr__(self) -> str:
+        return f"<MFP: {'; '.join(own.formula for own in self.transforms.values() if own.term) or 'nothing'}>"
+
+    @cached_property
+    def model(self) -> Model:
+        """Of the chosen forms, with the terms that are not numeric."""
+        return fit_effects(self.data, self.effects, smooth_any_bin=True)
+
+    @property
+    def warnings(self) -> list[str]:
+        cycles = self.history["cycle"].max()
+        unsettled = self.history.query("cycle == @cycles and changed")["predictor"]
+        notes = (
+            []
+            if self.converged
+            else [f"After {cycles} cycles, the forms of {listed(unsettled)} still change."]
+        )
+        return [*notes, *(text for own in self.transforms.values() for text in own.warnings)]
+
+
+@public
+def mfp(
+    data: Dataset,
+    predictors: Iterable[TermLike] | None = None,
+    *,
+    alpha: float = 0.05,
+    spike: Iterable[str] = (),
+    shift: Shift = "to_one",
+    max_cycles: int = MOST_CYCLES,
+    progress: Progress | None = None,
+) -> Cycles:
+    """Run `fsp` on each numeric predictor in turn, given the others' present forms, until nothing changes.
+
+    Args:
+        data: the training rows, a `Dataset`.
+        predictors: the names of numeric columns; by default, all. Any other term, as for `fit`, stays in as it is.
+        alpha, shift: as for `fsp`.
+        spike: the predictors with a spike at zero, as for `fsp`.
+        max_cycles: the forms can oscillate, so the cycles stop after this many, with a warning.
+        progress: called with the steps done and their number.
+
+    Returns:
+        A result with the `model`, each predictor's result in `transforms`, and the `history`.
+
+    Example:
+        >>> data = woe.Dataset(woe.read_table("loans.csv"), target="default", event=1)
+        >>> result = woe.mfp(data, ["age", "income", "card_balance", "housing"], spike=["card_balance"])
+        >>> result.transforms["age"].choice, result.converged
+        ('fp2', True)
+    """
+    data = rows_for_model(data)
+    if predictors is None:
+        predictors = [name for name in data.predictors if data.roles[name].kind == "numeric"]
+    given = (
+        [predictors]
+        if isinstance(predictors, str) or not isinstance(predictors, Iterable)
+        else list(predictors)
+    )
+    names = list(
+        dict.fromkeys(own for own in given if isinstance(own, str) and data.role(own).kind == "numeric")
+    )
+    spiked = names_in(spike)
+    if unknown := [name for name in spiked if name not in names]:
+        raise WoeError(f"{listed(unknown)} has a spike, but is not among the numeric predictors.")
+    is_unequal = default_slopes(data.target) == "unequal" and not data.target.is_binary
+    lines = [
+        Effect(name, line_through(data, name, shift, spike=name in spiked)[0], is_unequal) for name in names
+    ]
+    fixed = effects_of(data, [own for own in given if not (isinstance(own, str) and own in names)], None)
+
+    def select(name: str, others: Sequence[Effect]) -> Transform:
+        return select_function(data, name, alpha, None, others, shift=shift, spike=name in spiked)
+
+    result = cycles_of(data, lines, fixed, select, max_cycles, progress)
+    warn(result.warnings)
+    found = result.transforms.items()
+    return replace(
+        result,
+        transforms={name: replace(own, class_logits=empirical_logits(data, name)) for name, own in found},
+    )
+
+
+def _by_significance(data: Dataset, lines: Sequence[Effect], fixed: Sequence[Effect]) -> list[Effect]:
+    design = design_of(data, [*fixed, *lines])
+    full = design.fit()
+
+    def log_p(line: Effect) -> float:
+        rest = replace(design, blocks=[block for block in design.blocks if block.effect is not line])
+        fit = rest.fit()
+        return chi_square_log_p(
+            max(0, fit.deviance - full.deviance), design.parameters(full) - rest.parameters(fit)
+        )
+
+    return sorted(lines, key=log_p)
+
+
+def cycles_of(
+    data: Dataset,
+    lines: Sequence[Effect],
+    fixed: Sequence[Effect],
+    select: Selector,
+    max_cycles: int = MOST_CYCLES,
+    progress: Progress | None = None,
+) -> Cycles:
+    """`lines` are the numeric predictors as they start."""
+    check_whole("max_cycles", max_cycles, 1)
+    if not lines:
+        raise WoeError("There is no numeric predictor to transform.")
+    lines = _by_significance(data, lines, fixed)
+    forms: dict[str, Effect | None] = {line.name: line for line in lines}
+    found: dict[str, Transform] = {}
+    given: dict[str, list[Effect]] = {}
+    rows = []
+    for cycle in range(1, max_cycles + 1):
+        for place, line in enumerate(lines):
+            name = line.name
+            others = [*fixed, *(own for other, own in forms.items() if own and other != name)]
+            if given.get(name) != others:
+                found[name], given[name] = select(name, others), others
+            term = found[name].term
+            form = replace(line, term=term) if term else None
+            rows.append((cycle, name, found[name].choice, found[name].formula, form != forms[name]))
+            forms[name] = form
+            if progress:
+                # Three cycles are usual.
+                progress((cycle - 1) * len(lines) + place + 1, max(3, cycle + 1) * len(lines))
+        if is_settled := not any(row[-1] for row in rows[-len(lines) :]):
+            break
+    history = pd.DataFrame(rows, columns=["cycle", "predictor", "choice", "formula", "changed"])
+    return Cycles(found, history, is_settled, [*fixed, *filter(None, forms.values())], data)

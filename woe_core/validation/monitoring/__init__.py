@@ -1,1 +1,0 @@
-"""Watching a frozen card on later rows: counting them, and judging the counts."""
