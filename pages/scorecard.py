@@ -3,7 +3,7 @@
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.ui.model.terms import needs_model_notice, refit_notice
 from woe_core.ui.scorecard import compare, cut_off, points, rejects, scaling
@@ -44,17 +44,17 @@ with shell("Scorecard", needs="predictors", takes_stored_results=True) as work:
         st.stop()
 
     refit_notice(modelling)
-    carding = Carding(work)
-    scaling.headline(carding)
-    scaling.scaling_settings(carding)
+    card_results = CardResults(work)
+    scaling.headline(card_results)
+    scaling.scaling_settings(card_results)
     drawers = {
-        "Card": lambda: points.card_tab(carding),
-        "Grades": lambda: cut_off.grades_tab(carding),
-        "Cut-off": lambda: cut_off.cut_off_tab(carding),
-        "Reasons": lambda: points.reasons_tab(carding),
-        "Score in use": lambda: compare.score_tab(carding),
-        "Groups": lambda: compare.groups_tab(carding),
-        "Rejects": lambda: rejects.rejects_tab(carding),
-        "Score a file": lambda: score_a_file(work, model, carding.card),
+        "Card": lambda: points.card_tab(card_results),
+        "Grades": lambda: cut_off.grades_tab(card_results),
+        "Cut-off": lambda: cut_off.cut_off_tab(card_results),
+        "Reasons": lambda: points.reasons_tab(card_results),
+        "Score in use": lambda: compare.score_tab(card_results),
+        "Groups": lambda: compare.groups_tab(card_results),
+        "Rejects": lambda: rejects.rejects_tab(card_results),
+        "Score a file": lambda: score_a_file(work, model, card_results.card),
     }
     sections("card-section", drawers)

@@ -19,7 +19,7 @@ from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.estimator import TableEstimator
 from woe_core.export.mapping_reader import read_mapping
-from woe_core.stats.counts import Floats, Kind
+from woe_core.stats.counts import Floats, TargetKind
 from woe_core.stats.grouping.merging import Mode
 from woe_core.stats.grouping.partitions import Objective
 from woe_core.stats.woe import ZeroCells
@@ -56,7 +56,7 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         *,
         mapping: str | PathLike[str] | Iterable[Binning] | None = None,
         recount: bool = False,
-        kind: Kind | None = None,
+        kind: TargetKind | None = None,
         event: object = None,
         levels: Iterable[object] | None = None,
         special: Mapping[str, object] | Iterable[object] | None = None,

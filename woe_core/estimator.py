@@ -18,7 +18,7 @@ from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name
 from woe_core.public import as_pandas
-from woe_core.stats.counts import Kind
+from woe_core.stats.counts import TargetKind
 from woe_core.values.columns import names_in
 from woe_core.values.dates import has_date_type
 from woe_core.wording import listed
@@ -27,7 +27,7 @@ from woe_core.wording import listed
 class TableEstimator(BaseEstimator):  # type: ignore[misc]
     """A subclass sets these attributes, which are as for `Dataset`."""
 
-    kind: Kind | None = None
+    kind: TargetKind | None = None
     event: object = None
     levels: Iterable[object] | None = None
     special: Mapping[str, object] | Iterable[object] | None = None

@@ -16,7 +16,7 @@ _PREFIX = "woe_core."
 # Each module's name in an earlier release and its name today, both within the package.
 MOVED = {
     "analysis.card_decisions": "decisions.card_decisions",
-    "analysis.carding": "analysis.card_results",
+    "analysis.card_results": "analysis.card_results",
     "analysis.decisions": "decisions.bin_decisions",
     "analysis.described": "transfer.described",
     "analysis.extracts": "transfer.extracts",

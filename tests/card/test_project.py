@@ -11,7 +11,7 @@ import pytest
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst
 from woe_core import WoeError
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.cli import main
@@ -24,7 +24,7 @@ from woe_core.decisions import (
     preparing,
     reject_decisions,
 )
-from woe_core.decisions.prices import price_of
+from woe_core.decisions.prices import describe_gini_change
 from woe_core.evidence.results import with_results
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.project.row_settings import Holdout
@@ -46,7 +46,7 @@ def analyst(shared):
 
 
 def card_of(analyst):
-    return Carding(analyst.work).card
+    return CardResults(analyst.work).card
 
 
 def test_the_file_decides_as_the_app_does_without_any_rows(analyst, tmp_path):
@@ -66,7 +66,7 @@ def test_the_file_decides_as_the_app_does_without_any_rows(analyst, tmp_path):
         pd.read_csv(tmp_path / "out.csv", dtype=dict(expected.dtypes))[expected.columns], expected
     )
     reopened = Workspace(woe.read_project(tmp_path / "p.json"), analyst.cache)
-    assert Carding(reopened).card == card_of(analyst)
+    assert CardResults(reopened).card == card_of(analyst)
 
 
 @pytest.mark.slow
@@ -99,7 +99,7 @@ def test_a_typed_cut_off_follows_the_scale(analyst):
     )
     before = analyst.decide(card_decisions.choose_cut_off_by, "score").work
     after = analyst.decide(lambda work: card_decisions.rescale(work, points=800)).work
-    assert Carding(after).card.cut_off == Carding(before).card.cut_off + 200
+    assert CardResults(after).card.cut_off == CardResults(before).card.cut_off + 200
     assert card_decisions.cut_off_move(before, after).endswith("as before.")
 
 
@@ -107,8 +107,10 @@ def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(a
     (own,) = analyst.work.project.hand_points
     before = analyst.work
     after = Workspace(card_decisions.set_points(before, own.term, own.cells, None, ""), before.cache)
-    assert price_of(before, after).startswith("Card's Gini on the holdout")
-    assert f"{-Carding(before).hand_prices['gini_change'].item():+.4f}" in price_of(before, after)
+    assert describe_gini_change(before, after).startswith("Card's Gini on the holdout")
+    assert f"{-CardResults(before).hand_prices['gini_change'].item():+.4f}" in describe_gini_change(
+        before, after
+    )
     analyst.edit("age", lambda binning: binning.merge(2, 3))
     assert card_of(analyst).table.query("reason != ''")["label"].tolist() == [own.label]
     analyst.edit("age", lambda binning: binning.merge(1, 2))
@@ -127,7 +129,7 @@ def test_performance_is_of_known_outcomes_and_the_cut_off_of_all_applications(an
 
 def test_k_moves_the_model_and_stopping_brings_back_that_of_the_accepts(analyst):
     scorer = analyst.work.project.inference.scorer
-    expected = Carding(analyst.work).sensitivity()[0].loc[3]
+    expected = CardResults(analyst.work).sensitivity()[0].loc[3]
     analyst.decide(lambda work: reject_decisions.assume(work, k=3))
     assert card_of(analyst).cut_off == expected["cut_off"]
     analyst.decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
@@ -154,7 +156,7 @@ def test_other_rows_end_the_inference_and_say_so(analyst):
         model_decisions.set_terms, {}
     )
     assert not analyst.work.is_inferring
-    assert "Reject inference is not applied" in Carding(analyst.work).warnings[-1]
+    assert "Reject inference is not applied" in CardResults(analyst.work).warnings[-1]
 
 
 def test_a_group_leaves_the_model_with_what_is_derived_from_it():

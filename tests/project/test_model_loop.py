@@ -12,7 +12,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.samples import loan_book
 from woe_core.decisions import bin_decisions, kept_models, model_decisions, term_decisions
-from woe_core.decisions.prices import price_of
+from woe_core.decisions.prices import describe_gini_change
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.models.estimation import Estimation
 from woe_core.project.model_settings import JointSettings
@@ -61,7 +61,10 @@ def test_the_price_of_an_edit_is_the_change_of_gini_on_the_holdout(analyst, way)
     before, first = analyst.work, model_of(analyst)
     second = model_of(analyst.decide(bin_decisions.pick_iteration, "bureau_score", 19))
     then, now = (2 * roc_auc_score(held["default"], own.predict(held)["1"]) - 1 for own in (first, second))
-    assert price_of(before, analyst.work) == f"Model's Gini on the holdout: {now:.4f} ({now - then:+.4f})"
+    assert (
+        describe_gini_change(before, analyst.work)
+        == f"Model's Gini on the holdout: {now:.4f} ({now - then:+.4f})"
+    )
 
 
 def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(analyst):

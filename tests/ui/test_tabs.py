@@ -4,7 +4,7 @@ import pytest
 
 from tests.projects import carded_analyst
 from tests.ui.pages import Pages, app_on
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.project.card_settings import Scaling
 
@@ -32,7 +32,7 @@ def test_the_points_and_the_pdo_both_hold_and_the_cut_off_follows_both():
     scaling = stored(first).scaling
     assert (scaling.points, scaling.pdo, is_in_conflict(second)) == (700, 40, False)
     # 560 lay two doublings below the anchor, and still does, to within the gap between two rows' scores.
-    assert Carding(second.work).card.cut_off == pytest.approx(700 - 2 * 40, abs=3)
+    assert CardResults(second.work).card.cut_off == pytest.approx(700 - 2 * 40, abs=3)
 
 
 @pytest.mark.parametrize(

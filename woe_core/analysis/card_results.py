@@ -56,7 +56,7 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
 
 
 @dataclass(frozen=True, eq=False)
-class Carding:
+class CardResults:
     work: Workspace
 
     @property

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from woe_core.binning.bins import Bins, Convention, Fallback, Scale, Sign
+from woe_core.binning.bins import Bins, Convention, Fallback, Sign, WoeScale
 from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
 from woe_core.binning.recount import recounted
 from woe_core.data.dataset import Dataset, check_outcomes
@@ -100,7 +100,7 @@ class Binning(Bins, Plotted):
         by_bin = by_split(f"{self.predictor}_woe", self.convention.shown(self.woe))
         return columns | {name: woe[numbers] for name, woe in by_bin.items()}
 
-    def shown_as(self, *, sign: Sign = "event", scale: Scale = 1) -> Self:
+    def shown_as(self, *, sign: Sign = "event", scale: WoeScale = 1) -> Self:
         """Change how WOE is stated in `table`, `transform` and the mapping. No prediction changes.
 
         Args:

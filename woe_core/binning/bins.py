@@ -10,7 +10,7 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import AnyCells, Intervals
-from woe_core.data.lookup.input_checks import Finding, NewValues, Spread
+from woe_core.data.lookup.input_checks import InputFinding, NewValues, Spread
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
@@ -20,7 +20,7 @@ from woe_core.wording import counted, listed
 # What missing or unseen values get while no training rows share their bin.
 Fallback = Literal["zero", "worst", "error"]
 Sign = Literal["event", "non_event"]
-Scale = Literal[1, 100]
+WoeScale = Literal[1, 100]
 Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", "kept", "joint"]
 
 
@@ -29,11 +29,11 @@ class Convention:
     """How WOE is shown and exported. Nothing inside changes with it."""
 
     sign: Sign = "event"
-    scale: Scale = 1
+    scale: WoeScale = 1
 
     def __post_init__(self) -> None:
         check_option("sign", self.sign, Sign)
-        check_option("scale", self.scale, Scale)
+        check_option("scale", self.scale, WoeScale)
 
     def shown(self, woe: Floats) -> Floats:
         # Adding 0 turns -0.0 into 0.0.
@@ -172,7 +172,7 @@ class Bins:
                 )
         return cells, rows
 
-    def findings(self, rows: Indices) -> list[Finding]:
+    def findings(self, rows: Indices) -> list[InputFinding]:
         """How so many rows in each cell differ from the training rows."""
 
         def given(cell: int) -> str:

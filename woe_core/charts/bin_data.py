@@ -20,7 +20,7 @@ from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import has_zero_cell, trend
 
-Record = dict[str, Any]
+JsonRecord = dict[str, Any]
 
 _THIN_ROWS = 30
 _THIN_SHARE = 0.05
@@ -134,7 +134,7 @@ def bin_records(
     labels: Sequence[str],
     neutral: Mask,
     held: Mapping[str, tuple[Counts, Counts]],
-) -> list[Record]:
+) -> list[JsonRecord]:
     """A record for each bin. A point is its value, the ends of its interval, and its value on each held sample.
 
     Args:
@@ -174,7 +174,7 @@ def bin_records(
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 
-def cell_records(binning: Binning) -> list[Record]:
+def cell_records(binning: Binning) -> list[JsonRecord]:
     """A record for each interval, level, special code, and for missing and unseen.
 
     Args:
@@ -202,7 +202,7 @@ def cell_records(binning: Binning) -> list[Record]:
     ]
 
 
-def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[Record]:
+def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord]:
     """A binning's own bins, in the order in which they are shown.
 
     Args:

@@ -11,7 +11,14 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention
 from woe_core.binning.search.frontier import Frontier
 from woe_core.binning.search.path import X_FLOOR, CollapsePath
-from woe_core.charts.bin_data import Record, bin_records, cell_records, numbers, series_names, table_columns
+from woe_core.charts.bin_data import (
+    JsonRecord,
+    bin_records,
+    cell_records,
+    numbers,
+    series_names,
+    table_columns,
+)
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PALETTE, PURPLE, RED
 from woe_core.data.dataset import Dataset
@@ -32,7 +39,7 @@ _HEADLINE = ("bins", "iv", "x_stat", "u")
 _MOST_SPLITS_TO_LIST = 3
 
 
-def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any]]) -> Record:
+def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any]]) -> JsonRecord:
     """The figures above the table of bins.
 
     Args:
@@ -49,7 +56,7 @@ def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any
     return {"headline": [FIGURES[key].text(figures[key]) for key in _HEADLINE], "more": " · ".join(more)}
 
 
-def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> Record | None:
+def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> JsonRecord | None:
     """The offer of the best bins, if they beat these on the figure that the search maximised, as it is printed.
 
     Args:
@@ -79,7 +86,7 @@ def path_data(
     best: Frontier,
     held: Mapping[str, Dataset],
     top_down: CollapsePath | None,
-) -> Record:
+) -> JsonRecord:
     """The three plots, each iteration's figures, and every bin that any iteration has.
 
     Args:
@@ -134,8 +141,10 @@ def path_data(
     }
 
 
-def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame | None, str, str]]) -> Record:
-    def line(name: str, values: "pd.Series[float]", colour: str, dash: str) -> Record:
+def _plot(
+    key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame | None, str, str]]
+) -> JsonRecord:
+    def line(name: str, values: "pd.Series[float]", colour: str, dash: str) -> JsonRecord:
         points = numbers(np.asarray(values.reindex(history.index), np.float64))
         return {"name": name, "values": points, "colour": colour, "dash": dash}
 
@@ -164,7 +173,7 @@ def _plot(key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame 
     }
 
 
-def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> list[Record]:
+def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> list[JsonRecord]:
     """A bin lasts `from` one iteration `to` another. It has `cells`, or else the two `parts` that it merged."""
     tree = path.tree
     counts = tree.counts(path.initial.counts)
@@ -175,7 +184,7 @@ def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> 
         tree.neutral(path.initial.neutral),
         {sample: (tree.counts(own[path.initial.bins]), own.sum(axis=0)) for sample, own in held.items()},
     )
-    contents: list[Record] = [{"cells": binning.members[number]} for number in path.initial.bins]
+    contents: list[JsonRecord] = [{"cells": binning.members[number]} for number in path.initial.bins]
     contents += [{"parts": parts} for parts in tree.children]
     firsts, lasts = tree.lifetimes
     return [

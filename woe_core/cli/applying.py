@@ -11,7 +11,7 @@ import pandas as pd
 from woe_core.cli.options import raw, reading_options, strict
 from woe_core.cli.output import destination_of, refuse_if_any, tell_of
 from woe_core.data.lookup.cells import plain_rules
-from woe_core.data.lookup.input_checks import Finding, sentences
+from woe_core.data.lookup.input_checks import InputFinding, sentences
 from woe_core.data.lookup.scoring_input import Expected, parts_like
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.added_columns import score_columns, with_columns, woe_columns
@@ -22,7 +22,7 @@ from woe_core.export.streams import write_parts
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.storage.project_file import read_project
 
-Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[Finding]]]
+Adder = Callable[[pd.DataFrame, pd.DataFrame], tuple[pd.DataFrame, list[InputFinding]]]
 
 _to_table = click.option(
     "-o", "--output", metavar="FILE", help="CSV, or Parquet by its ending. Else standard output."
@@ -65,7 +65,7 @@ def score_command(
     scorecard = found.scorecard
     scaling = found.scaling
 
-    def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[Finding]]:
+    def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[InputFinding]]:
         return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
 
     _stream(
@@ -89,7 +89,7 @@ def _stream(
     output: str | None,
 ) -> None:
     read_log = ReadLog()
-    findings: list[Finding] = []
+    findings: list[InputFinding] = []
 
     def parts() -> Iterator[pd.DataFrame]:
         done = 0

@@ -19,7 +19,7 @@ from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.files.options import ReadLog
 from woe_core.files.paths import files_at
 from woe_core.files.reading import check_options_name_columns, read
-from woe_core.stats.counts import Kind
+from woe_core.stats.counts import TargetKind
 from woe_core.wording import counted
 
 # Writes or shows a result. It is called only once there is no reason to refuse.
@@ -63,7 +63,7 @@ def on_dataset(command: Callable[..., Output]) -> Command:
         "--exclude", multiple=True, metavar="REASON:CONDITION", help="Leave rows out, in SQL. Repeatable."
     )
     @click.option("--derive", multiple=True, metavar="NAME=FORMULA", help="Add a column, in SQL. Repeatable.")
-    @click.option("--kind", type=one_of(Kind), help="Needed for more than two levels.")
+    @click.option("--kind", type=one_of(TargetKind), help="Needed for more than two levels.")
     @click.option(
         "--levels", metavar="A,B,C", help="The target's levels in order; a nominal base comes last."
     )

@@ -18,7 +18,7 @@ from woe_core.data.engines.interface import Counter
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.lookup.cells import Cells, Intervals, Levels
 from woe_core.data.quantiles import Outcomes
-from woe_core.data.rows.holdout import RandomSplit, Split
+from woe_core.data.rows.holdout import RandomSplit, SampleSplit
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightKind, WeightSums, population_factors
 from woe_core.errors import WoeError
@@ -45,7 +45,7 @@ class CountedRows:
     _whole: Self | None = None
     _accepts: Self | None = None
     # The splits that left these rows for training. None if they came about in another way.
-    splits: tuple[Split, ...] | None = ()
+    splits: tuple[SampleSplit, ...] | None = ()
 
     def _load(self, table: TableLike, factors: Floats | None = None) -> None:
         counter: Counter

@@ -22,7 +22,7 @@ from woe_core.data.lookup.scoring_input import as_trained
 from woe_core.data.rows.describing import check_derived, rules_for, target_in
 from woe_core.data.rows.exclusions import Table, applied, idle_exclusions, waterfall
 from woe_core.data.rows.good_bad import good_bad_of
-from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, Split
+from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, SampleSplit
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import (
     WeightKind,
@@ -34,7 +34,7 @@ from woe_core.files.options import ReadOptions
 from woe_core.formulas.derived import RowRules
 from woe_core.formulas.formula import Formula
 from woe_core.public import public, public_members
-from woe_core.stats.counts import Counts, Floats, Kind, rates
+from woe_core.stats.counts import Counts, Floats, TargetKind, rates
 from woe_core.values.column_info import ColumnInfo, stated_columns
 from woe_core.values.columns import column_of, column_places, names_in
 from woe_core.values.dates import as_dates
@@ -90,7 +90,7 @@ class Dataset(CountedRows):
         frame: TableLike,
         target: str,
         *,
-        kind: Kind | None = None,
+        kind: TargetKind | None = None,
         event: object = None,
         levels: Iterable[object] | None = None,
         weight: str | None = None,
@@ -397,7 +397,7 @@ class Dataset(CountedRows):
             DateSplit(str(column), f"{pd.Timestamp(day).date()}"), *self._counter.split_at(str(column), day)
         )
 
-    def _pair(self, split: Split, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
+    def _pair(self, split: SampleSplit, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
         if not train.totals.any() or not holdout.totals.any():
             part = "the holdout" if train.totals.any() else "training"
             raise WoeError(f"That split leaves no rows for {part}. Choose another share, value or date.")

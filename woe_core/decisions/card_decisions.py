@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
 from woe_core.errors import WoeError
@@ -21,9 +21,9 @@ from woe_core.wording import listed
 def rescale(work: Workspace, **fields: Any) -> Project:
     """A cut-off that was typed follows, so that it accepts the same rows. So does the width of the referral band."""
     project = work.project
-    before = Carding(work).card
+    before = CardResults(work).card
     project = replace(project, scaling=replace(project.scaling, **fields))
-    after = card_rules.following(before, Carding(Workspace(project, work.cache)).card, work.fitting)
+    after = card_rules.following(before, CardResults(Workspace(project, work.cache)).card, work.fitting)
     if before.cut_off is None:
         return project
     cut_off = after.cut_off if project.cut_off_rule.by == "score" else project.scaling.cut_off
@@ -33,7 +33,7 @@ def rescale(work: Workspace, **fields: Any) -> Project:
 
 def cut_off_move(before: Workspace, after: Workspace) -> str:
     """A sentence on what a rescaling did to the cut-off, if there is one."""
-    cards = [Carding(work).card for work in (before, after)]
+    cards = [CardResults(work).card for work in (before, after)]
     if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
         return ""
     then, now = (f"{card_rules.acceptance_of(card, after.fitting):.1%}" for card in cards)
@@ -45,7 +45,7 @@ def set_points(
     work: Workspace, term: str, cells: tuple[CellReference, ...], points: float | None, reason: str
 ) -> Project:
     """The bin is named by its cells, as the analyst saw it."""
-    card = Carding(work).card
+    card = CardResults(work).card
     found = (own.term for own in card.model.effects if own.name == term)
     binning = next((own.binning for own in found if not isinstance(own, Curve)), None)
     places = (
@@ -60,7 +60,7 @@ def set_points(
 
 
 def forget_lapsed_points(work: Workspace) -> Project:
-    applied = Carding(work).card.hand_set.values()
+    applied = CardResults(work).card.hand_set.values()
     return replace(work.project, hand_points=tuple(own for own in work.project.hand_points if own in applied))
 
 
@@ -71,7 +71,7 @@ def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
         against = "best" if project.scaling.against == "cut_off" else project.scaling.against
         scaling = replace(project.scaling, cut_off=None, against=against)
         return replace(project, scaling=scaling, cut_off_rule=replace(project.cut_off_rule, by="score"))
-    card = Carding(work).card
+    card = CardResults(work).card
     card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
     scores, table = card_rules.score_table(card, work.fitting)
     accepted = table[card.decision_places(scores) == 0].sum(axis=0)
@@ -90,7 +90,7 @@ def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
     scaling = replace(project.scaling, cut_off=fields.pop("score", project.scaling.cut_off))
     rule = replace(project.cut_off_rule, by=by, **fields)
     if by == "event_rate":
-        Carding(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
+        CardResults(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
     return replace(project, scaling=scaling, cut_off_rule=rule)
 
 
@@ -124,7 +124,7 @@ def name_existing_score(work: Workspace, column: str | None) -> Project:
         work.project, compared_with=replace(work.project.compared_with, score=column, higher=None)
     )
     if column:
-        Carding(Workspace(project, work.cache)).comparison("training")
+        CardResults(Workspace(project, work.cache)).comparison("training")
     return project
 
 

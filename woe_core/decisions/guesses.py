@@ -19,7 +19,7 @@ from woe_core.data.samples import Sample
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
-from woe_core.stats.counts import Kind
+from woe_core.stats.counts import TargetKind
 from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 
 _TARGET_NAME = re.compile(
@@ -80,7 +80,7 @@ def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
     if kind == "values" or (not kind and _is_status(series)):
         return Target(name, "binary", LEVELS, guess_definition(rows.value_counts(name)))
     target = guess_target(series)
-    return replace(target, kind=cast(Kind, kind)) if kind and not target.is_binary else target
+    return replace(target, kind=cast(TargetKind, kind)) if kind and not target.is_binary else target
 
 
 def with_weight(rows: ProjectData, name: str | None) -> Project:
@@ -106,7 +106,7 @@ def with_kind(rows: ProjectData, kind: str) -> Project:
     target = rows.target
     if target.definition or kind not in ("ordinal", "nominal"):
         return with_target(rows, target.name, kind)
-    return replace(rows.project, target=replace(target, kind=cast(Kind, kind)))
+    return replace(rows.project, target=replace(target, kind=cast(TargetKind, kind)))
 
 
 def with_words(project: Project, source: TableSource) -> Project:

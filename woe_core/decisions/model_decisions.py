@@ -7,7 +7,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.fitting.joint import CLASSING, Shape, joint_model, own_shape
+from woe_core.fitting.joint import CLASSING, PointsShape, joint_model, own_shape
 from woe_core.models.estimation import Estimation
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
@@ -16,7 +16,7 @@ from woe_core.selection.selector import select
 from woe_core.selection.trials import Fitter
 from woe_core.wording import listed
 
-_SHAPES: dict[str, Shape] = {
+_SHAPES: dict[str, PointsShape] = {
     "auto": "auto",
     "monotone": "monotone",
     "ascending": "ascending",

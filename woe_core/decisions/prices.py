@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.rows.holdout import on_sample
@@ -23,7 +23,7 @@ MOST_ROWS = 100_000
 _FITTED = "fitted"
 
 
-def price_of(before: Workspace, after: Workspace) -> str:
+def describe_gini_change(before: Workspace, after: Workspace) -> str:
     """Empty unless bins or hand-set points of a binary model's terms changed, and it stands before and after."""
     if before.project.hand_points != after.project.hand_points:
         return _price_of_points(before, after)
@@ -47,7 +47,7 @@ def price_of(before: Workspace, after: Workspace) -> str:
 
 def _price_of_points(before: Workspace, after: Workspace) -> str:
     try:
-        first, second = (own.gini(own.card) for own in map(Carding, (before, after)))
+        first, second = (own.gini(own.card) for own in map(CardResults, (before, after)))
     except WoeError:
         return ""
     return _sentence("Card", after.judged_on, first, second)

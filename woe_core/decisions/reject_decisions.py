@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.lookup.cells import MISSING_LABEL
@@ -43,7 +43,7 @@ def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
     if rejects.are_given and Modelling(later).run:
         # Fuzzy augmentation needs nothing of the bands, so only the rejects themselves are judged.
         lenient = replace(project, assumption=replace(project.assumption, method="fuzzy"))
-        _ = Carding(Workspace(lenient, work.cache)).inference
+        _ = CardResults(Workspace(lenient, work.cache)).inference
     return project
 
 
@@ -72,7 +72,7 @@ def infer(work: Workspace) -> Project:
     """Pool the rejects, as the present model of the accepts scores them."""
     if work.is_inferring:
         return work.project
-    run = InferenceRun(Carding(work).inference.pooling.scorer, work.accepts_basis)
+    run = InferenceRun(CardResults(work).inference.pooling.scorer, work.accepts_basis)
     return _carried_over(work, replace(work.project, inference=run))
 
 

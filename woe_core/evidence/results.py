@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
@@ -43,8 +43,8 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
     if (model or modelling.curves) and work.training.sample_note:
         remarks.append(work.training.sample_note)
-    carding = Carding(work) if model and model.target.is_binary else None
-    remarks += carding.warnings if carding else []
+    card_results = CardResults(work) if model and model.target.is_binary else None
+    remarks += card_results.warnings if card_results else []
     single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
     is_by_values = isinstance(work.target.definition, ByValues)
     results = Results(
@@ -54,8 +54,8 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         tuple(remarks),
         tuple(work.outdated),
         single,
-        policy=carding.card.policy if carding else None,
-        development=carding.development if carding else None,
+        policy=card_results.card.policy if card_results else None,
+        development=card_results.development if card_results else None,
         target_formula=work.whole.formulas.get(work.target.name),
         holdout_draw=work.holdout.draw if work.holdout else None,
         target_values=tuple(work.value_counts(work.target.name).index) if is_by_values else (),
@@ -63,7 +63,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     if evidence:
         makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
         makers |= validation_tables(Validating(work)) if model else {}
-        makers |= card_tables(carding) if carding else {}
+        makers |= card_tables(card_results) if card_results else {}
         by_predictor = {name: _about_bins(work, binning) for name, binning in work.binnings.items()}
         step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
         overall = _tables(makers, remarks, step)

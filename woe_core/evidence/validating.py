@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
@@ -33,7 +33,7 @@ class Validating:
 
     @cached_property
     def subject(self) -> Scorecard | Model:
-        return Carding(self.work).card if self.run.model.target.is_binary else self.run.model
+        return CardResults(self.work).card if self.run.model.target.is_binary else self.run.model
 
     @cached_property
     def samples(self) -> dict[str, Validation]:

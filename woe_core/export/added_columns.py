@@ -6,7 +6,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.lookup.cells import plain_rules, raw_columns
-from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.rows.target import Target
 from woe_core.errors import warn
 from woe_core.models.card import Benchmark
@@ -36,7 +36,7 @@ def score_columns(
     reasons: int,
     against: Benchmark,
     taken: Collection[str],
-) -> tuple[pd.DataFrame, list[Finding]]:
+) -> tuple[pd.DataFrame, list[InputFinding]]:
     """The new columns, and how the rows differ from those of training."""
     probabilities, findings = (scorecard.scoring_model if scorecard else model).probabilities(frame)
     added = pd.DataFrame(
@@ -50,7 +50,7 @@ def score_columns(
 
 def woe_columns(
     frame: pd.DataFrame, binnings: Iterable[Binning], bins: bool
-) -> tuple[pd.DataFrame, list[Finding]]:
+) -> tuple[pd.DataFrame, list[InputFinding]]:
     """The new columns, and how the rows differ from those of training."""
     binnings = list(binnings)
     check_columns(frame, raw_columns(rule for binning in binnings for rule in plain_rules(binning.cells)))

@@ -16,7 +16,7 @@ from woe_core.models.curve import Curve
 from woe_core.values.parsing import match_levels, number_in, number_text
 
 Value = float | str | None
-Case = tuple[str, dict[str, Value]]
+CaseRow = tuple[str, dict[str, Value]]
 
 
 def cases_of(deliverable: Deliverable) -> pd.DataFrame:
@@ -35,7 +35,7 @@ def cases_of(deliverable: Deliverable) -> pd.DataFrame:
     typical |= {
         curve.predictor: curve.median for curve in curves if not isinstance(typical[curve.predictor], str)
     }
-    cases: list[Case] = [("a typical row", {})]
+    cases: list[CaseRow] = [("a typical row", {})]
     for rule in plain:
         cases += [
             (f"{rule.column}: {what}", {rule.column: value})
@@ -119,7 +119,7 @@ def _probes(rule: Intervals | Levels, single: tuple[str, ...]) -> Iterator[tuple
         yield f"just above {number_text(cut)}", float(f"{cut + step:.15g}")
 
 
-def _along(curve: Curve) -> Iterator[Case]:
+def _along(curve: Curve) -> Iterator[CaseRow]:
     span = max(curve.high - curve.low, 1)
     places = {
         "below the least of training": curve.low - span,
@@ -131,7 +131,7 @@ def _along(curve: Curve) -> Iterator[Case]:
     return ((f"{curve.predictor}: {what}", {curve.predictor: value}) for what, value in places.items())
 
 
-def _pairs(name: str, cells: Pairs) -> Iterator[Case]:
+def _pairs(name: str, cells: Pairs) -> Iterator[CaseRow]:
     def values(side: Grouping) -> dict[int, dict[str, Value]]:
         rule = side.cells
         if not rule.formula:

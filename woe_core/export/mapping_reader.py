@@ -28,7 +28,7 @@ from woe_core.files.text.encoding import encoding_of, whole_text
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.inputs import Input, InputKind
 from woe_core.public import public
-from woe_core.stats.counts import Kind
+from woe_core.stats.counts import TargetKind
 from woe_core.stats.woe import ZeroCells
 from woe_core.values.column_info import ValueLabels
 from woe_core.wording import listed
@@ -150,7 +150,9 @@ def _target(row: _Row) -> Target:
         levels = None
     if not isinstance(levels, list) or len(levels) < 2 or not all(isinstance(level, str) for level in levels):
         raise row.fault('target_levels is not a list such as ["1", "0"]')
-    return Target(row.text("target"), row.choice("kind", get_args(Kind)), tuple(levels), _definition(row))
+    return Target(
+        row.text("target"), row.choice("kind", get_args(TargetKind)), tuple(levels), _definition(row)
+    )
 
 
 def _definition(row: _Row) -> GoodBad | None:

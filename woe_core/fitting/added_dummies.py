@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from woe_core.fitting.newton import parameter_of
 from woe_core.models.links import derivatives
-from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
 
 _NEGLIGIBLE = 1e-8
 
@@ -17,7 +17,7 @@ def score_test(
     matrix: Floats,
     unequal: Mask,
     counts: Counts,
-    kind: Kind,
+    kind: TargetKind,
     eta: Floats,
     groups: Indices,
     groups_are_unequal: bool,

@@ -10,14 +10,14 @@ from scipy.special import xlogy
 
 from woe_core.fitting.newton import ILL_CONDITIONED, Fit, parameter_of
 from woe_core.models.links import derivatives, level_probabilities
-from woe_core.stats.counts import Counts, Floats, Kind, Mask
+from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
 
 _MOST_STEPS = 9
 _SETTLED = 1e-3
 
 
 def settled_fits(
-    designs: Floats, unequal: Mask, counts: Counts, kind: Kind, starts: Floats
+    designs: Floats, unequal: Mask, counts: Counts, kind: TargetKind, starts: Floats
 ) -> dict[int, Fit]:
     """`designs` is models by columns by rows. The fits are keyed by the model's place."""
     equations = len(counts) - 1
@@ -66,7 +66,7 @@ def _logits(coefficients: Floats, designs: Floats) -> Floats:
     return (coefficients.mT @ designs).swapaxes(0, 1).reshape(coefficients.shape[2], -1)
 
 
-def _deviances(coefficients: Floats, designs: Floats, counts: Counts, kind: Kind) -> Floats:
+def _deviances(coefficients: Floats, designs: Floats, counts: Counts, kind: TargetKind) -> Floats:
     if not len(designs):
         return np.zeros(0)
     probabilities = level_probabilities(kind, _logits(coefficients, designs)).reshape(

@@ -11,7 +11,7 @@ import pandas as pd
 from woe_core.fitting.newton import Fit, fit_logit
 from woe_core.models.curve import Curve
 from woe_core.models.terms import Effect, Woe, has_single_bin
-from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask, pooled, ratio
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, pooled, ratio
 from woe_core.stats.woe import Evidence
 from woe_core.wording import listed
 
@@ -68,7 +68,7 @@ class TermColumns:
             self, table=self.table[:, rows], cells=None if self.cells is None else self.cells[rows]
         )
 
-    def pseudo_counts(self, counts: Counts, kind: Kind, any_bin: bool) -> Counts | float:
+    def pseudo_counts(self, counts: Counts, kind: TargetKind, any_bin: bool) -> Counts | float:
         """What the rule for zero cells adds to each row, where that is how this term would be separated.
 
         Unless `any_bin`, that is only so for a WOE, and for missing and special values.
@@ -106,7 +106,7 @@ def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
 class Design:
     blocks: Sequence[TermColumns]
     counts: Counts
-    kind: Kind
+    kind: TargetKind
 
     @cached_property
     def spans(self) -> list[slice]:

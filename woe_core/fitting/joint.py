@@ -31,9 +31,9 @@ from woe_core.stats.woe import is_monotone
 from woe_core.values.columns import names_in
 from woe_core.wording import listed
 
-Shape = Literal["auto", "monotone", PointShape]
+PointsShape = Literal["auto", "monotone", PointShape]
 
-_WAYS: dict[Shape, tuple[PointShape, ...]] = {
+_WAYS: dict[PointsShape, tuple[PointShape, ...]] = {
     "auto": ("ascending", "descending", "free"),
     "monotone": ("ascending", "descending"),
     "ascending": ("ascending",),
@@ -62,7 +62,7 @@ def fit_jointly(
     *,
     predictors: Iterable[str] | None = None,
     keep: Iterable[Binning] = (),
-    shapes: Mapping[str, Shape] | None = None,
+    shapes: Mapping[str, PointsShape] | None = None,
     interactions: int = 0,
     seed: int = 0,
     progress: Progress | None = None,
@@ -124,7 +124,7 @@ def joint_model(
     data: Dataset,
     starts: Sequence[InitialBins],
     kept: Sequence[Binning],
-    shapes: Mapping[str, Shape],
+    shapes: Mapping[str, PointsShape],
     interactions: int,
     seed: int,
     progress: Progress | None,
@@ -159,7 +159,9 @@ def joint_model(
     return replace(model, remarks=(*remarks, *model.remarks))
 
 
-def _check(data: Dataset, binnings: list[Binning], shapes: Mapping[str, Shape], interactions: int) -> None:
+def _check(
+    data: Dataset, binnings: list[Binning], shapes: Mapping[str, PointsShape], interactions: int
+) -> None:
     if not data.target.is_binary:
         raise WoeError("A joint fit needs a binary target. Use the selection instead.")
     check_whole("interactions", interactions, 0, 20)
@@ -169,7 +171,7 @@ def _check(data: Dataset, binnings: list[Binning], shapes: Mapping[str, Shape], 
     for binning in binnings:
         binning.check_target(data)
     for name, shape in shapes.items():
-        check_option(f"The shape of {name!r}", shape, Shape)
+        check_option(f"The shape of {name!r}", shape, PointsShape)
         if name not in by_name or not by_name[name].in_order:
             raise WoeError(f"{name!r} has a shape, but is no numeric or ordered predictor of this fit.")
 
@@ -211,7 +213,7 @@ def _best_rounds(
     return best if losses and 2 * (losses[0] - losses[best]) > _BEYOND_CHANCE else 0
 
 
-def own_shape(binning: Binning, shapes: Mapping[str, Shape]) -> PointShape:
+def own_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape:
     woe = binning.woe[binning.filled_regular]
     shape = shapes.get(binning.predictor, "auto")
     if shape in ("ascending", "descending", "free"):
@@ -221,7 +223,7 @@ def own_shape(binning: Binning, shapes: Mapping[str, Shape]) -> PointShape:
     return "ascending" if woe[-1, 0] > woe[0, 0] else "descending"
 
 
-def _cut(start: InitialBins, curve: _Curve, shape: Shape) -> list[tuple[Binning, PointShape]]:
+def _cut(start: InitialBins, curve: _Curve, shape: PointsShape) -> list[tuple[Binning, PointShape]]:
     """The predictor's bins and their shape; nothing if it does not pay for them."""
     free = start.bins[: start.mergeable]
     values, weights, shares = (own[free] for own in (curve.values, curve.weights, curve.shares))

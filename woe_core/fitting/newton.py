@@ -13,7 +13,7 @@ from scipy.linalg import solve_triangular
 
 from woe_core.models.links import derivatives, null_intercepts
 from woe_core.stats.association import null_log_likelihood
-from woe_core.stats.counts import Counts, Floats, Indices, Kind, Mask
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
 
 Trouble = Literal["separation", "no convergence", "crossing"]
 
@@ -84,7 +84,7 @@ def fit_logit(
     design: Floats,
     unequal: Mask,
     counts: Counts,
-    kind: Kind,
+    kind: TargetKind,
     start: Floats | None = None,
     *,
     final: bool = False,
@@ -98,7 +98,7 @@ def _fit(
     design: Floats,
     unequal: Mask,
     counts: Counts,
-    kind: Kind,
+    kind: TargetKind,
     start: Floats | None,
     final: bool,
     checked: bool,
@@ -130,7 +130,7 @@ def _decomposed(information: Floats) -> tuple[Floats, Floats, Floats]:
 class _Search:
     """Works on `basis @ original`, a design that is made orthogonal whenever the information is ill-conditioned."""
 
-    def __init__(self, design: Floats, unequal: Mask, counts: Counts, kind: Kind) -> None:
+    def __init__(self, design: Floats, unequal: Mask, counts: Counts, kind: TargetKind) -> None:
         self.original = design
         self.design = design
         self.basis = np.eye(len(design))

@@ -7,7 +7,7 @@ from typing import Any
 
 from woe_core.errors import WoeError, no_such_column
 from woe_core.formulas.inputs import Input
-from woe_core.formulas.tree import Column, Kind, Node, columns_in
+from woe_core.formulas.tree import Column, FormulaKind, Node, columns_in
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Formula:
         return _tree(self.text, self.inputs, self.is_condition)
 
     @property
-    def kind(self) -> Kind:
+    def kind(self) -> FormulaKind:
         return self.tree.kind
 
     @property

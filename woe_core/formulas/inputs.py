@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from woe_core.formulas.tree import Column, Constant, Kind, Node, Operation, condition, number
+from woe_core.formulas.tree import Column, Constant, FormulaKind, Node, Operation, condition, number
 from woe_core.values.dates import has_date_type, look_like_dates
 from woe_core.values.parsing import (
     MISSING_SPELLINGS,
@@ -48,7 +48,7 @@ def input_of(series: "pd.Series[Any]") -> Input:
     return Input(name, "text", tuple(word for word in words if word.casefold() in MISSING_SPELLINGS))
 
 
-def as_node(source: Input, wanted: Kind) -> Node:
+def as_node(source: Input, wanted: FormulaKind) -> Node:
     """As the kind that is `wanted`, if it can be read so. What reading a file makes missing is missing here too."""
     if source.kind in ("number", "date"):
         return Column(source.name, source.kind)

@@ -13,7 +13,16 @@ from sqlglot import exp
 from woe_core.errors import WoeError
 from woe_core.formulas.inputs import Input, as_node
 from woe_core.formulas.syntax import FUNCTIONS, fault, start_of
-from woe_core.formulas.tree import Constant, Function, Kind, Node, Operation, condition, number, only_if
+from woe_core.formulas.tree import (
+    Constant,
+    FormulaKind,
+    Function,
+    Node,
+    Operation,
+    condition,
+    number,
+    only_if,
+)
 from woe_core.wording import counted
 
 MOST_PARTS = 20_000
@@ -42,7 +51,7 @@ def _results(case: exp.Expr) -> list[exp.Expr]:
     return [own for own in (*(b.args["true"] for b in case.args["ifs"]), case.args.get("default")) if own]
 
 
-def _strict(function: Function, arguments: Sequence[Node], kind: Kind) -> Node:
+def _strict(function: Function, arguments: Sequence[Node], kind: FormulaKind) -> Node:
     """Engines differ on whether these pass over a missing argument. Here it makes the result missing."""
     result = Operation(function, tuple(arguments), kind)
     tests = [
@@ -67,11 +76,11 @@ class Lowering:
             raise WoeError("The formula gives a date. Use DAYS_BETWEEN, MONTHS_BETWEEN, YEAR or MONTH of it.")
         return node
 
-    def kind_of(self, nodes: Sequence[exp.Expr]) -> Kind:
+    def kind_of(self, nodes: Sequence[exp.Expr]) -> FormulaKind:
         """The kind that these values share. Text in quotes may be a date, and some columns may be either kind."""
         found = [kind for node in nodes for kind in self._kinds(node)]
         firm = [kind for kind in found if kind in ("number", "date", "text")]
-        return cast(Kind, firm[0] if firm else "text" if found else "number")
+        return cast(FormulaKind, firm[0] if firm else "text" if found else "number")
 
     def _kinds(self, node: exp.Expr) -> list[str]:
         node = node.unnest()
@@ -87,7 +96,7 @@ class Lowering:
         is_text = name in _GIVE_TEXT or isinstance(node, exp.DPipe)
         return ["text" if is_text else "date" if isinstance(node, exp.Cast) else "number"]
 
-    def value(self, node: exp.Expr, kind: Kind) -> Node:
+    def value(self, node: exp.Expr, kind: FormulaKind) -> Node:
         node = node.unnest()
         found = self._value(node, kind)
         if found.kind != kind:
@@ -101,7 +110,7 @@ class Lowering:
             raise WoeError(f"Written out as code, the formula has over {MOST_PARTS:,} parts. Nest it less.")
         return node
 
-    def _value(self, node: exp.Expr, kind: Kind) -> Node:
+    def _value(self, node: exp.Expr, kind: FormulaKind) -> Node:
         if isinstance(node, exp.Column):
             return as_node(self.resolve(node), kind)
         if type(node) in _ARITHMETIC:
@@ -130,7 +139,7 @@ class Lowering:
             return self._call(node, kind)
         return self._constant(node, kind)
 
-    def _constant(self, node: exp.Expr, kind: Kind) -> Constant:
+    def _constant(self, node: exp.Expr, kind: FormulaKind) -> Constant:
         if isinstance(node, exp.Null):
             return Constant(None, kind)
         if isinstance(node, exp.Boolean):
@@ -152,7 +161,7 @@ class Lowering:
             node, "Write a date as '2024-12-31'." if node.is_string else "This is no finite number."
         )
 
-    def _case(self, node: exp.Case, kind: Kind) -> Node:
+    def _case(self, node: exp.Case, kind: FormulaKind) -> Node:
         parts: list[Node] = []
         for branch in node.args["ifs"]:
             test = (
@@ -169,7 +178,7 @@ class Lowering:
             return int(cast(float, found.value))
         raise self.fault(node, f"Give a whole number from {least} to {most:,}.")
 
-    def _call(self, node: exp.Anonymous, kind: Kind) -> Node:
+    def _call(self, node: exp.Anonymous, kind: FormulaKind) -> Node:
         name = node.name.upper()
         given = node.expressions
         fewest, most = FUNCTIONS.get(name, (1, 0))
@@ -192,7 +201,7 @@ class Lowering:
             return number("sqrt", only_if(condition("<=", 0, x), x))
         return number("ln", only_if(condition("<", 0, x), x))
 
-    def _choice(self, node: exp.Anonymous, name: str, kind: Kind) -> Node:
+    def _choice(self, node: exp.Anonymous, name: str, kind: FormulaKind) -> Node:
         values = [self.value(own, kind) for own in node.expressions]
         if name == "COALESCE":
             return Operation("coalesce", tuple(values), kind)

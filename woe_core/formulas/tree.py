@@ -10,7 +10,7 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
-Kind = Literal["number", "text", "date", "condition"]
+FormulaKind = Literal["number", "text", "date", "condition"]
 Function = Literal[
     "+", "-", "*", "/", "abs", "floor", "ln", "sqrt", "least", "greatest",
     "year", "month", "day", "days", "length", "position", "upper", "lower", "substring", "concat",
@@ -26,7 +26,7 @@ class Column:
     """Text is trimmed. A number that `is_spelled` is stored as text, and is missing where that is one of `words`."""
 
     name: str
-    kind: Kind
+    kind: FormulaKind
     is_spelled: bool = False
     words: tuple[str, ...] = ()
     size = 1
@@ -35,7 +35,7 @@ class Column:
 @dataclass(frozen=True)
 class Constant:
     value: float | str | date | None
-    kind: Kind
+    kind: FormulaKind
     size = 1
 
 
@@ -45,7 +45,7 @@ class Operation:
 
     function: Function
     arguments: tuple["Node", ...]
-    kind: Kind
+    kind: FormulaKind
 
     @cached_property
     def size(self) -> int:

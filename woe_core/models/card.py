@@ -12,7 +12,7 @@ from scipy.special import expit, logit
 from woe_core.binning.binning import Binning
 from woe_core.binning.references import CellReference, cell_references
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.lookup.records import Record, frame_of
 from woe_core.errors import WoeError, check_option, check_range, check_whole
 from woe_core.models.curve import Curve
@@ -199,7 +199,7 @@ class Card:
     def score_at(self, probability: float) -> float:
         return self.offset - self.factor * float(logit(probability))
 
-    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[Finding]]:
+    def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[InputFinding]]:
         """Each term's points, and how the rows differ from those of training."""
         check_columns(frame, self.model.columns)
         found = [part.of(frame) for part in self.parts]
@@ -211,10 +211,10 @@ class Card:
             total += part
         return rounded(total, self.decimals)
 
-    def record_score(self, record: Record) -> tuple[float, list[Finding]]:
+    def record_score(self, record: Record) -> tuple[float, list[InputFinding]]:
         """Making a DataFrame takes far longer than the look-ups, so one is made only for the terms that need it."""
         total = self.base
-        findings: list[Finding] = []
+        findings: list[InputFinding] = []
         frame = None
         for part in self.parts:
             if (points := part.of_record(record)) is None:

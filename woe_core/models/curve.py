@@ -8,7 +8,7 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals
-from woe_core.data.lookup.input_checks import Finding, NewValues, Spread
+from woe_core.data.lookup.input_checks import InputFinding, NewValues, Spread
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.grouping.thin import lacks_evidence
@@ -140,10 +140,10 @@ class Curve:
         """Of a cell, and those that share its indicator."""
         return self.cells.label(np.flatnonzero(self.bin_index == cell).tolist())
 
-    def findings(self, x: Floats, cells: Indices) -> list[Finding]:
+    def findings(self, x: Floats, cells: Indices) -> list[InputFinding]:
         """How rows differ from the training rows, from their `values`."""
         rows = np.bincount(cells, minlength=self.cells.size)
-        found: list[Finding] = []
+        found: list[InputFinding] = []
         if new := int(rows[1:].sum() - rows[self.known_cells].sum()):
             what = "a missing or special value not seen in training, or too seldom,"
             found.append(NewValues(self.predictor, new, what, "the median"))

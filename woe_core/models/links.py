@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, softmax
 
-from woe_core.stats.counts import Counts, Floats, Kind, sides
+from woe_core.stats.counts import Counts, Floats, TargetKind, sides
 
 
 class Derivatives(NamedTuple):
@@ -20,7 +20,7 @@ class Derivatives(NamedTuple):
     curvature: dict[tuple[int, int], Floats]
 
 
-def derivatives(kind: Kind, eta: Floats, counts: Counts) -> Derivatives:
+def derivatives(kind: TargetKind, eta: Floats, counts: Counts) -> Derivatives:
     return _generalized(eta, counts) if kind == "nominal" and len(eta) > 1 else _cumulative(eta, counts)
 
 
@@ -74,7 +74,7 @@ def _generalized(eta: Floats, counts: Counts) -> Derivatives:
     return Derivatives(float(np.vdot(counts, logits) - sizes @ np.log(total)), slope, curvature)
 
 
-def level_probabilities(kind: Kind, eta: Floats) -> Floats:
+def level_probabilities(kind: TargetKind, eta: Floats) -> Floats:
     """Target levels by rows. Where cumulative probabilities cross, one is negative."""
     if kind == "nominal":
         return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))
@@ -84,6 +84,6 @@ def level_probabilities(kind: Kind, eta: Floats) -> Floats:
     return np.vstack([below[:1], between, above[-1:]])
 
 
-def null_intercepts(kind: Kind, totals: Counts) -> Floats:
+def null_intercepts(kind: TargetKind, totals: Counts) -> Floats:
     first, second = sides(totals, kind)
     return np.asarray(np.log(first / second))

@@ -11,7 +11,7 @@ from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules, raw_columns
-from woe_core.data.lookup.input_checks import Finding, sentences
+from woe_core.data.lookup.input_checks import InputFinding, sentences
 from woe_core.data.lookup.records import Scorable, frame_of
 from woe_core.data.rows.target import Target
 from woe_core.display import Tabulated
@@ -242,7 +242,7 @@ class Model(Tabulated):
         }
         return replace(self, development=development_of(data, log_odds, 1, curves))
 
-    def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+    def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Equations by rows, and how the rows differ from those of training."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
@@ -253,7 +253,7 @@ class Model(Tabulated):
             messages += said
         return eta, messages
 
-    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+    def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Target levels by rows, and how the rows differ from those of training."""
         eta, messages = self.log_odds(frame)
         if (
@@ -267,7 +267,7 @@ class Model(Tabulated):
         return np.maximum(level_probabilities(self.target.kind, eta), 0), messages
 
 
-def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
     """A term's part of each equation in each row, and how the rows differ from those of training."""
     if not isinstance(term, Curve):
         bins, rows = term.binning.locate(frame)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.lookup.records import CellFinder, Record
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate
@@ -35,7 +35,7 @@ class BinPoints:
     term: Woe | Dummies
     points: Floats
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         binning = self.term.binning
         cells, rows = binning.cells_of(frame)
         return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
@@ -106,7 +106,7 @@ class CurvePoints:
             self.by_cell.take(cells),
         )
 
-    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[Finding]]:
+    def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         x, cells = self.term.values(frame)
         return self.at(x, cells), self.term.findings(x, cells)
 

@@ -15,7 +15,7 @@ from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
 
 # A field of the project, and the key if that field is a mapping.
-Part = tuple[str, str | None]
+ProjectPart = tuple[str, str | None]
 
 _MOST_PARTS_TO_NAME = 12
 _LONGEST_VALUE = 400
@@ -26,8 +26,8 @@ def _differ(first: object, second: object) -> bool:
     return first is not second and first != second
 
 
-def changed_parts(before: Project, after: Project) -> list[Part]:
-    parts: list[Part] = []
+def changed_parts(before: Project, after: Project) -> list[ProjectPart]:
+    parts: list[ProjectPart] = []
     for name in (each.name for each in fields(Project)):
         old = getattr(before, name)
         new = getattr(after, name)
@@ -38,14 +38,14 @@ def changed_parts(before: Project, after: Project) -> list[Part]:
     return parts
 
 
-def _stored_value(project: Project, part: Part) -> Any:
+def _stored_value(project: Project, part: ProjectPart) -> Any:
     """Return what a project holds in one part, or None for a key that it lacks."""
     name, key = part
     whole = getattr(project, name)
     return whole if key is None else whole.get(key)
 
 
-def value_in_force(project: Project, part: Part) -> Any:
+def value_in_force(project: Project, part: ProjectPart) -> Any:
     """Return what a project holds in one part, or the default that stands in for a key that it lacks."""
     name, key = part
     if name == "settings" and key is not None:
@@ -103,7 +103,7 @@ def _pick_texts(first: Pick | None, second: Pick | None) -> tuple[str, str]:
     return described(first), described(second) + edits
 
 
-def _title(part: Part) -> str:
+def _title(part: ProjectPart) -> str:
     name = {
         "picks": "bins",
         "run": "model",

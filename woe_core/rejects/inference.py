@@ -17,7 +17,7 @@ from woe_core.models.weights import row_counts
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.rejects.applications import Applications, applications
-from woe_core.rejects.pooling import METHODS, Assumption, Method, Pooling, fitted_again
+from woe_core.rejects.pooling import METHODS, Assumption, InferenceMethod, Pooling, fitted_again
 from woe_core.stats.counts import ratio
 from woe_core.stats.scoring.cut_offs import calibration_shift
 from woe_core.stats.scoring.scores import gini, ranked
@@ -166,7 +166,7 @@ def infer_rejects(
     accepts: Dataset,
     rejects: pd.DataFrame,
     *,
-    method: Method = "fuzzy",
+    method: InferenceMethod = "fuzzy",
     k: float = 2,
     bands: int = 10,
     event_above: float | None = None,

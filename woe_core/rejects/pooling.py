@@ -19,9 +19,9 @@ from woe_core.rejects.applications import Applications
 from woe_core.stats.counts import Floats, pooled, rates, ratio
 from woe_core.stats.scoring.inference import Bands, bands_of, hard_shares, worsened
 
-Method = Literal["fuzzy", "parcelling", "hard_cut_off", "reweighting"]
+InferenceMethod = Literal["fuzzy", "parcelling", "hard_cut_off", "reweighting"]
 
-METHODS: dict[Method, str] = {
+METHODS: dict[InferenceMethod, str] = {
     "fuzzy": "Fuzzy augmentation",
     "parcelling": "Parcelling",
     "hard_cut_off": "Hard cut-off",
@@ -34,14 +34,14 @@ _FEW_ACCEPTS = 20
 class Assumption:
     """How rejects are taken to behave. The fields are as in `infer_rejects`."""
 
-    method: Method = "fuzzy"
+    method: InferenceMethod = "fuzzy"
     k: float = 2.0
     bands: int = 10
     event_above: float | None = None
     reject_share: float | None = None
 
     def __post_init__(self) -> None:
-        check_option("method", self.method, Method)
+        check_option("method", self.method, InferenceMethod)
         check_range("k", self.k, 0.01, 100)
         check_whole("bands", self.bands, 1, 100)
         if self.event_above is not None:

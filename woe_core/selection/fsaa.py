@@ -16,7 +16,7 @@ from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.selection.selector import finished, select
-from woe_core.selection.steps import Direction, Penalty, Plan, SelectionLog
+from woe_core.selection.steps import Penalty, Plan, SearchDirection, SelectionLog
 from woe_core.selection.trials import Fitter
 from woe_core.values.columns import names_in
 from woe_core.wording import listed
@@ -78,7 +78,7 @@ def fsaa(
     terms: Iterable[TermLike],
     *,
     alpha: float = 0.05,
-    direction: Direction = "forward",
+    direction: SearchDirection = "forward",
     criterion: Penalty = "aic",
     forced: Iterable[str] = (),
     max_terms: int | None = None,

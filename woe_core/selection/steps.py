@@ -12,7 +12,7 @@ from woe_core.models.terms import Effect, has_single_bin
 from woe_core.selection.degrees import DfAdjustment
 from woe_core.wording import listed
 
-Direction = Literal["forward", "backward", "stepwise"]
+SearchDirection = Literal["forward", "backward", "stepwise"]
 Penalty = Literal["aic", "bic"]
 
 
@@ -20,7 +20,7 @@ Penalty = Literal["aic", "bic"]
 class Plan:
     """The options of `fsaa`."""
 
-    direction: Direction = "forward"
+    direction: SearchDirection = "forward"
     criterion: Penalty = "aic"
     alpha: float = 0.05
     forced: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Plan:
         for name, least, most in (("max_correlation", 0, 1), ("max_vif", 1, 1e9), ("max_p", 0, 1)):
             if getattr(self, name) is not None:
                 check_range(name, getattr(self, name), least, most)
-        check_option("direction", self.direction, Direction)
+        check_option("direction", self.direction, SearchDirection)
         check_option("criterion", self.criterion, Penalty)
         check_range("alpha", self.alpha, 0, 1)
         if self.max_terms is not None:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import chdtrc, gammaln
 
-from woe_core.stats.counts import Z_95, Counts, Floats, Kind, bin_sums, rates, ratio, sides
+from woe_core.stats.counts import Z_95, Counts, Floats, TargetKind, bin_sums, rates, ratio, sides
 
 _TINY = 1e-300
 _FEW_LEVELS = 10
@@ -139,7 +139,7 @@ def f_statistic(counts: Counts) -> float:
     return float(ratio(between, within, math.inf))
 
 
-def bin_z(counts: Counts, kind: Kind) -> Floats:
+def bin_z(counts: Counts, kind: TargetKind) -> Floats:
     """For each bin and split, the pooled two-proportion z against all other bins."""
     first, second = sides(counts, kind)
     sizes = first + second
@@ -159,7 +159,7 @@ def rate_interval(counts: Counts) -> tuple[Floats, Floats]:
     return (centre - reach) / (sizes + z**2), (centre + reach) / (sizes + z**2)
 
 
-def logit(counts: Counts, kind: Kind) -> Floats:
+def logit(counts: Counts, kind: TargetKind) -> Floats:
     """The log odds of each split's first side; NaN where a side is empty."""
     odds = ratio(*sides(counts, kind), np.nan)
     return np.log(np.where(odds > 0, odds, np.nan))

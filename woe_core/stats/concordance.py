@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import kolmogorov
 
-from woe_core.stats.counts import Counts, Floats, Kind, Mask, pooled, rates, ratio, sides
+from woe_core.stats.counts import Counts, Floats, Mask, TargetKind, pooled, rates, ratio, sides
 
 
 def _net_pairs(first: Floats, second: Floats) -> float:
@@ -96,7 +96,7 @@ def ordered_concordance(counts: Counts) -> float:
     return _concordance(sum(_net_pairs(counts[:, s], counts[:, r]) for r, s in _level_pairs(counts)), counts)
 
 
-def ks_statistic(counts: Counts, kind: Kind) -> float:
+def ks_statistic(counts: Counts, kind: TargetKind) -> float:
     """The largest gap between the two sides' distributions with bins sorted by rate, over all splits."""
     first, second = (ratio(side, side.sum(axis=0)) for side in sides(counts, kind))
     # In that order the gap peaks once every bin with g > b has been passed.

@@ -13,7 +13,7 @@ Floats = NDArray[np.float64]
 Counts = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-Kind = Literal["binary", "ordinal", "nominal"]
+TargetKind = Literal["binary", "ordinal", "nominal"]
 
 # Figures of order one that differ by less than this differ by rounding alone.
 ROUNDING = 1e-12
@@ -46,7 +46,7 @@ def rates(counts: Counts, otherwise: float = 0.0) -> Floats:
     return ratio(counts, bin_sums(counts)[..., None], otherwise)
 
 
-def sides(counts: Counts, kind: Kind) -> tuple[Counts, Counts]:
+def sides(counts: Counts, kind: TargetKind) -> tuple[Counts, Counts]:
     """The counts on the first and the second side of each of the J-1 splits."""
     if kind == "ordinal":
         from_the_top = np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]

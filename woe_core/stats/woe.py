@@ -12,8 +12,8 @@ from woe_core.stats.counts import (
     Z_95,
     Counts,
     Floats,
-    Kind,
     Mask,
+    TargetKind,
     bin_sums,
     rates,
     ratio,
@@ -37,7 +37,7 @@ class Evidence:
     """
 
     totals: Counts
-    kind: Kind
+    kind: TargetKind
     zero_cells: ZeroCells = "half_row"
     row_weights: tuple[float, ...] = ()
 

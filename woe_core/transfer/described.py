@@ -13,7 +13,7 @@ from woe_core.data.columns.roles import Role
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.engines.spark import SparkTable
 from woe_core.data.rows.exclusions import Table
-from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, Split
+from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, SampleSplit
 from woe_core.errors import WoeError, no_such_column
 from woe_core.project.model_settings import InferenceRun
 from woe_core.project.project import Project
@@ -82,7 +82,7 @@ def source_of(table: Table, cache: ResultCache, name: str) -> TableSource:
     return cache.open(Location("files", str(Path(table.name).absolute())))
 
 
-def _with_samples(project: Project, splits: tuple[Split, ...], date: str | None) -> Project:
+def _with_samples(project: Project, splits: tuple[SampleSplit, ...], date: str | None) -> Project:
     if splits and isinstance(first := splits[0], DateSplit):
         if date not in (None, first.column):
             raise WoeError(

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from woe_core.analysis.cache import ResultCache
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling, without_notes
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
@@ -210,7 +210,7 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
     )
     later = Workspace(project, work.cache)
     if not np.allclose(
-        Carding(later).card.scores_in(rows.frame), card.scores_in(rows.frame), rtol=0, atol=1e-6
+        CardResults(later).card.scores_in(rows.frame), card.scores_in(rows.frame), rtol=0, atol=1e-6
     ):
         raise WoeError("The project would not give this card's scores. Fit the card again on these rows.")
     return later

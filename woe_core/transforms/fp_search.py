@@ -15,7 +15,7 @@ from woe_core.fitting.batch import settled_fits
 from woe_core.fitting.design import centre
 from woe_core.fitting.newton import Fit, fit_logit
 from woe_core.models.curve import LINEAR, POWERS, Powers, fractional_columns
-from woe_core.stats.counts import Counts, Floats, Kind, Mask
+from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
 
 FP1: list[Powers] = [(power,) for power in POWERS]
 FP2: list[Powers] = list(combinations_with_replacement(POWERS, 2))
@@ -32,7 +32,7 @@ class FpDesign:
     base_unequal: Mask
     columns: Floats
     counts: Counts
-    kind: Kind
+    kind: TargetKind
     unequal: bool
 
     def design(self, powers: Powers) -> Floats:

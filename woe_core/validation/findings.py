@@ -19,7 +19,7 @@ from woe_core.validation.performance import overfitting_warning, vif
 from woe_core.wording import listed
 
 # The gravest first.
-Kind = Literal[
+FindingKind = Literal[
     "leak",
     "sign",
     "gap",
@@ -46,7 +46,7 @@ _FEWEST_TO_SPREAD = 4
 class Finding(NamedTuple):
     """`subject` is a predictor, or empty for the whole. With the kind and the sample, it names the finding."""
 
-    kind: Kind
+    kind: FindingKind
     subject: str
     sample: str
     text: str
@@ -93,7 +93,7 @@ def findings_on(subject: Scorecard | Model, samples: Mapping[str, Validated]) ->
             known = samples["training"].data if "training" in samples else None
             found += (each for b in model.binnings for each in _bins_on(b, own.data, name, known))
             found += _model_on(model, own, name, before, known)
-    return sorted(found, key=lambda own: get_args(Kind).index(own.kind))
+    return sorted(found, key=lambda own: get_args(FindingKind).index(own.kind))
 
 
 def _about_terms(model: Model, data: Dataset) -> Iterator[Finding]:

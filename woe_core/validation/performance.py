@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.input_checks import Finding
+from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.rows.holdout import on_sample
 from woe_core.fitting.maximum_likelihood import design_of
 from woe_core.models.model import Model
@@ -29,7 +29,7 @@ class Performance:
     calibration: pd.DataFrame
     curve: pd.DataFrame
     gains: pd.DataFrame
-    messages: list[Finding]
+    messages: list[InputFinding]
 
 
 def performance(model: Model, data: Dataset) -> Performance:

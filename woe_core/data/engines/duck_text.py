@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from woe_core.data.engines.duck import DuckTable
-from woe_core.data.engines.table import DRAWS, Kind
+from woe_core.data.engines.table import DRAWS, ColumnKind
 from woe_core.errors import WoeError
 from woe_core.files.cells.column_types import ColumnType, column_types
 from woe_core.files.cells.columns import converted_part, surveyed
@@ -27,7 +27,7 @@ from woe_core.values.parsing import is_special_missing, number_in
 _ARROW_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "text": pa.large_string()}
 
 
-def _kind_of(own: ColumnType) -> Kind:
+def _kind_of(own: ColumnType) -> ColumnKind:
     if own.kind == "numbers" and not own.kept:
         return "number"
     return "date" if own.kind == "dates" else "text"

@@ -9,10 +9,10 @@ from uuid import uuid4
 
 import pyarrow as pa
 
-from woe_core.data.engines.table import DRAWS, EngineTable, Kind, check_column_names
+from woe_core.data.engines.table import DRAWS, ColumnKind, EngineTable, check_column_names
 from woe_core.errors import WoeError
 
-_KINDS: dict[str, Kind] = {
+_KINDS: dict[str, ColumnKind] = {
     **dict.fromkeys(("byte", "short", "integer", "long", "double", "decimal"), "number"),
     **dict.fromkeys(("string", "varchar", "char"), "text"),
     **dict.fromkeys(("date", "timestamp", "timestamp_ntz"), "date"),
@@ -22,7 +22,7 @@ _KINDS: dict[str, Kind] = {
 _FEW_REPEATS = 0.9
 
 
-def spark_kinds(frame: Any) -> dict[str, Kind]:
+def spark_kinds(frame: Any) -> dict[str, ColumnKind]:
     return {field.name: _KINDS.get(field.dataType.typeName(), "nested") for field in frame.schema.fields}
 
 

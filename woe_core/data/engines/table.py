@@ -23,7 +23,7 @@ from woe_core.lru_cache import LruCache
 from woe_core.values.parsing import NUMBER, as_numbers
 from woe_core.wording import listed
 
-Kind = Literal["number", "single", "text", "date", "nested", "other"]
+ColumnKind = Literal["number", "single", "text", "date", "nested", "other"]
 
 # Each row draws a number below this prime.
 DRAWS = 2**31 - 1
@@ -32,7 +32,7 @@ _PREVIEW_ROWS = 20_000
 _VALUES_TO_COMPARE = 200_000
 
 
-def kind_of(stored: pa.DataType) -> Kind:
+def kind_of(stored: pa.DataType) -> ColumnKind:
     if pa.types.is_float32(stored):
         return "single"
     if pa.types.is_integer(stored) or pa.types.is_floating(stored) or pa.types.is_decimal(stored):
@@ -73,7 +73,7 @@ class EngineTable(ABC):
 
     name: str
     dialect: str
-    kinds: dict[str, Kind]
+    kinds: dict[str, ColumnKind]
     streams = False
 
     def __init__(self) -> None:

@@ -84,7 +84,7 @@ class Spread:
         )
 
 
-Finding = NewValues | Spread
+InputFinding = NewValues | Spread
 
 
 def _is_large_rise(then: float, now: float, rows: float) -> bool:
@@ -111,7 +111,7 @@ def _has_moved(then: Floats, now: Floats, rows: float) -> bool:
     )
 
 
-def sentences(findings: Iterable[Finding]) -> list[str]:
+def sentences(findings: Iterable[InputFinding]) -> list[str]:
     """The warnings, one for each kind, from the findings of all of a file's parts."""
     totals: Counter[NewValues] = Counter()
     spreads: dict[tuple[str, bytes], Spread] = {}

@@ -27,7 +27,7 @@ from woe_core.values.parsing import decimal_twins, number_in, number_text
 from woe_core.wording import listed
 
 # The cells as they are written, and the columns that the rules read.
-Part = tuple[pd.DataFrame, pd.DataFrame]
+ScoringChunk = tuple[pd.DataFrame, pd.DataFrame]
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ class Expected:
         return raw_columns(self.rules)
 
 
-def read_like(source: FileSource, options: ReadOptions, expected: Expected, read_log: ReadLog) -> Part:
+def read_like(
+    source: FileSource, options: ReadOptions, expected: Expected, read_log: ReadLog
+) -> ScoringChunk:
     """A whole file."""
     parts = list(_parts(*content_of(source), options, expected, read_log))
     if len(parts) == 1:
@@ -51,7 +53,9 @@ def read_like(source: FileSource, options: ReadOptions, expected: Expected, read
     return written, values
 
 
-def parts_like(file: str, options: ReadOptions, expected: Expected, read_log: ReadLog) -> Iterator[Part]:
+def parts_like(
+    file: str, options: ReadOptions, expected: Expected, read_log: ReadLog
+) -> Iterator[ScoringChunk]:
     """Parquet and text stream, also from a folder or glob. Other formats are one part."""
     files = files_at(file) if is_pattern(file) else [Path(file)]
     for path, partition in zip(files, partitions_of(files), strict=True):
@@ -166,7 +170,7 @@ def _with_dressed_codes(options: ReadOptions, codes: Mapping[str, Profile]) -> R
 
 def _parts(
     content: Content, kind: str, options: ReadOptions, expected: Expected, read_log: ReadLog
-) -> Iterator[Part]:
+) -> Iterator[ScoringChunk]:
     own = ReadLog()
     try:
         if kind in TEXT_FORMATS:
@@ -180,7 +184,7 @@ def _parts(
 
 def _parquet_parts(
     path: Path, partition: dict[str, str | None], expected: Expected, read_log: ReadLog
-) -> Iterator[Part]:
+) -> Iterator[ScoringChunk]:
     names = None
     for part in parquet_parts(path, partition):
         tidy = part.rename_columns(column_names(part.column_names, read_log))
@@ -201,7 +205,7 @@ def _as_named_in_training(frame: pd.DataFrame, names: dict[str, str]) -> pd.Data
     return values
 
 
-def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Iterator[Part]:
+def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Iterator[ScoringChunk]:
     """A first pass settles how each column is read, so that no part reads a cell in a way of its own."""
     names = _matched(text.names, expected, read_log)
     options = _renamed(as_trained(text.options, expected.rules), names)

@@ -17,7 +17,7 @@ from woe_core.errors import WoeError, warn
 from woe_core.formulas.derived import RowRules, row_rules_of
 from woe_core.formulas.inputs import Input, input_of
 from woe_core.formulas.tree import Constant, walk
-from woe_core.stats.counts import Kind
+from woe_core.stats.counts import TargetKind
 from woe_core.values.column_info import without_user_missing
 from woe_core.values.columns import column_of, column_places
 from woe_core.values.parsing import factorize, number_in, spellings_of
@@ -63,7 +63,7 @@ def target_in(
     name: str,
     weight: str | None,
     definition: GoodBad | None,
-    kind: Kind | None,
+    kind: TargetKind | None,
     event: object,
     levels: Iterable[object] | None,
 ) -> Target:

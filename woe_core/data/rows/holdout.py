@@ -52,7 +52,7 @@ class DateSplit:
     first_day: str
 
 
-Split = RandomSplit | ColumnSplit | DateSplit
+SampleSplit = RandomSplit | ColumnSplit | DateSplit
 
 
 def on_sample(name: str) -> str:

@@ -12,7 +12,7 @@ from woe_core.data.columns.level_order import suggest_order
 from woe_core.data.rows.good_bad import BLANK, LEVELS, OTHER, ByCuts, ByValues, GoodBad
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.limits import TARGET_LEVELS
-from woe_core.stats.counts import Indices, Kind
+from woe_core.stats.counts import Indices, TargetKind
 from woe_core.values.column_info import codes_by_label, info_of, without_user_missing
 from woe_core.values.parsing import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
 from woe_core.wording import listed
@@ -26,7 +26,7 @@ class Target:
     """
 
     name: str
-    kind: Kind
+    kind: TargetKind
     levels: tuple[str, ...]
     definition: GoodBad | None = None
 
@@ -122,7 +122,7 @@ def target_levels(series: "pd.Series[Any]") -> list[str]:
 
 
 def describe_target(
-    series: "pd.Series[Any]", kind: Kind | None, event: object, levels: Iterable[object] | None
+    series: "pd.Series[Any]", kind: TargetKind | None, event: object, levels: Iterable[object] | None
 ) -> Target:
     """Check the caller's description against the column, and fill in what is certain."""
     name = str(series.name)
@@ -137,7 +137,7 @@ def describe_target(
             "List those that are events and non-events, or say whether its kind is 'ordinal' or 'nominal'."
         )
     kind = kind or "binary"
-    check_option("kind", kind, Kind)
+    check_option("kind", kind, TargetKind)
     if kind == "binary" and len(found) > 2:
         raise WoeError(
             f"The target {name!r} has {len(found)} levels ({listed(found)}), so it is not binary. "

@@ -37,7 +37,7 @@ from woe_core.values.parsing import (
 )
 
 Branches = list[tuple[Expression, Expression | None]]
-Results = Sequence[int | None]
+BinResults = Sequence[int | None]
 
 _ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
 _TRUTHS = (("true", "false"), ("yes", "no"), ("y", "n"), ("t", "f"), ("1", "0"))
@@ -122,7 +122,7 @@ class BinLookup:
         how: Any = "parsed" if is_parsed else node.kind
         return self._once(node.name, node.kind, Read(node.name, how), node.kind)
 
-    def find(self, cells: AnyCells, results: Results) -> Case:
+    def find(self, cells: AnyCells, results: BinResults) -> Case:
         """Each row's result, from a result for each cell."""
         if isinstance(cells, Pairs):
             return self._pairs(cells, results)
@@ -157,7 +157,7 @@ class BinLookup:
             column, "level", value, "text", (text, frozenset(keys.items()), frozenset(numbers.items()))
         )
 
-    def _intervals(self, cells: Intervals, results: Results) -> Case:
+    def _intervals(self, cells: Intervals, results: BinResults) -> Case:
         x = self.number(cells)
         missing = results[cells.missing]
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
@@ -196,7 +196,7 @@ class BinLookup:
             stored = float(np.float32(number))
         return [number, stored] if cells.column in self.types.single and np.isfinite(stored) else [number]
 
-    def _levels(self, cells: Levels, results: Results) -> Case:
+    def _levels(self, cells: Levels, results: BinResults) -> Case:
         known = cells.levels + cells.special
         if cells.formula and cells.formula.kind == "number":
             x = self.number(cells)
@@ -250,7 +250,7 @@ class BinLookup:
             cells, self._text(cells, known), list(dict.fromkeys(exact)), keys | truths, numbers
         )
 
-    def _pairs(self, cells: Pairs, results: Results) -> Case:
+    def _pairs(self, cells: Pairs, results: BinResults) -> Case:
         name = "_x_".join(cells.columns)
         heading = f"The pairs of {' and '.join(cells.columns)}, by a bin of each from 0"
         first, second = (

@@ -10,7 +10,7 @@ from woe_core.formulas.tree import Node
 Function = Literal[
     "+", "-", "*", "/", "<", "=", "ln", "exp", "power", "floor", "greatest", "missing", "key", "code"
 ]
-Kind = Literal["number", "whole", "text", "date"]
+ExpressionKind = Literal["number", "whole", "text", "date"]
 
 
 class Phase(IntEnum):
@@ -115,7 +115,7 @@ class Variable:
     """
 
     value: "Expression"
-    kind: Kind
+    kind: ExpressionKind
     name: str
     phase: Phase
     heading: str = ""

@@ -21,7 +21,7 @@ Lines = list[tuple[int, list[str]]]
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`decimals` are the columns whose first rows are plain decimals with `mark`, too varied to be codes.
 
     Unless `is_header_distinct`, the header has no names or values that the data have, so a row like it is data.
@@ -37,7 +37,7 @@ class Layout:
 
 def find_layout(
     text: DelimitedText, options: ReadOptions, read_log: ReadLog, scored: Collection[str] | None
-) -> Layout:
+) -> TableLayout:
     """`scored` are the names that a file to be scored must have. They show its header without a guess."""
     lines = list(islice(text.rows(), _SAMPLE_ROWS + min(options.header_row or 0, 10**9)))
     top = [
@@ -63,7 +63,7 @@ def find_layout(
     by_mark = {mark: _plain_decimals(names, sample, mark) for mark in options.decimal or ".,"}
     mark = max(by_mark, key=lambda mark: len(by_mark[mark]))
     first_line = after_header[0] if first and scored is not None else top[first][0]
-    return Layout(header, names, first_line, by_mark[mark], mark, is_distinct)
+    return TableLayout(header, names, first_line, by_mark[mark], mark, is_distinct)
 
 
 def has_names(row: Row, wanted: Collection[str]) -> bool:

@@ -10,14 +10,14 @@ from woe_core.analysis.review import ignores_zero_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.path import X_WEAK
-from woe_core.charts.bin_data import Record, cell_records, numbers, shown_bins
+from woe_core.charts.bin_data import JsonRecord, cell_records, numbers, shown_bins
 from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data
 from woe_core.charts.style import PALETTE
 from woe_core.data.distribution import histogram
 from woe_core.data.lookup.cells import Intervals
 from woe_core.data.rows.holdout import on_sample
 from woe_core.decisions.bin_decisions import note_on
-from woe_core.decisions.prices import price_of
+from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
 from woe_core.stats.counts import rates
 from woe_core.ui.collapse.edits import carry_out, path_id
@@ -84,7 +84,7 @@ def _path(work: Workspace, name: str) -> tuple[str, bytes]:
     return drawing, work.of_rows(("drawing", drawing), make)
 
 
-def _distribution(work: Workspace, name: str) -> Record | None:
+def _distribution(work: Workspace, name: str) -> JsonRecord | None:
     if not isinstance(work.path(name).initial.binning.cells, Intervals):
         return None
     bars = histogram(work.training, name)
@@ -99,7 +99,7 @@ def _distribution(work: Workspace, name: str) -> Record | None:
     }
 
 
-def _in_force(work: Workspace, binning: Binning) -> Record:
+def _in_force(work: Workspace, binning: Binning) -> JsonRecord:
     """`iteration` is the one with as many bins. `isIteration` says whether these are its very bins."""
     name = binning.predictor
     path = work.path(name)
@@ -118,7 +118,7 @@ def _in_force(work: Workspace, binning: Binning) -> Record:
     }
 
 
-def _warnings(work: Workspace, binning: Binning, on_held: dict[str, Record]) -> list[str]:
+def _warnings(work: Workspace, binning: Binning, on_held: dict[str, JsonRecord]) -> list[str]:
     warnings = work.warnings_on(binning)
     try:
         binning.checked()
@@ -148,4 +148,4 @@ def _last_change(work: Workspace, name: str) -> str:
     changes = {"IV": after["iv"] - before["iv"], "x": after["x_stat"] - before["x_stat"]}
     moved = [f"{label} {change:+.4f}" for label, change in changes.items() if abs(change) >= 0.00005]
     said = [f"Last change: {', '.join(moved)}"] if moved else []
-    return " · ".join(filter(None, [price_of(earlier, work), *said]))
+    return " · ".join(filter(None, [describe_gini_change(earlier, work), *said]))

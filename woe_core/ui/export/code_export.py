@@ -6,7 +6,7 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
@@ -103,7 +103,7 @@ def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
     if project.run and not project.model:
         why = f", because {modelling.outdated}" if modelling.work.has_rows else ""
         st.warning(plain(f"The model is outdated{why}. Only the binnings can be exported."))
-    if modelling.work.has_rows and project.scorecard and (warnings := Carding(modelling.work).warnings):
+    if modelling.work.has_rows and project.scorecard and (warnings := CardResults(modelling.work).warnings):
         st.warning("  \n".join(map(plain, warnings)))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scopes = ["The whole model", "The binnings alone"] if project.model else ["The binnings alone"]

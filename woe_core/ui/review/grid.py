@@ -5,7 +5,7 @@ from functools import partial
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
-from woe_core.charts.bin_data import Record, series_names, shown_bins
+from woe_core.charts.bin_data import JsonRecord, series_names, shown_bins
 from woe_core.charts.style import PALETTE
 from woe_core.ui.widgets.common import progress_bar
 from woe_core.ui.widgets.component import control_id, mount
@@ -15,7 +15,7 @@ from woe_core.wording import counted
 _PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
 
 
-def _figures(work: Workspace, binning: Binning) -> Record:
+def _figures(work: Workspace, binning: Binning) -> JsonRecord:
     held = ", ".join(f"{sample} {own['iv']:.3f}" for sample, own in work.summaries_on_held(binning).items())
     on_holdout = f" ({held})" if held else ""
     return {

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.evidence.card_report import comparison_table
 from woe_core.ui.shell.session import decide, set_within
@@ -26,16 +26,16 @@ def _name_group(column: str | None) -> None:
     decide(what, lambda work: card_decisions.name_group(work, column))
 
 
-def score_tab(carding: Carding) -> None:
-    named = carding.project.compared_with
+def score_tab(card_results: CardResults) -> None:
+    named = card_results.project.compared_with
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        columns = {None: "None"} | as_is(carding.work.roles)
+        columns = {None: "None"} | as_is(card_results.work.roles)
         choice("The score in use", columns, named.score, _name_score, "existing-score", width=280)
         if not named.score:
             st.caption("Name its column, to see both Ginis and who would be swapped.")
             return
         detected = (
-            f"Detected: {carding.comparison('training')[0].higher}" if named.higher is None else "Detect"
+            f"Detected: {card_results.comparison('training')[0].higher}" if named.higher is None else "Detect"
         )
         directions = {None: detected, "safer": "Safer", "riskier": "Riskier"}
         choice(
@@ -48,28 +48,34 @@ def score_tab(carding: Carding) -> None:
         )
         matches = {"acceptance": "Acceptance", "event_rate": "Event rate"}
         choice("Swap at equal", matches, named.equal, lambda own: _change(equal=own), "swap-at", width=180)
-    show_table(comparison_table(carding), "Both Ginis, with DeLong's paired test")
-    found, warnings = carding.comparison(carding.work.judged_on)
-    unset = " The card has no cut-off yet, so it accepts 80%." if carding.card.cut_off is None else ""
-    flattered = "" if carding.work.held_samples else " Its own training rows flatter the card: use a holdout."
-    st.caption(plain(" ".join([f"The swap set, {carding.work.judged_on}.{unset}{flattered}", *warnings])))
+    show_table(comparison_table(card_results), "Both Ginis, with DeLong's paired test")
+    found, warnings = card_results.comparison(card_results.work.judged_on)
+    unset = " The card has no cut-off yet, so it accepts 80%." if card_results.card.cut_off is None else ""
+    flattered = (
+        "" if card_results.work.held_samples else " Its own training rows flatter the card: use a holdout."
+    )
+    st.caption(
+        plain(" ".join([f"The swap set, {card_results.work.judged_on}.{unset}{flattered}", *warnings]))
+    )
     show_table(found.swap_set, "The swap set")
     st.caption(
         "If the score in use chose these rows, it has already done its best work, and its Gini here understates it."
     )
 
 
-def groups_tab(carding: Carding) -> None:
-    group = carding.project.compared_with.group
+def groups_tab(card_results: CardResults) -> None:
+    group = card_results.project.compared_with.group
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        choice("Group", {None: "None"} | as_is(carding.work.roles), group, _name_group, "group", width=280)
+        choice(
+            "Group", {None: "None"} | as_is(card_results.work.roles), group, _name_group, "group", width=280
+        )
         st.caption("A group is never a predictor: it leaves the model, with any column derived from it.")
     if not group:
         return
-    if carding.card.cut_off is None:
+    if card_results.card.cut_off is None:
         st.info("Acceptance by group needs a cut-off. Set one under Cut-off.")
         return
-    table, rows = carding.groups()
+    table, rows = card_results.groups()
     if flagged := list(table.index[table["flagged"]]):
         st.warning(
             plain(f"Accepted less than four fifths as often as the most accepted group: {listed(flagged)}.")

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.card import bands_chart
 from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edges
@@ -47,8 +47,8 @@ def _upload_scale(file: Any) -> None:
     decide(f"Take the master scale from {file.name}", change)
 
 
-def grades_tab(carding: Carding) -> None:
-    grading = carding.project.grading
+def grades_tab(card_results: CardResults) -> None:
+    grading = card_results.project.grading
     change = partial(set_within, "Change the grades", "grading")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice("Grades", _GRADINGS, grading.way, lambda way: change(way=way), "grades", width=240)
@@ -72,7 +72,7 @@ def grades_tab(carding: Carding) -> None:
                 "master-scale",
                 placeholder="A 1%; B 4%; C 10%; D 100%",
             )
-        samples = list(carding.samples)
+        samples = list(card_results.samples)
         sample = st.selectbox("Sample", samples, width=220) if len(samples) > 1 else samples[0]
     if grading.way == "master scale":
         with st.expander("From a file"):
@@ -81,13 +81,13 @@ def grades_tab(carding: Carding) -> None:
                 "master-scale-file",
                 _upload_scale,
             )
-    bands = carding.bands(sample)
+    bands = card_results.bands(sample)
     look_at(bands_chart(bands), "Rows and event rates by score band")
     show_table(bands, "By score band", 26)
     download(
         "The bands (CSV)",
         lambda: frame_csv(bands.reset_index()),
-        f"{carding.work.source.stem}_score_bands.csv",
+        f"{card_results.work.source.stem}_score_bands.csv",
     )
 
 
@@ -95,9 +95,9 @@ def _set(by: CutOffBy, what: str, **fields: float) -> None:
     decide(what, lambda work: card_decisions.set_cut_off(work, by, **fields))
 
 
-def _rule_row(carding: Carding, edges: Floats) -> None:
-    rule = carding.project.cut_off_rule
-    cut_off = carding.card.cut_off
+def _rule_row(card_results: CardResults, edges: Floats) -> None:
+    rule = card_results.project.cut_off_rule
+    cut_off = card_results.card.cut_off
     by = None if rule.by == "score" and cut_off is None else rule.by
 
     def choose(wanted: CutOffBy | None) -> None:
@@ -121,7 +121,7 @@ def _rule_row(carding: Carding, edges: Floats) -> None:
         if by == "score" and cut_off is not None:
             step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))
             number(
-                f"Cut-off: accept {'from' if carding.card.sign > 0 else 'up to'} this score",
+                f"Cut-off: accept {'from' if card_results.card.sign > 0 else 'up to'} this score",
                 cut_off,
                 lambda at: _set("score", f"Set the cut-off to {at:g}", score=at),
                 "cut-off",
@@ -153,17 +153,17 @@ def _rule_row(carding: Carding, edges: Floats) -> None:
             )
 
 
-def cut_off_tab(carding: Carding) -> None:
-    card = carding.card
-    samples = carding.scores
+def cut_off_tab(card_results: CardResults) -> None:
+    card = card_results.card
+    samples = card_results.scores
     training = samples["training"]
     edges = score_edges(next(iter(samples.values())))
-    _rule_row(carding, edges)
+    _rule_row(card_results, edges)
     left, right = st.columns(2, gap="medium")
     with left:
         sample = list(samples)[-1]
         psi = ", ".join(
-            f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in carding.work.held_samples
+            f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in card_results.work.held_samples
         )
         said = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
         st.caption(f"Scores by outcome, {sample}. {said}")
@@ -177,14 +177,13 @@ def cut_off_tab(carding: Carding) -> None:
     if card.cut_off is None:
         st.caption("With a cut-off, each row of a scored file gets a decision.")
         return
-    stakes = carding.project.cut_off_rule.stakes
+    stakes = card_results.project.cut_off_rule.stakes
     table = pd.concat(scores.at_cut_offs(np.array([card.cut_off]), stakes) for scores in samples.values())
     table = table.reset_index().set_axis(pd.Index(list(samples), name="sample"))
     if card.policy.referral:
         referred = pd.DataFrame({name: own.by_decision(card).loc["refer"] for name, own in samples.items()}).T
         table = table.join(referred.set_axis(["referred", "referred_rate"], axis=1))
     show_table(table, "What this cut-off does")
-    if carding.project.cut_off_rule.by != "score":
-        st.caption(
-            f"It is set {carding.project.cut_off_rule}, on {next(iter(samples))}, and follows any change of the card."
-        )
+    if card_results.project.cut_off_rule.by != "score":
+        rule = card_results.project.cut_off_rule
+        st.caption(f"It is set {rule}, on {next(iter(samples))}, and follows any change of the card.")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
 from woe_core.charts.captions import BASELINES, scale_text
@@ -35,15 +35,15 @@ class _Bin(NamedTuple):
     cells: tuple[CellReference, ...]
 
 
-def card_tab(carding: Carding) -> None:
+def card_tab(card_results: CardResults) -> None:
     """Draw the card, with the form that sets points by hand.
 
     Args:
-        carding: the project's card on its rows.
+        card_results: the project's card on its rows.
     """
-    card_overview(carding.card, carding.work.source.stem)
-    _hand_points(carding)
-    card_lines(carding.card)
+    card_overview(card_results.card, card_results.work.source.stem)
+    _hand_points(card_results)
+    card_lines(card_results.card)
 
 
 def card_overview(card: Scorecard, stem: str) -> None:
@@ -111,8 +111,8 @@ def _set_points() -> None:
             drafts.pop(key, None)
 
 
-def _hand_points(carding: Carding) -> None:
-    card = carding.card
+def _hand_points(card_results: CardResults) -> None:
+    card = card_results.card
     bins = _bins(card)
     with st.expander("Set points by hand", expanded=bool(card.hand_set), icon=":material/edit:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -125,7 +125,7 @@ def _hand_points(carding: Carding) -> None:
                 "The probability follows the points. The price in Gini is shown here, and in the audit trail."
             )
             return
-        prices = carding.hand_prices
+        prices = card_results.hand_prices
         names = [f"{term}: {label}" for term, label in zip(prices["term"], prices["label"], strict=True)]
         by_name = {name: own for own, name in bins.items()}
 
@@ -143,8 +143,10 @@ def _hand_points(carding: Carding) -> None:
         edit_table(
             "Points set by hand", table.assign(Remove="Remove"), {"Remove": Editor("button")}, bring_back
         )
-        before, now = (carding.gini(own) for own in (card.changed(hand_points=()), card))
-        st.caption(f"Together they take the Gini, {carding.work.judged_on}, from {before:.4f} to {now:.4f}.")
+        before, now = (card_results.gini(own) for own in (card.changed(hand_points=()), card))
+        st.caption(
+            f"Together they take the Gini, {card_results.work.judged_on}, from {before:.4f} to {now:.4f}."
+        )
 
 
 def _set_code(terms: list[str], column: str, text: str) -> None:
@@ -154,9 +156,9 @@ def _set_code(terms: list[str], column: str, text: str) -> None:
     )
 
 
-def reasons_tab(carding: Carding) -> None:
-    card = carding.card
-    scaling = carding.project.scaling
+def reasons_tab(card_results: CardResults) -> None:
+    card = card_results.card
+    scaling = card_results.project.scaling
     change = partial(set_within, "Change the reason codes", "scaling")
     offered = {
         name: text for name, text in BASELINES.items() if name != "cut_off" or card.cut_off is not None

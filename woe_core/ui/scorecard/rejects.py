@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.charts.card import rejects_chart
@@ -154,8 +154,8 @@ def _assumption(work: Workspace) -> None:
             )
 
 
-def rejects_tab(carding: Carding) -> None:
-    work = carding.work
+def rejects_tab(card_results: CardResults) -> None:
+    work = card_results.work
     rejects = work.project.rejects
     is_at_hand = rejects.are_given and not (rejects.source and work.cache.trouble(rejects.source))
     st.info(INFERENCE_CAVEAT, icon=":material/help:")
@@ -164,7 +164,7 @@ def rejects_tab(carding: Carding) -> None:
     if not is_at_hand:
         return
     _assumption(work)
-    inference = carding.inference
+    inference = card_results.inference
     pooling = inference.pooling
     share = pooling.rows.weights.sum() / pooling.data.rows
     state = (
@@ -176,18 +176,18 @@ def rejects_tab(carding: Carding) -> None:
         f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred event rate of "
         f"{pooling.event_rate:.1%}. {work.project.assumption} {state}"
     )
-    if warnings := carding.inference_warnings:
+    if warnings := card_results.inference_warnings:
         st.warning("  \n".join(map(plain, warnings)))
     drawers = {
-        "By score band": lambda: _by_band(carding),
-        "If k were different": lambda: _sensitivity(carding),
-        "Test the methods": lambda: _self_test(carding),
+        "By score band": lambda: _by_band(card_results),
+        "If k were different": lambda: _sensitivity(card_results),
+        "Test the methods": lambda: _self_test(card_results),
     }
     sections("rejects-section", drawers)
 
 
-def _by_band(carding: Carding) -> None:
-    bands = carding.inference.bands
+def _by_band(card_results: CardResults) -> None:
+    bands = card_results.inference.bands
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
         look_at(rejects_chart(bands), "Event rates of accepts and rejects by score band")
@@ -195,18 +195,18 @@ def _by_band(carding: Carding) -> None:
         show_table(bands, "Accepts and rejects by score band", 12)
 
 
-def _sensitivity(carding: Carding) -> None:
+def _sensitivity(card_results: CardResults) -> None:
     with progress_bar("Fitting under each k") as progress:
-        figures, points = carding.sensitivity(progress)
+        figures, points = card_results.sensitivity(progress)
     show_table(figures, "How the result moves with k")
-    if carding.card.cut_off is None:
+    if card_results.card.cut_off is None:
         st.caption("With a cut-off, this also shows how that moves, and what it accepts.")
     show_table(points, "How the points move with k", 24)
 
 
-def _self_test(carding: Carding) -> None:
+def _self_test(card_results: CardResults) -> None:
     st.caption(SELF_TEST)
     percent = st.slider("Accepts to hide (%)", 5, 50, 20, 5, width=360)
     with progress_bar("Trying the methods") as progress:
-        table = carding.self_test(percent / 100, progress)
+        table = card_results.self_test(percent / 100, progress)
     show_table(table, "How near each method came")

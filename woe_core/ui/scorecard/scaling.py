@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.models.card_tables import possible_scores
 from woe_core.ui.shell.session import decide, tell, workspace
@@ -18,23 +18,23 @@ _USUAL_RANGE = (300.0, 850.0)
 _ROUNDINGS = {0: "Whole points", 1: "One decimal", 2: "Two decimals", None: "None"}
 
 
-def headline(carding: Carding) -> None:
-    card = carding.card
+def headline(card_results: CardResults) -> None:
+    card = card_results.card
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
-        for sample in carding.work.samples:
-            show_metric("gini", carding.scores[sample].gini, label=f"Gini, {sample}")
+        for sample in card_results.work.samples:
+            show_metric("gini", card_results.scores[sample].gini, label=f"Gini, {sample}")
         lowest, highest = possible_scores(card)
         st.metric("Possible scores", f"{lowest:.5g} to {highest:.5g}", width="content")
         if card.cut_off is not None:
-            sample, scores = next(iter(carding.scores.items()))
+            sample, scores = next(iter(card_results.scores.items()))
             show_metric("cut_off", card.cut_off)
             show_metric(
                 "acceptance", scores.by_decision(card)["share"]["accept"], label=f"Accepted, {sample}"
             )
-    if warnings := carding.warnings:
+    if warnings := card_results.warnings:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("  \n".join(map(plain, warnings)))
-            if len(card.hand_set) < len(carding.project.hand_points):
+            if len(card.hand_set) < len(card_results.project.hand_points):
                 what = "Forget the points of bins that are gone"
                 decision_button("Forget those points", what, card_decisions.forget_lapsed_points)
 
@@ -60,8 +60,8 @@ def _calibrate(percent: float | None) -> None:
         _rescale(f"Calibrate to an event rate of {percent:g}%", long_run_rate=percent / 100)
 
 
-def scaling_settings(carding: Carding) -> None:
-    scaling = carding.project.scaling
+def scaling_settings(card_results: CardResults) -> None:
+    scaling = card_results.project.scaling
 
     def scale_by(label: str, field: str, least: float, step: float, **look: Any) -> None:
         value = getattr(scaling, field)

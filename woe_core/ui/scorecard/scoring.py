@@ -5,7 +5,7 @@ from pathlib import PurePath
 import pandas as pd
 import streamlit as st
 
-from woe_core.analysis.card_results import Carding
+from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.lookup.input_checks import sentences
 from woe_core.data.lookup.scoring_input import Expected, read_like
@@ -57,7 +57,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
     psi = ""
     if scorecard and work.has_rows:
         scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
-        psi = " " + _psi_text(next(iter(Carding(work).scores.values())), scores)
+        psi = " " + _psi_text(next(iter(CardResults(work).scores.values())), scores)
     agreement = " They agree with the training rows." if work.has_rows and not messages else ""
     (st.info if messages else st.success)(f"{counted(len(scored), 'row')} scored.{psi}{agreement}")
     for message in messages:

@@ -12,7 +12,7 @@ from woe_core.analysis.data_access import DataAccessPolicy, policy_from_settings
 from woe_core.analysis.overview import describe_workspace
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions.hand_work import Loss, is_still_lost, lost_hand_work
-from woe_core.decisions.prices import price_of
+from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
 from woe_core.project.changes import side_by_side
 from woe_core.project.conflicts import changed_settings, clashes
@@ -167,7 +167,7 @@ def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
 def _record(what: str, before: Workspace, after: Workspace, is_edit: bool) -> None:
     now = state()
     after.check()
-    price = price_of(before, after)
+    price = describe_gini_change(before, after)
     now.inbox.check_not_cancelled()
     losses = lost_hand_work(before, after, is_edit=is_edit)
     _keep(now.history.do(what, after.project, who().name, price))
