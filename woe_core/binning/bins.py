@@ -13,6 +13,7 @@ from woe_core.data.lookup.cells import AnyCells, Intervals
 from woe_core.data.lookup.input_checks import InputFinding, NewValues, Spread
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.woe import Evidence, ZeroCells, has_zero_cell, trend
 from woe_core.wording import counted, listed
@@ -47,7 +48,7 @@ class Convention:
 
 
 @dataclass(frozen=True, repr=False)
-class Bins:
+class Bins(PicklesFieldsOnly):
     """Cells with their counts, grouped into bins. Bins count from 0 here, and from 1 for people.
 
     They are numbered by their first cell; those with neither rows nor an interval come last. `row_weights` is as in

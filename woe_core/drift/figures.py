@@ -10,6 +10,7 @@ from scipy.special import ndtr
 from woe_core.drift.layout import Characteristic, Layout, Outcome, Part
 from woe_core.drift.tally import POINTS, PROBABILITY, ROWS
 from woe_core.models.points import BinPoints
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Floats, ratio
 from woe_core.stats.holdout import psi_by_bin, psi_critical, psi_p
@@ -38,7 +39,7 @@ def shift_of(expected: Floats | None, actual: Floats) -> Shift:
 
 
 @dataclass(frozen=True, eq=False)
-class TermDrift:
+class TermDrift(PicklesFieldsOnly):
     """`by_slot` is by measure, outcome and slot."""
 
     term: Characteristic
@@ -119,7 +120,7 @@ class TermDrift:
 
 
 @dataclass(frozen=True, eq=False)
-class PeriodDrift:
+class PeriodDrift(PicklesFieldsOnly):
     layout: Layout
     counts: dict[int, Floats]
 

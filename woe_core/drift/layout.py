@@ -18,6 +18,7 @@ from woe_core.models.card_tables import possible_scores
 from woe_core.models.development import Development, development_of, gini_on
 from woe_core.models.points import BinPoints, CurvePoints, TermPoints
 from woe_core.models.scorecard import Scorecard
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 
 _MOST_SCORES = 5000
@@ -137,7 +138,7 @@ def card_development(card: Scorecard, training: Dataset, sample: str, judged_on:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class Layout(PicklesFieldsOnly):
     """Without the card's own `development`, its model's is used, whose bands are of the log odds."""
 
     card: Scorecard

@@ -21,6 +21,7 @@ from woe_core.drift.lights import (
 )
 from woe_core.drift.periods import NO_DATE
 from woe_core.drift.tally import Tally
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 
 
@@ -43,7 +44,7 @@ def _stacked(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
 
 @public_members("summary predictors bins grades lights status development notes plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Monitoring(Plotted):
+class Monitoring(Plotted, PicklesFieldsOnly):
     """The result of `monitor`. `notes` tell what the card or the rows lack."""
 
     tally: Tally

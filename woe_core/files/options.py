@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import Any
 
 from woe_core.errors import WoeError, check_whole
+from woe_core.pickling import PicklesFieldsOnly
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
 
 
 @dataclass(frozen=True)
-class ReadOptions:
+class ReadOptions(PicklesFieldsOnly):
     """None is for detecting. `words` are special codes that stay in a column of numbers; under "*", in any."""
 
     sheet: str | int | None = None

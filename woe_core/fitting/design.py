@@ -11,6 +11,7 @@ import pandas as pd
 from woe_core.fitting.newton import Fit, fit_logit
 from woe_core.models.curve import Curve
 from woe_core.models.terms import Effect, Woe, has_single_bin
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, pooled, ratio
 from woe_core.stats.woe import Evidence
 from woe_core.wording import listed
@@ -103,7 +104,7 @@ def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
+class Design(PicklesFieldsOnly):
     blocks: Sequence[TermColumns]
     counts: Counts
     kind: TargetKind

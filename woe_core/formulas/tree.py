@@ -10,6 +10,8 @@ from datetime import date
 from functools import cached_property
 from typing import Literal
 
+from woe_core.pickling import PicklesFieldsOnly
+
 FormulaKind = Literal["number", "text", "date", "condition"]
 Function = Literal[
     "+", "-", "*", "/", "abs", "floor", "ln", "sqrt", "least", "greatest",
@@ -40,7 +42,7 @@ class Constant:
 
 
 @dataclass(frozen=True, eq=False)
-class Operation:
+class Operation(PicklesFieldsOnly):
     """`case` takes a condition and a value in turn, and then the value otherwise. `input` marks a cleaned column."""
 
     function: Function

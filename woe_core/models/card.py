@@ -21,6 +21,7 @@ from woe_core.models.points import CurvePoints, TermPoints, points_of, rounded
 from woe_core.models.policy import HandPoints, Policy, ReasonCode
 from woe_core.models.scale import Direction, Scale, even_shares, scale_by_pdo, scale_by_range
 from woe_core.models.terms import Woe
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices
 from woe_core.values.columns import check_columns
 
@@ -58,7 +59,7 @@ def cells_in(binning: Binning, place: int) -> tuple[CellReference, ...]:
 
 
 @dataclass(frozen=True, repr=False)
-class Card:
+class Card(PicklesFieldsOnly):
     """A model, its scale and its policy. `Scorecard` adds what callers use."""
 
     model: Model

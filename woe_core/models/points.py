@@ -12,6 +12,7 @@ from woe_core.data.lookup.records import CellFinder, Record
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate
 from woe_core.models.terms import Dummies, Woe
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices
 from woe_core.values.parsing import number_text
 
@@ -30,7 +31,7 @@ class Line(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class BinPoints:
+class BinPoints(PicklesFieldsOnly):
     name: str
     term: Woe | Dummies
     points: Floats
@@ -88,7 +89,7 @@ class BinPoints:
 
 
 @dataclass(frozen=True, eq=False)
-class CurvePoints:
+class CurvePoints(PicklesFieldsOnly):
     """`constant + slopes @ columns` for an ordinary value, which is 0 at the median; `by_cell` for the others."""
 
     name: str

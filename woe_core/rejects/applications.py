@@ -18,6 +18,7 @@ from woe_core.errors import WoeError, check_range, warn
 from woe_core.formulas.derived import with_derived, without_derived
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats
 from woe_core.values.columns import check_columns, column_of, name_in
 from woe_core.wording import listed
@@ -28,7 +29,7 @@ _MOSTLY_BLANK = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Applications:
+class Applications(PicklesFieldsOnly):
     """`accepts` has no predictor that the rejects lack. The rejects' `weights` give them their share beside those."""
 
     accepts: Dataset

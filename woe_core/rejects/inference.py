@@ -14,6 +14,7 @@ from woe_core.models.card_rules import score_table
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import row_counts
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.rejects.applications import Applications, applications
@@ -30,7 +31,7 @@ _FEWEST_HIDDEN_EVENTS = 10
 
 @public_members("data model bands sensitivity self_test")
 @dataclass(frozen=True, eq=False, repr=False)
-class Inference:
+class Inference(PicklesFieldsOnly):
     """The result of `infer_rejects`. `terms` is the model whose bins and terms are fitted again."""
 
     pooling: Pooling

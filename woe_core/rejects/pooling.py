@@ -15,6 +15,7 @@ from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, Woe, dummies_of, has_single_bin
 from woe_core.models.weights import row_counts
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.rejects.applications import Applications
 from woe_core.stats.counts import Floats, pooled, rates, ratio
 from woe_core.stats.scoring.inference import Bands, bands_of, hard_shares, worsened
@@ -69,7 +70,7 @@ class Assumption:
 
 
 @dataclass(frozen=True, eq=False)
-class Pooling:
+class Pooling(PicklesFieldsOnly):
     """Applications, scored by the accepts' model, under one assumption. `join_empty` is as in `bands_of`."""
 
     scorer: Model

@@ -13,6 +13,7 @@ from woe_core.fitting.maximum_likelihood import fit_effects
 from woe_core.models.estimation import Signs
 from woe_core.models.model import Model
 from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.selection.selector import finished, select
@@ -24,7 +25,7 @@ from woe_core.wording import listed
 
 @public_members("steps path model at kept_out plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Selection(Plotted):
+class Selection(Plotted, PicklesFieldsOnly):
     """The result of `fsaa`."""
 
     record: SelectionLog

@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.association import rate_interval
 from woe_core.stats.counts import (
     ROUNDING,
@@ -30,7 +31,7 @@ def has_zero_cell(counts: Counts) -> Mask:
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
+class Evidence(PicklesFieldsOnly):
     """WOE and IV of any bins of one table. Its totals are fixed, so a bin's figures are its own.
 
     Where counts are sampling weights, `row_weights` says how much of each target level's count is one row.

@@ -12,6 +12,7 @@ from woe_core.fitting.maximum_likelihood import design_of, fit_effects
 from woe_core.models.curve import Shift, line_through
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, TermLike, default_slopes, effects_of
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.stats.association import chi_square_log_p
@@ -29,7 +30,7 @@ Selector = Callable[[str, Sequence[Effect]], Transform]
 
 @public_members("model transforms history converged")
 @dataclass(frozen=True, eq=False, repr=False)
-class Cycles:
+class Cycles(PicklesFieldsOnly):
     """The result of `mfp`. `transforms` has each numeric predictor's last result of `fsp`, by its name.
 
     `history` has a row for each cycle and predictor. `converged` tells whether the last cycle changed nothing.

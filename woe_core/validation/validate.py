@@ -15,6 +15,7 @@ from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import evidence_counts, evidence_factors, observations
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public, public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, ratio
@@ -28,7 +29,7 @@ _DECILES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class _Forecast:
+class _Forecast(PicklesFieldsOnly):
     """One yes-or-no outcome: which target levels are a yes, each row's probability of that, and its rank."""
 
     data: Dataset
@@ -119,7 +120,7 @@ class _Forecast:
 
 @public_members("summary bands gains findings segments in_segment plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Validation(Plotted):
+class Validation(Plotted, PicklesFieldsOnly):
     """The result of `validate`. `sample` is the rows' name in a finding."""
 
     subject: Scorecard | Model

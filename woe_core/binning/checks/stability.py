@@ -15,6 +15,7 @@ from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import plain_rules
 from woe_core.data.rows.holdout import on_sample
 from woe_core.errors import WoeError, warn
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public, public_members
 from woe_core.stats.counts import Z_95, Counts, Floats, pooled, rates, ratio, sides
 from woe_core.stats.holdout import holdout_figures, holdout_iv_error, psi, reversed_pairs
@@ -101,7 +102,7 @@ def stability(
 
 
 @dataclass(frozen=True, eq=False)
-class _Sample:
+class _Sample(PicklesFieldsOnly):
     """Other rows by cell: with an outcome, and without. `evidence` is that of their table."""
 
     binning: Binning

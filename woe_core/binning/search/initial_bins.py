@@ -13,6 +13,7 @@ from woe_core.data.columns.special_codes import CodeGroup
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.lookup.cells import AnyCells, Levels
 from woe_core.errors import check_option, check_range
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.grouping.merging import Mode
 from woe_core.stats.summary import headline
@@ -45,7 +46,7 @@ class Preparation:
 
 
 @dataclass(frozen=True, eq=False)
-class InitialBins:
+class InitialBins(PicklesFieldsOnly):
     """The bins that hold rows, as a table whose first `mergeable` rows a search may group.
 
     `population_factors` are the data's: a least share is one of the sample, so that no bin moves with the rate.

@@ -15,6 +15,7 @@ from woe_core.binning.search.initial_bins import InitialBins
 from woe_core.data.dataset import Dataset
 from woe_core.display import Plotted
 from woe_core.errors import check_whole, warn
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 from woe_core.stats.concordance import c_statistic
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, ratio
@@ -49,7 +50,7 @@ class Guide(NamedTuple):
 
 @public_members("history suggested at on_holdout guides cross_validated plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class CollapsePath(Plotted):
+class CollapsePath(Plotted, PicklesFieldsOnly):
     """Every iteration of one collapse. Iteration 1 is the table as it stands."""
 
     initial: InitialBins

@@ -23,6 +23,7 @@ from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightSums
 from woe_core.errors import WoeError
 from woe_core.formulas.derived import worked_out
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Indices, Mask
 from woe_core.values.dates import Period, as_dates, periods_of
 from woe_core.values.parsing import is_among
@@ -36,7 +37,7 @@ _MOST_REPEATS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class EngineCounter:
+class EngineCounter(PicklesFieldsOnly):
     """`side` is True for the selection's holdout. Both sides are counted in the same passes.
 
     `blanks` says what becomes of rows with a blank target: they are "kept" aside, "dropped", or the "only" ones.

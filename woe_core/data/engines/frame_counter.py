@@ -18,6 +18,7 @@ from woe_core.data.rows.holdout import RandomSplit, are_copies, held_out_rows, k
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightSums, weights_of
 from woe_core.errors import WoeError
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.values.column_info import without_user_missing
 from woe_core.values.columns import column_of, column_places
@@ -34,7 +35,7 @@ from woe_core.wording import listed
 
 
 @dataclass(frozen=True, eq=False)
-class FrameCounter:
+class FrameCounter(PicklesFieldsOnly):
     """`repeats` says for how many rows each stands, where the frame holds an engine's groups."""
 
     frame: pd.DataFrame

@@ -15,6 +15,7 @@ from woe_core.data.engines.table import EngineTable, double
 from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices, Mask
 from woe_core.values.parsing import number_in
 from woe_core.wording import counted
@@ -58,7 +59,7 @@ class TargetCounts(NamedTuple):
 
 
 @dataclass(frozen=True)
-class RowSelection:
+class RowSelection(PicklesFieldsOnly):
     """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number.
 
     A target with `cuts` is counted by one value for each side of them, however many it has.

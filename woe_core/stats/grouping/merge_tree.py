@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats import association
 from woe_core.stats.concordance import x_statistics_as_ranked
 from woe_core.stats.counts import Counts, Floats, Indices, Mask
@@ -14,7 +15,7 @@ from woe_core.stats.woe import Evidence
 
 
 @dataclass(frozen=True, eq=False)
-class MergeTree:
+class MergeTree(PicklesFieldsOnly):
     """The nodes are a table's rows, then the bin that each merge makes.
 
     Most statistics are sums over bins, so a path of L iterations needs 2L terms, and not L squared.

@@ -16,10 +16,11 @@ from woe_core.files.reading import read
 from woe_core.project.project import Project
 from woe_core.rejects.pooling import METHODS
 from woe_core.ui.shell.session import decide
+from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.common import look_at, progress_bar, sections
 from woe_core.ui.widgets.controls import as_is, choice, choices, decision_button, draft_choice, number
-from woe_core.ui.widgets.file_input import Upload, file_input
+from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 

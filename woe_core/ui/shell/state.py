@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
@@ -24,9 +24,7 @@ from woe_core.transfer.target_values import NewTargetValues
 from woe_core.ui.shell.access import Visitor
 from woe_core.ui.shell.inbox import Command, Inbox
 from woe_core.ui.shell.messages import Messages
-
-if TYPE_CHECKING:
-    from woe_core.ui.widgets.file_input import Upload
+from woe_core.ui.shell.uploads import Upload
 
 STATE_KEY = "workbench"
 
@@ -84,7 +82,7 @@ class State:
     has_changed_nothing: bool = False
     drift: tuple[TableSource, Drift] | None = None
     waiting_extract: WaitingExtract | None = None
-    uploads: dict[str, "Upload"] = field(default_factory=dict)
+    uploads: dict[str, Upload] = field(default_factory=dict)
     files_taken: set[str] = field(default_factory=set)
     drafts: dict[str, Any] = field(default_factory=dict)
     spark_address: str = ""

@@ -16,7 +16,7 @@ from woe_core.transfer.target_values import new_target_values
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import attempt
 from woe_core.ui.shell.state import WaitingExtract, state
-from woe_core.ui.widgets.file_input import Upload
+from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 

@@ -13,10 +13,11 @@ from woe_core.files.reading import read
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout
 from woe_core.ui.shell.session import decide, set_fields, set_within
+from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.upload.new_table import keep_rows
 from woe_core.ui.widgets.common import look_at
 from woe_core.ui.widgets.controls import as_is, button, choice, choices, day, number
-from woe_core.ui.widgets.file_input import Upload, file_input
+from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.values.dates import Period, as_dates
 

@@ -1,8 +1,7 @@
 """Taking a file in: the uploader, what was detected, and the settings that overrule it."""
 
-import io
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -15,27 +14,12 @@ from woe_core.limits import FILE_SIZE
 from woe_core.project.row_settings import TableSource
 from woe_core.transfer.rereading import for_next_file
 from woe_core.ui.shell.state import state
+from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import file_uploader
 from woe_core.ui.widgets.text import plain
 
 _MOST_NOTES = 6
-
-
-@dataclass
-class Upload:
-    """Kept for the session, so that it can be read again with other settings."""
-
-    name: str
-    identity: str
-    content: bytes
-    options: ReadOptions = ReadOptions()
-    read_log: ReadLog = field(default_factory=ReadLog)
-    columns: list[str] = field(default_factory=list)
-    refused: bool = False
-
-    def stream(self) -> io.BytesIO:
-        return io.BytesIO(self.content)
 
 
 def file_input(
