@@ -104,10 +104,11 @@ def test_streamlits_own_lists_close_in_the_same_way_and_still_work(app, server):
 
 
 def test_several_options_of_one_of_streamlits_lists_are_chosen_by_the_mouse(app):
+    app.page.set_viewport_size({"width": 1280, "height": 1500})
     app.tab("Side by side")
     app.page.get_by_role("combobox", name="Iterations").click()
     for iteration in (1, 2):
-        app.page.get_by_role("option").first.click(delay=80)
+        app.page.get_by_role("option").nth(1).click(delay=80)
         expect(app.main.get_by_text(f"Iteration {iteration}", exact=True)).to_be_visible()
         app.page.mouse.move(700, 1)
 

@@ -90,7 +90,7 @@ def test_behind_a_proxy_each_user_has_their_own_projects(browser, tmp_path):
         app.open(ana.url)
         app.click("Open")
         app.go("History")
-        assert app.table()[0]["Who"] == "ana"
+        assert app.rows("The audit trail")[0]["Who"] == "ana"
         address = app.page.url
         assert_kept_out(app, address.replace(ana.url, ben.url))
         for page in ("", "upload", "collapse", "history"):

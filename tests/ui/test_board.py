@@ -48,7 +48,7 @@ def test_hand_made_bins_that_were_replaced_are_offered_back(pages):
     assert pages.pick(3).pick(4).board["replacedBins"] == 0
     pages.on_board("type cuts", text="30, 45").on_board("name", bin=bin_ids(pages, 1), text="Young")
     by_hand = pages.work.binnings["age"]
-    assert pages.pick(5).pick(6).board["replacedBins"] == 3
+    assert pages.pick(5).pick(6).answer_strip(False).board["replacedBins"] == 3
     assert pages.on_board("bring back").board["replacedBins"] == 0
     assert pages.work.binnings["age"] == by_hand
 
