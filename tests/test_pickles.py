@@ -12,7 +12,7 @@ import pytest
 import woe_core as woe
 from tests.public_objects import QUESTIONS, answers, applicants, as_plain_values, make_objects
 from tests.tables import ROOT
-from woe_core.moved_modules import MOVED
+from woe_core.moved_modules import MOVED, MOVED_CLASSES
 from woe_core.storage.project_file import project_json
 
 RELEASED = {
@@ -59,6 +59,8 @@ def test_released_objects_can_still_be_worked_with(version):
     assert list(again.binnings) == list(project.binnings)
     model = woe.fit(loaded("data"), [loaded("binning"), loaded("levels"), loaded("transform")])
     assert model.deviance == pytest.approx(RELEASED[version, "model"][1]["deviance"])
+    assert (project.plan.guard, loaded("selection").record.plan.guard) == (version > 1, version > 1)
+    assert woe.optimal(loaded("data").split(0.3)[0], "age").iv > 0
     assert woe.fit(loaded("data"), [loaded("dummies")]).deviance < model.null_deviance
     assert len(loaded("path").at(1).table) > len(loaded("binnings")[0].table)
 
@@ -93,3 +95,13 @@ def test_each_old_module_name_leads_to_a_module_that_exists(old, new):
     moved = importlib.import_module(f"woe_core.{new}")
     assert moved.__file__
     assert importlib.import_module(f"woe_core.{old}").__file__ == moved.__file__
+
+
+@pytest.mark.parametrize(("old", "new"), MOVED_CLASSES.items())
+def test_each_old_class_name_leads_to_a_class_that_exists(old, new):
+    def named(path):
+        module, _, name = f"woe_core.{path}".rpartition(".")
+        return getattr(importlib.import_module(module), name)
+
+    assert named(old) is named(new)
+    assert named(new).__module__ == f"woe_core.{new}".rpartition(".")[0]

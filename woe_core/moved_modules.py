@@ -1,11 +1,12 @@
-"""The modules that have moved since a release, kept loadable under their old names.
+"""The modules and classes that have moved since a release, kept loadable under their old names.
 
 A pickle names the module of each class that it holds. When a module moves or is renamed, add it to `MOVED`, and point
-any line that led to it at its new place.
+any line that led to it at its new place. When a class is renamed or moves alone, add it to `MOVED_CLASSES`.
 """
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -16,7 +17,7 @@ _PREFIX = "woe_core."
 # Each module's name in an earlier release and its name today, both within the package.
 MOVED = {
     "analysis.card_decisions": "decisions.card_decisions",
-    "analysis.card_results": "analysis.card_results",
+    "analysis.carding": "analysis.card_results",
     "analysis.decisions": "decisions.bin_decisions",
     "analysis.described": "transfer.described",
     "analysis.extracts": "transfer.extracts",
@@ -133,27 +134,68 @@ MOVED = {
     "validation.monitoring.tally": "drift.tally",
     "validation.rejects": "rejects.inference",
 }
-# Packages that are gone altogether. Python loads them on its way to a module that they held.
-_GONE_PACKAGES = {"validation.monitoring"}
+# The classes that have been renamed or have left their module, by their old module and name.
+MOVED_CLASSES = {
+    "binning.collapse.CollapsePath": "binning.search.path.CollapsePath",
+    "binning.collapse.Guide": "binning.search.path.Guide",
+    "binning.optimal.Goal": "binning.search.bin_constraints.BinConstraints",
+    "binning.start.Preparation": "binning.search.initial_bins.Preparation",
+    "binning.start.Start": "binning.search.initial_bins.InitialBins",
+    "data.memo.Memo": "lru_cache.LruCache",
+    "models.degrees.Working": "selection.degrees.DfAdjustment",
+    "models.fsaa.Move": "selection.steps.Move",
+    "models.fsaa.Plan": "selection.steps.Plan",
+    "models.fsaa.Record": "selection.steps.SelectionLog",
+    "models.fsp.Transform": "transforms.fsp_result.Transform",
+    "project.project.Basis": "project.row_settings.TrainingKey",
+    "project.project.Holdout": "project.row_settings.Holdout",
+    "project.project.Location": "project.row_settings.Location",
+    "project.project.ModelRun": "project.model_settings.ModelRun",
+    "project.project.Pick": "project.predictor_settings.Pick",
+    "project.project.Sampling": "project.row_settings.Sampling",
+    "project.project.Scaling": "project.card_settings.Scaling",
+    "project.project.Settings": "project.predictor_settings.Settings",
+    "project.project.Source": "project.row_settings.TableSource",
+    "project.project.TransformSettings": "project.model_settings.TransformSettings",
+    "project.results.Table": "project.results.StoredTable",
+}
+_OLD_MODULES = {*MOVED, *(name.rpartition(".")[0] for name in MOVED_CLASSES)}
+# This package is gone altogether. Python loads it on its way to a module that it held.
+_GONE_PACKAGE = "validation.monitoring"
 
 
-class _MovedModules(MetaPathFinder, Loader):
-    """This import hook answers an old name with a module that passes every look-up on to the new one."""
+def _look_up(old_module: str, name: str) -> object:
+    """Return what an earlier release had under a name, from wherever it is today."""
+    if new_name := MOVED_CLASSES.get(f"{old_module}.{name}"):
+        module, _, name = new_name.rpartition(".")
+    elif (module := MOVED.get(old_module, "")) == "":
+        raise AttributeError(f"module {_PREFIX + old_module!r} has no attribute {name!r}")
+    return getattr(import_module(_PREFIX + module), name)
+
+
+def _pass_look_ups_on(module: ModuleType) -> None:
+    vars(module)["__getattr__"] = partial(_look_up, module.__name__.removeprefix(_PREFIX))
+
+
+class _OldModuleFinder(MetaPathFinder, Loader):
+    """This import hook answers an old name with an empty module, which passes every look-up on."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         old_name = name.removeprefix(_PREFIX)
-        if not name.startswith(_PREFIX) or old_name not in MOVED.keys() | _GONE_PACKAGES:
+        if not name.startswith(_PREFIX) or old_name not in {*_OLD_MODULES, _GONE_PACKAGE}:
             return None
-        return ModuleSpec(name, self, is_package=old_name in _GONE_PACKAGES)
+        return ModuleSpec(name, self, is_package=old_name == _GONE_PACKAGE)
 
     def exec_module(self, module: ModuleType) -> None:
-        if new_name := MOVED.get(module.__name__.removeprefix(_PREFIX)):
-            moved = import_module(_PREFIX + new_name)
-            vars(module)["__getattr__"] = lambda name: getattr(moved, name)
+        _pass_look_ups_on(module)
 
 
 def keep_old_names_loadable() -> None:
-    """Install the import hook. It is asked last, so it never hides a module that exists."""
-    sys.meta_path.append(_MovedModules())
+    """Install the import hook, once the package is loaded. It is asked last, so it hides no module that exists."""
+    sys.meta_path.append(_OldModuleFinder())
+    for old_name in _OLD_MODULES:
+        # A module that still exists may have lost a class.
+        if module := sys.modules.get(_PREFIX + old_name):
+            _pass_look_ups_on(module)

@@ -1,11 +1,12 @@
-"""Pickling an object as its fields, without the results that it has cached."""
+"""Pickling an object as its fields, and loading what earlier releases pickled."""
 
+from dataclasses import MISSING, fields, is_dataclass
 from functools import cached_property
 from typing import Any
 
 
 class PicklesFieldsOnly:
-    """This is the base of every class that has a cached property and can reach a user's pickle.
+    """This is the base of every class that can reach a user's pickle, and has a cached property or has gained a field.
 
     A cached result would tie the pickle to private classes, and would keep a figure that a later release corrects.
     Releases up to 2.0 did pickle such results, so they are also dropped on loading, and worked out again when needed.
@@ -15,8 +16,23 @@ class PicklesFieldsOnly:
         return self._without_cached(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state = self._upgraded(self._without_cached(state))
+        for field in fields(self) if is_dataclass(self) else ():
+            if field.default is not MISSING:
+                state.setdefault(field.name, field.default)
+            elif field.name not in state and field.default_factory is not MISSING:
+                state[field.name] = field.default_factory()
         # Most of these classes are frozen, and refuse an ordinary assignment.
-        vars(self).update(self._without_cached(state))
+        vars(self).update(state)
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Return a pickle's fields as they are named today.
+
+        A class overrides this where a field was renamed, or where a new field's default is not what earlier releases
+        did.
+        """
+        return state
 
     @classmethod
     def _without_cached(cls, state: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from os import PathLike
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from woe_core.data.classing import Classing
@@ -158,6 +159,17 @@ class Dataset(CountedRows):
         if not self.is_sampled and (doubt := doubt_about_frequencies(self.weight_sums)):
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
             warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        # Release 1.0 had only frequencies for weights, no formulas, and caches of another shape.
+        if "weight_kind" not in state:
+            self.weight_kind, self.population_rate, self.row_rules = "frequency", None, RowRules()
+            self._counter = replace(self._counter, target=self.target.name, weight=self.weight)  # type: ignore[type-var]
+            self._raw = self.frame
+            self._count_with(self._counter, np.ones(len(self.totals)))
+            self.blank_targets = state["blank_targets"]
+            del vars(self)["_dated"]
 
     def __repr__(self) -> str:
         return f"<Dataset of {counted(self.rows, 'row')}, {self.target.kind} target {self.target.name!r}>"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
 from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints
+from woe_core.binning.search.initial_bins import Preparation
 from woe_core.data.columns.roles import Role
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightKind
@@ -20,6 +22,7 @@ from woe_core.models.model import Model
 from woe_core.models.policy import HandPoints, Policy, ReasonCode
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Slopes
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
 from woe_core.project.model_settings import (
@@ -55,7 +58,7 @@ def _mentions(formula: str, name: str) -> bool:
 
 @public_members("name binnings model scorecard audit_trail")
 @dataclass(frozen=True, repr=False)
-class Project:
+class Project(PicklesFieldsOnly):
     """Every decision of an analysis, and no rows. A decision makes a new one.
 
     `read_project` gives one, with its `name`, `binnings`, `model`, `scorecard` and `audit_trail`.
@@ -117,6 +120,11 @@ class Project:
     results: Results = field(default_factory=Results)
     # What each of the trail's last lines changed, as JSON, so that History can go back: see storage/past.py.
     past: tuple[str, ...] = ()
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """A project of release 1.0 keeps that release's rules for zero cells and thin levels."""
+        return {"default_settings": Settings(Preparation(zero_cells="spread", keep_thin=True))} | state
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {counted(len(self.picks), 'predictor')} binned>"

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Any, Literal
 
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.rows.holdout import RandomSplit
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightKind
 from woe_core.files.options import ReadOptions
+from woe_core.pickling import PicklesFieldsOnly
 
 HoldoutWay = Literal["none", "random", "column", "date", "file"]
 
@@ -64,7 +65,7 @@ class TableSource:
 
 
 @dataclass(frozen=True)
-class Holdout:
+class Holdout(PicklesFieldsOnly):
     """Until a way has what it needs (a column and its values, a date, a file), nothing is held out.
 
     `by_row` is as in `RandomSplit`. `carried` is the draw on an earlier extract, which keeps each row on its side.
@@ -79,6 +80,11 @@ class Holdout:
     source: TableSource | None = None
     by_row: bool = True
     carried: RandomSplit | None = None
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Release 1.0 drew a random holdout by position."""
+        return {"by_row": state["way"] != "random"} | state
 
     @property
     def draw(self) -> RandomSplit:

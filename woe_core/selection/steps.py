@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from woe_core.errors import check_option, check_range, check_whole
 from woe_core.models.estimation import Signs
 from woe_core.models.terms import Effect, has_single_bin
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.selection.degrees import DfAdjustment
 from woe_core.wording import listed
 
@@ -17,7 +18,7 @@ Penalty = Literal["aic", "bic"]
 
 
 @dataclass(frozen=True)
-class Plan:
+class Plan(PicklesFieldsOnly):
     """The options of `fsaa`."""
 
     direction: SearchDirection = "forward"
@@ -31,6 +32,11 @@ class Plan:
     max_correlation: float | None = None
     max_vif: float | None = None
     max_p: float | None = None
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Release 1.0 had no guard."""
+        return {"guard": False} | state
 
     @property
     def has_limits(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from woe_core.models.curve import (
     fractional_names,
 )
 from woe_core.models.terms import Slopes
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
@@ -36,7 +37,7 @@ _CHOICES: tuple[Choice, ...] = ("drop", "linear", "fp1", "fp2")
 
 @public_members("choice powers offset spike formula verdict deviances tests warnings with_powers plot")
 @dataclass(frozen=True, eq=False, repr=False)
-class Transform(Plotted):
+class Transform(Plotted, PicklesFieldsOnly):
     """The result of `fsp`, and a model term. `best` has each family's powers.
 
     `to_population` turns the fits' log odds into the population's. `gain_of_least_shift` is the deviance that a
@@ -61,6 +62,11 @@ class Transform(Plotted):
     spike_fits: SpikeFits | None = None
     # For `plot`. The app keeps its own, which serve every adjustment.
     class_logits: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Release 1.0 had no population rate, so its log odds need no shift."""
+        return {"to_population": np.zeros(1)} | state
 
     def __repr__(self) -> str:
         return f"<Transform of {self.predictor!r}: {self.formula or 'drop'}>"

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,11 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
     criterion: Criterion
     min_gap: float
     top_down: bool = False
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Release 1.0 called the initial bins `start`."""
+        return {"initial" if name == "start" else name: value for name, value in state.items()}
 
     def __len__(self) -> int:
         return len(self.merges) + 1
