@@ -1,6 +1,6 @@
 """Pickling an object as its fields, and loading what earlier releases pickled."""
 
-from dataclasses import MISSING, fields, is_dataclass
+from dataclasses import MISSING
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +17,7 @@ class PicklesFieldsOnly:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = self._upgraded(self._without_cached(state))
-        for field in fields(self) if is_dataclass(self) else ():
+        for field in getattr(self, "__dataclass_fields__", {}).values():
             if field.default is not MISSING:
                 state.setdefault(field.name, field.default)
             elif field.name not in state and field.default_factory is not MISSING:

@@ -21,6 +21,7 @@ from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.monitoring.monitor import monitor
 from woe_core.monitoring.sources import LaterRows
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 from woe_core.project.row_settings import Location
 from woe_core.storage.project_file import read_project
 from woe_core.transfer.rereading import read_extract
@@ -30,15 +31,15 @@ from woe_core.values.parsing import number_in
 
 EXIT_STATUS = {"green": 0, "amber": 3, "red": 4}
 _TITLES = {
-    "validation": "",
-    "outcomes": "The numbered outcomes",
-    "validation bands": "Forecast against outcome",
-    "segments": "By segment",
-    "cross-validation": "Cross-validation",
-    "not repeated": "Not repeated in the folds",
-    "surviving terms": "Terms in the folds",
-    "surviving cuts": "Cuts in the folds",
-    "findings": "Findings",
+    ReportTable.VALIDATION: "",
+    ReportTable.OUTCOMES: "The numbered outcomes",
+    ReportTable.VALIDATION_BANDS: "Forecast against outcome",
+    ReportTable.SEGMENTS: "By segment",
+    ReportTable.CROSS_VALIDATION: "Cross-validation",
+    ReportTable.NOT_REPEATED: "Not repeated in the folds",
+    ReportTable.SURVIVING_TERMS: "Terms in the folds",
+    ReportTable.SURVIVING_CUTS: "Cuts in the folds",
+    ReportTable.FINDINGS: "Findings",
 }
 
 
@@ -81,14 +82,14 @@ def validate_command(
         }
         write(json.dumps(records, ensure_ascii=False, indent=1).encode() + b"\n", json_file)
         return
-    show(by_figure(tables.pop("validation").set_index("sample")).reset_index())
+    show(by_figure(tables.pop(ReportTable.VALIDATION).set_index("sample")).reset_index())
     for name, table in tables.items():
         click.echo(f"\n{_TITLES[name]}")
         show(table)
 
 
-def _stored(project: Project, asks_for_more: bool) -> dict[str, pd.DataFrame]:
-    if asks_for_more or "validation" not in project.results.tables:
+def _stored(project: Project, asks_for_more: bool) -> dict[ReportTable, pd.DataFrame]:
+    if asks_for_more or ReportTable.VALIDATION not in project.results.tables:
         raise WoeError(
             "That needs rows. Name the project's table, or another with outcomes, after the project file."
         )
@@ -97,7 +98,7 @@ def _stored(project: Project, asks_for_more: bool) -> dict[str, pd.DataFrame]:
 
 def _on_file(
     project: Project, file: str, segment: str | None, folds: int | None, reading: ReadOptions
-) -> dict[str, pd.DataFrame]:
+) -> dict[ReportTable, pd.DataFrame]:
     read_log = ReadLog()
     cache = ResultCache()
     frame = read_extract(project, lambda: file, reading, read_log)[0].frame
@@ -125,11 +126,11 @@ def _on_file(
     )
     result = validate(project.scorecard or model, data, segment=segment)
     return {
-        "validation": result.summary.to_frame("rows").T.rename_axis("sample"),
-        "outcomes": pd.DataFrame({"note": result.outcomes}),
-        "validation bands": result.bands,
-        "segments": result.segments,
-        "findings": result.findings.drop(columns="kind"),
+        ReportTable.VALIDATION: result.summary.to_frame("rows").T.rename_axis("sample"),
+        ReportTable.OUTCOMES: pd.DataFrame({"note": result.outcomes}),
+        ReportTable.VALIDATION_BANDS: result.bands,
+        ReportTable.SEGMENTS: result.segments,
+        ReportTable.FINDINGS: result.findings.drop(columns="kind"),
     }
 
 

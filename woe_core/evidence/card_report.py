@@ -6,28 +6,31 @@ import numpy as np
 import pandas as pd
 
 from woe_core.analysis.card_results import CardResults
+from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import TableMakers
 
 
-def card_tables(card_results: CardResults) -> TableMakers:
+def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     card = card_results.card
     wanted = card_results.project.compared_with
     known = card_results.work.samples
-    tables: TableMakers = {
-        "cut-offs": lambda: _cut_offs(card_results),
-        "score bands": lambda: _by_sample(card_results.samples, card_results.bands),
-        "hand prices": lambda: card_results.hand_prices.reset_index(drop=True),
+    tables: TableMakers[ReportTable] = {
+        ReportTable.CUT_OFFS: lambda: _cut_offs(card_results),
+        ReportTable.SCORE_BANDS: lambda: _by_sample(card_results.samples, card_results.bands),
+        ReportTable.HAND_PRICES: lambda: card_results.hand_prices.reset_index(drop=True),
     }
     if card.cut_off is not None:
-        tables["decisions"] = lambda: _by_sample(
+        tables[ReportTable.DECISIONS] = lambda: _by_sample(
             card_results.samples, lambda own: card_results.scores[own].by_decision(card)
         )
     if wanted.score:
-        tables["comparison"] = lambda: comparison_table(card_results)
-        tables["swap set"] = lambda: _by_sample(known, lambda own: card_results.comparison(own)[0].swap_set)
+        tables[ReportTable.COMPARISON] = lambda: comparison_table(card_results)
+        tables[ReportTable.SWAP_SET] = lambda: _by_sample(
+            known, lambda own: card_results.comparison(own)[0].swap_set
+        )
     if wanted.group:
-        tables["groups"] = lambda: card_results.groups()[0]
-        tables["group rows"] = lambda: pd.DataFrame({"note": [card_results.groups()[1]]})
+        tables[ReportTable.GROUPS] = lambda: card_results.groups()[0]
+        tables[ReportTable.GROUP_ROWS] = lambda: pd.DataFrame({"note": [card_results.groups()[1]]})
     return tables | (_about_rejects(card_results) if card_results.work.is_inferring else {})
 
 
@@ -54,12 +57,12 @@ def _cut_offs(card_results: CardResults) -> pd.DataFrame:
     return _by_sample(card_results.samples, table)
 
 
-def _about_rejects(card_results: CardResults) -> TableMakers:
+def _about_rejects(card_results: CardResults) -> TableMakers[ReportTable]:
     uses_k = card_results.project.assumption.uses_k
     return {
-        "reject bands": lambda: card_results.inference.bands,
-        "reject warnings": lambda: pd.DataFrame({"note": card_results.inference_warnings}),
-        "sensitivity": lambda: card_results.sensitivity()[0] if uses_k else None,
-        "points by k": lambda: card_results.sensitivity()[1] if uses_k else None,
-        "self-test": card_results.self_test,
+        ReportTable.REJECT_BANDS: lambda: card_results.inference.bands,
+        ReportTable.REJECT_WARNINGS: lambda: pd.DataFrame({"note": card_results.inference_warnings}),
+        ReportTable.SENSITIVITY: lambda: card_results.sensitivity()[0] if uses_k else None,
+        ReportTable.POINTS_BY_K: lambda: card_results.sensitivity()[1] if uses_k else None,
+        ReportTable.SELF_TEST: card_results.self_test,
     }

@@ -21,7 +21,8 @@ from woe_core.models.model import Model
 from woe_core.progress import Progress, stepper
 from woe_core.project.predictor_settings import DropReason
 from woe_core.project.project import Project
-from woe_core.project.results import Results, StoredTable, TableMakers
+from woe_core.project.report_tables import HELD_BINS, HELD_SUMMARIES, PredictorTable, ReportTable
+from woe_core.project.results import Results, StoredTable, TableMakers, TableName
 from woe_core.transforms.comparing import overview
 from woe_core.validation.performance import vif
 from woe_core.values.column_info import with_variable_labels
@@ -75,7 +76,9 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     return replace(work.project, run=run, results=results)
 
 
-def _tables(makers: TableMakers, remarks: list[str], step: Callable[[], None]) -> dict[str, StoredTable]:
+def _tables(
+    makers: TableMakers[TableName], remarks: list[str], step: Callable[[], None]
+) -> dict[TableName, StoredTable]:
     """A table that cannot be made leaves a remark, so that the project can still be saved."""
     tables = {}
     for name, make in makers.items():
@@ -88,24 +91,26 @@ def _tables(makers: TableMakers, remarks: list[str], step: Callable[[], None]) -
     return tables
 
 
-def _about_data(modelling: Modelling) -> TableMakers:
+def _about_data(modelling: Modelling) -> TableMakers[ReportTable]:
     work = modelling.work
     chosen = [name for name in modelling.numeric if name in work.project.transforms]
     return {
-        "samples": lambda: _samples(work),
-        "waterfall": lambda: work.waterfall if len(work.waterfall) > 1 else None,
-        "periods": lambda: work.whole.by_period(date) if (date := work.project.date_column) else None,
-        "exclusions": lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
-        "screening": lambda: _screening(work) if work.training.predictors else None,
-        "picks": lambda: pd.DataFrame(
+        ReportTable.SAMPLES: lambda: _samples(work),
+        ReportTable.WATERFALL: lambda: work.waterfall if len(work.waterfall) > 1 else None,
+        ReportTable.PERIODS: lambda: (
+            work.whole.by_period(date) if (date := work.project.date_column) else None
+        ),
+        ReportTable.EXCLUSIONS: lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
+        ReportTable.SCREENING: lambda: _screening(work) if work.training.predictors else None,
+        ReportTable.PICKS: lambda: pd.DataFrame(
             [
                 (name, work.origin(name), work.iteration(name), work.path(name).suggested)
                 for name in work.binnings
             ],
             columns=["predictor", "origin", "iteration", "suggested"],
         ),
-        "transforms": lambda: overview(modelling.transforms(names=chosen)),
-        "cycles": lambda: cycles.history if chosen and (cycles := modelling.cycles()) else None,
+        ReportTable.TRANSFORMS: lambda: overview(modelling.transforms(names=chosen)),
+        ReportTable.CYCLES: lambda: cycles.history if chosen and (cycles := modelling.cycles()) else None,
     }
 
 
@@ -138,7 +143,7 @@ def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
             )
 
 
-def _about_bins(work: Workspace, binning: Binning) -> TableMakers:
+def _about_bins(work: Workspace, binning: Binning) -> TableMakers[PredictorTable]:
     name = binning.predictor
     holdout = work.holdout
     date = work.project.date_column
@@ -148,16 +153,16 @@ def _about_bins(work: Workspace, binning: Binning) -> TableMakers:
         return table
 
     return {
-        "path": lambda: work.path(name).history,
-        "cross-validated": lambda: None if holdout else work.path(name).cross_validated,
-        "warnings": lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
-        **{sample: partial(on_sample, sample, "summary") for sample in work.held_samples},
-        **{f"{sample} bins": partial(on_sample, sample, "bins") for sample in work.held_samples},
-        "periods": lambda: stability(binning, work.whole, date=date).summary if date else None,
+        PredictorTable.PATH: lambda: work.path(name).history,
+        PredictorTable.CROSS_VALIDATED: lambda: None if holdout else work.path(name).cross_validated,
+        PredictorTable.WARNINGS: lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
+        **{HELD_SUMMARIES[sample]: partial(on_sample, sample, "summary") for sample in work.held_samples},
+        **{HELD_BINS[sample]: partial(on_sample, sample, "bins") for sample in work.held_samples},
+        PredictorTable.PERIODS: lambda: stability(binning, work.whole, date=date).summary if date else None,
     }
 
 
-def _about_model(modelling: Modelling, model: Model) -> TableMakers:
+def _about_model(modelling: Modelling, model: Model) -> TableMakers[ReportTable]:
     def by_sample(part: str) -> pd.DataFrame:
         found = modelling.performances(model).items()
         tables = {
@@ -168,13 +173,19 @@ def _about_model(modelling: Modelling, model: Model) -> TableMakers:
         return table.drop(columns="level_1", errors="ignore")
 
     return {
-        "model warnings": lambda: pd.DataFrame({"note": modelling.warnings(model)}),
-        "contributions": lambda: modelling.contributions(model).terms if model.target.is_binary else None,
-        "marginal": lambda: modelling.contributions(model).marginal if model.target.is_binary else None,
-        "kept models": lambda: compared(modelling) if modelling.project.models else None,
-        "performance": lambda: by_sample("figures"),
-        "calibration": lambda: by_sample("calibration"),
-        "gains": lambda: by_sample("gains"),
-        "curve": lambda: by_sample("curve"),
-        "inflation": lambda: vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None,
+        ReportTable.MODEL_WARNINGS: lambda: pd.DataFrame({"note": modelling.warnings(model)}),
+        ReportTable.CONTRIBUTIONS: lambda: (
+            modelling.contributions(model).terms if model.target.is_binary else None
+        ),
+        ReportTable.MARGINAL: lambda: (
+            modelling.contributions(model).marginal if model.target.is_binary else None
+        ),
+        ReportTable.KEPT_MODELS: lambda: compared(modelling) if modelling.project.models else None,
+        ReportTable.PERFORMANCE: lambda: by_sample("figures"),
+        ReportTable.CALIBRATION: lambda: by_sample("calibration"),
+        ReportTable.GAINS: lambda: by_sample("gains"),
+        ReportTable.CURVE: lambda: by_sample("curve"),
+        ReportTable.INFLATION: lambda: (
+            vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None
+        ),
     }

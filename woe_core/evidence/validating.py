@@ -14,6 +14,7 @@ from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
+from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import TableMakers
 from woe_core.validation.cross_validate import CrossValidation, cross_validate
 from woe_core.validation.findings import Finding, findings_on, findings_table
@@ -108,21 +109,21 @@ class Validating:
         )
 
 
-def validation_tables(validating: Validating) -> TableMakers:
+def validation_tables(validating: Validating) -> TableMakers[ReportTable]:
     """For the report, and for `woe validate`."""
     settings = validating.work.project.validation
-    tables: TableMakers = {
-        "validation": lambda: validating.summary,
-        "validation bands": lambda: validating.by_sample("bands"),
-        "findings": lambda: validating.findings_table,
-        "outcomes": lambda: pd.DataFrame({"note": validating.samples["training"].outcomes}),
-        "segments": lambda: validating.by_sample("segments") if settings.segment else None,
+    tables: TableMakers[ReportTable] = {
+        ReportTable.VALIDATION: lambda: validating.summary,
+        ReportTable.VALIDATION_BANDS: lambda: validating.by_sample("bands"),
+        ReportTable.FINDINGS: lambda: validating.findings_table,
+        ReportTable.OUTCOMES: lambda: pd.DataFrame({"note": validating.samples["training"].outcomes}),
+        ReportTable.SEGMENTS: lambda: validating.by_sample("segments") if settings.segment else None,
     }
     if folds := settings.folds:
         tables |= {
-            "cross-validation": lambda: validating.cross_validation(folds).summary.to_frame().T,
-            "surviving terms": lambda: validating.cross_validation(folds).terms,
-            "surviving cuts": lambda: validating.cross_validation(folds).cuts,
-            "not repeated": lambda: pd.DataFrame({"note": validating.repeating.not_repeated}),
+            ReportTable.CROSS_VALIDATION: lambda: validating.cross_validation(folds).summary.to_frame().T,
+            ReportTable.SURVIVING_TERMS: lambda: validating.cross_validation(folds).terms,
+            ReportTable.SURVIVING_CUTS: lambda: validating.cross_validation(folds).cuts,
+            ReportTable.NOT_REPEATED: lambda: pd.DataFrame({"note": validating.repeating.not_repeated}),
         }
     return tables

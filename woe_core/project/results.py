@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import pandas as pd
 
@@ -12,10 +13,12 @@ from woe_core.models.curve import Curve
 from woe_core.models.development import Development
 from woe_core.models.model import Model
 from woe_core.models.policy import Policy
+from woe_core.project.report_tables import PredictorTable, ReportTable
 
 Cell = bool | int | float | str | None
+TableName = TypeVar("TableName", ReportTable, PredictorTable)
 # Tables by name, each worked out when it is called. One that does not apply gives None.
-TableMakers = dict[str, Callable[[], pd.DataFrame | None]]
+TableMakers = dict[TableName, Callable[[], pd.DataFrame | None]]
 
 
 @dataclass(frozen=True)
@@ -45,13 +48,13 @@ class Results:
     # The predictors whose bins are outdated. The name is that of format 1.
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
-    tables: Mapping[str, StoredTable] = field(default_factory=dict)
+    tables: Mapping[ReportTable, StoredTable] = field(default_factory=dict)
     # The card's, as the project's rules gave it on the rows.
     policy: Policy | None = None
     # What monitoring needs besides the card.
     development: Development | None = None
     target_formula: Formula | None = None
     holdout_draw: RandomSplit | None = None
-    by_predictor: Mapping[str, Mapping[str, StoredTable]] = field(default_factory=dict)
+    by_predictor: Mapping[str, Mapping[PredictorTable, StoredTable]] = field(default_factory=dict)
     # Of a target that is defined by its values: all that its column had, so that a new one can be told.
     target_values: tuple[str, ...] = ()

@@ -9,6 +9,7 @@ from woe_core.charts.card import points_chart
 from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 
 
 def card_sections(project: Project) -> list[Section]:
@@ -39,7 +40,9 @@ def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
         )
     yield from table_block("The card", card.table)
     yield from table_block("Each term's range of points", card.ranges)
-    yield from table_block("Points set by hand, and their price", project.results.tables.get("hand prices"))
+    yield from table_block(
+        "Points set by hand, and their price", project.results.tables.get(ReportTable.HAND_PRICES)
+    )
     if project.scaling.reasons:
         baseline = BASELINES[project.scaling.against].lower()
         yield ReportBlock(
@@ -59,13 +62,13 @@ def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
             else ""
         )
         yield ReportBlock("text", f"The cut-off is {card.cut_off:g}, set {project.cut_off_rule}.{referral}")
-    yield from table_block("What the cut-off decides", tables.get("decisions"))
+    yield from table_block("What the cut-off decides", tables.get(ReportTable.DECISIONS))
     source = "of the master scale" if project.grading.way == "master scale" else "learnt from the score"
     yield from table_block(
-        f"By grade, {source}" if card.policy.grades else "By score band", tables.get("score bands")
+        f"By grade, {source}" if card.policy.grades else "By score band", tables.get(ReportTable.SCORE_BANDS)
     )
     yield from table_block(
-        "What cut-offs accept, and the score's PSI", tables.get("cut-offs"), is_folded=True
+        "What cut-offs accept, and the score's PSI", tables.get(ReportTable.CUT_OFFS), is_folded=True
     )
 
 
@@ -73,27 +76,32 @@ def _comparisons(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
     named = project.compared_with
     yield from table_block(
-        f"Against the score in use, {named.score}, with DeLong's paired test", tables.get("comparison")
+        f"Against the score in use, {named.score}, with DeLong's paired test",
+        tables.get(ReportTable.COMPARISON),
     )
-    yield from table_block(f"The swap set, at equal {named.equal.replace('_', ' ')}", tables.get("swap set"))
-    rows = "".join(notes_in(tables.get("group rows"), []))
-    yield from table_block(f"Acceptance by {named.group}, among {rows}", tables.get("groups"))
+    yield from table_block(
+        f"The swap set, at equal {named.equal.replace('_', ' ')}", tables.get(ReportTable.SWAP_SET)
+    )
+    rows = "".join(notes_in(tables.get(ReportTable.GROUP_ROWS), []))
+    yield from table_block(f"Acceptance by {named.group}, among {rows}", tables.get(ReportTable.GROUPS))
 
 
 def _rejects(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
-    if "reject bands" not in tables:
+    if ReportTable.REJECT_BANDS not in tables:
         return
     rejects = project.rejects
     origin = rejects.source.name if rejects.source else f"the rows where {rejects.condition}"
     yield ReportBlock("text", f"The rejects are {origin}. {project.assumption}")
     yield from (
         ReportBlock("warning", text)
-        for text in (INFERENCE_CAVEAT, *notes_in(tables.get("reject warnings"), []))
+        for text in (INFERENCE_CAVEAT, *notes_in(tables.get(ReportTable.REJECT_WARNINGS), []))
     )
-    yield from table_block("Accepts and rejects by score band", tables.get("reject bands"))
-    yield from table_block("How the result moves with k", tables.get("sensitivity"))
-    yield from table_block("How the points move with k", tables.get("points by k"), is_folded=True)
-    if "self-test" in tables:
+    yield from table_block("Accepts and rejects by score band", tables.get(ReportTable.REJECT_BANDS))
+    yield from table_block("How the result moves with k", tables.get(ReportTable.SENSITIVITY))
+    yield from table_block("How the points move with k", tables.get(ReportTable.POINTS_BY_K), is_folded=True)
+    if ReportTable.SELF_TEST in tables:
         yield ReportBlock("text", SELF_TEST)
-    yield from table_block("The methods on the riskiest 20% of the accepts", tables.get("self-test"))
+    yield from table_block(
+        "The methods on the riskiest 20% of the accepts", tables.get(ReportTable.SELF_TEST)
+    )

@@ -9,6 +9,7 @@ from woe_core.export.report.predictors import overview_blocks, picks_of, predict
 from woe_core.export.report.summary import summary_blocks
 from woe_core.export.report.validation import validation_blocks
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 
 
 def sections_of(project: Project) -> list[Section]:
@@ -26,7 +27,9 @@ def sections_of(project: Project) -> list[Section]:
     }
     used = [own.predictor for own in model.binnings] if model else list(predictors)
     unused = [own for name, own in predictors.items() if name not in used]
-    screening = table_block("The predictors before binning, on the training rows", tables.get("screening"))
+    screening = table_block(
+        "The predictors before binning, on the training rows", tables.get(ReportTable.SCREENING)
+    )
     appendix = (
         [ReportBlock("text", "These predictors were binned, and are not in the model as bins.")]
         if unused

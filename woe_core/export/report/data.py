@@ -9,6 +9,7 @@ from woe_core.charts.captions import WEIGHT_KINDS
 from woe_core.charts.screening import volume_chart
 from woe_core.export.report.blocks import ReportBlock, table_block
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import StoredTable
 from woe_core.version import __version__
 from woe_core.wording import counted
@@ -56,11 +57,11 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
         "The project", pd.DataFrame([f for f in facts.items() if f[1]], columns=["Item", "Value"])
     )
     yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
-    yield from table_block("Rows by target level", project.results.tables.get("samples"))
+    yield from table_block("Rows by target level", project.results.tables.get(ReportTable.SAMPLES))
     yield from table_block(
         "Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"])
     )
-    if periods := project.results.tables.get("periods"):
+    if periods := project.results.tables.get(ReportTable.PERIODS):
         chart = volume_chart(
             periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
         )
@@ -69,6 +70,6 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
         )
 
 
-def exclusion_blocks(tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
-    yield from table_block("Rows left out, in order", tables.get("waterfall"))
-    yield from table_block("Columns left out", tables.get("exclusions"))
+def exclusion_blocks(tables: Mapping[ReportTable, StoredTable]) -> Iterator[ReportBlock]:
+    yield from table_block("Rows left out, in order", tables.get(ReportTable.WATERFALL))
+    yield from table_block("Columns left out", tables.get(ReportTable.EXCLUSIONS))

@@ -11,6 +11,7 @@ from woe_core.fitting.guard import GUARD_LEVEL
 from woe_core.models.model import Model
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import StoredTable
 from woe_core.wording import counted
 
@@ -19,10 +20,11 @@ def transform_blocks(project: Project) -> Iterator[ReportBlock]:
     settings = project.transform_settings
     adjusted = f", adjusted for {', '.join(settings.adjust_for)}" if settings.adjust_for else ""
     yield from table_block(
-        f"Function selection at alpha {settings.alpha:g}{adjusted}", project.results.tables.get("transforms")
+        f"Function selection at alpha {settings.alpha:g}{adjusted}",
+        project.results.tables.get(ReportTable.TRANSFORMS),
     )
     yield from table_block(
-        "The cycles, each predictor adjusted for the others", project.results.tables.get("cycles")
+        "The cycles, each predictor adjusted for the others", project.results.tables.get(ReportTable.CYCLES)
     )
     caption = "The chosen transforms. x is held within its limits, and a missing or special x is the median"
     yield from table_block(caption, formula_table(project.results.curves))
@@ -76,25 +78,30 @@ def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
     )
 
 
-def model_blocks(model: Model, tables: Mapping[str, StoredTable]) -> Iterator[ReportBlock]:
+def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Iterator[ReportBlock]:
     yield ReportBlock(
         "text",
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms. {model.estimation}",
     )
     yield from (
-        ReportBlock("warning", text) for text in notes_in(tables.get("model warnings"), model.warnings)
+        ReportBlock("warning", text)
+        for text in notes_in(tables.get(ReportTable.MODEL_WARNINGS), model.warnings)
     )
     yield from table_block("Coefficients", coefficients_to_show(model))
     yield from table_block("The test of each term", model.tests)
     if any(estimate.search_p is not None for estimate in model.estimates):
         yield ReportBlock("text", SEARCH_P)
-    yield from table_block("Variance inflation", tables.get("inflation"))
-    yield from table_block("What the model would lose without each term", tables.get("contributions"))
+    yield from table_block("Variance inflation", tables.get(ReportTable.INFLATION))
     yield from table_block(
-        "What it leaves unexplained in each predictor's bins", tables.get("marginal"), is_folded=True
+        "What the model would lose without each term", tables.get(ReportTable.CONTRIBUTIONS)
     )
-    yield from table_block("Beside the models that were kept", tables.get("kept models"))
+    yield from table_block(
+        "What it leaves unexplained in each predictor's bins",
+        tables.get(ReportTable.MARGINAL),
+        is_folded=True,
+    )
+    yield from table_block("Beside the models that were kept", tables.get(ReportTable.KEPT_MODELS))
 
 
 def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
@@ -103,21 +110,23 @@ def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
         yield ReportBlock(
             "text", "Of the model itself, before any rounding, calibration or points set by hand."
         )
-    yield from table_block("By sample", tables.get("performance"), is_folded="validation" in tables)
-    if "calibration" not in tables:
+    yield from table_block(
+        "By sample", tables.get(ReportTable.PERFORMANCE), is_folded=ReportTable.VALIDATION in tables
+    )
+    if ReportTable.CALIBRATION not in tables:
         return
-    calibration = tables["calibration"].frame
+    calibration = tables[ReportTable.CALIBRATION].frame
     charts = [
         sample_lines(own, ("predicted", "observed"), (f"predicted, {level}", "observed"), points=True)
         for level, own in calibration.groupby("level", sort=False)
     ]
-    if curve := tables.get("curve"):
+    if curve := tables.get(ReportTable.CURVE):
         charts.insert(0, sample_lines(curve.frame, *ROC_AXES))
     yield ReportBlock("charts", "ROC and calibration." if curve else "Calibration.", charts=tuple(charts))
     yield from table_block(
         "Calibration by decile",
         calibration.drop(columns=["level"] if model.target.is_binary else []),
-        is_folded="validation" in tables,
+        is_folded=ReportTable.VALIDATION in tables,
     )
-    if gains := tables.get("gains"):
+    if gains := tables.get(ReportTable.GAINS):
         yield from table_block("Gains by decile", gains, is_folded=True)

@@ -12,13 +12,14 @@ from woe_core.charts.still import path_chart
 from woe_core.data.rows.holdout import HELD_SAMPLES, on_sample
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
+from woe_core.project.report_tables import HELD_BINS, HELD_SUMMARIES, PredictorTable, ReportTable
 from woe_core.project.results import StoredTable
 from woe_core.wording import counted
 
 
 def picks_of(project: Project) -> pd.DataFrame:
     picks = project.results.tables.get(
-        "picks", StoredTable(("predictor", "origin", "iteration", "suggested"), ())
+        ReportTable.PICKS, StoredTable(("predictor", "origin", "iteration", "suggested"), ())
     )
     return picks.frame.set_index("predictor").reindex([binning.predictor for binning in project.binnings])
 
@@ -31,9 +32,11 @@ def _note(project: Project, binning: Binning) -> str:
 def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
     def row(binning: Binning) -> dict[str, object]:
         tables = project.results.by_predictor.get(binning.predictor, {})
-        held = [sample for sample in HELD_SAMPLES if sample in tables]
+        held = [sample for sample in HELD_SAMPLES if HELD_SUMMARIES[sample] in tables]
         figures = {
-            f"{sample}_{key}": tables[sample].frame[key][0] for sample in held for key in ("iv", "psi")
+            f"{sample}_{key}": tables[HELD_SUMMARIES[sample]].frame[key][0]
+            for sample in held
+            for key in ("iv", "psi")
         }
         own = {"bins": len(binning.filled), "iv": binning.iv, "x_stat": binning.statistics["x_stat"]}
         return own | figures | {"note": _note(project, binning)}
@@ -66,15 +69,20 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
     )
     if binning.note:
         yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
-    yield from (ReportBlock("warning", text) for text in notes_in(tables.get("warnings"), binning.warnings))
+    yield from (
+        ReportBlock("warning", text)
+        for text in notes_in(tables.get(PredictorTable.WARNINGS), binning.warnings)
+    )
     held = {
-        sample: tables[f"{sample} bins"].frame.set_index(["sample", "bin"])
+        sample: tables[HELD_BINS[sample]].frame.set_index(["sample", "bin"])
         for sample in HELD_SAMPLES
-        if f"{sample} bins" in tables
+        if HELD_BINS[sample] in tables
     }
     iteration = None if pd.isna(pick["iteration"]) else int(pick["iteration"])
     charts = [woe_chart(binning, held, height=190)]
-    charts += [path_chart(tables["path"].frame, iteration)] if "path" in tables else []
+    charts += (
+        [path_chart(tables[PredictorTable.PATH].frame, iteration)] if PredictorTable.PATH in tables else []
+    )
     marks = {"holdout": ", the holdout as diamonds", "out-of-time": ", the out-of-time sample as squares"}
     about = "WOE with 95% intervals over each bin's share" + "".join(marks[sample] for sample in held)
     yield ReportBlock(
@@ -89,15 +97,16 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         yield from table_block("Every rule", _rule_table(binning), is_folded=True)
     for sample in held:
         yield from table_block(
-            f"{on_sample(sample).capitalize()}, with the training WOE", _unflagged(tables.get(sample))
+            f"{on_sample(sample).capitalize()}, with the training WOE",
+            _unflagged(tables.get(HELD_SUMMARIES[sample])),
         )
     yield from table_block(
-        f"By quarter of {project.date_column}", _unflagged(tables.get("periods")), is_folded=True
+        f"By quarter of {project.date_column}", _unflagged(tables.get(PredictorTable.PERIODS)), is_folded=True
     )
-    if path := tables.get("path"):
+    if path := tables.get(PredictorTable.PATH):
         shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]
         history = path.frame.filter(shown)
-        if validated := tables.get("cross-validated"):
+        if validated := tables.get(PredictorTable.CROSS_VALIDATED):
             history = history.join(validated.frame.drop(columns="iteration").add_prefix("cv_"))
         yield from table_block("The collapse", history, iteration and iteration - 1, is_folded=True)
 

@@ -9,6 +9,7 @@ from woe_core.export.report.data import holdout_text
 from woe_core.models.card_tables import possible_scores
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 from woe_core.wording import counted, listed
 
 _MOST_TERMS = 10
@@ -30,7 +31,7 @@ def summary_blocks(project: Project) -> Iterator[ReportBlock]:
         )
     yield from table_block("Performance", _performance(project))
     yield from (ReportBlock("warning", text) for text in project.results.remarks[:_MOST_FINDINGS])
-    if "validation" in project.results.tables:
+    if ReportTable.VALIDATION in project.results.tables:
         yield from _findings(project)
 
 
@@ -44,9 +45,9 @@ def _sample(project: Project) -> str:
         else f"The target {target.name} is {target.kind}, with {len(target.levels)} levels."
     )
     later = f" Out of time: from {project.out_of_time}." if project.out_of_time else ""
-    steps = project.results.tables.get("waterfall")
+    steps = project.results.tables.get(ReportTable.WATERFALL)
     left = f", of which {steps.frame['rows_left'].iloc[-1]:,.0f} are used" if steps else ""
-    inferred = f" {project.assumption}" if "reject bands" in project.results.tables else ""
+    inferred = f" {project.assumption}" if ReportTable.REJECT_BANDS in project.results.tables else ""
     size = f"{source.name} has {counted(source.rows, 'row')}{left}."
     return f"{size} {outcome} Holdout: {holdout_text(project)}.{later}{inferred}"
 
@@ -57,7 +58,7 @@ def _card(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     parts = [f"The card has {counted(len(card.parts), 'term')}: {card.scale_in_words}.{scale}"]
     parts += [f"{counted(len(card.hand_set), 'line')} set by hand."] if card.hand_set else []
     parts += [f"It has {counted(len(card.policy.grades), 'grade')}."] if card.policy.grades else []
-    if decisions := project.results.tables.get("decisions"):
+    if decisions := project.results.tables.get(ReportTable.DECISIONS):
         first = decisions.frame.iloc[0]
         accepted = (
             f"{first['share']:.1%} ({first['sample']}), with an event rate of {first['event_rate']:.2%}"
@@ -70,8 +71,8 @@ def _card(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
 
 def _performance(project: Project) -> pd.DataFrame | None:
     tables = project.results.tables
-    if "validation" not in tables:
-        return tables["performance"].frame if "performance" in tables else None
+    if ReportTable.VALIDATION not in tables:
+        return tables[ReportTable.PERFORMANCE].frame if ReportTable.PERFORMANCE in tables else None
     shown = [
         "sample",
         "count",
@@ -84,15 +85,15 @@ def _performance(project: Project) -> pd.DataFrame | None:
         "model_c",
         "mean_deviance",
     ]
-    table = tables["validation"].frame.filter(shown)
-    if folds := tables.get("cross-validation"):
+    table = tables[ReportTable.VALIDATION].frame.filter(shown)
+    if folds := tables.get(ReportTable.CROSS_VALIDATION):
         honest = pd.DataFrame({"sample": "cross-validated", "gini": folds.frame["cv_gini"]})
         return pd.concat([table, honest], ignore_index=True)
     return table
 
 
 def _findings(project: Project) -> Iterator[ReportBlock]:
-    stored = project.results.tables.get("findings")
+    stored = project.results.tables.get(ReportTable.FINDINGS)
     findings = stored.frame if stored else pd.DataFrame(columns=["status", "text"])
     texts = list(findings.query("status == 'open'")["text"])
     more = (

@@ -5,30 +5,35 @@ from collections.abc import Iterator
 from woe_core.charts.glossary import by_figure
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 
 
 def validation_blocks(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
-    if "validation" not in tables:
+    if ReportTable.VALIDATION not in tables:
         return
     yield from table_block(
-        "Findings", tables["findings"].frame.drop(columns="page") if "findings" in tables else None
+        "Findings",
+        tables[ReportTable.FINDINGS].frame.drop(columns="page") if ReportTable.FINDINGS in tables else None,
     )
-    for number, outcome in enumerate(notes_in(tables.get("outcomes"), []), 1):
+    for number, outcome in enumerate(notes_in(tables.get(ReportTable.OUTCOMES), []), 1):
         yield ReportBlock("text", f"Outcome {number}: {outcome}.")
     yield from table_block(
-        "The samples side by side", by_figure(tables["validation"].frame.set_index("sample"))
+        "The samples side by side", by_figure(tables[ReportTable.VALIDATION].frame.set_index("sample"))
     )
-    yield from table_block("Forecast against outcome", tables.get("validation bands"))
-    if segments := tables.get("segments"):
+    yield from table_block("Forecast against outcome", tables.get(ReportTable.VALIDATION_BANDS))
+    if segments := tables.get(ReportTable.SEGMENTS):
         yield from table_block(
             f"By {project.validation.segment}",
             segments.frame.drop(columns=["auc", "auc_se", "hosmer_lemeshow"], errors="ignore"),
         )
     caption = f"The binning and the selection, repeated in each of {project.validation.folds} folds"
-    yield from table_block(caption, tables.get("cross-validation"))
+    yield from table_block(caption, tables.get(ReportTable.CROSS_VALIDATION))
     yield from (
-        ReportBlock("warning", f"Not repeated: {text}") for text in notes_in(tables.get("not repeated"), [])
+        ReportBlock("warning", f"Not repeated: {text}")
+        for text in notes_in(tables.get(ReportTable.NOT_REPEATED), [])
     )
-    yield from table_block("How often each term was chosen", tables.get("surviving terms"))
-    yield from table_block("How often each cut came up", tables.get("surviving cuts"), is_folded=True)
+    yield from table_block("How often each term was chosen", tables.get(ReportTable.SURVIVING_TERMS))
+    yield from table_block(
+        "How often each cut came up", tables.get(ReportTable.SURVIVING_CUTS), is_folded=True
+    )
