@@ -1,1 +1,1 @@
-"""Models as values: terms, the fitted model, points, the scale, the policy and the card."""
+"""Models as immutable values: terms, the fitted model, and a scorecard with its points, scale and policy."""

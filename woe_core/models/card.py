@@ -1,4 +1,10 @@
-"""What a scorecard works out: its lines, and each row's score, probability, grade, decision and reasons."""
+"""A scorecard's arithmetic: its points, and each row's score, probability, grade, decision and reasons.
+
+A card has base points and one *part* for each term of the model, which holds that term's points by bin or as a
+formula. Its *policy* holds what the analyst decided: the calibration, points set by hand, grades, the cut-off and
+reason codes. A *cell* is the smallest unit of a binning: one interval, level or special code, or the missing or
+unseen values. A *place* is a position counted from 0.
+"""
 
 import math
 from dataclasses import KW_ONLY, dataclass, field, replace
@@ -28,29 +34,33 @@ from woe_core.values.columns import check_columns
 Benchmark = Literal["best", "average", "cut_off"]
 
 DECISIONS = ("accept", "refer", "decline")
-# Losses of points that agree to so many decimals are tied.
+# Losses of points that agree to this many decimals count as tied when reasons are ranked.
 LOSS_DECIMALS = 6
-# A bound this near to a possible score, in units of its last digit, is at that score.
-_NEARLY = 1e-7
+# A bound that is this near to a possible score, in units of the score's last digit, counts as equal to it.
+_SCORE_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class _LogOdds(Woe):
-    """A term with points set by hand. Its one column is each bin's log odds."""
+    """This term stands in for one whose points were set by hand. Its single column is each bin's log odds."""
 
     by_hand: tuple[float, ...] = ()
 
     @property
     def by_bin(self) -> Floats:
+        """Return each bin's log odds, as an array of one row."""
         return np.array([self.by_hand])
 
 
 def cells_in(binning: Binning, place: int) -> tuple[CellReference, ...]:
-    """What a bin holds, by which it is known again after other bins have changed."""
+    """Return references to the cells of the bin at `place`, with adjacent ranges joined into one.
+
+    They identify the bin by what it holds, so that it can be found again after other bins have changed.
+    """
     references = cell_references(binning.cells)
-    own = [references[cell] for cell in binning.members[place]]
-    joined = own[:1]
-    for reference in own[1:]:
+    held = [references[cell] for cell in binning.members[place]]
+    joined = held[:1]
+    for reference in held[1:]:
         if reference[0] == joined[-1][0] == "range" and joined[-1][2] == reference[1]:
             joined[-1] = ("range", joined[-1][1], reference[2])
         else:
@@ -60,7 +70,10 @@ def cells_in(binning: Binning, place: int) -> tuple[CellReference, ...]:
 
 @dataclass(frozen=True, repr=False)
 class Card(PicklesFieldsOnly):
-    """A model, its scale and its policy. `Scorecard` adds what callers use."""
+    """A card is a binary model together with its scale and its policy.
+
+    This class does the arithmetic. Its subclass `Scorecard` adds the public methods, and documents the fields.
+    """
 
     model: Model
     _: KW_ONLY
@@ -88,36 +101,42 @@ class Card(PicklesFieldsOnly):
             object.__setattr__(self, "score_range", _checked_range(self.score_range, self.decimals))
 
     def with_policy(self, policy: Policy) -> Self:
+        """Return a copy of the card with this policy."""
         card = replace(self)
         object.__setattr__(card, "policy", policy)
         return card
 
     def changed(self, **policy: Any) -> Self:
+        """Return a copy of the card in which the named fields of the policy are replaced."""
         return self.with_policy(replace(self.policy, **policy))
 
     @property
     def sign(self) -> int:
-        """A score times this is its safety: higher is safer, whatever the card's direction."""
+        """Return 1 if a higher score is safer, else -1. A score times this is always higher for a safer row."""
         return 1 if self.higher == "safer" else -1
 
     @cached_property
     def scale(self) -> Scale:
+        """Return the offset and the factor, from `score_range` if there is one, else from `points`, `odds` and
+        `pdo`.
+        """
         if self.score_range:
             return scale_by_range(self.model, self.policy.shift, self.score_range, self.sign, self.decimals)
         return scale_by_pdo(self.points, self.odds, self.pdo, self.sign)
 
     @property
     def factor(self) -> float:
-        """The points for each unit of log odds: `pdo / ln 2`, and negative if a higher score is riskier."""
+        """Return the points for each unit of log odds: `pdo / ln 2`, and negative if a higher score is riskier."""
         return self.scale.factor
 
     @property
     def offset(self) -> float:
-        """The score at even odds."""
+        """Return the score at even odds."""
         return self.scale.offset
 
     @property
     def scale_in_words(self) -> str:
+        """Return a description of the scale, such as "600 points at 50 to 1, PDO 20"."""
         scale = f"{self.points:g} points at {self.odds:g} to 1, PDO {self.pdo:g}"
         if self.score_range:
             scale = f"from {self.score_range[0]:g} to {self.score_range[1]:g}, PDO {abs(self.factor) * math.log(2):.4g}"
@@ -125,49 +144,64 @@ class Card(PicklesFieldsOnly):
 
     @cached_property
     def hand_set(self) -> dict[tuple[str, int], HandPoints]:
-        """By term and bin, from 0. Points set for a bin that is gone are not among them."""
-        wanted = {(own.term, frozenset(own.cells)): own for own in self.policy.hand_points}
-        names = {name for name, _ in wanted}
+        """Return the points set by hand, keyed by the term's name and the bin's place, from 0.
+
+        Points that were set for a bin which no longer exists are left out.
+        """
+        by_cells = {
+            (hand_points.term, frozenset(hand_points.cells)): hand_points
+            for hand_points in self.policy.hand_points
+        }
+        names = {name for name, _ in by_cells}
         bins = {
             (effect.name, frozenset(cells_in(effect.term.binning, place))): place
             for effect in self.model.effects
             if effect.name in names and not isinstance(effect.term, Curve)
             for place in range(len(effect.term.binning.counts))
         }
-        return {(own.term, bins[key]): own for key, own in wanted.items() if key in bins}
+        return {
+            (hand_points.term, bins[key]): hand_points for key, hand_points in by_cells.items() if key in bins
+        }
 
     @cached_property
     def scoring_model(self) -> Model:
-        """The model with the calibration and the points set by hand. It gives the card's probability."""
+        """Return the model with the calibration and the points set by hand applied. It gives the card's probability."""
 
-        def as_set(estimate: Estimate) -> Estimate:
+        def with_hand_points(estimate: Estimate) -> Estimate:
             effect = estimate.effect
-            by_hand = {place: own for (name, place), own in self.hand_set.items() if name == effect.name}
+            by_hand = {
+                place: hand_points
+                for (name, place), hand_points in self.hand_set.items()
+                if name == effect.name
+            }
             if not by_hand or isinstance(effect.term, Curve):
                 return estimate
             log_odds = np.array(estimate.coefficients)[:, 0] @ effect.term.by_bin
-            log_odds[list(by_hand)] = [own.log_odds for own in by_hand.values()]
+            log_odds[list(by_hand)] = [hand_points.log_odds for hand_points in by_hand.values()]
             term = _LogOdds(effect.term.binning, by_hand=tuple(log_odds.tolist()))
             return Estimate(replace(effect, term=term), ((1.0,),), ((0.0,),), (), 0.0, 1, is_tested=False)
 
         if not self.hand_set and not self.policy.shift:
             return self.model
         intercepts = (self.model.intercepts[0] + self.policy.shift,)
-        return replace(self.model, intercepts=intercepts, estimates=tuple(map(as_set, self.model.estimates)))
+        return replace(
+            self.model, intercepts=intercepts, estimates=tuple(map(with_hand_points, self.model.estimates))
+        )
 
     @cached_property
     def _bare_parts(self) -> list[TermPoints]:
-        return [points_of(own, self.factor, self.decimals) for own in self.scoring_model.estimates]
+        """Return each term's points before any share of the base points is added."""
+        return [points_of(estimate, self.factor, self.decimals) for estimate in self.scoring_model.estimates]
 
     @cached_property
     def whole_base(self) -> float:
-        """The base points before they are spread."""
+        """Return the base points as they are before any spreading among the terms."""
         centred = sum(part.constant for part in self._bare_parts if isinstance(part, CurvePoints))
         return self.round(self.offset - self.factor * self.scoring_model.intercepts[0] - centred)
 
     @cached_property
     def base_shares(self) -> list[float]:
-        """What each term's lines hold of the base points."""
+        """Return each term's share of the base points. All shares are 0 unless the base points are spread."""
         terms = len(self.model.estimates)
         return (
             even_shares(self.whole_base, terms, self.decimals)
@@ -177,43 +211,54 @@ class Card(PicklesFieldsOnly):
 
     @cached_property
     def base(self) -> float:
+        """Return the points that every row starts with. They are 0 if the base points are spread among the terms."""
         return 0.0 if self.spread_base and self.model.estimates else self.whole_base
 
     @cached_property
     def parts(self) -> list[TermPoints]:
+        """Return each term's points as the card shows them, including its share of the base points."""
         shared = zip(self._bare_parts, self.base_shares, strict=True)
         return [part.plus(share, self.decimals) if share else part for part, share in shared]
 
     def round(self, points: float) -> float:
+        """Round points to the card's decimals, with halves going up."""
         return float(rounded(np.array(points), self.decimals))
 
     def at_least_as_safe(self, score: float) -> float:
-        """The first score, in the card's digits, that is no riskier than this one."""
+        """Return the nearest score that the card's decimals allow and that is no riskier than `score`."""
         if self.decimals is None or not math.isfinite(score):
             return score
         unit: int = 10**self.decimals
-        return self.sign * math.ceil(self.sign * score * unit - _NEARLY) / unit + 0.0
+        return self.sign * math.ceil(self.sign * score * unit - _SCORE_TOLERANCE) / unit + 0.0
 
     def probability_at(self, scores: Any) -> Floats:
+        """Return the probability of the event that each score stands for."""
         return np.asarray(expit((self.offset - np.asarray(scores)) / self.factor))
 
     def score_at(self, probability: float) -> float:
+        """Return the unrounded score that stands for this probability of the event."""
         return self.offset - self.factor * float(logit(probability))
 
     def by_term(self, frame: pd.DataFrame) -> tuple[list[Floats], list[InputFinding]]:
-        """Each term's points, and how the rows differ from those of training."""
+        """Return an array of the rows' points for each term, and findings on how the rows differ from those of
+        training.
+        """
         check_columns(frame, self.model.columns)
-        found = [part.of(frame) for part in self.parts]
-        return [points for points, _ in found], [message for _, messages in found for message in messages]
+        results = [part.of(frame) for part in self.parts]
+        return [points for points, _ in results], [message for _, messages in results for message in messages]
 
     def total(self, points: list[Floats], rows: int) -> Floats:
+        """Return the scores of `rows` rows: the base points plus each term's `points`, rounded."""
         total = np.full(rows, self.base)
         for part in points:
             total += part
         return rounded(total, self.decimals)
 
     def record_score(self, record: Record) -> tuple[float, list[InputFinding]]:
-        """Making a DataFrame takes far longer than the look-ups, so one is made only for the terms that need it."""
+        """Return one record's score, and findings on how the record differs from the training rows.
+
+        Making a DataFrame takes far longer than the look-ups, so one is made only if a term needs it.
+        """
         total = self.base
         findings: list[InputFinding] = []
         frame = None
@@ -222,16 +267,17 @@ class Card(PicklesFieldsOnly):
                 if frame is None:
                     frame = frame_of(record)
                     check_columns(frame, self.model.columns)
-                (points,), found = part.of(frame)
-                findings += found
+                (points,), term_findings = part.of(frame)
+                findings += term_findings
             total += points
         return self.round(total), findings
 
     def scores_in(self, frame: pd.DataFrame) -> Floats:
+        """Return each row's score, without warning of rows that differ from those of training."""
         return self.total(self.by_term(frame)[0], len(frame))
 
     def own_rows(self, data: Dataset) -> Dataset:
-        """The rows in memory, if they have this card's target."""
+        """Return the rows of `data` that are held in memory. Raise a `WoeError` if their target is not the card's."""
         rows = rows_for_model(data)
         if rows.target != self.model.target:
             raise WoeError(f"These rows have another target than the card's, {self.model.target.name!r}.")
@@ -239,32 +285,41 @@ class Card(PicklesFieldsOnly):
 
     @cached_property
     def grade_limits(self) -> Floats:
-        """The riskiest score of each grade but the last."""
-        return np.array([self.at_least_as_safe(self.score_at(own.up_to)) for own in self.policy.grades[:-1]])
+        """Return the riskiest score of each grade but the last, starting with the safest grade."""
+        return np.array(
+            [self.at_least_as_safe(self.score_at(grade.up_to)) for grade in self.policy.grades[:-1]]
+        )
 
     def grade_places(self, scores: Floats) -> Indices:
-        return self._limits_missed(scores, self.grade_limits)
+        """Return each score's grade as its place in `policy.grades`, where 0 is the safest."""
+        return self._count_limits_missed(scores, self.grade_limits)
 
-    def _limits_missed(self, scores: Floats, limits: Floats) -> Indices:
+    def _count_limits_missed(self, scores: Floats, limits: Floats) -> Indices:
+        """Count, for each score, the limits that it is riskier than."""
         return np.asarray(
             (self.sign * scores < self.sign * limits[:, None]).sum(axis=0, dtype=np.uint8), np.intp
         )
 
     @property
     def refer_from(self) -> float | None:
-        """The riskiest score that is not declined."""
+        """Return the riskiest score that is not declined, or None if there is no cut-off."""
         cut_off = self.policy.cut_off
         if cut_off is None or not self.policy.referral:
             return cut_off
         return round(cut_off - self.sign * self.policy.referral, 9)
 
     def decision_places(self, scores: Floats) -> Indices:
-        """Among `DECISIONS`."""
+        """Return each score's decision as its place in `DECISIONS`: 0 to accept, 1 to refer and 2 to decline."""
         limits = np.array([self.policy.cut_off, self.refer_from], dtype=float)
-        return self._limits_missed(scores, limits)
+        return self._count_limits_missed(scores, limits)
 
     def baselines(self, against: Benchmark) -> list[float]:
-        """The points of each term from which a shortfall is measured."""
+        """Return, for each term, the points from which a row's loss is measured when its reasons are ranked.
+
+        Args:
+            against: the term's "best" points in training, its "average", or its average among the rows that the
+                "cut_off" only just accepts.
+        """
         check_option("against", against, Benchmark)
         if against == "average":
             return [part.average for part in self.parts]
@@ -279,32 +334,45 @@ class Card(PicklesFieldsOnly):
 
     @cached_property
     def codes(self) -> list[ReasonCode]:
-        """For each term. Without one of the analyst's, its name is its code."""
-        given = {own.term: own for own in self.policy.reason_codes}
+        """Return each term's reason code. A term to which the analyst gave none has its name as its code."""
+        given = {reason.term: reason for reason in self.policy.reason_codes}
         return [given.get(part.name, ReasonCode(part.name, part.name)) for part in self.parts]
 
     @property
     def wordings(self) -> dict[str, str]:
-        """For each code in order, its wording or else itself. Empty if none has a wording."""
-        given = {own.code: own.wording for own in self.codes if own.wording}
-        return {own.code: given.get(own.code, own.code) for own in self.codes} if given else {}
+        """Return each distinct code's wording, or the code itself if it has none, in the order of the terms.
+
+        The result is empty if no code has a wording.
+        """
+        given = {reason.code: reason.wording for reason in self.codes if reason.wording}
+        return {reason.code: given.get(reason.code, reason.code) for reason in self.codes} if given else {}
 
     def reasons_for(
         self, points: list[Floats], index: pd.Index, count: int, against: Benchmark
     ) -> pd.DataFrame:
+        """Return a table of the reason codes on which each row loses most points, the largest loss first.
+
+        Terms that share a code add up their losses. A reason is blank where no further code loses points.
+
+        Args:
+            points: for each term, an array of the rows' points, as from `by_term`.
+            index: the rows' index, which the result keeps.
+            count: how many reasons to give for each row.
+            against: the baseline from which a loss is measured, as for `baselines`.
+        """
         check_whole("count", count, 0)
         baselines = self.baselines(against if count else "best")
-        codes = list(dict.fromkeys(own.code for own in self.codes))
+        codes = list(dict.fromkeys(reason.code for reason in self.codes))
         lost = np.zeros((len(index), max(count, len(codes))))
-        for own, baseline, row in zip(self.codes, baselines, points, strict=True):
-            lost[:, codes.index(own.code)] += self.sign * (baseline - row)
+        for reason, baseline, term_points in zip(self.codes, baselines, points, strict=True):
+            lost[:, codes.index(reason.code)] += self.sign * (baseline - term_points)
         lost = rounded(lost, LOSS_DECIMALS)
         order = np.argsort(-lost, axis=1, kind="stable")[:, :count]
         order[np.take_along_axis(lost, order, axis=1) <= 0] = -1
         texts = {"": codes} | ({"_text": list(self.wordings.values())} if self.wordings else {})
         columns = {
-            f"reason_{rank + 1}{ending}": pd.array(own, dtype="str").take(order[:, rank], allow_fill=True)
-            for ending, own in texts.items()
+            f"reason_{rank + 1}{ending}": pd.array(labels, dtype="str").take(order[:, rank], allow_fill=True)
+            for ending, labels in texts.items()
             for rank in range(count)
         }
         return pd.DataFrame(columns, index=index)
@@ -312,11 +380,14 @@ class Card(PicklesFieldsOnly):
     def outcomes_for(
         self, points: list[Floats], index: pd.Index, reasons: int, against: Benchmark
     ) -> pd.DataFrame:
-        """The score and the reasons; and the grade and the decision, if the card has them."""
+        """Return a table of each row's score and reasons, and of its grade and decision if the card has them.
+
+        The arguments are those of `reasons_for`, with `reasons` as its `count`.
+        """
         scores = self.total(points, len(index))
         table = self.reasons_for(points, index, reasons, against)
         table.insert(0, "score", scores)
-        if grades := [own.name for own in self.policy.grades]:
+        if grades := [grade.name for grade in self.policy.grades]:
             table["grade"] = pd.array(grades, dtype="str").take(self.grade_places(scores))
         if self.policy.cut_off is not None:
             table["decision"] = pd.array(DECISIONS, dtype="str").take(self.decision_places(scores))
@@ -324,6 +395,7 @@ class Card(PicklesFieldsOnly):
 
 
 def _checked_range(given: Any, decimals: int | None) -> tuple[float, float]:
+    """Return the lowest and the highest score, rounded to `decimals`. Raise a `WoeError` if they are no valid range."""
     if not isinstance(given, tuple | list) or len(given) != 2:
         raise WoeError(
             f"score_range cannot be {given!r}. Give the lowest and the highest score, such as (300, 850)."

@@ -1,4 +1,7 @@
-"""Setting a card's calibration, points, grades and cut-off, from rows or by hand."""
+"""Functions that set a card's calibration, points, grades and cut-off, from rows or by hand.
+
+A card is immutable, so each change returns a new one.
+"""
 
 from dataclasses import replace
 from string import ascii_uppercase
@@ -19,18 +22,22 @@ from woe_core.wording import listed
 
 AnyCard = TypeVar("AnyCard", bound=Card)
 
-# The share of all rows that counts as only just accepted.
+# The accepted rows nearest the cut-off count as "only just accepted", up to this share of all rows.
 NEAR_CUT_OFF = 0.05
 
 
 def score_table(card: Card, data: Dataset) -> tuple[Floats, Counts]:
-    """The distinct scores from the riskiest, with their events and non-events in the population."""
+    """Return the distinct scores, the riskiest first, and each one's events and non-events in the population."""
     data = card.own_rows(data)
     risks, table = ranked(-card.sign * card.scores_in(data.frame), row_counts(data).T)
     return -card.sign * risks + 0.0, table
 
 
 def calibrated(card: AnyCard, data: Dataset, rate: float) -> AnyCard:
+    """Return the card with its log odds shifted so that the mean probability on `data` is `rate`.
+
+    The shift replaces any earlier one, and the cut-off moves with the scores.
+    """
     check_range("rate", rate, 1e-9, 1 - 1e-9)
     data = card.own_rows(data)
     log_odds = card.changed(shift=0.0).scoring_model.log_odds(data.frame)[0][0]
@@ -39,7 +46,10 @@ def calibrated(card: AnyCard, data: Dataset, rate: float) -> AnyCard:
 
 
 def following(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
-    """`after`, with the cut-off of `before` on its own scale. With rows, it accepts as nearly as can be the same."""
+    """Return `after` with the cut-off and the referral band of `before`, converted to the scale of `after`.
+
+    If `data` is given, the cut-off is adjusted to accept the same share of those rows, as nearly as it can.
+    """
     policy = before.policy
     if policy.cut_off is None:
         return after
@@ -57,19 +67,31 @@ def following(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
     )
     if data is None:
         return moved
-    wanted = acceptance_of(before, data)
-    if abs(acceptance_of(moved, data) - wanted) > 1e-12 and wanted:
+    acceptance = acceptance_of(before, data)
+    if abs(acceptance_of(moved, data) - acceptance) > 1e-12 and acceptance:
         scores, table = score_table(moved, data)
-        cut_off = _accepting_from(moved, scores, cut_offs.by_acceptance(table, wanted))
+        cut_off = _cut_off_accepting(moved, scores, cut_offs.by_acceptance(table, acceptance))
     return cut_at(moved, cut_off, moved.policy.referral, data)
 
 
 def acceptance_of(card: Card, data: Dataset) -> float:
+    """Return the share of the population that the card's cut-off accepts."""
     scores, table = score_table(card, data)
     return float(table[card.decision_places(scores) == 0].sum() / table.sum())
 
 
 def with_hand_points(card: AnyCard, name: str, number: int, points: float | None, reason: str) -> AnyCard:
+    """Return the card with one bin's points set by hand.
+
+    The mean points near the cut-off no longer hold after this, so they are cleared.
+
+    Args:
+        card: the card to change.
+        name: the name of a binned term.
+        number: the bin's number, from 1.
+        points: the points as the card is to show them. None brings back those of the model.
+        reason: why they are set. It is required unless `points` is None.
+    """
     names = [effect.name for effect in card.model.effects]
     if name not in names:
         raise WoeError(f"The card has no term {name!r}. Its terms are {listed(names, 20)}.")
@@ -79,25 +101,26 @@ def with_hand_points(card: AnyCard, name: str, number: int, points: float | None
     binning = term.binning
     check_whole(f"A bin of {name!r}", number, 1, len(binning.counts))
     earlier = card.hand_set.get((name, number - 1))
-    kept = tuple(own for own in card.policy.hand_points if own != earlier)
+    kept = tuple(other for other in card.policy.hand_points if other != earlier)
     if points is None:
         return card.changed(hand_points=kept, near_cut_off=None)
     check_range("points", points, -1e9, 1e9)
     if (rule := binning.fallback(binning.members[number - 1][0])) in ("worst", "error"):
-        said = "takes the points of the worst bin" if rule == "worst" else "is refused"
-        raise WoeError(f"{binning.labels[number - 1]} of {name!r} {said}. Change that rule first.")
+        consequence = "takes the points of the worst bin" if rule == "worst" else "is refused"
+        raise WoeError(f"{binning.labels[number - 1]} of {name!r} {consequence}. Change that rule first.")
     if card.round(points) != points:
         raise WoeError(f"{points:g} has more decimals than the card's lines. Give {card.round(points):g}.")
     if not isinstance(reason, str) or not reason.strip():
         raise WoeError("Points set by hand need a reason, for whoever reviews the card.")
     log_odds = (card.base_shares[names.index(name)] - points) / card.factor
-    own = HandPoints(
+    hand_points = HandPoints(
         name, cells_in(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
     )
-    return card.changed(hand_points=(*kept, own), near_cut_off=None)
+    return card.changed(hand_points=(*kept, hand_points), near_cut_off=None)
 
 
 def grades_from(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
+    """Learn at most `most` grades from the rows' scores and outcomes, and name them A, B, ... from the safest."""
     check_whole("max_grades", most, 1, len(ascii_uppercase))
     scores, table = score_table(card, data)
     groups = cut_offs.learnt_grades(table, replace(card.own_rows(data).evidence, zero_cells="half_row"), most)
@@ -107,7 +130,11 @@ def grades_from(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
 
 
 def chosen_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
-    """By the one rule that is not None: `score`, `acceptance`, `event_rate`, or `gain` and `loss`."""
+    """Return the cut-off score that a rule gives.
+
+    Exactly one rule must be other than None: `score`, `acceptance`, `event_rate`, or `gain` and `loss` together. The
+    rules `acceptance` and `event_rate` need `data`.
+    """
     given = {name: value for name, value in rules.items() if value is not None}
     if set(given) not in ({"score"}, {"acceptance"}, {"event_rate"}, {"gain", "loss"}):
         raise WoeError("Set the cut-off by one of these: score, acceptance, event_rate, or gain and loss.")
@@ -124,23 +151,32 @@ def chosen_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
         raise WoeError(f"A cut-off by {name} needs rows. Pass the training Dataset as data.")
     scores, table = score_table(card, data)
     choose = cut_offs.by_acceptance if name == "acceptance" else cut_offs.by_event_rate
-    return _accepting_from(card, scores, choose(table, share))
+    return _cut_off_accepting(card, scores, choose(table, share))
 
 
-def _accepting_from(card: Card, scores: Floats, place: int) -> float:
-    """An unrounded score differs in its last digit between engines, so a cut-off must lie between two of them."""
+def _cut_off_accepting(card: Card, scores: Floats, place: int) -> float:
+    """Return a cut-off that accepts `scores[place]` and all safer scores. The scores run from the riskiest.
+
+    An unrounded score differs in its last digit between engines, so the cut-off is then put between two scores.
+    """
     if card.decimals is not None:
         return float(scores[place])
     return float((scores[place] + (scores[place - 1] if place else scores[0] - card.sign)) / 2)
 
 
 def cut_at(card: AnyCard, cut_off: float, referral: float, data: Dataset | None) -> AnyCard:
+    """Return the card with this cut-off, and a referral band that is `referral` points wide.
+
+    If `data` is given, the card also keeps each term's mean points among the rows that are only just accepted, which
+    reasons against the cut-off need.
+    """
     check_range("referral", referral, 0, 1e9)
-    near = None if data is None else _near_cut_off(card, cut_off, card.own_rows(data))
+    near = None if data is None else _mean_points_near_cut_off(card, cut_off, card.own_rows(data))
     return card.changed(cut_off=cut_off, referral=float(referral), near_cut_off=near)
 
 
-def _near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...]:
+def _mean_points_near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...]:
+    """Return each term's mean points among the rows that the cut-off only just accepts."""
     points = card.by_term(data.frame)[0]
     safety = card.sign * card.total(points, len(data.frame))
     # If nobody is accepted, the best rows are the nearest.
@@ -150,4 +186,4 @@ def _near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...
         len(values) - 1, int(np.searchsorted(np.cumsum(sizes), NEAR_CUT_OFF * data.rows * (1 - 1e-12)))
     )
     weights = data.weights * (is_accepted & (safety <= -values[last]))
-    return tuple(round(float(np.average(own, weights=weights)), 9) for own in points)
+    return tuple(round(float(np.average(term_points, weights=weights)), 9) for term_points in points)

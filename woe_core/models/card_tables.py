@@ -1,4 +1,8 @@
-"""A card as tables: its lines, and the range of each term's points."""
+"""A card as tables: its lines, and the range of each term's points.
+
+A *line* is one row of the printed card: the base points, a bin, or a curve's formula or one of its missing and
+special values.
+"""
 
 import numpy as np
 import pandas as pd
@@ -11,14 +15,19 @@ BASE = "base points"
 
 
 def lines(card: Card) -> pd.DataFrame:
+    """Return a table of the card's lines: the base points, and then the lines of each term."""
     rows = [
         Line(BASE, None, "every row", np.nan, card.base),
-        *(own for part in card.parts for own in part.lines()),
+        *(line for part in card.parts for line in part.lines()),
     ]
     return pd.DataFrame(rows).rename(columns={"rows": "count"}).astype({"bin": "Int64"})
 
 
 def lines_with_evidence(card: Card) -> pd.DataFrame:
+    """Return the card's lines with each bin's share of the training rows, event rate and WOE.
+
+    A line whose points were set by hand also has the model's points, in `model_points`, and the `reason`.
+    """
     table = lines(card)
     binnings = {part.name: part.term.binning for part in card.parts if isinstance(part, BinPoints)}
 
@@ -30,17 +39,20 @@ def lines_with_evidence(card: Card) -> pd.DataFrame:
         woe = (card.model.convention or binning.convention).shown(binning.woe[number - 1])[0]
         return counts.sum() / binning.counts.sum(), rates(counts, np.nan)[0], woe if counts.any() else np.nan
 
-    found = pd.DataFrame(map(evidence, table["term"], table["bin"]), columns=["share", "event_rate", "woe"])
-    by_hand = {(name, place + 1): own.reason for (name, place), own in card.hand_set.items()}
+    bin_figures = pd.DataFrame(
+        map(evidence, table["term"], table["bin"]), columns=["share", "event_rate", "woe"]
+    )
+    by_hand = {(name, place + 1): hand_points.reason for (name, place), hand_points in card.hand_set.items()}
     reasons = pd.Series(
         [by_hand.get(line, "") for line in zip(table["term"], table["bin"].fillna(0), strict=True)]
     )
-    own_points = lines(card.changed(hand_points=()))["points"].where(reasons != "")
-    parts = [table.loc[:, :"count"], found, table.loc[:, "points":]]
-    return pd.concat(parts, axis=1).assign(model_points=own_points, reason=reasons)
+    model_points = lines(card.changed(hand_points=()))["points"].where(reasons != "")
+    parts = [table.loc[:, :"count"], bin_figures, table.loc[:, "points":]]
+    return pd.concat(parts, axis=1).assign(model_points=model_points, reason=reasons)
 
 
 def ranges(card: Card) -> pd.DataFrame:
+    """Return each term's lowest and highest points, their range and its share of all ranges, the widest first."""
     table = pd.DataFrame(
         [(part.possible.min(), part.possible.max()) for part in card.parts],
         pd.Index([part.name for part in card.parts], name="term"),
@@ -53,6 +65,6 @@ def ranges(card: Card) -> pd.DataFrame:
 
 
 def possible_scores(card: Card) -> tuple[float, float]:
-    """The lowest and the highest. A formula counts over the range of its training values."""
+    """Return the lowest and the highest possible score. A formula counts over the range of its training values."""
     ends = ranges(card)[["min_points", "max_points"]].sum()
     return card.round(card.base + ends["min_points"]), card.round(card.base + ends["max_points"])

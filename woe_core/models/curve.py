@@ -1,4 +1,10 @@
-"""A numeric predictor as a model term: a line, or a fractional polynomial."""
+"""A numeric predictor as a model term: a line, or a fractional polynomial (FP) of one or two powers.
+
+Each value of the predictor falls in one *cell*. Cell 0 holds all the *ordinary* values, to which the formula
+applies. Then come a cell for each special code, one for missing values and one for unseen values. An *indicator* is
+a 0/1 column that gives such a cell an effect of its own. A *spike* is a mass of zeros that is treated apart from the
+positive values.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -25,7 +31,10 @@ _LARGEST = 1e45
 
 
 def fractional_columns(shifted: Floats, powers: Powers) -> Floats:
-    """`x^p`, with `ln x` for 0; a repeated power is multiplied by `ln x`."""
+    """Return `x^p` for each power p, as an array of powers by rows. `shifted` is x, which must be positive.
+
+    The power 0 stands for `ln x`. If a power is repeated, its second column is multiplied by `ln x`.
+    """
     columns = [np.log(shifted) if power == 0 else shifted**power for power in powers]
     if len(powers) == 2 and powers[0] == powers[1]:
         columns[1] = columns[1] * np.log(shifted)
@@ -33,6 +42,7 @@ def fractional_columns(shifted: Floats, powers: Powers) -> Floats:
 
 
 def fractional_names(name: str, offset: float, powers: Powers) -> list[str]:
+    """Return the formula of each power's column as text, such as "ln(age + 1)"."""
     if powers == LINEAR:
         return [name]
     inner = f"{name} + {number_text(offset)}" if offset else name
@@ -54,12 +64,22 @@ def fractional_names(name: str, offset: float, powers: Powers) -> list[str]:
 
 @dataclass(frozen=True)
 class Curve:
-    """Missing and special values get the median, and an indicator each if training had enough of them.
+    """A curve is a model term that is a line or a fractional polynomial in one numeric predictor, x.
 
-    `flagged` are those cells. Other values are held within `low` and `high`; if not `held`, only infinities are.
-    `same_as` pairs each further code of a group with the cell of its first, whose indicator it shares.
-    `other_shares` are those of special and of missing values in training, where they are known.
-    With a `spike`, 0 is the last special code. If that has no indicator, the formula's columns are 0 there.
+    Missing and special values get the median in the formula, and an indicator each if training had enough of them.
+
+    Attributes:
+        cells: the rules that tell ordinary, special and missing values apart.
+        powers: the powers of the formula. There are none if only the indicator of a spike is kept.
+        offset: what is added to x before a power is taken. A line does not use it.
+        low, high, median: the least, the greatest and the median ordinary value in training.
+        flagged: the cells that have an indicator.
+        held: whether ordinary values are held within `low` and `high`. If not, only infinities are.
+        same_as: for special codes that form a group, pairs of each further code's cell and the first code's cell,
+            whose indicator it shares.
+        other_shares: the shares of special and of missing values in training, where they are known.
+        spike: whether there is a spike at zero. If so, 0 is the last special code. If that code has no indicator,
+            the formula's columns are 0 there.
     """
 
     cells: Intervals
@@ -80,47 +100,56 @@ class Curve:
 
     @property
     def form(self) -> str:
+        """Return "linear", "FP1" or "FP2", or "spike" if there is no formula."""
         return "linear" if self.powers == LINEAR else f"FP{len(self.powers)}" if self.powers else "spike"
 
     @property
     def zero_cell(self) -> int:
-        """The cell of the zeros, if there is a spike."""
+        """Return the cell of the zeros. It has a meaning only if there is a spike."""
         return self.cells.missing - 1
 
     @property
-    def _bare_zero(self) -> list[int]:
-        """The cell of a spike that has no indicator."""
+    def _zero_without_indicator(self) -> list[int]:
+        """Return a list of the zeros' cell if there is a spike that has no indicator, else an empty list."""
         return [self.zero_cell] if self.spike and self.zero_cell not in self.flagged else []
 
     @property
     def known_cells(self) -> list[int]:
-        """Those besides the ordinary values that have an effect of their own."""
-        return [*self.flagged, *self._bare_zero]
+        """Return the cells, besides that of the ordinary values, that have an effect of their own."""
+        return [*self.flagged, *self._zero_without_indicator]
 
     def with_spike_part(self, part: str) -> "Curve":
-        """With "both" the indicator of zero and the "curve", or with only that or the "indicator"."""
+        """Return the term with only the formula ("curve"), only the indicator of zero ("indicator"), or "both"."""
         if part == "curve":
             return replace(self, flagged=tuple(cell for cell in self.flagged if cell != self.zero_cell))
         return self if part == "both" else self.with_powers(())
 
     @property
     def formulas(self) -> list[str]:
+        """Return the formula of each power's column as text."""
         return fractional_names(self.predictor, self.offset, self.powers)
 
     @property
     def names(self) -> list[str]:
+        """Return the name of each column: the formulas, and then the indicators."""
         return [*self.formulas, *(f"{self.predictor}: {self.label(cell)}" for cell in self.flagged)]
 
     @property
     def optional(self) -> list[bool]:
-        """Predictors from one source are often missing together, and then one indicator serves them all."""
+        """Return, for each column, whether a fit may drop it as collinear. Only the indicators may be dropped.
+
+        Predictors from one source are often missing together, and then one indicator serves them all.
+        """
         return [False] * len(self.powers) + [True] * len(self.flagged)
 
     def with_powers(self, powers: Powers) -> "Curve":
         return replace(self, powers=powers)
 
     def values(self, frame: pd.DataFrame) -> tuple[Floats, Indices]:
-        """Each row's x as the formula gets it, and its cell: 0 for an ordinary value."""
+        """Return each row's x as the formula gets it, before the offset, and each row's cell.
+
+        The cell is 0 for an ordinary value. Any other row has the median as its x.
+        """
         numbers, words = self.cells.numbers(frame)
         cells = self.cells.of_numbers(numbers, words)
         x = numbers.astype(float)
@@ -133,20 +162,20 @@ class Curve:
 
     @property
     def bin_index(self) -> Indices:
-        """The cell whose indicator each cell has."""
+        """Return, for each cell, the cell whose indicator it uses: itself, or the first of its group of codes."""
         return _indicator_cells(self.cells, self.same_as)
 
     def label(self, cell: int) -> str:
-        """Of a cell, and those that share its indicator."""
+        """Return the label of a cell together with the cells that share its indicator."""
         return self.cells.label(np.flatnonzero(self.bin_index == cell).tolist())
 
     def findings(self, x: Floats, cells: Indices) -> list[InputFinding]:
-        """How rows differ from the training rows, from their `values`."""
+        """Return findings on how rows differ from the training rows. `x` and `cells` are the result of `values`."""
         rows = np.bincount(cells, minlength=self.cells.size)
-        found: list[InputFinding] = []
+        findings: list[InputFinding] = []
         if new := int(rows[1:].sum() - rows[self.known_cells].sum()):
-            what = "a missing or special value not seen in training, or too seldom,"
-            found.append(NewValues(self.predictor, new, what, "the median"))
+            description = "a missing or special value not seen in training, or too seldom,"
+            findings.append(NewValues(self.predictor, new, description, "the median"))
         # At most half of the training values were on either side of their median.
         margin = 1e-6 * abs(self.median)
         sides = [np.count_nonzero(x < self.median - margin), np.count_nonzero(x > self.median + margin)]
@@ -161,34 +190,50 @@ class Curve:
             return f"the range {('below', 'above')[side]} {number_text(self.median)}"
 
         training = np.array([half, half, 0, special, blank, 0])
-        return [*found, Spread(self.predictor, training, scored, label, is_numeric=True, is_upper_bound=True)]
+        return [
+            *findings,
+            Spread(self.predictor, training, scored, label, is_numeric=True, is_upper_bound=True),
+        ]
 
     def at(self, x: Floats) -> Floats:
-        """The columns of the formula."""
+        """Return the formula's columns at the unshifted values `x`, as an array of powers by rows."""
         return x[None] if self.powers == LINEAR else fractional_columns(x + self.offset, self.powers)
 
     def by_cell(self, coefficients: Floats) -> Floats:
-        """From the coefficients of all its columns, each cell's indicator's; 0 for a cell that has none."""
+        """Return what each cell adds to the formula, given the coefficients of all the term's columns.
+
+        That is the coefficient of the cell's indicator, or 0 if it has none. The exception is a spike without an
+        indicator, whose entry cancels the formula.
+        """
         by_cell = np.zeros((self.cells.size, *coefficients.shape[1:]))
         by_cell[list(self.flagged)] = coefficients[len(self.powers) :]
-        # Such a row has the median in the formula, which this takes out again.
-        by_cell[self._bare_zero] = -self.at(np.array([self.median]))[:, 0] @ coefficients[: len(self.powers)]
+        # The zeros of a spike have the median in the formula. Without an indicator they must get 0, so subtract it.
+        by_cell[self._zero_without_indicator] = (
+            -self.at(np.array([self.median]))[:, 0] @ coefficients[: len(self.powers)]
+        )
         return by_cell[self.bin_index]
 
     def columns(self, x: Floats, cells: Indices) -> Floats:
-        """From `values`."""
+        """Return the formula's columns and then the indicators, as columns by rows, from the result of `values`."""
         return np.vstack(
-            [self.at(x) * ~np.isin(cells, self._bare_zero), *(cells == cell for cell in self.flagged)]
+            [
+                self.at(x) * ~np.isin(cells, self._zero_without_indicator),
+                *(cells == cell for cell in self.flagged),
+            ]
         )
 
 
 def _indicator_cells(cells: Intervals, same_as: tuple[tuple[int, int], ...]) -> Indices:
+    """Return, for each cell, the cell that `same_as` pairs it with, or else the cell itself."""
     shared = dict(same_as)
     return np.array([shared.get(cell, cell) for cell in range(cells.size)])
 
 
 def least_offset(values: Floats) -> float:
-    """None for positive values. Otherwise the least becomes the step to the next, which scales with the unit."""
+    """Return the least offset that makes the distinct, ascending `values` positive, or 0 if they already are.
+
+    The offset lifts the least value to the size of its step to the next, so that it scales with the unit.
+    """
     if values[0] > 1 / _LARGEST or len(values) < 2:
         return 0.0
     step = max(values[1] - values[0], 1e-6 * (values[-1] - values[0]), 1e-6 * abs(values[0]))
@@ -198,13 +243,15 @@ def least_offset(values: Floats) -> float:
 def line_through(
     data: Dataset, predictor: str, shift: Shift = "to_one", keep_thin: bool = False, spike: bool = False
 ) -> tuple[Curve, Floats, Counts]:
-    """The linear term; and the distinct ordinary values with their counts, infinities added to the ends.
+    """Return a predictor's linear term, its distinct ordinary values, and their counts by target level.
+
+    Infinities are counted with the least and the greatest value.
 
     Args:
-        data, predictor: the column.
-        shift: as for `fsp`.
+        data, predictor: the training rows, and the name of a numeric column.
+        shift: how the offset is chosen. "to_one" lifts the least x to at least 1, and "least" uses `least_offset`.
         keep_thin: give missing and special values an indicator however few they are.
-        spike: zeros get an indicator, and the curve is one of the positive values, not shifted.
+        spike: give the zeros an indicator, and make the curve one of the positive values, not shifted.
     """
     role = data.role(predictor)
     if role.kind != "numeric":

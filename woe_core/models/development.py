@@ -1,4 +1,4 @@
-"""What the development rows looked like to a model or a card: all that monitoring needs of them."""
+"""A summary of the development rows as a model or a card saw them, which is all that monitoring needs of them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -13,13 +13,17 @@ from woe_core.stats.scoring.delong import mean_and_error, placements
 from woe_core.stats.scoring.scores import equal_groups, ranked
 
 _BANDS = 10
-# Sums that differ only by the order of their terms count as one value.
+# Values are rounded to this many decimals, so that sums which differ only by the order of their terms are equal.
 _DIGITS = 9
 
 
 @dataclass(frozen=True)
 class CurveBands:
-    """A curve's term by decile of x, and then its special and missing values: their counts, and the term's sum."""
+    """This summarises a curve, which has no bins, in bands: the deciles of x, then its special and missing values.
+
+    `cuts` part the deciles. For each band, `counts` has its rows by target level, and `sums` has the weighted sum of
+    the term's part of the log odds or the score.
+    """
 
     name: str
     cuts: tuple[float, ...]
@@ -29,9 +33,11 @@ class CurveBands:
 
 @dataclass(frozen=True)
 class Development:
-    """Of a model, the `cuts` and sums are log odds. Of a card, they are points.
+    """This records how a model's log odds or a card's scores were distributed in development, and their Gini.
 
-    `band_rows` are the effective rows between the cuts. The Gini is that on `gini_sample`.
+    For a model, the `cuts` between the deciles and the sums in `curves` are log odds. For a card, they are points.
+    `band_rows` are the effective rows between the cuts. The Gini and its standard error were measured on the sample
+    that `gini_sample` names. `acceptance` is the share that a card's cut-off accepted, if it has one.
     """
 
     cuts: tuple[float, ...]
@@ -44,7 +50,10 @@ class Development:
 
 
 def _decile_cuts(values: Floats, weights: Floats) -> tuple[float, ...]:
-    """Each lies midway between two values, so that no engine's last digit moves a row across it."""
+    """Return the cuts that part the values into at most ten bands of about equal weight.
+
+    Each cut lies midway between two values, so that no engine's last digit moves a row across it.
+    """
     if not len(values):
         return ()
     distinct, sizes = ranked(-values, weights[:, None])
@@ -54,22 +63,22 @@ def _decile_cuts(values: Floats, weights: Floats) -> tuple[float, ...]:
 
 
 def gini_on(data: Dataset, risks: Floats) -> tuple[float, float]:
-    """With DeLong's standard error."""
-    seen = observations(data)
-    auc, error = mean_and_error(placements(risks, seen), seen)
+    """Return the Gini of the rows' `risks`, where higher is riskier, and DeLong's standard error for it."""
+    observed = observations(data)
+    auc, error = mean_and_error(placements(risks, observed), observed)
     return 2 * auc - 1, 2 * error
 
 
 def development_of(
     data: Dataset, values: Floats, sign: int, curves: Mapping[str, tuple[Curve, Floats]]
 ) -> Development:
-    """Summarise the training rows.
+    """Summarise the training rows for monitoring.
 
     Args:
-        data: in memory. Any inferred rows come after the accepts.
+        data: the training rows, in memory. Any rejects with inferred outcomes come after the accepts.
         values: each row's log odds or score.
         sign: 1 if a higher value is riskier, else -1.
-        curves: each curve's term, with its part of every row's value.
+        curves: by name, each curve's term and its part of every row's value.
     """
     weights = data.weights
     values = np.round(values, _DIGITS)
@@ -86,5 +95,5 @@ def development_of(
         return CurveBands(name, cells.cuts, tuple(map(tuple, counts.tolist())), tuple(sums.tolist()))
 
     gini, error = gini_on(data.known, sign * values[: len(data.known.frame)])
-    found = tuple(bands(name, *own) for name, own in curves.items())
-    return Development(cuts, tuple(rows.tolist()), gini, float(np.nan_to_num(error)), curves=found)
+    curve_bands = tuple(bands(name, *curve_and_part) for name, curve_and_part in curves.items())
+    return Development(cuts, tuple(rows.tolist()), gini, float(np.nan_to_num(error)), curves=curve_bands)

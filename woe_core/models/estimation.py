@@ -1,4 +1,4 @@
-"""How a model's coefficients are estimated."""
+"""The settings that say how a model's coefficients are estimated."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -12,10 +12,11 @@ PointShape = Literal["ascending", "descending", "free"]
 
 @dataclass(frozen=True)
 class Estimation:
-    """By default, plain maximum likelihood.
+    """These settings say how coefficients are estimated. The default is plain maximum likelihood.
 
-    A `strength` of None is still to be chosen. With `rounds`, each bin's points are boosted that often, and `shapes`
-    has the terms whose points must be monotone.
+    With `signs` "expected", no WOE term may have a negative coefficient. `strength` is that of the `penalty`, and
+    None means that it is still to be chosen. With `rounds`, bins and points are fitted jointly in that many rounds
+    of boosting, and `shapes` names the terms whose points must be monotone.
     """
 
     signs: Signs = "any"
@@ -42,8 +43,10 @@ class Estimation:
 
     @property
     def is_joint(self) -> bool:
+        """Return whether bins and points are fitted jointly, by boosting."""
         return self.rounds is not None
 
     @property
     def is_plain(self) -> bool:
+        """Return whether this is plain maximum likelihood, with no held signs, penalty or boosting."""
         return self == Estimation()

@@ -1,6 +1,7 @@
 """The likelihood of the cumulative and the generalized logit, as a function of the linear predictors.
 
-Arrays have the rows last: `eta` is equations by rows, `counts` is target levels by rows.
+A target of J levels has J - 1 equations, and `eta` holds their linear predictors. Arrays have the rows last: `eta`
+is equations by rows, and `counts` is target levels by rows.
 """
 
 import math
@@ -13,7 +14,11 @@ from woe_core.stats.counts import Counts, Floats, TargetKind, sides
 
 
 class Derivatives(NamedTuple):
-    """`curvature` holds minus the second derivative, for each pair of equations that has one."""
+    """This holds a log-likelihood and its derivatives with respect to `eta`, row by row.
+
+    `slope` is the first derivative, as equations by rows. `curvature` holds minus the second derivative, for each
+    pair of equations that has one.
+    """
 
     log_likelihood: float
     slope: Floats
@@ -21,13 +26,20 @@ class Derivatives(NamedTuple):
 
 
 def derivatives(kind: TargetKind, eta: Floats, counts: Counts) -> Derivatives:
-    return _generalized(eta, counts) if kind == "nominal" and len(eta) > 1 else _cumulative(eta, counts)
+    """Return the log-likelihood of `counts` at `eta` and its derivatives, under the logit for this kind of target."""
+    return (
+        _generalized_derivatives(eta, counts)
+        if kind == "nominal" and len(eta) > 1
+        else _cumulative_derivatives(eta, counts)
+    )
 
 
-def _cumulative(eta: Floats, counts: Counts) -> Derivatives:
-    """`P_j = F_j (1 - F_{j-1}) (1 - exp(eta_{j-1} - eta_j))`: a binary logit for each cut, and a term for each gap.
+def _cumulative_derivatives(eta: Floats, counts: Counts) -> Derivatives:
+    """Return the log-likelihood and derivatives of the cumulative logit, which includes the binary logit.
 
-    In this form nothing overflows or cancels, however far out a row lies.
+    With `F = expit(eta)`, level j has the probability `P_j = F_j (1 - F_{j-1}) (1 - exp(eta_{j-1} - eta_j))`. That
+    is a binary logit for each cut, and a term for each gap between cuts. In this form nothing overflows or cancels,
+    however far out a row lies.
     """
     first = counts[:-1]
     second = counts[1:]
@@ -35,11 +47,11 @@ def _cumulative(eta: Floats, counts: Counts) -> Derivatives:
     size = np.abs(eta)
     odds = np.exp(-size)
     total = 1 + odds
-    # The rows of the less likely outcome: as they are expected, and as they are.
+    # At each cut, these are the expected and the observed count of the less likely outcome.
     expected = both * odds / total
-    surprising = second + (first - second) * (eta < 0)
-    value = -float(np.vdot(both, np.log1p(odds)) + np.vdot(surprising, size))
-    slope = (expected - surprising) * np.copysign(1, eta + 0.0)
+    observed = second + (first - second) * (eta < 0)
+    log_likelihood = -float(np.vdot(both, np.log1p(odds)) + np.vdot(observed, size))
+    slope = (expected - observed) * np.copysign(1, eta + 0.0)
     bend = expected / total
     curvature = {(cut, cut): bend[cut] for cut in range(len(eta))}
     for cut in range(1, len(eta)):
@@ -48,15 +60,16 @@ def _cumulative(eta: Floats, counts: Counts) -> Derivatives:
             return Derivatives(-math.inf, slope, curvature)
         chance = -np.expm1(-gap)
         push = counts[cut] * np.exp(-gap) / chance
-        value += float(counts[cut] @ np.log(chance))
+        log_likelihood += float(counts[cut] @ np.log(chance))
         slope[cut] += push
         slope[cut - 1] -= push
         bend[cut - 1 : cut + 1] += push / chance
         curvature[cut - 1, cut] = -push / chance
-    return Derivatives(value, slope, curvature)
+    return Derivatives(log_likelihood, slope, curvature)
 
 
-def _generalized(eta: Floats, counts: Counts) -> Derivatives:
+def _generalized_derivatives(eta: Floats, counts: Counts) -> Derivatives:
+    """Return the log-likelihood and derivatives of the generalized logit, whose base is the last target level."""
     logits = np.zeros((len(eta) + 1, eta.shape[1]))
     logits[:-1] = eta
     logits -= logits.max(axis=0)
@@ -64,7 +77,7 @@ def _generalized(eta: Floats, counts: Counts) -> Derivatives:
     total = probabilities.sum(axis=0)
     sizes = counts.sum(axis=0)
     probabilities /= total
-    # Summed, because 1 - p loses all its digits where p is all but 1.
+    # Sum the other levels' probabilities, because 1 - p loses all its digits where p is nearly 1.
     others = 1 - np.eye(len(eta), len(logits))
     rest = others @ probabilities
     expected = probabilities[:-1] * sizes
@@ -75,7 +88,7 @@ def _generalized(eta: Floats, counts: Counts) -> Derivatives:
 
 
 def level_probabilities(kind: TargetKind, eta: Floats) -> Floats:
-    """Target levels by rows. Where cumulative probabilities cross, one is negative."""
+    """Return the probabilities as target levels by rows. Where cumulative probabilities cross, one is negative."""
     if kind == "nominal":
         return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))
     below = expit(eta)
@@ -85,5 +98,6 @@ def level_probabilities(kind: TargetKind, eta: Floats) -> Floats:
 
 
 def null_intercepts(kind: TargetKind, totals: Counts) -> Floats:
+    """Return each equation's intercept in the model without terms, from the total count of each target level."""
     first, second = sides(totals, kind)
     return np.asarray(np.log(first / second))

@@ -1,4 +1,9 @@
-"""A fitted logit model: a value that predicts without its training rows."""
+"""A fitted logit model: an immutable value that predicts without its training rows.
+
+A *term* turns a predictor into columns: its WOE, dummies for its bins, or a curve. An *effect* is a term with its
+name in the model and its choice of equal or unequal slopes. A model has one *equation* for each split of the target,
+so a binary model has one. A column is *aliased* if other columns already determine it.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -29,16 +34,20 @@ from woe_core.wording import counted, listed
 
 Matrix = tuple[tuple[float, ...], ...]
 
-# Cumulative logits that fall by more than this have crossed.
+# Cumulative logits count as crossed if one is lower than the one before it by more than this.
 CROSSING = 1e-9
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """One effect's coefficients and standard errors, columns by equations. An aliased column has 0 for both.
+    """An estimate holds one effect's coefficients and standard errors, each as columns by equations.
 
-    `search_p` is the guard's p, for bins that came from a search. Under a penalty, at a bound and in a joint fit the
-    usual errors do not hold. Then it is not `is_tested`, and they are 0.
+    An aliased column has 0 for both. `means` are the columns' means in training, `wald` is the Wald statistic of the
+    whole term, and `parameters` counts its free coefficients. For bins that came from a search, `search_p` is the p
+    of the guard, which is the test that allows for that search.
+
+    Under a penalty, at a bound and in a joint fit the usual errors do not hold. Then `is_tested` is false, and the
+    errors are 0.
     """
 
     effect: Effect
@@ -52,12 +61,16 @@ class Estimate:
 
     @property
     def has_coefficient(self) -> list[bool]:
-        """For each column, whether it is neither aliased nor held at 0."""
-        return [any(own) for own in (self.errors if self.is_tested else self.coefficients)]
+        """Return, for each column, whether it is neither aliased nor held at 0."""
+        return [any(by_equation) for by_equation in (self.errors if self.is_tested else self.coefficients)]
 
     @property
     def p_value(self) -> float:
-        """Of the whole term. A fractional polynomial pays a degree of freedom for each power."""
+        """Return the whole term's p, or NaN if it is not tested.
+
+        Bins that came from a search have `search_p`. Any other term has the p of its Wald test, in which a
+        fractional polynomial pays a degree of freedom for each power.
+        """
         if not self.is_tested:
             return np.nan
         if self.search_p is not None:
@@ -68,7 +81,7 @@ class Estimate:
 @public_members("coefficients tests deviance null_deviance rows columns binnings warnings predict")
 @dataclass(frozen=True, repr=False)
 class Model(Tabulated):
-    """A fitted logit model. It predicts without its training rows.
+    """A model is a fitted binary, ordinal or nominal logit. It predicts without its training rows.
 
     Binary: `logit P(event)`. Ordinal: `logit P(Y <= j)`. Nominal: `ln(P(j) / P(base))`. Each is `a_j + x b`.
     `deviance` is -2 log-likelihood, `null_deviance` the same without terms, and `rows` the number fitted on.
@@ -82,10 +95,10 @@ class Model(Tabulated):
     null_deviance: float
     rows: float
     remarks: tuple[str, ...] = ()
-    # How WOE is shown, where that is not as the binnings in the terms have it.
+    # The sign and scale in which WOE is shown. None means that each term's binning decides.
     convention: Convention | None = None
     estimation: Estimation = Estimation()
-    # Of a binary model. One from release 1.0 has none.
+    # What monitoring needs of the training rows. Only a binary model has it, and not one from release 1.0.
     development: Development | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
@@ -98,19 +111,23 @@ class Model(Tabulated):
 
     @property
     def columns(self) -> list[str]:
-        """The columns that a table needs in order to be scored."""
+        """Return the columns that a table needs in order to be scored."""
         return raw_columns(self.rules)
 
     @property
     def binnings(self) -> Binnings:
-        """The bins of its terms, for `write_mapping` or for editing."""
+        """Return the bins of the model's terms, for `write_mapping` or for editing."""
         binnings = (effect.term.binning for effect in self.effects if not isinstance(effect.term, Curve))
         return Binnings(
-            replace(own, convention=self.convention or own.convention) for own in dict.fromkeys(binnings)
+            replace(binning, convention=self.convention or binning.convention)
+            for binning in dict.fromkeys(binnings)
         )
 
     @property
     def rules(self) -> list[Intervals | Levels]:
+        """Return the rules that place each predictor's values in intervals or levels. An interaction gives both its
+        sides.
+        """
         terms = (effect.term for effect in self.effects)
         return [
             rule
@@ -120,25 +137,28 @@ class Model(Tabulated):
 
     @property
     def parameters(self) -> int:
+        """Return the number of free parameters, including the intercepts."""
         return len(self.intercepts) + sum(estimate.parameters for estimate in self.estimates)
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """A row for each parameter, with its Wald test and 95% interval. Equations are the target's splits.
+        """Return a row for each parameter, with its Wald test and 95% interval. Equations are the target's splits.
 
         A WOE's coefficient is that of its column as exported. The p of bins that came from a search is the term's, as
         in `tests`; it is blank if the term has several coefficients. Errors and tests that would not hold are blank.
         """
-        rows = self._rows("intercept", "intercept", True, self.intercepts, self.intercept_errors)
+        rows = self._coefficient_rows("intercept", "intercept", True, self.intercepts, self.intercept_errors)
         for estimate in self.estimates:
             effect = estimate.effect
-            unit = self._unit(estimate.effect.term)
+            unit = self._shown_woe_unit(estimate.effect.term)
             by_column = zip(
                 effect.term.names, np.array(estimate.coefficients), np.array(estimate.errors), strict=True
             )
             for name, values, errors in by_column:
                 if errors.any() or not estimate.is_tested:
-                    rows += self._rows(effect.name, name, effect.unequal, values / unit, errors / abs(unit))
+                    rows += self._coefficient_rows(
+                        effect.name, name, effect.unequal, values / unit, errors / abs(unit)
+                    )
         table = pd.DataFrame(rows, columns=["name", "term", "equation", "estimate", "std_error"]).set_index(
             "name"
         )
@@ -151,25 +171,29 @@ class Model(Tabulated):
             if e.search_p is not None
         }
         p_values = [
-            searched.get(term, 2 * ndtr(-abs(own))) for term, own in zip(table["term"], z, strict=True)
+            searched.get(term, 2 * ndtr(-abs(z_value)))
+            for term, z_value in zip(table["term"], z, strict=True)
         ]
         return table.assign(
             z=z, p_value=p_values, lower=table["estimate"] - margin, upper=table["estimate"] + margin
         )
 
-    def _unit(self, term: Term) -> float:
-        """What a WOE of 1 is shown as."""
+    def _shown_woe_unit(self, term: Term) -> float:
+        """Return the number that a WOE of 1 is shown as, or 1 for a term that is not a WOE."""
         if not isinstance(term, Woe):
             return 1.0
         return float((self.convention or term.binning.convention).shown(np.ones(1))[0])
 
     def shown_as(self, convention: Convention) -> "Model":
-        """With the coefficients of WOE columns of that sign and scale. No prediction changes."""
+        """Return the model with its WOE coefficients shown for columns of this sign and scale. No prediction
+        changes.
+        """
         return replace(self, convention=None if convention == Convention() else convention)
 
-    def _rows(
+    def _coefficient_rows(
         self, term: str, name: str, unequal: bool, values: Any, errors: Any
     ) -> list[tuple[object, ...]]:
+        """Return one column's rows for `coefficients`: one for each equation if its slopes are unequal, else one."""
         if self.target.is_binary or not unequal:
             return [(name, term, "all", values[0], errors[0])]
         return [
@@ -179,7 +203,7 @@ class Model(Tabulated):
 
     @property
     def tests(self) -> pd.DataFrame:
-        """Each term's Wald statistic, and a p that allows for the search that chose its bins or its powers."""
+        """Return each term's Wald statistic, and a p that allows for the search that chose its bins or its powers."""
         rows = [
             (e.effect.name, e.effect.term.form, e.wald if e.is_tested else np.nan, e.parameters, e.p_value)
             for e in self.estimates
@@ -188,13 +212,13 @@ class Model(Tabulated):
 
     @property
     def wrong_signs(self) -> list[str]:
-        """The WOE terms of a binary model whose riskier bins lower the risk."""
+        """Return the names of the WOE terms whose riskier bins lower the risk. Only a binary model has any."""
         woe = (e for e in self.estimates if isinstance(e.effect.term, Woe) and self.target.is_binary)
         return [e.effect.name for e in woe if e.coefficients[0][0] < 0]
 
     @property
     def warnings(self) -> list[str]:
-        """Wrong signs, columns without a coefficient, and what the fit adjusted."""
+        """Return warnings of wrong signs, of columns without a coefficient, and of what the fit adjusted."""
         aliased = [
             name
             for e in self.estimates
@@ -214,7 +238,7 @@ class Model(Tabulated):
         return [*empty, *self.remarks, *(note.format(listed(names)) for names, note in notes if names)]
 
     def predict(self, frame: Scorable) -> pd.DataFrame:
-        """The probability of each target level. Rows very unlike those of training raise a `WoeWarning`.
+        """Return the probability of each target level. Rows very unlike those of training raise a `WoeWarning`.
 
         Args:
             frame: a table with the columns that are needed, or one record as a dictionary or a Series.
@@ -228,7 +252,7 @@ class Model(Tabulated):
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
     def developed_on(self, data: Dataset) -> "Model":
-        """With what monitoring needs to know of its training rows."""
+        """Return the model with the summary of its training rows that monitoring needs, if its target is binary."""
         if not self.target.is_binary:
             return self
         parts = [
@@ -243,18 +267,22 @@ class Model(Tabulated):
         return replace(self, development=development_of(data, log_odds, 1, curves))
 
     def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
-        """Equations by rows, and how the rows differ from those of training."""
+        """Return the log odds as equations by rows, and findings on how the rows differ from those of training."""
         check_columns(frame, self.columns)
         eta = np.tile(np.array(self.intercepts)[:, None], len(frame))
         messages = []
         for estimate in self.estimates:
-            part, said = contribution(estimate.effect.term, np.array(estimate.coefficients), frame)
+            part, findings = contribution(estimate.effect.term, np.array(estimate.coefficients), frame)
             eta += part
-            messages += said
+            messages += findings
         return eta, messages
 
     def probabilities(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
-        """Target levels by rows, and how the rows differ from those of training."""
+        """Return the probabilities as target levels by rows, and findings on how the rows differ from those of
+        training.
+
+        Raise a `WoeError` if the cumulative probabilities of an ordinal target cross in any row.
+        """
         eta, messages = self.log_odds(frame)
         if (
             self.target.kind == "ordinal"
@@ -268,7 +296,10 @@ class Model(Tabulated):
 
 
 def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
-    """A term's part of each equation in each row, and how the rows differ from those of training."""
+    """Return a term's part of the log odds, and findings on how the rows differ from those of training.
+
+    `coefficients` is columns by equations, and the part is equations by rows.
+    """
     if not isinstance(term, Curve):
         bins, rows = term.binning.locate(frame)
         return (coefficients.T @ term.by_bin).take(bins, axis=1), term.binning.findings(rows)

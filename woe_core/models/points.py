@@ -1,4 +1,9 @@
-"""One term's points: by bin, or by a formula."""
+"""One term's points on a card: by bin, or by a formula.
+
+Each value of a predictor falls in one *cell*: an interval, a level, a special code, missing or unseen. A bin is a
+set of cells. A curve has no bins, and its cell 0 holds all the *ordinary* values, to which its formula applies. A
+*record* is a single row, given by column name.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,7 +25,7 @@ _STEPS_ALONG_A_CURVE = 2001
 
 
 class Line(NamedTuple):
-    """A line of the card."""
+    """A line is one row of the printed card. `bin` counts from 1, and is None for the base points and for a curve."""
 
     term: str
     bin: int | None
@@ -32,49 +37,59 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BinPoints(PicklesFieldsOnly):
+    """This holds the points of a binned term, one value for each bin."""
+
     name: str
     term: Woe | Dummies
     points: Floats
 
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
+        """Return each row's points, and findings on how the rows differ from those of training."""
         binning = self.term.binning
         cells, rows = binning.cells_of(frame)
         return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
 
     def of_record(self, record: Record) -> float | None:
-        """None unless the value is plain, and calls for no warning."""
+        """Return a record's points by a quick look-up, or None if its value is not plain or calls for a warning."""
         finder, by_cell = self._look_up
         return by_cell.get(finder.cell_of(record))
 
     @cached_property
     def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
+        """Return a finder of a record's cell, and the points of each cell that calls for no warning."""
         binning = self.term.binning
         by_cell = self.points[binning.bin_index].tolist()
         unknown = binning.unknown_cells()
         return CellFinder(binning.cells), {
-            cell: own for cell, own in enumerate(by_cell) if cell not in unknown
+            cell: points for cell, points in enumerate(by_cell) if cell not in unknown
         }
 
     @property
     def average(self) -> float:
+        """Return the mean points of the training rows."""
         sizes = self.term.binning.counts.sum(axis=1)
         return float(self.points @ sizes / sizes.sum())
 
     @property
     def in_training(self) -> Floats:
-        """The points of the bins that hold training rows."""
+        """Return the points of the bins that hold training rows."""
         return self.points[self.term.binning.filled]
 
     @property
     def possible(self) -> Floats:
-        """The points that any row can get."""
+        """Return all the points that a row can get."""
         points = np.array([line.points for line in self.lines()])
         return np.asarray(points[~np.isnan(points)])
 
     def plus(self, share: float, decimals: int | None) -> "BinPoints":
+        """Return a copy with a share of the base points added to every bin, rounded to `decimals`."""
         return replace(self, points=rounded(self.points + share, decimals))
 
     def lines(self) -> list[Line]:
+        """Return the card's line for each bin. A bin whose values are refused has NaN for its points.
+
+        A binning with cuts gets no line for a bin that holds only unseen values.
+        """
         binning = self.term.binning
         lines = []
         for number, cells in enumerate(binning.members):
@@ -90,7 +105,11 @@ class BinPoints(PicklesFieldsOnly):
 
 @dataclass(frozen=True, eq=False)
 class CurvePoints(PicklesFieldsOnly):
-    """`constant + slopes @ columns` for an ordinary value, which is 0 at the median; `by_cell` for the others."""
+    """This holds the points of a linear or fractional polynomial term.
+
+    An ordinary value gets `constant + slopes @ columns`, which is 0 at the median until a share of the base points
+    is added. Missing and special values get their cell's entry in `by_cell`. `average` is the mean in training.
+    """
 
     name: str
     term: Curve
@@ -101,6 +120,7 @@ class CurvePoints(PicklesFieldsOnly):
     decimals: int | None
 
     def at(self, x: Floats, cells: Indices) -> Floats:
+        """Return each row's points from its x and its cell, as `Curve.values` gives them."""
         return np.where(
             cells == 0,
             rounded(self.constant + self.slopes @ self.term.at(x), self.decimals),
@@ -108,11 +128,15 @@ class CurvePoints(PicklesFieldsOnly):
         )
 
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
+        """Return each row's points, and findings on how the rows differ from those of training."""
         x, cells = self.term.values(frame)
         return self.at(x, cells), self.term.findings(x, cells)
 
     def of_record(self, record: Record) -> float | None:
-        """None unless the value is a plain number within the range of training, or has points of its own."""
+        """Return a record's points by a quick look-up, or None if the record must be scored as a table.
+
+        The look-up serves a plain number within the range of training, and a value that has points of its own.
+        """
         term = self.term
         finder, by_cell = self._look_up
         if (cell := finder.cell_of(record)) != 0:
@@ -122,13 +146,14 @@ class CurvePoints(PicklesFieldsOnly):
 
     @cached_property
     def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
+        """Return a finder of a record's cell, and the points of each cell that has an effect of its own."""
         term = self.term
         known = np.flatnonzero(np.isin(term.bin_index, term.known_cells)).tolist()
         return CellFinder(term.cells), {cell: float(self.by_cell[cell]) for cell in known}
 
     @property
     def in_training(self) -> Floats:
-        """Points along the range of training, and those of its missing and special values."""
+        """Return points on a fine grid over the range of training, and those of its missing and special values."""
         term = self.term
         shifted = np.geomspace(term.low + term.offset, term.high + term.offset, _STEPS_ALONG_A_CURVE)
         x = np.clip(shifted - term.offset, term.low, term.high)
@@ -136,14 +161,19 @@ class CurvePoints(PicklesFieldsOnly):
 
     @property
     def possible(self) -> Floats:
-        """The same: any other missing or special value has the points of the median."""
+        """Return the points that a row can get within the range of training.
+
+        They are those of `in_training`, because any other missing or special value has the points of the median.
+        """
         return self.in_training
 
     def plus(self, share: float, decimals: int | None) -> "CurvePoints":
+        """Return a copy with a share of the base points added to the formula and to every cell."""
         by_cell = rounded(self.by_cell + share, decimals)
         return replace(self, constant=self.constant + share, by_cell=by_cell, average=self.average + share)
 
     def lines(self) -> list[Line]:
+        """Return the card's lines: the formula, and then one for each special code and for missing values."""
         term = self.term
         parts = "".join(
             f" {'-' if b < 0 else '+'} {abs(b)!r} * {name}"
@@ -165,18 +195,26 @@ TermPoints = BinPoints | CurvePoints
 
 
 def rounded(points: Floats, decimals: int | None) -> Floats:
-    """Halves go up, as they can in every language that a card is deployed in."""
+    """Round points to `decimals` places, or not at all if that is None.
+
+    Halves go up, because every language that a card is deployed in can do the same.
+    """
     return points + 0.0 if decimals is None else np.floor(points * 10**decimals + 0.5) / 10**decimals + 0.0
 
 
 def points_of(estimate: Estimate, factor: float, decimals: int | None) -> TermPoints:
-    """`factor` is the points for each unit of log odds of the non-event."""
+    """Convert one term's coefficients in a binary model into points, without any share of the base points.
+
+    `factor` is the points for each unit of log odds of the non-event.
+    """
     name = estimate.effect.name
     term = estimate.effect.term
     slopes = -factor * np.array(estimate.coefficients)[:, 0]
     if not isinstance(term, Curve):
         return BinPoints(name, term, rounded(slopes @ term.by_bin, decimals))
-    own = slopes[: len(term.powers)]
-    constant = -float(own @ term.at(np.array([term.median]))[:, 0])
+    power_slopes = slopes[: len(term.powers)]
+    constant = -float(power_slopes @ term.at(np.array([term.median]))[:, 0])
     average = constant + float(slopes @ estimate.means)
-    return CurvePoints(name, term, constant, own, rounded(term.by_cell(slopes), decimals), average, decimals)
+    return CurvePoints(
+        name, term, constant, power_slopes, rounded(term.by_cell(slopes), decimals), average, decimals
+    )

@@ -1,4 +1,4 @@
-"""What is decided about a card besides its scale: points set by hand, grades, the cut-off and reason codes."""
+"""A card's policy, which is what is decided besides its scale: points set by hand, grades, cut-off and reason codes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,13 +10,17 @@ from woe_core.errors import WoeError, check_range
 from woe_core.wording import listed
 
 MOST_GRADES = 50
-# Bounds that differ by less than this were meant to meet.
-_TOUCHING = 1e-12
+# Two grades' bounds that differ by less than this count as equal.
+_BOUND_TOLERANCE = 1e-12
 
 
 @dataclass(frozen=True)
 class HandPoints:
-    """A bin, known by the cells that it holds. Its points are kept as log odds, so they follow any rescaling."""
+    """This records the points that the analyst set for one bin, and the reason.
+
+    The bin is identified by its `cells`: the ranges, levels or codes that it holds. The points are kept as log odds,
+    so that they follow any rescaling.
+    """
 
     term: str
     cells: tuple[CellReference, ...]
@@ -27,7 +31,7 @@ class HandPoints:
 
 @dataclass(frozen=True)
 class Grade:
-    """It starts where the grade before it ends, and takes probabilities `up_to` this one."""
+    """A grade is a band of event probabilities. It starts where the grade before it ends, and ends at `up_to`."""
 
     name: str
     up_to: float
@@ -35,6 +39,8 @@ class Grade:
 
 @dataclass(frozen=True)
 class ReasonCode:
+    """A reason code is what is reported, with its wording if it has one, when a row loses points on a term."""
+
     term: str
     code: str
     wording: str = ""
@@ -42,9 +48,11 @@ class ReasonCode:
 
 @dataclass(frozen=True)
 class Policy:
-    """`shift` is added to the log odds of the event. `referral` is the width in points of the band that is referred.
+    """A policy holds all that the analyst decided about a card, apart from its scale.
 
-    `near_cut_off` has each term's mean points among the rows that are only just accepted.
+    `shift` is the calibration, which is added to the log odds of the event. `grades` run from the safest. `cut_off`
+    is the riskiest score that is accepted, and `referral` is the width in points of the band beyond it that is
+    referred. `near_cut_off` has each term's mean points among the rows that are only just accepted.
     """
 
     shift: float = 0.0
@@ -57,7 +65,7 @@ class Policy:
 
 
 def master_scale(scale: Mapping[Any, Any]) -> tuple[Grade, ...]:
-    """Checked, and from the safest grade.
+    """Return the grades of a master scale, the safest first. Raise a `WoeError` if they overlap or leave a gap.
 
     Args:
         scale: each grade's highest probability, or its lowest and its highest.
@@ -67,22 +75,22 @@ def master_scale(scale: Mapping[Any, Any]) -> tuple[Grade, ...]:
     names = [str(name).strip() for name in scale]
     if not all(names) or len(set(names)) < len(names):
         raise WoeError(f"Each grade needs a name of its own, and these are {listed(names, MOST_GRADES)}.")
-    bands = sorted(map(_band, names, scale.values()), key=lambda band: band[2])
+    bands = sorted(map(_checked_band, names, scale.values()), key=lambda band: band[2])
     name, low, _ = bands[0]
     if low:
         raise WoeError(
             f"The master scale has a gap: no grade has the probabilities below {_percent(low)}, where {name!r} starts."
         )
     for (before, _, end), (name, low, high) in pairwise(bands):
-        if high - end < _TOUCHING or (low is not None and end - low > _TOUCHING):
+        if high - end < _BOUND_TOLERANCE or (low is not None and end - low > _BOUND_TOLERANCE):
             raise WoeError(f"The grades {before!r} and {name!r} overlap. Start one where the other ends.")
-        if low is not None and low - end > _TOUCHING:
+        if low is not None and low - end > _BOUND_TOLERANCE:
             raise WoeError(
                 f"The master scale has a gap from {_percent(end)} to {_percent(low)}, between {before!r} and {name!r}. "
                 "Start one where the other ends."
             )
     name, _, high = bands[-1]
-    if high < 1 - _TOUCHING:
+    if high < 1 - _BOUND_TOLERANCE:
         raise WoeError(
             f"The master scale has a gap: no grade has the probabilities above {_percent(high)}. "
             f"End {name!r} at 100%, or add a grade."
@@ -90,7 +98,8 @@ def master_scale(scale: Mapping[Any, Any]) -> tuple[Grade, ...]:
     return tuple(Grade(name, high) for name, _, high in bands)
 
 
-def _band(name: str, bounds: Any) -> tuple[str, float | None, float]:
+def _checked_band(name: str, bounds: Any) -> tuple[str, float | None, float]:
+    """Return a grade's name, its lowest probability or None if that is not given, and its highest probability."""
     low, high = bounds if isinstance(bounds, tuple | list) and len(bounds) == 2 else (None, bounds)
     check_range(f"The highest probability of the grade {name!r}", high, 1e-9, 1)
     if low is not None:
@@ -103,20 +112,22 @@ def _percent(probability: float) -> str:
 
 
 def reason_codes(codes: Mapping[Any, Any]) -> tuple[ReasonCode, ...]:
-    """Checked. Terms that share a code share its wording, which need be given only once.
+    """Check the analyst's reason codes, and return one for each term that is named.
+
+    Terms that share a code share its wording, which need be given only once.
 
     Args:
         codes: for each term, a code, or a code and its wording.
     """
     pairs = {
-        str(term): own if isinstance(own, tuple | list) and len(own) == 2 else (own, "")
-        for term, own in codes.items()
+        str(term): entry if isinstance(entry, tuple | list) and len(entry) == 2 else (entry, "")
+        for term, entry in codes.items()
     }
     given = [
         ReasonCode(term, str(code).strip() or term, str(text).strip()) for term, (code, text) in pairs.items()
     ]
     wordings: dict[str, str] = {}
-    for own in given:
-        if own.wording and wordings.setdefault(own.code, own.wording) != own.wording:
-            raise WoeError(f"The code {own.code!r} has two wordings. Give it one, or use two codes.")
-    return tuple(ReasonCode(own.term, own.code, wordings.get(own.code, "")) for own in given)
+    for reason in given:
+        if reason.wording and wordings.setdefault(reason.code, reason.wording) != reason.wording:
+            raise WoeError(f"The code {reason.code!r} has two wordings. Give it one, or use two codes.")
+    return tuple(ReasonCode(reason.term, reason.code, wordings.get(reason.code, "")) for reason in given)

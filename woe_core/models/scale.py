@@ -1,4 +1,4 @@
-"""The scale of a card: how log odds become points."""
+"""The scale of a card, which says how log odds become points."""
 
 import math
 from typing import Literal, NamedTuple
@@ -15,13 +15,18 @@ _HALVINGS = 40
 
 
 class Scale(NamedTuple):
-    """`score = offset + factor ln(odds of non-event)`."""
+    """A scale turns odds into points: `score = offset + factor ln(odds of non-event)`."""
 
     offset: float
     factor: float
 
 
 def scale_by_pdo(points: float, odds: float, pdo: float, sign: int) -> Scale:
+    """Return the scale that gives `points` at `odds` of non-event to event, and on which `pdo` points double the
+    odds.
+
+    `sign` is 1 if a higher score is safer, else -1.
+    """
     factor = sign * pdo / math.log(2)
     return Scale(points - factor * math.log(odds), factor)
 
@@ -29,44 +34,50 @@ def scale_by_pdo(points: float, odds: float, pdo: float, sign: int) -> Scale:
 def scale_by_range(
     model: Model, shift: float, score_range: tuple[float, float], sign: int, decimals: int | None
 ) -> Scale:
-    """The scale on which the lowest and the highest possible score are those of the range, after rounding.
+    """Return the scale on which the lowest and the highest possible score are those of the range, after rounding.
 
     Args:
-        model: binary.
-        shift: is added to its log odds.
+        model: a binary model.
+        shift: the calibration, which is added to the model's log odds.
         score_range: the lowest and the highest score.
         sign: 1 if a higher score is safer, else -1.
-        decimals: of the card's lines.
+        decimals: the places to which the card's lines are rounded, or None for no rounding.
     """
     lowest, highest = score_range
-    wanted = highest - lowest
+    wanted_span = highest - lowest
 
     def span(factor: float, places: int | None) -> float:
         return round(
-            sum(float(np.ptp(points_of(own, factor, places).possible)) for own in model.estimates), 9
+            sum(float(np.ptp(points_of(estimate, factor, places).possible)) for estimate in model.estimates),
+            9,
         )
 
     if not span(1.0, None):
         raise WoeError("The model gives every row the same score, so it has no range. Scale it by PDO.")
-    factor = sign * wanted / sum(float(np.ptp(points_of(own, 1.0, None).possible)) for own in model.estimates)
-    # Rounding moves the span in steps. Where no factor meets it exactly, the card stays inside it.
+    factor = (
+        sign
+        * wanted_span
+        / sum(float(np.ptp(points_of(estimate, 1.0, None).possible)) for estimate in model.estimates)
+    )
+    # Rounding moves the span in steps, so the factor is found by bisection. Where no factor gives the wanted span
+    # exactly, the card stays inside the range.
     inside, outside = 0.0, 2 * factor
     for _ in range(0 if decimals is None else _HALVINGS):
-        if (reached := span(factor, decimals)) == round(wanted, 9):
+        if (reached := span(factor, decimals)) == round(wanted_span, 9):
             break
-        inside, outside = (factor, outside) if reached < wanted else (inside, factor)
+        inside, outside = (factor, outside) if reached < wanted_span else (inside, factor)
         factor = (inside + outside) / 2
     else:
         factor = factor if decimals is None else inside
-    parts = [points_of(own, factor, decimals) for own in model.estimates]
+    parts = [points_of(estimate, factor, decimals) for estimate in model.estimates]
     base = float(rounded(np.array(lowest - sum(part.possible.min() for part in parts)), decimals))
     centred = sum(part.constant for part in parts if isinstance(part, CurvePoints))
     return Scale(base + factor * (model.intercepts[0] + shift) + centred, factor)
 
 
 def even_shares(base: float, terms: int, decimals: int | None) -> list[float]:
-    """The base points in parts that are as equal as rounding allows, and add up to them exactly."""
+    """Split the base points into one share for each term, as equal as rounding allows and adding up exactly."""
     if decimals is None:
         return [base / terms] * terms
-    each, spare = divmod(round(base * 10**decimals), terms)
-    return [(each + (place < spare)) / 10**decimals for place in range(terms)]
+    units_per_term, spare = divmod(round(base * 10**decimals), terms)
+    return [(units_per_term + (place < spare)) / 10**decimals for place in range(terms)]

@@ -1,4 +1,7 @@
-"""`Scorecard`: what a caller reads, scores with and decides on."""
+"""`Scorecard`, the public class with which a caller reads a card, scores rows and decides on them.
+
+The arithmetic is in its base class, `Card`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,7 +27,7 @@ from woe_core.public import public_members
 from woe_core.stats.counts import Floats
 from woe_core.wording import listed
 
-_AS_IT_IS: Any = ...
+_UNCHANGED: Any = ...
 
 
 @public_members(
@@ -33,7 +36,7 @@ _AS_IT_IS: Any = ...
 )
 @dataclass(frozen=True, repr=False)
 class Scorecard(Card, Plotted):
-    """A binary model as points: `score = offset + factor ln(odds of non-event)`.
+    """A scorecard is a binary model expressed as points: `score = offset + factor ln(odds of non-event)`.
 
     A row's score is the sum of the base points and one line of `card` for each term. A card never changes: each edit
     returns a new one. Set points by hand first, then calibrate, and last choose grades and the cut-off.
@@ -60,26 +63,31 @@ class Scorecard(Card, Plotted):
 
     @property
     def card(self) -> pd.DataFrame:
-        """A line for the base points and for each bin. A linear or FP term has a `formula` instead of `points`."""
+        """Return a line for the base points and for each bin. A linear or FP term has a `formula` instead of
+        `points`.
+        """
         return card_tables.lines(self)
 
     @property
     def table(self) -> pd.DataFrame:
-        """`card` with each bin's share, event rate and WOE. Points set by hand have `model_points` and a `reason`."""
+        """Return `card` with each bin's share, event rate and WOE.
+
+        A line whose points were set by hand also has `model_points` and a `reason`.
+        """
         return card_tables.lines_with_evidence(self)
 
     @property
     def ranges(self) -> pd.DataFrame:
-        """Each term's lowest and highest points, and its share of the whole range, the widest first."""
+        """Return each term's lowest and highest points, and its share of the whole range, the widest first."""
         return card_tables.ranges(self)
 
     @property
     def cut_off(self) -> float | None:
-        """The riskiest score that is accepted, if one has been set."""
+        """Return the riskiest score that is accepted, or None if no cut-off has been set."""
         return self.policy.cut_off
 
     def breakdown(self, frame: Scorable) -> pd.DataFrame:
-        """Each row's base points and its points for each term.
+        """Return each row's base points and its points for each term.
 
         Args:
             frame: a table with the columns that are needed, or one record as a dictionary or a Series.
@@ -88,14 +96,14 @@ class Scorecard(Card, Plotted):
             A DataFrame on the frame's index, whose columns add up to the score.
         """
         frame = frame_of(frame)
-        points = self._warned(frame)
+        points = self._points_by_term_with_warnings(frame)
         columns = {BASE: np.full(len(frame), self.base)} | {
             part.name: row for part, row in zip(self.parts, points, strict=True)
         }
         return pd.DataFrame(columns, index=frame.index)
 
     def score(self, frame: Scorable) -> Any:
-        """Score rows.
+        """Score the rows of a table, or one record.
 
         Args:
             frame: a table with the columns that are needed, or one record as a dictionary or a Series.
@@ -108,10 +116,12 @@ class Scorecard(Card, Plotted):
             if findings:
                 warn(sentences(findings))
             return score
-        return pd.Series(self.total(self._warned(frame), len(frame)), index=frame.index, name="score")
+        return pd.Series(
+            self.total(self._points_by_term_with_warnings(frame), len(frame)), index=frame.index, name="score"
+        )
 
     def reasons(self, frame: Scorable, *, count: int = 3, against: Benchmark = "best") -> pd.DataFrame:
-        """Reason codes: the terms on which each row loses most points.
+        """Return reason codes: the terms on which each row loses most points.
 
         Args:
             frame: a table with the columns that are needed, or one record as a dictionary or a Series.
@@ -124,10 +134,10 @@ class Scorecard(Card, Plotted):
             the codes have a wording.
         """
         frame = frame_of(frame)
-        return self.reasons_for(self._warned(frame), frame.index, count, against)
+        return self.reasons_for(self._points_by_term_with_warnings(frame), frame.index, count, against)
 
     def decide(self, frame: Scorable, *, reasons: int = 3, against: Benchmark = "best") -> pd.DataFrame:
-        """All that the card says of each row, as `woe score` writes it.
+        """Return all that the card says of each row, as `woe score` writes it.
 
         Args:
             frame: a table with the columns that are needed, or one record as a dictionary or a Series.
@@ -146,7 +156,7 @@ class Scorecard(Card, Plotted):
             ['probability', 'score', 'reason_1', 'grade', 'decision']
         """
         frame = frame_of(frame)
-        table = self.outcomes_for(self._warned(frame), frame.index, reasons, against)
+        table = self.outcomes_for(self._points_by_term_with_warnings(frame), frame.index, reasons, against)
         table.insert(0, "probability", self.scoring_model.probabilities(frame)[0][0])
         return table
 
@@ -154,13 +164,13 @@ class Scorecard(Card, Plotted):
         self,
         data: Dataset | None = None,
         *,
-        points: float = _AS_IT_IS,
-        odds: float = _AS_IT_IS,
-        pdo: float = _AS_IT_IS,
-        decimals: int | None = _AS_IT_IS,
-        score_range: tuple[float, float] | None = _AS_IT_IS,
-        higher: Direction = _AS_IT_IS,
-        spread_base: bool = _AS_IT_IS,
+        points: float = _UNCHANGED,
+        odds: float = _UNCHANGED,
+        pdo: float = _UNCHANGED,
+        decimals: int | None = _UNCHANGED,
+        score_range: tuple[float, float] | None = _UNCHANGED,
+        higher: Direction = _UNCHANGED,
+        spread_base: bool = _UNCHANGED,
     ) -> Self:
         """Change the scale. Points set by hand, the grades and the cut-off follow.
 
@@ -179,7 +189,9 @@ class Scorecard(Card, Plotted):
             "higher": higher,
             "spread_base": spread_base,
         }
-        given: dict[str, Any] = {name: own for name, own in (by_pdo | others).items() if own is not _AS_IT_IS}
+        given: dict[str, Any] = {
+            name: value for name, value in (by_pdo | others).items() if value is not _UNCHANGED
+        }
         if given.keys() & by_pdo.keys():
             given.setdefault("score_range", None)
         return card_rules.following(self, replace(self, **given).with_policy(self.policy), data)
@@ -273,7 +285,8 @@ class Scorecard(Card, Plotted):
             raise WoeError(f"The card has no term {listed(unknown)}. Its terms are {listed(names, 20)}.")
         return self.changed(reason_codes=reason_codes(codes))
 
-    def _warned(self, frame: pd.DataFrame) -> list[Floats]:
+    def _points_by_term_with_warnings(self, frame: pd.DataFrame) -> list[Floats]:
+        """Return each term's points for the rows, and warn if the rows are very unlike those of training."""
         points, messages = self.by_term(frame)
         warn(sentences(messages))
         return points

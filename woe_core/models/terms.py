@@ -1,4 +1,9 @@
-"""What a model is made of. A term turns rows into columns; an effect is a term with its name and slopes."""
+"""Terms and effects, which are what a model is made of.
+
+A *term* turns one predictor into columns: its WOE, dummies for its bins, or a `Curve`. An *effect* is a term with
+its name in the model and its choice of slopes. A target of J levels has J - 1 *splits*, each with an equation in the
+model, and a term's *slopes* are equal or unequal across those equations.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -26,9 +31,10 @@ MOST_DUMMIES = 200
 
 @dataclass(frozen=True)
 class Woe:
-    """A binning's WOE columns, positive towards the event whatever sign the binning is shown with.
+    """This term is a binning's WOE, with one column for each split of the target.
 
-    `splits` are the only ones to use, from 0, where the columns are too alike to use all.
+    The columns are positive towards the event, whatever sign the binning is shown with. Where they are too alike to
+    use them all, `splits` lists the ones to use, from 0.
     """
 
     binning: Binning
@@ -36,7 +42,7 @@ class Woe:
     splits: tuple[int, ...] = ()
 
     @property
-    def _used(self) -> list[int]:
+    def _used_splits(self) -> list[int]:
         return list(self.splits or range(len(self.binning.target.splits)))
 
     @property
@@ -45,22 +51,27 @@ class Woe:
 
     @property
     def names(self) -> list[str]:
+        """Return the name of each column."""
         names = list(by_split(f"{self.predictor}_woe", self.binning.woe))
-        return [names[split] for split in self._used]
+        return [names[split] for split in self._used_splits]
 
     @property
     def optional(self) -> list[bool]:
-        """Few bins cannot hold as many independent WOE columns as the target has splits."""
+        """Return, for each column, whether a fit may drop it as collinear. All but the first may be dropped.
+
+        Few bins cannot hold as many independent WOE columns as the target has splits.
+        """
         return [place > 0 for place in range(len(self.names))]
 
     @property
     def by_bin(self) -> Floats:
-        return self.binning.woe.T[self._used]
+        """Return each bin's WOE, as columns by bins."""
+        return self.binning.woe.T[self._used_splits]
 
 
 @dataclass(frozen=True)
 class Dummies:
-    """A model term with a 0/1 column for each bin but the first, in place of the WOE.
+    """This model term has a 0/1 column for each bin but the first, in place of the WOE.
 
     A bin without training rows gets the average effect, as WOE 0 does. So do the `averaged` ones, which a fit finds
     for itself: missing and special bins that are too thin to estimate.
@@ -83,29 +94,40 @@ class Dummies:
 
     @property
     def names(self) -> list[str]:
-        return [f"{self.predictor}: {self.binning.labels[number]}" for number in self._coded]
+        """Return the name of each column."""
+        return [f"{self.predictor}: {self.binning.labels[number]}" for number in self._bins_with_columns]
 
     @property
     def optional(self) -> list[bool]:
-        """Predictors from one source are often missing together, and then one column serves them all."""
-        return [not self.binning.regular[number] for number in self._coded]
+        """Return, for each column, whether a fit may drop it as collinear. Those of missing and special bins may be.
+
+        Predictors from one source are often missing together, and then one column serves them all.
+        """
+        return [not self.binning.regular[number] for number in self._bins_with_columns]
 
     @property
     def by_bin(self) -> Floats:
+        """Return each bin's value in each column, as columns by bins.
+
+        A bin without an effect of its own has each column's mean, which gives it the average effect.
+        """
         sizes = self.binning.counts.sum(axis=1)
         sizes[list(self.averaged)] = 0
-        table = np.tile(sizes[self._coded, None] / sizes.sum(), len(sizes))
-        table[:, self.estimated] = np.equal.outer(self._coded, self.estimated)
+        table = np.tile(sizes[self._bins_with_columns, None] / sizes.sum(), len(sizes))
+        table[:, self.estimated] = np.equal.outer(self._bins_with_columns, self.estimated)
         return table
 
     @property
     def estimated(self) -> list[int]:
-        """The bins that have an effect of their own."""
+        """Return the bins, from 0, that have an effect of their own."""
         return [number for number in self.binning.filled.tolist() if number not in self.averaged]
 
     @property
-    def _coded(self) -> list[int]:
-        """A single bin keeps its constant column, and is reported as collinear."""
+    def _bins_with_columns(self) -> list[int]:
+        """Return the bins that get a column: all the estimated bins but the first, which is the reference.
+
+        A single bin keeps its constant column, so that it is reported as collinear.
+        """
         return self.estimated[1:] or self.estimated
 
 
@@ -113,28 +135,33 @@ Term = Woe | Dummies | Curve
 
 
 def dummies_of(binning: Binning) -> Dummies:
-    """With no dummy for a missing or special bin that is neutral for want of rows."""
+    """Return a binning's dummies, with none for a missing or special bin that has WOE 0 for want of rows."""
     return Dummies(binning, averaged=tuple(np.flatnonzero(neutral_for_size(binning)).tolist()))
 
 
 def searched_powers(term: Term) -> int:
+    """Return the number of powers of a fractional polynomial, or 0 for a line and for a binned term.
+
+    Each power was chosen by a search, and so costs a degree of freedom.
+    """
     return len(term.powers) if isinstance(term, Curve) and term.powers != LINEAR else 0
 
 
 def parents_of(term: Term) -> tuple[str, ...]:
-    """The two predictors that an interaction crosses; none for any other term."""
+    """Return the two predictors that an interaction crosses, or an empty tuple for any other term."""
     columns = () if isinstance(term, Curve) else term.binning.cells.columns
     return columns if len(columns) > 1 else ()
 
 
 def has_single_bin(term: Term) -> bool:
+    """Return whether the term is binned and only one of its bins has an effect of its own."""
     if isinstance(term, Curve) or len(term.binning.filled) - len(term.binning.neutral) > 1:
         return False
     return len(dummies_of(term.binning).estimated) == 1
 
 
 class FspResult(Protocol):
-    """A result of `fsp`."""
+    """This protocol describes a result of `fsp` as far as a model needs it: the chosen term, if any, and its slopes."""
 
     @property
     def term(self) -> Curve | None: ...
@@ -148,34 +175,49 @@ TermLike = str | Binning | Term | FspResult
 
 @dataclass(frozen=True)
 class Effect:
+    """An effect is a term with its name in the model. If `unequal`, it has different slopes in each equation."""
+
     name: str
     term: Term
     unequal: bool
 
     def as_dummies(self) -> "Effect":
+        """Return the effect with dummies in place of its WOE. An effect with any other term is returned as it is."""
         return replace(self, term=dummies_of(self.term.binning)) if isinstance(self.term, Woe) else self
 
 
 def default_slopes(target: Target) -> Slopes:
+    """Return "unequal" for a nominal target, and "equal" for any other."""
     return "unequal" if target.kind == "nominal" else "equal"
 
 
 def effects_of(
     data: Dataset, terms: Iterable[TermLike], slopes: Slopes | Mapping[str, Slopes] | None
 ) -> list[Effect]:
-    """A result of `fsp` that says "drop" gives no effect."""
+    """Turn the terms that a caller gave into effects. A result of `fsp` that says "drop" gives no effect.
+
+    An effect is named after its predictor, with a number if the predictor is used again, as in "age (2)".
+
+    Args:
+        data: the training rows.
+        terms: column names, binnings, terms or results of `fsp`. A single one need not be in a list.
+        slopes: "equal" or "unequal", for all terms or by predictor. Where it is not given, a result of `fsp` keeps
+            its slopes, and any other term gets the default for the target.
+    """
     effects: list[Effect] = []
     named = set()
     if isinstance(slopes, Mapping):
-        slopes = {str(name): own for name, own in slopes.items()}
+        slopes = {str(name): choice for name, choice in slopes.items()}
     for given in terms if isinstance(terms, Iterable) and not isinstance(terms, str) else [terms]:
         given = str(given) if isinstance(given, Integral) else given
-        term = _term_of(data, given)
-        own = getattr(given, "slopes", default_slopes(data.target))
+        term = _as_term(data, given)
+        term_slopes = getattr(given, "slopes", default_slopes(data.target))
         named.add(getattr(given, "predictor", given))
         if term is None:
             continue
-        chosen = slopes.get(term.predictor, own) if isinstance(slopes, Mapping) else slopes or own
+        chosen = (
+            slopes.get(term.predictor, term_slopes) if isinstance(slopes, Mapping) else slopes or term_slopes
+        )
         check_option("slopes", chosen, Slopes)
         taken = [effect for effect in effects if effect.term.predictor == term.predictor]
         name = f"{term.predictor} ({len(taken) + 1})" if taken else term.predictor
@@ -188,7 +230,7 @@ def effects_of(
 
 
 def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
-    """For each line, curve or set of dummies, the missing and special values that are too few for an effect."""
+    """Return a note for each curve or set of dummies whose missing or special values are too few for an effect."""
     notes = []
     for term in (effect.term for effect in effects):
         if isinstance(term, Curve):
@@ -196,18 +238,22 @@ def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
             label = term.cells.label(
                 [cell for cell in present.tolist() if term.bin_index[cell] not in term.known_cells]
             )
-            given = "the median"
+            substitute = "the median"
         else:
             label = ", ".join(term.binning.labels[number] for number in getattr(term, "averaged", ()))
-            given = "the average effect"
+            substitute = "the average effect"
         if label:
             notes.append(
-                f"{term.predictor!r}: {label} has too few rows for an effect of its own, and gets {given}."
+                f"{term.predictor!r}: {label} has too few rows for an effect of its own, and gets {substitute}."
             )
     return notes
 
 
-def _term_of(data: Dataset, given: TermLike) -> Term | None:
+def _as_term(data: Dataset, given: TermLike) -> Term | None:
+    """Return the term that `given` stands for, or None for a result of `fsp` that drops its predictor.
+
+    A numeric column's name gives a line, any other column's name gives dummies, and a binning gives its WOE.
+    """
     if isinstance(given, str):
         if data.role(given).kind == "numeric":
             return replace(line_through(data, given)[0], held=False)
