@@ -1,1 +1,4 @@
-"""Choosing a curve for a numeric predictor: FSP, MFP and the spike at zero."""
+"""The choice of a curve for a numeric predictor.
+
+This holds the function selection procedure (FSP), its multivariable form (MFP), and the tests for a spike at zero.
+"""

@@ -1,4 +1,4 @@
-"""The observed log odds that a curve is drawn against."""
+"""The observed log odds against which a fitted curve is drawn."""
 
 from dataclasses import replace
 
@@ -13,7 +13,11 @@ from woe_core.stats.counts import pooled
 
 
 def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
-    """For each fine class and equation: the class's median x, and its log odds with a 95% interval."""
+    """Return the observed log odds of each fine class of a numeric predictor, with a 95% interval.
+
+    The fine classes are the narrow intervals from which binning starts. The table has a row for each class and
+    equation, which also gives the class's median x and its number of rows.
+    """
     cells = data.fine_table(predictor, Classing())[0]
     values, counts = data.distinct_values(predictor)
     classes = np.searchsorted(cells.cuts if isinstance(cells, Intervals) else (), values, side="right")
@@ -31,11 +35,11 @@ def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
                 "equation": j,
                 "x": medians,
                 "rows": sizes,
-                "logit": own,
-                "low": own - margin,
-                "high": own + margin,
+                "logit": log_odds,
+                "low": log_odds - margin,
+                "high": log_odds + margin,
             }
         )
-        for j, (own, margin) in enumerate(zip(logits.T, margins.T, strict=True))
+        for j, (log_odds, margin) in enumerate(zip(logits.T, margins.T, strict=True))
     ]
     return pd.concat(parts, ignore_index=True)

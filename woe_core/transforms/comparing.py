@@ -1,4 +1,8 @@
-"""Transforms side by side, and set against the data and against binning."""
+"""Tables that compare results of `fsp`: across predictors, against bins, and with equal against unequal slopes.
+
+"The rows of the tests" are the rows that `fsp` used, where the predictor is neither missing nor special. `adjusted`
+are the other terms that are in every model compared.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -38,7 +42,7 @@ _COLUMNS = [
 def transforms_of(
     names: Sequence[str], select: Callable[[str], Transform], progress: Progress | None = None
 ) -> dict[str, Transform | str]:
-    """Each predictor's result, or why it has none."""
+    """Run `select` on each predictor, on threads, and return by name its result or the message of its `WoeError`."""
 
     def attempt(name: str) -> Transform | str:
         try:
@@ -50,6 +54,11 @@ def transforms_of(
 
 
 def overview(found: Mapping[str, Transform | str]) -> pd.DataFrame:
+    """Return a table with a row for each predictor: its choice, formula, offset, deviances, p values and warnings.
+
+    A predictor that has a message in place of a result gets only that message, as its note.
+    """
+
     def row(result: Transform | str) -> list[object]:
         if isinstance(result, str):
             return ["", "", *[np.nan] * 8, result]
@@ -66,7 +75,10 @@ def overview(found: Mapping[str, Transform | str]) -> pd.DataFrame:
 
 
 def share_of_zeros(data: Dataset, predictor: str) -> float:
-    """Among the ordinary values, if 0 is the least of more than two. Otherwise it can be no spike, and this is 0."""
+    """Return the share of zeros among the values that are neither missing nor special, if they could be a spike.
+
+    They could if 0 is the least of more than two distinct values. Otherwise the result is 0.
+    """
     values, counts = data.distinct_values(predictor)
     return float(counts[0].sum() / counts.sum()) if len(values) > 2 and values[0] == 0 else 0.0
 
@@ -74,10 +86,15 @@ def share_of_zeros(data: Dataset, predictor: str) -> float:
 def binned_rival(
     data: Dataset, result: Transform, binning: Binning, adjusted: Sequence[Effect]
 ) -> tuple[float, int, pd.DataFrame]:
-    """The bins' dummies on the rows of the tests: their deviance, their parameters, and each interval's logits."""
+    """Fit dummies for the bins on the rows of the tests, as a rival to the curves of `result`.
+
+    Returns:
+        The fit's deviance, the number of the dummies' parameters, and a table of each interval's fitted log odds in
+            each equation, with the terms adjusted for at their means.
+    """
     effects = [*adjusted, Effect(binning.predictor, Dummies(binning), result.slopes == "unequal")]
     design, _ = ordinary_rows(data, result.line, effects)
-    # The bins get no indicator of a spike.
+    # Drop the indicator of zero that `ordinary_rows` adds for a spike, because the bins get none.
     design = replace(design, blocks=design.blocks[: len(effects)])
     fit = design.fit()
     span = design.spans[-1]
@@ -98,14 +115,23 @@ def binned_rival(
 
 
 def comparison(result: Transform, equations: int, rival: tuple[float, int] | None) -> pd.DataFrame:
-    """The curves and the bins by AIC, each charged its coefficients and a curve also its powers."""
-    each = equations if result.slopes == "unequal" else 1
+    """Return a table that compares the best curve of each family and the bins by AIC.
+
+    Each model is charged for its coefficients, and a fractional polynomial also for its powers.
+
+    Args:
+        result: the result of `fsp`.
+        equations: the number of the model's equations, which is one fewer than the target's levels.
+        rival: the deviance and the parameters of the bins, from `binned_rival`, or None to leave the bins out.
+    """
+    slopes_per_column = equations if result.slopes == "unequal" else 1
     rows = [
         (
             family,
             result.formula_of(powers, "x"),
             result.deviances[family],
-            len(powers) * (each + (powers != LINEAR)) + each * bool(powers and result.spike_fits),
+            len(powers) * (slopes_per_column + (powers != LINEAR))
+            + slopes_per_column * bool(powers and result.spike_fits),
         )
         for family, powers in result.best.items()
     ]
@@ -118,7 +144,7 @@ def comparison(result: Transform, equations: int, rival: tuple[float, int] | Non
 def slopes_test(
     data: Dataset, result: Transform, powers: Powers, adjusted: Sequence[Effect]
 ) -> "pd.Series[float]":
-    """Equal against unequal slopes for these powers, on the rows of the tests."""
+    """Test equal against unequal slopes for the curve with these powers, on the rows of the tests."""
     design, x = ordinary_rows(data, result.line, adjusted)
     curve = replace(result.line, powers=powers, flagged=())
     table = curve.at(x)

@@ -1,4 +1,7 @@
-"""The best of the 44 fractional polynomials, found exactly without fitting them all to every row.
+"""The search for the best of the 44 fractional polynomials, which is exact without fitting them all to every row.
+
+A model is named by its powers of x: none for the null model, one for the 8 of the family FP1, and two for the 36 of
+FP2. `shifted` is x plus the offset that makes it positive.
 
 Minus the log-likelihood of a row is convex in its columns. So when the rows of one target level within a
 narrow cell of x are replaced by their mean, a model's deviance can only fall. The models are ranked on those
@@ -26,7 +29,16 @@ _TIE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class FpDesign:
-    """`base` has the intercept and the terms adjusted for. `columns` has each power, then each times the log."""
+    """This holds the columns and counts from which any fractional polynomial of one predictor is fitted.
+
+    Attributes:
+        base: the intercept and the terms adjusted for, as columns by rows.
+        base_unequal: for each column of `base`, whether it has a different coefficient in each equation.
+        columns: x to each of the 8 powers, and then each of those times `ln x`, as columns by rows.
+        counts: target levels by rows.
+        kind: the kind of target.
+        unequal: whether the columns of x have different slopes in each equation.
+    """
 
     base: Floats
     base_unequal: Mask
@@ -36,16 +48,23 @@ class FpDesign:
     unequal: bool
 
     def design(self, powers: Powers) -> Floats:
+        """Return the design matrix of the model with these powers, as columns by rows."""
         return np.concatenate([self.base, self.columns[places_of(powers)]])
 
     def unequal_for(self, powers: Powers) -> Mask:
+        """Return, for each column of `design(powers)`, whether it has a different coefficient in each equation."""
         return np.concatenate([self.base_unequal, np.full(len(powers), self.unequal)])
 
     def fit(self, powers: Powers, start: Floats | None = None) -> Fit:
+        """Fit the model with these powers, from the coefficients `start` if they are given."""
         return fit_logit(self.design(powers), self.unequal_for(powers), self.counts, self.kind, start)
 
     def fit_all(self, models: list[Powers], together: bool = False) -> dict[Powers, Fit]:
-        """Each model starts from the nearest it can come to the logits of the best of fewer powers."""
+        """Fit the null model, the line and each of `models`, and return the fits by their powers.
+
+        Each fit starts as near as it can to the log odds of the best simpler model. With `together`, the models of a
+        family are first tried in one batch, and only those that do not settle there are fitted singly.
+        """
         fits: dict[Powers, Fit] = {(): self.fit(())}
         for family in (
             [LINEAR],
@@ -60,25 +79,39 @@ class FpDesign:
                 designs = np.array([self.design(powers) for powers in family])
                 unequal = self.unequal_for(family[0])
                 settled = settled_fits(
-                    designs, unequal, self.counts, self.kind, self._nearest(eta, designs, unequal)
+                    designs,
+                    unequal,
+                    self.counts,
+                    self.kind,
+                    self._starting_coefficients(eta, designs, unequal),
                 )
                 fits |= {family[place]: fit for place, fit in settled.items()}
             for powers in family:
                 if powers not in fits:
                     fits[powers] = self.fit(
-                        powers, self._nearest(eta, self.design(powers), self.unequal_for(powers))
+                        powers,
+                        self._starting_coefficients(eta, self.design(powers), self.unequal_for(powers)),
                     )
         return fits
 
-    def _nearest(self, eta: Floats, design: Floats, unequal: Mask) -> Floats:
-        """By least squares, in which rows with an all but certain outcome count for little."""
+    def _starting_coefficients(self, eta: Floats, design: Floats, unequal: Mask) -> Floats:
+        """Return the coefficients with which a design, or each of a stack of them, comes nearest to the log odds
+        `eta`.
+
+        They are found by weighted least squares, in which rows with an almost certain outcome count for little.
+        """
         weighted = design * (self.counts.sum(axis=0) / (1 + (eta**2).max(axis=0) / 8) ** 2)
         start: Floats = np.linalg.pinv(weighted @ design.mT, hermitian=True) @ (weighted @ eta.T)
         start[..., ~unequal, :] = start[..., ~unequal, :].mean(axis=-1, keepdims=True)
         return start
 
     def pooled(self, shifted: Floats) -> "FpDesign":
-        """For rows in order of x. Cells are narrow both in rank and in log x, so in the bulk and in the tails."""
+        """Return a smaller design, in which the rows of each target level within a narrow cell of x become their
+        mean.
+
+        The rows must be in order of x, and the base of the result is only the intercept. The cells are narrow both
+        in rank and in log x, and so both in the bulk and in the tails.
+        """
         steps = 0.8 * math.sqrt(len(shifted))
         logs = np.log(shifted)
         by_log = np.floor((logs - logs[0]) * (steps / max(logs[-1] - logs[0], 1e-300)))
@@ -96,12 +129,13 @@ class FpDesign:
 
 
 def places_of(powers: Powers) -> list[int]:
+    """Return the positions of a model's columns among the 16 of `all_columns`."""
     places = [POWERS.index(power) for power in powers]
     return [places[0], places[0] + len(POWERS)] if len(set(places)) < len(places) else places
 
 
 def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
-    """The 16 columns that the models draw on, centred and scaled; with their centres and scales."""
+    """Return the 16 columns that the models draw on, centred and scaled, and then their centres and their scales."""
     columns = np.empty((2 * len(POWERS), len(shifted)))
     logs = np.log(shifted)
     for place, powers in enumerate(FP1):
@@ -113,7 +147,11 @@ def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
 def search(
     rows: FpDesign, shifted: Floats, models: list[Powers]
 ) -> tuple[dict[Powers, Fit], dict[Powers, float]]:
-    """The exact fits, which include the null, the line and the best of each family; and bounds for the rest."""
+    """Return exact fits of the models that could be best, and lower bounds on the deviances of the others.
+
+    Both are keyed by powers. The exact fits include the null model, the line and the best of each family. If there
+    are few rows, or terms to adjust for, every model is fitted exactly.
+    """
     is_adjusted = len(rows.base) > 1
     if is_adjusted or len(shifted) < _FEWEST_ROWS_TO_POOL:
         return rows.fit_all(models), {}
@@ -138,7 +176,10 @@ def search(
 
 
 def best_of(fits: dict[Powers, Fit], family: list[Powers]) -> Powers:
-    """Of equal fits the line, or else the first. One that did not converge counts only if all are so."""
+    """Return the powers of the family's fit with the least deviance.
+
+    Among equal fits the line wins, or else the first. A fit that did not converge counts only if none did.
+    """
     fitted = [powers for powers in family if powers in fits]
     fitted = [powers for powers in fitted if fits[powers].trouble != "no convergence"] or fitted
     least = min(fits[powers].deviance for powers in fitted)

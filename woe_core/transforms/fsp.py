@@ -1,4 +1,9 @@
-"""The function selection procedure: drop a numeric predictor, keep it linear, or transform it."""
+"""The function selection procedure (FSP), which drops a numeric predictor, keeps it linear, or transforms it.
+
+The transforms are fractional polynomials of one power (FP1) or two (FP2). An *ordinary* value is one that is neither
+missing nor special. A *spike* is a mass of zeros, which gets a 0/1 indicator column. An *effect* is a model term
+with its name and its choice of equal or unequal slopes.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -69,9 +74,10 @@ def fsp(
 def ordinary_rows(
     data: Dataset, line: Curve, effects: Sequence[Effect], is_unequal: bool = False
 ) -> tuple[Design, Floats]:
-    """A design of other effects on the rows where x is neither missing nor special, and x on those rows.
+    """Return the design of `effects` on the rows where x is neither missing nor special, and x on those rows.
 
-    The zeros of a spike are among them, with their indicator as the last column.
+    x is the predictor of `line`. The zeros of a spike are among the rows, and their indicator is the design's last
+    column. `is_unequal` says whether that indicator has a different slope in each equation.
     """
     x, cells = line.values(data.frame)
     is_zero = (cells == line.zero_cell) & line.spike
@@ -95,6 +101,13 @@ def select_function(
     keep_thin: bool = False,
     spike: bool = False,
 ) -> Transform:
+    """Run the function selection procedure on one predictor, without raising warnings or preparing the plot.
+
+    Args:
+        data, predictor, alpha, slopes, shift, spike: as for `fsp`.
+        adjusted: the effects that are in every model compared.
+        keep_thin: give missing and special values an indicator in the resulting term, however few they are.
+    """
     check_dataset(data)
     check_range("alpha", alpha, 0, 1)
     slopes = slopes or default_slopes(data.target)
@@ -121,17 +134,21 @@ def select_function(
     curved = len(values) > 2
     fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR])
     best = [(), LINEAR, *(best_of(fits, family) if curved else LINEAR for family in (FP1, FP2))]
-    each = len(data.target.splits) if slopes == "unequal" else 1
-    df = (2 * each + 2, each + 2, each + 1) if curved else (each, 0, 0)
-    df = (df[0] + each * spike, df[1], df[2])
-    # The curves are drawn for the positive values.
+    slopes_per_column = len(data.target.splits) if slopes == "unequal" else 1
+    df = (
+        (2 * slopes_per_column + 2, slopes_per_column + 2, slopes_per_column + 1)
+        if curved
+        else (slopes_per_column, 0, 0)
+    )
+    df = (df[0] + slopes_per_column * spike, df[1], df[2])
+    # The curves are drawn for the positive values, so a spike's zeros are left out of the other terms' means.
     sizes = base.counts.sum(axis=0) * (rows.base[-1] == 0 if spike else 1)
     baseline = rows.base @ sizes / sizes.sum()
     zeros = (data.count(line.cells)[line.zero_cell] @ factors) * spike
-    notes = _notes(len(values), float(data.totals @ factors - counts.sum() - zeros))
+    notes = _notes_on_tests(len(values), float(data.totals @ factors - counts.sum() - zeros))
     gain = 0.0
     if curved and (least := least_offset(values)) < line.offset:
-        gain = fits[best[-1]].deviance - _best_single_power(rows, x + least)
+        gain = fits[best[-1]].deviance - _best_fp1_deviance(rows, x + least)
     families = dict(zip(FAMILIES, best, strict=True))
     return Transform(
         line,
@@ -148,11 +165,12 @@ def select_function(
         baseline,
         -logit_shift(factors),
         gain,
-        spike_fits(rows, line, x, best[1:], each) if spike else None,
+        spike_fits(rows, line, x, best[1:], slopes_per_column) if spike else None,
     )
 
 
-def _best_single_power(rows: FpDesign, shifted: Floats) -> float:
+def _best_fp1_deviance(rows: FpDesign, shifted: Floats) -> float:
+    """Return the deviance of the best single power of `shifted`, which is x with another offset."""
     fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1)[0]
     return fits[best_of(fits, FP1)].deviance
 
@@ -160,6 +178,7 @@ def _best_single_power(rows: FpDesign, shifted: Floats) -> float:
 def _check_usable(
     data: Dataset, line: Curve, values: Floats, totals: Floats, adjusted: Sequence[Effect]
 ) -> None:
+    """Raise a `WoeError` if the predictor has one value, its rows lack a target level, or it is adjusted for itself."""
     name = line.predictor
     if len(values) < 2:
         raise WoeError(f"{name!r} has only one ordinary value, so it has no curve. Bin it instead.")
@@ -169,12 +188,13 @@ def _check_usable(
         raise WoeError(f"{name!r} cannot be adjusted for itself. Take it out of adjust_for.")
 
 
-def _notes(distinct: int, rows_left_out: float) -> tuple[str, ...]:
-    notes = {
+def _notes_on_tests(distinct: int, rows_left_out: float) -> tuple[str, ...]:
+    """Return notes on a predictor with only two or three distinct values, and on rows left out of the tests."""
+    notes_by_distinct = {
         2: "With two values every curve is a line, so only the line is tested.",
         3: "With three values every FP2 fits alike, and the tests are conservative. Bins serve better.",
     }
-    said = [notes[distinct]] if distinct in notes else []
+    notes = [notes_by_distinct[distinct]] if distinct in notes_by_distinct else []
     if rows := round(rows_left_out, 4):
-        said.append(f"{counted(rows, 'row')} with a missing or special value left out of the tests.")
-    return tuple(said)
+        notes.append(f"{counted(rows, 'row')} with a missing or special value left out of the tests.")
+    return tuple(notes)

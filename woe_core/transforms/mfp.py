@@ -1,4 +1,8 @@
-"""`mfp`: function selection for all predictors together, each adjusted for the others' forms."""
+"""Multivariable fractional polynomials (MFP): function selection for each predictor, adjusted for all the others.
+
+A predictor's *form* is the line or curve that is chosen for it at present, or none if it is dropped. A *cycle*
+chooses each predictor's form once. An *effect* is a model term with its name and its choice of slopes.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -24,14 +28,14 @@ from woe_core.wording import listed
 
 MOST_CYCLES = 10
 
-# Gives a predictor's result, adjusted for those terms.
+# A selector runs function selection for the named predictor, adjusted for the given effects.
 Selector = Callable[[str, Sequence[Effect]], Transform]
 
 
 @public_members("model transforms history converged")
 @dataclass(frozen=True, eq=False, repr=False)
 class Cycles(PicklesFieldsOnly):
-    """The result of `mfp`. `transforms` has each numeric predictor's last result of `fsp`, by its name.
+    """This is the result of `mfp`. `transforms` has each numeric predictor's last result of `fsp`, by its name.
 
     `history` has a row for each cycle and predictor. `converged` tells whether the last cycle changed nothing.
     """
@@ -43,15 +47,18 @@ class Cycles(PicklesFieldsOnly):
     data: Dataset
 
     def __repr__(self) -> str:
-        return f"<MFP: {'; '.join(own.formula for own in self.transforms.values() if own.term) or 'nothing'}>"
+        return (
+            f"<MFP: {'; '.join(form.formula for form in self.transforms.values() if form.term) or 'nothing'}>"
+        )
 
     @cached_property
     def model(self) -> Model:
-        """Of the chosen forms, with the terms that are not numeric."""
+        """Return the model fitted with the chosen forms, and with the other terms that were given."""
         return fit_effects(self.data, self.effects, smooth_any_bin=True)
 
     @property
     def warnings(self) -> list[str]:
+        """Return a warning if the forms did not settle, and then each predictor's warnings."""
         cycles = self.history["cycle"].max()
         unsettled = self.history.query("cycle == @cycles and changed")["predictor"]
         notes = (
@@ -59,7 +66,7 @@ class Cycles(PicklesFieldsOnly):
             if self.converged
             else [f"After {cycles} cycles, the forms of {listed(unsettled)} still change."]
         )
-        return [*notes, *(text for own in self.transforms.values() for text in own.warnings)]
+        return [*notes, *(text for transform in self.transforms.values() for text in transform.warnings)]
 
 
 @public
@@ -101,7 +108,7 @@ def mfp(
         else list(predictors)
     )
     names = list(
-        dict.fromkeys(own for own in given if isinstance(own, str) and data.role(own).kind == "numeric")
+        dict.fromkeys(term for term in given if isinstance(term, str) and data.role(term).kind == "numeric")
     )
     spiked = names_in(spike)
     if unknown := [name for name in spiked if name not in names]:
@@ -110,21 +117,27 @@ def mfp(
     lines = [
         Effect(name, line_through(data, name, shift, spike=name in spiked)[0], is_unequal) for name in names
     ]
-    fixed = effects_of(data, [own for own in given if not (isinstance(own, str) and own in names)], None)
+    fixed = effects_of(data, [term for term in given if not (isinstance(term, str) and term in names)], None)
 
     def select(name: str, others: Sequence[Effect]) -> Transform:
         return select_function(data, name, alpha, None, others, shift=shift, spike=name in spiked)
 
     result = cycles_of(data, lines, fixed, select, max_cycles, progress)
     warn(result.warnings)
-    found = result.transforms.items()
+    transforms = result.transforms.items()
     return replace(
         result,
-        transforms={name: replace(own, class_logits=empirical_logits(data, name)) for name, own in found},
+        transforms={
+            name: replace(transform, class_logits=empirical_logits(data, name))
+            for name, transform in transforms
+        },
     )
 
 
-def _by_significance(data: Dataset, lines: Sequence[Effect], fixed: Sequence[Effect]) -> list[Effect]:
+def _sorted_by_significance(data: Dataset, lines: Sequence[Effect], fixed: Sequence[Effect]) -> list[Effect]:
+    """Return the lines, the most significant first, by the likelihood-ratio test of dropping each from the full
+    model.
+    """
     design = design_of(data, [*fixed, *lines])
     full = design.fit()
 
@@ -146,24 +159,33 @@ def cycles_of(
     max_cycles: int = MOST_CYCLES,
     progress: Progress | None = None,
 ) -> Cycles:
-    """`lines` are the numeric predictors as they start."""
+    """Choose each predictor's form in turn, given the others, until a whole cycle changes nothing.
+
+    Args:
+        data: the training rows.
+        lines: the numeric predictors in the forms that they start with.
+        fixed: the effects that stay in every model as they are.
+        select: runs function selection for one predictor, adjusted for the effects that it is given.
+        max_cycles: the most cycles to run.
+        progress: called with the steps done and an estimate of their number.
+    """
     check_whole("max_cycles", max_cycles, 1)
     if not lines:
         raise WoeError("There is no numeric predictor to transform.")
-    lines = _by_significance(data, lines, fixed)
+    lines = _sorted_by_significance(data, lines, fixed)
     forms: dict[str, Effect | None] = {line.name: line for line in lines}
-    found: dict[str, Transform] = {}
-    given: dict[str, list[Effect]] = {}
+    transforms: dict[str, Transform] = {}
+    adjusted_for: dict[str, list[Effect]] = {}
     rows = []
     for cycle in range(1, max_cycles + 1):
         for place, line in enumerate(lines):
             name = line.name
-            others = [*fixed, *(own for other, own in forms.items() if own and other != name)]
-            if given.get(name) != others:
-                found[name], given[name] = select(name, others), others
-            term = found[name].term
+            others = [*fixed, *(effect for other, effect in forms.items() if effect and other != name)]
+            if adjusted_for.get(name) != others:
+                transforms[name], adjusted_for[name] = select(name, others), others
+            term = transforms[name].term
             form = replace(line, term=term) if term else None
-            rows.append((cycle, name, found[name].choice, found[name].formula, form != forms[name]))
+            rows.append((cycle, name, transforms[name].choice, transforms[name].formula, form != forms[name]))
             forms[name] = form
             if progress:
                 # Three cycles are usual.
@@ -171,4 +193,4 @@ def cycles_of(
         if is_settled := not any(row[-1] for row in rows[-len(lines) :]):
             break
     history = pd.DataFrame(rows, columns=["cycle", "predictor", "choice", "formula", "changed"])
-    return Cycles(found, history, is_settled, [*fixed, *filter(None, forms.values())], data)
+    return Cycles(transforms, history, is_settled, [*fixed, *filter(None, forms.values())], data)
