@@ -1,1 +1,1 @@
-"""Selecting a model's terms step by step, by FSAA."""
+"""The selection of a model's terms step by step, by FSAA: forward selection with an adjusted AIC."""

@@ -1,4 +1,8 @@
-"""The degrees of freedom that a WOE column costs."""
+"""The degrees of freedom (d.f.) that a WOE column costs.
+
+A WOE column has one coefficient, but its values were estimated from the target. So a WOE of L bins is charged from 1
+to L - 1 d.f.: the nearer it comes to the fit of a dummy for each bin, the more it is charged.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +13,11 @@ from scipy.special import chdtrc
 
 @dataclass(frozen=True)
 class DfAdjustment:
-    """`t` is what the dummies gain over the WOE column. `tail` is `P(chi2 > t)` at the k that settled it."""
+    """This holds the working behind a WOE term's adjusted d.f.
+
+    `t` is the deviance that the dummies gain over the WOE column, and `k` is the d.f. taken off the dummies' `bins -
+    1`. `tail` is `P(chi2 > t)` at the k that settled it, or None if there are too few bins for a test.
+    """
 
     bins: int
     t: float
@@ -18,12 +26,17 @@ class DfAdjustment:
 
     @property
     def df(self) -> float:
+        """Return the d.f. that the term is charged."""
         return round(self.bins - 1 - self.k, 1)
 
 
 def woe_degrees(bins: int, t: float, alpha: float) -> DfAdjustment:
-    """`L - 1 - k`, for the least k in 0.1, 0.2, ..., L-2 at which the gain t is not significant."""
-    # Below this the gain is rounding, and the tail at k = 0.1 would magnify it.
+    """Return the adjustment that charges a WOE of L `bins` with `L - 1 - k` d.f.
+
+    `t` is the deviance that the dummies gain over the WOE. k is the least of 0.1, 0.2, ..., L - 2 at which t is not
+    significant at `alpha`, as a chi-square with k d.f., or L - 2 if there is none. A k of 0.1 counts as 0.
+    """
+    # A smaller gain is only rounding error, which the tail at k = 0.1 would magnify.
     t = t if t > 1e-5 else 0.0
     steps = np.arange(1, 10 * (bins - 2) + 1) / 10
     if not len(steps):

@@ -1,4 +1,8 @@
-"""Selection by an AIC that charges a WOE column what it really costs."""
+"""`fsaa` and its result: the selection of terms by an AIC that charges a WOE column the d.f. that it really costs.
+
+The *guard* is a test of a binned term that allows for the search which made its bins. The *limits* are the
+analyst's, on signs, correlation, VIF and p.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -26,7 +30,9 @@ from woe_core.wording import listed
 @public_members("steps path model at kept_out plot")
 @dataclass(frozen=True, eq=False, repr=False)
 class Selection(Plotted, PicklesFieldsOnly):
-    """The result of `fsaa`."""
+    """A selection is the result of `fsaa`: the record of its steps, and the rows on which any step's model is
+    fitted.
+    """
 
     record: SelectionLog
     data: Dataset
@@ -36,33 +42,34 @@ class Selection(Plotted, PicklesFieldsOnly):
 
     @property
     def steps(self) -> pd.DataFrame:
-        """A row for each candidate at each step. `t`, `k` and `tail` are the working behind a WOE term's d.f.
+        """Return a row for each candidate at each step. `t`, `k` and `tail` are the working behind a WOE term's d.f.
 
-        Those that could not win are fitted only now, which takes longer than the selection did.
+        The candidates that could not win are fitted only now, which takes longer than the selection did.
         """
         return self._finished.steps
 
     @cached_property
     def _finished(self) -> SelectionLog:
+        """Return the record with the figures of the candidates that the selection did not need to fit."""
         return finished(self.record, self.data.known)
 
     @property
     def path(self) -> pd.DataFrame:
-        """A row for the start, and for each step that was made."""
+        """Return a row for the start, and for each step that was made."""
         return self.record.path
 
     @property
     def kept_out(self) -> dict[str, str]:
-        """The terms that the guard or a limit kept out against the criterion, each with the reason."""
+        """Return the terms that the guard or a limit kept out against the criterion, each with the reason."""
         return self.record.kept_out
 
     @cached_property
     def model(self) -> Model:
-        """The model after the last step."""
+        """Return the model after the last step."""
         return self.at(self.record.last_step)
 
     def at(self, step: int) -> Model:
-        """The model after a step.
+        """Fit the model as it stood after a step.
 
         Args:
             step: as in the index of `path`. Step 0 is the model that the selection starts from.

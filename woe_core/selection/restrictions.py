@@ -1,4 +1,7 @@
-"""The analyst's limits on a selected model: signs, correlation, VIF and p."""
+"""Checks of the analyst's limits on a selected model: signs, correlation and the variance inflation factor (VIF).
+
+The limit on p is checked by the selector. `coefficients` are the design's columns by equations, the intercept first.
+"""
 
 import numpy as np
 
@@ -11,7 +14,7 @@ from woe_core.wording import listed
 
 
 def wrong_signs(design: Design, coefficients: Floats) -> list[str]:
-    """The WOE terms of a binary model whose riskier bins lower the risk."""
+    """Return the names of a binary model's WOE terms whose riskier bins lower the risk."""
     pairs = zip(design.blocks, design.spans, strict=True)
     return [
         b.effect.name
@@ -21,9 +24,10 @@ def wrong_signs(design: Design, coefficients: Floats) -> list[str]:
 
 
 def objection(plan: Plan, design: Design, coefficients: Floats, is_entering: bool) -> str:
-    """Why the design's last term may not be in the model; empty if it may.
+    """Return why the plan's limits do not allow the design's last term in the model, or "" if they do.
 
-    One that enters must not spoil the others either. Each term counts as one column: its part of the log odds.
+    A term that is entering must not spoil the other terms' signs or VIFs either. For correlation and VIF, each term
+    counts as one column: its part of the log odds.
     """
     names = [block.effect.name for block in design.blocks]
     exempt = {*plan.forced, *plan.unguarded}
@@ -39,8 +43,14 @@ def objection(plan: Plan, design: Design, coefficients: Floats, is_entering: boo
     correlations = np.nan_to_num(weighted_correlations(parts, design.counts.sum(axis=0)))
     np.fill_diagonal(correlations, 1)
     nearest = int(np.abs(correlations[-1, :-1]).argmax())
-    if plan.max_correlation is not None and (found := abs(correlations[-1, nearest])) > plan.max_correlation:
-        return f"Its correlation with {names[nearest]!r} is {found:.2f}, over the limit of {plan.max_correlation:g}."
+    if (
+        plan.max_correlation is not None
+        and (correlation := abs(correlations[-1, nearest])) > plan.max_correlation
+    ):
+        return (
+            f"Its correlation with {names[nearest]!r} is {correlation:.2f}, "
+            f"over the limit of {plan.max_correlation:g}."
+        )
     inflation = variance_inflation(correlations)
     worst = max((place for place, name in enumerate(names) if name not in exempt), key=inflation.__getitem__)
     worst = worst if is_entering else -1

@@ -1,4 +1,10 @@
-"""The search behind `fsaa`: which term enters or leaves at each step."""
+"""The search behind `fsaa`, which decides what term enters or leaves at each step.
+
+A *move* is one term's entry or removal. A term's *place* is its position in the list of candidates. The *criterion*
+is the deviance plus a price for each degree of freedom (d.f.); it is called `aic` even where it is the BIC. The
+*guard* is a test of a binned term that allows for the search which made its bins. The *limits* are the analyst's, on
+signs, correlation, VIF and p.
+"""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -24,36 +30,56 @@ from woe_core.wording import listed
 def select(
     fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
 ) -> SelectionLog:
-    """Unless `adjusted`, a WOE term is charged only for its coefficients, and not guarded, as in other tools.
+    """Run a selection among the fitter's terms, and return the log of its steps.
 
     The candidates that could not win a step are not fitted. `finished` can do that later.
+
+    Args:
+        fitter: holds the candidates, and caches their fits.
+        data: the rows that the fitter was made with.
+        plan: the options of the selection.
+        progress: called with the steps done and the number of candidates.
+        adjusted: if false, a WOE term is charged only for its coefficients and is not guarded, as in other tools.
     """
     return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
 
 
 def finished(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
-    """With the figures of the candidates that were not fitted. `data` are the rows of the selection."""
+    """Return the log with the figures of the candidates that were not fitted, at every step or at `only_step`.
+
+    `data` must be the rows on which the selection ran.
+    """
     steps = {move.step for move in record.moves if move.deferred and only_step in (None, move.step)}
     if not steps:
         return record
     selector = _Selector(Fitter(data, record.effects), data, record.plan, adjusted=True)
     moves = []
-    for step, own in groupby(record.moves, lambda move: move.step):
-        tried = list(own)
+    for step, step_moves in groupby(record.moves, lambda move: move.step):
+        tried = list(step_moves)
         if step in steps:
             selector.inside = [selector.places[effect.name] for effect in record.chosen(step - 1)]
             selector.current = selector.fitter.fit(selector.members(selector.inside))
             selector.model_df = float(record.path["model_df"][step - 1])
-            tried = _ranked(selector.tried(step, selector.places[m.term]) if m.deferred else m for m in tried)
+            tried = _sorted_moves(
+                selector.tried(step, selector.places[m.term]) if m.deferred else m for m in tried
+            )
         moves += tried
     return replace(record, moves=tuple(moves))
 
 
-def _ranked(moves: Iterable[Move]) -> list[Move]:
+def _sorted_moves(moves: Iterable[Move]) -> list[Move]:
+    """Return one step's moves with the one that was made first, and the others by their criterion."""
     return sorted(moves, key=lambda move: (not move.made, math.inf if move.aic is None else move.aic))
 
 
 class _Selector:
+    """This holds the state of one selection while it runs.
+
+    `inside` has the places of the terms in the present model, `current` is that model's fit, and `model_df` is the
+    d.f. that it is charged. With a binary target, WOE terms are charged adjusted d.f. With any other, they are
+    fitted as dummies. Neither is done unless `adjusted`.
+    """
+
     def __init__(self, fitter: Fitter, data: Dataset, plan: Plan, adjusted: bool) -> None:
         self.fitter = fitter
         self.effects = fitter.effects
@@ -80,6 +106,7 @@ class _Selector:
         self.model_df = float(self.current.parameters)
 
     def members(self, places: Iterable[int]) -> Members:
+        """Return the fitter's key for a model of these terms: each place, and whether dummies replace its WOE."""
         return tuple(
             (place, self.uses_dummies and isinstance(self.effects[place].term, Woe)) for place in places
         )
@@ -87,7 +114,11 @@ class _Selector:
     def cost(
         self, place: int, others: list[int], without: TrialFit, including: TrialFit
     ) -> tuple[float, DfAdjustment | None]:
-        """The d.f. that a term gets on entering the model of `others`."""
+        """Return the d.f. that a term is charged on entering the model of `others`, and the working if they are
+        adjusted.
+
+        `without` and `including` are the fits of that model without the term and with it.
+        """
         term = self.effects[place].term
         if not (isinstance(term, Woe) and self.charges_woe):
             return including.parameters - without.parameters + searched_powers(term), None
@@ -101,6 +132,7 @@ class _Selector:
         return working.df, working
 
     def tried(self, step: int, place: int) -> Move:
+        """Fit the model with a term added, or removed if it is inside, and return that move without making it."""
         name = self.effects[place].name
         enters = place not in self.inside
         others = [other for other in self.inside if other != place]
@@ -123,6 +155,7 @@ class _Selector:
         )
 
     def make(self, move: Move) -> Move:
+        """Apply a move to the present model, and return the move marked as made."""
         place = self.places[move.term]
         self.inside = (
             [*self.inside, place] if move.enters else [other for other in self.inside if other != place]
@@ -136,14 +169,21 @@ class _Selector:
         return replace(move, made=True, model_df=self.model_df, aic=self.aic)
 
     def charge_again(self) -> dict[str, Move]:
-        """Give each term inside the d.f. that it would get on entering the model of the rest."""
+        """Charge each term inside the d.f. that it would get on entering the model of the rest, and reset
+        `model_df`.
+
+        Return the move that would remove each term, by the term's name.
+        """
         leaving = {self.effects[place].name: self.tried(0, place) for place in self.inside}
         charged = self.fitter.fit(()).parameters + sum(move.df or 0 for move in leaving.values())
         self.model_df = round(max(charged, self.current.parameters), 1)
         return leaving
 
     def verdict(self, place: int) -> Verdict | None:
-        """The guard's, given the terms inside. A parent is not judged given its own interactions."""
+        """Return the guard's verdict on a term given the others inside, or None if no search made its bins.
+
+        A parent of an interaction is judged without that interaction in the model.
+        """
         effect = self.effects[place]
         if place not in self.unmerged:
             self.unmerged[place] = unmerged(effect, self.data)
@@ -159,14 +199,16 @@ class _Selector:
         return judge(levels, effect, self.fitter.design(members), self.fitter.equations(members), gain)
 
     def gain(self, place: int, others: list[int]) -> tuple[float, int]:
-        """The deviance that a term saves, and its parameters."""
+        """Return the deviance that a term saves on entering the model of `others`, and the parameters that it adds."""
         without, including = (
-            self.fitter.fit(self.members(own), self.current) for own in (others, [*others, place])
+            self.fitter.fit(self.members(places), self.current) for places in (others, [*others, place])
         )
         return without.deviance - including.deviance, including.parameters - without.parameters
 
     def objection(self, place: int) -> Verdict | None:
-        """Why a term may not be in the model, by the analyst's limits or by the guard; with its p."""
+        """Return why the guard or a limit does not allow a term in the model, with the term's p, or None if it is
+        allowed.
+        """
         plan = self.plan
         effect = self.effects[place]
         if effect.name in (*plan.forced, *plan.unguarded) or not (self.is_guarded or plan.has_limits):
@@ -184,17 +226,21 @@ class _Selector:
         if plan.max_p is not None and p_value > plan.max_p:
             return Verdict(p_value, f"Its p is {p_value:.2g}, over the limit of {plan.max_p:g}.")
         members = self.members([*others, place])
-        found = objection(
+        reason = objection(
             plan, self.fitter.design(members), self.fitter.coefficients(members), place not in self.inside
         )
-        return Verdict(p_value, found) if found else None
+        return Verdict(p_value, reason) if reason else None
 
     def expelled(self, tried: list[Contender]) -> Contender | None:
-        """Backward, nothing was checked on its way in. So what fails leaves first, the weakest first."""
+        """Return the removal of the term with the highest p among those that fail the guard or a limit, or None.
+
+        In a backward selection no term was checked on its way in, so those that fail leave before any other.
+        """
         failing = [
             (verdict.p_value, number, verdict.objection)
-            for number, own in enumerate(tried)
-            if own.move.aic is not None and (verdict := self.objection(self.places[own.move.term]))
+            for number, contender in enumerate(tried)
+            if contender.move.aic is not None
+            and (verdict := self.objection(self.places[contender.move.term]))
         ]
         if not failing:
             return None
@@ -203,27 +249,38 @@ class _Selector:
         return tried[number]
 
     def best(self, tried: list[Contender], limit: float) -> Contender | None:
-        """The move with the least criterion under `limit` that is allowed. Objections go into the others' moves."""
-        left = list(tried)
+        """Return the allowed move with the least criterion under `limit`, or None.
+
+        A better entry that is not allowed gets the objection as its note. Under the guard, an interaction gives way
+        to a parent whose entry is allowed and also under `limit`.
+        """
+        remaining = list(tried)
         waiting = None
-        while found := leader(left, limit):
-            left.remove(found)
-            place = self.places[found.move.term]
-            if found.move.enters and (verdict := self.objection(place)):
-                found.move = replace(found.move, note=verdict.objection, objects=True)
+        while leading := leader(remaining, limit):
+            remaining.remove(leading)
+            place = self.places[leading.move.term]
+            if leading.move.enters and (verdict := self.objection(place)):
+                leading.move = replace(leading.move, note=verdict.objection, objects=True)
                 continue
-            if not found.move.enters and self.leaves_wrong_sign(place):
+            if not leading.move.enters and self.leaves_wrong_sign(place):
                 continue
             # An interaction holds its parents' effects too, and would take their place.
-            parents = parents_of(self.effects[place].term) if self.is_guarded and found.move.enters else ()
-            left = [own for own in left if own.move.enters and own.move.term in parents]
-            if not leader(left, limit):
-                return found
-            waiting = found
+            parents = parents_of(self.effects[place].term) if self.is_guarded and leading.move.enters else ()
+            remaining = [
+                contender
+                for contender in remaining
+                if contender.move.enters and contender.move.term in parents
+            ]
+            if not leader(remaining, limit):
+                return leading
+            waiting = leading
         return waiting
 
     def leaves_wrong_sign(self, place: int) -> bool:
-        """Stepwise, a term stays if another's sign depends on it. Backward, that other leaves next."""
+        """Return whether a term must stay because another would have the wrong sign without it.
+
+        That applies only to a stepwise selection with expected signs. In a backward one, the other term leaves next.
+        """
         if self.plan.signs != "expected" or self.plan.direction != "stepwise":
             return False
         members = self.members(other for other in self.inside if other != place)
@@ -231,6 +288,9 @@ class _Selector:
         return bool(set(wrong) - {*self.plan.forced, *self.plan.unguarded})
 
     def contenders(self, step: int, places: list[int]) -> Iterator[Contender]:
+        """Yield a contender for the move of each of these terms. An entry is left unfitted if it can be bounded
+        instead.
+        """
         entries = None
         can_bound = self.data.target.is_binary and self.current.is_regular
         if can_bound and not set(places) <= set(self.inside):
@@ -244,7 +304,11 @@ class _Selector:
                 yield Contender.fitted(self.tried(step, place))
 
     def opening(self, progress: Progress) -> list[Move]:
-        """The forced terms; for a backward selection all that can be fitted, each with its d.f. given the rest."""
+        """Build the model that the selection starts from, and return its entries as the moves of step 0.
+
+        It has the forced terms. For a backward selection it has all the terms that can be fitted, each charged its
+        d.f. given the rest.
+        """
         backward = self.plan.direction == "backward"
         names = list(dict.fromkeys([*self.plan.forced, *(self.places if backward else ())]))
         moves = []
@@ -268,6 +332,7 @@ class _Selector:
         ]
 
     def run(self, progress: Progress) -> SelectionLog:
+        """Make the best move at each step until there is none, and return the log. No model is visited twice."""
         moves = self.opening(progress)
         plan = self.plan
         start = Move(0, "", True, self.current.deviance, None, self.model_df, self.aic)
@@ -284,19 +349,23 @@ class _Selector:
                 progress(min(step - 1, len(self.effects)), len(self.effects))
             best = self.expelled(tried) if plan.direction == "backward" else None
             best = best or self.best(tried, math.inf if len(self.inside) > most else self.aic - TIE)
-            for own in tried:
-                own.move = self.with_enough_degrees(own.move)
+            for contender in tried:
+                contender.move = self.with_enough_degrees(contender.move)
             if best:
                 best.move = self.make(best.move)
                 visited.add(frozenset(self.inside))
-            moves += _ranked(own.move for own in tried)
+            moves += _sorted_moves(contender.move for contender in tried)
             if best is None:
                 break
         progress(len(self.effects), len(self.effects))
         return SelectionLog(tuple(self.effects), plan, start, tuple(moves))
 
     def with_enough_degrees(self, move: Move) -> Move:
-        """A term may take more d.f. with it than it brought, but no model has fewer than its coefficients."""
+        """Return a removal with its model's d.f. raised to at least its number of coefficients, and any other move
+        as it is.
+
+        A term may take more d.f. with it than it brought, but no model has fewer d.f. than coefficients.
+        """
         if move.enters or move.deviance is None or move.model_df is None:
             return move
         others = [place for place in self.inside if place != self.places[move.term]]
@@ -305,9 +374,11 @@ class _Selector:
 
     @property
     def aic(self) -> float:
+        """Return the present model's criterion, which is the AIC or the BIC as the plan says."""
         return self.current.deviance + self.price * self.model_df
 
     def movable(self, most: float) -> list[int]:
+        """Return the places of the terms that may enter or leave next, if the model may have at most `most` terms."""
         may_enter = self.plan.direction != "backward" and len(self.inside) < most
         may_leave = self.plan.direction != "forward"
         return [

@@ -1,4 +1,8 @@
-"""A cache of the fits that a selection tries, each from a warm start."""
+"""A cache of the fits that a selection tries, each of which can start from the coefficients of a similar fit.
+
+A model is named by its *members*, one for each of its terms. A term's *place* is its position in the list of
+candidates.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -13,13 +17,20 @@ from woe_core.models.terms import Effect, Woe, dummies_of
 from woe_core.selection.entry_bounds import one_hot
 from woe_core.stats.counts import Floats
 
-# A candidate's place in the list, and whether its WOE is replaced by its dummies.
+# A member is a candidate's place in the list, and whether its WOE is replaced by its dummies.
 Member = tuple[int, bool]
 Members = tuple[Member, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class TrialFit:
+    """A trial fit is what a selection keeps of one fitted model.
+
+    `problem` says what is wrong with the fit, and is empty if nothing is. `coefficients` has each member's, as
+    columns by equations. `is_regular` means that the fit had no trouble and no collinear column, before any
+    smoothing.
+    """
+
     deviance: float
     parameters: int
     problem: str
@@ -30,6 +41,8 @@ class TrialFit:
 
 
 class Fitter:
+    """A fitter fits models made of any of the candidate `effects` on one set of rows, and remembers each fit."""
+
     def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
         self.effects = effects
         self._all = design_of(data, effects)
@@ -42,6 +55,7 @@ class Fitter:
         self._shared = np.ones(rows), np.arange(rows + 1, dtype=np.int32)
 
     def block(self, member: Member) -> TermColumns:
+        """Return a member's columns: those of its term, or of its dummies if it asks for them and the term is a WOE."""
         block = self._all.blocks[member[0]]
         if not member[1] or not isinstance(block.effect.term, Woe):
             return block
@@ -52,6 +66,7 @@ class Fitter:
         return self._dummies[member[0]]
 
     def rows_in_bins(self, place: int) -> csc_array:
+        """Return a binned candidate's sparse matrix of bins by rows, which has a 1 in each row's bin."""
         block = self._all.blocks[place]
         assert block.bins is not None
         if place not in self._rows_in_bins:
@@ -59,26 +74,34 @@ class Fitter:
         return self._rows_in_bins[place]
 
     def suggest(self, members: Members, entering: Member, start: Floats) -> None:
-        """Where to start the fit of a binary model with one more member."""
+        """Remember the coefficients from which to start the fit of the binary model of `members` and `entering`."""
         self._suggested[entering] = (*members, entering), start[:, None]
 
     def coefficients(self, members: Members) -> Floats:
+        """Return the fitted coefficients of the model of these members, as columns by equations, the intercepts
+        first.
+        """
         fit = self.fit(members)
         return np.vstack([fit.intercepts, *(fit.coefficients[member] for member in members)])
 
     def design(self, members: Members) -> Design:
+        """Return the design of the model of these members."""
         return replace(self._all, blocks=[self.block(member) for member in members])
 
     def fit(self, members: Members, near: TrialFit | None = None) -> TrialFit:
-        """`near` is the fit of a model much like this one."""
+        """Return the fit of the model of these members, from the cache if it is there.
+
+        `near` is the fit of a model much like this one, from which a new fit starts.
+        """
         key = frozenset(members)
         if key not in self._results:
             design = self.design(members)
-            fit = design.fit(self._start(design, members, near) if near else None)
+            fit = design.fit(self._starting_coefficients(design, members, near) if near else None)
             is_regular = not fit.trouble and not fit.aliased
             converged = fit.trouble != "no convergence"
             if fit.trouble == "separation" and not (smoothed := design.smoothed(any_bin=True).fit()).trouble:
-                # Zero cells alone were the cause. The deviance's limit is still what the term can reach.
+                # Zero cells alone caused the separation, so take the smoothed coefficients. Keep the unsmoothed
+                # deviance, because its limit is still what the term can reach.
                 fit = replace(smoothed, deviance=fit.deviance)
             by_member = {
                 member: fit.coefficients[span] for member, span in zip(members, design.spans, strict=True)
@@ -97,10 +120,11 @@ class Fitter:
         return self._results[key]
 
     def equations(self, members: Members) -> Floats:
-        """The fitted equations, by rows."""
+        """Return the fitted log odds of the model of these members, as equations by rows."""
         return self.coefficients(members).T @ self.design(members).matrix()
 
-    def _start(self, design: Design, members: Members, near: TrialFit) -> Floats:
+    def _starting_coefficients(self, design: Design, members: Members, near: TrialFit) -> Floats:
+        """Return the coefficients from which a fit starts: those suggested for it, or else those of earlier fits."""
         if members and (suggested := self._suggested.get(members[-1])) and suggested[0] == members:
             return suggested[1]
         start = np.zeros((len(design.owners) + 1, len(near.intercepts)))
@@ -111,7 +135,8 @@ class Fitter:
             if member in near.coefficients:
                 start[span] = near.coefficients[member]
             elif member[1] and as_woe in near.coefficients and isinstance(term, Woe):
-                # The WOE model is a point of the dummy model.
+                # The WOE model is a special case of the dummy model, so start the dummies at the effects that it
+                # gives the bins.
                 effects = term.binning.woe[dummies_of(term.binning).estimated] @ near.coefficients[as_woe]
                 start[0] += effects[0]
                 start[span] = effects[1:] - effects[0]
