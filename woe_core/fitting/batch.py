@@ -1,6 +1,7 @@
-"""Plain Newton steps for many small models at once, which spares each the overhead of a fit of its own.
+"""This module takes plain Newton steps for many small models at once, which spares each the overhead of a fit.
 
-Only models that settle cleanly are returned. The rest are left to the fitter, which can tell what ails them.
+Only models that converge cleanly are returned. The rest are left to `fit_logit`, which can tell what is wrong with
+them.
 """
 
 import math
@@ -13,60 +14,75 @@ from woe_core.models.links import derivatives, level_probabilities
 from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
 
 _MOST_STEPS = 9
-_SETTLED = 1e-3
+_SETTLED_MOVE = 1e-3
 
 
 def settled_fits(
     designs: Floats, unequal: Mask, counts: Counts, kind: TargetKind, starts: Floats
 ) -> dict[int, Fit]:
-    """`designs` is models by columns by rows. The fits are keyed by the model's place."""
+    """Fit many models of the same outcomes, and return those that converge, keyed by their index in `designs`.
+
+    Args:
+        designs: models by columns by rows.
+        unequal: which columns have a coefficient of their own in each equation.
+        counts: target levels by rows.
+        kind: the kind of target.
+        starts: the coefficients to begin with, models by columns by equations.
+    """
     equations = len(counts) - 1
     coefficients = starts.copy()
     parameters = parameter_of(tuple(unequal.tolist()), equations)
-    # For each equation, which free parameter each column has.
-    own = np.eye(parameters[-1, -1] + 1)[parameters.T]
+    # For each equation, a 0/1 matrix of columns by free parameters that says which parameter each column has.
+    to_parameters = np.eye(parameters[-1, -1] + 1)[parameters.T]
     fits: dict[int, Fit] = {}
     places = np.arange(len(designs))
     with np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
-            found = derivatives(kind, _logits(coefficients, designs), np.tile(counts, len(places)))
-            if not math.isfinite(found.log_likelihood):
+            likelihood = derivatives(kind, _logits(coefficients, designs), np.tile(counts, len(places)))
+            if not math.isfinite(likelihood.log_likelihood):
                 break
-            slopes = found.slope.reshape(equations, len(places), -1, 1)
-            gradient = np.sum([(designs @ slopes[a])[..., 0] @ own[a] for a in range(equations)], axis=0)
-            information = np.zeros((len(places), own.shape[2], own.shape[2]))
-            for (a, b), bend in found.curvature.items():
-                part = own[a].T @ ((designs * bend.reshape(len(places), 1, -1)) @ designs.mT) @ own[b]
+            slopes = likelihood.slope.reshape(equations, len(places), -1, 1)
+            gradient = np.sum(
+                [(designs @ slopes[a])[..., 0] @ to_parameters[a] for a in range(equations)], axis=0
+            )
+            information = np.zeros((len(places), to_parameters.shape[2], to_parameters.shape[2]))
+            for (a, b), curvature in likelihood.curvature.items():
+                part = (
+                    to_parameters[a].T
+                    @ ((designs * curvature.reshape(len(places), 1, -1)) @ designs.mT)
+                    @ to_parameters[b]
+                )
                 information += part if a == b else part + part.mT
             scales = 1 / np.sqrt(information.diagonal(axis1=1, axis2=2))
             information = np.nan_to_num(
                 information * scales[:, None] * scales[:, :, None], posinf=0, neginf=0
             )
-            sound = np.linalg.eigvalsh(information)[:, 0] > ILL_CONDITIONED
-            information[~sound] = np.eye(own.shape[2])
+            is_well_conditioned = np.linalg.eigvalsh(information)[:, 0] > ILL_CONDITIONED
+            information[~is_well_conditioned] = np.eye(to_parameters.shape[2])
             steps = (np.linalg.solve(information, (gradient * scales)[..., None])[..., 0] * scales)[
                 :, parameters
             ]
             coefficients += steps
-            done = sound & (np.abs(steps.mT @ designs).max(axis=(1, 2)) < _SETTLED)
+            done = is_well_conditioned & (np.abs(steps.mT @ designs).max(axis=(1, 2)) < _SETTLED_MOVE)
             deviances = _deviances(coefficients[done], designs[done], counts, kind)
             for place, fitted, deviance in zip(places[done], coefficients[done], deviances, strict=True):
                 if math.isfinite(deviance):
                     fits[int(place)] = Fit(fitted, float(deviance))
-            if not (going := sound & ~done).any():
+            if not (unfinished := is_well_conditioned & ~done).any():
                 break
-            places = places[going]
-            designs = designs[going]
-            coefficients = coefficients[going]
+            places = places[unfinished]
+            designs = designs[unfinished]
+            coefficients = coefficients[unfinished]
     return fits
 
 
 def _logits(coefficients: Floats, designs: Floats) -> Floats:
-    """Equations by the rows of one model after another."""
+    """Return the linear predictors as equations by rows, with the rows of one model after those of another."""
     return (coefficients.mT @ designs).swapaxes(0, 1).reshape(coefficients.shape[2], -1)
 
 
 def _deviances(coefficients: Floats, designs: Floats, counts: Counts, kind: TargetKind) -> Floats:
+    """Return each model's deviance."""
     if not len(designs):
         return np.zeros(0)
     probabilities = level_probabilities(kind, _logits(coefficients, designs)).reshape(

@@ -1,4 +1,7 @@
-"""Likelihood-ratio tests of one model against another: equal slopes, and an interaction against its parents."""
+"""This module holds likelihood-ratio tests of one model against another.
+
+One compares equal with unequal slopes. The other compares an interaction with its two parent predictors.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -22,7 +25,7 @@ from woe_core.stats.association import chi_square_p, log_likelihood
 def slope_tests(
     data: Dataset, terms: Iterable[TermLike], *, slopes: Slopes | Mapping[str, Slopes] | None = None
 ) -> pd.DataFrame:
-    """For each term, the likelihood-ratio test of equal against unequal slopes.
+    """Test equal against unequal slopes for each term, by the likelihood ratio.
 
     Args:
         data: rows with an ordinal or nominal target, a `Dataset`.
@@ -43,13 +46,18 @@ def slope_tests(
 
 
 def slope_tests_of(design: Design, blocks: Sequence[TermColumns]) -> pd.DataFrame:
+    """Return the likelihood-ratio test of equal against unequal slopes for each of `blocks`, as a table by term.
+
+    Each block is one term's columns in `design`. The other terms keep their slopes meanwhile.
+    """
     rows = []
     for tested in blocks:
-        sloped = (
+        variants = (
             replace(tested, effect=replace(tested.effect, unequal=unequal)) for unequal in (False, True)
         )
         rivals = [
-            replace(design, blocks=[own if b is tested else b for b in design.blocks]) for own in sloped
+            replace(design, blocks=[variant if block is tested else block for block in design.blocks])
+            for variant in variants
         ]
         equal = rivals[0].fit()
         unequal = rivals[1].fit(equal.coefficients)
@@ -63,7 +71,7 @@ def slope_tests_of(design: Design, blocks: Sequence[TermColumns]) -> pd.DataFram
 
 
 def interaction_test(crossed: Binning) -> dict[str, float]:
-    """The likelihood-ratio test of an interaction's pairs against its two parents as main effects.
+    """Return the likelihood-ratio test of an interaction's pairs of bins against its two parents as main effects.
 
     With more than two target levels, both models are generalized logits.
     """

@@ -1,4 +1,7 @@
-"""A binary model held to the expected signs, or shrunk by a penalty that cross-validation chooses."""
+"""This module fits a binary model that is held to the expected signs, or shrunk by a penalty.
+
+A term's expected sign is the direction that it has alone. Cross-validation can choose the strength of the penalty.
+"""
 
 from dataclasses import dataclass
 
@@ -19,8 +22,13 @@ _STRENGTHS = np.geomspace(1, 1e-4, 17)
 _PATIENCE = 3
 
 
-def _steps(block: TermColumns, counts: Counts) -> tuple[Floats, Mask]:
-    """New columns as sums of the term's own, such that an expected sign is a coefficient of at least 0."""
+def _signed_columns(block: TermColumns, counts: Counts) -> tuple[Floats, Mask]:
+    """Recode a term's columns so that having the expected sign means having a coefficient of at least 0.
+
+    Returns:
+        A matrix whose rows give each new column as a weighted sum of the term's columns, and a mask of the new
+            columns that have an expected sign.
+    """
     term = block.effect.term
     size = len(block.table)
     if isinstance(term, Dummies):
@@ -37,7 +45,11 @@ def _steps(block: TermColumns, counts: Counts) -> tuple[Floats, Mask]:
 
 
 def _steps_between_bins(term: Dummies) -> tuple[Floats, Mask]:
-    """Each ordinary bin differs from the one before it as its WOE does. Missing and special bins are free."""
+    """Recode dummies as steps from each ordinary bin to the next, signed in the direction in which the WOE moves.
+
+    Bins without an order are taken in the order of their WOE. Missing and special bins are free to take either sign.
+    Return the new columns as weighted sums of the dummies, and a mask of those that are steps.
+    """
     binning = term.binning
     bins = np.array(term.estimated)
     woe = binning.woe[bins, 0]
@@ -50,13 +62,18 @@ def _steps_between_bins(term: Dummies) -> tuple[Floats, Mask]:
     ]
     others = [places == place for place in np.setdiff1d(places, chain if len(chain) else [0])]
     effects = np.array([*steps, *others], dtype=float).reshape(-1, len(bins))
-    # The first bin has no dummy.
+    # The first bin has no dummy, so each other bin is measured from it.
     return effects[:, 1:] - effects[:, :1], np.arange(len(effects)) < len(steps)
 
 
 @dataclass(frozen=True, eq=False)
 class _Standardised:
-    """`matrix` is `to_design.T @ design`. Its columns have the variance 1, so that a penalty treats them alike."""
+    """This holds a design's columns, recoded for their signs and standardised so that a penalty treats them alike.
+
+    `matrix` is `to_design.T @ design.matrix()`, and its columns after the intercept have mean 0 and variance 1.
+    `to_design` turns its coefficients into the design's. `lower` is each coefficient's lower bound: 0 or minus
+    infinity.
+    """
 
     matrix: Floats
     to_design: Floats
@@ -64,8 +81,9 @@ class _Standardised:
 
     @classmethod
     def of(cls, design: Design, estimation: Estimation) -> "_Standardised":
-        steps = [_steps(block, design.counts) for block in design.blocks]
-        sums = block_diag(np.ones((1, 1)), *(own for own, _ in steps))
+        """Recode and standardise a design's columns, leaving out those that earlier ones determine."""
+        steps = [_signed_columns(block, design.counts) for block in design.blocks]
+        sums = block_diag(np.ones((1, 1)), *(block_sums for block_sums, _ in steps))
         is_signed = np.concatenate([[False], *(signed for _, signed in steps)]) & (
             estimation.signs == "expected"
         )
@@ -84,6 +102,7 @@ class _Standardised:
     def fit(
         self, counts: Counts, estimation: Estimation, strength: float, start: Floats | None = None
     ) -> Floats:
+        """Return the coefficients of the standardised columns under their bounds and a penalty of this strength."""
         amount = strength * counts.sum()
         ridge, lasso = (amount * (estimation.penalty == name) for name in ("ridge", "lasso"))
         if start is None:
@@ -92,25 +111,32 @@ class _Standardised:
 
 
 def constrained_coefficients(design: Design, estimation: Estimation) -> Floats:
-    """Of the design's columns. The estimation's strength is for each unit of weight."""
+    """Return the coefficients of the design's columns under the estimation's signs and penalty.
+
+    The strength of the penalty is per unit of weight, so it is multiplied by the total of the counts.
+    """
     columns = _Standardised.of(design, estimation)
     return np.asarray(columns.to_design @ columns.fit(design.counts, estimation, estimation.strength or 0))
 
 
 def best_strength(design: Design, estimation: Estimation, folds: Floats) -> float:
-    """The one with the least deviance on the rows left out, searched from the strongest down."""
+    """Return the strength of penalty that gives the least deviance on the rows left out.
+
+    The search goes from the strongest down, and stops once several in a row are worse than the best. `folds` holds
+    the share of each row that is in each fold, as folds by rows.
+    """
     columns = _Standardised.of(design, estimation)
     folds = usable_folds(folds, design.counts)
     starts: list[Floats | None] = [None] * len(folds)
     losses: list[float] = []
     for strength in _STRENGTHS:
         losses.append(0)
-        for place, held in enumerate(folds):
-            starts[place] = found = columns.fit(
-                design.counts * (1 - held), estimation, strength, starts[place]
+        for place, held_out in enumerate(folds):
+            starts[place] = coefficients = columns.fit(
+                design.counts * (1 - held_out), estimation, strength, starts[place]
             )
             losses[-1] -= derivatives(
-                "binary", (found @ columns.matrix)[None], design.counts * held
+                "binary", (coefficients @ columns.matrix)[None], design.counts * held_out
             ).log_likelihood
         if min(losses[-_PATIENCE:]) > min(losses) + 1e-6:
             break

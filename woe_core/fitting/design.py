@@ -1,4 +1,8 @@
-"""The design matrix of a model's terms, and the naming of what goes wrong in a fit."""
+"""This module builds the design matrix of a model's terms, and names the terms behind a failed fit.
+
+An effect is a term with its name and its choice of equal or unequal slopes. A block is one effect's columns of the
+design. Matrices are stored as columns by rows, so `matrix[0]` is the intercept's column of ones.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +20,7 @@ from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, poo
 from woe_core.stats.woe import Evidence
 from woe_core.wording import listed
 
-_TROUBLES = {
+_TROUBLE_MESSAGES = {
     "separation": "Separation in {}: some estimates are infinite. Merge the bins or levels that lack a target "
     "level, or leave the term out.",
     "no convergence": "No convergence for {}. Look for outliers, or bin the predictor.",
@@ -26,7 +30,7 @@ _TROUBLES = {
 
 
 def centre(columns: Floats) -> tuple[Floats, Floats]:
-    """Put the columns, in place, about their medians in units of a typical distance; return both.
+    """Centre each column on its median and divide it by a typical distance, in place. Return the centres and scales.
 
     A mean or a standard deviation would follow one outlier, and the other rows would lose their digits.
     """
@@ -44,9 +48,15 @@ def centre(columns: Floats) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True, eq=False)
 class TermColumns:
-    """One effect's columns, centred and scaled. Those of a binning are kept by bin, with each row's bin.
+    """A block holds one effect's columns of the design matrix.
 
-    A curve has each row's cell instead. If x has only two values, the higher has a cell of its own, -1.
+    Attributes:
+        effect: the effect that the columns belong to.
+        table: for a binned term, columns by bins. For a curve, columns by rows, centred and scaled.
+        bins: each row's bin, or None for a curve.
+        centres, scales: what was subtracted from each column, and what it was then divided by.
+        cells: for a curve, each row's cell: 0 for an ordinary value, and above 0 for a missing or special one. If x
+            has only two values, the higher has a cell of its own, -1.
     """
 
     effect: Effect
@@ -57,12 +67,14 @@ class TermColumns:
     cells: Indices | None = None
 
     def write(self, into: Floats) -> None:
+        """Write the block's values into `into`, an array of columns by rows."""
         if self.bins is None:
             into[:] = self.table
         else:
             self.table.take(self.bins, axis=1, out=into, mode="clip")
 
     def on(self, rows: Mask) -> "TermColumns":
+        """Return the block for only the chosen rows."""
         if self.bins is not None:
             return replace(self, bins=self.bins[rows])
         return replace(
@@ -70,18 +82,27 @@ class TermColumns:
         )
 
     def pseudo_counts(self, counts: Counts, kind: TargetKind, any_bin: bool) -> Counts | float:
-        """What the rule for zero cells adds to each row, where that is how this term would be separated.
+        """Return the counts to add to each row so that this term's zero cells do not separate the fit.
 
-        Unless `any_bin`, that is only so for a WOE, and for missing and special values.
+        A zero cell is a bin's count of 0 for some target level. What the rule for zero cells adds to the bin is
+        shared among its rows by weight. The result is target levels by rows, or 0.0 if the term takes no such
+        counts.
+
+        Args:
+            counts: target levels by rows.
+            kind: the kind of target.
+            any_bin: fill the zero cells of every bin. Otherwise only those of a WOE term, and of missing and special
+                values, are filled.
         """
         term = self.effect.term
-        places = self.cells if self.bins is None else self.bins
-        if places is None:
+        row_bins = self.cells if self.bins is None else self.bins
+        if row_bins is None:
             return 0.0
-        present, groups = np.unique(places, return_inverse=True)
+        present, groups = np.unique(row_bins, return_inverse=True)
         table = pooled(counts.T, groups)
         if (np.count_nonzero(table, axis=1) == 1).all():
-            # No empty cell, but the target itself.
+            # Every bin holds a single target level. The term is then the target itself, which smoothing must not
+            # hide.
             return 0.0
         is_regular = present <= 0 if isinstance(term, Curve) else term.binning.regular[present]
         is_eligible = ~is_regular | any_bin | isinstance(term, Woe)
@@ -90,6 +111,7 @@ class TermColumns:
 
 
 def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
+    """Return an effect's columns of the design matrix for the rows of `frame`."""
     term = effect.term
     if isinstance(term, Curve):
         x, cells = term.values(frame)
@@ -105,25 +127,33 @@ def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
 
 @dataclass(frozen=True, eq=False)
 class Design(PicklesFieldsOnly):
+    """A design is all that a fit needs: a block of columns for each effect, and the outcomes.
+
+    `counts` is target levels by rows. The intercept is column 0, and belongs to no block.
+    """
+
     blocks: Sequence[TermColumns]
     counts: Counts
     kind: TargetKind
 
     @cached_property
     def spans(self) -> list[slice]:
+        """Return the slice of the design's columns that each block takes up."""
         ends = np.cumsum([1, *(len(block.table) for block in self.blocks)]).tolist()
         return [slice(start, stop) for start, stop in pairwise(ends)]
 
     @cached_property
     def owners(self) -> list[Effect]:
-        """The effect of each column after the intercept."""
+        """Return the effect of each column after the intercept."""
         return [block.effect for block in self.blocks for _ in block.table]
 
     @property
     def unequal(self) -> Mask:
+        """Return which columns have a coefficient of their own in each equation, as the intercept always has."""
         return np.array([True, *(effect.unequal for effect in self.owners)])
 
     def matrix(self) -> Floats:
+        """Return the design matrix as columns by rows, with the intercept's ones first."""
         matrix = np.empty((len(self.owners) + 1, self.counts.shape[1]))
         matrix[0] = 1
         for block, span in zip(self.blocks, self.spans, strict=True):
@@ -131,36 +161,41 @@ class Design(PicklesFieldsOnly):
         return matrix
 
     def fit(self, start: Floats | None = None) -> Fit:
+        """Fit the design by maximum likelihood, from the coefficients `start` if they are given."""
         return fit_logit(self.matrix(), self.unequal, self.counts, self.kind, start)
 
     def smoothed(self, any_bin: bool) -> "Design":
-        """With half a row in each zero cell, so that one such cell does not cost a whole predictor."""
+        """Return the design with half a row in each zero cell, so that one such cell does not cost a whole
+        predictor.
+
+        Unless `any_bin` is set, only the bins of WOE terms, and missing and special values, are filled.
+        """
         added = sum(block.pseudo_counts(self.counts, self.kind, any_bin) for block in self.blocks)
         return replace(self, counts=self.counts + added)
 
     def parameters(self, fit: Fit, span: slice = slice(None)) -> int:
-        """The free parameters of some columns, less those of the aliased."""
+        """Return the number of free parameters in a span of columns, not counting the columns that are aliased."""
         widths = np.where(self.unequal, len(self.counts) - 1, 1)
         widths[fit.aliased] = 0
         return int(widths[span].sum())
 
     @cached_property
     def lone_bins(self) -> str:
-        """A refusal if a term has a single bin; else empty."""
+        """Return an error message that names the terms with a single bin, or an empty string if there are none."""
         terms = (block.effect.term for block in self.blocks)
-        lone = listed(term.predictor for term in terms if has_single_bin(term))
+        names = listed(term.predictor for term in terms if has_single_bin(term))
         return (
-            lone
-            and f"{lone} has a single bin, which is collinear with the intercept. Split it, or leave it out."
+            names
+            and f"{names} has a single bin, which is collinear with the intercept. Split it, or leave it out."
         )
 
     def problem(self, fit: Fit) -> str:
-        """What is wrong with a fit, by term; empty if nothing is."""
+        """Return a message that says what is wrong with a fit and in which terms, or an empty string if nothing is."""
         optional = [flag for block in self.blocks for flag in block.effect.term.optional]
         collinear = [self.owners[column - 1].name for column in fit.aliased if not optional[column - 1]]
         collinear += [
-            b.effect.name
-            for b, span in zip(self.blocks, self.spans, strict=True)
+            block.effect.name
+            for block, span in zip(self.blocks, self.spans, strict=True)
             if not self.parameters(fit, span)
         ]
         if self.lone_bins:
@@ -174,4 +209,9 @@ class Design(PicklesFieldsOnly):
 
 
 def trouble_text(fit: Fit, names: Sequence[str]) -> str:
-    return _TROUBLES[fit.trouble].format(listed(dict.fromkeys(names)) or "the model") if fit.trouble else ""
+    """Return the message for a fit's trouble, blaming the named terms, or an empty string if it had none."""
+    return (
+        _TROUBLE_MESSAGES[fit.trouble].format(listed(dict.fromkeys(names)) or "the model")
+        if fit.trouble
+        else ""
+    )

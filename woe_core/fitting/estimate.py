@@ -1,4 +1,8 @@
-"""`fit`: a model of given terms, by maximum likelihood or in another way."""
+"""This module holds `fit`, which estimates a model of given terms.
+
+It uses plain maximum likelihood, unless expected signs, a penalty or boosting are asked for. An effect is a term
+with its name and its choice of equal or unequal slopes.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -36,7 +40,7 @@ def fit(
     rounds: int | None = None,
     shapes: Mapping[str, PointShape] | None = None,
 ) -> Model:
-    """A binary, cumulative or generalized logit, by the target's kind.
+    """Fit a binary, cumulative or generalized logit, according to the kind of target.
 
     Separation, collinearity, failure to converge and crossing probabilities are refused, naming the term. Where a
     zero cell of a WOE, or of missing or special values, is the cause, it gets half a row instead, with a warning.
@@ -68,14 +72,14 @@ def fit(
     effects = effects_of(data, terms, slopes)
     if rounds is not None or shapes:
         check_whole("rounds", rounds, 0)
-        if penalty or signs != "any" or not all(isinstance(own.term, Dummies) for own in effects):
+        if penalty or signs != "any" or not all(isinstance(effect.term, Dummies) for effect in effects):
             raise WoeError(
                 "With rounds, every term must be Dummies, and there can be no penalty and no signs."
             )
         for shape in (shapes or {}).values():
             check_option("A shape", shape, PointShape)
-    how = Estimation(signs, penalty or "none", strength, rounds, tuple((shapes or {}).items()))
-    model = estimated(data, effects, how, False, seed)
+    estimation = Estimation(signs, penalty or "none", strength, rounds, tuple((shapes or {}).items()))
+    model = estimated(data, effects, estimation, False, seed)
     warn(model.remarks)
     return model
 
@@ -87,7 +91,16 @@ def estimated(
     smooth_any_bin: bool = True,
     seed: int = 0,
 ) -> Model:
-    """`smooth_any_bin` is as in `fit_effects`. `seed` deals the folds, if a strength has to be chosen."""
+    """Return the model of these effects, estimated in the way that `estimation` describes.
+
+    Args:
+        data: the rows, in memory.
+        effects: the model's terms.
+        estimation: the signs, penalty or rounds of boosting to use.
+        smooth_any_bin: if a plain fit is separated, give half a row even to a zero cell in an ordinary bin of
+            dummies.
+        seed: deals the folds, if the strength of a penalty has to be chosen.
+    """
     if estimation.is_plain or not effects:
         return replace(fit_effects(data, effects, smooth_any_bin), estimation=estimation)
     if not data.target.is_binary:
@@ -98,12 +111,17 @@ def estimated(
     if estimation.penalty != "none" and estimation.strength is None:
         strength = best_strength(design.smoothed(any_bin=True), estimation, folds_of(data, seed))
         estimation = replace(estimation, strength=strength)
-    model = _untested(data, design, coefficients_of(design, estimation)[:, 0], estimation).developed_on(data)
+    model = _model_without_tests(
+        data, design, coefficients_of(design, estimation)[:, 0], estimation
+    ).developed_on(data)
     return model if estimation.is_joint or estimation.strength else _tested_if_possible(data, model)
 
 
 def coefficients_of(design: Design, estimation: Estimation, start: Floats | None = None) -> Floats:
-    """Of the design's columns, by equation, with no errors or tests."""
+    """Return only the coefficients of a design, as columns by equations, with no errors or tests.
+
+    A plain fit begins at `start`, if that is given. If it is separated, it is repeated with its zero cells filled.
+    """
     if estimation.is_joint:
         return joint_coefficients(design, estimation)[:, None]
     if not estimation.is_plain and design.blocks:
@@ -112,56 +130,74 @@ def coefficients_of(design: Design, estimation: Estimation, start: Floats | None
     return (design.smoothed(any_bin=True).fit() if fit.trouble == "separation" else fit).coefficients
 
 
-def _untested(data: Dataset, design: Design, coefficients: Floats, estimation: Estimation) -> Model:
+def _model_without_tests(
+    data: Dataset, design: Design, coefficients: Floats, estimation: Estimation
+) -> Model:
+    """Return the binary model that has these coefficients of the design's columns, without errors or tests."""
     matrix = design.matrix()
     means = matrix @ data.weights / data.rows
 
     def estimate(block: TermColumns, span: slice) -> Estimate:
         values = tuple((value,) for value in (coefficients[span] / block.scales).tolist())
         in_units = tuple((means[span] * block.scales + block.centres).tolist())
-        return _without_test(block.effect, values, in_units)
+        return _estimate_without_test(block.effect, values, in_units)
 
-    moved = sum(
-        coefficients[s] / b.scales @ b.centres for b, s in zip(design.blocks, design.spans, strict=True)
+    centring_shift = sum(
+        coefficients[span] / block.scales @ block.centres
+        for block, span in zip(design.blocks, design.spans, strict=True)
     )
     estimates = tuple(map(estimate, design.blocks, design.spans))
-    idle = [own.effect.name for own in estimates if not own.parameters]
+    held_at_zero = [term_estimate.effect.name for term_estimate in estimates if not term_estimate.parameters]
     cause = "The penalty" if estimation.penalty == "lasso" else "The expected sign"
-    remarks = [f"{cause} holds {listed(idle)} at 0, without effect."] if idle else []
+    remarks = [f"{cause} holds {listed(held_at_zero)} at 0, without effect."] if held_at_zero else []
     return Model(
         data.target,
-        (float(coefficients[0] - moved - logit_shift(evidence_factors(data))[0]),),
+        (float(coefficients[0] - centring_shift - logit_shift(evidence_factors(data))[0]),),
         (0.0,),
         estimates,
         -2 * derivatives("binary", (coefficients @ matrix)[None], design.counts).log_likelihood,
         -2 * null_log_likelihood(design.counts.sum(axis=1)[None]),
         data.sample_rows,
-        (*thin_value_notes(data, [own.effect for own in estimates]), *remarks),
+        (*thin_value_notes(data, [term_estimate.effect for term_estimate in estimates]), *remarks),
         estimation=estimation,
     )
 
 
-def _without_test(
+def _estimate_without_test(
     effect: Effect, values: tuple[tuple[float, ...], ...], means: tuple[float, ...]
 ) -> Estimate:
+    """Return an estimate without errors, counting each distinct non-zero coefficient as one parameter."""
     parameters = len({round(value, 12) for (value,) in values} - {0})
     return Estimate(effect, values, ((0.0,),) * len(values), means, 0.0, parameters, is_tested=False)
 
 
-def _tested_if_possible(data: Dataset, held: Model) -> Model:
-    """If the signs only take whole terms out, the rest is a plain fit, with its errors.
+def _tested_if_possible(data: Dataset, constrained: Model) -> Model:
+    """Return a model that was held to its expected signs, with errors and tests where they are valid.
+
+    If the signs only take whole terms out, the rest is a plain fit, which has errors. Otherwise the model is
+    returned as it is.
 
     Without a penalty, separation has no finite answer, so that fit's refusal stands.
     """
-    plain = fit_effects(data, [own.effect for own in held.estimates if own.parameters], smooth_any_bin=True)
-    free = {own.effect.name: own for own in plain.estimates}
-    estimates = tuple(free.get(own.effect.name, own) for own in held.estimates)
-    # Weights and zero cells may move the two fits a little apart, so they are compared by what binds.
-    if any(own.parameters < free[own.effect.name].parameters for own in held.estimates if own.parameters):
-        return held
+    plain = fit_effects(
+        data,
+        [estimate.effect for estimate in constrained.estimates if estimate.parameters],
+        smooth_any_bin=True,
+    )
+    unconstrained = {estimate.effect.name: estimate for estimate in plain.estimates}
+    estimates = tuple(unconstrained.get(estimate.effect.name, estimate) for estimate in constrained.estimates)
+    # Weights and zero cells may move the two fits a little apart, so their values cannot be compared. Instead, look
+    # for a constraint that binds: a term with fewer parameters than in the plain fit, or with the other sign.
     if any(
-        np.vdot(a.coefficients, b.coefficients) < 0 for a, b in zip(estimates, held.estimates, strict=True)
+        estimate.parameters < unconstrained[estimate.effect.name].parameters
+        for estimate in constrained.estimates
+        if estimate.parameters
     ):
-        return held
-    remarks = tuple(dict.fromkeys((*plain.remarks, *held.remarks)))
-    return replace(plain, estimates=estimates, remarks=remarks, estimation=held.estimation)
+        return constrained
+    if any(
+        np.vdot(a.coefficients, b.coefficients) < 0
+        for a, b in zip(estimates, constrained.estimates, strict=True)
+    ):
+        return constrained
+    remarks = tuple(dict.fromkeys((*plain.remarks, *constrained.remarks)))
+    return replace(plain, estimates=estimates, remarks=remarks, estimation=constrained.estimation)

@@ -1,4 +1,4 @@
-"""Dealing the rows in memory into folds."""
+"""This module deals the rows in memory into folds for cross-validation."""
 
 import numpy as np
 
@@ -10,7 +10,11 @@ from woe_core.stats.grouping.cross_validation import FOLDS
 
 
 def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
-    """The share of each row that is in each fold, evenly by target level. A frequency of 3 is dealt as three rows."""
+    """Return the share of each row that is in each fold, as an array of folds by rows.
+
+    Each row goes whole into one fold, and each target level is spread evenly over the folds. Frequency weights are
+    the exception: a row with a frequency of 3 is dealt at random as three rows, so it may be shared between folds.
+    """
     check_whole("seed", seed, 0)
     generator = np.random.default_rng(seed)
     codes, weights = data.outcomes.codes, data.outcomes.weights
@@ -22,5 +26,10 @@ def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
 
 
 def usable_folds(folds: Floats, counts: Counts) -> Floats:
-    """Those that leave some rows of every target level to fit on. `counts` is target levels by rows."""
-    return folds[[(counts @ (1 - own)).all() for own in folds]]
+    """Return the folds that, when held out, leave some rows of every target level to fit on.
+
+    Args:
+        folds: the share of each row that is in each fold, folds by rows.
+        counts: target levels by rows.
+    """
+    return folds[[(counts @ (1 - fold)).all() for fold in folds]]

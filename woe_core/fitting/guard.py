@@ -1,4 +1,4 @@
-"""The guard: a test of a binned predictor that allows for the search which made its bins.
+"""The guard is a test of a binned predictor that allows for the search which made its bins.
 
 Fifty levels of noise, merged into six bins, look like a strong term. So the levels are tested as they were before
 the search. Bins that are far beyond chance among all the ways to group those levels pass too.
@@ -24,24 +24,30 @@ from woe_core.stats.association import chi_square_log_p, chi_square_p
 from woe_core.stats.counts import Floats, Indices, Mask
 from woe_core.stats.grouping.thin import is_thin, least_rows
 
-# The level at which the papers screen.
+# The significance level at which the papers screen predictors.
 GUARD_LEVEL = 0.15
 
-_CLASSES = 5
-# The share of the level that goes to the unmerged levels. The rest goes to the bins.
+_TESTED_CLASSES = 5
+# The guard makes two tests. This share of the significance level goes to the test of the unmerged levels, and the
+# rest to the test of the bins.
 _SHARE_OF_LEVELS = 0.8
 _CUTS_SEARCHED = 100
-_MOSTLY = 0.9
+_MIN_POOLED_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False)
 class Unmerged:
-    """A binned predictor before its search, by row.
+    """This describes a binned predictor as it was before the search for its bins.
 
-    `trend` is the rank of an ordered predictor's class, and None for any other. `log_groupings` is the log of the
-    number of ways to make such bins. `parents` has an interaction's two sides. `more_rows` is how many times as many
-    rows made the bins, where a model has only a sample of them. `unused` marks the rows that the bins leave out or
-    set to WOE 0, whose own effect must not count for the term.
+    Attributes:
+        groups: each row's unmerged level, or its class if the predictor is numeric or ordered.
+        bins: each row's bin.
+        trend: the centred rank of each row's class for an ordered predictor, and None for any other.
+        log_groupings: the log of the number of ways to make such bins.
+        parents: for an interaction, each row's bin in each of its two parents.
+        more_rows: how many times as many rows made the bins, where a model has only a sample of them.
+        unused: the rows that the bins leave out or set to WOE 0, whose own effect must not count for the term. It is
+            None if they are too few to matter.
     """
 
     groups: Indices
@@ -55,14 +61,16 @@ class Unmerged:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`objection` is empty if the term may enter."""
+    """A verdict is the guard's p-value for a term, with its objection, which is empty if the term may enter."""
 
     p_value: float
     objection: str
 
 
 def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
-    """None if nothing was merged, so that there is no search to pay for.
+    """Return a term's levels as they were before the search, or None if there was no search to allow for.
+
+    That is so for a curve, and for bins in which nothing was merged.
 
     Args:
         effect: any term.
@@ -86,31 +94,34 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
 
     @cache
     def in_classes(classes: int) -> Indices:
-        """Missing and each special code are groups of their own."""
+        """Return each row's group when the ordinary values are cut into this many classes of about equal size.
+
+        Missing values and each special code are groups of their own.
+        """
         starts = class_starts(distinct, masses[:, None].astype(float), Classing(classes=max(2, classes)))
         groups = cells + len(starts) + 1
         groups[is_regular] = Intervals("", tuple(distinct[starts[starts < len(distinct)]])).of_numbers(values)
         return groups
 
     regular_bins = int(np.count_nonzero(np.bincount(bins[is_regular])))
-    parents = _parents(binning, data)
+    parents = _parent_bins(binning, data)
 
     def finest() -> Indices:
         return in_classes(DEFAULT_CLASSES) if isinstance(binning.cells, Intervals) else cells
 
-    if not parents and binning.cells.ordered and _are_alike(in_classes(regular_bins), bins):
+    if not parents and binning.cells.ordered and _is_same_partition(in_classes(regular_bins), bins):
         return None
-    if not parents and _are_alike(finest(), bins):
+    if not parents and _is_same_partition(finest(), bins):
         return None
-    groups = _with_thin_pooled(in_classes(_CLASSES) if binning.in_order else finest(), bins, data)
+    groups = _with_thin_pooled(in_classes(_TESTED_CLASSES) if binning.in_order else finest(), bins, data)
     trend = None
     if binning.in_order:
         trend = np.where(is_regular, groups - groups[is_regular].sum() / max(1, is_regular.sum()), 0)
-        log_groupings = _log_choices(min(len(distinct), _CUTS_SEARCHED) - 1, regular_bins - 1)
+        log_groupings = _log_binomial(min(len(distinct), _CUTS_SEARCHED) - 1, regular_bins - 1)
     else:
         sizes = np.bincount(bins[np.unique(groups, return_index=True)[1]])
         labellings = gammaln(sizes.sum() + 1) - gammaln(sizes + 1).sum()
-        log_groupings = float(labellings) + _log_choices(sizes.sum() - 1, int(np.count_nonzero(sizes)) - 1)
+        log_groupings = float(labellings) + _log_binomial(sizes.sum() - 1, int(np.count_nonzero(sizes)) - 1)
     more_rows = (1 / data.evidence.effective_totals).sum() / (1 / binning.evidence.effective_totals).sum()
     unused = (binning.is_neutral | ~binning.counts.any(axis=1))[bins]
     is_notable = unused.sum() >= least_rows(data.evidence.effective_totals) and unused.any()
@@ -125,14 +136,15 @@ def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
     )
 
 
-def _parents(binning: Binning, data: Dataset) -> tuple[Indices, ...]:
+def _parent_bins(binning: Binning, data: Dataset) -> tuple[Indices, ...]:
+    """Return each row's bin in each of an interaction's two parents, or nothing for any other binning."""
     cells = binning.cells
     sides = (cells.first, cells.second) if isinstance(cells, Pairs) else ()
     return tuple(np.take(side.bin_of, side.cells.locate(data.frame)) for side in sides)
 
 
-def _are_alike(groups: Indices, bins: Indices) -> bool:
-    """Whether they part the rows in the same way."""
+def _is_same_partition(groups: Indices, bins: Indices) -> bool:
+    """Return whether the groups and the bins divide the rows in the same way."""
     bin_of = np.full(groups.max(initial=0) + 1, -1)
     bin_of[groups] = bins
     used = bin_of[bin_of >= 0]
@@ -140,7 +152,11 @@ def _are_alike(groups: Indices, bins: Indices) -> bool:
 
 
 def _with_thin_pooled(groups: Indices, bins: Indices, data: Dataset) -> Indices:
-    """Thin levels count as one if the bins treat them so. If the search told them apart, so must the test."""
+    """Return each row's group after pooling the thin levels, which are those with too few rows for a WOE.
+
+    Thin levels count as one if the bins treat most of them so, or if they are few. If the search told many of them
+    apart, so must the test.
+    """
     _, firsts, groups = np.unique(groups, return_index=True, return_inverse=True)
     evidence = data.evidence
     counts = evidence.effective(data.outcomes.count(groups, len(firsts)) * data.population_factors)
@@ -148,15 +164,16 @@ def _with_thin_pooled(groups: Indices, bins: Indices, data: Dataset) -> Indices:
     if not thin.any():
         return groups
     is_pooled = thin & (bins[firsts] == np.bincount(bins[firsts][thin]).argmax())
-    if is_pooled.sum() < _MOSTLY * thin.sum() and thin.sum() > _CLASSES:
+    if is_pooled.sum() < _MIN_POOLED_SHARE * thin.sum() and thin.sum() > _TESTED_CLASSES:
         return groups
-    # A pool that is thin itself would make the chi-square too large.
+    # A pool that is itself thin would make the chi-square too large, so it joins the largest level.
     is_pool_thin = is_thin(counts[thin].sum(axis=0), evidence.effective_totals)
-    home = counts.sum(axis=1).argmax() if is_pool_thin else thin.argmax()
-    return np.unique(np.where(thin, home, np.arange(len(thin))), return_inverse=True)[1][groups]
+    pool = counts.sum(axis=1).argmax() if is_pool_thin else thin.argmax()
+    return np.unique(np.where(thin, pool, np.arange(len(thin))), return_inverse=True)[1][groups]
 
 
-def _log_choices(things: int, chosen: int) -> float:
+def _log_binomial(things: int, chosen: int) -> float:
+    """Return the log of the number of ways to choose `chosen` of `things`, with both clipped to a valid range."""
     chosen = min(max(chosen, 0), max(things, 0))
     return float(gammaln(max(things, 0) + 1) - gammaln(chosen + 1) - gammaln(max(things, 0) - chosen + 1))
 
@@ -164,20 +181,21 @@ def _log_choices(things: int, chosen: int) -> float:
 def judge(
     levels: Unmerged, effect: Effect, others: Design, eta: Floats, gain: float, own_part: Floats | float = 0.0
 ) -> Verdict:
-    """Whether a term adds to a model more than its search would find in noise.
+    """Judge whether a term adds more to a model than the search for its bins would find in noise.
 
     Args:
-        levels, effect: the term.
-        others: the model without it.
-        eta: the fitted equations, by rows.
+        levels: the term's levels before the search.
+        effect: the term.
+        others: the design of the model without it.
+        eta: the fitted linear predictors, equations by rows.
         gain: the deviance that the term saves.
         own_part: the term's part of `eta`, if that was fitted with it.
     """
     matrix = others.matrix()
     unequal = others.unequal
-    given = [*levels.parents, *([] if levels.unused is None else [levels.unused])]
-    if given:
-        dummies = [np.equal.outer(np.unique(side)[1:], side) for side in given]
+    controls = [*levels.parents, *([] if levels.unused is None else [levels.unused])]
+    if controls:
+        dummies = [np.equal.outer(np.unique(side)[1:], side) for side in controls]
         matrix = np.vstack([matrix, *dummies])
         unequal = np.append(unequal, np.full(len(matrix) - len(unequal), effect.unequal))
         eta = fit_logit(matrix, unequal, others.counts, others.kind).coefficients.T @ matrix
@@ -189,14 +207,17 @@ def judge(
     statistic, df = test(levels.groups)
     p_of_levels = chi_square_p(statistic, df)
     if levels.trend is not None:
-        # Most weak effects are trends, which the classes' test would spread over all its d.f.
+        # Most weak effects are trends. The test of the classes spreads a trend over all its degrees of freedom, so
+        # the trend is also tested alone.
         with_trend = np.vstack([matrix, levels.trend]), np.append(unequal, effect.unequal)
-        rest = score_test(
+        beyond_trend = score_test(
             *with_trend, others.counts, others.kind, eta, levels.groups, effect.unequal, own_part
         )
-        p_of_levels = 2 * min(p_of_levels, chi_square_p(max(0, statistic - rest[0]), df - rest[1]))
+        p_of_levels = 2 * min(
+            p_of_levels, chi_square_p(max(0, statistic - beyond_trend[0]), df - beyond_trend[1])
+        )
     bins_df = (np.count_nonzero(np.bincount(levels.bins)) - 1) * (len(eta) if effect.unequal else 1)
-    log_p_of_bins = chi_square_log_p(*(test(levels.bins) if given else (gain, int(bins_df))))
+    log_p_of_bins = chi_square_log_p(*(test(levels.bins) if controls else (gain, int(bins_df))))
     p_of_bins = math.exp(min(0, log_p_of_bins + levels.log_groupings)) / (1 - _SHARE_OF_LEVELS)
     p_value = min(1.0, p_of_levels / _SHARE_OF_LEVELS, p_of_bins)
     if p_value >= GUARD_LEVEL:
@@ -208,16 +229,21 @@ def judge(
 
 
 def _is_mostly_noise(statistic: float, df: int, levels: Unmerged) -> bool:
-    """A level's own estimate beats the average only if the chi-square is twice its d.f. One error is allowed for."""
+    """Return whether the WOE of unordered levels is more noise than signal.
+
+    A level's own estimate beats the average only if the chi-square is at least twice its degrees of freedom. A
+    margin for sampling error is allowed, in the term's favour.
+    """
     signal = statistic / df - 1
     error = 2 * math.sqrt(2 / df)
     return levels.trend is None and signal * levels.more_rows < 1 - error
 
 
 def _chance_text(levels: Unmerged, p_value: float) -> str:
+    """Return the objection to a term whose effect is no larger than chance would give."""
     if levels.parents:
         return f"It adds nothing beyond chance to its two parents (p = {p_value:.2f})."
-    parts = (
+    subject = (
         f"Its {levels.groups.max() + 1:,} unmerged levels" if levels.trend is None else "Equal classes of it"
     )
-    return f"{parts} add nothing beyond chance (p = {p_value:.2f}), so its bins may fit noise."
+    return f"{subject} add nothing beyond chance (p = {p_value:.2f}), so its bins may fit noise."

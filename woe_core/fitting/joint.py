@@ -1,4 +1,8 @@
-"""`fit_jointly`: bins and points that are chosen together, from a boosted additive model."""
+"""This module holds `fit_jointly`, which chooses bins and points together from a boosted additive model.
+
+Each predictor is first divided into fine classes. Boosting gives it a curve: a part of the log odds for each class.
+That curve is then cut into a few flat steps, which become the bins.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -33,7 +37,7 @@ from woe_core.wording import listed
 
 PointsShape = Literal["auto", "monotone", PointShape]
 
-_WAYS: dict[PointsShape, tuple[PointShape, ...]] = {
+_SHAPES_TO_TRY: dict[PointsShape, tuple[PointShape, ...]] = {
     "auto": ("ascending", "descending", "free"),
     "monotone": ("ascending", "descending"),
     "ascending": ("ascending",),
@@ -43,17 +47,17 @@ _WAYS: dict[PointsShape, tuple[PointShape, ...]] = {
 
 CLASSING = Classing("round", 48)
 MOST_PREDICTORS = 100
-_MIN_SHARE = 0.01
-# In deviance. Boosting has shrunk the curves already, so what a coarser cut loses is no noise: the price is only that
-# of a longer card, and far below AIC's 2.
+_MIN_BIN_SHARE = 0.01
+# These prices are in units of deviance. Boosting has shrunk the curves already, so what a coarser cut loses is
+# signal and not noise. A bin's price is therefore only that of a longer card, and far below AIC's 2.
 _PRICE_OF_A_BIN = 0.25
 _PRICE_OF_A_TURN = 3.0
-# With this many of the rarer outcome, one fifth of the rows is enough to stop by.
+# With this many rows of the rarer outcome, one held-out fold is enough to decide when to stop boosting.
 _ENOUGH_FOR_ONE_FOLD = 5000
 _PATIENCE = 3
 # The deviance that the best rounds must save on the rows left out: the 5% point of a chi-square.
 _BEYOND_CHANCE = 3.84
-_STEPS = 4
+_PROGRESS_STEPS = 4
 
 
 @public
@@ -99,9 +103,11 @@ def fit_jointly(
         raise WoeError("shapes takes a shape for each name, such as {'age': 'descending'}.")
     names = data.predictors if predictors is None else names_in(predictors)
     data.count_ahead(CLASSING)
-    how = Preparation(missing="alone", classing=CLASSING)
+    preparation = Preparation(missing="alone", classing=CLASSING)
     taken = {binning.predictor for binning in kept}
-    starts = [prepare_for_draft(data, name, how) for name in dict.fromkeys(names) if name not in taken]
+    starts = [
+        prepare_for_draft(data, name, preparation) for name in dict.fromkeys(names) if name not in taken
+    ]
     model = joint_model(data, starts, kept, shapes or {}, interactions, seed, progress)
     warn(
         model.remarks
@@ -113,7 +119,7 @@ def fit_jointly(
 
 @dataclass(frozen=True, eq=False)
 class _Curve:
-    """By class: the boosted log odds, the information, and the share of the rows."""
+    """A curve holds, for each class of a predictor, its boosted log odds, its information and its share of the rows."""
 
     values: Floats
     weights: Floats
@@ -129,37 +135,57 @@ def joint_model(
     seed: int,
     progress: Progress | None,
 ) -> Model:
-    """`starts` are the fine classes of the predictors whose bins are to be found."""
-    _check(data, [*(own.binning for own in starts), *kept], shapes, interactions)
+    """Boost the predictors together, cut each one's curve into bins, and return the model of those bins.
+
+    Args:
+        data: the training rows.
+        starts: the fine classes of the predictors whose bins are to be found.
+        kept: binnings to use as they are.
+        shapes: how the risk must run, by predictor. The default is "auto".
+        interactions: the most two-by-two interactions to add.
+        seed: deals the folds that decide when to stop boosting.
+        progress: called with the steps done and their number.
+    """
+    _check_arguments(data, [*(start.binning for start in starts), *kept], shapes, interactions)
     report = progress or (lambda done, total: None)
     rows = data.sampled
-    starts, remarks = _strongest(starts, MOST_PREDICTORS - len(kept))
-    binnings = [*(own.binning for own in starts), *kept]
+    starts, remarks = _keep_strongest(starts, MOST_PREDICTORS - len(kept))
+    binnings = [*(start.binning for start in starts), *kept]
     predictors = [classed(binning, binning.locate(rows.frame)[0]) for binning in binnings]
     counts = evidence_counts(rows)
-    rounds = _best_rounds(predictors, counts, folds_of(rows, seed), lambda: report(1, _STEPS))
-    report(2, _STEPS)
+    rounds = _best_rounds(predictors, counts, folds_of(rows, seed), lambda: report(1, _PROGRESS_STEPS))
+    report(2, _PROGRESS_STEPS)
     curves = boosted_for(predictors, counts, rounds)
     eta = curves.log_odds(predictors, counts.shape[1])
     sizes = counts.sum(axis=0)
     information = sizes * expit(eta) * expit(-eta)
-    found: list[tuple[Binning, PointShape]] = [(own, own_shape(own, shapes)) for own in kept if rounds]
+    shaped_binnings: list[tuple[Binning, PointShape]] = [
+        (binning, own_shape(binning, shapes)) for binning in kept if rounds
+    ]
     for start, predictor, values in zip(starts, predictors, curves.values, strict=False):
         sums = (
-            pooled(own, predictor.classes, predictor.size) for own in (information, rows.weights / rows.rows)
+            pooled(row_values, predictor.classes, predictor.size)
+            for row_values in (information, rows.weights / rows.rows)
         )
-        found += _cut(start, _Curve(values, *sums), shapes.get(start.binning.predictor, "auto"))
-    report(3, _STEPS)
-    found += [(own, "free") for own in best_interactions(data, [b for b, _ in found], eta, interactions)]
-    effects = [Effect(binning.predictor, dummies_of(binning), False) for binning, _ in found]
-    ordered = tuple((binning.predictor, shape) for binning, shape in found if shape != "free")
+        shaped_binnings += _cut_into_bins(
+            start, _Curve(values, *sums), shapes.get(start.binning.predictor, "auto")
+        )
+    report(3, _PROGRESS_STEPS)
+    shaped_binnings += [
+        (crossed, "free")
+        for crossed in best_interactions(data, [b for b, _ in shaped_binnings], eta, interactions)
+    ]
+    effects = [Effect(binning.predictor, dummies_of(binning), False) for binning, _ in shaped_binnings]
+    monotone_shapes = tuple(
+        (binning.predictor, shape) for binning, shape in shaped_binnings if shape != "free"
+    )
     effects = [effect for effect in effects if not has_single_bin(effect.term)]
-    model = estimated(rows, effects, Estimation(rounds=rounds, shapes=ordered))
-    report(_STEPS, _STEPS)
+    model = estimated(rows, effects, Estimation(rounds=rounds, shapes=monotone_shapes))
+    report(_PROGRESS_STEPS, _PROGRESS_STEPS)
     return replace(model, remarks=(*remarks, *model.remarks))
 
 
-def _check(
+def _check_arguments(
     data: Dataset, binnings: list[Binning], shapes: Mapping[str, PointsShape], interactions: int
 ) -> None:
     if not data.target.is_binary:
@@ -176,36 +202,44 @@ def _check(
             raise WoeError(f"{name!r} has a shape, but is no numeric or ordered predictor of this fit.")
 
 
-def _strongest(starts: Sequence[InitialBins], most: int) -> tuple[Sequence[InitialBins], list[str]]:
-    """The table of pairs grows with the square of the classes."""
+def _keep_strongest(starts: Sequence[InitialBins], most: int) -> tuple[Sequence[InitialBins], list[str]]:
+    """Return at most `most` predictors, keeping the strongest, and a remark that names any that were left out.
+
+    There is a limit because boosting's table of pairs of classes grows with the square of their number.
+    """
     if len(starts) <= most:
         return starts, []
 
-    ranked = sorted(starts, key=lambda own: calibrated_log_p(own.evidence.effective(own.counts)))
-    weak = listed(own.binning.predictor for own in ranked[max(0, most) :])
+    ranked = sorted(starts, key=lambda start: calibrated_log_p(start.evidence.effective(start.counts)))
+    weak = listed(start.binning.predictor for start in ranked[max(0, most) :])
     return ranked[: max(0, most)], [
         f"A joint fit takes the {MOST_PREDICTORS} strongest predictors, so not {weak}."
     ]
 
 
 def _best_rounds(
-    predictors: list[Classed], counts: Counts, folds: Floats, go_on: Callable[[], object]
+    predictors: list[Classed], counts: Counts, folds: Floats, keep_alive: Callable[[], object]
 ) -> int:
-    """Those with the least deviance on rows that were left out."""
+    """Return the number of boosting rounds with the least deviance on held-out rows, or 0 if the gain may be chance.
+
+    `keep_alive` is called each time that the deviance is measured, to report progress.
+    """
     folds = usable_folds(folds, counts)
     folds = folds[:1] if counts.sum(axis=1).min() >= _ENOUGH_FOR_ONE_FOLD else folds
 
-    def part(shares: Floats) -> tuple[list[Classed], Counts]:
+    def subset(shares: Floats) -> tuple[list[Classed], Counts]:
         rows = np.flatnonzero(shares)
-        return [own.on(rows) for own in predictors], counts[:, rows] * shares[rows]
+        return [predictor.on(rows) for predictor in predictors], counts[:, rows] * shares[rows]
 
-    held = [part(own) for own in folds]
+    held_out = [subset(fold) for fold in folds]
     losses: dict[int, float] = {}
-    for curves in zip(*(boosted(*part(1 - own)) for own in folds), strict=True):
-        go_on()
+    for curves in zip(*(boosted(*subset(1 - fold)) for fold in folds), strict=True):
+        keep_alive()
         losses[curves[0].rounds] = -sum(
-            derivatives("binary", own.log_odds(rows, outcomes.shape[1])[None], outcomes).log_likelihood
-            for own, (rows, outcomes) in zip(curves, held, strict=True)
+            derivatives(
+                "binary", fold_curves.log_odds(rows, outcomes.shape[1])[None], outcomes
+            ).log_likelihood
+            for fold_curves, (rows, outcomes) in zip(curves, held_out, strict=True)
         )
         if min(list(losses.values())[-_PATIENCE:]) > min(losses.values()):
             break
@@ -214,6 +248,11 @@ def _best_rounds(
 
 
 def own_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape:
+    """Return the shape that the points of a kept binning must have.
+
+    If `shapes` gives "ascending", "descending" or "free", that holds. Otherwise ordered bins take the direction from
+    their first WOE to their last, but under "auto" only if the WOE is monotone. Any others are free.
+    """
     woe = binning.woe[binning.filled_regular]
     shape = shapes.get(binning.predictor, "auto")
     if shape in ("ascending", "descending", "free"):
@@ -223,25 +262,40 @@ def own_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape
     return "ascending" if woe[-1, 0] > woe[0, 0] else "descending"
 
 
-def _cut(start: InitialBins, curve: _Curve, shape: PointsShape) -> list[tuple[Binning, PointShape]]:
-    """The predictor's bins and their shape; nothing if it does not pay for them."""
-    free = start.bins[: start.mergeable]
-    values, weights, shares = (own[free] for own in (curve.values, curve.weights, curve.shares))
-    order = np.arange(len(free)) if start.binning.in_order else np.argsort(values, kind="stable")
+def _cut_into_bins(start: InitialBins, curve: _Curve, shape: PointsShape) -> list[tuple[Binning, PointShape]]:
+    """Cut a predictor's curve into bins, and return a list of the one binning and its shape.
 
-    def tried(how: PointShape) -> tuple[float, PointShape, Indices]:
-        aim = values[order] if how == "free" else monotone(values, weights, how == "ascending")
-        steps = segments(aim, weights[order], shares[order], _MIN_SHARE, _PRICE_OF_A_BIN)[order.argsort()]
+    The list is empty if the curve varies too little to pay the price of its bins.
+    """
+    mergeable = start.bins[: start.mergeable]
+    values, weights, shares = (
+        by_class[mergeable] for by_class in (curve.values, curve.weights, curve.shares)
+    )
+    order = np.arange(len(mergeable)) if start.binning.in_order else np.argsort(values, kind="stable")
+
+    def cut_with_shape(candidate: PointShape) -> tuple[float, PointShape, Indices]:
+        """Return the cost of the best cut with this shape, the shape, and each class's step."""
+        shaped_values = (
+            values[order] if candidate == "free" else monotone(values, weights, candidate == "ascending")
+        )
+        steps = segments(shaped_values, weights[order], shares[order], _MIN_BIN_SHARE, _PRICE_OF_A_BIN)[
+            order.argsort()
+        ]
         error = weights @ (values - flattened(values, weights, steps)) ** 2
-        return error + _PRICE_OF_A_BIN * steps.max() + _PRICE_OF_A_TURN * (how == "free"), how, steps
+        return (
+            error + _PRICE_OF_A_BIN * steps.max() + _PRICE_OF_A_TURN * (candidate == "free"),
+            candidate,
+            steps,
+        )
 
-    if not len(free):
+    if not len(mergeable):
         return [(replace(start.binning, method="joint"), "free")]
-    _, how, steps = min(
-        map(tried, _WAYS[shape if start.binning.in_order else "free"]), key=lambda own: own[0]
+    _, best_shape, steps = min(
+        map(cut_with_shape, _SHAPES_TO_TRY[shape if start.binning.in_order else "free"]),
+        key=lambda cut: cut[0],
     )
     binning = replace(start.grouped(steps), method="joint")
     groups = start.all_groups(steps)
     values, weights = curve.values[start.bins], curve.weights[start.bins]
     spread = weights @ (flattened(values, weights, groups) - flattened(values, weights, 0 * groups)) ** 2
-    return [(binning, how)] if spread > _PRICE_OF_A_BIN * groups.max() > 0 else []
+    return [(binning, best_shape)] if spread > _PRICE_OF_A_BIN * groups.max() > 0 else []

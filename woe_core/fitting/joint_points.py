@@ -1,4 +1,4 @@
-"""The points of given bins, boosted together as in a joint fit."""
+"""This module estimates the points of given bins by boosting them together, as a joint fit does."""
 
 import numpy as np
 from scipy.optimize import brentq
@@ -14,13 +14,19 @@ from woe_core.stats.scoring.boosting import Classed, boosted_for
 
 
 def classed(binning: Binning, bins: Indices) -> Classed:
-    """`bins` has each row's. Ordered bins come first among a binning's."""
+    """Return a binning as a predictor for boosting, with a class for each bin. `bins` holds each row's bin.
+
+    If the binning is ordered, its ordinary bins come first and are the ordered classes.
+    """
     ordered = int(np.append(binning.regular, False).argmin()) if binning.in_order else 0
     return Classed(bins, len(binning.counts), ordered)
 
 
 def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
-    """For a design of dummies alone."""
+    """Return the boosted coefficients of a design whose terms are all `Dummies`, with the intercept first.
+
+    The points of a term that has a shape in `estimation` are made monotone after the boosting.
+    """
     terms = []
     predictors = []
     for block in design.blocks:
@@ -38,13 +44,13 @@ def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
     for block, term, predictor, values in zip(design.blocks, terms, predictors, curves.values, strict=True):
         shape = shapes.get(block.effect.name, "free")
         if shape != "free" and predictor.ordered:
-            run = slice(predictor.ordered)
+            ordered_bins = slice(predictor.ordered)
             weights = pooled(sizes * p * (1 - p), predictor.classes, predictor.size)
-            values[run] = monotone(values[run], weights[run], shape == "ascending")
+            values[ordered_bins] = monotone(values[ordered_bins], weights[ordered_bins], shape == "ascending")
         first, *others = term.estimated
         coefficients.append(values[others or [first]] - values[first])
         eta += (coefficients[-1] @ block.table).take(predictor.classes)
-    # So that the mean probability is the event rate.
-    reach = 50 + np.abs(eta).max()
-    intercept = brentq(lambda a: sizes @ expit(a + eta) - design.counts[0].sum(), -reach, reach, xtol=1e-12)
+    # Solve for the intercept at which the mean probability equals the event rate.
+    bound = 50 + np.abs(eta).max()
+    intercept = brentq(lambda a: sizes @ expit(a + eta) - design.counts[0].sum(), -bound, bound, xtol=1e-12)
     return np.concatenate([[intercept], *coefficients])

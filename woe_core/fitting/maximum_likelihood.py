@@ -1,4 +1,8 @@
-"""Fitting a model by maximum likelihood, with the errors and tests of its coefficients."""
+"""This module fits a model by maximum likelihood, with the standard errors and tests of its coefficients.
+
+An effect is a term with its name and its choice of equal or unequal slopes. Matrices are columns by rows, and `eta`
+holds the linear predictors as equations by rows.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -21,10 +25,14 @@ from woe_core.stats.counts import Counts, Floats, Indices
 from woe_core.wording import listed
 
 # statsmodels clips probabilities, which gives rows beyond this log odds a weight that they do not have.
-_SATURATED = 30
+_SATURATED_LOG_ODDS = 30
 
 
 def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:
+    """Return the design of these effects, with the rows weighted as evidence for tests.
+
+    Rows that lack a target level altogether are refused.
+    """
     if absent := [level for level, total in zip(data.target.levels, data.totals, strict=True) if not total]:
         raise WoeError(f"These rows have none with the target {listed(absent)}, so no model can be fitted.")
     return Design(
@@ -33,29 +41,36 @@ def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:
 
 
 def fit_effects(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool = False) -> Model:
-    """The model of these effects.
+    """Fit a model of these effects by maximum likelihood, and return it with its errors and tests.
 
     Args:
-        data, effects: rows in memory, and the terms.
-        smooth_any_bin: a zero cell gets half a row even in an ordinary bin of dummies.
+        data: the rows, in memory.
+        effects: the model's terms.
+        smooth_any_bin: if the fit is separated, give half a row even to a zero cell in an ordinary bin of dummies.
+            Otherwise only WOE terms and missing and special values get one.
     """
-    model = _fitted(data, effects, smooth_any_bin).developed_on(data)
+    model = _fit_model(data, effects, smooth_any_bin).developed_on(data)
     return model if data.known is data else _with_tests_on(data.known, model)
 
 
 def _with_tests_on(accepts: Dataset, model: Model) -> Model:
-    """Inferred outcomes are no evidence, so errors and tests are those of the same columns on the accepts alone."""
+    """Return the model with the errors and tests of the same terms fitted on the accepts alone.
 
-    def untested(own: Estimate) -> Estimate:
-        return replace(own, errors=((0.0,),) * len(own.errors), wald=0.0, search_p=None, is_tested=False)
+    The outcomes that reject inference makes up are no evidence, so they must not narrow the errors.
+    """
 
-    def tested(own: Estimate, known: Estimate) -> Estimate:
-        if known.has_coefficient != own.has_coefficient:
-            return untested(own)
-        return replace(own, errors=known.errors, wald=known.wald, search_p=known.p_value)
+    def untested(estimate: Estimate) -> Estimate:
+        return replace(
+            estimate, errors=((0.0,),) * len(estimate.errors), wald=0.0, search_p=None, is_tested=False
+        )
+
+    def tested(estimate: Estimate, on_accepts: Estimate) -> Estimate:
+        if on_accepts.has_coefficient != estimate.has_coefficient:
+            return untested(estimate)
+        return replace(estimate, errors=on_accepts.errors, wald=on_accepts.wald, search_p=on_accepts.p_value)
 
     try:
-        known = _fitted(accepts, model.effects, smooth_any_bin=True)
+        accepts_model = _fit_model(accepts, model.effects, smooth_any_bin=True)
     except WoeError:
         remarks = (
             *model.remarks,
@@ -64,37 +79,40 @@ def _with_tests_on(accepts: Dataset, model: Model) -> Model:
         return replace(
             model, intercept_errors=(0.0,), estimates=tuple(map(untested, model.estimates)), remarks=remarks
         )
-    estimates = tuple(map(tested, model.estimates, known.estimates))
-    return replace(model, intercept_errors=known.intercept_errors, estimates=estimates)
+    estimates = tuple(map(tested, model.estimates, accepts_model.estimates))
+    return replace(model, intercept_errors=accepts_model.intercept_errors, estimates=estimates)
 
 
-def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> Model:
-    tested = design_of(data, effects)
+def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> Model:
+    """Fit the effects, and return the model in the analyst's units with its errors, tests and deviance."""
+    evidence_design = design_of(data, effects)
     remarks = thin_value_notes(data, effects)
     # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.
     scale = data.weight_sums.sums.sum() / data.sample_rows
-    design = replace(tested, counts=row_counts(data) / data.population_factors[:, None] / scale)
+    design = replace(evidence_design, counts=row_counts(data) / data.population_factors[:, None] / scale)
     matrix = design.matrix()
     equations = len(data.target.splits)
-    found = fit_logit(matrix, design.unequal, design.counts, design.kind)
+    initial_fit = fit_logit(matrix, design.unequal, design.counts, design.kind)
     observed = design.counts
-    if found.trouble == "separation":
+    if initial_fit.trouble == "separation":
         smoothed = design.smoothed(smooth_any_bin)
-        second = smoothed.fit()
-        if not second.trouble:
-            culprits = listed(dict.fromkeys(design.owners[column - 1].name for column in found.culprits))
+        smoothed_fit = smoothed.fit()
+        if not smoothed_fit.trouble:
+            culprits = listed(
+                dict.fromkeys(design.owners[column - 1].name for column in initial_fit.culprits)
+            )
             remarks.append(
                 f"A bin or value of {culprits} lacks a target level, and gets half a row in the fit."
             )
             design = smoothed
-            found = second
-    if problem := design.problem(found):
+            initial_fit = smoothed_fit
+    if problem := design.problem(initial_fit):
         raise WoeError(problem)
     means = matrix @ data.weights / data.rows
-    kept = np.delete(np.arange(len(matrix)), found.aliased)
-    matrix = matrix[kept] if found.aliased else matrix
+    kept = np.delete(np.arange(len(matrix)), initial_fit.aliased)
+    matrix = matrix[kept] if initial_fit.aliased else matrix
     final = fit_logit(
-        matrix, design.unequal[kept], design.counts, design.kind, found.coefficients[kept], final=True
+        matrix, design.unequal[kept], design.counts, design.kind, initial_fit.coefficients[kept], final=True
     )
     if final.covariance is None:
         raise WoeError(
@@ -102,10 +120,10 @@ def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> M
         )
     covariance = final.covariance
     eta = final.coefficients.T @ matrix
-    if data.target.is_binary and np.abs(eta).max() < _SATURATED:
+    if data.target.is_binary and np.abs(eta).max() < _SATURATED_LOG_ODDS:
         covariance = _binary_covariance(matrix, design.counts, final.coefficients[:, 0])
     if data.is_sampled and not data.weight_sums.are_all_equal:
-        covariance = _sandwich(covariance, matrix, design, eta, design.counts - observed)
+        covariance = _sandwich_covariance(covariance, matrix, design, eta, design.counts - observed)
     to_population = logit_shift(data.population_factors)
     eta_as_tested = eta + (to_population + logit_shift(evidence_factors(data)))[:, None]
 
@@ -113,9 +131,9 @@ def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> M
     scales = np.concatenate([[1], *(block.scales for block in design.blocks)])
     to_units = np.diag(1 / scales)
     to_units[0, 1:] = -np.concatenate([[], *(block.centres for block in design.blocks)]) / scales[1:]
-    spread = np.kron(to_units[:, kept], np.eye(equations))
+    to_units_by_equation = np.kron(to_units[:, kept], np.eye(equations))
     values = to_units[:, kept] @ final.coefficients
-    variances = ((spread @ covariance) * spread).sum(axis=1).reshape(values.shape)
+    variances = ((to_units_by_equation @ covariance) * to_units_by_equation).sum(axis=1).reshape(values.shape)
     values[0] += to_population
     if data.population_rate is not None:
         # The sample's own odds no longer count, and nor does their error.
@@ -123,21 +141,24 @@ def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> M
     errors = np.sqrt(variances)
 
     def search_p(block: TermColumns, columns: Indices, wald: float) -> float | None:
+        """Return the term's p-value allowing for the search for its bins, or None if there was no such search."""
         if (levels := unmerged(block.effect, data)) is None:
             return None
-        others = replace(tested, blocks=[other for other in tested.blocks if other is not block])
-        own_part = final.coefficients[columns].T @ matrix[columns]
-        return judge(levels, block.effect, others, eta_as_tested, wald, own_part).p_value
+        others = replace(
+            evidence_design, blocks=[other for other in evidence_design.blocks if other is not block]
+        )
+        term_eta = final.coefficients[columns].T @ matrix[columns]
+        return judge(levels, block.effect, others, eta_as_tested, wald, term_eta).p_value
 
     def estimate(block: TermColumns, span: slice) -> Estimate:
         columns = np.flatnonzero((kept >= span.start) & (kept < span.stop))
         free = (columns[:, None] * equations + np.arange(equations if block.effect.unequal else 1)).ravel()
-        wald = _wald(final.coefficients.ravel()[free], covariance[np.ix_(free, free)])
+        wald = _wald_statistic(final.coefficients.ravel()[free], covariance[np.ix_(free, free)])
         in_units = tuple((means[span] * block.scales + block.centres).tolist())
         return Estimate(
             block.effect,
-            _frozen(values[span]),
-            _frozen(errors[span]),
+            _as_tuples(values[span]),
+            _as_tuples(errors[span]),
             in_units,
             wald,
             len(free),
@@ -146,36 +167,40 @@ def _fitted(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> M
 
     return Model(
         data.target,
-        _frozen(values)[0],
-        _frozen(errors)[0],
+        _as_tuples(values)[0],
+        _as_tuples(errors)[0],
         tuple(map(estimate, design.blocks, design.spans)),
-        -2 * derivatives(tested.kind, eta_as_tested, tested.counts).log_likelihood,
-        -2 * null_log_likelihood(tested.counts.sum(axis=1)[None]),
+        -2 * derivatives(evidence_design.kind, eta_as_tested, evidence_design.counts).log_likelihood,
+        -2 * null_log_likelihood(evidence_design.counts.sum(axis=1)[None]),
         data.sample_rows,
         tuple(remarks),
     )
 
 
-def _sandwich(bread: Floats, matrix: Floats, design: Design, eta: Floats, pseudo_counts: Counts) -> Floats:
-    """The covariance under sampling weights, over the coefficients column by column.
+def _sandwich_covariance(
+    bread: Floats, matrix: Floats, design: Design, eta: Floats, pseudo_counts: Counts
+) -> Floats:
+    """Return the sandwich covariance for sampling weights, with the coefficients ordered by column, then equation.
 
-    Pseudo-counts add their own information, or a zero cell would seem to be known exactly.
+    `bread` is the ordinary covariance. The pseudo-counts that fill zero cells add their own information, or a zero
+    cell would seem to be known exactly.
     """
     equations = len(eta)
     slopes = derivatives(design.kind, eta, design.counts).slope
-    bends = derivatives(design.kind, eta, pseudo_counts).curvature
+    curvatures = derivatives(design.kind, eta, pseudo_counts).curvature
     meat = np.zeros((len(matrix), equations, len(matrix), equations))
     for a, b in product(range(equations), repeat=2):
-        by_row = slopes[a] * slopes[b] + bends.get((min(a, b), max(a, b)), 0)
+        by_row = slopes[a] * slopes[b] + curvatures.get((min(a, b), max(a, b)), 0)
         meat[:, a, :, b] = (matrix * by_row) @ matrix.T
     return bread @ meat.reshape(bread.shape) @ bread
 
 
-def _frozen(values: Floats) -> Matrix:
+def _as_tuples(values: Floats) -> Matrix:
     return tuple(map(tuple, values.tolist()))
 
 
-def _wald(values: Floats, covariance: Floats) -> float:
+def _wald_statistic(values: Floats, covariance: Floats) -> float:
+    """Return the Wald chi-square for the hypothesis that all these coefficients are 0."""
     errors = np.sqrt(covariance.diagonal())
     return float(
         values
@@ -186,18 +211,21 @@ def _wald(values: Floats, covariance: Floats) -> float:
 
 
 def load_fitter() -> None:
-    """Import now, while nobody waits for it, what the first fit will need."""
+    """Import statsmodels ahead of time, so that nobody has to wait for it at the first fit."""
     import_module("statsmodels.genmod.generalized_linear_model")
 
 
 def _binary_covariance(matrix: Floats, counts: Counts, coefficients: Floats) -> Floats:
+    """Return the covariance of a binary logit's coefficients, from statsmodels' Hessian."""
     # Importing statsmodels takes about a second.
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 
     weights = counts.sum(axis=0)
-    # Orthogonal columns, because statsmodels inverts the information as it stands.
-    back = np.linalg.inv(triangle_of(matrix * np.sqrt(weights)))
-    model = GLM(counts[0] / weights, matrix.T @ back, Binomial(), freq_weights=weights, hasconst=True)
-    information = -model.hessian(np.linalg.solve(back, coefficients), scale=1)
-    return np.asarray(back @ np.linalg.inv(information) @ back.T)
+    # Make the columns orthogonal first, because statsmodels does not itself guard against ill-conditioning.
+    from_orthogonal = np.linalg.inv(triangle_of(matrix * np.sqrt(weights)))
+    model = GLM(
+        counts[0] / weights, matrix.T @ from_orthogonal, Binomial(), freq_weights=weights, hasconst=True
+    )
+    information = -model.hessian(np.linalg.solve(from_orthogonal, coefficients), scale=1)
+    return np.asarray(from_orthogonal @ np.linalg.inv(information) @ from_orthogonal.T)

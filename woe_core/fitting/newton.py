@@ -1,6 +1,10 @@
-"""The one fitter: Newton's method with step halving and warm starts, for any mix of equal and unequal slopes.
+"""This module fits logits by Newton's method, with step halving and warm starts.
 
-A design is columns by rows, the intercept's ones first. Coefficients are columns by equations.
+It handles any mix of equal and unequal slopes. A target with J levels has J-1 equations. A column with unequal
+slopes has a free parameter for each equation, and one with equal slopes has one for all of them.
+
+A design is columns by rows, with the intercept's ones first. Coefficients are columns by equations, counts are
+target levels by rows, and `eta`, the linear predictor, is equations by rows.
 """
 
 import math
@@ -17,20 +21,21 @@ from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
 
 Trouble = Literal["separation", "no convergence", "crossing"]
 
-_BLOCK = 1 << 13
+_ROWS_PER_BLOCK = 1 << 13
 _MOST_STEPS = 200
 _MOST_HALVINGS = 80
 ILL_CONDITIONED = 1e-9
 _SINGULAR = 1e-14
 _DEPENDENT = 1e-9
-_FLAT = 1e-9
+_NEGLIGIBLE_GAIN = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`aliased` columns depend on earlier ones and have coefficient 0. `culprits` are those behind the trouble.
+    """A fit holds the coefficients and deviance that Newton's method reached, and anything that went wrong.
 
-    Under separation, the deviance is the limit that it tends to.
+    `aliased` lists the columns that depend on earlier ones, which get the coefficient 0. `culprits` lists the
+    columns behind the `trouble`. Under separation, the deviance is the limit that it tends to.
     """
 
     coefficients: Floats
@@ -42,7 +47,10 @@ class Fit:
 
 
 class _Point(NamedTuple):
-    """The gradient and information are over the free parameters."""
+    """A point is a set of coefficients, with the likelihood and its derivatives there.
+
+    The gradient and the information are over the free parameters.
+    """
 
     coefficients: Floats
     eta: Floats
@@ -53,30 +61,33 @@ class _Point(NamedTuple):
 
 @lru_cache(maxsize=64)
 def parameter_of(unequal: tuple[bool, ...], equations: int) -> Indices:
-    """The free parameter behind each coefficient."""
+    """Return the index of the free parameter behind each coefficient, as columns by equations."""
     widths = np.where(unequal, equations, 1)
     return np.asarray((np.cumsum(widths) - widths)[:, None] + np.outer(unequal, np.arange(equations)))
 
 
 def triangle_of(design: Floats) -> Floats:
-    """R of the QR decomposition."""
+    """Return the upper triangle R of the design's QR decomposition."""
     return np.asarray(np.linalg.qr(design.T, mode="r"))
 
 
 def dependent_columns(design: Floats) -> list[int]:
-    """The columns that earlier ones determine. Rows are levelled first, or one outlier would hide all the rest."""
+    """Return the indices of the columns that are linear combinations of earlier ones.
+
+    Each row is first divided by its largest absolute value, or one outlier would hide all the other rows.
+    """
     if not design.shape[1]:
         return list(range(len(design)))
     levelled = triangle_of(design / np.abs(design).max(axis=0)).T
     basis = np.zeros((0, levelled.shape[1]))
     dependent = []
     for place, column in enumerate(levelled):
-        rest = column - basis @ column @ basis
-        rest -= basis @ rest @ basis
-        if np.linalg.norm(rest) <= _DEPENDENT * np.linalg.norm(column):
+        residual = column - basis @ column @ basis
+        residual -= basis @ residual @ basis
+        if np.linalg.norm(residual) <= _DEPENDENT * np.linalg.norm(column):
             dependent.append(place)
         else:
-            basis = np.vstack([basis, rest / np.linalg.norm(rest)])
+            basis = np.vstack([basis, residual / np.linalg.norm(residual)])
     return dependent
 
 
@@ -89,7 +100,17 @@ def fit_logit(
     *,
     final: bool = False,
 ) -> Fit:
-    """Maximise the likelihood. A `final` fit converges to the last digits, and has the coefficients' covariance."""
+    """Fit a logit by maximum likelihood. Trouble, such as separation, is reported in the result and not raised.
+
+    Args:
+        design: columns by rows, with the intercept's ones first.
+        unequal: which columns have a coefficient of their own in each equation.
+        counts: target levels by rows.
+        kind: the kind of target.
+        start: coefficients to begin with. They are ignored if they fit worse than the intercepts alone.
+        final: converge to the last digits, and work out the coefficients' covariance, which needs a design without
+            aliased columns.
+    """
     with np.errstate(over="ignore", invalid="ignore", under="ignore"):
         return _fit(design, unequal, counts, kind, start, final, checked=False)
 
@@ -103,32 +124,43 @@ def _fit(
     final: bool,
     checked: bool,
 ) -> Fit:
+    """Run the search, leaving out any aliased columns. `checked` says that they have been left out already."""
     search = _Search(design, unequal, counts, kind)
     point = search.first_point(start)
     if (
         not checked
-        and _decomposed(point.information)[1][0] < ILL_CONDITIONED
+        and _scaled_eigensystem(point.information)[1][0] < ILL_CONDITIONED
         and (aliased := dependent_columns(design))
     ):
         kept = np.delete(np.arange(len(design)), aliased)
-        inner = _fit(
+        reduced_fit = _fit(
             design[kept], unequal[kept], counts, kind, None if start is None else start[kept], final, True
         )
         coefficients = np.zeros(point.coefficients.shape)
-        coefficients[kept] = inner.coefficients
-        return Fit(coefficients, inner.deviance, aliased, inner.trouble, kept[inner.culprits].tolist())
+        coefficients[kept] = reduced_fit.coefficients
+        return Fit(
+            coefficients,
+            reduced_fit.deviance,
+            aliased,
+            reduced_fit.trouble,
+            kept[reduced_fit.culprits].tolist(),
+        )
     return search.run(point, final)
 
 
-def _decomposed(information: Floats) -> tuple[Floats, Floats, Floats]:
-    """Scales that give the matrix a unit diagonal, and its eigenvalues and vectors after that."""
+def _scaled_eigensystem(information: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the scales that give the matrix a unit diagonal, and the scaled matrix's eigenvalues and vectors."""
     scales = 1 / np.sqrt(np.maximum(information.diagonal(), 1e-290))
     values, vectors = np.linalg.eigh(information * scales * scales[:, None])
     return scales, values, vectors
 
 
 class _Search:
-    """Works on `basis @ original`, a design that is made orthogonal whenever the information is ill-conditioned."""
+    """This is one run of Newton's method.
+
+    It works on `design`, which is `basis @ original`. The basis is changed to make the columns orthogonal whenever
+    the information is ill-conditioned.
+    """
 
     def __init__(self, design: Floats, unequal: Mask, counts: Counts, kind: TargetKind) -> None:
         self.original = design
@@ -139,9 +171,10 @@ class _Search:
         self.kind = kind
         self.parameters = parameter_of(tuple(unequal.tolist()), len(counts) - 1)
         self.totals = counts.sum(axis=1)
-        self.flat = _FLAT * min(1.0, self.totals.sum() / counts.shape[1])
+        self.flat = _NEGLIGIBLE_GAIN * min(1.0, self.totals.sum() / counts.shape[1])
 
     def first_point(self, start: Floats | None) -> _Point:
+        """Return the point at `start`, or that of the intercepts alone if there is no start or it fits worse."""
         null = null_log_likelihood(self.totals[None])
         if start is not None and (point := self.at(start)).log_likelihood >= null:
             return point
@@ -150,62 +183,70 @@ class _Search:
         return self.at(coefficients)
 
     def at(self, coefficients: Floats) -> _Point:
+        """Return the point at these coefficients. Its log-likelihood is minus infinity if it cannot be evaluated."""
         eta = coefficients.T @ self.design
         size = self.parameters[-1, -1] + 1
-        value = 0.0
+        log_likelihood = 0.0
         gradient = np.zeros(coefficients.shape)
         grams: dict[tuple[int, int], Floats] = {}
-        for first in range(0, eta.shape[1], _BLOCK):
-            rows = slice(first, first + _BLOCK)
+        for first in range(0, eta.shape[1], _ROWS_PER_BLOCK):
+            rows = slice(first, first + _ROWS_PER_BLOCK)
             design = self.design[:, rows]
-            found = derivatives(self.kind, eta[:, rows], self.counts[:, rows])
-            value += found.log_likelihood
-            gradient += design @ found.slope.T
-            for pair, bend in found.curvature.items():
-                grams[pair] = (design * bend) @ design.T + grams.get(pair, 0.0)
+            likelihood = derivatives(self.kind, eta[:, rows], self.counts[:, rows])
+            log_likelihood += likelihood.log_likelihood
+            gradient += design @ likelihood.slope.T
+            for pair, curvature in likelihood.curvature.items():
+                grams[pair] = (design * curvature) @ design.T + grams.get(pair, 0.0)
         information = np.zeros((size, size))
         for (a, b), gram in grams.items():
             information[self.parameters[:, a, None], self.parameters[:, b]] += gram
             if a != b:
                 information[self.parameters[:, b, None], self.parameters[:, a]] += gram
         gradient = np.bincount(self.parameters.ravel(), gradient.ravel()).astype(float)
-        sound = math.isfinite(value) and np.isfinite(information).all()
-        return _Point(coefficients, eta, value if sound else -math.inf, gradient, information)
+        is_finite = math.isfinite(log_likelihood) and np.isfinite(information).all()
+        return _Point(coefficients, eta, log_likelihood if is_finite else -math.inf, gradient, information)
 
     def rebased(self, point: _Point) -> _Point:
-        """Unequal columns come first in the triangle, so an equal one never gains slopes of its own."""
-        bends = derivatives(self.kind, point.eta, self.counts).curvature
-        weights = np.sqrt(np.sum([bend for (a, b), bend in bends.items() if a == b], axis=0))
+        """Change to a basis whose columns are orthogonal under the point's weights, and return the point in it.
+
+        If that fails, the basis and the point stay as they are. Columns with unequal slopes come first in the
+        decomposition, so that one with equal slopes never gains slopes of its own.
+        """
+        curvatures = derivatives(self.kind, point.eta, self.counts).curvature
+        weights = np.sqrt(np.sum([curvature for (a, b), curvature in curvatures.items() if a == b], axis=0))
         order = np.argsort(~self.unequal, kind="stable")
         triangle = triangle_of(self.original[order] * weights)
         lengths = np.linalg.norm(triangle, axis=0)
         if len(triangle) < len(order) or not (np.abs(triangle.diagonal()) > 1e-14 * lengths).all():
             return point
-        back = np.argsort(order)
-        change = solve_triangular(triangle, np.eye(len(order))).T[np.ix_(back, back)]
+        inverse_order = np.argsort(order)
+        change = solve_triangular(triangle, np.eye(len(order))).T[np.ix_(inverse_order, inverse_order)]
         earlier = self.design, self.basis
         self.design = change @ self.original
         self.basis = change
-        moved = self.at((triangle @ (earlier[1].T @ point.coefficients)[order])[back])
+        moved = self.at((triangle @ (earlier[1].T @ point.coefficients)[order])[inverse_order])
         if moved.log_likelihood > point.log_likelihood - 1:
             return moved
         self.design, self.basis = earlier
         return point
 
     def run(self, point: _Point, final: bool) -> Fit:
+        """Take Newton steps from `point` until they converge or show trouble, and return the fit."""
         stale = False
         for _ in range(_MOST_STEPS):
-            scales, values, vectors = _decomposed(point.information)
-            # A basis made while an outlier had weight has lost digits of the other rows.
+            scales, values, vectors = _scaled_eigensystem(point.information)
+            # A basis that was made while an outlier still had weight has lost digits of the other rows, so it is made
+            # again after a large move.
             if values[0] < ILL_CONDITIONED or stale:
                 point = self.rebased(point)
-                scales, values, vectors = _decomposed(point.information)
+                scales, values, vectors = _scaled_eigensystem(point.information)
             inverse = (vectors / np.maximum(values, _SINGULAR)) @ vectors.T * scales * scales[:, None]
             free_step = inverse @ point.gradient
             step = free_step[self.parameters]
             gain = float(free_step @ point.gradient)
             moves = (np.abs(step.T @ self.design) / np.maximum(1, np.abs(point.eta) / 50)).max(axis=0)
-            # What Newton's quadratic misses of the deviance is of the order of the gain times the move.
+            # The error of Newton's quadratic approximation to the deviance is of the order of the gain times the
+            # move, so the search can stop once that product is small.
             if values[0] > _SINGULAR and moves.max() < (
                 1e-7 if final else min(0.02, 100 * self.flat / max(gain, 1e-300))
             ):
@@ -225,6 +266,7 @@ class _Search:
         return self.troubled(point, "no convergence", step)
 
     def halved(self, point: _Point, step: Floats) -> _Point | None:
+        """Return the point after the step, halved until the likelihood does not fall, or None if no halving helps."""
         rounding = 1e-14 * abs(point.log_likelihood)
         for halvings in range(_MOST_HALVINGS):
             reached = self.at(point.coefficients + step / 2.0**halvings)
@@ -233,6 +275,7 @@ class _Search:
         return None
 
     def troubled(self, point: _Point, trouble: Trouble, step: Floats) -> Fit:
+        """Return a fit that reports the trouble, blaming the columns that the last step would move noticeably."""
         reach = np.abs(self.basis.T @ step).max(axis=1) * np.abs(self.original).max(axis=1)
         culprits = np.flatnonzero(reach[1:] > 1e-3 * reach[1:].max(initial=0)) + 1
         return Fit(
@@ -240,12 +283,17 @@ class _Search:
         )
 
     def ended(self, working: Floats, log_likelihood: float, inverse: Floats | None) -> Fit:
+        """Return a converged fit in terms of the original columns, checked for cumulative logits that cross.
+
+        `working` holds the coefficients in the current basis. `inverse` is the inverse of the information, or None
+        if no covariance is wanted.
+        """
         coefficients = self.basis.T @ working
         covariance = None
         if inverse is not None:
-            spread = np.kron(self.basis.T, np.eye(working.shape[1]))
+            to_original = np.kron(self.basis.T, np.eye(working.shape[1]))
             flat = self.parameters.ravel()
-            covariance = spread @ inverse[np.ix_(flat, flat)] @ spread.T
+            covariance = to_original @ inverse[np.ix_(flat, flat)] @ to_original.T
         culprits = crossing_columns(coefficients, self.original) if self.kind == "ordinal" else []
         return Fit(
             coefficients, -2 * log_likelihood, [], "crossing" if culprits else None, culprits, covariance
@@ -253,7 +301,7 @@ class _Search:
 
 
 def crossing_columns(coefficients: Floats, design: Floats) -> list[int]:
-    """The columns that pull two cumulative logits past each other in some row."""
+    """Return the columns that pull two cumulative logits past each other in some row."""
     gaps = np.diff(coefficients, axis=1)
     cuts, rows = np.nonzero(gaps.T @ design < -1e-9)
     if not len(rows):
