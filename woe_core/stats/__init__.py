@@ -1,1 +1,1 @@
-"""Pure functions of count tables: bins by target levels, holding weighted counts."""
+"""This package holds pure functions of count tables, which are weighted counts by bin and target level."""

@@ -1,4 +1,4 @@
-"""Variable clusters from a correlation matrix, by splitting as PROC VARCLUS does."""
+"""This module finds clusters of variables from their correlation matrix, by splitting as PROC VARCLUS does."""
 
 import numpy as np
 from scipy.linalg import eigh
@@ -9,22 +9,26 @@ from woe_core.stats.counts import Floats, Indices, Mask, ratio
 _MOST_ROUNDS = 20
 
 
-def _leading(correlations: Floats, count: int) -> tuple[Floats, Floats]:
-    """The largest eigenvalues, the first first, and their vectors."""
+def _leading_components(correlations: Floats, count: int) -> tuple[Floats, Floats]:
+    """Return the `count` largest eigenvalues in falling order, and their vectors as columns."""
     size = len(correlations)
     values, vectors = eigh(correlations, subset_by_index=(max(0, size - count), size - 1))
     return values[::-1], vectors[:, ::-1]
 
 
 def explained_by(correlations: Floats, members: Indices | Mask) -> Floats:
-    """Each variable's R² with the first principal component of some of them."""
-    values, vectors = _leading(correlations[np.ix_(members, members)], 1)
+    """Return each variable's R² with the first principal component of the variables in `members`."""
+    values, vectors = _leading_components(correlations[np.ix_(members, members)], 1)
     return np.asarray(np.minimum((correlations[:, members] @ vectors[:, 0]) ** 2 / values[0], 1))
 
 
-def _halves(correlations: Floats) -> Mask:
-    """By the first two components after a quartimax rotation; then each variable joins the half nearer to it."""
-    values, vectors = _leading(correlations, 2)
+def _split_in_two(correlations: Floats) -> Mask:
+    """Split a cluster in two, and return a mask of the variables in the first part.
+
+    The first two components, after a quartimax rotation, give a first split. Then each variable repeatedly joins the
+    part that explains it better.
+    """
+    values, vectors = _leading_components(correlations, 2)
     loadings = (vectors * np.sqrt(np.maximum(values, 0))) @ [1, 1j]
     rotated = loadings * np.exp(-0.25j * np.angle((loadings**4).sum()))
     lean = rotated.real**2 - rotated.imag**2
@@ -40,14 +44,17 @@ def _halves(correlations: Floats) -> Mask:
 def variable_clusters(
     correlations: Floats, max_eigenvalue: float, progress: Progress | None = None
 ) -> list[Indices]:
-    """Each cluster's variables. One is split while its second eigenvalue exceeds `max_eigenvalue`."""
+    """Return the indices of each cluster's variables.
+
+    A cluster is split for as long as its second eigenvalue exceeds `max_eigenvalue`.
+    """
     waiting = [np.arange(len(correlations))]
     clusters: list[Indices] = []
     while waiting:
         members = waiting.pop()
-        own = correlations[np.ix_(members, members)]
-        if len(members) > 1 and _leading(own, 2)[0][1] > max_eigenvalue + 1e-9:
-            is_first = _halves(own)
+        within_cluster = correlations[np.ix_(members, members)]
+        if len(members) > 1 and _leading_components(within_cluster, 2)[0][1] > max_eigenvalue + 1e-9:
+            is_first = _split_in_two(within_cluster)
             waiting += [members[is_first], members[~is_first]]
             continue
         clusters.append(members)
@@ -57,11 +64,14 @@ def variable_clusters(
 
 
 def representation(correlations: Floats, clusters: list[Indices]) -> tuple[Floats, Floats, Floats]:
-    """Each variable's R² with its own cluster and with the nearest other, and `(1 - own) / (1 - nearest)`."""
+    """Return each variable's R² with its own cluster, its R² with the nearest other, and their 1 - R² ratio.
+
+    That ratio is `(1 - R² with its cluster) / (1 - R² with the nearest)`. It is low for a good representative.
+    """
     explained = np.array([explained_by(correlations, members) for members in clusters])
-    own = np.zeros(len(correlations))
+    with_cluster = np.zeros(len(correlations))
     for place, members in enumerate(clusters):
-        own[members] = explained[place, members]
+        with_cluster[members] = explained[place, members]
         explained[place, members] = 0
     nearest = explained.max(axis=0)
-    return own, nearest, ratio(1 - own, 1 - nearest, np.nan)
+    return with_cluster, nearest, ratio(1 - with_cluster, 1 - nearest, np.nan)

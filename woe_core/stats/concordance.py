@@ -1,4 +1,8 @@
-"""Measures of how well bins rank the rows."""
+"""This module measures how well bins rank the rows: the x-statistic, the c-statistic and KS.
+
+`counts` is a table of bins by target levels, with a binary target's event first. The net pairs of two target levels
+are the pairs of rows, one of each level, that the bins order one way, less those that they order the other way.
+"""
 
 import math
 from itertools import combinations
@@ -10,12 +14,18 @@ from woe_core.stats.counts import Counts, Floats, Mask, TargetKind, pooled, rate
 
 
 def _net_pairs(first: Floats, second: Floats) -> float:
-    """Pairs of rows with the `first` in the later bin, less pairs with it in the earlier."""
+    """Return the number of pairs with the row of `first` in the later bin, less those with it in the earlier bin.
+
+    `first` and `second` are the counts of two target levels by bin.
+    """
     return float(first @ np.cumsum(second) - second @ np.cumsum(first))
 
 
 def _net_pairs_ranked(first: Floats, second: Floats, score: Floats, present: Mask) -> Floats:
-    """The same with bins in the order of `score`, for each row of `present`. Equal scores tie."""
+    """Return the net pairs when the bins are put in the order of `score`. Bins with equal scores tie.
+
+    There is one result for each row of `present`, which says which bins make up a grouping.
+    """
     rounded = np.round(score, 12)
     order = np.argsort(rounded, kind="stable")
     ranked = rounded[order]
@@ -28,12 +38,16 @@ def _net_pairs_ranked(first: Floats, second: Floats, score: Floats, present: Mas
 
 
 def _most_net_pairs(first: Floats, second: Floats) -> float:
-    """Z for one pair of target levels. Sorting by rate gives every term of it one sign."""
+    """Return the largest net pairs that any order of the bins gives, which is Z for one pair of target levels.
+
+    Z is a sum of absolute values over pairs of bins. Sorting the bins by rate gives all its terms the same sign.
+    """
     order = np.argsort(ratio(first, first + second))
     return _net_pairs(first[order], second[order])
 
 
 def _concordances(net_pairs: Floats | float, totals: Counts) -> Floats:
+    """Turn net pairs into concordances: the share of pairs with different targets that are in order, ties half."""
     informative_pairs = (totals.sum() ** 2 - totals @ totals) / 2
     return (ratio(net_pairs, informative_pairs, np.nan) + 1) / 2
 
@@ -47,18 +61,27 @@ def _level_pairs(counts: Counts) -> list[tuple[int, int]]:
 
 
 def x_statistic(counts: Counts) -> float:
-    """`(Z/M + 1) / 2`: the concordance of the bins in their best order, for each pair of target levels."""
+    """Return the x-statistic: the concordance of the bins in their best order for each pair of target levels.
+
+    It is `(Z/M + 1) / 2`, where Z is the sum of the net pairs in those orders, and M is the number of pairs of rows
+    with different targets.
+    """
     net = sum(_most_net_pairs(counts[:, r], counts[:, s]) for r, s in _level_pairs(counts))
     return _concordance(net, counts)
 
 
 def x_statistic_as_ranked(counts: Counts, expected: Floats) -> float:
-    """The x-statistic of `counts` when the order of the bins is that of the `expected` rates."""
+    """Return the x-statistic of `counts` when the bins are put in the order of the `expected` rates."""
     return float(x_statistics_as_ranked(counts, expected, np.ones((1, len(counts)), dtype=bool))[0])
 
 
 def x_statistics_as_ranked(counts: Counts, expected: Floats, present: Mask) -> Floats:
-    """The same for several groupings of one table. Each row of `present` says which bins make up one."""
+    """Return the x-statistic of several groupings of one table, with bins in the order of the `expected` rates.
+
+    Args:
+        counts, expected: bins by target levels, for every bin that occurs in any of the groupings.
+        present: groupings by bins. Each row says which bins make up one grouping.
+    """
     net = np.zeros(len(present))
     for r, s in _level_pairs(counts):
         score = ratio(expected[:, r], expected[:, r] + expected[:, s])
@@ -67,7 +90,10 @@ def x_statistics_as_ranked(counts: Counts, expected: Floats, present: Mask) -> F
 
 
 def x_by_pair(counts: Counts, expected: Floats) -> dict[str, float]:
-    """`x_stat_1_2`, ...: for each pair of target levels, with the bins in the order of the `expected` rates."""
+    """Return the x-statistic of each pair of target levels, named `x_stat_1_2` and so on.
+
+    The bins are put in the order of the `expected` rates.
+    """
     return {
         f"x_stat_{r + 1}_{s + 1}": x_statistic_as_ranked(counts[:, [r, s]], expected[:, [r, s]])
         for r, s in _level_pairs(counts)
@@ -75,7 +101,7 @@ def x_by_pair(counts: Counts, expected: Floats) -> dict[str, float]:
 
 
 def c_statistic(counts: Counts, ordered: int | None = None) -> float:
-    """`max(c, 1-c)` of the bins in their order, for a binary target.
+    """Return the c-statistic of the bins in their own order, as `max(c, 1-c)`, for a binary target.
 
     Only the first `ordered` bins have an order. The rest (missing, special) are ranked by their event
     rate, so that this equals the x-statistic just when the ordered bins are monotone.
@@ -86,32 +112,42 @@ def c_statistic(counts: Counts, ordered: int | None = None) -> float:
 
 
 def model_c(counts: Counts) -> float:
-    """The share of pairs with different targets that the bins' mean target rank orders rightly."""
+    """Return the share of pairs with different targets that are in order when bins rank by their mean target level."""
     mean_rank = rates(counts) @ np.arange(counts.shape[1])
     return ordered_concordance(pooled(counts, np.unique(np.round(mean_rank, 12), return_inverse=True)[1]))
 
 
 def ordered_concordance(counts: Counts) -> float:
-    """The share of pairs with different targets in which the earlier level lies in the earlier bin, ties half."""
+    """Return the share of pairs with different targets in which the earlier level lies in the earlier bin.
+
+    A pair within one bin counts half.
+    """
     return _concordance(sum(_net_pairs(counts[:, s], counts[:, r]) for r, s in _level_pairs(counts)), counts)
 
 
 def ks_statistic(counts: Counts, kind: TargetKind) -> float:
-    """The largest gap between the two sides' distributions with bins sorted by rate, over all splits."""
+    """Return the KS statistic: the largest gap between two cumulative distributions, with the bins sorted by rate.
+
+    A target with more than two levels is split into two sides in several ways, and the largest gap of any is
+    returned.
+    """
     first, second = (ratio(side, side.sum(axis=0)) for side in sides(counts, kind))
-    # In that order the gap peaks once every bin with g > b has been passed.
+    # In that order, the gap peaks after all the bins that hold a larger share of the first side than of the second,
+    # so no sorting is needed.
     return float(np.maximum(first - second, 0).sum(axis=0).max())
 
 
-def _ks_root(counts: Counts) -> float:
+def _ks_scale(counts: Counts) -> float:
+    """Return `sqrt(n1 n2 / (n1 + n2))`, where n1 and n2 are the numbers of events and non-events."""
     return math.sqrt(counts.sum(axis=0).prod() / counts.sum())
 
 
 def ks_z(counts: Counts) -> float:
-    return _ks_root(counts) * ks_statistic(counts, "binary")
+    """Return the KS statistic of a binary target, scaled by the sample sizes to follow Kolmogorov's distribution."""
+    return _ks_scale(counts) * ks_statistic(counts, "binary")
 
 
 def ks_p_value(counts: Counts) -> float:
-    """Kolmogorov's tail with Stephens' correction, for a binary target."""
-    root = _ks_root(counts)
+    """Return the p-value of a binary target's KS statistic, from Kolmogorov's tail with Stephens' correction."""
+    root = _ks_scale(counts)
     return float(kolmogorov((root + 0.12 + 0.11 / root) * ks_statistic(counts, "binary")))

@@ -1,6 +1,9 @@
-"""The count table and its binary splits.
+"""This module holds the basic operations on a count table, and the names of the array types.
 
-Rows are bins and the last axis holds the target's levels. A binary target has its event first.
+A count table's rows are bins, and its last axis holds the target's levels. A binary target has its event first.
+
+A target with J levels has J-1 binary splits, each with a first and a second side. An ordinal target is split into
+the levels up to each cut and those beyond it. Any other sets each level against the last.
 """
 
 import math
@@ -23,7 +26,7 @@ Z_95 = 1.959963984540054
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
-    """`top / bottom`, or `otherwise` where the bottom is zero."""
+    """Return `top / bottom`, or `otherwise` where the bottom is zero."""
     top = np.asarray(top, dtype=float)
     bottom = np.asarray(bottom, dtype=float)
     if bottom.all():
@@ -34,7 +37,10 @@ def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: float = 0.0) -> Floats:
 
 
 def bin_sums(counts: Counts) -> Floats:
-    """The sum over the target's levels. NumPy's own is many times slower along so short an axis."""
+    """Return each bin's sum over the target's levels.
+
+    NumPy's own `sum` is many times slower along so short an axis.
+    """
     total = counts[..., 0] + 0.0
     for level in range(1, counts.shape[-1]):
         total += counts[..., level]
@@ -42,12 +48,12 @@ def bin_sums(counts: Counts) -> Floats:
 
 
 def rates(counts: Counts, otherwise: float = 0.0) -> Floats:
-    """Each target level's share of its bin."""
+    """Return each target level's share of its bin, or `otherwise` for an empty bin."""
     return ratio(counts, bin_sums(counts)[..., None], otherwise)
 
 
 def sides(counts: Counts, kind: TargetKind) -> tuple[Counts, Counts]:
-    """The counts on the first and the second side of each of the J-1 splits."""
+    """Return the counts on the first and on the second side of each of the target's J-1 splits."""
     if kind == "ordinal":
         from_the_top = np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
         return np.cumsum(counts, axis=-1)[..., :-1], from_the_top[..., 1:]
@@ -56,7 +62,10 @@ def sides(counts: Counts, kind: TargetKind) -> tuple[Counts, Counts]:
 
 
 def pooled(counts: Counts, groups: Indices, size: int | None = None) -> Counts:
-    """Add up the rows of each group. Rows in a negative group are left out."""
+    """Add up the rows of each group, and return a row for each group. Rows in a negative group are left out.
+
+    `size` is the number of groups. By default it is one more than the highest group.
+    """
     size = int(groups.max(initial=-1)) + 1 if size is None else size
     places = np.maximum(groups + 1, 0)
     columns = counts.reshape(len(counts), math.prod(counts.shape[1:])).T
@@ -65,13 +74,19 @@ def pooled(counts: Counts, groups: Indices, size: int | None = None) -> Counts:
 
 
 def equal_rate_groups(counts: Counts) -> tuple[Indices, Indices]:
-    """Each row's group, and each group's first row, in the order of the rows."""
+    """Group the rows that have equal rates, and return each row's group and each group's first row.
+
+    The groups are numbered in the order of their first rows.
+    """
     _, firsts, groups = np.unique(rates(counts), axis=0, return_index=True, return_inverse=True)
     return firsts.argsort().argsort()[groups.ravel()], np.sort(firsts)
 
 
 def risk_order(counts: Counts) -> Indices:
-    """Rows by event rate; for J > 2, along the direction in which their rates vary most."""
+    """Return the indices that sort the rows by rising event rate.
+
+    With more than two target levels, the rows are sorted along the direction in which their rates vary most.
+    """
     shares = rates(counts)
     if counts.shape[1] == 2:
         return np.argsort(shares[:, 0], kind="stable")
@@ -83,7 +98,7 @@ def risk_order(counts: Counts) -> Indices:
 
 
 def weighted_correlations(columns: Floats, weights: Floats) -> Floats:
-    """Between the rows of `columns`; NaN for a constant one."""
+    """Return the weighted correlation matrix of variables, each a row of `columns`. A constant one gets NaN."""
     shares = weights / weights.sum()
     centred = columns - (columns @ shares)[:, None]
     covariance = (centred * shares) @ centred.T

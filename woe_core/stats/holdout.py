@@ -1,4 +1,8 @@
-"""How bins learnt on one table hold up on another."""
+"""This module measures how bins that were learnt on one table hold up on another, including their PSI.
+
+Tables are bins by target levels. `evidence` has the training totals and the rule for zero cells. Effective rows are
+the rows that weighted counts are worth as evidence. U is the share of the target's entropy that the bins explain.
+"""
 
 import numpy as np
 from scipy.special import chdtrc, chdtri, xlogy
@@ -10,15 +14,19 @@ from woe_core.stats.woe import Evidence
 
 
 def expected_rates(train: Counts, evidence: Evidence) -> Floats:
-    """What each bin predicts of effective rows. A bin without training rows predicts the overall rates."""
-    own = rates(evidence.effective(evidence.adjusted(train)))
-    return np.where(train.any(axis=1, keepdims=True), own, rates(evidence.effective_totals))
+    """Return the rate of each target level that each bin predicts, among effective rows.
+
+    A bin without training rows predicts the overall rates.
+    """
+    bin_rates = rates(evidence.effective(evidence.adjusted(train)))
+    return np.where(train.any(axis=1, keepdims=True), bin_rates, rates(evidence.effective_totals))
 
 
 def holdout_figures(train: Counts, holdout: Counts, evidence: Evidence, neutral: Mask) -> dict[str, float]:
-    """U, x-statistic and IV of the holdout's rows under the training rates, order and WOE. `neutral` bins have WOE 0.
+    """Return the U, x-statistic and IV of the holdout's rows under the training rates, order and WOE.
 
-    Re-estimated on the holdout, all three would rise with every extra bin and hide over-fitting.
+    If they were estimated again on the holdout, all three would rise with every extra bin and hide over-fitting.
+    `neutral` marks the bins that are set to WOE 0.
     """
     figures = holdout_figures_by_iteration(MergeTree(len(train), []), train, holdout, evidence, neutral)
     return {name: float(values[0]) for name, values in figures.items()}
@@ -27,7 +35,10 @@ def holdout_figures(train: Counts, holdout: Counts, evidence: Evidence, neutral:
 def holdout_figures_by_iteration(
     tree: MergeTree, train: Counts, holdout: Counts, evidence: Evidence, neutral: Mask
 ) -> dict[str, Floats]:
-    """`holdout_figures` after each of the tree's merges."""
+    """Return the holdout's U, x-statistic and IV for the first bins and after each of the tree's merges.
+
+    Each is taken under the training rates, order and WOE. `neutral` marks the first bins that are set to WOE 0.
+    """
     totals = holdout.sum(axis=0)
     train = tree.counts(train) * ~tree.neutral(neutral)[:, None]
     holdout = tree.counts(holdout)
@@ -43,7 +54,7 @@ def holdout_figures_by_iteration(
 
 
 def holdout_iv_error(woe: Floats, counts: Counts, evidence: Evidence) -> tuple[float, float]:
-    """The IV of other rows under the training WOE, and its standard error, each as a mean over the splits.
+    """Return the IV of other rows under the training WOE, and its standard error, each as a mean over the splits.
 
     That IV is the difference between the two sides' mean WOE.
     """
@@ -58,44 +69,56 @@ def holdout_iv_error(woe: Floats, counts: Counts, evidence: Evidence) -> tuple[f
 
 
 def psi(expected: Floats, actual: Floats) -> tuple[float, bool]:
-    """`sum((a - e) ln(a / e))` over bin sizes, and whether an empty bin had to be given half a row."""
+    """Return the population stability index, and whether an empty bin had to be given half a row.
+
+    The index is `sum((a - e) ln(a / e))`, where a and e are each bin's shares of the `actual` and `expected` sizes.
+    """
     index = _psi_terms(expected, actual, expected.sum(), actual.sum()).sum()
     return float(index), bool(((expected > 0) != (actual > 0)).any())
 
 
 def psi_by_bin(expected: Floats, actual: Floats) -> Floats:
-    """Each bin's part of the PSI."""
+    """Return each bin's part of the PSI, from the bins' sizes in the two samples."""
     return _psi_terms(expected, actual, expected.sum(), actual.sum())
 
 
 def psi_p(index: float, first_rows: float, second_rows: float, bins: int) -> float:
-    """The chance of so large a PSI between two samples of one population (Yurdakul 2018)."""
+    """Return the chance of so large a PSI between two samples of one population (Yurdakul 2018)."""
     return float(chdtrc(bins - 1, index / (1 / first_rows + 1 / second_rows))) if bins > 1 else 1.0
 
 
 def psi_critical(first_rows: float, second_rows: float, bins: int) -> float:
-    """The PSI at which `psi_p` is 5%."""
+    """Return the PSI that two samples of one population exceed with a chance of 5%, or NaN for a single bin."""
     return float((1 / first_rows + 1 / second_rows) * chdtri(bins - 1, 0.05)) if bins > 1 else np.nan
 
 
 def psi_by_iteration(tree: MergeTree, expected: Floats, actual: Floats) -> Floats:
-    """The PSI after each of the tree's merges, from the sizes of its first bins."""
+    """Return the PSI of the tree's first bins, whose sizes are given, and the PSI after each of its merges."""
     by_node = tree.counts(np.column_stack([expected, actual])).T
     return tree.total(_psi_terms(by_node[0], by_node[1], expected.sum(), actual.sum()))
 
 
 def _psi_terms(expected: Floats, actual: Floats, expected_total: float, actual_total: float) -> Floats:
-    e = np.where(expected > 0, expected, 0.5) / expected_total
-    a = np.where(actual > 0, actual, 0.5) / actual_total
-    return np.where((expected > 0) | (actual > 0), (a - e) * np.log(a / e), 0)
+    """Return each bin's part of the PSI. A bin that is empty in only one sample gets half a row there."""
+    expected_shares = np.where(expected > 0, expected, 0.5) / expected_total
+    actual_shares = np.where(actual > 0, actual, 0.5) / actual_total
+    return np.where(
+        (expected > 0) | (actual > 0),
+        (actual_shares - expected_shares) * np.log(actual_shares / expected_shares),
+        0,
+    )
 
 
 def reversed_pairs(expected: Floats, actual: Floats, sizes: Floats) -> Mask:
-    """`[i, j]` where bin i's rate is expected below bin j's, but is above it by more than chance."""
+    """Return a mask with `[i, j]` set where bin i's rate is expected below bin j's, but is significantly above it.
+
+    `expected` and `actual` are the bins' event rates, and `sizes` are the numbers of rows behind the actual rates.
+    """
     events = actual * sizes
-    both = ratio(events[:, None] + events, sizes[:, None] + sizes)
-    inverse = ratio(1, sizes, np.nan)
+    pooled_rates = ratio(events[:, None] + events, sizes[:, None] + sizes)
+    inverse_sizes = ratio(1, sizes, np.nan)
     z = ratio(
-        actual[:, None] - actual, np.sqrt(np.maximum(both * (1 - both), 0) * (inverse[:, None] + inverse))
+        actual[:, None] - actual,
+        np.sqrt(np.maximum(pooled_rates * (1 - pooled_rates), 0) * (inverse_sizes[:, None] + inverse_sizes)),
     )
     return (expected[:, None] < expected) & (z > Z_95)

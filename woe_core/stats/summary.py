@@ -1,4 +1,8 @@
-"""Every statistic of one table, by name."""
+"""This module gathers every statistic of one count table, by name.
+
+A count table is bins by target levels, and `evidence` has its totals and its rule for zero cells. A split is one of
+the J-1 ways in which a target with J levels is made binary. `neutral` marks the bins that are set to WOE 0.
+"""
 
 import math
 
@@ -10,19 +14,22 @@ from woe_core.stats.woe import Evidence, woe_correlations
 
 
 def by_split(name: str, values: Floats) -> dict[str, Floats]:
-    """`name` for a single split, `name_1`, `name_2`, ... for more. The splits are the last axis."""
+    """Return the values of each split, keyed `name` if there is one, and `name_1`, `name_2`, ... if there are more.
+
+    The splits are the last axis of `values`.
+    """
     if values.shape[-1] == 1:
         return {name: values[..., 0]}
     return {f"{name}_{split + 1}": values[..., split] for split in range(values.shape[-1])}
 
 
 def as_scored(counts: Counts, neutral: Mask | None, totals: Counts) -> Floats:
-    """The rates by which bins rank. One that is set to WOE 0 ranks as the average row does."""
+    """Return the rates by which bins are ranked. A bin that is set to WOE 0 gets the overall rates."""
     return rates(counts) if neutral is None else np.where(neutral[:, None], rates(totals), rates(counts))
 
 
 def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
-    """The figures by which screening ranks predictors and collapsing is followed. `neutral` bins have WOE 0."""
+    """Return the main statistics, by which screening ranks predictors and the steps of a collapse are compared."""
     rows = evidence.effective(counts)
     lrcs = association.lrcs(rows)
     df = association.degrees_of_freedom(rows)
@@ -47,7 +54,7 @@ def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) ->
 
 
 def correlations_by_pair(counts: Counts, evidence: Evidence) -> dict[str, float]:
-    """`corr_1_2`, ... for each pair of splits."""
+    """Return the correlation between the WOE of each pair of splits, named `corr_1_2` and so on."""
     matrix = woe_correlations(evidence.woe(counts), counts)
     pairs = zip(*np.triu_indices(len(matrix), 1), strict=True)
     return {f"corr_{r + 1}_{s + 1}": float(matrix[r, s]) for r, s in pairs}
@@ -56,14 +63,17 @@ def correlations_by_pair(counts: Counts, evidence: Evidence) -> dict[str, float]
 def all_statistics(
     counts: Counts, evidence: Evidence, ordered: int = 0, neutral: Mask | None = None
 ) -> dict[str, float]:
-    """All that applies to the target's kind. `ordered` is the number of leading bins that have an order."""
+    """Return every statistic that applies to the kind of target.
+
+    `ordered` is the number of leading bins that have an order. If it is 0, there is no c-statistic.
+    """
     rows = evidence.effective(counts)
-    found = headline(counts, evidence, neutral)
+    statistics = headline(counts, evidence, neutral)
     chi2 = association.chi_square(rows)
-    found |= {
+    statistics |= {
         "deviance": -2 * association.log_likelihood(rows),
         "null_deviance": -2 * association.null_log_likelihood(rows),
-        "somers_d": 2 * found["x_stat"] - 1,
+        "somers_d": 2 * statistics["x_stat"] - 1,
         "chi2": chi2,
         "chi2_p": association.chi_square_p(chi2, association.degrees_of_freedom(rows)),
         "cramers_v": association.cramers_v(rows),
@@ -71,13 +81,13 @@ def all_statistics(
         "gini_impurity": float(association.gini_impurity(counts.sum(axis=0))),
     }
     if evidence.kind != "nominal":
-        found["model_c"] = concordance.model_c(counts)
+        statistics["model_c"] = concordance.model_c(counts)
     if counts.shape[1] > 2:
         scored = as_scored(counts, neutral, evidence.totals)
-        return found | concordance.x_by_pair(counts, scored) | correlations_by_pair(counts, evidence)
+        return statistics | concordance.x_by_pair(counts, scored) | correlations_by_pair(counts, evidence)
     if ordered:
-        found["c_stat"] = concordance.c_statistic(counts, ordered)
-    return found | {
+        statistics["c_stat"] = concordance.c_statistic(counts, ordered)
+    return statistics | {
         "f": association.f_statistic(rows),
         "ks_z": concordance.ks_z(rows),
         "ks_p": concordance.ks_p_value(rows),

@@ -1,4 +1,9 @@
-"""Weight of evidence and information value."""
+"""This module computes weight of evidence (WOE) and information value (IV) from counts by bin and target level.
+
+A target with J levels has J-1 binary splits, each with a WOE of its own. g and b are a bin's shares of the first and
+the second side of a split; for a binary target, those are the events and the non-events. A zero cell is a count of 0
+for some target level in a bin that holds rows.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,15 +31,21 @@ ZeroCells = Literal["half_row", "spread", "add_one", "refuse"]
 
 
 def has_zero_cell(counts: Counts) -> Mask:
-    """Which bins hold rows, but none of some target level."""
+    """Return which bins hold rows, but none of some target level."""
     return np.asarray((counts == 0).any(axis=-1) & counts.any(axis=-1))
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence(PicklesFieldsOnly):
-    """WOE and IV of any bins of one table. Its totals are fixed, so a bin's figures are its own.
+    """This works out the WOE and IV of any bins of one table.
 
-    Where counts are sampling weights, `row_weights` says how much of each target level's count is one row.
+    The table's totals are fixed, so a bin's figures do not depend on how the other rows are binned.
+
+    Attributes:
+        totals: the table's count of each target level.
+        kind: the kind of target.
+        zero_cells: the rule for filling zero cells.
+        row_weights: where counts are sampling weights, how much of each target level's count is one row.
     """
 
     totals: Counts
@@ -43,28 +54,37 @@ class Evidence(PicklesFieldsOnly):
     row_weights: tuple[float, ...] = ()
 
     def for_search(self) -> "Evidence":
-        """A search must be able to compare bins on its way, even those that it would refuse as a result."""
+        """Return the evidence for a search to use, which fills zero cells even if the rule is to refuse them.
+
+        A search must be able to compare bins on its way, even those that it would refuse as a result.
+        """
         return replace(self, zero_cells="spread") if self.zero_cells == "refuse" else self
 
     def effective(self, counts: Counts) -> Counts:
-        """The rows that the counts are worth as evidence. Likelihoods, tests and least sizes use these."""
+        """Return the effective rows: the number of rows that the counts are worth as evidence.
+
+        Likelihoods, tests and minimum sizes use these.
+        """
         return counts / np.array(self.row_weights) if self.row_weights else counts
 
     @cached_property
     def effective_totals(self) -> Counts:
+        """Return the effective rows of each target level in the whole table."""
         return self.effective(self.totals)
 
     @property
     def mean_row_weight(self) -> float:
+        """Return the mean weight of one effective row, which is 1 without sampling weights."""
         return float(self.totals.sum() / self.effective_totals.sum()) if self.row_weights else 1.0
 
     def adjusted(self, counts: Counts) -> Counts:
-        """The counts with zero cells filled by the policy; NaN where it refuses."""
+        """Return the counts with their zero cells filled by the rule. A bin that the rule refuses becomes NaN."""
         if counts.all():
             return counts
         lacking = (counts == 0) & (bin_sums(counts) > 0)[..., None]
         if self.zero_cells == "half_row":
-            # The share of the whole table that holds half a row of the rarest level that the bin lacks.
+            # Add a slice of the whole table to the bin, just large enough to hold half a row of the rarest level that
+            # the bin lacks.
             share = (lacking * ratio(0.5, self.effective_totals)).max(axis=-1, keepdims=True)
             return np.asarray(counts + share * self.totals)
         if self.zero_cells == "add_one":
@@ -75,22 +95,25 @@ class Evidence(PicklesFieldsOnly):
         return np.where(flagged, np.nan, counts)
 
     def shares(self, counts: Counts) -> tuple[Floats, Floats]:
-        """g and b: each bin's shares of the first and the second side of each split."""
+        """Return g and b: each bin's shares of the first and of the second side of each split."""
         first, second = sides(counts, self.kind)
         all_first, all_second = sides(self.totals, self.kind)
         return ratio(first, all_first, np.nan), ratio(second, all_second, np.nan)
 
     def woe(self, counts: Counts) -> Floats:
-        """`ln(g / b)` for each bin and split. A bin without rows has 0."""
+        """Return the WOE, `ln(g / b)`, for each bin and split. A bin without rows has 0."""
         return _log_ratio(*self.shares(self.adjusted(counts)))
 
     def iv(self, counts: Counts) -> Floats:
-        """`(g - b) ln(g / b)` for each bin and split."""
+        """Return the part of the IV, `(g - b) ln(g / b)`, for each bin and split."""
         first, second = self.shares(self.adjusted(counts))
         return (first - second) * _log_ratio(first, second)
 
     def rate_interval(self, counts: Counts) -> tuple[Floats, Floats]:
-        """Wilson's 95% interval for each rate: that of the effective rows, with its odds weighted."""
+        """Return the lower and upper ends of Wilson's 95% interval for each target level's rate in each bin.
+
+        With sampling weights, the interval is that of the effective rows, with the odds of both ends then weighted.
+        """
         effective = self.effective(counts)
         low, high = rate_interval(effective)
         if not self.row_weights:
@@ -101,12 +124,15 @@ class Evidence(PicklesFieldsOnly):
         return low * factor / (1 - low + low * factor), high * factor / (1 - high + high * factor)
 
     def iv_of(self, counts: Counts, woe: Floats) -> Floats:
-        """`(g - b) woe`, for a WOE that was not estimated from these counts."""
+        """Return `(g - b) woe` for each bin and split: the IV under a WOE that was not estimated from these counts."""
         first, second = self.shares(counts)
         return (first - second) * woe
 
     def margin(self, counts: Counts) -> Floats:
-        """Half the width of the WOE's 95% interval, `z sqrt(1/G + 1/B)`, with the totals taken as known."""
+        """Return half the width of the WOE's 95% interval, with the totals taken as known.
+
+        That is `z sqrt(1/G + 1/B)`, where G and B are the bin's effective rows on the two sides of a split.
+        """
         first, second = sides(self.effective(self.adjusted(counts)), self.kind)
         variance = ratio(1, first, np.nan) + ratio(1, second, np.nan)
         return np.sqrt(variance) * Z_95
@@ -117,15 +143,16 @@ def _log_ratio(first: Floats, second: Floats) -> Floats:
 
 
 def trend(woe: Floats) -> Floats:
-    """The one figure per bin that a shape is judged on: the mean WOE over the splits."""
+    """Return each bin's mean WOE over the splits, which is the one figure that a shape is judged on."""
     return np.asarray(woe.mean(axis=-1))
 
 
 def is_monotone(woe: Floats) -> bool:
+    """Return whether the bins' mean WOE over the splits never falls or never rises, apart from rounding."""
     steps = np.diff(trend(woe))
     return bool((steps >= -ROUNDING).all() or (steps <= ROUNDING).all())
 
 
 def woe_correlations(woe: Floats, counts: Counts) -> Floats:
-    """Correlations between the splits' WOE columns, weighted by bin count."""
+    """Return the correlations between the splits' WOE columns, weighted by the bins' counts."""
     return weighted_correlations(woe.T, counts.sum(axis=1))

@@ -1,1 +1,1 @@
-"""Grouping the rows of a count table into bins."""
+"""This package groups the rows of a count table into bins."""

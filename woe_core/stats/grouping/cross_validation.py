@@ -1,4 +1,7 @@
-"""A collapse judged on rows that had no say in it, from counts alone."""
+"""This module cross-validates a collapse from counts alone, judging its merges on rows that had no say in them.
+
+A collapse merges a table's rows one pair at a time. Iteration 1 is the table itself, and each merge makes the next.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,15 +18,17 @@ FOLDS = 5
 
 
 def counts_by_fold(rows: Counts, generator: np.random.Generator) -> Counts:
-    """Deal a table's rows into folds, by fold, bin and target level. That is the same as dealing the rows themselves.
+    """Deal a table's counts into folds at random, and return them by fold, bin and target level.
+
+    That is the same as dealing the rows themselves.
 
     Args:
-        rows: effective rows. What is not whole is shared equally.
-        generator: of the deal.
+        rows: effective rows, by bin and target level. Any fraction of a row is shared equally among the folds.
+        generator: the source of random numbers.
     """
-    whole = np.floor(rows + 1e-9)
-    dealt = generator.multinomial(whole.astype(np.int64), [1 / FOLDS] * FOLDS)
-    remainder = np.where(rows - whole > 1e-9, rows - whole, 0)
+    whole_rows = np.floor(rows + 1e-9)
+    dealt = generator.multinomial(whole_rows.astype(np.int64), [1 / FOLDS] * FOLDS)
+    remainder = np.where(rows - whole_rows > 1e-9, rows - whole_rows, 0)
     return np.asarray(np.moveaxis(dealt, -1, 0) + remainder / FOLDS)
 
 
@@ -34,7 +39,9 @@ def cross_validated_figures(
     merges_of: Callable[[Counts, Evidence], list[Merge]],
     repeats: int,
 ) -> dict[str, Floats]:
-    """The mean U, x-statistic and IV of each iteration on the held-out folds. Empty if no fold has every level.
+    """Return the mean U, x-statistic and IV of each iteration on the held-out folds.
+
+    A fold is used only if both it and the other rows have every target level. If none is, the result is empty.
 
     Args:
         counts, evidence: the table at iteration 1.
@@ -43,13 +50,18 @@ def cross_validated_figures(
         repeats: how many times the rows are dealt.
     """
     generator = np.random.default_rng(0)
-    found = []
+    figures_by_fold = []
     for _ in range(repeats):
         folds = counts_by_fold(evidence.effective(counts), generator) * np.array(evidence.row_weights or 1.0)
-        for fold, held in enumerate(folds):
+        for fold, held_out in enumerate(folds):
             train = np.delete(folds, fold, axis=0).sum(axis=0)
-            if held.any(axis=0).all() and train.any(axis=0).all():
-                own = replace(evidence, totals=train.sum(axis=0))
-                tree = MergeTree(len(counts), merges_of(train, own))
-                found.append(holdout_figures_by_iteration(tree, train, held, own, neutral))
-    return {name: np.mean([each[name] for each in found], axis=0) for name in (found[0] if found else ())}
+            if held_out.any(axis=0).all() and train.any(axis=0).all():
+                train_evidence = replace(evidence, totals=train.sum(axis=0))
+                tree = MergeTree(len(counts), merges_of(train, train_evidence))
+                figures_by_fold.append(
+                    holdout_figures_by_iteration(tree, train, held_out, train_evidence, neutral)
+                )
+    return {
+        name: np.mean([figures[name] for figures in figures_by_fold], axis=0)
+        for name in (figures_by_fold[0] if figures_by_fold else ())
+    }

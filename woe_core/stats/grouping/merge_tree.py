@@ -1,4 +1,7 @@
-"""Every bin that a sequence of merges passes through, and the statistics of all its iterations at once."""
+"""This module tracks every bin that a sequence of merges passes through, to get all their statistics at once.
+
+An iteration is one state of the bins: iteration 1 is the table itself, and each merge makes the next.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +19,7 @@ from woe_core.stats.woe import Evidence
 
 @dataclass(frozen=True, eq=False)
 class MergeTree(PicklesFieldsOnly):
-    """The nodes are a table's rows, then the bin that each merge makes.
+    """A merge tree has a node for each of a table's rows, followed by one for the bin that each merge makes.
 
     Most statistics are sums over bins, so a path of L iterations needs 2L terms, and not L squared.
     """
@@ -26,7 +29,7 @@ class MergeTree(PicklesFieldsOnly):
 
     @cached_property
     def children(self) -> list[tuple[int, int]]:
-        """The two nodes that each merge joins."""
+        """Return the two nodes that each merge joins."""
         node_of = list(range(self.rows))
         children = []
         for node, (kept, gone) in enumerate(self.merges, self.rows):
@@ -36,7 +39,7 @@ class MergeTree(PicklesFieldsOnly):
 
     @cached_property
     def lifetimes(self) -> tuple[Indices, Indices]:
-        """The first and the last iteration, from 1, in which each node is a bin."""
+        """Return the first and the last iteration, from 1, in which each node is a bin."""
         steps = np.arange(1, len(self.merges) + 1)
         first = np.concatenate([np.ones(self.rows, dtype=np.intp), steps + 1])
         last = np.full(len(first), len(self.merges) + 1)
@@ -45,13 +48,13 @@ class MergeTree(PicklesFieldsOnly):
 
     @cached_property
     def present(self) -> Mask:
-        """By iteration and node."""
+        """Return a mask of iterations by nodes, which says which nodes are the bins of each iteration."""
         first, last = self.lifetimes
         iterations = np.arange(1, len(self.merges) + 2)[:, None]
         return (first <= iterations) & (iterations <= last)
 
     def counts(self, table: Counts) -> Counts:
-        """Each node's counts.
+        """Return each node's counts.
 
         Args:
             table: the counts of the rows.
@@ -62,15 +65,17 @@ class MergeTree(PicklesFieldsOnly):
         return counts
 
     def neutral(self, rows: Mask) -> Mask:
-        """Which nodes have WOE 0. A bin that a merge makes has its own WOE.
+        """Return which nodes are set to WOE 0. A bin that a merge makes never is: it has its own WOE.
 
         Args:
-            rows: which of the rows have.
+            rows: which of the table's rows are set to WOE 0.
         """
         return np.pad(rows, (0, len(self.merges)))
 
     def total(self, values: Floats) -> Floats:
-        """The sum over each iteration's bins. An undefined value spoils only the iterations that have it.
+        """Return the sum of the values over each iteration's bins.
+
+        An undefined value spoils only the iterations that have it.
 
         Args:
             values: by node, and perhaps by split.
@@ -83,7 +88,10 @@ class MergeTree(PicklesFieldsOnly):
 def figures_by_iteration(
     tree: MergeTree, table: Counts, evidence: Evidence, neutral: Mask
 ) -> dict[str, Floats]:
-    """What `headline` gives for each iteration's table, with the deviance and Pearson's chi-square.
+    """Return the main statistics of each iteration's table, by name.
+
+    They are those of `headline` (U, the x-statistic, the likelihood-ratio test and the IV), with the deviance and
+    Pearson's chi-square.
 
     Args:
         tree: the merges.

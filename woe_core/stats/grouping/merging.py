@@ -1,4 +1,9 @@
-"""The order in which a table's rows merge: greedily from below, or by undoing splits from above."""
+"""This module finds the order in which a table's rows merge: greedily from below, or by undoing splits from above.
+
+A table holds counts by predictor level and target level. The criterion is the statistic that merging should keep as
+high as it can, except for "woe_gap", which merges the bins nearest in WOE. The mode says whether only adjacent bins
+may merge, or any two.
+"""
 
 from typing import Literal
 
@@ -10,18 +15,22 @@ from woe_core.stats.grouping.splitting import best_first_splits
 from woe_core.stats.woe import Evidence
 
 Criterion = Literal["ll", "iv", "min_iv", "max_iv", "chi2", "gini", "woe_gap"]
-# Those that are a sum over bins.
+# The criteria that are a sum over bins, which top-down splitting needs.
 SPLITTING = ("ll", "iv", "chi2", "gini")
-# Those that lose nothing when bins of equal rates merge.
+# The criteria that lose nothing when bins of equal rates merge.
 _RATE_CRITERIA = ("ll", "chi2", "gini")
 Mode = Literal["adjacent", "any"]
 
-# A bin goes by the first of its rows; a merge names the two bins, the earlier first.
+# A bin is identified by the first of its rows. A merge names its two bins, the earlier first.
 Merge = tuple[int, int]
 
 
 def bin_scores(counts: Counts, evidence: Evidence, criterion: Criterion) -> Floats:
-    """Each bin's part of the criterion, of order one, with a last axis of one entry or one per split."""
+    """Return each bin's part of the criterion, scaled to be of order one. For "woe_gap", return its WOE.
+
+    The last axis has one entry for each of the target's binary splits under "min_iv", "max_iv" and "woe_gap", and a
+    single entry otherwise.
+    """
     if criterion in _RATE_CRITERIA:
         rows = evidence.effective(counts)
         totals = evidence.effective_totals
@@ -37,12 +46,16 @@ def bin_scores(counts: Counts, evidence: Evidence, criterion: Criterion) -> Floa
 
 
 def woe_gaps(first: Floats, second: Floats) -> Floats:
-    """The distance between bins: their largest difference in WOE over the splits."""
+    """Return the distance between bins, which is their largest difference in WOE over the target's splits."""
     return np.asarray(np.abs(first - second).max(axis=-1))
 
 
 class _Merger:
-    """Keeps what each eligible merge would lose, and each row's least loss, so a step costs O(L)."""
+    """This merges bins one pair at a time, always where the criterion loses least.
+
+    It keeps what each eligible merge would lose (`losses`), and each row's least loss (`least`) with the partner
+    that gives it (`cheapest`). So a step costs O(L) for L rows.
+    """
 
     def __init__(self, counts: Counts, evidence: Evidence, criterion: Criterion, mode: Mode) -> None:
         self.counts = counts.copy()
@@ -60,12 +73,14 @@ class _Merger:
         self.least = self.losses.min(axis=2)
 
     def partners(self, row: int) -> Indices:
+        """Return the remaining bins that this one may merge with."""
         others = np.flatnonzero(self.alive)
         before = others[others < row]
         after = others[others > row]
         return np.concatenate([before, after] if self.mode == "any" else [before[-1:], after[:1]])
 
     def price(self, row: int, partners: Indices) -> None:
+        """Record what merging this bin with each of its partners would lose."""
         if self.criterion == "woe_gap":
             losses = woe_gaps(self.scores[row], self.scores[partners])[:, None]
         else:
@@ -74,31 +89,38 @@ class _Merger:
         self.losses[:, np.minimum(row, partners), np.maximum(row, partners)] = losses.T
 
     def best_pair(self, fixed: Floats) -> Merge:
-        """The first pair, in level order, whose merge leaves the best criterion within rounding."""
+        """Return the first pair, in level order, whose merge leaves the best criterion within rounding.
+
+        `fixed` is the part of the criterion that comes from the bins that may not merge.
+        """
         totals = fixed + self.scores[self.alive].sum(axis=0)
 
-        def left_after(losses: Floats) -> Floats:
+        def criterion_after(losses: Floats) -> Floats:
             if len(losses) == 1:
                 return np.asarray(-losses[0])
-            left = totals.reshape(-1, *[1] * (losses.ndim - 1)) - losses
-            return np.asarray(left.min(axis=0) if self.criterion == "min_iv" else left.max(axis=0))
+            remaining = totals.reshape(-1, *[1] * (losses.ndim - 1)) - losses
+            return np.asarray(remaining.min(axis=0) if self.criterion == "min_iv" else remaining.max(axis=0))
 
-        # Only for min_iv is this a mere bound: a row's cheapest partner may differ between the splits.
-        bounds = left_after(self.least)
-        reached = left_after(self.losses[:, np.arange(len(bounds)), self.cheapest]).max()
+        # These are exact, except for min_iv, where they are upper bounds: a row's cheapest partner may differ between
+        # the splits.
+        bounds = criterion_after(self.least)
+        reached = criterion_after(self.losses[:, np.arange(len(bounds)), self.cheapest]).max()
         rows = np.flatnonzero(bounds >= reached - ROUNDING)
         if self.criterion != "min_iv" or len(totals) == 1:
             # Levels of equal rate tie by the hundred, and only the first of them is wanted.
-            return int(rows[0]), int(np.argmax(left_after(self.losses[:, rows[0]]) >= reached - ROUNDING))
-        hopeful = np.ones((len(rows), len(bounds)), dtype=bool)
+            return int(rows[0]), int(
+                np.argmax(criterion_after(self.losses[:, rows[0]]) >= reached - ROUNDING)
+            )
+        is_candidate = np.ones((len(rows), len(bounds)), dtype=bool)
         for losses, total in zip(self.losses, totals, strict=True):
-            hopeful &= losses[rows] <= total - reached + 2 * ROUNDING
-        places, partners = np.divmod(np.flatnonzero(hopeful), len(bounds))
-        left = left_after(self.losses[:, rows[places], partners])
-        first = int(np.argmax(left >= left.max() - ROUNDING))
+            is_candidate &= losses[rows] <= total - reached + 2 * ROUNDING
+        places, partners = np.divmod(np.flatnonzero(is_candidate), len(bounds))
+        remaining = criterion_after(self.losses[:, rows[places], partners])
+        first = int(np.argmax(remaining >= remaining.max() - ROUNDING))
         return int(rows[places[first]]), int(partners[first])
 
     def merge(self, kept: int, gone: int) -> None:
+        """Merge the bin `gone` into the bin `kept`, and update the losses that this changes."""
         self.counts[kept] += self.counts[gone]
         self.scores[kept] = bin_scores(self.counts[kept], self.evidence, self.criterion)
         self.alive[gone] = False
@@ -117,7 +139,7 @@ class _Merger:
 def greedy_merges(
     counts: Counts, mergeable: int, evidence: Evidence, criterion: Criterion, mode: Mode
 ) -> list[Merge]:
-    """Merge the first `mergeable` rows until two bins of them remain."""
+    """Return the merges, cheapest at each step, that reduce the first `mergeable` rows to two bins."""
     if mergeable <= 2:
         return []
     fixed = bin_scores(counts[mergeable:], evidence, criterion).sum(axis=0)
@@ -125,7 +147,8 @@ def greedy_merges(
     leaders = np.arange(mergeable)
     merges: list[Merge] = []
     if mode == "any" and criterion in _RATE_CRITERIA:
-        # Of many small levels most tie, and their merges need no search.
+        # Among many small levels, most share their rates with others. Merging those loses nothing, so it needs no
+        # search.
         groups, leaders = equal_rate_groups(counts)
         merges = sorted((int(leaders[g]), row) for row, g in enumerate(groups) if leaders[g] != row)
         counts = pooled(counts, groups)
@@ -138,7 +161,10 @@ def greedy_merges(
 
 
 def undone_splits(counts: Counts, evidence: Evidence, criterion: Criterion, mode: Mode) -> list[Merge]:
-    """The merges that retrace top-down splitting by largest gain in the criterion."""
+    """Split the table from the top down by largest gain in the criterion, and return the merges that undo that.
+
+    The first split is not undone, so two bins remain.
+    """
 
     def score(bins: Counts) -> Floats:
         return np.asarray(bin_scores(bins, evidence, criterion)[..., 0] * evidence.effective_totals.sum())
@@ -155,7 +181,7 @@ def undone_splits(counts: Counts, evidence: Evidence, criterion: Criterion, mode
 
 
 def groups_after(merges: list[Merge], rows: int) -> Indices:
-    """Each row's bin, numbered from 0 in level order, once these merges are made."""
+    """Return each row's bin, numbered from 0 in level order, once these merges are made."""
     leader = np.arange(rows)
     for kept, gone in reversed(merges):
         leader[gone] = leader[kept]

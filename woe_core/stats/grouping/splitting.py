@@ -1,4 +1,4 @@
-"""Top-down splitting of an ordered table, always where the gain is largest."""
+"""This module splits an ordered count table from the top down, always where the gain is largest."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from woe_core.stats.counts import ROUNDING, Counts, Floats
 
 
 class Split(NamedTuple):
-    """Rows `start:stop` are split into `start:at` and `at:stop`."""
+    """A split divides the rows `start:stop` into `start:at` and `at:stop`, and raises the score by `gain`."""
 
     start: int
     at: int
@@ -20,10 +20,18 @@ class Split(NamedTuple):
 def best_first_splits(
     counts: Counts, score: Callable[[Counts], Floats], most: int, least_size: float = 0.0
 ) -> list[Split]:
-    """Up to `most` splits in the order made. `score` gives each bin's part of the sum to maximise."""
+    """Split the table repeatedly where the gain is largest, and return the splits in the order made.
+
+    Args:
+        counts: the ordered rows, by target level.
+        score: gives each bin's part of the sum to maximise.
+        most: the largest number of splits to make.
+        least_size: the least total count on each side of a split.
+    """
     tolerance = ROUNDING * counts.sum()
 
     def best_within(start: int, stop: int) -> list[Split]:
+        """Return a list of the one best split of these rows, or an empty list if none is allowed."""
         rows = counts[start:stop]
         left = np.cumsum(rows, axis=0)[:-1]
         right = np.cumsum(rows[::-1], axis=0)[::-1][1:]
@@ -34,12 +42,12 @@ def best_first_splits(
         first = int(np.argmax(gains >= gains.max() - tolerance))
         return [Split(start, start + first + 1, stop, float(gains[first]))]
 
-    made: list[Split] = []
-    waiting = best_within(0, len(counts))
-    while waiting and len(made) < most:
-        top = max(split.gain for split in waiting)
-        chosen = min(split for split in waiting if split.gain >= top - tolerance)
-        waiting.remove(chosen)
-        waiting += best_within(chosen.start, chosen.at) + best_within(chosen.at, chosen.stop)
-        made.append(chosen)
-    return made
+    splits: list[Split] = []
+    candidates = best_within(0, len(counts))
+    while candidates and len(splits) < most:
+        top = max(split.gain for split in candidates)
+        chosen = min(split for split in candidates if split.gain >= top - tolerance)
+        candidates.remove(chosen)
+        candidates += best_within(chosen.start, chosen.at) + best_within(chosen.at, chosen.stop)
+        splits.append(chosen)
+    return splits

@@ -1,4 +1,7 @@
-"""The best grouping of rows that have no order: exact where that is quick, otherwise the best found."""
+"""This module finds the best grouping into bins of a count table's rows when they have no order.
+
+The search is exact where that is quick. Otherwise it returns the best grouping that a local search finds.
+"""
 
 from dataclasses import replace
 from functools import cache
@@ -25,26 +28,28 @@ _MOST_TO_ENUMERATE = 10
 
 
 def best_in_any_order(counts: Counts, problem: Problem) -> list[Solution]:
-    """The best solution for each allowed number of bins; without `max_bins`, only the best of them all."""
+    """Return the best solution for each allowed number of bins or, without `max_bins`, only the best of them all."""
     if problem.most_bins(counts) < problem.min_bins:
         return []
     solutions = _by_rate_if_exact(counts, problem)
     if solutions is None:
-        search = _enumerated if len(counts) <= _MOST_TO_ENUMERATE else _best_found
+        search = _best_by_enumeration if len(counts) <= _MOST_TO_ENUMERATE else _best_by_local_search
         solutions = search(counts, problem)
     return [best_of(solutions)] if solutions and problem.max_bins is None else solutions
 
 
-def _by_rate(counts: Counts, problem: Problem) -> list[Solution]:
+def _best_in_rate_order(counts: Counts, problem: Problem) -> list[Solution]:
+    """Return the best solutions whose bins are runs of the rows sorted by rate."""
     order = risk_order(counts)
     solutions = best_in_order(counts[order], problem, "monotone" if problem.min_gap else "free")
     return [replace(solution, groups=solution.groups[order.argsort()]) for solution in solutions]
 
 
 def _by_rate_if_exact(counts: Counts, problem: Problem) -> list[Solution] | None:
-    """Sorting by rate is exact for a binary target without limits, and so wherever the limits do not bind.
+    """Return the best solutions in the order of the rates if they are sure to be the best of all, and else None.
 
-    The proof needs a convex objective, which IV is not once zero cells are filled.
+    Sorting by rate is exact for a binary target without limits, and so wherever the limits do not bind. The proof
+    needs a convex objective, which IV is not once zero cells are filled.
     """
     convex = not has_zero_cell(counts).any() or (
         problem.objective == "ll" and problem.evidence.zero_cells != "refuse"
@@ -56,24 +61,35 @@ def _by_rate_if_exact(counts: Counts, problem: Problem) -> list[Solution] | None
     if groups.max() + 1 < (problem.max_bins or problem.min_bins):
         groups = np.arange(len(counts))
     unlimited = replace(problem, min_size=0, min_count=0, min_events=0, min_gap=0)
-    solutions = [replace(s, groups=s.groups[groups]) for s in _by_rate(pooled(counts, groups), unlimited)]
-    are_free = (_value(counts, s.groups, problem) >= s.value - ROUNDING for s in solutions)
-    return solutions if all(are_free) else None
+    solutions = [
+        replace(solution, groups=solution.groups[groups])
+        for solution in _best_in_rate_order(pooled(counts, groups), unlimited)
+    ]
+    meet_limits = (
+        _grouping_value(counts, solution.groups, problem) >= solution.value - ROUNDING
+        for solution in solutions
+    )
+    return solutions if all(meet_limits) else None
 
 
 def _gaps_hold(trends: Floats, problem: Problem) -> Mask:
-    """Bins without an order are neighbours in the order of their WOE. NaN stands for no bin."""
+    """Return whether each grouping's bins lie at least `min_gap` apart in WOE.
+
+    Bins without an order are neighbours in the order of their WOE. The last axis of `trends` has each bin's mean
+    WOE, where NaN stands for no bin.
+    """
     return np.asarray(~(np.diff(np.sort(trends, axis=-1), axis=-1) < problem.min_gap - ROUNDING).any(axis=-1))
 
 
-def _value(counts: Counts, groups: Indices, problem: Problem) -> float:
+def _grouping_value(counts: Counts, groups: Indices, problem: Problem) -> float:
+    """Return the objective of a grouping, or minus infinity if it breaks a limit."""
     bins = pooled(counts, groups)
     return float(problem.values(bins).sum()) if _gaps_hold(problem.trends(bins), problem) else -np.inf
 
 
 @cache
 def _all_partitions(rows: int) -> NDArray[np.int16]:
-    """A line for each partition: its bins as bit sets of rows, then zeros."""
+    """Return every partition of this many rows, one to a line: its bins as bit sets of rows, padded with zeros."""
     if rows == 1:
         return np.array([[1]], dtype=np.int16)
     smaller = np.pad(_all_partitions(rows - 1), ((0, 0), (0, 1)))
@@ -85,7 +101,8 @@ def _all_partitions(rows: int) -> NDArray[np.int16]:
     return np.concatenate(parts)
 
 
-def _enumerated(counts: Counts, problem: Problem) -> list[Solution]:
+def _best_by_enumeration(counts: Counts, problem: Problem) -> list[Solution]:
+    """Try every partition of the rows, and return the best for each allowed number of bins."""
     members = (np.arange(1 << len(counts))[:, None] >> np.arange(len(counts))) & 1
     values = problem.values(members @ counts)
     trends = problem.trends(members @ counts)
@@ -104,37 +121,40 @@ def _enumerated(counts: Counts, problem: Problem) -> list[Solution]:
     return solutions
 
 
-def _best_found(counts: Counts, problem: Problem) -> list[Solution]:
-    """Improve both the cut by rate and the greedy collapse, so as never to fall behind either."""
-    starts = [solution.groups for solution in _by_rate(counts, problem)]
+def _best_by_local_search(counts: Counts, problem: Problem) -> list[Solution]:
+    """Return the best solutions that a local search finds, for each number of bins.
+
+    It starts from both the cut by rate and the greedy collapse, so that it never does worse than either.
+    """
+    starts = [solution.groups for solution in _best_in_rate_order(counts, problem)]
     merges = greedy_merges(counts, len(counts), problem.evidence.for_search(), problem.objective, "any")
     sizes = range(max(2, problem.min_bins), problem.most_bins(counts) + 1)
     collapsed = (groups_after(merges[: len(counts) - size], len(counts)) for size in reversed(sizes))
     for groups in collapsed:
-        if _value(counts, groups, problem) > -np.inf:
+        if _grouping_value(counts, groups, problem) > -np.inf:
             starts.append(groups)
             if problem.max_bins is None:
                 break
-    return best_by_size([_improved(counts, groups, problem) for groups in starts])
+    return best_by_size([_improve_by_moves(counts, groups, problem) for groups in starts])
 
 
-def _improved(counts: Counts, groups: Indices, problem: Problem) -> Solution:
-    """Move single rows to other bins for as long as that gains."""
-    value = _value(counts, groups, problem)
+def _improve_by_moves(counts: Counts, groups: Indices, problem: Problem) -> Solution:
+    """Move single rows to other bins for as long as that gains, and return the solution reached."""
+    value = _grouping_value(counts, groups, problem)
     rows = np.arange(len(counts))
     while True:
         bins = pooled(counts, groups)
-        now = problem.values(bins)
-        leaving = problem.values(np.maximum(bins[groups] - counts, 0)) - now[groups]
+        bin_values = problem.values(bins)
+        leaving = problem.values(np.maximum(bins[groups] - counts, 0)) - bin_values[groups]
         leaving[np.bincount(groups)[groups] == 1] = -np.inf
-        gains = leaving[:, None] + problem.values(bins + counts[:, None]) - now
+        gains = leaving[:, None] + problem.values(bins + counts[:, None]) - bin_values
         gains[rows, groups] = 0
         for move in np.argsort(-gains, axis=None, kind="stable")[: np.count_nonzero(gains > ROUNDING)]:
-            row, home = divmod(int(move), len(bins))
-            moved = np.where(rows == row, home, groups)
-            if (reached := _value(counts, moved, problem)) > value + ROUNDING:
+            row, destination = divmod(int(move), len(bins))
+            moved = np.where(rows == row, destination, groups)
+            if (moved_value := _grouping_value(counts, moved, problem)) > value + ROUNDING:
                 groups = moved
-                value = reached
+                value = moved_value
                 break
         else:
             return Solution(groups, value, exact=False)

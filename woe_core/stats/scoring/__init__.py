@@ -1,1 +1,1 @@
-"""The statistics of scores and forecasts."""
+"""This package holds the statistics of scores and forecasts."""

@@ -1,4 +1,7 @@
-"""The arithmetic of reject inference, on each row's probability under the accepts' model."""
+"""This module holds the arithmetic of reject inference.
+
+It works on each row's risk, which is its probability of the event under the model fitted on the accepts.
+"""
 
 from dataclasses import dataclass
 
@@ -9,24 +12,33 @@ from woe_core.stats.scoring.scores import equal_groups, ranked
 
 
 def worsened(probabilities: Floats, k: float) -> Floats:
-    """With the odds of the event k times as high."""
+    """Return the probabilities with the odds of the event made k times as high."""
     return np.asarray(k * probabilities / (k * probabilities + 1 - probabilities))
 
 
 def hard_shares(probabilities: Floats, weights: Floats, k: float) -> Floats:
-    """1 for the riskiest rejects, as many as `worsened` expects to be events, and 0 for the rest.
+    """Return each reject's share of an event under a hard cut-off: 1 for the riskiest, and 0 for the rest.
+
+    As many become events as are expected when their odds are made k times as high.
 
     The rejects that tie at the limit share what is left.
     """
     risks, sizes = ranked(probabilities, weights)
-    left = weights @ worsened(probabilities, k) - (np.cumsum(sizes) - sizes)
-    shares = np.clip(np.divide(left, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0, 1)
+    events_left = weights @ worsened(probabilities, k) - (np.cumsum(sizes) - sizes)
+    shares = np.clip(np.divide(events_left, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0, 1)
     return np.asarray(shares[np.searchsorted(-risks, -probabilities)])
 
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Score bands, the riskiest first: the band of each accept and each reject, and what each band holds."""
+    """This holds score bands, the riskiest first, with the accepts and rejects in each.
+
+    Attributes:
+        of_accepts, of_rejects: the band of each accept, and of each reject.
+        accepts: each band's accepts, by outcome.
+        rejects: each band's total weight of rejects.
+        lowest, highest: each band's lowest and highest risk.
+    """
 
     of_accepts: Indices
     of_rejects: Indices
@@ -36,12 +48,12 @@ class Bands:
     highest: Floats
 
     def parcelled(self, k: float) -> Floats:
-        """Each reject's share of an event."""
+        """Return each reject's share of an event: k times the event rate of its band's accepts, but at most 1."""
         return np.minimum(1, k * rates(self.accepts)[:, 0])[self.of_rejects]
 
     @property
     def reweighting(self) -> Floats:
-        """What each accept's weight is multiplied by."""
+        """Return the factor for each accept's weight that makes a band's accepts stand for its rejects too."""
         return np.asarray(1 + self.rejects[self.of_accepts] / self.accepts.sum(axis=1)[self.of_accepts])
 
 
@@ -54,12 +66,12 @@ def bands_of(
     *,
     join_empty: bool = False,
 ) -> Bands:
-    """Bands with equal numbers of applications.
+    """Divide accepts and rejects together into score bands with about equal numbers of applications.
 
     Args:
         accept_risks, counts: each accept's probability, and its weight by outcome.
-        reject_risks, weights: the same for the rejects.
-        number: of bands. Tied rows are not parted, so there may be fewer.
+        reject_risks, weights: each reject's probability, and its weight.
+        number: the number of bands. Tied rows are not parted, so there may be fewer.
         join_empty: a band without accepts joins the next safer one that has some, or else the safest that has.
     """
     everyone = np.append(accept_risks, reject_risks)
