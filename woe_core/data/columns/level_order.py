@@ -1,4 +1,4 @@
-"""Suggesting an order for levels whose wording has one: grades, bands of a quantity, and common scales."""
+"""This module suggests an order for levels whose wording has one: grades, bands of a quantity, and common scales."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -28,20 +28,24 @@ _BAND_WORDS = re.compile(
 
 
 class LevelOrder(NamedTuple):
-    """`apart` are levels such as "unknown", which have no place in the order."""
+    """This is a suggested order of levels. `apart` lists those, such as "unknown", that have no place in it."""
 
     order: tuple[str, ...]
     apart: tuple[str, ...]
 
 
 def suggest_order(levels: Sequence[str]) -> LevelOrder | None:
-    """The order that the wording implies, lowest first; None if it implies none. The target plays no part.
+    """Return the order that the wording implies, lowest first, or None if it implies none. The target plays no part.
 
     Args:
         levels: a column's distinct values.
     """
     answers = [level for level in levels if level.casefold() not in _NO_ANSWER]
-    rules: list[Callable[[Sequence[str]], list[str] | None]] = [_on_a_scale, _as_grades, _as_bands]
+    rules: list[Callable[[Sequence[str]], list[str] | None]] = [
+        _order_by_scale,
+        _order_as_grades,
+        _order_as_bands,
+    ]
     for candidates in (levels, answers):
         for rule in rules if len(candidates) >= _FEWEST_LEVELS else ():
             if order := rule(candidates):
@@ -49,7 +53,8 @@ def suggest_order(levels: Sequence[str]) -> LevelOrder | None:
     return None
 
 
-def _on_a_scale(levels: Sequence[str]) -> list[str] | None:
+def _order_by_scale(levels: Sequence[str]) -> list[str] | None:
+    """Sort the levels by the first known scale, such as low to high, that has them all. Return None if none has."""
     words = {level: level.casefold().replace("_", " ") for level in levels}
     for scale in _SCALES:
         if set(words.values()) <= set(scale):
@@ -57,8 +62,11 @@ def _on_a_scale(levels: Sequence[str]) -> list[str] | None:
     return None
 
 
-def _as_grades(levels: Sequence[str]) -> list[str] | None:
-    """A to G, or A1 to G5. Codes such as A11 and A12, or letters with gaps, are mere names."""
+def _order_as_grades(levels: Sequence[str]) -> list[str] | None:
+    """Sort grades such as A to G, or A1 to G5. Return None if the levels are not grades.
+
+    Codes such as A11 and A12, or letters with gaps, are mere names.
+    """
     if not all(re.fullmatch(r"[A-Z][1-9]?", level) for level in levels):
         return None
     letters = sorted({level[0] for level in levels})
@@ -66,18 +74,18 @@ def _as_grades(levels: Sequence[str]) -> list[str] | None:
     return sorted(levels, key=natural_order) if from_a_without_gaps and len(letters) > 1 else None
 
 
-def _as_bands(levels: Sequence[str]) -> list[str] | None:
-    """Such as "< 1 year" to "10+ years", or "18-25" to "over 65"."""
+def _order_as_bands(levels: Sequence[str]) -> list[str] | None:
+    """Sort bands such as "< 1 year" to "10+ years", or "18-25" to "over 65". Return None if they are not bands."""
     texts = {level: level.casefold() for level in levels}
     if not all(1 <= len(_NUMBER.findall(text)) <= 2 for text in texts.values()):
         return None
-    units = {level: _unit(text) for level, text in texts.items()}
+    units = {level: _band_unit(text) for level, text in texts.items()}
     named_units = set(units.values()) - {""}
     is_time = bool(named_units) and named_units <= set(_DAYS)
     has_open_end = any(_BELOW.search(text) or _ABOVE.search(text) for text in texts.values())
     if len(named_units) > 1 and not is_time:
         return None
-    spans = {level: _span(texts[level], _DAYS.get(units[level], 1.0)) for level in levels}
+    spans = {level: _band_bounds(texts[level], _DAYS.get(units[level], 1.0)) for level in levels}
     order = sorted(levels, key=spans.__getitem__)
     lows = [spans[level][0] for level in order]
     highs = [spans[level][1] for level in order]
@@ -86,12 +94,14 @@ def _as_bands(levels: Sequence[str]) -> list[str] | None:
     return order if not overlap and (is_time or has_open_end or are_ranges) else None
 
 
-def _unit(text: str) -> str:
+def _band_unit(text: str) -> str:
+    """Return a band's unit: the words that are left without its numbers and comparisons, less any plural s."""
     words = _BAND_WORDS.sub(" ", _NUMBER.sub(" ", text)).split()
     return " ".join(dict.fromkeys(word.removesuffix("s") for word in words))
 
 
-def _span(text: str, unit: float) -> tuple[float, float]:
+def _band_bounds(text: str, unit: float) -> tuple[float, float]:
+    """Return a band's lower and upper bounds, multiplied by `unit`. An open end is infinite."""
     numbers = [
         float(digits.replace(",", "")) * (1000 if thousands else 1) * unit
         for digits, thousands in _NUMBER.findall(text)

@@ -1,4 +1,4 @@
-"""What to tell the analyst about how a table was described and read."""
+"""This module words the warnings and notes that tell the analyst how a table was described and read."""
 
 from collections.abc import Mapping
 from itertools import compress
@@ -18,11 +18,14 @@ from woe_core.wording import listed
 def unused_codes(
     roles: Mapping[str, Role], seen: pd.DataFrame, counter: Counter, are_shared: bool
 ) -> list[str]:
-    """A code that no row has is probably mistyped. Of a group, or of codes for all columns, one hit is enough.
+    """Return warnings about the special codes that no row has, since those are probably mistyped.
+
+    A group of codes counts as used if any of them occurs. A code that was stated for all columns counts as used if
+    it occurs in any of them.
 
     Args:
-        roles: each column's.
-        seen: the rows, or an engine's preview of them.
+        roles: each column's role.
+        seen: the rows, or a preview of them if they are in DuckDB or Spark.
         counter: counts all rows, where a preview lacks a code.
         are_shared: whether the codes were stated once for every numeric column.
     """
@@ -48,26 +51,32 @@ def unused_codes(
         first, *others = unused.values()
         nowhere = [code for code in first if all(code in other for other in others)]
         return [f"No numeric column has the special code {listed(nowhere)}."] if nowhere else []
-    return [f"No row of {name!r} has the special code {listed(own)}." for name, own in unused.items() if own]
+    return [
+        f"No row of {name!r} has the special code {listed(codes)}." for name, codes in unused.items() if codes
+    ]
 
 
 def spelling_notes(roles: Mapping[str, Role], target: str, counter: Counter) -> dict[str, str]:
-    """For the target and each predictor that has them, the spellings that count as one level.
+    """Return a note, by column, for the target and each predictor in which several spellings count as one level.
 
     Args:
-        roles: each column's.
-        target: its name.
-        counter: of the rows.
+        roles: each column's role.
+        target: the target's name.
+        counter: counts the rows, and knows their spellings.
     """
-    loose = [name for name, role in roles.items() if role.kind in ("ordered", "unordered") and not role.exact]
+    case_insensitive = [
+        name for name, role in roles.items() if role.kind in ("ordered", "unordered") and not role.exact
+    ]
     notes = {}
-    for name in (target, *loose):
+    for name in (target, *case_insensitive):
         listed_apart = set(roles[name].order if name in roles else ())
-        groups = [g for g in counter.spellings(name) if len(g) > 1 and not set(g) <= listed_apart]
+        groups = [
+            group for group in counter.spellings(name) if len(group) > 1 and not set(group) <= listed_apart
+        ]
         if groups:
-            first = "; ".join(listed(group, 4) for group in groups[:3])
+            examples = "; ".join(listed(group, 4) for group in groups[:3])
             more = f"; and {len(groups) - 3:,} more groups" if len(groups) > 3 else ""
             notes[name] = (
-                f"In {name!r}, these differ only in how they are written, and count as one level: {first}{more}."
+                f"In {name!r}, these differ only in how they are written, and count as one level: {examples}{more}."
             )
     return notes

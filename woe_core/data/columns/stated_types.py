@@ -1,4 +1,4 @@
-"""What a caller's roles and special codes imply for reading a text file."""
+"""This module works out what a caller's roles and special codes imply for reading a text file."""
 
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -15,26 +15,31 @@ def stated_types(
     special: Any,
     derived: Collection[str] = (),
 ) -> ReadOptions:
-    """A code that is a word stays among the numbers, and an order with a word in it is one of text.
+    """Return the reading options that the stated roles and special codes imply.
+
+    A special code that is a word is kept among its column's numbers. An ordered column is read as text if its order
+    has a word in it.
 
     Args:
         numeric, ordered, special: as for `Dataset`.
-        derived: the columns that the file does not have.
+        derived: the derived columns, which the file does not have.
     """
     ordered = {name: order for name, order in ordered.items() if name not in derived}
     by_column = special if isinstance(special, Mapping) else {"*": () if special is None else special}
     words = {
-        str(name): _words(special_codes(own, f"The special codes of {name!r}").codes)
-        for name, own in by_column.items()
+        str(name): _non_numbers(special_codes(codes, f"The special codes of {name!r}").codes)
+        for name, codes in by_column.items()
     }
     return ReadOptions(
         text=tuple(
-            str(name) for name, order in ordered.items() if _words(levels_of(order, f"The order of {name!r}"))
+            str(name)
+            for name, order in ordered.items()
+            if _non_numbers(levels_of(order, f"The order of {name!r}"))
         ),
         numeric=tuple(name for name in names_in(numeric) if name not in derived),
-        words={name: own for name, own in words.items() if own},
+        words={name: column_words for name, column_words in words.items() if column_words},
     )
 
 
-def _words(levels: Iterable[str]) -> tuple[str, ...]:
+def _non_numbers(levels: Iterable[str]) -> tuple[str, ...]:
     return tuple(level for level in levels if number_in(level) is None)
