@@ -1,1 +1,1 @@
-"""What each row stands for: its outcome, its weight, its sample, or why it is left out."""
+"""This package settles what each row stands for: its outcome, its weight, its sample, or why it is left out."""

@@ -1,4 +1,7 @@
-"""From a `Dataset`'s table and arguments to its formulas and its target."""
+"""This module turns a `Dataset`'s table and arguments into its formulas and its target.
+
+A table is either a pandas DataFrame or an engine's table, whose rows stay in files for DuckDB or on Spark.
+"""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
@@ -27,6 +30,7 @@ _MOST_SPELLINGS = 1000
 
 
 def input_in(table: Table, name: str) -> Input:
+    """Describe a column as the input of a formula. Refuse one whose type could not be settled."""
     if isinstance(table, pd.DataFrame):
         return input_of(column_of(table, name))
     table.column(name)
@@ -36,19 +40,20 @@ def input_in(table: Table, name: str) -> Input:
 
 
 def value_counts(table: Table, name: str) -> "pd.Series[int]":
-    """The rows of each level, the commonest first. Spellings of one level count together."""
+    """Return the number of rows of each level, the commonest first. Spellings of one level count together."""
     if isinstance(table, pd.DataFrame):
         values, repeats = column_of(table, name), None
     else:
         groups = RowSelection(table, name).target_counts.groups
         values, repeats = groups.outcome, groups.rows
-    codes, found = factorize(without_user_missing(values))
-    rows = dict(zip(found, np.bincount(codes + 1, repeats, len(found) + 1)[1:], strict=True))
-    counts = {group[0]: sum(map(rows.__getitem__, group)) for group in spellings_of(codes, found, repeats)}
+    codes, levels = factorize(without_user_missing(values))
+    rows = dict(zip(levels, np.bincount(codes + 1, repeats, len(levels) + 1)[1:], strict=True))
+    counts = {group[0]: sum(map(rows.__getitem__, group)) for group in spellings_of(codes, levels, repeats)}
     return pd.Series(counts, dtype=int).sort_values(ascending=False, kind="stable")
 
 
 def rules_for(table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None) -> RowRules:
+    """Parse the formulas of the derived columns and of the exclusions, and check them against the table's columns."""
     columns = column_places(table) if isinstance(table, pd.DataFrame) else table.kinds
     return row_rules_of(
         {} if derive is None else derive,
@@ -67,6 +72,15 @@ def target_in(
     event: object,
     levels: Iterable[object] | None,
 ) -> Target:
+    """Return the target that a `Dataset`'s arguments describe, checked against the rows of positive weight.
+
+    Args:
+        table: the rows.
+        name: the target's column.
+        weight: the weight's column, if there is one.
+        definition: which values are events and non-events, or None if the column's values are the levels.
+        kind, event, levels: as for `Dataset`.
+    """
     if isinstance(table, pd.DataFrame):
         if not len(table):
             raise WoeError("The table has no rows. Give it at least one of each target level.")
@@ -75,7 +89,7 @@ def target_in(
     else:
         table.column(name)
         cuts = (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
-        outcomes = _outcomes_of(RowSelection(table, name, weight, cuts=cuts))
+        outcomes = _target_values_by_frequency(RowSelection(table, name, weight, cuts=cuts))
     if definition is None:
         return describe_target(outcomes, kind, event, levels)
     if kind not in (None, "binary") or levels is not None:
@@ -85,8 +99,11 @@ def target_in(
     return defined_target(outcomes, definition)
 
 
-def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":
-    """The target's distinct values, the commoner more often, so that its commonest spelling names a level."""
+def _target_values_by_frequency(selection: RowSelection) -> "pd.Series[Any]":
+    """Return the target's distinct values, the commoner repeated more, so that the commonest spelling names a level.
+
+    If there are very many values, each appears once.
+    """
     target_counts = selection.target_counts.groups
     if len(target_counts.rows) > _MOST_SPELLINGS:
         return target_counts.outcome
@@ -96,19 +113,21 @@ def _outcomes_of(selection: RowSelection) -> "pd.Series[Any]":
 def check_derived(rules: RowRules, roles: Mapping[str, Role], target: str) -> None:
     """Refuse a role that a formula cannot have, and warn of what would spoil its values."""
     derived = dict(rules.derived)
-    outcome = {own.name for own in derived[target].columns} if target in derived else {target}
-    if leaks := [name for name in outcome if name in roles and roles[name].kind != "ignored"]:
+    outcome_columns = {column.name for column in derived[target].columns} if target in derived else {target}
+    if leaks := [name for name in outcome_columns if name in roles and roles[name].kind != "ignored"]:
         warn([f"The target is derived from {listed(sorted(leaks))}, which is a predictor too. Set it aside."])
     for name, formula in rules.derived:
         if name not in roles or roles[name].kind == "ignored":
             continue
         if formula.kind == "text" and roles[name].kind == "numeric":
             raise WoeError(f"The formula of {name!r} gives text, so the column cannot be numeric.")
-        if used := [own.name for own in formula.columns if own.name in outcome]:
+        if used := [column.name for column in formula.columns if column.name in outcome_columns]:
             warn([f"The formula of {name!r} uses {listed(used)}, which tells the outcome."])
-        for column in (own.name for own in formula.columns if own.kind == "number" and own.name in roles):
-            named = {own.value for own in walk(formula.tree) if isinstance(own, Constant)}
-            codes = [code for code in roles[column].special if number_in(code) not in (None, *named)]
+        for column in (
+            source.name for source in formula.columns if source.kind == "number" and source.name in roles
+        ):
+            constants = {node.value for node in walk(formula.tree) if isinstance(node, Constant)}
+            codes = [code for code in roles[column].special if number_in(code) not in (None, *constants)]
             if codes:
                 warn(
                     [

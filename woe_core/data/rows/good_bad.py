@@ -1,4 +1,7 @@
-"""A binary target that is defined from a status, or from a number such as days past due."""
+"""This module defines a binary target from a status, or from a number such as days past due.
+
+A row whose value is neither an event nor a non-event is indeterminate.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,14 +16,17 @@ from woe_core.values.parsing import as_numbers, factorize, levels_of, match_leve
 from woe_core.wording import listed
 
 LEVELS = ("event", "non-event")
-# The places of a row that has neither level.
+# These codes stand in for the level of a row that has none: its target is blank, or has some other value.
 BLANK = -1
 OTHER = -2
 
 
 @dataclass(frozen=True)
 class ByValues:
-    """Any other value is indeterminate. If `non_events` is None, any other is a non-event."""
+    """This defines a binary target by listing the values that are events and those that are non-events.
+
+    Any other value is indeterminate. If `non_events` is None, any other value is a non-event.
+    """
 
     events: tuple[str, ...]
     non_events: tuple[str, ...] | None = None
@@ -38,11 +44,12 @@ class ByValues:
         return f"Event: {', '.join(self.events)}. Non-event: {', '.join(self.non_events)}. Any other is indeterminate."
 
     def classify(self, series: "pd.Series[Any]") -> Indices:
-        codes, found = factorize(series)
-        return self.classify_levels(found)[codes]
+        """Return for each row 0 (event), 1 (non-event), `BLANK` or `OTHER` (indeterminate)."""
+        codes, levels = factorize(series)
+        return self.classify_levels(levels)[codes]
 
     def classify_levels(self, found: list[str]) -> Indices:
-        """With one more entry, for missing."""
+        """Return what `classify` gives for each of these distinct values, and one more entry at the end for missing."""
         places = match_levels(found, self.events + (self.non_events or ()), missing=BLANK, unseen=OTHER)
         sides = np.where(places < 0, places, places >= len(self.events))
         return np.where(sides == OTHER, 1, sides) if self.non_events is None else sides
@@ -50,7 +57,7 @@ class ByValues:
 
 @dataclass(frozen=True)
 class ByCuts:
-    """What lies between the two cuts is indeterminate."""
+    """This defines a binary target by cutting a number. What lies between the two cuts is indeterminate."""
 
     event_from: float
     non_event_below: float
@@ -71,15 +78,20 @@ class ByCuts:
         )
 
     def classify(self, series: "pd.Series[Any]") -> Indices:
-        x = as_numbers(series)[0]
-        return np.select([np.isnan(x), x >= self.event_from, x < self.non_event_below], [BLANK, 0, 1], OTHER)
+        """Return for each row 0 (event), 1 (non-event), `BLANK` or `OTHER` (indeterminate)."""
+        values = as_numbers(series)[0]
+        return np.select(
+            [np.isnan(values), values >= self.event_from, values < self.non_event_below], [BLANK, 0, 1], OTHER
+        )
 
 
 GoodBad = ByValues | ByCuts
 
 
 def good_bad_of(event: object, non_event: object, event_from: Any, non_event_below: Any) -> GoodBad | None:
-    """From the arguments of `Dataset`. None if they leave the target's values as they are."""
+    """Return the definition that these arguments of `Dataset` state, or None if the target's values stay as they
+    are.
+    """
     if event_from is not None or non_event_below is not None:
         if event is not None or non_event is not None or event_from is None:
             raise WoeError("To cut the target, give event_from, and neither event nor non_event.")

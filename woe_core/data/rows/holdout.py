@@ -1,4 +1,7 @@
-"""Choosing a holdout at random: the same for the same rows in any order, and in any later extract."""
+"""This module describes how a holdout is split off, and draws one at random.
+
+A random holdout is the same for the same rows in any order, and in any later extract.
+"""
 
 from dataclasses import dataclass, replace
 from hashlib import sha256
@@ -26,7 +29,7 @@ _MOST_COPIES = 1e9
 
 @dataclass(frozen=True)
 class RandomSplit:
-    """How a random holdout is drawn.
+    """A random split says how a random holdout is drawn.
 
     Each row gets a number from 0 to 1 by its values in the `key` columns, and is held out if that is under its
     target level's entry in `limits`. Both are found from the rows unless they are given. Without `by_row`, the whole
@@ -42,12 +45,16 @@ class RandomSplit:
 
 @dataclass(frozen=True)
 class ColumnSplit:
+    """A column split holds out the rows that have one of `values` in `column`."""
+
     column: str
     values: tuple[str, ...]
 
 
 @dataclass(frozen=True)
 class DateSplit:
+    """A date split holds out the rows whose date in `column` is `first_day` or later."""
+
     column: str
     first_day: str
 
@@ -56,12 +63,14 @@ SampleSplit = RandomSplit | ColumnSplit | DateSplit
 
 
 def on_sample(name: str) -> str:
-    """For a sentence."""
+    """Return the phrase that names a sample in a sentence, such as "on the holdout" or "out of time"."""
     return "out of time" if name == "out-of-time" else f"on the {name}"
 
 
 def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[str, ...]:
-    """The column that identifies the rows; or else all columns.
+    """Return the columns that decide a row's side: the first that identifies the rows, or else all of them.
+
+    Derived columns and `others` are never among them.
 
     Args:
         frame: the rows, or a sample of them.
@@ -73,40 +82,47 @@ def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[st
 
 
 def held_out_rows(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> tuple[Mask, RandomSplit]:
-    """The `share` of each target level with the lowest numbers, and the draw with its limits.
+    """Return a mask of the rows that are held out, and the draw with its limits filled in.
+
+    Unless the draw has limits already, the `share` of each target level with the lowest random numbers is held out.
 
     Args:
-        frame, outcomes: the rows.
-        draw: with its key.
+        frame: the rows.
+        outcomes: their target levels and weights.
+        draw: the split, whose key columns must have been chosen.
     """
-    numbers = _row_numbers(frame, outcomes, draw)
+    numbers = _uniform_numbers(frame, outcomes, draw)
     if len(draw.limits) != outcomes.levels:
         by_level = (np.sort(numbers[outcomes.codes == level]) for level in range(outcomes.levels))
-        limits = (float(np.append(own, 1.0)[round(draw.share * len(own))]) for own in by_level)
+        limits = (
+            float(np.append(level_numbers, 1.0)[round(draw.share * len(level_numbers))])
+            for level_numbers in by_level
+        )
         draw = replace(draw, limits=tuple(limits))
     return numbers < np.array(draw.limits)[outcomes.codes], draw
 
 
-def _row_numbers(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> Floats:
-    hashes = np.full(len(frame), _hash_of(f"holdout {draw.seed}"))
+def _uniform_numbers(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> Floats:
+    """Return a number from 0 to 1 for each row, by hashing the seed and the row's values in the key columns."""
+    hashes = np.full(len(frame), _hash_text(f"holdout {draw.seed}"))
     for name in sorted(draw.key):
-        hashes = _mixed(hashes ^ _cell_hashes(column_of(frame, name)))
-    # Equal rows are told apart by counting them.
+        hashes = _mix_bits(hashes ^ _hash_values(column_of(frame, name)))
+    # Rows with the same key and target level are numbered, lightest first, so that each draws a different number.
     lightest_first = (
         np.arange(len(frame)) if outcomes.weights is None else outcomes.weights.argsort(kind="stable")
     )
     rows = pd.DataFrame({"hash": hashes, "level": outcomes.codes}).iloc[lightest_first]
     copies = rows.groupby(["hash", "level"], sort=False).cumcount().sort_index().to_numpy()
     salts = np.where(copies > 0, copies * outcomes.levels + outcomes.codes, 0).astype(np.uint64)
-    return np.asarray((_mixed(hashes + salts) >> np.uint64(11)) / 2.0**53)
+    return np.asarray((_mix_bits(hashes + salts) >> np.uint64(11)) / 2.0**53)
 
 
-def _hash_of(text: str) -> np.uint64:
+def _hash_text(text: str) -> np.uint64:
     return np.uint64(int.from_bytes(sha256(text.encode()).digest()[:8]))
 
 
-def _cell_hashes(series: "pd.Series[Any]") -> Hashes:
-    """By value and not by type, since one blank turns a column of whole numbers into floats."""
+def _hash_values(series: "pd.Series[Any]") -> Hashes:
+    """Hash each entry by its value and not its type, since one blank turns a column of whole numbers into floats."""
     if holds_numbers(series):
         numbers = as_numbers(series)[0].astype(np.float64) + 0.0
         return np.where(np.isnan(numbers), np.uint64(1), numbers.view(np.uint64))
@@ -118,27 +134,28 @@ def _cell_hashes(series: "pd.Series[Any]") -> Hashes:
     ]
 
 
-def _mixed(hashes: Hashes) -> Hashes:
-    """The finaliser of SplitMix64."""
+def _mix_bits(hashes: Hashes) -> Hashes:
+    """Scramble the hashes with the finaliser of SplitMix64."""
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         hashes = (hashes ^ (hashes >> np.uint64(shift))) * np.uint64(factor)
     return hashes ^ (hashes >> np.uint64(31))
 
 
 def are_copies(weights: Floats | None) -> bool:
-    """Whether frequencies stand for whole rows, which can go to either side one by one."""
+    """Return whether the weights are frequencies that stand for whole rows, which can go to either side one by one."""
     if weights is None:
         return False
     return bool((weights == np.floor(weights)).all() and len(weights) < weights.sum() < _MOST_COPIES)
 
 
 def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit, by_copy: bool) -> Floats:
-    """How much of each row's weight goes to the holdout: `share` of each target level.
+    """Return how much of each row's weight goes to a holdout that takes `share` of each target level by shuffling.
 
     Args:
-        frame, outcomes: the rows.
+        frame: the rows.
+        outcomes: their target levels and weights.
         draw: gives the share and the seed.
-        by_copy: a weight stands for that many rows, and they are drawn one by one.
+        by_copy: whether a weight stands for that many rows, which are then drawn one by one.
     """
     weights = np.ones(len(frame)) if outcomes.weights is None else outcomes.weights
     by_content = np.argsort(row_hashes(without_derived(frame)), kind="stable")
@@ -156,6 +173,6 @@ def shuffled_holdout(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit,
 
 
 def row_hashes(frame: pd.DataFrame) -> Hashes:
-    """By content alone. Arbitrary objects count as their text."""
+    """Hash each row by its content alone, ignoring the index. Arbitrary objects count as their text."""
     as_text = {name: str for name, dtype in frame.dtypes.items() if dtype == np.dtype(object)}
     return np.asarray(pd.util.hash_pandas_object(frame.astype(as_text), index=False))

@@ -1,4 +1,4 @@
-"""The target: its kind, its levels in order, and each row's level."""
+"""This module describes the target: its kind, its levels in order, and each row's level."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -20,9 +20,10 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True)
 class Target:
-    """A binary target has its event first; a nominal one has its base last.
+    """A target is the column to predict, with its kind and its levels in order.
 
-    With a `definition`, the levels are "event" and "non-event", and the column has other values.
+    A binary target has its event first, and a nominal one has its base last. With a `definition`, the levels are
+    "event" and "non-event", and the definition maps the column's values to them.
     """
 
     name: str
@@ -32,16 +33,16 @@ class Target:
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Those of `Dataset` that give this target."""
+        """Return the keyword arguments of `Dataset` that give this target."""
         if isinstance(self.definition, ByValues):
             return {"event": self.definition.events, "non_event": self.definition.non_events}
         return dict(vars(self.definition)) if self.definition else {"kind": self.kind, "levels": self.levels}
 
     @property
     def cuts(self) -> tuple[float, float] | None:
-        """The lower and the higher, if the target is a number that is cut."""
-        own = self.definition
-        return (own.non_event_below, own.event_from) if isinstance(own, ByCuts) else None
+        """Return the lower and the higher cut if the target is a number that is cut, or else None."""
+        definition = self.definition
+        return (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
 
     @property
     def is_binary(self) -> bool:
@@ -49,33 +50,37 @@ class Target:
 
     @property
     def event(self) -> str | None:
+        """Return the level that is the event, or None if the target has more than two levels."""
         return self.levels[0] if self.is_binary else None
 
     @property
     def event_label(self) -> str:
-        """The first level in the column's own terms."""
+        """Return the first level in the column's terms, such as "90 or more" for a number that is cut."""
         if isinstance(self.definition, ByCuts):
             return f"{self.definition.event_from:g} or more"
         return ", ".join(self.definition.events) if self.definition else self.levels[0]
 
     @property
     def splits(self) -> list[str]:
-        """What each WOE column compares."""
+        """Return a phrase for each WOE column that says which levels it compares."""
         if self.kind == "ordinal":
             parts = [(self.levels[:cut], self.levels[cut:]) for cut in range(1, len(self.levels))]
             return [f"{', '.join(low)} against {', '.join(high)}" for low, high in parts]
         return [f"{level} against {self.levels[-1]}" for level in self.levels[:-1]]
 
     def classify(self, series: "pd.Series[Any]") -> Indices:
-        """Each row's place among the levels, or `BLANK`, or `OTHER`."""
+        """Return each row's position among the levels, or `BLANK` if it is missing, or `OTHER` for any other value."""
         series = without_user_missing(series)
         if self.definition:
             return self.definition.classify(series)
-        codes, found = factorize(series)
-        return match_levels(found, self.levels, missing=BLANK, unseen=OTHER)[codes]
+        codes, values = factorize(series)
+        return match_levels(values, self.levels, missing=BLANK, unseen=OTHER)[codes]
 
     def encode(self, series: "pd.Series[Any]") -> Indices:
-        """Each row's place among the levels, or -1 where the target is blank or indeterminate."""
+        """Return each row's position among the levels, or -1 where the target is blank or indeterminate.
+
+        A target without a definition has no indeterminate rows, so a value that is none of its levels is refused.
+        """
         places = self.classify(series)
         if not self.definition and (stray := factorize(series[places == OTHER])[1]):
             raise WoeError(
@@ -86,81 +91,99 @@ class Target:
 
 
 def defined_target(series: "pd.Series[Any]", definition: GoodBad) -> Target:
-    """Check the definition against the column. A value that no row has is probably mistyped."""
+    """Check a definition of events and non-events against the column, and return the binary target.
+
+    A listed value that no row has is probably mistyped, and gives a warning.
+    """
     name = str(series.name)
-    values = ""
+    values_note = ""
     if isinstance(definition, ByValues):
-        found = factorize(without_user_missing(series))[1]
-        values = f" Its values are {listed(sorted(found), 12)}."
+        column_levels = factorize(without_user_missing(series))[1]
+        values_note = f" Its values are {listed(sorted(column_levels), 12)}."
         stated = definition.events + (definition.non_events or ())
-        is_used = np.isin(range(len(stated)), match_levels(found, stated, missing=-1, unseen=-1))
+        is_used = np.isin(range(len(stated)), match_levels(column_levels, stated, missing=-1, unseen=-1))
         if absent := [level for level, used in zip(stated, is_used, strict=True) if not used]:
-            warn([f"No row of the target {name!r} has {listed(absent)}.{values}"])
+            warn([f"No row of the target {name!r} has {listed(absent)}.{values_note}"])
     target = Target(name, "binary", LEVELS, definition)
     places = target.classify(series)
     for place, level in enumerate(LEVELS):
         if not (places == place).any():
-            raise WoeError(f"By its definition, the target {name!r} has no {level}. {definition}{values}")
+            raise WoeError(
+                f"By its definition, the target {name!r} has no {level}. {definition}{values_note}"
+            )
     return target
 
 
 def target_levels(series: "pd.Series[Any]") -> list[str]:
-    """The column's levels in their natural order, if it can be a target."""
-    found = [spellings[0] for spellings in spellings_of(*factorize(without_user_missing(series)))]
-    if len(found) < 2:
-        held = f"only one level, {found[0]!r}" if found else "no values"
+    """Return the column's levels in their natural order. Refuse a column with too few or too many for a target."""
+    levels = [spellings[0] for spellings in spellings_of(*factorize(without_user_missing(series)))]
+    if len(levels) < 2:
+        contents = f"only one level, {levels[0]!r}" if levels else "no values"
         raise WoeError(
-            f"The target {series.name!r} has {held}. It needs at least two: choose another column."
+            f"The target {series.name!r} has {contents}. It needs at least two: choose another column."
         )
     TARGET_LEVELS.check(
-        len(found),
-        f"The target {series.name!r} has {len(found):,} levels. Choose another, or group them: that is",
+        len(levels),
+        f"The target {series.name!r} has {len(levels):,} levels. Choose another, or group them: that is",
     )
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
-        return [level for level in levels_of(series.dtype.categories, "The categories") if level in found]
-    return sorted(found, key=natural_order)
+        return [level for level in levels_of(series.dtype.categories, "The categories") if level in levels]
+    return sorted(levels, key=natural_order)
 
 
 def describe_target(
     series: "pd.Series[Any]", kind: TargetKind | None, event: object, levels: Iterable[object] | None
 ) -> Target:
-    """Check the caller's description against the column, and fill in what is certain."""
+    """Check the caller's description against the column, fill in what is certain, and return the target.
+
+    Args:
+        series: the target's column.
+        kind, event, levels: as for `Dataset`.
+    """
     name = str(series.name)
-    found = target_levels(series)
-    by_label = codes_by_label(info_of(series).value_labels, found)
+    column_levels = target_levels(series)
+    by_label = codes_by_label(info_of(series).value_labels, column_levels)
     event = by_label.get(event, event) if isinstance(event, str) else event
     if levels is not None:
         levels = [by_label.get(level, level) for level in levels_of(levels, "The target's levels")]
-    if kind is None and len(found) > 2 and event is None:
+    if kind is None and len(column_levels) > 2 and event is None:
         raise WoeError(
-            f"The target {name!r} has {len(found)} levels ({listed(found)}). "
+            f"The target {name!r} has {len(column_levels)} levels ({listed(column_levels)}). "
             "List those that are events and non-events, or say whether its kind is 'ordinal' or 'nominal'."
         )
     kind = kind or "binary"
     check_option("kind", kind, TargetKind)
-    if kind == "binary" and len(found) > 2:
+    if kind == "binary" and len(column_levels) > 2:
         raise WoeError(
-            f"The target {name!r} has {len(found)} levels ({listed(found)}), so it is not binary. "
+            f"The target {name!r} has {len(column_levels)} levels ({listed(column_levels)}), so it is not binary. "
             "List the non-events too, correct the stray values, or make its kind 'ordinal' or 'nominal'."
         )
     if event is not None and kind != "binary":
         raise WoeError(f"Only a binary target has an event. Give the levels of this {kind} one in order.")
     if kind == "binary" and (event is not None or levels is None):
-        first = _found_as(_event(name, found, event), found, name)
-        return Target(name, kind, (*first, *(level for level in found if level not in first)))
+        first = _spell_as_in_column(_stated_or_evident_event(name, column_levels, event), column_levels, name)
+        return Target(name, kind, (*first, *(level for level in column_levels if level not in first)))
     if levels is None:
-        if kind == "ordinal" and not has_evident_order(series, found):
-            likely = suggest_order(found)
-            order = f"perhaps {listed(likely.order, 12)}" if likely and not likely.apart else listed(found)
+        if kind == "ordinal" and not has_evident_order(series, column_levels):
+            likely = suggest_order(column_levels)
+            order = (
+                f"perhaps {listed(likely.order, 12)}"
+                if likely and not likely.apart
+                else listed(column_levels)
+            )
             raise WoeError(f"Give the levels of the ordinal target {name!r} in order: {order}.")
-        return Target(name, kind, tuple(found))
-    ordered = _found_as(levels_of(levels, "The target's levels"), found, name)
-    if left_out := [level for level in found if level not in ordered]:
+        return Target(name, kind, tuple(column_levels))
+    ordered = _spell_as_in_column(levels_of(levels, "The target's levels"), column_levels, name)
+    if left_out := [level for level in column_levels if level not in ordered]:
         raise WoeError(f"The target {name!r} also has {listed(left_out)}. List every level.")
     return Target(name, kind, levels_of(ordered, "The target's levels"))
 
 
 def has_evident_order(series: "pd.Series[Any]", found: list[str]) -> bool:
+    """Return whether the order of the column's sorted levels, `found`, goes without saying.
+
+    It does for numbers, for letters that read as grades, and for an ordered categorical column.
+    """
     numbered = all(natural_order(level)[0] == 0 for level in found)
     letters = "".join(found).lower() if all(len(level) == 1 for level in found) else "?"
     # A, B, D are grades. L, M, H are initials, and the alphabet would put them in the wrong order.
@@ -169,18 +192,22 @@ def has_evident_order(series: "pd.Series[Any]", found: list[str]) -> bool:
     return numbered or lettered or bool(getattr(series.dtype, "ordered", False))
 
 
-def _event(name: str, found: list[str], event: object) -> tuple[str, ...]:
+def _stated_or_evident_event(name: str, column_levels: list[str], event: object) -> tuple[str, ...]:
+    """Return the event level as a tuple of one: the stated level, or else 1 of 0/1 or true of false/true."""
     if (level := level_of(event)) is not None:
         return (level,)
-    if [level.casefold() for level in found] in (["0", "1"], ["false", "true"]):
-        return (found[1],)
-    raise WoeError(f"Say which level of the target {name!r} is the event: {listed(found)}.")
+    if [level.casefold() for level in column_levels] in (["0", "1"], ["false", "true"]):
+        return (column_levels[1],)
+    raise WoeError(f"Say which level of the target {name!r} is the event: {listed(column_levels)}.")
 
 
-def _found_as(wanted: tuple[str, ...], found: list[str], name: str) -> tuple[str, ...]:
-    places = match_levels(wanted, found, missing=-1, unseen=-1)[:-1]
-    if absent := [wanted[place] for place in np.flatnonzero(places < 0)]:
+def _spell_as_in_column(
+    stated_levels: tuple[str, ...], column_levels: list[str], name: str
+) -> tuple[str, ...]:
+    """Return the stated levels as the column spells them. Refuse any that the column does not have."""
+    places = match_levels(stated_levels, column_levels, missing=-1, unseen=-1)[:-1]
+    if absent := [stated_levels[place] for place in np.flatnonzero(places < 0)]:
         raise WoeError(
-            f"The target {name!r} has no rows of {listed(absent)}. Its levels are {listed(found)}."
+            f"The target {name!r} has no rows of {listed(absent)}. Its levels are {listed(column_levels)}."
         )
-    return tuple(found[place] for place in places)
+    return tuple(column_levels[place] for place in places)

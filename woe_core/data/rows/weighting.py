@@ -1,4 +1,7 @@
-"""What weights mean. A frequency adds information; a sampling weight only says how many a row stands for."""
+"""This module reads and checks weights, and tells their two kinds apart.
+
+A frequency adds information. A sampling weight only says how many of the population a row stands for.
+"""
 
 import re
 from dataclasses import dataclass
@@ -23,7 +26,7 @@ _FEWEST_ROWS_TO_JUDGE = 20
 
 @dataclass(frozen=True, eq=False)
 class WeightSums:
-    """For each target level: its rows, their weights' sum, and the sum of the weights' squares."""
+    """This holds, for each target level, the number of rows, the sum of their weights, and the sum of the squares."""
 
     rows: Floats
     sums: Floats
@@ -31,17 +34,19 @@ class WeightSums:
 
     @property
     def are_equal_within_levels(self) -> bool:
+        """Return whether all rows of the same target level have the same weight."""
         return bool(np.allclose(self.sums**2, self.rows * self.squares, rtol=1e-9, atol=0))
 
     @property
     def are_all_equal(self) -> bool:
+        """Return whether all rows have the same weight."""
         return bool(
             np.isclose(self.sums.sum() ** 2, self.rows.sum() * self.squares.sum(), rtol=1e-12, atol=0)
         )
 
     @property
     def per_effective_row(self) -> Floats:
-        """Each level's weight over Kish's effective number of its rows."""
+        """Return each level's total weight divided by Kish's effective number of its rows."""
         overall = float(ratio(self.squares.sum(), self.sums.sum(), 1.0))
         if self.are_equal_within_levels:
             return ratio(self.sums, self.rows, overall)
@@ -49,6 +54,10 @@ class WeightSums:
 
 
 def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
+    """Return the weight column as floats, or None if no column is named.
+
+    Weights that are negative, blank or infinite are refused, and so is a column that is 0 in every row.
+    """
     if name is None:
         return None
     weights = as_numbers(without_user_missing(column_of(frame, name)))[0].astype(float)
@@ -83,10 +92,12 @@ def check_weighting(kind: WeightKind, weight: str | None, population_rate: float
 
 
 def population_factors(totals: Counts, rate: float | None) -> Floats:
-    """What gives a sample the population's event rate. Events keep their number, as they are seldom sampled.
+    """Return the factor for each target level that gives a sample the population's event rate.
+
+    Events keep their number, as they are seldom sampled.
 
     Args:
-        totals: of each target level, the event first.
+        totals: the total weight of each target level, the event first.
         rate: the population's share of events, if it is known.
     """
     if rate is not None and len(totals) > 2:
@@ -99,7 +110,7 @@ def population_factors(totals: Counts, rate: float | None) -> Floats:
 
 
 def doubt_about_frequencies(weights: WeightSums) -> str:
-    """Why weights are unlikely to be frequencies; empty if they may well be."""
+    """Return a phrase that says why the weights are unlikely to be frequencies, or "" if they may well be."""
     rows = weights.rows.sum()
     total = weights.sums.sum()
     if rows < _FEWEST_ROWS_TO_JUDGE or (weights.are_all_equal and np.isclose(total, rows)):
@@ -112,7 +123,10 @@ def doubt_about_frequencies(weights: WeightSums) -> str:
 
 
 def count_column(frame: pd.DataFrame) -> str | None:
-    """The column of frequencies, if this seems to be a table of counts: a row for each combination of a few levels."""
+    """Return the name of the column of frequencies if this seems to be a table of counts, or else None.
+
+    A table of counts has a row for each combination of a few levels.
+    """
     for name in (str(name) for name in frame.columns if _COUNT_NAME.search(str(name))):
         counts, others = frame[name], frame.drop(columns=name)
         if counts.dtype.kind not in "iu" or counts.min() < 0 or counts.mean() < 2 or others.empty:
@@ -123,7 +137,10 @@ def count_column(frame: pd.DataFrame) -> str | None:
 
 
 def _is_cross_table(keys: pd.DataFrame) -> bool:
-    """A table of cases fails within its first few columns, so the rest are not read."""
+    """Return whether the columns have few levels, and no combination of them occurs twice.
+
+    A table of single cases fails within its first few columns, so the rest are not read.
+    """
     cells = 1
     for _, series in keys.items():
         levels = series.nunique()
@@ -134,12 +151,14 @@ def _is_cross_table(keys: pd.DataFrame) -> bool:
 
 
 def guess_weight_kind(name: str, weights: Floats, sums: WeightSums) -> WeightKind:
-    """Frequencies are whole numbers, and either are named as counts or vary as counts do.
+    """Guess whether a column holds frequencies or sampling weights.
+
+    Frequencies are whole numbers, and either are named as counts or vary as counts do.
 
     Args:
-        name: the weight's column.
+        name: the name of the weight's column.
         weights: its values, or a sample of them.
-        sums: of all rows.
+        sums: the sums of the weights over all rows.
     """
     if doubt_about_frequencies(sums) or (weights != np.floor(weights)).any():
         return "sampling"
