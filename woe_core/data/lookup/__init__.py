@@ -1,1 +1,1 @@
-"""How a value finds its cell, in training and in scoring."""
+"""This package finds a value's cell (interval, level, special code, missing or unseen) in training and scoring."""

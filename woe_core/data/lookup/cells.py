@@ -1,6 +1,8 @@
-"""Cells: the rules that give every value of a predictor exactly one place.
+"""This module holds the rules that put every value of a predictor into exactly one cell.
 
-Every kind lays its cells out alike: the regular ones, then the special codes, then missing, then unseen.
+A cell is the smallest group by which rows are counted, and bins are made of cells. Every kind of rule numbers its
+cells alike, from 0: the regular ones (intervals, levels or pairs), then the special codes, then missing, then
+unseen, which is for values that training did not have.
 """
 
 from abc import ABC, abstractmethod
@@ -43,6 +45,8 @@ _LONGEST_LABEL = 200
 
 
 class Cells(ABC):
+    """This is the base of the rules that divide a predictor's values into numbered cells, and label those cells."""
+
     special: tuple[str, ...]
     ordered: bool
     value_labels: ValueLabels
@@ -50,34 +54,37 @@ class Cells(ABC):
     @property
     @abstractmethod
     def columns(self) -> tuple[str, ...]:
-        """The columns whose values are placed. A derived one is worked out from others."""
+        """Return the columns whose values are put into cells. A derived one is worked out from other columns."""
 
     @property
     @abstractmethod
     def regular(self) -> int:
-        """The number of intervals, levels or pairs."""
+        """Return the number of regular cells: intervals, levels or pairs."""
 
     @abstractmethod
     def locate(self, frame: pd.DataFrame) -> Indices:
-        """Each row's cell."""
+        """Return the number of each row's cell."""
 
     @abstractmethod
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]: ...
 
     @property
     def missing(self) -> int:
+        """Return the number of the cell for missing values."""
         return self.regular + len(self.special)
 
     @property
     def unseen(self) -> int:
+        """Return the number of the cell for values that training did not have."""
         return self.missing + 1
 
     @property
     def size(self) -> int:
+        """Return the total number of cells, including those for special codes, missing and unseen values."""
         return self.unseen + 1
 
     def label(self, cells: Sequence[int]) -> str:
-        """A name for these cells together. It is for people, and is never parsed."""
+        """Return one label for these cells together. It is meant for people, and is never parsed."""
         regular = [cell for cell in cells if cell < self.regular]
         names = [*(f"{self.shown(code)} (special)" for code in self.special), MISSING_LABEL, UNSEEN_LABEL]
         others = [names[cell - self.regular] for cell in cells if cell >= self.regular]
@@ -92,23 +99,26 @@ class Cells(ABC):
         return ", ".join(parts + others)
 
     def shown(self, code: str) -> str:
-        """A level or special code for people: with the label that the training file gave it."""
+        """Return a level or special code as people see it: with the label that the training file gave it, if any."""
         label = dict(self.value_labels).get(code) if self.value_labels else None
         return code if label is None else f"{label} ({code})"
 
     def is_label_shortened(self, cells: Sequence[int]) -> bool:
-        """Whether `label` leaves some of these cells out."""
+        """Return whether `label` leaves some of these cells out."""
         parts = list(self._regular_labels([cell for cell in cells if cell < self.regular]))
         return sum(len(part) + 2 for part in parts[:-1]) > _LONGEST_LABEL
 
     def within(self, coarser: "Cells") -> Indices | None:
-        """For each of these cells, the one of `coarser` that holds it, if that is known without rows."""
+        """Return for each of these cells the cell of `coarser` that holds it, or None if only rows could tell."""
         return np.arange(self.size) if coarser == self else None
 
 
 @dataclass(frozen=True)
 class Intervals(Cells):
-    """`lower <= x < upper`, the outer two unbounded. Special codes are matched first."""
+    """These cells divide a numeric column at `cuts` into intervals `lower <= x < upper`.
+
+    The outer two intervals are unbounded. Special codes are matched first. A derived column has its `formula`.
+    """
 
     column: str
     cuts: tuple[float, ...]
@@ -127,16 +137,21 @@ class Intervals(Cells):
 
     @property
     def bounds(self) -> list[tuple[float, float]]:
+        """Return each interval's lower and upper bound."""
         return list(pairwise((-inf, *self.cuts, inf)))
 
     def numbers(self, frame: pd.DataFrame) -> tuple[Numbers, Indices | None]:
-        """The column as floats; and each row's place among the special codes, if some of them are words."""
+        """Return the column as floats, and each row's position among the special codes that are words.
+
+        That position is negative for a row without such a word. The second result is None if no row has one.
+        """
         return as_numbers(column_as_trained(self, frame, self.special), self.special)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
         return self.of_numbers(*self.numbers(frame))
 
     def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
+        """Return the cell of each value, given the two arrays that `numbers` returns."""
         cells = intervals_of(values, self.cuts, self.missing)
         for place, code in enumerate(self.special):
             if (number := number_in(code)) is not None:
@@ -158,12 +173,13 @@ class Intervals(Cells):
         return self.cells_at(coarser) if set(coarser.cuts) <= set(self.cuts) else None
 
     def cells_at(self, other: "Intervals") -> Indices:
-        """For each of these cells, the one of `other` in which it starts."""
+        """Return for each of these cells the cell of `other` in which it starts."""
         starts = np.searchsorted(other.cuts, (-inf, *self.cuts), side="right")
         return np.concatenate([starts, np.arange(other.regular, other.size)])
 
 
 def interval_label(lower: float, upper: float) -> str:
+    """Return an interval's label, such as "< 5", "[5, 10)" or ">= 10"."""
     if lower == -inf:
         return "any value" if upper == inf else f"< {number_text(upper)}"
     return f">= {number_text(lower)}" if upper == inf else f"[{number_text(lower)}, {number_text(upper)})"
@@ -171,6 +187,11 @@ def interval_label(lower: float, upper: float) -> str:
 
 @dataclass(frozen=True)
 class Levels(Cells):
+    """These cells give each of a categorical column's `levels` a cell. Any level that is not listed is unseen.
+
+    A derived column has its `formula`.
+    """
+
     column: str
     levels: tuple[str, ...]
     special: tuple[str, ...] = ()
@@ -187,10 +208,10 @@ class Levels(Cells):
         return len(self.levels)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
-        codes, found = factorize(column_as_trained(self, frame, self.levels + self.special))
-        return match_levels(found, self.levels + self.special, missing=self.missing, unseen=self.unseen)[
-            codes
-        ]
+        codes, column_levels = factorize(column_as_trained(self, frame, self.levels + self.special))
+        return match_levels(
+            column_levels, self.levels + self.special, missing=self.missing, unseen=self.unseen
+        )[codes]
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
         levels = (self.shown(self.levels[cell]) for cell in cells)
@@ -203,7 +224,10 @@ class Levels(Cells):
 
 
 def labelled_cells(cells: Intervals | Levels) -> list[int]:
-    """The cell of each code in `value_labels`. A word has none among intervals, unless it is a special code."""
+    """Return the cell of each code in `value_labels`.
+
+    Among intervals a word has no cell, unless it is a special code, and so it gets the cell for missing values.
+    """
     codes = [code for code, _ in cells.value_labels]
     if isinstance(cells, Intervals):
         are_known = [number_in(code) is not None or code in cells.special for code in codes]
@@ -215,15 +239,23 @@ def labelled_cells(cells: Intervals | Levels) -> list[int]:
 def column_as_trained(
     cells: Intervals | Levels, frame: pd.DataFrame, known: tuple[str, ...]
 ) -> "pd.Series[Any]":
-    """The column in the terms of training, which may have had codes where this table has labels, or the reverse."""
+    """Return the column as training knew it, which may have had codes where this table has labels, or the reverse.
+
+    A derived column is worked out from its formula, unless the table holds it already.
+
+    Args:
+        cells: the rule that reads the column.
+        frame: the table.
+        known: the levels and special codes of training.
+    """
     if cells.formula and worked_out(frame.attrs).get(cells.column) != cells.formula.text:
         return evaluate(cells.formula, frame, cells.column)
     series = column_of(frame, name_in(frame, cells.column) or cells.column)
-    if own_labels := info_of(series).value_labels:
+    if table_labels := info_of(series).value_labels:
         meanings = set(map(meaning, known))
         labels = {
             code: label
-            for code, label in own_labels
+            for code, label in table_labels
             if meaning(label) in meanings and meaning(code) not in meanings
         }
         series = without_user_missing(series, (*known, *labels))
@@ -237,22 +269,24 @@ def column_as_trained(
 
 @dataclass(frozen=True)
 class Grouping:
-    """One side of an interaction: a predictor's cells, and the bin (from 0) of each."""
+    """A grouping is one side of an interaction: a predictor's cells, and the bin (from 0) of each cell."""
 
     cells: Intervals | Levels
     bin_of: tuple[int, ...]
 
     @property
     def bins(self) -> int:
+        """Return the number of bins."""
         return max(self.bin_of) + 1
 
     def label(self, number: int) -> str:
-        return self.cells.label([cell for cell, home in enumerate(self.bin_of) if home == number])
+        """Return the label of the bin with this number, counted from 0."""
+        return self.cells.label([cell for cell, bin_number in enumerate(self.bin_of) if bin_number == number])
 
 
 @dataclass(frozen=True)
 class Pairs(Cells):
-    """Pairs of bins of two predictors. A pair that is not listed is unseen."""
+    """These cells are pairs of bins of two predictors, as in an interaction. A pair that is not listed is unseen."""
 
     first: Grouping
     second: Grouping
@@ -273,7 +307,7 @@ class Pairs(Cells):
         return self.of_sides(self.first.cells.locate(frame), self.second.cells.locate(frame))
 
     def of_sides(self, first: Indices, second: Indices) -> Indices:
-        """From each row's cell on either side."""
+        """Return each row's cell among the pairs, given its cell of the first predictor and its cell of the second."""
         grid = np.full((self.first.bins, self.second.bins), self.unseen, dtype=np.intp)
         for cell, pair in enumerate(self.pairs):
             grid[pair] = cell
@@ -288,18 +322,20 @@ AnyCells = Intervals | Levels | Pairs
 
 
 def plain_rules(cells: AnyCells) -> list[Intervals | Levels]:
-    """The rules that read a column each."""
+    """Return the rules that read one column each: both sides of an interaction, or else the rule itself."""
     return [cells.first.cells, cells.second.cells] if isinstance(cells, Pairs) else [cells]
 
 
 def raw_columns(rules: Iterable[Intervals | Levels]) -> list[str]:
-    """The columns that a table must have for these rules."""
-    names = ([own.name for own in rule.formula.columns] if rule.formula else [rule.column] for rule in rules)
-    return list(dict.fromkeys(name for own in names for name in own))
+    """Return the columns that a table must have for these rules. A derived column needs its formula's inputs."""
+    names = (
+        [column.name for column in rule.formula.columns] if rule.formula else [rule.column] for rule in rules
+    )
+    return list(dict.fromkeys(name for rule_columns in names for name in rule_columns))
 
 
 def with_formulas(cells: AnyCells, formulas: Mapping[str, Formula]) -> AnyCells:
-    """The same cells, of columns that have these formulas, or else none."""
+    """Return the same cells with each column's formula taken from `formulas`. A column that is not there gets none."""
     if not isinstance(cells, Pairs):
         return replace(cells, formula=formulas.get(cells.column))
     first, second = (

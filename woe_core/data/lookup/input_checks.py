@@ -1,4 +1,7 @@
-"""How scored rows differ from the training rows. The findings of a file's parts add up to those of the whole."""
+"""This module warns of how scored rows differ from the training rows.
+
+A file may be scored in parts. The findings of its parts add up to those of the whole.
+"""
 
 import math
 from collections import Counter
@@ -11,16 +14,19 @@ from woe_core.stats.counts import Floats, Mask
 from woe_core.wording import counted
 
 _NEARLY_ALL = 0.9
-# So many more of the rows than in training, as a share of all.
+# A rise is large if a group's share of all rows exceeds its share in training by this much.
 _LARGE_RISE = 0.3
 _LARGE_SHIFT = 0.4
-# By Chernoff's bound, chance exceeds this about once in 100,000 times.
+# By Chernoff's bound, chance takes the rows times the divergence above this about once in 100,000 times.
 _BEYOND_CHANCE = 11.5
 
 
 @dataclass(frozen=True)
 class NewValues:
-    """So many `rows` of a predictor had `what`, and were `given` a stand-in. As text, it is the warning."""
+    """This finding says that so many `rows` of a predictor had `what`, and were `given` a stand-in.
+
+    As text, it is the warning.
+    """
 
     predictor: str
     rows: int
@@ -33,7 +39,8 @@ class NewValues:
 
 @dataclass(frozen=True, eq=False)
 class Spread:
-    """Where a predictor's rows fall, in training and in scoring. As text, it is the warning, or empty.
+    """This finding says where a predictor's rows fall, in training and in scoring. As text, it is the warning, or
+    empty if there is nothing to warn of.
 
     Args:
         training, scored: the rows in each group of ordinary values, then the special, missing and unseen ones.
@@ -57,69 +64,83 @@ class Spread:
             -3: ("a special code", "Check that the column was filled"),
         }
         for place, (what, remedy) in causes.items():
-            now = self.scored[place] / max(rows, 1)
-            then = self.training[place] / self.training.sum()
-            if now > 0.5 and _is_large_rise(then, now, rows):
-                found = f"{now:.0%} of the rows have {what}, against {then:.0%} in training"
-                return f"{self.predictor!r}: {found}. {remedy}."
-        return self._shift(self.training[:-3], self.scored[:-3])
+            scored_share = self.scored[place] / max(rows, 1)
+            training_share = self.training[place] / self.training.sum()
+            if scored_share > 0.5 and _is_large_rise(training_share, scored_share, rows):
+                comparison = (
+                    f"{scored_share:.0%} of the rows have {what}, against {training_share:.0%} in training"
+                )
+                return f"{self.predictor!r}: {comparison}. {remedy}."
+        return self._shift_warning(self.training[:-3], self.scored[:-3])
 
-    def _shift(self, training: Floats, scored: Floats) -> str:
+    def _shift_warning(self, training: Floats, scored: Floats) -> str:
+        """Return a warning if the ordinary values have piled up in one group or moved between groups, or else ""."""
         rows = scored.sum()
         if not rows or not training.any():
             return ""
-        then = training / training.sum()
-        now = scored / rows
+        training_shares = training / training.sum()
+        scored_shares = scored / rows
         if self.is_upper_bound:
-            then[then == 0] = 1
-        most = int((now - then).argmax())
-        is_piled_up = now[most] >= _NEARLY_ALL and _is_large_rise(then[most], now[most], rows)
-        if not is_piled_up and (self.is_upper_bound or not _has_moved(then, now, rows)):
+            training_shares[training_shares == 0] = 1
+        most_grown = int((scored_shares - training_shares).argmax())
+        is_piled_up = scored_shares[most_grown] >= _NEARLY_ALL and _is_large_rise(
+            training_shares[most_grown], scored_shares[most_grown], rows
+        )
+        if not is_piled_up and (self.is_upper_bound or not _has_moved(training_shares, scored_shares, rows)):
             return ""
-        against = f"at most {then[most]:.0%}" if self.is_upper_bound else f"{then[most]:.0%}"
+        against = (
+            f"at most {training_shares[most_grown]:.0%}"
+            if self.is_upper_bound
+            else f"{training_shares[most_grown]:.0%}"
+        )
         cause = "its unit" if self.is_numeric else "its codes"
         return (
-            f"{self.predictor!r}: {now[most]:.0%} of the values are in {self.label(most)}, against {against} in "
-            f"training. Check {cause}."
+            f"{self.predictor!r}: {scored_shares[most_grown]:.0%} of the values are in "
+            f"{self.label(most_grown)}, against {against} in training. Check {cause}."
         )
 
 
 InputFinding = NewValues | Spread
 
 
-def _is_large_rise(then: float, now: float, rows: float) -> bool:
-    """Both large, and more than chance explains."""
-    if now - then < min(_LARGE_RISE, 0.9 * (1 - then)) or now - then < _LARGE_RISE / 3:
+def _is_large_rise(training_share: float, scored_share: float, rows: float) -> bool:
+    """Return whether a share has risen both by a large amount and by more than chance explains in this many rows."""
+    if (
+        scored_share - training_share < min(_LARGE_RISE, 0.9 * (1 - training_share))
+        or scored_share - training_share < _LARGE_RISE / 3
+    ):
         return False
-    then = max(then, 0.01)
-    divergence = now * math.log(now / then) + (
-        0 if now >= 1 else (1 - now) * math.log((1 - now) / (1 - then))
+    training_share = max(training_share, 0.01)
+    divergence = scored_share * math.log(scored_share / training_share) + (
+        0 if scored_share >= 1 else (1 - scored_share) * math.log((1 - scored_share) / (1 - training_share))
     )
     return rows * divergence > _BEYOND_CHANCE
 
 
-def _has_moved(then: Floats, now: Floats, rows: float) -> bool:
-    """Whether a large share of the rows would have to change groups for the two to agree."""
-    has_gained: Mask = now > then
+def _has_moved(training_shares: Floats, scored_shares: Floats, rows: float) -> bool:
+    """Return whether a large share of the rows would have to change groups for the two distributions to agree."""
+    has_gained: Mask = scored_shares > training_shares
     # Few rows leave most groups empty by chance.
-    enough = rows >= 10 * np.count_nonzero(then)
-    gain = (now - then)[has_gained].sum()
+    enough = rows >= 10 * np.count_nonzero(training_shares)
+    gain = (scored_shares - training_shares)[has_gained].sum()
     return bool(
         enough
         and gain >= _LARGE_SHIFT
-        and _is_large_rise(then[has_gained].sum(), now[has_gained].sum(), rows)
+        and _is_large_rise(training_shares[has_gained].sum(), scored_shares[has_gained].sum(), rows)
     )
 
 
 def sentences(findings: Iterable[InputFinding]) -> list[str]:
-    """The warnings, one for each kind, from the findings of all of a file's parts."""
+    """Add up the findings of all of a file's parts, and return one warning for each kind of finding."""
     totals: Counter[NewValues] = Counter()
     spreads: dict[tuple[str, bytes], Spread] = {}
-    for found in findings:
-        if isinstance(found, NewValues):
-            totals[replace(found, rows=0)] += found.rows
+    for finding in findings:
+        if isinstance(finding, NewValues):
+            totals[replace(finding, rows=0)] += finding.rows
             continue
-        key = found.predictor, found.training.tobytes()
-        spreads[key] = replace(found, scored=found.scored + spreads[key].scored) if key in spreads else found
+        key = finding.predictor, finding.training.tobytes()
+        spreads[key] = (
+            replace(finding, scored=finding.scored + spreads[key].scored) if key in spreads else finding
+        )
     new_values = (str(replace(kind, rows=rows)) for kind, rows in totals.items())
     return [*new_values, *filter(None, map(str, spreads.values()))]

@@ -1,4 +1,4 @@
-"""Finding each value's interval among sorted cuts, faster than a binary search does."""
+"""This module finds each value's interval among sorted cuts, faster than a binary search does."""
 
 from math import inf
 
@@ -14,11 +14,14 @@ _MOST_STEPS = 8
 
 
 def intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Indices:
-    """From 0, with a value at a cut in the interval above it. NaN gets `missing`, which must be above them all."""
+    """Return each value's interval, counted from 0. A value at a cut is in the interval above it.
+
+    NaN gets the number `missing`, which must be above the numbers of all intervals.
+    """
     with np.errstate(over="ignore"):
         edges = np.array(cuts).astype(values.dtype)
     if missing > _MOST_CUTS_TO_COMPARE:
-        return _among_many_edges(values, edges, missing)
+        return _search_by_grid(values, edges, missing)
     # For few cuts, comparing with each is several times as fast as a binary search, in blocks that stay in cache.
     cells = np.empty(len(values), dtype=np.intp)
     for start in range(0, len(values), _BLOCK):
@@ -30,8 +33,12 @@ def intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Indi
     return cells
 
 
-def _among_many_edges(values: Numbers, edges: Numbers, missing: int) -> Indices:
-    """A grid gives the interval to within a step or two, in a fraction of the time of a binary search."""
+def _search_by_grid(values: Numbers, edges: Numbers, missing: int) -> Indices:
+    """Return each value's interval where there are many edges, and `missing` for NaN.
+
+    An evenly spaced grid gives the interval to within a step or two, in a fraction of the time of a binary search.
+    That search is used after all if the values are few, or the edges are crowded together.
+    """
     with np.errstate(all="ignore"):
         low = edges[0] if len(edges) else values.dtype.type(0)
         scale = (_GRID - 2) / (edges.max(initial=low) - low)
@@ -44,14 +51,14 @@ def _among_many_edges(values: Numbers, edges: Numbers, missing: int) -> Indices:
         edges_in_slot = np.bincount(slots(edges), minlength=_GRID) if len(values) > _GRID else None
         if edges_in_slot is None or not 0 < scale < inf or edges_in_slot.max() > _MOST_STEPS:
             return np.where(np.isnan(values), missing, np.searchsorted(edges, values, side="right"))
-        below = np.cumsum(edges_in_slot) - edges_in_slot
+        edges_below_slot = np.cumsum(edges_in_slot) - edges_in_slot
         upper = np.append(edges, edges.dtype.type(np.nan))
         cells = np.empty(len(values), dtype=np.intp)
         for start in range(0, len(values), _BLOCK // 4):
             block = values[start : start + _BLOCK // 4]
-            found = below.take(slots(block), mode="clip")
+            intervals = edges_below_slot.take(slots(block), mode="clip")
             for _ in range(edges_in_slot.max()):
-                found += block >= upper.take(found, mode="clip")
-            found[np.isnan(block)] = missing
-            cells[start : start + len(block)] = found
+                intervals += block >= upper.take(intervals, mode="clip")
+            intervals[np.isnan(block)] = missing
+            cells[start : start + len(block)] = intervals
     return cells

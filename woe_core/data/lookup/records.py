@@ -1,4 +1,8 @@
-"""One applicant's values: as a table of one row, and the cells that can be found without making one."""
+"""This module handles a record, which is one applicant's values as a dictionary or a Series.
+
+It turns a record into a table of one row, or finds a value's cell (its interval, level or special code) directly,
+without the cost of making a table.
+"""
 
 from bisect import bisect_right
 from collections.abc import Mapping
@@ -13,14 +17,14 @@ from woe_core.values.columns import check_columns
 from woe_core.values.parsing import level_of, number_in
 
 Record = Mapping[Any, Any]
-# A table of pandas, Polars or Arrow; or one record, as a dictionary or a Series.
+# What can be scored is a table of pandas, Polars or Arrow, or one record as a dictionary or a Series.
 Scorable = Any
 
 _NUMBERS = (float, int, np.float64, np.int64)
 
 
 def record_in(rows: Scorable) -> Record | None:
-    """None if the rows are not one record."""
+    """Return the input as a mapping from column to value if it is one record, or else None."""
     if isinstance(rows, pd.Series):
         # Iterating the Series itself would widen single precision.
         return dict(zip(rows.index.tolist(), rows.to_numpy(), strict=True))
@@ -28,23 +32,25 @@ def record_in(rows: Scorable) -> Record | None:
 
 
 def frame_of(rows: Scorable) -> pd.DataFrame:
-    """A table as it is, and a record as a table of one row."""
+    """Return a table as it is, and a record as a table of one row."""
     if (record := record_in(rows)) is None:
         check_columns(rows, ())
         frame: pd.DataFrame = rows
         return frame
-    if several := [name for name, own in record.items() if isinstance(own, list | np.ndarray | pd.Series)]:
+    if several := [
+        name for name, value in record.items() if isinstance(value, list | np.ndarray | pd.Series)
+    ]:
         raise WoeError(
             f"A record has one value of {several[0]!r}, not several. For many rows, pass a DataFrame."
         )
-    return pd.DataFrame({name: [own] for name, own in record.items()}, index=[0])
+    return pd.DataFrame({name: [value] for name, value in record.items()}, index=[0])
 
 
 class CellFinder:
-    """Finds the cell of a plain number, a blank, or a level that is spelled as in training.
+    """This finds the cell of a plain number, a blank, or a level that is spelled as in training.
 
     Args:
-        cells: the rules, whose `locate` is needed for anything else.
+        cells: the predictor's rule, whose slower `locate` is needed for any other value.
     """
 
     def __init__(self, cells: AnyCells) -> None:
@@ -56,6 +62,7 @@ class CellFinder:
             self._known = {level: cell for cell, level in enumerate(cells.levels + cells.special)}
 
     def cell_of(self, record: Record) -> int | None:
+        """Return the cell of the record's value, or None if only the rule's `locate` can tell."""
         cells = self._cells
         if cells is None or cells.column not in record:
             return None

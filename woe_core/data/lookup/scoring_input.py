@@ -1,4 +1,8 @@
-"""Reading a file to be scored: with all its rows, and with the column types of training."""
+"""This module reads a file that is to be scored: with all its rows, and with the column types of training.
+
+A rule (`Intervals` or `Levels`) puts one column's values into the groups that training found, and so determines how
+that column must be read.
+"""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -26,27 +30,33 @@ from woe_core.values.columns import lacks_columns, tidy_name
 from woe_core.values.parsing import decimal_twins, number_in, number_text
 from woe_core.wording import listed
 
-# The cells as they are written, and the columns that the rules read.
+# A chunk is two tables of the same rows: all columns as they are written, and the parsed columns that the rules read.
 ScoringChunk = tuple[pd.DataFrame, pd.DataFrame]
 
 
 @dataclass(frozen=True)
 class Expected:
-    """The rules that will read a file, and the names of the training table's columns, as far as they are known."""
+    """This says what a file to be scored is expected to hold.
+
+    Args:
+        rules: the rules that will read the file.
+        training_columns: the names of the training table's columns, as far as they are known.
+    """
 
     rules: Sequence[Intervals | Levels]
     training_columns: Collection[str] = ()
 
     @property
     def columns(self) -> list[str]:
+        """Return the columns that the file must have."""
         return raw_columns(self.rules)
 
 
 def read_like(
     source: FileSource, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> ScoringChunk:
-    """A whole file."""
-    parts = list(_parts(*content_of(source), options, expected, read_log))
+    """Read a whole file for scoring. Return its columns as they are written, and the values that the rules read."""
+    parts = list(_content_parts(*content_of(source), options, expected, read_log))
     if len(parts) == 1:
         return parts[0]
     written, values = (pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True))
@@ -56,25 +66,30 @@ def read_like(
 def parts_like(
     file: str, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> Iterator[ScoringChunk]:
-    """Parquet and text stream, also from a folder or glob. Other formats are one part."""
+    """Read a file, folder or glob for scoring, and yield each part both as it is written and as the rules read it.
+
+    Parquet and text files are streamed. A file of any other format is one part.
+    """
     files = files_at(file) if is_pattern(file) else [Path(file)]
     for path, partition in zip(files, partitions_of(files), strict=True):
         content, kind = streamed_content(path)
         if kind == "Parquet" and is_parquet(path):
             yield from _parquet_parts(path, partition, expected, read_log)
         else:
-            yield from _parts(content, kind, options, expected, read_log)
+            yield from _content_parts(content, kind, options, expected, read_log)
 
 
 def as_trained(
     options: ReadOptions, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
 ) -> ReadOptions:
-    """Levels that are decimals may be spelled as numbers are. Any others are matched as they are written.
+    """Return the reading options that give each column the type that it had in training.
+
+    Levels that are decimals may be spelled as numbers are. Any others are matched as they are written.
 
     Args:
-        options: those that the user gave.
-        rules: will read the file.
-        formulas: will too, besides those of the rules.
+        options: the reading options that the user gave.
+        rules: the rules that will read the file.
+        formulas: the formulas that will read it too, besides those of the rules.
     """
     numeric = []
     text = []
@@ -93,21 +108,24 @@ def as_trained(
     inputs = [column for formula in formulas for column in formula.columns]
     for column in inputs:
         words[column.name] = (*words.get(column.name, ()), *column.words)
-    # Codes can be matched as numbers, but a sum cannot be made of 1.200,5 as it is written.
-    summed = [own.name for own in inputs if own.kind == "number"]
-    numeric += summed
-    text = [name for name in text if name not in summed or words.get(name)]
-    text += [own.name for own in inputs if own.kind == "text" and own.name not in numeric]
-    kept = {name: own for name, own in words.items() if own and name not in text}
+    # A formula's numeric inputs must be read as numbers. Codes can still be matched as numbers, but no sum can be
+    # made of text such as 1.200,5.
+    numeric_inputs = [column.name for column in inputs if column.kind == "number"]
+    numeric += numeric_inputs
+    text = [name for name in text if name not in numeric_inputs or words.get(name)]
+    text += [column.name for column in inputs if column.kind == "text" and column.name not in numeric]
+    kept_words = {
+        name: column_words for name, column_words in words.items() if column_words and name not in text
+    }
     return replace(
-        options, text=tuple(dict.fromkeys(text)), numeric=tuple(dict.fromkeys(numeric)), words=kept
+        options, text=tuple(dict.fromkeys(text)), numeric=tuple(dict.fromkeys(numeric)), words=kept_words
     )
 
 
 def for_second_file(
     source: FileSource, options: ReadOptions, rules: Sequence[Intervals | Levels], formulas: Iterable[Formula]
 ) -> ReadOptions:
-    """How to read a holdout or the rejects: as training was read, in the columns that the file has.
+    """Return the options that read a holdout or the rejects as training was read, in the columns that the file has.
 
     Args:
         source: the file.
@@ -116,35 +134,41 @@ def for_second_file(
     content, kind = content_of(source)
     trained = as_trained(options, rules, formulas)
     if kind not in TEXT_FORMATS:
-        return _among_columns(trained, typed_table(content, kind, options, ReadLog()).columns)
+        return _restrict_to_columns(trained, typed_table(content, kind, options, ReadLog()).columns)
     text = text_table(content, kind, options, ReadLog())
-    codes = [name for name in _numbered_levels(rules) if name in text.names]
+    codes = [name for name in _columns_of_numeric_levels(rules) if name in text.names]
     profiles = surveyed([text], codes, ReadLog()) if codes else {}
-    return _with_dressed_codes(_among_columns(trained, text.names), profiles)
+    return _allow_formatted_codes(_restrict_to_columns(trained, text.names), profiles)
 
 
-def _among_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
+def _restrict_to_columns(options: ReadOptions, columns: Collection[str]) -> ReadOptions:
+    """Return the options without what they say about any other columns."""
     text, numeric = (
-        tuple(name for name in own if name in columns) for own in (options.text, options.numeric)
+        tuple(name for name in names if name in columns) for names in (options.text, options.numeric)
     )
-    words = {name: own for name, own in options.words.items() if name in columns}
+    words = {name: column_words for name, column_words in options.words.items() if name in columns}
     return replace(options, text=text, numeric=numeric, words=words)
 
 
-def _renamed(options: ReadOptions, names: dict[str, str]) -> ReadOptions:
-    text, numeric = (tuple(names[name] for name in own) for own in (options.text, options.numeric))
+def _rename_columns(options: ReadOptions, names: dict[str, str]) -> ReadOptions:
+    """Return the options with each column's name replaced by its entry in `names`."""
+    text, numeric = (tuple(names[name] for name in columns) for columns in (options.text, options.numeric))
     return replace(
-        options, text=text, numeric=numeric, words={names[name]: own for name, own in options.words.items()}
+        options,
+        text=text,
+        numeric=numeric,
+        words={names[name]: column_words for name, column_words in options.words.items()},
     )
 
 
 def _are_decimals(levels: tuple[str, ...]) -> bool:
+    """Return whether the levels are all numbers, some with a decimal point, and without twins such as 3.1 and 3.10."""
     are_numbers = all(number_in(level) is not None for level in levels)
     return are_numbers and any("." in level for level in levels) and not decimal_twins(levels)
 
 
-def _numbered_levels(rules: Iterable[Intervals | Levels]) -> list[str]:
-    """The columns whose levels are all spelled as reading numbers would have spelled them."""
+def _columns_of_numeric_levels(rules: Iterable[Intervals | Levels]) -> list[str]:
+    """Return the categorical columns whose levels are all spelled as they would be after being read as numbers."""
     return [
         rule.column
         for rule in rules
@@ -156,30 +180,39 @@ def _numbered_levels(rules: Iterable[Intervals | Levels]) -> list[str]:
     ]
 
 
-def _with_dressed_codes(options: ReadOptions, codes: Mapping[str, Profile]) -> ReadOptions:
-    """Training read $1,000 or 1.000 as the level 1000, so those are numbers here too. Words stay as they are."""
-    dressed = {
-        name: tuple(own.words)
-        for name, own in codes.items()
+def _allow_formatted_codes(options: ReadOptions, codes: Mapping[str, Profile]) -> ReadOptions:
+    """Change the options so that a column of numeric levels is not read as text if its numbers are formatted.
+
+    Training read $1,000 or 1.000 as the level 1000, so those are numbers here too. Words stay as they are.
+    """
+    formatted = {
+        name: tuple(profile.words)
+        for name, profile in codes.items()
         if options.is_text(name)
-        and (own.in_doubt or any(number_in(pattern) is None for pattern in own.patterns))
+        and (profile.in_doubt or any(number_in(pattern) is None for pattern in profile.patterns))
     }
-    text = tuple(name for name in options.text if name not in dressed)
-    return replace(options, text=text, words={**options.words, **dressed})
+    text = tuple(name for name in options.text if name not in formatted)
+    return replace(options, text=text, words={**options.words, **formatted})
 
 
-def _parts(
+def _content_parts(
     content: Content, kind: str, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> Iterator[ScoringChunk]:
-    own = ReadLog()
+    """Yield the chunks of one file's content: part by part for text, and all at once for any other format."""
+    file_log = ReadLog()
     try:
         if kind in TEXT_FORMATS:
-            yield from _text_parts(text_table(content, kind, options, own, expected.columns), expected, own)
+            yield from _text_parts(
+                text_table(content, kind, options, file_log, expected.columns), expected, file_log
+            )
         else:
-            frame = typed_table(content, kind, options, own)
-            yield frame, _as_named_in_training(frame, _matched(list(frame.columns), expected, own))
+            frame = typed_table(content, kind, options, file_log)
+            yield (
+                frame,
+                _as_named_in_training(frame, _match_column_names(list(frame.columns), expected, file_log)),
+            )
     finally:
-        read_log.add(own)
+        read_log.add(file_log)
 
 
 def _parquet_parts(
@@ -188,7 +221,7 @@ def _parquet_parts(
     names = None
     for part in parquet_parts(path, partition):
         tidy = part.rename_columns(column_names(part.column_names, read_log))
-        names = names or _matched(tidy.column_names, expected, read_log)
+        names = names or _match_column_names(tidy.column_names, expected, read_log)
         with parquet_failures():
             # With Arrow's types, whole numbers stay whole in a part that has blanks.
             written = part.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True)
@@ -199,39 +232,47 @@ def _parquet_parts(
 
 
 def _as_named_in_training(frame: pd.DataFrame, names: dict[str, str]) -> pd.DataFrame:
+    """Return the needed columns and their metadata under their training names. `names` maps those to the file's."""
     stated = stated_columns(frame.attrs)
-    values = pd.DataFrame({name: frame[own] for name, own in names.items()}, frame.index, copy=False)
-    values.attrs = attrs_stating({name: stated[own] for name, own in names.items() if own in stated})
+    values = pd.DataFrame(
+        {name: frame[name_in_file] for name, name_in_file in names.items()}, frame.index, copy=False
+    )
+    values.attrs = attrs_stating(
+        {name: stated[name_in_file] for name, name_in_file in names.items() if name_in_file in stated}
+    )
     return values
 
 
 def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Iterator[ScoringChunk]:
-    """A first pass settles how each column is read, so that no part reads a cell in a way of its own."""
-    names = _matched(text.names, expected, read_log)
-    options = _renamed(as_trained(text.options, expected.rules), names)
+    """Yield the chunks of a text file.
+
+    A first pass settles how each column is read, so that every part reads the same text in the same way.
+    """
+    names = _match_column_names(text.names, expected, read_log)
+    options = _rename_columns(as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
-    codes = [names[name] for name in _numbered_levels(expected.rules)]
-    spare = [name for name in text.names if name not in needed and is_unnamed(name)]
-    wanted = [name for name in needed if name in codes or not options.is_text(name)]
-    profiles = surveyed([text], [*wanted, *spare], read_log)
-    options = _with_dressed_codes(options, {name: profiles[name] for name in codes})
+    code_columns = [names[name] for name in _columns_of_numeric_levels(expected.rules)]
+    unnamed = [name for name in text.names if name not in needed and is_unnamed(name)]
+    to_survey = [name for name in needed if name in code_columns or not options.is_text(name)]
+    profiles = surveyed([text], [*to_survey, *unnamed], read_log)
+    options = _allow_formatted_codes(options, {name: profiles[name] for name in code_columns})
     parsed = [name for name in needed if not options.is_text(name)]
-    empty = [name for name in spare if profiles[name].is_empty]
+    empty = [name for name in unnamed if profiles[name].is_empty]
     witnesses = {}
     if not options.decimal and any(needs_other_columns(profiles[name]) for name in parsed):
         witnesses = surveyed([text], [name for name in text.names if name not in needed], ReadLog())
     types = dict.fromkeys(needed, ColumnType("as written"))
-    own_profiles = {name: profiles[name] for name in parsed}
-    types |= column_types(own_profiles, options, text.separator, read_log, witnesses=witnesses)
+    parsed_profiles = {name: profiles[name] for name in parsed}
+    types |= column_types(parsed_profiles, options, text.separator, read_log, witnesses=witnesses)
     for part in text.parts(ReadLog()):
         written = part.drop_columns(empty).to_pandas()
         columns = converted_part(text, part, types)
-        values = pa.table({name: columns[own] for name, own in names.items()}).to_pandas()
+        values = pa.table({name: columns[name_in_file] for name, name_in_file in names.items()}).to_pandas()
         yield written, values if names else written[[]]
 
 
-def _matched(present: list[str], expected: Expected, read_log: ReadLog) -> dict[str, str]:
-    """The file's name for each needed column. SAS, for one, changes their case."""
+def _match_column_names(present: list[str], expected: Expected, read_log: ReadLog) -> dict[str, str]:
+    """Return the file's name for each needed column, ignoring case if need be, since SAS, for one, changes it."""
     needed = expected.columns
     exact = {name: name for name in present}
     taken = {tidy_name(name) for name in needed}
@@ -254,6 +295,6 @@ def _matched(present: list[str], expected: Expected, read_log: ReadLog) -> dict[
         raise WoeError(
             f"In a file, {listed(twins)} cannot be told from a name without those spaces. Score it in Python."
         )
-    if renamed := [own for name, own in names.items() if own != tidy_name(name)]:
+    if renamed := [name_in_file for name, name_in_file in names.items() if name_in_file != tidy_name(name)]:
         read_log.notes.append(f"The columns {listed(renamed)} were matched although their case differs.")
     return names
