@@ -1,1 +1,1 @@
-"""Counting rows that stay where they are: in files for DuckDB, or on Spark."""
+"""This package counts rows where they are: in a pandas DataFrame, in files for DuckDB, or on Spark."""

@@ -1,4 +1,4 @@
-"""Counting intervals on the Arrow batches that an engine streams, which is several times as fast as in SQL."""
+"""This module counts intervals on the Arrow batches that an engine streams, which is several times as fast as SQL."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,11 +14,14 @@ from woe_core.threads import on_threads
 def count_batches(
     batches: Iterable[pa.RecordBatch], axes: Sequence[Intervals], outcomes: pa.Array, is_weighted: bool
 ) -> list[pa.Table]:
-    """For each axis, its groups as a query would give them: outcome, side, rows, weight and cell.
+    """Count the batches' rows, and return a table of groups for each axis, as a GROUP BY query would give it.
+
+    Each table has the columns outcome, side (True for the holdout), rows, weight and cell. A cell is the number of
+    an interval, of a special code or of the missing values.
 
     Args:
-        batches: with the outcome, the side and the weight, and then a column for each axis.
-        axes: the intervals.
+        batches: their columns are the outcome, the side and the weight, and then one for each axis.
+        axes: the intervals of each column that is counted.
         outcomes: every value that the outcome has.
         is_weighted: whether the weights are other than 1.
     """
@@ -32,7 +35,7 @@ def count_batches(
         group = 2 * outcome.to_numpy() + batch.column(1).to_numpy(zero_copy_only=False)
         weight = batch.column(2).to_numpy(zero_copy_only=False) if is_weighted else None
 
-        def add(
+        def count_axis(
             place: int,
             batch: pa.RecordBatch = batch,
             group: np.ndarray = group,
@@ -45,12 +48,12 @@ def count_batches(
             if weight is not None:
                 weights[place] += np.bincount(flat, weight, len(rows[place]))
 
-        on_threads(add, range(len(axes)), None)
+        on_threads(count_axis, range(len(axes)), None)
     tables = []
-    for own_rows, own_weights in zip(rows, weights, strict=True):
-        filled = np.flatnonzero(own_rows)
+    for axis_rows, axis_weights in zip(rows, weights, strict=True):
+        filled = np.flatnonzero(axis_rows)
         cells, group = np.divmod(filled, groups)
-        sums = own_weights[filled] if is_weighted else own_rows[filled].astype(float)
-        columns = [outcomes.take(group // 2), group % 2 == 1, own_rows[filled], sums, cells]
+        sums = axis_weights[filled] if is_weighted else axis_rows[filled].astype(float)
+        columns = [outcomes.take(group // 2), group % 2 == 1, axis_rows[filled], sums, cells]
         tables.append(pa.table(columns, ["outcome", "side", "rows", "weight", "cell"]))
     return tables

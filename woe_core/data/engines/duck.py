@@ -1,4 +1,4 @@
-"""Files that DuckDB counts without loading them."""
+"""This module holds what Parquet and CSV files share when DuckDB counts them without loading them."""
 
 import re
 from abc import abstractmethod
@@ -31,7 +31,13 @@ _SETTINGS: dict[str, Any] = {
 
 
 class DuckTable(EngineTable):
-    """`readable` are the only paths that DuckDB may open."""
+    """A DuckDB table runs queries on files, through a connection whose memory and file access are limited.
+
+    Args:
+        name: stands for the files in messages.
+        files: the files, which must not change while the table is in use.
+        readable: the only paths that DuckDB may open.
+    """
 
     dialect = "duckdb"
     streams = True
@@ -41,7 +47,7 @@ class DuckTable(EngineTable):
         self.name = name
         self.files = list(files)
         with self.failures():
-            self._state = self._stated()
+            self._state = self._file_states()
             self.connection = duckdb.connect(config={**_SETTINGS, "memory_limit": f"{ENGINE_MEMORY.value}MB"})
             if readable:
                 self.connection.execute("SET allowed_paths = ?", [readable])
@@ -54,45 +60,51 @@ class DuckTable(EngineTable):
 
     @abstractmethod
     def source(self, cursor: Any, places: list[int], numbered: bool) -> str:
-        """A query for the columns at these places, and with `numbered` for the row's number."""
+        """Return a query for the columns at these positions, and with `numbered` also for the row's number `n`."""
 
-    def _stated(self) -> list[tuple[str, int, int]]:
-        return [(str(path), (found := path.stat()).st_size, found.st_mtime_ns) for path in self.files]
+    def _file_states(self) -> list[tuple[str, int, int]]:
+        """Return each file's path, size and time of last change."""
+        return [(str(path), (status := path.stat()).st_size, status.st_mtime_ns) for path in self.files]
 
     @property
     def fingerprint(self) -> str:
         return sha256(repr(self._state).encode()).hexdigest()
 
     def check_alike(self, headers: Sequence[object]) -> None:
-        if unlike := [path.name for path, own in zip(self.files, headers, strict=True) if own != headers[0]]:
+        """Refuse files whose columns differ from those of the first. `headers` has an entry for each file."""
+        if unlike := [
+            path.name for path, header in zip(self.files, headers, strict=True) if header != headers[0]
+        ]:
             raise WoeError(
                 f"{listed(unlike)} has other columns than {self.files[0].name!r}. Give each file the same."
             )
 
     def leave_out_row_numbers(self) -> None:
-        """As `read_table` does."""
+        """Hide an unnamed first column of distinct whole numbers, which are row numbers, as `read_table` does."""
         first = next(iter(self.kinds), "")
         if len(self.kinds) < 2 or not is_unnamed(first) or self.kinds[first] != "number":
             return
-        found = self.uniqueness((first,))[first]
-        if found.distinct == self.rows and (self.preview[first] % 1 == 0).all():
+        uniqueness = self.uniqueness((first,))[first]
+        if uniqueness.distinct == self.rows and (self.preview[first] % 1 == 0).all():
             self.read_log.notes.append(ROW_NUMBERS_NOTE)
             self.hide(first)
 
     @contextmanager
     def failures(self, also: type[Exception] = OSError) -> Iterator[None]:
+        """Turn errors of DuckDB, Arrow and the file system, and those of the type `also`, into a `WoeError`."""
         try:
             yield
         except duckdb.OutOfMemoryException:
             raise ENGINE_MEMORY.refusal(f"Counting {self.name} takes") from None
         except (duckdb.Error, pa.ArrowException, OSError, EOFError, UnicodeError, also) as error:
-            said = " ".join(str(error).split("\n\n")[0].split())[:300]
-            raise WoeError(f"{self.name} cannot be read: {said}") from None
+            message = " ".join(str(error).split("\n\n")[0].split())[:300]
+            raise WoeError(f"{self.name} cannot be read: {message}") from None
 
     @contextmanager
-    def _result(self, query: str, numbered: bool, source: str) -> Iterator[Any]:
+    def _open_result(self, query: str, numbered: bool, source: str) -> Iterator[Any]:
+        """Yield a query's result while its cursor is open. The source has only the columns that the query names."""
         with self.failures(), self.connection.cursor() as cursor:
-            if self._stated() != self._state:
+            if self._file_states() != self._state:
                 raise WoeError(
                     f"The files of {self.name} have changed since they were opened. Open them again."
                 )
@@ -100,12 +112,12 @@ class DuckTable(EngineTable):
             yield cursor.sql(f"WITH {source} AS ({self.source(cursor, places, numbered)}) {query}")
 
     def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
-        with self._result(query, numbered, source) as result:
+        with self._open_result(query, numbered, source) as result:
             return result.to_arrow_table()
 
     def batches(self, query: str, numbered: bool, source: str = "source") -> Iterator[pa.RecordBatch]:
         self.passes += 1
-        with self._result(query, numbered, source) as result:
+        with self._open_result(query, numbered, source) as result:
             yield from result.to_arrow_reader(max(2048, _BATCH_CELLS // len(result.columns)))
 
     def matches(self, text: str, pattern: str) -> str:

@@ -1,4 +1,4 @@
-"""Parquet files, which DuckDB reads for itself."""
+"""This module opens Parquet files as a table, which DuckDB reads for itself."""
 
 import glob
 import re
@@ -25,8 +25,10 @@ def _quoted(name: str) -> str:
 
 
 class ParquetTable(DuckTable):
+    """A Parquet table lets DuckDB count Parquet files, with each column's values as they would be in memory."""
+
     def __init__(self, name: str, files: Sequence[Path], tidy_names: bool) -> None:
-        """With `tidy_names` the columns are named as `read_table` names them, and else as the files do."""
+        """Open the files. With `tidy_names` the columns are named as by `read_table`, and else as in the files."""
         super().__init__(name, files, [*(glob.escape(str(path)) for path in files), *map(str, files)])
         with self.failures():
             schemas = [pyarrow.parquet.read_schema(path) for path in files]
@@ -36,37 +38,47 @@ class ParquetTable(DuckTable):
             union = any(not schema.equals(schemas[0]) for schema in schemas)
             paths = ", ".join(self.literal(glob.escape(str(path))) for path in files)
             options = f"union_by_name = {union}, hive_partitioning = {any(partitions_of(files))}"
-            self._define(f"read_parquet([{paths}], {options})", schemas[0], tidy_names)
+            self._define_columns(f"read_parquet([{paths}], {options})", schemas[0], tidy_names)
         if tidy_names:
             self.leave_out_row_numbers()
 
-    def _define(self, reader: str, written: pa.Schema, tidy_names: bool) -> None:
-        """`written` has the types that Arrow wrote. DuckDB sees no zone, duration or order of categories."""
+    def _define_columns(self, reader: str, written: pa.Schema, tidy_names: bool) -> None:
+        """Settle each column's name, kind and SQL expression, and the SQL for a row's number.
+
+        Args:
+            reader: the SQL call that reads the files.
+            written: the types that Arrow wrote. DuckDB sees no time zone, duration or order of categories.
+            tidy_names: whether to name the columns as `read_table` does.
+        """
         schema = self.connection.sql(f"FROM {reader} LIMIT 0").to_arrow_table().schema
         stored = [*written, *list(schema)[len(written) :]]
         fields = [
             pair for pair in zip(stored, schema, strict=True) if not pair[0].name.startswith("__index_level_")
         ]
-        names = [own.name for own, _ in fields]
+        names = [stored_field.name for stored_field, _ in fields]
         names = column_names(names, self.read_log) if tidy_names else names
         check_column_names(names)
         self.kinds = {
-            name: "number" if pa.types.is_duration(own.type) else kind_of(seen.type)
-            for name, (own, seen) in zip(names, fields, strict=True)
+            name: "number" if pa.types.is_duration(stored_field.type) else kind_of(duck_field.type)
+            for name, (stored_field, duck_field) in zip(names, fields, strict=True)
         }
         self._orders = {
-            name: self._order_of(own.name)
-            for name, (own, _) in zip(names, fields, strict=True)
-            if getattr(own.type, "ordered", False)
+            name: self._category_order(stored_field.name)
+            for name, (stored_field, _) in zip(names, fields, strict=True)
+            if getattr(stored_field.type, "ordered", False)
         }
-        self._columns = [self._as_in_memory(_quoted(seen.name), own.type) for own, seen in fields]
+        self._columns = [
+            self._as_in_memory(_quoted(duck_field.name), stored_field.type)
+            for stored_field, duck_field in fields
+        ]
         self._reader = reader
         has_numbers = not {"file_row_number", "file_index"} & {name.lower() for name in written.names}
         self._number = (
             "file_row_number + 1000000007 * file_index::BIGINT" if has_numbers else "row_number() OVER ()"
         )
 
-    def _order_of(self, column: str) -> list[Any]:
+    def _category_order(self, column: str) -> list[Any]:
+        """Return the categories of an ordered column, in the order that the first file stores."""
         with pyarrow.parquet.ParquetFile(self.files[0]) as file:
             for batch in file.iter_batches(1, columns=[column]):
                 check_cell_lengths(batch)
@@ -78,7 +90,7 @@ class ParquetTable(DuckTable):
         return []
 
     def _as_in_memory(self, column: str, stored: pa.DataType) -> str:
-        """A duration in days, and a time with a zone as the clock there showed it."""
+        """Return the SQL that reads a column as in memory: a duration in days, and a zoned time as local time."""
         if pa.types.is_duration(stored):
             return f"CAST({column} AS DOUBLE) / {_PER_DAY[stored.unit]}"
         if (zone := getattr(stored, "tz", None)) is None:

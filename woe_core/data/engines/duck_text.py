@@ -1,4 +1,4 @@
-"""Delimited files for DuckDB. They are read as in memory, part by part, and DuckDB only counts."""
+"""This module opens delimited files for DuckDB. They are parsed part by part as in memory, and DuckDB only counts."""
 
 from collections.abc import Iterator, Sequence
 from copy import copy
@@ -27,17 +27,18 @@ from woe_core.values.parsing import is_special_missing, number_in
 _ARROW_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "text": pa.large_string()}
 
 
-def _kind_of(own: ColumnType) -> ColumnKind:
-    if own.kind == "numbers" and not own.kept:
+def _column_kind(column_type: ColumnType) -> ColumnKind:
+    """Return the kind of column that DuckDB sees. Numbers with words kept among them reach it as text."""
+    if column_type.kind == "numbers" and not column_type.kept:
         return "number"
-    return "date" if own.kind == "dates" else "text"
+    return "date" if column_type.kind == "dates" else "text"
 
 
 class CsvTable(DuckTable):
-    """A first pass settles each column's type for all files.
+    """A CSV table streams delimited files to DuckDB, once a first pass has settled the column types for all files.
 
-    Without `options` nobody could answer a question, so a column that raises one is set aside, and the first row is
-    the header if no other is.
+    Without `options` nobody could answer a question about how to read them. So a column that raises one is set
+    aside, and the first row is the header if no other is.
     """
 
     def __init__(self, name: str, files: Sequence[Path], options: ReadOptions | None) -> None:
@@ -46,17 +47,17 @@ class CsvTable(DuckTable):
         self._layout_log = ReadLog()
         self._variants: LruCache[str, CsvTable] = LruCache(8)
         with self.failures(also=WoeError):
-            self._texts = [self._opened(path, options or ReadOptions()) for path in files]
+            self._texts = [self._open_text(path, options or ReadOptions()) for path in files]
             self.check_alike([text.names for text in self._texts])
             profiles = surveyed(self._texts, self._texts[0].names, self._layout_log)
         self.passes += 1
         self._rows = next(iter(profiles.values())).rows
         self._profiles = {
-            name: own for name, own in profiles.items() if not (is_unnamed(name) and own.is_empty)
+            name: profile for name, profile in profiles.items() if not (is_unnamed(name) and profile.is_empty)
         }
-        self._define(options or ReadOptions())
+        self._define_columns(options or ReadOptions())
 
-    def _opened(self, path: Path, options: ReadOptions) -> TextTable:
+    def _open_text(self, path: Path, options: ReadOptions) -> TextTable:
         content, kind = streamed_content(path)
         if kind not in TEXT_FORMATS:
             raise WoeError(
@@ -72,7 +73,8 @@ class CsvTable(DuckTable):
             )
             return text_table(content, kind, replace(options, header_row=1), self._layout_log)
 
-    def _typed(self, options: ReadOptions) -> tuple[dict[str, ColumnType], ReadLog]:
+    def _settle_types(self, options: ReadOptions) -> tuple[dict[str, ColumnType], ReadLog]:
+        """Return each column's type under these options, and a log of the notes and doubts from reading the files."""
         check_options_name_columns(options, list(self._profiles))
         read_log = ReadLog()
         read_log.add(self._layout_log)
@@ -80,14 +82,18 @@ class CsvTable(DuckTable):
         separator = ";" if ";" in separators else min(separators)
         return column_types(self._profiles, options, separator, read_log, not self._can_ask), read_log
 
-    def _define(self, options: ReadOptions) -> None:
+    def _define_columns(self, options: ReadOptions) -> None:
+        """Set the columns' types, kinds and metadata according to these options."""
         self._options = options
-        self._types, self.read_log = self._typed(options)
-        self.kinds = {name: _kind_of(own) for name, own in self._types.items()}
-        # The preview may lack a rare one.
-        codes = {name: sorted(filter(is_special_missing, own.kept)) for name, own in self._types.items()}
+        self._types, self.read_log = self._settle_types(options)
+        self.kinds = {name: _column_kind(column_type) for name, column_type in self._types.items()}
+        # Special missing values such as .A are stated as metadata, because the preview may lack a rare one.
+        codes = {
+            name: sorted(filter(is_special_missing, column_type.kept))
+            for name, column_type in self._types.items()
+        }
         self.attrs = attrs_stating(
-            {name: ColumnInfo(missing_codes=tuple(own)) for name, own in codes.items()}
+            {name: ColumnInfo(missing_codes=tuple(column_codes)) for name, column_codes in codes.items()}
         )
         self.leave_out_row_numbers()
 
@@ -102,11 +108,11 @@ class CsvTable(DuckTable):
         )
 
         def variant() -> CsvTable:
-            if self._typed(options)[0] == self._types:
+            if self._settle_types(options)[0] == self._types:
                 return self
             other = copy(self)
             other.forget()
-            other._define(options)
+            other._define_columns(options)
             return other
 
         return self._variants.get(repr(options), variant)
@@ -118,20 +124,21 @@ class CsvTable(DuckTable):
         names = list(self._types)
         types = {names[place]: self._types[names[place]] for place in places}
         fields = [
-            (f"c{place}", _ARROW_TYPES[_kind_of(own)])
-            for place, own in zip(places, types.values(), strict=True)
+            (f"c{place}", _ARROW_TYPES[_column_kind(column_type)])
+            for place, column_type in zip(places, types.values(), strict=True)
         ]
         schema = pa.schema([*fields, ("n", pa.int64())])
         cursor.register("parts", pa.RecordBatchReader.from_batches(schema, self._batches(types, schema)))
         return f"SELECT * REPLACE (n % {DRAWS} AS n) FROM parts"
 
     def _batches(self, types: dict[str, ColumnType], schema: pa.Schema) -> Iterator[pa.RecordBatch]:
+        """Parse the files part by part, and yield the columns in `types` with each row's number, counted from 1."""
         rows = 0
         for text in self._texts:
             for part in text.parts(ReadLog()):
                 columns = [
-                    pc.if_else(pc.is_nan(own), None, own) if own.type == pa.float64() else own
-                    for own in converted_part(text, part, types).values()
+                    pc.if_else(pc.is_nan(column), None, column) if column.type == pa.float64() else column
+                    for column in converted_part(text, part, types).values()
                 ]
                 yield pa.record_batch([*columns, pa.arange(rows + 1, rows + 1 + len(part))], schema=schema)
                 rows += len(part)
@@ -146,5 +153,7 @@ class CsvTable(DuckTable):
     @property
     def unusable(self) -> dict[str, str]:
         remedy = "Convert the file to Parquet, or use the command line"
-        unsettled = {name: own.question for name, own in self._types.items() if own.question}
+        unsettled = {
+            name: column_type.question for name, column_type in self._types.items() if column_type.question
+        }
         return {name: f"{question.partition(' Set ')[0]} {remedy}" for name, question in unsettled.items()}

@@ -1,4 +1,7 @@
-"""Counting the rows of a pandas DataFrame."""
+"""This module counts the rows of a pandas DataFrame by cell and target level.
+
+A cell is an interval or level of a predictor, one of its special codes, or its missing or unseen values.
+"""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -36,7 +39,17 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True, eq=False)
 class FrameCounter(PicklesFieldsOnly):
-    """`repeats` says for how many rows each stands, where the frame holds an engine's groups."""
+    """A frame counter implements the `Counter` protocol for rows in memory.
+
+    Args:
+        frame: the rows that have a target level and a weight above 0.
+        outcomes: their target levels and weights.
+        target, weight: the names of those columns.
+        is_sampled: whether the weights are sampling weights and not frequencies.
+        unlabelled: a counter of the rows whose target is blank or indeterminate, if there are any.
+        repeats: for how many rows each row stands, where the frame holds the groups that an engine counted.
+        is_indeterminate: in a counter of unlabelled rows, which of them are indeterminate and not blank.
+    """
 
     frame: pd.DataFrame
     outcomes: Outcomes
@@ -51,7 +64,10 @@ class FrameCounter(PicklesFieldsOnly):
     def of(
         cls, frame: pd.DataFrame, target: Target, weight: str | None, is_sampled: bool = False
     ) -> "FrameCounter":
-        """A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole."""
+        """Return a counter of the frame's rows. Those of weight 0 are dropped, and those without outcome kept aside.
+
+        A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole in a split.
+        """
         weights = weights_of(frame, weight)
         if weights is not None and not weights.all():
             frame = frame[weights > 0]
@@ -62,11 +78,13 @@ class FrameCounter(PicklesFieldsOnly):
         unlabelled = None
         if (blank := codes < 0).any():
             rows = frame[blank]
-            others = target.classify(column_of(rows, target.name)) == OTHER if has_target else None
-            unlabelled = cls(rows, Outcomes(codes + 1, weights, 1).take(blank), is_indeterminate=others)
+            is_indeterminate = target.classify(column_of(rows, target.name)) == OTHER if has_target else None
+            unlabelled = cls(
+                rows, Outcomes(codes + 1, weights, 1).take(blank), is_indeterminate=is_indeterminate
+            )
             frame = frame[~blank]
             outcomes = outcomes.take(~blank)
-        # A lazy copy: the caller's later edits do not reach it.
+        # This is a lazy copy, which the caller's later edits do not reach.
         return cls(frame.copy(deep=False), outcomes, target.name, weight, is_sampled, unlabelled)
 
     @property
@@ -86,7 +104,7 @@ class FrameCounter(PicklesFieldsOnly):
         levels = self.outcomes.levels
         if weights is None:
             return WeightSums(self.totals, self.totals, self.totals)
-        rows, squares = (np.bincount(codes, each, levels).astype(float) for each in (None, weights**2))
+        rows, squares = (np.bincount(codes, addends, levels).astype(float) for addends in (None, weights**2))
         return WeightSums(rows, self.totals, squares)
 
     @cached_property
@@ -105,15 +123,20 @@ class FrameCounter(PicklesFieldsOnly):
         return self.outcomes.count_by_period(cells.locate(self.frame), cells.size, *periods)
 
     def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:
-        """In memory, a pass for each column costs no more."""
+        """Do nothing, since in memory a separate pass for each column costs no more."""
 
     def drawn(self, size: int, seed: int) -> None:
-        """All rows are at hand."""
+        """Return None, since all rows are at hand and no sample is needed."""
 
     def spellings(self, column: str) -> list[list[str]]:
+        """Return the column's levels grouped by meaning, with each group's commonest spelling first."""
         return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
 
     def split(self, draw: RandomSplit) -> tuple["FrameCounter", "FrameCounter", RandomSplit]:
+        """Return the training rows, a random holdout, and the draw with any key and limits that it settled.
+
+        A row whose weight is a whole frequency may be shared between the two sides.
+        """
         labelled = replace(self, unlabelled=None)
         weights = self.outcomes.weights
         by_copy = are_copies(weights) and not self.is_sampled
@@ -128,14 +151,16 @@ class FrameCounter(PicklesFieldsOnly):
         return labelled.weighted(self.weight, weights - held), labelled.weighted(self.weight, held), draw
 
     def weighted(self, name: str, weights: Floats) -> "FrameCounter":
+        """Return a counter with these weights in the column `name`, without the rows whose new weight is 0."""
         frame = self.frame.copy(deep=False)
         frame[column_of(frame, name).name] = weights
         return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights)).taken(weights > 0)
 
     def taken(self, rows: Mask) -> "FrameCounter":
-        others = None if self.is_indeterminate is None else self.is_indeterminate[rows]
+        """Return a counter of the rows that the mask selects."""
+        is_indeterminate = None if self.is_indeterminate is None else self.is_indeterminate[rows]
         return replace(
-            self, frame=self.frame[rows], outcomes=self.outcomes.take(rows), is_indeterminate=others
+            self, frame=self.frame[rows], outcomes=self.outcomes.take(rows), is_indeterminate=is_indeterminate
         )
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
@@ -145,7 +170,8 @@ class FrameCounter(PicklesFieldsOnly):
         return self._split_sides(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
 
     def _split_sides(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
-        # Read as one column, so that the rows of both kinds are read alike.
+        """Return the training rows and the holdout, given a function that marks the rows to hold out."""
+        # Rows with and without an outcome are read as one column, so that both kinds are read alike.
         frames = [self.frame, self.unlabelled.frame] if self.unlabelled else [self.frame]
         held, blank_held = np.split(is_held(pd.concat(frames)), [len(self.frame)])
 
@@ -156,33 +182,37 @@ class FrameCounter(PicklesFieldsOnly):
         return side(~held, ~blank_held), side(held, blank_held)
 
     def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
-        codes, found = factorize(without_user_missing(column_of(self.frame, column), role.special))
+        """Return the levels of a categorical column in order, and the counts by cell and target level."""
+        codes, spellings = factorize(without_user_missing(column_of(self.frame, column), role.special))
         if not role.exact:
             # Spellings that an order lists one by one are levels of their own.
-            groups = spellings_of(codes, found, self.repeats)
+            groups = spellings_of(codes, spellings, self.repeats)
             distinct = [
                 level
                 for group in groups
-                for level in [each for each in group if each in role.order] or group[:1]
+                for level in [spelling for spelling in group if spelling in role.order] or group[:1]
             ]
         else:
-            distinct = found
-        codes_meant = match_levels(distinct, role.special, missing=-1, unseen=-1)
-        regular = [level for level, place in zip(distinct, codes_meant, strict=False) if place < 0]
-        cells = Levels(column, _in_order(regular, role, column), role.special, role.kind == "ordered")
-        places = match_levels(found, cells.levels + cells.special, missing=cells.missing, unseen=cells.unseen)
+            distinct = spellings
+        special_places = match_levels(distinct, role.special, missing=-1, unseen=-1)
+        regular = [level for level, place in zip(distinct, special_places, strict=False) if place < 0]
+        cells = Levels(column, _sort_levels(regular, role, column), role.special, role.kind == "ordered")
+        places = match_levels(
+            spellings, cells.levels + cells.special, missing=cells.missing, unseen=cells.unseen
+        )
         return cells, self.outcomes.count(places[codes], cells.size)
 
     def intervals(
         self, column: str, special: tuple[str, ...], classing: Classing
     ) -> tuple[Intervals, Counts]:
+        """Cut a numeric column into fine classes, and return them with the counts by cell and target level."""
         if classing.method == "round":
             return self._round_intervals(column, special, classing.classes)
         table, others, infinite = self._value_table(column, special)
         if classing.method != "frequency":
             table.open_all()
         starts = class_starts(table.values, table.counts, classing)
-        while table.open(_beside(starts, len(table.values))):
+        while table.open(_places_beside_cuts(starts, len(table.values))):
             starts = class_starts(table.values, table.counts, classing)
         starts = starts[(starts > 0) & (starts < len(table.values))]
         cuts = tuple(shortest_cut(table.values[start - 1], table.values[start]) for start in starts)
@@ -196,6 +226,7 @@ class FrameCounter(PicklesFieldsOnly):
     def _round_intervals(
         self, column: str, special: tuple[str, ...], classes: int
     ) -> tuple[Intervals, Counts]:
+        """Return about this many classes with round cuts, and their counts. Empty classes are merged away."""
         fine, counts = self.intervals(column, special, Classing(classes=min(MOST_CLASSES, FINER * classes)))
         cells = replace(fine, cuts=round_cuts(fine.cuts, counts[: fine.regular].sum(axis=1), classes))
         counts = self.count(cells)
@@ -206,7 +237,10 @@ class FrameCounter(PicklesFieldsOnly):
         return filled, pooled(counts, cells.cells_at(filled), filled.size)
 
     def distinct_values(self, column: str, special: tuple[str, ...]) -> tuple[Floats, Counts]:
-        """The finite values that are no special code, in order, and their counts. Infinities count at the ends."""
+        """Return the finite values that are no special code, in order, and their counts by target level.
+
+        Infinite values are counted with the lowest and the highest value.
+        """
         table, _, infinite = self._value_table(column, special)
         table.open_all()
         table.counts[:1] += infinite[0]
@@ -214,7 +248,11 @@ class FrameCounter(PicklesFieldsOnly):
         return table.values.astype(float), table.counts
 
     def _value_table(self, column: str, special: tuple[str, ...]) -> tuple[ValueTable, Counts, Counts]:
-        """The finite regular values; the counts of special, missing and unseen; those of -inf and inf."""
+        """Return a table of the column's finite regular values, and two arrays of counts by target level.
+
+        The first has a row for each special code, then for missing and for unseen. The second has a row for -inf and
+        one for inf.
+        """
         values, words = Intervals(column, (), special).numbers(self.frame)
         others = np.zeros((len(special) + 2, self.outcomes.levels))
         if words is None:
@@ -238,12 +276,14 @@ class FrameCounter(PicklesFieldsOnly):
         return table, others, removed[-2:]
 
 
-def _beside(starts: Indices, size: int) -> Indices:
+def _places_beside_cuts(starts: Indices, size: int) -> Indices:
+    """Return the positions of the entries just before and just after each cut, in a table of `size` entries."""
     places = np.concatenate([starts - 1, starts])
     return places[(places >= 0) & (places < size)]
 
 
-def _in_order(levels: list[str], role: Role, column: str) -> tuple[str, ...]:
+def _sort_levels(levels: list[str], role: Role, column: str) -> tuple[str, ...]:
+    """Sort the levels in the role's stated order, or else naturally. Refuse an order that leaves a level out."""
     levels = sorted(levels, key=natural_order)
     if not role.order:
         return tuple(levels)

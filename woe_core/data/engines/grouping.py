@@ -1,4 +1,9 @@
-"""The GROUP BY queries that count an engine's table, and the cache of their results."""
+"""This module builds the GROUP BY queries that count a table in DuckDB or Spark, and caches their results.
+
+An axis is something to group by: a column's intervals, or its distinct values. A request is a tuple of axes that are
+crossed with each other, and always with the outcome and the side (training or holdout). A pass is one query over all
+rows, and answers many requests. A cell is the number of an interval, of a special code or of the missing values.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,7 +32,7 @@ _STREAMED_TO_A_PASS = 1000
 
 @dataclass(frozen=True)
 class DistinctValues:
-    """A column's distinct values; for a column of dates, with `by_month`, its months."""
+    """This axis groups by a column's distinct values. With `by_month`, it groups a column of dates by its months."""
 
     column: str
     by_month: bool = False
@@ -39,7 +44,16 @@ Request = tuple[Axis, ...]
 
 @dataclass(frozen=True, eq=False)
 class GroupCounts:
-    """A line for each group. For intervals, `keys` has the group's cell; for values, its value."""
+    """This is the answer to a request. Each of its arrays has an entry for every group of rows.
+
+    Args:
+        request: the axes that were grouped by.
+        keys: a series for each axis, with the group's cell for intervals, or its value for distinct values.
+        outcome: the group's value of the target.
+        held: whether the group is in the holdout.
+        rows: its number of rows.
+        weights: the sum of their weights.
+    """
 
     request: Request
     keys: list["pd.Series[Any]"]
@@ -50,7 +64,14 @@ class GroupCounts:
 
 
 class TargetCounts(NamedTuple):
-    """The rows by outcome, each outcome as the engine spells it, the sum of its weights' squares, and the values."""
+    """This holds the counts of the rows by outcome and side alone.
+
+    Args:
+        groups: the counts.
+        spellings: each group's outcome as the engine spells it in text.
+        squares: the sum of the squares of each group's weights.
+        outcomes: the distinct values of the outcome.
+    """
 
     groups: GroupCounts
     spellings: list[str | None]
@@ -60,9 +81,10 @@ class TargetCounts(NamedTuple):
 
 @dataclass(frozen=True)
 class RowSelection(PicklesFieldsOnly):
-    """The rows of `where`, split by `held`. Both are SQL, and with `numbered` they use the row's number.
+    """A row selection counts the rows of a table that meet `where`, split into training and holdout by `held`.
 
-    A target with `cuts` is counted by one value for each side of them, however many it has.
+    Both conditions are SQL, and with `numbered` they use the row's number. A numeric target with `cuts` (the lower
+    and the higher) is counted by one value for each range that they bound, however many values it has.
     """
 
     table: EngineTable
@@ -75,54 +97,68 @@ class RowSelection(PicklesFieldsOnly):
 
     @cached_property
     def weighting(self) -> str:
+        """Return the SQL for a row's weight."""
         return self.table.number(self.weight) if self.weight else "1"
 
     @property
     def counted_rows(self) -> str:
+        """Return the SQL condition for the rows that count: those that are selected and have a weight above 0."""
         return f"{self.where} AND {self.weighting} > 0" if self.weight else self.where
 
     @property
     def target_counts(self) -> TargetCounts:
-        """The weights are checked on the way."""
-        found: TargetCounts = self.table.cached.get((self, "target counts"), self._count_targets)
-        return found
+        """Return the counts by outcome and side, which are cached. The weights are checked on the way."""
+        counts: TargetCounts = self.table.cached.get((self, "target counts"), self._count_targets)
+        return counts
 
     @property
     def outcome(self) -> str:
-        """Later rows may have no target yet."""
+        """Return the SQL for a row's outcome. It is NULL if the table lacks the target, as later rows may."""
         if self.target not in self.table.kinds:
             return "CAST(NULL AS STRING)"
         if self.cuts is None or not self.table.holds_numbers(self.target):
             return self.table.column(self.target)
-        x = self.table.number(self.target)
-        low, high = (_as_stored(self.table, self.target, cut) for cut in self.cuts)
-        sides = f"WHEN {x} >= {high} THEN {double(np.inf)} WHEN {x} < {low} THEN {double(-np.inf)}"
-        return f"CASE WHEN {x} IS NULL OR isnan({x}) THEN NULL {sides} ELSE {double(self.cuts[0])} END"
+        value = self.table.number(self.target)
+        low, high = (_literal_as_stored(self.table, self.target, cut) for cut in self.cuts)
+        sides = f"WHEN {value} >= {high} THEN {double(np.inf)} WHEN {value} < {low} THEN {double(-np.inf)}"
+        return (
+            f"CASE WHEN {value} IS NULL OR isnan({value}) THEN NULL {sides} ELSE {double(self.cuts[0])} END"
+        )
 
     def outcomes_in(self, cells: pa.ChunkedArray) -> "pd.Series[Any]":
+        """Convert outcomes from a query's result to a Series, as the target's column would be in memory."""
         has_target = self.target in self.table.kinds
         return self.table.series_of(self.target, cells) if has_target else cells.to_pandas()
 
     def weights_by(self, key: str) -> pa.Table:
-        """The positive, finite weights, summed by an expression and the outcome."""
+        """Sum the positive, finite weights of the whole table by the SQL expression `key` and the outcome.
+
+        The result has three columns: the key, the outcome and the sum.
+        """
         inner = f"SELECT {key} AS k, {self.outcome} AS y, {self.weighting} AS w FROM source"
         query = f"SELECT k, y, CAST(SUM(w) AS DOUBLE) FROM ({inner}) WHERE w > 0 AND w < {double(np.inf)} GROUP BY k, y"
-        found: pa.Table = self.table.cached.get((self, key), lambda: self._limited(query, self.target))
-        return found
+        sums: pa.Table = self.table.cached.get(
+            (self, key), lambda: self._query_within_limit(query, self.target)
+        )
+        return sums
 
     def _count_targets(self) -> TargetCounts:
-        w = self.weighting
-        fault = f"CASE WHEN {w} IS NULL OR isnan({w}) THEN 1 WHEN {w} < 0 THEN 2 WHEN {w} = {double(np.inf)} THEN 3"
-        fault = f"{fault} WHEN {w} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
+        """Run the query that counts the rows by outcome and side, and refuse weights that cannot be used."""
+        weight = self.weighting
+        fault = (
+            f"CASE WHEN {weight} IS NULL OR isnan({weight}) THEN 1 WHEN {weight} < 0 THEN 2"
+            f" WHEN {weight} = {double(np.inf)} THEN 3"
+        )
+        fault = f"{fault} WHEN {weight} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
         outcome = f"{self.outcome} AS y, CAST({self.outcome} AS STRING) AS t"
-        inner = f"{outcome}, {self.held} AS h, {fault} AS f, {w} AS w"
-        found = self._limited(
+        inner = f"{outcome}, {self.held} AS h, {fault} AS f, {weight} AS w"
+        result = self._query_within_limit(
             "SELECT y, h, COUNT(*), CAST(SUM(w) AS DOUBLE), t, f, CAST(SUM(w * w) AS DOUBLE)"
             f" FROM (SELECT {inner} FROM source WHERE {self.where}) GROUP BY y, h, t, f",
             self.target,
         )
-        faults = found.column(5).to_numpy()
-        rows = found.column(2).to_numpy()
+        faults = result.column(5).to_numpy()
+        rows = result.column(2).to_numpy()
         for number, what in enumerate(("blank or no number", "negative", "infinite"), 1):
             if faulty := int(rows[faults == number].sum()):
                 raise WoeError(
@@ -130,54 +166,63 @@ class RowSelection(PicklesFieldsOnly):
                 )
         if len(faults) and faults.all():
             raise WoeError(f"The weight {self.weight!r} is 0 in every row. Choose another column, or none.")
-        found = found.filter(faults == 0)
+        result = result.filter(faults == 0)
         return TargetCounts(
-            self._group_counts((), [], found),
-            found.column(4).to_pylist(),
-            found.column(6).to_numpy(),
-            found.column(0).unique(),
+            self._group_counts((), [], result),
+            result.column(4).to_pylist(),
+            result.column(6).to_numpy(),
+            result.column(0).unique(),
         )
 
-    def _limited(self, query: str, what: str) -> pa.Table:
-        found = self.table.query(f"{query} LIMIT {ENGINE_LEVELS.value + 1}", self.numbered)
+    def _query_within_limit(self, query: str, what: str) -> pa.Table:
+        """Run a query, and refuse a result with too many groups. `what` names the columns to blame in the message."""
+        result = self.table.query(f"{query} LIMIT {ENGINE_LEVELS.value + 1}", self.numbered)
         ENGINE_LEVELS.check(
-            len(found), f"{what} has too many different values. Set it aside: counting it gives"
+            len(result), f"{what} has too many different values. Set it aside: counting it gives"
         )
-        return found
+        return result
 
     def spelled(self, column: str) -> tuple["pd.Series[Any]", list[str | None]]:
-        """A column's distinct values, and each as the engine spells it."""
+        """Return a column's distinct values, and each of them as the engine spells it in text."""
         table = self.table
         spellings = f"{table.column(column)}, {table.text(column)} AS t"
         query = f"SELECT DISTINCT {spellings} FROM source WHERE {self.counted_rows}"
-        found = table.cached.get((self, "spelled", column), lambda: self._limited(query, column))
-        return table.series_of(column, found.column(0)), found.column(1).to_pylist()
+        result = table.cached.get((self, "spelled", column), lambda: self._query_within_limit(query, column))
+        return table.series_of(column, result.column(0)), result.column(1).to_pylist()
 
     def known(self, request: Request) -> GroupCounts | None:
-        """Groups at least as fine as the request."""
+        """Return cached counts whose groups are at least as fine as the request, or None if there are none."""
         return next(
-            (groups for groups in self._kept(request) if all(map(_covers, groups.request, request))), None
+            (groups for groups in self._cached_groups(request) if all(map(_covers, groups.request, request))),
+            None,
         )
 
-    def _kept(self, request: Request) -> list[GroupCounts]:
+    def _cached_groups(self, request: Request) -> list[GroupCounts]:
+        """Return the list in which the counts of the request's columns are cached. The caller may change it."""
         kept: list[GroupCounts] = self.table.cached.get(
             (self, "groups", *(axis.column for axis in request)), list
         )
         return kept
 
     def groups(self, request: Request) -> GroupCounts:
+        """Return counts whose groups are at least as fine as the request, running a query only if none are cached."""
         self.count([request])
-        found = self.known(request)
-        assert found
-        return found
+        groups = self.known(request)
+        assert groups
+        return groups
 
     def count(self, requests: Sequence[Request]) -> None:
+        """Count the requests that the cache cannot answer, many to a pass, and cache the results."""
         with self.table.lock:
-            wanted = [request for request in requests if not self.known(request)]
-            streamed = dict.fromkeys(request for request in wanted if self._can_stream(request))
+            uncounted = [request for request in requests if not self.known(request)]
+            streamed = dict.fromkeys(request for request in uncounted if self._can_stream(request))
             for requests, count, size in (
                 (list(streamed), self._streamed_pass, _STREAMED_TO_A_PASS),
-                ([request for request in wanted if request not in streamed], self._pass, _REQUESTS_TO_A_PASS),
+                (
+                    [request for request in uncounted if request not in streamed],
+                    self._sql_pass,
+                    _REQUESTS_TO_A_PASS,
+                ),
             ):
                 passes = (count(requests[start : start + size]) for start in range(0, len(requests), size))
                 for groups in chain.from_iterable(passes):
@@ -185,17 +230,20 @@ class RowSelection(PicklesFieldsOnly):
                         raise WoeError(
                             f"The rows of {self.table.name} changed between two passes. Open it again."
                         )
-                    kept = self._kept(groups.request)
-                    # The first is the grid that answers most; of the later, only the last few are kept.
+                    kept = self._cached_groups(groups.request)
+                    # The first entry is the fine grid that answers most requests. Of the later ones, only the last
+                    # few are kept.
                     kept[1:] = kept[1:][-20:]
                     kept.append(groups)
 
     def _can_stream(self, request: Request) -> bool:
+        """Return whether the request can be streamed, for which it must be the intervals of one numeric column."""
         axis, *others = request
         is_plain = isinstance(axis, Intervals) and not others and self.table.holds_numbers(axis.column)
         return self.table.streams and is_plain and self.target in self.table.kinds
 
     def _streamed_pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
+        """Answer the requests in one pass, by streaming their columns from the engine and counting them here."""
         table = self.table
         axes = [axis for (axis,) in requests if isinstance(axis, Intervals)]
         columns = (
@@ -204,96 +252,118 @@ class RowSelection(PicklesFieldsOnly):
         )
         query = f"SELECT {self.outcome}, {self.held}, {self.weighting}, {', '.join(columns)} FROM source"
         batches = table.batches(f"{query} WHERE {self.counted_rows}", self.numbered)
-        found = count_batches(batches, axes, self.target_counts.outcomes, self.weight is not None)
+        tables = count_batches(batches, axes, self.target_counts.outcomes, self.weight is not None)
         return [
-            self._group_counts(request, [pd.Series(own["cell"].to_numpy())], own)
-            for request, own in zip(requests, found, strict=True)
+            self._group_counts(request, [pd.Series(counts["cell"].to_numpy())], counts)
+            for request, counts in zip(requests, tables, strict=True)
         ]
 
-    def _pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
-        keys = [[_keys(self.table, axis) for axis in request] for request in requests]
-        names = [[f"k{r}_{place}" for place in range(sum(map(len, own)))] for r, own in enumerate(keys)]
-        flat = [name for own in names for name in own]
+    def _sql_pass(self, requests: Sequence[Request]) -> list[GroupCounts]:
+        """Answer the requests with one query, which has a grouping set for each."""
+        keys = [[_grouping_expressions(self.table, axis) for axis in request] for request in requests]
+        names = [
+            [f"k{r}_{place}" for place in range(sum(map(len, request_keys)))]
+            for r, request_keys in enumerate(keys)
+        ]
+        flat = [name for request_names in names for name in request_names]
         defined = ", ".join(
             f"{key} AS {name}"
-            for name, key in zip(flat, (k for own in keys for axis in own for k in axis), strict=True)
+            for name, key in zip(
+                flat, (k for request_keys in keys for axis in request_keys for k in axis), strict=True
+            )
         )
         inner = f"{self.outcome} AS y, {self.held} AS h, {self.weighting} AS w, {defined}"
-        which = " + ".join(f"{r} * (1 - GROUPING({own[0]}))" for r, own in enumerate(names))
-        sets = ", ".join(f"(y, h, {', '.join(own)})" for own in names)
+        request_number = " + ".join(
+            f"{r} * (1 - GROUPING({request_names[0]}))" for r, request_names in enumerate(names)
+        )
+        sets = ", ".join(f"(y, h, {', '.join(request_names)})" for request_names in names)
         weights = "SUM(w)" if self.weight else "COUNT(*)"
-        found = self._limited(
-            f"SELECT y, h, COUNT(*), CAST({weights} AS DOUBLE), {which}, {', '.join(flat)}"
+        result = self._query_within_limit(
+            f"SELECT y, h, COUNT(*), CAST({weights} AS DOUBLE), {request_number}, {', '.join(flat)}"
             f" FROM (SELECT {inner} FROM source WHERE {self.counted_rows}) GROUP BY GROUPING SETS ({sets})",
             " or ".join(
                 dict.fromkeys(
-                    repr(a.column)
+                    repr(axis.column)
                     for request in requests
-                    for a in request
-                    if not (isinstance(a, Intervals) and self.table.holds_numbers(a.column))
+                    for axis in request
+                    if not (isinstance(axis, Intervals) and self.table.holds_numbers(axis.column))
                 )
             ),
         )
         results = []
-        owners = found.column(4).to_numpy()
+        owners = result.column(4).to_numpy()
         places = {name: place for place, name in enumerate(flat, 5)}
         for r, request in enumerate(requests):
-            own = found.select([0, 1, 2, 3, *(places[name] for name in names[r])]).filter(owners == r)
-            columns = iter(own.columns[4:])
+            request_rows = result.select([0, 1, 2, 3, *(places[name] for name in names[r])]).filter(
+                owners == r
+            )
+            columns = iter(request_rows.columns[4:])
             values = [
-                _read(self.table, axis, [next(columns) for _ in each])
-                for axis, each in zip(request, keys[r], strict=True)
+                _decode_keys(self.table, axis, [next(columns) for _ in axis_keys])
+                for axis, axis_keys in zip(request, keys[r], strict=True)
             ]
-            results.append(self._group_counts(request, values, own))
+            results.append(self._group_counts(request, values, request_rows))
         return results
 
-    def _group_counts(self, request: Request, keys: list["pd.Series[Any]"], found: pa.Table) -> GroupCounts:
-        held, rows, weights = (found.column(place).to_numpy() for place in (1, 2, 3))
-        return GroupCounts(request, keys, self.outcomes_in(found.column(0)), held, rows, weights)
+    def _group_counts(self, request: Request, keys: list["pd.Series[Any]"], result: pa.Table) -> GroupCounts:
+        """Wrap a query's result, whose first four columns are the outcome, the side, the rows and the weight."""
+        held, rows, weights = (result.column(place).to_numpy() for place in (1, 2, 3))
+        return GroupCounts(request, keys, self.outcomes_in(result.column(0)), held, rows, weights)
 
 
-def _as_stored(table: EngineTable, column: str, number: float) -> str:
+def _literal_as_stored(table: EngineTable, column: str, number: float) -> str:
+    """Return a number as a SQL literal, rounded to single precision if the column is stored so."""
     with np.errstate(over="ignore"):
         return double(float(np.float32(number)) if table.kinds[column] == "single" else number)
 
 
-def _covers(finer: Axis, wanted: Axis) -> bool:
-    if isinstance(finer, Intervals) and isinstance(wanted, Intervals):
-        return finer.within(wanted) is not None
-    return finer == wanted
+def _covers(finer: Axis, requested: Axis) -> bool:
+    """Return whether counts by the axis `finer` can be pooled into counts by the axis `requested`."""
+    if isinstance(finer, Intervals) and isinstance(requested, Intervals):
+        return finer.within(requested) is not None
+    return finer == requested
 
 
-def _keys(table: EngineTable, axis: Axis) -> list[str]:
+def _grouping_expressions(table: EngineTable, axis: Axis) -> list[str]:
+    """Return the SQL expressions to group by for an axis.
+
+    Intervals give the cell's number, and for a column that is not stored as numbers also any text that is no number.
+    """
     column = table.column(axis.column)
     if isinstance(axis, DistinctValues):
         by_month = axis.by_month and table.kinds[axis.column] == "date"
         return [f"CAST(date_trunc('month', {column}) AS DATE)" if by_month else column]
-    x = table.number(axis.column)
+    value = table.number(axis.column)
 
-    stored = partial(_as_stored, table, axis.column)
+    stored = partial(_literal_as_stored, table, axis.column)
 
     def search(low: int, high: int) -> str:
+        """Return nested CASE expressions that find the interval, from `low` to `high`, by a binary search."""
         if low == high:
             return str(low)
         middle = (low + high) // 2
         below = search(low, middle)
         above = search(middle + 1, high)
-        return f"CASE WHEN {x} < {stored(axis.cuts[middle])} THEN {below} ELSE {above} END"
+        return f"CASE WHEN {value} < {stored(axis.cuts[middle])} THEN {below} ELSE {above} END"
 
     codes = ((place, number_in(code)) for place, code in enumerate(axis.special, axis.regular))
     special = "".join(
-        f" WHEN {x} = {stored(number)} THEN {place}" for place, number in codes if number is not None
+        f" WHEN {value} = {stored(number)} THEN {place}" for place, number in codes if number is not None
     )
-    cell = f"CASE WHEN {x} IS NULL OR isnan({x}) THEN {axis.missing}{special} ELSE {search(0, len(axis.cuts))} END"
-    # What spells no number comes back as it is, to be read as it would be in memory.
+    cell = (
+        f"CASE WHEN {value} IS NULL OR isnan({value}) THEN {axis.missing}{special}"
+        f" ELSE {search(0, len(axis.cuts))} END"
+    )
+    # Text that spells no number comes back as it is, to be read as it would be in memory.
     return (
         [cell]
         if table.holds_numbers(axis.column)
-        else [cell, f"CASE WHEN {x} IS NULL THEN {table.text(axis.column)} END"]
+        else [cell, f"CASE WHEN {value} IS NULL THEN {table.text(axis.column)} END"]
     )
 
 
-def _read(table: EngineTable, axis: Axis, columns: list[pa.ChunkedArray]) -> "pd.Series[Any]":
+def _decode_keys(table: EngineTable, axis: Axis, columns: list[pa.ChunkedArray]) -> "pd.Series[Any]":
+    """Turn the columns that a query returned for an axis into each group's value, or its cell for intervals."""
     if isinstance(axis, DistinctValues):
         return table.series_of(axis.column, columns[0])
     cells = columns[0].to_numpy().astype(np.intp)

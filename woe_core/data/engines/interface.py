@@ -1,4 +1,7 @@
-"""What every engine does for a `Dataset`. Everything above works on the tables of counts that it returns."""
+"""This module states what every engine does for a `Dataset`. All higher layers work on the counts that it returns.
+
+A cell is an interval or level of a predictor, one of its special codes, or its missing or unseen values.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Protocol
@@ -15,50 +18,63 @@ from woe_core.values.dates import Period
 
 
 class Counter(Protocol):
-    """Over the rows that have a target and a weight above 0. Counts are by cell and target level."""
+    """A counter counts the rows that have a target and a weight above 0. Counts are by cell and target level."""
 
     @property
-    def totals(self) -> Counts: ...
+    def totals(self) -> Counts:
+        """Return the total weight of each target level."""
 
     @property
-    def weight_sums(self) -> WeightSums: ...
+    def weight_sums(self) -> WeightSums:
+        """Return each target level's number of rows, sum of weights, and sum of squared weights."""
 
     @property
     def unlabelled(self) -> "Counter | None":
-        """The rows with a blank or indeterminate target, as if that had one level. None if there are none."""
+        """Return a counter of the rows with a blank or indeterminate target, or None if there are none.
+
+        It counts them as if the target had one level.
+        """
 
     @property
-    def blank_targets(self) -> int: ...
+    def blank_targets(self) -> int:
+        """Return the number of rows that are left out because their target is blank."""
 
     @property
-    def indeterminates(self) -> int: ...
+    def indeterminates(self) -> int:
+        """Return the number of rows that are left out as neither events nor non-events."""
 
     @property
-    def columns(self) -> Collection[str]: ...
+    def columns(self) -> Collection[str]:
+        """Return the names of all of the table's columns."""
 
-    def count(self, cells: Cells) -> Counts: ...
+    def count(self, cells: Cells) -> Counts:
+        """Return the weighted counts, with a row for each cell and a column for each target level."""
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        """By cell, period and target level, and the periods' names. Rows without a date are left out."""
+        """Return the counts by cell, period and target level, and the periods' names. Undated rows are left out."""
 
-    def levels(self, column: str, role: Role) -> tuple[Levels, Counts]: ...
+    def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
+        """Return the levels of a categorical column in order, and the counts by cell and target level."""
 
     def intervals(
         self, column: str, special: tuple[str, ...], classing: Classing
-    ) -> tuple[Intervals, Counts]: ...
+    ) -> tuple[Intervals, Counts]:
+        """Cut a numeric column into fine classes, and return them with the counts by cell and target level."""
 
     def spellings(self, column: str) -> list[list[str]]:
-        """The column's levels grouped by meaning."""
+        """Return the column's levels grouped by meaning, with each group's commonest spelling first."""
 
     def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:
-        """A hint that all these columns will be asked for."""
+        """Take note that all these columns will be asked for, so that they can be counted together."""
 
     def drawn(self, size: int, seed: int) -> tuple[pd.DataFrame, str | None] | None:
-        """Rows for a model and the name of their weight; None if all rows are in memory anyway."""
+        """Return a sample for a model and the name of its weight column, or None if all rows are in memory anyway."""
 
     def split(self, draw: RandomSplit) -> tuple["Counter", "Counter", RandomSplit]:
-        """Training rows, a random holdout, and the draw with all that it settled."""
+        """Return the training rows, a random holdout, and the draw with any key and limits that it settled."""
 
-    def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["Counter", "Counter"]: ...
+    def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["Counter", "Counter"]:
+        """Return the training rows and the holdout, whose rows have one of these values in the column."""
 
-    def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["Counter", "Counter"]: ...
+    def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["Counter", "Counter"]:
+        """Return the training rows and the holdout, whose rows are dated `first_day` or later."""

@@ -1,4 +1,4 @@
-"""Choosing the engine for a path or a Spark DataFrame."""
+"""This module opens a table with the engine that will count it: DuckDB for a path, and Spark for its DataFrames."""
 
 from os import PathLike
 from pathlib import Path
@@ -12,8 +12,12 @@ from woe_core.files.paths import files_at
 
 
 def duck_table(name: str, files: list[Path], options: ReadOptions | None = None) -> EngineTable:
-    """With `options`, the files are read just as `read_table` would with those, and its questions are raised."""
-    # Not at the top, so that work in memory does not wait for DuckDB to load.
+    """Open Parquet or CSV files as one table for DuckDB. `name` stands for them in messages.
+
+    With `options`, the files are read just as `read_table` would read them with those options, and any question that
+    it would ask about them is raised as an error.
+    """
+    # These are imported here, so that work in memory does not wait for DuckDB to load.
     from woe_core.data.engines.duck_parquet import ParquetTable
     from woe_core.data.engines.duck_text import CsvTable
 
@@ -27,13 +31,15 @@ def duck_table(name: str, files: list[Path], options: ReadOptions | None = None)
 
 
 def is_spark_frame(table: object) -> bool:
+    """Return whether this is a Spark DataFrame, without importing PySpark."""
     return any(
-        each.__module__.startswith("pyspark.sql") and each.__name__ == "DataFrame"
-        for each in type(table).__mro__
+        base.__module__.startswith("pyspark.sql") and base.__name__ == "DataFrame"
+        for base in type(table).__mro__
     )
 
 
 def engine_table(table: object) -> EngineTable:
+    """Return the engine's table for a path or a Spark DataFrame. A table that is open already is returned as it is."""
     if isinstance(table, EngineTable):
         return table
     if isinstance(table, str | PathLike):

@@ -1,4 +1,4 @@
-"""An engine's table with derived columns added and excluded rows left out, both in its SQL."""
+"""This module adds derived columns to a table in DuckDB or Spark, and leaves excluded rows out, both in its SQL."""
 
 import re
 from collections.abc import Iterator
@@ -20,16 +20,18 @@ _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
 
 
 def prepared(table: EngineTable, rules: RowRules) -> EngineTable:
-    """The same object for the same formulas, so that its counts are kept."""
+    """Return a view of the table with the derived columns added and the excluded rows left out.
+
+    The same formulas give the same object, so that its cached counts are kept.
+    """
     if not rules.formulas:
         return table
-    found: EngineTable = table.prepared.get(
-        (rules.derived, rules.conditions), lambda: _Prepared(table, rules)
-    )
-    return found
+    view: EngineTable = table.prepared.get((rules.derived, rules.conditions), lambda: _Prepared(table, rules))
+    return view
 
 
 def engine_sql(table: EngineTable, formula: Formula) -> str:
+    """Return a formula as a SQL expression over the table's columns, in the engine's dialect."""
     # Loading sqlglot would delay all work that has no formula.
     from sqlglot import exp
 
@@ -37,7 +39,9 @@ def engine_sql(table: EngineTable, formula: Formula) -> str:
 
     if absent := [column.name for column in formula.columns if column.name not in table.kinds]:
         raise lacks_columns(absent, table.kinds)
-    columns: dict[Node, exp.Expr] = {own: exp.Var(this=_read(table, own)) for own in formula.columns}
+    columns: dict[Node, exp.Expr] = {
+        column: exp.Var(this=_column_sql(table, column)) for column in formula.columns
+    }
 
     def literal(value: str | float) -> exp.Expr:
         is_whole = isinstance(value, int)
@@ -52,7 +56,8 @@ def engine_sql(table: EngineTable, formula: Formula) -> str:
     return str(FormulaSql(table.dialect, columns.get, literal).of(formula.tree).sql(table.dialect))
 
 
-def _read(table: EngineTable, column: Column) -> str:
+def _column_sql(table: EngineTable, column: Column) -> str:
+    """Return the SQL that reads a formula's input column as a number, text or date, with NULL where it is missing."""
     name = column.name
     text = f"NULLIF(TRIM({table.text(name)}), '')"
     if column.kind == "number":
@@ -61,15 +66,17 @@ def _read(table: EngineTable, column: Column) -> str:
         return text
     if table.kinds[name] == "date":
         return f"CAST({table.column(name)} AS DATE)"
-    if odd := [level for level in factorize(table.preview[name])[1] if not _ISO_DATE.fullmatch(level)]:
+    if not_iso := [level for level in factorize(table.preview[name])[1] if not _ISO_DATE.fullmatch(level)]:
         raise WoeError(
-            f"{name!r} has {listed(odd, 2)}. For a formula on rows that stay where they are, give the column a date "
-            "type, or write its dates as 2024-12-31."
+            f"{name!r} has {listed(not_iso, 2)}. For a formula on rows that stay where they are, give the column a "
+            "date type, or write its dates as 2024-12-31."
         )
     return f"CAST(SUBSTRING({text}, 1, 10) AS DATE)"
 
 
 class _Prepared(EngineTable):
+    """This is a view of a raw table, which prefixes each query with the derived columns and the exclusions."""
+
     def __init__(self, raw: EngineTable, rules: RowRules) -> None:
         super().__init__()
         self._raw = raw
@@ -80,12 +87,12 @@ class _Prepared(EngineTable):
         self.read_log = raw.read_log
         self.attrs = raw.attrs | attrs_marking(rules.derived)
         self.kinds = raw.kinds | {
-            name: "text" if own.kind == "text" else "number" for name, own in rules.derived
+            name: "text" if formula.kind == "text" else "number" for name, formula in rules.derived
         }
         places = {name: place for place, (name, _) in enumerate(rules.derived, max(raw.places.values()) + 1)}
         self.places = raw.places | places
         self._derived = set(places)
-        added = "".join(f", {engine_sql(raw, own)} AS c{places[name]}" for name, own in rules.derived)
+        added = "".join(f", {engine_sql(raw, formula)} AS c{places[name]}" for name, formula in rules.derived)
         excluded = " OR ".join(f"({engine_sql(raw, condition)})" for condition in rules.conditions)
         where = f" WHERE NOT COALESCE({excluded}, FALSE)" if excluded else ""
         self._rows = f"SELECT *{added} FROM raw{where}"

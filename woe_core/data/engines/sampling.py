@@ -1,4 +1,4 @@
-"""The rows that a model is fitted on, where all of them do not fit in memory."""
+"""This module draws the sample that a model is fitted on, where the rows stay in DuckDB or Spark."""
 
 import math
 from collections.abc import Sequence
@@ -16,14 +16,18 @@ from woe_core.values.parsing import as_numbers
 
 DEFAULT_SAMPLE_SIZE = 100_000
 
-# A target level's spellings in the engine, its rows, and their weight.
+# A stratum is one target level: its spellings in the engine, its number of rows, and their total weight.
 Stratum = tuple[list[str], int, float]
 
 _LEAST_SHARE = 0.05
 
 
 def allotted(rows: Indices, size: int) -> Indices:
-    """In proportion, but a rare level gets 5% of the sample, or all the rows that it has."""
+    """Return how many rows to draw of each target level, given each level's rows and the size of the sample.
+
+    The numbers are in proportion, but a rare level gets 5% of the sample (less if there are over ten levels), or all
+    the rows that it has.
+    """
     floors = np.minimum(rows, max(1, int(size * min(_LEAST_SHARE, 0.5 / len(rows)))))
     rare = np.zeros(len(rows), dtype=bool)
     while True:
@@ -36,29 +40,32 @@ def allotted(rows: Indices, size: int) -> Indices:
 def stratified(
     selection: RowSelection, target: Target, strata: Sequence[Stratum], size: int, seed: int
 ) -> tuple[pd.DataFrame, str | None]:
-    """The rows, and the name of their weight. A table of at most `size` rows is taken whole, with its own weights.
+    """Draw a sample that is stratified by the target. Return its rows, and the name of their weight column.
 
-    Else they are sampling weights, which give each target level its share of the table. They add up to the number of
-    rows drawn, or to Kish's effective number if the table has weights of its own.
+    A table of at most `size` rows is taken whole, with the weights that it has. Otherwise the rows get sampling
+    weights, which give each target level its share of the table. These add up to the number of rows drawn, or to
+    Kish's effective number if the table is itself weighted.
     """
     table = selection.table
     rows = np.array([stratum[1] for stratum in strata])
-    wanted = rows if rows.sum() <= size else allotted(rows, size)
+    sample_sizes = rows if rows.sum() <= size else allotted(rows, size)
     # With six standard deviations to spare, each level draws enough.
     limits = [
-        math.ceil(min(1, (n + 6 * math.sqrt(n) + 20) / max(of, 1)) * DRAWS)
-        for n, of in zip(wanted, rows, strict=True)
+        math.ceil(min(1, (sample_size + 6 * math.sqrt(sample_size) + 20) / max(level_rows, 1)) * DRAWS)
+        for sample_size, level_rows in zip(sample_sizes, rows, strict=True)
     ]
     cases = " ".join(
-        f"WHEN {table.among(selection.outcome, own[0])} THEN {limit}"
-        for own, limit in zip(strata, limits, strict=True)
+        f"WHEN {table.among(selection.outcome, stratum[0])} THEN {limit}"
+        for stratum, limit in zip(strata, limits, strict=True)
     )
-    drawn = numbered_draw(f"sample {seed}")
-    found, order = table.rows_where(f"{selection.counted_rows} AND {drawn} < CASE {cases} ELSE 0 END", drawn)
-    frame = table.frame_of(found)
+    draw_sql = numbered_draw(f"sample {seed}")
+    candidates, order = table.rows_where(
+        f"{selection.counted_rows} AND {draw_sql} < CASE {cases} ELSE 0 END", draw_sql
+    )
+    frame = table.frame_of(candidates)
     frame = frame.iloc[np.lexsort((row_hashes(frame), order))]
     codes = target.encode(frame[target.name])
-    kept = pd.Series(codes).groupby(codes).cumcount().to_numpy() < wanted[codes]
+    kept = pd.Series(codes).groupby(codes).cumcount().to_numpy() < sample_sizes[codes]
     frame = frame[kept].reset_index(drop=True)
     codes = codes[kept]
     if ((np.bincount(codes, minlength=len(rows)) == 0) & (rows > 0)).any():
@@ -67,11 +74,13 @@ def stratified(
         )
     if rows.sum() <= size:
         return frame, selection.weight
-    own = as_numbers(frame[selection.weight])[0].astype(float) if selection.weight else np.ones(len(frame))
-    sums, squares = (np.bincount(codes, own**power, len(rows)) for power in (1, 2))
+    weights = (
+        as_numbers(frame[selection.weight])[0].astype(float) if selection.weight else np.ones(len(frame))
+    )
+    sums, squares = (np.bincount(codes, weights**power, len(rows)) for power in (1, 2))
     totals = np.array([stratum[2] for stratum in strata])
     present = sums > 0
     effective = (sums[present] ** 2 / squares[present]).sum()
     name = selection.weight or max(table.columns, key=len) + "_weight"
-    frame[name] = own * totals[codes] / sums[codes] * effective / totals.sum()
+    frame[name] = weights * totals[codes] / sums[codes] * effective / totals.sum()
     return frame, name

@@ -1,4 +1,4 @@
-"""A Spark DataFrame, classic or over Spark Connect."""
+"""This module runs the counting queries on a Spark DataFrame, classic or over Spark Connect."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,22 +23,26 @@ _FEW_REPEATS = 0.9
 
 
 def spark_kinds(frame: Any) -> dict[str, ColumnKind]:
+    """Return the kind of each column of a Spark DataFrame. A type that is not known counts as nested."""
     return {field.name: _KINDS.get(field.dataType.typeName(), "nested") for field in frame.schema.fields}
 
 
 @contextmanager
 def spark_failures(what: str) -> Iterator[None]:
+    """Turn any error of Spark into a `WoeError` that names `what` failed, without the Java stack trace."""
     try:
         yield
     except WoeError:
         raise
     # PySpark, Py4J and gRPC each have their own errors, and not all are installed.
     except Exception as error:
-        said = " ".join(str(error).split("JVM stacktrace")[0].split("\n\tat ")[0].split())[:300]
-        raise WoeError(f"Spark failed on {what}: {said or type(error).__name__}") from None
+        message = " ".join(str(error).split("JVM stacktrace")[0].split("\n\tat ")[0].split())[:300]
+        raise WoeError(f"Spark failed on {what}: {message or type(error).__name__}") from None
 
 
 class SparkTable(EngineTable):
+    """A Spark table runs queries on a Spark DataFrame, through a temporary view that lasts for one query."""
+
     dialect = "spark"
 
     def __init__(self, frame: Any, name: str = "the Spark table") -> None:
@@ -55,10 +59,10 @@ class SparkTable(EngineTable):
 
     @cached_property
     def _content(self) -> list[int]:
-        """The number of rows, about how many differ, and a sum of their hashes."""
+        """Return the number of rows, about how many of them differ, and a sum of their hashes."""
         figures = f"COUNT(*), approx_count_distinct(h, 0.02), SUM(pmod(h, {DRAWS}))"
-        found = self.query(f"SELECT {figures} FROM (SELECT {self._hash} AS h FROM source)")
-        return [column[0].as_py() or 0 for column in found.columns]
+        result = self.query(f"SELECT {figures} FROM (SELECT {self._hash} AS h FROM source)")
+        return [column[0].as_py() or 0 for column in result.columns]
 
     def _count_rows(self) -> int:
         return self._content[0]
@@ -67,8 +71,12 @@ class SparkTable(EngineTable):
     def fingerprint(self) -> str:
         return sha256(repr((self.kinds, self._content[0], self._content[2])).encode()).hexdigest()
 
-    def _number(self) -> str:
-        """A cluster has no order of rows, so a row goes by its content. Many equal rows are told apart by a shuffle."""
+    def _row_number_sql(self) -> str:
+        """Return the SQL for each row's number, from which random draws are made.
+
+        A cluster has no order of rows, so the number is a hash of the row's content. If many rows are equal, they
+        are told apart by numbering the copies, which costs a shuffle.
+        """
         rows, distinct, _ = self._content
         copy = f"row_number() OVER (PARTITION BY {self._hash} ORDER BY {self._hash})"
         return f"pmod({self._hash if distinct >= _FEW_REPEATS * rows else f'xxhash64({self._hash}, {copy})'}, {DRAWS})"
@@ -76,12 +84,12 @@ class SparkTable(EngineTable):
     def _run(self, query: str, numbered: bool, source: str = "source") -> pa.Table:
         view = f"woe_{uuid4().hex}"
         session = self._frame.sparkSession
-        number = f", {self._number()} AS n" if numbered else ""
+        number = f", {self._row_number_sql()} AS n" if numbered else ""
         with spark_failures(self.name):
             self._frame.createTempView(view)
             try:
-                found = session.sql(f"WITH {source} AS (SELECT *{number} FROM {view}) {query}")
-                return found.toDF(*(f"r{place}" for place in range(len(found.columns)))).toArrow()
+                result = session.sql(f"WITH {source} AS (SELECT *{number} FROM {view}) {query}")
+                return result.toDF(*(f"r{place}" for place in range(len(result.columns)))).toArrow()
             finally:
                 # Unlike the catalog's dropTempView, this leaves the caller's cache alone.
                 session.sql(f"CREATE OR REPLACE TEMPORARY VIEW {view} AS SELECT 1")
@@ -94,5 +102,5 @@ class SparkTable(EngineTable):
         return f"CAST(conv(substr(md5({text}), 1, 15), 16, 10) AS BIGINT)"
 
     def literal(self, text: str) -> str:
-        """In hexadecimal, which no setting on escapes or substitution can change."""
+        """Return the text as a SQL literal in hexadecimal, which no setting on escapes or substitution can change."""
         return f"CAST(X'{text.encode().hex()}' AS STRING)"
