@@ -1,1 +1,1 @@
-"""Reading files, column roles, fine classing and counting."""
+"""This package holds the `Dataset`: its columns' roles, its rows' outcomes and weights, fine classing and counting."""

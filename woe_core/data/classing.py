@@ -1,4 +1,8 @@
-"""Fine classing: where to cut a numeric column, given its distinct values and their counts."""
+"""Fine classing decides where to cut a numeric column, given its distinct values and their counts.
+
+A value's mass is the total weight of its rows. A value is heavy if it has at least the mass of an average class, and
+it then gets a class to itself.
+"""
 
 import math
 from dataclasses import dataclass
@@ -26,6 +30,8 @@ _TAIL_CLASS = 0.0125
 
 @dataclass(frozen=True)
 class Classing:
+    """A classing says by which method a numeric column is cut into fine classes, and into about how many."""
+
     method: ClassingMethod = "frequency"
     classes: int = DEFAULT_CLASSES
 
@@ -35,59 +41,73 @@ class Classing:
 
 
 def class_starts(values: Numbers, counts: Counts, classing: Classing) -> Indices:
-    """The places, among sorted distinct values, at which a class starts.
+    """Return the positions, among the sorted distinct values, at which a class starts.
 
     0 and the number of values may be among them: they mark a wanted cut that fell on an end.
+
+    Args:
+        values: the distinct values, in ascending order.
+        counts: a row for each value, and a column for each target level.
+        classing: the method and the number of classes.
     """
     masses = counts @ np.ones(counts.shape[1])
     if len(values) <= classing.classes:
         return np.arange(len(values))
     heavy = masses >= masses.sum() / classing.classes * (1 - ROUNDING)
     around_heavy = np.concatenate([np.flatnonzero(heavy), np.flatnonzero(heavy) + 1])
-    spare = max(1, classing.classes - int(heavy.sum()))
+    light_classes = max(1, classing.classes - int(heavy.sum()))
     if classing.method == "frequency":
-        starts = _equal_frequency(masses, heavy, around_heavy, spare)
+        starts = _equal_frequency_starts(masses, heavy, around_heavy, light_classes)
     elif classing.method == "width":
-        starts = _equal_width(values, heavy, spare)
+        starts = _equal_width_starts(values, heavy, light_classes)
     else:
-        starts = _tree(counts, spare, least_size=masses.sum() / (4 * classing.classes))
+        starts = _tree_starts(counts, light_classes, least_size=masses.sum() / (4 * classing.classes))
     return np.union1d(starts, around_heavy)
 
 
-def _equal_frequency(masses: Floats, heavy: Mask, around_heavy: Indices, classes: int) -> Indices:
-    """Share the classes among the stretches between heavy values, and cut each nearest to equal parts."""
-    below = np.concatenate([[0], np.cumsum(masses)])
-    light = masses[~heavy].sum()
-    tolerance = ROUNDING * below[-1]
-    wanted: list[float] = []
+def _equal_frequency_starts(masses: Floats, heavy: Mask, around_heavy: Indices, classes: int) -> Indices:
+    """Return the starts of classes of about equal mass.
+
+    The classes are shared among the stretches between heavy values, and each stretch is cut as near as possible to
+    equal parts.
+    """
+    mass_below = np.concatenate([[0], np.cumsum(masses)])
+    light_mass = masses[~heavy].sum()
+    tolerance = ROUNDING * mass_below[-1]
+    ideal_masses: list[float] = []
     for start, stop in pairwise(np.union1d([0, len(masses)], around_heavy)):
         if not heavy[start]:
-            parts = max(1, int(classes * (below[stop] - below[start]) / light + 0.5 + 1e-9))
-            wanted += np.linspace(below[start], below[stop], parts + 1)[1:-1].tolist()
-    after = np.clip(np.searchsorted(below, wanted), 1, len(masses))
-    return np.asarray(after - (wanted - below[after - 1] <= below[after] - wanted + tolerance))
+            parts = max(1, int(classes * (mass_below[stop] - mass_below[start]) / light_mass + 0.5 + 1e-9))
+            ideal_masses += np.linspace(mass_below[start], mass_below[stop], parts + 1)[1:-1].tolist()
+    after = np.clip(np.searchsorted(mass_below, ideal_masses), 1, len(masses))
+    return np.asarray(
+        after - (ideal_masses - mass_below[after - 1] <= mass_below[after] - ideal_masses + tolerance)
+    )
 
 
-def _equal_width(values: Numbers, heavy: Mask, classes: int) -> Indices:
+def _equal_width_starts(values: Numbers, heavy: Mask, classes: int) -> Indices:
+    """Return the starts of classes of equal width, over the range of the values that are not heavy."""
     span = values[~heavy] if (~heavy).any() else values
     low = Decimal(str(span[0]))
     high = Decimal(str(span[-1]))
-    # In decimals, so that a third of the way from 0 to 0.9 is 0.3 and not a hair above it.
+    # Work in decimals, so that a third of the way from 0 to 0.9 is 0.3 and not a hair above it.
     edges = [float(low + (high - low) * step / classes) for step in range(1, classes)]
     return np.searchsorted(values, np.array(edges, dtype=values.dtype))
 
 
-def _tree(counts: Counts, leaves: int, least_size: float) -> Indices:
+def _tree_starts(counts: Counts, leaves: int, least_size: float) -> Indices:
+    """Return the positions at which a classification tree with at most this many leaves splits the values."""
     splits = best_first_splits(counts, bin_purity, leaves - 1, least_size)
     return np.array([split.at for split in splits], dtype=np.intp)
 
 
 def round_cuts(fine_cuts: tuple[float, ...], sizes: Floats, classes: int) -> tuple[float, ...]:
-    """The roundest number near each cut of equal frequency, with more cuts in the tails.
+    """Return the roundest number near each cut of equal frequency, with more cuts in the tails.
 
     Args:
-        fine_cuts, sizes: of many more classes than are wanted.
-        classes: about how many are wanted.
+        fine_cuts: the cuts of many more classes than are wanted.
+        sizes: the total weight of each of those classes.
+        classes: about how many classes are wanted.
     """
     if len(sizes) <= classes:
         return fine_cuts
@@ -101,7 +121,7 @@ def round_cuts(fine_cuts: tuple[float, ...], sizes: Floats, classes: int) -> tup
 
 
 def roundest(low: float, high: float) -> float:
-    """The number from `low` up to, but not at, `high` with the fewest digits; of those, one that ends in 5."""
+    """Return the number from `low` up to, but not at, `high` with the fewest digits, preferring one that ends in 5."""
     if low <= 0 < high:
         return 0.0
     start = Decimal(repr(low))
@@ -115,7 +135,7 @@ def roundest(low: float, high: float) -> float:
 
 
 def shortest_cut(below: np.floating[Any], above: np.floating[Any]) -> float:
-    """The shortest decimal c with `below < c <= above`.
+    """Return the shortest decimal c with `below < c <= above`.
 
     A single-precision value reads differently as stored and as printed; the cut holds for both.
     """

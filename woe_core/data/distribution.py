@@ -1,4 +1,4 @@
-"""A numeric predictor's distribution in bars of one round width."""
+"""This module counts a numeric predictor's distribution in bars of one round width."""
 
 import math
 from dataclasses import dataclass, replace
@@ -17,7 +17,11 @@ _CUT_POSITIONS = 150
 
 @dataclass(frozen=True, eq=False)
 class Histogram:
-    """The outer bars also hold the tails, about 1% of the rows each. A dragged cut is a multiple of `step`."""
+    """A histogram holds the edges of its bars, and their counts by bar and target level.
+
+    The outer bars also hold the tails, about 1% of the rows each. A cut that the user drags over the chart is a
+    multiple of `step`.
+    """
 
     edges: list[float]
     counts: Counts
@@ -25,7 +29,10 @@ class Histogram:
 
 
 def histogram(data: Dataset, predictor: str) -> Histogram:
-    """A backdrop, so for an engine's rows it is drawn from their sample."""
+    """Return the histogram of a numeric predictor's ordinary values, leaving out special codes and missing values.
+
+    It serves only as a backdrop, so for rows in DuckDB or Spark it is drawn from their sample and scaled up.
+    """
     scale = data.rows / data.sampled.rows
     data = data.sampled
     fine = data.fine_table(predictor, Classing(classes=100))[0]
@@ -44,5 +51,6 @@ def histogram(data: Dataset, predictor: str) -> Histogram:
 
 
 def round_width(number: float) -> Decimal:
+    """Return the smallest of 1, 2 or 5 times a power of ten that is at least this positive number."""
     power = Decimal(10) ** math.floor(math.log10(number))
     return next(step * power for step in (1, 2, 5, 10) if step * power >= Decimal(float(number)))

@@ -1,4 +1,4 @@
-"""Tables to try the product on."""
+"""This module holds sample tables, both synthetic and published, on which to try the product."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -14,6 +14,8 @@ from woe_core.data.rows.target import Target
 
 @dataclass(frozen=True)
 class Sample:
+    """A sample is a built-in table: a function that loads it, with its target, weight column and stated roles."""
+
     name: str
     description: str
     load: Callable[[], pd.DataFrame]
@@ -23,10 +25,16 @@ class Sample:
 
 
 def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
-    """Synthetic loans. Risk is U-shaped in age, and `noise` and `marketing_flag` have no effect."""
+    """Return a table of synthetic loans, with the binary target `default`.
+
+    Risk is U-shaped in age, and `noise` and `marketing_flag` have no effect.
+    """
     rng = np.random.default_rng(seed)
 
-    def draw(levels: list[str], shares: list[float], effects: list[float]) -> tuple[np.ndarray, np.ndarray]:
+    def draw_levels(
+        levels: list[str], shares: list[float], effects: list[float]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Draw a level for each row in proportion to `shares`, and return the levels and their effects on log odds."""
         places = rng.choice(len(levels), rows, p=np.divide(shares, sum(shares)))
         return np.array(levels)[places], np.array(effects)[places]
 
@@ -39,21 +47,21 @@ def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
     months_since = np.where(arrears > 0, rng.integers(1, 61, rows), 999)
     years = np.minimum(rng.exponential(6, rows), age - 17).round(1)
     card = np.where(rng.random(rows) < 0.7, 0, rng.lognormal(7.6, 1.0, rows)).round()
-    purpose, purpose_effect = draw(
+    purpose, purpose_effect = draw_levels(
         ["car", "home improvement", "debt consolidation", "education", "business", "medical", "holiday"],
         [26, 20, 28, 7, 8, 6, 5],
         [-0.25, -0.2, 0.25, 0.0, 0.65, 0.3, 0.05],
     )
-    housing, housing_effect = draw(
+    housing, housing_effect = draw_levels(
         ["mortgage", "own", "rent", "family"], [42, 18, 33, 7], [-0.1, -0.3, 0.25, 0.3]
     )
-    branch, branch_effect = draw(
+    branch, branch_effect = draw_levels(
         [f"B{number:02}" for number in range(1, 61)],
         list(np.arange(1, 61) ** -0.8),
         list(rng.normal(0, 0.25, 60)),
     )
     no_income, no_score, unsecured = (rng.random(rows) < share for share in (0.07, 0.04, 0.08))
-    risk = (
+    log_odds = (
         -2.95
         + 0.0017 * (age - 46) ** 2
         + np.where(no_income, 0.5, -0.6 * np.log(income / 40_000))
@@ -84,13 +92,13 @@ def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
             "branch": branch,
             "marketing_flag": rng.choice(["no", "yes"], rows),
             "noise": rng.normal(size=rows).round(3),
-            "default": (rng.random(rows) < expit(risk)).astype(int),
+            "default": (rng.random(rows) < expit(log_odds)).astype(int),
         }
     )
 
 
 def applications_book(rows: int = 20_000, seed: int = 3, *, with_truth: bool = False) -> pd.DataFrame:
-    """Synthetic applications, of which about 30% were declined and have no outcome.
+    """Return a table of synthetic applications, of which about 30% were declined and have no outcome.
 
     The old score and an underwriter decided. The underwriter saw signs of trouble that no column holds. `with_truth`
     keeps the outcomes of the declined.
@@ -110,16 +118,19 @@ def applications_book(rows: int = 20_000, seed: int = 3, *, with_truth: bool = F
 
 
 def raw_extract(rows: int = 20_000, seed: int = 2) -> pd.DataFrame:
-    """Synthetic loans as a warehouse gives them. Risk rises with loan over income, and falls with time on file."""
+    """Return a table of synthetic loans as a warehouse gives them, with a loan status instead of a 0/1 target.
+
+    Risk rises with the ratio of loan amount to income, and falls with time on file.
+    """
     book = loan_book(rows, seed)
     rng = np.random.default_rng(seed + 1)
     applied = pd.to_datetime(book["application_date"])
     amount = np.round(book["income"].fillna(40_000) * rng.lognormal(-1.4, 0.5, rows), -2)
     days_on_file = rng.gamma(1.6, 1100, rows).astype(int)
-    risk = (
+    log_odds = (
         -2.9 + 1.3 * np.log(amount / book["income"] * 4).fillna(0) - 0.7 * np.log((days_on_file + 60) / 1500)
     )
-    is_bad = (book["default"] == 1) | (rng.random(rows) < expit(risk))
+    is_bad = (book["default"] == 1) | (rng.random(rows) < expit(log_odds))
     status = np.where(
         is_bad,
         rng.choice(["Charged Off", "Default"], rows, p=[0.85, 0.15]),
@@ -138,12 +149,13 @@ def raw_extract(rows: int = 20_000, seed: int = 2) -> pd.DataFrame:
 def _long_form(
     predictor: str, levels: list[str], target: str, counts: dict[object, list[int]]
 ) -> pd.DataFrame:
+    """Turn a cross table into one row for each pair of predictor level and target level, with its `count`."""
     rows = [(level, y, n) for y, row in counts.items() for level, n in zip(levels, row, strict=True)]
     return pd.DataFrame(rows, columns=[predictor, target, "count"])
 
 
 def income_table() -> pd.DataFrame:
-    """Table 4 of the %COLLAPSE_LEVELS paper."""
+    """Return Table 4 of the %COLLAPSE_LEVELS paper: counts by income band and binary target."""
     counts: dict[object, list[int]] = {
         0: [1393, 6009, 5083, 4519, 8319, 4841, 2689, 2090, 729, 292, 253, 294],
         1: [218, 890, 932, 1035, 2284, 1593, 1053, 872, 311, 136, 120, 142],
@@ -152,7 +164,7 @@ def income_table() -> pd.DataFrame:
 
 
 def backache_table() -> pd.DataFrame:
-    """Chatfield's (1995) backache data by age group. A is the most severe, C is no symptoms."""
+    """Return Chatfield's (1995) backache data as counts by age group. A is the most severe, and C is no symptoms."""
     groups = ["15to19", "20to22", "23to24", "25to26", "27to28", "29to30", "31to32", "33to35", "36andUP"]
     counts: dict[object, list[int]] = {
         "A": [2, 2, 3, 4, 2, 3, 3, 4, 4],
@@ -163,7 +175,7 @@ def backache_table() -> pd.DataFrame:
 
 
 def election_study() -> pd.DataFrame:
-    """The 1996 American National Election Study as statsmodels ships it, party identity in three levels."""
+    """Return the 1996 American National Election Study from statsmodels, with party identity in three levels."""
     from statsmodels.datasets import anes96  # Importing statsmodels takes about a second.
 
     source: pd.DataFrame = anes96.load_pandas().data
