@@ -1,1 +1,1 @@
-"""Reading the files that analysts have: bytes in, a typed table and an account of it out."""
+"""This package reads the files that analysts have. Bytes go in; a typed table and a log of the reading come out."""

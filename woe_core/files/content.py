@@ -1,4 +1,4 @@
-"""A file's bytes, unpacked as they are read, and what kind of file they make."""
+"""This module gives access to a file's bytes, unpacks them as they are read, and recognises their format."""
 
 import gzip
 import io
@@ -36,7 +36,7 @@ _SIGNATURES = {
     for release in (104, 105, 108, 110, 111, 113, 114, 115)
     for order in (1, 2)
 }
-_NO_TABLES = {
+_NON_TABLE_SIGNATURES = {
     b"\x89PNG": "a PNG picture",
     b"\xff\xd8\xff": "a JPEG picture",
     b"GIF8": "a GIF picture",
@@ -56,12 +56,13 @@ _NO_TABLES = {
 
 @dataclass(frozen=True)
 class Content:
-    """Can be opened any number of times, so that a large file never has to be held whole."""
+    """This gives a file's bytes. It can be opened any number of times, so a large file need never be held whole."""
 
     opener: Callable[[], Any]
 
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
+        """Open a new stream at the first byte. Errors from a damaged archive are raised as a `WoeError`."""
         try:
             with self.opener() as stream:
                 yield stream
@@ -70,6 +71,7 @@ class Content:
 
     @cached_property
     def head(self) -> bytes:
+        """Return the first megabyte, or all the bytes if there are fewer."""
         with self.open() as stream:
             return stream.read(HEAD)
 
@@ -78,30 +80,35 @@ class Content:
             return stream.read()
 
     def chunks(self) -> Iterator[bytes]:
+        """Yield the bytes four megabytes at a time."""
         with self.open() as stream:
             while chunk := stream.read(4 * MEGABYTE):
                 yield chunk
 
     @property
     def format(self) -> str:
+        """Return the name of the format that the first bytes show, or "text" if they show none."""
         return next((name for start, name in _SIGNATURES.items() if self.head.startswith(start)), "text")
 
 
 def content_of(source: FileSource) -> tuple[Content, str]:
-    """The unpacked content, and its format."""
+    """Return the unpacked content of a file and the name of its format. Refuse a file that cannot be a table."""
     content = opened(source)
     if content.format == "gzip":
-        content = _gunzipped(content)
+        content = _unpack_gzip(content)
     elif content.format == "zip":
-        content = _unzipped(content)
+        content = _unpack_zip(content)
     _check_is_table(content)
-    if content.format == "gzip" or (content.format == "zip" and _unzipped(content) is not content):
+    if content.format == "gzip" or (content.format == "zip" and _unpack_zip(content) is not content):
         raise WoeError("The archive holds another archive. Unpack it first.")
     return content, "Excel" if content.format == "zip" else content.format
 
 
 def streamed_content(path: Path) -> tuple[Content, str]:
-    """As `content_of`, but text and Parquet are free of the limits on size, which guard memory."""
+    """Return the unpacked content and its format, for a caller that reads the file in parts.
+
+    Unlike in `content_of`, text (plain or gzipped) and Parquet are free of the limits on size, which guard memory.
+    """
     try:
         content = Content(lambda: path.open("rb"))
         if path.is_file() and content.format == "Parquet":
@@ -119,13 +126,18 @@ def streamed_content(path: Path) -> tuple[Content, str]:
 def _check_is_table(content: Content) -> None:
     if not content.head.strip(b"\xef\xbb\xbf\xff\xfe \t\r\n"):
         raise WoeError("The file is empty. It needs a row of column names and rows of data.")
-    for start, what in _NO_TABLES.items():
+    for start, description in _NON_TABLE_SIGNATURES.items():
         if content.head.startswith(start):
-            raise WoeError(f"The file is {what}, whatever its name says. Save the table as CSV or Excel.")
+            raise WoeError(
+                f"The file is {description}, whatever its name says. Save the table as CSV or Excel."
+            )
 
 
 def opened(source: FileSource) -> Content:
-    """The bytes as they are."""
+    """Return the bytes of a path or an open file without unpacking them, within the limit on a file's size.
+
+    An open file or a pipe is copied into memory, so that it can be read more than once.
+    """
     if isinstance(source, str | PathLike):
         path = Path(source)
         try:
@@ -142,15 +154,15 @@ def opened(source: FileSource) -> Content:
         return Content(lambda: path.open("rb"))
     if not hasattr(source, "read"):
         raise WoeError(f"A table is read from a path or an open file, not from {type(source).__name__}.")
-    held = io.BytesIO()
+    buffer = io.BytesIO()
     while chunk := source.read(16 * MEGABYTE):
-        held.write(chunk.encode() if isinstance(chunk, str) else chunk)
-        FILE_SIZE.check(held.tell() / MEGABYTE, "The file has")
-    whole = held.getvalue()
-    return Content(lambda: io.BytesIO(whole))
+        buffer.write(chunk.encode() if isinstance(chunk, str) else chunk)
+        FILE_SIZE.check(buffer.tell() / MEGABYTE, "The file has")
+    data = buffer.getvalue()
+    return Content(lambda: io.BytesIO(data))
 
 
-def _gunzipped(packed: Content) -> Content:
+def _unpack_gzip(packed: Content) -> Content:
     @contextmanager
     def opener() -> Iterator[Any]:
         with packed.open() as outer, gzip.open(outer) as inner:
@@ -165,17 +177,17 @@ def _gunzipped(packed: Content) -> Content:
     return content
 
 
-def _unzipped(packed: Content) -> Content:
-    """A workbook is a zip archive too, and is left as it is."""
+def _unpack_zip(packed: Content) -> Content:
+    """Return the content of the one table in a zip archive. A workbook is a zip archive too, and is left as it is."""
     with packed.open() as outer, zipfile.ZipFile(outer) as archive:
         members = archive.infolist()
     UNPACKED_SIZE.check(sum(member.file_size for member in members) / MEGABYTE, "Unpacked, the file has")
     if {"[Content_Types].xml", "mimetype"} & {member.filename for member in members}:
         return packed
     files = [
-        m
-        for m in members
-        if not m.is_dir() and not PurePosixPath(m.filename).name.lower().startswith((".", "readme"))
+        member
+        for member in members
+        if not member.is_dir() and not PurePosixPath(member.filename).name.lower().startswith((".", "readme"))
     ]
     if len(files) != 1:
         held = f"{len(files)} files ({listed(member.filename for member in files)})" if files else "no table"

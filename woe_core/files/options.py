@@ -1,4 +1,4 @@
-"""The options for reading a file, and the log of what was detected in it."""
+"""This module holds the options for reading a file, and the log of what was detected in it."""
 
 import codecs
 from collections.abc import Mapping
@@ -15,7 +15,20 @@ DECIMALS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class ReadOptions(PicklesFieldsOnly):
-    """None is for detecting. `words` are special codes that stay in a column of numbers; under "*", in any."""
+    """These options hold what the user stated about how to read a file. An option that is None is detected.
+
+    Args:
+        sheet: a workbook's sheet, by name or by number from 1.
+        encoding: such as "utf-8" or "cp1252".
+        separator: one character, or a name in `SEPARATORS`.
+        header_row: the row with the column names, from 1; 0 if there is none.
+        footer_rows: how many rows at the end are not data.
+        decimal: "." or ",", or a name in `DECIMALS`.
+        day_first: whether 01/02/2024 is in February.
+        text, numeric: the columns to keep as they are written, and those to read as numbers.
+        words: by column, the special codes that stay among its numbers. Those under "*" apply to every column that
+            has no entry.
+    """
 
     sheet: str | int | None = None
     encoding: str | None = None
@@ -57,20 +70,31 @@ class ReadOptions(PicklesFieldsOnly):
         return frozenset(self.numeric)
 
     def is_text(self, column: str) -> bool:
+        """Return whether the user asked to keep this column as it is written."""
         return column in self._text
 
     def is_numeric(self, column: str) -> bool:
+        """Return whether the user asked to read this column as numbers."""
         return column in self._numeric
 
     def words_of(self, column: str) -> tuple[str, ...]:
+        """Return the words that stay among this column's numbers as special codes."""
         return self.words.get(column, self.words.get("*", ()))
 
 
 @dataclass
 class ReadLog:
-    """`notes` tell what was done. `doubts` are those where rows or cells were lost, or a guess may be wrong.
+    """This log records what was detected and done while a file was read.
 
-    `evident` has the reading options that the file itself showed, and `unsettled` names those that it left open.
+    Args:
+        found: the format, encoding, separator and so on, as text for the summary.
+        notes: messages that tell what was done.
+        doubts: messages about rows or cells that were lost, or about a guess that may be wrong.
+        sheets: the names of a workbook's sheets.
+        repeated: the names that more than one column had.
+        strays: by numeric column, the first words that were found among its numbers and became missing.
+        evident: the reading options that the file itself showed, by their names in `ReadOptions`.
+        unsettled: the names of the options that the file left open.
     """
 
     found: dict[str, str] = field(default_factory=dict)
@@ -91,6 +115,7 @@ class ReadLog:
 
     @property
     def summary(self) -> str:
+        """Return one sentence that says how the file was read."""
         return (
             "Read as "
             + ", ".join(f"{name} {value}".removeprefix("format ") for name, value in self.found.items())

@@ -1,4 +1,4 @@
-"""Reading a table of any format into memory."""
+"""This module reads a table of any supported format into memory."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -28,6 +28,8 @@ ROW_NUMBERS_NOTE = "The first column has no name and numbers the rows, so it was
 
 @dataclass(frozen=True, eq=False)
 class Reading:
+    """A reading is a table that was read from a file, with the log of what was detected and done on the way."""
+
     frame: pd.DataFrame
     read_log: ReadLog
 
@@ -71,15 +73,18 @@ def read_table(
         True
     """
     columns = tuple(names_in(text)), tuple(names_in(numeric))
-    found = read(
+    reading = read(
         source, ReadOptions(sheet, encoding, separator, header_row, footer_rows, decimal, day_first, *columns)
     )
-    warn(found.read_log.doubts)
-    return found.frame
+    warn(reading.read_log.doubts)
+    return reading.frame
 
 
 def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = None) -> Reading:
-    """`read_log` holds what was found even if the file is then refused."""
+    """Read a file into a typed table, and leave out a first column that has no name and only numbers the rows.
+
+    A `read_log` that is passed in holds what was detected even if the file is then refused.
+    """
     read_log = read_log or ReadLog()
     content, kind = content_of(source)
     if kind in TEXT_FORMATS:
@@ -91,12 +96,12 @@ def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = No
         check_options_name_columns(options, list(frame.columns))
     if not frame.shape[1]:
         raise WoeError("The file is empty. It needs a row of column names and rows of data.")
-    first = frame.iloc[:, 0]
+    first_column = frame.iloc[:, 0]
     if (
         frame.shape[1] > 1
-        and is_unnamed(str(first.name))
-        and types.is_integer_dtype(first)
-        and first.is_unique
+        and is_unnamed(str(first_column.name))
+        and types.is_integer_dtype(first_column)
+        and first_column.is_unique
     ):
         read_log.notes.append(ROW_NUMBERS_NOTE)
         frame = frame.iloc[:, 1:]
@@ -104,12 +109,13 @@ def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = No
 
 
 def check_options_name_columns(options: ReadOptions, columns: list[str]) -> None:
+    """Raise an error if the options ask to read a column as text or as numbers that is not among `columns`."""
     if absent := set(options.text).union(options.numeric).difference(columns):
         raise lacks_columns(sorted(absent), columns)
 
 
 def typed_table(content: Content, kind: str, options: ReadOptions, read_log: ReadLog) -> pd.DataFrame:
-    """A file whose format has types of its own."""
+    """Read a file whose format stores the types of its columns: Parquet, SAS, Stata or SPSS."""
     read_log.found["format"] = kind
     if kind == "Parquet":
         frame = read_parquet(content)
@@ -128,7 +134,15 @@ def text_table(
     read_log: ReadLog,
     scored: Collection[str] | None = None,
 ) -> TextTable:
-    """A delimited file or a sheet. `scored` is as in `TextTable`."""
+    """Find the table in a delimited file or a sheet, detecting the encoding, separator and header as needed.
+
+    Args:
+        content: the file's unpacked bytes.
+        kind: its format, "text" or "Excel".
+        options: what the user stated.
+        read_log: receives what was detected.
+        scored: the columns that scoring needs, if the file is to be scored. Then no row is left out on a guess.
+    """
     read_log.found["format"] = kind
     if kind == "Excel":
         sheet, text_numerals = sheet_as_csv(content, options, read_log)

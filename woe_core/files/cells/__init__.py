@@ -1,1 +1,1 @@
-"""Turning cells of text into numbers, dates and levels."""
+"""This package turns cells of text into numbers, dates and levels (the values of a categorical column)."""

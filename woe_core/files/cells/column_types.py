@@ -1,4 +1,8 @@
-"""Deciding from a column's profile whether it holds numbers, dates or levels."""
+"""This module decides from a column's profile whether it holds numbers, dates or levels.
+
+A profile sums up a column's cells, and levels are the values of a categorical column. A word is a cell that spells
+no number. A stray is a word among numbers that neither spells missing nor is kept as a special code.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,7 +34,7 @@ from woe_core.values.parsing import (
 )
 from woe_core.wording import counted, listed
 
-# More words than this among numbers are no slips, but levels such as "3+" or "none".
+# A larger share of words among numbers suggests levels such as "3+" or "none", rather than typing mistakes.
 _MOST_STRAY_SHARE = 0.05
 _MANY_NUMBERS = 20
 _DASHES = ("-", "–", "—")
@@ -38,14 +42,16 @@ _DASHES = ("-", "–", "—")
 
 @dataclass(frozen=True)
 class ColumnType:
-    """How every cell of a column is read.
+    """A column type says how every cell of a column is read.
 
     Args:
+        kind: what the cells become. "as written" keeps them as text, untrimmed, even those such as "n/a".
         mark: the decimal mark of numbers.
         kept: the words that stay among numbers.
         blanks: the cells that are missing among levels or dates.
-        day_first, first_year: as for `as_dates`.
-        question: what would have to be said before the column could be read as numbers.
+        day_first: whether 01/02/2024 is in February.
+        first_year: the first of the hundred years in which two-digit years lie.
+        question: what the user would have to state before the column could be read as numbers.
     """
 
     kind: Literal["as written", "levels", "dates", "numbers"]
@@ -65,20 +71,20 @@ def column_types(
     defer_questions: bool = False,
     witnesses: Mapping[str, Profile] | None = None,
 ) -> dict[str, ColumnType]:
-    """The type of each column of a file.
+    """Return the type of each column of a file.
 
     Args:
-        profiles: of its columns.
+        profiles: the profile of each column, by name.
         options: what the user stated.
-        separator: the file's, which hints at its decimal mark. Empty for a workbook.
-        read_log: gets the notes and doubts.
+        separator: the file's separator, which hints at its decimal mark. It is empty for a workbook.
+        read_log: receives the notes and doubts.
         defer_questions: keep a column with an open question as text, rather than refuse the file.
-        witnesses: further columns of the file, which may show its decimal mark.
+        witnesses: the profiles of further columns of the file, which get no type but may show its decimal mark.
     """
     numeric = {
-        name: own
-        for name, own in {**profiles, **(witnesses or {})}.items()
-        if _holds_numbers(name, own, options)[0]
+        name: profile
+        for name, profile in {**profiles, **(witnesses or {})}.items()
+        if _holds_numbers(name, profile, options)[0]
     }
     evidence = MarkEvidence.of(numeric, separator)
     if marks := options.decimal or evidence.strong or evidence.weak:
@@ -101,6 +107,7 @@ def column_types(
 def column_type(
     name: str, profile: Profile, options: ReadOptions, evidence: MarkEvidence, read_log: ReadLog
 ) -> ColumnType:
+    """Return one column's type, given the `evidence` of the file's decimal mark, and log any doubts about it."""
     if options.is_text(name):
         return ColumnType("as written")
     is_numeric, why_not = _holds_numbers(name, profile, options)
@@ -108,29 +115,34 @@ def column_type(
         is_numeric = False
         why_not = f"its {listed(profile.numbers, 3)} are not written as the file's other numbers are"
     if is_numeric:
-        return _numbers(name, profile, options, evidence, read_log)
+        return _numeric_type(name, profile, options, evidence, read_log)
     if why_not:
         read_log.doubts.append(f"{name!r} is kept as text: {why_not}. If it is numeric, say so.")
     return _dates_or_levels(name, profile, options, read_log)
 
 
 def _kept_words(name: str, profile: Profile, options: ReadOptions) -> list[str]:
+    """Return the column's words that stay among numbers: special missing values such as .A, and the user's codes."""
     stated = set(map(meaning, options.words_of(name)))
     return [
         word for word in profile.words if is_special_missing(word) or (stated and meaning(word) in stated)
     ]
 
 
-def _strays(name: str, profile: Profile, options: ReadOptions) -> dict[str, int]:
+def _count_strays(name: str, profile: Profile, options: ReadOptions) -> dict[str, int]:
+    """Return the number of rows of each stray word."""
     kept = _kept_words(name, profile, options)
     return {word: rows for word, rows in profile.words.items() if word not in kept and not is_missing(word)}
 
 
 def _holds_numbers(name: str, profile: Profile, options: ReadOptions) -> tuple[bool, str]:
-    """Also why not, if someone might have expected it to."""
+    """Return whether the column holds numbers, and the reason why not if someone might have expected it to.
+
+    Raise an error if the user asked for numbers and the column clearly holds none or too few.
+    """
     if options.is_text(name):
         return False, ""
-    strays = _strays(name, profile, options)
+    strays = _count_strays(name, profile, options)
     stray_rows = sum(strays.values()) + profile.other_word_rows
     if options.is_numeric(name):
         if (
@@ -151,9 +163,9 @@ def _holds_numbers(name: str, profile: Profile, options: ReadOptions) -> tuple[b
         or 2 * sum(c in strays for c in profile.sample) > len(profile.sample)
     ):
         return False, ""
-    is_codes, why = _holds_codes(profile)
+    is_codes, reason = _holds_codes(profile)
     if is_codes:
-        return False, why
+        return False, reason
     has_many = len(profile.numbers) >= _MANY_NUMBERS
     are_few = stray_rows <= max(_MOST_STRAY_SHARE * profile.rows, 1 if profile.rows >= 8 else 0)
     # Beside few distinct numbers, a word that recurs is a level of the same scale, such as "10+".
@@ -163,7 +175,7 @@ def _holds_numbers(name: str, profile: Profile, options: ReadOptions) -> tuple[b
 
 
 def _holds_codes(profile: Profile) -> tuple[bool, str]:
-    """Whether reading its numbers as such would spoil them; and the reason, where that is in doubt."""
+    """Return whether the numbers are codes that reading as numbers would spoil, and the reason if that is in doubt."""
     cells = list(profile.numbers)
     if look_like_periods(list(profile.sample)) and any(cell.startswith("0") for cell in profile.sample):
         return True, ""
@@ -182,22 +194,25 @@ def _holds_codes(profile: Profile) -> tuple[bool, str]:
     )
 
 
-def _numbers(
+def _numeric_type(
     name: str, profile: Profile, options: ReadOptions, evidence: MarkEvidence, read_log: ReadLog
 ) -> ColumnType:
+    """Return the type of a numeric column, and log how its strays, percentages and dashes are read."""
     mark, doubt = mark_for(name, profile, options.decimal, evidence)
     if doubt:
         read_log.doubts.append(doubt)
-    if strays := _strays(name, profile, options):
+    if strays := _count_strays(name, profile, options):
         read_log.strays[name] = tuple(strays)[:20]
         rows = counted(sum(strays.values()) + profile.other_word_rows, "cell")
-        first = profile.first_rows.get(next(iter(strays)))
-        where = "" if first is None else f", first in row {first + 1:,} of the data"
+        first_row = profile.first_rows.get(next(iter(strays)))
+        where = "" if first_row is None else f", first in row {first_row + 1:,} of the data"
         read_log.doubts.append(
             f"{name!r} holds numbers, but {rows} with {listed(read_log.strays[name])} became missing{where}."
         )
     kept = _kept_words(name, profile, options)
-    percents = {own.is_percent for pattern in profile.patterns if (own := numeral(pattern)) and any(own[:2])}
+    percents = {
+        number.is_percent for pattern in profile.patterns if (number := numeral(pattern)) and any(number[:2])
+    }
     if len(percents) == 2:
         read_log.doubts.append(
             f"In {name!r}, only some numbers have a percent sign. Only those were divided by 100."
@@ -213,6 +228,7 @@ def _numbers(
 
 
 def _dates_or_levels(name: str, profile: Profile, options: ReadOptions, read_log: ReadLog) -> ColumnType:
+    """Return the type of a column that is not numeric: dates if its cells can be read as such, or else levels."""
     sample = list(profile.sample)
     blanks = missing_among(profile.blanks, among=sample)
     if spelled := [level for level in blanks if level]:

@@ -1,4 +1,7 @@
-"""Numbers as people write them: 1.234,5 and $1,200 and 13.5% and (300)."""
+"""This module reads numbers as people write them, such as 1.234,5 and $1,200 and 13.5% and (300).
+
+A number's dress is what stands around its digits: signs, brackets, a currency or a percent sign.
+"""
 
 import re
 from functools import lru_cache
@@ -13,18 +16,19 @@ _DRESSED = re.compile(
 )
 # How Excel's accounting format writes 0.
 _ZERO_AMOUNT = re.compile(rf"{_CURRENCY}\s*[-–—]|[-–—]\s*{_CURRENCY}")
-_LONGEST = 48
+_LONGEST_NUMERAL = 48
 
 
-def _spelling(decimal: str, group: str) -> re.Pattern[str]:
+def _digits_pattern(decimal: str, group: str) -> re.Pattern[str]:
+    """Return a pattern that captures the whole part and the fraction of a number with these two marks."""
     in_threes = rf"[1-9][0-9]{{0,2}}(?:[{group}'’\s][0-9]{{3}})+"
     in_lakhs = rf"[1-9][0-9]?(?:[{group}][0-9]{{2}})+[{group}][0-9]{{3}}"
     whole = f"[0-9]*|{in_threes}|{in_lakhs}"
     return re.compile(rf"({whole})(?:[{decimal}]([0-9]*))?")
 
 
-_WITH_POINT = _spelling(".", ",")
-_WITH_COMMA = _spelling(",", ".")
+_WITH_POINT = _digits_pattern(".", ",")
+_WITH_COMMA = _digits_pattern(",", ".")
 
 
 # The minus sign, and the full-width digits and signs of East Asian keyboards.
@@ -32,7 +36,7 @@ _AS_ASCII = {ord("−"): "-"} | {code + 0xFEE0: chr(code) for code in range(0x21
 
 
 class Numeral(NamedTuple):
-    """A cell's value if the decimal mark is a point, and if it is a comma; None where it cannot be."""
+    """A numeral holds a cell's value if the decimal mark is a point, and if it is a comma; None where it cannot be."""
 
     with_point: float | None
     with_comma: float | None
@@ -40,14 +44,15 @@ class Numeral(NamedTuple):
 
 
 def is_missing(cell: str) -> bool:
-    """Among numbers."""
+    """Return whether the cell means missing in a column of numbers, as a blank, "n/a", "none" or ".A" does."""
     return cell.strip().casefold() in MISSING_SPELLINGS or is_special_missing(cell.strip())
 
 
 @lru_cache(maxsize=4096)
 def numeral(cell: str) -> Numeral | None:
+    """Return the cell's value with each decimal mark, or None if it spells no number with either."""
     cell = cell.strip().translate(_AS_ASCII)
-    if len(cell) > _LONGEST:
+    if len(cell) > _LONGEST_NUMERAL:
         return None
     if _ZERO_AMOUNT.fullmatch(cell):
         return Numeral(0.0, 0.0)
@@ -59,13 +64,13 @@ def numeral(cell: str) -> Numeral | None:
     negations = dress.count("-") + brackets[0]
     if brackets not in ((0, 0), (1, 1)) or negations + dress.count("+") > 1 or dress.count("%") > 1:
         return None
-    # Shifted as a decimal, so that 13.5% is the very number that 0.135 is.
+    # The exponent is shifted instead of dividing by 100, so that 13.5% is exactly the same float as 0.135.
     exponent = int((parts["exponent"] or "e0")[1:]) - 2 * ("%" in dress)
 
     def value_by(spelling: re.Pattern[str]) -> float | None:
-        if not (found := spelling.fullmatch(parts["digits"])) or not (found[1] or found[2]):
+        if not (match := spelling.fullmatch(parts["digits"])) or not (match[1] or match[2]):
             return None
-        return float(f"{'-' * negations}{re.sub('[^0-9]', '', found[1])}.{found[2] or 0}e{exponent}")
+        return float(f"{'-' * negations}{re.sub('[^0-9]', '', match[1])}.{match[2] or 0}e{exponent}")
 
     with_point = value_by(_WITH_POINT)
     with_comma = value_by(_WITH_COMMA)

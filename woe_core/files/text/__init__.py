@@ -1,1 +1,1 @@
-"""Finding the table in a delimited file or a sheet, with its cells still as text."""
+"""This package finds the table in a delimited file or a sheet, and leaves its cells as text."""

@@ -1,4 +1,8 @@
-"""Delimited text into columns. A regular file goes to Arrow's reader; any other is read row by row."""
+"""This module splits delimited text into columns.
+
+A regular file goes to Arrow's fast reader. Any other, such as one with rows of differing lengths or with cells of
+several lines, is read row by row.
+"""
 
 import csv
 import io
@@ -20,7 +24,7 @@ from woe_core.files.text.layout import MOST_ROWS_AROUND, Row
 from woe_core.limits import CELL_LENGTH, longest_line
 from woe_core.wording import counted, listed
 
-# The rows with too few or too many cells, by their place in the table, each with its line.
+# The rows with too few or too many cells. Each row's position in the table maps to its line number and cells.
 Irregular = dict[int, tuple[int, Row]]
 
 _SAMPLE_ROWS = 150
@@ -30,23 +34,26 @@ _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?\s*[\r\n]', re.IGNORECASE)
 
 @dataclass(frozen=True)
 class DelimitedText:
+    """This is a delimited file, or a piece of one, with the encoding and separator that split it into cells."""
+
     content: Content
     encoding: str
     separator: str
-    # For a piece of a file, so that messages give the lines of the whole.
+    # For a piece of a file, this counts the lines above it, so that messages give line numbers in the whole file.
     lines_before: int = 0
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row with the line that it starts on."""
+        """Yield each row as the number of the line on which it starts, from 1, and its cells."""
         with self.content.open() as stream:
             text = io.TextIOWrapper(stream, self.encoding, newline="")
             try:
-                yield from _parsed(_bounded_lines(text), self.separator, lines_before=self.lines_before)
+                yield from _parse_rows(_bounded_lines(text), self.separator, lines_before=self.lines_before)
             except UnicodeError:
                 raise undecodable(self.content, self.encoding) from None
 
 
 def _bounded_lines(text: io.TextIOWrapper) -> Iterator[str]:
+    """Yield the lines without byte order marks and DOS end-of-file marks. Refuse a line that is far too long."""
     longest = longest_line()
     while line := text.readline(longest):
         if len(line) == longest:
@@ -54,18 +61,19 @@ def _bounded_lines(text: io.TextIOWrapper) -> Iterator[str]:
         yield line.removeprefix("\ufeff").rstrip("\x1a")
 
 
-def _parsed(
+def _parse_rows(
     lines: Iterable[str], separator: str, strict: bool = True, lines_before: int = 0
 ) -> Iterator[tuple[int, list[str]]]:
-    # The limit is the whole process's, so it is only ever raised.
+    """Split lines into rows, and yield each as the number of its first line and its cells."""
+    # This limit applies to the whole process, so it is only ever raised.
     csv.field_size_limit(max(csv.field_size_limit(), CELL_LENGTH.value + 1))
     if separator == " ":
         lines = (line.strip(" \t\r\n") + "\n" for line in lines)
     else:
         # Python's reader skips the padding before a quoted cell, but not that after it.
         padding = re.compile(rf'(?<=") +(?={re.escape(separator)}|\r?$)')
-        sign = f'{separator} "'
-        lines = (padding.sub("", line) if sign in line else line for line in lines)
+        spaced_quote = f'{separator} "'
+        lines = (padding.sub("", line) if spaced_quote in line else line for line in lines)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
     start = lines_before + 1
     try:
@@ -81,7 +89,10 @@ def _parsed(
 
 
 def separator_of(content: Content, encoding: str, is_header: Callable[[Row], bool]) -> str:
-    """The one that parts most rows into the same number of cells; if possible, one that gives a fit header."""
+    """Return the separator that splits the most rows into the same number of cells.
+
+    One that gives a row which `is_header` accepts is preferred. A first line such as "sep=;" overrides the guess.
+    """
     text = content.head.decode(encoding, "replace").removeprefix("\ufeff")
     if stated := _STATED_SEPARATOR.match(text):
         return ReadOptions(separator=stated[1]).separator or ","
@@ -90,8 +101,9 @@ def separator_of(content: Content, encoding: str, is_header: Callable[[Row], boo
     ]
 
     def evenness(separator: str) -> float:
+        """Return roughly the share of rows that this separator splits into the commonest number of cells."""
         try:
-            rows = [row for _, row in _parsed(lines, separator, strict=False) if row]
+            rows = [row for _, row in _parse_rows(lines, separator, strict=False) if row]
         except WoeError:
             return 0
         width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
@@ -108,7 +120,7 @@ def separator_of(content: Content, encoding: str, is_header: Callable[[Row], boo
     def gives_header(separator: str) -> bool:
         try:
             return any(
-                is_header(row) for _, row in _parsed(lines[:MOST_ROWS_AROUND], separator, strict=False)
+                is_header(row) for _, row in _parse_rows(lines[:MOST_ROWS_AROUND], separator, strict=False)
             )
         except WoeError:
             return False
@@ -120,6 +132,7 @@ def separator_of(content: Content, encoding: str, is_header: Callable[[Row], boo
 
 
 def shown_rows(rows: Iterable[Row]) -> str:
+    """Return the first few rows as short text for a message."""
     return listed((" ".join(" ".join(row).split()) for row in rows), 3)
 
 
@@ -132,7 +145,7 @@ def read_cells(
     decimals: Sequence[str] = (),
     mark: str = ".",
 ) -> tuple[pa.Table, Irregular]:
-    """Columns of text, and the rows that do not fit them.
+    """Read the data as columns of text, and return them with the rows that have too few or too many cells.
 
     Args:
         text, names: the file and its columns.
@@ -141,8 +154,8 @@ def read_cells(
         keeps_rows: every row will be scored, so a blank line must not become one, unless there is only one column.
         decimals, mark: columns that may come as numbers, and their decimal mark.
     """
-    if (table := _read_fast(text, names, first_line, decimals, mark)) is None:
-        return _read_rows(text, names, first_line, footer_rows, keeps_rows)
+    if (table := _read_with_arrow(text, names, first_line, decimals, mark)) is None:
+        return _read_row_by_row(text, names, first_line, footer_rows, keeps_rows)
     if footer_rows:
         # Arrow has passed over the blank lines already.
         tail = b"".join(deque(text.content.chunks(), 2)).rstrip(b"\r\n").splitlines()
@@ -150,9 +163,10 @@ def read_cells(
     return table, {}
 
 
-def _read_fast(
+def _read_with_arrow(
     text: DelimitedText, names: list[str], first_line: int, decimals: Sequence[str], mark: str
 ) -> pa.Table | None:
+    """Read the data with Arrow's reader, or return None if the file must be read row by row."""
     spaced_quote = f'{text.separator} "'.encode()
     if (
         text.separator == " "
@@ -176,23 +190,27 @@ def _read_fast(
                 ),
             )
     except pa.ArrowInvalid:
-        return _read_fast(text, names, first_line, [], mark) if decimals else None
+        return _read_with_arrow(text, names, first_line, [], mark) if decimals else None
     # Arrow lets an unclosed quote swallow lines, and says nothing. So cells of several lines go the slow way.
     return None if any(map(_may_span_lines, table.columns)) else table
 
 
 def _may_span_lines(column: pa.ChunkedArray) -> bool:
+    """Return whether some cell holds a line break or a DOS end-of-file mark."""
     if column.type != pa.string():
         return False
-    cells = (chunk.buffers()[2] for chunk in column.chunks)
+    buffers = (chunk.buffers()[2] for chunk in column.chunks)
     return any(
-        b"\n" in (data := own.to_pybytes()) or b"\r" in data or b"\x1a" in data for own in cells if own
+        b"\n" in (data := buffer.to_pybytes()) or b"\r" in data or b"\x1a" in data
+        for buffer in buffers
+        if buffer
     )
 
 
-def _read_rows(
+def _read_row_by_row(
     text: DelimitedText, names: list[str], first_line: int, footer_rows: int, keeps_rows: bool
 ) -> tuple[pa.Table, Irregular]:
+    """Read the data with Python's reader. Irregular rows are padded or cut to fit, and also returned unchanged."""
     width = len(names)
     batches = [pa.table([pa.array([], pa.string())] * width, names)]
     irregular: Irregular = {}
@@ -204,14 +222,21 @@ def _read_rows(
     )
     while batch := list(islice(rows, max(1, _BATCH_CELLS // width))):
         for place, (line, row) in batch:
-            spare = len(row) > width and not any(map(str.strip, row[width:]))
-            unnamed_end = len(row) == width - 1 and names[-1] == f"unnamed_{width}"
-            if len(row) != width and not spare and not unnamed_end and any(map(str.strip, row)):
+            has_spare_blanks = len(row) > width and not any(map(str.strip, row[width:]))
+            lacks_unnamed_end = len(row) == width - 1 and names[-1] == f"unnamed_{width}"
+            if (
+                len(row) != width
+                and not has_spare_blanks
+                and not lacks_unnamed_end
+                and any(map(str.strip, row))
+            ):
                 irregular[place] = (line, row)
         if len(irregular) > 100 * MOST_ROWS_AROUND:
             raise misfit(*next(iter(irregular.values())), width)
         cells = (row if len(row) == width else (row + [""] * width)[:width] for _, (_, row) in batch)
-        columns = [pa.array([cell or None for cell in own], pa.string()) for own in zip(*cells, strict=True)]
+        columns = [
+            pa.array([cell or None for cell in column], pa.string()) for column in zip(*cells, strict=True)
+        ]
         batches.append(pa.table(columns, names))
     return pa.concat_tables(batches), irregular
 
@@ -221,14 +246,16 @@ def _is_blank(row: Row) -> bool:
 
 
 def _above_footer(rows: Iterable[tuple[int, list[str]]], footer_rows: int) -> Iterator[tuple[int, list[str]]]:
-    held: deque[tuple[int, list[str]]] = deque()
+    """Yield all but the last `footer_rows` rows. Blank lines that end the file are dropped without being counted."""
+    pending: deque[tuple[int, list[str]]] = deque()
     for line, row in rows:
-        held.append((line, row))
-        while len(held) > footer_rows and not _is_blank(row):
-            yield held.popleft()
+        pending.append((line, row))
+        while len(pending) > footer_rows and not _is_blank(row):
+            yield pending.popleft()
 
 
 def misfit(line: int, row: Row, width: int) -> WoeError:
+    """Return the error for a row that does not have the `width` cells of the header."""
     return WoeError(
         f"Line {line:,} has {counted(len(row), 'cell')}, but the header has {width:,}: {shown_rows([row])}. "
         "The file may be cut short, or need another separator or header row."

@@ -1,4 +1,4 @@
-"""Detecting a text file's encoding."""
+"""This module detects a text file's encoding, and reports where decoding fails."""
 
 import codecs
 import re
@@ -23,7 +23,7 @@ CODE_PAGES = [
     "cp950",
 ]
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF8: "utf-8",
@@ -36,7 +36,8 @@ _MOST_WORDS = 500
 
 
 def encoding_of(content: Content, stated: str | None, read_log: ReadLog) -> str:
-    encoding = stated or _marked(content.head) or _unmarked(content, read_log)
+    """Return the `stated` encoding, or else the detected one, and log it. Refuse a file that is not text."""
+    encoding = stated or _encoding_from_head(content.head) or _utf8_or_code_page(content, read_log)
     text = content.head[:4096].decode(encoding, "replace")
     if len(_CONTROL.findall(text)) > len(text) // 200:
         raise WoeError("The file is neither text nor a format that is known. Save the table as CSV or Excel.")
@@ -44,8 +45,9 @@ def encoding_of(content: Content, stated: str | None, read_log: ReadLog) -> str:
     return encoding
 
 
-def _marked(head: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _encoding_from_head(head: bytes) -> str | None:
+    """Return the encoding that a byte order mark or the zero bytes of UTF-16 show, or None if there are neither."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if head.startswith(mark):
             return encoding
     # Mostly ASCII text in UTF-16 has a zero in every other byte.
@@ -56,19 +58,23 @@ def _marked(head: bytes) -> str | None:
     return None
 
 
-def _unmarked(content: Content, read_log: ReadLog) -> str:
+def _utf8_or_code_page(content: Content, read_log: ReadLog) -> str:
+    """Return "utf-8" if the whole file decodes as that, and otherwise a guess."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     try:
         for chunk in content.chunks():
             if decoder.getstate()[0] or not chunk.isascii():
                 decoder.decode(chunk)
     except UnicodeDecodeError:
-        return _code_page(content, read_log)
+        return _guess_code_page(content, read_log)
     return "utf-8"
 
 
-def _code_page(content: Content, read_log: ReadLog) -> str:
-    """No byte tells one code page from another, so the guess is always announced."""
+def _guess_code_page(content: Content, read_log: ReadLog) -> str:
+    """Guess the encoding from the words that are not ASCII.
+
+    No byte tells one code page from another, so the guess of a code page is always announced.
+    """
     words: dict[bytes, None] = {}
     for chunk in content.chunks():
         words |= dict.fromkeys(() if chunk.isascii() else _WORD_BEYOND_ASCII.findall(chunk))
@@ -78,9 +84,9 @@ def _code_page(content: Content, read_log: ReadLog) -> str:
     if sum(b"\xef\xbf\xbd" not in word.decode(errors="replace").encode() for word in sample) * 2 >= len(
         sample
     ):
-        # Mostly UTF-8. Decoding will name the line that is not.
+        # The text is mostly UTF-8. Decoding it as such will fail with a message that names the faulty line.
         return "utf-8"
-    encoding = _likeliest(b" ".join(sample))
+    encoding = _likeliest_code_page(b" ".join(sample))
     shown = listed((word.decode(encoding, "replace") for word in sample), 3)
     read_log.doubts.append(
         f"The text is not UTF-8, and was read as {encoding}: {shown}. If that is garbled, set the encoding."
@@ -88,7 +94,7 @@ def _code_page(content: Content, read_log: ReadLog) -> str:
     return encoding
 
 
-def _likeliest(sample: bytes) -> str:
+def _likeliest_code_page(sample: bytes) -> str:
     import charset_normalizer  # Slow to import, and seldom needed.
 
     western = sample.decode("cp1252", "replace")
@@ -100,12 +106,13 @@ def _likeliest(sample: bytes) -> str:
 
 
 def undecodable(content: Content, encoding: str) -> WoeError:
+    """Return an error that names the first line which cannot be decoded with this encoding."""
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     line = 1
     for chunk in content.chunks():
-        before, found, _ = decoder.decode(chunk).partition("\ufffd")
+        before, replacement, _ = decoder.decode(chunk).partition("\ufffd")
         line += before.count("\n")
-        if found:
+        if replacement:
             break
     return WoeError(
         f"Line {line:,} is not {encoding} text, or is cut short. Set the encoding, or save the file as UTF-8."
@@ -113,6 +120,7 @@ def undecodable(content: Content, encoding: str) -> WoeError:
 
 
 def whole_text(content: Content, encoding: str) -> str:
+    """Return the whole file as text, without a byte order mark."""
     try:
         return content.read().decode(encoding).removeprefix("\ufeff")
     except UnicodeError:

@@ -1,4 +1,4 @@
-"""The table in a delimited file or a sheet: its header, and its rows as text, whole or in parts."""
+"""This module gives the table in a delimited file or a sheet: its header, and its rows as text, whole or in parts."""
 
 import io
 from collections import Counter
@@ -29,14 +29,14 @@ _NO_ROWS = "The file has column names but no rows."
 
 
 class TextTable:
-    """The header is found once. The rows can be read any number of times, and are the same each time.
+    """A text table finds a file's header once. Its rows can then be read any number of times, with the same result.
 
     Args:
         text: the file, with its encoding and separator.
         options: what the user stated.
-        read_log: gets what was found about the header.
+        read_log: receives what was detected about the header.
         scored: the columns that scoring needs, if the file is to be scored. Then no row is left out on a guess.
-        text_numerals: for a sheet, as in `TextColumn`.
+        text_numerals: for a sheet, the cells that look like decimals but are stored as text; otherwise None.
     """
 
     def __init__(
@@ -57,7 +57,11 @@ class TextTable:
         self.names = self._layout.names
 
     def whole(self, read_log: ReadLog) -> tuple[pa.Table, str]:
-        """Columns of plain decimals may come as numbers already. Also the mark that those had."""
+        """Return all the rows of data as one table, and a decimal mark.
+
+        The columns are text, except that those of plain decimals may already have been read as numbers, with that
+        mark.
+        """
         layout = self._layout
         # A sheet's numbers have no decimal mark, and must not seem to prove one.
         is_sheet = self.text_numerals is not None
@@ -65,11 +69,11 @@ class TextTable:
         left_out: Counter[str] = Counter()
         cells = self._cells(self._text, is_last=True, decimals=decimals)
         table = self._data_rows(*cells, left_out, read_log, parts_before=0)
-        self._conclude(len(table), left_out, read_log)
+        self._finish_reading(len(table), left_out, read_log)
         return table, layout.mark
 
     def parts(self, read_log: ReadLog) -> Iterator[pa.Table]:
-        """Columns of text, in parts that fit in memory."""
+        """Yield the rows of data as columns of text, in parts that fit in memory."""
         left_out: Counter[str] = Counter()
         rows = 0
         for place, (cells, is_last) in enumerate(self._cells_by_part()):
@@ -77,7 +81,7 @@ class TextTable:
             rows += len(table)
             if len(table):
                 yield table
-        self._conclude(rows, left_out, read_log)
+        self._finish_reading(rows, left_out, read_log)
 
     def _cells(
         self, text: DelimitedText, is_last: bool, decimals: Sequence[str] = ()
@@ -89,6 +93,7 @@ class TextTable:
         )
 
     def _cells_by_part(self) -> Iterator[tuple[tuple[pa.Table, Irregular], bool]]:
+        """Yield, for each part of the file, its table with its irregular rows, and whether it is the last part."""
         if not is_large(self._text.content):
             yield self._cells(self._text, is_last=True), True
             return
@@ -103,6 +108,7 @@ class TextTable:
             piece = following or b""
 
     def _earlier_sums(self, parts: int) -> list[float]:
+        """Return the sum of each column over the file's first `parts` parts."""
         sums = [0.0] * len(self.names)
         for (table, _), _ in islice(self._cells_by_part(), parts):
             sums = [total + column_sum(column) for total, column in zip(sums, table.columns, strict=True)]
@@ -116,28 +122,38 @@ class TextTable:
         read_log: ReadLog,
         parts_before: int | None,
     ) -> pa.Table:
-        """`parts_before` is None unless this is the last part, which alone can have a footer."""
+        """Return a part without its footer, comments, repeated headers and, unless it is to be scored, empty rows.
+
+        Args:
+            table: the part's cells.
+            irregular: its rows with too few or too many cells. One that is no comment or footer is refused.
+            left_out: counts the rows that are left out, by reason. It is updated in place.
+            read_log: receives the warnings about a footer.
+            parts_before: the number of earlier parts. It is None unless this is the last, which alone can have a
+                footer.
+        """
         dropped: set[int] = set()
         if parts_before is not None and self.options.footer_rows is None:
-            dropped = self._guessed_footer(table, irregular, read_log, parts_before)
-        others = {"of comment": comments_among(irregular)}
-        for place in sorted(set(irregular) - dropped - set(others["of comment"]))[:1]:
+            dropped = self._footer_places_to_drop(table, irregular, read_log, parts_before)
+        places_by_reason = {"of comment": comments_among(irregular)}
+        for place in sorted(set(irregular) - dropped - set(places_by_reason["of comment"]))[:1]:
             raise misfit(*irregular[place], len(self.names))
         if not self._keeps_rows:
-            others["empty"] = rows_like(table, [""] * len(self.names))
+            places_by_reason["empty"] = rows_like(table, [""] * len(self.names))
         if self._layout.is_header_distinct:
-            others["repeating the header"] = rows_like(table, self._layout.header)
-        for what, places in others.items():
-            left_out[what] += len(set(places) - dropped)
+            places_by_reason["repeating the header"] = rows_like(table, self._layout.header)
+        for reason, places in places_by_reason.items():
+            left_out[reason] += len(set(places) - dropped)
             dropped |= set(places)
         if dropped:
             table = table.filter(pc.invert(pc.is_in(pa.arange(0, len(table)), pa.array(list(dropped)))))
         check_cell_lengths(table)
         return table
 
-    def _guessed_footer(
+    def _footer_places_to_drop(
         self, table: pa.Table, irregular: Irregular, read_log: ReadLog, parts_before: int
     ) -> set[int]:
+        """Guess the footer, warn about it, and return the positions of those of its rows that are to be left out."""
         rows = guessed_footer(table, irregular, lambda column: self._sum_before(parts_before)[column])
         footer = dict(enumerate(rows, len(table) - len(rows)))
         # A line with too few cells cannot be a row of the table.
@@ -148,7 +164,8 @@ class TextTable:
         read_log.doubts += footer_warning(list(kept.values()), is_kept=True)
         return set(footer) - set(kept)
 
-    def _conclude(self, rows: int, left_out: Counter[str], read_log: ReadLog) -> None:
+    def _finish_reading(self, rows: int, left_out: Counter[str], read_log: ReadLog) -> None:
+        """Refuse a file without rows of data, and otherwise note how many rows were left out and why."""
         if not rows:
             raise WoeError(_NO_ROWS)
-        read_log.notes += [f"{counted(n, 'row')} left out, {what}." for what, n in left_out.items() if n]
+        read_log.notes += [f"{counted(n, 'row')} left out, {reason}." for reason, n in left_out.items() if n]
