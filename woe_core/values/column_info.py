@@ -1,4 +1,4 @@
-"""What a SAS, Stata or SPSS file states about a column. It travels in the DataFrame's `attrs`."""
+"""This module holds what a SAS, Stata or SPSS file states about a column. It travels in the DataFrame's `attrs`."""
 
 import json
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -14,13 +14,21 @@ from woe_core.values.parsing import factorize, holds_numbers, match_levels, mean
 # Each code with its label.
 ValueLabels = tuple[tuple[str, str], ...]
 
-# The value is JSON text: pandas copies attrs for every column that is taken, and writes them into Parquet.
+# This key of `attrs` holds JSON text, because pandas copies `attrs` for every column that is taken, and writes them
+# into Parquet.
 ATTRIBUTE = "woe_columns"
 
 
 @dataclass(frozen=True)
 class ColumnInfo:
-    """`missing_codes` are SPSS's user-missing values."""
+    """This holds what a SAS, Stata or SPSS file states about one column.
+
+    Args:
+        label: the column's description.
+        measure: its level of measurement, or "" if none is stated.
+        value_labels: each code with its label.
+        missing_codes: SPSS's user-missing values, which are ordinary values that are declared to mean missing.
+    """
 
     label: str = ""
     measure: Literal["", "nominal", "ordinal", "scale"] = ""
@@ -28,21 +36,23 @@ class ColumnInfo:
     missing_codes: tuple[str, ...] = ()
 
 
-_NOTHING = ColumnInfo()
+_NO_INFO = ColumnInfo()
 
 
 def attrs_stating(columns: Mapping[str, ColumnInfo]) -> dict[Any, Any]:
-    stated = {name: asdict(info) for name, info in columns.items() if info != _NOTHING}
+    """Return the `attrs` that carry this information in a DataFrame. Columns without any are left out."""
+    stated = {name: asdict(info) for name, info in columns.items() if info != _NO_INFO}
     return {ATTRIBUTE: json.dumps(stated)} if stated else {}
 
 
 def stated_columns(attrs: Mapping[Any, Any]) -> Mapping[str, ColumnInfo]:
+    """Return the information that a DataFrame's `attrs` carry, by column. It is empty if they cannot be read."""
     text = attrs.get(ATTRIBUTE)
-    return _parsed(text) if isinstance(text, str) else {}
+    return _parse_column_infos(text) if isinstance(text, str) else {}
 
 
 @lru_cache(maxsize=16)
-def _parsed(text: str) -> dict[str, ColumnInfo]:
+def _parse_column_infos(text: str) -> dict[str, ColumnInfo]:
     try:
         return {
             name: ColumnInfo(
@@ -58,7 +68,7 @@ def _parsed(text: str) -> dict[str, ColumnInfo]:
 
 
 def variable_labels(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
-    """Each column's name and label, where the label says more than the name."""
+    """Return each column's name and label, for the columns whose label says more than the name."""
     stated = stated_columns(frame.attrs).items()
     return tuple(
         (name, info.label) for name, info in stated if info.label.casefold() not in ("", name.casefold())
@@ -66,17 +76,18 @@ def variable_labels(frame: pd.DataFrame) -> tuple[tuple[str, str], ...]:
 
 
 def with_variable_labels(table: pd.DataFrame, labels: Iterable[tuple[str, str]]) -> pd.DataFrame:
-    """A table with a row for each column, with their labels in front if any has one."""
-    found = pd.Series(dict(labels), dtype="str").reindex(table.index, fill_value="")
-    return pd.concat([found.rename("variable_label"), table], axis=1) if found.any() else table
+    """Return a table that is indexed by column names, with their labels as its first column if any has one."""
+    row_labels = pd.Series(dict(labels), dtype="str").reindex(table.index, fill_value="")
+    return pd.concat([row_labels.rename("variable_label"), table], axis=1) if row_labels.any() else table
 
 
 def info_of(series: "pd.Series[Any]") -> ColumnInfo:
-    return stated_columns(series.attrs).get(str(series.name), _NOTHING)
+    """Return what the file stated about this column, or an empty `ColumnInfo` if it stated nothing."""
+    return stated_columns(series.attrs).get(str(series.name), _NO_INFO)
 
 
 def without_user_missing(series: "pd.Series[Any]", kept: Collection[str] = ()) -> "pd.Series[Any]":
-    """The column with its user-missing values blank, except for those that are `kept` as special codes."""
+    """Return the column with its user-missing values blank, except for those that are `kept` as special codes."""
     codes = [code for code in info_of(series).missing_codes if code not in kept]
     if not codes:
         return series
@@ -86,7 +97,7 @@ def without_user_missing(series: "pd.Series[Any]", kept: Collection[str] = ()) -
 
 
 def codes_by_label(value_labels: ValueLabels, known: Sequence[str]) -> dict[str, str]:
-    """Each label that stands for one code only, and is neither a number nor a `known` value itself."""
+    """Return the code of each label that stands for only one, and is neither a number nor a `known` value itself."""
     codes: dict[object, set[str]] = {}
     for code, label in value_labels:
         codes.setdefault(meaning(label), set()).add(code)
@@ -99,11 +110,14 @@ def codes_by_label(value_labels: ValueLabels, known: Sequence[str]) -> dict[str,
 
 
 def renamed_values(series: "pd.Series[Any]", names: Mapping[str, str]) -> "pd.Series[Any]":
-    """The column as text, with the values in `names` replaced. Case and spacing do not matter."""
-    codes, found = factorize(series)
-    places = match_levels(found, list(names), missing=-1, unseen=-1)
+    """Return the column as text, with each value that is a key of `names` replaced, ignoring case and spacing.
+
+    If no value matches, the column is returned as it is.
+    """
+    codes, levels = factorize(series)
+    places = match_levels(levels, list(names), missing=-1, unseen=-1)
     if (places < 0).all():
         return series
-    new = list(names.values())
-    texts = [level if place < 0 else new[place] for level, place in zip(found, places, strict=False)]
+    new_names = list(names.values())
+    texts = [level if place < 0 else new_names[place] for level, place in zip(levels, places, strict=False)]
     return pd.Series(np.array([*texts, None], dtype=object)[codes], series.index, "str", series.name)

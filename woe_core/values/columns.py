@@ -1,4 +1,4 @@
-"""Finding a DataFrame's columns by name, in a time that does not grow with their number."""
+"""This module finds a DataFrame's columns by name, in a time that does not grow with their number."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,12 +9,12 @@ from woe_core.errors import WoeError, no_such_column
 from woe_core.lru_cache import LruCache
 from woe_core.wording import listed
 
-# By the identity of an Index, which is kept so that no other can take its place.
-_known: LruCache[int, tuple[pd.Index, dict[str, list[int]]]] = LruCache(32)
+# The key is the `id` of an Index. The entry keeps that Index alive, so that no other object can get the same `id`.
+_places_cache: LruCache[int, tuple[pd.Index, dict[str, list[int]]]] = LruCache(32)
 
 
 def column_places(frame: pd.DataFrame) -> Mapping[str, list[int]]:
-    """For each name, as text, the places of the columns that have it."""
+    """Return, for each column name as text, the positions of the columns that have it."""
     index = frame.columns
 
     def find() -> tuple[pd.Index, dict[str, list[int]]]:
@@ -23,10 +23,11 @@ def column_places(frame: pd.DataFrame) -> Mapping[str, list[int]]:
             places.setdefault(str(name), []).append(place)
         return index, places
 
-    return _known.get(id(index), find)[1]
+    return _places_cache.get(id(index), find)[1]
 
 
 def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    """Return the column with this name, or raise an error if there is none or more than one."""
     places = column_places(frame).get(name)
     if not places:
         raise no_such_column(name, frame.columns)
@@ -36,12 +37,15 @@ def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
 
 
 def tidy_name(name: object) -> str:
-    """Without a byte order mark or spare spaces, as names are read from files."""
+    """Return the name without a byte order mark or spare spaces, which is how names are read from files."""
     return " ".join(str(name).replace("\ufeff", "").split())
 
 
 def name_in(frame: pd.DataFrame, name: str) -> str | None:
-    """The frame's name for a column of training, which may differ in its spaces."""
+    """Return the frame's name for a column that had `name` in training, or None if there is no single match.
+
+    The two names may differ in their spaces.
+    """
     places = column_places(frame)
     if name in places:
         return name
@@ -50,6 +54,7 @@ def name_in(frame: pd.DataFrame, name: str) -> str | None:
 
 
 def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
+    """Raise an error unless `frame` is a pandas DataFrame with all the needed columns, ignoring spare spaces."""
     if not isinstance(frame, pd.DataFrame):
         hint = " For Spark, use transform_spark." if type(frame).__module__.startswith("pyspark") else ""
         raise WoeError(
@@ -60,11 +65,12 @@ def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
 
 
 def lacks_columns(absent: Iterable[str], present: Iterable[object]) -> WoeError:
+    """Return the error for a table that lacks the `absent` columns and has the `present` ones."""
     return WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(present, 12)}.")
 
 
 def names_in(names: Iterable[object] | None) -> list[str]:
-    """An argument that is one name, several or None, as a list."""
+    """Return an argument that is one name, several names or None as a list of names."""
     if names is None:
         return []
     if isinstance(names, Iterable) and not isinstance(names, str):

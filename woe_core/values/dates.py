@@ -1,4 +1,7 @@
-"""Recognising dates, and cutting them into periods."""
+"""This module recognises and parses dates, and groups them into months, quarters or years.
+
+The `levels` that its functions take are a column's distinct values, as text.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -57,57 +60,62 @@ _LAST_DOUBTFUL_YEAR = 68
 
 
 def has_date_type(series: "pd.Series[Any]") -> bool:
+    """Return whether the column's values are stored as dates, timestamps or periods, rather than as text."""
     return types.infer_dtype(series) in ("datetime64", "datetime", "date", "period")
 
 
-def _present(levels: Iterable[str]) -> list[str]:
+def _without_missing(levels: Iterable[str]) -> list[str]:
     return [level for level in levels if level.casefold() not in MISSING_SPELLINGS]
 
 
 def look_like_dates(levels: Sequence[str]) -> bool:
-    """Whether at least nine in ten of these distinct values are spelled as dates."""
-    present = _present(levels)
-    others = 0
+    """Return whether at least nine in ten of these distinct values, missing ones aside, are spelled as dates."""
+    present = _without_missing(levels)
+    non_dates = 0
     for level in present:
-        others += not _DATE.fullmatch(level)
-        if others > 0.1 * len(present):
+        non_dates += not _DATE.fullmatch(level)
+        if non_dates > 0.1 * len(present):
             return False
     return bool(present)
 
 
 def look_like_periods(levels: Sequence[str]) -> bool:
-    """Whether these distinct values are all such as 20240131, 202401, 01.2024 or 2024Q1."""
-    found = 0
+    """Return whether there are several values, missing ones aside, all such as 20240131, 202401, 01.2024 or 2024Q1."""
+    count = 0
     for level in (level for level in levels if level.casefold() not in MISSING_SPELLINGS):
         if not _period_start(level):
             return False
-        found += 1
-    return found > 1
+        count += 1
+    return count > 1
 
 
 def _period_start(text: str) -> date | None:
-    found = next((hit.groupdict() for spelling in _PERIODS if (hit := spelling.fullmatch(text))), None)
-    if found is None:
+    """Return the first day of a period such as 202401 or 2024Q1, or None if the text spells no period."""
+    parts = next((hit.groupdict() for spelling in _PERIODS if (hit := spelling.fullmatch(text))), None)
+    if parts is None:
         return None
-    month = 3 * int(found["quarter"]) - 2 if "quarter" in found else int(found["month"])
+    month = 3 * int(parts["quarter"]) - 2 if "quarter" in parts else int(parts["month"])
     try:
-        return date(int(found["year"]), month, int(found.get("day") or 1))
+        return date(int(parts["year"]), month, int(parts.get("day") or 1))
     except ValueError:
         return None
 
 
 def tells_day_from_month(text: str) -> bool:
     """Return whether a date such as 01/02/2024 depends on which of day and month comes first."""
-    found = re.match(r"(\d{1,2})[-/.](\d{1,2})[-/.]\d\d", text)
-    return bool(found and int(found[1]) != int(found[2]))
+    match = re.match(r"(\d{1,2})[-/.](\d{1,2})[-/.]\d\d", text)
+    return bool(match and int(match[1]) != int(match[2]))
 
 
 class DateOrderError(WoeError):
-    """A column's dates do not show whether the day or the month comes first."""
+    """This is raised when a column's dates do not show whether the day or the month comes first."""
 
 
 def day_comes_first(levels: Sequence[str], name: object) -> bool:
-    """Settle 01/02/2024 by the column's other dates, or refuse."""
+    """Return whether the day comes first in a date such as 01/02/2024, judging by the column's other dates.
+
+    Raise `DateOrderError`, which names the column `name`, if the order matters and the dates show neither or both.
+    """
     pairs = [(int(hit[1]), int(hit[2])) for level in levels if (hit := re.match(_DAY_OR_MONTH_FIRST, level))]
     day_first = any(a > 12 for a, _ in pairs)
     month_first = any(b > 12 for _, b in pairs)
@@ -119,13 +127,17 @@ def day_comes_first(levels: Sequence[str], name: object) -> bool:
     return day_first
 
 
-def _short_years(levels: Iterable[str]) -> list[int]:
+def _two_digit_years(levels: Iterable[str]) -> list[int]:
     return sorted({int(hit[1]) for level in levels if (hit := _SHORT_YEAR.fullmatch(level))})
 
 
 def first_year_of(levels: Iterable[str]) -> int:
-    """Where the century of a column's two-digit years starts: they lie close together, and begin by this year."""
-    years = _short_years(levels)
+    """Return the first of the hundred years in which a column's two-digit years are taken to lie.
+
+    That is 2000, unless some year would then be in the future. Otherwise it is chosen so that the years lie close
+    together, and the earliest is not in the future.
+    """
+    years = _two_digit_years(levels)
     this_year = date.today().year
     if not years or 2000 + years[-1] <= this_year:
         return 2000
@@ -138,8 +150,8 @@ def _full_year(short: int, first_year: int) -> int:
 
 
 def century_warning(levels: Sequence[str], name: object) -> str:
-    """Empty unless a two-digit year could well be in either century."""
-    years = _short_years(levels)
+    """Return a warning if a two-digit year could well be in either century, and otherwise an empty string."""
+    years = _two_digit_years(levels)
     if not any(date.today().year - 2000 < year <= _LAST_DOUBTFUL_YEAR for year in years):
         return ""
     first_year = first_year_of(levels)
@@ -153,18 +165,25 @@ def century_warning(levels: Sequence[str], name: object) -> str:
 def as_dates(
     series: "pd.Series[Any]", day_first: bool | None = None, first_year: int | None = None
 ) -> pd.DatetimeIndex:
-    """The column as dates in local wall time, NaT where missing. What is None is found from the column."""
+    """Return the column as dates in local wall time, NaT where missing. Refuse a value that is not a date.
+
+    Args:
+        series: dates, or text that spells dates or periods.
+        day_first: whether 01/02/2024 is in February. If None, it is found from the column.
+        first_year: the first of the hundred years in which two-digit years lie. If None, it is found from the
+            column.
+    """
     if types.is_datetime64_any_dtype(series):
         return pd.DatetimeIndex(series).tz_localize(None)
     codes, levels = factorize(series)
-    present = _present(levels)
+    present = _without_missing(levels)
     if all(_ISO.fullmatch(level) for level in present):
         with suppress(ValueError):
             known = ["" if level.casefold() in MISSING_SPELLINGS else level for level in levels]
             return pd.to_datetime([*known, ""], format="ISO8601")[codes]
     day_first = day_comes_first(present, series.name) if day_first is None else day_first
     first_year = first_year or first_year_of(present)
-    parsed = {level: _parse(level, day_first, first_year) for level in present}
+    parsed = {level: _parse_date(level, day_first, first_year) for level in present}
     if stray := [level for level, day in parsed.items() if day is None]:
         raise WoeError(
             f"{series.name!r} should hold dates, but has {listed(stray)}. Write them as 2024-12-31."
@@ -172,7 +191,8 @@ def as_dates(
     return pd.DatetimeIndex([*(parsed.get(level) for level in levels), None])[codes]
 
 
-def _parse(text: str, day_first: bool, first_year: int) -> pd.Timestamp | None:
+def _parse_date(text: str, day_first: bool, first_year: int) -> pd.Timestamp | None:
+    """Return the date, or the first day of the period, that the text spells, or None if it spells neither."""
     if not _DATE.fullmatch(text):
         start = _period_start(text)
         return pd.Timestamp(start) if start else None
@@ -190,7 +210,7 @@ def _parse(text: str, day_first: bool, first_year: int) -> pd.Timestamp | None:
 
 
 def periods_of(series: "pd.Series[Any]", period: Period) -> tuple[Indices, list[str]]:
-    """Each row's place among the periods in time order, or -1 without a date; and their names."""
+    """Return each row's position among the periods in time order, or -1 without a date; and the periods' names."""
     check_option("period", period, Period)
     codes, periods = pd.factorize(as_dates(series).to_period(period[0].upper()), sort=True)
     return np.asarray(codes), [str(name) for name in periods]

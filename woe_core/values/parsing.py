@@ -1,4 +1,8 @@
-"""What a cell means: its level, its number, or missing. Training and scoring both go through here."""
+"""This module says what a cell means: its level, its number, or missing. Training and scoring both go through it.
+
+A level is the trimmed text that identifies a value, so that 1, 1.0 and "1" are one level. A level's meaning is what
+is left when case, spacing and the spelling of a number are ignored. A place is a position in a list, from 0.
+"""
 
 import re
 import unicodedata
@@ -29,7 +33,7 @@ MISSING_SPELLINGS = (
 NAMES_LIKE_MISSING = ("Nan", "Nat", "Na")
 NUMBER = r"[+-]?(?:(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?|inf|infinity)"
 PADDED_CODE = r"0[0-9]+"
-# A database or a file format may hold one side's values as the other's.
+# A database or a file format may store true and false as 1 and 0, or the other way round.
 TRUTH_VALUES: dict[object, object] = {"true": Decimal(1), "false": Decimal(0)}
 # A file's column with more values than this holds amounts, however they are written.
 MOST_DECIMAL_CODES = 100
@@ -40,12 +44,12 @@ _PADDED_CODE = re.compile(PADDED_CODE)
 
 
 def number_text(number: Any) -> str:
-    """The shortest text that reads back as the same number, without a trailing `.0`."""
+    """Return the shortest text that reads back as the same number, without a trailing `.0`."""
     return str(number + 0).removesuffix(".0")
 
 
 def level_of(value: Any) -> str | None:
-    """The text that identifies a value, the same for 1, 1.0 and "1"; None if it is missing."""
+    """Return the text that identifies a value, which is the same for 1, 1.0 and "1", or None if it is missing."""
     if isinstance(value, str):
         return value.strip() or None
     if pd.isna(value) is True:
@@ -56,7 +60,10 @@ def level_of(value: Any) -> str | None:
 
 
 def levels_of(values: Iterable[Any], what: str) -> tuple[str, ...]:
-    """Values that a caller lists, as levels."""
+    """Return the levels of the value or values that a caller gives, and refuse a blank or a repeat.
+
+    `what` names the caller's argument in the error message.
+    """
     if isinstance(values, str) or not isinstance(values, Iterable):
         values = [values]
     levels = [level_of(value) for value in values]
@@ -68,20 +75,22 @@ def levels_of(values: Iterable[Any], what: str) -> tuple[str, ...]:
 
 
 def number_in(level: str) -> float | None:
+    """Return the number that the level spells plainly, such as -1.5, 2e3 or inf, or None if it spells none."""
     return float(level) if _NUMBER.fullmatch(level) else None
 
 
 def is_padded_code(level: str) -> bool:
+    """Return whether the level is two or more digits with a leading zero, such as 007."""
     return bool(_PADDED_CODE.fullmatch(level))
 
 
 def is_special_missing(level: str) -> bool:
-    """SAS's and Stata's further missing values, `.A` to `.Z` and `._`."""
+    """Return whether the level is one of the special missing values of SAS and Stata, `.A` to `.Z` and `._`."""
     return level.isascii() and level.lower() in SPECIAL_MISSING
 
 
 def natural_order(level: str) -> tuple[object, ...]:
-    """Sorts 2 before 10 and A2 before A10, with numbers before words."""
+    """Return a sort key that puts 2 before 10, A2 before A10, and numbers before words."""
     number = number_in(level)
     if number is not None:
         return 0, number, level
@@ -90,7 +99,7 @@ def natural_order(level: str) -> tuple[object, ...]:
 
 
 def factorize(series: "pd.Series[Any]") -> tuple[Indices, list[str]]:
-    """Each row's place in the list of the column's levels, or -1 if it is missing."""
+    """Return each row's place in the list of the column's levels, or -1 if it is missing; and that list."""
     try:
         codes, uniques = pd.factorize(series)
     except (TypeError, NotImplementedError):
@@ -102,24 +111,33 @@ def factorize(series: "pd.Series[Any]") -> tuple[Indices, list[str]]:
 
 
 def missing_among(levels: Iterable[str], among: Sequence[str]) -> list[str]:
-    """The levels that spell missing in a column of text. Among short codes, NA is Namibia."""
+    """Return those of `levels` that spell missing in a text column that holds the levels `among`.
+
+    Among short upper-case codes, NA is Namibia and not missing. Nor are the names Nan, Nat and Na ever missing.
+    """
     others = [level for level in among if level.casefold() not in MISSING_SPELLINGS]
-    codes = any(len(level) > 1 for level in others) and all(
+    are_short_codes = any(len(level) > 1 for level in others) and all(
         len(level) <= 5 and level.isupper() for level in others
     )
-    spellings = _ALWAYS_MISSING | _EXCEL_ERRORS | (set() if codes else {"na"})
+    spellings = _ALWAYS_MISSING | _EXCEL_ERRORS | (set() if are_short_codes else {"na"})
     return [level for level in levels if level.casefold() in spellings and level not in NAMES_LIKE_MISSING]
 
 
 def meaning(level: str) -> object:
-    """What stays of a level when its case or spacing varies, or a program changes its type."""
+    """Return what stays of a level when its case or spacing varies, or a program changes its type.
+
+    That is a `Decimal` for a number, and otherwise text in lower case. A code such as 007 stays text.
+    """
     if len(level) <= 24 and number_in(level) is not None and not is_padded_code(level):
         return Decimal(level)
     return " ".join(unicodedata.normalize("NFC", level).casefold().split())
 
 
 def decimal_twins(levels: Iterable[str]) -> list[str]:
-    """Levels such as 3.10 where there is a 3.1 too. As versions or clauses they differ, and as numbers they do not."""
+    """Return the levels such as 3.10 for which there is a 3.1 too.
+
+    As versions or clauses the two differ, but as numbers they do not.
+    """
     present = set(levels)
     return sorted(
         level
@@ -129,7 +147,13 @@ def decimal_twins(levels: Iterable[str]) -> list[str]:
 
 
 def spellings_of(codes: Indices, levels: Sequence[str], repeats: Indices | None = None) -> list[list[str]]:
-    """The levels grouped by meaning, each group's commonest spelling first."""
+    """Return the levels grouped by meaning, with each group's commonest spelling first. 3.10 stays apart from 3.1.
+
+    Args:
+        codes: each row's place in `levels`, or -1 if it is missing.
+        levels: the column's distinct levels.
+        repeats: how many rows each entry of `codes` stands for, or None for one each.
+    """
     groups: dict[object, list[int]] = {}
     twins = set(decimal_twins(levels))
     for place, level in enumerate(levels):
@@ -143,7 +167,10 @@ def spellings_of(codes: Indices, levels: Sequence[str], repeats: Indices | None 
 
 
 def truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
-    """If the meanings are just True and False, or just 1 and 0: for each of the other pair, the one it stands for."""
+    """Return a map from 1 and 0 to true and false, or the reverse, whichever pair the meanings are drawn from.
+
+    The values of the map are among `meanings`. It is empty if the meanings are not all from one of those pairs.
+    """
     known = set(meanings)
     for aliases in (TRUTH_VALUES, {number: word for word, number in TRUTH_VALUES.items()}):
         if known <= set(aliases.values()):
@@ -152,9 +179,16 @@ def truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
 
 
 def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, unseen: int) -> Indices:
-    """The place in `known` of each level found, with one more entry at the end for missing rows.
+    """Return the place in `known` of each level that was `found`, followed by one more entry for missing rows.
 
-    A level is matched as it is written; failing that by its meaning, if only one known level has it.
+    A level is matched as it is written; failing that by its meaning, if only one known level has it. The extra entry
+    lets the result be indexed with codes in which -1 is missing.
+
+    Args:
+        found: the distinct levels of a column.
+        known: the levels to match them with.
+        missing: the entry for missing rows, and for an unmatched level that spells missing.
+        unseen: the entry for any other level without a match.
     """
     exact = {level: place for place, level in enumerate(known)}
     if all(level in exact for level in found):
@@ -162,11 +196,11 @@ def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, un
     by_meaning: dict[object, int] = {}
     for level, place in exact.items():
         by_meaning[meaning(level)] = unseen if meaning(level) in by_meaning else place
-    numbers = bool(by_meaning) and all(isinstance(each, Decimal) for each in by_meaning)
+    are_numbers = bool(by_meaning) and all(isinstance(key, Decimal) for key in by_meaning)
     by_meaning |= {alias: by_meaning[meant] for alias, meant in truth_aliases(by_meaning).items()}
     blanks = (
         {level for level in found if level.casefold() in MISSING_SPELLINGS}
-        if numbers
+        if are_numbers
         else set(missing_among(found, known))
     )
     places = (
@@ -177,12 +211,13 @@ def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, un
 
 
 def is_among(series: "pd.Series[Any]", levels: Sequence[str]) -> Mask:
-    codes, found = factorize(series)
-    return np.asarray(match_levels(found, levels, missing=-1, unseen=-1)[codes] >= 0)
+    """Return whether each row's value matches one of the levels, as it is written or by its meaning."""
+    codes, column_levels = factorize(series)
+    return np.asarray(match_levels(column_levels, levels, missing=-1, unseen=-1)[codes] >= 0)
 
 
 def holds_numbers(series: "pd.Series[Any]") -> bool:
-    """Durations count too, as days."""
+    """Return whether the column's values are stored as numbers. Durations count, as days; booleans do not."""
     if series.dtype != object:
         return types.is_any_real_numeric_dtype(series) or _holds_durations(series)
     inferred = types.infer_dtype(series)
@@ -197,11 +232,15 @@ def _holds_durations(series: "pd.Series[Any]") -> bool:
 
 
 def is_single(series: "pd.Series[Any]") -> bool:
+    """Return whether the column holds floats of single precision."""
     return bool(getattr(series.dtype, "numpy_dtype", series.dtype) == np.float32)
 
 
 def as_numbers(series: "pd.Series[Any]", words: Sequence[str] = ()) -> tuple[Numbers, Indices | None]:
-    """The column as floats, NaN where missing; and each row's place in `words`, if any row holds one.
+    """Return the column as floats, NaN where missing; and each row's place in `words`, or None if no row holds one.
+
+    `words` are the special codes that may stand among the numbers. A row with one is NaN among the floats, and a row
+    without one has the place -1. Any other word is refused, unless it spells missing.
 
     Single precision is kept, so that 0.7 in such a column is not taken for 0.699999988.
     """

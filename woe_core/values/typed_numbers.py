@@ -1,4 +1,4 @@
-"""Numbers as people type them into a box, where a comma may be a decimal mark, group thousands, or separate a list."""
+"""This module reads numbers typed into a box, where a comma may mark decimals, group thousands or separate a list."""
 
 import math
 import re
@@ -41,6 +41,7 @@ def typed_numbers(text: str, span: Span = _ANY_SPAN) -> list[float]:
 
 
 def _only_reading(text: str, span: Span, may_be_list: bool) -> list[float]:
+    """Return the numbers of the text's one reading, preferring those within the span. Refuse none or several."""
     readings = [numbers for numbers in _readings(text, may_be_list) if all(map(math.isfinite, numbers))]
     if not readings:
         raise WoeError(f"{text!r} is not a number. Write it like 12.5.")
