@@ -1,1 +1,1 @@
-"""The SQL expressions of derived columns and exclusions: parsed, checked and worked out."""
+"""This package parses, checks and evaluates formulas: the SQL expressions of derived columns and exclusions."""

@@ -1,4 +1,8 @@
-"""A table's derived columns and exclusions, and the mark that a DataFrame already holds some of those columns."""
+"""This module holds a table's derived columns and exclusions, and adds derived columns to a DataFrame.
+
+A derived column is worked out from others by a formula, which is a SQL expression. An exclusion is a condition for
+leaving rows out. A DataFrame that already holds derived columns has a mark in its `attrs` that says so.
+"""
 
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -22,17 +26,19 @@ MOST_EXCLUSIONS = 100
 
 @dataclass(frozen=True)
 class RowRules:
-    """Each derived column by its name, and each exclusion by its reason, in order."""
+    """Row rules hold, in order, each derived column's name and formula, and each exclusion's reason and condition."""
 
     derived: tuple[tuple[str, Formula], ...] = ()
     exclusions: tuple[tuple[str, Formula], ...] = ()
 
     @property
     def conditions(self) -> tuple[Formula, ...]:
+        """Return the formulas of the exclusions."""
         return tuple(formula for _, formula in self.exclusions)
 
     @property
     def formulas(self) -> tuple[Formula, ...]:
+        """Return all the formulas: those of the derived columns, and then those of the exclusions."""
         return *(formula for _, formula in self.derived), *self.conditions
 
 
@@ -42,12 +48,15 @@ def row_rules_of(
     columns: Collection[str],
     describe: Callable[[str], Input],
 ) -> RowRules:
-    """Check the analyst's formulas against a table. Each may use the derived columns before it.
+    """Check the analyst's formulas against a table, and return them as rules.
+
+    Each formula may use the derived columns before it, and an exclusion may use them all.
 
     Args:
-        derive, exclude: as for `Dataset`.
+        derive: the SQL expression of each derived column, by its name.
+        exclude: the SQL condition of each exclusion, by its reason.
         columns: the names of the table's columns.
-        describe: gives one of them as an input.
+        describe: given one of those names, returns the column's type as an `Input`.
     """
     for argument, given in (("derive", derive), ("exclude", exclude)):
         if not isinstance(given, Mapping) or not all(
@@ -59,11 +68,11 @@ def row_rules_of(
         raise WoeError(f"There can be {MOST_EXCLUSIONS} exclusions, and no more. Join some with OR.")
     derived: dict[str, Formula] = {}
 
-    def checked(what: str, text: str, is_condition: bool) -> Formula:
+    def checked(subject: str, text: str, is_condition: bool) -> Formula:
         try:
             return formula_of(text, columns, describe, derived, is_condition)
         except WoeError as error:
-            raise WoeError(f"In {what}: {error}") from None
+            raise WoeError(f"In {subject}: {error}") from None
 
     taken = {name.casefold() for name in columns} if derive else set()
     for name, text in derive.items():
@@ -82,34 +91,35 @@ def row_rules_of(
 
 
 def attrs_marking(derived: Iterable[tuple[str, Formula]]) -> dict[Any, Any]:
+    """Return the `attrs` that mark a DataFrame as holding these derived columns."""
     texts = {name: formula.text for name, formula in derived}
     return {_ATTRIBUTE: json.dumps(texts)} if texts else {}
 
 
 def worked_out(attrs: Mapping[Any, Any]) -> Mapping[str, str]:
-    """The derived columns that a table holds, each with its formula's text."""
-    return _loaded(attrs[_ATTRIBUTE]) if _ATTRIBUTE in attrs else {}
+    """Return the derived columns that a DataFrame's `attrs` say it holds, each with its formula's text."""
+    return _parse_mark(attrs[_ATTRIBUTE]) if _ATTRIBUTE in attrs else {}
 
 
 @lru_cache(maxsize=16)
-def _loaded(text: str) -> dict[str, str]:
+def _parse_mark(text: str) -> dict[str, str]:
     return dict(json.loads(text))
 
 
 def with_derived(frame: pd.DataFrame, derived: Collection[tuple[str, Formula]]) -> pd.DataFrame:
-    """The frame with these columns too, in place of any of the same name."""
+    """Return the frame with these derived columns added and marked, in place of any columns of the same name."""
     if not derived:
         return frame
     added = [evaluate(formula, frame, name) for name, formula in derived]
     stale = [name for name, _ in derived if name in column_places(frame)]
-    values = pd.DataFrame({own.name: own.array for own in added}, frame.index, copy=False)
+    values = pd.DataFrame({column.name: column.array for column in added}, frame.index, copy=False)
     result = pd.concat([frame.drop(columns=stale), values], axis=1)
     result.attrs = {**frame.attrs, **attrs_marking(derived)}
     return result
 
 
 def without_derived(frame: pd.DataFrame) -> pd.DataFrame:
-    """The raw columns, without the mark."""
+    """Return the frame without the columns that are marked as derived, and without the mark."""
     if not (derived := worked_out(frame.attrs)):
         return frame
     raw = frame.drop(columns=list(derived), errors="ignore")

@@ -1,4 +1,4 @@
-"""Working a formula out on rows in memory."""
+"""This module evaluates a formula on the rows of a DataFrame in memory."""
 
 import operator
 from collections.abc import Callable
@@ -22,7 +22,7 @@ _EPOCH = pd.Timestamp("1970-01-01")
 
 
 def evaluate(formula: Formula, frame: pd.DataFrame, name: str = "") -> "pd.Series[Any]":
-    """Numbers, text, or for a condition whether it holds."""
+    """Return the formula's value in each row, as a Series called `name`: numbers, text, or booleans for a condition."""
     check_columns(frame, (column.name for column in formula.columns))
     with np.errstate(all="ignore"):
         values = _Rows(frame).of(formula.tree)
@@ -31,22 +31,26 @@ def evaluate(formula: Formula, frame: pd.DataFrame, name: str = "") -> "pd.Serie
     return pd.Series(values if formula.is_condition else values + 0.0, frame.index, name=name)
 
 
-def _floats(values: pa.Array) -> np.ndarray:
+def _to_floats(values: pa.Array) -> np.ndarray:
     return np.asarray(values.cast(pa.float64()).to_numpy(zero_copy_only=False))
 
 
-def _tidy(text: pa.Array) -> pa.Array:
+def _trimmed_or_missing(text: pa.Array) -> pa.Array:
     trimmed = pc.utf8_trim(text, " ")
     return pc.if_else(pc.equal(trimmed, ""), pa.scalar(None, trimmed.type), trimmed)
 
 
 def _position(text: pa.Array, part: str) -> np.ndarray:
-    """In bytes, which is enough to tell the start, elsewhere and nowhere apart."""
-    return _floats(pc.add(pc.find_substring(text, part), 1))
+    """Return where `part` first occurs in each text, from 1; 0 if it does not occur, and NaN for missing text.
+
+    The position is in bytes, which is enough to tell the start, elsewhere and nowhere apart.
+    """
+    return _to_floats(pc.add(pc.find_substring(text, part), 1))
 
 
 def _date_part(name: str) -> Callable[[np.ndarray], np.ndarray]:
-    return lambda days: _floats(
+    """Return a function that takes the year, month or day from dates that are given as days since 1970."""
+    return lambda days: _to_floats(
         getattr(pc, name)(pa.array(days, from_pandas=True).cast("int32").cast("date32"))
     )
 
@@ -60,15 +64,17 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "floor": np.floor,
     "sqrt": np.sqrt,
     # Arrow uses the C library, as databases do. NumPy's own logarithm may differ from that in the last digit.
-    "ln": lambda x: _floats(pc.ln(x)),
+    "ln": lambda x: _to_floats(pc.ln(x)),
     "least": lambda *values: reduce(np.minimum, values),
     "greatest": lambda *values: reduce(np.maximum, values),
     **{name: _date_part(name) for name in ("year", "month", "day")},
     "days": operator.sub,
-    "length": lambda text: _floats(pc.utf8_length(text)),
+    "length": lambda text: _to_floats(pc.utf8_length(text)),
     "upper": pc.utf8_upper,
     "lower": pc.utf8_lower,
-    "concat": lambda *texts: _tidy(pc.binary_join_element_wise(*texts, pa.scalar("", pa.large_string()))),
+    "concat": lambda *texts: _trimmed_or_missing(
+        pc.binary_join_element_wise(*texts, pa.scalar("", pa.large_string()))
+    ),
     "<": operator.lt,
     "<=": operator.le,
     "and": operator.and_,
@@ -78,13 +84,17 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 
 
 class _Rows:
-    """Numbers and dates are floats, with NaN for missing; dates count days from 1970. Text is an Arrow array."""
+    """This evaluates the nodes of a formula's tree on a frame's rows, and remembers each result.
+
+    Numbers and dates are floats, with NaN for missing; dates count days from 1970. Text is an Arrow array.
+    """
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self._frame = frame
         self._known: dict[Node, Any] = {}
 
     def of(self, node: Node) -> Any:
+        """Return the node's value in each row."""
         if node not in self._known:
             if isinstance(node, Operation):
                 self._known[node] = self._operation(node)
@@ -106,7 +116,7 @@ class _Rows:
     def _constant(self, constant: Constant) -> Any:
         if constant.kind == "text":
             return pa.repeat(pa.scalar(constant.value, pa.large_string()), len(self._frame))
-        return np.full(len(self._frame), _plain(constant), dtype=float)
+        return np.full(len(self._frame), _constant_value(constant), dtype=float)
 
     def _is_missing(self, node: Node) -> np.ndarray:
         values = self.of(node)
@@ -120,22 +130,23 @@ class _Rows:
         if function in ("missing", "present"):
             return self._is_missing(first) == (function == "missing")
         if function in ("case", "coalesce"):
-            return self._chosen(node)
+            return self._case_or_coalesce(node)
         if function == "position":
-            return _position(self.of(first), _plain(others[0]))
+            return _position(self.of(first), _constant_value(others[0]))
         if function == "substring":
-            start, length = map(int, map(_plain, others))
-            return _tidy(pc.utf8_slice_codeunits(self.of(first), start - 1, start - 1 + length))
+            start, length = map(int, map(_constant_value, others))
+            return _trimmed_or_missing(pc.utf8_slice_codeunits(self.of(first), start - 1, start - 1 + length))
         if function in ("in", "not in"):
             values = pa.array(self.of(first) if first.kind == "text" else self.of(first) + 0.0)
-            matches = pc.is_in(values, pa.array(list(map(_plain, others)), values.type))
+            matches = pc.is_in(values, pa.array(list(map(_constant_value, others)), values.type))
             are_known = ~self._is_missing(first)
         else:
             matches = pc.equal(self.of(first), self.of(others[0])).fill_null(False)
             are_known = ~(self._is_missing(first) | self._is_missing(others[0]))
         return are_known & (np.asarray(matches) == (function in ("=", "in")))
 
-    def _chosen(self, node: Operation) -> Any:
+    def _case_or_coalesce(self, node: Operation) -> Any:
+        """Return each row's value from the first branch that holds, or the first argument that is not missing."""
         if node.function == "case":
             options = [(self.of(test), value) for test, value in branches(node)]
         else:
@@ -147,7 +158,8 @@ class _Rows:
         return result
 
 
-def _plain(constant: Node) -> Any:
+def _constant_value(constant: Node) -> Any:
+    """Return the value of a constant, with a date as the number of days since 1970."""
     assert isinstance(constant, Constant)
     return (
         float((constant.value - _EPOCH.date()).days) if isinstance(constant.value, date) else constant.value

@@ -1,4 +1,4 @@
-"""A formula as a value: its text, and the raw columns that it reads."""
+"""This module holds `Formula`: a checked SQL expression, with the raw (not derived) columns that it reads."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
@@ -12,7 +12,15 @@ from woe_core.formulas.tree import Column, FormulaKind, Node, columns_in
 
 @dataclass(frozen=True)
 class Formula:
-    """It stands alone: any derived column in `text` has been written out. It is checked whenever one is made."""
+    """A formula is a SQL expression that stands alone: any derived column in its text has been written out.
+
+    It is checked whenever one is made.
+
+    Args:
+        text: the SQL expression.
+        inputs: the columns that it reads, each with the type that it had in training.
+        is_condition: whether it is true or false for each row, rather than giving a value.
+    """
 
     text: str
     inputs: tuple[Input, ...] = field(default=(), compare=False)
@@ -26,30 +34,36 @@ class Formula:
 
     @property
     def tree(self) -> Node:
-        return _tree(self.text, self.inputs, self.is_condition)
+        """Return the formula as a tree of the simple operations that every engine can do."""
+        return _build_tree(self.text, self.inputs, self.is_condition)
 
     @property
     def kind(self) -> FormulaKind:
+        """Return what the formula gives: a number, text or a condition."""
         return self.tree.kind
 
     @property
     def columns(self) -> list[Column]:
+        """Return the distinct column nodes of the tree. A column read both as a number and as text occurs twice."""
         return columns_in(self.tree)
 
 
 @lru_cache(maxsize=1024)
-def _tree(text: str, inputs: tuple[Input, ...], is_condition: bool) -> Node:
+def _build_tree(text: str, inputs: tuple[Input, ...], is_condition: bool) -> Node:
     # Loading sqlglot would delay all work that has no formula.
     from woe_core.formulas.lowering import Lowering
     from woe_core.formulas.syntax import parsed
 
-    by_name = {own.name: own for own in inputs}
-    lowering = Lowering(text, lambda column: by_name[_name_of(text, column, by_name)])
+    by_name = {source.name: source for source in inputs}
+    lowering = Lowering(text, lambda column: by_name[_resolve_column_name(text, column, by_name)])
     return lowering.whole(parsed(text), is_condition)
 
 
-def _name_of(text: str, column: Any, names: Collection[str]) -> str:
-    """As in SQL, the case of a name does not matter, unless two differ only in that."""
+def _resolve_column_name(text: str, column: Any, names: Collection[str]) -> str:
+    """Return the one of `names` that sqlglot's `column` refers to, or raise an error that points into `text`.
+
+    As in SQL, the case of a name does not matter, unless two names differ only in that.
+    """
     from woe_core.formulas.syntax import fault, start_of
 
     name: str = ".".join(part.name for part in column.parts)
@@ -70,13 +84,13 @@ def formula_of(
     earlier: Mapping[str, Formula],
     is_condition: bool = False,
 ) -> Formula:
-    """Check what the analyst wrote against a table.
+    """Check what the analyst wrote against a table, and return it with any derived columns written out.
 
     Args:
         text: a SQL expression.
-        columns: the names of the table's own columns.
-        describe: gives one of them as an input.
-        earlier: the derived columns that it may use too.
+        columns: the names of the table's raw columns.
+        describe: given one of those names, returns the column's type as an `Input`.
+        earlier: the derived columns that the expression may use too.
         is_condition: whether it must be true or false.
     """
     from sqlglot import exp
@@ -84,24 +98,27 @@ def formula_of(
     from woe_core.formulas.syntax import parsed
 
     known = dict.fromkeys((*columns, *earlier))
-    used = [(own.this.meta, _name_of(text, own, known)) for own in parsed(text).find_all(exp.Column)]
+    used = [
+        (column.this.meta, _resolve_column_name(text, column, known))
+        for column in parsed(text).find_all(exp.Column)
+    ]
     inputs = {name: describe(name) for _, name in used if name not in earlier}
     stand_ins = [
         Input(name, "text" if earlier[name].kind == "text" else "number")
         for _, name in used
         if name in earlier
     ]
-    # As written first, so that a message points into the analyst's own text.
+    # The text is first checked as it was written, so that an error message points at what the analyst typed.
     written = Formula(text, (*inputs.values(), *stand_ins), is_condition)
     for place, name in sorted(used, key=lambda use: -use[0]["start"]):
         if name in earlier:
             text = f"{text[: place['start']]}({earlier[name].text}){text[place['end'] + 1 :]}"
-            inputs |= {own.name: own for own in earlier[name].inputs}
+            inputs |= {source.name: source for source in earlier[name].inputs}
     return Formula(text, tuple(inputs.values()), is_condition) if stand_ins else written
 
 
 def quoted(name: str) -> str:
-    """A column's name as it can be written in a formula."""
+    """Return a column's name as it can be written in a formula: in double quotes, unless it needs none."""
     from woe_core.formulas.syntax import parsed
 
     try:

@@ -1,4 +1,4 @@
-"""The raw columns that a formula reads, each with the type that it had in training."""
+"""This module describes the raw columns that a formula reads, each with the type that it had in training."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -23,7 +23,15 @@ _MOST_WORDS = 10
 
 @dataclass(frozen=True)
 class Input:
-    """`words` are the values that spell no number, or among plain text those that spell missing and were levels."""
+    """An input is a column that a formula reads, with the type that it had in training.
+
+    Args:
+        name: the column's name.
+        kind: its type. "number or text" is text that spells numbers, with at most a few words. "truth" is true or
+            false.
+        words: for "number or text", the values that spell no number. For "text", the values that could spell
+            missing, such as "none", but were levels of the column.
+    """
 
     name: str
     kind: InputKind
@@ -31,6 +39,7 @@ class Input:
 
 
 def input_of(series: "pd.Series[Any]") -> Input:
+    """Return the column as an input, with the kind that its values show."""
     name = str(series.name)
     if has_date_type(series):
         return Input(name, "date")
@@ -49,7 +58,10 @@ def input_of(series: "pd.Series[Any]") -> Input:
 
 
 def as_node(source: Input, wanted: FormulaKind) -> Node:
-    """As the kind that is `wanted`, if it can be read so. What reading a file makes missing is missing here too."""
+    """Return the node that reads the input, as the `wanted` kind if it can be read as that.
+
+    The spellings that become missing when a file is read are missing here too. True and false become 1 and 0.
+    """
     if source.kind in ("number", "date"):
         return Column(source.name, source.kind)
     if source.kind == "number or text" and wanted == "number":

@@ -1,4 +1,4 @@
-"""A formula as SQL, for the engines that count and for the exported query."""
+"""This module writes a formula's tree as SQL, for the engines that count rows and for the exported query."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _BINARY: dict[str, type[Sql]] = {
     "=": exp.EQ,
     "<>": exp.NEQ,
 }
-# In sqlglot's own SQL, with a, b and c for the arguments.
+# These templates are in sqlglot's generic SQL, with a, b and c for the arguments.
 _TEMPLATES = {
     **{name: f"{name}(a)" for name in ("abs", "ln", "sqrt", "upper", "lower")},
     **{part: f"EXTRACT({part.upper()} FROM a)" for part in ("year", "month", "day")},
@@ -36,8 +36,8 @@ _TEMPLATES = {
     "present": "a IS NOT NULL",
     "date": "CAST(a AS DATE)",
 }
-# In the dialect's own SQL, where sqlglot's translation is wrong or inexact.
-_NATIVE = {
+# These are in each dialect's SQL, and replace the templates above where sqlglot's translation is wrong or inexact.
+_NATIVE_TEMPLATES = {
     "sqlite": {
         **{
             part: f"STRFTIME('%{code}', a)"
@@ -54,13 +54,13 @@ _GIVE_WHOLE_NUMBERS = ("year", "month", "day", "days", "length", "floor")
 
 @cache
 def _template(name: str, dialect: str) -> Sql:
-    if native := _NATIVE.get(dialect, {}).get(name):
+    if native := _NATIVE_TEMPLATES.get(dialect, {}).get(name):
         return sqlglot.parse_one(native, dialect=dialect)
     return sqlglot.parse_one(_TEMPLATES[name])
 
 
 def filled(name: str, dialect: str, *arguments: Sql) -> Sql:
-    """A function of `_TEMPLATES`, in a dialect."""
+    """Return the SQL of the function `name` in a dialect, by filling the arguments into its template."""
     by_name = dict(zip("abc", arguments, strict=False))
     return _template(name, dialect).transform(
         lambda node: by_name[node.name].copy() if isinstance(node, exp.Column) else node
@@ -68,6 +68,7 @@ def filled(name: str, dialect: str, *arguments: Sql) -> Sql:
 
 
 def as_double(value: Sql, dialect: str) -> Sql:
+    """Return the SQL that casts the value to the dialect's double-precision type."""
     return exp.Cast(
         this=value, to=exp.DataType.build("BINARY_DOUBLE" if dialect == "oracle" else "DOUBLE", udt=True)
     )
@@ -79,20 +80,27 @@ def _bracketed(value: Sql) -> Sql:
 
 @dataclass(frozen=True)
 class FormulaSql:
-    """`known` gives the SQL of every column, and of any other node that has a name; `literal` that of a constant."""
+    """This translates the nodes of a formula's tree into SQL.
+
+    Args:
+        dialect: sqlglot's name for the dialect.
+        known: returns the SQL of every column, and of any other node that already has a name; otherwise None.
+        literal: returns the SQL of a constant number or text.
+    """
 
     dialect: str
     known: Callable[[Node], Sql | None]
     literal: Callable[[str | float], Sql]
 
     def of(self, node: Node) -> Sql:
-        if (found := self.known(node)) is not None:
-            return found
+        """Return the SQL of a node. Functions that give whole numbers are cast to doubles."""
+        if (sql := self.known(node)) is not None:
+            return sql
         if isinstance(node, Constant):
             return self._constant(node)
         assert isinstance(node, Operation)
-        found = self._operation(node)
-        return as_double(found, self.dialect) if node.function in _GIVE_WHOLE_NUMBERS else found
+        sql = self._operation(node)
+        return as_double(sql, self.dialect) if node.function in _GIVE_WHOLE_NUMBERS else sql
 
     def _constant(self, node: Constant) -> Sql:
         if node.value is None:
@@ -114,7 +122,7 @@ class FormulaSql:
             otherwise = node.arguments[-1]
             is_blank = isinstance(otherwise, Constant) and otherwise.value is None
             return exp.Case(ifs=tests, default=None if is_blank else self.of(otherwise))
-        first, *others = arguments = [self.of(own) for own in node.arguments]
+        first, *others = arguments = [self.of(argument) for argument in node.arguments]
         if function in _BINARY:
             return _BINARY[function](this=_bracketed(first), expression=_bracketed(others[0]))
         if function == "/":

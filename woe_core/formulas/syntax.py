@@ -1,4 +1,4 @@
-"""Parsing a formula's text with sqlglot, within limits, and pointing at a mistake in it."""
+"""This module parses a formula's text with sqlglot, within limits on its size, and points at mistakes in it."""
 
 from itertools import accumulate, pairwise
 
@@ -13,7 +13,7 @@ LONGEST = 4000
 MOST_BRACKETS = 16
 DEEPEST = 60
 
-# With the fewest and the most arguments.
+# The functions that a formula may call, each with the fewest and the most arguments that it takes.
 FUNCTIONS = {
     **dict.fromkeys(("ABS", "FLOOR", "LN", "LOG", "SQRT"), (1, 1)),
     "ROUND": (1, 2),
@@ -25,10 +25,10 @@ FUNCTIONS = {
     **dict.fromkeys(("YEAR", "MONTH"), (1, 1)),
     **dict.fromkeys(("DAYS_BETWEEN", "MONTHS_BETWEEN"), (2, 2)),
 }
-_BEFORE_A_BRACKET = {"AND", "OR", "NOT", "IN", "BETWEEN", "CASE", "WHEN", "THEN", "ELSE"}
+_KEYWORDS_BEFORE_A_BRACKET = {"AND", "OR", "NOT", "IN", "BETWEEN", "CASE", "WHEN", "THEN", "ELSE"}
 _SIGNS = {*["(", ")", ",", "+", "-", "*", "/", "<", "<=", "=", "==", "<>", "!=", ">", ">=", "||", "."]}
 _QUOTED = (TokenType.STRING, TokenType.IDENTIFIER)
-_SHOWN = 24
+_SHOWN_CHARACTERS = 24
 _MISPLACED = (
     'Something is missing or out of place. A name with spaces, or a SQL word, goes in "double quotes".'
 )
@@ -36,33 +36,34 @@ _TOO_DEEP = f"The formula is nested more than {DEEPEST} deep, counting each oper
 
 
 class _Parser(sqlglot.Parser):
-    """Leaves every call as it is written. sqlglot would give each a class and a meaning of its own."""
+    """This parser leaves every call as it is written, where sqlglot's would give each a special class and meaning."""
 
     FUNCTIONS = {}  # noqa: RUF012
     FUNCTION_PARSERS = {}  # noqa: RUF012
 
 
 def fault(text: str, start: int | None, problem: str) -> WoeError:
-    """`start` is the place in the text, from 0."""
+    """Return an error that states the problem and quotes the text from the offset `start` (from 0), if it is known."""
     if start is None:
         return WoeError(problem)
-    shown = text[start : start + _SHOWN] + ("…" if len(text) > start + _SHOWN else "")
+    shown = text[start : start + _SHOWN_CHARACTERS] + ("…" if len(text) > start + _SHOWN_CHARACTERS else "")
     return WoeError(f"At character {start + 1}, “{shown}”: {problem}")
 
 
 def start_of(node: exp.Expr) -> int | None:
-    starts = (own.meta["start"] for own in node.walk() if "start" in own.meta)
+    """Return the offset in the text of the first part of the node whose position sqlglot recorded, or None."""
+    starts = (part.meta["start"] for part in node.walk() if "start" in part.meta)
     return min(starts, default=None)
 
 
 def parsed(text: str) -> exp.Expr:
-    """One expression. What its parts mean is not checked yet."""
+    """Parse the text as one SQL expression, and return sqlglot's tree. What its parts mean is not checked yet."""
     if not isinstance(text, str) or not text.strip():
         raise WoeError("The formula is empty. Write a SQL expression, such as loan / income.")
     if len(text) > LONGEST:
         raise WoeError(f"The formula has {len(text):,} characters, and the limit is {LONGEST:,}.")
-    if odd := [c for c in text if not c.isprintable() and not c.isspace()]:
-        raise fault(text, text.index(odd[0]), "Remove this control character.")
+    if control_characters := [c for c in text if not c.isprintable() and not c.isspace()]:
+        raise fault(text, text.index(control_characters[0]), "Remove this control character.")
     try:
         tokens = sqlglot.tokenize(text)
         _check_tokens(text, tokens)
@@ -83,34 +84,35 @@ def parsed(text: str) -> exp.Expr:
 
 
 def _syntax_fault(text: str, error: ParseError) -> WoeError:
-    found = error.errors[0] if error.errors else {}
-    start = text.find(f"{found.get('start_context', '')}{found.get('highlight', '')}")
-    return fault(text, max(start, 0) + len(found.get("start_context", "")), _MISPLACED)
+    details = error.errors[0] if error.errors else {}
+    start = text.find(f"{details.get('start_context', '')}{details.get('highlight', '')}")
+    return fault(text, max(start, 0) + len(details.get("start_context", "")), _MISPLACED)
 
 
 def _check_tokens(text: str, tokens: list[Token]) -> None:
+    """Refuse comments, queries, unknown signs and functions, and brackets that do not match or are nested too deep."""
     if not tokens or any(token.comments for token in tokens):
         raise WoeError("A formula cannot hold a comment. For minus a negative number, write a - (-1).")
-    bare = [token for token in tokens if token.token_type not in _QUOTED]
-    for token in bare:
+    unquoted = [token for token in tokens if token.token_type not in _QUOTED]
+    for token in unquoted:
         if token.text.upper() == "SELECT":
             raise fault(text, token.start, "A formula cannot hold a query.")
         if token.text not in _SIGNS and not (token.text[:1].isalnum() or token.text[:1] == "_"):
             hint = ' Put a name in "double quotes".' if token.text in "`[" else ""
             raise fault(text, token.start, f"{token.text} is not allowed in a formula.{hint}")
-    depths = list(accumulate((token.text == "(") - (token.text == ")") for token in bare))
-    for token, depth in zip(bare, depths, strict=True):
+    depths = list(accumulate((token.text == "(") - (token.text == ")") for token in unquoted))
+    for token, depth in zip(unquoted, depths, strict=True):
         if depth < 0:
             raise fault(text, token.start, "This bracket was not opened.")
         if depth > MOST_BRACKETS:
             raise fault(text, token.start, f"Brackets can be nested {MOST_BRACKETS} deep, and no more.")
     if depths and depths[-1]:
         opened = max(place for place, depth in enumerate([0, *depths]) if not depth)
-        raise fault(text, bare[opened].start, "This bracket is not closed.")
+        raise fault(text, unquoted[opened].start, "This bracket is not closed.")
     for name, after in pairwise(tokens):
         is_call = after.token_type == TokenType.L_PAREN and name.text not in _SIGNS
         if is_call and (
-            name.text.upper() not in {*FUNCTIONS, *_BEFORE_A_BRACKET} or name.token_type in _QUOTED
+            name.text.upper() not in {*FUNCTIONS, *_KEYWORDS_BEFORE_A_BRACKET} or name.token_type in _QUOTED
         ):
             raise fault(
                 text, name.start, f"There is no function {name.text}. There are {', '.join(FUNCTIONS)}."

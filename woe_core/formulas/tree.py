@@ -1,4 +1,4 @@
-"""A formula, reduced to a few operations that every engine and language can do alike.
+"""This module holds a formula's tree, made of a few operations that every engine and language can do alike.
 
 Numbers are doubles. A value is missing if one of its arguments is, except under `coalesce` and `case`. A condition
 on a missing value is false: negations have been pushed down to the comparisons, so SQL's "unknown" is not needed.
@@ -19,13 +19,16 @@ Function = Literal[
     "<", "<=", "=", "<>", "in", "not in", "missing", "present", "and", "or", "coalesce", "case", "input",
 ]  # fmt: skip
 
-# Some language has to write their arguments twice.
-_REPEATING = ("/", "<", "<=", "=", "<>", "not in", "length", "position", "days")
+# In at least one target language, the code for these functions has to repeat their arguments.
+_FUNCTIONS_REPEATING_ARGUMENTS = ("/", "<", "<=", "=", "<>", "not in", "length", "position", "days")
 
 
 @dataclass(frozen=True)
 class Column:
-    """Text is trimmed. A number that `is_spelled` is stored as text, and is missing where that is one of `words`."""
+    """This node reads a column of the table. Text is trimmed.
+
+    A number that `is_spelled` is stored as text, and is missing where that text is one of `words`.
+    """
 
     name: str
     kind: FormulaKind
@@ -36,6 +39,8 @@ class Column:
 
 @dataclass(frozen=True)
 class Constant:
+    """This node is a fixed value. None is the missing value of its kind."""
+
     value: float | str | date | None
     kind: FormulaKind
     size = 1
@@ -43,7 +48,11 @@ class Constant:
 
 @dataclass(frozen=True, eq=False)
 class Operation(PicklesFieldsOnly):
-    """`case` takes a condition and a value in turn, and then the value otherwise. `input` marks a cleaned column."""
+    """This node applies a function to other nodes, and gives a value of the stated kind.
+
+    `case` takes conditions and values in turn, and then the value for all other rows. `input` changes nothing: it
+    marks its argument as a column that has been cleaned.
+    """
 
     function: Function
     arguments: tuple["Node", ...]
@@ -51,45 +60,56 @@ class Operation(PicklesFieldsOnly):
 
     @cached_property
     def size(self) -> int:
-        """About how many parts it has when it is written out."""
-        return 1 + sum(node.size for node in self.arguments) * (2 if self.function in _REPEATING else 1)
+        """Return about how many parts the operation has when it is written out as code."""
+        return 1 + sum(node.size for node in self.arguments) * (
+            2 if self.function in _FUNCTIONS_REPEATING_ARGUMENTS else 1
+        )
 
 
 Node = Column | Constant | Operation
 
 
 def number(function: Function, *arguments: Node | float) -> Operation:
+    """Return an operation that gives a number. Plain numbers among the arguments become constants."""
     return Operation(function, _as_nodes(arguments), "number")
 
 
 def condition(function: Function, *arguments: Node | float) -> Operation:
+    """Return an operation that is true or false. Plain numbers among the arguments become constants."""
     return Operation(function, _as_nodes(arguments), "condition")
 
 
 def only_if(test: Node, value: Node) -> Operation:
+    """Return an operation that gives `value` where `test` holds, and is missing elsewhere."""
     return Operation("case", (test, value, Constant(None, value.kind)), value.kind)
 
 
 def _as_nodes(arguments: tuple[Node | float, ...]) -> tuple[Node, ...]:
-    return tuple(Constant(float(own), "number") if isinstance(own, int | float) else own for own in arguments)
+    return tuple(
+        Constant(float(argument), "number") if isinstance(argument, int | float) else argument
+        for argument in arguments
+    )
 
 
 def branches(case: Operation) -> list[tuple[Node, Node]]:
+    """Return the pairs of condition and value of a `case` operation, without its final default value."""
     return list(zip(case.arguments[:-1:2], case.arguments[1::2], strict=True))
 
 
 def walk(node: Node) -> Iterator[Node]:
+    """Yield the node and all the nodes below it, each before its arguments."""
     yield node
     for argument in node.arguments if isinstance(node, Operation) else ():
         yield from walk(argument)
 
 
 def columns_in(node: Node) -> list[Column]:
-    return list(dict.fromkeys(own for own in walk(node) if isinstance(own, Column)))
+    """Return the distinct column nodes in the tree, in the order in which they first occur."""
+    return list(dict.fromkeys(part for part in walk(node) if isinstance(part, Column)))
 
 
 def inputs_of(node: Node) -> Iterator[Node]:
-    """The columns that it uses, each as it is once it has been cleaned."""
+    """Yield each use of a column in the tree: the `input` operation that cleans it, or else the bare column."""
     if isinstance(node, Operation) and node.function != "input":
         for argument in node.arguments:
             yield from inputs_of(argument)
