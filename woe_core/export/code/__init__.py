@@ -1,1 +1,1 @@
-"""Scoring code: one program, written out in each language."""
+"""This package writes scoring code. It builds one language-neutral program, and writes that out in each language."""

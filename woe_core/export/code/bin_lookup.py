@@ -1,4 +1,8 @@
-"""The conditions with which exported code finds a row's bin, in the order that `locate` uses."""
+"""Building the conditions with which exported code finds a row's bin, in the same order as `Cells.locate`.
+
+A cell is one interval, level, pair of bins or special code, or the place for missing or unseen values. A bin is a
+group of cells. The key of a text is that text in lower case with single spaces. A result of None refuses the row.
+"""
 
 import string
 import unicodedata
@@ -40,15 +44,15 @@ Branches = list[tuple[Expression, Expression | None]]
 BinResults = Sequence[int | None]
 
 _ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
-_TRUTHS = (("true", "false"), ("yes", "no"), ("y", "n"), ("t", "f"), ("1", "0"))
-_MOST_EXACT = 2**53
-# With more levels than this, a clean value is recognised at once, and not after a search.
+_BOOLEAN_SPELLINGS = (("true", "false"), ("yes", "no"), ("y", "n"), ("t", "f"), ("1", "0"))
+_EXACT_INTEGER_LIMIT = 2**53
+# With more levels than this, the code tests for an exact spelling first, to spare clean values the long search.
 _FEW_LEVELS = 12
 
 
 @dataclass(frozen=True)
 class ColumnTypes:
-    """How the table holds its columns.
+    """This says how the table that exported code reads holds its columns.
 
     Args:
         single: the columns of single precision.
@@ -66,71 +70,86 @@ class ColumnTypes:
 
 
 def grouped(value: Expression, results: Mapping[Any, Expression | None]) -> Branches:
-    """One test for each distinct result."""
+    """Return branches that give each option of `value` its result, with one membership test for each distinct
+    result.
+    """
     options: dict[Expression | None, list[Any]] = {}
     for option, result in results.items():
         options.setdefault(result, []).append(option)
-    return [(Among(value, tuple(own)), result) for result, own in options.items()]
+    return [(Among(value, tuple(members)), result) for result, members in options.items()]
 
 
 @dataclass
 class BinLookup:
-    """Reads each column once, however many terms use it."""
+    """This builds the expressions that find a row's cell. It reads each column once, however many terms use it."""
 
     types: ColumnTypes
     _read: dict[Hashable, Variable] = field(default_factory=dict)
 
-    def _once(
-        self, column: str, what: str, value: Expression, kind: Any = "number", key: Hashable = None
+    def _shared_variable(
+        self, column: str, suffix: str, value: Expression, kind: Any = "number", key: Hashable = None
     ) -> Variable:
-        heading = f"{column} = {key}" if isinstance(value, Computed) and isinstance(key, str) else ""
-        variable = Variable(value, kind, f"{column}__{what}", Phase.READING, heading)
-        return self._read.setdefault((column, what, value if isinstance(value, Read) else key), variable)
+        """Return the reading-phase variable `column__suffix`, reusing an equivalent one that was made before.
 
-    def _text(self, cells: Intervals | Levels, known: Sequence[str] = ()) -> Variable:
+        Variables of one column and suffix are equivalent if they hold the same `Read`, or else have the same `key`.
+        """
+        heading = f"{column} = {key}" if isinstance(value, Computed) and isinstance(key, str) else ""
+        variable = Variable(value, kind, f"{column}__{suffix}", Phase.READING, heading)
+        return self._read.setdefault((column, suffix, value if isinstance(value, Read) else key), variable)
+
+    def _text_variable(self, cells: Intervals | Levels, known: Sequence[str] = ()) -> Variable:
         if cells.formula:
-            return self._derived(cells.column, cells.formula)
-        return self._once(cells.column, "text", Read(cells.column, "text", _has_tags(known)), "text")
+            return self._derived_variable(cells.column, cells.formula)
+        return self._shared_variable(
+            cells.column, "text", Read(cells.column, "text", _has_sas_missing_codes(known)), "text"
+        )
 
     def _may_hold_text(self, cells: Intervals) -> bool:
-        loose = self.types.text
+        """Return whether a numeric predictor must be read as text, because of its column's type or its special
+        codes.
+        """
+        text_columns = self.types.text
         has_words = any(number_in(code) is None for code in cells.special)
-        is_loose = not self.types.is_clean and (loose is None or cells.column in loose)
+        is_loose = not self.types.is_clean and (text_columns is None or cells.column in text_columns)
         return not cells.formula and (is_loose or has_words)
 
     def number(self, cells: Intervals | Levels) -> Variable:
+        """Return the variable that holds a predictor as a number, whether it is read, parsed or derived."""
         if cells.formula:
-            return self._derived(cells.column, cells.formula)
+            return self._derived_variable(cells.column, cells.formula)
         assert isinstance(cells, Intervals)
-        return self._once(
+        return self._shared_variable(
             cells.column, "number", Read(cells.column, "parsed" if self._may_hold_text(cells) else "number")
         )
 
-    def _derived(self, name: str, formula: Formula) -> Variable:
-        inputs = {node: self._input(node) for node in inputs_of(formula.tree)}
-        return self._once(
+    def _derived_variable(self, name: str, formula: Formula) -> Variable:
+        inputs = {node: self._input_variable(node) for node in inputs_of(formula.tree)}
+        return self._shared_variable(
             name, "derived", Computed(formula.tree, inputs), formula.kind, " ".join(formula.text.split())
         )
 
-    def _input(self, node: Node) -> Variable:
+    def _input_variable(self, node: Node) -> Variable:
+        """Return the variable that holds one input of a formula: a column as it is read, or once it is cleaned."""
         if isinstance(node, Operation):
             (column,) = columns_in(node)
-            cleaned = Computed(node.arguments[0], {column: self._input(column)})
-            return self._once(column.name, f"clean_{node.kind}", cleaned, node.kind)
+            cleaned = Computed(node.arguments[0], {column: self._input_variable(column)})
+            return self._shared_variable(column.name, f"clean_{node.kind}", cleaned, node.kind)
         assert isinstance(node, Column)
         is_parsed = node.kind == "number" and (node.is_spelled or node.name in (self.types.text or ()))
-        how: Any = "parsed" if is_parsed else node.kind
-        return self._once(node.name, node.kind, Read(node.name, how), node.kind)
+        read_as: Any = "parsed" if is_parsed else node.kind
+        return self._shared_variable(node.name, node.kind, Read(node.name, read_as), node.kind)
 
     def find(self, cells: AnyCells, results: BinResults) -> Case:
-        """Each row's result, from a result for each cell."""
+        """Return the expression that gives each row the result of its cell. `results` has an entry for each cell."""
         if isinstance(cells, Pairs):
-            return self._pairs(cells, results)
+            return self._find_pair(cells, results)
         return (
-            self._intervals(cells, results) if isinstance(cells, Intervals) else self._levels(cells, results)
+            self._find_interval(cells, results)
+            if isinstance(cells, Intervals)
+            else self._find_level(cells, results)
         )
 
-    def _respelled(
+    def _training_spelling(
         self,
         cells: Intervals | Levels,
         text: Variable,
@@ -138,65 +157,83 @@ class BinLookup:
         keys: Mapping[str, str | None],
         numbers: Mapping[float, str],
     ) -> Variable:
-        """The text as training spelled it. `exact` ones stay, and a key that gives None is missing."""
+        """Return a variable that holds the text as training spelled it. Text that matches nothing stays as it is.
+
+        Args:
+            cells: the predictor's cells.
+            text: the variable that holds the text as it was read.
+            exact: the spellings that are kept without a search.
+            keys: the level for each key. None makes the value missing.
+            numbers: the level for each number that the text may spell.
+        """
         if self.types.is_clean:
             keys = {}
             if not numbers:
                 return text
         column = cells.column
-        key = self._once(column, "key", call("key", text), "text", text)
-        code = self._once(column, "code", call("code", text), key=text)
-        found: Expression = Lookup(code, tuple(numbers.items()), text) if numbers else text
-        if spelled := tuple((own, level) for own, level in keys.items() if level is not None):
-            found = Lookup(key, spelled, found)
+        key = self._shared_variable(column, "key", call("key", text), "text", text)
+        code = self._shared_variable(column, "code", call("code", text), key=text)
+        search: Expression = Lookup(code, tuple(numbers.items()), text) if numbers else text
+        if spelled := tuple((spelling, level) for spelling, level in keys.items() if level is not None):
+            search = Lookup(key, spelled, search)
         branches: Branches = [(Among(text, tuple(exact)), text)] if exact and keys else []
-        if blanks := tuple(own for own, level in keys.items() if level is None):
+        if blanks := tuple(spelling for spelling, level in keys.items() if level is None):
             branches.append((Among(key, blanks), Blank()))
-        value = Case(tuple(branches), found) if branches else found
-        return self._once(
+        value = Case(tuple(branches), search) if branches else search
+        return self._shared_variable(
             column, "level", value, "text", (text, frozenset(keys.items()), frozenset(numbers.items()))
         )
 
-    def _intervals(self, cells: Intervals, results: BinResults) -> Case:
+    def _find_interval(self, cells: Intervals, results: BinResults) -> Case:
+        """Return the tests of a numeric predictor: special words, missing values, special numbers, and then the
+        cuts.
+        """
         x = self.number(cells)
         missing = results[cells.missing]
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
         if self._may_hold_text(cells):
             words = [code for code in codes if number_in(code) is None]
-            blanks = sorted(MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_tags(cells.special) else set()))
+            blanks = sorted(
+                MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_sas_missing_codes(cells.special) else set())
+            )
             keys = (
                 dict.fromkeys(blanks)
                 | {str(meaning(word)): word for word in words}
-                | _by_label(cells, cells.special)
+                | _codes_by_label_key(cells, cells.special)
             )
-            word = self._respelled(cells, self._text(cells, cells.special), words, keys, {})
-            branches += grouped(word, {code: own for code, own in codes.items() if code in keys.values()})
+            word = self._training_spelling(cells, self._text_variable(cells, cells.special), words, keys, {})
+            branches += grouped(
+                word, {code: result for code, result in codes.items() if code in keys.values()}
+            )
             branches.append((call("missing", word), missing))
         branches.append((call("missing", x), None if branches else missing))
-        numbers = ((number_in(code), own) for code, own in codes.items())
+        numbers = ((number_in(code), result) for code, result in codes.items())
         branches += grouped(
             x,
             {
-                form: own
-                for number, own in numbers
+                form: result
+                for number, result in numbers
                 if number is not None
-                for form in self._forms(cells, number)
+                for form in self._stored_forms(cells, number)
             },
         )
         branches += [
-            (call("<", x, min(self._forms(cells, cut))), own)
-            for cut, own in zip(cells.cuts, results, strict=False)
+            (call("<", x, min(self._stored_forms(cells, cut))), result)
+            for cut, result in zip(cells.cuts, results, strict=False)
         ]
         return Case(tuple(branches), results[cells.regular - 1])
 
-    def _forms(self, cells: Intervals | Levels, number: float) -> list[float]:
-        """In single precision, 0.7 is stored as 0.699999988, and must still count as 0.7."""
+    def _stored_forms(self, cells: Intervals | Levels, number: float) -> list[float]:
+        """Return the number and, for a column of single precision, also the value that it is stored as.
+
+        In single precision, 0.7 is stored as 0.699999988, and must still count as 0.7.
+        """
         with np.errstate(over="ignore"):
             stored = float(np.float32(number))
         return [number, stored] if cells.column in self.types.single and np.isfinite(stored) else [number]
 
-    def _levels(self, cells: Levels, results: BinResults) -> Case:
+    def _find_level(self, cells: Levels, results: BinResults) -> Case:
         known = cells.levels + cells.special
         if cells.formula and cells.formula.kind == "number":
             x = self.number(cells)
@@ -205,52 +242,60 @@ class BinLookup:
             return Case(
                 ((call("missing", x), results[cells.missing]), *grouped(x, by_number)), results[cells.unseen]
             )
-        level = self._level(cells)
+        level = self._level_variable(cells)
         branches = grouped(level, dict(zip(known, results, strict=False)))
         return Case(((call("missing", level), results[cells.missing]), *branches), results[cells.unseen])
 
-    def _level(self, cells: Levels) -> Variable:
+    def _level_variable(self, cells: Levels) -> Variable:
+        """Return a variable that holds each row's level as training spelled it.
+
+        It allows for other case and spacing, for value labels, and for numbers and booleans written another way.
+        """
         known = cells.levels + cells.special
         by_meaning: dict[object, list[str]] = {}
         for level in known:
             by_meaning.setdefault(meaning(level), []).append(level)
-        alone = {meant: levels[0] for meant, levels in by_meaning.items() if len(levels) == 1}
+        unambiguous = {meant: levels[0] for meant, levels in by_meaning.items() if len(levels) == 1}
         blanks = [blank for blank in sorted(MISSING_SPELLINGS) if blank not in by_meaning]
-        places = match_levels(blanks, known, missing=cells.missing, unseen=cells.unseen).tolist()
+        blank_cells = match_levels(blanks, known, missing=cells.missing, unseen=cells.unseen).tolist()
         keys: dict[str, str | None] = {
-            blank: None for blank, place in zip(blanks, places, strict=False) if place == cells.missing
+            blank: None for blank, cell in zip(blanks, blank_cells, strict=False) if cell == cells.missing
         }
         keys |= {
-            key: level for meant, level in alone.items() if isinstance(meant, str) for key in _keys(level)
+            key: level
+            for meant, level in unambiguous.items()
+            if isinstance(meant, str)
+            for key in _spelling_keys(level)
         }
-        keys |= _by_label(cells, known)
+        keys |= _codes_by_label_key(cells, known)
         truths: dict[str, str | None] = {}
-        for pair in _TRUTHS if self.types.booleans else ():
+        for pair in _BOOLEAN_SPELLINGS if self.types.booleans else ():
             meant = [meaning(word) for word in pair]
             if set(by_meaning) <= set(meant):
                 stored = zip(("1", "0") if self.types.bits else ("true", "false"), meant, strict=True)
-                truths |= {key: alone[word] for key, word in stored if word in alone}
+                truths |= {key: unambiguous[word] for key, word in stored if word in unambiguous}
         numbers = {
             form: level
-            for meant, level in alone.items()
+            for meant, level in unambiguous.items()
             if isinstance(meant, Decimal)
-            and abs(meant) < _MOST_EXACT
+            and abs(meant) < _EXACT_INTEGER_LIMIT
             and Decimal(repr(float(meant))) == meant
-            for form in self._forms(cells, float(meant))
+            for form in self._stored_forms(cells, float(meant))
         }
         for alias, truth in truth_aliases(by_meaning).items():
-            if truth in alone and isinstance(alias, Decimal):
-                numbers[float(alias)] = alone[truth]
-            elif truth in alone:
-                truths[str(alias)] = alone[truth]
+            if truth in unambiguous and isinstance(alias, Decimal):
+                numbers[float(alias)] = unambiguous[truth]
+            elif truth in unambiguous:
+                truths[str(alias)] = unambiguous[truth]
         exact = [*NAMES_LIKE_MISSING, *(known if len(known) > _FEW_LEVELS or cells.value_labels else ())]
-        # How an engine writes a boolean is no matter of cleanness.
+        # Even in a clean table, the engine may write a boolean differently from training, so it must be respelled.
         lookup = replace(self, types=replace(self.types, is_clean=False)) if truths else self
-        return lookup._respelled(
-            cells, self._text(cells, known), list(dict.fromkeys(exact)), keys | truths, numbers
+        return lookup._training_spelling(
+            cells, self._text_variable(cells, known), list(dict.fromkeys(exact)), keys | truths, numbers
         )
 
-    def _pairs(self, cells: Pairs, results: BinResults) -> Case:
+    def _find_pair(self, cells: Pairs, results: BinResults) -> Case:
+        """Return the tests of an interaction, on one number that combines the bins of its two predictors."""
         name = "_x_".join(cells.columns)
         heading = f"The pairs of {' and '.join(cells.columns)}, by a bin of each from 0"
         first, second = (
@@ -263,36 +308,41 @@ class BinLookup:
         pair = Variable(
             call("+", call("*", first, width), second), "whole", f"{name}__pair", Phase.BINS, heading
         )
-        by_pair = {a * width + b: own for (a, b), own in zip(cells.pairs, results, strict=False)}
+        by_pair = {a * width + b: result for (a, b), result in zip(cells.pairs, results, strict=False)}
         return Case(((call("missing", pair), None), *grouped(pair, by_pair)), results[cells.unseen])
 
 
-def _has_tags(known: Sequence[str]) -> bool:
+def _has_sas_missing_codes(known: Sequence[str]) -> bool:
     return any(map(is_special_missing, known))
 
 
-def _by_label(cells: Intervals | Levels, known: Sequence[str]) -> dict[str, str | None]:
-    """The code for each value label of the training file, for a table that holds labels in place of codes."""
+def _codes_by_label_key(cells: Intervals | Levels, known: Sequence[str]) -> dict[str, str | None]:
+    """Return the code for each key of the training file's value labels, for a table with labels in place of codes.
+
+    A label whose code counts as missing gives None.
+    """
     usable = codes_by_label(cells.value_labels, known)
-    # The code does not turn a label into an ordinary number.
+    # Exported code does not turn a label into an ordinary number, so the cells of intervals are skipped.
     first = cells.regular if isinstance(cells, Intervals) else 0
     return {
         key: (*known, None)[cell - first]
         for (_, label), cell in zip(cells.value_labels, labelled_cells(cells), strict=True)
         if label in usable and first <= cell < cells.unseen
-        for key in _keys(label)
+        for key in _spelling_keys(label)
     }
 
 
-def _keys(level: str) -> list[str]:
-    """What the level's usual spellings become in lower case. Some engines lower only A to Z."""
+def _spelling_keys(level: str) -> list[str]:
+    """Return what the level's usual spellings become in lower case, also on engines that lower only A to Z."""
     forms = [unicodedata.normalize(form, " ".join(level.split())) for form in ("NFC", "NFD")]
     cased = [
-        each for form in forms for each in (form, form.upper(), form.lower(), form.title(), form.capitalize())
+        spelling
+        for form in forms
+        for spelling in (form, form.upper(), form.lower(), form.title(), form.capitalize())
     ]
     keys = [
         str(meaning(level)),
-        *(each.lower() for each in cased),
-        *(each.translate(_ASCII_LOWER) for each in cased),
+        *(spelling.lower() for spelling in cased),
+        *(spelling.translate(_ASCII_LOWER) for spelling in cased),
     ]
     return [key for key in dict.fromkeys(keys) if meaning(key) == meaning(level)]

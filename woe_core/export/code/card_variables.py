@@ -1,4 +1,4 @@
-"""The variables of a card: its points and score, and the reasons, grade and decision."""
+"""Building the variables of scoring code for a scorecard: its points and score, and the reasons, grade and decision."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -29,12 +29,14 @@ from woe_core.models.card import DECISIONS, LOSS_DECIMALS
 from woe_core.models.points import BinPoints, TermPoints
 from woe_core.models.scorecard import Scorecard
 
-# Far below a loss's last decimal. Each code gives up one more of it, so that the earlier wins a tie.
+# This is far below a loss's last decimal. The nth code's loss is cut by n times it, so the earlier code wins a tie.
 _TIE_BREAK = 1e-10
 
 
 @dataclass(frozen=True)
 class CardVariables:
+    """This holds a scorecard's variables: those of each term, each term's points, the score and the probability."""
+
     terms: list[TermVariables]
     points: list[Variable]
     score: Variable
@@ -42,6 +44,7 @@ class CardVariables:
 
 
 def _rounded(points: Expression, decimals: int | None) -> Expression:
+    """Return the points rounded to `decimals`, with halves rounded up. None leaves them unrounded."""
     if decimals is None:
         return points
     if not decimals:
@@ -57,9 +60,13 @@ def card_variables(
     probability_name: str = "",
     score_name: str = "",
 ) -> CardVariables:
-    """Without the names, they are no outputs."""
+    """Build a scorecard's variables, reusing those in `bins`, which is keyed by predictor.
 
-    def line(part: TermPoints, term: TermVariables) -> Expression:
+    The probability is an output only if it is given a name. The score and the points are outputs only if the score
+    is.
+    """
+
+    def term_points(part: TermPoints, term: TermVariables) -> Expression:
         if isinstance(part, BinPoints):
             return looked_up(term.place, part.points, 1)
         ordinary = _rounded(total([part.constant, *term.formula(part.slopes)]), card.decimals)
@@ -68,7 +75,7 @@ def card_variables(
     terms = term_variables(card.scoring_model, lookup, bins)
     points = [
         Variable(
-            line(part, term),
+            term_points(part, term),
             "number",
             f"{part.name}_points",
             Phase.POINTS,
@@ -95,10 +102,13 @@ def card_variables(
 def by_score(
     card: Scorecard, score: Variable, limits: Iterable[float], results: Sequence[Expression]
 ) -> Expression:
-    """The result of the first limit that a score meets, or the last result."""
-    tests = [call("<", score, own) if card.sign > 0 else call("<", own, score) for own in limits]
+    """Return an expression for the result of the first limit that the score meets, or else the last result.
+
+    Limits and results run from the safest to the riskiest, and there is one more result than there are limits.
+    """
+    tests = [call("<", score, limit) if card.sign > 0 else call("<", limit, score) for limit in limits]
     falls_short = dict(reversed(list(zip(tests, results[1:], strict=True))))
-    # Of equal limits, the riskier result holds.
+    # Where two limits are equal, keep the riskier result.
     falls_short |= dict(zip(tests, results[1:], strict=True))
     return (
         Case((*unless_refused(score), *falls_short.items()), results[0])
@@ -108,12 +118,17 @@ def by_score(
 
 
 def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> list[Variable]:
+    """Return the outputs for any reason codes, their texts, the grade and the decision.
+
+    `found` holds the scorecard's variables for the points and the score.
+    """
+
     def output(value: Expression, name: str, heading: str = "") -> Variable:
         return Variable(
             value, "text", free_name(name, deliverable.taken), Phase.DECISIONS, heading, is_output=True
         )
 
-    losses = _losses(card, found, deliverable) if deliverable.reasons else {}
+    losses = _loss_variables(card, found, deliverable) if deliverable.reasons else {}
     codes = []
     above = None
     refusal = unless_refused(found.score)
@@ -126,10 +141,12 @@ def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliv
         )
     wordings = tuple(card.wordings.items())
     texts = [
-        output(Lookup(own, wordings), f"reason_{rank}_text") for rank, own in enumerate(codes, 1) if wordings
+        output(Lookup(code, wordings), f"reason_{rank}_text")
+        for rank, code in enumerate(codes, 1)
+        if wordings
     ]
     outputs = [*codes, *texts]
-    if grades := [own.name for own in card.policy.grades]:
+    if grades := [grade.name for grade in card.policy.grades]:
         outputs.append(
             output(by_score(card, found.score, card.grade_limits.tolist(), grades), "grade", "The grade")
         )
@@ -139,11 +156,13 @@ def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliv
     return outputs
 
 
-def _losses(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> dict[Variable, str]:
-    """For each reason code, the points that its terms lose."""
+def _loss_variables(card: Scorecard, scoring: CardVariables, deliverable: Deliverable) -> dict[Variable, str]:
+    """Return a variable for the points that each reason code's terms lose against the benchmark, mapped to that
+    code.
+    """
     shortfalls: dict[str, list[tuple[float, Variable]]] = {}
     for code, baseline, points in zip(
-        card.codes, card.baselines(deliverable.against), found.points, strict=True
+        card.codes, card.baselines(deliverable.against), scoring.points, strict=True
     ):
         shortfalls.setdefault(code.code, []).append((baseline, points))
     heading = (

@@ -1,4 +1,9 @@
-"""The query that counts a table for monitoring, so that its rows can stay where they are."""
+"""Writing the SQL query that counts a table for monitoring, so that its rows can stay where they are.
+
+A part is something that rows are counted by: the score, its band, the grade, the decision, or a term of the
+scorecard. Rows that get no score have a part to themselves. A place is the numbered class that a row falls in within
+a part.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,35 +21,42 @@ from woe_core.models.points import CurvePoints
 
 @dataclass(frozen=True)
 class CountedBy:
-    """The table's columns besides the card's. Without `outcomes`, the query does not read the target."""
+    """This names the columns that the query reads besides the scorecard's: any date and any weight.
+
+    Without `outcomes`, the query does not read the target.
+    """
 
     date: str | None = None
     weight: str | None = None
     outcomes: bool = True
 
 
-def _read(read: Read) -> Variable:
+def _read_variable(read: Read) -> Variable:
     return Variable(
         read, "date" if read.how == "date" else "number", f"{read.column}__{read.how}", Phase.READING
     )
 
 
 def _month(column: str | None) -> Expression:
+    """Return an expression for the month of a date column, as a number such as 202401, or 0 if there is no column."""
     if column is None:
         return 0
     day = Column(column, "date")
-    inputs: dict[Node, Variable] = {day: _read(Read(column, "date"))}
+    inputs: dict[Node, Variable] = {day: _read_variable(Read(column, "date"))}
     return Computed(number("+", number("*", number("year", day), 100), number("month", day)), inputs)
 
 
-def _places(
+def _counted_expressions(
     layout: Layout, lookup: BinLookup
 ) -> tuple[dict[int, Expression], dict[int, Expression], Variable]:
-    """For each part, a row's place and any points; and its probability."""
+    """Return the expressions for a row's place by part, its points by part, and its probability.
+
+    Only the score, and the terms that are curves, have points.
+    """
     card = layout.card
     bins = {
-        own.predictor: BinVariables.of(own, lookup, card.model, card, is_output=False)
-        for own in card.model.binnings
+        binning.predictor: BinVariables.of(binning, lookup, card.model, card, is_output=False)
+        for binning in card.model.binnings
     }
     scored = card_variables(card, lookup, bins)
     step, first, last = layout.score_grid
@@ -65,28 +77,33 @@ def _places(
     if card.cut_off is not None and card.refer_from is not None:
         places[Part.DECISION] = by_score(card, scored.score, (card.cut_off, card.refer_from), range(3))
     points: dict[int, Expression] = {Part.SCORE: scored.score}
-    for part, (term, line) in enumerate(zip(layout.terms, scored.points, strict=True), Part.FIRST_TERM):
+    for part, (term, term_points) in enumerate(
+        zip(layout.terms, scored.points, strict=True), Part.FIRST_TERM
+    ):
         places[part] = lookup.find(term.cells, term.slot_of_cell.tolist())
         if isinstance(term.part, CurvePoints):
-            points[part] = line
+            points[part] = term_points
     return places, points, scored.probability
 
 
 def counting_query(layout: Layout, by: CountedBy, types: ColumnTypes, dialect: str, table: str) -> str:
-    """One pass over `table`. Its result has a row for each month, part, place and outcome that occurs."""
+    """Return the query, which makes one pass over `table`.
+
+    Its result has a row for each month, part, place and outcome that occurs.
+    """
     lookup = BinLookup(types)
-    places, points, probability = _places(layout, lookup)
+    places, points, probability = _counted_expressions(layout, lookup)
     values: dict[str, Expression] = {
         "month": _month(by.date),
         "outcome": lookup.find(*layout.outcome_rule) if by.outcomes else int(Outcome.UNKNOWN),
-        "weight": _read(Read(by.weight, "number")) if by.weight else 1.0,
+        "weight": _read_variable(Read(by.weight, "number")) if by.weight else 1.0,
         "probability": probability,
-        **{f"place_{part:d}": own for part, own in places.items()},
-        **{f"points_{part:d}": own for part, own in points.items()},
+        **{f"place_{part:d}": expression for part, expression in places.items()},
+        **{f"points_{part:d}": expression for part, expression in points.items()},
     }
     outputs = [
-        Variable(own, "number", f"woe__{name}", Phase.DECISIONS, "What is counted", is_output=True)
-        for name, own in values.items()
+        Variable(expression, "number", f"woe__{name}", Phase.DECISIONS, "What is counted", is_output=True)
+        for name, expression in values.items()
     ]
     query = Query(Program(outputs), dialect)
     clause, tables = query.steps(query.table(table))
@@ -120,11 +137,11 @@ def counting_query(layout: Layout, by: CountedBy, types: ColumnTypes, dialect: s
         f"  OR ({score} IS NOT NULL AND woe__parts.part > {Part.UNSCORED:d})",
         ") spread GROUP BY month_number, part, place, outcome",
     ]
-    terms = {part: own.name for part, own in enumerate(layout.terms, Part.FIRST_TERM)}
+    terms = {part: term.name for part, term in enumerate(layout.terms, Part.FIRST_TERM)}
     header = [
         f"Counts for monitoring, for {query.dialect.title}. Save the whole result, and give it to woe monitor.",
         "The result holds no rows of the table. A period is a month, such as 202401.",
-        f"Outcomes: {', '.join(f'{own:d} {own.name.lower()}' for own in Outcome)}.",
+        f"Outcomes: {', '.join(f'{outcome:d} {outcome.name.lower()}' for outcome in Outcome)}.",
         *(f"Part {part}: {terms.get(part) or Part(part).name.lower()}." for part in layout.sizes),
     ]
     return query.written(header, lines)

@@ -1,4 +1,7 @@
-"""What sqlglot does not settle for a dialect: NaN, text that may spell a number, the query's shape, and limits."""
+"""The differences between SQL dialects that sqlglot does not settle.
+
+These are NaN, text that may spell a number, the shape of the query, and the limits of each engine.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -10,10 +13,29 @@ _NUMBER = (
 
 @dataclass(frozen=True)
 class Dialect:
-    """Templates are in sqlglot's own SQL, or with `native` in the dialect's; `x` stands for the argument.
+    """A dialect holds the SQL templates and the limits of one database engine.
 
-    `largest` is in the dialect's own. `steps` is how the table's columns reach the result without the working ones: as
-    one "struct", with the steps as "lateral" joins, by an "exclude" list, or by a "join" on the columns that are read.
+    The templates `number`, `text`, `spelled` and `padded` are in sqlglot's own SQL, and `x` stands for the argument.
+
+    Args:
+        title: the engine's name, for people.
+        number: reads a column as a double, with NaN as NULL.
+        text: reads a column as trimmed text.
+        spelled: gives the number that a text spells, or NULL.
+        padded: tests for a zero-padded code such as 007.
+        native: whether those templates are in the dialect's SQL instead.
+        bits: whether True and False are held as 1 and 0.
+        largest: gives the nth largest of several values. It is always in the dialect's SQL.
+        steps: how the table's columns reach the result without the working ones: as one "struct", with the steps as
+            "lateral" joins, by an "exclude" list, or by a "join" on the columns that are read.
+        lateral_join: the keywords of a lateral join.
+        without_table: what ends a SELECT that has no table.
+        fence: what ends a lateral step.
+        most_columns: the limit on a query's columns.
+        most_identifiers: the limit on the names and constants in one expression.
+        folds_names: whether names that differ only in case are the same.
+        longest_name: the limit on a name's length, in bytes.
+        not_in_names: the characters that a name cannot have.
     """
 
     title: str
@@ -26,7 +48,7 @@ class Dialect:
     largest: str = "LIST_SORT([{values}], 'DESC')[{rank}]"
     steps: Literal["struct", "lateral", "exclude", "join"] = "struct"
     lateral_join: str = "CROSS APPLY"
-    # What ends a query that has no table. A fence keeps the engine from working a value out again at every use.
+    # Both of these end a step. A fence keeps the engine from computing a value again at every use.
     without_table: str = ""
     fence: str = ""
     most_columns: int | None = None
@@ -51,7 +73,7 @@ DIALECTS = {
     "sqlite": Dialect(
         "SQLite",
         number="CAST(x AS REAL)",
-        # Beside a number, SQLite turns a text into one only if all of it spells one.
+        # When it compares a text with a number, SQLite converts the text only if all of it spells a number.
         spelled="CASE WHEN CAST(x AS REAL) = x THEN CAST(x AS REAL) END",
         padded="x GLOB '0[0-9]*' AND NOT x GLOB '*[^0-9]*'",
         native=True,
@@ -91,7 +113,7 @@ DIALECTS = {
         steps="lateral",
         without_table=" FROM dual",
         most_columns=1000,
-        # Its clients take &D for a variable.
+        # Oracle's clients take text such as &D for a variable.
         not_in_names='"&',
     ),
     "snowflake": Dialect(

@@ -1,4 +1,8 @@
-"""The few expressions that scoring needs, and that every language has."""
+"""The language-neutral expressions that scoring code is built from: the few it needs, which every language has.
+
+A row is "refused" when it has a value whose rule is to raise an error. Depending on the language, the code then
+raises or gives missing outputs.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -14,7 +18,7 @@ ExpressionKind = Literal["number", "whole", "text", "date"]
 
 
 class Phase(IntEnum):
-    """The sections of the code, in order."""
+    """A phase is a section of the exported code. The phases are numbered in the order in which they run."""
 
     READING = 0
     BINS = 1
@@ -24,6 +28,7 @@ class Phase(IntEnum):
 
     @property
     def title(self) -> str:
+        """Return the heading that the section has in exported code."""
         return (
             "Cleaning the columns, and deriving any others",
             "Each predictor's bin",
@@ -35,14 +40,15 @@ class Phase(IntEnum):
 
 @dataclass(frozen=True)
 class Blank:
-    """A missing value that refuses nothing."""
+    """This stands for a missing value that does not refuse the row."""
 
 
 @dataclass(frozen=True)
 class Read:
-    """A column as a "number", trimmed "text", a "date", or "parsed": a number if it spells one. NaN is missing.
+    """This reads a column of the table. NaN counts as missing.
 
-    With `tags`, a special missing value of SAS reads as the text .A, and not as missing.
+    `how` says whether it is read as a "number", as trimmed "text", as a "date", or "parsed", which gives a number if
+    the text spells one. With `tags`, a special missing value of SAS is read as text such as .A, and not as missing.
     """
 
     column: str
@@ -52,7 +58,11 @@ class Read:
 
 @dataclass(frozen=True)
 class Call:
-    """`key` is a text in lower case with single spaces. `code` is the number it spells, unless it is such as 007."""
+    """This applies an operator or a function to its arguments.
+
+    The function "key" gives a text in lower case with single spaces. The function "code" gives the number that a
+    text spells, unless it is a zero-padded code such as 007.
+    """
 
     function: Function
     arguments: tuple["Expression", ...]
@@ -60,7 +70,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Among:
-    """False where the value is missing."""
+    """This tests whether a value is one of the options. It is false where the value is missing."""
 
     value: "Expression"
     options: tuple[str, ...] | tuple[float, ...]
@@ -68,9 +78,10 @@ class Among:
 
 @dataclass(frozen=True)
 class Case:
-    """The result of the first test that holds. None refuses the row. It is never part of another expression.
+    """This gives the result of the first branch whose test holds, or else `otherwise`.
 
-    `notes` are comments on some of its results.
+    A result of None refuses the row. A `Case` is never part of another expression. `notes` holds comments for some
+    of the results, by result.
     """
 
     branches: tuple[tuple["Expression", "Expression | None"], ...]
@@ -80,7 +91,10 @@ class Case:
 
 @dataclass(frozen=True)
 class Lookup:
-    """The result for the option that `value` equals. Only a `Case` or a `Lookup` may have one, as its `otherwise`."""
+    """This gives the result paired with the option that `value` equals, or else `otherwise`.
+
+    Within another expression, it may stand only as the `otherwise` of a `Case` or a `Lookup`.
+    """
 
     value: "Variable"
     results: tuple[tuple["Expression", str | float], ...]
@@ -89,7 +103,10 @@ class Lookup:
 
 @dataclass(frozen=True)
 class Largest:
-    """Of the positive values, all distinct, the one of this rank; else 0. `above` is that of the rank before."""
+    """This gives the nth largest of the positive values, where n is `rank`, or 0 if there are fewer.
+
+    The values must be distinct. `above` is the variable that holds the result for the rank before, if there is one.
+    """
 
     rank: int
     values: tuple["Variable", ...]
@@ -98,18 +115,22 @@ class Largest:
 
 @dataclass(frozen=True, eq=False)
 class Computed:
-    """A derived column's formula, with the variables that hold its inputs. A missing result refuses nothing."""
+    """This evaluates a derived column's formula, whose `inputs` are held by variables.
+
+    A missing result does not refuse the row.
+    """
 
     node: Node
     inputs: Mapping[Node, "Variable"]
 
     def named(self, names: Mapping["Variable", str]) -> dict[Node, str]:
+        """Return the name that each input of the formula has in the code, given the names of the variables."""
         return {node: names[variable] for node, variable in self.inputs.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """A named value. Unless it `is_output`, a language may change its name.
+    """A variable is a named value. Unless it `is_output`, a language may change its name.
 
     Variables with one `heading` stand together under that comment.
     """
@@ -130,11 +151,12 @@ def call(function: Function, *arguments: Expression) -> Call:
 
 
 def total(parts: list[Expression]) -> Expression:
+    """Return the sum of the parts, or the part itself if there is only one."""
     return parts[0] if len(parts) == 1 else call("+", *parts)
 
 
 def leaves(expression: Expression | None) -> Iterator[Variable | Read]:
-    """The variables and columns that an expression uses directly."""
+    """Yield the variables and column reads that an expression uses directly, without looking inside those variables."""
     if isinstance(expression, Variable | Read):
         yield expression
     elif isinstance(expression, Computed):
@@ -150,23 +172,23 @@ def leaves(expression: Expression | None) -> Iterator[Variable | Read]:
         for part in (expression.value, *(option for option, _ in expression.results), expression.otherwise):
             yield from leaves(part)
     elif isinstance(expression, Case):
-        for own in (*(each for branch in expression.branches for each in branch), expression.otherwise):
-            yield from leaves(own)
+        for operand in (*(item for branch in expression.branches for item in branch), expression.otherwise):
+            yield from leaves(operand)
 
 
 def can_refuse(variable: Variable) -> bool:
-    """Whether a row can be refused on the way to this value."""
-    cases = (own.value for own in in_order([variable]) if isinstance(own.value, Case))
-    return any(own.otherwise is None or any(result is None for _, result in own.branches) for own in cases)
+    """Return whether a row can be refused in computing this variable, or any that it depends on."""
+    cases = (step.value for step in in_order([variable]) if isinstance(step.value, Case))
+    return any(case.otherwise is None or any(result is None for _, result in case.branches) for case in cases)
 
 
 def unless_refused(variable: Variable) -> tuple[tuple[Expression, None], ...]:
-    """A first branch that passes a refusal on, where there can be one."""
+    """Return a first branch for a `Case` that passes on the variable's refusal, or no branch if it cannot refuse."""
     return ((call("missing", variable), None),) if can_refuse(variable) else ()
 
 
 def as_case(expression: Expression) -> Case:
-    """With each `Lookup` written out as tests, for a language that has none."""
+    """Return any expression as a `Case`, with each `Lookup` written out as tests, for a language that has no lookup."""
     if isinstance(expression, Lookup):
         rest = as_case(expression.otherwise)
         tests = tuple((call("=", expression.value, option), result) for option, result in expression.results)
@@ -178,7 +200,11 @@ def as_case(expression: Expression) -> Case:
 
 
 def in_order(outputs: list[Variable]) -> dict[Variable, tuple[Phase, int]]:
-    """Every variable after those that it uses, each with its step: its phase, and its depth within that."""
+    """Return the outputs and every variable that they need, each after those that it uses and with its step.
+
+    A step is a phase and a depth within it. A variable moves to a later phase than its own if it uses one from
+    there.
+    """
     steps: dict[Variable, tuple[Phase, int]] = {}
 
     def visit(variable: Variable) -> tuple[Phase, int]:

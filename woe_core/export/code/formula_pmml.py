@@ -1,4 +1,4 @@
-"""A derived column's formula in PMML. Engines differ on its date types, so a date is the number yyyymmdd."""
+"""Writing a derived column's formula in PMML. Engines differ on its date types, so a date is the number yyyymmdd."""
 
 import re
 from collections.abc import Mapping
@@ -24,11 +24,13 @@ _COMPARISONS = {
     "in": "isIn",
     "not in": "isNotIn",
 }
-_OF_TEXT = {"upper": "uppercase", "lower": "lowercase", "length": "stringLength"}
+_TEXT_FUNCTIONS = {"upper": "uppercase", "lower": "lowercase", "length": "stringLength"}
 
 
 def read_date(text: Element) -> Element:
-    """The field's own type turns the digits into a number."""
+    """Return an expression that turns text such as 2024-12-31 into 20241231. The field's type then makes it a
+    number.
+    """
     return if_present(
         text, apply("replace", text, constant(r"^(\d{4})-(\d\d)-(\d\d).*$"), constant("$1$2$3"))
     )
@@ -46,7 +48,10 @@ def _date_part(day: Node, part: str) -> Node:
 
 
 def _day_number(day: Node) -> Node:
-    """With years that begin in March, so that the leap day comes last."""
+    """Return a formula for the running number of a date's day, so that two dates can be subtracted.
+
+    Its years begin in March, so that the leap day comes last.
+    """
     year = _quotient(number("-", day, 300), 10_000)
     months = number(
         "+", number("*", 12, number("-", _date_part(day, "year"), year)), _date_part(day, "month")
@@ -60,7 +65,7 @@ def _day_number(day: Node) -> Node:
 
 
 def pmml_formula(node: Node, names: Mapping[Node, str]) -> Element:
-    """`names` are the fields that hold its inputs."""
+    """Return a formula as a PMML element. `names` gives the field that holds each input."""
     if node in names:
         return Element("FieldRef", field=names[node])
     if isinstance(node, Constant):
@@ -79,22 +84,22 @@ def pmml_formula(node: Node, names: Mapping[Node, str]) -> Element:
         safe = divisor if is_safe else only_if(condition("<>", divisor, 0), divisor)
         return apply("/", pmml_formula(first, names), pmml_formula(safe, names))
     if function in ("case", "coalesce"):
-        present = [(condition("present", own), own) for own in node.arguments[:-1]]
+        present = [(condition("present", argument), argument) for argument in node.arguments[:-1]]
         result = pmml_formula(node.arguments[-1], names)
         for test, value in reversed(branches(node) if function == "case" else present):
             result = apply("if", pmml_formula(test, names), pmml_formula(value, names), result)
         return result
-    arguments = [pmml_formula(own, names) for own in node.arguments]
+    arguments = [pmml_formula(argument, names) for argument in node.arguments]
     if function in _FUNCTIONS:
         return apply(_FUNCTIONS[function], *arguments)
     if function in _COMPARISONS:
         return apply(_COMPARISONS[function], *arguments, mapMissingTo="false")
-    return arguments[0] if function == "input" else if_present(arguments[0], _of_text(node, arguments))
+    return arguments[0] if function == "input" else if_present(arguments[0], _text_operation(node, arguments))
 
 
-def _of_text(node: Operation, arguments: list[Element]) -> Element:
+def _text_operation(node: Operation, arguments: list[Element]) -> Element:
     text = arguments[0]
-    values = [own.value for own in node.arguments[1:] if isinstance(own, Constant)]
+    values = [argument.value for argument in node.arguments[1:] if isinstance(argument, Constant)]
     if node.function == "concat":
         return trimmed(apply("concat", *arguments))
     if node.function == "substring":
@@ -102,7 +107,7 @@ def _of_text(node: Operation, arguments: list[Element]) -> Element:
         return trimmed(apply("replace", text, constant(pattern), constant("$1")))
     if node.function == "position":
         part = re.sub(r"([\\.^$|?*+()\[\]{}])", r"\\\1", str(values[0]))
-        # Only the start, elsewhere and nowhere have to be told apart.
+        # Formulas only need to tell apart a match at the start (1), elsewhere (2) and nowhere (0).
         elsewhere = apply("if", apply("matches", text, constant(part)), constant(2.0), constant(0.0))
         return apply("if", apply("matches", text, constant(f"^{part}")), constant(1.0), elsewhere)
-    return apply(_OF_TEXT[node.function], text)
+    return apply(_TEXT_FUNCTIONS[node.function], text)

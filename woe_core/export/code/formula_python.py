@@ -1,4 +1,4 @@
-"""A derived column's formula in Python. Within it, a missing number or date is NaN, and missing text is empty."""
+"""Writing a derived column's formula in Python. Within it, a missing number or date is NaN, and missing text is ""."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -56,11 +56,14 @@ _TEMPLATES = {
 
 
 def python_formula(node: Node, names: Mapping[Node, str]) -> str:
-    """The value, or None. `names` are the variables that hold its inputs."""
-    return f"_first({_python(node, names)}, None)"
+    """Return a Python expression for the formula's value, which is None where it is missing.
+
+    `names` gives the variable that holds each input.
+    """
+    return f"_first({_python_expression(node, names)}, None)"
 
 
-def _python(node: Node, names: Mapping[Node, str]) -> str:
+def _python_expression(node: Node, names: Mapping[Node, str]) -> str:
     blank = "''" if node.kind == "text" else "nan"
     if node in names:
         return f"_first({names[node]}, {blank})"
@@ -70,9 +73,12 @@ def _python(node: Node, names: Mapping[Node, str]) -> str:
         return blank if node.value is None else repr(node.value)
     assert isinstance(node, Operation)
     if node.function == "case":
-        parts = (f"{_python(value, names)} if {_python(test, names)} else " for test, value in branches(node))
-        return f"({''.join(parts)}{_python(node.arguments[-1], names)})"
-    arguments = [_python(own, names) for own in node.arguments]
+        parts = (
+            f"{_python_expression(value, names)} if {_python_expression(test, names)} else "
+            for test, value in branches(node)
+        )
+        return f"({''.join(parts)}{_python_expression(node.arguments[-1], names)})"
+    arguments = [_python_expression(argument, names) for argument in node.arguments]
     return _TEMPLATES[node.function].format(
         *arguments, all=", ".join(arguments), rest=", ".join(arguments[1:])
     )

@@ -1,11 +1,12 @@
-"""A derived column's formula in SAS, where a missing value is below every number and so has to be tested for."""
+"""Writing a derived column's formula in SAS, where a missing value is below every number and so must be tested for."""
 
 from collections.abc import Callable, Mapping
 from datetime import date
 
 from woe_core.formulas.tree import Constant, Node, Operation, branches
 
-# No date is so large, and a datetime is so small only within five weeks of 1960.
+# This tells a datetime from a date by size: no date is so large, and a datetime is smaller only within five weeks of
+# the start of 1960.
 READ_DATE = "ifn(abs({0}) > 3000000, datepart({0}), floorz({0}))"
 _TEMPLATES = {
     **{sign: f"({{0}} {sign} {{1}})" for sign in ("+", "-", "*", "and", "or")},
@@ -31,7 +32,10 @@ _TEMPLATES = {
 
 
 def sas_formula(node: Node, names: Mapping[Node, str], literal: Callable[[str | float], str]) -> str:
-    """`names` are the variables that hold its inputs."""
+    """Return a formula as a SAS expression.
+
+    `names` gives the variable that holds each input, and `literal` writes a number or a text as SAS code.
+    """
 
     def sas(node: Node) -> str:
         if node in names:
@@ -50,7 +54,7 @@ def sas_formula(node: Node, names: Mapping[Node, str], literal: Callable[[str | 
         arguments = list(map(sas, node.arguments))
         if node.function == "concat":
             pairs = zip(node.arguments, arguments, strict=True)
-            return f"strip({' || '.join(own if isinstance(part, Constant) else f'trim({own})' for part, own in pairs)})"
+            return f"strip({' || '.join(arg if isinstance(part, Constant) else f'trim({arg})' for part, arg in pairs)})"
         if node.function == "coalesce":
             return f"{'coalescec' if is_text else 'coalesce'}({', '.join(arguments)})"
         return _TEMPLATES[node.function].format(

@@ -1,4 +1,8 @@
-"""The variables of bins, WOE, a model's terms and its probabilities."""
+"""Building the variables of scoring code for bins, WOE, a model's terms and its probabilities.
+
+A cell is one interval, level, pair or special code, or the place for missing or unseen values; a bin is a group of
+cells. A curve is a term that is a line or a fractional polynomial. Its cell 0 holds all ordinary values.
+"""
 
 import sys
 from collections.abc import Mapping, Sequence
@@ -32,14 +36,19 @@ _LONGEST_LABEL = 40
 
 
 def looked_up(place: Variable, values: Floats, first: int) -> Lookup:
-    """Only for the places that can occur."""
+    """Return a lookup of `values` by the bin or cell number in `place`, for only the numbers that can occur.
+
+    `first` is the number that belongs to `values[0]`.
+    """
     case = place.value
-    occur = {*(result for _, result in case.branches), case.otherwise} if isinstance(case, Case) else set()
-    return Lookup(place, tuple(pair for pair in enumerate(values.tolist(), first) if pair[0] in occur))
+    possible = {*(result for _, result in case.branches), case.otherwise} if isinstance(case, Case) else set()
+    return Lookup(place, tuple(pair for pair in enumerate(values.tolist(), first) if pair[0] in possible))
 
 
 @dataclass(frozen=True)
 class BinVariables:
+    """This holds the variables of one binning: a row's bin number, from 1, and each of its WOE columns."""
+
     binning: Binning
     number: Variable
     woe: list[Variable]
@@ -48,26 +57,27 @@ class BinVariables:
     def of(
         cls, binning: Binning, lookup: BinLookup, model: Model | None, card: Scorecard | None, is_output: bool
     ) -> "BinVariables":
-        """The model and the card are only for the comments."""
+        """Build the variables of a binning. The model and the scorecard are used only for the comments."""
         name = binning.predictor
         results = [
-            None if binning.fallback(cell) == "error" else place + 1
-            for cell, place in enumerate(binning.bin_index.tolist())
+            None if binning.fallback(cell) == "error" else index + 1
+            for cell, index in enumerate(binning.bin_index.tolist())
         ]
         heading = name + _coefficient_text(binning, model)
-        case = replace(lookup.find(binning.cells, results), notes=_card_lines(binning, card))
+        case = replace(lookup.find(binning.cells, results), notes=_bin_comments(binning, card))
         number = Variable(case, "whole", f"{name}_bin", Phase.BINS, heading, is_output)
         by_bin = binning.columns_for(np.arange(len(binning.counts)), bins=False)
         woe = [
-            Variable(looked_up(number, own, 1), "number", column, Phase.POINTS, heading, is_output)
-            for column, own in by_bin.items()
+            Variable(looked_up(number, values, 1), "number", column, Phase.POINTS, heading, is_output)
+            for column, values in by_bin.items()
         ]
         return cls(binning, number, woe)
 
 
 def _coefficient_text(binning: Binning, model: Model | None) -> str:
+    """Return what a predictor's heading says of its coefficient, or "" unless it is a term of a binary model."""
     estimate = (
-        next((own for own in model.estimates if own.effect.name == binning.predictor), None)
+        next((candidate for candidate in model.estimates if candidate.effect.name == binning.predictor), None)
         if model
         else None
     )
@@ -78,14 +88,15 @@ def _coefficient_text(binning: Binning, model: Model | None) -> str:
     return f": coefficient {estimate.coefficients[0][0] / binning.convention.shown(np.ones(1))[0]:.6g}"
 
 
-def _card_lines(binning: Binning, card: Scorecard | None) -> dict[object, str]:
+def _bin_comments(binning: Binning, card: Scorecard | None) -> dict[object, str]:
+    """Return the comment for each bin number: its label, its WOE and any points. The key None is for a refused row."""
     name = binning.predictor
-    part = next((own for own in card.parts if own.name == name), None) if card else None
+    part = next((candidate for candidate in card.parts if candidate.name == name), None) if card else None
 
     def line(place: int) -> str:
         label = binning.labels[place]
         text = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}..."
-        text += f": WOE {', '.join(f'{own:.4f}' for own in binning.convention.shown(binning.woe[place]))}"
+        text += f": WOE {', '.join(f'{woe:.4f}' for woe in binning.convention.shown(binning.woe[place]))}"
         if card and isinstance(part, BinPoints):
             text += f", {part.points[place]:.6g} points{', set by hand' if (name, place) in card.hand_set else ''}"
         return text
@@ -95,7 +106,11 @@ def _card_lines(binning: Binning, card: Scorecard | None) -> dict[object, str]:
 
 @dataclass(frozen=True)
 class TermVariables:
-    """`place` is a row's bin; or for a curve its cell, and then `columns` are those of the formula."""
+    """This holds the variables of one term of a model.
+
+    For a binned term, `place` is a row's bin and `shown` holds the binning's variables. For a curve, `place` is a
+    row's cell and `columns` are the transformed values in its formula.
+    """
 
     estimate: Estimate
     place: Variable
@@ -103,18 +118,21 @@ class TermVariables:
     shown: BinVariables | None = None
 
     def formula(self, slopes: Floats) -> list[Expression]:
+        """Return each of a curve's transformed values multiplied by its slope."""
         return [
             call("*", slope, column) for slope, column in zip(slopes.tolist(), self.columns, strict=False)
         ]
 
     def logit(self, equation: int) -> list[Expression]:
+        """Return the expressions that this term adds to the log odds of one of the model's equations."""
         term = self.estimate.effect.term
         slopes = np.array(self.estimate.coefficients)[:, equation]
         if type(term) is Woe and self.shown:
             unit = self.shown.binning.convention.shown(np.ones(1))[0]
             columns = [self.shown.woe[split] for split in term.splits] or self.shown.woe
             return [
-                call("*", slope, own) for slope, own in zip((slopes / unit).tolist(), columns, strict=True)
+                call("*", slope, column)
+                for slope, column in zip((slopes / unit).tolist(), columns, strict=True)
             ]
         name = f"{self.estimate.effect.name}__log_odds"
         if not isinstance(term, Curve):
@@ -136,7 +154,7 @@ class TermVariables:
 
     @property
     def most_log_odds(self) -> float:
-        """A bound on its size in any equation. A formula has none."""
+        """Return a bound on the size of the term's log odds in any equation. It is infinite for a curve."""
         term = self.estimate.effect.term
         return (
             np.inf
@@ -146,7 +164,9 @@ class TermVariables:
 
 
 def term_variables(model: Model, lookup: BinLookup, bins: Mapping[str, BinVariables]) -> list[TermVariables]:
-    def of(estimate: Estimate) -> TermVariables:
+    """Return the variables of each term of the model, reusing those in `bins`, which is keyed by predictor."""
+
+    def build_term(estimate: Estimate) -> TermVariables:
         term = estimate.effect.term
         if isinstance(term, Curve):
             return _curve_variables(estimate, term, lookup)
@@ -155,7 +175,7 @@ def term_variables(model: Model, lookup: BinLookup, bins: Mapping[str, BinVariab
         )
         return TermVariables(estimate, shown.number, shown=shown)
 
-    return list(map(of, model.estimates))
+    return list(map(build_term, model.estimates))
 
 
 def _curve_variables(estimate: Estimate, term: Curve, lookup: BinLookup) -> TermVariables:
@@ -182,11 +202,12 @@ def _curve_variables(estimate: Estimate, term: Curve, lookup: BinLookup) -> Term
         (call("<", raw, low), term.low),
         (call("<", high, raw), term.high),
     )
-    held = Variable(Case(branches, raw), "number", f"{name}__x", Phase.BINS, heading)
-    return TermVariables(estimate, cell, _fractional(term, held))
+    clipped = Variable(Case(branches, raw), "number", f"{name}__x", Phase.BINS, heading)
+    return TermVariables(estimate, cell, _fractional_columns(term, clipped))
 
 
-def _fractional(curve: Curve, x: Variable) -> list[Expression]:
+def _fractional_columns(curve: Curve, x: Variable) -> list[Expression]:
+    """Return x to each of the curve's powers, after its offset. Power 0 is ln x, and a repeat is multiplied by ln x."""
     if curve.powers == LINEAR:
         return [x]
     shifted = call("+", x, curve.offset) if curve.offset else x
@@ -200,51 +221,60 @@ def _fractional(curve: Curve, x: Variable) -> list[Expression]:
     return columns
 
 
-def _total(value: Expression, name: str, is_output: bool = False) -> Variable:
+def _totals_variable(value: Expression, name: str, is_output: bool = False) -> Variable:
     return Variable(value, "number", name, Phase.TOTALS, is_output=is_output)
 
 
-def _within_range(logit: Expression) -> Variable:
-    raw = logit if isinstance(logit, Variable) else _total(logit, "log_odds_less_largest")
+def _clipped_logit(logit: Expression) -> Variable:
+    """Return a variable that holds the log odds, clipped so that `exp` neither overflows nor underflows."""
+    raw = logit if isinstance(logit, Variable) else _totals_variable(logit, "log_odds_less_largest")
     branches = (
         # In SAS, a missing value would pass the next test.
         *unless_refused(raw),
         (call("<", raw, -_LARGEST_LOGIT), -_LARGEST_LOGIT),
         (call("<", _LARGEST_LOGIT, raw), _LARGEST_LOGIT),
     )
-    return _total(Case(branches, raw), "log_odds_held")
+    return _totals_variable(Case(branches, raw), "log_odds_held")
 
 
 def log_odds_variable(model: Model, terms: list[TermVariables], equation: int = 0) -> Variable:
+    """Return the variable that adds up the intercept and the terms of one of the model's equations."""
     parts = [model.intercepts[equation], *(part for term in terms for part in term.logit(equation))]
-    return _total(total(parts), "log_odds" if model.target.is_binary else f"log_odds_{equation + 1}")
+    return _totals_variable(
+        total(parts), "log_odds" if model.target.is_binary else f"log_odds_{equation + 1}"
+    )
 
 
 def probability_variables(model: Model, terms: list[TermVariables], names: list[str]) -> list[Variable]:
-    """One without a name is no output."""
+    """Return the variable for a binary target's probability, or else one for each level of the target.
+
+    `names` has an entry for each. A variable whose name is empty is not an output.
+    """
     logits = [log_odds_variable(model, terms, equation) for equation in range(len(model.intercepts))]
     is_safe = max(map(abs, model.intercepts)) + sum(term.most_log_odds for term in terms) < _LARGEST_LOGIT
     probabilities: list[Expression]
     if model.target.kind == "nominal" and not model.target.is_binary:
         shifted: list[Expression] = [*logits, 0.0]
         if not is_safe:
-            top = _total(call("greatest", 0.0, *logits), "largest_log_odds")
-            shifted = [_within_range(call("-", own, top)) for own in shifted]
-        odds = [call("exp", each) for each in shifted]
-        whole = _total(call("+", *odds), "sum_of_odds")
-        probabilities = [call("/", each, whole) for each in odds]
+            top = _totals_variable(call("greatest", 0.0, *logits), "largest_log_odds")
+            shifted = [_clipped_logit(call("-", logit, top)) for logit in shifted]
+        odds = [call("exp", logit) for logit in shifted]
+        sum_of_odds = _totals_variable(call("+", *odds), "sum_of_odds")
+        probabilities = [call("/", level_odds, sum_of_odds) for level_odds in odds]
     else:
-        safe = logits if is_safe else list(map(_within_range, logits))
-        below = [call("/", 1.0, call("+", 1.0, call("exp", call("-", 0.0, each)))) for each in safe]
-        probabilities = [below[0]] if model.target.is_binary else _between(below, logits)
+        safe = logits if is_safe else list(map(_clipped_logit, logits))
+        cumulative = [call("/", 1.0, call("+", 1.0, call("exp", call("-", 0.0, logit)))) for logit in safe]
+        probabilities = (
+            [cumulative[0]] if model.target.is_binary else _level_probabilities(cumulative, logits)
+        )
     return [
-        _total(chance, name or "probability", bool(name))
+        _totals_variable(chance, name or "probability", bool(name))
         for chance, name in zip(probabilities, names, strict=True)
     ]
 
 
-def _between(below: Sequence[Expression], logits: list[Variable]) -> list[Expression]:
-    """A row whose cumulative probabilities cross is refused."""
+def _level_probabilities(cumulative: Sequence[Expression], logits: list[Variable]) -> list[Expression]:
+    """Return each ordinal level's probability from the cumulative ones. A row in which those cross is refused."""
     crossed = tuple((call("<", call("-", b, a), -CROSSING), None) for a, b in pairwise(logits))
-    gaps = (call("-", b, a) for a, b in pairwise([0.0, *below, 1.0]))
+    gaps = (call("-", b, a) for a, b in pairwise([0.0, *cumulative, 1.0]))
     return [Case(crossed, gap) for gap in gaps]

@@ -1,4 +1,4 @@
-"""A binary scorecard as PMML 4.4."""
+"""Writing a binary scorecard as a PMML 4.4 document."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -17,12 +17,13 @@ from woe_core.wording import listed
 
 _TYPES = {"number": "double", "whole": "integer", "text": "string", "date": "double"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_TEXT = re.compile(r'(?:(?<=<Constant dataType="string">)|(?<=<option>)|(?<=<result>))[^<]+')
-# A text that every engine reads alike from an array.
-_PLAIN = re.compile(r"[\w.,:;+/=()%$-]+( [\w.,:;+/=()%$-]+)*")
+_ELEMENT_TEXT = re.compile(r'(?:(?<=<Constant dataType="string">)|(?<=<option>)|(?<=<result>))[^<]+')
+# This matches the texts that every engine reads alike from an array.
+_PLAIN_TEXT = re.compile(r"[\w.,:;+/=()%$-]+( [\w.,:;+/=()%$-]+)*")
 
 
 def pmml_document(deliverable: Deliverable) -> str:
+    """Return the deliverable's scorecard as PMML, or raise if it has no scorecard with a term."""
     if (scorecard := deliverable.scorecard) is None or not scorecard.parts:
         if deliverable.model and not deliverable.model.target.is_binary:
             raise WoeError(
@@ -32,18 +33,18 @@ def pmml_document(deliverable: Deliverable) -> str:
     program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     assert program.card
     score = program.card.score
-    check_distinct([*program.columns, *(own.name for own in program.outputs)], "PMML", fold=False)
+    check_distinct([*program.columns, *(variable.name for variable in program.outputs)], "PMML", fold=False)
     root = Element("PMML", xmlns="http://www.dmg.org/PMML-4_4", version="4.4")
     header = SubElement(root, "Header", description=" ".join(deliverable.header("gives no score")))
     SubElement(header, "Application", name="WOE Workbench", version=__version__)
-    bare = _dictionary(root, program)
+    numeric_reads = _add_data_dictionary(root, program)
     # A derived field and an output may not share a name.
     names = program.names(
         lambda name, mark: name + mark.replace("2", "__value", 1),
-        (own.name for own in program.outputs),
+        (variable.name for variable in program.outputs),
         outputs_too=True,
     )
-    names |= bare
+    names |= numeric_reads
     model = SubElement(
         root, "Scorecard", modelName=deliverable.name or "Scorecard", functionName="regression"
     )
@@ -52,13 +53,20 @@ def pmml_document(deliverable: Deliverable) -> str:
     for column in program.columns:
         SubElement(schema, "MiningField", name=column, invalidValueTreatment="asIs")
     output = SubElement(model, "Output")
-    SubElement(output, "OutputField", _typed(score.name, score), feature="predictedValue")
-    for variable in (own for own in program.outputs if own is not score):
-        field = SubElement(output, "OutputField", _typed(variable.name, variable), feature="transformedValue")
+    SubElement(output, "OutputField", _field_attributes(score.name, score), feature="predictedValue")
+    for variable in (variable for variable in program.outputs if variable is not score):
+        field = SubElement(
+            output, "OutputField", _field_attributes(variable.name, variable), feature="transformedValue"
+        )
         SubElement(field, "FieldRef", field=names[variable])
     derived = SubElement(model, "LocalTransformations")
-    for variable in (own for section in program.in_sections.values() for own in section if own not in bare):
-        SubElement(derived, "DerivedField", _typed(names[variable], variable)).append(
+    for variable in (
+        variable
+        for section in program.in_sections.values()
+        for variable in section
+        if variable not in numeric_reads
+    ):
+        SubElement(derived, "DerivedField", _field_attributes(names[variable], variable)).append(
             pmml_of(variable.value, names)
         )
     card = SubElement(model, "Characteristics")
@@ -69,30 +77,35 @@ def pmml_document(deliverable: Deliverable) -> str:
         characteristic = SubElement(
             card, "Characteristic", name=code.term, reasonCode=code.code, baselineScore=repr(baseline)
         )
-        characteristic.extend(_attributes(term, points, names))
+        characteristic.extend(_attribute_elements(term, points, names))
     indent(root)
-    text = _TEXT.sub(_as_cdata, tostring(root, encoding="unicode", xml_declaration=False))
-    if odd := _NOT_IN_XML.findall(text):
+    text = _ELEMENT_TEXT.sub(_as_cdata, tostring(root, encoding="unicode", xml_declaration=False))
+    if invalid := _NOT_IN_XML.findall(text):
         raise WoeError(
-            f"XML cannot hold the control character {listed(set(odd))} of a name or level. Clean the table."
+            f"XML cannot hold the control character {listed(set(invalid))} of a name or level. Clean the table."
         )
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'
 
 
 def _as_cdata(match: re.Match[str]) -> str:
-    """PMML4S keeps only the last piece of a text that the parser splits, as it does at & and ]."""
+    """Return the matched text as a CDATA section.
+
+    PMML4S keeps only the last piece of a text that the parser splits, as it does at & and ].
+    """
     if "]]>" in (text := unescape(match[0])):
         raise WoeError(f"PMML cannot hold the level {text!r} safely. Rename it, or use SQL.")
     return f"<![CDATA[{text}]]>"
 
 
-def _typed(name: str, variable: Variable) -> dict[str, str]:
+def _field_attributes(name: str, variable: Variable) -> dict[str, str]:
     optype = "categorical" if variable.kind == "text" else "continuous"
     return {"name": name, "optype": optype, "dataType": _TYPES[variable.kind]}
 
 
-def _dictionary(root: Element, program: Program) -> dict[Variable, str]:
-    """Gives the variables that are just a numeric column, each with that column."""
+def _add_data_dictionary(root: Element, program: Program) -> dict[Variable, str]:
+    """Add the DataDictionary to `root`, and return the variables that only read a numeric column, each with its
+    name.
+    """
     texts = {read.column for read in program.reads if read.how != "number"}
     dictionary = SubElement(root, "DataDictionary", numberOfFields=str(len(program.columns)))
     for column in program.columns:
@@ -101,14 +114,16 @@ def _dictionary(root: Element, program: Program) -> dict[Variable, str]:
         if column not in texts:
             SubElement(field, "Value", value="NaN", property="missing")
     return {
-        own: own.value.column
-        for own in program.steps
-        if isinstance(own.value, Read) and own.value.column not in texts
+        variable: variable.value.column
+        for variable in program.steps
+        if isinstance(variable.value, Read) and variable.value.column not in texts
     }
 
 
-def _attributes(term: TermVariables, points: Variable, names: Mapping[Variable, str]) -> Iterator[Element]:
-    """One for each rule of the term's bins, in order. Where none matches, PMML gives no score."""
+def _attribute_elements(
+    term: TermVariables, points: Variable, names: Mapping[Variable, str]
+) -> Iterator[Element]:
+    """Yield an Attribute for each rule of the term's bins, in order. Where none matches, PMML gives no score."""
     rules = term.place.value
     assert isinstance(rules, Case)
     by_place: dict[object, Expression | None]
@@ -117,8 +132,8 @@ def _attributes(term: TermVariables, points: Variable, names: Mapping[Variable, 
     else:
         assert isinstance(points.value, Case)
         by_place = {
-            place: own
-            for test, own in points.value.branches
+            place: result
+            for test, result in points.value.branches
             if isinstance(test, Among)
             for place in test.options
         }
@@ -131,12 +146,15 @@ def _attributes(term: TermVariables, points: Variable, names: Mapping[Variable, 
         if not isinstance(test, Among) and (test is None or test.function == "<"):  # type: ignore[union-attr]
             tests, lower = (
                 lower + tests,
-                [Element("SimplePredicate", own.attrib, operator="greaterOrEqual") for own in tests],
+                [
+                    Element("SimplePredicate", upper_bound.attrib, operator="greaterOrEqual")
+                    for upper_bound in tests
+                ],
             )
         if can_refuse:
             tests.append(Element("SimplePredicate", field=names[term.place], operator="isNotMissing"))
         attribute = Element("Attribute")
-        attribute.append(_joined("and", tests))
+        attribute.append(_combine_predicates("and", tests))
         if isinstance(result := by_place[place], float):
             attribute.set("partialScore", repr(result))
         else:
@@ -144,7 +162,7 @@ def _attributes(term: TermVariables, points: Variable, names: Mapping[Variable, 
         yield attribute
 
 
-def _joined(operator: str, tests: list[Element]) -> Element:
+def _combine_predicates(operator: str, tests: list[Element]) -> Element:
     if len(tests) < 2:
         return tests[0] if tests else Element("True")
     joined = Element("CompoundPredicate", booleanOperator=operator)
@@ -152,33 +170,36 @@ def _joined(operator: str, tests: list[Element]) -> Element:
     return joined
 
 
-def _number(value: object) -> str:
+def _number_text(value: object) -> str:
     return repr(value).removesuffix(".0").replace("inf", "INF")
 
 
 def _predicate(test: Expression, names: Mapping[Variable, str]) -> Element:
+    """Return the PMML predicate for a test that a variable is below a cut, is missing, or is among some options."""
     if isinstance(test, Call):
         variable, *cut = test.arguments
         assert isinstance(variable, Variable)
-        how = {"operator": "lessThan", "value": _number(cut[0])} if cut else {"operator": "isMissing"}
-        return Element("SimplePredicate", {"field": names[variable], **how})
+        comparison = (
+            {"operator": "lessThan", "value": _number_text(cut[0])} if cut else {"operator": "isMissing"}
+        )
+        return Element("SimplePredicate", {"field": names[variable], **comparison})
     assert isinstance(test, Among)
     assert isinstance(test.value, Variable)
     field = names[test.value]
-    plain = [own for own in test.options if isinstance(own, str) and _PLAIN.fullmatch(own)]
+    plain = [option for option in test.options if isinstance(option, str) and _PLAIN_TEXT.fullmatch(option)]
     tests = [
         Element(
             "SimplePredicate",
             field=field,
             operator="equal",
-            value=own if isinstance(own, str) else _number(own),
+            value=option if isinstance(option, str) else _number_text(option),
         )
-        for own in test.options
-        if len(plain) < 2 or own not in plain
+        for option in test.options
+        if len(plain) < 2 or option not in plain
     ]
     if len(plain) > 1:
         tests.insert(0, Element("SimpleSetPredicate", field=field, booleanOperator="isIn"))
         SubElement(tests[0], "Array", type="string", n=str(len(plain))).text = " ".join(
-            f'"{own}"' for own in plain
+            f'"{option}"' for option in plain
         )
-    return _joined("or", tests)
+    return _combine_predicates("or", tests)

@@ -1,4 +1,4 @@
-"""The program's expressions in PMML."""
+"""Writing the scoring program's expressions in PMML."""
 
 from collections.abc import Mapping
 from functools import reduce
@@ -27,13 +27,14 @@ _COMPARISONS = {"<": "lessThan", "=": "equal"}
 _MOST_BRANCHES = 400
 
 
-def _spelled(text: Element, pattern: str) -> Element:
-    """The field's own type turns the text into a number."""
+def _numeric_text(text: Element, pattern: str) -> Element:
+    """Return an expression that keeps a text only if it spells a finite number. The field's type then converts it."""
     finite = pattern.replace("|inf|infinity", "").replace("e[", "[eE][")
     return apply("if", matches(text, f"^{finite}$"), text)
 
 
 def pmml_of(node: Expression | None, names: Mapping[Variable, str]) -> Element:
+    """Return an expression as a PMML element, given each variable's field name. None gives a missing value."""
     if node is None or isinstance(node, Blank):
         return constant(None)
     if isinstance(node, Variable):
@@ -41,23 +42,28 @@ def pmml_of(node: Expression | None, names: Mapping[Variable, str]) -> Element:
     if isinstance(node, Read):
         column = Element("FieldRef", field=node.column)
         text = trimmed(column)
-        return {"number": column, "text": text, "parsed": _spelled(text, NUMBER), "date": read_date(text)}[
-            node.how
-        ]
+        return {
+            "number": column,
+            "text": text,
+            "parsed": _numeric_text(text, NUMBER),
+            "date": read_date(text),
+        }[node.how]
     if isinstance(node, Computed):
         return pmml_formula(node.node, node.named(names))
     if isinstance(node, Among):
         options = (constant(option) for option in node.options if option != "")
         return apply("isIn", pmml_of(node.value, names), *options, mapMissingTo="false")
     if isinstance(node, Largest):
-        values = [pmml_of(own, names) for own in node.values]
+        values = [pmml_of(variable, names) for variable in node.values]
         if node.above:
             above = pmml_of(node.above, names)
-            values = [apply("if", apply("lessThan", own, above), own, constant(0.0)) for own in values]
+            values = [apply("if", apply("lessThan", value, above), value, constant(0.0)) for value in values]
         return apply("max", *values, constant(0.0))
     if isinstance(node, Lookup):
         return (
-            _table(node, names) if len(node.results) > _MOST_BRANCHES // 4 else pmml_of(as_case(node), names)
+            _lookup_table(node, names)
+            if len(node.results) > _MOST_BRANCHES // 4
+            else pmml_of(as_case(node), names)
         )
     if isinstance(node, Case):
         if len(node.branches) > _MOST_BRANCHES:
@@ -69,8 +75,11 @@ def pmml_of(node: Expression | None, names: Mapping[Variable, str]) -> Element:
     return _call(node, names) if isinstance(node, Call) else constant(node)
 
 
-def _table(node: Lookup, names: Mapping[Variable, str]) -> Element:
-    """For many options, which would nest too deeply as tests."""
+def _lookup_table(node: Lookup, names: Mapping[Variable, str]) -> Element:
+    """Return a lookup as a MapValues table, since many options would nest too deeply as tests.
+
+    A table holds only constants, so a lookup whose options include a variable is still written as tests.
+    """
     if any(isinstance(option, Variable) for option, _ in node.results):
         return pmml_of(as_case(node), names)
     kind = "string" if isinstance(node.results[0][1], str) else "double"
@@ -84,7 +93,7 @@ def _table(node: Lookup, names: Mapping[Variable, str]) -> Element:
     is_known = apply(
         "isIn",
         pmml_of(node.value, names),
-        *(pmml_of(own, names) for own, _ in node.results),
+        *(pmml_of(option, names) for option, _ in node.results),
         mapMissingTo="false",
     )
     return apply("if", is_known, table, pmml_of(node.otherwise, names))
@@ -96,7 +105,7 @@ def _call(node: Call, names: Mapping[Variable, str]) -> Element:
         spaced = apply("replace", arguments[0], constant("[\\s\xa0]+"), constant(" "))
         return if_present(arguments[0], apply("lowercase", apply("trimBlanks", spaced)))
     if node.function == "code":
-        return _spelled(arguments[0], f"(?!{PADDED_CODE}$){NUMBER}")
+        return _numeric_text(arguments[0], f"(?!{PADDED_CODE}$){NUMBER}")
     if node.function in _COMPARISONS:
         return apply(_COMPARISONS[node.function], *arguments, mapMissingTo="false")
     if not node.function.isalpha():

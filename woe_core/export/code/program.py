@@ -1,4 +1,8 @@
-"""Binnings, a model and a card as variables, which each language then writes out."""
+"""The language-neutral program that applies binnings, a model and a scorecard, which each language then writes out.
+
+A program is a graph of variables. Each is a named expression of the table's columns and of other variables, and
+belongs to a phase, which is a section of the code.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -14,69 +18,87 @@ from woe_core.export.deliverable import Deliverable
 
 @dataclass(frozen=True)
 class Program:
+    """A program is given by its output variables, from which all the others are reached.
+
+    If it applies a scorecard, `card` holds that scorecard's variables.
+    """
+
     outputs: list[Variable]
     card: CardVariables | None = None
 
     @cached_property
     def steps(self) -> dict[Variable, tuple[Phase, int]]:
-        """Every variable, in an order in which they can be worked out. Each uses only those of earlier steps."""
+        """Return every variable in an order in which they can be computed, each with its step.
+
+        A step is a phase and a depth within it. A variable uses only those of earlier steps.
+        """
         return in_order(self.outputs)
 
     @property
     def in_sections(self) -> dict[Phase, list[Variable]]:
-        """For a language that runs statements in turn, where a predictor's bin, WOE and points can stand together."""
+        """Return the variables by phase, for a language that runs statements in turn.
+
+        The phase of points is merged into that of bins, so that a predictor's bin, WOE and points stand together.
+        """
         sections: dict[Phase, list[Variable]] = {}
         for variable, (phase, _) in sorted(self.steps.items(), key=lambda item: item[1][0]):
             sections.setdefault(Phase.BINS if phase is Phase.POINTS else phase, []).append(variable)
-        headings = list(dict.fromkeys(own.heading for own in sections.get(Phase.BINS, [])))
-        sections.get(Phase.BINS, []).sort(key=lambda own: headings.index(own.heading))
+        headings = list(dict.fromkeys(variable.heading for variable in sections.get(Phase.BINS, [])))
+        sections.get(Phase.BINS, []).sort(key=lambda variable: headings.index(variable.heading))
         return sections
 
     @cached_property
     def used_after_reading(self) -> set[Variable | Read]:
-        later = (own for own, (phase, _) in self.steps.items() if phase is not Phase.READING)
-        return {leaf for own in later for leaf in leaves(own.value)}
+        """Return the variables and column reads that are used directly by any phase after the reading phase."""
+        later = (variable for variable, (phase, _) in self.steps.items() if phase is not Phase.READING)
+        return {leaf for variable in later for leaf in leaves(variable.value)}
 
     @property
     def reads(self) -> list[Read]:
+        """Return every read of a column of the table. A column may be read more than once."""
         return [leaf for variable in self.steps for leaf in leaves(variable.value) if isinstance(leaf, Read)]
 
     @property
     def columns(self) -> list[str]:
+        """Return the distinct names of the columns that the program reads."""
         return list(dict.fromkeys(read.column for read in self.reads))
 
     def names(
         self, fitted: Callable[[str, str], str], taken: Iterable[str] = (), outputs_too: bool = False
     ) -> dict[Variable, str]:
-        """A name for each variable, that differs from all others whatever its case.
+        """Return a name for each variable that differs from all others, even ignoring case.
 
         Args:
-            fitted: makes a name that the language takes, from the one wanted and a mark that tells it from others.
-            taken: the names of the table's columns.
-            outputs_too: their names may be changed as well.
+            fitted: makes a name that the language accepts, from the preferred name and a mark that tells it from
+                others. The mark is "" at first, then "2", "3" and so on.
+            taken: the names to avoid, such as those of the table's columns.
+            outputs_too: whether the outputs may be renamed as well. Otherwise they keep their names as they are.
         """
-        names = {} if outputs_too else {own: own.name for own in self.outputs}
+        names = {} if outputs_too else {output: output.name for output in self.outputs}
         used = {name.casefold() for name in (*taken, *self.columns, *names.values())}
         for variable in (*self.outputs, *self.steps):
             if variable not in names:
-                tries = (fitted(variable.name, "" if number == 1 else str(number)) for number in count(1))
-                names[variable] = next(name for name in tries if name.casefold() not in used)
+                candidates = (
+                    fitted(variable.name, "" if number == 1 else str(number)) for number in count(1)
+                )
+                names[variable] = next(name for name in candidates if name.casefold() not in used)
                 used.add(names[variable].casefold())
         return names
 
 
 def program_of(deliverable: Deliverable, types: ColumnTypes) -> Program:
+    """Build the program that computes a deliverable's outputs from a table whose columns have these types."""
     lookup = BinLookup(types)
     card = deliverable.scorecard
     bins = {
-        own.predictor: BinVariables.of(own, lookup, deliverable.model, card, is_output=True)
-        for own in deliverable.binnings
+        binning.predictor: BinVariables.of(binning, lookup, deliverable.model, card, is_output=True)
+        for binning in deliverable.binnings
     }
-    outputs = [output for own in bins.values() for output in (own.number, *own.woe)]
+    outputs = [output for variables in bins.values() for output in (variables.number, *variables.woe)]
     if card:
-        found = card_variables(card, lookup, bins, deliverable.probability_names[0], deliverable.score_name)
-        decisions = decision_variables(card, found, deliverable)
-        return Program([*outputs, found.probability, *found.points, found.score, *decisions], found)
+        scoring = card_variables(card, lookup, bins, deliverable.probability_names[0], deliverable.score_name)
+        decisions = decision_variables(card, scoring, deliverable)
+        return Program([*outputs, scoring.probability, *scoring.points, scoring.score, *decisions], scoring)
     if model := deliverable.model:
         outputs += probability_variables(
             model, term_variables(model, lookup, bins), deliverable.probability_names

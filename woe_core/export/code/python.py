@@ -1,4 +1,4 @@
-"""The program as a Python file that needs nothing but Python."""
+"""Writing the scoring program as a Python file that needs only the standard library."""
 
 import builtins
 import keyword
@@ -84,6 +84,7 @@ _WIDTH = 100
 
 
 def python_file(deliverable: Deliverable) -> str:
+    """Return the source of a module whose `score(record)` gives the deliverable's outputs for one record."""
     program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     check_distinct([output.name for output in program.outputs], "Python", fold=False)
     names = program.names(
@@ -93,18 +94,18 @@ def python_file(deliverable: Deliverable) -> str:
     )
     sections = program.in_sections
     cleaning = sections.pop(Phase.READING, [])
-    used = ", ".join(names[own] for own in cleaning if own in program.used_after_reading)
+    used = ", ".join(names[variable] for variable in cleaning if variable in program.used_after_reading)
     body = [f"({used},) = _cleaned(record)"] if used else []
     for phase, variables in sections.items():
-        body += ["", f"# {phase.title.upper()}", *_block(variables, names)]
+        body += ["", f"# {phase.title.upper()}", *_section_lines(variables, names)]
     body += ["", "return {", *(f"    {output.name!r}: {names[output]}," for output in program.outputs), "}"]
-    about = "The outputs for one record: a mapping from each column's name to its value, or to None."
-    functions = _function("score", about, body)
+    docstring = "The outputs for one record: a mapping from each column's name to its value, or to None."
+    functions = _function_source("score", docstring, body)
     if used:
-        functions += _function(
-            "_cleaned", f"{Phase.READING.title}.", [*_block(cleaning, names), f"return ({used},)"]
+        functions += _function_source(
+            "_cleaned", f"{Phase.READING.title}.", [*_section_lines(cleaning, names), f"return ({used},)"]
         )
-    # A first line of its own, so that no user's text is taken for the file's encoding.
+    # Open with a fixed line and a blank one, so that no user's text is taken for the file's encoding declaration.
     header = ["Scores one record: see score().", "", *deliverable.header("raises ValueError")]
     comment = "".join(f"# {line}".rstrip() + "\n" for line in header)
     has_formulas = any(isinstance(variable.value, Computed) for variable in names)
@@ -113,13 +114,15 @@ def python_file(deliverable: Deliverable) -> str:
     ).rstrip() + "\n"
 
 
-def _function(name: str, about: str, body: list[str]) -> str:
-    lines = (own for line in body for own in _wrapped(f"    {line}".rstrip()))
-    return f'\n\ndef {name}(record):\n    """{about}"""\n' + "".join(f"{line}\n" for line in lines)
+def _function_source(name: str, docstring: str, body: list[str]) -> str:
+    lines = (piece for line in body for piece in _wrap_line(f"    {line}".rstrip()))
+    return f'\n\ndef {name}(record):\n    """{docstring}"""\n' + "".join(f"{line}\n" for line in lines)
 
 
-def _wrapped(line: str) -> Iterator[str]:
-    """Broken after commas and before sums that stand within brackets, and outside any text or comment."""
+def _wrap_line(line: str) -> Iterator[str]:
+    """Yield a long line in pieces, broken within brackets after a comma or before a plus, never in a text or
+    comment.
+    """
     indent = " " * (len(line) - len(line.lstrip()) + 8)
     depth = start = last = 0
     for token in re.finditer(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|#.*|, | (?=\+ )|[][(){}]|$""", line):
@@ -134,40 +137,47 @@ def _wrapped(line: str) -> Iterator[str]:
     yield (indent if start else "") + line[start:]
 
 
-def _block(variables: list[Variable], names: Mapping[Variable, str]) -> Iterator[str]:
+def _section_lines(variables: list[Variable], names: Mapping[Variable, str]) -> Iterator[str]:
+    """Yield the statements of the variables, with a comment wherever a new heading starts."""
     heading = ""
     for variable in variables:
         if variable.heading not in (heading, ""):
             yield from ("", f"# {as_comment(variable.heading)}")
         heading = variable.heading
-        yield from _statement(variable, names)
+        yield from _assignment_lines(variable, names)
 
 
-def _statement(variable: Variable, names: Mapping[Variable, str]) -> list[str]:
+def _assignment_lines(variable: Variable, names: Mapping[Variable, str]) -> list[str]:
+    """Return the lines that assign one variable, or raise ValueError for a refused record."""
     case = variable.value
 
-    def then(result: Expression | None) -> str:
+    def assign(result: Expression | None) -> str:
         if result is None:
             return f"raise ValueError({f'The record has a value that is refused for {variable.name}.'!r})"
         note = case.notes.get(result) if isinstance(case, Case) else None
         is_long_sum = isinstance(result, Call) and len(result.arguments) > 3
-        return f"{names[variable]} = {_python(result, names, is_long_sum)}" + (
+        return f"{names[variable]} = {_python_expression(result, names, is_long_sum)}" + (
             f"  # {as_comment(note)}" if note else ""
         )
 
     if not isinstance(case, Case):
-        return [then(case)]
+        return [assign(case)]
     lines = []
     if len(case.branches) > _MOST_BRANCHES:
         for test, result in case.branches:
-            lines += [f"    if {_python(test, names)}:", f"        {then(result)}", "        break"]
-        return ["while True:", *lines, f"    {then(case.otherwise)}", "    break"]
+            lines += [
+                f"    if {_python_expression(test, names)}:",
+                f"        {assign(result)}",
+                "        break",
+            ]
+        return ["while True:", *lines, f"    {assign(case.otherwise)}", "    break"]
     for place, (test, result) in enumerate(case.branches):
-        lines += [f"{'elif' if place else 'if'} {_python(test, names)}:", f"    {then(result)}"]
-    return [*lines, "else:", f"    {then(case.otherwise)}"]
+        lines += [f"{'elif' if place else 'if'} {_python_expression(test, names)}:", f"    {assign(result)}"]
+    return [*lines, "else:", f"    {assign(case.otherwise)}"]
 
 
-def _python(node: Expression, names: Mapping[Variable, str], inner: bool = False) -> str:
+def _python_expression(node: Expression, names: Mapping[Variable, str], inner: bool = False) -> str:
+    """Return an expression as Python. With `inner`, an operation other than a product is put in brackets."""
     if isinstance(node, Variable):
         return names[node]
     if isinstance(node, Read):
@@ -175,21 +185,25 @@ def _python(node: Expression, names: Mapping[Variable, str], inner: bool = False
     if isinstance(node, Computed):
         return python_formula(node.node, node.named(names))
     if isinstance(node, Among):
-        return f"{_python(node.value, names)} in {{{', '.join(map(repr, node.options))}}}"
+        return f"{_python_expression(node.value, names)} in {{{', '.join(map(repr, node.options))}}}"
     if isinstance(node, Lookup):
-        pairs = ", ".join(f"{_python(option, names)}: {result!r}" for option, result in node.results)
-        otherwise = "" if isinstance(node.otherwise, Blank) else f", {_python(node.otherwise, names)}"
+        pairs = ", ".join(
+            f"{_python_expression(option, names)}: {result!r}" for option, result in node.results
+        )
+        otherwise = (
+            "" if isinstance(node.otherwise, Blank) else f", {_python_expression(node.otherwise, names)}"
+        )
         return f"{{{pairs}}}.get({names[node.value]}{otherwise})"
     if isinstance(node, Largest):
-        return (
-            f"sorted([{', '.join([*(names[own] for own in node.values), *['0'] * node.rank])}])[-{node.rank}]"
-        )
+        return f"sorted([{', '.join([*(names[value] for value in node.values), *['0'] * node.rank])}])[-{node.rank}]"
     if not isinstance(node, Call):
         return "None" if isinstance(node, Blank) else repr(node)
     if node.function == "missing":
-        return f"{_python(node.arguments[0], names)} is None"
+        return f"{_python_expression(node.arguments[0], names)} is None"
     if node.function.isalpha():
-        arguments = ", ".join(_python(argument, names) for argument in node.arguments)
+        arguments = ", ".join(_python_expression(argument, names) for argument in node.arguments)
         return f"{_FUNCTIONS.get(node.function, node.function)}({arguments})"
-    joined = f" {node.function} ".join(_python(argument, names, inner=True) for argument in node.arguments)
+    joined = f" {node.function} ".join(
+        _python_expression(argument, names, inner=True) for argument in node.arguments
+    )
     return f"({joined})" if inner and node.function != "*" else joined

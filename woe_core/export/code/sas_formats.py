@@ -1,4 +1,7 @@
-"""The binnings as SAS formats: for each predictor, one that gives a value's bin, and one that gives its WOE."""
+"""Writing binnings as SAS formats: for each predictor, one that gives a value's bin, and one for each WOE column.
+
+A cell is one interval, level or special code, or the place for missing or unseen values. A bin is a group of cells.
+"""
 
 import math
 from collections.abc import Iterator
@@ -13,16 +16,21 @@ from woe_core.export.code.sas import fitted_name
 from woe_core.export.deliverable import Deliverable
 from woe_core.values.parsing import is_padded_code, is_special_missing, number_in
 
-# With a $ before it and the letter that must end it.
+# SAS allows 32 characters. This leaves room for a leading $, and for _f, as a format's name cannot end in a digit.
 _LONGEST_NAME = 29
 _WIDTH = 32
 
 
 def sas_formats(deliverable: Deliverable) -> str:
+    """Return the PROC FORMAT step that defines the formats of the deliverable's binnings."""
     used: set[str] = set()
     statements = []
     for binning in deliverable.binnings:
-        statements += ["", sas_text.comment(binning.predictor), *_formats(binning, deliverable.single, used)]
+        statements += [
+            "",
+            sas_text.comment(binning.predictor),
+            *_value_statements(binning, deliverable.single, used),
+        ]
     about = [
         "The bin is put(x, x_bin_f.), and the WOE is input(put(x, x_woe_f.), best32.). A format that starts with $ is "
         "for text.",
@@ -33,7 +41,11 @@ def sas_formats(deliverable: Deliverable) -> str:
     return "\n".join([*header, "proc format;", *body, "run;", ""])
 
 
-def _formats(binning: Binning, single: tuple[str, ...], used: set[str]) -> Iterator[str]:
+def _value_statements(binning: Binning, single: tuple[str, ...], used: set[str]) -> Iterator[str]:
+    """Yield the lines of a binning's VALUE statements, or a comment if no format can express it.
+
+    `single` names the columns of single precision. `used` holds the format names so far, and is added to.
+    """
     cells = binning.cells
     if isinstance(cells, Pairs) or (isinstance(cells, Intervals) and not all(map(_as_number, cells.special))):
         yield sas_text.comment(
@@ -43,14 +55,16 @@ def _formats(binning: Binning, single: tuple[str, ...], used: set[str]) -> Itera
     known = cells.special + (cells.levels if isinstance(cells, Levels) else ())
     is_text = not all(map(_as_number, known))
     ranges = list(
-        _of_intervals(cells, cells.column in single)
+        _interval_ranges(cells, cells.column in single)
         if isinstance(cells, Intervals)
-        else _of_levels(cells, is_text)
+        else _level_ranges(cells, is_text)
     )
-    width = max(_WIDTH, *(len(own.encode()) + 1 for own in known)) if is_text else _WIDTH
+    width = max(_WIDTH, *(len(level.encode()) + 1 for level in known)) if is_text else _WIDTH
     for name, values in binning.columns_for(np.arange(len(binning.counts)), bins=True).items():
-        tries = (fitted_name(name, "" if number == 1 else str(number), _LONGEST_NAME) for number in count(1))
-        name = next(own for own in tries if own.casefold() not in used)
+        candidates = (
+            fitted_name(name, "" if number == 1 else str(number), _LONGEST_NAME) for number in count(1)
+        )
+        name = next(candidate for candidate in candidates if candidate.casefold() not in used)
         used.add(name.casefold())
         # Without fuzz=0, a value near a range's end would count as at it.
         yield f"value {'$' if is_text else ''}{name}_f (default={width}{'' if is_text else ' fuzz=0'})"
@@ -65,22 +79,26 @@ def _formats(binning: Binning, single: tuple[str, ...], used: set[str]) -> Itera
 
 
 def _as_number(code: str) -> str:
-    """As SAS writes it; empty if it is no number there."""
+    """Return a level or special code as SAS writes that number, or "" if it is not a number in SAS."""
     value = number_in(code)
     if is_special_missing(code):
         return code.upper()
     return "" if value is None or not math.isfinite(value) or is_padded_code(code) else sas_text.number(value)
 
 
-def _of_levels(cells: Levels, is_text: bool) -> Iterator[tuple[str, int]]:
+def _level_ranges(cells: Levels, is_text: bool) -> Iterator[tuple[str, int]]:
+    """Yield each range of a categorical predictor's format, with its cell."""
     for cell, level in enumerate(cells.levels + cells.special):
         yield sas_text.constant(level) if is_text else _as_number(level), cell
     yield "' '" if is_text else ".", cells.missing
     yield "other", cells.unseen
 
 
-def _of_intervals(cells: Intervals, is_single: bool) -> Iterator[tuple[str, int]]:
-    """Ranges may not overlap, so each is parted around any special code in it."""
+def _interval_ranges(cells: Intervals, is_single: bool) -> Iterator[tuple[str, int]]:
+    """Yield each range of a numeric predictor's format, with its cell.
+
+    Ranges may not overlap, so an interval is split around any special code in it.
+    """
     codes = sorted(value for code in cells.special if (value := number_in(code)) is not None)
 
     def stored(edge: float) -> float:
