@@ -1,1 +1,1 @@
-"""A Python script that makes a project again from its table, with the public API alone."""
+"""This package writes a Python script that rebuilds a project from its table, using only the public API."""

@@ -1,4 +1,4 @@
-"""The lines that make a project's card from `model`."""
+"""Writing the lines of a script that rebuild a project's scorecard from the script's `model`."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,37 +10,45 @@ from woe_core.project.project import Project
 
 
 def card_lines(project: Project, card: Scorecard) -> list[str]:
-    """In the order in which the app applies its rules."""
-    steps = _with_hand_points(card)
+    """Return the lines that build `card`, in the order in which the app applies its rules."""
+    steps = _scorecard_calls(card)
     if (rate := project.scaling.long_run_rate) is not None:
         steps.append(call("card.calibrated", TRAINING, rate))
     if project.grading.way == "learnt":
         steps.append(call("card.with_grades", TRAINING, max_grades=project.grading.max_grades))
     elif card.policy.grades:
-        steps.append(call("card.with_grades", {own.name: own.up_to for own in card.policy.grades}))
+        steps.append(call("card.with_grades", {grade.name: grade.up_to for grade in card.policy.grades}))
     if card.cut_off is not None:
         rule = project.cut_off_rule
-        given = rule.arguments(card.cut_off)
-        steps.append(call("card.with_cut_off", TRAINING, **given, referral=rule.referral or None))
-    terms = [own.name for own in card.parts]
-    if codes := {own.term: (own.code, own.wording) for own in card.policy.reason_codes if own.term in terms}:
+        cut_off_arguments = rule.arguments(card.cut_off)
+        steps.append(call("card.with_cut_off", TRAINING, **cut_off_arguments, referral=rule.referral or None))
+    terms = [part.name for part in card.parts]
+    if codes := {
+        reason.term: (reason.code, reason.wording)
+        for reason in card.policy.reason_codes
+        if reason.term in terms
+    }:
         steps.append(call("card.with_reason_codes", codes))
-    return [*(f"card = {step}" for step in steps), *_about_reasons(project.scaling)]
+    return [*(f"card = {step}" for step in steps), *_reason_comments(project.scaling)]
 
 
-def _about_reasons(scaling: Scaling) -> list[str]:
-    """A `Scorecard` holds neither their number nor their baseline, so `make_project` cannot be given them."""
-    usual = Scaling()
-    if (scaling.reasons, scaling.against) == (usual.reasons, usual.against):
+def _reason_comments(scaling: Scaling) -> list[str]:
+    """Return comments on the project's number of reasons and their baseline, unless both are the defaults.
+
+    A `Scorecard` holds neither setting, so the script cannot pass them to `make_project`.
+    """
+    defaults = Scaling()
+    if (scaling.reasons, scaling.against) == (defaults.reasons, defaults.against):
         return []
     decide = call("card.decide", Code("table"), reasons=scaling.reasons, against=scaling.against)
     return [
         f"# The project's reason codes are those of {decide}.",
-        f"# The rebuilt project gives {usual.reasons} against the {usual.against}. Change that on the Scorecard page.",
+        f"# The rebuilt project gives {defaults.reasons} against the {defaults.against}. "
+        "Change that on the Scorecard page.",
     ]
 
 
-def _scale_of(card: Scorecard) -> dict[str, Any]:
+def _scale_options(card: Scorecard) -> dict[str, Any]:
     by_pdo = {"points": card.points, "odds": card.odds, "pdo": card.pdo}
     return ({"score_range": card.score_range} if card.score_range else by_pdo) | {
         "decimals": card.decimals,
@@ -49,18 +57,31 @@ def _scale_of(card: Scorecard) -> dict[str, Any]:
     }
 
 
-def _with_hand_points(card: Scorecard) -> list[Code]:
-    """Points that were set on another scale are not round on this one, and are set before any rounding."""
+def _scorecard_calls(card: Scorecard) -> list[Code]:
+    """Return the calls that create the scorecard on its scale, with any points that were set by hand.
+
+    Points that were set on another scale are not round on this one. They are then set on an unrounded card, which is
+    rescaled afterwards.
+    """
     start = replace(card)
-    is_round = all(abs(start.round(own) - own) < 1e-9 for own in _hand_points(card, start))
+    is_round = all(abs(start.round(points) - points) < 1e-9 for points in _hand_points(card, start))
     if not is_round:
         start = Scorecard(card.model)
-    steps = [call("woe.Scorecard", Code("model"), **(_scale_of(card) if is_round else {}))]
-    for ((term, place), own), points in zip(card.hand_set.items(), _hand_points(card, start), strict=True):
-        steps.append(call("card.with_points", term, place + 1, start.round(points), reason=own.reason))
-    return steps if is_round else [*steps, call("card.rescaled", **_scale_of(card))]
+    steps = [call("woe.Scorecard", Code("model"), **(_scale_options(card) if is_round else {}))]
+    for ((term, bin_index), override), points in zip(
+        card.hand_set.items(), _hand_points(card, start), strict=True
+    ):
+        steps.append(
+            call("card.with_points", term, bin_index + 1, start.round(points), reason=override.reason)
+        )
+    return steps if is_round else [*steps, call("card.rescaled", **_scale_options(card))]
 
 
-def _hand_points(card: Scorecard, on: Scorecard) -> list[float]:
-    shares = dict(zip((own.name for own in on.model.effects), on.base_shares, strict=True))
-    return [shares[own.term] - own.log_odds * on.factor for own in card.hand_set.values()]
+def _hand_points(card: Scorecard, scale_card: Scorecard) -> list[float]:
+    """Return the points that were set by hand on `card`, expressed on the scale of `scale_card`."""
+    shares = dict(
+        zip((effect.name for effect in scale_card.model.effects), scale_card.base_shares, strict=True)
+    )
+    return [
+        shares[override.term] - override.log_odds * scale_card.factor for override in card.hand_set.values()
+    ]

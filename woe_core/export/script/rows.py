@@ -1,4 +1,4 @@
-"""The lines that read a project's table, describe it, and set its samples apart."""
+"""Writing the lines of a script that read a project's table, describe it as a dataset, and set its samples apart."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,23 +11,35 @@ from woe_core.project.project import Project
 from woe_core.project.row_settings import Sampling, TableSource
 from woe_core.values.parsing import number_in
 
-_READING = ("sheet", "encoding", "separator", "header_row", "footer_rows", "decimal", "day_first", "numeric")
+_READ_OPTIONS = (
+    "sheet",
+    "encoding",
+    "separator",
+    "header_row",
+    "footer_rows",
+    "decimal",
+    "day_first",
+    "numeric",
+)
 
 
 def table_in(source: TableSource, variable: str) -> Code:
-    """`variable` holds the table's path or name."""
+    """Return the expression that gives the table. `variable` is the script's variable that holds its path or name."""
     if source.location:
         return Code(
             variable if source.location.engine == "files" else f"SparkSession.active().table({variable})"
         )
-    options = {name: getattr(source.reading, name) for name in _READING}
+    options = {name: getattr(source.reading, name) for name in _READ_OPTIONS}
     worded = [name for name in source.reading.words if name in source.columns]
     options["numeric"] = [name for name in options["numeric"] if name not in worded]
     return call("woe.read_table", Code(variable), **options, text=[*source.reading.text, *worded])
 
 
 def dataset_lines(project: Project, used: list[str]) -> list[str]:
-    """`used` are the columns that have bins or a term."""
+    """Return the lines that define `table`, `training` and any other samples.
+
+    `used` names the columns that have bins or are in a model.
+    """
     assert project.source
     assert project.target
     target = project.target
@@ -46,7 +58,7 @@ def dataset_lines(project: Project, used: list[str]) -> list[str]:
         weight_kind=None if project.weight_kind == "frequency" else project.weight_kind,
         population_rate=project.population_rate,
         derive=dict(project.derived),
-        exclude={own.reason: own.condition for own in project.all_exclusions},
+        exclude={exclusion.reason: exclusion.condition for exclusion in project.all_exclusions},
         **_role_options(roles),
         predictors=used if any_set_aside else None,
         sample_size=sampling and sampling.size,
@@ -56,10 +68,12 @@ def dataset_lines(project: Project, used: list[str]) -> list[str]:
 
 
 def _role_options(roles: Mapping[str, Role]) -> dict[str, Any]:
+    """Return the arguments of `woe.Dataset` that state the columns' kinds, special codes and case sensitivity."""
+
     def codes(role: Role) -> list[object]:
-        grouped = {code for _, own in role.special_groups for code in own}
-        firsts = {own[0]: {name: own} for name, own in role.special_groups}
-        # In the order of the codes, which is that of their bins.
+        grouped = {code for _, group in role.special_groups for code in group}
+        firsts = {group[0]: {name: group} for name, group in role.special_groups}
+        # Each group stands where its first code does, because the order of the codes is the order of their bins.
         return [firsts.get(code, code) for code in role.special if code in firsts or code not in grouped]
 
     return {
@@ -74,6 +88,7 @@ def _role_options(roles: Mapping[str, Role]) -> dict[str, Any]:
 
 
 def _split_lines(project: Project) -> list[str]:
+    """Return the lines that split any out-of-time sample and holdout off `training`."""
     holdout = project.holdout
     date = project.date_column
     lines = []
@@ -98,16 +113,17 @@ def _split_lines(project: Project) -> list[str]:
 
 
 def rejects_in(project: Project) -> Code:
+    """Return the expression that gives the rejected applications, from a table of their own or from rows of `table`."""
     rejects = project.rejects
     if rejects.source:
         return table_in(rejects.source, "REJECTS")
     column = f"table[{literal(rejects.column)}]"
-    values = [own for own in rejects.values if own != MISSING_LABEL]
+    values = [value for value in rejects.values if value != MISSING_LABEL]
     numbers = list(map(number_in, values))
     tests = [
         f"{column}.isin({literal([*numbers, *values])})"
         if None not in numbers
-        else f"{column}.astype(str).str.strip().str.lower().isin({literal([own.lower() for own in values])})",
+        else f"{column}.astype(str).str.strip().str.lower().isin({literal([value.lower() for value in values])})",
         *([f"{column}.isna()"] if len(values) < len(rejects.values) else []),
     ]
     return Code(f"table[{' | '.join(tests)}]")

@@ -1,4 +1,4 @@
-"""The whole script: rows, bins, model, card, and a check that it came out the same."""
+"""Assembling the script that rebuilds a project: rows, bins, model, scorecard, and a check that the result agrees."""
 
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.project_data import ProjectData
@@ -17,19 +17,22 @@ from woe_core.version import __version__
 
 
 def python_script(project: Project) -> str:
-    """Bins are stated and not searched for, so that a later release gives the same."""
+    """Return a Python script that rebuilds the project from its table.
+
+    The script states the bins instead of searching for them, so that a later release gives the same result.
+    """
     if project.source is None or project.target is None:
         raise WoeError("The project has no table and target yet.")
     model = project.model
-    scorer = project.inference.scorer if project.inference and _is_inferred(project) else None
+    scorer = project.inference.scorer if project.inference and _infers_rejects(project) else None
     writer = BinsWriter({name: pick.role for name, pick in project.picks.items() if pick.role})
-    rules = [rule for own in filter(None, (model, scorer)) for rule in own.rules]
+    rules = [rule for fitted in filter(None, (model, scorer)) for rule in fitted.rules]
     used = [
-        *(column for own in project.binnings for column in own.cells.columns),
-        *(own.column for own in rules),
+        *(column for binning in project.binnings for column in binning.cells.columns),
+        *(rule.column for rule in rules),
     ]
     sections = [
-        _head(project, scorer is not None),
+        _opening_lines(project, scorer is not None),
         ["# The rows", *dataset_lines(project, list(dict.fromkeys(used)))],
     ]
     if scorer:
@@ -40,11 +43,11 @@ def python_script(project: Project) -> str:
         sections[-1].append(f"bins = {{name: {shown} for name, own in bins.items()}}")
     parts = [Code("bins.values()")]
     if model:
-        sections.append(["# The model", f"model = {_fit(project, model, 'bins')}"])
+        sections.append(["# The model", f"model = {_fit_call(project, model, 'bins')}"])
         parts.append(Code("card" if project.scorecard else "model"))
     if project.scorecard:
         sections.append(["# The card", *card_lines(project, project.scorecard)])
-    sections.append(_checks(project))
+    sections.append(_check_lines(project))
     rows = Code("inferred") if scorer else TRAINING
     name = project.name or project.source.name
     sections.append(
@@ -56,11 +59,11 @@ def python_script(project: Project) -> str:
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
 
 
-def _is_inferred(project: Project) -> bool:
+def _infers_rejects(project: Project) -> bool:
     return ProjectData(project, ResultCache()).is_inferring
 
 
-def _head(project: Project, has_rejects: bool) -> list[str]:
+def _opening_lines(project: Project, has_rejects: bool) -> list[str]:
     assert project.source
     location = project.source.location
     rejects = project.rejects.source if has_rejects else None
@@ -76,16 +79,18 @@ def _head(project: Project, has_rejects: bool) -> list[str]:
 
 
 def _bin_lines(variable: str, binnings: list[Binning], writer: BinsWriter) -> list[str]:
-    parents_first = sorted(binnings, key=lambda own: len(own.cells.columns))
-    return [f"{variable} = {{}}", *(writer.assignment(variable, own) for own in parents_first)]
+    """Return the lines that fill the script's dictionary `variable`, with interactions after their parents."""
+    parents_first = sorted(binnings, key=lambda binning: len(binning.cells.columns))
+    return [f"{variable} = {{}}", *(writer.assignment(variable, binning) for binning in parents_first)]
 
 
 def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> list[str]:
+    """Return the lines that refit `scorer`, the model of the accepts, and add the inferred rejects to `training`."""
     rejects = rejects_in(project)
     return [
         "# The rejects, as the model of the accepts infers them",
         *_bin_lines("accept_bins", scorer.binnings, writer),
-        f"accept_model = {_fit(project, scorer, 'accept_bins')}",
+        f"accept_model = {_fit_call(project, scorer, 'accept_bins')}",
         f"rejects = {rejects}",
         "inferred = "
         + call(
@@ -95,27 +100,31 @@ def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> lis
     ]
 
 
-def _fit(project: Project, model: Model, variable: str) -> Code:
-    how = model.estimation
-    slopes = {own.name: "unequal" if own.unequal else "equal" for own in model.effects}
+def _fit_call(project: Project, model: Model, variable: str) -> Code:
+    """Return the `woe.fit` call for a model whose binnings are in the script's dictionary `variable`."""
+    estimation = model.estimation
+    slopes = {effect.name: "unequal" if effect.unequal else "equal" for effect in model.effects}
     usual = default_slopes(model.target)
     return call(
         "woe.fit",
         TRAINING,
-        [_term(project, own, variable) for own in model.effects],
+        [_term_argument(project, effect, variable) for effect in model.effects],
         slopes=None if model.target.is_binary or set(slopes.values()) <= {usual} else slopes,
-        signs=None if how.signs == "any" else how.signs,
-        penalty=None if how.penalty == "none" else how.penalty,
-        strength=how.strength,
-        rounds=how.rounds,
-        shapes=dict(how.shapes),
+        signs=None if estimation.signs == "any" else estimation.signs,
+        penalty=None if estimation.penalty == "none" else estimation.penalty,
+        strength=estimation.strength,
+        rounds=estimation.rounds,
+        shapes=dict(estimation.shapes),
     )
 
 
-def _term(project: Project, effect: Effect, variable: str) -> str:
+def _term_argument(project: Project, effect: Effect, variable: str) -> str:
+    """Return what `woe.fit` is given for one term: source code, or the plain name of a predictor that enters as it
+    is.
+    """
     term = effect.term
     if isinstance(term, Curve):
-        return _curve(project, term) if term.held else term.predictor
+        return _curve_call(project, term) if term.held else term.predictor
     bins = Code(f"{variable}[{literal(term.predictor)}]")
     if isinstance(term, Dummies):
         return call("woe.Dummies", bins)
@@ -126,18 +135,19 @@ def _term(project: Project, effect: Effect, variable: str) -> str:
     return bins
 
 
-def _curve(project: Project, curve: Curve) -> Code:
+def _curve_call(project: Project, curve: Curve) -> Code:
     name = curve.predictor
     shift = "least" if name in project.transform_settings.least_shift else None
     part = None
     if curve.spike:
         part = "indicator" if not curve.powers else None if curve.zero_cell in curve.flagged else "curve"
-    found = call("woe.fsp", TRAINING, name, shift=shift, spike=curve.spike or None)
-    return call(f"{found}.with_powers", *(curve.powers or LINEAR), spike=part)
+    search = call("woe.fsp", TRAINING, name, shift=shift, spike=curve.spike or None)
+    return call(f"{search}.with_powers", *(curve.powers or LINEAR), spike=part)
 
 
-def _checks(project: Project) -> list[str]:
-    figures = {"sum(own.iv for own in bins.values())": sum(own.iv for own in project.binnings)}
+def _check_lines(project: Project) -> list[str]:
+    """Return assertions that the rebuilt total IV, and any deviance and mean points, equal the project's."""
+    figures = {"sum(own.iv for own in bins.values())": sum(binning.iv for binning in project.binnings)}
     if project.model:
         figures["model.deviance"] = project.model.deviance
     if card := project.scorecard:
