@@ -1,1 +1,1 @@
-"""A module for each format that leaves the product."""
+"""This package has a module for each format in which the product's results can be exported."""

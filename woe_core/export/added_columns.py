@@ -1,4 +1,4 @@
-"""The columns that are added to a table: bins and WOE, or probabilities and what a card says of each row."""
+"""Computing and naming the columns added to a table: bins and WOE, or probabilities and a scorecard's results."""
 
 from collections.abc import Collection, Iterable
 
@@ -17,7 +17,10 @@ from woe_core.wording import listed
 
 
 def free_name(name: str, taken: Collection[str]) -> str:
-    """Many tables have a bureau's score already. Then this one is model_score."""
+    """Return the name, prefixed with model_ as often as needed to differ from all taken names, ignoring case.
+
+    For example, many tables already have a bureau's score, and then the new one is called model_score.
+    """
     folded = {other.casefold() for other in taken}
     while name.casefold() in folded:
         name = f"model_{name}"
@@ -25,6 +28,7 @@ def free_name(name: str, taken: Collection[str]) -> str:
 
 
 def probability_names(target: Target, taken: Collection[str]) -> list[str]:
+    """Return names that are not taken: one for a binary target's probability, otherwise one for each level's."""
     endings = [""] if target.is_binary else [f"_{j + 1}" for j in range(len(target.levels))]
     return [free_name(f"probability{ending}", taken) for ending in endings]
 
@@ -37,7 +41,16 @@ def score_columns(
     against: Benchmark,
     taken: Collection[str],
 ) -> tuple[pd.DataFrame, list[InputFinding]]:
-    """The new columns, and how the rows differ from those of training."""
+    """Return the columns that scoring adds, and findings on how the rows differ from those of training.
+
+    Args:
+        frame: the rows to score.
+        model: gives the probabilities, unless there is a scorecard.
+        scorecard: gives the probabilities, the score, and any reasons, grade and decision.
+        reasons: how many reason codes each row gets.
+        against: the benchmark against which reasons measure the points lost.
+        taken: the names that the new columns must avoid.
+    """
     probabilities, findings = (scorecard.scoring_model if scorecard else model).probabilities(frame)
     added = pd.DataFrame(
         dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
@@ -51,7 +64,10 @@ def score_columns(
 def woe_columns(
     frame: pd.DataFrame, binnings: Iterable[Binning], bins: bool
 ) -> tuple[pd.DataFrame, list[InputFinding]]:
-    """The new columns, and how the rows differ from those of training."""
+    """Return the WOE columns, and findings on how the rows differ from those of training.
+
+    With `bins`, each predictor also gets a column of bin numbers.
+    """
     binnings = list(binnings)
     check_columns(frame, raw_columns(rule for binning in binnings for rule in plain_rules(binning.cells)))
     added: dict[str, object] = {}
@@ -64,7 +80,7 @@ def woe_columns(
 
 
 def with_columns(frame: pd.DataFrame, added: pd.DataFrame) -> pd.DataFrame:
-    """A new column whose name is taken gets model_ before it, with a warning."""
+    """Return the table with the added columns. One whose name is taken gets the prefix model_, with a warning."""
     if taken := [name for name in added.columns if name in frame.columns]:
         others = [*map(str, frame.columns), *added.columns]
         names = {name: free_name(name, others) for name in taken}

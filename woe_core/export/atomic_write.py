@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, so that a failure never leaves half of one behind."""
 
 import io
 from collections.abc import Iterator
@@ -14,7 +14,7 @@ Destination = str | PathLike[str] | IO[str] | IO[bytes]
 
 
 def write_bytes(content: bytes, destination: Destination) -> None:
-    """A path is replaced whole or not at all."""
+    """Write the content to a path or an open file. A path is replaced whole or not at all."""
     if not isinstance(destination, str | PathLike):
         destination.write(content.decode() if isinstance(destination, io.TextIOBase) else content)  # type: ignore[arg-type]
         return
@@ -23,13 +23,16 @@ def write_bytes(content: bytes, destination: Destination) -> None:
 
 
 def is_device(path: str | PathLike[str]) -> bool:
-    """Or a pipe: anything that exists and is no ordinary file."""
+    """Return whether the path exists and is not an ordinary file, as with a device or a pipe."""
     return Path(path).exists() and not Path(path).is_file()
 
 
 @contextmanager
 def replacing(destination: str | PathLike[str]) -> Iterator[IO[bytes]]:
-    """A file that takes the path's place only once all of it is written. A device or pipe is written to as it is."""
+    """Yield an open file that takes the path's place only once all of it is written.
+
+    A device or pipe is written to directly. An `OSError` is raised again as a `WoeError`.
+    """
     path = Path(destination)
     try:
         if is_device(path):

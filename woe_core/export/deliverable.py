@@ -1,4 +1,4 @@
-"""What is handed to production: the binnings alone, or a model with the binnings that it uses."""
+"""The deliverable, which is what is handed to production: the binnings alone, or a model with those that it uses."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -20,9 +20,19 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True)
 class Deliverable:
-    """`taken` are the columns of the table, and `single` those of single precision.
+    """A deliverable holds everything that exported scoring code and its test cases are made from.
 
-    With `is_clean`, the code takes text to be spelled as in training.
+    Args:
+        binnings: those whose bins and WOE are outputs.
+        model: adds probabilities to the outputs.
+        scorecard: adds points, the score, and any reasons, grade and decision.
+        name: the project's name.
+        taken: the names of the table's columns.
+        single: the columns of single precision.
+        outdated: the predictors that are left out because their bins are outdated.
+        reasons: how many reason codes each row gets.
+        against: the benchmark against which reasons measure the points lost.
+        is_clean: whether the code assumes that text is spelled just as in training.
     """
 
     binnings: tuple[Binning, ...]
@@ -38,19 +48,24 @@ class Deliverable:
 
     @property
     def rules(self) -> list[Intervals | Levels]:
-        own = [rule for binning in self.binnings for rule in plain_rules(binning.cells)]
-        return list(dict.fromkeys([*own, *(self.model.rules if self.model else ())]))
+        """Return the distinct sets of intervals or levels, each of one column, that the binnings and model use."""
+        binning_rules = [rule for binning in self.binnings for rule in plain_rules(binning.cells)]
+        return list(dict.fromkeys([*binning_rules, *(self.model.rules if self.model else ())]))
 
     @property
     def probability_names(self) -> list[str]:
+        """Return the names of the probability outputs, which avoid the table's names. Without a model there are
+        none.
+        """
         return probability_names(self.model.target, self.taken) if self.model else []
 
     @property
     def score_name(self) -> str:
+        """Return the name of the score output, which avoids the table's names."""
         return free_name("score", self.taken)
 
     def outputs(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """The product's own values for the columns that exported code gives."""
+        """Return the columns that exported code should give for these rows, as the product itself computes them."""
         parts = [woe_columns(frame, self.binnings, bins=True)[0]]
         if self.model:
             scored = score_columns(
@@ -64,14 +79,18 @@ class Deliverable:
             parts.append(scored[self.probability_names])
             if card := self.scorecard:
                 points = {
-                    f"{part.name}_points": own
-                    for part, own in zip(card.parts, card.by_term(frame)[0], strict=True)
+                    f"{part.name}_points": term_points
+                    for part, term_points in zip(card.parts, card.by_term(frame)[0], strict=True)
                 }
                 parts += [pd.DataFrame(points, frame.index), scored.drop(columns=self.probability_names)]
         return pd.concat(parts, axis=1)
 
     def header(self, on_refusal: str) -> list[str]:
-        """Lines for a comment. Users' text in them has no line break, and cannot end a comment."""
+        """Return the lines of the comment that opens exported code.
+
+        Users' text in them has no line break, and cannot end a comment. `on_refusal` completes the sentence "A value
+        whose rule is an error ...", as "gives NULL" does.
+        """
         target = self.model.target if self.model else self.binnings[0].target
         levels = (
             f"event {target.event}"
@@ -85,7 +104,7 @@ class Deliverable:
             else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
-            *(_about_card(self.scorecard) if self.scorecard else []),
+            *(_describe_card(self.scorecard) if self.scorecard else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             *(
                 ["Text must be spelled just as in training, and be missing where it is blank."]
@@ -103,17 +122,21 @@ class Deliverable:
 
 
 def as_comment(text: str) -> str:
-    """On one line, and with nothing that could start or end a comment."""
+    """Return the text on one line, with any /* or */ broken up so that it cannot start or end a comment."""
     return "".join(c if c.isprintable() else " " for c in text).replace("*/", "* /").replace("/*", "/ *")
 
 
-def _about_card(card: Scorecard) -> list[str]:
+def _describe_card(card: Scorecard) -> list[str]:
     calibration = [f"Calibration adds {card.policy.shift:+.6f} to the log odds."] if card.policy.shift else []
-    by_hand = (f"Set by hand: {own.term} {own.label}. {own.reason}" for own in card.hand_set.values())
+    by_hand = (
+        f"Set by hand: {override.term} {override.label}. {override.reason}"
+        for override in card.hand_set.values()
+    )
     return [f"Scorecard: {card.scale_in_words}.", *calibration, *by_hand]
 
 
 def check_distinct(names: list[str], language: str, fold: bool) -> None:
+    """Raise if two column names are the same, ignoring case if `fold`. `language` is named in the message."""
     keys = [name.casefold() if fold else name for name in names]
     times = Counter(keys)
     if clashes := [name for name, key in zip(names, keys, strict=True) if times[key] > 1]:
@@ -123,6 +146,7 @@ def check_distinct(names: list[str], language: str, fold: bool) -> None:
 
 
 def model_of(project: Project) -> Model:
+    """Return the project's model, or raise an error that says whether it is outdated or there is none."""
     if project.model:
         return project.model
     if project.run:
@@ -135,12 +159,18 @@ def model_of(project: Project) -> Model:
 
 
 def deliverable_of(project: Project, binnings_only: bool = False) -> Deliverable:
-    """With the model if the project has had one, unless `binnings_only`."""
+    """Return what a project hands to production.
+
+    If the project has had a model, that is the model with the binnings it uses, and an outdated model is an error.
+    Otherwise, or with `binnings_only`, it is all of the current binnings.
+    """
     model = None if binnings_only or project.run is None else model_of(project)
     binnings = list(project.binnings)
     if model:
         by_name = {binning.predictor: binning for binning in binnings}
-        binnings = [by_name[e.term.predictor] for e in model.effects if not isinstance(e.term, Curve)]
+        binnings = [
+            by_name[effect.term.predictor] for effect in model.effects if not isinstance(effect.term, Curve)
+        ]
     elif not binnings:
         raise WoeError("The project has no bins that stand. Bin at least one predictor.")
     return Deliverable(

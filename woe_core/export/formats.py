@@ -1,4 +1,4 @@
-"""Every format that a project can be exported in."""
+"""The table of every format that a project can be exported in, with the function that writes each."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,12 +19,26 @@ from woe_core.project.project import Project
 
 @dataclass(frozen=True)
 class ExportRequest:
+    """An export request holds a project and the options of its export. Each format reads only the options it needs.
+
+    Args:
+        project: what is exported.
+        binnings_only: code every binned predictor, and leave the model out.
+        dialect: the dialect of SQL.
+        table: the table that SQL or SAS code reads.
+        raw: write the CSV of test cases without escaping its text for spreadsheets.
+        date: the date column of the counting query. None means the project's, and "" means none.
+        outcomes: whether the counting query reads the target.
+        is_clean: let the code assume that text is spelled just as in training.
+        progress: receives the progress of a report.
+    """
+
     project: Project
     binnings_only: bool = False
     dialect: str = "duckdb"
     table: str = "input"
     raw: bool = False
-    # For the counting query. By default, the project's date column, and with the target.
+    # `date` and `outcomes` apply only to the counting query, which counts a table's rows for monitoring.
     date: str | None = None
     outcomes: bool = True
     is_clean: bool = False
@@ -32,18 +46,22 @@ class ExportRequest:
 
     @property
     def deliverable(self) -> Deliverable:
+        """Return the binnings, model and scorecard that the exported code is to apply."""
         return replace(deliverable_of(self.project, self.binnings_only), is_clean=self.is_clean)
 
 
 @dataclass(frozen=True)
 class Format:
+    """A format has a title for people, an ending for its file's name, and a function that writes its content."""
+
     title: str
     ending: str
     write: Callable[[ExportRequest], str | bytes]
 
     def content(self, request: ExportRequest) -> bytes:
-        written = self.write(request)
-        return written.encode() if isinstance(written, str) else written
+        """Return the exported file as bytes. Text is encoded as UTF-8."""
+        content = self.write(request)
+        return content.encode() if isinstance(content, str) else content
 
 
 def _sql(request: ExportRequest) -> str:
@@ -59,9 +77,11 @@ def _counting_query(request: ExportRequest) -> str:
 
     project = request.project
     date = project.date_column if request.date is None else request.date or None
-    by = CountedBy(date, project.weight if project.weight_kind == "frequency" else None, request.outcomes)
+    counted_by = CountedBy(
+        date, project.weight if project.weight_kind == "frequency" else None, request.outcomes
+    )
     types = column_types(project.results.single_precision, request.dialect, request.is_clean)
-    return counting_query(layout_of(project), by, types, request.dialect, request.table)
+    return counting_query(layout_of(project), counted_by, types, request.dialect, request.table)
 
 
 def _report(request: ExportRequest, as_workbook: bool) -> str | bytes:

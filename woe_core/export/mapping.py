@@ -1,4 +1,9 @@
-"""Writing the mapping CSV: a row for each rule. docs/formats.md describes the columns."""
+"""Writing the WOE mapping, a CSV file with a row for each rule. docs/formats.md describes the columns.
+
+A rule describes one cell: an interval, a level, a pair of bins of two predictors, a special code, or the place for
+missing or unseen values. A bin is a group of cells. A "zero cell" is something else: a bin's count of zero for a
+level of the target.
+"""
 
 import csv
 import io
@@ -22,9 +27,9 @@ from woe_core.values.parsing import number_text
 from woe_core.wording import listed
 
 VERSION = 2
-# Format 1 knows neither this rule for zero cells nor sampling weights. They matter only where a cell is zero.
-_NEW_RULE = "half_row"
-_OPTIONAL = (
+# Format 1 knows neither this rule for zero cells nor sampling weights. Both matter only where a count is zero.
+_FORMAT_2_ZERO_RULE = "half_row"
+_OPTIONAL_COLUMNS = (
     "later_zero_cells",
     "row_weights",
     "missing_left_out",
@@ -39,6 +44,7 @@ Row = dict[str, Any]
 
 
 def woe_column_names(target: Target) -> list[str]:
+    """Return the names of the mapping's WOE columns: woe for a binary target, otherwise woe_1, woe_2 and so on."""
     return ["woe"] if target.is_binary else [f"woe_{split}" for split in range(1, len(target.levels))]
 
 
@@ -62,6 +68,7 @@ def write_mapping(binnings: Binning | Iterable[Binning], destination: Destinatio
 
 
 def mapping_csv(binnings: list[Binning]) -> bytes:
+    """Return the mapping of binnings that share one target, as CSV in the oldest format that can hold them."""
     if not binnings:
         raise WoeError("There are no binnings to write. Bin at least one predictor.")
     if len({binning.target for binning in binnings}) > 1:
@@ -69,48 +76,55 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
     if repeated := [name for name, times in Counter(b.predictor for b in binnings).items() if times > 1]:
         raise WoeError(f"There is more than one binning of {listed(repeated)}. Keep one for each predictor.")
     target = binnings[0].target
-    crossed = any(isinstance(binning.cells, Pairs) for binning in binnings)
+    has_interaction = any(isinstance(binning.cells, Pairs) for binning in binnings)
     columns = [
         *("predictor", "bin", "label", "rule", "lower", "upper", "level"),
-        *(("source", *SIDE_COLUMNS) if crossed else ()),
+        *(("source", *SIDE_COLUMNS) if has_interaction else ()),
         *("count", *count_columns(target), *woe_column_names(target), "policy", "name", "note"),
         *("ordered", "method", "zero_cells", "missing_rows", "target", "kind", "event", "target_levels"),
         *("sign", "scale", "formula", "level_text", "version"),
     ]
     version = VERSION if any(map(_needs_format_2, binnings)) else 1
-    rows = [row for binning in binnings for row in _rows(binning, version)]
-    columns += [name for name in _OPTIONAL if any(row.get(name) is not None for row in rows)]
+    rows = [row for binning in binnings for row in _binning_rows(binning, version)]
+    columns += [name for name in _OPTIONAL_COLUMNS if any(row.get(name) is not None for row in rows)]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(columns)
     for row in rows:
         if re.search(r"\d", level := row.get("level", "")) and not re.fullmatch(r"0|-?[1-9]\d{0,9}", level):
             row["level_text"] = json.dumps([level], ensure_ascii=False)
-        writer.writerow([_cell_text(row.get(column)) for column in columns])
+        writer.writerow([_field_text(row.get(column)) for column in columns])
     return text.getvalue().encode()
 
 
 def _needs_format_2(binning: Binning) -> bool:
-    is_new = binning.zero_cells == _NEW_RULE or bool(binning.row_weights)
+    """Return whether the binning uses anything that a reader of format 1 would refuse or get wrong."""
+    uses_format_2_adjustment = binning.zero_cells == _FORMAT_2_ZERO_RULE or bool(binning.row_weights)
     # Format 1 refuses a zero cell even in a neutral bin.
     is_refused = binning.zero_cells == "refuse" and has_zero_cell(binning.counts).any()
     is_derived = any(rule.formula for rule in plain_rules(binning.cells))
     return bool(
-        is_derived or binning.method == "joint" or is_refused or (is_new and binning.is_adjusted.any())
+        is_derived
+        or binning.method == "joint"
+        or is_refused
+        or (uses_format_2_adjustment and binning.is_adjusted.any())
     )
 
 
-def _cell_text(value: object) -> str:
+def _field_text(value: object) -> str:
     if isinstance(value, float):
         return number_text(value) if math.isfinite(value) else ""
     return "" if value is None else escaped(str(value))
 
 
-def _rules(cells: AnyCells) -> list[Row]:
-    rules = list(_bare_rules(cells))
+def _rule_fields(cells: AnyCells) -> list[Row]:
+    """Return the fields that describe each cell, including any formula or value labels."""
+    rules = list(_basic_rule_fields(cells))
     if not isinstance(cells, Pairs) and (formula := cells.formula):
-        inputs = json.dumps([[own.name, own.kind, own.words] for own in formula.inputs], ensure_ascii=False)
-        # On every row, so that losing one cannot turn the column into a raw one.
+        inputs = json.dumps(
+            [[column.name, column.kind, column.words] for column in formula.inputs], ensure_ascii=False
+        )
+        # The formula is repeated on every row, so that losing a row cannot turn a derived column into a raw one.
         return [rule | {"derived_as": formula.text, "inputs": inputs} for rule in rules]
     if isinstance(cells, Pairs) or not cells.value_labels:
         return rules
@@ -122,7 +136,8 @@ def _rules(cells: AnyCells) -> list[Row]:
     return rules
 
 
-def _bare_rules(cells: AnyCells) -> Iterator[Row]:
+def _basic_rule_fields(cells: AnyCells) -> Iterator[Row]:
+    """Yield, in the order of the cells, each one's kind of rule with any bounds, level or pair of bins."""
     if isinstance(cells, Intervals):
         yield from ({"rule": "interval", "lower": lower, "upper": upper} for lower, upper in cells.bounds)
     elif isinstance(cells, Levels):
@@ -133,16 +148,17 @@ def _bare_rules(cells: AnyCells) -> Iterator[Row]:
     yield from ({"rule": "missing"}, {"rule": "unseen"})
 
 
-def _rows(binning: Binning, version: int) -> Iterator[Row]:
+def _binning_rows(binning: Binning, version: int) -> Iterator[Row]:
+    """Yield a row for each cell of the binning and, for an interaction, for each cell of its two sides."""
     target = binning.target
     cells = binning.cells
-    is_deferred = version == 1 and binning.zero_cells == _NEW_RULE
+    is_deferred = version == 1 and binning.zero_cells == _FORMAT_2_ZERO_RULE
     shared: Row = {
         "predictor": binning.predictor,
         "ordered": "yes" if cells.ordered else "no",
         "method": binning.method,
         "zero_cells": "spread" if is_deferred else binning.zero_cells,
-        "later_zero_cells": _NEW_RULE if is_deferred else None,
+        "later_zero_cells": _FORMAT_2_ZERO_RULE if is_deferred else None,
         "row_weights": json.dumps(binning.row_weights) if binning.row_weights else None,
         "missing_left_out": binning.missing_left_out,
         "missing_rows": "dropped" if binning.drops_missing else "kept",
@@ -156,16 +172,17 @@ def _rows(binning: Binning, version: int) -> Iterator[Row]:
         "formula": binning.convention.formula(target),
         "version": version,
     }
-    for cell, rule in enumerate(_rules(cells)):
-        yield shared | rule | _outcome(binning, cell) | {"note": None if cell else binning.note}
+    for cell, rule in enumerate(_rule_fields(cells)):
+        yield shared | rule | _result_fields(binning, cell) | {"note": None if cell else binning.note}
     if isinstance(cells, Pairs):
         for column, side in zip(SIDE_COLUMNS, (cells.first, cells.second), strict=True):
-            about = {"source": side.cells.column, "ordered": "yes" if side.cells.ordered else "no"}
-            for rule, number in zip(_rules(side.cells), side.bin_of, strict=True):
-                yield shared | about | rule | {column: number + 1, "label": side.label(number)}
+            side_fields = {"source": side.cells.column, "ordered": "yes" if side.cells.ordered else "no"}
+            for rule, number in zip(_rule_fields(side.cells), side.bin_of, strict=True):
+                yield shared | side_fields | rule | {column: number + 1, "label": side.label(number)}
 
 
-def _outcome(binning: Binning, cell: int) -> Row:
+def _result_fields(binning: Binning, cell: int) -> Row:
+    """Return a cell's counts, policy and bin name, and its bin and WOE unless its policy is to raise an error."""
     counts = binning.cell_counts[cell]
     number = int(binning.bin_index[cell])
     policy = binning.fallback(cell) or ("neutral" if number in binning.neutral else None)

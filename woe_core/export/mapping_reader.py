@@ -1,4 +1,8 @@
-"""Reading a mapping CSV back, also after a spreadsheet has saved it, and refusing one that is damaged."""
+"""Reading a WOE mapping back from CSV, even after a spreadsheet has saved it, and refusing one that is damaged.
+
+Each row of a mapping is the rule for one cell of a predictor: an interval, a level, a pair of bins of two
+predictors, a special code, or the place for missing or unseen values. A bin is a group of cells.
+"""
 
 import csv
 import io
@@ -33,7 +37,7 @@ from woe_core.stats.woe import ZeroCells
 from woe_core.values.column_info import ValueLabels
 from woe_core.wording import listed
 
-_NEEDED = (
+_REQUIRED_COLUMNS = (
     "predictor",
     "bin",
     "rule",
@@ -45,17 +49,32 @@ _NEEDED = (
     "target_levels",
     "version",
 )
-_SHARED = ("target", "kind", "target_levels", "target_definition", "sign", "scale", "zero_cells", "version")
-_RULES = ("interval", "level", "pair", "special", "missing", "unseen")
+_SHARED_COLUMNS = (
+    "target",
+    "kind",
+    "target_levels",
+    "target_definition",
+    "sign",
+    "scale",
+    "zero_cells",
+    "version",
+)
+_RULE_KINDS = ("interval", "level", "pair", "special", "missing", "unseen")
 
 
 @dataclass(frozen=True)
 class _Row:
+    """This holds one row of the file and parses its fields, with errors that name the row.
+
+    `place` is the row's number, from 1, and `cells` holds its text by column name.
+    """
+
     place: int
     cells: dict[str, str]
     decimal_comma: bool
 
     def fault(self, problem: str) -> WoeError:
+        """Return an error that reports a problem in this row, for the caller to raise."""
         return WoeError(
             f"Row {self.place} of the mapping: {problem}. Correct it, or export the mapping again."
         )
@@ -69,12 +88,13 @@ class _Row:
         return value
 
     def number(self, column: str, blank: float | None = None) -> float:
+        """Return a field as a number. An empty field gives `blank`, or is an error if that is None."""
         text = self.text(column).strip()
         number = blank
         if text:
             number = (
-                (found.with_comma if self.decimal_comma else found.with_point)
-                if (found := numeral(text))
+                (parsed.with_comma if self.decimal_comma else parsed.with_point)
+                if (parsed := numeral(text))
                 else None
             )
         if number is None:
@@ -82,7 +102,10 @@ class _Row:
         return number
 
     def level(self) -> str:
-        """From `level_text` where there is one: a spreadsheet turns 007 into 7 and 1-5 into a date."""
+        """Return the row's level or special code.
+
+        `level_text` is preferred where there is one, because a spreadsheet turns 007 into 7 and 1-5 into a date.
+        """
         try:
             return (
                 str(json.loads(self.text("level_text"))[0])
@@ -93,6 +116,7 @@ class _Row:
             raise self.fault('level_text is not such as ["007"]') from None
 
     def whole(self, column: str) -> int:
+        """Return a field as a whole number from 1 to a million, or raise if it is not one."""
         number = self.number(column)
         if not (number.is_integer() and 1 <= number <= 1_000_000):
             raise self.fault(f"{column} is {number:g}, not a whole number from 1")
@@ -121,29 +145,30 @@ def read_mapping(source: FileSource) -> Binnings:
         by_predictor.setdefault(row.text("predictor"), []).append(row)
     if not by_predictor:
         raise WoeError("The mapping has column names but no rules.")
-    return Binnings(_binning(name, rows) for name, rows in by_predictor.items())
+    return Binnings(_read_binning(name, rows) for name, rows in by_predictor.items())
 
 
 def _read_rows(text: str) -> list[_Row]:
+    """Split the file into rows, detecting its separator and decimal mark, and check that it has the needed columns."""
     first_lines = text[:5000].lstrip().splitlines()[:2]
     separator = max(",;\t|", key="".join(first_lines[: 2 if first_lines[0].startswith("sep=") else 1]).count)
     try:
         lines = list(enumerate(csv.reader(io.StringIO(text, newline=""), delimiter=separator), 1))
     except csv.Error as error:
         raise WoeError(f"The mapping is not readable as CSV ({error}). Export it again.") from None
-    lines = [(place, cells) for place, cells in lines if any(cell.strip() for cell in cells)]
+    lines = [(row_number, cells) for row_number, cells in lines if any(cell.strip() for cell in cells)]
     lines = lines[bool(lines) and lines[0][1][0].startswith("sep=") :]
     header = [name.strip().lower() for name in lines[0][1]] if lines else []
-    if absent := [name for name in _NEEDED if name not in header]:
+    if absent := [name for name in _REQUIRED_COLUMNS if name not in header]:
         raise WoeError(f"This is not a WOE mapping: it lacks the columns {listed(absent)}.")
-    rows = {place: dict(zip(header, cells, strict=False)) for place, cells in lines[1:]}
+    rows = {row_number: dict(zip(header, cells, strict=False)) for row_number, cells in lines[1:]}
     # The WOE shows the decimal mark, which settles whether a cut of 21,400 is a large or a small one.
     woes = (numeral(cell) for row in rows.values() for name, cell in row.items() if name.startswith("woe"))
     decimal_comma = any(woe and woe.with_point is None for woe in woes)
-    return [_Row(place, row, decimal_comma) for place, row in rows.items()]
+    return [_Row(row_number, row, decimal_comma) for row_number, row in rows.items()]
 
 
-def _target(row: _Row) -> Target:
+def _read_target(row: _Row) -> Target:
     try:
         levels = json.loads(row.text("target_levels"))
     except ValueError:
@@ -151,21 +176,25 @@ def _target(row: _Row) -> Target:
     if not isinstance(levels, list) or len(levels) < 2 or not all(isinstance(level, str) for level in levels):
         raise row.fault('target_levels is not a list such as ["1", "0"]')
     return Target(
-        row.text("target"), row.choice("kind", get_args(TargetKind)), tuple(levels), _definition(row)
+        row.text("target"),
+        row.choice("kind", get_args(TargetKind)),
+        tuple(levels),
+        _read_target_definition(row),
     )
 
 
-def _definition(row: _Row) -> GoodBad | None:
+def _read_target_definition(row: _Row) -> GoodBad | None:
     if not (text := row.text("target_definition")):
         return None
     try:
-        found: GoodBad = TypeAdapter(GoodBad).validate_json(text)
+        definition: GoodBad = TypeAdapter(GoodBad).validate_json(text)
     except ValueError:
         raise row.fault("target_definition names neither the events nor the cuts") from None
-    return found
+    return definition
 
 
-def _formula(rows: list[_Row]) -> Formula | None:
+def _read_formula(rows: list[_Row]) -> Formula | None:
+    """Return the formula of a derived column, which all of its rows must repeat, or None for a raw column."""
     first = rows[0]
     if differing := [row for row in rows if row.text("derived_as") != first.text("derived_as")]:
         raise differing[0].fault(f"derived_as differs from that of row {first.place}")
@@ -176,31 +205,38 @@ def _formula(rows: list[_Row]) -> Formula | None:
     except ValueError:
         raise first.fault('inputs is not such as [["income", "number", []]]') from None
     try:
-        return Formula(first.text("derived_as"), tuple(Input(*own) for own in fields))
+        return Formula(first.text("derived_as"), tuple(Input(*input_fields) for input_fields in fields))
     except WoeError as error:
         raise first.fault(
             f"derived_as is no formula that can be used. {str(error).removesuffix('.')}"
         ) from None
 
 
-def _row_weights(row: _Row, target: Target) -> tuple[float, ...]:
+def _read_row_weights(row: _Row, target: Target) -> tuple[float, ...]:
     try:
         weights = tuple(map(float, json.loads(row.text("row_weights") or "[]")))
     except (ValueError, TypeError):
         weights = (math.nan,)
-    if weights and (len(weights) != len(target.levels) or not all(0 < own < math.inf for own in weights)):
+    if weights and (
+        len(weights) != len(target.levels) or not all(0 < weight < math.inf for weight in weights)
+    ):
         raise row.fault("row_weights is not a list with a positive number for each target level")
     return weights
 
 
-def _binning(predictor: str, rows: list[_Row]) -> Binning:
+def _read_binning(predictor: str, rows: list[_Row]) -> Binning:
+    """Build one predictor's binning from its rows, and check each WOE against the counts."""
     first = rows[0]
-    target = _target(first)
+    target = _read_target(first)
     for row in rows:
-        if differing := [column for column in _SHARED if row.text(column) != first.text(column)]:
+        if differing := [column for column in _SHARED_COLUMNS if row.text(column) != first.text(column)]:
             raise row.fault(f"{differing[0]} differs from that of row {first.place}")
-    own = [row for row in rows if not row.text("source")]
-    cells, rules = _pairs(predictor, own, rows) if len(own) < len(rows) else _cells(predictor, own)
+    main_rows = [row for row in rows if not row.text("source")]
+    cells, rules = (
+        _read_pairs(predictor, main_rows, rows)
+        if len(main_rows) < len(rows)
+        else _read_cells(predictor, main_rows)
+    )
     policies = [row.choice("policy", ("", "neutral", *get_args(Fallback))) for row in rules]
     # A fallback's row names the bin whose WOE it borrows, but is no part of that bin.
     groups = [
@@ -217,8 +253,8 @@ def _binning(predictor: str, rows: list[_Row]) -> Binning:
         zero_cells=first.choice(
             "later_zero_cells" if first.text("later_zero_cells") else "zero_cells", get_args(ZeroCells)
         ),
-        row_weights=_row_weights(first, target),
-        missing_left_out=_count(first, "missing_left_out") if first.text("missing_left_out") else None,
+        row_weights=_read_row_weights(first, target),
+        missing_left_out=_read_count(first, "missing_left_out") if first.text("missing_left_out") else None,
         on_missing=fallbacks[0],
         on_unseen=fallbacks[1],
         drops_missing=first.choice("missing_rows", ("kept", "dropped")) == "dropped",
@@ -234,25 +270,26 @@ def _binning(predictor: str, rows: list[_Row]) -> Binning:
             first.choice("sign", get_args(Sign)), 100 if first.number("scale") == 100 else 1
         ),
     )
-    counts = np.array([[_count(row, column) for column in count_columns(target)] for row in rules])
-    # Checked before neighbouring intervals of one bin are joined, while rows and cells still correspond.
+    counts = np.array([[_read_count(row, column) for column in count_columns(target)] for row in rules])
+    # Check the WOE before neighbouring intervals of one bin are joined, while each row still matches one cell.
     unjoined = replace(binning, cells=Levels(predictor, ("",) * cells.regular, cells.special))
     _check_woe(unjoined.regrouped(groups, counts=counts).checked(), rules)
     return binning.regrouped(groups, counts=counts)
 
 
-def _count(row: _Row, column: str) -> float:
+def _read_count(row: _Row, column: str) -> float:
     if not 0 <= (count := row.number(column)) < math.inf:
         raise row.fault(f"{column} is {count:g}, which is no count")
     return count
 
 
 def _check_woe(binning: Binning, rules: list[_Row]) -> None:
-    shown = binning.convention.shown(binning.woe[binning.bin_index])
+    """Raise if the WOE written in a row differs from what the counts give, by more than rounding explains."""
+    expected = binning.convention.shown(binning.woe[binning.bin_index])
     for cell, row in enumerate(rules):
         if binning.fallback(cell) == "error":
             continue
-        for column, woe in zip(woe_column_names(binning.target), shown[cell], strict=True):
+        for column, woe in zip(woe_column_names(binning.target), expected[cell], strict=True):
             # A spreadsheet saves a number as it shows it, perhaps rounded.
             decimals = len(row.text(column).strip().replace(",", ".").lower().partition(".")[2].split("e")[0])
             if not abs(row.number(column) - woe) <= max(
@@ -264,21 +301,22 @@ def _check_woe(binning: Binning, rules: list[_Row]) -> None:
                 )
 
 
-def _by_rule(name: str, rows: list[_Row]) -> dict[str, list[_Row]]:
-    by_rule: dict[str, list[_Row]] = {rule: [] for rule in _RULES}
+def _group_by_rule(name: str, rows: list[_Row]) -> dict[str, list[_Row]]:
+    """Group a predictor's rows by their kind of rule, and check that the kinds fit together."""
+    by_rule: dict[str, list[_Row]] = {rule: [] for rule in _RULE_KINDS}
     for row in rows:
-        by_rule[row.choice("rule", _RULES)].append(row)
+        by_rule[row.choice("rule", _RULE_KINDS)].append(row)
     for rule in ("missing", "unseen"):
         if len(by_rule[rule]) != 1:
             raise (by_rule[rule] or rows)[-1].fault(f"{name!r} needs exactly one {rule} rule")
-    if sum(bool(by_rule[rule]) for rule in _RULES[:3]) > 1:
+    if sum(bool(by_rule[rule]) for rule in _RULE_KINDS[:3]) > 1:
         raise rows[0].fault(f"{name!r} mixes intervals, levels and pairs")
     return by_rule
 
 
-def _cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list[_Row]]:
-    """The cells that the rows describe, and the rows in the order of the cells."""
-    by_rule = _by_rule(column, rows)
+def _read_cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list[_Row]]:
+    """Return the cells that the rows describe, and the rows in the order of those cells."""
+    by_rule = _group_by_rule(column, rows)
     if by_rule["pair"]:
         raise rows[0].fault(f"{column!r} has pairs, but no rules for the two predictors that it crosses")
     seen: set[str] = set()
@@ -288,18 +326,18 @@ def _cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list[_Row
         seen.add(level)
     levels, special = (tuple(row.level() for row in by_rule[rule]) for rule in ("level", "special"))
     by_rule["interval"].sort(key=lambda row: row.number("lower", -math.inf))
-    in_order = [row for rule in _RULES for row in by_rule[rule]]
-    labels = tuple(pair for row in in_order for pair in _value_labels(row))
-    formula = _formula(rows)
+    in_order = [row for rule in _RULE_KINDS for row in by_rule[rule]]
+    labels = tuple(pair for row in in_order for pair in _read_value_labels(row))
+    formula = _read_formula(rows)
     if by_rule["interval"]:
         if formula and formula.kind == "text":
             raise rows[0].fault(f"{column!r} has intervals, but its formula gives text")
-        return Intervals(column, _cuts(column, by_rule["interval"]), special, labels, formula), in_order
+        return Intervals(column, _read_cuts(column, by_rule["interval"]), special, labels, formula), in_order
     is_ordered = rows[0].choice("ordered", ("yes", "no")) == "yes"
     return Levels(column, levels, special, is_ordered, labels, formula), in_order
 
 
-def _value_labels(row: _Row) -> ValueLabels:
+def _read_value_labels(row: _Row) -> ValueLabels:
     try:
         return tuple(
             (code, label.strip()) for code, label in json.loads(row.text("value_labels") or "{}").items()
@@ -308,7 +346,8 @@ def _value_labels(row: _Row) -> ValueLabels:
         raise row.fault('value_labels is not such as {"1": "Owner"}') from None
 
 
-def _cuts(column: str, rows: list[_Row]) -> tuple[float, ...]:
+def _read_cuts(column: str, rows: list[_Row]) -> tuple[float, ...]:
+    """Return the cuts between sorted interval rows, which must cover all numbers with no gap or overlap."""
     spans = [(row.number("lower", -math.inf), row.number("upper", math.inf)) for row in rows]
     for row, (lower, upper) in zip(rows, spans, strict=True):
         if not lower < upper:
@@ -321,15 +360,19 @@ def _cuts(column: str, rows: list[_Row]) -> tuple[float, ...]:
     return tuple(lower for lower, _ in spans[1:])
 
 
-def _pairs(predictor: str, own: list[_Row], rows: list[_Row]) -> tuple[AnyCells, list[_Row]]:
+def _read_pairs(predictor: str, main_rows: list[_Row], rows: list[_Row]) -> tuple[AnyCells, list[_Row]]:
+    """Return the cells of an interaction, and its rows in the order of those cells.
+
+    `rows` includes the rules of the two predictors that are crossed, and `main_rows` leaves those out.
+    """
     sides = []
     for column in SIDE_COLUMNS:
         side = [row for row in rows if row.text("source") and row.text(column)]
-        if not side or not own:
+        if not side or not main_rows:
             raise rows[0].fault(f"the interaction {predictor!r} lacks its pairs, or the rules of a side")
-        cells, rules = _cells(side[0].text("source"), side)
+        cells, rules = _read_cells(side[0].text("source"), side)
         sides.append(Grouping(cells, tuple(row.whole(column) - 1 for row in rules)))
-    by_rule = _by_rule(predictor, own)
+    by_rule = _group_by_rule(predictor, main_rows)
     pairs: dict[tuple[int, int], None] = {}
     for row in by_rule["pair"]:
         pair = (row.whole("first_bin") - 1, row.whole("second_bin") - 1)

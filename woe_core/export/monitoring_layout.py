@@ -1,4 +1,4 @@
-"""What monitoring takes from a project: its card, and what it knows of the development rows."""
+"""Taking from a project what monitoring needs: its scorecard, and what it knows of the development rows."""
 
 import numpy as np
 
@@ -10,28 +10,35 @@ from woe_core.project.project import Project
 
 
 def layout_of(project: Project) -> Layout:
+    """Return the layout that says what monitoring counts for the project's scorecard, or raise if it has none."""
     model_of(project)
     if (card := project.scorecard) is None:
         raise WoeError("Monitoring needs a card, and so a binary target. For other bins, use `stability`.")
     results = project.results
-    return Layout(card, results.development or _from_report(project), results.target_formula)
+    return Layout(card, results.development or _development_from_report(project), results.target_formula)
 
 
-def _from_report(project: Project) -> Development | None:
-    """A project of format 1 has only the tables of its report."""
+def _development_from_report(project: Project) -> Development | None:
+    """Rebuild the development figures from the report's tables, or return None if those tables are absent.
+
+    A project file of format 1 has no other record of them.
+    """
     tables = project.results.tables
     if "performance" not in tables or "cut-offs" not in tables:
         return None
     figures = tables["performance"].frame.set_index("sample").dropna(subset="somers_d")
-    steps = tables["cut-offs"].frame.query("sample == 'training'").set_index("cut_off")["acceptance"]
-    cuts = steps[(steps > 0) & (steps < 1)].drop_duplicates()
+    acceptance_by_cut_off = (
+        tables["cut-offs"].frame.query("sample == 'training'").set_index("cut_off")["acceptance"]
+    )
+    cuts = acceptance_by_cut_off[(acceptance_by_cut_off > 0) & (acceptance_by_cut_off < 1)].drop_duplicates()
     rows = -np.diff([1, *cuts, 0]) * figures["count"]["training"]
     cut_off = project.scaling.cut_off
     return Development(
-        # Each is a score that is accepted, and another engine may work it out a hair lower.
+        # Each cut is a score that is accepted. Lower it a little, as another engine may compute that score a hair
+        # lower.
         tuple(cuts.index - 1e-9),
         tuple(rows.tolist()),
         float(figures["somers_d"].iloc[-1]),
         gini_sample=str(figures.index[-1]),
-        acceptance=None if cut_off is None else steps.get(cut_off),
+        acceptance=None if cut_off is None else acceptance_by_cut_off.get(cut_off),
     )

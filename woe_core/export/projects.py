@@ -1,4 +1,4 @@
-"""`write_project`: a project as its own file, or in any other format."""
+"""This module holds `write_project`, which saves a project as a project file or exports it in any other format."""
 
 from dataclasses import replace
 
@@ -40,12 +40,12 @@ def write_project(
         >>> woe.write_project(project, "score.sql", format="sql", dialect="postgres")
     """
     check_project(project)
-    for name, given, known in (
+    for name, given, choices in (
         ("format", format, ["project", *FORMATS]),
         ("dialect", dialect, list(DIALECTS)),
     ):
-        if given not in known:
-            raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(known, 20)}.")
+        if given not in choices:
+            raise WoeError(f"{name} cannot be {given!r}. Choose from {listed(choices, 20)}.")
     project = project if history else replace(project, past=())
     request = ExportRequest(project, binnings_only, dialect, table)
     write_bytes(

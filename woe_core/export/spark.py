@@ -1,4 +1,4 @@
-"""Binnings and models applied on Spark, as its own expressions."""
+"""Applying binnings, models and scorecards to a Spark DataFrame, as native Spark SQL expressions."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -38,17 +38,18 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
     if not is_spark_frame(frame):
         raise WoeError(f"transform_spark takes a DataFrame of Spark, not {type(frame).__name__}.")
     kinds = spark_kinds(frame)
-    deliverable = replace(_deliverable(what), taken=tuple(kinds))
+    deliverable = replace(_as_deliverable(what), taken=tuple(kinds))
     program = program_of(deliverable, spark_column_types(frame))
     if absent := [name for name in program.columns if name not in kinds]:
         raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(kinds, 12)}.")
     query = Query(program, "spark", deliverable.taken, raises=True)
     for stage in query.stages.values():
         frame = frame.alias(TABLE).selectExpr("*", *map(query.one_line, stage))
-    return frame.selectExpr(*map(query.sql.quoted, (*kinds, *(own.name for own in program.outputs))))
+    return frame.selectExpr(*map(query.sql.quoted, (*kinds, *(output.name for output in program.outputs))))
 
 
 def spark_column_types(frame: Any) -> ColumnTypes:
+    """Return which columns of a Spark DataFrame have single precision, and which are not numeric."""
     kinds = spark_kinds(frame)
     single = tuple(name for name, kind in kinds.items() if kind == "single")
     return ColumnTypes(
@@ -56,7 +57,7 @@ def spark_column_types(frame: Any) -> ColumnTypes:
     )
 
 
-def _deliverable(what: object) -> Deliverable:
+def _as_deliverable(what: object) -> Deliverable:
     if isinstance(what, Scorecard):
         return Deliverable((), what.model, what)
     if isinstance(what, Model):

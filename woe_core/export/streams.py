@@ -1,4 +1,4 @@
-"""A table written part by part."""
+"""Writing a table part by part, as CSV or Parquet, so that it need not fit in memory."""
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
@@ -14,18 +14,23 @@ from woe_core.export.spreadsheet import frame_csv
 
 
 def write_parts(parts: Iterable[pd.DataFrame], destination: str | IO[bytes], *, escape: bool) -> None:
-    """A path is replaced whole or not at all, and gets Parquet if its name ends so."""
+    """Write consecutive parts of one table to a path or an open file.
+
+    A path is replaced whole or not at all. It gets Parquet if it ends in .parquet or .pq; any other destination gets
+    CSV. With `escape`, text in a CSV that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
     if not isinstance(destination, str):
-        _as_csv(_alike(parts), destination, escape)
+        _write_csv(_with_same_columns(parts), destination, escape)
         return
     with replacing(destination) as file:
         if destination.lower().endswith((".parquet", ".pq")):
-            _as_parquet(_alike(parts), file)
+            _write_parquet(_with_same_columns(parts), file)
         else:
-            _as_csv(_alike(parts), file, escape)
+            _write_csv(_with_same_columns(parts), file, escape)
 
 
-def _alike(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+def _with_same_columns(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """Yield each part with its columns in the order of the first part's, and raise if their names differ."""
     columns = None
     for part in parts:
         columns = list(part.columns) if columns is None else columns
@@ -34,12 +39,12 @@ def _alike(parts: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
         yield part[columns]
 
 
-def _as_csv(parts: Iterator[pd.DataFrame], file: IO[bytes], escape: bool) -> None:
-    for place, part in enumerate(parts):
-        file.write(frame_csv(part, escape=escape, header=not place))
+def _write_csv(parts: Iterator[pd.DataFrame], file: IO[bytes], escape: bool) -> None:
+    for index, part in enumerate(parts):
+        file.write(frame_csv(part, escape=escape, header=not index))
 
 
-def _as_parquet(parts: Iterator[pd.DataFrame], file: IO[bytes]) -> None:
+def _write_parquet(parts: Iterator[pd.DataFrame], file: IO[bytes]) -> None:
     try:
         tables = (
             pa.Table.from_pandas(part, preserve_index=False).replace_schema_metadata() for part in parts

@@ -1,4 +1,7 @@
-"""The chosen transforms: their formulas as a table, and their columns."""
+"""Exporting the chosen transforms: a table of their formulas, and the transformed columns.
+
+A transform is a `Curve`: a line or a fractional polynomial of a numeric predictor, with a column for each power.
+"""
 
 from collections.abc import Iterable
 
@@ -8,7 +11,11 @@ from woe_core.models.curve import Curve
 
 
 def formula_table(curves: Iterable[Curve]) -> pd.DataFrame:
-    """x is first held within `lowest` and `highest`; a missing or special x is replaced by `median`."""
+    """Return a table with a row for each transformed column, giving its formula and what is needed to apply it.
+
+    Before the formula is applied, x is clipped to `lowest` and `highest`, and a missing or special x is replaced by
+    `median`.
+    """
     rows = [
         (
             curve.predictor,
@@ -45,5 +52,6 @@ def _column_names(curve: Curve) -> list[str]:
 
 
 def transformed_columns(frame: pd.DataFrame, curves: Iterable[Curve]) -> pd.DataFrame:
+    """Return the transformed values of the rows of `frame`, in columns named like age_fp_1 and age_fp_2."""
     pairs = (zip(_column_names(curve), curve.columns(*curve.values(frame)), strict=False) for curve in curves)
     return pd.DataFrame({name: column for pair in pairs for name, column in pair}, index=frame.index)
