@@ -1,1 +1,1 @@
-"""Binnings, and the ways to find, edit and check them."""
+"""This package holds binnings, and the ways to find, edit and check them."""

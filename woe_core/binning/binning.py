@@ -1,4 +1,9 @@
-"""`Binning`: what a caller reads, applies and edits."""
+"""This module holds `Binning`, the object that a caller reads, applies and edits.
+
+Its state is in the base class `Bins`. A cell is one interval, level, pair or special code, or the place of missing
+or of unseen values. A bin is a group of cells, and `bin_of` gives the bin of each cell. Public methods number the
+bins from 1, whereas the state numbers them from 0.
+"""
 
 import math
 from collections.abc import Iterable
@@ -30,7 +35,8 @@ from woe_core.wording import counted, listed
 )
 @dataclass(frozen=True, repr=False)
 class Binning(Bins, Plotted):
-    """One predictor's bins: their rules, counts and WOE. It never changes: each edit returns a new one.
+    """A binning holds one predictor's bins: their rules, counts and WOE. It never changes: an edit returns a new
+    one.
 
     Bins are numbered from 1, as in the index of `table`. `predictor` is the column's name, `note` the analyst's, and
     `method` tells how the bins were made.
@@ -48,27 +54,31 @@ class Binning(Bins, Plotted):
 
     @property
     def iv(self) -> float:
-        """`sum((g - b) WOE)`, averaged over the splits of a target with more than two levels."""
+        """Return the information value, `sum((g - b) WOE)`.
+
+        Here g and b are a bin's shares of the events and the non-events. For a target with more than two levels, the
+        IV is the mean over the target's splits.
+        """
         return float(self.ivs.sum(axis=0).mean())
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each bin that holds training rows."""
+        """Return a table with a row for each bin that holds training rows."""
         return bin_table(self)
 
     @property
     def statistics(self) -> dict[str, float]:
-        """The bins' figures by name, such as "iv", "x_stat", "lrcs", "ks" and "somers_d"."""
+        """Return the bins' statistics by name, such as "iv", "x_stat", "lrcs", "ks" and "somers_d"."""
         return bin_statistics(self)
 
     @property
     def warnings(self) -> list[str]:
-        """Small, empty and adjusted bins, what was pooled, and a suspiciously high IV."""
+        """Return sentences on small, empty and adjusted bins, on what was pooled, and on a suspiciously high IV."""
         return bin_warnings(self)
 
     @property
     def cuts(self) -> tuple[float, ...]:
-        """The cuts of a numeric predictor. A value at a cut belongs to the bin above it."""
+        """Return the cuts of a numeric predictor; any other has none. A value at a cut belongs to the bin above it."""
         return self.cells.cuts if isinstance(self.cells, Intervals) else ()
 
     def transform(self, frame: Scorable, *, bins: bool = False) -> pd.DataFrame:
@@ -96,6 +106,12 @@ class Binning(Bins, Plotted):
         return result
 
     def columns_for(self, numbers: Indices, bins: bool) -> dict[str, Any]:
+        """Return the columns of `transform` by name.
+
+        Args:
+            numbers: each row's bin, from 0.
+            bins: whether to add the column of bin numbers, which count from 1.
+        """
         columns: dict[str, Any] = {f"{self.predictor}_bin": numbers + 1} if bins else {}
         by_bin = by_split(f"{self.predictor}_woe", self.convention.shown(self.woe))
         return columns | {name: woe[numbers] for name, woe in by_bin.items()}
@@ -133,10 +149,12 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        chosen = {self._place(number) for number in bins}
+        chosen = {self._index_of_bin(number) for number in bins}
         if len(chosen) < 2:
             raise WoeError("Choose at least two bins to merge.")
-        return self._edited(len(self.counts) if number in chosen else number for number in self.bin_of)
+        return self._regroup_by_hand(
+            len(self.counts) if number in chosen else number for number in self.bin_of
+        )
 
     def split(self, bin: int, at: Any, *, data: Dataset | None = None) -> Self:
         """Split a bin in two.
@@ -149,13 +167,13 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        place = self._place(bin)
+        place = self._index_of_bin(bin)
         if not isinstance(self.cells, Intervals):
-            cells = self._cells_of(at)
+            cells = self._find_level_cells(at)
             if not set(cells) < set(self.members[place]):
                 raise WoeError(f"To split bin {bin}, name some of its levels, but not all.")
             return self.move_cells(cells, None)
-        cut = _finite(at)
+        cut = _parse_cut(at)
         cell = int(np.searchsorted(self.cuts, cut, side="right"))
         if cut in self.cuts or self.bin_of[cell] != place:
             raise WoeError(
@@ -181,7 +199,7 @@ class Binning(Bins, Plotted):
         cuts = list(self.cuts)
         low = [-math.inf, *cuts][place]
         high = [*cuts, math.inf][place + 1]
-        cuts[place] = _finite(to)
+        cuts[place] = _parse_cut(to)
         if not low < cuts[place] < high:
             raise WoeError(
                 f"The cut at {number_text(cut)} must stay between {number_text(low)} and {number_text(high)}. "
@@ -199,12 +217,12 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        wanted = sorted({_finite(cut) for cut in cuts})
-        old = self._intervals()
-        kept = dict(zip(old.bounds, self.bin_of, strict=False))
-        bounds = replace(old, cuts=tuple(wanted)).bounds
-        groups = [kept.get(span, len(self.counts) + place) for place, span in enumerate(bounds)]
-        return self._recut(wanted, [*groups, *self.bin_of[old.regular :]], data)
+        new_cuts = sorted({_parse_cut(cut) for cut in cuts})
+        old_intervals = self._require_intervals()
+        bin_by_bounds = dict(zip(old_intervals.bounds, self.bin_of, strict=False))
+        bounds = replace(old_intervals, cuts=tuple(new_cuts)).bounds
+        groups = [bin_by_bounds.get(span, len(self.counts) + place) for place, span in enumerate(bounds)]
+        return self._recut(new_cuts, [*groups, *self.bin_of[old_intervals.regular :]], data)
 
     def move(self, levels: Any, to: int | None = None) -> Self:
         """Move levels or special codes to another bin.
@@ -216,7 +234,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        return self.move_cells(self._cells_of(levels), to)
+        return self.move_cells(self._find_level_cells(levels), to)
 
     def with_missing(self, to: int | Fallback | None) -> Self:
         """Say where missing values go.
@@ -230,7 +248,7 @@ class Binning(Bins, Plotted):
         """
         if isinstance(to, str) and self.by_cell[self.cells.missing].any():
             raise WoeError(f"{self.predictor!r} has missing values in training. Give them a bin, or None.")
-        return self._ruled(self.cells.missing, to, "on_missing")
+        return self._with_destination(self.cells.missing, to, "on_missing")
 
     def with_unseen(self, to: int | Fallback) -> Self:
         """Say where levels go that training did not have.
@@ -241,7 +259,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        return self._ruled(self.cells.unseen, to, "on_unseen")
+        return self._with_destination(self.cells.unseen, to, "on_unseen")
 
     def with_zero_woe(self, bin: int, zero: bool = True) -> Self:
         """Set a bin's WOE to 0, or give it back its own.
@@ -253,7 +271,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        others = set(self.neutral) - {self._place(bin)}
+        others = set(self.neutral) - {self._index_of_bin(bin)}
         return replace(self, neutral=tuple(sorted(others | {bin - 1} if zero else others)), method="edited")
 
     def with_name(self, bin: int, name: str) -> Self:
@@ -266,7 +284,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        names = dict(self.names) | {self._place(bin): name.strip()}
+        names = dict(self.names) | {self._index_of_bin(bin): name.strip()}
         return replace(self, names=tuple(sorted((number, text) for number, text in names.items() if text)))
 
     def with_note(self, note: str) -> Self:
@@ -281,37 +299,50 @@ class Binning(Bins, Plotted):
         return replace(self, note=note.strip())
 
     def move_cells(self, cells: Iterable[int], to: int | None) -> Self:
+        """Move cells to the bin numbered `to`, from 1, or to a new bin if that is None. Return the new binning."""
         groups = np.array(self.bin_of)
-        groups[list(cells)] = len(self.counts) if to is None else self._place(to)
-        return self._edited(groups)
+        groups[list(cells)] = len(self.counts) if to is None else self._index_of_bin(to)
+        return self._regroup_by_hand(groups)
 
-    def _place(self, bin: int) -> int:
+    def _index_of_bin(self, bin: int) -> int:
+        """Check a bin's number, which counts from 1, and return its index from 0."""
         check_whole(f"A bin of {self.predictor!r}", bin, 1, len(self.counts))
         return bin - 1
 
-    def _intervals(self) -> Intervals:
+    def _require_intervals(self) -> Intervals:
         if not isinstance(self.cells, Intervals):
             raise WoeError(f"{self.predictor!r} has levels, not cuts. Move its levels between bins.")
         return self.cells
 
-    def _cells_of(self, levels: Any) -> list[int]:
+    def _find_level_cells(self, levels: Any) -> list[int]:
+        """Return the cells of the given levels or special codes, and refuse any that is unknown.
+
+        The levels of an interaction are pairs of bin numbers, from 1.
+        """
         cells = self.cells
         if isinstance(cells, Pairs):
-            wanted: list[Any] = [levels] if isinstance(levels, tuple) else list(levels)
+            requested: list[Any] = [levels] if isinstance(levels, tuple) else list(levels)
             by_pair = {(a + 1, b + 1): cell for cell, (a, b) in enumerate(cells.pairs)}
-            places = [by_pair.get(pair, -1) for pair in wanted]
+            places = [by_pair.get(pair, -1) for pair in requested]
         else:
-            wanted = list(levels_of(levels, "The levels"))
+            requested = list(levels_of(levels, "The levels"))
             known = (cells.levels if isinstance(cells, Levels) else ()) + cells.special
-            found = match_levels(wanted, known, missing=-1, unseen=-1)[:-1]
-            places = [-1 if place < 0 else int(place) + cells.missing - len(known) for place in found]
-        if unknown := [level for level, place in zip(wanted, places, strict=True) if place < 0]:
+            matches = match_levels(requested, known, missing=-1, unseen=-1)[:-1]
+            places = [-1 if place < 0 else int(place) + cells.missing - len(known) for place in matches]
+        if unknown := [level for level, place in zip(requested, places, strict=True) if place < 0]:
             raise WoeError(f"{self.predictor!r} has no level or special code {listed(unknown)}.")
         if not places:
             raise WoeError("Choose at least one level.")
         return places
 
-    def _ruled(self, cell: int, to: int | Fallback | None, rule: str) -> Self:
+    def _with_destination(self, cell: int, to: int | Fallback | None, rule: str) -> Self:
+        """Send the missing or the unseen cell to a bin, or give it a bin to itself and a fallback rule.
+
+        Args:
+            cell: the missing or the unseen cell.
+            to: a bin's number from 1, None for a new bin, or a fallback rule.
+            rule: the name of the field that holds this cell's fallback rule.
+        """
         if isinstance(to, str):
             check_option("The rule", to, Fallback)
         if to == "worst" and not self.target.is_binary:
@@ -320,10 +351,11 @@ class Binning(Bins, Plotted):
         return replace(self.move_cells([cell], None if isinstance(to, str) else to), **changes)
 
     def _recut(self, cuts: list[float], groups: Iterable[int], data: Dataset | None) -> Self:
+        """Count the training rows between new cuts, and return the binning that groups the new cells by `groups`."""
         if data is None:
             raise WoeError("A new cut needs the rows to be counted again. Pass the training Dataset as data.")
         self.check_target(data)
-        cells = replace(self._intervals(), cuts=tuple(cuts))
+        cells = replace(self._require_intervals(), cuts=tuple(cuts))
         counts = self.count_cells(data, cells)
         if not np.allclose(pooled(counts, np.zeros(cells.size, dtype=np.intp)), self.evidence.totals, atol=0):
             raise WoeError(
@@ -331,11 +363,13 @@ class Binning(Bins, Plotted):
             )
         return self.regrouped(groups, cells, counts, method="edited", remarks=()).checked()
 
-    def _edited(self, groups: Iterable[int]) -> Self:
+    def _regroup_by_hand(self, groups: Iterable[int]) -> Self:
+        """Return the binning that groups the cells by `groups`, marked as edited."""
         return self.regrouped(groups, method="edited", remarks=()).checked()
 
 
-def _finite(value: Any) -> float:
+def _parse_cut(value: Any) -> float:
+    """Return the value as a finite float, with -0.0 as 0.0, or raise a `WoeError`."""
     try:
         number = float(value) + 0.0
     except (TypeError, ValueError):

@@ -1,4 +1,12 @@
-"""The state of a binning, and what follows from it: each bin's counts, WOE and label."""
+"""This module holds the state of a binning, and what follows from it: each bin's counts, WOE and label.
+
+A cell is the smallest unit into which a predictor's values are sorted, and a bin is a group of cells. The regular
+cells come first: intervals, levels, or an interaction's pairs of bins. Then come a cell for each special code, one
+for missing values, and one for levels that training did not have ("unseen").
+
+A split divides the target's levels into two sides, and has a WOE of its own. A binary target has one split, events
+against non-events. A neutral bin is one whose WOE is set to 0.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -18,7 +26,8 @@ from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.woe import Evidence, ZeroCells, has_zero_cell, trend
 from woe_core.wording import counted, listed
 
-# What missing or unseen values get while no training rows share their bin.
+# The rule for missing or unseen values while no training rows share their bin: they get WOE 0, get the WOE of the
+# worst bin, or raise an error.
 Fallback = Literal["zero", "worst", "error"]
 Sign = Literal["event", "non_event"]
 WoeScale = Literal[1, 100]
@@ -27,7 +36,7 @@ Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", 
 
 @dataclass(frozen=True)
 class Convention:
-    """How WOE is shown and exported. Nothing inside changes with it."""
+    """A convention is the sign and scale with which WOE is shown and exported. No calculation changes with it."""
 
     sign: Sign = "event"
     scale: WoeScale = 1
@@ -37,10 +46,12 @@ class Convention:
         check_option("scale", self.scale, WoeScale)
 
     def shown(self, woe: Floats) -> Floats:
+        """Return the WOE with this convention's sign and scale."""
         # Adding 0 turns -0.0 into 0.0.
         return woe * (self.scale if self.sign == "event" else -self.scale) + 0.0
 
     def formula(self, target: Target) -> str:
+        """Return the definition of WOE under this convention, as text for people."""
         sides = ["events", "non-events"] if target.is_binary else ["first side", "second side"]
         top, bottom = sides if self.sign == "event" else sides[::-1]
         log_ratio = f"ln(share of {top} / share of {bottom})"
@@ -49,10 +60,22 @@ class Convention:
 
 @dataclass(frozen=True, repr=False)
 class Bins(PicklesFieldsOnly):
-    """Cells with their counts, grouped into bins. Bins count from 0 here, and from 1 for people.
+    """This holds a predictor's cells with their training counts, and groups them into bins.
 
-    They are numbered by their first cell; those with neither rows nor an interval come last. `row_weights` is as in
-    `Evidence`. `missing_left_out` is the count that `drops_missing` removed, if that is known.
+    Bins count from 0 here, and from 1 for people. They are numbered in the order of their first cells, except that
+    those with neither rows nor an interval come last.
+
+    Attributes:
+        cell_counts: the training counts, by cell and target level.
+        bin_of: the bin of each cell.
+        zero_cells: the rule for the WOE of a bin that lacks a target level.
+        on_missing, on_unseen: what such values get while their bin has no training rows.
+        drops_missing: whether the rows with a missing value are left out of the counts.
+        names: a pair of number and name for each bin that has been given a name.
+        neutral: the bins whose WOE is set to 0.
+        remarks: sentences on what was pooled or left out when the bins were made.
+        row_weights: under sampling weights, how much of each target level's count is one row. Otherwise it is empty.
+        missing_left_out: the count that `drops_missing` removed, if that is known.
     """
 
     predictor: str
@@ -75,14 +98,17 @@ class Bins(PicklesFieldsOnly):
 
     @cached_property
     def by_cell(self) -> Counts:
+        """Return the training counts as an array, by cell and target level."""
         return np.array(self.cell_counts, dtype=float)
 
     @cached_property
     def counts(self) -> Counts:
+        """Return the training counts by bin and target level."""
         return pooled(self.by_cell, np.array(self.bin_of))
 
     @cached_property
     def members(self) -> list[list[int]]:
+        """Return the cells of each bin, in ascending order."""
         members: list[list[int]] = [[] for _ in self.counts]
         for cell, number in enumerate(self.bin_of):
             members[number].append(cell)
@@ -90,58 +116,64 @@ class Bins(PicklesFieldsOnly):
 
     @cached_property
     def filled(self) -> Indices:
-        """The bins that hold training rows."""
+        """Return the numbers of the bins that hold training rows."""
         return np.flatnonzero(self.counts.any(axis=1))
 
     @property
     def regular(self) -> Mask:
-        """Which bins hold an interval, a level or a pair."""
+        """Return a mask of the bins that hold an interval, a level or a pair."""
         return np.array([cells[0] < self.cells.regular for cells in self.members])
 
     @property
     def filled_regular(self) -> Indices:
-        """The regular bins that hold training rows."""
+        """Return the numbers of the regular bins that hold training rows."""
         return self.filled[self.regular[self.filled]]
 
     @property
     def in_order(self) -> bool:
-        """Whether the regular bins are consecutive stretches of an ordered predictor."""
+        """Return whether the regular bins are consecutive stretches of an ordered predictor."""
         return self.cells.ordered and bool((np.diff(self.bin_of[: self.cells.regular]) >= 0).all())
 
     @cached_property
     def evidence(self) -> Evidence:
+        """Return the object that works out WOE and IV against the training totals."""
         return Evidence(self.counts.sum(axis=0), self.target.kind, self.zero_cells, self.row_weights)
 
     @property
     def is_neutral(self) -> Mask:
-        """Which bins are set to WOE 0."""
+        """Return a mask of the bins that are set to WOE 0."""
         return np.isin(np.arange(len(self.counts)), self.neutral)
 
     @property
     def is_adjusted(self) -> Mask:
-        """Which bins have their WOE from the rule for zero cells."""
+        """Return a mask of the bins whose WOE comes from the rule for zero cells."""
         return has_zero_cell(self.counts) & ~self.is_neutral
 
     @cached_property
     def woe(self) -> Floats:
-        """By bin and split, positive where the first side is more frequent than average."""
+        """Return the WOE by bin and split. It is positive where the first side is more frequent than average."""
         woe = self.evidence.woe(self.counts)
         woe[list(self.neutral)] = 0
         return woe
 
     @cached_property
     def ivs(self) -> Floats:
+        """Return the contributions to the IV, by bin and split. A neutral bin contributes 0."""
         ivs = self.evidence.iv(self.counts)
         ivs[list(self.neutral)] = 0
         return ivs
 
     @cached_property
     def labels(self) -> list[str]:
+        """Return each bin's label: its name if it has one, and otherwise a description of its cells."""
         names = dict(self.names)
         return [names.get(number) or self.cells.label(cells) for number, cells in enumerate(self.members)]
 
     def fallback(self, cell: int) -> Fallback | None:
-        """The rule in force for the missing or the unseen cell, if it is not that of an ordinary bin."""
+        """Return the rule in force for the missing or the unseen cell, or None if it just gets its bin's WOE.
+
+        A rule is in force only while the cell's bin has no training rows, and no regular or special cell.
+        """
         number = self.bin_of[cell]
         if self.counts[number].any() or self.members[number][0] < self.cells.missing:
             return None
@@ -149,7 +181,7 @@ class Bins(PicklesFieldsOnly):
 
     @cached_property
     def bin_index(self) -> Indices:
-        """The bin whose WOE each cell gets."""
+        """Return the bin whose WOE each cell gets. It differs from `bin_of` only under the rule "worst"."""
         bin_index = np.array(self.bin_of, dtype=np.intp)
         for cell in (self.cells.missing, self.cells.unseen):
             if self.fallback(cell) == "worst":
@@ -157,43 +189,53 @@ class Bins(PicklesFieldsOnly):
         return bin_index
 
     def locate(self, frame: pd.DataFrame) -> tuple[Indices, Indices]:
-        """Each row's bin, and the number of rows in each cell."""
+        """Return each row's bin, and the number of rows in each cell."""
         cells, rows = self.cells_of(frame)
         return self.bin_index.take(cells), rows
 
     def cells_of(self, frame: pd.DataFrame) -> tuple[Indices, Indices]:
-        """Each row's cell, and the number of rows in each."""
+        """Return each row's cell, and the number of rows in each cell.
+
+        A missing or unseen value whose rule is "error" raises a `WoeError`.
+        """
         cells = self.cells.locate(frame)
         rows = np.bincount(cells, minlength=self.cells.size)
-        for cell, what in self.unknown_cells().items():
+        for cell, description in self.unknown_cells().items():
             if rows[cell] and self.fallback(cell) == "error":
                 raise WoeError(
-                    f"{self.predictor!r} has {what} in {counted(rows[cell], 'row')}, first in row "
+                    f"{self.predictor!r} has {description} in {counted(rows[cell], 'row')}, first in row "
                     f"{(cells == cell).argmax() + 1:,}, and its rule for that is an error. Correct it, or choose a bin."
                 )
         return cells, rows
 
     def findings(self, rows: Indices) -> list[InputFinding]:
-        """How so many rows in each cell differ from the training rows."""
+        """Return the findings that compare new rows with the training rows: their new values, and their spread.
 
-        def given(cell: int) -> str:
+        Args:
+            rows: the number of new rows in each cell.
+        """
+
+        def describe_woe_given(cell: int) -> str:
             return "WOE 0" if self.fallback(cell) == "zero" else f"the WOE of bin {self.bin_index[cell] + 1}"
 
         def label(number: int) -> str:
             return f"bin {number + 1}, {self.labels[number][:60]}"
 
         new_values = [
-            NewValues(self.predictor, int(rows[cell]), what, given(cell))
-            for cell, what in self.unknown_cells().items()
+            NewValues(self.predictor, int(rows[cell]), description, describe_woe_given(cell))
+            for cell, description in self.unknown_cells().items()
             if rows[cell]
         ]
         is_numeric = isinstance(self.cells, Intervals)
         return [
             *new_values,
-            Spread(self.predictor, self._training_spread, self._spread(rows), label, is_numeric),
+            Spread(
+                self.predictor, self._training_spread, self._rows_by_bin_and_kind(rows), label, is_numeric
+            ),
         ]
 
-    def _spread(self, rows: Indices | Floats) -> Floats:
+    def _rows_by_bin_and_kind(self, rows: Indices | Floats) -> Floats:
+        """Turn rows by cell into the regular rows of each bin, then the special, missing and unseen rows."""
         cells = self.cells
         by_bin = np.bincount(self.bin_index[: cells.regular], rows[: cells.regular], len(self.counts))
         return np.append(by_bin, [rows[cells.regular : cells.missing].sum(), *rows[cells.missing :]])
@@ -202,9 +244,10 @@ class Bins(PicklesFieldsOnly):
     def _training_spread(self) -> Floats:
         rows = self.by_cell.sum(axis=1)
         rows[self.cells.missing] += self.missing_left_out or 0
-        return self._spread(rows)
+        return self._rows_by_bin_and_kind(rows)
 
     def unknown_cells(self) -> dict[int, str]:
+        """Return the cells for values that training did not have, each with a description for messages."""
         cells = self.cells
         unknown = (
             {}
@@ -218,17 +261,19 @@ class Bins(PicklesFieldsOnly):
         )
 
     def count_cells(self, data: Dataset, cells: AnyCells) -> Counts:
+        """Count the data by cell and target level, without the missing rows if these bins drop them."""
         counts = data.count(cells).copy()
         if self.drops_missing:
             counts[cells.missing] = 0
         return counts
 
     def count(self, data: Dataset) -> Counts:
-        """Other rows' counts in these bins."""
+        """Count other rows in these bins, by bin and target level."""
         self.check_target(data)
         return pooled(self.count_cells(data, self.cells), self.bin_index, len(self.counts))
 
     def check_target(self, data: Dataset) -> None:
+        """Raise a `WoeError` unless the data has the target that these bins were made for."""
         if data.target != self.target:
             raise WoeError(
                 f"The bins of {self.predictor!r} were made for the {self.target.kind} target "
@@ -242,15 +287,24 @@ class Bins(PicklesFieldsOnly):
         counts: Counts | None = None,
         **changes: Any,
     ) -> Self:
-        """A group that goes by a present bin's number keeps that bin's name and neutral WOE."""
+        """Return a copy whose cells are grouped into new bins, which are numbered afresh.
+
+        A cut between two intervals of the same group is removed.
+
+        Args:
+            groups: a group number for each cell. A group that goes by a present bin's number keeps that bin's name,
+                and stays neutral if that bin is.
+            cells, counts: new cells, and their counts by target level. By default the present ones are kept.
+            changes: other fields to replace.
+        """
         cells = cells or self.cells
         counts = self.by_cell if counts is None else counts
-        cells, counts, ids = _without_idle_cuts(cells, counts, np.fromiter(groups, dtype=np.intp))
-        old, first_cells, places = np.unique(ids, return_index=True, return_inverse=True)
+        cells, counts, group_ids = _without_idle_cuts(cells, counts, np.fromiter(groups, dtype=np.intp))
+        distinct_ids, first_cells, places = np.unique(group_ids, return_index=True, return_inverse=True)
         is_interval = (first_cells < cells.regular) & isinstance(cells, Intervals)
         order = np.lexsort((first_cells, ~(pooled(counts, places).any(axis=1) | is_interval)))
         numbers = order.argsort()
-        renumbered = dict(zip(old.tolist(), numbers.tolist(), strict=True))
+        renumbered = dict(zip(distinct_ids.tolist(), numbers.tolist(), strict=True))
         return replace(
             self,
             cells=cells,
@@ -262,14 +316,14 @@ class Bins(PicklesFieldsOnly):
         )
 
     def joined(self, numbers: Indices, groups: Indices) -> Self:
-        """With those of the bins `numbers` joined that have the same entry in `groups`."""
+        """Return a copy in which those of the bins `numbers` that have the same entry in `groups` are joined."""
         bins = np.arange(len(self.counts))
         shared = np.bincount(groups)[groups] > 1
         bins[numbers[shared]] = len(bins) + groups[shared]
         return self.regrouped(bins[list(self.bin_of)])
 
     def checked(self) -> Self:
-        """Refuse bins whose WOE is undefined."""
+        """Return these bins unchanged, or raise a `WoeError` if their WOE is undefined."""
         if absent := [
             level for level, n in zip(self.target.levels, self.evidence.totals, strict=True) if not n
         ]:
@@ -286,6 +340,7 @@ class Bins(PicklesFieldsOnly):
 
 
 def _without_idle_cuts(cells: AnyCells, counts: Counts, groups: Indices) -> tuple[AnyCells, Counts, Indices]:
+    """Remove each cut between two intervals of the same group, and return the new cells, counts and groups."""
     if not isinstance(cells, Intervals):
         return cells, counts, groups
     starts = np.ones(cells.size, dtype=bool)

@@ -1,4 +1,8 @@
-"""A binning for people: its table, its statistics and its warnings."""
+"""This module describes a binning for people: its table, its statistics and its warnings.
+
+A neutral bin has its WOE set to 0. A bin with a zero cell lacks a target level, so its WOE is adjusted. A function
+that returns "a sentence" returns it in a list, which is empty if there is nothing to say.
+"""
 
 import numpy as np
 import pandas as pd
@@ -21,6 +25,7 @@ _MOST_BINS_TO_NAME = 4
 
 
 def count_columns(target: Target) -> list[str]:
+    """Return the names of the columns that count each target level."""
     return (
         ["events", "non_events"]
         if target.is_binary
@@ -29,11 +34,13 @@ def count_columns(target: Target) -> list[str]:
 
 
 def rate_columns(counts: Counts) -> dict[str, Floats]:
+    """Return the columns of rates by name: the event rate, or a rate for each of more than two target levels."""
     shares = rates(counts, np.nan)
     return {"event_rate": shares[:, 0]} if counts.shape[1] == 2 else by_split("rate", shares)
 
 
 def bin_table(bins: Bins) -> pd.DataFrame:
+    """Return a table with a row for each bin that holds training rows, indexed by the bin's number from 1."""
     rows = bins.filled
     kind = bins.target.kind
     counts = bins.counts[rows]
@@ -57,18 +64,19 @@ def bin_table(bins: Bins) -> pd.DataFrame:
 
 
 def bin_statistics(bins: Bins) -> dict[str, float]:
+    """Return every statistic of the bins that applies to their kind of target, by name."""
     counts = bins.counts[bins.filled]
     ordered = len(bins.filled_regular) if bins.in_order else 0
     return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
 
 
 def redundant_figures(target: Target) -> list[str]:
-    """Those that only repeat another figure, and so are not shown."""
+    """Return the names of the statistics that only repeat another, and so are not shown."""
     return ["log_p", *(("min_iv", "max_iv", "model_c") if target.is_binary else ())]
 
 
 def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
-    """The mean of each bin's ordinary, finite values of a numeric predictor."""
+    """Return the weighted mean of a numeric predictor in each bin, over its finite values that are not special."""
     assert isinstance(bins.cells, Intervals)
     cells = bins.cells.locate(data.frame)
     weights = data.weights
@@ -76,14 +84,17 @@ def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
     kept = (cells < bins.cells.regular) & np.isfinite(values)
     bin_index = bins.bin_index[cells[kept]]
     sizes = weights[kept]
-    sums, rows = (np.bincount(bin_index, each, len(bins.counts)) for each in (sizes * values[kept], sizes))
+    sums, rows = (
+        np.bincount(bin_index, row_values, len(bins.counts)) for row_values in (sizes * values[kept], sizes)
+    )
     return pd.Series(ratio(sums, rows, np.nan), np.arange(len(bins.counts)) + 1, name="mean")
 
 
 def bin_warnings(bins: Bins) -> list[str]:
+    """Return the bins' remarks, then sentences on a high IV and on small, neutral, adjusted and empty bins."""
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
-        f"bin {number + 1} has {_rows(bins, sizes[number])}"
+        f"bin {number + 1} has {_describe_rows(bins, sizes[number])}"
         for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~neutral_for_size(bins))
     ]
     empty = [
@@ -93,54 +104,58 @@ def bin_warnings(bins: Bins) -> list[str]:
     return [
         *bins.remarks,
         *high_iv_notes(float(bins.ivs.sum(axis=0).mean())),
-        *_sentence(small, f"under {SMALL_BIN} rows"),
+        *_join_bin_clauses(small, f"under {SMALL_BIN} rows"),
         *neutral_notes(bins),
         *zero_cell_notes(bins),
-        *_sentence(empty, "no rows"),
+        *_join_bin_clauses(empty, "no rows"),
     ]
 
 
 def high_iv_notes(iv: float) -> list[str]:
-    """A sentence if the IV is beyond what honest predictors reach."""
+    """Return a sentence if the IV is beyond what honest predictors reach."""
     text = f"An IV of {iv:.2f} is suspiciously high. Check that the value was known before the outcome."
     return [text] if iv > SUSPICIOUS_IV else []
 
 
 def neutral_notes(bins: Bins) -> list[str]:
-    """A sentence on the missing and special bins that are neutral for want of rows, if there are any."""
+    """Return a sentence on the missing and special bins that are neutral for want of rows, if there are any."""
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     tiny = [
-        f"bin {number + 1}, {bins.labels[number]}, has only {_rows(bins, sizes[number])}, so its WOE is 0"
+        f"bin {number + 1}, {bins.labels[number]}, has only {_describe_rows(bins, sizes[number])}, so its WOE is 0"
         for number in np.flatnonzero(neutral_for_size(bins))
     ]
-    return _sentence(tiny, "too few rows")
+    return _join_bin_clauses(tiny, "too few rows")
 
 
 def zero_cell_notes(bins: Bins) -> list[str]:
-    """A sentence on the bins whose WOE is adjusted, if there are any."""
+    """Return a sentence on the bins whose WOE is adjusted, if there are any."""
     lacking = [
-        f"bin {number + 1} has no {_lacking(bins.target, bins.counts[number])}, so its WOE is adjusted"
+        f"bin {number + 1} has no {_describe_absent_levels(bins.target, bins.counts[number])}, so its WOE is adjusted"
         for number in np.flatnonzero(bins.is_adjusted)
     ]
-    return _sentence(lacking, "a zero cell")
+    return _join_bin_clauses(lacking, "a zero cell")
 
 
 def adjustments(bins: Bins) -> list[str]:
-    """All that was pooled, left out or adjusted, in sentences that name the predictor."""
+    """Return sentences on all that was pooled, left out or adjusted. Each names the predictor."""
     return about(bins, [*bins.remarks, *neutral_notes(bins), *zero_cell_notes(bins)])
 
 
 def about(bins: Bins, sentences: list[str]) -> list[str]:
-    """The sentences, each after the predictor's name."""
+    """Return the sentences with the predictor's name before each."""
     return [f"{bins.predictor!r}: {sentence}" for sentence in sentences]
 
 
-def _rows(bins: Bins, effective: float) -> str:
-    """Under sampling weights the table shows larger counts than the rows behind them."""
+def _describe_rows(bins: Bins, effective: float) -> str:
+    """Return a number of effective rows in words.
+
+    Under sampling weights they are called sampled rows, since the table shows larger counts than the rows behind
+    them.
+    """
     return counted(round(effective), "sampled row") if bins.row_weights else counted(effective, "row")
 
 
-def _lacking(target: Target, counts: Counts) -> str:
+def _describe_absent_levels(target: Target, counts: Counts) -> str:
     if target.is_binary:
         return "non-events" if counts[0] else "events"
     return "rows of " + ", ".join(
@@ -148,8 +163,9 @@ def _lacking(target: Target, counts: Counts) -> str:
     )
 
 
-def _sentence(parts: list[str], what: str) -> list[str]:
-    text = "; ".join(parts[:_MOST_BINS_TO_NAME])
-    if len(parts) > _MOST_BINS_TO_NAME:
-        text += f"; {len(parts):,} bins in all have {what}"
-    return [f"B{text[1:]}."] if parts else []
+def _join_bin_clauses(clauses: list[str], problem: str) -> list[str]:
+    """Join the first few clauses into a sentence, and count the bins if there are more. Each must begin with "bin"."""
+    text = "; ".join(clauses[:_MOST_BINS_TO_NAME])
+    if len(clauses) > _MOST_BINS_TO_NAME:
+        text += f"; {len(clauses):,} bins in all have {problem}"
+    return [f"B{text[1:]}."] if clauses else []

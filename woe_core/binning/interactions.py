@@ -1,4 +1,7 @@
-"""Crossing two binned predictors."""
+"""This module crosses two binned predictors into an interaction.
+
+The two predictors are the interaction's sides. Its levels are pairs of bins, one from each side.
+"""
 
 from dataclasses import replace
 
@@ -55,13 +58,14 @@ def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
 
 
 def side_of(binning: Binning) -> Grouping:
+    """Return a binning as one side of an interaction: its cells, and the bin whose WOE each of them gets."""
     if isinstance(binning.cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is an interaction already. Cross two plain predictors.")
     return Grouping(binning.cells, tuple(binning.bin_index.tolist()))
 
 
 def pair_table(binning: Binning) -> pd.DataFrame:
-    """For each pair of an interaction: its two labels, its own count and rate, and its bin's WOE."""
+    """Return a row for each pair of an interaction, with its two labels, its count and rate, and its bin's WOE."""
     cells = binning.cells
     if not isinstance(cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is not an interaction.")
@@ -82,5 +86,5 @@ def pair_table(binning: Binning) -> pd.DataFrame:
 
 
 def iv_gain(crossed: Binning, first: Binning, second: Binning) -> float:
-    """What the interaction adds to the IV of the better parent."""
+    """Return what the interaction adds to the IV of the better parent."""
     return crossed.iv - max(first.iv, second.iv)

@@ -1,4 +1,8 @@
-"""`manual`: bins from given cuts or groups, also as other packages write them."""
+"""This module holds `manual`, which makes bins from given cuts or groups, also as other packages write them.
+
+A cell is one interval, level or special code, or the place of missing or of unseen values. A bin is a group of
+cells.
+"""
 
 import math
 from collections.abc import Iterable
@@ -28,10 +32,11 @@ from woe_core.wording import listed
 Closed = Literal["left", "right"]
 
 # scorecardpy joins the values of one bin with this.
-_JOINT = "%,%"
+_VALUE_SEPARATOR = "%,%"
 # What scorecardpy and toad call a missing value.
 _BLANKS = (None, "missing", "nan")
-# A step past a cut is in its seventh digit, which single precision still tells apart; but never more than this.
+# To close an interval on the right, its cut moves up in the seventh digit, which single precision still tells apart.
+# It never moves by more than this.
 _LARGEST_STEP = 1e-3
 
 
@@ -47,7 +52,9 @@ def manual(
     zero_cells: ZeroCells = "half_row",
     keep_thin: bool = False,
 ) -> Binning:
-    """Bins that you state, with no search. It takes the splits and breaks of optbinning, toad and scorecardpy.
+    """Make bins as you state them, with no search.
+
+    It takes the splits and breaks of optbinning, toad and scorecardpy.
 
     Missing values and special codes get bins of their own, unless a group names them.
 
@@ -76,24 +83,28 @@ def manual(
     check_option("zero_cells", zero_cells, ZeroCells)
     name = str(predictor)
     cells = data.fine_table(name, Classing())[0]
-    given = cuts if isinstance(cells, Intervals) else groups
-    if given is None or (cuts is not None and groups is not None):
+    cuts_or_groups = cuts if isinstance(cells, Intervals) else groups
+    if cuts_or_groups is None or (cuts is not None and groups is not None):
         raise WoeError(
             f"{name!r} is numeric, so give it cuts and no groups. To group its values, make it categorical."
             if isinstance(cells, Intervals)
             else f"{name!r} has levels, so give it groups and no cuts. To cut it, make it numeric."
         )
-    if isinstance(given, str | dict) or not isinstance(given, Iterable):
-        raise WoeError(f"Give a list, such as cuts=[25, 40] or groups=[['a', 'b'], ['c']], not {given!r}.")
-    items = list(map(_values_in, given))
-    cells, joined = (
-        _cut(data, cells, items, closed) if isinstance(cells, Intervals) else _grouped(cells, items)
+    if isinstance(cuts_or_groups, str | dict) or not isinstance(cuts_or_groups, Iterable):
+        raise WoeError(
+            f"Give a list, such as cuts=[25, 40] or groups=[['a', 'b'], ['c']], not {cuts_or_groups!r}."
+        )
+    items = list(map(_parse_item, cuts_or_groups))
+    cells, cell_groups = (
+        _cells_from_cuts(data, cells, items, closed)
+        if isinstance(cells, Intervals)
+        else _cells_from_groups(cells, items)
     )
     binning = with_codes_grouped(
         each_cell_alone(name, data, cells, data.count(cells)), data.role(name).special_groups
     )
     bins = np.array(binning.bin_of)
-    for number, members in enumerate(joined, len(binning.counts)):
+    for number, members in enumerate(cell_groups, len(binning.counts)):
         bins[members] = number
     binning = binning.regrouped(bins, method="edited", zero_cells=zero_cells)
     binning = (without_missing(binning) if missing == "drop" else binning).checked()
@@ -102,36 +113,41 @@ def manual(
     return binning
 
 
-def _values_in(item: Any) -> list[str | None]:
-    """One cut or group as levels, with None for a blank."""
+def _parse_item(item: Any) -> list[str | None]:
+    """Return the values of one cut or group as levels, with None for a blank."""
     if isinstance(item, str):
-        item = item.split(_JOINT)
+        item = item.split(_VALUE_SEPARATOR)
     return list(map(level_of, item if isinstance(item, Iterable) else [item]))
 
 
-def _cut(
+def _cells_from_cuts(
     data: Dataset, cells: Intervals, items: list[list[str | None]], closed: Closed
 ) -> tuple[Intervals, list[list[int]]]:
-    """The intervals, and the cells that share a bin. A cut joined to "missing" ends the bin that takes those."""
+    """Return the intervals for the given cuts, and lists of the cells that share a bin.
+
+    If a cut is joined to "missing", missing values go into the bin that ends at that cut.
+    """
     edges = set()
-    with_missing = None
+    cut_with_missing = None
     for values in items:
         numbers = [number_in(str(value)) for value in values if value not in _BLANKS]
         if None in numbers or len(numbers) > 1:
             raise WoeError(f"A cut cannot be {listed(values)}. Give one number for each.")
         edges |= {number + 0.0 for number in numbers if number is not None}
         if numbers and len(values) > 1:
-            with_missing = numbers[0]
+            cut_with_missing = numbers[0]
     cuts = sorted(filter(math.isfinite, edges))
-    joined = [] if with_missing is None else [int(np.searchsorted(cuts, with_missing))]
+    intervals_with_missing = (
+        [] if cut_with_missing is None else [int(np.searchsorted(cuts, cut_with_missing))]
+    )
     if closed == "right":
         cuts = [_just_above(data, cells, cut) for cut in cuts]
     cells = replace(cells, cuts=tuple(dict.fromkeys(cuts)))
-    return cells, [[place, cells.missing] for place in joined]
+    return cells, [[place, cells.missing] for place in intervals_with_missing]
 
 
 def _just_above(data: Dataset, cells: Intervals, cut: float) -> float:
-    """A short number above the cut, with no training value between the two."""
+    """Return a number with few digits just above the cut, with no training value between the two."""
     precision = np.float32 if data.has_single_precision(cells.column) else np.float64
     nearest = float(np.nextafter(precision(cut), precision("inf")))
     step = min(_LARGEST_STEP, 10.0 ** (math.floor(math.log10(abs(cut) or 1)) - 6))
@@ -142,20 +158,28 @@ def _just_above(data: Dataset, cells: Intervals, cut: float) -> float:
     return nearest
 
 
-def _grouped(cells: Levels, items: list[list[str | None]]) -> tuple[Levels, list[list[int]]]:
-    """A level that has no training rows keeps its place, for later rows."""
+def _cells_from_groups(cells: Levels, items: list[list[str | None]]) -> tuple[Levels, list[list[int]]]:
+    """Return the levels for the given groups, and lists of the cells that share a bin.
+
+    A named level that has no training rows still gets a cell, for later rows. The last list has the levels that no
+    group names.
+    """
     named = list(dict.fromkeys(value for values in items for value in values if value is not None))
     places = match_levels(named, cells.levels + cells.special, missing=-2, unseen=-1)
-    new = [value for value, place in zip(named, places, strict=False) if place == -1 and value not in _BLANKS]
-    cells = replace(cells, levels=(*cells.levels, *new))
-    found = match_levels(named, cells.levels + cells.special, missing=cells.missing, unseen=cells.missing)
-    cell_of = dict(zip([*named, None], found.tolist(), strict=True))
-    joined = [sorted({cell_of[value] for value in values}) for values in items]
-    times = np.bincount([cell for members in joined for cell in members], minlength=cells.size)
-    if twice := np.flatnonzero(times > 1).tolist():
+    new_levels = [
+        value for value, place in zip(named, places, strict=False) if place == -1 and value not in _BLANKS
+    ]
+    cells = replace(cells, levels=(*cells.levels, *new_levels))
+    named_cells = match_levels(
+        named, cells.levels + cells.special, missing=cells.missing, unseen=cells.missing
+    )
+    cell_of = dict(zip([*named, None], named_cells.tolist(), strict=True))
+    cell_groups = [sorted({cell_of[value] for value in values}) for values in items]
+    times_named = np.bincount([cell for members in cell_groups for cell in members], minlength=cells.size)
+    if twice := np.flatnonzero(times_named > 1).tolist():
         raise WoeError(f"{cells.label(twice)} is in two groups of {cells.column!r}. Name each level once.")
-    if new:
-        warn([f"{cells.column!r} has no training rows of {listed(new)}. Check the spelling."])
-    if others := np.flatnonzero(times[: cells.regular] == 0).tolist():
+    if new_levels:
+        warn([f"{cells.column!r} has no training rows of {listed(new_levels)}. Check the spelling."])
+    if others := np.flatnonzero(times_named[: cells.regular] == 0).tolist():
         warn([f"In {cells.column!r}, no group names {cells.label(others)}. That is one more bin."])
-    return cells, [*joined, others]
+    return cells, [*cell_groups, others]

@@ -1,4 +1,9 @@
-"""Before any search: pooling the levels that are too small, and making tiny missing and special bins neutral."""
+"""This module prepares bins for a search: it pools small levels, and makes tiny missing and special bins neutral.
+
+A neutral bin has its WOE set to 0. A regular bin holds intervals, levels or pairs, and not just missing or special
+values. A bin is thin if it has too few rows for a WOE of its own. Effective rows are the rows that the counts are
+worth as evidence, once sampling weights are taken out.
+"""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,7 +23,7 @@ MOST_LEVELS = 1000
 
 
 def tiny_bins(bins: Bins) -> Mask:
-    """The bins of missing and special values that are too thin to estimate, and not clearly different."""
+    """Return a mask of the missing and special bins that are too thin to estimate, and not clearly different."""
     tiny = np.zeros(len(bins.counts), dtype=bool)
     evidence = bins.evidence
     tiny[~bins.regular] = lacks_evidence(
@@ -28,7 +33,7 @@ def tiny_bins(bins: Bins) -> Mask:
 
 
 def neutral_for_size(bins: Bins) -> Mask:
-    """The tiny bins that have WOE 0."""
+    """Return a mask of the tiny bins that have WOE 0."""
     return tiny_bins(bins) & bins.is_neutral
 
 
@@ -38,7 +43,10 @@ def neutral_by_hand(bins: Bins) -> Mask:
 
 
 def with_tiny_bins_neutral(bins: AnyBins) -> AnyBins:
-    """Else one blank that happened to be an event would mark every later blank as the worst."""
+    """Return the bins with the WOE of each tiny missing or special bin set to 0.
+
+    Otherwise one blank that happened to be an event would mark every later blank as the worst.
+    """
     return replace(bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(tiny_bins(bins)).tolist()})))
 
 
@@ -56,15 +64,17 @@ def with_small_levels_pooled(
     numbers = bins.filled_regular
     counts = bins.counts[numbers]
     evidence = bins.evidence
-    least_size = max(share * evidence.totals.sum() * (1 - ROUNDING), _ceiling(counts, in_order))
+    least_size = max(
+        share * evidence.totals.sum() * (1 - ROUNDING), _least_size_for_level_limit(counts, in_order)
+    )
 
     def is_too_small(table: Counts, least_size: float = least_size) -> Mask:
         effective = evidence.effective(table)
-        own_events = effective[:, 0] if bins.target.is_binary else effective.min(axis=1)
+        event_counts = effective[:, 0] if bins.target.is_binary else effective.min(axis=1)
         small = (
             (bin_sums(table) < least_size)
             | (bin_sums(effective) < rows - 1e-9)
-            | (own_events < events - 1e-9)
+            | (event_counts < events - 1e-9)
         )
         test = is_thin if in_order else lacks_evidence
         return np.asarray(small | test(effective, evidence.effective_totals) if thin else small)
@@ -73,45 +83,53 @@ def with_small_levels_pooled(
     if len(counts) < 2 or not small.any():
         return bins
     if in_order:
-        groups = _with_neighbours(counts, is_too_small)
-        how = "with their neighbours"
+        groups = _group_with_neighbours(counts, is_too_small)
+        destination = "with their neighbours"
     else:
         groups = np.where(small, small.argmax(), np.arange(len(counts)))
-        how = "into one"
-        # A share only says which levels are rare. It does not bind their pool.
+        destination = "into one"
+        # The least share only says which levels are rare, so their pool need not reach it.
         if not small.all() and is_too_small(counts[small].sum(axis=0, keepdims=True), least_size=0)[0]:
-            groups[small] = home = _most_average(counts, ~small, evidence.totals)
-            how = f"with {bins.labels[numbers[home]][:60]!r}, whose rate is nearest to the average"
+            groups[small] = host = _nearest_to_average(counts, ~small, evidence.totals)
+            destination = f"with {bins.labels[numbers[host]][:60]!r}, whose rate is nearest to the average"
     if len(set(groups.tolist())) == len(groups):
         return bins
-    why = f" to stay within {MOST_LEVELS:,}" if len(counts) > MOST_LEVELS else ""
+    reason = f" to stay within {MOST_LEVELS:,}" if len(counts) > MOST_LEVELS else ""
     largest = counted(bin_sums(evidence.effective(counts[small])).max(), "row")
-    remark = f"{counted(int(small.sum()), 'rare level')} of at most {largest} pooled {how}{why}."
+    remark = f"{counted(int(small.sum()), 'rare level')} of at most {largest} pooled {destination}{reason}."
     return replace(bins.joined(numbers, groups), remarks=(*bins.remarks, remark))
 
 
-def _ceiling(counts: Counts, in_order: bool) -> float:
-    """By a threshold and not by rank, so that levels of equal size are treated alike."""
+def _least_size_for_level_limit(counts: Counts, in_order: bool) -> float:
+    """Return the least size that keeps the number of levels within `MOST_LEVELS`, or 0 if it is within already.
+
+    The limit works by a threshold and not by rank, so that levels of equal size are treated alike.
+    """
     sizes = bin_sums(counts)
     if len(sizes) <= MOST_LEVELS:
         return 0.0
     return float(sizes.sum() / MOST_LEVELS if in_order else np.sort(sizes)[-MOST_LEVELS] * (1 + ROUNDING))
 
 
-def _most_average(counts: Counts, eligible: Mask, totals: Counts) -> int:
+def _nearest_to_average(counts: Counts, eligible: Mask, totals: Counts) -> int:
+    """Return the eligible row of `counts` whose rates are nearest to those of the totals."""
     distances = np.abs(rates(counts) - rates(totals)).sum(axis=1).round(12)
     return int(np.where(eligible, distances, np.inf).argmin())
 
 
-def _with_neighbours(counts: Counts, is_too_small: Callable[[Counts], Mask]) -> Indices:
+def _group_with_neighbours(counts: Counts, is_too_small: Callable[[Counts], Mask]) -> Indices:
+    """Return a group for each row, made by adding up neighbours from the left until they are large enough.
+
+    A last group that stays too small joins the one before it.
+    """
     groups = np.zeros(len(counts), dtype=np.intp)
     group = 0
-    held = np.zeros((1, counts.shape[1]))
-    for row, own in enumerate(counts):
+    group_counts = np.zeros((1, counts.shape[1]))
+    for row, row_counts in enumerate(counts):
         groups[row] = group
-        held = held + own
-        if not is_too_small(held)[0]:
+        group_counts = group_counts + row_counts
+        if not is_too_small(group_counts)[0]:
             group = group + 1
-            held = 0 * held
+            group_counts = 0 * group_counts
     is_last_short = groups[-1] > 0 and is_too_small(pooled(counts, groups)[-1:])[0]
     return np.minimum(groups, groups[-1] - 1) if is_last_short else groups

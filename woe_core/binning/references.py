@@ -1,4 +1,8 @@
-"""Naming a bin by what it holds, so that an edit finds it although the bins were renumbered since it was seen."""
+"""This module names a bin by what it holds, so that an edit finds it even if the bins have been renumbered.
+
+A bin is a group of cells. A cell is one interval, level, pair or special code, or the place of missing or of unseen
+values. A reference describes one cell by its content.
+"""
 
 from collections.abc import Iterable, Sequence
 from math import inf
@@ -7,12 +11,13 @@ from woe_core.binning.bins import Bins
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.errors import WoeError
 
-# A kind and its content, as JSON can hold them: ("range", 0, 5), ("level", "rent") or ("missing",).
+# A reference is a kind and its content, in a form that JSON can hold: ("range", 0, 5), ("level", "rent") or
+# ("missing",).
 CellReference = tuple[str | float | None, ...]
 
 
 def cell_references(cells: AnyCells) -> list[CellReference]:
-    """A reference for each cell. The open end of a range is None.
+    """Return a reference for each cell. The open end of a range is None.
 
     Args:
         cells: a predictor's rules.
@@ -29,31 +34,31 @@ def cell_references(cells: AnyCells) -> list[CellReference]:
 
 
 def find_cells(bins: Bins, references: Iterable[Sequence[object]]) -> list[int]:
-    """The cells that hold what the references name. A range gives every interval that it overlaps.
+    """Return the cells that hold what the references name. A range gives every interval that it overlaps.
 
     Args:
         bins: the present bins.
         references: from `cell_references`, perhaps of earlier bins.
     """
-    known: dict[tuple[object, ...], int] = {
+    cell_by_reference: dict[tuple[object, ...], int] = {
         reference: cell for cell, reference in enumerate(cell_references(bins.cells))
     }
-    found = []
+    matches = []
     for reference in map(tuple, references):
-        if reference in known:
-            found.append(known[reference])
+        if reference in cell_by_reference:
+            matches.append(cell_by_reference[reference])
         elif reference[0] == "range" and isinstance(bins.cells, Intervals):
             lower = reference[1] if isinstance(reference[1], int | float) else -inf
             upper = reference[2] if isinstance(reference[2], int | float) else inf
             bounds = enumerate(bins.cells.bounds)
-            found += [cell for cell, (low, high) in bounds if low < upper and lower < high]
+            matches += [cell for cell, (low, high) in bounds if low < upper and lower < high]
         else:
-            raise _changed(bins)
-    return found
+            raise _bins_changed_error(bins)
+    return matches
 
 
 def find_bin(bins: Bins, references: Iterable[Sequence[object]]) -> int:
-    """The number, from 1, of the one bin that holds all that the references name.
+    """Return the number, from 1, of the one bin that holds all that the references name.
 
     Args:
         bins: the present bins.
@@ -61,11 +66,11 @@ def find_bin(bins: Bins, references: Iterable[Sequence[object]]) -> int:
     """
     numbers = {bins.bin_of[cell] for cell in find_cells(bins, references)}
     if len(numbers) != 1:
-        raise _changed(bins)
+        raise _bins_changed_error(bins)
     return numbers.pop() + 1
 
 
-def _changed(bins: Bins) -> WoeError:
+def _bins_changed_error(bins: Bins) -> WoeError:
     return WoeError(
         f"The bins of {bins.predictor!r} changed before this edit arrived, so it was not made. Make it again."
     )

@@ -1,1 +1,1 @@
-"""Judging predictors and their bins: strength, redundancy and stability."""
+"""This package judges predictors and their bins for strength, redundancy and stability."""

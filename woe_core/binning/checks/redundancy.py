@@ -1,4 +1,4 @@
-"""Which predictors say the same: the correlations of their WOE columns, and their clusters."""
+"""This module finds the predictors that say the same, by correlating their WOE columns and clustering them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -26,9 +26,10 @@ _CELLS_IN_A_BLOCK = 4_000_000
 @public_members("correlations clusters redundant")
 @dataclass(frozen=True, eq=False, repr=False)
 class Redundancy:
-    """`correlations` are those of the WOE columns. `clusters` has a row for each predictor, by cluster and IV.
+    """This is the result of `redundancy`.
 
-    A predictor whose WOE does not vary is in neither.
+    `correlations` are those of the WOE columns. `clusters` has a row for each predictor, sorted by cluster and IV. A
+    predictor whose WOE does not vary is in neither.
     """
 
     correlations: pd.DataFrame
@@ -40,13 +41,13 @@ class Redundancy:
         )
 
     def most_correlated(self, count: int) -> pd.DataFrame:
-        """The correlations among the predictors that are nearest to some other."""
+        """Return the correlations among the `count` predictors that are most strongly correlated with some other."""
         nearest = np.abs(self.correlations.to_numpy() - np.eye(len(self.correlations))).max(axis=0)
         places = np.sort(np.argsort(-nearest, kind="stable")[:count])
         return self.correlations.iloc[places, places]
 
     def redundant(self, *, best: Best = "iv", min_correlation: float = MIN_CORRELATION) -> dict[str, str]:
-        """The predictors to drop in order to keep the best of each cluster.
+        """Return the predictors to drop in order to keep the best of each cluster.
 
         Args:
             best: the one with the highest "iv", or with the lowest 1 - R² "ratio".
@@ -92,28 +93,32 @@ def redundancy(
         1
     """
     check_range("max_eigenvalue", max_eigenvalue, 0.01)
-    given = list(binnings) if isinstance(binnings, Iterable) else [binnings]
-    if not all(isinstance(binning, Binning) for binning in given):
+    all_binnings = list(binnings) if isinstance(binnings, Iterable) else [binnings]
+    if not all(isinstance(binning, Binning) for binning in all_binnings):
         raise WoeError("redundancy takes a list of binnings, such as that of autobin.")
-    if len({binning.predictor for binning in given}) < len(given):
+    if len({binning.predictor for binning in all_binnings}) < len(all_binnings):
         raise WoeError("A predictor has more than one binning. Keep one for each.")
-    steps = 3 * len(given)
+    steps = 3 * len(all_binnings)
 
-    def stage(done_before: int) -> Progress | None:
-        return progress and (lambda done, total: progress(done_before + done * len(given) // total, steps))
+    def stage_progress(done_before: int) -> Progress | None:
+        return progress and (
+            lambda done, total: progress(done_before + done * len(all_binnings) // total, steps)
+        )
 
-    covariances = _covariances(rows_for_model(data), given, stage(0), stage(len(given)))
+    covariances = _covariances(
+        rows_for_model(data), all_binnings, stage_progress(0), stage_progress(len(all_binnings))
+    )
     varied = np.flatnonzero(covariances.diagonal() > 1e-18)
     if not len(varied):
         raise WoeError("No predictor has more than one bin, so there is nothing to correlate.")
     spread = np.sqrt(covariances.diagonal()[varied])
     correlations = np.clip(covariances[np.ix_(varied, varied)] / np.outer(spread, spread), -1, 1)
-    clusters = variable_clusters(correlations, max_eigenvalue, stage(2 * len(given)))
-    ivs = np.array([given[place].iv for place in varied])
+    clusters = variable_clusters(correlations, max_eigenvalue, stage_progress(2 * len(all_binnings)))
+    ivs = np.array([all_binnings[place].iv for place in varied])
     numbers = np.zeros(len(varied), dtype=int)
     for number, members in enumerate(sorted(clusters, key=lambda members: -ivs[members].max()), 1):
         numbers[members] = number
-    names = pd.Index([given[place].predictor for place in varied], name="predictor")
+    names = pd.Index([all_binnings[place].predictor for place in varied], name="predictor")
     figures = dict(
         zip(("r2_own", "r2_nearest", "r2_ratio"), representation(correlations, clusters), strict=True)
     )
@@ -122,24 +127,33 @@ def redundancy(
 
 
 def _covariances(
-    data: Dataset, binnings: list[Binning], located: Progress | None, summed: Progress | None
+    data: Dataset, binnings: list[Binning], on_located: Progress | None, on_summed: Progress | None
 ) -> Floats:
-    """Each row's bin is kept in a byte or two, and WOE is looked up for a block of rows at a time."""
+    """Return the weighted covariance matrix of the binnings' WOE columns.
+
+    To save memory, each row's bin is kept in a byte or two, and WOE is looked up for a block of rows at a time.
+
+    Args:
+        data: the rows.
+        binnings: one for each column.
+        on_located: told the progress of finding each row's bins.
+        on_summed: told the progress of adding up the blocks.
+    """
     shares = data.weights / data.rows
 
-    def centred(binning: Binning) -> tuple[np.ndarray, Floats]:
+    def bins_and_centred_woe(binning: Binning) -> tuple[np.ndarray, Floats]:
         binning.check_target(data)
         bins = binning.locate(data.frame)[0]
         woe = trend(binning.woe)
         return bins.astype(np.min_scalar_type(len(woe))), woe - np.bincount(bins, shares, len(woe)) @ woe
 
-    columns = on_threads(centred, binnings, located)
+    columns = on_threads(bins_and_centred_woe, binnings, on_located)
     covariances = np.zeros((len(binnings), len(binnings)))
-    size = max(1000, _CELLS_IN_A_BLOCK // max(1, len(binnings)))
-    for start in range(0, len(shares) if binnings else 0, size):
-        rows = slice(start, start + size)
+    block_size = max(1000, _CELLS_IN_A_BLOCK // max(1, len(binnings)))
+    for start in range(0, len(shares) if binnings else 0, block_size):
+        rows = slice(start, start + block_size)
         block = np.array([woe.take(bins[rows]) for bins, woe in columns]) * np.sqrt(shares[rows])
         covariances += block @ block.T
-        if summed:
-            summed(min(start + size, len(shares)), len(shares))
+        if on_summed:
+            on_summed(min(start + block_size, len(shares)), len(shares))
     return covariances

@@ -1,4 +1,4 @@
-"""Ranking predictors by their association with the target."""
+"""This module ranks predictors by their association with the target."""
 
 import math
 from collections.abc import Mapping
@@ -19,10 +19,10 @@ from woe_core.stats.counts import ratio
 from woe_core.threads import on_threads
 from woe_core.wording import listed
 
-# Beyond any honest predictor: such a column was probably recorded after the outcome.
+# No honest predictor has so high an x-statistic. Such a column was probably recorded after the outcome.
 LEAK_X_STAT = 0.97
 
-_LEADING = ("lrcs", "df", "p_value", "log_p", "model_c", "u", "x_stat", "iv", "min_iv", "max_iv")
+_LEADING_COLUMNS = ("lrcs", "df", "p_value", "log_p", "model_c", "u", "x_stat", "iv", "min_iv", "max_iv")
 
 
 @public
@@ -38,7 +38,7 @@ def screen(
     missing: MissingRows = "keep",
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each predictor, the most significant first.
+    """Rank the predictors in a table with a row for each, the most significant first.
 
     Thin levels are pooled, and p allows for small cells. `iv_adjusted` is the IV less the share that so many levels
     would have by chance.
@@ -70,37 +70,43 @@ def screen(
     check_whole("seed", seed, 0)
     check_range("alpha", alpha, 0, 1)
     check_option("missing", missing, MissingRows)
-    how = Preparation(missing="drop" if missing == "drop" else "join", classing=Classing(classing, classes))
+    preparation = Preparation(
+        missing="drop" if missing == "drop" else "join", classing=Classing(classing, classes)
+    )
     data.check_predictors()
-    data.count_ahead(how.classing)
+    data.count_ahead(preparation.classing)
     rows_at_hand = max(2, round(data.evidence.effective_totals.sum()))
     if bootstrap and sample_size > rows_at_hand:
         warn([f"Each resample has {rows_at_hand:,} rows, as the table has, and not {sample_size:,}."])
 
-    def figures(name: str) -> dict[str, Any]:
-        cells, counts = data.fine_table(name, how.classing)
+    def screen_predictor(name: str) -> dict[str, Any]:
+        cells, counts = data.fine_table(name, preparation.classing)
         missing_share = counts[cells.missing].sum() / data.rows
-        if needs_missing_rows(data, name, how):
+        if needs_missing_rows(data, name, preparation):
             return {"missing_share": missing_share, "note": "A target level has only missing values."}
-        initial = prepare(data, name, how)
+        initial = prepare(data, name, preparation)
         binning = initial.binning
         rows = initial.evidence.effective(initial.counts)
-        found = binning.statistics
-        found["log_p"] = calibrated_log_p(rows)
-        found["p_value"] = math.exp(found["log_p"])
-        row: dict[str, Any] = {"levels": len(rows)} | {key: found[key] for key in _LEADING if key in found}
+        statistics = binning.statistics
+        statistics["log_p"] = calibrated_log_p(rows)
+        statistics["p_value"] = math.exp(statistics["log_p"])
+        row: dict[str, Any] = {"levels": len(rows)} | {
+            key: statistics[key] for key in _LEADING_COLUMNS if key in statistics
+        }
         row |= {
-            key: value for key, value in found.items() if key.startswith("iv_") or key in ("cramers_v", "ks")
+            key: value
+            for key, value in statistics.items()
+            if key.startswith("iv_") or key in ("cramers_v", "ks")
         }
         row["missing_share"] = missing_share
         if bootstrap:
             p = bootstrap_p_values(rows, bootstrap, min(sample_size, max(2, round(rows.sum()))), seed)
             row |= {"p_mean": p.mean(), "p_std": pd.Series(p).std(), "share_significant": (p < alpha).mean()}
-        beyond_chance = max(0.0, 1 - float(ratio(expected_lrcs(rows), found["lrcs"], 1)))
-        return row | {"note": " ".join(binning.remarks), "iv_adjusted": found["iv"] * beyond_chance}
+        beyond_chance = max(0.0, 1 - float(ratio(expected_lrcs(rows), statistics["lrcs"], 1)))
+        return row | {"note": " ".join(binning.remarks), "iv_adjusted": statistics["iv"] * beyond_chance}
 
     table = pd.DataFrame(
-        on_threads(figures, data.predictors, progress), pd.Index(data.predictors, name="predictor")
+        on_threads(screen_predictor, data.predictors, progress), pd.Index(data.predictors, name="predictor")
     )
     if "lrcs" not in table:
         raise WoeError("Without its missing rows, no predictor has every target level. Keep them.")
@@ -109,7 +115,7 @@ def screen(
 
 
 def suspicious_predictors(screening: pd.DataFrame, duplicates: Mapping[str, str]) -> list[str]:
-    """A sentence on leaks, one on very high IVs, and one for each duplicated column.
+    """Return a sentence on leaks, one on very high IVs, and one for each duplicated column, as far as there are any.
 
     Args:
         screening: from `screen`.
@@ -126,5 +132,5 @@ def suspicious_predictors(screening: pd.DataFrame, duplicates: Mapping[str, str]
 
 
 def likely_leaks(screening: pd.DataFrame) -> list[str]:
-    """Predictors that all but equal the target, and not merely by having a level for every row or two."""
+    """Return the predictors that all but equal the target, and not merely by having a level for every row or two."""
     return list(screening.index[(screening["x_stat"] >= LEAK_X_STAT) & (screening["p_value"] < 0.001)])

@@ -1,4 +1,9 @@
-"""Fixed bins on other rows: a holdout, or one period after another."""
+"""This module checks how fixed bins hold up on other rows: a holdout, or one period after another.
+
+A bin is a group of cells. A cell is one interval, level, pair or special code, or the place of missing or of unseen
+values. Rows are labelled if they have an outcome. An `Evidence` holds a table's totals, and works out WOE against
+them.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -31,7 +36,10 @@ _LEAST_IV = 0.02
 @public_members("summary bins")
 @dataclass(frozen=True, eq=False)
 class Stability:
-    """`bins` has a row for each sample and bin; `summary` has one for each sample."""
+    """This is the result of `stability`.
+
+    `bins` has a row for each sample and bin, and `summary` has one for each sample.
+    """
 
     bins: pd.DataFrame
     summary: pd.DataFrame
@@ -41,7 +49,7 @@ class Stability:
 def stability(
     binning: Binning, data: TableLike, *, date: str | None = None, period: Period = "quarter"
 ) -> Stability:
-    """How other rows fall into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
+    """Show how other rows fall into the bins, as a whole or in each "month", "quarter" or "year" of a `date` column.
 
     The summary gives the PSI against the training rows; U, x-statistic and IV under the training WOE; and the pairs
     of bins whose rates are the other way round than in training by more than chance (z > 1.96).
@@ -79,11 +87,11 @@ def stability(
         counts, names = data.count_by_period(binning.cells, date, period)
         labelled = {name: counts[:, place] for place, name in enumerate(names)}
     unlabelled = data.count_unlabelled(binning.cells, date, period)
-    nothing = np.zeros_like(binning.by_cell)
+    no_counts = np.zeros_like(binning.by_cell)
     if not labelled and not unlabelled:
         raise WoeError(f"{date!r} holds no dates. Choose another column.")
     samples = {
-        name: _Sample(binning, labelled.get(name, nothing), unlabelled.get(name, 0.0), data.evidence)
+        name: _Sample(binning, labelled.get(name, no_counts), unlabelled.get(name, 0.0), data.evidence)
         for name in sorted({*labelled, *unlabelled})
     }
     samples = {name: sample for name, sample in samples.items() if sample.sizes.any()}
@@ -103,7 +111,13 @@ def stability(
 
 @dataclass(frozen=True, eq=False)
 class _Sample(PicklesFieldsOnly):
-    """Other rows by cell: with an outcome, and without. `evidence` is that of their table."""
+    """A sample holds other rows, counted in the cells of a binning.
+
+    Attributes:
+        by_cell: the rows with an outcome, by cell and target level.
+        unlabelled: the rows without an outcome, by cell; or 0 if there are none.
+        evidence: that of the whole table which the rows come from.
+    """
 
     binning: Binning
     by_cell: Counts
@@ -112,12 +126,13 @@ class _Sample(PicklesFieldsOnly):
 
     @classmethod
     def of(cls, binning: Binning, data: Dataset) -> "_Sample":
+        """Count all of the data as one sample."""
         binning.check_target(data)
         unlabelled = data.count_unlabelled(binning.cells).get("all", 0.0)
         return cls(binning, data.count(binning.cells), unlabelled, data.evidence)
 
-    def _by_bin(self, by_cell: Counts) -> Counts:
-        """The last entry has the missing rows that the bins leave out."""
+    def _sum_by_bin(self, by_cell: Counts) -> Counts:
+        """Add up the cells of each bin. One more entry at the end has the missing rows that the bins leave out."""
         bin_index = self.binning.bin_index.copy()
         last = len(self.binning.counts)
         if self.binning.drops_missing:
@@ -126,14 +141,19 @@ class _Sample(PicklesFieldsOnly):
 
     @cached_property
     def counts(self) -> Counts:
-        return self._by_bin(self.by_cell)[:-1]
+        """Return the rows with an outcome, by bin and target level."""
+        return self._sum_by_bin(self.by_cell)[:-1]
 
     @cached_property
     def sizes(self) -> Floats:
-        return self._by_bin(self.by_cell.sum(axis=1) + self.unlabelled)
+        """Return each bin's rows, with or without an outcome, and then the missing rows that the bins leave out."""
+        return self._sum_by_bin(self.by_cell.sum(axis=1) + self.unlabelled)
 
     def sizes_for_psi(self) -> tuple[Floats, Floats]:
-        """In rows, since an empty bin gets half of one."""
+        """Return the size of each bin in training and in this sample.
+
+        The sizes are in rows and not in sampling weights, since the PSI gives an empty bin half a row.
+        """
         binning = self.binning
         actual = self.sizes.copy()
         if binning.missing_left_out is None:
@@ -143,6 +163,7 @@ class _Sample(PicklesFieldsOnly):
         return expected / binning.evidence.mean_row_weight, actual / row_weight
 
     def table(self) -> pd.DataFrame:
+        """Return this sample's rows of `Stability.bins`."""
         binning = self.binning
         sizes = self.sizes[:-1]
         woe = woe_of_other_rows(binning, self.counts, replace(self.evidence, totals=self.counts.sum(axis=0)))
@@ -152,28 +173,29 @@ class _Sample(PicklesFieldsOnly):
         )
 
     def summary(self) -> dict[str, Any]:
+        """Return this sample's row of `Stability.summary`."""
         binning = self.binning
         counts = self.counts
         expected, actual = self.sizes_for_psi()
-        index, smoothed = psi(expected, actual) if actual.any() else (np.nan, False)
+        psi_value, smoothed = psi(expected, actual) if actual.any() else (np.nan, False)
         return {
             "count": self.sizes.sum(),
             "rate": rates(counts.sum(axis=0), np.nan)[0],
-            "psi": index,
+            "psi": psi_value,
             "psi_smoothed": smoothed,
             **holdout_figures(binning.counts, counts, binning.evidence, binning.is_neutral),
-            "order_changes": _reversals(binning, self.evidence.effective(counts)),
+            "order_changes": _describe_reversals(binning, self.evidence.effective(counts)),
         }
 
 
 def stability_summary(binning: Binning, data: Dataset) -> dict[str, Any] | None:
-    """The row of `Stability.summary` for all of `data`; None if no row with an outcome is in a bin."""
+    """Return the row of `Stability.summary` for all of `data`, or None if no row with an outcome is in a bin."""
     sample = _Sample.of(binning, data)
     return sample.summary() if sample.counts.any() else None
 
 
 def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> str:
-    """A warning if the bins lose much of their IV on other rows, and by more than chance; else empty.
+    """Return a warning if the bins lose much of their IV on other rows, and by more than chance; otherwise "".
 
     Args:
         binning: the bins.
@@ -191,12 +213,15 @@ def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> 
 
 
 def sizes_for_psi(binning: Binning, data: Dataset) -> tuple[Floats, Floats]:
-    """The rows in each bin, in training and in `data`. A last entry has the missing rows that the bins leave out."""
+    """Return the rows in each bin, in training and in `data`.
+
+    Each array has one more entry at the end, for the missing rows that the bins leave out.
+    """
     return _Sample.of(binning, data).sizes_for_psi()
 
 
 def woe_of_other_rows(binning: Binning, counts: Counts, evidence: Evidence) -> Floats:
-    """The WOE that other rows would give bins, as it is shown; NaN where they have none.
+    """Return the WOE that other rows would give the bins, as it is shown. A bin without rows gets NaN.
 
     Args:
         binning: gives the rule for zero cells, and the sign and scale.
@@ -208,7 +233,8 @@ def woe_of_other_rows(binning: Binning, counts: Counts, evidence: Evidence) -> F
     return binning.convention.shown(woe)
 
 
-def _reversals(binning: Binning, counts: Counts) -> str:
+def _describe_reversals(binning: Binning, counts: Counts) -> str:
+    """Name the first few pairs of bins whose rates in `counts` reverse the training order by more than chance."""
     rows = binning.filled
     first, second = sides(counts[rows], binning.target.kind)
     swapped = np.zeros((len(rows), len(rows)), dtype=bool)

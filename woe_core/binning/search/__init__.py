@@ -1,1 +1,1 @@
-"""Searching for bins: by collapsing, or for the best grouping under limits."""
+"""This package searches for bins, either by collapsing or for the best grouping under limits."""

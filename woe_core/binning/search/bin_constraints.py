@@ -1,4 +1,4 @@
-"""The shape and limits that the best bins must meet, and the scorecard preset."""
+"""This module holds the shape and limits that the best bins must meet, and the scorecard preset."""
 
 import math
 from dataclasses import dataclass
@@ -15,7 +15,18 @@ Preset = Literal["scorecard"]
 
 @dataclass(frozen=True)
 class BinConstraints:
-    """With `floor_yields`, the preset may keep a clearly different bin of a fifth of `min_share`."""
+    """These constraints say what a search maximises, and which shape and limits its bins must meet.
+
+    Attributes:
+        shape: that of the WOE along an ordered predictor.
+        criterion: what to maximise: "iv", or the likelihood "ll".
+        min_bins, max_bins: limits on the number of bins, not counting missing and special ones that stand alone.
+        min_share, min_count, min_events: the least that a bin may have, as a share of all rows, in rows and in
+            events.
+        min_gap: the least difference in WOE between neighbours.
+        preset: "scorecard" gives round cuts, and a bin or a turn only where the fit pays for it.
+        floor_yields: whether the preset may keep a clearly different bin as small as a fifth of `min_share`.
+    """
 
     shape: ShapeChoice = "auto"
     criterion: Objective = "iv"
@@ -40,7 +51,7 @@ class BinConstraints:
             check_range(name, getattr(self, name), 0)
 
     def classing(self, data: Dataset) -> Classing:
-        """The fine classes that a search starts from, unless others are asked for."""
+        """Return the fine classing that a search starts from, unless another is asked for."""
         return Classing("round" if self.preset else "frequency", search_classes(data))
 
 
@@ -48,9 +59,10 @@ SCORECARD = BinConstraints(criterion="ll", preset="scorecard")
 
 
 def search_classes(data: Dataset) -> int:
-    """The square-root rule on the rarest target level: finer classes than that mostly find noise.
+    """Return the number of fine classes for a search, by the square-root rule on the rarest target level.
 
-    In multiples of the collapse's classes, so that its cuts are among these.
+    Finer classes than that mostly find noise. The number is one, two or three times that of a collapse, so that the
+    cuts of a collapse are among these.
     """
     return DEFAULT_CLASSES * min(
         3, max(1, round(math.sqrt(data.evidence.effective_totals.min() + 1e-6) / DEFAULT_CLASSES))

@@ -1,4 +1,9 @@
-"""Searching a predictor's initial bins for the best grouping, and saying why there is none."""
+"""This module searches a predictor's initial bins for the best grouping, and says why if there is none.
+
+The initial bins are a table of fine classes or levels, whose first `mergeable` rows may be grouped. A solution gives
+the group of each of those rows. The floor is the least size of a bin, and a toll is what a bin must add to the
+objective in order to be kept.
+"""
 
 import math
 from dataclasses import replace
@@ -16,7 +21,8 @@ from woe_core.stats.grouping.partitions import Problem, Shape, Solution, best_in
 from woe_core.stats.grouping.subsets import best_in_any_order
 from woe_core.wording import counted, listed
 
-# What the scorecard preset asks, in deviance: of each bin, of one under the floor, and of a turn in the trend.
+# The scorecard preset demands these gains in deviance: of each bin, in addition of a bin under the floor, and of a
+# turn in the trend.
 _BIN_PRICE = 2.0
 _SMALL_BIN_PRICE = 6.0
 _TURN_PRICE = 6.0
@@ -35,7 +41,8 @@ _NO_LIMIT: dict[str, Any] = {
 }
 
 
-def _problem(initial: InitialBins, constraints: BinConstraints) -> Problem:
+def _build_problem(initial: InitialBins, constraints: BinConstraints) -> Problem:
+    """Translate the constraints into the optimiser's problem, with the preset's prices as tolls."""
     factors = 1 / initial.population_factors
     problem = Problem(
         initial.evidence,
@@ -51,13 +58,13 @@ def _problem(initial: InitialBins, constraints: BinConstraints) -> Problem:
     if constraints.preset is None:
         return problem
     unit = _deviance_unit(initial, constraints)
-    levels = max(1, initial.mergeable / _FEW_LEVELS) if initial.mode == "any" else 1
+    price_factor = max(1, initial.mergeable / _FEW_LEVELS) if initial.mode == "any" else 1
     small_bin_toll = _SMALL_BIN_PRICE * unit if constraints.floor_yields else None
-    return replace(problem, toll=_BIN_PRICE * levels * unit, small_bin_toll=small_bin_toll)
+    return replace(problem, toll=_BIN_PRICE * price_factor * unit, small_bin_toll=small_bin_toll)
 
 
 def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
-    """What a deviance of 1 for each split is worth in the objective."""
+    """Return what a deviance of 1 for each of the target's splits is worth in the units of the objective."""
     totals = initial.evidence.effective_totals
     if constraints.criterion == "ll":
         return (len(totals) - 1) / (2 * float(totals.sum()))
@@ -66,23 +73,28 @@ def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
 
 
 def solutions(initial: InitialBins, constraints: BinConstraints) -> list[Solution]:
-    """The best for each number of bins up to `max_bins`; without it, the best of all."""
+    """Return the best solution for each number of bins up to `max_bins`, or without that limit only the best of all.
+
+    The list is empty if no grouping meets the constraints.
+    """
     counts = initial.counts[: initial.mergeable]
     if not len(counts):
         return [Solution(np.zeros(0, dtype=np.intp), 0.0)] if constraints.min_bins == 1 else []
-    problem = _problem(initial, constraints)
+    problem = _build_problem(initial, constraints)
     if initial.mode == "any":
         return best_in_any_order(counts, problem)
     if constraints.shape != "auto":
         return best_in_order(counts, problem, constraints.shape)
     # A nominal target's levels need not move together, so the shape of their mean may say little.
     shapes: list[Shape] = ["monotone", "free" if initial.evidence.kind == "nominal" else "quadratic"]
-    candidates = [found for shape in shapes if (found := best_in_order(counts, problem, shape))]
+    candidates = [
+        shape_solutions for shape in shapes if (shape_solutions := best_in_order(counts, problem, shape))
+    ]
     if constraints.preset and len(candidates) == 2:
         monotone, bent = candidates
         gain = best_of(bent).value - best_of(monotone).value
         return bent if gain > _TURN_PRICE * _deviance_unit(initial, constraints) else monotone
-    return min(candidates, key=lambda found: _aic(initial, best_of(found)), default=[])
+    return min(candidates, key=lambda shape_solutions: _aic(initial, best_of(shape_solutions)), default=[])
 
 
 def _aic(initial: InitialBins, solution: Solution) -> float:
@@ -92,26 +104,30 @@ def _aic(initial: InitialBins, solution: Solution) -> float:
 
 
 def binning_of(initial: InitialBins, solution: Solution) -> Binning:
+    """Return the binning that a solution describes. Its `method` says whether it is proved to be optimal."""
     return replace(initial.grouped(solution.groups), method="optimal" if solution.exact else "best found")
 
 
 def best_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
-    found = solutions(initial, constraints)
-    if not found:
-        raise WoeError(_why_none(initial, constraints))
-    return _with_floor_remark(initial, constraints, best_of(found))
+    """Return the best binning under the constraints, or raise a `WoeError` that says why there is none."""
+    candidates = solutions(initial, constraints)
+    if not candidates:
+        raise WoeError(_explain_no_solution(initial, constraints))
+    return _with_floor_remark(initial, constraints, best_of(candidates))
 
 
 def draft_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
-    if found := solutions(initial, constraints):
-        return _with_floor_remark(initial, constraints, best_of(found))
+    """Return the best binning under the constraints. If there is none, leave one bin, with a remark that says why."""
+    if candidates := solutions(initial, constraints):
+        return _with_floor_remark(initial, constraints, best_of(candidates))
     binning = binning_of(initial, Solution(np.zeros(initial.mergeable, dtype=np.intp), 0.0, exact=False))
     return replace(
-        binning, remarks=(*binning.remarks, f"{_why_none(initial, constraints)} Left as one bin.")
+        binning, remarks=(*binning.remarks, f"{_explain_no_solution(initial, constraints)} Left as one bin.")
     ).checked()
 
 
-def _why_none(initial: InitialBins, constraints: BinConstraints) -> str:
+def _explain_no_solution(initial: InitialBins, constraints: BinConstraints) -> str:
+    """Say which constraints rule out every grouping, by lifting them one at a time and searching again."""
     subject = f"No bins of {initial.binning.predictor!r}"
     if initial.mergeable < constraints.min_bins:
         levels = counted(initial.mergeable, "level")
@@ -130,10 +146,14 @@ def _why_none(initial: InitialBins, constraints: BinConstraints) -> str:
 
 
 def _with_floor_remark(initial: InitialBins, constraints: BinConstraints, solution: Solution) -> Binning:
+    """Return the solution's binning, with a remark if the floor merged a small level into a clearly different bin.
+
+    A numeric predictor with many fine classes gets no such remark.
+    """
     binning = binning_of(initial, solution).checked()
     if initial.binning.cuts and initial.mergeable > _FEW_VALUES:
         return binning
-    if not (strong := _strong_rows_merged(initial, solution.groups, _problem(initial, constraints))):
+    if not (strong := _strong_rows_merged(initial, solution.groups, _build_problem(initial, constraints))):
         return binning
     labels = listed((initial.binning.labels[initial.bins[row]] for row in strong), 4)
     by_share = constraints.min_share * initial.evidence.effective_totals.sum() > constraints.min_count
@@ -143,6 +163,7 @@ def _with_floor_remark(initial: InitialBins, constraints: BinConstraints, soluti
 
 
 def _strong_rows_merged(initial: InitialBins, groups: Indices, problem: Problem) -> list[int]:
+    """Return the table's rows that are under the floor and differ clearly in outcome from the rest of their bin."""
     is_small = problem.is_small(initial.counts[: initial.mergeable])
     counts = initial.evidence.effective(initial.counts[: initial.mergeable])
     rest = np.maximum(pooled(counts, groups)[groups] - counts, 0)

@@ -1,4 +1,4 @@
-"""Collapsing a predictor's levels pair by pair."""
+"""This module collapses a predictor's levels, by merging them pair by pair."""
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import about, neutral_notes
@@ -61,9 +61,11 @@ def collapse(
         [10, 9, 8, 7, 6, 5, 4, 3, 2]
         >>> binning = path.at(path.suggested)
     """
-    fine = Classing(classing, classes)
-    how = Preparation(mode, missing, zero_cells, fine, rare_share, min_count, min_events, keep_thin)
-    path = collapse_from(prepare(data, predictor, how), criterion, min_gap, top_down)
+    fine_classing = Classing(classing, classes)
+    preparation = Preparation(
+        mode, missing, zero_cells, fine_classing, rare_share, min_count, min_events, keep_thin
+    )
+    path = collapse_from(prepare(data, predictor, preparation), criterion, min_gap, top_down)
     initial = path.initial.binning
     warn(about(initial, [*initial.remarks, *neutral_notes(initial)]))
     return path
@@ -72,6 +74,7 @@ def collapse(
 def collapse_from(
     initial: InitialBins, criterion: Criterion, min_gap: float, top_down: bool = False
 ) -> CollapsePath:
+    """Return the collapse path of bins that are already prepared. `collapse` explains the options."""
     check_option("criterion", criterion, Criterion)
     check_range("min_gap", min_gap, 0)
     if top_down and criterion not in SPLITTING:

@@ -1,4 +1,7 @@
-"""The best bins of each size, to compare with a collapse; and the best of each shape."""
+"""This module finds the best bins of each size, to compare with a collapse, and the best bins of each shape.
+
+A collapse path merges two bins at each iteration. Its iteration 1 has the initial bins, with nothing merged.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -18,7 +21,10 @@ _MOST_BINS = 30
 
 @dataclass(frozen=True, eq=False)
 class Frontier:
-    """The best grouping into as many bins as each of a path's last iterations has, without shape or limits."""
+    """A frontier holds the best grouping into as many bins as each of a path's last iterations has.
+
+    The groupings have no required shape and no size limits. `figures` has their U, x-statistic and IV by iteration.
+    """
 
     initial: InitialBins
     objective: Objective
@@ -27,19 +33,25 @@ class Frontier:
 
     @property
     def exact(self) -> bool:
+        """Return whether every grouping is proved to be the best of its size."""
         return all(solution.exact for solution in self.by_iteration.values())
 
     def at(self, iteration: int) -> Binning:
+        """Return the best binning with as many bins as the path has at this iteration."""
         return binning_of(self.initial, self.by_iteration[iteration]).checked()
 
 
 def frontier(path: CollapsePath) -> Frontier:
-    """By IV for a path that follows an IV, otherwise by likelihood."""
+    """Find the best bins of each size for a path: by IV if the path follows an IV, and otherwise by likelihood."""
     initial = path.initial
     objective: Objective = "iv" if path.criterion.endswith("iv") else "ll"
     constraints = BinConstraints("free", objective, max_bins=_MOST_BINS, min_share=0)
-    found = solutions(initial, constraints) if initial.mergeable > 1 else []
-    by_iteration = {initial.mergeable - s.bins + 1: s for s in reversed(found) if s.bins > 1}
+    best_by_size = solutions(initial, constraints) if initial.mergeable > 1 else []
+    by_iteration = {
+        initial.mergeable - solution.bins + 1: solution
+        for solution in reversed(best_by_size)
+        if solution.bins > 1
+    }
     figures = [initial.figures(solution.groups) for solution in by_iteration.values()]
     return Frontier(
         initial, objective, by_iteration, pd.DataFrame(figures, list(by_iteration), ["u", "x_stat", "iv"])
@@ -47,11 +59,14 @@ def frontier(path: CollapsePath) -> Frontier:
 
 
 def by_shape(initial: InitialBins, constraints: BinConstraints) -> dict[str, Binning | str]:
-    """The best binning of each shape, or why there is none. Levels without an order have only "free"."""
-    found: dict[str, Binning | str] = {}
+    """Return the best binning of each shape, or a sentence on why there is none.
+
+    Where any levels may be grouped, and not only neighbours, the only shape is "free".
+    """
+    results: dict[str, Binning | str] = {}
     for shape in SHAPES_COMPARED if initial.mode == "adjacent" else SHAPES_COMPARED[-1:]:
         try:
-            found[shape] = best_binning(initial, replace(constraints, shape=shape))
+            results[shape] = best_binning(initial, replace(constraints, shape=shape))
         except WoeError as error:
-            found[shape] = str(error)
-    return found
+            results[shape] = str(error)
+    return results

@@ -1,4 +1,9 @@
-"""The table that screening and every search start from: fine classes or levels, the rare ones pooled."""
+"""This module makes the table that screening and every search start from: fine classes or levels, rare ones pooled.
+
+A bin is a group of cells. A cell is one interval, level, pair or special code, or the place of missing or of unseen
+values. Intervals, levels and pairs are called regular. A neutral bin has its WOE set to 0, and a thin one has too
+few rows for a WOE of its own.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -21,12 +26,24 @@ from woe_core.stats.woe import Evidence, ZeroCells
 from woe_core.wording import counted
 
 Missing = Literal["join", "alone", "drop"]
-# The choice where nothing is searched.
+# The choices for missing rows where no search is made, so that they cannot join another bin.
 MissingRows = Literal["keep", "drop"]
 
 
 @dataclass(frozen=True)
 class Preparation:
+    """A preparation holds the options that decide a predictor's initial bins.
+
+    Attributes:
+        mode: "adjacent" merges neighbours only, and "any" all bins. None means adjacent where there is an order.
+        missing: missing and special values may "join" a bin in mode "any", or stay "alone". "drop" leaves the
+            missing rows out.
+        zero_cells: the rule for the WOE of a bin that lacks a target level.
+        classing: how a numeric column is cut into fine classes.
+        rare_share, min_count, min_events: levels with a smaller share, fewer rows or fewer events are pooled.
+        keep_thin: pool no thin levels, and let tiny missing and special bins keep their WOE.
+    """
+
     mode: Mode | None = None
     missing: Missing = "join"
     zero_cells: ZeroCells = "half_row"
@@ -47,9 +64,10 @@ class Preparation:
 
 @dataclass(frozen=True, eq=False)
 class InitialBins(PicklesFieldsOnly):
-    """The bins that hold rows, as a table whose first `mergeable` rows a search may group.
+    """This presents the bins that hold rows as a table, whose first `mergeable` rows a search may group.
 
-    `population_factors` are the data's: a least share is one of the sample, so that no bin moves with the rate.
+    `population_factors` are the weights that give the data the population's event rate. A search divides them out,
+    so that a least share is a share of the sample, and no bin moves when that rate changes.
     """
 
     binning: Binning
@@ -59,17 +77,18 @@ class InitialBins(PicklesFieldsOnly):
 
     @cached_property
     def bins(self) -> Indices:
-        """The bin in each row of the table."""
+        """Return the number of the bin in each row of the table. Neutral missing and special bins come last."""
         filled = self.binning.filled
         return filled[np.argsort(_stays_neutral(self.binning)[filled], kind="stable")]
 
     @property
     def counts(self) -> Counts:
+        """Return the table's counts, by row and target level."""
         return self.binning.counts[self.bins]
 
     @property
     def neutral(self) -> Mask:
-        """The rows of the table that have WOE 0 until they merge."""
+        """Return a mask of the table's rows that have WOE 0 until they merge."""
         return self.binning.is_neutral[self.bins]
 
     @property
@@ -77,39 +96,47 @@ class InitialBins(PicklesFieldsOnly):
         return self.binning.evidence
 
     def all_groups(self, groups: Indices) -> Indices:
-        """Groups of the table's first rows, followed by one for each other row."""
+        """Extend the groups of the table's first rows with a new group for each remaining row."""
         return np.concatenate(
             [groups, groups.max(initial=-1) + 1 + np.arange(len(self.counts) - len(groups))]
         )
 
     def grouped(self, groups: Indices) -> Binning:
-        """The binning in which the table's first rows are grouped so."""
+        """Return the binning in which the table's first rows are joined as `groups` says."""
         return self.binning.joined(self.bins[: len(groups)], groups)
 
     def figures(self, groups: Indices) -> dict[str, float]:
-        """The headline statistics once the table's first rows are grouped so."""
-        every = self.all_groups(groups)
-        is_neutral = (np.bincount(every, self.neutral) > 0) & (np.bincount(every) == 1)
-        return headline(pooled(self.counts, every), self.evidence, is_neutral)
+        """Return the headline statistics of the table once its first rows are joined as `groups` says."""
+        row_groups = self.all_groups(groups)
+        is_neutral = (np.bincount(row_groups, self.neutral) > 0) & (np.bincount(row_groups) == 1)
+        return headline(pooled(self.counts, row_groups), self.evidence, is_neutral)
 
 
 def _stays_neutral(binning: Binning) -> Mask:
-    """Missing and special bins with WOE 0 take no part in a search."""
+    """Return a mask of the missing and special bins with WOE 0, which take no part in a search."""
     return binning.is_neutral & ~binning.regular
 
 
 def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
+    """Return a binning with a bin for each cell, given the counts by cell and target level."""
     empty = Binning(predictor, data.target, cells, (), (), row_weights=data.evidence.row_weights)
     return empty.regrouped(range(cells.size), cells, counts)
 
 
 def fine_bins(data: Dataset, predictor: str, classing: Classing) -> Binning:
-    """A bin for each fine class or level, and for each special code or group of them."""
+    """Return a binning with a bin for each fine class or level, and for each special code or group of them."""
     binning = each_cell_alone(predictor, data, *data.fine_table(predictor, classing))
     return with_codes_grouped(binning, data.role(predictor).special_groups)
 
 
 def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
+    """Return the initial bins of a search, with small levels pooled and tiny missing and special bins neutral.
+
+    Args:
+        data: the training rows.
+        predictor: a column's name, or a binning whose bins serve as the levels.
+        how: the options.
+    """
     check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
@@ -130,7 +157,8 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
         share=how.rare_share,
         rows=how.min_count,
         events=how.min_events,
-        # Among neighbours a thin level can only join its own kind, whatever its outcome.
+        # Thin levels are pooled only in mode "any". Where only neighbours merge, a thin level can only join similar
+        # values, whatever its outcome.
         thin=mode == "any" and not how.keep_thin,
     )
     may_merge = ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.regular
@@ -139,7 +167,10 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
 
 
 def prepare_for_draft(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:
-    """One sparse column must not stop the rest. It keeps its missing rows, if it has no WOE without them."""
+    """Do as `prepare` does, but keep the missing rows if the predictor has no WOE without them.
+
+    When all predictors are binned at once, one sparse column must not stop the rest.
+    """
     if isinstance(predictor, Binning) or not needs_missing_rows(data, predictor, how):
         return prepare(data, predictor, how)
     initial = prepare(data, predictor, replace(how, missing="alone"))
@@ -148,12 +179,13 @@ def prepare_for_draft(data: Dataset, predictor: str | Binning, how: Preparation)
 
 
 def needs_missing_rows(data: Dataset, predictor: str, how: Preparation) -> bool:
-    """Whether missing rows are to be dropped, but some target level has no others."""
+    """Return whether missing rows are to be dropped, although some target level has no other rows."""
     cells, counts = data.fine_table(predictor, how.classing)
     return how.missing == "drop" and not counts[: cells.missing].any(axis=0).all()
 
 
 def with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binning:
+    """Return the binning with one named bin for each declared group of special codes."""
     if not groups:
         return binning
     cells = binning.cells
@@ -165,17 +197,25 @@ def with_codes_grouped(binning: Binning, groups: tuple[CodeGroup, ...]) -> Binni
 
 
 def without_missing(binning: Binning) -> Binning:
+    """Return the binning with its missing rows left out of the counts, and a remark on how many they were."""
     counts = binning.by_cell.copy()
     left_out = counts[binning.cells.missing].sum()
     counts[binning.cells.missing] = 0
     remark = (f"{counted(left_out, 'row')} with a missing value left out.",) if left_out else ()
-    known = binning.missing_left_out if binning.drops_missing else float(left_out)
-    changes = {"drops_missing": True, "missing_left_out": known, "remarks": binning.remarks + remark}
+    missing_left_out = binning.missing_left_out if binning.drops_missing else float(left_out)
+    changes = {
+        "drops_missing": True,
+        "missing_left_out": missing_left_out,
+        "remarks": binning.remarks + remark,
+    }
     return binning.regrouped(binning.bin_of, binning.cells, counts, **changes)
 
 
 def _without_empty_intervals(binning: Binning) -> Binning:
-    """An empty interval left out of the search would keep WOE 0 in the middle of another bin."""
+    """Join each empty interval to the nearest filled one below it, or to the first filled one if there is none.
+
+    An empty interval left out of the search would keep WOE 0 in the middle of another bin.
+    """
     filled = binning.filled_regular
     if not binning.cuts or not len(filled):
         return binning

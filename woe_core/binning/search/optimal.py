@@ -1,4 +1,4 @@
-"""`optimal` and `autobin`: the best bins of one predictor or of all, and their options."""
+"""This module holds `optimal` and `autobin`, which find the best bins of one predictor or of all, and their options."""
 
 import inspect
 from collections.abc import Callable, Mapping
@@ -24,11 +24,13 @@ from woe_core.wording import listed
 
 Search = TypeVar("Search", bound=Callable[..., Any])
 
-# These options go by the data or the preset if they are None.
+# The defaults of these options depend on the data or the preset, so the signature shows them as None.
 _CHOSEN_LATER = ("criterion", "classing", "classes")
 
 
 class Options(TypedDict, total=False):
+    """These are the keyword options that `optimal` and `autobin` share. `optimal` explains each of them."""
+
     shape: ShapeChoice
     criterion: Objective
     min_bins: int
@@ -51,7 +53,11 @@ def _with_options_listed(function: Search) -> Search:
     """Let `help` and tab completion show each option with its default, in place of `**options`."""
     defaults = vars(Preparation(missing="alone")) | vars(BinConstraints()) | dict.fromkeys(_CHOSEN_LATER)
     signature = inspect.signature(function)
-    named = [own for own in signature.parameters.values() if own.kind is not own.VAR_KEYWORD]
+    named = [
+        parameter
+        for parameter in signature.parameters.values()
+        if parameter.kind is not parameter.VAR_KEYWORD
+    ]
     options = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=defaults[name])
         for name in Options.__annotations__
@@ -63,7 +69,7 @@ def _with_options_listed(function: Search) -> Search:
 @_with_options_listed
 @public
 def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options]) -> Binning:
-    """The grouping of a predictor's fine classes or levels with the highest IV or likelihood.
+    """Find the grouping of a predictor's fine classes or levels with the highest IV or likelihood.
 
     The result's `method` is "optimal" if that is proved, and "best found" if not.
 
@@ -99,8 +105,8 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
         >>> len(binning.cuts)
         3
     """
-    how, constraints = _settings(data, options)
-    binning = best_binning(prepare(data, predictor, how), constraints)
+    preparation, constraints = _resolve_options(data, options)
+    binning = best_binning(prepare(data, predictor, preparation), constraints)
     warn(adjustments(binning))
     return binning
 
@@ -114,7 +120,7 @@ def autobin(
     by_predictor: Mapping[str, Mapping[str, Any]] | None = None,
     **options: Unpack[Options],
 ) -> Binnings:
-    """`optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning.
+    """Run `optimal` for each predictor. One that cannot meet the limits gets a single bin and a warning.
 
     Args:
         data: the training rows, a `Dataset`.
@@ -151,27 +157,28 @@ def autobin(
         >>> binnings["age"].predictor
         'age'
     """
-    usual = _settings(data, options)
-    own = {
-        str(name): _settings(data, cast(Options, {**options, **given}))
-        for name, given in (by_predictor or {}).items()
+    shared_settings = _resolve_options(data, options)
+    settings_by_predictor = {
+        str(name): _resolve_options(data, cast(Options, {**options, **overrides}))
+        for name, overrides in (by_predictor or {}).items()
     }
-    if unknown := [name for name in own if name not in data.predictors]:
+    if unknown := [name for name in settings_by_predictor if name not in data.predictors]:
         raise WoeError(
             f"by_predictor names {listed(unknown)}. The predictors are {listed(data.predictors, 20)}."
         )
-    data.count_ahead(usual[0].classing)
+    data.count_ahead(shared_settings[0].classing)
 
-    def binned(name: str) -> Binning:
-        how, constraints = own.get(name, usual)
-        return draft_binning(prepare_for_draft(data, name, how), constraints)
+    def bin_predictor(name: str) -> Binning:
+        preparation, constraints = settings_by_predictor.get(name, shared_settings)
+        return draft_binning(prepare_for_draft(data, name, preparation), constraints)
 
-    binnings = Binnings(on_threads(binned, data.predictors, progress))
+    binnings = Binnings(on_threads(bin_predictor, data.predictors, progress))
     warn(sentence for binning in binnings for sentence in adjustments(binning))
     return binnings
 
 
-def _settings(data: Dataset, options: Options) -> tuple[Preparation, BinConstraints]:
+def _resolve_options(data: Dataset, options: Options) -> tuple[Preparation, BinConstraints]:
+    """Check the options, fill in their defaults, and divide them between the preparation and the constraints."""
     check_outcomes(data)
     if unknown := [name for name in options if name not in Options.__annotations__]:
         raise WoeError(
@@ -185,13 +192,15 @@ def _settings(data: Dataset, options: Options) -> tuple[Preparation, BinConstrai
     )
     stated: dict[str, Any] = {name: value for name, value in options.items() if name in vars(constraints)}
     constraints = replace(constraints, **stated)
-    usual = constraints.classing(data)
-    how = Preparation(
+    default_classing = constraints.classing(data)
+    preparation = Preparation(
         options.get("mode"),
         options.get("missing", "alone"),
         options.get("zero_cells", "half_row"),
-        Classing(options.get("classing", usual.method), options.get("classes", usual.classes)),
+        Classing(
+            options.get("classing", default_classing.method), options.get("classes", default_classing.classes)
+        ),
         options.get("rare_share", 0.0),
         keep_thin=options.get("keep_thin", False),
     )
-    return how, constraints
+    return preparation, constraints
