@@ -1,4 +1,9 @@
-"""Bins as plain data: the points of a WOE plot and the texts of a table, for the browser to draw."""
+"""This module turns bins into plain data for the browser to draw: the points of a WOE plot and the texts of a table.
+
+A series is one line of a plot: a binary target has one, and any other has several. The held samples are the holdout
+and the out-of-time sample. A cell is one interval, level, pair or special code, or the place of missing or of unseen
+values. A bin is a group of cells.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -28,7 +33,7 @@ _THIN_MARGIN = 1.0
 
 
 class Points(NamedTuple):
-    """By bin and series, with 95% intervals."""
+    """These are a plot's values and the ends of their 95% intervals, each by bin and series."""
 
     value: Floats
     low: Floats
@@ -36,7 +41,7 @@ class Points(NamedTuple):
 
 
 def series_names(target: Target, by_rate: bool) -> list[str]:
-    """The names of a plot's series.
+    """Return the names of a plot's series.
 
     Args:
         target: what is predicted.
@@ -50,7 +55,7 @@ def series_names(target: Target, by_rate: bool) -> list[str]:
 
 
 def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) -> Points:
-    """What a plot shows of each bin.
+    """Return the WOE or the rates that a plot shows for each bin, with their 95% intervals.
 
     Args:
         binning: gives the totals, the rule for zero cells, and the sign and scale.
@@ -68,7 +73,7 @@ def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) 
 
 
 def thin_bins(binning: Binning, counts: Counts) -> Mask:
-    """Which bins are known too poorly to set a plot's scale.
+    """Return a mask of the bins that are known too poorly to set a plot's scale.
 
     Args:
         binning: gives the totals.
@@ -81,7 +86,7 @@ def thin_bins(binning: Binning, counts: Counts) -> Mask:
 
 
 def display_order(binning: Binning) -> Indices:
-    """The bins to show: in their own order if they have one, else from the lowest risk to the highest.
+    """Return the bins to show: in their own order if they have one, and otherwise by rising risk.
 
     Args:
         binning: the bins. An interval without rows is shown too, so that it can be merged.
@@ -91,7 +96,7 @@ def display_order(binning: Binning) -> Indices:
 
 
 def numbers(values: Floats) -> list[Any]:
-    """Nested lists for JSON, which has no NaN, and no more digits than a plot needs.
+    """Return the values as nested lists for JSON, rounded for a plot, with None for any that is not finite.
 
     Args:
         values: an array of any shape.
@@ -100,7 +105,7 @@ def numbers(values: Floats) -> list[Any]:
 
 
 def table_columns(target: Target) -> list[str]:
-    """The figures in the table of bins, by their names in the glossary.
+    """Return the columns of the table of bins, by their names in the glossary.
 
     Args:
         target: what is predicted.
@@ -110,21 +115,23 @@ def table_columns(target: Target) -> list[str]:
     return ["count", "share", *by_split("woe", np.empty((0, len(target.splits)))), "iv"]
 
 
-def _texts(name: str, values: Floats) -> list[str]:
-    found = figure_of(pd.Series(values, name=name))
-    return [found.text(value) for value in values.tolist()]
+def _format_column(name: str, values: Floats) -> list[str]:
+    """Format the values as the glossary says for the column of this name."""
+    entry = figure_of(pd.Series(values, name=name))
+    return [entry.text(value) for value in values.tolist()]
 
 
-def _flags(counts: Counts, neutral: Mask) -> list[str]:
+def _bin_cautions(counts: Counts, neutral: Mask) -> list[str]:
+    """Return a text for each bin that says if it is empty, small, adjusted or set to WOE 0. Otherwise it is empty."""
     flags = []
     for size, lacks_level, is_neutral in zip(counts.sum(axis=1), has_zero_cell(counts), neutral, strict=True):
-        said = {
+        applies = {
             "No training rows, so its WOE is 0.": size == 0,
             f"It rests on under {SMALL_BIN} rows.": 0 < size < SMALL_BIN,
             "It lacks a target level, so its WOE is adjusted.": lacks_level and not is_neutral,
             "Its WOE is set to 0.": is_neutral,
         }
-        flags.append(" ".join(text for text, holds in said.items() if holds))
+        flags.append(" ".join(text for text, holds in applies.items() if holds))
     return flags
 
 
@@ -135,7 +142,9 @@ def bin_records(
     neutral: Mask,
     held: Mapping[str, tuple[Counts, Counts]],
 ) -> list[JsonRecord]:
-    """A record for each bin. A point is its value, the ends of its interval, and its value on each held sample.
+    """Return a record for each bin, with its table texts and its points for the WOE and the rate plot.
+
+    A point lists its value, the ends of its interval, and its value on each held sample.
 
     Args:
         binning: gives the totals, the rule for zero cells, and the sign and scale.
@@ -146,10 +155,10 @@ def bin_records(
     woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
     held_woe = np.full((len(HELD_SAMPLES), *woe.value.shape), np.nan)
     held_rate = np.full((len(HELD_SAMPLES), *rate.value.shape), np.nan)
-    for sample, (own, totals) in held.items():
+    for sample, (held_counts, totals) in held.items():
         place = HELD_SAMPLES.index(sample)
-        held_woe[place] = woe_of_other_rows(binning, own, replace(binning.evidence, totals=totals))
-        held_rate[place] = rates(own, np.nan)[:, : rate.value.shape[1]]
+        held_woe[place] = woe_of_other_rows(binning, held_counts, replace(binning.evidence, totals=totals))
+        held_rate[place] = rates(held_counts, np.nan)[:, : rate.value.shape[1]]
     sizes = counts.sum(axis=1)
     figures = {
         "count": sizes,
@@ -159,14 +168,14 @@ def bin_records(
         **by_split("woe", woe.value),
         "iv": np.where(neutral, 0, binning.evidence.iv(counts).mean(axis=1)),
     }
-    texts = [_texts(name, figures[name]) for name in table_columns(binning.target)]
+    texts = [_format_column(name, figures[name]) for name in table_columns(binning.target)]
     columns = {
         "label": labels,
         "share": numbers(figures["share"]),
         "risk": numbers(np.where(neutral, 0, trend(binning.evidence.for_search().woe(counts)))),
         "neutral": neutral.tolist(),
         "thin": thin_bins(binning, counts).tolist(),
-        "flag": _flags(binning.evidence.effective(counts), neutral),
+        "flag": _bin_cautions(binning.evidence.effective(counts), neutral),
         "texts": list(zip(*texts, strict=True)),
         "woe": numbers(np.stack([*woe, *held_woe], axis=-1)),
         "rate": numbers(np.stack([*rate, *held_rate], axis=-1)),
@@ -175,7 +184,7 @@ def bin_records(
 
 
 def cell_records(binning: Binning) -> list[JsonRecord]:
-    """A record for each interval, level, special code, and for missing and unseen.
+    """Return a record for each interval, level and special code, and for missing and unseen values.
 
     Args:
         binning: the bins whose cells these are.
@@ -184,8 +193,8 @@ def cell_records(binning: Binning) -> list[JsonRecord]:
     cells = binning.cells
     sizes = counts.sum(axis=1)
     rate_figure = figure("rate")
-    rows = _texts("count", sizes)
-    shares = _texts("share", sizes / sizes.sum())
+    rows = _format_column("count", sizes)
+    shares = _format_column("share", sizes / sizes.sum())
     return [
         {
             "id": reference,
@@ -193,17 +202,19 @@ def cell_records(binning: Binning) -> list[JsonRecord]:
             "regular": cell < cells.regular,
             "rows": rows[cell],
             "share": shares[cell],
-            "rates": [rate_figure.text(rate) for rate in shown[: 1 if binning.target.is_binary else None]],
-            "risk": None if math.isnan(shown[0]) else round(shown[0], 9),
+            "rates": [
+                rate_figure.text(rate) for rate in cell_rates[: 1 if binning.target.is_binary else None]
+            ],
+            "risk": None if math.isnan(cell_rates[0]) else round(cell_rates[0], 9),
         }
-        for cell, (reference, shown) in enumerate(
+        for cell, (reference, cell_rates) in enumerate(
             zip(cell_references(cells), rates(counts, np.nan).tolist(), strict=True)
         )
     ]
 
 
 def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord]:
-    """A binning's own bins, in the order in which they are shown.
+    """Return a record for each of a binning's bins, in the order in which they are shown.
 
     Args:
         binning: the bins.
@@ -217,7 +228,7 @@ def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord
         binning.counts[order],
         [binning.labels[number] for number in order],
         binning.is_neutral[order],
-        {sample: (own[order], own.sum(axis=0)) for sample, own in counts.items()},
+        {sample: (held_counts[order], held_counts.sum(axis=0)) for sample, held_counts in counts.items()},
     )
     names = dict(binning.names)
     in_order = binning.in_order

@@ -1,4 +1,9 @@
-"""Bins to look at: WOE or rate over volume, an interaction's heat map, and drift by period."""
+"""This module draws bins: WOE or rate over volume, an interaction's heat map, and drift by period.
+
+Each chart is returned as a Vega-Lite specification. The held samples are the holdout and the out-of-time sample. A
+series is one line of a plot: a binary target has one, and any other has several. A thin bin is known too poorly to
+set a plot's scale.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -27,15 +32,15 @@ from woe_core.data.rows.holdout import HELD_SAMPLES
 _MOST_LABELS = 40
 
 
-def _points(
+def _points_table(
     binning: Binning, held: Mapping[str, pd.DataFrame], by_rate: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each bin and series, and the names of the series."""
+    """Return a table with a row for each bin and series, and the names of the series."""
     rows = display_order(binning)
     names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
     values, low, high = plot_points(binning, counts, binning.is_neutral[rows], by_rate)
-    beside = {name: np.full(values.shape, np.nan) for name in HELD_SAMPLES} | {
+    held_values = {name: np.full(values.shape, np.nan) for name in HELD_SAMPLES} | {
         name: table.droplevel("sample").filter(like="rate" if by_rate else "woe").reindex(rows + 1).to_numpy()
         for name, table in held.items()
     }
@@ -54,7 +59,7 @@ def _points(
                 "value": values[:, j],
                 "low": low[:, j],
                 "high": high[:, j],
-                **{sample: own[:, j] for sample, own in beside.items()},
+                **{sample: sample_values[:, j] for sample, sample_values in held_values.items()},
             }
         )
         for j, name in enumerate(names)
@@ -62,8 +67,12 @@ def _points(
     return pd.concat(parts), names
 
 
-def _scale(points: pd.DataFrame) -> alt.Scale:
-    """Of the bins that are well known. A thin bin beyond it is drawn at the edge, as a triangle."""
+def _vertical_scale(points: pd.DataFrame) -> alt.Scale:
+    """Return a vertical scale that suits the bins which are not thin.
+
+    A thin bin beyond the scale is drawn at its edge, as a triangle. This sets the column "shape" of `points`
+    accordingly.
+    """
     solid = points[~points["thin"]]
     if not points["thin"].any() or solid["bin"].nunique() < 2:
         return alt.Scale()
@@ -87,23 +96,23 @@ def woe_chart(
     by_rate: bool = False,
     height: int = 300,
 ) -> Spec:
-    """Each bin's WOE (or rate) with its 95% interval, over bars of its share of the rows.
+    """Draw each bin's WOE (or rate) with its 95% interval, over bars of its share of the rows.
 
     `held` has, for each held sample, the table of bins that `stability` gives.
     """
-    points, names = _points(binning, held, by_rate)
+    points, names = _points_table(binning, held, by_rate)
     points["shape"] = "circle"
-    scale = _scale(points)
-    bins = len(points) // len(names)
+    scale = _vertical_scale(points)
+    bin_count = len(points) // len(names)
     axis = alt.Axis(
         title=None,
-        labelAngle=0 if bins <= 6 else -30,
+        labelAngle=0 if bin_count <= 6 else -30,
         labelLimit=110,
-        labels=bins <= _MOST_LABELS,
+        labels=bin_count <= _MOST_LABELS,
     )
-    across = alt.X("bin:N", sort=list(points["bin"][:bins]), axis=axis)
-    figure = ".1%" if by_rate else ".3f"
-    up = alt.Y(
+    x_channel = alt.X("bin:N", sort=list(points["bin"][:bin_count]), axis=axis)
+    number_format = ".1%" if by_rate else ".3f"
+    y_channel = alt.Y(
         "value:Q",
         title="rate" if by_rate else "WOE",
         scale=scale,
@@ -113,9 +122,11 @@ def woe_chart(
         alt.Tooltip("bin:N"),
         alt.Tooltip("rows:Q", format=",.0f"),
         alt.Tooltip("share:Q", format=".1%"),
-        alt.Tooltip("value:Q", title=names[0] if by_rate and len(names) == 1 else "value", format=figure),
+        alt.Tooltip(
+            "value:Q", title=names[0] if by_rate and len(names) == 1 else "value", format=number_format
+        ),
     ]
-    base = chart_of(points).encode(across)
+    base = chart_of(points).encode(x_channel)
     share_axis = alt.Axis(orient="right", format="%", grid=False, tickCount=4)
     volume = base.transform_filter(alt.FieldEqualPredicate(field="series", equal=names[0]))
     volume = volume.mark_bar(color=GREY, opacity=0.28).encode(
@@ -124,11 +135,11 @@ def woe_chart(
     if len(names) > 1:
         base = base.encode(alt.XOffset("series:N", sort=names))
     coloured = base.encode(series_colour("series", names, legend=len(names) > 1))
-    zero = chart_of(pd.DataFrame({"value": [0]})).mark_rule(color=GREY, opacity=0.7).encode(up)
+    zero = chart_of(pd.DataFrame({"value": [0]})).mark_rule(color=GREY, opacity=0.7).encode(y_channel)
     layers: list[Any] = [
         zero,
         coloured.mark_point(filled=True, size=70, opacity=1).encode(
-            up, alt.Shape("shape:N", scale=None), tooltip=tips
+            y_channel, alt.Shape("shape:N", scale=None), tooltip=tips
         ),
         coloured.mark_rule(strokeWidth=1.5).encode(y="low:Q", y2="high:Q"),
         coloured.transform_filter("datum.joined").mark_line().encode(y="value:Q"),
@@ -137,13 +148,16 @@ def woe_chart(
         shape, colour, offset = ("diamond", ORANGE, 10) if sample == "holdout" else ("square", GREEN, -10)
         marks = base.mark_point(
             shape=shape, size=80, strokeWidth=2, color=colour, opacity=1, xOffset=offset * (len(names) == 1)
-        ).encode(y=f"{sample}:Q", tooltip=[tips[0], alt.Tooltip(f"{sample}:Q", format=figure)])
+        ).encode(y=f"{sample}:Q", tooltip=[tips[0], alt.Tooltip(f"{sample}:Q", format=number_format)])
         layers.append(marks if len(names) == 1 else marks.encode(series_colour("series", names)))
     return spec_of(alt.layer(volume, alt.layer(*layers)).resolve_scale(y="independent"), height)
 
 
 def heat_map(binning: Binning, split: int = 0) -> Spec:
-    """An interaction's pairs, coloured by the WOE of their bin and marked with their own rate and size."""
+    """Draw an interaction's pairs, coloured by the WOE of their bin and marked with their own rate and size.
+
+    For a target with more than two levels, `split` chooses among its WOE columns, from 0.
+    """
     table = pair_table(binning)
     cells = pd.DataFrame(
         {
@@ -158,7 +172,7 @@ def heat_map(binning: Binning, split: int = 0) -> Spec:
         | {name: table[name] for name in ("bin", "first_bin", "second_bin")}
     )
     first, second = binning.cells.columns
-    reach = float(cells["woe"].abs().max()) or 1.0
+    largest_woe = float(cells["woe"].abs().max()) or 1.0
     base = chart_of(cells).encode(
         alt.X(
             "across:N",
@@ -173,7 +187,9 @@ def heat_map(binning: Binning, split: int = 0) -> Spec:
             alt.Tooltip("woe:Q", title="WOE of its bin", format=".3f"),
         ],
     )
-    colours = alt.Scale(domain=[-reach, 0, reach], range=[BLUE, "#F4F4F4", ORANGE], interpolate="rgb")
+    colours = alt.Scale(
+        domain=[-largest_woe, 0, largest_woe], range=[BLUE, "#F4F4F4", ORANGE], interpolate="rgb"
+    )
     chart: Any = base.mark_rect(stroke="white").encode(alt.Color("woe:Q", title="WOE", scale=colours))
     if cells["across"].nunique() <= 12:
         chart += base.mark_text(color="#1A1A1A", fontSize=11).encode(text="text:N")
@@ -181,7 +197,7 @@ def heat_map(binning: Binning, split: int = 0) -> Spec:
 
 
 def period_charts(result: Stability) -> tuple[Spec, Spec]:
-    """Each bin's share of the rows, and its rate of the first target level, by period."""
+    """Draw two charts by period: each bin's share of the rows, and its rate of the first target level."""
     table = result.bins.reset_index()
     names = table["bin"].astype(str) + ": " + table["label"]
     rate = table.filter(like="rate").iloc[:, 0]
@@ -194,10 +210,10 @@ def period_charts(result: Stability) -> tuple[Spec, Spec]:
             "rate": rate,
         }
     )
-    listed = list(names.unique())
+    bin_names = list(names.unique())
     base = chart_of(frame).encode(
         alt.X("period:O", title=None),
-        series_colour("bin", listed, legend=len(listed) <= 2 * len(PALETTE)),
+        series_colour("bin", bin_names, legend=len(bin_names) <= 2 * len(PALETTE)),
         tooltip=[
             "period:O",
             "bin:N",

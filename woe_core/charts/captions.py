@@ -1,4 +1,4 @@
-"""Labels and explanations that the pages and the report share."""
+"""This module holds the labels and explanations that the pages and the report share."""
 
 from woe_core.models.scorecard import Scorecard
 from woe_core.wording import counted
@@ -46,7 +46,7 @@ EQUATIONS = {
 
 
 def scale_text(card: Scorecard) -> str:
-    """The card's scale and rounding, in sentences."""
+    """Describe the scorecard's scale and rounding in sentences."""
     formula = (
         f"{card.offset:.4f} {'+' if card.factor > 0 else '−'} {abs(card.factor):.4f} ln(odds of non-event)"
     )

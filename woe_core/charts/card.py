@@ -1,4 +1,4 @@
-"""A card's points, its grades, and the event rates that inference gives the rejects."""
+"""This module draws a scorecard's points, its score bands, and the event rates that inference gives the rejects."""
 
 import altair as alt
 import pandas as pd
@@ -10,11 +10,15 @@ _ROW_HEIGHT = 30
 
 
 def points_chart(card: Scorecard) -> Spec:
-    """A row for each term: a line over its range, and a mark for each bin, as large as its share of the rows."""
+    """Draw a row for each term, with a line over its range of points and a mark for each bin.
+
+    A mark's size shows the bin's share of the rows. Points that were set by hand are marked with a red diamond.
+    """
     ranges = card.ranges.reset_index()
     bins = card.table[1:].dropna(subset="points").query("share != 0")
     bins = bins.assign(
-        share=bins["share"].fillna(0.01), set_by=bins["reason"].map(lambda own: "hand" if own else "model")
+        share=bins["share"].fillna(0.01),
+        set_by=bins["reason"].map(lambda reason: "hand" if reason else "model"),
     )
     terms = alt.Y("term:N", sort=list(ranges["term"]), title=None, axis=alt.Axis(labelLimit=200))
     spans = (
@@ -47,7 +51,7 @@ def points_chart(card: Scorecard) -> Spec:
 
 
 def bands_chart(bands: pd.DataFrame) -> Spec:
-    """Each band's share of the rows, under its observed and predicted event rate."""
+    """Draw each band's observed and predicted event rate, and a bar of its share of the rows."""
     title = str(bands.index.name)
     table = bands.assign(name=bands.index.astype(str)).rename(columns={"event_rate": "observed"})
     names = alt.X("name:N", sort=list(table["name"]), title=title, axis=alt.Axis(labelAngle=0))
@@ -71,7 +75,7 @@ def bands_chart(bands: pd.DataFrame) -> Spec:
 
 
 def rejects_chart(bands: pd.DataFrame) -> Spec:
-    """The accepts' observed event rate and the rejects' inferred one, by score band."""
+    """Draw the accepts' observed event rate and the rejects' inferred one, by score band."""
     kinds = {"accepts_rate": "accepts, observed", "inferred_rate": "rejects, inferred"}
     table = bands.reset_index().rename(columns=kinds).melt("band", list(kinds.values()), "rows", "rate")
     lines = (

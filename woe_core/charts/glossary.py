@@ -1,4 +1,7 @@
-"""Each figure's name, rounding and one-line explanation."""
+"""This module holds the label, rounding and one-line explanation of each figure.
+
+A figure here is a statistic or another column of a table, and not a chart.
+"""
 
 import math
 import re
@@ -8,13 +11,17 @@ import pandas as pd
 
 
 class GlossaryEntry(NamedTuple):
-    """`style` is a Python format, or "p" for a p-value, or empty for text."""
+    """An entry says how one figure is labelled, formatted and explained.
+
+    `style` is a Python format specification, or "p" for a p-value, or empty for text.
+    """
 
     label: str
     style: str = ""
     meaning: str | None = None
 
     def text(self, value: float) -> str:
+        """Format a number in this entry's style. NaN becomes a dash, and a negative zero loses its minus sign."""
         if math.isnan(value):
             return "–"
         if self.style == "p":
@@ -328,20 +335,24 @@ FIGURES = {
 
 
 def figure_of(column: "pd.Series[Any]") -> GlossaryEntry:
-    """Small counts get decimals where weights have made them fractions."""
-    found = figure(str(column.name))
+    """Return the glossary's entry for a column. Small counts get decimals where weights have made them fractions."""
+    entry = figure(str(column.name))
     if (
-        found.style == ",.0f"
+        entry.style == ",.0f"
         and column.dtype.kind == "f"
         and column.max() < 100
         and (column.dropna() % 1 != 0).any()
     ):
-        return found._replace(style=",.2f")
-    return found
+        return entry._replace(style=",.2f")
+    return entry
 
 
 def figure(column: str) -> GlossaryEntry:
-    """`woe_2`, `corr_1_2` and `holdout_iv` take after `woe`, `corr` and `iv`."""
+    """Return the glossary's entry for a column's name, or an entry with just that name if there is none.
+
+    Names such as `woe_2`, `corr_1_2` and `holdout_iv` take the entries of `woe`, `corr` and `iv`, with a longer
+    label.
+    """
     if column in FIGURES:
         return FIGURES[column]
     for prefix, sample in (
@@ -350,19 +361,19 @@ def figure(column: str) -> GlossaryEntry:
         ("cv_", "cross-validated"),
     ):
         if column.startswith(prefix):
-            found = figure(column.removeprefix(prefix))
-            return found._replace(label=f"{found.label}, {sample}")
+            entry = figure(column.removeprefix(prefix))
+            return entry._replace(label=f"{entry.label}, {sample}")
     if (numbered := re.fullmatch(r"(.+?)((?:_\d+)+)", column)) and numbered[1] in FIGURES:
-        found = FIGURES[numbered[1]]
-        return found._replace(label=f"{found.label} {', '.join(numbered[2][1:].split('_'))}")
+        entry = FIGURES[numbered[1]]
+        return entry._replace(label=f"{entry.label} {', '.join(numbered[2][1:].split('_'))}")
     return GlossaryEntry(column)
 
 
 def by_figure(frame: pd.DataFrame) -> pd.DataFrame:
-    """A row for each figure, as text."""
-    figures = {name: figure(name) for name in frame.columns}
+    """Return the table transposed, with a labelled row for each figure and its values formatted as text."""
+    entries = {name: figure(name) for name in frame.columns}
     texts = {
-        found.label: frame[name].map(found.text if found.style else str, "ignore")
-        for name, found in figures.items()
+        entry.label: frame[name].map(entry.text if entry.style else str, "ignore")
+        for name, entry in entries.items()
     }
     return pd.DataFrame(texts).T.rename_axis(index="Figure", columns=None)

@@ -1,4 +1,8 @@
-"""A selection's path, and a model's performance."""
+"""This module draws the steps of a variable selection, and a model's performance.
+
+Each chart is returned as a Vega-Lite specification. A parameter `found` maps each sample's name to the model's
+performance on it.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,15 +16,15 @@ from woe_core.models.model import Model
 from woe_core.selection.steps import SelectionLog
 from woe_core.validation.performance import Performance
 
-# A curve's two columns, and their titles.
+# Each of these holds the names of a curve's two columns, and then the titles of its two axes.
 ROC_AXES = ("non_events", "events"), ("share of non-events", "share of events")
 GAINS_AXES = ("rows", "events"), ("share of rows, riskiest first", "share of events")
 
-_SQUARE = 300
+_SQUARE_HEIGHT = 300
 
 
 def selection_data(record: SelectionLog) -> dict[str, Any]:
-    """The criterion after each step, for the browser to draw.
+    """Return the criterion after each step of a selection, as plain data for the browser to draw.
 
     Args:
         record: the selection.
@@ -43,9 +47,10 @@ def _diagonal(top: float) -> Any:
     return line.encode(x="x:Q", y="y:Q")
 
 
-def _against_diagonal(
+def _lines_against_diagonal(
     parts: Mapping[str, pd.DataFrame], titles: tuple[str, str], points: bool = False
 ) -> Spec:
+    """Draw a line for each sample over the diagonal. Each table in `parts` has two columns, x and then y."""
     frame = pd.concat([part.set_axis(["x", "y"], axis=1).assign(sample=name) for name, part in parts.items()])
     percent = alt.Axis(format="%", tickCount=5)
     lines = (
@@ -63,38 +68,52 @@ def _against_diagonal(
             ],
         )
     )
-    return spec_of(lines + _diagonal(float(frame[["x", "y"]].to_numpy().max())), _SQUARE)
+    return spec_of(lines + _diagonal(float(frame[["x", "y"]].to_numpy().max())), _SQUARE_HEIGHT)
 
 
 def sample_lines(
     table: pd.DataFrame, columns: tuple[str, str], titles: tuple[str, str], points: bool = False
 ) -> Spec:
-    """From one table with a column `sample`."""
+    """Draw a line for each sample over the diagonal, from one table with a column `sample`.
+
+    Args:
+        table: the points of all samples.
+        columns, titles: the columns for x and y, and the titles of their axes.
+        points: whether to mark each point too.
+    """
     parts = {str(name): part[list(columns)] for name, part in table.groupby("sample", sort=False)}
-    return _against_diagonal(parts, titles, points)
+    return _lines_against_diagonal(parts, titles, points)
 
 
-def _curves(found: Mapping[str, Performance], columns: tuple[str, str], titles: tuple[str, str]) -> Spec:
-    return _against_diagonal({name: result.curve[list(columns)] for name, result in found.items()}, titles)
+def _performance_curves(
+    performances: Mapping[str, Performance], columns: tuple[str, str], titles: tuple[str, str]
+) -> Spec:
+    return _lines_against_diagonal(
+        {name: result.curve[list(columns)] for name, result in performances.items()}, titles
+    )
 
 
 def roc_chart(found: Mapping[str, Performance]) -> Spec:
-    return _curves(found, *ROC_AXES)
+    """Draw the ROC curve of each sample."""
+    return _performance_curves(found, *ROC_AXES)
 
 
 def gains_chart(found: Mapping[str, Performance]) -> Spec:
-    return _curves(found, *GAINS_AXES)
+    """Draw each sample's share of events against its share of rows, riskiest first."""
+    return _performance_curves(found, *GAINS_AXES)
 
 
 def calibration_chart(found: Mapping[str, Performance], level: str) -> Spec:
+    """Draw each sample's observed against its predicted rates of one target level."""
     tables = {name: result.calibration for name, result in found.items()}
     parts = {
         name: table.loc[table["level"] == level, ["predicted", "observed"]] for name, table in tables.items()
     }
-    return _against_diagonal(parts, ("predicted", "observed"), points=True)
+    return _lines_against_diagonal(parts, ("predicted", "observed"), points=True)
 
 
 def correlation_map(correlations: pd.DataFrame) -> Spec:
+    """Draw a correlation matrix as a heat map. A small one also shows its values."""
     names = [str(name) for name in correlations.index]
     cells = pd.DataFrame(
         {
@@ -121,13 +140,13 @@ def correlation_map(correlations: pd.DataFrame) -> Spec:
 
 
 def coefficients_to_show(model: Model) -> pd.DataFrame:
-    """The table of coefficients without the columns that only repeat themselves."""
+    """Return the table of coefficients without its redundant and its empty columns."""
     table = model.coefficients.drop(columns=["term", "equation"] if model.target.is_binary else ["term"])
     return table.dropna(axis=1, how="all")
 
 
 def expected_chart(bins: pd.DataFrame) -> Spec:
-    """Observed against expected event rates, from one predictor's `Contributions.bins`."""
+    """Draw the observed and the expected event rate of each bin, from one predictor's `Contributions.bins`."""
     names = [f"{number}: {label}" for number, label in bins["label"].items()]
     points = bins.assign(bin=names).melt(["bin", "count"], ["observed", "expected"], "series", "rate")
     chart = (

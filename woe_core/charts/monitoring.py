@@ -1,4 +1,8 @@
-"""A monitored card over time: its lights, scores, stability and power, and one term's bins."""
+"""This module draws a monitored scorecard over time: its lights, scores, stability and power, and one term's bins.
+
+A light is the green, amber or red result of one check in one period. Development is the data that the periods are
+compared with. Each chart is returned as a Vega-Lite specification.
+"""
 
 from typing import Any, Literal
 
@@ -13,8 +17,8 @@ _HEIGHT = 210
 _TERM_CHECKS = ("PSI", "missing", "unseen")
 
 
-def _periods(result: Monitoring, orient: Literal["top", "bottom"] = "bottom") -> alt.X:
-    """A tall chart has them on top, where they are in view."""
+def _period_axis(result: Monitoring, orient: Literal["top", "bottom"] = "bottom") -> alt.X:
+    """Return the horizontal axis of periods. A tall chart has it on top, where it is in view."""
     return alt.X(
         "period:O",
         sort=list(result.summary.index),
@@ -25,7 +29,8 @@ def _periods(result: Monitoring, orient: Literal["top", "bottom"] = "bottom") ->
     )
 
 
-def _level(value: float, colour: str = GREY) -> Any:
+def _horizontal_line(value: float, colour: str = GREY) -> Any:
+    """Draw a dashed horizontal line at the value, or nothing if that is NaN."""
     return (
         chart_of(pd.DataFrame({"at": [value]}).dropna())
         .mark_rule(color=colour, strokeDash=[4, 3])
@@ -34,7 +39,10 @@ def _level(value: float, colour: str = GREY) -> Any:
 
 
 def lights_chart(result: Monitoring) -> Spec:
-    """A row for each check of the card, and for each term its worst. The shapes tell the colours apart too."""
+    """Draw the lights by period: a row for each check of the card, and a row with each term's worst light.
+
+    Each colour has its own shape too, so that the lights can be told apart without colour.
+    """
     lights = result.lights
     is_of_term = lights["check"].isin(_TERM_CHECKS)
     table = lights.assign(
@@ -47,7 +55,7 @@ def lights_chart(result: Monitoring) -> Spec:
         chart_of(table[["period", "row", "light", "detail"]])
         .mark_point(filled=True, opacity=1)
         .encode(
-            _periods(result, "top"),
+            _period_axis(result, "top"),
             alt.Y("row:N", sort=rows, title=None, axis=alt.Axis(labelLimit=180, labelOverlap=False)),
             alt.Color(
                 "light:N",
@@ -63,7 +71,8 @@ def lights_chart(result: Monitoring) -> Spec:
 
 
 def score_chart(result: Monitoring) -> Spec:
-    base = chart_of(result.summary.reset_index()).encode(_periods(result))
+    """Draw the mean score by period over bars of the rows, with a line at the mean score of development."""
+    base = chart_of(result.summary.reset_index()).encode(_period_axis(result))
     volume = base.mark_bar(color=GREY, opacity=0.25).encode(
         alt.Y("rows:Q", title="rows", axis=alt.Axis(orient="right", grid=False))
     )
@@ -77,12 +86,15 @@ def score_chart(result: Monitoring) -> Spec:
         ],
     )
     return spec_of(
-        alt.layer(line + _level(result.development["mean_score"]), volume).resolve_scale(y="independent"),
+        alt.layer(line + _horizontal_line(result.development["mean_score"]), volume).resolve_scale(
+            y="independent"
+        ),
         _HEIGHT,
     )
 
 
 def psi_chart(result: Monitoring) -> Spec:
+    """Draw the score's PSI and its critical value by period, with lines at the amber and the red threshold."""
     names = {"psi": "score PSI", "psi_critical": "critical value, 5%"}
     table = (
         result.summary.reset_index()
@@ -93,7 +105,7 @@ def psi_chart(result: Monitoring) -> Spec:
         chart_of(table)
         .mark_line(point=True)
         .encode(
-            _periods(result),
+            _period_axis(result),
             alt.Y("index:Q", title="PSI"),
             alt.Color(
                 "series:N",
@@ -104,30 +116,34 @@ def psi_chart(result: Monitoring) -> Spec:
         )
     )
     amber, red = result.thresholds.psi
-    return spec_of(lines + _level(amber, ORANGE) + _level(red, RED), _HEIGHT)
+    return spec_of(lines + _horizontal_line(amber, ORANGE) + _horizontal_line(red, RED), _HEIGHT)
 
 
 def gini_chart(result: Monitoring) -> Spec:
-    base = chart_of(result.summary.reset_index()).encode(_periods(result))
+    """Draw the Gini and its 95% interval by period, with a line at the Gini of development."""
+    base = chart_of(result.summary.reset_index()).encode(_period_axis(result))
     spans = base.mark_rule(color=BLUE).encode(
         alt.Y("gini_lower:Q", title="Gini, with its 95% interval"), alt.Y2("gini_upper:Q")
     )
     points = base.mark_point(color=BLUE, filled=True, opacity=1).encode(
         y="gini:Q", tooltip=["period:O", alt.Tooltip("gini:Q", format=".3f")]
     )
-    return spec_of(spans + points + _level(result.development["gini"]), _HEIGHT)
+    return spec_of(spans + points + _horizontal_line(result.development["gini"]), _HEIGHT)
 
 
 def moved_chart(result: Monitoring) -> Spec:
+    """Draw a heat map of each term's part in the change of the mean score since development, by period."""
     table = result.predictors[["points_moved"]].reset_index()
-    top = max(float(table["points_moved"].abs().fillna(0).max()), 1.0)
+    largest_move = max(float(table["points_moved"].abs().fillna(0).max()), 1.0)
     names = list(dict.fromkeys(table["term"]))
-    shades = alt.Scale(domain=[-top, 0, top], range=[ORANGE, "#F4F4F4", BLUE], interpolate="rgb")
+    shades = alt.Scale(
+        domain=[-largest_move, 0, largest_move], range=[ORANGE, "#F4F4F4", BLUE], interpolate="rgb"
+    )
     chart = (
         chart_of(table)
         .mark_rect(stroke="white")
         .encode(
-            _periods(result, "top"),
+            _period_axis(result, "top"),
             alt.Y("term:N", sort=names, title=None, axis=alt.Axis(labelOverlap=False)),
             alt.Color("points_moved:Q", scale=shades, title="points"),
             tooltip=["period:O", "term:N", alt.Tooltip("points_moved:Q", format="+.2f")],
@@ -137,7 +153,7 @@ def moved_chart(result: Monitoring) -> Spec:
 
 
 def share_chart(bins: pd.DataFrame) -> Spec:
-    """From one term's rows of `Monitoring.bins` in one period."""
+    """Draw each bin's share of the rows in development and in one period, from one term's rows of `Monitoring.bins`."""
     kinds = {"development_share": "development", "share": "this period"}
     names = [f"{number}: {label}" for number, label in bins["label"].items()]
     table = bins.assign(name=names).rename(columns=kinds).melt("name", list(kinds.values()), "rows", "part")

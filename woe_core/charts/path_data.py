@@ -1,4 +1,8 @@
-"""A collapse path as plain data. With it, the browser draws any iteration without asking the server."""
+"""This module turns a collapse path into plain data, from which the browser draws any iteration without the server.
+
+A collapse path merges two bins at each iteration. A guide is a rule that points to an iteration at which to stop. A
+frontier has the best possible bins of each size. The held samples are the holdout and the out-of-time sample.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,7 +29,7 @@ from woe_core.data.dataset import Dataset
 from woe_core.stats.counts import Counts
 
 PLOTTED = ("u", "x_stat", "iv")
-# Each guide's key, which is also its mark on the plots, and its name.
+# For each guide, this gives its key, which is also its mark on the plots, and the name that is shown.
 GUIDES = {
     "suggested": ("S", "Suggested"),
     "cross-validated": ("V", "Cross-val"),
@@ -40,24 +44,26 @@ _MOST_SPLITS_TO_LIST = 3
 
 
 def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any]]) -> JsonRecord:
-    """The figures above the table of bins.
+    """Return the texts of the statistics that stand above the table of bins.
 
     Args:
         figures: a row of a path's history, or a binning's statistics with its number of "bins".
         held: the same on each held sample, with "psi".
     """
-    by_split = [key for key in figures if key.startswith(("iv_", "corr_"))]
+    split_keys = [key for key in figures if key.startswith(("iv_", "corr_"))]
     if f"iv_{_MOST_SPLITS_TO_LIST + 1}" in figures:
-        by_split = []
-    more = [f"{figure(key).label} {figure(key).text(figures[key])}" for key in by_split]
-    for sample, own in reversed(list(held.items())):
-        texts = [FIGURES[key].text(own[key]) for key in ("iv", "x_stat", "psi")]
+        split_keys = []
+    more = [f"{figure(key).label} {figure(key).text(figures[key])}" for key in split_keys]
+    for sample, sample_figures in reversed(list(held.items())):
+        texts = [FIGURES[key].text(sample_figures[key]) for key in ("iv", "x_stat", "psi")]
         more.insert(0, "{}: IV {}, x {}, PSI {}".format(sample.capitalize(), *texts))
     return {"headline": [FIGURES[key].text(figures[key]) for key in _HEADLINE], "more": " · ".join(more)}
 
 
 def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> JsonRecord | None:
-    """The offer of the best bins, if they beat these on the figure that the search maximised, as it is printed.
+    """Return an offer to adopt the best bins of this size, or None unless they beat the bins on screen.
+
+    They are compared on the statistic that the search maximised, as it is printed.
 
     Args:
         best: the best bins of each size.
@@ -67,16 +73,19 @@ def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> J
     if iteration not in best.by_iteration:
         return None
     key = "iv" if best.objective == "iv" else "u"
-    own = figures[key]
-    rival = best.figures[key][iteration]
+    current_value = figures[key]
+    best_value = best.figures[key][iteration]
     text = FIGURES[key].text
-    if not rival > own or text(rival) == text(own):
+    if not best_value > current_value or text(best_value) == text(current_value):
         return None
     kind = "best" if best.exact else "best found"
     return {
         "iteration": iteration,
-        "label": f"Adopt the {kind} {figures['bins']} bins: {key.upper()} {text(rival)}",
-        "help": f"These bins have {text(own)}. The best have no shape and no least size; for those, see Best bins.",
+        "label": f"Adopt the {kind} {figures['bins']} bins: {key.upper()} {text(best_value)}",
+        "help": (
+            f"These bins have {text(current_value)}. "
+            "The best have no shape and no least size; for those, see Best bins."
+        ),
     }
 
 
@@ -87,7 +96,7 @@ def path_data(
     held: Mapping[str, Dataset],
     top_down: CollapsePath | None,
 ) -> JsonRecord:
-    """The three plots, each iteration's figures, and every bin that any iteration has.
+    """Return the data of the three plots, each iteration's statistics, and every bin that any iteration has.
 
     Args:
         path: the collapse.
@@ -115,7 +124,7 @@ def path_data(
     ]
     suggested, *others = path.training_guides
     guides = [suggested, *([] if has_holdout else path.cross_validated_guides), *others]
-    beside = [
+    comparisons = [
         ("holdout", on_held.get("holdout"), ORANGE, "dash"),
         ("cross-validated", None if has_holdout else path.cross_validated, ORANGE, "dash"),
         ("out-of-time", on_held.get("out-of-time"), GREEN, "dashdot"),
@@ -124,13 +133,13 @@ def path_data(
     ]
     return {
         "iterations": iterations,
-        "plots": [_plot(key, history, beside) for key in PLOTTED],
+        "plots": [_plot_record(key, history, comparisons) for key in PLOTTED],
         "guides": [
             {"key": GUIDES[name][0], "name": GUIDES[name][1], "iteration": iteration, "meaning": meaning}
             for name, iteration, meaning in guides
         ],
         "cells": cell_records(binning),
-        "nodes": _nodes(path, binning, {sample: binning.count(data) for sample, data in held.items()}),
+        "nodes": _node_records(path, binning, {sample: binning.count(data) for sample, data in held.items()}),
         "headline": [{"label": FIGURES[key].label, "help": FIGURES[key].meaning} for key in _HEADLINE],
         "columns": [
             {"key": key, "label": figure(key).label, "help": figure(key).meaning}
@@ -141,9 +150,17 @@ def path_data(
     }
 
 
-def _plot(
-    key: str, history: pd.DataFrame, beside: list[tuple[str, pd.DataFrame | None, str, str]]
+def _plot_record(
+    key: str, history: pd.DataFrame, comparisons: list[tuple[str, pd.DataFrame | None, str, str]]
 ) -> JsonRecord:
+    """Return the lines of one statistic's plot by iteration.
+
+    Args:
+        key: the statistic's column.
+        history: the path's statistics by iteration.
+        comparisons: further lines, each as a name, a table like `history` (or None), a colour and a dash style.
+    """
+
     def line(name: str, values: "pd.Series[float]", colour: str, dash: str) -> JsonRecord:
         points = numbers(np.asarray(values.reindex(history.index), np.float64))
         return {"name": name, "values": points, "colour": colour, "dash": dash}
@@ -151,7 +168,7 @@ def _plot(
     lines = [line("collapse", history[key], BLUE, "solid")]
     lines += [
         line(name, figures[key], colour, dash)
-        for name, figures, colour, dash in beside
+        for name, figures, colour, dash in comparisons
         if figures is not None and len(figures)
     ]
     if key == "x_stat" and history["c_stat"].notna().any():
@@ -173,8 +190,13 @@ def _plot(
     }
 
 
-def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> list[JsonRecord]:
-    """A bin lasts `from` one iteration `to` another. It has `cells`, or else the two `parts` that it merged."""
+def _node_records(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> list[JsonRecord]:
+    """Return a record for each bin that any iteration has.
+
+    A bin lasts `from` one iteration `to` another. An initial bin lists its `cells`, the intervals or levels in it,
+    and any other lists the two `parts` that it merged. `held` has each held sample's counts in the bins of
+    `binning`.
+    """
     tree = path.tree
     counts = tree.counts(path.initial.counts)
     records = bin_records(
@@ -182,7 +204,10 @@ def _nodes(path: CollapsePath, binning: Binning, held: Mapping[str, Counts]) -> 
         counts,
         path.node_labels,
         tree.neutral(path.initial.neutral),
-        {sample: (tree.counts(own[path.initial.bins]), own.sum(axis=0)) for sample, own in held.items()},
+        {
+            sample: (tree.counts(held_counts[path.initial.bins]), held_counts.sum(axis=0))
+            for sample, held_counts in held.items()
+        },
     )
     contents: list[JsonRecord] = [{"cells": binning.members[number]} for number in path.initial.bins]
     contents += [{"parts": parts} for parts in tree.children]

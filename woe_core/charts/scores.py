@@ -1,4 +1,4 @@
-"""Scores by outcome, and what each cut-off would accept."""
+"""This module draws the scores by outcome, and what each cut-off would accept."""
 
 import math
 from collections.abc import Mapping
@@ -12,11 +12,12 @@ from woe_core.data.distribution import round_width
 from woe_core.stats.counts import Floats
 from woe_core.validation.scores import Scores
 
-# The event rate of fewer rows is mostly chance, and would set the axis.
+# Among fewer accepted rows than this share, the event rate is mostly chance, and would set the scale of the axis.
 _MIN_ACCEPTANCE = 0.02
 
 
 def score_edges(scores: Scores) -> Floats:
+    """Return round, evenly spaced histogram edges that cover the scores from their 0.1% to their 99.9% quantile."""
     low = scores.quantile(0.001)
     high = scores.quantile(0.999)
     width = float(round_width((high - low) / 40 or 1))
@@ -26,6 +27,7 @@ def score_edges(scores: Scores) -> Floats:
 
 
 def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> Spec:
+    """Draw the histograms of the events' and the non-events' scores, with a line at the cut-off if there is one."""
     bands = scores.distribution(edges).rename(columns={"non_events": "non-events"})
     bars = (
         chart_of(bands.melt(["lower", "upper"], var_name="outcome", value_name="share"))
@@ -51,7 +53,12 @@ def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> 
 
 
 def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float | None) -> Spec:
-    def table(cut_offs: Floats) -> pd.DataFrame:
+    """Draw each sample's event rate among the accepted against its share accepted, as the cut-off moves.
+
+    The cut-offs run from the first of `edges` to the last. The chosen `cut_off`, if there is one, is marked.
+    """
+
+    def results_at(cut_offs: Floats) -> pd.DataFrame:
         return pd.concat(
             scores.at_cut_offs(cut_offs).reset_index().assign(sample=name) for name, scores in samples.items()
         )
@@ -67,7 +74,7 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
         alt.Tooltip("acceptance:Q", format=".1%"),
         alt.Tooltip("accepted_rate:Q", format=".2%"),
     ]
-    curve = table(np.linspace(edges[0], edges[-1], 100))
+    curve = results_at(np.linspace(edges[0], edges[-1], 100))
     lines = (
         chart_of(curve[curve["acceptance"] >= _MIN_ACCEPTANCE]).mark_line().encode(*channels, tooltip=tips)
     )
@@ -75,7 +82,7 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
         return spec_of(lines, 290)
     return spec_of(
         lines
-        + chart_of(table(np.array([cut_off])))
+        + chart_of(results_at(np.array([cut_off])))
         .mark_point(size=110, filled=True, opacity=1)
         .encode(*channels, tooltip=tips),
         290,

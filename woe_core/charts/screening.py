@@ -1,4 +1,4 @@
-"""The predictors' strength, side by side, and the table over time."""
+"""This module draws the predictors' strength side by side, and the data's volume and event rate over time."""
 
 from collections.abc import Collection, Mapping
 from html import escape
@@ -13,7 +13,10 @@ MOST_BARS = 40
 
 
 def ranking_figure(values: "pd.Series[float]", title: str, dropped: Collection[str]) -> go.Figure:
-    """The strongest predictors. A bar's `x` is its place in `values`."""
+    """Draw a Plotly bar for each of the first predictors in `values`, which should have the strongest first.
+
+    A bar's `x` is its place in `values`. The bars of `dropped` predictors are grey.
+    """
     shown = values.iloc[:MOST_BARS]
     names = [escape(name, quote=False) for name in shown.index]
     bars = go.Bar(
@@ -35,7 +38,13 @@ def ranking_figure(values: "pd.Series[float]", title: str, dropped: Collection[s
 
 
 def volume_chart(periods: pd.DataFrame, rate_title: str, first_days: Mapping[str, str]) -> Spec:
-    """Rows and event rate by period, from `by_period`, with a line at the period that each sample starts in."""
+    """Draw the rows and the event rate by period, with a line at the period in which each sample starts.
+
+    Args:
+        periods: the table from `Dataset.by_period`.
+        rate_title: the title of the rate's axis.
+        first_days: for each sample, the name of the period in which it starts.
+    """
     base = chart_of(periods.reset_index()).encode(
         alt.X("period:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap="parity", labelSeparation=8)),
         tooltip=[

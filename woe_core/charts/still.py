@@ -1,4 +1,9 @@
-"""The charts that the app makes clickable, for paper."""
+"""This module draws still versions, for reports and notebooks, of the charts that are clickable in the app.
+
+A collapse merges two bins at each iteration, and its `history` has the statistics of every iteration. `picked` is
+the iteration to mark as chosen. U is the share of the target's entropy that the bins explain, and the x-statistic is
+the area under their ROC curve.
+"""
 
 from typing import Any
 
@@ -10,16 +15,16 @@ from woe_core.charts.style import BLUE, RED, Spec, chart_of, series_colour, spec
 from woe_core.selection.steps import SelectionLog
 
 
-def _line_at(place: int) -> Any:
+def _vertical_line(place: int) -> Any:
     return chart_of(pd.DataFrame({"at": [place]})).mark_rule(color=RED, strokeWidth=1.5).encode(x="at:Q")
 
 
 def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
-    """U, IV and the x-statistic's excess over 0.5, each as a share of its start, so that one axis serves."""
-    kept = history.set_index("iteration")[["u", "x_stat", "iv"]].sub([0, 0.5, 0])
-    kept = (kept / kept.iloc[0]).rename(columns=lambda name: figure(name).label)
+    """Draw U, IV and the x-statistic's excess over 0.5, each as a share of its start, so that one axis serves."""
+    share_kept = history.set_index("iteration")[["u", "x_stat", "iv"]].sub([0, 0.5, 0])
+    share_kept = (share_kept / share_kept.iloc[0]).rename(columns=lambda name: figure(name).label)
     lines = (
-        chart_of(kept.reset_index().melt("iteration", var_name="statistic", value_name="kept"))
+        chart_of(share_kept.reset_index().melt("iteration", var_name="statistic", value_name="kept"))
         .mark_line(point=len(history) <= 40)
         .encode(
             alt.X(
@@ -34,15 +39,15 @@ def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
                 axis=alt.Axis(format="%"),
                 scale=alt.Scale(zero=False),
             ),
-            series_colour("statistic", list(kept.columns)),
+            series_colour("statistic", list(share_kept.columns)),
         )
     )
-    return spec_of(lines + _line_at(picked) if picked else lines, 190)
+    return spec_of(lines + _vertical_line(picked) if picked else lines, 190)
 
 
 def path_panels(history: pd.DataFrame, picked: int) -> list[Spec]:
-    """U, the x-statistic and IV, each on its own axis, as on the Collapse page."""
-    across = alt.X(
+    """Draw U, the x-statistic and IV in a chart each, as on the Collapse page."""
+    x_channel = alt.X(
         "iteration:Q",
         title="iteration",
         axis=alt.Axis(tickMinStep=1),
@@ -51,13 +56,14 @@ def path_panels(history: pd.DataFrame, picked: int) -> list[Spec]:
     lines = (
         chart_of(history.reset_index()[["iteration", name]])
         .mark_line(point=len(history) <= 40, color=BLUE)
-        .encode(across, alt.Y(f"{name}:Q", title=figure(name).label, scale=alt.Scale(zero=False)))
+        .encode(x_channel, alt.Y(f"{name}:Q", title=figure(name).label, scale=alt.Scale(zero=False)))
         for name in ("u", "x_stat", "iv")
     )
-    return [spec_of(line + _line_at(picked), 190) for line in lines]
+    return [spec_of(line + _vertical_line(picked), 190) for line in lines]
 
 
 def selection_chart(record: SelectionLog, stop: int) -> Spec:
+    """Draw a selection's criterion after each step, with a line at the step `stop`."""
     line = (
         chart_of(record.path.reset_index()[["step", "aic"]])
         .mark_line(point=True, color=BLUE)
@@ -66,4 +72,4 @@ def selection_chart(record: SelectionLog, stop: int) -> Spec:
             alt.Y("aic:Q", title=record.plan.criterion.upper(), scale=alt.Scale(zero=False)),
         )
     )
-    return spec_of(line + _line_at(stop), 170)
+    return spec_of(line + _vertical_line(stop), 170)

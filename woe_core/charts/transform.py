@@ -1,4 +1,8 @@
-"""A numeric predictor's log odds under its curves and its bins, and the 44 deviances."""
+"""This module draws a numeric predictor's log odds under its fitted curves and its bins, and the curves' deviances.
+
+The curves are fractional polynomials. FP1 has one power of the predictor and FP2 has two, which makes 44 models in
+all.
+"""
 
 from typing import Any
 
@@ -21,12 +25,22 @@ def curves_chart(
     equation: int,
     chosen: Powers | None = None,
 ) -> Spec:
-    """Over the span of the classes' medians and a little more, so that a tail does not squeeze the rest."""
+    """Draw the fine classes' observed log odds, with the line and the best FP1 and FP2 curves.
+
+    The chart spans the classes' medians and a little more, so that a tail does not squeeze the rest.
+
+    Args:
+        result: the fitted curves.
+        points: each fine class's median `x`, its `logit`, and that logit's interval, by equation.
+        steps: each bin's `lower` and `upper` end and its `logit`, by equation, if bins are to be drawn too.
+        equation: which of the target's equations to draw, from 0. A binary target has only one.
+        chosen: the analyst's powers. They get a curve too, if they were fitted and are not drawn already.
+    """
     points = points[points["equation"] == equation]
     line = result.line
-    reach = (points["x"].max() - points["x"].min()) / 12 or line.high - line.low
-    low = max(line.low, points["x"].min() - reach)
-    high = min(line.high, points["x"].max() + reach)
+    padding = (points["x"].max() - points["x"].min()) / 12 or line.high - line.low
+    low = max(line.low, points["x"].min() - padding)
+    high = min(line.high, points["x"].max() + padding)
     x = np.union1d(
         np.linspace(low, high, 120), np.geomspace(low + line.offset, high + line.offset, 60) - line.offset
     )
@@ -44,18 +58,18 @@ def curves_chart(
     lines = pd.concat(parts, ignore_index=True).reset_index(names="place")
     names = [name for name in _COLOURS if name in set(lines["model"])]
     margin = (points["logit"].max() - points["logit"].min()) / 4 + (points["high"] - points["logit"]).median()
-    across = alt.X(
+    x_channel = alt.X(
         "x:Q", title=result.predictor, scale=alt.Scale(domain=[low, high], nice=False, zero=False, padding=8)
     )
     span = [points["logit"].min() - margin, points["logit"].max() + margin]
-    up = alt.Y("logit:Q", title="log odds", scale=alt.Scale(domain=span, zero=False))
+    y_channel = alt.Y("logit:Q", title="log odds", scale=alt.Scale(domain=span, zero=False))
     legend = alt.Legend(orient="top", title=None, symbolType="stroke", symbolSize=300)
     curves = (
         chart_of(lines)
         .mark_line(clip=True)
         .encode(
-            across,
-            up,
+            x_channel,
+            y_channel,
             alt.Color(
                 "model:N",
                 scale=alt.Scale(domain=names, range=[_COLOURS[name] for name in names]),
@@ -69,7 +83,7 @@ def curves_chart(
             alt.Order("place:Q"),
         )
     )
-    observed = chart_of(points).encode(across)
+    observed = chart_of(points).encode(x_channel)
     tips = [
         alt.Tooltip("x:Q", format=".5~g"),
         alt.Tooltip("rows:Q", format=",.0f"),
@@ -78,7 +92,7 @@ def curves_chart(
     intervals = observed.mark_rule(color=GREY, clip=True).encode(y="low:Q", y2="high:Q")
     return spec_of(
         alt.layer(
-            observed.mark_point(filled=True, color=GREY, opacity=1, size=45).encode(up, tooltip=tips),
+            observed.mark_point(filled=True, color=GREY, opacity=1, size=45).encode(y_channel, tooltip=tips),
             intervals,
             curves,
         ),
@@ -87,7 +101,7 @@ def curves_chart(
 
 
 def deviance_map(result: Transform) -> Spec:
-    """Each model's deviance above the best."""
+    """Draw a heat map of each model's deviance above that of the best, by its two powers."""
     models = result.models
     excess = models["deviance"] - result.deviances["fp2"]
     cells = pd.DataFrame(
