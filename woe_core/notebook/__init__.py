@@ -1,1 +1,1 @@
-"""Results as figures and tables, for notebooks."""
+"""This package shows results as figures and tables, for notebooks."""

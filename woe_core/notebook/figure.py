@@ -1,4 +1,4 @@
-"""`Figure`: one chart or several, drawn without a browser."""
+"""This module holds `Figure`, which is one chart or several, drawn without a browser."""
 
 from dataclasses import dataclass
 from os import PathLike
@@ -10,14 +10,14 @@ from woe_core.export.atomic_write import write_bytes
 from woe_core.export.pictures import pdf, png, svg
 from woe_core.public import public_members
 
-_SHARED = ("$schema", "config", "datasets")
+_TOP_LEVEL_KEYS = ("$schema", "config", "datasets")
 _WIDTH = 720
 
 
 @public_members("save spec")
 @dataclass(frozen=True, repr=False)
 class Figure:
-    """What `plot` gives. `spec` is its Vega-Lite specification, which `altair.Chart.from_dict` takes."""
+    """A figure is what `plot` returns. `spec` is its Vega-Lite specification, which `altair.Chart.from_dict` takes."""
 
     spec: Spec
 
@@ -46,10 +46,11 @@ class Figure:
 
 
 def figure(title: str, *charts: Spec, columns: int = 2) -> Figure:
-    """The charts side by side, each with its own colours."""
+    """Return a figure with the charts side by side in so many columns, each with its own colours."""
     width = _WIDTH // min(columns, len(charts))
     parts = [
-        {key: own for key, own in chart.items() if key not in _SHARED} | {"width": width} for chart in charts
+        {key: value for key, value in chart.items() if key not in _TOP_LEVEL_KEYS} | {"width": width}
+        for chart in charts
     ]
     return Figure(
         {

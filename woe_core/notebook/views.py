@@ -1,4 +1,4 @@
-"""Each kind of result's main table and figure."""
+"""This module chooses the main table and the figure that show each kind of result, in a notebook or in print."""
 
 from html import escape
 from typing import Any
@@ -23,16 +23,17 @@ from woe_core.transforms.fsp_result import Transform
 from woe_core.validation.validate import Validation
 
 _MOST_ROWS = 200
-_SHOWN = {
+_COLUMN_PATTERNS = {
     Binning: r"^(label|count|share|(event_)?rate(_.*)?|woe(_\d+)?|iv(_\d+)?)$",
     Scorecard: r"^(term|bin|label|share|event_rate|woe|points|formula|reason)$",
 }
 
 
 def table_of(result: Any) -> pd.DataFrame:
+    """Return a result's main table, without the columns that are blank in every row."""
     match result:
         case Binning() | Scorecard():
-            table = result.table.filter(regex=_SHOWN[type(result)])
+            table = result.table.filter(regex=_COLUMN_PATTERNS[type(result)])
         case CollapsePath():
             table = result.history[["bins", "merged", "u", "x_stat", "iv", "smallest_bin", "monotone"]]
         case Transform():
@@ -48,24 +49,29 @@ def table_of(result: Any) -> pd.DataFrame:
     return table.loc[:, (table.notna() & (table != "")).any()] if len(table) else table
 
 
-def _number(value: float) -> str:
+def _format_number(value: float) -> str:
     return f"{value:,.0f}" if value.is_integer() else f"{value:,.2f}" if abs(value) >= 100 else f"{value:.4g}"
 
 
 def as_text(result: Any) -> str:
-    table = table_of(result).to_string(float_format=_number, na_rep="", max_rows=_MOST_ROWS, max_colwidth=60)
+    """Return a result's one-line description and its main table, as plain text."""
+    table = table_of(result).to_string(
+        float_format=_format_number, na_rep="", max_rows=_MOST_ROWS, max_colwidth=60
+    )
     return f"{result!r}\n{table}"
 
 
 def as_html(result: Any) -> str:
+    """Return a result's one-line description and its main table, as HTML."""
     table = table_of(result).to_html(
-        float_format=_number, na_rep="", max_rows=_MOST_ROWS, border=0, escape=True
+        float_format=_format_number, na_rep="", max_rows=_MOST_ROWS, border=0, escape=True
     )
     # The classes keep MathJax from reading text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(repr(result)[1:-1])}</b>{table}</div>'
 
 
 def figure_of(result: Any) -> Figure:
+    """Return the figure that a result's `plot` method gives."""
     title = repr(result)[1:-1]
     match result:
         case Binning():
@@ -76,7 +82,9 @@ def figure_of(result: Any) -> Figure:
             return figure(f"{title}, {result.suggested} suggested", *panels, columns=3)
         case Transform():
             points = result.class_logits
-            curves = (curves_chart(result, points, None, int(own)) for own in points["equation"].unique())
+            curves = (
+                curves_chart(result, points, None, int(equation)) for equation in points["equation"].unique()
+            )
             return figure(title, *curves, deviance_map(result))
         case Selection():
             return figure(title, selection_chart(result.record, result.record.last_step))
@@ -90,13 +98,15 @@ def figure_of(result: Any) -> Figure:
 
 
 def _validation_figure(title: str, result: Validation) -> Figure:
-    def by_outcome(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a figure with the ROC curve, the gains curve and the calibration of a validation."""
+
+    def with_sample_column(table: pd.DataFrame) -> pd.DataFrame:
         return table.assign(
             sample=table.index.get_level_values("outcome") if result.outcomes else result.sample
         )
 
-    curve = by_outcome(result.curve)
-    bands = by_outcome(result.bands).dropna(subset="observed")
+    curve = with_sample_column(result.curve)
+    bands = with_sample_column(result.bands).dropna(subset="observed")
     return figure(
         title,
         sample_lines(curve, *ROC_AXES),
