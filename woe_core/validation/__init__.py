@@ -1,1 +1,1 @@
-"""How a fitted model or scorecard performs: discrimination, calibration and cut-offs."""
+"""This package measures how a fitted model or scorecard performs: discrimination, calibration and cut-offs."""

@@ -1,4 +1,4 @@
-"""A card against another score on the same rows, and what its cut-off does to each group."""
+"""This module compares a scorecard with another score, and shows what its cut-off does to each group of people."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -39,7 +39,13 @@ _SWAPS = ("Both accept", "Only the card accepts", "Only the other accepts", "Nei
 @public_members("summary swap_set")
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`summary` has both Ginis and the test of their difference; `swap_set` who is accepted by which score."""
+    """A comparison is the result of `compare_scores`.
+
+    Attributes:
+        summary: both Ginis, the test of their difference, and the share that each score accepts.
+        swap_set: the rows and events that are accepted by both scores, by only one of them, or by neither.
+        higher: whether higher values of the other score were taken as "safer" or "riskier".
+    """
 
     summary: "pd.Series[float]"
     swap_set: pd.DataFrame
@@ -55,7 +61,7 @@ def compare_scores(
     higher: Direction | None = None,
     equal: Matching = "acceptance",
 ) -> Comparison:
-    """A card against the score in use, or against another card: DeLong's paired test, and the swap set.
+    """Compare a card with the score in use, or with another card, by DeLong's paired test and by the swap set.
 
     Args:
         card: its cut-off says whom it accepts. Without one, it accepts 80%.
@@ -89,24 +95,30 @@ def compare_scores(
         raise WoeError(
             f"The rows with a value of {other!r} lack events or non-events, so nothing can be compared."
         )
-    seen = observations(data)
-    higher = higher or ("safer" if mean_and_error(placements(-values, seen), seen)[0] >= 0.5 else "riskier")
+    observed_rows = observations(data)
+    higher = higher or (
+        "safer" if mean_and_error(placements(-values, observed_rows), observed_rows)[0] >= 0.5 else "riskier"
+    )
     scores = card.scores_in(data.frame)
     risks = -card.sign * scores, -values if higher == "safer" else values
-    first, second = (placements(own, seen) for own in risks)
-    difference, error = (2 * own for own in mean_and_error(first - second, seen))
+    card_placements, other_placements = (placements(risk, observed_rows) for risk in risks)
+    difference, error = (
+        2 * auc_figure for auc_figure in mean_and_error(card_placements - other_placements, observed_rows)
+    )
     by_card = (
-        _accepted(risks[0], seen.counts, "acceptance", USUAL_ACCEPTANCE)
+        _accepted_at_rate(risks[0], observed_rows.counts, "acceptance", USUAL_ACCEPTANCE)
         if card.cut_off is None
         else card.decision_places(scores) == 0
     )
-    accepted = seen.counts[by_card].sum(axis=0)
-    wanted = accepted.sum() / data.rows if equal == "acceptance" else rates(accepted)[0]
-    by_other = _accepted(risks[1], seen.counts, equal, wanted) if by_card.any() else by_card
+    accepted = observed_rows.counts[by_card].sum(axis=0)
+    rate_to_match = accepted.sum() / data.rows if equal == "acceptance" else rates(accepted)[0]
+    by_other = (
+        _accepted_at_rate(risks[1], observed_rows.counts, equal, rate_to_match) if by_card.any() else by_card
+    )
     summary = {
         "count": data.sample_rows,
-        "gini": 2 * mean_and_error(first, seen)[0] - 1,
-        "other_gini": 2 * mean_and_error(second, seen)[0] - 1,
+        "gini": 2 * mean_and_error(card_placements, observed_rows)[0] - 1,
+        "other_gini": 2 * mean_and_error(other_placements, observed_rows)[0] - 1,
         "difference": difference,
         "difference_lower": difference - Z_95 * error,
         "difference_upper": difference + Z_95 * error,
@@ -114,7 +126,7 @@ def compare_scores(
         "acceptance": data.weights @ by_card / data.rows,
         "other_acceptance": data.weights @ by_other / data.rows,
     }
-    swaps = pooled(seen.counts, 2 * ~by_card + ~by_other, len(_SWAPS))
+    swaps = pooled(observed_rows.counts, 2 * ~by_card + ~by_other, len(_SWAPS))
     columns = {
         "count": swaps.sum(axis=1),
         "share": swaps.sum(axis=1) / data.rows,
@@ -127,6 +139,10 @@ def compare_scores(
 
 
 def _existing_scores(data: Dataset, column: str) -> Floats:
+    """Return the score that a column holds for each row, with NaN for a missing value or a special code.
+
+    For an ordered column, such as a rating, the score is the position of the row's level in that order.
+    """
     column_of(data.frame, column)
     if column in (data.target.name, data.weight):
         raise WoeError(f"{column!r} is the target or the weight, and no score.")
@@ -145,12 +161,20 @@ def _existing_scores(data: Dataset, column: str) -> Floats:
     return np.where(cells.of_numbers(numbers, words) == 0, numbers, np.nan).astype(float)
 
 
-def _accepted(risks: Floats, counts: Counts, by: Matching, wanted: float) -> Mask:
+def _accepted_at_rate(risks: Floats, counts: Counts, matching: Matching, rate: float) -> Mask:
+    """Return which rows a score accepts when its cut-off is set to give this acceptance rate or event rate.
+
+    Args:
+        risks: each row's score, signed so that higher is riskier.
+        counts: each row's weight as an event and as a non-event.
+        matching: whether `rate` is the share to accept, or the highest event rate allowed among the accepted.
+        rate: the rate to aim for.
+    """
     distinct, table = ranked(risks, counts)
-    if by == "acceptance":
-        return np.asarray(risks <= distinct[cut_offs.by_acceptance(table, wanted)])
+    if matching == "acceptance":
+        return np.asarray(risks <= distinct[cut_offs.by_acceptance(table, rate)])
     try:
-        return np.asarray(risks <= distinct[cut_offs.by_event_rate(table, wanted)])
+        return np.asarray(risks <= distinct[cut_offs.by_event_rate(table, rate)])
     except WoeError:
         # No cut-off of this score is that safe.
         return np.zeros(len(risks), dtype=bool)
@@ -160,7 +184,7 @@ def _accepted(risks: Floats, counts: Counts, by: Matching, wanted: float) -> Mas
 def adverse_impact(
     card: Scorecard, data: Dataset, group: str, *, threshold: float = FOUR_FIFTHS
 ) -> pd.DataFrame:
-    """Acceptance by group, and each group's rate over that of the most accepted one.
+    """Return each group's acceptance rate, and its ratio to the rate of the most accepted group.
 
     It counts rows without an outcome too. A referred row is not accepted. Rows without a group, and a group of under
     2% or 20 rows, are listed but are not the one that the others are measured against.
@@ -193,7 +217,9 @@ def adverse_impact(
     frame, weights = data.applicants
     places, names = groups_in(frame, group)
     is_accepted = card.decision_places(card.scores_in(frame)) == 0
-    sizes, accepted = (pooled(own, places, len(names)) for own in (weights, weights * is_accepted))
+    sizes, accepted = (
+        pooled(row_weights, places, len(names)) for row_weights in (weights, weights * is_accepted)
+    )
     acceptance = ratio(accepted, sizes, np.nan)
     is_named = np.arange(len(names)) < len(names) - 1
     is_large = (sizes >= _REFERENCE_SHARE * sizes.sum()) & (
@@ -211,12 +237,17 @@ def adverse_impact(
 
 
 def groups_in(frame: pd.DataFrame, column: str) -> tuple[np.ndarray, list[str]]:
-    """Each row's group, and the groups' names. The last is that of rows without one."""
-    found = spellings_of(*factorize(without_user_missing(column_of(frame, column))))
-    if len(found) > _MOST_GROUPS:
+    """Return each row's group number, and the groups' names. The last group is for rows with a missing value.
+
+    Different spellings of one value form one group. A column with more than 50 values is refused.
+    """
+    spellings_by_group = spellings_of(*factorize(without_user_missing(column_of(frame, column))))
+    if len(spellings_by_group) > _MOST_GROUPS:
         raise WoeError(
-            f"{column!r} has {len(found):,} values, and at most {_MOST_GROUPS} can be shown. "
+            f"{column!r} has {len(spellings_by_group):,} values, and at most {_MOST_GROUPS} can be shown. "
             "Group them in a derived column."
         )
-    cells = Levels(column, tuple(sorted((own[0] for own in found), key=natural_order)))
+    cells = Levels(
+        column, tuple(sorted((spellings[0] for spellings in spellings_by_group), key=natural_order))
+    )
     return np.minimum(cells.locate(frame), cells.regular), [*cells.levels, MISSING_LABEL]

@@ -1,4 +1,4 @@
-"""What each term gives a model, and what each other predictor could still give it."""
+"""This module measures what each term adds to a model, and what each predictor could still add to it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -23,7 +23,13 @@ from woe_core.stats.scoring.marginal import marginal_chi_square, marginal_iv
 @public_members("terms marginal bins")
 @dataclass(frozen=True, eq=False)
 class Contributions:
-    """`terms` has a row for each term, `marginal` one for each binning, and `bins` one for each of their bins."""
+    """This is the result of `contributions`.
+
+    Attributes:
+        terms: a row for each term, with the deviance and the Gini that the model would lose without it.
+        marginal: a row for each binning, with its marginal IV and its marginal chi-square test.
+        bins: a row for each filled bin of those binnings, with its observed and expected event rates.
+    """
 
     terms: pd.DataFrame
     marginal: pd.DataFrame
@@ -32,7 +38,7 @@ class Contributions:
 
 @public
 def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ()) -> Contributions:
-    """What a binary model would lose without each term, and what it misses in any predictor's bins.
+    """Measure what a binary model would lose without each term, and what it misses in any predictor's bins.
 
     Without a term, the others are weighed again, each as a whole. For WOE terms that is the same as a new fit.
 
@@ -56,46 +62,73 @@ def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ())
     data = rows_for_model(data)
     if not model.target.is_binary or data.target != model.target:
         raise WoeError("contributions needs a binary model, and rows with its target.")
-    parts = [contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in model.estimates]
-    eta = sum(parts, np.full(len(data.frame), model.intercepts[0]))
+    term_log_odds = [
+        contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in model.estimates
+    ]
+    log_odds = sum(term_log_odds, np.full(len(data.frame), model.intercepts[0]))
     given = list(binnings) if isinstance(binnings, Iterable) else [binnings]
     if not all(isinstance(binning, Binning) for binning in given):
         raise WoeError("binnings takes a list of binnings, such as autobin gives.")
-    found = {binning.predictor: _marginal(binning, data, eta) for binning in given}
+    marginals = {binning.predictor: _marginal_analysis(binning, data, log_odds) for binning in given}
     columns = ["marginal_iv", "marginal_chi2", "df", "p_as_given"]
     return Contributions(
-        _losses(model, data, np.array([np.ones(len(eta)), *parts])),
-        pd.DataFrame([own[0] for own in found.values()], pd.Index(list(found), name="predictor"), columns),
-        pd.concat({name: own[1] for name, own in found.items()}, names=["predictor"])
-        if found
+        _loss_without_each_term(model, data, np.array([np.ones(len(log_odds)), *term_log_odds])),
+        pd.DataFrame(
+            [marginal[0] for marginal in marginals.values()],
+            pd.Index(list(marginals), name="predictor"),
+            columns,
+        ),
+        pd.concat({name: marginal[1] for name, marginal in marginals.items()}, names=["predictor"])
+        if marginals
         else pd.DataFrame(),
     )
 
 
-def _losses(model: Model, data: Dataset, matrix: Floats) -> pd.DataFrame:
+def _loss_without_each_term(model: Model, data: Dataset, matrix: Floats) -> pd.DataFrame:
+    """Return the rise in deviance (`lrcs`) and the fall in Gini when each term in turn is left out.
+
+    Args:
+        model: a binary model.
+        data: its training rows.
+        matrix: a row of ones for the intercept, and then a row for each term with its part of every data row's log
+            odds.
+    """
     counts = evidence_counts(data)
     population = row_counts(data).T
     start = np.append(model.intercepts[0] + logit_shift(evidence_factors(data)), np.ones(len(matrix) - 1))
 
-    def without(place: int | None) -> tuple[float, float]:
+    def fit_without(place: int | None) -> tuple[float, float]:
+        """Fit again without this row of the matrix, or with every row if None. Return the deviance and the Gini."""
         kept = (np.arange(len(matrix)) != place) & matrix.any(axis=1)
-        own = start.copy()
-        own[0] += 0 if place is None else matrix[place].mean()
-        fit = fit_logit(matrix[kept], np.ones(kept.sum(), dtype=bool), counts, "binary", own[kept, None])
+        initial = start.copy()
+        initial[0] += 0 if place is None else matrix[place].mean()
+        fit = fit_logit(matrix[kept], np.ones(kept.sum(), dtype=bool), counts, "binary", initial[kept, None])
         return fit.deviance, scores.gini(scores.ranked(fit.coefficients[:, 0] @ matrix[kept], population)[1])
 
-    deviance, gini = without(None)
-    lost = [(max(0.0, own[0] - deviance), gini - own[1]) for own in map(without, range(1, len(matrix)))]
+    deviance, gini = fit_without(None)
+    lost = [
+        (max(0.0, reduced[0] - deviance), gini - reduced[1])
+        for reduced in map(fit_without, range(1, len(matrix)))
+    ]
     return pd.DataFrame(lost, pd.Index([e.name for e in model.effects], name="term"), ["lrcs", "gini_lost"])
 
 
-def _marginal(binning: Binning, data: Dataset, eta: Floats) -> tuple[tuple[float, ...], pd.DataFrame]:
+def _marginal_analysis(
+    binning: Binning, data: Dataset, log_odds: Floats
+) -> tuple[tuple[float, ...], pd.DataFrame]:
+    """Compare the events in each bin with those that the model's log odds predict.
+
+    Returns:
+        The marginal IV, the chi-square, its degrees of freedom and its p-value, as a tuple; and a table of the
+            observed and expected event rates in each filled bin.
+    """
     binning.check_target(data)
     bins = binning.locate(data.frame)[0]
     factors = evidence_factors(data)
-    # Expected counts are found among the effective rows, where they have no more noise than those rows.
+    # Expected counts are worked out on the effective rows, the scale on which the tests count evidence, so that they
+    # have no more noise than those rows.
     counts = evidence_counts(data).T
-    p = expit(eta + logit_shift(factors))
+    p = expit(log_odds + logit_shift(factors))
     observed = pooled(counts, bins, len(binning.counts))
     expected = pooled(counts.sum(axis=1, keepdims=True) * np.column_stack([p, 1 - p]), bins, len(observed))
     filled = np.flatnonzero(observed.any(axis=1))

@@ -1,4 +1,4 @@
-"""`cross_validate`: the Gini of a whole procedure, with the binning and the selection repeated in each fold."""
+"""This module cross-validates a whole modelling procedure, repeating the binning and the selection in each fold."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -29,7 +29,15 @@ NEAR = 0.02
 @public_members("summary folds terms cuts")
 @dataclass(frozen=True, eq=False)
 class CrossValidation:
-    """`folds` has each fold's Gini. `terms` and `cuts` have the share of folds in which each came up again."""
+    """This is the result of `cross_validate`.
+
+    Attributes:
+        summary: the Gini on the training rows, the cross-validated Gini with its standard error, and their
+            difference.
+        folds: for each fold, its model's number of terms, and its Gini on the other folds and on the fold itself.
+        terms: for each term, the share of folds in which it was selected.
+        cuts: for each of the model's cuts, the share of folds in which the same cut, or one near it, came up again.
+    """
 
     summary: "pd.Series[float]"
     folds: pd.DataFrame
@@ -37,7 +45,8 @@ class CrossValidation:
     cuts: pd.DataFrame
 
 
-def _drafted_and_selected(data: Dataset) -> Model:
+def _default_procedure(data: Dataset) -> Model:
+    """Bin every predictor with the scorecard preset, and return the model that stepwise selection chooses."""
     return fsaa(data, autobin(data, preset="scorecard")).model
 
 
@@ -51,7 +60,8 @@ def cross_validate(
     seed: int = 0,
     progress: Progress | None = None,
 ) -> CrossValidation:
-    """An honest Gini without a holdout: build the model anew without each fold, and measure it on that fold.
+    """Estimate an honest Gini without a holdout: build the model anew without each fold, and measure it on that
+    fold.
 
     Only what the procedure does is tested. A choice that was made beforehand on all rows still flatters the result.
     For an ordinal target, the Gini is Somers' D of the expected level.
@@ -86,26 +96,30 @@ def cross_validate(
             f"The rarest outcome has {rarest:.0f} rows, and each of {folds} folds needs 2. Use fewer folds."
         )
 
-    def built(rows: Dataset) -> Model:
+    def build_model(rows: Dataset) -> Model:
         with collected_warnings():
-            own = (procedure or _drafted_and_selected)(rows)
-        if not isinstance(own, Model):
-            raise WoeError(f"The procedure must return a fitted model, not {type(own).__name__}.")
-        return own
+            fitted = (procedure or _default_procedure)(rows)
+        if not isinstance(fitted, Model):
+            raise WoeError(f"The procedure must return a fitted model, not {type(fitted).__name__}.")
+        return fitted
 
     if model is not None and not isinstance(model, Model):
         raise WoeError(f"model must be a fitted model, not {type(model).__name__}.")
-    model = model or built(data)
+    model = model or build_model(data)
     if model.target != data.target:
         raise WoeError(f"These rows have another target or event than the model's, {model.target.name!r}.")
-    models = []
+    fold_models = []
     figures = []
-    for done, held in enumerate(folds_of(data, seed, folds), 1):
-        rest = data.only(1 - held)
+    for done, held_out in enumerate(folds_of(data, seed, folds), 1):
+        rest = data.only(1 - held_out)
         try:
-            models.append(built(rest))
+            fold_models.append(build_model(rest))
             figures.append(
-                (len(models[-1].estimates), _gini(models[-1], rest), _gini(models[-1], data.only(held)))
+                (
+                    len(fold_models[-1].estimates),
+                    _gini(fold_models[-1], rest),
+                    _gini(fold_models[-1], data.only(held_out)),
+                )
             )
         except WoeError as error:
             raise WoeError(f"In fold {done}: {error}") from None
@@ -120,45 +134,64 @@ def cross_validate(
         "optimism": apparent - honest,
     }
     return CrossValidation(
-        pd.Series(summary, dtype=float), table, _terms(model, models), _cuts(model, models, data)
+        pd.Series(summary, dtype=float),
+        table,
+        _term_survival(model, fold_models),
+        _cut_survival(model, fold_models, data),
     )
 
 
 def _gini(model: Model, data: Dataset) -> float:
+    """Return the model's Gini on these rows. For an ordinal target, it is Somers' D of the expected level."""
     probabilities = model.probabilities(data.frame)[0]
     risks = np.round(-np.arange(len(probabilities)) @ probabilities, 14)
     return 2 * ordered_concordance(ranked(risks, row_counts(data).T)[1]) - 1
 
 
-def _terms(model: Model, others: list[Model]) -> pd.DataFrame:
-    own = [effect.name for effect in model.effects]
-    chosen = [effect.name for other in others for effect in other.effects]
-    names = list(dict.fromkeys([*own, *chosen]))
+def _term_survival(model: Model, fold_models: list[Model]) -> pd.DataFrame:
+    """Return, for each term of any of the models, whether `model` has it and the share of folds that chose it."""
+    model_terms = [effect.name for effect in model.effects]
+    chosen = [effect.name for fold_model in fold_models for effect in fold_model.effects]
+    names = list(dict.fromkeys([*model_terms, *chosen]))
     columns = {
-        "in_model": [name in own for name in names],
-        "survives": [chosen.count(name) / len(others) for name in names],
+        "in_model": [name in model_terms for name in names],
+        "survives": [chosen.count(name) / len(fold_models) for name in names],
     }
     table = pd.DataFrame(columns, pd.Index(names, name="term"))
     return table.sort_values(["in_model", "survives"], ascending=False, kind="stable")
 
 
-def _real_cuts(binning: Binning) -> list[float]:
+def _cuts_between_bins(binning: Binning) -> list[float]:
+    """Return the cuts that separate two bins, leaving out those that have the same bin on both sides."""
     return [
         cut for place, cut in enumerate(binning.cuts) if binning.bin_of[place] != binning.bin_of[place + 1]
     ]
 
 
-def _cuts(model: Model, others: list[Model], data: Dataset) -> pd.DataFrame:
-    by_fold = [{own.predictor: _real_cuts(own) for own in other.binnings} for other in others]
+def _cut_survival(model: Model, fold_models: list[Model], data: Dataset) -> pd.DataFrame:
+    """Return, for each cut of a numeric predictor, the share of folds that have the same cut, and that have one near
+    it.
+    """
+    cuts_by_fold = [
+        {fold_binning.predictor: _cuts_between_bins(fold_binning) for fold_binning in fold_model.binnings}
+        for fold_model in fold_models
+    ]
     rows = []
     for binning in model.binnings:
         if not isinstance(cells := binning.cells, Intervals):
             continue
         is_ordinary = cells.locate(data.frame) < cells.regular
         x, weights = cells.numbers(data.frame)[0][is_ordinary], data.weights[is_ordinary] / data.rows
-        found = [own.get(binning.predictor, []) for own in by_fold]
-        below = {cut: weights @ (x < cut) for cut in {*binning.cuts, *(cut for own in found for cut in own)}}
-        for cut in _real_cuts(binning):
-            near = np.mean([any(abs(below[other] - below[cut]) <= NEAR for other in own) for own in found])
-            rows.append((binning.predictor, cut, np.mean([cut in own for own in found]), near))
+        fold_cuts = [cuts_by_predictor.get(binning.predictor, []) for cuts_by_predictor in cuts_by_fold]
+        share_below = {
+            cut: weights @ (x < cut) for cut in {*binning.cuts, *(cut for cuts in fold_cuts for cut in cuts)}
+        }
+        for cut in _cuts_between_bins(binning):
+            near = np.mean(
+                [
+                    any(abs(share_below[fold_cut] - share_below[cut]) <= NEAR for fold_cut in cuts)
+                    for cuts in fold_cuts
+                ]
+            )
+            rows.append((binning.predictor, cut, np.mean([cut in cuts for cuts in fold_cuts]), near))
     return pd.DataFrame(rows, columns=["term", "cut", "same_cut", "near_cut"])

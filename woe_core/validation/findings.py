@@ -1,4 +1,7 @@
-"""What a validator would raise about a model or a card, each with the page on which it is mended."""
+"""This module lists the findings that a validator would raise about a model or a scorecard.
+
+Each finding names the page of the app on which it can be fixed.
+"""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple, Protocol, get_args
@@ -18,7 +21,7 @@ from woe_core.stats.holdout import psi, psi_p
 from woe_core.validation.performance import overfitting_warning, vif
 from woe_core.wording import listed
 
-# The gravest first.
+# The kinds are listed from the gravest to the mildest, and findings are sorted in this order.
 FindingKind = Literal[
     "leak",
     "sign",
@@ -44,7 +47,15 @@ _FEWEST_TO_SPREAD = 4
 
 
 class Finding(NamedTuple):
-    """`subject` is a predictor, or empty for the whole. With the kind and the sample, it names the finding."""
+    """A finding is one objection to a model or a card. Its kind, subject and sample together identify it.
+
+    Attributes:
+        kind: what sort of problem it is.
+        subject: the predictor that it is about, or "" if it is about the whole model or card.
+        sample: the name of the sample on which it was seen, or "" if it belongs to no sample.
+        text: the sentence that is shown to the user.
+        page: the page of the app on which it can be fixed.
+    """
 
     kind: FindingKind
     subject: str
@@ -54,10 +65,13 @@ class Finding(NamedTuple):
 
     @property
     def key(self) -> str:
+        """Return the name that identifies the finding, such as "Reversal, age, holdout"."""
         return ", ".join(filter(None, (self.kind.capitalize(), self.subject, self.sample)))
 
 
 class Validated(Protocol):
+    """This protocol describes the members of a `Validation`, the results on one sample, that the findings need."""
+
     @property
     def data(self) -> Dataset: ...
 
@@ -72,40 +86,53 @@ class Validated(Protocol):
 
 
 def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
-    rows = [(own.key, own.kind, own.text, own.page) for own in findings]
+    """Return the findings as a table, indexed by their keys."""
+    rows = [(finding.key, finding.kind, finding.text, finding.page) for finding in findings]
     return pd.DataFrame(rows, columns=["finding", "kind", "text", "page"]).set_index("finding")
 
 
 def findings_on(subject: Scorecard | Model, samples: Mapping[str, Validated]) -> list[Finding]:
-    """Those about the model itself, and those on each sample that it was not fitted on."""
+    """Return the findings about the model itself and on each sample that it was not fitted on, the gravest first.
+
+    Args:
+        subject: the card or the model to judge.
+        samples: its validation on each sample, by the sample's name. The first is used for the checks of the model
+            itself. The one named "training", if there is one, is what the others are compared with.
+    """
     model = subject.model if isinstance(subject, Scorecard) else subject
-    first = next(iter(samples.values()))
-    found = [
-        *_about_terms(model, first.data),
-        *(own for binning in model.binnings for own in _about_bins(binning)),
+    first_sample = next(iter(samples.values()))
+    findings = [
+        *_term_findings(model, first_sample.data),
+        *(finding for binning in model.binnings for finding in _bin_findings(binning)),
     ]
     if isinstance(subject, Scorecard):
-        found += _about_card(subject, first.bands)
-    before = samples["training"].summary.get("gini", np.nan) if "training" in samples else None
-    for name, own in samples.items():
-        if name != "training" and not own.is_fitted:
-            # Bins of pooled rows are not those of the accepts, with whom a holdout is to be compared.
-            known = samples["training"].data if "training" in samples else None
-            found += (each for b in model.binnings for each in _bins_on(b, own.data, name, known))
-            found += _model_on(model, own, name, before, known)
-    return sorted(found, key=lambda own: get_args(FindingKind).index(own.kind))
+        findings += _concentration_findings(subject, first_sample.bands)
+    training_gini = samples["training"].summary.get("gini", np.nan) if "training" in samples else None
+    for name, validation in samples.items():
+        if name != "training" and not validation.is_fitted:
+            # After reject inference, the bins' counts include the rejects. A holdout has only accepts, so it is
+            # compared with the training rows instead.
+            training_rows = samples["training"].data if "training" in samples else None
+            findings += (
+                finding
+                for binning in model.binnings
+                for finding in _bin_findings_on_sample(binning, validation.data, name, training_rows)
+            )
+            findings += _model_findings_on_sample(model, validation, name, training_gini, training_rows)
+    return sorted(findings, key=lambda finding: get_args(FindingKind).index(finding.kind))
 
 
-def _about_terms(model: Model, data: Dataset) -> Iterator[Finding]:
+def _term_findings(model: Model, data: Dataset) -> Iterator[Finding]:
+    """Yield a finding for each term that has the wrong sign, is not significant, or has a high VIF."""
     for name in model.wrong_signs:
         yield Finding(
             "sign", name, "", f"The riskier bins of {name!r} lower the risk in this model.", "Model"
         )
-    for own in model.estimates:
-        if own.p_value > _ALPHA:
-            name = own.effect.name
+    for estimate in model.estimates:
+        if estimate.p_value > _ALPHA:
+            name = estimate.effect.name
             yield Finding(
-                "weak term", name, "", f"{name!r} may add nothing: its p is {own.p_value:.2f}.", "Model"
+                "weak term", name, "", f"{name!r} may add nothing: its p is {estimate.p_value:.2f}.", "Model"
             )
     inflation = vif(model, data)[0] if len(model.estimates) > 1 else pd.Series(dtype=float)
     for effect in model.effects:
@@ -115,13 +142,14 @@ def _about_terms(model: Model, data: Dataset) -> Iterator[Finding]:
             yield Finding("overlap", effect.name, "", text, "Model")
 
 
-def _about_bins(binning: Binning) -> Iterator[Finding]:
+def _bin_findings(binning: Binning) -> Iterator[Finding]:
+    """Yield findings for bins with too few rows of an outcome, and for an IV so high that it suggests a leak."""
     name = binning.predictor
     rarest = binning.evidence.effective(binning.counts).min(axis=1)
     thin = [
-        binning.labels[own][:40]
-        for own in binning.filled
-        if rarest[own] < FEWEST_OF_AN_OUTCOME and own not in binning.neutral
+        binning.labels[bin_number][:40]
+        for bin_number in binning.filled
+        if rarest[bin_number] < FEWEST_OF_AN_OUTCOME and bin_number not in binning.neutral
     ]
     if thin:
         text = f"{name!r} has fewer than {FEWEST_OF_AN_OUTCOME} rows of an outcome in {listed(thin)}."
@@ -131,11 +159,12 @@ def _about_bins(binning: Binning) -> Iterator[Finding]:
     )
 
 
-def _about_card(card: Scorecard, bands: pd.DataFrame) -> Iterator[Finding]:
+def _concentration_findings(card: Scorecard, bands: pd.DataFrame) -> Iterator[Finding]:
+    """Yield a finding if one band holds too many of the rows, or one term too much of the range of points."""
     largest = bands["share"].idxmax()
     if (share := bands["share"].max()) > GRADE_SHARE_LIMIT:
-        what = f"The grade {largest!r} holds" if card.policy.grades else "A single score, or a few, hold"
-        yield Finding("concentration", "", "", f"{what} {share:.0%} of the rows.", "Scorecard")
+        opening = f"The grade {largest!r} holds" if card.policy.grades else "A single score, or a few, hold"
+        yield Finding("concentration", "", "", f"{opening} {share:.0%} of the rows.", "Scorecard")
     if (
         len(card.parts) >= _FEWEST_TO_SPREAD
         and (share := card.ranges["range_share"].iloc[0]) > RANGE_SHARE_LIMIT
@@ -147,13 +176,19 @@ def _about_card(card: Scorecard, bands: pd.DataFrame) -> Iterator[Finding]:
 
 
 def _notable_psi(expected: np.ndarray, actual: np.ndarray) -> float:
-    """The PSI if it is over the limit and more than chance; else 0."""
+    """Return the PSI between two sets of bin sizes if it is over the limit and more than chance, or else 0."""
     index = psi(expected, actual)[0]
     bins = int(((expected > 0) | (actual > 0)).sum())
     return index if index > PSI_LIMIT and psi_p(index, expected.sum(), actual.sum(), bins) < _ALPHA else 0.0
 
 
-def _bins_on(binning: Binning, data: Dataset, sample: str, training: Dataset | None) -> Iterator[Finding]:
+def _bin_findings_on_sample(
+    binning: Binning, data: Dataset, sample: str, training: Dataset | None
+) -> Iterator[Finding]:
+    """Yield findings for bins that change order on a sample, lose much of their IV there, or shift in size.
+
+    If the binning was counted on other rows than `training`, it is first counted again on those.
+    """
     name = binning.predictor
     if training and not np.isclose(training.rows, binning.counts.sum() + (binning.missing_left_out or 0)):
         binning = binning.recount(training)
@@ -170,10 +205,14 @@ def _bins_on(binning: Binning, data: Dataset, sample: str, training: Dataset | N
         )
 
 
-def _model_on(
-    model: Model, own: Validated, sample: str, before: float | None, training: Dataset | None
+def _model_findings_on_sample(
+    model: Model, validation: Validated, sample: str, training_gini: float | None, training: Dataset | None
 ) -> Iterator[Finding]:
-    bands = own.bands.dropna(subset="jeffreys_p")
+    """Yield findings for a forecast that is too low on a sample, a fall in the Gini, and a shift in the score.
+
+    If `training_gini` or `training` is None, what the model recorded at development is used in its place.
+    """
+    bands = validation.bands.dropna(subset="jeffreys_p")
     if len(low := bands[bands["jeffreys_p"] < _ALPHA / len(bands)]):
         names = listed(
             " ".join(map(str, place)) if isinstance(place, tuple) else place for place in low.index
@@ -183,9 +222,11 @@ def _model_on(
     development = (model.developed_on(training) if training else model).development
     if development is None:
         return
-    data = own.data
-    before = development.gini if before is None else before
-    if gap := overfitting_warning(before, own.summary["gini"], data.evidence.effective_totals, sample):
+    data = validation.data
+    training_gini = development.gini if training_gini is None else training_gini
+    if gap := overfitting_warning(
+        training_gini, validation.summary["gini"], data.evidence.effective_totals, sample
+    ):
         yield Finding("gap", "", sample, gap, "Model")
     places = np.searchsorted(development.cuts, model.log_odds(data.frame)[0][0])
     actual = pooled(data.weights, places, len(development.band_rows)) / data.evidence.mean_row_weight

@@ -1,4 +1,4 @@
-"""How a model does on rows: discrimination, calibration, gains; and how its columns overlap."""
+"""This module measures a model's discrimination, calibration and gains, and the collinearity of its columns."""
 
 import math
 from dataclasses import dataclass
@@ -23,7 +23,16 @@ _CURVE_POINTS = 200
 
 @dataclass(frozen=True, eq=False)
 class Performance:
-    """`curve` (for ROC and gains) and `gains` are empty unless the target is binary."""
+    """This holds how well a model does on one set of rows.
+
+    Attributes:
+        figures: the row count and the deviance, and measures of discrimination unless the target has unordered
+            levels.
+        calibration: the predicted and observed rates by decile, of the event or else of each target level.
+        curve: the points of the ROC and gains curves. It is empty unless the target is binary.
+        gains: the events and the lift by decile. It is empty unless the target is binary.
+        messages: what was noticed about the rows' values while they were scored.
+    """
 
     figures: dict[str, float]
     calibration: pd.DataFrame
@@ -33,6 +42,7 @@ class Performance:
 
 
 def performance(model: Model, data: Dataset) -> Performance:
+    """Score the rows with the model, and return its deviance, discrimination, calibration and gains on them."""
     probabilities, messages = model.probabilities(data.frame)
     counts = row_counts(data).T
     target = model.target
@@ -41,7 +51,8 @@ def performance(model: Model, data: Dataset) -> Performance:
     figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
     calibration = pd.concat(
-        _calibration(probabilities[j], counts, j).assign(level=level) for j, level in enumerate(levels)
+        _calibration_by_decile(probabilities[j], counts, j).assign(level=level)
+        for j, level in enumerate(levels)
     )
     if not target.is_binary:
         if target.kind == "ordinal":
@@ -55,7 +66,7 @@ def performance(model: Model, data: Dataset) -> Performance:
 
 
 def was_fitted_on(model: Model, data: Dataset) -> bool:
-    """Whether these are the model's training rows, going by their number and its deviance on them."""
+    """Return whether these are the model's training rows, going by their number and by its deviance on them."""
     if model.target != data.target or not np.isclose(data.sample_rows, model.rows):
         return False
     deviance = deviance_on(data, model.probabilities(data.frame)[0])
@@ -63,13 +74,19 @@ def was_fitted_on(model: Model, data: Dataset) -> bool:
 
 
 def curve_and_gains(table: Counts) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The points of the ROC and gains curves, and the gains by decile, from counts by score with the riskiest first."""
-    curve, deciles = (pooled(table, scores.equal_groups(table, own)) for own in (_CURVE_POINTS, _GROUPS))
-    return _shares(curve), _gains(deciles)
+    """Return the points of the ROC and gains curves, and the gains by decile.
+
+    Args:
+        table: the events and non-events at each distinct score, the riskiest first.
+    """
+    curve, deciles = (
+        pooled(table, scores.equal_groups(table, group_count)) for group_count in (_CURVE_POINTS, _GROUPS)
+    )
+    return _cumulative_shares(curve), _gains_table(deciles)
 
 
 def overfitting_warning(before: float, after: float, held_rows: Counts, sample: str = "holdout") -> str:
-    """A sentence if the Gini falls on the holdout by much, and by more than chance; else empty.
+    """Return a warning if the Gini falls on the holdout by much and by more than chance, or else an empty string.
 
     Args:
         before, after: the Gini in training and on the holdout.
@@ -78,16 +95,17 @@ def overfitting_warning(before: float, after: float, held_rows: Counts, sample: 
     """
     if not held_rows.all() or math.isnan(before - after):
         return ""
-    # The error of a Gini of 0, which is the largest.
+    # This is the standard error that a Gini of 0 would have. It is the largest, so the test is cautious.
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
         return ""
     return f"The Gini falls from {before:.3f} in training to {after:.3f} {on_sample(sample)}. Try fewer terms or bins."
 
 
-def _calibration(chance: Floats, counts: Counts, level: int) -> pd.DataFrame:
+def _calibration_by_decile(probabilities: Floats, counts: Counts, level: int) -> pd.DataFrame:
+    """Return the predicted and observed rates of one target level, by decile of its probability from the highest."""
     sizes = counts.sum(axis=1)
-    risks, table = scores.ranked(chance, np.column_stack([counts[:, level], sizes - counts[:, level]]))
+    risks, table = scores.ranked(probabilities, np.column_stack([counts[:, level], sizes - counts[:, level]]))
     sizes = table.sum(axis=1)
     rows, events, expected = pooled(
         np.column_stack([sizes, table[:, 0], sizes * risks]), scores.equal_groups(table, _GROUPS)
@@ -95,13 +113,15 @@ def _calibration(chance: Floats, counts: Counts, level: int) -> pd.DataFrame:
     return pd.DataFrame({"count": rows, "predicted": expected / rows, "observed": events / rows})
 
 
-def _shares(table: Counts) -> pd.DataFrame:
+def _cumulative_shares(table: Counts) -> pd.DataFrame:
+    """Return the cumulative shares of events, non-events and rows down the table, starting with a row of zeros."""
     shares = scores.cumulative_shares(np.column_stack([table, table.sum(axis=1)]))
     return pd.DataFrame(shares, columns=["events", "non_events", "rows"])
 
 
-def _gains(table: Counts) -> pd.DataFrame:
-    shares = _shares(table)[1:]
+def _gains_table(table: Counts) -> pd.DataFrame:
+    """Return the event rate, cumulative shares and cumulative lift, from each decile's events and non-events."""
+    shares = _cumulative_shares(table)[1:]
     columns = {
         "count": table.sum(axis=1),
         "events": table[:, 0],
@@ -114,10 +134,13 @@ def _gains(table: Counts) -> pd.DataFrame:
 
 
 def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
-    """The variance inflation of each column that has a coefficient, and their correlations."""
+    """Return the variance inflation factor of each column that has a coefficient, and those columns' correlations."""
     design = design_of(data, model.effects)
     names = np.array([name for effect in model.effects for name in effect.term.names])
-    kept = np.array([own for estimate in model.estimates for own in estimate.has_coefficient], dtype=bool)
+    kept = np.array(
+        [is_estimated for estimate in model.estimates for is_estimated in estimate.has_coefficient],
+        dtype=bool,
+    )
     correlations = weighted_correlations(design.matrix()[1:][kept], data.weights)
     index = pd.Index(names[kept], name="name")
     inflation = pd.Series(scores.variance_inflation(correlations), index, name="vif")

@@ -1,4 +1,6 @@
-"""A scorecard's scores on rows with known outcomes: their spread, their stability, and what a cut-off does."""
+"""This module summarises a scorecard's scores on a set of rows: their spread, their stability and what a cut-off
+does.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +24,13 @@ _DECILES = 10
 
 @dataclass(frozen=True, eq=False)
 class Scores:
-    """The distinct scores from the lowest, and their counts of events and non-events. `sign` is the card's."""
+    """This is the distribution of a card's scores on a set of rows.
+
+    Attributes:
+        values: the distinct scores, from the lowest.
+        counts: the events and non-events at each of those scores.
+        sign: 1 if the card's higher scores are safer, and -1 if they are riskier.
+    """
 
     values: Floats
     counts: Counts
@@ -30,32 +38,45 @@ class Scores:
 
     @property
     def gini(self) -> float:
+        """Return the Gini of the scores, or NaN unless there are both events and non-events."""
         return self.sign * gini(self.counts) if self.counts.any(axis=0).all() else np.nan
 
     @property
     def decile_cuts(self) -> Floats:
+        """Return the lowest score of each decile but the first. Tied scores can leave fewer than ten deciles."""
         return np.asarray(self.values[1:][np.diff(equal_groups(self.counts, _DECILES)) > 0])
 
     def in_bands(self, cuts: Floats) -> Counts:
+        """Return the events and non-events in each band between the cuts. A score on a cut is in the band above it."""
         return pooled(self.counts, np.searchsorted(cuts, self.values, side="right"), len(cuts) + 1)
 
     def psi_of(self, other: "Scores") -> tuple[float, bool]:
-        """Over this one's deciles, held fixed; and whether an empty band was smoothed."""
+        """Return the PSI of the other scores over these scores' deciles, and whether an empty band had to be
+        smoothed.
+        """
         cuts = self.decile_cuts
         return psi(self.in_bands(cuts).sum(axis=1), other.in_bands(cuts).sum(axis=1))
 
     def distribution(self, edges: Floats) -> pd.DataFrame:
-        """Each outcome's share in each band. The outer bands hold the tails."""
+        """Return each outcome's share in each band between the edges. The outer bands also hold the tails."""
         shares = ratio(self.in_bands(edges[1:-1]), self.counts.sum(axis=0))
         return pd.DataFrame(
             {"lower": edges[:-1], "upper": edges[1:], "events": shares[:, 0], "non_events": shares[:, 1]}
         )
 
     def at_cut_offs(self, cut_offs: Floats, stakes: tuple[float, float] | None = None) -> pd.DataFrame:
-        """A row is accepted at the cut-off or safer. `stakes` are a non-event's gain and an event's loss."""
+        """Return a table of what each cut-off would accept and decline. A row is accepted at the cut-off or safer.
+
+        Args:
+            cut_offs: the scores to try.
+            stakes: the gain on an accepted non-event and the loss on an accepted event. With them, the table also
+                has the profit per application.
+        """
         totals = self.counts.sum(axis=0)
-        from_each = accepted_from(np.vstack([self.counts[:: self.sign], [0, 0]]))
-        accepted = from_each[np.searchsorted(self.sign * self.values[:: self.sign], self.sign * cut_offs)]
+        accepted_by_score = accepted_from(np.vstack([self.counts[:: self.sign], [0, 0]]))
+        accepted = accepted_by_score[
+            np.searchsorted(self.sign * self.values[:: self.sign], self.sign * cut_offs)
+        ]
         columns = {
             "acceptance": accepted.sum(axis=1) / totals.sum(),
             "accepted_rate": rates(accepted, np.nan)[:, 0],
@@ -67,37 +88,40 @@ class Scores:
         return pd.DataFrame(columns, index=pd.Index(cut_offs, name="cut_off"))
 
     def by_decision(self, card: Scorecard) -> pd.DataFrame:
-        """The share and the event rate of each decision that the card can give."""
+        """Return the share and the event rate of each decision that the card can give."""
         counts = pooled(self.counts, card.decision_places(self.values), len(DECISIONS))
         columns = {"share": counts.sum(axis=1) / counts.sum(), "event_rate": rates(counts, np.nan)[:, 0]}
         table = pd.DataFrame(columns, pd.Index(DECISIONS, name="decision"))
         return table if card.policy.referral else table.drop("refer")
 
     def quantile(self, share: float) -> float:
+        """Return the lowest score that has at least this share of the rows at or below it."""
         below = np.cumsum(self.counts.sum(axis=1))
         return float(self.values[min(len(below) - 1, below.searchsorted(share * below[-1]))])
 
 
 def scores_of(scorecard: Scorecard, data: Dataset) -> Scores:
-    """Counts are scaled so that they add up to the effective rows."""
+    """Return the distribution of the card's scores on these rows, with counts that add up to the effective rows."""
     values, counts = score_table(scorecard, data)
     sign = scorecard.sign
     return Scores(values[::sign], counts[::sign] / scorecard.own_rows(data).evidence.mean_row_weight, sign)
 
 
 def without_outcomes(scores: Floats) -> Scores:
+    """Return the distribution of scores whose outcomes are unknown. Every row is counted as a non-event."""
     values, counts = ranked(-scores, np.tile([0.0, 1.0], (len(scores), 1)))
     return Scores(-values, counts)
 
 
 def check_card(card: object) -> None:
+    """Raise a `WoeError` unless the argument is a `Scorecard`."""
     if not isinstance(card, Scorecard):
         raise WoeError(f"The card must be a Scorecard, not {type(card).__name__}. Use Scorecard(model).")
 
 
 @public
 def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
-    """Rows and events by the card's grades, or by decile of the score if it has none. The safest come first.
+    """Return the rows and events in each of the card's grades, or in each decile if it has none, the safest first.
 
     Args:
         card: a `Scorecard`.
@@ -119,14 +143,14 @@ def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
     index: pd.Index[Any]
     if grades := card.policy.grades:
         places = card.grade_places(scores)
-        index = pd.Index([own.name for own in grades], name="grade")
+        index = pd.Index([grade.name for grade in grades], name="grade")
         unit = 0.0 if card.decimals is None else card.sign / 10**card.decimals
         ends = [
             np.append(card.grade_limits, np.nan),
             np.append(np.nan, np.round(card.grade_limits - unit, 9)),
         ]
         limits = dict(zip(("score_from", "score_to"), ends[:: card.sign], strict=True))
-        limits["probability_to"] = np.array([own.up_to for own in grades])
+        limits["probability_to"] = np.array([grade.up_to for grade in grades])
     else:
         distinct, sizes = ranked(card.sign * scores, data.weights[:, None])
         places = equal_groups(sizes, _DECILES)[np.searchsorted(-distinct, -card.sign * scores)]

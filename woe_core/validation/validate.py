@@ -1,4 +1,7 @@
-"""`validate`: how well a card or a model ranks and forecasts on rows with known outcomes."""
+"""This module holds `validate`, which measures how well a card or a model ranks and forecasts known outcomes.
+
+The tests count effective rows: the number of unweighted rows that would carry as much evidence as the weighted ones.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -30,7 +33,17 @@ _DECILES = 10
 
 @dataclass(frozen=True, eq=False)
 class _Forecast(PicklesFieldsOnly):
-    """One yes-or-no outcome: which target levels are a yes, each row's probability of that, and its rank."""
+    """A forecast holds the predictions of one yes-or-no outcome on a set of rows.
+
+    A binary target has one such outcome. An ordinal target has one for each split, and a nominal one for each level.
+
+    Attributes:
+        data: the rows.
+        is_yes: for each target level, whether it counts as the event.
+        probabilities: each row's predicted probability of the event.
+        risks: the value by which each row is ranked. Higher is riskier.
+        grades: each row's grade number and the grades' names, if the card has grades.
+    """
 
     data: Dataset
     is_yes: Mask
@@ -40,16 +53,21 @@ class _Forecast(PicklesFieldsOnly):
 
     @cached_property
     def is_event(self) -> Mask:
+        """Return whether each row had the event."""
         return np.asarray(self.is_yes[self.data.outcomes.codes])
 
     @cached_property
     def table(self) -> Counts:
+        """Return the weighted events and non-events at each distinct risk, the riskiest first."""
         return scores.ranked(
             self.risks, np.column_stack([self.is_event, ~self.is_event]) * self.data.weights[:, None]
         )[1]
 
     @cached_property
     def _places(self) -> tuple[Indices, pd.Index]:
+        """Return each row's band number, and the bands' labels. Bands are the grades, or else deciles from the
+        riskiest.
+        """
         if self.grades:
             return self.grades[0], pd.Index(self.grades[1], name="grade")
         groups = scores.equal_groups(self.table, _DECILES)
@@ -58,32 +76,39 @@ class _Forecast(PicklesFieldsOnly):
 
     @cached_property
     def _as_evidence(self) -> tuple[Floats, Floats, Floats]:
-        """Each band's effective rows and events, and the rate that is forecast among those."""
+        """Return each band's effective rows and events, and the event rate that is forecast among those.
+
+        Effective rows can have other odds than the population, so the forecast's log odds are shifted to match.
+        """
         data = self.data
         rows = evidence_counts(data).sum(axis=0)
         factors = evidence_factors(data)
-        sides = data.totals * factors, data.totals
-        effective, population = (
-            own[self.is_yes].sum() / own[~self.is_yes].sum() if own[~self.is_yes].any() else 0
-            for own in sides
+        level_totals = data.totals * factors, data.totals
+        effective_odds, population_odds = (
+            totals[self.is_yes].sum() / totals[~self.is_yes].sum() if totals[~self.is_yes].any() else 0
+            for totals in level_totals
         )
         shift = (
-            np.log(effective / population)
-            if effective
+            np.log(effective_odds / population_odds)
+            if effective_odds
             else np.log(factors[self.is_yes].mean() / factors[~self.is_yes].mean())
         )
         forecast = expit(logit(np.clip(self.probabilities, 1e-300, 1 - 1e-16)) + shift)
         sizes, events, expected = (
-            pooled(rows * own, self._places[0], len(self._places[1])) for own in (1, self.is_event, forecast)
+            pooled(rows * per_row, self._places[0], len(self._places[1]))
+            for per_row in (1, self.is_event, forecast)
         )
         return sizes, events, ratio(expected, sizes, np.nan)
 
     @cached_property
     def bands(self) -> pd.DataFrame:
+        """Return each band's size, its observed and predicted event rates, and the tests of a forecast that is too
+        low.
+        """
         places, index = self._places
         rows, events, expected = (
-            pooled(self.data.weights * own, places, len(index))
-            for own in (1, self.is_event, self.probabilities)
+            pooled(self.data.weights * per_row, places, len(index))
+            for per_row in (1, self.is_event, self.probabilities)
         )
         columns = {
             "count": rows,
@@ -97,9 +122,15 @@ class _Forecast(PicklesFieldsOnly):
         return pd.DataFrame(columns, index)
 
     def figures(self, is_fitted: bool) -> dict[str, float]:
+        """Return the measures of discrimination, calibration and concentration by name.
+
+        Args:
+            is_fitted: whether the model was fitted on these rows, which costs Hosmer-Lemeshow two degrees of
+                freedom.
+        """
         weights = self.data.weights
-        seen = observations(self.data)._replace(codes=(~self.is_event).astype(np.intp))
-        auc, error = mean_and_error(placements(self.risks, seen), seen)
+        observed_rows = observations(self.data)._replace(codes=(~self.is_event).astype(np.intp))
+        auc, error = mean_and_error(placements(self.risks, observed_rows), observed_rows)
         statistic = calibration.hosmer_lemeshow(*self._as_evidence)
         df = int((self.bands["count"] > 0).sum()) - (2 if is_fitted else 0)
         return {
@@ -121,7 +152,14 @@ class _Forecast(PicklesFieldsOnly):
 @public_members("summary bands gains findings segments in_segment plot")
 @dataclass(frozen=True, eq=False, repr=False)
 class Validation(Plotted, PicklesFieldsOnly):
-    """The result of `validate`. `sample` is the rows' name in a finding."""
+    """A validation is the result of `validate`. Its tables are worked out when they are first needed.
+
+    Attributes:
+        subject: the card or the model that is judged.
+        data: the rows that it is judged on.
+        segment: the column that divides the rows into segments, if any.
+        sample: the name by which a finding refers to these rows.
+    """
 
     subject: Scorecard | Model
     data: Dataset
@@ -133,76 +171,90 @@ class Validation(Plotted, PicklesFieldsOnly):
 
     @property
     def model(self) -> Model:
+        """Return the model that is judged, or the model behind the card."""
         return self.subject.model if isinstance(self.subject, Scorecard) else self.subject
 
     @cached_property
     def is_fitted(self) -> bool:
+        """Return whether these are the very rows that the model was fitted on."""
         return was_fitted_on(self.model, self.data)
 
     @cached_property
     def _forecasts(self) -> dict[str, _Forecast]:
+        """Return the forecast of each yes-or-no outcome by name. A binary target has only one, whose name is empty."""
         card = self.subject
         target = self.model.target
         levels = np.arange(len(target.levels))
         if isinstance(card, Scorecard):
             points = card.scores_in(self.data.frame)
-            names = [own.name for own in card.policy.grades]
+            names = [grade.name for grade in card.policy.grades]
             grades = (card.grade_places(points), names) if names else None
-            own = card.scoring_model.probabilities(self.data.frame)[0][0]
-            return {"": _Forecast(self.data, levels == 0, own, -card.sign * points, grades)}
+            probabilities = card.scoring_model.probabilities(self.data.frame)[0][0]
+            return {"": _Forecast(self.data, levels == 0, probabilities, -card.sign * points, grades)}
         by_level = card.probabilities(self.data.frame)[0]
         if target.is_binary:
-            sides = {"": levels == 0}
+            event_levels = {"": levels == 0}
         elif target.kind == "ordinal":
-            sides = {split: levels <= place for place, split in enumerate(target.splits)}
+            event_levels = {split: levels <= place for place, split in enumerate(target.splits)}
         else:
-            sides = {
+            event_levels = {
                 f"{level} against the rest": levels == place for place, level in enumerate(target.levels)
             }
-        chances = {name: by_level[own].sum(axis=0) for name, own in sides.items()}
-        return {name: _Forecast(self.data, sides[name], own, own) for name, own in chances.items()}
+        chances = {name: by_level[is_yes].sum(axis=0) for name, is_yes in event_levels.items()}
+        return {
+            name: _Forecast(self.data, event_levels[name], chance, chance) for name, chance in chances.items()
+        }
 
     @cached_property
     def summary(self) -> "pd.Series[float]":
-        """The figures by name. With more than two target levels, each outcome's are numbered: `auc_1`, ..."""
+        """Return the figures by name.
+
+        With more than two target levels, the figures of each outcome are numbered: `auc_1`, `auc_2` and so on.
+        """
         figures = {"count": self.data.sample_rows}
         if "" in self._forecasts:
             return pd.Series(figures | self._forecasts[""].figures(self.is_fitted), dtype=float)
         overall = performance(self.model, self.data).figures
         figures |= {name: overall[name] for name in ("mean_deviance", "model_c") if name in overall}
-        for number, own in enumerate(self._forecasts.values(), 1):
+        for number, forecast in enumerate(self._forecasts.values(), 1):
             figures |= {
                 f"{name}_{number}": value
-                for name, value in own.figures(self.is_fitted).items()
+                for name, value in forecast.figures(self.is_fitted).items()
                 if name != "herfindahl"
             }
         return pd.Series(figures, dtype=float)
 
     @property
     def outcomes(self) -> list[str]:
-        """What the numbered figures are of. Empty for a binary target."""
+        """Return the names of the outcomes that the numbered figures refer to. For a binary target, there are none."""
         return [name for name in self._forecasts if name]
 
-    def _stacked(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    def _stack_by_outcome(self, tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+        """Return a binary target's only table, or else all outcomes' tables stacked under an index level `outcome`."""
         return tables[""] if "" in tables else pd.concat(tables, names=["outcome"])
 
     @property
     def bands(self) -> pd.DataFrame:
-        """By grade, or by decile from the riskiest: observed and predicted rates, and their tests."""
-        return self._stacked({name: own.bands for name, own in self._forecasts.items()})
+        """Return the observed and predicted rates and their tests, by grade or else by decile from the riskiest."""
+        return self._stack_by_outcome({name: forecast.bands for name, forecast in self._forecasts.items()})
 
     @property
     def gains(self) -> pd.DataFrame:
-        """Events and lift by decile, from the riskiest."""
-        return self._stacked({name: curve_and_gains(own.table)[1] for name, own in self._forecasts.items()})
+        """Return the events and the lift by decile, from the riskiest."""
+        return self._stack_by_outcome(
+            {name: curve_and_gains(forecast.table)[1] for name, forecast in self._forecasts.items()}
+        )
 
     @property
     def curve(self) -> pd.DataFrame:
-        return self._stacked({name: curve_and_gains(own.table)[0] for name, own in self._forecasts.items()})
+        """Return the points of the ROC and gains curves: the cumulative shares of events, non-events and rows."""
+        return self._stack_by_outcome(
+            {name: curve_and_gains(forecast.table)[0] for name, forecast in self._forecasts.items()}
+        )
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """What a validator would raise, about the card and about these rows."""
+        """Return a table of what a validator would raise, about the card itself and about its results on these rows."""
         return findings_table(findings_on(self.subject, {self.sample: self}))
 
     @cached_property
@@ -211,18 +263,18 @@ class Validation(Plotted, PicklesFieldsOnly):
             return {}
         places, names = groups_in(self.data.frame, self.segment)
         return {
-            names[own]: Validation(self.subject, self.data.only(places == own), None, self.sample)
-            for own in np.unique(places)
+            names[place]: Validation(self.subject, self.data.only(places == place), None, self.sample)
+            for place in np.unique(places)
         }
 
     @property
     def segments(self) -> pd.DataFrame:
-        """The summary of each segment. Empty if no segment column was named."""
-        rows: dict[Any, Any] = {name: own.summary for name, own in self._by_segment.items()}
+        """Return the summary of each segment. The table is empty if no segment column was named."""
+        rows: dict[Any, Any] = {name: validation.summary for name, validation in self._by_segment.items()}
         return pd.DataFrame(rows, self.summary.index).T.rename_axis("segment")
 
     def in_segment(self, name: str) -> "Validation":
-        """All the tables, for one segment.
+        """Return the validation of one segment, with all its tables.
 
         Args:
             name: as in the index of `segments`.
@@ -239,7 +291,7 @@ class Validation(Plotted, PicklesFieldsOnly):
 
 @public
 def validate(card: Scorecard | Model, data: Dataset, *, segment: str | None = None) -> Validation:
-    """Discrimination, calibration and concentration on rows with known outcomes.
+    """Measure discrimination, calibration and concentration on rows with known outcomes.
 
     A card is judged on its rounded score. The tests count effective rows. Hosmer-Lemeshow has two degrees of freedom
     fewer on the very rows that the model was fitted on.
