@@ -1,1 +1,1 @@
-"""Counting later rows by period, and judging how far they have moved from those of development."""
+"""This package counts later rows by period, and judges how far they have moved from the rows of development."""

@@ -1,4 +1,8 @@
-"""One period's counts against development: what has shifted, and how the card ranks and forecasts."""
+"""This module compares one period's counts with development: what has shifted, and how the card ranks and forecasts.
+
+The counts are arrays indexed by measure, outcome and place. The measures are the number of rows, the sum of their
+points and the sum of their predicted probabilities. A place is one score, band, grade, decision or bin.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,7 +26,7 @@ _KNOWN = slice(Outcome.UNKNOWN)
 
 
 class Shift(NamedTuple):
-    """A PSI, its critical value at 5% and its p, and each bin's part of it."""
+    """A shift holds a PSI, its critical value at 5%, its p-value, and each bin's part of the PSI."""
 
     psi: float
     critical: float
@@ -31,6 +35,7 @@ class Shift(NamedTuple):
 
 
 def shift_of(expected: Floats | None, actual: Floats) -> Shift:
+    """Return the PSI and its test from two sets of bin sizes. All is NaN without expected sizes or actual rows."""
     if expected is None or not actual.any():
         return Shift(np.nan, np.nan, np.nan, np.full(len(actual), np.nan))
     by_bin = psi_by_bin(expected, actual)
@@ -40,7 +45,14 @@ def shift_of(expected: Floats | None, actual: Floats) -> Shift:
 
 @dataclass(frozen=True, eq=False)
 class TermDrift(PicklesFieldsOnly):
-    """`by_slot` is by measure, outcome and slot."""
+    """This compares one term of the card in one period with the same term at development.
+
+    Attributes:
+        term: the term, with its bins and their counts at development.
+        by_slot: the period's counts by measure, outcome and slot. There is a slot for each bin, and the last two are
+            for missing and for unseen values.
+        sign: 1 if the card's higher scores are safer, and -1 if they are riskier.
+    """
 
     term: Characteristic
     by_slot: Floats
@@ -48,34 +60,42 @@ class TermDrift(PicklesFieldsOnly):
 
     @cached_property
     def by_bin(self) -> Floats:
+        """Return the counts by measure, outcome and bin, with missing and unseen values in the bins that score them."""
         return np.asarray(
             self.by_slot @ np.equal.outer(self.term.bin_of_slot, np.arange(len(self.term.labels)))
         )
 
     @cached_property
     def rows(self) -> Floats:
+        """Return the number of rows in each bin."""
         return np.asarray(self.by_bin[ROWS].sum(axis=0))
 
     @cached_property
     def shift(self) -> Shift:
+        """Return the PSI of the term's bins against development, with its test."""
         return shift_of(self.term.rows, self.rows)
 
     @cached_property
     def point_sums(self) -> Floats:
+        """Return the sum of the term's points over the rows of each bin."""
         is_binned = isinstance(self.term.part, BinPoints)
         return np.asarray(self.rows * self.term.mean_points if is_binned else self.by_bin[POINTS].sum(axis=0))
 
     @cached_property
     def misfit(self) -> Floats:
-        """Each bin's signed root of chi-square: its events against the card's forecast, set to the period's total."""
+        """Return each bin's standardised residual, the signed root of its part of the chi-square.
+
+        It compares the bin's events with the card's forecast, after scaling that to the period's total of events.
+        """
         rows, events = self.by_bin[ROWS, _KNOWN].sum(axis=0), self.by_bin[ROWS, Outcome.EVENT]
         forecast = self.by_bin[PROBABILITY, _KNOWN].sum(axis=0)
         expected = np.minimum(forecast * ratio(events.sum(), forecast.sum()), rows)
-        # The half keeps one event in a tiny bin from taking the blame.
+        # Adding a half to the variance keeps a single event in a tiny bin from giving the largest residual.
         return np.asarray((events - expected) / np.sqrt(expected * (1 - ratio(expected, rows)) + 0.5))
 
     @cached_property
     def figures(self) -> dict[str, float]:
+        """Return the term's PSI, change in mean points, missing and unseen shares, Gini and test of fit, by name."""
         term = self.term
         total = self.rows.sum()
         missing, unseen = ratio(self.by_slot[ROWS].sum(axis=0)[-2:], total, np.nan)
@@ -98,22 +118,25 @@ class TermDrift(PicklesFieldsOnly):
         }
 
     def bins(self) -> dict[str, Any]:
+        """Return the columns of a table that compares each bin with development. Bins are numbered from 1."""
         term = self.term
         shares = ratio(self.rows, self.rows.sum(), np.nan)
-        before = np.full(len(shares), np.nan) if term.rows is None else term.rows / term.rows.sum()
+        development_shares = (
+            np.full(len(shares), np.nan) if term.rows is None else term.rows / term.rows.sum()
+        )
         known = self.by_bin[:, _KNOWN].sum(axis=1)
         return {
             "bin": np.arange(len(shares)) + 1,
             "label": np.array(term.labels, dtype=object),
             "count": self.rows,
             "share": shares,
-            "development_share": before,
+            "development_share": development_shares,
             "psi": self.shift.by_bin,
             "points": term.mean_points
             if isinstance(term.part, BinPoints)
             else ratio(self.point_sums, self.rows, np.nan),
             "points_moved": ratio(self.point_sums, self.rows.sum(), np.nan)
-            - before * np.nan_to_num(term.mean_points),
+            - development_shares * np.nan_to_num(term.mean_points),
             "observed": ratio(self.by_bin[ROWS, Outcome.EVENT], known[ROWS], np.nan),
             "predicted": ratio(known[PROBABILITY], known[ROWS], np.nan),
         }
@@ -121,35 +144,47 @@ class TermDrift(PicklesFieldsOnly):
 
 @dataclass(frozen=True, eq=False)
 class PeriodDrift(PicklesFieldsOnly):
+    """This compares the whole card in one period with development.
+
+    Attributes:
+        layout: the card, and what was recorded at its development.
+        counts: the period's array of counts for each `Part`, that is, for each way of dividing the rows.
+    """
+
     layout: Layout
     counts: dict[int, Floats]
 
     @cached_property
     def terms(self) -> list[TermDrift]:
+        """Return the comparison of each term, in the card's order."""
         numbered = enumerate(self.layout.terms, Part.FIRST_TERM)
-        return [TermDrift(own, self.counts[number], self.layout.card.sign) for number, own in numbered]
+        return [TermDrift(term, self.counts[number], self.layout.card.sign) for number, term in numbered]
 
     @cached_property
     def shift(self) -> Shift:
-        own = self.layout.development
+        """Return the PSI of the score over the development's bands, with its test."""
+        development = self.layout.development
         return shift_of(
-            np.array(own.band_rows) if own and own.cuts else None, self.counts[Part.BAND][ROWS].sum(axis=0)
+            np.array(development.band_rows) if development and development.cuts else None,
+            self.counts[Part.BAND][ROWS].sum(axis=0),
         )
 
     @cached_property
     def gini(self) -> tuple[float, float]:
+        """Return the Gini on the rows with known outcomes, and its standard error."""
         table = self.counts[Part.SCORE][ROWS, _KNOWN].T[:: self.layout.card.sign]
         return gini_and_error(table[table.any(axis=1)])
 
     @cached_property
     def figures(self) -> dict[str, float]:
+        """Return the period's volume, mean score, acceptance, PSI, event rates and Gini, by name."""
         rows, points, _ = self.counts[Part.SCORE].sum(axis=(1, 2))
         known, _, expected = self.counts[Part.SCORE][:, _KNOWN].sum(axis=(1, 2))
         events = self.counts[Part.SCORE][ROWS, Outcome.EVENT].sum()
         unscored = self.counts[Part.UNSCORED][ROWS].sum()
         decisions = self.counts.get(Part.DECISION)
-        value, error = self.gini
-        before = self.layout.development.gini if self.layout.development else np.nan
+        period_gini, error = self.gini
+        development_gini = self.layout.development.gini if self.layout.development else np.nan
         return {
             "rows": rows + unscored,
             "unscored": unscored,
@@ -162,18 +197,21 @@ class PeriodDrift(PicklesFieldsOnly):
             "outcomes": known,
             "observed": float(ratio(events, known, np.nan)),
             "predicted": float(ratio(expected, known, np.nan)),
-            "gini": value,
-            "gini_lower": np.maximum(value - Z_95 * error, -1),
-            "gini_upper": np.minimum(value + Z_95 * error, 1),
-            "gini_p": float(ndtr(ratio(value - before, error, np.nan))),
+            "gini": period_gini,
+            "gini_lower": np.maximum(period_gini - Z_95 * error, -1),
+            "gini_upper": np.minimum(period_gini + Z_95 * error, 1),
+            "gini_p": float(ndtr(ratio(period_gini - development_gini, error, np.nan))),
         }
 
     @cached_property
     def grades(self) -> dict[str, Any]:
-        """By grade; without grades, by the development's deciles from the safest."""
+        """Return the columns of a table of each grade's size, event rates and tests of calibration.
+
+        If the card has no grades, the development's deciles are used, from the safest.
+        """
         layout = self.layout
         if grades := layout.card.policy.grades:
-            counts, names = self.counts[Part.GRADE], [own.name for own in grades]
+            counts, names = self.counts[Part.GRADE], [grade.name for grade in grades]
         else:
             counts = self.counts[Part.BAND][..., :: 1 if layout.bands_are_of_log_odds else -layout.card.sign]
             names = (

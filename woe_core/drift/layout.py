@@ -1,4 +1,9 @@
-"""What monitoring counts for a card, and what each count was at development."""
+"""This module lays out what monitoring counts for a card, and what each count was at development.
+
+Rows are counted in several parts: by score, band, grade, decision, and the bins of each term. A place is one class
+of a part, such as one grade. A cell is the finest class of a predictor: an interval, a level, a special code, or the
+missing or unseen values. A curve is a term that is a smooth function of its predictor, and has no bins.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -25,7 +30,7 @@ _MOST_SCORES = 5000
 
 
 class Outcome(IntEnum):
-    """`STRAY` is a value that the target does not have."""
+    """An outcome is what is known of a monitored row's target. `STRAY` is a value that the target does not have."""
 
     EVENT = 0
     NON_EVENT = 1
@@ -34,7 +39,7 @@ class Outcome(IntEnum):
 
 
 class Part(IntEnum):
-    """What rows are counted by. The terms follow, from `FIRST_TERM` on."""
+    """A part is one way of dividing the rows for counting. The terms are numbered from `FIRST_TERM` on."""
 
     UNSCORED = 0
     SCORE = 1
@@ -46,9 +51,22 @@ class Part(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Characteristic:
-    """A term's rows are counted by slot: one for each bin, and the last two for missing and for unseen values.
+    """A characteristic is one term of the card as monitoring sees it, with its figures at development.
 
-    By bin, `counts` and `mean_points` are those of development. Release 1.0 kept none for a curve.
+    Its rows are counted by slot: there is one for each bin, and the last two are for missing and for unseen values.
+    For a curve, bands of its predictor serve as bins. Release 1.0 kept no development figures for a curve, so they
+    may be None or NaN.
+
+    Attributes:
+        part: the term's points on the card.
+        cells: finds each row's cell.
+        slot_of_cell: the slot in which each cell is counted.
+        bin_of_slot: the bin to which each slot belongs.
+        labels: each bin's label.
+        counts: each bin's events and non-events at development.
+        rows: each bin's effective rows at development.
+        mean_points: each bin's mean points at development.
+        missing_share: the share of rows whose value was missing at development.
     """
 
     part: TermPoints
@@ -67,12 +85,14 @@ class Characteristic:
 
     @property
     def development_points(self) -> float:
+        """Return the term's mean points over the rows of development."""
         if self.rows is None:
             return self.part.average
         return float(np.nan_to_num(self.mean_points) @ self.rows / self.rows.sum())
 
     @property
     def refused_cells(self) -> list[int]:
+        """Return those of the missing and the unseen cell whose rule is "error". Rows in them get no score."""
         if isinstance(self.part, CurvePoints):
             return []
         return [
@@ -82,7 +102,8 @@ class Characteristic:
         ]
 
 
-def _of_bins(part: BinPoints) -> Characteristic:
+def _binned_characteristic(part: BinPoints) -> Characteristic:
+    """Return the characteristic of a binned term, whose development figures come from its binning."""
     binning = part.term.binning
     cells = binning.cells
     bins = len(binning.counts)
@@ -90,7 +111,7 @@ def _of_bins(part: BinPoints) -> Characteristic:
     by_cell = binning.by_cell.sum(axis=1)
     by_cell[cells.missing] += binning.missing_left_out or 0
     rows = pooled(by_cell, np.array(binning.bin_of)) / binning.evidence.mean_row_weight
-    points = part.points[binning.bin_index[[own[0] for own in binning.members]]]
+    points = part.points[binning.bin_index[[bin_cells[0] for bin_cells in binning.members]]]
     bin_of_slot = np.append(np.arange(bins), binning.bin_of[cells.missing :])
     return Characteristic(
         part,
@@ -105,8 +126,13 @@ def _of_bins(part: BinPoints) -> Characteristic:
     )
 
 
-def _of_curve(part: CurvePoints, development: Development | None) -> Characteristic:
-    bands = next((own for own in development.curves if own.name == part.name), None) if development else None
+def _curve_characteristic(part: CurvePoints, development: Development | None) -> Characteristic:
+    """Return the characteristic of a curve, in the bands that were recorded for it at development, if any."""
+    bands = (
+        next((curve for curve in development.curves if curve.name == part.name), None)
+        if development
+        else None
+    )
     cells = replace(part.term.cells, cuts=bands.cuts if bands else ())
     slots = np.arange(cells.size)
     labels = [cells.label([cell]) for cell in range(cells.size)]
@@ -124,22 +150,43 @@ def _of_curve(part: CurvePoints, development: Development | None) -> Characteris
 
 
 def card_development(card: Scorecard, training: Dataset, sample: str, judged_on: Dataset) -> Development:
-    """In the card's own points. The Gini is that on `judged_on`, best a holdout, whose name is `sample`."""
+    """Summarise the development of a card in its own points, for later rows to be compared with.
+
+    Args:
+        card: the scorecard.
+        training: its training rows, which give the bands of the score and of each curve, and the acceptance.
+        sample: the name of `judged_on`.
+        judged_on: the rows on which the Gini is measured, best a holdout. If they give the Gini no finite standard
+            error, the training Gini is kept.
+    """
     points = card.by_term(training.frame)[0]
     curves = {
-        part.name: (part.term, own)
-        for part, own in zip(card.parts, points, strict=True)
+        part.name: (part.term, term_points)
+        for part, term_points in zip(card.parts, points, strict=True)
         if isinstance(part, CurvePoints)
     }
-    found = development_of(training, card.total(points, len(training.frame)), -card.sign, curves)
-    found = replace(found, acceptance=None if card.cut_off is None else acceptance_of(card, training))
+    development = development_of(training, card.total(points, len(training.frame)), -card.sign, curves)
+    development = replace(
+        development, acceptance=None if card.cut_off is None else acceptance_of(card, training)
+    )
     gini, error = gini_on(judged_on, -card.sign * card.scores_in(judged_on.frame))
-    return replace(found, gini=gini, gini_error=error, gini_sample=sample) if math.isfinite(error) else found
+    return (
+        replace(development, gini=gini, gini_error=error, gini_sample=sample)
+        if math.isfinite(error)
+        else development
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Layout(PicklesFieldsOnly):
-    """Without the card's own `development`, its model's is used, whose bands are of the log odds."""
+    """A layout says how a card's later rows are counted, and what they are compared with.
+
+    Attributes:
+        card: the scorecard that is monitored.
+        own_development: the summary of the card's development, in points. Without it, that of the card's model is
+            used, whose bands are of the log odds.
+        target_formula: the formula of the target's column, if that is derived.
+    """
 
     card: Scorecard
     own_development: Development | None = None
@@ -147,40 +194,52 @@ class Layout(PicklesFieldsOnly):
 
     @property
     def bands_are_of_log_odds(self) -> bool:
+        """Return whether the cuts between the bands are the model's log odds, and not the card's scores."""
         return self.own_development is None and self.card.model.development is not None
 
     @cached_property
     def development(self) -> Development | None:
+        """Return the card's summary of development, or else the model's with its curves' sums turned into points.
+
+        It is None if neither has one.
+        """
         card = self.card
-        if (found := card.model.development) is None or self.own_development:
+        if (model_development := card.model.development) is None or self.own_development:
             return self.own_development
         parts = {part.name: part for part in card.parts if isinstance(part, CurvePoints)}
         curves = tuple(
             replace(
-                own,
+                curve,
                 sums=tuple(
-                    parts[own.name].constant * sum(rows) - card.factor * total
-                    for rows, total in zip(own.counts, own.sums, strict=True)
+                    parts[curve.name].constant * sum(rows) - card.factor * total
+                    for rows, total in zip(curve.counts, curve.sums, strict=True)
                 ),
             )
-            for own in found.curves
+            for curve in model_development.curves
         )
-        return replace(found, curves=curves)
+        return replace(model_development, curves=curves)
 
     @property
     def band_cuts(self) -> tuple[float, ...]:
+        """Return the cuts between the development's bands, over which the score's PSI is measured."""
         return self.development.cuts if self.development else ()
 
     @cached_property
     def terms(self) -> list[Characteristic]:
+        """Return the characteristic of each term, in the card's order."""
         return [
-            _of_bins(part) if isinstance(part, BinPoints) else _of_curve(part, self.development)
+            _binned_characteristic(part)
+            if isinstance(part, BinPoints)
+            else _curve_characteristic(part, self.development)
             for part in self.card.parts
         ]
 
     @cached_property
     def score_grid(self) -> tuple[float, int, int]:
-        """The step in which scores are counted, and the first and the last multiple of it. Others count as those."""
+        """Return the step in which scores are counted, and the first and the last multiple of it that are counted.
+
+        A score outside that range counts as the nearer end.
+        """
         lowest, highest = possible_scores(self.card)
         step = 10.0 ** math.ceil(math.log10(max(highest - lowest, 1e-6) / _MOST_SCORES))
         step = step if self.card.decimals is None else max(step, 10.0**-self.card.decimals)
@@ -188,7 +247,7 @@ class Layout(PicklesFieldsOnly):
 
     @cached_property
     def sizes(self) -> dict[int, int]:
-        """The places of each part that is counted."""
+        """Return the number of places in each part. A part that has none is not counted, and is left out."""
         policy = self.card.policy
         sizes: dict[int, int] = {
             Part.UNSCORED: 1,
@@ -197,29 +256,32 @@ class Layout(PicklesFieldsOnly):
             Part.GRADE: len(policy.grades),
             Part.DECISION: 0 if policy.cut_off is None else len(DECISIONS),
         }
-        terms = {number: len(own.bin_of_slot) for number, own in enumerate(self.terms, Part.FIRST_TERM)}
+        terms = {number: len(term.bin_of_slot) for number, term in enumerate(self.terms, Part.FIRST_TERM)}
         return {int(part): size for part, size in (sizes | terms).items() if size}
 
     @cached_property
     def outcome_rule(self) -> tuple[Intervals | Levels, list[int]]:
-        """The cells of the target's column, and the outcome of each."""
+        """Return the cells of the target's column, and the `Outcome` code of each cell."""
         target = self.card.model.target
-        own = target.definition
-        if isinstance(own, ByCuts):
-            cuts = tuple(sorted({own.non_event_below, own.event_from}))
+        definition = target.definition
+        if isinstance(definition, ByCuts):
+            cuts = tuple(sorted({definition.non_event_below, definition.event_from}))
             between = [Outcome.UNKNOWN] * (len(cuts) - 1)
             outcomes = [Outcome.NON_EVENT, *between, Outcome.EVENT, Outcome.UNKNOWN, Outcome.UNKNOWN]
             return Intervals(target.name, cuts, formula=self.target_formula), list(map(int, outcomes))
         events, others, rest = target.levels[:1], target.levels[1:], Outcome.STRAY
-        if isinstance(own, ByValues):
-            events, others = own.events, own.non_events or ()
-            rest = Outcome.NON_EVENT if own.non_events is None else Outcome.UNKNOWN
+        if isinstance(definition, ByValues):
+            events, others = definition.events, definition.non_events or ()
+            rest = Outcome.NON_EVENT if definition.non_events is None else Outcome.UNKNOWN
         outcomes = [*[Outcome.EVENT] * len(events), *[Outcome.NON_EVENT] * len(others), Outcome.UNKNOWN, rest]
         return Levels(target.name, events + others, formula=self.target_formula), list(map(int, outcomes))
 
     @cached_property
     def digest(self) -> str:
-        """Tells this card's counts from another's. It starts with a letter, so that no reader takes it for a number."""
+        """Return a hash that tells this card's counts from another's.
+
+        It starts with a letter, so that no file reader takes it for a number.
+        """
         card = self.card
         numbers = [
             card.base,
@@ -229,12 +291,12 @@ class Layout(PicklesFieldsOnly):
             card.refer_from or 0,
             *card.scoring_model.intercepts,
         ]
-        numbers += [value for own in card.scoring_model.estimates for (value,) in own.coefficients]
+        numbers += [value for estimate in card.scoring_model.estimates for (value,) in estimate.coefficients]
         content = [
-            [f"{own:.9g}" for own in numbers],
-            [own.labels for own in self.terms],
+            [f"{number:.9g}" for number in numbers],
+            [term.labels for term in self.terms],
             self.sizes,
             list(map(list, card.card[["term", "label"]].to_numpy())),
         ]
-        points = [f"{own:.9g}" for own in card.card["points"]]
+        points = [f"{line_points:.9g}" for line_points in card.card["points"]]
         return "card_" + sha256(repr((content, points)).encode()).hexdigest()[:12]

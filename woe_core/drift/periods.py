@@ -1,4 +1,4 @@
-"""The period of each later row. Dates are counted by month, and only then put into longer periods."""
+"""This module finds the period of each monitored row. Dates are counted by month, and grouped further only later."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -29,10 +29,11 @@ NO_DATE = "(no date)"
 
 _MONTH = re.compile(r"(\d{4})-(\d\d)")
 _MOST_PERIODS = 360
-_MOST_TO_LOOK_AT = 200
+_MOST_VALUES_TO_INSPECT = 200
 
 
 def check_period_count(names: Iterable[str]) -> None:
+    """Raise a `WoeError` if there are too many periods. The one for rows without a date does not count."""
     if sum(name != NO_DATE for name in names) > _MOST_PERIODS:
         raise WoeError(
             f"There are more than {_MOST_PERIODS} months or periods. Choose a column of dates, or fewer rows."
@@ -40,15 +41,25 @@ def check_period_count(names: Iterable[str]) -> None:
 
 
 def month_name(month: int) -> str:
-    """From a number such as 202401. The query gives 0 where it was asked for no date."""
+    """Return a name such as "2024-01" for a number such as 202401.
+
+    The counting query gives 0 if it was asked for no date. That is named "all".
+    """
     return f"{month // 100:04}-{month % 100:02}" if month else ALL
 
 
 @dataclass(eq=False)
 class PeriodReader:
-    """Reads a table's parts one after another. What the first has settled holds for the rest.
+    """A period reader finds each row's month in the chunks of a table, which it reads one after another.
 
-    A column that holds no dates names the periods itself.
+    What an earlier chunk has settled about the column holds for the rest. If the column holds no dates, its values
+    are themselves the names of the periods.
+
+    Attributes:
+        column: the name of the column.
+        day_first: whether the day is written before the month, or None until that is known.
+        first_year: settles the century of two-digit years.
+        holds_dates: whether the column holds dates, or None until a value has been seen.
     """
 
     column: str
@@ -57,23 +68,24 @@ class PeriodReader:
     holds_dates: bool | None = None
 
     def read(self, frame: pd.DataFrame) -> tuple[Indices, list[str]]:
-        """Each row's place among the periods, and their names."""
+        """Return each row's period number, and the periods' names. These always include that for rows with no date."""
         series = column_of(frame, name_in(frame, self.column) or self.column)
         if types.is_datetime64_any_dtype(series):
             codes, days = pd.factorize(as_dates(series).to_numpy().astype("datetime64[D]"))
             names = list(pd.DatetimeIndex(days).strftime("%Y-%m"))
         else:
             codes, levels = factorize(series)
-            names = self._names(levels, has_date_type(series.iloc[:1]))
+            names = self._period_names(levels, has_date_type(series.iloc[:1]))
         places, distinct = pd.factorize(pd.Index([*names, NO_DATE]))
         check_period_count(distinct)
         return places.take(codes), list(distinct)
 
-    def _names(self, levels: list[str], is_typed: bool) -> list[str]:
+    def _period_names(self, levels: list[str], is_typed: bool) -> list[str]:
+        """Return the period's name for each distinct value. `is_typed` says that the column has a date type."""
         present = [level for level in levels if level.casefold() not in MISSING_SPELLINGS]
         if self.holds_dates is None and present:
-            some = present[:_MOST_TO_LOOK_AT]
-            self.holds_dates = is_typed or look_like_dates(some) or look_like_periods(some * 2)
+            inspected = present[:_MOST_VALUES_TO_INSPECT]
+            self.holds_dates = is_typed or look_like_dates(inspected) or look_like_periods(inspected * 2)
             self.first_year = first_year_of(present)
         if not self.holds_dates:
             return [NO_DATE if level.casefold() in MISSING_SPELLINGS else level for level in levels]
@@ -81,23 +93,31 @@ class PeriodReader:
             self.day_first = day_comes_first(present, self.column)
         dates = as_dates(pd.Series(levels, name=self.column, dtype="str"), self.day_first, self.first_year)
         months = np.asarray(dates.year * 100 + dates.month, dtype=float)
-        return [NO_DATE if np.isnan(own) else month_name(int(own)) for own in months]
+        return [NO_DATE if np.isnan(month) else month_name(int(month)) for month in months]
 
 
 def in_periods(names: Collection[str], period: Period) -> dict[str, str]:
-    """For each month or label, in order, the name of the period that holds it."""
+    """Map each month or label to the name of the month, quarter or year that holds it. A label stays as it is.
 
-    def longer(name: str) -> str:
-        if not (found := _MONTH.fullmatch(name)) or period == "month":
+    The keys are in their natural order, with that for rows without a date last.
+    """
+
+    def period_name(name: str) -> str:
+        if not (match := _MONTH.fullmatch(name)) or period == "month":
             return name
-        return found[1] if period == "year" else f"{found[1]}Q{(int(found[2]) + 2) // 3}"
+        return match[1] if period == "year" else f"{match[1]}Q{(int(match[2]) + 2) // 3}"
 
     ordered = sorted(names, key=lambda name: (name == NO_DATE, natural_order(name)))
-    return {name: longer(name) for name in ordered}
+    return {name: period_name(name) for name in ordered}
 
 
 def months_until(names: Collection[str], last: str) -> set[str]:
-    """Those up to a day's month, or up to a period that is named as the table names it."""
+    """Return those of the names that are no later than `last`, leaving out that for rows without a date.
+
+    Args:
+        names: months such as "2024-06", or the table's labels for its periods.
+        last: one of those labels; or a day, month, quarter or year, which stands for the month in which it ends.
+    """
     if last in names and not _MONTH.fullmatch(last):
         return {name for name in names if natural_order(name) <= natural_order(last)} - {NO_DATE}
     if not all(_MONTH.fullmatch(name) for name in set(names) - {NO_DATE}):

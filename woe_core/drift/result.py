@@ -1,4 +1,4 @@
-"""`Monitoring`: the tables that the counts give."""
+"""This module holds `Monitoring`, which turns the counts of a card's later rows into tables and traffic lights."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -25,19 +25,22 @@ from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 
 
-def _stacked(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
-    """Of dictionaries with equal keys, whose values are arrays of one length or single texts."""
-    own = list(parts)
-    sizes = [max(len(value) for value in part.values() if not isinstance(value, str)) for part in own]
+def _stack_columns(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    """Stack dictionaries of columns, all with the same keys, into one table.
+
+    Within a dictionary, the arrays have one length, and a single string is repeated to that length.
+    """
+    blocks = list(parts)
+    sizes = [max(len(value) for value in part.values() if not isinstance(value, str)) for part in blocks]
     return pd.DataFrame(
         {
             name: np.concatenate(
                 [
                     np.full(size, part[name], object) if isinstance(part[name], str) else part[name]
-                    for part, size in zip(own, sizes, strict=True)
+                    for part, size in zip(blocks, sizes, strict=True)
                 ]
             )
-            for name in own[0]
+            for name in blocks[0]
         }
     ).infer_objects()
 
@@ -45,7 +48,13 @@ def _stacked(parts: Iterable[dict[str, Any]]) -> pd.DataFrame:
 @public_members("summary predictors bins grades lights status development notes plot")
 @dataclass(frozen=True, eq=False, repr=False)
 class Monitoring(Plotted, PicklesFieldsOnly):
-    """The result of `monitor`. `notes` tell what the card or the rows lack."""
+    """This is the result of `monitor`. Its tables are worked out when they are first needed.
+
+    Attributes:
+        tally: the counts of each period.
+        thresholds: the values from which each check is amber, and red.
+        notes: sentences that tell what the card or the rows lack.
+    """
 
     tally: Tally
     thresholds: Thresholds
@@ -56,27 +65,33 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def _periods(self) -> dict[str, PeriodDrift]:
-        return {name: PeriodDrift(self.tally.layout, own) for name, own in self.tally.periods.items()}
+        return {name: PeriodDrift(self.tally.layout, counts) for name, counts in self.tally.periods.items()}
 
     @cached_property
     def _lights(self) -> dict[str, list[Light]]:
-        return {name: list(lights_of(own, self.thresholds)) for name, own in self._periods.items()}
+        return {name: list(lights_of(period, self.thresholds)) for name, period in self._periods.items()}
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """A row for each period: volume, mean score, acceptance, PSI, event rates, Gini, and its worst light."""
+        """Return a row for each period: volume, mean score, acceptance, PSI, event rates, Gini and worst light."""
         table = pd.DataFrame(
-            [own.figures for own in self._periods.values()], pd.Index(list(self._periods), name="period")
+            [period.figures for period in self._periods.values()],
+            pd.Index(list(self._periods), name="period"),
         )
-        return table.assign(light=[worst(light.light for light in own) for own in self._lights.values()])
+        return table.assign(
+            light=[worst(light.light for light in lights) for lights in self._lights.values()]
+        )
 
     @cached_property
     def predictors(self) -> pd.DataFrame:
-        """By period and term: its PSI, its part of the change in mean score, missing and unseen rates, and fit."""
+        """Return a row for each period and term.
+
+        It has the term's PSI, its part of the change in the mean score, its missing and unseen rates, and its fit.
+        """
         rows = {
-            (name, own.term.name): own.figures
+            (name, drift.term.name): drift.figures
             for name, period in self._periods.items()
-            for own in period.terms
+            for drift in period.terms
         }
         return pd.DataFrame(
             list(rows.values()), pd.MultiIndex.from_tuples(list(rows), names=["period", "term"])
@@ -84,11 +99,14 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def bins(self) -> pd.DataFrame:
-        """By period, term and bin: its share now and at development, its part of the PSI and of the points moved."""
-        table = _stacked(
-            {"period": name, "term": own.term.name} | own.bins()
+        """Return a row for each period, term and bin.
+
+        It has the bin's share now and at development, and its part of the PSI and of the change in the mean score.
+        """
+        table = _stack_columns(
+            {"period": name, "term": drift.term.name} | drift.bins()
             for name, period in self._periods.items()
-            for own in period.terms
+            for drift in period.terms
         )
         return table[(table["count"] > 0) | (table["development_share"] > 0)].set_index(
             ["period", "term", "bin"]
@@ -96,20 +114,23 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def grades(self) -> pd.DataFrame:
-        """By period and grade: rows, observed and predicted rates, and the tests of a forecast that is too low."""
-        return _stacked({"period": name} | own.grades for name, own in self._periods.items()).set_index(
-            ["period", "grade"]
-        )
+        """Return a row for each period and grade.
+
+        It has the rows, the observed and predicted event rates, and the tests of a forecast that is too low.
+        """
+        return _stack_columns(
+            {"period": name} | period.grades for name, period in self._periods.items()
+        ).set_index(["period", "grade"])
 
     @cached_property
     def lights(self) -> pd.DataFrame:
-        """A row for each check of each period, with the `term` and `bin` to look at, and a sentence."""
-        rows = [(name, *light) for name, own in self._lights.items() for light in own]
+        """Return a row for each check of each period: its light, the `term` and `bin` to look at, and a sentence."""
+        rows = [(name, *light) for name, lights in self._lights.items() for light in lights]
         return pd.DataFrame(rows, columns=["period", *Light._fields]).astype({"bin": "Int64"})
 
     @cached_property
     def latest(self) -> pd.DataFrame:
-        """The lights of the last period; and for the checks that need outcomes, of the last period that has them."""
+        """Return the lights of the last period. Checks that need outcomes come from the last period that has them."""
         lights = self.lights
         dated = lights[lights["period"] != NO_DATE] if len(self._periods) > 1 else lights
         needs_outcomes = dated["check"].isin(NEED_OUTCOMES)
@@ -117,12 +138,12 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @property
     def status(self) -> Colour:
-        """The worst light of the last period, and of the last with outcomes: "green", "amber" or "red"."""
+        """Return the worst light of the last period and of the last with outcomes: "green", "amber" or "red"."""
         return worst(self.latest["light"])
 
     @property
     def alarms(self) -> pd.DataFrame:
-        """The lights that are not green: the latest first, and within a period the worst."""
+        """Return the lights that are not green, with the latest period first, and within a period the worst first."""
         lit = self.lights[self.lights["light"] != "green"]
         order = {name: -1 if name == NO_DATE else place for place, name in enumerate(self._periods)}
         return lit.iloc[
@@ -133,12 +154,12 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @property
     def development(self) -> "pd.Series[float]":
-        """The mean score, the acceptance and the Gini that the periods are compared with."""
+        """Return the mean score, the acceptance and the Gini at development, which the periods are compared with."""
         layout = self.tally.layout
-        own = layout.development
+        development = layout.development
         figures = {
             "mean_score": layout.card.base + sum(term.development_points for term in layout.terms),
-            "acceptance": own and own.acceptance,
-            "gini": own and own.gini,
+            "acceptance": development and development.acceptance,
+            "gini": development and development.gini,
         }
         return pd.Series(figures, dtype=float)

@@ -1,4 +1,9 @@
-"""Counting later rows by period, part, place and outcome; or reading those counts from a query's result."""
+"""This module counts the rows that a card is monitored on, or reads such counts from the counting query's result.
+
+Rows are counted by period, part, place and outcome. A part is one way of dividing the rows: by score, band, grade,
+decision, or the bins of one term. A place is one class of a part, such as one grade. The counting query is exported
+SQL that makes the same counts inside a database.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -19,23 +24,31 @@ from woe_core.models.points import BinPoints, rounded
 from woe_core.stats.counts import Floats, Indices
 from woe_core.values.columns import check_columns, name_in
 
-# What is added up in each place. Points are a curve's, or the whole score.
+# These are the three measures that are added up in each place. POINTS is the sum of the scores in the score's part,
+# and of the term's points in a curve's part. Elsewhere it is not used.
 ROWS, POINTS, PROBABILITY = range(3)
 COLUMNS = ("card", "period", "part", "place", "outcome", "row_count", "point_sum", "probability_sum")
 
-_BLOCK = 1 << 16
-# What a term adds to a row. The card's log odds differ from the model's by calibration and points set by hand.
+_BLOCK_ROWS = 1 << 16
+# These index the three amounts that a term adds to a row. The card's log odds differ from the model's if the card was
+# calibrated or has points that were set by hand.
 _TERM_POINTS, _CARD_LOG_ODDS, _MODEL_LOG_ODDS = range(3)
 
 
 @dataclass(eq=False)
 class Tally:
-    """For each period and part, an array by measure, outcome and place."""
+    """A tally holds all the counts from which a card is monitored.
+
+    Attributes:
+        layout: the card, and the parts and places by which its rows are counted.
+        periods: for each period's name and each part, an array indexed by measure, outcome and place.
+    """
 
     layout: Layout
     periods: dict[str, dict[int, Floats]] = field(default_factory=dict)
 
-    def _of(self, period: str) -> dict[int, Floats]:
+    def _period_counts(self, period: str) -> dict[int, Floats]:
+        """Return the period's arrays by part. If the period is new, add it with counts of zero."""
         if period not in self.periods:
             check_period_count([*self.periods, period])
             self.periods[period] = {
@@ -44,32 +57,45 @@ class Tally:
         return self.periods[period]
 
     def regrouped(self, names: dict[str, str]) -> "Tally":
-        """With the periods under these names, in that order, and added up where they share one."""
-        other = Tally(self.layout)
+        """Return a new tally with the periods renamed and ordered as in `names`, which maps old names to new.
+
+        Periods that get the same name are added up. Those that `names` lacks are left out.
+        """
+        regrouped = Tally(self.layout)
         for old, new in names.items():
-            for part, own in self.periods[old].items():
-                other._of(new)[part] += own
-        return other
+            for part, counts in self.periods[old].items():
+                regrouped._period_counts(new)[part] += counts
+        return regrouped
 
     def add_rows(self, frame: pd.DataFrame, dates: PeriodReader | None, weight: str | None) -> None:
+        """Score the rows, and add them to the counts.
+
+        Args:
+            frame: rows with the card's columns, and perhaps the target.
+            dates: reads each row's period. Without it, all rows are in a single period.
+            weight: the column of frequencies, if any.
+        """
         layout = self.layout
         check_columns(frame, layout.card.model.columns)
         periods, names = dates.read(frame) if dates else (np.zeros(len(frame), dtype=np.intp), [ALL])
-        groups = periods * len(Outcome) + _outcomes(layout, frame)
+        groups = periods * len(Outcome) + _row_outcomes(layout, frame)
         weights = weights_of(frame, weight and (name_in(frame, weight) or weight))
         scorer = _Scorer(layout, frame)
         sums = {part: np.zeros((3, len(names) * len(Outcome) * size)) for part, size in layout.sizes.items()}
-        # In blocks that stay in the processor's cache.
-        for start in range(0, len(frame), _BLOCK):
-            rows = slice(start, start + _BLOCK)
+        # Rows are scored in blocks that are small enough to stay in the processor's cache.
+        for start in range(0, len(frame), _BLOCK_ROWS):
+            rows = slice(start, start + _BLOCK_ROWS)
             scorer.add(rows, groups[rows], None if weights is None else weights[rows], sums)
-        for part, own in sums.items():
-            by_period = own.reshape(3, len(names), len(Outcome), -1)
+        for part, part_sums in sums.items():
+            by_period = part_sums.reshape(3, len(names), len(Outcome), -1)
             for place, name in enumerate(names):
-                self._of(name)[part] += by_period[:, place]
+                self._period_counts(name)[part] += by_period[:, place]
 
     def add_counts(self, table: pd.DataFrame) -> None:
-        """The result of the counting query. Several results may be stacked."""
+        """Add the result of the counting query to the counts. The table may hold several results, stacked.
+
+        Counts that are of another card, are malformed, or do not add up are refused.
+        """
         table = table.rename(columns=lambda name: str(name).strip().lower())
         if set(table["card"].astype(str).str.strip()) - {self.layout.digest}:
             raise WoeError(
@@ -88,14 +114,18 @@ class Tally:
             raise WoeError(
                 f"Row {int(np.argmin(is_valid)) + 1:,} of the counts is none that the query gives. Run it again."
             )
-        for key, own in numbers.groupby(["period", "part"], dropna=False):
+        for key, lines in numbers.groupby(["period", "part"], dropna=False):
             month, part = map(float, key)
-            counted = self._of(NO_DATE if np.isnan(month) else month_name(int(month)))[int(part)]
-            at = own["outcome"].to_numpy(dtype=np.intp), own["place"].to_numpy(dtype=np.intp)
+            part_counts = self._period_counts(NO_DATE if np.isnan(month) else month_name(int(month)))[
+                int(part)
+            ]
+            at = lines["outcome"].to_numpy(dtype=np.intp), lines["place"].to_numpy(dtype=np.intp)
             for measure, name in enumerate(COLUMNS[-3:]):
-                np.add.at(counted[measure], at, own[name].fillna(0).to_numpy())
+                np.add.at(part_counts[measure], at, lines[name].fillna(0).to_numpy())
         for name, counts in self.periods.items():
-            totals = [own[ROWS].sum() for part, own in counts.items() if part != Part.UNSCORED]
+            totals = [
+                part_counts[ROWS].sum() for part, part_counts in counts.items() if part != Part.UNSCORED
+            ]
             if not np.allclose(totals, totals[0]):
                 raise WoeError(
                     f"The counts of {name} do not add up, so some rows of the result are lost. Save all of it."
@@ -103,17 +133,19 @@ class Tally:
 
 
 def are_counts(columns: Iterable[Any]) -> bool:
-    """Whether a table is the result of the counting query."""
+    """Return whether a table with these columns is the result of the counting query."""
     return set(COLUMNS) <= {str(name).strip().lower() for name in columns}
 
 
 def has_outcomes(layout: Layout, frame: pd.DataFrame) -> bool:
+    """Return whether the frame has the target's column or, if the target is derived, all the columns it needs."""
     cells = layout.outcome_rule[0]
     needed = [column.name for column in cells.formula.columns] if cells.formula else [cells.column]
     return all(name_in(frame, name) for name in needed)
 
 
-def _outcomes(layout: Layout, frame: pd.DataFrame) -> Indices | int:
+def _row_outcomes(layout: Layout, frame: pd.DataFrame) -> Indices | int:
+    """Return each row's `Outcome` code, or the single code for unknown if the frame lacks the target."""
     if not has_outcomes(layout, frame):
         return int(Outcome.UNKNOWN)
     cells, outcomes = layout.outcome_rule
@@ -121,27 +153,34 @@ def _outcomes(layout: Layout, frame: pd.DataFrame) -> Indices | int:
 
 
 def _log_odds_by_bin(estimate: Estimate) -> Floats:
+    """Return what a binned term adds to the log odds in each of its bins."""
     assert not isinstance(estimate.effect.term, Curve)
     return np.asarray(np.array(estimate.coefficients)[:, 0] @ estimate.effect.term.by_bin)
 
 
-def _places_among(cuts: Iterable[float], values: Floats) -> Indices:
+def _band_numbers(cuts: Iterable[float], values: Floats) -> Indices:
+    """Return the number of the band between the cuts in which each value lies."""
     return Intervals("", tuple(cuts)).of_numbers(values)
 
 
 class _Scorer:
-    """Finds each row's cells once, and from them all else."""
+    """A scorer scores the rows of one frame and counts them, block by block.
+
+    It finds each row's cell in each term only once, and derives the points, the log odds and the counts from that. A
+    cell is the finest class of a predictor: an interval, a level, a special code, or the missing or unseen values.
+    """
 
     def __init__(self, layout: Layout, frame: pd.DataFrame) -> None:
         self._layout = layout
         card = layout.card
-        self._cells = [own.cells.locate(frame) for own in layout.terms]
-        # For each term: its points, the card's log odds and the model's. By cell, or for a curve by row.
+        self._cells = [term.cells.locate(frame) for term in layout.terms]
+        # Each term has three arrays: its points, the card's log odds and the model's log odds. They are indexed by
+        # cell for a binned term, and by row for a curve.
         self._values: list[list[Floats]] = []
-        for own, *estimates in zip(
+        for term, *estimates in zip(
             layout.terms, card.scoring_model.estimates, card.model.estimates, strict=True
         ):
-            part = own.part
+            part = term.part
             if isinstance(part, BinPoints):
                 by_bin = [part.points, *map(_log_odds_by_bin, estimates)]
                 self._values.append([values[part.term.binning.bin_index] for values in by_bin])
@@ -149,26 +188,35 @@ class _Scorer:
                 log_odds = contribution(part.term, np.array(estimates[0].coefficients), frame)[0][0]
                 self._values.append([part.of(frame)[0], log_odds, log_odds])
 
-    def _sum(self, which: int, rows: slice, start: float) -> Floats:
+    def _sum_over_terms(self, amount: int, rows: slice, start: float) -> Floats:
+        """Return, for each of these rows, `start` plus every term's points or log odds, as `amount` chooses."""
         total: Any = start
-        for own, cells, values in zip(self._layout.terms, self._cells, self._values, strict=True):
+        for term, cells, values in zip(self._layout.terms, self._cells, self._values, strict=True):
             total += (
-                values[which].take(cells[rows], mode="clip")
-                if isinstance(own.part, BinPoints)
-                else values[which][rows]
+                values[amount].take(cells[rows], mode="clip")
+                if isinstance(term.part, BinPoints)
+                else values[amount][rows]
             )
         return np.asarray(total)
 
     def add(self, rows: slice, groups: Indices, weights: Floats | None, sums: dict[int, Floats]) -> None:
+        """Score one block of rows, and add it to `sums`. A row that the card refuses is counted only as unscored.
+
+        Args:
+            rows: the block's positions in the frame.
+            groups: each row's period and outcome as one number, `period * len(Outcome) + outcome`.
+            weights: each row's weight, or None if each counts once.
+            sums: for each part, an array with a row for each measure and a column for each group and place.
+        """
         layout = self._layout
         card = layout.card
-        nothing = np.zeros(len(groups))
-        scores = rounded(self._sum(_TERM_POINTS, rows, card.base) + nothing, card.decimals)
-        log_odds = self._sum(_CARD_LOG_ODDS, rows, card.scoring_model.intercepts[0]) + nothing
+        zeros = np.zeros(len(groups))
+        scores = rounded(self._sum_over_terms(_TERM_POINTS, rows, card.base) + zeros, card.decimals)
+        log_odds = self._sum_over_terms(_CARD_LOG_ODDS, rows, card.scoring_model.intercepts[0]) + zeros
         refused = [
             cells[rows] == cell
-            for own, cells in zip(layout.terms, self._cells, strict=True)
-            for cell in own.refused_cells
+            for term, cells in zip(layout.terms, self._cells, strict=True)
+            for cell in term.refused_cells
         ]
         if refused:
             is_refused = np.any(refused, axis=0)
@@ -178,19 +226,19 @@ class _Scorer:
             )
             weights = weights * ~is_refused
         chances = expit(log_odds) if weights is None else expit(log_odds) * weights
-        firsts: dict[int, Indices] = {}
+        offsets_by_size: dict[int, Indices] = {}
 
         def count(part: int, places: Indices, points: Floats | None = None) -> None:
             size = layout.sizes[part]
-            if size not in firsts:
-                firsts[size] = groups * size
-            places = places + firsts[size]
-            into = sums[part]
-            into[ROWS] += np.bincount(places, weights, into.shape[1])
-            into[PROBABILITY] += np.bincount(places, chances, into.shape[1])
+            if size not in offsets_by_size:
+                offsets_by_size[size] = groups * size
+            places = places + offsets_by_size[size]
+            part_sums = sums[part]
+            part_sums[ROWS] += np.bincount(places, weights, part_sums.shape[1])
+            part_sums[PROBABILITY] += np.bincount(places, chances, part_sums.shape[1])
             if points is not None:
-                into[POINTS] += np.bincount(
-                    places, points if weights is None else points * weights, into.shape[1]
+                part_sums[POINTS] += np.bincount(
+                    places, points if weights is None else points * weights, part_sums.shape[1]
                 )
 
         step, first, last = layout.score_grid
@@ -202,15 +250,15 @@ class _Scorer:
             banded = (
                 log_odds
                 if card.scoring_model is card.model
-                else self._sum(_MODEL_LOG_ODDS, rows, card.model.intercepts[0]) + nothing
+                else self._sum_over_terms(_MODEL_LOG_ODDS, rows, card.model.intercepts[0]) + zeros
             )
-        count(Part.BAND, _places_among(layout.band_cuts, banded))
+        count(Part.BAND, _band_numbers(layout.band_cuts, banded))
         if Part.GRADE in sums:
             count(Part.GRADE, card.grade_places(scores))
         if Part.DECISION in sums:
             count(Part.DECISION, card.decision_places(scores))
-        for place, own in enumerate(layout.terms):
-            points = None if isinstance(own.part, BinPoints) else self._values[place][_TERM_POINTS][rows]
+        for place, term in enumerate(layout.terms):
+            points = None if isinstance(term.part, BinPoints) else self._values[place][_TERM_POINTS][rows]
             count(
-                Part.FIRST_TERM + place, own.slot_of_cell.take(self._cells[place][rows], mode="clip"), points
+                Part.FIRST_TERM + place, term.slot_of_cell.take(self._cells[place][rows], mode="clip"), points
             )
