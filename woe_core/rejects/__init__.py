@@ -1,1 +1,1 @@
-"""Reject inference: the rejected applications, the outcomes that are inferred for them, and the pooled model."""
+"""This package holds reject inference: the rejected applications, their inferred outcomes, and the pooled model."""

@@ -1,4 +1,4 @@
-"""Rejected applications, brought to the columns and types of the accepts."""
+"""This module brings rejected applications to the columns and types of the accepts, so that both can be pooled."""
 
 from collections.abc import Collection
 from copy import copy
@@ -30,36 +30,46 @@ _MOSTLY_BLANK = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Applications(PicklesFieldsOnly):
-    """`accepts` has no predictor that the rejects lack. The rejects' `weights` give them their share beside those."""
+    """This holds the accepted and the rejected applications, ready to be pooled.
+
+    Attributes:
+        accepts: the rows with known outcomes. Any predictor that the rejects lack is set aside in them.
+        rejects: the rejected rows, with the accepts' column names and types.
+        weights: each reject's weight, scaled so that the rejects have their right share beside the accepts.
+    """
 
     accepts: Dataset
     rejects: pd.DataFrame
     weights: Floats
-    # The rejects' own table, for a project to keep.
+    # This is the rejects' table as the caller gave it, without derived columns, for a project to keep.
     as_given: pd.DataFrame
 
     @cached_property
     def _frame(self) -> pd.DataFrame:
-        """The accepts, and then the rejects twice."""
-        first = self.accepts.frame.rename(columns=str)
-        single = {
+        """Return the accepts followed by the rejects twice: once to be events, and once to be non-events."""
+        accepts = self.accepts.frame.rename(columns=str)
+        single_precision = {
             name: "float32"
             for name in self.rejects
-            if first[name].dtype == np.float32 and self.rejects[name].dtype.kind == "f"
+            if accepts[name].dtype == np.float32 and self.rejects[name].dtype.kind == "f"
         }
-        second = self.rejects.astype(single)
-        frame = pd.concat([first, second, second], ignore_index=True)
-        frame.attrs = first.attrs
+        rejects = self.rejects.astype(single_precision)
+        frame = pd.concat([accepts, rejects, rejects], ignore_index=True)
+        frame.attrs = accepts.attrs
         return frame
 
     def pooled(self, event_shares: Floats) -> Dataset:
-        """Each reject as an event by this share of its weight, and as a non-event by the rest."""
+        """Return the accepts and the rejects as one dataset.
+
+        Args:
+            event_shares: the share of each reject's weight that counts as an event. The rest counts as a non-event.
+        """
         codes = np.append(self.accepts.outcomes.codes, np.repeat([0, 1], len(self.rejects)))
         weights = [self.accepts.weights, self.weights * event_shares, self.weights * (1 - event_shares)]
         return self.accepts.pooled_with(self._frame, codes, np.concatenate(weights))
 
     def reweighted(self, factors: Floats) -> Dataset:
-        """The accepts alone, each weighing so many times as much."""
+        """Return the accepts alone, with each one's weight multiplied by its factor."""
         accepts = self.accepts
         return accepts.pooled_with(accepts.frame, accepts.outcomes.codes, accepts.weights * factors)
 
@@ -67,20 +77,22 @@ class Applications(PicklesFieldsOnly):
 def applications(
     accepts: Dataset, rejects: pd.DataFrame, needed: Collection[str], share: float | None
 ) -> Applications:
-    """Check the rejects, and weigh them.
+    """Check and weigh the rejects, apply the accepts' exclusions and derived columns to them, and return both.
 
     Args:
-        accepts: rows in memory.
-        rejects: with the raw columns.
-        needed: those that the model reads.
-        share: of all applications that were rejected. By default, as the two tables have it.
+        accepts: the accepted rows, in memory.
+        rejects: the rejected rows, with the raw columns.
+        needed: the columns that the model reads. The rejects must have them.
+        share: the share of all applications that were rejected. By default, it follows from the two tables' sizes.
     """
     check_columns(rejects, ())
     if not len(rejects):
         raise WoeError("There are no rejects: that table has no rows.")
     as_given = without_derived(rejects)
     rejects = as_given
-    lacking = {str(name) for name, own in accepts.frame.items() if _lacks(rejects, str(name), own)}
+    lacking = {
+        str(name) for name, column in accepts.frame.items() if _rejects_lack(rejects, str(name), column)
+    }
     if absent := [name for name in needed if name in lacking]:
         raise WoeError(
             f"The rejects lack {listed(absent, 20)}, which the model needs: no such column, or no value in it. "
@@ -92,32 +104,41 @@ def applications(
 
     derived = {name: formula for name, formula in accepts.formulas.items() if has_inputs(formula)}
     lacking -= set(derived)
-    rejects = with_derived(_not_excluded(accepts, rejects, lacking), derived.items())
+    rejects = with_derived(_apply_exclusions(accepts, rejects, lacking), derived.items())
     accepts = copy(accepts)
     if lost := [name for name in accepts.predictors if name in lacking]:
         warn([f"The rejects lack {listed(lost, 20)}. In the pooled rows, that is set aside."])
         accepts.roles = accepts.roles | dict.fromkeys(lost, Role("ignored", reason=LACKING))
-    own = weights_of(rejects, accepts.weight if accepts.weight and accepts.weight not in lacking else None)
-    weights = np.ones(len(rejects)) if own is None else own
+    given_weights = weights_of(
+        rejects, accepts.weight if accepts.weight and accepts.weight not in lacking else None
+    )
+    weights = np.ones(len(rejects)) if given_weights is None else given_weights
     if share is not None:
         check_range("reject_share", share, 1e-6, 0.999)
     odds = weights.sum() / accepts.whole_table_rows if share is None else share / (1 - share)
     names = (name for name in map(str, accepts.frame) if name not in lacking and name != accepts.target.name)
     frame = pd.DataFrame(
-        {name: _as_accepts_have_it(accepts, rejects, name).array for name in names if name_in(rejects, name)}
+        {name: _column_like_accepts(accepts, rejects, name).array for name in names if name_in(rejects, name)}
     )
     frame.attrs = accepts.frame.attrs
     return Applications(accepts, frame, weights * (odds * accepts.rows / weights.sum()), as_given)
 
 
-def _lacks(rejects: pd.DataFrame, name: str, among_accepts: "pd.Series[Any]") -> bool:
-    if (found := name_in(rejects, name)) is None:
+def _rejects_lack(rejects: pd.DataFrame, name: str, among_accepts: "pd.Series[Any]") -> bool:
+    """Return whether the rejects lack a column, or have it wholly blank although most accepts have a value."""
+    if (reject_column := name_in(rejects, name)) is None:
         return True
-    return bool(column_of(rejects, found).isna().all() and among_accepts.isna().mean() < _MOSTLY_BLANK)
+    return bool(
+        column_of(rejects, reject_column).isna().all() and among_accepts.isna().mean() < _MOSTLY_BLANK
+    )
 
 
-def _not_excluded(accepts: Dataset, rejects: pd.DataFrame, lacking: Collection[str]) -> pd.DataFrame:
-    """An exclusion that every reject meets, or that reads what only accepts have, is about accepts."""
+def _apply_exclusions(accepts: Dataset, rejects: pd.DataFrame, lacking: Collection[str]) -> pd.DataFrame:
+    """Return the rejects that the accepts' exclusions leave.
+
+    An exclusion is skipped if every reject meets it, or if it reads a column that only the accepts have. Such a rule
+    can only have been meant for accepts.
+    """
     is_excluded = np.zeros(len(rejects), dtype=bool)
     for condition in accepts.row_rules.conditions:
         if not any(column.name in lacking for column in condition.columns):
@@ -128,7 +149,8 @@ def _not_excluded(accepts: Dataset, rejects: pd.DataFrame, lacking: Collection[s
     return rejects.loc[~is_excluded]
 
 
-def _as_accepts_have_it(accepts: Dataset, rejects: pd.DataFrame, name: str) -> "pd.Series[Any]":
+def _column_like_accepts(accepts: Dataset, rejects: pd.DataFrame, name: str) -> "pd.Series[Any]":
+    """Return a column of the rejects, read as the accepts' is. A column that is no predictor stays as it is."""
     if name not in accepts.roles or accepts.roles[name].kind == "ignored":
         return column_of(rejects, name_in(rejects, name) or name)
     cells = accepts.fine_table(name, Classing())[0]

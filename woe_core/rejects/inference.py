@@ -1,4 +1,8 @@
-"""`infer_rejects`: the pooled rows, how a card depends on the assumption, and a trial of the methods."""
+"""This module holds `infer_rejects` and its result, which can also test the assumption's effect and try each method.
+
+The pooled rows are the accepts together with the rejects and their inferred outcomes. The factor k says how many
+times as high the rejects' odds are taken to be as those of like accepts.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
@@ -32,7 +36,12 @@ _FEWEST_HIDDEN_EVENTS = 10
 @public_members("data model bands sensitivity self_test")
 @dataclass(frozen=True, eq=False, repr=False)
 class Inference(PicklesFieldsOnly):
-    """The result of `infer_rejects`. `terms` is the model whose bins and terms are fitted again."""
+    """An inference is the result of `infer_rejects`.
+
+    Attributes:
+        pooling: the applications, and the assumption under which they are pooled.
+        terms: the model whose bins and terms are fitted again on the pooled rows.
+    """
 
     pooling: Pooling
     terms: Model
@@ -44,17 +53,17 @@ class Inference(PicklesFieldsOnly):
 
     @property
     def data(self) -> Dataset:
-        """The pooled rows, to bin and fit like any others. They are worth only as much evidence as the accepts."""
+        """Return the pooled rows, to bin and fit like any others. They carry only the evidence of the accepts."""
         return self.pooling.data
 
     @cached_property
     def model(self) -> Model:
-        """The same bins and terms, estimated on the pooled rows. Its errors and tests are those of the accepts."""
+        """Return the same bins and terms, estimated on the pooled rows, with the errors and tests of the accepts."""
         return fitted_again(self.terms, self.data)
 
     @property
     def bands(self) -> pd.DataFrame:
-        """By score band, the riskiest first: the accepts, the rejects, and the event rate of each."""
+        """Return the accepts, the rejects and the event rate of each by score band, the riskiest band first."""
         return self.pooling.table
 
     def sensitivity(
@@ -87,7 +96,7 @@ class Inference(PicklesFieldsOnly):
             pooling = replace(self.pooling, assumption=replace(self.pooling.assumption, k=value))
             model = fitted_again(self.terms, pooling.data)
             card = make_card(model, pooling.data) if make_card else Scorecard(model)
-            figures[value] = {"inferred_rate": pooling.event_rate, **_at_cut_off(card, pooling.data)}
+            figures[value] = {"inferred_rate": pooling.event_rate, **_cut_off_figures(card, pooling.data)}
             points[f"k = {value:g}"] = (
                 card.card.dropna(subset="points").groupby(["term", "label"], sort=False)["points"].first()
             )
@@ -119,40 +128,44 @@ class Inference(PicklesFieldsOnly):
         risks, sizes = ranked(truth, accepts.weights)
         is_hidden = truth >= risks[np.abs(np.cumsum(sizes) / sizes.sum() - share).argmin()]
         rest, hidden = accepts.only(~is_hidden), accepts.only(is_hidden)
-        if min(own.evidence.effective_totals.min() for own in (rest, hidden)) < _FEWEST_HIDDEN_EVENTS:
+        if min(subset.evidence.effective_totals.min() for subset in (rest, hidden)) < _FEWEST_HIDDEN_EVENTS:
             raise WoeError(
                 f"The trial needs {_FEWEST_HIDDEN_EVENTS} rows of each outcome among the hidden accepts, and as many "
                 "among the rest. Hide another share."
             )
 
-        def judged(model: Model) -> dict[str, float]:
-            own = model.probabilities(accepts.frame)[0][0]
-            gap = np.average(np.abs(own - truth), weights=accepts.weights)
-            return {"somers_d": gini(ranked(own, row_counts(accepts).T)[1]), "probability_gap": float(gap)}
+        def judge(model: Model) -> dict[str, float]:
+            probabilities = model.probabilities(accepts.frame)[0][0]
+            gap = np.average(np.abs(probabilities - truth), weights=accepts.weights)
+            return {
+                "somers_d": gini(ranked(probabilities, row_counts(accepts).T)[1]),
+                "probability_gap": float(gap),
+            }
 
         blind = fitted_again(self.terms, rest)
         rows = Applications(rest, hidden.frame.rename(columns=str), hidden.weights, hidden.frame)
-        as_scored = replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None)
-        plain = Pooling(blind, rows, as_scored, join_empty=True)
-        found = {"No inference": {"hidden_rate": plain.event_rate, **judged(blind)}}
+        plain_assumption = replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None)
+        plain = Pooling(blind, rows, plain_assumption, join_empty=True)
+        by_method = {"No inference": {"hidden_rate": plain.event_rate, **judge(blind)}}
         for done, (method, title) in enumerate(METHODS.items(), 1):
             pooling = replace(
-                plain, assumption=replace(as_scored, method=method, k=self.pooling.assumption.k)
+                plain, assumption=replace(plain_assumption, method=method, k=self.pooling.assumption.k)
             )
-            found[title] = {
+            by_method[title] = {
                 "hidden_rate": pooling.event_rate,
-                **judged(fitted_again(self.terms, pooling.data)),
+                **judge(fitted_again(self.terms, pooling.data)),
             }
             if progress:
                 progress(done, len(METHODS))
         true_rate = float(hidden.totals[0] / hidden.rows)
         log_odds = logit(np.clip(plain.risks, 1e-15, 1 - 1e-15))
         right_k = float(np.exp(calibration_shift(log_odds, hidden.weights, true_rate)))
-        found["True outcomes"] = {"hidden_rate": true_rate, **judged(informed), "right_k": right_k}
-        return pd.DataFrame.from_dict(found, "index").rename_axis("method")
+        by_method["True outcomes"] = {"hidden_rate": true_rate, **judge(informed), "right_k": right_k}
+        return pd.DataFrame.from_dict(by_method, "index").rename_axis("method")
 
 
-def _at_cut_off(card: Scorecard, data: Dataset) -> dict[str, float]:
+def _cut_off_figures(card: Scorecard, data: Dataset) -> dict[str, float]:
+    """Return the card's cut-off, the share that it accepts and their event rate, or nothing if it has no cut-off."""
     if card.cut_off is None:
         return {}
     scores, table = score_table(card, data)
@@ -207,7 +220,7 @@ def infer_rejects(
 
 
 def pooling_of(model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption: Assumption) -> Pooling:
-    """Checked, with its warnings raised."""
+    """Check the inputs, pool the rejects with the accepts under the assumption, and issue any warnings about them."""
     if not isinstance(model, Model) or not model.target.is_binary:
         raise WoeError("Reject inference needs a fitted model of a binary target.")
     accepts = rows_for_model(accepts)

@@ -1,4 +1,4 @@
-"""Reject inference: giving rejects an outcome, and fitting a model again on the pooled rows."""
+"""This module infers the rejects' outcomes, pools them with the accepts, and fits a model again on the pooled rows."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -33,7 +33,15 @@ _FEW_ACCEPTS = 20
 
 @dataclass(frozen=True)
 class Assumption:
-    """How rejects are taken to behave. The fields are as in `infer_rejects`."""
+    """An assumption says how the rejects are taken to behave. Its fields are the options of `infer_rejects`.
+
+    Attributes:
+        method: the method of inference.
+        k: how many times as high the rejects' odds are, or in parcelling their event rate, as those of like accepts.
+        bands: the number of score bands, for parcelling and reweighting.
+        event_above: the probability above which a hard cut-off makes a reject an event. If None, k decides.
+        reject_share: the rejects' share of all applications. If None, it follows from the two tables' sizes.
+    """
 
     method: InferenceMethod = "fuzzy"
     k: float = 2.0
@@ -62,16 +70,26 @@ class Assumption:
 
     @property
     def uses_bands(self) -> bool:
+        """Return whether the number of bands affects the inferred outcomes."""
         return self.method in ("parcelling", "reweighting")
 
     @property
     def uses_k(self) -> bool:
+        """Return whether k affects the inferred outcomes."""
         return self.method != "reweighting" and (self.method != "hard_cut_off" or self.event_above is None)
 
 
 @dataclass(frozen=True, eq=False)
 class Pooling(PicklesFieldsOnly):
-    """Applications, scored by the accepts' model, under one assumption. `join_empty` is as in `bands_of`."""
+    """A pooling infers the outcomes of the rejects under one assumption, and joins them to the accepts.
+
+    Attributes:
+        scorer: the model that was fitted on the accepts, and that scores all applications.
+        rows: the accepts and the rejects.
+        assumption: how the rejects are taken to behave.
+        join_empty: whether a band without accepts joins the next safer one that has some, or else the safest that
+            has.
+    """
 
     scorer: Model
     rows: Applications
@@ -80,15 +98,16 @@ class Pooling(PicklesFieldsOnly):
 
     @cached_property
     def risks(self) -> Floats:
-        """Each reject's probability under the accepts' model."""
+        """Return each reject's probability of the event under the accepts' model."""
         return np.asarray(self.scorer.probabilities(self.rows.rejects)[0][0])
 
     @cached_property
     def bands(self) -> Bands:
+        """Return the score bands, which hold about equal numbers of applications, with their accepts and rejects."""
         accepts = self.rows.accepts
-        own = self.scorer.probabilities(accepts.frame)[0][0]
+        accept_risks = self.scorer.probabilities(accepts.frame)[0][0]
         return bands_of(
-            own,
+            accept_risks,
             row_counts(accepts).T,
             self.risks,
             self.rows.weights,
@@ -96,29 +115,36 @@ class Pooling(PicklesFieldsOnly):
             join_empty=self.join_empty,
         )
 
-    def _band_text(self, place: int) -> str:
+    def _describe_band(self, place: int) -> str:
+        """Return the opening words of a message about this band."""
         span = f"from {self.bands.lowest[place]:.1%} to {self.bands.highest[place]:.1%}"
         return f"Band {place + 1}, with probabilities {span},"
 
     @cached_property
     def event_shares(self) -> Floats:
-        """Of each reject's weight. Under reweighting, the rate of the accepts that stand for it."""
-        how = self.assumption
-        if how.method == "fuzzy":
-            return worsened(self.risks, how.k)
-        if how.method == "hard_cut_off":
-            if how.event_above is None:
-                return hard_shares(self.risks, self.rows.weights, how.k)
-            return (self.risks > how.event_above).astype(float)
+        """Return the share of each reject's weight that is inferred to be an event.
+
+        Under reweighting, it is the event rate of the accepts that stand for the reject.
+        """
+        assumption = self.assumption
+        if assumption.method == "fuzzy":
+            return worsened(self.risks, assumption.k)
+        if assumption.method == "hard_cut_off":
+            if assumption.event_above is None:
+                return hard_shares(self.risks, self.rows.weights, assumption.k)
+            return (self.risks > assumption.event_above).astype(float)
         if len(empty := np.flatnonzero(~self.bands.accepts.any(axis=1))):
             raise WoeError(
-                f"{self._band_text(empty[0])} has rejects but no accepts, so {METHODS[how.method].lower()} has "
-                "nothing to go by there. Use fewer bands, or fuzzy augmentation, which extends the model to them."
+                f"{self._describe_band(empty[0])} has rejects but no accepts, so {METHODS[assumption.method].lower()} "
+                "has nothing to go by there. Use fewer bands, or fuzzy augmentation, which extends the model to them."
             )
-        return self.bands.parcelled(how.k if how.uses_k else 1)
+        return self.bands.parcelled(assumption.k if assumption.uses_k else 1)
 
     @cached_property
     def data(self) -> Dataset:
+        """Return the pooled rows. Under reweighting they are the accepts alone, weighted to stand for the rejects
+        too.
+        """
         shares = self.event_shares
         if self.assumption.method == "reweighting":
             return self.rows.reweighted(self.bands.reweighting)
@@ -126,11 +152,12 @@ class Pooling(PicklesFieldsOnly):
 
     @property
     def event_rate(self) -> float:
-        """Of the rejects, as inferred."""
+        """Return the inferred event rate of the rejects."""
         return float(np.average(self.event_shares, weights=self.rows.weights))
 
     @property
     def table(self) -> pd.DataFrame:
+        """Return each band's range of probabilities, its accepts and rejects, and the event rate of each."""
         bands = self.bands
         inferred = pooled(self.rows.weights * self.event_shares, bands.of_rejects, len(bands.rejects))
         columns = {
@@ -145,11 +172,11 @@ class Pooling(PicklesFieldsOnly):
 
     @property
     def warnings(self) -> list[str]:
-        """How the rejects' columns differ from the accepts', and where few accepts speak for many rejects."""
+        """Return warnings on bands where few accepts speak for many rejects, and on how the rejects' columns differ."""
         rows = self.rows.accepts.evidence.effective(self.bands.accepts).sum(axis=1)
         thin = np.flatnonzero((rows < _FEW_ACCEPTS) & (self.bands.rejects > self.bands.accepts.sum(axis=1)))
         guesses = [
-            f"{self._band_text(place)} has more rejects than its {rows[place]:.0f} accepts. "
+            f"{self._describe_band(place)} has more rejects than its {rows[place]:.0f} accepts. "
             "What is inferred there is a guess."
             for place in thin.tolist()
         ]
@@ -158,9 +185,12 @@ class Pooling(PicklesFieldsOnly):
 
 
 def fitted_again(model: Model, data: Dataset) -> Model:
-    """The same bins and terms, with WOE and coefficients from other rows. A term that is left with one bin goes."""
+    """Return a model with the same bins and terms, whose WOE and coefficients are estimated on other rows.
 
-    def counted_again(effect: Effect) -> Effect:
+    A term that is left with a single bin is dropped.
+    """
+
+    def recount_effect(effect: Effect) -> Effect:
         if isinstance(term := effect.term, Curve):
             return effect
         binning = term.binning.recount(data)
@@ -168,5 +198,5 @@ def fitted_again(model: Model, data: Dataset) -> Model:
             effect, term=replace(term, binning=binning) if isinstance(term, Woe) else dummies_of(binning)
         )
 
-    effects = [own for own in map(counted_again, model.effects) if not has_single_bin(own.term)]
+    effects = [effect for effect in map(recount_effect, model.effects) if not has_single_bin(effect.term)]
     return replace(estimated(data, effects, model.estimation), convention=model.convention)
