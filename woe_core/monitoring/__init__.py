@@ -1,1 +1,1 @@
-"""`monitor`, from any source of rows or counts, and its reports."""
+"""This package holds `monitor`, the sources of rows or counts that it can read, and its reports."""

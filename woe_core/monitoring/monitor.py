@@ -1,4 +1,7 @@
-"""`monitor`: a frozen card on later rows."""
+"""This module holds `monitor`, which watches a finished scorecard on rows from after its development.
+
+It works in two steps: the rows are counted by month into a tally, and the tally is then judged against thresholds.
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -108,15 +111,24 @@ def count_later(
     weight: str | None,
     progress: Progress | None = None,
 ) -> tuple[Tally, list[str]]:
-    """The counts by month, and what is to be said of them. An empty `date` asks for a single period."""
+    """Count the rows by month. Return the tally, and notes for the user on what was lacking or assumed.
+
+    Args:
+        card: a scorecard, or a project with one.
+        rows: the rows to monitor, or the result of the counting query.
+        date: the column of dates or periods. None takes the project's, if the rows have it. "" asks for a single
+            period.
+        weight: the column of frequencies. None takes the project's, if the rows have it and it holds frequencies.
+        progress: called with the number of rows counted so far, as both of its arguments.
+    """
     layout = layout_of(card) if isinstance(card, Project) else Layout(card)
     head = rows.head()
-    notes = list(_lacking(layout))
+    notes = list(_missing_development_notes(layout))
     if isinstance(card, Project):
-        date = card.date_column if date is None and _has(head, card.date_column) else date
-        if weight is None and _has(head, card.weight) and card.weight_kind == "frequency":
+        date = card.date_column if date is None and _has_column(head, card.date_column) else date
+        if weight is None and _has_column(head, card.weight) and card.weight_kind == "frequency":
             weight = card.weight
-        elif weight is None and _has(head, card.weight):
+        elif weight is None and _has_column(head, card.weight):
             notes.append(f"Each row counts once: the sampling weight {card.weight!r} is not applied.")
         if card.exclusions and not are_counts(head.columns):
             notes.append("Every row is counted: the project's exclusions are not applied.")
@@ -135,40 +147,52 @@ def count_later(
     return tally, [*notes, *read_log.doubts]
 
 
-def _has(head: pd.DataFrame, column: str | None) -> bool:
+def _has_column(head: pd.DataFrame, column: str | None) -> bool:
     return bool(column and name_in(head, column))
 
 
-def _lacking(layout: Layout) -> Iterator[str]:
+def _missing_development_notes(layout: Layout) -> Iterator[str]:
+    """Yield a note for each comparison that cannot be made, because the card holds too little of its development."""
     remedy = "Save the project again, with its table, to have that."
     if layout.development is None:
         yield f"This card holds no scores and no Gini of its development, so those are not compared. {remedy}"
-    if curves := [own.name for own in layout.terms if own.rows is None]:
+    if curves := [term.name for term in layout.terms if term.rows is None]:
         yield f"This card does not hold how {listed(curves)} was spread at development, so that has no PSI. {remedy}"
 
 
 def judged(
     tally: Tally, notes: list[str], period: Period, outcomes_until: str | None, limits: Thresholds
 ) -> Monitoring:
-    """The counts themselves stay as they are."""
+    """Group the monthly counts into periods, and return the result that judges them. `tally` itself is not changed.
+
+    Args:
+        tally: the counts by month. Months without rows are left out.
+        notes: the notes for the user so far.
+        period: whether to group by month, quarter or year.
+        outcomes_until: the last month whose outcomes are final. Later outcomes count as unknown. With None, all are
+            final.
+        limits: the thresholds of the traffic lights.
+    """
     filled = [
         name
-        for name, own in tally.periods.items()
-        if own[Part.SCORE][ROWS].any() or own[Part.UNSCORED][ROWS].any()
+        for name, by_part in tally.periods.items()
+        if by_part[Part.SCORE][ROWS].any() or by_part[Part.UNSCORED][ROWS].any()
     ]
     if not filled:
         raise WoeError("There are no rows to monitor.")
     if not tally.layout.terms:
         raise WoeError("The card has no term, so there is nothing to monitor.")
     by_month = tally.regrouped({name: name for name in filled})
-    if stray := sum(own[Part.SCORE][ROWS, Outcome.STRAY].sum() for own in by_month.periods.values()):
+    if stray := sum(by_part[Part.SCORE][ROWS, Outcome.STRAY].sum() for by_part in by_month.periods.values()):
         target = tally.layout.card.model.target
         notes = [
             *notes,
             f"In {counted(stray, 'row')}, {target.name!r} is none of {listed(target.levels)}. Those count as unknown.",
         ]
     final = set(filled) if outcomes_until is None else months_until(filled, str(outcomes_until))
-    for counts in (own for name in set(filled) - final for own in by_month.periods[name].values()):
+    for counts in (
+        part_counts for name in set(filled) - final for part_counts in by_month.periods[name].values()
+    ):
         counts[:, Outcome.UNKNOWN] += counts[:, : Outcome.UNKNOWN].sum(axis=1)
         counts[:, : Outcome.UNKNOWN] = 0
     return Monitoring(by_month.regrouped(in_periods(filled, period)), limits, tuple(notes))

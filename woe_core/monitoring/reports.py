@@ -1,4 +1,4 @@
-"""A monitoring result as a web page, and as JSON."""
+"""This module writes a monitoring result as a web page, or as JSON."""
 
 import json
 from collections.abc import Iterator
@@ -24,7 +24,7 @@ _MOST_DRILL_DOWNS = 12
 
 
 def monitoring_json(result: Monitoring) -> bytes:
-    """Each table as a list of records. What is not known is null."""
+    """Return the result as JSON, with each table as a list of records. A figure that is not known is null."""
 
     def records(table: pd.DataFrame) -> Any:
         flat = table.reset_index(drop=table.index.names == [None])
@@ -47,6 +47,7 @@ def monitoring_json(result: Monitoring) -> bytes:
 
 
 def status_text(result: Monitoring) -> str:
+    """Return a sentence with the overall colour, and how many of the latest checks are amber or red."""
     periods = " and ".join(reversed(list(dict.fromkeys(result.latest["period"]))))
     lit = int((result.latest["light"] != "green").sum())
     share = f"{lit} of {len(result.latest)} checks {'is' if lit == 1 else 'are'}"
@@ -54,16 +55,18 @@ def status_text(result: Monitoring) -> str:
 
 
 def development_text(result: Monitoring) -> str:
+    """Return a sentence with the mean score at development and, where they are known, the acceptance and the Gini."""
     figures = result.development
-    own = result.tally.layout.development
+    development = result.tally.layout.development
     parts = [f"a mean score of {figures['mean_score']:.1f}"]
     parts += [f"{figures['acceptance']:.1%} accepted"] if pd.notna(figures["acceptance"]) else []
-    parts += [f"a Gini of {own.gini:.3f} ({own.gini_sample})"] if own else []
+    parts += [f"a Gini of {development.gini:.3f} ({development.gini_sample})"] if development else []
     return f"At development: {', '.join(parts)}."
 
 
 def monitoring_html(result: Monitoring, title: str) -> str:
-    # The chart libraries take a second to load.
+    """Return the monitoring report as an HTML page. Sections with nothing to show are left out."""
+    # This is imported only when needed, because the chart libraries take a second to load.
     from woe_core.export.report.page import page_html
 
     limits = pd.DataFrame(
@@ -72,8 +75,8 @@ def monitoring_html(result: Monitoring, title: str) -> str:
     )
     has_outcomes = bool(result.summary["outcomes"].any())
     sections = [
-        Section("Summary", list(_summary(result))),
-        Section("What is behind the lights", list(_drill_downs(result))),
+        Section("Summary", list(_summary_blocks(result))),
+        Section("What is behind the lights", list(_drill_down_blocks(result))),
         Section(
             "Predictors",
             [
@@ -94,10 +97,11 @@ def monitoring_html(result: Monitoring, title: str) -> str:
         ),
         Section("Thresholds", list(table_block("From where a check is amber, and red", limits))),
     ]
-    return page_html(title, "Monitoring report", [own for own in sections if own.blocks])
+    return page_html(title, "Monitoring report", [section for section in sections if section.blocks])
 
 
-def _summary(result: Monitoring) -> Iterator[ReportBlock]:
+def _summary_blocks(result: Monitoring) -> Iterator[ReportBlock]:
+    """Yield the report's opening section: the status, the notes, the lights, and the figures over time."""
     yield ReportBlock("text" if result.status == "green" else "warning", status_text(result))
     yield ReportBlock("text", development_text(result))
     yield from (ReportBlock("warning", text) for text in result.notes)
@@ -115,19 +119,25 @@ def _summary(result: Monitoring) -> Iterator[ReportBlock]:
     yield ReportBlock("charts", "Over time. A dashed line is development, or a threshold.", charts=charts)
 
 
-def _drill_downs(result: Monitoring) -> Iterator[ReportBlock]:
+def _drill_down_blocks(result: Monitoring) -> Iterator[ReportBlock]:
+    """Yield the latest alarm of each term that has one, with a chart and a table of its bins, up to a limit."""
     alarms = result.alarms.query("term != ''").drop_duplicates("term").head(_MOST_DRILL_DOWNS)
-    for own in alarms.to_dict("records"):
-        bins = bins_of(result, own["period"], own["term"])
-        yield ReportBlock("text", f"{own['period']}, {own['light']}: {own['detail']}")
-        yield ReportBlock("charts", f"The shares of the bins of {own['term']}.", charts=(share_chart(bins),))
-        marked = (
-            list(bins.index).index(own["bin"]) if pd.notna(own["bin"]) and own["bin"] in bins.index else None
+    for alarm in alarms.to_dict("records"):
+        bins = bins_of(result, alarm["period"], alarm["term"])
+        yield ReportBlock("text", f"{alarm['period']}, {alarm['light']}: {alarm['detail']}")
+        yield ReportBlock(
+            "charts", f"The shares of the bins of {alarm['term']}.", charts=(share_chart(bins),)
         )
-        yield from table_block(f"{own['term']} in {own['period']}", bins, marked)
+        marked = (
+            list(bins.index).index(alarm["bin"])
+            if pd.notna(alarm["bin"]) and alarm["bin"] in bins.index
+            else None
+        )
+        yield from table_block(f"{alarm['term']} in {alarm['period']}", bins, marked)
 
 
 def bins_of(result: Monitoring, period: str, term: str) -> pd.DataFrame:
+    """Return the rows of `result.bins` for one period and term, indexed by bin number."""
     index = result.bins.index
     return result.bins[(index.get_level_values(0) == period) & (index.get_level_values(1) == term)].droplevel(
         [0, 1]

@@ -1,4 +1,7 @@
-"""Counting a frame, an open file, files that stream, or a Spark table."""
+"""This module counts the rows to be monitored, from a DataFrame, a file's content, streamed files or a Spark table.
+
+Any of these may instead hold the result of the counting query: exported SQL that counts the rows in a database.
+"""
 
 import io
 from collections.abc import Iterator
@@ -26,7 +29,12 @@ from woe_core.values.columns import check_columns
 
 @dataclass(frozen=True, eq=False)
 class LaterRows:
-    """`table` is a DataFrame of pandas or Spark; a path, folder or glob; or a file's content."""
+    """This is the source of the rows on which a card is monitored.
+
+    Attributes:
+        table: a DataFrame of pandas or Spark; a path, folder or glob; or a file's content as bytes.
+        options: how a file is to be read.
+    """
 
     table: Any
     options: ReadOptions = ReadOptions()
@@ -39,19 +47,22 @@ class LaterRows:
                 f"The rows must be a DataFrame of pandas or Spark, or a path, not {type(self.table).__name__}."
             )
 
-    def _parts(self, expected: Expected, read_log: ReadLog) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+    def _file_chunks(
+        self, expected: Expected, read_log: ReadLog
+    ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
+        """Return an iterator over the file's chunks, each a pair of the rows as written and their values."""
         if isinstance(self.table, bytes):
             return iter([read_like(io.BytesIO(self.table), self.options, expected, read_log)])
         return parts_like(str(self.table), self.options, expected, read_log)
 
     def head(self) -> pd.DataFrame:
-        """The first rows, as they are written."""
+        """Return up to 1,000 of the first rows, as they are written."""
         if isinstance(self.table, pd.DataFrame):
             return self.table.head(1000)
         if is_spark_frame(self.table):
             with spark_failures("the Spark table"):
                 return pd.DataFrame(self.table.limit(1000).toArrow().to_pandas())
-        return next(self._parts(Expected([]), ReadLog()), (pd.DataFrame(),))[0].head(1000)
+        return next(self._file_chunks(Expected([]), ReadLog()), (pd.DataFrame(),))[0].head(1000)
 
     def counted(
         self,
@@ -62,22 +73,33 @@ class LaterRows:
         read_log: ReadLog,
         progress: Progress | None,
     ) -> Tally:
+        """Count the rows by month, and return the tally. If the table already holds counts, those are taken.
+
+        Args:
+            layout: the card, and how its rows are counted.
+            head: the first rows, from `head()`, which show what columns there are.
+            date: the column of dates or periods. Without one, all rows are in a single period.
+            weight: the column of frequencies, if any.
+            read_log: collects what is noticed while a file is read.
+            progress: called after each chunk with the number of rows so far, as both of its arguments.
+        """
         tally = Tally(layout)
         if are_counts(head.columns):
-            tally.add_counts(self._whole(read_log))
+            tally.add_counts(self._read_counts_table(read_log))
         elif is_spark_frame(self.table):
-            tally.add_counts(self._on_spark(layout, head, date, weight))
+            tally.add_counts(self._count_on_spark(layout, head, date, weight))
         else:
             dates = PeriodReader(date, self.options.day_first) if date else None
             done = 0
-            for frame in self._frames(layout, head, date, weight, read_log):
+            for frame in self._row_chunks(layout, head, date, weight, read_log):
                 tally.add_rows(frame, dates, weight)
                 done += len(frame)
                 if progress:
                     progress(done, done)
         return tally
 
-    def _whole(self, read_log: ReadLog) -> pd.DataFrame:
+    def _read_counts_table(self, read_log: ReadLog) -> pd.DataFrame:
+        """Return the whole table in memory. It is the result of the counting query, and so is small."""
         if isinstance(self.table, pd.DataFrame):
             return self.table
         if is_spark_frame(self.table):
@@ -85,21 +107,23 @@ class LaterRows:
         source = io.BytesIO(self.table) if isinstance(self.table, bytes) else self.table
         return read(source, replace(self.options, footer_rows=0), read_log).frame
 
-    def _frames(
+    def _row_chunks(
         self, layout: Layout, head: pd.DataFrame, date: str | None, weight: str | None, read_log: ReadLog
     ) -> Iterator[pd.DataFrame]:
+        """Return an iterator over chunks of rows, in which the card's columns, the target, date and weight are read."""
         if isinstance(self.table, pd.DataFrame):
             return iter([self.table])
         rules = list(layout.card.model.rules)
         rules += [layout.outcome_rule[0]] if has_outcomes(layout, head) else []
         rules += [Levels(date, ())] if date else []
         rules += [Intervals(weight, ())] if weight else []
-        return (values for _, values in self._parts(Expected(rules), read_log))
+        return (values for _, values in self._file_chunks(Expected(rules), read_log))
 
-    def _on_spark(
+    def _count_on_spark(
         self, layout: Layout, head: pd.DataFrame, date: str | None, weight: str | None
     ) -> pd.DataFrame:
-        # Loading sqlglot takes a fifth of a second.
+        """Run the counting query in the table's Spark session, and return its result."""
+        # This is imported only when needed, because loading sqlglot takes a fifth of a second.
         from woe_core.export.code.counting_query import CountedBy, counting_query
 
         check_columns(head, [*layout.card.model.columns, *filter(None, (date, weight))])
@@ -108,7 +132,8 @@ class LaterRows:
         query = counting_query(layout, by, spark_column_types(self.table), "spark", view)
         session = self.table.sparkSession
         with spark_failures("the Spark table"):
-            # A view of the frame itself would take the caller's cache with it when it is dropped.
+            # Dropping a view of the frame itself would also drop the caller's cache of it. The added column makes
+            # this a view of another frame.
             self.table.selectExpr("*", f"0 AS {view}").createTempView(view)
             try:
                 return pd.DataFrame(session.sql(query).toArrow().to_pandas())
