@@ -1,4 +1,4 @@
-"""Binning, selection and the card as one scikit-learn classifier."""
+"""This module offers binning, selection and the scorecard as one scikit-learn classifier."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
@@ -24,7 +24,8 @@ from woe_core.stats.counts import Floats
 
 
 class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
-    """`autobin`, `fsaa` and `Scorecard` in one step, for a binary target. Leave identifiers and dates out of X.
+    """This classifier runs `autobin`, `fsaa` and `Scorecard` in one step, for a binary target.
+    Leave identifiers and dates out of X.
 
     After `fit`, it has `binnings_` for every column, `model_` and `card_`. `card_.score(X)` gives the points, since
     `score` is scikit-learn's accuracy.
@@ -110,16 +111,16 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         self._event_is_last = bool(data.target.encode(pd.Series(self.classes_))[1] == 0)
         options = {name: getattr(self, name) for name in ("preset", "shape", "max_bins", "min_share")}
         self.binnings_ = autobin(data, by_predictor=self.by_predictor, **options)
-        terms = [own for own in self.binnings_ if not has_single_bin(Woe(own))]
-        plan = {name: getattr(self, name) for name in ("max_terms", "signs", "guard")}
-        self.model_ = fsaa(data, terms, **plan).model
+        terms = [binning for binning in self.binnings_ if not has_single_bin(Woe(binning))]
+        selection_options = {name: getattr(self, name) for name in ("max_terms", "signs", "guard")}
+        self.model_ = fsaa(data, terms, **selection_options).model
         self.card_ = Scorecard(
             self.model_, points=self.points, odds=self.odds, pdo=self.pdo, decimals=self.decimals
         )
         return self
 
     def decision_function(self, X: Any) -> Floats:
-        """The log odds of the last class.
+        """Return the log odds of the last class in `classes_`.
 
         Args:
             X: a table with the columns of `fit`.
@@ -133,7 +134,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         return np.asarray(log_odds[0] if self._event_is_last else -log_odds[0])
 
     def predict_proba(self, X: Any) -> Floats:
-        """The model's probabilities, which no rounding of points affects.
+        """Return the model's probabilities, which no rounding of points affects.
 
         Args:
             X: a table with the columns of `fit`.
@@ -145,7 +146,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         return np.column_stack([expit(-log_odds), expit(log_odds)])
 
     def predict(self, X: Any) -> Any:
-        """The likelier class. For a lender's cut-off, use `card_.with_cut_off`.
+        """Return the likelier class of each row. For a lender's cut-off, use `card_.with_cut_off`.
 
         Args:
             X: a table with the columns of `fit`.

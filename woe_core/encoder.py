@@ -1,4 +1,4 @@
-"""WOE coding as a scikit-learn transformer."""
+"""This module offers WOE coding as a scikit-learn transformer."""
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -27,7 +27,7 @@ from woe_core.values.columns import check_columns
 
 
 class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
-    """Replaces every column by its WOE: one column for a binary target, else one for each split.
+    """This transformer replaces every column by its WOE: one column for a binary target, or else one for each split.
 
     Options that are None take `autobin`'s defaults. The fitted bins are in `binnings_`.
 
@@ -127,12 +127,14 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
             options = {name: getattr(self, name) for name in Options.__annotations__}
             self.binnings_: list[Binning] = autobin(self._dataset(frame, y, sample_weight), **options)
             return self
-        saved = self._saved()
+        saved = self._mapping_binnings()
         if self.recount:
             data = self._dataset(frame, y, sample_weight, saved[0].target)
             self.binnings_ = [binning.recount(data) for binning in saved]
         else:
-            check_columns(frame, raw_columns(rule for own in saved for rule in plain_rules(own.cells)))
+            check_columns(
+                frame, raw_columns(rule for binning in saved for rule in plain_rules(binning.cells))
+            )
             self.binnings_ = saved
         return self
 
@@ -145,12 +147,12 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         Returns:
             An array, or a DataFrame after `set_output`.
         """
-        binnings = self._binnings()
+        binnings = self._current_binnings()
         frame = self._frame(X, reset=False)
         return np.hstack([binning.transform(frame).to_numpy() for binning in binnings])
 
     def get_feature_names_out(self, input_features: Iterable[str] | None = None) -> Any:
-        """The names of the WOE columns.
+        """Return the names of the WOE columns.
 
         Args:
             input_features: names for the input's columns, if it had none.
@@ -158,14 +160,16 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         Returns:
             An array of names.
         """
-        binnings = self._binnings()
-        own = self._names()
-        given = own if input_features is None else list(input_features)
-        if own and len(given) != len(own):
-            raise WoeError(f"input_features should have length equal to number of features ({len(own)}).")
-        if hasattr(self, "feature_names_in_") and given != own:
+        binnings = self._current_binnings()
+        fitted_names = self._names()
+        input_names = fitted_names if input_features is None else list(input_features)
+        if fitted_names and len(input_names) != len(fitted_names):
+            raise WoeError(
+                f"input_features should have length equal to number of features ({len(fitted_names)})."
+            )
+        if hasattr(self, "feature_names_in_") and input_names != fitted_names:
             raise WoeError("input_features is not equal to feature_names_in_.")
-        renamed = dict(zip(own, given, strict=False))
+        renamed = dict(zip(fitted_names, input_names, strict=False))
         names = [
             renamed.get(binning.predictor, binning.predictor) + name.removeprefix(binning.predictor)
             for binning in binnings
@@ -173,13 +177,15 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         ]
         return np.array(names, dtype=object)
 
-    def _saved(self) -> list[Binning]:
+    def _mapping_binnings(self) -> list[Binning]:
+        """Return the binnings of the `mapping` option, which are read from its file if it is a path."""
         return (
             read_mapping(self.mapping)
             if isinstance(self.mapping, str | PathLike)
             else list(self.mapping or ())
         )
 
-    def _binnings(self) -> list[Binning]:
+    def _current_binnings(self) -> list[Binning]:
+        """Return the fitted binnings, or those of the `mapping` option if `fit` has not been called."""
         check_is_fitted(self)
-        return self.binnings_ if hasattr(self, "binnings_") else self._saved()
+        return self.binnings_ if hasattr(self, "binnings_") else self._mapping_binnings()

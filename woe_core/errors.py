@@ -1,4 +1,4 @@
-"""The error type, the warning category, and checks of arguments."""
+"""This module holds the package's error type and warning category, and the checks of arguments."""
 
 import sys
 import warnings
@@ -12,11 +12,11 @@ from woe_core.wording import listed
 
 
 class WoeError(ValueError):
-    """A refusal. The message names the cause and the remedy."""
+    """This error is raised when input or a request is refused. The message names the cause and the remedy."""
 
 
 class WoeWarning(UserWarning):
-    """Something that was passed over or adjusted, or that may be wrong."""
+    """This warning reports something that was passed over or adjusted, or that may be wrong."""
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("collected warnings", default=None)
@@ -42,7 +42,10 @@ def warn(messages: Iterable[str]) -> None:
 
 @contextmanager
 def collected_warnings() -> Iterator[list[str]]:
-    """Gather this thread's warnings in a list instead. `warnings.catch_warnings` is not safe among threads."""
+    """Gather this thread's warnings in the list that is yielded, instead of issuing them.
+
+    `warnings.catch_warnings` cannot serve here, because it is not safe among threads.
+    """
     messages: list[str] = []
     token = _collected.set(messages)
     try:
@@ -52,6 +55,7 @@ def collected_warnings() -> Iterator[list[str]]:
 
 
 def no_such_column(name: str, columns: Iterable[object]) -> WoeError:
+    """Return the error for a column that does not exist. It suggests a close name, or else lists the columns."""
     names = [str(column) for column in columns]
     by_folded = {column.casefold(): column for column in names}
     close = get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.8)

@@ -1,4 +1,4 @@
-"""What the scikit-learn estimators share: X, y and weights as a `Dataset`."""
+"""This module holds the base class of the scikit-learn estimators, which turns X, y and weights into a `Dataset`."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -25,7 +25,10 @@ from woe_core.wording import listed
 
 
 class TableEstimator(BaseEstimator):  # type: ignore[misc]
-    """A subclass sets these attributes, which are as for `Dataset`."""
+    """A table estimator checks its input as scikit-learn expects, and turns it into a `Dataset`.
+
+    A subclass sets the attributes below, which mean the same as the options of `Dataset`.
+    """
 
     kind: TargetKind | None = None
     event: object = None
@@ -42,10 +45,17 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
         return tags
 
     def _names(self) -> list[str]:
+        """Return the column names seen in `fit`: x0, x1, ... if there were none, and an empty list before `fit`."""
         numbered = [f"x{place}" for place in range(getattr(self, "n_features_in_", 0))]
         return list(getattr(self, "feature_names_in_", numbered))
 
     def _frame(self, table: Any, reset: bool) -> pd.DataFrame:
+        """Check X, and return it as a DataFrame with the column names of `fit`.
+
+        Args:
+            table: a DataFrame or anything like an array.
+            reset: True in `fit`, to record the columns. Otherwise they are checked against those recorded, if any.
+        """
         table = as_pandas(table)
         if not isinstance(table, pd.DataFrame):
             # A list of mixed rows would otherwise turn its numbers into text.
@@ -59,6 +69,15 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
         return frame.set_axis(self._names(), axis=1) if self._names() else frame
 
     def _dataset(self, frame: pd.DataFrame, y: Any, weights: Any, saved: Target | None = None) -> Dataset:
+        """Check y and the weights, and return a `Dataset` in which every column of the frame is a predictor.
+
+        Args:
+            frame: the predictors.
+            y: the target.
+            weights: each row's weight, or None.
+            saved: the target of a saved mapping. Its kind and levels are then used instead of the estimator's
+                options.
+        """
         if y is None:
             raise WoeError(f"{type(self).__name__} requires y to be passed, but the target y is None.")
         y = as_pandas(y)
@@ -77,31 +96,31 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
             raise WoeError(f"y and sample_weight must have one value for each of the {len(frame):,} rows.")
         if weights is not None and not np.asarray(weights).any():
             raise WoeError("Sample weights must contain at least one non-zero number.")
-        whole = frame.assign(**added)
-        counted = whole[target] if weights is None else whole[target][whole[weight] > 0]
-        if counted.nunique() == 1:
+        table = frame.assign(**added)
+        counted_outcomes = table[target] if weights is None else table[target][table[weight] > 0]
+        if counted_outcomes.nunique() == 1:
             raise WoeError("y has one class, and WOE needs at least two.")
-        described: dict[str, Any] = {"kind": self.kind, "event": self.event, "levels": self.levels}
+        target_options: dict[str, Any] = {"kind": self.kind, "event": self.event, "levels": self.levels}
         if saved:
-            described = {"kind": saved.kind, "levels": saved.levels}
-        elif len(found := target_levels(counted)) > 2:
-            described["kind"] = self.kind or "nominal"
+            target_options = {"kind": saved.kind, "levels": saved.levels}
+        elif len(levels := target_levels(counted_outcomes)) > 2:
+            target_options["kind"] = self.kind or "nominal"
         elif self.event is None and self.levels is None and self.kind in (None, "binary"):
-            described["event"] = found[-1]
-        # Stated, so that no column is set aside: the output must have one for each.
+            target_options["event"] = levels[-1]
+        # Every column's role is stated, so that `Dataset` sets none aside: the output must cover each input column.
         stated = {*names_in(self.categorical), *(self.ordered or ())}
 
-        def codes_of(name: str) -> tuple[str, ...]:
-            own = self.special.get(name) if isinstance(self.special, Mapping) else self.special
-            return special_codes(() if own is None else own, "Special codes").codes
+        def column_special_codes(name: str) -> tuple[str, ...]:
+            codes = self.special.get(name) if isinstance(self.special, Mapping) else self.special
+            return special_codes(() if codes is None else codes, "Special codes").codes
 
         roles = {
-            str(name): role_by_type(series, codes_of(str(name)))
+            str(name): role_by_type(series, column_special_codes(str(name)))
             for name, series in frame.items()
             if name not in stated
         }
         return Dataset(
-            whole,
+            table,
             target,
             weight=None if weights is None else weight,
             weight_kind="frequency" if weights is None else self.weight_kind,
@@ -113,5 +132,5 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
             ],
             ordered={name: role.order for name, role in roles.items() if role.kind == "ordered"}
             | dict(self.ordered or {}),
-            **described,
+            **target_options,
         )

@@ -1,4 +1,4 @@
-"""Starting the app, also on a project that was made elsewhere."""
+"""This module starts the app's server, and can open it on a project that was made elsewhere, such as in a notebook."""
 
 import atexit
 import os
@@ -41,6 +41,7 @@ _SECONDS_TO_START = 120
 
 
 def server_command(port: int | None, headless: bool) -> list[str]:
+    """Return the command line that runs the app's server. With `headless`, the server opens no browser."""
     package = Path(__file__).resolve().parent
     app = next(path for path in (package / "_app" / "app.py", package.parent / "app.py") if path.exists())
     command = [sys.executable, "-m", "woe_core.ui.shell.server", "run", str(app)]
@@ -54,7 +55,14 @@ def server_command(port: int | None, headless: bool) -> list[str]:
 @public_members("url read_project stop")
 @dataclass(frozen=True, repr=False)
 class RunningApp:
-    """The result of `open_app`. `url` is the project's address."""
+    """A running app is the result of `open_app`.
+
+    Attributes:
+        url: the project's address in the app.
+        process: the server's process.
+        folder: the folder of the store, in which the app saves its projects.
+        project_id: the project's id in that store.
+    """
 
     url: str
     process: "subprocess.Popen[bytes]"
@@ -65,7 +73,7 @@ class RunningApp:
         return f"<The app {'is' if self.process.poll() is None else 'was'} at {self.url}>"
 
     def read_project(self) -> Project:
-        """The project as it now stands in the app. This works after `stop` too.
+        """Return the project as it now stands in the app. This works after `stop` too.
 
         Returns:
             The `Project` that `read_project` would give for a project file downloaded now.
@@ -74,11 +82,13 @@ class RunningApp:
         if (info := repository.info(self.project_id)) is None:
             raise WoeError("The project has been deleted in the app.")
         history = repository.caught_up(info.id, History())
-        cache = ResultCache(lambda own: repository.frame(info.owner, own), DataAccessPolicy(anywhere=True))
-        work = Workspace(history.project, cache)
-        if absent := work.absent_tables:
+        cache = ResultCache(
+            lambda fingerprint: repository.frame(info.owner, fingerprint), DataAccessPolicy(anywhere=True)
+        )
+        workspace = Workspace(history.project, cache)
+        if absent := workspace.absent_tables:
             raise WoeError(cache.trouble(absent[0]))
-        return with_history(replace(with_results(work), name=info.name), history)
+        return with_history(replace(with_results(workspace), name=info.name), history)
 
     def stop(self) -> None:
         """End the server. The project stays on the Start page, for the next time."""
@@ -106,7 +116,7 @@ def open_app(project: Project, rows: Any, *, port: int | None = None, browser: b
 def start_on_project(
     project: Project, rows: Any, reading: ReadOptions, port: int | None, browser: bool
 ) -> RunningApp:
-    """`open_app`, with options on how a file is written."""
+    """Store the project with its rows, and start the app on it. This is `open_app` with options for reading a file."""
     check_project(project)
     if (folder := store_folder()) is None:
         raise WoeError("A project reaches the app through its store. Unset WOE_STORE, or set it to disk.")
@@ -121,14 +131,17 @@ def start_on_project(
 
 
 def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Path) -> str:
-    """The id of the stored project, which has these rows."""
+    """Save the project with these rows in the app's store, and return its id there.
+
+    If they are not the project's rows, it is estimated again on them, with a warning.
+    """
     cache = ResultCache()
-    source = _cached_source(project, rows, reading, cache)
-    later, drift = open_extract(Workspace(project, cache), source)
+    source = _cache_rows(project, rows, reading, cache)
+    reopened, drift = open_extract(Workspace(project, cache), source)
     if drift:
         notes = " ".join(drift.notes)
         warn([f"These rows are not just those of the project, so it was estimated again. {notes}"])
-    history = history_in(project).load(f"Open with {source.name}", only_decisions(later))
+    history = history_in(project).load(f"Open with {source.name}", only_decisions(reopened))
     repository = ProjectRepository(folder)
     info = new_project_info(LOCAL_OWNER, project.name or source.name)
     repository.save(info, 0, history, cache.frame_if_any)
@@ -137,40 +150,46 @@ def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Pat
     return info.id
 
 
-def _cached_source(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
-    """Put the rows into the cache, with any rejects."""
-    known = project.source or TableSource("table", "")
+def _cache_rows(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
+    """Put the rows into the cache, with any rejects, and return the source by which a project refers to them."""
+    project_source = project.source or TableSource("table", "")
     if isinstance(rows, Inference):
         source_of(rows.pooling.rows.as_given, cache, "rejects")
         rows = rows.pooling.rows.accepts
     if isinstance(rows, str | PathLike):
-        if known.location:
+        if project_source.location:
             cache.data_access = DataAccessPolicy(anywhere=True)
-            return cache.open(replace(known.location, engine="files", where=str(Path(rows).absolute())))
-        found, options = read_extract(project, lambda: rows, reading, ReadLog())
-        warn(found.read_log.doubts)
-        return cache.put(Path(rows).name, found.frame, found.read_log, options)
+            return cache.open(
+                replace(project_source.location, engine="files", where=str(Path(rows).absolute()))
+            )
+        extract, options = read_extract(project, lambda: rows, reading, ReadLog())
+        warn(extract.read_log.doubts)
+        return cache.put(Path(rows).name, extract.frame, extract.read_log, options)
     table = rows.origin[1] if isinstance(rows, Dataset) else rows
     if not isinstance(rows, Dataset | pd.DataFrame) or table is None:
         raise WoeError(f"The rows must be a path, a DataFrame or a Dataset, not {type(rows).__name__}.")
-    source = source_of(table, cache, known.name)
+    source = source_of(table, cache, project_source.name)
     if source.location and source.location.engine == "spark":
         raise WoeError(
             "The app cannot reach this Spark session. Save the project, and open its table by name there."
         )
-    return known if source.fingerprint == known.fingerprint and not source.location else source
+    return (
+        project_source if source.fingerprint == project_source.fingerprint and not source.location else source
+    )
 
 
-def _free_port(wanted: int | None) -> int:
-    if wanted is not None:
-        check_whole("port", wanted, 1, 65535)
-    for port in _USUAL_PORTS if wanted is None else [wanted]:
+def _free_port(requested: int | None) -> int:
+    """Return the requested port, or without one the first free port of the usual range. Refuse one that is in use."""
+    if requested is not None:
+        check_whole("port", requested, 1, 65535)
+    for port in _USUAL_PORTS if requested is None else [requested]:
         with suppress(OSError), socket.create_server((_HOST, port)):
             return port
-    raise WoeError(f"The port {wanted or _USUAL_PORTS[0]} is in use. Give another.")
+    raise WoeError(f"The port {requested or _USUAL_PORTS[0]} is in use. Give another.")
 
 
 def _start_server(port: int) -> "subprocess.Popen[bytes]":
+    """Start the server in a child process, and return that once it accepts connections on the port."""
     # The child must find this very package, even if it is not installed.
     paths = filter(None, [str(Path(__file__).resolve().parents[1]), os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}

@@ -1,4 +1,4 @@
-"""An LRU cache that threads can share, and that survives copying and pickling."""
+"""This module holds an LRU cache that threads can share, and that survives copying and pickling."""
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
@@ -12,7 +12,7 @@ Value = TypeVar("Value")
 
 
 class LruCache(Generic[Key, Value]):
-    """Keeps the `size` values used last."""
+    """This cache keeps the `size` values that were used most recently. A copy or a pickle of it is empty."""
 
     def __init__(self, size: int) -> None:
         self._lock = Lock()
@@ -23,7 +23,7 @@ class LruCache(Generic[Key, Value]):
         return LruCache, (self._values.maxsize,)
 
     def make_room(self, size: int) -> None:
-        """Keep at least so many from now on."""
+        """Enlarge the cache, if need be, so that it keeps at least `size` values from now on."""
         with self._lock:
             if size > self._values.maxsize:
                 earlier = self._values
@@ -31,7 +31,10 @@ class LruCache(Generic[Key, Value]):
                 self._values.update(earlier)
 
     def get(self, key: Key, make: Callable[[], Value]) -> Value:
-        """The value kept, or else a new one. `make` runs outside the lock."""
+        """Return the value kept for the key, or else make, keep and return a new one.
+
+        `make` runs outside the lock, so two threads may both make the same value.
+        """
         with self._lock, suppress(KeyError):
             return self._values[key]
         value = make()
@@ -39,5 +42,6 @@ class LruCache(Generic[Key, Value]):
         return value
 
     def put(self, key: Key, value: Value) -> None:
+        """Keep the value under the key. If the cache is full, drop the value that was used least recently."""
         with self._lock:
             self._values[key] = value

@@ -1,14 +1,14 @@
-"""The callback to which long work reports its progress."""
+"""This module defines the callback to which long work reports its progress."""
 
 from collections.abc import Callable
 from itertools import count
 
-# Called with the number of steps done and the number there are.
+# The callback is called with the number of steps done and the total number of steps.
 Progress = Callable[[int, int], None]
 
 
 def halves(progress: Progress | None) -> tuple[Progress | None, Progress | None]:
-    """For work in two stages that fill one bar."""
+    """Return two callbacks for work in two stages: one fills the first half of the bar, and the other the second."""
     if progress is None:
         return None, None
     return (
@@ -18,6 +18,6 @@ def halves(progress: Progress | None) -> tuple[Progress | None, Progress | None]
 
 
 def stepper(progress: Progress | None, total: int) -> Callable[[], None]:
-    """What to call after each of so many steps."""
+    """Return a function to call after each of `total` steps, which reports one more step as done."""
     done = count(1)
     return lambda: progress(next(done), total) if progress else None

@@ -1,4 +1,4 @@
-"""The edge of the public API: which members it has, and what happens to a caller's arguments."""
+"""This module holds the decorators that mark the public API, convert a caller's tables, and explain wrong arguments."""
 
 import inspect
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -13,10 +13,10 @@ Class = TypeVar("Class", bound=type)
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-# What Python raises when a value is not of the kind that the code takes it for.
-_SYMPTOMS = (AttributeError, TypeError, LookupError, ValueError)
-_NUMBERS: dict[Any, type] = {float: Real, int: Integral}
-_IN_WORDS = {
+# Python raises these when a value is not of the type that the code takes it for.
+_WRONG_TYPE_ERRORS = (AttributeError, TypeError, LookupError, ValueError)
+_NUMBER_TYPES: dict[Any, type] = {float: Real, int: Integral}
+_TYPE_DESCRIPTIONS = {
     "str": "text",
     "int": "a whole number",
     "float": "a number",
@@ -30,11 +30,11 @@ _IN_WORDS = {
     "FspResult": "a result of fsp",
 }
 # A caller cannot make these, so a message does not offer them.
-_INTERNAL = ("Woe", "Curve", "object")
+_INTERNAL_TYPES = ("Woe", "Curve", "object")
 
 
 def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """A decorator. Polars and Arrow tables arrive as pandas, and a wrong argument raises a `WoeError`.
+    """Wrap a function so that Polars and Arrow tables arrive as pandas, and a wrong argument raises a `WoeError`.
 
     The annotations are consulted only after a failure, so whatever works goes on working, at no cost.
 
@@ -50,8 +50,8 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
             return function(*positional, **named)
         except WoeError:
             raise
-        except _SYMPTOMS:
-            if message := next(_complaints(function, positional, named), None):
+        except _WRONG_TYPE_ERRORS:
+            if message := next(_argument_complaints(function, positional, named), None):
                 raise WoeError(message) from None
             raise
 
@@ -59,7 +59,7 @@ def public(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]
 
 
 def public_members(names: str) -> Callable[[Class], Class]:
-    """A class decorator. Tab completion offers just these members, and the methods among them are `public`.
+    """Return a class decorator that limits tab completion to these members, and wraps their methods in `public`.
 
     Args:
         names: separated by spaces. docs/api.md lists the same. Other members still work, for the package's own use.
@@ -76,7 +76,7 @@ def public_members(names: str) -> Callable[[Class], Class]:
 
 
 def as_pandas(value: Any) -> Any:
-    """A table or column of Polars or Arrow as one of pandas. Anything else stays as it is."""
+    """Convert a table or column of Polars or Arrow to pandas. Return anything else as it is."""
     if not type(value).__module__.startswith(("polars.", "pyarrow.")):
         return value
     if hasattr(value, "collect_schema") and hasattr(value, "collect"):
@@ -84,7 +84,8 @@ def as_pandas(value: Any) -> Any:
     return value.to_pandas() if hasattr(value, "to_pandas") else value
 
 
-def _complaints(function: Callable[..., Any], args: Any, kwargs: Any) -> Iterator[str]:
+def _argument_complaints(function: Callable[..., Any], args: Any, kwargs: Any) -> Iterator[str]:
+    """Yield a message for each argument that does not match its annotation, or one if the call fits no signature."""
     signature = inspect.signature(inspect.unwrap(function))
     title = function.__qualname__.removesuffix(".__init__")
     try:
@@ -98,20 +99,21 @@ def _complaints(function: Callable[..., Any], args: Any, kwargs: Any) -> Iterato
         kinds = {name: parameter.annotation}
         given = [(name, value)]
         if parameter.kind is parameter.VAR_POSITIONAL:
-            given = [(name, own) for own in value]
+            given = [(name, argument) for argument in value]
         elif get_origin(parameter.annotation) is Unpack:
             kinds = get_type_hints(get_args(parameter.annotation)[0])
-            given = [(option, own) for option, own in value.items() if option in kinds]
-        for label, own in given:
-            if not _fits(own, kinds[label]):
-                yield f"In {title}, {label} must be {_in_words(kinds[label])}, not {_shown(own)}."
+            given = [(option, argument) for option, argument in value.items() if option in kinds]
+        for label, argument in given:
+            if not _matches_annotation(argument, kinds[label]):
+                yield f"In {title}, {label} must be {_describe_type(kinds[label])}, not {_describe_value(argument)}."
 
 
-def _fits(value: Any, kind: Any) -> bool:
-    origin = get_origin(kind) or kind
-    parts = get_args(kind)
+def _matches_annotation(value: Any, annotation: Any) -> bool:
+    """Return whether a value is of the annotated type. An annotation that cannot be checked matches anything."""
+    origin = get_origin(annotation) or annotation
+    parts = get_args(annotation)
     if origin in (Union, UnionType):
-        return any(_fits(value, part) for part in parts)
+        return any(_matches_annotation(value, part) for part in parts)
     if origin is Literal:
         return any(type(value) is type(part) and value == part for part in parts)
     if origin in (Any, inspect.Parameter.empty) or not isinstance(origin, type):
@@ -120,32 +122,34 @@ def _fits(value: Any, kind: Any) -> bool:
         return hasattr(value, "read") or hasattr(value, "write")
     if origin.__name__ == "FspResult":
         return hasattr(value, "term")
-    if not isinstance(value, _NUMBERS.get(origin, origin)):
+    if not isinstance(value, _NUMBER_TYPES.get(origin, origin)):
         return False
     if isinstance(value, Mapping) and len(parts) == 2:
-        return all(_fits(own, parts[1]) for own in value.values())
+        return all(_matches_annotation(item, parts[1]) for item in value.values())
     if len(parts) == 1 and isinstance(value, Collection):
-        return all(_fits(own, parts[0]) for own in value)
+        return all(_matches_annotation(item, parts[0]) for item in value)
     return True
 
 
-def _in_words(kind: Any) -> str:
-    origin = get_origin(kind) or kind
-    parts = get_args(kind)
+def _describe_type(annotation: Any) -> str:
+    """Return a type in plain words, such as "a number or None". A type that callers cannot make gives no words."""
+    origin = get_origin(annotation) or annotation
+    parts = get_args(annotation)
     if origin in (Union, UnionType):
-        return " or ".join(dict.fromkeys(filter(None, map(_in_words, parts))))
+        return " or ".join(dict.fromkeys(filter(None, map(_describe_type, parts))))
     if origin is Literal:
         return " or ".join(map(repr, parts))
     name = getattr(origin, "__name__", "object")
     if name in ("Iterable", "Sequence", "tuple"):
-        each = _in_words(parts[0]) if parts else ""
-        return f"a list, each item {each}" if each else "a list"
-    return "" if name in _INTERNAL else _IN_WORDS.get(name, f"a {name}")
+        item_description = _describe_type(parts[0]) if parts else ""
+        return f"a list, each item {item_description}" if item_description else "a list"
+    return "" if name in _INTERNAL_TYPES else _TYPE_DESCRIPTIONS.get(name, f"a {name}")
 
 
-def _shown(value: Any) -> str:
+def _describe_value(value: Any) -> str:
+    """Return a short description of a value for a message: the value itself if it is simple, or else its type."""
     if isinstance(value, str | Real | NoneType):
         return repr(value)[:60]
     if isinstance(value, list | tuple) and value:
-        return f"a list of {', '.join(dict.fromkeys(type(own).__name__ for own in value))}"
+        return f"a list of {', '.join(dict.fromkeys(type(item).__name__ for item in value))}"
     return f"a value of the type {type(value).__name__}"

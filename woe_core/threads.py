@@ -1,4 +1,4 @@
-"""Running the same work on many items in a small pool of threads."""
+"""This module runs the same work on many items in a small pool of threads."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -16,7 +16,10 @@ _MOST_THREADS = 4
 def on_threads(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress | None
 ) -> list[Result]:
-    """The results in order. `progress` is called on the caller's thread."""
+    """Call `work` on each item in a pool of threads, and return the results in the items' order.
+
+    `progress` is called on the caller's thread. If an item fails, the work that has not yet started is cancelled.
+    """
     results = []
     pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
     try:
