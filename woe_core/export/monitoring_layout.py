@@ -7,6 +7,7 @@ from woe_core.errors import WoeError
 from woe_core.export.deliverable import model_of
 from woe_core.models.development import Development
 from woe_core.project.project import Project
+from woe_core.project.report_tables import ReportTable
 
 
 def layout_of(project: Project) -> Layout:
@@ -24,11 +25,11 @@ def _development_from_report(project: Project) -> Development | None:
     A project file of format 1 has no other record of them.
     """
     tables = project.results.tables
-    if "performance" not in tables or "cut-offs" not in tables:
+    if ReportTable.PERFORMANCE not in tables or ReportTable.CUT_OFFS not in tables:
         return None
-    figures = tables["performance"].frame.set_index("sample").dropna(subset="somers_d")
+    figures = tables[ReportTable.PERFORMANCE].frame.set_index("sample").dropna(subset="somers_d")
     acceptance_by_cut_off = (
-        tables["cut-offs"].frame.query("sample == 'training'").set_index("cut_off")["acceptance"]
+        tables[ReportTable.CUT_OFFS].frame.query("sample == 'training'").set_index("cut_off")["acceptance"]
     )
     cuts = acceptance_by_cut_off[(acceptance_by_cut_off > 0) & (acceptance_by_cut_off < 1)].drop_duplicates()
     rows = -np.diff([1, *cuts, 0]) * figures["count"]["training"]
