@@ -1,7 +1,7 @@
 """Install into .venv, then start the app (`python run.py`) or run the tests (`python run.py test`).
 
 `test --all` adds the slow ones, and those that need Chromium, Firefox, Java and PostgreSQL.
-Other arguments go to `woe` or to pytest.
+`python run.py lint` runs ruff, mypy and import-linter. Other arguments go to `woe` or to pytest.
 """
 
 import hashlib
@@ -58,9 +58,25 @@ def install(requirements: str) -> None:
     stamp.write_text(wanted, "utf-8")
 
 
+def lint() -> int:
+    """Run the linters and the type checker, and return the exit status of the first that fails."""
+    install("requirements-dev.txt")
+    for tool, *options in (
+        ["ruff", "check", "."],
+        ["ruff", "format", "--check", "."],
+        ["mypy"],
+        ["lint-imports"],
+    ):
+        if status := subprocess.call([str(PYTHON.with_name(tool)), *options], cwd=ROOT):
+            return status
+    return 0
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < OLDEST:
         sys.exit("WOE Workbench needs Python 3.11 or later.")
+    if arguments == ["lint"]:
+        return lint()
     testing = arguments[:1] == ["test"]
     install("requirements-dev.txt" if testing else "requirements.txt")
     if testing and "--all" in arguments:

@@ -3,7 +3,6 @@ from playwright.sync_api import sync_playwright
 
 from tests.browser.driver import App, Server, launch
 from tests.engines import need
-from tests.tables import REFERENCE_DATA
 from woe_core.data.samples import loan_book
 
 
@@ -32,7 +31,5 @@ def app(browser, server):
 @pytest.fixture
 def loans_file(tmp_path):
     """A file, one of its numeric predictors and one of its text predictors."""
-    if (REFERENCE_DATA / "hmeq.csv").exists():
-        return REFERENCE_DATA / "hmeq.csv", "CLAGE", "JOB"
     loan_book(6000).to_csv(tmp_path / "loans.csv", index=False)
     return tmp_path / "loans.csv", "income", "purpose"

@@ -45,8 +45,9 @@ def tab(request, browser, tmp_path):
             yield firefox
 
 
-def test_from_an_upload_to_the_mapping(tab, server, loans_file, tmp_path):
-    path, numeric, _ = loans_file
+@pytest.mark.parametrize("table", ["made-up loans", "hmeq.csv"])
+def test_from_an_upload_to_the_mapping(table, tab, server, loans_file, reference, tmp_path):
+    path, numeric = (reference(table), "CLAGE") if table == "hmeq.csv" else loans_file[:2]
     frame = pd.read_csv(path)
     target = frame["BAD" if "BAD" in frame else "default"]
     cuts = frame[numeric].quantile([0.2, 0.4, 0.7]).round().astype(int).tolist()
