@@ -1,4 +1,4 @@
-"""The start page."""
+"""The Start page lists the user's projects and the samples, and offers the ways to begin a project."""
 
 import streamlit as st
 

@@ -1,4 +1,4 @@
-"""One predictor's collapse: pick the stop by eye, or edit the bins."""
+"""The Collapse page merges one predictor's levels step by step. The analyst picks where to stop, or edits the bins."""
 
 import streamlit as st
 

@@ -1,4 +1,4 @@
-"""The mapping, the data with its columns, scoring code and the report."""
+"""The Export page offers the WOE mapping, the data with its WOE columns, scoring code and the report."""
 
 import streamlit as st
 

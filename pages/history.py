@@ -1,4 +1,4 @@
-"""The audit trail, the way back to any of its lines, and the project file."""
+"""The History page shows the audit trail, goes back to any of its lines, and offers the project file."""
 
 import streamlit as st
 
@@ -18,8 +18,8 @@ with shell("History", needs="project") as work:
         project_file_button(work)
         download("Audit trail (CSV)", lambda: frame_csv(trail), f"{work.source.stem}_audit_trail.csv")
         st.caption("Every decision, the latest first. Undoing and going back add a line, and remove none.")
-    lines, chosen = st.columns([6, 5], gap="medium")
-    with lines:
+    lines_column, chosen_column = st.columns([6, 5], gap="medium")
+    with lines_column:
         trail_list()
-    with chosen:
+    with chosen_column:
         chosen_line_panel(work)

@@ -1,4 +1,4 @@
-"""Two binned predictors, crossed."""
+"""The Interactions page crosses two binned predictors, the parents, into a new predictor."""
 
 from functools import partial
 
@@ -21,6 +21,7 @@ from woe_core.ui.widgets.text import plain, shortened
 
 
 def cross(first: str, second: str) -> None:
+    """Add the interaction of two predictors, unless it exists with their present bins, and open it on Collapse."""
     work = workspace()
     name = interaction_name(first, second)
     is_current = name in work.project.interactions and work.follows_parents(name)
@@ -35,6 +36,7 @@ def remove(name: str) -> None:
 
 
 def show_crossing(work: Workspace) -> None:
+    """Draw the choice of two parents, with their interaction's IV, test and heat map."""
     parents = {
         name: binning for name, binning in work.binnings.items() if name not in work.project.interactions
     }
@@ -48,12 +50,12 @@ def show_crossing(work: Workspace) -> None:
         others = [name for name in parents if name != first]
         second = st.selectbox("With", others, key="second-parent", persist_state="session")
         crossed = interact(work.training, parents[first], parents[second])
-        added = crossed.predictor in work.project.interactions
-        current = added and work.follows_parents(crossed.predictor)
-        label = "Open it" if current else "Cross the present bins" if added else "Add it and collapse"
+        is_added = crossed.predictor in work.project.interactions
+        is_current = is_added and work.follows_parents(crossed.predictor)
+        label = "Open it" if is_current else "Cross the present bins" if is_added else "Add it and collapse"
         button(label, partial(cross, first, second), key="cross", subject=(first, second), primary=True)
 
-    collapsed = work.binning(crossed.predictor) if current else None
+    collapsed = work.binning(crossed.predictor) if is_current else None
     shown = collapsed or crossed
     with st.container(horizontal=True, gap="medium"):
         for name in (first, second):
@@ -79,12 +81,13 @@ def show_crossing(work: Workspace) -> None:
 
 
 def list_interactions(work: Workspace) -> None:
+    """Draw the project's interactions, each with a button that removes it."""
     if work.project.interactions:
         st.subheader("In the project")
     for name in work.project.interactions:
         with st.container(horizontal=True, vertical_alignment="center"):
-            behind = "" if work.follows_parents(name) else " It keeps earlier bins of its parents."
-            st.markdown(f"**{plain(name)}**: {work.origin(name)}.{behind}")
+            outdated_note = "" if work.follows_parents(name) else " It keeps earlier bins of its parents."
+            st.markdown(f"**{plain(name)}**: {work.origin(name)}.{outdated_note}")
             button("Remove", partial(remove, name), key=f"remove-{name}")
 
 

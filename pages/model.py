@@ -1,4 +1,4 @@
-"""Selecting and checking the model."""
+"""The Model page selects the model's terms, and shows the checks on the fitted model."""
 
 from collections.abc import Callable
 
@@ -19,6 +19,7 @@ from woe_core.ui.widgets.common import sections
 
 
 def show_model(modelling: Modelling, run: ModelRun) -> None:
+    """Draw the fitted model's headline figures, its warnings, and the tabs that apply to it."""
     work = modelling.work
     headline(modelling, run.model)
     refit_notice(modelling)

@@ -1,4 +1,4 @@
-"""The card on later rows, by period. It needs the project's card, and not its rows."""
+"""The Monitoring page checks the card on later rows, by period. It needs the project's card, but not its rows."""
 
 import streamlit as st
 

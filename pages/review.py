@@ -1,4 +1,4 @@
-"""A first draft of every predictor, and all the bins at a glance."""
+"""The Review page drafts bins for every predictor, and shows all the bins at a glance."""
 
 import streamlit as st
 

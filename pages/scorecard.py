@@ -1,4 +1,4 @@
-"""The model as points: its grades, cut-off, reasons and rejects; and the scoring of a file."""
+"""The Scorecard page shows the model as points, with its grades, cut-off, reasons and rejects, and scores a file."""
 
 import streamlit as st
 

@@ -1,4 +1,4 @@
-"""The predictors ranked, to keep or drop."""
+"""The Screening page ranks the predictors, for the analyst to keep or drop."""
 
 from dataclasses import replace
 from typing import Any, get_args
@@ -27,6 +27,7 @@ from woe_core.wording import listed
 
 
 def keep(kept: dict[str, bool]) -> None:
+    """Keep or drop predictors. `kept` says for each name whether it is kept."""
     verb = "Keep" if any(kept.values()) else "Drop"
     decide(f"{verb} {listed(kept)}", lambda now: now.project.with_kept(kept))
 
@@ -38,7 +39,7 @@ def open_on_collapse(name: str) -> None:
 
 
 def give_reason(names: list[str], **fields: Any) -> None:
-    """A reason for a predictor that is kept drops it."""
+    """Set the cause or the note on why predictors are dropped. This also drops any of them that is still kept."""
 
     def change(now: Workspace) -> Project:
         reasons = now.project.drop_reasons
@@ -50,6 +51,7 @@ def give_reason(names: list[str], **fields: Any) -> None:
 
 
 def edit(names: list[str], column: str, value: Any) -> None:
+    """Carry out an edit in the table of predictors, or in the table of dropped ones."""
     if column == "Keep":
         keep(dict.fromkeys(names, value))
     elif column == "Open":
@@ -59,9 +61,10 @@ def edit(names: list[str], column: str, value: Any) -> None:
 
 
 def dropped_table(work: Workspace) -> None:
+    """Draw the table in which each dropped predictor's reason and note are edited."""
     reasons = {name: work.project.drop_reasons.get(name, DropReason()) for name in work.project.dropped}
     table = pd.DataFrame(
-        [(why.cause, why.note) for why in reasons.values()],
+        [(reason.cause, reason.note) for reason in reasons.values()],
         pd.Index(list(reasons), name="predictor"),
         ["reason", "note"],
     )
@@ -90,14 +93,14 @@ with shell("Screening", needs="target") as work:
                 "With many rows, every p is tiny. Resamples of a fixed size can be held to a fixed alpha."
             )
             rows = max(10, round(work.training.evidence.effective_totals.sum()))
-            asked = {
+            bootstrap_options = {
                 "bootstrap": st.number_input("Resamples", 2, 10_000, 100, 50),
                 "sample_size": st.number_input("Rows in each", 10, rows, min(1000, rows), 500),
                 "alpha": st.number_input("Alpha", 0.001, 0.999, 0.15, 0.05),
                 "seed": st.number_input("Seed", 0),
             }
             if st.toggle("Add the bootstrap to the table", key="bootstrap", persist_state="session"):
-                options = asked
+                options = bootstrap_options
         with st.popover("Drop the weak"):
             floor = st.number_input("Adjusted IV under", 0.0, 10.0, 0.02, 0.01)
             is_weak = work.screening()["iv_adjusted"] < floor
@@ -131,9 +134,9 @@ with shell("Screening", needs="target") as work:
         else:
             look_at_predictor(clicked)
             go_to("Collapse")
-    first = f"The chart has the first {MOST_BARS}. " if len(table) > MOST_BARS else ""
+    chart_note = f"The chart has the first {MOST_BARS}. " if len(table) > MOST_BARS else ""
     st.caption(
-        f"{first}Click a bar to collapse that predictor. The table is ranked by p, on the fine classes."
+        f"{chart_note}Click a bar to collapse that predictor. The table is ranked by p, on the fine classes."
     )
 
     hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.target.is_binary else [])]
@@ -143,12 +146,12 @@ with shell("Screening", needs="target") as work:
     table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
-    closed = dict.fromkeys(work.project.dropped, "It is dropped. Tick Keep first.")
+    cannot_open = dict.fromkeys(work.project.dropped, "It is dropped. Tick Keep first.")
     table = with_variable_labels(table, work.source.labels)
     edit_table(
         "Predictors",
         table,
-        {"Keep": Editor("check"), "Open": Editor("button", only_looks=True, disabled=closed)},
+        {"Keep": Editor("check"), "Open": Editor("button", only_looks=True, disabled=cannot_open)},
         edit,
     )
     if work.project.dropped:

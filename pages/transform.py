@@ -1,4 +1,4 @@
-"""A line or a curve for each numeric predictor."""
+"""The Transform page chooses a line or a curve for each numeric predictor."""
 
 import streamlit as st
 
@@ -39,9 +39,9 @@ with shell("Transform", needs="predictors") as work:
             **view.joint_fit_lock(modelling) or {"disabled": "" if undecided else "Each has a transform."},
         )
     with progress_bar("Fitting 44 models for each predictor") as progress:
-        found = modelling.transforms(progress)
-    table = overview(found)[["choice", "formula", "p_null", "p_linear", "p_fp1", "note"]]
-    table.insert(2, "Chosen", [view.chosen_text(modelling, name, result) for name, result in found.items()])
+        results = modelling.transforms(progress)
+    table = overview(results)[["choice", "formula", "p_null", "p_linear", "p_fp1", "note"]]
+    table.insert(2, "Chosen", [view.chosen_text(modelling, name, result) for name, result in results.items()])
     table["choice"] = table["choice"].replace({"fp1": "FP1", "fp2": "FP2"})
     table.insert(0, "Open", "Show")
     edit_table(
@@ -58,7 +58,7 @@ with shell("Transform", needs="predictors") as work:
             show_table(cycles.history, "Each predictor's form in each cycle")
 
     name = present_predictor(names)
-    result = found[name]
+    result = results[name]
     with st.container(horizontal=True, vertical_alignment="center"):
         predictor_switch(work, names, name)
         if not isinstance(result, str):

@@ -1,4 +1,4 @@
-"""The table, its target, its column roles and its holdout."""
+"""The Upload page takes in the table, and sets its target, its columns' roles and its holdout."""
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -30,10 +30,12 @@ from woe_core.wording import counted, listed
 
 
 def take_mapping(file: UploadedFile) -> None:
+    """Restore the bins of an uploaded mapping CSV, and say which of its predictors the table lacks."""
+
     def with_bins(work: Workspace) -> Project:
         binnings = read_mapping(file)
         project = bin_decisions.restore(work, binnings)
-        absent = [b.predictor for b in binnings if b.predictor not in project.picks]
+        absent = [binning.predictor for binning in binnings if binning.predictor not in project.picks]
         lacking = f" The table has no such predictor as {listed(absent)}." if absent else ""
         restored = counted(len(binnings) - len(absent), "predictor")
         tell(f"The bins of {restored} are restored and counted on these rows.{lacking}", "mapping")
@@ -43,6 +45,7 @@ def take_mapping(file: UploadedFile) -> None:
 
 
 def first_rows(work: Workspace) -> None:
+    """Draw the table's size and its first 100 rows."""
     size = f"{counted(work.source.rows, 'row')}, {counted(len(work.source.columns), 'column')}"
     with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.target is None):
         st.dataframe(

@@ -1,4 +1,4 @@
-"""The model or card on each sample, what a validator would raise, and cross-validation."""
+"""The Validation page shows the model or card on each sample, what a validator would raise, and cross-validation."""
 
 import streamlit as st
 

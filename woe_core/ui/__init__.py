@@ -1,1 +1,1 @@
-"""The page shell, session state and panels of the Streamlit app."""
+"""This package holds the Streamlit app's page shell, session state and panels."""

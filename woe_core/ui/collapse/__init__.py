@@ -1,1 +1,1 @@
-"""The Collapse page: its board, the edits made on it, its settings and its tabs."""
+"""This package holds the Collapse page's board, the edits made on it, its settings and its tabs."""

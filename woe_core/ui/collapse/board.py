@@ -1,4 +1,9 @@
-"""The Collapse page's first screen. The figures are worked out here, and browser/collapse draws them."""
+"""This module works out the data of the board, the Collapse page's first screen. browser/collapse draws it.
+
+A predictor's path is the sequence of merges from its fine classes to fewer and fewer bins, and an iteration is one
+step on it. A pick is the analyst's choice of bins for a predictor. A cell is a level or a range of values, of which
+a bin holds one or more.
+"""
 
 from typing import Any
 
@@ -27,7 +32,7 @@ from woe_core.ui.widgets.predictor_switch import switch_data
 
 
 def toolbar(work: Workspace, name: str) -> None:
-    """The predictor, its status, and Accept.
+    """Draw the toolbar: the list of predictors, the present one's status, and the Accept button.
 
     Args:
         work: the project.
@@ -38,53 +43,55 @@ def toolbar(work: Workspace, name: str) -> None:
 
 
 def board(work: Workspace, name: str) -> None:
-    """The iteration control, the plots and the bins.
+    """Draw the board: the iteration control, the plots and the bins.
 
     Args:
         work: the project.
         name: the predictor.
     """
-    drawing, content = _path(work, name)
+    drawing_id, content = _path(work, name)
     binning = work.bins_on_screen(name)
     pick = work.project.picks.get(name)
     pick_status = work.pick_status(name)
-    # While the strip at the top offers them back, one offer is enough.
+    # If the strip at the top of the window already offers to restore the hand-made bins, do not offer it twice.
     replaced = None if name in session.open_losses(work) else session.history().replaced_hand_made(name)
     data = {
         "control": control_id(carry_out, "board"),
         "predictor": name,
-        "drawing": drawing,
+        "drawing": drawing_id,
         "status": work.status(name),
         "origin": work.how_binned(name),
         "change": pick_status.change,
-        "inForce": _in_force(work, binning),
+        "inForce": _present_bins_data(work, binning),
         "note": note_on(work.project, name),
         "noteIsOutdated": bool(pick and pick.binning.note and (pick.note_for or not pick_status.binning)),
         "replacedBins": len(replaced.binning.filled) if replaced else 0,
-        "lastChange": _last_change(work, name),
+        "lastChange": _describe_last_change(work, name),
     }
     with st.container(gap=None):
-        # An element of its own, so that it travels once and not with every pick.
+        # The path's data is an element of its own, so that it is sent once and not again with every pick.
         mount_encoded("woe-path", content)
         mount("board", "board", data)
 
 
 def _path(work: Workspace, name: str) -> tuple[str, bytes]:
+    """Return an id for the drawing of a predictor's path, and the drawing's data, which is encoded once and cached."""
     with_top_down = bool(st.session_state.get("top-down"))
     path = path_id(work, name)
     convention = work.project.convention
-    drawing = digest(path, convention, with_top_down)
+    drawing_id = digest(path, convention, with_top_down)
 
     def make() -> bytes:
         top_down = work.path(name, top_down=True) if with_top_down else None
         data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
-        about = {"view": "path", "drawing": drawing, "path": path, "colours": PALETTE}
-        return encoded(data | about | {"distribution": _distribution(work, name)})
+        header = {"view": "path", "drawing": drawing_id, "path": path, "colours": PALETTE}
+        return encoded(data | header | {"distribution": _histogram_data(work, name)})
 
-    return drawing, work.of_rows(("drawing", drawing), make)
+    return drawing_id, work.of_rows(("drawing", drawing_id), make)
 
 
-def _distribution(work: Workspace, name: str) -> JsonRecord | None:
+def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:
+    """Return the histogram of a numeric predictor with each bar's event rate, or None if it has levels instead."""
     if not isinstance(work.path(name).initial.binning.cells, Intervals):
         return None
     bars = histogram(work.training, name)
@@ -95,36 +102,43 @@ def _distribution(work: Workspace, name: str) -> JsonRecord | None:
         "step": bars.step,
         "shares": numbers(sizes / max(sizes.sum(), 1e-300)),
         "rates": numbers(rate),
-        "texts": [f"{size:,.0f} rows, rate {own:.1%}" for size, own in zip(sizes, rate, strict=True)],
+        "texts": [
+            f"{size:,.0f} rows, rate {bar_rate:.1%}" for size, bar_rate in zip(sizes, rate, strict=True)
+        ],
     }
 
 
-def _in_force(work: Workspace, binning: Binning) -> JsonRecord:
-    """`iteration` is the one with as many bins. `isIteration` says whether these are its very bins."""
+def _present_bins_data(work: Workspace, binning: Binning) -> JsonRecord:
+    """Return the board's data on the bins in force: their figures, cells and warnings, and any better bins on offer.
+
+    Its "iteration" is the iteration of the path that has as many bins. Its "isIteration" says whether the bins in
+    force are exactly that iteration's.
+    """
     name = binning.predictor
     path = work.path(name)
     figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
-    on_held = work.summaries_on_held(binning)
-    as_many = len(path.initial.counts) - len(binning.filled) + 1
+    held_summaries = work.summaries_on_held(binning)
+    matching_iteration = len(path.initial.counts) - len(binning.filled) + 1
     is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
-    return figure_texts(figures, on_held) | {
-        "iteration": min(max(as_many, 1), len(path)),
-        "isIteration": not is_chosen or (binning.method == "collapse" and work.iteration(name) == as_many),
+    return figure_texts(figures, held_summaries) | {
+        "iteration": min(max(matching_iteration, 1), len(path)),
+        "isIteration": not is_chosen
+        or (binning.method == "collapse" and work.iteration(name) == matching_iteration),
         "plotted": numbers(np.array([figures[key] for key in PLOTTED])),
         "bins": shown_bins(binning, work.held_samples),
         "cells": cell_records(binning),
-        "offer": better_bins(work.frontier(name), as_many, figures),
-        "warnings": _warnings(work, binning, on_held),
+        "offer": better_bins(work.frontier(name), matching_iteration, figures),
+        "warnings": _bin_warnings(work, binning, held_summaries),
     }
 
 
-def _warnings(work: Workspace, binning: Binning, on_held: dict[str, JsonRecord]) -> list[str]:
+def _bin_warnings(work: Workspace, binning: Binning, held_summaries: dict[str, JsonRecord]) -> list[str]:
     warnings = work.warnings_on(binning)
     try:
         binning.checked()
     except WoeError as error:
         warnings = [f"{error} A later iteration may have none."]
-    for sample, summary in on_held.items():
+    for sample, summary in held_summaries.items():
         if swapped := summary["order_changes"]:
             warnings.append(f"{on_sample(sample).capitalize()}, these bins change order: {swapped}.")
     if ignores_zero_woe(Modelling(work), binning):
@@ -137,8 +151,8 @@ def _warnings(work: Workspace, binning: Binning, on_held: dict[str, JsonRecord])
     return warnings
 
 
-def _last_change(work: Workspace, name: str) -> str:
-    """What the last decision did to this predictor's figures, if anything."""
+def _describe_last_change(work: Workspace, name: str) -> str:
+    """Return a text on what the last decision did to the Gini and to this predictor's IV and x-statistic, or ""."""
     earlier = Workspace(session.history().before, work.cache)
     is_changed = earlier.project.picks.get(name) != work.project.picks.get(name)
     if not (is_changed and earlier.project.target and earlier.rows_key == work.rows_key):
@@ -147,5 +161,5 @@ def _last_change(work: Workspace, name: str) -> str:
     after = work.bins_on_screen(name).statistics
     changes = {"IV": after["iv"] - before["iv"], "x": after["x_stat"] - before["x_stat"]}
     moved = [f"{label} {change:+.4f}" for label, change in changes.items() if abs(change) >= 0.00005]
-    said = [f"Last change: {', '.join(moved)}"] if moved else []
-    return " · ".join(filter(None, [describe_gini_change(earlier, work), *said]))
+    statistics_texts = [f"Last change: {', '.join(moved)}"] if moved else []
+    return " · ".join(filter(None, [describe_gini_change(earlier, work), *statistics_texts]))

@@ -1,4 +1,8 @@
-"""What the commands of the Collapse board do. Each names its predictor, and its bins by what they hold."""
+"""This module carries out the commands that the Collapse page's board sends.
+
+Each command names its predictor. It names bins by the cells (levels or ranges of values) that they hold, and not by
+their numbers. A path is the sequence of merges of a predictor's fine classes, and an iteration is one step on it.
+"""
 
 import math
 from collections.abc import Callable, Mapping
@@ -20,12 +24,12 @@ from woe_core.values.parsing import number_text
 from woe_core.values.typed_numbers import Span, typed_number, typed_numbers
 
 Sent = Mapping[str, Any]
-# Gives the edit's name and the bins that it leaves.
+# An edit takes the bins in force, and returns its name for the audit trail and the bins that result.
 Edit = Callable[[Binning], tuple[str, Binning]]
 
 
 def path_id(work: Workspace, name: str) -> str:
-    """A name for a predictor's path, since an iteration's number means something else on another.
+    """Return an id for a predictor's path, since an iteration's number means something else on another path.
 
     Args:
         work: the project.
@@ -34,9 +38,10 @@ def path_id(work: Workspace, name: str) -> str:
     return digest(work.basis, work.roles.get(name), work.path_key(name))
 
 
-def _on_path(name: str, seen: str) -> Workspace:
+def _workspace_if_same_path(name: str, seen_path_id: str) -> Workspace:
+    """Return the workspace, or raise a `WoeError` if the predictor's path is no longer the one that was on screen."""
     work = session.workspace()
-    if seen != path_id(work, name):
+    if seen_path_id != path_id(work, name):
         raise WoeError(
             "The rows or the settings changed before this arrived, so it was not saved. Pick again."
         )
@@ -44,14 +49,14 @@ def _on_path(name: str, seen: str) -> Workspace:
 
 
 def pick(name: str, iteration: int, path: str) -> None:
-    """Choose an iteration.
+    """Make the bins of one iteration of the path the predictor's bins.
 
     Args:
         name: the predictor.
         iteration: from 1.
         path: the `path_id` of the path that was on screen.
     """
-    _on_path(name, path)
+    _workspace_if_same_path(name, path)
     decide(
         f"Pick iteration {iteration} of {name}",
         lambda work: bin_decisions.pick_iteration(work, name, iteration),
@@ -71,32 +76,34 @@ def edit_bins(name: str, edit: Edit) -> None:
         return
     before = binning.statistics
     after = edited.checked().statistics
-    effect = f"IV {before['iv']:.4f} → {after['iv']:.4f}, x {before['x_stat']:.4f} → {after['x_stat']:.4f}"
+    figures_text = (
+        f"IV {before['iv']:.4f} → {after['iv']:.4f}, x {before['x_stat']:.4f} → {after['x_stat']:.4f}"
+    )
     is_same = (before["iv"], before["x_stat"]) == (after["iv"], after["x_stat"])
     decide(
-        f"{what} of {name}" if is_same else f"{what} of {name}: {effect}",
-        # Another tab may have written a note since.
+        f"{what} of {name}" if is_same else f"{what} of {name}: {figures_text}",
+        # Keep the project's present note, since another tab may have written one since these bins were read.
         lambda work: bin_decisions.edit(work, edited.with_note(bin_decisions.note_on(work.project, name))),
         is_edit=True,
     )
 
 
 def _accept(name: str, sent: Sent) -> None:
-    # The analyst meant to accept the bins with those edits in them.
+    # The analyst meant to accept the bins with the preceding edits in them, so refuse if one was not saved.
     if session.was_held_back(sent.get("follows", ())):
         raise WoeError("They were not accepted, because your last edit of them was not saved.")
     if decide(f"Accept the bins of {name}", lambda work: bin_decisions.accept(work, name)) and sent["next"]:
         look_at_predictor(sent["next"])
 
 
-def _adopt(name: str, sent: Sent) -> None:
-    best = _on_path(name, sent["path"]).frontier(name)
-    rival = best.at(sent["iteration"])
-    what = f"Adopt the {'best' if best.exact else 'best found'} {len(rival.filled)} bins of {name}"
-    decide(what, lambda work: bin_decisions.adopt(work, rival, sent["iteration"]))
+def _adopt_best_bins(name: str, sent: Sent) -> None:
+    frontier = _workspace_if_same_path(name, sent["path"]).frontier(name)
+    best_bins = frontier.at(sent["iteration"])
+    what = f"Adopt the {'best' if frontier.exact else 'best found'} {len(best_bins.filled)} bins of {name}"
+    decide(what, lambda work: bin_decisions.adopt(work, best_bins, sent["iteration"]))
 
 
-def _bring_back(name: str, _sent: Sent) -> None:
+def _bring_back_hand_made_bins(name: str, _sent: Sent) -> None:
     if earlier := session.history().replaced_hand_made(name):
         decide(
             f"Bring back the hand-made bins of {name}", lambda work: bin_decisions.bring_back(work, earlier)
@@ -109,10 +116,10 @@ def _keep_outdated(name: str, _sent: Sent) -> None:
 
 
 def _write_note(name: str, sent: Sent) -> None:
-    seen = session.workspace().bins_on_screen(name)
+    binning = session.workspace().bins_on_screen(name)
     decide(
         f"Write a note on the bins of {name}",
-        lambda work: bin_decisions.write_note(work, seen, sent["text"]),
+        lambda work: bin_decisions.write_note(work, binning, sent["text"]),
         is_edit=True,
     )
 
@@ -121,13 +128,13 @@ def _confirm_note(name: str, _sent: Sent) -> None:
     decide(f"Confirm the note on the bins of {name}", lambda work: bin_decisions.confirm_note(work, name))
 
 
-def _merge(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+def _merge_bins(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     numbers = sorted({find_bin(binning, cells) for cells in sent["bins"]})
     merged = binning.merge(*numbers) if len(numbers) > 1 else binning
     return f"Merge bins {', '.join(map(str, numbers))}", merged
 
 
-def _move(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+def _move_cells(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cells = find_cells(binning, sent["cells"])
     to = None if sent["to"] is None else find_bin(binning, sent["to"])
     what = f"Move {shortened(binning.cells.label(cells))} to {f'bin {to}' if to else 'a new bin'}"
@@ -151,22 +158,22 @@ def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     return f"Add a cut at {number_text(cut)}", separated
 
 
-def _usual_values(binning: Binning) -> Span:
-    """Return the span that the distribution shows, which tells what a comma in a typed cut means."""
+def _histogram_span(binning: Binning) -> Span:
+    """Return the span of the predictor's histogram, which helps to tell what a comma in a typed cut means."""
     if not isinstance(binning.cells, Intervals):
         raise WoeError(f"{binning.predictor!r} has levels now, and so no cuts.")
     edges = histogram(session.workspace().training, binning.predictor).edges
     return edges[0], edges[-1]
 
 
-def _split(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    cut = typed_number(sent["text"], _usual_values(binning))
+def _split_bin(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    cut = typed_number(sent["text"], _histogram_span(binning))
     separated = binning.split(find_bin(binning, sent["bin"]), cut, data=session.workspace().training)
     return f"Add a cut at {number_text(cut)}", separated
 
 
 def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    cuts = typed_numbers(sent["text"], _usual_values(binning))
+    cuts = typed_numbers(sent["text"], _histogram_span(binning))
     training = session.workspace().training
     gone, new = set(binning.cuts) - set(cuts), set(cuts) - set(binning.cuts)
     # One cut that was retyped between its neighbours has moved, and its bins keep what was set for them.
@@ -175,12 +182,12 @@ def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     return "Type the cuts", binning.with_cuts(cuts, data=training)
 
 
-def _name(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+def _name_bin(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     number = find_bin(binning, sent["bin"])
     return f"Name bin {number}", binning.with_name(number, sent["text"])
 
 
-def _zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+def _set_zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     number = find_bin(binning, sent["bin"])
     what = "Set the WOE to 0" if sent["zero"] else "Restore the WOE"
     return f"{what} in bin {number}", binning.with_zero_woe(number, sent["zero"])
@@ -189,26 +196,26 @@ def _zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 _DECISIONS: dict[str, Callable[[str, Sent], None]] = {
     "pick": lambda name, sent: pick(name, sent["iteration"], sent["path"]),
     "accept": _accept,
-    "adopt": _adopt,
-    "bring back": _bring_back,
+    "adopt": _adopt_best_bins,
+    "bring back": _bring_back_hand_made_bins,
     "keep outdated": _keep_outdated,
     "note": _write_note,
     "confirm note": _confirm_note,
 }
 _EDITS = {
-    "merge": _merge,
-    "move": _move,
+    "merge": _merge_bins,
+    "move": _move_cells,
     "move cut": _move_cut,
     "add cut": _add_cut,
-    "split": _split,
+    "split": _split_bin,
     "type cuts": _type_cuts,
-    "name": _name,
-    "zero woe": _zero_woe,
+    "name": _name_bin,
+    "zero woe": _set_zero_woe,
 }
 
 
 def carry_out(sent: Sent) -> None:
-    """The board's handler.
+    """Carry out a command from the board or its toolbar.
 
     Args:
         sent: the "action", the "predictor", and what the action needs.

@@ -1,4 +1,4 @@
-"""How one predictor is collapsed."""
+"""This module draws the settings for how one predictor is fine classed, and how its classes are then merged."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,37 +38,41 @@ _THIN = {False: "Pool them, or give WOE 0", True: "Keep them as they are"}
 _DIRECTIONS = {False: "Merge from below", True: "Split from the top"}
 
 
-def _change(name: str, change: Callable[[Settings], Settings]) -> None:
+def _change_predictor_settings(name: str, change: Callable[[Settings], Settings]) -> None:
     def with_settings(work: Workspace) -> Project:
         return change_settings(work, name, change(work.project.settings_of(name)))
 
     decide(f"Change the settings of {name}", with_settings, is_edit=True)
 
 
-def _missing_choice(work: Workspace, name: str, on_change: Callable[[Missing], None]) -> None:
+def _draw_missing_choice(work: Workspace, name: str, on_change: Callable[[Missing], None]) -> None:
     reason = "" if has_missing_or_special(work, name) else "This predictor has no missing or special values."
     rule = work.project.settings_of(name).preparation.missing
     choice("Missing and special levels", _MISSING, rule, on_change, f"missing-{name}", disabled=reason)
 
 
 def settings_panel(work: Workspace, name: str) -> None:
-    """The settings.
+    """Draw the controls for a predictor's settings.
 
     Args:
         work: the project.
         name: the predictor.
     """
     settings = work.project.settings_of(name)
-    how = settings.preparation
+    preparation = settings.preparation
 
-    def merged(**fields: Any) -> None:
-        _change(name, lambda now: replace(now, **fields))
+    def set_merging(**fields: Any) -> None:
+        _change_predictor_settings(name, lambda now: replace(now, **fields))
 
-    def prepared(**fields: Any) -> None:
-        _change(name, lambda now: replace(now, preparation=replace(now.preparation, **fields)))
+    def set_preparation(**fields: Any) -> None:
+        _change_predictor_settings(
+            name, lambda now: replace(now, preparation=replace(now.preparation, **fields))
+        )
 
-    def classed(**fields: Any) -> None:
-        prepared(classing=replace(workspace().project.settings_of(name).preparation.classing, **fields))
+    def set_classing(**fields: Any) -> None:
+        set_preparation(
+            classing=replace(workspace().project.settings_of(name).preparation.classing, **fields)
+        )
 
     if not follows_path(work, name):
         st.caption(
@@ -76,43 +80,70 @@ def settings_panel(work: Workspace, name: str) -> None:
         )
     left, right = st.columns(2)
     with left:
-        choice("Pairs that may merge", _MODES, how.mode, lambda mode: prepared(mode=mode), f"mode-{name}")
         choice(
-            "Criterion", CRITERIA, settings.criterion, lambda by: merged(criterion=by), f"criterion-{name}"
+            "Pairs that may merge",
+            _MODES,
+            preparation.mode,
+            lambda mode: set_preparation(mode=mode),
+            f"mode-{name}",
+        )
+        choice(
+            "Criterion",
+            CRITERIA,
+            settings.criterion,
+            lambda criterion: set_merging(criterion=criterion),
+            f"criterion-{name}",
         )
         if settings.criterion == "woe_gap":
             label = "Stop when gaps exceed"
             number(
-                label, settings.min_gap, lambda gap: merged(min_gap=gap), f"gap-{name}", least=0, step=0.05
+                label,
+                settings.min_gap,
+                lambda gap: set_merging(min_gap=gap),
+                f"gap-{name}",
+                least=0,
+                step=0.05,
             )
-        _missing_choice(work, name, lambda rule: prepared(missing=rule))
+        _draw_missing_choice(work, name, lambda rule: set_preparation(missing=rule))
         choice(
-            "Zero cells", _ZERO_CELLS, how.zero_cells, lambda rule: prepared(zero_cells=rule), f"zero-{name}"
+            "Zero cells",
+            _ZERO_CELLS,
+            preparation.zero_cells,
+            lambda rule: set_preparation(zero_cells=rule),
+            f"zero-{name}",
         )
     with right:
         if name in work.roles and work.roles[name].kind == "numeric":
-            method = how.classing.method
-            classes = how.classing.classes
-            choice("Fine classing", _CLASSING, method, lambda by: classed(method=by), f"classing-{name}")
+            method = preparation.classing.method
+            classes = preparation.classing.classes
+            choice(
+                "Fine classing",
+                _CLASSING,
+                method,
+                lambda new_method: set_classing(method=new_method),
+                f"classing-{name}",
+            )
             span = {"least": 2, "most": MOST_CLASSES, "step": 5}
-            number("Fine classes", classes, lambda many: classed(classes=many), f"classes-{name}", **span)  # type: ignore[arg-type]
-        meaning = (
+            number("Fine classes", classes, lambda n: set_classing(classes=n), f"classes-{name}", **span)  # type: ignore[arg-type]
+        help_text = (
             "Levels, and missing or special values, with too few rows to estimate and no clear difference."
         )
         choice(
             "Thin levels",
             _THIN,
-            how.keep_thin,
-            lambda keep: prepared(keep_thin=keep),
+            preparation.keep_thin,
+            lambda keep: set_preparation(keep_thin=keep),
             f"thin-{name}",
-            help=meaning,
+            help=help_text,
         )
-        choice("Path", _DIRECTIONS, settings.top_down, lambda down: merged(top_down=down), f"path-{name}")
+        choice(
+            "Path", _DIRECTIONS, settings.top_down, lambda down: set_merging(top_down=down), f"path-{name}"
+        )
     with st.container(horizontal=True, wrap=False):
         number(
             "Pool under (% of rows)",
-            how.rare_share * 100,
-            lambda percent: prepared(rare_share=percent / 100),
+            preparation.rare_share * 100,
+            lambda percent: set_preparation(rare_share=percent / 100),
             f"rare-{name}",
             least=0,
             most=50,
@@ -120,16 +151,16 @@ def settings_panel(work: Workspace, name: str) -> None:
         )
         number(
             "Or rows",
-            how.min_count,
-            lambda rows: prepared(min_count=rows),
+            preparation.min_count,
+            lambda rows: set_preparation(min_count=rows),
             f"rows-{name}",
             least=0,
             step=50.0,
         )
         number(
             "Or events",
-            how.min_events,
-            lambda rows: prepared(min_events=rows),
+            preparation.min_events,
+            lambda rows: set_preparation(min_events=rows),
             f"events-{name}",
             least=0,
             step=5.0,

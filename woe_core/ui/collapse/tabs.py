@@ -1,4 +1,8 @@
-"""Tables and comparisons below the Collapse page's first screen."""
+"""This module draws the tabs of tables and comparisons below the Collapse page's first screen.
+
+A predictor's path is the sequence of merges of its fine classes, and an iteration is one step on it. A cell is a
+level or a range of values, of which a bin holds one or more.
+"""
 
 from functools import partial
 from typing import Any
@@ -27,11 +31,17 @@ from woe_core.ui.widgets.controls import button, choice, decision_button
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain, shortened
 
-_AS_GIVEN = {"p_value": "p_as_given"}
+_GLOSSARY_KEYS = {"p_value": "p_as_given"}
 
 
-def _place(name: str, label: str, to: Any) -> None:
-    """`to` is a rule, None for a bin of their own, or the references of a bin."""
+def _place_missing_or_unseen(name: str, label: str, to: Any) -> None:
+    """Set where a predictor's missing values or unseen levels go.
+
+    Args:
+        name: the predictor.
+        label: "Missing values" or "Unseen levels".
+        to: a fallback rule, None for a bin of their own, or the references of the cells of a bin to join.
+    """
 
     def edit(binning: Binning) -> tuple[str, Binning]:
         place = binning.with_missing if label == "Missing values" else binning.with_unseen
@@ -41,7 +51,7 @@ def _place(name: str, label: str, to: Any) -> None:
 
 
 def rules_tab(binning: Binning) -> None:
-    """Where missing values and unseen levels go.
+    """Draw the choices of where missing values and unseen levels go.
 
     Args:
         binning: the bins in force.
@@ -62,20 +72,27 @@ def rules_tab(binning: Binning) -> None:
         options: dict[Any, str] = {None: "A bin of their own"} if in_training else dict(fallbacks)
         present: Any = binning.fallback(cell)
         for number in binning.filled:
-            if others := tuple(references[own] for own in binning.members[number] if own != cell):
+            if others := tuple(references[member] for member in binning.members[number] if member != cell):
                 options[others] = f"Bin {number + 1}: {shortened(binning.labels[number])}"
                 present = others if number == binning.bin_of[cell] else present
         with column:
             hint = "" if in_training else " (none in training)"
-            choice(f"{label}{hint} get", options, present, partial(_place, name, label), f"{label}-{name}")
+            choice(
+                f"{label}{hint} get",
+                options,
+                present,
+                partial(_place_missing_or_unseen, name, label),
+                f"{label}-{name}",
+            )
 
 
 def statistics_tab(work: Workspace, binning: Binning) -> None:
+    """Draw the statistics of the bins as a whole, and a table of every figure of each bin."""
     redundant = redundant_figures(binning.target)
-    figures = {_AS_GIVEN.get(name, name): value for name, value in binning.statistics.items()}
+    figures = {_GLOSSARY_KEYS.get(name, name): value for name, value in binning.statistics.items()}
     rows = [(figure(name), value) for name, value in figures.items() if name not in redundant]
     table = pd.DataFrame(
-        [(found.label, found.text(value), found.meaning) for found, value in rows],
+        [(statistic.label, statistic.text(value), statistic.meaning) for statistic, value in rows],
         columns=["Statistic", "Value", "Meaning"],
     )
     config = {"Value": st.column_config.TextColumn(alignment="right")}
@@ -99,6 +116,7 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
 
 
 def history_tab(work: Workspace, name: str) -> None:
+    """Draw the statistics of each iteration of the path, with those on held-out rows or from cross-validation."""
     history = work.path(name).history.drop(columns=["log_p", "chi2_log_p"]).dropna(axis=1, how="all")
     if work.target.is_binary:
         history = history.drop(columns=["min_iv", "max_iv"], errors="ignore")
@@ -106,23 +124,24 @@ def history_tab(work: Workspace, name: str) -> None:
         history = history.join(work.held_path(name, sample).add_prefix(f"{sample}_"))
     if not work.holdout and len(validated := work.path(name).cross_validated):
         history = history.join(validated.add_prefix("cv_"))
-    show_table(history.rename(columns=_AS_GIVEN), "The statistics of each iteration", most_rows=22)
+    show_table(history.rename(columns=_GLOSSARY_KEYS), "The statistics of each iteration", most_rows=22)
 
 
 def tree_tab(work: Workspace, name: str, iteration: int) -> None:
+    """Draw the tree of a predictor's merges, with a line at the given iteration."""
     path = work.path(name)
     start = f" It starts where {MOST_LEAVES} bins are left." if path.initial.mergeable > MOST_LEAVES else ""
     st.caption(f"The merges left of the dashed line are made at iteration {iteration}.{start}")
     look_at(merge_tree(path, iteration), "The tree of merges")
 
 
-def _card(work: Workspace, title: str, binning: Binning) -> None:
-    found = binning.statistics
+def _draw_binning_summary(work: Workspace, title: str, binning: Binning) -> None:
+    statistics = binning.statistics
     st.markdown(f"**{title}**")
     st.caption(
         f"{len(binning.filled)} bins, "
         + ", ".join(
-            f"{short} {FIGURES[key].text(found[key])}"
+            f"{short} {FIGURES[key].text(statistics[key])}"
             for short, key in (("IV", "iv"), ("x", "x_stat"), ("U", "u"))
         )
     )
@@ -136,6 +155,7 @@ def _card(work: Workspace, title: str, binning: Binning) -> None:
 
 
 def compare_tab(work: Workspace, name: str, iteration: int) -> None:
+    """Draw the bins of up to six iterations side by side, each with a button that picks it."""
     path = work.path(name)
     chosen = st.multiselect(
         "Iterations",
@@ -153,13 +173,13 @@ def compare_tab(work: Workspace, name: str, iteration: int) -> None:
     for place, step in enumerate(sorted(chosen)):
         with columns[place % 2].container(border=True):
             binning = path.binning_at(step).checked()
-            _card(work, f"Iteration {step}", binning)
+            _draw_binning_summary(work, f"Iteration {step}", binning)
             show_table(
                 work.shown(binning).table.filter(regex="^(label|count|event_rate|woe.*|iv)$"),
                 f"The bins of iteration {step}",
             )
-            seen = path_id(work, name)
-            button(f"Pick iteration {step}", partial(pick, name, step, seen), subject=seen)
+            seen_path_id = path_id(work, name)
+            button(f"Pick iteration {step}", partial(pick, name, step, seen_path_id), subject=seen_path_id)
 
 
 def _adopt_if_current(work: Workspace, binning: Binning) -> Project:
@@ -169,10 +189,11 @@ def _adopt_if_current(work: Workspace, binning: Binning) -> Project:
 
 
 def best_tab(work: Workspace, name: str) -> None:
+    """Draw the limits for the best bins, and the best bins of each shape with a button that adopts them."""
     bin_constraints_form(work, with_shape=False)
     with st.spinner("Searching"):
-        found = work.shapes(name)
-    turns = {
+        best_by_shape = work.shapes(name)
+    shape_wording = {
         "monotone": "no reversal",
         "quadratic": "at most one reversal",
         "cubic": "at most two reversals",
@@ -181,12 +202,14 @@ def best_tab(work: Workspace, name: str) -> None:
     if not work.target.is_binary:
         st.caption("With more than two target levels, a shape is that of the mean WOE over the splits.")
     columns = st.columns(2)
-    for place, (shape, binning) in enumerate(found.items()):
+    for place, (shape, binning) in enumerate(best_by_shape.items()):
         with columns[place % 2].container(border=True):
             if isinstance(binning, str):
                 st.warning(f"{shape.capitalize()}: {plain(binning)}")
                 continue
-            _card(work, f"{shape.capitalize()}: {binning.method} with {turns[shape]}", binning)
+            _draw_binning_summary(
+                work, f"{shape.capitalize()}: {binning.method} with {shape_wording[shape]}", binning
+            )
             for remark in binning.remarks:
                 st.warning(plain(remark))
             adopt = partial(_adopt_if_current, binning=binning)
@@ -195,19 +218,20 @@ def best_tab(work: Workspace, name: str) -> None:
 
 
 def stability_tab(work: Workspace, binning: Binning) -> None:
+    """Draw how the bins hold up on each held-out sample, and by period if there is a date column."""
     date = work.project.date_column
     for sample, data in work.held_samples.items():
         st.markdown(f"**{on_sample(sample).capitalize()}**")
-        held = stability(binning, data)
-        figures = "^(count|share|event_rate|woe.*)$"
-        table = held.bins.droplevel("sample")
-        both = (
+        sample_stability = stability(binning, data)
+        column_pattern = "^(count|share|event_rate|woe.*)$"
+        table = sample_stability.bins.droplevel("sample")
+        side_by_side = (
             table[["label"]]
-            .join(binning.table.filter(regex=figures))
-            .join(table.filter(regex=figures).add_prefix(f"{sample}_"))
+            .join(binning.table.filter(regex=column_pattern))
+            .join(table.filter(regex=column_pattern).add_prefix(f"{sample}_"))
         )
-        show_table(both, f"Training and {sample} by bin")
-        show_table(held.summary.reset_index(drop=True), f"The {sample} sample as a whole")
+        show_table(side_by_side, f"Training and {sample} by bin")
+        show_table(sample_stability.summary.reset_index(drop=True), f"The {sample} sample as a whole")
     if date:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.markdown(f"**By {plain(date)}**", width="content")
@@ -225,15 +249,17 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
             if work.holdout and work.project.holdout.way == "file" and st.toggle("The holdout's file")
             else work.whole
         )
-        result = stability(binning, rows, date=date, period=period)  # type: ignore[arg-type]
-        if changed := list(result.summary.index[result.summary["order_changes"] != ""]):
+        period_stability = stability(binning, rows, date=date, period=period)  # type: ignore[arg-type]
+        if changed := list(period_stability.summary.index[period_stability.summary["order_changes"] != ""]):
             st.warning(f"Bins change order in {', '.join(changed)}.")
-        for column, spec, what in zip(st.columns(2), period_charts(result), ("share", "rate"), strict=True):
+        for column, spec, what in zip(
+            st.columns(2), period_charts(period_stability), ("share", "rate"), strict=True
+        ):
             with column:
                 look_at(spec, f"Each bin's {what} by period")
-        show_table(result.summary, "Stability by period")
+        show_table(period_stability.summary, "Stability by period")
     if not (work.holdout and date):
         lacking = " and ".join(
-            what for what, there in (("a holdout", work.holdout), ("a date column", date)) if not there
+            what for what, setting in (("a holdout", work.holdout), ("a date column", date)) if not setting
         )
         link("Upload", f"Choose {lacking} on the Upload page to see how the bins hold up")

@@ -1,1 +1,1 @@
-"""The Export page's panels."""
+"""This package holds the Export page's panels."""

@@ -1,4 +1,4 @@
-"""The Export page's code for production, its report for the validator, and its script."""
+"""This module draws the Export page's code for production, its report for the validator, and its script."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,31 +25,41 @@ _REPORTS = {"html": "Make the report", "excel": "Make the workbook"}
 _LINES_SHOWN = 300
 
 
-def _button(name: str, stem: str, order: Callable[[], ExportRequest]) -> None:
-    wanted = FORMATS[name]
-    download(wanted.title, lambda: wanted.content(order()), stem + wanted.ending)
+def _draw_format_download(name: str, stem: str, make_request: Callable[[], ExportRequest]) -> None:
+    export_format = FORMATS[name]
+    download(export_format.title, lambda: export_format.content(make_request()), stem + export_format.ending)
 
 
 def _make_report(name: str) -> None:
+    """Make the report in the named format, and keep it in the session with the history that it was made from."""
     follow_other_tabs()
     work = workspace()
-    first, second = halves(state().inbox.report)
-    content = FORMATS[name].content(ExportRequest(for_export(work)(progress=first), progress=second))
+    results_progress, report_progress = halves(state().inbox.report)
+    content = FORMATS[name].content(
+        ExportRequest(for_export(work)(progress=results_progress), progress=report_progress)
+    )
     state().drafts[f"report {name}"] = history(), content
 
 
 def report_section(modelling: Modelling) -> None:
+    """Draw the buttons that make the report and the workbook, and the download of the project file.
+
+    Once a report is made, its button becomes a download until the project changes.
+    """
     work = modelling.work
     st.caption(
         "The report and the workbook open with a summary, and hold every step and the audit trail, but no rows."
     )
     with st.container(horizontal=True):
         for name, label in _REPORTS.items():
-            wanted = FORMATS[name]
+            export_format = FORMATS[name]
             made_for, content = state().drafts.get(f"report {name}", (None, b""))
             if made_for is history():
                 download(
-                    wanted.title, partial(bytes, content), work.source.stem + wanted.ending, type="primary"
+                    export_format.title,
+                    partial(bytes, content),
+                    work.source.stem + export_format.ending,
+                    type="primary",
                 )
             else:
                 button(label, partial(_make_report, name), icon="description")
@@ -57,20 +67,21 @@ def report_section(modelling: Modelling) -> None:
 
 
 def script_section(modelling: Modelling) -> None:
+    """Draw the download and a preview of the Python script that makes the same bins, model and card."""
     work = modelling.work
-    wanted = FORMATS["script"]
+    export_format = FORMATS["script"]
     try:
-        code = wanted.content(ExportRequest(for_export(work)(evidence=False)))
+        code = export_format.content(ExportRequest(for_export(work)(evidence=False)))
     except WoeError as error:
         st.info(plain(error))
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        download(wanted.title, lambda: code, work.source.stem + wanted.ending)
+        download(export_format.title, lambda: code, work.source.stem + export_format.ending)
         st.caption("It makes the same bins, model and card from the table, with woe_core.")
-    _look_at("script", code, "python")
+    _draw_code_preview("script", code, "python")
 
 
-def _look_at(what: str, code: bytes, language: str) -> None:
+def _draw_code_preview(what: str, code: bytes, language: str) -> None:
     lines = code.decode().splitlines()
     shown = [*lines[:_LINES_SHOWN], "..."] if len(lines) > _LINES_SHOWN else lines
     with st.expander(f"Look at the {what}: {len(lines):,} lines"):
@@ -78,11 +89,12 @@ def _look_at(what: str, code: bytes, language: str) -> None:
 
 
 def code_section(modelling: Modelling) -> None:
+    """Draw the options for the scoring code, the downloads of the code and its test cases, and a preview."""
     work = modelling.work
-    order = _order_form(modelling, for_export(work)(evidence=False))
+    request = _draw_request_form(modelling, for_export(work)(evidence=False))
     name = st.session_state["language"]
     try:
-        code = FORMATS[name].content(order)
+        code = FORMATS[name].content(request)
     except WoeError as error:
         st.warning(plain(error))
         return
@@ -94,12 +106,13 @@ def code_section(modelling: Modelling) -> None:
             type="primary",
         )
         for cases in ("cases", "cases-json"):
-            _button(cases, work.source.stem, lambda: order)
+            _draw_format_download(cases, work.source.stem, lambda: request)
         st.caption("Run the code on the test cases, and compare with their expected columns.")
-    _look_at("code", code, _LANGUAGES[name])
+    _draw_code_preview("code", code, _LANGUAGES[name])
 
 
-def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
+def _draw_request_form(modelling: Modelling, project: Project) -> ExportRequest:
+    """Draw the warnings and the options for the scoring code, and return the export request that they make."""
     if project.run and not project.model:
         why = f", because {modelling.outdated}" if modelling.work.has_rows else ""
         st.warning(plain(f"The model is outdated{why}. Only the binnings can be exported."))
@@ -116,7 +129,7 @@ def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
             width=160,
             persist_state="session",
         )
-        order = ExportRequest(project, binnings_only=scope == scopes[-1])
+        request = ExportRequest(project, binnings_only=scope == scopes[-1])
         if name == "sql":
             dialect = st.selectbox(
                 "Dialect",
@@ -126,15 +139,15 @@ def _order_form(modelling: Modelling, project: Project) -> ExportRequest:
                 width=160,
                 persist_state="session",
             )
-            order = replace(order, dialect=dialect)
+            request = replace(request, dialect=dialect)
         if name in ("sql", "sas"):
             table = st.text_input(
                 "The table it reads", "input", key="input-table", width=220, persist_state="session"
             )
-            order = replace(order, table=table.strip())
+            request = replace(request, table=table.strip())
         if name != "sas-formats":
-            meaning = (
+            help_text = (
                 "Leaves the cleaning of text out. A level in another case or spacing then counts as unseen."
             )
-            order = replace(order, is_clean=st.checkbox("The table is clean", help=meaning))
-    return order
+            request = replace(request, is_clean=st.checkbox("The table is clean", help=help_text))
+    return request

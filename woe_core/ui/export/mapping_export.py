@@ -1,4 +1,4 @@
-"""The Export page's WOE mapping and coded table."""
+"""This module draws the Export page's WOE mapping, and its coded table: the data with WOE and bin columns added."""
 
 from typing import Any, get_args
 
@@ -25,28 +25,28 @@ from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
 
-def _show_as(**fields: Any) -> None:
+def _set_convention(**fields: Any) -> None:
     set_within("Change how WOE is shown", "convention", **fields)
 
 
-def _convention_row(work: Workspace) -> None:
+def _draw_convention_row(work: Workspace) -> None:
     convention = work.project.convention
     target = work.target
     with st.container(horizontal=True, vertical_alignment="bottom"):
         signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
-        choice("WOE is", signs, convention.sign, lambda sign: _show_as(sign=sign), "sign", width=380)
+        choice("WOE is", signs, convention.sign, lambda sign: _set_convention(sign=sign), "sign", width=380)
         choice(
             "Scale",
             {1: "1", 100: "× 100"},
             convention.scale,
-            lambda scale: _show_as(scale=scale),
+            lambda scale: _set_convention(scale=scale),
             "scale",
             width=110,
         )
-        about = (
+        target_text = (
             f"The event is {target.event}" if target.is_binary else f"The splits: {'; '.join(target.splits)}"
         )
-        st.caption(plain(f"{about}. The sign and scale are recorded in the mapping."))
+        st.caption(plain(f"{target_text}. The sign and scale are recorded in the mapping."))
 
 
 def mapping_button(work: Workspace, label: str, **options: Any) -> None:
@@ -77,18 +77,18 @@ def stored_mapping_section(work: Workspace) -> None:
     curves = list(project.results.curves)
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
-        _formulas_button(work, curves)
+        _draw_formulas_download(work, curves)
     st.caption(plain(f"WOE is {project.convention.formula(work.target)}."))
-    _contents(project, list(project.binnings), curves)
+    _draw_mapping_contents(project, list(project.binnings), curves)
 
 
-def _formulas_button(work: Workspace, curves: list[Curve]) -> None:
+def _draw_formulas_download(work: Workspace, curves: list[Curve]) -> None:
     if curves:
         name = f"{work.source.stem}_transforms.csv"
         download("Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), name)
 
 
-def _contents(project: Project, binnings: list[Binning], curves: list[Curve]) -> None:
+def _draw_mapping_contents(project: Project, binnings: list[Binning], curves: list[Curve]) -> None:
     picks = [project.picks[binning.predictor] for binning in binnings]
     rows = [
         (bins.predictor, len(bins.filled), bins.iv, bins.statistics["x_stat"], pick.origin, pick.marked_note)
@@ -102,17 +102,18 @@ def _contents(project: Project, binnings: list[Binning], curves: list[Curve]) ->
 
 
 def mapping_section(modelling: Modelling) -> None:
+    """Draw the downloads of the mapping, coded table and transforms, the WOE's sign and scale, and their contents."""
     work = modelling.work
     curves = modelling.curves
     binnings = list(work.binnings.values())
     frame = work.frame
     stem = work.source.stem
 
-    def coded() -> tuple[pd.DataFrame, list[str]]:
+    def code_table() -> tuple[pd.DataFrame, list[str]]:
         added, findings = woe_columns(frame, binnings, bins=True)
         with collected_warnings() as messages:
-            whole = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
-        return whole, [*messages, *sentences(findings)]
+            coded_table = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
+        return coded_table, [*messages, *sentences(findings)]
 
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
@@ -120,12 +121,14 @@ def mapping_section(modelling: Modelling) -> None:
             if work.source.location:
                 raise WoeError("Its rows are not in memory. Use woe apply, the SQL, or transform_spark.")
             with st.spinner("Checking the rows"):
-                messages = work.of_table(("coded", *binnings, *curves), lambda: coded()[1])
-            download("Data with WOE and bin columns (CSV)", lambda: frame_csv(coded()[0]), f"{stem}_woe.csv")
+                messages = work.of_table(("coded", *binnings, *curves), lambda: code_table()[1])
+            download(
+                "Data with WOE and bin columns (CSV)", lambda: frame_csv(code_table()[0]), f"{stem}_woe.csv"
+            )
         except WoeError as error:
             messages = [f"The data cannot be coded here. {error}"]
-        _formulas_button(work, curves)
-    _convention_row(work)
+        _draw_formulas_download(work, curves)
+    _draw_convention_row(work)
     for message in messages:
         st.warning(plain(message))
-    _contents(work.project, binnings, curves)
+    _draw_mapping_contents(work.project, binnings, curves)

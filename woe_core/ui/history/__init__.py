@@ -1,1 +1,1 @@
-"""The History page's panels."""
+"""This package holds the History page's panels."""

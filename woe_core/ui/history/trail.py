@@ -1,4 +1,4 @@
-"""The History page's lines, and the way back to the one that is chosen."""
+"""This module draws the lines of the audit trail on the History page, and the way back to the chosen line."""
 
 from functools import partial
 
@@ -15,19 +15,19 @@ from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.controls import button
 from woe_core.ui.widgets.text import plain
 
-_CHOSEN = "history line"
+_CHOSEN_LINE_KEY = "history line"
 
 
-def _choose(line: int | None) -> None:
-    state().drafts[_CHOSEN] = line
+def _choose_line(line: int | None) -> None:
+    state().drafts[_CHOSEN_LINE_KEY] = line
 
 
 def trail_list() -> None:
     """Draw every line of the audit trail, the latest first."""
     lines = audit_table(session.history().trail).to_dict("records")
     data = {
-        "control": control_id(_choose, "history line"),
-        "value": state().drafts.get(_CHOSEN),
+        "control": control_id(_choose_line, "history line"),
+        "value": state().drafts.get(_CHOSEN_LINE_KEY),
         "lines": [{"number": number, **line} for number, line in enumerate(lines, 1)][::-1],
     }
     mount("trail", "trail", data)
@@ -35,7 +35,7 @@ def trail_list() -> None:
 
 def _go_back(what: str, earlier: Project) -> None:
     if session.decide(what, lambda _: earlier):
-        _choose(None)
+        _choose_line(None)
 
 
 def chosen_line_panel(work: Workspace) -> None:
@@ -45,7 +45,7 @@ def chosen_line_panel(work: Workspace) -> None:
         work: the project as it is now.
     """
     history = session.history()
-    if (line := state().drafts.get(_CHOSEN)) is None:
+    if (line := state().drafts.get(_CHOSEN_LINE_KEY)) is None:
         st.info("Choose a line to see how the project then differs from now, and to go back to it.")
         return
     event = history.trail[line - 1]

@@ -1,1 +1,1 @@
-"""The Model page's panels."""
+"""This package holds the Model page's panels."""

@@ -1,4 +1,4 @@
-"""The Model page's kept models, side by side."""
+"""This module draws the Model page's comparison of the models that the analyst has kept under a name."""
 
 import streamlit as st
 
@@ -16,7 +16,7 @@ from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.controls import Editor, button, draft_text, edit_table
 
 
-def _keep() -> None:
+def _keep_present_model() -> None:
     name = state().drafts.get("model name", "")
     if decide(
         f"Keep the model as {name}" if name.strip() else "Keep the model", lambda work: keep_model(work, name)
@@ -24,7 +24,7 @@ def _keep() -> None:
         state().drafts["model name"] = ""
 
 
-def _edit(names: list[str], column: str, _value: str) -> None:
+def _use_or_delete_model(names: list[str], column: str, _value: str) -> None:
     name = names[0]
     if column == "Use":
         decide(f"Go back to the model {name}", lambda work: use_model(work, name))
@@ -33,10 +33,11 @@ def _edit(names: list[str], column: str, _value: str) -> None:
 
 
 def compare_tab(modelling: Modelling) -> None:
+    """Draw the form that keeps the present model, and the tables that compare the kept models and their terms."""
     if modelling.run:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             draft_text("Name", "model name", placeholder="Such as champion", width=260)
-            button("Keep this model", _keep, icon="bookmark_add")
+            button("Keep this model", _keep_present_model, icon="bookmark_add")
     if not modelling.project.models:
         st.caption("Keep a model under a name. Then change it, and compare the two here.")
         return
@@ -44,8 +45,13 @@ def compare_tab(modelling: Modelling) -> None:
         table = compared(modelling)
     for place, action in enumerate(("Use", "Delete")):
         table.insert(place, action, ["" if name == PRESENT else action for name in table.index])
-    meaning = "It becomes the present model, and its terms get back the bins that they had."
-    edit_table("Models", table, {"Use": Editor("button", help=meaning), "Delete": Editor("button")}, _edit)
+    help_text = "It becomes the present model, and its terms get back the bins that they had."
+    edit_table(
+        "Models",
+        table,
+        {"Use": Editor("button", help=help_text), "Delete": Editor("button")},
+        _use_or_delete_model,
+    )
     terms = terms_compared(modelling).fillna("")
-    # A model's name is no key of the glossary.
+    # The added space stops a model's name from being taken for a key of the glossary, which would retitle its column.
     edit_table("Terms of the models", terms.add_suffix(" "), {}, lambda *_: None)

@@ -1,4 +1,8 @@
-"""The Model page's results."""
+"""This module draws the Model page's tabs of results: the selection, coefficients, performance and checks.
+
+An effect is one term as it enters the model. The guard is the test that keeps a predictor out of the selection if
+its bins merely fit noise.
+"""
 
 from functools import partial
 
@@ -38,7 +42,7 @@ from woe_core.validation.performance import vif
 from woe_core.wording import listed
 
 
-def _stop(record: SelectionLog, step: int) -> None:
+def _stop_selection_at(record: SelectionLog, step: int) -> None:
     def change(work: Workspace) -> Project:
         if work.project.run is None or work.project.run.record != record:
             raise WoeError("Another selection had taken its place. Choose the step again.")
@@ -48,6 +52,7 @@ def _stop(record: SelectionLog, step: int) -> None:
 
 
 def selection_tab(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+    """Draw the selection's steps, any of which can be made its last, and on request the candidates at each step."""
     if run.selected_on:
         st.info(
             plain(f"The steps are those on {run.selected_on}. The coefficients come from the present rows.")
@@ -56,21 +61,22 @@ def selection_tab(modelling: Modelling, run: ModelRun, record: SelectionLog) -> 
         st.caption(
             "The model's terms have changed since this selection. Click a step to go back to its terms."
         )
-    _path_and_rival(modelling, run, record)
+    _draw_steps_and_unadjusted_model(modelling, run, record)
     if warnings := record.unfitted_warnings:
         st.caption("  \n".join(map(plain, warnings)))
     panel = st.expander("Every candidate at each step", key="every-candidate", on_change="rerun")
     if panel.open:
         with panel:
-            _steps(modelling, run, record)
+            _draw_step_candidates(modelling, run, record)
 
 
-def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+    """Draw the plot of the steps, beside the model that charging 1 d.f. for each WOE column would select."""
     chosen = [effect.name for effect in run.model.effects]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
         data = selection_data(record)
-        control = control_id(partial(_stop, record), "stop", str(data))
+        control = control_id(partial(_stop_selection_at, record), "stop", str(data))
         mount("steps", "steps", data | {"control": control, "value": run.stop})
     with beside, st.spinner("Comparing"):
         if (unadjusted := modelling.unadjusted(run)) is None:
@@ -78,10 +84,12 @@ def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -
         rival = [effect for name in unadjusted for effect in modelling.candidates if effect.name == name]
         table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})
         show_table(by_figure(table), "This model beside the one that charging 1 d.f. selects")
-        more = [n for n in unadjusted if n not in chosen]
-        fewer = [n for n in chosen if n not in unadjusted]
+        added = [name for name in unadjusted if name not in chosen]
+        left_out = [name for name in chosen if name not in unadjusted]
         changes = [
-            f"{verb} {listed(names, 12)}" for verb, names in (("add", more), ("leave out", fewer)) if names
+            f"{verb} {listed(names, 12)}"
+            for verb, names in (("add", added), ("leave out", left_out))
+            if names
         ]
         verdict = " and ".join(changes) or "select the same terms"
         st.caption(plain(f"Charging 1 d.f. for each WOE column, with no guard, would {verdict}."))
@@ -90,6 +98,7 @@ def _path_and_rival(modelling: Modelling, run: ModelRun, record: SelectionLog) -
 
 
 def coefficients_tab(model: Model) -> None:
+    """Draw the model's equation and coefficients, and the test of each term if a tested term has several parameters."""
     st.caption(EQUATIONS["binary" if model.target.is_binary else model.target.kind])
     if not all(estimate.is_tested for estimate in model.estimates):
         st.caption(f"{model.estimation} Errors and p-values that would not hold are left out.")
@@ -101,19 +110,19 @@ def coefficients_tab(model: Model) -> None:
         st.caption(SEARCH_P)
 
 
-def _steps(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
+def _draw_step_candidates(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
     steps = record.steps
     penalty = record.plan.criterion
     if steps.empty:
         st.caption("No term was tried.")
         return
-    made = steps[steps["entered"] | steps["left"]].groupby("step")["term"].agg(", ".join)
+    moves_made = steps[steps["entered"] | steps["left"]].groupby("step")["term"].agg(", ".join)
     numbers = [int(step) for step in steps["step"].unique()]
     step = st.selectbox(
         "The candidates at step",
         numbers,
         numbers.index(run.stop) if run.stop in numbers else 0,
-        format_func=lambda number: f"{number}: {made.get(number, 'no move improves the model')}",
+        format_func=lambda number: f"{number}: {moves_made.get(number, 'no move improves the model')}",
         width=420,
     )
     with st.spinner("Fitting the candidates that could not win"):
@@ -148,41 +157,45 @@ def _steps(modelling: Modelling, run: ModelRun, record: SelectionLog) -> None:
 
 
 def performance_tab(modelling: Modelling, model: Model) -> None:
-    found = modelling.performances(model)
+    """Draw the model's figures and calibration on each sample and, for a binary target, its ROC curve and gains."""
+    performances = modelling.performances(model)
     figures = pd.DataFrame(
-        [result.figures for result in found.values()], pd.Index(list(found), name="sample")
+        [result.figures for result in performances.values()], pd.Index(list(performances), name="sample")
     )
     show_table(figures, "The model on the training rows and on the holdout")
-    for sample, result in found.items():
+    for sample, result in performances.items():
         for message in sentences(result.messages) if sample != "training" else ():
             st.caption(plain(f"{on_sample(sample).capitalize()}, {message}"))
     levels = model.target.levels
     if model.target.is_binary:
         charts = {
-            "ROC": roc_chart(found),
-            "Calibration": calibration_chart(found, levels[0]),
-            "Gains": gains_chart(found),
+            "ROC": roc_chart(performances),
+            "Calibration": calibration_chart(performances, levels[0]),
+            "Gains": gains_chart(performances),
         }
     else:
-        charts = {f"Calibration of {level}": calibration_chart(found, level) for level in levels}
+        charts = {f"Calibration of {level}": calibration_chart(performances, level) for level in levels}
     columns = st.columns(3)
     for place, (title, spec) in enumerate(charts.items()):
         with columns[place % 3]:
             st.markdown(f"**{plain(title)}**")
             look_at(spec, "Training against holdout")
-    for sample in (list(found)[1:] or ["training"]) if model.target.is_binary else ():
+    for sample in (list(performances)[1:] or ["training"]) if model.target.is_binary else ():
         st.markdown(f"**Gains, {sample}**")
-        show_table(found[sample].gains, "Gains by decile")
+        show_table(performances[sample].gains, "Gains by decile")
 
 
 def dummies_tab(modelling: Modelling, model: Model) -> None:
+    """Draw the model as fitted beside the same model with dummies in place of its WOE terms."""
     forms: dict[str, Model | list[Effect]] = {
         "As fitted": model,
         "Dummies for each WOE term": [effect.as_dummies() for effect in model.effects],
     }
-    coded = [effect for effect in model.effects if effect.term.form == "WOE"]
-    for own in coded if len(coded) > 1 and st.toggle("Also one term at a time") else ():
-        forms[f"Dummies for {own.name}"] = [e.as_dummies() if e is own else e for e in model.effects]
+    woe_effects = [effect for effect in model.effects if effect.term.form == "WOE"]
+    for woe_effect in woe_effects if len(woe_effects) > 1 and st.toggle("Also one term at a time") else ():
+        forms[f"Dummies for {woe_effect.name}"] = [
+            effect.as_dummies() if effect is woe_effect else effect for effect in model.effects
+        ]
     with st.spinner("Fitting the dummies"):
         show_table(modelling.side_by_side(forms), "The WOE form against the dummy form", 40)
     st.caption(
@@ -191,6 +204,7 @@ def dummies_tab(modelling: Modelling, model: Model) -> None:
 
 
 def vif_tab(modelling: Modelling, model: Model) -> None:
+    """Draw the variance inflation factors and the correlations of the model's columns."""
     if not model.effects:
         st.caption("The model has no terms.")
         return
@@ -205,6 +219,8 @@ def vif_tab(modelling: Modelling, model: Model) -> None:
 
 
 def slopes_tab(modelling: Modelling, model: Model) -> None:
+    """Draw each term's test of equal slopes, for a target with more than two levels."""
+
     def tests() -> pd.DataFrame:
         design = design_of(modelling.work.fitting, model.effects)
         return slope_tests_of(design, design.blocks)

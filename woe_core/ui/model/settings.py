@@ -1,4 +1,9 @@
-"""The Model page's candidates and settings."""
+"""This module draws the Model page's candidates, and the buttons and settings that select and fit the model.
+
+A candidate is a predictor that may enter the model, and its form is how it enters: as WOE, dummies or a transform.
+The guard is the test that keeps a predictor out if its bins merely fit noise. A joint fit finds the bins and their
+points together.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -22,10 +27,13 @@ from woe_core.ui.widgets.controls import Editor, button, choice, edit_table, num
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
-_JOINT_SETS_ITS_OWN = "A joint fit sets its own signs, and has no penalty. Run the selection to use these."
+_JOINT_FIT_IGNORES_SETTINGS = (
+    "A joint fit sets its own signs, and has no penalty. Run the selection to use these."
+)
 
 
-def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
+def _with_candidate_edit(work: Workspace, name: str, column: str, value: Any) -> Project:
+    """Return the project after an edit of one cell in the table of candidates."""
     if column == "form":
         return choose_form(work, name, value)
     if column == "Unequal slopes":
@@ -39,16 +47,17 @@ def _edited(work: Workspace, name: str, column: str, value: Any) -> Project:
     return replace(work.project, plan=replace(plan, **changes))
 
 
-def _edit(names: list[str], column: str, value: Any) -> None:
+def _edit_candidate(names: list[str], column: str, value: Any) -> None:
     (name,) = names
-    decide(f"Change the candidate {name}", lambda work: _edited(work, name, column, value))
+    decide(f"Change the candidate {name}", lambda work: _with_candidate_edit(work, name, column, value))
 
 
 def candidates_table(modelling: Modelling) -> None:
+    """Draw the table in which each predictor's form, and how the selection treats it, are edited."""
     work = modelling.work
     names = work.predictors
     transforms = {curve.predictor: " and ".join(curve.formulas) for curve in modelling.curves}
-    every = range(len(work.target.splits))
+    all_splits = range(len(work.target.splits))
     table = pd.DataFrame(
         {
             "predictor": names,
@@ -56,7 +65,9 @@ def candidates_table(modelling: Modelling) -> None:
             "Forced": [name in work.project.plan.forced for name in names],
             "Unguarded": [name in work.project.plan.unguarded for name in names],
             "Unequal slopes": [modelling.slopes(name) == "unequal" for name in names],
-            "WOE columns": [[str(split + 1) for split in modelling.splits(name) or every] for name in names],
+            "WOE columns": [
+                [str(split + 1) for split in modelling.splits(name) or all_splits] for name in names
+            ],
             "bins": pd.Series(
                 {name: len(binning.filled) for name, binning in work.binnings.items()}, names, float
             ).array,
@@ -83,14 +94,14 @@ def candidates_table(modelling: Modelling) -> None:
         "Unequal slopes": Editor("check"),
         "WOE columns": Editor(
             "checks",
-            tuple(str(split + 1) for split in every),
+            tuple(str(split + 1) for split in all_splits),
             "For the form WOE. Leave one out where two are highly correlated.",
             disabled=not_woe,
         ),
     }
     if work.target.is_binary:
         table = table.drop(columns=["Unequal slopes", "WOE columns"])
-    edit_table("Candidates", table.set_index("predictor"), editors, _edit)
+    edit_table("Candidates", table.set_index("predictor"), editors, _edit_candidate)
 
 
 def no_candidate_notice(modelling: Modelling) -> None:
@@ -111,6 +122,7 @@ def no_candidate_notice(modelling: Modelling) -> None:
 
 
 def action_row(modelling: Modelling) -> None:
+    """Draw the buttons that run the selection or a joint fit, their settings, and the link to the next page."""
     is_binary = modelling.work.target.is_binary
     with st.container(horizontal=True, vertical_alignment="center"):
         button(
@@ -128,10 +140,10 @@ def action_row(modelling: Modelling) -> None:
                 help="Often a stronger card. It replaces draft bins, and keeps those that you chose.",
             )
         with st.popover("Settings", icon=":material/tune:", width="content"), st.container(width=640):
-            _selection_settings(modelling.project.plan)
-            _limits(modelling.project.plan, is_binary)
+            _draw_selection_settings(modelling.project.plan)
+            _draw_selection_limits(modelling.project.plan, is_binary)
             if is_binary:
-                _fit_settings(modelling)
+                _draw_fit_settings(modelling)
         st.space("stretch")
         link("Scorecard", "Next: the scorecard" if is_binary else "Next: score a file")
 
@@ -140,7 +152,7 @@ def _change_plan(field: str, value: Any) -> None:
     set_within("Change the settings of the selection", "plan", **{field: value})
 
 
-def _selection_settings(plan: Plan) -> None:
+def _draw_selection_settings(plan: Plan) -> None:
     st.markdown("**Selection** :gray[These apply when you next run the selection.]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         directions = {"forward": "Forward", "backward": "Backward", "stepwise": "Stepwise"}
@@ -181,7 +193,7 @@ def _selection_settings(plan: Plan) -> None:
         )
 
 
-def _limits(plan: Plan, is_binary: bool) -> None:
+def _draw_selection_limits(plan: Plan, is_binary: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if is_binary:
             signs = {"any": "May enter", "expected": "Is kept out"}
@@ -204,9 +216,9 @@ def _limits(plan: Plan, is_binary: bool) -> None:
             )
 
 
-def _fit_settings(modelling: Modelling) -> None:
+def _draw_fit_settings(modelling: Modelling) -> None:
     project = modelling.project
-    reason = _JOINT_SETS_ITS_OWN if modelling.is_joint else ""
+    reason = _JOINT_FIT_IGNORES_SETTINGS if modelling.is_joint else ""
 
     def change(part: str, field: str, value: Any) -> None:
         set_within("Change the settings of the fit", part, **{field: value})
@@ -248,7 +260,7 @@ def _fit_settings(modelling: Modelling) -> None:
 
 
 def guard_notice(record: SelectionLog) -> None:
-    """What the guard kept out and why, each with a way to overrule it.
+    """Draw which predictors the guard kept out and why, each with a button that overrules it.
 
     Args:
         record: of the selection that stands.
@@ -267,5 +279,5 @@ def guard_notice(record: SelectionLog) -> None:
         for name, reason in reasons.items():
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{plain(name)}**: {plain(reason)}", width="stretch")
-                meaning = "Select again, and let the criterion alone decide on this one."
-                button("Overrule", partial(overrule, name), key=f"overrule-{name}", help=meaning)
+                help_text = "Select again, and let the criterion alone decide on this one."
+                button("Overrule", partial(overrule, name), key=f"overrule-{name}", help=help_text)

@@ -1,4 +1,4 @@
-"""The Model page's headline and notices, and its table of terms to tick in and out."""
+"""This module draws the Model page's headline and notices, and its table of terms to tick in and out."""
 
 from typing import Any
 
@@ -22,14 +22,15 @@ from woe_core.wording import listed
 
 
 def headline(modelling: Modelling, model: Model) -> None:
+    """Draw the model's number of terms, and its Gini or the nearest such figure on each sample."""
     try:
-        found = modelling.performances(model)
+        performances = modelling.performances(model)
     except WoeError:
-        # The model's warnings say why.
-        found = {}
+        # Show no figures. The model's warnings, drawn separately, say why there are none.
+        performances = {}
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         show_metric("terms", len(model.estimates))
-        for sample, result in found.items():
+        for sample, result in performances.items():
             key = next(name for name in ("somers_d", "model_c", "mean_deviance") if name in result.figures)
             label = {"somers_d": "Gini", "model_c": "Model c", "mean_deviance": "Deviance a row"}[key]
             show_metric(key, result.figures[key], label=f"{label}, {sample}")
@@ -38,17 +39,20 @@ def headline(modelling: Modelling, model: Model) -> None:
 
 
 def needs_model_notice(modelling: Modelling) -> None:
+    """Say that this page needs a model, and why the last one is outdated if it is, with a link to the Model page."""
     why = f"The model is outdated, because {modelling.outdated}. " if modelling.outdated else ""
     st.info(plain(f"{why}First make a model."))
     link("Model", "Go to Model")
 
 
 def refit_notice(modelling: Modelling) -> None:
+    """Say what has moved in the model, if later changes made it be fitted again."""
     if moved := what_moved(modelling):
         st.info(plain(moved), icon=":material/sync:")
 
 
 def outdated_model_notice(modelling: Modelling) -> None:
+    """Say why the model is outdated and, if its rows have changed, offer to fit the same terms again."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(plain(f"The model is outdated, because {modelling.outdated}."))
         if modelling.project.run and modelling.project.run.basis != modelling.work.basis:
@@ -61,6 +65,7 @@ def outdated_model_notice(modelling: Modelling) -> None:
 
 
 def model_warnings(modelling: Modelling, model: Model) -> None:
+    """Draw the model's warnings, with remedies for any coefficients that have the wrong sign."""
     if not (warnings := modelling.warnings(model)):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -82,7 +87,7 @@ def model_warnings(modelling: Modelling, model: Model) -> None:
             )
 
 
-def _edit(names: list[str], column: str, value: Any) -> None:
+def _edit_terms(names: list[str], column: str, value: Any) -> None:
     if column == "Open":
         look_at_predictor(names[0], "Collapse")
         return
@@ -91,6 +96,10 @@ def _edit(names: list[str], column: str, value: Any) -> None:
 
 
 def terms_tab(modelling: Modelling, model: Model | None) -> None:
+    """Draw the table of terms to tick in and out. `model` is None if there is no model yet.
+
+    A model of a binary target also gets a chart of the observed and expected event rates by bin.
+    """
     with st.spinner("Weighing the terms"):
         table = term_table(modelling, model)
     table.insert(1, "Open", "Bins")
@@ -98,12 +107,12 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
         "In": Editor("check", help="Whether it is in the model.", gathers=model is None),
         "Open": Editor("button", only_looks=True),
     }
-    edit_table("Terms", table, editors, _edit, most_rows=16)
+    edit_table("Terms", table, editors, _edit_terms, most_rows=16)
     if model and model.target.is_binary and modelling.work.binnings:
-        _observed_and_expected(modelling, model, table)
+        _draw_observed_and_expected(modelling, model, table)
 
 
-def _observed_and_expected(modelling: Modelling, model: Model, table: pd.DataFrame) -> None:
+def _draw_observed_and_expected(modelling: Modelling, model: Model, table: pd.DataFrame) -> None:
     binned = table[table.index.isin(list(modelling.work.binnings))]
     name = st.selectbox(
         "Observed against expected event rates of", binned.sort_values("In", kind="stable").index, width=360

@@ -1,1 +1,1 @@
-"""The Monitoring page's panels."""
+"""This package holds the Monitoring page's panels."""

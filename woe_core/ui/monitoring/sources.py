@@ -1,4 +1,8 @@
-"""The Monitoring page's later rows, its thresholds, and the counting query."""
+"""This module draws the Monitoring page's choice of later rows, its thresholds, and the counting query.
+
+Later rows are those that came after the card's development. The counting query is SQL that counts them in the user's
+database, so that only the counts need to be uploaded.
+"""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -34,8 +38,8 @@ from woe_core.values.parsing import factorize
 _NO_DATES = "This needs a column of dates."
 
 
-def _later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
-    """With what tells these rows from others."""
+def _choose_later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
+    """Draw the choice of later rows, and return them with a key that tells them from other rows, or None if unset."""
     access = work.cache.data_access
     ways = {"upload": "An upload"}
     ways |= {"files": "Files where they are"} if access.anywhere or access.folder else {}
@@ -62,12 +66,14 @@ def _later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
         return None
     table = access.later_rows(Location("files" if way == "files" else "spark", where))
     if way == "files":
-        return LaterRows(table), tuple((own, own.stat().st_mtime_ns) for own in files_at(table))
+        return LaterRows(table), tuple((path, path.stat().st_mtime_ns) for path in files_at(table))
     st.session_state["spark-counts"] = st.session_state.get("spark-counts", 0) + st.button("Count again")
     return LaterRows(table), (where, st.session_state["spark-counts"])
 
 
-def _likely_date(head: pd.DataFrame, project: Project) -> str:
+def _likely_date_column(head: pd.DataFrame, project: Project) -> str:
+    """Return the project's date column if these rows have it, or else their first column of dates, or else ""."""
+
     def holds_dates(name: str) -> bool:
         levels = factorize(head[name].head(200))[1]
         return has_date_type(head[name]) or look_like_dates(levels) or look_like_periods(levels)
@@ -76,9 +82,12 @@ def _likely_date(head: pd.DataFrame, project: Project) -> str:
 
 
 def monitored(work: Workspace, project: Project) -> Monitoring | None:
+    """Draw the choice of later rows and periods, and return the result of monitoring them, or None if none are
+    given.
+    """
     upload = state().uploads.get("later")
     with st.expander(f"The later rows: {plain(upload.name)}" if upload else "The later rows", not upload):
-        given = _later_rows(work)
+        given = _choose_later_rows(work)
     if given is None:
         return None
     rows, identity = given
@@ -90,7 +99,7 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
             date = st.selectbox(
                 "Date",
                 columns,
-                columns.index(_likely_date(head, project)),
+                columns.index(_likely_date_column(head, project)),
                 lambda name: name or "None",
                 key=f"later-date-{digest(columns)}",
                 persist_state="session",
@@ -111,14 +120,14 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
                 tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
             except DateOrderError as error:
                 raise WoeError(f"{error} That is under The later rows, in How to read.") from None
-        _final_month_choice(
+        _draw_final_month_choice(
             project, [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
         )
     until, remarks = projects_final_month(project, tally)
     return judged(tally, [*notes, *remarks], period, until, project.thresholds)  # type: ignore[arg-type]
 
 
-def _final_month_choice(project: Project, months: list[str]) -> None:
+def _draw_final_month_choice(project: Project, months: list[str]) -> None:
     def choose(month: str | None) -> None:
         what = f"Take outcomes as final until {month}" if month else "Take every outcome as final"
         set_fields(what, outcomes_until=month)
@@ -137,6 +146,8 @@ def _final_month_choice(project: Project, months: list[str]) -> None:
 
 
 def _set_threshold(name: str, place: int, value: float) -> None:
+    """Set a check's amber threshold if `place` is 0, or its red one if it is 1."""
+
     def change(work: Workspace) -> Project:
         pair = list(getattr(work.project.thresholds, name))
         pair[place] = value
@@ -146,6 +157,7 @@ def _set_threshold(name: str, place: int, value: float) -> None:
 
 
 def thresholds_form(project: Project) -> None:
+    """Draw the amber and red thresholds of each check."""
     with st.expander("Thresholds", icon=":material/tune:"):
         for column, (name, (title, meaning)) in zip(
             st.columns(len(THRESHOLDS)), THRESHOLDS.items(), strict=True
@@ -167,6 +179,7 @@ def thresholds_form(project: Project) -> None:
 
 
 def query_form(project: Project) -> None:
+    """Draw the options of the counting query, and its download."""
     with st.expander("Without moving rows", icon=":material/database:"):
         st.caption(
             "Run this query in your database, and upload its result above. Its counts give the same report."
@@ -185,13 +198,15 @@ def query_form(project: Project) -> None:
             )
             date = st.text_input("Its column of dates", project.date_column or "", width=200)
             outcomes = st.checkbox("It has the target", True)
-            order = ExportRequest(
+            request = ExportRequest(
                 project, dialect=dialect, table=table.strip(), date=date.strip(), outcomes=outcomes
             )
-            wanted = FORMATS["monitoring-sql"]
+            export_format = FORMATS["monitoring-sql"]
             if st.toggle("Write the query"):
                 try:
-                    query = wanted.content(order)
-                    download(wanted.title, lambda: query, project.sources[0].stem + wanted.ending)
+                    query = export_format.content(request)
+                    download(
+                        export_format.title, lambda: query, project.sources[0].stem + export_format.ending
+                    )
                 except WoeError as error:
                     st.warning(plain(error))

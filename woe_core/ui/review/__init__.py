@@ -1,1 +1,1 @@
-"""The Review page's panels."""
+"""This package holds the Review page's panels."""

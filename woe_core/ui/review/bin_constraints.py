@@ -1,4 +1,4 @@
-"""The shape and limits that the search for the best bins keeps to."""
+"""This module draws the form for the shape and limits that the search for the best bins keeps to."""
 
 from typing import Any, get_args
 
@@ -10,37 +10,56 @@ from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.controls import choice, number
 
 
-def _set(**fields: Any) -> None:
+def _set_constraints(**fields: Any) -> None:
     set_within("Change the limits for best bins", "goal", **fields)
 
 
 def _set_preset(preset: Preset | None) -> None:
-    _set(preset=preset, criterion=(SCORECARD if preset else BinConstraints()).criterion)
+    _set_constraints(preset=preset, criterion=(SCORECARD if preset else BinConstraints()).criterion)
 
 
 def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
-    goal = work.project.goal
+    """Draw the controls for the project's bin constraints. The choice of shape is among them if `with_shape`."""
+    constraints = work.project.goal
 
-    def limit(label: str, field: str, least: float, step: float) -> None:
+    def draw_limit(label: str, field: str, least: float, step: float) -> None:
         number(
-            label, getattr(goal, field), lambda value: _set(**{field: value}), field, least=least, step=step
+            label,
+            getattr(constraints, field),
+            lambda value: _set_constraints(**{field: value}),
+            field,
+            least=least,
+            step=step,
         )
 
     with st.container(horizontal=True, wrap=False):
         presets = {"scorecard": "Scorecard: few bins, round cuts", None: "Plain: the highest figure"}
-        meaning = "Scorecard keeps a bin or a turn only where the evidence pays for it."
-        choice("Preset", presets, goal.preset, _set_preset, "goal-preset", help=meaning, width=270)
+        help_text = "Scorecard keeps a bin or a turn only where the evidence pays for it."
+        choice("Preset", presets, constraints.preset, _set_preset, "goal-preset", help=help_text, width=270)
         if with_shape:
             shapes = {shape: shape.capitalize() for shape in get_args(ShapeChoice)}
-            meaning = "Auto is monotone, unless a reversal clearly fits better."
-            choice("Shape", shapes, goal.shape, lambda shape: _set(shape=shape), "goal-shape", help=meaning)
+            help_text = "Auto is monotone, unless a reversal clearly fits better."
+            choice(
+                "Shape",
+                shapes,
+                constraints.shape,
+                lambda shape: _set_constraints(shape=shape),
+                "goal-shape",
+                help=help_text,
+            )
         criteria = {"iv": "IV", "ll": "Likelihood"}
-        choice("Maximise", criteria, goal.criterion, lambda name: _set(criterion=name), "goal-criterion")
-        limit("Min bins", "min_bins", 1, 1)
+        choice(
+            "Maximise",
+            criteria,
+            constraints.criterion,
+            lambda name: _set_constraints(criterion=name),
+            "goal-criterion",
+        )
+        draw_limit("Min bins", "min_bins", 1, 1)
         number(
             "Max bins",
-            goal.max_bins,
-            lambda most: _set(max_bins=most),
+            constraints.max_bins,
+            lambda most: _set_constraints(max_bins=most),
             "max_bins",
             least=1,
             placeholder="No limit",
@@ -49,24 +68,24 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
     with st.container(horizontal=True, wrap=False):
         number(
             "Min bin size (%)",
-            goal.min_share * 100,
-            lambda percent: _set(min_share=percent / 100),
+            constraints.min_share * 100,
+            lambda percent: _set_constraints(min_share=percent / 100),
             "min_share",
             least=0,
             most=100,
             step=1.0,
         )
-        if goal.preset:
+        if constraints.preset:
             floors = {True: "Yields to a clear tail", False: "Always holds"}
-            meaning = "If it yields, a clearly different bin may have a fifth of the min bin size."
+            help_text = "If it yields, a clearly different bin may have a fifth of the min bin size."
             choice(
                 "That minimum",
                 floors,
-                goal.floor_yields,
-                lambda to: _set(floor_yields=to),
+                constraints.floor_yields,
+                lambda yields: _set_constraints(floor_yields=yields),
                 "floor",
-                help=meaning,
+                help=help_text,
             )
-        limit("Min rows", "min_count", 0, 50.0)
-        limit("Min events", "min_events", 0, 5.0)
-        limit("Min WOE gap", "min_gap", 0, 0.05)
+        draw_limit("Min rows", "min_count", 0, 50.0)
+        draw_limit("Min events", "min_events", 0, 5.0)
+        draw_limit("Min WOE gap", "min_gap", 0, 0.05)

@@ -1,4 +1,4 @@
-"""Decisions for many predictors at once."""
+"""This module draws the buttons that make a decision for many predictors at once."""
 
 from collections.abc import Callable
 
@@ -26,6 +26,8 @@ def decide_with_progress(what: str, change: Callable[[Workspace, Progress], Proj
 
 
 def bin_all_button(work: Workspace) -> None:
+    """Draw the button that drafts the best bins for every predictor whose bins the analyst has not chosen."""
+
     def bin_all() -> None:
         names = bin_decisions.unchosen(workspace())
         decide_with_progress(f"Draft the bins of {counted(len(names), 'predictor')}", bin_decisions.bin_all)
@@ -37,21 +39,24 @@ def bin_all_button(work: Workspace) -> None:
 
 
 def accept_suggestions_button(work: Workspace) -> None:
+    """Draw the button that gives each unbinned predictor the suggested iteration of its collapse, if there are any."""
+
     def accept() -> None:
         what = f"Accept the suggestion for {counted(len(bin_decisions.unbinned(workspace())), 'predictor')}"
         decide_with_progress(what, bin_decisions.accept_suggestions)
 
     if names := bin_decisions.unbinned(work):
-        meaning = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
+        help_text = "Each predictor that has no bins yet gets the suggested iteration of its collapse."
         button(
             f"Accept the suggestion for the {len(names)} not yet binned",
             accept,
             key="suggestions",
-            help=meaning,
+            help=help_text,
         )
 
 
 def outdated_notice(work: Workspace) -> None:
+    """Warn of any bins that are outdated, with a button that keeps them and counts them again on the present rows."""
     if not (outdated := work.outdated):
         return
     reasons = " or ".join(dict.fromkeys(outdated.values()))

@@ -1,4 +1,4 @@
-"""The Review page's cards, one for each predictor. The browser draws, sorts and filters them."""
+"""This module works out the Review page's cards, one for each predictor. The browser draws, sorts and filters them."""
 
 import math
 from functools import partial
@@ -12,23 +12,28 @@ from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.wording import counted
 
-_PLOTTED = ("number", "label", "share", "thin", "joined", "woe", "texts")
+_PLOTTED_BIN_FIELDS = ("number", "label", "share", "thin", "joined", "woe", "texts")
 
 
-def _figures(work: Workspace, binning: Binning) -> JsonRecord:
-    held = ", ".join(f"{sample} {own['iv']:.3f}" for sample, own in work.summaries_on_held(binning).items())
-    on_holdout = f" ({held})" if held else ""
+def _card_figures(work: Workspace, binning: Binning) -> JsonRecord:
+    held_ivs = ", ".join(
+        f"{sample} {summary['iv']:.3f}" for sample, summary in work.summaries_on_held(binning).items()
+    )
+    on_holdout = f" ({held_ivs})" if held_ivs else ""
     return {
         "iv": binning.iv if math.isfinite(binning.iv) else None,
         "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.filled), 'bin')}",
-        "bins": [{key: record[key] for key in _PLOTTED} for record in shown_bins(binning, work.held_samples)],
+        "bins": [
+            {key: record[key] for key in _PLOTTED_BIN_FIELDS}
+            for record in shown_bins(binning, work.held_samples)
+        ],
         "cuts": binning.cuts if binning.in_order else (),
         "warnings": work.warnings_on(binning),
     }
 
 
 def review_grid(work: Workspace) -> None:
-    """Each kept predictor's bins; the suggestion where it has none.
+    """Draw a card with each kept predictor's bins, or with the suggested bins if it has none yet.
 
     Args:
         work: the project.
@@ -39,7 +44,7 @@ def review_grid(work: Workspace) -> None:
         for name in work.predictors:
             binning = work.bins_on_screen(name)
             figures = work.of_rows(
-                ("card", binning, name in work.duplicates), partial(_figures, work, binning)
+                ("card", binning, name in work.duplicates), partial(_card_figures, work, binning)
             )
             status = {"status": work.status(name), "origin": work.origin(name)}
             cards.append(figures | status | {"name": name, "label": labels.get(name, "")})

@@ -1,1 +1,1 @@
-"""The Scorecard page's panels."""
+"""This package holds the Scorecard page's panels."""

@@ -1,4 +1,7 @@
-"""The Scorecard page's comparison with the score in use, and acceptance by group."""
+"""This module draws the Scorecard page's comparison with the score in use, and its acceptance by group.
+
+The score in use is a column of the table that holds an existing score, which the card would replace.
+"""
 
 from functools import partial
 
@@ -13,61 +16,83 @@ from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
-_change = partial(set_within, "Change the comparison", "compared_with")
+_change_comparison = partial(set_within, "Change the comparison", "compared_with")
 
 
-def _name_score(column: str | None) -> None:
+def _set_score_column(column: str | None) -> None:
     what = f"Compare with {column}" if column else "Compare with no score"
     decide(what, lambda work: card_decisions.name_existing_score(work, column))
 
 
-def _name_group(column: str | None) -> None:
+def _set_group_column(column: str | None) -> None:
     what = f"Make {column} a group, and no predictor" if column else "Name no group"
     decide(what, lambda work: card_decisions.name_group(work, column))
 
 
 def score_tab(card_results: CardResults) -> None:
-    named = card_results.project.compared_with
+    """Draw the choice of the score in use, its Gini beside the card's, and the swap set."""
+    settings = card_results.project.compared_with
     with st.container(horizontal=True, vertical_alignment="bottom"):
         columns = {None: "None"} | as_is(card_results.work.roles)
-        choice("The score in use", columns, named.score, _name_score, "existing-score", width=280)
-        if not named.score:
+        choice("The score in use", columns, settings.score, _set_score_column, "existing-score", width=280)
+        if not settings.score:
             st.caption("Name its column, to see both Ginis and who would be swapped.")
             return
         detected = (
-            f"Detected: {card_results.comparison('training')[0].higher}" if named.higher is None else "Detect"
+            f"Detected: {card_results.comparison('training')[0].higher}"
+            if settings.higher is None
+            else "Detect"
         )
         directions = {None: detected, "safer": "Safer", "riskier": "Riskier"}
         choice(
             "Its higher values are",
             directions,
-            named.higher,
-            lambda own: _change(higher=own),
+            settings.higher,
+            lambda direction: _change_comparison(higher=direction),
             "its-direction",
             width=200,
         )
         matches = {"acceptance": "Acceptance", "event_rate": "Event rate"}
-        choice("Swap at equal", matches, named.equal, lambda own: _change(equal=own), "swap-at", width=180)
+        choice(
+            "Swap at equal",
+            matches,
+            settings.equal,
+            lambda measure: _change_comparison(equal=measure),
+            "swap-at",
+            width=180,
+        )
     show_table(comparison_table(card_results), "Both Ginis, with DeLong's paired test")
-    found, warnings = card_results.comparison(card_results.work.judged_on)
-    unset = " The card has no cut-off yet, so it accepts 80%." if card_results.card.cut_off is None else ""
-    flattered = (
+    comparison, warnings = card_results.comparison(card_results.work.judged_on)
+    no_cut_off_note = (
+        " The card has no cut-off yet, so it accepts 80%." if card_results.card.cut_off is None else ""
+    )
+    no_holdout_note = (
         "" if card_results.work.held_samples else " Its own training rows flatter the card: use a holdout."
     )
     st.caption(
-        plain(" ".join([f"The swap set, {card_results.work.judged_on}.{unset}{flattered}", *warnings]))
+        plain(
+            " ".join(
+                [f"The swap set, {card_results.work.judged_on}.{no_cut_off_note}{no_holdout_note}", *warnings]
+            )
+        )
     )
-    show_table(found.swap_set, "The swap set")
+    show_table(comparison.swap_set, "The swap set")
     st.caption(
         "If the score in use chose these rows, it has already done its best work, and its Gini here understates it."
     )
 
 
 def groups_tab(card_results: CardResults) -> None:
+    """Draw the choice of a column of groups, and each group's acceptance rate at the cut-off."""
     group = card_results.project.compared_with.group
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
-            "Group", {None: "None"} | as_is(card_results.work.roles), group, _name_group, "group", width=280
+            "Group",
+            {None: "None"} | as_is(card_results.work.roles),
+            group,
+            _set_group_column,
+            "group",
+            width=280,
         )
         st.caption("A group is never a predictor: it leaves the model, with any column derived from it.")
     if not group:
@@ -75,10 +100,10 @@ def groups_tab(card_results: CardResults) -> None:
     if card_results.card.cut_off is None:
         st.info("Acceptance by group needs a cut-off. Set one under Cut-off.")
         return
-    table, rows = card_results.groups()
+    table, rows_text = card_results.groups()
     if flagged := list(table.index[table["flagged"]]):
         st.warning(
             plain(f"Accepted less than four fifths as often as the most accepted group: {listed(flagged)}.")
         )
     show_table(table, "Acceptance by group", 30)
-    st.caption(f"Among {rows}. The ratio is a first check, and no legal test.")
+    st.caption(f"Among {rows_text}. The ratio is a first check, and no legal test.")

@@ -1,4 +1,4 @@
-"""The Scorecard page's grades and cut-off."""
+"""This module draws the Scorecard page's tabs for the grades and the cut-off."""
 
 import math
 from functools import partial
@@ -33,14 +33,14 @@ _RULES = {
 }
 
 
-def _type_scale(text: str) -> None:
+def _set_typed_master_scale(text: str) -> None:
     decide(
         "Set the master scale",
         lambda work: card_decisions.set_master_scale(work.project, master_scales.scale_from_text(text)),
     )
 
 
-def _upload_scale(file: Any) -> None:
+def _set_uploaded_master_scale(file: Any) -> None:
     def change(work: Workspace) -> Project:
         return card_decisions.set_master_scale(work.project, master_scales.scale_from_table(read_table(file)))
 
@@ -48,27 +48,28 @@ def _upload_scale(file: Any) -> None:
 
 
 def grades_tab(card_results: CardResults) -> None:
+    """Draw the settings of the grades, and the rows and event rate of each score band in a chosen sample."""
     grading = card_results.project.grading
     change = partial(set_within, "Change the grades", "grading")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice("Grades", _GRADINGS, grading.way, lambda way: change(way=way), "grades", width=240)
         if grading.way == "learnt":
-            meaning = "There are fewer where the event rates do not clearly differ."
+            help_text = "There are fewer where the event rates do not clearly differ."
             number(
                 "Max grades",
                 grading.max_grades,
-                lambda own: change(max_grades=own),
+                lambda count: change(max_grades=count),
                 "max-grades",
                 least=2,
                 most=26,
                 width=140,
-                help=meaning,
+                help=help_text,
             )
         if grading.way == "master scale":
             text_box(
                 "Each grade's highest probability",
                 master_scales.scale_as_text(grading.scale),
-                _type_scale,
+                _set_typed_master_scale,
                 "master-scale",
                 placeholder="A 1%; B 4%; C 10%; D 100%",
             )
@@ -79,7 +80,7 @@ def grades_tab(card_results: CardResults) -> None:
             file_uploader(
                 "A row for each grade: its name, its lowest probability if you wish, and its highest",
                 "master-scale-file",
-                _upload_scale,
+                _set_uploaded_master_scale,
             )
     bands = card_results.bands(sample)
     look_at(bands_chart(bands), "Rows and event rates by score band")
@@ -91,28 +92,31 @@ def grades_tab(card_results: CardResults) -> None:
     )
 
 
-def _set(by: CutOffBy, what: str, **fields: float) -> None:
+def _decide_cut_off(by: CutOffBy, what: str, **fields: float) -> None:
     decide(what, lambda work: card_decisions.set_cut_off(work, by, **fields))
 
 
-def _rule_row(card_results: CardResults, edges: Floats) -> None:
+def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
+    """Draw the controls of the rule that sets the cut-off. `edges`, of the scores' histogram, size the slider."""
     rule = card_results.project.cut_off_rule
     cut_off = card_results.card.cut_off
     by = None if rule.by == "score" and cut_off is None else rule.by
 
-    def choose(wanted: CutOffBy | None) -> None:
-        what = f"Set the cut-off by {_RULES[wanted].lower()}" if wanted else "Remove the cut-off"
-        decide(what, lambda work: card_decisions.choose_cut_off_by(work, wanted))
+    def choose(new_rule: CutOffBy | None) -> None:
+        what = f"Set the cut-off by {_RULES[new_rule].lower()}" if new_rule else "Remove the cut-off"
+        decide(what, lambda work: card_decisions.choose_cut_off_by(work, new_rule))
 
-    def percent(label: str, field: CutOffBy, step: float) -> None:
-        def change(own: float) -> None:
-            _set(field, f"Set the cut-off by {_RULES[field].lower()}: {own:g}%", **{field: own / 100})
+    def draw_percent(label: str, field: CutOffBy, step: float) -> None:
+        def change(percent: float) -> None:
+            _decide_cut_off(
+                field, f"Set the cut-off by {_RULES[field].lower()}: {percent:g}%", **{field: percent / 100}
+            )
 
         number(label, getattr(rule, field) * 100, change, field, least=0, most=100, step=step, width=220)
 
-    def stake(label: str, field: str) -> None:
-        def change(own: float) -> None:
-            _set("profit", f"Set the {label.lower()} to {own:g}", **{field: own})
+    def draw_stake(label: str, field: str) -> None:
+        def change(amount: float) -> None:
+            _decide_cut_off("profit", f"Set the {label.lower()} to {amount:g}", **{field: amount})
 
         number(label, getattr(rule, field), change, field, least=0.001, most=1e9, step=1.0, width=180)
 
@@ -123,7 +127,7 @@ def _rule_row(card_results: CardResults, edges: Floats) -> None:
             number(
                 f"Cut-off: accept {'from' if card_results.card.sign > 0 else 'up to'} this score",
                 cut_off,
-                lambda at: _set("score", f"Set the cut-off to {at:g}", score=at),
+                lambda score: _decide_cut_off("score", f"Set the cut-off to {score:g}", score=score),
                 "cut-off",
                 least=round(math.floor(min(edges[0], cut_off) / step) * step, 9),
                 most=max(float(edges[-1]), cut_off),
@@ -131,18 +135,18 @@ def _rule_row(card_results: CardResults, edges: Floats) -> None:
                 slider=True,
             )
         elif by == "acceptance":
-            percent("Accept (%)", "acceptance", 1.0)
+            draw_percent("Accept (%)", "acceptance", 1.0)
         elif by == "event_rate":
-            percent("Max event rate if accepted (%)", "event_rate", 0.25)
+            draw_percent("Max event rate if accepted (%)", "event_rate", 0.25)
         elif by == "profit":
-            stake("Gain on a non-event", "gain")
-            stake("Loss on an event", "loss")
+            draw_stake("Gain on a non-event", "gain")
+            draw_stake("Loss on an event", "loss")
         if by:
             number(
                 "Referral band (points)",
                 rule.referral,
-                lambda own: set_within(
-                    f"Refer within {own:g} points of the cut-off", "cut_off_rule", referral=own
+                lambda points: set_within(
+                    f"Refer within {points:g} points of the cut-off", "cut_off_rule", referral=points
                 ),
                 "referral",
                 least=0,
@@ -154,19 +158,20 @@ def _rule_row(card_results: CardResults, edges: Floats) -> None:
 
 
 def cut_off_tab(card_results: CardResults) -> None:
+    """Draw the cut-off's rule, the charts of the scores, and what the cut-off does on each sample."""
     card = card_results.card
     samples = card_results.scores
     training = samples["training"]
     edges = score_edges(next(iter(samples.values())))
-    _rule_row(card_results, edges)
+    _draw_cut_off_rule(card_results, edges)
     left, right = st.columns(2, gap="medium")
     with left:
         sample = list(samples)[-1]
         psi = ", ".join(
             f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in card_results.work.held_samples
         )
-        said = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
-        st.caption(f"Scores by outcome, {sample}. {said}")
+        psi_text = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
+        st.caption(f"Scores by outcome, {sample}. {psi_text}")
         look_at(
             distribution_chart(samples[sample], edges, card.cut_off),
             "The distribution of the scores by outcome",
@@ -181,7 +186,9 @@ def cut_off_tab(card_results: CardResults) -> None:
     table = pd.concat(scores.at_cut_offs(np.array([card.cut_off]), stakes) for scores in samples.values())
     table = table.reset_index().set_axis(pd.Index(list(samples), name="sample"))
     if card.policy.referral:
-        referred = pd.DataFrame({name: own.by_decision(card).loc["refer"] for name, own in samples.items()}).T
+        referred = pd.DataFrame(
+            {name: scores.by_decision(card).loc["refer"] for name, scores in samples.items()}
+        ).T
         table = table.join(referred.set_axis(["referred", "referred_rate"], axis=1))
     show_table(table, "What this cut-off does")
     if card_results.project.cut_off_rule.by != "score":

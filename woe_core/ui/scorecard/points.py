@@ -1,4 +1,4 @@
-"""The Scorecard page's card, the points that are set by hand, and the reason codes."""
+"""This module draws the Scorecard page's card, the points that are set by hand, and the reason codes."""
 
 from functools import partial
 from typing import NamedTuple
@@ -30,6 +30,8 @@ _LINE, _POINTS, _REASON = _DRAFTS = ("hand line", "hand points", "hand reason")
 
 
 class _Bin(NamedTuple):
+    """This names one bin of the card by its term, its label, and the cells (levels or ranges) that it holds."""
+
     term: str
     label: str
     cells: tuple[CellReference, ...]
@@ -42,7 +44,7 @@ def card_tab(card_results: CardResults) -> None:
         card_results: the project's card on its rows.
     """
     card_overview(card_results.card, card_results.work.source.stem)
-    _hand_points(card_results)
+    _draw_hand_points(card_results)
     card_lines(card_results.card)
 
 
@@ -79,14 +81,15 @@ def card_lines(card: Scorecard) -> None:
     shown = table.drop(columns=["bin", "formula", "model_points", "reason"])
     shown["term"] = shown["term"].mask(shown["term"].duplicated(), "")
     if card.hand_set:
-        shown["note"] = [f"◆ Set by hand: {own}" if own else "" for own in table["reason"]]
+        shown["note"] = [f"◆ Set by hand: {reason}" if reason else "" for reason in table["reason"]]
     show_table(shown, "The scorecard", most_rows=400)
     for line in table[table["formula"] != ""].itertuples():
         st.caption(plain(f"The points for {line.term} are {line.label}:"))
         st.code(str(line.formula), language=None, wrap_lines=True)
 
 
-def _bins(card: Scorecard) -> dict[_Bin, str]:
+def _settable_bins(card: Scorecard) -> dict[_Bin, str]:
+    """Return the card's bins whose points can be set by hand, each with its text in the list."""
     return {
         _Bin(part.name, line.label, cells_in(part.term.binning, line.bin - 1)): f"{part.name}: {line.label}"
         for part in card.parts
@@ -97,6 +100,7 @@ def _bins(card: Scorecard) -> dict[_Bin, str]:
 
 
 def _set_points() -> None:
+    """Set the points of the line that is chosen in the form, and clear the form if that succeeds."""
     drafts = state().drafts
     if (line := drafts.get(_LINE)) is None:
         raise WoeError("First choose a line.")
@@ -111,9 +115,10 @@ def _set_points() -> None:
             drafts.pop(key, None)
 
 
-def _hand_points(card_results: CardResults) -> None:
+def _draw_hand_points(card_results: CardResults) -> None:
+    """Draw the form that sets a bin's points by hand, and the points so set with what they cost in Gini."""
     card = card_results.card
-    bins = _bins(card)
+    bins = _settable_bins(card)
     with st.expander("Set points by hand", expanded=bool(card.hand_set), icon=":material/edit:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             draft_choice("Line", bins, _LINE, placeholder="Choose a predictor's bin")
@@ -127,7 +132,7 @@ def _hand_points(card_results: CardResults) -> None:
             return
         prices = card_results.hand_prices
         names = [f"{term}: {label}" for term, label in zip(prices["term"], prices["label"], strict=True)]
-        by_name = {name: own for own, name in bins.items()}
+        by_name = {name: card_bin for card_bin, name in bins.items()}
 
         def bring_back(rows: list[str], *_: object) -> None:
             if (line := by_name.get(rows[0])) is None:
@@ -143,13 +148,15 @@ def _hand_points(card_results: CardResults) -> None:
         edit_table(
             "Points set by hand", table.assign(Remove="Remove"), {"Remove": Editor("button")}, bring_back
         )
-        before, now = (card_results.gini(own) for own in (card.changed(hand_points=()), card))
+        gini_before, gini_now = (
+            card_results.gini(version) for version in (card.changed(hand_points=()), card)
+        )
         st.caption(
-            f"Together they take the Gini, {card_results.work.judged_on}, from {before:.4f} to {now:.4f}."
+            f"Together they take the Gini, {card_results.work.judged_on}, from {gini_before:.4f} to {gini_now:.4f}."
         )
 
 
-def _set_code(terms: list[str], column: str, text: str) -> None:
+def _edit_reason_code(terms: list[str], column: str, text: str) -> None:
     decide(
         f"Change the reason code of {terms[0]}",
         lambda work: card_decisions.set_reason_code(work.project, terms[0], **{column: text}),
@@ -157,6 +164,7 @@ def _set_code(terms: list[str], column: str, text: str) -> None:
 
 
 def reasons_tab(card_results: CardResults) -> None:
+    """Draw the settings of the reason codes, and the table in which each term's code and wording are edited."""
     card = card_results.card
     scaling = card_results.project.scaling
     change = partial(set_within, "Change the reason codes", "scaling")
@@ -177,7 +185,7 @@ def reasons_tab(card_results: CardResults) -> None:
             "Points lost against",
             offered,
             scaling.against,
-            lambda own: change(against=own),
+            lambda baseline: change(against=baseline),
             "against",
             width=340,
             help="With a cut-off, the baseline can be the 5% of all rows that it only just accepts.",
@@ -191,6 +199,6 @@ def reasons_tab(card_results: CardResults) -> None:
         "Reason codes by term",
         table,
         {"code": Editor("text"), "wording": Editor("text", wide=True)},
-        _set_code,
+        _edit_reason_code,
         most_rows=30,
     )

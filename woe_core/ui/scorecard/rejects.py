@@ -1,4 +1,8 @@
-"""The Scorecard page's reject inference."""
+"""This module draws the Scorecard page's reject inference.
+
+Pooling adds the rejects, with their inferred outcomes, to the accepted rows. k is how many times as risky a reject
+is assumed to be as an accept with the same score.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -24,17 +28,19 @@ from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 
-_MOST_MARKS = 200
+_MOST_VALUES_TO_OFFER = 200
 
 
-def _take_file(upload: Upload) -> None:
+def _take_rejects_file(upload: Upload) -> None:
+    """Read an uploaded file so that its values match the project's table, and make it the project's rejects."""
+
     def with_file(work: Workspace) -> Project:
-        alone = Workspace(replace(work.project, inference=None), work.cache).whole
+        accepts = Workspace(replace(work.project, inference=None), work.cache).whole
         options = for_second_file(
-            upload.stream(), upload.options, alone.plain_cells(), alone.row_rules.formulas
+            upload.stream(), upload.options, accepts.plain_cells(), accepts.row_rules.formulas
         )
-        found = read(upload.stream(), options, upload.read_log)
-        source = work.cache.put(upload.name, found.frame, found.read_log, options)
+        table = read(upload.stream(), options, upload.read_log)
+        source = work.cache.put(upload.name, table.frame, table.read_log, options)
         keep_rows(source)
         return reject_decisions.take_rejects(work, source)
 
@@ -42,12 +48,13 @@ def _take_file(upload: Upload) -> None:
 
 
 def absent_rejects_form(work: Workspace) -> None:
+    """Ask for the rejects' file of a project that lacks its rows, or offer to go on without them."""
     st.info(f"The rejects came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("rejects", "The rejects' file", _take_file, earlier=work.project.rejects.source)
+    file_input("rejects", "The rejects' file", _take_rejects_file, earlier=work.project.rejects.source)
     decision_button("Go on without them", "Stop the reject inference", reject_decisions.stop_inferring)
 
 
-def _origin(work: Workspace) -> None:
+def _draw_rejects_source(work: Workspace) -> None:
     rejects = work.project.rejects
     with st.container(horizontal=True, vertical_alignment="bottom"):
         ways = {"file": "A second file", "column": "Marked in a column"}
@@ -59,7 +66,7 @@ def _origin(work: Workspace) -> None:
                 "Column", as_is(work.columns), "rejects column", rejects.column, placeholder="Choose a column"
             )
             if column in work.columns:
-                _marks(work, column)
+                _draw_reject_values(work, column)
         if rejects.are_given:
             decision_button(
                 "Remove the rejects",
@@ -70,20 +77,22 @@ def _origin(work: Workspace) -> None:
         file_input(
             "rejects",
             "The rejected applications, with the model's columns",
-            _take_file,
+            _take_rejects_file,
             rejects.source,
             earlier=rejects.source,
         )
 
 
-def _marks(work: Workspace, column: str) -> None:
+def _draw_reject_values(work: Workspace, column: str) -> None:
+    """Draw the choice of the values of a column that mark a row as a reject."""
+
     def mark(values: tuple[str, ...]) -> None:
         what = f"Mark as rejects: {column} is {', '.join(values)}" if values else "Remove the rejects"
         decide(what, lambda work: reject_decisions.mark_rejects(work, column, values))
 
     rejects = work.project.rejects
     blank = [MISSING_LABEL] if work.frame[column].isna().any() else []
-    offered = [*work.value_counts(column).index[:_MOST_MARKS], *blank]
+    offered = [*work.value_counts(column).index[:_MOST_VALUES_TO_OFFER], *blank]
     choices(
         "Values of the rejects",
         offered,
@@ -93,54 +102,56 @@ def _marks(work: Workspace, column: str) -> None:
     )
 
 
-def _assume(what: str, **fields: Any) -> None:
+def _change_assumption(what: str, **fields: Any) -> None:
     decide(what, lambda work: reject_decisions.assume(work, **fields))
 
 
-def _assumption(work: Workspace) -> None:
-    how = work.project.assumption
+def _draw_assumption(work: Workspace) -> None:
+    assumption = work.project.assumption
 
-    def percent(label: str, field: str, most: float, **look: str) -> None:
-        def change(own: float | None) -> None:
-            _assume("Change the reject inference", **{field: None if own is None else own / 100})
+    def draw_percent(label: str, field: str, most: float, **look: str) -> None:
+        def change(percent: float | None) -> None:
+            _change_assumption(
+                "Change the reject inference", **{field: None if percent is None else percent / 100}
+            )
 
-        value = getattr(how, field)
+        value = getattr(assumption, field)
         number(label, value and value * 100, change, field, least=0.01, most=most, step=5.0, **look)  # type: ignore[arg-type]
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Method",
             METHODS,
-            how.method,
-            lambda own: _assume(f"Infer by {METHODS[own].lower()}", method=own),
+            assumption.method,
+            lambda method: _change_assumption(f"Infer by {METHODS[method].lower()}", method=method),
             "method",
         )
-        if how.uses_k:
-            meaning = "How many times as risky a reject is as an accept with the same score."
+        if assumption.uses_k:
+            help_text = "How many times as risky a reject is as an accept with the same score."
             number(
                 "k",
-                how.k,
-                lambda own: _assume(f"Assume k = {own:g}", k=own),
+                assumption.k,
+                lambda k: _change_assumption(f"Assume k = {k:g}", k=k),
                 "k",
                 least=0.1,
                 most=20,
                 step=0.5,
                 width=110,
-                help=meaning,
+                help=help_text,
             )
-        if how.uses_bands:
+        if assumption.uses_bands:
             number(
                 "Bands",
-                how.bands,
-                lambda own: _assume(f"Infer in {own} bands", bands=own),
+                assumption.bands,
+                lambda bands: _change_assumption(f"Infer in {bands} bands", bands=bands),
                 "bands",
                 least=1,
                 most=50,
                 width=110,
             )
-        if how.method == "hard_cut_off":
-            percent("Event above probability (%)", "event_above", 100, placeholder="From k")
-        percent(
+        if assumption.method == "hard_cut_off":
+            draw_percent("Event above probability (%)", "event_above", 100, placeholder="From k")
+        draw_percent(
             "Rejects' true share (%)",
             "reject_share",
             99,
@@ -156,38 +167,39 @@ def _assumption(work: Workspace) -> None:
 
 
 def rejects_tab(card_results: CardResults) -> None:
+    """Draw where the rejects come from and, once they are at hand, the inference's settings and results."""
     work = card_results.work
     rejects = work.project.rejects
     is_at_hand = rejects.are_given and not (rejects.source and work.cache.trouble(rejects.source))
     st.info(INFERENCE_CAVEAT, icon=":material/help:")
     with st.expander("Where the rejects are", expanded=not is_at_hand):
-        _origin(work)
+        _draw_rejects_source(work)
     if not is_at_hand:
         return
-    _assumption(work)
+    _draw_assumption(work)
     inference = card_results.inference
     pooling = inference.pooling
     share = pooling.rows.weights.sum() / pooling.data.rows
-    state = (
+    pooling_text = (
         "The bins and the model are now those of the pooled rows."
         if work.is_inferring
         else "Nothing is pooled yet."
     )
     st.caption(
         f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred event rate of "
-        f"{pooling.event_rate:.1%}. {work.project.assumption} {state}"
+        f"{pooling.event_rate:.1%}. {work.project.assumption} {pooling_text}"
     )
     if warnings := card_results.inference_warnings:
         st.warning("  \n".join(map(plain, warnings)))
     drawers = {
-        "By score band": lambda: _by_band(card_results),
-        "If k were different": lambda: _sensitivity(card_results),
-        "Test the methods": lambda: _self_test(card_results),
+        "By score band": lambda: _draw_score_bands(card_results),
+        "If k were different": lambda: _draw_sensitivity(card_results),
+        "Test the methods": lambda: _draw_self_test(card_results),
     }
     sections("rejects-section", drawers)
 
 
-def _by_band(card_results: CardResults) -> None:
+def _draw_score_bands(card_results: CardResults) -> None:
     bands = card_results.inference.bands
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
@@ -196,7 +208,7 @@ def _by_band(card_results: CardResults) -> None:
         show_table(bands, "Accepts and rejects by score band", 12)
 
 
-def _sensitivity(card_results: CardResults) -> None:
+def _draw_sensitivity(card_results: CardResults) -> None:
     with progress_bar("Fitting under each k") as progress:
         figures, points = card_results.sensitivity(progress)
     show_table(figures, "How the result moves with k")
@@ -205,7 +217,7 @@ def _sensitivity(card_results: CardResults) -> None:
     show_table(points, "How the points move with k", 24)
 
 
-def _self_test(card_results: CardResults) -> None:
+def _draw_self_test(card_results: CardResults) -> None:
     st.caption(SELF_TEST)
     percent = st.slider("Accepts to hide (%)", 5, 50, 20, 5, width=360)
     with progress_bar("Trying the methods") as progress:

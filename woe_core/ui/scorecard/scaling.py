@@ -1,4 +1,4 @@
-"""The Scorecard page's headline, and the settings of its scale."""
+"""This module draws the Scorecard page's headline, and the settings of the card's scale."""
 
 from functools import partial
 from typing import Any
@@ -19,6 +19,7 @@ _ROUNDINGS = {0: "Whole points", 1: "One decimal", 2: "Two decimals", None: "Non
 
 
 def headline(card_results: CardResults) -> None:
+    """Draw the card's Gini on each sample, its possible scores, its cut-off and acceptance rate, and its warnings."""
     card = card_results.card
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         for sample in card_results.work.samples:
@@ -40,6 +41,7 @@ def headline(card_results: CardResults) -> None:
 
 
 def _rescale(what: str = "Change the scaling", **fields: Any) -> None:
+    """Change fields of the scaling, and tell the analyst if that moved the cut-off."""
     before = workspace()
     if decide(what, partial(card_decisions.rescale, **fields)) and (
         moved := card_decisions.cut_off_move(before, workspace())
@@ -47,7 +49,8 @@ def _rescale(what: str = "Change the scaling", **fields: Any) -> None:
         tell(moved, "scaling", "info")
 
 
-def _set_end(place: int, value: float) -> None:
+def _set_score_range_end(place: int, value: float) -> None:
+    """Set the lowest score if `place` is 0, or the highest if it is 1."""
     ends = list(workspace().project.scaling.score_range or _USUAL_RANGE)
     ends[place] = value
     _rescale(score_range=tuple(ends))
@@ -61,14 +64,15 @@ def _calibrate(percent: float | None) -> None:
 
 
 def scaling_settings(card_results: CardResults) -> None:
+    """Draw the controls for the card's scaling, rounding and calibration."""
     scaling = card_results.project.scaling
 
-    def scale_by(label: str, field: str, least: float, step: float, **look: Any) -> None:
+    def draw_number(label: str, field: str, least: float, step: float, **look: Any) -> None:
         value = getattr(scaling, field)
         number(
             label,
             value,
-            lambda own: _rescale(**{field: own}),
+            lambda new_value: _rescale(**{field: new_value}),
             f"scaling-{field}",
             least=least,
             most=1e6,
@@ -90,26 +94,40 @@ def scaling_settings(card_results: CardResults) -> None:
                     number(
                         label,
                         scaling.score_range[place],
-                        partial(_set_end, place),
+                        partial(_set_score_range_end, place),
                         label,
                         least=-1e6,
                         most=1e6,
                         step=50.0,
                     )
             else:
-                scale_by("Points", "points", -1e6, 50.0)
-                scale_by("At odds of", "odds", 0.001, 5.0, help="Non-events to each event.")
-                scale_by("Points to double the odds", "pdo", 0.001, 5.0)
+                draw_number("Points", "points", -1e6, 50.0)
+                draw_number("At odds of", "odds", 0.001, 5.0, help="Non-events to each event.")
+                draw_number("Points to double the odds", "pdo", 0.001, 5.0)
         with st.container(horizontal=True):
             directions = {"safer": "Safer", "riskier": "Riskier"}
             choice(
-                "A higher score is", directions, scaling.higher, lambda own: _rescale(higher=own), "higher"
+                "A higher score is",
+                directions,
+                scaling.higher,
+                lambda direction: _rescale(higher=direction),
+                "higher",
             )
             places = {False: "On their own line", True: "Spread over the terms"}
             choice(
-                "Base points", places, scaling.spread_base, lambda own: _rescale(spread_base=own), "spread"
+                "Base points",
+                places,
+                scaling.spread_base,
+                lambda spread: _rescale(spread_base=spread),
+                "spread",
             )
-            choice("Rounding", _ROUNDINGS, scaling.decimals, lambda own: _rescale(decimals=own), "rounding")
+            choice(
+                "Rounding",
+                _ROUNDINGS,
+                scaling.decimals,
+                lambda decimals: _rescale(decimals=decimals),
+                "rounding",
+            )
             number(
                 "Long-run event rate (%)",
                 scaling.long_run_rate and scaling.long_run_rate * 100,

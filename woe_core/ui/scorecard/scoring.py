@@ -1,4 +1,4 @@
-"""The Scorecard page's scoring of a file."""
+"""This module draws the Scorecard page's scoring of an uploaded file."""
 
 from pathlib import PurePath
 
@@ -28,6 +28,10 @@ def _psi_text(training: Scores, other: Scores) -> str:
 
 
 def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> None:
+    """Draw an uploader, score its file, and show the warnings, the download and the first scored rows.
+
+    `scorecard` is None for a target that is not binary, whose rows get probabilities but no points.
+    """
     scaling = work.project.scaling
     file = file_input("scoring", "A file to score")
     if file is None:
@@ -40,15 +44,15 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
 
     def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
         read_log = ReadLog()
-        written, values = read_like(
+        as_written, values = read_like(
             file.stream(), file.options, Expected(model.rules, work.source.columns), read_log
         )
         added, messages = score_columns(
-            values, model, scorecard, scaling.reasons, scaling.against, written.columns
+            values, model, scorecard, scaling.reasons, scaling.against, as_written.columns
         )
         with collected_warnings() as renamed:
-            scored = with_columns(written, added)
-        return written, scored, [*read_log.doubts, *renamed, *sentences(messages)], read_log
+            scored = with_columns(as_written, added)
+        return as_written, scored, [*read_log.doubts, *renamed, *sentences(messages)], read_log
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scorecard, scaling)

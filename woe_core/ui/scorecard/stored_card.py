@@ -1,4 +1,7 @@
-"""The Scorecard page of a project whose rows are not at hand: the card that its file holds, and scoring with it."""
+"""This module draws the Scorecard page of a project whose rows are not at hand.
+
+It shows the card that the project file holds, and scores files with it.
+"""
 
 import pandas as pd
 import streamlit as st

@@ -1,1 +1,1 @@
-"""The Screening page's panels."""
+"""This package holds the Screening page's panels."""

@@ -1,4 +1,4 @@
-"""The Screening page's correlations and variable clusters."""
+"""This module draws the Screening page's correlations and variable clusters."""
 
 import streamlit as st
 
@@ -13,15 +13,19 @@ from woe_core.ui.widgets.text import plain
 from woe_core.wording import counted, listed
 
 _MOST_TO_MAP = 30
-_BEST = {"iv": "Highest IV", "ratio": "Lowest 1 − R² ratio"}
+_BEST_OF_CLUSTER_RULES = {"iv": "Highest IV", "ratio": "Lowest 1 − R² ratio"}
 
 
 def redundancy_panel(work: Workspace) -> None:
+    """Draw the predictors' clusters and correlations, with a button that drops the redundant ones."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         best = st.selectbox(
-            "The best of a cluster has the", list(_BEST), format_func=_BEST.__getitem__, width=220
+            "The best of a cluster has the",
+            list(_BEST_OF_CLUSTER_RULES),
+            format_func=_BEST_OF_CLUSTER_RULES.__getitem__,
+            width=220,
         )
-        floor = st.number_input(
+        min_correlation = st.number_input(
             "Drop from a correlation of",
             0.0,
             1.0,
@@ -33,15 +37,17 @@ def redundancy_panel(work: Workspace) -> None:
         eigenvalue = st.number_input(
             "Max second eigenvalue", 0.1, 5.0, 1.0, 0.1, width=200, help="Lower gives more, tighter clusters."
         )
-        action = st.container(width="content")
+        button_slot = st.container(width="content")
     with progress_bar("Clustering") as progress:
-        found = work.redundancy(eigenvalue, progress)
-    redundant = found.redundant(best=best, min_correlation=floor)  # type: ignore[arg-type]
+        redundancy = work.redundancy(eigenvalue, progress)
+    redundant = redundancy.redundant(best=best, min_correlation=min_correlation)  # type: ignore[arg-type]
     reasons = {
-        name: DropReason("redundant", f"WOE correlation {found.correlations[name][leader]:.2f} with {leader}")
+        name: DropReason(
+            "redundant", f"WOE correlation {redundancy.correlations[name][leader]:.2f} with {leader}"
+        )
         for name, leader in redundant.items()
     }
-    with action:
+    with button_slot:
         decision_button(
             "Keep the best of each cluster",
             f"Drop {listed(redundant)} as redundant",
@@ -50,19 +56,25 @@ def redundancy_panel(work: Workspace) -> None:
             disabled="" if redundant else "None is redundant.",
             primary=True,
         )
-    table = found.clusters.assign(redundant_to=[redundant.get(name, "") for name in found.clusters.index])
-    flat = [
+    table = redundancy.clusters.assign(
+        redundant_to=[redundant.get(name, "") for name in redundancy.clusters.index]
+    )
+    single_bin_predictors = [
         name for name in work.predictors if name not in table.index and name not in work.project.interactions
     ]
     st.caption(
         plain(
             f"{counted(len(table), 'predictor')} in {counted(table['cluster'].nunique(), 'cluster')}; that would drop "
             f"{len(redundant)}. A predictor without bins gets those of Bin all."
-            + (f" With a single bin, and so left out: {listed(flat)}." if flat else "")
+            + (
+                f" With a single bin, and so left out: {listed(single_bin_predictors)}."
+                if single_bin_predictors
+                else ""
+            )
         )
     )
     show_table(table, "The variable clusters", 14)
-    correlations = found.most_correlated(_MOST_TO_MAP)
+    correlations = redundancy.most_correlated(_MOST_TO_MAP)
     if len(table) > _MOST_TO_MAP:
         st.caption(f"The map has the {_MOST_TO_MAP} that are most correlated with another.")
     look_at(correlation_map(correlations), "The correlations of the WOE columns, by cluster")

@@ -1,4 +1,8 @@
-"""Opening the project at the page's address, and showing whether it is saved."""
+"""This module opens the project that the page's URL names, shows whether it is saved, and offers its file.
+
+A project's address is its id, which the URL carries as a query parameter. Its past is the list of encoded changes
+from which the History page rebuilds earlier states.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -28,37 +32,40 @@ LARGE_PAST = 1_000_000
 
 
 def open_project(info: ProjectInfo) -> None:
+    """Load a stored project into the session, and turn to a predictor whose bins its last decision changed."""
     history = session.repository().caught_up(info.id, History())
     session.switch_project(info, history)
-    if touched := [
+    if rebinned := [
         key for name, key in changed_parts(history.before, history.project) if name == "picks" and key
     ]:
-        look_at_predictor(touched[0])
+        look_at_predictor(rebinned[0])
 
 
 def attach() -> None:
     """Open the project at the page's address, unless it is open already."""
-    now = state()
-    wanted = st.query_params.get(session.ADDRESS)
-    if now.info and not session.who().may_open(now.info):
+    session_state = state()
+    address = st.query_params.get(session.ADDRESS)
+    if session_state.info and not session.who().may_open(session_state.info):
         session.switch_project(None)
-        now.address_seen = None
-    # After a project was begun or deleted, the browser names the old one until it is told.
-    is_new_address = wanted != now.address_seen
-    if wanted and is_new_address and not (now.info and now.info.id == wanted):
-        _open_at(wanted, predictor_in_address())
-    now.address_seen = wanted
+        session_state.address_seen = None
+    # After a project was begun or deleted, the URL names the old one until it is updated. So only an address that
+    # differs from the last one seen counts as a request to open a project.
+    is_new_address = address != session_state.address_seen
+    if address and is_new_address and not (session_state.info and session_state.info.id == address):
+        _open_address(address, predictor_in_address())
+    session_state.address_seen = address
 
 
-def _open_at(address: str, predictor: str | None) -> None:
-    now = state()
+def _open_address(address: str, predictor: str | None) -> None:
+    """Open the project at an address. If the visitor may not or it cannot be read, open none and say why."""
+    session_state = state()
     try:
-        found = session.repository().info(address)
-        if found and session.who().may_open(found):
-            open_project(found)
-            now.predictor = predictor or now.predictor
+        info = session.repository().info(address)
+        if info and session.who().may_open(info):
+            open_project(info)
+            session_state.predictor = predictor or session_state.predictor
             return
-        # The same words whether it is another user's or none at all.
+        # The message is the same whether the project is another user's or does not exist, so that it reveals nothing.
         message = "You have no project at this address. It may have been deleted."
     except StoreError as error:
         message = f"The project cannot be read from the store: {error}."
@@ -68,24 +75,28 @@ def _open_at(address: str, predictor: str | None) -> None:
 
 def follow_store() -> None:
     """Bring the session in line with the store, and the address with the session."""
-    now = state()
+    session_state = state()
     repository = session.repository()
-    if info := now.info:
-        with now.inbox.changing, suppress(StoreError):
-            found = repository.info(info.id)
-            if now.info is info:
-                now.info = found or info
-                now.is_deleted = found is None
+    if info := session_state.info:
+        with session_state.inbox.changing, suppress(StoreError):
+            stored_info = repository.info(info.id)
+            if session_state.info is info:
+                session_state.info = stored_info or info
+                session_state.is_deleted = stored_info is None
             repository.retry(info.id)
             session.follow_other_tabs()
-    if now.info is None:
+    if session_state.info is None:
         st.query_params.pop(session.ADDRESS, None)
-    elif st.query_params.get(session.ADDRESS) != now.info.id:
-        st.query_params[session.ADDRESS] = now.info.id
+    elif st.query_params.get(session.ADDRESS) != session_state.info.id:
+        st.query_params[session.ADDRESS] = session_state.info.id
 
 
 def for_export(work: Workspace) -> Callable[..., Project]:
-    """What settles the project with its name and trail. It can run outside the session, as a download does."""
+    """Return a function that gives the project as it is exported, with its results, name and audit trail.
+
+    The function takes the `evidence` and `progress` arguments of `with_results`. It can run outside the session, as
+    a download does.
+    """
     info = session.project_info()
     trail = session.history().trail
     return lambda evidence=True, progress=None: replace(
@@ -100,36 +111,37 @@ def project_file_button(work: Workspace, key: str = "project-file") -> None:
         work: the project.
         key: unique on the page.
     """
-    project = for_export(work)
+    make_project = for_export(work)
     info = session.project_info()
     name = f"{file_stem(info.name if info else '')}.woe.json"
     past = _encoded_past()
-    meaning = "Every decision and its history, but no rows. For the Start page and the woe command."
+    help_text = "Every decision and its history, but no rows. For the Start page and the woe command."
     download(
         "Project file (JSON)",
-        lambda: project_json(replace(project(), past=past)),
+        lambda: project_json(replace(make_project(), past=past)),
         name,
-        help=meaning,
+        help=help_text,
         key=key,
     )
     if (size := sum(map(len, past))) >= LARGE_PAST:
-        meaning = (
+        help_text = (
             "The same project and audit trail. Once it is loaded, History cannot go back to earlier lines."
         )
         label = f"Without its past ({size / 1e6:.1f} MB smaller)"
-        download(label, lambda: project_json(project()), name, help=meaning, key=f"{key}-without-past")
+        download(label, lambda: project_json(make_project()), name, help=help_text, key=f"{key}-without-past")
 
 
 def _encoded_past() -> tuple[str, ...]:
     """Return `Project.past` for the open project. A history only grows, so each entry is encoded once."""
-    now = state()
-    with now.inbox.changing:
-        places = range(len(now.encoded_past), len(now.history.entries))
-        now.encoded_past += tuple(encoded_change(now.history, place) for place in places)
-        return now.encoded_past
+    session_state = state()
+    with session_state.inbox.changing:
+        places = range(len(session_state.encoded_past), len(session_state.history.entries))
+        session_state.encoded_past += tuple(encoded_change(session_state.history, place) for place in places)
+        return session_state.encoded_past
 
 
 def saved_text() -> str:
+    """Return the sidebar's short text on whether the open project is saved."""
     info = session.project_info()
     repository = session.repository()
     if info and (repository.trouble(info.id) or state().is_deleted):
@@ -140,6 +152,7 @@ def saved_text() -> str:
 
 
 def where_data_is_kept() -> str:
+    """Return the Markdown text that tells the user where their tables and decisions are kept."""
     if (store := session.repository().store) is None:
         return "Tables and decisions are kept in the server's memory only, and are gone when it stops."
     place = f"in {plain(store.folder)}" if session.who().is_local else "on this server's disk"
@@ -150,7 +163,10 @@ def where_data_is_kept() -> str:
 
 
 def attempt(act: Callable[..., object], *arguments: object) -> bool:
-    """For what is done to a project as a whole."""
+    """Run an action on a project as a whole, such as renaming it, and return whether it succeeded.
+
+    If the store fails or the action is refused, an error message is left for the page.
+    """
     try:
         act(*arguments)
     except StoreError as error:

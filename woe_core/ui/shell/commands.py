@@ -1,4 +1,7 @@
-"""Taking in the browser's commands, and telling it which are saved."""
+"""This module takes in the browser's commands, and tells the browser which of them are saved.
+
+A command is one gesture of the analyst's, such as a click on a control. inbox.py explains how it is carried out.
+"""
 
 from itertools import count
 
@@ -17,10 +20,10 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 
 def take_commands() -> None:
     """Carry out what the analyst has done, before anything is drawn from the project."""
-    now = state()
-    inbox = now.inbox
+    session_state = state()
+    inbox = session_state.inbox
     if message := st.session_state.get(_OUTBOX, {}).get("message"):
-        inbox.receive(message, len(now.history.entries))
+        inbox.receive(message, len(session_state.history.entries))
     with st.container(key="woe-unseen"):
         load_views()
         # A command that does nothing still makes the script run, and so brings in what other tabs have decided.
@@ -39,26 +42,26 @@ def take_commands() -> None:
 
 
 def undo_panel() -> None:
-    """Undo and Redo, and the last decision. It also acknowledges the commands."""
-    now = state()
-    history = now.history
-    last = ""
+    """Draw Undo, Redo and the last decision. The panel's data also acknowledges the browser's commands."""
+    session_state = state()
+    history = session_state.history
+    last_decision = ""
     if history.entries:
         event = history.entries[-1].event
         verb = {"undo": "Undone", "redo": "Redone"}.get(event.action, "Last")
-        last = f"{verb}: {shortened(event.what, 90)}"
+        last_decision = f"{verb}: {shortened(event.what, 90)}"
     moves = {"undo": History.undo, "redo": History.redo}
     data = {
         "control": control_id(lambda move: session.step(moves[move]), "undo"),
         "canUndo": history.can_undo,
         "canRedo": bool(history.undone),
         "saved": saved_text(),
-        "last": last,
-        "inbox": now.inbox.id,
+        "last": last_decision,
+        "inbox": session_state.inbox.id,
         "historyLength": len(history.entries),
-        "refusals": list(now.inbox.refusals),
-        "remarks": list(now.inbox.remarks),
-        "conflicts": len(now.open_conflicts),
-        "project": now.info and now.info.id,
+        "refusals": list(session_state.inbox.refusals),
+        "remarks": list(session_state.inbox.remarks),
+        "conflicts": len(session_state.open_conflicts),
+        "project": session_state.info and session_state.info.id,
     }
     mount("undo", "undo", data)

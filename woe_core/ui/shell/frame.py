@@ -1,4 +1,8 @@
-"""What every page runs inside: the user, the project, the sidebar, and a word on which step comes first."""
+"""This module holds the shell that every page runs inside.
+
+The shell identifies the user, opens the project, carries out waiting commands and draws the sidebar. If the project
+is not far enough along for the page, it says which step comes first.
+"""
 
 import gc
 import os
@@ -46,9 +50,9 @@ _STYLE = """<style>
 
 # Altair checks each object against its schema as it is made, which would double the time of a click.
 alt.utils.schemapi.disable_debug_mode()
-# The libraries' objects live for good. Scanning them for garbage would stall a page for a tenth of a second.
+# The libraries' objects are never freed, and scanning them for garbage would stall a page for a tenth of a second.
 gc.freeze()
-# For a server that was started with `streamlit run`, and not by `woe`.
+# `woe` does this itself. It is repeated here for a server that was started with `streamlit run`.
 stop_address_lookups()
 # A fit's matrices are narrow. Threads gain little on them, and lose much while a browser shares the cores.
 if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & set(os.environ):
@@ -57,7 +61,7 @@ if not {"OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"} & set(os.environ):
 
 @contextmanager
 def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = False) -> Iterator[Workspace]:
-    """Every page runs inside this. A refusal on the page becomes a message.
+    """Set up a page, and yield the open project's workspace. A `WoeError` raised on the page is shown as a message.
 
     Args:
         title: the page's name.
@@ -66,9 +70,9 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
     """
     st.set_page_config(f"{title} · WOE Workbench", page_icon="📊", layout="wide", initial_sidebar_state=250)
     st.html(_STYLE)
-    now = state()
-    now.visitor = access.visitor()
-    if now.visitor is None:
+    session_state = state()
+    session_state.visitor = access.visitor()
+    if session_state.visitor is None:
         access.ask_to_sign_in()
         st.stop()
     try:
@@ -78,10 +82,10 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
     except WoeError as error:
         st.error(plain(error))
         st.stop()
-    if page := now.next_page:
-        now.next_page = None
+    if page := session_state.next_page:
+        session_state.next_page = None
         go_to(page)
-    now.messages.turn_to(title)
+    session_state.messages.turn_to(title)
     work = session.workspace()
     with st.sidebar:
         headings = sidebar.navigation()
@@ -97,19 +101,19 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         with st.sidebar:
             sidebar.status(work, headings)
             sidebar.account()
-        is_served = takes_stored_results and not work.has_rows and work.project.results != Results()
-        step = None if is_served else _step_first(work, needs)
+        uses_stored_results = takes_stored_results and not work.has_rows and work.project.results != Results()
+        missing_step = None if uses_stored_results else _missing_step(work, needs)
     except WoeError as error:
         st.error(plain(error))
-        step = (
+        missing_step = (
             None
             if needs in ("nothing", "project")
             else ("This page needs rows that fit the project.", "Upload")
         )
-    if step:
+    if missing_step:
         st.header(title)
-        st.info(step[0])
-        link(step[1], f"Go to {step[1]}")
+        st.info(missing_step[0])
+        link(missing_step[1], f"Go to {missing_step[1]}")
         st.stop()
     try:
         yield work
@@ -117,7 +121,8 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         st.error(plain(error))
 
 
-def _step_first(work: Workspace, needs: Needs) -> tuple[str, str] | None:
+def _missing_step(work: Workspace, needs: Needs) -> tuple[str, str] | None:
+    """Return the advice and the page for the step that must come before this page, or None if there is none."""
     if needs == "nothing":
         return None
     if work.project.source is None:

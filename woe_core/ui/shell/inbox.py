@@ -1,4 +1,4 @@
-"""The commands that a tab has sent, carried out once each and in order.
+"""This module queues the commands that a browser tab has sent, and carries each out once and in order.
 
 Streamlit sends the value of every widget with each rerun, merges reruns, and stops a script at any point. So a widget
 can seem changed when it was not, and a click can vanish. Here the browser numbers each gesture and repeats it until
@@ -47,7 +47,7 @@ class Command:
 
 
 class Inbox:
-    """One session's queue of commands.
+    """An inbox is one session's queue of commands.
 
     Args:
         context: given each command, and entered around it on the thread that runs it.
@@ -59,10 +59,10 @@ class Inbox:
         self.applied = 0
         self.running: Command | None = None
         self.progress: tuple[int, int] | None = None
-        # Each of these is a command's number and a text. A remark tells of a command that had nothing to change.
+        # Each of these is a command's number and a text. A remark says that a command had nothing to change.
         self.refusals: deque[tuple[int, str]] = deque(maxlen=_MOST_REFUSALS)
         self.remarks: deque[tuple[int, str]] = deque(maxlen=_MOST_REFUSALS)
-        # Held while a command runs. Whoever else changes the session takes it too.
+        # This lock is held while a command runs. Any other code that changes the session must take it too.
         self.changing = RLock()
         self._context = context
         self._handlers: LruCache[str, Handler] = LruCache(_MOST_HANDLERS)
@@ -73,7 +73,7 @@ class Inbox:
         self._idle.set()
 
     def register(self, control: str, handler: Handler) -> None:
-        """Say what a control does. It outlasts the page, since a command may come after the control has gone.
+        """Register a control's handler. It outlasts the page, since a command may come after the control has gone.
 
         Args:
             control: an id that changes whenever the control's meaning does.
@@ -96,10 +96,15 @@ class Inbox:
                 if sent["number"] <= self.received:
                     continue
                 self.received = sent["number"]
-                # A command first sent to a session that is gone may have been saved there, unless nothing was.
+                # A command that was first sent to a session that has since ended may have been saved there. It is
+                # safe to run only if the history has the same length as it had then.
                 is_in_doubt = sent.get("historyLength", history_length) != history_length
-                run = _in_doubt if is_in_doubt else self._handlers.get(sent["control"], lambda: _gone)
-                work = partial(run, sent["value"])
+                handler = (
+                    _refuse_possible_repeat
+                    if is_in_doubt
+                    else self._handlers.get(sent["control"], lambda: _refuse_unknown_control)
+                )
+                work = partial(handler, sent["value"])
                 only_looks = sent.get("onlyLooks", False)
                 self._enqueue(
                     Command(sent["number"], sent["what"], work, sent.get("entriesSeen"), only_looks)
@@ -117,7 +122,7 @@ class Inbox:
             self._enqueue(Command(0, what, run, on_refusal=on_refusal))
 
     def wait(self, seconds: float) -> bool:
-        """Whether every command has been carried out.
+        """Wait for the queue to empty, and return whether every command has been carried out.
 
         Args:
             seconds: how long to wait for that.
@@ -125,10 +130,10 @@ class Inbox:
         return self._idle.wait(seconds)
 
     def report(self, done: int, total: int) -> None:
-        """The running command's progress callback.
+        """Record the running command's progress, and end the command if the analyst has cancelled it.
 
         Args:
-            done, total: its steps.
+            done, total: how many of its steps are finished, and how many it has.
         """
         self.progress = (done, total)
         self.check_not_cancelled()
@@ -163,9 +168,9 @@ class Inbox:
         self._queue.append(command)
         if self._idle.is_set():
             self._idle.clear()
-            Thread(target=self._work, daemon=True).start()
+            Thread(target=self._run_queued_commands, daemon=True).start()
 
-    def _work(self) -> None:
+    def _run_queued_commands(self) -> None:
         while True:
             with self._queue_lock:
                 if not self._queue:
@@ -191,11 +196,11 @@ class Inbox:
         self.applied = max(self.applied, command.number)
 
 
-def _gone(_value: object) -> None:
+def _refuse_unknown_control(_value: object) -> None:
     raise WoeError("It was not saved, because the page had changed. Do it again.")
 
 
-def _in_doubt(_value: object) -> None:
+def _refuse_possible_repeat(_value: object) -> None:
     raise WoeError(
         "The connection was lost before this was confirmed. Look in History, and do it again if it is not there."
     )

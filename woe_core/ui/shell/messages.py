@@ -1,4 +1,4 @@
-"""Messages that the server leaves for a page, and when they end.
+"""This module holds the messages that the server leaves for a page, and decides when they end.
 
 A message ends once it has been shown and the analyst has moved on: to another command, page or project. The refusal
 of a control's command takes another way, and ends by the same rule: see browser/saving/refusals.js.
@@ -16,7 +16,10 @@ STRIP = "strip"
 
 @dataclass
 class Message:
-    """A message waits for its place to be drawn. `page` is the one page that has the place, if not all do."""
+    """A message is a text that waits until its place on a page is drawn.
+
+    `page` is the one page that has that place, or None if every page has it.
+    """
 
     kind: MessageKind
     text: str
@@ -32,7 +35,7 @@ class Messages:
         self._by_place: dict[str, Message] = {}
 
     def leave(self, place: str, message: Message) -> None:
-        """Leave a message, which takes the place of any that is there.
+        """Leave a message in a place, replacing any that is there.
 
         Args:
             place: the name under which a page shows it.
@@ -51,13 +54,13 @@ class Messages:
         return message
 
     def end_shown(self) -> None:
-        """End the messages that the analyst has had before them."""
+        """Remove the messages that the analyst has already been shown."""
         for place, message in list(self._by_place.items()):
             if message.was_shown:
                 self._by_place.pop(place, None)
 
     def turn_to(self, page: str) -> None:
-        """Take note of the page being drawn. A message whose page was left too early moves to the top of this one.
+        """Record which page is being drawn. A message still waiting for another page moves to the top of this one.
 
         Args:
             page: its title.

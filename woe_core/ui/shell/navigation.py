@@ -1,4 +1,4 @@
-"""The pages, by stage, and links between them that keep the project's address."""
+"""This module lists the pages by stage, and links between them so that the URL still names the open project."""
 
 import streamlit as st
 
@@ -19,19 +19,21 @@ PAGES = {
     "Monitoring": ("pages/monitoring.py", "monitor_heart"),
     "History": ("pages/history.py", "history"),
 }
-# Each stage runs from its first page to the next stage.
+# This maps the first page of each stage to the stage's name. A stage runs until the next one begins.
 STAGES = {"Upload": "Data", "Collapse": "Bins", "Transform": "Model", "Export": "Use"}
 
 
-def _address() -> dict[str, str]:
+def _project_query_params() -> dict[str, str]:
     info = session.project_info()
     return {session.ADDRESS: info.id} if info else {}
 
 
 def link(page: str, label: str | None = None) -> None:
+    """Draw a link to one of `PAGES`. Without a label, the page's name is shown."""
     path, icon = PAGES[page]
-    st.page_link(path, label=label or page, icon=f":material/{icon}:", query_params=_address())
+    st.page_link(path, label=label or page, icon=f":material/{icon}:", query_params=_project_query_params())
 
 
 def go_to(page: str) -> None:
-    st.switch_page(PAGES[page][0], query_params=_address())
+    """Stop drawing the present page, and switch to one of `PAGES`."""
+    st.switch_page(PAGES[page][0], query_params=_project_query_params())

@@ -1,4 +1,8 @@
-"""What every page says above its own content: lost hand work, conflicts, and trouble with keeping the project."""
+"""This module draws the notices above every page: lost hand work, conflicts, and trouble with saving the project.
+
+Hand work is what the analyst did to a predictor by hand, which a later decision can take away. A conflict is a
+decision that was held back because another tab had changed the same thing first.
+"""
 
 from functools import partial
 
@@ -29,28 +33,28 @@ def notices(work: Workspace) -> None:
         work: the project.
     """
     with st.container(key="woe-strip"):
-        _strip(work)
+        _draw_strip(work)
     with st.container(key="message-conflicts"):
         for conflict in state().open_conflicts:
-            _conflict_notice(conflict)
+            _draw_conflict_notice(conflict)
     with st.container(key="message-keeping"):
-        _keeping_notices(work)
-        _waiting_extract_notice()
+        _draw_storage_notices(work)
+        _draw_waiting_extract_notice()
     show_message(TOP)
 
 
-def _strip(work: Workspace) -> None:
-    """Draw the line at the top of the window, which is seen wherever the page is scrolled to and moves nothing."""
-    shown = []
+def _draw_strip(work: Workspace) -> None:
+    """Draw the strip at the top of the window, which stays in view as the page scrolls and displaces nothing."""
+    strip_notices = []
     if losses := session.open_losses(work):
-        answer = control_id(partial(_answer_losses, losses), "hand work", *losses)
-        shown.append({"text": describe_losses(losses), "remedy": "Restore", "control": answer})
+        answer = control_id(partial(_restore_or_dismiss_losses, losses), "hand work", *losses)
+        strip_notices.append({"text": describe_losses(losses), "remedy": "Restore", "control": answer})
     if message := state().messages.show(STRIP):
-        shown.append({"text": message.text})
-    mount("strip", "strip", {"notices": shown})
+        strip_notices.append({"text": message.text})
+    mount("strip", "strip", {"notices": strip_notices})
 
 
-def _answer_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:
+def _restore_or_dismiss_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:
     what = f"Restore the hand work on {listed(losses)}"
     if not wants_them_back or session.decide(
         what, lambda work: restore_hand_work(work, losses), is_edit=True
@@ -59,12 +63,16 @@ def _answer_losses(losses: dict[str, Loss], wants_them_back: bool) -> None:
             state().lost_hand_work.pop(name, None)
 
 
-def _conflict_notice(conflict: Conflict) -> None:
-    mine, theirs = (shortened(what, _LONGEST_TITLE) for what in (conflict.what, conflict.theirs))
-    lines = [f"**Your change was not made:** {plain(mine)}. Another tab got there first: {plain(theirs)}."]
-    for setting, present, wanted in conflict.differences[:_MOST_DIFFERENCES]:
-        now, yours = (plain(shortened(value, _LONGEST_VALUE)) for value in (present, wanted))
-        lines.append(f":small[{plain(setting)} is now {now}. **Yours:** {yours}]")
+def _draw_conflict_notice(conflict: Conflict) -> None:
+    our_title, their_title = (shortened(what, _LONGEST_TITLE) for what in (conflict.what, conflict.theirs))
+    lines = [
+        f"**Your change was not made:** {plain(our_title)}. Another tab got there first: {plain(their_title)}."
+    ]
+    for setting, present, proposed in conflict.differences[:_MOST_DIFFERENCES]:
+        present_text, proposed_text = (
+            plain(shortened(value, _LONGEST_VALUE)) for value in (present, proposed)
+        )
+        lines.append(f":small[{plain(setting)} is now {present_text}. **Yours:** {proposed_text}]")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(lines))
         for label, insist in (("Make my change anyway", True), ("Leave it", False)):
@@ -72,18 +80,19 @@ def _conflict_notice(conflict: Conflict) -> None:
             controls.button(label, answer, key=f"{label}-{id(conflict)}")
 
 
-def _waiting_extract_notice() -> None:
-    now = state()
-    if now.waiting_extract and now.messages.page != "Upload":
+def _draw_waiting_extract_notice() -> None:
+    session_state = state()
+    if session_state.waiting_extract and session_state.messages.page != "Upload":
         with st.container(horizontal=True, vertical_alignment="center"):
-            name = plain(now.waiting_extract.source.name)
+            name = plain(session_state.waiting_extract.source.name)
             st.warning(
                 f"{name} is not in use yet, because its target has new values. This is the earlier table."
             )
             link("Upload", "Say what they are")
 
 
-def _keeping_notices(work: Workspace) -> None:
+def _draw_storage_notices(work: Workspace) -> None:
+    """Warn if the app has no sign-in, if the project was deleted elsewhere, or if it cannot be saved to disk."""
     if session.who().owner is None:
         st.warning(
             ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "

@@ -1,4 +1,4 @@
-"""Streamlit's command line, without its look-ups of the machine's own addresses."""
+"""This module runs Streamlit's command line without its look-ups of the machine's own addresses."""
 
 from streamlit import net_util
 
@@ -8,7 +8,10 @@ def _no_address() -> str | None:
 
 
 def stop_address_lookups() -> None:
-    """Streamlit would ask an outside host for its address whenever a WebSocket's Origin differs from its Host."""
+    """Stop Streamlit from looking up this machine's internal and external IP addresses.
+
+    It would otherwise ask an outside host for its address whenever a WebSocket's Origin differs from its Host.
+    """
     for name in ("get_external_ip", "get_internal_ip"):
         setattr(net_util, name, _no_address)
 

@@ -1,4 +1,9 @@
-"""The open project's history, and the one way to change it. Nothing here draws, so a command may call it all."""
+"""This module gives access to the open project and its history, and holds `decide`, the one way to change it.
+
+A decision is a change of the project that gets a line in the audit trail. It is made within a command, which is one
+gesture of the analyst's, carried out on a thread of its own (see inbox.py). A command cannot draw. Nothing here
+draws, so a command may call all of it.
+"""
 
 from collections.abc import Callable, Collection
 from contextlib import suppress
@@ -33,7 +38,7 @@ _repositories_lock = Lock()
 
 
 def repository() -> ProjectRepository:
-    """The server's projects. All sessions share it."""
+    """Return the repository of the server's projects, which all sessions share."""
     folder = store_folder()
     with _repositories_lock:
         if folder not in _repositories:
@@ -42,59 +47,59 @@ def repository() -> ProjectRepository:
 
 
 def who() -> Visitor:
-    """The user."""
-    if (found := state().visitor) is None:
+    """Return the session's visitor, or raise a `WoeError` if they are signed out."""
+    if (visitor := state().visitor) is None:
         raise WoeError("You are signed out. Sign in again.")
-    return found
+    return visitor
 
 
 def project_info() -> ProjectInfo | None:
-    """The open project's address, owner and name."""
+    """Return the open project's id, owner and name, or None if no project is open."""
     return state().info
 
 
 def history() -> History:
-    """The open project's decisions."""
+    """Return the open project's history of decisions."""
     return state().history
 
 
 def workspace() -> Workspace:
-    """The open project as it is now, on its rows."""
-    now = state()
-    now.cache.data_access = data_access()
-    return Workspace(now.history.project, now.cache)
+    """Return the workspace of the open project: the project as it is now, together with its rows."""
+    session_state = state()
+    session_state.cache.data_access = data_access()
+    return Workspace(session_state.history.project, session_state.cache)
 
 
 def data_access() -> DataAccessPolicy:
-    """The files and Spark tables that the user may open."""
+    """Return the policy on which files and Spark tables the user may open."""
     return policy_from_settings(who().is_local, state().spark_address)
 
 
 def switch_project(
     opened: ProjectInfo | None, moved: History | None = None, cache: ResultCache | None = None
 ) -> None:
-    """Make a project the session's.
+    """Make a project the session's open one, and forget the uploads and drafts of the one before.
 
     Args:
         opened: the project, or None for none.
         moved: its history.
         cache: tables that are in memory already.
     """
-    now = state()
+    session_state = state()
     projects = repository()
     cache = cache or ResultCache(data_access=data_access())
-    with now.inbox.changing:
-        now.info = opened
-        now.history = moved or History()
-        now.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
-        now.uploads = {}
-        now.drafts = {}
-        now.encoded_past = ()
-        now.from_other_tabs = []
-        now.lost_hand_work = {}
-        now.predictor = now.drift = now.waiting_extract = None
-        now.messages.end_shown()
-        now.is_deleted = False
+    with session_state.inbox.changing:
+        session_state.info = opened
+        session_state.history = moved or History()
+        session_state.cache = cache.with_fetch(lambda key: projects.rows_of(opened, key)) if opened else cache
+        session_state.uploads = {}
+        session_state.drafts = {}
+        session_state.encoded_past = ()
+        session_state.from_other_tabs = []
+        session_state.lost_hand_work = {}
+        session_state.predictor = session_state.drift = session_state.waiting_extract = None
+        session_state.messages.end_shown()
+        session_state.is_deleted = False
 
 
 def begin(name: str, moved: History, cache: ResultCache) -> None:
@@ -105,21 +110,21 @@ def begin(name: str, moved: History, cache: ResultCache) -> None:
         moved: its history so far.
         cache: its tables.
     """
-    opened = new_project_info(who().new_owner(), name)
-    repository().save(
-        opened, 0, moved, cache.frame_if_any, describe_workspace(Workspace(moved.project, cache))
-    )
-    switch_project(opened, moved, cache)
+    info = new_project_info(who().new_owner(), name)
+    repository().save(info, 0, moved, cache.frame_if_any, describe_workspace(Workspace(moved.project, cache)))
+    switch_project(info, moved, cache)
 
 
-def _keep(moved: History) -> None:
-    """Store it before the page shows it."""
-    now = state()
-    seen = len(now.history.entries)
-    if now.info and len(moved.entries) > seen and not now.is_deleted:
-        about = describe_workspace(Workspace(moved.project, now.cache))
-        repository().save(now.info, seen, moved, now.cache.frame_if_any, about)
-    now.history = moved
+def _save_history(new_history: History) -> None:
+    """Save a history's new entries, and only then make it the session's, so that no page shows it unsaved."""
+    session_state = state()
+    known_entries = len(session_state.history.entries)
+    if session_state.info and len(new_history.entries) > known_entries and not session_state.is_deleted:
+        description = describe_workspace(Workspace(new_history.project, session_state.cache))
+        repository().save(
+            session_state.info, known_entries, new_history, session_state.cache.frame_if_any, description
+        )
+    session_state.history = new_history
 
 
 def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
@@ -137,42 +142,52 @@ def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
     Returns:
         Whether it was made.
     """
-    now = state()
-    if (command := now.inbox.running) is None:
+    session_state = state()
+    if (command := session_state.inbox.running) is None:
         raise RuntimeError("Only a command may make a decision. Use a control, or the inbox's submit.")
-    entries_seen = len(now.history.entries) if command.entries_seen is None else command.entries_seen
+    entries_seen = (
+        len(session_state.history.entries) if command.entries_seen is None else command.entries_seen
+    )
     try:
         while True:
             follow_other_tabs()
             work = workspace()
             project = change(work)
-            if theirs := _clashing_entry(work.project, project, entries_seen):
-                assert now.info
-                detail = side_by_side(work.project, project)
-                now.conflicts.append(
-                    Conflict(now.info.id, what, change, detail, theirs.event.what, command.number)
+            if clashing_entry := _clashing_entry(work.project, project, entries_seen):
+                assert session_state.info
+                differences = side_by_side(work.project, project)
+                session_state.conflicts.append(
+                    Conflict(
+                        session_state.info.id,
+                        what,
+                        change,
+                        differences,
+                        clashing_entry.event.what,
+                        command.number,
+                    )
                 )
                 return False
             try:
-                _record(what, work, Workspace(project, work.cache), is_edit)
+                _record_decision(what, work, Workspace(project, work.cache), is_edit)
             except StaleError:
                 _recover_from_stale_history()
             else:
                 return True
     except WoeError as error:
-        now.inbox.refuse(f"{what}: {error}")
+        session_state.inbox.refuse(f"{what}: {error}")
         return False
 
 
-def _record(what: str, before: Workspace, after: Workspace, is_edit: bool) -> None:
-    now = state()
+def _record_decision(what: str, before: Workspace, after: Workspace, is_edit: bool) -> None:
+    """Check a decision's result, save it with its effect on the Gini, and note any hand work that it took away."""
+    session_state = state()
     after.check()
-    price = describe_gini_change(before, after)
-    now.inbox.check_not_cancelled()
+    gini_change = describe_gini_change(before, after)
+    session_state.inbox.check_not_cancelled()
     losses = lost_hand_work(before, after, is_edit=is_edit)
-    _keep(now.history.do(what, after.project, who().name, price))
-    now.lost_hand_work = open_losses(before) | losses
-    now.has_changed_nothing = after.project == before.project
+    _save_history(session_state.history.do(what, after.project, who().name, gini_change))
+    session_state.lost_hand_work = open_losses(before) | losses
+    session_state.has_changed_nothing = after.project == before.project
 
 
 def open_losses(work: Workspace) -> dict[str, Loss]:
@@ -189,29 +204,30 @@ def open_losses(work: Workspace) -> dict[str, Loss]:
         return {}
 
 
-def _unseen_places(entries_seen: int) -> list[int]:
-    return [place for place in state().from_other_tabs if place >= max(entries_seen, 1)]
+def _unseen_entry_positions(entries_seen: int) -> list[int]:
+    """Return the positions in the history of other tabs' entries that were not yet on the analyst's screen."""
+    return [position for position in state().from_other_tabs if position >= max(entries_seen, 1)]
 
 
 def _clashing_entry(before: Project, after: Project, entries_seen: int) -> Entry | None:
     """Return the last of the other tabs' unseen entries that a decision clashes with, if there is one."""
     entries = history().entries
-    for place in reversed(_unseen_places(entries_seen)):
-        if clashes(before, after, changed_settings(entries[place - 1].project, entries[place].project)):
-            return entries[place]
+    for position in reversed(_unseen_entry_positions(entries_seen)):
+        if clashes(before, after, changed_settings(entries[position - 1].project, entries[position].project)):
+            return entries[position]
     return None
 
 
 def _recover_from_stale_history() -> None:
     """Find out why the store took no new entry: another tab was faster, or the project is gone."""
-    now = state()
+    session_state = state()
     if follow_other_tabs():
         return
-    if now.info and repository().info(now.info.id):
+    if session_state.info and repository().info(session_state.info.id):
         raise WoeError(
             "The store no longer has this project's history as this tab knows it. Refresh the page."
         )
-    now.is_deleted = True
+    session_state.is_deleted = True
 
 
 def answer_conflict(conflict: Conflict, *, insist: bool) -> None:
@@ -236,32 +252,40 @@ def was_held_back(commands: Collection[int]) -> bool:
     Args:
         commands: their numbers.
     """
-    now = state()
-    held_back = [number for number, _ in now.inbox.refusals] + [
-        conflict.command for conflict in now.conflicts
+    session_state = state()
+    held_back = [number for number, _ in session_state.inbox.refusals] + [
+        conflict.command for conflict in session_state.conflicts
     ]
     return not set(held_back).isdisjoint(commands)
 
 
 def follow_other_tabs() -> bool:
     """Take up what other tabs have decided, say so, and return whether there was anything."""
-    now = state()
+    session_state = state()
     try:
-        latest = repository().caught_up(now.info.id, now.history) if now.info else now.history
+        latest = (
+            repository().caught_up(session_state.info.id, session_state.history)
+            if session_state.info
+            else session_state.history
+        )
     except StoreError:
         # Work goes on in memory, and each page says so.
         return False
-    if not (places := range(len(now.history.entries), len(latest.entries))):
+    if not (new_positions := range(len(session_state.history.entries), len(latest.entries))):
         return False
-    now.history = latest
-    now.from_other_tabs.extend(places)
-    last = latest.entries[-1].event.title
-    tell(f"This project was changed in another tab, and is shown as it is now. Last: {last}.", STRIP, "info")
+    session_state.history = latest
+    session_state.from_other_tabs.extend(new_positions)
+    last_title = latest.entries[-1].event.title
+    tell(
+        f"This project was changed in another tab, and is shown as it is now. Last: {last_title}.",
+        STRIP,
+        "info",
+    )
     return True
 
 
 def set_fields(what: str, **fields: Any) -> bool:
-    """Decide on fields of the project.
+    """Make a decision that sets fields of the project, and return whether it was made.
 
     Args:
         what: the line in the audit trail.
@@ -271,7 +295,8 @@ def set_fields(what: str, **fields: Any) -> bool:
 
 
 def set_within(what: str, part: str, **fields: Any) -> bool:
-    """Decide on fields of one part of the project, and leave its others as they are by then.
+    """Make a decision that sets fields of one part of the project, and return whether it was made.
+    The part's other fields keep the values that they have when the decision is carried out.
 
     Args:
         what: the line in the audit trail.
@@ -286,19 +311,19 @@ def set_within(what: str, part: str, **fields: Any) -> bool:
 
 
 def step(move: Callable[[History, str], History]) -> None:
-    """Undo or redo.
+    """Undo or redo a decision. This is refused if another tab has changed the project in the meantime.
 
     Args:
         move: `History.undo` or `History.redo`.
     """
-    now = state()
-    assert now.inbox.running
-    entries_seen = now.inbox.running.entries_seen
-    # The last decision is then not the one that the analyst means.
-    is_behind = entries_seen is not None and bool(_unseen_places(entries_seen))
+    session_state = state()
+    assert session_state.inbox.running
+    entries_seen = session_state.inbox.running.entries_seen
+    # If another tab made entries that the analyst has not seen, the last decision is not the one they mean.
+    is_behind = entries_seen is not None and bool(_unseen_entry_positions(entries_seen))
     if not (follow_other_tabs() or is_behind):
         with suppress(StaleError):
-            _keep(move(history(), who().name))
+            _save_history(move(history(), who().name))
             return
     raise WoeError("Nothing was undone or redone, because another tab had changed the project.")
 

@@ -1,4 +1,4 @@
-"""The sidebar: the pages by stage, how far each stage has got, Undo, and the open project."""
+"""This module draws the sidebar: the pages by stage, how far each stage has got, Undo, and the open project."""
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -13,7 +13,7 @@ from woe_core.wording import counted
 
 
 def navigation() -> dict[str, DeltaGenerator]:
-    """Draw the links, which need no rows, and give each stage's heading for `status` to fill."""
+    """Draw the page links and Undo, which need no rows, and return each stage's heading for `status` to fill."""
     st.markdown("**WOE Workbench**")
     headings = {}
     with st.container(gap=None):
@@ -29,7 +29,7 @@ def navigation() -> dict[str, DeltaGenerator]:
 
 
 def account() -> None:
-    """Who is signed in, on a shared app."""
+    """Draw who is signed in on a shared app, and the Sign out button if the app has its own sign-in."""
     visitor = session.who()
     if visitor.name and not visitor.is_local:
         st.caption(f"Signed in as {plain(shortened(visitor.name))}")
@@ -57,7 +57,7 @@ def _stage_statuses(work: Workspace) -> dict[str, str]:
 
 
 def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
-    """The open project, and how far it has got.
+    """Draw the open project's name, rows and target, and write how far each stage has got beside its heading.
 
     Args:
         work: the project.
@@ -72,18 +72,23 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
     if project.target is None or not work.has_rows:
         st.markdown(lines[0])
         return
-    words = {"holdout": "held out", "out-of-time": "out of time"}
-    held = "".join(f"  \n{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items())
+    sample_wording = {"holdout": "held out", "out-of-time": "out of time"}
+    other_rows_text = "".join(
+        f"  \n{data.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()
+    )
     if work.pooling:
-        held += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
-    lines.append(counted(round(work.training.sample_rows), "training row" if held else "row") + held)
+        other_rows_text += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
+    lines.append(
+        counted(round(work.training.sample_rows), "training row" if other_rows_text else "row")
+        + other_rows_text
+    )
     target = project.target
-    about = (
+    target_text = (
         f"event **{plain(shortened(target.event_label))}**"
         if target.is_binary
         else f"{target.kind}, {len(target.levels)} levels"
     )
-    lines.append(f"Target **{plain(shortened(target.name))}**, {about}")
+    lines.append(f"Target **{plain(shortened(target.name))}**, {target_text}")
     st.markdown("  \n".join(lines))
     for stage, text in _stage_statuses(work).items():
         headings[stage].caption(text, width="content")

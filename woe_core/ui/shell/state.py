@@ -1,4 +1,4 @@
-"""What a session remembers.
+"""This module holds the state that a browser session remembers between runs of the script.
 
 It is one plain object in Streamlit's session state. Each use of `st.session_state` is a point at which Streamlit may
 stop the script, which would leave a change half made.
@@ -28,7 +28,7 @@ from woe_core.ui.shell.uploads import Upload
 
 STATE_KEY = "workbench"
 
-_of_this_thread: ContextVar["State | None"] = ContextVar("state", default=None)
+_command_thread_state: ContextVar["State | None"] = ContextVar("state", default=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,7 @@ class WaitingExtract:
 
 @dataclass(eq=False)
 class State:
-    """The open project, what is being looked at, and what the next page has to say."""
+    """The state holds a session's open project, what is being looked at, and what the next page has to say."""
 
     visitor: Visitor | None = None
     info: ProjectInfo | None = None
@@ -73,12 +73,13 @@ class State:
     encoded_past: tuple[str, ...] = ()
     cache: ResultCache = field(default_factory=ResultCache)
     is_deleted: bool = False
-    # The places in the history of the entries that other tabs made.
+    # These are the positions in the history of the entries that other tabs made.
     from_other_tabs: list[int] = field(default_factory=list)
     conflicts: list[Conflict] = field(default_factory=list)
-    # What decisions have taken away of the analyst's hand work, by predictor, until that notice is answered.
+    # This holds, by predictor, the hand work that decisions have taken away, until the analyst answers the notice
+    # about it.
     lost_hand_work: dict[str, Loss] = field(default_factory=dict)
-    # Whether the running command's decision left the project as it was.
+    # This says whether the running command's decision left the project as it was.
     has_changed_nothing: bool = False
     drift: tuple[TableSource, Drift] | None = None
     waiting_extract: WaitingExtract | None = None
@@ -95,26 +96,27 @@ class State:
 
     @property
     def open_conflicts(self) -> list[Conflict]:
-        """These are the conflicts of the open project. Another project's wait until it is opened again."""
+        """Return the conflicts of the open project. Another project's conflicts wait until it is opened again."""
         return [conflict for conflict in self.conflicts if self.info and conflict.project_id == self.info.id]
 
     @contextmanager
     def _in_command(self, command: Command) -> Iterator[None]:
+        """Make `state()` return this state on the thread that runs a command, for as long as the command runs."""
         if not command.only_looks:
             self.messages.end_shown()
         self.has_changed_nothing = False
-        token = _of_this_thread.set(self)
+        token = _command_thread_state.set(self)
         try:
             yield
         finally:
-            _of_this_thread.reset(token)
+            _command_thread_state.reset(token)
 
 
 def state() -> State:
-    """The session's state, in its script or in one of its commands."""
-    if current := _of_this_thread.get():
+    """Return the session's state, whether this is called from its script or from one of its commands."""
+    if current := _command_thread_state.get():
         return current
     if STATE_KEY not in st.session_state:
         st.session_state[STATE_KEY] = State()
-    found: State = st.session_state[STATE_KEY]
-    return found
+    session_state: State = st.session_state[STATE_KEY]
+    return session_state

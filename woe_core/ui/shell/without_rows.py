@@ -1,4 +1,4 @@
-"""The notice on a page that shows a project file's results while its table is not at hand."""
+"""This module draws the notice on a page that shows a project file's results while its table is not at hand."""
 
 import streamlit as st
 

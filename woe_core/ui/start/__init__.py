@@ -1,1 +1,1 @@
-"""The Start page's panels."""
+"""This package holds the Start page's panels."""

@@ -1,4 +1,4 @@
-"""The Start page's list of projects, and its ways to begin one."""
+"""This module draws the Start page's list of projects, and its ways to begin one."""
 
 from dataclasses import replace
 from datetime import timedelta, timezone
@@ -38,6 +38,7 @@ def _open_sample(sample: Sample) -> None:
 
 
 def sample_card(sample: Sample) -> None:
+    """Draw a sample's name and description, with buttons that open it as a project or download it."""
     st.markdown(f"**{sample.name}**")
     st.caption(sample.description)
     st.space("stretch")
@@ -49,12 +50,14 @@ def sample_card(sample: Sample) -> None:
         download("CSV", lambda: frame_csv(sample.load()), name, key=name, type="tertiary")
 
 
-def _page_to_go_on() -> str:
+def _page_to_continue_on() -> str:
     work = session.workspace()
     return "Collapse" if work.project.target and work.has_rows else "Upload"
 
 
 def project_file_loader() -> None:
+    """Draw the uploader that begins a new project from a project file."""
+
     def load(file: UploadedFile) -> None:
         project = read_project(file)
         owner = session.who().owner
@@ -62,20 +65,23 @@ def project_file_loader() -> None:
         cache = ResultCache(
             lambda fingerprint: repository.frame(owner, fingerprint) if owner else None, session.data_access()
         )
-        # The results are needed only to tell what differs, once a table comes.
+        # Keep the file's results only if its rows are not at hand. They tell what differs once a table comes.
         results = Results() if Workspace(project, cache).has_rows else project.results
         decisions = replace(only_decisions(project), results=results)
         history = history_in(project).load(f"Load {file.name}", decisions, session.who().name)
         session.begin(project.name or file.name, history, cache)
-        state().next_page = _page_to_go_on()
+        state().next_page = _page_to_continue_on()
 
     file_uploader("A project file (.woe.json)", "project", load)
 
 
 def project_list() -> None:
+    """Draw the visitor's projects. On an app that is shared without sign-in, only the open one is listed."""
     owner = session.who().owner
-    mine = session.project_info()
-    projects, trouble = session.repository().projects(owner) if owner else ([mine] if mine else [], "")
+    open_info = session.project_info()
+    projects, trouble = (
+        session.repository().projects(owner) if owner else ([open_info] if open_info else [], "")
+    )
     if trouble:
         st.warning(
             f"The store cannot be read: {plain(trouble)}. It is left as it is, and work goes on in memory."
@@ -83,16 +89,16 @@ def project_list() -> None:
     if not projects:
         return
     st.subheader("Your projects" if owner else "This project")
-    everything = len(projects) <= _SHOWN_AT_FIRST or st.toggle(f"Show all {len(projects)}")
+    show_all = len(projects) <= _SHOWN_AT_FIRST or st.toggle(f"Show all {len(projects)}")
     with st.container(gap="xsmall"):
-        for info in projects if everything else projects[:_SHOWN_AT_FIRST]:
+        for info in projects if show_all else projects[:_SHOWN_AT_FIRST]:
             with st.container(
                 border=True, horizontal=True, vertical_alignment="center", key=f"project-{info.id}"
             ):
-                _row(info, bool(mine and mine.id == info.id))
+                _draw_project_row(info, bool(open_info and open_info.id == info.id))
 
 
-def _row(info: ProjectInfo, is_open: bool) -> None:
+def _draw_project_row(info: ProjectInfo, is_open: bool) -> None:
     browsers_zone = timezone(timedelta(minutes=-(st.context.timezone_offset or 0)))
     changed = f"{info.changed.astimezone(browsers_zone):%Y-%m-%d %H:%M}"
     badge = " :blue-badge[open]" if is_open else ""
@@ -101,7 +107,7 @@ def _row(info: ProjectInfo, is_open: bool) -> None:
     )
     if st.button("Continue", key=f"continue-{info.id}", type="primary" if is_open else "secondary"):
         if is_open or attempt(open_project, info):
-            go_to(_page_to_go_on())
+            go_to(_page_to_continue_on())
         st.rerun()
     with st.popover("Rename", key=f"renaming-{info.id}-{info.name}"):
         key = f"name-{info.id}"
@@ -122,9 +128,9 @@ def _rename(info: ProjectInfo, key: str) -> None:
 
 def _copy(info: ProjectInfo) -> None:
     def copy() -> None:
-        twin = session.repository().copy(info)
+        copy_info = session.repository().copy(info)
         if session.who().owner is None:
-            open_project(twin)
+            open_project(copy_info)
             session.tell("This is the copy. The original stays at its own address.")
 
     attempt(copy)

@@ -1,1 +1,1 @@
-"""The Transform page's panels."""
+"""This package holds the Transform page's panels."""

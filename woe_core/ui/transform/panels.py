@@ -1,4 +1,8 @@
-"""One predictor on the Transform page: the verdict, the evidence, and the analyst's choice."""
+"""This module draws the Transform page's settings and, for one predictor, the evidence and the analyst's choice.
+
+A transform is a line or a fractional polynomial with one power (FP1) or two (FP2). A spike is a large share of
+values at 0, which can get an indicator of its own. The shift is what is added to the values to make them positive.
+"""
 
 from functools import partial
 from typing import Any
@@ -32,8 +36,8 @@ JOINT_TAKES_NO_TRANSFORM = (
     "The model is a joint fit, which takes every predictor as bins. To use a transform, run the selection on the "
     "Model page first."
 )
-_NOTABLE_SPIKE = 0.05
-_MODELS = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
+_NOTABLE_SHARE_OF_ZEROS = 0.05
+_MODEL_TITLES = {"null": "Null", "linear": "Line", "fp1": "Best FP1", "fp2": "Best FP2", "bins": "Bins"}
 
 
 def joint_fit_lock(modelling: Modelling) -> dict[str, Any]:
@@ -46,6 +50,10 @@ def joint_fit_lock(modelling: Modelling) -> dict[str, Any]:
 
 
 def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str:
+    """Return the transform chosen for a predictor as text, marked if it overrules the recommendation.
+
+    The text is empty if none is chosen, or if `result` is the message of a search that failed.
+    """
     powers = modelling.project.transforms.get(name)
     if powers is None or isinstance(result, str):
         return ""
@@ -58,6 +66,9 @@ def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str
 
 
 def settings_panel(modelling: Modelling) -> None:
+    """Draw the settings of the search for transforms: alpha, whether to choose them together, and what to adjust
+    for.
+    """
     settings = modelling.project.transform_settings
     binned = list(modelling.work.binnings)
 
@@ -95,6 +106,7 @@ def settings_panel(modelling: Modelling) -> None:
 
 
 def decision_row(modelling: Modelling, result: Transform) -> None:
+    """Draw the button that accepts a predictor's recommended transform, and the list that overrules it."""
     name = result.predictor
 
     def choose(powers: Powers) -> None:
@@ -107,14 +119,14 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
     if result.df[1]:
         for family in ("fp1", "fp2"):
             options.setdefault(
-                result.best[family], f"{_MODELS[family]}: {result.formula_of(result.best[family], 'x')}"
+                result.best[family], f"{_MODEL_TITLES[family]}: {result.formula_of(result.best[family], 'x')}"
             )
         options |= {
             powers: result.formula_of(powers, "x") for powers in (*FP1, *FP2) if powers not in options
         }
     st.space("stretch")
-    quiet = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260} | joint_fit_lock(modelling)
-    choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **quiet)
+    look = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260} | joint_fit_lock(modelling)
+    choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **look)
     button(
         "Accept",
         lambda: choose(result.powers),
@@ -126,14 +138,15 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
 
 
 def evidence(modelling: Modelling, result: Transform) -> None:
+    """Draw the evidence on a predictor's transform: the curves, the deviances, the tests, and its bins as a rival."""
     work = modelling.work
     name = result.predictor
     adjusted = modelling.adjusted_for(name)
     binning = work.binning(name)
     splits = work.target.splits
     key = (name, result.slopes, adjusted, result.line)
-    _spike_row(modelling, name)
-    _shift_row(modelling, result)
+    _draw_spike_row(modelling, name)
+    _draw_shift_row(modelling, result)
     rival = None
     if binning and binning.cuts:
         rival = work.of_rows(
@@ -141,7 +154,7 @@ def evidence(modelling: Modelling, result: Transform) -> None:
         )
     points = work.of_rows(("logits", name), lambda: empirical_logits(work.fitting, name))
     if len(splits) > 1:
-        _slopes_row(modelling, result)
+        _draw_slopes_row(modelling, result)
     plots, beside = st.columns([3, 2], gap="medium")
     with plots:
         caveat = " The curves are adjusted and the points are not." if adjusted else ""
@@ -156,27 +169,27 @@ def evidence(modelling: Modelling, result: Transform) -> None:
     with beside:
         st.caption("The deviance of each of the 44 models above the best.")
         look_at(deviance_map(result), "The deviances of the 44 models")
-    _tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
+    _draw_comparison_tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
 
 
-def _spike_row(modelling: Modelling, name: str) -> None:
+def _draw_spike_row(modelling: Modelling, name: str) -> None:
     work = modelling.work
     share = work.of_rows(("zeros", name), lambda: share_of_zeros(work.fitting, name))
-    if not (has_spike := modelling.has_spike(name)) and share < _NOTABLE_SPIKE:
+    if not (has_spike := modelling.has_spike(name)) and share < _NOTABLE_SHARE_OF_ZEROS:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        how = (
+        explanation = (
             "They have an indicator, and the curves are of the others."
             if has_spike
             else "They may be a kind apart."
         )
-        st.caption(f"{share:.0%} of the values are 0. {how}", width="content")
+        st.caption(f"{share:.0%} of the values are 0. {explanation}", width="content")
         change = partial(choose_spike, name=name, has_spike=not has_spike)
         label = "Treat 0 as an ordinary value" if has_spike else "Treat 0 as a spike"
         decision_button(label, f"{label} in {name}", change, key="spike")
 
 
-def _shift_row(modelling: Modelling, result: Transform) -> None:
+def _draw_shift_row(modelling: Modelling, result: Transform) -> None:
     name = result.predictor
     is_least = modelling.shift(name) == "least"
     if not (is_least or result.shift_hint):
@@ -192,17 +205,18 @@ def _shift_row(modelling: Modelling, result: Transform) -> None:
         decision_button(label, f"Change the shift of {name}", change, is_least, key="shift")
 
 
-def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> None:
+def _draw_comparison_tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> None:
     name = result.predictor
     tests, rivals = st.columns([3, 2], gap="medium")
     with tests:
         st.markdown("**The best FP2 against each simpler model**")
         table = result.tests.assign(formula=compared["formula"])
-        show_table(table.rename(index=_MODELS), "The three tests")
+        show_table(table.rename(index=_MODEL_TITLES), "The three tests")
     with rivals:
         st.markdown("**Transform or bin?**")
         show_table(
-            compared.drop(columns="formula").drop("null").rename(index=_MODELS), "Curves and bins by AIC"
+            compared.drop(columns="formula").drop("null").rename(index=_MODEL_TITLES),
+            "Curves and bins by AIC",
         )
         if "bins" not in compared.index:
             link("Collapse", "Bin it, to compare")
@@ -219,7 +233,7 @@ def _tables(modelling: Modelling, result: Transform, compared: pd.DataFrame) -> 
         st.caption(plain(note))
 
 
-def _slopes_row(modelling: Modelling, result: Transform) -> None:
+def _draw_slopes_row(modelling: Modelling, result: Transform) -> None:
     work = modelling.work
     name = result.predictor
     powers = work.project.transforms.get(name) or result.powers or LINEAR
@@ -239,8 +253,8 @@ def _slopes_row(modelling: Modelling, result: Transform) -> None:
             hideLabel=True,
             width=180,
         )
-        found = (
+        test_text = (
             test["note"]
             or f"LRCS {test['lrcs']:.2f} on {test['df']} d.f., p {FIGURES['p_value'].text(test['p_value'])}."
         )
-        st.caption(plain(f"The test of equal slopes for {result.formula_of(powers, 'x')}: {found}"))
+        st.caption(plain(f"The test of equal slopes for {result.formula_of(powers, 'x')}: {test_text}"))

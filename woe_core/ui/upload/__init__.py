@@ -1,1 +1,1 @@
-"""The Upload page's panels."""
+"""This package holds the Upload page's panels."""

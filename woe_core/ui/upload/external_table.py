@@ -1,4 +1,7 @@
-"""Opening Parquet, CSV or Spark tables without uploading them, and the settings of the models' sample."""
+"""This module opens Parquet, CSV or Spark tables where they are, without uploading them.
+
+Bins count every row of such a table, while models are fitted on a sample. The sample's settings are drawn here too.
+"""
 
 from pathlib import Path
 
@@ -15,32 +18,37 @@ from woe_core.ui.widgets.text import plain
 
 
 def external_table_form(work: Workspace) -> None:
+    """Draw the forms that open files or a Spark table, as far as the user is allowed to."""
     data_access = work.cache.data_access
-    present = work.project.source and work.project.source.location
+    location = work.project.source and work.project.source.location
     with_files = data_access.anywhere or data_access.folder
     with_spark = data_access.anywhere or data_access.spark_address
     if not (with_files or with_spark):
         return
 
-    def known(engine: str) -> str:
-        return present.where if present and present.engine == engine else ""
+    def present_location(engine: str) -> str:
+        return location.where if location and location.engine == engine else ""
 
     with st.expander(
-        "Too large for memory? Open it where it is", expanded=bool(present and work.absent_tables)
+        "Too large for memory? Open it where it is", expanded=bool(location and work.absent_tables)
     ):
         if with_files:
             with st.form("files", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
                 label = "Parquet or CSV: a file, folder or glob" + (
                     "" if data_access.anywhere else " in the server's data folder"
                 )
-                st.text_input(label, known("files"), key="where-files", placeholder="loans/*.parquet")
+                st.text_input(
+                    label, present_location("files"), key="where-files", placeholder="loans/*.parquet"
+                )
                 st.form_submit_button("Open the files", on_click=_open_files)
         if with_spark:
             with st.form("spark", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
                 hint = "As the settings say" if data_access.spark_address else "sc://host:15002"
                 if data_access.anywhere:
                     st.text_input("Spark Connect address", key="spark-address", placeholder=hint)
-                st.text_input("Spark table", known("spark"), key="where-spark", placeholder="risk.loans")
+                st.text_input(
+                    "Spark table", present_location("spark"), key="where-spark", placeholder="risk.loans"
+                )
                 st.form_submit_button("Open the table", on_click=_open_spark)
         show_message("external-table")
         st.caption("Bins count every row. Only counts and a sample for the models come into memory.")
@@ -49,23 +57,24 @@ def external_table_form(work: Workspace) -> None:
 def _open_files() -> None:
     data_access = session.data_access()
     if where := st.session_state["where-files"].strip():
-        whole = ((data_access.folder or Path()) / Path(where).expanduser()).absolute()
-        _open(Location("files", str(whole) if data_access.anywhere else where))
+        full_path = ((data_access.folder or Path()) / Path(where).expanduser()).absolute()
+        _open_location(Location("files", str(full_path) if data_access.anywhere else where))
 
 
 def _open_spark() -> None:
     if address := st.session_state.get("spark-address", "").strip():
         state().spark_address = address
     if name := st.session_state["where-spark"].strip():
-        _open(Location("spark", name))
+        _open_location(Location("spark", name))
 
 
-def _open(location: Location) -> None:
+def _open_location(location: Location) -> None:
     what = f"Open {location.where}"
     submit(what, lambda: take_source(session.workspace().cache.open(location), what), "external-table")
 
 
 def sample_notice(work: Workspace) -> None:
+    """Say which rows the models use, with the sample's size and seed, if the table is outside memory."""
     sampling = work.project.sampling
     if not work.source.location:
         return

@@ -1,4 +1,4 @@
-"""The Upload page's exclusions and derived columns."""
+"""This module draws the Upload page's forms that exclude rows and derive columns."""
 
 from functools import partial
 
@@ -24,8 +24,8 @@ _SYNTAX = (
 )
 
 
-def _levels(work: Workspace, column: str) -> list[str]:
-    """To choose from, if the column has few and no order."""
+def _levels_to_offer(work: Workspace, column: str) -> list[str]:
+    """Return a column's levels to choose from, or an empty list if it has many or its values have an order."""
     if (
         "is below" in preparing.comparisons_for(work, column)
         or work.frame[column].nunique() > _MOST_VALUES_TO_LIST
@@ -61,6 +61,7 @@ def _edit_exclusion(reasons: list[str], column: str, text: str) -> None:
 
 
 def exclusions_form(work: Workspace) -> None:
+    """Draw the form that adds an exclusion, the table that edits the exclusions, and their waterfall."""
     exclusions = work.project.exclusions
     with st.expander("Exclude rows", expanded=bool(exclusions), icon=":material/filter_alt:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -76,7 +77,7 @@ def exclusions_form(work: Workspace) -> None:
                 comparison = draft_choice(
                     "Comparison", offered, f"excluded comparison {column}", "is", width=170
                 )
-                if "missing" not in comparison and (levels := _levels(work, column)):
+                if "missing" not in comparison and (levels := _levels_to_offer(work, column)):
                     draft_choice("Value", as_is(levels), key)
                 elif "missing" not in comparison:
                     draft_text("Value", key, placeholder="2024-12-31" if column in work.date_columns else "")
@@ -87,10 +88,10 @@ def exclusions_form(work: Workspace) -> None:
             return
         table = pd.DataFrame(
             [
-                (own.condition, own.reason, "Earlier" if place else "", "Remove")
-                for place, own in enumerate(exclusions)
+                (exclusion.condition, exclusion.reason, "Earlier" if place else "", "Remove")
+                for place, exclusion in enumerate(exclusions)
             ],
-            pd.Index([own.reason for own in exclusions], name="exclusion"),
+            pd.Index([exclusion.reason for exclusion in exclusions], name="exclusion"),
             ["Condition", "Rename", "Order", "Remove"],
         )
         editors = {"Condition": Editor("text", wide=True), "Rename": Editor("text")}
@@ -123,6 +124,7 @@ def _edit_derived(names: list[str], column: str, text: str) -> None:
 
 
 def derived_form(work: Workspace) -> None:
+    """Draw the form that derives a column from a formula, with a preview, and the table of derived columns."""
     derived = work.project.derived
     with st.expander("Derive columns", expanded=bool(derived), icon=":material/function:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -130,7 +132,7 @@ def derived_form(work: Workspace) -> None:
             formula = draft_text("Formula", "derived formula", placeholder="loan / income", help=_SYNTAX)
             button("Add the column", _add_derived, icon="add")
         with st.container():
-            _preview(work, formula)
+            _draw_formula_preview(work, formula)
         if derived:
             table = pd.DataFrame({"formula": derived, "Remove": "Remove"}).rename_axis("Derived column")
             edit_table(
@@ -141,7 +143,7 @@ def derived_form(work: Workspace) -> None:
             )
 
 
-def _preview(work: Workspace, formula: str) -> None:
+def _draw_formula_preview(work: Workspace, formula: str) -> None:
     if not formula.strip():
         st.caption(
             "Press Enter for a preview. The formula goes into the mapping and the code, which take raw columns."
@@ -149,11 +151,11 @@ def _preview(work: Workspace, formula: str) -> None:
         return
     try:
         key = "preview", formula, *work.project.derived.items()
-        rows, said = work.of_table(key, partial(preparing.formula_preview, work, formula))
+        rows, summary = work.of_table(key, partial(preparing.formula_preview, work, formula))
     except WoeError as error:
         st.error(plain(error))
         return
-    st.caption(said)
+    st.caption(summary)
     st.dataframe(
         rows,
         hide_index=True,

@@ -1,4 +1,4 @@
-"""The Upload page's definition of good and bad."""
+"""This module draws the Upload page's definition of good and bad, by the target's values or by cutting its number."""
 
 from dataclasses import replace
 
@@ -15,23 +15,27 @@ from woe_core.wording import listed
 
 
 def values_form(work: Workspace) -> None:
+    """Draw the table in which each value of the target is put on a side: event, non-event or indeterminate."""
+
     def assign(values: list[str], _column: str, side: str) -> None:
         decide(f"Make {listed(values)} {side}", lambda now: preparing.assign_values(now, values, side))
 
-    meaning = "Indeterminate rows are left out of the bins and the model, and are still scored."
-    editors = {"side": Editor("choice", preparing.SIDES, meaning, bulk=True)}
+    help_text = "Indeterminate rows are left out of the bins and the model, and are still scored."
+    editors = {"side": Editor("choice", preparing.SIDES, help_text, bulk=True)}
     edit_table(f"Values of {work.target.name}", preparing.target_values(work), editors, assign, most_rows=10)
 
 
 def cuts_form(cuts: ByCuts) -> None:
-    def move(field: str, to: float) -> None:
+    """Draw the two cuts of a numeric target: where events begin, and below which non-events lie."""
+
+    def move_cut(field: str, to: float) -> None:
         def change(work: Workspace) -> Project:
             present = work.target.definition
             if not isinstance(present, ByCuts):
                 raise WoeError("The target changed before this arrived. Choose again.")
             if field == "non_event_below":
                 return preparing.with_definition(work.project, replace(present, non_event_below=to))
-            # Without a gap, the two cuts are one.
+            # If there is no indeterminate gap between the two cuts, they move together.
             has_gap = present.non_event_below < min(to, present.event_from)
             return preparing.with_definition(
                 work.project, ByCuts(to, present.non_event_below if has_gap else to)
@@ -43,7 +47,7 @@ def cuts_form(cuts: ByCuts) -> None:
         number(
             "Event from",
             cuts.event_from,
-            lambda to: move("event_from", to),
+            lambda to: move_cut("event_from", to),
             "event-from",
             least=-1e15,
             step=1.0,
@@ -51,7 +55,7 @@ def cuts_form(cuts: ByCuts) -> None:
         number(
             "Non-event below",
             cuts.non_event_below,
-            lambda to: move("non_event_below", to),
+            lambda to: move_cut("non_event_below", to),
             "non-event-below",
             help="Values between the two cuts are indeterminate: left out of the bins and the model, and still scored.",
             least=-1e15,

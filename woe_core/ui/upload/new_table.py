@@ -1,4 +1,8 @@
-"""Handling an uploaded table: it starts a project, supplies a loaded one's rows, or is a newer extract."""
+"""This module takes in an uploaded table.
+
+The table starts a project, supplies the rows of a project that was loaded from a file, or is a newer extract of the
+open project's table.
+"""
 
 from collections.abc import Mapping
 
@@ -22,19 +26,20 @@ from woe_core.ui.widgets.text import plain
 
 
 def take_table(upload: Upload) -> None:
+    """Read an uploaded table and give it to the project. The upload is marked as refused if either step fails."""
     work = session.workspace()
     is_read_again = bool(upload.columns)
     try:
         if is_read_again:
-            found = read(upload.stream(), upload.options, upload.read_log)
+            table = read(upload.stream(), upload.options, upload.read_log)
         else:
-            found, upload.options = read_extract(work.project, upload.stream, upload.options, upload.read_log)
-            upload.read_log = found.read_log
+            table, upload.options = read_extract(work.project, upload.stream, upload.options, upload.read_log)
+            upload.read_log = table.read_log
     except WoeError:
         upload.refused = True
         raise
-    upload.columns = list(found.frame.columns)
-    source = work.cache.put(upload.name, found.frame, found.read_log, upload.options)
+    upload.columns = list(table.frame.columns)
+    source = work.cache.put(upload.name, table.frame, table.read_log, upload.options)
     upload.refused = True
     upload.refused = not take_source(
         source, f"Read {upload.name} with other settings" if is_read_again else f"Upload {upload.name}"
@@ -80,7 +85,11 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
 
 
 def keep_rows(source: TableSource) -> None:
-    """For the very table that a loaded project was made on, which changes no decision."""
+    """Store a table's rows with the open project, if the project already names that very table.
+
+    This serves a project that was loaded from a file: uploading the table that it was made on changes no decision,
+    so no save would store the rows.
+    """
     work = session.workspace()
     info = session.project_info()
     frame = work.cache.frame_if_any(source)
@@ -93,12 +102,13 @@ def keep_rows(source: TableSource) -> None:
 
 
 def drift_report(work: Workspace) -> None:
+    """Draw what differs from the earlier table, if the present one was taken in as a newer extract."""
     source, drift = state().drift or (None, None)
     if source != work.project.source or drift is None:
         return
     with st.expander("What differs from the earlier table", expanded=True):
-        said = ["The bins are kept, and their WOE is counted again.", *drift.notes]
-        st.markdown("\n".join(f"- {plain(note)}" for note in said))
+        notes = ["The bins are kept, and their WOE is counted again.", *drift.notes]
+        st.markdown("\n".join(f"- {plain(note)}" for note in notes))
         if len(drift.predictors):
             show_table(drift.predictors, "The drift of each predictor", 8)
         if len(drift.coefficients):

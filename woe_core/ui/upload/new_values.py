@@ -1,4 +1,4 @@
-"""The Upload page's question about values of the target that a newer extract brings."""
+"""This module draws the Upload page's question about new values of the target that a newer extract brings."""
 
 import pandas as pd
 import streamlit as st
@@ -35,15 +35,15 @@ def new_values_question(waiting: WaitingExtract) -> None:
             {"side": [waiting.sides.get(value, _UNANSWERED) for value in rows], "count": list(rows.values())},
             pd.Index(list(rows), name="value"),
         )
-        meaning = "Indeterminate rows are left out of the bins and the model, and are still scored."
-        editor = Editor("choice", (_UNANSWERED, *SIDES), meaning, bulk=len(rows) > 1)
+        help_text = "Indeterminate rows are left out of the bins and the model, and are still scored."
+        editor = Editor("choice", (_UNANSWERED, *SIDES), help_text, bulk=len(rows) > 1)
         edit_table("New values", table, {"side": editor}, answer, most_rows=8)
         with st.container(horizontal=True):
-            button("Use the newer extract", _take, primary=True)
-            button("Keep the earlier table", _put_aside)
+            button("Use the newer extract", _take_waiting_extract, primary=True)
+            button("Keep the earlier table", _discard_waiting_extract)
 
 
-def _take() -> None:
+def _take_waiting_extract() -> None:
     if (waiting := state().waiting_extract) is None:
         return
     if unanswered := [value for value in waiting.new_values.rows if waiting.sides.get(value) not in SIDES]:
@@ -51,6 +51,6 @@ def _take() -> None:
     take_source(waiting.source, waiting.what, waiting.sides)
 
 
-def _put_aside() -> None:
+def _discard_waiting_extract() -> None:
     state().waiting_extract = None
     state().uploads.pop("table", None)

@@ -1,4 +1,7 @@
-"""The Upload page's table of column roles, and its hints."""
+"""This module draws the Upload page's table of column roles, and its hints about likely mistakes in the data.
+
+A column's role says how it is used as a predictor: its kind, its special codes and the order of its levels.
+"""
 
 import csv
 import io
@@ -36,7 +39,8 @@ _MOST_TO_NAME = 4
 _MOST_LINES = 5
 
 
-def _joined(levels: Sequence[str]) -> str:
+def _join_with_commas(levels: Sequence[str]) -> str:
+    """Return levels as one line, quoted as in CSV where needed, so that `_split_at_commas` can read them back."""
     return ", ".join(
         '"' + level.replace('"', '""') + '"' if set(level) & set(',"\n') else level for level in levels
     )
@@ -47,12 +51,13 @@ def _split_at_commas(text: str | None, what: str) -> tuple[str, ...]:
     return levels_of([level for line in lines for level in line if level.strip()], what)
 
 
-def _ordered(role: Role, found: LevelOrder) -> Role:
-    special = tuple(dict.fromkeys((*role.special, *found.apart)))
-    return replace(role, kind="ordered", order=found.order, special=special, reason="", cause=None)
+def _with_level_order(role: Role, level_order: LevelOrder) -> Role:
+    """Return a role made ordered. The levels that stand apart from the order become special codes."""
+    special = tuple(dict.fromkeys((*role.special, *level_order.apart)))
+    return replace(role, kind="ordered", order=level_order.order, special=special, reason="", cause=None)
 
 
-def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
+def _edited_role(work: Workspace, name: str, column: str, text: str) -> Role:
     role = work.roles[name]
     if column == "Special codes":
         what = f"The special codes of {name!r}"
@@ -78,26 +83,26 @@ def _edited(work: Workspace, name: str, column: str, text: str) -> Role:
         )
     levels = tuple(level for level in work.whole.levels(name) if level not in role.special)
     if len(levels) > MOST_LEVELS_TO_ORDER:
-        return _ordered(role, LevelOrder((), ()))
-    return _ordered(role, suggest_order(levels) or LevelOrder(levels, ()))
+        return _with_level_order(role, LevelOrder((), ()))
+    return _with_level_order(role, suggest_order(levels) or LevelOrder(levels, ()))
 
 
-def _edit(names: list[str], column: str, text: str) -> None:
+def _edit_roles(names: list[str], column: str, text: str) -> None:
     def with_roles(work: Workspace) -> Project:
-        roles = {name: _edited(work, name, column, text) for name in names if name in work.roles}
+        roles = {name: _edited_role(work, name, column, text) for name in names if name in work.roles}
         return work.project.with_roles(
             {name: role for name, role in roles.items() if role != work.roles[name]}
         )
 
-    decide(f"Change the {column.lower()} of {_columns(names)}", with_roles)
+    decide(f"Change the {column.lower()} of {_describe_columns(names)}", with_roles)
 
 
-def _columns(names: Collection[str]) -> str:
+def _describe_columns(names: Collection[str]) -> str:
     return ", ".join(names) if len(names) <= _MOST_TO_NAME else counted(len(names), "column")
 
 
-def _summary(series: "pd.Series[Any]") -> tuple[float, str]:
-    """The share missing, and a few values."""
+def _summarise_column(series: "pd.Series[Any]") -> tuple[float, str]:
+    """Return a column's share of missing values, and a few of its values as text."""
     values = dict.fromkeys(
         f"{value:.6g}" if isinstance(value, float) else str(value) for value in series.dropna().head(200)
     )
@@ -105,11 +110,19 @@ def _summary(series: "pd.Series[Any]") -> tuple[float, str]:
 
 
 def roles_table(work: Workspace) -> None:
+    """Draw the table in which each column's role, special codes and order are edited."""
+
     def row(name: str, role: Role) -> tuple[object, ...]:
         summary = work.of_column(
-            name, "summary", lambda: _summary(work.frame[name]) if name in work.frame else (0.0, "")
+            name, "summary", lambda: _summarise_column(work.frame[name]) if name in work.frame else (0.0, "")
         )
-        return role.kind, _joined(role.special_codes.as_items()), _joined(role.order), *summary, role.reason
+        return (
+            role.kind,
+            _join_with_commas(role.special_codes.as_items()),
+            _join_with_commas(role.order),
+            *summary,
+            role.reason,
+        )
 
     table = pd.DataFrame(
         [row(name, role) for name, role in work.roles.items()],
@@ -126,13 +139,20 @@ def roles_table(work: Workspace) -> None:
         ),
         "Order": Editor("text", help="An ordered column's levels, lowest first, separated by commas."),
     }
-    edit_table("Columns", with_variable_labels(table, work.source.labels), editors, _edit)
+    edit_table("Columns", with_variable_labels(table, work.source.labels), editors, _edit_roles)
 
 
-def _hint(
+def _draw_hint(
     lines: list[str], action: str, changes: Mapping[str, Callable[[Role], Role]], kind: str = "warning"
 ) -> None:
-    """One message for all the columns that have the same trouble, with one remedy."""
+    """Draw one message for all the columns that have the same trouble, with one button that remedies it.
+
+    Args:
+        lines: the message's lines, of which only the first few are shown.
+        action: the button's label.
+        changes: for each column, the function that mends its role. Without any, there is no button.
+        kind: the Streamlit element that shows the message, "warning" or "info".
+    """
 
     def with_roles(work: Workspace) -> Project:
         roles = work.roles
@@ -144,16 +164,16 @@ def _hint(
     with st.container(horizontal=True, vertical_alignment="center"):
         getattr(st, kind)("  \n".join(map(plain, [*lines[:_MOST_LINES], *more])))
         if changes:
-            decision_button(action, f"{action}: {_columns(changes)}", with_roles, tuple(changes))
+            decision_button(action, f"{action}: {_describe_columns(changes)}", with_roles, tuple(changes))
 
 
-def _with_codes(role: Role, codes: list[str]) -> Role:
+def _with_special_codes(role: Role, codes: list[str]) -> Role:
     return replace(role, special=tuple(dict.fromkeys((*role.special, *codes))))
 
 
-def _special_codes_hint(found: dict[str, list[str]]) -> None:
+def _draw_special_codes_hint(codes_by_column: dict[str, list[str]]) -> None:
     by_codes: dict[tuple[str, ...], list[str]] = {}
-    for name, codes in found.items():
+    for name, codes in codes_by_column.items():
         by_codes.setdefault(tuple(codes), []).append(name)
     lines = [
         f"In {listed(names, _MOST_TO_NAME)}, {listed(codes)} "
@@ -164,19 +184,26 @@ def _special_codes_hint(found: dict[str, list[str]]) -> None:
         )
         for codes, names in by_codes.items()
     ]
-    _hint(
-        lines, "Treat as special", {name: partial(_with_codes, codes=codes) for name, codes in found.items()}
+    _draw_hint(
+        lines,
+        "Treat as special",
+        {name: partial(_with_special_codes, codes=codes) for name, codes in codes_by_column.items()},
     )
 
 
-def _order_hint(found: dict[str, LevelOrder]) -> None:
+def _draw_order_hint(orders: dict[str, LevelOrder]) -> None:
     lines = []
-    for name, (order, apart) in found.items():
+    for name, (order, apart) in orders.items():
         shown = order if len(order) <= 2 * _MOST_TO_NAME else (*order[:_MOST_TO_NAME], "…", order[-1])
         special = f" {listed(apart)} would be special." if apart else ""
         lines.append(f"{name!r} seems to have an order: {', '.join(shown)}.{special}")
-    action = "Use this order" if len(found) == 1 else "Use these orders"
-    _hint(lines, action, {name: partial(_ordered, found=order) for name, order in found.items()}, "info")
+    action = "Use this order" if len(orders) == 1 else "Use these orders"
+    _draw_hint(
+        lines,
+        action,
+        {name: partial(_with_level_order, level_order=order) for name, order in orders.items()},
+        "info",
+    )
 
 
 def _set_aside(role: Role, reason: str) -> Role:
@@ -184,6 +211,7 @@ def _set_aside(role: Role, reason: str) -> Role:
 
 
 def weight_hint(work: Workspace) -> None:
+    """Offer to weight by a column, if the table looks like one of counts and that column like its cases."""
     if name := unused_count_column(work):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(plain(f"This looks like a table of counts, and {name!r} like the cases of each row."))
@@ -191,20 +219,25 @@ def weight_hint(work: Workspace) -> None:
 
 
 def hints(work: Workspace) -> None:
+    """Draw the hints about the data, each with its remedy if it has one.
+
+    They cover warnings on the data, undeclared special codes, likely orders, variant spellings, duplicate columns,
+    and columns that leak the target.
+    """
     if work.data_warnings:
-        _hint(work.data_warnings, "", {})
+        _draw_hint(work.data_warnings, "", {})
     if codes := undeclared_special_codes(work):
-        _special_codes_hint(codes)
+        _draw_special_codes_hint(codes)
     if orders := suggested_orders(work):
-        _order_hint(orders)
+        _draw_order_hint(orders)
     if notes := work.of_rows("spellings", work.whole.spelling_notes):
         apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}
-        _hint(list(notes.values()), "Keep them apart", apart)
+        _draw_hint(list(notes.values()), "Keep them apart", apart)
     if copies := work.duplicates:
         aside = {name: partial(_set_aside, reason=f"duplicates {first}") for name, first in copies.items()}
         action = "Ignore the copy" if len(copies) == 1 else "Ignore the copies"
-        _hint([duplicate_warning(*pair) for pair in copies.items()], action, aside)
+        _draw_hint([duplicate_warning(*pair) for pair in copies.items()], action, aside)
     if leaks := likely_leaks(work.screening()) if work.training.predictors else []:
         ignored = partial(_set_aside, reason="all but equals the target")
         lines = [f"{name!r} all but equals the target. Was it recorded after the outcome?" for name in leaks]
-        _hint(lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, ignored))
+        _draw_hint(lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, ignored))

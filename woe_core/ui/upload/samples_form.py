@@ -1,4 +1,4 @@
-"""The Upload page's choice of the holdout and the out-of-time sample."""
+"""This module draws the Upload page's choice of the holdout and the out-of-time sample."""
 
 from dataclasses import replace
 from datetime import date
@@ -32,11 +32,12 @@ _MOST_MARKER_LEVELS = 1000
 _DAYS_TO_SHOW_BY_MONTH = 6 * 365
 
 
-def _hold(**fields: Any) -> None:
+def _change_holdout(**fields: Any) -> None:
     set_within("Change the holdout", "holdout", by_row=True, **fields)
 
 
 def holdout_form(work: Workspace) -> None:
+    """Draw the settings of the holdout and the out-of-time sample, and the size of each sample."""
     holdout = work.project.holdout
     first, second, third = st.columns(3)
     with first:
@@ -44,7 +45,7 @@ def holdout_form(work: Workspace) -> None:
             "Holdout",
             _WAYS,
             holdout.way,
-            lambda way: _hold(way=way),
+            lambda way: _change_holdout(way=way),
             "holdout",
             help="Bins are learnt on the other rows only.",
         )
@@ -52,17 +53,23 @@ def holdout_form(work: Workspace) -> None:
         with second:
             percent = round(holdout.share * 100)
             number(
-                "Share (%)", percent, lambda own: _hold(share=own / 100), "share", least=1, most=90, step=5
+                "Share (%)",
+                percent,
+                lambda new_percent: _change_holdout(share=new_percent / 100),
+                "share",
+                least=1,
+                most=90,
+                step=5,
             )
         with third:
-            number("Seed", holdout.seed, lambda seed: _hold(seed=seed), "seed", least=0)
+            number("Seed", holdout.seed, lambda seed: _change_holdout(seed=seed), "seed", least=0)
     elif holdout.way == "column":
         with second:
             choice(
                 "Column",
                 as_is(work.roles),
                 holdout.column,
-                lambda name: _hold(column=name, values=()),
+                lambda name: _change_holdout(column=name, values=()),
                 "marker",
             )
         if column := holdout.column:
@@ -72,23 +79,25 @@ def holdout_form(work: Workspace) -> None:
                     "Values held out",
                     levels[:_MOST_MARKER_LEVELS],
                     holdout.values,
-                    lambda values: _hold(column=column, values=values),
+                    lambda values: _change_holdout(column=column, values=values),
                     f"marks-{column}",
                 )
     elif holdout.way == "date":
         with second:
-            _date_form(work)
+            _draw_holdout_date(work)
     elif holdout.way == "file":
-        file_input("holdout", "The holdout's file", _take_file, holdout.source, earlier=holdout.source)
-    _time_form(work)
-    _sizes(work)
+        file_input(
+            "holdout", "The holdout's file", _take_holdout_file, holdout.source, earlier=holdout.source
+        )
+    _draw_out_of_time_form(work)
+    _draw_sample_sizes(work)
 
 
-def _sizes(work: Workspace) -> None:
+def _draw_sample_sizes(work: Workspace) -> None:
     holdout = work.project.holdout
     source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
-    words = {"holdout": f"held out{source}", "out-of-time": "out of time"}
-    sizes = [f"{data.sample_rows:,.0f} {words[name]}" for name, data in work.held_samples.items()]
+    sample_wording = {"holdout": f"held out{source}", "out-of-time": "out of time"}
+    sizes = [f"{data.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()]
     blanks = work.holdout.blank_targets if work.holdout else 0
     blank = f" Left out for a blank target: {blanks:,}." if blanks else ""
     if sizes:
@@ -97,7 +106,7 @@ def _sizes(work: Workspace) -> None:
         st.caption("Nothing is held out yet.")
 
 
-def _time_form(work: Workspace) -> None:
+def _draw_out_of_time_form(work: Workspace) -> None:
     if not work.date_columns:
         return
     project = work.project
@@ -121,47 +130,56 @@ def _time_form(work: Workspace) -> None:
                 out_of_time=chosen,
             )
 
-        day("Out-of-time from", project.out_of_time, set_apart, "out-of-time", *_span(work, column))
+        day(
+            "Out-of-time from",
+            project.out_of_time,
+            set_apart,
+            "out-of-time",
+            *_first_and_last_date(work, column),
+        )
     if third.toggle("Plot volume and event rate", key="over-time", persist_state="session"):
-        start, end = _span(work, column)
+        start, end = _first_and_last_date(work, column)
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
         table = work.of_rows(("periods", column, period), lambda: work.whole.by_period(column, period=period))
         title = "event rate" if work.target.is_binary else "rate of the first level"
         look_at(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
 
 
-def _span(work: Workspace, column: str) -> tuple[date, date]:
+def _first_and_last_date(work: Workspace, column: str) -> tuple[date, date]:
     dates = work.of_table(("dates", column), lambda: as_dates(work.frame[column]).dropna().unique())
     return dates.min().date(), dates.max().date()
 
 
 def absent_holdout_form(work: Workspace) -> None:
+    """Ask for the holdout's file of a project that lacks its rows, or offer to go on without a holdout."""
     st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("holdout", "The holdout's file", _take_file, earlier=work.project.holdout.source)
-    button("Go on without a holdout", lambda: _hold(way="none", source=None))
+    file_input("holdout", "The holdout's file", _take_holdout_file, earlier=work.project.holdout.source)
+    button("Go on without a holdout", lambda: _change_holdout(way="none", source=None))
 
 
-def _date_form(work: Workspace) -> None:
+def _draw_holdout_date(work: Workspace) -> None:
     if (column := work.project.date_column) is None:
         st.info("This needs a column of dates.")
         return
     day(
         "Held out from",
         work.project.holdout.date,
-        lambda chosen: _hold(date=chosen),
+        lambda chosen: _change_holdout(date=chosen),
         "first-day",
-        *_span(work, column),
+        *_first_and_last_date(work, column),
     )
 
 
-def _take_file(upload: Upload) -> None:
+def _take_holdout_file(upload: Upload) -> None:
+    """Read an uploaded file so that its values match the project's table, and make it the holdout's source."""
+
     def with_file(work: Workspace) -> Project:
-        alone = Workspace(replace(work.project, holdout=Holdout()), work.cache).whole
+        main_data = Workspace(replace(work.project, holdout=Holdout()), work.cache).whole
         options = for_second_file(
-            upload.stream(), upload.options, alone.plain_cells(), alone.row_rules.formulas
+            upload.stream(), upload.options, main_data.plain_cells(), main_data.row_rules.formulas
         )
-        found = read(upload.stream(), options, upload.read_log)
-        source = work.cache.put(upload.name, found.frame, found.read_log, options)
+        table = read(upload.stream(), options, upload.read_log)
+        source = work.cache.put(upload.name, table.frame, table.read_log, options)
         keep_rows(source)
         return replace(work.project, holdout=replace(work.project.holdout, source=source))
 

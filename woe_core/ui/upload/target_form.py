@@ -1,4 +1,4 @@
-"""The Upload page's choice of target and weight."""
+"""This module draws the Upload page's choice of the target and the weight."""
 
 from dataclasses import replace
 from typing import Any
@@ -31,6 +31,7 @@ _MOST_VALUES_TO_ASSIGN = 200
 
 
 def target_form(work: Workspace) -> None:
+    """Draw the choice of the target, its kind, its levels and the weight, and the rows that each level has."""
     project = work.project
     columns = list(work.frame.columns)
     first, second, third = st.columns(3)
@@ -44,15 +45,15 @@ def target_form(work: Workspace) -> None:
     if (target := project.target) is None:
         return
     with second:
-        _kind_form(work, target)
+        _draw_kind_choice(work, target)
         if isinstance(target.definition, ByCuts):
             cuts_form(target.definition)
         elif not target.definition:
-            _levels_form(target)
+            _draw_levels_choice(target)
         if target.is_binary:
-            _population_form(project)
+            _draw_population_rate(project)
     with third:
-        _weight_form(work, target)
+        _draw_weight_choice(work, target)
     if isinstance(target.definition, ByValues):
         values_form(work)
     data = work.whole
@@ -62,21 +63,25 @@ def target_form(work: Workspace) -> None:
     )
     is_sample = data.is_sampled or data.population_rate is not None
     rows = f"The {data.sample_rows:,.0f} rows stand for these" if is_sample else "Rows by level"
-    apart = f" Indeterminate, and left out: {data.indeterminates:,}." if data.indeterminates else ""
-    st.caption(plain(f"{rows}. {'; '.join(shares)}.{apart}"))
+    indeterminates_text = (
+        f" Indeterminate, and left out: {data.indeterminates:,}." if data.indeterminates else ""
+    )
+    st.caption(plain(f"{rows}. {'; '.join(shares)}.{indeterminates_text}"))
     if data.blank_targets:
         st.warning(f"{counted(data.blank_targets, 'row')} with a blank target left out.")
 
 
-def _kind_form(work: Workspace, target: Target) -> None:
-    """Not for a column of two values, which has only one kind."""
+def _draw_kind_choice(work: Workspace, target: Target) -> None:
+    """Draw the choice of the target's kind, except for a column of two values, which has only one kind."""
     series = work.frame[target.name]
-    values = work.of_column(target.name, "distinct", series.nunique)
+    distinct_values = work.of_column(target.name, "distinct", series.nunique)
     if target.is_binary and not target.definition:
         return
-    is_offered = {"values": values <= _MOST_VALUES_TO_ASSIGN, "cuts": holds_numbers(series)}
+    is_offered = {"values": distinct_values <= _MOST_VALUES_TO_ASSIGN, "cuts": holds_numbers(series)}
     kinds = {
-        kind: text for kind, text in _KINDS.items() if is_offered.get(kind, values <= TARGET_LEVELS.value)
+        kind: text
+        for kind, text in _KINDS.items()
+        if is_offered.get(kind, distinct_values <= TARGET_LEVELS.value)
     }
     present = "cuts" if target.cuts else "values" if target.definition else target.kind
 
@@ -87,7 +92,7 @@ def _kind_form(work: Workspace, target: Target) -> None:
     choice("Kind", kinds, present, choose, f"kind-{target.name}")
 
 
-def _weight_form(work: Workspace, target: Target) -> None:
+def _draw_weight_choice(work: Workspace, target: Target) -> None:
     numeric = [name for name, series in work.frame.items() if holds_numbers(series) and name != target.name]
     choice(
         "Weight",
@@ -107,7 +112,7 @@ def _weight_form(work: Workspace, target: Target) -> None:
         )
 
 
-def _population_form(project: Project) -> None:
+def _draw_population_rate(project: Project) -> None:
     def change(percent: float | None) -> None:
         what = (
             "Drop the population's rate" if percent is None else f"Set the population's rate to {percent:g}%"
@@ -129,12 +134,14 @@ def _population_form(project: Project) -> None:
 
 def _with_levels(project: Project, fields: dict[str, Any]) -> Project:
     assert project.target
-    # The limits of a carried holdout are by target level.
+    # A holdout carried over from an earlier table has its limits by target level, so they no longer apply.
     holdout = replace(project.holdout, carried=None)
     return replace(project, target=replace(project.target, **fields), holdout=holdout)
 
 
-def _levels_form(target: Target) -> None:
+def _draw_levels_choice(target: Target) -> None:
+    """Draw the choice of a binary target's event, a nominal target's base level, or an ordinal target's order."""
+
     def change(what: str, **fields: Any) -> None:
         present = workspace().target
         if (present.name, set(present.levels)) != (target.name, set(target.levels)):
@@ -145,7 +152,7 @@ def _levels_form(target: Target) -> None:
             )
         decide(what, lambda work: _with_levels(work.project, fields))
 
-    def put(what: str, level: str, place: int) -> None:
+    def move_level(what: str, level: str, place: int) -> None:
         others = [other for other in workspace().target.levels if other != level]
         change(what, levels=(*others[:place], level, *others[place:]))
 
@@ -155,7 +162,7 @@ def _levels_form(target: Target) -> None:
             "Event",
             levels,
             target.event,
-            lambda level: put(f"Make {level} the event", level, 0),
+            lambda level: move_level(f"Make {level} the event", level, 0),
             f"event-{target.name}",
             help="WOE is positive where this level is more frequent than average.",
         )
@@ -165,7 +172,7 @@ def _levels_form(target: Target) -> None:
             "Base level",
             levels,
             target.levels[-1],
-            lambda level: put(f"Make {level} the base", level, len(levels)),
+            lambda level: move_level(f"Make {level} the base", level, len(levels)),
             f"base-{target.name}",
         )
     else:

@@ -1,1 +1,1 @@
-"""The Validation page's panels."""
+"""This package holds the Validation page's panels."""

@@ -1,4 +1,7 @@
-"""The Validation page's sections."""
+"""This module draws the Validation page's headline and tabs.
+
+A finding is something that a validator would raise, such as a wrong sign or a thin bin.
+"""
 
 from functools import partial
 from typing import Any
@@ -20,10 +23,11 @@ from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric, show_table
 from woe_core.ui.widgets.text import plain
 
-_FOLDS = {own: f"{own} folds" for own in (3, 5, 10)}
+_FOLDS = {count: f"{count} folds" for count in (3, 5, 10)}
 
 
 def headline(validating: Validating) -> None:
+    """Draw the Gini, or the nearest such figure, on each sample, and the number of open findings."""
     with st.container(horizontal=True, gap="large"):
         for sample, figures in validating.summary.iterrows():
             key = next(name for name in ("gini", "model_c", "mean_deviance") if name in figures)
@@ -34,22 +38,23 @@ def headline(validating: Validating) -> None:
 
 
 def findings_tab(validating: Validating) -> None:
+    """Draw the findings, each with a button to the page where it can be fixed and a note that closes it."""
     table = validating.findings_table
     if not len(table):
         st.success("Nothing was found: no wrong sign, thin bin, reversal, gap, instability or concentration.")
         return
-    by_key = {own.key: own for own in validating.findings}
+    by_key = {finding.key: finding for finding in validating.findings}
 
     def edit(keys: list[str], column: str, value: Any) -> None:
         if column == "note":
             what = f"{'Close' if value.strip() else 'Open'} the finding {keys[0]}"
             decide(what, lambda work: validation_decisions.answer_findings(work.project, keys, value))
-        elif (own := by_key.get(keys[0])) is None:
+        elif (finding := by_key.get(keys[0])) is None:
             raise WoeError("That finding is gone.")
-        elif own.page == "Collapse":
-            look_at_predictor(own.subject, "Collapse")
+        elif finding.page == "Collapse":
+            look_at_predictor(finding.subject, "Collapse")
         else:
-            state().next_page = own.page
+            state().next_page = finding.page
 
     st.caption(
         "Mend a finding, and it goes. Or close it with a note on why it can stay, which the report shows."
@@ -62,33 +67,34 @@ def findings_tab(validating: Validating) -> None:
     edit_table("Findings", table[["status", "text", "page", "note"]], editors, edit, most_rows=30)
 
 
-def _outcome(validating: Validating, table: pd.DataFrame, key: str) -> pd.DataFrame:
-    """For more than two target levels, the part of a table that the analyst chooses."""
+def _select_outcome(validating: Validating, table: pd.DataFrame, key: str) -> pd.DataFrame:
+    """Draw a choice of outcome, and return that part of a table. For a binary target, return the whole table."""
     if not (outcomes := validating.samples["training"].outcomes):
         return table
     return pd.DataFrame(table.xs(st.selectbox("Outcome", outcomes, key=key, width=360), level="outcome"))
 
 
-def _one_sample(validating: Validating, key: str) -> str:
+def _select_sample(validating: Validating, key: str) -> str:
     samples = list(validating.samples)
     return st.selectbox("Sample", samples, min(1, len(samples) - 1), key=key, width=220)
 
 
 def samples_tab(validating: Validating) -> None:
+    """Draw the figures and the ROC and gains curves of all samples side by side, and one sample's gains table."""
     figures, plots = st.columns([2, 3], gap="medium")
     with figures:
         show_table(by_figure(validating.summary), "The samples side by side", 50)
         for number, outcome in enumerate(validating.samples["training"].outcomes, 1):
             st.caption(plain(f"{number}: {outcome}."))
     with plots:
-        curves = _outcome(validating, validating.by_sample("curve"), "curve-outcome").reset_index(
+        curves = _select_outcome(validating, validating.by_sample("curve"), "curve-outcome").reset_index(
             level="sample"
         )
         for column, title, axes in zip(st.columns(2), ("ROC", "Gains"), (ROC_AXES, GAINS_AXES), strict=True):
             with column:
                 st.markdown(f"**{title}**")
                 look_at(sample_lines(curves, *axes), title)
-        sample = _one_sample(validating, "gains-sample")
+        sample = _select_sample(validating, "gains-sample")
         table = validating.samples[sample].gains
         show_table(
             pd.DataFrame(table.loc[st.session_state["curve-outcome"]])
@@ -99,7 +105,8 @@ def samples_tab(validating: Validating) -> None:
 
 
 def calibration_tab(validating: Validating) -> None:
-    bands = _outcome(validating, validating.by_sample("bands"), "bands-outcome")
+    """Draw the forecast against the outcome by band: a chart of all samples, and a table of a chosen one."""
+    bands = _select_outcome(validating, validating.by_sample("bands"), "bands-outcome")
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
         points = bands.dropna(subset="observed").reset_index(level="sample")
@@ -109,11 +116,13 @@ def calibration_tab(validating: Validating) -> None:
         )
     with beside:
         show_table(
-            pd.DataFrame(bands.loc[_one_sample(validating, "bands-sample")]), "Forecast against outcome", 26
+            pd.DataFrame(bands.loc[_select_sample(validating, "bands-sample")]),
+            "Forecast against outcome",
+            26,
         )
 
 
-def _segment(column: str | None) -> None:
+def _set_segment_column(column: str | None) -> None:
     decide(
         f"Validate by {column}" if column else "Validate by no segment",
         lambda work: validation_decisions.choose_segment(work, column),
@@ -121,13 +130,14 @@ def _segment(column: str | None) -> None:
 
 
 def segments_tab(validating: Validating) -> None:
+    """Draw the choice of a column to segment by, the figures of each segment, and one segment in detail."""
     segment = validating.work.project.validation.segment
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Segment by",
             {None: "None"} | as_is(validating.work.roles),
             segment,
-            _segment,
+            _set_segment_column,
             "segment",
             width=280,
         )
@@ -136,16 +146,20 @@ def segments_tab(validating: Validating) -> None:
                 "Name a column, such as the channel or the product, to have every figure for each of its values."
             )
             return
-        found = validating.samples[_one_sample(validating, "segment-sample")]
+        sample_validation = validating.samples[_select_sample(validating, "segment-sample")]
     show_table(
-        found.segments.drop(columns=["auc", "auc_se", "hosmer_lemeshow"], errors="ignore"), "By segment", 20
+        sample_validation.segments.drop(columns=["auc", "auc_se", "hosmer_lemeshow"], errors="ignore"),
+        "By segment",
+        20,
     )
-    own = found.in_segment(st.selectbox("In detail", list(found.segments.index), width=280))
+    segment_validation = sample_validation.in_segment(
+        st.selectbox("In detail", list(sample_validation.segments.index), width=280)
+    )
     left, right = st.columns(2, gap="medium")
     with left:
-        show_table(own.bands, "Forecast against outcome in the segment", 12)
+        show_table(segment_validation.bands, "Forecast against outcome in the segment", 12)
     with right:
-        show_table(own.gains, "Gains in the segment", 12)
+        show_table(segment_validation.gains, "Gains in the segment", 12)
 
 
 def _run_folds() -> None:
@@ -157,6 +171,7 @@ def _run_folds() -> None:
 
 
 def folds_tab(validating: Validating) -> None:
+    """Draw the controls of the cross-validation and, once it has been asked for, its results."""
     folds = validating.work.project.validation.folds
     with st.container(horizontal=True, vertical_alignment="bottom"):
         draft_choice("Folds", _FOLDS, "folds", 5, width=140)
@@ -182,12 +197,12 @@ def folds_tab(validating: Validating) -> None:
     if not folds:
         return
     with progress_bar("Folds") as progress:
-        found = validating.cross_validation(folds, progress)
+        cross_validation = validating.cross_validation(folds, progress)
     with st.container(horizontal=True, gap="large"):
-        for name, value in found.summary.items():
+        for name, value in cross_validation.summary.items():
             show_metric(str(name), value, label="Gini, training" if name == "gini" else None)
     terms, cuts = st.columns(2, gap="medium")
     with terms:
-        show_table(found.terms, "How often each term was chosen", 20)
+        show_table(cross_validation.terms, "How often each term was chosen", 20)
     with cuts:
-        show_table(found.cuts, "How often each cut came up", 20)
+        show_table(cross_validation.cuts, "How often each cut came up", 20)

@@ -1,1 +1,1 @@
-"""Controls, tables and text helpers that several pages use."""
+"""This package holds the controls, tables and text helpers that several pages use."""

@@ -1,4 +1,4 @@
-"""Streamlit elements that pages share. Those that make decisions are in controls.py."""
+"""This module holds Streamlit elements that pages share. Those that make decisions are in controls.py."""
 
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -20,7 +20,8 @@ _QUIET_SECONDS = 0.4
 
 
 def show_message(place: str) -> None:
-    """Show what `tell` left. The container is there even when empty, so that what follows is not drawn anew.
+    """Draw the message that `tell` left for a place, if there is one.
+    The container is there even when empty, so that what follows is not drawn anew.
 
     Args:
         place: the name that `tell` was given.
@@ -31,16 +32,18 @@ def show_message(place: str) -> None:
 
 
 def submit(what: str, run: Callable[[], object], place: str) -> None:
-    """Hand work that one of Streamlit's widgets asked for to a command.
+    """Queue work that one of Streamlit's own widgets asked for as a command, so that it may make decisions.
 
     Args:
         what: its name for people.
         run: the work.
         place: where this page shows a refusal, with `show_message`.
     """
-    now = state()
-    page = now.messages.page
-    now.inbox.submit(what, run, lambda refusal: now.messages.leave(place, Message("error", refusal, page)))
+    session_state = state()
+    page = session_state.messages.page
+    session_state.inbox.submit(
+        what, run, lambda refusal: session_state.messages.leave(place, Message("error", refusal, page))
+    )
 
 
 def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], **options: Any) -> None:
@@ -52,10 +55,10 @@ def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], 
         take: the command.
         options: for Streamlit.
     """
-    now = state()
-    file = st.file_uploader(label, key=f"{key}-{len(now.files_taken)}", **options)
-    if file and file.file_id not in now.files_taken:
-        now.files_taken.add(file.file_id)
+    session_state = state()
+    file = st.file_uploader(label, key=f"{key}-{len(session_state.files_taken)}", **options)
+    if file and file.file_id not in session_state.files_taken:
+        session_state.files_taken.add(file.file_id)
         submit(f"Read {file.name}", lambda: take(file), key)
         st.rerun()
     show_message(key)
@@ -63,7 +66,7 @@ def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], 
 
 @contextmanager
 def progress_bar(what: str) -> Iterator[Progress]:
-    """A bar that appears only if the work takes a while."""
+    """Yield a progress callback, whose bar is labelled with `what` and appears only if the work takes a while."""
     slot = st.empty()
     start = time.monotonic()
 
@@ -76,16 +79,20 @@ def progress_bar(what: str) -> Iterator[Progress]:
 
 
 def while_counting(source: TableSource | None) -> AbstractContextManager[object]:
-    """An engine's pass reports no steps, so it gets a spinner."""
+    """Return a context that shows a spinner if the table is outside memory, and otherwise does nothing.
+
+    The engine that counts such a table's rows reports no steps, so a progress bar is not possible.
+    """
     return st.spinner("Counting all rows", show_time=True) if source and source.location else nullcontext()
 
 
 def look_at(spec: Spec, about: str) -> None:
+    """Draw a Vega-Lite chart at full width. `about` describes it for screen readers."""
     st.vega_lite_chart(spec=spec, width="stretch", alt=about)
 
 
 def clicked_point(figure: go.Figure, about: str) -> dict[str, Any] | None:
-    """Draw a chart, and give the point that is selected in it.
+    """Draw a Plotly chart, and return the point that is selected in it, or None.
 
     Args:
         figure: the chart.
@@ -98,12 +105,25 @@ def clicked_point(figure: go.Figure, about: str) -> dict[str, Any] | None:
 
 
 def download(label: str, make: Callable[[], bytes], name: str, **options: Any) -> None:
-    """`make` runs on the click, outside the session: it must hold all that it needs."""
+    """Draw a button that downloads a file.
+
+    Args:
+        label: the button's text.
+        make: returns the file's content. It runs on the click, outside the session, so it must hold all that it
+            needs.
+        name: the file's name.
+        options: for Streamlit's button.
+    """
     st.download_button(label, make, name, on_click="ignore", **{"icon": ":material/download:", **options})
 
 
 def sections(key: str, drawers: Mapping[str, Callable[[], object]]) -> None:
-    """Tabs, of which only the open one is worked out."""
+    """Draw a row of tabs, and work out the content of the open one only.
+
+    Args:
+        key: unique on the page.
+        drawers: each tab's title, with the function that draws its content.
+    """
     for tab, draw in zip(st.tabs(list(drawers), key=key, on_change="rerun"), drawers.values(), strict=True):
         if tab.open:
             with tab:

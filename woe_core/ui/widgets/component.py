@@ -1,4 +1,8 @@
-"""Mounting the views in browser/. They are ES modules, sent as they are with no build step."""
+"""This module mounts views on the page, and registers the handlers of their commands.
+
+A view is a part of the page that JavaScript in browser/ draws from JSON data. The views are ES modules, which are
+sent as they are with no build step.
+"""
 
 import json
 from collections.abc import Hashable, Mapping
@@ -12,24 +16,25 @@ import streamlit as st
 from woe_core.ui.shell.inbox import Handler
 from woe_core.ui.shell.state import state
 
-_FOLDER = Path(__file__).parents[1] / "browser"
+_BROWSER_FOLDER = Path(__file__).parents[1] / "browser"
 
 
 @cache
 def _mount_script() -> str:
-    return (_FOLDER / "mount.js").read_text("utf-8")
+    return (_BROWSER_FOLDER / "mount.js").read_text("utf-8")
 
 
 @cache
-def _sources() -> bytes:
-    paths = sorted([*_FOLDER.rglob("*.js"), *_FOLDER.rglob("*.css")])
+def _browser_sources() -> bytes:
+    """Return the text of every script and style sheet in browser/, by relative path, as encoded JSON."""
+    paths = sorted([*_BROWSER_FOLDER.rglob("*.js"), *_BROWSER_FOLDER.rglob("*.css")])
     return json.dumps(
-        {path.relative_to(_FOLDER).as_posix(): path.read_text("utf-8") for path in paths}
+        {path.relative_to(_BROWSER_FOLDER).as_posix(): path.read_text("utf-8") for path in paths}
     ).encode()
 
 
 def digest(*parts: object) -> str:
-    """A short name for values, which is the same after a restart.
+    """Return a short hash of some values, which is the same after a restart.
 
     Args:
         parts: values whose `repr` shows their content.
@@ -38,29 +43,29 @@ def digest(*parts: object) -> str:
 
 
 def load_views() -> None:
-    """Send the modules. Streamlit sends a large element that has not changed only once."""
-    loader = (_FOLDER / "loader.js").read_text("utf-8")
+    """Send the views' modules to the browser. Streamlit sends a large element that has not changed only once."""
+    loader = (_BROWSER_FOLDER / "loader.js").read_text("utf-8")
     st.components.v2.component("woe_loader", js=loader, isolate_styles=False)(
-        key="woe-loader", data=_sources()
+        key="woe-loader", data=_browser_sources()
     )
 
 
 def control_id(handler: Handler, *meaning: Hashable) -> str:
-    """Register what a control does, and give the id under which the browser sends its commands.
+    """Register a control's handler, and return the id under which the browser sends its commands.
 
     Args:
         handler: called with the value sent.
         meaning: the control's key, and all that the value is understood by. A command from a control as it was drawn
             earlier then still reaches the handler of that time.
     """
-    now = state()
-    control = digest(now.info and now.info.id, *meaning)
-    now.inbox.register(control, handler)
+    session_state = state()
+    control = digest(session_state.info and session_state.info.id, *meaning)
+    session_state.inbox.register(control, handler)
     return control
 
 
 def mount(view: str, key: str | None, data: Mapping[str, Any], **options: Any) -> Any:
-    """Draw a view.
+    """Draw one of the browser's views with its data.
 
     Args:
         view: its name in browser/main.js.
@@ -73,7 +78,7 @@ def mount(view: str, key: str | None, data: Mapping[str, Any], **options: Any) -
 
 
 def encoded(content: Mapping[str, Any]) -> bytes:
-    """A view's data as it is sent.
+    """Return a view's data as the compact JSON that is sent to the browser.
 
     Args:
         content: its "view" and the rest.
@@ -89,6 +94,7 @@ def mount_encoded(key: str | None, content: bytes, **options: Any) -> Any:
         content: from `encoded`.
         options: for Streamlit.
     """
-    # Registered on each run, because the registry belongs to the running server and not to this module.
+    # The component is registered on each run, because the registry belongs to the running server and not to this
+    # module.
     component = st.components.v2.component("woe_view", js=_mount_script(), isolate_styles=False)
     return component(key=key, data=content, **options)

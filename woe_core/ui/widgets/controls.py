@@ -1,6 +1,8 @@
-"""The controls that make decisions. Each shows the project's value, and sends a command when it is touched.
+"""This module draws the controls that make decisions.
 
-Streamlit's own widgets are for looking only: see inbox.py. A handler runs outside the script, so it cannot draw.
+Each control shows the project's value, and sends a command when it is touched. The command calls the control's
+handler, which runs outside the script and so cannot draw. Streamlit's own widgets are used only to choose what is
+shown, for the reasons that inbox.py gives.
 """
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
@@ -22,7 +24,7 @@ from woe_core.values.typed_numbers import typed_number
 Width = int | Literal["stretch", "content"]
 
 
-def _field(
+def _draw_control(
     view: str,
     label: str,
     key: str,
@@ -32,6 +34,11 @@ def _field(
     width: Width = "stretch",
     **data: Any,
 ) -> None:
+    """Register a control's handler, and draw its view. A disabled control refuses its commands.
+
+    `meaning` is all that the sent value is understood by, as in `control_id`. `data` goes to the view.
+    """
+
     def refuse(_value: object) -> None:
         raise WoeError(data["disabled"])
 
@@ -49,7 +56,7 @@ def button(
     width: Width = "content",
     **look: Any,
 ) -> None:
-    """A button.
+    """Draw a button. If its decision leaves the project as it was, a remark beside the button says so.
 
     Args:
         label: plain text.
@@ -65,11 +72,11 @@ def button(
         if state().has_changed_nothing:
             state().inbox.remark("Nothing changed, because the project is like that already.")
 
-    _field("button", label, key or label, click, subject, width=width, **look)
+    _draw_control("button", label, key or label, click, subject, width=width, **look)
 
 
 def decision_button(label: str, what: str, change: Change, subject: Hashable = None, **options: Any) -> None:
-    """A button that makes one decision.
+    """Draw a button that makes one decision.
 
     Args:
         label, subject, options: as for `button`.
@@ -79,7 +86,7 @@ def decision_button(label: str, what: str, change: Change, subject: Hashable = N
 
 
 def as_is(names: Iterable[str]) -> dict[str, str]:
-    """Options for `choice` that are their own text.
+    """Return options for `choice` in which each value is shown as itself.
 
     Args:
         names: the options.
@@ -90,7 +97,7 @@ def as_is(names: Iterable[str]) -> dict[str, str]:
 def choice(
     label: str, names: Mapping[Any, str], value: Any, on_change: Handler, key: str, **look: Any
 ) -> None:
-    """A searchable list.
+    """Draw a searchable list from which one value is chosen.
 
     Args:
         label: plain text.
@@ -101,19 +108,19 @@ def choice(
         look: `help`, `placeholder`, `hideLabel`, `width`, and `disabled` as for `button`.
     """
     values = list(names)
-    place = values.index(value) if value in values else None
-    data = {"options": list(names.values()), "value": place, **look}
-    _field("choice", label, key, lambda chosen: on_change(values[chosen]), tuple(values), **data)
+    position = values.index(value) if value in values else None
+    data = {"options": list(names.values()), "value": position, **look}
+    _draw_control("choice", label, key, lambda chosen: on_change(values[chosen]), tuple(values), **data)
 
 
 def text_box(label: str, value: str, on_change: Handler, key: str, **look: Any) -> None:
-    """A line of text.
+    """Draw a box for one line of text.
 
     Args:
         label, value, key, look: as for `choice`.
         on_change: called with the text, on Enter or when the box is left.
     """
-    _field("text", label, key, on_change, value=value, **look)
+    _draw_control("text", label, key, on_change, value=value, **look)
 
 
 def _keep_draft(key: str, value: Any) -> None:
@@ -121,7 +128,8 @@ def _keep_draft(key: str, value: Any) -> None:
 
 
 def draft_text(label: str, key: str, **look: Any) -> str:
-    """A box of a form. Its text waits in the session's `drafts` for the form's button, whose command comes after.
+    """Draw a form's text box, and return its text so far.
+    The text makes no decision. It waits in the session's `drafts` for the form's button, whose command comes after.
 
     Args:
         label, key, look: as for `choice`.
@@ -132,7 +140,8 @@ def draft_text(label: str, key: str, **look: Any) -> str:
 
 
 def draft_choice(label: str, names: Mapping[Any, str], key: str, default: Any = None, **look: Any) -> Any:
-    """The same for a list.
+    """Draw a form's list, and return the value chosen so far.
+    The value makes no decision. It waits in the session's `drafts` for the form's button, whose command comes after.
 
     Args:
         label, names, key, look: as for `choice`.
@@ -146,14 +155,14 @@ def draft_choice(label: str, names: Mapping[Any, str], key: str, default: Any = 
 def choices(
     label: str, options: Sequence[str], value: Sequence[str], on_change: Handler, key: str, **look: Any
 ) -> None:
-    """A searchable list from which several can be chosen.
+    """Draw a searchable list from which several values can be chosen.
 
     Args:
         label, key, look: as for `choice`.
         options, value: those on offer, and those chosen.
         on_change: called with a tuple of all that are chosen.
     """
-    _field(
+    _draw_control(
         "choices",
         label,
         key,
@@ -165,14 +174,14 @@ def choices(
 
 
 def ordering(label: str, value: Sequence[str], on_change: Handler, key: str) -> None:
-    """Levels that can be put in another order.
+    """Draw a list of levels that can be put in another order.
 
     Args:
         label, key: as for `choice`.
         value: the present order.
         on_change: called with the new one, as a tuple.
     """
-    _field("ordering", label, key, lambda order: on_change(tuple(order)), value=value)
+    _draw_control("ordering", label, key, lambda order: on_change(tuple(order)), value=value)
 
 
 def number(
@@ -187,7 +196,7 @@ def number(
     slider: bool = False,
     **look: Any,
 ) -> None:
-    """A number to type, or to slide to.
+    """Draw a box or a slider for a number.
 
     Args:
         label, key, look: as for `choice`. With a `placeholder` it may be blank, which is None.
@@ -213,17 +222,17 @@ def number(
 
     shown = None if value is None else round(value, 10)
     data = {"value": shown, "least": least, "most": most, "step": step, **look}
-    _field("slider" if slider else "number", label, key, changed, (least, most), **data)
+    _draw_control("slider" if slider else "number", label, key, changed, (least, most), **data)
 
 
 def day(label: str, value: str | None, on_change: Handler, key: str, first: date, last: date) -> None:
-    """A date.
+    """Draw a box for a date.
 
     Args:
         label, key: as for `choice`.
-        value: in ISO form, or None.
-        on_change: called with the like.
-        first, last: the limits.
+        value: the present date in ISO form, or None.
+        on_change: called with the new date in ISO form, or with None if the box was cleared.
+        first, last: the earliest and latest dates that are taken.
     """
 
     def changed(text: str) -> None:
@@ -233,17 +242,22 @@ def day(label: str, value: str | None, on_change: Handler, key: str, first: date
 
     span = {"least": first.isoformat(), "most": last.isoformat()}
     data: dict[str, Any] = {"value": value or "", "help": f"The dates run from {first} to {last}.", **span}
-    _field("day", label, key, changed, (first, last), **data)
+    _draw_control("day", label, key, changed, (first, last), **data)
 
 
 @dataclass(frozen=True)
 class Editor:
-    """How a table's column is edited.
+    """An editor describes how one column of an `edit_table` is edited.
 
-    `options` are those of a "choice" or of "checks". With `bulk`, it can be set for many rows at once. A `wide`
-    one takes the spare room. "prose" cannot be edited, and is shown in full. A "button" that `only_looks` makes no
-    decision. `disabled` has the rows in which it can have no effect, each with a sentence on why. One that `gathers`
-    sends a run of edits together, since the first would lay the page out anew.
+    Attributes:
+        kind: the control in each cell. "prose" cannot be edited, and is shown in full.
+        options: the values on offer in a "choice" or in "checks".
+        help: the column's tooltip.
+        bulk: whether it can be set for many rows at once.
+        wide: whether the column takes the spare room.
+        only_looks: whether a "button" only changes what is shown, and makes no decision.
+        gathers: whether a run of edits is sent together, since the first would lay the page out anew.
+        disabled: the rows in which it can have no effect, each with a sentence on why.
     """
 
     kind: Literal["check", "checks", "choice", "text", "button", "prose"]
@@ -264,7 +278,7 @@ def edit_table(
     *,
     most_rows: int = 20,
 ) -> None:
-    """A table of figures that can be sorted, searched and edited.
+    """Draw a table of figures that can be sorted, searched and edited.
 
     Args:
         name: for screen readers, and unique on the page.
@@ -276,23 +290,29 @@ def edit_table(
     columns = []
     cells = []
     for column, values in frame.items():
-        found = figure_of(values)
+        figure = figure_of(values)
         editor = editors.get(str(column))
-        described: dict[str, Any] = {"key": column, "label": found.label, "help": found.meaning}
+        column_spec: dict[str, Any] = {"key": column, "label": figure.label, "help": figure.meaning}
         if editor:
-            columns.append(described | {key: own for key, own in vars(editor).items() if own})
+            columns.append(column_spec | {key: setting for key, setting in vars(editor).items() if setting})
             cells.append(values.tolist())
-        elif found.style:
+        elif figure.style:
             numbers = values.astype(float).tolist()
-            columns.append(described | {"kind": "figure"})
-            cells.append([(found.text(own), own if abs(own) < float("inf") else None) for own in numbers])
+            columns.append(column_spec | {"kind": "figure"})
+            cells.append(
+                [(figure.text(value), value if abs(value) < float("inf") else None) for value in numbers]
+            )
         else:
-            columns.append(described | {"kind": "label"})
+            columns.append(column_spec | {"kind": "label"})
             cells.append(values.fillna("").astype(str).tolist())
     data: dict[str, Any] = {
         "title": figure_of(frame.index.to_series()).label,
         "columns": columns,
-        "rows": [{"name": row, "cells": own} for row, *own in zip(frame.index, *cells, strict=True)],
+        "rows": [
+            {"name": row, "cells": row_cells} for row, *row_cells in zip(frame.index, *cells, strict=True)
+        ],
         "mostRows": most_rows,
     }
-    _field("table", name, name, lambda edit: on_edit(edit["rows"], edit["column"], edit["value"]), **data)
+    _draw_control(
+        "table", name, name, lambda edit: on_edit(edit["rows"], edit["column"], edit["value"]), **data
+    )

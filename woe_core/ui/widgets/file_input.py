@@ -1,4 +1,4 @@
-"""Taking a file in: the uploader, what was detected, and the settings that overrule it."""
+"""This module draws a file's uploader, what was detected in the file, and the settings that overrule that."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -38,18 +38,18 @@ def file_input(
         source: what the project holds in this slot, if its rows are at hand.
         earlier: the table whose settings a new file starts from. For a slot without `take`, that is its last file.
     """
-    held = state().uploads
+    uploads = state().uploads
 
-    def arrived(file: UploadedFile) -> None:
+    def take_new_file(file: UploadedFile) -> None:
         options = ReadOptions()
         if earlier:
             options = for_next_file(earlier.reading, earlier.name == file.name)
         elif not take and (last := state().uploads.get(slot)):
             options = for_next_file(last.options, last.name == file.name)
         state().uploads[slot] = Upload(file.name, file.file_id, file.getvalue(), options)
-        change()
+        change_options()
 
-    def change(**fields: Any) -> None:
+    def change_options(**fields: Any) -> None:
         upload = state().uploads[slot]
         upload.options, upload.read_log = (
             replace(upload.options, **fields),
@@ -58,20 +58,21 @@ def file_input(
         if take:
             take(upload)
 
-    file_uploader(label, f"{slot}-file", arrived, max_upload_size=FILE_SIZE.value)
-    upload = held.get(slot)
+    file_uploader(label, f"{slot}-file", take_new_file, max_upload_size=FILE_SIZE.value)
+    upload = uploads.get(slot)
     if upload and take and not upload.refused and (source is None or source.name != upload.name):
         upload = None
     if upload and upload.read_log.found.get("format") != "Parquet":
         has_question = "day_first" in upload.read_log.unsettled and upload.options.day_first is None
         with st.expander(f"How to read {plain(upload.name)}", expanded=upload.refused or has_question):
-            _settings(slot, upload, change)
+            _draw_read_settings(slot, upload, change_options)
     if source and not (upload and upload.refused):
-        _account(source, upload, change)
+        _draw_reading_notes(source, upload, change_options)
     return upload
 
 
-def _account(source: TableSource, upload: Upload | None, change: Callable[..., None]) -> None:
+def _draw_reading_notes(source: TableSource, upload: Upload | None, change: Callable[..., None]) -> None:
+    """Draw the notes and doubts from reading a file, with an offer to keep stray words as special codes."""
     more = (
         f" There are {len(source.notes) - _MOST_NOTES} more such notes."
         if len(source.notes) > _MOST_NOTES
@@ -89,22 +90,24 @@ def _account(source: TableSource, upload: Upload | None, change: Callable[..., N
         )
 
 
-def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
+def _draw_read_settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
     options = upload.options
-    found = upload.read_log.found
+    detected_settings = upload.read_log.found
     key = f"{slot}-{upload.identity}"
 
-    def pick(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
-        first = {None: f"Detected: {detected}" if detected and getattr(options, field) is None else "Detect"}
+    def draw_choice(label: str, field: str, names: dict[Any, str], detected: str | None) -> None:
+        detect_option = {
+            None: f"Detected: {detected}" if detected and getattr(options, field) is None else "Detect"
+        }
         controls.choice(
             label,
-            first | names,
+            detect_option | names,
             getattr(options, field),
             lambda value: change(**{field: value}),
             f"{field}-{key}",
         )
 
-    def number(label: str, field: str, detected: str, meaning: str) -> None:
+    def draw_number(label: str, field: str, detected: str, help_text: str) -> None:
         controls.number(
             label,
             getattr(options, field),
@@ -112,42 +115,49 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
             f"{field}-{key}",
             least=0,
             placeholder=detected,
-            help=meaning,
+            help=help_text,
         )
 
-    def encoding() -> None:
+    def draw_encoding() -> None:
         names = {name: name for name in ("utf-8", "utf-16", *CODE_PAGES)}
-        pick("Encoding", "encoding", names, found.get("encoding"))
+        draw_choice("Encoding", "encoding", names, detected_settings.get("encoding"))
 
     left, middle, right = st.columns(3)
-    if found.get("format", "text") not in TEXT_FORMATS:
+    if detected_settings.get("format", "text") not in TEXT_FORMATS:
         with left:
-            encoding()
+            draw_encoding()
         return
     with left:
         if sheets := upload.read_log.sheets:
-            pick("Sheet", "sheet", {name: name for name in sheets}, found.get("sheet"))
+            draw_choice("Sheet", "sheet", {name: name for name in sheets}, detected_settings.get("sheet"))
         else:
-            pick(
+            draw_choice(
                 "Separator",
                 "separator",
                 {mark: name for name, mark in SEPARATORS.items()},
-                found.get("separator"),
+                detected_settings.get("separator"),
             )
-            encoding()
+            draw_encoding()
     with middle:
-        number(
+        draw_number(
             "Header row",
             "header_row",
-            f"Detected: {found['header row']}" if "header row" in found else "Detect",
+            f"Detected: {detected_settings['header row']}" if "header row" in detected_settings else "Detect",
             "0 if the file has no column names.",
         )
-        number("Footer rows", "footer_rows", "Detect", "How many rows at the end are no data.")
+        draw_number("Footer rows", "footer_rows", "Detect", "How many rows at the end are no data.")
     with right:
-        pick("Decimal mark", "decimal", {mark: name for name, mark in DECIMALS.items()}, found.get("decimal"))
-        pick("Dates", "day_first", {True: "Day first: 31/12/2024", False: "Month first: 12/31/2024"}, None)
+        draw_choice(
+            "Decimal mark",
+            "decimal",
+            {mark: name for name, mark in DECIMALS.items()},
+            detected_settings.get("decimal"),
+        )
+        draw_choice(
+            "Dates", "day_first", {True: "Day first: 31/12/2024", False: "Month first: 12/31/2024"}, None
+        )
 
-    def columns(label: str, field: str) -> None:
+    def draw_column_choices(label: str, field: str) -> None:
         chosen = [name for name in getattr(options, field) if name in upload.columns]
         controls.choices(
             label, upload.columns, chosen, lambda names: change(**{field: names}), f"{field}-{key}"
@@ -155,5 +165,5 @@ def _settings(slot: str, upload: Upload, change: Callable[..., None]) -> None:
 
     if upload.columns:
         with st.container(horizontal=True):
-            columns("Keep as written", "text")
-            columns("Read as numbers", "numeric")
+            draw_column_choices("Keep as written", "text")
+            draw_column_choices("Read as numbers", "numeric")

@@ -1,4 +1,4 @@
-"""Tables of figures, named, rounded and explained by the glossary."""
+"""This module draws tables and single figures, which the glossary names, rounds and explains."""
 
 from typing import Any
 
@@ -11,20 +11,23 @@ from woe_core.charts.glossary import figure, figure_of
 _ROW_HEIGHT = 30
 
 
-def _width(column: "pd.Series[Any]") -> int | None:
-    """Left alone, the grid goes by most cells, and cuts the few long ones."""
+def _text_column_width(column: "pd.Series[Any]") -> int | None:
+    """Return the width in pixels for a column with long text, or None to let the grid choose.
+
+    Left alone, the grid sizes a column to suit most of its cells, and cuts off the few long ones.
+    """
     longest = column.str.len().max() if types.is_string_dtype(column) else 0
     return min(300, int(16 + 6.3 * longest)) if longest > 16 else None
 
 
-def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
-    """The frame to show, and the options of `st.dataframe` for it."""
+def _format_table(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Return the frame to show, and the options of `st.dataframe` that title and format its columns."""
     frame = frame.reset_index(drop=frame.index.names == [None])
     config = {}
     for column in frame.columns:
-        label, style, meaning = found = figure_of(frame[column])
+        label, style, meaning = column_figure = figure_of(frame[column])
         if style == "p":
-            frame[column] = frame[column].map(found.text)
+            frame[column] = frame[column].map(column_figure.text)
             config[column] = st.column_config.TextColumn(label, help=meaning, alignment="right")
         elif style and types.is_numeric_dtype(frame[column]):
             if style.endswith("%"):
@@ -32,7 +35,9 @@ def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, di
             pattern = f"%{style.replace('%', 'f%%')}"
             config[column] = st.column_config.NumberColumn(label, help=meaning, format=pattern)
         else:
-            config[column] = st.column_config.Column(label, help=meaning, width=_width(frame[column]))
+            config[column] = st.column_config.Column(
+                label, help=meaning, width=_text_column_width(frame[column])
+            )
     height = "content" if len(frame) <= most_rows else _ROW_HEIGHT * (most_rows + 1) + 20
     return frame, {
         "column_config": config,
@@ -44,10 +49,17 @@ def _dressed(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFrame, di
 
 
 def show_table(frame: pd.DataFrame, about: str, most_rows: int = 16) -> None:
-    frame, dress = _dressed(frame, most_rows)
-    st.dataframe(frame, alt=about, **dress)
+    """Draw a table that cannot be edited. `about` is for screen readers, and more than `most_rows` rows scroll."""
+    frame, options = _format_table(frame, most_rows)
+    st.dataframe(frame, alt=about, **options)
 
 
 def show_metric(name: str, value: float, label: str | None = None) -> None:
-    found = figure(name)
-    st.metric(label or found.label, found.text(value), help=found.meaning, width="content")
+    """Draw one figure in large type. `name` is its key in the glossary, whose label is the default."""
+    glossary_entry = figure(name)
+    st.metric(
+        label or glossary_entry.label,
+        glossary_entry.text(value),
+        help=glossary_entry.meaning,
+        width="content",
+    )
