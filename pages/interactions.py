@@ -13,11 +13,11 @@ from woe_core.fitting.comparisons import interaction_test
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, workspace
-from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import button
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.text import plain, shorten
 
 
 def cross(first: str, second: str) -> None:
@@ -59,7 +59,7 @@ def show_crossing(work: Workspace) -> None:
     shown = collapsed or crossed
     with st.container(horizontal=True, gap="medium"):
         for name in (first, second):
-            show_metric("iv", parents[name].iv, label=f"IV of {plain(shortened(name, 14))}")
+            show_metric("iv", parents[name].iv, label=f"IV of {plain(shorten(name, 14))}")
         show_metric(
             "iv",
             shown.iv,
@@ -77,7 +77,7 @@ def show_crossing(work: Workspace) -> None:
         "The gain is over the better parent, and the test is against the two as main effects. "
         f"Colour: the WOE. Text: the rate of {plain(work.target.levels[0])}, and the rows."
     )
-    look_at(heat_map(shown, split), "The WOE of each pair of bins")
+    show_chart(heat_map(shown, split), "The WOE of each pair of bins")
 
 
 def list_interactions(work: Workspace) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
 from woe_core.evidence.results import with_results
 from woe_core.ui.monitoring import results as view
-from woe_core.ui.monitoring.sources import monitored, query_form, thresholds_form
+from woe_core.ui.monitoring.sources import monitor_later_rows, query_form, thresholds_form
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.widgets.common import sections
@@ -19,7 +19,7 @@ with shell("Monitoring", needs="project") as work:
         )
         link(*(("Model", "Go to Model") if work.has_rows else ("Start", "Go to Start")))
         st.stop()
-    result = monitored(work, project)
+    result = monitor_later_rows(work, project)
     if result:
         view.headline(result, project)
         drawers = {

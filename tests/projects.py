@@ -16,7 +16,7 @@ from woe_core.decisions import (
 )
 from woe_core.decisions.guesses import new_project
 from woe_core.evidence.results import with_results
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.models.terms import has_single_bin
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
 from woe_core.project.history import History
@@ -103,7 +103,11 @@ def finished_analyst(frame=None, rejects=None):
         compared_with=ComparedWith("old_score", group="sex"),
     )
     analyst.decide(
-        card_decisions.set_points, "age", cells_in(analyst.work.binnings["age"], 0), 60, "<b>policy"
+        card_decisions.set_points,
+        "age",
+        bin_cell_references(analyst.work.binnings["age"], 0),
+        60,
+        "<b>policy",
     )
     return analyst.decide(
         lambda work: card_decisions.set_reason_code(

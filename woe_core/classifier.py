@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.search.optimal import autobin
-from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError, warn
 from woe_core.estimator import TableEstimator
@@ -130,7 +130,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         """
         check_is_fitted(self)
         log_odds, findings = self.model_.log_odds(self._frame(X, reset=False))
-        warn(sentences(findings))
+        warn(summarise_input_findings(findings))
         return np.asarray(log_odds[0] if self._event_is_last else -log_odds[0])
 
     def predict_proba(self, X: Any) -> Floats:

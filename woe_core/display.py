@@ -35,4 +35,4 @@ class Plotted(Tabulated):
             A figure that a notebook shows, offline too. `save(path)` writes it as SVG, PNG or PDF, and `spec` is its
             Vega-Lite specification.
         """
-        return _import_views().figure_of(self)
+        return _import_views().main_figure(self)

@@ -19,7 +19,7 @@ from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name
 from woe_core.public import as_pandas
 from woe_core.stats.counts import TargetKind
-from woe_core.values.columns import names_in
+from woe_core.values.columns import as_name_list
 from woe_core.values.dates import has_date_type
 from woe_core.wording import listed
 
@@ -108,7 +108,7 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
         elif self.event is None and self.levels is None and self.kind in (None, "binary"):
             target_options["event"] = levels[-1]
         # Every column's role is stated, so that `Dataset` sets none aside: the output must cover each input column.
-        stated = {*names_in(self.categorical), *(self.ordered or ())}
+        stated = {*as_name_list(self.categorical), *(self.ordered or ())}
 
         def column_special_codes(name: str) -> tuple[str, ...]:
             codes = self.special.get(name) if isinstance(self.special, Mapping) else self.special
@@ -127,7 +127,7 @@ class TableEstimator(BaseEstimator):  # type: ignore[misc]
             special=self.special,
             numeric=[name for name, role in roles.items() if role.kind == "numeric"],
             categorical=[
-                *names_in(self.categorical),
+                *as_name_list(self.categorical),
                 *(name for name, role in roles.items() if role.kind == "unordered"),
             ],
             ordered={name: role.order for name, role in roles.items() if role.kind == "ordered"}

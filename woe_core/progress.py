@@ -7,7 +7,7 @@ from itertools import count
 Progress = Callable[[int, int], None]
 
 
-def halves(progress: Progress | None) -> tuple[Progress | None, Progress | None]:
+def split_progress(progress: Progress | None) -> tuple[Progress | None, Progress | None]:
     """Return two callbacks for work in two stages: one fills the first half of the bar, and the other the second."""
     if progress is None:
         return None, None

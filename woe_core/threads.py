@@ -13,7 +13,7 @@ Result = TypeVar("Result")
 _MOST_THREADS = 4
 
 
-def on_threads(
+def map_on_threads(
     work: Callable[[Item], Result], items: Sequence[Item], progress: Progress | None
 ) -> list[Result]:
     """Call `work` on each item in a pool of threads, and return the results in the items' order.

@@ -4,7 +4,7 @@ import pytest
 from scipy.spatial.distance import squareform
 
 import woe_core as woe
-from woe_core.stats.clusters import explained_by, representation, variable_clusters
+from woe_core.stats.clusters import cluster_r_squared, representation, variable_clusters
 
 # Harman's eight physical variables, as in the first example of PROC VARCLUS.
 PHYSICAL = np.eye(8) + squareform(
@@ -47,7 +47,7 @@ PHYSICAL = np.eye(8) + squareform(
 def test_the_published_clusters_and_what_they_explain():
     clusters = variable_clusters(PHYSICAL, 1)
     assert [members.tolist() for members in clusters] == [[0, 1, 2, 3], [4, 5, 6, 7]]
-    assert explained_by(PHYSICAL, np.arange(8)).mean() == pytest.approx(0.5841, abs=5e-5)
+    assert cluster_r_squared(PHYSICAL, np.arange(8)).mean() == pytest.approx(0.5841, abs=5e-5)
     assert representation(PHYSICAL, clusters)[0].mean() == pytest.approx(0.8033, abs=5e-5)
 
 

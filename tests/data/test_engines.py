@@ -14,7 +14,7 @@ import statsmodels.api as sm
 import woe_core as woe
 from tests.export.runners import arrow_table
 from tests.export.subjects import CUTS, ODD_NAME, awkward_table
-from woe_core.data.engines.sampling import allotted
+from woe_core.data.engines.sampling import allot_sample_sizes
 from woe_core.data.lookup.cells import Intervals
 from woe_core.data.samples import loan_book
 
@@ -165,7 +165,7 @@ def test_models_use_a_sample_whose_weights_add_up_to_its_rows(held):
 
 
 def test_a_rare_level_gets_its_floor():
-    assert allotted(np.array([10, 1_000, 99_000]), 1000).tolist() == [10, 50, 940]
+    assert allot_sample_sizes(np.array([10, 1_000, 99_000]), 1000).tolist() == [10, 50, 940]
 
 
 def test_on_spark_a_mapping_and_a_scorecard_are_native_expressions(held):

@@ -11,11 +11,11 @@ from tests.export import runners
 from tests.export.runners import assert_same
 from tests.export.subjects import CUTS, LEVELS, MAKERS, ODD_NAME, subject, with_columns_named
 from woe_core.export.added_columns import free_name
-from woe_core.export.cases import cases_of
+from woe_core.export.cases import cases_table
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sql import sql_query
-from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.deliverable import Deliverable, make_deliverable
 from woe_core.export.formats import FORMATS, ExportRequest
 
 LANGUAGES = ["duckdb", "sqlite", "python", "sas", "postgres", "pmml", "jpmml", "spark"]
@@ -45,7 +45,7 @@ def exported(request, reference, run):
 
 def test_the_code_gives_the_products_own_numbers(run, exported):
     project, frame = exported
-    deliverable = deliverable_of(project)
+    deliverable = make_deliverable(project)
     found = run(deliverable, frame)
     for binning in deliverable.binnings:
         assert_same(found, binning.transform(frame, bins=True))
@@ -62,8 +62,8 @@ def test_the_code_gives_the_products_own_numbers(run, exported):
 
 
 def test_the_code_passes_the_test_cases(run, exported):
-    deliverable = deliverable_of(exported[0])
-    cases = cases_of(deliverable)
+    deliverable = make_deliverable(exported[0])
+    cases = cases_table(deliverable)
     found = run(deliverable, cases[list(dict.fromkeys(rule.column for rule in deliverable.rules))])
     refused = cases["refused"].to_numpy()
     expected = cases.filter(regex="^expected_").rename(columns=lambda name: name.removeprefix("expected_"))
@@ -74,7 +74,7 @@ def test_the_code_passes_the_test_cases(run, exported):
 
 def test_the_binnings_alone(run):
     project, frame = subject("thorough")
-    deliverable = deliverable_of(project, binnings_only=True)
+    deliverable = make_deliverable(project, binnings_only=True)
     if run in (runners.on_pmml, runners.on_jpmml):
         with pytest.raises(woe.WoeError, match="needs a model"):
             run(deliverable, frame)
@@ -86,7 +86,7 @@ def test_the_binnings_alone(run):
 
 
 def test_the_cases_cover_every_cut_level_and_rule():
-    cases = cases_of(deliverable_of(subject("awkward")[0]))
+    cases = cases_table(make_deliverable(subject("awkward")[0]))
     values = cases[ODD_NAME]
     for cut in CUTS:
         near = values[np.isclose(values, cut, rtol=1e-8, atol=0)]
@@ -118,9 +118,9 @@ def test_text_in_a_numeric_column_is_never_taken_for_zero(run):
         (lambda: sql_query(with_columns_named("a", "A"), "sqlite"), "cannot tell the columns"),
         (lambda: sql_query(with_columns_named("a", "a_woe")), "cannot tell the columns"),
         (lambda: sql_query(with_columns_named("a.b"), "bigquery"), "cannot name a column 'a.b'"),
-        (lambda: pmml_document(deliverable_of(subject("ordinal")[0])), "more levels"),
+        (lambda: pmml_document(make_deliverable(subject("ordinal")[0])), "more levels"),
         (
-            lambda: deliverable_of(replace(subject("thorough")[0], results=woe.Project().results)),
+            lambda: make_deliverable(replace(subject("thorough")[0], results=woe.Project().results)),
             "outdated",
         ),
     ],
@@ -154,14 +154,14 @@ def test_every_line_of_the_card_stands_beside_its_rule(name):
 @pytest.mark.parametrize("run", [runners.on_duckdb, runners.on_sqlite, runners.on_python, runners.on_sas])
 def test_for_a_clean_table_no_text_is_respelled(run):
     project, frame = subject("thorough")
-    clean = replace(deliverable_of(project), is_clean=True)
+    clean = replace(make_deliverable(project), is_clean=True)
     assert_same(run(clean, frame), clean.outputs(frame))
-    assert "'n/a'" in sql_query(deliverable_of(project))
+    assert "'n/a'" in sql_query(make_deliverable(project))
     assert "purpose__key" not in sql_query(clean)
 
 
 def test_the_test_cases_have_reasons_grade_and_decision():
-    cases = cases_of(deliverable_of(subject("finished")[0]))
+    cases = cases_table(make_deliverable(subject("finished")[0]))
     assert {
         "expected_reason_1",
         "expected_reason_1_text",

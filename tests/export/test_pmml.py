@@ -9,12 +9,12 @@ from tests.export.runners import assert_same
 from tests.export.subjects import subject
 from woe_core.data.samples import loan_book
 from woe_core.export.code.pmml import pmml_document
-from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.deliverable import Deliverable, make_deliverable
 
 
 def test_pmml_attributes_hold_the_real_cuts_and_levels():
     project = subject("finished")[0]
-    root = ElementTree.fromstring(pmml_document(deliverable_of(project)))
+    root = ElementTree.fromstring(pmml_document(make_deliverable(project)))
     by_name = {own.get("name"): own for own in root.findall(".//{*}Characteristic")}
     cuts = [own.attrib for own in by_name["age"].findall(".//{*}SimplePredicate[@operator='lessThan']")]
     assert [(own["field"], own["value"]) for own in cuts] == [("age", "28"), ("age", "40"), ("age", "55")]

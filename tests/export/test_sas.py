@@ -7,10 +7,10 @@ from tests.export import runners
 from tests.export.runners import assert_same
 from tests.export.sas import formats_in
 from tests.export.subjects import subject, with_columns_named
-from woe_core.export.cases import cases_of
+from woe_core.export.cases import cases_table
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sas_formats import sas_formats
-from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.deliverable import Deliverable, make_deliverable
 
 
 def test_sas_keeps_to_its_limits_on_names_and_lines():
@@ -18,7 +18,8 @@ def test_sas_keeps_to_its_limits_on_names_and_lines():
     assert {"x" * 28 + "_woe", "x" * 27 + "2_woe", "_1___woe"} <= set(re.findall(r"(\w+) =", code))
     assert "options validvarname=any;" in code
     assert (
-        max(len(line.encode()) for line in sas_step(deliverable_of(subject("awkward")[0])).splitlines()) < 200
+        max(len(line.encode()) for line in sas_step(make_deliverable(subject("awkward")[0])).splitlines())
+        < 200
     )
 
 
@@ -34,9 +35,9 @@ def test_sas_code_is_ascii_with_any_name_and_level():
 
 
 def test_sas_formats_give_each_bin_and_woe():
-    deliverable = deliverable_of(subject("thorough")[0], binnings_only=True)
+    deliverable = make_deliverable(subject("thorough")[0], binnings_only=True)
     formats = formats_in(sas_formats(deliverable))
-    cases = cases_of(deliverable)
+    cases = cases_table(deliverable)
     checked = 0
     for name, label_of in formats.items():
         output = name.removeprefix("$").removesuffix("_f")

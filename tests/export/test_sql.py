@@ -17,13 +17,13 @@ from tests.projects import Analyst
 from woe_core.decisions import bin_decisions, model_decisions
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.sql import sql_query
-from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.deliverable import Deliverable, make_deliverable
 
 
 @pytest.mark.parametrize("engine", ["duckdb", "sqlite", "postgres", "spark"])
 def test_the_result_has_the_tables_columns_and_the_outputs_alone(engine, request):
     project, frame = subject("finished")
-    deliverable = deliverable_of(project)
+    deliverable = make_deliverable(project)
     session = [request.getfixturevalue(engine)] if engine in ("postgres", "spark") else []
     found = getattr(runners, f"on_{engine}")(*session, deliverable, frame)
     assert list(found.columns) == ["row_number", *frame.columns, *deliverable.outputs(frame).columns]
@@ -32,7 +32,7 @@ def test_the_result_has_the_tables_columns_and_the_outputs_alone(engine, request
 def test_a_column_left_from_an_earlier_scoring_is_not_taken_for_ours():
     project, frame = subject("finished")
     found = runners.on_duckdb(
-        deliverable_of(project), frame.assign(age_bin=1, age_points=999.0, log_odds=0.0)
+        make_deliverable(project), frame.assign(age_bin=1, age_points=999.0, log_odds=0.0)
     )
     assert list(found["score"]) == list(project.scorecard.score(frame))
 
@@ -42,14 +42,14 @@ def test_sqlite_scores_a_view_and_keeps_repeated_rows():
     with closing(sqlite3.connect(":memory:")) as db:
         runners.load_sqlite(db, frame)
         db.execute("CREATE VIEW twice AS SELECT * FROM input UNION ALL SELECT * FROM input")
-        found = pd.read_sql(sql_query(deliverable_of(project), "sqlite", "twice"), db)
+        found = pd.read_sql(sql_query(make_deliverable(project), "sqlite", "twice"), db)
     assert sorted(found["score"]) == sorted(list(project.scorecard.score(frame)) * 2)
 
 
 def test_the_sql_of_hmeq_is_short_enough_to_review(reference):
     analyst = Analyst(woe.read_table(reference("hmeq.csv"))).decide(bin_decisions.bin_all)
     project = analyst.decide(model_decisions.run_selection).with_results(evidence=False)
-    assert len(sql_query(deliverable_of(project)).splitlines()) <= 252
+    assert len(sql_query(make_deliverable(project)).splitlines()) <= 252
 
 
 def expanded(query, output):
@@ -130,7 +130,7 @@ def test_a_result_wider_than_the_dialect_allows_is_refused(dialect, fits, too_ma
 @pytest.mark.parametrize("dialect", DIALECTS)
 @pytest.mark.parametrize("name", ["thorough", "awkward", "nominal"])
 def test_each_dialect_parses_with_its_levels_whole(dialect, name):
-    deliverable = deliverable_of(subject(name)[0], binnings_only=name == "awkward")
+    deliverable = make_deliverable(subject(name)[0], binnings_only=name == "awkward")
     deliverable = replace(
         deliverable, binnings=tuple(b for b in deliverable.binnings if b.predictor != ODD_NAME)
     )

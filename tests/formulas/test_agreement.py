@@ -8,7 +8,7 @@ import sqlglot
 import woe_core as woe
 from tests.export import runners
 from tests.formulas.suite import DERIVED, awkward_rows, expected
-from woe_core.export.cases import cases_of
+from woe_core.export.cases import cases_table
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.code.sql import sql_query
 from woe_core.export.deliverable import Deliverable
@@ -79,7 +79,7 @@ def test_a_mapping_carries_the_formulas(deliverable, tmp_path):
 
 def test_the_test_cases_hold_raw_columns_and_reach_the_bins_of_a_ratio_and_of_months(data):
     binnings = [woe.collapse(data, name).at(1) for name in ("d0", "d29")]
-    cases = cases_of(Deliverable(tuple(binnings)))
+    cases = cases_table(Deliverable(tuple(binnings)))
     assert {"a", "b", "opened", "applied"} <= set(cases) - {"d0", "d29"}
     found = runners.on_python(Deliverable(tuple(binnings)), cases[["a", "b", "opened", "applied"]])
     for binning in binnings:

@@ -10,8 +10,8 @@ import woe_core as woe
 from tests.export import runners
 from woe_core.data.samples import loan_book
 from woe_core.export.deliverable import Deliverable
-from woe_core.stats.grouping.segments import flattened, segments
-from woe_core.stats.scoring.boosting import Classed, boosted_for
+from woe_core.stats.grouping.segments import segments, step_means
+from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 
 FRESH = loan_book(20_000, seed=9)
 
@@ -131,7 +131,7 @@ def test_rounds_on_the_table_of_pairs_stay_near_boosting_on_the_rows():
     classes[1] = np.maximum(classes[0] - classes[1] // 3, 0)
     y = rng.random(4000) < expit(-2 + classes[0] / 4 + (classes[1] == 2))
     predictors = [Classed(classes[0], 8, 8), Classed(classes[1], 8, 0)]
-    curves = boosted_for(predictors, np.array([y, ~y], dtype=float), 30)
+    curves = boost_to_rounds(predictors, np.array([y, ~y], dtype=float), 30)
     eta = np.full(4000, np.log(y.mean() / (1 - y.mean())))
     for _, place in itertools.product(range(curves.rounds), range(2)):
         residuals, weights = y - expit(eta), expit(eta) * expit(-eta)
@@ -148,7 +148,7 @@ def test_the_cuts_are_the_best_of_all_partitions():
     def cost(steps):
         is_allowed = np.bincount(steps, sizes).min() >= 0.7
         return (
-            weights @ (values - flattened(values, weights, steps)) ** 2 + steps.max()
+            weights @ (values - step_means(values, weights, steps)) ** 2 + steps.max()
             if is_allowed
             else np.inf
         )

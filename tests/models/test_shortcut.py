@@ -7,9 +7,9 @@ import pytest
 import woe_core as woe
 from tests.models.oracles import correlated, logit_deviance
 from woe_core.data.samples import loan_book
-from woe_core.models.terms import effects_of
+from woe_core.models.terms import build_effects
 from woe_core.selection.entry_bounds import EntryBounds
-from woe_core.selection.selector import finished, select
+from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Plan
 from woe_core.selection.trials import Fitter
 
@@ -26,7 +26,7 @@ def awkward_candidates(seed):
     crossed = woe.optimal(data, woe.interact(data, binnings["ltv"], binnings["housing"]), max_bins=3)
     binnings["purpose"] = woe.Dummies(binnings["purpose"])
     binnings["income"] = "income"
-    return data, effects_of(data, [*binnings.values(), crossed], None)
+    return data, build_effects(data, [*binnings.values(), crossed], None)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_against_the_exhaustive_search(seed, options, monkeypatch):
     assert (quick.kept_out, quick.passed_over) == (full.kept_out, full.passed_over)
     tables = (
         own.steps.drop(columns=["t", "tail"]).sort_values(["step", "term"], ignore_index=True)
-        for own in (finished(quick, data), full)
+        for own in (fit_deferred_moves(quick, data), full)
     )
     pd.testing.assert_frame_equal(*tables, rtol=1e-7)
 
@@ -63,7 +63,7 @@ def test_the_bounds_hold_the_gain_that_statsmodels_finds(seed):
     data = woe.Dataset(frame, "y")
     binnings = [woe.collapse(data, name, classes=4).at(1) for name in data.predictors]
     columns = [binning.transform(frame) for binning in binnings]
-    fitter = Fitter(data, effects_of(data, binnings, None))
+    fitter = Fitter(data, build_effects(data, binnings, None))
     members = ((0, False), (1, False))
     bounds = EntryBounds(fitter.design(members), fitter.coefficients(members)[:, 0])
     for place in range(2, 6):

@@ -11,7 +11,7 @@ from woe_core.export.transforms import formula_table, transformed_columns
 from woe_core.transforms.class_logits import empirical_logits
 from woe_core.transforms.comparing import binned_rival
 from woe_core.validation.performance import performance, vif
-from woe_core.validation.scores import scores_of, without_outcomes
+from woe_core.validation.scores import score_distribution, scores_without_outcomes
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +57,7 @@ def test_variance_inflation(data, model):
 
 def test_cut_offs_and_score_psi(data, model):
     scorecard = woe.Scorecard(model, decimals=0)
-    scores, score = scores_of(scorecard, data), scorecard.score(data.frame)
+    scores, score = score_distribution(scorecard, data), scorecard.score(data.frame)
     at = scores.at_cut_offs(np.array([490.0])).iloc[0]
     assert (at["acceptance"], at["accepted_rate"]) == pytest.approx(
         ((score >= 490).mean(), data.frame["y"][score >= 490].mean())
@@ -66,7 +66,10 @@ def test_cut_offs_and_score_psi(data, model):
     cuts = np.sort(exact)[60::60]
     shares = np.bincount(np.digitize(exact + 15, cuts)) / 600
     expected = ((shares - 0.1) * np.log(shares / 0.1)).sum()
-    assert without_outcomes(exact).psi_of(without_outcomes(exact + 15)) == (pytest.approx(expected), False)
+    assert scores_without_outcomes(exact).psi_of(scores_without_outcomes(exact + 15)) == (
+        pytest.approx(expected),
+        False,
+    )
 
 
 def test_the_empirical_logits_and_the_bins_beside_a_transform(data):

@@ -17,7 +17,7 @@ from woe_core.data.columns.roles import Role
 from woe_core.data.samples import applications_book, loan_book
 from woe_core.decisions import bin_decisions, card_decisions, model_decisions, term_decisions
 from woe_core.export.formats import FORMATS
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.models.estimation import Estimation
 from woe_core.project.card_settings import Scaling
 from woe_core.project.model_settings import JointSettings
@@ -182,7 +182,11 @@ def edited_analyst():
     names = ["bureau_score", "ratio", "ltv", "purpose", "card_balance", "housing_x_bureau_score"]
     analyst.decide(model_decisions.set_terms, dict.fromkeys(names, True))
     analyst.decide(
-        card_decisions.set_points, "ratio", cells_in(analyst.work.binnings["ratio"], 1), 7, "policy"
+        card_decisions.set_points,
+        "ratio",
+        bin_cell_references(analyst.work.binnings["ratio"], 1),
+        7,
+        "policy",
     )
     return analyst.set(scaling=Scaling(pdo=33, cut_off=540))
 

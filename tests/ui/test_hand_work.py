@@ -8,7 +8,7 @@ from tests.ui.pages import Pages, app_on
 from woe_core.data.samples import loan_book, raw_extract
 from woe_core.decisions import card_decisions
 from woe_core.export.mapping import mapping_csv
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 
 
 @pytest.fixture
@@ -135,7 +135,9 @@ def test_a_retyped_cut_keeps_its_bins_names_and_new_cuts_say_that_they_do_not(pa
 
 def test_points_set_by_hand_do_not_lapse_quietly():
     analyst = carded_analyst()
-    analyst.decide(card_decisions.set_points, "age", cells_in(analyst.work.binnings["age"], 0), 3, "Policy")
+    analyst.decide(
+        card_decisions.set_points, "age", bin_cell_references(analyst.work.binnings["age"], 0), 3, "Policy"
+    )
     pages = app_on(analyst, "Collapse").open("age").on_board("type cuts", text="25 35")
     assert "The points that you set by hand for 'age' no longer apply" in pages.strip
     assert "are not applied" in pages.go("Export").said("warning")

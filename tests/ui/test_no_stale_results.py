@@ -28,7 +28,7 @@ from woe_core.decisions import (
 )
 from woe_core.errors import WoeError
 from woe_core.evidence.results import with_results
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.project.card_settings import CutOffRule
 from woe_core.storage.project_file import project_json
 from woe_core.ui.shell.session import decide
@@ -130,7 +130,7 @@ def random_decisions(chance):
             work, pdo=10 * whole, long_run_rate=0.05 if flag else None
         ),
         "points": lambda work: card_decisions.set_points(
-            work, "age", cells_in(work.bins_on_screen("age"), 0), whole, "Policy"
+            work, "age", bin_cell_references(work.bins_on_screen("age"), 0), whole, "Policy"
         ),
         "grades": lambda work: within(work, "grading", way="learnt", max_grades=whole),
         "cut-off": lambda work: card_decisions.choose_cut_off_by(work, "score" if flag else "profit"),

@@ -18,7 +18,7 @@ from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.rejects.inference import USUAL_K, Inference
 from woe_core.validation.comparison import Comparison, adverse_impact, compare_scores
-from woe_core.validation.scores import Scores, score_bands, scores_of
+from woe_core.validation.scores import Scores, score_bands, score_distribution
 
 WITH_REJECTS = "training with rejects"
 
@@ -116,7 +116,9 @@ class CardResults:
     def scores_on(self, sample: str, card: Scorecard) -> Scores:
         # Grades and the cut-off move no score.
         bare = card.changed(grades=(), cut_off=None, referral=0.0, near_cut_off=None, reason_codes=())
-        return self.work.of_rows(("scores", sample, bare), lambda: scores_of(bare, self.samples[sample]))
+        return self.work.of_rows(
+            ("scores", sample, bare), lambda: score_distribution(bare, self.samples[sample])
+        )
 
     @cached_property
     def scores(self) -> dict[str, Scores]:

@@ -11,7 +11,7 @@ from woe_core.data.engines.opening import duck_table
 from woe_core.data.engines.spark import SparkTable, spark_failures
 from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
-from woe_core.files.paths import files_at
+from woe_core.files.paths import find_files
 from woe_core.project.row_settings import Location
 from woe_core.wording import listed
 
@@ -44,7 +44,7 @@ class DataAccessPolicy:
 
     def _files(self, where: str) -> list[Path]:
         if self.anywhere:
-            return files_at((self.folder or Path()) / Path(where).expanduser())
+            return find_files((self.folder or Path()) / Path(where).expanduser())
         if self.folder is None:
             raise WoeError(
                 "This server opens no files by their path. Its operator can allow a folder with WOE_DATA_DIR."
@@ -54,7 +54,7 @@ class DataAccessPolicy:
         if Path(where).anchor or ".." in Path(where).parts:
             raise refusal
         try:
-            files = files_at(self.folder / where)
+            files = find_files(self.folder / where)
         except WoeError:
             raise refusal from None
         if not all(file.resolve().is_relative_to(self.folder.resolve()) for file in files):

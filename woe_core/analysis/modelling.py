@@ -10,8 +10,8 @@ import pandas as pd
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
-from woe_core.fitting.estimate import estimated
-from woe_core.models.curve import LINEAR, Curve, Powers, Shift, line_through
+from woe_core.fitting.estimate import estimate_model
+from woe_core.models.curve import LINEAR, Curve, Powers, Shift, linear_term
 from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
 from woe_core.models.terms import (
@@ -21,19 +21,19 @@ from woe_core.models.terms import (
     Term,
     Woe,
     default_slopes,
-    dummies_of,
+    dummy_term,
     has_single_bin,
 )
 from woe_core.progress import Progress
 from woe_core.project.model_settings import Form, ModelRun
 from woe_core.project.project import Project
-from woe_core.selection.selector import finished, select
+from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Plan, SelectionLog
 from woe_core.selection.trials import Fitter
-from woe_core.transforms.comparing import transforms_of
+from woe_core.transforms.comparing import select_transforms
 from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
-from woe_core.transforms.mfp import Cycles, cycles_of
+from woe_core.transforms.mfp import Cycles, run_cycles
 from woe_core.validation.contributions import Contributions, contributions
 from woe_core.validation.performance import Performance, overfitting_warning, performance
 from woe_core.wording import listed
@@ -118,9 +118,9 @@ class Modelling:
         names = [name for name in self.numeric if name not in {own.name for own in fixed}]
 
         def make() -> Cycles:
-            alone = transforms_of(names, lambda name: self._select(name, ()))
+            alone = select_transforms(names, lambda name: self._select(name, ()))
             lines = [self._effect(name, own.line) for name, own in alone.items() if not isinstance(own, str)]
-            return cycles_of(self.work.fitting, lines, fixed, self._select, progress=progress)
+            return run_cycles(self.work.fitting, lines, fixed, self._select, progress=progress)
 
         each = tuple((name, self.slopes(name), self._keeps_thin(name)) for name in names)
         return self.work.of_rows(("mfp", settings, fixed, each), make)
@@ -138,12 +138,12 @@ class Modelling:
     ) -> dict[str, Transform | str]:
         if names != []:
             self.cycles(progress)
-        return transforms_of(self.numeric if names is None else names, self.transform, progress)
+        return select_transforms(self.numeric if names is None else names, self.transform, progress)
 
     def curve(self, name: str, powers: Powers) -> Curve:
         options = self._options(name)
         line = self.work.of_rows(
-            ("line", name, *options.values()), lambda: line_through(self.work.fitting, name, **options)[0]
+            ("line", name, *options.values()), lambda: linear_term(self.work.fitting, name, **options)[0]
         )
         return line.with_powers(powers)
 
@@ -181,7 +181,7 @@ class Modelling:
         if form == "WOE":
             term = Woe(self._bare(name), splits=self.splits(name))
         elif form == "dummies":
-            term = Dummies(self._bare(name)) if self._keeps_thin(name) else dummies_of(self._bare(name))
+            term = Dummies(self._bare(name)) if self._keeps_thin(name) else dummy_term(self._bare(name))
         else:
             term = self.chosen_curve(name) if form == "transform" else self.line(name)
         return self._effect(name, term)
@@ -259,7 +259,9 @@ class Modelling:
 
     def fitted(self, effects: list[Effect], estimation: Estimation | None = None) -> Model:
         how = estimation or Estimation()
-        return self.work.of_rows(("model", how, *effects), lambda: estimated(self.work.fitting, effects, how))
+        return self.work.of_rows(
+            ("model", how, *effects), lambda: estimate_model(self.work.fitting, effects, how)
+        )
 
     def contributions(self, model: Model) -> Contributions:
         binnings = [self._bare(name) for name in self.work.binnings]
@@ -272,7 +274,7 @@ class Modelling:
         if (record := run.record) is None or run.selected_on:
             return record
         return self.work.of_rows(
-            ("steps", record, step), lambda: finished(record, self.work.fitting.known, step)
+            ("steps", record, step), lambda: fit_deferred_moves(record, self.work.fitting.known, step)
         )
 
     def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:

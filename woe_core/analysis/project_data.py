@@ -15,8 +15,8 @@ from woe_core.data.classing import Classing
 from woe_core.data.columns.roles import Cause, Role, guess_role, role_by_type
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.rows.describing import rules_for, value_counts
-from woe_core.data.rows.exclusions import Table, applied
+from woe_core.data.rows.describing import parse_row_rules, value_counts
+from woe_core.data.rows.exclusions import Table, apply_row_rules
 from woe_core.data.rows.holdout import HELD_SAMPLES
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, collected_warnings
@@ -24,7 +24,7 @@ from woe_core.formulas.evaluate import evaluate
 from woe_core.models.model import Model
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout, TableSource, TrainingKey
-from woe_core.rejects.inference import pooling_of
+from woe_core.rejects.inference import pool_applications
 from woe_core.rejects.pooling import Pooling
 from woe_core.values.parsing import as_numbers
 
@@ -69,7 +69,9 @@ class ProjectData:
         if not (derived := self.project.derived):
             return self.table
         key = "derived", self.source.fingerprint, tuple(derived.items())
-        return self.cache.large(key, lambda: applied(self.table, rules_for(self.table, derived, {})))
+        return self.cache.large(
+            key, lambda: apply_row_rules(self.table, parse_row_rules(self.table, derived, {}))
+        )
 
     @property
     def columns(self) -> list[str]:
@@ -249,7 +251,9 @@ class ProjectData:
 
         def make() -> tuple[Pooling, list[str]]:
             with collected_warnings() as warnings:
-                pooling = pooling_of(scorer, self._parts.training, self.rejected, self.project.assumption)
+                pooling = pool_applications(
+                    scorer, self._parts.training, self.rejected, self.project.assumption
+                )
             return pooling, warnings
 
         key = "pooling", self._accepts_key, scorer, self.project.rejects.key, self.project.assumption

@@ -5,7 +5,7 @@ from functools import partial
 from woe_core.analysis.project_data import ProjectData
 from woe_core.data.columns.level_order import LevelOrder, suggest_order
 from woe_core.data.columns.special_codes import likely_special_codes
-from woe_core.data.rows.weighting import count_column
+from woe_core.data.rows.weighting import find_count_column
 
 MOST_LEVELS_TO_ORDER = 200
 
@@ -45,5 +45,5 @@ def unused_count_column(rows: ProjectData) -> str | None:
     """A predictor that seems to hold frequencies, while there is no weight and the analyst has not set its role."""
     if rows.project.weight:
         return None
-    name = rows.of_rows("count column", lambda: count_column(rows.frame))
+    name = rows.of_rows("count column", lambda: find_count_column(rows.frame))
     return name if name in rows.roles and name not in rows.project.roles else None

@@ -14,19 +14,19 @@ from woe_core.binning.checks.duplicates import duplicate_warning, duplicated_col
 from woe_core.binning.checks.redundancy import Redundancy, redundancy
 from woe_core.binning.checks.screening import screen
 from woe_core.binning.checks.stability import holdout_gap, stability_summary
-from woe_core.binning.interactions import side_of
+from woe_core.binning.interactions import as_interaction_side
 from woe_core.binning.search.bin_search import draft_binning
-from woe_core.binning.search.collapse import collapse_from
-from woe_core.binning.search.frontier import Frontier, by_shape, frontier
+from woe_core.binning.search.collapse import collapse_initial_bins
+from woe_core.binning.search.frontier import Frontier, best_binning_by_shape, frontier
 from woe_core.binning.search.initial_bins import InitialBins, prepare, prepare_for_draft
 from woe_core.binning.search.path import CollapsePath
 from woe_core.data.classing import Classing
 from woe_core.data.lookup.cells import Pairs, with_formulas
 from woe_core.errors import WoeError, collected_warnings
-from woe_core.progress import Progress, halves
+from woe_core.progress import Progress, split_progress
 from woe_core.project.predictor_settings import Pick
 from woe_core.stats.grouping.merging import SPLITTING
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 
 
 class Status(StrEnum):
@@ -75,8 +75,8 @@ class Workspace(ProjectData):
 
         def make() -> Redundancy:
             self.training.count_ahead(self.project.goal.classing(self.training))
-            first, second = halves(progress)
-            binnings = on_threads(bins, names, first)
+            first, second = split_progress(progress)
+            binnings = map_on_threads(bins, names, first)
             return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=second)
 
         settings = tuple(map(self.path_key, names))
@@ -116,7 +116,7 @@ class Workspace(ProjectData):
 
         def make() -> CollapsePath:
             start = prepare(self.training, self._levels(predictor), settings.preparation)
-            return collapse_from(start, criterion, settings.min_gap, top_down or settings.top_down)
+            return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
 
         return self.of_rows(("path", top_down, self.path_key(predictor)), make)
 
@@ -129,7 +129,9 @@ class Workspace(ProjectData):
 
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
         key = ("shapes", self.path_key(predictor), self.project.goal)
-        return self.of_rows(key, lambda: by_shape(self.search_start(predictor), self.project.goal))
+        return self.of_rows(
+            key, lambda: best_binning_by_shape(self.search_start(predictor), self.project.goal)
+        )
 
     def draft(self, predictor: str) -> Binning:
         return draft_binning(self.search_start(predictor), self.project.goal)
@@ -158,7 +160,9 @@ class Workspace(ProjectData):
     def follows_parents(self, interaction: str) -> bool:
         """Whether an interaction crosses the bins that its parents have now."""
         cells = self.project.interactions[interaction].cells
-        sides = [side_of(self.binnings[column]) for column in cells.columns if column in self.binnings]
+        sides = [
+            as_interaction_side(self.binnings[column]) for column in cells.columns if column in self.binnings
+        ]
         return isinstance(cells, Pairs) and sides == [cells.first, cells.second]
 
     def pick_status(self, predictor: str) -> PickStatus:

@@ -15,17 +15,17 @@ import pandas as pd
 
 from woe_core.binning.bins import Bins, Convention, Fallback, Sign, WoeScale
 from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
-from woe_core.binning.recount import recounted
+from woe_core.binning.recount import recount_bins
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.lookup.cells import Intervals, Levels, Pairs
-from woe_core.data.lookup.input_checks import sentences
-from woe_core.data.lookup.records import Scorable, frame_of
+from woe_core.data.lookup.input_checks import summarise_input_findings
+from woe_core.data.lookup.records import Scorable, scorable_as_frame
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.public import public_members
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.summary import by_split
-from woe_core.values.parsing import levels_of, match_levels, number_text
+from woe_core.values.parsing import checked_levels, match_levels, number_text
 from woe_core.wording import counted, listed
 
 
@@ -98,9 +98,9 @@ class Binning(Bins, Plotted):
             >>> list(woe.optimal(data, "age").transform(frame, bins=True))
             ['age_bin', 'age_woe']
         """
-        frame = frame_of(frame)
+        frame = scorable_as_frame(frame)
         numbers, rows = self.locate(frame)
-        warn(sentences(self.findings(rows)))
+        warn(summarise_input_findings(self.findings(rows)))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
         result.attrs["unseen"] = int(rows[self.cells.unseen])
         return result
@@ -138,7 +138,7 @@ class Binning(Bins, Plotted):
             A new `Binning`.
         """
         check_outcomes(data)
-        return recounted(self, data)
+        return recount_bins(self, data)
 
     def merge(self, *bins: int) -> Self:
         """Join bins into one.
@@ -325,7 +325,7 @@ class Binning(Bins, Plotted):
             by_pair = {(a + 1, b + 1): cell for cell, (a, b) in enumerate(cells.pairs)}
             places = [by_pair.get(pair, -1) for pair in requested]
         else:
-            requested = list(levels_of(levels, "The levels"))
+            requested = list(checked_levels(levels, "The levels"))
             known = (cells.levels if isinstance(cells, Levels) else ()) + cells.special
             matches = match_levels(requested, known, missing=-1, unseen=-1)[:-1]
             places = [-1 if place < 0 else int(place) + cells.missing - len(known) for place in matches]

@@ -136,12 +136,12 @@ def zero_cell_notes(bins: Bins) -> list[str]:
     return _join_bin_clauses(lacking, "a zero cell")
 
 
-def adjustments(bins: Bins) -> list[str]:
+def adjustment_notes(bins: Bins) -> list[str]:
     """Return sentences on all that was pooled, left out or adjusted. Each names the predictor."""
-    return about(bins, [*bins.remarks, *neutral_notes(bins), *zero_cell_notes(bins)])
+    return with_predictor_name(bins, [*bins.remarks, *neutral_notes(bins), *zero_cell_notes(bins)])
 
 
-def about(bins: Bins, sentences: list[str]) -> list[str]:
+def with_predictor_name(bins: Bins, sentences: list[str]) -> list[str]:
     """Return the sentences with the predictor's name before each."""
     return [f"{bins.predictor!r}: {sentence}" for sentence in sentences]
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.recount import occupied_pairs
-from woe_core.binning.search.initial_bins import each_cell_alone
+from woe_core.binning.search.initial_bins import one_bin_per_cell
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Grouping, Pairs
 from woe_core.errors import WoeError
@@ -44,11 +44,11 @@ def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
     """
     if first.predictor == second.predictor:
         raise WoeError(f"{first.predictor!r} cannot be crossed with itself. Choose another predictor.")
-    cells = Pairs(side_of(first), side_of(second), ())
+    cells = Pairs(as_interaction_side(first), as_interaction_side(second), ())
     if cells.first.bins * cells.second.bins > _MOST_PAIRS:
         raise WoeError(f"Crossing these gives more than {_MOST_PAIRS:,} pairs of bins. Collapse them first.")
     cells = replace(cells, pairs=tuple(occupied_pairs(cells, data)))
-    crossed = each_cell_alone(
+    crossed = one_bin_per_cell(
         interaction_name(first.predictor, second.predictor), data, cells, data.count(cells)
     )
     rules = [
@@ -57,7 +57,7 @@ def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
     return replace(crossed, on_unseen="error" if "error" in rules else "zero", convention=first.convention)
 
 
-def side_of(binning: Binning) -> Grouping:
+def as_interaction_side(binning: Binning) -> Grouping:
     """Return a binning as one side of an interaction: its cells, and the bin whose WOE each of them gets."""
     if isinstance(binning.cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is an interaction already. Cross two plain predictors.")

@@ -12,11 +12,11 @@ from typing import Any, Literal
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import adjustments
+from woe_core.binning.describe import adjustment_notes
 from woe_core.binning.pooling import with_tiny_bins_neutral
 from woe_core.binning.search.initial_bins import (
     MissingRows,
-    each_cell_alone,
+    one_bin_per_cell,
     with_codes_grouped,
     without_missing,
 )
@@ -26,7 +26,7 @@ from woe_core.data.lookup.cells import Intervals, Levels
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.public import public
 from woe_core.stats.woe import ZeroCells
-from woe_core.values.parsing import level_of, match_levels, number_in
+from woe_core.values.parsing import match_levels, parse_number, to_level
 from woe_core.wording import listed
 
 Closed = Literal["left", "right"]
@@ -101,7 +101,7 @@ def manual(
         else _cells_from_groups(cells, items)
     )
     binning = with_codes_grouped(
-        each_cell_alone(name, data, cells, data.count(cells)), data.role(name).special_groups
+        one_bin_per_cell(name, data, cells, data.count(cells)), data.role(name).special_groups
     )
     bins = np.array(binning.bin_of)
     for number, members in enumerate(cell_groups, len(binning.counts)):
@@ -109,7 +109,7 @@ def manual(
     binning = binning.regrouped(bins, method="edited", zero_cells=zero_cells)
     binning = (without_missing(binning) if missing == "drop" else binning).checked()
     binning = binning if keep_thin else with_tiny_bins_neutral(binning)
-    warn(adjustments(binning))
+    warn(adjustment_notes(binning))
     return binning
 
 
@@ -117,7 +117,7 @@ def _parse_item(item: Any) -> list[str | None]:
     """Return the values of one cut or group as levels, with None for a blank."""
     if isinstance(item, str):
         item = item.split(_VALUE_SEPARATOR)
-    return list(map(level_of, item if isinstance(item, Iterable) else [item]))
+    return list(map(to_level, item if isinstance(item, Iterable) else [item]))
 
 
 def _cells_from_cuts(
@@ -130,7 +130,7 @@ def _cells_from_cuts(
     edges = set()
     cut_with_missing = None
     for values in items:
-        numbers = [number_in(str(value)) for value in values if value not in _BLANKS]
+        numbers = [parse_number(str(value)) for value in values if value not in _BLANKS]
         if None in numbers or len(numbers) > 1:
             raise WoeError(f"A cut cannot be {listed(values)}. Give one number for each.")
         edges |= {number + 0.0 for number in numbers if number is not None}

@@ -16,7 +16,7 @@ from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, plain
 from woe_core.values.parsing import match_levels
 
 
-def recounted(bins: AnyBins, data: Dataset) -> AnyBins:
+def recount_bins(bins: AnyBins, data: Dataset) -> AnyBins:
     """Return the same bins with the counts of `data`.
 
     New levels join the bin that the rule for unseen levels names, or else make one bin together. A new special code

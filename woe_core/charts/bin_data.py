@@ -17,7 +17,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import woe_of_other_rows
 from woe_core.binning.describe import SMALL_BIN, rate_columns
 from woe_core.binning.references import cell_references
-from woe_core.charts.glossary import figure, figure_of
+from woe_core.charts.glossary import entry_for_column, figure
 from woe_core.data.dataset import Dataset
 from woe_core.data.rows.holdout import HELD_SAMPLES
 from woe_core.data.rows.target import Target
@@ -95,7 +95,7 @@ def display_order(binning: Binning) -> Indices:
     return shown if binning.in_order else shown[np.argsort(trend(binning.woe[shown]), kind="stable")]
 
 
-def numbers(values: Floats) -> list[Any]:
+def json_numbers(values: Floats) -> list[Any]:
     """Return the values as nested lists for JSON, rounded for a plot, with None for any that is not finite.
 
     Args:
@@ -117,7 +117,7 @@ def table_columns(target: Target) -> list[str]:
 
 def _format_column(name: str, values: Floats) -> list[str]:
     """Format the values as the glossary says for the column of this name."""
-    entry = figure_of(pd.Series(values, name=name))
+    entry = entry_for_column(pd.Series(values, name=name))
     return [entry.text(value) for value in values.tolist()]
 
 
@@ -171,14 +171,14 @@ def bin_records(
     texts = [_format_column(name, figures[name]) for name in table_columns(binning.target)]
     columns = {
         "label": labels,
-        "share": numbers(figures["share"]),
-        "risk": numbers(np.where(neutral, 0, trend(binning.evidence.for_search().woe(counts)))),
+        "share": json_numbers(figures["share"]),
+        "risk": json_numbers(np.where(neutral, 0, trend(binning.evidence.for_search().woe(counts)))),
         "neutral": neutral.tolist(),
         "thin": thin_bins(binning, counts).tolist(),
         "flag": _bin_cautions(binning.evidence.effective(counts), neutral),
         "texts": list(zip(*texts, strict=True)),
-        "woe": numbers(np.stack([*woe, *held_woe], axis=-1)),
-        "rate": numbers(np.stack([*rate, *held_rate], axis=-1)),
+        "woe": json_numbers(np.stack([*woe, *held_woe], axis=-1)),
+        "rate": json_numbers(np.stack([*rate, *held_rate], axis=-1)),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

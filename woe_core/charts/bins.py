@@ -23,9 +23,9 @@ from woe_core.charts.style import (
     ORANGE,
     PALETTE,
     Spec,
-    chart_of,
+    base_chart,
     series_colour,
-    spec_of,
+    to_spec,
 )
 from woe_core.data.rows.holdout import HELD_SAMPLES
 
@@ -126,7 +126,7 @@ def woe_chart(
             "value:Q", title=names[0] if by_rate and len(names) == 1 else "value", format=number_format
         ),
     ]
-    base = chart_of(points).encode(x_channel)
+    base = base_chart(points).encode(x_channel)
     share_axis = alt.Axis(orient="right", format="%", grid=False, tickCount=4)
     volume = base.transform_filter(alt.FieldEqualPredicate(field="series", equal=names[0]))
     volume = volume.mark_bar(color=GREY, opacity=0.28).encode(
@@ -135,7 +135,7 @@ def woe_chart(
     if len(names) > 1:
         base = base.encode(alt.XOffset("series:N", sort=names))
     coloured = base.encode(series_colour("series", names, legend=len(names) > 1))
-    zero = chart_of(pd.DataFrame({"value": [0]})).mark_rule(color=GREY, opacity=0.7).encode(y_channel)
+    zero = base_chart(pd.DataFrame({"value": [0]})).mark_rule(color=GREY, opacity=0.7).encode(y_channel)
     layers: list[Any] = [
         zero,
         coloured.mark_point(filled=True, size=70, opacity=1).encode(
@@ -150,7 +150,7 @@ def woe_chart(
             shape=shape, size=80, strokeWidth=2, color=colour, opacity=1, xOffset=offset * (len(names) == 1)
         ).encode(y=f"{sample}:Q", tooltip=[tips[0], alt.Tooltip(f"{sample}:Q", format=number_format)])
         layers.append(marks if len(names) == 1 else marks.encode(series_colour("series", names)))
-    return spec_of(alt.layer(volume, alt.layer(*layers)).resolve_scale(y="independent"), height)
+    return to_spec(alt.layer(volume, alt.layer(*layers)).resolve_scale(y="independent"), height)
 
 
 def heat_map(binning: Binning, split: int = 0) -> Spec:
@@ -173,7 +173,7 @@ def heat_map(binning: Binning, split: int = 0) -> Spec:
     )
     first, second = binning.cells.columns
     largest_woe = float(cells["woe"].abs().max()) or 1.0
-    base = chart_of(cells).encode(
+    base = base_chart(cells).encode(
         alt.X(
             "across:N",
             title=second,
@@ -193,7 +193,7 @@ def heat_map(binning: Binning, split: int = 0) -> Spec:
     chart: Any = base.mark_rect(stroke="white").encode(alt.Color("woe:Q", title="WOE", scale=colours))
     if cells["across"].nunique() <= 12:
         chart += base.mark_text(color="#1A1A1A", fontSize=11).encode(text="text:N")
-    return spec_of(chart, 130 + 34 * cells["down"].nunique())
+    return to_spec(chart, 130 + 34 * cells["down"].nunique())
 
 
 def period_charts(result: Stability) -> tuple[Spec, Spec]:
@@ -211,7 +211,7 @@ def period_charts(result: Stability) -> tuple[Spec, Spec]:
         }
     )
     bin_names = list(names.unique())
-    base = chart_of(frame).encode(
+    base = base_chart(frame).encode(
         alt.X("period:O", title=None),
         series_colour("bin", bin_names, legend=len(bin_names) <= 2 * len(PALETTE)),
         tooltip=[
@@ -227,4 +227,4 @@ def period_charts(result: Stability) -> tuple[Spec, Spec]:
     rates_by_period = base.mark_line(point=True).encode(
         alt.Y("rate:Q", title="rate", axis=alt.Axis(format="%"))
     )
-    return spec_of(shares, 340), spec_of(rates_by_period, 340)
+    return to_spec(shares, 340), to_spec(rates_by_period, 340)

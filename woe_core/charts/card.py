@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from woe_core.charts.style import BLUE, GREY, ORANGE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import BLUE, GREY, ORANGE, RED, Spec, base_chart, series_colour, to_spec
 from woe_core.models.scorecard import Scorecard
 
 _ROW_HEIGHT = 30
@@ -22,7 +22,7 @@ def points_chart(card: Scorecard) -> Spec:
     )
     terms = alt.Y("term:N", sort=list(ranges["term"]), title=None, axis=alt.Axis(labelLimit=200))
     spans = (
-        chart_of(ranges)
+        base_chart(ranges)
         .mark_rule(color=GREY, strokeWidth=2)
         .encode(
             terms, alt.X("min_points:Q", title="points", scale=alt.Scale(zero=False)), alt.X2("max_points:Q")
@@ -30,7 +30,7 @@ def points_chart(card: Scorecard) -> Spec:
     )
     kinds = ["model", "hand"]
     marks = (
-        chart_of(bins[["term", "label", "points", "share", "event_rate", "set_by"]])
+        base_chart(bins[["term", "label", "points", "share", "event_rate", "set_by"]])
         .mark_point(filled=True, opacity=0.8)
         .encode(
             terms,
@@ -47,7 +47,7 @@ def points_chart(card: Scorecard) -> Spec:
             ],
         )
     )
-    return spec_of(spans + marks, _ROW_HEIGHT * len(ranges) + 55)
+    return to_spec(spans + marks, _ROW_HEIGHT * len(ranges) + 55)
 
 
 def bands_chart(bands: pd.DataFrame) -> Spec:
@@ -57,12 +57,12 @@ def bands_chart(bands: pd.DataFrame) -> Spec:
     names = alt.X("name:N", sort=list(table["name"]), title=title, axis=alt.Axis(labelAngle=0))
     percent = alt.Axis(format="%")
     shares = (
-        chart_of(table[["name", "share"]])
+        base_chart(table[["name", "share"]])
         .mark_bar(color=GREY, opacity=0.35)
         .encode(names, alt.Y("share:Q", title="share of rows", axis=alt.Axis(format="%", orient="right")))
     )
     lines = (
-        chart_of(table.melt("name", ["observed", "predicted"], "kind", "rate"))
+        base_chart(table.melt("name", ["observed", "predicted"], "kind", "rate"))
         .mark_line(point=True)
         .encode(
             names,
@@ -71,7 +71,7 @@ def bands_chart(bands: pd.DataFrame) -> Spec:
             tooltip=["name:N", "kind:N", alt.Tooltip("rate:Q", format=".2%")],
         )
     )
-    return spec_of(alt.layer(lines, shares).resolve_scale(y="independent"), 240)
+    return to_spec(alt.layer(lines, shares).resolve_scale(y="independent"), 240)
 
 
 def rejects_chart(bands: pd.DataFrame) -> Spec:
@@ -79,7 +79,7 @@ def rejects_chart(bands: pd.DataFrame) -> Spec:
     kinds = {"accepts_rate": "accepts, observed", "inferred_rate": "rejects, inferred"}
     table = bands.reset_index().rename(columns=kinds).melt("band", list(kinds.values()), "rows", "rate")
     lines = (
-        chart_of(table)
+        base_chart(table)
         .mark_line(point=True)
         .encode(
             alt.X("band:O", title="score band, from the riskiest", axis=alt.Axis(labelAngle=0)),
@@ -92,4 +92,4 @@ def rejects_chart(bands: pd.DataFrame) -> Spec:
             tooltip=["band:O", "rows:N", alt.Tooltip("rate:Q", format=".2%")],
         )
     )
-    return spec_of(lines, 280)
+    return to_spec(lines, 280)

@@ -334,7 +334,7 @@ FIGURES = {
 }
 
 
-def figure_of(column: "pd.Series[Any]") -> GlossaryEntry:
+def entry_for_column(column: "pd.Series[Any]") -> GlossaryEntry:
     """Return the glossary's entry for a column. Small counts get decimals where weights have made them fractions."""
     entry = figure(str(column.name))
     if (
@@ -369,7 +369,7 @@ def figure(column: str) -> GlossaryEntry:
     return GlossaryEntry(column)
 
 
-def by_figure(frame: pd.DataFrame) -> pd.DataFrame:
+def transposed_as_text(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the table transposed, with a labelled row for each figure and its values formatted as text."""
     entries = {name: figure(name) for name in frame.columns}
     texts = {

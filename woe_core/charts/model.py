@@ -11,7 +11,7 @@ import altair as alt
 import pandas as pd
 
 from woe_core.charts.glossary import FIGURES
-from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, chart_of, sample_colour, series_colour, spec_of
+from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, base_chart, sample_colour, series_colour, to_spec
 from woe_core.models.model import Model
 from woe_core.selection.steps import SelectionLog
 from woe_core.validation.performance import Performance
@@ -41,7 +41,7 @@ def selection_data(record: SelectionLog) -> dict[str, Any]:
 
 
 def _diagonal(top: float) -> Any:
-    line = chart_of(pd.DataFrame({"x": [0, top], "y": [0, top]})).mark_line(
+    line = base_chart(pd.DataFrame({"x": [0, top], "y": [0, top]})).mark_line(
         color=GREY, strokeDash=[3, 3], strokeWidth=1
     )
     return line.encode(x="x:Q", y="y:Q")
@@ -54,7 +54,7 @@ def _lines_against_diagonal(
     frame = pd.concat([part.set_axis(["x", "y"], axis=1).assign(sample=name) for name, part in parts.items()])
     percent = alt.Axis(format="%", tickCount=5)
     lines = (
-        chart_of(frame.reset_index(drop=True).reset_index(names="place"))
+        base_chart(frame.reset_index(drop=True).reset_index(names="place"))
         .mark_line(point=points)
         .encode(
             alt.X("x:Q", title=titles[0], axis=percent),
@@ -68,7 +68,7 @@ def _lines_against_diagonal(
             ],
         )
     )
-    return spec_of(lines + _diagonal(float(frame[["x", "y"]].to_numpy().max())), _SQUARE_HEIGHT)
+    return to_spec(lines + _diagonal(float(frame[["x", "y"]].to_numpy().max())), _SQUARE_HEIGHT)
 
 
 def sample_lines(
@@ -122,7 +122,7 @@ def correlation_map(correlations: pd.DataFrame) -> Spec:
             "r": correlations.to_numpy().ravel(),
         }
     )
-    base = chart_of(cells).encode(
+    base = base_chart(cells).encode(
         alt.X(
             "across:N",
             title=None,
@@ -136,7 +136,7 @@ def correlation_map(correlations: pd.DataFrame) -> Spec:
     chart: Any = base.mark_rect(stroke="white").encode(alt.Color("r:Q", scale=shades, title=None))
     if len(names) <= 16:
         chart += base.mark_text(color="#1A1A1A", fontSize=10).encode(alt.Text("r:Q", format=".2f"))
-    return spec_of(chart, 130 + 26 * len(names))
+    return to_spec(chart, 130 + 26 * len(names))
 
 
 def coefficients_to_show(model: Model) -> pd.DataFrame:
@@ -150,7 +150,7 @@ def expected_chart(bins: pd.DataFrame) -> Spec:
     names = [f"{number}: {label}" for number, label in bins["label"].items()]
     points = bins.assign(bin=names).melt(["bin", "count"], ["observed", "expected"], "series", "rate")
     chart = (
-        chart_of(points)
+        base_chart(points)
         .mark_point(size=90, strokeWidth=2.5, opacity=1)
         .encode(
             alt.X(
@@ -172,4 +172,4 @@ def expected_chart(bins: pd.DataFrame) -> Spec:
             ],
         )
     )
-    return spec_of(chart, 260)
+    return to_spec(chart, 260)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import altair as alt
 import pandas as pd
 
-from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, RED, Spec, base_chart, series_colour, to_spec
 from woe_core.drift.lights import COLOURS
 from woe_core.drift.result import Monitoring
 
@@ -32,7 +32,7 @@ def _period_axis(result: Monitoring, orient: Literal["top", "bottom"] = "bottom"
 def _horizontal_line(value: float, colour: str = GREY) -> Any:
     """Draw a dashed horizontal line at the value, or nothing if that is NaN."""
     return (
-        chart_of(pd.DataFrame({"at": [value]}).dropna())
+        base_chart(pd.DataFrame({"at": [value]}).dropna())
         .mark_rule(color=colour, strokeDash=[4, 3])
         .encode(y="at:Q")
     )
@@ -52,7 +52,7 @@ def lights_chart(result: Monitoring) -> Spec:
     rows = list(dict.fromkeys([*table["row"][~is_of_term], *table["row"][is_of_term]]))
     table = table.sort_values("rank", ascending=False, kind="stable").drop_duplicates(["period", "row"])
     chart = (
-        chart_of(table[["period", "row", "light", "detail"]])
+        base_chart(table[["period", "row", "light", "detail"]])
         .mark_point(filled=True, opacity=1)
         .encode(
             _period_axis(result, "top"),
@@ -67,12 +67,12 @@ def lights_chart(result: Monitoring) -> Spec:
             tooltip=["period:O", "light:N", "detail:N"],
         )
     )
-    return spec_of(chart, 110 + 19 * len(rows))
+    return to_spec(chart, 110 + 19 * len(rows))
 
 
 def score_chart(result: Monitoring) -> Spec:
     """Draw the mean score by period over bars of the rows, with a line at the mean score of development."""
-    base = chart_of(result.summary.reset_index()).encode(_period_axis(result))
+    base = base_chart(result.summary.reset_index()).encode(_period_axis(result))
     volume = base.mark_bar(color=GREY, opacity=0.25).encode(
         alt.Y("rows:Q", title="rows", axis=alt.Axis(orient="right", grid=False))
     )
@@ -85,7 +85,7 @@ def score_chart(result: Monitoring) -> Spec:
             alt.Tooltip("acceptance:Q", format=".1%"),
         ],
     )
-    return spec_of(
+    return to_spec(
         alt.layer(line + _horizontal_line(result.development["mean_score"]), volume).resolve_scale(
             y="independent"
         ),
@@ -102,7 +102,7 @@ def psi_chart(result: Monitoring) -> Spec:
         .melt("period", list(names.values()), "series", "index")
     )
     lines = (
-        chart_of(table)
+        base_chart(table)
         .mark_line(point=True)
         .encode(
             _period_axis(result),
@@ -116,22 +116,22 @@ def psi_chart(result: Monitoring) -> Spec:
         )
     )
     amber, red = result.thresholds.psi
-    return spec_of(lines + _horizontal_line(amber, ORANGE) + _horizontal_line(red, RED), _HEIGHT)
+    return to_spec(lines + _horizontal_line(amber, ORANGE) + _horizontal_line(red, RED), _HEIGHT)
 
 
 def gini_chart(result: Monitoring) -> Spec:
     """Draw the Gini and its 95% interval by period, with a line at the Gini of development."""
-    base = chart_of(result.summary.reset_index()).encode(_period_axis(result))
+    base = base_chart(result.summary.reset_index()).encode(_period_axis(result))
     spans = base.mark_rule(color=BLUE).encode(
         alt.Y("gini_lower:Q", title="Gini, with its 95% interval"), alt.Y2("gini_upper:Q")
     )
     points = base.mark_point(color=BLUE, filled=True, opacity=1).encode(
         y="gini:Q", tooltip=["period:O", alt.Tooltip("gini:Q", format=".3f")]
     )
-    return spec_of(spans + points + _horizontal_line(result.development["gini"]), _HEIGHT)
+    return to_spec(spans + points + _horizontal_line(result.development["gini"]), _HEIGHT)
 
 
-def moved_chart(result: Monitoring) -> Spec:
+def points_moved_chart(result: Monitoring) -> Spec:
     """Draw a heat map of each term's part in the change of the mean score since development, by period."""
     table = result.predictors[["points_moved"]].reset_index()
     largest_move = max(float(table["points_moved"].abs().fillna(0).max()), 1.0)
@@ -140,7 +140,7 @@ def moved_chart(result: Monitoring) -> Spec:
         domain=[-largest_move, 0, largest_move], range=[ORANGE, "#F4F4F4", BLUE], interpolate="rgb"
     )
     chart = (
-        chart_of(table)
+        base_chart(table)
         .mark_rect(stroke="white")
         .encode(
             _period_axis(result, "top"),
@@ -149,7 +149,7 @@ def moved_chart(result: Monitoring) -> Spec:
             tooltip=["period:O", "term:N", alt.Tooltip("points_moved:Q", format="+.2f")],
         )
     )
-    return spec_of(chart, 90 + 19 * len(names))
+    return to_spec(chart, 90 + 19 * len(names))
 
 
 def share_chart(bins: pd.DataFrame) -> Spec:
@@ -158,7 +158,7 @@ def share_chart(bins: pd.DataFrame) -> Spec:
     names = [f"{number}: {label}" for number, label in bins["label"].items()]
     table = bins.assign(name=names).rename(columns=kinds).melt("name", list(kinds.values()), "rows", "part")
     chart = (
-        chart_of(table)
+        base_chart(table)
         .mark_bar()
         .encode(
             alt.X(
@@ -173,4 +173,4 @@ def share_chart(bins: pd.DataFrame) -> Spec:
             tooltip=["name:N", "rows:N", alt.Tooltip("part:Q", format=".1%")],
         )
     )
-    return spec_of(chart, 260)
+    return to_spec(chart, 260)

@@ -6,7 +6,7 @@ import altair as alt
 import pandas as pd
 
 from woe_core.binning.search.path import CollapsePath
-from woe_core.charts.style import BLUE, GREY, RED, Spec, chart_of, spec_of
+from woe_core.charts.style import BLUE, GREY, RED, Spec, base_chart, to_spec
 
 MOST_LEAVES = 60
 
@@ -38,14 +38,14 @@ def merge_tree(path: CollapsePath, picked: int) -> Spec:
     x_channel = alt.X("x:Q", title="iteration", axis=alt.Axis(tickMinStep=1, format="d", grid=False))
     x_channel = x_channel.scale(domain=[skipped + 1, len(path) + 0.6], nice=False, zero=False)
     y_channel = alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[len(order) - 0.5, -0.5], nice=False))
-    tree = chart_of(pd.DataFrame(segments, columns=["x", "y", "x2", "y2", "made"])).mark_rule(strokeWidth=2)
+    tree = base_chart(pd.DataFrame(segments, columns=["x", "y", "x2", "y2", "made"])).mark_rule(strokeWidth=2)
     colour = alt.Color("made:N", scale=alt.Scale(domain=[True, False], range=[BLUE, GREY]), legend=None)
     names = pd.DataFrame({"x": skipped + 1, "y": range(len(order)), "label": [labels[row] for row in order]})
-    text = chart_of(names).mark_text(align="right", dx=-6, limit=190, color=GREY, fontSize=12)
-    cut = chart_of(pd.DataFrame({"x": [max(picked, skipped + 1) + 0.5]})).mark_rule(
+    text = base_chart(names).mark_text(align="right", dx=-6, limit=190, color=GREY, fontSize=12)
+    cut = base_chart(pd.DataFrame({"x": [max(picked, skipped + 1) + 0.5]})).mark_rule(
         color=RED, strokeDash=[5, 3]
     )
     chart = tree.encode(x_channel, y_channel, x2="x2:Q", y2="y2:Q", color=colour) + text.encode(
         x_channel, y_channel, text="label:N"
     )
-    return spec_of(chart + cut.encode(x_channel), 70 + 20 * len(order))
+    return to_spec(chart + cut.encode(x_channel), 70 + 20 * len(order))

@@ -19,7 +19,7 @@ from woe_core.charts.bin_data import (
     JsonRecord,
     bin_records,
     cell_records,
-    numbers,
+    json_numbers,
     series_names,
     table_columns,
 )
@@ -60,7 +60,7 @@ def figure_texts(figures: Mapping[Any, Any], held: Mapping[str, Mapping[Any, Any
     return {"headline": [FIGURES[key].text(figures[key]) for key in _HEADLINE], "more": " · ".join(more)}
 
 
-def better_bins(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> JsonRecord | None:
+def best_bins_offer(best: Frontier, iteration: int, figures: Mapping[Any, Any]) -> JsonRecord | None:
     """Return an offer to adopt the best bins of this size, or None unless they beat the bins on screen.
 
     They are compared on the statistic that the search maximised, as it is printed.
@@ -115,7 +115,7 @@ def path_data(
         | {
             "ordered": bool(ordered),
             "merged": row["merged"] and f"{row['merged']} (U −{row['u_drop']:.2%})",
-            "offer": better_bins(best, iteration, row),
+            "offer": best_bins_offer(best, iteration, row),
             "refused": bool(np.isnan(row["iv"])),
         }
         for iteration, (row, ordered) in enumerate(
@@ -162,7 +162,7 @@ def _plot_record(
     """
 
     def line(name: str, values: "pd.Series[float]", colour: str, dash: str) -> JsonRecord:
-        points = numbers(np.asarray(values.reindex(history.index), np.float64))
+        points = json_numbers(np.asarray(values.reindex(history.index), np.float64))
         return {"name": name, "values": points, "colour": colour, "dash": dash}
 
     lines = [line("collapse", history[key], BLUE, "solid")]

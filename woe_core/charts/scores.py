@@ -7,7 +7,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from woe_core.charts.style import BLUE, ORANGE, RED, Spec, chart_of, sample_colour, spec_of
+from woe_core.charts.style import BLUE, ORANGE, RED, Spec, base_chart, sample_colour, to_spec
 from woe_core.data.distribution import round_width
 from woe_core.stats.counts import Floats
 from woe_core.validation.scores import Scores
@@ -30,7 +30,7 @@ def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> 
     """Draw the histograms of the events' and the non-events' scores, with a line at the cut-off if there is one."""
     bands = scores.distribution(edges).rename(columns={"non_events": "non-events"})
     bars = (
-        chart_of(bands.melt(["lower", "upper"], var_name="outcome", value_name="share"))
+        base_chart(bands.melt(["lower", "upper"], var_name="outcome", value_name="share"))
         .mark_bar(opacity=0.6)
         .encode(
             alt.X("lower:Q", title="score", bin="binned", axis=alt.Axis(format="~f")),
@@ -45,9 +45,10 @@ def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> 
         )
     )
     if cut_off is None:
-        return spec_of(bars, 290)
-    return spec_of(
-        bars + chart_of(pd.DataFrame({"at": [cut_off]})).mark_rule(color=RED, strokeWidth=2).encode(x="at:Q"),
+        return to_spec(bars, 290)
+    return to_spec(
+        bars
+        + base_chart(pd.DataFrame({"at": [cut_off]})).mark_rule(color=RED, strokeWidth=2).encode(x="at:Q"),
         290,
     )
 
@@ -76,13 +77,13 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
     ]
     curve = results_at(np.linspace(edges[0], edges[-1], 100))
     lines = (
-        chart_of(curve[curve["acceptance"] >= _MIN_ACCEPTANCE]).mark_line().encode(*channels, tooltip=tips)
+        base_chart(curve[curve["acceptance"] >= _MIN_ACCEPTANCE]).mark_line().encode(*channels, tooltip=tips)
     )
     if cut_off is None:
-        return spec_of(lines, 290)
-    return spec_of(
+        return to_spec(lines, 290)
+    return to_spec(
         lines
-        + chart_of(results_at(np.array([cut_off])))
+        + base_chart(results_at(np.array([cut_off])))
         .mark_point(size=110, filled=True, opacity=1)
         .encode(*channels, tooltip=tips),
         290,

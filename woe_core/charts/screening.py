@@ -7,7 +7,7 @@ import altair as alt
 import pandas as pd
 import plotly.graph_objects as go
 
-from woe_core.charts.style import BLUE, GREY, RED, Spec, chart_of, spec_of
+from woe_core.charts.style import BLUE, GREY, RED, Spec, base_chart, to_spec
 
 MOST_BARS = 40
 
@@ -45,7 +45,7 @@ def volume_chart(periods: pd.DataFrame, rate_title: str, first_days: Mapping[str
         rate_title: the title of the rate's axis.
         first_days: for each sample, the name of the period in which it starts.
     """
-    base = chart_of(periods.reset_index()).encode(
+    base = base_chart(periods.reset_index()).encode(
         alt.X("period:O", title=None, axis=alt.Axis(labelAngle=0, labelOverlap="parity", labelSeparation=8)),
         tooltip=[
             "period:O",
@@ -60,7 +60,7 @@ def volume_chart(periods: pd.DataFrame, rate_title: str, first_days: Mapping[str
         alt.Y("rate:Q", title=rate_title, axis=alt.Axis(orient="left", format="%"))
     )
     starts = pd.DataFrame({"sample": list(first_days), "period": list(first_days.values())})
-    marks = chart_of(starts[starts["period"].isin(periods.index)]).encode(alt.X("period:O"))
+    marks = base_chart(starts[starts["period"].isin(periods.index)]).encode(alt.X("period:O"))
     names = marks.mark_text(color=RED, align="left", dx=4, y=6).encode(text="sample:N")
     layers = alt.layer(volume, rate, marks.mark_rule(color=RED, strokeDash=[4, 3]), names)
-    return spec_of(layers.resolve_scale(y="independent"), 200)
+    return to_spec(layers.resolve_scale(y="independent"), 200)

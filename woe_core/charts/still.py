@@ -11,12 +11,12 @@ import altair as alt
 import pandas as pd
 
 from woe_core.charts.glossary import figure
-from woe_core.charts.style import BLUE, RED, Spec, chart_of, series_colour, spec_of
+from woe_core.charts.style import BLUE, RED, Spec, base_chart, series_colour, to_spec
 from woe_core.selection.steps import SelectionLog
 
 
 def _vertical_line(place: int) -> Any:
-    return chart_of(pd.DataFrame({"at": [place]})).mark_rule(color=RED, strokeWidth=1.5).encode(x="at:Q")
+    return base_chart(pd.DataFrame({"at": [place]})).mark_rule(color=RED, strokeWidth=1.5).encode(x="at:Q")
 
 
 def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
@@ -24,7 +24,7 @@ def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
     share_kept = history.set_index("iteration")[["u", "x_stat", "iv"]].sub([0, 0.5, 0])
     share_kept = (share_kept / share_kept.iloc[0]).rename(columns=lambda name: figure(name).label)
     lines = (
-        chart_of(share_kept.reset_index().melt("iteration", var_name="statistic", value_name="kept"))
+        base_chart(share_kept.reset_index().melt("iteration", var_name="statistic", value_name="kept"))
         .mark_line(point=len(history) <= 40)
         .encode(
             alt.X(
@@ -42,7 +42,7 @@ def path_chart(history: pd.DataFrame, picked: int | None) -> Spec:
             series_colour("statistic", list(share_kept.columns)),
         )
     )
-    return spec_of(lines + _vertical_line(picked) if picked else lines, 190)
+    return to_spec(lines + _vertical_line(picked) if picked else lines, 190)
 
 
 def path_panels(history: pd.DataFrame, picked: int) -> list[Spec]:
@@ -54,22 +54,22 @@ def path_panels(history: pd.DataFrame, picked: int) -> list[Spec]:
         scale=alt.Scale(zero=False, nice=False),
     )
     lines = (
-        chart_of(history.reset_index()[["iteration", name]])
+        base_chart(history.reset_index()[["iteration", name]])
         .mark_line(point=len(history) <= 40, color=BLUE)
         .encode(x_channel, alt.Y(f"{name}:Q", title=figure(name).label, scale=alt.Scale(zero=False)))
         for name in ("u", "x_stat", "iv")
     )
-    return [spec_of(line + _vertical_line(picked), 190) for line in lines]
+    return [to_spec(line + _vertical_line(picked), 190) for line in lines]
 
 
 def selection_chart(record: SelectionLog, stop: int) -> Spec:
     """Draw a selection's criterion after each step, with a line at the step `stop`."""
     line = (
-        chart_of(record.path.reset_index()[["step", "aic"]])
+        base_chart(record.path.reset_index()[["step", "aic"]])
         .mark_line(point=True, color=BLUE)
         .encode(
             alt.X("step:Q", title="step", axis=alt.Axis(tickMinStep=1)),
             alt.Y("aic:Q", title=record.plan.criterion.upper(), scale=alt.Scale(zero=False)),
         )
     )
-    return spec_of(line + _vertical_line(stop), 170)
+    return to_spec(line + _vertical_line(stop), 170)

@@ -17,7 +17,7 @@ PALETTE = [BLUE, ORANGE, GREEN, PURPLE, RED, SKY, "#B8A800", GREY]
 Spec = dict[str, Any]
 
 
-def chart_of(frame: pd.DataFrame) -> alt.Chart:
+def base_chart(frame: pd.DataFrame) -> alt.Chart:
     """Start an Altair chart that holds the frame's rows.
 
     The columns must have fixed names, not the user's, because Altair reads a dot or a bracket in a name as a path.
@@ -26,7 +26,7 @@ def chart_of(frame: pd.DataFrame) -> alt.Chart:
     return alt.Chart({"values": tuple(json.loads(frame.to_json(orient="records")))})
 
 
-def spec_of(chart: Any, height: int | None = None) -> Spec:
+def to_spec(chart: Any, height: int | None = None) -> Spec:
     """Return an Altair chart's Vega-Lite specification, with the height in pixels if one is given."""
     # Validation takes most of the time of a click. The tests validate every chart instead.
     spec: Spec = (chart.properties(height=height) if height else chart).to_dict(validate=False)

@@ -10,7 +10,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Spec, chart_of, spec_of
+from woe_core.charts.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, Spec, base_chart, to_spec
 from woe_core.models.curve import POWERS, Powers
 from woe_core.transforms.fsp_result import Transform
 
@@ -65,7 +65,7 @@ def curves_chart(
     y_channel = alt.Y("logit:Q", title="log odds", scale=alt.Scale(domain=span, zero=False))
     legend = alt.Legend(orient="top", title=None, symbolType="stroke", symbolSize=300)
     curves = (
-        chart_of(lines)
+        base_chart(lines)
         .mark_line(clip=True)
         .encode(
             x_channel,
@@ -83,14 +83,14 @@ def curves_chart(
             alt.Order("place:Q"),
         )
     )
-    observed = chart_of(points).encode(x_channel)
+    observed = base_chart(points).encode(x_channel)
     tips = [
         alt.Tooltip("x:Q", format=".5~g"),
         alt.Tooltip("rows:Q", format=",.0f"),
         alt.Tooltip("logit:Q", format=".3f"),
     ]
     intervals = observed.mark_rule(color=GREY, clip=True).encode(y="low:Q", y2="high:Q")
-    return spec_of(
+    return to_spec(
         alt.layer(
             observed.mark_point(filled=True, color=GREY, opacity=1, size=45).encode(y_channel, tooltip=tips),
             intervals,
@@ -120,11 +120,11 @@ def deviance_map(result: Transform) -> Spec:
         }
     )
     order = [f"{power:g}" for power in POWERS]
-    base = chart_of(cells).encode(
+    base = base_chart(cells).encode(
         alt.X("first:N", title="first power (0 is the log)", sort=order, axis=alt.Axis(labelAngle=0)),
         alt.Y("second:N", title="second power", sort=["none", *order]),
         tooltip=["first:N", "second:N", "deviance:N"],
     )
     shades = alt.Scale(type="symlog", range=["#56B4E9", "#F4F4F4"], interpolate="rgb")
     chart: Any = base.mark_rect(stroke="white").encode(alt.Color("excess:Q", scale=shades, legend=None))
-    return spec_of(chart + base.mark_text(color="#1A1A1A", fontSize=11).encode(text="text:N"), 340)
+    return to_spec(chart + base.mark_text(color="#1A1A1A", fontSize=11).encode(text="text:N"), 340)

@@ -11,12 +11,12 @@ import pandas as pd
 from woe_core.cli.options import raw, reading_options, strict
 from woe_core.cli.output import destination_of, refuse_if_any, tell_of
 from woe_core.data.lookup.cells import plain_rules
-from woe_core.data.lookup.input_checks import InputFinding, sentences
-from woe_core.data.lookup.scoring_input import Expected, parts_like
+from woe_core.data.lookup.input_checks import InputFinding, summarise_input_findings
+from woe_core.data.lookup.scoring_input import Expected, stream_for_scoring
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.export.added_columns import score_columns, with_columns, woe_columns
 from woe_core.export.atomic_write import is_device, replacing
-from woe_core.export.deliverable import model_of
+from woe_core.export.deliverable import require_model
 from woe_core.export.mapping_reader import read_mapping
 from woe_core.export.streams import write_parts
 from woe_core.files.options import ReadLog, ReadOptions
@@ -61,7 +61,7 @@ def score_command(
 ) -> None:
     """Add the probability, score and reason codes of the project file PROJECT to FILE."""
     found = read_project(project)
-    model = model_of(found)
+    model = require_model(found)
     scorecard = found.scorecard
     scaling = found.scaling
 
@@ -94,7 +94,7 @@ def _stream(
     def parts() -> Iterator[pd.DataFrame]:
         done = 0
         try:
-            for written, values in parts_like(file, reading, expected, read_log):
+            for written, values in stream_for_scoring(file, reading, expected, read_log):
                 added, found = add(written, values)
                 findings.extend(found)
                 yield with_columns(written, added)
@@ -102,7 +102,7 @@ def _stream(
         except WoeError as error:
             raise WoeError(f"After row {done:,}, counting from there: {error}") if done else error from None
         if strict:
-            refuse_if_any([*read_log.doubts, *warnings, *sentences(findings)])
+            refuse_if_any([*read_log.doubts, *warnings, *summarise_input_findings(findings)])
 
     destination = destination_of(output)
     is_file = isinstance(destination, str) and not is_device(destination)
@@ -121,4 +121,4 @@ def _stream(
                 ):
                     shutil.copyfileobj(held, out)
     tell_of(read_log)
-    warn([*warnings, *sentences(findings)])
+    warn([*warnings, *summarise_input_findings(findings)])

@@ -10,13 +10,13 @@ import pandas as pd
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.data_access import policy_from_settings
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.glossary import by_figure
+from woe_core.charts.glossary import transposed_as_text
 from woe_core.cli.options import one_of, reading_options, strict
 from woe_core.cli.output import refuse_if_any, show, tell_of, write
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.evidence.validating import Validating, validation_tables
-from woe_core.export.deliverable import model_of
+from woe_core.export.deliverable import require_model
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.monitoring.monitor import monitor
 from woe_core.monitoring.sources import LaterRows
@@ -27,7 +27,7 @@ from woe_core.storage.project_file import read_project
 from woe_core.transfer.rereading import read_extract
 from woe_core.validation.validate import validate
 from woe_core.values.dates import Period
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 
 EXIT_STATUS = {"green": 0, "amber": 3, "red": 4}
 _TITLES = {
@@ -66,7 +66,7 @@ def validate_command(
     it, the figures that the project file holds are shown.
     """
     found = read_project(project)
-    model_of(found)
+    require_model(found)
     tables = (
         _on_file(found, file, segment, folds, reading) if file else _stored(found, bool(segment or folds))
     )
@@ -82,7 +82,7 @@ def validate_command(
         }
         write(json.dumps(records, ensure_ascii=False, indent=1).encode() + b"\n", json_file)
         return
-    show(by_figure(tables.pop(ReportTable.VALIDATION).set_index("sample")).reset_index())
+    show(transposed_as_text(tables.pop(ReportTable.VALIDATION).set_index("sample")).reset_index())
     for name, table in tables.items():
         click.echo(f"\n{_TITLES[name]}")
         show(table)
@@ -113,7 +113,7 @@ def _on_file(
         raise WoeError("--folds needs the very table that the project was made on, with no second file.")
     if is_own:
         warn(["The project's second file is not at hand, so this table is taken as one sample."])
-    model = model_of(project)
+    model = require_model(project)
     data = Dataset(
         frame,
         model.target.name,
@@ -138,7 +138,7 @@ def _thresholds(settings: Sequence[str]) -> dict[str, tuple[float, float]]:
     found = {}
     for setting in settings:
         name, _, values = setting.partition("=")
-        amber, red = (number_in(own.strip()) for own in values.partition(",")[::2])
+        amber, red = (parse_number(own.strip()) for own in values.partition(",")[::2])
         if amber is None or red is None:
             raise WoeError(f"--threshold cannot be {setting!r}. Write it as psi=0.1,0.25.")
         found[name.strip().replace("-", "_")] = amber, red

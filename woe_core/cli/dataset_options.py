@@ -17,7 +17,7 @@ from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.rows.weighting import WeightKind
 from woe_core.errors import WoeError, collected_warnings, warn
 from woe_core.files.options import ReadLog
-from woe_core.files.paths import files_at
+from woe_core.files.paths import find_files
 from woe_core.files.reading import check_options_name_columns, read
 from woe_core.stats.counts import TargetKind
 from woe_core.wording import counted
@@ -136,7 +136,7 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
     reading = replace(options.pop("reading"), text=text, numeric=stated.numeric, words=stated.words)
     table: TableLike
     if stays_on_disk(file, options.pop("out_of_core")):
-        table = duck_table(file, files_at(file), reading)
+        table = duck_table(file, find_files(file), reading)
         check_options_name_columns(reading, table.columns)
         read_log.add(table.read_log)
         if table.rows > DEFAULT_SAMPLE_SIZE:

@@ -30,7 +30,7 @@ from woe_core.evidence.results import with_results
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.export.mapping_reader import read_mapping
-from woe_core.files.content import opened
+from woe_core.files.content import raw_content
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.launch import start_on_project
 from woe_core.project.audit import Event
@@ -48,7 +48,7 @@ _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
 
 def _read_project_or_mapping(path: str) -> Project:
     """A mapping becomes a project that has bins, and nothing else."""
-    content = opened(path).read()
+    content = raw_content(path).read()
     if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
         return read_project(io.BytesIO(content))
     binnings = read_mapping(io.BytesIO(content))

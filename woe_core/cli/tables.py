@@ -17,7 +17,7 @@ from woe_core.binning.checks.duplicates import duplicated_columns
 from woe_core.binning.checks.redundancy import redundancy
 from woe_core.binning.checks.screening import screen, suspicious_predictors
 from woe_core.binning.checks.stability import holdout_gap
-from woe_core.binning.describe import about, redundant_figures
+from woe_core.binning.describe import redundant_figures, with_predictor_name
 from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.search.collapse import collapse
 from woe_core.binning.search.initial_bins import Missing
@@ -34,13 +34,13 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
-from woe_core.models.terms import Slopes, effects_of
+from woe_core.models.terms import Slopes, build_effects
 from woe_core.stats.grouping.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 from woe_core.storage.project_file import project_json
 from woe_core.transfer.described import described
 from woe_core.transfer.from_python import finished_project
-from woe_core.transforms.comparing import overview, transforms_of
+from woe_core.transforms.comparing import overview, select_transforms
 from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
 from woe_core.wording import counted, listed
@@ -152,7 +152,7 @@ def bin_command(
     warn(suspicious_predictors(screening, duplicated_columns(data)))
     for binning in binnings:
         gaps = (holdout_gap(binning, rows, sample) for sample, rows in held.items())
-        warn(about(binning, list(filter(None, gaps))))
+        warn(with_predictor_name(binning, list(filter(None, gaps))))
     return lambda: write(mapping, output)
 
 
@@ -182,11 +182,11 @@ def fsp_command(
     if data.sample_note:
         say(data.sample_note)
     data = data.sampled
-    adjusted = effects_of(data, adjust_for, None)
+    adjusted = build_effects(data, adjust_for, None)
     names = [
         name for name in data.predictors if data.roles[name].kind == "numeric" and name not in adjust_for
     ]
-    found = transforms_of(
+    found = select_transforms(
         names, lambda name: select_function(data, name, alpha, slopes, adjusted, shift=shift)
     )
     if not any(isinstance(result, Transform) for result in found.values()):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.classing import Classing
-from woe_core.data.columns.notes import spelling_notes, unused_codes
+from woe_core.data.columns.notes import spelling_notes, unused_code_warnings
 from woe_core.data.columns.roles import Role, assign_roles, role_by_type
 from woe_core.data.columns.stated_types import stated_types
 from woe_core.data.count_cache import CountedRows, TableLike
@@ -19,10 +19,10 @@ from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.lookup.cells import Intervals, Levels
-from woe_core.data.lookup.scoring_input import as_trained
-from woe_core.data.rows.describing import check_derived, rules_for, target_in
-from woe_core.data.rows.exclusions import Table, applied, idle_exclusions, waterfall
-from woe_core.data.rows.good_bad import good_bad_of
+from woe_core.data.lookup.scoring_input import options_as_trained
+from woe_core.data.rows.describing import check_derived, parse_row_rules, resolve_target
+from woe_core.data.rows.exclusions import Table, apply_row_rules, idle_exclusion_warnings, waterfall
+from woe_core.data.rows.good_bad import parse_good_bad
 from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, SampleSplit
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import (
@@ -37,9 +37,9 @@ from woe_core.formulas.formula import Formula
 from woe_core.public import public, public_members
 from woe_core.stats.counts import Counts, Floats, TargetKind, rates
 from woe_core.values.column_info import ColumnInfo, stated_columns
-from woe_core.values.columns import column_of, column_places, names_in
+from woe_core.values.columns import as_name_list, column_places, get_column
 from woe_core.values.dates import as_dates
-from woe_core.values.parsing import is_single, levels_of
+from woe_core.values.parsing import checked_levels, is_single_precision
 from woe_core.wording import counted, listed
 
 _LEAST_SAMPLE_SIZE = 1000
@@ -120,19 +120,19 @@ class Dataset(CountedRows):
         self.weight_kind = weight_kind
         self.population_rate = population_rate
         self._sampling = sample_size, sample_seed
-        numeric = names_in(numeric)
+        numeric = as_name_list(numeric)
         ordered = {
-            name: levels_of(order, f"The order of {name!r}") for name, order in (ordered or {}).items()
+            name: checked_levels(order, f"The order of {name!r}") for name, order in (ordered or {}).items()
         }
         raw = frame
         if not isinstance(frame, pd.DataFrame):
             raw = engine_table(frame).reading_as(stated_types(numeric, ordered, special, derive or ()))
             warn(raw.read_log.doubts if isinstance(frame, str | PathLike) else ())
-        self.row_rules = rules_for(raw, derive, exclude)
+        self.row_rules = parse_row_rules(raw, derive, exclude)
         self._raw: Table | None = raw.copy(deep=False) if isinstance(raw, pd.DataFrame) else raw
-        table = applied(raw, self.row_rules)
-        definition = good_bad_of(event, non_event, event_from, non_event_below)
-        self.target = target_in(table, str(target), self.weight, definition, kind, event, levels)
+        table = apply_row_rules(raw, self.row_rules)
+        definition = parse_good_bad(event, non_event, event_from, non_event_below)
+        self.target = resolve_target(table, str(target), self.weight, definition, kind, event, levels)
         self._load(table)
         if isinstance(table, pd.DataFrame):
             self._seen, guesses = self.frame, {}
@@ -154,8 +154,12 @@ class Dataset(CountedRows):
         )
         check_derived(self.row_rules, self.roles, self.target.name)
         if self.row_rules.exclusions:
-            warn(idle_exclusions(self.waterfall.iloc[1 : 1 + len(self.row_rules.exclusions)]))
-        warn(unused_codes(self.roles, self._seen, self._counter, are_shared=not isinstance(special, Mapping)))
+            warn(idle_exclusion_warnings(self.waterfall.iloc[1 : 1 + len(self.row_rules.exclusions)]))
+        warn(
+            unused_code_warnings(
+                self.roles, self._seen, self._counter, are_shared=not isinstance(special, Mapping)
+            )
+        )
         if not self.is_sampled and (doubt := doubt_about_frequencies(self.weight_sums)):
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
             warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
@@ -260,7 +264,7 @@ class Dataset(CountedRows):
         return stated_columns(self._seen.attrs).get(column, ColumnInfo())
 
     def has_single_precision(self, column: str) -> bool:
-        return column in column_places(self._seen) and is_single(column_of(self._seen, column))
+        return column in column_places(self._seen) and is_single_precision(get_column(self._seen, column))
 
     def role(self, predictor: str) -> Role:
         if predictor not in self._counter.columns:
@@ -269,7 +273,7 @@ class Dataset(CountedRows):
         if role is None:
             raise WoeError(f"{predictor!r} is not among the predictors: {listed(self.predictors)}.")
         if role.is_only_guessed_unfit:
-            return role_by_type(column_of(self._seen, predictor)).with_special(role.special_codes)
+            return role_by_type(get_column(self._seen, predictor)).with_special(role.special_codes)
         if role.kind == "ignored":
             raise WoeError(f"{predictor!r} was set aside ({role.reason}). To use it, state its role.")
         return role
@@ -316,7 +320,7 @@ class Dataset(CountedRows):
         other._raw = (
             frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
         )
-        other._load(applied(other._raw, self.row_rules))
+        other._load(apply_row_rules(other._raw, self.row_rules))
         for name in self.predictors:
             if name not in other._counter.columns:
                 raise no_such_column(name, other._counter.columns)
@@ -345,7 +349,7 @@ class Dataset(CountedRows):
             tuple({rule.column: rule.formula for rule in rules if rule.formula}.items())
         )
         data._raw = frame if isinstance(frame, pd.DataFrame) else _opened_as_trained(frame, rules)
-        data._load(applied(data._raw, data.row_rules))
+        data._load(apply_row_rules(data._raw, data.row_rules))
         return data
 
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
@@ -387,7 +391,7 @@ class Dataset(CountedRows):
             The training rows and the holdout, each a `Dataset`.
         """
         column = str(column)
-        values = levels_of(holdout, "The holdout's values")
+        values = checked_levels(holdout, "The holdout's values")
         parts = self._pair(ColumnSplit(column, values), *self._counter.split_by(column, values))
         for part in parts:
             if column in part.roles:
@@ -452,6 +456,6 @@ def rows_for_model(data: Dataset) -> Dataset:
 def _opened_as_trained(
     table: TableLike, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
 ) -> EngineTable:
-    opened = engine_table(table).reading_as(as_trained(ReadOptions(), rules, formulas))
+    opened = engine_table(table).reading_as(options_as_trained(ReadOptions(), rules, formulas))
     warn(opened.read_log.doubts)
     return opened

@@ -8,13 +8,13 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
-from woe_core.binning.search.initial_bins import each_cell_alone
+from woe_core.binning.search.initial_bins import one_bin_per_cell
 from woe_core.data.lookup.cells import plain_rules, raw_columns
 from woe_core.errors import WoeError
 from woe_core.progress import Progress
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 from woe_core.wording import listed
 
 
@@ -40,7 +40,7 @@ def with_drafts(work: Workspace, binnings: Iterable[Binning]) -> Project:
 
 def _with_crossed(work: Workspace, picks: dict[str, Pick]) -> Project:
     crossed = {
-        name: each_cell_alone(name, work.training, pick.binning.cells, pick.binning.by_cell)
+        name: one_bin_per_cell(name, work.training, pick.binning.cells, pick.binning.by_cell)
         for name, pick in picks.items()
         if len(pick.binning.cells.columns) > 1
     }
@@ -194,7 +194,7 @@ def bin_all(work: Workspace, progress: Progress | None = None) -> Project:
 def _for_each(
     work: Workspace, names: list[str], make: Callable[[str], Pick], progress: Progress | None
 ) -> Project:
-    return work.project.with_picks(dict(zip(names, on_threads(make, names, progress), strict=True)))
+    return work.project.with_picks(dict(zip(names, map_on_threads(make, names, progress), strict=True)))
 
 
 def cross(work: Workspace, first: str, second: str) -> Project:

@@ -8,13 +8,13 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
 from woe_core.errors import WoeError
 from woe_core.models import card_rules
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.models.curve import Curve
 from woe_core.models.policy import Grade, ReasonCode
 from woe_core.project.card_settings import CutOffBy
 from woe_core.project.project import Project
 from woe_core.stats.counts import rates
-from woe_core.validation.comparison import USUAL_ACCEPTANCE, groups_in
+from woe_core.validation.comparison import USUAL_ACCEPTANCE, assign_groups
 from woe_core.wording import listed
 
 
@@ -23,7 +23,9 @@ def rescale(work: Workspace, **fields: Any) -> Project:
     project = work.project
     before = CardResults(work).card
     project = replace(project, scaling=replace(project.scaling, **fields))
-    after = card_rules.following(before, CardResults(Workspace(project, work.cache)).card, work.fitting)
+    after = card_rules.carry_over_cut_off(
+        before, CardResults(Workspace(project, work.cache)).card, work.fitting
+    )
     if before.cut_off is None:
         return project
     cut_off = after.cut_off if project.cut_off_rule.by == "score" else project.scaling.cut_off
@@ -36,7 +38,7 @@ def cut_off_move(before: Workspace, after: Workspace) -> str:
     cards = [CardResults(work).card for work in (before, after)]
     if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
         return ""
-    then, now = (f"{card_rules.acceptance_of(card, after.fitting):.1%}" for card in cards)
+    then, now = (f"{card_rules.acceptance_rate(card, after.fitting):.1%}" for card in cards)
     was = "as before" if then == now else f"where it accepted {then}"
     return f"The cut-off has moved with the scale, from {cut_offs[0]:g} to {cut_offs[1]:g}. It accepts {now}, {was}."
 
@@ -49,7 +51,7 @@ def set_points(
     found = (own.term for own in card.model.effects if own.name == term)
     binning = next((own.binning for own in found if not isinstance(own, Curve)), None)
     places = (
-        [place for place in range(len(binning.counts)) if cells_in(binning, place) == cells]
+        [place for place in range(len(binning.counts)) if bin_cell_references(binning, place) == cells]
         if binning
         else []
     )
@@ -132,7 +134,7 @@ def name_group(work: Workspace, column: str | None) -> Project:
     """It leaves the predictors, and so the model, with all that is derived from it."""
     project = replace(work.project, compared_with=replace(work.project.compared_with, group=column))
     if column:
-        groups_in(work.frame, column)
+        assign_groups(work.frame, column)
     used = (
         {rule.column for rule in project.inference.scorer.rules}
         if project.inference and work.is_inferring

@@ -13,7 +13,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.pooling import neutral_by_hand
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.wording import listed
@@ -65,7 +65,7 @@ def _lapsed_points(work: Workspace, name: str) -> int:
     """Return how many of a predictor's hand-set points belong to no bin that it has now."""
     if (pick := work.project.picks.get(name)) is None:
         return 0
-    bins = {cells_in(pick.binning, place) for place in range(len(pick.binning.counts))}
+    bins = {bin_cell_references(pick.binning, place) for place in range(len(pick.binning.counts))}
     return sum(points.term == name and points.cells not in bins for points in work.project.hand_points)
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from woe_core.errors import WoeError
 from woe_core.models.policy import Grade, master_scale
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 from woe_core.wording import listed
 
 
@@ -14,7 +14,8 @@ def scale_from_text(text: str) -> tuple[Grade, ...]:
     """Such as "A 1%; B 4%; C 100%": each grade with its highest probability, in percent."""
     entries = [own.replace("%", " ").split() for own in text.split(";") if own.strip()]
     pairs = [
-        (" ".join(own[:-1]), number_in(own[-1].replace(",", "."))) if own else ("", None) for own in entries
+        (" ".join(own[:-1]), parse_number(own[-1].replace(",", "."))) if own else ("", None)
+        for own in entries
     ]
     if not pairs or not all(name and percent is not None for name, percent in pairs):
         raise WoeError(

@@ -7,7 +7,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.fitting.joint import CLASSING, PointsShape, joint_model, own_shape
+from woe_core.fitting.joint import CLASSING, PointsShape, joint_model, kept_binning_shape
 from woe_core.models.estimation import Estimation
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
@@ -72,7 +72,9 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     earlier = [effect.name for effect in model.effects] if model else []
     added = [name for name, wanted in is_in.items() if wanted]
     if estimation.is_joint:
-        shapes = {name: own_shape(work.binnings[name], {}) for name in added if name in work.binnings}
+        shapes = {
+            name: kept_binning_shape(work.binnings[name], {}) for name in added if name in work.binnings
+        }
         estimation = replace(estimation, shapes=tuple((shapes | dict(estimation.shapes)).items()))
     forms = {
         name: form for name, form in work.project.forms.items() if name not in added or form != "left out"

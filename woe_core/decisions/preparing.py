@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 
 from woe_core.analysis.project_data import ProjectData
-from woe_core.data.rows.describing import input_in, rules_for
+from woe_core.data.rows.describing import describe_formula_input, parse_row_rules
 from woe_core.data.rows.exclusions import FIXED_LINES
 from woe_core.data.rows.good_bad import LEVELS, OTHER, ByValues, GoodBad
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.formulas.evaluate import evaluate
-from woe_core.formulas.formula import formula_of, quoted
-from woe_core.formulas.inputs import input_of
+from woe_core.formulas.formula import build_formula, quote_column_name
+from woe_core.formulas.inputs import infer_input
 from woe_core.project.project import Project
 from woe_core.project.row_settings import REJECTS, Exclusion
-from woe_core.values.parsing import factorize, number_in, spellings_of
+from woe_core.values.parsing import factorize, group_spellings, parse_number
 
 SIDES = ("event", "non-event", "indeterminate")
 # What the builder of exclusions offers, each with its SQL.
@@ -60,7 +60,7 @@ def assign_values(rows: ProjectData, values: Sequence[str], side: str) -> Projec
 
 
 def comparisons_for(rows: ProjectData, column: str) -> list[str]:
-    kind = rows.of_column(column, "input", lambda: input_of(rows.frame[column])).kind
+    kind = rows.of_column(column, "input", lambda: infer_input(rows.frame[column])).kind
     has_order = kind not in ("text", "truth")
     return [name for name, sql in COMPARISONS.items() if has_order or not set(sql) & set("<>") or sql == "<>"]
 
@@ -69,19 +69,19 @@ def simple_condition(rows: ProjectData, column: str, comparison: str, value: str
     """As SQL. Text is matched in every spelling that the table has of it."""
     sql = COMPARISONS[comparison]
     if sql.startswith("IS"):
-        return f"{quoted(column)} {sql}"
+        return f"{quote_column_name(column)} {sql}"
     if not (value := value.strip()):
         raise WoeError("Give the value to compare with.")
-    kind = input_of(rows.frame[column]).kind
-    if kind == "truth" or (kind == "number" and number_in(value) is not None):
-        return f"{quoted(column)} {sql} {value}"
+    kind = infer_input(rows.frame[column]).kind
+    if kind == "truth" or (kind == "number" and parse_number(value) is not None):
+        return f"{quote_column_name(column)} {sql} {value}"
     if kind == "number or text" and sql not in ("=", "<>"):
-        return f"{quoted(column)} {sql} {value}"
-    groups = [] if kind == "date" else spellings_of(*factorize(rows.frame[column]))
+        return f"{quote_column_name(column)} {sql} {value}"
+    groups = [] if kind == "date" else group_spellings(*factorize(rows.frame[column]))
     texts = ["'" + own.replace("'", "''") + "'" for own in next((g for g in groups if value in g), [value])]
     if len(texts) == 1:
-        return f"{quoted(column)} {sql} {texts[0]}"
-    return f"{quoted(column)} {'IN' if sql == '=' else 'NOT IN'} ({', '.join(texts)})"
+        return f"{quote_column_name(column)} {sql} {texts[0]}"
+    return f"{quote_column_name(column)} {'IN' if sql == '=' else 'NOT IN'} ({', '.join(texts)})"
 
 
 def add_exclusion(project: Project, reason: str, condition: str) -> Project:
@@ -140,8 +140,10 @@ def remove_derived(project: Project, name: str) -> Project:
 def formula_preview(rows: ProjectData, formula: str) -> tuple[pd.DataFrame, str]:
     """A few rows with their inputs, some missing results among them; and a sentence on all results."""
     derived = rows.project.derived
-    earlier = rows.of_table(("formulas", *derived.items()), lambda: rules_for(rows.table, derived, {}))
-    found = formula_of(formula, rows.source.columns, partial(input_in, rows.table), dict(earlier.derived))
+    earlier = rows.of_table(("formulas", *derived.items()), lambda: parse_row_rules(rows.table, derived, {}))
+    found = build_formula(
+        formula, rows.source.columns, partial(describe_formula_input, rows.table), dict(earlier.derived)
+    )
     shown = evaluate(found, rows.frame).reset_index(drop=True)
     places = [*shown.dropna().index[: _PREVIEW_ROWS - 2], *shown.index[shown.isna()][:2]]
     inputs = list(dict.fromkeys(column.name for column in found.columns))

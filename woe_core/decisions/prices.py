@@ -8,10 +8,10 @@ import pandas as pd
 from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.errors import WoeError
-from woe_core.fitting.design import Design, TermColumns, block_of
-from woe_core.fitting.estimate import coefficients_of
+from woe_core.fitting.design import Design, TermColumns, term_columns
+from woe_core.fitting.estimate import estimate_coefficients
 from woe_core.models.estimation import Estimation
 from woe_core.models.terms import Effect, Woe
 from woe_core.models.weights import evidence_counts
@@ -54,7 +54,7 @@ def _price_of_points(before: Workspace, after: Workspace) -> str:
 
 
 def _sentence(whose: str, sample: str, first: float, second: float) -> str:
-    where = "in training" if sample == "training" else on_sample(sample)
+    where = "in training" if sample == "training" else sample_phrase(sample)
     return (
         f"{whose}'s Gini {where}: {second:.4f} ({second - first:+z.4f})"
         if np.isfinite(second - first)
@@ -79,7 +79,7 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
 
     def block(effect: Effect) -> TermColumns:
         def make() -> TermColumns:
-            own = block_of(effect, frame)
+            own = term_columns(effect, frame)
             return (
                 own
                 if own.bins is None
@@ -95,13 +95,13 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
 def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
     def make() -> float:
         design = _design(work, _FITTED if work.is_inferring else "training", effects)
-        coefficients = coefficients_of(design, estimation, _start(work, design))[:, 0]
+        coefficients = estimate_coefficients(design, estimation, _start(work, design))[:, 0]
         scored = _design(work, sample, effects)
         # A curve's columns are scaled by the rows that they are of.
         units = [other.scales / own.scales for own, other in zip(design.blocks, scored.blocks, strict=True)]
         risk = coefficients * np.concatenate([[1], *units]) @ scored.matrix()
         return (
-            scores.gini(scores.ranked(risk, scored.counts.T)[1])
+            scores.gini(scores.counts_by_risk(risk, scored.counts.T)[1])
             if scored.counts.any(axis=1).all()
             else np.nan
         )

@@ -34,7 +34,7 @@ class Shift(NamedTuple):
     by_bin: Floats
 
 
-def shift_of(expected: Floats | None, actual: Floats) -> Shift:
+def measure_shift(expected: Floats | None, actual: Floats) -> Shift:
     """Return the PSI and its test from two sets of bin sizes. All is NaN without expected sizes or actual rows."""
     if expected is None or not actual.any():
         return Shift(np.nan, np.nan, np.nan, np.full(len(actual), np.nan))
@@ -73,7 +73,7 @@ class TermDrift(PicklesFieldsOnly):
     @cached_property
     def shift(self) -> Shift:
         """Return the PSI of the term's bins against development, with its test."""
-        return shift_of(self.term.rows, self.rows)
+        return measure_shift(self.term.rows, self.rows)
 
     @cached_property
     def point_sums(self) -> Floats:
@@ -164,7 +164,7 @@ class PeriodDrift(PicklesFieldsOnly):
     def shift(self) -> Shift:
         """Return the PSI of the score over the development's bands, with its test."""
         development = self.layout.development
-        return shift_of(
+        return measure_shift(
             np.array(development.band_rows) if development and development.cuts else None,
             self.counts[Part.BAND][ROWS].sum(axis=0),
         )

@@ -18,9 +18,9 @@ from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.data.rows.good_bad import ByCuts, ByValues
 from woe_core.formulas.formula import Formula
 from woe_core.models.card import DECISIONS
-from woe_core.models.card_rules import acceptance_of
+from woe_core.models.card_rules import acceptance_rate
 from woe_core.models.card_tables import possible_scores
-from woe_core.models.development import Development, development_of, gini_on
+from woe_core.models.development import Development, gini_with_error, summarise_development
 from woe_core.models.points import BinPoints, CurvePoints, TermPoints
 from woe_core.models.scorecard import Scorecard
 from woe_core.pickling import PicklesFieldsOnly
@@ -165,11 +165,11 @@ def card_development(card: Scorecard, training: Dataset, sample: str, judged_on:
         for part, term_points in zip(card.parts, points, strict=True)
         if isinstance(part, CurvePoints)
     }
-    development = development_of(training, card.total(points, len(training.frame)), -card.sign, curves)
+    development = summarise_development(training, card.total(points, len(training.frame)), -card.sign, curves)
     development = replace(
-        development, acceptance=None if card.cut_off is None else acceptance_of(card, training)
+        development, acceptance=None if card.cut_off is None else acceptance_rate(card, training)
     )
-    gini, error = gini_on(judged_on, -card.sign * card.scores_in(judged_on.frame))
+    gini, error = gini_with_error(judged_on, -card.sign * card.scores_in(judged_on.frame))
     return (
         replace(development, gini=gini, gini_error=error, gini_sample=sample)
         if math.isfinite(error)

@@ -90,12 +90,12 @@ class Light(NamedTuple):
     detail: str
 
 
-def worst(colours: Iterable[Colour]) -> Colour:
+def worst_colour(colours: Iterable[Colour]) -> Colour:
     """Return the worst of the colours, or green if there are none."""
     return max(colours, key=COLOURS.index, default="green")
 
 
-def lights_of(period: PeriodDrift, limits: Thresholds) -> Iterator[Light]:
+def period_lights(period: PeriodDrift, limits: Thresholds) -> Iterator[Light]:
     """Yield a light for each check of the period. A check that cannot be made gives no light."""
     figures = period.figures
     if np.isfinite(figures["psi"]):
@@ -238,4 +238,4 @@ def _outcome_lights(period: PeriodDrift, limits: Thresholds) -> Iterator[Light]:
     ]
     where = f" It is too low in {listed(low)}." if low else ""
     detail = f"The event rate is {observed:.2%}, and the forecast {predicted:.2%}.{where}{cause}"
-    yield Light("calibration", worst(colours), observed / predicted, term, number, detail)
+    yield Light("calibration", worst_colour(colours), observed / predicted, term, number, detail)

@@ -10,13 +10,13 @@ from pandas.api import types
 
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Indices
-from woe_core.values.columns import column_of, name_in
+from woe_core.values.columns import find_column_name, get_column
 from woe_core.values.dates import (
     Period,
     as_dates,
     day_comes_first,
-    first_year_of,
     has_date_type,
+    infer_first_year,
     look_like_dates,
     look_like_periods,
     tells_day_from_month,
@@ -69,7 +69,7 @@ class PeriodReader:
 
     def read(self, frame: pd.DataFrame) -> tuple[Indices, list[str]]:
         """Return each row's period number, and the periods' names. These always include that for rows with no date."""
-        series = column_of(frame, name_in(frame, self.column) or self.column)
+        series = get_column(frame, find_column_name(frame, self.column) or self.column)
         if types.is_datetime64_any_dtype(series):
             codes, days = pd.factorize(as_dates(series).to_numpy().astype("datetime64[D]"))
             names = list(pd.DatetimeIndex(days).strftime("%Y-%m"))
@@ -86,7 +86,7 @@ class PeriodReader:
         if self.holds_dates is None and present:
             inspected = present[:_MOST_VALUES_TO_INSPECT]
             self.holds_dates = is_typed or look_like_dates(inspected) or look_like_periods(inspected * 2)
-            self.first_year = first_year_of(present)
+            self.first_year = infer_first_year(present)
         if not self.holds_dates:
             return [NO_DATE if level.casefold() in MISSING_SPELLINGS else level for level in levels]
         if self.day_first is None and any(map(tells_day_from_month, present)):
@@ -96,7 +96,7 @@ class PeriodReader:
         return [NO_DATE if np.isnan(month) else month_name(int(month)) for month in months]
 
 
-def in_periods(names: Collection[str], period: Period) -> dict[str, str]:
+def group_into_periods(names: Collection[str], period: Period) -> dict[str, str]:
     """Map each month or label to the name of the month, quarter or year that holds it. A label stays as it is.
 
     The keys are in their natural order, with that for rows without a date last.

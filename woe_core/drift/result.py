@@ -16,8 +16,8 @@ from woe_core.drift.lights import (
     Colour,
     Light,
     Thresholds,
-    lights_of,
-    worst,
+    period_lights,
+    worst_colour,
 )
 from woe_core.drift.periods import NO_DATE
 from woe_core.drift.tally import Tally
@@ -69,7 +69,7 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def _lights(self) -> dict[str, list[Light]]:
-        return {name: list(lights_of(period, self.thresholds)) for name, period in self._periods.items()}
+        return {name: list(period_lights(period, self.thresholds)) for name, period in self._periods.items()}
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -79,7 +79,7 @@ class Monitoring(Plotted, PicklesFieldsOnly):
             pd.Index(list(self._periods), name="period"),
         )
         return table.assign(
-            light=[worst(light.light for light in lights) for lights in self._lights.values()]
+            light=[worst_colour(light.light for light in lights) for lights in self._lights.values()]
         )
 
     @cached_property
@@ -139,7 +139,7 @@ class Monitoring(Plotted, PicklesFieldsOnly):
     @property
     def status(self) -> Colour:
         """Return the worst light of the last period and of the last with outcomes: "green", "amber" or "red"."""
-        return worst(self.latest["light"])
+        return worst_colour(self.latest["light"])
 
     @property
     def alarms(self) -> pd.DataFrame:

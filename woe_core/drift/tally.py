@@ -14,15 +14,15 @@ import pandas as pd
 from scipy.special import expit
 
 from woe_core.data.lookup.cells import Intervals
-from woe_core.data.rows.weighting import weights_of
+from woe_core.data.rows.weighting import read_weights
 from woe_core.drift.layout import Layout, Outcome, Part
 from woe_core.drift.periods import ALL, NO_DATE, PeriodReader, check_period_count, month_name
 from woe_core.errors import WoeError
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, contribution
-from woe_core.models.points import BinPoints, rounded
+from woe_core.models.points import BinPoints, round_half_up
 from woe_core.stats.counts import Floats, Indices
-from woe_core.values.columns import check_columns, name_in
+from woe_core.values.columns import check_columns, find_column_name
 
 # These are the three measures that are added up in each place. POINTS is the sum of the scores in the score's part,
 # and of the term's points in a curve's part. Elsewhere it is not used.
@@ -79,7 +79,7 @@ class Tally:
         check_columns(frame, layout.card.model.columns)
         periods, names = dates.read(frame) if dates else (np.zeros(len(frame), dtype=np.intp), [ALL])
         groups = periods * len(Outcome) + _row_outcomes(layout, frame)
-        weights = weights_of(frame, weight and (name_in(frame, weight) or weight))
+        weights = read_weights(frame, weight and (find_column_name(frame, weight) or weight))
         scorer = _Scorer(layout, frame)
         sums = {part: np.zeros((3, len(names) * len(Outcome) * size)) for part, size in layout.sizes.items()}
         # Rows are scored in blocks that are small enough to stay in the processor's cache.
@@ -132,7 +132,7 @@ class Tally:
                 )
 
 
-def are_counts(columns: Iterable[Any]) -> bool:
+def is_counts_table(columns: Iterable[Any]) -> bool:
     """Return whether a table with these columns is the result of the counting query."""
     return set(COLUMNS) <= {str(name).strip().lower() for name in columns}
 
@@ -141,7 +141,7 @@ def has_outcomes(layout: Layout, frame: pd.DataFrame) -> bool:
     """Return whether the frame has the target's column or, if the target is derived, all the columns it needs."""
     cells = layout.outcome_rule[0]
     needed = [column.name for column in cells.formula.columns] if cells.formula else [cells.column]
-    return all(name_in(frame, name) for name in needed)
+    return all(find_column_name(frame, name) for name in needed)
 
 
 def _row_outcomes(layout: Layout, frame: pd.DataFrame) -> Indices | int:
@@ -211,7 +211,7 @@ class _Scorer:
         layout = self._layout
         card = layout.card
         zeros = np.zeros(len(groups))
-        scores = rounded(self._sum_over_terms(_TERM_POINTS, rows, card.base) + zeros, card.decimals)
+        scores = round_half_up(self._sum_over_terms(_TERM_POINTS, rows, card.base) + zeros, card.decimals)
         log_odds = self._sum_over_terms(_CARD_LOG_ODDS, rows, card.scoring_model.intercepts[0]) + zeros
         refused = [
             cells[rows] == cell

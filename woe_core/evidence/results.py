@@ -26,7 +26,7 @@ from woe_core.project.results import Results, StoredTable, TableMakers, TableNam
 from woe_core.transforms.comparing import overview
 from woe_core.validation.performance import vif
 from woe_core.values.column_info import with_variable_labels
-from woe_core.values.parsing import is_single
+from woe_core.values.parsing import is_single_precision
 
 
 def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
@@ -46,7 +46,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         remarks.append(work.training.sample_note)
     card_results = CardResults(work) if model and model.target.is_binary else None
     remarks += card_results.warnings if card_results else []
-    single = tuple(str(name) for name, series in work.frame.items() if is_single(series))
+    single = tuple(str(name) for name, series in work.frame.items() if is_single_precision(series))
     is_by_values = isinstance(work.target.definition, ByValues)
     results = Results(
         tuple(work.binnings.values()),

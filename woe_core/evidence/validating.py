@@ -17,7 +17,7 @@ from woe_core.project.model_settings import ModelRun
 from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import TableMakers
 from woe_core.validation.cross_validate import CrossValidation, cross_validate
-from woe_core.validation.findings import Finding, findings_on, findings_table
+from woe_core.validation.findings import Finding, collect_findings, findings_table
 from woe_core.validation.validate import Validation
 from woe_core.wording import listed
 
@@ -59,7 +59,9 @@ class Validating:
     def findings(self) -> list[Finding]:
         project = self.work.project
         found = list(
-            self.work.of_rows(("findings", self.subject), lambda: findings_on(self.subject, self.samples))
+            self.work.of_rows(
+                ("findings", self.subject), lambda: collect_findings(self.subject, self.samples)
+            )
         )
         if not self.work.held_samples and not project.validation.folds:
             text = "Nothing is held out or cross-validated, so every figure flatters the model."

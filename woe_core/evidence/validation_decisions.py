@@ -6,12 +6,12 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.evidence.validating import Validating
 from woe_core.progress import Progress
 from woe_core.project.project import Project
-from woe_core.validation.comparison import groups_in
+from woe_core.validation.comparison import assign_groups
 
 
 def choose_segment(work: Workspace, column: str | None) -> Project:
     for data in work.samples.values() if column else ():
-        groups_in(data.sampled.frame, str(column))
+        assign_groups(data.sampled.frame, str(column))
     return replace(work.project, validation=replace(work.project.validation, segment=column))
 
 

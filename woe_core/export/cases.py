@@ -17,13 +17,13 @@ from woe_core.export.added_columns import free_name
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.export.formula_cases import formula_probes, typical_input
 from woe_core.models.curve import Curve
-from woe_core.values.parsing import match_levels, number_in, number_text
+from woe_core.values.parsing import match_levels, number_text, parse_number
 
 Value = float | str | None
 CaseRow = tuple[str, dict[str, Value]]
 
 
-def cases_of(deliverable: Deliverable) -> pd.DataFrame:
+def cases_table(deliverable: Deliverable) -> pd.DataFrame:
     """Return a table of test cases, each with its description, whether it is refused, its inputs and its outputs.
 
     Each case changes a typical row in one predictor. A refused row has no expected values.
@@ -79,7 +79,7 @@ def cases_of(deliverable: Deliverable) -> pd.DataFrame:
 
 def cases_json(deliverable: Deliverable) -> str:
     """Return the test cases as a JSON list of records. Unlike in the CSV, text needs no escaping for spreadsheets."""
-    table = cases_of(deliverable)
+    table = cases_table(deliverable)
     records = table.astype(object).where(table.notna(), None).to_dict("records")
     return "[\n" + ",\n".join(json.dumps(record, ensure_ascii=False) for record in records) + "\n]\n"
 
@@ -106,18 +106,18 @@ def _value_in_cell(rule: Intervals | Levels, cell: int) -> Value:
         return (rule.levels + rule.special)[cell]
     if cell >= rule.regular:
         code = rule.special[cell - rule.regular]
-        return code if (number := number_in(code)) is None else number
+        return code if (number := parse_number(code)) is None else number
     lower, upper = rule.bounds[cell]
     lower = (0.0 if upper == math.inf else upper - max(1, abs(upper))) if lower == -math.inf else lower
     upper = lower + max(1, abs(lower)) if upper == math.inf else upper
     tries = (lower + (upper - lower) * share for share in (0.5, 0.25, 0.75, 0.0))
-    return next((value for value in tries if value not in map(number_in, rule.special)), lower)
+    return next((value for value in tries if value not in map(parse_number, rule.special)), lower)
 
 
 def _unseen_level(rule: Levels) -> str:
     """Return a level that the rule does not know. It spells a number if all levels do, to fit the column's type."""
     known = rule.levels + rule.special
-    level = "987654" if all(number_in(known_level) is not None for known_level in known) else "never seen"
+    level = "987654" if all(parse_number(known_level) is not None for known_level in known) else "never seen"
     while match_levels([level], known, missing=0, unseen=-1)[0] >= 0:
         level += "1"
     return level

@@ -145,7 +145,7 @@ def check_distinct(names: list[str], language: str, fold: bool) -> None:
         )
 
 
-def model_of(project: Project) -> Model:
+def require_model(project: Project) -> Model:
     """Return the project's model, or raise an error that says whether it is outdated or there is none."""
     if project.model:
         return project.model
@@ -158,13 +158,13 @@ def model_of(project: Project) -> Model:
     )
 
 
-def deliverable_of(project: Project, binnings_only: bool = False) -> Deliverable:
+def make_deliverable(project: Project, binnings_only: bool = False) -> Deliverable:
     """Return what a project hands to production.
 
     If the project has had a model, that is the model with the binnings it uses, and an outdated model is an error.
     Otherwise, or with `binnings_only`, it is all of the current binnings.
     """
-    model = None if binnings_only or project.run is None else model_of(project)
+    model = None if binnings_only or project.run is None else require_model(project)
     binnings = list(project.binnings)
     if model:
         by_name = {binning.predictor: binning for binning in binnings}

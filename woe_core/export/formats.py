@@ -3,14 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from woe_core.export.cases import cases_json, cases_of
+from woe_core.export.cases import cases_json, cases_table
 from woe_core.export.code.pmml import pmml_document
 from woe_core.export.code.python import python_file
 from woe_core.export.code.sas import sas_step
 from woe_core.export.code.sas_formats import sas_formats
-from woe_core.export.deliverable import Deliverable, deliverable_of
+from woe_core.export.deliverable import Deliverable, make_deliverable
 from woe_core.export.mapping import mapping_csv
-from woe_core.export.monitoring_layout import layout_of
+from woe_core.export.monitoring_layout import project_layout
 from woe_core.export.script.script import python_script
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.progress import Progress
@@ -47,7 +47,7 @@ class ExportRequest:
     @property
     def deliverable(self) -> Deliverable:
         """Return the binnings, model and scorecard that the exported code is to apply."""
-        return replace(deliverable_of(self.project, self.binnings_only), is_clean=self.is_clean)
+        return replace(make_deliverable(self.project, self.binnings_only), is_clean=self.is_clean)
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,7 @@ def _counting_query(request: ExportRequest) -> str:
         date, project.weight if project.weight_kind == "frequency" else None, request.outcomes
     )
     types = column_types(project.results.single_precision, request.dialect, request.is_clean)
-    return counting_query(layout_of(project), counted_by, types, request.dialect, request.table)
+    return counting_query(project_layout(project), counted_by, types, request.dialect, request.table)
 
 
 def _report(request: ExportRequest, as_workbook: bool) -> str | bytes:
@@ -100,7 +100,7 @@ FORMATS = {
     "cases": Format(
         "Test cases (CSV)",
         "_cases.csv",
-        lambda request: frame_csv(cases_of(request.deliverable), escape=not request.raw),
+        lambda request: frame_csv(cases_table(request.deliverable), escape=not request.raw),
     ),
     "cases-json": Format("Test cases (JSON)", "_cases.json", lambda request: cases_json(request.deliverable)),
     "html": Format("Report (HTML)", "_report.html", lambda request: _report(request, as_workbook=False)),

@@ -14,7 +14,7 @@ import pandas as pd
 
 from woe_core.data.lookup.cells import Intervals, Levels
 from woe_core.formulas.tree import Column, Constant, walk
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 
 _TRIES = 20_000
 _TYPICAL_DATE = date(2024, 2, 29)
@@ -42,12 +42,12 @@ def _candidate_values(rule: Intervals | Levels, column: Column, generator: np.ra
         return [*constants, *(rule.levels if isinstance(rule, Levels) else ()), "1", "0", "2024"]
     if column.kind == "date":
         days = [
-            day + timedelta(int(step))
+            day + timedelta(int(step))  # type: ignore[operator]
             for day in (*constants, _TYPICAL_DATE)
             for step in (0, -1, 1, *-(sizes**4.6))
-        ]  # type: ignore[operator]
+        ]
         return list(map(str, days))
-    landmarks = rule.cuts if isinstance(rule, Intervals) else map(number_in, rule.levels)
+    landmarks = rule.cuts if isinstance(rule, Intervals) else map(parse_number, rule.levels)
     spread = [float(f"{size**6:.3g}") for size in sizes]
     return [
         *[*constants, *filter(None, landmarks), 0.0, 1.0, -1.0] * 5,

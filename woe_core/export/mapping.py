@@ -20,7 +20,7 @@ from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, label
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
-from woe_core.export.spreadsheet import escaped
+from woe_core.export.spreadsheet import escape_for_spreadsheet
 from woe_core.public import public
 from woe_core.stats.woe import has_zero_cell
 from woe_core.values.parsing import number_text
@@ -114,7 +114,7 @@ def _needs_format_2(binning: Binning) -> bool:
 def _field_text(value: object) -> str:
     if isinstance(value, float):
         return number_text(value) if math.isfinite(value) else ""
-    return "" if value is None else escaped(str(value))
+    return "" if value is None else escape_for_spreadsheet(str(value))
 
 
 def _rule_fields(cells: AnyCells) -> list[Row]:

@@ -24,11 +24,11 @@ from woe_core.data.rows.good_bad import GoodBad
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_column_names
-from woe_core.export.spreadsheet import unescaped
+from woe_core.export.spreadsheet import remove_spreadsheet_escape
 from woe_core.files.cells.numerals import numeral
-from woe_core.files.content import FileSource, content_of
+from woe_core.files.content import FileSource, unpacked_content
 from woe_core.files.options import ReadLog
-from woe_core.files.text.encoding import encoding_of, whole_text
+from woe_core.files.text.encoding import detect_encoding, whole_text
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.inputs import Input, InputKind
 from woe_core.public import public
@@ -80,7 +80,7 @@ class _Row:
         )
 
     def text(self, column: str) -> str:
-        return unescaped(self.cells.get(column, ""))
+        return remove_spreadsheet_escape(self.cells.get(column, ""))
 
     def choice(self, column: str, options: tuple[str, ...]) -> Any:
         if (value := self.text(column).strip()) not in options:
@@ -133,11 +133,11 @@ def read_mapping(source: FileSource) -> Binnings:
     Returns:
         A list with a `Binning` for each predictor.
     """
-    content, kind = content_of(source)
+    content, kind = unpacked_content(source)
     if kind != "text":
         raise WoeError(f"A mapping is a CSV file, and this is {kind}. Save it as CSV.")
     by_predictor: dict[str, list[_Row]] = {}
-    for row in _read_rows(whole_text(content, encoding_of(content, None, ReadLog()))):
+    for row in _read_rows(whole_text(content, detect_encoding(content, None, ReadLog()))):
         if (version := row.whole("version")) > VERSION:
             raise WoeError(
                 f"This mapping has format {version}, from a newer WOE Workbench. Upgrade to read it."

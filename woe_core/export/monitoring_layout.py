@@ -4,15 +4,15 @@ import numpy as np
 
 from woe_core.drift.layout import Layout
 from woe_core.errors import WoeError
-from woe_core.export.deliverable import model_of
+from woe_core.export.deliverable import require_model
 from woe_core.models.development import Development
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
 
 
-def layout_of(project: Project) -> Layout:
+def project_layout(project: Project) -> Layout:
     """Return the layout that says what monitoring counts for the project's scorecard, or raise if it has none."""
-    model_of(project)
+    require_model(project)
     if (card := project.scorecard) is None:
         raise WoeError("Monitoring needs a card, and so a binary target. For other bins, use `stability`.")
     results = project.results

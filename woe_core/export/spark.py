@@ -9,7 +9,7 @@ from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_kinds
 from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
-from woe_core.export.code.program import program_of
+from woe_core.export.code.program import build_program
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
@@ -39,7 +39,7 @@ def transform_spark(frame: Any, what: Binning | Iterable[Binning] | Model | Scor
         raise WoeError(f"transform_spark takes a DataFrame of Spark, not {type(frame).__name__}.")
     kinds = spark_kinds(frame)
     deliverable = replace(_as_deliverable(what), taken=tuple(kinds))
-    program = program_of(deliverable, spark_column_types(frame))
+    program = build_program(deliverable, spark_column_types(frame))
     if absent := [name for name in program.columns if name not in kinds]:
         raise WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(kinds, 12)}.")
     query = Query(program, "spark", deliverable.taken, raises=True)

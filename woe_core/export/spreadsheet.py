@@ -9,23 +9,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pandas.api import types
 
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _FINITE_NUMBER = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:e[+-]?[0-9]+)?"
 _ROWS_AT_A_TIME = 100_000
 
 
-def escaped(text: str) -> str:
+def escape_for_spreadsheet(text: str) -> str:
     """Return the text with a leading apostrophe if a spreadsheet would run it. A plain number is left as it is."""
     if text.lstrip("'").lstrip(" ").startswith(_FORMULA_STARTS) and not _is_plain_number(text):
         return f"'{text}"
     return text
 
 
-def unescaped(text: str) -> str:
-    """Return the text without the apostrophe that `escaped` added, if it added one."""
-    return text[1:] if text.startswith("'") and escaped(text[1:]) == text else text
+def remove_spreadsheet_escape(text: str) -> str:
+    """Return the text without the apostrophe that `escape_for_spreadsheet` added, if it added one."""
+    return text[1:] if text.startswith("'") and escape_for_spreadsheet(text[1:]) == text else text
 
 
 def _is_plain_number(text: str) -> bool:
@@ -43,7 +43,7 @@ def frame_csv(frame: pd.DataFrame, *, escape: bool = True, header: bool = True) 
     lines = [(",".join(fields) or '""').encode() + b"\r\n"] if header else []
     for start in range(0, len(frame), _ROWS_AT_A_TIME):
         columns = [series for _, series in frame.iloc[start : start + _ROWS_AT_A_TIME].items()]
-        cells = on_threads(lambda series: _csv_fields(series, escape), columns, None)
+        cells = map_on_threads(lambda series: _csv_fields(series, escape), columns, None)
         if len(cells) == 1:
             # Quote an empty field, because readers would not take an empty line for a row.
             cells = [pc.if_else(pc.equal(cells[0], ""), _text_scalar('""'), cells[0])]

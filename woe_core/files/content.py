@@ -91,9 +91,9 @@ class Content:
         return next((name for start, name in _SIGNATURES.items() if self.head.startswith(start)), "text")
 
 
-def content_of(source: FileSource) -> tuple[Content, str]:
+def unpacked_content(source: FileSource) -> tuple[Content, str]:
     """Return the unpacked content of a file and the name of its format. Refuse a file that cannot be a table."""
-    content = opened(source)
+    content = raw_content(source)
     if content.format == "gzip":
         content = _unpack_gzip(content)
     elif content.format == "zip":
@@ -107,7 +107,8 @@ def content_of(source: FileSource) -> tuple[Content, str]:
 def streamed_content(path: Path) -> tuple[Content, str]:
     """Return the unpacked content and its format, for a caller that reads the file in parts.
 
-    Unlike in `content_of`, text (plain or gzipped) and Parquet are free of the limits on size, which guard memory.
+    Unlike in `unpacked_content`, text (plain or gzipped) and Parquet are free of the limits on size, which guard
+    memory.
     """
     try:
         content = Content(lambda: path.open("rb"))
@@ -120,7 +121,7 @@ def streamed_content(path: Path) -> tuple[Content, str]:
             return content, "text"
     except OSError:
         pass
-    return content_of(path)
+    return unpacked_content(path)
 
 
 def _check_is_table(content: Content) -> None:
@@ -133,7 +134,7 @@ def _check_is_table(content: Content) -> None:
             )
 
 
-def opened(source: FileSource) -> Content:
+def raw_content(source: FileSource) -> Content:
     """Return the bytes of a path or an open file without unpacking them, within the limit on a file's size.
 
     An open file or a pipe is copied into memory, so that it can be read more than once.
@@ -143,7 +144,7 @@ def opened(source: FileSource) -> Content:
         try:
             with path.open("rb") as stream:
                 if not path.is_file():
-                    return opened(stream)
+                    return raw_content(stream)
             FILE_SIZE.check(path.stat().st_size / MEGABYTE, "The file has")
         except (OSError, ValueError) as error:
             if isinstance(error, WoeError):

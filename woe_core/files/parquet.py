@@ -108,7 +108,7 @@ def parquet_parts(path: Path, added: dict[str, str | None]) -> Iterator[pa.Table
             yield part
 
 
-def attrs_of(schema: pa.Schema) -> dict[str, Any]:
+def stored_attrs(schema: pa.Schema) -> dict[str, Any]:
     """Return the `attrs` of the DataFrame from which a Parquet file with this schema was written."""
     with parquet_failures():
         return dict((schema.pandas_metadata or {}).get("attributes") or {})

@@ -16,7 +16,7 @@ def is_pattern(file: str) -> bool:
     return Path(file).is_dir() or (not Path(file).exists() and bool(set(file) & set("*?[")))
 
 
-def files_at(pattern: str | PathLike[str]) -> list[Path]:
+def find_files(pattern: str | PathLike[str]) -> list[Path]:
     """Return the sorted absolute paths of one file, of the tables below a folder, or of what a glob matches.
 
     Unless a file is named outright, it is left out if its name starts with "." or "_", as Spark's markers do.
@@ -47,7 +47,7 @@ def files_at(pattern: str | PathLike[str]) -> list[Path]:
     return sorted(file.absolute() for file in files)
 
 
-def partitions_of(files: Sequence[Path]) -> list[dict[str, str | None]]:
+def partition_values(files: Sequence[Path]) -> list[dict[str, str | None]]:
     """Return, for each file, the columns and values that folders such as year=2024 give it.
 
     Unless every file lies directly in such a folder, no file gets any column.

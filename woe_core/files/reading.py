@@ -8,18 +8,18 @@ from pandas.api import types
 
 from woe_core.errors import WoeError, warn
 from woe_core.files.cells.columns import typed_frame
-from woe_core.files.content import Content, FileSource, content_of
+from woe_core.files.content import Content, FileSource, unpacked_content
 from woe_core.files.options import SEPARATORS, ReadLog, ReadOptions
 from woe_core.files.parquet import read_parquet
 from woe_core.files.statistical import read_statistical
 from woe_core.files.subprocess_reader import sheet_as_csv
-from woe_core.files.text.delimited import DelimitedText, separator_of
-from woe_core.files.text.encoding import encoding_of
+from woe_core.files.text.delimited import DelimitedText, detect_separator
+from woe_core.files.text.encoding import detect_encoding
 from woe_core.files.text.header import has_names
 from woe_core.files.text.layout import column_names, is_unnamed
 from woe_core.files.text.text_table import TextTable
 from woe_core.public import public
-from woe_core.values.columns import lacks_columns, names_in
+from woe_core.values.columns import as_name_list, missing_columns_error
 
 # The formats whose cells come as text.
 TEXT_FORMATS = ("text", "Excel")
@@ -72,7 +72,7 @@ def read_table(
         >>> "default" in frame
         True
     """
-    columns = tuple(names_in(text)), tuple(names_in(numeric))
+    columns = tuple(as_name_list(text)), tuple(as_name_list(numeric))
     reading = read(
         source, ReadOptions(sheet, encoding, separator, header_row, footer_rows, decimal, day_first, *columns)
     )
@@ -86,7 +86,7 @@ def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = No
     A `read_log` that is passed in holds what was detected even if the file is then refused.
     """
     read_log = read_log or ReadLog()
-    content, kind = content_of(source)
+    content, kind = unpacked_content(source)
     if kind in TEXT_FORMATS:
         text = text_table(content, kind, options, read_log)
         check_options_name_columns(options, text.names)
@@ -111,7 +111,7 @@ def read(source: FileSource, options: ReadOptions, read_log: ReadLog | None = No
 def check_options_name_columns(options: ReadOptions, columns: list[str]) -> None:
     """Raise an error if the options ask to read a column as text or as numbers that is not among `columns`."""
     if absent := set(options.text).union(options.numeric).difference(columns):
-        raise lacks_columns(sorted(absent), columns)
+        raise missing_columns_error(sorted(absent), columns)
 
 
 def typed_table(content: Content, kind: str, options: ReadOptions, read_log: ReadLog) -> pd.DataFrame:
@@ -147,8 +147,10 @@ def text_table(
     if kind == "Excel":
         sheet, text_numerals = sheet_as_csv(content, options, read_log)
         return TextTable(DelimitedText(sheet, "utf-8", ","), options, read_log, scored, text_numerals)
-    encoding = encoding_of(content, options.encoding, read_log)
-    separator = options.separator or separator_of(content, encoding, lambda row: has_names(row, scored or ()))
+    encoding = detect_encoding(content, options.encoding, read_log)
+    separator = options.separator or detect_separator(
+        content, encoding, lambda row: has_names(row, scored or ())
+    )
     read_log.found["separator"] = next(
         (name for name, mark in SEPARATORS.items() if mark == separator), separator
     )

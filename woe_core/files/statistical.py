@@ -17,8 +17,8 @@ from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.subprocess_reader import read_in_worker
 from woe_core.files.text.layout import column_names
 from woe_core.limits import COLUMNS, check_cell_lengths
-from woe_core.values.column_info import ColumnInfo, attrs_stating
-from woe_core.values.parsing import holds_numbers, level_of, number_text
+from woe_core.values.column_info import ColumnInfo, column_info_attrs
+from woe_core.values.parsing import holds_numbers, number_text, to_level
 from woe_core.wording import counted
 
 _XPORT_RECORD = 80
@@ -60,7 +60,7 @@ def read_statistical(content: Content, kind: str, options: ReadOptions, read_log
             tags = _tags_from_first_bytes(first_bytes[place], series)
         columns[name], infos[name] = _apply_description(series, tags, description, kind, read_log)
     frame = pd.DataFrame(columns, copy=False)
-    frame.attrs = attrs_stating(infos)
+    frame.attrs = column_info_attrs(infos)
     return frame
 
 
@@ -92,7 +92,7 @@ def _apply_description(
         texts = np.array([*map(number_text, np.asarray(numbers)), None], dtype=object)[codes]
         series = ("." + tags).fillna(pd.Series(texts, dtype="str"))
     labelled = (
-        (f".{code}" if is_number and isinstance(code, str) else level_of(code), label)
+        (f".{code}" if is_number and isinstance(code, str) else to_level(code), label)
         for code, label in description["value_labels"]
     )
     value_labels = tuple((code, label.strip()) for code, label in labelled if code and label.strip())
@@ -116,7 +116,7 @@ def _resolve_user_missing(
         series = series.mask(within)
         values = counted(int(within.sum()), "value")
         read_log.notes.append(f"In {series.name!r}, {values} in its user-missing range became blank.")
-    return series, tuple(dict.fromkeys(level for code in codes if (level := level_of(code))))
+    return series, tuple(dict.fromkeys(level for code in codes if (level := to_level(code))))
 
 
 def _as_dates(series: "pd.Series[Any]", display_format: str, kind: str) -> "pd.Series[Any] | None":

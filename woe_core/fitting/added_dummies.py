@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from woe_core.fitting.newton import parameter_of
+from woe_core.fitting.newton import parameter_indices
 from woe_core.models.links import derivatives
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
 
@@ -48,7 +48,7 @@ def score_test(
         slope[a] += curvature * own_part[b]
     # For each equation, these 0/1 matrices say which free parameter each of the model's columns has, and which of a
     # group's parameters applies.
-    parameters = parameter_of(tuple(unequal.tolist()), equations)
+    parameters = parameter_indices(tuple(unequal.tolist()), equations)
     of_model = np.eye(parameters.max() + 1)[parameters.T]
     of_group = np.eye(equations) if groups_are_unequal else np.ones((equations, 1))
     by_group: Any = csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))

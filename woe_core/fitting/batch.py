@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import xlogy
 
-from woe_core.fitting.newton import ILL_CONDITIONED, Fit, parameter_of
+from woe_core.fitting.newton import ILL_CONDITIONED, Fit, parameter_indices
 from woe_core.models.links import derivatives, level_probabilities
 from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
 
@@ -31,7 +31,7 @@ def settled_fits(
     """
     equations = len(counts) - 1
     coefficients = starts.copy()
-    parameters = parameter_of(tuple(unequal.tolist()), equations)
+    parameters = parameter_indices(tuple(unequal.tolist()), equations)
     # For each equation, a 0/1 matrix of columns by free parameters that says which parameter each column has.
     to_parameters = np.eye(parameters[-1, -1] + 1)[parameters.T]
     fits: dict[int, Fit] = {}

@@ -14,9 +14,9 @@ from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.lookup.cells import Pairs
 from woe_core.errors import WoeError
 from woe_core.fitting.design import Design, TermColumns
-from woe_core.fitting.maximum_likelihood import design_of
+from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.fitting.newton import fit_logit
-from woe_core.models.terms import Slopes, TermLike, effects_of
+from woe_core.models.terms import Slopes, TermLike, build_effects
 from woe_core.public import public
 from woe_core.stats.association import chi_square_p, log_likelihood
 
@@ -38,14 +38,14 @@ def slope_tests(
         `note` says why.
     """
     data = rows_for_model(data)
-    effects = effects_of(data, terms, slopes)
+    effects = build_effects(data, terms, slopes)
     if data.target.is_binary:
         raise WoeError("A binary target has one equation, so its slopes cannot differ.")
-    design = design_of(data, effects)
-    return slope_tests_of(design, design.blocks)
+    design = build_design(data, effects)
+    return slope_tests_for_blocks(design, design.blocks)
 
 
-def slope_tests_of(design: Design, blocks: Sequence[TermColumns]) -> pd.DataFrame:
+def slope_tests_for_blocks(design: Design, blocks: Sequence[TermColumns]) -> pd.DataFrame:
     """Return the likelihood-ratio test of equal against unequal slopes for each of `blocks`, as a table by term.
 
     Each block is one term's columns in `design`. The other terms keep their slopes meanwhile.

@@ -110,7 +110,7 @@ class TermColumns:
         return np.asarray(ratio(added, table.sum(axis=1, keepdims=True))[groups].T * counts.sum(axis=0))
 
 
-def block_of(effect: Effect, frame: pd.DataFrame) -> TermColumns:
+def term_columns(effect: Effect, frame: pd.DataFrame) -> TermColumns:
     """Return an effect's columns of the design matrix for the rows of `frame`."""
     term = effect.term
     if isinstance(term, Curve):

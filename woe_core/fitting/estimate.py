@@ -13,13 +13,13 @@ from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_whole, warn
 from woe_core.fitting.constrained import best_strength, constrained_coefficients
 from woe_core.fitting.design import Design, TermColumns
-from woe_core.fitting.folds import folds_of
+from woe_core.fitting.folds import deal_folds
 from woe_core.fitting.joint_points import joint_coefficients
-from woe_core.fitting.maximum_likelihood import design_of, fit_effects
+from woe_core.fitting.maximum_likelihood import build_design, fit_effects
 from woe_core.models.estimation import Estimation, PointShape, Shrinkage, Signs
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Model
-from woe_core.models.terms import Dummies, Effect, Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.models.terms import Dummies, Effect, Slopes, TermLike, build_effects, thin_value_notes
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public
 from woe_core.stats.association import null_log_likelihood
@@ -69,7 +69,7 @@ def fit(
         1.0
     """
     data = rows_for_model(data)
-    effects = effects_of(data, terms, slopes)
+    effects = build_effects(data, terms, slopes)
     if rounds is not None or shapes:
         check_whole("rounds", rounds, 0)
         if penalty or signs != "any" or not all(isinstance(effect.term, Dummies) for effect in effects):
@@ -79,12 +79,12 @@ def fit(
         for shape in (shapes or {}).values():
             check_option("A shape", shape, PointShape)
     estimation = Estimation(signs, penalty or "none", strength, rounds, tuple((shapes or {}).items()))
-    model = estimated(data, effects, estimation, False, seed)
+    model = estimate_model(data, effects, estimation, False, seed)
     warn(model.remarks)
     return model
 
 
-def estimated(
+def estimate_model(
     data: Dataset,
     effects: Sequence[Effect],
     estimation: Estimation,
@@ -105,19 +105,19 @@ def estimated(
         return replace(fit_effects(data, effects, smooth_any_bin), estimation=estimation)
     if not data.target.is_binary:
         raise WoeError("Expected signs and penalties need a binary target. Fit it without them.")
-    design = design_of(data, effects)
+    design = build_design(data, effects)
     if not estimation.is_joint and (problem := design.lone_bins):
         raise WoeError(problem)
     if estimation.penalty != "none" and estimation.strength is None:
-        strength = best_strength(design.smoothed(any_bin=True), estimation, folds_of(data, seed))
+        strength = best_strength(design.smoothed(any_bin=True), estimation, deal_folds(data, seed))
         estimation = replace(estimation, strength=strength)
     model = _model_without_tests(
-        data, design, coefficients_of(design, estimation)[:, 0], estimation
+        data, design, estimate_coefficients(design, estimation)[:, 0], estimation
     ).developed_on(data)
     return model if estimation.is_joint or estimation.strength else _tested_if_possible(data, model)
 
 
-def coefficients_of(design: Design, estimation: Estimation, start: Floats | None = None) -> Floats:
+def estimate_coefficients(design: Design, estimation: Estimation, start: Floats | None = None) -> Floats:
     """Return only the coefficients of a design, as columns by equations, with no errors or tests.
 
     A plain fit begins at `start`, if that is given. If it is separated, it is repeated with its zero cells filled.

@@ -9,7 +9,7 @@ from woe_core.stats.counts import Counts, Floats
 from woe_core.stats.grouping.cross_validation import FOLDS
 
 
-def folds_of(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
+def deal_folds(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
     """Return the share of each row that is in each fold, as an array of folds by rows.
 
     Each row goes whole into one fold, and each target level is spread evenly over the folds. Frequency weights are

@@ -67,7 +67,7 @@ class Verdict:
     objection: str
 
 
-def unmerged(effect: Effect, data: Dataset) -> Unmerged | None:
+def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
     """Return a term's levels as they were before the search, or None if there was no search to allow for.
 
     That is so for a curve, and for bins in which nothing was merged.

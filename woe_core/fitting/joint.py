@@ -16,23 +16,23 @@ from woe_core.binning.search.initial_bins import InitialBins, Preparation, prepa
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_whole, warn
-from woe_core.fitting.estimate import estimated
-from woe_core.fitting.folds import folds_of, usable_folds
+from woe_core.fitting.estimate import estimate_model
+from woe_core.fitting.folds import deal_folds, usable_folds
 from woe_core.fitting.joint_interactions import best_interactions
-from woe_core.fitting.joint_points import classed
+from woe_core.fitting.joint_points import boosting_predictor
 from woe_core.models.estimation import Estimation, PointShape
 from woe_core.models.links import derivatives
 from woe_core.models.model import Model
-from woe_core.models.terms import Effect, dummies_of, has_single_bin
+from woe_core.models.terms import Effect, dummy_term, has_single_bin
 from woe_core.models.weights import evidence_counts
 from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import calibrated_log_p
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
-from woe_core.stats.grouping.segments import flattened, monotone, segments
-from woe_core.stats.scoring.boosting import Classed, boosted, boosted_for
+from woe_core.stats.grouping.segments import monotone, segments, step_means
+from woe_core.stats.scoring.boosting import Classed, boost_to_rounds, boosting_path
 from woe_core.stats.woe import is_monotone
-from woe_core.values.columns import names_in
+from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
 
 PointsShape = Literal["auto", "monotone", PointShape]
@@ -101,7 +101,7 @@ def fit_jointly(
         raise WoeError("keep takes a list of binnings.")
     if not isinstance(shapes, Mapping | None):
         raise WoeError("shapes takes a shape for each name, such as {'age': 'descending'}.")
-    names = data.predictors if predictors is None else names_in(predictors)
+    names = data.predictors if predictors is None else as_name_list(predictors)
     data.count_ahead(CLASSING)
     preparation = Preparation(missing="alone", classing=CLASSING)
     taken = {binning.predictor for binning in kept}
@@ -151,16 +151,16 @@ def joint_model(
     rows = data.sampled
     starts, remarks = _keep_strongest(starts, MOST_PREDICTORS - len(kept))
     binnings = [*(start.binning for start in starts), *kept]
-    predictors = [classed(binning, binning.locate(rows.frame)[0]) for binning in binnings]
+    predictors = [boosting_predictor(binning, binning.locate(rows.frame)[0]) for binning in binnings]
     counts = evidence_counts(rows)
-    rounds = _best_rounds(predictors, counts, folds_of(rows, seed), lambda: report(1, _PROGRESS_STEPS))
+    rounds = _best_rounds(predictors, counts, deal_folds(rows, seed), lambda: report(1, _PROGRESS_STEPS))
     report(2, _PROGRESS_STEPS)
-    curves = boosted_for(predictors, counts, rounds)
+    curves = boost_to_rounds(predictors, counts, rounds)
     eta = curves.log_odds(predictors, counts.shape[1])
     sizes = counts.sum(axis=0)
     information = sizes * expit(eta) * expit(-eta)
     shaped_binnings: list[tuple[Binning, PointShape]] = [
-        (binning, own_shape(binning, shapes)) for binning in kept if rounds
+        (binning, kept_binning_shape(binning, shapes)) for binning in kept if rounds
     ]
     for start, predictor, values in zip(starts, predictors, curves.values, strict=False):
         sums = (
@@ -175,12 +175,12 @@ def joint_model(
         (crossed, "free")
         for crossed in best_interactions(data, [b for b, _ in shaped_binnings], eta, interactions)
     ]
-    effects = [Effect(binning.predictor, dummies_of(binning), False) for binning, _ in shaped_binnings]
+    effects = [Effect(binning.predictor, dummy_term(binning), False) for binning, _ in shaped_binnings]
     monotone_shapes = tuple(
         (binning.predictor, shape) for binning, shape in shaped_binnings if shape != "free"
     )
     effects = [effect for effect in effects if not has_single_bin(effect.term)]
-    model = estimated(rows, effects, Estimation(rounds=rounds, shapes=monotone_shapes))
+    model = estimate_model(rows, effects, Estimation(rounds=rounds, shapes=monotone_shapes))
     report(_PROGRESS_STEPS, _PROGRESS_STEPS)
     return replace(model, remarks=(*remarks, *model.remarks))
 
@@ -233,7 +233,7 @@ def _best_rounds(
 
     held_out = [subset(fold) for fold in folds]
     losses: dict[int, float] = {}
-    for curves in zip(*(boosted(*subset(1 - fold)) for fold in folds), strict=True):
+    for curves in zip(*(boosting_path(*subset(1 - fold)) for fold in folds), strict=True):
         keep_alive()
         losses[curves[0].rounds] = -sum(
             derivatives(
@@ -247,7 +247,7 @@ def _best_rounds(
     return best if losses and 2 * (losses[0] - losses[best]) > _BEYOND_CHANCE else 0
 
 
-def own_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape:
+def kept_binning_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape:
     """Return the shape that the points of a kept binning must have.
 
     If `shapes` gives "ascending", "descending" or "free", that holds. Otherwise ordered bins take the direction from
@@ -281,7 +281,7 @@ def _cut_into_bins(start: InitialBins, curve: _Curve, shape: PointsShape) -> lis
         steps = segments(shaped_values, weights[order], shares[order], _MIN_BIN_SHARE, _PRICE_OF_A_BIN)[
             order.argsort()
         ]
-        error = weights @ (values - flattened(values, weights, steps)) ** 2
+        error = weights @ (values - step_means(values, weights, steps)) ** 2
         return (
             error + _PRICE_OF_A_BIN * steps.max() + _PRICE_OF_A_TURN * (candidate == "free"),
             candidate,
@@ -297,5 +297,5 @@ def _cut_into_bins(start: InitialBins, curve: _Curve, shape: PointsShape) -> lis
     binning = replace(start.grouped(steps), method="joint")
     groups = start.all_groups(steps)
     values, weights = curve.values[start.bins], curve.weights[start.bins]
-    spread = weights @ (flattened(values, weights, groups) - flattened(values, weights, 0 * groups)) ** 2
+    spread = weights @ (step_means(values, weights, groups) - step_means(values, weights, 0 * groups)) ** 2
     return [(binning, best_shape)] if spread > _PRICE_OF_A_BIN * groups.max() > 0 else []

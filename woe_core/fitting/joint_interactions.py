@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import expit
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.interactions import interaction_name, side_of
-from woe_core.binning.search.initial_bins import each_cell_alone
+from woe_core.binning.interactions import as_interaction_side, interaction_name
+from woe_core.binning.search.initial_bins import one_bin_per_cell
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Grouping, Pairs
 from woe_core.models.weights import evidence_counts
@@ -100,10 +100,10 @@ def _corner_binning(
 
     def halves(binning: Binning, cut: np.intp) -> Grouping:
         is_above = _bin_ranks(binning)[binning.bin_index] > cut
-        return replace(side_of(binning), bin_of=tuple(is_above.astype(int).tolist()))
+        return replace(as_interaction_side(binning), bin_of=tuple(is_above.astype(int).tolist()))
 
     cells = Pairs(halves(first, cuts[0]), halves(second, cuts[1]), _CORNERS)
-    crossed = each_cell_alone(
+    crossed = one_bin_per_cell(
         interaction_name(first.predictor, second.predictor), data, cells, data.count(cells)
     )
     groups = [*(int(place == corner) for place in range(len(_CORNERS))), 2, 3]

@@ -10,10 +10,10 @@ from woe_core.models.estimation import Estimation
 from woe_core.models.terms import Dummies
 from woe_core.stats.counts import Floats, Indices, pooled
 from woe_core.stats.grouping.segments import monotone
-from woe_core.stats.scoring.boosting import Classed, boosted_for
+from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 
 
-def classed(binning: Binning, bins: Indices) -> Classed:
+def boosting_predictor(binning: Binning, bins: Indices) -> Classed:
     """Return a binning as a predictor for boosting, with a class for each bin. `bins` holds each row's bin.
 
     If the binning is ordered, its ordinary bins come first and are the ordered classes.
@@ -34,8 +34,8 @@ def joint_coefficients(design: Design, estimation: Estimation) -> Floats:
         assert isinstance(term, Dummies)
         assert block.bins is not None
         terms.append(term)
-        predictors.append(classed(term.binning, block.bins))
-    curves = boosted_for(predictors, design.counts, estimation.rounds or 0)
+        predictors.append(boosting_predictor(term.binning, block.bins))
+    curves = boost_to_rounds(predictors, design.counts, estimation.rounds or 0)
     sizes = design.counts.sum(axis=0)
     p = expit(curves.log_odds(predictors, len(sizes)))
     shapes = dict(estimation.shapes)

@@ -13,9 +13,9 @@ import numpy as np
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
-from woe_core.fitting.design import Design, TermColumns, block_of
-from woe_core.fitting.guard import judge, unmerged
-from woe_core.fitting.newton import fit_logit, triangle_of
+from woe_core.fitting.design import Design, TermColumns, term_columns
+from woe_core.fitting.guard import judge, unmerged_levels
+from woe_core.fitting.newton import fit_logit, qr_triangle
 from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Matrix, Model
 from woe_core.models.terms import Effect, thin_value_notes
@@ -28,7 +28,7 @@ from woe_core.wording import listed
 _SATURATED_LOG_ODDS = 30
 
 
-def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:
+def build_design(data: Dataset, effects: Sequence[Effect]) -> Design:
     """Return the design of these effects, with the rows weighted as evidence for tests.
 
     Rows that lack a target level altogether are refused.
@@ -36,7 +36,7 @@ def design_of(data: Dataset, effects: Sequence[Effect]) -> Design:
     if absent := [level for level, total in zip(data.target.levels, data.totals, strict=True) if not total]:
         raise WoeError(f"These rows have none with the target {listed(absent)}, so no model can be fitted.")
     return Design(
-        [block_of(effect, data.frame) for effect in effects], evidence_counts(data), data.target.kind
+        [term_columns(effect, data.frame) for effect in effects], evidence_counts(data), data.target.kind
     )
 
 
@@ -85,7 +85,7 @@ def _with_tests_on(accepts: Dataset, model: Model) -> Model:
 
 def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -> Model:
     """Fit the effects, and return the model in the analyst's units with its errors, tests and deviance."""
-    evidence_design = design_of(data, effects)
+    evidence_design = build_design(data, effects)
     remarks = thin_value_notes(data, effects)
     # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.
     scale = data.weight_sums.sums.sum() / data.sample_rows
@@ -142,7 +142,7 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
 
     def search_p(block: TermColumns, columns: Indices, wald: float) -> float | None:
         """Return the term's p-value allowing for the search for its bins, or None if there was no such search."""
-        if (levels := unmerged(block.effect, data)) is None:
+        if (levels := unmerged_levels(block.effect, data)) is None:
             return None
         others = replace(
             evidence_design, blocks=[other for other in evidence_design.blocks if other is not block]
@@ -223,7 +223,7 @@ def _binary_covariance(matrix: Floats, counts: Counts, coefficients: Floats) -> 
 
     weights = counts.sum(axis=0)
     # Make the columns orthogonal first, because statsmodels does not itself guard against ill-conditioning.
-    from_orthogonal = np.linalg.inv(triangle_of(matrix * np.sqrt(weights)))
+    from_orthogonal = np.linalg.inv(qr_triangle(matrix * np.sqrt(weights)))
     model = GLM(
         counts[0] / weights, matrix.T @ from_orthogonal, Binomial(), freq_weights=weights, hasconst=True
     )

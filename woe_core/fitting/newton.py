@@ -60,13 +60,13 @@ class _Point(NamedTuple):
 
 
 @lru_cache(maxsize=64)
-def parameter_of(unequal: tuple[bool, ...], equations: int) -> Indices:
+def parameter_indices(unequal: tuple[bool, ...], equations: int) -> Indices:
     """Return the index of the free parameter behind each coefficient, as columns by equations."""
     widths = np.where(unequal, equations, 1)
     return np.asarray((np.cumsum(widths) - widths)[:, None] + np.outer(unequal, np.arange(equations)))
 
 
-def triangle_of(design: Floats) -> Floats:
+def qr_triangle(design: Floats) -> Floats:
     """Return the upper triangle R of the design's QR decomposition."""
     return np.asarray(np.linalg.qr(design.T, mode="r"))
 
@@ -78,7 +78,7 @@ def dependent_columns(design: Floats) -> list[int]:
     """
     if not design.shape[1]:
         return list(range(len(design)))
-    levelled = triangle_of(design / np.abs(design).max(axis=0)).T
+    levelled = qr_triangle(design / np.abs(design).max(axis=0)).T
     basis = np.zeros((0, levelled.shape[1]))
     dependent = []
     for place, column in enumerate(levelled):
@@ -169,7 +169,7 @@ class _Search:
         self.unequal = unequal
         self.counts = counts
         self.kind = kind
-        self.parameters = parameter_of(tuple(unequal.tolist()), len(counts) - 1)
+        self.parameters = parameter_indices(tuple(unequal.tolist()), len(counts) - 1)
         self.totals = counts.sum(axis=1)
         self.flat = _NEGLIGIBLE_GAIN * min(1.0, self.totals.sum() / counts.shape[1])
 
@@ -215,7 +215,7 @@ class _Search:
         curvatures = derivatives(self.kind, point.eta, self.counts).curvature
         weights = np.sqrt(np.sum([curvature for (a, b), curvature in curvatures.items() if a == b], axis=0))
         order = np.argsort(~self.unequal, kind="stable")
-        triangle = triangle_of(self.original[order] * weights)
+        triangle = qr_triangle(self.original[order] * weights)
         lengths = np.linalg.norm(triangle, axis=0)
         if len(triangle) < len(order) or not (np.abs(triangle.diagonal()) > 1e-14 * lengths).all():
             return point

@@ -14,7 +14,7 @@ import pandas as pd
 
 from woe_core.errors import WoeError
 from woe_core.formulas.evaluate import evaluate
-from woe_core.formulas.formula import Formula, formula_of
+from woe_core.formulas.formula import Formula, build_formula
 from woe_core.formulas.inputs import Input
 from woe_core.values.columns import column_places, tidy_name
 
@@ -42,7 +42,7 @@ class RowRules:
         return *(formula for _, formula in self.derived), *self.conditions
 
 
-def row_rules_of(
+def build_row_rules(
     derive: Mapping[str, str],
     exclude: Mapping[str, str],
     columns: Collection[str],
@@ -70,7 +70,7 @@ def row_rules_of(
 
     def checked(subject: str, text: str, is_condition: bool) -> Formula:
         try:
-            return formula_of(text, columns, describe, derived, is_condition)
+            return build_formula(text, columns, describe, derived, is_condition)
         except WoeError as error:
             raise WoeError(f"In {subject}: {error}") from None
 
@@ -90,13 +90,13 @@ def row_rules_of(
     return RowRules(tuple(derived.items()), tuple(exclusions))
 
 
-def attrs_marking(derived: Iterable[tuple[str, Formula]]) -> dict[Any, Any]:
+def derived_column_attrs(derived: Iterable[tuple[str, Formula]]) -> dict[Any, Any]:
     """Return the `attrs` that mark a DataFrame as holding these derived columns."""
     texts = {name: formula.text for name, formula in derived}
     return {_ATTRIBUTE: json.dumps(texts)} if texts else {}
 
 
-def worked_out(attrs: Mapping[Any, Any]) -> Mapping[str, str]:
+def derived_column_texts(attrs: Mapping[Any, Any]) -> Mapping[str, str]:
     """Return the derived columns that a DataFrame's `attrs` say it holds, each with its formula's text."""
     return _parse_mark(attrs[_ATTRIBUTE]) if _ATTRIBUTE in attrs else {}
 
@@ -114,13 +114,13 @@ def with_derived(frame: pd.DataFrame, derived: Collection[tuple[str, Formula]]) 
     stale = [name for name, _ in derived if name in column_places(frame)]
     values = pd.DataFrame({column.name: column.array for column in added}, frame.index, copy=False)
     result = pd.concat([frame.drop(columns=stale), values], axis=1)
-    result.attrs = {**frame.attrs, **attrs_marking(derived)}
+    result.attrs = {**frame.attrs, **derived_column_attrs(derived)}
     return result
 
 
 def without_derived(frame: pd.DataFrame) -> pd.DataFrame:
     """Return the frame without the columns that are marked as derived, and without the mark."""
-    if not (derived := worked_out(frame.attrs)):
+    if not (derived := derived_column_texts(frame.attrs)):
         return frame
     raw = frame.drop(columns=list(derived), errors="ignore")
     raw.attrs = {key: value for key, value in frame.attrs.items() if key != _ATTRIBUTE}

@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 from woe_core.errors import WoeError
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.tree import Column, Constant, Node, Operation, branches
-from woe_core.values.columns import check_columns, column_of, name_in
+from woe_core.values.columns import check_columns, find_column_name, get_column
 from woe_core.values.dates import as_dates
 from woe_core.values.parsing import as_numbers, factorize
 
@@ -103,7 +103,7 @@ class _Rows:
         return self._known[node]
 
     def _column(self, column: Column) -> Any:
-        series = column_of(self._frame, name_in(self._frame, column.name) or column.name)
+        series = get_column(self._frame, find_column_name(self._frame, column.name) or column.name)
         if column.kind == "date":
             return np.asarray((as_dates(series).normalize() - _EPOCH).days, dtype=float)
         if column.kind == "text":

@@ -7,7 +7,7 @@ from typing import Any
 
 from woe_core.errors import WoeError, no_such_column
 from woe_core.formulas.inputs import Input
-from woe_core.formulas.tree import Column, FormulaKind, Node, columns_in
+from woe_core.formulas.tree import Column, FormulaKind, Node, distinct_columns
 
 
 @dataclass(frozen=True)
@@ -45,18 +45,18 @@ class Formula:
     @property
     def columns(self) -> list[Column]:
         """Return the distinct column nodes of the tree. A column read both as a number and as text occurs twice."""
-        return columns_in(self.tree)
+        return distinct_columns(self.tree)
 
 
 @lru_cache(maxsize=1024)
 def _build_tree(text: str, inputs: tuple[Input, ...], is_condition: bool) -> Node:
     # Loading sqlglot would delay all work that has no formula.
     from woe_core.formulas.lowering import Lowering
-    from woe_core.formulas.syntax import parsed
+    from woe_core.formulas.syntax import parse_expression
 
     by_name = {source.name: source for source in inputs}
     lowering = Lowering(text, lambda column: by_name[_resolve_column_name(text, column, by_name)])
-    return lowering.whole(parsed(text), is_condition)
+    return lowering.whole(parse_expression(text), is_condition)
 
 
 def _resolve_column_name(text: str, column: Any, names: Collection[str]) -> str:
@@ -64,20 +64,22 @@ def _resolve_column_name(text: str, column: Any, names: Collection[str]) -> str:
 
     As in SQL, the case of a name does not matter, unless two names differ only in that.
     """
-    from woe_core.formulas.syntax import fault, start_of
+    from woe_core.formulas.syntax import fault, start_offset
 
     name: str = ".".join(part.name for part in column.parts)
     if len(column.parts) > 1:
         raise fault(
-            text, start_of(column), 'A formula cannot name a table. Put a name with a dot in "double quotes".'
+            text,
+            start_offset(column),
+            'A formula cannot name a table. Put a name with a dot in "double quotes".',
         )
     alike = [name] if name in names else [other for other in names if other.casefold() == name.casefold()]
     if len(alike) != 1:
-        raise fault(text, start_of(column), str(no_such_column(name, names)))
+        raise fault(text, start_offset(column), str(no_such_column(name, names)))
     return alike[0]
 
 
-def formula_of(
+def build_formula(
     text: str,
     columns: Collection[str],
     describe: Callable[[str], Input],
@@ -95,12 +97,12 @@ def formula_of(
     """
     from sqlglot import exp
 
-    from woe_core.formulas.syntax import parsed
+    from woe_core.formulas.syntax import parse_expression
 
     known = dict.fromkeys((*columns, *earlier))
     used = [
         (column.this.meta, _resolve_column_name(text, column, known))
-        for column in parsed(text).find_all(exp.Column)
+        for column in parse_expression(text).find_all(exp.Column)
     ]
     inputs = {name: describe(name) for _, name in used if name not in earlier}
     stand_ins = [
@@ -117,12 +119,12 @@ def formula_of(
     return Formula(text, tuple(inputs.values()), is_condition) if stand_ins else written
 
 
-def quoted(name: str) -> str:
+def quote_column_name(name: str) -> str:
     """Return a column's name as it can be written in a formula: in double quotes, unless it needs none."""
-    from woe_core.formulas.syntax import parsed
+    from woe_core.formulas.syntax import parse_expression
 
     try:
-        is_plain = name.isidentifier() and parsed(f"{name} = 1").this.key == "column"
+        is_plain = name.isidentifier() and parse_expression(f"{name} = 1").this.key == "column"
     except (WoeError, AttributeError):
         is_plain = False
     return name if is_plain else '"' + name.replace('"', '""') + '"'

@@ -13,7 +13,7 @@ from woe_core.values.parsing import (
     holds_numbers,
     is_special_missing,
     missing_among,
-    number_in,
+    parse_number,
 )
 
 InputKind = Literal["number", "text", "number or text", "date", "truth"]
@@ -38,7 +38,7 @@ class Input:
     words: tuple[str, ...] = ()
 
 
-def input_of(series: "pd.Series[Any]") -> Input:
+def infer_input(series: "pd.Series[Any]") -> Input:
     """Return the column as an input, with the kind that its values show."""
     name = str(series.name)
     if has_date_type(series):
@@ -51,7 +51,7 @@ def input_of(series: "pd.Series[Any]") -> Input:
         return Input(name, "truth")
     if look_like_dates(levels):
         return Input(name, "date")
-    words = sorted(level for level in levels if number_in(level) is None)
+    words = sorted(level for level in levels if parse_number(level) is None)
     if len(words) < len(levels) and sum(not is_special_missing(word) for word in words) <= _MOST_WORDS:
         return Input(name, "number or text", tuple(words))
     return Input(name, "text", tuple(word for word in words if word.casefold() in MISSING_SPELLINGS))

@@ -15,7 +15,7 @@ from sqlglot import exp
 
 from woe_core.errors import WoeError
 from woe_core.formulas.inputs import Input, as_node
-from woe_core.formulas.syntax import FUNCTIONS, fault, start_of
+from woe_core.formulas.syntax import FUNCTIONS, fault, start_offset
 from woe_core.formulas.tree import (
     Constant,
     FormulaKind,
@@ -87,7 +87,7 @@ class Lowering:
 
     def fault(self, node: exp.Expr, problem: str) -> WoeError:
         """Return an error that states the problem and points at this node in the formula's text."""
-        return fault(self.text, start_of(node), problem)
+        return fault(self.text, start_offset(node), problem)
 
     def whole(self, tree: exp.Expr, is_condition: bool) -> Node:
         """Translate the whole formula, as a condition or as a value. Refuse one that gives a date."""

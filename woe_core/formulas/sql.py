@@ -59,7 +59,7 @@ def _template(name: str, dialect: str) -> Sql:
     return sqlglot.parse_one(_TEMPLATES[name])
 
 
-def filled(name: str, dialect: str, *arguments: Sql) -> Sql:
+def fill_template(name: str, dialect: str, *arguments: Sql) -> Sql:
     """Return the SQL of the function `name` in a dialect, by filling the arguments into its template."""
     by_name = dict(zip("abc", arguments, strict=False))
     return _template(name, dialect).transform(
@@ -113,7 +113,7 @@ class FormulaSql:
         day = node.value.isoformat()
         if self.dialect == "oracle":
             return exp.Var(this=f"DATE '{day}'")
-        return filled("date", self.dialect, exp.Literal.string(day))
+        return fill_template("date", self.dialect, exp.Literal.string(day))
 
     def _operation(self, node: Operation) -> Sql:
         function = node.function
@@ -138,4 +138,8 @@ class FormulaSql:
         if function == "concat":
             joined = reduce(lambda a, b: exp.DPipe(this=a, expression=b), arguments)
             return exp.Nullif(this=exp.Trim(this=joined), expression=exp.Literal.string(""))
-        return first if function == "input" else filled(function, self.dialect, *map(_bracketed, arguments))
+        return (
+            first
+            if function == "input"
+            else fill_template(function, self.dialect, *map(_bracketed, arguments))
+        )

@@ -50,13 +50,13 @@ def fault(text: str, start: int | None, problem: str) -> WoeError:
     return WoeError(f"At character {start + 1}, “{shown}”: {problem}")
 
 
-def start_of(node: exp.Expr) -> int | None:
+def start_offset(node: exp.Expr) -> int | None:
     """Return the offset in the text of the first part of the node whose position sqlglot recorded, or None."""
     starts = (part.meta["start"] for part in node.walk() if "start" in part.meta)
     return min(starts, default=None)
 
 
-def parsed(text: str) -> exp.Expr:
+def parse_expression(text: str) -> exp.Expr:
     """Parse the text as one SQL expression, and return sqlglot's tree. What its parts mean is not checked yet."""
     if not isinstance(text, str) or not text.strip():
         raise WoeError("The formula is empty. Write a SQL expression, such as loan / income.")
@@ -77,7 +77,7 @@ def parsed(text: str) -> exp.Expr:
     if len(trees) != 1 or (tree := trees[0]) is None:
         raise fault(text, 0, _MISPLACED)
     if alias := tree.find(exp.Alias):
-        raise fault(text, start_of(alias.args["alias"]), _MISPLACED)
+        raise fault(text, start_offset(alias.args["alias"]), _MISPLACED)
     if max(node.depth for node in tree.walk()) > DEEPEST:
         raise WoeError(_TOO_DEEP)
     return tree

@@ -103,15 +103,15 @@ def walk(node: Node) -> Iterator[Node]:
         yield from walk(argument)
 
 
-def columns_in(node: Node) -> list[Column]:
+def distinct_columns(node: Node) -> list[Column]:
     """Return the distinct column nodes in the tree, in the order in which they first occur."""
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, Column)))
 
 
-def inputs_of(node: Node) -> Iterator[Node]:
+def input_nodes(node: Node) -> Iterator[Node]:
     """Yield each use of a column in the tree: the `input` operation that cleans it, or else the bare column."""
     if isinstance(node, Operation) and node.function != "input":
         for argument in node.arguments:
-            yield from inputs_of(argument)
+            yield from input_nodes(argument)
     elif not isinstance(node, Constant):
         yield node

@@ -19,11 +19,11 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.references import CellReference, cell_references
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.lookup.input_checks import InputFinding
-from woe_core.data.lookup.records import Record, frame_of
+from woe_core.data.lookup.records import Record, scorable_as_frame
 from woe_core.errors import WoeError, check_option, check_range, check_whole
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
-from woe_core.models.points import CurvePoints, TermPoints, points_of, rounded
+from woe_core.models.points import CurvePoints, TermPoints, points_for_term, round_half_up
 from woe_core.models.policy import HandPoints, Policy, ReasonCode
 from woe_core.models.scale import Direction, Scale, even_shares, scale_by_pdo, scale_by_range
 from woe_core.models.terms import Woe
@@ -52,7 +52,7 @@ class _LogOdds(Woe):
         return np.array([self.by_hand])
 
 
-def cells_in(binning: Binning, place: int) -> tuple[CellReference, ...]:
+def bin_cell_references(binning: Binning, place: int) -> tuple[CellReference, ...]:
     """Return references to the cells of the bin at `place`, with adjacent ranges joined into one.
 
     They identify the bin by what it holds, so that it can be found again after other bins have changed.
@@ -154,7 +154,7 @@ class Card(PicklesFieldsOnly):
         }
         names = {name for name, _ in by_cells}
         bins = {
-            (effect.name, frozenset(cells_in(effect.term.binning, place))): place
+            (effect.name, frozenset(bin_cell_references(effect.term.binning, place))): place
             for effect in self.model.effects
             if effect.name in names and not isinstance(effect.term, Curve)
             for place in range(len(effect.term.binning.counts))
@@ -191,7 +191,9 @@ class Card(PicklesFieldsOnly):
     @cached_property
     def _bare_parts(self) -> list[TermPoints]:
         """Return each term's points before any share of the base points is added."""
-        return [points_of(estimate, self.factor, self.decimals) for estimate in self.scoring_model.estimates]
+        return [
+            points_for_term(estimate, self.factor, self.decimals) for estimate in self.scoring_model.estimates
+        ]
 
     @cached_property
     def whole_base(self) -> float:
@@ -222,7 +224,7 @@ class Card(PicklesFieldsOnly):
 
     def round(self, points: float) -> float:
         """Round points to the card's decimals, with halves going up."""
-        return float(rounded(np.array(points), self.decimals))
+        return float(round_half_up(np.array(points), self.decimals))
 
     def at_least_as_safe(self, score: float) -> float:
         """Return the nearest score that the card's decimals allow and that is no riskier than `score`."""
@@ -252,7 +254,7 @@ class Card(PicklesFieldsOnly):
         total = np.full(rows, self.base)
         for part in points:
             total += part
-        return rounded(total, self.decimals)
+        return round_half_up(total, self.decimals)
 
     def record_score(self, record: Record) -> tuple[float, list[InputFinding]]:
         """Return one record's score, and findings on how the record differs from the training rows.
@@ -265,7 +267,7 @@ class Card(PicklesFieldsOnly):
         for part in self.parts:
             if (points := part.of_record(record)) is None:
                 if frame is None:
-                    frame = frame_of(record)
+                    frame = scorable_as_frame(record)
                     check_columns(frame, self.model.columns)
                 (points,), term_findings = part.of(frame)
                 findings += term_findings
@@ -366,7 +368,7 @@ class Card(PicklesFieldsOnly):
         lost = np.zeros((len(index), max(count, len(codes))))
         for reason, baseline, term_points in zip(self.codes, baselines, points, strict=True):
             lost[:, codes.index(reason.code)] += self.sign * (baseline - term_points)
-        lost = rounded(lost, LOSS_DECIMALS)
+        lost = round_half_up(lost, LOSS_DECIMALS)
         order = np.argsort(-lost, axis=1, kind="stable")[:, :count]
         order[np.take_along_axis(lost, order, axis=1) <= 0] = -1
         texts = {"": codes} | ({"_text": list(self.wordings.values())} if self.wordings else {})
@@ -402,7 +404,7 @@ def _checked_range(given: Any, decimals: int | None) -> tuple[float, float]:
         )
     check_range("The lowest score", given[0], -1e9, 1e9)
     check_range("The highest score", given[1], -1e9, 1e9)
-    lowest, highest = rounded(np.array(given, dtype=float), decimals).tolist()
+    lowest, highest = round_half_up(np.array(given, dtype=float), decimals).tolist()
     if highest <= lowest:
         raise WoeError(f"The highest score, {highest:g}, must be above the lowest, {lowest:g}.")
     return lowest, highest

@@ -11,13 +11,13 @@ import numpy as np
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_range, check_whole
-from woe_core.models.card import Card, cells_in
+from woe_core.models.card import Card, bin_cell_references
 from woe_core.models.curve import Curve
 from woe_core.models.policy import Grade, HandPoints
 from woe_core.models.weights import row_counts
 from woe_core.stats.counts import Counts, Floats
 from woe_core.stats.scoring import cut_offs
-from woe_core.stats.scoring.scores import ranked
+from woe_core.stats.scoring.scores import counts_by_risk
 from woe_core.wording import listed
 
 AnyCard = TypeVar("AnyCard", bound=Card)
@@ -29,7 +29,7 @@ NEAR_CUT_OFF = 0.05
 def score_table(card: Card, data: Dataset) -> tuple[Floats, Counts]:
     """Return the distinct scores, the riskiest first, and each one's events and non-events in the population."""
     data = card.own_rows(data)
-    risks, table = ranked(-card.sign * card.scores_in(data.frame), row_counts(data).T)
+    risks, table = counts_by_risk(-card.sign * card.scores_in(data.frame), row_counts(data).T)
     return -card.sign * risks + 0.0, table
 
 
@@ -42,10 +42,10 @@ def calibrated(card: AnyCard, data: Dataset, rate: float) -> AnyCard:
     data = card.own_rows(data)
     log_odds = card.changed(shift=0.0).scoring_model.log_odds(data.frame)[0][0]
     shift = cut_offs.calibration_shift(log_odds, data.weights, rate)
-    return following(card, card.changed(shift=shift), data)
+    return carry_over_cut_off(card, card.changed(shift=shift), data)
 
 
-def following(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
+def carry_over_cut_off(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
     """Return `after` with the cut-off and the referral band of `before`, converted to the scale of `after`.
 
     If `data` is given, the cut-off is adjusted to accept the same share of those rows, as nearly as it can.
@@ -67,14 +67,14 @@ def following(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
     )
     if data is None:
         return moved
-    acceptance = acceptance_of(before, data)
-    if abs(acceptance_of(moved, data) - acceptance) > 1e-12 and acceptance:
+    acceptance = acceptance_rate(before, data)
+    if abs(acceptance_rate(moved, data) - acceptance) > 1e-12 and acceptance:
         scores, table = score_table(moved, data)
-        cut_off = _cut_off_accepting(moved, scores, cut_offs.by_acceptance(table, acceptance))
-    return cut_at(moved, cut_off, moved.policy.referral, data)
+        cut_off = _cut_off_accepting(moved, scores, cut_offs.cut_off_for_acceptance(table, acceptance))
+    return card_with_cut_off(moved, cut_off, moved.policy.referral, data)
 
 
-def acceptance_of(card: Card, data: Dataset) -> float:
+def acceptance_rate(card: Card, data: Dataset) -> float:
     """Return the share of the population that the card's cut-off accepts."""
     scores, table = score_table(card, data)
     return float(table[card.decision_places(scores) == 0].sum() / table.sum())
@@ -114,12 +114,12 @@ def with_hand_points(card: AnyCard, name: str, number: int, points: float | None
         raise WoeError("Points set by hand need a reason, for whoever reviews the card.")
     log_odds = (card.base_shares[names.index(name)] - points) / card.factor
     hand_points = HandPoints(
-        name, cells_in(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
+        name, bin_cell_references(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
     )
     return card.changed(hand_points=(*kept, hand_points), near_cut_off=None)
 
 
-def grades_from(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
+def learn_grades(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
     """Learn at most `most` grades from the rows' scores and outcomes, and name them A, B, ... from the safest."""
     check_whole("max_grades", most, 1, len(ascii_uppercase))
     scores, table = score_table(card, data)
@@ -129,7 +129,7 @@ def grades_from(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
     return tuple(map(Grade, ascii_uppercase, [*bounds[::-1].tolist(), 1.0]))
 
 
-def chosen_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
+def choose_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
     """Return the cut-off score that a rule gives.
 
     Exactly one rule must be other than None: `score`, `acceptance`, `event_rate`, or `gain` and `loss` together. The
@@ -150,7 +150,7 @@ def chosen_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
     if data is None:
         raise WoeError(f"A cut-off by {name} needs rows. Pass the training Dataset as data.")
     scores, table = score_table(card, data)
-    choose = cut_offs.by_acceptance if name == "acceptance" else cut_offs.by_event_rate
+    choose = cut_offs.cut_off_for_acceptance if name == "acceptance" else cut_offs.cut_off_for_event_rate
     return _cut_off_accepting(card, scores, choose(table, share))
 
 
@@ -164,7 +164,7 @@ def _cut_off_accepting(card: Card, scores: Floats, place: int) -> float:
     return float((scores[place] + (scores[place - 1] if place else scores[0] - card.sign)) / 2)
 
 
-def cut_at(card: AnyCard, cut_off: float, referral: float, data: Dataset | None) -> AnyCard:
+def card_with_cut_off(card: AnyCard, cut_off: float, referral: float, data: Dataset | None) -> AnyCard:
     """Return the card with this cut-off, and a referral band that is `referral` points wide.
 
     If `data` is given, the card also keeps each term's mean points among the rows that are only just accepted, which
@@ -181,7 +181,7 @@ def _mean_points_near_cut_off(card: Card, cut_off: float, data: Dataset) -> tupl
     safety = card.sign * card.total(points, len(data.frame))
     # If nobody is accepted, the best rows are the nearest.
     is_accepted = safety >= min(card.sign * cut_off, safety.max())
-    values, sizes = ranked(-safety[is_accepted], data.weights[is_accepted])
+    values, sizes = counts_by_risk(-safety[is_accepted], data.weights[is_accepted])
     last = min(
         len(values) - 1, int(np.searchsorted(np.cumsum(sizes), NEAR_CUT_OFF * data.rows * (1 - 1e-12)))
     )

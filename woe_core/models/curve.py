@@ -240,7 +240,7 @@ def least_offset(values: Floats) -> float:
     return float(f"{step - values[0]:.12g}")
 
 
-def line_through(
+def linear_term(
     data: Dataset, predictor: str, shift: Shift = "to_one", keep_thin: bool = False, spike: bool = False
 ) -> tuple[Curve, Floats, Counts]:
     """Return a predictor's linear term, its distinct ordinary values, and their counts by target level.

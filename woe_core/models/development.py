@@ -10,7 +10,7 @@ from woe_core.models.curve import Curve
 from woe_core.models.weights import observations, row_counts
 from woe_core.stats.counts import Floats, pooled
 from woe_core.stats.scoring.delong import mean_and_error, placements
-from woe_core.stats.scoring.scores import equal_groups, ranked
+from woe_core.stats.scoring.scores import counts_by_risk, equal_groups
 
 _BANDS = 10
 # Values are rounded to this many decimals, so that sums which differ only by the order of their terms are equal.
@@ -56,20 +56,20 @@ def _decile_cuts(values: Floats, weights: Floats) -> tuple[float, ...]:
     """
     if not len(values):
         return ()
-    distinct, sizes = ranked(-values, weights[:, None])
+    distinct, sizes = counts_by_risk(-values, weights[:, None])
     starts = np.flatnonzero(np.diff(equal_groups(sizes, _BANDS))) + 1
     cuts = -(distinct[starts - 1] + distinct[starts]) / 2
     return tuple(cuts[np.isfinite(cuts)].tolist())
 
 
-def gini_on(data: Dataset, risks: Floats) -> tuple[float, float]:
+def gini_with_error(data: Dataset, risks: Floats) -> tuple[float, float]:
     """Return the Gini of the rows' `risks`, where higher is riskier, and DeLong's standard error for it."""
     observed = observations(data)
     auc, error = mean_and_error(placements(risks, observed), observed)
     return 2 * auc - 1, 2 * error
 
 
-def development_of(
+def summarise_development(
     data: Dataset, values: Floats, sign: int, curves: Mapping[str, tuple[Curve, Floats]]
 ) -> Development:
     """Summarise the training rows for monitoring.
@@ -94,6 +94,6 @@ def development_of(
         sums = pooled(weights * part, places, cells.size)
         return CurveBands(name, cells.cuts, tuple(map(tuple, counts.tolist())), tuple(sums.tolist()))
 
-    gini, error = gini_on(data.known, sign * values[: len(data.known.frame)])
+    gini, error = gini_with_error(data.known, sign * values[: len(data.known.frame)])
     curve_bands = tuple(bands(name, *curve_and_part) for name, curve_and_part in curves.items())
     return Development(cuts, tuple(rows.tolist()), gini, float(np.nan_to_num(error)), curves=curve_bands)

@@ -16,13 +16,13 @@ from woe_core.binning.binnings import Binnings
 from woe_core.binning.bins import Convention
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules, raw_columns
-from woe_core.data.lookup.input_checks import InputFinding, sentences
-from woe_core.data.lookup.records import Scorable, frame_of
+from woe_core.data.lookup.input_checks import InputFinding, summarise_input_findings
+from woe_core.data.lookup.records import Scorable, scorable_as_frame
 from woe_core.data.rows.target import Target
 from woe_core.display import Tabulated
 from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
-from woe_core.models.development import Development, development_of
+from woe_core.models.development import Development, summarise_development
 from woe_core.models.estimation import Estimation
 from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
@@ -246,9 +246,9 @@ class Model(Tabulated):
         Returns:
             A DataFrame on the frame's index, with a column for each level, named by the level as text.
         """
-        frame = frame_of(frame)
+        frame = scorable_as_frame(frame)
         probabilities, messages = self.probabilities(frame)
-        warn(sentences(messages))
+        warn(summarise_input_findings(messages))
         return pd.DataFrame(probabilities.T, index=frame.index, columns=list(self.target.levels))
 
     def developed_on(self, data: Dataset) -> "Model":
@@ -264,7 +264,7 @@ class Model(Tabulated):
             for effect, part in zip(self.effects, parts, strict=True)
             if isinstance(effect.term, Curve)
         }
-        return replace(self, development=development_of(data, log_odds, 1, curves))
+        return replace(self, development=summarise_development(data, log_odds, 1, curves))
 
     def log_odds(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Return the log odds as equations by rows, and findings on how the rows differ from those of training."""

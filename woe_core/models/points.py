@@ -83,7 +83,7 @@ class BinPoints(PicklesFieldsOnly):
 
     def plus(self, share: float, decimals: int | None) -> "BinPoints":
         """Return a copy with a share of the base points added to every bin, rounded to `decimals`."""
-        return replace(self, points=rounded(self.points + share, decimals))
+        return replace(self, points=round_half_up(self.points + share, decimals))
 
     def lines(self) -> list[Line]:
         """Return the card's line for each bin. A bin whose values are refused has NaN for its points.
@@ -123,7 +123,7 @@ class CurvePoints(PicklesFieldsOnly):
         """Return each row's points from its x and its cell, as `Curve.values` gives them."""
         return np.where(
             cells == 0,
-            rounded(self.constant + self.slopes @ self.term.at(x), self.decimals),
+            round_half_up(self.constant + self.slopes @ self.term.at(x), self.decimals),
             self.by_cell.take(cells),
         )
 
@@ -169,7 +169,7 @@ class CurvePoints(PicklesFieldsOnly):
 
     def plus(self, share: float, decimals: int | None) -> "CurvePoints":
         """Return a copy with a share of the base points added to the formula and to every cell."""
-        by_cell = rounded(self.by_cell + share, decimals)
+        by_cell = round_half_up(self.by_cell + share, decimals)
         return replace(self, constant=self.constant + share, by_cell=by_cell, average=self.average + share)
 
     def lines(self) -> list[Line]:
@@ -194,7 +194,7 @@ class CurvePoints(PicklesFieldsOnly):
 TermPoints = BinPoints | CurvePoints
 
 
-def rounded(points: Floats, decimals: int | None) -> Floats:
+def round_half_up(points: Floats, decimals: int | None) -> Floats:
     """Round points to `decimals` places, or not at all if that is None.
 
     Halves go up, because every language that a card is deployed in can do the same.
@@ -202,7 +202,7 @@ def rounded(points: Floats, decimals: int | None) -> Floats:
     return points + 0.0 if decimals is None else np.floor(points * 10**decimals + 0.5) / 10**decimals + 0.0
 
 
-def points_of(estimate: Estimate, factor: float, decimals: int | None) -> TermPoints:
+def points_for_term(estimate: Estimate, factor: float, decimals: int | None) -> TermPoints:
     """Convert one term's coefficients in a binary model into points, without any share of the base points.
 
     `factor` is the points for each unit of log odds of the non-event.
@@ -211,10 +211,10 @@ def points_of(estimate: Estimate, factor: float, decimals: int | None) -> TermPo
     term = estimate.effect.term
     slopes = -factor * np.array(estimate.coefficients)[:, 0]
     if not isinstance(term, Curve):
-        return BinPoints(name, term, rounded(slopes @ term.by_bin, decimals))
+        return BinPoints(name, term, round_half_up(slopes @ term.by_bin, decimals))
     power_slopes = slopes[: len(term.powers)]
     constant = -float(power_slopes @ term.at(np.array([term.median]))[:, 0])
     average = constant + float(slopes @ estimate.means)
     return CurvePoints(
-        name, term, constant, power_slopes, rounded(term.by_cell(slopes), decimals), average, decimals
+        name, term, constant, power_slopes, round_half_up(term.by_cell(slopes), decimals), average, decimals
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
-from woe_core.models.points import CurvePoints, points_of, rounded
+from woe_core.models.points import CurvePoints, points_for_term, round_half_up
 
 Direction = Literal["safer", "riskier"]
 
@@ -48,7 +48,10 @@ def scale_by_range(
 
     def span(factor: float, places: int | None) -> float:
         return round(
-            sum(float(np.ptp(points_of(estimate, factor, places).possible)) for estimate in model.estimates),
+            sum(
+                float(np.ptp(points_for_term(estimate, factor, places).possible))
+                for estimate in model.estimates
+            ),
             9,
         )
 
@@ -57,7 +60,7 @@ def scale_by_range(
     factor = (
         sign
         * wanted_span
-        / sum(float(np.ptp(points_of(estimate, 1.0, None).possible)) for estimate in model.estimates)
+        / sum(float(np.ptp(points_for_term(estimate, 1.0, None).possible)) for estimate in model.estimates)
     )
     # Rounding moves the span in steps, so the factor is found by bisection. Where no factor gives the wanted span
     # exactly, the card stays inside the range.
@@ -69,8 +72,8 @@ def scale_by_range(
         factor = (inside + outside) / 2
     else:
         factor = factor if decimals is None else inside
-    parts = [points_of(estimate, factor, decimals) for estimate in model.estimates]
-    base = float(rounded(np.array(lowest - sum(part.possible.min() for part in parts)), decimals))
+    parts = [points_for_term(estimate, factor, decimals) for estimate in model.estimates]
+    base = float(round_half_up(np.array(lowest - sum(part.possible.min() for part in parts)), decimals))
     centred = sum(part.constant for part in parts if isinstance(part, CurvePoints))
     return Scale(base + factor * (model.intercepts[0] + shift) + centred, factor)
 

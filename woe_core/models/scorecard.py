@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.input_checks import sentences
-from woe_core.data.lookup.records import Scorable, frame_of, record_in
+from woe_core.data.lookup.input_checks import summarise_input_findings
+from woe_core.data.lookup.records import Scorable, as_record, scorable_as_frame
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models import card_rules, card_tables
@@ -95,7 +95,7 @@ class Scorecard(Card, Plotted):
         Returns:
             A DataFrame on the frame's index, whose columns add up to the score.
         """
-        frame = frame_of(frame)
+        frame = scorable_as_frame(frame)
         points = self._points_by_term_with_warnings(frame)
         columns = {BASE: np.full(len(frame), self.base)} | {
             part.name: row for part, row in zip(self.parts, points, strict=True)
@@ -111,10 +111,10 @@ class Scorecard(Card, Plotted):
         Returns:
             A Series on the table's index; for a record, a number.
         """
-        if (record := record_in(frame)) is not None:
+        if (record := as_record(frame)) is not None:
             score, findings = self.record_score(record)
             if findings:
-                warn(sentences(findings))
+                warn(summarise_input_findings(findings))
             return score
         return pd.Series(
             self.total(self._points_by_term_with_warnings(frame), len(frame)), index=frame.index, name="score"
@@ -133,7 +133,7 @@ class Scorecard(Card, Plotted):
             A DataFrame with `reason_1`, ..., blank where no further term loses points; and `reason_1_text`, ... if
             the codes have a wording.
         """
-        frame = frame_of(frame)
+        frame = scorable_as_frame(frame)
         return self.reasons_for(self._points_by_term_with_warnings(frame), frame.index, count, against)
 
     def decide(self, frame: Scorable, *, reasons: int = 3, against: Benchmark = "best") -> pd.DataFrame:
@@ -155,7 +155,7 @@ class Scorecard(Card, Plotted):
             >>> list(card.decide(frame, reasons=1))
             ['probability', 'score', 'reason_1', 'grade', 'decision']
         """
-        frame = frame_of(frame)
+        frame = scorable_as_frame(frame)
         table = self.outcomes_for(self._points_by_term_with_warnings(frame), frame.index, reasons, against)
         table.insert(0, "probability", self.scoring_model.probabilities(frame)[0][0])
         return table
@@ -194,7 +194,7 @@ class Scorecard(Card, Plotted):
         }
         if given.keys() & by_pdo.keys():
             given.setdefault("score_range", None)
-        return card_rules.following(self, replace(self, **given).with_policy(self.policy), data)
+        return card_rules.carry_over_cut_off(self, replace(self, **given).with_policy(self.policy), data)
 
     def calibrated(self, data: Dataset, rate: float) -> Self:
         """Move every row's log odds by one amount, so that the mean probability is a long-run event rate.
@@ -233,7 +233,7 @@ class Scorecard(Card, Plotted):
             A new `Scorecard`.
         """
         if isinstance(scale, Dataset):
-            return self.changed(grades=card_rules.grades_from(self, scale, max_grades))
+            return self.changed(grades=card_rules.learn_grades(self, scale, max_grades))
         return self.changed(grades=() if scale is None else master_scale(scale))
 
     def with_cut_off(
@@ -267,7 +267,9 @@ class Scorecard(Card, Plotted):
             "gain": gain,
             "loss": loss,
         }
-        return card_rules.cut_at(self, card_rules.chosen_cut_off(self, data, **rules), referral, data)
+        return card_rules.card_with_cut_off(
+            self, card_rules.choose_cut_off(self, data, **rules), referral, data
+        )
 
     def with_reason_codes(self, codes: Mapping[str, str | tuple[str, str]]) -> Self:
         """Use your own reason codes. Terms that share a code add up their losses.
@@ -288,5 +290,5 @@ class Scorecard(Card, Plotted):
     def _points_by_term_with_warnings(self, frame: pd.DataFrame) -> list[Floats]:
         """Return each term's points for the rows, and warn if the rows are very unlike those of training."""
         points, messages = self.by_term(frame)
-        warn(sentences(messages))
+        warn(summarise_input_findings(messages))
         return points

@@ -19,7 +19,7 @@ from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
-from woe_core.models.curve import LINEAR, Curve, line_through
+from woe_core.models.curve import LINEAR, Curve, linear_term
 from woe_core.stats.counts import Floats
 from woe_core.stats.summary import by_split
 from woe_core.wording import listed
@@ -134,7 +134,7 @@ class Dummies:
 Term = Woe | Dummies | Curve
 
 
-def dummies_of(binning: Binning) -> Dummies:
+def dummy_term(binning: Binning) -> Dummies:
     """Return a binning's dummies, with none for a missing or special bin that has WOE 0 for want of rows."""
     return Dummies(binning, averaged=tuple(np.flatnonzero(neutral_for_size(binning)).tolist()))
 
@@ -147,7 +147,7 @@ def searched_powers(term: Term) -> int:
     return len(term.powers) if isinstance(term, Curve) and term.powers != LINEAR else 0
 
 
-def parents_of(term: Term) -> tuple[str, ...]:
+def interaction_parents(term: Term) -> tuple[str, ...]:
     """Return the two predictors that an interaction crosses, or an empty tuple for any other term."""
     columns = () if isinstance(term, Curve) else term.binning.cells.columns
     return columns if len(columns) > 1 else ()
@@ -157,7 +157,7 @@ def has_single_bin(term: Term) -> bool:
     """Return whether the term is binned and only one of its bins has an effect of its own."""
     if isinstance(term, Curve) or len(term.binning.filled) - len(term.binning.neutral) > 1:
         return False
-    return len(dummies_of(term.binning).estimated) == 1
+    return len(dummy_term(term.binning).estimated) == 1
 
 
 class FspResult(Protocol):
@@ -183,7 +183,7 @@ class Effect:
 
     def as_dummies(self) -> "Effect":
         """Return the effect with dummies in place of its WOE. An effect with any other term is returned as it is."""
-        return replace(self, term=dummies_of(self.term.binning)) if isinstance(self.term, Woe) else self
+        return replace(self, term=dummy_term(self.term.binning)) if isinstance(self.term, Woe) else self
 
 
 def default_slopes(target: Target) -> Slopes:
@@ -191,7 +191,7 @@ def default_slopes(target: Target) -> Slopes:
     return "unequal" if target.kind == "nominal" else "equal"
 
 
-def effects_of(
+def build_effects(
     data: Dataset, terms: Iterable[TermLike], slopes: Slopes | Mapping[str, Slopes] | None
 ) -> list[Effect]:
     """Turn the terms that a caller gave into effects. A result of `fsp` that says "drop" gives no effect.
@@ -256,7 +256,7 @@ def _as_term(data: Dataset, given: TermLike) -> Term | None:
     """
     if isinstance(given, str):
         if data.role(given).kind == "numeric":
-            return replace(line_through(data, given)[0], held=False)
+            return replace(linear_term(data, given)[0], held=False)
         given = Dummies(with_tiny_bins_neutral(fine_bins(data, given, Classing())))
     if isinstance(given, Binning):
         given = Woe(given)
@@ -266,7 +266,7 @@ def _as_term(data: Dataset, given: TermLike) -> Term | None:
             raise WoeError(
                 f"{given.predictor!r} would need more than {MOST_DUMMIES} dummies. Collapse it first."
             )
-        return dummies_of(given.binning) if isinstance(given, Dummies) else given
+        return dummy_term(given.binning) if isinstance(given, Dummies) else given
     if isinstance(given, Curve):
         return given
     if not hasattr(given, "term"):

@@ -42,7 +42,7 @@ def logit_shift(factors: Floats) -> Floats:
     return np.asarray(np.log(factors[:-1] / factors[-1]))
 
 
-def deviance_on(data: Dataset, probabilities: Floats) -> float:
+def evidence_deviance(data: Dataset, probabilities: Floats) -> float:
     """Return the deviance of `probabilities` on the rows, weighted as evidence.
 
     The probabilities are those for the population, as target levels by rows.

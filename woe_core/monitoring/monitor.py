@@ -11,18 +11,18 @@ import pandas as pd
 
 from woe_core.drift.layout import Layout, Outcome, Part
 from woe_core.drift.lights import Thresholds
-from woe_core.drift.periods import in_periods, months_until
+from woe_core.drift.periods import group_into_periods, months_until
 from woe_core.drift.result import Monitoring
-from woe_core.drift.tally import ROWS, Tally, are_counts
+from woe_core.drift.tally import ROWS, Tally, is_counts_table
 from woe_core.errors import WoeError, check_option, warn
-from woe_core.export.monitoring_layout import layout_of
+from woe_core.export.monitoring_layout import project_layout
 from woe_core.files.options import ReadLog
 from woe_core.models.scorecard import Scorecard
 from woe_core.monitoring.sources import LaterRows
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.public import public
-from woe_core.values.columns import name_in
+from woe_core.values.columns import find_column_name
 from woe_core.values.dates import DateOrderError, Period
 from woe_core.wording import counted, listed
 
@@ -73,13 +73,13 @@ def monitor(
         {} if thresholds is None else thresholds
     )
     check_option("period", period, Period)
-    tally, notes = count_later(
+    tally, notes = count_later_rows(
         card, rows if isinstance(rows, LaterRows) else LaterRows(rows), date, weight, progress
     )
     if outcomes_until is None and isinstance(card, Project):
         outcomes_until, remarks = projects_final_month(card, tally)
         notes += remarks
-    result = judged(tally, notes, period, outcomes_until or None, limits)
+    result = judge_tally(tally, notes, period, outcomes_until or None, limits)
     warn(result.notes)
     return result
 
@@ -104,7 +104,7 @@ def projects_final_month(project: Project, tally: Tally) -> tuple[str | None, li
     return until, [f"Outcomes after {until} count as unknown, as the project says."] if is_any_later else []
 
 
-def count_later(
+def count_later_rows(
     card: Scorecard | Project,
     rows: LaterRows,
     date: str | None,
@@ -121,7 +121,7 @@ def count_later(
         weight: the column of frequencies. None takes the project's, if the rows have it and it holds frequencies.
         progress: called with the number of rows counted so far, as both of its arguments.
     """
-    layout = layout_of(card) if isinstance(card, Project) else Layout(card)
+    layout = project_layout(card) if isinstance(card, Project) else Layout(card)
     head = rows.head()
     notes = list(_missing_development_notes(layout))
     if isinstance(card, Project):
@@ -130,7 +130,7 @@ def count_later(
             weight = card.weight
         elif weight is None and _has_column(head, card.weight):
             notes.append(f"Each row counts once: the sampling weight {card.weight!r} is not applied.")
-        if card.exclusions and not are_counts(head.columns):
+        if card.exclusions and not is_counts_table(head.columns):
             notes.append("Every row is counted: the project's exclusions are not applied.")
     dates, weights = None if date in (None, "") else str(date), weight and str(weight)
     try:
@@ -148,7 +148,7 @@ def count_later(
 
 
 def _has_column(head: pd.DataFrame, column: str | None) -> bool:
-    return bool(column and name_in(head, column))
+    return bool(column and find_column_name(head, column))
 
 
 def _missing_development_notes(layout: Layout) -> Iterator[str]:
@@ -160,7 +160,7 @@ def _missing_development_notes(layout: Layout) -> Iterator[str]:
         yield f"This card does not hold how {listed(curves)} was spread at development, so that has no PSI. {remedy}"
 
 
-def judged(
+def judge_tally(
     tally: Tally, notes: list[str], period: Period, outcomes_until: str | None, limits: Thresholds
 ) -> Monitoring:
     """Group the monthly counts into periods, and return the result that judges them. `tally` itself is not changed.
@@ -195,4 +195,4 @@ def judged(
     ):
         counts[:, Outcome.UNKNOWN] += counts[:, : Outcome.UNKNOWN].sum(axis=1)
         counts[:, : Outcome.UNKNOWN] = 0
-    return Monitoring(by_month.regrouped(in_periods(filled, period)), limits, tuple(notes))
+    return Monitoring(by_month.regrouped(group_into_periods(filled, period)), limits, tuple(notes))

@@ -10,7 +10,7 @@ from woe_core.charts.captions import THRESHOLDS
 from woe_core.charts.monitoring import (
     gini_chart,
     lights_chart,
-    moved_chart,
+    points_moved_chart,
     psi_chart,
     score_chart,
     share_chart,
@@ -83,7 +83,7 @@ def monitoring_html(result: Monitoring, title: str) -> str:
                 ReportBlock(
                     "charts",
                     "The points by which each predictor moved the mean score.",
-                    charts=(moved_chart(result),),
+                    charts=(points_moved_chart(result),),
                     is_wide=True,
                 ),
                 *table_block("By period", result.predictors, is_folded=True),
@@ -123,7 +123,7 @@ def _drill_down_blocks(result: Monitoring) -> Iterator[ReportBlock]:
     """Yield the latest alarm of each term that has one, with a chart and a table of its bins, up to a limit."""
     alarms = result.alarms.query("term != ''").drop_duplicates("term").head(_MOST_DRILL_DOWNS)
     for alarm in alarms.to_dict("records"):
-        bins = bins_of(result, alarm["period"], alarm["term"])
+        bins = term_bins_in_period(result, alarm["period"], alarm["term"])
         yield ReportBlock("text", f"{alarm['period']}, {alarm['light']}: {alarm['detail']}")
         yield ReportBlock(
             "charts", f"The shares of the bins of {alarm['term']}.", charts=(share_chart(bins),)
@@ -136,7 +136,7 @@ def _drill_down_blocks(result: Monitoring) -> Iterator[ReportBlock]:
         yield from table_block(f"{alarm['term']} in {alarm['period']}", bins, marked)
 
 
-def bins_of(result: Monitoring, period: str, term: str) -> pd.DataFrame:
+def term_bins_in_period(result: Monitoring, period: str, term: str) -> pd.DataFrame:
     """Return the rows of `result.bins` for one period and term, indexed by bin number."""
     index = result.bins.index
     return result.bins[(index.get_level_values(0) == period) & (index.get_level_values(1) == term)].droplevel(

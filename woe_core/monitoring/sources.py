@@ -15,10 +15,10 @@ import pandas as pd
 from woe_core.data.engines.opening import is_spark_frame
 from woe_core.data.engines.spark import spark_failures
 from woe_core.data.lookup.cells import Intervals, Levels
-from woe_core.data.lookup.scoring_input import Expected, parts_like, read_like
+from woe_core.data.lookup.scoring_input import Expected, read_for_scoring, stream_for_scoring
 from woe_core.drift.layout import Layout
 from woe_core.drift.periods import PeriodReader
-from woe_core.drift.tally import Tally, are_counts, has_outcomes
+from woe_core.drift.tally import Tally, has_outcomes, is_counts_table
 from woe_core.errors import WoeError
 from woe_core.export.spark import spark_column_types
 from woe_core.files.options import ReadLog, ReadOptions
@@ -52,8 +52,8 @@ class LaterRows:
     ) -> Iterator[tuple[pd.DataFrame, pd.DataFrame]]:
         """Return an iterator over the file's chunks, each a pair of the rows as written and their values."""
         if isinstance(self.table, bytes):
-            return iter([read_like(io.BytesIO(self.table), self.options, expected, read_log)])
-        return parts_like(str(self.table), self.options, expected, read_log)
+            return iter([read_for_scoring(io.BytesIO(self.table), self.options, expected, read_log)])
+        return stream_for_scoring(str(self.table), self.options, expected, read_log)
 
     def head(self) -> pd.DataFrame:
         """Return up to 1,000 of the first rows, as they are written."""
@@ -84,7 +84,7 @@ class LaterRows:
             progress: called after each chunk with the number of rows so far, as both of its arguments.
         """
         tally = Tally(layout)
-        if are_counts(head.columns):
+        if is_counts_table(head.columns):
             tally.add_counts(self._read_counts_table(read_log))
         elif is_spark_frame(self.table):
             tally.add_counts(self._count_on_spark(layout, head, date, weight))

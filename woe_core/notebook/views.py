@@ -29,7 +29,7 @@ _COLUMN_PATTERNS = {
 }
 
 
-def table_of(result: Any) -> pd.DataFrame:
+def main_table(result: Any) -> pd.DataFrame:
     """Return a result's main table, without the columns that are blank in every row."""
     match result:
         case Binning() | Scorecard():
@@ -55,7 +55,7 @@ def _format_number(value: float) -> str:
 
 def as_text(result: Any) -> str:
     """Return a result's one-line description and its main table, as plain text."""
-    table = table_of(result).to_string(
+    table = main_table(result).to_string(
         float_format=_format_number, na_rep="", max_rows=_MOST_ROWS, max_colwidth=60
     )
     return f"{result!r}\n{table}"
@@ -63,14 +63,14 @@ def as_text(result: Any) -> str:
 
 def as_html(result: Any) -> str:
     """Return a result's one-line description and its main table, as HTML."""
-    table = table_of(result).to_html(
+    table = main_table(result).to_html(
         float_format=_format_number, na_rep="", max_rows=_MOST_ROWS, border=0, escape=True
     )
     # The classes keep MathJax from reading text between two dollar signs as a formula.
     return f'<div class="tex2jax_ignore mathjax_ignore"><b>{escape(repr(result)[1:-1])}</b>{table}</div>'
 
 
-def figure_of(result: Any) -> Figure:
+def main_figure(result: Any) -> Figure:
     """Return the figure that a result's `plot` method gives."""
     title = repr(result)[1:-1]
     match result:

@@ -47,7 +47,7 @@ from woe_core.public import public_members
 from woe_core.rejects.pooling import Assumption
 from woe_core.selection.steps import Plan
 from woe_core.transforms.spike import SpikePart
-from woe_core.values.dates import Period, periods_of
+from woe_core.values.dates import Period, assign_periods
 from woe_core.wording import counted
 
 
@@ -182,7 +182,7 @@ class Project(PicklesFieldsOnly):
             "out-of-time": self.out_of_time,
         }
         return {
-            sample: periods_of(pd.Series([day], name="date"), period)[1][0]
+            sample: assign_periods(pd.Series([day], name="date"), period)[1][0]
             for sample, day in days.items()
             if day
         }

@@ -13,14 +13,14 @@ from woe_core.data.classing import Classing
 from woe_core.data.columns.roles import Role
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Levels, column_as_trained
-from woe_core.data.rows.weighting import weights_of
+from woe_core.data.rows.weighting import read_weights
 from woe_core.errors import WoeError, check_range, warn
 from woe_core.formulas.derived import with_derived, without_derived
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats
-from woe_core.values.columns import check_columns, column_of, name_in
+from woe_core.values.columns import check_columns, find_column_name, get_column
 from woe_core.wording import listed
 
 LACKING = "the rejects lack it"
@@ -74,7 +74,7 @@ class Applications(PicklesFieldsOnly):
         return accepts.pooled_with(accepts.frame, accepts.outcomes.codes, accepts.weights * factors)
 
 
-def applications(
+def prepare_applications(
     accepts: Dataset, rejects: pd.DataFrame, needed: Collection[str], share: float | None
 ) -> Applications:
     """Check and weigh the rejects, apply the accepts' exclusions and derived columns to them, and return both.
@@ -109,7 +109,7 @@ def applications(
     if lost := [name for name in accepts.predictors if name in lacking]:
         warn([f"The rejects lack {listed(lost, 20)}. In the pooled rows, that is set aside."])
         accepts.roles = accepts.roles | dict.fromkeys(lost, Role("ignored", reason=LACKING))
-    given_weights = weights_of(
+    given_weights = read_weights(
         rejects, accepts.weight if accepts.weight and accepts.weight not in lacking else None
     )
     weights = np.ones(len(rejects)) if given_weights is None else given_weights
@@ -118,7 +118,11 @@ def applications(
     odds = weights.sum() / accepts.whole_table_rows if share is None else share / (1 - share)
     names = (name for name in map(str, accepts.frame) if name not in lacking and name != accepts.target.name)
     frame = pd.DataFrame(
-        {name: _column_like_accepts(accepts, rejects, name).array for name in names if name_in(rejects, name)}
+        {
+            name: _column_like_accepts(accepts, rejects, name).array
+            for name in names
+            if find_column_name(rejects, name)
+        }
     )
     frame.attrs = accepts.frame.attrs
     return Applications(accepts, frame, weights * (odds * accepts.rows / weights.sum()), as_given)
@@ -126,10 +130,10 @@ def applications(
 
 def _rejects_lack(rejects: pd.DataFrame, name: str, among_accepts: "pd.Series[Any]") -> bool:
     """Return whether the rejects lack a column, or have it wholly blank although most accepts have a value."""
-    if (reject_column := name_in(rejects, name)) is None:
+    if (reject_column := find_column_name(rejects, name)) is None:
         return True
     return bool(
-        column_of(rejects, reject_column).isna().all() and among_accepts.isna().mean() < _MOSTLY_BLANK
+        get_column(rejects, reject_column).isna().all() and among_accepts.isna().mean() < _MOSTLY_BLANK
     )
 
 
@@ -152,7 +156,7 @@ def _apply_exclusions(accepts: Dataset, rejects: pd.DataFrame, lacking: Collecti
 def _column_like_accepts(accepts: Dataset, rejects: pd.DataFrame, name: str) -> "pd.Series[Any]":
     """Return a column of the rejects, read as the accepts' is. A column that is no predictor stays as it is."""
     if name not in accepts.roles or accepts.roles[name].kind == "ignored":
-        return column_of(rejects, name_in(rejects, name) or name)
+        return get_column(rejects, find_column_name(rejects, name) or name)
     cells = accepts.fine_table(name, Classing())[0]
     return column_as_trained(
         cells, rejects, (cells.levels if isinstance(cells, Levels) else ()) + cells.special

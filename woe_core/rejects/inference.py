@@ -21,11 +21,11 @@ from woe_core.models.weights import row_counts
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
-from woe_core.rejects.applications import Applications, applications
-from woe_core.rejects.pooling import METHODS, Assumption, InferenceMethod, Pooling, fitted_again
+from woe_core.rejects.applications import Applications, prepare_applications
+from woe_core.rejects.pooling import METHODS, Assumption, InferenceMethod, Pooling, refit_model
 from woe_core.stats.counts import ratio
 from woe_core.stats.scoring.cut_offs import calibration_shift
-from woe_core.stats.scoring.scores import gini, ranked
+from woe_core.stats.scoring.scores import counts_by_risk, gini
 
 CardMaker = Callable[[Model, Dataset], Scorecard]
 
@@ -59,7 +59,7 @@ class Inference(PicklesFieldsOnly):
     @cached_property
     def model(self) -> Model:
         """Return the same bins and terms, estimated on the pooled rows, with the errors and tests of the accepts."""
-        return fitted_again(self.terms, self.data)
+        return refit_model(self.terms, self.data)
 
     @property
     def bands(self) -> pd.DataFrame:
@@ -94,7 +94,7 @@ class Inference(PicklesFieldsOnly):
         points = {}
         for done, value in enumerate(values, 1):
             pooling = replace(self.pooling, assumption=replace(self.pooling.assumption, k=value))
-            model = fitted_again(self.terms, pooling.data)
+            model = refit_model(self.terms, pooling.data)
             card = make_card(model, pooling.data) if make_card else Scorecard(model)
             figures[value] = {"inferred_rate": pooling.event_rate, **_cut_off_figures(card, pooling.data)}
             points[f"k = {value:g}"] = (
@@ -123,9 +123,9 @@ class Inference(PicklesFieldsOnly):
         """
         check_range("share", share, 0.01, 0.9)
         accepts = self.pooling.rows.accepts
-        informed = fitted_again(self.terms, accepts)
+        informed = refit_model(self.terms, accepts)
         truth = informed.probabilities(accepts.frame)[0][0]
-        risks, sizes = ranked(truth, accepts.weights)
+        risks, sizes = counts_by_risk(truth, accepts.weights)
         is_hidden = truth >= risks[np.abs(np.cumsum(sizes) / sizes.sum() - share).argmin()]
         rest, hidden = accepts.only(~is_hidden), accepts.only(is_hidden)
         if min(subset.evidence.effective_totals.min() for subset in (rest, hidden)) < _FEWEST_HIDDEN_EVENTS:
@@ -138,11 +138,11 @@ class Inference(PicklesFieldsOnly):
             probabilities = model.probabilities(accepts.frame)[0][0]
             gap = np.average(np.abs(probabilities - truth), weights=accepts.weights)
             return {
-                "somers_d": gini(ranked(probabilities, row_counts(accepts).T)[1]),
+                "somers_d": gini(counts_by_risk(probabilities, row_counts(accepts).T)[1]),
                 "probability_gap": float(gap),
             }
 
-        blind = fitted_again(self.terms, rest)
+        blind = refit_model(self.terms, rest)
         rows = Applications(rest, hidden.frame.rename(columns=str), hidden.weights, hidden.frame)
         plain_assumption = replace(self.pooling.assumption, method="fuzzy", k=1, event_above=None)
         plain = Pooling(blind, rows, plain_assumption, join_empty=True)
@@ -153,7 +153,7 @@ class Inference(PicklesFieldsOnly):
             )
             by_method[title] = {
                 "hidden_rate": pooling.event_rate,
-                **judge(fitted_again(self.terms, pooling.data)),
+                **judge(refit_model(self.terms, pooling.data)),
             }
             if progress:
                 progress(done, len(METHODS))
@@ -215,11 +215,15 @@ def infer_rejects(
         >>> round(inference.data.rows) == len(frame)
         True
     """
-    pooling = pooling_of(model, accepts, rejects, Assumption(method, k, bands, event_above, reject_share))
+    pooling = pool_applications(
+        model, accepts, rejects, Assumption(method, k, bands, event_above, reject_share)
+    )
     return Inference(pooling, model)
 
 
-def pooling_of(model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption: Assumption) -> Pooling:
+def pool_applications(
+    model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption: Assumption
+) -> Pooling:
     """Check the inputs, pool the rejects with the accepts under the assumption, and issue any warnings about them."""
     if not isinstance(model, Model) or not model.target.is_binary:
         raise WoeError("Reject inference needs a fitted model of a binary target.")
@@ -230,7 +234,7 @@ def pooling_of(model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption
         )
     with collected_warnings() as messages:
         pooling = Pooling(
-            model, applications(accepts, rejects, model.columns, assumption.reject_share), assumption
+            model, prepare_applications(accepts, rejects, model.columns, assumption.reject_share), assumption
         )
         _ = pooling.data
     warn([*messages, *pooling.warnings])

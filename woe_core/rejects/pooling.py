@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.errors import WoeError, check_option, check_range, check_whole
-from woe_core.fitting.estimate import estimated
+from woe_core.fitting.estimate import estimate_model
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
-from woe_core.models.terms import Effect, Woe, dummies_of, has_single_bin
+from woe_core.models.terms import Effect, Woe, dummy_term, has_single_bin
 from woe_core.models.weights import row_counts
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.rejects.applications import Applications
 from woe_core.stats.counts import Floats, pooled, rates, ratio
-from woe_core.stats.scoring.inference import Bands, bands_of, hard_shares, worsened
+from woe_core.stats.scoring.inference import Bands, divide_into_bands, hard_shares, worsen_odds
 
 InferenceMethod = Literal["fuzzy", "parcelling", "hard_cut_off", "reweighting"]
 
@@ -106,7 +106,7 @@ class Pooling(PicklesFieldsOnly):
         """Return the score bands, which hold about equal numbers of applications, with their accepts and rejects."""
         accepts = self.rows.accepts
         accept_risks = self.scorer.probabilities(accepts.frame)[0][0]
-        return bands_of(
+        return divide_into_bands(
             accept_risks,
             row_counts(accepts).T,
             self.risks,
@@ -128,7 +128,7 @@ class Pooling(PicklesFieldsOnly):
         """
         assumption = self.assumption
         if assumption.method == "fuzzy":
-            return worsened(self.risks, assumption.k)
+            return worsen_odds(self.risks, assumption.k)
         if assumption.method == "hard_cut_off":
             if assumption.event_above is None:
                 return hard_shares(self.risks, self.rows.weights, assumption.k)
@@ -180,11 +180,11 @@ class Pooling(PicklesFieldsOnly):
             "What is inferred there is a guess."
             for place in thin.tolist()
         ]
-        unlike = sentences(self.scorer.probabilities(self.rows.rejects)[1])
+        unlike = summarise_input_findings(self.scorer.probabilities(self.rows.rejects)[1])
         return [*guesses, *(f"Among the rejects, who may well differ: {text}" for text in unlike)]
 
 
-def fitted_again(model: Model, data: Dataset) -> Model:
+def refit_model(model: Model, data: Dataset) -> Model:
     """Return a model with the same bins and terms, whose WOE and coefficients are estimated on other rows.
 
     A term that is left with a single bin is dropped.
@@ -195,8 +195,8 @@ def fitted_again(model: Model, data: Dataset) -> Model:
             return effect
         binning = term.binning.recount(data)
         return replace(
-            effect, term=replace(term, binning=binning) if isinstance(term, Woe) else dummies_of(binning)
+            effect, term=replace(term, binning=binning) if isinstance(term, Woe) else dummy_term(binning)
         )
 
     effects = [effect for effect in map(recount_effect, model.effects) if not has_single_bin(effect.term)]
-    return replace(estimated(data, effects, model.estimation), convention=model.convention)
+    return replace(estimate_model(data, effects, model.estimation), convention=model.convention)

@@ -16,14 +16,14 @@ from woe_core.errors import warn
 from woe_core.fitting.maximum_likelihood import fit_effects
 from woe_core.models.estimation import Signs
 from woe_core.models.model import Model
-from woe_core.models.terms import Slopes, TermLike, effects_of, thin_value_notes
+from woe_core.models.terms import Slopes, TermLike, build_effects, thin_value_notes
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
-from woe_core.selection.selector import finished, select
+from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Penalty, Plan, SearchDirection, SelectionLog
 from woe_core.selection.trials import Fitter
-from woe_core.values.columns import names_in
+from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
 
 
@@ -51,7 +51,7 @@ class Selection(Plotted, PicklesFieldsOnly):
     @cached_property
     def _finished(self) -> SelectionLog:
         """Return the record with the figures of the candidates that the selection did not need to fit."""
-        return finished(self.record, self.data.known)
+        return fit_deferred_moves(self.record, self.data.known)
 
     @property
     def path(self) -> pd.DataFrame:
@@ -134,14 +134,14 @@ def fsaa(
         direction,
         criterion,
         alpha,
-        tuple(names_in(forced)),
+        tuple(as_name_list(forced)),
         max_terms,
         guard,
-        tuple(names_in(unguarded)),
+        tuple(as_name_list(unguarded)),
         *limits,
     )
     data = rows_for_model(data)
-    record = select(Fitter(data.known, effects_of(data, terms, slopes)), data.known, plan, progress)
+    record = select(Fitter(data.known, build_effects(data, terms, slopes)), data.known, plan, progress)
     selection = Selection(record, data)
     chosen = record.chosen(record.last_step)
     warn([*record.unfitted_warnings, *record.guard_warnings, *thin_value_notes(data, chosen)])

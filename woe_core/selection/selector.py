@@ -14,8 +14,8 @@ from itertools import groupby
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
-from woe_core.fitting.guard import Unmerged, Verdict, judge, unmerged
-from woe_core.models.terms import MOST_DUMMIES, Woe, dummies_of, parents_of, searched_powers
+from woe_core.fitting.guard import Unmerged, Verdict, judge, unmerged_levels
+from woe_core.models.terms import MOST_DUMMIES, Woe, dummy_term, interaction_parents, searched_powers
 from woe_core.models.weights import evidence_factors
 from woe_core.progress import Progress
 from woe_core.selection.contenders import TIE, Contender, Entries, leader
@@ -32,7 +32,7 @@ def select(
 ) -> SelectionLog:
     """Run a selection among the fitter's terms, and return the log of its steps.
 
-    The candidates that could not win a step are not fitted. `finished` can do that later.
+    The candidates that could not win a step are not fitted. `fit_deferred_moves` can do that later.
 
     Args:
         fitter: holds the candidates, and caches their fits.
@@ -44,7 +44,7 @@ def select(
     return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
 
 
-def finished(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
+def fit_deferred_moves(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
     """Return the log with the figures of the candidates that were not fitted, at every step or at `only_step`.
 
     `data` must be the rows on which the selection ran.
@@ -122,7 +122,7 @@ class _Selector:
         term = self.effects[place].term
         if not (isinstance(term, Woe) and self.charges_woe):
             return including.parameters - without.parameters + searched_powers(term), None
-        bins = len(dummies_of(term.binning).estimated)
+        bins = len(dummy_term(term.binning).estimated)
         gain = 0.0
         if bins > 2:
             dummies = self.fitter.fit((*self.members(others), (place, True)), including)
@@ -186,13 +186,13 @@ class _Selector:
         """
         effect = self.effects[place]
         if place not in self.unmerged:
-            self.unmerged[place] = unmerged(effect, self.data)
+            self.unmerged[place] = unmerged_levels(effect, self.data)
         if (levels := self.unmerged[place]) is None:
             return None
         others = [
             other
             for other in self.inside
-            if other != place and effect.term.predictor not in parents_of(self.effects[other].term)
+            if other != place and effect.term.predictor not in interaction_parents(self.effects[other].term)
         ]
         members = self.members(others)
         gain = self.gain(place, others)[0]
@@ -265,7 +265,11 @@ class _Selector:
             if not leading.move.enters and self.leaves_wrong_sign(place):
                 continue
             # An interaction holds its parents' effects too, and would take their place.
-            parents = parents_of(self.effects[place].term) if self.is_guarded and leading.move.enters else ()
+            parents = (
+                interaction_parents(self.effects[place].term)
+                if self.is_guarded and leading.move.enters
+                else ()
+            )
             remaining = [
                 contender
                 for contender in remaining

@@ -12,8 +12,8 @@ from scipy.sparse import csc_array
 
 from woe_core.data.dataset import Dataset
 from woe_core.fitting.design import Design, TermColumns
-from woe_core.fitting.maximum_likelihood import design_of
-from woe_core.models.terms import Effect, Woe, dummies_of
+from woe_core.fitting.maximum_likelihood import build_design
+from woe_core.models.terms import Effect, Woe, dummy_term
 from woe_core.selection.entry_bounds import one_hot
 from woe_core.stats.counts import Floats
 
@@ -45,7 +45,7 @@ class Fitter:
 
     def __init__(self, data: Dataset, effects: Sequence[Effect]) -> None:
         self.effects = effects
-        self._all = design_of(data, effects)
+        self._all = build_design(data, effects)
         self._results: dict[frozenset[Member], TrialFit] = {}
         self._latest: dict[Member, Floats] = {}
         self._suggested: dict[Member, tuple[Members, Floats]] = {}
@@ -60,7 +60,7 @@ class Fitter:
         if not member[1] or not isinstance(block.effect.term, Woe):
             return block
         if member[0] not in self._dummies:
-            table = dummies_of(block.effect.term.binning).by_bin
+            table = dummy_term(block.effect.term.binning).by_bin
             units = np.zeros(len(table)), np.ones(len(table))
             self._dummies[member[0]] = TermColumns(block.effect.as_dummies(), table, block.bins, *units)
         return self._dummies[member[0]]
@@ -137,7 +137,7 @@ class Fitter:
             elif member[1] and as_woe in near.coefficients and isinstance(term, Woe):
                 # The WOE model is a special case of the dummy model, so start the dummies at the effects that it
                 # gives the bins.
-                effects = term.binning.woe[dummies_of(term.binning).estimated] @ near.coefficients[as_woe]
+                effects = term.binning.woe[dummy_term(term.binning).estimated] @ near.coefficients[as_woe]
                 start[0] += effects[0]
                 start[span] = effects[1:] - effects[0]
             elif member in self._latest and isinstance(term, Woe) and not member[1]:

@@ -16,7 +16,7 @@ def _leading_components(correlations: Floats, count: int) -> tuple[Floats, Float
     return values[::-1], vectors[:, ::-1]
 
 
-def explained_by(correlations: Floats, members: Indices | Mask) -> Floats:
+def cluster_r_squared(correlations: Floats, members: Indices | Mask) -> Floats:
     """Return each variable's R² with the first principal component of the variables in `members`."""
     values, vectors = _leading_components(correlations[np.ix_(members, members)], 1)
     return np.asarray(np.minimum((correlations[:, members] @ vectors[:, 0]) ** 2 / values[0], 1))
@@ -34,7 +34,7 @@ def _split_in_two(correlations: Floats) -> Mask:
     lean = rotated.real**2 - rotated.imag**2
     is_first: Mask = lean > 0 if lean.min() <= 0 < lean.max() else np.arange(len(lean)) == lean.argmax()
     for _ in range(_MOST_ROUNDS):
-        moved = explained_by(correlations, is_first) >= explained_by(correlations, ~is_first)
+        moved = cluster_r_squared(correlations, is_first) >= cluster_r_squared(correlations, ~is_first)
         if (moved == is_first).all() or moved.all() or not moved.any():
             break
         is_first = moved
@@ -68,7 +68,7 @@ def representation(correlations: Floats, clusters: list[Indices]) -> tuple[Float
 
     That ratio is `(1 - R² with its cluster) / (1 - R² with the nearest)`. It is low for a good representative.
     """
-    explained = np.array([explained_by(correlations, members) for members in clusters])
+    explained = np.array([cluster_r_squared(correlations, members) for members in clusters])
     with_cluster = np.zeros(len(correlations))
     for place, members in enumerate(clusters):
         with_cluster[members] = explained[place, members]

@@ -23,12 +23,12 @@ def by_split(name: str, values: Floats) -> dict[str, Floats]:
     return {f"{name}_{split + 1}": values[..., split] for split in range(values.shape[-1])}
 
 
-def as_scored(counts: Counts, neutral: Mask | None, totals: Counts) -> Floats:
+def ranking_rates(counts: Counts, neutral: Mask | None, totals: Counts) -> Floats:
     """Return the rates by which bins are ranked. A bin that is set to WOE 0 gets the overall rates."""
     return rates(counts) if neutral is None else np.where(neutral[:, None], rates(totals), rates(counts))
 
 
-def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
+def headline_statistics(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
     """Return the main statistics, by which screening ranks predictors and the steps of a collapse are compared."""
     rows = evidence.effective(counts)
     lrcs = association.lrcs(rows)
@@ -36,7 +36,7 @@ def headline(counts: Counts, evidence: Evidence, neutral: Mask | None = None) ->
     log_p = association.chi_square_log_p(lrcs, df)
     if neutral is not None and neutral.any():
         ivs = evidence.iv(counts[~neutral]).sum(axis=0)
-        x_stat = concordance.x_statistic_as_ranked(counts, as_scored(counts, neutral, evidence.totals))
+        x_stat = concordance.x_statistic_as_ranked(counts, ranking_rates(counts, neutral, evidence.totals))
     else:
         ivs = evidence.iv(counts).sum(axis=0)
         x_stat = concordance.x_statistic(counts)
@@ -68,7 +68,7 @@ def all_statistics(
     `ordered` is the number of leading bins that have an order. If it is 0, there is no c-statistic.
     """
     rows = evidence.effective(counts)
-    statistics = headline(counts, evidence, neutral)
+    statistics = headline_statistics(counts, evidence, neutral)
     chi2 = association.chi_square(rows)
     statistics |= {
         "deviance": -2 * association.log_likelihood(rows),
@@ -83,7 +83,7 @@ def all_statistics(
     if evidence.kind != "nominal":
         statistics["model_c"] = concordance.model_c(counts)
     if counts.shape[1] > 2:
-        scored = as_scored(counts, neutral, evidence.totals)
+        scored = ranking_rates(counts, neutral, evidence.totals)
         return statistics | concordance.x_by_pair(counts, scored) | correlations_by_pair(counts, evidence)
     if ordered:
         statistics["c_stat"] = concordance.c_statistic(counts, ordered)

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from woe_core.errors import WoeError
-from woe_core.files.content import FileSource, opened
+from woe_core.files.content import FileSource, raw_content
 from woe_core.project.project import Project
 from woe_core.public import public
 from woe_core.storage.json_encoding import decode, encode_whole
@@ -62,7 +62,7 @@ def read_project(source: FileSource, *, line: int | None = None) -> Project:
         >>> len(scores)
         200
     """
-    content = opened(source).read()
+    content = raw_content(source).read()
     try:
         found = json.loads(content)
     except (ValueError, RecursionError) as error:

@@ -19,7 +19,7 @@ from woe_core.project.model_settings import InferenceRun
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Exclusion, Holdout, Location, Rejects, Sampling, TableSource
 from woe_core.rejects.inference import Inference
-from woe_core.values.parsing import level_of
+from woe_core.values.parsing import to_level
 
 _REJECTS = "rejects"
 
@@ -74,7 +74,7 @@ def source_of(table: Table, cache: ResultCache, name: str) -> TableSource:
         for column, series in frame.items():
             # Arrow has no type for numbers and words in one column. As text, each cell means the same.
             if series.dtype == object and infer_dtype(series) in ("mixed", "mixed-integer"):
-                frame[column] = series.map(level_of).astype("str")
+                frame[column] = series.map(to_level).astype("str")
         return cache.put(name, frame)
     if isinstance(table, SparkTable):
         return cache.take(Location("spark", name), table)

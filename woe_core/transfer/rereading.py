@@ -13,7 +13,7 @@ from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import Reading, read
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
-from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, number_in
+from woe_core.values.parsing import MISSING_SPELLINGS, is_padded_code, parse_number
 from woe_core.wording import counted
 
 FileOpener = Callable[[], FileSource]
@@ -141,7 +141,7 @@ def _with_columns_as_before(project: Project, options: ReadOptions, columns: Col
         and any(level.casefold() in MISSING_SPELLINGS or is_padded_code(level) for level in rule.levels)
     ]
     words = {
-        name: tuple(code for code in role.special if number_in(code) is None)
+        name: tuple(code for code in role.special if parse_number(code) is None)
         for name, role in project.roles.items()
         if role.kind == "numeric" and name in columns
     }

@@ -14,13 +14,13 @@ from woe_core.binning.binning import Binning
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
-from woe_core.fitting.comparisons import slope_tests_of
+from woe_core.fitting.comparisons import slope_tests_for_blocks
 from woe_core.fitting.design import TermColumns, centre
 from woe_core.models.curve import LINEAR, Powers
 from woe_core.models.terms import Dummies, Effect
 from woe_core.progress import Progress
 from woe_core.stats.counts import ratio
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 from woe_core.transforms.fsp import ordinary_rows
 from woe_core.transforms.fsp_result import Transform
 
@@ -39,7 +39,7 @@ _COLUMNS = [
 ]
 
 
-def transforms_of(
+def select_transforms(
     names: Sequence[str], select: Callable[[str], Transform], progress: Progress | None = None
 ) -> dict[str, Transform | str]:
     """Run `select` on each predictor, on threads, and return by name its result or the message of its `WoeError`."""
@@ -50,7 +50,7 @@ def transforms_of(
         except WoeError as error:
             return str(error)
 
-    return dict(zip(names, on_threads(attempt, names, progress), strict=True))
+    return dict(zip(names, map_on_threads(attempt, names, progress), strict=True))
 
 
 def overview(found: Mapping[str, Transform | str]) -> pd.DataFrame:
@@ -149,4 +149,4 @@ def slopes_test(
     curve = replace(result.line, powers=powers, flagged=())
     table = curve.at(x)
     block = TermColumns(Effect(curve.predictor, curve, False), table, None, *centre(table))
-    return slope_tests_of(replace(design, blocks=[*design.blocks, block]), [block]).iloc[0]
+    return slope_tests_for_blocks(replace(design, blocks=[*design.blocks, block]), [block]).iloc[0]

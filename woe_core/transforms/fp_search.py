@@ -49,7 +49,7 @@ class FpDesign:
 
     def design(self, powers: Powers) -> Floats:
         """Return the design matrix of the model with these powers, as columns by rows."""
-        return np.concatenate([self.base, self.columns[places_of(powers)]])
+        return np.concatenate([self.base, self.columns[column_positions(powers)]])
 
     def unequal_for(self, powers: Powers) -> Mask:
         """Return, for each column of `design(powers)`, whether it has a different coefficient in each equation."""
@@ -128,7 +128,7 @@ class FpDesign:
         return replace(self, base=np.ones((1, counts.shape[1])), columns=columns, counts=counts)
 
 
-def places_of(powers: Powers) -> list[int]:
+def column_positions(powers: Powers) -> list[int]:
     """Return the positions of a model's columns among the 16 of `all_columns`."""
     places = [POWERS.index(power) for power in powers]
     return [places[0], places[0] + len(POWERS)] if len(set(places)) < len(places) else places
@@ -175,7 +175,7 @@ def search(
     return exact, {powers: bounds[powers] for powers in models if powers not in exact}
 
 
-def best_of(fits: dict[Powers, Fit], family: list[Powers]) -> Powers:
+def best_powers(fits: dict[Powers, Fit], family: list[Powers]) -> Powers:
     """Return the powers of the family's fit with the least deviance.
 
     Among equal fits the line wins, or else the first. A fit that did not converge counts only if none did.

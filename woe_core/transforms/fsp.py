@@ -13,14 +13,14 @@ import numpy as np
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.fitting.design import Design, TermColumns, trouble_text
-from woe_core.fitting.maximum_likelihood import design_of
-from woe_core.models.curve import LINEAR, Curve, Shift, least_offset, line_through
-from woe_core.models.terms import Effect, Slopes, TermLike, default_slopes, effects_of
+from woe_core.fitting.maximum_likelihood import build_design
+from woe_core.models.curve import LINEAR, Curve, Shift, least_offset, linear_term
+from woe_core.models.terms import Effect, Slopes, TermLike, build_effects, default_slopes
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public
 from woe_core.stats.counts import Floats
 from woe_core.transforms.class_logits import empirical_logits
-from woe_core.transforms.fp_search import FP1, FP2, FpDesign, all_columns, best_of, search
+from woe_core.transforms.fp_search import FP1, FP2, FpDesign, all_columns, best_powers, search
 from woe_core.transforms.fsp_result import FAMILIES, Transform
 from woe_core.transforms.spike import spike_fits
 from woe_core.wording import counted, listed
@@ -65,7 +65,7 @@ def fsp(
     """
     data = rows_for_model(data)
     result = select_function(
-        data, str(predictor), alpha, slopes, effects_of(data, adjust_for, None), shift=shift, spike=spike
+        data, str(predictor), alpha, slopes, build_effects(data, adjust_for, None), shift=shift, spike=spike
     )
     warn(result.warnings)
     return replace(result, class_logits=empirical_logits(data, str(predictor)))
@@ -82,7 +82,7 @@ def ordinary_rows(
     x, cells = line.values(data.frame)
     is_zero = (cells == line.zero_cell) & line.spike
     rows = (cells == 0) | is_zero
-    design = design_of(data, effects)
+    design = build_design(data, effects)
     blocks: list[TermColumns] = [block.on(rows) for block in design.blocks]
     if line.spike:
         indicator = replace(line, powers=(), flagged=(line.zero_cell,))
@@ -113,7 +113,7 @@ def select_function(
     slopes = slopes or default_slopes(data.target)
     check_option("slopes", slopes, Slopes)
     check_option("shift", shift, Shift)
-    line, values, counts = line_through(data, predictor, shift, keep_thin, spike)
+    line, values, counts = linear_term(data, predictor, shift, keep_thin, spike)
     factors = evidence_factors(data)
     counts = counts * factors
     _check_usable(data, line, values, counts.sum(axis=0), adjusted)
@@ -133,7 +133,7 @@ def select_function(
     # Through two values every curve is a line.
     curved = len(values) > 2
     fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR])
-    best = [(), LINEAR, *(best_of(fits, family) if curved else LINEAR for family in (FP1, FP2))]
+    best = [(), LINEAR, *(best_powers(fits, family) if curved else LINEAR for family in (FP1, FP2))]
     slopes_per_column = len(data.target.splits) if slopes == "unequal" else 1
     df = (
         (2 * slopes_per_column + 2, slopes_per_column + 2, slopes_per_column + 1)
@@ -172,7 +172,7 @@ def select_function(
 def _best_fp1_deviance(rows: FpDesign, shifted: Floats) -> float:
     """Return the deviance of the best single power of `shifted`, which is x with another offset."""
     fits = search(replace(rows, columns=all_columns(shifted)[0]), shifted, FP1)[0]
-    return fits[best_of(fits, FP1)].deviance
+    return fits[best_powers(fits, FP1)].deviance
 
 
 def _check_usable(

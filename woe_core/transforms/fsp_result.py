@@ -23,7 +23,7 @@ from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
-from woe_core.transforms.fp_search import FP1, FP2, places_of
+from woe_core.transforms.fp_search import FP1, FP2, column_positions
 from woe_core.transforms.spike import SpikeFits, SpikePart
 from woe_core.wording import listed
 
@@ -209,7 +209,7 @@ class Transform(Plotted, PicklesFieldsOnly):
 
     def logits(self, powers: Powers, x: Floats) -> Floats:
         """A fitted model's equations along x, with the terms adjusted for at their means."""
-        places = places_of(powers)
+        places = column_positions(powers)
         columns = self.line.with_powers(powers).at(x + self.offset * (powers == LINEAR))
         design = [
             np.tile(self.baseline[:, None], len(x)),

@@ -12,10 +12,10 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_whole, warn
-from woe_core.fitting.maximum_likelihood import design_of, fit_effects
-from woe_core.models.curve import Shift, line_through
+from woe_core.fitting.maximum_likelihood import build_design, fit_effects
+from woe_core.models.curve import Shift, linear_term
 from woe_core.models.model import Model
-from woe_core.models.terms import Effect, TermLike, default_slopes, effects_of
+from woe_core.models.terms import Effect, TermLike, build_effects, default_slopes
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
@@ -23,7 +23,7 @@ from woe_core.stats.association import chi_square_log_p
 from woe_core.transforms.class_logits import empirical_logits
 from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
-from woe_core.values.columns import names_in
+from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
 
 MOST_CYCLES = 10
@@ -110,19 +110,21 @@ def mfp(
     names = list(
         dict.fromkeys(term for term in given if isinstance(term, str) and data.role(term).kind == "numeric")
     )
-    spiked = names_in(spike)
+    spiked = as_name_list(spike)
     if unknown := [name for name in spiked if name not in names]:
         raise WoeError(f"{listed(unknown)} has a spike, but is not among the numeric predictors.")
     is_unequal = default_slopes(data.target) == "unequal" and not data.target.is_binary
     lines = [
-        Effect(name, line_through(data, name, shift, spike=name in spiked)[0], is_unequal) for name in names
+        Effect(name, linear_term(data, name, shift, spike=name in spiked)[0], is_unequal) for name in names
     ]
-    fixed = effects_of(data, [term for term in given if not (isinstance(term, str) and term in names)], None)
+    fixed = build_effects(
+        data, [term for term in given if not (isinstance(term, str) and term in names)], None
+    )
 
     def select(name: str, others: Sequence[Effect]) -> Transform:
         return select_function(data, name, alpha, None, others, shift=shift, spike=name in spiked)
 
-    result = cycles_of(data, lines, fixed, select, max_cycles, progress)
+    result = run_cycles(data, lines, fixed, select, max_cycles, progress)
     warn(result.warnings)
     transforms = result.transforms.items()
     return replace(
@@ -138,7 +140,7 @@ def _sorted_by_significance(data: Dataset, lines: Sequence[Effect], fixed: Seque
     """Return the lines, the most significant first, by the likelihood-ratio test of dropping each from the full
     model.
     """
-    design = design_of(data, [*fixed, *lines])
+    design = build_design(data, [*fixed, *lines])
     full = design.fit()
 
     def log_p(line: Effect) -> float:
@@ -151,7 +153,7 @@ def _sorted_by_significance(data: Dataset, lines: Sequence[Effect], fixed: Seque
     return sorted(lines, key=log_p)
 
 
-def cycles_of(
+def run_cycles(
     data: Dataset,
     lines: Sequence[Effect],
     fixed: Sequence[Effect],

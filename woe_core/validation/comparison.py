@@ -18,11 +18,11 @@ from woe_core.public import public, public_members
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, pooled, rates, ratio
 from woe_core.stats.scoring import cut_offs
 from woe_core.stats.scoring.delong import mean_and_error, placements
-from woe_core.stats.scoring.scores import ranked
+from woe_core.stats.scoring.scores import counts_by_risk
 from woe_core.validation.scores import check_card
 from woe_core.values.column_info import without_user_missing
-from woe_core.values.columns import column_of
-from woe_core.values.parsing import factorize, natural_order, spellings_of
+from woe_core.values.columns import get_column
+from woe_core.values.parsing import factorize, group_spellings, natural_order
 from woe_core.wording import counted
 
 Matching = Literal["acceptance", "event_rate"]
@@ -143,7 +143,7 @@ def _existing_scores(data: Dataset, column: str) -> Floats:
 
     For an ordered column, such as a rating, the score is the position of the row's level in that order.
     """
-    column_of(data.frame, column)
+    get_column(data.frame, column)
     if column in (data.target.name, data.weight):
         raise WoeError(f"{column!r} is the target or the weight, and no score.")
     role = data.roles.get(column)
@@ -170,11 +170,11 @@ def _accepted_at_rate(risks: Floats, counts: Counts, matching: Matching, rate: f
         matching: whether `rate` is the share to accept, or the highest event rate allowed among the accepted.
         rate: the rate to aim for.
     """
-    distinct, table = ranked(risks, counts)
+    distinct, table = counts_by_risk(risks, counts)
     if matching == "acceptance":
-        return np.asarray(risks <= distinct[cut_offs.by_acceptance(table, rate)])
+        return np.asarray(risks <= distinct[cut_offs.cut_off_for_acceptance(table, rate)])
     try:
-        return np.asarray(risks <= distinct[cut_offs.by_event_rate(table, rate)])
+        return np.asarray(risks <= distinct[cut_offs.cut_off_for_event_rate(table, rate)])
     except WoeError:
         # No cut-off of this score is that safe.
         return np.zeros(len(risks), dtype=bool)
@@ -215,7 +215,7 @@ def adverse_impact(
         )
     data = card.own_rows(data)
     frame, weights = data.applicants
-    places, names = groups_in(frame, group)
+    places, names = assign_groups(frame, group)
     is_accepted = card.decision_places(card.scores_in(frame)) == 0
     sizes, accepted = (
         pooled(row_weights, places, len(names)) for row_weights in (weights, weights * is_accepted)
@@ -236,12 +236,12 @@ def adverse_impact(
     return pd.DataFrame(columns, pd.Index(names, name="group")).loc[sizes > 0]
 
 
-def groups_in(frame: pd.DataFrame, column: str) -> tuple[np.ndarray, list[str]]:
+def assign_groups(frame: pd.DataFrame, column: str) -> tuple[np.ndarray, list[str]]:
     """Return each row's group number, and the groups' names. The last group is for rows with a missing value.
 
     Different spellings of one value form one group. A column with more than 50 values is refused.
     """
-    spellings_by_group = spellings_of(*factorize(without_user_missing(column_of(frame, column))))
+    spellings_by_group = group_spellings(*factorize(without_user_missing(get_column(frame, column))))
     if len(spellings_by_group) > _MOST_GROUPS:
         raise WoeError(
             f"{column!r} has {len(spellings_by_group):,} values, and at most {_MOST_GROUPS} can be shown. "

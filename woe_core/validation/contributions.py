@@ -103,7 +103,9 @@ def _loss_without_each_term(model: Model, data: Dataset, matrix: Floats) -> pd.D
         initial = start.copy()
         initial[0] += 0 if place is None else matrix[place].mean()
         fit = fit_logit(matrix[kept], np.ones(kept.sum(), dtype=bool), counts, "binary", initial[kept, None])
-        return fit.deviance, scores.gini(scores.ranked(fit.coefficients[:, 0] @ matrix[kept], population)[1])
+        return fit.deviance, scores.gini(
+            scores.counts_by_risk(fit.coefficients[:, 0] @ matrix[kept], population)[1]
+        )
 
     deviance, gini = fit_without(None)
     lost = [

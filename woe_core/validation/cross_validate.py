@@ -11,14 +11,14 @@ from woe_core.binning.search.optimal import autobin
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError, check_whole, collected_warnings
-from woe_core.fitting.folds import folds_of
+from woe_core.fitting.folds import deal_folds
 from woe_core.models.model import Model
 from woe_core.models.weights import row_counts
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.selection.fsaa import fsaa
 from woe_core.stats.concordance import ordered_concordance
-from woe_core.stats.scoring.scores import ranked
+from woe_core.stats.scoring.scores import counts_by_risk
 
 Procedure = Callable[[Dataset], Model]
 
@@ -110,7 +110,7 @@ def cross_validate(
         raise WoeError(f"These rows have another target or event than the model's, {model.target.name!r}.")
     fold_models = []
     figures = []
-    for done, held_out in enumerate(folds_of(data, seed, folds), 1):
+    for done, held_out in enumerate(deal_folds(data, seed, folds), 1):
         rest = data.only(1 - held_out)
         try:
             fold_models.append(build_model(rest))
@@ -145,7 +145,7 @@ def _gini(model: Model, data: Dataset) -> float:
     """Return the model's Gini on these rows. For an ordinal target, it is Somers' D of the expected level."""
     probabilities = model.probabilities(data.frame)[0]
     risks = np.round(-np.arange(len(probabilities)) @ probabilities, 14)
-    return 2 * ordered_concordance(ranked(risks, row_counts(data).T)[1]) - 1
+    return 2 * ordered_concordance(counts_by_risk(risks, row_counts(data).T)[1]) - 1
 
 
 def _term_survival(model: Model, fold_models: list[Model]) -> pd.DataFrame:

@@ -13,7 +13,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import holdout_gap, sizes_for_psi, stability_summary
 from woe_core.binning.describe import high_iv_notes
 from woe_core.data.dataset import Dataset
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.stats.counts import pooled
@@ -91,7 +91,7 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["finding", "kind", "text", "page"]).set_index("finding")
 
 
-def findings_on(subject: Scorecard | Model, samples: Mapping[str, Validated]) -> list[Finding]:
+def collect_findings(subject: Scorecard | Model, samples: Mapping[str, Validated]) -> list[Finding]:
     """Return the findings about the model itself and on each sample that it was not fitted on, the gravest first.
 
     Args:
@@ -195,13 +195,19 @@ def _bin_findings_on_sample(
     if (summary := stability_summary(binning, data)) is None:
         return
     if pairs := summary["order_changes"]:
-        text = f"{on_sample(sample).capitalize()}, these bins of {name!r} rank the other way round: {pairs}."
+        text = (
+            f"{sample_phrase(sample).capitalize()}, these bins of {name!r} rank the other way round: {pairs}."
+        )
         yield Finding("reversal", name, sample, text, "Collapse")
     if gap := holdout_gap(binning, data, sample):
         yield Finding("gap", name, sample, f"{name!r}: {gap}", "Collapse")
     if index := _notable_psi(*sizes_for_psi(binning, data)):
         yield Finding(
-            "instability", name, sample, f"{name!r} has a PSI of {index:.2f} {on_sample(sample)}.", "Collapse"
+            "instability",
+            name,
+            sample,
+            f"{name!r} has a PSI of {index:.2f} {sample_phrase(sample)}.",
+            "Collapse",
         )
 
 
@@ -217,7 +223,7 @@ def _model_findings_on_sample(
         names = listed(
             " ".join(map(str, place)) if isinstance(place, tuple) else place for place in low.index
         )
-        text = f"{on_sample(sample).capitalize()}, the forecast is too low in the {bands.index.names[-1]} {names}."
+        text = f"{sample_phrase(sample).capitalize()}, the forecast is too low in the {bands.index.names[-1]} {names}."
         yield Finding("calibration", "", sample, text, "Scorecard" if model.target.is_binary else "Model")
     development = (model.developed_on(training) if training else model).development
     if development is None:
@@ -232,5 +238,5 @@ def _model_findings_on_sample(
     actual = pooled(data.weights, places, len(development.band_rows)) / data.evidence.mean_row_weight
     if index := _notable_psi(np.array(development.band_rows), actual):
         yield Finding(
-            "instability", "", sample, f"The score has a PSI of {index:.2f} {on_sample(sample)}.", "Model"
+            "instability", "", sample, f"The score has a PSI of {index:.2f} {sample_phrase(sample)}.", "Model"
         )

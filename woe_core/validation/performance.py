@@ -8,10 +8,10 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.input_checks import InputFinding
-from woe_core.data.rows.holdout import on_sample
-from woe_core.fitting.maximum_likelihood import design_of
+from woe_core.data.rows.holdout import sample_phrase
+from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.models.model import Model
-from woe_core.models.weights import deviance_on, evidence_factors, row_counts
+from woe_core.models.weights import evidence_deviance, evidence_factors, row_counts
 from woe_core.stats.concordance import ordered_concordance
 from woe_core.stats.counts import Z_95, Counts, Floats, pooled, ratio, weighted_correlations
 from woe_core.stats.scoring import scores
@@ -46,7 +46,7 @@ def performance(model: Model, data: Dataset) -> Performance:
     probabilities, messages = model.probabilities(data.frame)
     counts = row_counts(data).T
     target = model.target
-    deviance = deviance_on(data, probabilities)
+    deviance = evidence_deviance(data, probabilities)
     rows = float(data.totals @ evidence_factors(data))
     figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
@@ -57,10 +57,10 @@ def performance(model: Model, data: Dataset) -> Performance:
     if not target.is_binary:
         if target.kind == "ordinal":
             figures["model_c"] = ordered_concordance(
-                scores.ranked(-np.arange(len(levels)) @ probabilities, counts)[1]
+                scores.counts_by_risk(-np.arange(len(levels)) @ probabilities, counts)[1]
             )
         return Performance(figures, calibration, pd.DataFrame(), pd.DataFrame(), messages)
-    table = scores.ranked(probabilities[0], counts)[1]
+    table = scores.counts_by_risk(probabilities[0], counts)[1]
     figures |= {"auc": (scores.gini(table) + 1) / 2, "somers_d": scores.gini(table), "ks": scores.ks(table)}
     return Performance(figures, calibration, *curve_and_gains(table), messages)
 
@@ -69,7 +69,7 @@ def was_fitted_on(model: Model, data: Dataset) -> bool:
     """Return whether these are the model's training rows, going by their number and by its deviance on them."""
     if model.target != data.target or not np.isclose(data.sample_rows, model.rows):
         return False
-    deviance = deviance_on(data, model.probabilities(data.frame)[0])
+    deviance = evidence_deviance(data, model.probabilities(data.frame)[0])
     return bool(np.isclose(deviance, model.deviance, rtol=1e-7))
 
 
@@ -99,13 +99,16 @@ def overfitting_warning(before: float, after: float, held_rows: Counts, sample: 
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
         return ""
-    return f"The Gini falls from {before:.3f} in training to {after:.3f} {on_sample(sample)}. Try fewer terms or bins."
+    where = sample_phrase(sample)
+    return f"The Gini falls from {before:.3f} in training to {after:.3f} {where}. Try fewer terms or bins."
 
 
 def _calibration_by_decile(probabilities: Floats, counts: Counts, level: int) -> pd.DataFrame:
     """Return the predicted and observed rates of one target level, by decile of its probability from the highest."""
     sizes = counts.sum(axis=1)
-    risks, table = scores.ranked(probabilities, np.column_stack([counts[:, level], sizes - counts[:, level]]))
+    risks, table = scores.counts_by_risk(
+        probabilities, np.column_stack([counts[:, level], sizes - counts[:, level]])
+    )
     sizes = table.sum(axis=1)
     rows, events, expected = pooled(
         np.column_stack([sizes, table[:, 0], sizes * risks]), scores.equal_groups(table, _GROUPS)
@@ -135,7 +138,7 @@ def _gains_table(table: Counts) -> pd.DataFrame:
 
 def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
     """Return the variance inflation factor of each column that has a coefficient, and those columns' correlations."""
-    design = design_of(data, model.effects)
+    design = build_design(data, model.effects)
     names = np.array([name for effect in model.effects for name in effect.term.names])
     kept = np.array(
         [is_estimated for estimate in model.estimates for is_estimated in estimate.has_coefficient],

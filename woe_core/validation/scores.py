@@ -17,7 +17,7 @@ from woe_core.public import public
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
 from woe_core.stats.holdout import psi
 from woe_core.stats.scoring.cut_offs import accepted_from
-from woe_core.stats.scoring.scores import equal_groups, gini, ranked
+from woe_core.stats.scoring.scores import counts_by_risk, equal_groups, gini
 
 _DECILES = 10
 
@@ -100,16 +100,16 @@ class Scores:
         return float(self.values[min(len(below) - 1, below.searchsorted(share * below[-1]))])
 
 
-def scores_of(scorecard: Scorecard, data: Dataset) -> Scores:
+def score_distribution(scorecard: Scorecard, data: Dataset) -> Scores:
     """Return the distribution of the card's scores on these rows, with counts that add up to the effective rows."""
     values, counts = score_table(scorecard, data)
     sign = scorecard.sign
     return Scores(values[::sign], counts[::sign] / scorecard.own_rows(data).evidence.mean_row_weight, sign)
 
 
-def without_outcomes(scores: Floats) -> Scores:
+def scores_without_outcomes(scores: Floats) -> Scores:
     """Return the distribution of scores whose outcomes are unknown. Every row is counted as a non-event."""
-    values, counts = ranked(-scores, np.tile([0.0, 1.0], (len(scores), 1)))
+    values, counts = counts_by_risk(-scores, np.tile([0.0, 1.0], (len(scores), 1)))
     return Scores(-values, counts)
 
 
@@ -152,7 +152,7 @@ def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
         limits = dict(zip(("score_from", "score_to"), ends[:: card.sign], strict=True))
         limits["probability_to"] = np.array([grade.up_to for grade in grades])
     else:
-        distinct, sizes = ranked(card.sign * scores, data.weights[:, None])
+        distinct, sizes = counts_by_risk(card.sign * scores, data.weights[:, None])
         places = equal_groups(sizes, _DECILES)[np.searchsorted(-distinct, -card.sign * scores)]
         index = pd.RangeIndex(1, places.max() + 2, name="band")
         by_band = pd.Series(scores).groupby(places)

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from woe_core.data.dataset import Dataset, rows_for_model
-from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
@@ -24,8 +24,8 @@ from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, ratio
 from woe_core.stats.scoring import calibration, scores
 from woe_core.stats.scoring.delong import mean_and_error, placements
-from woe_core.validation.comparison import groups_in
-from woe_core.validation.findings import findings_on, findings_table
+from woe_core.validation.comparison import assign_groups
+from woe_core.validation.findings import collect_findings, findings_table
 from woe_core.validation.performance import curve_and_gains, performance, was_fitted_on
 
 _DECILES = 10
@@ -59,7 +59,7 @@ class _Forecast(PicklesFieldsOnly):
     @cached_property
     def table(self) -> Counts:
         """Return the weighted events and non-events at each distinct risk, the riskiest first."""
-        return scores.ranked(
+        return scores.counts_by_risk(
             self.risks, np.column_stack([self.is_event, ~self.is_event]) * self.data.weights[:, None]
         )[1]
 
@@ -255,13 +255,13 @@ class Validation(Plotted, PicklesFieldsOnly):
     @cached_property
     def findings(self) -> pd.DataFrame:
         """Return a table of what a validator would raise, about the card itself and about its results on these rows."""
-        return findings_table(findings_on(self.subject, {self.sample: self}))
+        return findings_table(collect_findings(self.subject, {self.sample: self}))
 
     @cached_property
     def _by_segment(self) -> dict[str, "Validation"]:
         if self.segment is None:
             return {}
-        places, names = groups_in(self.data.frame, self.segment)
+        places, names = assign_groups(self.data.frame, self.segment)
         return {
             names[place]: Validation(self.subject, self.data.only(places == place), None, self.sample)
             for place in np.unique(places)
@@ -323,6 +323,6 @@ def validate(card: Scorecard | Model, data: Dataset, *, segment: str | None = No
             f"These rows have another target than the model's, {result.model.target.name!r}. Use `like`."
         )
     if segment is not None:
-        groups_in(result.data.frame, str(segment))
-    warn(sentences(result.model.probabilities(result.data.frame)[1]))
+        assign_groups(result.data.frame, str(segment))
+    warn(summarise_input_findings(result.model.probabilities(result.data.frame)[1]))
     return result

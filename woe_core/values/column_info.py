@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from woe_core.values.parsing import factorize, holds_numbers, match_levels, meaning, number_in
+from woe_core.values.parsing import factorize, holds_numbers, match_levels, meaning, parse_number
 
 # Each code with its label.
 ValueLabels = tuple[tuple[str, str], ...]
@@ -39,7 +39,7 @@ class ColumnInfo:
 _NO_INFO = ColumnInfo()
 
 
-def attrs_stating(columns: Mapping[str, ColumnInfo]) -> dict[Any, Any]:
+def column_info_attrs(columns: Mapping[str, ColumnInfo]) -> dict[Any, Any]:
     """Return the `attrs` that carry this information in a DataFrame. Columns without any are left out."""
     stated = {name: asdict(info) for name, info in columns.items() if info != _NO_INFO}
     return {ATTRIBUTE: json.dumps(stated)} if stated else {}
@@ -81,18 +81,18 @@ def with_variable_labels(table: pd.DataFrame, labels: Iterable[tuple[str, str]])
     return pd.concat([row_labels.rename("variable_label"), table], axis=1) if row_labels.any() else table
 
 
-def info_of(series: "pd.Series[Any]") -> ColumnInfo:
+def stated_column_info(series: "pd.Series[Any]") -> ColumnInfo:
     """Return what the file stated about this column, or an empty `ColumnInfo` if it stated nothing."""
     return stated_columns(series.attrs).get(str(series.name), _NO_INFO)
 
 
 def without_user_missing(series: "pd.Series[Any]", kept: Collection[str] = ()) -> "pd.Series[Any]":
     """Return the column with its user-missing values blank, except for those that are `kept` as special codes."""
-    codes = [code for code in info_of(series).missing_codes if code not in kept]
+    codes = [code for code in stated_column_info(series).missing_codes if code not in kept]
     if not codes:
         return series
     if holds_numbers(series):
-        return series.mask(series.isin([number_in(code) for code in codes]))
+        return series.mask(series.isin([parse_number(code) for code in codes]))
     return series.mask(series.isin(codes))
 
 
@@ -105,7 +105,7 @@ def codes_by_label(value_labels: ValueLabels, known: Sequence[str]) -> dict[str,
     return {
         label: code
         for code, label in value_labels
-        if len(codes[meaning(label)]) == 1 and meaning(label) not in taken and number_in(label) is None
+        if len(codes[meaning(label)]) == 1 and meaning(label) not in taken and parse_number(label) is None
     }
 
 

@@ -26,7 +26,7 @@ def column_places(frame: pd.DataFrame) -> Mapping[str, list[int]]:
     return _places_cache.get(id(index), find)[1]
 
 
-def column_of(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
+def get_column(frame: pd.DataFrame, name: str) -> "pd.Series[Any]":
     """Return the column with this name, or raise an error if there is none or more than one."""
     places = column_places(frame).get(name)
     if not places:
@@ -41,7 +41,7 @@ def tidy_name(name: object) -> str:
     return " ".join(str(name).replace("\ufeff", "").split())
 
 
-def name_in(frame: pd.DataFrame, name: str) -> str | None:
+def find_column_name(frame: pd.DataFrame, name: str) -> str | None:
     """Return the frame's name for a column that had `name` in training, or None if there is no single match.
 
     The two names may differ in their spaces.
@@ -60,16 +60,16 @@ def check_columns(frame: pd.DataFrame, needed: Iterable[str]) -> None:
         raise WoeError(
             f"The rows must be a DataFrame of pandas or Polars, or an Arrow table, not {type(frame).__name__}.{hint}"
         )
-    if absent := [name for name in dict.fromkeys(needed) if name_in(frame, name) is None]:
-        raise lacks_columns(absent, frame.columns)
+    if absent := [name for name in dict.fromkeys(needed) if find_column_name(frame, name) is None]:
+        raise missing_columns_error(absent, frame.columns)
 
 
-def lacks_columns(absent: Iterable[str], present: Iterable[object]) -> WoeError:
+def missing_columns_error(absent: Iterable[str], present: Iterable[object]) -> WoeError:
     """Return the error for a table that lacks the `absent` columns and has the `present` ones."""
     return WoeError(f"The table lacks the columns {listed(absent, 20)}. It has {listed(present, 12)}.")
 
 
-def names_in(names: Iterable[object] | None) -> list[str]:
+def as_name_list(names: Iterable[object] | None) -> list[str]:
     """Return an argument that is one name, several names or None as a list of names."""
     if names is None:
         return []

@@ -131,7 +131,7 @@ def _two_digit_years(levels: Iterable[str]) -> list[int]:
     return sorted({int(hit[1]) for level in levels if (hit := _SHORT_YEAR.fullmatch(level))})
 
 
-def first_year_of(levels: Iterable[str]) -> int:
+def infer_first_year(levels: Iterable[str]) -> int:
     """Return the first of the hundred years in which a column's two-digit years are taken to lie.
 
     That is 2000, unless some year would then be in the future. Otherwise it is chosen so that the years lie close
@@ -154,7 +154,7 @@ def century_warning(levels: Sequence[str], name: object) -> str:
     years = _two_digit_years(levels)
     if not any(date.today().year - 2000 < year <= _LAST_DOUBTFUL_YEAR for year in years):
         return ""
-    first_year = first_year_of(levels)
+    first_year = infer_first_year(levels)
     last_year = max(_full_year(year, first_year) for year in years)
     return (
         f"{name!r} has years of two digits, which were read as {first_year} to {last_year}. "
@@ -182,7 +182,7 @@ def as_dates(
             known = ["" if level.casefold() in MISSING_SPELLINGS else level for level in levels]
             return pd.to_datetime([*known, ""], format="ISO8601")[codes]
     day_first = day_comes_first(present, series.name) if day_first is None else day_first
-    first_year = first_year or first_year_of(present)
+    first_year = first_year or infer_first_year(present)
     parsed = {level: _parse_date(level, day_first, first_year) for level in present}
     if stray := [level for level, day in parsed.items() if day is None]:
         raise WoeError(
@@ -209,7 +209,7 @@ def _parse_date(text: str, day_first: bool, first_year: int) -> pd.Timestamp | N
         return None
 
 
-def periods_of(series: "pd.Series[Any]", period: Period) -> tuple[Indices, list[str]]:
+def assign_periods(series: "pd.Series[Any]", period: Period) -> tuple[Indices, list[str]]:
     """Return each row's position among the periods in time order, or -1 without a date; and the periods' names."""
     check_option("period", period, Period)
     codes, periods = pd.factorize(as_dates(series).to_period(period[0].upper()), sort=True)

@@ -48,7 +48,7 @@ def number_text(number: Any) -> str:
     return str(number + 0).removesuffix(".0")
 
 
-def level_of(value: Any) -> str | None:
+def to_level(value: Any) -> str | None:
     """Return the text that identifies a value, which is the same for 1, 1.0 and "1", or None if it is missing."""
     if isinstance(value, str):
         return value.strip() or None
@@ -59,14 +59,14 @@ def level_of(value: Any) -> str | None:
     return number_text(value) if isinstance(value, float | np.floating) else str(value)
 
 
-def levels_of(values: Iterable[Any], what: str) -> tuple[str, ...]:
+def checked_levels(values: Iterable[Any], what: str) -> tuple[str, ...]:
     """Return the levels of the value or values that a caller gives, and refuse a blank or a repeat.
 
     `what` names the caller's argument in the error message.
     """
     if isinstance(values, str) or not isinstance(values, Iterable):
         values = [values]
-    levels = [level_of(value) for value in values]
+    levels = [to_level(value) for value in values]
     if None in levels:
         raise WoeError(f"{what} cannot include a blank: missing is always a level of its own.")
     if len(set(levels)) < len(levels):
@@ -74,7 +74,7 @@ def levels_of(values: Iterable[Any], what: str) -> tuple[str, ...]:
     return tuple(level for level in levels if level is not None)
 
 
-def number_in(level: str) -> float | None:
+def parse_number(level: str) -> float | None:
     """Return the number that the level spells plainly, such as -1.5, 2e3 or inf, or None if it spells none."""
     return float(level) if _NUMBER.fullmatch(level) else None
 
@@ -91,7 +91,7 @@ def is_special_missing(level: str) -> bool:
 
 def natural_order(level: str) -> tuple[object, ...]:
     """Return a sort key that puts 2 before 10, A2 before A10, and numbers before words."""
-    number = number_in(level)
+    number = parse_number(level)
     if number is not None:
         return 0, number, level
     pieces = re.split(r"([0-9]{1,18})", level.casefold())
@@ -105,7 +105,7 @@ def factorize(series: "pd.Series[Any]") -> tuple[Indices, list[str]]:
     except (TypeError, NotImplementedError):
         raise WoeError(f"{series.name!r} holds lists or records, not single values. Flatten it.") from None
     places: dict[str, int] = {}
-    levels = (level_of(value) for value in np.asarray(uniques))
+    levels = (to_level(value) for value in np.asarray(uniques))
     recoded = [-1 if level is None else places.setdefault(level, len(places)) for level in levels]
     return np.array([*recoded, -1], dtype=np.intp)[codes], list(places)
 
@@ -128,7 +128,7 @@ def meaning(level: str) -> object:
 
     That is a `Decimal` for a number, and otherwise text in lower case. A code such as 007 stays text.
     """
-    if len(level) <= 24 and number_in(level) is not None and not is_padded_code(level):
+    if len(level) <= 24 and parse_number(level) is not None and not is_padded_code(level):
         return Decimal(level)
     return " ".join(unicodedata.normalize("NFC", level).casefold().split())
 
@@ -146,7 +146,7 @@ def decimal_twins(levels: Iterable[str]) -> list[str]:
     )
 
 
-def spellings_of(codes: Indices, levels: Sequence[str], repeats: Indices | None = None) -> list[list[str]]:
+def group_spellings(codes: Indices, levels: Sequence[str], repeats: Indices | None = None) -> list[list[str]]:
     """Return the levels grouped by meaning, with each group's commonest spelling first. 3.10 stays apart from 3.1.
 
     Args:
@@ -231,7 +231,7 @@ def _holds_durations(series: "pd.Series[Any]") -> bool:
     return series.dtype.kind == "m" or (series.dtype == object and types.infer_dtype(series) == "timedelta")
 
 
-def is_single(series: "pd.Series[Any]") -> bool:
+def is_single_precision(series: "pd.Series[Any]") -> bool:
     """Return whether the column holds floats of single precision."""
     return bool(getattr(series.dtype, "numpy_dtype", series.dtype) == np.float32)
 
@@ -249,9 +249,11 @@ def as_numbers(series: "pd.Series[Any]", words: Sequence[str] = ()) -> tuple[Num
     if types.is_any_real_numeric_dtype(series) or series.dtype.kind == "b":
         if series.dtype in (np.float32, np.float64):
             return series.to_numpy(), None
-        return series.to_numpy(dtype=np.float32 if is_single(series) else np.float64, na_value=np.nan), None
+        return series.to_numpy(
+            dtype=np.float32 if is_single_precision(series) else np.float64, na_value=np.nan
+        ), None
     codes, levels = factorize(series)
-    numbers = [number_in(level) for level in levels]
+    numbers = [parse_number(level) for level in levels]
     texts = [level for level, number in zip(levels, numbers, strict=True) if number is None]
     word_places = {meaning(word): place for place, word in enumerate(words)}
     places = {text: word_places[meaning(text)] for text in texts if meaning(text) in word_places}

@@ -5,7 +5,7 @@ import re
 from itertools import pairwise
 
 from woe_core.errors import WoeError
-from woe_core.values.parsing import number_in, number_text
+from woe_core.values.parsing import number_text, parse_number
 
 # The lowest and the highest value that would make sense.
 Span = tuple[float, float]
@@ -56,7 +56,7 @@ def _only_reading(text: str, span: Span, may_be_list: bool) -> list[float]:
 
 def _readings(text: str, may_be_list: bool) -> list[list[float]]:
     """List every way in which the text can be read, each as the numbers that it gives."""
-    if (number := number_in(text)) is not None:
+    if (number := parse_number(text)) is not None:
         return [[number]]
     readings = []
     if _DECIMAL_COMMA.fullmatch(text):
@@ -64,7 +64,9 @@ def _readings(text: str, may_be_list: bool) -> list[list[float]]:
     if _GROUPED_THOUSANDS.fullmatch(text):
         readings.append([float(text.replace(",", ""))])
     parts = text.split(",")
-    if may_be_list and all(number_in(part) is not None and not _LEADING_ZERO.match(part) for part in parts):
+    if may_be_list and all(
+        parse_number(part) is not None and not _LEADING_ZERO.match(part) for part in parts
+    ):
         numbers = list(map(float, parts))
         # Lists are typed in rising order, so 12,5 is one number.
         if not readings or all(first < second for first, second in pairwise(numbers)):

@@ -15,7 +15,7 @@ from woe_core.public import public, public_members
 from woe_core.stats.clusters import representation, variable_clusters
 from woe_core.stats.counts import Floats
 from woe_core.stats.woe import trend
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 
 Best = Literal["iv", "ratio"]
 
@@ -147,7 +147,7 @@ def _covariances(
         woe = trend(binning.woe)
         return bins.astype(np.min_scalar_type(len(woe))), woe - np.bincount(bins, shares, len(woe)) @ woe
 
-    columns = on_threads(bins_and_centred_woe, binnings, on_located)
+    columns = map_on_threads(bins_and_centred_woe, binnings, on_located)
     covariances = np.zeros((len(binnings), len(binnings)))
     block_size = max(1000, _CELLS_IN_A_BLOCK // max(1, len(binnings)))
     for start in range(0, len(shares) if binnings else 0, block_size):

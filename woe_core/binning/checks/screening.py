@@ -16,7 +16,7 @@ from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import bootstrap_p_values, calibrated_log_p, expected_lrcs
 from woe_core.stats.counts import ratio
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 from woe_core.wording import listed
 
 # No honest predictor has so high an x-statistic. Such a column was probably recorded after the outcome.
@@ -106,7 +106,8 @@ def screen(
         return row | {"note": " ".join(binning.remarks), "iv_adjusted": statistics["iv"] * beyond_chance}
 
     table = pd.DataFrame(
-        on_threads(screen_predictor, data.predictors, progress), pd.Index(data.predictors, name="predictor")
+        map_on_threads(screen_predictor, data.predictors, progress),
+        pd.Index(data.predictors, name="predictor"),
     )
     if "lrcs" not in table:
         raise WoeError("Without its missing rows, no predictor has every target level. Keep them.")

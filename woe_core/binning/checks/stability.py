@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import about, rate_columns
+from woe_core.binning.describe import rate_columns, with_predictor_name
 from woe_core.data.count_cache import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import plain_rules
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.errors import WoeError, warn
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public, public_members
@@ -74,7 +74,7 @@ def stability(
         if binning.row_weights:
             remedy = "If the table is a sample too, pass `like(table)` of the training Dataset."
             warn(
-                about(
+                with_predictor_name(
                     binning,
                     [f"The bins stand for a population, and each row of this table counts once. {remedy}"],
                 )
@@ -209,7 +209,7 @@ def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> 
     iv, error = holdout_iv_error(binning.woe, counts, evidence)
     if not math.isfinite(iv) or binning.iv - iv < max(_LOST_SHARE * binning.iv, Z_95 * error):
         return ""
-    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {on_sample(sample)}. Try fewer bins."
+    return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {sample_phrase(sample)}. Try fewer bins."
 
 
 def sizes_for_psi(binning: Binning, data: Dataset) -> tuple[Floats, Floats]:

@@ -72,7 +72,7 @@ def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
     return float((1 / first + 1 / second).mean())
 
 
-def solutions(initial: InitialBins, constraints: BinConstraints) -> list[Solution]:
+def find_solutions(initial: InitialBins, constraints: BinConstraints) -> list[Solution]:
     """Return the best solution for each number of bins up to `max_bins`, or without that limit only the best of all.
 
     The list is empty if no grouping meets the constraints.
@@ -103,14 +103,14 @@ def _aic(initial: InitialBins, solution: Solution) -> float:
     return 2 * (parameters - log_likelihood(table))
 
 
-def binning_of(initial: InitialBins, solution: Solution) -> Binning:
+def binning_from_solution(initial: InitialBins, solution: Solution) -> Binning:
     """Return the binning that a solution describes. Its `method` says whether it is proved to be optimal."""
     return replace(initial.grouped(solution.groups), method="optimal" if solution.exact else "best found")
 
 
 def best_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
     """Return the best binning under the constraints, or raise a `WoeError` that says why there is none."""
-    candidates = solutions(initial, constraints)
+    candidates = find_solutions(initial, constraints)
     if not candidates:
         raise WoeError(_explain_no_solution(initial, constraints))
     return _with_floor_remark(initial, constraints, best_of(candidates))
@@ -118,9 +118,11 @@ def best_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
 
 def draft_binning(initial: InitialBins, constraints: BinConstraints) -> Binning:
     """Return the best binning under the constraints. If there is none, leave one bin, with a remark that says why."""
-    if candidates := solutions(initial, constraints):
+    if candidates := find_solutions(initial, constraints):
         return _with_floor_remark(initial, constraints, best_of(candidates))
-    binning = binning_of(initial, Solution(np.zeros(initial.mergeable, dtype=np.intp), 0.0, exact=False))
+    binning = binning_from_solution(
+        initial, Solution(np.zeros(initial.mergeable, dtype=np.intp), 0.0, exact=False)
+    )
     return replace(
         binning, remarks=(*binning.remarks, f"{_explain_no_solution(initial, constraints)} Left as one bin.")
     ).checked()
@@ -134,9 +136,11 @@ def _explain_no_solution(initial: InitialBins, constraints: BinConstraints) -> s
         return f"{subject} meet min_bins={constraints.min_bins}: it has only {levels} to group."
     limits = {name: value for name, value in _NO_LIMIT.items() if getattr(constraints, name) != value}
     blocking = [
-        name for name, value in limits.items() if solutions(initial, replace(constraints, **{name: value}))
+        name
+        for name, value in limits.items()
+        if find_solutions(initial, replace(constraints, **{name: value}))
     ]
-    if not solutions(initial, replace(constraints, **limits)):
+    if not find_solutions(initial, replace(constraints, **limits)):
         return f"{subject} are free of zero cells. Choose another rule for zero cells."
     named = [f"{name}={getattr(constraints, name)!r}" for name in blocking or limits]
     remedy = (
@@ -150,7 +154,7 @@ def _with_floor_remark(initial: InitialBins, constraints: BinConstraints, soluti
 
     A numeric predictor with many fine classes gets no such remark.
     """
-    binning = binning_of(initial, solution).checked()
+    binning = binning_from_solution(initial, solution).checked()
     if initial.binning.cuts and initial.mergeable > _FEW_VALUES:
         return binning
     if not (strong := _strong_rows_merged(initial, solution.groups, _build_problem(initial, constraints))):

@@ -1,7 +1,7 @@
 """This module collapses a predictor's levels, by merging them pair by pair."""
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import about, neutral_notes
+from woe_core.binning.describe import neutral_notes, with_predictor_name
 from woe_core.binning.search.initial_bins import InitialBins, Missing, Preparation, prepare
 from woe_core.binning.search.path import CollapsePath, find_merges
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
@@ -65,13 +65,13 @@ def collapse(
     preparation = Preparation(
         mode, missing, zero_cells, fine_classing, rare_share, min_count, min_events, keep_thin
     )
-    path = collapse_from(prepare(data, predictor, preparation), criterion, min_gap, top_down)
+    path = collapse_initial_bins(prepare(data, predictor, preparation), criterion, min_gap, top_down)
     initial = path.initial.binning
-    warn(about(initial, [*initial.remarks, *neutral_notes(initial)]))
+    warn(with_predictor_name(initial, [*initial.remarks, *neutral_notes(initial)]))
     return path
 
 
-def collapse_from(
+def collapse_initial_bins(
     initial: InitialBins, criterion: Criterion, min_gap: float, top_down: bool = False
 ) -> CollapsePath:
     """Return the collapse path of bins that are already prepared. `collapse` explains the options."""

@@ -9,7 +9,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.bin_constraints import BinConstraints
-from woe_core.binning.search.bin_search import best_binning, binning_of, solutions
+from woe_core.binning.search.bin_search import best_binning, binning_from_solution, find_solutions
 from woe_core.binning.search.initial_bins import InitialBins
 from woe_core.binning.search.path import CollapsePath
 from woe_core.errors import WoeError
@@ -38,7 +38,7 @@ class Frontier:
 
     def at(self, iteration: int) -> Binning:
         """Return the best binning with as many bins as the path has at this iteration."""
-        return binning_of(self.initial, self.by_iteration[iteration]).checked()
+        return binning_from_solution(self.initial, self.by_iteration[iteration]).checked()
 
 
 def frontier(path: CollapsePath) -> Frontier:
@@ -46,7 +46,7 @@ def frontier(path: CollapsePath) -> Frontier:
     initial = path.initial
     objective: Objective = "iv" if path.criterion.endswith("iv") else "ll"
     constraints = BinConstraints("free", objective, max_bins=_MOST_BINS, min_share=0)
-    best_by_size = solutions(initial, constraints) if initial.mergeable > 1 else []
+    best_by_size = find_solutions(initial, constraints) if initial.mergeable > 1 else []
     by_iteration = {
         initial.mergeable - solution.bins + 1: solution
         for solution in reversed(best_by_size)
@@ -58,7 +58,7 @@ def frontier(path: CollapsePath) -> Frontier:
     )
 
 
-def by_shape(initial: InitialBins, constraints: BinConstraints) -> dict[str, Binning | str]:
+def best_binning_by_shape(initial: InitialBins, constraints: BinConstraints) -> dict[str, Binning | str]:
     """Return the best binning of each shape, or a sentence on why there is none.
 
     Where any levels may be grouped, and not only neighbours, the only shape is "free".

@@ -21,7 +21,7 @@ from woe_core.errors import check_option, check_range
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.grouping.merging import Mode
-from woe_core.stats.summary import headline
+from woe_core.stats.summary import headline_statistics
 from woe_core.stats.woe import Evidence, ZeroCells
 from woe_core.wording import counted
 
@@ -109,7 +109,7 @@ class InitialBins(PicklesFieldsOnly):
         """Return the headline statistics of the table once its first rows are joined as `groups` says."""
         row_groups = self.all_groups(groups)
         is_neutral = (np.bincount(row_groups, self.neutral) > 0) & (np.bincount(row_groups) == 1)
-        return headline(pooled(self.counts, row_groups), self.evidence, is_neutral)
+        return headline_statistics(pooled(self.counts, row_groups), self.evidence, is_neutral)
 
 
 def _stays_neutral(binning: Binning) -> Mask:
@@ -117,7 +117,7 @@ def _stays_neutral(binning: Binning) -> Mask:
     return binning.is_neutral & ~binning.regular
 
 
-def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
+def one_bin_per_cell(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
     """Return a binning with a bin for each cell, given the counts by cell and target level."""
     empty = Binning(predictor, data.target, cells, (), (), row_weights=data.evidence.row_weights)
     return empty.regrouped(range(cells.size), cells, counts)
@@ -125,7 +125,7 @@ def each_cell_alone(predictor: str, data: Dataset, cells: AnyCells, counts: Coun
 
 def fine_bins(data: Dataset, predictor: str, classing: Classing) -> Binning:
     """Return a binning with a bin for each fine class or level, and for each special code or group of them."""
-    binning = each_cell_alone(predictor, data, *data.fine_table(predictor, classing))
+    binning = one_bin_per_cell(predictor, data, *data.fine_table(predictor, classing))
     return with_codes_grouped(binning, data.role(predictor).special_groups)
 
 

@@ -7,7 +7,7 @@ from typing import Any, TypedDict, TypeVar, Unpack, cast
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
-from woe_core.binning.describe import adjustments
+from woe_core.binning.describe import adjustment_notes
 from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
 from woe_core.binning.search.bin_search import best_binning, draft_binning
 from woe_core.binning.search.initial_bins import Missing, Preparation, prepare, prepare_for_draft
@@ -19,7 +19,7 @@ from woe_core.public import public
 from woe_core.stats.grouping.merging import Mode
 from woe_core.stats.grouping.partitions import Objective
 from woe_core.stats.woe import ZeroCells
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 from woe_core.wording import listed
 
 Search = TypeVar("Search", bound=Callable[..., Any])
@@ -107,7 +107,7 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
     """
     preparation, constraints = _resolve_options(data, options)
     binning = best_binning(prepare(data, predictor, preparation), constraints)
-    warn(adjustments(binning))
+    warn(adjustment_notes(binning))
     return binning
 
 
@@ -172,8 +172,8 @@ def autobin(
         preparation, constraints = settings_by_predictor.get(name, shared_settings)
         return draft_binning(prepare_for_draft(data, name, preparation), constraints)
 
-    binnings = Binnings(on_threads(bin_predictor, data.predictors, progress))
-    warn(sentence for binning in binnings for sentence in adjustments(binning))
+    binnings = Binnings(map_on_threads(bin_predictor, data.predictors, progress))
+    warn(sentence for binning in binnings for sentence in adjustment_notes(binning))
     return binnings
 
 

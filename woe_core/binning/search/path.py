@@ -10,7 +10,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import sizes_for_psi
-from woe_core.binning.describe import SMALL_BIN, about, zero_cell_notes
+from woe_core.binning.describe import SMALL_BIN, with_predictor_name, zero_cell_notes
 from woe_core.binning.search.initial_bins import InitialBins
 from woe_core.data.dataset import Dataset
 from woe_core.display import Plotted
@@ -80,7 +80,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             A `Binning`.
         """
         binning = self.binning_at(iteration).checked()
-        warn(about(binning, zero_cell_notes(binning)))
+        warn(with_predictor_name(binning, zero_cell_notes(binning)))
         return binning
 
     def binning_at(self, iteration: int) -> Binning:

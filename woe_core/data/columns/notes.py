@@ -10,12 +10,12 @@ from woe_core.data.columns.roles import Role
 from woe_core.data.engines.frame_counter import FrameCounter
 from woe_core.data.engines.interface import Counter
 from woe_core.data.lookup.cells import Intervals, Levels
-from woe_core.values.column_info import info_of
-from woe_core.values.columns import column_of
+from woe_core.values.column_info import stated_column_info
+from woe_core.values.columns import get_column
 from woe_core.wording import listed
 
 
-def unused_codes(
+def unused_code_warnings(
     roles: Mapping[str, Role], seen: pd.DataFrame, counter: Counter, are_shared: bool
 ) -> list[str]:
     """Return warnings about the special codes that no row has, since those are probably mistyped.
@@ -42,7 +42,7 @@ def unused_codes(
         # A file may state codes that only later rows will have.
         used = {
             *compress(role.special, is_used[cells.regular :]),
-            *info_of(column_of(seen, name)).missing_codes,
+            *stated_column_info(get_column(seen, name)).missing_codes,
         }
         grouped = {code for _, codes in role.special_groups for code in codes}
         unused[name] = [code for code in role.special if code not in used | grouped]

@@ -15,20 +15,20 @@ import pandas as pd
 from woe_core.data.columns.identifiers import ID_NAME, Uniqueness, is_identifier
 from woe_core.data.columns.special_codes import CodeGroup, SpecialCodes, special_codes
 from woe_core.errors import WoeError
-from woe_core.formulas.derived import worked_out
-from woe_core.values.column_info import info_of
-from woe_core.values.columns import column_of, column_places, names_in
+from woe_core.formulas.derived import derived_column_texts
+from woe_core.values.column_info import stated_column_info
+from woe_core.values.columns import as_name_list, column_places, get_column
 from woe_core.values.dates import has_date_type, look_like_dates, look_like_periods
 from woe_core.values.parsing import (
     as_numbers,
+    checked_levels,
     factorize,
     holds_numbers,
     is_padded_code,
     is_special_missing,
-    levels_of,
     meaning,
-    number_in,
     number_text,
+    parse_number,
 )
 
 RoleKind = Literal["numeric", "ordered", "unordered", "ignored"]
@@ -103,8 +103,8 @@ def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
         special: its stated special codes. Words among them do not keep the column from being numeric.
     """
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
-        return Role("ordered", order=levels_of(series.dtype.categories, "The categories"))
-    info = info_of(series)
+        return Role("ordered", order=checked_levels(series.dtype.categories, "The categories"))
+    info = stated_column_info(series)
     is_numeric = holds_numbers(series) or _is_numeric_but_for_codes(series, special)
     codes = tuple(
         dict.fromkeys((*info.missing_codes, *(_special_missing_codes(series) if is_numeric else ())))
@@ -117,7 +117,7 @@ def role_by_type(series: "pd.Series[Any]", special: Sequence[str] = ()) -> Role:
 
 def _is_all_labelled(series: "pd.Series[Any]", special: Sequence[str]) -> bool:
     """Return whether the column has value labels, and each of its values has one or is a special code."""
-    labelled = dict(info_of(series).value_labels)
+    labelled = dict(stated_column_info(series).value_labels)
     return bool(labelled) and set(factorize(series)[1]) <= {*labelled, *special}
 
 
@@ -137,7 +137,7 @@ def guess_role(series: "pd.Series[Any]", rows: float, uniqueness: Uniqueness | N
     """
     if has_date_type(series):
         return set_aside(Cause.DATES)
-    if series.name in worked_out(series.attrs):
+    if series.name in derived_column_texts(series.attrs):
         # Whoever derived it wants a predictor, even of days that are nearly all different.
         cause = _empty_or_constant_cause(series.nunique(), bool(series.isna().any()))
         return set_aside(cause) if cause else Role("numeric" if holds_numbers(series) else "unordered")
@@ -244,10 +244,10 @@ def assign_roles(
         guesses: the roles that were already guessed for a table in DuckDB or Spark.
         predictors, numeric, categorical, ordered, special, case_sensitive: as for `Dataset`.
     """
-    stated = [(name, Role("numeric")) for name in names_in(numeric)]
-    stated += [(name, Role("unordered")) for name in names_in(categorical)]
+    stated = [(name, Role("numeric")) for name in as_name_list(numeric)]
+    stated += [(name, Role("unordered")) for name in as_name_list(categorical)]
     stated += [
-        (str(name), Role("ordered", order=levels_of(order, f"The order of {name!r}")))
+        (str(name), Role("ordered", order=checked_levels(order, f"The order of {name!r}")))
         for name, order in ordered.items()
     ]
     by_column = special if isinstance(special, Mapping) else {}
@@ -256,12 +256,12 @@ def assign_roles(
         for name, stated_codes in by_column.items()
     }
     shared_codes = special_codes(() if isinstance(special, Mapping) else special, "The special codes")
-    exact = dict.fromkeys(names_in(case_sensitive))
-    chosen = candidates if predictors is None else names_in(predictors)
+    exact = dict.fromkeys(as_name_list(case_sensitive))
+    chosen = candidates if predictors is None else as_name_list(predictors)
     stated_roles = dict(stated)
     for name in [*stated_roles, *codes_by_column, *exact, *chosen]:
         if name not in candidates:
-            column_of(frame, name)
+            get_column(frame, name)
             raise WoeError(f"{name!r} is the target or the weight, so it cannot be a predictor too.")
     if twice := [name for name, role in stated if role != stated_roles[name]]:
         raise WoeError(f"{twice[0]!r} is given two roles. Make it numeric, categorical or ordered.")
@@ -270,12 +270,12 @@ def assign_roles(
         if name in guesses and name not in column_places(frame):
             roles[name] = guesses[name]
             continue
-        series = column_of(frame, name)
+        series = get_column(frame, name)
         role = stated_roles.get(name) or guesses.get(name) or guess_role(series, rows)
         if role.is_only_guessed_unfit and predictors is not None:
             role = role_by_type(series)
         column_codes = codes_by_column.get(name, shared_codes)
-        has_words = any(number_in(code) is None for code in column_codes.codes)
+        has_words = any(parse_number(code) is None for code in column_codes.codes)
         if has_words and name not in stated_roles and _is_numeric_but_for_codes(series, column_codes.codes):
             role = role_by_type(series, column_codes.codes)
         if name not in codes_by_column and not (
@@ -294,13 +294,13 @@ def assign_roles(
 
 def _is_numeric_but_for_codes(series: "pd.Series[Any]", codes: Sequence[str]) -> bool:
     """Return whether only special missing values, or special codes that are words, keep a column from being numeric."""
-    words = {meaning(code) for code in codes if number_in(code) is None}
+    words = {meaning(code) for code in codes if parse_number(code) is None}
 
     def is_word(level: str) -> bool:
         return is_special_missing(level) or (bool(words) and meaning(level) in words)
 
     def fits(level: str) -> bool:
-        return is_word(level) or (number_in(level) is not None and not is_padded_code(level))
+        return is_word(level) or (parse_number(level) is not None and not is_padded_code(level))
 
     if holds_numbers(series) or not all(map(fits, factorize(series.iloc[:50])[1])):
         return False

@@ -15,7 +15,7 @@ import pandas as pd
 
 from woe_core.errors import WoeError
 from woe_core.values.column_info import without_user_missing
-from woe_core.values.parsing import as_numbers, levels_of, number_in, number_text
+from woe_core.values.parsing import as_numbers, checked_levels, number_text, parse_number
 
 # A code group is a name, and the codes that share a bin under that name.
 CodeGroup = tuple[str, tuple[str, ...]]
@@ -54,7 +54,9 @@ def special_codes(stated: Any, what: str) -> SpecialCodes:
         return stated
     if isinstance(stated, Mapping):
         groups = [(str(name), special_codes(codes, what).codes) for name, codes in stated.items()]
-        return SpecialCodes(levels_of([code for _, codes in groups for code in codes], what), tuple(groups))
+        return SpecialCodes(
+            checked_levels([code for _, codes in groups for code in codes], what), tuple(groups)
+        )
     items = stated if isinstance(stated, Iterable) and not isinstance(stated, str) else [stated]
     codes: list[Any] = []
     groups = []
@@ -62,7 +64,7 @@ def special_codes(stated: Any, what: str) -> SpecialCodes:
         item_groups = _parse_groups(item, what)
         groups += item_groups
         codes += [code for _, group_codes in item_groups for code in group_codes] if item_groups else [item]
-    return SpecialCodes(levels_of(codes, what), tuple(groups))
+    return SpecialCodes(checked_levels(codes, what), tuple(groups))
 
 
 def _parse_groups(item: Any, what: str) -> list[CodeGroup]:
@@ -86,7 +88,7 @@ def _parse_groups(item: Any, what: str) -> list[CodeGroup]:
         return [_range_group(range(low, high + 1), what)]
     if named := _NAMED.fullmatch(item.strip()):
         parts = named[2].split()
-        if all(number_in(part) is not None or _RANGE.fullmatch(part) for part in parts):
+        if all(parse_number(part) is not None or _RANGE.fullmatch(part) for part in parts):
             return [(named[1], special_codes(parts, what).codes)]
     return []
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from woe_core.data.columns.special_codes import special_codes
 from woe_core.files.options import ReadOptions
-from woe_core.values.columns import names_in
-from woe_core.values.parsing import levels_of, number_in
+from woe_core.values.columns import as_name_list
+from woe_core.values.parsing import checked_levels, parse_number
 
 
 def stated_types(
@@ -34,12 +34,12 @@ def stated_types(
         text=tuple(
             str(name)
             for name, order in ordered.items()
-            if _non_numbers(levels_of(order, f"The order of {name!r}"))
+            if _non_numbers(checked_levels(order, f"The order of {name!r}"))
         ),
-        numeric=tuple(name for name in names_in(numeric) if name not in derived),
+        numeric=tuple(name for name in as_name_list(numeric) if name not in derived),
         words={name: column_words for name, column_words in words.items() if column_words},
     )
 
 
 def _non_numbers(levels: Iterable[str]) -> tuple[str, ...]:
-    return tuple(level for level in levels if number_in(level) is None)
+    return tuple(level for level in levels if parse_number(level) is None)

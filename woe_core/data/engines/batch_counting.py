@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 
 
 def count_batches(
@@ -48,7 +48,7 @@ def count_batches(
             if weight is not None:
                 weights[place] += np.bincount(flat, weight, len(rows[place]))
 
-        on_threads(count_axis, range(len(axes)), None)
+        map_on_threads(count_axis, range(len(axes)), None)
     tables = []
     for axis_rows, axis_weights in zip(rows, weights, strict=True):
         filled = np.flatnonzero(axis_rows)

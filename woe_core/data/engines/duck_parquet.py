@@ -11,9 +11,9 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from woe_core.data.engines.duck import DuckTable
-from woe_core.data.engines.table import DRAWS, check_column_names, kind_of
-from woe_core.files.parquet import attrs_of
-from woe_core.files.paths import partitions_of
+from woe_core.data.engines.table import DRAWS, arrow_column_kind, check_column_names
+from woe_core.files.parquet import stored_attrs
+from woe_core.files.paths import partition_values
 from woe_core.files.text.layout import column_names
 from woe_core.limits import check_cell_lengths
 
@@ -33,11 +33,11 @@ class ParquetTable(DuckTable):
         with self.failures():
             schemas = [pyarrow.parquet.read_schema(path) for path in files]
             self.check_alike([sorted(schema.names) for schema in schemas])
-            self.attrs = attrs_of(schemas[0])
+            self.attrs = stored_attrs(schemas[0])
             # Else DuckDB would cast every file to the types of the first, and round its decimals away.
             union = any(not schema.equals(schemas[0]) for schema in schemas)
             paths = ", ".join(self.literal(glob.escape(str(path))) for path in files)
-            options = f"union_by_name = {union}, hive_partitioning = {any(partitions_of(files))}"
+            options = f"union_by_name = {union}, hive_partitioning = {any(partition_values(files))}"
             self._define_columns(f"read_parquet([{paths}], {options})", schemas[0], tidy_names)
         if tidy_names:
             self.leave_out_row_numbers()
@@ -59,7 +59,7 @@ class ParquetTable(DuckTable):
         names = column_names(names, self.read_log) if tidy_names else names
         check_column_names(names)
         self.kinds = {
-            name: "number" if pa.types.is_duration(stored_field.type) else kind_of(duck_field.type)
+            name: "number" if pa.types.is_duration(stored_field.type) else arrow_column_kind(duck_field.type)
             for name, (stored_field, duck_field) in zip(names, fields, strict=True)
         }
         self._orders = {

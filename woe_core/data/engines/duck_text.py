@@ -14,15 +14,15 @@ from woe_core.data.engines.duck import DuckTable
 from woe_core.data.engines.table import DRAWS, ColumnKind
 from woe_core.errors import WoeError
 from woe_core.files.cells.column_types import ColumnType, column_types
-from woe_core.files.cells.columns import converted_part, surveyed
+from woe_core.files.cells.columns import convert_part, profile_columns
 from woe_core.files.content import streamed_content
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.reading import TEXT_FORMATS, check_options_name_columns, text_table
 from woe_core.files.text.layout import NoHeaderError, is_unnamed
 from woe_core.files.text.text_table import TextTable
 from woe_core.lru_cache import LruCache
-from woe_core.values.column_info import ColumnInfo, attrs_stating
-from woe_core.values.parsing import is_special_missing, number_in
+from woe_core.values.column_info import ColumnInfo, column_info_attrs
+from woe_core.values.parsing import is_special_missing, parse_number
 
 _ARROW_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "text": pa.large_string()}
 
@@ -49,7 +49,7 @@ class CsvTable(DuckTable):
         with self.failures(also=WoeError):
             self._texts = [self._open_text(path, options or ReadOptions()) for path in files]
             self.check_alike([text.names for text in self._texts])
-            profiles = surveyed(self._texts, self._texts[0].names, self._layout_log)
+            profiles = profile_columns(self._texts, self._texts[0].names, self._layout_log)
         self.passes += 1
         self._rows = next(iter(profiles.values())).rows
         self._profiles = {
@@ -92,7 +92,7 @@ class CsvTable(DuckTable):
             name: sorted(filter(is_special_missing, column_type.kept))
             for name, column_type in self._types.items()
         }
-        self.attrs = attrs_stating(
+        self.attrs = column_info_attrs(
             {name: ColumnInfo(missing_codes=tuple(column_codes)) for name, column_codes in codes.items()}
         )
         self.leave_out_row_numbers()
@@ -138,7 +138,7 @@ class CsvTable(DuckTable):
             for part in text.parts(ReadLog()):
                 columns = [
                     pc.if_else(pc.is_nan(column), None, column) if column.type == pa.float64() else column
-                    for column in converted_part(text, part, types).values()
+                    for column in convert_part(text, part, types).values()
                 ]
                 yield pa.record_batch([*columns, pa.arange(rows + 1, rows + 1 + len(part))], schema=schema)
                 rows += len(part)
@@ -146,7 +146,7 @@ class CsvTable(DuckTable):
     def series_of(self, name: str, cells: pa.ChunkedArray) -> "pd.Series[Any]":
         series = super().series_of(name, cells)
         are_numbers = self._types[name].kept and all(
-            number_in(cell) is not None for cell in series.dropna().unique()
+            parse_number(cell) is not None for cell in series.dropna().unique()
         )
         return series.astype(float) if are_numbers else series
 

@@ -17,7 +17,7 @@ from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.columns.roles import Role
 from woe_core.data.engines.frame_counter import FrameCounter
 from woe_core.data.engines.grouping import Axis, DistinctValues, GroupCounts, RowSelection
-from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, stratified
+from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE, Stratum, draw_stratified_sample
 from woe_core.data.engines.table import DRAWS, numbered_draw
 from woe_core.data.lookup.cells import Cells, Intervals, Levels, Pairs, plain_rules
 from woe_core.data.quantiles import Outcomes
@@ -26,10 +26,10 @@ from woe_core.data.rows.holdout import RandomSplit, key_columns
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightSums
 from woe_core.errors import WoeError
-from woe_core.formulas.derived import worked_out
+from woe_core.formulas.derived import derived_column_texts
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Indices, Mask
-from woe_core.values.dates import Period, as_dates, periods_of
+from woe_core.values.dates import Period, as_dates, assign_periods
 from woe_core.values.parsing import is_among
 
 # These classings are counted together: that of the collapse, and each that the search for the best bins may start
@@ -133,7 +133,10 @@ class EngineCounter(PicklesFieldsOnly):
 
         A rule is refused if the table did not derive its column by that same formula.
         """
-        if rule.formula and worked_out(self.selection.table.attrs).get(rule.column) != rule.formula.text:
+        if (
+            rule.formula
+            and derived_column_texts(self.selection.table.attrs).get(rule.column) != rule.formula.text
+        ):
             raise WoeError(
                 f"These rows lack the derived column {rule.column!r}. Derive it as {rule.formula.text}."
             )
@@ -152,7 +155,7 @@ class EngineCounter(PicklesFieldsOnly):
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
         places, outcomes, dates = self._locate_groups(cells, DistinctValues(date, by_month=True))
-        return outcomes.count_by_period(places, cells.size, *periods_of(dates, period))
+        return outcomes.count_by_period(places, cells.size, *assign_periods(dates, period))
 
     def _distinct_value_counter(self, column: str) -> FrameCounter:
         """Return a counter in memory with a row for each combination of the column's value and the outcome."""
@@ -217,7 +220,8 @@ class EngineCounter(PicklesFieldsOnly):
         key = (self.selection, self.target, self.side, size, seed)
         with self.selection.table.lock:
             sample: tuple[pd.DataFrame, str | None] = self.selection.table.samples.get(
-                key, lambda: stratified(self._side_selection, self.target, self._strata(), size, seed)
+                key,
+                lambda: draw_stratified_sample(self._side_selection, self.target, self._strata(), size, seed),
             )
         return sample
 

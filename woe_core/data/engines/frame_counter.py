@@ -19,20 +19,20 @@ from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.rows.good_bad import OTHER
 from woe_core.data.rows.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
 from woe_core.data.rows.target import Target
-from woe_core.data.rows.weighting import WeightSums, weights_of
+from woe_core.data.rows.weighting import WeightSums, read_weights
 from woe_core.errors import WoeError
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.values.column_info import without_user_missing
-from woe_core.values.columns import column_of, column_places
-from woe_core.values.dates import Period, as_dates, periods_of
+from woe_core.values.columns import column_places, get_column
+from woe_core.values.dates import Period, as_dates, assign_periods
 from woe_core.values.parsing import (
     factorize,
+    group_spellings,
     is_among,
     match_levels,
     natural_order,
-    number_in,
-    spellings_of,
+    parse_number,
 )
 from woe_core.wording import listed
 
@@ -68,17 +68,17 @@ class FrameCounter(PicklesFieldsOnly):
 
         A frame without the target's column has no outcomes yet. `is_sampled` keeps weighted rows whole in a split.
         """
-        weights = weights_of(frame, weight)
+        weights = read_weights(frame, weight)
         if weights is not None and not weights.all():
             frame = frame[weights > 0]
             weights = weights[weights > 0]
         has_target = target.name in column_places(frame)
-        codes = target.encode(column_of(frame, target.name)) if has_target else np.full(len(frame), -1)
+        codes = target.encode(get_column(frame, target.name)) if has_target else np.full(len(frame), -1)
         outcomes = Outcomes(codes, weights, len(target.levels))
         unlabelled = None
         if (blank := codes < 0).any():
             rows = frame[blank]
-            is_indeterminate = target.classify(column_of(rows, target.name)) == OTHER if has_target else None
+            is_indeterminate = target.classify(get_column(rows, target.name)) == OTHER if has_target else None
             unlabelled = cls(
                 rows, Outcomes(codes + 1, weights, 1).take(blank), is_indeterminate=is_indeterminate
             )
@@ -119,7 +119,7 @@ class FrameCounter(PicklesFieldsOnly):
         return self.outcomes.count(cells.locate(self.frame), cells.size)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        periods = periods_of(column_of(self.frame, date), period)
+        periods = assign_periods(get_column(self.frame, date), period)
         return self.outcomes.count_by_period(cells.locate(self.frame), cells.size, *periods)
 
     def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:
@@ -130,7 +130,7 @@ class FrameCounter(PicklesFieldsOnly):
 
     def spellings(self, column: str) -> list[list[str]]:
         """Return the column's levels grouped by meaning, with each group's commonest spelling first."""
-        return spellings_of(*factorize(column_of(self.frame, column)), self.repeats)
+        return group_spellings(*factorize(get_column(self.frame, column)), self.repeats)
 
     def split(self, draw: RandomSplit) -> tuple["FrameCounter", "FrameCounter", RandomSplit]:
         """Return the training rows, a random holdout, and the draw with any key and limits that it settled.
@@ -153,7 +153,7 @@ class FrameCounter(PicklesFieldsOnly):
     def weighted(self, name: str, weights: Floats) -> "FrameCounter":
         """Return a counter with these weights in the column `name`, without the rows whose new weight is 0."""
         frame = self.frame.copy(deep=False)
-        frame[column_of(frame, name).name] = weights
+        frame[get_column(frame, name).name] = weights
         return replace(self, frame=frame, outcomes=replace(self.outcomes, weights=weights)).taken(weights > 0)
 
     def taken(self, rows: Mask) -> "FrameCounter":
@@ -164,10 +164,10 @@ class FrameCounter(PicklesFieldsOnly):
         )
 
     def split_by(self, column: str, holdout: tuple[str, ...]) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._split_sides(lambda frame: is_among(column_of(frame, column), holdout))
+        return self._split_sides(lambda frame: is_among(get_column(frame, column), holdout))
 
     def split_at(self, column: str, first_day: pd.Timestamp) -> tuple["FrameCounter", "FrameCounter"]:
-        return self._split_sides(lambda frame: np.asarray(as_dates(column_of(frame, column)) >= first_day))
+        return self._split_sides(lambda frame: np.asarray(as_dates(get_column(frame, column)) >= first_day))
 
     def _split_sides(self, is_held: Callable[[pd.DataFrame], Mask]) -> tuple["FrameCounter", "FrameCounter"]:
         """Return the training rows and the holdout, given a function that marks the rows to hold out."""
@@ -183,10 +183,10 @@ class FrameCounter(PicklesFieldsOnly):
 
     def levels(self, column: str, role: Role) -> tuple[Levels, Counts]:
         """Return the levels of a categorical column in order, and the counts by cell and target level."""
-        codes, spellings = factorize(without_user_missing(column_of(self.frame, column), role.special))
+        codes, spellings = factorize(without_user_missing(get_column(self.frame, column), role.special))
         if not role.exact:
             # Spellings that an order lists one by one are levels of their own.
-            groups = spellings_of(codes, spellings, self.repeats)
+            groups = group_spellings(codes, spellings, self.repeats)
             distinct = [
                 level
                 for group in groups
@@ -261,7 +261,7 @@ class FrameCounter(PicklesFieldsOnly):
             others += self.outcomes.take(words >= 0).count(words[words >= 0], len(others))
             table = ValueTable(values[words < 0], self.outcomes.take(words < 0))
         numbers = {
-            place: number for place, code in enumerate(special) if (number := number_in(code)) is not None
+            place: number for place, code in enumerate(special) if (number := parse_number(code)) is not None
         }
         with np.errstate(over="ignore"):
             stored = np.array(list(numbers.values())).astype(values.dtype)

@@ -16,13 +16,13 @@ import pandas as pd
 import pyarrow as pa
 
 from woe_core.data.engines.batch_counting import count_batches
-from woe_core.data.engines.table import EngineTable, double
+from woe_core.data.engines.table import EngineTable, double_literal
 from woe_core.data.lookup.cells import Intervals
 from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices, Mask
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 from woe_core.wording import counted
 
 # Spark takes up to 64 grouping columns, and a request has one or two.
@@ -120,10 +120,9 @@ class RowSelection(PicklesFieldsOnly):
             return self.table.column(self.target)
         value = self.table.number(self.target)
         low, high = (_literal_as_stored(self.table, self.target, cut) for cut in self.cuts)
-        sides = f"WHEN {value} >= {high} THEN {double(np.inf)} WHEN {value} < {low} THEN {double(-np.inf)}"
-        return (
-            f"CASE WHEN {value} IS NULL OR isnan({value}) THEN NULL {sides} ELSE {double(self.cuts[0])} END"
-        )
+        highest, lowest = double_literal(np.inf), double_literal(-np.inf)
+        sides = f"WHEN {value} >= {high} THEN {highest} WHEN {value} < {low} THEN {lowest}"
+        return f"CASE WHEN {value} IS NULL OR isnan({value}) THEN NULL {sides} ELSE {double_literal(self.cuts[0])} END"
 
     def outcomes_in(self, cells: pa.ChunkedArray) -> "pd.Series[Any]":
         """Convert outcomes from a query's result to a Series, as the target's column would be in memory."""
@@ -136,7 +135,8 @@ class RowSelection(PicklesFieldsOnly):
         The result has three columns: the key, the outcome and the sum.
         """
         inner = f"SELECT {key} AS k, {self.outcome} AS y, {self.weighting} AS w FROM source"
-        query = f"SELECT k, y, CAST(SUM(w) AS DOUBLE) FROM ({inner}) WHERE w > 0 AND w < {double(np.inf)} GROUP BY k, y"
+        is_counted = f"w > 0 AND w < {double_literal(np.inf)}"
+        query = f"SELECT k, y, CAST(SUM(w) AS DOUBLE) FROM ({inner}) WHERE {is_counted} GROUP BY k, y"
         sums: pa.Table = self.table.cached.get(
             (self, key), lambda: self._query_within_limit(query, self.target)
         )
@@ -147,7 +147,7 @@ class RowSelection(PicklesFieldsOnly):
         weight = self.weighting
         fault = (
             f"CASE WHEN {weight} IS NULL OR isnan({weight}) THEN 1 WHEN {weight} < 0 THEN 2"
-            f" WHEN {weight} = {double(np.inf)} THEN 3"
+            f" WHEN {weight} = {double_literal(np.inf)} THEN 3"
         )
         fault = f"{fault} WHEN {weight} = 0 THEN 4 ELSE 0 END" if self.weight else "0"
         outcome = f"{self.outcome} AS y, CAST({self.outcome} AS STRING) AS t"
@@ -314,7 +314,7 @@ class RowSelection(PicklesFieldsOnly):
 def _literal_as_stored(table: EngineTable, column: str, number: float) -> str:
     """Return a number as a SQL literal, rounded to single precision if the column is stored so."""
     with np.errstate(over="ignore"):
-        return double(float(np.float32(number)) if table.kinds[column] == "single" else number)
+        return double_literal(float(np.float32(number)) if table.kinds[column] == "single" else number)
 
 
 def _covers(finer: Axis, requested: Axis) -> bool:
@@ -346,7 +346,7 @@ def _grouping_expressions(table: EngineTable, axis: Axis) -> list[str]:
         above = search(middle + 1, high)
         return f"CASE WHEN {value} < {stored(axis.cuts[middle])} THEN {below} ELSE {above} END"
 
-    codes = ((place, number_in(code)) for place, code in enumerate(axis.special, axis.regular))
+    codes = ((place, parse_number(code)) for place, code in enumerate(axis.special, axis.regular))
     special = "".join(
         f" WHEN {value} = {stored(number)} THEN {place}" for place, number in codes if number is not None
     )

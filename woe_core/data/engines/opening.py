@@ -8,7 +8,7 @@ from woe_core.data.engines.table import EngineTable
 from woe_core.errors import WoeError
 from woe_core.files.options import ReadOptions
 from woe_core.files.parquet import is_parquet
-from woe_core.files.paths import files_at
+from woe_core.files.paths import find_files
 
 
 def duck_table(name: str, files: list[Path], options: ReadOptions | None = None) -> EngineTable:
@@ -43,7 +43,7 @@ def engine_table(table: object) -> EngineTable:
     if isinstance(table, EngineTable):
         return table
     if isinstance(table, str | PathLike):
-        return duck_table(str(table), files_at(table))
+        return duck_table(str(table), find_files(table))
     if is_spark_frame(table):
         return SparkTable(table)
     raise WoeError(

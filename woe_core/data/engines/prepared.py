@@ -7,19 +7,19 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from woe_core.data.engines.table import EngineTable, double
+from woe_core.data.engines.table import EngineTable, double_literal
 from woe_core.errors import WoeError
-from woe_core.formulas.derived import RowRules, attrs_marking
+from woe_core.formulas.derived import RowRules, derived_column_attrs
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.tree import Column, Node
-from woe_core.values.columns import lacks_columns
+from woe_core.values.columns import missing_columns_error
 from woe_core.values.parsing import factorize
 from woe_core.wording import listed
 
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:[T ].*)?")
 
 
-def prepared(table: EngineTable, rules: RowRules) -> EngineTable:
+def prepare_table(table: EngineTable, rules: RowRules) -> EngineTable:
     """Return a view of the table with the derived columns added and the excluded rows left out.
 
     The same formulas give the same object, so that its cached counts are kept.
@@ -38,7 +38,7 @@ def engine_sql(table: EngineTable, formula: Formula) -> str:
     from woe_core.formulas.sql import FormulaSql
 
     if absent := [column.name for column in formula.columns if column.name not in table.kinds]:
-        raise lacks_columns(absent, table.kinds)
+        raise missing_columns_error(absent, table.kinds)
     columns: dict[Node, exp.Expr] = {
         column: exp.Var(this=_column_sql(table, column)) for column in formula.columns
     }
@@ -50,7 +50,7 @@ def engine_sql(table: EngineTable, formula: Formula) -> str:
             if isinstance(value, str)
             else str(value)
             if is_whole
-            else f"({double(value)})"
+            else f"({double_literal(value)})"
         )
 
     return str(FormulaSql(table.dialect, columns.get, literal).of(formula.tree).sql(table.dialect))
@@ -85,7 +85,7 @@ class _Prepared(EngineTable):
         self.dialect = raw.dialect
         self.streams = raw.streams
         self.read_log = raw.read_log
-        self.attrs = raw.attrs | attrs_marking(rules.derived)
+        self.attrs = raw.attrs | derived_column_attrs(rules.derived)
         self.kinds = raw.kinds | {
             name: "text" if formula.kind == "text" else "number" for name, formula in rules.derived
         }

@@ -22,7 +22,7 @@ Stratum = tuple[list[str], int, float]
 _LEAST_SHARE = 0.05
 
 
-def allotted(rows: Indices, size: int) -> Indices:
+def allot_sample_sizes(rows: Indices, size: int) -> Indices:
     """Return how many rows to draw of each target level, given each level's rows and the size of the sample.
 
     The numbers are in proportion, but a rare level gets 5% of the sample (less if there are over ten levels), or all
@@ -37,7 +37,7 @@ def allotted(rows: Indices, size: int) -> Indices:
         rare |= short
 
 
-def stratified(
+def draw_stratified_sample(
     selection: RowSelection, target: Target, strata: Sequence[Stratum], size: int, seed: int
 ) -> tuple[pd.DataFrame, str | None]:
     """Draw a sample that is stratified by the target. Return its rows, and the name of their weight column.
@@ -48,7 +48,7 @@ def stratified(
     """
     table = selection.table
     rows = np.array([stratum[1] for stratum in strata])
-    sample_sizes = rows if rows.sum() <= size else allotted(rows, size)
+    sample_sizes = rows if rows.sum() <= size else allot_sample_sizes(rows, size)
     # With six standard deviations to spare, each level draws enough.
     limits = [
         math.ceil(min(1, (sample_size + 6 * math.sqrt(sample_size) + 20) / max(level_rows, 1)) * DRAWS)

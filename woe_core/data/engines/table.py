@@ -36,7 +36,7 @@ _PREVIEW_ROWS = 20_000
 _VALUES_TO_COMPARE = 200_000
 
 
-def kind_of(stored: pa.DataType) -> ColumnKind:
+def arrow_column_kind(stored: pa.DataType) -> ColumnKind:
     """Return the kind of column that an Arrow type gives. "single" stands for single-precision numbers."""
     if pa.types.is_float32(stored):
         return "single"
@@ -60,7 +60,7 @@ def check_column_names(names: list[str]) -> None:
         raise WoeError(f"More than one column is named {listed(repeated)}. Rename it.")
 
 
-def double(number: float) -> str:
+def double_literal(number: float) -> str:
     """Return a number as a SQL literal of double precision."""
     if math.isinf(number):
         return "CAST('-Infinity' AS DOUBLE)" if number < 0 else "CAST('Infinity' AS DOUBLE)"

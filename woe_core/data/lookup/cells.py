@@ -15,19 +15,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from woe_core.data.lookup.interval_search import intervals_of
-from woe_core.formulas.derived import worked_out
+from woe_core.data.lookup.interval_search import find_intervals
+from woe_core.formulas.derived import derived_column_texts
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula
 from woe_core.stats.counts import Indices
 from woe_core.values.column_info import (
     ValueLabels,
     codes_by_label,
-    info_of,
     renamed_values,
+    stated_column_info,
     without_user_missing,
 )
-from woe_core.values.columns import column_of, name_in
+from woe_core.values.columns import find_column_name, get_column
 from woe_core.values.parsing import (
     Numbers,
     as_numbers,
@@ -35,8 +35,8 @@ from woe_core.values.parsing import (
     holds_numbers,
     match_levels,
     meaning,
-    number_in,
     number_text,
+    parse_number,
 )
 
 MISSING_LABEL = "(missing)"
@@ -152,9 +152,9 @@ class Intervals(Cells):
 
     def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
         """Return the cell of each value, given the two arrays that `numbers` returns."""
-        cells = intervals_of(values, self.cuts, self.missing)
+        cells = find_intervals(values, self.cuts, self.missing)
         for place, code in enumerate(self.special):
-            if (number := number_in(code)) is not None:
+            if (number := parse_number(code)) is not None:
                 cells[values == number] = self.regular + place
             elif words is not None:
                 cells[words == place] = self.regular + place
@@ -230,7 +230,7 @@ def labelled_cells(cells: Intervals | Levels) -> list[int]:
     """
     codes = [code for code, _ in cells.value_labels]
     if isinstance(cells, Intervals):
-        are_known = [number_in(code) is not None or code in cells.special for code in codes]
+        are_known = [parse_number(code) is not None or code in cells.special for code in codes]
         codes = [code if is_known else "" for code, is_known in zip(codes, are_known, strict=True)]
     column = pd.DataFrame({cells.column: pd.Series(codes, dtype="str")})
     return list(replace(cells, value_labels=(), formula=None).locate(column).tolist())
@@ -248,10 +248,10 @@ def column_as_trained(
         frame: the table.
         known: the levels and special codes of training.
     """
-    if cells.formula and worked_out(frame.attrs).get(cells.column) != cells.formula.text:
+    if cells.formula and derived_column_texts(frame.attrs).get(cells.column) != cells.formula.text:
         return evaluate(cells.formula, frame, cells.column)
-    series = column_of(frame, name_in(frame, cells.column) or cells.column)
-    if table_labels := info_of(series).value_labels:
+    series = get_column(frame, find_column_name(frame, cells.column) or cells.column)
+    if table_labels := stated_column_info(series).value_labels:
         meanings = set(map(meaning, known))
         labels = {
             code: label

@@ -130,7 +130,7 @@ def _has_moved(training_shares: Floats, scored_shares: Floats, rows: float) -> b
     )
 
 
-def sentences(findings: Iterable[InputFinding]) -> list[str]:
+def summarise_input_findings(findings: Iterable[InputFinding]) -> list[str]:
     """Add up the findings of all of a file's parts, and return one warning for each kind of finding."""
     totals: Counter[NewValues] = Counter()
     spreads: dict[tuple[str, bytes], Spread] = {}

@@ -13,7 +13,7 @@ _GRID = 1 << 14
 _MOST_STEPS = 8
 
 
-def intervals_of(values: Numbers, cuts: tuple[float, ...], missing: int) -> Indices:
+def find_intervals(values: Numbers, cuts: tuple[float, ...], missing: int) -> Indices:
     """Return each value's interval, counted from 0. A value at a cut is in the interval above it.
 
     NaN gets the number `missing`, which must be above the numbers of all intervals.

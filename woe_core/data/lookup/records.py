@@ -14,7 +14,7 @@ import pandas as pd
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.errors import WoeError
 from woe_core.values.columns import check_columns
-from woe_core.values.parsing import level_of, number_in
+from woe_core.values.parsing import parse_number, to_level
 
 Record = Mapping[Any, Any]
 # What can be scored is a table of pandas, Polars or Arrow, or one record as a dictionary or a Series.
@@ -23,7 +23,7 @@ Scorable = Any
 _NUMBERS = (float, int, np.float64, np.int64)
 
 
-def record_in(rows: Scorable) -> Record | None:
+def as_record(rows: Scorable) -> Record | None:
     """Return the input as a mapping from column to value if it is one record, or else None."""
     if isinstance(rows, pd.Series):
         # Iterating the Series itself would widen single precision.
@@ -31,9 +31,9 @@ def record_in(rows: Scorable) -> Record | None:
     return rows if isinstance(rows, Mapping) else None
 
 
-def frame_of(rows: Scorable) -> pd.DataFrame:
+def scorable_as_frame(rows: Scorable) -> pd.DataFrame:
     """Return a table as it is, and a record as a table of one row."""
-    if (record := record_in(rows)) is None:
+    if (record := as_record(rows)) is None:
         check_columns(rows, ())
         frame: pd.DataFrame = rows
         return frame
@@ -57,7 +57,7 @@ class CellFinder:
         self._cells = cells if isinstance(cells, Intervals | Levels) and not cells.formula else None
         self._known: dict[Any, int] = {}
         if isinstance(cells, Intervals):
-            self._known = {number_in(code): cell for cell, code in enumerate(cells.special, cells.regular)}
+            self._known = {parse_number(code): cell for cell, code in enumerate(cells.special, cells.regular)}
         elif isinstance(cells, Levels) and not cells.value_labels:
             self._known = {level: cell for cell, level in enumerate(cells.levels + cells.special)}
 
@@ -74,4 +74,4 @@ class CellFinder:
             return (
                 self._known.get(float(value), bisect_right(cells.cuts, float(value))) if is_number else None
             )
-        return self._known.get(level_of(value)) if is_number or type(value) is str else None
+        return self._known.get(to_level(value)) if is_number or type(value) is str else None

@@ -14,20 +14,20 @@ import pyarrow as pa
 from woe_core.data.lookup.cells import Intervals, Levels, raw_columns
 from woe_core.errors import WoeError
 from woe_core.files.cells.column_types import ColumnType, column_types
-from woe_core.files.cells.columns import converted_part, surveyed
+from woe_core.files.cells.columns import convert_part, profile_columns
 from woe_core.files.cells.decimal_mark import needs_other_columns
 from woe_core.files.cells.profile import Profile
-from woe_core.files.content import Content, FileSource, content_of, streamed_content
+from woe_core.files.content import Content, FileSource, streamed_content, unpacked_content
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.files.parquet import attrs_of, is_parquet, parquet_failures, parquet_parts
-from woe_core.files.paths import files_at, is_pattern, partitions_of
+from woe_core.files.parquet import is_parquet, parquet_failures, parquet_parts, stored_attrs
+from woe_core.files.paths import find_files, is_pattern, partition_values
 from woe_core.files.reading import TEXT_FORMATS, text_table, typed_table
 from woe_core.files.text.layout import column_names, is_unnamed
 from woe_core.files.text.text_table import TextTable
 from woe_core.formulas.formula import Formula
-from woe_core.values.column_info import attrs_stating, stated_columns
-from woe_core.values.columns import lacks_columns, tidy_name
-from woe_core.values.parsing import decimal_twins, number_in, number_text
+from woe_core.values.column_info import column_info_attrs, stated_columns
+from woe_core.values.columns import missing_columns_error, tidy_name
+from woe_core.values.parsing import decimal_twins, number_text, parse_number
 from woe_core.wording import listed
 
 # A chunk is two tables of the same rows: all columns as they are written, and the parsed columns that the rules read.
@@ -52,26 +52,26 @@ class Expected:
         return raw_columns(self.rules)
 
 
-def read_like(
+def read_for_scoring(
     source: FileSource, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> ScoringChunk:
     """Read a whole file for scoring. Return its columns as they are written, and the values that the rules read."""
-    parts = list(_content_parts(*content_of(source), options, expected, read_log))
+    parts = list(_content_parts(*unpacked_content(source), options, expected, read_log))
     if len(parts) == 1:
         return parts[0]
     written, values = (pd.concat(frames, ignore_index=True) for frames in zip(*parts, strict=True))
     return written, values
 
 
-def parts_like(
+def stream_for_scoring(
     file: str, options: ReadOptions, expected: Expected, read_log: ReadLog
 ) -> Iterator[ScoringChunk]:
     """Read a file, folder or glob for scoring, and yield each part both as it is written and as the rules read it.
 
     Parquet and text files are streamed. A file of any other format is one part.
     """
-    files = files_at(file) if is_pattern(file) else [Path(file)]
-    for path, partition in zip(files, partitions_of(files), strict=True):
+    files = find_files(file) if is_pattern(file) else [Path(file)]
+    for path, partition in zip(files, partition_values(files), strict=True):
         content, kind = streamed_content(path)
         if kind == "Parquet" and is_parquet(path):
             yield from _parquet_parts(path, partition, expected, read_log)
@@ -79,7 +79,7 @@ def parts_like(
             yield from _content_parts(content, kind, options, expected, read_log)
 
 
-def as_trained(
+def options_as_trained(
     options: ReadOptions, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
 ) -> ReadOptions:
     """Return the reading options that give each column the type that it had in training.
@@ -99,7 +99,7 @@ def as_trained(
         if cells.formula:
             formulas.append(cells.formula)
             continue
-        codes = (code for code in cells.special if number_in(code) is None)
+        codes = (code for code in cells.special if parse_number(code) is None)
         words[cells.column] = (*codes, *(label for _, label in cells.value_labels))
         if isinstance(cells, Intervals):
             numeric.append(cells.column)
@@ -122,22 +122,22 @@ def as_trained(
     )
 
 
-def for_second_file(
+def options_for_second_file(
     source: FileSource, options: ReadOptions, rules: Sequence[Intervals | Levels], formulas: Iterable[Formula]
 ) -> ReadOptions:
     """Return the options that read a holdout or the rejects as training was read, in the columns that the file has.
 
     Args:
         source: the file.
-        options, rules, formulas: as for `as_trained`.
+        options, rules, formulas: as for `options_as_trained`.
     """
-    content, kind = content_of(source)
-    trained = as_trained(options, rules, formulas)
+    content, kind = unpacked_content(source)
+    trained = options_as_trained(options, rules, formulas)
     if kind not in TEXT_FORMATS:
         return _restrict_to_columns(trained, typed_table(content, kind, options, ReadLog()).columns)
     text = text_table(content, kind, options, ReadLog())
     codes = [name for name in _columns_of_numeric_levels(rules) if name in text.names]
-    profiles = surveyed([text], codes, ReadLog()) if codes else {}
+    profiles = profile_columns([text], codes, ReadLog()) if codes else {}
     return _allow_formatted_codes(_restrict_to_columns(trained, text.names), profiles)
 
 
@@ -163,7 +163,7 @@ def _rename_columns(options: ReadOptions, names: dict[str, str]) -> ReadOptions:
 
 def _are_decimals(levels: tuple[str, ...]) -> bool:
     """Return whether the levels are all numbers, some with a decimal point, and without twins such as 3.1 and 3.10."""
-    are_numbers = all(number_in(level) is not None for level in levels)
+    are_numbers = all(parse_number(level) is not None for level in levels)
     return are_numbers and any("." in level for level in levels) and not decimal_twins(levels)
 
 
@@ -175,7 +175,8 @@ def _columns_of_numeric_levels(rules: Iterable[Intervals | Levels]) -> list[str]
         if isinstance(rule, Levels)
         and not rule.formula
         and all(
-            (number := number_in(level)) is not None and number_text(number) == level for level in rule.levels
+            (number := parse_number(level)) is not None and number_text(number) == level
+            for level in rule.levels
         )
     ]
 
@@ -189,7 +190,7 @@ def _allow_formatted_codes(options: ReadOptions, codes: Mapping[str, Profile]) -
         name: tuple(profile.words)
         for name, profile in codes.items()
         if options.is_text(name)
-        and (profile.in_doubt or any(number_in(pattern) is None for pattern in profile.patterns))
+        and (profile.in_doubt or any(parse_number(pattern) is None for pattern in profile.patterns))
     }
     text = tuple(name for name in options.text if name not in formatted)
     return replace(options, text=text, words={**options.words, **formatted})
@@ -227,7 +228,7 @@ def _parquet_parts(
             written = part.to_pandas(types_mapper=pd.ArrowDtype, ignore_metadata=True)
             needed = tidy.select(list(dict.fromkeys(names.values())))
             values = needed.to_pandas(ignore_metadata=True, integer_object_nulls=True)
-        values.attrs = attrs_of(part.schema)
+        values.attrs = stored_attrs(part.schema)
         yield written, _as_named_in_training(values, names)
 
 
@@ -237,7 +238,7 @@ def _as_named_in_training(frame: pd.DataFrame, names: dict[str, str]) -> pd.Data
     values = pd.DataFrame(
         {name: frame[name_in_file] for name, name_in_file in names.items()}, frame.index, copy=False
     )
-    values.attrs = attrs_stating(
+    values.attrs = column_info_attrs(
         {name: stated[name_in_file] for name, name_in_file in names.items() if name_in_file in stated}
     )
     return values
@@ -249,24 +250,24 @@ def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Itera
     A first pass settles how each column is read, so that every part reads the same text in the same way.
     """
     names = _match_column_names(text.names, expected, read_log)
-    options = _rename_columns(as_trained(text.options, expected.rules), names)
+    options = _rename_columns(options_as_trained(text.options, expected.rules), names)
     needed = dict.fromkeys(names.values())
     code_columns = [names[name] for name in _columns_of_numeric_levels(expected.rules)]
     unnamed = [name for name in text.names if name not in needed and is_unnamed(name)]
     to_survey = [name for name in needed if name in code_columns or not options.is_text(name)]
-    profiles = surveyed([text], [*to_survey, *unnamed], read_log)
+    profiles = profile_columns([text], [*to_survey, *unnamed], read_log)
     options = _allow_formatted_codes(options, {name: profiles[name] for name in code_columns})
     parsed = [name for name in needed if not options.is_text(name)]
     empty = [name for name in unnamed if profiles[name].is_empty]
     witnesses = {}
     if not options.decimal and any(needs_other_columns(profiles[name]) for name in parsed):
-        witnesses = surveyed([text], [name for name in text.names if name not in needed], ReadLog())
+        witnesses = profile_columns([text], [name for name in text.names if name not in needed], ReadLog())
     types = dict.fromkeys(needed, ColumnType("as written"))
     parsed_profiles = {name: profiles[name] for name in parsed}
     types |= column_types(parsed_profiles, options, text.separator, read_log, witnesses=witnesses)
     for part in text.parts(ReadLog()):
         written = part.drop_columns(empty).to_pandas()
-        columns = converted_part(text, part, types)
+        columns = convert_part(text, part, types)
         values = pa.table({name: columns[name_in_file] for name, name_in_file in names.items()}).to_pandas()
         yield written, values if names else written[[]]
 
@@ -289,7 +290,7 @@ def _match_column_names(present: list[str], expected: Expected, read_log: ReadLo
         if alike:
             names[name] = alike[0]
     if absent := [name for name in needed if name not in names]:
-        raise lacks_columns(absent, present)
+        raise missing_columns_error(absent, present)
     if len(set(names.values())) < len(names):
         twins = [name for name in needed if name != tidy_name(name)]
         raise WoeError(

@@ -15,55 +15,59 @@ from woe_core.data.engines.grouping import RowSelection
 from woe_core.data.rows.exclusions import Table
 from woe_core.data.rows.good_bad import ByCuts, GoodBad
 from woe_core.data.rows.target import Target, defined_target, describe_target
-from woe_core.data.rows.weighting import weights_of
+from woe_core.data.rows.weighting import read_weights
 from woe_core.errors import WoeError, warn
-from woe_core.formulas.derived import RowRules, row_rules_of
-from woe_core.formulas.inputs import Input, input_of
+from woe_core.formulas.derived import RowRules, build_row_rules
+from woe_core.formulas.inputs import Input, infer_input
 from woe_core.formulas.tree import Constant, walk
 from woe_core.stats.counts import TargetKind
 from woe_core.values.column_info import without_user_missing
-from woe_core.values.columns import column_of, column_places
-from woe_core.values.parsing import factorize, number_in, spellings_of
+from woe_core.values.columns import column_places, get_column
+from woe_core.values.parsing import factorize, group_spellings, parse_number
 from woe_core.wording import listed
 
 _MOST_SPELLINGS = 1000
 
 
-def input_in(table: Table, name: str) -> Input:
+def describe_formula_input(table: Table, name: str) -> Input:
     """Describe a column as the input of a formula. Refuse one whose type could not be settled."""
     if isinstance(table, pd.DataFrame):
-        return input_of(column_of(table, name))
+        return infer_input(get_column(table, name))
     table.column(name)
     if name in table.unusable:
         raise WoeError(f"{table.unusable[name]}.")
-    return input_of(table.preview[name])
+    return infer_input(table.preview[name])
 
 
 def value_counts(table: Table, name: str) -> "pd.Series[int]":
     """Return the number of rows of each level, the commonest first. Spellings of one level count together."""
     if isinstance(table, pd.DataFrame):
-        values, repeats = column_of(table, name), None
+        values, repeats = get_column(table, name), None
     else:
         groups = RowSelection(table, name).target_counts.groups
         values, repeats = groups.outcome, groups.rows
     codes, levels = factorize(without_user_missing(values))
     rows = dict(zip(levels, np.bincount(codes + 1, repeats, len(levels) + 1)[1:], strict=True))
-    counts = {group[0]: sum(map(rows.__getitem__, group)) for group in spellings_of(codes, levels, repeats)}
+    counts = {
+        group[0]: sum(map(rows.__getitem__, group)) for group in group_spellings(codes, levels, repeats)
+    }
     return pd.Series(counts, dtype=int).sort_values(ascending=False, kind="stable")
 
 
-def rules_for(table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None) -> RowRules:
+def parse_row_rules(
+    table: Table, derive: Mapping[str, str] | None, exclude: Mapping[str, str] | None
+) -> RowRules:
     """Parse the formulas of the derived columns and of the exclusions, and check them against the table's columns."""
     columns = column_places(table) if isinstance(table, pd.DataFrame) else table.kinds
-    return row_rules_of(
+    return build_row_rules(
         {} if derive is None else derive,
         {} if exclude is None else exclude,
         columns,
-        partial(input_in, table),
+        partial(describe_formula_input, table),
     )
 
 
-def target_in(
+def resolve_target(
     table: Table,
     name: str,
     weight: str | None,
@@ -84,8 +88,8 @@ def target_in(
     if isinstance(table, pd.DataFrame):
         if not len(table):
             raise WoeError("The table has no rows. Give it at least one of each target level.")
-        weights = weights_of(table, weight)
-        outcomes = column_of(table, name) if weights is None else column_of(table, name)[weights > 0]
+        weights = read_weights(table, weight)
+        outcomes = get_column(table, name) if weights is None else get_column(table, name)[weights > 0]
     else:
         table.column(name)
         cuts = (definition.non_event_below, definition.event_from) if isinstance(definition, ByCuts) else None
@@ -127,7 +131,7 @@ def check_derived(rules: RowRules, roles: Mapping[str, Role], target: str) -> No
             source.name for source in formula.columns if source.kind == "number" and source.name in roles
         ):
             constants = {node.value for node in walk(formula.tree) if isinstance(node, Constant)}
-            codes = [code for code in roles[column].special if number_in(code) not in (None, *constants)]
+            codes = [code for code in roles[column].special if parse_number(code) not in (None, *constants)]
             if codes:
                 warn(
                     [

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.engines.grouping import RowSelection
-from woe_core.data.engines.prepared import engine_sql, prepared
+from woe_core.data.engines.prepared import engine_sql, prepare_table
 from woe_core.data.engines.table import EngineTable
 from woe_core.data.rows.good_bad import BLANK, OTHER
 from woe_core.data.rows.target import Target
@@ -16,7 +16,7 @@ from woe_core.formulas.derived import RowRules, with_derived
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import Formula
 from woe_core.stats.counts import Floats, Indices, ratio
-from woe_core.values.columns import column_of, column_places
+from woe_core.values.columns import column_places, get_column
 from woe_core.values.parsing import as_numbers
 
 Table = pd.DataFrame | EngineTable
@@ -25,10 +25,10 @@ Table = pd.DataFrame | EngineTable
 FIXED_LINES = ("All rows", "Blank target", "Indeterminate")
 
 
-def applied(table: Table, rules: RowRules) -> Table:
+def apply_row_rules(table: Table, rules: RowRules) -> Table:
     """Return the table with the derived columns added and the excluded rows left out."""
     if isinstance(table, EngineTable):
-        return prepared(table, rules)
+        return prepare_table(table, rules)
     frame = with_derived(table, rules.derived)
     if not rules.exclusions:
         return frame
@@ -53,14 +53,14 @@ def _steps_levels_and_weights(
     They hold the first exclusion that applies (or the number of exclusions if none does), the position among the
     target's levels (or `BLANK` or `OTHER`), and the weight.
     """
-    all_rows = applied(table, RowRules(rules.derived))
+    all_rows = apply_row_rules(table, RowRules(rules.derived))
     outcomes: pd.Series[Any]
     if isinstance(all_rows, pd.DataFrame):
         weights = (
-            as_numbers(column_of(all_rows, weight))[0].astype(float) if weight else np.ones(len(all_rows))
+            as_numbers(get_column(all_rows, weight))[0].astype(float) if weight else np.ones(len(all_rows))
         )
         has_target = target.name in column_places(all_rows)
-        outcomes = column_of(all_rows, target.name) if has_target else pd.Series(np.nan, all_rows.index)
+        outcomes = get_column(all_rows, target.name) if has_target else pd.Series(np.nan, all_rows.index)
         return _first_condition_met(all_rows, rules.conditions), target.classify(outcomes), weights
     selection = RowSelection(all_rows, target.name, weight, cuts=target.cuts)
     cases = "".join(
@@ -107,7 +107,7 @@ def waterfall(table: Table, rules: RowRules, target: Target, weight: str | None)
     return result[[*[True] * (last + 1), *(rows[last:-1] > 0)]]
 
 
-def idle_exclusions(steps: pd.DataFrame) -> list[str]:
+def idle_exclusion_warnings(steps: pd.DataFrame) -> list[str]:
     """Return a warning for each of these lines of a waterfall that removed nothing."""
     return [
         f"The exclusion {reason!r} removes no row. Text must match in case, and a missing value meets no comparison."

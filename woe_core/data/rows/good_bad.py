@@ -12,7 +12,7 @@ import pandas as pd
 
 from woe_core.errors import WoeError, check_range
 from woe_core.stats.counts import Indices
-from woe_core.values.parsing import as_numbers, factorize, levels_of, match_levels, number_text
+from woe_core.values.parsing import as_numbers, checked_levels, factorize, match_levels, number_text
 from woe_core.wording import listed
 
 LEVELS = ("event", "non-event")
@@ -88,7 +88,7 @@ class ByCuts:
 GoodBad = ByValues | ByCuts
 
 
-def good_bad_of(event: object, non_event: object, event_from: Any, non_event_below: Any) -> GoodBad | None:
+def parse_good_bad(event: object, non_event: object, event_from: Any, non_event_below: Any) -> GoodBad | None:
     """Return the definition that these arguments of `Dataset` state, or None if the target's values stay as they
     are.
     """
@@ -98,5 +98,5 @@ def good_bad_of(event: object, non_event: object, event_from: Any, non_event_bel
         return ByCuts(event_from, event_from if non_event_below is None else non_event_below)
     if non_event is None and (isinstance(event, str) or not isinstance(event, Iterable)):
         return None
-    events = () if event is None else levels_of(event, "The events")  # type: ignore[arg-type]
-    return ByValues(events, None if non_event is None else levels_of(non_event, "The non-events"))  # type: ignore[arg-type]
+    events = () if event is None else checked_levels(event, "The events")  # type: ignore[arg-type]
+    return ByValues(events, None if non_event is None else checked_levels(non_event, "The non-events"))  # type: ignore[arg-type]

@@ -15,7 +15,7 @@ from woe_core.data.columns.roles import identifies_rows
 from woe_core.data.quantiles import Outcomes
 from woe_core.formulas.derived import without_derived
 from woe_core.stats.counts import Floats, Mask
-from woe_core.values.columns import column_of
+from woe_core.values.columns import get_column
 from woe_core.values.dates import has_date_type
 from woe_core.values.parsing import as_numbers, factorize, holds_numbers
 
@@ -62,7 +62,7 @@ class DateSplit:
 SampleSplit = RandomSplit | ColumnSplit | DateSplit
 
 
-def on_sample(name: str) -> str:
+def sample_phrase(name: str) -> str:
     """Return the phrase that names a sample in a sentence, such as "on the holdout" or "out of time"."""
     return "out of time" if name == "out-of-time" else f"on the {name}"
 
@@ -78,7 +78,7 @@ def key_columns(frame: pd.DataFrame, others: tuple[str | None, ...]) -> tuple[st
     """
     # Deriving a column must not move a row to the other side.
     names = [str(name) for name in without_derived(frame).columns if str(name) not in others]
-    return tuple(next(([name] for name in names if identifies_rows(column_of(frame, name))), names))
+    return tuple(next(([name] for name in names if identifies_rows(get_column(frame, name))), names))
 
 
 def held_out_rows(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit) -> tuple[Mask, RandomSplit]:
@@ -106,7 +106,7 @@ def _uniform_numbers(frame: pd.DataFrame, outcomes: Outcomes, draw: RandomSplit)
     """Return a number from 0 to 1 for each row, by hashing the seed and the row's values in the key columns."""
     hashes = np.full(len(frame), _hash_text(f"holdout {draw.seed}"))
     for name in sorted(draw.key):
-        hashes = _mix_bits(hashes ^ _hash_values(column_of(frame, name)))
+        hashes = _mix_bits(hashes ^ _hash_values(get_column(frame, name)))
     # Rows with the same key and target level are numbered, lightest first, so that each draws a different number.
     lightest_first = (
         np.arange(len(frame)) if outcomes.weights is None else outcomes.weights.argsort(kind="stable")

@@ -13,8 +13,15 @@ from woe_core.data.rows.good_bad import BLANK, LEVELS, OTHER, ByCuts, ByValues, 
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.limits import TARGET_LEVELS
 from woe_core.stats.counts import Indices, TargetKind
-from woe_core.values.column_info import codes_by_label, info_of, without_user_missing
-from woe_core.values.parsing import factorize, level_of, levels_of, match_levels, natural_order, spellings_of
+from woe_core.values.column_info import codes_by_label, stated_column_info, without_user_missing
+from woe_core.values.parsing import (
+    checked_levels,
+    factorize,
+    group_spellings,
+    match_levels,
+    natural_order,
+    to_level,
+)
 from woe_core.wording import listed
 
 
@@ -116,7 +123,7 @@ def defined_target(series: "pd.Series[Any]", definition: GoodBad) -> Target:
 
 def target_levels(series: "pd.Series[Any]") -> list[str]:
     """Return the column's levels in their natural order. Refuse a column with too few or too many for a target."""
-    levels = [spellings[0] for spellings in spellings_of(*factorize(without_user_missing(series)))]
+    levels = [spellings[0] for spellings in group_spellings(*factorize(without_user_missing(series)))]
     if len(levels) < 2:
         contents = f"only one level, {levels[0]!r}" if levels else "no values"
         raise WoeError(
@@ -127,7 +134,9 @@ def target_levels(series: "pd.Series[Any]") -> list[str]:
         f"The target {series.name!r} has {len(levels):,} levels. Choose another, or group them: that is",
     )
     if isinstance(series.dtype, pd.CategoricalDtype) and series.dtype.ordered:
-        return [level for level in levels_of(series.dtype.categories, "The categories") if level in levels]
+        return [
+            level for level in checked_levels(series.dtype.categories, "The categories") if level in levels
+        ]
     return sorted(levels, key=natural_order)
 
 
@@ -142,10 +151,10 @@ def describe_target(
     """
     name = str(series.name)
     column_levels = target_levels(series)
-    by_label = codes_by_label(info_of(series).value_labels, column_levels)
+    by_label = codes_by_label(stated_column_info(series).value_labels, column_levels)
     event = by_label.get(event, event) if isinstance(event, str) else event
     if levels is not None:
-        levels = [by_label.get(level, level) for level in levels_of(levels, "The target's levels")]
+        levels = [by_label.get(level, level) for level in checked_levels(levels, "The target's levels")]
     if kind is None and len(column_levels) > 2 and event is None:
         raise WoeError(
             f"The target {name!r} has {len(column_levels)} levels ({listed(column_levels)}). "
@@ -173,10 +182,10 @@ def describe_target(
             )
             raise WoeError(f"Give the levels of the ordinal target {name!r} in order: {order}.")
         return Target(name, kind, tuple(column_levels))
-    ordered = _spell_as_in_column(levels_of(levels, "The target's levels"), column_levels, name)
+    ordered = _spell_as_in_column(checked_levels(levels, "The target's levels"), column_levels, name)
     if left_out := [level for level in column_levels if level not in ordered]:
         raise WoeError(f"The target {name!r} also has {listed(left_out)}. List every level.")
-    return Target(name, kind, levels_of(ordered, "The target's levels"))
+    return Target(name, kind, checked_levels(ordered, "The target's levels"))
 
 
 def has_evident_order(series: "pd.Series[Any]", found: list[str]) -> bool:
@@ -194,7 +203,7 @@ def has_evident_order(series: "pd.Series[Any]", found: list[str]) -> bool:
 
 def _stated_or_evident_event(name: str, column_levels: list[str], event: object) -> tuple[str, ...]:
     """Return the event level as a tuple of one: the stated level, or else 1 of 0/1 or true of false/true."""
-    if (level := level_of(event)) is not None:
+    if (level := to_level(event)) is not None:
         return (level,)
     if [level.casefold() for level in column_levels] in (["0", "1"], ["false", "true"]):
         return (column_levels[1],)

@@ -13,7 +13,7 @@ import pandas as pd
 from woe_core.errors import WoeError, check_option, check_range
 from woe_core.stats.counts import Counts, Floats, ratio
 from woe_core.values.column_info import without_user_missing
-from woe_core.values.columns import column_of
+from woe_core.values.columns import get_column
 from woe_core.values.parsing import as_numbers
 from woe_core.wording import counted
 
@@ -53,14 +53,14 @@ class WeightSums:
         return ratio(self.squares, self.sums, overall)
 
 
-def weights_of(frame: pd.DataFrame, name: str | None) -> Floats | None:
+def read_weights(frame: pd.DataFrame, name: str | None) -> Floats | None:
     """Return the weight column as floats, or None if no column is named.
 
     Weights that are negative, blank or infinite are refused, and so is a column that is 0 in every row.
     """
     if name is None:
         return None
-    weights = as_numbers(without_user_missing(column_of(frame, name)))[0].astype(float)
+    weights = as_numbers(without_user_missing(get_column(frame, name)))[0].astype(float)
     for fault, rows in (
         ("negative", weights < 0),
         ("blank", np.isnan(weights)),
@@ -122,7 +122,7 @@ def doubt_about_frequencies(weights: WeightSums) -> str:
     return f"adds up to only {total:,.4g} in {rows:,.0f} rows" if total < rows / 2 else ""
 
 
-def count_column(frame: pd.DataFrame) -> str | None:
+def find_count_column(frame: pd.DataFrame) -> str | None:
     """Return the name of the column of frequencies if this seems to be a table of counts, or else None.
 
     A table of counts has a row for each combination of a few levels.

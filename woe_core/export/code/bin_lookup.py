@@ -27,7 +27,7 @@ from woe_core.export.code.expressions import (
     call,
 )
 from woe_core.formulas.formula import Formula
-from woe_core.formulas.tree import Column, Node, Operation, columns_in, inputs_of
+from woe_core.formulas.tree import Column, Node, Operation, distinct_columns, input_nodes
 from woe_core.values.column_info import codes_by_label
 from woe_core.values.parsing import (
     MISSING_SPELLINGS,
@@ -36,7 +36,7 @@ from woe_core.values.parsing import (
     is_special_missing,
     match_levels,
     meaning,
-    number_in,
+    parse_number,
     truth_aliases,
 )
 
@@ -69,7 +69,7 @@ class ColumnTypes:
     is_clean: bool = False
 
 
-def grouped(value: Expression, results: Mapping[Any, Expression | None]) -> Branches:
+def branches_by_result(value: Expression, results: Mapping[Any, Expression | None]) -> Branches:
     """Return branches that give each option of `value` its result, with one membership test for each distinct
     result.
     """
@@ -109,7 +109,7 @@ class BinLookup:
         codes.
         """
         text_columns = self.types.text
-        has_words = any(number_in(code) is None for code in cells.special)
+        has_words = any(parse_number(code) is None for code in cells.special)
         is_loose = not self.types.is_clean and (text_columns is None or cells.column in text_columns)
         return not cells.formula and (is_loose or has_words)
 
@@ -123,7 +123,7 @@ class BinLookup:
         )
 
     def _derived_variable(self, name: str, formula: Formula) -> Variable:
-        inputs = {node: self._input_variable(node) for node in inputs_of(formula.tree)}
+        inputs = {node: self._input_variable(node) for node in input_nodes(formula.tree)}
         return self._shared_variable(
             name, "derived", Computed(formula.tree, inputs), formula.kind, " ".join(formula.text.split())
         )
@@ -131,7 +131,7 @@ class BinLookup:
     def _input_variable(self, node: Node) -> Variable:
         """Return the variable that holds one input of a formula: a column as it is read, or once it is cleaned."""
         if isinstance(node, Operation):
-            (column,) = columns_in(node)
+            (column,) = distinct_columns(node)
             cleaned = Computed(node.arguments[0], {column: self._input_variable(column)})
             return self._shared_variable(column.name, f"clean_{node.kind}", cleaned, node.kind)
         assert isinstance(node, Column)
@@ -193,7 +193,7 @@ class BinLookup:
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
         if self._may_hold_text(cells):
-            words = [code for code in codes if number_in(code) is None]
+            words = [code for code in codes if parse_number(code) is None]
             blanks = sorted(
                 MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_sas_missing_codes(cells.special) else set())
             )
@@ -203,13 +203,13 @@ class BinLookup:
                 | _codes_by_label_key(cells, cells.special)
             )
             word = self._training_spelling(cells, self._text_variable(cells, cells.special), words, keys, {})
-            branches += grouped(
+            branches += branches_by_result(
                 word, {code: result for code, result in codes.items() if code in keys.values()}
             )
             branches.append((call("missing", word), missing))
         branches.append((call("missing", x), None if branches else missing))
-        numbers = ((number_in(code), result) for code, result in codes.items())
-        branches += grouped(
+        numbers = ((parse_number(code), result) for code, result in codes.items())
+        branches += branches_by_result(
             x,
             {
                 form: result
@@ -237,13 +237,14 @@ class BinLookup:
         known = cells.levels + cells.special
         if cells.formula and cells.formula.kind == "number":
             x = self.number(cells)
-            by_number = dict(zip(map(number_in, known), results, strict=False))
+            by_number = dict(zip(map(parse_number, known), results, strict=False))
             by_number.pop(None, None)
             return Case(
-                ((call("missing", x), results[cells.missing]), *grouped(x, by_number)), results[cells.unseen]
+                ((call("missing", x), results[cells.missing]), *branches_by_result(x, by_number)),
+                results[cells.unseen],
             )
         level = self._level_variable(cells)
-        branches = grouped(level, dict(zip(known, results, strict=False)))
+        branches = branches_by_result(level, dict(zip(known, results, strict=False)))
         return Case(((call("missing", level), results[cells.missing]), *branches), results[cells.unseen])
 
     def _level_variable(self, cells: Levels) -> Variable:
@@ -309,7 +310,9 @@ class BinLookup:
             call("+", call("*", first, width), second), "whole", f"{name}__pair", Phase.BINS, heading
         )
         by_pair = {a * width + b: result for (a, b), result in zip(cells.pairs, results, strict=False)}
-        return Case(((call("missing", pair), None), *grouped(pair, by_pair)), results[cells.unseen])
+        return Case(
+            ((call("missing", pair), None), *branches_by_result(pair, by_pair)), results[cells.unseen]
+        )
 
 
 def _has_sas_missing_codes(known: Sequence[str]) -> bool:

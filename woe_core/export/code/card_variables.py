@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from woe_core.export.added_columns import free_name
-from woe_core.export.code.bin_lookup import BinLookup, grouped
+from woe_core.export.code.bin_lookup import BinLookup, branches_by_result
 from woe_core.export.code.expressions import (
     Case,
     Expression,
@@ -20,7 +20,7 @@ from woe_core.export.code.expressions import (
 from woe_core.export.code.model_variables import (
     BinVariables,
     TermVariables,
-    looked_up,
+    lookup_by_place,
     probability_variables,
     term_variables,
 )
@@ -68,9 +68,12 @@ def card_variables(
 
     def term_points(part: TermPoints, term: TermVariables) -> Expression:
         if isinstance(part, BinPoints):
-            return looked_up(term.place, part.points, 1)
+            return lookup_by_place(term.place, part.points, 1)
         ordinary = _rounded(total([part.constant, *term.formula(part.slopes)]), card.decimals)
-        return Case(tuple(grouped(term.place, dict(enumerate(part.by_cell.tolist())) | {0: ordinary})), None)
+        return Case(
+            tuple(branches_by_result(term.place, dict(enumerate(part.by_cell.tolist())) | {0: ordinary})),
+            None,
+        )
 
     terms = term_variables(card.scoring_model, lookup, bins)
     points = [

@@ -178,7 +178,7 @@ def leaves(expression: Expression | None) -> Iterator[Variable | Read]:
 
 def can_refuse(variable: Variable) -> bool:
     """Return whether a row can be refused in computing this variable, or any that it depends on."""
-    cases = (step.value for step in in_order([variable]) if isinstance(step.value, Case))
+    cases = (step.value for step in evaluation_steps([variable]) if isinstance(step.value, Case))
     return any(case.otherwise is None or any(result is None for _, result in case.branches) for case in cases)
 
 
@@ -199,7 +199,7 @@ def as_case(expression: Expression) -> Case:
     return expression if isinstance(expression, Case) else Case((), expression)
 
 
-def in_order(outputs: list[Variable]) -> dict[Variable, tuple[Phase, int]]:
+def evaluation_steps(outputs: list[Variable]) -> dict[Variable, tuple[Phase, int]]:
     """Return the outputs and every variable that they need, each after those that it uses and with its step.
 
     A step is a phase and a depth within it. A variable moves to a later phase than its own if it uses one from

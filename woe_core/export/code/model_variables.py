@@ -35,7 +35,7 @@ _LARGEST_LOGIT = 300.0
 _LONGEST_LABEL = 40
 
 
-def looked_up(place: Variable, values: Floats, first: int) -> Lookup:
+def lookup_by_place(place: Variable, values: Floats, first: int) -> Lookup:
     """Return a lookup of `values` by the bin or cell number in `place`, for only the numbers that can occur.
 
     `first` is the number that belongs to `values[0]`.
@@ -68,7 +68,7 @@ class BinVariables:
         number = Variable(case, "whole", f"{name}_bin", Phase.BINS, heading, is_output)
         by_bin = binning.columns_for(np.arange(len(binning.counts)), bins=False)
         woe = [
-            Variable(looked_up(number, values, 1), "number", column, Phase.POINTS, heading, is_output)
+            Variable(lookup_by_place(number, values, 1), "number", column, Phase.POINTS, heading, is_output)
             for column, values in by_bin.items()
         ]
         return cls(binning, number, woe)
@@ -138,7 +138,7 @@ class TermVariables:
         if not isinstance(term, Curve):
             return [
                 Variable(
-                    looked_up(self.place, slopes @ term.by_bin, 1),
+                    lookup_by_place(self.place, slopes @ term.by_bin, 1),
                     "number",
                     name,
                     Phase.POINTS,
@@ -148,7 +148,11 @@ class TermVariables:
         if not term.known_cells:
             return self.formula(slopes)
         others = Variable(
-            looked_up(self.place, term.by_cell(slopes), 0), "number", name, Phase.POINTS, self.place.heading
+            lookup_by_place(self.place, term.by_cell(slopes), 0),
+            "number",
+            name,
+            Phase.POINTS,
+            self.place.heading,
         )
         return [*self.formula(slopes), others]
 

@@ -9,8 +9,8 @@ from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.expressions import Among, Call, Case, Expression, Lookup, Read, Variable
 from woe_core.export.code.model_variables import TermVariables
-from woe_core.export.code.pmml_expressions import pmml_of
-from woe_core.export.code.program import Program, program_of
+from woe_core.export.code.pmml_expressions import pmml_expression
+from woe_core.export.code.program import Program, build_program
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.version import __version__
 from woe_core.wording import listed
@@ -30,7 +30,7 @@ def pmml_document(deliverable: Deliverable) -> str:
                 "PMML is written for a binary scorecard, and this target has more levels. Use SQL."
             )
         raise WoeError("PMML is written for a binary scorecard, so it needs a model with a term. Use SQL.")
-    program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
+    program = build_program(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     assert program.card
     score = program.card.score
     check_distinct([*program.columns, *(variable.name for variable in program.outputs)], "PMML", fold=False)
@@ -67,7 +67,7 @@ def pmml_document(deliverable: Deliverable) -> str:
         if variable not in numeric_reads
     ):
         SubElement(derived, "DerivedField", _field_attributes(names[variable], variable)).append(
-            pmml_of(variable.value, names)
+            pmml_expression(variable.value, names)
         )
     card = SubElement(model, "Characteristics")
     baselines = scorecard.baselines(deliverable.against if deliverable.reasons else "best")
@@ -158,7 +158,7 @@ def _attribute_elements(
         if isinstance(result := by_place[place], float):
             attribute.set("partialScore", repr(result))
         else:
-            SubElement(attribute, "ComplexPartialScore").append(pmml_of(result, names))
+            SubElement(attribute, "ComplexPartialScore").append(pmml_expression(result, names))
         yield attribute
 
 

@@ -33,7 +33,7 @@ def _numeric_text(text: Element, pattern: str) -> Element:
     return apply("if", matches(text, f"^{finite}$"), text)
 
 
-def pmml_of(node: Expression | None, names: Mapping[Variable, str]) -> Element:
+def pmml_expression(node: Expression | None, names: Mapping[Variable, str]) -> Element:
     """Return an expression as a PMML element, given each variable's field name. None gives a missing value."""
     if node is None or isinstance(node, Blank):
         return constant(None)
@@ -52,25 +52,25 @@ def pmml_of(node: Expression | None, names: Mapping[Variable, str]) -> Element:
         return pmml_formula(node.node, node.named(names))
     if isinstance(node, Among):
         options = (constant(option) for option in node.options if option != "")
-        return apply("isIn", pmml_of(node.value, names), *options, mapMissingTo="false")
+        return apply("isIn", pmml_expression(node.value, names), *options, mapMissingTo="false")
     if isinstance(node, Largest):
-        values = [pmml_of(variable, names) for variable in node.values]
+        values = [pmml_expression(variable, names) for variable in node.values]
         if node.above:
-            above = pmml_of(node.above, names)
+            above = pmml_expression(node.above, names)
             values = [apply("if", apply("lessThan", value, above), value, constant(0.0)) for value in values]
         return apply("max", *values, constant(0.0))
     if isinstance(node, Lookup):
         return (
             _lookup_table(node, names)
             if len(node.results) > _MOST_BRANCHES // 4
-            else pmml_of(as_case(node), names)
+            else pmml_expression(as_case(node), names)
         )
     if isinstance(node, Case):
         if len(node.branches) > _MOST_BRANCHES:
             raise WoeError("A predictor has too many bins for PMML's nested rules. Merge some, or use SQL.")
-        nested = pmml_of(node.otherwise, names)
+        nested = pmml_expression(node.otherwise, names)
         for test, result in reversed(node.branches):
-            nested = apply("if", pmml_of(test, names), pmml_of(result, names), nested)
+            nested = apply("if", pmml_expression(test, names), pmml_expression(result, names), nested)
         return nested
     return _call(node, names) if isinstance(node, Call) else constant(node)
 
@@ -81,7 +81,7 @@ def _lookup_table(node: Lookup, names: Mapping[Variable, str]) -> Element:
     A table holds only constants, so a lookup whose options include a variable is still written as tests.
     """
     if any(isinstance(option, Variable) for option, _ in node.results):
-        return pmml_of(as_case(node), names)
+        return pmml_expression(as_case(node), names)
     kind = "string" if isinstance(node.results[0][1], str) else "double"
     table = Element("MapValues", outputColumn="result", dataType=kind)
     SubElement(table, "FieldColumnPair", field=names[node.value], column="option")
@@ -92,15 +92,15 @@ def _lookup_table(node: Lookup, names: Mapping[Variable, str]) -> Element:
         SubElement(row, "result").text = str(result)
     is_known = apply(
         "isIn",
-        pmml_of(node.value, names),
-        *(pmml_of(option, names) for option, _ in node.results),
+        pmml_expression(node.value, names),
+        *(pmml_expression(option, names) for option, _ in node.results),
         mapMissingTo="false",
     )
-    return apply("if", is_known, table, pmml_of(node.otherwise, names))
+    return apply("if", is_known, table, pmml_expression(node.otherwise, names))
 
 
 def _call(node: Call, names: Mapping[Variable, str]) -> Element:
-    arguments = [pmml_of(argument, names) for argument in node.arguments]
+    arguments = [pmml_expression(argument, names) for argument in node.arguments]
     if node.function == "key":
         spaced = apply("replace", arguments[0], constant("[\\s\xa0]+"), constant(" "))
         return if_present(arguments[0], apply("lowercase", apply("trimBlanks", spaced)))

@@ -11,7 +11,7 @@ from itertools import count
 
 from woe_core.export.code.bin_lookup import BinLookup, ColumnTypes
 from woe_core.export.code.card_variables import CardVariables, card_variables, decision_variables
-from woe_core.export.code.expressions import Phase, Read, Variable, in_order, leaves
+from woe_core.export.code.expressions import Phase, Read, Variable, evaluation_steps, leaves
 from woe_core.export.code.model_variables import BinVariables, probability_variables, term_variables
 from woe_core.export.deliverable import Deliverable
 
@@ -32,7 +32,7 @@ class Program:
 
         A step is a phase and a depth within it. A variable uses only those of earlier steps.
         """
-        return in_order(self.outputs)
+        return evaluation_steps(self.outputs)
 
     @property
     def in_sections(self) -> dict[Phase, list[Variable]]:
@@ -86,7 +86,7 @@ class Program:
         return names
 
 
-def program_of(deliverable: Deliverable, types: ColumnTypes) -> Program:
+def build_program(deliverable: Deliverable, types: ColumnTypes) -> Program:
     """Build the program that computes a deliverable's outputs from a table whose columns have these types."""
     lookup = BinLookup(types)
     card = deliverable.scorecard

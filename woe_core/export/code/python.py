@@ -20,7 +20,7 @@ from woe_core.export.code.expressions import (
     Variable,
 )
 from woe_core.export.code.formula_python import FORMULA_HELPERS, python_formula
-from woe_core.export.code.program import program_of
+from woe_core.export.code.program import build_program
 from woe_core.export.deliverable import Deliverable, as_comment, check_distinct
 from woe_core.values.parsing import MISSING_SPELLINGS, NUMBER, PADDED_CODE
 
@@ -85,7 +85,7 @@ _WIDTH = 100
 
 def python_file(deliverable: Deliverable) -> str:
     """Return the source of a module whose `score(record)` gives the deliverable's outputs for one record."""
-    program = program_of(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
+    program = build_program(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     check_distinct([output.name for output in program.outputs], "Python", fold=False)
     names = program.names(
         lambda name, mark: re.sub(r"^(?=[\W\d_])", "v", re.sub(r"\W", "_", name, flags=re.ASCII)) + mark,

@@ -21,7 +21,7 @@ from woe_core.export.code.expressions import (
     as_case,
 )
 from woe_core.export.code.formula_sas import READ_DATE, sas_formula
-from woe_core.export.code.program import Program, program_of
+from woe_core.export.code.program import Program, build_program
 from woe_core.export.code.sas_text import LONGEST_NAME, LONGEST_TEXT, PLAIN_NAME
 from woe_core.export.deliverable import Deliverable, check_distinct
 from woe_core.wording import listed
@@ -31,7 +31,7 @@ _NUMBER = r"'/^[+-]?([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?[0-9]+)? *$/i'"
 
 def sas_program(deliverable: Deliverable) -> Program:
     """Return the deliverable's program for a SAS data set, in which booleans are held as 1 and 0."""
-    return program_of(
+    return build_program(
         deliverable, ColumnTypes(deliverable.single, booleans=True, bits=True, is_clean=deliverable.is_clean)
     )
 
@@ -88,7 +88,7 @@ def sas_step(deliverable: Deliverable, table: str = "input") -> str:
     ]
     about = "It writes the data set SCORED. The file is ASCII, so it runs alike in a session of any encoding."
     options = [] if all(map(PLAIN_NAME.fullmatch, program.columns)) else ["options validvarname=any;"]
-    body = [line for statement in statements for line in sas_text.wrapped(statement)]
+    body = [line for statement in statements for line in sas_text.wrap_statement(statement)]
     header = sas_text.header([*deliverable.header("gives missing outputs"), about])
     return "\n".join([*header, *options, "data scored;", *body, "run;", ""])
 

@@ -14,7 +14,7 @@ from woe_core.data.lookup.cells import Intervals, Levels, Pairs
 from woe_core.export.code import sas_text
 from woe_core.export.code.sas import fitted_name
 from woe_core.export.deliverable import Deliverable
-from woe_core.values.parsing import is_padded_code, is_special_missing, number_in
+from woe_core.values.parsing import is_padded_code, is_special_missing, parse_number
 
 # SAS allows 32 characters. This leaves room for a leading $, and for _f, as a format's name cannot end in a digit.
 _LONGEST_NAME = 29
@@ -37,7 +37,7 @@ def sas_formats(deliverable: Deliverable) -> str:
         "Text must be spelled just as in training. A derived column must have been worked out before.",
     ]
     header = sas_text.header([*deliverable.header("gives a missing bin and WOE"), *about])
-    body = [line for statement in statements for line in sas_text.wrapped(statement)]
+    body = [line for statement in statements for line in sas_text.wrap_statement(statement)]
     return "\n".join([*header, "proc format;", *body, "run;", ""])
 
 
@@ -80,7 +80,7 @@ def _value_statements(binning: Binning, single: tuple[str, ...], used: set[str])
 
 def _as_number(code: str) -> str:
     """Return a level or special code as SAS writes that number, or "" if it is not a number in SAS."""
-    value = number_in(code)
+    value = parse_number(code)
     if is_special_missing(code):
         return code.upper()
     return "" if value is None or not math.isfinite(value) or is_padded_code(code) else sas_text.number(value)
@@ -99,7 +99,7 @@ def _interval_ranges(cells: Intervals, is_single: bool) -> Iterator[tuple[str, i
 
     Ranges may not overlap, so an interval is split around any special code in it.
     """
-    codes = sorted(value for code in cells.special if (value := number_in(code)) is not None)
+    codes = sorted(value for code in cells.special if (value := parse_number(code)) is not None)
 
     def stored(edge: float) -> float:
         return min(edge, float(np.float32(edge))) if is_single and edge not in codes else edge

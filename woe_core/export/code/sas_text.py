@@ -38,7 +38,7 @@ def header(lines: Iterable[str]) -> list[str]:
     return [" /*", *(f"  {line}" for line in wrapped), " */"]
 
 
-def wrapped(statement: str) -> list[str]:
+def wrap_statement(statement: str) -> list[str]:
     """Return a statement as indented lines, broken only at spaces outside quotes and comments."""
     indent = " " * (2 + len(statement) - len(statement.lstrip()))
     lines = [indent[:-1]]

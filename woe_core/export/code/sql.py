@@ -16,7 +16,7 @@ from woe_core.errors import WoeError
 from woe_core.export.code.bin_lookup import ColumnTypes
 from woe_core.export.code.dialects import DIALECTS, Dialect
 from woe_core.export.code.expressions import Phase, Variable
-from woe_core.export.code.program import Program, program_of
+from woe_core.export.code.program import Program, build_program
 from woe_core.export.code.sql_expressions import TABLE, SqlExpressions
 from woe_core.export.deliverable import Deliverable, as_comment, check_distinct
 from woe_core.wording import listed
@@ -46,7 +46,7 @@ def column_types(single: tuple[str, ...], dialect: str, is_clean: bool = False) 
 
 def sql_query(deliverable: Deliverable, dialect: str = "duckdb", table: str = "input") -> str:
     """Return the query that selects every column of `table`, followed by the deliverable's outputs."""
-    program = program_of(deliverable, column_types(deliverable.single, dialect, deliverable.is_clean))
+    program = build_program(deliverable, column_types(deliverable.single, dialect, deliverable.is_clean))
     query = Query(program, dialect, deliverable.taken)
     header = [
         *deliverable.header("gives NULL"),

@@ -22,7 +22,7 @@ from woe_core.export.code.expressions import (
     Read,
     Variable,
 )
-from woe_core.formulas.sql import FormulaSql, as_double, filled
+from woe_core.formulas.sql import FormulaSql, as_double, fill_template
 from woe_core.formulas.tree import Column, Node
 
 Sql = exp.Expr
@@ -211,7 +211,7 @@ class SqlExpressions:
         column = exp.Column(this=exp.to_identifier(read.column, quoted=True), table=exp.to_identifier(TABLE))
         dialect = self.dialect
         if read.how == "date":
-            return filled("date", self.name, column)
+            return fill_template("date", self.name, column)
         if read.how == "text" or (read.how == "number" and self.name != "sqlite"):
             return self._fill_template(dialect.number if read.how == "number" else dialect.text, column)
         spelled = self._fill_template(dialect.spelled, self._fill_template(dialect.text, column))

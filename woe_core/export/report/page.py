@@ -7,7 +7,7 @@ import pandas as pd
 from jinja2 import Environment
 from pandas.api import types
 
-from woe_core.charts.glossary import figure, figure_of
+from woe_core.charts.glossary import entry_for_column, figure
 from woe_core.charts.style import Spec
 from woe_core.export.pictures import svg
 from woe_core.export.report.blocks import Section, sized
@@ -56,7 +56,7 @@ def _columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
 
     def column(name: str) -> tuple[str, bool, list[str]]:
         cells = table[name]
-        found = figure_of(table[name])
+        found = entry_for_column(table[name])
         if types.is_bool_dtype(cells):
             return found.label, False, ["yes" if cell else "" for cell in cells]
         if not types.is_numeric_dtype(cells):

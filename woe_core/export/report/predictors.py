@@ -9,7 +9,7 @@ from woe_core.binning.binning import Binning
 from woe_core.charts.bins import woe_chart
 from woe_core.charts.captions import CRITERIA
 from woe_core.charts.still import path_chart
-from woe_core.data.rows.holdout import HELD_SAMPLES, on_sample
+from woe_core.data.rows.holdout import HELD_SAMPLES, sample_phrase
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
 from woe_core.project.report_tables import HELD_BINS, HELD_SUMMARIES, PredictorTable, ReportTable
@@ -97,7 +97,7 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         yield from table_block("Every rule", _rule_table(binning), is_folded=True)
     for sample in held:
         yield from table_block(
-            f"{on_sample(sample).capitalize()}, with the training WOE",
+            f"{sample_phrase(sample).capitalize()}, with the training WOE",
             _unflagged(tables.get(HELD_SUMMARIES[sample])),
         )
     yield from table_block(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from woe_core.charts.glossary import by_figure
+from woe_core.charts.glossary import transposed_as_text
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
@@ -19,7 +19,8 @@ def validation_blocks(project: Project) -> Iterator[ReportBlock]:
     for number, outcome in enumerate(notes_in(tables.get(ReportTable.OUTCOMES), []), 1):
         yield ReportBlock("text", f"Outcome {number}: {outcome}.")
     yield from table_block(
-        "The samples side by side", by_figure(tables[ReportTable.VALIDATION].frame.set_index("sample"))
+        "The samples side by side",
+        transposed_as_text(tables[ReportTable.VALIDATION].frame.set_index("sample")),
     )
     yield from table_block("Forecast against outcome", tables.get(ReportTable.VALIDATION_BANDS))
     if segments := tables.get(ReportTable.SEGMENTS):

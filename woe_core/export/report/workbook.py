@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
-from woe_core.charts.glossary import figure_of
+from woe_core.charts.glossary import entry_for_column
 from woe_core.export.pictures import png
 from woe_core.export.report.blocks import CHART_WIDTH, ReportBlock, Section, sized
 from woe_core.export.report.content import sections_of
@@ -120,7 +120,7 @@ class _Sheet:
 
     def _table(self, top: int, table: pd.DataFrame, marked: int | None) -> int:
         for column, name in enumerate(table.columns):
-            found = figure_of(table[name])
+            found = entry_for_column(table[name])
             numeric = table[name].dtype.kind in "iuf"
             self._text(
                 top,

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.interactions import side_of
+from woe_core.binning.interactions import as_interaction_side
 from woe_core.binning.pooling import with_tiny_bins_neutral
 from woe_core.binning.search.initial_bins import with_codes_grouped
 from woe_core.data.columns.roles import Role
@@ -37,7 +37,7 @@ class BinsWriter:
         name = Code(f"{variable}[{literal(binning.predictor)}]")
         line = f"{name} = {self._rebuild_calls(binning)}"
         if not isinstance(binning.cells, Pairs):
-            self._named[side_of(binning)] = name
+            self._named[as_interaction_side(binning)] = name
         return line
 
     def _rebuild_calls(self, desired: Binning) -> Code:

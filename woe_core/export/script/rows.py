@@ -9,7 +9,7 @@ from woe_core.errors import WoeError
 from woe_core.export.script.calls import Code, call, literal
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Sampling, TableSource
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 
 _READ_OPTIONS = (
     "sheet",
@@ -23,7 +23,7 @@ _READ_OPTIONS = (
 )
 
 
-def table_in(source: TableSource, variable: str) -> Code:
+def table_expression(source: TableSource, variable: str) -> Code:
     """Return the expression that gives the table. `variable` is the script's variable that holds its path or name."""
     if source.location:
         return Code(
@@ -64,7 +64,11 @@ def dataset_lines(project: Project, used: list[str]) -> list[str]:
         sample_size=sampling and sampling.size,
         sample_seed=sampling and sampling.seed,
     )
-    return [f"table = {table_in(project.source, 'TABLE')}", f"training = {dataset}", *_split_lines(project)]
+    return [
+        f"table = {table_expression(project.source, 'TABLE')}",
+        f"training = {dataset}",
+        *_split_lines(project),
+    ]
 
 
 def _role_options(roles: Mapping[str, Role]) -> dict[str, Any]:
@@ -112,14 +116,14 @@ def _split_lines(project: Project) -> list[str]:
     return lines
 
 
-def rejects_in(project: Project) -> Code:
+def rejects_expression(project: Project) -> Code:
     """Return the expression that gives the rejected applications, from a table of their own or from rows of `table`."""
     rejects = project.rejects
     if rejects.source:
-        return table_in(rejects.source, "REJECTS")
+        return table_expression(rejects.source, "REJECTS")
     column = f"table[{literal(rejects.column)}]"
     values = [value for value in rejects.values if value != MISSING_LABEL]
-    numbers = list(map(number_in, values))
+    numbers = list(map(parse_number, values))
     tests = [
         f"{column}.isin({literal([*numbers, *values])})"
         if None not in numbers

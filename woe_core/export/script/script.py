@@ -8,7 +8,7 @@ from woe_core.errors import WoeError
 from woe_core.export.script.bins import BinsWriter
 from woe_core.export.script.calls import TRAINING, Code, call, literal
 from woe_core.export.script.card import card_lines
-from woe_core.export.script.rows import dataset_lines, rejects_in
+from woe_core.export.script.rows import dataset_lines, rejects_expression
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import Model
 from woe_core.models.terms import Dummies, Effect, default_slopes
@@ -39,8 +39,8 @@ def python_script(project: Project) -> str:
         sections.append(_inference_lines(project, scorer, writer))
     sections.append(["# The bins", *_bin_lines("bins", project.binnings, writer)])
     if project.convention != Convention():
-        shown = call("own.shown_as", **vars(project.convention))
-        sections[-1].append(f"bins = {{name: {shown} for name, own in bins.items()}}")
+        shown = call("binning.shown_as", **vars(project.convention))
+        sections[-1].append(f"bins = {{name: {shown} for name, binning in bins.items()}}")
     parts = [Code("bins.values()")]
     if model:
         sections.append(["# The model", f"model = {_fit_call(project, model, 'bins')}"])
@@ -86,7 +86,7 @@ def _bin_lines(variable: str, binnings: list[Binning], writer: BinsWriter) -> li
 
 def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> list[str]:
     """Return the lines that refit `scorer`, the model of the accepts, and add the inferred rejects to `training`."""
-    rejects = rejects_in(project)
+    rejects = rejects_expression(project)
     return [
         "# The rejects, as the model of the accepts infers them",
         *_bin_lines("accept_bins", scorer.binnings, writer),

@@ -11,7 +11,7 @@ from typing import Literal
 import pandas as pd
 
 from woe_core.errors import WoeError
-from woe_core.files.cells.decimal_mark import MARK_NAMES, MarkEvidence, contradicts, mark_for
+from woe_core.files.cells.decimal_mark import MARK_NAMES, MarkEvidence, choose_decimal_mark, contradicts
 from woe_core.files.cells.numerals import is_missing, numeral
 from woe_core.files.cells.profile import Profile
 from woe_core.files.options import ReadLog, ReadOptions
@@ -19,7 +19,7 @@ from woe_core.values.dates import (
     as_dates,
     century_warning,
     day_comes_first,
-    first_year_of,
+    infer_first_year,
     look_like_dates,
     look_like_periods,
     tells_day_from_month,
@@ -198,7 +198,7 @@ def _numeric_type(
     name: str, profile: Profile, options: ReadOptions, evidence: MarkEvidence, read_log: ReadLog
 ) -> ColumnType:
     """Return the type of a numeric column, and log how its strays, percentages and dashes are read."""
-    mark, doubt = mark_for(name, profile, options.decimal, evidence)
+    mark, doubt = choose_decimal_mark(name, profile, options.decimal, evidence)
     if doubt:
         read_log.doubts.append(doubt)
     if strays := _count_strays(name, profile, options):
@@ -252,4 +252,4 @@ def _dates_or_levels(name: str, profile: Profile, options: ReadOptions, read_log
         read_log.evident["day_first"] = day_first if agrees else None
     if doubt := century_warning(days, name):
         read_log.doubts.append(doubt)
-    return ColumnType("dates", blanks=levels.blanks, day_first=day_first, first_year=first_year_of(days))
+    return ColumnType("dates", blanks=levels.blanks, day_first=day_first, first_year=infer_first_year(days))

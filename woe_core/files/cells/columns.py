@@ -20,7 +20,7 @@ from woe_core.files.cells.text_column import TextColumn
 from woe_core.files.options import ReadLog
 from woe_core.files.text.layout import is_unnamed
 from woe_core.files.text.text_table import TextTable
-from woe_core.threads import on_threads
+from woe_core.threads import map_on_threads
 from woe_core.values.dates import as_dates
 from woe_core.values.parsing import number_text
 
@@ -54,7 +54,7 @@ def typed_frame(text: TextTable, read_log: ReadLog) -> pd.DataFrame:
         return profile
 
     names = list(columns)
-    profiles = dict(zip(names, on_threads(profile_and_convert, names, None), strict=True))
+    profiles = dict(zip(names, map_on_threads(profile_and_convert, names, None), strict=True))
     types = column_types(profiles, options, text.separator, read_log)
     for name in names:
         if is_unnamed(name) and profiles[name].is_empty:
@@ -67,15 +67,17 @@ def typed_frame(text: TextTable, read_log: ReadLog) -> pd.DataFrame:
 def _convert_for_pandas(name: str, column: TextColumn, decided_type: ColumnType, read_log: ReadLog) -> Any:
     """Return the converted column as an array or a Series. Dates that cannot be read stay as levels, with a doubt."""
     try:
-        values = converted(name, column, decided_type)
+        values = convert_column(name, column, decided_type)
     except WoeError as error:
         # This happens for an impossible time of day, which the profile does not show.
         read_log.doubts.append(str(error))
-        values = converted(name, column, ColumnType("levels", blanks=decided_type.blanks))
+        values = convert_column(name, column, ColumnType("levels", blanks=decided_type.blanks))
     return integers_if_whole(values.to_numpy()) if values.type == pa.float64() else values.to_pandas()
 
 
-def surveyed(texts: Iterable[TextTable], names: Collection[str], read_log: ReadLog) -> dict[str, Profile]:
+def profile_columns(
+    texts: Iterable[TextTable], names: Collection[str], read_log: ReadLog
+) -> dict[str, Profile]:
     """Return the profiles of the named columns, from a pass over all parts of all files."""
     profiles = {name: Profile() for name in names}
     for text in texts:
@@ -84,22 +86,22 @@ def surveyed(texts: Iterable[TextTable], names: Collection[str], read_log: ReadL
             def add(name: str, part: pa.Table = part, text: TextTable = text) -> None:
                 profiles[name].add(TextColumn(part[name], text.text_numerals))
 
-            on_threads(add, list(profiles), None)
+            map_on_threads(add, list(profiles), None)
     return profiles
 
 
-def converted_part(text: TextTable, part: pa.Table, types: dict[str, ColumnType]) -> dict[str, pa.Array]:
+def convert_part(text: TextTable, part: pa.Table, types: dict[str, ColumnType]) -> dict[str, pa.Array]:
     """Convert those columns of a part that are in `types`. Every part gives the same Arrow types."""
 
     def convert(name: str) -> pa.Array:
         if types[name].kind == "as written":
             return part[name].cast(pa.large_string()).combine_chunks()
-        return converted(name, TextColumn(part[name], text.text_numerals), types[name])
+        return convert_column(name, TextColumn(part[name], text.text_numerals), types[name])
 
-    return dict(zip(types, on_threads(convert, list(types), None), strict=True))
+    return dict(zip(types, map_on_threads(convert, list(types), None), strict=True))
 
 
-def converted(name: str, column: TextColumn, decided_type: ColumnType) -> pa.Array:
+def convert_column(name: str, column: TextColumn, decided_type: ColumnType) -> pa.Array:
     """Return each row's value as a number, a date or a level, according to the column's type.
 
     Missing numbers are NaN. If words are kept among numbers, the result is text, with each number in its shortest

@@ -64,7 +64,9 @@ def contradicts(profile: Profile, evidence: MarkEvidence) -> bool:
     )
 
 
-def mark_for(name: str, profile: Profile, stated: str | None, evidence: MarkEvidence) -> tuple[str, str]:
+def choose_decimal_mark(
+    name: str, profile: Profile, stated: str | None, evidence: MarkEvidence
+) -> tuple[str, str]:
     """Return a numeric column's decimal mark, and a warning that is empty if the mark is certain.
 
     `stated` is the mark that the user gave, if any. If the mark cannot be settled, an error asks the user for it.

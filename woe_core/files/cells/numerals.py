@@ -7,7 +7,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from woe_core.values.parsing import MISSING_SPELLINGS, is_special_missing, number_in
+from woe_core.values.parsing import MISSING_SPELLINGS, is_special_missing, parse_number
 
 _CURRENCY = r"(?:[A-Z]{0,2}\$|[€£¥₹₩₽₺]|(?:USD|EUR|GBP|CHF|JPY|CAD|AUD|INR|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč))"
 _DRESSED = re.compile(
@@ -57,7 +57,7 @@ def numeral(cell: str) -> Numeral | None:
     if _ZERO_AMOUNT.fullmatch(cell):
         return Numeral(0.0, 0.0)
     if not (parts := _DRESSED.fullmatch(cell)):
-        value = number_in(cell)
+        value = parse_number(cell)
         return None if value is None else Numeral(value, value)
     dress = parts["before"] + parts["after"]
     brackets = dress.count("("), dress.count(")")

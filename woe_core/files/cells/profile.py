@@ -19,8 +19,8 @@ from woe_core.values.parsing import (
     MISSING_SPELLINGS,
     MOST_DECIMAL_CODES,
     is_padded_code,
-    number_in,
     number_text,
+    parse_number,
 )
 
 _SAMPLE_SIZE = 300
@@ -136,7 +136,8 @@ class Profile:
         if len(self.sample) < _SAMPLE_SIZE:
             return False
         return (
-            2 * sum(number_in(cell) is None and numeral(cell) is None for cell in self.sample) > _SAMPLE_SIZE
+            2 * sum(parse_number(cell) is None and numeral(cell) is None for cell in self.sample)
+            > _SAMPLE_SIZE
         )
 
     @property

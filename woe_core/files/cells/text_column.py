@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 
 from woe_core.files.cells.numerals import Numeral, numeral
 from woe_core.stats.counts import Floats, Indices, Mask
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 
 _SAMPLE_ROWS = 10_000
 # Stands for a number that a workbook holds as one. It can be read in one way only, and shows no decimal mark.
@@ -99,7 +99,7 @@ class TextColumn:
         patterns, index = self.patterns
         values = [_value_with_mark(numeral(pattern), mark) for pattern in patterns]
         is_plain = [
-            value is not None and value == number_in(pattern)
+            value is not None and value == parse_number(pattern)
             for pattern, value in zip(patterns, values, strict=True)
         ]
         powers = np.array([_power_of_ten(pattern, mark) for pattern in patterns])

@@ -19,7 +19,7 @@ from woe_core.errors import WoeError
 from woe_core.files.cells.numerals import numeral
 from woe_core.files.content import HEAD, Content
 from woe_core.files.options import SEPARATORS, ReadOptions
-from woe_core.files.text.encoding import undecodable
+from woe_core.files.text.encoding import decoding_error
 from woe_core.files.text.layout import MOST_ROWS_AROUND, Row
 from woe_core.limits import CELL_LENGTH, longest_line
 from woe_core.wording import counted, listed
@@ -49,7 +49,7 @@ class DelimitedText:
             try:
                 yield from _parse_rows(_bounded_lines(text), self.separator, lines_before=self.lines_before)
             except UnicodeError:
-                raise undecodable(self.content, self.encoding) from None
+                raise decoding_error(self.content, self.encoding) from None
 
 
 def _bounded_lines(text: io.TextIOWrapper) -> Iterator[str]:
@@ -88,7 +88,7 @@ def _parse_rows(
         ) from None
 
 
-def separator_of(content: Content, encoding: str, is_header: Callable[[Row], bool]) -> str:
+def detect_separator(content: Content, encoding: str, is_header: Callable[[Row], bool]) -> str:
     """Return the separator that splits the most rows into the same number of cells.
 
     One that gives a row which `is_header` accepts is preferred. A first line such as "sep=;" overrides the guess.
@@ -232,7 +232,7 @@ def _read_row_by_row(
             ):
                 irregular[place] = (line, row)
         if len(irregular) > 100 * MOST_ROWS_AROUND:
-            raise misfit(*next(iter(irregular.values())), width)
+            raise row_width_error(*next(iter(irregular.values())), width)
         cells = (row if len(row) == width else (row + [""] * width)[:width] for _, (_, row) in batch)
         columns = [
             pa.array([cell or None for cell in column], pa.string()) for column in zip(*cells, strict=True)
@@ -254,7 +254,7 @@ def _above_footer(rows: Iterable[tuple[int, list[str]]], footer_rows: int) -> It
             yield pending.popleft()
 
 
-def misfit(line: int, row: Row, width: int) -> WoeError:
+def row_width_error(line: int, row: Row, width: int) -> WoeError:
     """Return the error for a row that does not have the `width` cells of the header."""
     return WoeError(
         f"Line {line:,} has {counted(len(row), 'cell')}, but the header has {width:,}: {shown_rows([row])}. "

@@ -35,7 +35,7 @@ _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b]")
 _MOST_WORDS = 500
 
 
-def encoding_of(content: Content, stated: str | None, read_log: ReadLog) -> str:
+def detect_encoding(content: Content, stated: str | None, read_log: ReadLog) -> str:
     """Return the `stated` encoding, or else the detected one, and log it. Refuse a file that is not text."""
     encoding = stated or _encoding_from_head(content.head) or _utf8_or_code_page(content, read_log)
     text = content.head[:4096].decode(encoding, "replace")
@@ -105,7 +105,7 @@ def _likeliest_code_page(sample: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def undecodable(content: Content, encoding: str) -> WoeError:
+def decoding_error(content: Content, encoding: str) -> WoeError:
     """Return an error that names the first line which cannot be decoded with this encoding."""
     decoder = codecs.getincrementaldecoder(encoding)("replace")
     line = 1
@@ -124,4 +124,4 @@ def whole_text(content: Content, encoding: str) -> str:
     try:
         return content.read().decode(encoding).removeprefix("\ufeff")
     except UnicodeError:
-        raise undecodable(content, encoding) from None
+        raise decoding_error(content, encoding) from None

@@ -12,7 +12,7 @@ from woe_core.files.text.layout import MOST_ROWS_AROUND, Row, column_names, find
 from woe_core.limits import COLUMNS
 from woe_core.values.columns import tidy_name
 from woe_core.values.dates import look_like_periods
-from woe_core.values.parsing import MOST_DECIMAL_CODES, number_in
+from woe_core.values.parsing import MOST_DECIMAL_CODES, parse_number
 from woe_core.wording import counted, listed
 
 _SAMPLE_ROWS = 200
@@ -163,7 +163,7 @@ def _plain_decimal_columns(names: list[str], sample: list[list[str]], mark: str)
                 mark in cell and (number := numeral(cell)) and number[mark == "."] is None for cell in cells
             )
             and all(
-                other_mark not in cell and number_in(cell.replace(",", ".")) is not None for cell in cells
+                other_mark not in cell and parse_number(cell.replace(",", ".")) is not None for cell in cells
             )
             and not look_like_periods(list(cells))
         )

@@ -13,13 +13,13 @@ import pyarrow.compute as pc
 from woe_core.files.cells.text_column import TextColumn
 from woe_core.files.text.delimited import Irregular, shown_rows
 from woe_core.files.text.layout import MOST_ROWS_AROUND, Row, count_footer
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 from woe_core.wording import counted
 
 _FIRST_ROWS = 3000
 
 
-def guessed_footer(table: pa.Table, irregular: Irregular, sum_before: Callable[[int], float]) -> list[Row]:
+def guess_footer(table: pa.Table, irregular: Irregular, sum_before: Callable[[int], float]) -> list[Row]:
     """Return the table's last rows if they seem to be totals or notes, and otherwise no rows.
 
     Args:
@@ -58,7 +58,7 @@ def footer_warning(rows: list[Row], is_kept: bool) -> list[str]:
     ]
 
 
-def comments_among(irregular: Irregular) -> list[int]:
+def find_comment_rows(irregular: Irregular) -> list[int]:
     """Return the places of the irregular rows that start with "# " or "##", or with a cell that is just "#"."""
     return [place for place, (_, row) in irregular.items() if row[0].startswith("#") and row[0][1:2] in " #"]
 
@@ -83,7 +83,7 @@ def rows_like(table: pa.Table, row: Row) -> list[int]:
 
 
 def _occurs_more_than_once(column: pa.ChunkedArray, cell: str) -> bool:
-    value = cell if column.type == pa.string() else number_in(cell)
+    value = cell if column.type == pa.string() else parse_number(cell)
     # The first rows usually settle the question, which saves a pass over the whole column.
     parts = (column[:_FIRST_ROWS], column)
     return value is not None and any((pc.sum(pc.equal(part, value)).as_py() or 0) > 1 for part in parts)

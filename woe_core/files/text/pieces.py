@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from woe_core.files.content import Content
-from woe_core.files.text.encoding import undecodable
+from woe_core.files.text.encoding import decoding_error
 from woe_core.limits import CELL_LENGTH, MEGABYTE, longest_line
 
 PART_BYTES = 32 * MEGABYTE
@@ -19,7 +19,7 @@ def is_large(content: Content) -> bool:
         return len(stream.read(PART_BYTES + 1)) > PART_BYTES
 
 
-def pieces_of(content: Content, encoding: str) -> Iterator[bytes]:
+def split_into_pieces(content: Content, encoding: str) -> Iterator[bytes]:
     """Yield the text in pieces of UTF-8, each cut after a line that ends outside quotes.
 
     The last piece is long enough to show which rows are a footer.
@@ -37,7 +37,7 @@ def pieces_of(content: Content, encoding: str) -> Iterator[bytes]:
                     raise CELL_LENGTH.refusal("A line is far too long: a cell has")
         yield bytes(buffer + decoder.decode(b"", final=True).encode())
     except UnicodeError:
-        raise undecodable(content, encoding) from None
+        raise decoding_error(content, encoding) from None
 
 
 def _end_of_record(buffer: bytearray) -> int:

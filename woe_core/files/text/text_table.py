@@ -12,16 +12,16 @@ import pyarrow.compute as pc
 from woe_core.errors import WoeError
 from woe_core.files.content import Content
 from woe_core.files.options import ReadLog, ReadOptions
-from woe_core.files.text.delimited import DelimitedText, Irregular, misfit, read_cells
+from woe_core.files.text.delimited import DelimitedText, Irregular, read_cells, row_width_error
 from woe_core.files.text.header import find_layout
 from woe_core.files.text.other_rows import (
     column_sum,
-    comments_among,
+    find_comment_rows,
     footer_warning,
-    guessed_footer,
+    guess_footer,
     rows_like,
 )
-from woe_core.files.text.pieces import is_large, pieces_of
+from woe_core.files.text.pieces import is_large, split_into_pieces
 from woe_core.limits import check_cell_lengths
 from woe_core.wording import counted
 
@@ -97,7 +97,7 @@ class TextTable:
         if not is_large(self._text.content):
             yield self._cells(self._text, is_last=True), True
             return
-        pieces = pieces_of(self._text.content, self._text.encoding)
+        pieces = split_into_pieces(self._text.content, self._text.encoding)
         piece = next(pieces)
         lines = 0
         for following in chain(pieces, [None]):
@@ -135,9 +135,9 @@ class TextTable:
         dropped: set[int] = set()
         if parts_before is not None and self.options.footer_rows is None:
             dropped = self._footer_places_to_drop(table, irregular, read_log, parts_before)
-        places_by_reason = {"of comment": comments_among(irregular)}
+        places_by_reason = {"of comment": find_comment_rows(irregular)}
         for place in sorted(set(irregular) - dropped - set(places_by_reason["of comment"]))[:1]:
-            raise misfit(*irregular[place], len(self.names))
+            raise row_width_error(*irregular[place], len(self.names))
         if not self._keeps_rows:
             places_by_reason["empty"] = rows_like(table, [""] * len(self.names))
         if self._layout.is_header_distinct:
@@ -154,7 +154,7 @@ class TextTable:
         self, table: pa.Table, irregular: Irregular, read_log: ReadLog, parts_before: int
     ) -> set[int]:
         """Guess the footer, warn about it, and return the positions of those of its rows that are to be left out."""
-        rows = guessed_footer(table, irregular, lambda column: self._sum_before(parts_before)[column])
+        rows = guess_footer(table, irregular, lambda column: self._sum_before(parts_before)[column])
         footer = dict(enumerate(rows, len(table) - len(rows)))
         # A line with too few cells cannot be a row of the table.
         kept = {place: row for place, row in footer.items() if self._keeps_rows and place not in irregular}

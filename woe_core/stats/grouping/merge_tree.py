@@ -13,7 +13,7 @@ from woe_core.stats import association
 from woe_core.stats.concordance import x_statistics_as_ranked
 from woe_core.stats.counts import Counts, Floats, Indices, Mask
 from woe_core.stats.grouping.merging import Merge
-from woe_core.stats.summary import as_scored, by_split
+from woe_core.stats.summary import by_split, ranking_rates
 from woe_core.stats.woe import Evidence
 
 
@@ -112,7 +112,9 @@ def figures_by_iteration(
     ivs = tree.total(np.where(neutral[:, None], 0, evidence.iv(counts)))
     return {
         "u": association.uncertainty_from(lrcs, table),
-        "x_stat": x_statistics_as_ranked(counts, as_scored(counts, neutral, evidence.totals), tree.present),
+        "x_stat": x_statistics_as_ranked(
+            counts, ranking_rates(counts, neutral, evidence.totals), tree.present
+        ),
         "lrcs": lrcs,
         "df": df,
         "p_value": np.exp(log_p),

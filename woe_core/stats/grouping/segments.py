@@ -42,7 +42,7 @@ def segments(values: Floats, weights: Floats, sizes: Floats, least_size: float, 
     return np.cumsum(is_start) - 1
 
 
-def flattened(values: Floats, weights: Floats, steps: Indices) -> Floats:
+def step_means(values: Floats, weights: Floats, steps: Indices) -> Floats:
     """Return the curve with each class's value replaced by the weighted mean of its step."""
     return np.asarray(
         (np.bincount(steps, values * weights) / np.maximum(np.bincount(steps, weights), 1e-300))[steps]

@@ -90,7 +90,7 @@ def _newton_move(gradient: Floats, hessian: Floats, ordered: int) -> Floats:
     return move
 
 
-def boosted(predictors: Sequence[Classed], counts: Counts) -> Iterator[Curves]:
+def boosting_path(predictors: Sequence[Classed], counts: Counts) -> Iterator[Curves]:
     """Yield the boosted curves from round 0 on, at rounds that lie ever further apart.
 
     `counts` is events and non-events by rows.
@@ -123,9 +123,9 @@ def boosted(predictors: Sequence[Classed], counts: Counts) -> Iterator[Curves]:
         curves = Curves(curves.rounds + rounds, curves.intercept, curves.values)
 
 
-def boosted_for(predictors: Sequence[Classed], counts: Counts, rounds: int) -> Curves:
-    """Return the first curves that `boosted` yields with at least `rounds` rounds, or its last if it stops sooner."""
-    for curves in boosted(predictors, counts):
+def boost_to_rounds(predictors: Sequence[Classed], counts: Counts, rounds: int) -> Curves:
+    """Return the first curves of `boosting_path` that have at least `rounds` rounds, or its last if it stops sooner."""
+    for curves in boosting_path(predictors, counts):
         if curves.rounds >= rounds:
             break
     return curves

@@ -24,13 +24,13 @@ def accepted_from(table: Counts) -> Counts:
     return np.cumsum(table[::-1], axis=0)[::-1]
 
 
-def by_acceptance(table: Counts, acceptance: float) -> int:
+def cut_off_for_acceptance(table: Counts, acceptance: float) -> int:
     """Return the row at which a cut-off accepts the share nearest to `acceptance`."""
     accepted = accepted_from(table).sum(axis=1)
     return int(np.abs(accepted / accepted[0] - acceptance).argmin())
 
 
-def by_event_rate(table: Counts, event_rate: float) -> int:
+def cut_off_for_event_rate(table: Counts, event_rate: float) -> int:
     """Return the row at which a cut-off accepts the most, with an event rate of at most `event_rate` among them."""
     accepted_rates = rates(accepted_from(table))[:, 0]
     if not (is_met := accepted_rates <= event_rate + ROUNDING).any():

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
-from woe_core.stats.scoring.scores import cumulative_shares, ranked
+from woe_core.stats.scoring.scores import counts_by_risk, cumulative_shares
 
 
 class Observations(NamedTuple):
@@ -38,7 +38,7 @@ def placements(risks: Floats, seen: Observations) -> Floats:
 
     Ties count half.
     """
-    distinct, table = ranked(risks, seen.counts)
+    distinct, table = counts_by_risk(risks, seen.counts)
     return np.asarray(_placements_by_score(table)[seen.codes, np.searchsorted(-distinct, -risks)])
 
 

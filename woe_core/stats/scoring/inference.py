@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from woe_core.stats.counts import Counts, Floats, Indices, pooled, rates
-from woe_core.stats.scoring.scores import equal_groups, ranked
+from woe_core.stats.scoring.scores import counts_by_risk, equal_groups
 
 
-def worsened(probabilities: Floats, k: float) -> Floats:
+def worsen_odds(probabilities: Floats, k: float) -> Floats:
     """Return the probabilities with the odds of the event made k times as high."""
     return np.asarray(k * probabilities / (k * probabilities + 1 - probabilities))
 
@@ -23,8 +23,8 @@ def hard_shares(probabilities: Floats, weights: Floats, k: float) -> Floats:
 
     The rejects that tie at the limit share what is left.
     """
-    risks, sizes = ranked(probabilities, weights)
-    events_left = weights @ worsened(probabilities, k) - (np.cumsum(sizes) - sizes)
+    risks, sizes = counts_by_risk(probabilities, weights)
+    events_left = weights @ worsen_odds(probabilities, k) - (np.cumsum(sizes) - sizes)
     shares = np.clip(np.divide(events_left, sizes, out=np.zeros(len(sizes)), where=sizes > 0), 0, 1)
     return np.asarray(shares[np.searchsorted(-risks, -probabilities)])
 
@@ -57,7 +57,7 @@ class Bands:
         return np.asarray(1 + self.rejects[self.of_accepts] / self.accepts.sum(axis=1)[self.of_accepts])
 
 
-def bands_of(
+def divide_into_bands(
     accept_risks: Floats,
     counts: Counts,
     reject_risks: Floats,
@@ -75,7 +75,7 @@ def bands_of(
         join_empty: a band without accepts joins the next safer one that has some, or else the safest that has.
     """
     everyone = np.append(accept_risks, reject_risks)
-    risks, sizes = ranked(everyone, np.append(counts.sum(axis=1), weights)[:, None])
+    risks, sizes = counts_by_risk(everyone, np.append(counts.sum(axis=1), weights)[:, None])
     places = np.searchsorted(-risks, -everyone)
     groups = equal_groups(sizes, number)
     if join_empty:

@@ -9,7 +9,7 @@ from woe_core.stats.concordance import ordered_concordance
 from woe_core.stats.counts import Counts, Floats, Indices, pooled, ratio
 
 
-def ranked(risk: Floats, counts: Counts) -> tuple[Floats, Counts]:
+def counts_by_risk(risk: Floats, counts: Counts) -> tuple[Floats, Counts]:
     """Return the distinct risks from the highest down, and the sum of the counts at each."""
     distinct, places = np.unique(-risk, return_inverse=True)
     return -distinct, pooled(counts, places)

@@ -15,19 +15,19 @@ from woe_core.analysis.review import ignores_zero_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.path import X_WEAK
-from woe_core.charts.bin_data import JsonRecord, cell_records, numbers, shown_bins
-from woe_core.charts.path_data import PLOTTED, better_bins, figure_texts, path_data
+from woe_core.charts.bin_data import JsonRecord, cell_records, json_numbers, shown_bins
+from woe_core.charts.path_data import PLOTTED, best_bins_offer, figure_texts, path_data
 from woe_core.charts.style import PALETTE
 from woe_core.data.distribution import histogram
 from woe_core.data.lookup.cells import Intervals
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions.bin_decisions import note_on
 from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
 from woe_core.stats.counts import rates
-from woe_core.ui.collapse.edits import carry_out, path_id
+from woe_core.ui.collapse.edits import handle_board_command, path_id
 from woe_core.ui.shell import session
-from woe_core.ui.widgets.component import control_id, digest, encoded, mount, mount_encoded
+from woe_core.ui.widgets.component import control_id, digest, encode_view_data, mount, mount_encoded
 from woe_core.ui.widgets.predictor_switch import switch_data
 
 
@@ -38,7 +38,7 @@ def toolbar(work: Workspace, name: str) -> None:
         work: the project.
         name: the predictor.
     """
-    data = switch_data(work, work.predictors, name) | {"control": control_id(carry_out, "board")}
+    data = switch_data(work, work.predictors, name) | {"control": control_id(handle_board_command, "board")}
     mount("toolbar", "toolbar", data)
 
 
@@ -56,7 +56,7 @@ def board(work: Workspace, name: str) -> None:
     # If the strip at the top of the window already offers to restore the hand-made bins, do not offer it twice.
     replaced = None if name in session.open_losses(work) else session.history().replaced_hand_made(name)
     data = {
-        "control": control_id(carry_out, "board"),
+        "control": control_id(handle_board_command, "board"),
         "predictor": name,
         "drawing": drawing_id,
         "status": work.status(name),
@@ -85,7 +85,7 @@ def _path(work: Workspace, name: str) -> tuple[str, bytes]:
         top_down = work.path(name, top_down=True) if with_top_down else None
         data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
         header = {"view": "path", "drawing": drawing_id, "path": path, "colours": PALETTE}
-        return encoded(data | header | {"distribution": _histogram_data(work, name)})
+        return encode_view_data(data | header | {"distribution": _histogram_data(work, name)})
 
     return drawing_id, work.of_rows(("drawing", drawing_id), make)
 
@@ -100,8 +100,8 @@ def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:
     return {
         "edges": bars.edges,
         "step": bars.step,
-        "shares": numbers(sizes / max(sizes.sum(), 1e-300)),
-        "rates": numbers(rate),
+        "shares": json_numbers(sizes / max(sizes.sum(), 1e-300)),
+        "rates": json_numbers(rate),
         "texts": [
             f"{size:,.0f} rows, rate {bar_rate:.1%}" for size, bar_rate in zip(sizes, rate, strict=True)
         ],
@@ -124,10 +124,10 @@ def _present_bins_data(work: Workspace, binning: Binning) -> JsonRecord:
         "iteration": min(max(matching_iteration, 1), len(path)),
         "isIteration": not is_chosen
         or (binning.method == "collapse" and work.iteration(name) == matching_iteration),
-        "plotted": numbers(np.array([figures[key] for key in PLOTTED])),
+        "plotted": json_numbers(np.array([figures[key] for key in PLOTTED])),
         "bins": shown_bins(binning, work.held_samples),
         "cells": cell_records(binning),
-        "offer": better_bins(work.frontier(name), matching_iteration, figures),
+        "offer": best_bins_offer(work.frontier(name), matching_iteration, figures),
         "warnings": _bin_warnings(work, binning, held_summaries),
     }
 
@@ -140,7 +140,7 @@ def _bin_warnings(work: Workspace, binning: Binning, held_summaries: dict[str, J
         warnings = [f"{error} A later iteration may have none."]
     for sample, summary in held_summaries.items():
         if swapped := summary["order_changes"]:
-            warnings.append(f"{on_sample(sample).capitalize()}, these bins change order: {swapped}.")
+            warnings.append(f"{sample_phrase(sample).capitalize()}, these bins change order: {swapped}.")
     if ignores_zero_woe(Modelling(work), binning):
         warnings.append(
             "A WOE of 0 reaches the mapping, but not this model, which gives each bin points of its own. Set those on "

@@ -19,7 +19,7 @@ from woe_core.ui.shell import session
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.component import digest
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
-from woe_core.ui.widgets.text import shortened
+from woe_core.ui.widgets.text import shorten
 from woe_core.values.parsing import number_text
 from woe_core.values.typed_numbers import Span, typed_number, typed_numbers
 
@@ -137,7 +137,7 @@ def _merge_bins(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 def _move_cells(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cells = find_cells(binning, sent["cells"])
     to = None if sent["to"] is None else find_bin(binning, sent["to"])
-    what = f"Move {shortened(binning.cells.label(cells))} to {f'bin {to}' if to else 'a new bin'}"
+    what = f"Move {shorten(binning.cells.label(cells))} to {f'bin {to}' if to else 'a new bin'}"
     moved = binning.move_cells(cells, to)
     return what, binning if moved.bin_of == binning.bin_of else moved
 
@@ -214,7 +214,7 @@ _EDITS = {
 }
 
 
-def carry_out(sent: Sent) -> None:
+def handle_board_command(sent: Sent) -> None:
     """Carry out a command from the board or its toolbar.
 
     Args:

@@ -19,17 +19,17 @@ from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
 from woe_core.charts.path import MOST_LEAVES, merge_tree
 from woe_core.data.lookup.cells import Intervals
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
 from woe_core.ui.review.bin_constraints import bin_constraints_form
 from woe_core.ui.shell.navigation import link
-from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import button, choice, decision_button
 from woe_core.ui.widgets.tables import show_table
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.text import plain, shorten
 
 _GLOSSARY_KEYS = {"p_value": "p_as_given"}
 
@@ -73,7 +73,7 @@ def rules_tab(binning: Binning) -> None:
         present: Any = binning.fallback(cell)
         for number in binning.filled:
             if others := tuple(references[member] for member in binning.members[number] if member != cell):
-                options[others] = f"Bin {number + 1}: {shortened(binning.labels[number])}"
+                options[others] = f"Bin {number + 1}: {shorten(binning.labels[number])}"
                 present = others if number == binning.bin_of[cell] else present
         with column:
             hint = "" if in_training else " (none in training)"
@@ -132,7 +132,7 @@ def tree_tab(work: Workspace, name: str, iteration: int) -> None:
     path = work.path(name)
     start = f" It starts where {MOST_LEAVES} bins are left." if path.initial.mergeable > MOST_LEAVES else ""
     st.caption(f"The merges left of the dashed line are made at iteration {iteration}.{start}")
-    look_at(merge_tree(path, iteration), "The tree of merges")
+    show_chart(merge_tree(path, iteration), "The tree of merges")
 
 
 def _draw_binning_summary(work: Workspace, title: str, binning: Binning) -> None:
@@ -146,7 +146,7 @@ def _draw_binning_summary(work: Workspace, title: str, binning: Binning) -> None
         )
     )
     shown = work.shown(binning)
-    look_at(
+    show_chart(
         woe_chart(
             shown, {name: stability(shown, data).bins for name, data in work.held_samples.items()}, height=230
         ),
@@ -221,7 +221,7 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
     """Draw how the bins hold up on each held-out sample, and by period if there is a date column."""
     date = work.project.date_column
     for sample, data in work.held_samples.items():
-        st.markdown(f"**{on_sample(sample).capitalize()}**")
+        st.markdown(f"**{sample_phrase(sample).capitalize()}**")
         sample_stability = stability(binning, data)
         column_pattern = "^(count|share|event_rate|woe.*)$"
         table = sample_stability.bins.droplevel("sample")
@@ -256,7 +256,7 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
             st.columns(2), period_charts(period_stability), ("share", "rate"), strict=True
         ):
             with column:
-                look_at(spec, f"Each bin's {what} by period")
+                show_chart(spec, f"Each bin's {what} by period")
         show_table(period_stability.summary, "Stability by period")
     if not (work.holdout and date):
         lacking = " and ".join(

@@ -11,9 +11,9 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.progress import halves
+from woe_core.progress import split_progress
 from woe_core.project.project import Project
-from woe_core.ui.shell.autosave import for_export, project_file_button
+from woe_core.ui.shell.autosave import project_exporter, project_file_button
 from woe_core.ui.shell.session import follow_other_tabs, history, workspace
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
@@ -34,9 +34,9 @@ def _make_report(name: str) -> None:
     """Make the report in the named format, and keep it in the session with the history that it was made from."""
     follow_other_tabs()
     work = workspace()
-    results_progress, report_progress = halves(state().inbox.report)
+    results_progress, report_progress = split_progress(state().inbox.report)
     content = FORMATS[name].content(
-        ExportRequest(for_export(work)(progress=results_progress), progress=report_progress)
+        ExportRequest(project_exporter(work)(progress=results_progress), progress=report_progress)
     )
     state().drafts[f"report {name}"] = history(), content
 
@@ -71,7 +71,7 @@ def script_section(modelling: Modelling) -> None:
     work = modelling.work
     export_format = FORMATS["script"]
     try:
-        code = export_format.content(ExportRequest(for_export(work)(evidence=False)))
+        code = export_format.content(ExportRequest(project_exporter(work)(evidence=False)))
     except WoeError as error:
         st.info(plain(error))
         return
@@ -91,7 +91,7 @@ def _draw_code_preview(what: str, code: bytes, language: str) -> None:
 def code_section(modelling: Modelling) -> None:
     """Draw the options for the scoring code, the downloads of the code and its test cases, and a preview."""
     work = modelling.work
-    request = _draw_request_form(modelling, for_export(work)(evidence=False))
+    request = _draw_request_form(modelling, project_exporter(work)(evidence=False))
     name = st.session_state["language"]
     try:
         code = FORMATS[name].content(request)

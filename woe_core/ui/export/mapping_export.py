@@ -9,7 +9,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.bins import Convention, Sign
-from woe_core.data.lookup.input_checks import sentences
+from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.added_columns import with_columns, woe_columns
 from woe_core.export.mapping import mapping_csv
@@ -113,7 +113,7 @@ def mapping_section(modelling: Modelling) -> None:
         added, findings = woe_columns(frame, binnings, bins=True)
         with collected_warnings() as messages:
             coded_table = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
-        return coded_table, [*messages, *sentences(findings)]
+        return coded_table, [*messages, *summarise_input_findings(findings)]
 
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")

@@ -12,7 +12,7 @@ import streamlit as st
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import EQUATIONS, SEARCH_P
-from woe_core.charts.glossary import by_figure
+from woe_core.charts.glossary import transposed_as_text
 from woe_core.charts.model import (
     calibration_chart,
     coefficients_to_show,
@@ -21,12 +21,12 @@ from woe_core.charts.model import (
     roc_chart,
     selection_data,
 )
-from woe_core.data.lookup.input_checks import sentences
-from woe_core.data.rows.holdout import on_sample
+from woe_core.data.lookup.input_checks import summarise_input_findings
+from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions.model_decisions import stop_at
 from woe_core.errors import WoeError
-from woe_core.fitting.comparisons import slope_tests_of
-from woe_core.fitting.maximum_likelihood import design_of
+from woe_core.fitting.comparisons import slope_tests_for_blocks
+from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect
 from woe_core.project.model_settings import ModelRun
@@ -34,7 +34,7 @@ from woe_core.project.project import Project
 from woe_core.selection.steps import SelectionLog
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide
-from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -83,7 +83,7 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
             return
         rival = [effect for name in unadjusted for effect in modelling.candidates if effect.name == name]
         table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})
-        show_table(by_figure(table), "This model beside the one that charging 1 d.f. selects")
+        show_table(transposed_as_text(table), "This model beside the one that charging 1 d.f. selects")
         added = [name for name in unadjusted if name not in chosen]
         left_out = [name for name in chosen if name not in unadjusted]
         changes = [
@@ -164,8 +164,8 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
     )
     show_table(figures, "The model on the training rows and on the holdout")
     for sample, result in performances.items():
-        for message in sentences(result.messages) if sample != "training" else ():
-            st.caption(plain(f"{on_sample(sample).capitalize()}, {message}"))
+        for message in summarise_input_findings(result.messages) if sample != "training" else ():
+            st.caption(plain(f"{sample_phrase(sample).capitalize()}, {message}"))
     levels = model.target.levels
     if model.target.is_binary:
         charts = {
@@ -179,7 +179,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
     for place, (title, spec) in enumerate(charts.items()):
         with columns[place % 3]:
             st.markdown(f"**{plain(title)}**")
-            look_at(spec, "Training against holdout")
+            show_chart(spec, "Training against holdout")
     for sample in (list(performances)[1:] or ["training"]) if model.target.is_binary else ():
         st.markdown(f"**Gains, {sample}**")
         show_table(performances[sample].gains, "Gains by decile")
@@ -215,15 +215,15 @@ def vif_tab(modelling: Modelling, model: Model) -> None:
     with table:
         show_table(inflation.to_frame(), "Variance inflation", most_rows=40)
     with chart:
-        look_at(correlation_map(correlations), "The correlations between the model's columns")
+        show_chart(correlation_map(correlations), "The correlations between the model's columns")
 
 
 def slopes_tab(modelling: Modelling, model: Model) -> None:
     """Draw each term's test of equal slopes, for a target with more than two levels."""
 
     def tests() -> pd.DataFrame:
-        design = design_of(modelling.work.fitting, model.effects)
-        return slope_tests_of(design, design.blocks)
+        design = build_design(modelling.work.fitting, model.effects)
+        return slope_tests_for_blocks(design, design.blocks)
 
     with st.spinner("Testing"):
         show_table(

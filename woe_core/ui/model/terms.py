@@ -13,7 +13,7 @@ from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
-from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import Editor, button, decision_button, edit_table
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric, show_table
@@ -120,6 +120,6 @@ def _draw_observed_and_expected(modelling: Modelling, model: Model, table: pd.Da
     bins: Any = modelling.contributions(model).bins.loc[name]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
-        look_at(expected_chart(bins), "Observed and expected event rates by bin")
+        show_chart(expected_chart(bins), "Observed and expected event rates by bin")
     with beside:
         show_table(bins, "Observed and expected event rates by bin", 8)

@@ -9,22 +9,22 @@ import streamlit as st
 from woe_core.charts.monitoring import (
     gini_chart,
     lights_chart,
-    moved_chart,
+    points_moved_chart,
     psi_chart,
     score_chart,
     share_chart,
 )
 from woe_core.drift.result import Monitoring
 from woe_core.monitoring.reports import (
-    bins_of,
     development_text,
     monitoring_html,
     monitoring_json,
     status_text,
+    term_bins_in_period,
 )
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import project_info
-from woe_core.ui.widgets.common import download, look_at
+from woe_core.ui.widgets.common import download, show_chart
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 
@@ -46,8 +46,10 @@ def headline(result: Monitoring, project: Project) -> None:
 
 def _draw_term_bins(result: Monitoring, period: str, term: str, marked: object = None) -> None:
     """Draw the shares and figures of a term's bins in one period, with a pointer at the bin `marked`, if any."""
-    bins = bins_of(result, period, term).dropna(axis=1, how="all")
-    look_at(share_chart(bins_of(result, period, term)), "The bins' shares, now and at development")
+    bins = term_bins_in_period(result, period, term).dropna(axis=1, how="all")
+    show_chart(
+        share_chart(term_bins_in_period(result, period, term)), "The bins' shares, now and at development"
+    )
     notes = (
         {"note": ["◀ Look here" if bin_key == marked else "" for bin_key in bins.index]}
         if pd.notna(marked)
@@ -58,7 +60,7 @@ def _draw_term_bins(result: Monitoring, period: str, term: str, marked: object =
 
 def lights_tab(result: Monitoring) -> None:
     """Draw the lights by period, and the details of the amber or red one that the analyst chooses."""
-    look_at(lights_chart(result), "The lights by period")
+    show_chart(lights_chart(result), "The lights by period")
     alarms = result.alarms.to_dict("records")
     if not alarms:
         st.caption("Every light is green, in every period.")
@@ -82,7 +84,7 @@ def periods_tab(result: Monitoring) -> None:
     for column, (title, chart) in zip(st.columns(len(charts), gap="medium"), charts.items(), strict=True):
         with column:
             st.markdown(f"**{title}**")
-            look_at(chart, f"{title} by period")
+            show_chart(chart, f"{title} by period")
     show_table(result.summary.dropna(axis=1, how="all"), "By period", 26)
 
 
@@ -95,7 +97,7 @@ def predictors_tab(result: Monitoring) -> None:
     st.caption(
         "The points by which each predictor moved the mean score. They add up to its change since development."
     )
-    look_at(moved_chart(result), "Points moved, by predictor and period")
+    show_chart(points_moved_chart(result), "Points moved, by predictor and period")
     period = _select_period(list(result.summary.index), "predictors-period")
     table = pd.DataFrame(result.predictors.loc[period]).dropna(axis=1, how="all")
     show_table(table, "The predictors in this period", 30)

@@ -13,15 +13,15 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import THRESHOLDS
-from woe_core.drift.periods import ALL, NO_DATE, in_periods
+from woe_core.drift.periods import ALL, NO_DATE, group_into_periods
 from woe_core.drift.result import Monitoring
-from woe_core.drift.tally import are_counts
+from woe_core.drift.tally import is_counts_table
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
-from woe_core.export.monitoring_layout import layout_of
-from woe_core.files.paths import files_at
-from woe_core.monitoring.monitor import count_later, judged, projects_final_month
+from woe_core.export.monitoring_layout import project_layout
+from woe_core.files.paths import find_files
+from woe_core.monitoring.monitor import count_later_rows, judge_tally, projects_final_month
 from woe_core.monitoring.sources import LaterRows
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
@@ -29,7 +29,7 @@ from woe_core.ui.shell.session import decide, set_fields
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.component import digest
-from woe_core.ui.widgets.controls import as_is, choice, number
+from woe_core.ui.widgets.controls import choice, number, options_from_names
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.values.dates import DateOrderError, has_date_type, look_like_dates, look_like_periods
@@ -66,7 +66,7 @@ def _choose_later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
         return None
     table = access.later_rows(Location("files" if way == "files" else "spark", where))
     if way == "files":
-        return LaterRows(table), tuple((path, path.stat().st_mtime_ns) for path in files_at(table))
+        return LaterRows(table), tuple((path, path.stat().st_mtime_ns) for path in find_files(table))
     st.session_state["spark-counts"] = st.session_state.get("spark-counts", 0) + st.button("Count again")
     return LaterRows(table), (where, st.session_state["spark-counts"])
 
@@ -81,7 +81,7 @@ def _likely_date_column(head: pd.DataFrame, project: Project) -> str:
     return project.date_column if project.date_column in list(head) else next(filter(holds_dates, head), "")  # type: ignore[return-value, arg-type]
 
 
-def monitored(work: Workspace, project: Project) -> Monitoring | None:
+def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
     """Draw the choice of later rows and periods, and return the result of monitoring them, or None if none are
     given.
     """
@@ -94,7 +94,7 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
     head = work.cache.small(("later head", identity), rows.head)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         date = ""
-        if not are_counts(head.columns):
+        if not is_counts_table(head.columns):
             columns = ["", *map(str, head.columns)]
             date = st.selectbox(
                 "Date",
@@ -110,21 +110,22 @@ def monitored(work: Workspace, project: Project) -> Monitoring | None:
             ("month", "quarter", "year"),
             key="later-period",
             persist_state="session",
-            disabled=(has_no_dates := not date and not are_counts(head.columns)),
+            disabled=(has_no_dates := not date and not is_counts_table(head.columns)),
             help=_NO_DATES if has_no_dates else None,
             width=140,
         )
         with st.spinner("Counting", show_time=True):
-            key = "later counts", identity, date, layout_of(project).digest, project.results.development
+            key = "later counts", identity, date, project_layout(project).digest, project.results.development
             try:
-                tally, notes = work.cache.large(key, lambda: count_later(project, rows, date, None))
+                tally, notes = work.cache.large(key, lambda: count_later_rows(project, rows, date, None))
             except DateOrderError as error:
                 raise WoeError(f"{error} That is under The later rows, in How to read.") from None
         _draw_final_month_choice(
-            project, [name for name in in_periods(tally.periods, "month") if name not in (ALL, NO_DATE)]
+            project,
+            [name for name in group_into_periods(tally.periods, "month") if name not in (ALL, NO_DATE)],
         )
     until, remarks = projects_final_month(project, tally)
-    return judged(tally, [*notes, *remarks], period, until, project.thresholds)  # type: ignore[arg-type]
+    return judge_tally(tally, [*notes, *remarks], period, until, project.thresholds)  # type: ignore[arg-type]
 
 
 def _draw_final_month_choice(project: Project, months: list[str]) -> None:
@@ -135,7 +136,7 @@ def _draw_final_month_choice(project: Project, months: list[str]) -> None:
     remembered = [project.outcomes_until] if project.outcomes_until else []
     choice(
         "Outcomes are final until",
-        {None: "Wherever the target is not blank"} | as_is([*reversed(months), *remembered]),
+        {None: "Wherever the target is not blank"} | options_from_names([*reversed(months), *remembered]),
         project.outcomes_until,
         choose,
         "outcomes-until",

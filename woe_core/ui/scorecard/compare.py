@@ -11,7 +11,7 @@ from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.evidence.card_report import comparison_table
 from woe_core.ui.shell.session import decide, set_within
-from woe_core.ui.widgets.controls import as_is, choice
+from woe_core.ui.widgets.controls import choice, options_from_names
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
@@ -33,7 +33,7 @@ def score_tab(card_results: CardResults) -> None:
     """Draw the choice of the score in use, its Gini beside the card's, and the swap set."""
     settings = card_results.project.compared_with
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        columns = {None: "None"} | as_is(card_results.work.roles)
+        columns = {None: "None"} | options_from_names(card_results.work.roles)
         choice("The score in use", columns, settings.score, _set_score_column, "existing-score", width=280)
         if not settings.score:
             st.caption("Name its column, to see both Ginis and who would be swapped.")
@@ -88,7 +88,7 @@ def groups_tab(card_results: CardResults) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Group",
-            {None: "None"} | as_is(card_results.work.roles),
+            {None: "None"} | options_from_names(card_results.work.roles),
             group,
             _set_group_column,
             "group",

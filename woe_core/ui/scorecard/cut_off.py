@@ -19,7 +19,7 @@ from woe_core.project.card_settings import CutOffBy
 from woe_core.project.project import Project
 from woe_core.stats.counts import Floats
 from woe_core.ui.shell.session import decide, set_within
-from woe_core.ui.widgets.common import download, file_uploader, look_at
+from woe_core.ui.widgets.common import download, file_uploader, show_chart
 from woe_core.ui.widgets.controls import choice, number, text_box
 from woe_core.ui.widgets.tables import show_table
 
@@ -83,7 +83,7 @@ def grades_tab(card_results: CardResults) -> None:
                 _set_uploaded_master_scale,
             )
     bands = card_results.bands(sample)
-    look_at(bands_chart(bands), "Rows and event rates by score band")
+    show_chart(bands_chart(bands), "Rows and event rates by score band")
     show_table(bands, "By score band", 26)
     download(
         "The bands (CSV)",
@@ -172,13 +172,13 @@ def cut_off_tab(card_results: CardResults) -> None:
         )
         psi_text = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
         st.caption(f"Scores by outcome, {sample}. {psi_text}")
-        look_at(
+        show_chart(
             distribution_chart(samples[sample], edges, card.cut_off),
             "The distribution of the scores by outcome",
         )
     with right:
         st.caption("What each cut-off accepts.")
-        look_at(cut_off_chart(samples, edges, card.cut_off), "The event rate against the acceptance rate")
+        show_chart(cut_off_chart(samples, edges, card.cut_off), "The event rate against the acceptance rate")
     if card.cut_off is None:
         st.caption("With a cut-off, each row of a scored file gets a decision.")
         return

@@ -14,17 +14,17 @@ from woe_core.charts.card import points_chart
 from woe_core.decisions import card_decisions
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.models.card import cells_in
+from woe_core.models.card import bin_cell_references
 from woe_core.models.points import BinPoints
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import download, look_at
+from woe_core.ui.widgets.common import download, show_chart
 from woe_core.ui.widgets.controls import Editor, button, choice, draft_choice, draft_text, edit_table, number
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
-from woe_core.values.parsing import number_in
+from woe_core.values.parsing import parse_number
 
 _LINE, _POINTS, _REASON = _DRAFTS = ("hand line", "hand points", "hand reason")
 
@@ -59,7 +59,7 @@ def card_overview(card: Scorecard, stem: str) -> None:
     if card.parts:
         plot, beside = st.columns([1, 1], gap="medium")
         with plot:
-            look_at(points_chart(card), "The points of each bin, by term")
+            show_chart(points_chart(card), "The points of each bin, by term")
         with beside:
             show_table(card.ranges, "Each term's range of points", 40)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -91,7 +91,9 @@ def card_lines(card: Scorecard) -> None:
 def _settable_bins(card: Scorecard) -> dict[_Bin, str]:
     """Return the card's bins whose points can be set by hand, each with its text in the list."""
     return {
-        _Bin(part.name, line.label, cells_in(part.term.binning, line.bin - 1)): f"{part.name}: {line.label}"
+        _Bin(
+            part.name, line.label, bin_cell_references(part.term.binning, line.bin - 1)
+        ): f"{part.name}: {line.label}"
         for part in card.parts
         if isinstance(part, BinPoints)
         for line in part.lines()
@@ -104,7 +106,7 @@ def _set_points() -> None:
     drafts = state().drafts
     if (line := drafts.get(_LINE)) is None:
         raise WoeError("First choose a line.")
-    if (points := number_in(drafts.get(_POINTS, "").strip().replace("−", "-"))) is None:
+    if (points := parse_number(drafts.get(_POINTS, "").strip().replace("−", "-"))) is None:
         raise WoeError("Give the line's points as a number, such as -12.")
 
     def change(work: Workspace) -> Project:

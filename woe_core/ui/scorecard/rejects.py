@@ -14,7 +14,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import INFERENCE_CAVEAT, SELF_TEST
 from woe_core.charts.card import rejects_chart
 from woe_core.data.lookup.cells import MISSING_LABEL
-from woe_core.data.lookup.scoring_input import for_second_file
+from woe_core.data.lookup.scoring_input import options_for_second_file
 from woe_core.decisions import reject_decisions
 from woe_core.files.reading import read
 from woe_core.project.project import Project
@@ -22,8 +22,15 @@ from woe_core.rejects.pooling import METHODS
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.upload.new_table import keep_rows
-from woe_core.ui.widgets.common import look_at, progress_bar, sections
-from woe_core.ui.widgets.controls import as_is, choice, choices, decision_button, draft_choice, number
+from woe_core.ui.widgets.common import progress_bar, sections, show_chart
+from woe_core.ui.widgets.controls import (
+    choice,
+    choices,
+    decision_button,
+    draft_choice,
+    number,
+    options_from_names,
+)
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -36,7 +43,7 @@ def _take_rejects_file(upload: Upload) -> None:
 
     def with_file(work: Workspace) -> Project:
         accepts = Workspace(replace(work.project, inference=None), work.cache).whole
-        options = for_second_file(
+        options = options_for_second_file(
             upload.stream(), upload.options, accepts.plain_cells(), accepts.row_rules.formulas
         )
         table = read(upload.stream(), options, upload.read_log)
@@ -63,7 +70,11 @@ def _draw_rejects_source(work: Workspace) -> None:
         )
         if way == "column":
             column = draft_choice(
-                "Column", as_is(work.columns), "rejects column", rejects.column, placeholder="Choose a column"
+                "Column",
+                options_from_names(work.columns),
+                "rejects column",
+                rejects.column,
+                placeholder="Choose a column",
             )
             if column in work.columns:
                 _draw_reject_values(work, column)
@@ -203,7 +214,7 @@ def _draw_score_bands(card_results: CardResults) -> None:
     bands = card_results.inference.bands
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
-        look_at(rejects_chart(bands), "Event rates of accepts and rejects by score band")
+        show_chart(rejects_chart(bands), "Event rates of accepts and rejects by score band")
     with beside:
         show_table(bands, "Accepts and rejects by score band", 12)
 

@@ -7,8 +7,8 @@ import streamlit as st
 
 from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
-from woe_core.data.lookup.input_checks import sentences
-from woe_core.data.lookup.scoring_input import Expected, read_like
+from woe_core.data.lookup.input_checks import summarise_input_findings
+from woe_core.data.lookup.scoring_input import Expected, read_for_scoring
 from woe_core.errors import collected_warnings
 from woe_core.export.added_columns import free_name, score_columns, with_columns
 from woe_core.export.spreadsheet import frame_csv
@@ -18,7 +18,7 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
-from woe_core.validation.scores import Scores, without_outcomes
+from woe_core.validation.scores import Scores, scores_without_outcomes
 from woe_core.wording import counted
 
 
@@ -44,7 +44,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
 
     def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
         read_log = ReadLog()
-        as_written, values = read_like(
+        as_written, values = read_for_scoring(
             file.stream(), file.options, Expected(model.rules, work.source.columns), read_log
         )
         added, messages = score_columns(
@@ -52,7 +52,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         )
         with collected_warnings() as renamed:
             scored = with_columns(as_written, added)
-        return as_written, scored, [*read_log.doubts, *renamed, *sentences(messages)], read_log
+        return as_written, scored, [*read_log.doubts, *renamed, *summarise_input_findings(messages)], read_log
 
     with st.spinner("Scoring"):
         key = ("scored", file.identity, repr(file.options), model, scorecard, scaling)
@@ -60,7 +60,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
     st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
     psi = ""
     if scorecard and work.has_rows:
-        scores = without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
+        scores = scores_without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
         psi = " " + _psi_text(next(iter(CardResults(work).scores.values())), scores)
     agreement = " They agree with the training rows." if work.has_rows and not messages else ""
     (st.info if messages else st.success)(f"{counted(len(scored), 'row')} scored.{psi}{agreement}")

@@ -6,7 +6,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks.redundancy import MIN_CORRELATION
 from woe_core.charts.model import correlation_map
 from woe_core.project.predictor_settings import DropReason
-from woe_core.ui.widgets.common import look_at, progress_bar
+from woe_core.ui.widgets.common import progress_bar, show_chart
 from woe_core.ui.widgets.controls import decision_button
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -77,4 +77,4 @@ def redundancy_panel(work: Workspace) -> None:
     correlations = redundancy.most_correlated(_MOST_TO_MAP)
     if len(table) > _MOST_TO_MAP:
         st.caption(f"The map has the {_MOST_TO_MAP} that are most correlated with another.")
-    look_at(correlation_map(correlations), "The correlations of the WOE columns, by cluster")
+    show_chart(correlation_map(correlations), "The correlations of the WOE columns, by cluster")

@@ -41,11 +41,11 @@ def open_project(info: ProjectInfo) -> None:
         look_at_predictor(rebinned[0])
 
 
-def attach() -> None:
+def open_project_in_url() -> None:
     """Open the project at the page's address, unless it is open already."""
     session_state = state()
     address = st.query_params.get(session.ADDRESS)
-    if session_state.info and not session.who().may_open(session_state.info):
+    if session_state.info and not session.current_visitor().may_open(session_state.info):
         session.switch_project(None)
         session_state.address_seen = None
     # After a project was begun or deleted, the URL names the old one until it is updated. So only an address that
@@ -61,7 +61,7 @@ def _open_address(address: str, predictor: str | None) -> None:
     session_state = state()
     try:
         info = session.repository().info(address)
-        if info and session.who().may_open(info):
+        if info and session.current_visitor().may_open(info):
             open_project(info)
             session_state.predictor = predictor or session_state.predictor
             return
@@ -91,7 +91,7 @@ def follow_store() -> None:
         st.query_params[session.ADDRESS] = session_state.info.id
 
 
-def for_export(work: Workspace) -> Callable[..., Project]:
+def project_exporter(work: Workspace) -> Callable[..., Project]:
     """Return a function that gives the project as it is exported, with its results, name and audit trail.
 
     The function takes the `evidence` and `progress` arguments of `with_results`. It can run outside the session, as
@@ -111,7 +111,7 @@ def project_file_button(work: Workspace, key: str = "project-file") -> None:
         work: the project.
         key: unique on the page.
     """
-    make_project = for_export(work)
+    make_project = project_exporter(work)
     info = session.project_info()
     name = f"{file_stem(info.name if info else '')}.woe.json"
     past = _encoded_past()
@@ -155,7 +155,7 @@ def where_data_is_kept() -> str:
     """Return the Markdown text that tells the user where their tables and decisions are kept."""
     if (store := session.repository().store) is None:
         return "Tables and decisions are kept in the server's memory only, and are gone when it stops."
-    place = f"in {plain(store.folder)}" if session.who().is_local else "on this server's disk"
+    place = f"in {plain(store.folder)}" if session.current_visitor().is_local else "on this server's disk"
     return (
         f"An uploaded table and every decision are kept {place}, until you delete the project on the Start page. "
         "With WOE_STORE=memory, nothing is written to disk."

@@ -11,8 +11,8 @@ from woe_core.project.history import History
 from woe_core.ui.shell import session
 from woe_core.ui.shell.autosave import saved_text
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.component import control_id, encoded, load_views, mount, mount_encoded
-from woe_core.ui.widgets.text import shortened
+from woe_core.ui.widgets.component import control_id, encode_view_data, load_views, mount, mount_encoded
+from woe_core.ui.widgets.text import shorten
 
 _OUTBOX = "woe-outbox"
 _SECONDS_BETWEEN_REPORTS = 0.5
@@ -29,7 +29,7 @@ def take_commands() -> None:
         # A command that does nothing still makes the script run, and so brings in what other tabs have decided.
         redraw = control_id(lambda _: None, "redraw")
         data = {"view": "outbox", "inbox": inbox.id, "received": inbox.received, "redraw": redraw}
-        mount_encoded(_OUTBOX, encoded(data), on_message_change=lambda: None)
+        mount_encoded(_OUTBOX, encode_view_data(data), on_message_change=lambda: None)
         slot = st.empty()
     for tick in count():
         if inbox.wait(_SECONDS_BETWEEN_REPORTS):
@@ -49,7 +49,7 @@ def undo_panel() -> None:
     if history.entries:
         event = history.entries[-1].event
         verb = {"undo": "Undone", "redo": "Redone"}.get(event.action, "Last")
-        last_decision = f"{verb}: {shortened(event.what, 90)}"
+        last_decision = f"{verb}: {shorten(event.what, 90)}"
     moves = {"undo": History.undo, "redo": History.redo}
     data = {
         "control": control_id(lambda move: session.step(moves[move]), "undo"),

@@ -23,7 +23,7 @@ from woe_core.ui.shell.navigation import go_to, link
 from woe_core.ui.shell.notices import notices
 from woe_core.ui.shell.server import stop_address_lookups
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import progress_bar, while_counting
+from woe_core.ui.widgets.common import counting_spinner, progress_bar
 from woe_core.ui.widgets.text import plain
 
 Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
@@ -76,7 +76,7 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         access.ask_to_sign_in()
         st.stop()
     try:
-        autosave.attach()
+        autosave.open_project_in_url()
         commands.take_commands()
         autosave.follow_store()
     except WoeError as error:
@@ -93,7 +93,7 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
     try:
         with (
             st.sidebar,
-            while_counting(work.project.source),
+            counting_spinner(work.project.source),
             progress_bar("Counting the predictors") as progress,
         ):
             if work.project.target and work.has_rows and work.training.predictors:

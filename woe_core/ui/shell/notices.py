@@ -18,7 +18,7 @@ from woe_core.ui.shell.state import Conflict, state
 from woe_core.ui.widgets import controls
 from woe_core.ui.widgets.common import show_message
 from woe_core.ui.widgets.component import control_id, mount
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.text import plain, shorten
 from woe_core.wording import listed
 
 _MOST_DIFFERENCES = 2
@@ -64,14 +64,12 @@ def _restore_or_dismiss_losses(losses: dict[str, Loss], wants_them_back: bool) -
 
 
 def _draw_conflict_notice(conflict: Conflict) -> None:
-    our_title, their_title = (shortened(what, _LONGEST_TITLE) for what in (conflict.what, conflict.theirs))
+    our_title, their_title = (shorten(what, _LONGEST_TITLE) for what in (conflict.what, conflict.theirs))
     lines = [
         f"**Your change was not made:** {plain(our_title)}. Another tab got there first: {plain(their_title)}."
     ]
     for setting, present, proposed in conflict.differences[:_MOST_DIFFERENCES]:
-        present_text, proposed_text = (
-            plain(shortened(value, _LONGEST_VALUE)) for value in (present, proposed)
-        )
+        present_text, proposed_text = (plain(shorten(value, _LONGEST_VALUE)) for value in (present, proposed))
         lines.append(f":small[{plain(setting)} is now {present_text}. **Yours:** {proposed_text}]")
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning("  \n".join(lines))
@@ -93,7 +91,7 @@ def _draw_waiting_extract_notice() -> None:
 
 def _draw_storage_notices(work: Workspace) -> None:
     """Warn if the app has no sign-in, if the project was deleted elsewhere, or if it cannot be saved to disk."""
-    if session.who().owner is None:
+    if session.current_visitor().owner is None:
         st.warning(
             ":small[This app is shared without sign-in. Projects are not listed, and anyone who has a "
             "project's address can open it and its rows. Bookmark the address, and keep it to yourself.]"

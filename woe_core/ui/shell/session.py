@@ -46,7 +46,7 @@ def repository() -> ProjectRepository:
         return _repositories[folder]
 
 
-def who() -> Visitor:
+def current_visitor() -> Visitor:
     """Return the session's visitor, or raise a `WoeError` if they are signed out."""
     if (visitor := state().visitor) is None:
         raise WoeError("You are signed out. Sign in again.")
@@ -72,7 +72,7 @@ def workspace() -> Workspace:
 
 def data_access() -> DataAccessPolicy:
     """Return the policy on which files and Spark tables the user may open."""
-    return policy_from_settings(who().is_local, state().spark_address)
+    return policy_from_settings(current_visitor().is_local, state().spark_address)
 
 
 def switch_project(
@@ -110,7 +110,7 @@ def begin(name: str, moved: History, cache: ResultCache) -> None:
         moved: its history so far.
         cache: its tables.
     """
-    info = new_project_info(who().new_owner(), name)
+    info = new_project_info(current_visitor().new_owner(), name)
     repository().save(info, 0, moved, cache.frame_if_any, describe_workspace(Workspace(moved.project, cache)))
     switch_project(info, moved, cache)
 
@@ -185,7 +185,7 @@ def _record_decision(what: str, before: Workspace, after: Workspace, is_edit: bo
     gini_change = describe_gini_change(before, after)
     session_state.inbox.check_not_cancelled()
     losses = lost_hand_work(before, after, is_edit=is_edit)
-    _save_history(session_state.history.do(what, after.project, who().name, gini_change))
+    _save_history(session_state.history.do(what, after.project, current_visitor().name, gini_change))
     session_state.lost_hand_work = open_losses(before) | losses
     session_state.has_changed_nothing = after.project == before.project
 
@@ -323,7 +323,7 @@ def step(move: Callable[[History, str], History]) -> None:
     is_behind = entries_seen is not None and bool(_unseen_entry_positions(entries_seen))
     if not (follow_other_tabs() or is_behind):
         with suppress(StaleError):
-            _save_history(move(history(), who().name))
+            _save_history(move(history(), current_visitor().name))
             return
     raise WoeError("Nothing was undone or redone, because another tab had changed the project.")
 

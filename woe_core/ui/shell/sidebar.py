@@ -8,7 +8,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.ui.shell import access, commands, session
 from woe_core.ui.shell.navigation import PAGES, STAGES, link
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.text import plain, shorten
 from woe_core.wording import counted
 
 
@@ -30,9 +30,9 @@ def navigation() -> dict[str, DeltaGenerator]:
 
 def account() -> None:
     """Draw who is signed in on a shared app, and the Sign out button if the app has its own sign-in."""
-    visitor = session.who()
+    visitor = session.current_visitor()
     if visitor.name and not visitor.is_local:
-        st.caption(f"Signed in as {plain(shortened(visitor.name))}")
+        st.caption(f"Signed in as {plain(shorten(visitor.name))}")
     if access.uses_oidc():
         st.button("Sign out", on_click=st.logout, type="tertiary", icon=":material/logout:")
 
@@ -66,9 +66,9 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
     project = work.project
     if (info := session.project_info()) is None or project.source is None:
         return
-    lines = [f"**{plain(shortened(info.name))}**"]
+    lines = [f"**{plain(shorten(info.name))}**"]
     if project.source.name != info.name:
-        lines.append(f"Table {plain(shortened(project.source.name))}")
+        lines.append(f"Table {plain(shorten(project.source.name))}")
     if project.target is None or not work.has_rows:
         st.markdown(lines[0])
         return
@@ -84,11 +84,11 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
     )
     target = project.target
     target_text = (
-        f"event **{plain(shortened(target.event_label))}**"
+        f"event **{plain(shorten(target.event_label))}**"
         if target.is_binary
         else f"{target.kind}, {len(target.levels)} levels"
     )
-    lines.append(f"Target **{plain(shortened(target.name))}**, {target_text}")
+    lines.append(f"Target **{plain(shorten(target.name))}**, {target_text}")
     st.markdown("  \n".join(lines))
     for stage, text in _stage_statuses(work).items():
         headings[stage].caption(text, width="content")

@@ -34,7 +34,9 @@ def _open_sample(sample: Sample) -> None:
     if [entry.event.what for entry in session.history().entries] == [what] and not state().is_deleted:
         return
     cache = ResultCache()
-    session.begin(sample.name, History().do(what, open_sample(cache, sample), session.who().name), cache)
+    session.begin(
+        sample.name, History().do(what, open_sample(cache, sample), session.current_visitor().name), cache
+    )
 
 
 def sample_card(sample: Sample) -> None:
@@ -60,7 +62,7 @@ def project_file_loader() -> None:
 
     def load(file: UploadedFile) -> None:
         project = read_project(file)
-        owner = session.who().owner
+        owner = session.current_visitor().owner
         repository = session.repository()
         cache = ResultCache(
             lambda fingerprint: repository.frame(owner, fingerprint) if owner else None, session.data_access()
@@ -68,7 +70,7 @@ def project_file_loader() -> None:
         # Keep the file's results only if its rows are not at hand. They tell what differs once a table comes.
         results = Results() if Workspace(project, cache).has_rows else project.results
         decisions = replace(only_decisions(project), results=results)
-        history = history_in(project).load(f"Load {file.name}", decisions, session.who().name)
+        history = history_in(project).load(f"Load {file.name}", decisions, session.current_visitor().name)
         session.begin(project.name or file.name, history, cache)
         state().next_page = _page_to_continue_on()
 
@@ -77,7 +79,7 @@ def project_file_loader() -> None:
 
 def project_list() -> None:
     """Draw the visitor's projects. On an app that is shared without sign-in, only the open one is listed."""
-    owner = session.who().owner
+    owner = session.current_visitor().owner
     open_info = session.project_info()
     projects, trouble = (
         session.repository().projects(owner) if owner else ([open_info] if open_info else [], "")
@@ -129,7 +131,7 @@ def _rename(info: ProjectInfo, key: str) -> None:
 def _copy(info: ProjectInfo) -> None:
     def copy() -> None:
         copy_info = session.repository().copy(info)
-        if session.who().owner is None:
+        if session.current_visitor().owner is None:
             open_project(copy_info)
             session.tell("This is the copy. The original stays at its own address.")
 

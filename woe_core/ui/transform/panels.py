@@ -27,7 +27,7 @@ from woe_core.transforms.fp_search import FP1, FP2
 from woe_core.transforms.fsp_result import Transform
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
-from woe_core.ui.widgets.common import look_at
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import button, choice, choices, decision_button, number
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
@@ -165,10 +165,10 @@ def evidence(modelling: Modelling, result: Transform) -> None:
             spec = curves_chart(
                 result, points, rival[2] if rival else None, equation, work.project.transforms.get(name)
             )
-            look_at(spec, "The log odds against the predictor, with the fitted curves")
+            show_chart(spec, "The log odds against the predictor, with the fitted curves")
     with beside:
         st.caption("The deviance of each of the 44 models above the best.")
-        look_at(deviance_map(result), "The deviances of the 44 models")
+        show_chart(deviance_map(result), "The deviances of the 44 models")
     _draw_comparison_tables(modelling, result, comparison(result, len(splits), rival[:2] if rival else None))
 
 

@@ -11,7 +11,14 @@ from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.controls import Editor, as_is, button, draft_choice, draft_text, edit_table
+from woe_core.ui.widgets.controls import (
+    Editor,
+    button,
+    draft_choice,
+    draft_text,
+    edit_table,
+    options_from_names,
+)
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 
@@ -65,7 +72,7 @@ def exclusions_form(work: Workspace) -> None:
     exclusions = work.project.exclusions
     with st.expander("Exclude rows", expanded=bool(exclusions), icon=":material/filter_alt:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            columns = as_is(map(str, work.frame)) | {"": _AS_SQL}
+            columns = options_from_names(map(str, work.frame)) | {"": _AS_SQL}
             column = draft_choice(
                 "Leave out rows where", columns, "excluded column", placeholder="Choose a column"
             )
@@ -73,12 +80,12 @@ def exclusions_form(work: Workspace) -> None:
             if column == "":
                 draft_text("Condition", key, placeholder="age < 18 OR channel = 'staff'", help=_SYNTAX)
             elif column in columns:
-                offered = as_is(preparing.comparisons_for(work, column))
+                offered = options_from_names(preparing.comparisons_for(work, column))
                 comparison = draft_choice(
                     "Comparison", offered, f"excluded comparison {column}", "is", width=170
                 )
                 if "missing" not in comparison and (levels := _levels_to_offer(work, column)):
-                    draft_choice("Value", as_is(levels), key)
+                    draft_choice("Value", options_from_names(levels), key)
                 elif "missing" not in comparison:
                     draft_text("Value", key, placeholder="2024-12-31" if column in work.date_columns else "")
             draft_text("Reason", "excluded reason", placeholder="Such as staff loans")

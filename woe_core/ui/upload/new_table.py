@@ -70,7 +70,9 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
             raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
         if info is None or work.project.picks or not is_same_file:
-            session.begin(source.name, History().do(what, project, session.who().name), work.cache)
+            session.begin(
+                source.name, History().do(what, project, session.current_visitor().name), work.cache
+            )
             if info and work.project.picks:
                 session.tell(
                     f"{error} So this table starts a new project, and {info.name} stays as it was.",

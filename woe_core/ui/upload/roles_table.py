@@ -30,9 +30,9 @@ from woe_core.errors import check_option
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.text import plain, shorten
 from woe_core.values.column_info import with_variable_labels
-from woe_core.values.parsing import levels_of
+from woe_core.values.parsing import checked_levels
 from woe_core.wording import counted, listed
 
 _MOST_TO_NAME = 4
@@ -48,7 +48,7 @@ def _join_with_commas(levels: Sequence[str]) -> str:
 
 def _split_at_commas(text: str | None, what: str) -> tuple[str, ...]:
     lines = csv.reader(io.StringIO(text or ""), skipinitialspace=True)
-    return levels_of([level for line in lines for level in line if level.strip()], what)
+    return checked_levels([level for line in lines for level in line if level.strip()], what)
 
 
 def _with_level_order(role: Role, level_order: LevelOrder) -> Role:
@@ -106,7 +106,7 @@ def _summarise_column(series: "pd.Series[Any]") -> tuple[float, str]:
     values = dict.fromkeys(
         f"{value:.6g}" if isinstance(value, float) else str(value) for value in series.dropna().head(200)
     )
-    return float(series.isna().mean()), shortened(", ".join(list(values)[:5]), 50)
+    return float(series.isna().mean()), shorten(", ".join(list(values)[:5]), 50)
 
 
 def roles_table(work: Workspace) -> None:

@@ -8,15 +8,15 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
-from woe_core.data.lookup.scoring_input import for_second_file
+from woe_core.data.lookup.scoring_input import options_for_second_file
 from woe_core.files.reading import read
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout
 from woe_core.ui.shell.session import decide, set_fields, set_within
 from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.upload.new_table import keep_rows
-from woe_core.ui.widgets.common import look_at
-from woe_core.ui.widgets.controls import as_is, button, choice, choices, day, number
+from woe_core.ui.widgets.common import show_chart
+from woe_core.ui.widgets.controls import button, choice, choices, day, number, options_from_names
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
 from woe_core.values.dates import Period, as_dates
@@ -67,7 +67,7 @@ def holdout_form(work: Workspace) -> None:
         with second:
             choice(
                 "Column",
-                as_is(work.roles),
+                options_from_names(work.roles),
                 holdout.column,
                 lambda name: _change_holdout(column=name, values=()),
                 "marker",
@@ -114,7 +114,7 @@ def _draw_out_of_time_form(work: Workspace) -> None:
     with first:
         choice(
             "Date column",
-            {None: "None"} | as_is(work.date_columns),
+            {None: "None"} | options_from_names(work.date_columns),
             project.date_column,
             lambda name: set_fields("Change the date column", date_column=name, out_of_time=None),
             "date",
@@ -142,7 +142,7 @@ def _draw_out_of_time_form(work: Workspace) -> None:
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
         table = work.of_rows(("periods", column, period), lambda: work.whole.by_period(column, period=period))
         title = "event rate" if work.target.is_binary else "rate of the first level"
-        look_at(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
+        show_chart(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
 
 
 def _first_and_last_date(work: Workspace, column: str) -> tuple[date, date]:
@@ -175,7 +175,7 @@ def _take_holdout_file(upload: Upload) -> None:
 
     def with_file(work: Workspace) -> Project:
         main_data = Workspace(replace(work.project, holdout=Holdout()), work.cache).whole
-        options = for_second_file(
+        options = options_for_second_file(
             upload.stream(), upload.options, main_data.plain_cells(), main_data.row_rules.formulas
         )
         table = read(upload.stream(), options, upload.read_log)

@@ -16,8 +16,8 @@ from woe_core.limits import TARGET_LEVELS
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, set_fields, workspace
 from woe_core.ui.upload.good_bad_form import cuts_form, values_form
-from woe_core.ui.widgets.controls import as_is, choice, number, ordering
-from woe_core.ui.widgets.text import plain, shortened
+from woe_core.ui.widgets.controls import choice, number, options_from_names, ordering
+from woe_core.ui.widgets.text import plain, shorten
 from woe_core.values.parsing import holds_numbers
 from woe_core.wording import counted
 
@@ -41,7 +41,14 @@ def target_form(work: Workspace) -> None:
 
     with first:
         name = project.target and project.target.name
-        choice("Target", as_is(columns), name, choose, "target", placeholder="Choose the column to predict")
+        choice(
+            "Target",
+            options_from_names(columns),
+            name,
+            choose,
+            "target",
+            placeholder="Choose the column to predict",
+        )
     if (target := project.target) is None:
         return
     with second:
@@ -58,7 +65,7 @@ def target_form(work: Workspace) -> None:
         values_form(work)
     data = work.whole
     shares = (
-        f"{shortened(level)}: {total:,.0f} ({total / data.rows:.1%})"
+        f"{shorten(level)}: {total:,.0f} ({total / data.rows:.1%})"
         for level, total in zip(target.levels, data.totals, strict=True)
     )
     is_sample = data.is_sampled or data.population_rate is not None
@@ -96,7 +103,7 @@ def _draw_weight_choice(work: Workspace, target: Target) -> None:
     numeric = [name for name, series in work.frame.items() if holds_numbers(series) and name != target.name]
     choice(
         "Weight",
-        {None: "None: each row counts once"} | as_is(map(str, numeric)),
+        {None: "None: each row counts once"} | options_from_names(map(str, numeric)),
         work.project.weight,
         lambda name: decide(f"Weight by {name or 'nothing'}", lambda now: with_weight(now, name)),
         "weight",
@@ -156,7 +163,7 @@ def _draw_levels_choice(target: Target) -> None:
         others = [other for other in workspace().target.levels if other != level]
         change(what, levels=(*others[:place], level, *others[place:]))
 
-    levels = as_is(sorted(target.levels))
+    levels = options_from_names(sorted(target.levels))
     if target.is_binary:
         choice(
             "Event",

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from woe_core.charts.glossary import by_figure, figure
+from woe_core.charts.glossary import figure, transposed_as_text
 from woe_core.charts.model import GAINS_AXES, ROC_AXES, sample_lines
 from woe_core.errors import WoeError
 from woe_core.evidence import validation_decisions
@@ -17,8 +17,8 @@ from woe_core.evidence.validating import Validating
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import look_at, progress_bar
-from woe_core.ui.widgets.controls import Editor, as_is, button, choice, draft_choice, edit_table
+from woe_core.ui.widgets.common import progress_bar, show_chart
+from woe_core.ui.widgets.controls import Editor, button, choice, draft_choice, edit_table, options_from_names
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric, show_table
 from woe_core.ui.widgets.text import plain
@@ -83,7 +83,7 @@ def samples_tab(validating: Validating) -> None:
     """Draw the figures and the ROC and gains curves of all samples side by side, and one sample's gains table."""
     figures, plots = st.columns([2, 3], gap="medium")
     with figures:
-        show_table(by_figure(validating.summary), "The samples side by side", 50)
+        show_table(transposed_as_text(validating.summary), "The samples side by side", 50)
         for number, outcome in enumerate(validating.samples["training"].outcomes, 1):
             st.caption(plain(f"{number}: {outcome}."))
     with plots:
@@ -93,7 +93,7 @@ def samples_tab(validating: Validating) -> None:
         for column, title, axes in zip(st.columns(2), ("ROC", "Gains"), (ROC_AXES, GAINS_AXES), strict=True):
             with column:
                 st.markdown(f"**{title}**")
-                look_at(sample_lines(curves, *axes), title)
+                show_chart(sample_lines(curves, *axes), title)
         sample = _select_sample(validating, "gains-sample")
         table = validating.samples[sample].gains
         show_table(
@@ -110,7 +110,7 @@ def calibration_tab(validating: Validating) -> None:
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
         points = bands.dropna(subset="observed").reset_index(level="sample")
-        look_at(
+        show_chart(
             sample_lines(points, ("predicted", "observed"), ("predicted", "observed"), points=True),
             "Calibration",
         )
@@ -135,7 +135,7 @@ def segments_tab(validating: Validating) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Segment by",
-            {None: "None"} | as_is(validating.work.roles),
+            {None: "None"} | options_from_names(validating.work.roles),
             segment,
             _set_segment_column,
             "segment",

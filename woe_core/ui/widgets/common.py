@@ -78,7 +78,7 @@ def progress_bar(what: str) -> Iterator[Progress]:
     slot.empty()
 
 
-def while_counting(source: TableSource | None) -> AbstractContextManager[object]:
+def counting_spinner(source: TableSource | None) -> AbstractContextManager[object]:
     """Return a context that shows a spinner if the table is outside memory, and otherwise does nothing.
 
     The engine that counts such a table's rows reports no steps, so a progress bar is not possible.
@@ -86,7 +86,7 @@ def while_counting(source: TableSource | None) -> AbstractContextManager[object]
     return st.spinner("Counting all rows", show_time=True) if source and source.location else nullcontext()
 
 
-def look_at(spec: Spec, about: str) -> None:
+def show_chart(spec: Spec, about: str) -> None:
     """Draw a Vega-Lite chart at full width. `about` describes it for screen readers."""
     st.vega_lite_chart(spec=spec, width="stretch", alt=about)
 

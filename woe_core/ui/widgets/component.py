@@ -74,10 +74,10 @@ def mount(view: str, key: str | None, data: Mapping[str, Any], **options: Any) -
         options: for Streamlit, such as `width`.
     """
     content = {"view": view, "applied": state().inbox.applied, **data}
-    return mount_encoded(key and f"woe-{view}-{digest(key)}", encoded(content), **options)
+    return mount_encoded(key and f"woe-{view}-{digest(key)}", encode_view_data(content), **options)
 
 
-def encoded(content: Mapping[str, Any]) -> bytes:
+def encode_view_data(content: Mapping[str, Any]) -> bytes:
     """Return a view's data as the compact JSON that is sent to the browser.
 
     Args:
@@ -91,7 +91,7 @@ def mount_encoded(key: str | None, content: bytes, **options: Any) -> Any:
 
     Args:
         key: Streamlit's key.
-        content: from `encoded`.
+        content: from `encode_view_data`.
         options: for Streamlit.
     """
     # The component is registered on each run, because the registry belongs to the running server and not to this

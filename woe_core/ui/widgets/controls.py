@@ -13,7 +13,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from woe_core.charts.glossary import figure_of
+from woe_core.charts.glossary import entry_for_column
 from woe_core.errors import WoeError, check_range, check_whole
 from woe_core.ui.shell.inbox import Handler
 from woe_core.ui.shell.session import Change, decide
@@ -85,7 +85,7 @@ def decision_button(label: str, what: str, change: Change, subject: Hashable = N
     button(label, lambda: decide(what, change), subject=(what, subject), **options)
 
 
-def as_is(names: Iterable[str]) -> dict[str, str]:
+def options_from_names(names: Iterable[str]) -> dict[str, str]:
     """Return options for `choice` in which each value is shown as itself.
 
     Args:
@@ -290,7 +290,7 @@ def edit_table(
     columns = []
     cells = []
     for column, values in frame.items():
-        figure = figure_of(values)
+        figure = entry_for_column(values)
         editor = editors.get(str(column))
         column_spec: dict[str, Any] = {"key": column, "label": figure.label, "help": figure.meaning}
         if editor:
@@ -306,7 +306,7 @@ def edit_table(
             columns.append(column_spec | {"kind": "label"})
             cells.append(values.fillna("").astype(str).tolist())
     data: dict[str, Any] = {
-        "title": figure_of(frame.index.to_series()).label,
+        "title": entry_for_column(frame.index.to_series()).label,
         "columns": columns,
         "rows": [
             {"name": row, "cells": row_cells} for row, *row_cells in zip(frame.index, *cells, strict=True)

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 from pandas.api import types
 
-from woe_core.charts.glossary import figure, figure_of
+from woe_core.charts.glossary import entry_for_column, figure
 
 _ROW_HEIGHT = 30
 
@@ -25,7 +25,7 @@ def _format_table(frame: pd.DataFrame, most_rows: int = 16) -> tuple[pd.DataFram
     frame = frame.reset_index(drop=frame.index.names == [None])
     config = {}
     for column in frame.columns:
-        label, style, meaning = column_figure = figure_of(frame[column])
+        label, style, meaning = column_figure = entry_for_column(frame[column])
         if style == "p":
             frame[column] = frame[column].map(column_figure.text)
             config[column] = st.column_config.TextColumn(label, help=meaning, alignment="right")

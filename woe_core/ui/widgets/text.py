@@ -13,6 +13,6 @@ def plain(text: object) -> str:
     return f"{fence} {line} {fence}"
 
 
-def shortened(text: str, length: int = 40) -> str:
+def shorten(text: str, length: int = 40) -> str:
     """Return text cut to at most `length` characters, ending in an ellipsis if it was cut."""
     return text if len(text) <= length else f"{text[: length - 1]}…"
