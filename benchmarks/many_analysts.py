@@ -63,7 +63,7 @@ def check_store(folder):
     for number in range(ANALYSTS):
         (info,) = repository.projects(f"proxy:user{number}")[0]
         entries = repository.caught_up(info.id, History()).entries
-        picks = [pick for entry in entries[-8:] for pick in entry.project.picks.values()]
+        picks = [pick for entry in entries[-8:] for pick in entry.project.bins.picks.values()]
         assert [pick.iteration for pick in picks] == iterations_of(number)
         assert {pick.binning.counts.sum() for pick in picks} == {ROWS + number}
         assert {entry.event.who for entry in entries} == {f"user{number}"}

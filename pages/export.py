@@ -17,7 +17,7 @@ with shell("Export", needs="results", takes_stored_results=True) as work:
     modelling = Modelling(work)
     if work.has_rows:
         outdated_notice(work)
-        if left_out := [name for name in work.predictors if name not in work.project.picks]:
+        if left_out := [name for name in work.predictors if name not in work.project.bins.picks]:
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.info(plain(f"Not binned yet, and so not in the mapping: {listed(left_out)}."))
                 accept_suggestions_button(work)

@@ -24,7 +24,7 @@ def cross(first: str, second: str) -> None:
     """Add the interaction of two predictors, unless it exists with their present bins, and open it on Collapse."""
     work = workspace()
     name = interaction_name(first, second)
-    is_current = name in work.project.interactions and work.follows_parents(name)
+    is_current = name in work.project.bins.interactions and work.follows_parents(name)
     if is_current or decide(
         f"Cross {first} with {second}", lambda now: bin_decisions.cross(now, first, second)
     ):
@@ -38,7 +38,7 @@ def remove(name: str) -> None:
 def show_crossing(work: Workspace) -> None:
     """Draw the choice of two parents, with their interaction's IV, test and heat map."""
     parents = {
-        name: binning for name, binning in work.binnings.items() if name not in work.project.interactions
+        name: binning for name, binning in work.binnings.items() if name not in work.project.bins.interactions
     }
     if len(parents) < 2:
         st.info("First bin at least two predictors.")
@@ -50,7 +50,7 @@ def show_crossing(work: Workspace) -> None:
         others = [name for name in parents if name != first]
         second = st.selectbox("With", others, key="second-parent", persist_state="session")
         crossed = interact(work.training, parents[first], parents[second])
-        is_added = crossed.predictor in work.project.interactions
+        is_added = crossed.predictor in work.project.bins.interactions
         is_current = is_added and work.follows_parents(crossed.predictor)
         label = "Open it" if is_current else "Cross the present bins" if is_added else "Add it and collapse"
         button(label, partial(cross, first, second), key="cross", subject=(first, second), primary=True)
@@ -82,9 +82,9 @@ def show_crossing(work: Workspace) -> None:
 
 def list_interactions(work: Workspace) -> None:
     """Draw the project's interactions, each with a button that removes it."""
-    if work.project.interactions:
+    if work.project.bins.interactions:
         st.subheader("In the project")
-    for name in work.project.interactions:
+    for name in work.project.bins.interactions:
         with st.container(horizontal=True, vertical_alignment="center"):
             outdated_note = "" if work.follows_parents(name) else " It keeps earlier bins of its parents."
             st.markdown(f"**{plain(name)}**: {work.origin(name)}.{outdated_note}")

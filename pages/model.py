@@ -28,7 +28,7 @@ def show_model(modelling: Modelling, run: ModelRun) -> None:
         guard_notice(record)
     drawers: dict[str, Callable[[], object]] = {
         "Terms": lambda: terms_tab(modelling, run.model),
-        "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.convention)),
+        "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.bins.convention)),
         "Performance": lambda: view.performance_tab(modelling, run.model),
         "Compare": lambda: compare_tab(modelling),
     }
@@ -67,7 +67,7 @@ with shell("Model", needs="predictors") as work:
             terms_tab(modelling, None)
             with st.expander("Candidates and their forms"):
                 candidates_table(modelling)
-        if work.project.models:
+        if work.project.modelling.models:
             compare_tab(modelling)
         load_fitter()
         st.stop()

@@ -33,7 +33,7 @@ def keep(kept: dict[str, bool]) -> None:
 
 
 def open_on_collapse(name: str) -> None:
-    if name in workspace().project.dropped:
+    if name in workspace().project.bins.dropped:
         raise WoeError(f"{name!r} is dropped. Tick Keep first.")
     look_at_predictor(name, "Collapse")
 
@@ -42,7 +42,7 @@ def give_reason(names: list[str], **fields: Any) -> None:
     """Set the cause or the note on why predictors are dropped. This also drops any of them that is still kept."""
 
     def change(now: Workspace) -> Project:
-        reasons = now.project.drop_reasons
+        reasons = now.project.bins.drop_reasons
         return now.project.with_dropped(
             {name: replace(reasons.get(name, DropReason()), **fields) for name in names}
         )
@@ -62,7 +62,9 @@ def edit(names: list[str], column: str, value: Any) -> None:
 
 def dropped_table(work: Workspace) -> None:
     """Draw the table in which each dropped predictor's reason and note are edited."""
-    reasons = {name: work.project.drop_reasons.get(name, DropReason()) for name in work.project.dropped}
+    reasons = {
+        name: work.project.bins.drop_reasons.get(name, DropReason()) for name in work.project.bins.dropped
+    }
     table = pd.DataFrame(
         [(reason.cause, reason.note) for reason in reasons.values()],
         pd.Index(list(reasons), name="predictor"),
@@ -104,12 +106,12 @@ with shell("Screening", needs="target") as work:
         with st.popover("Drop the weak"):
             floor = st.number_input("Adjusted IV under", 0.0, 10.0, 0.02, 0.01)
             is_weak = work.screening()["iv_adjusted"] < floor
-            weak = [name for name in is_weak.index[is_weak] if name not in work.project.dropped]
+            weak = [name for name in is_weak.index[is_weak] if name not in work.project.bins.dropped]
             reasons = dict.fromkeys(weak, DropReason("weak", f"Adjusted IV under {floor:g}"))
             decision_button(
                 f"Drop these {len(weak)}",
                 f"Drop {listed(weak)}",
-                lambda now: now.project.with_dropped({**reasons, **now.project.drop_reasons}),
+                lambda now: now.project.with_dropped({**reasons, **now.project.bins.drop_reasons}),
                 (floor, *weak),
                 key="drop",
                 disabled="" if weak else "No kept predictor is that weak.",
@@ -122,14 +124,14 @@ with shell("Screening", needs="target") as work:
     with progress_bar("Screening") as progress:
         table = work.screening(progress, **options)
     if doubts := suspicious_predictors(
-        table.drop(list(work.project.dropped), errors="ignore"), work.duplicates
+        table.drop(list(work.project.bins.dropped), errors="ignore"), work.duplicates
     ):
         st.warning("  \n".join(map(plain, doubts)))
 
     values = table[measure].sort_values(ascending=False, kind="stable")
-    figure = ranking_figure(values, FIGURES[measure].label, work.project.dropped)
+    figure = ranking_figure(values, FIGURES[measure].label, work.project.bins.dropped)
     if point := clicked_point(figure, "The predictors by strength"):
-        if (clicked := values.index[round(point["x"])]) in work.project.dropped:
+        if (clicked := values.index[round(point["x"])]) in work.project.bins.dropped:
             st.info(plain(f"{clicked!r} is dropped. Tick Keep first."))
         else:
             look_at_predictor(clicked)
@@ -143,10 +145,10 @@ with shell("Screening", needs="target") as work:
     if (table["note"] == "").all():
         hidden.append("note")
     table = table.drop(columns=hidden, errors="ignore")
-    table.insert(0, "Keep", [name not in work.project.dropped for name in table.index])
+    table.insert(0, "Keep", [name not in work.project.bins.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
-    cannot_open = dict.fromkeys(work.project.dropped, "It is dropped. Tick Keep first.")
+    cannot_open = dict.fromkeys(work.project.bins.dropped, "It is dropped. Tick Keep first.")
     table = with_variable_labels(table, work.source.labels)
     edit_table(
         "Predictors",
@@ -154,7 +156,7 @@ with shell("Screening", needs="target") as work:
         {"Keep": Editor("check"), "Open": Editor("button", only_looks=True, disabled=cannot_open)},
         edit,
     )
-    if work.project.dropped:
+    if work.project.bins.dropped:
         dropped_table(work)
     if aside := work.training.set_aside:
         st.caption(

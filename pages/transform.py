@@ -30,7 +30,7 @@ with shell("Transform", needs="predictors") as work:
         st.info(view.JOINT_TAKES_NO_TRANSFORM)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         view.settings_panel(modelling)
-        undecided = [name for name in names if name not in work.project.transforms]
+        undecided = [name for name in names if name not in work.project.modelling.transforms]
         decision_button(
             "Accept all",
             "Accept the recommended transforms",

@@ -35,7 +35,7 @@ def take_mapping(file: UploadedFile) -> None:
     def with_bins(work: Workspace) -> Project:
         binnings = read_mapping(file)
         project = bin_decisions.restore(work, binnings)
-        absent = [binning.predictor for binning in binnings if binning.predictor not in project.picks]
+        absent = [binning.predictor for binning in binnings if binning.predictor not in project.bins.picks]
         lacking = f" The table has no such predictor as {listed(absent)}." if absent else ""
         restored = counted(len(binnings) - len(absent), "predictor")
         tell(f"The bins of {restored} are restored and counted on these rows.{lacking}", "mapping")
@@ -47,7 +47,7 @@ def take_mapping(file: UploadedFile) -> None:
 def first_rows(work: Workspace) -> None:
     """Draw the table's size and its first 100 rows."""
     size = f"{counted(work.source.rows, 'row')}, {counted(len(work.source.columns), 'column')}"
-    with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.target is None):
+    with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.rows.target is None):
         st.dataframe(
             work.frame.head(100), hide_index=True, height=250, row_height=28, alt="100 rows of the table"
         )
@@ -59,20 +59,20 @@ with shell("Upload") as work:
         "table",
         "A table with a row for each case: CSV, Excel, Parquet, SAS, Stata or SPSS",
         take_table,
-        None if work.project.source in work.absent_tables else work.project.source,
+        None if work.project.rows.source in work.absent_tables else work.project.rows.source,
     )
     if waiting := state().waiting_extract:
         new_values_question(waiting)
         st.stop()
-    is_upload = work.project.source and not work.project.source.location and work.has_rows
+    is_upload = work.project.rows.source and not work.project.rows.source.location and work.has_rows
     if not is_upload:
         external_table_form(work)
-    if work.project.source is None:
+    if work.project.rows.source is None:
         st.caption(where_data_is_kept())
         link("Start", "No file at hand? Open a sample")
         st.stop()
     if absent := work.absent_tables:
-        also = " and then the holdout's file" if work.project.holdout.source in absent else ""
+        also = " and then the holdout's file" if work.project.rows.holdout.source in absent else ""
         if work.source in absent and work.source.location:
             st.error(
                 plain(
@@ -87,7 +87,7 @@ with shell("Upload") as work:
                 st.caption(
                     "Scorecard, Export and Monitoring work without them, on what the project file holds."
                 )
-        elif work.project.holdout.source in absent:
+        elif work.project.rows.holdout.source in absent:
             absent_holdout_form(work)
         else:
             absent_rejects_form(work)
@@ -95,7 +95,7 @@ with shell("Upload") as work:
     drift_report(work)
 
     target_form(work)
-    if work.project.target:
+    if work.project.rows.target:
         weight_hint(work)
         holdout_form(work)
         exclusions_form(work)

@@ -26,7 +26,7 @@ from woe_core.project.row_settings import Holdout
 class Analyst:
     def __init__(self, frame, name="loans.csv", **fields):
         self.cache = ResultCache()
-        project = replace(new_project(self.cache, self.cache.put(name, frame)), **fields)
+        project = new_project(self.cache, self.cache.put(name, frame)).changed(**fields)
         self.history = History().do(f"Upload {name}", project, "ana")
 
     @property
@@ -38,7 +38,7 @@ class Analyst:
         return self
 
     def set(self, **fields):
-        self.history = self.history.do("set", replace(self.history.project, **fields), "ana")
+        self.history = self.history.do("set", self.history.project.changed(**fields), "ana")
         return self
 
     def edit(self, name, change):
@@ -50,7 +50,7 @@ class Analyst:
             for effect in modelling.Modelling(self.work).candidates
             if not has_single_bin(effect.term)
         )
-        return self.set(plan=replace(self.work.project.plan, forced=forced)).decide(
+        return self.set(plan=replace(self.work.project.modelling.plan, forced=forced)).decide(
             model_decisions.run_selection
         )
 

@@ -59,7 +59,7 @@ def test_the_store_with_its_rows_holdout_and_history(scored, home):
     assert replace(work.project, name=saved.name, trail=saved.trail, results=saved.results) == saved
     assert_codes_as_released(list(work.binnings.values()), scored)
     assert Modelling(work).run.model == saved.model
-    assert pages.click("Redo").work.project.scaling.cut_off == 560
+    assert pages.click("Redo").work.project.card.cut_off_rule.score == 560
 
 
 def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
@@ -67,8 +67,15 @@ def test_an_old_project_keeps_its_rules_until_they_are_changed(home):
     (info,) = ProjectRepository(home / "projects").projects("local")[0]
     pages = Pages(info.id).go("Collapse").open("branch").pick(1)
     project = pages.work.project
-    assert (project.goal.preset, project.plan.guard, project.holdout.by_row) == (None, False, False)
-    assert (project.picks["branch"].binning.zero_cells, project.picks["branch"].binning.remarks) == (
+    assert (project.bins.goal.preset, project.modelling.plan.guard, project.rows.holdout.by_row) == (
+        None,
+        False,
+        False,
+    )
+    assert (
+        project.bins.picks["branch"].binning.zero_cells,
+        project.bins.picks["branch"].binning.remarks,
+    ) == (
         "spread",
         (),
     )

@@ -7,7 +7,6 @@ and points set by hand; joint has a joint fit; ordinal has three levels.
 import io
 import pickle
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -67,10 +66,10 @@ def test_the_store_with_its_rows_and_history(name, home):
     saved = woe.read_project(FOLDER / f"{name}.woe.json")
     # A file also has these, and the moves of the selection that the store leaves to be worked out.
     added = {"name": name, "trail": saved.trail, "results": saved.results, "run": saved.run}
-    assert replace(pages.work.project, **added) == saved
+    assert pages.work.project.changed(**added) == saved
     project = with_results(pages.work, evidence=False)
     assert_as_released(name, project.binnings, project.scorecard or project.model)
-    assert pages.click("Redo").work.project.scaling.pdo == 77
+    assert pages.click("Redo").work.project.card.scaling.pdo == 77
 
 
 @pytest.fixture(scope="module")

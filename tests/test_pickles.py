@@ -59,7 +59,7 @@ def test_released_objects_can_still_be_worked_with(version):
     assert list(again.binnings) == list(project.binnings)
     model = woe.fit(loaded("data"), [loaded("binning"), loaded("levels"), loaded("transform")])
     assert model.deviance == pytest.approx(RELEASED[version, "model"][1]["deviance"])
-    assert (project.plan.guard, loaded("selection").record.plan.guard) == (version > 1, version > 1)
+    assert (project.modelling.plan.guard, loaded("selection").record.plan.guard) == (version > 1, version > 1)
     assert woe.optimal(loaded("data").split(0.3)[0], "age").iv > 0
     assert woe.fit(loaded("data"), [loaded("dummies")]).deviance < model.null_deviance
     assert len(loaded("path").at(1).table) > len(loaded("binnings")[0].table)

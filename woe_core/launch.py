@@ -152,7 +152,7 @@ def _add_to_store(project: Project, rows: Any, reading: ReadOptions, folder: Pat
 
 def _cache_rows(project: Project, rows: Any, reading: ReadOptions, cache: ResultCache) -> TableSource:
     """Put the rows into the cache, with any rejects, and return the source by which a project refers to them."""
-    project_source = project.source or TableSource("table", "")
+    project_source = project.rows.source or TableSource("table", "")
     if isinstance(rows, Inference):
         source_of(rows.pooling.rows.as_given, cache, "rejects")
         rows = rows.pooling.rows.accepts

@@ -97,7 +97,7 @@ def test_cuts_snap_to_whole_numbers_and_can_be_added_and_removed(board, server):
     app.page.mouse.dblclick(x - 30, y + 8)
     cuts.last.press("ArrowRight")
     app.settle()
-    added, dragged, stepped = server.history(app).project.picks["age"].binning.cuts
+    added, dragged, stepped = server.history(app).project.bins.picks["age"].binning.cuts
     assert added < 30.5 < dragged
     assert (added % 1, dragged % 1, stepped) == (0, 0, 51)
     cuts.first.press("Delete")
@@ -202,4 +202,4 @@ def test_a_predictor_that_is_dropped_while_its_note_is_typed_keeps_its_name(boar
     expect(app.predictor).to_have_value("age")
     note.blur()
     expect(app.page.locator(".woe-toast.error, .woe-refusal")).to_contain_text("age")
-    assert not server.history(app).project.picks
+    assert not server.history(app).project.bins.picks

@@ -39,7 +39,7 @@ def app(browser, server):
 
 
 def cuts(server, app):
-    return server.history(app).project.picks["age"].binning.cuts
+    return server.history(app).project.bins.picks["age"].binning.cuts
 
 
 def decisions_since(server, app):
@@ -119,7 +119,7 @@ def test_the_first_ticks_of_a_model_all_count(browser, server):
     for spot in [middle(box) for box in app.page.get_by_role("checkbox").all()[:4]]:
         app.page.mouse.click(*spot, delay=300)
     app.settle()
-    assert len(server.history(app).project.run.model.effects) == 4
+    assert len(server.history(app).project.modelling.run.model.effects) == 4
     app.context.close()
 
 
@@ -129,7 +129,7 @@ def test_text_in_a_popover_is_saved_by_the_click_that_closes_it(app, server):
     app.page.mouse.click(*app.dot(1))
     app.settle()
     assert decisions_since(server, app) == ["Change the settings of age"]
-    assert server.history(app).project.settings["age"].preparation.rare_share == 0.025
+    assert server.history(app).project.bins.settings["age"].preparation.rare_share == 0.025
 
 
 def test_a_double_click_acts_once(app, server):
@@ -214,7 +214,7 @@ def test_a_number_box_keeps_a_decimal_comma_and_steps_only_from_a_number(app, se
     expect(box).to_have_value("12.5")
     box.press("ArrowUp")
     app.settle()
-    scaling = server.history(app).project.scaling
+    scaling = server.history(app).project.card.scaling
     assert (scaling.pdo, scaling.long_run_rate, len(decisions_since(server, app))) == (17.5, None, 2)
 
 

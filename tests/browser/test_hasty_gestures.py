@@ -225,12 +225,12 @@ def test_history_holds_exactly_what_was_meant(browser, server, seed, most_delay)
             len(stored) + 2
         )
         for name in NAMES:
-            binning = history.project.picks[name].binning
+            binning = history.project.bins.picks[name].binning
             assert (groups_of(binning, frame), binning.note) == (
                 ledger.groups(name),
                 ledger.now.get(("note", name), ""),
             )
-        assert history.project.transform_settings.alpha == ledger.now["alpha"]
+        assert history.project.modelling.transform_settings.alpha == ledger.now["alpha"]
         expect(app.page.locator(".woe-toast.error, .woe-refusal")).to_have_count(0)
         assert not app.script_errors
         app.context.close()

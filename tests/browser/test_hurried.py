@@ -61,7 +61,7 @@ def test_quick_keys_and_quick_undos_each_count(browser, server, tmp_path):
     app.page.get_by_role("button", name="Undo").click(click_count=3)
     app.settle()
     expect(app.slider).to_have_value("4")
-    assert server.history(app).project.picks[name].iteration == 4
+    assert server.history(app).project.bins.picks[name].iteration == 4
     app.context.close()
 
 

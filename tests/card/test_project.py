@@ -104,7 +104,7 @@ def test_a_typed_cut_off_follows_the_scale(analyst):
 
 
 def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(analyst):
-    (own,) = analyst.work.project.hand_points
+    (own,) = analyst.work.project.card.hand_points
     before = analyst.work
     after = Workspace(card_decisions.set_points(before, own.term, own.cells, None, ""), before.cache)
     assert describe_gini_change(before, after).startswith("Card's Gini on the holdout")
@@ -128,12 +128,12 @@ def test_performance_is_of_known_outcomes_and_the_cut_off_of_all_applications(an
 
 
 def test_k_moves_the_model_and_stopping_brings_back_that_of_the_accepts(analyst):
-    scorer = analyst.work.project.inference.scorer
+    scorer = analyst.work.project.rows.inference.scorer
     expected = CardResults(analyst.work).sensitivity()[0].loc[3]
     analyst.decide(lambda work: reject_decisions.assume(work, k=3))
     assert card_of(analyst).cut_off == expected["cut_off"]
     analyst.decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
-    assert analyst.work.project.inference.scorer is scorer
+    assert analyst.work.project.rows.inference.scorer is scorer
     stopped = copy(finished := finished_analyst()).decide(reject_decisions.stop_inferring)
     assert finished.work.is_inferring
     pd.testing.assert_frame_equal(
@@ -186,6 +186,6 @@ def test_master_scales_are_read_from_text_and_from_tables():
 def test_terms_with_one_code_share_its_wording(analyst):
     project = card_decisions.set_reason_code(analyst.work.project, "age", code="R1")
     project = card_decisions.set_reason_code(project, "age", wording="History")
-    assert project.reason_codes == {
-        name: replace(project.reason_codes["age"], term=name) for name in ("bureau_score", "age")
+    assert project.card.reason_codes == {
+        name: replace(project.card.reason_codes["age"], term=name) for name in ("bureau_score", "age")
     }

@@ -56,7 +56,7 @@ def test_the_code_gives_the_products_own_numbers(run, exported):
         dict(zip(deliverable.probability_names, (probabilities[c] for c in probabilities), strict=False)),
     )
     if project.scorecard:
-        decided = card.decide(frame, against=project.scaling.against)
+        decided = card.decide(frame, against=project.card.scaling.against)
         assert_same(found, decided.rename(columns=lambda name: free_name(name, deliverable.taken)))
         assert_same(found, project.scorecard.breakdown(frame).iloc[:, 1:].add_suffix("_points"))
 

@@ -1,5 +1,4 @@
 import runpy
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,7 @@ from woe_core.decisions import bin_decisions, card_decisions, model_decisions, t
 from woe_core.export.formats import FORMATS
 from woe_core.models.card import bin_cell_references
 from woe_core.models.estimation import Estimation
-from woe_core.project.card_settings import Scaling
+from woe_core.project.card_settings import CutOffRule, Scaling
 from woe_core.project.model_settings import JointSettings
 from woe_core.project.row_settings import Exclusion, Holdout
 from woe_core.transfer.described import source_of
@@ -75,7 +74,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
     assert [own.rows for own in work.samples.values()] == [training.rows, holdout.rows, later.rows]
     assert not work.outdated
     assert work.iteration("ratio") == path.suggested
-    assert Modelling(work).run is project.run
+    assert Modelling(work).run is project.modelling.run
 
 
 @pytest.mark.parametrize(
@@ -93,7 +92,7 @@ def test_any_model_becomes_a_project(fitted, frame, data, binnings):
     model = fitted(data, binnings)
     project = woe.make_project(data, model)
     assert project.model.predict(frame).equals(model.predict(frame))
-    assert Modelling(in_the_app(project, frame)).run.model == project.run.model
+    assert Modelling(in_the_app(project, frame)).run.model == project.modelling.run.model
 
 
 def test_a_column_of_numbers_and_words_reaches_the_store(frame):
@@ -188,7 +187,7 @@ def edited_analyst():
         7,
         "policy",
     )
-    return analyst.set(scaling=Scaling(pdo=33, cut_off=540))
+    return analyst.set(scaling=Scaling(pdo=33), cut_off_rule=CutOffRule(score=540))
 
 
 def joint_analyst():
@@ -238,7 +237,7 @@ def test_the_script_rebuilds_the_project_from_its_table(make, tmp_path, monkeypa
 def test_the_script_tells_of_reasons_that_it_cannot_pass_on(tmp_path):
     project = penalised_analyst().with_results(evidence=False)
     for scaling, is_told in ((Scaling(), False), (Scaling(reasons=4, against="average"), True)):
-        woe.write_project(replace(project, scaling=scaling), tmp_path / "x", format="script")
+        woe.write_project(project.changed(scaling=scaling), tmp_path / "x", format="script")
         assert ("card.decide(" in (tmp_path / "x").read_text("utf-8")) == is_told
     assert 'card.decide(table, reasons=4, against="average")' in (tmp_path / "x").read_text("utf-8")
 
@@ -255,7 +254,7 @@ def test_a_holdout_that_no_script_can_draw_is_refused(tmp_path):
     project = penalised_analyst().with_results(evidence=False)
     with pytest.raises(woe.WoeError, match="cannot repeat"):
         woe.write_project(
-            replace(project, holdout=Holdout("random", by_row=False)), tmp_path / "x", format="script"
+            project.changed(holdout=Holdout("random", by_row=False)), tmp_path / "x", format="script"
         )
 
 

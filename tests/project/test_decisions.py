@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pandas as pd
 import pytest
 
@@ -41,7 +39,7 @@ def test_new_settings_outdate_a_picked_iteration_until_they_are_changed_back(wor
 
 
 def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):
-    changed = on(work, replace(work.project, holdout=Holdout("random")))
+    changed = on(work, work.project.changed(holdout=Holdout("random")))
     assert changed.outdated == {"age": "the training rows changed"}
     assert changed.binnings["income"].cuts == (30_000,)
     assert changed.binnings["income"].table["count"].sum() == changed.training.rows == 1400
@@ -60,7 +58,7 @@ def test_a_role_outdates_only_its_own_pick(work):
 def test_bulk_binning_never_replaces_a_choice_even_an_outdated_one(work, in_bulk):
     work = on(work, work.project.with_settings("age", Settings(criterion="iv")))
     after = on(work, in_bulk(work))
-    assert {name: after.project.picks[name] for name in ("age", "income")} == work.project.picks
+    assert {name: after.project.bins.picks[name] for name in ("age", "income")} == work.project.bins.picks
     assert set(after.binnings) == set(work.predictors) - {"age"}
 
 
@@ -71,7 +69,7 @@ def test_bin_all_gives_what_autobin_gives(work):
 
 
 def test_picking_an_iteration_touches_no_rows(work, monkeypatch):
-    work = on(work, replace(work.project, holdout=Holdout("random")))
+    work = on(work, work.project.changed(holdout=Holdout("random")))
     assert len(work.held_path("age", "holdout")) == len(work.path("age")) > len(work.binnings)
     for method in ("count", "levels", "intervals"):
         monkeypatch.delattr(FrameCounter, method)
@@ -95,7 +93,7 @@ def test_a_mapping_restores_its_bins_with_interactions(work):
 
 
 def test_undo_and_redo_keep_the_whole_record():
-    first, second, third = (Project(weight=name) for name in "abc")
+    first, second, third = (Project().changed(weight=name) for name in "abc")
     history = History().do("a", first).do("b", second).do("nothing", second).undo()
     assert (history.project, history.redo().project) == (first, second)
     history = history.do("c", third).redo()

@@ -1,7 +1,6 @@
 import io
 import json
 from copy import copy
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -116,8 +115,10 @@ def test_a_newer_extract_keeps_the_bins_and_terms_and_tells_what_differs(analyst
     assert drift.predictors.loc["age", "psi"] == pytest.approx(((new - old) * np.log(new / old)).sum())
     assert "boat" in drift.predictors.loc["purpose", "note"]
     assert "These columns are new: 'fresh'." in drift.notes
-    model = work.project.run.model
-    assert [e.name for e in model.effects] == [e.name for e in analyst.work.project.run.model.effects]
+    model = work.project.modelling.run.model
+    assert [e.name for e in model.effects] == [
+        e.name for e in analyst.work.project.modelling.run.model.effects
+    ]
     # At the maximum of the likelihood, the fitted events are the observed ones.
     assert model.predict(rows)["1"].sum() == pytest.approx(rows["default"].sum())
 
@@ -136,11 +137,11 @@ def test_another_table_is_refused(content):
 
 def test_a_column_that_changes_its_kind_costs_no_other_role_and_not_the_holdout(analyst):
     analyst = copy(analyst).set(
-        roles={**analyst.work.project.roles, "card_balance": Role("numeric", special=("0",))}
+        roles={**analyst.work.project.rows.roles, "card_balance": Role("numeric", special=("0",))}
     )
     later = analyst.work.frame.assign(card_balance=["high", "low"] * 1500)
     project, drift = open_extract(analyst.work, analyst.cache.put("later.csv", later))
-    assert (project.holdout.way, project.roles["ltv"].special) == ("random", ("-9",))
+    assert (project.rows.holdout.way, project.rows.roles["ltv"].special) == ("random", ("-9",))
     assert any("'card_balance' do not fit" in note for note in drift.notes)
 
 
@@ -150,7 +151,7 @@ def test_a_holdout_by_date_never_moves_to_another_column():
     project, drift = open_extract(
         analyst.work, analyst.cache.put("b", frame.drop(columns="application_date"))
     )
-    assert project.holdout == Holdout()
+    assert project.rows.holdout == Holdout()
     assert any("nothing is held out" in note for note in drift.notes)
 
 
@@ -158,7 +159,7 @@ def test_bins_kept_on_a_newer_extract_still_become_outdated_with_a_new_holdout(c
     work = on_extract(content, loan_book(2000, seed=2))[0]
     assert work.origin("housing") == "draft, kept"
     assert (
-        "housing" in Workspace(replace(work.project, holdout=Holdout("random", seed=5)), work.cache).outdated
+        "housing" in Workspace(work.project.changed(holdout=Holdout("random", seed=5)), work.cache).outdated
     )
 
 

@@ -72,7 +72,7 @@ def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(a
     analyst.set(joint=JointSettings(interactions=1)).decide(model_decisions.fit_jointly)
     work = analyst.work
     assert (work.binnings["age"], work.origin("bureau_score")) == (own, "draft, joint")
-    names = [name for name in work.predictors if name not in work.project.interactions]
+    names = [name for name in work.predictors if name not in work.project.bins.interactions]
     expected = woe.fit_jointly(work.training, predictors=names, keep=[own], interactions=1)
     assert model_of(analyst).deviance == pytest.approx(expected.deviance)
     assert (
@@ -87,7 +87,7 @@ def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst
     joint = model_of(analyst.decide(kept_models.keep_model, "joint <b>"))
     saved = analyst.with_results()
     project = woe.read_project(io.BytesIO(project_json(saved)))
-    assert (project.models, project.model) == (saved.models, joint)
+    assert (project.modelling.models, project.model) == (saved.models, joint)
     page = FORMATS["html"].content(ExportRequest(project)).decode()
     assert all(text in page for text in ("joint &lt;b&gt;", "fitted jointly", "Marginal IV"))
     assert model_of(analyst.decide(kept_models.use_model, "simple")) == first

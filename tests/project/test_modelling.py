@@ -14,7 +14,9 @@ def test_a_woe_column_can_be_left_out():
     analyst = Analyst(frame, target=Target("Y", "nominal", ("A", "B", "C"))).decide(
         bin_decisions.pick_iteration, "C1", 1
     )
-    model = analyst.decide(term_decisions.choose_splits, "C1", (1,)).fit_all().work.project.run.model
+    model = (
+        analyst.decide(term_decisions.choose_splits, "C1", (1,)).fit_all().work.project.modelling.run.model
+    )
     column = analyst.work.binnings["C1"].transform(frame)[["C1_woe_2"]]
     assert model.deviance == pytest.approx(
         -2 * sm.MNLogit(frame["Y"], sm.add_constant(column)).fit(disp=0).llf

@@ -50,7 +50,7 @@ def test_a_new_formula_outdates_its_own_bins_and_those_built_on_it(analyst):
     kept = Workspace(bin_decisions.keep_outdated(work, ["ratio"]), work.cache).binnings["ratio"]
     assert (kept.cuts, kept.cells.formula.text) == (
         analyst.work.binnings["ratio"].cuts,
-        work.project.derived["ratio"],
+        work.project.rows.derived["ratio"],
     )
 
 

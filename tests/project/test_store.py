@@ -6,7 +6,6 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -34,7 +33,7 @@ def kept(repository, analyst, owner="ana"):
 
 
 def add(repository, info, history, **fields):
-    moved = history.do("change", replace(history.project, **fields))
+    moved = history.do("change", history.project.changed(**fields))
     repository.save(info, len(history.entries), moved, lambda source: None)
     return moved
 
@@ -187,9 +186,9 @@ def test_a_writer_killed_100_times_loses_no_acknowledged_change(home):
     assert len(acknowledged) > 100
     assert set(acknowledged) <= {entry.event.what for entry in history.entries}
     for entry in history.entries[1:]:
-        assert entry.project.dropped == (entry.event.what,)
+        assert entry.project.bins.dropped == (entry.event.what,)
     for source in {
-        entry.project.source.fingerprint: entry.project.source for entry in history.entries[1:]
+        entry.project.rows.source.fingerprint: entry.project.rows.source for entry in history.entries[1:]
     }.values():
         assert repository.frame("ana", source.fingerprint).iloc[0, 0] == source.name
 

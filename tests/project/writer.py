@@ -4,7 +4,6 @@ import os
 import signal
 import sys
 import time
-from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -19,8 +18,8 @@ def write_for_ever(repository, id, history, started):
     info, cache = repository.info(id), ResultCache()
     for number in count():
         name = f"{os.getpid()}-{number}"
-        source = history.project.source if number % 4 else cache.put(name, pd.DataFrame({"x": [name]}))
-        moved = history.do(name, replace(history.project, dropped=(name,), source=source))
+        source = history.project.rows.source if number % 4 else cache.put(name, pd.DataFrame({"x": [name]}))
+        moved = history.do(name, history.project.changed(dropped=(name,), source=source))
         repository.save(info, len(history.entries), moved, cache.frame_if_any)
         assert not repository.trouble(id)
         os.write(1, f"{name}\n".encode())

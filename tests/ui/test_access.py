@@ -53,6 +53,6 @@ def test_no_page_shows_anything_to_a_stranger(monkeypatch):
 
 def test_a_local_project_is_out_of_reach_once_the_app_is_shared(monkeypatch):
     address = Pages().sample("Income table").address
-    assert Pages(address).work.project.target.name == "y"
+    assert Pages(address).work.project.rows.target.name == "y"
     with_options(monkeypatch, address="0.0.0.0")
-    assert Pages(address).work.project.source is None
+    assert Pages(address).work.project.rows.source is None

@@ -26,7 +26,7 @@ def test_a_late_command_goes_to_the_predictor_that_it_names(pages):
     control, path = pages.board["control"], pages.view("path")["path"]
     pages.open("income").go("Review")
     pages.send(control, {"action": "pick", "predictor": "age", "iteration": 4, "path": path})
-    assert list(pages.work.project.picks) == ["age"]
+    assert list(pages.work.project.bins.picks) == ["age"]
     assert pages.trail[1:] == ["Pick iteration 4 of age"]
 
 
@@ -34,7 +34,7 @@ def test_a_pick_on_a_path_that_has_since_changed_is_refused(pages):
     path = pages.view("path")["path"]
     pages.enter("Fine classes", 10).on_board("pick", iteration=4, path=path)
     assert "Pick again" in pages.said("error")
-    assert not pages.work.project.picks
+    assert not pages.work.project.bins.picks
 
 
 def test_two_quick_merges_join_the_bins_that_were_seen(pages):

@@ -32,7 +32,7 @@ def test_the_guard_says_why_and_can_be_overruled_and_that_undone():
 
 def test_a_sampling_weight_is_guessed_and_reaches_every_page():
     pages = Pages().upload(sampled(0).assign(loan=lambda f: "L" + f.index.astype(str))).choose("Weight", "w")
-    assert (pages.work.project.weight_kind, pages.work.predictors) == ("sampling", ["x", "z"])
+    assert (pages.work.project.rows.weight_kind, pages.work.predictors) == ("sampling", ["x", "z"])
     modelled(pages.choose("Holdout", "A random share"))
     assert not any(pages.go(page).said("error") for page in PAGES)
     assert not any(pages.go("Collapse").tab(tab).said("error") for tab in TABS)
@@ -48,7 +48,7 @@ def test_the_populations_rate_keeps_the_bins_and_moves_the_score():
     pages = modelled(Pages().upload(frame))
     bins, before = pages.work.binnings["x"], Modelling(pages.work).run.model
     pages.go("Upload").enter("Event rate in the population", 100 / 26)
-    assert (pages.work.binnings["x"].cuts, pages.work.project.picks["x"].draft) == (bins.cuts, True)
+    assert (pages.work.binnings["x"].cuts, pages.work.project.bins.picks["x"].draft) == (bins.cuts, True)
     after = Modelling(pages.go("Model").click("Run").work).run.model
     assert before.intercepts[0] - after.intercepts[0] == pytest.approx(np.log(25))
     assert "3.8462%" in report(pages)

@@ -55,14 +55,14 @@ def test_a_joint_fit_disables_what_it_would_ignore():
     pages.go("Model").click("Fit bins and points jointly")
     assert all("joint fit" in reason for reason in reasons())
     assert "joint fit" in pages.go("Model").choose("Penalty", "Lasso").said("error")
-    assert pages.work.project.estimation.penalty == "none"
+    assert pages.work.project.modelling.estimation.penalty == "none"
     pages.click("Run the selection")
     assert not any(reasons())
 
 
 def test_the_model_page_names_an_interaction_that_is_no_candidate():
     pages = app_on(carded_analyst(), "Interactions").click("Add it and collapse")
-    (name,) = pages.work.project.interactions
+    (name,) = pages.work.project.bins.interactions
     said = f"'{name}' is no candidate, because an interaction needs its bins accepted"
     assert said in pages.go("Model").click("Run the selection").said("info")
     assert said not in pages.click("Accept the suggestion").said("info")

@@ -41,7 +41,7 @@ def test_it_is_told_on_the_page_where_it_happened_and_restored_in_one_click(page
     assert said in pages.strip
     pages.answer_strip()
     binning = pages.work.binnings["age"]
-    assert (binning.cuts, pages.work.project.picks["age"].binning.note, pages.strip) == (
+    assert (binning.cuts, pages.work.project.bins.picks["age"].binning.note, pages.strip) == (
         (30, 50),
         "Agreed",
         "",
@@ -104,7 +104,7 @@ def test_a_note_outlasts_a_change_of_definition_and_an_edit(redefined):
     redefined.go("Collapse").open("income")
     assert (redefined.board["note"], redefined.board["noteIsOutdated"]) == ("Agreed", True)
     redefined.on_board("type cuts", text="40000")
-    assert redefined.work.project.picks["income"].marked_note == "Agreed (written for other bins)"
+    assert redefined.work.project.bins.picks["income"].marked_note == "Agreed (written for other bins)"
 
 
 def test_drafts_that_are_counted_again_stay_drafts(redefined):

@@ -61,8 +61,8 @@ def test_a_line_shows_what_differs_and_going_back_is_a_decision_that_can_be_undo
 def test_it_goes_back_after_the_file_is_loaded_elsewhere(analyst):
     pages = Pages().load(file_of(analyst)).upload(loan_book(1500), "loans.csv")
     pages = choose(Pages(pages.address), 4).click(GO_BACK)
-    assert pages.work.project.scaling.pdo == 40
-    assert pages.work.project.picks == analyst.history.entries[3].project.picks
+    assert pages.work.project.card.scaling.pdo == 40
+    assert pages.work.project.bins.picks == analyst.history.entries[3].project.bins.picks
 
 
 def test_undo_stops_at_the_loading_of_the_file(analyst):
@@ -89,7 +89,10 @@ def test_only_a_large_past_is_offered_to_be_left_out(analyst, monkeypatch):
 def test_python_goes_back_too_and_a_file_that_is_saved_again_keeps_its_past(analyst):
     again = project_json(woe.read_project(io.BytesIO(file_of(analyst))))
     project = woe.read_project(io.BytesIO(again), line=4)
-    assert (project.scaling.pdo, project.audit_trail["decision"].iloc[-1]) == (40, "Go back to line 4: set")
+    assert (project.card.scaling.pdo, project.audit_trail["decision"].iloc[-1]) == (
+        40,
+        "Go back to line 4: set",
+    )
 
 
 def test_a_past_that_was_changed_or_does_not_fit_is_refused(analyst):

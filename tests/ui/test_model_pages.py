@@ -41,11 +41,11 @@ def test_every_tab_opens_on_every_sample(sample):
 
 def test_the_page_selects_what_the_library_selects_and_can_stop_earlier(pages):
     selection = woe.fsaa(pages.work.training, pages.work.binnings.values())
-    assert pages.work.project.run.model.deviance == pytest.approx(selection.model.deviance)
+    assert pages.work.project.modelling.run.model.deviance == pytest.approx(selection.model.deviance)
     pages.tab("Selection", "model-section").tab(True, "every-candidate")
     assert pages.app.dataframe[-1].value["deviance"].count() > 2
     pages.send(pages.view("steps")["control"], 2)
-    assert pages.work.project.run.model.deviance == pytest.approx(selection.at(2).deviance)
+    assert pages.work.project.modelling.run.model.deviance == pytest.approx(selection.at(2).deviance)
 
 
 def test_the_model_follows_a_change_of_bins_and_the_pages_say_what_moved(pages):
@@ -91,7 +91,7 @@ def test_a_newer_extract_refits_the_model_and_a_new_holdout_puts_it_out_of_date(
 
 def test_a_transform_can_be_overruled_and_enters_the_model(pages):
     pages.go("Transform").open("age").choose("Transform", "1/x and x^2")
-    assert pages.work.project.transforms == {"age": (-1, 2)}
+    assert pages.work.project.modelling.transforms == {"age": (-1, 2)}
     (age,) = (effect for effect in Modelling(pages.work).candidates if effect.name == "age")
     assert age.term.formulas == ["1/age", "age^2"]
     assert list(pages.go("Export").app.dataframe[1].value["formula"]) == ["1/age", "age^2"]

@@ -71,7 +71,7 @@ SESSION_VIEWS = {"outbox", "undo", "strip", "progress", None}
 
 
 def within(work, part, **fields):
-    return replace(work.project, **{part: replace(getattr(work.project, part), **fields)})
+    return work.project.changed(**{part: replace(work.project.value(part), **fields)})
 
 
 def with_preparation(work, name, **fields):
@@ -87,9 +87,9 @@ def random_decisions(chance):
     flag, whole, other = one([True, False]), chance.randint(2, 9), one(["age", "bureau_score"])
     of_rows = {
         "holdout": lambda work: within(work, "holdout", way="random", seed=whole),
-        "out of time": lambda work: replace(work.project, out_of_time=f"2024-0{whole}-01"),
+        "out of time": lambda work: work.project.changed(out_of_time=f"2024-0{whole}-01"),
         "weight": lambda work: guesses.with_weight(work, "copies" if flag else None),
-        "kind of weight": lambda work: replace(work.project, weight="copies", weight_kind="sampling"),
+        "kind of weight": lambda work: work.project.changed(weight="copies", weight_kind="sampling"),
         "population rate": lambda work: bin_decisions.set_population_rate(work, 0.02 + share / 10),
         "exclusion": lambda work: preparing.add_exclusion(work.project, "", f"age < {18 + whole}"),
         "formula": lambda work: preparing.derive(
@@ -164,8 +164,8 @@ def starting_analyst():
     project = analyst.work.project
     return analyst.set(
         cut_off_rule=CutOffRule("acceptance"),
-        compared_with=replace(project.compared_with, score="old_score"),
-        validation=replace(project.validation, folds=3),
+        compared_with=replace(project.use.compared_with, score="old_score"),
+        validation=replace(project.use.validation, folds=3),
     )
 
 

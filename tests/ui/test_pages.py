@@ -128,7 +128,7 @@ def test_an_interaction_is_collapsed_and_exported(pages):
     )
     for tab in TABS:
         assert not pages.tab(tab).said("error")
-    (name,) = pages.work.project.interactions
+    (name,) = pages.work.project.bins.interactions
     assert name in list(pages.on_board("accept", next=None).go("Export").app.dataframe[0].value["predictor"])
 
 
@@ -136,7 +136,7 @@ def test_an_interaction_can_be_removed_while_the_chosen_pair_is_refused(pages, m
     pages.upload(loan_book(1500)).go("Review").click("Bin all").go("Interactions").click("Add it")
     monkeypatch.setattr("woe_core.binning.interactions._MOST_PAIRS", 1)
     assert "Collapse them first" in pages.go("Interactions").said("error")
-    assert not pages.click("Remove").work.project.interactions
+    assert not pages.click("Remove").work.project.bins.interactions
 
 
 def test_every_page_opens_after_the_target_changes_and_undo_brings_the_work_back():

@@ -24,7 +24,7 @@ def test_each_stage_says_how_far_it_has_got():
     }
     pages.go("Review").click("Bin all").go("Model").click("Run")
     assert statuses(pages)["Bins"] == "3 of 3 binned"
-    assert statuses(pages)["Model"] == f"{len(pages.work.project.run.model.effects)} terms"
+    assert statuses(pages)["Model"] == f"{len(pages.work.project.modelling.run.model.effects)} terms"
     pages.go("Upload").choose("Holdout", "A random share")
     assert statuses(pages)["Bins"] == "0 of 3 binned, 3 outdated"
     assert statuses(pages)["Model"] == "outdated"

@@ -42,14 +42,15 @@ def test_the_points_and_the_pdo_both_hold_and_the_cut_off_follows_both():
             "Screening",
             lambda tab: tab.edit("Predictors", ["noise"], "Keep", False),
             lambda tab: tab.edit("Predictors", ["income"], "Keep", False),
-            lambda project: project.dropped == ("noise", "income"),
+            lambda project: project.bins.dropped == ("noise", "income"),
         ),
         (
             "Model",
             lambda tab: tab.edit("Terms", ["income"], "In", True),
             lambda tab: tab.edit("Terms", ["age"], "In", False),
             lambda project: (
-                [term.name for term in project.run.model.effects] == ["bureau_score", "purpose", "income"]
+                [term.name for term in project.modelling.run.model.effects]
+                == ["bureau_score", "purpose", "income"]
             ),
         ),
         (
@@ -57,20 +58,23 @@ def test_the_points_and_the_pdo_both_hold_and_the_cut_off_follows_both():
             lambda tab: tab.enter("Fine classes", 10),
             lambda tab: tab.enter("Or rows", 50),
             lambda project: (
-                (how := project.settings["age"].preparation).classing.classes == 10 and how.min_count == 50
+                (how := project.bins.settings["age"].preparation).classing.classes == 10
+                and how.min_count == 50
             ),
         ),
         (
             "Monitoring",
             lambda tab: tab.enter("PSI, amber", 0.05),
             lambda tab: tab.enter("PSI, red", 0.5),
-            lambda project: project.thresholds.psi == (0.05, 0.5),
+            lambda project: project.use.thresholds.psi == (0.05, 0.5),
         ),
         (
             "Upload",
             lambda tab: tab.edit("Columns", ["ltv"], "Special codes", "-9"),
             lambda tab: tab.choose("Holdout", "A random share"),
-            lambda project: project.roles["ltv"].special == ("-9",) and project.holdout.way == "random",
+            lambda project: (
+                project.rows.roles["ltv"].special == ("-9",) and project.rows.holdout.way == "random"
+            ),
         ),
     ],
 )

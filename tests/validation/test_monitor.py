@@ -306,7 +306,7 @@ def test_counts_of_another_card_or_cut_short_are_refused(project, request):
     query = FORMATS["monitoring-sql"].content(ExportRequest(project)).decode()
     counts = counts_on("duckdb", query, population(500, 1), request)
     with pytest.raises(WoeError, match="of another card"):
-        woe.monitor(replace(project, scaling=replace(project.scaling, points=700)), counts)
+        woe.monitor(project.changed(scaling=replace(project.card.scaling, points=700)), counts)
     with pytest.raises(WoeError, match="do not add up"):
         woe.monitor(project, counts[:-5])
     with pytest.raises(WoeError, match="Row 1 of the counts"):

@@ -25,13 +25,13 @@ WITH_REJECTS = "training with rejects"
 
 def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorecard, list[str]]:
     """The card under the project's rules, and a sentence on each rule that could not be applied."""
-    scaling = project.scaling
+    scaling = project.card.scaling
     card = scaling.card_of(model).changed(
-        hand_points=project.hand_points, reason_codes=tuple(project.reason_codes.values())
+        hand_points=project.card.hand_points, reason_codes=tuple(project.card.reason_codes.values())
     )
     remarks = [
         f"The points set by hand for {own.label} of {own.term!r} are not applied: the model no longer has that bin."
-        for own in project.hand_points
+        for own in project.card.hand_points
         if own not in card.hand_set.values()
     ]
     if scaling.score_range and not card.score_range:
@@ -40,13 +40,13 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
         )
     if scaling.long_run_rate is not None:
         card = card.calibrated(data, scaling.long_run_rate)
-    grading = project.grading
+    grading = project.card.grading
     if grading.way == "learnt":
         card = card.with_grades(data, max_grades=grading.max_grades)
     elif grading.way == "master scale":
         card = card.changed(grades=grading.scale)
-    rule = project.cut_off_rule
-    given = rule.arguments(scaling.cut_off)
+    rule = project.card.cut_off_rule
+    given = rule.arguments()
     if None in given.values():
         return card, remarks
     try:
@@ -68,12 +68,18 @@ class CardResults:
         run = Modelling(self.work).run
         if run is None or not run.model.target.is_binary:
             raise WoeError("There is no current model of a binary target. Make one on the Model page.")
-        return run.model.shown_as(self.project.convention)
+        return run.model.shown_as(self.project.bins.convention)
 
     @property
     def _rules(self) -> tuple[object, ...]:
         own = self.project
-        return own.scaling, own.hand_points, own.grading, own.cut_off_rule, *own.reason_codes.values()
+        return (
+            own.card.scaling,
+            own.card.hand_points,
+            own.card.grading,
+            own.card.cut_off_rule,
+            *own.card.reason_codes.values(),
+        )
 
     @cached_property
     def _finished(self) -> tuple[Scorecard, list[str]]:
@@ -91,7 +97,7 @@ class CardResults:
         lapsed = "Reject inference is not applied, because the rows, the target or the samples changed. Infer again."
         return [
             *self._finished[1],
-            *([lapsed] if self.project.inference and not self.work.is_inferring else []),
+            *([lapsed] if self.project.rows.inference and not self.work.is_inferring else []),
         ]
 
     @property
@@ -147,7 +153,7 @@ class CardResults:
 
     def comparison(self, sample: str) -> tuple[Comparison, list[str]]:
         """With the score in use, and the warnings on that."""
-        wanted = self.project.compared_with
+        wanted = self.project.use.compared_with
 
         def make() -> tuple[Comparison, list[str]]:
             with collected_warnings() as warnings:
@@ -161,7 +167,7 @@ class CardResults:
 
     def groups(self) -> tuple[pd.DataFrame, str]:
         """Acceptance by group, and the rows that it is of."""
-        group = str(self.project.compared_with.group)
+        group = str(self.project.use.compared_with.group)
         pooling = self.work.pooling
         data, rows = self.work.whole, "all rows of the table that are not excluded"
         if pooling and group in pooling.rows.rejects:
@@ -174,7 +180,7 @@ class CardResults:
 
     @cached_property
     def _inferred(self) -> tuple[Inference, list[str]]:
-        run = self.project.inference
+        run = self.project.rows.inference
         scorer = run.scorer if run and self.work.is_inferring else self.model.shown_as(Convention())
         pooling, warnings = self.work.pooling_by(scorer)
         return Inference(pooling, self.model), warnings
@@ -193,15 +199,15 @@ class CardResults:
             *key,
             self.model,
             self.inference.pooling.scorer,
-            self.project.rejects.key,
-            self.project.assumption,
+            self.project.rows.rejects.key,
+            self.project.rows.assumption,
         )
 
     def sensitivity(self, progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
         def card_of(model: Model, data: Dataset) -> Scorecard:
             return finished_card(self.project, model, data)[0]
 
-        values = sorted({*USUAL_K, self.project.assumption.k})
+        values = sorted({*USUAL_K, self.project.rows.assumption.k})
         return self.work.of_rows(
             self._of_inference("sensitivity", self._rules),
             lambda: self.inference.sensitivity(card_of, k=values, progress=progress),

@@ -60,16 +60,16 @@ class Modelling:
     @property
     def is_joint(self) -> bool:
         """This is whether the model of the present rows is a joint fit, which takes every term as its bins."""
-        run = self.project.run
+        run = self.project.modelling.run
         return bool(run and run.model.estimation.is_joint and run.basis == self.work.basis)
 
     def slopes(self, name: str) -> Slopes:
-        return self.project.slopes.get(name, default_slopes(self.work.target))
+        return self.project.modelling.slopes.get(name, default_slopes(self.work.target))
 
     def splits(self, name: str) -> tuple[int, ...]:
         """The WOE columns that enter, if not all do."""
         every = range(len(self.work.target.splits))
-        chosen = tuple(split for split in self.project.woe_splits.get(name, ()) if split in every)
+        chosen = tuple(split for split in self.project.modelling.woe_splits.get(name, ()) if split in every)
         return chosen if len(chosen) < len(every) else ()
 
     def _effect(self, name: str, term: Term) -> Effect:
@@ -79,16 +79,16 @@ class Modelling:
         return without_notes(self.work.binnings[name])
 
     def shift(self, name: str) -> Shift:
-        return "least" if name in self.project.transform_settings.least_shift else "to_one"
+        return "least" if name in self.project.modelling.transform_settings.least_shift else "to_one"
 
     def _keeps_thin(self, name: str) -> bool:
         return self.project.settings_of(name).preparation.keep_thin
 
     def has_spike(self, name: str) -> bool:
-        return name in self.project.transform_settings.spike
+        return name in self.project.modelling.transform_settings.spike
 
     def _fixed(self, besides: str = "") -> tuple[Effect, ...]:
-        others = (other for other in self.project.transform_settings.adjust_for if other != besides)
+        others = (other for other in self.project.modelling.transform_settings.adjust_for if other != besides)
         return tuple(
             self._effect(other, Woe(self._bare(other))) for other in others if other in self.work.binnings
         )
@@ -107,11 +107,11 @@ class Modelling:
             ("fsp", name, slopes, *adjusted, *options.values()),
             lambda: select_function(self.work.fitting, name, 0.05, slopes, adjusted, **options),
         )
-        return replace(found, alpha=self.project.transform_settings.alpha)
+        return replace(found, alpha=self.project.modelling.transform_settings.alpha)
 
     def cycles(self, progress: Progress | None = None) -> Cycles | None:
         """The transforms of all numeric predictors together, if they are to be chosen so."""
-        settings = self.project.transform_settings
+        settings = self.project.modelling.transform_settings
         if not settings.together:
             return None
         fixed = self._fixed()
@@ -149,30 +149,36 @@ class Modelling:
 
     def line(self, name: str) -> Curve:
         return replace(
-            self.curve(name, LINEAR), held=name not in self.project.transform_settings.extrapolated
+            self.curve(name, LINEAR), held=name not in self.project.modelling.transform_settings.extrapolated
         )
 
     def chosen_curve(self, name: str) -> Curve:
-        curve = self.curve(name, self.project.transforms[name])
-        return curve.with_spike_part(self.project.spikes.get(name, "both")) if curve.spike else curve
+        curve = self.curve(name, self.project.modelling.transforms[name])
+        return (
+            curve.with_spike_part(self.project.modelling.spikes.get(name, "both")) if curve.spike else curve
+        )
 
     @property
     def curves(self) -> list[Curve]:
         """The chosen transforms, on the present rows."""
-        return [self.chosen_curve(name) for name in self.numeric if self.project.transforms.get(name)]
+        return [
+            self.chosen_curve(name) for name in self.numeric if self.project.modelling.transforms.get(name)
+        ]
 
     def forms(self, name: str) -> list[Form]:
         """Those that the earlier pages have prepared."""
         binned = name in self.work.binnings
         role = self.work.training.roles.get(name)
-        numeric = role is not None and role.kind == "numeric" and name not in self.project.dropped
-        ready = [binned, binned, numeric, numeric and bool(self.project.transforms.get(name)), True]
+        numeric = role is not None and role.kind == "numeric" and name not in self.project.bins.dropped
+        ready = [binned, binned, numeric, numeric and bool(self.project.modelling.transforms.get(name)), True]
         return [form for form, is_ready in zip(get_args(Form), ready, strict=True) if is_ready]
 
     def form(self, name: str) -> Form:
         ready = self.forms(name)
         wanted: list[Form] = (
-            [self.project.forms[name]] if name in self.project.forms else ["WOE", "transform"]
+            [self.project.modelling.forms[name]]
+            if name in self.project.modelling.forms
+            else ["WOE", "transform"]
         )
         return next((form for form in wanted if form in ready), "left out")
 
@@ -194,7 +200,7 @@ class Modelling:
     @property
     def plan(self) -> Plan:
         names = {effect.name for effect in self.candidates}
-        plan = self.project.plan
+        plan = self.project.modelling.plan
         forced, unguarded = (
             tuple(name for name in own if name in names) for own in (plan.forced, plan.unguarded)
         )
@@ -204,12 +210,18 @@ class Modelling:
         """These terms as they are now. One that has been dropped, left out or merged into one bin is gone."""
         work = self.work
         names = [
-            name for name in names if name in work.predictors and self.project.forms.get(name) != "left out"
+            name
+            for name in names
+            if name in work.predictors and self.project.modelling.forms.get(name) != "left out"
         ]
         binned = [
-            name for name in names if is_joint or self.project.forms.get(name, "WOE") in ("WOE", "dummies")
+            name
+            for name in names
+            if is_joint or self.project.modelling.forms.get(name, "WOE") in ("WOE", "dummies")
         ]
-        if outdated := [name for name in binned if name in self.project.picks and name not in work.binnings]:
+        if outdated := [
+            name for name in binned if name in self.project.bins.picks and name not in work.binnings
+        ]:
             raise WoeError(f"the bins of {listed(outdated)} are outdated")
         forms: dict[str, Form] = {
             name: ("dummies" if name in work.binnings else "left out") if is_joint else self.form(name)
@@ -220,12 +232,12 @@ class Modelling:
 
     def estimation_now(self, earlier: Estimation) -> Estimation:
         """A joint fit stays one, and a strength is chosen again only if the settings have changed."""
-        wanted = self.project.estimation if self.work.target.is_binary else Estimation()
+        wanted = self.project.modelling.estimation if self.work.target.is_binary else Estimation()
         return earlier if earlier.is_joint or replace(earlier, strength=None) == wanted else wanted
 
     def terms_now(self) -> tuple[list[Effect], Estimation]:
         """Those of the project's model. The refusal is a clause on why they cannot be had."""
-        run = self.project.run
+        run = self.project.modelling.run
         if run is None or run.basis != self.work.basis:
             raise WoeError("the rows, the target or the samples changed")
         estimation = run.model.estimation
@@ -234,7 +246,7 @@ class Modelling:
 
     @cached_property
     def _followed(self) -> ModelRun | str:
-        if (run := self.project.run) is None:
+        if (run := self.project.modelling.run) is None:
             return ""
         try:
             effects, estimation = self.terms_now()

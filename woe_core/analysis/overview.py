@@ -18,14 +18,14 @@ def describe_project(
         outdated: the predictors whose bins are outdated.
         is_model_outdated: whether the model is.
     """
-    chosen = [name for name in project.picks if name not in project.dropped]
+    chosen = [name for name in project.bins.picks if name not in project.bins.dropped]
     bins = f"{len(chosen) - len(outdated):,} binned" + (f", {len(outdated):,} outdated" if outdated else "")
     model = "an outdated model" if is_model_outdated else "a model"
     parts = [
-        project.source and f"{project.source.name}, {counted(project.source.rows, 'row')}",
-        project.target and f"target {project.target.name}",
+        project.rows.source and f"{project.rows.source.name}, {counted(project.rows.source.rows, 'row')}",
+        project.rows.target and f"target {project.rows.target.name}",
         chosen and bins,
-        project.run and f"{model} of {counted(len(project.run.model.estimates), 'term')}",
+        project.modelling.run and f"{model} of {counted(len(project.modelling.run.model.estimates), 'term')}",
     ]
     return "; ".join(str(part) for part in parts if part)
 
@@ -37,13 +37,15 @@ def describe_workspace(work: Workspace) -> str:
         work: the project with its rows.
     """
     project = work.project
-    chosen = [name for name in project.picks if name not in project.dropped]
-    if project.target is None or not work.has_rows:
+    chosen = [name for name in project.bins.picks if name not in project.bins.dropped]
+    if project.rows.target is None or not work.has_rows:
         return describe_project(project, [name for name in chosen if name in project.results.void])
     try:
         outdated = [name for name in chosen if work.pick_status(name).binning is None]
     except WoeError:
         outdated = chosen
-    terms = {effect.name for effect in project.run.model.effects} if project.run else set()
-    is_on_other_rows = project.run is not None and project.run.basis != work.basis
+    terms = (
+        {effect.name for effect in project.modelling.run.model.effects} if project.modelling.run else set()
+    )
+    is_on_other_rows = project.modelling.run is not None and project.modelling.run.basis != work.basis
     return describe_project(project, outdated, is_on_other_rows or not terms.isdisjoint(outdated))

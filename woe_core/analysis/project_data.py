@@ -44,15 +44,15 @@ class ProjectData:
 
     @property
     def source(self) -> TableSource:
-        if self.project.source is None:
+        if self.project.rows.source is None:
             raise WoeError("There is no table yet. Upload one, or open a sample.")
-        return self.project.source
+        return self.project.rows.source
 
     @property
     def target(self) -> Target:
-        if self.project.target is None:
+        if self.project.rows.target is None:
             raise WoeError("There is no target yet. Choose one on the Upload page.")
-        return self.project.target
+        return self.project.rows.target
 
     @property
     def table(self) -> pd.DataFrame | EngineTable:
@@ -66,7 +66,7 @@ class ProjectData:
 
     @cached_property
     def _with_derived(self) -> Table:
-        if not (derived := self.project.derived):
+        if not (derived := self.project.rows.derived):
             return self.table
         key = "derived", self.source.fingerprint, tuple(derived.items())
         return self.cache.large(
@@ -75,7 +75,7 @@ class ProjectData:
 
     @property
     def columns(self) -> list[str]:
-        return [*self.source.columns, *self.project.derived]
+        return [*self.source.columns, *self.project.rows.derived]
 
     def value_counts(self, column: str) -> "pd.Series[int]":
         """The rows of each level of a column, the commonest first, before any exclusion."""
@@ -85,15 +85,17 @@ class ProjectData:
     def absent_tables(self) -> list[TableSource]:
         """A project file has no rows, so its tables may have to be uploaded again."""
         project = self.project
-        holdout = project.holdout.source if project.holdout.way == "file" else None
-        rejects = project.rejects.source if self.is_inferring else None
+        holdout = project.rows.holdout.source if project.rows.holdout.way == "file" else None
+        rejects = project.rows.rejects.source if self.is_inferring else None
         return [
-            source for source in (project.source, holdout, rejects) if source and self.cache.trouble(source)
+            source
+            for source in (project.rows.source, holdout, rejects)
+            if source and self.cache.trouble(source)
         ]
 
     @property
     def has_rows(self) -> bool:
-        return self.project.source is not None and not self.absent_tables
+        return self.project.rows.source is not None and not self.absent_tables
 
     def of_table(self, key: Hashable, make: Callable[[], Result]) -> Result:
         """A result that depends on the table alone."""
@@ -101,7 +103,7 @@ class ProjectData:
 
     def of_column(self, column: str, key: Hashable, make: Callable[[], Result]) -> Result:
         """A result that depends on one column alone, which may be derived."""
-        formulas = tuple(self.project.derived.items()) if column in self.project.derived else ()
+        formulas = tuple(self.project.rows.derived.items()) if column in self.project.rows.derived else ()
         return self.of_table((column, key, formulas), make)
 
     def of_rows(self, key: Hashable, make: Callable[[], Result]) -> Result:
@@ -111,17 +113,22 @@ class ProjectData:
     @cached_property
     def is_inferring(self) -> bool:
         """Whether rejects are pooled with the training rows. That ends when those rows change."""
-        run = self.project.inference
-        return bool(run and self.project.rejects.are_given and run.basis == self.accepts_basis)
+        run = self.project.rows.inference
+        return bool(run and self.project.rows.rejects.are_given and run.basis == self.accepts_basis)
 
     @cached_property
     def basis(self) -> TrainingKey:
         project = self.project
-        if not self.is_inferring or project.inference is None:
+        if not self.is_inferring or project.rows.inference is None:
             return self.accepts_basis
-        scorer = project.inference.scorer
-        source = project.rejects.source
-        said = astuple(project.assumption), source and source.fingerprint, scorer.intercepts, scorer.deviance
+        scorer = project.rows.inference.scorer
+        source = project.rows.rejects.source
+        said = (
+            astuple(project.rows.assumption),
+            source and source.fingerprint,
+            scorer.intercepts,
+            scorer.deviance,
+        )
         # Read back from a file, a whole number is a float.
         content = json.dumps(json.loads(json.dumps(said), parse_int=float))
         return replace(self.accepts_basis, inference=sha256(content.encode()).hexdigest()[:16])
@@ -129,23 +136,31 @@ class ProjectData:
     @cached_property
     def accepts_basis(self) -> TrainingKey:
         project = self.project
-        dated = project.date_column if project.holdout.way == "date" or project.out_of_time else None
-        holdout = project.holdout if project.holdout.way != "none" else Holdout()
+        dated = (
+            project.rows.date_column
+            if project.rows.holdout.way == "date" or project.rows.out_of_time
+            else None
+        )
+        holdout = project.rows.holdout if project.rows.holdout.way != "none" else Holdout()
         conditions = tuple(sorted(own.condition for own in project.all_exclusions))
-        named = (project.target.name if project.target else None, project.weight, holdout.column)
+        named = (
+            project.rows.target.name if project.rows.target else None,
+            project.rows.weight,
+            holdout.column,
+        )
         behind = project.derived_behind([*conditions, *filter(None, named)])
         return TrainingKey(
             self.source.fingerprint,
-            project.target,
-            project.weight,
+            project.rows.target,
+            project.rows.weight,
             holdout,
             dated,
-            project.sampling if self.source.location else None,
-            project.weight_kind,
-            project.population_rate,
-            project.out_of_time if dated else None,
+            project.rows.sampling if self.source.location else None,
+            project.rows.weight_kind,
+            project.rows.population_rate,
+            project.rows.out_of_time if dated else None,
             conditions,
-            tuple(project.derived[name] for name in behind),
+            tuple(project.rows.derived[name] for name in behind),
         )
 
     @cached_property
@@ -158,8 +173,8 @@ class ProjectData:
         return repr(
             (
                 self.accepts_basis,
-                project.roles,
-                project.derived,
+                project.rows.roles,
+                project.rows.derived,
                 project.all_exclusions,
                 project.never_predictors,
             )
@@ -167,7 +182,7 @@ class ProjectData:
 
     @cached_property
     def guessed_roles(self) -> dict[str, Role]:
-        frequency = self.project.weight if self.project.weight_kind == "frequency" else None
+        frequency = self.project.rows.weight if self.project.rows.weight_kind == "frequency" else None
 
         def guess() -> dict[str, Role]:
             if isinstance(table := self.table, EngineTable):
@@ -180,18 +195,18 @@ class ProjectData:
         def derived_role(name: str) -> Role:
             return self.of_column(name, "role", lambda: guess_role(self.frame[name], 0))
 
-        derived = {name: derived_role(name) for name in self.project.derived}
+        derived = {name: derived_role(name) for name in self.project.rows.derived}
         return self.of_table(("roles", frequency), guess) | derived
 
     @cached_property
     def roles(self) -> dict[str, Role]:
         """The role of each column but the target and the weight."""
         project = self.project
-        taken = (project.target and project.target.name, project.weight)
-        roles = {name: project.roles.get(name, role) for name, role in self.guessed_roles.items()}
+        taken = (project.rows.target and project.rows.target.name, project.rows.weight)
+        roles = {name: project.rows.roles.get(name, role) for name, role in self.guessed_roles.items()}
         # A guess may be better than it was when the project was saved, but takes no predictor out of it.
         for name, role in self._roles_in_use().items():
-            if name in roles and name not in project.roles and roles[name].is_only_guessed_unfit:
+            if name in roles and name not in project.rows.roles and roles[name].is_only_guessed_unfit:
                 roles[name] = role or role_by_type(self.frame[name])
         roles |= {
             name: Role("ignored", reason=why)
@@ -203,12 +218,15 @@ class ProjectData:
     def _roles_in_use(self) -> dict[str, Role | None]:
         project = self.project
         terms = (
-            [effect.term.predictor for effect in (project.run.record or project.run.model).effects]
-            if project.run
+            [
+                effect.term.predictor
+                for effect in (project.modelling.run.record or project.modelling.run.model).effects
+            ]
+            if project.modelling.run
             else []
         )
-        return dict.fromkeys([*terms, *project.transforms]) | {
-            name: pick.role for name, pick in project.picks.items()
+        return dict.fromkeys([*terms, *project.modelling.transforms]) | {
+            name: pick.role for name, pick in project.bins.picks.items()
         }
 
     @property
@@ -238,7 +256,7 @@ class ProjectData:
     @property
     def rejected(self) -> pd.DataFrame:
         """The rejects, with their raw columns."""
-        rejects = self.project.rejects
+        rejects = self.project.rows.rejects
         table = self.cache.table(rejects.source) if rejects.source else self.table
         if not rejects.are_given or not isinstance(table, pd.DataFrame):
             raise WoeError("There are no rejects yet. Give them on the Scorecard page.")
@@ -252,16 +270,22 @@ class ProjectData:
         def make() -> tuple[Pooling, list[str]]:
             with collected_warnings() as warnings:
                 pooling = pool_applications(
-                    scorer, self._parts.training, self.rejected, self.project.assumption
+                    scorer, self._parts.training, self.rejected, self.project.rows.assumption
                 )
             return pooling, warnings
 
-        key = "pooling", self._accepts_key, scorer, self.project.rejects.key, self.project.assumption
+        key = (
+            "pooling",
+            self._accepts_key,
+            scorer,
+            self.project.rows.rejects.key,
+            self.project.rows.assumption,
+        )
         return self.cache.large(key, make)
 
     @cached_property
     def pooling(self) -> Pooling | None:
-        run = self.project.inference
+        run = self.project.rows.inference
         return self.pooling_by(run.scorer)[0] if run and self.is_inferring else None
 
     @property
@@ -300,12 +324,12 @@ class ProjectData:
 
     def check(self) -> None:
         """Refuse a description that the rows do not fit."""
-        if self.project.target and self.has_rows:
+        if self.project.rows.target and self.has_rows:
             # On an engine, this one pass also serves the collapse's classes.
             self.training.count_ahead(Classing("round"))
-            for name in set(self.project.roles) & set(self.training.predictors):
+            for name in set(self.project.rows.roles) & set(self.training.predictors):
                 self.training.fine_table(name, Classing())
-            if self.holdout and self.project.holdout.way == "file":
+            if self.holdout and self.project.rows.holdout.way == "file":
                 for name in self.training.predictors:
                     self.holdout.count(self.training.fine_table(name, Classing())[0])
 
@@ -318,19 +342,19 @@ class ProjectData:
             self.table,
             self.target.name,
             **self.target.arguments,
-            derive=self.project.derived,
+            derive=self.project.rows.derived,
             exclude={own.reason: own.condition for own in self.project.all_exclusions},
-            weight=self.project.weight,
-            weight_kind=self.project.weight_kind,
-            population_rate=self.project.population_rate,
+            weight=self.project.rows.weight,
+            weight_kind=self.project.rows.weight_kind,
+            population_rate=self.project.rows.population_rate,
             special={name: role.special_codes for name, role in used.items()},
             categorical=of_kind("unordered"),
             numeric=of_kind("numeric"),
             ordered=of_kind("ordered"),
             case_sensitive=[name for name, role in used.items() if role.exact],
             predictors=used,
-            sample_size=self.project.sampling.size,
-            sample_seed=self.project.sampling.seed,
+            sample_size=self.project.rows.sampling.size,
+            sample_seed=self.project.rows.sampling.seed,
         )
         data.roles = {
             name: replace(role, reason="", cause=None) if name in used else role
@@ -339,18 +363,18 @@ class ProjectData:
         return data
 
     def _by_time(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
-        if self.project.date_column and self.project.out_of_time:
-            return whole.split_at(self.project.date_column, self.project.out_of_time)
+        if self.project.rows.date_column and self.project.rows.out_of_time:
+            return whole.split_at(self.project.rows.date_column, self.project.rows.out_of_time)
         return whole, None
 
     def _training_and_holdout(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
-        holdout = self.project.holdout
+        holdout = self.project.rows.holdout
         if holdout.way == "random":
             return whole.split_as(holdout.draw)
         if holdout.way == "column" and holdout.column and holdout.values:
             return whole.split_by(holdout.column, holdout.values)
-        if holdout.way == "date" and self.project.date_column and holdout.date:
-            return whole.split_at(self.project.date_column, holdout.date)
+        if holdout.way == "date" and self.project.rows.date_column and holdout.date:
+            return whole.split_at(self.project.rows.date_column, holdout.date)
         if holdout.way == "file" and holdout.source:
             held = whole.like(self.cache.table(holdout.source))
             check_outcomes(held)

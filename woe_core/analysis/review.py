@@ -14,7 +14,7 @@ from woe_core.wording import listed
 def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     """The terms in the model, the weightiest first; then the other candidates, those with most left to give first."""
     work = modelling.work
-    last = modelling.project.run
+    last = modelling.project.modelling.run
     listed_model = model or (last.model if last else None)
     inside = [effect.name for effect in listed_model.effects] if listed_model else []
     is_joint = bool(last and last.model.estimation.is_joint)
@@ -29,7 +29,7 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     table["iv"] = pd.Series({name: binning.iv for name, binning in work.binnings.items()}, dtype=float)
     if model is None:
         return table
-    coefficients = model.shown_as(work.project.convention).coefficients[1:]
+    coefficients = model.shown_as(work.project.bins.convention).coefficients[1:]
     table["estimate"] = (
         coefficients.drop_duplicates("term", keep=False).set_index("term")["estimate"]
         if not is_joint
@@ -57,11 +57,11 @@ def why_no_candidate(modelling: Modelling) -> dict[str, list[str]]:
     for name in work.predictors:
         if name in effects:
             reason = "all rows are in one bin" if has_single_bin(effects[name].term) else ""
-        elif modelling.project.forms.get(name) == "left out":
+        elif modelling.project.modelling.forms.get(name) == "left out":
             reason = "you chose the form 'left out'"
         elif name in work.outdated:
             reason = "the bins are outdated"
-        elif name in modelling.project.interactions:
+        elif name in modelling.project.bins.interactions:
             reason = "an interaction needs its bins accepted on Collapse"
         else:
             reason = "there are no bins yet"
@@ -77,7 +77,7 @@ def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
         modelling: the project's model.
         binning: the bins in force.
     """
-    name, run = binning.predictor, modelling.project.run
+    name, run = binning.predictor, modelling.project.modelling.run
     if (
         run is None
         or not neutral_by_hand(binning).any()
@@ -89,9 +89,9 @@ def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
 
 def what_moved(modelling: Modelling) -> str:
     """Empty unless the model has followed a change of its terms since it was last decided on."""
-    if not modelling.run or not modelling.project.run:
+    if not modelling.run or not modelling.project.modelling.run:
         return ""
-    before, after = (run.model for run in (modelling.project.run, modelling.run))
+    before, after = (run.model for run in (modelling.project.modelling.run, modelling.run))
     if before.effects == after.effects:
         return ""
     now = {effect.name: effect for effect in after.effects}
@@ -128,7 +128,7 @@ def _figures(modelling: Modelling, before: Model, after: Model) -> list[str]:
 
 
 def _largest_move(before: Model, after: Model, modelling: Modelling) -> list[str]:
-    then, now = (own.shown_as(modelling.project.convention).coefficients for own in (before, after))
+    then, now = (own.shown_as(modelling.project.bins.convention).coefficients for own in (before, after))
     woe = (name for effect in after.effects if isinstance(effect.term, Woe) for name in effect.term.names)
     names = [name for name in woe if name in then.index and name in now.index]
     if not names or not (then.index.is_unique and now.index.is_unique):

@@ -35,7 +35,7 @@ def suggested_orders(rows: ProjectData) -> dict[str, LevelOrder]:
     unordered = [
         name
         for name, role in rows.roles.items()
-        if role.kind == "unordered" and name not in rows.project.roles
+        if role.kind == "unordered" and name not in rows.project.rows.roles
     ]
     found = {name: rows.of_rows(("order", name), partial(suggestion, name)) for name in unordered}
     return {name: order for name, order in found.items() if order}
@@ -43,7 +43,7 @@ def suggested_orders(rows: ProjectData) -> dict[str, LevelOrder]:
 
 def unused_count_column(rows: ProjectData) -> str | None:
     """A predictor that seems to hold frequencies, while there is no weight and the analyst has not set its role."""
-    if rows.project.weight:
+    if rows.project.rows.weight:
         return None
     name = rows.of_rows("count column", lambda: find_count_column(rows.frame))
-    return name if name in rows.roles and name not in rows.project.roles else None
+    return name if name in rows.roles and name not in rows.project.rows.roles else None

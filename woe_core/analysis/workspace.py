@@ -62,26 +62,28 @@ class Workspace(ProjectData):
     def duplicates(self) -> dict[str, str]:
         """Each predictor that copies another, and that one; unless either is dropped."""
         found = self.of_rows("duplicates", lambda: duplicated_columns(self.training))
-        return {copy: first for copy, first in found.items() if not {copy, first} & set(self.project.dropped)}
+        return {
+            copy: first for copy, first in found.items() if not {copy, first} & set(self.project.bins.dropped)
+        }
 
     def redundancy(self, max_eigenvalue: float = 1, progress: Progress | None = None) -> Redundancy:
         """Of the kept predictors' bins. One that has none gets those that Bin all would give it."""
-        names = [name for name in self.predictors if name not in self.project.interactions]
+        names = [name for name in self.predictors if name not in self.project.bins.interactions]
         chosen = {name: self.binnings[name] for name in names if name in self.binnings}
 
         def bins(name: str) -> Binning:
-            key = "draft", self.path_key(name), self.project.goal
+            key = "draft", self.path_key(name), self.project.bins.goal
             return chosen.get(name) or self.of_rows(key, lambda: self.draft(name))
 
         def make() -> Redundancy:
-            self.training.count_ahead(self.project.goal.classing(self.training))
+            self.training.count_ahead(self.project.bins.goal.classing(self.training))
             first, second = split_progress(progress)
             binnings = map_on_threads(bins, names, first)
             return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=second)
 
         settings = tuple(map(self.path_key, names))
         return self.of_rows(
-            ("redundancy", settings, *chosen.values(), self.project.goal, max_eigenvalue), make
+            ("redundancy", settings, *chosen.values(), self.project.bins.goal, max_eigenvalue), make
         )
 
     def summaries_on_held(self, binning: Binning) -> dict[str, dict[str, Any]]:
@@ -104,10 +106,10 @@ class Workspace(ProjectData):
         ranked = list(self.screening().index) if self.training.predictors else []
         crossed = [
             name
-            for name, start in self.project.interactions.items()
+            for name, start in self.project.bins.interactions.items()
             if set(start.cells.columns) <= set(ranked)
         ]
-        return [name for name in (*ranked, *crossed) if name not in self.project.dropped]
+        return [name for name in (*ranked, *crossed) if name not in self.project.bins.dropped]
 
     def path(self, predictor: str, top_down: bool = False) -> CollapsePath:
         """With `top_down`, the path to lay beside the predictor's own."""
@@ -128,19 +130,19 @@ class Workspace(ProjectData):
         return self.of_rows(("frontier", self.path_key(predictor)), lambda: frontier(self.path(predictor)))
 
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
-        key = ("shapes", self.path_key(predictor), self.project.goal)
+        key = ("shapes", self.path_key(predictor), self.project.bins.goal)
         return self.of_rows(
-            key, lambda: best_binning_by_shape(self.search_start(predictor), self.project.goal)
+            key, lambda: best_binning_by_shape(self.search_start(predictor), self.project.bins.goal)
         )
 
     def draft(self, predictor: str) -> Binning:
-        return draft_binning(self.search_start(predictor), self.project.goal)
+        return draft_binning(self.search_start(predictor), self.project.bins.goal)
 
     def search_start(self, predictor: str, usual: Classing | None = None) -> InitialBins:
         """From the `usual` classes, or those of Bin all; except for what the analyst has set for this predictor."""
         how = self.project.settings_of(predictor).preparation
         classing = (
-            (usual or self.project.goal.classing(self.training))
+            (usual or self.project.bins.goal.classing(self.training))
             if how.classing == Classing()
             else how.classing
         )
@@ -149,24 +151,24 @@ class Workspace(ProjectData):
 
     def path_key(self, predictor: str) -> tuple[object, ...]:
         """With the rows, all that the predictor's path depends on."""
-        return predictor, self.project.settings_of(predictor), self.project.interactions.get(predictor)
+        return predictor, self.project.settings_of(predictor), self.project.bins.interactions.get(predictor)
 
     def _levels(self, predictor: str) -> str | Binning:
-        crossed = self.project.interactions.get(predictor)
+        crossed = self.project.bins.interactions.get(predictor)
         if crossed is None:
             return predictor
         return crossed.recount(self.training) if self._rows_change(crossed) else crossed
 
     def follows_parents(self, interaction: str) -> bool:
         """Whether an interaction crosses the bins that its parents have now."""
-        cells = self.project.interactions[interaction].cells
+        cells = self.project.bins.interactions[interaction].cells
         sides = [
             as_interaction_side(self.binnings[column]) for column in cells.columns if column in self.binnings
         ]
         return isinstance(cells, Pairs) and sides == [cells.first, cells.second]
 
     def pick_status(self, predictor: str) -> PickStatus:
-        if (pick := self.project.picks.get(predictor)) is None:
+        if (pick := self.project.bins.picks.get(predictor)) is None:
             return PickStatus(None)
         if pick.binning.method == "collapse" and pick.settings != self.project.settings_of(predictor):
             return PickStatus(None, "its settings changed")
@@ -222,7 +224,7 @@ class Workspace(ProjectData):
 
     def status(self, predictor: str) -> Status:
         """How far the analyst has got with a predictor."""
-        pick = self.project.picks.get(predictor)
+        pick = self.project.bins.picks.get(predictor)
         if pick is None:
             return Status.NOT_BINNED
         if self.pick_status(predictor).binning is None:
@@ -230,7 +232,7 @@ class Workspace(ProjectData):
         return Status.DRAFT if pick.draft else Status.ACCEPTED
 
     def shown(self, binning: Binning) -> Binning:
-        convention = self.project.convention
+        convention = self.project.bins.convention
         return binning if binning.convention == convention else replace(binning, convention=convention)
 
     @cached_property
@@ -240,12 +242,12 @@ class Workspace(ProjectData):
     @property
     def outdated(self) -> dict[str, str]:
         """The picks that no longer stand, each with the reason."""
-        picked = (name for name in self.predictors if name in self.project.picks)
+        picked = (name for name in self.predictors if name in self.project.bins.picks)
         return {name: self.pick_status(name).change for name in picked if name not in self.binnings}
 
     def iteration(self, predictor: str) -> int | None:
         """The iteration of the present path that the pick is, or was made from."""
-        pick = self.project.picks.get(predictor)
+        pick = self.project.bins.picks.get(predictor)
         pick_status = self.pick_status(predictor)
         if (
             pick
@@ -258,11 +260,13 @@ class Workspace(ProjectData):
 
     def how_binned(self, predictor: str) -> str:
         """The iteration or the method that gave the bins in force. Empty without any."""
-        return self.project.picks[predictor].how_binned if self.binning(predictor) else ""
+        return self.project.bins.picks[predictor].how_binned if self.binning(predictor) else ""
 
     def origin(self, predictor: str) -> str:
         """How the pick came about, and whether it is a draft, in a few words."""
         status = self.status(predictor)
         return (
-            self.project.picks[predictor].origin if status in (Status.DRAFT, Status.ACCEPTED) else str(status)
+            self.project.bins.picks[predictor].origin
+            if status in (Status.DRAFT, Status.ACCEPTED)
+            else str(status)
         )

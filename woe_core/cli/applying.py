@@ -63,7 +63,7 @@ def score_command(
     found = read_project(project)
     model = require_model(found)
     scorecard = found.scorecard
-    scaling = found.scaling
+    scaling = found.card.scaling
 
     def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[InputFinding]]:
         return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
@@ -71,7 +71,7 @@ def score_command(
     _stream(
         file,
         reading,
-        Expected(model.rules, found.source.columns if found.source else ()),
+        Expected(model.rules, found.rows.source.columns if found.rows.source else ()),
         add,
         raw,
         strict,

@@ -104,8 +104,8 @@ def _on_file(
     frame = read_extract(project, lambda: file, reading, read_log)[0].frame
     tell_of(read_log)
     is_own = cache.put(file, frame).fingerprint == project.sources[0].fingerprint
-    settings = replace(project.validation, segment=segment or project.validation.segment, folds=folds)
-    work = Workspace(replace(project, validation=settings), cache)
+    settings = replace(project.use.validation, segment=segment or project.use.validation.segment, folds=folds)
+    work = Workspace(project.changed(validation=settings), cache)
     if is_own and work.has_rows:
         made = {name: make() for name, make in validation_tables(Validating(work)).items()}
         return {name: own for name, own in made.items() if own is not None}
@@ -118,11 +118,11 @@ def _on_file(
         frame,
         model.target.name,
         **model.target.arguments,
-        derive=project.derived,
+        derive=project.rows.derived,
         exclude={own.reason: own.condition for own in project.all_exclusions},
-        weight=project.weight,
-        weight_kind=project.weight_kind,
-        population_rate=project.population_rate,
+        weight=project.rows.weight,
+        weight_kind=project.rows.weight_kind,
+        population_rate=project.rows.population_rate,
     )
     result = validate(project.scorecard or model, data, segment=segment)
     return {

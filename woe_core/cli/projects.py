@@ -52,7 +52,7 @@ def _read_project_or_mapping(path: str) -> Project:
     if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
         return read_project(io.BytesIO(content))
     binnings = read_mapping(io.BytesIO(content))
-    return Project(
+    return Project().changed(
         target=binnings[0].target,
         convention=binnings[0].convention,
         name=Path(path).stem,
@@ -93,7 +93,7 @@ def export_command(
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
     found = _read_project_or_mapping(project)
-    if found.source is None and wanted in _NEED_A_PROJECT:
+    if found.rows.source is None and wanted in _NEED_A_PROJECT:
         raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
     request = ExportRequest(
         found,

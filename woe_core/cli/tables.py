@@ -243,11 +243,10 @@ def model_command(
     name = Path(click.get_current_context().params["file"]).name
     cache = ResultCache()
     project = described(_with_samples_apart(data, holdout, out_of_time, seed)[0], cache, name)
-    project = replace(
-        project,
-        goal=replace(project.goal, **given({"max_bins": max_bins})),
-        plan=replace(project.plan, **given({"max_terms": max_terms, "signs": signs})),
-        scaling=replace(project.scaling, **given(scale)),
+    project = project.changed(
+        goal=replace(project.bins.goal, **given({"max_bins": max_bins})),
+        plan=replace(project.modelling.plan, **given({"max_terms": max_terms, "signs": signs})),
+        scaling=replace(project.card.scaling, **given(scale)),
     )
     for step in [fit_jointly] if joint else [bin_all, run_selection]:
         project = step(Workspace(project, cache), show_progress)

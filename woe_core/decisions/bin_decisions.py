@@ -20,7 +20,7 @@ from woe_core.wording import listed
 
 def note_on(project: Project, predictor: str) -> str:
     """Return the analyst's note on a predictor's bins, also while those are outdated."""
-    return pick.binning.note if (pick := project.picks.get(predictor)) else ""
+    return pick.binning.note if (pick := project.bins.picks.get(predictor)) else ""
 
 
 def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
@@ -44,7 +44,7 @@ def _with_crossed(work: Workspace, picks: dict[str, Pick]) -> Project:
         for name, pick in picks.items()
         if len(pick.binning.cells.columns) > 1
     }
-    project = replace(work.project, interactions={**work.project.interactions, **crossed})
+    project = work.project.changed(interactions={**work.project.bins.interactions, **crossed})
     return project.with_picks(picks).with_kept(dict.fromkeys(picks, True))
 
 
@@ -54,7 +54,7 @@ def _digest(binning: Binning) -> str:
 
 
 def _note_for(work: Workspace, binning: Binning) -> str:
-    earlier = work.project.picks.get(binning.predictor)
+    earlier = work.project.bins.picks.get(binning.predictor)
     if earlier is None or not binning.note or binning.note != earlier.binning.note:
         return ""
     written_for = earlier.note_for or _digest(earlier.binning)
@@ -70,10 +70,10 @@ def write_note(work: Workspace, seen: Binning, text: str) -> Project:
         text: the note.
     """
     name = seen.predictor
-    if not text.strip() and name in work.project.picks:
-        pick = work.project.picks[name]
+    if not text.strip() and name in work.project.bins.picks:
+        pick = work.project.bins.picks[name]
     else:
-        pick = accept(work, name).picks[name]
+        pick = accept(work, name).bins.picks[name]
     is_for_other_bins = text.strip() and _digest(seen) != _digest(pick.binning)
     noted = replace(
         pick, binning=pick.binning.with_note(text), note_for=_digest(seen) if is_for_other_bins else ""
@@ -83,7 +83,7 @@ def write_note(work: Workspace, seen: Binning, text: str) -> Project:
 
 def confirm_note(work: Workspace, predictor: str) -> Project:
     """Say that the note holds for the present bins too."""
-    pick = work.project.picks.get(predictor)
+    pick = work.project.bins.picks.get(predictor)
     return work.project.with_picks({predictor: replace(pick, note_for="")} if pick else {})
 
 
@@ -100,7 +100,7 @@ def bring_back(work: Workspace, pick: Pick) -> Project:
 
 def _with_what_was_said(work: Workspace, binning: Binning) -> Binning:
     """The note and the rules for unseen and missing outlast a new choice of bins."""
-    if (earlier := work.project.picks.get(binning.predictor)) is None:
+    if (earlier := work.project.bins.picks.get(binning.predictor)) is None:
         return binning
     binning = binning.with_note(earlier.binning.note)
     if earlier.binning.target != binning.target:
@@ -127,7 +127,7 @@ def edit(work: Workspace, edited: Binning) -> Project:
 def revise(work: Workspace, revised: Binning) -> Project:
     """Change chosen bins as a setting demands. Unlike an edit, that leaves a draft a draft."""
     name = revised.predictor
-    return work.project.with_picks({name: _pick(work, revised, draft=work.project.picks[name].draft)})
+    return work.project.with_picks({name: _pick(work, revised, draft=work.project.bins.picks[name].draft)})
 
 
 def accept(work: Workspace, predictor: str) -> Project:
@@ -138,7 +138,7 @@ def accept(work: Workspace, predictor: str) -> Project:
 
 def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
     """Keep the bins of outdated picks, counted again on the present rows. A draft stays a draft."""
-    picks = {name: work.project.picks[name] for name in predictors}
+    picks = {name: work.project.bins.picks[name] for name in predictors}
     return work.project.with_picks(
         {
             name: _pick(work, pick.binning.recount(work.training), draft=pick.draft)
@@ -149,7 +149,7 @@ def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
 
 def set_population_rate(work: Workspace, rate: float | None) -> Project:
     """No WOE depends on the rate, so the bins that stand go on standing, with their counts scaled."""
-    later = Workspace(replace(work.project, population_rate=rate), work.cache)
+    later = Workspace(work.project.changed(population_rate=rate), work.cache)
     factors = later.training.population_factors / work.training.population_factors
 
     def scaled(binning: Binning) -> Binning:
@@ -162,7 +162,7 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
 
     picks = {
         name: replace(pick, binning=scaled(pick.binning))
-        for name, pick in work.project.picks.items()
+        for name, pick in work.project.bins.picks.items()
         if work.pick_status(name).binning and not work.pick_status(name).change
     }
     return later.project.with_picks(picks)
@@ -170,7 +170,7 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
 
 def unchosen(work: Workspace) -> list[str]:
     """The predictors for which the analyst has chosen nothing."""
-    picks = work.project.picks
+    picks = work.project.bins.picks
     return [name for name in work.predictors if name not in picks or picks[name].draft]
 
 
@@ -187,7 +187,7 @@ def accept_suggestions(work: Workspace, progress: Progress | None = None) -> Pro
 
 
 def bin_all(work: Workspace, progress: Progress | None = None) -> Project:
-    work.training.count_ahead(work.project.goal.classing(work.training))
+    work.training.count_ahead(work.project.bins.goal.classing(work.training))
     return _for_each(work, unchosen(work), lambda name: _pick(work, work.draft(name), draft=True), progress)
 
 
@@ -206,7 +206,7 @@ def cross(work: Workspace, first: str, second: str) -> Project:
     if name in work.columns:
         raise WoeError(f"The table has a column named {name!r} already. Cross them the other way round.")
     project = work.project.without_interaction(name).with_kept({name: True})
-    return replace(project, interactions={**project.interactions, name: crossed})
+    return project.changed(interactions={**project.bins.interactions, name: crossed})
 
 
 def restore(work: Workspace, binnings: list[Binning]) -> Project:
@@ -219,7 +219,7 @@ def restore(work: Workspace, binnings: list[Binning]) -> Project:
         and rule.column not in work.columns
         and set(raw_columns([rule])) <= set(work.source.columns)
     }
-    work = Workspace(replace(work.project, derived={**work.project.derived, **derived}), work.cache)
+    work = Workspace(work.project.changed(derived={**work.project.rows.derived, **derived}), work.cache)
     usable = [binning for binning in binnings if set(binning.cells.columns) <= set(work.training.predictors)]
     if not usable:
         raise WoeError(

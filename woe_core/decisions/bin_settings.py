@@ -52,7 +52,7 @@ def change_settings(work: Workspace, predictor: str, settings: Settings) -> Proj
     if binning is None or follows_path(work, predictor):
         return project
     old, new = work.project.settings_of(predictor).preparation, settings.preparation
-    pick = project.picks[predictor]
+    pick = project.bins.picks[predictor]
     changed = binning
     if new.zero_cells != old.zero_cells:
         changed = replace(changed, zero_cells=new.zero_cells)

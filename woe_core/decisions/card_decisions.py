@@ -22,15 +22,14 @@ def rescale(work: Workspace, **fields: Any) -> Project:
     """A cut-off that was typed follows, so that it accepts the same rows. So does the width of the referral band."""
     project = work.project
     before = CardResults(work).card
-    project = replace(project, scaling=replace(project.scaling, **fields))
+    project = project.changed(scaling=replace(project.card.scaling, **fields))
     after = card_rules.carry_over_cut_off(
         before, CardResults(Workspace(project, work.cache)).card, work.fitting
     )
     if before.cut_off is None:
         return project
-    cut_off = after.cut_off if project.cut_off_rule.by == "score" else project.scaling.cut_off
-    rule = replace(project.cut_off_rule, referral=after.policy.referral)
-    return replace(project, scaling=replace(project.scaling, cut_off=cut_off), cut_off_rule=rule)
+    rule = replace(project.card.cut_off_rule, referral=after.policy.referral)
+    return project.changed(cut_off_rule=replace(rule, score=after.cut_off) if rule.by == "score" else rule)
 
 
 def cut_off_move(before: Workspace, after: Workspace) -> str:
@@ -58,53 +57,55 @@ def set_points(
     if not places:
         raise WoeError(f"The model no longer has that bin of {term!r}. Choose the line again.")
     edited = card.with_points(term, places[0] + 1, points, reason=reason)
-    return replace(work.project, hand_points=edited.policy.hand_points)
+    return work.project.changed(hand_points=edited.policy.hand_points)
 
 
 def forget_lapsed_points(work: Workspace) -> Project:
     applied = CardResults(work).card.hand_set.values()
-    return replace(work.project, hand_points=tuple(own for own in work.project.hand_points if own in applied))
+    return work.project.changed(
+        hand_points=tuple(own for own in work.project.card.hand_points if own in applied)
+    )
 
 
 def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
     """The new rule starts from what the present cut-off does, or from 80% accepted. None removes the cut-off."""
     project = work.project
     if by is None:
-        against = "best" if project.scaling.against == "cut_off" else project.scaling.against
-        scaling = replace(project.scaling, cut_off=None, against=against)
-        return replace(project, scaling=scaling, cut_off_rule=replace(project.cut_off_rule, by="score"))
+        against = "best" if project.card.scaling.against == "cut_off" else project.card.scaling.against
+        scaling = replace(project.card.scaling, against=against)
+        return project.changed(
+            scaling=scaling, cut_off_rule=replace(project.card.cut_off_rule, by="score", score=None)
+        )
     card = CardResults(work).card
     card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
     scores, table = card_rules.score_table(card, work.fitting)
     accepted = table[card.decision_places(scores) == 0].sum(axis=0)
-    rule = replace(project.cut_off_rule, by=by)
+    rule = replace(project.card.cut_off_rule, by=by)
     if by == "acceptance":
         rule = replace(rule, acceptance=round(float(accepted.sum() / table.sum()), 3))
     if by == "event_rate":
         rule = replace(rule, event_rate=min(1.0, round(float(rates(accepted, 1.0)[0]) + 0.00005, 4)))
-    scaling = replace(project.scaling, cut_off=card.cut_off if by == "score" else None)
-    return replace(project, scaling=scaling, cut_off_rule=rule)
+    return project.changed(cut_off_rule=replace(rule, score=card.cut_off if by == "score" else None))
 
 
 def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
     """A rule that no cut-off meets is refused."""
     project = work.project
-    scaling = replace(project.scaling, cut_off=fields.pop("score", project.scaling.cut_off))
-    rule = replace(project.cut_off_rule, by=by, **fields)
+    rule = replace(project.card.cut_off_rule, by=by, **fields)
     if by == "event_rate":
         CardResults(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
-    return replace(project, scaling=scaling, cut_off_rule=rule)
+    return project.changed(cut_off_rule=rule)
 
 
 def set_master_scale(project: Project, scale: tuple[Grade, ...]) -> Project:
-    return replace(project, grading=replace(project.grading, way="master scale", scale=scale))
+    return project.changed(grading=replace(project.card.grading, way="master scale", scale=scale))
 
 
 def set_reason_code(
     project: Project, term: str, *, code: str | None = None, wording: str | None = None
 ) -> Project:
     """A term that takes another's code takes its wording. A new wording is for all terms with the code."""
-    codes = dict(project.reason_codes)
+    codes = dict(project.card.reason_codes)
     own = codes.get(term, ReasonCode(term, term))
     if code is not None:
         code = code.strip() or term
@@ -116,14 +117,14 @@ def set_reason_code(
         name: replace(other, wording=own.wording) if other.code == own.code else other
         for name, other in codes.items()
     }
-    return replace(
-        project, reason_codes={name: own for name, own in codes.items() if own != ReasonCode(name, name)}
+    return project.changed(
+        reason_codes={name: own for name, own in codes.items() if own != ReasonCode(name, name)}
     )
 
 
 def name_existing_score(work: Workspace, column: str | None) -> Project:
-    project = replace(
-        work.project, compared_with=replace(work.project.compared_with, score=column, higher=None)
+    project = work.project.changed(
+        compared_with=replace(work.project.use.compared_with, score=column, higher=None)
     )
     if column:
         CardResults(Workspace(project, work.cache)).comparison("training")
@@ -132,12 +133,12 @@ def name_existing_score(work: Workspace, column: str | None) -> Project:
 
 def name_group(work: Workspace, column: str | None) -> Project:
     """It leaves the predictors, and so the model, with all that is derived from it."""
-    project = replace(work.project, compared_with=replace(work.project.compared_with, group=column))
+    project = work.project.changed(compared_with=replace(work.project.use.compared_with, group=column))
     if column:
         assign_groups(work.frame, column)
     used = (
-        {rule.column for rule in project.inference.scorer.rules}
-        if project.inference and work.is_inferring
+        {rule.column for rule in project.rows.inference.scorer.rules}
+        if project.rows.inference and work.is_inferring
         else set()
     )
     if barred := used & set(project.never_predictors):

@@ -85,19 +85,19 @@ def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
 
 def with_weight(rows: ProjectData, name: str | None) -> Project:
     """The project weighted by a column, of the kind that it seems to be."""
-    project = replace(rows.project, weight=name, weight_kind="frequency")
+    project = rows.project.changed(weight=name, weight_kind="frequency")
     if name is None:
         return project
     weights = as_numbers(rows.frame[name])[0].astype(float)
     sums = ProjectData(project, rows.cache).whole.weight_sums
-    return replace(project, weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
+    return project.changed(weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
 
 
 def with_target(rows: ProjectData, name: str, kind: str = "") -> Project:
     """The project with another target. What was said of the earlier one's rate and holdout goes with it."""
-    holdout = replace(rows.project.holdout, carried=None)
-    return replace(
-        rows.project, target=target_of_kind(rows, name, kind), population_rate=None, holdout=holdout
+    holdout = replace(rows.project.rows.holdout, carried=None)
+    return rows.project.changed(
+        target=target_of_kind(rows, name, kind), population_rate=None, holdout=holdout
     )
 
 
@@ -106,30 +106,32 @@ def with_kind(rows: ProjectData, kind: str) -> Project:
     target = rows.target
     if target.definition or kind not in ("ordinal", "nominal"):
         return with_target(rows, target.name, kind)
-    return replace(rows.project, target=replace(target, kind=cast(TargetKind, kind)))
+    return rows.project.changed(target=replace(target, kind=cast(TargetKind, kind)))
 
 
 def with_words(project: Project, source: TableSource) -> Project:
     """The words that were kept among numbers join the column's special codes."""
     for name, words in source.reading.words.items():
-        role = project.roles.get(name, Role("numeric"))
+        role = project.rows.roles.get(name, Role("numeric"))
         if new := [word for word in words if word not in role.special]:
             project = project.with_roles({name: replace(role, kind="numeric", special=(*role.special, *new))})
     return project
 
 
 def new_project(cache: ResultCache, source: TableSource) -> Project:
-    rows = ProjectData(Project(source), cache)
-    project = with_words(Project(source, date_column=next(iter(rows.date_columns), None)), source)
+    rows = ProjectData(Project().changed(source=source), cache)
+    project = with_words(
+        Project().changed(source=source, date_column=next(iter(rows.date_columns), None)), source
+    )
     named = []
     for name in filter(_TARGET_NAME.fullmatch, rows.frame.columns):
         with suppress(WoeError):
             series = rows.frame[name]
             named.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
     # Of several, a binary one; and the later, because a target tends to follow its predictors.
-    return replace(project, target=max(reversed(named), key=lambda target: target.is_binary, default=None))
+    return project.changed(target=max(reversed(named), key=lambda target: target.is_binary, default=None))
 
 
 def open_sample(cache: ResultCache, sample: Sample) -> Project:
     project = new_project(cache, cache.put(sample.name, sample.load()))
-    return replace(project, target=sample.target, weight=sample.weight, roles=sample.roles)
+    return project.changed(target=sample.target, weight=sample.weight, roles=sample.roles)

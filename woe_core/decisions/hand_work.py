@@ -5,7 +5,7 @@ A decision may replace it, remove it, or leave it outdated.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from woe_core.analysis.workspace import Workspace
@@ -47,10 +47,12 @@ def lost_hand_work(before: Workspace, after: Workspace, *, is_edit: bool = False
         is_edit: whether the decision is itself hand work on the bins or the note that were on screen.
     """
     worked_on = {
-        name: pick for name, pick in before.project.picks.items() if pick.is_hand_made or pick.binning.note
+        name: pick
+        for name, pick in before.project.bins.picks.items()
+        if pick.is_hand_made or pick.binning.note
     }
     with_points = [
-        points.term for points in before.project.hand_points if points.term in before.project.picks
+        points.term for points in before.project.card.hand_points if points.term in before.project.bins.picks
     ]
     if not ((worked_on or with_points) and _has_bins(before) and _has_bins(after)):
         return {}
@@ -63,10 +65,10 @@ def lost_hand_work(before: Workspace, after: Workspace, *, is_edit: bool = False
 
 def _lapsed_points(work: Workspace, name: str) -> int:
     """Return how many of a predictor's hand-set points belong to no bin that it has now."""
-    if (pick := work.project.picks.get(name)) is None:
+    if (pick := work.project.bins.picks.get(name)) is None:
         return 0
     bins = {bin_cell_references(pick.binning, place) for place in range(len(pick.binning.counts))}
-    return sum(points.term == name and points.cells not in bins for points in work.project.hand_points)
+    return sum(points.term == name and points.cells not in bins for points in work.project.card.hand_points)
 
 
 def _marks(binning: Binning) -> int:
@@ -75,7 +77,7 @@ def _marks(binning: Binning) -> int:
 
 
 def _has_bins(work: Workspace) -> bool:
-    return work.project.target is not None and work.has_rows
+    return work.project.rows.target is not None and work.has_rows
 
 
 def _is_predictor(work: Workspace, pick: Pick) -> bool:
@@ -100,11 +102,11 @@ def _grouping(binning: Binning) -> tuple[object, ...]:
 
 def _fate(before: Workspace, after: Workspace, pick: Pick, is_edit: bool) -> Fate | None:
     name = pick.binning.predictor
-    if (later := after.project.picks.get(name)) is None:
+    if (later := after.project.bins.picks.get(name)) is None:
         return "removed"
     if later == pick:
         # A column that is set aside or dropped keeps its bins for when it comes back.
-        is_in_use = _is_predictor(after, pick) and name not in after.project.dropped
+        is_in_use = _is_predictor(after, pick) and name not in after.project.bins.dropped
         return "outdated" if is_in_use and not _stands(after, pick) and _stands(before, pick) else None
     # While bins are outdated, the suggestion is on screen, and an edit starts from that.
     if is_edit and _stands(before, pick):
@@ -138,8 +140,8 @@ def is_still_lost(work: Workspace, name: str, loss: Loss) -> bool:
     """
     if not _has_bins(work):
         return False
-    pick = loss.earlier.picks[name]
-    if (present := work.project.picks.get(name)) is None:
+    pick = loss.earlier.bins.picks[name]
+    if (present := work.project.bins.picks.get(name)) is None:
         return True
     if not _is_predictor(work, present):
         return False
@@ -176,13 +178,13 @@ def restore_hand_work(work: Workspace, losses: Mapping[str, Loss]) -> Project:
         losses: by predictor.
     """
     # An interaction needs its columns, so it comes after any that were removed with it.
-    for name, loss in sorted(losses.items(), key=lambda item: item[0] in item[1].earlier.interactions):
+    for name, loss in sorted(losses.items(), key=lambda item: item[0] in item[1].earlier.bins.interactions):
         work = Workspace(_restored(work, name, loss), work.cache)
     return work.project
 
 
 def _restored(work: Workspace, name: str, loss: Loss) -> Project:
-    pick = loss.earlier.picks[name]
+    pick = loss.earlier.bins.picks[name]
     if loss.fate == "note replaced":
         return bin_decisions.write_note(work, pick.binning, pick.binning.note)
     if loss.fate == "removed":
@@ -192,20 +194,24 @@ def _restored(work: Workspace, name: str, loss: Loss) -> Project:
     note = pick.binning.note
     # Bins that came with a note of their own, as from a mapping, replaced both.
     is_note_replaced = note and bin_decisions.note_on(project, name) != note and loss.fate == "bins replaced"
-    return bin_decisions.write_note(later, project.picks[name].binning, note) if is_note_replaced else project
+    return (
+        bin_decisions.write_note(later, project.bins.picks[name].binning, note)
+        if is_note_replaced
+        else project
+    )
 
 
 def _with_predictor_of(earlier: Project, name: str, project: Project) -> Project:
     """Return the project with a derived column or an interaction that the earlier one had, and its settings."""
-    names = {name, *earlier.picks[name].binning.cells.columns}
-    gone = {column for column in names if column in earlier.derived and column not in project.derived} | {
-        name
-    }
+    names = {name, *earlier.bins.picks[name].binning.cells.columns}
+    gone = {
+        column for column in names if column in earlier.rows.derived and column not in project.rows.derived
+    } | {name}
     parts: dict[str, Any] = {
         part: {
-            **getattr(project, part),
-            **{key: value for key, value in getattr(earlier, part).items() if key in gone},
+            **project.value(part),
+            **{key: value for key, value in earlier.value(part).items() if key in gone},
         }
         for part in ("derived", "roles", "settings", "interactions")
     }
-    return replace(project, **parts)
+    return project.changed(**parts)

@@ -22,45 +22,42 @@ _BY_TERM = [own.name for own in fields(KeptModel) if own.name not in ("run", "tr
 def keep_model(work: Workspace, name: str) -> Project:
     project = work.project
     name = name.strip() or next(
-        free for n in range(1, 10_000) if (free := f"Model {n}") not in project.models
+        free for n in range(1, 10_000) if (free := f"Model {n}") not in project.modelling.models
     )
     if (run := Modelling(work).run) is None:
         raise WoeError("There is no model that stands.")
-    if name in (*project.models, PRESENT):
+    if name in (*project.modelling.models, PRESENT):
         raise WoeError(f"There is a model named {name!r} already. Give another name, or delete that one.")
     terms = [effect.name for effect in run.model.effects]
     parts: dict[str, Any] = {
-        part: {term: own for term, own in getattr(project, part).items() if term in terms}
-        for part in _BY_TERM
+        part: {term: own for term, own in project.value(part).items() if term in terms} for part in _BY_TERM
     }
     if not run.model.estimation.is_joint:
         parts["forms"] = {term: Modelling(work).form(term) for term in terms}
     kept = KeptModel(
         replace(run, record=None, unadjusted=(), stop=0),
-        transform_settings=project.transform_settings,
+        transform_settings=project.modelling.transform_settings,
         **parts,
     )
-    return replace(project, models={**project.models, name: kept})
+    return project.changed(models={**project.modelling.models, name: kept})
 
 
 def use_model(work: Workspace, name: str) -> Project:
     """Bring a kept model back, with the bins, forms and transforms that its terms had."""
     project = work.project
-    if (kept := project.models.get(name)) is None:
+    if (kept := project.modelling.models.get(name)) is None:
         raise WoeError(f"There is no longer a model named {name!r}.")
     terms = [effect.name for effect in kept.run.model.effects]
     parts: dict[str, Any] = {
-        part: {
-            term: own for term, own in getattr(project, part).items() if term not in terms or part == "picks"
-        }
+        part: {term: own for term, own in project.value(part).items() if term not in terms or part == "picks"}
         | dict(getattr(kept, part))
         for part in _BY_TERM
     }
-    settings = {**project.settings, **{term: pick.settings for term, pick in kept.picks.items()}}
+    settings = {**project.bins.settings, **{term: pick.settings for term, pick in kept.picks.items()}}
     own = kept.run.model.estimation
-    wanted = project.estimation if own.is_joint else replace(own, strength=None)
-    project = replace(
-        project, settings=settings, estimation=wanted, transform_settings=kept.transform_settings, **parts
+    wanted = project.modelling.estimation if own.is_joint else replace(own, strength=None)
+    project = project.changed(
+        settings=settings, estimation=wanted, transform_settings=kept.transform_settings, **parts
     )
     later = Workspace(project.with_kept(dict.fromkeys(terms, True)), work.cache)
     if lost := [term for term in terms if term not in later.predictors]:
@@ -73,18 +70,20 @@ def use_model(work: Workspace, name: str) -> Project:
 
 
 def delete_model(project: Project, name: str) -> Project:
-    return replace(project, models={other: own for other, own in project.models.items() if other != name})
+    return project.changed(
+        models={other: own for other, own in project.modelling.models.items() if other != name}
+    )
 
 
 def _to_compare(modelling: Modelling) -> dict[str, Model]:
-    kept = {name: own.run.model for name, own in modelling.project.models.items()}
+    kept = {name: own.run.model for name, own in modelling.project.modelling.models.items()}
     return ({PRESENT: modelling.run.model} if modelling.run else {}) | kept
 
 
 def compared(modelling: Modelling) -> pd.DataFrame:
     """The present model and the kept ones, each as it was fitted, on the present samples."""
     table = modelling.side_by_side(_to_compare(modelling))
-    for name, kept in modelling.project.models.items():
+    for name, kept in modelling.project.modelling.models.items():
         if kept.run.basis != modelling.work.basis and kept.run.model.target == modelling.work.target:
             table.loc[name, "note"] = "Fitted on other rows, which may be held out now."
     return table

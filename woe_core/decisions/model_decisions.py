@@ -32,13 +32,16 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     known = work.fitting.known
     record = select(Fitter(known, modelling.candidates), known, plan, progress)
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
-    return replace(work.project, run=ModelRun(work.basis, record, None, record.last_step, model))
+    return work.project.changed(run=ModelRun(work.basis, record, None, record.last_step, model))
 
 
 def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
     """Let a term pass the guard and the limits, and select again."""
-    plan = replace(work.project.plan, unguarded=tuple(dict.fromkeys((*work.project.plan.unguarded, name))))
-    return run_selection(Workspace(replace(work.project, plan=plan), work.cache), progress)
+    plan = replace(
+        work.project.modelling.plan,
+        unguarded=tuple(dict.fromkeys((*work.project.modelling.plan.unguarded, name))),
+    )
+    return run_selection(Workspace(work.project.changed(plan=plan), work.cache), progress)
 
 
 def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
@@ -49,25 +52,24 @@ def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) ->
     except WoeError as error:
         raise WoeError(f"First choose bins again, since {error}.") from None
     model = modelling.fitted(effects, modelling.estimation_now(estimation))
-    run = work.project.run
+    run = work.project.modelling.run
     is_current = run and run.basis == work.basis
-    return replace(
-        work.project,
+    return work.project.changed(
         run=replace(run, model=model) if run and is_current else ModelRun(work.basis, None, (), 0, model),
     )
 
 
 def stop_at(work: Workspace, step: int) -> Project:
-    run = work.project.run
+    run = work.project.modelling.run
     if run is None or run.record is None or run.basis != work.basis:
         raise WoeError("The selection is outdated. Run it again.")
-    stopped = Workspace(replace(work.project, run=replace(run, stop=step)), work.cache)
+    stopped = Workspace(work.project.changed(run=replace(run, stop=step)), work.cache)
     return with_terms(stopped, (effect.name for effect in run.record.chosen(step)), Estimation())
 
 
 def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     """Put terms in or take them out, and fit the rest again. With no change, that takes a model to other rows."""
-    model = work.project.run and work.project.run.model
+    model = work.project.modelling.run and work.project.modelling.run.model
     estimation = model.estimation if model and work.target.is_binary else Estimation()
     earlier = [effect.name for effect in model.effects] if model else []
     added = [name for name, wanted in is_in.items() if wanted]
@@ -77,12 +79,14 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
         }
         estimation = replace(estimation, shapes=tuple((shapes | dict(estimation.shapes)).items()))
     forms = {
-        name: form for name, form in work.project.forms.items() if name not in added or form != "left out"
+        name: form
+        for name, form in work.project.modelling.forms.items()
+        if name not in added or form != "left out"
     }
     names = [name for name in dict.fromkeys([*earlier, *added]) if is_in.get(name, True)]
-    project = with_terms(Workspace(replace(work.project, forms=forms), work.cache), names, estimation)
-    assert project.run
-    if absent := set(added) - {effect.name for effect in project.run.model.effects}:
+    project = with_terms(Workspace(work.project.changed(forms=forms), work.cache), names, estimation)
+    assert project.modelling.run
+    if absent := set(added) - {effect.name for effect in project.modelling.run.model.effects}:
         raise WoeError(
             f"{listed(sorted(absent))} needs two bins or more, or a transform, before it can enter."
         )
@@ -92,20 +96,22 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
 def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     """The bins that the analyst chose stay. The others become drafts, under the shape that Bin all is set to."""
     project = work.project
-    names = [name for name in work.predictors if project.forms.get(name) != "left out"]
+    names = [name for name in work.predictors if project.modelling.forms.get(name) != "left out"]
     kept = {
-        name: own for name, own in work.binnings.items() if name in names and not project.picks[name].draft
+        name: own
+        for name, own in work.binnings.items()
+        if name in names and not project.bins.picks[name].draft
     }
     work.training.count_ahead(CLASSING)
     starts = [
-        work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.interactions)
+        work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.bins.interactions)
     ]
     shapes = {
-        own.binning.predictor: _SHAPES.get(project.goal.shape, "free")
+        own.binning.predictor: _SHAPES.get(project.bins.goal.shape, "free")
         for own in starts
         if own.binning.in_order
     }
-    joint = project.joint
+    joint = project.modelling.joint
     model = joint_model(
         work.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
     )
@@ -113,6 +119,8 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     found = with_terms(
         Workspace(drafted, work.cache), (effect.name for effect in model.effects), model.estimation
     )
-    assert found.run
-    remarks = tuple(dict.fromkeys((*model.remarks, *found.run.model.remarks)))
-    return replace(found, run=replace(found.run, model=replace(found.run.model, remarks=remarks)))
+    assert found.modelling.run
+    remarks = tuple(dict.fromkeys((*model.remarks, *found.modelling.run.model.remarks)))
+    return found.changed(
+        run=replace(found.modelling.run, model=replace(found.modelling.run.model, remarks=remarks))
+    )

@@ -36,9 +36,9 @@ _PREVIEW_ROWS = 8
 
 
 def with_definition(project: Project, definition: GoodBad) -> Project:
-    assert project.target
-    target = Target(project.target.name, "binary", LEVELS, definition)
-    return replace(project, target=target, holdout=replace(project.holdout, carried=None))
+    assert project.rows.target
+    target = Target(project.rows.target.name, "binary", LEVELS, definition)
+    return project.changed(target=target, holdout=replace(project.rows.holdout, carried=None))
 
 
 def target_values(rows: ProjectData) -> pd.DataFrame:
@@ -87,13 +87,13 @@ def simple_condition(rows: ProjectData, column: str, comparison: str, value: str
 def add_exclusion(project: Project, reason: str, condition: str) -> Project:
     """Without a reason, the condition stands for one."""
     return _with_exclusions(
-        project, [*project.exclusions, Exclusion(reason.strip() or condition.strip(), condition.strip())]
+        project, [*project.rows.exclusions, Exclusion(reason.strip() or condition.strip(), condition.strip())]
     )
 
 
 def change_exclusion(project: Project, reason: str, action: str, text: str = "") -> Project:
     """`action` is "reason" or "condition", which then becomes `text`; or "earlier" or "remove"."""
-    exclusions = list(project.exclusions)
+    exclusions = list(project.rows.exclusions)
     reasons = [own.reason for own in exclusions]
     if reason not in reasons:
         raise WoeError(f"There is no longer an exclusion {reason!r}.")
@@ -110,36 +110,40 @@ def _with_exclusions(project: Project, exclusions: list[Exclusion]) -> Project:
     reasons = {own.reason for own in exclusions}
     if len(reasons) < len(exclusions) or reasons & {*FIXED_LINES, REJECTS}:
         raise WoeError("The waterfall has a line with that reason already. Give each exclusion its own.")
-    return replace(project, exclusions=tuple(exclusions))
+    return project.changed(exclusions=tuple(exclusions))
 
 
 def derive(project: Project, name: str, formula: str, *, is_new: bool = True) -> Project:
     if not (name := name.strip()):
         raise WoeError("Give the new column a name.")
-    if is_new and (name in project.derived or name in project.interactions):
+    if is_new and (name in project.rows.derived or name in project.bins.interactions):
         raise WoeError(f"There is a column named {name!r} already. Give this one another name.")
-    return replace(project, derived={**project.derived, name: formula.strip()})
+    return project.changed(derived={**project.rows.derived, name: formula.strip()})
 
 
 def remove_derived(project: Project, name: str) -> Project:
     """With all that was decided about it."""
-    users = [other for other in project.derived if name in project.derived_behind([project.derived[other]])]
+    users = [
+        other
+        for other in project.rows.derived
+        if name in project.derived_behind([project.rows.derived[other]])
+    ]
     users += [own.reason for own in project.all_exclusions if name in project.derived_behind([own.condition])]
-    users += ["the target"] * bool(project.target and project.target.name == name)
+    users += ["the target"] * bool(project.rows.target and project.rows.target.name == name)
     if users := [user for user in users if user != name]:
         raise WoeError(f"{name!r} is used by {', '.join(users)}. Change that first.")
-    for crossed in [key for key, own in project.interactions.items() if name in own.cells.columns]:
+    for crossed in [key for key, own in project.bins.interactions.items() if name in own.cells.columns]:
         project = project.without_interaction(crossed)
     parts = ("derived", "roles", "settings", "picks", "transforms", "spikes", "forms", "slopes", "woe_splits")
     rest: dict[str, Any] = {
-        part: {k: v for k, v in getattr(project, part).items() if k != name} for part in parts
+        part: {k: v for k, v in project.value(part).items() if k != name} for part in parts
     }
-    return replace(project.with_kept({name: True}), **rest)
+    return project.with_kept({name: True}).changed(**rest)
 
 
 def formula_preview(rows: ProjectData, formula: str) -> tuple[pd.DataFrame, str]:
     """A few rows with their inputs, some missing results among them; and a sentence on all results."""
-    derived = rows.project.derived
+    derived = rows.project.rows.derived
     earlier = rows.of_table(("formulas", *derived.items()), lambda: parse_row_rules(rows.table, derived, {}))
     found = build_formula(
         formula, rows.source.columns, partial(describe_formula_input, rows.table), dict(earlier.derived)

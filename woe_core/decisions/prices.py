@@ -25,13 +25,14 @@ _FITTED = "fitted"
 
 def describe_gini_change(before: Workspace, after: Workspace) -> str:
     """Empty unless bins or hand-set points of a binary model's terms changed, and it stands before and after."""
-    if before.project.hand_points != after.project.hand_points:
+    if before.project.card.hand_points != after.project.card.hand_points:
         return _price_of_points(before, after)
-    run = after.project.run
-    if run is None or before.project.run is not run or not run.model.target.is_binary:
+    run = after.project.modelling.run
+    if run is None or before.project.modelling.run is not run or not run.model.target.is_binary:
         return ""
     if all(
-        before.project.picks.get(own.name) is after.project.picks.get(own.name) for own in run.model.effects
+        before.project.bins.picks.get(own.name) is after.project.bins.picks.get(own.name)
+        for own in run.model.effects
     ):
         return ""
     try:
@@ -111,10 +112,10 @@ def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estim
 
 def _start(work: Workspace, design: Design) -> np.ndarray:
     """The WOE coefficients of the model as it was decided on."""
-    assert work.project.run
+    assert work.project.modelling.run
     known = {
         own.effect.name: own.coefficients[0][0]
-        for own in work.project.run.model.estimates
+        for own in work.project.modelling.run.model.estimates
         if isinstance(own.effect.term, Woe)
     }
     slopes = [known.get(own.name, 0) if isinstance(own.term, Woe) else 0 for own in design.owners]

@@ -33,24 +33,24 @@ def _carried_over(work: Workspace, project: Project) -> Project:
     if changed and run.record:
         # The selection's other candidates can be fitted only while its rows are there.
         run = replace(Modelling(work).in_full(run), selected_on=run.selected_on or "the accepts")
-    return replace(later.project, run=replace(run, basis=later.basis, model=model))
+    return later.project.changed(run=replace(run, basis=later.basis, model=model))
 
 
 def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
     """Other rejects end the inference. Rejects that the model cannot score are refused."""
-    project = _carried_over(work, replace(work.project, rejects=rejects, inference=None))
+    project = _carried_over(work, work.project.changed(rejects=rejects, inference=None))
     later = Workspace(project, work.cache)
     if rejects.are_given and Modelling(later).run:
         # Fuzzy augmentation needs nothing of the bands, so only the rejects themselves are judged.
-        lenient = replace(project, assumption=replace(project.assumption, method="fuzzy"))
+        lenient = project.changed(assumption=replace(project.rows.assumption, method="fuzzy"))
         _ = CardResults(Workspace(lenient, work.cache)).inference
     return project
 
 
 def take_rejects(work: Workspace, source: TableSource | None) -> Project:
-    known = work.project.rejects.source
+    known = work.project.rows.rejects.source
     if source and known and source.fingerprint == known.fingerprint:
-        return replace(work.project, rejects=Rejects(source))
+        return work.project.changed(rejects=Rejects(source))
     return _with_rejects(work, Rejects(source))
 
 
@@ -65,7 +65,9 @@ def mark_rejects(work: Workspace, column: str, values: Sequence[str]) -> Project
 
 
 def assume(work: Workspace, **fields: Any) -> Project:
-    return _carried_over(work, replace(work.project, assumption=replace(work.project.assumption, **fields)))
+    return _carried_over(
+        work, work.project.changed(assumption=replace(work.project.rows.assumption, **fields))
+    )
 
 
 def infer(work: Workspace) -> Project:
@@ -73,8 +75,8 @@ def infer(work: Workspace) -> Project:
     if work.is_inferring:
         return work.project
     run = InferenceRun(CardResults(work).inference.pooling.scorer, work.accepts_basis)
-    return _carried_over(work, replace(work.project, inference=run))
+    return _carried_over(work, work.project.changed(inference=run))
 
 
 def stop_inferring(work: Workspace) -> Project:
-    return _carried_over(work, replace(work.project, inference=None))
+    return _carried_over(work, work.project.changed(inference=None))

@@ -26,11 +26,11 @@ def choose_spike(work: Workspace, name: str, has_spike: bool) -> Project:
 
 def _with_setting(work: Workspace, name: str, setting: str, is_on: bool) -> Project:
     """Powers that were chosen without it would mean another curve, so they are chosen again."""
-    settings = work.project.transform_settings
+    settings = work.project.modelling.transform_settings
     others = tuple(other for other in getattr(settings, setting) if other != name)
     changes: dict[str, Any] = {setting: (*others, name) if is_on else others}
-    project = replace(work.project, transform_settings=replace(settings, **changes))
-    if not project.transforms.get(name):
+    project = work.project.changed(transform_settings=replace(settings, **changes))
+    if not project.modelling.transforms.get(name):
         return project
     return _with_recommended(project, {name: Modelling(Workspace(project, work.cache)).transform(name)})
 
@@ -38,23 +38,25 @@ def _with_setting(work: Workspace, name: str, setting: str, is_on: bool) -> Proj
 def _with_recommended(project: Project, found: Mapping[str, Transform]) -> Project:
     powers = {name: own.powers for name, own in found.items()}
     spikes = {name: own.spike for name, own in found.items() if own.spike}
-    return replace(project, transforms={**project.transforms, **powers}, spikes={**project.spikes, **spikes})
+    return project.changed(
+        transforms={**project.modelling.transforms, **powers}, spikes={**project.modelling.spikes, **spikes}
+    )
 
 
 def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
     """The transform also becomes the predictor's form in the model. No powers leave it out."""
-    project = replace(work.project, transforms={**work.project.transforms, name: powers})
+    project = work.project.changed(transforms={**work.project.modelling.transforms, name: powers})
     if (modelling := Modelling(work)).has_spike(name) and powers:
         result = modelling.transform(name)
         part = result.spike if powers == result.powers else None
-        project = replace(project, spikes={**project.spikes, name: part or "both"})
+        project = project.changed(spikes={**project.modelling.spikes, name: part or "both"})
     return choose_form(Workspace(project, work.cache), name, "transform" if powers else "left out")
 
 
 def accept_transforms(work: Workspace) -> Project:
     """For each predictor without a transform. One that is binned stays a WOE term."""
     found = Modelling(work).transforms()
-    undecided = (name for name in found if name not in work.project.transforms)
+    undecided = (name for name in found if name not in work.project.modelling.transforms)
     return _with_recommended(
         work.project, {name: own for name in undecided if isinstance(own := found[name], Transform)}
     )
@@ -69,14 +71,14 @@ def choose_form(work: Workspace, name: str, form: Form) -> Project:
         )
     if form in ("linear", "transform"):
         modelling.curve(name, LINEAR)
-    return replace(work.project, forms={**work.project.forms, name: form})
+    return work.project.changed(forms={**work.project.modelling.forms, name: form})
 
 
 def choose_splits(work: Workspace, name: str, splits: tuple[int, ...]) -> Project:
     if not splits:
         raise WoeError(f"{name!r} needs at least one WOE column. To leave it out, change its form.")
-    return replace(work.project, woe_splits={**work.project.woe_splits, name: splits})
+    return work.project.changed(woe_splits={**work.project.modelling.woe_splits, name: splits})
 
 
 def choose_slopes(work: Workspace, name: str, slopes: Slopes) -> Project:
-    return replace(work.project, slopes={**work.project.slopes, name: slopes})
+    return work.project.changed(slopes={**work.project.modelling.slopes, name: slopes})

@@ -12,7 +12,7 @@ from woe_core.project.results import TableMakers
 
 def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     card = card_results.card
-    wanted = card_results.project.compared_with
+    wanted = card_results.project.use.compared_with
     known = card_results.work.samples
     tables: TableMakers[ReportTable] = {
         ReportTable.CUT_OFFS: lambda: _cut_offs(card_results),
@@ -50,7 +50,7 @@ def _cut_offs(card_results: CardResults) -> pd.DataFrame:
 
     def table(sample: str) -> pd.DataFrame:
         own = card_results.scores[sample]
-        return own.at_cut_offs(cut_offs, card_results.project.cut_off_rule.stakes).assign(
+        return own.at_cut_offs(cut_offs, card_results.project.card.cut_off_rule.stakes).assign(
             psi=training.psi_of(own)[0]
         )
 
@@ -58,7 +58,7 @@ def _cut_offs(card_results: CardResults) -> pd.DataFrame:
 
 
 def _about_rejects(card_results: CardResults) -> TableMakers[ReportTable]:
-    uses_k = card_results.project.assumption.uses_k
+    uses_k = card_results.project.rows.assumption.uses_k
     return {
         ReportTable.REJECT_BANDS: lambda: card_results.inference.bands,
         ReportTable.REJECT_WARNINGS: lambda: pd.DataFrame({"note": card_results.inference_warnings}),

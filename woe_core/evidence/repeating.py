@@ -36,10 +36,10 @@ class Repeating:
     run: ModelRun
 
     def _way(self, name: str) -> Way:
-        pick = self.work.project.picks[name]
+        pick = self.work.project.bins.picks[name]
         method = pick.binning.method
         if (
-            name in self.work.project.interactions
+            name in self.work.project.bins.interactions
             or method == "edited"
             or (method == "kept" and not pick.draft)
         ):
@@ -52,7 +52,7 @@ class Repeating:
     def _names(self) -> list[str]:
         """The binned predictors that a fold's model may take."""
         if self.run.model.estimation.is_joint:
-            return [name for name in self.work.binnings if not self.work.project.picks[name].draft]
+            return [name for name in self.work.binnings if not self.work.project.bins.picks[name].draft]
         terms = {effect.name for effect in self.run.model.effects}
         return [name for name in self.work.binnings if self.run.record or name in terms]
 
@@ -77,8 +77,8 @@ class Repeating:
             )
         if curved:
             notes.append(f"The powers of {listed(curved, 12)} are kept.")
-        if project.dropped:
-            notes.append(f"The predictors {listed(project.dropped, 12)} were dropped, and stay so.")
+        if project.bins.dropped:
+            notes.append(f"The predictors {listed(project.bins.dropped, 12)} were dropped, and stay so.")
         if not is_joint:
             if not run.record:
                 notes.append("The terms were ticked by hand, and are kept.")
@@ -88,7 +88,7 @@ class Repeating:
                 )
             elif run.stop != run.record.last_step:
                 notes.append("The selection was stopped by eye. Each fold's runs to its end.")
-        if project.hand_points:
+        if project.card.hand_points:
             notes.append("Points set by hand are left out.")
         if self.work.is_inferring:
             notes.append("Reject inference is left out: the folds have only accepts.")
@@ -109,7 +109,7 @@ class Repeating:
         cache = ResultCache()
         project = self._on(data, cache)
         fold = Workspace(project, cache)
-        fold.training.count_ahead(project.goal.classing(fold.training))
+        fold.training.count_ahead(project.bins.goal.classing(fold.training))
         picks = {
             name: Pick(self._bins(fold, name), fold.training.roles.get(name), project.settings_of(name))
             for name in self._names
@@ -117,10 +117,10 @@ class Repeating:
         # A term that has one bin here cannot be forced in.
         forced = (
             name
-            for name in project.plan.forced
+            for name in project.modelling.plan.forced
             if name not in picks or not has_single_bin(Woe(picks[name].binning))
         )
-        project = replace(project, plan=replace(project.plan, forced=tuple(forced)))
+        project = project.changed(plan=replace(project.modelling.plan, forced=tuple(forced)))
         fold = Workspace(project.with_picks(picks), cache)
         if self.run.model.estimation.is_joint:
             project = model_decisions.fit_jointly(fold)
@@ -128,14 +128,14 @@ class Repeating:
             project = model_decisions.run_selection(fold)
         else:
             project = model_decisions.set_terms(fold, {})
-        if project.run is None:
+        if project.modelling.run is None:
             raise WoeError("No model could be fitted.")
-        return project.run.model
+        return project.modelling.run.model
 
     def _on(self, data: Dataset, cache: ResultCache) -> Project:
         """The project with these rows as its whole table."""
         project = self.work.project
-        drafts = [name for name in project.interactions if name not in self._names]
+        drafts = [name for name in project.bins.interactions if name not in self._names]
         for name in drafts:
             project = project.without_interaction(name)
         frame = without_derived(data.frame)
@@ -144,9 +144,8 @@ class Repeating:
             # A fold has only its share of each frequency. A derived weight's formula would bring back all of it.
             weight = f"{data.weight} in the fold"
             frame = frame.assign(**{weight: data.frame[data.weight]})
-        earlier_weights = filter(None, (project.weight, data.weight))
-        return replace(
-            project,
+        earlier_weights = filter(None, (project.rows.weight, data.weight))
+        return project.changed(
             source=cache.put("fold", frame),
             weight=weight,
             weight_kind=data.weight_kind,

@@ -31,7 +31,7 @@ from woe_core.values.parsing import is_single_precision
 
 def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
     """The project with its results. Without `evidence`, only those that scoring needs."""
-    if work.project.target is None or not work.has_rows:
+    if work.project.rows.target is None or not work.has_rows:
         return work.project
     modelling = Modelling(work)
     model = modelling.run.model if modelling.run else None
@@ -70,10 +70,10 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         overall = _tables(makers, remarks, step)
         each = {name: _tables(own, remarks, step) for name, own in by_predictor.items()}
         results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
-    run = modelling.run or work.project.run
+    run = modelling.run or work.project.modelling.run
     if evidence and modelling.run:
         run = modelling.in_full(modelling.run)
-    return replace(work.project, run=run, results=results)
+    return work.project.changed(run=run, results=results)
 
 
 def _tables(
@@ -93,12 +93,12 @@ def _tables(
 
 def _about_data(modelling: Modelling) -> TableMakers[ReportTable]:
     work = modelling.work
-    chosen = [name for name in modelling.numeric if name in work.project.transforms]
+    chosen = [name for name in modelling.numeric if name in work.project.modelling.transforms]
     return {
         ReportTable.SAMPLES: lambda: _samples(work),
         ReportTable.WATERFALL: lambda: work.waterfall if len(work.waterfall) > 1 else None,
         ReportTable.PERIODS: lambda: (
-            work.whole.by_period(date) if (date := work.project.date_column) else None
+            work.whole.by_period(date) if (date := work.project.rows.date_column) else None
         ),
         ReportTable.EXCLUSIONS: lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
         ReportTable.SCREENING: lambda: _screening(work) if work.training.predictors else None,
@@ -130,8 +130,8 @@ def _samples(work: Workspace) -> pd.DataFrame:
 
 def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
     yield from ((name, reason, "") for name, reason in work.training.set_aside.items())
-    for name in work.project.dropped:
-        why = work.project.drop_reasons.get(name, DropReason())
+    for name in work.project.bins.dropped:
+        why = work.project.bins.drop_reasons.get(name, DropReason())
         yield name, "dropped at screening" if why.cause == "not stated" else f"dropped: {why.cause}", why.note
     modelling = Modelling(work)
     for name in work.predictors:
@@ -146,7 +146,7 @@ def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
 def _about_bins(work: Workspace, binning: Binning) -> TableMakers[PredictorTable]:
     name = binning.predictor
     holdout = work.holdout
-    date = work.project.date_column
+    date = work.project.rows.date_column
 
     def on_sample(sample: str, part: str) -> pd.DataFrame:
         table: pd.DataFrame = getattr(stability(binning, work.held_samples[sample]), part)
@@ -180,7 +180,7 @@ def _about_model(modelling: Modelling, model: Model) -> TableMakers[ReportTable]
         ReportTable.MARGINAL: lambda: (
             modelling.contributions(model).marginal if model.target.is_binary else None
         ),
-        ReportTable.KEPT_MODELS: lambda: compared(modelling) if modelling.project.models else None,
+        ReportTable.KEPT_MODELS: lambda: compared(modelling) if modelling.project.modelling.models else None,
         ReportTable.PERFORMANCE: lambda: by_sample("figures"),
         ReportTable.CALIBRATION: lambda: by_sample("calibration"),
         ReportTable.GAINS: lambda: by_sample("gains"),

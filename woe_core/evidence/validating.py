@@ -38,7 +38,7 @@ class Validating:
 
     @cached_property
     def samples(self) -> dict[str, Validation]:
-        segment = self.work.project.validation.segment
+        segment = self.work.project.use.validation.segment
         return self.work.cache.large(
             (self.work.rows_key, "validation", self.subject, segment),
             lambda: {
@@ -63,11 +63,11 @@ class Validating:
                 ("findings", self.subject), lambda: collect_findings(self.subject, self.samples)
             )
         )
-        if not self.work.held_samples and not project.validation.folds:
+        if not self.work.held_samples and not project.use.validation.folds:
             text = "Nothing is held out or cross-validated, so every figure flatters the model."
             found.append(Finding("process", "", "no holdout", text, "Upload"))
         terms = (effect.name for effect in self.run.model.effects if effect.term.form in ("WOE", "dummies"))
-        if drafts := [name for name in terms if project.picks[name].draft]:
+        if drafts := [name for name in terms if project.bins.picks[name].draft]:
             text = f"Nobody has confirmed the bins of {listed(drafts)}."
             found.append(Finding("process", "", "drafts", text, "Review"))
         return found
@@ -76,7 +76,7 @@ class Validating:
     def findings_table(self) -> pd.DataFrame:
         """The open ones first. One that has been mended is gone."""
         table = findings_table(self.findings).drop(columns="kind")
-        notes = [self.work.project.finding_notes.get(key, "") for key in table.index]
+        notes = [self.work.project.use.finding_notes.get(key, "") for key in table.index]
         table = table.assign(status=["closed" if note else "open" for note in notes], note=notes)
         return table.sort_values("status", ascending=False, kind="stable")
 
@@ -88,7 +88,8 @@ class Validating:
         project = self.work.project
         modelling = Modelling(self.work)
         ways = tuple(
-            (own.draft, own.iteration, own.settings, own.binning.method) for own in project.picks.values()
+            (own.draft, own.iteration, own.settings, own.binning.method)
+            for own in project.bins.picks.values()
         )
         key = (
             "folds",
@@ -97,10 +98,10 @@ class Validating:
             modelling.candidates,
             ways,
             tuple(map(self.work.path_key, self.work.predictors)),
-            tuple(project.forms.items()),
-            project.goal,
-            project.plan,
-            project.joint,
+            tuple(project.modelling.forms.items()),
+            project.bins.goal,
+            project.modelling.plan,
+            project.modelling.joint,
             bool(self.run.record),
         )
         return self.work.of_rows(
@@ -113,7 +114,7 @@ class Validating:
 
 def validation_tables(validating: Validating) -> TableMakers[ReportTable]:
     """For the report, and for `woe validate`."""
-    settings = validating.work.project.validation
+    settings = validating.work.project.use.validation
     tables: TableMakers[ReportTable] = {
         ReportTable.VALIDATION: lambda: validating.summary,
         ReportTable.VALIDATION_BANDS: lambda: validating.by_sample("bands"),

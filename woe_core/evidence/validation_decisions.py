@@ -12,17 +12,17 @@ from woe_core.validation.comparison import assign_groups
 def choose_segment(work: Workspace, column: str | None) -> Project:
     for data in work.samples.values() if column else ():
         assign_groups(data.sampled.frame, str(column))
-    return replace(work.project, validation=replace(work.project.validation, segment=column))
+    return work.project.changed(validation=replace(work.project.use.validation, segment=column))
 
 
 def ask_for_folds(work: Workspace, folds: int | None, progress: Progress | None = None) -> Project:
     """It is run now, and again for each report."""
     if folds:
         Validating(work).cross_validation(folds, progress)
-    return replace(work.project, validation=replace(work.project.validation, folds=folds))
+    return work.project.changed(validation=replace(work.project.use.validation, folds=folds))
 
 
 def answer_findings(project: Project, keys: list[str], note: str) -> Project:
     """An empty note opens them again."""
-    notes = {**project.finding_notes, **dict.fromkeys(keys, note.strip())}
-    return replace(project, finding_notes={key: own for key, own in notes.items() if own})
+    notes = {**project.use.finding_notes, **dict.fromkeys(keys, note.strip())}
+    return project.changed(finding_notes={key: own for key, own in notes.items() if own})

@@ -149,7 +149,7 @@ def require_model(project: Project) -> Model:
     """Return the project's model, or raise an error that says whether it is outdated or there is none."""
     if project.model:
         return project.model
-    if project.run:
+    if project.modelling.run:
         raise WoeError(
             "The project's model is outdated. Mend it on the Model page, or use the binnings alone."
         )
@@ -164,7 +164,7 @@ def make_deliverable(project: Project, binnings_only: bool = False) -> Deliverab
     If the project has had a model, that is the model with the binnings it uses, and an outdated model is an error.
     Otherwise, or with `binnings_only`, it is all of the current binnings.
     """
-    model = None if binnings_only or project.run is None else require_model(project)
+    model = None if binnings_only or project.modelling.run is None else require_model(project)
     binnings = list(project.binnings)
     if model:
         by_name = {binning.predictor: binning for binning in binnings}
@@ -178,9 +178,9 @@ def make_deliverable(project: Project, binnings_only: bool = False) -> Deliverab
         model,
         project.scorecard if model else None,
         project.name,
-        project.source.columns if project.source else (),
+        project.rows.source.columns if project.rows.source else (),
         project.results.single_precision,
         () if model else project.results.void,
-        project.scaling.reasons,
-        project.scaling.against,
+        project.card.scaling.reasons,
+        project.card.scaling.against,
     )

@@ -76,9 +76,9 @@ def _counting_query(request: ExportRequest) -> str:
     from woe_core.export.code.sql import column_types
 
     project = request.project
-    date = project.date_column if request.date is None else request.date or None
+    date = project.rows.date_column if request.date is None else request.date or None
     counted_by = CountedBy(
-        date, project.weight if project.weight_kind == "frequency" else None, request.outcomes
+        date, project.rows.weight if project.rows.weight_kind == "frequency" else None, request.outcomes
     )
     types = column_types(project.results.single_precision, request.dialect, request.is_clean)
     return counting_query(project_layout(project), counted_by, types, request.dialect, request.table)

@@ -33,7 +33,7 @@ def _development_from_report(project: Project) -> Development | None:
     )
     cuts = acceptance_by_cut_off[(acceptance_by_cut_off > 0) & (acceptance_by_cut_off < 1)].drop_duplicates()
     rows = -np.diff([1, *cuts, 0]) * figures["count"]["training"]
-    cut_off = project.scaling.cut_off
+    cut_off = project.card.cut_off_rule.score
     return Development(
         # Each cut is a score that is accepted. Lower it a little, as another engine may compute that score a hair
         # lower.

@@ -69,7 +69,7 @@ def monitor(
         raise WoeError(
             f"monitor takes a Scorecard or a Project, not {type(card).__name__}. Use Scorecard(model)."
         )
-    limits = (card.thresholds if isinstance(card, Project) else Thresholds()).changed(
+    limits = (card.use.thresholds if isinstance(card, Project) else Thresholds()).changed(
         {} if thresholds is None else thresholds
     )
     check_option("period", period, Period)
@@ -91,7 +91,7 @@ def projects_final_month(project: Project, tally: Tally) -> tuple[str | None, li
         project: the project.
         tally: the later rows' counts. If they have no such month or period, None is returned.
     """
-    if (until := project.outcomes_until) is None:
+    if (until := project.use.outcomes_until) is None:
         return None, []
     try:
         final = months_until(tally.periods, until)
@@ -125,18 +125,18 @@ def count_later_rows(
     head = rows.head()
     notes = list(_missing_development_notes(layout))
     if isinstance(card, Project):
-        date = card.date_column if date is None and _has_column(head, card.date_column) else date
-        if weight is None and _has_column(head, card.weight) and card.weight_kind == "frequency":
-            weight = card.weight
-        elif weight is None and _has_column(head, card.weight):
-            notes.append(f"Each row counts once: the sampling weight {card.weight!r} is not applied.")
-        if card.exclusions and not is_counts_table(head.columns):
+        date = card.rows.date_column if date is None and _has_column(head, card.rows.date_column) else date
+        if weight is None and _has_column(head, card.rows.weight) and card.rows.weight_kind == "frequency":
+            weight = card.rows.weight
+        elif weight is None and _has_column(head, card.rows.weight):
+            notes.append(f"Each row counts once: the sampling weight {card.rows.weight!r} is not applied.")
+        if card.rows.exclusions and not is_counts_table(head.columns):
             notes.append("Every row is counted: the project's exclusions are not applied.")
     dates, weights = None if date in (None, "") else str(date), weight and str(weight)
     try:
         tally = rows.counted(layout, head, dates, weights, read_log := ReadLog(), progress)
     except DateOrderError:
-        day_first = card.source.day_first if isinstance(card, Project) and card.source else None
+        day_first = card.rows.source.day_first if isinstance(card, Project) and card.rows.source else None
         if day_first is None:
             raise
         rows = replace(rows, options=replace(rows.options, day_first=day_first))

@@ -15,7 +15,7 @@ CutOffBy = Literal["score", "acceptance", "event_rate", "profit"]
 
 @dataclass(frozen=True)
 class Scaling:
-    """`cut_off` is the score that was typed, which counts while the `CutOffRule` is by score."""
+    """The scaling turns log odds into points, and says how many reasons a row gets, and against what."""
 
     points: float = 600
     odds: float = 50
@@ -23,7 +23,6 @@ class Scaling:
     decimals: int | None = 0
     reasons: int = 3
     against: Benchmark = "best"
-    cut_off: float | None = None
     score_range: tuple[float, float] | None = None
     higher: Direction = "safer"
     spread_base: bool = False
@@ -50,7 +49,10 @@ class Scaling:
 
 @dataclass(frozen=True)
 class CutOffRule:
-    """A rule other than by score is applied again whenever the card changes. `referral` is in points."""
+    """This rule gives the cut-off. One that is not by score is applied again whenever the card changes.
+
+    A rule by score has no cut-off while its `score` is None. `referral` is the width of the referred band, in points.
+    """
 
     by: CutOffBy = "score"
     acceptance: float = 0.8
@@ -58,15 +60,16 @@ class CutOffRule:
     gain: float = 1.0
     loss: float = 5.0
     referral: float = 0.0
+    score: float | None = None
 
     @property
     def stakes(self) -> tuple[float, float] | None:
         return (self.gain, self.loss) if self.by == "profit" else None
 
-    def arguments(self, score: float | None) -> dict[str, Any]:
-        """Those of `Scorecard.with_cut_off`, without the referral. `score` serves a rule by score."""
+    def arguments(self) -> dict[str, Any]:
+        """Return the arguments of `Scorecard.with_cut_off` that state this rule, but for the referral."""
         names = ("gain", "loss") if self.by == "profit" else (self.by,)
-        return {name: getattr(self, name, score) for name in names}
+        return {name: getattr(self, name) for name in names}
 
     def __str__(self) -> str:
         return {

@@ -9,7 +9,7 @@ from woe_core.data.rows.holdout import RandomSplit
 from woe_core.models.policy import HandPoints
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
 from woe_core.project.predictor_settings import DropReason, Pick
-from woe_core.project.project import Project
+from woe_core.project.project import STORED_TYPES, Project
 from woe_core.project.row_settings import TableSource
 from woe_core.values.parsing import number_text
 from woe_core.wording import counted, listed
@@ -28,9 +28,9 @@ def _differ(first: object, second: object) -> bool:
 
 def changed_parts(before: Project, after: Project) -> list[ProjectPart]:
     parts: list[ProjectPart] = []
-    for name in (each.name for each in fields(Project)):
-        old = getattr(before, name)
-        new = getattr(after, name)
+    for name in STORED_TYPES:
+        old = before.value(name)
+        new = after.value(name)
         if isinstance(new, Mapping):
             parts += [(name, key) for key in {**old, **new} if _differ(old.get(key), new.get(key))]
         elif _differ(old, new):
@@ -41,7 +41,7 @@ def changed_parts(before: Project, after: Project) -> list[ProjectPart]:
 def _stored_value(project: Project, part: ProjectPart) -> Any:
     """Return what a project holds in one part, or None for a key that it lacks."""
     name, key = part
-    whole = getattr(project, name)
+    whole = project.value(name)
     return whole if key is None else whole.get(key)
 
 
@@ -63,7 +63,9 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
     ]
     if rest := parts[_MOST_PARTS_TO_NAME:]:
         lines.append(f"Also changed: {', '.join(map(_title, rest))}")
-    picks = [after.picks[key] for name, key in parts if name == "picks" and key and key in after.picks]
+    picks = [
+        after.bins.picks[key] for name, key in parts if name == "picks" and key and key in after.bins.picks
+    ]
     noted = [pick for pick in picks if pick.binning.note]
     notes = (
         pick.marked_note if len(picks) == 1 else f"{pick.binning.predictor}: {pick.marked_note}"

@@ -41,7 +41,7 @@ _SCALE: list[Setting] = [
     for name in ("points", "odds", "pdo", "decimals", "score_range", "higher", "spread_base", "long_run_rate")
 ]
 # These are stated in points, and move by themselves when the scale does.
-_FOLLOWS_SCALE: list[Setting] = [("scaling", "cut_off"), ("cut_off_rule", "referral")]
+_FOLLOWS_SCALE: list[Setting] = [("cut_off_rule", "score"), ("cut_off_rule", "referral")]
 
 
 def changed_settings(before: Project, after: Project) -> set[Setting]:
@@ -79,11 +79,13 @@ def _overlap(first: Setting, second: Setting) -> bool:
 def _premises(setting: Setting, project: Project) -> list[Setting]:
     """List what the analyst was looking at when deciding on a setting."""
     match setting:
-        case ("picks", str(name), "bins") if name in project.picks and not project.picks[name].draft:
+        case ("picks", str(name), "bins") if (
+            name in project.bins.picks and not project.bins.picks[name].draft
+        ):
             return [*_ROWS, *((part, name) for part in ("roles", "derived", "settings", "interactions"))]
         case ("population_rate",):
             return [("target",)]
-        case ("hand_points", *_) | ("scaling", "cut_off") | ("cut_off_rule", "referral"):
+        case ("hand_points", *_) | ("cut_off_rule", "score" | "referral"):
             return _SCALE
     return []
 

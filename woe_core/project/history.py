@@ -48,7 +48,7 @@ class History:
 
     def replaced_hand_made(self, predictor: str) -> Pick | None:
         """The last bins made by hand, if a later choice has taken their place."""
-        picks = [entry.project.picks.get(predictor) for entry in reversed(self.done)]
+        picks = [entry.project.bins.picks.get(predictor) for entry in reversed(self.done)]
         if not picks or picks[0] is None or picks[0].is_hand_made:
             return None
         return next((pick for pick in picks if pick and pick.is_hand_made), None)

@@ -3,50 +3,36 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, get_type_hints
 
 import pandas as pd
 
-from woe_core.binning.binning import Binning
 from woe_core.binning.binnings import Binnings
-from woe_core.binning.bins import Convention
-from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints
 from woe_core.binning.search.initial_bins import Preparation
 from woe_core.data.columns.roles import Role
-from woe_core.data.rows.target import Target
-from woe_core.data.rows.weighting import WeightKind
-from woe_core.drift.lights import Thresholds
-from woe_core.models.curve import Powers
-from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
-from woe_core.models.policy import HandPoints, Policy, ReasonCode
+from woe_core.models.policy import Policy
 from woe_core.models.scorecard import Scorecard
-from woe_core.models.terms import Slopes
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.project.audit import Event, audit_table
-from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
-from woe_core.project.model_settings import (
-    Form,
-    InferenceRun,
-    JointSettings,
-    KeptModel,
-    ModelRun,
-    TransformSettings,
+from woe_core.project.card_settings import CutOffRule
+from woe_core.project.groups import (
+    GROUP_OF,
+    GROUPS,
+    BinSettings,
+    CardSettings,
+    ModelSettings,
+    RowSettings,
+    UseSettings,
 )
 from woe_core.project.predictor_settings import DropReason, Pick, Settings
 from woe_core.project.results import Results
 from woe_core.project.row_settings import (
     REJECTS,
     Exclusion,
-    Holdout,
-    Rejects,
-    Sampling,
     TableSource,
 )
 from woe_core.public import public_members
-from woe_core.rejects.pooling import Assumption
-from woe_core.selection.steps import Plan
-from woe_core.transforms.spike import SpikePart
 from woe_core.values.dates import Period, assign_periods
 from woe_core.wording import counted
 
@@ -64,56 +50,11 @@ class Project(PicklesFieldsOnly):
     `read_project` gives one, with its `name`, `binnings`, `model`, `scorecard` and `audit_trail`.
     """
 
-    source: TableSource | None = None
-    target: Target | None = None
-    weight: str | None = None
-    weight_kind: WeightKind = "frequency"
-    population_rate: float | None = None
-    derived: Mapping[str, str] = field(default_factory=dict)
-    exclusions: tuple[Exclusion, ...] = ()
-    # Only the roles that overrule a guess.
-    roles: Mapping[str, Role] = field(default_factory=dict)
-    date_column: str | None = None
-    holdout: Holdout = Holdout()
-    # The first day of the out-of-time sample, which is set apart before the holdout is.
-    out_of_time: str | None = None
-    sampling: Sampling = Sampling()
-    dropped: tuple[str, ...] = ()
-    drop_reasons: Mapping[str, DropReason] = field(default_factory=dict)
-    settings: Mapping[str, Settings] = field(default_factory=dict)
-    # Of a predictor that has none of its own. A project keeps those that it began with.
-    default_settings: Settings = Settings()
-    goal: BinConstraints = SCORECARD
-    picks: Mapping[str, Pick] = field(default_factory=dict)
-    interactions: Mapping[str, Binning] = field(default_factory=dict)
-    convention: Convention = Convention()
-    transform_settings: TransformSettings = TransformSettings()
-    transforms: Mapping[str, Powers] = field(default_factory=dict)
-    spikes: Mapping[str, SpikePart] = field(default_factory=dict)
-    slopes: Mapping[str, Slopes] = field(default_factory=dict)
-    woe_splits: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
-    forms: Mapping[str, Form] = field(default_factory=dict)
-    plan: Plan = Plan()
-    # The signs and the penalty of a model that is not fitted jointly.
-    estimation: Estimation = Estimation()
-    joint: JointSettings = JointSettings()
-    run: ModelRun | None = None
-    models: Mapping[str, KeptModel] = field(default_factory=dict)
-    scaling: Scaling = Scaling()
-    hand_points: tuple[HandPoints, ...] = ()
-    grading: Grading = Grading()
-    cut_off_rule: CutOffRule = CutOffRule()
-    reason_codes: Mapping[str, ReasonCode] = field(default_factory=dict)
-    compared_with: ComparedWith = ComparedWith()
-    rejects: Rejects = Rejects()
-    assumption: Assumption = Assumption()
-    inference: InferenceRun | None = None
-    validation: ValidationSettings = ValidationSettings()
-    # The analyst's answer to each finding, by its key.
-    finding_notes: Mapping[str, str] = field(default_factory=dict)
-    thresholds: Thresholds = Thresholds()
-    # For monitoring: the last month, or named period, whose outcomes are final.
-    outcomes_until: str | None = None
+    rows: RowSettings = field(default_factory=RowSettings)
+    bins: BinSettings = field(default_factory=BinSettings)
+    modelling: ModelSettings = field(default_factory=ModelSettings)
+    card: CardSettings = field(default_factory=CardSettings)
+    use: UseSettings = field(default_factory=UseSettings)
     # The last four are filled in for a file or an export.
     name: str = ""
     trail: tuple[Event, ...] = ()
@@ -123,11 +64,37 @@ class Project(PicklesFieldsOnly):
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
-        """A project of release 1.0 keeps that release's rules for zero cells and thin levels."""
-        return {"default_settings": Settings(Preparation(zero_cells="spread", keep_thin=True))} | state
+        """Put the settings of releases up to 2.0, which were all fields of the project, into their groups."""
+        if "rows" in state:
+            return state
+        # A project of release 1.0 keeps that release's rules for zero cells and thin levels.
+        state.setdefault("default_settings", Settings(Preparation(zero_cells="spread", keep_thin=True)))
+        score = vars(state["scaling"]).pop("cut_off", None)
+        state["cut_off_rule"] = replace(state.get("cut_off_rule", CutOffRule()), score=score)
+        return dict(vars(cls().changed(**state)))
+
+    def changed(self, **values: Any) -> "Project":
+        """Return the project with other values for some settings, each of which goes into its group.
+
+        Args:
+            values: by the name of a setting, such as `picks`, or of one of the project's own fields, such as `name`.
+        """
+        changes = {name: value for name, value in values.items() if name not in GROUP_OF}
+        for group in {GROUP_OF[name] for name in values if name in GROUP_OF}:
+            in_group = {name: value for name, value in values.items() if GROUP_OF.get(name) == group}
+            changes[group] = replace(getattr(self, group), **in_group)
+        return replace(self, **changes)
+
+    def value(self, name: str) -> Any:
+        """Return the value of a setting, or of one of the project's own fields.
+
+        Args:
+            name: as for `changed`.
+        """
+        return getattr(getattr(self, GROUP_OF[name]) if name in GROUP_OF else self, name)
 
     def __repr__(self) -> str:
-        return f"<Project {self.name!r}: {counted(len(self.picks), 'predictor')} binned>"
+        return f"<Project {self.name!r}: {counted(len(self.bins.picks), 'predictor')} binned>"
 
     @property
     def binnings(self) -> Binnings:
@@ -137,15 +104,15 @@ class Project(PicklesFieldsOnly):
     @property
     def model(self) -> Model | None:
         """None if there is none, or if later decisions made it outdated."""
-        return self.results.model and self.results.model.shown_as(self.convention)
+        return self.results.model and self.results.model.shown_as(self.bins.convention)
 
     @property
     def scorecard(self) -> Scorecard | None:
         """The model as points, with the project's grades and cut-off. None without a current binary model."""
         if self.model is None or not self.model.target.is_binary:
             return None
-        policy = self.results.policy or Policy(cut_off=self.scaling.cut_off)
-        return self.scaling.card_of(self.model).with_policy(policy)
+        policy = self.results.policy or Policy(cut_off=self.card.cut_off_rule.score)
+        return self.card.scaling.card_of(self.model).with_policy(policy)
 
     @property
     def audit_trail(self) -> pd.DataFrame:
@@ -154,23 +121,27 @@ class Project(PicklesFieldsOnly):
 
     @property
     def sources(self) -> list[TableSource]:
-        return [source for source in (self.source, self.holdout.source, self.rejects.source) if source]
+        return [
+            source
+            for source in (self.rows.source, self.rows.holdout.source, self.rows.rejects.source)
+            if source
+        ]
 
     @property
     def all_exclusions(self) -> tuple[Exclusion, ...]:
         """The analyst's, and last the rows that are marked as rejects."""
-        marked = (Exclusion(REJECTS, self.rejects.condition),) if self.rejects.condition else ()
-        return *self.exclusions, *marked
+        marked = (Exclusion(REJECTS, self.rows.rejects.condition),) if self.rows.rejects.condition else ()
+        return *self.rows.exclusions, *marked
 
     @property
     def never_predictors(self) -> dict[str, str]:
         """The group, the mark of the rejects, and the columns derived from either; each with the reason."""
         named = {
-            self.compared_with.group: "a group to compare acceptance by",
-            self.rejects.column: "marks the rejects",
+            self.use.compared_with.group: "a group to compare acceptance by",
+            self.rows.rejects.column: "marks the rejects",
         }
         reasons = {name: why for name, why in named.items() if name}
-        for name, formula in self.derived.items():
+        for name, formula in self.rows.derived.items():
             if used := next((other for other in reasons if _mentions(formula, other)), None):
                 reasons.setdefault(name, f"derived from {used}, which is never a predictor")
         return reasons
@@ -178,8 +149,8 @@ class Project(PicklesFieldsOnly):
     def first_periods(self, period: Period) -> dict[str, str]:
         """For each sample that goes by date, the name of the period in which it starts."""
         days = {
-            "holdout": self.holdout.date if self.holdout.way == "date" else None,
-            "out-of-time": self.out_of_time,
+            "holdout": self.rows.holdout.date if self.rows.holdout.way == "date" else None,
+            "out-of-time": self.rows.out_of_time,
         }
         return {
             sample: assign_periods(pd.Series([day], name="date"), period)[1][0]
@@ -188,41 +159,49 @@ class Project(PicklesFieldsOnly):
         }
 
     def settings_of(self, predictor: str) -> Settings:
-        return self.settings.get(predictor, self.default_settings)
+        return self.bins.settings.get(predictor, self.bins.default_settings)
 
     def with_settings(self, predictor: str, settings: Settings) -> "Project":
-        return replace(self, settings={**self.settings, predictor: settings})
+        return self.changed(settings={**self.bins.settings, predictor: settings})
 
     def with_roles(self, roles: Mapping[str, Role]) -> "Project":
-        return replace(self, roles={**self.roles, **roles})
+        return self.changed(roles={**self.rows.roles, **roles})
 
     def with_picks(self, picks: Mapping[str, Pick]) -> "Project":
-        return replace(self, picks={**self.picks, **picks})
+        return self.changed(picks={**self.bins.picks, **picks})
 
     def with_kept(self, kept: Mapping[str, bool]) -> "Project":
-        dropped = dict.fromkeys(self.dropped, False) | dict(kept)
-        reasons = {name: why for name, why in self.drop_reasons.items() if not kept.get(name)}
-        return replace(
-            self, dropped=tuple(name for name, keep in dropped.items() if not keep), drop_reasons=reasons
+        dropped = dict.fromkeys(self.bins.dropped, False) | dict(kept)
+        reasons = {name: why for name, why in self.bins.drop_reasons.items() if not kept.get(name)}
+        return self.changed(
+            dropped=tuple(name for name, keep in dropped.items() if not keep), drop_reasons=reasons
         )
 
     def with_dropped(self, reasons: Mapping[str, DropReason]) -> "Project":
         project = self.with_kept(dict.fromkeys(reasons, False))
-        return replace(project, drop_reasons={**self.drop_reasons, **reasons})
+        return project.changed(drop_reasons={**self.bins.drop_reasons, **reasons})
 
     def derived_behind(self, texts: Iterable[str]) -> list[str]:
         """The derived columns that these formulas or names mention, directly or through others."""
         text = " ".join(texts)
         used = []
-        for name, formula in reversed(list(self.derived.items())):
+        for name, formula in reversed(list(self.rows.derived.items())):
             if _mentions(text, name):
                 used.append(name)
                 text += f" {formula}"
         return used
 
     def without_interaction(self, name: str) -> "Project":
-        return replace(
-            self,
-            interactions={key: value for key, value in self.interactions.items() if key != name},
-            picks={key: value for key, value in self.picks.items() if key != name},
+        return self.changed(
+            interactions={key: value for key, value in self.bins.interactions.items() if key != name},
+            picks={key: value for key, value in self.bins.picks.items() if key != name},
         )
+
+
+# The type of everything that a project stores, by the name under which it is stored.
+STORED_TYPES = {
+    name: hint
+    for holder in (*GROUPS.values(), Project)
+    for name, hint in get_type_hints(holder).items()
+    if name not in GROUPS
+}

@@ -2,15 +2,14 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cache
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, create_model
 
 from woe_core.project.audit import Event
 from woe_core.project.changes import changed_parts
-from woe_core.project.project import Project
+from woe_core.project.project import STORED_TYPES, Project
 from woe_core.storage.migrations import upgrade
 
 _STRICT = ConfigDict(extra="forbid", ser_json_inf_nan="constants")
@@ -26,14 +25,14 @@ def _delta() -> type[BaseModel]:
             hint = dict[str, value | None]
         return hint, None
 
-    fields: dict[str, Any] = {name: optional(hint) for name, hint in get_type_hints(Project).items()}
+    fields: dict[str, Any] = {name: optional(hint) for name, hint in STORED_TYPES.items()}
     return create_model("Project", __config__=_STRICT, **fields)
 
 
 def encode(before: Project, after: Project) -> str:
     """Only what changed, so that a long history of a large project stays small."""
     parts = set(changed_parts(before, after))
-    values = {name: getattr(after, name) for name in sorted({name for name, _ in parts})}
+    values = {name: after.value(name) for name in sorted({name for name, _ in parts})}
     for name, value in values.items():
         if isinstance(value, Mapping):
             values[name] = {key: own if (name, key) in parts else None for key, own in value.items()}
@@ -42,21 +41,21 @@ def encode(before: Project, after: Project) -> str:
 
 def encode_whole(project: Project) -> str:
     """Defaults too, so that a later change of a default cannot change what was saved."""
-    return _delta().model_construct(**vars(project)).model_dump_json()
+    return _delta().model_construct(**{name: project.value(name) for name in STORED_TYPES}).model_dump_json()
 
 
 def decode(before: Project, text: str) -> Project:
     """Raises ValueError or KeyError for text that `encode` did not write."""
     fields = json.loads(text)
     if isinstance(fields, dict):
-        upgrade(fields)
+        upgrade(fields, before.card.cut_off_rule)
     delta = _delta().model_validate_json(json.dumps(fields))
     values = {name: getattr(delta, name) for name in delta.model_fields_set}
     for name, value in values.items():
         if isinstance(value, dict):
-            old = getattr(before, name)
+            old = before.value(name)
             values[name] = {key: old[key] if own is None else own for key, own in value.items()}
-    return replace(before, **values)
+    return before.changed(**values)
 
 
 EVENTS = TypeAdapter(tuple[Event, ...])

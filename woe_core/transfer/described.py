@@ -1,6 +1,5 @@
 """From a `Dataset` to the project that describes the same rows."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -36,7 +35,7 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
         project = described(pooling.rows.accepts, cache, name, date)
         run = InferenceRun(pooling.scorer, ProjectData(project, cache).accepts_basis)
         rejects = Rejects(source_of(pooling.rows.as_given, cache, _REJECTS))
-        return replace(project, rejects=rejects, assumption=pooling.assumption, inference=run)
+        return project.changed(rejects=rejects, assumption=pooling.assumption, inference=run)
     check_outcomes(data)
     if data.known is not data:
         raise WoeError("These rows are pooled with rejects. Give the result of infer_rejects in their place.")
@@ -45,14 +44,14 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
         raise WoeError(
             "These rows are a holdout, or another part of a table. Give the training rows, or a Dataset of their own."
         )
-    project = Project(
-        source_of(table, cache, name),
-        whole.target,
-        whole.weight,
-        whole.weight_kind,
-        whole.population_rate,
-        {column: formula.text for column, formula in whole.row_rules.derived},
-        tuple(Exclusion(reason, formula.text) for reason, formula in whole.row_rules.exclusions),
+    project = Project().changed(
+        source=source_of(table, cache, name),
+        target=whole.target,
+        weight=whole.weight,
+        weight_kind=whole.weight_kind,
+        population_rate=whole.population_rate,
+        derived={column: formula.text for column, formula in whole.row_rules.derived},
+        exclusions=tuple(Exclusion(reason, formula.text) for reason, formula in whole.row_rules.exclusions),
         sampling=Sampling(*whole.sampling),
     )
     rows = ProjectData(project, cache)
@@ -63,7 +62,7 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
         unlisted = guess if guess.kind == "ignored" else Role("ignored", reason="not among the predictors")
         if (role := whole.roles.get(column, unlisted)) != guess:
             roles[column] = role
-    project = replace(project, roles=roles, date_column=date or next(iter(rows.date_columns), None))
+    project = project.changed(roles=roles, date_column=date or next(iter(rows.date_columns), None))
     return _with_samples(project, data.splits, date)
 
 
@@ -88,17 +87,17 @@ def _with_samples(project: Project, splits: tuple[SampleSplit, ...], date: str |
             raise WoeError(
                 f"The rows were split by {first.column!r}, so that is the project's date, not {date!r}."
             )
-        project = replace(project, date_column=first.column, out_of_time=first.first_day)
+        project = project.changed(date_column=first.column, out_of_time=first.first_day)
         splits = splits[1:]
     match splits:
         case ():
             return project
         case (RandomSplit(share, seed),):
-            return replace(project, holdout=Holdout("random", share, seed))
+            return project.changed(holdout=Holdout("random", share, seed))
         case (ColumnSplit(column, values),):
-            return replace(project, holdout=Holdout("column", column=column, values=values))
-        case (DateSplit(column, day),) if column == project.date_column:
-            return replace(project, holdout=Holdout("date", date=day))
+            return project.changed(holdout=Holdout("column", column=column, values=values))
+        case (DateSplit(column, day),) if column == project.rows.date_column:
+            return project.changed(holdout=Holdout("date", date=day))
     raise WoeError(
         "A project has at most an out-of-time sample, which is set apart first, and one holdout. "
         "Use split_at before split or split_by, and each once."

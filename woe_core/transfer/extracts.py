@@ -21,47 +21,56 @@ from woe_core.wording import listed
 
 def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> Project:
     """The earlier decisions on another table, which must have their target and most of their columns."""
-    if earlier.target is None:
+    if earlier.rows.target is None:
         raise WoeError("The project has no target yet.")
-    picked = (column for pick in earlier.picks.values() for column in pick.binning.cells.columns)
-    known = [name for name in dict.fromkeys([*earlier.roles, *picked]) if name not in earlier.derived]
+    picked = (column for pick in earlier.bins.picks.values() for column in pick.binning.cells.columns)
+    known = [
+        name for name in dict.fromkeys([*earlier.rows.roles, *picked]) if name not in earlier.rows.derived
+    ]
     if 2 * len(absent := [column for column in known if column not in source.columns]) > len(known):
         raise WoeError(f"The table lacks most of the project's columns: {listed(absent)}.")
-    same_sides = replace(earlier.holdout, carried=earlier.results.holdout_draw or earlier.holdout.carried)
-    carried = with_words(
-        replace(earlier, source=source, holdout=same_sides, inference=None, results=Results()), source
+    same_sides = replace(
+        earlier.rows.holdout, carried=earlier.results.holdout_draw or earlier.rows.holdout.carried
     )
-    carried = _without_absent_columns(carried, [*source.columns, *earlier.derived])
-    if earlier.date_column not in source.columns:
-        guess = None if earlier.picks else next(iter(ProjectData(Project(source), cache).date_columns), None)
-        holdout = Holdout() if earlier.holdout.way == "date" else same_sides
-        carried = replace(carried, date_column=guess, holdout=holdout, out_of_time=None)
+    carried = with_words(
+        earlier.changed(source=source, holdout=same_sides, inference=None, results=Results()), source
+    )
+    carried = _without_absent_columns(carried, [*source.columns, *earlier.rows.derived])
+    if earlier.rows.date_column not in source.columns:
+        guess = (
+            None
+            if earlier.bins.picks
+            else next(iter(ProjectData(Project().changed(source=source), cache).date_columns), None)
+        )
+        holdout = Holdout() if earlier.rows.holdout.way == "date" else same_sides
+        carried = carried.changed(date_column=guess, holdout=holdout, out_of_time=None)
     if _fits(carried, cache):
         return carried
-    whole = replace(carried, holdout=Holdout(), out_of_time=None)
+    whole = carried.changed(holdout=Holdout(), out_of_time=None)
     if not _fits(whole, cache):
-        ProjectData(replace(whole, roles={}), cache).check()
+        ProjectData(whole.changed(roles={}), cache).check()
         unfit = (
-            name for name, role in whole.roles.items() if not _fits(replace(whole, roles={name: role}), cache)
+            name
+            for name, role in whole.rows.roles.items()
+            if not _fits(whole.changed(roles={name: role}), cache)
         )
         carried = carried.with_roles(dict.fromkeys(unfit, set_aside(Cause.ROLE_UNFIT)))
-    fewer = (carried, replace(carried, out_of_time=None), replace(carried, holdout=Holdout()))
+    fewer = (carried, carried.changed(out_of_time=None), carried.changed(holdout=Holdout()))
     return next(
-        (own for own in fewer if _fits(own, cache)), replace(carried, holdout=Holdout(), out_of_time=None)
+        (own for own in fewer if _fits(own, cache)), carried.changed(holdout=Holdout(), out_of_time=None)
     )
 
 
 def _without_absent_columns(project: Project, columns: Collection[str]) -> Project:
     """A newer extract may lack the mark of the rejects, the score in use, the group or the segment."""
-    named = project.compared_with
+    named = project.use.compared_with
     score, group = (name if name in columns else None for name in (named.score, named.group))
-    rejects = project.rejects if project.rejects.column in (None, *columns) else Rejects()
-    segment = project.validation.segment if project.validation.segment in columns else None
-    return replace(
-        project,
+    rejects = project.rows.rejects if project.rows.rejects.column in (None, *columns) else Rejects()
+    segment = project.use.validation.segment if project.use.validation.segment in columns else None
+    return project.changed(
         compared_with=replace(named, score=score, group=group),
         rejects=rejects,
-        validation=replace(project.validation, segment=segment),
+        validation=replace(project.use.validation, segment=segment),
     )
 
 
@@ -76,11 +85,13 @@ def _fits(project: Project, cache: ResultCache) -> bool:
 
 def _as_decided(project: Project) -> Results:
     """Where the old rows are gone, nothing can be checked on them, so every pick for this target counts."""
-    picks = (pick.binning for name, pick in project.picks.items() if name not in project.dropped)
+    picks = (pick.binning for name, pick in project.bins.picks.items() if name not in project.bins.dropped)
     binnings = {
-        b.predictor: replace(b, convention=project.convention) for b in picks if b.target == project.target
+        b.predictor: replace(b, convention=project.bins.convention)
+        for b in picks
+        if b.target == project.rows.target
     }
-    run = project.run
+    run = project.modelling.run
     stands = run and run.basis == ProjectData(project, ResultCache()).basis
     return Results(tuple(binnings.values()), model=run.model if run and stands else None)
 
@@ -96,8 +107,12 @@ def open_extract(
         even_if_same: estimate it again even if this is the very table that it has.
         sides: for values of the target that are new, "event", "non-event" or "indeterminate".
     """
-    if work.project.source and work.project.source.fingerprint == source.fingerprint and not even_if_same:
-        return replace(work.project, source=source, results=Results()), None
+    if (
+        work.project.rows.source
+        and work.project.rows.source.fingerprint == source.fingerprint
+        and not even_if_same
+    ):
+        return work.project.changed(source=source, results=Results()), None
     earlier = with_results(work, evidence=False)
     if not work.has_rows and earlier.results == Results():
         earlier = replace(earlier, results=_as_decided(earlier))
@@ -115,4 +130,4 @@ def open_extract(
 def _with_target(project: Project, target: Target) -> Project:
     """Return the project under a target that only names more values, so that its earlier counts still hold."""
     binnings = tuple(replace(binning, target=target) for binning in project.results.binnings)
-    return replace(project, target=target, results=replace(project.results, binnings=binnings))
+    return project.changed(target=target, results=replace(project.results, binnings=binnings))

@@ -108,10 +108,10 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
     project = with_drafts(work, binnings)
     picks = {
         name: replace(pick, draft=False, iteration=_iteration_of(pick.binning, work))
-        for name, pick in project.picks.items()
+        for name, pick in project.bins.picks.items()
     }
-    convention = next(iter(conventions), project.convention)
-    return Workspace(replace(project, picks=picks, convention=convention), work.cache)
+    convention = next(iter(conventions), project.bins.convention)
+    return Workspace(project.changed(picks=picks, convention=convention), work.cache)
 
 
 def _iteration_of(binning: Binning, work: Workspace) -> int | None:
@@ -143,7 +143,7 @@ def _with_model(work: Workspace, model: Model) -> Workspace:
         estimates.append(replace(estimate, effect=effect))
     run = ModelRun(work.basis, None, (), 0, replace(model, estimates=tuple(estimates), convention=None))
     estimation = Estimation() if model.estimation.is_joint else replace(model.estimation, strength=None)
-    return Workspace(replace(work.project, run=run, estimation=estimation), work.cache)
+    return Workspace(work.project.changed(run=run, estimation=estimation), work.cache)
 
 
 def _with_term(work: Workspace, effect: Effect) -> Workspace:
@@ -152,12 +152,14 @@ def _with_term(work: Workspace, effect: Effect) -> Workspace:
     if name not in work.predictors:
         project = project.with_roles({name: work.training.role(name)})
     if not work.target.is_binary:
-        project = replace(project, slopes={**project.slopes, name: "unequal" if effect.unequal else "equal"})
+        project = project.changed(
+            slopes={**project.modelling.slopes, name: "unequal" if effect.unequal else "equal"}
+        )
     term = effect.term
     form: Form = "WOE" if isinstance(term, Woe) else "dummies"
     if isinstance(term, Curve):
         form = "transform" if term.held else "linear"
-    project = replace(project, forms={**project.forms, name: form})
+    project = project.changed(forms={**project.modelling.forms, name: form})
     for candidate in _ways_to(term, project) if isinstance(term, Curve) else [project]:
         if Modelling(later := Workspace(candidate, work.cache)).effect(name, form) == effect:
             return later
@@ -167,19 +169,18 @@ def _with_term(work: Workspace, effect: Effect) -> Workspace:
 def _ways_to(curve: Curve, project: Project) -> Iterable[Project]:
     """A curve does not tell its shift, nor which part of a spike it is."""
     name = curve.predictor
-    settings = project.transform_settings
+    settings = project.modelling.transform_settings
     if not curve.held:
-        yield replace(
-            project, transform_settings=replace(settings, extrapolated=(*settings.extrapolated, name))
+        yield project.changed(
+            transform_settings=replace(settings, extrapolated=(*settings.extrapolated, name))
         )
         return
     if curve.spike:
         settings = replace(settings, spike=(*settings.spike, name))
     for least, part in product((settings.least_shift, (*settings.least_shift, name)), get_args(SpikePart)):
-        yield replace(
-            project,
-            transforms={**project.transforms, name: curve.powers or LINEAR},
-            spikes={**project.spikes, name: part} if curve.spike else project.spikes,
+        yield project.changed(
+            transforms={**project.modelling.transforms, name: curve.powers or LINEAR},
+            spikes={**project.modelling.spikes, name: part} if curve.spike else project.modelling.spikes,
             transform_settings=replace(settings, least_shift=least),
         )
 
@@ -194,18 +195,16 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
         card.odds,
         card.pdo,
         card.decimals,
-        cut_off=policy.cut_off,
         score_range=card.score_range,
         higher=card.higher,
         spread_base=card.spread_base,
         long_run_rate=float(rate) if policy.shift else None,
     )
-    project = replace(
-        work.project,
+    project = work.project.changed(
         scaling=scaling,
         hand_points=policy.hand_points,
         grading=Grading("master scale", policy.grades) if policy.grades else Grading(),
-        cut_off_rule=CutOffRule(referral=policy.referral),
+        cut_off_rule=CutOffRule(referral=policy.referral, score=policy.cut_off),
         reason_codes={own.term: own for own in policy.reason_codes},
     )
     later = Workspace(project, work.cache)

@@ -50,7 +50,7 @@ def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[P
         for old in earlier.results.binnings
         if old.predictor not in work.binnings
     ]
-    if earlier.inference:
+    if earlier.rows.inference:
         losses.append(
             "Reject inference was not repeated, so all is now of the accepts alone. Infer again in the app."
         )
@@ -67,24 +67,24 @@ def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[P
 
 
 def _table_notes(earlier: Project, work: Workspace) -> list[str]:
-    old = earlier.source or work.source
+    old = earlier.rows.source or work.source
     new = work.source
     notes = [f"{new.name} has {counted(new.rows, 'row')}; {old.name} had {old.rows:,}."]
     if gone := [name for name in old.columns if name not in new.columns]:
         notes.append(f"These columns are gone: {listed(gone, 20)}.")
     if added := [name for name in new.columns if name not in old.columns]:
         notes.append(f"These columns are new: {listed(added, 20)}.")
-    if earlier.out_of_time and not work.project.out_of_time:
+    if earlier.rows.out_of_time and not work.project.rows.out_of_time:
         notes.append("The date of the out-of-time sample does not fit these rows, so there is none.")
     elif later := work.held_samples.get("out-of-time"):
         notes.append(
-            f"The {later.rows:,.0f} rows from {work.project.out_of_time} on are out of time, and not learnt from."
+            f"The {later.rows:,.0f} rows from {work.project.rows.out_of_time} on are out of time, and not learnt from."
         )
-    if earlier.holdout.way != work.project.holdout.way:
+    if earlier.rows.holdout.way != work.project.rows.holdout.way:
         notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
     elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
         notes += _holdout_notes(earlier.results.holdout_draw, draw, is_on_disk=new.location is not None)
-    if unfit := [name for name, role in work.project.roles.items() if role.cause is Cause.ROLE_UNFIT]:
+    if unfit := [name for name, role in work.project.rows.roles.items() if role.cause is Cause.ROLE_UNFIT]:
         notes.append(
             f"The roles of {listed(unfit, 20)} do not fit these rows, so those columns are set aside."
         )
@@ -131,7 +131,7 @@ def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
 
 def _with_same_terms(earlier: Project, work: Workspace) -> Project:
     modelling = Modelling(work)
-    run = earlier.run
+    run = earlier.modelling.run
     assert run
     assert earlier.results.model
     before = earlier.results.model
@@ -143,7 +143,7 @@ def _with_same_terms(earlier: Project, work: Workspace) -> Project:
     renewed = replace(
         run, basis=work.basis, model=modelling.fitted(effects, before.estimation), selected_on=selected_on
     )
-    return replace(work.project, run=renewed)
+    return work.project.changed(run=renewed)
 
 
 def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
@@ -161,7 +161,7 @@ def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
 def _coefficients(before: Results, work: Workspace) -> pd.DataFrame:
     if before.model is None or (run := Modelling(work).run) is None:
         return pd.DataFrame(columns=["estimate_before", "estimate", "std_error"]).rename_axis("name")
-    convention = work.project.convention
+    convention = work.project.bins.convention
     old = before.model.shown_as(convention).coefficients["estimate"].rename("estimate_before")
     return pd.merge(
         old,

@@ -37,7 +37,7 @@ def read_extract(
     Returns:
         What was read, and the options that this took.
     """
-    found, used = _read_as_before(project.source, file, options, read_log)
+    found, used = _read_as_before(project.rows.source, file, options, read_log)
     if (wanted := _with_columns_as_before(project, used, list(found.frame.columns))) != used:
         with suppress(WoeError):
             found, used = read(file(), wanted), wanted
@@ -132,8 +132,8 @@ def _spelling_to_carry(earlier: TableSource, read_log: ReadLog) -> dict[str, Any
 
 def _with_columns_as_before(project: Project, options: ReadOptions, columns: Collection[str]) -> ReadOptions:
     """Return options under which a newer extract keeps the words among its numbers, and levels such as NA and 007."""
-    before = project.source.reading if project.source else ReadOptions()
-    rules = [rule for pick in project.picks.values() for rule in plain_rules(pick.binning.cells)]
+    before = project.rows.source.reading if project.rows.source else ReadOptions()
+    rules = [rule for pick in project.bins.picks.values() for rule in plain_rules(pick.binning.cells)]
     fragile = [
         rule.column
         for rule in rules
@@ -142,7 +142,7 @@ def _with_columns_as_before(project: Project, options: ReadOptions, columns: Col
     ]
     words = {
         name: tuple(code for code in role.special if parse_number(code) is None)
-        for name, role in project.roles.items()
+        for name, role in project.rows.roles.items()
         if role.kind == "numeric" and name in columns
     }
     return replace(

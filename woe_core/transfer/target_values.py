@@ -72,15 +72,19 @@ def new_target_values(
         answered: values that are new, but have been given a side.
     """
     project = earlier.project
-    if (definition := _definition(project.target)) is None or not is_like(earlier.source, source.columns):
+    if (definition := _definition(project.rows.target)) is None or not is_like(
+        earlier.source, source.columns
+    ):
         return None
     # A target that was merely guessed, with nothing built on it, is simply guessed again.
-    if source.fingerprint == earlier.source.fingerprint or not (earlier.target.definition or project.picks):
+    if source.fingerprint == earlier.source.fingerprint or not (
+        earlier.target.definition or project.bins.picks
+    ):
         return None
     try:
-        counts = ProjectData(Project(source, derived=project.derived), earlier.cache).value_counts(
-            earlier.target.name
-        )
+        counts = ProjectData(
+            Project().changed(source=source, derived=project.rows.derived), earlier.cache
+        ).value_counts(earlier.target.name)
     except WoeError:
         # The table lacks the target, and is refused for that.
         return None
@@ -100,7 +104,7 @@ def target_with_sides(earlier: ProjectData, sides: Mapping[str, str], gone: Coll
         sides: for each new value, "event", "non-event" or "indeterminate".
         gone: values that no longer occur. They leave the definition, unless their side would then be empty.
     """
-    if (definition := _definition(earlier.project.target)) is None:
+    if (definition := _definition(earlier.project.rows.target)) is None:
         raise WoeError("Only a binary target that is defined by its values can be given further values.")
     events, non_events, left_out = (tuple(value for value in sides if sides[value] == side) for side in SIDES)
     if definition.non_events is not None:

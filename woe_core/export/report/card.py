@@ -24,7 +24,7 @@ def card_sections(project: Project) -> list[Section]:
 
 
 def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
-    rate = project.scaling.long_run_rate
+    rate = project.card.scaling.long_run_rate
     calibration = (
         ""
         if rate is None
@@ -43,11 +43,11 @@ def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     yield from table_block(
         "Points set by hand, and their price", project.results.tables.get(ReportTable.HAND_PRICES)
     )
-    if project.scaling.reasons:
-        baseline = BASELINES[project.scaling.against].lower()
+    if project.card.scaling.reasons:
+        baseline = BASELINES[project.card.scaling.against].lower()
         yield ReportBlock(
             "text",
-            f"A row gets up to {project.scaling.reasons} reason codes, by the points lost against {baseline}.",
+            f"A row gets up to {project.card.scaling.reasons} reason codes, by the points lost against {baseline}.",
         )
     if card.policy.reason_codes:
         yield from table_block("Reason codes", pd.DataFrame(map(vars, card.codes)))
@@ -61,9 +61,11 @@ def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
             if card.policy.referral
             else ""
         )
-        yield ReportBlock("text", f"The cut-off is {card.cut_off:g}, set {project.cut_off_rule}.{referral}")
+        yield ReportBlock(
+            "text", f"The cut-off is {card.cut_off:g}, set {project.card.cut_off_rule}.{referral}"
+        )
     yield from table_block("What the cut-off decides", tables.get(ReportTable.DECISIONS))
-    source = "of the master scale" if project.grading.way == "master scale" else "learnt from the score"
+    source = "of the master scale" if project.card.grading.way == "master scale" else "learnt from the score"
     yield from table_block(
         f"By grade, {source}" if card.policy.grades else "By score band", tables.get(ReportTable.SCORE_BANDS)
     )
@@ -74,7 +76,7 @@ def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
 
 def _comparisons(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
-    named = project.compared_with
+    named = project.use.compared_with
     yield from table_block(
         f"Against the score in use, {named.score}, with DeLong's paired test",
         tables.get(ReportTable.COMPARISON),
@@ -90,9 +92,9 @@ def _rejects(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
     if ReportTable.REJECT_BANDS not in tables:
         return
-    rejects = project.rejects
+    rejects = project.rows.rejects
     origin = rejects.source.name if rejects.source else f"the rows where {rejects.condition}"
-    yield ReportBlock("text", f"The rejects are {origin}. {project.assumption}")
+    yield ReportBlock("text", f"The rejects are {origin}. {project.rows.assumption}")
     yield from (
         ReportBlock("warning", text)
         for text in (INFERENCE_CAVEAT, *notes_in(tables.get(ReportTable.REJECT_WARNINGS), []))

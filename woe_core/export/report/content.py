@@ -13,7 +13,7 @@ from woe_core.project.report_tables import ReportTable
 
 
 def sections_of(project: Project) -> list[Section]:
-    if project.source is None or project.target is None:
+    if project.rows.source is None or project.rows.target is None:
         raise WoeError("The project has no target yet, so there is nothing to report.")
     tables = project.results.tables
     model = project.model
@@ -46,7 +46,10 @@ def sections_of(project: Project) -> list[Section]:
             "Exclusions", list(exclusion_blocks(tables)) or [ReportBlock("text", "Nothing is left out.")]
         ),
         Section("Screening", list(screening)),
-        Section("Selection", list(selection_blocks(project.run)) if project.run and model else []),
+        Section(
+            "Selection",
+            list(selection_blocks(project.modelling.run)) if project.modelling.run and model else [],
+        ),
         Section("Transforms", list(transform_blocks(project))),
         Section("Bins", list(overview_blocks(project, picks)), starts_page=True),
         *(predictors[name] for name in used if name in predictors),

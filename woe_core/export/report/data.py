@@ -16,23 +16,23 @@ from woe_core.wording import counted
 
 
 def holdout_text(project: Project) -> str:
-    holdout = project.holdout
+    holdout = project.rows.holdout
     return {
         "none": "none",
         "random": f"{holdout.share:.0%} at random, seed {holdout.seed}",
         "column": f"the rows where {holdout.column} is {', '.join(holdout.values)}",
-        "date": f"the rows where {project.date_column} is {holdout.date} or later",
+        "date": f"the rows where {project.rows.date_column} is {holdout.date} or later",
         "file": holdout.source.name if holdout.source else "none",
     }[holdout.way]
 
 
 def data_blocks(project: Project) -> Iterator[ReportBlock]:
     source = project.sources[0]
-    target = project.target
+    target = project.rows.target
     assert target
     special = (
         f"{name}: {', '.join(role.special_codes.as_items())}"
-        for name, role in project.roles.items()
+        for name, role in project.rows.roles.items()
         if role.special
     )
     facts = {
@@ -42,15 +42,15 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
         "Target": f"{target.name}, {target.kind}",
         "Event" if target.is_binary else "Splits": str(target.definition or target.event or "")
         or "; ".join(f"{j}: {s}" for j, s in enumerate(target.splits, 1)),
-        "WOE": project.convention.formula(target),
-        "Weight": f"{project.weight}, a {WEIGHT_KINDS[project.weight_kind].lower()}"
-        if project.weight
+        "WOE": project.bins.convention.formula(target),
+        "Weight": f"{project.rows.weight}, a {WEIGHT_KINDS[project.rows.weight_kind].lower()}"
+        if project.rows.weight
         else "none",
-        "Population's event rate": project.population_rate and f"{project.population_rate:.4%}",
+        "Population's event rate": project.rows.population_rate and f"{project.rows.population_rate:.4%}",
         "Special codes": "; ".join(special) or "none",
         "Holdout": holdout_text(project),
-        "Out-of-time sample": project.out_of_time
-        and f"the rows where {project.date_column} is {project.out_of_time} or later",
+        "Out-of-time sample": project.rows.out_of_time
+        and f"the rows where {project.rows.date_column} is {project.rows.out_of_time} or later",
         "Written": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC, by WOE Workbench {__version__}",
     }
     yield from table_block(
@@ -59,14 +59,14 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
     yield from (ReportBlock("warning", text) for text in (*source.doubts, *project.results.remarks))
     yield from table_block("Rows by target level", project.results.tables.get(ReportTable.SAMPLES))
     yield from table_block(
-        "Derived columns", pd.DataFrame(project.derived.items(), columns=["name", "formula"])
+        "Derived columns", pd.DataFrame(project.rows.derived.items(), columns=["name", "formula"])
     )
     if periods := project.results.tables.get(ReportTable.PERIODS):
         chart = volume_chart(
             periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
         )
         yield ReportBlock(
-            "charts", f"Rows and event rate by quarter of {project.date_column}.", charts=(chart,)
+            "charts", f"Rows and event rate by quarter of {project.rows.date_column}.", charts=(chart,)
         )
 
 

@@ -17,7 +17,7 @@ from woe_core.wording import counted
 
 
 def transform_blocks(project: Project) -> Iterator[ReportBlock]:
-    settings = project.transform_settings
+    settings = project.modelling.transform_settings
     adjusted = f", adjusted for {', '.join(settings.adjust_for)}" if settings.adjust_for else ""
     yield from table_block(
         f"Function selection at alpha {settings.alpha:g}{adjusted}",

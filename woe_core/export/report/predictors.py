@@ -25,7 +25,7 @@ def picks_of(project: Project) -> pd.DataFrame:
 
 
 def _note(project: Project, binning: Binning) -> str:
-    pick = project.picks.get(binning.predictor)
+    pick = project.bins.picks.get(binning.predictor)
     return pick.marked_note if pick else binning.note
 
 
@@ -42,7 +42,7 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
         return own | figures | {"note": _note(project, binning)}
 
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
-        goal = vars(project.goal) | ({} if project.goal.preset else {"floor_yields": False})
+        goal = vars(project.bins.goal) | ({} if project.bins.goal.preset else {"floor_yields": False})
         limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
         yield ReportBlock("text", f"The search for the best bins is set to: {limits}.")
     table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
@@ -56,8 +56,8 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
     how = settings.preparation
     if label := dict(project.sources[0].labels).get(name):
         yield ReportBlock("text", f"Variable label: {label}")
-    if name in project.derived:
-        yield ReportBlock("text", f"Derived as: {project.derived[name]}")
+    if name in project.rows.derived:
+        yield ReportBlock("text", f"Derived as: {project.rows.derived[name]}")
     verb = "splits" if settings.top_down else "merges"
     start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
     yield ReportBlock(
@@ -101,7 +101,9 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
             _unflagged(tables.get(HELD_SUMMARIES[sample])),
         )
     yield from table_block(
-        f"By quarter of {project.date_column}", _unflagged(tables.get(PredictorTable.PERIODS)), is_folded=True
+        f"By quarter of {project.rows.date_column}",
+        _unflagged(tables.get(PredictorTable.PERIODS)),
+        is_folded=True,
     )
     if path := tables.get(PredictorTable.PATH):
         shown = ["iteration", "bins", "merged", "u", "u_drop", "x_stat", "c_stat", "lrcs", "iv"]

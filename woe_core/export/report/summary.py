@@ -37,17 +37,17 @@ def summary_blocks(project: Project) -> Iterator[ReportBlock]:
 
 def _sample(project: Project) -> str:
     source = project.sources[0]
-    target = project.target
+    target = project.rows.target
     assert target
     outcome = (
         f"The event is {target.name} = {target.event_label}."
         if target.is_binary
         else f"The target {target.name} is {target.kind}, with {len(target.levels)} levels."
     )
-    later = f" Out of time: from {project.out_of_time}." if project.out_of_time else ""
+    later = f" Out of time: from {project.rows.out_of_time}." if project.rows.out_of_time else ""
     steps = project.results.tables.get(ReportTable.WATERFALL)
     left = f", of which {steps.frame['rows_left'].iloc[-1]:,.0f} are used" if steps else ""
-    inferred = f" {project.assumption}" if ReportTable.REJECT_BANDS in project.results.tables else ""
+    inferred = f" {project.rows.assumption}" if ReportTable.REJECT_BANDS in project.results.tables else ""
     size = f"{source.name} has {counted(source.rows, 'row')}{left}."
     return f"{size} {outcome} Holdout: {holdout_text(project)}.{later}{inferred}"
 

@@ -25,10 +25,10 @@ def validation_blocks(project: Project) -> Iterator[ReportBlock]:
     yield from table_block("Forecast against outcome", tables.get(ReportTable.VALIDATION_BANDS))
     if segments := tables.get(ReportTable.SEGMENTS):
         yield from table_block(
-            f"By {project.validation.segment}",
+            f"By {project.use.validation.segment}",
             segments.frame.drop(columns=["auc", "auc_se", "hosmer_lemeshow"], errors="ignore"),
         )
-    caption = f"The binning and the selection, repeated in each of {project.validation.folds} folds"
+    caption = f"The binning and the selection, repeated in each of {project.use.validation.folds} folds"
     yield from table_block(caption, tables.get(ReportTable.CROSS_VALIDATION))
     yield from (
         ReportBlock("warning", f"Not repeated: {text}")

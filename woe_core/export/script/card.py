@@ -12,15 +12,15 @@ from woe_core.project.project import Project
 def card_lines(project: Project, card: Scorecard) -> list[str]:
     """Return the lines that build `card`, in the order in which the app applies its rules."""
     steps = _scorecard_calls(card)
-    if (rate := project.scaling.long_run_rate) is not None:
+    if (rate := project.card.scaling.long_run_rate) is not None:
         steps.append(call("card.calibrated", TRAINING, rate))
-    if project.grading.way == "learnt":
-        steps.append(call("card.with_grades", TRAINING, max_grades=project.grading.max_grades))
+    if project.card.grading.way == "learnt":
+        steps.append(call("card.with_grades", TRAINING, max_grades=project.card.grading.max_grades))
     elif card.policy.grades:
         steps.append(call("card.with_grades", {grade.name: grade.up_to for grade in card.policy.grades}))
     if card.cut_off is not None:
-        rule = project.cut_off_rule
-        cut_off_arguments = rule.arguments(card.cut_off)
+        rule = project.card.cut_off_rule
+        cut_off_arguments = rule.arguments()
         steps.append(call("card.with_cut_off", TRAINING, **cut_off_arguments, referral=rule.referral or None))
     terms = [part.name for part in card.parts]
     if codes := {
@@ -29,7 +29,7 @@ def card_lines(project: Project, card: Scorecard) -> list[str]:
         if reason.term in terms
     }:
         steps.append(call("card.with_reason_codes", codes))
-    return [*(f"card = {step}" for step in steps), *_reason_comments(project.scaling)]
+    return [*(f"card = {step}" for step in steps), *_reason_comments(project.card.scaling)]
 
 
 def _reason_comments(scaling: Scaling) -> list[str]:

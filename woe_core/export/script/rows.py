@@ -40,24 +40,28 @@ def dataset_lines(project: Project, used: list[str]) -> list[str]:
 
     `used` names the columns that have bins or are in a model.
     """
-    assert project.source
-    assert project.target
-    target = project.target
-    taken = (target.name, project.weight, *project.never_predictors)
-    columns = [name for name in (*project.source.columns, *project.derived) if name not in taken]
-    stated = {name: role for name, role in project.roles.items() if name in columns}
+    assert project.rows.source
+    assert project.rows.target
+    target = project.rows.target
+    taken = (target.name, project.rows.weight, *project.never_predictors)
+    columns = [name for name in (*project.rows.source.columns, *project.rows.derived) if name not in taken]
+    stated = {name: role for name, role in project.rows.roles.items() if name in columns}
     any_set_aside = bool(project.never_predictors) or any(role.kind == "ignored" for role in stated.values())
     roles = {name: role for name, role in stated.items() if name in used or not any_set_aside}
-    sampling = project.sampling if project.source.location and project.sampling != Sampling() else None
+    sampling = (
+        project.rows.sampling
+        if project.rows.source.location and project.rows.sampling != Sampling()
+        else None
+    )
     dataset = call(
         "woe.Dataset",
         Code("table"),
         target=target.name,
         **({"event": target.event} if target.is_binary and not target.definition else target.arguments),
-        weight=project.weight,
-        weight_kind=None if project.weight_kind == "frequency" else project.weight_kind,
-        population_rate=project.population_rate,
-        derive=dict(project.derived),
+        weight=project.rows.weight,
+        weight_kind=None if project.rows.weight_kind == "frequency" else project.rows.weight_kind,
+        population_rate=project.rows.population_rate,
+        derive=dict(project.rows.derived),
         exclude={exclusion.reason: exclusion.condition for exclusion in project.all_exclusions},
         **_role_options(roles),
         predictors=used if any_set_aside else None,
@@ -65,7 +69,7 @@ def dataset_lines(project: Project, used: list[str]) -> list[str]:
         sample_seed=sampling and sampling.seed,
     )
     return [
-        f"table = {table_expression(project.source, 'TABLE')}",
+        f"table = {table_expression(project.rows.source, 'TABLE')}",
         f"training = {dataset}",
         *_split_lines(project),
     ]
@@ -93,11 +97,11 @@ def _role_options(roles: Mapping[str, Role]) -> dict[str, Any]:
 
 def _split_lines(project: Project) -> list[str]:
     """Return the lines that split any out-of-time sample and holdout off `training`."""
-    holdout = project.holdout
-    date = project.date_column
+    holdout = project.rows.holdout
+    date = project.rows.date_column
     lines = []
-    if date and project.out_of_time:
-        lines.append(f"training, out_of_time = {call('training.split_at', date, project.out_of_time)}")
+    if date and project.rows.out_of_time:
+        lines.append(f"training, out_of_time = {call('training.split_at', date, project.rows.out_of_time)}")
     if holdout.way == "random":
         if not holdout.by_row or holdout.draw.key:
             raise WoeError(
@@ -118,7 +122,7 @@ def _split_lines(project: Project) -> list[str]:
 
 def rejects_expression(project: Project) -> Code:
     """Return the expression that gives the rejected applications, from a table of their own or from rows of `table`."""
-    rejects = project.rejects
+    rejects = project.rows.rejects
     if rejects.source:
         return table_expression(rejects.source, "REJECTS")
     column = f"table[{literal(rejects.column)}]"

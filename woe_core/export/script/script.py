@@ -21,11 +21,11 @@ def python_script(project: Project) -> str:
 
     The script states the bins instead of searching for them, so that a later release gives the same result.
     """
-    if project.source is None or project.target is None:
+    if project.rows.source is None or project.rows.target is None:
         raise WoeError("The project has no table and target yet.")
     model = project.model
-    scorer = project.inference.scorer if project.inference and _infers_rejects(project) else None
-    writer = BinsWriter({name: pick.role for name, pick in project.picks.items() if pick.role})
+    scorer = project.rows.inference.scorer if project.rows.inference and _infers_rejects(project) else None
+    writer = BinsWriter({name: pick.role for name, pick in project.bins.picks.items() if pick.role})
     rules = [rule for fitted in filter(None, (model, scorer)) for rule in fitted.rules]
     used = [
         *(column for binning in project.binnings for column in binning.cells.columns),
@@ -38,8 +38,8 @@ def python_script(project: Project) -> str:
     if scorer:
         sections.append(_inference_lines(project, scorer, writer))
     sections.append(["# The bins", *_bin_lines("bins", project.binnings, writer)])
-    if project.convention != Convention():
-        shown = call("binning.shown_as", **vars(project.convention))
+    if project.bins.convention != Convention():
+        shown = call("binning.shown_as", **vars(project.bins.convention))
         sections[-1].append(f"bins = {{name: {shown} for name, binning in bins.items()}}")
     parts = [Code("bins.values()")]
     if model:
@@ -49,11 +49,11 @@ def python_script(project: Project) -> str:
         sections.append(["# The card", *card_lines(project, project.scorecard)])
     sections.append(_check_lines(project))
     rows = Code("inferred") if scorer else TRAINING
-    name = project.name or project.source.name
+    name = project.name or project.rows.source.name
     sections.append(
         [
-            f"project = {call('woe.make_project', rows, *parts, name=name, date=project.date_column)}",
-            call("woe.write_project", Code("project"), f"{project.source.stem}_rebuilt.woe.json"),
+            f"project = {call('woe.make_project', rows, *parts, name=name, date=project.rows.date_column)}",
+            call("woe.write_project", Code("project"), f"{project.rows.source.stem}_rebuilt.woe.json"),
         ]
     )
     return "\n\n".join("\n".join(lines) for lines in sections) + "\n"
@@ -64,16 +64,16 @@ def _infers_rejects(project: Project) -> bool:
 
 
 def _opening_lines(project: Project, has_rejects: bool) -> list[str]:
-    assert project.source
-    location = project.source.location
-    rejects = project.rejects.source if has_rejects else None
+    assert project.rows.source
+    location = project.rows.source.location
+    rejects = project.rows.rejects.source if has_rejects else None
     return [
         f'"""Makes a project of WOE Workbench {__version__} again from its table. Set TABLE to where that is."""',
         "",
         *(["from pyspark.sql import SparkSession", ""] if location and location.engine == "spark" else []),
         "import woe_core as woe",
         "",
-        f"TABLE = {literal(location.where if location else project.source.name)}",
+        f"TABLE = {literal(location.where if location else project.rows.source.name)}",
         *([f"REJECTS = {literal(rejects.name)}"] if rejects else []),
     ]
 
@@ -94,7 +94,11 @@ def _inference_lines(project: Project, scorer: Model, writer: BinsWriter) -> lis
         f"rejects = {rejects}",
         "inferred = "
         + call(
-            "woe.infer_rejects", Code("accept_model"), TRAINING, Code("rejects"), **vars(project.assumption)
+            "woe.infer_rejects",
+            Code("accept_model"),
+            TRAINING,
+            Code("rejects"),
+            **vars(project.rows.assumption),
         ),
         "training = inferred.data",
     ]
@@ -137,7 +141,7 @@ def _term_argument(project: Project, effect: Effect, variable: str) -> str:
 
 def _curve_call(project: Project, curve: Curve) -> Code:
     name = curve.predictor
-    shift = "least" if name in project.transform_settings.least_shift else None
+    shift = "least" if name in project.modelling.transform_settings.least_shift else None
     part = None
     if curve.spike:
         part = "indicator" if not curve.powers else None if curve.zero_cell in curve.flagged else "curve"
@@ -147,7 +151,9 @@ def _curve_call(project: Project, curve: Curve) -> Code:
 
 def _check_lines(project: Project) -> list[str]:
     """Return assertions that the rebuilt total IV, and any deviance and mean points, equal the project's."""
-    figures = {"sum(own.iv for own in bins.values())": sum(binning.iv for binning in project.binnings)}
+    figures = {
+        "sum(binning.iv for binning in bins.values())": sum(binning.iv for binning in project.binnings)
+    }
     if project.model:
         figures["model.deviance"] = project.model.deviance
     if card := project.scorecard:

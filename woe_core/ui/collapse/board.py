@@ -51,7 +51,7 @@ def board(work: Workspace, name: str) -> None:
     """
     drawing_id, content = _path(work, name)
     binning = work.bins_on_screen(name)
-    pick = work.project.picks.get(name)
+    pick = work.project.bins.picks.get(name)
     pick_status = work.pick_status(name)
     # If the strip at the top of the window already offers to restore the hand-made bins, do not offer it twice.
     replaced = None if name in session.open_losses(work) else session.history().replaced_hand_made(name)
@@ -78,7 +78,7 @@ def _path(work: Workspace, name: str) -> tuple[str, bytes]:
     """Return an id for the drawing of a predictor's path, and the drawing's data, which is encoded once and cached."""
     with_top_down = bool(st.session_state.get("top-down"))
     path = path_id(work, name)
-    convention = work.project.convention
+    convention = work.project.bins.convention
     drawing_id = digest(path, convention, with_top_down)
 
     def make() -> bytes:
@@ -154,8 +154,8 @@ def _bin_warnings(work: Workspace, binning: Binning, held_summaries: dict[str, J
 def _describe_last_change(work: Workspace, name: str) -> str:
     """Return a text on what the last decision did to the Gini and to this predictor's IV and x-statistic, or ""."""
     earlier = Workspace(session.history().before, work.cache)
-    is_changed = earlier.project.picks.get(name) != work.project.picks.get(name)
-    if not (is_changed and earlier.project.target and earlier.rows_key == work.rows_key):
+    is_changed = earlier.project.bins.picks.get(name) != work.project.bins.picks.get(name)
+    if not (is_changed and earlier.project.rows.target and earlier.rows_key == work.rows_key):
         return ""
     before = earlier.bins_on_screen(name).statistics
     after = work.bins_on_screen(name).statistics

@@ -214,12 +214,14 @@ def best_tab(work: Workspace, name: str) -> None:
                 st.warning(plain(remark))
             adopt = partial(_adopt_if_current, binning=binning)
             what = f"Adopt the best {shape} bins of {name}"
-            decision_button(f"Adopt the {shape} bins", what, adopt, (path_id(work, name), work.project.goal))
+            decision_button(
+                f"Adopt the {shape} bins", what, adopt, (path_id(work, name), work.project.bins.goal)
+            )
 
 
 def stability_tab(work: Workspace, binning: Binning) -> None:
     """Draw how the bins hold up on each held-out sample, and by period if there is a date column."""
-    date = work.project.date_column
+    date = work.project.rows.date_column
     for sample, data in work.held_samples.items():
         st.markdown(f"**{sample_phrase(sample).capitalize()}**")
         sample_stability = stability(binning, data)
@@ -246,7 +248,7 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
             )
         rows = (
             work.holdout
-            if work.holdout and work.project.holdout.way == "file" and st.toggle("The holdout's file")
+            if work.holdout and work.project.rows.holdout.way == "file" and st.toggle("The holdout's file")
             else work.whole
         )
         period_stability = stability(binning, rows, date=date, period=period)  # type: ignore[arg-type]

@@ -113,7 +113,7 @@ def code_section(modelling: Modelling) -> None:
 
 def _draw_request_form(modelling: Modelling, project: Project) -> ExportRequest:
     """Draw the warnings and the options for the scoring code, and return the export request that they make."""
-    if project.run and not project.model:
+    if project.modelling.run and not project.model:
         why = f", because {modelling.outdated}" if modelling.work.has_rows else ""
         st.warning(plain(f"The model is outdated{why}. Only the binnings can be exported."))
     if modelling.work.has_rows and project.scorecard and (warnings := CardResults(modelling.work).warnings):

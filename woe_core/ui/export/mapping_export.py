@@ -30,7 +30,7 @@ def _set_convention(**fields: Any) -> None:
 
 
 def _draw_convention_row(work: Workspace) -> None:
-    convention = work.project.convention
+    convention = work.project.bins.convention
     target = work.target
     with st.container(horizontal=True, vertical_alignment="bottom"):
         signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
@@ -78,7 +78,7 @@ def stored_mapping_section(work: Workspace) -> None:
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
         _draw_formulas_download(work, curves)
-    st.caption(plain(f"WOE is {project.convention.formula(work.target)}."))
+    st.caption(plain(f"WOE is {project.bins.convention.formula(work.target)}."))
     _draw_mapping_contents(project, list(project.binnings), curves)
 
 
@@ -89,7 +89,7 @@ def _draw_formulas_download(work: Workspace, curves: list[Curve]) -> None:
 
 
 def _draw_mapping_contents(project: Project, binnings: list[Binning], curves: list[Curve]) -> None:
-    picks = [project.picks[binning.predictor] for binning in binnings]
+    picks = [project.bins.picks[binning.predictor] for binning in binnings]
     rows = [
         (bins.predictor, len(bins.filled), bins.iv, bins.statistics["x_stat"], pick.origin, pick.marked_note)
         for bins, pick in zip(binnings, picks, strict=True)

@@ -38,7 +38,7 @@ def compare_tab(modelling: Modelling) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             draft_text("Name", "model name", placeholder="Such as champion", width=260)
             button("Keep this model", _keep_present_model, icon="bookmark_add")
-    if not modelling.project.models:
+    if not modelling.project.modelling.models:
         st.caption("Keep a model under a name. Then change it, and compare the two here.")
         return
     with st.spinner("Comparing"):

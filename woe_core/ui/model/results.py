@@ -44,7 +44,7 @@ from woe_core.wording import listed
 
 def _stop_selection_at(record: SelectionLog, step: int) -> None:
     def change(work: Workspace) -> Project:
-        if work.project.run is None or work.project.run.record != record:
+        if work.project.modelling.run is None or work.project.modelling.run.record != record:
             raise WoeError("Another selection had taken its place. Choose the step again.")
         return stop_at(work, step)
 

@@ -40,11 +40,11 @@ def _with_candidate_edit(work: Workspace, name: str, column: str, value: Any) ->
         return choose_slopes(work, name, "unequal" if value else "equal")
     if column == "WOE columns":
         return choose_splits(work, name, tuple(sorted(int(split) - 1 for split in value)))
-    plan = work.project.plan
+    plan = work.project.modelling.plan
     field = {"Forced": "forced", "Unguarded": "unguarded"}[column]
     others = tuple(other for other in getattr(plan, field) if other != name)
     changes: dict[str, Any] = {field: (*others, name) if value else others}
-    return replace(work.project, plan=replace(plan, **changes))
+    return work.project.changed(plan=replace(plan, **changes))
 
 
 def _edit_candidate(names: list[str], column: str, value: Any) -> None:
@@ -62,8 +62,8 @@ def candidates_table(modelling: Modelling) -> None:
         {
             "predictor": names,
             "form": [modelling.form(name) for name in names],
-            "Forced": [name in work.project.plan.forced for name in names],
-            "Unguarded": [name in work.project.plan.unguarded for name in names],
+            "Forced": [name in work.project.modelling.plan.forced for name in names],
+            "Unguarded": [name in work.project.modelling.plan.unguarded for name in names],
             "Unequal slopes": [modelling.slopes(name) == "unequal" for name in names],
             "WOE columns": [
                 [str(split + 1) for split in modelling.splits(name) or all_splits] for name in names
@@ -140,8 +140,8 @@ def action_row(modelling: Modelling) -> None:
                 help="Often a stronger card. It replaces draft bins, and keeps those that you chose.",
             )
         with st.popover("Settings", icon=":material/tune:", width="content"), st.container(width=640):
-            _draw_selection_settings(modelling.project.plan)
-            _draw_selection_limits(modelling.project.plan, is_binary)
+            _draw_selection_settings(modelling.project.modelling.plan)
+            _draw_selection_limits(modelling.project.modelling.plan, is_binary)
             if is_binary:
                 _draw_fit_settings(modelling)
         st.space("stretch")
@@ -229,7 +229,7 @@ def _draw_fit_settings(modelling: Modelling) -> None:
         choice(
             "Signs",
             signs,
-            project.estimation.signs,
+            project.modelling.estimation.signs,
             partial(change, "estimation", "signs"),
             "fit-signs",
             disabled=reason,
@@ -238,7 +238,7 @@ def _draw_fit_settings(modelling: Modelling) -> None:
         choice(
             "Penalty",
             {"none": "None", "ridge": "Ridge", "lasso": "Lasso"},
-            project.estimation.penalty,
+            project.modelling.estimation.penalty,
             partial(change, "estimation", "penalty"),
             "shrinkage",
             help="Five-fold cross-validation chooses its strength.",
@@ -247,7 +247,7 @@ def _draw_fit_settings(modelling: Modelling) -> None:
         )
     st.markdown("**Joint fit** :gray[These apply when you next fit jointly.]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        joint = project.joint
+        joint = project.modelling.joint
         number(
             "Max interactions",
             joint.interactions,

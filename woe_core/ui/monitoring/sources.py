@@ -5,7 +5,6 @@ database, so that only the counts need to be uploaded.
 """
 
 from collections.abc import Hashable
-from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -78,7 +77,11 @@ def _likely_date_column(head: pd.DataFrame, project: Project) -> str:
         levels = factorize(head[name].head(200))[1]
         return has_date_type(head[name]) or look_like_dates(levels) or look_like_periods(levels)
 
-    return project.date_column if project.date_column in list(head) else next(filter(holds_dates, head), "")  # type: ignore[return-value, arg-type]
+    return (
+        project.rows.date_column
+        if project.rows.date_column in list(head)
+        else next(filter(holds_dates, head), "")
+    )  # type: ignore[return-value, arg-type]
 
 
 def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
@@ -125,7 +128,7 @@ def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
             [name for name in group_into_periods(tally.periods, "month") if name not in (ALL, NO_DATE)],
         )
     until, remarks = projects_final_month(project, tally)
-    return judge_tally(tally, [*notes, *remarks], period, until, project.thresholds)  # type: ignore[arg-type]
+    return judge_tally(tally, [*notes, *remarks], period, until, project.use.thresholds)  # type: ignore[arg-type]
 
 
 def _draw_final_month_choice(project: Project, months: list[str]) -> None:
@@ -133,11 +136,11 @@ def _draw_final_month_choice(project: Project, months: list[str]) -> None:
         what = f"Take outcomes as final until {month}" if month else "Take every outcome as final"
         set_fields(what, outcomes_until=month)
 
-    remembered = [project.outcomes_until] if project.outcomes_until else []
+    remembered = [project.use.outcomes_until] if project.use.outcomes_until else []
     choice(
         "Outcomes are final until",
         {None: "Wherever the target is not blank"} | options_from_names([*reversed(months), *remembered]),
-        project.outcomes_until,
+        project.use.outcomes_until,
         choose,
         "outcomes-until",
         width=280,
@@ -150,9 +153,9 @@ def _set_threshold(name: str, place: int, value: float) -> None:
     """Set a check's amber threshold if `place` is 0, or its red one if it is 1."""
 
     def change(work: Workspace) -> Project:
-        pair = list(getattr(work.project.thresholds, name))
+        pair = list(getattr(work.project.use.thresholds, name))
         pair[place] = value
-        return replace(work.project, thresholds=work.project.thresholds.changed({name: pair}))
+        return work.project.changed(thresholds=work.project.use.thresholds.changed({name: pair}))
 
     decide(f"Change the threshold of {THRESHOLDS[name][0]}", change)
 
@@ -165,7 +168,7 @@ def thresholds_form(project: Project) -> None:
         ):
             with column:
                 for place, colour in enumerate(("amber", "red")):
-                    value = getattr(project.thresholds, name)[place]
+                    value = getattr(project.use.thresholds, name)[place]
                     change = partial(_set_threshold, name, place)
                     number(
                         f"{title}, {colour}",
@@ -197,7 +200,7 @@ def query_form(project: Project) -> None:
             table = st.text_input(
                 "The table it reads", "input", key="input-table", persist_state="session", width=200
             )
-            date = st.text_input("Its column of dates", project.date_column or "", width=200)
+            date = st.text_input("Its column of dates", project.rows.date_column or "", width=200)
             outcomes = st.checkbox("It has the target", True)
             request = ExportRequest(
                 project, dialect=dialect, table=table.strip(), date=date.strip(), outcomes=outcomes

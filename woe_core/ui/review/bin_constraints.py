@@ -20,7 +20,7 @@ def _set_preset(preset: Preset | None) -> None:
 
 def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
     """Draw the controls for the project's bin constraints. The choice of shape is among them if `with_shape`."""
-    constraints = work.project.goal
+    constraints = work.project.bins.goal
 
     def draw_limit(label: str, field: str, least: float, step: float) -> None:
         number(

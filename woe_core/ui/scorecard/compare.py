@@ -31,7 +31,7 @@ def _set_group_column(column: str | None) -> None:
 
 def score_tab(card_results: CardResults) -> None:
     """Draw the choice of the score in use, its Gini beside the card's, and the swap set."""
-    settings = card_results.project.compared_with
+    settings = card_results.project.use.compared_with
     with st.container(horizontal=True, vertical_alignment="bottom"):
         columns = {None: "None"} | options_from_names(card_results.work.roles)
         choice("The score in use", columns, settings.score, _set_score_column, "existing-score", width=280)
@@ -84,7 +84,7 @@ def score_tab(card_results: CardResults) -> None:
 
 def groups_tab(card_results: CardResults) -> None:
     """Draw the choice of a column of groups, and each group's acceptance rate at the cut-off."""
-    group = card_results.project.compared_with.group
+    group = card_results.project.use.compared_with.group
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Group",

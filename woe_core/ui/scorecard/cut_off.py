@@ -49,7 +49,7 @@ def _set_uploaded_master_scale(file: Any) -> None:
 
 def grades_tab(card_results: CardResults) -> None:
     """Draw the settings of the grades, and the rows and event rate of each score band in a chosen sample."""
-    grading = card_results.project.grading
+    grading = card_results.project.card.grading
     change = partial(set_within, "Change the grades", "grading")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice("Grades", _GRADINGS, grading.way, lambda way: change(way=way), "grades", width=240)
@@ -98,7 +98,7 @@ def _decide_cut_off(by: CutOffBy, what: str, **fields: float) -> None:
 
 def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
     """Draw the controls of the rule that sets the cut-off. `edges`, of the scores' histogram, size the slider."""
-    rule = card_results.project.cut_off_rule
+    rule = card_results.project.card.cut_off_rule
     cut_off = card_results.card.cut_off
     by = None if rule.by == "score" and cut_off is None else rule.by
 
@@ -182,7 +182,7 @@ def cut_off_tab(card_results: CardResults) -> None:
     if card.cut_off is None:
         st.caption("With a cut-off, each row of a scored file gets a decision.")
         return
-    stakes = card_results.project.cut_off_rule.stakes
+    stakes = card_results.project.card.cut_off_rule.stakes
     table = pd.concat(scores.at_cut_offs(np.array([card.cut_off]), stakes) for scores in samples.values())
     table = table.reset_index().set_axis(pd.Index(list(samples), name="sample"))
     if card.policy.referral:
@@ -191,6 +191,6 @@ def cut_off_tab(card_results: CardResults) -> None:
         ).T
         table = table.join(referred.set_axis(["referred", "referred_rate"], axis=1))
     show_table(table, "What this cut-off does")
-    if card_results.project.cut_off_rule.by != "score":
-        rule = card_results.project.cut_off_rule
+    if card_results.project.card.cut_off_rule.by != "score":
+        rule = card_results.project.card.cut_off_rule
         st.caption(f"It is set {rule}, on {next(iter(samples))}, and follows any change of the card.")

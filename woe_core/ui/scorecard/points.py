@@ -168,7 +168,7 @@ def _edit_reason_code(terms: list[str], column: str, text: str) -> None:
 def reasons_tab(card_results: CardResults) -> None:
     """Draw the settings of the reason codes, and the table in which each term's code and wording are edited."""
     card = card_results.card
-    scaling = card_results.project.scaling
+    scaling = card_results.project.card.scaling
     change = partial(set_within, "Change the reason codes", "scaling")
     offered = {
         name: text for name, text in BASELINES.items() if name != "cut_off" or card.cut_off is not None

@@ -4,7 +4,6 @@ Pooling adds the rejects, with their inferred outcomes, to the accepted rows. k 
 is assumed to be as an accept with the same score.
 """
 
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -42,7 +41,7 @@ def _take_rejects_file(upload: Upload) -> None:
     """Read an uploaded file so that its values match the project's table, and make it the project's rejects."""
 
     def with_file(work: Workspace) -> Project:
-        accepts = Workspace(replace(work.project, inference=None), work.cache).whole
+        accepts = Workspace(work.project.changed(inference=None), work.cache).whole
         options = options_for_second_file(
             upload.stream(), upload.options, accepts.plain_cells(), accepts.row_rules.formulas
         )
@@ -57,12 +56,12 @@ def _take_rejects_file(upload: Upload) -> None:
 def absent_rejects_form(work: Workspace) -> None:
     """Ask for the rejects' file of a project that lacks its rows, or offer to go on without them."""
     st.info(f"The rejects came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("rejects", "The rejects' file", _take_rejects_file, earlier=work.project.rejects.source)
+    file_input("rejects", "The rejects' file", _take_rejects_file, earlier=work.project.rows.rejects.source)
     decision_button("Go on without them", "Stop the reject inference", reject_decisions.stop_inferring)
 
 
 def _draw_rejects_source(work: Workspace) -> None:
-    rejects = work.project.rejects
+    rejects = work.project.rows.rejects
     with st.container(horizontal=True, vertical_alignment="bottom"):
         ways = {"file": "A second file", "column": "Marked in a column"}
         way = draft_choice(
@@ -101,7 +100,7 @@ def _draw_reject_values(work: Workspace, column: str) -> None:
         what = f"Mark as rejects: {column} is {', '.join(values)}" if values else "Remove the rejects"
         decide(what, lambda work: reject_decisions.mark_rejects(work, column, values))
 
-    rejects = work.project.rejects
+    rejects = work.project.rows.rejects
     blank = [MISSING_LABEL] if work.frame[column].isna().any() else []
     offered = [*work.value_counts(column).index[:_MOST_VALUES_TO_OFFER], *blank]
     choices(
@@ -118,7 +117,7 @@ def _change_assumption(what: str, **fields: Any) -> None:
 
 
 def _draw_assumption(work: Workspace) -> None:
-    assumption = work.project.assumption
+    assumption = work.project.rows.assumption
 
     def draw_percent(label: str, field: str, most: float, **look: str) -> None:
         def change(percent: float | None) -> None:
@@ -180,7 +179,7 @@ def _draw_assumption(work: Workspace) -> None:
 def rejects_tab(card_results: CardResults) -> None:
     """Draw where the rejects come from and, once they are at hand, the inference's settings and results."""
     work = card_results.work
-    rejects = work.project.rejects
+    rejects = work.project.rows.rejects
     is_at_hand = rejects.are_given and not (rejects.source and work.cache.trouble(rejects.source))
     st.info(INFERENCE_CAVEAT, icon=":material/help:")
     with st.expander("Where the rejects are", expanded=not is_at_hand):
@@ -198,7 +197,7 @@ def rejects_tab(card_results: CardResults) -> None:
     )
     st.caption(
         f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred event rate of "
-        f"{pooling.event_rate:.1%}. {work.project.assumption} {pooling_text}"
+        f"{pooling.event_rate:.1%}. {work.project.rows.assumption} {pooling_text}"
     )
     if warnings := card_results.inference_warnings:
         st.warning("  \n".join(map(plain, warnings)))

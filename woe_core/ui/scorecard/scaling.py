@@ -35,7 +35,7 @@ def headline(card_results: CardResults) -> None:
     if warnings := card_results.warnings:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("  \n".join(map(plain, warnings)))
-            if len(card.hand_set) < len(card_results.project.hand_points):
+            if len(card.hand_set) < len(card_results.project.card.hand_points):
                 what = "Forget the points of bins that are gone"
                 decision_button("Forget those points", what, card_decisions.forget_lapsed_points)
 
@@ -51,7 +51,7 @@ def _rescale(what: str = "Change the scaling", **fields: Any) -> None:
 
 def _set_score_range_end(place: int, value: float) -> None:
     """Set the lowest score if `place` is 0, or the highest if it is 1."""
-    ends = list(workspace().project.scaling.score_range or _USUAL_RANGE)
+    ends = list(workspace().project.card.scaling.score_range or _USUAL_RANGE)
     ends[place] = value
     _rescale(score_range=tuple(ends))
 
@@ -65,7 +65,7 @@ def _calibrate(percent: float | None) -> None:
 
 def scaling_settings(card_results: CardResults) -> None:
     """Draw the controls for the card's scaling, rounding and calibration."""
-    scaling = card_results.project.scaling
+    scaling = card_results.project.card.scaling
 
     def draw_number(label: str, field: str, least: float, step: float, **look: Any) -> None:
         value = getattr(scaling, field)

@@ -32,7 +32,7 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
 
     `scorecard` is None for a target that is not binary, whose rows get probabilities but no points.
     """
-    scaling = work.project.scaling
+    scaling = work.project.card.scaling
     file = file_input("scoring", "A file to score")
     if file is None:
         st.caption(

@@ -60,7 +60,9 @@ def redundancy_panel(work: Workspace) -> None:
         redundant_to=[redundant.get(name, "") for name in redundancy.clusters.index]
     )
     single_bin_predictors = [
-        name for name in work.predictors if name not in table.index and name not in work.project.interactions
+        name
+        for name in work.predictors
+        if name not in table.index and name not in work.project.bins.interactions
     ]
     st.caption(
         plain(

@@ -93,10 +93,10 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
     try:
         with (
             st.sidebar,
-            counting_spinner(work.project.source),
+            counting_spinner(work.project.rows.source),
             progress_bar("Counting the predictors") as progress,
         ):
-            if work.project.target and work.has_rows and work.training.predictors:
+            if work.project.rows.target and work.has_rows and work.training.predictors:
                 work.screening(progress)
         with st.sidebar:
             sidebar.status(work, headings)
@@ -125,13 +125,13 @@ def _missing_step(work: Workspace, needs: Needs) -> tuple[str, str] | None:
     """Return the advice and the page for the step that must come before this page, or None if there is none."""
     if needs == "nothing":
         return None
-    if work.project.source is None:
+    if work.project.rows.source is None:
         return "First upload a table, or open a sample on the Start page.", "Upload"
     if needs == "project":
         return None
     if work.absent_tables:
         return "The rows of this project are not at hand. First open its table, or a newer extract.", "Upload"
-    if work.project.target is None:
+    if work.project.rows.target is None:
         return "First choose the target.", "Upload"
     if not work.training.predictors:
         return "Every column is ignored. First give one a role.", "Upload"

@@ -291,7 +291,7 @@ def set_fields(what: str, **fields: Any) -> bool:
         what: the line in the audit trail.
         fields: their new values.
     """
-    return decide(what, lambda work: replace(work.project, **fields))
+    return decide(what, lambda work: work.project.changed(**fields))
 
 
 def set_within(what: str, part: str, **fields: Any) -> bool:
@@ -305,7 +305,7 @@ def set_within(what: str, part: str, **fields: Any) -> bool:
     """
 
     def change(work: Workspace) -> Project:
-        return replace(work.project, **{part: replace(getattr(work.project, part), **fields)})
+        return work.project.changed(**{part: replace(work.project.value(part), **fields)})
 
     return decide(what, change)
 

@@ -38,7 +38,7 @@ def account() -> None:
 
 
 def _model_status(work: Workspace) -> str:
-    if work.project.run is None:
+    if work.project.modelling.run is None:
         return "none yet"
     try:
         effects, _ = Modelling(work).terms_now()
@@ -64,12 +64,12 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
         headings: from `navigation`.
     """
     project = work.project
-    if (info := session.project_info()) is None or project.source is None:
+    if (info := session.project_info()) is None or project.rows.source is None:
         return
     lines = [f"**{plain(shorten(info.name))}**"]
-    if project.source.name != info.name:
-        lines.append(f"Table {plain(shorten(project.source.name))}")
-    if project.target is None or not work.has_rows:
+    if project.rows.source.name != info.name:
+        lines.append(f"Table {plain(shorten(project.rows.source.name))}")
+    if project.rows.target is None or not work.has_rows:
         st.markdown(lines[0])
         return
     sample_wording = {"holdout": "held out", "out-of-time": "out of time"}
@@ -82,7 +82,7 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
         counted(round(work.training.sample_rows), "training row" if other_rows_text else "row")
         + other_rows_text
     )
-    target = project.target
+    target = project.rows.target
     target_text = (
         f"event **{plain(shorten(target.event_label))}**"
         if target.is_binary

@@ -54,7 +54,7 @@ def sample_card(sample: Sample) -> None:
 
 def _page_to_continue_on() -> str:
     work = session.workspace()
-    return "Collapse" if work.project.target and work.has_rows else "Upload"
+    return "Collapse" if work.project.rows.target and work.has_rows else "Upload"
 
 
 def project_file_loader() -> None:

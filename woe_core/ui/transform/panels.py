@@ -54,13 +54,13 @@ def chosen_text(modelling: Modelling, name: str, result: Transform | str) -> str
 
     The text is empty if none is chosen, or if `result` is the message of a search that failed.
     """
-    powers = modelling.project.transforms.get(name)
+    powers = modelling.project.modelling.transforms.get(name)
     if powers is None or isinstance(result, str):
         return ""
     text = result.formula_of(powers, "x") or "drop"
     if powers and modelling.has_spike(name):
         text = {"both": f"{text} and x = 0", "curve": text, "indicator": "x = 0"}[
-            modelling.project.spikes.get(name, "both")
+            modelling.project.modelling.spikes.get(name, "both")
         ]
     return text + ("" if powers == result.powers else " (overruled)")
 
@@ -69,7 +69,7 @@ def settings_panel(modelling: Modelling) -> None:
     """Draw the settings of the search for transforms: alpha, whether to choose them together, and what to adjust
     for.
     """
-    settings = modelling.project.transform_settings
+    settings = modelling.project.modelling.transform_settings
     binned = list(modelling.work.binnings)
 
     def change(**fields: Any) -> None:
@@ -126,7 +126,14 @@ def decision_row(modelling: Modelling, result: Transform) -> None:
         }
     st.space("stretch")
     look = {"placeholder": "Or overrule it", "hideLabel": True, "width": 260} | joint_fit_lock(modelling)
-    choice("Transform", options, modelling.project.transforms.get(name), choose, f"transform-{name}", **look)
+    choice(
+        "Transform",
+        options,
+        modelling.project.modelling.transforms.get(name),
+        choose,
+        f"transform-{name}",
+        **look,
+    )
     button(
         "Accept",
         lambda: choose(result.powers),
@@ -163,7 +170,11 @@ def evidence(modelling: Modelling, result: Transform) -> None:
             if len(splits) > 1:
                 st.markdown(f"**{plain(split)}**")
             spec = curves_chart(
-                result, points, rival[2] if rival else None, equation, work.project.transforms.get(name)
+                result,
+                points,
+                rival[2] if rival else None,
+                equation,
+                work.project.modelling.transforms.get(name),
             )
             show_chart(spec, "The log odds against the predictor, with the fitted curves")
     with beside:
@@ -236,7 +247,7 @@ def _draw_comparison_tables(modelling: Modelling, result: Transform, compared: p
 def _draw_slopes_row(modelling: Modelling, result: Transform) -> None:
     work = modelling.work
     name = result.predictor
-    powers = work.project.transforms.get(name) or result.powers or LINEAR
+    powers = work.project.modelling.transforms.get(name) or result.powers or LINEAR
     adjusted = modelling.adjusted_for(name)
     test: Any = work.of_rows(
         ("slopes", result.line, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)

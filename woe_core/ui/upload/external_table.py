@@ -20,7 +20,7 @@ from woe_core.ui.widgets.text import plain
 def external_table_form(work: Workspace) -> None:
     """Draw the forms that open files or a Spark table, as far as the user is allowed to."""
     data_access = work.cache.data_access
-    location = work.project.source and work.project.source.location
+    location = work.project.rows.source and work.project.rows.source.location
     with_files = data_access.anywhere or data_access.folder
     with_spark = data_access.anywhere or data_access.spark_address
     if not (with_files or with_spark):
@@ -75,7 +75,7 @@ def _open_location(location: Location) -> None:
 
 def sample_notice(work: Workspace) -> None:
     """Say which rows the models use, with the sample's size and seed, if the table is outside memory."""
-    sampling = work.project.sampling
+    sampling = work.project.rows.sampling
     if not work.source.location:
         return
 

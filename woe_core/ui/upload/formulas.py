@@ -69,7 +69,7 @@ def _edit_exclusion(reasons: list[str], column: str, text: str) -> None:
 
 def exclusions_form(work: Workspace) -> None:
     """Draw the form that adds an exclusion, the table that edits the exclusions, and their waterfall."""
-    exclusions = work.project.exclusions
+    exclusions = work.project.rows.exclusions
     with st.expander("Exclude rows", expanded=bool(exclusions), icon=":material/filter_alt:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             columns = options_from_names(map(str, work.frame)) | {"": _AS_SQL}
@@ -132,7 +132,7 @@ def _edit_derived(names: list[str], column: str, text: str) -> None:
 
 def derived_form(work: Workspace) -> None:
     """Draw the form that derives a column from a formula, with a preview, and the table of derived columns."""
-    derived = work.project.derived
+    derived = work.project.rows.derived
     with st.expander("Derive columns", expanded=bool(derived), icon=":material/function:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             draft_text("Name", "derived name", placeholder="loan_to_income", width=220)
@@ -157,7 +157,7 @@ def _draw_formula_preview(work: Workspace, formula: str) -> None:
         )
         return
     try:
-        key = "preview", formula, *work.project.derived.items()
+        key = "preview", formula, *work.project.rows.derived.items()
         rows, summary = work.of_table(key, partial(preparing.formula_preview, work, formula))
     except WoeError as error:
         st.error(plain(error))

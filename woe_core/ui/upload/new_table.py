@@ -62,18 +62,18 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
         return True
     info = session.project_info()
     drift = None
-    is_same_file = work.project.source is not None and work.project.source.name == source.name
+    is_same_file = work.project.rows.source is not None and work.project.rows.source.name == source.name
     try:
         project, drift = open_extract(work, source, sides=sides)
     except WoeError as error:
         if work.absent_tables or sides:
             raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
-        if info is None or work.project.picks or not is_same_file:
+        if info is None or work.project.bins.picks or not is_same_file:
             session.begin(
                 source.name, History().do(what, project, session.current_visitor().name), work.cache
             )
-            if info and work.project.picks:
+            if info and work.project.bins.picks:
                 session.tell(
                     f"{error} So this table starts a new project, and {info.name} stays as it was.",
                     kind="info",
@@ -106,7 +106,7 @@ def keep_rows(source: TableSource) -> None:
 def drift_report(work: Workspace) -> None:
     """Draw what differs from the earlier table, if the present one was taken in as a newer extract."""
     source, drift = state().drift or (None, None)
-    if source != work.project.source or drift is None:
+    if source != work.project.rows.source or drift is None:
         return
     with st.expander("What differs from the earlier table", expanded=True):
         notes = ["The bins are kept, and their WOE is counted again.", *drift.notes]

@@ -38,7 +38,7 @@ def _change_holdout(**fields: Any) -> None:
 
 def holdout_form(work: Workspace) -> None:
     """Draw the settings of the holdout and the out-of-time sample, and the size of each sample."""
-    holdout = work.project.holdout
+    holdout = work.project.rows.holdout
     first, second, third = st.columns(3)
     with first:
         choice(
@@ -94,7 +94,7 @@ def holdout_form(work: Workspace) -> None:
 
 
 def _draw_sample_sizes(work: Workspace) -> None:
-    holdout = work.project.holdout
+    holdout = work.project.rows.holdout
     source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
     sample_wording = {"holdout": f"held out{source}", "out-of-time": "out of time"}
     sizes = [f"{data.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()]
@@ -115,12 +115,12 @@ def _draw_out_of_time_form(work: Workspace) -> None:
         choice(
             "Date column",
             {None: "None"} | options_from_names(work.date_columns),
-            project.date_column,
+            project.rows.date_column,
             lambda name: set_fields("Change the date column", date_column=name, out_of_time=None),
             "date",
             help="For the out-of-time sample, and for stability by period.",
         )
-    if (column := project.date_column) is None:
+    if (column := project.rows.date_column) is None:
         return
     with second:
 
@@ -132,7 +132,7 @@ def _draw_out_of_time_form(work: Workspace) -> None:
 
         day(
             "Out-of-time from",
-            project.out_of_time,
+            project.rows.out_of_time,
             set_apart,
             "out-of-time",
             *_first_and_last_date(work, column),
@@ -153,17 +153,17 @@ def _first_and_last_date(work: Workspace, column: str) -> tuple[date, date]:
 def absent_holdout_form(work: Workspace) -> None:
     """Ask for the holdout's file of a project that lacks its rows, or offer to go on without a holdout."""
     st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
-    file_input("holdout", "The holdout's file", _take_holdout_file, earlier=work.project.holdout.source)
+    file_input("holdout", "The holdout's file", _take_holdout_file, earlier=work.project.rows.holdout.source)
     button("Go on without a holdout", lambda: _change_holdout(way="none", source=None))
 
 
 def _draw_holdout_date(work: Workspace) -> None:
-    if (column := work.project.date_column) is None:
+    if (column := work.project.rows.date_column) is None:
         st.info("This needs a column of dates.")
         return
     day(
         "Held out from",
-        work.project.holdout.date,
+        work.project.rows.holdout.date,
         lambda chosen: _change_holdout(date=chosen),
         "first-day",
         *_first_and_last_date(work, column),
@@ -174,13 +174,13 @@ def _take_holdout_file(upload: Upload) -> None:
     """Read an uploaded file so that its values match the project's table, and make it the holdout's source."""
 
     def with_file(work: Workspace) -> Project:
-        main_data = Workspace(replace(work.project, holdout=Holdout()), work.cache).whole
+        main_data = Workspace(work.project.changed(holdout=Holdout()), work.cache).whole
         options = options_for_second_file(
             upload.stream(), upload.options, main_data.plain_cells(), main_data.row_rules.formulas
         )
         table = read(upload.stream(), options, upload.read_log)
         source = work.cache.put(upload.name, table.frame, table.read_log, options)
         keep_rows(source)
-        return replace(work.project, holdout=replace(work.project.holdout, source=source))
+        return work.project.changed(holdout=replace(work.project.rows.holdout, source=source))
 
     upload.refused = not decide(f"Hold out {upload.name}", with_file)

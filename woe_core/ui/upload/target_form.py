@@ -40,7 +40,7 @@ def target_form(work: Workspace) -> None:
         decide(f"Make {name} the target", lambda now: with_target(now, name))
 
     with first:
-        name = project.target and project.target.name
+        name = project.rows.target and project.rows.target.name
         choice(
             "Target",
             options_from_names(columns),
@@ -49,7 +49,7 @@ def target_form(work: Workspace) -> None:
             "target",
             placeholder="Choose the column to predict",
         )
-    if (target := project.target) is None:
+    if (target := project.rows.target) is None:
         return
     with second:
         _draw_kind_choice(work, target)
@@ -104,15 +104,15 @@ def _draw_weight_choice(work: Workspace, target: Target) -> None:
     choice(
         "Weight",
         {None: "None: each row counts once"} | options_from_names(map(str, numeric)),
-        work.project.weight,
+        work.project.rows.weight,
         lambda name: decide(f"Weight by {name or 'nothing'}", lambda now: with_weight(now, name)),
         "weight",
     )
-    if work.project.weight:
+    if work.project.rows.weight:
         choice(
             "What does a weight of 3 mean?",
             {"frequency": "Three such rows: a frequency", "sampling": "One row sampled from three"},
-            work.project.weight_kind,
+            work.project.rows.weight_kind,
             lambda kind: set_fields(f"Make the weight a {WEIGHT_KINDS[kind].lower()}", weight_kind=kind),
             "weight-kind",
             help="Rates and coefficients use either kind. Only a frequency adds evidence to tests and intervals.",
@@ -128,7 +128,7 @@ def _draw_population_rate(project: Project) -> None:
 
     number(
         "Event rate in the population (%)",
-        project.population_rate and project.population_rate * 100,
+        project.rows.population_rate and project.rows.population_rate * 100,
         change,
         "population-rate",
         least=0.0001,
@@ -140,10 +140,10 @@ def _draw_population_rate(project: Project) -> None:
 
 
 def _with_levels(project: Project, fields: dict[str, Any]) -> Project:
-    assert project.target
+    assert project.rows.target
     # A holdout carried over from an earlier table has its limits by target level, so they no longer apply.
-    holdout = replace(project.holdout, carried=None)
-    return replace(project, target=replace(project.target, **fields), holdout=holdout)
+    holdout = replace(project.rows.holdout, carried=None)
+    return project.changed(target=replace(project.rows.target, **fields), holdout=holdout)
 
 
 def _draw_levels_choice(target: Target) -> None:
@@ -153,7 +153,7 @@ def _draw_levels_choice(target: Target) -> None:
         present = workspace().target
         if (present.name, set(present.levels)) != (target.name, set(target.levels)):
             raise WoeError("The target changed before this arrived. Choose again.")
-        if rate := workspace().project.population_rate:
+        if rate := workspace().project.rows.population_rate:
             raise WoeError(
                 f"The population's rate of {rate:.2%} is that of the present event. Clear it first."
             )

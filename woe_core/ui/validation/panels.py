@@ -131,7 +131,7 @@ def _set_segment_column(column: str | None) -> None:
 
 def segments_tab(validating: Validating) -> None:
     """Draw the choice of a column to segment by, the figures of each segment, and one segment in detail."""
-    segment = validating.work.project.validation.segment
+    segment = validating.work.project.use.validation.segment
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Segment by",
@@ -172,7 +172,7 @@ def _run_folds() -> None:
 
 def folds_tab(validating: Validating) -> None:
     """Draw the controls of the cross-validation and, once it has been asked for, its results."""
-    folds = validating.work.project.validation.folds
+    folds = validating.work.project.use.validation.folds
     with st.container(horizontal=True, vertical_alignment="bottom"):
         draft_choice("Folds", _FOLDS, "folds", 5, width=140)
         button("Cross-validate", _run_folds, primary=not folds)
