@@ -5,11 +5,11 @@ from functools import partial
 import streamlit as st
 
 import woe_core  # noqa: F401  First, or tabs that start at once deadlock in its submodules.
+from woe_core.analysis import diagnostics
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.interactions import interact, interaction_name, iv_gain
 from woe_core.charts.bins import heat_map
 from woe_core.decisions import bin_decisions
-from woe_core.fitting.comparisons import interaction_test
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, workspace
@@ -66,7 +66,7 @@ def show_crossing(work: Workspace) -> None:
             label=f"IV of the {len(shown.filled)} {'collapsed bins' if collapsed else 'pairs'}",
         )
         show_metric("iv", iv_gain(shown, parents[first], parents[second]), label="Gain in IV")
-        test = work.of_rows(("interaction test", crossed), lambda: interaction_test(crossed))
+        test = diagnostics.interaction_test(work, crossed)
         show_metric("lrcs", test["lrcs"], label=f"LRCS, {test['df']} d.f.")
         show_metric("p_value", test["p_value"])
     splits = work.target.splits

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.bins import Convention
@@ -15,6 +16,7 @@ from woe_core.models.development import Development
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.progress import Progress
+from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.rejects.inference import USUAL_K, Inference
 from woe_core.validation.comparison import Comparison, adverse_impact, compare_scores
@@ -70,23 +72,13 @@ class CardResults:
             raise WoeError("There is no current model of a binary target. Make one on the Model page.")
         return run.model.shown_as(self.project.bins.convention)
 
-    @property
-    def _rules(self) -> tuple[object, ...]:
-        own = self.project
-        return (
-            own.card.scaling,
-            own.card.hand_points,
-            own.card.grading,
-            own.card.cut_off_rule,
-            *own.card.reason_codes.values(),
-        )
-
     @cached_property
     def _finished(self) -> tuple[Scorecard, list[str]]:
-        return self.work.of_rows(
-            ("card", self.model, self._rules),
-            lambda: finished_card(self.project, self.model, self.work.fitting),
-        )
+        return self._finish(self.model)
+
+    @cached(reads.CARD)
+    def _finish(self, model: Model) -> tuple[Scorecard, list[str]]:
+        return finished_card(self.project, model, self.work.fitting)
 
     @property
     def card(self) -> Scorecard:
@@ -107,24 +99,27 @@ class CardResults:
 
     @property
     def development(self) -> Development:
-        def make() -> Development:
-            sample = self.work.judged_on
-            try:
-                return card_development(
-                    self.card, self.work.fitting, sample, self.work.samples[sample].sampled
-                )
-            except WoeError:
-                # The holdout has a value whose rule is an error, which the model's warnings tell.
-                return card_development(self.card, self.work.fitting, "training", self.work.fitting.known)
+        """Return what the card saw at development, which monitoring compares later rows with."""
+        return self._summarise_development(self.card)
 
-        return self.work.of_rows(("development", self.card), make)
+    @cached(reads.ROWS)
+    def _summarise_development(self, card: Scorecard) -> Development:
+        work = self.work
+        try:
+            return card_development(card, work.fitting, work.judged_on, work.samples[work.judged_on].sampled)
+        except WoeError:
+            # The holdout has a value whose rule is an error, which the model's warnings tell.
+            return card_development(card, work.fitting, "training", work.fitting.known)
 
     def scores_on(self, sample: str, card: Scorecard) -> Scores:
+        """Return the distribution of a card's scores on one sample."""
         # Grades and the cut-off move no score.
         bare = card.changed(grades=(), cut_off=None, referral=0.0, near_cut_off=None, reason_codes=())
-        return self.work.of_rows(
-            ("scores", sample, bare), lambda: score_distribution(bare, self.samples[sample])
-        )
+        return self._score(sample, bare)
+
+    @cached(reads.ROWS)
+    def _score(self, sample: str, card: Scorecard) -> Scores:
+        return score_distribution(card, self.samples[sample])
 
     @cached_property
     def scores(self) -> dict[str, Scores]:
@@ -147,36 +142,37 @@ class CardResults:
         return table.assign(gini_change=[self.gini(card) - self.gini(own) for own in without])
 
     def bands(self, sample: str) -> pd.DataFrame:
-        return self.work.of_rows(
-            ("bands", sample, self.card), lambda: score_bands(self.card, self.samples[sample])
-        )
+        """Return a sample's rows and event rates by grade, or by decile if the card has no grades."""
+        return self._count_by_band(sample, self.card)
+
+    @cached(reads.ROWS)
+    def _count_by_band(self, sample: str, card: Scorecard) -> pd.DataFrame:
+        return score_bands(card, self.samples[sample])
 
     def comparison(self, sample: str) -> tuple[Comparison, list[str]]:
-        """With the score in use, and the warnings on that."""
-        wanted = self.project.use.compared_with
+        """Return the card set against the score in use on one sample, and the warnings on that."""
+        return self._compare(sample, self.card)
 
-        def make() -> tuple[Comparison, list[str]]:
-            with collected_warnings() as warnings:
-                data = self.work.samples[sample]
-                found = compare_scores(
-                    self.card, data, str(wanted.score), higher=wanted.higher, equal=wanted.equal
-                )
-            return found, warnings
-
-        return self.work.of_rows(("comparison", sample, self.card, wanted), make)
+    @cached(reads.ROWS.plus("compared_with"))
+    def _compare(self, sample: str, card: Scorecard) -> tuple[Comparison, list[str]]:
+        rival = self.project.use.compared_with
+        with collected_warnings() as warnings:
+            data = self.work.samples[sample]
+            comparison = compare_scores(card, data, str(rival.score), higher=rival.higher, equal=rival.equal)
+        return comparison, warnings
 
     def groups(self) -> tuple[pd.DataFrame, str]:
-        """Acceptance by group, and the rows that it is of."""
-        group = str(self.project.use.compared_with.group)
+        """Return the acceptance by group, and a phrase for the rows that it was counted among."""
+        return self._accept_by_group(str(self.project.use.compared_with.group), self.card)
+
+    @cached(reads.ROWS)
+    def _accept_by_group(self, group: str, card: Scorecard) -> tuple[pd.DataFrame, str]:
         pooling = self.work.pooling
         data, rows = self.work.whole, "all rows of the table that are not excluded"
         if pooling and group in pooling.rows.rejects:
             # Under reweighting too, the rejects are counted as themselves.
             data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
-        table = self.work.of_rows(
-            ("groups", self.card, group), lambda: adverse_impact(self.card, data, group)
-        )
-        return table, rows
+        return adverse_impact(card, data, group), rows
 
     @cached_property
     def _inferred(self) -> tuple[Inference, list[str]]:
@@ -194,26 +190,27 @@ class CardResults:
     def inference_warnings(self) -> list[str]:
         return self._inferred[1]
 
-    def _of_inference(self, *key: object) -> tuple[object, ...]:
-        return (
-            *key,
-            self.model,
-            self.inference.pooling.scorer,
-            self.project.rows.rejects.key,
-            self.project.rows.assumption,
-        )
-
     def sensitivity(self, progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
-        def card_of(model: Model, data: Dataset) -> Scorecard:
-            return finished_card(self.project, model, data)[0]
+        """Return how the card's figures, and how its points, move with the assumed k."""
+        return self._vary_k(self.model, self.inference.pooling.scorer, progress)
+
+    # Here and below, the two models are arguments because `self.inference` is made of them.
+    @cached(reads.CARD.plus(*reads.INFERENCE.settings))
+    def _vary_k(
+        self, model: Model, scorer: Model, progress: Progress | None
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
+        def finish(refitted: Model, data: Dataset) -> Scorecard:
+            return finished_card(self.project, refitted, data)[0]
 
         values = sorted({*USUAL_K, self.project.rows.assumption.k})
-        return self.work.of_rows(
-            self._of_inference("sensitivity", self._rules),
-            lambda: self.inference.sensitivity(card_of, k=values, progress=progress),
-        )
+        return self.inference.sensitivity(finish, k=values, progress=progress)
 
     def self_test(self, share: float = 0.2, progress: Progress | None = None) -> pd.DataFrame:
-        return self.work.of_rows(
-            self._of_inference("self-test", share), lambda: self.inference.self_test(share, progress=progress)
-        )
+        """Return how near each method of inference comes when this share of the accepts is hidden."""
+        return self._test_methods(self.model, self.inference.pooling.scorer, share, progress)
+
+    @cached(reads.INFERENCE)
+    def _test_methods(
+        self, model: Model, scorer: Model, share: float, progress: Progress | None
+    ) -> pd.DataFrame:
+        return self.inference.self_test(share, progress=progress)

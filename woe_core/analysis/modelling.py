@@ -7,6 +7,7 @@ from typing import Any, get_args
 
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
@@ -25,6 +26,7 @@ from woe_core.models.terms import (
     has_single_bin,
 )
 from woe_core.progress import Progress
+from woe_core.project import reads
 from woe_core.project.model_settings import Form, ModelRun
 from woe_core.project.project import Project
 from woe_core.selection.selector import fit_deferred_moves, select
@@ -101,29 +103,36 @@ class Modelling:
         return {"shift": self.shift(name), "keep_thin": self._keeps_thin(name), "spike": self.has_spike(name)}
 
     def _select(self, name: str, adjusted: Sequence[Effect]) -> Transform:
-        slopes = self.slopes(name)
-        options = self._options(name)
-        found = self.work.of_rows(
-            ("fsp", name, slopes, *adjusted, *options.values()),
-            lambda: select_function(self.work.fitting, name, 0.05, slopes, adjusted, **options),
-        )
-        return replace(found, alpha=self.project.modelling.transform_settings.alpha)
+        """Return a predictor's function selection, adjusted for these effects, at the project's alpha."""
+        selection = self._fit_all_powers(name, self.slopes(name), tuple(adjusted), self._options(name))
+        return self._judge_at_alpha(selection, self.project.modelling.transform_settings.alpha)
+
+    @cached(reads.ROWS)
+    def _fit_all_powers(
+        self, name: str, slopes: Slopes, adjusted: tuple[Effect, ...], options: dict[str, Any]
+    ) -> Transform:
+        return select_function(self.work.fitting, name, 0.05, slopes, adjusted, **options)
+
+    # A `Transform` is equal only to itself. Caching it lets it be the argument of further cached results.
+    @cached(reads.ROWS)
+    def _judge_at_alpha(self, selection: Transform, alpha: float) -> Transform:
+        return replace(selection, alpha=alpha)
 
     def cycles(self, progress: Progress | None = None) -> Cycles | None:
-        """The transforms of all numeric predictors together, if they are to be chosen so."""
-        settings = self.project.modelling.transform_settings
-        if not settings.together:
+        """Return the transforms of all numeric predictors together, or None if they are chosen one at a time."""
+        if not self.project.modelling.transform_settings.together:
             return None
         fixed = self._fixed()
-        names = [name for name in self.numeric if name not in {own.name for own in fixed}]
+        names = [name for name in self.numeric if name not in {effect.name for effect in fixed}]
+        return self._run_cycles(names, fixed, progress)
 
-        def make() -> Cycles:
-            alone = select_transforms(names, lambda name: self._select(name, ()))
-            lines = [self._effect(name, own.line) for name, own in alone.items() if not isinstance(own, str)]
-            return run_cycles(self.work.fitting, lines, fixed, self._select, progress=progress)
-
-        each = tuple((name, self.slopes(name), self._keeps_thin(name)) for name in names)
-        return self.work.of_rows(("mfp", settings, fixed, each), make)
+    @cached(reads.CYCLES)
+    def _run_cycles(self, names: list[str], fixed: tuple[Effect, ...], progress: Progress | None) -> Cycles:
+        alone = select_transforms(names, lambda name: self._select(name, ()))
+        lines = [
+            self._effect(name, result.line) for name, result in alone.items() if not isinstance(result, str)
+        ]
+        return run_cycles(self.work.fitting, lines, fixed, self._select, progress=progress)
 
     def transform(self, name: str) -> Transform:
         cycles = self.cycles()
@@ -141,11 +150,12 @@ class Modelling:
         return select_transforms(self.numeric if names is None else names, self.transform, progress)
 
     def curve(self, name: str, powers: Powers) -> Curve:
-        options = self._options(name)
-        line = self.work.of_rows(
-            ("line", name, *options.values()), lambda: linear_term(self.work.fitting, name, **options)[0]
-        )
-        return line.with_powers(powers)
+        """Return a predictor's curve with these powers, under its present shift and spike."""
+        return self._linear_term(name, self._options(name)).with_powers(powers)
+
+    @cached(reads.ROWS)
+    def _linear_term(self, name: str, options: dict[str, Any]) -> Curve:
+        return linear_term(self.work.fitting, name, **options)[0]
 
     def line(self, name: str) -> Curve:
         return replace(
@@ -269,47 +279,49 @@ class Modelling:
         """The model, fitted again if its terms' bins or forms have changed. None if it does not stand."""
         return None if isinstance(self._followed, str) else self._followed
 
+    @cached(reads.ROWS)
     def fitted(self, effects: list[Effect], estimation: Estimation | None = None) -> Model:
-        how = estimation or Estimation()
-        return self.work.of_rows(
-            ("model", how, *effects), lambda: estimate_model(self.work.fitting, effects, how)
-        )
+        """Return the model of these effects, fitted on the present training rows."""
+        return estimate_model(self.work.fitting, effects, estimation or Estimation())
 
     def contributions(self, model: Model) -> Contributions:
-        binnings = [self._bare(name) for name in self.work.binnings]
-        return self.work.of_rows(
-            ("contributions", model, *binnings), lambda: contributions(model, self.work.fitting, binnings)
-        )
+        """Return what each term adds to a model, and what it leaves unexplained in every binned predictor."""
+        return self._contributions(model, [self._bare(name) for name in self.work.binnings])
+
+    @cached(reads.ROWS)
+    def _contributions(self, model: Model, binnings: list[Binning]) -> Contributions:
+        return contributions(model, self.work.fitting, binnings)
 
     def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
-        """The selection with every candidate fitted, at one step or at all; unless its rows are gone."""
+        """Return the selection with every candidate fitted, at one step or at all, unless its rows are gone."""
         if (record := run.record) is None or run.selected_on:
             return record
-        return self.work.of_rows(
-            ("steps", record, step), lambda: fit_deferred_moves(record, self.work.fitting.known, step)
-        )
+        return self._with_deferred_moves(record, step)
+
+    @cached(reads.ROWS)
+    def _with_deferred_moves(self, record: SelectionLog, step: int | None) -> SelectionLog:
+        return fit_deferred_moves(record, self.work.fitting.known, step)
 
     def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
-        """The terms that charging 1 d.f. selects. That is run when first looked at, unless its rows are gone."""
+        """Return the terms that charging 1 d.f. selects. That is run when first looked at, unless its rows are gone."""
         if (record := run.record) is None or run.unadjusted is not None or run.selected_on:
             return run.unadjusted
+        return self._select_unadjusted(record)
 
-        def make() -> tuple[str, ...]:
-            known = self.work.fitting.known
-            rival = select(Fitter(known, record.effects), known, record.plan, adjusted=False)
-            return tuple(effect.name for effect in rival.chosen(rival.last_step))
-
-        return self.work.of_rows(("unadjusted", record), make)
+    @cached(reads.ROWS)
+    def _select_unadjusted(self, record: SelectionLog) -> tuple[str, ...]:
+        known = self.work.fitting.known
+        rival = select(Fitter(known, record.effects), known, record.plan, adjusted=False)
+        return tuple(effect.name for effect in rival.chosen(rival.last_step))
 
     def in_full(self, run: ModelRun) -> ModelRun:
         """With all that the selection left for later, so that it needs its rows no more."""
         return replace(run, record=self.steps_in_full(run), unadjusted=self.unadjusted(run))
 
+    @cached(reads.ROWS)
     def performances(self, model: Model) -> dict[str, Performance]:
-        def measure() -> dict[str, Performance]:
-            return {name: performance(model, data.sampled) for name, data in self.work.samples.items()}
-
-        return self.work.of_rows(("performance", model), measure)
+        """Return how a model performs on each sample."""
+        return {name: performance(model, data.sampled) for name, data in self.work.samples.items()}
 
     def warnings(self, model: Model) -> list[str]:
         """The model's own, and a gap between training and each other sample."""

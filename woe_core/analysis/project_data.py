@@ -1,7 +1,7 @@
 """A project's rows: its table, its column roles, and its training and holdout parts."""
 
 import json
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from hashlib import sha256
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from woe_core.analysis.cache import Result, ResultCache
+from woe_core.analysis.cache import ResultCache
+from woe_core.analysis.caching import as_key, cached
 from woe_core.data.classing import Classing
 from woe_core.data.columns.roles import Cause, Role, guess_role, role_by_type
 from woe_core.data.dataset import Dataset, check_outcomes
@@ -22,8 +23,9 @@ from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.formulas.evaluate import evaluate
 from woe_core.models.model import Model
+from woe_core.project import reads
 from woe_core.project.project import Project
-from woe_core.project.row_settings import Holdout, TableSource, TrainingKey
+from woe_core.project.row_settings import TableSource, TrainingKey
 from woe_core.rejects.inference import pool_applications
 from woe_core.rejects.pooling import Pooling
 from woe_core.values.parsing import as_numbers
@@ -61,25 +63,26 @@ class ProjectData:
     @property
     def frame(self) -> pd.DataFrame:
         """The rows to look at, with the derived columns and before any exclusion: all, or an engine's preview."""
-        table = self._with_derived
+        table = self.table_with_derived
         return table if isinstance(table, pd.DataFrame) else table.preview
 
     @cached_property
-    def _with_derived(self) -> Table:
-        if not (derived := self.project.rows.derived):
-            return self.table
-        key = "derived", self.source.fingerprint, tuple(derived.items())
-        return self.cache.large(
-            key, lambda: apply_row_rules(self.table, parse_row_rules(self.table, derived, {}))
-        )
+    def table_with_derived(self) -> Table:
+        """Return the whole table with its derived columns, before any exclusion."""
+        return self._derive_columns() if self.project.rows.derived else self.table
+
+    @cached(reads.TABLE, holds_rows=True)
+    def _derive_columns(self) -> Table:
+        return apply_row_rules(self.table, parse_row_rules(self.table, self.project.rows.derived, {}))
 
     @property
     def columns(self) -> list[str]:
         return [*self.source.columns, *self.project.rows.derived]
 
+    @cached(reads.COLUMN)
     def value_counts(self, column: str) -> "pd.Series[int]":
         """The rows of each level of a column, the commonest first, before any exclusion."""
-        return self.of_column(column, "value counts", lambda: value_counts(self._with_derived, column))
+        return value_counts(self.table_with_derived, column)
 
     @property
     def absent_tables(self) -> list[TableSource]:
@@ -97,18 +100,24 @@ class ProjectData:
     def has_rows(self) -> bool:
         return self.project.rows.source is not None and not self.absent_tables
 
-    def of_table(self, key: Hashable, make: Callable[[], Result]) -> Result:
-        """A result that depends on the table alone."""
-        return self.cache.small((self.source.fingerprint, key), make)
+    def key_of(self, statement: reads.Reads, subject: Any = None) -> Hashable:
+        """Return the present values of all that a result reads.
 
-    def of_column(self, column: str, key: Hashable, make: Callable[[], Result]) -> Result:
-        """A result that depends on one column alone, which may be derived."""
-        formulas = tuple(self.project.rows.derived.items()) if column in self.project.rows.derived else ()
-        return self.of_table((column, key, formulas), make)
+        Args:
+            statement: what it reads.
+            subject: the column or the predictor that it is about, if any.
+        """
+        project = self.project
+        settings = [project.value(name) for name in statement.settings]
+        settings += [project.value(name).get(subject) for name in statement.per_predictor]
+        return self._data_key(statement.data, subject), as_key(settings)
 
-    def of_rows(self, key: Hashable, make: Callable[[], Result]) -> Result:
-        """A result that depends on the table, its formulas, target, weight, roles and holdout."""
-        return self.cache.small((self.rows_key, key), make)
+    def _data_key(self, scope: reads.DataScope, column: Any) -> Hashable:
+        if scope in ("accepts", "rows"):
+            return self.rows_key if scope == "rows" else self._accepts_key
+        derived = self.project.rows.derived
+        reads_formulas = scope == "table" or (scope == "column" and column in derived)
+        return self.source.fingerprint, as_key(derived) if reads_formulas else ()
 
     @cached_property
     def is_inferring(self) -> bool:
@@ -135,98 +144,69 @@ class ProjectData:
 
     @cached_property
     def accepts_basis(self) -> TrainingKey:
-        project = self.project
-        dated = (
-            project.rows.date_column
-            if project.rows.holdout.way == "date" or project.rows.out_of_time
-            else None
-        )
-        holdout = project.rows.holdout if project.rows.holdout.way != "none" else Holdout()
-        conditions = tuple(sorted(own.condition for own in project.all_exclusions))
-        named = (
-            project.rows.target.name if project.rows.target else None,
-            project.rows.weight,
-            holdout.column,
-        )
-        behind = project.derived_behind([*conditions, *filter(None, named)])
-        return TrainingKey(
-            self.source.fingerprint,
-            project.rows.target,
-            project.rows.weight,
-            holdout,
-            dated,
-            project.rows.sampling if self.source.location else None,
-            project.rows.weight_kind,
-            project.rows.population_rate,
-            project.rows.out_of_time if dated else None,
-            conditions,
-            tuple(project.rows.derived[name] for name in behind),
-        )
+        """Return what settles the training rows, before any reject inference."""
+        return reads.training_key(self.project)
 
     @cached_property
     def rows_key(self) -> Hashable:
+        """Return a value that changes whenever the rows, their roles or the pooled rejects do."""
         return self._accepts_key, self.basis.inference
 
     @cached_property
-    def _accepts_key(self) -> str:
-        project = self.project
-        return repr(
-            (
-                self.accepts_basis,
-                project.rows.roles,
-                project.rows.derived,
-                project.all_exclusions,
-                project.never_predictors,
-            )
-        )
+    def _accepts_key(self) -> Hashable:
+        return reads.rows_as_read(self.project), repr(self._roles_kept_in_use)
 
     @cached_property
     def guessed_roles(self) -> dict[str, Role]:
-        frequency = self.project.rows.weight if self.project.rows.weight_kind == "frequency" else None
+        """Return the role that each column would have if the analyst had set none."""
+        rows = self.project.rows
+        derived = {name: self._guess_derived_role(name) for name in rows.derived}
+        return self._guess_file_roles(rows.weight if rows.weight_kind == "frequency" else None) | derived
 
-        def guess() -> dict[str, Role]:
-            if isinstance(table := self.table, EngineTable):
-                return table.guess_roles(frequency)
-            # An excluded row may have no weight.
-            weights = as_numbers(self.frame[frequency])[0] if frequency else np.zeros(0)
-            rows = max(len(table), weights[np.isfinite(weights)].sum())
-            return {str(name): guess_role(series, rows) for name, series in table.items()}
+    @cached(reads.COLUMN)
+    def _guess_file_roles(self, frequency: str | None) -> dict[str, Role]:
+        """Guess the roles of the file's own columns. `frequency` names the column that counts each row's cases."""
+        if isinstance(table := self.table, EngineTable):
+            return table.guess_roles(frequency)
+        # An excluded row may have no weight.
+        weights = as_numbers(self.frame[frequency])[0] if frequency else np.zeros(0)
+        rows = max(len(table), weights[np.isfinite(weights)].sum())
+        return {str(name): guess_role(series, rows) for name, series in table.items()}
 
-        def derived_role(name: str) -> Role:
-            return self.of_column(name, "role", lambda: guess_role(self.frame[name], 0))
-
-        derived = {name: derived_role(name) for name in self.project.rows.derived}
-        return self.of_table(("roles", frequency), guess) | derived
+    @cached(reads.COLUMN)
+    def _guess_derived_role(self, column: str) -> Role:
+        return guess_role(self.frame[column], 0)
 
     @cached_property
     def roles(self) -> dict[str, Role]:
-        """The role of each column but the target and the weight."""
-        project = self.project
-        taken = (project.rows.target and project.rows.target.name, project.rows.weight)
-        roles = {name: project.rows.roles.get(name, role) for name, role in self.guessed_roles.items()}
-        # A guess may be better than it was when the project was saved, but takes no predictor out of it.
-        for name, role in self._roles_in_use().items():
-            if name in roles and name not in project.rows.roles and roles[name].is_only_guessed_unfit:
-                roles[name] = role or role_by_type(self.frame[name])
+        """Return the role of each column but the target and the weight."""
+        rows = self.project.rows
+        taken = (rows.target and rows.target.name, rows.weight)
+        roles = {name: rows.roles.get(name, role) for name, role in self.guessed_roles.items()}
+        roles |= self._roles_kept_in_use
         roles |= {
             name: Role("ignored", reason=why)
-            for name, why in project.never_predictors.items()
+            for name, why in self.project.never_predictors.items()
             if name in roles
         }
         return {name: role for name, role in roles.items() if name not in taken}
 
-    def _roles_in_use(self) -> dict[str, Role | None]:
+    @cached_property
+    def _roles_kept_in_use(self) -> dict[str, Role]:
+        """Return the roles of the columns that today's guess would set aside, although the project uses them.
+
+        A guess may be better than it was when the project was saved, but it takes no predictor out of the project.
+        """
         project = self.project
-        terms = (
-            [
-                effect.term.predictor
-                for effect in (project.modelling.run.record or project.modelling.run.model).effects
-            ]
-            if project.modelling.run
-            else []
-        )
-        return dict.fromkeys([*terms, *project.modelling.transforms]) | {
-            name: pick.role for name, pick in project.bins.picks.items()
+        run = project.modelling.run
+        terms = [effect.term.predictor for effect in (run.record or run.model).effects] if run else []
+        in_use: dict[str, Role | None] = dict.fromkeys([*terms, *project.modelling.transforms])
+        in_use |= {name: pick.role for name, pick in project.bins.picks.items()}
+        guesses = self.guessed_roles
+        return {
+            name: role or role_by_type(self.frame[name])
+            for name, role in in_use.items()
+            if name in guesses and name not in project.rows.roles and guesses[name].is_only_guessed_unfit
         }
 
     @property
@@ -236,13 +216,14 @@ class ProjectData:
 
     @cached_property
     def _parts(self) -> _Parts:
-        def make() -> _Parts:
-            with collected_warnings() as warnings:
-                whole = self._dataset()
-                earlier, later = self._by_time(whole)
-                return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
+        return self._split_into_samples()
 
-        return self.cache.large(self._accepts_key, make)
+    @cached(reads.ACCEPTS, holds_rows=True)
+    def _split_into_samples(self) -> _Parts:
+        with collected_warnings() as warnings:
+            whole = self._dataset()
+            earlier, later = self._by_time(whole)
+            return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
 
     @property
     def whole(self) -> Dataset:
@@ -264,24 +245,14 @@ class ProjectData:
             return table
         return table.loc[evaluate(self.whole.row_rules.conditions[-1], table).to_numpy(dtype=bool)]
 
+    @cached(reads.ACCEPTS.plus("assumption"), holds_rows=True)
     def pooling_by(self, scorer: Model) -> tuple[Pooling, list[str]]:
-        """The rejects as this model of the accepts infers them, and the warnings on that."""
-
-        def make() -> tuple[Pooling, list[str]]:
-            with collected_warnings() as warnings:
-                pooling = pool_applications(
-                    scorer, self._parts.training, self.rejected, self.project.rows.assumption
-                )
-            return pooling, warnings
-
-        key = (
-            "pooling",
-            self._accepts_key,
-            scorer,
-            self.project.rows.rejects.key,
-            self.project.rows.assumption,
-        )
-        return self.cache.large(key, make)
+        """Return the rejects as this model of the accepts infers them, and the warnings on that."""
+        with collected_warnings() as warnings:
+            pooling = pool_applications(
+                scorer, self._parts.training, self.rejected, self.project.rows.assumption
+            )
+        return pooling, warnings
 
     @cached_property
     def pooling(self) -> Pooling | None:
@@ -314,8 +285,9 @@ class ProjectData:
         return next(iter(self.held_samples), "training")
 
     @property
+    @cached(reads.ROWS)
     def waterfall(self) -> pd.DataFrame:
-        return self.of_rows("waterfall", lambda: self.whole.waterfall)
+        return self.whole.waterfall
 
     @property
     def fitting(self) -> Dataset:

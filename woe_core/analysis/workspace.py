@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.duplicates import duplicate_warning, duplicated_columns
@@ -24,6 +25,7 @@ from woe_core.data.classing import Classing
 from woe_core.data.lookup.cells import Pairs, with_formulas
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress, split_progress
+from woe_core.project import reads
 from woe_core.project.predictor_settings import Pick
 from woe_core.stats.grouping.merging import SPLITTING
 from woe_core.threads import map_on_threads
@@ -48,43 +50,36 @@ class PickStatus:
 
 @dataclass(frozen=True, eq=False)
 class Workspace(ProjectData):
+    @cached(reads.ROWS)
     def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
-        key = ("screening", *options.items())
-
-        def make() -> pd.DataFrame:
-            # The table has them in its notes.
-            with collected_warnings():
-                return screen(self.training, progress=progress, **options)
-
-        return self.of_rows(key, make)
+        """Return the predictors ranked by strength. `options` are those of `screen`."""
+        # The table has the warnings in its notes.
+        with collected_warnings():
+            return screen(self.training, progress=progress, **options)
 
     @property
     def duplicates(self) -> dict[str, str]:
-        """Each predictor that copies another, and that one; unless either is dropped."""
-        found = self.of_rows("duplicates", lambda: duplicated_columns(self.training))
-        return {
-            copy: first for copy, first in found.items() if not {copy, first} & set(self.project.bins.dropped)
-        }
+        """Return each predictor that copies another, with that other one, unless either is dropped."""
+        dropped = set(self.project.bins.dropped)
+        return {copy: first for copy, first in self._all_duplicates().items() if not {copy, first} & dropped}
+
+    @cached(reads.ROWS)
+    def _all_duplicates(self) -> dict[str, str]:
+        return duplicated_columns(self.training)
 
     def redundancy(self, max_eigenvalue: float = 1, progress: Progress | None = None) -> Redundancy:
-        """Of the kept predictors' bins. One that has none gets those that Bin all would give it."""
+        """Return the clusters of the kept predictors. One without bins gets those that Bin all would give it."""
         names = [name for name in self.predictors if name not in self.project.bins.interactions]
-        chosen = {name: self.binnings[name] for name in names if name in self.binnings}
+        return self._cluster({name: self.binnings.get(name) for name in names}, max_eigenvalue, progress)
 
-        def bins(name: str) -> Binning:
-            key = "draft", self.path_key(name), self.project.bins.goal
-            return chosen.get(name) or self.of_rows(key, lambda: self.draft(name))
-
-        def make() -> Redundancy:
-            self.training.count_ahead(self.project.bins.goal.classing(self.training))
-            first, second = split_progress(progress)
-            binnings = map_on_threads(bins, names, first)
-            return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=second)
-
-        settings = tuple(map(self.path_key, names))
-        return self.of_rows(
-            ("redundancy", settings, *chosen.values(), self.project.bins.goal, max_eigenvalue), make
-        )
+    @cached(reads.ALL_BEST_BINS)
+    def _cluster(
+        self, chosen: dict[str, Binning | None], max_eigenvalue: float, progress: Progress | None
+    ) -> Redundancy:
+        self.training.count_ahead(self.project.bins.goal.classing(self.training))
+        drafting, clustering = split_progress(progress)
+        binnings = map_on_threads(lambda name: chosen[name] or self.draft(name), list(chosen), drafting)
+        return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=clustering)
 
     def summaries_on_held(self, binning: Binning) -> dict[str, dict[str, Any]]:
         """The bins' figures on each held sample that has a row in them."""
@@ -111,31 +106,32 @@ class Workspace(ProjectData):
         ]
         return [name for name in (*ranked, *crossed) if name not in self.project.bins.dropped]
 
+    @cached(reads.PATH)
     def path(self, predictor: str, top_down: bool = False) -> CollapsePath:
-        """With `top_down`, the path to lay beside the predictor's own."""
+        """Return a predictor's collapse, or with `top_down` the path of splits to lay beside it."""
         settings = self.project.settings_of(predictor)
         criterion = "ll" if top_down and settings.criterion not in SPLITTING else settings.criterion
+        start = prepare(self.training, self._levels(predictor), settings.preparation)
+        return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
 
-        def make() -> CollapsePath:
-            start = prepare(self.training, self._levels(predictor), settings.preparation)
-            return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
-
-        return self.of_rows(("path", top_down, self.path_key(predictor)), make)
-
+    @cached(reads.PATH)
     def held_path(self, predictor: str, sample: str) -> pd.DataFrame:
-        key = sample, self.path_key(predictor)
-        return self.of_rows(key, lambda: self.path(predictor).on_holdout(self.held_samples[sample]))
+        """Return the figures of each iteration on the holdout or the out-of-time sample."""
+        return self.path(predictor).on_holdout(self.held_samples[sample])
 
+    @cached(reads.PATH)
     def frontier(self, predictor: str) -> Frontier:
-        return self.of_rows(("frontier", self.path_key(predictor)), lambda: frontier(self.path(predictor)))
+        """Return the best grouping for each number of bins on a predictor's path."""
+        return frontier(self.path(predictor))
 
+    @cached(reads.BEST_BINS)
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
-        key = ("shapes", self.path_key(predictor), self.project.bins.goal)
-        return self.of_rows(
-            key, lambda: best_binning_by_shape(self.search_start(predictor), self.project.bins.goal)
-        )
+        """Return the best bins of each shape, or a sentence on why a shape has none."""
+        return best_binning_by_shape(self.search_start(predictor), self.project.bins.goal)
 
+    @cached(reads.BEST_BINS)
     def draft(self, predictor: str) -> Binning:
+        """Return the bins that Bin all gives a predictor."""
         return draft_binning(self.search_start(predictor), self.project.bins.goal)
 
     def search_start(self, predictor: str, usual: Classing | None = None) -> InitialBins:
@@ -148,10 +144,6 @@ class Workspace(ProjectData):
         )
         how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
         return prepare_for_draft(self.training, self._levels(predictor), how)
-
-    def path_key(self, predictor: str) -> tuple[object, ...]:
-        """With the rows, all that the predictor's path depends on."""
-        return predictor, self.project.settings_of(predictor), self.project.bins.interactions.get(predictor)
 
     def _levels(self, predictor: str) -> str | Binning:
         crossed = self.project.bins.interactions.get(predictor)
@@ -172,8 +164,9 @@ class Workspace(ProjectData):
             return PickStatus(None)
         if pick.binning.method == "collapse" and pick.settings != self.project.settings_of(predictor):
             return PickStatus(None, "its settings changed")
-        return self.of_rows(("standing", pick), lambda: self._standing(pick))
+        return self._standing(pick)
 
+    @cached(reads.ROWS)
     def _standing(self, pick: Pick) -> PickStatus:
         if self._has_other_formula(pick.binning):
             return PickStatus(None, "its formula changed")
@@ -216,11 +209,12 @@ class Workspace(ProjectData):
 
     def bins_on_screen(self, predictor: str) -> Binning:
         """The chosen bins; while there are none, the suggestion, even if its zero cells are refused."""
-        if chosen := self.binning(predictor):
-            return chosen
+        return self.binning(predictor) or self.shown(self._suggestion(predictor))
+
+    @cached(reads.PATH)
+    def _suggestion(self, predictor: str) -> Binning:
         path = self.path(predictor)
-        key = ("suggestion", self.path_key(predictor))
-        return self.shown(self.of_rows(key, lambda: path.binning_at(path.suggested)))
+        return path.binning_at(path.suggested)
 
     def status(self, predictor: str) -> Status:
         """How far the analyst has got with a predictor."""

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.project_data import ProjectData
 from woe_core.data.rows.describing import describe_formula_input, parse_row_rules
 from woe_core.data.rows.exclusions import FIXED_LINES
@@ -16,6 +17,7 @@ from woe_core.errors import WoeError
 from woe_core.formulas.evaluate import evaluate
 from woe_core.formulas.formula import build_formula, quote_column_name
 from woe_core.formulas.inputs import infer_input
+from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.project.row_settings import REJECTS, Exclusion
 from woe_core.values.parsing import factorize, group_spellings, parse_number
@@ -59,8 +61,10 @@ def assign_values(rows: ProjectData, values: Sequence[str], side: str) -> Projec
     return with_definition(rows.project, ByValues(events, non_events))
 
 
+@cached(reads.COLUMN)
 def comparisons_for(rows: ProjectData, column: str) -> list[str]:
-    kind = rows.of_column(column, "input", lambda: infer_input(rows.frame[column])).kind
+    """Return the comparisons that an exclusion can make with a column. Text and truth values have no order."""
+    kind = infer_input(rows.frame[column]).kind
     has_order = kind not in ("text", "truth")
     return [name for name, sql in COMPARISONS.items() if has_order or not set(sql) & set("<>") or sql == "<>"]
 
@@ -141,10 +145,11 @@ def remove_derived(project: Project, name: str) -> Project:
     return project.with_kept({name: True}).changed(**rest)
 
 
+@cached(reads.TABLE)
 def formula_preview(rows: ProjectData, formula: str) -> tuple[pd.DataFrame, str]:
     """A few rows with their inputs, some missing results among them; and a sentence on all results."""
     derived = rows.project.rows.derived
-    earlier = rows.of_table(("formulas", *derived.items()), lambda: parse_row_rules(rows.table, derived, {}))
+    earlier = parse_row_rules(rows.table, derived, {})
     found = build_formula(
         formula, rows.source.columns, partial(describe_formula_input, rows.table), dict(earlier.derived)
     )

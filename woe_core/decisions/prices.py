@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
@@ -15,6 +16,7 @@ from woe_core.fitting.estimate import estimate_coefficients
 from woe_core.models.estimation import Estimation
 from woe_core.models.terms import Effect, Woe
 from woe_core.models.weights import evidence_counts
+from woe_core.project import reads
 from woe_core.stats.counts import Counts
 from woe_core.stats.scoring import scores
 
@@ -63,51 +65,46 @@ def _sentence(whose: str, sample: str, first: float, second: float) -> str:
     )
 
 
+@cached(reads.ROWS, holds_rows=True)
 def _rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
-    def make() -> tuple[pd.DataFrame, Counts]:
-        data = work.fitting if sample == _FITTED else work.samples[sample].sampled
-        if len(data.frame) <= MOST_ROWS:
-            return data.frame, evidence_counts(data)
-        rows = np.sort(np.random.default_rng(0).choice(len(data.frame), MOST_ROWS, replace=False))
-        return data.frame.iloc[rows], evidence_counts(data)[:, rows]
+    """Return at most `MOST_ROWS` rows of a sample, always the same ones, and their counts by target level."""
+    data = work.fitting if sample == _FITTED else work.samples[sample].sampled
+    if len(data.frame) <= MOST_ROWS:
+        return data.frame, evidence_counts(data)
+    rows = np.sort(np.random.default_rng(0).choice(len(data.frame), MOST_ROWS, replace=False))
+    return data.frame.iloc[rows], evidence_counts(data)[:, rows]
 
-    return work.cache.large((work.rows_key, "rows for prices", sample), make)
+
+@cached(reads.ROWS)
+def _compact_columns(work: Workspace, sample: str, effect: Effect) -> TermColumns:
+    """Return a term's columns with each row's bin in a byte or two, so that those of every term can be kept."""
+    columns = term_columns(effect, _rows(work, sample)[0])
+    if columns.bins is None:
+        return columns
+    return replace(columns, bins=columns.bins.astype(np.min_scalar_type(columns.table.shape[1])))
 
 
 def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
-    """Each row's bin is kept, in a byte or two, so that only the term that changed is looked up again."""
-    frame, counts = _rows(work, sample)
-
-    def block(effect: Effect) -> TermColumns:
-        def make() -> TermColumns:
-            own = term_columns(effect, frame)
-            return (
-                own
-                if own.bins is None
-                else replace(own, bins=own.bins.astype(np.min_scalar_type(own.table.shape[1])))
-            )
-
-        own = work.of_rows(("columns", sample, effect), make)
-        return own if own.bins is None else replace(own, bins=own.bins.astype(np.intp))
-
-    return Design(list(map(block, effects)), counts, "binary")
+    """Return the design matrix on a sample. Only a term that has changed is looked up again."""
+    blocks = (_compact_columns(work, sample, effect) for effect in effects)
+    widened = [
+        block if block.bins is None else replace(block, bins=block.bins.astype(np.intp)) for block in blocks
+    ]
+    return Design(widened, _rows(work, sample)[1], "binary")
 
 
+@cached(reads.ROWS)
 def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
-    def make() -> float:
-        design = _design(work, _FITTED if work.is_inferring else "training", effects)
-        coefficients = estimate_coefficients(design, estimation, _start(work, design))[:, 0]
-        scored = _design(work, sample, effects)
-        # A curve's columns are scaled by the rows that they are of.
-        units = [other.scales / own.scales for own, other in zip(design.blocks, scored.blocks, strict=True)]
-        risk = coefficients * np.concatenate([[1], *units]) @ scored.matrix()
-        return (
-            scores.gini(scores.counts_by_risk(risk, scored.counts.T)[1])
-            if scored.counts.any(axis=1).all()
-            else np.nan
-        )
-
-    return work.of_rows(("gini", sample, estimation, *effects), make)
+    """Return the Gini on a sample of the model with these effects, or NaN if the sample lacks a target level."""
+    design = _design(work, _FITTED if work.is_inferring else "training", effects)
+    coefficients = estimate_coefficients(design, estimation, _start(work, design))[:, 0]
+    scored = _design(work, sample, effects)
+    # A curve's columns are scaled by the rows that they are of.
+    units = [other.scales / fitted.scales for fitted, other in zip(design.blocks, scored.blocks, strict=True)]
+    risk = coefficients * np.concatenate([[1], *units]) @ scored.matrix()
+    if not scored.counts.any(axis=1).all():
+        return np.nan
+    return scores.gini(scores.counts_by_risk(risk, scored.counts.T)[1])
 
 
 def _start(work: Workspace, design: Design) -> np.ndarray:

@@ -1,10 +1,12 @@
 """A project's validation: its samples side by side, its findings, and its cross-validation."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import pandas as pd
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
@@ -12,7 +14,9 @@ from woe_core.errors import WoeError
 from woe_core.evidence.repeating import Repeating
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
+from woe_core.models.terms import Effect
 from woe_core.progress import Progress
+from woe_core.project import reads
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import TableMakers
@@ -38,14 +42,18 @@ class Validating:
 
     @cached_property
     def samples(self) -> dict[str, Validation]:
+        return self._validate_samples(self.subject)
+
+    @cached(reads.ROWS.plus("validation"), holds_rows=True)
+    def _validate_samples(self, subject: Scorecard | Model) -> dict[str, Validation]:
         segment = self.work.project.use.validation.segment
-        return self.work.cache.large(
-            (self.work.rows_key, "validation", self.subject, segment),
-            lambda: {
-                name: Validation(self.subject, data.sampled, segment, name)
-                for name, data in self.work.samples.items()
-            },
-        )
+        return {
+            name: Validation(subject, data.sampled, segment, name) for name, data in self.work.samples.items()
+        }
+
+    @cached(reads.ROWS)
+    def _findings_in_figures(self, subject: Scorecard | Model) -> list[Finding]:
+        return list(collect_findings(subject, self.samples))
 
     @property
     def summary(self) -> pd.DataFrame:
@@ -58,11 +66,7 @@ class Validating:
     @cached_property
     def findings(self) -> list[Finding]:
         project = self.work.project
-        found = list(
-            self.work.of_rows(
-                ("findings", self.subject), lambda: collect_findings(self.subject, self.samples)
-            )
-        )
+        found = list(self._findings_in_figures(self.subject))
         if not self.work.held_samples and not project.use.validation.folds:
             text = "Nothing is held out or cross-validated, so every figure flatters the model."
             found.append(Finding("process", "", "no holdout", text, "Upload"))
@@ -85,31 +89,27 @@ class Validating:
         return Repeating(self.work, self.run)
 
     def cross_validation(self, folds: int, progress: Progress | None = None) -> CrossValidation:
-        project = self.work.project
-        modelling = Modelling(self.work)
-        ways = tuple(
-            (own.draft, own.iteration, own.settings, own.binning.method)
-            for own in project.bins.picks.values()
-        )
-        key = (
-            "folds",
-            folds,
-            self.run.model,
-            modelling.candidates,
-            ways,
-            tuple(map(self.work.path_key, self.work.predictors)),
-            tuple(project.modelling.forms.items()),
-            project.bins.goal,
-            project.modelling.plan,
-            project.modelling.joint,
-            bool(self.run.record),
-        )
-        return self.work.of_rows(
-            key,
-            lambda: cross_validate(
-                self.work.fitting, self.repeating, model=self.run.model, folds=folds, progress=progress
-            ),
-        )
+        """Return the figures of repeating the binning and the selection without each of this many folds."""
+        # A fold repeats how the bins were chosen. A note on them makes no difference.
+        ways = {
+            name: (pick.draft, pick.iteration, pick.settings, pick.binning.method)
+            for name, pick in self.work.project.bins.picks.items()
+        }
+        candidates = Modelling(self.work).candidates
+        return self._run_folds(folds, self.run.model, candidates, ways, bool(self.run.record), progress)
+
+    @cached(reads.FOLDS)
+    def _run_folds(
+        self,
+        folds: int,
+        model: Model,
+        candidates: tuple[Effect, ...],
+        ways: Mapping[str, object],
+        was_selected: bool,
+        progress: Progress | None,
+    ) -> CrossValidation:
+        """Cross-validate. The arguments that are not used here are what `self.repeating` goes by."""
+        return cross_validate(self.work.fitting, self.repeating, model=model, folds=folds, progress=progress)
 
 
 def validation_tables(validating: Validating) -> TableMakers[ReportTable]:

@@ -10,6 +10,7 @@ from typing import Any
 
 from woe_core.binning.binning import Binning
 from woe_core.models.policy import HandPoints
+from woe_core.project import reads
 from woe_core.project.changes import changed_parts, value_in_force
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
 from woe_core.project.predictor_settings import Pick
@@ -20,22 +21,6 @@ Setting = tuple[Hashable, ...]
 
 # These are decided on as a whole, so their fields are no settings.
 _INDIVISIBLE = (Binning, HandPoints, InferenceRun, KeptModel, ModelRun, TableSource)
-_ROWS: list[Setting] = [
-    (name,)
-    for name in (
-        "source",
-        "target",
-        "weight",
-        "weight_kind",
-        "population_rate",
-        "holdout",
-        "out_of_time",
-        "exclusions",
-        "rejects",
-        "assumption",
-        "inference",
-    )
-]
 _SCALE: list[Setting] = [
     ("scaling", name)
     for name in ("points", "odds", "pdo", "decimals", "score_range", "higher", "spread_base", "long_run_rate")
@@ -82,7 +67,11 @@ def _premises(setting: Setting, project: Project) -> list[Setting]:
         case ("picks", str(name), "bins") if (
             name in project.bins.picks and not project.bins.picks[name].draft
         ):
-            return [*_ROWS, *((part, name) for part in ("roles", "derived", "settings", "interactions"))]
+            for_all = [(setting,) for setting in (*reads.OF_ALL_ROWS, *reads.PATH.settings)]
+            return [
+                *for_all,
+                *((setting, name) for setting in (*reads.PER_COLUMN, *reads.PATH.per_predictor)),
+            ]
         case ("population_rate",):
             return [("target",)]
         case ("hand_points", *_) | ("cut_off_rule", "score" | "referral"):

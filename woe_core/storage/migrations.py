@@ -1,6 +1,7 @@
 """Reading what earlier formats stored, so that it keeps its numbers under the rules that it was made with.
 
-Every writer states every field that it knows. So a field that is absent marks an earlier format, in a file and in a store alike.
+Every writer states every field that it knows. So a field that is absent marks an earlier format,
+in a file and in a store alike.
 """
 
 from dataclasses import asdict

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import ignores_zero_woe
 from woe_core.analysis.workspace import Status, Workspace
@@ -24,6 +25,7 @@ from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions.bin_decisions import note_on
 from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
+from woe_core.project import reads
 from woe_core.stats.counts import rates
 from woe_core.ui.collapse.edits import handle_board_command, path_id
 from woe_core.ui.shell import session
@@ -76,18 +78,18 @@ def board(work: Workspace, name: str) -> None:
 
 def _path(work: Workspace, name: str) -> tuple[str, bytes]:
     """Return an id for the drawing of a predictor's path, and the drawing's data, which is encoded once and cached."""
-    with_top_down = bool(st.session_state.get("top-down"))
+    return _encode_path(work, name, bool(st.session_state.get("top-down")))
+
+
+@cached(reads.PATH.plus("convention"))
+def _encode_path(work: Workspace, name: str, with_top_down: bool) -> tuple[str, bytes]:
     path = path_id(work, name)
     convention = work.project.bins.convention
     drawing_id = digest(path, convention, with_top_down)
-
-    def make() -> bytes:
-        top_down = work.path(name, top_down=True) if with_top_down else None
-        data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
-        header = {"view": "path", "drawing": drawing_id, "path": path, "colours": PALETTE}
-        return encode_view_data(data | header | {"distribution": _histogram_data(work, name)})
-
-    return drawing_id, work.of_rows(("drawing", drawing_id), make)
+    top_down = work.path(name, top_down=True) if with_top_down else None
+    data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
+    header = {"view": "path", "drawing": drawing_id, "path": path, "colours": PALETTE}
+    return drawing_id, encode_view_data(data | header | {"distribution": _histogram_data(work, name)})
 
 
 def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:

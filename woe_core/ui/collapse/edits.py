@@ -35,7 +35,10 @@ def path_id(work: Workspace, name: str) -> str:
         work: the project.
         name: the predictor.
     """
-    return digest(work.basis, work.roles.get(name), work.path_key(name))
+    project = work.project
+    return digest(
+        work.basis, work.roles.get(name), name, project.settings_of(name), project.bins.interactions.get(name)
+    )
 
 
 def _workspace_if_same_path(name: str, seen_path_id: str) -> Workspace:

@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis import diagnostics
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import stability
-from woe_core.binning.describe import bin_means, redundant_figures
+from woe_core.binning.describe import redundant_figures
 from woe_core.binning.references import cell_references, find_bin
 from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
@@ -111,7 +112,7 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
         splits = "; ".join(f"{j + 1} is {split}" for j, split in enumerate(target.splits))
         st.caption(plain(f"Rows and rates: {levels}. WOE, IV and z: {splits}."))
     if isinstance(binning.cells, Intervals):
-        by_bin = by_bin.join(work.of_rows(("means", binning), lambda: bin_means(binning, work.fitting)))
+        by_bin = by_bin.join(diagnostics.bin_means(work, binning))
     show_table(by_bin, "Every figure of each bin")
 
 

@@ -5,6 +5,7 @@ from typing import Any, get_args
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
@@ -16,6 +17,7 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.export.transforms import formula_table, transformed_columns
 from woe_core.models.curve import Curve
+from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.common import download
@@ -101,6 +103,21 @@ def _draw_mapping_contents(project: Project, binnings: list[Binning], curves: li
         show_table(formula_table(curves)[["predictor", "column", "formula"]], "The transforms", 40)
 
 
+def _code_table(
+    frame: pd.DataFrame, binnings: list[Binning], curves: list[Curve]
+) -> tuple[pd.DataFrame, list[str]]:
+    """Return the table with its WOE, bin and transformed columns, and the warnings that coding it gave."""
+    added, findings = woe_columns(frame, binnings, bins=True)
+    with collected_warnings() as messages:
+        coded_table = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
+    return coded_table, [*messages, *summarise_input_findings(findings)]
+
+
+@cached(reads.TABLE)
+def _coding_messages(work: Workspace, binnings: list[Binning], curves: list[Curve]) -> list[str]:
+    return _code_table(work.frame, binnings, curves)[1]
+
+
 def mapping_section(modelling: Modelling) -> None:
     """Draw the downloads of the mapping, coded table and transforms, the WOE's sign and scale, and their contents."""
     work = modelling.work
@@ -109,21 +126,17 @@ def mapping_section(modelling: Modelling) -> None:
     frame = work.frame
     stem = work.source.stem
 
-    def code_table() -> tuple[pd.DataFrame, list[str]]:
-        added, findings = woe_columns(frame, binnings, bins=True)
-        with collected_warnings() as messages:
-            coded_table = with_columns(with_columns(frame, added), transformed_columns(frame, curves))
-        return coded_table, [*messages, *summarise_input_findings(findings)]
-
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
         try:
             if work.source.location:
                 raise WoeError("Its rows are not in memory. Use woe apply, the SQL, or transform_spark.")
             with st.spinner("Checking the rows"):
-                messages = work.of_table(("coded", *binnings, *curves), lambda: code_table()[1])
+                messages = _coding_messages(work, binnings, curves)
             download(
-                "Data with WOE and bin columns (CSV)", lambda: frame_csv(code_table()[0]), f"{stem}_woe.csv"
+                "Data with WOE and bin columns (CSV)",
+                lambda: frame_csv(_code_table(frame, binnings, curves)[0]),
+                f"{stem}_woe.csv",
             )
         except WoeError as error:
             messages = [f"The data cannot be coded here. {error}"]

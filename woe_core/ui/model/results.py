@@ -9,6 +9,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis import diagnostics
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import EQUATIONS, SEARCH_P
@@ -25,8 +26,6 @@ from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions.model_decisions import stop_at
 from woe_core.errors import WoeError
-from woe_core.fitting.comparisons import slope_tests_for_blocks
-from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect
 from woe_core.project.model_settings import ModelRun
@@ -38,7 +37,6 @@ from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
-from woe_core.validation.performance import vif
 from woe_core.wording import listed
 
 
@@ -208,9 +206,7 @@ def vif_tab(modelling: Modelling, model: Model) -> None:
     if not model.effects:
         st.caption("The model has no terms.")
         return
-    inflation, correlations = modelling.work.of_rows(
-        ("overlap", model), lambda: vif(model, modelling.work.fitting)
-    )
+    inflation, correlations = diagnostics.inflation_and_correlations(modelling.work, model)
     table, chart = st.columns([1, 2], gap="medium")
     with table:
         show_table(inflation.to_frame(), "Variance inflation", most_rows=40)
@@ -220,13 +216,8 @@ def vif_tab(modelling: Modelling, model: Model) -> None:
 
 def slopes_tab(modelling: Modelling, model: Model) -> None:
     """Draw each term's test of equal slopes, for a target with more than two levels."""
-
-    def tests() -> pd.DataFrame:
-        design = build_design(modelling.work.fitting, model.effects)
-        return slope_tests_for_blocks(design, design.blocks)
-
     with st.spinner("Testing"):
         show_table(
-            modelling.work.of_rows(("slope tests", model), tests), "The test of equal slopes for each term"
+            diagnostics.model_slope_tests(modelling.work, model), "The test of equal slopes for each term"
         )
     st.caption("A small p speaks against equal slopes. Change them under Forms.")

@@ -10,11 +10,12 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import THRESHOLDS
 from woe_core.drift.periods import ALL, NO_DATE, group_into_periods
 from woe_core.drift.result import Monitoring
-from woe_core.drift.tally import is_counts_table
+from woe_core.drift.tally import Tally, is_counts_table
 from woe_core.errors import WoeError
 from woe_core.export.code.dialects import DIALECTS
 from woe_core.export.formats import FORMATS, ExportRequest
@@ -22,6 +23,7 @@ from woe_core.export.monitoring_layout import project_layout
 from woe_core.files.paths import find_files
 from woe_core.monitoring.monitor import count_later_rows, judge_tally, projects_final_month
 from woe_core.monitoring.sources import LaterRows
+from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
 from woe_core.ui.shell.session import decide, set_fields
@@ -59,7 +61,7 @@ def _choose_later_rows(work: Workspace) -> tuple[LaterRows, Hashable] | None:
         file = file_input(
             "later", "Later rows, with or without outcomes; or the result of the counting query"
         )
-        return (LaterRows(file.content, file.options), (file.identity, repr(file.options))) if file else None
+        return (LaterRows(file.content, file.options), file.version) if file else None
     label = "A file, folder or glob" if way == "files" else "The table's name"
     if not (where := st.text_input(label, key=f"later-{way}", persist_state="session").strip()):
         return None
@@ -77,11 +79,22 @@ def _likely_date_column(head: pd.DataFrame, project: Project) -> str:
         levels = factorize(head[name].head(200))[1]
         return has_date_type(head[name]) or look_like_dates(levels) or look_like_periods(levels)
 
-    return (
-        project.rows.date_column
-        if project.rows.date_column in list(head)
-        else next(filter(holds_dates, head), "")
-    )  # type: ignore[return-value, arg-type]
+    columns = list(map(str, head))
+    remembered = project.rows.date_column
+    return remembered if remembered and remembered in columns else next(filter(holds_dates, columns), "")
+
+
+@cached(reads.FILE, unkeyed=("rows",))
+def _first_rows(work: Workspace, rows: LaterRows, identity: Hashable) -> pd.DataFrame:
+    return rows.head()
+
+
+@cached(reads.FILE.plus("weight", "weight_kind", "exclusions"), holds_rows=True, unkeyed=("project", "rows"))
+def _count(
+    work: Workspace, project: Project, card: Hashable, rows: LaterRows, identity: Hashable, date: str
+) -> tuple[Tally, list[str]]:
+    """Count the later rows. In the cache, `card` stands for the project's results, and `identity` for the rows."""
+    return count_later_rows(project, rows, date, None)
 
 
 def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
@@ -94,7 +107,7 @@ def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
     if given is None:
         return None
     rows, identity = given
-    head = work.cache.small(("later head", identity), rows.head)
+    head = _first_rows(work, rows, identity)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         date = ""
         if not is_counts_table(head.columns):
@@ -118,9 +131,9 @@ def monitor_later_rows(work: Workspace, project: Project) -> Monitoring | None:
             width=140,
         )
         with st.spinner("Counting", show_time=True):
-            key = "later counts", identity, date, project_layout(project).digest, project.results.development
+            card = project_layout(project).digest, project.results.development
             try:
-                tally, notes = work.cache.large(key, lambda: count_later_rows(project, rows, date, None))
+                tally, notes = _count(work, project, card, rows, identity, date)
             except DateOrderError as error:
                 raise WoeError(f"{error} That is under The later rows, in How to read.") from None
         _draw_final_month_choice(

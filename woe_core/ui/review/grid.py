@@ -1,12 +1,13 @@
 """This module works out the Review page's cards, one for each predictor. The browser draws, sorts and filters them."""
 
 import math
-from functools import partial
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.charts.bin_data import JsonRecord, series_names, shown_bins
 from woe_core.charts.style import PALETTE
+from woe_core.project import reads
 from woe_core.ui.widgets.common import progress_bar
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
@@ -15,7 +16,9 @@ from woe_core.wording import counted
 _PLOTTED_BIN_FIELDS = ("number", "label", "share", "thin", "joined", "woe", "texts")
 
 
-def _card_figures(work: Workspace, binning: Binning) -> JsonRecord:
+@cached(reads.ROWS)
+def _card_figures(work: Workspace, binning: Binning, copy_of: str | None) -> JsonRecord:
+    """Return what a predictor's card shows. Its warnings depend on which kept predictor it is a copy of, if any."""
     held_ivs = ", ".join(
         f"{sample} {summary['iv']:.3f}" for sample, summary in work.summaries_on_held(binning).items()
     )
@@ -43,9 +46,7 @@ def review_grid(work: Workspace) -> None:
     with progress_bar("Collapsing") as progress:
         for name in work.predictors:
             binning = work.bins_on_screen(name)
-            figures = work.of_rows(
-                ("card", binning, name in work.duplicates), partial(_card_figures, work, binning)
-            )
+            figures = _card_figures(work, binning, work.duplicates.get(name))
             status = {"status": work.status(name), "origin": work.origin(name)}
             cards.append(figures | status | {"name": name, "label": labels.get(name, "")})
             progress(len(cards), len(work.predictors))

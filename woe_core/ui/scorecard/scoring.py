@@ -1,10 +1,12 @@
 """This module draws the Scorecard page's scoring of an uploaded file."""
 
+from collections.abc import Hashable
 from pathlib import PurePath
 
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis.caching import cached
 from woe_core.analysis.card_results import CardResults
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.lookup.input_checks import summarise_input_findings
@@ -15,6 +17,8 @@ from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.options import ReadLog
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
+from woe_core.project import reads
+from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.widgets.common import download
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
@@ -27,12 +31,28 @@ def _psi_text(training: Scores, other: Scores) -> str:
     return f"Score PSI against training: {index:.4f}{', with an empty band smoothed' if smoothed else ''}."
 
 
+@cached(reads.FILE.plus("scaling"), holds_rows=True, unkeyed=("file",))
+def _score_file(
+    work: Workspace, file: Upload, version: Hashable, model: Model, scorecard: Scorecard | None
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
+    """Return the file as it is written, the same with its scores, the warnings, and what was found in reading it."""
+    scaling = work.project.card.scaling
+    read_log = ReadLog()
+    expected = Expected(model.rules, work.source.columns)
+    as_written, values = read_for_scoring(file.stream(), file.options, expected, read_log)
+    added, findings = score_columns(
+        values, model, scorecard, scaling.reasons, scaling.against, as_written.columns
+    )
+    with collected_warnings() as renamed:
+        scored = with_columns(as_written, added)
+    return as_written, scored, [*read_log.doubts, *renamed, *summarise_input_findings(findings)], read_log
+
+
 def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> None:
     """Draw an uploader, score its file, and show the warnings, the download and the first scored rows.
 
     `scorecard` is None for a target that is not binary, whose rows get probabilities but no points.
     """
-    scaling = work.project.card.scaling
     file = file_input("scoring", "A file to score")
     if file is None:
         st.caption(
@@ -42,21 +62,8 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         )
         return
 
-    def score() -> tuple[pd.DataFrame, pd.DataFrame, list[str], ReadLog]:
-        read_log = ReadLog()
-        as_written, values = read_for_scoring(
-            file.stream(), file.options, Expected(model.rules, work.source.columns), read_log
-        )
-        added, messages = score_columns(
-            values, model, scorecard, scaling.reasons, scaling.against, as_written.columns
-        )
-        with collected_warnings() as renamed:
-            scored = with_columns(as_written, added)
-        return as_written, scored, [*read_log.doubts, *renamed, *summarise_input_findings(messages)], read_log
-
     with st.spinner("Scoring"):
-        key = ("scored", file.identity, repr(file.options), model, scorecard, scaling)
-        frame, scored, messages, read_log = work.cache.large(key, score)
+        frame, scored, messages, read_log = _score_file(work, file, file.version, model, scorecard)
     st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
     psi = ""
     if scorecard and work.has_rows:

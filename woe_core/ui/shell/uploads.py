@@ -28,6 +28,11 @@ class Upload:
     columns: list[str] = field(default_factory=list)
     refused: bool = False
 
+    @property
+    def version(self) -> tuple[str, str]:
+        """Return a value that changes with the file, and with the settings for reading it."""
+        return self.identity, repr(self.options)
+
     def stream(self) -> io.BytesIO:
         """Return a new stream over the file's bytes."""
         return io.BytesIO(self.content)

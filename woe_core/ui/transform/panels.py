@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis import diagnostics
 from woe_core.analysis.modelling import Modelling
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.transform import curves_chart, deviance_map
@@ -21,8 +22,7 @@ from woe_core.decisions.term_decisions import (
     choose_transform,
 )
 from woe_core.models.curve import LINEAR, Powers
-from woe_core.transforms.class_logits import empirical_logits
-from woe_core.transforms.comparing import binned_rival, comparison, share_of_zeros, slopes_test
+from woe_core.transforms.comparing import comparison
 from woe_core.transforms.fp_search import FP1, FP2
 from woe_core.transforms.fsp_result import Transform
 from woe_core.ui.shell.navigation import link
@@ -151,15 +151,12 @@ def evidence(modelling: Modelling, result: Transform) -> None:
     adjusted = modelling.adjusted_for(name)
     binning = work.binning(name)
     splits = work.target.splits
-    key = (name, result.slopes, adjusted, result.line)
     _draw_spike_row(modelling, name)
     _draw_shift_row(modelling, result)
     rival = None
     if binning and binning.cuts:
-        rival = work.of_rows(
-            ("rival", binning, key), lambda: binned_rival(work.fitting, result, binning, adjusted)
-        )
-    points = work.of_rows(("logits", name), lambda: empirical_logits(work.fitting, name))
+        rival = diagnostics.binned_rival(work, result, binning, adjusted)
+    points = diagnostics.empirical_logits(work, name)
     if len(splits) > 1:
         _draw_slopes_row(modelling, result)
     plots, beside = st.columns([3, 2], gap="medium")
@@ -185,7 +182,7 @@ def evidence(modelling: Modelling, result: Transform) -> None:
 
 def _draw_spike_row(modelling: Modelling, name: str) -> None:
     work = modelling.work
-    share = work.of_rows(("zeros", name), lambda: share_of_zeros(work.fitting, name))
+    share = diagnostics.share_of_zeros(work, name)
     if not (has_spike := modelling.has_spike(name)) and share < _NOTABLE_SHARE_OF_ZEROS:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -249,9 +246,7 @@ def _draw_slopes_row(modelling: Modelling, result: Transform) -> None:
     name = result.predictor
     powers = work.project.modelling.transforms.get(name) or result.powers or LINEAR
     adjusted = modelling.adjusted_for(name)
-    test: Any = work.of_rows(
-        ("slopes", result.line, powers, adjusted), lambda: slopes_test(work.fitting, result, powers, adjusted)
-    )
+    test = diagnostics.slopes_test(work, result, powers, adjusted)
     with st.container(horizontal=True, vertical_alignment="center"):
         choice(
             "Slopes",

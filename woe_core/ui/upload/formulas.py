@@ -1,7 +1,5 @@
 """This module draws the Upload page's forms that exclude rows and derive columns."""
 
-from functools import partial
-
 import pandas as pd
 import streamlit as st
 
@@ -157,8 +155,7 @@ def _draw_formula_preview(work: Workspace, formula: str) -> None:
         )
         return
     try:
-        key = "preview", formula, *work.project.rows.derived.items()
-        rows, summary = work.of_table(key, partial(preparing.formula_preview, work, formula))
+        rows, summary = preparing.formula_preview(work, formula)
     except WoeError as error:
         st.error(plain(error))
         return

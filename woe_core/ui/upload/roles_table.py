@@ -8,11 +8,12 @@ import io
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, cast, get_args
+from typing import cast, get_args
 
 import pandas as pd
 import streamlit as st
 
+from woe_core.analysis import column_summaries
 from woe_core.analysis.role_hints import (
     MOST_LEVELS_TO_ORDER,
     suggested_orders,
@@ -101,26 +102,17 @@ def _describe_columns(names: Collection[str]) -> str:
     return ", ".join(names) if len(names) <= _MOST_TO_NAME else counted(len(names), "column")
 
 
-def _summarise_column(series: "pd.Series[Any]") -> tuple[float, str]:
-    """Return a column's share of missing values, and a few of its values as text."""
-    values = dict.fromkeys(
-        f"{value:.6g}" if isinstance(value, float) else str(value) for value in series.dropna().head(200)
-    )
-    return float(series.isna().mean()), shorten(", ".join(list(values)[:5]), 50)
-
-
 def roles_table(work: Workspace) -> None:
     """Draw the table in which each column's role, special codes and order are edited."""
 
     def row(name: str, role: Role) -> tuple[object, ...]:
-        summary = work.of_column(
-            name, "summary", lambda: _summarise_column(work.frame[name]) if name in work.frame else (0.0, "")
-        )
+        missing_share, examples = column_summaries.missing_share_and_examples(work, name)
         return (
             role.kind,
             _join_with_commas(role.special_codes.as_items()),
             _join_with_commas(role.order),
-            *summary,
+            missing_share,
+            shorten(examples, 50),
             role.reason,
         )
 
@@ -230,7 +222,7 @@ def hints(work: Workspace) -> None:
         _draw_special_codes_hint(codes)
     if orders := suggested_orders(work):
         _draw_order_hint(orders)
-    if notes := work.of_rows("spellings", work.whole.spelling_notes):
+    if notes := column_summaries.spelling_notes(work):
         apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}
         _draw_hint(list(notes.values()), "Keep them apart", apart)
     if copies := work.duplicates:

@@ -1,11 +1,11 @@
 """This module draws the Upload page's choice of the holdout and the out-of-time sample."""
 
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis import column_summaries
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
 from woe_core.data.lookup.scoring_input import options_for_second_file
@@ -19,7 +19,7 @@ from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import button, choice, choices, day, number, options_from_names
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.text import plain
-from woe_core.values.dates import Period, as_dates
+from woe_core.values.dates import Period
 
 _WAYS = {
     "none": "None",
@@ -74,7 +74,7 @@ def holdout_form(work: Workspace) -> None:
             )
         if column := holdout.column:
             with third:
-                levels = work.of_rows(("levels", column), lambda: work.whole.levels(column))
+                levels = column_summaries.column_levels(work, column)
                 choices(
                     "Values held out",
                     levels[:_MOST_MARKER_LEVELS],
@@ -135,19 +135,14 @@ def _draw_out_of_time_form(work: Workspace) -> None:
             project.rows.out_of_time,
             set_apart,
             "out-of-time",
-            *_first_and_last_date(work, column),
+            *column_summaries.first_and_last_date(work, column),
         )
     if third.toggle("Plot volume and event rate", key="over-time", persist_state="session"):
-        start, end = _first_and_last_date(work, column)
+        start, end = column_summaries.first_and_last_date(work, column)
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
-        table = work.of_rows(("periods", column, period), lambda: work.whole.by_period(column, period=period))
+        table = column_summaries.volume_by_period(work, column, period)
         title = "event rate" if work.target.is_binary else "rate of the first level"
         show_chart(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
-
-
-def _first_and_last_date(work: Workspace, column: str) -> tuple[date, date]:
-    dates = work.of_table(("dates", column), lambda: as_dates(work.frame[column]).dropna().unique())
-    return dates.min().date(), dates.max().date()
 
 
 def absent_holdout_form(work: Workspace) -> None:
@@ -166,7 +161,7 @@ def _draw_holdout_date(work: Workspace) -> None:
         work.project.rows.holdout.date,
         lambda chosen: _change_holdout(date=chosen),
         "first-day",
-        *_first_and_last_date(work, column),
+        *column_summaries.first_and_last_date(work, column),
     )
 
 

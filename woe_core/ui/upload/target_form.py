@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from woe_core.analysis import column_summaries
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import WEIGHT_KINDS
 from woe_core.data.rows.good_bad import ByCuts, ByValues
@@ -81,7 +82,7 @@ def target_form(work: Workspace) -> None:
 def _draw_kind_choice(work: Workspace, target: Target) -> None:
     """Draw the choice of the target's kind, except for a column of two values, which has only one kind."""
     series = work.frame[target.name]
-    distinct_values = work.of_column(target.name, "distinct", series.nunique)
+    distinct_values = column_summaries.distinct_count(work, target.name)
     if target.is_binary and not target.definition:
         return
     is_offered = {"values": distinct_values <= _MOST_VALUES_TO_ASSIGN, "cuts": holds_numbers(series)}
