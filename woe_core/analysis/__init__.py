@@ -1,1 +1,1 @@
-"""What a project's decisions give on its rows, and the cache of those results."""
+"""This package works out what a project's decisions give on its rows, and caches those results."""

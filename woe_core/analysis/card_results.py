@@ -1,4 +1,8 @@
-"""A project's card: its model with every rule applied on the rows, and the figures about it."""
+"""A project's scorecard ("card"), and the figures that are reported about it.
+
+The card is the project's model with the project's rules applied on the training rows: the scaling, points set by
+hand, calibration, grades and the cut-off.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,15 +30,21 @@ WITH_REJECTS = "training with rejects"
 
 
 def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorecard, list[str]]:
-    """The card under the project's rules, and a sentence on each rule that could not be applied."""
+    """Return a model's scorecard under the project's rules, and a sentence on each rule that could not be applied.
+
+    Args:
+        project: holds the rules for the scaling, points set by hand, reason codes, grades and the cut-off.
+        model: a model of a binary target.
+        data: the rows on which the calibration, learnt grades and the cut-off are worked out.
+    """
     scaling = project.card.scaling
     card = scaling.card_of(model).changed(
         hand_points=project.card.hand_points, reason_codes=tuple(project.card.reason_codes.values())
     )
     remarks = [
-        f"The points set by hand for {own.label} of {own.term!r} are not applied: the model no longer has that bin."
-        for own in project.card.hand_points
-        if own not in card.hand_set.values()
+        f"The points set by hand for {points.label} of {points.term!r} are not applied: the model no longer has that bin."
+        for points in project.card.hand_points
+        if points not in card.hand_set.values()
     ]
     if scaling.score_range and not card.score_range:
         remarks.append(
@@ -48,17 +58,19 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
     elif grading.way == "master scale":
         card = card.changed(grades=grading.scale)
     rule = project.card.cut_off_rule
-    given = rule.arguments()
-    if None in given.values():
+    cut_off_arguments = rule.arguments()
+    if None in cut_off_arguments.values():
         return card, remarks
     try:
-        return card.with_cut_off(data, referral=rule.referral, **given), remarks
+        return card.with_cut_off(data, referral=rule.referral, **cut_off_arguments), remarks
     except WoeError as error:
         return card, [*remarks, f"The card has no cut-off, and so gives no decision. {error}"]
 
 
 @dataclass(frozen=True, eq=False)
 class CardResults:
+    """This gives the scorecard of a workspace's current model, and the figures about it, each worked out once."""
+
     work: Workspace
 
     @property
@@ -67,6 +79,7 @@ class CardResults:
 
     @cached_property
     def model(self) -> Model:
+        """Return the current model in the project's WOE convention. Raise `WoeError` if there is no binary one."""
         run = Modelling(self.work).run
         if run is None or not run.model.target.is_binary:
             raise WoeError("There is no current model of a binary target. Make one on the Model page.")
@@ -74,6 +87,7 @@ class CardResults:
 
     @cached_property
     def _finished(self) -> tuple[Scorecard, list[str]]:
+        """Return the scorecard, and the remarks on the rules that could not be applied."""
         return self._finish(self.model)
 
     @cached(reads.CARD)
@@ -82,10 +96,12 @@ class CardResults:
 
     @property
     def card(self) -> Scorecard:
+        """Return the scorecard, with all of the project's rules applied."""
         return self._finished[0]
 
     @property
     def warnings(self) -> list[str]:
+        """Return a sentence on each of the card's rules that is not applied, and on a lapsed reject inference."""
         lapsed = "Reject inference is not applied, because the rows, the target or the samples changed. Infer again."
         return [
             *self._finished[1],
@@ -94,7 +110,7 @@ class CardResults:
 
     @property
     def samples(self) -> dict[str, Dataset]:
-        """The one that the rules are applied on comes first."""
+        """Return the samples to report on, by name. The first is the one that the card's rules are applied on."""
         return ({WITH_REJECTS: self.work.fitting} if self.work.is_inferring else {}) | self.work.samples
 
     @property
@@ -108,12 +124,13 @@ class CardResults:
         try:
             return card_development(card, work.fitting, work.judged_on, work.samples[work.judged_on].sampled)
         except WoeError:
-            # The holdout has a value whose rule is an error, which the model's warnings tell.
+            # The holdout has a value for which the model is set to raise an error. The model's warnings report that,
+            # so use the training rows instead.
             return card_development(card, work.fitting, "training", work.fitting.known)
 
     def scores_on(self, sample: str, card: Scorecard) -> Scores:
         """Return the distribution of a card's scores on one sample."""
-        # Grades and the cut-off move no score.
+        # Grades, the cut-off and reason codes change no score, so cards that differ only in them share one result.
         bare = card.changed(grades=(), cut_off=None, referral=0.0, near_cut_off=None, reason_codes=())
         return self._score(sample, bare)
 
@@ -123,23 +140,27 @@ class CardResults:
 
     @cached_property
     def scores(self) -> dict[str, Scores]:
+        """Return the distribution of the card's scores on each sample."""
         return {sample: self.scores_on(sample, self.card) for sample in self.samples}
 
     def gini(self, card: Scorecard) -> float:
+        """Return a card's Gini on the holdout, or else on the out-of-time sample, or else on the training rows."""
         return self.scores_on(self.work.judged_on, card).gini
 
     @property
     def hand_prices(self) -> pd.DataFrame:
-        """Each line that was set by hand, with the Gini that the card gains or loses by it."""
+        """Return each bin whose points were set by hand, with the Gini that the card gains or loses by that."""
         card = self.card
         table = card.table.query("reason != ''").filter(
             ["term", "bin", "label", "points", "model_points", "reason"]
         )
-        without = (
+        reverted_cards = (
             card.with_points(term, number, None)
             for term, number in zip(table["term"], table["bin"], strict=True)
         )
-        return table.assign(gini_change=[self.gini(card) - self.gini(own) for own in without])
+        return table.assign(
+            gini_change=[self.gini(card) - self.gini(reverted) for reverted in reverted_cards]
+        )
 
     def bands(self, sample: str) -> pd.DataFrame:
         """Return a sample's rows and event rates by grade, or by decile if the card has no grades."""
@@ -170,12 +191,14 @@ class CardResults:
         pooling = self.work.pooling
         data, rows = self.work.whole, "all rows of the table that are not excluded"
         if pooling and group in pooling.rows.rejects:
-            # Under reweighting too, the rejects are counted as themselves.
+            # The rejects are counted as rows in their own right, even if the method of inference only reweights the
+            # accepts.
             data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
         return adverse_impact(card, data, group), rows
 
     @cached_property
     def _inferred(self) -> tuple[Inference, list[str]]:
+        """Return the reject inference and its warnings. Until it is applied, the current model scores the rejects."""
         run = self.project.rows.inference
         scorer = run.scorer if run and self.work.is_inferring else self.model.shown_as(Convention())
         pooling, warnings = self.work.pooling_by(scorer)
@@ -183,7 +206,7 @@ class CardResults:
 
     @property
     def inference(self) -> Inference:
-        """As it is applied; or else as it would be."""
+        """Return the reject inference as it is applied, or as it would be if it is not applied yet."""
         return self._inferred[0]
 
     @property
@@ -202,8 +225,8 @@ class CardResults:
         def finish(refitted: Model, data: Dataset) -> Scorecard:
             return finished_card(self.project, refitted, data)[0]
 
-        values = sorted({*USUAL_K, self.project.rows.assumption.k})
-        return self.inference.sensitivity(finish, k=values, progress=progress)
+        k_values = sorted({*USUAL_K, self.project.rows.assumption.k})
+        return self.inference.sensitivity(finish, k=k_values, progress=progress)
 
     def self_test(self, share: float = 0.2, progress: Progress | None = None) -> pd.DataFrame:
         """Return how near each method of inference comes when this share of the accepts is hidden."""

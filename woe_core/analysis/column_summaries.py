@@ -1,4 +1,4 @@
-"""What the Upload page shows of a table's columns, each worked out once."""
+"""The summaries of a table's columns that the Upload page shows. Each is cached."""
 
 from datetime import date
 

@@ -1,4 +1,4 @@
-"""The further figures that the pages show beside bins, transforms and a model, each worked out once."""
+"""The further figures that the pages show beside bins, transforms and a model. Each is cached."""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""A project's transforms and model: its candidates, and its terms fitted on the present bins."""
+"""A project's transforms and model: the candidate terms, and the chosen terms fitted on the present bins.
+
+A predictor's form says how it enters the model: as WOE, dummies, a line or a transform (a fractional polynomial). An
+effect is a named term, with whether its slopes differ between the splits of the target. A run is a model together
+with the selection that led to it. A joint fit gives every bin its points directly.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -42,12 +47,14 @@ from woe_core.wording import listed
 
 
 def without_notes(binning: Binning) -> Binning:
-    """Without what is only said about the bins, so that a note does not outdate the model."""
+    """Return a binning without its notes, method and display convention, so that these do not outdate a model."""
     return replace(binning.shown_as(), note="", remarks=(), method="edited")
 
 
 @dataclass(frozen=True, eq=False)
 class Modelling:
+    """This works out a workspace's transforms, candidate terms and model, and keeps the model up to date."""
+
     work: Workspace
 
     @property
@@ -56,53 +63,67 @@ class Modelling:
 
     @cached_property
     def numeric(self) -> list[str]:
+        """Return the names of the kept predictors that are numeric."""
         roles = self.work.training.roles
         return [name for name in self.work.predictors if name in roles and roles[name].kind == "numeric"]
 
     @property
     def is_joint(self) -> bool:
-        """This is whether the model of the present rows is a joint fit, which takes every term as its bins."""
+        """Return whether the model of the present rows is a joint fit, which takes every term as its bins."""
         run = self.project.modelling.run
         return bool(run and run.model.estimation.is_joint and run.basis == self.work.basis)
 
     def slopes(self, name: str) -> Slopes:
+        """Return whether a predictor has equal or unequal slopes, as it was set or else by the target's default."""
         return self.project.modelling.slopes.get(name, default_slopes(self.work.target))
 
     def splits(self, name: str) -> tuple[int, ...]:
-        """The WOE columns that enter, if not all do."""
-        every = range(len(self.work.target.splits))
-        chosen = tuple(split for split in self.project.modelling.woe_splits.get(name, ()) if split in every)
-        return chosen if len(chosen) < len(every) else ()
+        """Return the splits of the target whose WOE columns enter for a predictor, or () if all of them do."""
+        all_splits = range(len(self.work.target.splits))
+        chosen = tuple(
+            split for split in self.project.modelling.woe_splits.get(name, ()) if split in all_splits
+        )
+        return chosen if len(chosen) < len(all_splits) else ()
 
-    def _effect(self, name: str, term: Term) -> Effect:
+    def _make_effect(self, name: str, term: Term) -> Effect:
         return Effect(name, term, self.slopes(name) == "unequal" and not self.work.target.is_binary)
 
-    def _bare(self, name: str) -> Binning:
+    def _binning_without_notes(self, name: str) -> Binning:
         return without_notes(self.work.binnings[name])
 
     def shift(self, name: str) -> Shift:
+        """Return the rule by which a predictor's values are shifted before powers are taken."""
         return "least" if name in self.project.modelling.transform_settings.least_shift else "to_one"
 
     def _keeps_thin(self, name: str) -> bool:
         return self.project.settings_of(name).preparation.keep_thin
 
     def has_spike(self, name: str) -> bool:
+        """Return whether the analyst asked for a predictor's transform to have a spike at zero."""
         return name in self.project.modelling.transform_settings.spike
 
-    def _fixed(self, besides: str = "") -> tuple[Effect, ...]:
+    def _fixed_adjusters(self, besides: str = "") -> tuple[Effect, ...]:
+        """Return the WOE effects that the analyst chose to adjust transforms for, except that of `besides`."""
         others = (other for other in self.project.modelling.transform_settings.adjust_for if other != besides)
         return tuple(
-            self._effect(other, Woe(self._bare(other))) for other in others if other in self.work.binnings
+            self._make_effect(other, Woe(self._binning_without_notes(other)))
+            for other in others
+            if other in self.work.binnings
         )
 
     def adjusted_for(self, name: str) -> tuple[Effect, ...]:
+        """Return the effects that a predictor's transform is adjusted for."""
         cycles = self.cycles()
-        return tuple(own for own in cycles.effects if own.name != name) if cycles else self._fixed(name)
+        return (
+            tuple(effect for effect in cycles.effects if effect.name != name)
+            if cycles
+            else self._fixed_adjusters(name)
+        )
 
     def _options(self, name: str) -> dict[str, Any]:
         return {"shift": self.shift(name), "keep_thin": self._keeps_thin(name), "spike": self.has_spike(name)}
 
-    def _select(self, name: str, adjusted: Sequence[Effect]) -> Transform:
+    def _select_transform(self, name: str, adjusted: Sequence[Effect]) -> Transform:
         """Return a predictor's function selection, adjusted for these effects, at the project's alpha."""
         selection = self._fit_all_powers(name, self.slopes(name), tuple(adjusted), self._options(name))
         return self._judge_at_alpha(selection, self.project.modelling.transform_settings.alpha)
@@ -122,29 +143,38 @@ class Modelling:
         """Return the transforms of all numeric predictors together, or None if they are chosen one at a time."""
         if not self.project.modelling.transform_settings.together:
             return None
-        fixed = self._fixed()
+        fixed = self._fixed_adjusters()
         names = [name for name in self.numeric if name not in {effect.name for effect in fixed}]
         return self._run_cycles(names, fixed, progress)
 
     @cached(reads.CYCLES)
     def _run_cycles(self, names: list[str], fixed: tuple[Effect, ...], progress: Progress | None) -> Cycles:
-        alone = select_transforms(names, lambda name: self._select(name, ()))
+        alone = select_transforms(names, lambda name: self._select_transform(name, ()))
         lines = [
-            self._effect(name, result.line) for name, result in alone.items() if not isinstance(result, str)
+            self._make_effect(name, result.line)
+            for name, result in alone.items()
+            if not isinstance(result, str)
         ]
-        return run_cycles(self.work.fitting, lines, fixed, self._select, progress=progress)
+        return run_cycles(self.work.fitting, lines, fixed, self._select_transform, progress=progress)
 
     def transform(self, name: str) -> Transform:
+        """Return a predictor's function selection: from the cycles if it is in them, and otherwise by itself."""
         cycles = self.cycles()
         return (
             cycles.transforms[name]
             if cycles and name in cycles.transforms
-            else self._select(name, self._fixed(name))
+            else self._select_transform(name, self._fixed_adjusters(name))
         )
 
     def transforms(
         self, progress: Progress | None = None, names: list[str] | None = None
     ) -> dict[str, Transform | str]:
+        """Return the function selection of each predictor, or a message on why it has none.
+
+        Args:
+            progress: is told how far the work has got.
+            names: the predictors. By default they are all the numeric ones.
+        """
         if names != []:
             self.cycles(progress)
         return select_transforms(self.numeric if names is None else names, self.transform, progress)
@@ -158,11 +188,13 @@ class Modelling:
         return linear_term(self.work.fitting, name, **options)[0]
 
     def line(self, name: str) -> Curve:
+        """Return a predictor's linear term, which is held to its training range unless it is set to extrapolate."""
         return replace(
             self.curve(name, LINEAR), held=name not in self.project.modelling.transform_settings.extrapolated
         )
 
     def chosen_curve(self, name: str) -> Curve:
+        """Return a predictor's curve with the powers, and the part of any spike, that the analyst chose."""
         curve = self.curve(name, self.project.modelling.transforms[name])
         return (
             curve.with_spike_part(self.project.modelling.spikes.get(name, "both")) if curve.spike else curve
@@ -170,13 +202,13 @@ class Modelling:
 
     @property
     def curves(self) -> list[Curve]:
-        """The chosen transforms, on the present rows."""
+        """Return the curves of the chosen transforms, on the present rows."""
         return [
             self.chosen_curve(name) for name in self.numeric if self.project.modelling.transforms.get(name)
         ]
 
     def forms(self, name: str) -> list[Form]:
-        """Those that the earlier pages have prepared."""
+        """Return the forms that a predictor can take, given the bins and the transform that it has so far."""
         binned = name in self.work.binnings
         role = self.work.training.roles.get(name)
         numeric = role is not None and role.kind == "numeric" and name not in self.project.bins.dropped
@@ -184,40 +216,61 @@ class Modelling:
         return [form for form, is_ready in zip(get_args(Form), ready, strict=True) if is_ready]
 
     def form(self, name: str) -> Form:
-        ready = self.forms(name)
-        wanted: list[Form] = (
+        """Return the form in which a predictor enters, or "left out" if that form is not available.
+
+        Unless the analyst chose a form, it is WOE if the predictor has bins, and otherwise its transform.
+        """
+        available = self.forms(name)
+        preferred: list[Form] = (
             [self.project.modelling.forms[name]]
             if name in self.project.modelling.forms
             else ["WOE", "transform"]
         )
-        return next((form for form in wanted if form in ready), "left out")
+        return next((form for form in preferred if form in available), "left out")
 
     def effect(self, name: str, form: Form) -> Effect:
+        """Return a predictor's effect in this form, made from its present bins or curve."""
         term: Term
         if form == "WOE":
-            term = Woe(self._bare(name), splits=self.splits(name))
+            term = Woe(self._binning_without_notes(name), splits=self.splits(name))
         elif form == "dummies":
-            term = Dummies(self._bare(name)) if self._keeps_thin(name) else dummy_term(self._bare(name))
+            term = (
+                Dummies(self._binning_without_notes(name))
+                if self._keeps_thin(name)
+                else dummy_term(self._binning_without_notes(name))
+            )
         else:
             term = self.chosen_curve(name) if form == "transform" else self.line(name)
-        return self._effect(name, term)
+        return self._make_effect(name, term)
 
     @cached_property
     def candidates(self) -> tuple[Effect, ...]:
+        """Return the effect of each kept predictor that is not left out."""
         forms = {name: self.form(name) for name in self.work.predictors}
         return tuple(self.effect(name, form) for name, form in forms.items() if form != "left out")
 
     @property
     def plan(self) -> Plan:
+        """Return the plan for selection, with only candidates among its forced and unguarded predictors."""
         names = {effect.name for effect in self.candidates}
         plan = self.project.modelling.plan
         forced, unguarded = (
-            tuple(name for name in own if name in names) for own in (plan.forced, plan.unguarded)
+            tuple(name for name in planned if name in names) for planned in (plan.forced, plan.unguarded)
         )
         return replace(plan, forced=forced, unguarded=unguarded)
 
     def effects_now(self, names: Iterable[str], is_joint: bool) -> list[Effect]:
-        """These terms as they are now. One that has been dropped, left out or merged into one bin is gone."""
+        """Return the effects of these predictors, made from their present bins and forms.
+
+        A predictor that has been dropped, left out or merged into one bin is omitted.
+
+        Args:
+            names: the predictors.
+            is_joint: whether the effects are for a joint fit, which takes every predictor as dummies.
+
+        Raises:
+            WoeError: if any of the bins that are needed are outdated.
+        """
         work = self.work
         names = [
             name
@@ -241,12 +294,19 @@ class Modelling:
         return [effect for effect in effects if not has_single_bin(effect.term)]
 
     def estimation_now(self, earlier: Estimation) -> Estimation:
-        """A joint fit stays one, and a strength is chosen again only if the settings have changed."""
-        wanted = self.project.modelling.estimation if self.work.target.is_binary else Estimation()
-        return earlier if earlier.is_joint or replace(earlier, strength=None) == wanted else wanted
+        """Return the estimation with which to refit a model that was fitted with `earlier`.
+
+        A joint fit stays one, and the penalty's strength is chosen again only if the settings have changed.
+        """
+        configured = self.project.modelling.estimation if self.work.target.is_binary else Estimation()
+        return earlier if earlier.is_joint or replace(earlier, strength=None) == configured else configured
 
     def terms_now(self) -> tuple[list[Effect], Estimation]:
-        """Those of the project's model. The refusal is a clause on why they cannot be had."""
+        """Return the effects and the estimation with which the project's model would be fitted now.
+
+        Raises:
+            WoeError: if they cannot be had. Its message is a clause that says why.
+        """
         run = self.project.modelling.run
         if run is None or run.basis != self.work.basis:
             raise WoeError("the rows, the target or the samples changed")
@@ -256,6 +316,11 @@ class Modelling:
 
     @cached_property
     def _followed(self) -> ModelRun | str:
+        """Return the project's run, refitted if its terms or estimation have changed, or a clause on why it cannot
+        be.
+
+        The clause is empty if the project has no model.
+        """
         if (run := self.project.modelling.run) is None:
             return ""
         try:
@@ -271,12 +336,12 @@ class Modelling:
 
     @property
     def outdated(self) -> str:
-        """Why the model does not stand; empty if it does, or if there is none."""
+        """Return a clause on why the model is outdated. It is empty if the model is current, or if there is none."""
         return self._followed if isinstance(self._followed, str) else ""
 
     @property
     def run(self) -> ModelRun | None:
-        """The model, fitted again if its terms' bins or forms have changed. None if it does not stand."""
+        """Return the model's run, refitted if its terms' bins or forms have changed, or None if outdated or absent."""
         return None if isinstance(self._followed, str) else self._followed
 
     @cached(reads.ROWS)
@@ -286,7 +351,7 @@ class Modelling:
 
     def contributions(self, model: Model) -> Contributions:
         """Return what each term adds to a model, and what it leaves unexplained in every binned predictor."""
-        return self._contributions(model, [self._bare(name) for name in self.work.binnings])
+        return self._contributions(model, [self._binning_without_notes(name) for name in self.work.binnings])
 
     @cached(reads.ROWS)
     def _contributions(self, model: Model, binnings: list[Binning]) -> Contributions:
@@ -303,7 +368,10 @@ class Modelling:
         return fit_deferred_moves(record, self.work.fitting.known, step)
 
     def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
-        """Return the terms that charging 1 d.f. selects. That is run when first looked at, unless its rows are gone."""
+        """Return the terms that are selected if each is charged 1 degree of freedom.
+
+        That selection is run when it is first asked for, unless the rows that the run was selected on are gone.
+        """
         if (record := run.record) is None or run.unadjusted is not None or run.selected_on:
             return run.unadjusted
         return self._select_unadjusted(record)
@@ -315,7 +383,7 @@ class Modelling:
         return tuple(effect.name for effect in rival.chosen(rival.last_step))
 
     def in_full(self, run: ModelRun) -> ModelRun:
-        """With all that the selection left for later, so that it needs its rows no more."""
+        """Return a run with all the fits that its selection left for later, so that it no longer needs its rows."""
         return replace(run, record=self.steps_in_full(run), unadjusted=self.unadjusted(run))
 
     @cached(reads.ROWS)
@@ -324,14 +392,14 @@ class Modelling:
         return {name: performance(model, data.sampled) for name, data in self.work.samples.items()}
 
     def warnings(self, model: Model) -> list[str]:
-        """The model's own, and a gap between training and each other sample."""
+        """Return a model's warnings, and one for each holdout or out-of-time sample on which it looks overfitted."""
         if not (held := self.work.held_samples):
             return model.warnings
         try:
-            found = self.performances(model)
+            by_sample = self.performances(model)
         except WoeError as error:
             return [*model.warnings, f"The {' or '.join(held)} sample cannot be scored. {error}"]
-        ginis = {name: own.figures.get("somers_d", float("nan")) for name, own in found.items()}
+        ginis = {name: result.figures.get("somers_d", float("nan")) for name, result in by_sample.items()}
         gaps = (
             overfitting_warning(ginis["training"], ginis[name], data.sampled.evidence.effective_totals, name)
             for name, data in held.items()
@@ -339,22 +407,26 @@ class Modelling:
         return [*model.warnings, *filter(None, gaps)]
 
     def side_by_side(self, models: Mapping[str, Model | list[Effect]]) -> pd.DataFrame:
-        """A row for each model, or list of terms to fit, with its figures on each sample."""
-        shown = ("deviance", "somers_d", "model_c")
+        """Return a table with a row for each model, or list of effects to fit, and its figures on each sample."""
+        figure_names = ("deviance", "somers_d", "model_c")
 
-        def row(given: Model | list[Effect]) -> dict[str, object]:
-            terms = len(given.estimates if isinstance(given, Model) else given)
+        def row(model_or_effects: Model | list[Effect]) -> dict[str, object]:
+            terms = len(
+                model_or_effects.estimates if isinstance(model_or_effects, Model) else model_or_effects
+            )
             try:
-                model = given if isinstance(given, Model) else self.fitted(given)
+                model = (
+                    model_or_effects if isinstance(model_or_effects, Model) else self.fitted(model_or_effects)
+                )
                 if model.target != self.work.target:
                     raise WoeError("It is of another target.")
-                found = self.performances(model)
+                by_sample = self.performances(model)
             except WoeError as error:
                 return {"terms": terms, "note": str(error)}
             figures = {
                 key if sample == "training" else f"{sample}_{key}": result.figures[key]
-                for key in shown
-                for sample, result in found.items()
+                for key in figure_names
+                for sample, result in by_sample.items()
                 if key in result.figures
             }
             return {"terms": terms, "parameters": model.parameters, **figures}

@@ -1,4 +1,4 @@
-"""A project's line in the list of projects."""
+"""The one-line description of a project that the list of projects shows."""
 
 from collections.abc import Collection
 
@@ -31,7 +31,7 @@ def describe_project(
 
 
 def describe_workspace(work: Workspace) -> str:
-    """Return that line with what is outdated on the present rows. It ranks no predictor and fits no model.
+    """Return a project's line, with what is outdated on its present rows. This ranks no predictor and fits no model.
 
     Args:
         work: the project with its rows.

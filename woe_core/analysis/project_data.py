@@ -1,4 +1,9 @@
-"""A project's rows: its table, its column roles, and its training and holdout parts."""
+"""A project's rows: its table, its columns' roles, and its training, holdout and out-of-time samples.
+
+A role says whether a column is a numeric, ordered or unordered predictor, or is ignored. The accepts are the rows
+with known outcomes, and reject inference pools the rejects with them. An engine is DuckDB or Spark, which counts
+rows where they are stored.
+"""
 
 import json
 from collections.abc import Hashable
@@ -32,6 +37,8 @@ from woe_core.values.parsing import as_numbers
 
 
 class _Parts(NamedTuple):
+    """These are all rows that are not excluded, the samples that they are split into, and the warnings on them."""
+
     whole: Dataset
     training: Dataset
     holdout: Dataset | None
@@ -41,28 +48,33 @@ class _Parts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ProjectData:
+    """This joins a project to the cache that holds its tables, and gives the rows that its settings describe."""
+
     project: Project
     cache: ResultCache
 
     @property
     def source(self) -> TableSource:
+        """Return the source of the project's main table. Raise `WoeError` if there is none yet."""
         if self.project.rows.source is None:
             raise WoeError("There is no table yet. Upload one, or open a sample.")
         return self.project.rows.source
 
     @property
     def target(self) -> Target:
+        """Return the project's target. Raise `WoeError` if there is none yet."""
         if self.project.rows.target is None:
             raise WoeError("There is no target yet. Choose one on the Upload page.")
         return self.project.rows.target
 
     @property
     def table(self) -> pd.DataFrame | EngineTable:
+        """Return the main table as it was read, without derived columns or exclusions."""
         return self.cache.table(self.source)
 
     @property
     def frame(self) -> pd.DataFrame:
-        """The rows to look at, with the derived columns and before any exclusion: all, or an engine's preview."""
+        """Return the rows to look at, with derived columns and before any exclusion: all, or an engine's preview."""
         table = self.table_with_derived
         return table if isinstance(table, pd.DataFrame) else table.preview
 
@@ -77,16 +89,20 @@ class ProjectData:
 
     @property
     def columns(self) -> list[str]:
+        """Return the names of the table's columns, followed by those of the derived columns."""
         return [*self.source.columns, *self.project.rows.derived]
 
     @cached(reads.COLUMN)
     def value_counts(self, column: str) -> "pd.Series[int]":
-        """The rows of each level of a column, the commonest first, before any exclusion."""
+        """Return the number of rows at each level of a column, the commonest first, before any exclusion."""
         return value_counts(self.table_with_derived, column)
 
     @property
     def absent_tables(self) -> list[TableSource]:
-        """A project file has no rows, so its tables may have to be uploaded again."""
+        """Return the tables that the project needs but that cannot be loaded.
+
+        A project file has no rows, so its tables may have to be uploaded again.
+        """
         project = self.project
         holdout = project.rows.holdout.source if project.rows.holdout.way == "file" else None
         rejects = project.rows.rejects.source if self.is_inferring else None
@@ -98,6 +114,7 @@ class ProjectData:
 
     @property
     def has_rows(self) -> bool:
+        """Return whether the project has a table, and every table that it needs can be loaded."""
         return self.project.rows.source is not None and not self.absent_tables
 
     def key_of(self, statement: reads.Reads, subject: Any = None) -> Hashable:
@@ -113,6 +130,7 @@ class ProjectData:
         return self._data_key(statement.data, subject), as_key(settings)
 
     def _data_key(self, scope: reads.DataScope, column: Any) -> Hashable:
+        """Return the part of a cache key that identifies the data in this scope."""
         if scope in ("accepts", "rows"):
             return self.rows_key if scope == "rows" else self._accepts_key
         derived = self.project.rows.derived
@@ -121,25 +139,29 @@ class ProjectData:
 
     @cached_property
     def is_inferring(self) -> bool:
-        """Whether rejects are pooled with the training rows. That ends when those rows change."""
+        """Return whether rejects are pooled with the training rows. That ends when those rows change."""
         run = self.project.rows.inference
         return bool(run and self.project.rows.rejects.are_given and run.basis == self.accepts_basis)
 
     @cached_property
     def basis(self) -> TrainingKey:
+        """Return what settles the training rows, with a digest of the reject inference if that is applied.
+
+        A model stores the basis that it was fitted on, and is outdated once this differs from it.
+        """
         project = self.project
         if not self.is_inferring or project.rows.inference is None:
             return self.accepts_basis
         scorer = project.rows.inference.scorer
         source = project.rows.rejects.source
-        said = (
+        inference_inputs = (
             astuple(project.rows.assumption),
             source and source.fingerprint,
             scorer.intercepts,
             scorer.deviance,
         )
-        # Read back from a file, a whole number is a float.
-        content = json.dumps(json.loads(json.dumps(said), parse_int=float))
+        # Make every number a float, so that the digest stays the same once the project is read back from a file.
+        content = json.dumps(json.loads(json.dumps(inference_inputs), parse_int=float))
         return replace(self.accepts_basis, inference=sha256(content.encode()).hexdigest()[:16])
 
     @cached_property
@@ -211,6 +233,7 @@ class ProjectData:
 
     @property
     def date_columns(self) -> list[str]:
+        """Return the columns that seem to hold dates, followed by those that seem to hold periods."""
         causes = (Cause.DATES, Cause.PERIODS)
         return [name for cause in causes for name, role in self.guessed_roles.items() if role.cause is cause]
 
@@ -222,21 +245,22 @@ class ProjectData:
     def _split_into_samples(self) -> _Parts:
         with collected_warnings() as warnings:
             whole = self._dataset()
-            earlier, later = self._by_time(whole)
+            earlier, later = self._split_off_out_of_time(whole)
             return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
 
     @property
     def whole(self) -> Dataset:
+        """Return all rows that are not excluded, before they are split into samples."""
         return self._parts.whole
 
     @property
     def training(self) -> Dataset:
-        """The rows to learn from, with any rejects that are inferred."""
+        """Return the rows to learn from, with any rejects that are inferred."""
         return self.pooling.data if self.pooling else self._parts.training
 
     @property
     def rejected(self) -> pd.DataFrame:
-        """The rejects, with their raw columns."""
+        """Return the rejected applications with their raw columns. Raise `WoeError` if none are given."""
         rejects = self.project.rows.rejects
         table = self.cache.table(rejects.source) if rejects.source else self.table
         if not rejects.are_given or not isinstance(table, pd.DataFrame):
@@ -256,6 +280,7 @@ class ProjectData:
 
     @cached_property
     def pooling(self) -> Pooling | None:
+        """Return the pooling of the rejects with the training rows, or None if reject inference is not applied."""
         run = self.project.rows.inference
         return self.pooling_by(run.scorer)[0] if run and self.is_inferring else None
 
@@ -265,39 +290,40 @@ class ProjectData:
 
     @property
     def data_warnings(self) -> list[str]:
-        """What seems wrong with the description of the table."""
+        """Return the warnings on what seems wrong with the description of the table."""
         return self._parts.warnings
 
     @property
     def samples(self) -> dict[str, Dataset]:
-        """Those with known outcomes, on which performance is measured."""
+        """Return the samples with known outcomes, on which performance is measured, by name."""
         return {"training": self._parts.training} | self.held_samples
 
     @property
     def held_samples(self) -> dict[str, Dataset]:
-        """Those that nothing is learnt from."""
-        found = zip(HELD_SAMPLES, (self.holdout, self._parts.out_of_time), strict=True)
-        return {name: data for name, data in found if data}
+        """Return the samples that nothing is learnt from, by name: the holdout and the out-of-time sample, if any."""
+        samples = zip(HELD_SAMPLES, (self.holdout, self._parts.out_of_time), strict=True)
+        return {name: data for name, data in samples if data}
 
     @property
     def judged_on(self) -> str:
-        """The sample that says most of how a model will do."""
+        """Return the name of the sample that best shows how a model will do: holdout, out-of-time or else training."""
         return next(iter(self.held_samples), "training")
 
     @property
     @cached(reads.ROWS)
     def waterfall(self) -> pd.DataFrame:
+        """Return the table of the rows that each exclusion left out."""
         return self.whole.waterfall
 
     @property
     def fitting(self) -> Dataset:
-        """The training rows that transforms and models use."""
+        """Return the training rows that transforms and models are fitted on. On an engine, these are a sample."""
         return self.training.sampled
 
     def check(self) -> None:
-        """Refuse a description that the rows do not fit."""
+        """Raise `WoeError` if the rows do not fit the project's description of them, such as its target and roles."""
         if self.project.rows.target and self.has_rows:
-            # On an engine, this one pass also serves the collapse's classes.
+            # On an engine, this one pass over the rows also counts the fine classes that the collapse will need.
             self.training.count_ahead(Classing("round"))
             for name in set(self.project.rows.roles) & set(self.training.predictors):
                 self.training.fine_table(name, Classing())
@@ -306,7 +332,9 @@ class ProjectData:
                     self.holdout.count(self.training.fine_table(name, Classing())[0])
 
     def _dataset(self) -> Dataset:
-        def of_kind(kind: str) -> dict[str, Any]:
+        """Return the table as a `Dataset` with the project's target, weight, derived columns, exclusions and roles."""
+
+        def level_orders(kind: str) -> dict[str, Any]:
             return {name: role.order for name, role in self.roles.items() if role.kind == kind}
 
         used = {name: role for name, role in self.roles.items() if role.kind != "ignored"}
@@ -315,14 +343,14 @@ class ProjectData:
             self.target.name,
             **self.target.arguments,
             derive=self.project.rows.derived,
-            exclude={own.reason: own.condition for own in self.project.all_exclusions},
+            exclude={exclusion.reason: exclusion.condition for exclusion in self.project.all_exclusions},
             weight=self.project.rows.weight,
             weight_kind=self.project.rows.weight_kind,
             population_rate=self.project.rows.population_rate,
             special={name: role.special_codes for name, role in used.items()},
-            categorical=of_kind("unordered"),
-            numeric=of_kind("numeric"),
-            ordered=of_kind("ordered"),
+            categorical=level_orders("unordered"),
+            numeric=level_orders("numeric"),
+            ordered=level_orders("ordered"),
             case_sensitive=[name for name, role in used.items() if role.exact],
             predictors=used,
             sample_size=self.project.rows.sampling.size,
@@ -334,12 +362,14 @@ class ProjectData:
         }
         return data
 
-    def _by_time(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
+    def _split_off_out_of_time(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
+        """Return the earlier rows and the out-of-time sample, which is None if the project has none."""
         if self.project.rows.date_column and self.project.rows.out_of_time:
             return whole.split_at(self.project.rows.date_column, self.project.rows.out_of_time)
         return whole, None
 
     def _training_and_holdout(self, whole: Dataset) -> tuple[Dataset, Dataset | None]:
+        """Return the training rows and the holdout, which is None if the project has none."""
         holdout = self.project.rows.holdout
         if holdout.way == "random":
             return whole.split_as(holdout.draw)
@@ -348,7 +378,7 @@ class ProjectData:
         if holdout.way == "date" and self.project.rows.date_column and holdout.date:
             return whole.split_at(self.project.rows.date_column, holdout.date)
         if holdout.way == "file" and holdout.source:
-            held = whole.like(self.cache.table(holdout.source))
-            check_outcomes(held)
-            return whole, held
+            holdout_rows = whole.like(self.cache.table(holdout.source))
+            check_outcomes(holdout_rows)
+            return whole, holdout_rows
         return whole, None

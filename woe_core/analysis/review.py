@@ -1,4 +1,4 @@
-"""The model as the analyst reviews it: each predictor's part in it, and what a refit moved."""
+"""The tables and sentences with which the analyst reviews a model: each predictor's part, and what a refit moved."""
 
 import pandas as pd
 
@@ -12,19 +12,28 @@ from woe_core.wording import listed
 
 
 def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
-    """The terms in the model, the weightiest first; then the other candidates, those with most left to give first."""
+    """Return a table with a row for each of the model's terms and each other candidate.
+
+    The terms come first. For a binary target they are ordered by their likelihood-ratio chi-square, and the other
+    candidates by their marginal IV, the largest first.
+
+    Args:
+        modelling: the project's candidates and model.
+        model: the current model. With None, the table has only each predictor's form and IV, and whether it was in
+            the last model.
+    """
     work = modelling.work
-    last = modelling.project.modelling.run
-    listed_model = model or (last.model if last else None)
-    inside = [effect.name for effect in listed_model.effects] if listed_model else []
-    is_joint = bool(last and last.model.estimation.is_joint)
+    last_run = modelling.project.modelling.run
+    listed_model = model or (last_run.model if last_run else None)
+    in_model = [effect.name for effect in listed_model.effects] if listed_model else []
+    is_joint = bool(last_run and last_run.model.estimation.is_joint)
     forms = (
         dict.fromkeys(work.binnings, "own points")
         if is_joint
-        else {e.name: e.term.form for e in modelling.candidates}
+        else {effect.name: effect.term.form for effect in modelling.candidates}
     )
-    names = [name for name in work.predictors if name in forms or name in inside]
-    table = pd.DataFrame({"In": [name in inside for name in names]}, pd.Index(names, name="predictor"))
+    names = [name for name in work.predictors if name in forms or name in in_model]
+    table = pd.DataFrame({"In": [name in in_model for name in names]}, pd.Index(names, name="predictor"))
     table["form"] = pd.Series(forms, dtype="str")
     table["iv"] = pd.Series({name: binning.iv for name, binning in work.binnings.items()}, dtype=float)
     if model is None:
@@ -38,8 +47,10 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     table["p_value"] = model.tests["p_value"]
     order = ["In"]
     if model.target.is_binary:
-        found = modelling.contributions(model)
-        table = table.join(found.terms).join(found.marginal[["marginal_iv", "marginal_chi2", "df"]])
+        contributions = modelling.contributions(model)
+        table = table.join(contributions.terms).join(
+            contributions.marginal[["marginal_iv", "marginal_chi2", "df"]]
+        )
         order += ["lrcs", "marginal_iv"]
     table["note"] = pd.Series(dict.fromkeys(model.wrong_signs, "Wrong sign"), dtype="str")
     return table.sort_values(order, ascending=False, kind="stable").dropna(axis=1, how="all")
@@ -88,15 +99,18 @@ def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
 
 
 def what_moved(modelling: Modelling) -> str:
-    """Empty unless the model has followed a change of its terms since it was last decided on."""
+    """Return a few sentences on what changed when the model was refitted to follow its terms.
+
+    The text is empty unless the terms have changed since the model was last decided on.
+    """
     if not modelling.run or not modelling.project.modelling.run:
         return ""
     before, after = (run.model for run in (modelling.project.modelling.run, modelling.run))
     if before.effects == after.effects:
         return ""
-    now = {effect.name: effect for effect in after.effects}
-    changed = [effect.name for effect in before.effects if now.get(effect.name, effect) != effect]
-    gone = [effect.name for effect in before.effects if effect.name not in now]
+    effects_now = {effect.name: effect for effect in after.effects}
+    changed = [effect.name for effect in before.effects if effects_now.get(effect.name, effect) != effect]
+    gone = [effect.name for effect in before.effects if effect.name not in effects_now]
     causes = [
         text.format(listed(names))
         for text, names in (
@@ -108,13 +122,17 @@ def what_moved(modelling: Modelling) -> str:
     return " ".join(
         [
             f"Fitted again {', and '.join(causes)}.",
-            *_figures(modelling, before, after),
-            *_largest_move(before, after, modelling),
+            *_describe_change_in_fit(modelling, before, after),
+            *_describe_largest_move(before, after, modelling),
         ]
     )
 
 
-def _figures(modelling: Modelling, before: Model, after: Model) -> list[str]:
+def _describe_change_in_fit(modelling: Modelling, before: Model, after: Model) -> list[str]:
+    """Return a sentence on how the Gini moved, or the deviance if the target is not binary.
+
+    The list is empty if a sample cannot be scored.
+    """
     try:
         then, now = map(modelling.performances, (before, after))
     except WoeError:
@@ -127,10 +145,13 @@ def _figures(modelling: Modelling, before: Model, after: Model) -> list[str]:
     return [f"Gini: {', '.join(moves)}."]
 
 
-def _largest_move(before: Model, after: Model, modelling: Modelling) -> list[str]:
-    then, now = (own.shown_as(modelling.project.bins.convention).coefficients for own in (before, after))
-    woe = (name for effect in after.effects if isinstance(effect.term, Woe) for name in effect.term.names)
-    names = [name for name in woe if name in then.index and name in now.index]
+def _describe_largest_move(before: Model, after: Model, modelling: Modelling) -> list[str]:
+    """Return a sentence on the WOE coefficient that moved most, or an empty list if none can be compared."""
+    then, now = (model.shown_as(modelling.project.bins.convention).coefficients for model in (before, after))
+    woe_columns = (
+        name for effect in after.effects if isinstance(effect.term, Woe) for name in effect.term.names
+    )
+    names = [name for name in woe_columns if name in then.index and name in now.index]
     if not names or not (then.index.is_unique and now.index.is_unique):
         return []
     name = max(names, key=lambda name: abs(now["estimate"][name] - then["estimate"][name]))

@@ -1,4 +1,4 @@
-"""What a column's values suggest beyond its role: special codes, an order of its levels, or a weight."""
+"""Hints that a column's values give beyond its role: special codes, an order of its levels, or use as a weight."""
 
 from woe_core.analysis.caching import cached
 from woe_core.analysis.project_data import ProjectData
@@ -11,30 +11,33 @@ MOST_LEVELS_TO_ORDER = 200
 
 
 def undeclared_special_codes(rows: ProjectData) -> dict[str, list[str]]:
-    """For the numeric columns that have any: the values that look like codes, and are not declared."""
+    """Return the values that look like special codes but are not declared, for each numeric column that has any."""
     numeric = [
         name for name, role in rows.roles.items() if role.kind == rows.guessed_roles[name].kind == "numeric"
     ]
-    found = {
+    undeclared = {
         name: [code for code in _likely_codes(rows, name) if code not in rows.roles[name].special]
         for name in numeric
     }
-    return {name: codes for name, codes in found.items() if codes}
+    return {name: codes for name, codes in undeclared.items() if codes}
 
 
 def suggested_orders(rows: ProjectData) -> dict[str, LevelOrder]:
-    """For the columns without an order whose levels' wording has one, unless the analyst set their role."""
+    """Return an order for each unordered column whose levels' wording suggests one, unless the analyst set its role."""
     unordered = [
         name
         for name, role in rows.roles.items()
         if role.kind == "unordered" and name not in rows.project.rows.roles
     ]
-    found = {name: _likely_order(rows, name) for name in unordered}
-    return {name: order for name, order in found.items() if order}
+    orders = {name: _likely_order(rows, name) for name in unordered}
+    return {name: order for name, order in orders.items() if order}
 
 
 def unused_count_column(rows: ProjectData) -> str | None:
-    """A predictor that seems to hold frequencies, while there is no weight and the analyst has not set its role."""
+    """Return the name of a column that seems to hold frequencies, or None.
+
+    There is no such hint once the project has a weight, or the analyst has set that column's role.
+    """
     if rows.project.rows.weight:
         return None
     name = _likely_count_column(rows)

@@ -1,4 +1,9 @@
-"""What a project's decisions give on its rows: paths, bins, and whether each pick still stands."""
+"""The workspace, which gives a project's bins on its present rows.
+
+A predictor's collapse merges its initial bins step by step, and its path is the list of those iterations. A pick is
+the binning that was chosen for a predictor. It stands while it still fits the rows and the settings, and is
+otherwise outdated. "Bin all" is the action that drafts bins for the predictors in bulk.
+"""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -32,7 +37,10 @@ from woe_core.threads import map_on_threads
 
 
 class Status(StrEnum):
-    """A draft was made in bulk. Outdated bins no longer fit the rows or the settings."""
+    """A status says how far the analyst has got with a predictor's bins.
+
+    A draft was made in bulk. Outdated bins no longer fit the rows or the settings.
+    """
 
     NOT_BINNED = "not binned"
     OUTDATED = "outdated"
@@ -42,7 +50,10 @@ class Status(StrEnum):
 
 @dataclass(frozen=True)
 class PickStatus:
-    """A pick's bins on today's rows. An outdated pick has none, and `change` says what happened."""
+    """This holds a pick's bins on the present rows, which are None if the pick is outdated or there is no pick.
+
+    `change` says what has happened since the pick was made, if anything.
+    """
 
     binning: Binning | None
     change: str = ""
@@ -50,10 +61,12 @@ class PickStatus:
 
 @dataclass(frozen=True, eq=False)
 class Workspace(ProjectData):
+    """A workspace is a project with its rows. It ranks the predictors, and gives each one's collapse and bins."""
+
     @cached(reads.ROWS)
     def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
         """Return the predictors ranked by strength. `options` are those of `screen`."""
-        # The table has the warnings in its notes.
+        # The warnings are discarded here, because the table already has them in its notes.
         with collected_warnings():
             return screen(self.training, progress=progress, **options)
 
@@ -82,14 +95,16 @@ class Workspace(ProjectData):
         return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=clustering)
 
     def summaries_on_held(self, binning: Binning) -> dict[str, dict[str, Any]]:
-        """The bins' figures on each held sample that has a row in them."""
-        found = {sample: stability_summary(binning, data) for sample, data in self.held_samples.items()}
-        return {sample: summary for sample, summary in found.items() if summary}
+        """Return a binning's stability figures on the holdout and the out-of-time sample, where they have rows in
+        it.
+        """
+        summaries = {sample: stability_summary(binning, data) for sample, data in self.held_samples.items()}
+        return {sample: summary for sample, summary in summaries.items() if summary}
 
     def warnings_on(self, binning: Binning) -> list[str]:
-        """The bins' own, and those that take the other predictors or the holdout to see."""
+        """Return a binning's warnings, and further ones on a gap to a held-out sample or on a duplicated predictor."""
         name = binning.predictor
-        # A holdout has only accepts, among whom any bins are weaker.
+        # A holdout has only accepts, among whom any bins are weaker, so compare it with the training accepts alone.
         known = binning.recount(self.training.known) if self.is_inferring else binning
         gaps = (holdout_gap(known, data, sample) for sample, data in self.held_samples.items())
         copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
@@ -97,7 +112,7 @@ class Workspace(ProjectData):
 
     @cached_property
     def predictors(self) -> list[str]:
-        """Those that are kept, the strongest first, and then the interactions."""
+        """Return the names of the kept predictors, the strongest first, and then those of the interactions."""
         ranked = list(self.screening().index) if self.training.predictors else []
         crossed = [
             name
@@ -111,7 +126,7 @@ class Workspace(ProjectData):
         """Return a predictor's collapse, or with `top_down` the path of splits to lay beside it."""
         settings = self.project.settings_of(predictor)
         criterion = "ll" if top_down and settings.criterion not in SPLITTING else settings.criterion
-        start = prepare(self.training, self._levels(predictor), settings.preparation)
+        start = prepare(self.training, self._column_or_interaction(predictor), settings.preparation)
         return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
 
     @cached(reads.PATH)
@@ -135,24 +150,32 @@ class Workspace(ProjectData):
         return draft_binning(self.search_start(predictor), self.project.bins.goal)
 
     def search_start(self, predictor: str, usual: Classing | None = None) -> InitialBins:
-        """From the `usual` classes, or those of Bin all; except for what the analyst has set for this predictor."""
-        how = self.project.settings_of(predictor).preparation
+        """Return the initial bins from which the search for a predictor's best bins starts.
+
+        Args:
+            predictor: its name. Any fine classing that the analyst has set for it takes precedence.
+            usual: the fine classing to use otherwise. By default it is that of Bin all.
+        """
+        preparation = self.project.settings_of(predictor).preparation
         classing = (
             (usual or self.project.bins.goal.classing(self.training))
-            if how.classing == Classing()
-            else how.classing
+            if preparation.classing == Classing()
+            else preparation.classing
         )
-        how = replace(how, classing=classing, missing="drop" if how.missing == "drop" else "alone")
-        return prepare_for_draft(self.training, self._levels(predictor), how)
+        preparation = replace(
+            preparation, classing=classing, missing="drop" if preparation.missing == "drop" else "alone"
+        )
+        return prepare_for_draft(self.training, self._column_or_interaction(predictor), preparation)
 
-    def _levels(self, predictor: str) -> str | Binning:
+    def _column_or_interaction(self, predictor: str) -> str | Binning:
+        """Return what to bin: a column's name, or an interaction's crossed bins counted on the present rows."""
         crossed = self.project.bins.interactions.get(predictor)
         if crossed is None:
             return predictor
-        return crossed.recount(self.training) if self._rows_change(crossed) else crossed
+        return crossed.recount(self.training) if self._describe_row_change(crossed) else crossed
 
     def follows_parents(self, interaction: str) -> bool:
-        """Whether an interaction crosses the bins that its parents have now."""
+        """Return whether an interaction crosses the bins that its parents have now."""
         cells = self.project.bins.interactions[interaction].cells
         sides = [
             as_interaction_side(self.binnings[column]) for column in cells.columns if column in self.binnings
@@ -160,6 +183,7 @@ class Workspace(ProjectData):
         return isinstance(cells, Pairs) and sides == [cells.first, cells.second]
 
     def pick_status(self, predictor: str) -> PickStatus:
+        """Return a predictor's chosen bins on the present rows, or why they are outdated."""
         if (pick := self.project.bins.picks.get(predictor)) is None:
             return PickStatus(None)
         if pick.binning.method == "collapse" and pick.settings != self.project.settings_of(predictor):
@@ -173,9 +197,10 @@ class Workspace(ProjectData):
         if pick.role != self.training.roles.get(pick.binning.predictor):
             return PickStatus(None, "its role or special codes changed")
         try:
-            if not (change := self._rows_change(pick.binning)):
+            if not (change := self._describe_row_change(pick.binning)):
                 return PickStatus(pick.binning)
-            # Bins made by hand are the analyst's word; the others were learnt from rows that are gone.
+            # Bins made by hand are the analyst's decision, so they are only recounted. Any others were learnt from
+            # rows that are gone, and are outdated.
             return PickStatus(
                 pick.binning.recount(self.training) if pick.binning.method == "edited" else None, change
             )
@@ -183,32 +208,36 @@ class Workspace(ProjectData):
             return PickStatus(None, "the rows no longer fit its bins")
 
     def fits_rows(self, binning: Binning) -> bool:
-        """Whether bins were counted on the present training rows."""
-        return not self._rows_change(binning)
+        """Return whether a binning was counted on the present training rows."""
+        return not self._describe_row_change(binning)
 
     def _has_other_formula(self, binning: Binning) -> bool:
         return with_formulas(binning.cells, self.training.formulas) != binning.cells
 
-    def _rows_change(self, binning: Binning) -> str:
+    def _describe_row_change(self, binning: Binning) -> str:
+        """Return a clause on what has changed since a binning was counted, or an empty string if nothing has."""
         if self._has_other_formula(binning):
             return "its formula changed"
         if binning.target != self.target:
             return "the target changed"
-        same = np.allclose(
+        has_same_counts = np.allclose(
             binning.count_cells(self.training, binning.cells), binning.by_cell, rtol=1e-9, atol=0
         )
-        if not same:
+        if not has_same_counts:
             return "the training rows changed"
-        then, now = (own.effective_totals / own.totals for own in (binning.evidence, self.training.evidence))
+        then, now = (
+            evidence.effective_totals / evidence.totals
+            for evidence in (binning.evidence, self.training.evidence)
+        )
         return "" if np.allclose(then, now, rtol=1e-9, atol=0) else "the kind of weight changed"
 
     def binning(self, predictor: str) -> Binning | None:
-        """The predictor's chosen bins, if they stand, with the project's sign and scale."""
+        """Return a predictor's chosen bins with the project's sign and scale, or None if it has none that stand."""
         binning = self.pick_status(predictor).binning
         return binning and self.shown(binning)
 
     def bins_on_screen(self, predictor: str) -> Binning:
-        """The chosen bins; while there are none, the suggestion, even if its zero cells are refused."""
+        """Return a predictor's chosen bins, or else the collapse's suggestion, even if its zero cells are refused."""
         return self.binning(predictor) or self.shown(self._suggestion(predictor))
 
     @cached(reads.PATH)
@@ -217,7 +246,7 @@ class Workspace(ProjectData):
         return path.binning_at(path.suggested)
 
     def status(self, predictor: str) -> Status:
-        """How far the analyst has got with a predictor."""
+        """Return how far the analyst has got with a predictor."""
         pick = self.project.bins.picks.get(predictor)
         if pick is None:
             return Status.NOT_BINNED
@@ -226,21 +255,23 @@ class Workspace(ProjectData):
         return Status.DRAFT if pick.draft else Status.ACCEPTED
 
     def shown(self, binning: Binning) -> Binning:
+        """Return a binning with the project's convention for the sign and scale of WOE."""
         convention = self.project.bins.convention
         return binning if binning.convention == convention else replace(binning, convention=convention)
 
     @cached_property
     def binnings(self) -> dict[str, Binning]:
+        """Return the chosen bins of each kept predictor whose pick stands."""
         return {name: binning for name in self.predictors if (binning := self.binning(name))}
 
     @property
     def outdated(self) -> dict[str, str]:
-        """The picks that no longer stand, each with the reason."""
+        """Return the kept predictors whose picks no longer stand, each with the reason."""
         picked = (name for name in self.predictors if name in self.project.bins.picks)
         return {name: self.pick_status(name).change for name in picked if name not in self.binnings}
 
     def iteration(self, predictor: str) -> int | None:
-        """The iteration of the present path that the pick is, or was made from."""
+        """Return the iteration of the present path that a predictor's pick is or was made from, or None if none."""
         pick = self.project.bins.picks.get(predictor)
         pick_status = self.pick_status(predictor)
         if (
@@ -253,11 +284,11 @@ class Workspace(ProjectData):
         return None
 
     def how_binned(self, predictor: str) -> str:
-        """The iteration or the method that gave the bins in force. Empty without any."""
+        """Return the iteration or the method that gave a predictor's present bins, or an empty string without any."""
         return self.project.bins.picks[predictor].how_binned if self.binning(predictor) else ""
 
     def origin(self, predictor: str) -> str:
-        """How the pick came about, and whether it is a draft, in a few words."""
+        """Return a few words on how a predictor's pick came about and whether it is a draft, or else its status."""
         status = self.status(predictor)
         return (
             self.project.bins.picks[predictor].origin
