@@ -1,1 +1,1 @@
-"""A project's decisions, their history and the audit trail. Values only: no rows and no files."""
+"""This package holds a project's decisions, their history and the audit trail. It has no rows and opens no files."""

@@ -1,4 +1,4 @@
-"""The audit trail: when, who, what, and the note."""
+"""The audit trail, which records when each decision was made, by whom, what it changed, and the analyst's note."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -13,7 +13,10 @@ Action = Literal["do", "undo", "redo", "load"]
 
 @dataclass(frozen=True)
 class Event:
-    """`what` is the decision, `detail` what it changed, and `note` the analyst's note on that."""
+    """An event is one line of the audit trail.
+
+    `what` names the decision, `detail` says what it changed, and `note` is the analyst's note on that.
+    """
 
     action: Action
     what: str
@@ -24,10 +27,14 @@ class Event:
 
     @property
     def title(self) -> str:
-        """This is the decision as the audit trail names it, with "Undo" or "Redo" before it where that applies."""
+        """Return the decision as the audit trail names it, with "Undo" or "Redo" before it where that applies."""
         return {"undo": "Undo: ", "redo": "Redo: "}.get(self.action, "") + self.what
 
 
 def audit_table(events: Iterable[Event]) -> pd.DataFrame:
-    rows = [(f"{e.when.astimezone(UTC):%Y-%m-%d %H:%M:%S}", e.who, e.title, e.detail, e.note) for e in events]
+    """Return the audit trail as a table with a row for each event. Its times are in UTC."""
+    rows = [
+        (f"{event.when.astimezone(UTC):%Y-%m-%d %H:%M:%S}", event.who, event.title, event.detail, event.note)
+        for event in events
+    ]
     return pd.DataFrame(rows, columns=["when_utc", "who", "decision", "change", "note"])

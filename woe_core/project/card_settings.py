@@ -1,4 +1,4 @@
-"""A project's decisions about its card."""
+"""A project's decisions about its scorecard: the scaling, cut-off, grades, comparison and validation."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -29,7 +29,10 @@ class Scaling:
     long_run_rate: float | None = None
 
     def card_of(self, model: Model) -> Scorecard:
-        """With no policy yet. A model that gives every row the same score has no range, and is scaled by PDO."""
+        """Return a model's scorecard on this scale, as yet without grades, a cut-off or other policy.
+
+        A model that gives every row the same score cannot be stretched to a range, and is scaled by PDO instead.
+        """
         card = Scorecard(
             model,
             points=self.points,
@@ -64,6 +67,7 @@ class CutOffRule:
 
     @property
     def stakes(self) -> tuple[float, float] | None:
+        """Return the gain on a non-event and the loss on an event, or None unless the rule is by profit."""
         return (self.gain, self.loss) if self.by == "profit" else None
 
     def arguments(self) -> dict[str, Any]:
@@ -82,7 +86,10 @@ class CutOffRule:
 
 @dataclass(frozen=True)
 class Grading:
-    """Until a master scale has been given, there are no grades."""
+    """A grading says whether the card has grades, and whether they come from a master scale or are learnt.
+
+    With the way "master scale", there are no grades until `scale` has been given.
+    """
 
     way: Literal["none", "master scale", "learnt"] = "none"
     scale: tuple[Grade, ...] = ()
@@ -91,7 +98,11 @@ class Grading:
 
 @dataclass(frozen=True)
 class ComparedWith:
-    """The columns of the score in use, and of the group. Neither has to be named."""
+    """This names the column of an existing score to compare the card with, and that of a group to compare within.
+
+    Both are optional. `higher` is the direction of that score, and `equal` is the figure at which the two scores'
+    cut-offs are matched. Acceptance is compared between the levels of `group`.
+    """
 
     score: str | None = None
     higher: Direction | None = None
@@ -101,7 +112,7 @@ class ComparedWith:
 
 @dataclass(frozen=True)
 class ValidationSettings:
-    """Without `folds`, there is no cross-validation."""
+    """These name the column to validate by segment, and the number of folds. Without `folds`, none are run."""
 
     segment: str | None = None
     folds: int | None = None

@@ -1,4 +1,7 @@
-"""How two projects differ: part by part, and in words."""
+"""The differences between two projects, as a list of parts and in words.
+
+A part is one setting, or one key of a setting that is a mapping, such as one predictor's pick (its chosen bins).
+"""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
@@ -27,6 +30,7 @@ def _differ(first: object, second: object) -> bool:
 
 
 def changed_parts(before: Project, after: Project) -> list[ProjectPart]:
+    """Return the parts in which two projects differ, each as a setting's name and a key or None."""
     parts: list[ProjectPart] = []
     for name in STORED_TYPES:
         old = before.value(name)
@@ -41,8 +45,8 @@ def changed_parts(before: Project, after: Project) -> list[ProjectPart]:
 def _stored_value(project: Project, part: ProjectPart) -> Any:
     """Return what a project holds in one part, or None for a key that it lacks."""
     name, key = part
-    whole = project.value(name)
-    return whole if key is None else whole.get(key)
+    setting = project.value(name)
+    return setting if key is None else setting.get(key)
 
 
 def value_in_force(project: Project, part: ProjectPart) -> Any:
@@ -55,14 +59,14 @@ def value_in_force(project: Project, part: ProjectPart) -> Any:
 
 
 def in_words(before: Project, after: Project) -> tuple[str, str]:
-    """What changed, and the notes of the bins that did."""
+    """Return two texts for the audit trail: what changed between two projects, and the notes of the changed bins."""
     parts = [part for part in changed_parts(before, after) if part[0] != "results"]
     lines = [
-        f"{_title(part)}: {'; '.join(_differences(_stored_value(before, part), _stored_value(after, part)))}"
+        f"{_part_title(part)}: {'; '.join(_describe_differences(_stored_value(before, part), _stored_value(after, part)))}"
         for part in parts[:_MOST_PARTS_TO_NAME]
     ]
     if rest := parts[_MOST_PARTS_TO_NAME:]:
-        lines.append(f"Also changed: {', '.join(map(_title, rest))}")
+        lines.append(f"Also changed: {', '.join(map(_part_title, rest))}")
     picks = [
         after.bins.picks[key] for name, key in parts if name == "picks" and key and key in after.bins.picks
     ]
@@ -86,26 +90,29 @@ def side_by_side(first: Project, second: Project) -> list[tuple[str, str, str]]:
             continue
         for name, old, new in _differing_fields(value_in_force(first, part), value_in_force(second, part)):
             texts = _pick_texts(old, new) if part[0] == "picks" else (_text(old), _text(new))
-            title = f"{_title(part)}: {name}".rstrip(": ")
+            title = f"{_part_title(part)}: {name}".rstrip(": ")
             remark = ", with other details" if texts[0] == texts[1] else ""
             rows.append((title[0].upper() + title[1:], texts[0], texts[1] + remark))
     return rows
 
 
 def _pick_texts(first: Pick | None, second: Pick | None) -> tuple[str, str]:
-    def described(pick: Pick | None) -> str:
+    """Describe two picks of one predictor. If they would read alike, the second also says what was edited."""
+
+    def describe(pick: Pick | None) -> str:
         if pick is None:
             return "not binned"
         names = f"; named {listed(name for _, name in pick.binning.names)}" if pick.binning.names else ""
         note = f"; note: {pick.marked_note}" if pick.binning.note else ""
         return f"{_text(pick)} ({pick.origin}){names}{note}"
 
-    is_small_edit = first and second and described(first) == described(second)
-    edits = f"; {next(_small_edits(first, second))}" if first and second and is_small_edit else ""
-    return described(first), described(second) + edits
+    is_small_edit = first and second and describe(first) == describe(second)
+    edits = f"; {next(_describe_small_edits(first, second))}" if first and second and is_small_edit else ""
+    return describe(first), describe(second) + edits
 
 
-def _title(part: ProjectPart) -> str:
+def _part_title(part: ProjectPart) -> str:
+    """Return the name that the analyst sees for a part, such as "bins of age"."""
     name = {
         "picks": "bins",
         "run": "model",
@@ -126,26 +133,28 @@ def _title(part: ProjectPart) -> str:
 
 def _differing_fields(old: Any, new: Any, name: str = "") -> Iterator[tuple[str, Any, Any]]:
     """Yield the innermost fields in which two values differ, each as its name and the two values."""
-    is_whole = isinstance(new, Pick | Binning | ModelRun | KeptModel | InferenceRun | TableSource)
-    if type(old) is not type(new) or not is_dataclass(new) or is_whole:
+    is_indivisible = isinstance(new, Pick | Binning | ModelRun | KeptModel | InferenceRun | TableSource)
+    if type(old) is not type(new) or not is_dataclass(new) or is_indivisible:
         yield name, old, new
         return
-    for each in fields(new):
-        first, second = getattr(old, each.name), getattr(new, each.name)
+    for field in fields(new):
+        first, second = getattr(old, field.name), getattr(new, field.name)
         if _differ(first, second):
-            yield from _differing_fields(first, second, each.name.replace("_", " "))
+            yield from _differing_fields(first, second, field.name.replace("_", " "))
 
 
-def _differences(before: Any, after: Any) -> Iterator[str]:
+def _describe_differences(before: Any, after: Any) -> Iterator[str]:
+    """Yield a phrase for each field in which two values differ, with its new value and any old one."""
     for name, old, new in _differing_fields(before, after):
         if isinstance(old, Pick) and isinstance(new, Pick) and _text(old) == _text(new):
-            yield from _small_edits(old, new)
+            yield from _describe_small_edits(old, new)
         else:
             yield f"{name} {_text(new)}".lstrip() + ("" if old is None else f" (was {_text(old)})")
 
 
-def _small_edits(old: Pick, new: Pick) -> Iterator[str]:
-    said = {
+def _describe_small_edits(old: Pick, new: Pick) -> Iterator[str]:
+    """Yield one phrase on the edits between two picks whose bins read alike, or "confirmed" if there are none."""
+    phrases = {
         "note": "the note",
         "names": "the names of bins",
         "neutral": "the bins with WOE 0",
@@ -154,11 +163,14 @@ def _small_edits(old: Pick, new: Pick) -> Iterator[str]:
         "on_missing": f"the rule for missing, to {new.binning.on_missing}",
         "on_unseen": f"the rule for unseen, to {new.binning.on_unseen}",
     }
-    edits = [text for name, text in said.items() if getattr(old.binning, name) != getattr(new.binning, name)]
+    edits = [
+        text for name, text in phrases.items() if getattr(old.binning, name) != getattr(new.binning, name)
+    ]
     yield f"changed {', '.join(edits)}" if edits else "confirmed"
 
 
 def _text(value: Any) -> str:
+    """Return a setting's value as a short text for the audit trail."""
     if isinstance(value, Pick):
         value = value.binning
     if isinstance(value, Binning):
@@ -177,15 +189,17 @@ def _text(value: Any) -> str:
         return f"{value.term} {value.label} at log odds {value.log_odds:.4f}, because: {value.reason}"
     if isinstance(value, TableSource):
         options = {name: getattr(value.reading, name) for name in _READING_OPTIONS}
-        how = "".join(
+        reading = "".join(
             f", {name.replace('_', ' ')} {option!r}" for name, option in options.items() if option is not None
         )
-        return f"{value.name}, {counted(value.rows, 'row')}{how}, fingerprint {value.fingerprint[:12]}"
+        return f"{value.name}, {counted(value.rows, 'row')}{reading}, fingerprint {value.fingerprint[:12]}"
     if isinstance(value, RandomSplit):
         return "over from the earlier table, so that each row keeps its side"
     if is_dataclass(value):
-        stated = ((each.name, getattr(value, each.name)) for each in fields(value))
-        return ", ".join(f"{name.replace('_', ' ')} {_text(own)}" for name, own in stated if own)
+        stated = ((field.name, getattr(value, field.name)) for field in fields(value))
+        return ", ".join(
+            f"{name.replace('_', ' ')} {_text(field_value)}" for name, field_value in stated if field_value
+        )
     if isinstance(value, tuple):
         return f"[{', '.join(map(_text, value))}]" if value else "none"
     return "none" if value is None else number_text(value) if isinstance(value, float) else str(value)

@@ -1,4 +1,4 @@
-"""Whether a decision clashes with one that was made in another tab, and that the analyst has not seen.
+"""The check of whether a decision clashes with one that was made in another tab, and that the analyst has not seen.
 
 A setting is named by its path, such as ("scaling", "pdo") or ("picks", "age", "bins"). Two decisions clash if they
 change the same setting, or if the later one only has its meaning under a setting that the earlier one changed.
@@ -19,9 +19,9 @@ from woe_core.project.row_settings import Exclusion, TableSource
 
 Setting = tuple[Hashable, ...]
 
-# These are decided on as a whole, so their fields are no settings.
+# Each of these is decided on as a whole, so its fields do not count as separate settings.
 _INDIVISIBLE = (Binning, HandPoints, InferenceRun, KeptModel, ModelRun, TableSource)
-_SCALE: list[Setting] = [
+_SCALE_SETTINGS: list[Setting] = [
     ("scaling", name)
     for name in ("points", "odds", "pdo", "decimals", "score_range", "higher", "spread_base", "long_run_rate")
 ]
@@ -38,7 +38,7 @@ def changed_settings(before: Project, after: Project) -> set[Setting]:
     settings: set[Setting] = set()
     for name, key in changed_parts(before, after):
         old, new = (value_in_force(project, (name, key)) for project in (before, after))
-        settings.update(_differing((name,) if key is None else (name, key), old, new))
+        settings.update(_differing_settings((name,) if key is None else (name, key), old, new))
     return settings
 
 
@@ -49,10 +49,10 @@ def clashes(before: Project, after: Project, unseen: set[Setting]) -> bool:
         before, after: the project before the decision, and after it.
         unseen: the settings that another tab changed.
     """
-    mine = changed_settings(before, after)
-    if any(_overlap(setting, scale) for setting in mine for scale in _SCALE):
-        mine -= set(_FOLLOWS_SCALE)
-    relied_on = mine | {premise for setting in mine for premise in _premises(setting, after)}
+    decided = changed_settings(before, after)
+    if any(_overlap(setting, scale) for setting in decided for scale in _SCALE_SETTINGS):
+        decided -= set(_FOLLOWS_SCALE)
+    relied_on = decided | {premise for setting in decided for premise in _premises(setting, after)}
     return any(_overlap(setting, other) for setting in relied_on for other in unseen)
 
 
@@ -75,11 +75,12 @@ def _premises(setting: Setting, project: Project) -> list[Setting]:
         case ("population_rate",):
             return [("target",)]
         case ("hand_points", *_) | ("cut_off_rule", "score" | "referral"):
-            return _SCALE
+            return _SCALE_SETTINGS
     return []
 
 
-def _differing(path: Setting, old: Any, new: Any) -> Iterator[Setting]:
+def _differing_settings(path: Setting, old: Any, new: Any) -> Iterator[Setting]:
+    """Yield the path of each innermost setting under `path` in which two values differ."""
     if old is new or old == new:
         return
     if isinstance(old, Pick) or isinstance(new, Pick):
@@ -87,17 +88,20 @@ def _differing(path: Setting, old: Any, new: Any) -> Iterator[Setting]:
     elif isinstance(old, ModelRun) and isinstance(new, ModelRun) and _is_same_selection(old, new):
         old, new = (dict.fromkeys((effect.name for effect in run.model.effects), True) for run in (old, new))
     elif type(old) is type(new) and is_dataclass(new) and not isinstance(new, _INDIVISIBLE):
-        old, new = ({each.name: getattr(value, each.name) for each in fields(value)} for value in (old, new))
+        old, new = (
+            {field.name: getattr(value, field.name) for field in fields(value)} for value in (old, new)
+        )
     elif isinstance(old, tuple) and isinstance(new, tuple) and set(old) != set(new):
-        old, new = _by_name(old), _by_name(new)
+        old, new = _members_by_name(old), _members_by_name(new)
     if not (isinstance(old, Mapping) and isinstance(new, Mapping)):
         yield path
         return
     for key in {**old, **new}:
-        yield from _differing((*path, key), old.get(key), new.get(key))
+        yield from _differing_settings((*path, key), old.get(key), new.get(key))
 
 
 def _bins_and_note(pick: Pick | None) -> dict[str, object]:
+    """Split a pick (a predictor's chosen bins) into its bins and its note, so that these count as two settings."""
     if pick is None:
         return {"note": ""}
     return {"bins": [replace(pick.binning, note=""), pick.draft], "note": pick.binning.note}
@@ -113,8 +117,11 @@ def _is_same_selection(first: ModelRun, second: ModelRun) -> bool:
     )
 
 
-def _by_name(items: tuple[Any, ...]) -> dict[Hashable, object]:
-    """Make each member of a list a setting of its own. A number is known by its place, as in a pair of limits."""
+def _members_by_name(items: tuple[Any, ...]) -> dict[Hashable, object]:
+    """Return a tuple's members by name, so that each is a separate setting.
+
+    A member without a name, such as a number in a pair of limits, is known by its position.
+    """
 
     def name(place: int, item: Any) -> Hashable:
         if isinstance(item, HandPoints):

@@ -1,4 +1,4 @@
-"""Undo and redo over a record that only grows."""
+"""A project's history, which gives undo and redo. It only grows, because an undo is recorded as a further entry."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from woe_core.project.project import Project
 
 @dataclass(frozen=True)
 class Entry:
-    """One action, and the project that it left."""
+    """An entry is one action, and the project as it was after that action."""
 
     event: Event
     project: Project
@@ -31,11 +31,12 @@ class History:
 
     @property
     def project(self) -> Project:
+        """Return the project as it is now, which is an empty one if there are no entries."""
         return self.entries[-1].project if self.entries else Project()
 
     @property
     def before(self) -> Project:
-        """The project that an undo would bring back."""
+        """Return the project that an undo would bring back, or the present one if nothing can be undone."""
         return self.done[-2].project if self.can_undo else self.project
 
     @property
@@ -44,22 +45,30 @@ class History:
 
     @property
     def trail(self) -> tuple[Event, ...]:
+        """Return every event of the audit trail, the oldest first."""
         return (*self.earlier, *(entry.event for entry in self.entries))
 
     def replaced_hand_made(self, predictor: str) -> Pick | None:
-        """The last bins made by hand, if a later choice has taken their place."""
+        """Return a predictor's last bins made by hand if a later choice has taken their place, and otherwise None."""
         picks = [entry.project.bins.picks.get(predictor) for entry in reversed(self.done)]
         if not picks or picks[0] is None or picks[0].is_hand_made:
             return None
         return next((pick for pick in picks if pick and pick.is_hand_made), None)
 
     def do(self, what: str, project: Project, who: str = "", price: str = "") -> "History":
-        """`price` is a sentence on what the decision did to the model."""
-        return self if project == self.project else self._then("do", what, project, who, price)
+        """Return the history with one more decision, or unchanged if the decision changed nothing.
+
+        Args:
+            what: the decision's name in the audit trail.
+            project: the project after the decision.
+            who: the analyst who made it.
+            price: a sentence on what the decision did to the model.
+        """
+        return self if project == self.project else self._record_action("do", what, project, who, price)
 
     def load(self, what: str, project: Project, who: str = "") -> "History":
         """Return this history, which came in a project file, followed by the loading of that file."""
-        # The file's trail tells already how its decisions came about.
+        # If the file has a trail, that already says how its decisions came about, so they are not listed again.
         detail, note = ("", "") if self.trail else in_words(self.project, project)
         return self.after(Entry(Event("load", what, detail, note, who), project))
 
@@ -69,18 +78,26 @@ class History:
         return self.entries[place].project if 0 <= place < len(self.entries) else None
 
     def undo(self, who: str = "") -> "History":
-        return self._then("undo", self.done[-1].event.what, self.before, who) if self.can_undo else self
+        """Return the history with the last decision undone, or unchanged if there is none to undo."""
+        return (
+            self._record_action("undo", self.done[-1].event.what, self.before, who) if self.can_undo else self
+        )
 
     def redo(self, who: str = "") -> "History":
+        """Return the history with the last undone decision made again, or unchanged if there is none."""
         if not self.undone:
             return self
-        return self._then("redo", self.undone[-1].event.what, self.undone[-1].project, who)
+        return self._record_action("redo", self.undone[-1].event.what, self.undone[-1].project, who)
 
-    def _then(self, action: Action, what: str, project: Project, who: str, price: str = "") -> "History":
+    def _record_action(
+        self, action: Action, what: str, project: Project, who: str, price: str = ""
+    ) -> "History":
+        """Return the history with an entry for this action, which describes in words what it changed."""
         detail, note = in_words(self.project, project)
         return self.after(Entry(Event(action, what, f"{price}\n{detail}".strip(), note, who), project))
 
     def after(self, entry: Entry) -> "History":
+        """Return the history with an entry appended, and with the stacks of undo and redo moved as its action asks."""
         entries = (*self.entries, entry)
         action = entry.event.action
         if action == "load":

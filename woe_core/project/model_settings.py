@@ -18,27 +18,45 @@ Form = Literal["WOE", "dummies", "linear", "transform", "left out"]
 
 @dataclass(frozen=True)
 class TransformSettings:
+    """These settings govern the choice of transforms (fractional polynomials) for numeric predictors.
+
+    Attributes:
+        alpha: the significance level of the function selection.
+        adjust_for: the binned predictors whose WOE the selection is adjusted for.
+        least_shift: the predictors that are shifted by the rule "least" instead of "to_one".
+        spike: the predictors that have a spike at zero.
+        together: whether all transforms are chosen together, in cycles, rather than one at a time.
+    """
+
     alpha: float = 0.05
     adjust_for: tuple[str, ...] = ()
     least_shift: tuple[str, ...] = ()
     spike: tuple[str, ...] = ()
     together: bool = False
-    # Lines that go on beyond the range of training, as those that `fit` makes of a column's name do.
+    # The linear terms of these predictors go on beyond the training range, as those that `fit` makes of a column's
+    # name do.
     extrapolated: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class JointSettings:
+    """These are the settings of a joint fit, which gives every bin its points directly."""
+
     interactions: int = 0
     seed: int = 0
 
 
 @dataclass(frozen=True)
 class ModelRun:
-    """A model as it was last decided on; and the last selection on these rows, if any, with where it was stopped.
+    """A run is a model as it was last decided on, with the last selection of terms on its rows, if there was one.
 
-    `unadjusted` is the selection that charges 1 d.f., once that is run. `selected_on` names other rows, if the steps
-    are theirs.
+    Attributes:
+        basis: what settled the training rows that the model was fitted on.
+        record: the steps of the selection, or None.
+        unadjusted: the terms that are selected if each is charged 1 degree of freedom, once that has been run.
+        stop: the step at which the selection was stopped.
+        model: the fitted model.
+        selected_on: names the rows that the steps were run on, if they are not these.
     """
 
     basis: TrainingKey
@@ -50,14 +68,14 @@ class ModelRun:
 
     @property
     def is_as_selected(self) -> bool:
-        """Whether the terms are those of the step at which the selection was stopped."""
+        """Return whether the terms are those of the step where the selection was stopped, and not fitted jointly."""
         chosen = self.record and {effect.name for effect in self.record.chosen(self.stop)}
         return chosen == {effect.name for effect in self.model.effects} and not self.model.estimation.is_joint
 
 
 @dataclass(frozen=True)
 class KeptModel:
-    """A model under a name, with the decisions about its terms that bring it back."""
+    """A kept model is one that was saved under a name, with the decisions about its terms that bring it back."""
 
     run: ModelRun
     picks: Mapping[str, Pick]
@@ -72,7 +90,11 @@ class KeptModel:
 
 @dataclass(frozen=True)
 class InferenceRun:
-    """The accepts' model that scores the rejects, as it was when the analyst inferred; and the rows that it is of."""
+    """This records a reject inference that the analyst applied.
+
+    `scorer` is the accepts' model that scores the rejects, as it was at that time. `basis` identifies the accepts'
+    training rows at that time.
+    """
 
     scorer: Model
     basis: TrainingKey

@@ -14,13 +14,15 @@ DropCause = Literal["not stated", "leak", "policy", "weak", "redundant", "unstab
 
 @dataclass(frozen=True)
 class DropReason:
+    """This says why a predictor was dropped, with the analyst's note on that."""
+
     cause: DropCause = "not stated"
     note: str = ""
 
 
 @dataclass(frozen=True)
 class Settings:
-    """How one predictor is collapsed."""
+    """These settings say how one predictor is collapsed, that is, how its initial bins are made and then merged."""
 
     preparation: Preparation = Preparation()
     criterion: Criterion = "ll"
@@ -30,7 +32,10 @@ class Settings:
 
 @dataclass(frozen=True)
 class Pick:
-    """Chosen bins, and the role and settings they were chosen under. A draft was made unseen, in bulk.
+    """A pick is a predictor's chosen bins, with the role and the settings that they were chosen under.
+
+    `iteration` is the step of the collapse that they came from, if any. A `draft` was made in bulk, and the analyst
+    has not seen it.
 
     `note_for` is a digest of the bins that the note was written for, if they are not these.
     """
@@ -44,21 +49,22 @@ class Pick:
 
     @property
     def is_hand_made(self) -> bool:
+        """Return whether the analyst edited the bins, or gave one a name that the role's special groups lack."""
         declared = {name for name, _ in self.role.special_groups} if self.role else set()
         return self.binning.method == "edited" or any(name not in declared for _, name in self.binning.names)
 
     @property
     def how_binned(self) -> str:
-        """This is the iteration or the method that gave the bins."""
+        """Return the iteration or the method that gave the bins."""
         method = self.binning.method
         return f"iteration {self.iteration}" if method == "collapse" and self.iteration else method
 
     @property
     def origin(self) -> str:
-        """This says how the bins came about, and whether they are a draft."""
+        """Return a few words on how the bins came about, and whether they are a draft."""
         return f"draft, {self.how_binned}" if self.draft else self.how_binned
 
     @property
     def marked_note(self) -> str:
-        """The note, with a warning if it may no longer be true."""
+        """Return the analyst's note, with a warning if it was written for other bins and may no longer be true."""
         return f"{self.binning.note} (written for other bins)" if self.note_for else self.binning.note

@@ -1,4 +1,7 @@
-"""A project: every decision, and no rows."""
+"""The `Project`, which holds every decision of an analysis and none of its rows.
+
+Its settings are in five groups, and each has a name that no other shares. A pick is a predictor's chosen bins.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -38,6 +41,7 @@ from woe_core.wording import counted
 
 
 def _mentions(formula: str, name: str) -> bool:
+    """Return whether a formula has a column's name as a whole word, in any case, and not as a function's name."""
     spellings = "|".join(map(re.escape, (name, name.replace('"', '""'))))
     return bool(re.search(rf"(?<![\w'])(?:{spellings})(?![\w'(])", formula, re.IGNORECASE))
 
@@ -45,7 +49,7 @@ def _mentions(formula: str, name: str) -> bool:
 @public_members("name binnings model scorecard audit_trail")
 @dataclass(frozen=True, repr=False)
 class Project(PicklesFieldsOnly):
-    """Every decision of an analysis, and no rows. A decision makes a new one.
+    """A project holds every decision of an analysis, and no rows. It is immutable, so a decision makes a new one.
 
     `read_project` gives one, with its `name`, `binnings`, `model`, `scorecard` and `audit_trail`.
     """
@@ -59,7 +63,8 @@ class Project(PicklesFieldsOnly):
     name: str = ""
     trail: tuple[Event, ...] = ()
     results: Results = field(default_factory=Results)
-    # What each of the trail's last lines changed, as JSON, so that History can go back: see storage/past.py.
+    # This holds, as JSON, what each of the trail's last lines changed, so that the history can go back to them: see
+    # storage/past.py.
     past: tuple[str, ...] = ()
 
     @classmethod
@@ -98,17 +103,17 @@ class Project(PicklesFieldsOnly):
 
     @property
     def binnings(self) -> Binnings:
-        """The chosen bins of each predictor, without the outdated ones."""
+        """Return the chosen bins of each predictor, without the outdated ones."""
         return Binnings(self.results.binnings)
 
     @property
     def model(self) -> Model | None:
-        """None if there is none, or if later decisions made it outdated."""
+        """Return the fitted model, or None if there is none or if later decisions made it outdated."""
         return self.results.model and self.results.model.shown_as(self.bins.convention)
 
     @property
     def scorecard(self) -> Scorecard | None:
-        """The model as points, with the project's grades and cut-off. None without a current binary model."""
+        """Return the model as points, with the project's grades and cut-off, or None without a current binary model."""
         if self.model is None or not self.model.target.is_binary:
             return None
         policy = self.results.policy or Policy(cut_off=self.card.cut_off_rule.score)
@@ -116,11 +121,12 @@ class Project(PicklesFieldsOnly):
 
     @property
     def audit_trail(self) -> pd.DataFrame:
-        """A row for each decision: when, who, what changed, and the note."""
+        """Return a table with a row for each decision: when, who, what changed, and the note."""
         return audit_table(self.trail)
 
     @property
     def sources(self) -> list[TableSource]:
+        """Return the sources of the main table, the holdout file and the file of rejects, where these are given."""
         return [
             source
             for source in (self.rows.source, self.rows.holdout.source, self.rows.rejects.source)
@@ -129,13 +135,16 @@ class Project(PicklesFieldsOnly):
 
     @property
     def all_exclusions(self) -> tuple[Exclusion, ...]:
-        """The analyst's, and last the rows that are marked as rejects."""
+        """Return the analyst's exclusions, followed by one for any rows that are marked as rejects."""
         marked = (Exclusion(REJECTS, self.rows.rejects.condition),) if self.rows.rejects.condition else ()
         return *self.rows.exclusions, *marked
 
     @property
     def never_predictors(self) -> dict[str, str]:
-        """The group, the mark of the rejects, and the columns derived from either; each with the reason."""
+        """Return the columns that may never be predictors, each with the reason.
+
+        They are the group that acceptance is compared by, the mark of the rejects, and those derived from either.
+        """
         named = {
             self.use.compared_with.group: "a group to compare acceptance by",
             self.rows.rejects.column: "marks the rejects",
@@ -147,7 +156,7 @@ class Project(PicklesFieldsOnly):
         return reasons
 
     def first_periods(self, period: Period) -> dict[str, str]:
-        """For each sample that goes by date, the name of the period in which it starts."""
+        """Return, for each sample that is split off by date, the name of the period in which it starts."""
         days = {
             "holdout": self.rows.holdout.date if self.rows.holdout.way == "date" else None,
             "out-of-time": self.rows.out_of_time,
@@ -159,18 +168,26 @@ class Project(PicklesFieldsOnly):
         }
 
     def settings_of(self, predictor: str) -> Settings:
+        """Return the settings for a predictor's collapse, which are the project's defaults unless it has others."""
         return self.bins.settings.get(predictor, self.bins.default_settings)
 
     def with_settings(self, predictor: str, settings: Settings) -> "Project":
+        """Return the project with these settings for one predictor's collapse."""
         return self.changed(settings={**self.bins.settings, predictor: settings})
 
     def with_roles(self, roles: Mapping[str, Role]) -> "Project":
+        """Return the project with these columns' roles set, and the others as they were."""
         return self.changed(roles={**self.rows.roles, **roles})
 
     def with_picks(self, picks: Mapping[str, Pick]) -> "Project":
+        """Return the project with these predictors' picks set, and the others as they were."""
         return self.changed(picks={**self.bins.picks, **picks})
 
     def with_kept(self, kept: Mapping[str, bool]) -> "Project":
+        """Return the project with each of these predictors kept (True) or dropped (False).
+
+        A predictor that is kept loses the reason for which it was dropped.
+        """
         dropped = dict.fromkeys(self.bins.dropped, False) | dict(kept)
         reasons = {name: why for name, why in self.bins.drop_reasons.items() if not kept.get(name)}
         return self.changed(
@@ -178,11 +195,14 @@ class Project(PicklesFieldsOnly):
         )
 
     def with_dropped(self, reasons: Mapping[str, DropReason]) -> "Project":
+        """Return the project with these predictors dropped, each for the reason that is given."""
         project = self.with_kept(dict.fromkeys(reasons, False))
         return project.changed(drop_reasons={**self.bins.drop_reasons, **reasons})
 
     def derived_behind(self, texts: Iterable[str]) -> list[str]:
-        """The derived columns that these formulas or names mention, directly or through others."""
+        """Return the derived columns that these formulas or names mention, directly or through other derived
+        columns.
+        """
         text = " ".join(texts)
         used = []
         for name, formula in reversed(list(self.rows.derived.items())):
@@ -192,6 +212,7 @@ class Project(PicklesFieldsOnly):
         return used
 
     def without_interaction(self, name: str) -> "Project":
+        """Return the project without an interaction and the bins that were chosen for it."""
         return self.changed(
             interactions={key: value for key, value in self.bins.interactions.items() if key != name},
             picks={key: value for key, value in self.bins.picks.items() if key != name},

@@ -1,4 +1,4 @@
-"""What each kind of result reads of a project. This is the one statement of what depends on what.
+"""This module says what each kind of result reads of a project. It is the one statement of what depends on what.
 
 Three things follow from it:
 
@@ -44,14 +44,14 @@ class Reads:
         return replace(self, settings=(*self.settings, *settings))
 
 
-def _names_in(group: type) -> tuple[str, ...]:
+def _setting_names(group: type) -> tuple[str, ...]:
     return tuple(setting.name for setting in fields(group))
 
 
 # Every setting of the group `rows` changes the rows, so a new one needs no line here. Of these two, a predictor's
 # bins depend only on the entry of its own column.
 PER_COLUMN = ("roles", "derived")
-OF_ALL_ROWS = tuple(name for name in _names_in(RowSettings) if name not in PER_COLUMN)
+OF_ALL_ROWS = tuple(name for name in _setting_names(RowSettings) if name not in PER_COLUMN)
 # These settle only what becomes of the rejects.
 OF_INFERENCE = ("assumption", "inference")
 
@@ -60,17 +60,17 @@ COLUMN = Reads("column")
 TABLE = Reads("table")
 ACCEPTS = Reads("accepts")
 ROWS = Reads("rows")
-# A predictor's collapse, and the search for its best bins.
+# These are read by a predictor's collapse, and by the search for its best bins.
 PATH = Reads("rows", ("default_settings",), ("settings", "interactions"))
 BEST_BINS = PATH.plus("goal")
-# The same for all predictors at once.
+# This is read by the search for the best bins of all predictors at once.
 ALL_BEST_BINS = ROWS.plus("default_settings", "settings", "interactions", "goal")
-# The transforms of all numeric predictors, chosen together.
+# This is read when the transforms of all numeric predictors are chosen together.
 CYCLES = ROWS.plus("transform_settings", "slopes", "default_settings", "settings")
 # A fold of a cross-validation repeats the binning and the selection.
 FOLDS = ALL_BEST_BINS.plus("dropped", "forms", "plan", "joint", "estimation")
-CARD = ROWS.plus(*_names_in(CardSettings))
-# What reject inference gives, also before it is applied.
+CARD = ROWS.plus(*_setting_names(CardSettings))
+# This is read by the results of reject inference, whether or not it has been applied yet.
 INFERENCE = ROWS.plus("assumption")
 
 
@@ -80,7 +80,7 @@ def rows_as_read(project: Project) -> Hashable:
     Args:
         project: the project.
     """
-    settings = [project.value(name) for name in _names_in(RowSettings) if name not in OF_INFERENCE]
+    settings = [project.value(name) for name in _setting_names(RowSettings) if name not in OF_INFERENCE]
     return repr((settings, project.never_predictors))
 
 

@@ -1,4 +1,4 @@
-"""What a project's decisions gave on its rows, as values that outlast the rows."""
+"""The results of a project's decisions, as values that a project file can hold without the rows."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -17,17 +17,20 @@ from woe_core.project.report_tables import PredictorTable, ReportTable
 
 Cell = bool | int | float | str | None
 TableName = TypeVar("TableName", ReportTable, PredictorTable)
-# Tables by name, each worked out when it is called. One that does not apply gives None.
+# This maps each table's name to a function that works it out, or that returns None if the table does not apply.
 TableMakers = dict[TableName, Callable[[], pd.DataFrame | None]]
 
 
 @dataclass(frozen=True)
 class StoredTable:
+    """A stored table is a DataFrame as plain values, which can be written as JSON."""
+
     columns: tuple[str, ...]
     rows: tuple[tuple[Cell, ...], ...]
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "StoredTable":
+        """Convert a DataFrame. Its index becomes columns unless it is a single unnamed one, and NaN becomes None."""
         frame = frame.reset_index(drop=frame.index.names == [None])
         cells = frame.astype(object).where(frame.notna(), None)
         return cls(tuple(map(str, frame.columns)), tuple(map(tuple, cells.to_numpy().tolist())))
@@ -39,7 +42,10 @@ class StoredTable:
 
 @dataclass(frozen=True)
 class Results:
-    """Only what stands: no outdated bins, and no model that is outdated. `remarks` tell of what does not."""
+    """These are the results that were current when the project was saved.
+
+    Outdated bins and an outdated model are left out, and `remarks` say so.
+    """
 
     binnings: tuple[Binning, ...] = ()
     curves: tuple[Curve, ...] = ()
@@ -49,12 +55,12 @@ class Results:
     void: tuple[str, ...] = ()
     single_precision: tuple[str, ...] = ()
     tables: Mapping[ReportTable, StoredTable] = field(default_factory=dict)
-    # The card's, as the project's rules gave it on the rows.
+    # This is the card's policy, such as its grades and cut-off, as the project's rules gave it on the rows.
     policy: Policy | None = None
-    # What monitoring needs besides the card.
+    # This is what the card saw at development, which monitoring compares later rows with.
     development: Development | None = None
     target_formula: Formula | None = None
     holdout_draw: RandomSplit | None = None
     by_predictor: Mapping[str, Mapping[PredictorTable, StoredTable]] = field(default_factory=dict)
-    # Of a target that is defined by its values: all that its column had, so that a new one can be told.
+    # For a target that is defined by its values, these are all that its column had, so that a new one is noticed.
     target_values: tuple[str, ...] = ()
