@@ -1,1 +1,1 @@
-"""The project store, the project file, and migrations of earlier formats."""
+"""This package holds the project store, the project file, and the migrations of earlier formats."""

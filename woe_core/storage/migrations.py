@@ -1,4 +1,4 @@
-"""Reading what earlier formats stored, so that it keeps its numbers under the rules that it was made with.
+"""Migrations of what earlier formats stored, so that a project keeps its numbers and the rules it was made with.
 
 Every writer states every field that it knows. So a field that is absent marks an earlier format,
 in a file and in a store alike.
@@ -24,7 +24,10 @@ def upgrade(fields: dict[str, Any], rule_before: CutOffRule) -> None:
 
 
 def _move_cut_off(fields: dict[str, Any], rule_before: CutOffRule) -> None:
-    """Formats 1 and 2 kept a typed cut-off with the scaling, and a decision may have stored either of the two."""
+    """Move a typed cut-off from the scaling, where formats 1 and 2 kept it, into the cut-off rule.
+
+    A stored decision may have only the scaling or only the rule, so what it lacks is taken from `rule_before`.
+    """
     scaling = _part(fields, "scaling")
     if "cut_off" in scaling:
         fields.setdefault("cut_off_rule", asdict(rule_before))
@@ -34,8 +37,8 @@ def _move_cut_off(fields: dict[str, Any], rule_before: CutOffRule) -> None:
 
 def _fill_in_format_1(fields: dict[str, Any]) -> None:
     """Fill in the fields that format 1 lacked, and whose default is not what it did."""
-    is_whole = "trail" in fields and "goal" in fields
-    if is_whole:
+    is_whole_project = "trail" in fields and "goal" in fields
+    if is_whole_project:
         fields.setdefault("default_settings", _FORMAT_1_SETTINGS)
     picks = _values(fields.get("picks"))
     for settings in (*_values(fields.get("settings")), *(_part(pick, "settings") for pick in picks)):
@@ -43,15 +46,19 @@ def _fill_in_format_1(fields: dict[str, Any]) -> None:
     run = _part(fields, "run")
     for holdout in (_part(fields, "holdout"), _part(_part(run, "basis"), "holdout")):
         holdout.setdefault("by_row", holdout.get("way") != "random")
-    # The guard was never on, so a model stands as it is until the analyst turns it on.
+    # Format 1 had no guard in its selection, so the guard stays off and the model is unchanged until the analyst
+    # turns it on.
     for plan in (_part(fields, "plan"), _part(_part(run, "record"), "plan")):
         plan.setdefault("guard", False)
 
 
-def _part(whole: Any, name: str) -> dict[str, Any]:
-    """What is absent or damaged gives a dictionary of no consequence. Validation then names the damage."""
-    found = whole.get(name) if isinstance(whole, dict) else None
-    return found if isinstance(found, dict) else {}
+def _part(parent: Any, name: str) -> dict[str, Any]:
+    """Return the dictionary that `parent` has under `name`, or a throwaway one if it is absent or damaged.
+
+    Validation names any damage later.
+    """
+    child = parent.get(name) if isinstance(parent, dict) else None
+    return child if isinstance(child, dict) else {}
 
 
 def _values(mapping: Any) -> list[Any]:

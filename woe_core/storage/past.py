@@ -1,4 +1,5 @@
-"""A history inside a project: what each line of its trail changed, so that it can be gone back to elsewhere.
+"""The history that a project file carries: what each line of its audit trail changed, so that it can be gone back
+to.
 
 `Project.past` has one change for each of the trail's last lines, as the store writes them: the first is a whole
 project, and each other has only what differs from the one before. They stay text until someone goes back, so a long
@@ -66,6 +67,7 @@ def history_in(project: Project) -> History:
 
 
 def _projects(past: tuple[str, ...]) -> Iterator[Project]:
+    """Yield the project as it was after each of these encoded changes."""
     project = Project()
     for change in past:
         project = decode(project, change)

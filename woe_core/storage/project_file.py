@@ -1,4 +1,7 @@
-"""The project file: every decision, what they gave, and no rows. docs/formats.md describes it."""
+"""Reading and writing the project file, which holds every decision and its results, and no rows.
+
+docs/formats.md describes the format.
+"""
 
 import json
 from hashlib import sha256
@@ -19,12 +22,13 @@ VERSION = 3
 
 
 def _checksum(content: Any) -> str:
-    """The same after an editor has indented the file, sorted its keys, or written 1.0 as 1."""
+    """Return a hash of JSON content that survives an editor indenting it, sorting its keys, or writing 1.0 as 1."""
     numbers_alike = json.loads(json.dumps(content), parse_int=float)
     return sha256(json.dumps(numbers_alike, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
 def check_project(project: object) -> None:
+    """Raise `WoeError` unless the argument is a `Project`."""
     if not isinstance(project, Project):
         raise WoeError(
             f"That is a {type(project).__name__}, not a Project. Use make_project or read_project."
@@ -32,15 +36,16 @@ def check_project(project: object) -> None:
 
 
 def project_json(project: Project) -> bytes:
+    """Return the content of a project's file: JSON in UTF-8, with its format, version and checksum."""
     check_project(project)
     # JSON has no word for infinity or NaN, so they are written as text.
     content = json.loads(encode_whole(project), parse_constant=str)
     content["past"] = [json.loads(change, parse_constant=str) for change in project.past]
-    about = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
-    return json.dumps(about | {"project": content}, ensure_ascii=False).encode() + b"\n"
+    header = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
+    return json.dumps(header | {"project": content}, ensure_ascii=False).encode() + b"\n"
 
 
-def _damaged(why: str) -> WoeError:
+def _damaged_file_error(why: str) -> WoeError:
     return WoeError(f"The project file is damaged: {why}. Download it again, or use an earlier copy.")
 
 
@@ -64,32 +69,35 @@ def read_project(source: FileSource, *, line: int | None = None) -> Project:
     """
     content = raw_content(source).read()
     try:
-        found = json.loads(content)
+        document = json.loads(content)
     except (ValueError, RecursionError) as error:
         if FORMAT.encode() in content[:200]:
-            raise _damaged(f"it is cut short or no longer JSON ({error})") from None
-        found = None
-    if not isinstance(found, dict) or found.get("format") != FORMAT:
+            raise _damaged_file_error(f"it is cut short or no longer JSON ({error})") from None
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise WoeError("This is not a project file. Download one from the app's Export page.")
-    if type(version := found.get("version")) is not int or version < 1:
-        raise _damaged("it states no version")
+    if type(version := document.get("version")) is not int or version < 1:
+        raise _damaged_file_error("it states no version")
     if version > VERSION:
         raise WoeError(
             f"This project file has format {version}, from a newer WOE Workbench. Upgrade to open it."
         )
     try:
-        project = decode(Project(), json.dumps(_with_past_as_text(found.get("project"))))
+        project = decode(Project(), json.dumps(_with_past_as_text(document.get("project"))))
     except ValidationError as error:
-        first = error.errors()[0]
-        raise _damaged(f"at {'.'.join(map(str, first['loc']))[:120] or 'project'}, {first['msg']}") from None
+        first_error = error.errors()[0]
+        raise _damaged_file_error(
+            f"at {'.'.join(map(str, first_error['loc']))[:120] or 'project'}, {first_error['msg']}"
+        ) from None
     except KeyError as error:
-        raise _damaged(f"{error} is blank") from None
-    if found.get("sha256") != _checksum(found["project"]):
-        raise _damaged("its content no longer matches its checksum")
+        raise _damaged_file_error(f"{error} is blank") from None
+    if document.get("sha256") != _checksum(document["project"]):
+        raise _damaged_file_error("its content no longer matches its checksum")
     return project if line is None else gone_back(project, line)
 
 
 def _with_past_as_text(content: Any) -> Any:
+    """Return a project's JSON with each change in its `past` turned into text, as `Project.past` holds it."""
     if isinstance(content, dict) and isinstance(content.get("past"), list):
         return content | {"past": list(map(json.dumps, content["past"]))}
     return content

@@ -1,4 +1,8 @@
-"""The SQLite store: each project's history, appended change by change. docs/formats.md describes it."""
+"""The SQLite store, which holds each project's history and appends to it change by change.
+
+Uploaded tables are files beside the database, and are looked up by their fingerprint, a hash of their content.
+docs/formats.md describes the format.
+"""
 
 import sqlite3
 from collections.abc import Iterator, Mapping
@@ -41,7 +45,7 @@ class StaleError(WoeError):
 
 @dataclass(frozen=True)
 class ProjectInfo:
-    """What the list of projects knows of one. Its `id` is its address, and cannot be guessed."""
+    """These are the details that the list of projects shows of one. Its `id` is its address, and cannot be guessed."""
 
     id: str
     owner: str
@@ -51,30 +55,38 @@ class ProjectInfo:
 
 
 class Store:
+    """A store reads and writes the projects in one folder, which it creates when it first writes."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._path = folder / "store.sqlite"
 
     @contextmanager
-    def _troubles(self) -> Iterator[None]:
+    def _as_store_errors(self) -> Iterator[None]:
+        """Turn the errors of the file system, SQLite and Arrow into `StoreError`."""
         try:
             yield
         except (OSError, sqlite3.Error, pa.ArrowException) as error:
             raise StoreError(str(getattr(error, "strerror", None) or error)) from None
 
-    def _create(self) -> None:
+    def _create_if_absent(self) -> None:
         if not self._path.exists():
             self.folder.mkdir(0o700, parents=True, exist_ok=True)
             table_files.private_file(self._path)
 
     @contextmanager
     def _transaction(self, write: bool = False) -> Iterator[sqlite3.Connection]:
-        """A store that was never written to reads as empty, and reading does not make one."""
-        with self._troubles():
+        """Yield a connection inside a transaction, which is committed unless the block raises.
+
+        A store that was never written to reads as empty, and reading does not create one.
+        """
+        with self._as_store_errors():
             if write:
-                self._create()
-            place = self._path if self._path.exists() and (write or self._path.stat().st_size) else ":memory:"
-            with closing(sqlite3.connect(place, timeout=_SECONDS_TO_WAIT, isolation_level=None)) as db:
+                self._create_if_absent()
+            database = (
+                self._path if self._path.exists() and (write or self._path.stat().st_size) else ":memory:"
+            )
+            with closing(sqlite3.connect(database, timeout=_SECONDS_TO_WAIT, isolation_level=None)) as db:
                 db.execute("PRAGMA synchronous = EXTRA")
                 db.execute("PRAGMA secure_delete = ON")
                 db.execute("BEGIN IMMEDIATE" if write else "BEGIN")
@@ -88,7 +100,7 @@ class Store:
                 yield db
                 db.execute("COMMIT")
 
-    def _projects(self, column: str, value: str) -> list[ProjectInfo]:
+    def _projects_where(self, column: str, value: str) -> list[ProjectInfo]:
         with self._transaction() as db:
             query = f"SELECT id, owner, name, about, changed FROM projects WHERE {column} = ?"
             return [
@@ -97,13 +109,15 @@ class Store:
             ]
 
     def projects(self, owner: str) -> list[ProjectInfo]:
-        return self._projects("owner", owner)
+        """Return the details of all of an owner's projects."""
+        return self._projects_where("owner", owner)
 
     def info(self, id: str) -> ProjectInfo | None:
-        return next(iter(self._projects("id", id)), None)
+        """Return a project's details, or None if there is no such project."""
+        return next(iter(self._projects_where("id", id)), None)
 
     def caught_up(self, id: str, history: History) -> History:
-        """The history with the entries that follow it in the store."""
+        """Return a project's history extended by the entries that follow it in the store."""
         with self._transaction() as db:
             earlier = (
                 []
@@ -129,15 +143,22 @@ class Store:
     def append(
         self, info: ProjectInfo, history: History, kept: int, frames: Mapping[str, pd.DataFrame]
     ) -> None:
-        """Add the entries after the first `kept`, and their tables by fingerprint: all of it or none."""
-        rows = [_row(info.id, history, place) for place in range(kept, len(history.entries))]
-        known = self._files(info.owner) if frames else {}
+        """Add a history's new entries and their tables to the store: either all of them or none.
+
+        Args:
+            info: the project's details.
+            history: its whole history.
+            kept: how many entries the store should already have. If it has another number, `StaleError` is raised.
+            frames: the tables to store, by fingerprint.
+        """
+        rows = [_entry_row(info.id, history, place) for place in range(kept, len(history.entries))]
+        stored_files = self._files(info.owner) if frames else {}
         drafts: dict[str, tuple[Path, str]] = {}
         try:
-            with self._troubles():
-                self._create()
+            with self._as_store_errors():
+                self._create_if_absent()
                 for fingerprint, frame in frames.items():
-                    if not table_files.is_intact(self.folder, known.get(fingerprint)):
+                    if not table_files.is_intact(self.folder, stored_files.get(fingerprint)):
                         drafts[fingerprint] = table_files.write_draft(self.folder, frame)
             with self._transaction(write=True) as db:
                 if (
@@ -160,27 +181,32 @@ class Store:
                 db.executemany("INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", rows)
                 for fingerprint, frame in frames.items():
                     if fingerprint not in drafts and not table_files.is_there(
-                        self.folder, known[fingerprint]
+                        self.folder, stored_files[fingerprint]
                     ):
                         # The only other project that used it was deleted meanwhile.
                         drafts[fingerprint] = table_files.write_draft(self.folder, frame)
                     if fingerprint in drafts:
                         table_files.put_in_place(*drafts[fingerprint])
-                    file = drafts[fingerprint][1] if fingerprint in drafts else known[fingerprint]
+                    file = drafts[fingerprint][1] if fingerprint in drafts else stored_files[fingerprint]
                     db.execute("INSERT OR REPLACE INTO tables VALUES (?, ?, ?)", (info.id, fingerprint, file))
         finally:
             for draft, _ in drafts.values():
                 draft.unlink(missing_ok=True)
 
     def _files(self, owner: str) -> dict[str, str]:
+        """Return the digest that names the file of each of an owner's tables, by the table's fingerprint."""
         with self._transaction() as db:
             return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY tables.rowid", (owner,)))
 
     def frame(self, owner: str, fingerprint: str) -> pd.DataFrame | None:
-        """Knowing a fingerprint gives no access to another owner's rows."""
+        """Return the owner's table with this fingerprint, or None if it is not stored intact.
+
+        Knowing a fingerprint gives no access to another owner's rows.
+        """
         return table_files.read_kept(self.folder, self._files(owner).get(fingerprint))
 
     def uses(self, id: str, fingerprint: str) -> bool:
+        """Return whether the store keeps the table with this fingerprint for this project."""
         with self._transaction() as db:
             return any(
                 db.execute("SELECT 1 FROM tables WHERE project = ? AND fingerprint = ?", (id, fingerprint))
@@ -191,15 +217,17 @@ class Store:
             db.execute("UPDATE projects SET name = ? WHERE id = ?", (name, id))
 
     def delete(self, id: str) -> None:
+        """Delete a project, and then the files of the tables that no project uses any more."""
         with self._transaction(write=True) as db:
             for table, column in (("entries", "project"), ("tables", "project"), ("projects", "id")):
                 db.execute(f"DELETE FROM {table} WHERE {column} = ?", (id,))
-        # After the commit, so that a crash cannot leave a project without its rows.
+        # The files are removed only after the commit, so that a crash cannot leave a project without its rows.
         with self._transaction(write=True) as db:
             table_files.sweep(self.folder, {row[0] for row in db.execute("SELECT file FROM tables")})
 
 
-def _row(id: str, history: History, place: int) -> tuple[object, ...]:
+def _entry_row(id: str, history: History, place: int) -> tuple[object, ...]:
+    """Return the row of the `entries` table for one entry. The first holds a whole project, and the others a change."""
     event = history.entries[place].event
     project = history.entries[place].project
     delta = encode(history.entries[place - 1].project, project) if place else encode_whole(project)

@@ -1,4 +1,7 @@
-"""The uploaded tables of a store, each a file that only its user can read."""
+"""The files of a store's uploaded tables, which only the operating system's user can read.
+
+Each is an Arrow file that is named by its digest (SHA-256). It is first written as a draft, under a temporary name.
+"""
 
 import hashlib
 import os
@@ -14,6 +17,7 @@ _HOURS_UNTIL_ABANDONED = 24
 
 
 def private_file(path: Path) -> None:
+    """Create an empty file that only its owner can read and write, unless the file exists."""
     os.close(os.open(path, os.O_CREAT | os.O_WRONLY, 0o600))
 
 
@@ -23,7 +27,7 @@ def _digest(path: Path) -> str:
 
 
 def write_draft(folder: Path, frame: pd.DataFrame) -> tuple[Path, str]:
-    """A file that is safely on disk but not yet in its place, and its digest."""
+    """Write a table safely to disk under a temporary name, and return that path and the file's digest."""
     draft = folder / f"{uuid4().hex}.part"
     try:
         private_file(draft)
@@ -39,6 +43,7 @@ def write_draft(folder: Path, frame: pd.DataFrame) -> tuple[Path, str]:
 
 
 def put_in_place(draft: Path, digest: str) -> None:
+    """Rename a draft to its final name. On POSIX, also flush the folder, so that the name survives a crash."""
     draft.replace(draft.with_name(f"{digest}.arrow"))
     if os.name == "posix":
         folder = os.open(draft.parent, os.O_RDONLY)
@@ -49,10 +54,12 @@ def put_in_place(draft: Path, digest: str) -> None:
 
 
 def is_there(folder: Path, digest: str) -> bool:
+    """Return whether the file with this digest exists, without checking its content."""
     return (folder / f"{digest}.arrow").exists()
 
 
 def is_intact(folder: Path, digest: str | None) -> bool:
+    """Return whether the file with this digest exists and its content still has that digest."""
     try:
         return digest is not None and _digest(folder / f"{digest}.arrow") == digest
     except OSError:
@@ -60,7 +67,7 @@ def is_intact(folder: Path, digest: str | None) -> bool:
 
 
 def read_kept(folder: Path, digest: str | None) -> pd.DataFrame | None:
-    """None if the file is gone or was changed."""
+    """Return the table in the file with this digest, or None if the file is gone or was changed."""
     return feather.read_feather(folder / f"{digest}.arrow") if is_intact(folder, digest) else None
 
 
