@@ -1,1 +1,1 @@
-"""Everything that changes a project. Each decision is a function that gives the project that follows."""
+"""This package holds everything that changes a project. Each decision is a function that returns the next project."""

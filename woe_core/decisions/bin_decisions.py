@@ -1,4 +1,9 @@
-"""The decisions about bins. Each gives the project that follows."""
+"""The decisions about bins. Each returns the project that follows.
+
+A pick is the binning chosen for a predictor, with the role and settings that it was made under. A draft is a pick
+that was made in bulk and that nobody has confirmed. A pick is outdated when the rows or the role have changed since.
+The path is a predictor's collapse, with one binning for each iteration.
+"""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -23,22 +28,26 @@ def note_on(project: Project, predictor: str) -> str:
     return pick.binning.note if (pick := project.bins.picks.get(predictor)) else ""
 
 
-def _pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
+def _make_pick(work: Workspace, binning: Binning, iteration: int | None = None, draft: bool = False) -> Pick:
     """Make a pick of these bins. Unless they bring a note of their own, they keep the predictor's."""
     name = binning.predictor
     binning = binning.with_note(binning.note or note_on(work.project, name))
     role = work.training.roles.get(name)
     settings = work.project.settings_of(name)
-    return Pick(binning.shown_as(), role, settings, iteration, draft, _note_for(work, binning))
+    return Pick(binning.shown_as(), role, settings, iteration, draft, _digest_if_note_is_stale(work, binning))
 
 
 def with_drafts(work: Workspace, binnings: Iterable[Binning]) -> Project:
-    """Bins that were made unseen. An interaction among them is added to the project."""
-    picks = {own.predictor: _pick(work, _with_what_was_said(work, own), draft=True) for own in binnings}
-    return _with_crossed(work, picks)
+    """Return the project with these binnings as drafts. An interaction among them is added to the project."""
+    picks = {
+        binning.predictor: _make_pick(work, _with_earlier_note_and_rules(work, binning), draft=True)
+        for binning in binnings
+    }
+    return _with_picks_and_interactions(work, picks)
 
 
-def _with_crossed(work: Workspace, picks: dict[str, Pick]) -> Project:
+def _with_picks_and_interactions(work: Workspace, picks: dict[str, Pick]) -> Project:
+    """Return the project with these picks, none of them dropped. A pick of several columns becomes an interaction."""
     crossed = {
         name: one_bin_per_cell(name, work.training, pick.binning.cells, pick.binning.by_cell)
         for name, pick in picks.items()
@@ -48,17 +57,19 @@ def _with_crossed(work: Workspace, picks: dict[str, Pick]) -> Project:
     return project.with_picks(picks).with_kept(dict.fromkeys(picks, True))
 
 
-def _digest(binning: Binning) -> str:
+def _grouping_digest(binning: Binning) -> str:
+    """Return a short hash of which values share a bin."""
     grouping = list(zip(cell_references(binning.cells), binning.bin_of, strict=True))
     return sha256(repr(grouping).encode()).hexdigest()[:16]
 
 
-def _note_for(work: Workspace, binning: Binning) -> str:
+def _digest_if_note_is_stale(work: Workspace, binning: Binning) -> str:
+    """Return the digest of the bins that the note was written for, or "" unless those differ from these bins."""
     earlier = work.project.bins.picks.get(binning.predictor)
     if earlier is None or not binning.note or binning.note != earlier.binning.note:
         return ""
-    written_for = earlier.note_for or _digest(earlier.binning)
-    return "" if written_for == _digest(binning) else written_for
+    written_for = earlier.note_for or _grouping_digest(earlier.binning)
+    return "" if written_for == _grouping_digest(binning) else written_for
 
 
 def write_note(work: Workspace, seen: Binning, text: str) -> Project:
@@ -74,9 +85,11 @@ def write_note(work: Workspace, seen: Binning, text: str) -> Project:
         pick = work.project.bins.picks[name]
     else:
         pick = accept(work, name).bins.picks[name]
-    is_for_other_bins = text.strip() and _digest(seen) != _digest(pick.binning)
+    is_for_other_bins = text.strip() and _grouping_digest(seen) != _grouping_digest(pick.binning)
     noted = replace(
-        pick, binning=pick.binning.with_note(text), note_for=_digest(seen) if is_for_other_bins else ""
+        pick,
+        binning=pick.binning.with_note(text),
+        note_for=_grouping_digest(seen) if is_for_other_bins else "",
     )
     return work.project.with_picks({name: noted})
 
@@ -90,16 +103,20 @@ def confirm_note(work: Workspace, predictor: str) -> Project:
 def bring_back(work: Workspace, pick: Pick) -> Project:
     """Take up hand-made bins that a later choice replaced, counted on the present rows. A newer note stays."""
     name = pick.binning.predictor
-    standing = Workspace(work.project.with_picks({name: pick}), work.cache).pick_status(name).binning
-    binning = standing or pick.binning.recount(work.training)
-    brought = _pick(work, binning.with_note(note_on(work.project, name) or binning.note), draft=pick.draft)
-    if brought.binning.note == pick.binning.note:
-        brought = replace(brought, note_for=pick.note_for)
-    return work.project.with_picks({name: brought})
+    still_current = Workspace(work.project.with_picks({name: pick}), work.cache).pick_status(name).binning
+    binning = still_current or pick.binning.recount(work.training)
+    restored = _make_pick(
+        work, binning.with_note(note_on(work.project, name) or binning.note), draft=pick.draft
+    )
+    if restored.binning.note == pick.binning.note:
+        restored = replace(restored, note_for=pick.note_for)
+    return work.project.with_picks({name: restored})
 
 
-def _with_what_was_said(work: Workspace, binning: Binning) -> Binning:
-    """The note and the rules for unseen and missing outlast a new choice of bins."""
+def _with_earlier_note_and_rules(work: Workspace, binning: Binning) -> Binning:
+    """Return new bins with the earlier pick's note and, for the same target, its rules for unseen and missing
+    values.
+    """
     if (earlier := work.project.bins.picks.get(binning.predictor)) is None:
         return binning
     binning = binning.with_note(earlier.binning.note)
@@ -109,25 +126,29 @@ def _with_what_was_said(work: Workspace, binning: Binning) -> Binning:
 
 
 def adopt(work: Workspace, binning: Binning, iteration: int | None = None) -> Project:
-    pick = _pick(work, _with_what_was_said(work, binning), iteration)
+    """Make a binning its predictor's pick. `iteration` is its place on the collapse path, if it has one."""
+    pick = _make_pick(work, _with_earlier_note_and_rules(work, binning), iteration)
     return work.project.with_picks({binning.predictor: pick})
 
 
 def pick_iteration(work: Workspace, predictor: str, iteration: int) -> Project:
+    """Choose the bins at one iteration of a predictor's collapse path."""
     return adopt(work, work.path(predictor).binning_at(iteration).checked(), iteration)
 
 
 def edit(work: Workspace, edited: Binning) -> Project:
-    """An edit of the pick; or of the suggestion, which is what is shown while there is none."""
+    """Record an edit of the pick, or of the suggested iteration, which is what is shown while there is no pick."""
     name = edited.predictor
     iteration = work.iteration(name) if work.binning(name) else work.path(name).suggested
-    return work.project.with_picks({name: _pick(work, edited, iteration)})
+    return work.project.with_picks({name: _make_pick(work, edited, iteration)})
 
 
 def revise(work: Workspace, revised: Binning) -> Project:
     """Change chosen bins as a setting demands. Unlike an edit, that leaves a draft a draft."""
     name = revised.predictor
-    return work.project.with_picks({name: _pick(work, revised, draft=work.project.bins.picks[name].draft)})
+    return work.project.with_picks(
+        {name: _make_pick(work, revised, draft=work.project.bins.picks[name].draft)}
+    )
 
 
 def accept(work: Workspace, predictor: str) -> Project:
@@ -141,14 +162,17 @@ def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
     picks = {name: work.project.bins.picks[name] for name in predictors}
     return work.project.with_picks(
         {
-            name: _pick(work, pick.binning.recount(work.training), draft=pick.draft)
+            name: _make_pick(work, pick.binning.recount(work.training), draft=pick.draft)
             for name, pick in picks.items()
         }
     )
 
 
 def set_population_rate(work: Workspace, rate: float | None) -> Project:
-    """No WOE depends on the rate, so the bins that stand go on standing, with their counts scaled."""
+    """Set the population's event rate.
+
+    No WOE depends on the rate, so current bins stay current, with their counts scaled.
+    """
     later = Workspace(work.project.changed(population_rate=rate), work.cache)
     factors = later.training.population_factors / work.training.population_factors
 
@@ -169,29 +193,35 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
 
 
 def unchosen(work: Workspace) -> list[str]:
-    """The predictors for which the analyst has chosen nothing."""
+    """Return the predictors for which the analyst has chosen nothing: those with no pick, or only a draft."""
     picks = work.project.bins.picks
     return [name for name in work.predictors if name not in picks or picks[name].draft]
 
 
 def unbinned(work: Workspace) -> list[str]:
+    """Return the predictors for which the analyst has chosen nothing, and which have no current draft either."""
     return [name for name in unchosen(work) if name not in work.binnings]
 
 
 def accept_suggestions(work: Workspace, progress: Progress | None = None) -> Project:
+    """Give each unbinned predictor the suggested iteration of its collapse path, as a draft."""
+
     def suggestion(name: str) -> Pick:
         path = work.path(name)
-        return _pick(work, path.binning_at(path.suggested).checked(), path.suggested, draft=True)
+        return _make_pick(work, path.binning_at(path.suggested).checked(), path.suggested, draft=True)
 
-    return _for_each(work, unbinned(work), suggestion, progress)
+    return _with_pick_for_each(work, unbinned(work), suggestion, progress)
 
 
 def bin_all(work: Workspace, progress: Progress | None = None) -> Project:
+    """Search for the best bins of each predictor that the analyst has chosen nothing for, and keep them as drafts."""
     work.training.count_ahead(work.project.bins.goal.classing(work.training))
-    return _for_each(work, unchosen(work), lambda name: _pick(work, work.draft(name), draft=True), progress)
+    return _with_pick_for_each(
+        work, unchosen(work), lambda name: _make_pick(work, work.draft(name), draft=True), progress
+    )
 
 
-def _for_each(
+def _with_pick_for_each(
     work: Workspace, names: list[str], make: Callable[[str], Pick], progress: Progress | None
 ) -> Project:
     return work.project.with_picks(dict(zip(names, map_on_threads(make, names, progress), strict=True)))
@@ -225,5 +255,5 @@ def restore(work: Workspace, binnings: list[Binning]) -> Project:
         raise WoeError(
             f"The table has none of the mapping's predictors: {listed(b.predictor for b in binnings)}."
         )
-    picks = {binning.predictor: _pick(work, binning.recount(work.training)) for binning in usable}
-    return _with_crossed(work, picks)
+    picks = {binning.predictor: _make_pick(work, binning.recount(work.training)) for binning in usable}
+    return _with_picks_and_interactions(work, picks)

@@ -1,4 +1,8 @@
-"""Changing how a predictor is collapsed, and what that does to the bins that it has."""
+"""Changing how a predictor is collapsed, and what that does to the bins that it has.
+
+The path is the predictor's collapse, with one binning for each iteration. A cell is the smallest unit that bins are
+made of: a fine class, a level, a special code or the missing values.
+"""
 
 from dataclasses import replace
 
@@ -64,6 +68,9 @@ def change_settings(work: Workspace, predictor: str, settings: Settings) -> Proj
 
 
 def _with_missing_rule(work: Workspace, pick: Pick, rule: Missing) -> Binning:
+    """Return the pick's bins with missing rows dropped, left free to join a bin, or set apart with the special
+    codes.
+    """
     binning = pick.binning
     if rule == "drop":
         return without_missing(_set_apart(pick, [binning.cells.missing]))

@@ -19,7 +19,11 @@ from woe_core.wording import listed
 
 
 def rescale(work: Workspace, **fields: Any) -> Project:
-    """A cut-off that was typed follows, so that it accepts the same rows. So does the width of the referral band."""
+    """Change fields of the card's scaling.
+
+    A cut-off that was typed moves with the scale, so that it accepts the same rows. So does the width of the
+    referral band.
+    """
     project = work.project
     before = CardResults(work).card
     project = project.changed(scaling=replace(project.card.scaling, **fields))
@@ -33,7 +37,7 @@ def rescale(work: Workspace, **fields: Any) -> Project:
 
 
 def cut_off_move(before: Workspace, after: Workspace) -> str:
-    """A sentence on what a rescaling did to the cut-off, if there is one."""
+    """Return a sentence on how a rescaling moved the cut-off, or "" if there is no cut-off or it did not move."""
     cards = [CardResults(work).card for work in (before, after)]
     if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
         return ""
@@ -45,10 +49,21 @@ def cut_off_move(before: Workspace, after: Workspace) -> str:
 def set_points(
     work: Workspace, term: str, cells: tuple[CellReference, ...], points: float | None, reason: str
 ) -> Project:
-    """The bin is named by its cells, as the analyst saw it."""
+    """Set the points of one bin by hand.
+
+    Args:
+        work: the project.
+        term: the name of the model's term.
+        cells: the values that the bin holds. They name the bin as the analyst saw it, even if its number has
+            changed.
+        points: the new points, or None for the computed ones.
+        reason: the analyst's justification.
+    """
     card = CardResults(work).card
-    found = (own.term for own in card.model.effects if own.name == term)
-    binning = next((own.binning for own in found if not isinstance(own, Curve)), None)
+    model_terms = (effect.term for effect in card.model.effects if effect.name == term)
+    binning = next(
+        (model_term.binning for model_term in model_terms if not isinstance(model_term, Curve)), None
+    )
     places = (
         [place for place in range(len(binning.counts)) if bin_cell_references(binning, place) == cells]
         if binning
@@ -61,14 +76,18 @@ def set_points(
 
 
 def forget_lapsed_points(work: Workspace) -> Project:
+    """Remove the hand-set points that no longer apply to any bin of the card."""
     applied = CardResults(work).card.hand_set.values()
     return work.project.changed(
-        hand_points=tuple(own for own in work.project.card.hand_points if own in applied)
+        hand_points=tuple(points for points in work.project.card.hand_points if points in applied)
     )
 
 
 def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
-    """The new rule starts from what the present cut-off does, or from 80% accepted. None removes the cut-off."""
+    """Choose the kind of rule that sets the cut-off. None removes the cut-off.
+
+    The new rule starts from what the present cut-off does, or from 80% accepted if there is none.
+    """
     project = work.project
     if by is None:
         against = "best" if project.card.scaling.against == "cut_off" else project.card.scaling.against
@@ -89,7 +108,7 @@ def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
 
 
 def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
-    """A rule that no cut-off meets is refused."""
+    """Set the cut-off's rule and its values. An event rate that no cut-off meets is refused."""
     project = work.project
     rule = replace(project.card.cut_off_rule, by=by, **fields)
     if by == "event_rate":
@@ -104,25 +123,29 @@ def set_master_scale(project: Project, scale: tuple[Grade, ...]) -> Project:
 def set_reason_code(
     project: Project, term: str, *, code: str | None = None, wording: str | None = None
 ) -> Project:
-    """A term that takes another's code takes its wording. A new wording is for all terms with the code."""
+    """Set a term's reason code, its wording, or both.
+
+    A term that takes another's code takes its wording too. A new wording applies to all terms with the code.
+    """
     codes = dict(project.card.reason_codes)
-    own = codes.get(term, ReasonCode(term, term))
+    updated = codes.get(term, ReasonCode(term, term))
     if code is not None:
         code = code.strip() or term
         shared = (other.wording for other in codes.values() if other.code == code and other.wording)
-        own = ReasonCode(term, code, next(shared, own.wording))
-    own = own if wording is None else replace(own, wording=wording.strip())
-    codes[term] = own
+        updated = ReasonCode(term, code, next(shared, updated.wording))
+    updated = updated if wording is None else replace(updated, wording=wording.strip())
+    codes[term] = updated
     codes = {
-        name: replace(other, wording=own.wording) if other.code == own.code else other
+        name: replace(other, wording=updated.wording) if other.code == updated.code else other
         for name, other in codes.items()
     }
     return project.changed(
-        reason_codes={name: own for name, own in codes.items() if own != ReasonCode(name, name)}
+        reason_codes={name: reason for name, reason in codes.items() if reason != ReasonCode(name, name)}
     )
 
 
 def name_existing_score(work: Workspace, column: str | None) -> Project:
+    """Name the column of the score in use, to compare the card with. One that cannot be compared is refused."""
     project = work.project.changed(
         compared_with=replace(work.project.use.compared_with, score=column, higher=None)
     )
@@ -132,7 +155,10 @@ def name_existing_score(work: Workspace, column: str | None) -> Project:
 
 
 def name_group(work: Workspace, column: str | None) -> Project:
-    """It leaves the predictors, and so the model, with all that is derived from it."""
+    """Name the column of groups to compare acceptance by.
+
+    The column leaves the predictors, and so the model, with all that is derived from it.
+    """
     project = work.project.changed(compared_with=replace(work.project.use.compared_with, group=column))
     if column:
         assign_groups(work.frame, column)

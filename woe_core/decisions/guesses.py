@@ -33,12 +33,15 @@ _EVENTS = ("1", "true", "yes", "y", "bad", "default")
 
 
 def guess_target(series: "pd.Series[Any]") -> Target:
-    """The event is the level that sounds like one, or else the rarer."""
+    """Guess a target's kind and the order of its levels.
+
+    Of two levels, the event is the one that sounds like an event, or else the rarer.
+    """
     name = str(series.name)
     levels = target_levels(series)
     if len(levels) == 2:
-        codes, found = factorize(series)
-        sizes = {level: (codes == place).sum() for place, level in enumerate(found)}
+        codes, distinct = factorize(series)
+        sizes = {level: (codes == place).sum() for place, level in enumerate(distinct)}
         levels.sort(key=lambda level: (level.casefold() not in _EVENTS, sizes[level]))
         return Target(name, "binary", tuple(levels))
     is_ordered = bool(getattr(series.dtype, "ordered", False))
@@ -48,7 +51,11 @@ def guess_target(series: "pd.Series[Any]") -> Target:
 
 
 def guess_definition(counts: "pd.Series[int]") -> ByValues:
-    """By the wording of a status. Failing that, the rarest value against the commonest."""
+    """Guess which values of a status are events and which are non-events, by their wording.
+
+    Failing that, the rarest value is the event and the commonest the non-event. `counts` has the commonest value
+    first.
+    """
     values = list(counts.index)
     events = tuple(value for value in values if _BAD.search(value))
     non_events = tuple(value for value in values if _GOOD.search(value) and value not in events)
@@ -56,7 +63,9 @@ def guess_definition(counts: "pd.Series[int]") -> ByValues:
 
 
 def guess_cuts(series: "pd.Series[Any]") -> ByCuts:
-    """The usual 90 and 30 for days past due; otherwise about the highest fifth of the values."""
+    """Guess where to cut a numeric target: at the usual 90 and 30 for days past due, else at about the highest
+    fifth.
+    """
     values = as_numbers(series)[0]
     values = values[np.isfinite(values)].astype(float)
     if _DAYS_PAST_DUE.search(str(series.name)) and values.min() < 30 and values.max() >= 90:
@@ -66,12 +75,17 @@ def guess_cuts(series: "pd.Series[Any]") -> ByCuts:
 
 
 def _is_status(series: "pd.Series[Any]") -> bool:
+    """Return whether a column has more than two levels, of which some sound bad and some good."""
     levels = [] if holds_numbers(series) else factorize(series)[1]
     return len(levels) > 2 and any(map(_BAD.search, levels)) and any(map(_GOOD.search, levels))
 
 
 def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
-    """`kind` is "values" or "cuts" for good and bad, "ordinal" or "nominal", or empty for the likeliest."""
+    """Return a guessed target of the given kind for a column.
+
+    `kind` is "values" or "cuts" for a definition of good and bad, "ordinal" or "nominal", or empty for the
+    likeliest.
+    """
     series = rows.frame[name]
     if not kind and holds_numbers(series) and series.nunique() > _MOST_NUMBERED_LEVELS:
         kind = "cuts"
@@ -84,7 +98,7 @@ def target_of_kind(rows: ProjectData, name: str, kind: str = "") -> Target:
 
 
 def with_weight(rows: ProjectData, name: str | None) -> Project:
-    """The project weighted by a column, of the kind that it seems to be."""
+    """Return the project weighted by a column, with a guess of the kind of weight. None removes the weight."""
     project = rows.project.changed(weight=name, weight_kind="frequency")
     if name is None:
         return project
@@ -94,7 +108,11 @@ def with_weight(rows: ProjectData, name: str | None) -> Project:
 
 
 def with_target(rows: ProjectData, name: str, kind: str = "") -> Project:
-    """The project with another target. What was said of the earlier one's rate and holdout goes with it."""
+    """Return the project with another target.
+
+    The population rate and any holdout draw carried over from an earlier extract belong to the old target, and are
+    cleared.
+    """
     holdout = replace(rows.project.rows.holdout, carried=None)
     return rows.project.changed(
         target=target_of_kind(rows, name, kind), population_rate=None, holdout=holdout
@@ -102,7 +120,10 @@ def with_target(rows: ProjectData, name: str, kind: str = "") -> Project:
 
 
 def with_kind(rows: ProjectData, kind: str) -> Project:
-    """As for `target_of_kind`. Between ordinal and nominal, the levels keep their order."""
+    """Return the project with another kind of target, named as for `target_of_kind`.
+
+    Between ordinal and nominal, the levels keep their order.
+    """
     target = rows.target
     if target.definition or kind not in ("ordinal", "nominal"):
         return with_target(rows, target.name, kind)
@@ -110,7 +131,7 @@ def with_kind(rows: ProjectData, kind: str) -> Project:
 
 
 def with_words(project: Project, source: TableSource) -> Project:
-    """The words that were kept among numbers join the column's special codes."""
+    """Return the project with the words that were kept among a column's numbers added to its special codes."""
     for name, words in source.reading.words.items():
         role = project.rows.roles.get(name, Role("numeric"))
         if new := [word for word in words if word not in role.special]:
@@ -119,19 +140,23 @@ def with_words(project: Project, source: TableSource) -> Project:
 
 
 def new_project(cache: ResultCache, source: TableSource) -> Project:
+    """Start a project on a table, with a guessed date column and, if a column is named like one, a guessed target."""
     rows = ProjectData(Project().changed(source=source), cache)
     project = with_words(
         Project().changed(source=source, date_column=next(iter(rows.date_columns), None)), source
     )
-    named = []
+    candidates = []
     for name in filter(_TARGET_NAME.fullmatch, rows.frame.columns):
         with suppress(WoeError):
             series = rows.frame[name]
-            named.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
-    # Of several, a binary one; and the later, because a target tends to follow its predictors.
-    return project.changed(target=max(reversed(named), key=lambda target: target.is_binary, default=None))
+            candidates.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
+    # Prefer a binary target, and then the later column, because a target tends to follow its predictors.
+    return project.changed(
+        target=max(reversed(candidates), key=lambda target: target.is_binary, default=None)
+    )
 
 
 def open_sample(cache: ResultCache, sample: Sample) -> Project:
+    """Start a project on a sample data set, with its stated target, weight and roles."""
     project = new_project(cache, cache.put(sample.name, sample.load()))
     return project.changed(target=sample.target, weight=sample.weight, roles=sample.roles)

@@ -58,12 +58,12 @@ def lost_hand_work(before: Workspace, after: Workspace, *, is_edit: bool = False
         return {}
     fates = {name: _fate(before, after, pick, is_edit) for name, pick in worked_on.items()}
     for name in with_points:
-        if not fates.get(name) and _lapsed_points(after, name) > _lapsed_points(before, name):
+        if not fates.get(name) and _count_lapsed_points(after, name) > _count_lapsed_points(before, name):
             fates[name] = "points lapsed"
     return {name: Loss(fate, before.project) for name, fate in fates.items() if fate}
 
 
-def _lapsed_points(work: Workspace, name: str) -> int:
+def _count_lapsed_points(work: Workspace, name: str) -> int:
     """Return how many of a predictor's hand-set points belong to no bin that it has now."""
     if (pick := work.project.bins.picks.get(name)) is None:
         return 0
@@ -71,7 +71,7 @@ def _lapsed_points(work: Workspace, name: str) -> int:
     return sum(points.term == name and points.cells not in bins for points in work.project.card.hand_points)
 
 
-def _marks(binning: Binning) -> int:
+def _count_marks(binning: Binning) -> int:
     """Return how many names and hand-set WOEs the bins have."""
     return len(binning.names) + int(neutral_by_hand(binning).sum())
 
@@ -84,12 +84,13 @@ def _is_predictor(work: Workspace, pick: Pick) -> bool:
     return set(pick.binning.cells.columns) <= set(work.training.predictors)
 
 
-def _stands(work: Workspace, pick: Pick) -> bool:
+def _is_current(work: Workspace, pick: Pick) -> bool:
+    """Return whether the pick's columns are predictors, and its predictor's bins are not outdated."""
     return _is_predictor(work, pick) and work.pick_status(pick.binning.predictor).binning is not None
 
 
 def _grouping(binning: Binning) -> tuple[object, ...]:
-    """Return all about the bins that the analyst can set by hand, but for the note."""
+    """Return everything about the bins that the analyst can set by hand, except the note."""
     return (
         binning.cells,
         binning.bin_of,
@@ -101,20 +102,27 @@ def _grouping(binning: Binning) -> tuple[object, ...]:
 
 
 def _fate(before: Workspace, after: Workspace, pick: Pick, is_edit: bool) -> Fate | None:
+    """Return what a decision did to one pick's hand work, or None if nothing was lost."""
     name = pick.binning.predictor
     if (later := after.project.bins.picks.get(name)) is None:
         return "removed"
     if later == pick:
         # A column that is set aside or dropped keeps its bins for when it comes back.
         is_in_use = _is_predictor(after, pick) and name not in after.project.bins.dropped
-        return "outdated" if is_in_use and not _stands(after, pick) and _stands(before, pick) else None
+        return (
+            "outdated" if is_in_use and not _is_current(after, pick) and _is_current(before, pick) else None
+        )
     # While bins are outdated, the suggestion is on screen, and an edit starts from that.
-    if is_edit and _stands(before, pick):
+    if is_edit and _is_current(before, pick):
         is_regrouped = (pick.binning.cells, pick.binning.bin_of) != (
             later.binning.cells,
             later.binning.bin_of,
         )
-        return "marks removed" if is_regrouped and _marks(later.binning) < _marks(pick.binning) else None
+        return (
+            "marks removed"
+            if is_regrouped and _count_marks(later.binning) < _count_marks(pick.binning)
+            else None
+        )
     if pick.is_hand_made and not _is_same_work(after, pick.binning, later.binning):
         return "bins replaced"
     return "note replaced" if pick.binning.note not in ("", later.binning.note) and not is_edit else None
@@ -146,11 +154,13 @@ def is_still_lost(work: Workspace, name: str, loss: Loss) -> bool:
     if not _is_predictor(work, present):
         return False
     if loss.fate == "outdated":
-        return present == pick and not _stands(work, present)
+        return present == pick and not _is_current(work, present)
     if loss.fate == "points lapsed":
-        return _lapsed_points(work, name) > _lapsed_points(Workspace(loss.earlier, work.cache), name)
+        return _count_lapsed_points(work, name) > _count_lapsed_points(
+            Workspace(loss.earlier, work.cache), name
+        )
     if loss.fate == "marks removed":
-        return _marks(present.binning) < _marks(pick.binning)
+        return _count_marks(present.binning) < _count_marks(pick.binning)
     if loss.fate == "note replaced":
         return present.binning.note != pick.binning.note
     return not _is_same_work(work, pick.binning, present.binning)
@@ -179,16 +189,17 @@ def restore_hand_work(work: Workspace, losses: Mapping[str, Loss]) -> Project:
     """
     # An interaction needs its columns, so it comes after any that were removed with it.
     for name, loss in sorted(losses.items(), key=lambda item: item[0] in item[1].earlier.bins.interactions):
-        work = Workspace(_restored(work, name, loss), work.cache)
+        work = Workspace(_restore_one(work, name, loss), work.cache)
     return work.project
 
 
-def _restored(work: Workspace, name: str, loss: Loss) -> Project:
+def _restore_one(work: Workspace, name: str, loss: Loss) -> Project:
+    """Return the project with one predictor's hand work put back."""
     pick = loss.earlier.bins.picks[name]
     if loss.fate == "note replaced":
         return bin_decisions.write_note(work, pick.binning, pick.binning.note)
     if loss.fate == "removed":
-        work = Workspace(_with_predictor_of(loss.earlier, name, work.project), work.cache)
+        work = Workspace(_with_predictor_restored(loss.earlier, name, work.project), work.cache)
     project = bin_decisions.bring_back(work, pick)
     later = Workspace(project, work.cache)
     note = pick.binning.note
@@ -201,7 +212,7 @@ def _restored(work: Workspace, name: str, loss: Loss) -> Project:
     )
 
 
-def _with_predictor_of(earlier: Project, name: str, project: Project) -> Project:
+def _with_predictor_restored(earlier: Project, name: str, project: Project) -> Project:
     """Return the project with a derived column or an interaction that the earlier one had, and its settings."""
     names = {name, *earlier.bins.picks[name].binning.cells.columns}
     gone = {

@@ -16,10 +16,13 @@ from woe_core.project.project import Project
 from woe_core.wording import listed
 
 PRESENT = "Present model"
-_BY_TERM = [own.name for own in fields(KeptModel) if own.name not in ("run", "transform_settings")]
+_FIELDS_BY_TERM = [
+    field.name for field in fields(KeptModel) if field.name not in ("run", "transform_settings")
+]
 
 
 def keep_model(work: Workspace, name: str) -> Project:
+    """Keep the present model under a name, with the decisions on its terms. A blank name becomes "Model n"."""
     project = work.project
     name = name.strip() or next(
         free for n in range(1, 10_000) if (free := f"Model {n}") not in project.modelling.models
@@ -30,7 +33,8 @@ def keep_model(work: Workspace, name: str) -> Project:
         raise WoeError(f"There is a model named {name!r} already. Give another name, or delete that one.")
     terms = [effect.name for effect in run.model.effects]
     parts: dict[str, Any] = {
-        part: {term: own for term, own in project.value(part).items() if term in terms} for part in _BY_TERM
+        part: {term: decision for term, decision in project.value(part).items() if term in terms}
+        for part in _FIELDS_BY_TERM
     }
     if not run.model.estimation.is_joint:
         parts["forms"] = {term: Modelling(work).form(term) for term in terms}
@@ -49,15 +53,21 @@ def use_model(work: Workspace, name: str) -> Project:
         raise WoeError(f"There is no longer a model named {name!r}.")
     terms = [effect.name for effect in kept.run.model.effects]
     parts: dict[str, Any] = {
-        part: {term: own for term, own in project.value(part).items() if term not in terms or part == "picks"}
+        part: {
+            term: decision
+            for term, decision in project.value(part).items()
+            if term not in terms or part == "picks"
+        }
         | dict(getattr(kept, part))
-        for part in _BY_TERM
+        for part in _FIELDS_BY_TERM
     }
     settings = {**project.bins.settings, **{term: pick.settings for term, pick in kept.picks.items()}}
-    own = kept.run.model.estimation
-    wanted = project.modelling.estimation if own.is_joint else replace(own, strength=None)
+    kept_estimation = kept.run.model.estimation
+    estimation = (
+        project.modelling.estimation if kept_estimation.is_joint else replace(kept_estimation, strength=None)
+    )
     project = project.changed(
-        settings=settings, estimation=wanted, transform_settings=kept.transform_settings, **parts
+        settings=settings, estimation=estimation, transform_settings=kept.transform_settings, **parts
     )
     later = Workspace(project.with_kept(dict.fromkeys(terms, True)), work.cache)
     if lost := [term for term in terms if term not in later.predictors]:
@@ -66,23 +76,23 @@ def use_model(work: Workspace, name: str) -> Project:
     later = Workspace(
         bin_decisions.keep_outdated(later, [term for term in terms if term in later.outdated]), work.cache
     )
-    return with_terms(later, terms, own)
+    return with_terms(later, terms, kept_estimation)
 
 
 def delete_model(project: Project, name: str) -> Project:
     return project.changed(
-        models={other: own for other, own in project.modelling.models.items() if other != name}
+        models={other: kept for other, kept in project.modelling.models.items() if other != name}
     )
 
 
-def _to_compare(modelling: Modelling) -> dict[str, Model]:
-    kept = {name: own.run.model for name, own in modelling.project.modelling.models.items()}
+def _models_to_compare(modelling: Modelling) -> dict[str, Model]:
+    kept = {name: kept_model.run.model for name, kept_model in modelling.project.modelling.models.items()}
     return ({PRESENT: modelling.run.model} if modelling.run else {}) | kept
 
 
 def compared(modelling: Modelling) -> pd.DataFrame:
-    """The present model and the kept ones, each as it was fitted, on the present samples."""
-    table = modelling.side_by_side(_to_compare(modelling))
+    """Return a table of the present model and the kept ones, each as it was fitted, on the present samples."""
+    table = modelling.side_by_side(_models_to_compare(modelling))
     for name, kept in modelling.project.modelling.models.items():
         if kept.run.basis != modelling.work.basis and kept.run.model.target == modelling.work.target:
             table.loc[name, "note"] = "Fitted on other rows, which may be held out now."
@@ -90,15 +100,17 @@ def compared(modelling: Modelling) -> pd.DataFrame:
 
 
 def terms_compared(modelling: Modelling) -> pd.DataFrame:
-    """For each term and model: its form, with its number of bins."""
+    """Return a table with a row for each term and a column for each model, giving the term's form and number of
+    bins.
+    """
 
-    def described(model: Model) -> dict[str, str]:
-        bins = {own.predictor: f", {len(own.filled)} bins" for own in model.binnings}
+    def describe_terms(model: Model) -> dict[str, str]:
+        bins = {binning.predictor: f", {len(binning.filled)} bins" for binning in model.binnings}
         form = "own points" if model.estimation.is_joint else ""
         return {
             effect.name: (form or effect.term.form) + bins.get(effect.name, "") for effect in model.effects
         }
 
-    return pd.DataFrame({name: described(own) for name, own in _to_compare(modelling).items()}).rename_axis(
-        "term"
-    )
+    return pd.DataFrame(
+        {name: describe_terms(model) for name, model in _models_to_compare(modelling).items()}
+    ).rename_axis("term")

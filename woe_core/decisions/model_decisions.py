@@ -1,4 +1,9 @@
-"""The decisions that make a model and choose its terms."""
+"""The decisions that make a model and choose its terms. Each returns the project that follows.
+
+An effect is a term as it enters the model, under its name. The project's `run` holds the model with the record of
+its selection, and its `basis` identifies the rows that it was fitted on. The guard tests whether bins that came from
+a search do better than chance.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -25,6 +30,7 @@ _SHAPES: dict[str, PointsShape] = {
 
 
 def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
+    """Select terms among the candidates by the project's plan, and fit the model of the last step."""
     modelling = Modelling(work)
     if not modelling.candidates:
         raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
@@ -45,7 +51,7 @@ def overrule_guard(work: Workspace, name: str, progress: Progress | None = None)
 
 
 def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
-    """The last selection stays on record while the rows are the same."""
+    """Fit a model of the named terms. The last selection stays on record while the rows are the same."""
     modelling = Modelling(work)
     try:
         effects = modelling.effects_now(names, estimation.is_joint)
@@ -60,6 +66,7 @@ def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) ->
 
 
 def stop_at(work: Workspace, step: int) -> Project:
+    """Take the terms that the recorded selection had after this step, and fit them."""
     run = work.project.modelling.run
     if run is None or run.record is None or run.basis != work.basis:
         raise WoeError("The selection is outdated. Run it again.")
@@ -72,7 +79,7 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     model = work.project.modelling.run and work.project.modelling.run.model
     estimation = model.estimation if model and work.target.is_binary else Estimation()
     earlier = [effect.name for effect in model.effects] if model else []
-    added = [name for name, wanted in is_in.items() if wanted]
+    added = [name for name, is_included in is_in.items() if is_included]
     if estimation.is_joint:
         shapes = {
             name: kept_binning_shape(work.binnings[name], {}) for name in added if name in work.binnings
@@ -94,12 +101,15 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
 
 
 def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
-    """The bins that the analyst chose stay. The others become drafts, under the shape that Bin all is set to."""
+    """Fit bins and points jointly.
+
+    The bins that the analyst chose stay. The others become drafts, under the shape that Bin all is set to.
+    """
     project = work.project
     names = [name for name in work.predictors if project.modelling.forms.get(name) != "left out"]
     kept = {
-        name: own
-        for name, own in work.binnings.items()
+        name: binning
+        for name, binning in work.binnings.items()
         if name in names and not project.bins.picks[name].draft
     }
     work.training.count_ahead(CLASSING)
@@ -107,20 +117,22 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
         work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.bins.interactions)
     ]
     shapes = {
-        own.binning.predictor: _SHAPES.get(project.bins.goal.shape, "free")
-        for own in starts
-        if own.binning.in_order
+        start.binning.predictor: _SHAPES.get(project.bins.goal.shape, "free")
+        for start in starts
+        if start.binning.in_order
     }
     joint = project.modelling.joint
     model = joint_model(
         work.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
     )
-    drafted = bin_decisions.with_drafts(work, (own for own in model.binnings if own.predictor not in kept))
-    found = with_terms(
+    drafted = bin_decisions.with_drafts(
+        work, (binning for binning in model.binnings if binning.predictor not in kept)
+    )
+    fitted = with_terms(
         Workspace(drafted, work.cache), (effect.name for effect in model.effects), model.estimation
     )
-    assert found.modelling.run
-    remarks = tuple(dict.fromkeys((*model.remarks, *found.modelling.run.model.remarks)))
-    return found.changed(
-        run=replace(found.modelling.run, model=replace(found.modelling.run.model, remarks=remarks))
+    assert fitted.modelling.run
+    remarks = tuple(dict.fromkeys((*model.remarks, *fitted.modelling.run.model.remarks)))
+    return fitted.changed(
+        run=replace(fitted.modelling.run, model=replace(fitted.modelling.run.model, remarks=remarks))
     )

@@ -1,4 +1,8 @@
-"""What a change of bins does to the whole model's Gini. It is found within the decision, so it skips all else."""
+"""The price of an edit: what a change of bins or points does to the whole model's Gini.
+
+The price is worked out while the decision is being made, so this computes the Gini and nothing else. An effect is a
+term as it enters the model.
+"""
 
 from dataclasses import replace
 
@@ -21,20 +25,24 @@ from woe_core.stats.counts import Counts
 from woe_core.stats.scoring import scores
 
 MOST_ROWS = 100_000
-# The training rows with their inferred rejects.
+# This names the sample of the training rows together with their inferred rejects.
 _FITTED = "fitted"
 
 
 def describe_gini_change(before: Workspace, after: Workspace) -> str:
-    """Empty unless bins or hand-set points of a binary model's terms changed, and it stands before and after."""
+    """Return a sentence on the Gini after a decision, and on how much it changed.
+
+    It is empty unless the bins or hand-set points of a binary model's terms changed, and the model is current both
+    before and after.
+    """
     if before.project.card.hand_points != after.project.card.hand_points:
-        return _price_of_points(before, after)
+        return _describe_card_gini_change(before, after)
     run = after.project.modelling.run
     if run is None or before.project.modelling.run is not run or not run.model.target.is_binary:
         return ""
     if all(
-        before.project.bins.picks.get(own.name) is after.project.bins.picks.get(own.name)
-        for own in run.model.effects
+        before.project.bins.picks.get(effect.name) is after.project.bins.picks.get(effect.name)
+        for effect in run.model.effects
     ):
         return ""
     try:
@@ -42,25 +50,30 @@ def describe_gini_change(before: Workspace, after: Workspace) -> str:
         if terms[0] == terms[1]:
             return ""
         sample = after.judged_on
-        first, second = (_gini(work, sample, *own) for work, own in zip((before, after), terms, strict=True))
+        gini_before, gini_after = (
+            _gini(work, sample, *specification)
+            for work, specification in zip((before, after), terms, strict=True)
+        )
     except WoeError:
         return ""
-    return _sentence("Model", sample, first, second)
+    return _gini_sentence("Model", sample, gini_before, gini_after)
 
 
-def _price_of_points(before: Workspace, after: Workspace) -> str:
+def _describe_card_gini_change(before: Workspace, after: Workspace) -> str:
     try:
-        first, second = (own.gini(own.card) for own in map(CardResults, (before, after)))
+        gini_before, gini_after = (
+            results.gini(results.card) for results in map(CardResults, (before, after))
+        )
     except WoeError:
         return ""
-    return _sentence("Card", after.judged_on, first, second)
+    return _gini_sentence("Card", after.judged_on, gini_before, gini_after)
 
 
-def _sentence(whose: str, sample: str, first: float, second: float) -> str:
+def _gini_sentence(subject: str, sample: str, gini_before: float, gini_after: float) -> str:
     where = "in training" if sample == "training" else sample_phrase(sample)
     return (
-        f"{whose}'s Gini {where}: {second:.4f} ({second - first:+z.4f})"
-        if np.isfinite(second - first)
+        f"{subject}'s Gini {where}: {gini_after:.4f} ({gini_after - gini_before:+z.4f})"
+        if np.isfinite(gini_after - gini_before)
         else ""
     )
 
@@ -97,9 +110,10 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
 def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
     """Return the Gini on a sample of the model with these effects, or NaN if the sample lacks a target level."""
     design = _design(work, _FITTED if work.is_inferring else "training", effects)
-    coefficients = estimate_coefficients(design, estimation, _start(work, design))[:, 0]
+    coefficients = estimate_coefficients(design, estimation, _starting_coefficients(work, design))[:, 0]
     scored = _design(work, sample, effects)
-    # A curve's columns are scaled by the rows that they are of.
+    # A curve's columns are scaled on each sample's rows, so its coefficients must be converted to the scored sample's
+    # scale.
     units = [other.scales / fitted.scales for fitted, other in zip(design.blocks, scored.blocks, strict=True)]
     risk = coefficients * np.concatenate([[1], *units]) @ scored.matrix()
     if not scored.counts.any(axis=1).all():
@@ -107,13 +121,17 @@ def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estim
     return scores.gini(scores.counts_by_risk(risk, scored.counts.T)[1])
 
 
-def _start(work: Workspace, design: Design) -> np.ndarray:
-    """The WOE coefficients of the model as it was decided on."""
+def _starting_coefficients(work: Workspace, design: Design) -> np.ndarray:
+    """Return coefficients to start the fit from: the overall log odds, the model's WOE coefficients, and 0 for the
+    rest.
+    """
     assert work.project.modelling.run
-    known = {
-        own.effect.name: own.coefficients[0][0]
-        for own in work.project.modelling.run.model.estimates
-        if isinstance(own.effect.term, Woe)
+    woe_slopes = {
+        term_estimate.effect.name: term_estimate.coefficients[0][0]
+        for term_estimate in work.project.modelling.run.model.estimates
+        if isinstance(term_estimate.effect.term, Woe)
     }
-    slopes = [known.get(own.name, 0) if isinstance(own.term, Woe) else 0 for own in design.owners]
+    slopes = [
+        woe_slopes.get(effect.name, 0) if isinstance(effect.term, Woe) else 0 for effect in design.owners
+    ]
     return np.array([np.log(design.counts[0].sum() / design.counts[1].sum()), *slopes])[:, None]

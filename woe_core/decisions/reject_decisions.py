@@ -18,8 +18,8 @@ from woe_core.project.project import Project
 from woe_core.project.row_settings import Rejects, TableSource
 
 
-def _carried_over(work: Workspace, project: Project) -> Project:
-    """With the bins that stand counted on the new rows, and the same terms fitted on them."""
+def _carry_over_bins_and_model(work: Workspace, project: Project) -> Project:
+    """Return `project` with the current bins of `work` counted on its rows, and the same terms fitted on them."""
     later = Workspace(project, work.cache)
     if not work.has_rows or not later.has_rows:
         return project
@@ -28,7 +28,9 @@ def _carried_over(work: Workspace, project: Project) -> Project:
     if (run := Modelling(work).run) is None or later.basis == work.basis:
         return later.project
     modelling = Modelling(later)
-    effects = modelling.effects_now((own.name for own in run.model.effects), run.model.estimation.is_joint)
+    effects = modelling.effects_now(
+        (effect.name for effect in run.model.effects), run.model.estimation.is_joint
+    )
     model = modelling.fitted(effects, run.model.estimation)
     if changed and run.record:
         # The selection's other candidates can be fitted only while its rows are there.
@@ -37,8 +39,10 @@ def _carried_over(work: Workspace, project: Project) -> Project:
 
 
 def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
-    """Other rejects end the inference. Rejects that the model cannot score are refused."""
-    project = _carried_over(work, work.project.changed(rejects=rejects, inference=None))
+    """Return the project with other rejects, which ends any inference. Rejects that the model cannot score are
+    refused.
+    """
+    project = _carry_over_bins_and_model(work, work.project.changed(rejects=rejects, inference=None))
     later = Workspace(project, work.cache)
     if rejects.are_given and Modelling(later).run:
         # Fuzzy augmentation needs nothing of the bands, so only the rejects themselves are judged.
@@ -48,6 +52,9 @@ def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
 
 
 def take_rejects(work: Workspace, source: TableSource | None) -> Project:
+    """Take the rejects from a second table, or remove them with None. The same table again leaves the inference
+    alone.
+    """
     known = work.project.rows.rejects.source
     if source and known and source.fingerprint == known.fingerprint:
         return work.project.changed(rejects=Rejects(source))
@@ -55,28 +62,33 @@ def take_rejects(work: Workspace, source: TableSource | None) -> Project:
 
 
 def mark_rejects(work: Workspace, column: str, values: Sequence[str]) -> Project:
-    """The marked rows leave the accepts, whatever their target says."""
+    """Treat the rows with these values in a column as rejects. They leave the accepts, whatever their target says."""
     if not isinstance(work.table, pd.DataFrame):
         raise WoeError("The rows of this table stay where they are. Give the rejects as a second file.")
     tests = (
-        simple_condition(work, column, "is missing" if own == MISSING_LABEL else "is", own) for own in values
+        simple_condition(work, column, "is missing" if value == MISSING_LABEL else "is", value)
+        for value in values
     )
     return _with_rejects(work, Rejects(None, column if values else None, tuple(values), " OR ".join(tests)))
 
 
 def assume(work: Workspace, **fields: Any) -> Project:
-    return _carried_over(
+    """Change fields of the assumption by which the rejects' outcomes are inferred."""
+    return _carry_over_bins_and_model(
         work, work.project.changed(assumption=replace(work.project.rows.assumption, **fields))
     )
 
 
 def infer(work: Workspace) -> Project:
-    """Pool the rejects, as the present model of the accepts scores them."""
+    """Pool the rejects with the accepts, with outcomes inferred from how the present model of the accepts scores
+    them.
+    """
     if work.is_inferring:
         return work.project
     run = InferenceRun(CardResults(work).inference.pooling.scorer, work.accepts_basis)
-    return _carried_over(work, work.project.changed(inference=run))
+    return _carry_over_bins_and_model(work, work.project.changed(inference=run))
 
 
 def stop_inferring(work: Workspace) -> Project:
-    return _carried_over(work, work.project.changed(inference=None))
+    """End the reject inference, and carry the bins and the model back to the accepts alone."""
+    return _carry_over_bins_and_model(work, work.project.changed(inference=None))

@@ -1,4 +1,8 @@
-"""The decisions about a predictor's transform and its form in the model."""
+"""The decisions about a predictor's transform and its form in the model.
+
+A transform is a fractional polynomial, given by its powers. A form is how a predictor enters the model: as WOE, as
+dummies, linearly, as its transform, or not at all.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -15,17 +19,24 @@ from woe_core.transforms.fsp_result import Transform
 
 
 def choose_shift(work: Workspace, name: str, shift: Shift) -> Project:
+    """Choose how far a predictor is shifted before its powers are taken."""
     return _with_setting(work, name, "least_shift", shift == "least")
 
 
 def choose_spike(work: Workspace, name: str, has_spike: bool) -> Project:
+    """Choose whether a predictor's zeros are modelled apart from its curve. This is refused if no such curve can be
+    made.
+    """
     project = _with_setting(work, name, "spike", has_spike)
     Modelling(Workspace(project, work.cache)).curve(name, LINEAR)
     return project
 
 
 def _with_setting(work: Workspace, name: str, setting: str, is_on: bool) -> Project:
-    """Powers that were chosen without it would mean another curve, so they are chosen again."""
+    """Switch a transform setting on or off for one predictor.
+
+    Powers that were chosen before the change would now mean another curve, so they are chosen again.
+    """
     settings = work.project.modelling.transform_settings
     others = tuple(other for other in getattr(settings, setting) if other != name)
     changes: dict[str, Any] = {setting: (*others, name) if is_on else others}
@@ -35,16 +46,16 @@ def _with_setting(work: Workspace, name: str, setting: str, is_on: bool) -> Proj
     return _with_recommended(project, {name: Modelling(Workspace(project, work.cache)).transform(name)})
 
 
-def _with_recommended(project: Project, found: Mapping[str, Transform]) -> Project:
-    powers = {name: own.powers for name, own in found.items()}
-    spikes = {name: own.spike for name, own in found.items() if own.spike}
+def _with_recommended(project: Project, transforms: Mapping[str, Transform]) -> Project:
+    powers = {name: transform.powers for name, transform in transforms.items()}
+    spikes = {name: transform.spike for name, transform in transforms.items() if transform.spike}
     return project.changed(
         transforms={**project.modelling.transforms, **powers}, spikes={**project.modelling.spikes, **spikes}
     )
 
 
 def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
-    """The transform also becomes the predictor's form in the model. No powers leave it out."""
+    """Set a predictor's powers, and make the transform its form in the model. Empty powers leave the predictor out."""
     project = work.project.changed(transforms={**work.project.modelling.transforms, name: powers})
     if (modelling := Modelling(work)).has_spike(name) and powers:
         result = modelling.transform(name)
@@ -54,15 +65,17 @@ def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
 
 
 def accept_transforms(work: Workspace) -> Project:
-    """For each predictor without a transform. One that is binned stays a WOE term."""
-    found = Modelling(work).transforms()
-    undecided = (name for name in found if name not in work.project.modelling.transforms)
+    """Take the recommended transform for each predictor that has none. One that is binned stays a WOE term."""
+    recommended = Modelling(work).transforms()
+    undecided = (name for name in recommended if name not in work.project.modelling.transforms)
     return _with_recommended(
-        work.project, {name: own for name in undecided if isinstance(own := found[name], Transform)}
+        work.project,
+        {name: transform for name in undecided if isinstance(transform := recommended[name], Transform)},
     )
 
 
 def choose_form(work: Workspace, name: str, form: Form) -> Project:
+    """Choose the form in which a predictor enters the model. One that is not available to it is refused."""
     modelling = Modelling(work)
     if form not in modelling.forms(name):
         not_ready = "Choose its transform first." if name in modelling.numeric else "It is not numeric."
@@ -75,10 +88,12 @@ def choose_form(work: Workspace, name: str, form: Form) -> Project:
 
 
 def choose_splits(work: Workspace, name: str, splits: tuple[int, ...]) -> Project:
+    """Choose the splits of a multi-level target for which a predictor gets a WOE column."""
     if not splits:
         raise WoeError(f"{name!r} needs at least one WOE column. To leave it out, change its form.")
     return work.project.changed(woe_splits={**work.project.modelling.woe_splits, name: splits})
 
 
 def choose_slopes(work: Workspace, name: str, slopes: Slopes) -> Project:
+    """Choose whether a term's slopes are equal across the equations of a multi-level target."""
     return work.project.changed(slopes={**work.project.modelling.slopes, name: slopes})

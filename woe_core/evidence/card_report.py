@@ -11,27 +11,28 @@ from woe_core.project.results import TableMakers
 
 
 def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
+    """Return, by name, a function that makes each of the report's tables on the card and any inferred rejects."""
     card = card_results.card
-    wanted = card_results.project.use.compared_with
-    known = card_results.work.samples
+    compared_with = card_results.project.use.compared_with
+    observed_samples = card_results.work.samples
     tables: TableMakers[ReportTable] = {
-        ReportTable.CUT_OFFS: lambda: _cut_offs(card_results),
+        ReportTable.CUT_OFFS: lambda: _cut_off_table(card_results),
         ReportTable.SCORE_BANDS: lambda: _by_sample(card_results.samples, card_results.bands),
         ReportTable.HAND_PRICES: lambda: card_results.hand_prices.reset_index(drop=True),
     }
     if card.cut_off is not None:
         tables[ReportTable.DECISIONS] = lambda: _by_sample(
-            card_results.samples, lambda own: card_results.scores[own].by_decision(card)
+            card_results.samples, lambda sample: card_results.scores[sample].by_decision(card)
         )
-    if wanted.score:
+    if compared_with.score:
         tables[ReportTable.COMPARISON] = lambda: comparison_table(card_results)
         tables[ReportTable.SWAP_SET] = lambda: _by_sample(
-            known, lambda own: card_results.comparison(own)[0].swap_set
+            observed_samples, lambda sample: card_results.comparison(sample)[0].swap_set
         )
-    if wanted.group:
+    if compared_with.group:
         tables[ReportTable.GROUPS] = lambda: card_results.groups()[0]
         tables[ReportTable.GROUP_ROWS] = lambda: pd.DataFrame({"note": [card_results.groups()[1]]})
-    return tables | (_about_rejects(card_results) if card_results.work.is_inferring else {})
+    return tables | (_reject_tables(card_results) if card_results.work.is_inferring else {})
 
 
 def _by_sample(samples: Iterable[str], make: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
@@ -39,25 +40,27 @@ def _by_sample(samples: Iterable[str], make: Callable[[str], pd.DataFrame]) -> p
 
 
 def comparison_table(card_results: CardResults) -> pd.DataFrame:
+    """Return the card's comparison with the score in use, with a row for each sample."""
     summaries = {name: card_results.comparison(name)[0].summary for name in card_results.work.samples}
     return pd.DataFrame(summaries).T.rename_axis("sample")
 
 
-def _cut_offs(card_results: CardResults) -> pd.DataFrame:
+def _cut_off_table(card_results: CardResults) -> pd.DataFrame:
+    """Return each sample's figures at the chosen cut-off and at the deciles of the training scores, with its PSI."""
     training = card_results.scores["training"]
     chosen = [] if card_results.card.cut_off is None else [card_results.card.cut_off]
     cut_offs = np.unique([*chosen, *(training.quantile(tenth / 10) for tenth in range(1, 10))])
 
     def table(sample: str) -> pd.DataFrame:
-        own = card_results.scores[sample]
-        return own.at_cut_offs(cut_offs, card_results.project.card.cut_off_rule.stakes).assign(
-            psi=training.psi_of(own)[0]
+        scores = card_results.scores[sample]
+        return scores.at_cut_offs(cut_offs, card_results.project.card.cut_off_rule.stakes).assign(
+            psi=training.psi_of(scores)[0]
         )
 
     return _by_sample(card_results.samples, table)
 
 
-def _about_rejects(card_results: CardResults) -> TableMakers[ReportTable]:
+def _reject_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     uses_k = card_results.project.rows.assumption.uses_k
     return {
         ReportTable.REJECT_BANDS: lambda: card_results.inference.bands,

@@ -1,4 +1,6 @@
-"""A project's binning and selection as a procedure that can be repeated on other rows, and what of it cannot."""
+"""Repeating a project's binning and selection on the rows of a cross-validation fold, and saying what cannot be
+repeated.
+"""
 
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -22,7 +24,11 @@ from woe_core.wording import listed
 
 
 class Way(Enum):
-    """How a predictor's bins are made in a fold."""
+    """A way says how a predictor's bins are made in a fold.
+
+    They are searched for again as by Bin all, collapsed to the suggested iteration, collapsed to the same number of
+    bins as before, or kept and only counted again.
+    """
 
     BIN_ALL = auto()
     SUGGESTED = auto()
@@ -32,10 +38,12 @@ class Way(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Repeating:
+    """This repeats a project's binning and selection: call it with a fold's rows to get that fold's model."""
+
     work: Workspace
     run: ModelRun
 
-    def _way(self, name: str) -> Way:
+    def _binning_way(self, name: str) -> Way:
         pick = self.work.project.bins.picks[name]
         method = pick.binning.method
         if (
@@ -50,7 +58,7 @@ class Repeating:
 
     @property
     def _names(self) -> list[str]:
-        """The binned predictors that a fold's model may take."""
+        """Return the binned predictors that a fold's model may take."""
         if self.run.model.estimation.is_joint:
             return [name for name in self.work.binnings if not self.work.project.bins.picks[name].draft]
         terms = {effect.name for effect in self.run.model.effects}
@@ -58,14 +66,15 @@ class Repeating:
 
     @property
     def not_repeated(self) -> list[str]:
-        """A sentence on each kind of choice that was made on all rows, and so still flatters the result."""
+        """Return a sentence on each kind of choice that was made on all rows, and so still flatters the result."""
         project = self.work.project
         run = self.run
         is_joint = run.model.estimation.is_joint
         kept, by_eye = (
-            [name for name in self._names if self._way(name) is way] for way in (Way.KEPT, Way.SAME_NUMBER)
+            [name for name in self._names if self._binning_way(name) is way]
+            for way in (Way.KEPT, Way.SAME_NUMBER)
         )
-        curved = [own.predictor for own in Modelling(self.work).curves]
+        curved = [curve.predictor for curve in Modelling(self.work).curves]
         notes = []
         if kept:
             notes.append(
@@ -94,8 +103,8 @@ class Repeating:
             notes.append("Reject inference is left out: the folds have only accepts.")
         return notes
 
-    def _bins(self, fold: Workspace, name: str) -> Binning:
-        way = self._way(name)
+    def _bins_in_fold(self, fold: Workspace, name: str) -> Binning:
+        way = self._binning_way(name)
         earlier = self.work.binnings[name].shown_as()
         if way is Way.KEPT:
             return earlier.recount(fold.training)
@@ -107,11 +116,13 @@ class Repeating:
 
     def __call__(self, data: Dataset) -> Model:
         cache = ResultCache()
-        project = self._on(data, cache)
+        project = self._project_on_rows(data, cache)
         fold = Workspace(project, cache)
         fold.training.count_ahead(project.bins.goal.classing(fold.training))
         picks = {
-            name: Pick(self._bins(fold, name), fold.training.roles.get(name), project.settings_of(name))
+            name: Pick(
+                self._bins_in_fold(fold, name), fold.training.roles.get(name), project.settings_of(name)
+            )
             for name in self._names
         }
         # A term that has one bin here cannot be forced in.
@@ -132,8 +143,8 @@ class Repeating:
             raise WoeError("No model could be fitted.")
         return project.modelling.run.model
 
-    def _on(self, data: Dataset, cache: ResultCache) -> Project:
-        """The project with these rows as its whole table."""
+    def _project_on_rows(self, data: Dataset, cache: ResultCache) -> Project:
+        """Return the project with these rows as its whole table, and with no holdout, rejects or chosen bins."""
         project = self.work.project
         drafts = [name for name in project.bins.interactions if name not in self._names]
         for name in drafts:

@@ -30,7 +30,10 @@ from woe_core.values.parsing import is_single_precision
 
 
 def with_results(work: Workspace, *, evidence: bool = True, progress: Progress | None = None) -> Project:
-    """The project with its results. Without `evidence`, only those that scoring needs."""
+    """Return the project with its results worked out.
+
+    Without `evidence`, it gets only the results that scoring needs, and none of the report's tables.
+    """
     if work.project.rows.target is None or not work.has_rows:
         return work.project
     modelling = Modelling(work)
@@ -46,7 +49,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         remarks.append(work.training.sample_note)
     card_results = CardResults(work) if model and model.target.is_binary else None
     remarks += card_results.warnings if card_results else []
-    single = tuple(str(name) for name, series in work.frame.items() if is_single_precision(series))
+    single_precision = tuple(str(name) for name, series in work.frame.items() if is_single_precision(series))
     is_by_values = isinstance(work.target.definition, ByValues)
     results = Results(
         tuple(work.binnings.values()),
@@ -54,7 +57,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         model,
         tuple(remarks),
         tuple(work.outdated),
-        single,
+        single_precision,
         policy=card_results.card.policy if card_results else None,
         development=card_results.development if card_results else None,
         target_formula=work.whole.formulas.get(work.target.name),
@@ -62,14 +65,18 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         target_values=tuple(work.value_counts(work.target.name).index) if is_by_values else (),
     )
     if evidence:
-        makers = _about_data(modelling) | (_about_model(modelling, model) if model else {})
+        makers = _data_tables(modelling) | (_model_tables(modelling, model) if model else {})
         makers |= validation_tables(Validating(work)) if model else {}
         makers |= card_tables(card_results) if card_results else {}
-        by_predictor = {name: _about_bins(work, binning) for name, binning in work.binnings.items()}
+        by_predictor = {name: _predictor_tables(work, binning) for name, binning in work.binnings.items()}
         step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
         overall = _tables(makers, remarks, step)
-        each = {name: _tables(own, remarks, step) for name, own in by_predictor.items()}
-        results = replace(results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=each)
+        predictor_tables = {
+            name: _tables(predictor_makers, remarks, step) for name, predictor_makers in by_predictor.items()
+        }
+        results = replace(
+            results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=predictor_tables
+        )
     run = modelling.run or work.project.modelling.run
     if evidence and modelling.run:
         run = modelling.in_full(modelling.run)
@@ -79,7 +86,10 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
 def _tables(
     makers: TableMakers[TableName], remarks: list[str], step: Callable[[], None]
 ) -> dict[TableName, StoredTable]:
-    """A table that cannot be made leaves a remark, so that the project can still be saved."""
+    """Make each table, and return those that have rows.
+
+    A table that cannot be made adds to `remarks` instead, so that the project can still be saved.
+    """
     tables = {}
     for name, make in makers.items():
         try:
@@ -91,17 +101,19 @@ def _tables(
     return tables
 
 
-def _about_data(modelling: Modelling) -> TableMakers[ReportTable]:
+def _data_tables(modelling: Modelling) -> TableMakers[ReportTable]:
     work = modelling.work
     chosen = [name for name in modelling.numeric if name in work.project.modelling.transforms]
     return {
-        ReportTable.SAMPLES: lambda: _samples(work),
+        ReportTable.SAMPLES: lambda: _sample_table(work),
         ReportTable.WATERFALL: lambda: work.waterfall if len(work.waterfall) > 1 else None,
         ReportTable.PERIODS: lambda: (
             work.whole.by_period(date) if (date := work.project.rows.date_column) else None
         ),
-        ReportTable.EXCLUSIONS: lambda: pd.DataFrame(_left_out(work), columns=["left_out", "reason", "note"]),
-        ReportTable.SCREENING: lambda: _screening(work) if work.training.predictors else None,
+        ReportTable.EXCLUSIONS: lambda: pd.DataFrame(
+            _columns_left_out(work), columns=["left_out", "reason", "note"]
+        ),
+        ReportTable.SCREENING: lambda: _screening_table(work) if work.training.predictors else None,
         ReportTable.PICKS: lambda: pd.DataFrame(
             [
                 (name, work.origin(name), work.iteration(name), work.path(name).suggested)
@@ -114,12 +126,12 @@ def _about_data(modelling: Modelling) -> TableMakers[ReportTable]:
     }
 
 
-def _screening(work: Workspace) -> pd.DataFrame:
+def _screening_table(work: Workspace) -> pd.DataFrame:
     table = work.screening().drop(columns=redundant_figures(work.target), errors="ignore")
     return with_variable_labels(table, work.source.labels)
 
 
-def _samples(work: Workspace) -> pd.DataFrame:
+def _sample_table(work: Workspace) -> pd.DataFrame:
     rows = [
         (name, level, total, total / data.rows)
         for name, data in work.samples.items()
@@ -128,7 +140,8 @@ def _samples(work: Workspace) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sample", "level", "count", "share"])
 
 
-def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
+def _columns_left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
+    """Yield the name, the reason and the analyst's note of each column that is left out."""
     yield from ((name, reason, "") for name, reason in work.training.set_aside.items())
     for name in work.project.bins.dropped:
         why = work.project.bins.drop_reasons.get(name, DropReason())
@@ -143,7 +156,7 @@ def _left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
             )
 
 
-def _about_bins(work: Workspace, binning: Binning) -> TableMakers[PredictorTable]:
+def _predictor_tables(work: Workspace, binning: Binning) -> TableMakers[PredictorTable]:
     name = binning.predictor
     holdout = work.holdout
     date = work.project.rows.date_column
@@ -162,12 +175,12 @@ def _about_bins(work: Workspace, binning: Binning) -> TableMakers[PredictorTable
     }
 
 
-def _about_model(modelling: Modelling, model: Model) -> TableMakers[ReportTable]:
+def _model_tables(modelling: Modelling, model: Model) -> TableMakers[ReportTable]:
     def by_sample(part: str) -> pd.DataFrame:
-        found = modelling.performances(model).items()
+        performances = modelling.performances(model).items()
         tables = {
             name: pd.DataFrame([result.figures]) if part == "figures" else getattr(result, part)
-            for name, result in found
+            for name, result in performances
         }
         table = pd.concat(tables, names=["sample"]).reset_index()
         return table.drop(columns="level_1", errors="ignore")

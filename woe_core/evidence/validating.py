@@ -28,20 +28,25 @@ from woe_core.wording import listed
 
 @dataclass(frozen=True, eq=False)
 class Validating:
+    """This works out the validation of a project's current model, on the project's samples."""
+
     work: Workspace
 
     @cached_property
     def run(self) -> ModelRun:
+        """Return the current model with the record of its selection, or raise `WoeError` if there is none."""
         if (run := Modelling(self.work).run) is None:
             raise WoeError("There is no current model. Make one on the Model page.")
         return run
 
     @cached_property
     def subject(self) -> Scorecard | Model:
+        """Return what is validated: the card for a binary target, and otherwise the model."""
         return CardResults(self.work).card if self.run.model.target.is_binary else self.run.model
 
     @cached_property
     def samples(self) -> dict[str, Validation]:
+        """Return the validation on each sample, by the sample's name."""
         return self._validate_samples(self.subject)
 
     @cached(reads.ROWS.plus("validation"), holds_rows=True)
@@ -57,28 +62,37 @@ class Validating:
 
     @property
     def summary(self) -> pd.DataFrame:
-        return pd.DataFrame({name: own.summary for name, own in self.samples.items()}).T.rename_axis("sample")
+        """Return the main figures, with a row for each sample."""
+        return pd.DataFrame(
+            {name: validation.summary for name, validation in self.samples.items()}
+        ).T.rename_axis("sample")
 
     def by_sample(self, part: str) -> pd.DataFrame:
-        tables: dict[str, pd.DataFrame] = {name: getattr(own, part) for name, own in self.samples.items()}
+        """Return one table of every sample's validation, such as "bands", stacked by sample."""
+        tables: dict[str, pd.DataFrame] = {
+            name: getattr(validation, part) for name, validation in self.samples.items()
+        }
         return pd.concat(tables, names=["sample"])
 
     @cached_property
     def findings(self) -> list[Finding]:
+        """Return the findings in the figures, followed by those on how the model was made."""
         project = self.work.project
-        found = list(self._findings_in_figures(self.subject))
+        findings = list(self._findings_in_figures(self.subject))
         if not self.work.held_samples and not project.use.validation.folds:
             text = "Nothing is held out or cross-validated, so every figure flatters the model."
-            found.append(Finding("process", "", "no holdout", text, "Upload"))
+            findings.append(Finding("process", "", "no holdout", text, "Upload"))
         terms = (effect.name for effect in self.run.model.effects if effect.term.form in ("WOE", "dummies"))
         if drafts := [name for name in terms if project.bins.picks[name].draft]:
             text = f"Nobody has confirmed the bins of {listed(drafts)}."
-            found.append(Finding("process", "", "drafts", text, "Review"))
-        return found
+            findings.append(Finding("process", "", "drafts", text, "Review"))
+        return findings
 
     @property
     def findings_table(self) -> pd.DataFrame:
-        """The open ones first. One that has been mended is gone."""
+        """Return the findings with their status and note, the open ones first. One that has been fixed is not
+        listed.
+        """
         table = findings_table(self.findings).drop(columns="kind")
         notes = [self.work.project.use.finding_notes.get(key, "") for key in table.index]
         table = table.assign(status=["closed" if note else "open" for note in notes], note=notes)
@@ -86,6 +100,7 @@ class Validating:
 
     @property
     def repeating(self) -> Repeating:
+        """Return the procedure that repeats the binning and the selection in a fold."""
         return Repeating(self.work, self.run)
 
     def cross_validation(self, folds: int, progress: Progress | None = None) -> CrossValidation:
@@ -108,12 +123,12 @@ class Validating:
         was_selected: bool,
         progress: Progress | None,
     ) -> CrossValidation:
-        """Cross-validate. The arguments that are not used here are what `self.repeating` goes by."""
+        """Cross-validate. The unused arguments are part of the cache key, because `self.repeating` depends on them."""
         return cross_validate(self.work.fitting, self.repeating, model=model, folds=folds, progress=progress)
 
 
 def validation_tables(validating: Validating) -> TableMakers[ReportTable]:
-    """For the report, and for `woe validate`."""
+    """Return, by name, a function that makes each validation table for the report and for `woe validate`."""
     settings = validating.work.project.use.validation
     tables: TableMakers[ReportTable] = {
         ReportTable.VALIDATION: lambda: validating.summary,

@@ -1,4 +1,4 @@
-"""From a `Dataset` to the project that describes the same rows."""
+"""Turning a `Dataset` into the project that describes the same rows."""
 
 from pathlib import Path
 
@@ -24,7 +24,7 @@ _REJECTS = "rejects"
 
 
 def described(data: Dataset | Inference, cache: ResultCache, name: str, date: str | None = None) -> Project:
-    """A project whose training rows are these. Its tables go into the cache.
+    """Return a project whose training rows are these. Its tables go into the cache.
 
     Args:
         data, name, date: as for `make_project`.
@@ -39,20 +39,20 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
     check_outcomes(data)
     if data.known is not data:
         raise WoeError("These rows are pooled with rejects. Give the result of infer_rejects in their place.")
-    whole, table = data.origin
+    unsplit, table = data.origin
     if data.splits is None or table is None:
         raise WoeError(
             "These rows are a holdout, or another part of a table. Give the training rows, or a Dataset of their own."
         )
     project = Project().changed(
         source=source_of(table, cache, name),
-        target=whole.target,
-        weight=whole.weight,
-        weight_kind=whole.weight_kind,
-        population_rate=whole.population_rate,
-        derived={column: formula.text for column, formula in whole.row_rules.derived},
-        exclusions=tuple(Exclusion(reason, formula.text) for reason, formula in whole.row_rules.exclusions),
-        sampling=Sampling(*whole.sampling),
+        target=unsplit.target,
+        weight=unsplit.weight,
+        weight_kind=unsplit.weight_kind,
+        population_rate=unsplit.population_rate,
+        derived={column: formula.text for column, formula in unsplit.row_rules.derived},
+        exclusions=tuple(Exclusion(reason, formula.text) for reason, formula in unsplit.row_rules.exclusions),
+        sampling=Sampling(*unsplit.sampling),
     )
     rows = ProjectData(project, cache)
     if date is not None and date not in rows.columns:
@@ -60,7 +60,7 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
     roles = {}
     for column, guess in rows.roles.items():
         unlisted = guess if guess.kind == "ignored" else Role("ignored", reason="not among the predictors")
-        if (role := whole.roles.get(column, unlisted)) != guess:
+        if (role := unsplit.roles.get(column, unlisted)) != guess:
             roles[column] = role
     project = project.changed(roles=roles, date_column=date or next(iter(rows.date_columns), None))
     return _with_samples(project, data.splits, date)
@@ -82,6 +82,7 @@ def source_of(table: Table, cache: ResultCache, name: str) -> TableSource:
 
 
 def _with_samples(project: Project, splits: tuple[SampleSplit, ...], date: str | None) -> Project:
+    """Return the project with the out-of-time sample and the holdout that a Dataset's splits amount to."""
     if splits and isinstance(first := splits[0], DateSplit):
         if date not in (None, first.column):
             raise WoeError(

@@ -20,7 +20,11 @@ from woe_core.wording import listed
 
 
 def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> Project:
-    """The earlier decisions on another table, which must have their target and most of their columns."""
+    """Return the earlier project's decisions on another table, which must have their target and most of their
+    columns.
+
+    Roles, a holdout or an out-of-time sample that do not fit the new rows are given up.
+    """
     if earlier.rows.target is None:
         raise WoeError("The project has no target yet.")
     picked = (column for pick in earlier.bins.picks.values() for column in pick.binning.cells.columns)
@@ -44,37 +48,40 @@ def carried_over(earlier: Project, cache: ResultCache, source: TableSource) -> P
         )
         holdout = Holdout() if earlier.rows.holdout.way == "date" else same_sides
         carried = carried.changed(date_column=guess, holdout=holdout, out_of_time=None)
-    if _fits(carried, cache):
+    if _fits_its_table(carried, cache):
         return carried
-    whole = carried.changed(holdout=Holdout(), out_of_time=None)
-    if not _fits(whole, cache):
-        ProjectData(whole.changed(roles={}), cache).check()
+    unsplit = carried.changed(holdout=Holdout(), out_of_time=None)
+    if not _fits_its_table(unsplit, cache):
+        ProjectData(unsplit.changed(roles={}), cache).check()
         unfit = (
             name
-            for name, role in whole.rows.roles.items()
-            if not _fits(whole.changed(roles={name: role}), cache)
+            for name, role in unsplit.rows.roles.items()
+            if not _fits_its_table(unsplit.changed(roles={name: role}), cache)
         )
         carried = carried.with_roles(dict.fromkeys(unfit, set_aside(Cause.ROLE_UNFIT)))
-    fewer = (carried, carried.changed(out_of_time=None), carried.changed(holdout=Holdout()))
+    fallbacks = (carried, carried.changed(out_of_time=None), carried.changed(holdout=Holdout()))
     return next(
-        (own for own in fewer if _fits(own, cache)), carried.changed(holdout=Holdout(), out_of_time=None)
+        (fallback for fallback in fallbacks if _fits_its_table(fallback, cache)),
+        carried.changed(holdout=Holdout(), out_of_time=None),
     )
 
 
 def _without_absent_columns(project: Project, columns: Collection[str]) -> Project:
-    """A newer extract may lack the mark of the rejects, the score in use, the group or the segment."""
-    named = project.use.compared_with
-    score, group = (name if name in columns else None for name in (named.score, named.group))
+    """Return the project without the mark of the rejects, the score in use, the group or the segment, if its column
+    is gone.
+    """
+    compared_with = project.use.compared_with
+    score, group = (name if name in columns else None for name in (compared_with.score, compared_with.group))
     rejects = project.rows.rejects if project.rows.rejects.column in (None, *columns) else Rejects()
     segment = project.use.validation.segment if project.use.validation.segment in columns else None
     return project.changed(
-        compared_with=replace(named, score=score, group=group),
+        compared_with=replace(compared_with, score=score, group=group),
         rejects=rejects,
         validation=replace(project.use.validation, segment=segment),
     )
 
 
-def _fits(project: Project, cache: ResultCache) -> bool:
+def _fits_its_table(project: Project, cache: ResultCache) -> bool:
     rows = ProjectData(project, cache)
     try:
         rows.check()
@@ -83,8 +90,12 @@ def _fits(project: Project, cache: ResultCache) -> bool:
     return rows.has_rows
 
 
-def _as_decided(project: Project) -> Results:
-    """Where the old rows are gone, nothing can be checked on them, so every pick for this target counts."""
+def _results_from_decisions(project: Project) -> Results:
+    """Return the bins and model that a project's decisions hold, for when its old rows are gone.
+
+    Nothing can be checked on those rows, so every chosen binning for this target counts, unless its predictor was
+    dropped.
+    """
     picks = (pick.binning for name, pick in project.bins.picks.items() if name not in project.bins.dropped)
     binnings = {
         b.predictor: replace(b, convention=project.bins.convention)
@@ -115,11 +126,11 @@ def open_extract(
         return work.project.changed(source=source, results=Results()), None
     earlier = with_results(work, evidence=False)
     if not work.has_rows and earlier.results == Results():
-        earlier = replace(earlier, results=_as_decided(earlier))
+        earlier = replace(earlier, results=_results_from_decisions(earlier))
     unanswered = new_target_values(work, source, answered=sides or ())
     if sides:
-        found = new_target_values(work, source)
-        earlier = _with_target(earlier, target_with_sides(work, sides, found.gone if found else ()))
+        new_values = new_target_values(work, source)
+        earlier = _with_target(earlier, target_with_sides(work, sides, new_values.gone if new_values else ()))
     project = carried_over(earlier, work.cache, source)
     if not earlier.binnings and not earlier.model:
         return project, None

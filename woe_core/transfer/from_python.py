@@ -1,4 +1,4 @@
-"""`make_project`: the decisions that give what a caller has made in Python."""
+"""`make_project`, which turns binnings, a model and a card made in Python into the decisions that give them."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -40,7 +40,7 @@ def make_project(
     name: str = "Project",
     date: str | None = None,
 ) -> Project:
-    """A project of what you have made, to save, export or open in the app. It holds no rows.
+    """Make a project of what you have built, to save, export or open in the app. It holds no rows.
 
     Args:
         data: the training rows, a `Dataset`. If they came from a split, the project has the same holdout and
@@ -61,7 +61,7 @@ def make_project(
         >>> project = woe.make_project(training, binnings, card, name="Loans")
         >>> woe.write_project(project, "mine.woe.json")
     """
-    binnings, model, card = _sorted_out(parts)
+    binnings, model, card = _separate_parts(parts)
     cache = ResultCache()
     work = _with_bins(Workspace(described(data, cache, name, date), cache), binnings)
     if model:
@@ -72,65 +72,74 @@ def make_project(
 
 
 def finished_project(work: Workspace, name: str, how: str) -> Project:
-    """With its results, and an audit trail of one entry."""
+    """Return the project with its name, its results, and an audit trail whose only entry is `how`."""
     return replace(with_results(work), name=name, trail=History().do(how, work.project).trail)
 
 
-def _sorted_out(parts: Iterable[object]) -> tuple[list[Binning], Model | None, Scorecard | None]:
-    flat = [own for part in parts for own in (part if isinstance(part, Iterable) else [part])]
-    if strays := {type(own).__name__ for own in flat if not isinstance(own, Binning | Model | Scorecard)}:
+def _separate_parts(parts: Iterable[object]) -> tuple[list[Binning], Model | None, Scorecard | None]:
+    """Return the binnings, the model and the card among the parts. A model's bins replace others of the same
+    predictor.
+    """
+    flat = [item for part in parts for item in (part if isinstance(part, Iterable) else [part])]
+    if strays := {type(item).__name__ for item in flat if not isinstance(item, Binning | Model | Scorecard)}:
         raise WoeError(
             f"A project is made of binnings, a model or a Scorecard, not of {listed(sorted(strays))}."
         )
-    cards = {own for own in flat if isinstance(own, Scorecard)}
-    models = {own for own in flat if isinstance(own, Model)} | {card.model for card in cards}
+    cards = {item for item in flat if isinstance(item, Scorecard)}
+    models = {item for item in flat if isinstance(item, Model)} | {card.model for card in cards}
     if len(models) > 1 or len(cards) > 1:
         raise WoeError("A project has one model and one card. Make a project for each.")
     model = next(iter(models), None)
-    binnings = [*(own for own in flat if isinstance(own, Binning)), *(model.binnings if model else ())]
-    return list({own.predictor: own for own in binnings}.values()), model, next(iter(cards), None)
+    binnings = [*(item for item in flat if isinstance(item, Binning)), *(model.binnings if model else ())]
+    return list({binning.predictor: binning for binning in binnings}.values()), model, next(iter(cards), None)
 
 
 def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
-    conventions = {own.convention for own in binnings}
+    """Return the workspace with these binnings as confirmed choices. They must have been counted on its rows."""
+    conventions = {binning.convention for binning in binnings}
     if len(conventions) > 1:
         raise WoeError(
             "A project shows all WOE with one sign and scale. Give every binning the same `shown_as`."
         )
-    asked_for = {column: work.training.role(column) for own in binnings for column in own.cells.columns}
+    asked_for = {
+        column: work.training.role(column) for binning in binnings for column in binning.cells.columns
+    }
     roles = {name: role for name, role in asked_for.items() if name not in work.training.predictors}
     work = Workspace(work.project.with_roles(roles), work.cache)
-    if foreign := [own.predictor for own in binnings if not work.fits_rows(own)]:
+    if foreign := [binning.predictor for binning in binnings if not work.fits_rows(binning)]:
         raise WoeError(
             f"The bins of {listed(foreign)} were counted on other rows. Give the Dataset that they were made on, or "
             "use their `recount` first."
         )
     project = with_drafts(work, binnings)
     picks = {
-        name: replace(pick, draft=False, iteration=_iteration_of(pick.binning, work))
+        name: replace(pick, draft=False, iteration=_find_iteration(pick.binning, work))
         for name, pick in project.bins.picks.items()
     }
     convention = next(iter(conventions), project.bins.convention)
     return Workspace(project.changed(picks=picks, convention=convention), work.cache)
 
 
-def _iteration_of(binning: Binning, work: Workspace) -> int | None:
-    """So that the Collapse page marks it, if it is on the path that the page draws."""
+def _find_iteration(binning: Binning, work: Workspace) -> int | None:
+    """Return the iteration of the collapse path that has these bins, or None, so that the Collapse page can mark it."""
     if binning.method != "collapse" or binning.predictor not in work.training.predictors:
         return None
     path = work.path(binning.predictor)
     for iteration in path.history.index[path.history["bins"] == len(binning.filled)]:
-        own = path.binning_at(iteration)
-        if (own.cells, own.bin_of) == (binning.cells, binning.bin_of):
+        on_path = path.binning_at(iteration)
+        if (on_path.cells, on_path.bin_of) == (binning.cells, binning.bin_of):
             return int(iteration)
     return None
 
 
 def _with_model(work: Workspace, model: Model) -> Workspace:
-    """The coefficients are kept as they are. The settings are those under which the app would build the same terms."""
+    """Return the workspace with this model, whose coefficients are kept as they are.
+
+    The project gets the settings under which the app would build the same terms.
+    """
     if not was_fitted_on(model, work.fitting):
         raise WoeError("The model was fitted on other rows. Give the Dataset that it was fitted on.")
-    if twice := [own.term.predictor for own in model.effects if own.name != own.term.predictor]:
+    if twice := [effect.term.predictor for effect in model.effects if effect.name != effect.term.predictor]:
         raise WoeError(
             f"A project has one term for each predictor, and the model has two of {listed(twice)}."
         )
@@ -147,6 +156,7 @@ def _with_model(work: Workspace, model: Model) -> Workspace:
 
 
 def _with_term(work: Workspace, effect: Effect) -> Workspace:
+    """Return the workspace with the form and settings under which it builds exactly this term."""
     name = effect.name
     project = work.project
     if name not in work.predictors:
@@ -160,14 +170,18 @@ def _with_term(work: Workspace, effect: Effect) -> Workspace:
     if isinstance(term, Curve):
         form = "transform" if term.held else "linear"
     project = project.changed(forms={**project.modelling.forms, name: form})
-    for candidate in _ways_to(term, project) if isinstance(term, Curve) else [project]:
+    for candidate in _candidate_projects(term, project) if isinstance(term, Curve) else [project]:
         if Modelling(later := Workspace(candidate, work.cache)).effect(name, form) == effect:
             return later
     raise WoeError(f"The term {name!r} was made on other rows. Give the Dataset that it was made on.")
 
 
-def _ways_to(curve: Curve, project: Project) -> Iterable[Project]:
-    """A curve does not tell its shift, nor which part of a spike it is."""
+def _candidate_projects(curve: Curve, project: Project) -> Iterable[Project]:
+    """Yield the project under each set of transform settings that may give this curve.
+
+    Several must be tried, because a curve does not record how its shift was chosen, nor which part of a spike at
+    zero it is.
+    """
     name = curve.predictor
     settings = project.modelling.transform_settings
     if not curve.held:
@@ -186,7 +200,10 @@ def _ways_to(curve: Curve, project: Project) -> Iterable[Project]:
 
 
 def _with_card(work: Workspace, card: Scorecard) -> Workspace:
-    """Grades become a master scale and the cut-off a score, since a card does not keep the rules that chose them."""
+    """Return the workspace with this card's scale and policy, and check that it gives the same scores.
+
+    Grades become a master scale and the cut-off a score, since a card does not keep the rules that chose them.
+    """
     policy = card.policy
     rows = work.fitting
     rate = np.average(card.scoring_model.probabilities(rows.frame)[0][0], weights=rows.weights)
@@ -205,7 +222,7 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
         hand_points=policy.hand_points,
         grading=Grading("master scale", policy.grades) if policy.grades else Grading(),
         cut_off_rule=CutOffRule(referral=policy.referral, score=policy.cut_off),
-        reason_codes={own.term: own for own in policy.reason_codes},
+        reason_codes={reason.term: reason for reason in policy.reason_codes},
     )
     later = Workspace(project, work.cache)
     if not np.allclose(

@@ -1,4 +1,4 @@
-"""A project on a newer extract: the same bins and terms, estimated again, and what differs."""
+"""Estimating a project's bins and terms again on a newer extract, and reporting what differs."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -21,9 +21,13 @@ from woe_core.wording import counted, listed
 
 @dataclass(frozen=True, eq=False)
 class Drift:
-    """`predictors` has a row for each binning, and `coefficients` one for each of the model's.
+    """The drift is what differs once a project has been estimated again on a newer extract.
 
-    `losses` are those of the `notes` that tell of rows, bins or a model which did not carry over.
+    Attributes:
+        notes: sentences on the new table and on what became of the project.
+        losses: those of the `notes` that tell of rows, bins or a model which did not carry over.
+        predictors: a row for each binning.
+        coefficients: a row for each of the model's coefficients.
     """
 
     notes: list[str]
@@ -60,13 +64,14 @@ def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[P
             notes.append("The model keeps its terms, and its coefficients were estimated again.")
         except WoeError as error:
             losses.append(f"The model could not be estimated again: {str(error).removesuffix('.')}.")
-    rows = [_drift_of(old, work) for old in earlier.results.binnings if old.predictor in work.binnings]
+    rows = [_drift_row(old, work) for old in earlier.results.binnings if old.predictor in work.binnings]
     columns = ["predictor", "psi", "iv_before", "iv", "largest_woe_change", "order_changes", "note"]
     predictors = pd.DataFrame(rows, columns=columns).set_index("predictor")
     return work.project, Drift([*notes, *losses], losses, predictors, _coefficients(earlier.results, work))
 
 
 def _table_notes(earlier: Project, work: Workspace) -> list[str]:
+    """Return sentences on how the new table's rows, columns, samples and target differ from the earlier one's."""
     old = earlier.rows.source or work.source
     new = work.source
     notes = [f"{new.name} has {counted(new.rows, 'row')}; {old.name} had {old.rows:,}."]
@@ -89,25 +94,33 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
             f"The roles of {listed(unfit, 20)} do not fit these rows, so those columns are set aside."
         )
     if earlier.results.binnings:
-        then = earlier.results.binnings[0].evidence.totals
+        earlier_totals = earlier.results.binnings[0].evidence.totals
         shares = zip(
-            work.target.levels, work.training.totals / work.training.rows, then / then.sum(), strict=True
+            work.target.levels,
+            work.training.totals / work.training.rows,
+            earlier_totals / earlier_totals.sum(),
+            strict=True,
         )
-        told = [
+        share_phrases = [
             f"{'the share of events' if work.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
             for level, now, before in shares
         ]
         held = f", and {work.holdout.rows:,.0f} are held out" if work.holdout else ""
-        notes.append(f"{work.training.rows:,.0f} rows are for training (were {then.sum():,.0f}){held}.")
+        notes.append(
+            f"{work.training.rows:,.0f} rows are for training (were {earlier_totals.sum():,.0f}){held}."
+        )
         if work.holdout and work.training.rows < work.holdout.rows / 2:
             notes.append(
                 "Most of the rows are now held out. Move the holdout's date, or choose another holdout."
             )
-        notes.append(f"Of the training rows, {', '.join(told[:1] if work.target.is_binary else told)}.")
+        notes.append(
+            f"Of the training rows, {', '.join(share_phrases[:1] if work.target.is_binary else share_phrases)}."
+        )
     return notes
 
 
 def _holdout_notes(earlier: RandomSplit | None, draw: RandomSplit, is_on_disk: bool) -> list[str]:
+    """Return a sentence on whether rows stay on the side of the random holdout that they were on before."""
     if is_on_disk and not draw.key:
         return [
             "The holdout is drawn by each row's position, so a row keeps its side only if it kept its place."
@@ -130,6 +143,7 @@ def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
 
 
 def _with_same_terms(earlier: Project, work: Workspace) -> Project:
+    """Return the project with the earlier model's terms fitted on the new rows, or raise `WoeError` if one is lost."""
     modelling = Modelling(work)
     run = earlier.modelling.run
     assert run
@@ -146,16 +160,27 @@ def _with_same_terms(earlier: Project, work: Workspace) -> Project:
     return work.project.changed(run=renewed)
 
 
-def _drift_of(old: Binning, work: Workspace) -> tuple[object, ...]:
+def _drift_row(old: Binning, work: Workspace) -> tuple[object, ...]:
+    """Return one binning's row of `Drift.predictors`."""
     new = work.binnings[old.predictor]
-    found = stability(old, work.training).summary.iloc[0]
-    # Counted in the old bins, so that the two line up even where levels are new.
+    summary = stability(old, work.training).summary.iloc[0]
+    # The new rows are counted in the old bins, so that the two line up even where levels are new.
     counts = old.count(work.training)
-    both = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
-    both[list(old.neutral)] = False
-    moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[both]
+    comparable = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
+    comparable[list(old.neutral)] = False
+    moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[
+        comparable
+    ]
     largest = float(np.abs(moved).max(initial=0))
-    return old.predictor, found["psi"], old.iv, new.iv, largest, found["order_changes"], " ".join(new.remarks)
+    return (
+        old.predictor,
+        summary["psi"],
+        old.iv,
+        new.iv,
+        largest,
+        summary["order_changes"],
+        " ".join(new.remarks),
+    )
 
 
 def _coefficients(before: Results, work: Workspace) -> pd.DataFrame:

@@ -37,12 +37,12 @@ def read_extract(
     Returns:
         What was read, and the options that this took.
     """
-    found, used = _read_as_before(project.rows.source, file, options, read_log)
-    if (wanted := _with_columns_as_before(project, used, list(found.frame.columns))) != used:
+    reading, used = _read_as_before(project.rows.source, file, options, read_log)
+    if (adjusted := _with_columns_as_before(project, used, list(reading.frame.columns))) != used:
         with suppress(WoeError):
-            found, used = read(file(), wanted), wanted
-    _tell_what_was_remembered(options, used, found.read_log)
-    return found, used
+            reading, used = read(file(), adjusted), adjusted
+    _log_remembered_options(options, used, reading.read_log)
+    return reading, used
 
 
 def is_like(earlier: TableSource, columns: Collection[str]) -> bool:
@@ -63,36 +63,42 @@ def for_next_file(earlier: ReadOptions, is_same_name: bool) -> ReadOptions:
         is_same_name: whether it has that file's name, and so presumably its layout too.
     """
     return ReadOptions(
-        **_stated(earlier, (*_LAYOUT, *_SPELLING) if is_same_name else ("decimal", "day_first"))
+        **_options_set(earlier, (*_LAYOUT, *_SPELLING) if is_same_name else ("decimal", "day_first"))
     )
 
 
-def _stated(options: ReadOptions | None, names: Iterable[str]) -> dict[str, Any]:
+def _options_set(options: ReadOptions | None, names: Iterable[str]) -> dict[str, Any]:
+    """Return those of the named options that are not None."""
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
 
 
-def _filled_in(options: ReadOptions, remembered: dict[str, Any]) -> ReadOptions:
-    return replace(options, **(remembered | _stated(options, remembered)))
+def _with_remembered(options: ReadOptions, remembered: dict[str, Any]) -> ReadOptions:
+    """Return the options with remembered values in place of those that are not set."""
+    return replace(options, **(remembered | _options_set(options, remembered)))
 
 
 def _read_as_before(
     earlier: TableSource | None, file: FileOpener, options: ReadOptions, read_log: ReadLog
 ) -> tuple[Reading, ReadOptions]:
+    """Read the file with the earlier table's layout if that gives a similar table, and otherwise without it."""
     if earlier is None:
         return read(file(), options, read_log), options
-    layout = _stated(earlier.detected, ["sheet"]) | _stated(earlier.reading, _LAYOUT)
-    if (laid_out := _filled_in(options, layout)) != options:
+    layout = _options_set(earlier.detected, ["sheet"]) | _options_set(earlier.reading, _LAYOUT)
+    if (laid_out := _with_remembered(options, layout)) != options:
         with suppress(WoeError):
-            found, used = _read_with_spelling(earlier, file, laid_out, ReadLog())
-            if is_like(earlier, found.frame.columns):
-                return found, used
+            reading, used = _read_with_spelling(earlier, file, laid_out, ReadLog())
+            if is_like(earlier, reading.frame.columns):
+                return reading, used
     return _read_with_spelling(earlier, file, options, read_log)
 
 
 def _read_with_spelling(
     earlier: TableSource, file: FileOpener, options: ReadOptions, read_log: ReadLog
 ) -> tuple[Reading, ReadOptions]:
-    """Read the file by itself first, since what it shows decides which of the earlier options still apply."""
+    """Read the file with the earlier encoding, decimal mark and date order, where those still apply.
+
+    The file is read by itself first, since what it shows decides which of the earlier options apply.
+    """
     alone: Reading | WoeError
     try:
         alone = read(file(), options, read_log)
@@ -101,11 +107,11 @@ def _read_with_spelling(
     with suppress(WoeError):
         spelled, latest_log = options, read_log
         # A refusal over the decimal mark comes before the dates are looked at, so they may need a further round.
-        while (further := _filled_in(spelled, _spelling_to_carry(earlier, latest_log))) != spelled:
-            found = read(file(), further)
-            spelled, latest_log = further, found.read_log
-        if spelled != options and is_like(earlier, found.frame.columns):
-            return found, spelled
+        while (further := _with_remembered(spelled, _spelling_to_carry(earlier, latest_log))) != spelled:
+            reading = read(file(), further)
+            spelled, latest_log = further, reading.read_log
+        if spelled != options and is_like(earlier, reading.frame.columns):
+            return reading, spelled
     if isinstance(alone, WoeError):
         raise alone
     return alone, options
@@ -113,21 +119,23 @@ def _read_with_spelling(
 
 def _spelling_to_carry(earlier: TableSource, read_log: ReadLog) -> dict[str, Any]:
     """Return what the analyst stated before, and what the earlier file showed where this one leaves it open."""
-    remembered = _stated(earlier.detected, read_log.unsettled) | _stated(earlier.reading, _SPELLING)
+    remembered = _options_set(earlier.detected, read_log.unsettled) | _options_set(earlier.reading, _SPELLING)
     # A file with another separator comes from another program or locale, whose numbers and dates may differ too.
     is_written_alike = earlier.detected is None or earlier.detected.separator == read_log.evident.get(
         "separator"
     )
     # What this file proves comes first, unless the analyst overruled the very same evidence before.
-    proved = _stated(ReadOptions(**read_log.evident), _SPELLING)
-    shown = {
+    proved = _options_set(ReadOptions(**read_log.evident), _SPELLING)
+    contradicted = {
         name
         for name, value in proved.items()
         if value not in (remembered.get(name), getattr(earlier.detected, name, None))
     }
     if read_log.found.get("encoding", "").startswith("utf"):
-        shown.add("encoding")
-    return {name: value for name, value in remembered.items() if is_written_alike and name not in shown}
+        contradicted.add("encoding")
+    return {
+        name: value for name, value in remembered.items() if is_written_alike and name not in contradicted
+    }
 
 
 def _with_columns_as_before(project: Project, options: ReadOptions, columns: Collection[str]) -> ReadOptions:
@@ -149,11 +157,11 @@ def _with_columns_as_before(project: Project, options: ReadOptions, columns: Col
         options,
         text=tuple(name for name in dict.fromkeys((*before.text, *fragile)) if name in columns),
         numeric=tuple(name for name in before.numeric if name in columns),
-        words={name: own for name, own in words.items() if own},
+        words={name: codes for name, codes in words.items() if codes},
     )
 
 
-def _tell_what_was_remembered(stated: ReadOptions, used: ReadOptions, read_log: ReadLog) -> None:
+def _log_remembered_options(stated: ReadOptions, used: ReadOptions, read_log: ReadLog) -> None:
     phrases = {
         "sheet": f"the sheet {used.sheet!r}" if len(read_log.sheets) > 1 else "",
         "separator": f"the separator {used.separator!r}",

@@ -39,7 +39,7 @@ class NewTargetValues:
         return f"The target {self.column!r} has {new}: {', '.join(named[:_MOST_NAMED])}{more}.{gone}"
 
 
-def _definition(target: Target | None) -> ByValues | None:
+def _definition_by_values(target: Target | None) -> ByValues | None:
     """Return a binary target's events and non-events, unless it is cut from a number."""
     if target is None or not target.is_binary or target.cuts:
         return None
@@ -56,6 +56,9 @@ def _not_among(values: list[str], known: list[str]) -> list[str]:
 
 
 def _earlier_values(earlier: ProjectData) -> list[str]:
+    """Return the values of the earlier table's target: from its rows if they are at hand, else from the stored
+    results.
+    """
     if earlier.cache.trouble(earlier.source):
         return list(earlier.project.results.target_values)
     return list(earlier.value_counts(earlier.target.name).index)
@@ -72,7 +75,7 @@ def new_target_values(
         answered: values that are new, but have been given a side.
     """
     project = earlier.project
-    if (definition := _definition(project.rows.target)) is None or not is_like(
+    if (definition := _definition_by_values(project.rows.target)) is None or not is_like(
         earlier.source, source.columns
     ):
         return None
@@ -104,7 +107,7 @@ def target_with_sides(earlier: ProjectData, sides: Mapping[str, str], gone: Coll
         sides: for each new value, "event", "non-event" or "indeterminate".
         gone: values that no longer occur. They leave the definition, unless their side would then be empty.
     """
-    if (definition := _definition(earlier.project.rows.target)) is None:
+    if (definition := _definition_by_values(earlier.project.rows.target)) is None:
         raise WoeError("Only a binary target that is defined by its values can be given further values.")
     events, non_events, left_out = (tuple(value for value in sides if sides[value] == side) for side in SIDES)
     if definition.non_events is not None:
