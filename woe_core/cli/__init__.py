@@ -21,10 +21,12 @@ from woe_core.version import __version__
 
 
 class _Commands(click.Group):
+    """This is the group of commands, which also accepts a project file in place of a command's name."""
+
     def resolve_command(
         self, ctx: click.Context, args: list[str]
     ) -> tuple[str | None, click.Command | None, list[str]]:
-        """`woe PROJECT FILE` is short for `woe open PROJECT FILE`."""
+        """Find the command to run. `woe PROJECT FILE` is short for `woe open PROJECT FILE`."""
         is_file = args[0] not in self.commands and (
             args[0].lower().endswith(".json") or Path(args[0]).is_file()
         )
@@ -65,15 +67,22 @@ def woe(context: click.Context, port: int | None, headless: bool) -> None:
     context.exit(subprocess.call(command))
 
 
-def _write_any_character() -> None:
-    """Redirected output takes the system's code page, which lacks most letters. Files that we write are UTF-8 too."""
+def _configure_output_encoding() -> None:
+    """Make standard output and standard error accept any character.
+
+    Redirected output would take the system's code page, which lacks most letters. It gets UTF-8, like the files that
+    we write.
+    """
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    _write_any_character()
+    """Run the `woe` command, and return its exit status: 2 for a refusal or wrong usage, and 130 if it is
+    interrupted.
+    """
+    _configure_output_encoding()
     try:
         with collected_warnings() as messages:
             # On Windows, Click would expand a glob even where it was quoted.

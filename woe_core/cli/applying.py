@@ -44,7 +44,7 @@ def apply_command(
     binnings = read_mapping(mapping)
     rules = [rule for binning in binnings for rule in plain_rules(binning.cells)]
     expected = Expected(rules, [binnings[0].target.name])
-    _stream(
+    _stream_with_added_columns(
         file, reading, expected, lambda _, values: woe_columns(values, binnings, bins), raw, strict, output
     )
 
@@ -60,18 +60,18 @@ def score_command(
     project: str, file: str, reading: ReadOptions, raw: bool, strict: bool, output: str | None
 ) -> None:
     """Add the probability, score and reason codes of the project file PROJECT to FILE."""
-    found = read_project(project)
-    model = require_model(found)
-    scorecard = found.scorecard
-    scaling = found.card.scaling
+    loaded = read_project(project)
+    model = require_model(loaded)
+    scorecard = loaded.scorecard
+    scaling = loaded.card.scaling
 
     def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[InputFinding]]:
         return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
 
-    _stream(
+    _stream_with_added_columns(
         file,
         reading,
-        Expected(model.rules, found.rows.source.columns if found.rows.source else ()),
+        Expected(model.rules, loaded.rows.source.columns if loaded.rows.source else ()),
         add,
         raw,
         strict,
@@ -79,7 +79,7 @@ def score_command(
     )
 
 
-def _stream(
+def _stream_with_added_columns(
     file: str,
     reading: ReadOptions,
     expected: Expected,
@@ -88,6 +88,11 @@ def _stream(
     strict: bool,
     output: str | None,
 ) -> None:
+    """Read a file part by part, add columns to each part, and write it out.
+
+    `add` takes a part as it is written in the file and as parsed values, and returns the new columns with its
+    findings on the input. Under `strict`, any warning is a refusal and nothing is written.
+    """
     read_log = ReadLog()
     findings: list[InputFinding] = []
 
@@ -95,8 +100,8 @@ def _stream(
         done = 0
         try:
             for written, values in stream_for_scoring(file, reading, expected, read_log):
-                added, found = add(written, values)
-                findings.extend(found)
+                added, part_findings = add(written, values)
+                findings.extend(part_findings)
                 yield with_columns(written, added)
                 done += len(written)
         except WoeError as error:
@@ -110,7 +115,7 @@ def _stream(
         if is_file or not strict:
             write_parts(parts(), destination, escape=not raw)
         else:
-            # What has gone down a pipe cannot be taken back.
+            # What has gone down a pipe cannot be taken back, so the output is held until no refusal can follow.
             with TemporaryFile() as held:
                 write_parts(parts(), held, escape=not raw)
                 held.seek(0)

@@ -65,10 +65,12 @@ def validate_command(
     FILE is the project's own table, whose samples are then shown side by side, or any other rows with outcomes. Without
     it, the figures that the project file holds are shown.
     """
-    found = read_project(project)
-    require_model(found)
+    loaded = read_project(project)
+    require_model(loaded)
     tables = (
-        _on_file(found, file, segment, folds, reading) if file else _stored(found, bool(segment or folds))
+        _validate_on_file(loaded, file, segment, folds, reading)
+        if file
+        else _stored_tables(loaded, bool(segment or folds))
     )
     tables = {
         name: tables[name].reset_index(drop=tables[name].index.names == [None])
@@ -77,8 +79,8 @@ def validate_command(
     }
     if json_file:
         records = {
-            name: json.loads(own.to_json(orient="records", double_precision=15))
-            for name, own in tables.items()
+            name: json.loads(table.to_json(orient="records", double_precision=15))
+            for name, table in tables.items()
         }
         write(json.dumps(records, ensure_ascii=False, indent=1).encode() + b"\n", json_file)
         return
@@ -88,30 +90,34 @@ def validate_command(
         show(table)
 
 
-def _stored(project: Project, asks_for_more: bool) -> dict[ReportTable, pd.DataFrame]:
+def _stored_tables(project: Project, asks_for_more: bool) -> dict[ReportTable, pd.DataFrame]:
+    """Return the tables that the project file holds. Refuse if it has no validation, or if the options need rows."""
     if asks_for_more or ReportTable.VALIDATION not in project.results.tables:
         raise WoeError(
             "That needs rows. Name the project's table, or another with outcomes, after the project file."
         )
-    return {name: own.frame for name, own in project.results.tables.items()}
+    return {name: table.frame for name, table in project.results.tables.items()}
 
 
-def _on_file(
+def _validate_on_file(
     project: Project, file: str, segment: str | None, folds: int | None, reading: ReadOptions
 ) -> dict[ReportTable, pd.DataFrame]:
+    """Return the validation tables on a file: by sample if it is the project's own table, and otherwise as one
+    sample.
+    """
     read_log = ReadLog()
     cache = ResultCache()
     frame = read_extract(project, lambda: file, reading, read_log)[0].frame
     tell_of(read_log)
-    is_own = cache.put(file, frame).fingerprint == project.sources[0].fingerprint
+    is_project_table = cache.put(file, frame).fingerprint == project.sources[0].fingerprint
     settings = replace(project.use.validation, segment=segment or project.use.validation.segment, folds=folds)
     work = Workspace(project.changed(validation=settings), cache)
-    if is_own and work.has_rows:
+    if is_project_table and work.has_rows:
         made = {name: make() for name, make in validation_tables(Validating(work)).items()}
-        return {name: own for name, own in made.items() if own is not None}
+        return {name: table for name, table in made.items() if table is not None}
     if folds:
         raise WoeError("--folds needs the very table that the project was made on, with no second file.")
-    if is_own:
+    if is_project_table:
         warn(["The project's second file is not at hand, so this table is taken as one sample."])
     model = require_model(project)
     data = Dataset(
@@ -119,7 +125,7 @@ def _on_file(
         model.target.name,
         **model.target.arguments,
         derive=project.rows.derived,
-        exclude={own.reason: own.condition for own in project.all_exclusions},
+        exclude={exclusion.reason: exclusion.condition for exclusion in project.all_exclusions},
         weight=project.rows.weight,
         weight_kind=project.rows.weight_kind,
         population_rate=project.rows.population_rate,
@@ -134,15 +140,16 @@ def _on_file(
     }
 
 
-def _thresholds(settings: Sequence[str]) -> dict[str, tuple[float, float]]:
-    found = {}
+def _parse_thresholds(settings: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """Parse settings such as "psi=0.1,0.25" into each figure's amber and red thresholds."""
+    thresholds = {}
     for setting in settings:
         name, _, values = setting.partition("=")
-        amber, red = (parse_number(own.strip()) for own in values.partition(",")[::2])
+        amber, red = (parse_number(text.strip()) for text in values.partition(",")[::2])
         if amber is None or red is None:
             raise WoeError(f"--threshold cannot be {setting!r}. Write it as psi=0.1,0.25.")
-        found[name.strip().replace("-", "_")] = amber, red
-    return found
+        thresholds[name.strip().replace("-", "_")] = amber, red
+    return thresholds
 
 
 @click.command("monitor", short_help="Watch a project's card on later rows.")
@@ -191,28 +198,28 @@ def monitor_command(
     # The chart libraries take a second to load, which no other command should wait for.
     from woe_core.monitoring.reports import development_text, monitoring_html, monitoring_json, status_text
 
-    found = read_project(project)
+    loaded = read_project(project)
     table = policy_from_settings(is_local=True).later_rows(Location("spark", file)) if spark else file
     with collected_warnings() as warnings:
         result = monitor(
-            found,
+            loaded,
             LaterRows(table, reading),
             date=date,
             period=period,
             outcomes_until=outcomes_until,
             weight=weight,
-            thresholds=_thresholds(thresholds),
+            thresholds=_parse_thresholds(thresholds),
         )
     if strict:
         refuse_if_any(warnings)
     warn(warnings)
     if html_file:
-        write(monitoring_html(result, found.name or "Scorecard").encode(), html_file)
+        write(monitoring_html(result, loaded.name or "Scorecard").encode(), html_file)
     if json_file:
         write(monitoring_json(result), json_file)
     if "-" not in (html_file, json_file):
         click.echo(f"{status_text(result)} {development_text(result)}\n")
         show(result.summary.dropna(axis=1, how="all").reset_index())
-        for own in result.alarms.itertuples():
-            click.echo(f"{own.period}, {own.light}: {own.detail}")
+        for alarm in result.alarms.itertuples():
+            click.echo(f"{alarm.period}, {alarm.light}: {alarm.detail}")
     click.get_current_context().exit(EXIT_STATUS[result.status])

@@ -22,28 +22,30 @@ from woe_core.files.reading import check_options_name_columns, read
 from woe_core.stats.counts import TargetKind
 from woe_core.wording import counted
 
-# Writes or shows a result. It is called only once there is no reason to refuse.
+# An output writes or shows a result. It is called only once there is no reason to refuse.
 Output = Callable[[], None]
 
 
-def _by_column(settings: Sequence[str], option: str) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
+def _parse_values_by_column(settings: Sequence[str], option: str) -> dict[str, list[str]]:
+    """Parse settings of the form COLUMN=VALUE,VALUE into each column's values."""
+    by_column: dict[str, list[str]] = {}
     for setting in settings:
         column, equals, values = setting.partition("=")
         if not equals:
             raise WoeError(f"{option} cannot be {setting!r}. Write it as COLUMN=VALUE,VALUE.")
-        found.setdefault(column, []).extend(values.split(","))
-    return found
+        by_column.setdefault(column, []).extend(values.split(","))
+    return by_column
 
 
 def _named(settings: Sequence[str], mark: str, option: str, form: str) -> dict[str, str]:
-    found = {}
+    """Parse settings that are a name, `mark` and a text. `option` and `form` are for the error message."""
+    by_name = {}
     for setting in settings:
         name, _, text = map(str.strip, setting.partition(mark))
-        if not name or not text or name in found:
+        if not name or not text or name in by_name:
             raise WoeError(f"{option} cannot be {setting!r}. Write it as {form}, and name each one once.")
-        found[name] = text
-    return found
+        by_name[name] = text
+    return by_name
 
 
 def on_dataset(command: Callable[..., Output]) -> Command:
@@ -123,10 +125,10 @@ def on_dataset(command: Callable[..., Output]) -> Command:
 
 
 def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
-    """Takes the options that describe it out of `options`."""
+    """Build the Dataset that the options describe, and remove those options from `options`."""
     file = options.pop("file")
-    by_column = _by_column(options.pop("special"), "--special")
-    ordered = _by_column(options.pop("ordered"), "--ordered")
+    by_column = _parse_values_by_column(options.pop("special"), "--special")
+    ordered = _parse_values_by_column(options.pop("ordered"), "--ordered")
     if "*" in by_column and len(by_column) > 1:
         raise WoeError("Give --special for * or for single columns, not for both.")
     special = by_column.get("*", by_column)
@@ -147,7 +149,7 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
     else:
         table = read(file, reading, read_log).frame
     levels = options.pop("levels")
-    described = (
+    passed_through = (
         "event_from",
         "non_event_below",
         "kind",
@@ -170,7 +172,7 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
         predictors=options.pop("predictors") or None,
         special=special,
         ordered=ordered,
-        **{name: options.pop(name) for name in described},
+        **{name: options.pop(name) for name in passed_through},
     )
     data.check_predictors()
     return data

@@ -26,20 +26,22 @@ headless = click.option("--headless", is_flag=True, help="Do not open a browser.
 
 
 def stays_on_disk(file: str, asked: bool) -> bool:
+    """Return whether the rows are counted without being loaded: on request, or for a folder or glob."""
     return asked or is_pattern(file)
 
 
 def one_of(literal: Any) -> "click.Choice[str]":
+    """Return a Click choice among the values of a `Literal` type."""
     return click.Choice(get_args(literal))
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
-    """The library's own defaults hold for what is not given."""
+    """Return the options that are not None, so that the library's own defaults hold for the rest."""
     return {name: value for name, value in options.items() if value is not None}
 
 
 def reading_options(command: Command) -> Command:
-    """Give the command `reading`, from the options on how FILE is written."""
+    """Add the options on how FILE is written, and pass them to the command as one argument, `reading`."""
 
     @click.option("--sheet", help="A workbook's sheet, by name or number.")
     @click.option("--encoding", help="Such as utf-8, utf-16 or cp1252.")

@@ -47,7 +47,7 @@ _NEED_A_PROJECT = ("pmml", "html", "excel", "monitoring-sql", "script")
 
 
 def _read_project_or_mapping(path: str) -> Project:
-    """A mapping becomes a project that has bins, and nothing else."""
+    """Read a project file or a mapping. A mapping becomes a project that has bins, and nothing else."""
     content = raw_content(path).read()
     if b"{" in content[:8] or Path(path).suffix.lower() == ".json":
         return read_project(io.BytesIO(content))
@@ -92,11 +92,11 @@ def export_command(
         raise WoeError("--date and --no-outcomes are only for --format monitoring-sql.")
     if wanted == "excel" and output is None:
         raise WoeError("A workbook is no text. Name its file with -o.")
-    found = _read_project_or_mapping(project)
-    if found.rows.source is None and wanted in _NEED_A_PROJECT:
+    loaded = _read_project_or_mapping(project)
+    if loaded.rows.source is None and wanted in _NEED_A_PROJECT:
         raise WoeError(f"A mapping has only bins, and --format {wanted} needs a project file.")
     request = ExportRequest(
-        found,
+        loaded,
         binnings_only,
         raw=raw,
         date=date,
@@ -150,8 +150,8 @@ def refit_command(
         # The table that the project names is not read: its results are in the file.
         cache.data_access = NOWHERE
     else:
-        found, options = read_extract(earlier, lambda: file, reading, ReadLog())
-        source = cache.put(Path(file).name, found.frame, found.read_log, options)
+        extract, options = read_extract(earlier, lambda: file, reading, ReadLog())
+        source = cache.put(Path(file).name, extract.frame, extract.read_log, options)
     sides = {
         value: side
         for side, values in zip(SIDES, (events, non_events, left_out), strict=True)

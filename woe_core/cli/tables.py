@@ -75,14 +75,17 @@ def screen_command(data: Dataset, clusters: bool, output: str | None, **options:
     table = screen(data, **given(options))
     if clusters:
         with collected_warnings():
-            found = redundancy(data, autobin(data, preset="scorecard"))
-        table = table.join(found.clusters[["cluster", "r2_ratio"]].astype({"cluster": object}))
-        table["redundant_to"] = pd.Series(found.redundant(), dtype="str")
+            overlap = redundancy(data, autobin(data, preset="scorecard"))
+        table = table.join(overlap.clusters[["cluster", "r2_ratio"]].astype({"cluster": object}))
+        table["redundant_to"] = pd.Series(overlap.redundant(), dtype="str")
     warn(suspicious_predictors(table, duplicated_columns(data)))
     return _table_output(table, output, hidden=["note", *redundant_figures(data.target)])
 
 
 def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> Output:
+    """Return a function that writes the table as CSV to `path` or, without one, prints it without the `hidden`
+    columns.
+    """
     if path:
         return lambda: write(frame_csv(table.reset_index()), path)
     return lambda: show(table.drop(columns=hidden, errors="ignore").reset_index())
@@ -186,12 +189,14 @@ def fsp_command(
     names = [
         name for name in data.predictors if data.roles[name].kind == "numeric" and name not in adjust_for
     ]
-    found = select_transforms(
+    transforms = select_transforms(
         names, lambda name: select_function(data, name, alpha, slopes, adjusted, shift=shift)
     )
-    if not any(isinstance(result, Transform) for result in found.values()):
-        raise WoeError(str(next(iter(found.values()), "The table has no numeric predictor to transform.")))
-    table = overview(found)
+    if not any(isinstance(result, Transform) for result in transforms.values()):
+        raise WoeError(
+            str(next(iter(transforms.values()), "The table has no numeric predictor to transform."))
+        )
+    table = overview(transforms)
     warn(f"{name!r}: {note}" for name, note in table["note"].items() if note)
     return _table_output(table, output, hidden=["note"])
 
@@ -199,6 +204,7 @@ def fsp_command(
 def _with_samples_apart(
     data: Dataset, holdout: float | None, out_of_time: str | None, seed: int
 ) -> tuple[Dataset, dict[str, Dataset]]:
+    """Return the training rows and, by name, the out-of-time sample and the holdout that the options ask for."""
     held = {}
     if out_of_time is not None:
         column, _, first_day = out_of_time.rpartition("=")

@@ -1,4 +1,9 @@
-"""The counting side of a `Dataset`: its rows, their weights, and the cache of count tables."""
+"""The counting side of a `Dataset`: its rows, their weights, and the cache of count tables.
+
+Cells are the classes that rows are counted in, such as a predictor's fine classes or levels. A counter does the
+counting, in memory or in an engine (DuckDB or Spark). The population factors, one for each target level, scale the
+counts to the population's event rate.
+"""
 
 from collections import deque
 from collections.abc import Callable, Hashable
@@ -35,7 +40,10 @@ _TABLES_FOR_A_COLUMN = 50
 
 
 class CountedRows:
-    """Counts are of the population: by weight, and by the population's rate if there is one."""
+    """This counts a Dataset's rows and caches the tables.
+
+    Counts are of the population: they are weighted, and scaled to the population's event rate if there is one.
+    """
 
     target: Target
     weight: str | None
@@ -48,6 +56,7 @@ class CountedRows:
     splits: tuple[SampleSplit, ...] | None = ()
 
     def _load(self, table: TableLike, factors: Floats | None = None) -> None:
+        """Make a counter for the table, and start counting with it. By default, the factors come from its totals."""
         counter: Counter
         if isinstance(table, pd.DataFrame):
             counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
@@ -61,7 +70,10 @@ class CountedRows:
         self._count_with(counter, factors)
 
     def _count_with(self, counter: Counter, factors: Floats) -> None:
-        """A part or a sample takes the `factors` of the whole, and so keeps its own event rate."""
+        """Take these rows and population factors, and start with empty caches.
+
+        A part or a sample takes the `factors` of the whole, and so keeps its own event rate.
+        """
         self._counter = counter
         self.population_factors = factors
         self.totals = counter.totals * factors
@@ -72,25 +84,26 @@ class CountedRows:
         self._fine: LruCache[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = LruCache(
             3 * COLUMNS.value
         )
-        # By the columns read, and the date column and period if any.
+        # The key is the columns that were read, with the date column and period if there are any.
         self._counted: LruCache[Hashable, deque[tuple[Cells, Counts]]] = LruCache(COLUMNS.value)
         self._periods: dict[Hashable, list[str]] = {}
 
     @property
     def is_sampled(self) -> bool:
+        """Return whether the weights are sampling weights, which add no evidence, rather than frequencies."""
         return self.weight_kind == "sampling"
 
     @property
     def known(self) -> Self:
-        """The rows whose outcomes were observed: all, unless some were inferred."""
+        """Return the rows whose outcomes were observed: all, unless some were inferred."""
         return self._accepts or self
 
     @property
     def whole_table_rows(self) -> float:
-        """By weight, before any split, and with the rows that have no outcome."""
-        whole = self._whole or self
-        others = whole.count_unlabelled(Levels(self.target.name, ())).get("all", np.zeros(0))
-        return float(whole.totals.sum() + others.sum())
+        """Return the weighted number of rows before any split, including those that have no outcome."""
+        unsplit = self._whole or self
+        others = unsplit.count_unlabelled(Levels(self.target.name, ())).get("all", np.zeros(0))
+        return float(unsplit.totals.sum() + others.sum())
 
     @property
     def weight_sums(self) -> WeightSums:
@@ -98,14 +111,16 @@ class CountedRows:
 
     @property
     def sample_rows(self) -> float:
-        """The rows that were observed: by frequency, but not by sampling weight or population rate."""
+        """Return the number of rows that were observed: by frequency, but not by sampling weight or population rate."""
         if self._accepts:
             return self._accepts.sample_rows
         return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
 
     @property
     def evidence(self) -> Evidence:
-        """The totals, with how much of each is one effective row. Inferred outcomes add none."""
+        """Return the target levels' totals, with the weight of one effective row of each. Inferred outcomes add no
+        evidence.
+        """
         weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
         if self._accepts:
             weights = self.totals / self._accepts.evidence.effective_totals
@@ -114,7 +129,7 @@ class CountedRows:
 
     @property
     def _average_factor(self) -> float:
-        """The population factor of a row whose outcome is not known."""
+        """Return the population factor for a row whose outcome is not known, which is the average over the others."""
         return float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
 
     @property
@@ -125,34 +140,47 @@ class CountedRows:
 
     @property
     def frame(self) -> pd.DataFrame:
+        """Return the rows that have an outcome. They must be in memory."""
         return self._in_memory.frame
 
     @property
     def outcomes(self) -> Outcomes:
+        """Return each row's target level and weight. The rows must be in memory."""
         return self._in_memory.outcomes
 
     @property
     def weights(self) -> Floats:
-        """How many of the population each row in memory stands for."""
+        """Return how many of the population each row in memory stands for."""
         factors = self.population_factors[self.outcomes.codes]
-        own = self.outcomes.weights
-        return factors if own is None else factors * own
+        row_weights = self.outcomes.weights
+        return factors if row_weights is None else factors * row_weights
 
     @property
     def applicants(self) -> tuple[pd.DataFrame, Floats]:
-        """The rows in memory and their weights, with those that have no outcome. Each weighs as an average row does."""
+        """Return the rows in memory and their weights, including the rows that have no outcome.
+
+        Those take the average population factor.
+        """
         if (others := self._in_memory.unlabelled) is None:
             return self.frame, self.weights
-        own = np.ones(len(others.frame)) if others.outcomes.weights is None else others.outcomes.weights
-        return pd.concat([self.frame, others.frame]), np.append(self.weights, own * self._average_factor)
+        other_weights = (
+            np.ones(len(others.frame)) if others.outcomes.weights is None else others.outcomes.weights
+        )
+        return pd.concat([self.frame, others.frame]), np.append(
+            self.weights, other_weights * self._average_factor
+        )
 
     def only(self, shares: Mask | Floats) -> Self:
-        """Some of the rows in memory, as a table of their own. Of a row with a frequency, that may be a share."""
+        """Return some of the rows in memory, as a table of their own.
+
+        `shares` has an entry for each row: whether to take it or, for a row with a frequency, the share of it to
+        take.
+        """
         counter = self._in_memory
-        own = counter.outcomes.weights
-        if self.weight and own is not None and shares.dtype != bool:
+        row_weights = counter.outcomes.weights
+        if self.weight and row_weights is not None and shares.dtype != bool:
             counter = counter.weighted(
-                self.weight, np.round(own * shares) if (shares % 1).any() else own * shares
+                self.weight, np.round(row_weights * shares) if (shares % 1).any() else row_weights * shares
             )
         else:
             counter = counter.taken(shares > 0)
@@ -163,7 +191,13 @@ class CountedRows:
         return part
 
     def pooled_with(self, frame: pd.DataFrame, codes: Indices, weights: Floats) -> Self:
-        """These rows and others whose outcomes were inferred, all in `frame`, with weights as in the population."""
+        """Return these rows pooled with others whose outcomes were inferred.
+
+        Args:
+            frame: all the rows, observed and inferred.
+            codes: the position of each row's target level.
+            weights: how many of the population each row stands for.
+        """
         counter = FrameCounter(frame, Outcomes(codes, weights, 2), self.target.name, is_sampled=True)
         both = copy(self)
         both._accepts = self
@@ -173,15 +207,15 @@ class CountedRows:
         return both
 
     def levels(self, column: str) -> tuple[str, ...]:
-        """Any column's distinct values as text, in their natural order."""
+        """Return any column's distinct values as text, in their natural order."""
         return self._counter.levels(column, Role("unordered"))[0].levels
 
     def count(self, cells: Cells) -> Counts:
-        """Counts by cell and target level; from a finer table counted before, where there is one."""
+        """Return the counts by cell and target level. They are summed from a finer cached table where there is one."""
         return self._from_finer(cells, (), lambda: self._counter.count(cells) * self.population_factors)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        """Counts by cell, period and target level, and the periods' names."""
+        """Return the counts by cell, period and target level, and the periods' names."""
 
         def count() -> Counts:
             counts, self._periods[date, period] = self._counter.count_by_period(cells, date, period)
@@ -190,7 +224,7 @@ class CountedRows:
         return self._from_finer(cells, (date, period), count), self._periods[date, period]
 
     def by_period(self, date: str, *, period: Period = "quarter") -> pd.DataFrame:
-        """Volume and event rate over time, to choose the dates of the samples by.
+        """Return the volume and event rate over time, to choose the dates of the samples by.
 
         Args:
             date: the name of a column of dates.
@@ -203,13 +237,18 @@ class CountedRows:
         counts, names = self.count_by_period(everything, str(date), period)
         known = pd.DataFrame(counts.sum(axis=0), names)
         others = {
-            name: own.sum() for name, own in self.count_unlabelled(everything, str(date), period).items()
+            name: unlabelled.sum()
+            for name, unlabelled in self.count_unlabelled(everything, str(date), period).items()
         }
         rows = known.sum(axis=1).add(pd.Series(others, dtype=float), fill_value=0)
         table = pd.DataFrame({"count": rows, "rate": known[0] / known.sum(axis=1)})
         return table[table["count"] > 0].rename_axis("period")
 
     def _from_finer(self, cells: Cells, by: Hashable, count: Callable[[], Counts]) -> Counts:
+        """Return the counts in these cells, summed from a cached table of finer cells if there is one.
+
+        Otherwise call `count`, and cache its result. `by` is the date column and period, or empty.
+        """
         kept = self._counted.get((cells.columns, by), lambda: deque(maxlen=_TABLES_FOR_A_COLUMN))
         for finer, counts in list(kept):
             if (bin_index := finer.within(cells)) is not None:
@@ -221,7 +260,10 @@ class CountedRows:
     def count_unlabelled(
         self, cells: Cells, date: str | None = None, period: Period = "quarter"
     ) -> dict[str, Floats]:
-        """The rows without an outcome in each cell, under "all" or by period. Each weighs as an average row does."""
+        """Return the counts by cell of the rows that have no outcome, under the key "all" or by period.
+
+        Those rows take the average population factor.
+        """
         if (counter := self._counter.unlabelled) is None:
             return {}
         if date is None:

@@ -1,4 +1,9 @@
-"""A table with its target, weights and column roles."""
+"""`Dataset`: a table with its target, weights and column roles.
+
+A role says how a column is used: as numbers, as ordered or unordered levels, or not at all. Cells are the fine
+classes or levels that a predictor's rows are counted in. An engine is DuckDB or Spark, which counts rows without
+loading them.
+"""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
@@ -51,7 +56,7 @@ _NOTABLE_ODDS_RATIO = 1.25
     "split split_by split_at like sampled sample_note"
 )
 class Dataset(CountedRows):
-    """Rows to learn from. Each predictor is counted once, when it is first needed.
+    """A Dataset holds the rows to learn from. Each predictor is counted once, when it is first needed.
 
     Args:
         frame: a table of pandas, Polars, Arrow or Spark; or a path, folder or glob of Parquet or CSV files, which
@@ -180,44 +185,45 @@ class Dataset(CountedRows):
 
     @property
     def rows(self) -> float:
-        """The number of rows, by weight."""
+        """Return the number of rows, by weight."""
         return float(self.totals.sum())
 
     @property
     def predictors(self) -> list[str]:
-        """The names of the columns that can be binned."""
+        """Return the names of the columns that can be binned."""
         return [name for name, role in self.roles.items() if role.kind != "ignored"]
 
     @property
     def set_aside(self) -> dict[str, str]:
-        """The columns that are no predictors, each with the reason."""
+        """Return the columns that are not predictors, each with the reason."""
         return {name: role.reason for name, role in self.roles.items() if role.kind == "ignored"}
 
     @property
     def waterfall(self) -> pd.DataFrame:
-        """What each exclusion removed from the table, by weight, and the rows and event rate that it left."""
+        """Return what each exclusion removed from the table, by weight, and the rows and event rate that it left."""
         if self._raw is None:
             raise WoeError("These rows are a part of a table. Use the waterfall of the whole Dataset.")
         return waterfall(self._raw, self.row_rules, self.target, self.weight)
 
     @property
     def origin(self) -> "tuple[Dataset, Table | None]":
-        """The Dataset that `splits` start from, and its table as it was given."""
-        whole = self._whole or self
-        return whole, whole._raw
+        """Return the Dataset that `splits` start from, and its table as it was given."""
+        unsplit = self._whole or self
+        return unsplit, unsplit._raw
 
     @property
     def sampling(self) -> tuple[int, int]:
-        """The size and the seed of the models' sample."""
+        """Return the size and the seed of the sample that models are fitted on."""
         return self._sampling
 
     @property
     def formulas(self) -> dict[str, Formula]:
+        """Return the formula of each derived column, by its name."""
         return dict(self.row_rules.derived)
 
     @property
     def sampled(self) -> Self:
-        """The rows for a model: these very ones if they are in memory, else a stratified, weighted sample."""
+        """Return the rows for a model: these very ones if they are in memory, else a stratified, weighted sample."""
         if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
             sample = copy(self)
             sample._raw = None
@@ -234,7 +240,7 @@ class Dataset(CountedRows):
 
     @property
     def sample_note(self) -> str:
-        """A sentence on the sample that models use. Empty if they use all rows."""
+        """Return a sentence on the sample that models use, or "" if they use all rows."""
         if (sample := self.sampled) is self or len(sample.frame) == self.weight_sums.rows.sum():
             return ""
         return (
@@ -244,10 +250,11 @@ class Dataset(CountedRows):
         )
 
     def count_ahead(self, classing: Classing) -> None:
-        """Before every predictor is asked for, so that an engine can count many in one pass."""
+        """Let an engine count many predictors in one pass. Call this before asking for every predictor in turn."""
         self._counter.count_ahead({name: self.roles[name] for name in self.predictors}, classing)
 
     def check_predictors(self) -> None:
+        """Raise `WoeError` if no column can be binned."""
         if not self.predictors:
             reasons = "; ".join(
                 f"{name!r} is set aside ({reason})" for name, reason in self.set_aside.items()
@@ -257,16 +264,21 @@ class Dataset(CountedRows):
             )
 
     def spelling_notes(self) -> dict[str, str]:
+        """Return, by column, a note on different spellings that are read as one level."""
         return spelling_notes(self.roles, self.target.name, self._counter)
 
     def column_info(self, column: str) -> ColumnInfo:
-        """What the table's file states about a column."""
+        """Return what the table's file states about a column."""
         return stated_columns(self._seen.attrs).get(column, ColumnInfo())
 
     def has_single_precision(self, column: str) -> bool:
         return column in column_places(self._seen) and is_single_precision(get_column(self._seen, column))
 
     def role(self, predictor: str) -> Role:
+        """Return a predictor's role, or raise `WoeError` if the column cannot be used.
+
+        A column that only a guess set aside gets the role that its type suggests.
+        """
         if predictor not in self._counter.columns:
             raise no_such_column(predictor, self._counter.columns)
         role = self.roles.get(predictor)
@@ -279,7 +291,7 @@ class Dataset(CountedRows):
         return role
 
     def fine_table(self, predictor: str, classing: Classing) -> tuple[Intervals | Levels, Counts]:
-        """The predictor's fine classes or levels, and their counts."""
+        """Return the predictor's fine classes or levels, and their counts by target level."""
         role = self.role(predictor)
 
         def count() -> tuple[Intervals | Levels, Counts]:
@@ -297,15 +309,17 @@ class Dataset(CountedRows):
         return self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
+        """Return a numeric predictor's distinct values and their counts by target level. The rows must be in memory."""
         values, counts = self._in_memory.distinct_values(predictor, self.role(predictor).special)
         return values, counts * self.population_factors
 
     def plain_cells(self) -> list[Intervals | Levels]:
-        """For each predictor, rules that tell how it is read."""
+        """Return each predictor's cells under the default classing, which tell how its column is read."""
         return [self.fine_table(name, Classing())[0] for name in self.predictors]
 
     def like(self, frame: TableLike) -> "Dataset":
-        """Other rows with this one's target, weight, roles, exclusions and derived columns, such as a second file.
+        """Return other rows, such as a second file, with the same target, weight, roles, exclusions and derived
+        columns.
 
         Args:
             frame: a table, as for `Dataset`. For `stability` it needs no outcomes.
@@ -328,8 +342,8 @@ class Dataset(CountedRows):
             raise WoeError("That table has no rows.")
         odds_ratio = other.population_factors[-1] / self.known.population_factors[-1]
         if other.totals.all() and not 1 / _NOTABLE_ODDS_RATIO < odds_ratio < _NOTABLE_ODDS_RATIO:
-            own, first = (rates(data.weight_sums.sums)[0] for data in (other, self))
-            differ = f"That table has {own:.1%} events, and the first {first:.1%}."
+            other_rate, first_rate = (rates(data.weight_sums.sums)[0] for data in (other, self))
+            differ = f"That table has {other_rate:.1%} events, and the first {first_rate:.1%}."
             warn([f"{differ} Both are weighted to the population's rate, which hides the difference."])
         return other
 
@@ -337,7 +351,9 @@ class Dataset(CountedRows):
     def of_later_rows(
         cls, frame: TableLike, target: Target, rules: Iterable[Intervals | Levels]
     ) -> "Dataset":
-        """Unweighted rows to be counted in existing bins. They need no outcomes, and get no roles."""
+        """Return a Dataset of unweighted rows, to be counted in existing bins. They need no outcomes, and get no
+        roles.
+        """
         data = cls.__new__(cls)
         data.target = target
         data.roles = {}
@@ -372,12 +388,15 @@ class Dataset(CountedRows):
         return self.split_as(RandomSplit(share, seed))
 
     def split_as(self, draw: RandomSplit) -> tuple["Dataset", "Dataset"]:
-        """The holdout's `draw` gives every row the same side in a later extract."""
+        """Return the training rows and the holdout of a random split.
+
+        The holdout's `draw` gives every row the same side in a later extract.
+        """
         check_range("The holdout's share", draw.share, 0, 1)
         check_whole("seed", draw.seed, 0)
-        kept, held, found = self._counter.split(draw)
-        training, holdout = self._pair(draw, kept, held)
-        holdout.draw = found
+        kept, held, repeatable_draw = self._counter.split(draw)
+        training, holdout = self._make_parts(draw, kept, held)
+        holdout.draw = repeatable_draw
         return training, holdout
 
     def split_by(self, column: str, holdout: Iterable[object]) -> tuple["Dataset", "Dataset"]:
@@ -392,7 +411,7 @@ class Dataset(CountedRows):
         """
         column = str(column)
         values = checked_levels(holdout, "The holdout's values")
-        parts = self._pair(ColumnSplit(column, values), *self._counter.split_by(column, values))
+        parts = self._make_parts(ColumnSplit(column, values), *self._counter.split_by(column, values))
         for part in parts:
             if column in part.roles:
                 part.roles = part.roles | {column: Role("ignored", reason="marks the holdout")}
@@ -409,11 +428,16 @@ class Dataset(CountedRows):
             The training rows and the holdout, each a `Dataset`.
         """
         day = as_dates(pd.Series([date], name="date"))[0]
-        return self._pair(
+        return self._make_parts(
             DateSplit(str(column), f"{pd.Timestamp(day).date()}"), *self._counter.split_at(str(column), day)
         )
 
-    def _pair(self, split: SampleSplit, train: Counter, holdout: Counter) -> tuple["Dataset", "Dataset"]:
+    def _make_parts(
+        self, split: SampleSplit, train: Counter, holdout: Counter
+    ) -> tuple["Dataset", "Dataset"]:
+        """Return the training rows and the holdout as Datasets. Refuse an empty part, or training rows that lack a
+        level.
+        """
         if not train.totals.any() or not holdout.totals.any():
             part = "the holdout" if train.totals.any() else "training"
             raise WoeError(f"That split leaves no rows for {part}. Choose another share, value or date.")
@@ -436,6 +460,7 @@ class Dataset(CountedRows):
 
 
 def check_dataset(data: object) -> None:
+    """Raise `WoeError` unless this is a Dataset."""
     if not isinstance(data, Dataset):
         raise WoeError(
             f"The data must be a Dataset, not {type(data).__name__}. Use Dataset(frame, target=...)."
@@ -443,12 +468,14 @@ def check_dataset(data: object) -> None:
 
 
 def check_outcomes(data: Dataset) -> None:
+    """Raise `WoeError` unless this is a Dataset in which some rows have a value of the target."""
     check_dataset(data)
     if not data.rows:
         raise WoeError(f"Those rows have no value of the target {data.target.name!r}.")
 
 
 def rows_for_model(data: Dataset) -> Dataset:
+    """Check that a Dataset has outcomes, and return the rows in memory that a model is fitted on."""
     check_outcomes(data)
     return data.sampled
 
@@ -456,6 +483,7 @@ def rows_for_model(data: Dataset) -> Dataset:
 def _opened_as_trained(
     table: TableLike, rules: Iterable[Intervals | Levels], formulas: Iterable[Formula] = ()
 ) -> EngineTable:
+    """Open a table in an engine, so that its columns are read as they were in training."""
     opened = engine_table(table).reading_as(options_as_trained(ReadOptions(), rules, formulas))
     warn(opened.read_log.doubts)
     return opened

@@ -1,4 +1,8 @@
-"""A selection's settings and its steps, as values that outlast the rows."""
+"""A selection's settings and its steps, as values that outlast the rows.
+
+An effect is a term as it enters the model, under its name. The guard tests whether bins that came from a search do
+better than chance. The limits are those on signs, correlation, VIF and p-values.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,7 +23,7 @@ Penalty = Literal["aic", "bic"]
 
 @dataclass(frozen=True)
 class Plan(PicklesFieldsOnly):
-    """The options of `fsaa`."""
+    """A plan holds the options of a selection, as `fsaa` takes them."""
 
     direction: SearchDirection = "forward"
     criterion: Penalty = "aic"
@@ -35,11 +39,12 @@ class Plan(PicklesFieldsOnly):
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
-        """Release 1.0 had no guard."""
+        """Return an old pickle's state in the present form. Release 1.0 had no guard."""
         return {"guard": False} | state
 
     @property
     def has_limits(self) -> bool:
+        """Return whether any limit on signs, correlation, VIF or p-values is set."""
         return (self.signs, self.max_correlation, self.max_vif, self.max_p) != ("any", None, None, None)
 
     def __post_init__(self) -> None:
@@ -56,7 +61,7 @@ class Plan(PicklesFieldsOnly):
 
 @dataclass(frozen=True)
 class Move:
-    """One term tried at one step. A term that was passed over has a `note` and no figures.
+    """A move is one term tried at one step. A term that was passed over has a `note` and no figures.
 
     If the guard or a limit `objects` to the term, the note says why. A `deferred` one could not have won, and has not
     been fitted yet.
@@ -78,7 +83,7 @@ class Move:
 
 @dataclass(frozen=True)
 class SelectionLog:
-    """A whole selection, without rows. Step 0 is the model that it starts from."""
+    """A selection log records a whole selection, without rows. Step 0 is the model that it starts from."""
 
     effects: tuple[Effect, ...]
     plan: Plan
@@ -87,10 +92,11 @@ class SelectionLog:
 
     @property
     def last_step(self) -> int:
+        """Return the number of the last step at which a term entered or left, or 0."""
         return max((move.step for move in self.moves if move.made), default=0)
 
     def chosen(self, step: int) -> list[Effect]:
-        """The effects in the model after a step, in the order of their entry."""
+        """Return the effects in the model after a step, in the order of their entry."""
         check_whole("The step", step, 0, self.last_step)
         by_name = {effect.name: effect for effect in self.effects}
         names: list[str] = []
@@ -101,21 +107,21 @@ class SelectionLog:
 
     @property
     def kept_out(self) -> dict[str, str]:
-        """The terms that the guard or a limit kept out against the criterion, each with the reason."""
-        return self._notes([move for move in self.moves if move.objects])
+        """Return the terms that the guard or a limit kept out against the criterion, each with the reason."""
+        return self._notes_on_terms_left_out([move for move in self.moves if move.objects])
 
     @property
     def passed_over(self) -> dict[str, str]:
-        """The terms that could not be fitted, each with the reason."""
-        return self._notes([move for move in self.moves if move.note and not move.objects])
+        """Return the terms that could not be fitted, each with the reason."""
+        return self._notes_on_terms_left_out([move for move in self.moves if move.note and not move.objects])
 
-    def _notes(self, moves: Sequence[Move]) -> dict[str, str]:
+    def _notes_on_terms_left_out(self, moves: Sequence[Move]) -> dict[str, str]:
         inside = {effect.name for effect in self.chosen(self.last_step)}
         return {move.term: move.note for move in moves if move.term not in inside}
 
     @property
     def unfitted_warnings(self) -> list[str]:
-        """One sentence for all the terms of a single bin, and one for each other that was passed over."""
+        """Return one sentence for all the terms of a single bin, and one for each other term that was passed over."""
         lone = [e.name for e in self.effects if e.name in self.passed_over and has_single_bin(e.term)]
         others = [
             f"Passed over {name!r}. {why}" for name, why in self.passed_over.items() if name not in lone
@@ -124,21 +130,24 @@ class SelectionLog:
 
     @property
     def keeper(self) -> str:
-        """What may have kept a term out."""
+        """Return the subject for a sentence on what kept a term out: the guard, a limit, or either."""
         if not self.plan.has_limits:
             return "The guard"
         return "The guard or a limit" if self.plan.guard else "A limit"
 
     @property
     def guard_warnings(self) -> list[str]:
+        """Return a warning for each term that the guard or a limit kept out."""
         return [f"{self.keeper} kept {name!r} out. {why}" for name, why in self.kept_out.items()]
 
     @property
     def steps(self) -> pd.DataFrame:
+        """Return a table of every term that was tried at every step."""
         return _table(self.moves)
 
     @property
     def path(self) -> pd.DataFrame:
+        """Return a table, by step, of the starting model and the moves that were made."""
         made = [self.start, *(move for move in self.moves if move.made and move.step)]
         return _table(made)[["step", "term", "action", "deviance", "df", "model_df", "aic"]].set_index("step")
 

@@ -1,4 +1,8 @@
-"""`CollapsePath`: the statistics of every iteration of a collapse, and the guides to where to stop."""
+"""`CollapsePath`: the statistics of every iteration of a collapse, and the guides to where to stop.
+
+A collapse merges two bins at each iteration. U is the uncertainty coefficient: the share of the target's entropy
+that the bins explain. A neutral bin is one whose WOE is set to 0.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -37,12 +41,14 @@ from woe_core.wording import counted
 NOTABLE_DROP = 0.01
 X_FLOOR = 0.540
 X_WEAK = 0.550
-# One deal of the folds is noisy, and a short path is cheap to repeat.
+# One random division into folds is noisy, and a short path is cheap to repeat.
 _REPEATS = 4
 _SHORT_PATH = 40
 
 
 class Guide(NamedTuple):
+    """A guide points to an iteration at which one might stop, and says why."""
+
     name: str
     iteration: int
     meaning: str
@@ -51,7 +57,7 @@ class Guide(NamedTuple):
 @public_members("history suggested at on_holdout guides cross_validated plot")
 @dataclass(frozen=True, eq=False, repr=False)
 class CollapsePath(Plotted, PicklesFieldsOnly):
-    """Every iteration of one collapse. Iteration 1 is the table as it stands."""
+    """A collapse path holds every iteration of one collapse. Iteration 1 has the initial bins, before any merge."""
 
     initial: InitialBins
     merges: list[Merge]
@@ -61,7 +67,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
-        """Release 1.0 called the initial bins `start`."""
+        """Return an old pickle's state in the present form. Release 1.0 called the initial bins `start`."""
         return {"initial" if name == "start" else name: value for name, value in state.items()}
 
     def __len__(self) -> int:
@@ -71,7 +77,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         return f"<CollapsePath of {self.initial.binning.predictor!r}: {counted(len(self), 'iteration')}>"
 
     def at(self, iteration: int) -> Binning:
-        """The bins of one iteration.
+        """Return the bins of one iteration.
 
         Args:
             iteration: from 1, as in the index of `history`.
@@ -84,24 +90,26 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         return binning
 
     def binning_at(self, iteration: int) -> Binning:
-        """Even one whose zero cells are refused."""
+        """Return the bins of one iteration, unchecked and without warnings, even if their zero cells would be
+        refused.
+        """
         check_whole("The iteration", iteration, 1, len(self))
         groups = groups_after(self.merges[: iteration - 1], self.initial.mergeable)
         return replace(self.initial.grouped(groups), method="collapse")
 
     @property
     def history(self) -> pd.DataFrame:
-        """The statistics of each iteration. `u_drop` is the share of U lost since the one before."""
+        """Return the statistics of each iteration. `u_drop` is the share of U lost since the one before."""
         return self._history.copy(deep=False)
 
     @cached_property
     def tree(self) -> MergeTree:
-        """Every bin of every iteration."""
+        """Return the tree of merges, whose nodes are all the bins of all iterations."""
         return MergeTree(len(self.initial.counts), self.merges)
 
     @cached_property
     def node_labels(self) -> list[str]:
-        """The label of each bin in `tree`."""
+        """Return the label of each bin in `tree`."""
         binning = self.initial.binning
         members = [binning.members[number] for number in self.initial.bins]
         for left, right in self.tree.children:
@@ -125,12 +133,12 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         labels = self.node_labels
         merged = [f"{labels[left]} + {labels[right]}" for left, right in self.tree.children]
         history.insert(1, "merged", ["", *merged])
-        history.insert(3, "u_drop", _drops(history["u"]))
+        history.insert(3, "u_drop", _relative_drops(history["u"]))
         return history.assign(woe_gap=self._smallest_gaps()) if self.criterion == "woe_gap" else history
 
     @cached_property
     def suggested(self) -> int:
-        """The iteration before U first drops by 1% or more; `chi2` and `woe_gap` have rules of their own."""
+        """Return the iteration before U first drops by 1% or more. `chi2` and `woe_gap` have rules of their own."""
         history = self._history
         if self.criterion == "chi2":
             return int(history["chi2_log_p"].argmin()) + 1
@@ -139,16 +147,20 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         return self._before_a_drop("u")
 
     def _before_a_drop(self, figure: str) -> int:
-        return (self._first(_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1) - 1
+        """Return the iteration before a figure first drops by 1% or more, or the last if it never does."""
+        return (self._first(_relative_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1) - 1
 
     def _before_a_jump(self, figure: str) -> int:
-        """0 if there is none."""
-        drops = _drops(self._history[figure])
+        """Return the iteration before a figure's drop first doubles and rises by a point or more, or 0 if it never
+        does.
+        """
+        drops = _relative_drops(self._history[figure])
         return max(0, self._first((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift())) - 1)
 
     @property
     def cross_validated(self) -> pd.DataFrame:
-        """Each iteration's U, x-statistic and IV on rows left out, with the merges found again in each of five folds.
+        """Return each iteration's U, x-statistic and IV on rows left out, with the merges found again in each of
+        five folds.
 
         It has no rows if a target level is too rare to be in more than one fold.
         """
@@ -158,12 +170,12 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
     def _cross_validated(self) -> pd.DataFrame:
         initial = self.initial
 
-        def merges_of(counts: Counts, evidence: Evidence) -> list[Merge]:
+        def merges_in_fold(counts: Counts, evidence: Evidence) -> list[Merge]:
             return find_merges(counts, initial, evidence, self.criterion, self.top_down)
 
         repeats = _REPEATS if len(self) <= _SHORT_PATH else 1
         figures = cross_validated_figures(
-            initial.counts, initial.evidence.for_search(), initial.neutral, merges_of, repeats
+            initial.counts, initial.evidence.for_search(), initial.neutral, merges_in_fold, repeats
         )
         return pd.DataFrame(
             figures, self._history.index[: len(self) if figures else 0], ["u", "x_stat", "iv"]
@@ -171,21 +183,21 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
 
     @property
     def guides(self) -> dict[str, int]:
-        """The iteration that each aid to choosing a stop points to, if this path has one for it."""
+        """Return the iteration that each aid to choosing a stop points to, if this path has one for it."""
         return {
             guide.name: guide.iteration for guide in (*self.training_guides, *self.cross_validated_guides)
         }
 
     @property
     def cross_validated_guides(self) -> list[Guide]:
-        """One, or none."""
+        """Return a list of the guide to the best cross-validated U, which is empty if there is no such figure."""
         u = self._cross_validated["u"].round(12)
         meaning = "the best U on rows left out, with the merges found again in each of five folds"
         return [Guide("cross-validated", len(u) - int(u[::-1].argmax()), meaning)] if u.notna().any() else []
 
     @cached_property
     def training_guides(self) -> list[Guide]:
-        """The aids that come from the training rows alone."""
+        """Return the guides that come from the training rows alone."""
         history = self._history
         reasons = {"chi2": "Pearson's p is smallest", "woe_gap": f"every WOE gap exceeds {self.min_gap:g}"}
         guides = [
@@ -218,10 +230,11 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
 
     @property
     def is_weak(self) -> bool:
+        """Return whether the x-statistic is below `X_WEAK` even before any merge."""
         return bool(self._history["x_stat"].iloc[0] < X_WEAK)
 
     def on_holdout(self, holdout: Dataset) -> pd.DataFrame:
-        """How each iteration's bins do on other rows, with their training rates and WOE.
+        """Return how each iteration's bins do on other rows, with their training rates and WOE.
 
         Args:
             holdout: a `Dataset` with the same target.
@@ -230,7 +243,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             A DataFrame by iteration, with `u`, `x_stat` and `iv`.
         """
         binning = self.initial.binning
-        order = self._every_bin()
+        order = self._all_bin_numbers()
         figures = holdout_figures_by_iteration(
             MergeTree(len(order), self.merges),
             binning.counts[order],
@@ -241,21 +254,24 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         return pd.DataFrame(figures, index=self._history.index)
 
     def psi_of(self, holdout: Dataset) -> Floats:
-        """The PSI of other rows in each iteration's bins."""
-        order = np.append(self._every_bin(), len(self.initial.binning.counts))
+        """Return the PSI of other rows in each iteration's bins."""
+        order = np.append(self._all_bin_numbers(), len(self.initial.binning.counts))
         expected, actual = sizes_for_psi(self.initial.binning, holdout)
         return psi_by_iteration(MergeTree(len(order), self.merges), expected[order], actual[order])
 
-    def _every_bin(self) -> Indices:
-        """Those without training rows come last, since the holdout may have rows there."""
+    def _all_bin_numbers(self) -> Indices:
+        """Return the numbers of all initial bins. Those without training rows come last, as a holdout may have rows
+        there.
+        """
         return np.append(self.initial.bins, np.flatnonzero(~self.initial.binning.counts.any(axis=1)))
 
     @staticmethod
     def _first(holds: "pd.Series[bool]") -> int:
+        """Return the first iteration, counted from 1, at which a condition holds, or 0 if it never does."""
         return int(holds.argmax()) + 1 if holds.any() else 0
 
     def _tables(self) -> Iterator[tuple[Counts, Mask]]:
-        """Each iteration's counts, and which of its bins have WOE 0."""
+        """Yield each iteration's counts, and which of its bins have WOE 0."""
         counts, neutral = self.initial.counts.copy(), self.initial.neutral.copy()
         alive = np.ones(len(counts), dtype=bool)
         yield counts[alive], neutral[alive]
@@ -265,7 +281,10 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             yield counts[alive], neutral[alive]
 
     def ordered_bins(self) -> Iterator[int]:
-        """For each iteration, how many leading bins are stretches of an ordered predictor; else 0."""
+        """Yield, for each iteration, how many leading bins are stretches of an ordered predictor.
+
+        That is 0 if the predictor has no order, or once bins that are not neighbours have merged.
+        """
         binning = self.initial.binning
         stretches = list(range(len(binning.filled_regular))) if binning.in_order else []
         yield len(stretches)
@@ -276,7 +295,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             yield len(stretches)
 
     def _figures_of_shape(self) -> pd.DataFrame:
-        """Those that are no sum over bins, and so need each iteration's own table."""
+        """Return the figures that are not sums over bins, and so need each iteration's own table."""
         evidence = self.initial.evidence
         binary = self.initial.binning.target.is_binary
         if binary and not self.initial.binning.in_order:
@@ -292,13 +311,19 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         )
 
     def _smallest_bins(self) -> Floats:
+        """Return, for each iteration, the effective rows of the smallest bin that can merge, or NaN if there is
+        none.
+        """
         sizes = self.tree.counts(self.initial.evidence.effective(self.initial.counts)).sum(axis=1)
         sizes[self.initial.mergeable : self.tree.rows] = np.inf
         smallest = np.where(self.tree.present, sizes, np.inf).min(axis=1)
         return np.where(np.isfinite(smallest), smallest, np.nan)
 
     def _smallest_gaps(self) -> list[float]:
-        """Under this criterion, the gap of the pair that merges next; at the end, of the last two bins."""
+        """Return each iteration's WOE gap of the pair that merges next, and at the end that of the last two bins.
+
+        Under the criterion `woe_gap`, that is the smallest gap.
+        """
         counts = self.initial.counts
         evidence = self.initial.evidence.for_search()
         last = sorted(set(range(self.initial.mergeable)) - {gone for _, gone in self.merges})
@@ -312,12 +337,13 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
 def find_merges(
     counts: Counts, initial: InitialBins, evidence: Evidence, criterion: Criterion, top_down: bool
 ) -> list[Merge]:
+    """Return the merges of a collapse in order: found greedily or, with `top_down`, by undoing successive splits."""
     if top_down:
         return undone_splits(counts[: initial.mergeable], evidence, criterion, initial.mode)
     return greedy_merges(counts, initial.mergeable, evidence, criterion, initial.mode)
 
 
-def _drops(figures: "pd.Series[float]") -> "pd.Series[float]":
-    """The share lost since the iteration before."""
+def _relative_drops(figures: "pd.Series[float]") -> "pd.Series[float]":
+    """Return the share of a figure that each iteration has lost since the one before."""
     before = figures.shift()
     return pd.Series(np.maximum(ratio(before - figures, before.round(14)), 0), figures.index)

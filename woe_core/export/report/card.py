@@ -13,13 +13,14 @@ from woe_core.project.report_tables import ReportTable
 
 
 def card_sections(project: Project) -> list[Section]:
+    """Return the sections on the card, its cut-off, its comparisons and the rejects, or none if there is no card."""
     if (card := project.scorecard) is None:
         return []
     return [
         Section("Scorecard", list(_points(project, card))),
-        Section("Grades and cut-off", list(_decisions(project, card))),
-        Section("Comparisons", list(_comparisons(project))),
-        Section("Reject inference", list(_rejects(project))),
+        Section("Grades and cut-off", list(_cut_off_blocks(project, card))),
+        Section("Comparisons", list(_comparison_blocks(project))),
+        Section("Reject inference", list(_reject_blocks(project))),
     ]
 
 
@@ -53,7 +54,7 @@ def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
         yield from table_block("Reason codes", pd.DataFrame(map(vars, card.codes)))
 
 
-def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
+def _cut_off_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     tables = project.results.tables
     if card.cut_off is not None:
         referral = (
@@ -74,21 +75,23 @@ def _decisions(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     )
 
 
-def _comparisons(project: Project) -> Iterator[ReportBlock]:
+def _comparison_blocks(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
-    named = project.use.compared_with
+    compared_with = project.use.compared_with
     yield from table_block(
-        f"Against the score in use, {named.score}, with DeLong's paired test",
+        f"Against the score in use, {compared_with.score}, with DeLong's paired test",
         tables.get(ReportTable.COMPARISON),
     )
     yield from table_block(
-        f"The swap set, at equal {named.equal.replace('_', ' ')}", tables.get(ReportTable.SWAP_SET)
+        f"The swap set, at equal {compared_with.equal.replace('_', ' ')}", tables.get(ReportTable.SWAP_SET)
     )
     rows = "".join(notes_in(tables.get(ReportTable.GROUP_ROWS), []))
-    yield from table_block(f"Acceptance by {named.group}, among {rows}", tables.get(ReportTable.GROUPS))
+    yield from table_block(
+        f"Acceptance by {compared_with.group}, among {rows}", tables.get(ReportTable.GROUPS)
+    )
 
 
-def _rejects(project: Project) -> Iterator[ReportBlock]:
+def _reject_blocks(project: Project) -> Iterator[ReportBlock]:
     tables = project.results.tables
     if ReportTable.REJECT_BANDS not in tables:
         return

@@ -13,6 +13,7 @@ from woe_core.project.report_tables import ReportTable
 
 
 def sections_of(project: Project) -> list[Section]:
+    """Return the report's sections in order, from the project's stored results. Empty sections are left out."""
     if project.rows.source is None or project.rows.target is None:
         raise WoeError("The project has no target yet, so there is nothing to report.")
     tables = project.results.tables
@@ -20,13 +21,15 @@ def sections_of(project: Project) -> list[Section]:
     picks = picks_of(project)
     by_name = picks.to_dict("index")
     predictors = {
-        own.predictor: Section(
-            own.predictor, list(predictor_blocks(project, own, by_name[own.predictor])), is_predictor=True
+        binning.predictor: Section(
+            binning.predictor,
+            list(predictor_blocks(project, binning, by_name[binning.predictor])),
+            is_predictor=True,
         )
-        for own in project.binnings
+        for binning in project.binnings
     }
-    used = [own.predictor for own in model.binnings] if model else list(predictors)
-    unused = [own for name, own in predictors.items() if name not in used]
+    used = [binning.predictor for binning in model.binnings] if model else list(predictors)
+    unused = [section for name, section in predictors.items() if name not in used]
     screening = table_block(
         "The predictors before binning, on the training rows", tables.get(ReportTable.SCREENING)
     )

@@ -16,6 +16,7 @@ from woe_core.wording import counted
 
 
 def holdout_text(project: Project) -> str:
+    """Return a phrase on which rows are held out, or "none"."""
     holdout = project.rows.holdout
     return {
         "none": "none",
@@ -27,6 +28,7 @@ def holdout_text(project: Project) -> str:
 
 
 def data_blocks(project: Project) -> Iterator[ReportBlock]:
+    """Yield the blocks on the table, its target, its samples and derived columns, and its volume over time."""
     source = project.sources[0]
     target = project.rows.target
     assert target
@@ -71,5 +73,6 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
 
 
 def exclusion_blocks(tables: Mapping[ReportTable, StoredTable]) -> Iterator[ReportBlock]:
+    """Yield the tables of the rows and of the columns that were left out."""
     yield from table_block("Rows left out, in order", tables.get(ReportTable.WATERFALL))
     yield from table_block("Columns left out", tables.get(ReportTable.EXCLUSIONS))

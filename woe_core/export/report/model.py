@@ -17,6 +17,7 @@ from woe_core.wording import counted
 
 
 def transform_blocks(project: Project) -> Iterator[ReportBlock]:
+    """Yield the tables on the function selection and on the transforms that were chosen."""
     settings = project.modelling.transform_settings
     adjusted = f", adjusted for {', '.join(settings.adjust_for)}" if settings.adjust_for else ""
     yield from table_block(
@@ -31,6 +32,7 @@ def transform_blocks(project: Project) -> Iterator[ReportBlock]:
 
 
 def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
+    """Yield the blocks on the selection's settings, warnings and steps. Yield nothing if no selection is on record."""
     if (record := run.record) is None:
         return
     plan = record.plan
@@ -40,10 +42,10 @@ def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
         )
     if plan.has_limits:
         limits = {name: getattr(plan, name) for name in ("signs", "max_correlation", "max_vif", "max_p")}
-        said = ", ".join(
+        limits_text = ", ".join(
             f"{name.replace('_', ' ')} {value}" for name, value in limits.items() if value is not None
         )
-        yield ReportBlock("text", f"Limits on the terms: {said}.")
+        yield ReportBlock("text", f"Limits on the terms: {limits_text}.")
     rival = (
         ""
         if run.unadjusted is None
@@ -79,6 +81,7 @@ def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
 
 
 def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Iterator[ReportBlock]:
+    """Yield the blocks on the model's fit, warnings, coefficients, tests and each term's contribution."""
     yield ReportBlock(
         "text",
         f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
@@ -105,6 +108,7 @@ def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Ite
 
 
 def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
+    """Yield the blocks on the model's performance by sample, its ROC curve, calibration and gains."""
     tables = project.results.tables
     if model.target.is_binary:
         yield ReportBlock(
@@ -117,8 +121,8 @@ def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
         return
     calibration = tables[ReportTable.CALIBRATION].frame
     charts = [
-        sample_lines(own, ("predicted", "observed"), (f"predicted, {level}", "observed"), points=True)
-        for level, own in calibration.groupby("level", sort=False)
+        sample_lines(deciles, ("predicted", "observed"), (f"predicted, {level}", "observed"), points=True)
+        for level, deciles in calibration.groupby("level", sort=False)
     ]
     if curve := tables.get(ReportTable.CURVE):
         charts.insert(0, sample_lines(curve.frame, *ROC_AXES))

@@ -17,12 +17,16 @@ from woe_core.project.project import Project
 
 
 def report_html(project: Project, progress: Progress | None = None) -> str:
+    """Return a project's development report as one web page."""
     sections = sections_of(project)
     return page_html(project.name or project.sources[0].name, "Development report", sections, progress)
 
 
 def page_html(title: str, kind: str, sections: list[Section], progress: Progress | None = None) -> str:
-    step = stepper(progress, sum(len(block.charts) for own in sections for block in own.blocks))
+    """Return sections as one web page, with the charts embedded. `kind` says what it is, such as "Development
+    report".
+    """
+    step = stepper(progress, sum(len(block.charts) for section in sections for block in section.blocks))
 
     def picture(spec: Spec, is_wide: bool) -> str:
         step()
@@ -41,6 +45,7 @@ def page_html(title: str, kind: str, sections: list[Section], progress: Progress
 
 
 def meanings_in(sections: list[Section]) -> dict[str, str]:
+    """Return the meaning of each figure that heads a column in these sections, by its label and sorted."""
     names = (
         name
         for section in sections
@@ -48,20 +53,20 @@ def meanings_in(sections: list[Section]) -> dict[str, str]:
         if b.table is not None
         for name in b.table.columns
     )
-    return dict(sorted((found.label, found.meaning) for found in map(figure, names) if found.meaning))
+    return dict(sorted((entry.label, entry.meaning) for entry in map(figure, names) if entry.meaning))
 
 
 def _columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
-    """Each column's heading, whether it holds numbers, and its cells as text."""
+    """Return each column's heading, whether it holds numbers, and its cells as text."""
 
     def column(name: str) -> tuple[str, bool, list[str]]:
         cells = table[name]
-        found = entry_for_column(table[name])
+        entry = entry_for_column(table[name])
         if types.is_bool_dtype(cells):
-            return found.label, False, ["yes" if cell else "" for cell in cells]
+            return entry.label, False, ["yes" if cell else "" for cell in cells]
         if not types.is_numeric_dtype(cells):
-            return found.label, False, ["" if pd.isna(cell) else str(cell) for cell in cells]
-        found = found if found.style else found._replace(style=".10g")
-        return found.label, True, [found.text(cell) for cell in cells.astype(float)]
+            return entry.label, False, ["" if pd.isna(cell) else str(cell) for cell in cells]
+        entry = entry if entry.style else entry._replace(style=".10g")
+        return entry.label, True, [entry.text(cell) for cell in cells.astype(float)]
 
     return [column(name) for name in table.columns]

@@ -1,4 +1,4 @@
-"""The report's sections on each predictor's bins."""
+"""The report's sections on each predictor's bins. A pick is the binning that was chosen for a predictor."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -18,18 +18,21 @@ from woe_core.wording import counted
 
 
 def picks_of(project: Project) -> pd.DataFrame:
+    """Return, for each binned predictor, how its bins were chosen, their iteration and the suggested iteration."""
     picks = project.results.tables.get(
         ReportTable.PICKS, StoredTable(("predictor", "origin", "iteration", "suggested"), ())
     )
     return picks.frame.set_index("predictor").reindex([binning.predictor for binning in project.binnings])
 
 
-def _note(project: Project, binning: Binning) -> str:
+def _analyst_note(project: Project, binning: Binning) -> str:
     pick = project.bins.picks.get(binning.predictor)
     return pick.marked_note if pick else binning.note
 
 
 def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlock]:
+    """Yield the settings of any search for the best bins, and a table with a row for each binned predictor."""
+
     def row(binning: Binning) -> dict[str, object]:
         tables = project.results.by_predictor.get(binning.predictor, {})
         held = [sample for sample in HELD_SAMPLES if HELD_SUMMARIES[sample] in tables]
@@ -38,8 +41,12 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
             for sample in held
             for key in ("iv", "psi")
         }
-        own = {"bins": len(binning.filled), "iv": binning.iv, "x_stat": binning.statistics["x_stat"]}
-        return own | figures | {"note": _note(project, binning)}
+        training_figures = {
+            "bins": len(binning.filled),
+            "iv": binning.iv,
+            "x_stat": binning.statistics["x_stat"],
+        }
+        return training_figures | figures | {"note": _analyst_note(project, binning)}
 
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
         goal = vars(project.bins.goal) | ({} if project.bins.goal.preset else {"floor_yields": False})
@@ -50,25 +57,30 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
 
 
 def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]) -> Iterator[ReportBlock]:
+    """Yield the blocks of one predictor's section. `pick` is its row of the table of how the bins were chosen."""
     name = binning.predictor
     tables = project.results.by_predictor.get(name, {})
     settings = project.settings_of(name)
-    how = settings.preparation
+    preparation = settings.preparation
     if label := dict(project.sources[0].labels).get(name):
         yield ReportBlock("text", f"Variable label: {label}")
     if name in project.rows.derived:
         yield ReportBlock("text", f"Derived as: {project.rows.derived[name]}")
     verb = "splits" if settings.top_down else "merges"
-    start = f"up to {how.classing.classes} classes by {how.classing.method}" if binning.cuts else "the levels"
+    start = (
+        f"up to {preparation.classing.classes} classes by {preparation.classing.method}"
+        if binning.cuts
+        else "the levels"
+    )
     yield ReportBlock(
         "text",
         f"{counted(len(binning.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
         f"The collapse starts from {start}, "
         f"{verb} by the criterion “{CRITERIA[settings.criterion]}”, and suggests iteration {pick['suggested']}. "
-        f"Missing rows: {how.missing}. Zero cells: {binning.zero_cells}. {_fallbacks_text(binning)}",
+        f"Missing rows: {preparation.missing}. Zero cells: {binning.zero_cells}. {_fallbacks_text(binning)}",
     )
     if binning.note:
-        yield ReportBlock("text", f"The analyst's note: {_note(project, binning)}")
+        yield ReportBlock("text", f"The analyst's note: {_analyst_note(project, binning)}")
     yield from (
         ReportBlock("warning", text)
         for text in notes_in(tables.get(PredictorTable.WARNINGS), binning.warnings)
@@ -91,18 +103,18 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         charts=tuple(charts),
     )
     yield from table_block(
-        "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_idle_flag)
+        "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_unset_flags)
     )
     if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
         yield from table_block("Every rule", _rule_table(binning), is_folded=True)
     for sample in held:
         yield from table_block(
             f"{sample_phrase(sample).capitalize()}, with the training WOE",
-            _unflagged(tables.get(HELD_SUMMARIES[sample])),
+            _stored_without_unset_flags(tables.get(HELD_SUMMARIES[sample])),
         )
     yield from table_block(
         f"By quarter of {project.rows.date_column}",
-        _unflagged(tables.get(PredictorTable.PERIODS)),
+        _stored_without_unset_flags(tables.get(PredictorTable.PERIODS)),
         is_folded=True,
     )
     if path := tables.get(PredictorTable.PATH):
@@ -114,22 +126,26 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
 
 
 def _rule_table(binning: Binning) -> pd.DataFrame:
+    """Return the label of each class, level or special code, with the number of its bin."""
     rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.bin_index.tolist())]
     return pd.DataFrame(rows[: binning.cells.missing], columns=["label", "bin"])
 
 
-def _without_idle_flag(table: pd.DataFrame) -> pd.DataFrame:
+def _without_unset_flags(table: pd.DataFrame) -> pd.DataFrame:
+    """Return the table without the true-or-false columns that are false throughout."""
     return table.drop(columns=[name for name in table if table[name].dtype == bool and not table[name].any()])
 
 
-def _unflagged(table: StoredTable | None) -> pd.DataFrame | None:
-    return _without_idle_flag(table.frame) if table else None
+def _stored_without_unset_flags(table: StoredTable | None) -> pd.DataFrame | None:
+    return _without_unset_flags(table.frame) if table else None
 
 
 def _fallbacks_text(binning: Binning) -> str:
+    """Return a sentence on what a missing value and an unseen level get."""
+
     def rule(cell: int) -> str:
-        said = {"zero": "WOE 0", "error": "an error"}
-        return said.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
+        phrases = {"zero": "WOE 0", "error": "an error"}
+        return phrases.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
 
     unseen = "" if binning.cuts else f", and an unseen level {rule(binning.cells.unseen)}"
     return f"A missing value gets {rule(binning.cells.missing)}{unseen}."

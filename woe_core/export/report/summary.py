@@ -17,6 +17,7 @@ _MOST_FINDINGS = 5
 
 
 def summary_blocks(project: Project) -> Iterator[ReportBlock]:
+    """Yield the blocks of the report's first page."""
     yield ReportBlock("text", _sample(project))
     model = project.model
     if model is None:
@@ -24,15 +25,15 @@ def summary_blocks(project: Project) -> Iterator[ReportBlock]:
             "text", f"{counted(len(project.binnings), 'predictor')} binned. There is no current model."
         )
     elif card := project.scorecard:
-        yield from _card(project, card)
+        yield from _card_blocks(project, card)
     else:
         yield ReportBlock(
-            "text", f"The model has the terms {listed((own.name for own in model.effects), 30)}."
+            "text", f"The model has the terms {listed((effect.name for effect in model.effects), 30)}."
         )
-    yield from table_block("Performance", _performance(project))
+    yield from table_block("Performance", _performance_table(project))
     yield from (ReportBlock("warning", text) for text in project.results.remarks[:_MOST_FINDINGS])
     if ReportTable.VALIDATION in project.results.tables:
-        yield from _findings(project)
+        yield from _finding_blocks(project)
 
 
 def _sample(project: Project) -> str:
@@ -52,7 +53,7 @@ def _sample(project: Project) -> str:
     return f"{size} {outcome} Holdout: {holdout_text(project)}.{later}{inferred}"
 
 
-def _card(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
+def _card_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     lowest, highest = possible_scores(card)
     scale = "" if card.score_range else f" Possible scores run from {lowest:.5g} to {highest:.5g}."
     parts = [f"The card has {counted(len(card.parts), 'term')}: {card.scale_in_words}.{scale}"]
@@ -69,7 +70,8 @@ def _card(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     yield from table_block(f"{which}, by their range of points", card.ranges.head(_MOST_TERMS))
 
 
-def _performance(project: Project) -> pd.DataFrame | None:
+def _performance_table(project: Project) -> pd.DataFrame | None:
+    """Return the main figures of each sample, with the cross-validated Gini if there is one."""
     tables = project.results.tables
     if ReportTable.VALIDATION not in tables:
         return tables[ReportTable.PERFORMANCE].frame if ReportTable.PERFORMANCE in tables else None
@@ -87,12 +89,12 @@ def _performance(project: Project) -> pd.DataFrame | None:
     ]
     table = tables[ReportTable.VALIDATION].frame.filter(shown)
     if folds := tables.get(ReportTable.CROSS_VALIDATION):
-        honest = pd.DataFrame({"sample": "cross-validated", "gini": folds.frame["cv_gini"]})
-        return pd.concat([table, honest], ignore_index=True)
+        cross_validated = pd.DataFrame({"sample": "cross-validated", "gini": folds.frame["cv_gini"]})
+        return pd.concat([table, cross_validated], ignore_index=True)
     return table
 
 
-def _findings(project: Project) -> Iterator[ReportBlock]:
+def _finding_blocks(project: Project) -> Iterator[ReportBlock]:
     stored = project.results.tables.get(ReportTable.FINDINGS)
     findings = stored.frame if stored else pd.DataFrame(columns=["status", "text"])
     texts = list(findings.query("status == 'open'")["text"])

@@ -9,6 +9,9 @@ from woe_core.project.report_tables import ReportTable
 
 
 def validation_blocks(project: Project) -> Iterator[ReportBlock]:
+    """Yield the blocks on the findings, the samples, the segments and the cross-validation, if there is a
+    validation.
+    """
     tables = project.results.tables
     if ReportTable.VALIDATION not in tables:
         return

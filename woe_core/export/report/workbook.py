@@ -30,6 +30,7 @@ _TEXT_WIDTH = 110
 
 
 def report_workbook(project: Project, progress: Progress | None = None) -> bytes:
+    """Return a project's report as the bytes of an Excel workbook, whose last sheet explains the figures."""
     sections = sections_of(project)
     step = stepper(progress, len(sections) + 1)
     content = io.BytesIO()
@@ -41,7 +42,7 @@ def report_workbook(project: Project, progress: Progress | None = None) -> bytes
             Section("Terms", [ReportBlock("table", "The figures of this report", terms)]),
         ):
             sheet = _Sheet(
-                book, _sheet_name(section.title, [each.name for each in book.worksheets()]), styles
+                book, _sheet_name(section.title, [worksheet.name for worksheet in book.worksheets()]), styles
             )
             sheet.fill(section)
             step()
@@ -49,6 +50,7 @@ def report_workbook(project: Project, progress: Progress | None = None) -> bytes
 
 
 def _sheet_name(title: str, taken: list[str]) -> str:
+    """Return a name for a sheet that Excel accepts and that is not taken, as close to the title as possible."""
     plain = re.sub(r"[\[\]:*?/\\'\x00-\x1f\U00010000-\U0010ffff]", "_", title).strip() or "_"
     marks = ("" if number == 1 else f" ({number})" for number in count(1))
     tries = (plain[: _LONGEST_SHEET_NAME - len(mark)] + mark for mark in marks)
@@ -57,18 +59,23 @@ def _sheet_name(title: str, taken: list[str]) -> str:
 
 
 def _number_format(style: str) -> str:
+    """Return the Excel number format for a figure's style, which is a Python format such as ",.2f", or "p" for a
+    p-value.
+    """
     if style == "p":
         return "0.0000"
-    if not (found := re.fullmatch(r"\+?(,?)\.(\d+)([f%])", style)):
+    if not (match := re.fullmatch(r"\+?(,?)\.(\d+)([f%])", style)):
         return "General"
-    places = int(found[2])
-    whole = "#,##0" if found[1] else "0"
+    places = int(match[2])
+    integer_part = "#,##0" if match[1] else "0"
     decimals = "." + "0" * places if places else ""
-    return whole + decimals + ("%" if found[3] == "%" else "")
+    return integer_part + decimals + ("%" if match[3] == "%" else "")
 
 
 class _Sheet:
-    """Text is written as text, so that none is taken for a formula or a link."""
+    """This writes one section to a worksheet. Text is written as text, so that none is taken for a formula or a
+    link.
+    """
 
     def __init__(self, book: Any, name: str, styles: dict[str, Any]) -> None:
         self._book = book
@@ -83,13 +90,14 @@ class _Sheet:
         return self._styles[key]
 
     def fill(self, section: Section) -> None:
+        """Write a section's title and blocks, and size the rows and columns to fit."""
         self._sheet.hide_gridlines(2)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
         self._text(0, 0, section.title, bold=True, font_size=14)
         row = 2
         for block in section.blocks:
-            row = self._block(row, block) + 1
+            row = self._write_block(row, block) + 1
         for row, lines in self._lines.items():
             self._sheet.set_row(row, min(_TALLEST_ROW, 15 * lines))
         for column, width in self._widths.items():
@@ -104,10 +112,11 @@ class _Sheet:
         else:
             self._sheet.write_string(row, column, text, self._style(**style))
 
-    def _block(self, row: int, block: ReportBlock) -> int:
+    def _write_block(self, row: int, block: ReportBlock) -> int:
+        """Write a block from this row on, and return the first row after it."""
         if block.table is not None:
             self._text(row, 0, block.text, bold=True)
-            return self._table(row + 1, block.table, block.marked)
+            return self._write_table(row + 1, block.table, block.marked)
         style = {"text_wrap": True, "font_color": "#9A5B00" if block.kind == "warning" else "black"}
         self._sheet.merge_range(row, 0, row, _TEXT_COLUMNS, "", self._style(**style))
         self._text(row, 0, block.text, **style)
@@ -118,14 +127,15 @@ class _Sheet:
             self._sheet.insert_image(row + 1, 0, "chart.png", size | picture | {"object_position": 3})
         return row + 1 + _ROWS_FOR_A_CHART * bool(block.charts)
 
-    def _table(self, top: int, table: pd.DataFrame, marked: int | None) -> int:
+    def _write_table(self, top: int, table: pd.DataFrame, marked: int | None) -> int:
+        """Write a table with its headings in row `top`, and return the first row after it."""
         for column, name in enumerate(table.columns):
-            found = entry_for_column(table[name])
+            entry = entry_for_column(table[name])
             numeric = table[name].dtype.kind in "iuf"
             self._text(
                 top,
                 column,
-                found.label,
+                entry.label,
                 bold=True,
                 bottom=1,
                 align="right" if numeric else "left",
@@ -133,7 +143,7 @@ class _Sheet:
             )
             longest = 10 if numeric else max(len(str(cell)) for cell in table[name])
             self._widths[column] = max(
-                self._widths.get(column, 0), len(found.label) + 2, min(longest + 3, _WIDEST_COLUMN)
+                self._widths.get(column, 0), len(entry.label) + 2, min(longest + 3, _WIDEST_COLUMN)
             )
             for place, cell in enumerate(table[name].tolist()):
                 row, style = top + 1 + place, {"bg_color": "#DCECF6"} if place == marked else {}
@@ -141,7 +151,7 @@ class _Sheet:
                     self._text(row, column, "yes" if cell else "no", **style)
                 elif isinstance(cell, int | float) and math.isfinite(cell):
                     self._sheet.write_number(
-                        row, column, cell, self._style(num_format=_number_format(found.style), **style)
+                        row, column, cell, self._style(num_format=_number_format(entry.style), **style)
                     )
                 elif not pd.isna(cell):
                     lines = sum(len(line) // _WIDEST_COLUMN + 1 for line in str(cell).split("\n"))
