@@ -37,7 +37,7 @@ def _parse_values_by_column(settings: Sequence[str], option: str) -> dict[str, l
     return by_column
 
 
-def _named(settings: Sequence[str], mark: str, option: str, form: str) -> dict[str, str]:
+def _parse_named_texts(settings: Sequence[str], mark: str, option: str, form: str) -> dict[str, str]:
     """Parse settings that are a name, `mark` and a text. `option` and `form` are for the error message."""
     by_name = {}
     for setting in settings:
@@ -103,7 +103,7 @@ def on_dataset(command: Callable[..., Output]) -> Command:
     def run(strict: bool, **options: Any) -> None:
         read_log = ReadLog()
         with collected_warnings() as warnings:
-            data = _dataset(options, read_log)
+            data = _build_dataset(options, read_log)
             output = command(data, **options)
         if strict:
             refuse_if_any([*read_log.doubts, *warnings])
@@ -124,7 +124,7 @@ def on_dataset(command: Callable[..., Output]) -> Command:
     return run
 
 
-def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
+def _build_dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
     """Build the Dataset that the options describe, and remove those options from `options`."""
     file = options.pop("file")
     by_column = _parse_values_by_column(options.pop("special"), "--special")
@@ -132,7 +132,7 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
     if "*" in by_column and len(by_column) > 1:
         raise WoeError("Give --special for * or for single columns, not for both.")
     special = by_column.get("*", by_column)
-    derive = _named(options.pop("derive"), "=", "--derive", "NAME=FORMULA")
+    derive = _parse_named_texts(options.pop("derive"), "=", "--derive", "NAME=FORMULA")
     stated = stated_types(options["numeric"], ordered, special, derive)
     text = (*options.pop("text"), *stated.text)
     reading = replace(options.pop("reading"), text=text, numeric=stated.numeric, words=stated.words)
@@ -166,7 +166,7 @@ def _dataset(options: dict[str, Any], read_log: ReadLog) -> Dataset:
         options.pop("target"),
         event=events if len(events) > 1 else next(iter(events), None),
         non_event=non_events or None,
-        exclude=_named(options.pop("exclude"), ":", "--exclude", "REASON:CONDITION"),
+        exclude=_parse_named_texts(options.pop("exclude"), ":", "--exclude", "REASON:CONDITION"),
         derive=derive,
         levels=levels.split(",") if levels else None,
         predictors=options.pop("predictors") or None,

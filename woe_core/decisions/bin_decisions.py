@@ -1,8 +1,9 @@
 """The decisions about bins. Each returns the project that follows.
 
 A pick is the binning chosen for a predictor, with the role and settings that it was made under. A draft is a pick
-that was made in bulk and that nobody has confirmed. A pick is outdated when the rows or the role have changed since.
-The path is a predictor's collapse, with one binning for each iteration.
+that was made in bulk and that nobody has confirmed. A pick is outdated when a later change to the rows, or to the
+predictor's role, formula or settings, means that it no longer applies. The path is a predictor's collapse, with one
+binning for each iteration.
 """
 
 from collections.abc import Callable, Iterable

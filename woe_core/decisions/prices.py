@@ -79,7 +79,7 @@ def _gini_sentence(subject: str, sample: str, gini_before: float, gini_after: fl
 
 
 @cached(reads.ROWS, holds_rows=True)
-def _rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
+def _capped_rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
     """Return at most `MOST_ROWS` rows of a sample, always the same ones, and their counts by target level."""
     data = work.fitting if sample == _FITTED else work.samples[sample].sampled
     if len(data.frame) <= MOST_ROWS:
@@ -91,7 +91,7 @@ def _rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
 @cached(reads.ROWS)
 def _compact_columns(work: Workspace, sample: str, effect: Effect) -> TermColumns:
     """Return a term's columns with each row's bin in a byte or two, so that those of every term can be kept."""
-    columns = term_columns(effect, _rows(work, sample)[0])
+    columns = term_columns(effect, _capped_rows(work, sample)[0])
     if columns.bins is None:
         return columns
     return replace(columns, bins=columns.bins.astype(np.min_scalar_type(columns.table.shape[1])))
@@ -103,7 +103,7 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
     widened = [
         block if block.bins is None else replace(block, bins=block.bins.astype(np.intp)) for block in blocks
     ]
-    return Design(widened, _rows(work, sample)[1], "binary")
+    return Design(widened, _capped_rows(work, sample)[1], "binary")
 
 
 @cached(reads.ROWS)

@@ -57,7 +57,7 @@ class Repeating:
         return Way.SUGGESTED if pick.iteration == self.work.path(name).suggested else Way.SAME_NUMBER
 
     @property
-    def _names(self) -> list[str]:
+    def _candidate_names(self) -> list[str]:
         """Return the binned predictors that a fold's model may take."""
         if self.run.model.estimation.is_joint:
             return [name for name in self.work.binnings if not self.work.project.bins.picks[name].draft]
@@ -71,7 +71,7 @@ class Repeating:
         run = self.run
         is_joint = run.model.estimation.is_joint
         kept, by_eye = (
-            [name for name in self._names if self._binning_way(name) is way]
+            [name for name in self._candidate_names if self._binning_way(name) is way]
             for way in (Way.KEPT, Way.SAME_NUMBER)
         )
         curved = [curve.predictor for curve in Modelling(self.work).curves]
@@ -123,7 +123,7 @@ class Repeating:
             name: Pick(
                 self._bins_in_fold(fold, name), fold.training.roles.get(name), project.settings_of(name)
             )
-            for name in self._names
+            for name in self._candidate_names
         }
         # A term that has one bin here cannot be forced in.
         forced = (
@@ -146,7 +146,7 @@ class Repeating:
     def _project_on_rows(self, data: Dataset, cache: ResultCache) -> Project:
         """Return the project with these rows as its whole table, and with no holdout, rejects or chosen bins."""
         project = self.work.project
-        drafts = [name for name in project.bins.interactions if name not in self._names]
+        drafts = [name for name in project.bins.interactions if name not in self._candidate_names]
         for name in drafts:
             project = project.without_interaction(name)
         frame = without_derived(data.frame)

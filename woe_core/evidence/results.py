@@ -70,9 +70,10 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         makers |= card_tables(card_results) if card_results else {}
         by_predictor = {name: _predictor_tables(work, binning) for name, binning in work.binnings.items()}
         step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
-        overall = _tables(makers, remarks, step)
+        overall = _make_tables(makers, remarks, step)
         predictor_tables = {
-            name: _tables(predictor_makers, remarks, step) for name, predictor_makers in by_predictor.items()
+            name: _make_tables(predictor_makers, remarks, step)
+            for name, predictor_makers in by_predictor.items()
         }
         results = replace(
             results, remarks=tuple(dict.fromkeys(remarks)), tables=overall, by_predictor=predictor_tables
@@ -83,7 +84,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     return work.project.changed(run=run, results=results)
 
 
-def _tables(
+def _make_tables(
     makers: TableMakers[TableName], remarks: list[str], step: Callable[[], None]
 ) -> dict[TableName, StoredTable]:
     """Make each table, and return those that have rows.

@@ -143,16 +143,18 @@ class SelectionLog:
     @property
     def steps(self) -> pd.DataFrame:
         """Return a table of every term that was tried at every step."""
-        return _table(self.moves)
+        return _move_table(self.moves)
 
     @property
     def path(self) -> pd.DataFrame:
         """Return a table, by step, of the starting model and the moves that were made."""
         made = [self.start, *(move for move in self.moves if move.made and move.step)]
-        return _table(made)[["step", "term", "action", "deviance", "df", "model_df", "aic"]].set_index("step")
+        return _move_table(made)[["step", "term", "action", "deviance", "df", "model_df", "aic"]].set_index(
+            "step"
+        )
 
 
-def _table(moves: Sequence[Move]) -> pd.DataFrame:
+def _move_table(moves: Sequence[Move]) -> pd.DataFrame:
     def row(move: Move) -> tuple[object, ...]:
         working = (move.working.t, move.working.k, move.working.tail) if move.working else (None,) * 3
         action = ("enter" if move.enters else "leave") if move.term else "start"

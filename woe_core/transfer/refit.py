@@ -67,7 +67,9 @@ def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[P
     rows = [_drift_row(old, work) for old in earlier.results.binnings if old.predictor in work.binnings]
     columns = ["predictor", "psi", "iv_before", "iv", "largest_woe_change", "order_changes", "note"]
     predictors = pd.DataFrame(rows, columns=columns).set_index("predictor")
-    return work.project, Drift([*notes, *losses], losses, predictors, _coefficients(earlier.results, work))
+    return work.project, Drift(
+        [*notes, *losses], losses, predictors, _compare_coefficients(earlier.results, work)
+    )
 
 
 def _table_notes(earlier: Project, work: Workspace) -> list[str]:
@@ -183,7 +185,7 @@ def _drift_row(old: Binning, work: Workspace) -> tuple[object, ...]:
     )
 
 
-def _coefficients(before: Results, work: Workspace) -> pd.DataFrame:
+def _compare_coefficients(before: Results, work: Workspace) -> pd.DataFrame:
     if before.model is None or (run := Modelling(work).run) is None:
         return pd.DataFrame(columns=["estimate_before", "estimate", "std_error"]).rename_axis("name")
     convention = work.project.bins.convention

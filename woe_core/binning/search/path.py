@@ -143,19 +143,24 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         if self.criterion == "chi2":
             return int(history["chi2_log_p"].argmin()) + 1
         if self.criterion == "woe_gap":
-            return self._first(history["woe_gap"] > self.min_gap) or len(self)
+            return self._first_iteration(history["woe_gap"] > self.min_gap) or len(self)
         return self._before_a_drop("u")
 
     def _before_a_drop(self, figure: str) -> int:
         """Return the iteration before a figure first drops by 1% or more, or the last if it never does."""
-        return (self._first(_relative_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1) - 1
+        return (
+            self._first_iteration(_relative_drops(self._history[figure]) >= NOTABLE_DROP) or len(self) + 1
+        ) - 1
 
     def _before_a_jump(self, figure: str) -> int:
         """Return the iteration before a figure's drop first doubles and rises by a point or more, or 0 if it never
         does.
         """
         drops = _relative_drops(self._history[figure])
-        return max(0, self._first((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift())) - 1)
+        return max(
+            0,
+            self._first_iteration((drops - drops.shift() >= NOTABLE_DROP) & (drops >= 2 * drops.shift())) - 1,
+        )
 
     @property
     def cross_validated(self) -> pd.DataFrame:
@@ -211,13 +216,17 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
                 self._before_a_jump("u"),
                 "the last before the drop in U doubles and rises by a point or more",
             ),
-            Guide("monotone", self._first(history["monotone"]), "the first whose WOE moves one way only"),
+            Guide(
+                "monotone",
+                self._first_iteration(history["monotone"]),
+                "the first whose WOE moves one way only",
+            ),
             Guide(
                 "x floor", int((history["x_stat"] > X_FLOOR).sum()), f"the last with x above {X_FLOOR:.3f}"
             ),
             Guide(
                 "size",
-                self._first(history["smallest_bin"] >= SMALL_BIN),
+                self._first_iteration(history["smallest_bin"] >= SMALL_BIN),
                 f"the first with at least {SMALL_BIN} rows in each bin that can merge",
             ),
         ]
@@ -266,7 +275,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         return np.append(self.initial.bins, np.flatnonzero(~self.initial.binning.counts.any(axis=1)))
 
     @staticmethod
-    def _first(holds: "pd.Series[bool]") -> int:
+    def _first_iteration(holds: "pd.Series[bool]") -> int:
         """Return the first iteration, counted from 1, at which a condition holds, or 0 if it never does."""
         return int(holds.argmax()) + 1 if holds.any() else 0
 

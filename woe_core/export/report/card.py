@@ -17,14 +17,14 @@ def card_sections(project: Project) -> list[Section]:
     if (card := project.scorecard) is None:
         return []
     return [
-        Section("Scorecard", list(_points(project, card))),
+        Section("Scorecard", list(_points_blocks(project, card))),
         Section("Grades and cut-off", list(_cut_off_blocks(project, card))),
         Section("Comparisons", list(_comparison_blocks(project))),
         Section("Reject inference", list(_reject_blocks(project))),
     ]
 
 
-def _points(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
+def _points_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     rate = project.card.scaling.long_run_rate
     calibration = (
         ""

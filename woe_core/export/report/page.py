@@ -39,7 +39,7 @@ def page_html(title: str, kind: str, sections: list[Section], progress: Progress
         kind=kind,
         sections=sections,
         meanings=meanings_in(sections),
-        columns_of=_columns,
+        columns_of=_format_columns,
         picture=picture,
     )
 
@@ -56,7 +56,7 @@ def meanings_in(sections: list[Section]) -> dict[str, str]:
     return dict(sorted((entry.label, entry.meaning) for entry in map(figure, names) if entry.meaning))
 
 
-def _columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
+def _format_columns(table: pd.DataFrame) -> list[tuple[str, bool, list[str]]]:
     """Return each column's heading, whether it holds numbers, and its cells as text."""
 
     def column(name: str) -> tuple[str, bool, list[str]]:

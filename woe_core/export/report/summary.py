@@ -18,7 +18,7 @@ _MOST_FINDINGS = 5
 
 def summary_blocks(project: Project) -> Iterator[ReportBlock]:
     """Yield the blocks of the report's first page."""
-    yield ReportBlock("text", _sample(project))
+    yield ReportBlock("text", _sample_text(project))
     model = project.model
     if model is None:
         yield ReportBlock(
@@ -36,7 +36,7 @@ def summary_blocks(project: Project) -> Iterator[ReportBlock]:
         yield from _finding_blocks(project)
 
 
-def _sample(project: Project) -> str:
+def _sample_text(project: Project) -> str:
     source = project.sources[0]
     target = project.rows.target
     assert target

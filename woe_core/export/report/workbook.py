@@ -94,7 +94,7 @@ class _Sheet:
         self._sheet.hide_gridlines(2)
         self._sheet.set_landscape()
         self._sheet.fit_to_pages(1, 0)
-        self._text(0, 0, section.title, bold=True, font_size=14)
+        self._write_text(0, 0, section.title, bold=True, font_size=14)
         row = 2
         for block in section.blocks:
             row = self._write_block(row, block) + 1
@@ -103,7 +103,7 @@ class _Sheet:
         for column, width in self._widths.items():
             self._sheet.set_column(column, column, width)
 
-    def _text(self, row: int, column: int, text: str, **style: object) -> None:
+    def _write_text(self, row: int, column: int, text: str, **style: object) -> None:
         if len(text) > _LONGEST_CELL:
             text = text[: _LONGEST_CELL - 40] + " ... (the rest is in the HTML report)"
         if text.startswith("<r>"):
@@ -115,11 +115,11 @@ class _Sheet:
     def _write_block(self, row: int, block: ReportBlock) -> int:
         """Write a block from this row on, and return the first row after it."""
         if block.table is not None:
-            self._text(row, 0, block.text, bold=True)
+            self._write_text(row, 0, block.text, bold=True)
             return self._write_table(row + 1, block.table, block.marked)
         style = {"text_wrap": True, "font_color": "#9A5B00" if block.kind == "warning" else "black"}
         self._sheet.merge_range(row, 0, row, _TEXT_COLUMNS, "", self._style(**style))
-        self._text(row, 0, block.text, **style)
+        self._write_text(row, 0, block.text, **style)
         self._lines[row] = len(block.text) // _TEXT_WIDTH + block.text.count("\n") + 1
         for place, spec in enumerate(block.charts):
             size = {"x_scale": _SHRINKING, "y_scale": _SHRINKING, "x_offset": place * (CHART_WIDTH + 30)}
@@ -132,7 +132,7 @@ class _Sheet:
         for column, name in enumerate(table.columns):
             entry = entry_for_column(table[name])
             numeric = table[name].dtype.kind in "iuf"
-            self._text(
+            self._write_text(
                 top,
                 column,
                 entry.label,
@@ -148,13 +148,15 @@ class _Sheet:
             for place, cell in enumerate(table[name].tolist()):
                 row, style = top + 1 + place, {"bg_color": "#DCECF6"} if place == marked else {}
                 if isinstance(cell, bool):
-                    self._text(row, column, "yes" if cell else "no", **style)
+                    self._write_text(row, column, "yes" if cell else "no", **style)
                 elif isinstance(cell, int | float) and math.isfinite(cell):
                     self._sheet.write_number(
                         row, column, cell, self._style(num_format=_number_format(entry.style), **style)
                     )
                 elif not pd.isna(cell):
                     lines = sum(len(line) // _WIDEST_COLUMN + 1 for line in str(cell).split("\n"))
-                    self._text(row, column, str(cell), text_wrap=lines > 1, align="left", indent=1, **style)
+                    self._write_text(
+                        row, column, str(cell), text_wrap=lines > 1, align="left", indent=1, **style
+                    )
                     self._lines[row] = max(self._lines.get(row, 1), lines)
         return top + 1 + len(table)
