@@ -42,7 +42,8 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
         hand_points=project.card.hand_points, reason_codes=tuple(project.card.reason_codes.values())
     )
     remarks = [
-        f"The points set by hand for {points.label} of {points.term!r} are not applied: the model no longer has that bin."
+        f"The points set by hand for {points.label} of {points.term!r} are not applied: "
+        "the model no longer has that bin."
         for points in project.card.hand_points
         if points not in card.hand_set.values()
     ]

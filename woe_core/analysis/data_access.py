@@ -40,19 +40,19 @@ class DataAccessPolicy:
     def open(self, location: Location) -> EngineTable:
         """Open the files or the Spark table at a location. Raise `WoeError` if the policy does not allow it."""
         if location.engine == "files":
-            return duck_table(location.where, self._files(location.where))
+            return duck_table(location.where, self._allowed_files(location.where))
         return SparkTable(self._spark_frame(location.where), location.where)
 
     def later_rows(self, location: Location) -> Any:
         """Return the rows at an allowed location without reading them: a path to stream from, or a Spark DataFrame."""
         if location.engine == "spark":
             return self._spark_frame(location.where)
-        self._files(location.where)
+        self._allowed_files(location.where)
         return (self.folder or Path()) / (
             Path(location.where).expanduser() if self.anywhere else location.where
         )
 
-    def _files(self, where: str) -> list[Path]:
+    def _allowed_files(self, where: str) -> list[Path]:
         """Return the files that a path, folder or glob names. Raise `WoeError` if any of them is not allowed."""
         if self.anywhere:
             return find_files((self.folder or Path()) / Path(where).expanduser())

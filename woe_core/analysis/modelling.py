@@ -120,12 +120,12 @@ class Modelling:
             else self._fixed_adjusters(name)
         )
 
-    def _options(self, name: str) -> dict[str, Any]:
+    def _curve_options(self, name: str) -> dict[str, Any]:
         return {"shift": self.shift(name), "keep_thin": self._keeps_thin(name), "spike": self.has_spike(name)}
 
     def _select_transform(self, name: str, adjusted: Sequence[Effect]) -> Transform:
         """Return a predictor's function selection, adjusted for these effects, at the project's alpha."""
-        selection = self._fit_all_powers(name, self.slopes(name), tuple(adjusted), self._options(name))
+        selection = self._fit_all_powers(name, self.slopes(name), tuple(adjusted), self._curve_options(name))
         return self._judge_at_alpha(selection, self.project.modelling.transform_settings.alpha)
 
     @cached(reads.ROWS)
@@ -181,7 +181,7 @@ class Modelling:
 
     def curve(self, name: str, powers: Powers) -> Curve:
         """Return a predictor's curve with these powers, under its present shift and spike."""
-        return self._linear_term(name, self._options(name)).with_powers(powers)
+        return self._linear_term(name, self._curve_options(name)).with_powers(powers)
 
     @cached(reads.ROWS)
     def _linear_term(self, name: str, options: dict[str, Any]) -> Curve:

@@ -244,7 +244,7 @@ class ProjectData:
     @cached(reads.ACCEPTS, holds_rows=True)
     def _split_into_samples(self) -> _Parts:
         with collected_warnings() as warnings:
-            whole = self._dataset()
+            whole = self._build_dataset()
             earlier, later = self._split_off_out_of_time(whole)
             return _Parts(whole, *self._training_and_holdout(earlier), later, warnings)
 
@@ -331,7 +331,7 @@ class ProjectData:
                 for name in self.training.predictors:
                     self.holdout.count(self.training.fine_table(name, Classing())[0])
 
-    def _dataset(self) -> Dataset:
+    def _build_dataset(self) -> Dataset:
         """Return the table as a `Dataset` with the project's target, weight, derived columns, exclusions and roles."""
 
         def level_orders(kind: str) -> dict[str, Any]:

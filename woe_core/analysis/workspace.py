@@ -188,10 +188,10 @@ class Workspace(ProjectData):
             return PickStatus(None)
         if pick.binning.method == "collapse" and pick.settings != self.project.settings_of(predictor):
             return PickStatus(None, "its settings changed")
-        return self._standing(pick)
+        return self._check_pick_against_rows(pick)
 
     @cached(reads.ROWS)
-    def _standing(self, pick: Pick) -> PickStatus:
+    def _check_pick_against_rows(self, pick: Pick) -> PickStatus:
         if self._has_other_formula(pick.binning):
             return PickStatus(None, "its formula changed")
         if pick.role != self.training.roles.get(pick.binning.predictor):

@@ -98,7 +98,7 @@ class Grading:
 
 @dataclass(frozen=True)
 class ComparedWith:
-    """This names the column of an existing score to compare the card with, and that of a group to compare within.
+    """This names the column of an existing score to compare the card with, and the column that defines groups.
 
     Both are optional. `higher` is the direction of that score, and `equal` is the figure at which the two scores'
     cut-offs are matched. Acceptance is compared between the levels of `group`.

@@ -62,7 +62,7 @@ def in_words(before: Project, after: Project) -> tuple[str, str]:
     """Return two texts for the audit trail: what changed between two projects, and the notes of the changed bins."""
     parts = [part for part in changed_parts(before, after) if part[0] != "results"]
     lines = [
-        f"{_part_title(part)}: {'; '.join(_describe_differences(_stored_value(before, part), _stored_value(after, part)))}"
+        f"{_part_title(part)}: {'; '.join(_change_phrases(_stored_value(before, part), _stored_value(after, part)))}"
         for part in parts[:_MOST_PARTS_TO_NAME]
     ]
     if rest := parts[_MOST_PARTS_TO_NAME:]:
@@ -89,7 +89,7 @@ def side_by_side(first: Project, second: Project) -> list[tuple[str, str, str]]:
         if part[0] == "results":
             continue
         for name, old, new in _differing_fields(value_in_force(first, part), value_in_force(second, part)):
-            texts = _pick_texts(old, new) if part[0] == "picks" else (_text(old), _text(new))
+            texts = _pick_texts(old, new) if part[0] == "picks" else (_as_text(old), _as_text(new))
             title = f"{_part_title(part)}: {name}".rstrip(": ")
             remark = ", with other details" if texts[0] == texts[1] else ""
             rows.append((title[0].upper() + title[1:], texts[0], texts[1] + remark))
@@ -104,7 +104,7 @@ def _pick_texts(first: Pick | None, second: Pick | None) -> tuple[str, str]:
             return "not binned"
         names = f"; named {listed(name for _, name in pick.binning.names)}" if pick.binning.names else ""
         note = f"; note: {pick.marked_note}" if pick.binning.note else ""
-        return f"{_text(pick)} ({pick.origin}){names}{note}"
+        return f"{_as_text(pick)} ({pick.origin}){names}{note}"
 
     is_small_edit = first and second and describe(first) == describe(second)
     edits = f"; {next(_describe_small_edits(first, second))}" if first and second and is_small_edit else ""
@@ -143,13 +143,13 @@ def _differing_fields(old: Any, new: Any, name: str = "") -> Iterator[tuple[str,
             yield from _differing_fields(first, second, field.name.replace("_", " "))
 
 
-def _describe_differences(before: Any, after: Any) -> Iterator[str]:
+def _change_phrases(before: Any, after: Any) -> Iterator[str]:
     """Yield a phrase for each field in which two values differ, with its new value and any old one."""
     for name, old, new in _differing_fields(before, after):
-        if isinstance(old, Pick) and isinstance(new, Pick) and _text(old) == _text(new):
+        if isinstance(old, Pick) and isinstance(new, Pick) and _as_text(old) == _as_text(new):
             yield from _describe_small_edits(old, new)
         else:
-            yield f"{name} {_text(new)}".lstrip() + ("" if old is None else f" (was {_text(old)})")
+            yield f"{name} {_as_text(new)}".lstrip() + ("" if old is None else f" (was {_as_text(old)})")
 
 
 def _describe_small_edits(old: Pick, new: Pick) -> Iterator[str]:
@@ -169,7 +169,7 @@ def _describe_small_edits(old: Pick, new: Pick) -> Iterator[str]:
     yield f"changed {', '.join(edits)}" if edits else "confirmed"
 
 
-def _text(value: Any) -> str:
+def _as_text(value: Any) -> str:
     """Return a setting's value as a short text for the audit trail."""
     if isinstance(value, Pick):
         value = value.binning
@@ -198,8 +198,8 @@ def _text(value: Any) -> str:
     if is_dataclass(value):
         stated = ((field.name, getattr(value, field.name)) for field in fields(value))
         return ", ".join(
-            f"{name.replace('_', ' ')} {_text(field_value)}" for name, field_value in stated if field_value
+            f"{name.replace('_', ' ')} {_as_text(field_value)}" for name, field_value in stated if field_value
         )
     if isinstance(value, tuple):
-        return f"[{', '.join(map(_text, value))}]" if value else "none"
+        return f"[{', '.join(map(_as_text, value))}]" if value else "none"
     return "none" if value is None else number_text(value) if isinstance(value, float) else str(value)

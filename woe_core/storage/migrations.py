@@ -28,11 +28,11 @@ def _move_cut_off(fields: dict[str, Any], rule_before: CutOffRule) -> None:
 
     A stored decision may have only the scaling or only the rule, so what it lacks is taken from `rule_before`.
     """
-    scaling = _part(fields, "scaling")
+    scaling = _nested_dict(fields, "scaling")
     if "cut_off" in scaling:
         fields.setdefault("cut_off_rule", asdict(rule_before))
-        _part(fields, "cut_off_rule")["score"] = scaling.pop("cut_off")
-    _part(fields, "cut_off_rule").setdefault("score", rule_before.score)
+        _nested_dict(fields, "cut_off_rule")["score"] = scaling.pop("cut_off")
+    _nested_dict(fields, "cut_off_rule").setdefault("score", rule_before.score)
 
 
 def _fill_in_format_1(fields: dict[str, Any]) -> None:
@@ -40,19 +40,22 @@ def _fill_in_format_1(fields: dict[str, Any]) -> None:
     is_whole_project = "trail" in fields and "goal" in fields
     if is_whole_project:
         fields.setdefault("default_settings", _FORMAT_1_SETTINGS)
-    picks = _values(fields.get("picks"))
-    for settings in (*_values(fields.get("settings")), *(_part(pick, "settings") for pick in picks)):
-        _part(settings, "preparation").setdefault("keep_thin", True)
-    run = _part(fields, "run")
-    for holdout in (_part(fields, "holdout"), _part(_part(run, "basis"), "holdout")):
+    picks = _values_if_dict(fields.get("picks"))
+    for settings in (
+        *_values_if_dict(fields.get("settings")),
+        *(_nested_dict(pick, "settings") for pick in picks),
+    ):
+        _nested_dict(settings, "preparation").setdefault("keep_thin", True)
+    run = _nested_dict(fields, "run")
+    for holdout in (_nested_dict(fields, "holdout"), _nested_dict(_nested_dict(run, "basis"), "holdout")):
         holdout.setdefault("by_row", holdout.get("way") != "random")
     # Format 1 had no guard in its selection, so the guard stays off and the model is unchanged until the analyst
     # turns it on.
-    for plan in (_part(fields, "plan"), _part(_part(run, "record"), "plan")):
+    for plan in (_nested_dict(fields, "plan"), _nested_dict(_nested_dict(run, "record"), "plan")):
         plan.setdefault("guard", False)
 
 
-def _part(parent: Any, name: str) -> dict[str, Any]:
+def _nested_dict(parent: Any, name: str) -> dict[str, Any]:
     """Return the dictionary that `parent` has under `name`, or a throwaway one if it is absent or damaged.
 
     Validation names any damage later.
@@ -61,5 +64,5 @@ def _part(parent: Any, name: str) -> dict[str, Any]:
     return child if isinstance(child, dict) else {}
 
 
-def _values(mapping: Any) -> list[Any]:
+def _values_if_dict(mapping: Any) -> list[Any]:
     return list(mapping.values()) if isinstance(mapping, dict) else []

@@ -58,7 +58,7 @@ def history_in(project: Project) -> History:
     without_past = len(project.trail) - len(project.past)
     history = History(earlier=project.trail[:without_past])
     try:
-        for event, earlier in zip(project.trail[without_past:], _projects(project.past), strict=True):
+        for event, earlier in zip(project.trail[without_past:], _replay_changes(project.past), strict=True):
             history = history.after(Entry(event, earlier))
     except (ValueError, LookupError):
         line = len(history.trail) + 1
@@ -66,7 +66,7 @@ def history_in(project: Project) -> History:
     return history
 
 
-def _projects(past: tuple[str, ...]) -> Iterator[Project]:
+def _replay_changes(past: tuple[str, ...]) -> Iterator[Project]:
     """Yield the project as it was after each of these encoded changes."""
     project = Project()
     for change in past:

@@ -152,7 +152,7 @@ class Store:
             frames: the tables to store, by fingerprint.
         """
         rows = [_entry_row(info.id, history, place) for place in range(kept, len(history.entries))]
-        stored_files = self._files(info.owner) if frames else {}
+        stored_files = self._file_digests(info.owner) if frames else {}
         drafts: dict[str, tuple[Path, str]] = {}
         try:
             with self._as_store_errors():
@@ -193,7 +193,7 @@ class Store:
             for draft, _ in drafts.values():
                 draft.unlink(missing_ok=True)
 
-    def _files(self, owner: str) -> dict[str, str]:
+    def _file_digests(self, owner: str) -> dict[str, str]:
         """Return the digest that names the file of each of an owner's tables, by the table's fingerprint."""
         with self._transaction() as db:
             return dict(db.execute(f"{_OWNERS_TABLES} ORDER BY tables.rowid", (owner,)))
@@ -203,7 +203,7 @@ class Store:
 
         Knowing a fingerprint gives no access to another owner's rows.
         """
-        return table_files.read_kept(self.folder, self._files(owner).get(fingerprint))
+        return table_files.read_kept(self.folder, self._file_digests(owner).get(fingerprint))
 
     def uses(self, id: str, fingerprint: str) -> bool:
         """Return whether the store keeps the table with this fingerprint for this project."""
