@@ -65,7 +65,7 @@ def test_the_store_with_its_rows_and_history(name, home):
     pages = Pages(info.id).go("Scorecard")
     saved = woe.read_project(FOLDER / f"{name}.woe.json")
     # A file also has these, and the moves of the selection that the store leaves to be worked out.
-    added = {"name": name, "trail": saved.trail, "results": saved.results, "run": saved.run}
+    added = {"name": name, "trail": saved.trail, "results": saved.results, "run": saved.modelling.run}
     assert pages.work.project.changed(**added) == saved
     project = with_results(pages.work, evidence=False)
     assert_as_released(name, project.binnings, project.scorecard or project.model)

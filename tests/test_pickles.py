@@ -105,3 +105,10 @@ def test_each_old_class_name_leads_to_a_class_that_exists(old, new):
 
     assert named(old) is named(new)
     assert named(new).__module__ == f"woe_core.{new}".rpartition(".")[0]
+
+
+@pytest.mark.parametrize(("version", "keeps_thin_levels"), [(1, True), (2, False)])
+def test_a_pickled_project_keeps_its_releases_rule_for_thin_levels(version, keeps_thin_levels):
+    bins = pickle.loads(RELEASED[version, "project"][0]).bins
+    settings = [bins.default_settings, *(pick.settings for pick in bins.picks.values() if pick.settings)]
+    assert {each.preparation.keep_thin for each in settings} == {keeps_thin_levels}

@@ -130,7 +130,7 @@ def test_bin_all_keeps_the_missing_rows_of_a_column_that_needs_them():
     cache = ResultCache()
     project = new_project(cache, cache.put("sparse", frame))
     project = project.with_settings("x", Settings(Preparation(missing="drop")))
-    binning = bin_decisions.bin_all(Workspace(project, cache)).picks["x"].binning
+    binning = bin_decisions.bin_all(Workspace(project, cache)).bins.picks["x"].binning
     assert binning.table["count"].sum() == 200
 
 

@@ -87,7 +87,7 @@ def test_kept_models_are_saved_reported_and_brought_back_with_their_bins(analyst
     joint = model_of(analyst.decide(kept_models.keep_model, "joint <b>"))
     saved = analyst.with_results()
     project = woe.read_project(io.BytesIO(project_json(saved)))
-    assert (project.modelling.models, project.model) == (saved.models, joint)
+    assert (project.modelling.models, project.model) == (saved.modelling.models, joint)
     page = FORMATS["html"].content(ExportRequest(project)).decode()
     assert all(text in page for text in ("joint &lt;b&gt;", "fitted jointly", "Marginal IV"))
     assert model_of(analyst.decide(kept_models.use_model, "simple")) == first

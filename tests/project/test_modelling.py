@@ -42,4 +42,4 @@ def test_the_rival_that_charges_one_degree_of_freedom_is_plain_forward_selection
         [*chosen, best := min(rest, key=lambda n: aic([*chosen, n]))]
     ) < aic(chosen):
         chosen.append(best)
-    assert analyst.with_results().run.unadjusted == tuple(chosen)
+    assert analyst.with_results().modelling.run.unadjusted == tuple(chosen)

@@ -58,7 +58,7 @@ def test_a_note_written_for_other_bins_is_marked_until_it_is_confirmed(pages, tm
     assert pages.pick(16).board["noteIsOutdated"]
     project = pages.work.project
     (tmp_path / "project.json").write_bytes(project_json(project))
-    assert "other bins" in read_project(tmp_path / "project.json").picks["age"].marked_note
+    assert "other bins" in read_project(tmp_path / "project.json").bins.picks["age"].marked_note
     assert "other bins" in " ".join(in_words(Project(), project))
     assert not pages.pick(15).board["noteIsOutdated"]
     assert not pages.pick(17).on_board("confirm note").board["noteIsOutdated"]

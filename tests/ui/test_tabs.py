@@ -29,7 +29,7 @@ def test_the_points_and_the_pdo_both_hold_and_the_cut_off_follows_both():
     first, second = two_tabs("Scorecard", analyst)
     first.enter("Points", 700)
     second.enter("Points to double the odds", 40)
-    scaling = stored(first).scaling
+    scaling = stored(first).card.scaling
     assert (scaling.points, scaling.pdo, is_in_conflict(second)) == (700, 40, False)
     # 560 lay two doublings below the anchor, and still does, to within the gap between two rows' scores.
     assert CardResults(second.work).card.cut_off == pytest.approx(700 - 2 * 40, abs=3)
@@ -91,9 +91,9 @@ def test_a_note_and_cuts_both_hold_and_the_note_is_marked_as_written_for_other_b
     first, second = two_tabs("Collapse")
     first.on_board("type cuts", text="30 50")
     second.on_board("note", text="Agreed")
-    assert stored(first).picks["age"].marked_note == "Agreed (written for other bins)"
+    assert stored(first).bins.picks["age"].marked_note == "Agreed (written for other bins)"
     first.on_board("type cuts", text="30 55")
-    binning = stored(first).picks["age"].binning
+    binning = stored(first).bins.picks["age"].binning
     assert (binning.cuts, binning.note, is_in_conflict(first)) == ((30, 55), "Agreed", False)
 
 
@@ -102,12 +102,15 @@ def test_a_conflict_stays_through_other_work_until_it_is_answered():
     first.on_board("type cuts", text="30 50")
     second.on_board("type cuts", text="40")
     second.on_board("accept", next="income", follows=[second.state.inbox.received])
-    assert (second.board["predictor"], stored(first).picks["age"].binning.cuts) == ("age", (30, 50))
+    assert (second.board["predictor"], stored(first).bins.picks["age"].binning.cuts) == ("age", (30, 50))
     second.open("income").pick(3).go("History")
     assert is_in_conflict(second)
     assert second.view("undo")["saved"] == "1 change not saved"
     second.click("Make my change anyway")
-    assert (stored(first).picks["age"].binning.cuts, stored(first).picks["income"].iteration) == ((40,), 3)
+    assert (stored(first).bins.picks["age"].binning.cuts, stored(first).bins.picks["income"].iteration) == (
+        (40,),
+        3,
+    )
     assert (is_in_conflict(second), second.view("undo")["saved"]) == (False, "Saved")
     assert "hand-made bins of 'age' were replaced" in second.strip
 
@@ -119,7 +122,7 @@ def test_a_second_command_from_the_same_stale_screen_is_checked_too():
     second.enter("Points", 500)
     assert is_in_conflict(second)
     second.click("Leave it")
-    assert (stored(first).scaling.points, stored(first).scaling.odds, is_in_conflict(second)) == (
+    assert (stored(first).card.scaling.points, stored(first).card.scaling.odds, is_in_conflict(second)) == (
         700,
         30,
         False,
@@ -130,7 +133,7 @@ def test_a_change_that_was_on_screen_is_no_conflict():
     first, second = two_tabs("Scorecard")
     first.enter("Points", 700)
     second.run().enter("Points", 500)
-    assert (stored(first).scaling.points, is_in_conflict(second)) == (500, False)
+    assert (stored(first).card.scaling.points, is_in_conflict(second)) == (500, False)
 
 
 def test_bins_that_were_picked_on_rows_which_another_tab_has_changed_are_a_conflict():
@@ -138,11 +141,11 @@ def test_bins_that_were_picked_on_rows_which_another_tab_has_changed_are_a_confl
     first.go("Upload").choose("Holdout", "A random share")
     second.pick(4)
     assert is_in_conflict(second)
-    assert stored(first).picks["age"].draft
+    assert stored(first).bins.picks["age"].draft
 
 
 def test_undo_does_not_take_back_what_another_tab_did_unseen():
     first, second = two_tabs("Scorecard")
     first.enter("Points", 700)
     assert "another tab" in second.click("Undo").said("error")
-    assert stored(first).scaling.points == 700
+    assert stored(first).card.scaling.points == 700

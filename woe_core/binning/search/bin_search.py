@@ -73,8 +73,9 @@ def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
 
 
 def find_solutions(initial: InitialBins, constraints: BinConstraints) -> list[Solution]:
-    """Return the best solution for each number of bins up to `max_bins`, or without that limit only the best of all.
+    """Return the best solution for each number of bins up to `max_bins`.
 
+    Without that limit, only the best for each direction of the shape is sought, and `best_of` picks the better.
     The list is empty if no grouping meets the constraints.
     """
     counts = initial.counts[: initial.mergeable]

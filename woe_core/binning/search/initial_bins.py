@@ -7,7 +7,7 @@ few rows for a WOE of its own.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -31,7 +31,7 @@ MissingRows = Literal["keep", "drop"]
 
 
 @dataclass(frozen=True)
-class Preparation:
+class Preparation(PicklesFieldsOnly):
     """A preparation holds the options that decide a predictor's initial bins.
 
     Attributes:
@@ -60,6 +60,11 @@ class Preparation:
         check_range("rare_share", self.rare_share, 0, 1)
         check_range("min_count", self.min_count, 0)
         check_range("min_events", self.min_events, 0)
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Keep the rule of release 1.0, which pooled no thin levels, for what that release pickled."""
+        return {"keep_thin": True} | state
 
 
 @dataclass(frozen=True, eq=False)
