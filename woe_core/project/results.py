@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -13,6 +13,7 @@ from woe_core.models.curve import Curve
 from woe_core.models.development import Development
 from woe_core.models.model import Model
 from woe_core.models.policy import Policy
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.project.report_tables import PredictorTable, ReportTable
 
 Cell = bool | int | float | str | None
@@ -41,7 +42,7 @@ class StoredTable:
 
 
 @dataclass(frozen=True)
-class Results:
+class Results(PicklesFieldsOnly):
     """These are the results that were current when the project was saved.
 
     Outdated bins and an outdated model are left out, and `remarks` say so.
@@ -64,3 +65,14 @@ class Results:
     by_predictor: Mapping[str, Mapping[PredictorTable, StoredTable]] = field(default_factory=dict)
     # For a target that is defined by its values, these are all that its column had, so that a new one is noticed.
     target_values: tuple[str, ...] = ()
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Give the tables' names their types. Releases up to 2.0 pickled them as plain text."""
+        return state | {
+            "tables": {ReportTable(name): table for name, table in state["tables"].items()},
+            "by_predictor": {
+                predictor: {PredictorTable(name): table for name, table in tables.items()}
+                for predictor, tables in state.get("by_predictor", {}).items()
+            },
+        }
