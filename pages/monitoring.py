@@ -13,10 +13,11 @@ from woe_core.ui.widgets.common import sections
 with shell("Monitoring", needs="project") as work:
     st.header("Monitoring")
     project = with_results(work, evidence=False)
+    if project.rows.target and (reason := project.rows.target.why_not("monitoring")):
+        st.info(f"{reason} The Collapse page shows how stable the bins of any target are.")
+        st.stop()
     if project.scorecard is None:
-        st.info(
-            "This needs a card. Make a model of a binary target, or load a project file on the Start page."
-        )
+        st.info("This needs a card. Make a model, or load a project file on the Start page.")
         link(*(("Model", "Go to Model") if work.has_rows else ("Start", "Go to Start")))
         st.stop()
     result = monitor_later_rows(work, project)

@@ -31,11 +31,11 @@ with shell("Scorecard", needs="predictors", takes_stored_results=True) as work:
             st.stop()
         model = work.project.model
 
-    if not work.target.is_binary:
+    if reason := work.target.why_not("card"):
         levels = ", ".join(
             f"probability_{place + 1} of {level}" for place, level in enumerate(work.target.levels)
         )
-        st.info(plain(f"Points need a binary target. A file can still be scored, and gets {levels}."))
+        st.info(plain(f"{reason} A file can still be scored, and gets {levels}."))
         score_a_file(work, model, None)
         st.stop()
 

@@ -91,6 +91,7 @@ MOVED = {
     "models.design": "fitting.design",
     "models.entry_bounds": "selection.entry_bounds",
     "models.estimate": "fitting.estimate",
+    "models.links": "stats.likelihoods",
     "models.fitting": "fitting.maximum_likelihood",
     "models.folds": "fitting.folds",
     "models.fp_search": "transforms.fp_search",

@@ -82,7 +82,7 @@ class CardResults:
     def model(self) -> Model:
         """Return the current model in the project's WOE convention. Raise `WoeError` if there is no binary one."""
         run = Modelling(self.work).run
-        if run is None or not run.model.target.is_binary:
+        if run is None or not run.model.target.supports("card"):
             raise WoeError("There is no current model of a binary target. Make one on the Model page.")
         return run.model.shown_as(self.project.bins.convention)
 

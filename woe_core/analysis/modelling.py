@@ -20,16 +20,7 @@ from woe_core.fitting.estimate import estimate_model
 from woe_core.models.curve import LINEAR, Curve, Powers, Shift, linear_term
 from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
-from woe_core.models.terms import (
-    Dummies,
-    Effect,
-    Slopes,
-    Term,
-    Woe,
-    default_slopes,
-    dummy_term,
-    has_single_bin,
-)
+from woe_core.models.terms import Dummies, Effect, Term, Woe, dummy_term, has_single_bin
 from woe_core.progress import Progress
 from woe_core.project import reads
 from woe_core.project.model_settings import Form, ModelRun
@@ -37,6 +28,7 @@ from woe_core.project.project import Project
 from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Plan, SelectionLog
 from woe_core.selection.trials import Fitter
+from woe_core.stats.families import Slopes
 from woe_core.transforms.comparing import select_transforms
 from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
@@ -75,7 +67,7 @@ class Modelling:
 
     def slopes(self, name: str) -> Slopes:
         """Return whether a predictor has equal or unequal slopes, as it was set or else by the target's default."""
-        return self.project.modelling.slopes.get(name, default_slopes(self.work.target))
+        return self.project.modelling.slopes.get(name, self.work.target.family.default_slopes)
 
     def splits(self, name: str) -> tuple[int, ...]:
         """Return the splits of the target whose WOE columns enter for a predictor, or () if all of them do."""
@@ -86,7 +78,9 @@ class Modelling:
         return chosen if len(chosen) < len(all_splits) else ()
 
     def _make_effect(self, name: str, term: Term) -> Effect:
-        return Effect(name, term, self.slopes(name) == "unequal" and not self.work.target.is_binary)
+        return Effect(
+            name, term, self.slopes(name) == "unequal" and self.work.target.supports("unequal_slopes")
+        )
 
     def _binning_without_notes(self, name: str) -> Binning:
         return without_notes(self.work.binnings[name])
@@ -298,7 +292,9 @@ class Modelling:
 
         A joint fit stays one, and the penalty's strength is chosen again only if the settings have changed.
         """
-        configured = self.project.modelling.estimation if self.work.target.is_binary else Estimation()
+        configured = (
+            self.project.modelling.estimation if self.work.target.supports("penalties") else Estimation()
+        )
         return earlier if earlier.is_joint or replace(earlier, strength=None) == configured else configured
 
     def terms_now(self) -> tuple[list[Effect], Estimation]:

@@ -46,7 +46,7 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     )
     table["p_value"] = model.tests["p_value"]
     order = ["In"]
-    if model.target.is_binary:
+    if model.target.supports("contributions"):
         contributions = modelling.contributions(model)
         table = table.join(contributions.terms).join(
             contributions.marginal[["marginal_iv", "marginal_chi2", "df"]]
@@ -137,7 +137,7 @@ def _describe_change_in_fit(modelling: Modelling, before: Model, after: Model) -
         then, now = map(modelling.performances, (before, after))
     except WoeError:
         return []
-    if not after.target.is_binary:
+    if not after.target.supports("gini"):
         return [f"The deviance went from {before.deviance:,.2f} to {after.deviance:,.2f}."]
     moves = (
         f"{name} {then[name].figures['somers_d']:.4f} → {now[name].figures['somers_d']:.4f}" for name in now

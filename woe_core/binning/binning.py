@@ -345,8 +345,8 @@ class Binning(Bins, Plotted):
         """
         if isinstance(to, str):
             check_option("The rule", to, Fallback)
-        if to == "worst" and not self.target.is_binary:
-            raise WoeError("Only a binary target has a worst bin. Choose the bin by its number.")
+        if to == "worst":
+            self.target.require("worst_bin", "Choose the bin by its number.")
         changes: dict[str, Any] = {rule: to if isinstance(to, str) else "zero"}
         return replace(self.move_cells([cell], None if isinstance(to, str) else to), **changes)
 

@@ -51,7 +51,7 @@ def recount_bins(bins: AnyBins, data: Dataset) -> AnyBins:
         method="edited" if bins.method == "edited" else "kept",
         row_weights=data.evidence.row_weights,
         missing_left_out=float(data.count(cells)[cells.missing].sum()) if bins.drops_missing else None,
-        **({} if data.target.is_binary else _worst_rules_reset(bins)),
+        **({} if data.target.supports("worst_bin") else _worst_rules_reset(bins)),
     )
     return _with_tiny_bins_judged_again(bins, new_bins, origins).checked()
 

@@ -38,11 +38,6 @@ SELF_TEST = (
     "The outcomes of the lowest-scoring accepts are hidden, and inferred by a model of the rest. They are hidden "
     "by the score alone, so a k near 1 should be right here. Real rejects were also declined for other reasons."
 )
-EQUATIONS = {
-    "binary": "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1.",
-    "ordinal": "logit P(Y ≤ j) = a_j + x b, with SAS's sign: a positive coefficient favours the lower levels.",
-    "nominal": "ln(P(j) / P(base)) = a_j + x b_j.",
-}
 
 
 def scale_text(card: Scorecard) -> str:

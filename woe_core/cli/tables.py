@@ -34,7 +34,8 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
-from woe_core.models.terms import Slopes, build_effects
+from woe_core.models.terms import build_effects
+from woe_core.stats.families import Slopes
 from woe_core.stats.grouping.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 from woe_core.storage.project_file import project_json

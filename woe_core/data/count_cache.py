@@ -66,6 +66,8 @@ class CountedRows:
                 self.target,
             )
         if factors is None:
+            if self.population_rate is not None:
+                self.target.require("population_rate", "For more levels, give each row a sampling weight.")
             factors = population_factors(counter.totals, self.population_rate)
         self._count_with(counter, factors)
 

@@ -34,7 +34,7 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     modelling = Modelling(work)
     if not modelling.candidates:
         raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
-    plan = modelling.plan if work.target.is_binary else replace(modelling.plan, signs="any")
+    plan = modelling.plan if work.target.supports("expected_signs") else replace(modelling.plan, signs="any")
     known = work.fitting.known
     record = select(Fitter(known, modelling.candidates), known, plan, progress)
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
@@ -77,7 +77,7 @@ def stop_at(work: Workspace, step: int) -> Project:
 def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     """Put terms in or take them out, and fit the rest again. With no change, that takes a model to other rows."""
     model = work.project.modelling.run and work.project.modelling.run.model
-    estimation = model.estimation if model and work.target.is_binary else Estimation()
+    estimation = model.estimation if model and work.target.supports("penalties") else Estimation()
     earlier = [effect.name for effect in model.effects] if model else []
     added = [name for name, is_included in is_in.items() if is_included]
     if estimation.is_joint:

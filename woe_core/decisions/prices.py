@@ -38,7 +38,7 @@ def describe_gini_change(before: Workspace, after: Workspace) -> str:
     if before.project.card.hand_points != after.project.card.hand_points:
         return _describe_card_gini_change(before, after)
     run = after.project.modelling.run
-    if run is None or before.project.modelling.run is not run or not run.model.target.is_binary:
+    if run is None or before.project.modelling.run is not run or not run.model.target.supports("gini"):
         return ""
     if all(
         before.project.bins.picks.get(effect.name) is after.project.bins.picks.get(effect.name)

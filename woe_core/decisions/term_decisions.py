@@ -12,9 +12,9 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Powers, Shift
-from woe_core.models.terms import Slopes
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
+from woe_core.stats.families import Slopes
 from woe_core.transforms.fsp_result import Transform
 
 

@@ -47,7 +47,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
     if (model or modelling.curves) and work.training.sample_note:
         remarks.append(work.training.sample_note)
-    card_results = CardResults(work) if model and model.target.is_binary else None
+    card_results = CardResults(work) if model and model.target.supports("card") else None
     remarks += card_results.warnings if card_results else []
     single_precision = tuple(str(name) for name, series in work.frame.items() if is_single_precision(series))
     is_by_values = isinstance(work.target.definition, ByValues)
@@ -189,10 +189,10 @@ def _model_tables(modelling: Modelling, model: Model) -> TableMakers[ReportTable
     return {
         ReportTable.MODEL_WARNINGS: lambda: pd.DataFrame({"note": modelling.warnings(model)}),
         ReportTable.CONTRIBUTIONS: lambda: (
-            modelling.contributions(model).terms if model.target.is_binary else None
+            modelling.contributions(model).terms if model.target.supports("contributions") else None
         ),
         ReportTable.MARGINAL: lambda: (
-            modelling.contributions(model).marginal if model.target.is_binary else None
+            modelling.contributions(model).marginal if model.target.supports("contributions") else None
         ),
         ReportTable.KEPT_MODELS: lambda: compared(modelling) if modelling.project.modelling.models else None,
         ReportTable.PERFORMANCE: lambda: by_sample("figures"),

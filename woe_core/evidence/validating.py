@@ -42,7 +42,7 @@ class Validating:
     @cached_property
     def subject(self) -> Scorecard | Model:
         """Return what is validated: the card for a binary target, and otherwise the model."""
-        return CardResults(self.work).card if self.run.model.target.is_binary else self.run.model
+        return CardResults(self.work).card if self.run.model.target.supports("card") else self.run.model
 
     @cached_property
     def samples(self) -> dict[str, Validation]:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from woe_core.drift.layout import Layout
-from woe_core.errors import WoeError
 from woe_core.export.deliverable import require_model
 from woe_core.models.development import Development
 from woe_core.project.project import Project
@@ -12,9 +11,9 @@ from woe_core.project.report_tables import ReportTable
 
 def project_layout(project: Project) -> Layout:
     """Return the layout that says what monitoring counts for the project's scorecard, or raise if it has none."""
-    require_model(project)
-    if (card := project.scorecard) is None:
-        raise WoeError("Monitoring needs a card, and so a binary target. For other bins, use `stability`.")
+    require_model(project).target.require("monitoring", "For other bins, use `stability`.")
+    card = project.scorecard
+    assert card is not None
     results = project.results
     return Layout(card, results.development or _development_from_report(project), results.target_formula)
 

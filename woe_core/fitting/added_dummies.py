@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from woe_core.fitting.newton import parameter_indices
-from woe_core.models.links import derivatives
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
+from woe_core.stats.families import FAMILIES
 
 _NEGLIGIBLE = 1e-8
 
@@ -37,7 +37,7 @@ def score_test(
         groups_are_unequal: whether a group has a slope for each equation.
         own_part: what a term that is not in `matrix` adds to `eta`. It is taken out, to first order.
     """
-    likelihood = derivatives(kind, eta, counts)
+    likelihood = FAMILIES[kind].derivatives(eta, counts)
     equations = len(eta)
     curvatures = likelihood.curvature | {
         (b, a): curvature for (a, b), curvature in likelihood.curvature.items()

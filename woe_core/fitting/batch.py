@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import xlogy
 
 from woe_core.fitting.newton import ILL_CONDITIONED, Fit, parameter_indices
-from woe_core.models.links import derivatives, level_probabilities
 from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
+from woe_core.stats.families import FAMILIES
 
 _MOST_STEPS = 9
 _SETTLED_MOVE = 1e-3
@@ -38,7 +38,9 @@ def settled_fits(
     places = np.arange(len(designs))
     with np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
-            likelihood = derivatives(kind, _logits(coefficients, designs), np.tile(counts, len(places)))
+            likelihood = FAMILIES[kind].derivatives(
+                _logits(coefficients, designs), np.tile(counts, len(places))
+            )
             if not math.isfinite(likelihood.log_likelihood):
                 break
             slopes = likelihood.slope.reshape(equations, len(places), -1, 1)
@@ -85,7 +87,7 @@ def _deviances(coefficients: Floats, designs: Floats, counts: Counts, kind: Targ
     """Return each model's deviance."""
     if not len(designs):
         return np.zeros(0)
-    probabilities = level_probabilities(kind, _logits(coefficients, designs)).reshape(
-        len(counts), len(designs), -1
+    probabilities = (
+        FAMILIES[kind].probabilities(_logits(coefficients, designs)).reshape(len(counts), len(designs), -1)
     )
     return np.asarray(-2 * xlogy(counts[:, None], probabilities).sum(axis=(0, 2)))

@@ -8,8 +8,8 @@ from scipy.linalg import cho_factor, cho_solve, solve_triangular
 from scipy.optimize import lsq_linear
 
 from woe_core.errors import WoeError
-from woe_core.models.links import derivatives
 from woe_core.stats.counts import Counts, Floats
+from woe_core.stats.families import BINARY
 
 _MOST_STEPS = 60
 _SETTLED = 1e-11
@@ -37,7 +37,7 @@ def bounded_fit(
 
     def evaluate(b: Floats) -> tuple[float, Floats, Floats]:
         """Return the penalised loss at `b`, and each row's slope and curvature of the log-likelihood."""
-        likelihood = derivatives("binary", (b @ matrix)[None], counts)
+        likelihood = BINARY.derivatives((b @ matrix)[None], counts)
         loss = ridge * b[1:] @ b[1:] / 2 + lasso * np.abs(b[1:]).sum() - likelihood.log_likelihood
         return float(loss), likelihood.slope[0], likelihood.curvature[0, 0]
 

@@ -16,9 +16,10 @@ from woe_core.errors import WoeError
 from woe_core.fitting.design import Design, TermColumns
 from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.fitting.newton import fit_logit
-from woe_core.models.terms import Slopes, TermLike, build_effects
+from woe_core.models.terms import TermLike, build_effects
 from woe_core.public import public
 from woe_core.stats.association import chi_square_p, log_likelihood
+from woe_core.stats.families import Slopes
 
 
 @public
@@ -39,8 +40,7 @@ def slope_tests(
     """
     data = rows_for_model(data)
     effects = build_effects(data, terms, slopes)
-    if data.target.is_binary:
-        raise WoeError("A binary target has one equation, so its slopes cannot differ.")
+    data.target.require("unequal_slopes")
     design = build_design(data, effects)
     return slope_tests_for_blocks(design, design.blocks)
 

@@ -14,9 +14,9 @@ from woe_core.fitting.folds import usable_folds
 from woe_core.fitting.newton import dependent_columns
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.estimation import Estimation
-from woe_core.models.links import derivatives
 from woe_core.models.terms import Dummies
 from woe_core.stats.counts import Counts, Floats, Mask
+from woe_core.stats.families import BINARY
 
 _STRENGTHS = np.geomspace(1, 1e-4, 17)
 _PATIENCE = 3
@@ -135,8 +135,8 @@ def best_strength(design: Design, estimation: Estimation, folds: Floats) -> floa
             starts[place] = coefficients = columns.fit(
                 design.counts * (1 - held_out), estimation, strength, starts[place]
             )
-            losses[-1] -= derivatives(
-                "binary", (coefficients @ columns.matrix)[None], design.counts * held_out
+            losses[-1] -= BINARY.derivatives(
+                (coefficients @ columns.matrix)[None], design.counts * held_out
             ).log_likelihood
         if min(losses[-_PATIENCE:]) > min(losses) + 1e-6:
             break

@@ -17,13 +17,13 @@ from woe_core.fitting.folds import deal_folds
 from woe_core.fitting.joint_points import joint_coefficients
 from woe_core.fitting.maximum_likelihood import build_design, fit_effects
 from woe_core.models.estimation import Estimation, PointShape, Shrinkage, Signs
-from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Model
-from woe_core.models.terms import Dummies, Effect, Slopes, TermLike, build_effects, thin_value_notes
+from woe_core.models.terms import Dummies, Effect, TermLike, build_effects, thin_value_notes
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Floats
+from woe_core.stats.families import BINARY, Slopes
 from woe_core.wording import listed
 
 
@@ -103,8 +103,7 @@ def estimate_model(
     """
     if estimation.is_plain or not effects:
         return replace(fit_effects(data, effects, smooth_any_bin), estimation=estimation)
-    if not data.target.is_binary:
-        raise WoeError("Expected signs and penalties need a binary target. Fit it without them.")
+    data.target.require("penalties", "Fit it without them.")
     design = build_design(data, effects)
     if not estimation.is_joint and (problem := design.lone_bins):
         raise WoeError(problem)
@@ -155,7 +154,7 @@ def _model_without_tests(
         (float(coefficients[0] - centring_shift - logit_shift(evidence_factors(data))[0]),),
         (0.0,),
         estimates,
-        -2 * derivatives("binary", (coefficients @ matrix)[None], design.counts).log_likelihood,
+        -2 * BINARY.derivatives((coefficients @ matrix)[None], design.counts).log_likelihood,
         -2 * null_log_likelihood(design.counts.sum(axis=1)[None]),
         data.sample_rows,
         (*thin_value_notes(data, [term_estimate.effect for term_estimate in estimates]), *remarks),

@@ -21,7 +21,6 @@ from woe_core.fitting.folds import deal_folds, usable_folds
 from woe_core.fitting.joint_interactions import best_interactions
 from woe_core.fitting.joint_points import boosting_predictor
 from woe_core.models.estimation import Estimation, PointShape
-from woe_core.models.links import derivatives
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, dummy_term, has_single_bin
 from woe_core.models.weights import evidence_counts
@@ -29,6 +28,7 @@ from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import calibrated_log_p
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
+from woe_core.stats.families import BINARY
 from woe_core.stats.grouping.segments import monotone, segments, step_means
 from woe_core.stats.scoring.boosting import Classed, boost_to_rounds, boosting_path
 from woe_core.stats.woe import is_monotone
@@ -188,8 +188,7 @@ def joint_model(
 def _check_arguments(
     data: Dataset, binnings: list[Binning], shapes: Mapping[str, PointsShape], interactions: int
 ) -> None:
-    if not data.target.is_binary:
-        raise WoeError("A joint fit needs a binary target. Use the selection instead.")
+    data.target.require("joint_fit", "Use the selection instead.")
     check_whole("interactions", interactions, 0, 20)
     by_name = {binning.predictor: binning for binning in binnings}
     if len(by_name) < len(binnings):
@@ -236,9 +235,7 @@ def _best_rounds(
     for curves in zip(*(boosting_path(*subset(1 - fold)) for fold in folds), strict=True):
         keep_alive()
         losses[curves[0].rounds] = -sum(
-            derivatives(
-                "binary", fold_curves.log_odds(rows, outcomes.shape[1])[None], outcomes
-            ).log_likelihood
+            BINARY.derivatives(fold_curves.log_odds(rows, outcomes.shape[1])[None], outcomes).log_likelihood
             for fold_curves, (rows, outcomes) in zip(curves, held_out, strict=True)
         )
         if min(list(losses.values())[-_PATIENCE:]) > min(losses.values()):

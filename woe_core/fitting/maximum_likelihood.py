@@ -16,12 +16,12 @@ from woe_core.errors import WoeError
 from woe_core.fitting.design import Design, TermColumns, term_columns
 from woe_core.fitting.guard import judge, unmerged_levels
 from woe_core.fitting.newton import fit_logit, qr_triangle
-from woe_core.models.links import derivatives
 from woe_core.models.model import Estimate, Matrix, Model
 from woe_core.models.terms import Effect, thin_value_notes
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Counts, Floats, Indices
+from woe_core.stats.families import FAMILIES
 from woe_core.wording import listed
 
 # statsmodels clips probabilities, which gives rows beyond this log odds a weight that they do not have.
@@ -170,7 +170,7 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
         _as_tuples(values)[0],
         _as_tuples(errors)[0],
         tuple(map(estimate, design.blocks, design.spans)),
-        -2 * derivatives(evidence_design.kind, eta_as_tested, evidence_design.counts).log_likelihood,
+        -2 * FAMILIES[evidence_design.kind].derivatives(eta_as_tested, evidence_design.counts).log_likelihood,
         -2 * null_log_likelihood(evidence_design.counts.sum(axis=1)[None]),
         data.sample_rows,
         tuple(remarks),
@@ -186,8 +186,8 @@ def _sandwich_covariance(
     cell would seem to be known exactly.
     """
     equations = len(eta)
-    slopes = derivatives(design.kind, eta, design.counts).slope
-    curvatures = derivatives(design.kind, eta, pseudo_counts).curvature
+    slopes = FAMILIES[design.kind].derivatives(eta, design.counts).slope
+    curvatures = FAMILIES[design.kind].derivatives(eta, pseudo_counts).curvature
     meat = np.zeros((len(matrix), equations, len(matrix), equations))
     for a, b in product(range(equations), repeat=2):
         by_row = slopes[a] * slopes[b] + curvatures.get((min(a, b), max(a, b)), 0)

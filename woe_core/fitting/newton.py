@@ -15,9 +15,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from woe_core.models.links import derivatives, null_intercepts
 from woe_core.stats.association import null_log_likelihood
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
+from woe_core.stats.families import FAMILIES
 
 Trouble = Literal["separation", "no convergence", "crossing"]
 
@@ -179,7 +179,7 @@ class _Search:
         if start is not None and (point := self.at(start)).log_likelihood >= null:
             return point
         coefficients = np.zeros(self.parameters.shape)
-        coefficients[0] = null_intercepts(self.kind, self.totals)
+        coefficients[0] = FAMILIES[self.kind].null_intercepts(self.totals)
         return self.at(coefficients)
 
     def at(self, coefficients: Floats) -> _Point:
@@ -192,7 +192,7 @@ class _Search:
         for first in range(0, eta.shape[1], _ROWS_PER_BLOCK):
             rows = slice(first, first + _ROWS_PER_BLOCK)
             design = self.design[:, rows]
-            likelihood = derivatives(self.kind, eta[:, rows], self.counts[:, rows])
+            likelihood = FAMILIES[self.kind].derivatives(eta[:, rows], self.counts[:, rows])
             log_likelihood += likelihood.log_likelihood
             gradient += design @ likelihood.slope.T
             for pair, curvature in likelihood.curvature.items():
@@ -212,7 +212,7 @@ class _Search:
         If that fails, the basis and the point stay as they are. Columns with unequal slopes come first in the
         decomposition, so that one with equal slopes never gains slopes of its own.
         """
-        curvatures = derivatives(self.kind, point.eta, self.counts).curvature
+        curvatures = FAMILIES[self.kind].derivatives(point.eta, self.counts).curvature
         weights = np.sqrt(np.sum([curvature for (a, b), curvature in curvatures.items() if a == b], axis=0))
         order = np.argsort(~self.unequal, kind="stable")
         triangle = qr_triangle(self.original[order] * weights)
@@ -294,7 +294,7 @@ class _Search:
             to_original = np.kron(self.basis.T, np.eye(working.shape[1]))
             flat = self.parameters.ravel()
             covariance = to_original @ inverse[np.ix_(flat, flat)] @ to_original.T
-        culprits = crossing_columns(coefficients, self.original) if self.kind == "ordinal" else []
+        culprits = crossing_columns(coefficients, self.original) if FAMILIES[self.kind].is_cumulative else []
         return Fit(
             coefficients, -2 * log_likelihood, [], "crossing" if culprits else None, culprits, covariance
         )

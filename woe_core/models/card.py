@@ -89,8 +89,7 @@ class Card(PicklesFieldsOnly):
     def __post_init__(self) -> None:
         if not isinstance(self.model, Model):
             raise WoeError(f"A scorecard needs a fitted model, not {type(self.model).__name__}.")
-        if not self.model.target.is_binary:
-            raise WoeError("A scorecard needs a binary target. Use the model's predict instead.")
+        self.model.target.require("card", "Use the model's predict instead.")
         check_range("points", self.points, -1e9, 1e9)
         check_range("odds", self.odds, 1e-9, 1e9)
         check_range("pdo", self.pdo, 1e-9, 1e9)

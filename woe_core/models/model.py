@@ -24,7 +24,6 @@ from woe_core.errors import WoeError, warn
 from woe_core.models.curve import Curve
 from woe_core.models.development import Development, summarise_development
 from woe_core.models.estimation import Estimation
-from woe_core.models.links import level_probabilities
 from woe_core.models.terms import Effect, Term, Woe, searched_powers
 from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
@@ -213,7 +212,11 @@ class Model(Tabulated):
     @property
     def wrong_signs(self) -> list[str]:
         """Return the names of the WOE terms whose riskier bins lower the risk. Only a binary model has any."""
-        woe = (e for e in self.estimates if isinstance(e.effect.term, Woe) and self.target.is_binary)
+        woe = (
+            e
+            for e in self.estimates
+            if isinstance(e.effect.term, Woe) and self.target.supports("expected_signs")
+        )
         return [e.effect.name for e in woe if e.coefficients[0][0] < 0]
 
     @property
@@ -253,7 +256,7 @@ class Model(Tabulated):
 
     def developed_on(self, data: Dataset) -> "Model":
         """Return the model with the summary of its training rows that monitoring needs, if its target is binary."""
-        if not self.target.is_binary:
+        if not self.target.supports("monitoring"):
             return self
         parts = [
             contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in self.estimates
@@ -285,14 +288,14 @@ class Model(Tabulated):
         """
         eta, messages = self.log_odds(frame)
         if (
-            self.target.kind == "ordinal"
+            self.target.family.is_cumulative
             and (crossed := (np.diff(eta, axis=0) < -CROSSING).any(axis=0)).any()
         ):
             raise WoeError(
                 f"Cumulative probabilities cross in {counted(int(crossed.sum()), 'row')}, first in row "
                 f"{crossed.argmax() + 1:,}. Use equal slopes for {listed(e.name for e in self.effects if e.unequal)}."
             )
-        return np.maximum(level_probabilities(self.target.kind, eta), 0), messages
+        return np.maximum(self.target.family.probabilities(eta), 0), messages
 
 
 def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:

@@ -17,14 +17,12 @@ from woe_core.binning.pooling import neutral_for_size, with_tiny_bins_neutral
 from woe_core.binning.search.initial_bins import fine_bins
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
-from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
 from woe_core.models.curve import LINEAR, Curve, linear_term
 from woe_core.stats.counts import Floats
+from woe_core.stats.families import Slopes
 from woe_core.stats.summary import by_split
 from woe_core.wording import listed
-
-Slopes = Literal["equal", "unequal"]
 
 MOST_DUMMIES = 200
 
@@ -186,11 +184,6 @@ class Effect:
         return replace(self, term=dummy_term(self.term.binning)) if isinstance(self.term, Woe) else self
 
 
-def default_slopes(target: Target) -> Slopes:
-    """Return "unequal" for a nominal target, and "equal" for any other."""
-    return "unequal" if target.kind == "nominal" else "equal"
-
-
 def build_effects(
     data: Dataset, terms: Iterable[TermLike], slopes: Slopes | Mapping[str, Slopes] | None
 ) -> list[Effect]:
@@ -211,7 +204,7 @@ def build_effects(
     for given in terms if isinstance(terms, Iterable) and not isinstance(terms, str) else [terms]:
         given = str(given) if isinstance(given, Integral) else given
         term = _as_term(data, given)
-        term_slopes = getattr(given, "slopes", default_slopes(data.target))
+        term_slopes = getattr(given, "slopes", data.target.family.default_slopes)
         named.add(getattr(given, "predictor", given))
         if term is None:
             continue
@@ -221,7 +214,7 @@ def build_effects(
         check_option("slopes", chosen, Slopes)
         taken = [effect for effect in effects if effect.term.predictor == term.predictor]
         name = f"{term.predictor} ({len(taken) + 1})" if taken else term.predictor
-        effects.append(Effect(name, term, chosen == "unequal" and not data.target.is_binary))
+        effects.append(Effect(name, term, chosen == "unequal" and data.target.supports("unequal_slopes")))
     if isinstance(slopes, Mapping) and (unknown := [name for name in slopes if name not in named]):
         raise WoeError(
             f"slopes names {listed(unknown)}, which is not among the terms: {listed(sorted(map(str, named)))}."

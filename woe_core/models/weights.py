@@ -24,7 +24,7 @@ def row_counts(data: Dataset) -> Counts:
 def evidence_factors(data: Dataset) -> Floats:
     """Return, for each target level, the factor that turns its count in the population into evidence."""
     row_weights = np.array(data.evidence.row_weights or np.ones(len(data.totals)))
-    if data.target.is_binary or data.target.kind == "nominal" or not data.evidence.row_weights:
+    if not data.target.family.is_cumulative or not data.evidence.row_weights:
         return np.asarray(1 / row_weights)
     shares = rates(data.totals)
     # This is each level's part of the information on a common slope, where that slope is 0.

@@ -17,7 +17,6 @@ from woe_core.drift.lights import Thresholds
 from woe_core.models.curve import Powers
 from woe_core.models.estimation import Estimation
 from woe_core.models.policy import HandPoints, ReasonCode
-from woe_core.models.terms import Slopes
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
 from woe_core.project.model_settings import (
     Form,
@@ -37,6 +36,7 @@ from woe_core.project.row_settings import (
 )
 from woe_core.rejects.pooling import Assumption
 from woe_core.selection.steps import Plan
+from woe_core.stats.families import Slopes
 from woe_core.transforms.spike import SpikePart
 
 

@@ -7,10 +7,10 @@ from typing import Literal
 from woe_core.binning.binning import Binning
 from woe_core.models.curve import Powers
 from woe_core.models.model import Model
-from woe_core.models.terms import Slopes
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.row_settings import TrainingKey
 from woe_core.selection.steps import SelectionLog
+from woe_core.stats.families import Slopes
 from woe_core.transforms.spike import SpikePart
 
 Form = Literal["WOE", "dummies", "linear", "transform", "left out"]

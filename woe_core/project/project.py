@@ -114,7 +114,7 @@ class Project(PicklesFieldsOnly):
     @property
     def scorecard(self) -> Scorecard | None:
         """Return the model as points, with the project's grades and cut-off, or None without a current binary model."""
-        if self.model is None or not self.model.target.is_binary:
+        if self.model is None or not self.model.target.supports("card"):
             return None
         policy = self.results.policy or Policy(cut_off=self.card.cut_off_rule.score)
         return self.card.scaling.card_of(self.model).with_policy(policy)

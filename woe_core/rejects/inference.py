@@ -225,8 +225,9 @@ def pool_applications(
     model: Model, accepts: Dataset, rejects: pd.DataFrame, assumption: Assumption
 ) -> Pooling:
     """Check the inputs, pool the rejects with the accepts under the assumption, and issue any warnings about them."""
-    if not isinstance(model, Model) or not model.target.is_binary:
+    if not isinstance(model, Model):
         raise WoeError("Reject inference needs a fitted model of a binary target.")
+    model.target.require("reject_inference")
     accepts = rows_for_model(accepts)
     if accepts.target != model.target or accepts.known is not accepts:
         raise WoeError(

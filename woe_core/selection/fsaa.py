@@ -16,13 +16,14 @@ from woe_core.errors import warn
 from woe_core.fitting.maximum_likelihood import fit_effects
 from woe_core.models.estimation import Signs
 from woe_core.models.model import Model
-from woe_core.models.terms import Slopes, TermLike, build_effects, thin_value_notes
+from woe_core.models.terms import TermLike, build_effects, thin_value_notes
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Penalty, Plan, SearchDirection, SelectionLog
 from woe_core.selection.trials import Fitter
+from woe_core.stats.families import Slopes
 from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
 

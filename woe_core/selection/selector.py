@@ -93,8 +93,8 @@ class _Selector:
         woe = [effect.term for effect in self.effects if isinstance(effect.term, Woe)]
         if large := [term.predictor for term in woe if len(term.binning.filled) > MOST_DUMMIES]:
             raise WoeError(f"{listed(large)} has more than {MOST_DUMMIES} bins. Collapse it first.")
-        if plan.signs == "expected" and not data.target.is_binary:
-            raise WoeError("Only a binary target has expected signs. Allow any sign.")
+        if plan.signs == "expected":
+            data.target.require("expected_signs", "Allow any sign.")
         self.charges_woe = adjusted and data.target.is_binary
         self.uses_dummies = adjusted and not data.target.is_binary
         self.price = 2.0 if plan.criterion == "aic" else math.log(data.totals @ evidence_factors(data))

@@ -10,7 +10,8 @@ import math
 import numpy as np
 from scipy.special import chdtrc, gammaln
 
-from woe_core.stats.counts import Z_95, Counts, Floats, TargetKind, bin_sums, rates, ratio, sides
+from woe_core.stats.counts import Z_95, Counts, Floats, TargetKind, bin_sums, rates, ratio
+from woe_core.stats.families import FAMILIES
 
 _TINY = 1e-300
 _FEW_LEVELS = 10
@@ -156,7 +157,7 @@ def f_statistic(counts: Counts) -> float:
 
 def bin_z(counts: Counts, kind: TargetKind) -> Floats:
     """Return, for each bin and split, the pooled two-proportion z of the bin against all other bins."""
-    first, second = sides(counts, kind)
+    first, second = FAMILIES[kind].sides(counts)
     sizes = first + second
     rows = sizes.sum(axis=0)
     overall = ratio(first.sum(axis=0), rows)
@@ -176,7 +177,7 @@ def rate_interval(counts: Counts) -> tuple[Floats, Floats]:
 
 def logit(counts: Counts, kind: TargetKind) -> Floats:
     """Return the log odds of each split's first side in each bin, or NaN where a side is empty."""
-    odds = ratio(*sides(counts, kind), np.nan)
+    odds = ratio(*FAMILIES[kind].sides(counts), np.nan)
     return np.log(np.where(odds > 0, odds, np.nan))
 
 

@@ -10,7 +10,8 @@ from itertools import combinations
 import numpy as np
 from scipy.special import kolmogorov
 
-from woe_core.stats.counts import Counts, Floats, Mask, TargetKind, pooled, rates, ratio, sides
+from woe_core.stats.counts import Counts, Floats, Mask, TargetKind, pooled, rates, ratio
+from woe_core.stats.families import FAMILIES
 
 
 def _net_pairs(first: Floats, second: Floats) -> float:
@@ -131,7 +132,7 @@ def ks_statistic(counts: Counts, kind: TargetKind) -> float:
     A target with more than two levels is split into two sides in several ways, and the largest gap of any is
     returned.
     """
-    first, second = (ratio(side, side.sum(axis=0)) for side in sides(counts, kind))
+    first, second = (ratio(side, side.sum(axis=0)) for side in FAMILIES[kind].sides(counts))
     # In that order, the gap peaks after all the bins that hold a larger share of the first side than of the second,
     # so no sorting is needed.
     return float(np.maximum(first - second, 0).sum(axis=0).max())

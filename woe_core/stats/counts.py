@@ -1,9 +1,6 @@
 """This module holds the basic operations on a count table, and the names of the array types.
 
 A count table's rows are bins, and its last axis holds the target's levels. A binary target has its event first.
-
-A target with J levels has J-1 binary splits, each with a first and a second side. An ordinal target is split into
-the levels up to each cut and those beyond it. Any other sets each level against the last.
 """
 
 import math
@@ -50,15 +47,6 @@ def bin_sums(counts: Counts) -> Floats:
 def rates(counts: Counts, otherwise: float = 0.0) -> Floats:
     """Return each target level's share of its bin, or `otherwise` for an empty bin."""
     return ratio(counts, bin_sums(counts)[..., None], otherwise)
-
-
-def sides(counts: Counts, kind: TargetKind) -> tuple[Counts, Counts]:
-    """Return the counts on the first and on the second side of each of the target's J-1 splits."""
-    if kind == "ordinal":
-        from_the_top = np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
-        return np.cumsum(counts, axis=-1)[..., :-1], from_the_top[..., 1:]
-    first = counts[..., :-1]
-    return first, np.broadcast_to(counts[..., -1:], first.shape)
 
 
 def pooled(counts: Counts, groups: Indices, size: int | None = None) -> Counts:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtrc, chdtri, xlogy
 
 from woe_core.stats.concordance import x_statistics_as_ranked
-from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio, sides
+from woe_core.stats.counts import Z_95, Counts, Floats, Mask, rates, ratio
 from woe_core.stats.grouping.merge_tree import MergeTree
 from woe_core.stats.woe import Evidence
 
@@ -60,8 +60,8 @@ def holdout_iv_error(woe: Floats, counts: Counts, evidence: Evidence) -> tuple[f
     """
     means = []
     variance = 0.0
-    sizes = sides(evidence.effective(counts.sum(axis=0)), evidence.kind)
-    for side, rows in zip(sides(counts, evidence.kind), sizes, strict=True):
+    sizes = evidence.family.sides(evidence.effective(counts.sum(axis=0)))
+    for side, rows in zip(evidence.family.sides(counts), sizes, strict=True):
         shares = side / side.sum(axis=0)
         means.append((shares * woe).sum(axis=0))
         variance += (shares * (woe - means[-1]) ** 2).sum(axis=0) / rows

@@ -80,7 +80,7 @@ def all_statistics(
         "ks": concordance.ks_statistic(counts, evidence.kind),
         "gini_impurity": float(association.gini_impurity(counts.sum(axis=0))),
     }
-    if evidence.kind != "nominal":
+    if evidence.family.has_order:
         statistics["model_c"] = concordance.model_c(counts)
     if counts.shape[1] > 2:
         scored = ranking_rates(counts, neutral, evidence.totals)

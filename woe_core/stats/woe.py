@@ -23,9 +23,9 @@ from woe_core.stats.counts import (
     bin_sums,
     rates,
     ratio,
-    sides,
     weighted_correlations,
 )
+from woe_core.stats.families import FAMILIES, Family
 
 ZeroCells = Literal["half_row", "spread", "add_one", "refuse"]
 
@@ -52,6 +52,11 @@ class Evidence(PicklesFieldsOnly):
     kind: TargetKind
     zero_cells: ZeroCells = "half_row"
     row_weights: tuple[float, ...] = ()
+
+    @property
+    def family(self) -> Family:
+        """Return the object that holds all that depends on the kind of target."""
+        return FAMILIES[self.kind]
 
     def for_search(self) -> "Evidence":
         """Return the evidence for a search to use, which fills zero cells even if the rule is to refuse them.
@@ -96,8 +101,8 @@ class Evidence(PicklesFieldsOnly):
 
     def shares(self, counts: Counts) -> tuple[Floats, Floats]:
         """Return g and b: each bin's shares of the first and of the second side of each split."""
-        first, second = sides(counts, self.kind)
-        all_first, all_second = sides(self.totals, self.kind)
+        first, second = self.family.sides(counts)
+        all_first, all_second = self.family.sides(self.totals)
         return ratio(first, all_first, np.nan), ratio(second, all_second, np.nan)
 
     def woe(self, counts: Counts) -> Floats:
@@ -133,7 +138,7 @@ class Evidence(PicklesFieldsOnly):
 
         That is `z sqrt(1/G + 1/B)`, where G and B are the bin's effective rows on the two sides of a split.
         """
-        first, second = sides(self.effective(self.adjusted(counts)), self.kind)
+        first, second = self.family.sides(self.effective(self.adjusted(counts)))
         variance = ratio(1, first, np.nan) + ratio(1, second, np.nan)
         return np.sqrt(variance) * Z_95
 

@@ -161,7 +161,7 @@ def _with_term(work: Workspace, effect: Effect) -> Workspace:
     project = work.project
     if name not in work.predictors:
         project = project.with_roles({name: work.training.role(name)})
-    if not work.target.is_binary:
+    if work.target.supports("unequal_slopes"):
         project = project.changed(
             slopes={**project.modelling.slopes, name: "unequal" if effect.unequal else "equal"}
         )

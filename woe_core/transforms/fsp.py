@@ -15,10 +15,11 @@ from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.fitting.design import Design, TermColumns, trouble_text
 from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.models.curve import LINEAR, Curve, Shift, least_offset, linear_term
-from woe_core.models.terms import Effect, Slopes, TermLike, build_effects, default_slopes
+from woe_core.models.terms import Effect, TermLike, build_effects
 from woe_core.models.weights import evidence_factors, logit_shift
 from woe_core.public import public
 from woe_core.stats.counts import Floats
+from woe_core.stats.families import Slopes
 from woe_core.transforms.class_logits import empirical_logits
 from woe_core.transforms.fp_search import FP1, FP2, FpDesign, all_columns, best_powers, search
 from woe_core.transforms.fsp_result import FAMILIES, Transform
@@ -110,7 +111,7 @@ def select_function(
     """
     check_dataset(data)
     check_range("alpha", alpha, 0, 1)
-    slopes = slopes or default_slopes(data.target)
+    slopes = slopes or data.target.family.default_slopes
     check_option("slopes", slopes, Slopes)
     check_option("shift", shift, Shift)
     line, values, counts = linear_term(data, predictor, shift, keep_thin, spike)
@@ -118,7 +119,7 @@ def select_function(
     counts = counts * factors
     _check_usable(data, line, values, counts.sum(axis=0), adjusted)
     base, x = (
-        ordinary_rows(data, line, adjusted, slopes == "unequal" and not data.target.is_binary)
+        ordinary_rows(data, line, adjusted, slopes == "unequal" and data.target.supports("unequal_slopes"))
         if adjusted or spike
         else (Design([], counts.T.copy(), data.target.kind), values)
     )

@@ -22,11 +22,11 @@ from woe_core.models.curve import (
     Powers,
     fractional_names,
 )
-from woe_core.models.terms import Slopes
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats
+from woe_core.stats.families import Slopes
 from woe_core.transforms.fp_search import FP1, FP2, column_positions
 from woe_core.transforms.spike import SpikeFits, SpikePart
 from woe_core.wording import listed

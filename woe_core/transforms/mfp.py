@@ -15,7 +15,7 @@ from woe_core.errors import WoeError, check_whole, warn
 from woe_core.fitting.maximum_likelihood import build_design, fit_effects
 from woe_core.models.curve import Shift, linear_term
 from woe_core.models.model import Model
-from woe_core.models.terms import Effect, TermLike, build_effects, default_slopes
+from woe_core.models.terms import Effect, TermLike, build_effects
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.progress import Progress
 from woe_core.public import public, public_members
@@ -113,7 +113,7 @@ def mfp(
     spiked = as_name_list(spike)
     if unknown := [name for name in spiked if name not in names]:
         raise WoeError(f"{listed(unknown)} has a spike, but is not among the numeric predictors.")
-    is_unequal = default_slopes(data.target) == "unequal" and not data.target.is_binary
+    is_unequal = data.target.family.default_slopes == "unequal"
     lines = [
         Effect(name, linear_term(data, name, shift, spike=name in spiked)[0], is_unequal) for name in names
     ]

@@ -60,8 +60,9 @@ def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ())
     if not isinstance(model, Model):
         raise WoeError(f"contributions takes a fitted model, not {type(model).__name__}.")
     data = rows_for_model(data)
-    if not model.target.is_binary or data.target != model.target:
-        raise WoeError("contributions needs a binary model, and rows with its target.")
+    model.target.require("contributions")
+    if data.target != model.target:
+        raise WoeError("contributions needs rows with the model's target.")
     term_log_odds = [
         contribution(e.effect.term, np.array(e.coefficients), data.frame)[0][0] for e in model.estimates
     ]

@@ -89,8 +89,7 @@ def cross_validate(
         raise WoeError(
             f"procedure must be a function from a Dataset to a model, not {type(procedure).__name__}."
         )
-    if data.target.kind == "nominal" and not data.target.is_binary:
-        raise WoeError("A nominal target has no order, and so no Gini. Use a holdout, and `validate`.")
+    data.target.require("cross_validation", "Use a holdout, and `validate`.")
     if (rarest := data.evidence.effective_totals.min()) < 2 * folds:
         raise WoeError(
             f"The rarest outcome has {rarest:.0f} rows, and each of {folds} folds needs 2. Use fewer folds."

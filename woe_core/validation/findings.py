@@ -224,7 +224,9 @@ def _model_findings_on_sample(
             " ".join(map(str, place)) if isinstance(place, tuple) else place for place in low.index
         )
         text = f"{sample_phrase(sample).capitalize()}, the forecast is too low in the {bands.index.names[-1]} {names}."
-        yield Finding("calibration", "", sample, text, "Scorecard" if model.target.is_binary else "Model")
+        yield Finding(
+            "calibration", "", sample, text, "Scorecard" if model.target.supports("card") else "Model"
+        )
     development = (model.developed_on(training) if training else model).development
     if development is None:
         return

@@ -54,8 +54,8 @@ def performance(model: Model, data: Dataset) -> Performance:
         _calibration_by_decile(probabilities[j], counts, j).assign(level=level)
         for j, level in enumerate(levels)
     )
-    if not target.is_binary:
-        if target.kind == "ordinal":
+    if not target.supports("gini"):
+        if target.family.has_order:
             figures["model_c"] = ordered_concordance(
                 scores.counts_by_risk(-np.arange(len(levels)) @ probabilities, counts)[1]
             )

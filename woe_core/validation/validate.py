@@ -192,14 +192,7 @@ class Validation(Plotted, PicklesFieldsOnly):
             probabilities = card.scoring_model.probabilities(self.data.frame)[0][0]
             return {"": _Forecast(self.data, levels == 0, probabilities, -card.sign * points, grades)}
         by_level = card.probabilities(self.data.frame)[0]
-        if target.is_binary:
-            event_levels = {"": levels == 0}
-        elif target.kind == "ordinal":
-            event_levels = {split: levels <= place for place, split in enumerate(target.splits)}
-        else:
-            event_levels = {
-                f"{level} against the rest": levels == place for place, level in enumerate(target.levels)
-            }
+        event_levels = target.family.outcomes(target.levels)
         chances = {name: by_level[is_yes].sum(axis=0) for name, is_yes in event_levels.items()}
         return {
             name: _Forecast(self.data, event_levels[name], chance, chance) for name, chance in chances.items()

@@ -22,7 +22,7 @@ from woe_core.data.rows.holdout import sample_phrase
 from woe_core.errors import WoeError, warn
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public, public_members
-from woe_core.stats.counts import Z_95, Counts, Floats, pooled, rates, ratio, sides
+from woe_core.stats.counts import Z_95, Counts, Floats, pooled, rates, ratio
 from woe_core.stats.holdout import holdout_figures, holdout_iv_error, psi, reversed_pairs
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import Evidence
@@ -236,7 +236,7 @@ def woe_of_other_rows(binning: Binning, counts: Counts, evidence: Evidence) -> F
 def _describe_reversals(binning: Binning, counts: Counts) -> str:
     """Name the first few pairs of bins whose rates in `counts` reverse the training order by more than chance."""
     rows = binning.filled
-    first, second = sides(counts[rows], binning.target.kind)
+    first, second = binning.target.family.sides(counts[rows])
     swapped = np.zeros((len(rows), len(rows)), dtype=bool)
     for split, sizes in enumerate((first + second).T):
         swapped |= reversed_pairs(binning.woe[rows, split], ratio(first[:, split], sizes), sizes)

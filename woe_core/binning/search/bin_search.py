@@ -16,7 +16,7 @@ from woe_core.binning.search.bin_constraints import BinConstraints
 from woe_core.binning.search.initial_bins import InitialBins
 from woe_core.errors import WoeError
 from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
-from woe_core.stats.counts import Indices, pooled, sides
+from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.grouping.partitions import Problem, Shape, Solution, best_in_order, best_of
 from woe_core.stats.grouping.subsets import best_in_any_order
 from woe_core.wording import counted, listed
@@ -68,7 +68,7 @@ def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
     totals = initial.evidence.effective_totals
     if constraints.criterion == "ll":
         return (len(totals) - 1) / (2 * float(totals.sum()))
-    first, second = sides(totals, initial.evidence.kind)
+    first, second = initial.evidence.family.sides(totals)
     return float((1 / first + 1 / second).mean())
 
 
@@ -87,7 +87,7 @@ def find_solutions(initial: InitialBins, constraints: BinConstraints) -> list[So
     if constraints.shape != "auto":
         return best_in_order(counts, problem, constraints.shape)
     # A nominal target's levels need not move together, so the shape of their mean may say little.
-    shapes: list[Shape] = ["monotone", "free" if initial.evidence.kind == "nominal" else "quadratic"]
+    shapes: list[Shape] = ["monotone", "quadratic" if initial.evidence.family.has_order else "free"]
     candidates = [
         shape_solutions for shape in shapes if (shape_solutions := best_in_order(counts, problem, shape))
     ]

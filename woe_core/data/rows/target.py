@@ -13,6 +13,7 @@ from woe_core.data.rows.good_bad import BLANK, LEVELS, OTHER, ByCuts, ByValues, 
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.limits import TARGET_LEVELS
 from woe_core.stats.counts import Indices, TargetKind
+from woe_core.stats.families import Family, Feature, family_for
 from woe_core.values.column_info import codes_by_label, stated_column_info, without_user_missing
 from woe_core.values.parsing import (
     checked_levels,
@@ -53,7 +54,26 @@ class Target:
 
     @property
     def is_binary(self) -> bool:
+        """Return whether the target has two levels, and so a single WOE, rate and probability."""
         return len(self.levels) == 2
+
+    @property
+    def family(self) -> Family:
+        """Return the object that holds all that depends on the kind of target."""
+        return family_for(self.kind, len(self.levels))
+
+    def supports(self, feature: Feature) -> bool:
+        """Return whether a feature applies to this kind of target."""
+        return feature not in self.family.lacks
+
+    def why_not(self, feature: Feature) -> str:
+        """Return the sentence that says why a feature does not apply, or an empty string if it does."""
+        return self.family.lacks.get(feature, "")
+
+    def require(self, feature: Feature, remedy: str = "") -> None:
+        """Raise a `WoeError` with the reason, followed by `remedy`, unless the feature applies."""
+        if reason := self.why_not(feature):
+            raise WoeError(f"{reason} {remedy}".strip())
 
     @property
     def event(self) -> str | None:
@@ -70,10 +90,7 @@ class Target:
     @property
     def splits(self) -> list[str]:
         """Return a phrase for each WOE column that says which levels it compares."""
-        if self.kind == "ordinal":
-            parts = [(self.levels[:cut], self.levels[cut:]) for cut in range(1, len(self.levels))]
-            return [f"{', '.join(low)} against {', '.join(high)}" for low, high in parts]
-        return [f"{level} against {self.levels[-1]}" for level in self.levels[:-1]]
+        return self.family.split_phrases(self.levels)
 
     def classify(self, series: "pd.Series[Any]") -> Indices:
         """Return each row's position among the levels, or `BLANK` if it is missing, or `OTHER` for any other value."""

@@ -100,10 +100,6 @@ def population_factors(totals: Counts, rate: float | None) -> Floats:
         totals: the total weight of each target level, the event first.
         rate: the population's share of events, if it is known.
     """
-    if rate is not None and len(totals) > 2:
-        raise WoeError(
-            "population_rate needs a binary target. For more levels, give each row a sampling weight."
-        )
     if rate is None or not totals.all():
         return np.ones(len(totals))
     return np.array([1, totals[0] * (1 - rate) / (totals[1] * rate)])

@@ -257,7 +257,7 @@ def probability_variables(model: Model, terms: list[TermVariables], names: list[
     logits = [log_odds_variable(model, terms, equation) for equation in range(len(model.intercepts))]
     is_safe = max(map(abs, model.intercepts)) + sum(term.most_log_odds for term in terms) < _LARGEST_LOGIT
     probabilities: list[Expression]
-    if model.target.kind == "nominal" and not model.target.is_binary:
+    if not model.target.family.has_order:
         shifted: list[Expression] = [*logits, 0.0]
         if not is_safe:
             top = _totals_variable(call("greatest", 0.0, *logits), "largest_log_odds")

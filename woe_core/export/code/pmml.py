@@ -25,10 +25,8 @@ _PLAIN_TEXT = re.compile(r"[\w.,:;+/=()%$-]+( [\w.,:;+/=()%$-]+)*")
 def pmml_document(deliverable: Deliverable) -> str:
     """Return the deliverable's scorecard as PMML, or raise if it has no scorecard with a term."""
     if (scorecard := deliverable.scorecard) is None or not scorecard.parts:
-        if deliverable.model and not deliverable.model.target.is_binary:
-            raise WoeError(
-                "PMML is written for a binary scorecard, and this target has more levels. Use SQL."
-            )
+        if deliverable.model:
+            deliverable.model.target.require("pmml", "Use SQL.")
         raise WoeError("PMML is written for a binary scorecard, so it needs a model with a term. Use SQL.")
     program = build_program(deliverable, ColumnTypes(deliverable.single, is_clean=deliverable.is_clean))
     assert program.card

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from woe_core.charts.captions import EQUATIONS, SEARCH_P
+from woe_core.charts.captions import SEARCH_P
 from woe_core.charts.model import ROC_AXES, coefficients_to_show, sample_lines
 from woe_core.charts.still import selection_chart
 from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
@@ -84,7 +84,7 @@ def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Ite
     """Yield the blocks on the model's fit, warnings, coefficients, tests and each term's contribution."""
     yield ReportBlock(
         "text",
-        f"{EQUATIONS['binary' if model.target.is_binary else model.target.kind]} On {counted(model.rows, 'row')}, "
+        f"{model.target.family.equation} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms. {model.estimation}",
     )
     yield from (
@@ -110,7 +110,7 @@ def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Ite
 def performance_blocks(project: Project, model: Model) -> Iterator[ReportBlock]:
     """Yield the blocks on the model's performance by sample, its ROC curve, calibration and gains."""
     tables = project.results.tables
-    if model.target.is_binary:
+    if model.target.supports("card"):
         yield ReportBlock(
             "text", "Of the model itself, before any rounding, calibration or points set by hand."
         )

@@ -11,7 +11,7 @@ from woe_core.export.script.card import card_lines
 from woe_core.export.script.rows import dataset_lines, rejects_expression
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import Model
-from woe_core.models.terms import Dummies, Effect, default_slopes
+from woe_core.models.terms import Dummies, Effect
 from woe_core.project.project import Project
 from woe_core.version import __version__
 
@@ -108,12 +108,14 @@ def _fit_call(project: Project, model: Model, variable: str) -> Code:
     """Return the `woe.fit` call for a model whose binnings are in the script's dictionary `variable`."""
     estimation = model.estimation
     slopes = {effect.name: "unequal" if effect.unequal else "equal" for effect in model.effects}
-    usual = default_slopes(model.target)
+    usual = model.target.family.default_slopes
     return call(
         "woe.fit",
         TRAINING,
         [_term_argument(project, effect, variable) for effect in model.effects],
-        slopes=None if model.target.is_binary or set(slopes.values()) <= {usual} else slopes,
+        slopes=None
+        if not model.target.supports("unequal_slopes") or set(slopes.values()) <= {usual}
+        else slopes,
         signs=None if estimation.signs == "any" else estimation.signs,
         penalty=None if estimation.penalty == "none" else estimation.penalty,
         strength=estimation.strength,

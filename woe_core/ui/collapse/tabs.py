@@ -61,7 +61,7 @@ def rules_tab(binning: Binning) -> None:
     cells = binning.cells
     references = cell_references(binning.cells)
     fallbacks = {"zero": "WOE 0", "worst": "The bin with the highest event rate", "error": "An error"}
-    if not binning.target.is_binary:
+    if not binning.target.supports("worst_bin"):
         del fallbacks["worst"]
     rules = {}
     if len(cells.columns) == 1:

@@ -12,7 +12,7 @@ import streamlit as st
 from woe_core.analysis import diagnostics
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.charts.captions import EQUATIONS, SEARCH_P
+from woe_core.charts.captions import SEARCH_P
 from woe_core.charts.glossary import transposed_as_text
 from woe_core.charts.model import (
     calibration_chart,
@@ -97,7 +97,7 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
 
 def coefficients_tab(model: Model) -> None:
     """Draw the model's equation and coefficients, and the test of each term if a tested term has several parameters."""
-    st.caption(EQUATIONS["binary" if model.target.is_binary else model.target.kind])
+    st.caption(model.target.family.equation)
     if not all(estimate.is_tested for estimate in model.estimates):
         st.caption(f"{model.estimation} Errors and p-values that would not hold are left out.")
     table = coefficients_to_show(model)
@@ -165,7 +165,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
         for message in summarise_input_findings(result.messages) if sample != "training" else ():
             st.caption(plain(f"{sample_phrase(sample).capitalize()}, {message}"))
     levels = model.target.levels
-    if model.target.is_binary:
+    if model.target.supports("gini"):
         charts = {
             "ROC": roc_chart(performances),
             "Calibration": calibration_chart(performances, levels[0]),
@@ -178,7 +178,7 @@ def performance_tab(modelling: Modelling, model: Model) -> None:
         with columns[place % 3]:
             st.markdown(f"**{plain(title)}**")
             show_chart(spec, "Training against holdout")
-    for sample in (list(performances)[1:] or ["training"]) if model.target.is_binary else ():
+    for sample in (list(performances)[1:] or ["training"]) if model.target.supports("gini") else ():
         st.markdown(f"**Gains, {sample}**")
         show_table(performances[sample].gains, "Gains by decile")
 

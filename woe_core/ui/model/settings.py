@@ -15,6 +15,7 @@ import streamlit as st
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import why_no_candidate
 from woe_core.analysis.workspace import Workspace
+from woe_core.data.rows.target import Target
 from woe_core.decisions.model_decisions import fit_jointly, overrule_guard, run_selection
 from woe_core.decisions.term_decisions import choose_form, choose_slopes, choose_splits
 from woe_core.project.model_settings import Form
@@ -99,7 +100,7 @@ def candidates_table(modelling: Modelling) -> None:
             disabled=not_woe,
         ),
     }
-    if work.target.is_binary:
+    if not work.target.supports("unequal_slopes"):
         table = table.drop(columns=["Unequal slopes", "WOE columns"])
     edit_table("Candidates", table.set_index("predictor"), editors, _edit_candidate)
 
@@ -123,7 +124,7 @@ def no_candidate_notice(modelling: Modelling) -> None:
 
 def action_row(modelling: Modelling) -> None:
     """Draw the buttons that run the selection or a joint fit, their settings, and the link to the next page."""
-    is_binary = modelling.work.target.is_binary
+    target = modelling.work.target
     with st.container(horizontal=True, vertical_alignment="center"):
         button(
             "Run the selection",
@@ -132,20 +133,22 @@ def action_row(modelling: Modelling) -> None:
             icon="play_arrow",
             disabled="" if modelling.candidates else "There are no candidates yet.",
         )
-        if is_binary:
-            button(
-                "Fit bins and points jointly",
-                lambda: decide_with_progress("Fit bins and points jointly", fit_jointly),
-                icon="auto_awesome",
-                help="Often a stronger card. It replaces draft bins, and keeps those that you chose.",
-            )
+        button(
+            "Fit bins and points jointly",
+            lambda: decide_with_progress("Fit bins and points jointly", fit_jointly),
+            icon="auto_awesome",
+            help="Often a stronger card. It replaces draft bins, and keeps those that you chose.",
+            disabled=target.why_not("joint_fit"),
+        )
         with st.popover("Settings", icon=":material/tune:", width="content"), st.container(width=640):
             _draw_selection_settings(modelling.project.modelling.plan)
-            _draw_selection_limits(modelling.project.modelling.plan, is_binary)
-            if is_binary:
+            _draw_selection_limits(modelling.project.modelling.plan, target)
+            if reason := target.why_not("penalties"):
+                st.caption(reason)
+            else:
                 _draw_fit_settings(modelling)
         st.space("stretch")
-        link("Scorecard", "Next: the scorecard" if is_binary else "Next: score a file")
+        link("Scorecard", "Next: the scorecard" if target.supports("card") else "Next: score a file")
 
 
 def _change_plan(field: str, value: Any) -> None:
@@ -193,9 +196,9 @@ def _draw_selection_settings(plan: Plan) -> None:
         )
 
 
-def _draw_selection_limits(plan: Plan, is_binary: bool) -> None:
+def _draw_selection_limits(plan: Plan, target: Target) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if is_binary:
+        if target.supports("expected_signs"):
             signs = {"any": "May enter", "expected": "Is kept out"}
             choice("A wrong sign", signs, plan.signs, partial(_change_plan, "signs"), "selection-signs")
         for label, field, least, most, step in (

@@ -108,7 +108,7 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
         "Open": Editor("button", only_looks=True),
     }
     edit_table("Terms", table, editors, _edit_terms, most_rows=16)
-    if model and model.target.is_binary and modelling.work.binnings:
+    if model and model.target.supports("contributions") and modelling.work.binnings:
         _draw_observed_and_expected(modelling, model, table)
 
 

@@ -58,7 +58,7 @@ def target_form(work: Workspace) -> None:
             cuts_form(target.definition)
         elif not target.definition:
             _draw_levels_choice(target)
-        if target.is_binary:
+        if target.supports("population_rate"):
             _draw_population_rate(project)
     with third:
         _draw_weight_choice(work, target)
@@ -175,7 +175,7 @@ def _draw_levels_choice(target: Target) -> None:
             help="WOE is positive where this level is more frequent than average.",
         )
         return
-    if target.kind == "nominal":
+    if not target.family.has_order:
         choice(
             "Base level",
             levels,

@@ -175,7 +175,8 @@ def folds_tab(validating: Validating) -> None:
     folds = validating.work.project.use.validation.folds
     with st.container(horizontal=True, vertical_alignment="bottom"):
         draft_choice("Folds", _FOLDS, "folds", 5, width=140)
-        button("Cross-validate", _run_folds, primary=not folds)
+        reason = validating.work.target.why_not("cross_validation")
+        button("Cross-validate", _run_folds, primary=not folds, disabled=reason)
         if folds:
             button(
                 "Leave it out",

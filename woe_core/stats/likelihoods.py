@@ -1,4 +1,4 @@
-"""The likelihood of the cumulative and the generalized logit, as a function of the linear predictors.
+"""This module gives the likelihood of the cumulative and the generalized logit, from the linear predictors.
 
 A target of J levels has J - 1 equations, and `eta` holds their linear predictors. Arrays have the rows last: `eta`
 is equations by rows, and `counts` is target levels by rows.
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, softmax
 
-from woe_core.stats.counts import Counts, Floats, TargetKind, sides
+from woe_core.stats.counts import Counts, Floats
 
 
 class Derivatives(NamedTuple):
@@ -25,16 +25,7 @@ class Derivatives(NamedTuple):
     curvature: dict[tuple[int, int], Floats]
 
 
-def derivatives(kind: TargetKind, eta: Floats, counts: Counts) -> Derivatives:
-    """Return the log-likelihood of `counts` at `eta` and its derivatives, under the logit for this kind of target."""
-    return (
-        _generalized_derivatives(eta, counts)
-        if kind == "nominal" and len(eta) > 1
-        else _cumulative_derivatives(eta, counts)
-    )
-
-
-def _cumulative_derivatives(eta: Floats, counts: Counts) -> Derivatives:
+def cumulative_derivatives(eta: Floats, counts: Counts) -> Derivatives:
     """Return the log-likelihood and derivatives of the cumulative logit, which includes the binary logit.
 
     With `F = expit(eta)`, level j has the probability `P_j = F_j (1 - F_{j-1}) (1 - exp(eta_{j-1} - eta_j))`. That
@@ -68,7 +59,7 @@ def _cumulative_derivatives(eta: Floats, counts: Counts) -> Derivatives:
     return Derivatives(log_likelihood, slope, curvature)
 
 
-def _generalized_derivatives(eta: Floats, counts: Counts) -> Derivatives:
+def generalized_derivatives(eta: Floats, counts: Counts) -> Derivatives:
     """Return the log-likelihood and derivatives of the generalized logit, whose base is the last target level."""
     logits = np.zeros((len(eta) + 1, eta.shape[1]))
     logits[:-1] = eta
@@ -87,17 +78,14 @@ def _generalized_derivatives(eta: Floats, counts: Counts) -> Derivatives:
     return Derivatives(float(np.vdot(counts, logits) - sizes @ np.log(total)), slope, curvature)
 
 
-def level_probabilities(kind: TargetKind, eta: Floats) -> Floats:
-    """Return the probabilities as target levels by rows. Where cumulative probabilities cross, one is negative."""
-    if kind == "nominal":
-        return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))
+def cumulative_probabilities(eta: Floats) -> Floats:
+    """Return the cumulative logit's probabilities, as target levels by rows. Where two cuts cross, one is negative."""
     below = expit(eta)
     above = expit(-eta)
     between = np.where(eta[1:] < 0, np.diff(below, axis=0), -np.diff(above, axis=0))
     return np.vstack([below[:1], between, above[-1:]])
 
 
-def null_intercepts(kind: TargetKind, totals: Counts) -> Floats:
-    """Return each equation's intercept in the model without terms, from the total count of each target level."""
-    first, second = sides(totals, kind)
-    return np.asarray(np.log(first / second))
+def generalized_probabilities(eta: Floats) -> Floats:
+    """Return the generalized logit's probabilities, as target levels by rows."""
+    return np.asarray(softmax(np.vstack([eta, np.zeros(eta.shape[1])]), axis=0))

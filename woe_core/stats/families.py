@@ -1,0 +1,163 @@
+"""This module holds one object for each kind of target, its *family*, with all that depends on that kind.
+
+A family says how counts are summed into splits, which loss a model minimises, and which features apply. Other code
+asks the family, and does not test the kind's name.
+
+A target with J levels has J - 1 *splits*. Each sets the rows of a first side against those of a second, and has a
+WOE and an equation of its own. `eta` holds the equations' linear predictors, as equations by rows.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from woe_core.stats import likelihoods
+from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
+from woe_core.stats.likelihoods import Derivatives
+
+Slopes = Literal["equal", "unequal"]
+# These are the features that some kind of target lacks.
+Feature = Literal[
+    "card",
+    "contributions",
+    "cross_validation",
+    "expected_signs",
+    "gini",
+    "joint_fit",
+    "monitoring",
+    "penalties",
+    "pmml",
+    "population_rate",
+    "reject_inference",
+    "unequal_slopes",
+    "worst_bin",
+]
+
+_NEED_ONE_SPLIT: Mapping[Feature, str] = {
+    "card": "A scorecard needs a binary target.",
+    "contributions": "The contributions of terms need a binary target.",
+    "expected_signs": "Only a binary target has expected signs.",
+    "gini": "The Gini coefficient needs a binary target.",
+    "joint_fit": "A joint fit needs a binary target.",
+    "monitoring": "Monitoring needs a card, and so a binary target.",
+    "penalties": "Expected signs and penalties need a binary target.",
+    "pmml": "PMML is written for a binary scorecard, and this target has more levels.",
+    "population_rate": "A population rate needs a binary target.",
+    "reject_inference": "Reject inference needs a binary target.",
+    "worst_bin": "Only a binary target has a worst bin.",
+}
+
+
+class Family(ABC):
+    """This is the base of the families. Its defaults are those of the cumulative logit.
+
+    Attributes:
+        equation: the model's equation, as a sentence for people.
+        has_order: whether the target's levels have an order, so that they rise and fall together.
+        is_cumulative: whether the splits are nested. Their probabilities can then cross, and they share their rows.
+        default_slopes: whether a term has one slope for all equations, or one for each, unless the analyst chooses.
+        lacks: each feature that does not apply, with the sentence that tells the analyst why.
+    """
+
+    equation: ClassVar[str]
+    has_order: ClassVar[bool] = True
+    is_cumulative: ClassVar[bool] = False
+    default_slopes: ClassVar[Slopes] = "equal"
+    lacks: ClassVar[Mapping[Feature, str]]
+
+    def sides(self, counts: Counts) -> tuple[Counts, Counts]:
+        """Return the counts on the first and on the second side of each split. The last axis holds the levels."""
+        first = counts[..., :-1]
+        return first, np.broadcast_to(counts[..., -1:], first.shape)
+
+    def split_phrases(self, levels: Sequence[str]) -> list[str]:
+        """Return a phrase for each split that says which of the target's levels it compares."""
+        return [f"{level} against {levels[-1]}" for level in levels[:-1]]
+
+    @abstractmethod
+    def outcomes(self, levels: Sequence[str]) -> dict[str, Mask]:
+        """Return the yes-or-no outcomes that are validated, by name. Each is a mask of the levels that mean yes."""
+
+    def derivatives(self, eta: Floats, counts: Counts) -> Derivatives:
+        """Return the log-likelihood of `counts`, which is target levels by rows, and its derivatives at `eta`."""
+        return likelihoods.cumulative_derivatives(eta, counts)
+
+    def probabilities(self, eta: Floats) -> Floats:
+        """Return the probabilities as target levels by rows. Where cumulative probabilities cross, one is negative."""
+        return likelihoods.cumulative_probabilities(eta)
+
+    def null_intercepts(self, totals: Counts) -> Floats:
+        """Return each equation's intercept in the model without terms, from the total count of each target level."""
+        first, second = self.sides(totals)
+        return np.asarray(np.log(first / second))
+
+
+class _Binary(Family):
+    """A binary target has one split, the event against the non-event."""
+
+    equation = "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1."
+    lacks: ClassVar[Mapping[Feature, str]] = {
+        "unequal_slopes": "A binary target has one equation, so its slopes cannot differ."
+    }
+
+    def outcomes(self, levels: Sequence[str]) -> dict[str, Mask]:
+        return {"": np.arange(len(levels)) == 0}
+
+
+class _Ordinal(Family):
+    """An ordinal target is split into the levels up to each cut and those beyond it."""
+
+    equation = "logit P(Y ≤ j) = a_j + x b, with SAS's sign: a positive coefficient favours the lower levels."
+    is_cumulative = True
+    lacks = _NEED_ONE_SPLIT
+
+    def sides(self, counts: Counts) -> tuple[Counts, Counts]:
+        from_the_top = np.cumsum(counts[..., ::-1], axis=-1)[..., ::-1]
+        return np.cumsum(counts, axis=-1)[..., :-1], from_the_top[..., 1:]
+
+    def split_phrases(self, levels: Sequence[str]) -> list[str]:
+        return [
+            f"{', '.join(levels[:cut])} against {', '.join(levels[cut:])}" for cut in range(1, len(levels))
+        ]
+
+    def outcomes(self, levels: Sequence[str]) -> dict[str, Mask]:
+        places = np.arange(len(levels))
+        return {phrase: places <= cut for cut, phrase in enumerate(self.split_phrases(levels))}
+
+
+class _Nominal(Family):
+    """A nominal target sets each level against the last, its base, in a generalized logit."""
+
+    equation = "ln(P(j) / P(base)) = a_j + x b_j."
+    has_order = False
+    default_slopes = "unequal"
+    lacks: ClassVar[Mapping[Feature, str]] = {
+        **_NEED_ONE_SPLIT,
+        "cross_validation": "A nominal target has no order, and so no Gini.",
+    }
+
+    def outcomes(self, levels: Sequence[str]) -> dict[str, Mask]:
+        places = np.arange(len(levels))
+        return {f"{level} against the rest": places == place for place, level in enumerate(levels)}
+
+    def derivatives(self, eta: Floats, counts: Counts) -> Derivatives:
+        # With one equation the two logits are the same, and the cumulative one is quicker.
+        return (
+            likelihoods.generalized_derivatives(eta, counts)
+            if len(eta) > 1
+            else super().derivatives(eta, counts)
+        )
+
+    def probabilities(self, eta: Floats) -> Floats:
+        return likelihoods.generalized_probabilities(eta)
+
+
+BINARY = _Binary()
+FAMILIES: Mapping[TargetKind, Family] = {"binary": BINARY, "ordinal": _Ordinal(), "nominal": _Nominal()}
+
+
+def family_for(kind: TargetKind, levels: int) -> Family:
+    """Return the family of a target with this kind and number of levels. Two levels are binary under any name."""
+    return BINARY if levels == 2 else FAMILIES[kind]
