@@ -130,7 +130,7 @@ def _rule_probes(rule: Intervals | Levels, single: tuple[str, ...]) -> Iterator[
             yield rule.label([cell]), value
     for cut in rule.cuts if isinstance(rule, Intervals) else ():
         # The step is wide enough to survive a loader that keeps only 15 digits.
-        step = max(abs(cut), 1e-6) * (1e-6 if rule.column in single else 1e-12)
+        step = max(abs(cut), 1e-6) * (1e-6 if rule.is_single or rule.column in single else 1e-12)
         yield f"just below {number_text(cut)}", float(f"{cut - step:.15g}")
         yield f"at {number_text(cut)}", cut
         yield f"just above {number_text(cut)}", float(f"{cut + step:.15g}")

@@ -34,6 +34,7 @@ _OPTIONAL_COLUMNS = (
     "row_weights",
     "missing_left_out",
     "value_labels",
+    "precision",
     "derived_as",
     "inputs",
     "target_definition",
@@ -118,8 +119,10 @@ def _field_text(value: object) -> str:
 
 
 def _rule_fields(cells: AnyCells) -> list[Row]:
-    """Return the fields that describe each cell, including any formula or value labels."""
-    rules = list(_basic_rule_fields(cells))
+    """Return the fields that describe each cell, including any formula, value labels or single precision."""
+    rules = [
+        rule | {"precision": "single" if cells.is_single else None} for rule in _basic_rule_fields(cells)
+    ]
     if not isinstance(cells, Pairs) and (formula := cells.formula):
         inputs = json.dumps(
             [[column.name, column.kind, column.words] for column in formula.inputs], ensure_ascii=False

@@ -329,12 +329,16 @@ def _read_cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list
     in_order = [row for rule in _RULE_KINDS for row in by_rule[rule]]
     labels = tuple(pair for row in in_order for pair in _read_value_labels(row))
     formula = _read_formula(rows)
+    is_single = any(
+        row.choice("precision", ("single", "double")) == "single" for row in rows if row.text("precision")
+    )
     if by_rule["interval"]:
         if formula and formula.kind == "text":
             raise rows[0].fault(f"{column!r} has intervals, but its formula gives text")
-        return Intervals(column, _read_cuts(column, by_rule["interval"]), special, labels, formula), in_order
+        cuts = _read_cuts(column, by_rule["interval"])
+        return Intervals(column, cuts, special, labels, formula, is_single), in_order
     is_ordered = rows[0].choice("ordered", ("yes", "no")) == "yes"
-    return Levels(column, levels, special, is_ordered, labels, formula), in_order
+    return Levels(column, levels, special, is_ordered, labels, formula, is_single), in_order
 
 
 def _read_value_labels(row: _Row) -> ValueLabels:

@@ -270,8 +270,9 @@ def linear_term(
         raise WoeError(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
+    labels = data.column_info(predictor).value_labels
     cells = Intervals(
-        predictor, (), special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
+        predictor, (), special, labels, data.formulas.get(predictor), data.has_single_precision(predictor)
     )
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)

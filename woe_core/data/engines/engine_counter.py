@@ -194,7 +194,7 @@ class EngineCounter(PicklesFieldsOnly):
             for grid_classing in classings
             for cut in self._intervals_from_sample(column, special, grid_classing).cuts
         }
-        return Intervals(column, tuple(sorted(cuts)), special)
+        return replace(self._intervals_from_sample(column, special, classing), cuts=tuple(sorted(cuts)))
 
     def intervals(
         self, column: str, special: tuple[str, ...], classing: Classing

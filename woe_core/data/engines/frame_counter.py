@@ -14,7 +14,7 @@ import pandas as pd
 
 from woe_core.data.classing import FINER, MOST_CLASSES, Classing, class_starts, round_cuts, shortest_cut
 from woe_core.data.columns.roles import Role
-from woe_core.data.lookup.cells import Cells, Intervals, Levels
+from woe_core.data.lookup.cells import Cells, Intervals, Levels, as_stored
 from woe_core.data.quantiles import Outcomes, ValueTable
 from woe_core.data.rows.good_bad import OTHER
 from woe_core.data.rows.holdout import RandomSplit, are_copies, held_out_rows, key_columns, shuffled_holdout
@@ -30,6 +30,7 @@ from woe_core.values.parsing import (
     factorize,
     group_spellings,
     is_among,
+    is_single_precision,
     match_levels,
     natural_order,
     parse_number,
@@ -197,6 +198,7 @@ class FrameCounter(PicklesFieldsOnly):
         special_places = match_levels(distinct, role.special, missing=-1, unseen=-1)
         regular = [level for level, place in zip(distinct, special_places, strict=False) if place < 0]
         cells = Levels(column, _sort_levels(regular, role, column), role.special, role.kind == "ordered")
+        cells = as_stored(cells, is_single_precision(get_column(self.frame, column)))
         places = match_levels(
             spellings, cells.levels + cells.special, missing=cells.missing, unseen=cells.unseen
         )
@@ -221,7 +223,10 @@ class FrameCounter(PicklesFieldsOnly):
         )
         counts[0] += infinite[0]
         counts[-1] += infinite[1]
-        return Intervals(column, cuts, special), np.concatenate([counts, others])
+        cells = as_stored(
+            Intervals(column, cuts, special), is_single_precision(get_column(self.frame, column))
+        )
+        return cells, np.concatenate([counts, others])
 
     def _round_intervals(
         self, column: str, special: tuple[str, ...], classes: int

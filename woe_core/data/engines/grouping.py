@@ -7,7 +7,7 @@ rows, and answers many requests. A cell is the number of an interval, of a speci
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -17,12 +17,11 @@ import pyarrow as pa
 
 from woe_core.data.engines.batch_counting import count_batches
 from woe_core.data.engines.table import EngineTable, double_literal
-from woe_core.data.lookup.cells import Intervals
+from woe_core.data.lookup.cells import Intervals, as_stored
 from woe_core.errors import WoeError
 from woe_core.limits import ENGINE_LEVELS
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices, Mask
-from woe_core.values.parsing import parse_number
 from woe_core.wording import counted
 
 # Spark takes up to 64 grouping columns, and a request has one or two.
@@ -119,7 +118,8 @@ class RowSelection(PicklesFieldsOnly):
         if self.cuts is None or not self.table.holds_numbers(self.target):
             return self.table.column(self.target)
         value = self.table.number(self.target)
-        low, high = (_literal_as_stored(self.table, self.target, cut) for cut in self.cuts)
+        cuts = as_stored(Intervals(self.target, self.cuts), self.table.kinds[self.target] == "single")
+        low, high = map(double_literal, cuts.edges)
         highest, lowest = double_literal(np.inf), double_literal(-np.inf)
         sides = f"WHEN {value} >= {high} THEN {highest} WHEN {value} < {low} THEN {lowest}"
         return f"CASE WHEN {value} IS NULL OR isnan({value}) THEN NULL {sides} ELSE {double_literal(self.cuts[0])} END"
@@ -311,12 +311,6 @@ class RowSelection(PicklesFieldsOnly):
         return GroupCounts(request, keys, self.outcomes_in(result.column(0)), held, rows, weights)
 
 
-def _literal_as_stored(table: EngineTable, column: str, number: float) -> str:
-    """Return a number as a SQL literal, rounded to single precision if the column is stored so."""
-    with np.errstate(over="ignore"):
-        return double_literal(float(np.float32(number)) if table.kinds[column] == "single" else number)
-
-
 def _covers(finer: Axis, requested: Axis) -> bool:
     """Return whether counts by the axis `finer` can be pooled into counts by the axis `requested`."""
     if isinstance(finer, Intervals) and isinstance(requested, Intervals):
@@ -334,8 +328,8 @@ def _grouping_expressions(table: EngineTable, axis: Axis) -> list[str]:
         by_month = axis.by_month and table.kinds[axis.column] == "date"
         return [f"CAST(date_trunc('month', {column}) AS DATE)" if by_month else column]
     value = table.number(axis.column)
-
-    stored = partial(_literal_as_stored, table, axis.column)
+    axis = as_stored(axis, table.kinds[axis.column] == "single")
+    edges = axis.edges
 
     def search(low: int, high: int) -> str:
         """Return nested CASE expressions that find the interval, from `low` to `high`, by a binary search."""
@@ -344,11 +338,10 @@ def _grouping_expressions(table: EngineTable, axis: Axis) -> list[str]:
         middle = (low + high) // 2
         below = search(low, middle)
         above = search(middle + 1, high)
-        return f"CASE WHEN {value} < {stored(axis.cuts[middle])} THEN {below} ELSE {above} END"
+        return f"CASE WHEN {value} < {double_literal(edges[middle])} THEN {below} ELSE {above} END"
 
-    codes = ((place, parse_number(code)) for place, code in enumerate(axis.special, axis.regular))
     special = "".join(
-        f" WHEN {value} = {stored(number)} THEN {place}" for place, number in codes if number is not None
+        f" WHEN {value} = {double_literal(number)} THEN {cell}" for number, cell in axis.cell_by_code.items()
     )
     cell = (
         f"CASE WHEN {value} IS NULL OR isnan({value}) THEN {axis.missing}{special}"

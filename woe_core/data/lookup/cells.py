@@ -3,6 +3,9 @@
 A cell is the smallest group by which rows are counted, and bins are made of cells. Every kind of rule numbers its
 cells alike, from 0: the regular ones (intervals, levels or pairs), then the special codes, then missing, then
 unseen, which is for values that training did not have.
+
+Every route to a cell reads these rules: a table, a single record, an engine's SQL and exported code. None decides
+anything about a cut, a code or a column's precision by itself.
 """
 
 from abc import ABC, abstractmethod
@@ -10,7 +13,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from math import inf
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -45,11 +48,19 @@ _LONGEST_LABEL = 200
 
 
 class Cells(ABC):
-    """This is the base of the rules that divide a predictor's values into numbered cells, and label those cells."""
+    """This is the base of the rules that divide a predictor's values into numbered cells, and label those cells.
+
+    Attributes:
+        special: the codes that are no ordinary values.
+        ordered: whether the regular cells have an order.
+        value_labels: each code with the label that the training file gave it.
+        is_single: whether the column has single precision, in training or where it is now read.
+    """
 
     special: tuple[str, ...]
     ordered: bool
     value_labels: ValueLabels
+    is_single: bool
 
     @property
     @abstractmethod
@@ -83,6 +94,18 @@ class Cells(ABC):
         """Return the total number of cells, including those for special codes, missing and unseen values."""
         return self.unseen + 1
 
+    def stored_forms(self, number: float) -> list[float]:
+        """Return the number and, for a column of single precision, also the value that it is stored as.
+
+        In single precision, 0.7 is stored as 0.699999988. It must still count as 0.7 once a record or a database has
+        widened it to double precision.
+        """
+        if not self.is_single:
+            return [number]
+        with np.errstate(over="ignore"):
+            stored = float(np.float32(number))
+        return [number, stored] if stored != number and np.isfinite(stored) else [number]
+
     def label(self, cells: Sequence[int]) -> str:
         """Return one label for these cells together. It is meant for people, and is never parsed."""
         regular = [cell for cell in cells if cell < self.regular]
@@ -110,7 +133,7 @@ class Cells(ABC):
 
     def within(self, coarser: "Cells") -> Indices | None:
         """Return for each of these cells the cell of `coarser` that holds it, or None if only rows could tell."""
-        return np.arange(self.size) if coarser == self else None
+        return np.arange(self.size) if coarser == self and coarser.is_single == self.is_single else None
 
 
 @dataclass(frozen=True)
@@ -125,6 +148,7 @@ class Intervals(Cells):
     special: tuple[str, ...] = ()
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
+    is_single: bool = field(default=False, compare=False)
     ordered = True
 
     @property
@@ -140,6 +164,21 @@ class Intervals(Cells):
         """Return each interval's lower and upper bound."""
         return list(pairwise((-inf, *self.cuts, inf)))
 
+    @property
+    def edges(self) -> tuple[float, ...]:
+        """Return, for each cut, the least number of double precision that belongs to the interval above it."""
+        return tuple(min(self.stored_forms(cut)) for cut in self.cuts) if self.is_single else self.cuts
+
+    @property
+    def cell_by_code(self) -> dict[float, int]:
+        """Return the cell of each special code that is a number, under every form that it may be stored in."""
+        return {
+            form: cell
+            for cell, code in enumerate(self.special, self.regular)
+            if (number := parse_number(code)) is not None
+            for form in self.stored_forms(number)
+        }
+
     def numbers(self, frame: pd.DataFrame) -> tuple[Numbers, Indices | None]:
         """Return the column as floats, and each row's position among the special codes that are words.
 
@@ -152,11 +191,11 @@ class Intervals(Cells):
 
     def of_numbers(self, values: Numbers, words: Indices | None = None) -> Indices:
         """Return the cell of each value, given the two arrays that `numbers` returns."""
-        cells = find_intervals(values, self.cuts, self.missing)
+        cells = find_intervals(values, self.edges, self.missing)
+        for number, cell in self.cell_by_code.items():
+            cells[values == number] = cell
         for place, code in enumerate(self.special):
-            if (number := parse_number(code)) is not None:
-                cells[values == number] = self.regular + place
-            elif words is not None:
+            if words is not None and parse_number(code) is None:
                 cells[words == place] = self.regular + place
         return cells
 
@@ -170,7 +209,8 @@ class Intervals(Cells):
     def within(self, coarser: Cells) -> Indices | None:
         if not isinstance(coarser, Intervals) or replace(coarser, cuts=self.cuts) != self:
             return None
-        return self.cells_at(coarser) if set(coarser.cuts) <= set(self.cuts) else None
+        is_finer = set(coarser.cuts) <= set(self.cuts) and coarser.is_single == self.is_single
+        return self.cells_at(coarser) if is_finer else None
 
     def cells_at(self, other: "Intervals") -> Indices:
         """Return for each of these cells the cell of `other` in which it starts."""
@@ -198,6 +238,7 @@ class Levels(Cells):
     ordered: bool = False
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
+    is_single: bool = field(default=False, compare=False)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -208,10 +249,17 @@ class Levels(Cells):
         return len(self.levels)
 
     def locate(self, frame: pd.DataFrame) -> Indices:
-        codes, column_levels = factorize(column_as_trained(self, frame, self.levels + self.special))
-        return match_levels(
-            column_levels, self.levels + self.special, missing=self.missing, unseen=self.unseen
-        )[codes]
+        known = self.levels + self.special
+        codes, column_levels = factorize(column_as_trained(self, frame, known))
+        if self.is_single:
+            level_by_form = {
+                number_text(form): level
+                for level in known
+                if (number := parse_number(level)) is not None
+                for form in self.stored_forms(number)[1:]
+            }
+            column_levels = [level_by_form.get(level, level) for level in column_levels]
+        return match_levels(column_levels, known, missing=self.missing, unseen=self.unseen)[codes]
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
         levels = (self.shown(self.levels[cell]) for cell in cells)
@@ -294,6 +342,7 @@ class Pairs(Cells):
     special = ()
     value_labels = ()
     ordered = False
+    is_single = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -319,6 +368,7 @@ class Pairs(Cells):
 
 
 AnyCells = Intervals | Levels | Pairs
+Rule = TypeVar("Rule", Intervals, Levels)
 
 
 def plain_rules(cells: AnyCells) -> list[Intervals | Levels]:
@@ -332,6 +382,11 @@ def raw_columns(rules: Iterable[Intervals | Levels]) -> list[str]:
         [column.name for column in rule.formula.columns] if rule.formula else [rule.column] for rule in rules
     )
     return list(dict.fromkeys(name for rule_columns in names for name in rule_columns))
+
+
+def as_stored(rule: Rule, is_column_single: bool) -> Rule:
+    """Return the rule for reading a column that may have single precision here, even if it did not in training."""
+    return replace(rule, is_single=True) if is_column_single else rule
 
 
 def with_formulas(cells: AnyCells, formulas: Mapping[str, Formula]) -> AnyCells:

@@ -14,7 +14,7 @@ import pandas as pd
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.errors import WoeError
 from woe_core.values.columns import check_columns
-from woe_core.values.parsing import parse_number, to_level
+from woe_core.values.parsing import to_level
 
 Record = Mapping[Any, Any]
 # What can be scored is a table of pandas, Polars or Arrow, or one record as a dictionary or a Series.
@@ -56,8 +56,10 @@ class CellFinder:
     def __init__(self, cells: AnyCells) -> None:
         self._cells = cells if isinstance(cells, Intervals | Levels) and not cells.formula else None
         self._known: dict[Any, int] = {}
+        self._edges: tuple[float, ...] = ()
         if isinstance(cells, Intervals):
-            self._known = {parse_number(code): cell for cell, code in enumerate(cells.special, cells.regular)}
+            self._known = cells.cell_by_code
+            self._edges = cells.edges
         elif isinstance(cells, Levels) and not cells.value_labels:
             self._known = {level: cell for cell, level in enumerate(cells.levels + cells.special)}
 
@@ -72,6 +74,6 @@ class CellFinder:
             return cells.missing
         if isinstance(cells, Intervals):
             return (
-                self._known.get(float(value), bisect_right(cells.cuts, float(value))) if is_number else None
+                self._known.get(float(value), bisect_right(self._edges, float(value))) if is_number else None
             )
         return self._known.get(to_level(value)) if is_number or type(value) is str else None

@@ -11,9 +11,7 @@ from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any
 
-import numpy as np
-
-from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, as_stored, labelled_cells
 from woe_core.export.code.expressions import (
     Among,
     Blank,
@@ -55,7 +53,7 @@ class ColumnTypes:
     """This says how the table that exported code reads holds its columns.
 
     Args:
-        single: the columns of single precision.
+        single: the columns of single precision. A rule itself knows whether its column had that in training.
         text: the numeric predictors that may hold text; None if any may.
         booleans: whether a loader may have made a column of yes and no, or the like, boolean.
         bits: whether True and False are held as 1 and 0.
@@ -104,7 +102,7 @@ class BinLookup:
             cells.column, "text", Read(cells.column, "text", _has_sas_missing_codes(known)), "text"
         )
 
-    def _may_hold_text(self, cells: Intervals) -> bool:
+    def _may_hold_text(self, cells: Intervals | Levels) -> bool:
         """Return whether a numeric predictor must be read as text, because of its column's type or its special
         codes.
         """
@@ -117,7 +115,6 @@ class BinLookup:
         """Return the variable that holds a predictor as a number, whether it is read, parsed or derived."""
         if cells.formula:
             return self._derived_variable(cells.column, cells.formula)
-        assert isinstance(cells, Intervals)
         return self._shared_variable(
             cells.column, "number", Read(cells.column, "parsed" if self._may_hold_text(cells) else "number")
         )
@@ -143,11 +140,10 @@ class BinLookup:
         """Return the expression that gives each row the result of its cell. `results` has an entry for each cell."""
         if isinstance(cells, Pairs):
             return self._find_pair(cells, results)
-        return (
-            self._find_interval(cells, results)
-            if isinstance(cells, Intervals)
-            else self._find_level(cells, results)
-        )
+        is_column_single = cells.column in self.types.single
+        if isinstance(cells, Intervals):
+            return self._find_interval(as_stored(cells, is_column_single), results)
+        return self._find_level(as_stored(cells, is_column_single), results)
 
     def _training_spelling(
         self,
@@ -208,30 +204,11 @@ class BinLookup:
             )
             branches.append((call("missing", word), missing))
         branches.append((call("missing", x), None if branches else missing))
-        numbers = ((parse_number(code), result) for code, result in codes.items())
         branches += branches_by_result(
-            x,
-            {
-                form: result
-                for number, result in numbers
-                if number is not None
-                for form in self._stored_forms(cells, number)
-            },
+            x, {number: results[cell] for number, cell in cells.cell_by_code.items()}
         )
-        branches += [
-            (call("<", x, min(self._stored_forms(cells, cut))), result)
-            for cut, result in zip(cells.cuts, results, strict=False)
-        ]
+        branches += [(call("<", x, edge), result) for edge, result in zip(cells.edges, results, strict=False)]
         return Case(tuple(branches), results[cells.regular - 1])
-
-    def _stored_forms(self, cells: Intervals | Levels, number: float) -> list[float]:
-        """Return the number and, for a column of single precision, also the value that it is stored as.
-
-        In single precision, 0.7 is stored as 0.699999988, and must still count as 0.7.
-        """
-        with np.errstate(over="ignore"):
-            stored = float(np.float32(number))
-        return [number, stored] if cells.column in self.types.single and np.isfinite(stored) else [number]
 
     def _find_level(self, cells: Levels, results: BinResults) -> Case:
         known = cells.levels + cells.special
@@ -245,7 +222,23 @@ class BinLookup:
             )
         level = self._level_variable(cells)
         branches = branches_by_result(level, dict(zip(known, results, strict=False)))
-        return Case(((call("missing", level), results[cells.missing]), *branches), results[cells.unseen])
+        missing = (call("missing", level), results[cells.missing])
+        return Case(
+            (*self._widened_level_branches(cells, results), missing, *branches), results[cells.unseen]
+        )
+
+    def _widened_level_branches(self, cells: Levels, results: BinResults) -> Branches:
+        """Return the tests for fractional levels of single precision, in a column that stores them as doubles.
+
+        These are compared as numbers, because SAS and SQLite write too few digits of 0.699999988 to match it as text.
+        """
+        by_form = {
+            form: result
+            for level, result in zip(cells.levels + cells.special, results, strict=False)
+            if (number := parse_number(level)) is not None
+            for form in cells.stored_forms(number)[1:]
+        }
+        return branches_by_result(self.number(cells), by_form) if by_form else []
 
     def _level_variable(self, cells: Levels) -> Variable:
         """Return a variable that holds each row's level as training spelled it.
@@ -281,7 +274,7 @@ class BinLookup:
             if isinstance(meant, Decimal)
             and abs(meant) < _EXACT_INTEGER_LIMIT
             and Decimal(repr(float(meant))) == meant
-            for form in self._stored_forms(cells, float(meant))
+            for form in cells.stored_forms(float(meant))
         }
         for alias, truth in truth_aliases(by_meaning).items():
             if truth in unambiguous and isinstance(alias, Decimal):

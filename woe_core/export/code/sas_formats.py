@@ -10,7 +10,7 @@ from itertools import count, pairwise
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.data.lookup.cells import Intervals, Levels, Pairs
+from woe_core.data.lookup.cells import Intervals, Levels, Pairs, as_stored
 from woe_core.export.code import sas_text
 from woe_core.export.code.sas import fitted_name
 from woe_core.export.deliverable import Deliverable
@@ -55,9 +55,9 @@ def _value_statements(binning: Binning, single: tuple[str, ...], used: set[str])
     known = cells.special + (cells.levels if isinstance(cells, Levels) else ())
     is_text = not all(map(_as_number, known))
     ranges = list(
-        _interval_ranges(cells, cells.column in single)
+        _interval_ranges(as_stored(cells, cells.column in single))
         if isinstance(cells, Intervals)
-        else _level_ranges(cells, is_text)
+        else _level_ranges(as_stored(cells, cells.column in single), is_text)
     )
     width = max(_WIDTH, *(len(level.encode()) + 1 for level in known)) if is_text else _WIDTH
     for name, values in binning.columns_for(np.arange(len(binning.counts)), bins=True).items():
@@ -86,31 +86,34 @@ def _as_number(code: str) -> str:
     return "" if value is None or not math.isfinite(value) or is_padded_code(code) else sas_text.number(value)
 
 
+def _numbers_for(cells: Intervals | Levels, code: str) -> list[str]:
+    """Return each form in which a numeric level or special code may be stored, as SAS writes it."""
+    number = parse_number(code)
+    return [_as_number(code)] if number is None else list(map(sas_text.number, cells.stored_forms(number)))
+
+
 def _level_ranges(cells: Levels, is_text: bool) -> Iterator[tuple[str, int]]:
     """Yield each range of a categorical predictor's format, with its cell."""
     for cell, level in enumerate(cells.levels + cells.special):
-        yield sas_text.constant(level) if is_text else _as_number(level), cell
+        yield from (
+            (text, cell) for text in ([sas_text.constant(level)] if is_text else _numbers_for(cells, level))
+        )
     yield "' '" if is_text else ".", cells.missing
     yield "other", cells.unseen
 
 
-def _interval_ranges(cells: Intervals, is_single: bool) -> Iterator[tuple[str, int]]:
+def _interval_ranges(cells: Intervals) -> Iterator[tuple[str, int]]:
     """Yield each range of a numeric predictor's format, with its cell.
 
     Ranges may not overlap, so an interval is split around any special code in it.
     """
-    codes = sorted(value for code in cells.special if (value := parse_number(code)) is not None)
-
-    def stored(edge: float) -> float:
-        return min(edge, float(np.float32(edge))) if is_single and edge not in codes else edge
-
-    for cell, (low, high) in enumerate(cells.bounds):
+    codes = sorted(cells.cell_by_code)
+    for cell, (low, high) in enumerate(pairwise((-math.inf, *cells.edges, math.inf))):
         for start, end in pairwise([low, *(code for code in codes if low < code < high), high]):
             first = (
-                "low "
-                if start == -math.inf
-                else sas_text.number(stored(start)) + (" <" if start in codes else " ")
+                "low " if start == -math.inf else sas_text.number(start) + (" <" if start in codes else " ")
             )
-            yield f"{first}-{' high' if end == math.inf else f'< {sas_text.number(stored(end))}'}", cell
-    yield from ((_as_number(code), cell) for cell, code in enumerate(cells.special, cells.regular))
+            yield f"{first}-{' high' if end == math.inf else f'< {sas_text.number(end)}'}", cell
+    for cell, code in enumerate(cells.special, cells.regular):
+        yield from ((text, cell) for text in _numbers_for(cells, code))
     yield "other", cells.missing
