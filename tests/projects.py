@@ -16,7 +16,7 @@ from woe_core.decisions import (
 )
 from woe_core.decisions.guesses import new_project
 from woe_core.evidence.results import with_results
-from woe_core.models.card import bin_cell_references
+from woe_core.models.model_points import bin_cell_references
 from woe_core.models.terms import has_single_bin
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling
 from woe_core.project.history import History

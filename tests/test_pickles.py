@@ -1,5 +1,6 @@
 """A release's pickle of any public object opens whole, and today's pickles hold fields only."""
 
+import dataclasses
 import gzip
 import importlib
 import io
@@ -112,3 +113,9 @@ def test_a_pickled_project_keeps_its_releases_rule_for_thin_levels(version, keep
     bins = pickle.loads(RELEASED[version, "project"][0]).bins
     settings = [bins.default_settings, *(pick.settings for pick in bins.picks.values() if pick.settings)]
     assert {each.preparation.keep_thin for each in settings} == {keeps_thin_levels}
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_card_that_had_scored_rows_comes_back_as_its_fields(version):
+    card = pickle.loads(RELEASED[version, "card"][0])
+    assert set(vars(card)) == {field.name for field in dataclasses.fields(card)}

@@ -90,6 +90,7 @@ MOVED = {
     "models.degrees": "selection.degrees",
     "models.design": "fitting.design",
     "models.entry_bounds": "selection.entry_bounds",
+    "models.card": "models.model_points",
     "models.estimate": "fitting.estimate",
     "models.links": "stats.likelihoods",
     "models.fitting": "fitting.maximum_likelihood",

@@ -114,7 +114,7 @@ def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(a
     analyst.edit("age", lambda binning: binning.merge(2, 3))
     assert card_of(analyst).table.query("reason != ''")["label"].tolist() == [own.label]
     analyst.edit("age", lambda binning: binning.merge(1, 2))
-    assert not card_of(analyst).hand_set
+    assert not card_of(analyst).model_points.hand_set
     assert any("are not applied" in remark for remark in analyst.with_results(evidence=False).results.remarks)
 
 

@@ -16,8 +16,8 @@ from woe_core.data.columns.roles import Role
 from woe_core.data.samples import applications_book, loan_book
 from woe_core.decisions import bin_decisions, card_decisions, model_decisions, term_decisions
 from woe_core.export.formats import FORMATS
-from woe_core.models.card import bin_cell_references
 from woe_core.models.estimation import Estimation
+from woe_core.models.model_points import bin_cell_references
 from woe_core.project.card_settings import CutOffRule, Scaling
 from woe_core.project.model_settings import JointSettings
 from woe_core.project.row_settings import Exclusion, Holdout

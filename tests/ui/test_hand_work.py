@@ -8,7 +8,7 @@ from tests.ui.pages import Pages, app_on
 from woe_core.data.samples import loan_book, raw_extract
 from woe_core.decisions import card_decisions
 from woe_core.export.mapping import mapping_csv
-from woe_core.models.card import bin_cell_references
+from woe_core.models.model_points import bin_cell_references
 
 
 @pytest.fixture

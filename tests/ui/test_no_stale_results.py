@@ -28,7 +28,7 @@ from woe_core.decisions import (
 )
 from woe_core.errors import WoeError
 from woe_core.evidence.results import with_results
-from woe_core.models.card import bin_cell_references
+from woe_core.models.model_points import bin_cell_references
 from woe_core.project.card_settings import CutOffRule
 from woe_core.storage.project_file import project_json
 from woe_core.ui.shell.session import decide

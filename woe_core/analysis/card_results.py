@@ -45,7 +45,7 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
         f"The points set by hand for {points.label} of {points.term!r} are not applied: "
         "the model no longer has that bin."
         for points in project.card.hand_points
-        if points not in card.hand_set.values()
+        if points not in card.model_points.hand_set.values()
     ]
     if scaling.score_range and not card.score_range:
         remarks.append(

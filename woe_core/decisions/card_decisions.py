@@ -8,8 +8,8 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.references import CellReference
 from woe_core.errors import WoeError
 from woe_core.models import card_rules
-from woe_core.models.card import bin_cell_references
 from woe_core.models.curve import Curve
+from woe_core.models.model_points import bin_cell_references
 from woe_core.models.policy import Grade, ReasonCode
 from woe_core.project.card_settings import CutOffBy
 from woe_core.project.project import Project
@@ -27,13 +27,12 @@ def rescale(work: Workspace, **fields: Any) -> Project:
     project = work.project
     before = CardResults(work).card
     project = project.changed(scaling=replace(project.card.scaling, **fields))
-    after = card_rules.carry_over_cut_off(
-        before, CardResults(Workspace(project, work.cache)).card, work.fitting
-    )
+    after = CardResults(Workspace(project, work.cache)).card
+    policy = card_rules.carry_over_cut_off(before.model_points, after.model_points, work.fitting)
     if before.cut_off is None:
         return project
-    rule = replace(project.card.cut_off_rule, referral=after.policy.referral)
-    return project.changed(cut_off_rule=replace(rule, score=after.cut_off) if rule.by == "score" else rule)
+    rule = replace(project.card.cut_off_rule, referral=policy.referral)
+    return project.changed(cut_off_rule=replace(rule, score=policy.cut_off) if rule.by == "score" else rule)
 
 
 def cut_off_move(before: Workspace, after: Workspace) -> str:
@@ -41,7 +40,7 @@ def cut_off_move(before: Workspace, after: Workspace) -> str:
     cards = [CardResults(work).card for work in (before, after)]
     if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
         return ""
-    then, now = (f"{card_rules.acceptance_rate(card, after.fitting):.1%}" for card in cards)
+    then, now = (f"{card_rules.acceptance_rate(card.points_table, after.fitting):.1%}" for card in cards)
     was = "as before" if then == now else f"where it accepted {then}"
     return f"The cut-off has moved with the scale, from {cut_offs[0]:g} to {cut_offs[1]:g}. It accepts {now}, {was}."
 
@@ -77,7 +76,7 @@ def set_points(
 
 def forget_lapsed_points(work: Workspace) -> Project:
     """Remove the hand-set points that no longer apply to any bin of the card."""
-    applied = CardResults(work).card.hand_set.values()
+    applied = CardResults(work).card.model_points.hand_set.values()
     return work.project.changed(
         hand_points=tuple(points for points in work.project.card.hand_points if points in applied)
     )
@@ -97,8 +96,8 @@ def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
         )
     card = CardResults(work).card
     card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
-    scores, table = card_rules.score_table(card, work.fitting)
-    accepted = table[card.decision_places(scores) == 0].sum(axis=0)
+    scores, table = card_rules.score_table(card.points_table, work.fitting)
+    accepted = table[card.points_table.decision_places(scores) == 0].sum(axis=0)
     rule = replace(project.card.cut_off_rule, by=by)
     if by == "acceptance":
         rule = replace(rule, acceptance=round(float(accepted.sum() / table.sum()), 3))

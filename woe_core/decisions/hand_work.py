@@ -13,7 +13,7 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.pooling import neutral_by_hand
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.models.card import bin_cell_references
+from woe_core.models.model_points import bin_cell_references
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.wording import listed

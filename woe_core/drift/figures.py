@@ -158,7 +158,10 @@ class PeriodDrift(PicklesFieldsOnly):
     def terms(self) -> list[TermDrift]:
         """Return the comparison of each term, in the card's order."""
         numbered = enumerate(self.layout.terms, Part.FIRST_TERM)
-        return [TermDrift(term, self.counts[number], self.layout.card.sign) for number, term in numbered]
+        return [
+            TermDrift(term, self.counts[number], self.layout.card.points_table.sign)
+            for number, term in numbered
+        ]
 
     @cached_property
     def shift(self) -> Shift:
@@ -172,7 +175,7 @@ class PeriodDrift(PicklesFieldsOnly):
     @cached_property
     def gini(self) -> tuple[float, float]:
         """Return the Gini on the rows with known outcomes, and its standard error."""
-        table = self.counts[Part.SCORE][ROWS, _KNOWN].T[:: self.layout.card.sign]
+        table = self.counts[Part.SCORE][ROWS, _KNOWN].T[:: self.layout.card.points_table.sign]
         return gini_and_error(table[table.any(axis=1)])
 
     @cached_property
@@ -213,7 +216,9 @@ class PeriodDrift(PicklesFieldsOnly):
         if grades := layout.card.policy.grades:
             counts, names = self.counts[Part.GRADE], [grade.name for grade in grades]
         else:
-            counts = self.counts[Part.BAND][..., :: 1 if layout.bands_are_of_log_odds else -layout.card.sign]
+            counts = self.counts[Part.BAND][
+                ..., :: 1 if layout.bands_are_of_log_odds else -layout.card.points_table.sign
+            ]
             names = (
                 [f"decile {number}" for number in range(1, counts.shape[-1] + 1)]
                 if layout.band_cuts

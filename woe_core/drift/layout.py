@@ -17,11 +17,11 @@ from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.data.rows.good_bad import ByCuts, ByValues
 from woe_core.formulas.formula import Formula
-from woe_core.models.card import DECISIONS
 from woe_core.models.card_rules import acceptance_rate
 from woe_core.models.card_tables import possible_scores
 from woe_core.models.development import Development, gini_with_error, summarise_development
 from woe_core.models.points import BinPoints, CurvePoints, TermPoints
+from woe_core.models.points_table import DECISIONS
 from woe_core.models.scorecard import Scorecard
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
@@ -159,17 +159,21 @@ def card_development(card: Scorecard, training: Dataset, sample: str, judged_on:
         judged_on: the rows on which the Gini is measured, best a holdout. If they give the Gini no finite standard
             error, the training Gini is kept.
     """
-    points = card.by_term(training.frame)[0]
+    table = card.points_table
+    points = table.by_term(training.frame)[0]
     curves = {
         part.name: (part.term, term_points)
-        for part, term_points in zip(card.parts, points, strict=True)
+        for part, term_points in zip(table.parts, points, strict=True)
         if isinstance(part, CurvePoints)
     }
-    development = summarise_development(training, card.total(points, len(training.frame)), -card.sign, curves)
-    development = replace(
-        development, acceptance=None if card.cut_off is None else acceptance_rate(card, training)
+    development = summarise_development(
+        training, table.total(points, len(training.frame)), -table.sign, curves
     )
-    gini, error = gini_with_error(judged_on, -card.sign * card.scores_in(judged_on.frame))
+    development = replace(
+        development,
+        acceptance=None if card.cut_off is None else acceptance_rate(table, card.checked_rows(training)),
+    )
+    gini, error = gini_with_error(judged_on, -table.sign * table.scores_in(judged_on.frame))
     return (
         replace(development, gini=gini, gini_error=error, gini_sample=sample)
         if math.isfinite(error)
@@ -206,7 +210,7 @@ class Layout(PicklesFieldsOnly):
         card = self.card
         if (model_development := card.model.development) is None or self.own_development:
             return self.own_development
-        parts = {part.name: part for part in card.parts if isinstance(part, CurvePoints)}
+        parts = {part.name: part for part in card.points_table.parts if isinstance(part, CurvePoints)}
         curves = tuple(
             replace(
                 curve,
@@ -231,7 +235,7 @@ class Layout(PicklesFieldsOnly):
             _binned_characteristic(part)
             if isinstance(part, BinPoints)
             else _curve_characteristic(part, self.development)
-            for part in self.card.parts
+            for part in self.card.points_table.parts
         ]
 
     @cached_property
@@ -240,7 +244,7 @@ class Layout(PicklesFieldsOnly):
 
         A score outside that range counts as the nearer end.
         """
-        lowest, highest = possible_scores(self.card)
+        lowest, highest = possible_scores(self.card.points_table)
         step = 10.0 ** math.ceil(math.log10(max(highest - lowest, 1e-6) / _MOST_SCORES))
         step = step if self.card.decimals is None else max(step, 10.0**-self.card.decimals)
         return step, math.floor(lowest / step), math.ceil(highest / step)
@@ -284,14 +288,18 @@ class Layout(PicklesFieldsOnly):
         """
         card = self.card
         numbers = [
-            card.base,
+            card.points_table.base,
             *self.band_cuts,
-            *card.grade_limits,
+            *card.points_table.grade_limits,
             card.cut_off or 0,
-            card.refer_from or 0,
-            *card.scoring_model.intercepts,
+            card.points_table.refer_from or 0,
+            *card.model_points.scoring_model.intercepts,
         ]
-        numbers += [value for estimate in card.scoring_model.estimates for (value,) in estimate.coefficients]
+        numbers += [
+            value
+            for estimate in card.model_points.scoring_model.estimates
+            for (value,) in estimate.coefficients
+        ]
         content = [
             [f"{number:.9g}" for number in numbers],
             [term.labels for term in self.terms],

@@ -178,7 +178,7 @@ class _Scorer:
         # cell for a binned term, and by row for a curve.
         self._values: list[list[Floats]] = []
         for term, *estimates in zip(
-            layout.terms, card.scoring_model.estimates, card.model.estimates, strict=True
+            layout.terms, card.model_points.scoring_model.estimates, card.model.estimates, strict=True
         ):
             part = term.part
             if isinstance(part, BinPoints):
@@ -211,8 +211,12 @@ class _Scorer:
         layout = self._layout
         card = layout.card
         zeros = np.zeros(len(groups))
-        scores = round_half_up(self._sum_over_terms(_TERM_POINTS, rows, card.base) + zeros, card.decimals)
-        log_odds = self._sum_over_terms(_CARD_LOG_ODDS, rows, card.scoring_model.intercepts[0]) + zeros
+        scores = round_half_up(
+            self._sum_over_terms(_TERM_POINTS, rows, card.points_table.base) + zeros, card.decimals
+        )
+        log_odds = (
+            self._sum_over_terms(_CARD_LOG_ODDS, rows, card.model_points.scoring_model.intercepts[0]) + zeros
+        )
         refused = [
             cells[rows] == cell
             for term, cells in zip(layout.terms, self._cells, strict=True)
@@ -249,14 +253,14 @@ class _Scorer:
         if layout.bands_are_of_log_odds:
             banded = (
                 log_odds
-                if card.scoring_model is card.model
+                if card.model_points.scoring_model is card.model
                 else self._sum_over_terms(_MODEL_LOG_ODDS, rows, card.model.intercepts[0]) + zeros
             )
         count(Part.BAND, _band_numbers(layout.band_cuts, banded))
         if Part.GRADE in sums:
-            count(Part.GRADE, card.grade_places(scores))
+            count(Part.GRADE, card.points_table.grade_places(scores))
         if Part.DECISION in sums:
-            count(Part.DECISION, card.decision_places(scores))
+            count(Part.DECISION, card.points_table.decision_places(scores))
         for place, term in enumerate(layout.terms):
             points = None if isinstance(term.part, BinPoints) else self._values[place][_TERM_POINTS][rows]
             count(

@@ -9,8 +9,8 @@ from woe_core.data.lookup.cells import plain_rules, raw_columns
 from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.rows.target import Target
 from woe_core.errors import warn
-from woe_core.models.card import Benchmark
 from woe_core.models.model import Model
+from woe_core.models.points_table import Benchmark
 from woe_core.models.scorecard import Scorecard
 from woe_core.values.columns import check_columns
 from woe_core.wording import listed
@@ -51,12 +51,16 @@ def score_columns(
         against: the benchmark against which reasons measure the points lost.
         taken: the names that the new columns must avoid.
     """
-    probabilities, findings = (scorecard.scoring_model if scorecard else model).probabilities(frame)
+    probabilities, findings = (scorecard.model_points.scoring_model if scorecard else model).probabilities(
+        frame
+    )
     added = pd.DataFrame(
         dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
     )
     if scorecard:
-        outcomes = scorecard.outcomes_for(scorecard.by_term(frame)[0], frame.index, reasons, against)
+        outcomes = scorecard.points_table.outcomes_for(
+            scorecard.points_table.by_term(frame)[0], frame.index, reasons, against
+        )
         added = pd.concat([added, outcomes.rename(columns=lambda name: free_name(name, taken))], axis=1)
     return added, findings
 

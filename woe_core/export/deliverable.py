@@ -9,9 +9,9 @@ from woe_core.binning.binning import Binning
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name, probability_names, score_columns, woe_columns
-from woe_core.models.card import Benchmark
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
+from woe_core.models.points_table import Benchmark
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
 from woe_core.version import __version__
@@ -80,7 +80,9 @@ class Deliverable:
             if card := self.scorecard:
                 points = {
                     f"{part.name}_points": term_points
-                    for part, term_points in zip(card.parts, card.by_term(frame)[0], strict=True)
+                    for part, term_points in zip(
+                        card.points_table.parts, card.points_table.by_term(frame)[0], strict=True
+                    )
                 }
                 parts += [pd.DataFrame(points, frame.index), scored.drop(columns=self.probability_names)]
         return pd.concat(parts, axis=1)
@@ -130,7 +132,7 @@ def _describe_card(card: Scorecard) -> list[str]:
     calibration = [f"Calibration adds {card.policy.shift:+.6f} to the log odds."] if card.policy.shift else []
     by_hand = (
         f"Set by hand: {override.term} {override.label}. {override.reason}"
-        for override in card.hand_set.values()
+        for override in card.model_points.hand_set.values()
     )
     return [f"Scorecard: {card.scale_in_words}.", *calibration, *by_hand]
 

@@ -1,87 +1,83 @@
-"""Functions that set a card's calibration, points, grades and cut-off, from rows or by hand.
+"""This module works out a card's calibration, points set by hand, grades and cut-off, from rows or by hand.
 
-A card is immutable, so each change returns a new one.
+These make up the card's *policy*, which is immutable, so each change returns a new one. Every `data` must be rows in
+memory that have the card's target.
 """
 
 from dataclasses import replace
 from string import ascii_uppercase
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError, check_range, check_whole
-from woe_core.models.card import Card, bin_cell_references
 from woe_core.models.curve import Curve
-from woe_core.models.policy import Grade, HandPoints
+from woe_core.models.model_points import ModelPoints, bin_cell_references
+from woe_core.models.points_table import PointsTable
+from woe_core.models.policy import Grade, HandPoints, Policy
 from woe_core.models.weights import row_counts
 from woe_core.stats.counts import Counts, Floats
 from woe_core.stats.scoring import cut_offs
 from woe_core.stats.scoring.scores import counts_by_risk
 from woe_core.wording import listed
 
-AnyCard = TypeVar("AnyCard", bound=Card)
-
 # The accepted rows nearest the cut-off count as "only just accepted", up to this share of all rows.
 NEAR_CUT_OFF = 0.05
 
 
-def score_table(card: Card, data: Dataset) -> tuple[Floats, Counts]:
+def score_table(card: PointsTable, data: Dataset) -> tuple[Floats, Counts]:
     """Return the distinct scores, the riskiest first, and each one's events and non-events in the population."""
-    data = card.own_rows(data)
     risks, table = counts_by_risk(-card.sign * card.scores_in(data.frame), row_counts(data).T)
     return -card.sign * risks + 0.0, table
 
 
-def calibrated(card: AnyCard, data: Dataset, rate: float) -> AnyCard:
-    """Return the card with its log odds shifted so that the mean probability on `data` is `rate`.
+def calibration_shift(card: ModelPoints, data: Dataset, rate: float) -> float:
+    """Return the shift of the log odds that makes the mean probability on `data` equal to `rate`.
 
-    The shift replaces any earlier one, and the cut-off moves with the scores.
+    It is meant to replace any earlier shift.
     """
     check_range("rate", rate, 1e-9, 1 - 1e-9)
-    data = card.own_rows(data)
-    log_odds = card.changed(shift=0.0).scoring_model.log_odds(data.frame)[0][0]
-    shift = cut_offs.calibration_shift(log_odds, data.weights, rate)
-    return carry_over_cut_off(card, card.changed(shift=shift), data)
+    unshifted = replace(card, policy=replace(card.policy, shift=0.0)).scoring_model
+    return cut_offs.calibration_shift(unshifted.log_odds(data.frame)[0][0], data.weights, rate)
 
 
-def carry_over_cut_off(before: Card, after: AnyCard, data: Dataset | None) -> AnyCard:
-    """Return `after` with the cut-off and the referral band of `before`, converted to the scale of `after`.
+def carry_over_cut_off(before: ModelPoints, after: ModelPoints, data: Dataset | None) -> Policy:
+    """Return the policy of `after`, with the cut-off and the referral band of `before` converted to its scale.
 
     If `data` is given, the cut-off is adjusted to accept the same share of those rows, as nearly as it can.
     """
     policy = before.policy
     if policy.cut_off is None:
-        return after
-    stretch = after.factor / before.factor
-    half_unit = 0.0 if before.decimals is None else before.sign * 0.5 / 10**before.decimals
+        return after.policy
+    stretch = after.scale.factor / before.scale.factor
+    half_unit = 0.0 if before.decimals is None else before.table.sign * 0.5 / 10**before.decimals
     # The limit lies midway between the last score that is accepted and the first that is not.
-    limit = before.at_least_as_safe(policy.cut_off) - half_unit
-    cut_off = after.at_least_as_safe(after.whole_base + stretch * (limit - before.whole_base))
+    limit = before.table.at_least_as_safe(policy.cut_off) - half_unit
+    cut_off = after.table.at_least_as_safe(after.whole_base + stretch * (limit - before.whole_base))
     near = policy.near_cut_off and tuple(
         new + stretch * (points - old)
         for points, old, new in zip(policy.near_cut_off, before.base_shares, after.base_shares, strict=True)
     )
-    moved = after.changed(
-        cut_off=cut_off, referral=after.round(policy.referral * abs(stretch)), near_cut_off=near
-    )
+    referral = after.table.round(policy.referral * abs(stretch))
+    moved = after.table.changed(cut_off=cut_off, referral=referral, near_cut_off=near)
     if data is None:
-        return moved
-    acceptance = acceptance_rate(before, data)
+        return moved.policy
+    acceptance = acceptance_rate(before.table, data)
     if abs(acceptance_rate(moved, data) - acceptance) > 1e-12 and acceptance:
         scores, table = score_table(moved, data)
         cut_off = _cut_off_accepting(moved, scores, cut_offs.cut_off_for_acceptance(table, acceptance))
-    return card_with_cut_off(moved, cut_off, moved.policy.referral, data)
+    return with_cut_off(moved, cut_off, referral, data)
 
 
-def acceptance_rate(card: Card, data: Dataset) -> float:
+def acceptance_rate(card: PointsTable, data: Dataset) -> float:
     """Return the share of the population that the card's cut-off accepts."""
     scores, table = score_table(card, data)
     return float(table[card.decision_places(scores) == 0].sum() / table.sum())
 
 
-def with_hand_points(card: AnyCard, name: str, number: int, points: float | None, reason: str) -> AnyCard:
-    """Return the card with one bin's points set by hand.
+def with_hand_points(card: ModelPoints, name: str, number: int, points: float | None, reason: str) -> Policy:
+    """Return the card's policy with one bin's points set by hand.
 
     The mean points near the cut-off no longer hold after this, so they are cleared.
 
@@ -103,33 +99,35 @@ def with_hand_points(card: AnyCard, name: str, number: int, points: float | None
     earlier = card.hand_set.get((name, number - 1))
     kept = tuple(other for other in card.policy.hand_points if other != earlier)
     if points is None:
-        return card.changed(hand_points=kept, near_cut_off=None)
+        return replace(card.policy, hand_points=kept, near_cut_off=None)
     check_range("points", points, -1e9, 1e9)
     if (rule := binning.fallback(binning.members[number - 1][0])) in ("worst", "error"):
         consequence = "takes the points of the worst bin" if rule == "worst" else "is refused"
         raise WoeError(f"{binning.labels[number - 1]} of {name!r} {consequence}. Change that rule first.")
-    if card.round(points) != points:
-        raise WoeError(f"{points:g} has more decimals than the card's lines. Give {card.round(points):g}.")
+    if card.table.round(points) != points:
+        raise WoeError(
+            f"{points:g} has more decimals than the card's lines. Give {card.table.round(points):g}."
+        )
     if not isinstance(reason, str) or not reason.strip():
         raise WoeError("Points set by hand need a reason, for whoever reviews the card.")
-    log_odds = (card.base_shares[names.index(name)] - points) / card.factor
+    log_odds = (card.base_shares[names.index(name)] - points) / card.scale.factor
     hand_points = HandPoints(
         name, bin_cell_references(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
     )
-    return card.changed(hand_points=(*kept, hand_points), near_cut_off=None)
+    return replace(card.policy, hand_points=(*kept, hand_points), near_cut_off=None)
 
 
-def learn_grades(card: Card, data: Dataset, most: int) -> tuple[Grade, ...]:
+def learn_grades(card: PointsTable, data: Dataset, most: int) -> tuple[Grade, ...]:
     """Learn at most `most` grades from the rows' scores and outcomes, and name them A, B, ... from the safest."""
     check_whole("max_grades", most, 1, len(ascii_uppercase))
     scores, table = score_table(card, data)
-    groups = cut_offs.learnt_grades(table, replace(card.own_rows(data).evidence, zero_cells="half_row"), most)
+    groups = cut_offs.learnt_grades(table, replace(data.evidence, zero_cells="half_row"), most)
     starts = np.flatnonzero(np.diff(groups)) + 1
     bounds = card.probability_at((scores[starts - 1] + scores[starts]) / 2)
     return tuple(map(Grade, ascii_uppercase, [*bounds[::-1].tolist(), 1.0]))
 
 
-def choose_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
+def choose_cut_off(card: PointsTable, data: Dataset | None, **rules: Any) -> float:
     """Return the cut-off score that a rule gives.
 
     Exactly one rule must be other than None: `score`, `acceptance`, `event_rate`, or `gain` and `loss` together. The
@@ -154,7 +152,7 @@ def choose_cut_off(card: Card, data: Dataset | None, **rules: Any) -> float:
     return _cut_off_accepting(card, scores, choose(table, share))
 
 
-def _cut_off_accepting(card: Card, scores: Floats, place: int) -> float:
+def _cut_off_accepting(card: PointsTable, scores: Floats, place: int) -> float:
     """Return a cut-off that accepts `scores[place]` and all safer scores. The scores run from the riskiest.
 
     An unrounded score differs in its last digit between engines, so the cut-off is then put between two scores.
@@ -164,18 +162,18 @@ def _cut_off_accepting(card: Card, scores: Floats, place: int) -> float:
     return float((scores[place] + (scores[place - 1] if place else scores[0] - card.sign)) / 2)
 
 
-def card_with_cut_off(card: AnyCard, cut_off: float, referral: float, data: Dataset | None) -> AnyCard:
-    """Return the card with this cut-off, and a referral band that is `referral` points wide.
+def with_cut_off(card: PointsTable, cut_off: float, referral: float, data: Dataset | None) -> Policy:
+    """Return the card's policy with this cut-off, and a referral band that is `referral` points wide.
 
-    If `data` is given, the card also keeps each term's mean points among the rows that are only just accepted, which
+    If `data` is given, the policy also keeps each term's mean points among the rows that are only just accepted, which
     reasons against the cut-off need.
     """
     check_range("referral", referral, 0, 1e9)
-    near = None if data is None else _mean_points_near_cut_off(card, cut_off, card.own_rows(data))
-    return card.changed(cut_off=cut_off, referral=float(referral), near_cut_off=near)
+    near = None if data is None else _mean_points_near_cut_off(card, cut_off, data)
+    return replace(card.policy, cut_off=cut_off, referral=float(referral), near_cut_off=near)
 
 
-def _mean_points_near_cut_off(card: Card, cut_off: float, data: Dataset) -> tuple[float, ...]:
+def _mean_points_near_cut_off(card: PointsTable, cut_off: float, data: Dataset) -> tuple[float, ...]:
     """Return each term's mean points among the rows that the cut-off only just accepts."""
     points = card.by_term(data.frame)[0]
     safety = card.sign * card.total(points, len(data.frame))

@@ -4,17 +4,20 @@ A *line* is one row of the printed card: the base points, a bin, or a curve's fo
 special values.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from woe_core.models.card import Card
+from woe_core.models.model_points import ModelPoints
 from woe_core.models.points import BinPoints, Line
+from woe_core.models.points_table import PointsTable
 from woe_core.stats.counts import rates, ratio
 
 BASE = "base points"
 
 
-def lines(card: Card) -> pd.DataFrame:
+def lines(card: PointsTable) -> pd.DataFrame:
     """Return a table of the card's lines: the base points, and then the lines of each term."""
     rows = [
         Line(BASE, None, "every row", np.nan, card.base),
@@ -23,13 +26,13 @@ def lines(card: Card) -> pd.DataFrame:
     return pd.DataFrame(rows).rename(columns={"rows": "count"}).astype({"bin": "Int64"})
 
 
-def lines_with_evidence(card: Card) -> pd.DataFrame:
+def lines_with_evidence(card: ModelPoints) -> pd.DataFrame:
     """Return the card's lines with each bin's share of the training rows, event rate and WOE.
 
     A line whose points were set by hand also has the model's points, in `model_points`, and the `reason`.
     """
-    table = lines(card)
-    binnings = {part.name: part.term.binning for part in card.parts if isinstance(part, BinPoints)}
+    table = lines(card.table)
+    binnings = {part.name: part.term.binning for part in card.table.parts if isinstance(part, BinPoints)}
 
     def evidence(name: str, number: int) -> tuple[float, float, float]:
         if pd.isna(number):
@@ -46,12 +49,13 @@ def lines_with_evidence(card: Card) -> pd.DataFrame:
     reasons = pd.Series(
         [by_hand.get(line, "") for line in zip(table["term"], table["bin"].fillna(0), strict=True)]
     )
-    model_points = lines(card.changed(hand_points=()))["points"].where(reasons != "")
+    without_hand_points = replace(card, policy=replace(card.policy, hand_points=()))
+    model_points = lines(without_hand_points.table)["points"].where(reasons != "")
     parts = [table.loc[:, :"count"], bin_figures, table.loc[:, "points":]]
     return pd.concat(parts, axis=1).assign(model_points=model_points, reason=reasons)
 
 
-def ranges(card: Card) -> pd.DataFrame:
+def ranges(card: PointsTable) -> pd.DataFrame:
     """Return each term's lowest and highest points, their range and its share of all ranges, the widest first."""
     table = pd.DataFrame(
         [(part.possible.min(), part.possible.max()) for part in card.parts],
@@ -64,7 +68,7 @@ def ranges(card: Card) -> pd.DataFrame:
     return table.sort_values("range", ascending=False, kind="stable")
 
 
-def possible_scores(card: Card) -> tuple[float, float]:
+def possible_scores(card: PointsTable) -> tuple[float, float]:
     """Return the lowest and the highest possible score. A formula counts over the range of its training values."""
     ends = ranges(card)[["min_points", "max_points"]].sum()
     return card.round(card.base + ends["min_points"]), card.round(card.base + ends["max_points"])

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from woe_core.data.lookup.cells import AnyCells
 from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.lookup.records import CellFinder, Record
 from woe_core.models.curve import Curve
@@ -42,6 +43,11 @@ class BinPoints(PicklesFieldsOnly):
     name: str
     term: Woe | Dummies
     points: Floats
+
+    @property
+    def cells(self) -> AnyCells:
+        """Return the rules that put each value of the predictor into a cell."""
+        return self.term.binning.cells
 
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Return each row's points, and findings on how the rows differ from those of training."""
@@ -118,6 +124,11 @@ class CurvePoints(PicklesFieldsOnly):
     by_cell: Floats
     average: float
     decimals: int | None
+
+    @property
+    def cells(self) -> AnyCells:
+        """Return the rules that tell ordinary values from missing and special ones."""
+        return self.term.cells
 
     def at(self, x: Floats, cells: Indices) -> Floats:
         """Return each row's points from its x and its cell, as `Curve.values` gives them."""

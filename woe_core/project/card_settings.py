@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from woe_core.errors import WoeError
-from woe_core.models.card import Benchmark
 from woe_core.models.model import Model
+from woe_core.models.points_table import Benchmark
 from woe_core.models.policy import Grade
 from woe_core.models.scale import Direction
 from woe_core.models.scorecard import Scorecard

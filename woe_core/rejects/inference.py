@@ -168,8 +168,8 @@ def _cut_off_figures(card: Scorecard, data: Dataset) -> dict[str, float]:
     """Return the card's cut-off, the share that it accepts and their event rate, or nothing if it has no cut-off."""
     if card.cut_off is None:
         return {}
-    scores, table = score_table(card, data)
-    accepted = table[card.decision_places(scores) == 0].sum(axis=0)
+    scores, table = score_table(card.points_table, card.checked_rows(data))
+    accepted = table[card.points_table.decision_places(scores) == 0].sum(axis=0)
     rate = float(ratio(accepted[0], accepted.sum(), np.nan))
     return {"cut_off": card.cut_off, "acceptance": accepted.sum() / table.sum(), "accepted_rate": rate}
 

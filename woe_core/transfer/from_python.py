@@ -206,7 +206,7 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
     """
     policy = card.policy
     rows = work.fitting
-    rate = np.average(card.scoring_model.probabilities(rows.frame)[0][0], weights=rows.weights)
+    rate = np.average(card.model_points.scoring_model.probabilities(rows.frame)[0][0], weights=rows.weights)
     scaling = Scaling(
         card.points,
         card.odds,
@@ -226,7 +226,10 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
     )
     later = Workspace(project, work.cache)
     if not np.allclose(
-        CardResults(later).card.scores_in(rows.frame), card.scores_in(rows.frame), rtol=0, atol=1e-6
+        CardResults(later).card.points_table.scores_in(rows.frame),
+        card.points_table.scores_in(rows.frame),
+        rtol=0,
+        atol=1e-6,
     ):
         raise WoeError("The project would not give this card's scores. Fit the card again on these rows.")
     return later

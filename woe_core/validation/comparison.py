@@ -83,9 +83,9 @@ def compare_scores(
     check_card(card)
     check_option("equal", equal, Matching)
     check_option("higher", higher or "safer", Direction)
-    data = card.own_rows(data).known
+    data = card.checked_rows(data).known
     if isinstance(other, Scorecard):
-        values, higher = other.scores_in(other.own_rows(data).frame), other.higher
+        values, higher = other.points_table.scores_in(other.checked_rows(data).frame), other.higher
     else:
         values = _existing_scores(data, str(other))
     if (is_blank := np.isnan(values)).any():
@@ -99,8 +99,8 @@ def compare_scores(
     higher = higher or (
         "safer" if mean_and_error(placements(-values, observed_rows), observed_rows)[0] >= 0.5 else "riskier"
     )
-    scores = card.scores_in(data.frame)
-    risks = -card.sign * scores, -values if higher == "safer" else values
+    scores = card.points_table.scores_in(data.frame)
+    risks = -card.points_table.sign * scores, -values if higher == "safer" else values
     card_placements, other_placements = (placements(risk, observed_rows) for risk in risks)
     difference, error = (
         2 * auc_figure for auc_figure in mean_and_error(card_placements - other_placements, observed_rows)
@@ -108,7 +108,7 @@ def compare_scores(
     by_card = (
         _accepted_at_rate(risks[0], observed_rows.counts, "acceptance", USUAL_ACCEPTANCE)
         if card.cut_off is None
-        else card.decision_places(scores) == 0
+        else card.points_table.decision_places(scores) == 0
     )
     accepted = observed_rows.counts[by_card].sum(axis=0)
     rate_to_match = accepted.sum() / data.rows if equal == "acceptance" else rates(accepted)[0]
@@ -213,10 +213,10 @@ def adverse_impact(
         raise WoeError(
             f"The card uses {group!r}. A group must never be a predictor: take it out of the model."
         )
-    data = card.own_rows(data)
+    data = card.checked_rows(data)
     frame, weights = data.applicants
     places, names = assign_groups(frame, group)
-    is_accepted = card.decision_places(card.scores_in(frame)) == 0
+    is_accepted = card.points_table.decision_places(card.points_table.scores_in(frame)) == 0
     sizes, accepted = (
         pooled(row_weights, places, len(names)) for row_weights in (weights, weights * is_accepted)
     )

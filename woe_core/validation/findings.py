@@ -166,7 +166,7 @@ def _concentration_findings(card: Scorecard, bands: pd.DataFrame) -> Iterator[Fi
         opening = f"The grade {largest!r} holds" if card.policy.grades else "A single score, or a few, hold"
         yield Finding("concentration", "", "", f"{opening} {share:.0%} of the rows.", "Scorecard")
     if (
-        len(card.parts) >= _FEWEST_TO_SPREAD
+        len(card.points_table.parts) >= _FEWEST_TO_SPREAD
         and (share := card.ranges["range_share"].iloc[0]) > RANGE_SHARE_LIMIT
     ):
         name = card.ranges.index[0]

@@ -10,8 +10,8 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
-from woe_core.models.card import DECISIONS
 from woe_core.models.card_rules import score_table
+from woe_core.models.points_table import DECISIONS
 from woe_core.models.scorecard import Scorecard
 from woe_core.public import public
 from woe_core.stats.counts import Counts, Floats, pooled, rates, ratio
@@ -89,7 +89,7 @@ class Scores:
 
     def by_decision(self, card: Scorecard) -> pd.DataFrame:
         """Return the share and the event rate of each decision that the card can give."""
-        counts = pooled(self.counts, card.decision_places(self.values), len(DECISIONS))
+        counts = pooled(self.counts, card.points_table.decision_places(self.values), len(DECISIONS))
         columns = {"share": counts.sum(axis=1) / counts.sum(), "event_rate": rates(counts, np.nan)[:, 0]}
         table = pd.DataFrame(columns, pd.Index(DECISIONS, name="decision"))
         return table if card.policy.referral else table.drop("refer")
@@ -102,9 +102,11 @@ class Scores:
 
 def score_distribution(scorecard: Scorecard, data: Dataset) -> Scores:
     """Return the distribution of the card's scores on these rows, with counts that add up to the effective rows."""
-    values, counts = score_table(scorecard, data)
-    sign = scorecard.sign
-    return Scores(values[::sign], counts[::sign] / scorecard.own_rows(data).evidence.mean_row_weight, sign)
+    values, counts = score_table(scorecard.points_table, scorecard.checked_rows(data))
+    sign = scorecard.points_table.sign
+    return Scores(
+        values[::sign], counts[::sign] / scorecard.checked_rows(data).evidence.mean_row_weight, sign
+    )
 
 
 def scores_without_outcomes(scores: Floats) -> Scores:
@@ -138,26 +140,26 @@ def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
         ['A', 'B', 'C']
     """
     check_card(card)
-    data = card.own_rows(data)
-    scores = card.scores_in(data.frame)
+    data = card.checked_rows(data)
+    scores = card.points_table.scores_in(data.frame)
     index: pd.Index[Any]
     if grades := card.policy.grades:
-        places = card.grade_places(scores)
+        places = card.points_table.grade_places(scores)
         index = pd.Index([grade.name for grade in grades], name="grade")
-        unit = 0.0 if card.decimals is None else card.sign / 10**card.decimals
+        unit = 0.0 if card.decimals is None else card.points_table.sign / 10**card.decimals
         ends = [
-            np.append(card.grade_limits, np.nan),
-            np.append(np.nan, np.round(card.grade_limits - unit, 9)),
+            np.append(card.points_table.grade_limits, np.nan),
+            np.append(np.nan, np.round(card.points_table.grade_limits - unit, 9)),
         ]
-        limits = dict(zip(("score_from", "score_to"), ends[:: card.sign], strict=True))
+        limits = dict(zip(("score_from", "score_to"), ends[:: card.points_table.sign], strict=True))
         limits["probability_to"] = np.array([grade.up_to for grade in grades])
     else:
-        distinct, sizes = counts_by_risk(card.sign * scores, data.weights[:, None])
-        places = equal_groups(sizes, _DECILES)[np.searchsorted(-distinct, -card.sign * scores)]
+        distinct, sizes = counts_by_risk(card.points_table.sign * scores, data.weights[:, None])
+        places = equal_groups(sizes, _DECILES)[np.searchsorted(-distinct, -card.points_table.sign * scores)]
         index = pd.RangeIndex(1, places.max() + 2, name="band")
         by_band = pd.Series(scores).groupby(places)
         limits = {"score_from": by_band.min().to_numpy(), "score_to": by_band.max().to_numpy()}
-    probabilities = card.scoring_model.probabilities(data.frame)[0][0]
+    probabilities = card.model_points.scoring_model.probabilities(data.frame)[0][0]
     by_row = np.column_stack([np.ones(len(scores)), data.outcomes.codes == 0, probabilities])
     rows, events, expected = pooled(by_row * data.weights[:, None], places, len(index)).T
     columns = {

@@ -186,11 +186,13 @@ class Validation(Plotted, PicklesFieldsOnly):
         target = self.model.target
         levels = np.arange(len(target.levels))
         if isinstance(card, Scorecard):
-            points = card.scores_in(self.data.frame)
+            points = card.points_table.scores_in(self.data.frame)
             names = [grade.name for grade in card.policy.grades]
-            grades = (card.grade_places(points), names) if names else None
-            probabilities = card.scoring_model.probabilities(self.data.frame)[0][0]
-            return {"": _Forecast(self.data, levels == 0, probabilities, -card.sign * points, grades)}
+            grades = (card.points_table.grade_places(points), names) if names else None
+            probabilities = card.model_points.scoring_model.probabilities(self.data.frame)[0][0]
+            return {
+                "": _Forecast(self.data, levels == 0, probabilities, -card.points_table.sign * points, grades)
+            }
         by_level = card.probabilities(self.data.frame)[0]
         event_levels = target.family.outcomes(target.levels)
         chances = {name: by_level[is_yes].sum(axis=0) for name, is_yes in event_levels.items()}

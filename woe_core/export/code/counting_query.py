@@ -73,9 +73,13 @@ def _counted_expressions(
         Part.BAND: Case(bands, len(bands)) if bands else 0,
     }
     if grades := card.policy.grades:
-        places[Part.GRADE] = by_score(card, scored.score, card.grade_limits.tolist(), range(len(grades)))
-    if card.cut_off is not None and card.refer_from is not None:
-        places[Part.DECISION] = by_score(card, scored.score, (card.cut_off, card.refer_from), range(3))
+        places[Part.GRADE] = by_score(
+            card, scored.score, card.points_table.grade_limits.tolist(), range(len(grades))
+        )
+    if card.cut_off is not None and card.points_table.refer_from is not None:
+        places[Part.DECISION] = by_score(
+            card, scored.score, (card.cut_off, card.points_table.refer_from), range(3)
+        )
     points: dict[int, Expression] = {Part.SCORE: scored.score}
     for part, (term, term_points) in enumerate(
         zip(layout.terms, scored.points, strict=True), Part.FIRST_TERM

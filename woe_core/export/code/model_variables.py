@@ -91,14 +91,19 @@ def _coefficient_text(binning: Binning, model: Model | None) -> str:
 def _bin_comments(binning: Binning, card: Scorecard | None) -> dict[object, str]:
     """Return the comment for each bin number: its label, its WOE and any points. The key None is for a refused row."""
     name = binning.predictor
-    part = next((candidate for candidate in card.parts if candidate.name == name), None) if card else None
+    part = (
+        next((candidate for candidate in card.points_table.parts if candidate.name == name), None)
+        if card
+        else None
+    )
 
     def line(place: int) -> str:
         label = binning.labels[place]
         text = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}..."
         text += f": WOE {', '.join(f'{woe:.4f}' for woe in binning.convention.shown(binning.woe[place]))}"
         if card and isinstance(part, BinPoints):
-            text += f", {part.points[place]:.6g} points{', set by hand' if (name, place) in card.hand_set else ''}"
+            text += f", {part.points[place]:.6g} points"
+            text += ", set by hand" if (name, place) in card.model_points.hand_set else ""
         return text
 
     return {None: "refused"} | {place + 1: line(place) for place in range(len(binning.counts))}

@@ -32,7 +32,7 @@ def _points_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
         else f" It is calibrated to an event rate of {rate:.2%}, which adds {card.policy.shift:+.4f} to the log odds."
     )
     yield ReportBlock("text", scale_text(card) + calibration)
-    if card.parts:
+    if card.points_table.parts:
         yield ReportBlock(
             "charts",
             "The points of each bin. A diamond was set by hand.",
@@ -51,7 +51,7 @@ def _points_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
             f"A row gets up to {project.card.scaling.reasons} reason codes, by the points lost against {baseline}.",
         )
     if card.policy.reason_codes:
-        yield from table_block("Reason codes", pd.DataFrame(map(vars, card.codes)))
+        yield from table_block("Reason codes", pd.DataFrame(map(vars, card.points_table.codes)))
 
 
 def _cut_off_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:

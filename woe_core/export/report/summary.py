@@ -54,10 +54,14 @@ def _sample_text(project: Project) -> str:
 
 
 def _card_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
-    lowest, highest = possible_scores(card)
+    lowest, highest = possible_scores(card.points_table)
     scale = "" if card.score_range else f" Possible scores run from {lowest:.5g} to {highest:.5g}."
-    parts = [f"The card has {counted(len(card.parts), 'term')}: {card.scale_in_words}.{scale}"]
-    parts += [f"{counted(len(card.hand_set), 'line')} set by hand."] if card.hand_set else []
+    parts = [f"The card has {counted(len(card.points_table.parts), 'term')}: {card.scale_in_words}.{scale}"]
+    parts += (
+        [f"{counted(len(card.model_points.hand_set), 'line')} set by hand."]
+        if card.model_points.hand_set
+        else []
+    )
     parts += [f"It has {counted(len(card.policy.grades), 'grade')}."] if card.policy.grades else []
     if decisions := project.results.tables.get(ReportTable.DECISIONS):
         first = decisions.frame.iloc[0]
@@ -66,7 +70,11 @@ def _card_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
         )
         parts.append(f"The cut-off of {card.cut_off:g} accepts {accepted}.")
     yield ReportBlock("text", " ".join(parts))
-    which = f"The {_MOST_TERMS} terms that weigh most" if len(card.parts) > _MOST_TERMS else "The terms"
+    which = (
+        f"The {_MOST_TERMS} terms that weigh most"
+        if len(card.points_table.parts) > _MOST_TERMS
+        else "The terms"
+    )
     yield from table_block(f"{which}, by their range of points", card.ranges.head(_MOST_TERMS))
 
 

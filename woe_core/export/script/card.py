@@ -22,7 +22,7 @@ def card_lines(project: Project, card: Scorecard) -> list[str]:
         rule = project.card.cut_off_rule
         cut_off_arguments = rule.arguments()
         steps.append(call("card.with_cut_off", TRAINING, **cut_off_arguments, referral=rule.referral or None))
-    terms = [part.name for part in card.parts]
+    terms = [part.name for part in card.points_table.parts]
     if codes := {
         reason.term: (reason.code, reason.wording)
         for reason in card.policy.reason_codes
@@ -64,15 +64,23 @@ def _scorecard_calls(card: Scorecard) -> list[Code]:
     rescaled afterwards.
     """
     start = replace(card)
-    is_round = all(abs(start.round(points) - points) < 1e-9 for points in _hand_points(card, start))
+    is_round = all(
+        abs(start.points_table.round(points) - points) < 1e-9 for points in _hand_points(card, start)
+    )
     if not is_round:
         start = Scorecard(card.model)
     steps = [call("woe.Scorecard", Code("model"), **(_scale_options(card) if is_round else {}))]
     for ((term, bin_index), override), points in zip(
-        card.hand_set.items(), _hand_points(card, start), strict=True
+        card.model_points.hand_set.items(), _hand_points(card, start), strict=True
     ):
         steps.append(
-            call("card.with_points", term, bin_index + 1, start.round(points), reason=override.reason)
+            call(
+                "card.with_points",
+                term,
+                bin_index + 1,
+                start.points_table.round(points),
+                reason=override.reason,
+            )
         )
     return steps if is_round else [*steps, call("card.rescaled", **_scale_options(card))]
 
@@ -80,8 +88,13 @@ def _scorecard_calls(card: Scorecard) -> list[Code]:
 def _hand_points(card: Scorecard, scale_card: Scorecard) -> list[float]:
     """Return the points that were set by hand on `card`, expressed on the scale of `scale_card`."""
     shares = dict(
-        zip((effect.name for effect in scale_card.model.effects), scale_card.base_shares, strict=True)
+        zip(
+            (effect.name for effect in scale_card.model.effects),
+            scale_card.model_points.base_shares,
+            strict=True,
+        )
     )
     return [
-        shares[override.term] - override.log_odds * scale_card.factor for override in card.hand_set.values()
+        shares[override.term] - override.log_odds * scale_card.factor
+        for override in card.model_points.hand_set.values()
     ]

@@ -125,7 +125,7 @@ def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
         if by == "score" and cut_off is not None:
             step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))
             number(
-                f"Cut-off: accept {'from' if card_results.card.sign > 0 else 'up to'} this score",
+                f"Cut-off: accept {'from' if card_results.card.points_table.sign > 0 else 'up to'} this score",
                 cut_off,
                 lambda score: _decide_cut_off("score", f"Set the cut-off to {score:g}", score=score),
                 "cut-off",

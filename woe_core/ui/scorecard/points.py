@@ -14,7 +14,7 @@ from woe_core.charts.card import points_chart
 from woe_core.decisions import card_decisions
 from woe_core.errors import WoeError
 from woe_core.export.spreadsheet import frame_csv
-from woe_core.models.card import bin_cell_references
+from woe_core.models.model_points import bin_cell_references
 from woe_core.models.points import BinPoints
 from woe_core.models.scorecard import Scorecard
 from woe_core.project.project import Project
@@ -56,7 +56,7 @@ def card_overview(card: Scorecard, stem: str) -> None:
         stem: what the file's name starts with.
     """
     table = card.table
-    if card.parts:
+    if card.points_table.parts:
         plot, beside = st.columns([1, 1], gap="medium")
         with plot:
             show_chart(points_chart(card), "The points of each bin, by term")
@@ -80,7 +80,7 @@ def card_lines(card: Scorecard) -> None:
     table = card.table
     shown = table.drop(columns=["bin", "formula", "model_points", "reason"])
     shown["term"] = shown["term"].mask(shown["term"].duplicated(), "")
-    if card.hand_set:
+    if card.model_points.hand_set:
         shown["note"] = [f"◆ Set by hand: {reason}" if reason else "" for reason in table["reason"]]
     show_table(shown, "The scorecard", most_rows=400)
     for line in table[table["formula"] != ""].itertuples():
@@ -94,7 +94,7 @@ def _settable_bins(card: Scorecard) -> dict[_Bin, str]:
         _Bin(
             part.name, line.label, bin_cell_references(part.term.binning, line.bin - 1)
         ): f"{part.name}: {line.label}"
-        for part in card.parts
+        for part in card.points_table.parts
         if isinstance(part, BinPoints)
         for line in part.lines()
         if line.bin
@@ -121,13 +121,13 @@ def _draw_hand_points(card_results: CardResults) -> None:
     """Draw the form that sets a bin's points by hand, and the points so set with what they cost in Gini."""
     card = card_results.card
     bins = _settable_bins(card)
-    with st.expander("Set points by hand", expanded=bool(card.hand_set), icon=":material/edit:"):
+    with st.expander("Set points by hand", expanded=bool(card.model_points.hand_set), icon=":material/edit:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
             draft_choice("Line", bins, _LINE, placeholder="Choose a predictor's bin")
             draft_text("New points", _POINTS, width=120)
             draft_text("Reason", _REASON, placeholder="For whoever reviews the card")
             button("Set the points", _set_points)
-        if not card.hand_set:
+        if not card.model_points.hand_set:
             st.caption(
                 "The probability follows the points. The price in Gini is shown here, and in the audit trail."
             )
@@ -195,8 +195,10 @@ def reasons_tab(card_results: CardResults) -> None:
     st.caption(
         "A row's reasons are the codes under which it loses most points. Give terms one code to have them count as one."
     )
-    table = pd.DataFrame(map(vars, card.codes), columns=["term", "code", "wording"]).set_index("term")
-    table.insert(0, "baseline", card.baselines(scaling.against))
+    table = pd.DataFrame(map(vars, card.points_table.codes), columns=["term", "code", "wording"]).set_index(
+        "term"
+    )
+    table.insert(0, "baseline", card.points_table.baselines(scaling.against))
     edit_table(
         "Reason codes by term",
         table,

@@ -24,7 +24,7 @@ def headline(card_results: CardResults) -> None:
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
         for sample in card_results.work.samples:
             show_metric("gini", card_results.scores[sample].gini, label=f"Gini, {sample}")
-        lowest, highest = possible_scores(card)
+        lowest, highest = possible_scores(card.points_table)
         st.metric("Possible scores", f"{lowest:.5g} to {highest:.5g}", width="content")
         if card.cut_off is not None:
             sample, scores = next(iter(card_results.scores.items()))
@@ -35,7 +35,7 @@ def headline(card_results: CardResults) -> None:
     if warnings := card_results.warnings:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning("  \n".join(map(plain, warnings)))
-            if len(card.hand_set) < len(card_results.project.card.hand_points):
+            if len(card.model_points.hand_set) < len(card_results.project.card.hand_points):
                 what = "Forget the points of bins that are gone"
                 decision_button("Forget those points", what, card_decisions.forget_lapsed_points)
 

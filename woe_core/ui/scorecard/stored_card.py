@@ -23,7 +23,7 @@ def stored_card(work: Workspace, card: Scorecard) -> None:
         card: its card.
     """
     with st.container(horizontal=True, gap="large"):
-        lowest, highest = possible_scores(card)
+        lowest, highest = possible_scores(card.points_table)
         st.metric("Possible scores", f"{lowest:.5g} to {highest:.5g}", width="content")
         if card.cut_off is not None:
             show_metric("cut_off", card.cut_off)
@@ -42,7 +42,9 @@ def stored_card(work: Workspace, card: Scorecard) -> None:
     drawers = {
         "Card": card_tab,
         "Grades": grades_tab,
-        "Reasons": lambda: show_table(pd.DataFrame(map(vars, card.codes)), "Reason codes by term"),
+        "Reasons": lambda: show_table(
+            pd.DataFrame(map(vars, card.points_table.codes)), "Reason codes by term"
+        ),
         "Score a file": lambda: score_a_file(work, card.model, card),
     }
     sections("stored-card-section", drawers)
