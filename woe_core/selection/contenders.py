@@ -116,7 +116,7 @@ class Entries:
                 fitter.suggest(
                     self._members,
                     member,
-                    np.concatenate([self._coefficients + newton_step.present, newton_step.own]),
+                    np.concatenate([self._coefficients + newton_step.present, newton_step.candidate]),
                 )
 
         def least_criterion(gain: float, dummies_gain: float, least_gain: float) -> float:

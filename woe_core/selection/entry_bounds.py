@@ -26,12 +26,12 @@ _SLACK = 1e-4
 class NewtonStep:
     """This is one Newton step from the present fit, in the model that also has the candidate.
 
-    `present` is the change of the present coefficients, and `own` that of the candidate's. `statistic` is the score
-    statistic. `reach` is at least the largest change of a row's log odds.
+    `present` is the change of the present coefficients, and `candidate` that of the candidate's. `statistic` is the
+    score statistic. `reach` is at least the largest change of a row's log odds.
     """
 
     present: Floats
-    own: Floats
+    candidate: Floats
     statistic: float
     reach: float
 
@@ -132,7 +132,7 @@ class EntryBounds:
 
         It is infinite if the step would take a probability to 0 or 1, or beyond.
         """
-        candidate_part = step.own @ block.table
+        candidate_part = step.candidate @ block.table
         moves = step.present @ self._matrix + (
             candidate_part if block.bins is None else candidate_part.take(block.bins)
         )
