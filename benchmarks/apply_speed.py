@@ -29,6 +29,6 @@ if __name__ == "__main__":
         query = sql_query(Deliverable(tuple(binnings)), "duckdb").rstrip().removesuffix(";")
         duckdb.execute("CREATE VIEW input AS FROM read_csv('in.csv')")
         peer, _ = timed(lambda: duckdb.execute(f"COPY (SELECT {outputs} FROM ({query})) TO 'theirs.csv'"))
-        own, status = timed(lambda: main(["apply", "woe.csv", "in.csv", "-o", "ours.csv"]))
+        seconds, status = timed(lambda: main(["apply", "woe.csv", "in.csv", "-o", "ours.csv"]))
         assert status == 0
-    print(f"woe apply: {own:.1f} s, {own / peer:.1f} times as long as DuckDB's {peer:.1f} s")
+    print(f"woe apply: {seconds:.1f} s, {seconds / peer:.1f} times as long as DuckDB's {peer:.1f} s")

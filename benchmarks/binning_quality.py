@@ -89,7 +89,9 @@ if __name__ == "__main__":
         features = features[woe.Dataset(features.assign(outcome=y), "outcome").predictors]
         margins += iv_margins(features, y) if len(y) < MANY_ROWS else []
         found = {name: gini_and_bins(coder, features, y) for name, coder in coders.items()}
-        ginis[file], bins[file] = ({name: own[place] for name, own in found.items()} for place in (0, 1))
+        ginis[file], bins[file] = (
+            {name: measures[place] for name, measures in found.items()} for place in (0, 1)
+        )
     above, below = sum(margin > 1e-9 for margin in margins), sum(margin < -1e-9 for margin in margins)
     print(f"IV in {len(margins)} searches: above optbinning's in {above}, below in {below}")
     for title, figures in (("Gini", ginis), ("Bins a predictor", bins)):

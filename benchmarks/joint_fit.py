@@ -73,12 +73,12 @@ if __name__ == "__main__":
     announce()
     warnings.simplefilter("ignore")
     frame = log_normal_table(150_000, 10)
-    own, _ = timed(lambda: woe.fit_jointly(woe.Dataset(frame, "y")))
+    seconds, _ = timed(lambda: woe.fit_jointly(woe.Dataset(frame, "y")))
     peer, _ = timed(
         lambda: HistGradientBoostingClassifier(random_state=0).fit(frame.drop(columns="y"), frame["y"])
     )
     print(
-        f"150,000 rows by 10 columns: {own:.2f} s, {own / peer:.1f} times as long as the trees' {peer:.2f} s"
+        f"150,000 rows by 10 columns: {seconds:.2f} s, {seconds / peer:.1f} times as long as the trees' {peer:.2f} s"
     )
     made_up = loan_book(10_000).rename(columns={"default": "y"}).drop(columns=["loan_id", "application_date"])
     tables = [*map(table, FILES), made_up]

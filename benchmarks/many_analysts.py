@@ -90,7 +90,7 @@ if __name__ == "__main__":
         results = [job.result() for job in jobs]
         check_store(folder)
         assert "Traceback" not in (folder / "server.log").read_text()
-    at_once = [click for _, own, _ in results for click in own]
+    at_once = [click for _, analyst_clicks, _ in results for click in analyst_clicks]
     print("No error or mixing.")
     for place, state in enumerate(("drawn", "saved")):
         alone = statistics.median(click[place] for click in results[0][0])

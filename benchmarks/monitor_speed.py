@@ -29,23 +29,24 @@ if __name__ == "__main__":
     card = woe.Scorecard(woe.fit(data, woe.autobin(data, preset="scorecard")), decimals=0)
     card = card.with_grades(data).with_cut_off(data, acceptance=0.8)
     frame = later_rows(1)
-    own, bare, decided = (
+    seconds, bare, decided = (
         timed(work, 5)[0]
         for work in (lambda: whole_report(card, frame), lambda: card.score(frame), lambda: card.decide(frame))
     )
     print(
-        f"1,000,000 rows in 12 months: {own:.2f} s, {own / bare:.1f} times score, {own / decided:.1f} times decide"
+        f"1,000,000 rows in 12 months: {seconds:.2f} s, {seconds / bare:.1f} times score, "
+        f"{seconds / decided:.1f} times decide"
     )
     with tempfile.TemporaryDirectory() as folder:
         for place in range(10):
             later_rows(place).to_parquet(Path(folder, f"{place}.parquet"))
         one, ten = (
-            timed(lambda own=own: whole_report(card, own), 2)[0]
-            for own in (Path(folder, "0.parquet"), folder)
+            timed(lambda source=source: whole_report(card, source), 2)[0]
+            for source in (Path(folder, "0.parquet"), folder)
         )
         memory = [
-            peak_megabytes(lambda own=own: whole_report(card, own))
-            for own in (Path(folder, "0.parquet"), folder)
+            peak_megabytes(lambda source=source: whole_report(card, source))
+            for source in (Path(folder, "0.parquet"), folder)
         ]
     print(
         f"From Parquet: {one:.2f} s, {memory[0]:.0f} MB. Ten times the rows: {ten / one:.1f} times, {memory[1]:.0f} MB"

@@ -19,7 +19,7 @@ def processor_seconds(version):
     """Of the server, and of the browser."""
     browser = [child for child in psutil.Process().children(recursive=True) if "chrom" in child.name()]
     server = psutil.Process(version.server.process.pid)
-    return np.array([sum(server.cpu_times()[:2]), sum(sum(own.cpu_times()[:2]) for own in browser)])
+    return np.array([sum(server.cpu_times()[:2]), sum(sum(process.cpu_times()[:2]) for process in browser)])
 
 
 def cost(version, action):
@@ -72,11 +72,11 @@ if __name__ == "__main__":
     with two_versions() as (folder, *versions):
         runs = [[], []]
         for seed in range(REPEATS):
-            for own, version in zip(runs, versions, strict=True):
-                own.append(all_costs(version, folder, seed))
+            for version_runs, version in zip(runs, versions, strict=True):
+                version_runs.append(all_costs(version, folder, seed))
     for work in runs[0][0]:
         for place, measure in enumerate(("server's processor", "browser's processor", "wait")):
-            before, now = (statistics.median(run[work][place] for run in own) for own in runs)
+            before, now = (statistics.median(run[work][place] for run in repeats) for repeats in runs)
             print(
                 f"{work}, {measure}: {now:.2f} s, {before / now:.1f} times as fast as {RELEASE} ({before:.2f} s)"
             )

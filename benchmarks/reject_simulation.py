@@ -24,7 +24,9 @@ def selected(data):
 
 
 def one_run(seed):
-    frame, fresh = (applications_book(20_000, own, with_truth=True) for own in (2 * seed, 1000 + 2 * seed))
+    frame, fresh = (
+        applications_book(20_000, book_seed, with_truth=True) for book_seed in (2 * seed, 1000 + 2 * seed)
+    )
     is_rejected = frame["decision"] == "declined"
     accepts, rejects = described(frame[~is_rejected]), frame[is_rejected]
 

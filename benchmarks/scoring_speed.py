@@ -18,17 +18,18 @@ if __name__ == "__main__":
     process = BinningProcess(list(rows.columns), binning_fit_params=cuts)
     theirs = Scorecard(process, LogisticRegression(), "pdo_odds", scaling)
     theirs.fit(training[rows.columns], training["y"], metric_missing="empirical")
-    own, scores = timed(lambda: ours.score(rows), 5)
+    seconds, scores = timed(lambda: ours.score(rows), 5)
     peer, others = timed(lambda: theirs.score(rows), 5)
-    print(f"ours {own:.3f} s, optbinning {peer:.3f} s: {peer / own:.1f} times as fast")
+    print(f"ours {seconds:.3f} s, optbinning {peer:.3f} s: {peer / seconds:.1f} times as fast")
     print(f"The scores differ by {abs(scores - others).mean():.2f} points on average")
     row = rows[:1]
     peer = timed(lambda: [theirs.score(row) for _ in range(100)])[0] / 100
     for kind, records in (
         ("dict", rows[:1000].to_dict("records")),
-        ("Series", [own for _, own in rows[:1000].iterrows()]),
+        ("Series", [series for _, series in rows[:1000].iterrows()]),
     ):
-        own = timed(lambda records=records: [ours.score(record) for record in records])[0] / len(records)
+        seconds = timed(lambda records=records: [ours.score(record) for record in records])[0] / len(records)
         print(
-            f"One {kind}: ours {own * 1e6:.0f} us, optbinning {peer * 1e6:.0f} us: {peer / own:.0f} times as fast"
+            f"One {kind}: ours {seconds * 1e6:.0f} us, optbinning {peer * 1e6:.0f} us: "
+            f"{peer / seconds:.0f} times as fast"
         )

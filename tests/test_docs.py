@@ -64,14 +64,14 @@ def test_every_limit_is_listed_with_its_default():
 
 
 DOCUMENTED = [
-    own
+    member
     for whole in (getattr(woe, name) for name in [*woe.__all__, "WoeClassifier", "WoeEncoder"])
-    for own in (whole, *(vars(whole).values() if isinstance(whole, type) else ()))
-    if callable(own) and ">>>" in (own.__doc__ or "")
+    for member in (whole, *(vars(whole).values() if isinstance(whole, type) else ()))
+    if callable(member) and ">>>" in (member.__doc__ or "")
 ]
 
 
-@pytest.mark.parametrize("documented", DOCUMENTED, ids=lambda own: own.__qualname__)
+@pytest.mark.parametrize("documented", DOCUMENTED, ids=lambda member: member.__qualname__)
 def test_the_examples_in_docstrings_run(documented, folder, monkeypatch):
     monkeypatch.chdir(folder)
     example = doctest.DocTestParser().get_doctest(
@@ -97,6 +97,6 @@ def test_the_notebook_runs_and_shows_each_cells_result(folder, monkeypatch):
             exec("".join(lines), names)
             result = eval(last, names)
             shown += [getattr(result, how)() for how in ("_repr_html_", "_repr_svg_") if hasattr(result, how)]
-    assert [own[:4] for own in shown].count("<svg") == 6
+    assert [markup[:4] for markup in shown].count("<svg") == 6
     scores = woe.read_project("from_notebook.woe.json").scorecard.score(names["frame"])
     assert scores.equals(names["card"].score(names["frame"]))

@@ -61,7 +61,9 @@ def test_the_report_needs_no_rows():
 @each_project
 def test_the_store_with_its_rows_and_history(name, home):
     shutil.copytree(FOLDER / "projects", home / "projects")
-    (info,) = [own for own in ProjectRepository(home / "projects").projects("local")[0] if own.name == name]
+    (info,) = [
+        listed for listed in ProjectRepository(home / "projects").projects("local")[0] if listed.name == name
+    ]
     pages = Pages(info.id).go("Scorecard")
     saved = woe.read_project(FOLDER / f"{name}.woe.json")
     # A file also has these, and the moves of the selection that the store leaves to be worked out.

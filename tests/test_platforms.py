@@ -52,7 +52,9 @@ def test_intel_macs_get_the_last_cryptography_with_a_wheel(name, system, machine
         if line.startswith("cryptography")
     ]
     (pin,) = [
-        own for own in pins if own.marker.evaluate({"sys_platform": system, "platform_machine": machine})
+        requirement
+        for requirement in pins
+        if requirement.marker.evaluate({"sys_platform": system, "platform_machine": machine})
     ]
     assert ("48.0.1" in pin.specifier) == is_old
 

@@ -149,5 +149,7 @@ def test_help_explains_every_parameter_and_the_result(function):
 
 def test_every_public_property_has_a_docstring():
     members = {name: getattr(kind, name, None) for kind, names in MEMBERS.items() for name in names.split()}
-    properties = {name: own for name, own in members.items() if isinstance(own, property | cached_property)}
-    assert [name for name, own in properties.items() if not own.__doc__] == []
+    properties = {
+        name: member for name, member in members.items() if isinstance(member, property | cached_property)
+    }
+    assert [name for name, member in properties.items() if not member.__doc__] == []

@@ -18,7 +18,9 @@ def test_the_curve_equals_collapsing_each_fold_by_hand():
             train, by_iteration = counts - held, []
             null = held.sum(axis=0) @ np.log(train.sum(axis=0) / train.sum())
             for groups in naive.collapse(train, "binary", "ll", "any"):
-                learnt, tried = (np.array(naive.table_of(own, groups)) for own in (train, held))
+                learnt, tried = (
+                    np.array(naive.table_of(part_counts, groups)) for part_counts in (train, held)
+                )
                 by_iteration.append(
                     1 - (tried * np.log(learnt / learnt.sum(axis=1, keepdims=True))).sum() / null
                 )
@@ -34,7 +36,7 @@ def test_noise_looks_like_noise_and_a_real_effect_does_not():
             woe.collapse(woe.Dataset(loans(seed, levels=50, effect=effect), "y"), "z") for seed in range(10)
         ]
         return np.mean(
-            [[own["x_stat"].iloc[-1] for own in (p.history, p.cross_validated)] for p in paths], axis=0
+            [[curve["x_stat"].iloc[-1] for curve in (p.history, p.cross_validated)] for p in paths], axis=0
         )
 
     training, validated = last_iteration(0)
@@ -64,6 +66,7 @@ def test_an_engine_gives_the_same_curve(tmp_path):
     frame = loans(0, levels=12, effect=0.5)
     frame.to_parquet(tmp_path / "t.parquet")
     curves = [
-        woe.collapse(woe.Dataset(own, "y"), "z").cross_validated for own in (frame, tmp_path / "t.parquet")
+        woe.collapse(woe.Dataset(source, "y"), "z").cross_validated
+        for source in (frame, tmp_path / "t.parquet")
     ]
     assert curves[0].equals(curves[1])

@@ -49,7 +49,9 @@ def test_in_a_project_no_row_changes_sides(has_id, has_old_rows):
     newer["noise"] += has_id
     work = analyst.work if has_old_rows else Workspace(analyst.with_results(), ResultCache())
     project, drift = open_extract(work, work.cache.put("newer.csv", newer))
-    before, after = (set(own.holdout.frame["name"]) for own in (analyst.work, Workspace(project, work.cache)))
+    before, after = (
+        set(workspace.holdout.frame["name"]) for workspace in (analyst.work, Workspace(project, work.cache))
+    )
     assert {name for name in after if name < 3000 * 7.5} == before
     assert any("same side" in note for note in drift.notes)
 
@@ -63,7 +65,9 @@ def test_equal_rows_are_shared_between_the_sides():
 
 
 def psi_by_hand(before, after):
-    expected, actual = (pd.Series(own).value_counts(normalize=True) for own in (before, after))
+    expected, actual = (
+        pd.Series(bin_numbers).value_counts(normalize=True) for bin_numbers in (before, after)
+    )
     return ((actual - expected) * np.log(actual / expected)).sum()
 
 
@@ -78,7 +82,7 @@ def test_the_psi_counts_rows_without_an_outcome(outcomes, as_dataset, held):
     )
     later = {"some": later, "blank": later.assign(y=np.nan), "absent": later.drop(columns="y")}[outcomes]
     rows = data.like(held(later)) if as_dataset else held(later)
-    bins = [np.searchsorted(binning.cuts, own["x"], "right") for own in (frame, later)]
+    bins = [np.searchsorted(binning.cuts, sample["x"], "right") for sample in (frame, later)]
     summary = woe.stability(binning, rows).summary.iloc[0]
     assert (summary["count"], summary["psi"]) == (4000, pytest.approx(psi_by_hand(*bins)))
     assert summary["iv"] == pytest.approx(binning.iv if outcomes == "some" else math.nan, nan_ok=True)
@@ -110,14 +114,14 @@ def test_the_psi_sees_blanks_that_the_bins_leave_out():
 
 def test_copies_are_found_in_any_unit_or_spelling_and_look_alikes_are_not(held):
     frame = loans(0, levels=3).assign(cents=lambda f: f["x"] * 100, code=lambda f: "k" + f["z"])
-    frame["alike"] = frame.groupby("y")["z"].transform(lambda own: own.to_numpy()[::-1])
+    frame["alike"] = frame.groupby("y")["z"].transform(lambda column: column.to_numpy()[::-1])
     assert duplicated_columns(woe.Dataset(held(frame), "y")) == {"cents": "x", "code": "z"}
 
 
 def test_with_few_events_unrelated_columns_are_no_copies(held):
     frame = pd.DataFrame(np.random.default_rng(0).normal(size=(1000, 12))).add_prefix("x")
     frame["twice"] = frame["x3"] * 2
-    classes = frame.apply(lambda own: pd.qcut(own, 20, labels=False))
+    classes = frame.apply(lambda column: pd.qcut(column, 20, labels=False))
     expected = {
         later: first for first, later in combinations(frame, 2) if classes[first].equals(classes[later])
     }

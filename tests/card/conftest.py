@@ -12,7 +12,7 @@ def data():
 @pytest.fixture(scope="package")
 def model(data):
     """With WOE, dummies and a curve."""
-    binnings = {own.predictor: own for own in woe.autobin(data, preset="scorecard")}
+    binnings = {binning.predictor: binning for binning in woe.autobin(data, preset="scorecard")}
     terms = [
         binnings["age"],
         binnings["bureau_score"],

@@ -31,12 +31,12 @@ def test_the_paired_test_is_that_of_all_pairs(model, data):
     frame = data.frame.dropna(subset="bureau_score")
     is_bad = (frame["default"] == 1).to_numpy()
     scores = card.score(frame).to_numpy(), frame["bureau_score"].to_numpy()
-    first, second = ((np.sign(own[~is_bad] - own[is_bad][:, None]) + 1) / 2 for own in scores)
+    first, second = ((np.sign(score[~is_bad] - score[is_bad][:, None]) + 1) / 2 for score in scores)
     gap = first - second
     variance = sum(gap.mean(axis).var(ddof=1) / gap.shape[1 - axis] for axis in (0, 1))
     assert found.higher == "safer"
     assert list(found.summary[["gini", "other_gini"]]) == pytest.approx(
-        [2 * roc_auc_score(is_bad, -own) - 1 for own in scores]
+        [2 * roc_auc_score(is_bad, -score) - 1 for score in scores]
     )
     assert found.summary["p_value"] == pytest.approx(2 * norm.sf(abs(gap.mean()) / variance**0.5), rel=1e-6)
 
@@ -61,9 +61,9 @@ def test_the_swap_set(model, data, equal):
     frame = data.frame.dropna(subset="bureau_score")
     old, bad, new = frame["bureau_score"], frame["default"], card.score(frame) >= card.cut_off
     if equal == "acceptance":
-        at = min(old.unique(), key=lambda own: abs((old >= own).mean() - new.mean()))
+        at = min(old.unique(), key=lambda cut_off: abs((old >= cut_off).mean() - new.mean()))
     else:
-        at = min(own for own in old.unique() if bad[old >= own].mean() <= bad[new].mean())
+        at = min(cut_off for cut_off in old.unique() if bad[old >= cut_off].mean() <= bad[new].mean())
     cells = bad.groupby([~new, old < at])
     assert (
         found.swap_set[["count", "events"]].to_numpy().tolist()

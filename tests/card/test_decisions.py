@@ -109,7 +109,9 @@ def test_near_misses_are_referred(model, data, higher):
 def test_the_cut_off_follows_a_rescaling(model, data, change, slack, with_rows):
     card = woe.Scorecard(model, decimals=0).with_cut_off(data, acceptance=0.58, referral=8)
     later = card.rescaled(data if with_rows else None, **change)
-    before, after = (own.decide(data.frame)["decision"].value_counts(normalize=True) for own in (card, later))
+    before, after = (
+        scorecard.decide(data.frame)["decision"].value_counts(normalize=True) for scorecard in (card, later)
+    )
     assert abs(before["accept"] - after["accept"]) <= slack
     assert abs(before["refer"] - after["refer"]) <= 2 * slack
 

@@ -56,7 +56,12 @@ def test_the_file_decides_as_the_app_does_without_any_rows(analyst, tmp_path):
     FRAME.drop(columns="decision").to_csv(tmp_path / "in.csv", index=False)
     assert (
         main(
-            ["score", *(str(tmp_path / own) for own in ("p.json", "in.csv")), "-o", str(tmp_path / "out.csv")]
+            [
+                "score",
+                *(str(tmp_path / file_name) for file_name in ("p.json", "in.csv")),
+                "-o",
+                str(tmp_path / "out.csv"),
+            ]
         )
         == 0
     )
@@ -104,15 +109,17 @@ def test_a_typed_cut_off_follows_the_scale(analyst):
 
 
 def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(analyst):
-    (own,) = analyst.work.project.card.hand_points
+    (hand_entry,) = analyst.work.project.card.hand_points
     before = analyst.work
-    after = Workspace(card_decisions.set_points(before, own.term, own.cells, None, ""), before.cache)
+    after = Workspace(
+        card_decisions.set_points(before, hand_entry.term, hand_entry.cells, None, ""), before.cache
+    )
     assert describe_gini_change(before, after).startswith("Card's Gini on the holdout")
     assert f"{-CardResults(before).hand_prices['gini_change'].item():+.4f}" in describe_gini_change(
         before, after
     )
     analyst.edit("age", lambda binning: binning.merge(2, 3))
-    assert card_of(analyst).table.query("reason != ''")["label"].tolist() == [own.label]
+    assert card_of(analyst).table.query("reason != ''")["label"].tolist() == [hand_entry.label]
     analyst.edit("age", lambda binning: binning.merge(1, 2))
     assert not card_of(analyst).model_points.hand_set
     assert any("are not applied" in remark for remark in analyst.with_results(evidence=False).results.remarks)
@@ -121,7 +128,7 @@ def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(a
 def test_performance_is_of_known_outcomes_and_the_cut_off_of_all_applications(analyst):
     work = analyst.work
     accepts = FRAME[FRAME["decision"] == "accepted"]
-    assert sum(own.rows for own in work.samples.values()) == len(accepts)
+    assert sum(sample.rows for sample in work.samples.values()) == len(accepts)
     assert work.training.rows / work.samples["training"].rows == pytest.approx(len(FRAME) / len(accepts))
     assert (card_of(analyst).decide(FRAME)["decision"] == "accept").mean() == pytest.approx(0.7, abs=0.02)
     assert work.binnings["bureau_score"].counts.sum() == pytest.approx(work.training.rows)
@@ -172,7 +179,11 @@ def test_a_group_leaves_the_model_with_what_is_derived_from_it():
 
 def test_master_scales_are_read_from_text_and_from_tables():
     expected = master_scales.scale_from_text("AA 0,5%; Not so good 4; C 100 %")
-    assert [tuple(vars(own).values()) for own in expected] == [("AA", 0.005), ("Not so good", 0.04), ("C", 1)]
+    assert [tuple(vars(grade).values()) for grade in expected] == [
+        ("AA", 0.005),
+        ("Not so good", 0.04),
+        ("C", 1),
+    ]
     table = pd.DataFrame({"grade": ["AA", "Not so good", "C"], "from": [0, 0.5, 4], "to": [0.5, 4, 100]})
     assert master_scales.scale_from_table(table) == expected
     assert master_scales.scale_from_text(master_scales.scale_as_text(expected)) == expected

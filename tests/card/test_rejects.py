@@ -124,7 +124,7 @@ def test_a_predictor_that_only_accepts_have_is_set_aside(book):
     with pytest.warns(WoeWarning, match="The rejects lack 'income', 'housing'"):
         pooled = woe.infer_rejects(model, accepts, rejects.drop(columns="income").assign(housing=None)).data
     assert pooled.set_aside["housing"] == "the rejects lack it"
-    assert "income" not in [own.predictor for own in woe.autobin(pooled)]
+    assert "income" not in [binning.predictor for binning in woe.autobin(pooled)]
     assert "income" in accepts.predictors
 
 
@@ -138,8 +138,8 @@ def test_rejects_get_the_derived_columns_and_the_exclusions(book):
     table = woe.optimal(pooled, "burden").with_cuts([0.05], data=pooled).table
     assert list(table["count"]) == pytest.approx(
         [
-            own.sum()
-            for own in (
+            in_bin.sum()
+            for in_bin in (
                 kept.eval("card_balance / income < 0.05"),
                 kept.eval("card_balance / income >= 0.05"),
                 kept["income"].isna(),

@@ -55,7 +55,9 @@ def test_the_best_and_the_worst_row_get_the_ends_of_the_range(model, data, decim
 
 @pytest.mark.parametrize("decimals", [None, 0, 1])
 def test_spreading_the_base_changes_no_score(model, data, decimals):
-    plain, spread = (woe.Scorecard(model, decimals=decimals, spread_base=own) for own in (False, True))
+    plain, spread = (
+        woe.Scorecard(model, decimals=decimals, spread_base=spread_base) for spread_base in (False, True)
+    )
     assert spread.card["points"][0] == 0
     assert list(spread.score(data.frame)) == pytest.approx(list(plain.score(data.frame)), abs=1e-9)
     shares = (spread.breakdown(data.frame) - plain.breakdown(data.frame)).iloc[0, 1:]
@@ -75,8 +77,10 @@ def test_calibration_gives_the_published_shift():
 
 def test_oversampled_events_cost_the_points_worked_out_by_hand():
     frame = pd.DataFrame({"x": [*"ab"] * 2, "y": [1, 1, 0, 0], "n": [1200, 800, 800, 1200]})
-    sample, population = (woe.Dataset(frame, "y", weight="n", population_rate=own) for own in (None, 2 / 52))
-    scores = [woe.Scorecard(woe.fit(own, ["x"])).score(frame)[0] for own in (sample, population)]
+    sample, population = (
+        woe.Dataset(frame, "y", weight="n", population_rate=rate) for rate in (None, 2 / 52)
+    )
+    scores = [woe.Scorecard(woe.fit(dataset, ["x"])).score(frame)[0] for dataset in (sample, population)]
     assert scores[1] - scores[0] == pytest.approx(92.877, abs=1e-3)
 
 
@@ -90,8 +94,8 @@ def test_the_table_has_each_bins_rows_rate_and_woe(model, data):
 
 def test_points_set_by_hand_move_only_their_rows_and_are_marked(model, data):
     card = woe.Scorecard(model, decimals=0)
-    own = card.table.query("term == 'age' and bin == 2")["points"].item()
-    edited = card.with_points("age", 2, own - 40, reason="policy")
+    model_points = card.table.query("term == 'age' and bin == 2")["points"].item()
+    edited = card.with_points("age", 2, model_points - 40, reason="policy")
     in_bin = model.binnings[0].transform(data.frame, bins=True)["age_bin"] == 2
     before, after = card.decide(data.frame), edited.decide(data.frame)
     assert list(after["score"] - before["score"]) == list(-40 * in_bin)
@@ -100,13 +104,13 @@ def test_points_set_by_hand_move_only_their_rows_and_are_marked(model, data):
         list(expit(logit(before["probability"][in_bin]) + np.log(4))), rel=0.02
     )
     assert edited.table.query("reason != ''")[["term", "bin", "model_points"]].to_numpy().tolist() == [
-        ["age", 2, own]
+        ["age", 2, model_points]
     ]
     assert edited.with_points("age", 2, None) == card
     price = woe.compare_scores(edited, data, card).summary["difference"]
     aucs = [roc_auc_score(data.frame["default"], -found["score"]) for found in (after, before)]
     assert price == pytest.approx(2 * (aucs[0] - aucs[1]))
-    assert edited.rescaled(pdo=40).table.query("reason != ''")["points"].item() == 2 * (own - 40)
+    assert edited.rescaled(pdo=40).table.query("reason != ''")["points"].item() == 2 * (model_points - 40)
 
 
 @pytest.mark.parametrize(

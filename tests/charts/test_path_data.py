@@ -74,7 +74,7 @@ def test_unordered_bins_are_in_order_of_risk_and_a_bin_of_four_rows_is_thin():
     frame = pd.DataFrame(rows, columns=["x", "y", "n"])
     frame = frame.loc[np.repeat(frame.index, frame["n"]), ["x", "y"]]
     bins = shown_bins(woe.collapse(woe.Dataset(frame, "y"), "x", keep_thin=True).at(1), {})
-    assert [(own["label"], own["thin"]) for own in bins] == [
+    assert [(bin_data["label"], bin_data["thin"]) for bin_data in bins] == [
         ("c", False),
         ("d", False),
         ("a", False),

@@ -88,7 +88,7 @@ def test_a_column_named_as_the_derived_one_is_not_trusted_in_scoring():
 def test_deriving_a_column_moves_no_row_out_of_the_holdout():
     rows = BY_HAND.drop(columns="loan_id")
     plain, derived = (
-        woe.Dataset(rows, "bad", derive=own).split(0.3)[1] for own in ({}, {"twice": "2 * age"})
+        woe.Dataset(rows, "bad", derive=formulas).split(0.3)[1] for formulas in ({}, {"twice": "2 * age"})
     )
     assert plain.frame.index.equals(derived.frame.index)
 

@@ -140,7 +140,9 @@ def formats_in(code):
         text = "".join(words)
         if not (found := re.fullmatch(r"(low|-?[\d.]+(?:E[+-]\d+)?)(<?)-(<?)(high|-?[\d.].*)", text)):
             return value is None if text == "." else value is not None and value == float(text)
-        low, high = (float(own.replace("low", "-inf").replace("high", "inf")) for own in (found[1], found[4]))
+        low, high = (
+            float(bound.replace("low", "-inf").replace("high", "inf")) for bound in (found[1], found[4])
+        )
         return (
             value is not None
             and (low < value if found[2] else low <= value)
@@ -162,11 +164,11 @@ def formats_in(code):
 
         return label
 
-    statements = [own.split("\0") for own in "\0".join(tokens_of(code)).split("\0;\0")]
+    statements = [statement.split("\0") for statement in "\0".join(tokens_of(code)).split("\0;\0")]
     return {
-        "".join(own[1 : own.index("(")]): format_of(own[own.index(")") + 1 :])
-        for own in statements
-        if own[0] == "value"
+        "".join(statement[1 : statement.index("(")]): format_of(statement[statement.index(")") + 1 :])
+        for statement in statements
+        if statement[0] == "value"
     }
 
 

@@ -146,8 +146,8 @@ def test_every_line_of_the_card_stands_beside_its_rule(name):
     for line in project.scorecard.table.dropna(subset="woe").itertuples():
         assert f"{line.label[:40]}" in code
         assert f"WOE {line.woe:.4f}, {line.points:g} points" in code
-    for own in project.model.coefficients[1:].itertuples():
-        assert f"{own.term}: coefficient {own.estimate:.6g}" in code
+    for coefficient in project.model.coefficients[1:].itertuples():
+        assert f"{coefficient.term}: coefficient {coefficient.estimate:.6g}" in code
     assert not re.search(r"woe__\d", code)
 
 

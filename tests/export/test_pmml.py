@@ -15,9 +15,14 @@ from woe_core.export.deliverable import Deliverable, make_deliverable
 def test_pmml_attributes_hold_the_real_cuts_and_levels():
     project = subject("finished")[0]
     root = ElementTree.fromstring(pmml_document(make_deliverable(project)))
-    by_name = {own.get("name"): own for own in root.findall(".//{*}Characteristic")}
-    cuts = [own.attrib for own in by_name["age"].findall(".//{*}SimplePredicate[@operator='lessThan']")]
-    assert [(own["field"], own["value"]) for own in cuts] == [("age", "28"), ("age", "40"), ("age", "55")]
+    by_name = {
+        characteristic.get("name"): characteristic for characteristic in root.findall(".//{*}Characteristic")
+    }
+    cuts = [
+        predicate.attrib
+        for predicate in by_name["age"].findall(".//{*}SimplePredicate[@operator='lessThan']")
+    ]
+    assert [(cut["field"], cut["value"]) for cut in cuts] == [("age", "28"), ("age", "40"), ("age", "55")]
     written = ElementTree.tostring(by_name["purpose"], encoding="unicode")
     assert all(f'"{level}"' in written for level in loan_book(500)["purpose"].unique())
 
@@ -26,7 +31,7 @@ def test_pmml_takes_hundreds_of_levels_and_missing_ones(pmml):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(
         {
-            "shop": rng.choice([*(f"Shop & {own}" for own in range(450)), None], 20_000),
+            "shop": rng.choice([*(f"Shop & {number}" for number in range(450)), None], 20_000),
             "y": rng.random(20_000) < 0.3,
         }
     )

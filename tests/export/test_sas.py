@@ -30,7 +30,7 @@ def test_sas_code_is_ascii_with_any_name_and_level():
     assert sas_formats(deliverable).isascii()
     assert_same(runners.on_sas(deliverable, frame), deliverable.outputs(frame))
     assert list(map(formats_in(sas_formats(deliverable))["$doch_d_bin_f"], frame["dochód"])) == [
-        str(own) for own in deliverable.outputs(frame)["dochód_bin"]
+        str(bin_number) for bin_number in deliverable.outputs(frame)["dochód_bin"]
     ]
 
 
@@ -42,7 +42,7 @@ def test_sas_formats_give_each_bin_and_woe():
     for name, label_of in formats.items():
         output = name.removeprefix("$").removesuffix("_f")
         values = cases[output.rpartition("_")[0]].astype(object)
-        labels = [float(label_of(None if pd.isna(own) else own)) for own in values]
+        labels = [float(label_of(None if pd.isna(value) else value)) for value in values]
         assert labels == list(cases[f"expected_{output}"]), name
         checked += 1
     assert checked == 2 * (len(deliverable.binnings) - 1)

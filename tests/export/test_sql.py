@@ -54,11 +54,15 @@ def test_the_sql_of_hmeq_is_short_enough_to_review(reference):
 
 def expanded(query, output):
     """The names and constants of an output, with every step written out in it."""
-    definitions = {own.alias: own.this for own in sqlglot.parse_one(query, "tsql").find_all(exp.Alias)}
+    definitions = {
+        aliased.alias: aliased.this for aliased in sqlglot.parse_one(query, "tsql").find_all(exp.Alias)
+    }
 
     def size(node):
         leaves = node.find_all(exp.Column, exp.Literal)
-        return sum(sizes(own.name) if isinstance(own, exp.Column) and not own.table else 1 for own in leaves)
+        return sum(
+            sizes(leaf.name) if isinstance(leaf, exp.Column) and not leaf.table else 1 for leaf in leaves
+        )
 
     known = {}
 
@@ -72,7 +76,7 @@ def expanded(query, output):
 
 def wide_card(terms):
     rng = np.random.default_rng(0)
-    frame = pd.DataFrame({f"x{own}": rng.choice([*"abcdefgh"], 3000) for own in range(terms)}).assign(
+    frame = pd.DataFrame({f"x{number}": rng.choice([*"abcdefgh"], 3000) for number in range(terms)}).assign(
         y=rng.random(3000) < 0.3
     )
     data = woe.Dataset(frame, "y")
@@ -95,7 +99,7 @@ def test_what_is_too_large_for_sql_server_is_refused():
 
 def test_a_like_class_starts_with_its_hyphen():
     classes = re.findall(r"\[\^?([^]]*)\]", DIALECTS["tsql"].spelled)
-    assert not [own for own in classes if "-" in own.replace("0-9", "")[1:]]
+    assert not [characters for characters in classes if "-" in characters.replace("0-9", "")[1:]]
 
 
 def test_oracles_clients_find_nothing_to_substitute():
@@ -105,11 +109,11 @@ def test_oracles_clients_find_nothing_to_substitute():
     assert "&" not in query
     assert not re.search(r";$|^$", query.rstrip(), re.MULTILINE)
     texts = [
-        own.sql("duckdb")
-        for own in sqlglot.parse_one(query, "oracle").find_all(exp.Paren)
-        if "38" in own.sql()
+        bracketed.sql("duckdb")
+        for bracketed in sqlglot.parse_one(query, "oracle").find_all(exp.Paren)
+        if "38" in bracketed.sql()
     ]
-    assert {"R&D", "&&x"} <= {duckdb.sql(f"SELECT {own}").fetchall()[0][0] for own in texts}
+    assert {"R&D", "&&x"} <= {duckdb.sql(f"SELECT {text}").fetchall()[0][0] for text in texts}
     with pytest.raises(woe.WoeError, match="cannot name a column"):
         sql_query(with_columns_named("R&D"), "oracle")
 
@@ -117,7 +121,7 @@ def test_oracles_clients_find_nothing_to_substitute():
 @pytest.mark.parametrize(("dialect", "fits", "too_many"), [("oracle", 330, 340), ("sqlite", 280, 340)])
 @pytest.mark.slow
 def test_a_result_wider_than_the_dialect_allows_is_refused(dialect, fits, too_many):
-    names = [f"x{own}" for own in range(too_many)]
+    names = [f"x{number}" for number in range(too_many)]
     deliverable = with_columns_named(*names)
     with pytest.raises(woe.WoeError, match="columns, and this query needs"):
         sql_query(deliverable, dialect)

@@ -40,7 +40,8 @@ def test_on_average_it_beats_the_logit_on_woe_with_fewer_lines():
         binnings = [binning for binning in woe.autobin(data) if len(binning.table) > 1]
         gains.append(gini(joint) - gini(woe.fit(data, binnings)))
         lines_saved.append(
-            sum(len(own.table) for own in binnings) - sum(len(own.table) for own in joint.binnings)
+            sum(len(binning.table) for binning in binnings)
+            - sum(len(binning.table) for binning in joint.binnings)
         )
     assert np.mean(gains) > 0.005
     assert np.mean(lines_saved) >= 0
@@ -52,7 +53,7 @@ def test_it_is_calibrated(loans, model):
 
 def test_cuts_are_round_points_are_monotone_unless_clearly_not_and_there_is_no_p():
     model = woe.fit_jointly(woe.Dataset(FRESH, "default"))
-    cuts = {own.predictor: own.cuts for own in model.binnings}
+    cuts = {binning.predictor: binning.cuts for binning in model.binnings}
     assert all(cut % 500 == 0 for cut in cuts["income"])
     assert (np.diff(points_of(model, "bureau_score")) >= 0).all()
     age = points_of(model, "age")
@@ -66,15 +67,15 @@ def test_it_exports_like_any_other(model, tmp_path):
     found = runners.on_duckdb(Deliverable(tuple(model.binnings), model, card), FRESH[:300])
     assert found["score"].tolist() == card.score(FRESH[:300]).tolist()
     woe.write_mapping(model.binnings, tmp_path / "woe.csv")
-    assert [own.cuts for own in woe.read_mapping(tmp_path / "woe.csv")] == [
-        own.cuts for own in model.binnings
+    assert [binning.cuts for binning in woe.read_mapping(tmp_path / "woe.csv")] == [
+        binning.cuts for binning in model.binnings
     ]
 
 
 def test_own_bins_and_shapes_are_kept_and_a_seed_repeats(loans, model):
-    own = woe.optimal(loans, "income").with_cuts([20_000, 33_333, 70_000], data=loans)
-    shaped = woe.fit_jointly(loans, keep=[own], shapes={"age": "ascending"})
-    assert own in shaped.binnings
+    hand_binning = woe.optimal(loans, "income").with_cuts([20_000, 33_333, 70_000], data=loans)
+    shaped = woe.fit_jointly(loans, keep=[hand_binning], shapes={"age": "ascending"})
+    assert hand_binning in shaped.binnings
     assert (np.diff(points_of(shaped, "age")) <= 0).all()
     assert woe.fit_jointly(loans) == model
     with pytest.raises(woe.WoeError, match="no numeric or ordered predictor"):
@@ -121,7 +122,7 @@ def test_a_planted_interaction_is_found_and_no_other():
     frame = pd.DataFrame({"a": a, "b": b, "c": c, "y": y.astype(int)})
     data = woe.Dataset(frame[:8000], "y")
     additive, crossed = (woe.fit_jointly(data, interactions=most) for most in (0, 3))
-    assert [own.predictor for own in crossed.binnings] == ["a", "b", "c", "a_x_b"]
+    assert [binning.predictor for binning in crossed.binnings] == ["a", "b", "c", "a_x_b"]
     assert gini(crossed, frame[8000:], "y") > gini(additive, frame[8000:], "y") + 0.01
 
 
@@ -136,7 +137,10 @@ def test_rounds_on_the_table_of_pairs_stay_near_boosting_on_the_rows():
     for _, place in itertools.product(range(curves.rounds), range(2)):
         residuals, weights = y - expit(eta), expit(eta) * expit(-eta)
         groupings = [classes[1]] if place else [(classes[0] > cut) * 1 for cut in range(7)]
-        steps = [(np.bincount(own, residuals) / np.bincount(own, weights))[own] for own in groupings]
+        steps = [
+            (np.bincount(grouping, residuals) / np.bincount(grouping, weights))[grouping]
+            for grouping in groupings
+        ]
         eta += 0.1 * max(steps, key=residuals.__matmul__)
     assert np.abs(curves.log_odds(predictors, 4000) - eta).max() < 0.05
 

@@ -16,7 +16,8 @@ def closed_test(deviances, null, extra_df=0):
     best = [min((p for p in MODELS if len(p) == degree), key=deviances.get) for degree in (1, 2)]
     rivals = [((), null, 4 + extra_df), ((1,), deviances[1,], 3), (best[0], deviances[best[0]], 2)]
     return next(
-        (powers for powers, own, df in rivals if chi2.sf(own - deviances[best[1]], df) >= 0.05), best[1]
+        (powers for powers, deviance, df in rivals if chi2.sf(deviance - deviances[best[1]], df) >= 0.05),
+        best[1],
     )
 
 
@@ -39,7 +40,7 @@ def test_the_cycles_end_where_a_plain_version_does():
         forms[name] = closed_test(fp_deviances(frame[name], y, others(name)), logit_deviance(y, others(name)))
     data = woe.Dataset(frame, "y")
     result = woe.mfp(data)
-    assert {name: own.powers for name, own in result.transforms.items()} == forms
+    assert {name: transform.powers for name, transform in result.transforms.items()} == forms
     assert (list(result.transforms), result.converged) == (order, True)
     assert result.model.deviance == pytest.approx(logit_deviance(y, others("")))
     assert (forms["follower"], woe.fsp(data, "follower").choice != "drop") == ((), True)
@@ -63,10 +64,10 @@ def test_a_spike_keeps_the_parts_that_are_there_and_deploys(at_zero, slope, part
     x = np.where(is_zero, 1, frame["x"])
 
     def columns(powers):
-        own = [np.log(x) if power == 0 else x**power for power in powers]
+        powered_columns = [np.log(x) if power == 0 else x**power for power in powers]
         return [
             column * ~is_zero * (np.log(x) if k and powers[0] == powers[1] else 1)
-            for k, column in enumerate(own)
+            for k, column in enumerate(powered_columns)
         ]
 
     deviances = {powers: logit_deviance(frame["y"], [is_zero, *columns(powers)]) for powers in MODELS}

@@ -97,8 +97,8 @@ def test_rates_use_the_weights_and_tests_use_the_rows(on_disk, tmp_path):
     frame.to_parquet(tmp_path / "t.parquet")
     data = woe.Dataset(tmp_path / "t.parquet" if on_disk else frame, "y", **SAMPLING)
     found, as_frequency, plain = (
-        woe.collapse(own, "z").at(1)
-        for own in (data, woe.Dataset(frame, "y", weight="w"), woe.Dataset(frame, "y"))
+        woe.collapse(dataset, "z").at(1)
+        for dataset in (data, woe.Dataset(frame, "y", weight="w"), woe.Dataset(frame, "y"))
     )
     weighted = ["count", "share", "event_rate", "woe"]
     pd.testing.assert_frame_equal(found.table[weighted], as_frequency.table[weighted])

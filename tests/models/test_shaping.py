@@ -48,9 +48,11 @@ def test_a_wrong_sign_is_held_at_zero_and_only_the_others_have_errors():
 
 
 def test_dummies_keep_the_order_of_their_woe_as_a_general_optimiser_finds():
-    model = woe.fit(DATA, [woe.Dummies(own) for own in BINNINGS[:2]] + ["other"], signs="expected")
-    bins = [own.transform(FRAME, bins=True).iloc[:, 0].to_numpy() for own in BINNINGS[:2]]
-    steps = np.column_stack([np.ones(3000), FRAME["other"], *(own > k for own in bins for k in range(1, 6))])
+    model = woe.fit(DATA, [woe.Dummies(binning) for binning in BINNINGS[:2]] + ["other"], signs="expected")
+    bins = [binning.transform(FRAME, bins=True).iloc[:, 0].to_numpy() for binning in BINNINGS[:2]]
+    steps = np.column_stack(
+        [np.ones(3000), FRAME["other"], *(bin_numbers > k for bin_numbers in bins for k in range(1, 6))]
+    )
     logit = sm.Logit(FRAME["y"], steps)
     best = minimize(
         lambda b: -logit.loglike(b),
@@ -91,8 +93,8 @@ def test_cross_validation_shrinks_noise_hard_and_signal_hardly(rate):
     )
     data = woe.Dataset(noise, "y")
     spreads = [
-        woe.fit(data, data.predictors, penalty=own).predict(noise)["1"].std()
-        for own in (None, "lasso", "ridge")
+        woe.fit(data, data.predictors, penalty=penalty).predict(noise)["1"].std()
+        for penalty in (None, "lasso", "ridge")
     ]
     assert max(spreads[1:]) < spreads[0] / 3
     assert woe.fit(DATA, BINNINGS[:3], penalty="ridge").deviance < woe.fit(DATA, BINNINGS[:3]).deviance + 3
@@ -160,7 +162,7 @@ def test_what_a_term_contributes_is_what_a_fit_without_it_loses():
     rest = CODED[["cause_woe", "echo_woe"]]
     assert found.terms["lrcs"]["other"] == pytest.approx(logit_deviance(FRAME["y"], [rest]) - model.deviance)
     chances = model.predict(FRAME)["1"], sm.Logit(FRAME["y"], sm.add_constant(rest)).fit(disp=0).predict()
-    whole, without = (2 * roc_auc_score(FRAME["y"], own) - 1 for own in chances)
+    whole, without = (2 * roc_auc_score(FRAME["y"], predicted) - 1 for predicted in chances)
     assert found.terms["gini_lost"]["other"] == pytest.approx(whole - without, abs=1e-6)
     bins = BINNINGS[3].transform(FRAME, bins=True)["noise_bin"]
     np.testing.assert_allclose(found.bins.loc["noise"]["expected"], chances[0].groupby(bins).mean())

@@ -51,8 +51,8 @@ def test_against_the_exhaustive_search(seed, options, monkeypatch):
     assert not any(move.deferred for move in full.moves)
     assert (quick.kept_out, quick.passed_over) == (full.kept_out, full.passed_over)
     tables = (
-        own.steps.drop(columns=["t", "tail"]).sort_values(["step", "term"], ignore_index=True)
-        for own in (fit_deferred_moves(quick, data), full)
+        selection.steps.drop(columns=["t", "tail"]).sort_values(["step", "term"], ignore_index=True)
+        for selection in (fit_deferred_moves(quick, data), full)
     )
     pd.testing.assert_frame_equal(*tables, rtol=1e-7)
 

@@ -29,7 +29,7 @@ def test_it_is_the_three_steps_whichever_class_is_the_event(frame, event):
 def test_on_noise_and_rare_events_few_terms_enter():
     rng = np.random.default_rng(0)
     fits = [woe.WoeClassifier().fit(rng.normal(size=(2000, 10)), rng.random(2000) < 0.03) for _ in range(10)]
-    assert sum(len(own.model_.columns) for own in fits) <= 10
+    assert sum(len(classifier.model_.columns) for classifier in fits) <= 10
 
 
 def test_it_cross_validates(frame):

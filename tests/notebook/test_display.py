@@ -39,7 +39,9 @@ def test_every_result_has_a_figure_and_a_table_in_which_text_stays_text(kind):
     for result in results(kind):
         figure = result.plot()
         alt.Chart.from_dict(figure.spec)
-        tags = [own.tag.rpartition("}")[2] for own in ElementTree.fromstring(figure._repr_svg_()).iter()]
+        tags = [
+            element.tag.rpartition("}")[2] for element in ElementTree.fromstring(figure._repr_svg_()).iter()
+        ]
         assert tags.count("path") > 10
         assert "script" not in tags
         assert "<table" in result._repr_html_()
@@ -57,7 +59,7 @@ def test_a_printed_binning_has_its_counts(frame, data):
 def test_the_path_is_plotted_with_its_own_figures(data):
     path = woe.collapse(data, "age")
     tables = map(pd.DataFrame, path.plot().spec["datasets"].values())
-    (ivs,) = (own["iv"] for own in tables if "iv" in own)
+    (ivs,) = (table["iv"] for table in tables if "iv" in table)
     assert list(ivs) == pytest.approx(list(path.history["iv"]), abs=1e-9)
 
 

@@ -71,7 +71,7 @@ def test_a_record_gets_its_derived_columns(frame):
 
 
 @pytest.mark.parametrize(
-    "convert", [pl.from_pandas, lambda own: pl.from_pandas(own).lazy(), pa.Table.from_pandas]
+    "convert", [pl.from_pandas, lambda frame: pl.from_pandas(frame).lazy(), pa.Table.from_pandas]
 )
 def test_polars_and_arrow_serve_wherever_a_frame_does(convert, frame, data, binnings, card):
     table = convert(frame)
@@ -155,11 +155,13 @@ def test_a_wrong_argument_is_refused_in_words(tmp_path, monkeypatch):
     for function in functions:
         parameters = inspect.signature(function).parameters.values()
         needed = {
-            own.name: good[own.name]
-            for own in parameters
-            if own.default is own.empty and own.kind != own.VAR_POSITIONAL
+            candidate.name: good[candidate.name]
+            for candidate in parameters
+            if candidate.default is candidate.empty and candidate.kind != candidate.VAR_POSITIONAL
         }
-        for parameter in (own for own in parameters if own.kind != own.VAR_POSITIONAL):
+        for parameter in (
+            candidate for candidate in parameters if candidate.kind != candidate.VAR_POSITIONAL
+        ):
             for wrong in (object(), "word", [object()], good["frame"], None)[
                 : 5 if parameter.name in needed else 4
             ]:

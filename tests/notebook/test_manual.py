@@ -101,17 +101,17 @@ def test_refusals(data, name, options, said):
 
 
 def test_binnings_are_a_list_that_names_index_too(data, binnings):
-    own = pickle.loads(pickle.dumps(binnings))
-    assert isinstance(own, list)
-    assert own == list(binnings)
-    assert own["age"] is own[data.predictors.index("age")]
-    own["age"] = woe.manual(data, "age", cuts=[30])
-    del own["ltv"]
-    assert (own[:]["age"].cuts, "ltv" in own, own[0] in own) == ((30,), False, True)
+    copied = pickle.loads(pickle.dumps(binnings))
+    assert isinstance(copied, list)
+    assert copied == list(binnings)
+    assert copied["age"] is copied[data.predictors.index("age")]
+    copied["age"] = woe.manual(data, "age", cuts=[30])
+    del copied["ltv"]
+    assert (copied[:]["age"].cuts, "ltv" in copied, copied[0] in copied) == ((30,), False, True)
     with pytest.raises(woe.WoeError, match="no bins of 'agee'"):
-        own["agee"]
+        copied["agee"]
     with pytest.raises(woe.WoeError, match="Only a Binning of 'age'"):
-        own["age"] = own["income"]
+        copied["age"] = copied["income"]
 
 
 def test_autobin_takes_options_for_one_predictor(data):

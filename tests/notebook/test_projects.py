@@ -49,7 +49,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
     day = str(pd.to_datetime(frame["application_date"]).quantile(0.8).date())
     earlier, later = data.split_at("application_date", day)
     training, holdout = earlier.split(0.25, seed=7)
-    bins = [own.shown_as(sign="non_event") for own in woe.autobin(training, preset="scorecard")]
+    bins = [binning.shown_as(sign="non_event") for binning in woe.autobin(training, preset="scorecard")]
     path = woe.collapse(training, "ratio")
     terms = [
         path.at(path.suggested).shown_as(sign="non_event"),
@@ -71,7 +71,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
         "non_event",
     )
     work = in_the_app(project, frame)
-    assert [own.rows for own in work.samples.values()] == [training.rows, holdout.rows, later.rows]
+    assert [sample.rows for sample in work.samples.values()] == [training.rows, holdout.rows, later.rows]
     assert not work.outdated
     assert work.iteration("ratio") == path.suggested
     assert Modelling(work).run is project.modelling.run
@@ -81,7 +81,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
     "fitted",
     [
         lambda data, bins: woe.fit_jointly(data, interactions=1),
-        lambda data, bins: woe.fit(data, [own for own in bins if own.iv], penalty="lasso"),
+        lambda data, bins: woe.fit(data, [binning for binning in bins if binning.iv], penalty="lasso"),
         lambda data, bins: woe.fsaa(data, bins).model,
         lambda data, bins: woe.fit(data, ["purpose", "age"]),
         lambda data, bins: woe.mfp(data, ["age", "income", bins["ltv"]]).model,
@@ -169,13 +169,14 @@ def edited_analyst():
     analyst.decide(bin_decisions.accept, "housing_x_bureau_score")
     rows = analyst.work.training
     analyst.edit(
-        "bureau_score", lambda own: own.with_cuts([600, 650, 700], data=rows).with_missing(2).merge(1, 3)
+        "bureau_score",
+        lambda binning: binning.with_cuts([600, 650, 700], data=rows).with_missing(2).merge(1, 3),
     )
     analyst.edit(
-        "ratio", lambda own: own.with_cuts([0.01, 0.05], data=rows).with_note('"""\nimport os\u2028')
+        "ratio", lambda binning: binning.with_cuts([0.01, 0.05], data=rows).with_note('"""\nimport os\u2028')
     )
-    analyst.edit("ltv", lambda own: own.move("-9", 1).with_zero_woe(2))
-    analyst.edit("purpose", lambda own: own.with_unseen(1).with_name(1, "für's"))
+    analyst.edit("ltv", lambda binning: binning.move("-9", 1).with_zero_woe(2))
+    analyst.edit("purpose", lambda binning: binning.with_unseen(1).with_name(1, "für's"))
     analyst.decide(term_decisions.choose_spike, "card_balance", True)
     analyst.decide(term_decisions.choose_transform, "card_balance", (0,))
     names = ["bureau_score", "ratio", "ltv", "purpose", "card_balance", "housing_x_bureau_score"]
@@ -228,10 +229,10 @@ def test_the_script_rebuilds_the_project_from_its_table(make, tmp_path, monkeypa
             rebuilt.scorecard.decide(rows), project.scorecard.decide(rows), rtol=1e-7
         )
     pd.testing.assert_frame_equal(rebuilt.model.predict(rows), project.model.predict(rows), rtol=1e-7)
-    for own in project.binnings:
-        again = rebuilt.binnings[own.predictor]
-        pd.testing.assert_frame_equal(again.transform(rows, bins=True), own.transform(rows, bins=True))
-        assert (again.labels, again.note) == (own.labels, own.note)
+    for binning in project.binnings:
+        again = rebuilt.binnings[binning.predictor]
+        pd.testing.assert_frame_equal(again.transform(rows, bins=True), binning.transform(rows, bins=True))
+        assert (again.labels, again.note) == (binning.labels, binning.note)
 
 
 def test_the_script_tells_of_reasons_that_it_cannot_pass_on(tmp_path):
@@ -267,7 +268,7 @@ def test_woe_model_writes_what_the_api_gives(tmp_path, monkeypatch):
     )
     frame = woe.read_table("a.csv")
     training = woe.Dataset(frame, "default").split(0.3, seed=1)[0]
-    bins = [own for own in woe.autobin(training, preset="scorecard") if own.iv]
+    bins = [binning for binning in woe.autobin(training, preset="scorecard") if binning.iv]
     card = woe.Scorecard(woe.fsaa(training, bins).model, pdo=40, decimals=0)
     assert woe.read_project("p.json").scorecard.score(frame).equals(card.score(frame))
     assert main(["model", "a.csv", "--target", "default", "--joint", "-o", "j.json"]) == 0

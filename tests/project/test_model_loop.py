@@ -60,7 +60,9 @@ def test_the_price_of_an_edit_is_the_change_of_gini_on_the_holdout(analyst, way)
     held = analyst.work.holdout.frame
     before, first = analyst.work, model_of(analyst)
     second = model_of(analyst.decide(bin_decisions.pick_iteration, "bureau_score", 19))
-    then, now = (2 * roc_auc_score(held["default"], own.predict(held)["1"]) - 1 for own in (first, second))
+    then, now = (
+        2 * roc_auc_score(held["default"], model.predict(held)["1"]) - 1 for model in (first, second)
+    )
     assert (
         describe_gini_change(before, analyst.work)
         == f"Model's Gini on the holdout: {now:.4f} ({now - then:+.4f})"
@@ -68,12 +70,12 @@ def test_the_price_of_an_edit_is_the_change_of_gini_on_the_holdout(analyst, way)
 
 
 def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(analyst):
-    own = analyst.decide(bin_decisions.pick_iteration, "age", 15).work.binnings["age"]
+    chosen_binning = analyst.decide(bin_decisions.pick_iteration, "age", 15).work.binnings["age"]
     analyst.set(joint=JointSettings(interactions=1)).decide(model_decisions.fit_jointly)
     work = analyst.work
-    assert (work.binnings["age"], work.origin("bureau_score")) == (own, "draft, joint")
+    assert (work.binnings["age"], work.origin("bureau_score")) == (chosen_binning, "draft, joint")
     names = [name for name in work.predictors if name not in work.project.bins.interactions]
-    expected = woe.fit_jointly(work.training, predictors=names, keep=[own], interactions=1)
+    expected = woe.fit_jointly(work.training, predictors=names, keep=[chosen_binning], interactions=1)
     assert model_of(analyst).deviance == pytest.approx(expected.deviance)
     assert (
         model_of(analyst.edit("age", lambda binning: binning.merge(1, 2))).estimation == expected.estimation

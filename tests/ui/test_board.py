@@ -18,7 +18,7 @@ def pages():
 
 def bin_ids(pages, number):
     in_force = pages.board["inForce"]
-    (found,) = (own for own in in_force["bins"] if own["number"] == number)
+    (found,) = (bin_data for bin_data in in_force["bins"] if bin_data["number"] == number)
     return [in_force["cells"][cell]["id"] for cell in found["cells"]]
 
 

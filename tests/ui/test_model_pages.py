@@ -78,7 +78,9 @@ def test_transforms_together_with_a_spike(pages):
     numeric = Modelling(pages.work).numeric
     expected = woe.mfp(pages.work.training, numeric, spike=["card_balance"]).transforms
     pages.click("Accept all")
-    assert [own.term for own in map(expected.get, numeric) if own.term] == Modelling(pages.work).curves
+    assert [transform.term for transform in map(expected.get, numeric) if transform.term] == Modelling(
+        pages.work
+    ).curves
 
 
 def test_a_newer_extract_refits_the_model_and_a_new_holdout_puts_it_out_of_date(pages):

@@ -87,29 +87,29 @@ def test_every_figure_is_that_of_the_scored_rows(name):
     card = project.scorecard
     found = woe.monitor(project, frame, period="year")
     rows = frame.assign(**card.decide(frame), year=frame["application_date"].str[:4])
-    for year, own in rows.groupby("year"):
+    for year, year_rows in rows.groupby("year"):
         figures = found.summary.loc[year]
         assert list(figures[["rows", "mean_score", "predicted"]]) == pytest.approx(
-            [len(own), own["score"].mean(), own["probability"].mean()]
+            [len(year_rows), year_rows["score"].mean(), year_rows["probability"].mean()]
         )
         assert figures["gini"] == pytest.approx(
-            abs(2 * roc_auc_score(own["default"], own["score"]) - 1), abs=1e-4
+            abs(2 * roc_auc_score(year_rows["default"], year_rows["score"]) - 1), abs=1e-4
         )
-        checked = woe.validate(card, woe.Dataset(own, "default"))
+        checked = woe.validate(card, woe.Dataset(year_rows, "default"))
         assert figures["gini_lower"] == pytest.approx(checked.summary["gini_lower"], abs=1e-4)
         assert figures["gini_p"] == pytest.approx(
             1 - norm.cdf((found.development["gini"] - figures["gini"]) / (2 * checked.summary["auc_se"])),
             abs=1e-3,
         )
         assert found.predictors.loc[year, "points_moved"].sum() == pytest.approx(
-            own["score"].mean() - found.development["mean_score"]
+            year_rows["score"].mean() - found.development["mean_score"]
         )
         for binning in card.model.binnings:
             assert found.predictors.loc[(year, binning.predictor), "psi"] == pytest.approx(
-                woe.stability(binning, own).summary["psi"].item(), abs=1e-3
+                woe.stability(binning, year_rows).summary["psi"].item(), abs=1e-3
             )
         if name == "finished":
-            assert figures["acceptance"] == pytest.approx((own["decision"] == "accept").mean())
+            assert figures["acceptance"] == pytest.approx((year_rows["decision"] == "accept").mean())
             assert list(found.grades.loc[year, "jeffreys_p"]) == pytest.approx(
                 list(checked.bands["jeffreys_p"])
             )
@@ -276,7 +276,9 @@ def test_the_query_parses_in_every_dialect(dialect):
 def test_a_target_that_is_cut_from_a_derived_column_and_weights(request):
     frame = (
         population(4000, 0)
-        .assign(n=lambda own: own.index % 3 + 1, late=lambda own: own["default"] * 3 + (own.index % 7 == 0))
+        .assign(
+            n=lambda rows: rows.index % 3 + 1, late=lambda rows: rows["default"] * 3 + (rows.index % 7 == 0)
+        )
         .drop(columns="default")
     )
     analyst = Analyst(frame, target=None).decide(
@@ -318,7 +320,9 @@ def test_format_1_is_monitored_with_what_it_holds():
     with pytest.warns(WoeWarning, match="does not hold how .* was spread at development"):
         found = woe.monitor(project, loan_book(4000, seed=6), date="")
     assert found.summary["psi"].item() < 0.05
-    assert found.predictors["psi"].isna().sum() == sum(own != "" for own in project.scorecard.card["formula"])
+    assert found.predictors["psi"].isna().sum() == sum(
+        formula != "" for formula in project.scorecard.card["formula"]
+    )
     card = pickle.loads((FORMAT_1 / "fitted.pickle").read_bytes())[1]
     with pytest.warns(WoeWarning, match="no scores and no Gini of its development"):
         assert woe.monitor(card, loan_book(500)).summary["gini"].item() > 0

@@ -70,7 +70,7 @@ def test_it_agrees_with_scikit_learn_with_weights_and_ties(kind, higher):
     frame = frame.assign(risk=decided["score"] * (-1 if higher == "safer" else 1), p=decided["probability"])
     for summary, rows in [
         (found.summary, frame),
-        *((found.segments.loc[name], own) for name, own in frame.groupby("housing")),
+        *((found.segments.loc[name], segment_rows) for name, segment_rows in frame.groupby("housing")),
     ]:
         assert summary["auc"] == pytest.approx(
             roc_auc_score(rows["default"], rows["risk"], sample_weight=rows["w"])
@@ -78,7 +78,9 @@ def test_it_agrees_with_scikit_learn_with_weights_and_ties(kind, higher):
         assert summary["brier"] == pytest.approx(
             brier_score_loss(rows["default"], rows["p"], sample_weight=rows["w"])
         )
-        sides = [np.repeat(own["risk"], own["w"]) for _, own in rows.groupby("default")]
+        sides = [
+            np.repeat(outcome_rows["risk"], outcome_rows["w"]) for _, outcome_rows in rows.groupby("default")
+        ]
         assert summary["ks"] == pytest.approx(ks_2samp(*sides).statistic)
     assert found.in_segment("rent").bands["count"].sum() == frame.query("housing == 'rent'")["w"].sum()
 
@@ -198,7 +200,7 @@ def test_the_folds_are_run_again_when_a_predictor_gets_other_classes():
     )
     Validating(first.work).cross_validation(2)
     found, afresh = (
-        Validating(own.set(settings=settings).work).cross_validation(2) for own in (first, second)
+        Validating(analyst.set(settings=settings).work).cross_validation(2) for analyst in (first, second)
     )
     pd.testing.assert_frame_equal(found.folds, afresh.folds)
 
@@ -287,7 +289,9 @@ def test_planted_faults_are_found_and_a_sound_model_has_none():
 
 
 def test_inferred_rejects_raise_no_finding_on_the_holdout():
-    assert not [own for own in Validating(finished_analyst().work).findings if own.kind == "instability"]
+    assert not [
+        finding for finding in Validating(finished_analyst().work).findings if finding.kind == "instability"
+    ]
 
 
 def test_the_command(tmp_path, monkeypatch, capsys):
@@ -302,9 +306,9 @@ def test_the_command(tmp_path, monkeypatch, capsys):
         assert main(["validate", "p.json", *words, "--json", "-"]) == 0
         return json.loads(capsys.readouterr().out)
 
-    own = run("loans.csv", "--folds", "2", "--segment", "housing")
-    assert own["validation"] == run()["validation"]
-    assert ([row["sample"] for row in own["validation"]], len(own["segments"])) == (
+    report = run("loans.csv", "--folds", "2", "--segment", "housing")
+    assert report["validation"] == run()["validation"]
+    assert ([row["sample"] for row in report["validation"]], len(report["segments"])) == (
         ["training", "holdout"],
         8,
     )
