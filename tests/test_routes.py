@@ -143,3 +143,36 @@ def test_pmml_gives_each_case_the_score_of_the_card(storage, trained):
         Deliverable(tuple(binnings), card.model, card), STORAGE[storage](table_of_cases())
     )
     assert list(scored["score"]) == pytest.approx(list(card.score(table_of_cases())))
+
+
+def test_after_a_recount_on_widened_rows_a_record_scores_as_its_row(trained):
+    data, binnings = trained
+    later = data.like(STORAGE["widened"](data.frame))
+    recounted = [binning.recount(later) for binning in binnings]
+    card = woe.Scorecard(woe.fit(later, recounted))
+    cases = STORAGE["widened"](table_of_cases())
+    assert list(map(card.score, cases.to_dict("records"))) == pytest.approx(list(card.score(cases)))
+    assert not any("new since" in warning for binning in recounted for warning in binning.warnings)
+
+
+def test_bins_learn_the_precision_of_the_rows_that_they_are_recounted_on(trained):
+    data, _ = trained
+    doubles = woe.Dataset(
+        STORAGE["as printed"](data.frame), "y", numeric=["share"], special={"share": [-99.9]}
+    )
+    before = woe.manual(doubles, "share", cuts=[0.7])
+    after = before.recount(data)
+    widened = {"share": float(np.float32(0.7))}
+    assert [binning.transform(widened, bins=True)["share_bin"].item() for binning in (before, after)] == [
+        1,
+        2,
+    ]
+    # Were they equal, a project would take the recount for no change, and a cache would mix up their counts.
+    assert before.cells != after.cells
+
+
+def test_the_categories_of_a_categorical_may_have_single_precision(trained):
+    data = woe.Dataset(trained[0].frame.astype({"rate": "category"}), "y", categorical=["rate"])
+    binning = woe.collapse(data, "rate").at(1)
+    coded = binning.transform({"rate": float(np.float32(0.7))}, bins=True)
+    assert binning.table["label"][coded["rate_bin"].item()] == "0.7"

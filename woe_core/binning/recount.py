@@ -12,7 +12,15 @@ import numpy as np
 from woe_core.binning.bins import Bins
 from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, plain_rules, with_formulas
+from woe_core.data.lookup.cells import (
+    AnyCells,
+    Intervals,
+    Levels,
+    Pairs,
+    as_stored,
+    plain_rules,
+    with_formulas,
+)
 from woe_core.values.parsing import match_levels
 
 
@@ -105,19 +113,20 @@ def _widen_cells(cells: AnyCells, data: Dataset) -> tuple[AnyCells, list[int]]:
         ]
     declared_codes = data.roles[cells.column].special if cells.column in data.roles else ()
     new_codes = _not_among(declared_codes, cells.special)
+    is_single = data.has_single_precision(cells.column)
     if isinstance(cells, Intervals):
-        return replace(cells, special=cells.special + new_codes), [
+        return replace(as_stored(cells, is_single), special=cells.special + new_codes), [
             *range(cells.missing),
             *[-1] * len(new_codes),
         ]
-    return _with_new_levels(cells, new_codes, data)
+    return _with_new_levels(as_stored(cells, is_single), new_codes, data)
 
 
 def _with_new_levels(cells: Levels, codes: tuple[str, ...], data: Dataset) -> tuple[Levels, list[int]]:
     """Return the cells with the new special `codes` and the data's new levels added, and the origin of each."""
     special = cells.special + codes
     levels = _not_among(cells.levels, codes)
-    levels += _not_among(data.levels(cells.column), levels + special)
+    levels += _not_among(tuple(cells.narrowed(data.levels(cells.column))), levels + special)
     old_cell_by_level = {
         level: cell for cell, level in enumerate(cells.levels + cells.special) if level not in codes
     }

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.cells import Intervals
+from woe_core.data.lookup.cells import Intervals, as_stored
 from woe_core.data.lookup.input_checks import InputFinding, NewValues, Spread
 from woe_core.errors import WoeError
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
@@ -270,10 +270,13 @@ def linear_term(
         raise WoeError(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
-    labels = data.column_info(predictor).value_labels
     cells = Intervals(
-        predictor, (), special, labels, data.formulas.get(predictor), data.has_single_precision(predictor)
+        predictor, (), special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
     )
+    # A curve has no cuts, so precision matters only to a code such as -99.9. Without one, the term stays equal to
+    # that of an earlier release, and a saved model is not fitted again.
+    stored = as_stored(cells, data.has_single_precision(predictor))
+    cells = stored if stored.cell_by_code != cells.cell_by_code else cells
     evidence = data.evidence
     places = ([1 + role.special.index(code) for code in codes] for _, codes in role.special_groups)
     same_as = tuple((cell, first) for first, *further in places for cell in further)

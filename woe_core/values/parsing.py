@@ -232,8 +232,9 @@ def _holds_durations(series: "pd.Series[Any]") -> bool:
 
 
 def is_single_precision(series: "pd.Series[Any]") -> bool:
-    """Return whether the column holds floats of single precision."""
-    return bool(getattr(series.dtype, "numpy_dtype", series.dtype) == np.float32)
+    """Return whether the column holds floats of single precision, also as the categories of a categorical."""
+    dtype = series.dtype.categories.dtype if isinstance(series.dtype, pd.CategoricalDtype) else series.dtype
+    return bool(getattr(dtype, "numpy_dtype", dtype) == np.float32)
 
 
 def as_numbers(series: "pd.Series[Any]", words: Sequence[str] = ()) -> tuple[Numbers, Indices | None]:

@@ -133,7 +133,7 @@ class Cells(ABC):
 
     def within(self, coarser: "Cells") -> Indices | None:
         """Return for each of these cells the cell of `coarser` that holds it, or None if only rows could tell."""
-        return np.arange(self.size) if coarser == self and coarser.is_single == self.is_single else None
+        return np.arange(self.size) if coarser == self else None
 
 
 @dataclass(frozen=True)
@@ -148,7 +148,7 @@ class Intervals(Cells):
     special: tuple[str, ...] = ()
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
-    is_single: bool = field(default=False, compare=False)
+    is_single: bool = False
     ordered = True
 
     @property
@@ -209,8 +209,7 @@ class Intervals(Cells):
     def within(self, coarser: Cells) -> Indices | None:
         if not isinstance(coarser, Intervals) or replace(coarser, cuts=self.cuts) != self:
             return None
-        is_finer = set(coarser.cuts) <= set(self.cuts) and coarser.is_single == self.is_single
-        return self.cells_at(coarser) if is_finer else None
+        return self.cells_at(coarser) if set(coarser.cuts) <= set(self.cuts) else None
 
     def cells_at(self, other: "Intervals") -> Indices:
         """Return for each of these cells the cell of `other` in which it starts."""
@@ -238,7 +237,7 @@ class Levels(Cells):
     ordered: bool = False
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
-    is_single: bool = field(default=False, compare=False)
+    is_single: bool = False
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -251,15 +250,21 @@ class Levels(Cells):
     def locate(self, frame: pd.DataFrame) -> Indices:
         known = self.levels + self.special
         codes, column_levels = factorize(column_as_trained(self, frame, known))
-        if self.is_single:
-            level_by_form = {
-                number_text(form): level
-                for level in known
-                if (number := parse_number(level)) is not None
-                for form in self.stored_forms(number)[1:]
-            }
-            column_levels = [level_by_form.get(level, level) for level in column_levels]
-        return match_levels(column_levels, known, missing=self.missing, unseen=self.unseen)[codes]
+        return match_levels(self.narrowed(column_levels), known, missing=self.missing, unseen=self.unseen)[
+            codes
+        ]
+
+    def narrowed(self, column_levels: Sequence[str]) -> Sequence[str]:
+        """Return a column's levels, with any that were widened from single precision spelled as in training."""
+        if not self.is_single:
+            return column_levels
+        level_by_form = {
+            number_text(form): level
+            for level in self.levels + self.special
+            if (number := parse_number(level)) is not None
+            for form in self.stored_forms(number)[1:]
+        }
+        return [level_by_form.get(level, level) for level in column_levels]
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
         levels = (self.shown(self.levels[cell]) for cell in cells)
