@@ -5,8 +5,9 @@ import pytest
 from tests.projects import carded_analyst
 from tests.ui.pages import Pages, app_on
 from woe_core.analysis.card_results import CardResults
-from woe_core.decisions import card_decisions
+from woe_core.decisions import bin_decisions, card_decisions
 from woe_core.project.card_settings import Scaling
+from woe_core.project.conflicts import clashes
 
 
 def two_tabs(page, analyst=None):
@@ -149,3 +150,11 @@ def test_undo_does_not_take_back_what_another_tab_did_unseen():
     first.enter("Points", 700)
     assert "another tab" in second.click("Undo").said("error")
     assert stored(first).card.scaling.points == 700
+
+
+@pytest.mark.parametrize("out_of_time", [None, "2024-06-01"])
+def test_another_date_column_is_a_conflict_with_bins_only_if_the_rows_are_split_by_it(out_of_time):
+    analyst = carded_analyst().set(date_column="application_date", out_of_time=out_of_time)
+    before = analyst.work.project
+    after = analyst.decide(bin_decisions.pick_iteration, "age", 4).work.project
+    assert clashes(before, after, {("date_column",)}) == bool(out_of_time)

@@ -67,7 +67,7 @@ def _premises(setting: Setting, project: Project) -> list[Setting]:
         case ("picks", str(name), "bins") if (
             name in project.bins.picks and not project.bins.picks[name].draft
         ):
-            for_all = [(setting,) for setting in (*reads.OF_ALL_ROWS, *reads.PATH.settings)]
+            for_all = [(setting,) for setting in (*reads.settling_all_rows(project), *reads.PATH.settings)]
             return [
                 *for_all,
                 *((setting, name) for setting in (*reads.PER_COLUMN, *reads.PATH.per_predictor)),

@@ -51,7 +51,7 @@ def _setting_names(group: type) -> tuple[str, ...]:
 # Every setting of the group `rows` changes the rows, so a new one needs no line here. Of these two, a predictor's
 # bins depend only on the entry of its own column.
 PER_COLUMN = ("roles", "derived")
-OF_ALL_ROWS = tuple(name for name in _setting_names(RowSettings) if name not in PER_COLUMN)
+_OF_ALL_ROWS = tuple(name for name in _setting_names(RowSettings) if name not in PER_COLUMN)
 # These settle only what becomes of the rejects.
 OF_INFERENCE = ("assumption", "inference")
 
@@ -72,6 +72,19 @@ FOLDS = ALL_BEST_BINS.plus("dropped", "forms", "plan", "joint", "estimation")
 CARD = ROWS.plus(*_setting_names(CardSettings))
 # This is read by the results of reject inference, whether or not it has been applied yet.
 INFERENCE = ROWS.plus("assumption")
+
+
+def _splits_by_date(rows: RowSettings) -> bool:
+    return rows.holdout.way == "date" or bool(rows.out_of_time)
+
+
+def settling_all_rows(project: Project) -> list[str]:
+    """Return the names of the settings that now settle the training rows of every predictor.
+
+    Args:
+        project: the project. Its date column counts only while the rows are split by date.
+    """
+    return [name for name in _OF_ALL_ROWS if name != "date_column" or _splits_by_date(project.rows)]
 
 
 def rows_as_read(project: Project) -> Hashable:
@@ -96,7 +109,7 @@ def training_key(project: Project) -> TrainingKey:
     rows = project.rows
     if rows.source is None:
         raise WoeError("There is no table yet. Upload one, or open a sample.")
-    split_by_date = rows.date_column if rows.holdout.way == "date" or rows.out_of_time else None
+    split_by_date = rows.date_column if _splits_by_date(rows) else None
     holdout = rows.holdout if rows.holdout.way != "none" else Holdout()
     conditions = tuple(sorted(exclusion.condition for exclusion in project.all_exclusions))
     columns = (rows.target.name if rows.target else None, rows.weight, holdout.column)
