@@ -157,7 +157,8 @@ def _describe_last_change(work: Workspace, name: str) -> str:
     """Return a text on what the last decision did to the Gini and to this predictor's IV and x-statistic, or ""."""
     earlier = Workspace(session.history().before, work.cache)
     is_changed = earlier.project.bins.picks.get(name) != work.project.bins.picks.get(name)
-    if not (is_changed and earlier.project.rows.target and earlier.rows_key == work.rows_key):
+    # The settings are compared first, because the table of an earlier project may not be at hand.
+    if not (is_changed and earlier.project.rows == work.project.rows and earlier.rows_key == work.rows_key):
         return ""
     before = earlier.bins_on_screen(name).statistics
     after = work.bins_on_screen(name).statistics
