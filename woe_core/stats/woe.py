@@ -55,7 +55,10 @@ class Evidence(PicklesFieldsOnly):
 
     @property
     def family(self) -> Family:
-        """Return the object that holds all that depends on the kind of target."""
+        """Return the family of the kind as it was stated.
+
+        Unlike `Target.family`, this is not the binary one for an ordinal or nominal target of two levels.
+        """
         return FAMILIES[self.kind]
 
     def for_search(self) -> "Evidence":

@@ -254,17 +254,26 @@ class Levels(Cells):
             codes
         ]
 
+    @property
+    def cell_by_widened(self) -> dict[float, int]:
+        """Return the cell of each level that reads as another number once it is widened from single precision.
+
+        The keys are those other numbers, such as 0.699999988 for the level 0.7.
+        """
+        return {
+            form: cell
+            for cell, level in enumerate(self.levels + self.special if self.is_single else ())
+            if (number := parse_number(level)) is not None
+            for form in self.stored_forms(number)[1:]
+        }
+
     def narrowed(self, column_levels: Sequence[str]) -> Sequence[str]:
         """Return a column's levels, with any that were widened from single precision spelled as in training."""
         if not self.is_single:
             return column_levels
-        level_by_form = {
-            number_text(form): level
-            for level in self.levels + self.special
-            if (number := parse_number(level)) is not None
-            for form in self.stored_forms(number)[1:]
-        }
-        return [level_by_form.get(level, level) for level in column_levels]
+        known = self.levels + self.special
+        level_by_spelling = {number_text(form): known[cell] for form, cell in self.cell_by_widened.items()}
+        return [level_by_spelling.get(level, level) for level in column_levels]
 
     def _regular_labels(self, cells: Sequence[int]) -> Iterable[str]:
         levels = (self.shown(self.levels[cell]) for cell in cells)

@@ -232,12 +232,7 @@ class BinLookup:
 
         These are compared as numbers, because SAS and SQLite write too few digits of 0.699999988 to match it as text.
         """
-        by_form = {
-            form: result
-            for level, result in zip(cells.levels + cells.special, results, strict=False)
-            if (number := parse_number(level)) is not None
-            for form in cells.stored_forms(number)[1:]
-        }
+        by_form = {form: results[cell] for form, cell in cells.cell_by_widened.items()}
         return branches_by_result(self.number(cells), by_form) if by_form else []
 
     def _level_variable(self, cells: Levels) -> Variable:

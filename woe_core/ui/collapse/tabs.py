@@ -41,7 +41,8 @@ def _place_missing_or_unseen(name: str, label: str, to: Any) -> None:
     Args:
         name: the predictor.
         label: "Missing values" or "Unseen levels".
-        to: a fallback rule, None for a bin of their own, or the references of the cells of a bin to join.
+        to: where they go. It is one of the rules "zero", "worst" and "error"; or None, which gives them a separate
+            bin; or a tuple that identifies the bin to join by the ranges or levels that it holds.
     """
 
     def edit(binning: Binning) -> tuple[str, Binning]:
