@@ -63,7 +63,7 @@ def show_crossing(work: Workspace) -> None:
         show_metric(
             "iv",
             shown.iv,
-            label=f"IV of the {len(shown.filled)} {'collapsed bins' if collapsed else 'pairs'}",
+            label=f"IV of the {len(shown.figures.filled)} {'collapsed bins' if collapsed else 'pairs'}",
         )
         show_metric("iv", iv_gain(shown, parents[first], parents[second]), label="Gain in IV")
         test = diagnostics.interaction_test(work, crossed)

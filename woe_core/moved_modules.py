@@ -37,6 +37,7 @@ MOVED = {
     "analysis.validation_decisions": "evidence.validation_decisions",
     "binning.bin_constraints": "binning.search.bin_constraints",
     "binning.bin_search": "binning.search.bin_search",
+    "binning.bins": "binning.convention",
     "binning.collapse": "binning.search.collapse",
     "binning.duplicates": "binning.checks.duplicates",
     "binning.frontier": "binning.search.frontier",

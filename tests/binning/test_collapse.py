@@ -7,7 +7,7 @@ from scipy.stats import chi2_contingency
 import woe_core as woe
 from tests import naive
 from tests.tables import from_counts
-from woe_core.binning.describe import bin_means
+from woe_core.binning.checks.means import bin_means
 from woe_core.binning.search.frontier import frontier
 
 KINDS = [("binary", 2), ("ordinal", 3), ("nominal", 4)]
@@ -22,7 +22,7 @@ def random_counts(seed, levels, rows=8):
 
 
 def groups_of(binning):
-    return [binning.members[number] for number in binning.filled]
+    return [binning.members[number] for number in binning.figures.filled]
 
 
 @pytest.mark.parametrize("criterion", ["ll", "iv", "min_iv", "max_iv", "chi2", "gini", "woe_gap"])

@@ -99,6 +99,6 @@ def test_recounting_keeps_the_bins_and_gives_new_levels_a_rule(text):
     later = from_counts([[1, 9], [2, 8], [3, 7], [4, 6], [5, 5]], levels=list("abcde"))
     again = text.merge(1, 2).recount(later)
     assert sizes(again) == {"a, b": 20, "c": 10, "d": 10, "e": 10}
-    assert again.fallback(again.cells.unseen) == "zero"
+    assert again.finder.fallbacks.get(again.cells.unseen) == "zero"
     assert "new since the bins were made: e" in again.warnings[0]
     assert sizes(text.with_unseen(1).recount(later))["a, e, (unseen)"] == 20

@@ -17,7 +17,7 @@ def test_each_iteration_has_the_figures_of_its_own_table(kind, levels):
     held = from_counts(holdout, kind)
     for iteration, row in path.history.iterrows():
         binning = path.at(iteration)
-        table, later = binning.counts[binning.filled], binning.count(held)[binning.filled]
+        table, later = binning.counts[binning.figures.filled], binning.count(held)[binning.figures.filled]
         assert row["deviance"] == pytest.approx(-2 * naive.log_likelihood(table))
         assert row["x_stat"] == pytest.approx(naive.x_statistic(table))
         assert row["chi2"] == pytest.approx(naive.chi_square(table))

@@ -89,4 +89,6 @@ def test_any_run_of_edits_keeps_table_transform_and_csv_in_step(seed):
         assert bins.value_counts().to_dict() == binning.table["count"].to_dict()
         (again,) = reloaded(binning)
         pd.testing.assert_frame_equal(again.table, binning.table, check_exact=True)
-        assert (again.woe[again.locate(probe)[0]] == binning.woe[binning.locate(probe)[0]]).all()
+        assert (
+            again.woe[again.finder.locate(probe)[0]] == binning.woe[binning.finder.locate(probe)[0]]
+        ).all()

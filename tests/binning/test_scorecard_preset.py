@@ -81,7 +81,7 @@ def test_the_search_equals_enumeration(seed, mode):
     tables = [naive.table_of(counts, groups) for groups in partitions]
     best = max(penalised(table) for table in tables if min(map(sum, table)) >= 0.01 * counts.sum())
     binning = draft(from_counts(counts), "x", mode=mode, shape="free")
-    assert penalised(binning.counts[binning.filled]) == pytest.approx(best)
+    assert penalised(binning.counts[binning.figures.filled]) == pytest.approx(best)
 
 
 def test_an_unknown_preset_is_refused():

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import woe_core as woe
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.binning.search.frontier import frontier
 from woe_core.charts.bin_data import shown_bins
 from woe_core.charts.path_data import path_data

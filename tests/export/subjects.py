@@ -8,7 +8,7 @@ import pandas as pd
 import woe_core as woe
 from tests.projects import Analyst, finished_analyst, thorough_analyst
 from tests.tables import REFERENCE_DATA, lund_test01
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.data.columns.roles import Role
 from woe_core.data.rows.target import Target
 from woe_core.data.samples import loan_book

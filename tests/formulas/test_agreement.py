@@ -85,4 +85,4 @@ def test_the_test_cases_hold_raw_columns_and_reach_the_bins_of_a_ratio_and_of_mo
     for binning in binnings:
         column = f"{binning.predictor}_bin"
         assert found[column].tolist() == cases[f"expected_{column}"].tolist()
-        assert found[column].nunique() >= len(binning.filled) - 3
+        assert found[column].nunique() >= len(binning.figures.filled) - 3

@@ -10,7 +10,7 @@ from tests.projects import Analyst, finished_analyst, thorough_analyst
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.cli import main
 from woe_core.data.columns.roles import Role
 from woe_core.data.samples import applications_book, loan_book

@@ -30,7 +30,9 @@ def test_the_rival_that_charges_one_degree_of_freedom_is_plain_forward_selection
     frame = loan_book(1500)
     analyst = Analyst(frame).decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
     columns = {
-        name: b.transform(frame).iloc[:, 0] for name, b in analyst.work.binnings.items() if len(b.filled) > 1
+        name: b.transform(frame).iloc[:, 0]
+        for name, b in analyst.work.binnings.items()
+        if len(b.figures.filled) > 1
     }
 
     def aic(names):

@@ -12,7 +12,7 @@ import pandas as pd
 from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.data.dataset import Dataset
 from woe_core.drift.layout import card_development
 from woe_core.errors import WoeError, collected_warnings

@@ -6,8 +6,8 @@ import pandas as pd
 
 from woe_core.analysis.caching import cached
 from woe_core.analysis.workspace import Workspace
-from woe_core.binning import describe
 from woe_core.binning.binning import Binning
+from woe_core.binning.checks import means
 from woe_core.fitting import comparisons
 from woe_core.fitting.maximum_likelihood import build_design
 from woe_core.models.curve import Powers
@@ -22,7 +22,7 @@ from woe_core.validation import performance
 @cached(reads.ROWS)
 def bin_means(work: Workspace, binning: Binning) -> "pd.Series[float]":
     """Return the mean of a numeric predictor in each of its bins."""
-    return describe.bin_means(binning, work.fitting)
+    return means.bin_means(binning, work.fitting)
 
 
 @cached(reads.ROWS)

@@ -4,7 +4,6 @@ import pandas as pd
 
 from woe_core.analysis.modelling import Modelling
 from woe_core.binning.binning import Binning
-from woe_core.binning.pooling import neutral_by_hand
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.terms import Woe, has_single_bin
@@ -91,7 +90,7 @@ def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
     name, run = binning.predictor, modelling.project.modelling.run
     if (
         run is None
-        or not neutral_by_hand(binning).any()
+        or not binning.figures.neutral_by_hand.any()
         or name not in {effect.name for effect in run.model.effects}
     ):
         return False

@@ -1,32 +1,42 @@
 """This module holds `Binning`, the object that a caller reads, applies and edits.
 
-Its state is in the base class `Bins`. A cell is one interval, level, pair or special code, or the place of missing
-or of unseen values. A bin is a group of cells, and `bin_of` gives the bin of each cell. Public methods number the
-bins from 1, whereas the state numbers them from 0.
+A cell is one interval, level, pair or special code, or the place of missing or of unseen values. A bin is a group of
+cells. Public methods number the bins from 1, whereas the fields number them from 0.
+
+A binning's fields are all that is stored. Three objects read them, each for one job: its `layout` says what each bin
+holds, its `figures` give the WOE and the IV, and its `finder` puts rows into bins.
 """
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from woe_core.binning.bins import Bins, Convention, Fallback, Sign, WoeScale
-from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings
-from woe_core.binning.recount import recount_bins
+from woe_core.binning import edits
+from woe_core.binning.convention import Convention, Sign, WoeScale
+from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings, check_woe_defined
+from woe_core.binning.figures import BinFigures
+from woe_core.binning.finder import BinFinder, Fallback
+from woe_core.binning.layout import BinLayout
+from woe_core.binning.recount import neutral_after_recount, widen_bins
 from woe_core.data.dataset import Dataset, check_outcomes
-from woe_core.data.lookup.cells import Intervals, Levels, Pairs
+from woe_core.data.lookup.cells import AnyCells, Intervals
 from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.data.lookup.records import Scorable, scorable_as_frame
+from woe_core.data.rows.target import Target
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_whole, warn
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
-from woe_core.stats.counts import Indices, pooled
+from woe_core.stats.counts import Counts, Floats, Indices, pooled
 from woe_core.stats.summary import by_split
-from woe_core.values.parsing import checked_levels, match_levels, number_text
+from woe_core.stats.woe import Evidence, ZeroCells
 from woe_core.wording import counted, listed
+
+Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", "kept", "joint"]
 
 
 @public_members(
@@ -34,7 +44,7 @@ from woe_core.wording import counted, listed
     "with_cuts with_missing with_unseen with_zero_woe with_name with_note shown_as recount plot"
 )
 @dataclass(frozen=True, repr=False)
-class Binning(Bins, Plotted):
+class Binning(PicklesFieldsOnly, Plotted):
     """A binning holds one predictor's bins: their rules, counts and WOE. It never changes: an edit returns a new
     one.
 
@@ -49,8 +59,104 @@ class Binning(Bins, Plotted):
         ['< 25', '[25, 60)', '>= 60']
     """
 
+    predictor: str
+    target: Target
+    cells: AnyCells
+    # The training counts, by cell and target level.
+    cell_counts: tuple[tuple[float, ...], ...]
+    # The bin of each cell.
+    bin_of: tuple[int, ...]
+    # The rule for the WOE of a bin that lacks a target level.
+    zero_cells: ZeroCells = "half_row"
+    # What missing and unseen values get while their bin has no training rows.
+    on_missing: Fallback = "zero"
+    on_unseen: Fallback = "zero"
+    # Whether the rows with a missing value are left out of the counts.
+    drops_missing: bool = False
+    # A pair of number and name for each bin that has been given a name.
+    names: tuple[tuple[int, str], ...] = ()
+    # The bins whose WOE is set to 0.
+    neutral: tuple[int, ...] = ()
+    note: str = ""
+    method: Method = "fine classes"
+    # Sentences on what was pooled or left out when the bins were made.
+    remarks: tuple[str, ...] = ()
+    convention: Convention = Convention()
+    # Under sampling weights, how much of each target level's count is one row. Otherwise it is empty.
+    row_weights: tuple[float, ...] = ()
+    # The count that `drops_missing` removed, if that is known.
+    missing_left_out: float | None = None
+
+    @classmethod
+    def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
+        """Drop the results that releases up to 2.0 pickled along with the fields."""
+        return {name: value for name, value in state.items() if name in cls.__dataclass_fields__}
+
+    @cached_property
+    def by_cell(self) -> Counts:
+        """Return the training counts as an array, by cell and target level."""
+        return np.array(self.cell_counts, dtype=float)
+
+    @cached_property
+    def layout(self) -> BinLayout:
+        """Return what each bin holds, and its label."""
+        return BinLayout(self.predictor, self.cells, self.bin_of, self.names)
+
+    @cached_property
+    def figures(self) -> BinFigures:
+        """Return each bin's training counts, WOE and IV."""
+        counts = pooled(self.by_cell, np.array(self.bin_of))
+        evidence = Evidence(counts.sum(axis=0), self.target.kind, self.zero_cells, self.row_weights)
+        return BinFigures(self.layout, self.target, counts, evidence, self.neutral)
+
+    @cached_property
+    def finder(self) -> BinFinder:
+        """Return the object that puts rows into bins.
+
+        A rule for missing or unseen values is in force only while their bin has no training rows, and no regular or
+        special cell.
+        """
+        missing = self.cells.missing
+        fallbacks = {
+            cell: rule
+            for cell, rule in ((missing, self.on_missing), (self.cells.unseen, self.on_unseen))
+            if not self.counts[self.bin_of[cell]].any() and self.members[self.bin_of[cell]][0] >= missing
+        }
+        training_rows = self.by_cell.sum(axis=1)
+        had_missing = bool(training_rows[missing])
+        training_rows[missing] += self.missing_left_out or 0
+        worst = self.figures.worst if "worst" in fallbacks.values() else 0
+        return BinFinder(self.layout, fallbacks, worst, training_rows, had_missing)
+
+    @property
+    def members(self) -> list[list[int]]:
+        """Return the cells of each bin."""
+        return self.layout.members
+
+    @property
+    def labels(self) -> list[str]:
+        """Return each bin's label."""
+        return self.layout.labels
+
+    @property
+    def counts(self) -> Counts:
+        """Return the training counts by bin and target level."""
+        return self.figures.counts
+
+    @property
+    def evidence(self) -> Evidence:
+        """Return the object that works out the WOE and IV of any counts against the training totals."""
+        return self.figures.evidence
+
+    @property
+    def woe(self) -> Floats:
+        """Return the WOE by bin and split of the target, with the sign of the event whatever the convention."""
+        return self.figures.woe
+
     def __repr__(self) -> str:
-        return f"<Binning of {self.predictor!r}: {counted(len(self.filled), 'bin')}, IV {self.iv:.4f}>"
+        return (
+            f"<Binning of {self.predictor!r}: {counted(len(self.figures.filled), 'bin')}, IV {self.iv:.4f}>"
+        )
 
     @property
     def iv(self) -> float:
@@ -59,22 +165,22 @@ class Binning(Bins, Plotted):
         Here g and b are a bin's shares of the events and the non-events. For a target with more than two levels, the
         IV is the mean over the target's splits.
         """
-        return float(self.ivs.sum(axis=0).mean())
+        return float(self.figures.ivs.sum(axis=0).mean())
 
     @property
     def table(self) -> pd.DataFrame:
         """Return a table with a row for each bin that holds training rows."""
-        return bin_table(self)
+        return bin_table(self.figures, self.convention)
 
     @property
     def statistics(self) -> dict[str, float]:
         """Return the bins' statistics by name, such as "iv", "x_stat", "lrcs", "ks" and "somers_d"."""
-        return bin_statistics(self)
+        return bin_statistics(self.figures)
 
     @property
     def warnings(self) -> list[str]:
         """Return sentences on small, empty and adjusted bins, on what was pooled, and on a suspiciously high IV."""
-        return bin_warnings(self)
+        return [*self.remarks, *bin_warnings(self.figures)]
 
     @property
     def cuts(self) -> tuple[float, ...]:
@@ -99,8 +205,8 @@ class Binning(Bins, Plotted):
             ['age_bin', 'age_woe']
         """
         frame = scorable_as_frame(frame)
-        numbers, rows = self.locate(frame)
-        warn(summarise_input_findings(self.findings(rows)))
+        numbers, rows = self.finder.locate(frame)
+        warn(summarise_input_findings(self.finder.findings(rows)))
         result = pd.DataFrame(self.columns_for(numbers, bins), index=frame.index)
         result.attrs["unseen"] = int(rows[self.cells.unseen])
         return result
@@ -138,7 +244,27 @@ class Binning(Bins, Plotted):
             A new `Binning`.
         """
         check_outcomes(data)
-        return recount_bins(self, data)
+        widened = widen_bins(self.finder, data)
+        cells = widened.cells
+        # Only a binary target has a worst bin.
+        on_missing, on_unseen = (
+            "zero" if rule == "worst" and not data.target.supports("worst_bin") else rule
+            for rule in (self.on_missing, self.on_unseen)
+        )
+        recounted = replace(self, names=widened.names).regrouped(
+            widened.groups,
+            cells,
+            self.count_cells(data, cells),
+            target=data.target,
+            remarks=widened.remarks,
+            method="edited" if self.method == "edited" else "kept",
+            row_weights=data.evidence.row_weights,
+            missing_left_out=float(data.count(cells)[cells.missing].sum()) if self.drops_missing else None,
+            on_missing=on_missing,
+            on_unseen=on_unseen,
+        )
+        neutral = neutral_after_recount(self.figures, recounted.figures, widened.origins)
+        return replace(recounted, neutral=neutral).checked()
 
     def merge(self, *bins: int) -> Self:
         """Join bins into one.
@@ -169,18 +295,11 @@ class Binning(Bins, Plotted):
         """
         place = self._index_of_bin(bin)
         if not isinstance(self.cells, Intervals):
-            cells = self._find_level_cells(at)
+            cells = edits.find_level_cells(self.layout, at)
             if not set(cells) < set(self.members[place]):
                 raise WoeError(f"To split bin {bin}, name some of its levels, but not all.")
             return self.move_cells(cells, None)
-        cut = _parse_cut(at)
-        cell = int(np.searchsorted(self.cuts, cut, side="right"))
-        if cut in self.cuts or self.bin_of[cell] != place:
-            raise WoeError(
-                f"{number_text(cut)} is not inside bin {bin}, {self.cells.label(self.members[place])}."
-            )
-        groups = [*self.bin_of[: cell + 1], len(self.counts), *self.bin_of[cell + 1 :]]
-        return self._recut(sorted([*self.cuts, cut]), groups, data)
+        return self._recut(edits.add_cut(self.layout, place, at), data)
 
     def move_cut(self, cut: float, to: float, *, data: Dataset) -> Self:
         """Move a cut to any value between its neighbours.
@@ -193,19 +312,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        if cut not in self.cuts:
-            raise WoeError(f"{self.predictor!r} has no cut at {cut}. Its cuts are {listed(self.cuts, 20)}.")
-        place = self.cuts.index(cut)
-        cuts = list(self.cuts)
-        low = [-math.inf, *cuts][place]
-        high = [*cuts, math.inf][place + 1]
-        cuts[place] = _parse_cut(to)
-        if not low < cuts[place] < high:
-            raise WoeError(
-                f"The cut at {number_text(cut)} must stay between {number_text(low)} and {number_text(high)}. "
-                "To go further, merge the bins in its way."
-            )
-        return self._recut(cuts, self.bin_of, data)
+        return self._recut(edits.move_cut(self.layout, cut, to), data)
 
     def with_cuts(self, cuts: Iterable[float], *, data: Dataset) -> Self:
         """Replace all cuts. Missing and special values stay with a bin whose interval is unchanged.
@@ -217,12 +324,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        new_cuts = sorted({_parse_cut(cut) for cut in cuts})
-        old_intervals = self._require_intervals()
-        bin_by_bounds = dict(zip(old_intervals.bounds, self.bin_of, strict=False))
-        bounds = replace(old_intervals, cuts=tuple(new_cuts)).bounds
-        groups = [bin_by_bounds.get(span, len(self.counts) + place) for place, span in enumerate(bounds)]
-        return self._recut(new_cuts, [*groups, *self.bin_of[old_intervals.regular :]], data)
+        return self._recut(edits.replace_cuts(self.layout, cuts), data)
 
     def move(self, levels: Any, to: int | None = None) -> Self:
         """Move levels or special codes to another bin.
@@ -234,7 +336,7 @@ class Binning(Bins, Plotted):
         Returns:
             A new `Binning`.
         """
-        return self.move_cells(self._find_level_cells(levels), to)
+        return self.move_cells(edits.find_level_cells(self.layout, levels), to)
 
     def with_missing(self, to: int | Fallback | None) -> Self:
         """Say where missing values go.
@@ -304,36 +406,71 @@ class Binning(Bins, Plotted):
         groups[list(cells)] = len(self.counts) if to is None else self._index_of_bin(to)
         return self._regroup_by_hand(groups)
 
+    def count_cells(self, data: Dataset, cells: AnyCells) -> Counts:
+        """Count the data by cell and target level, without the missing rows if these bins drop them."""
+        counts = data.count(cells).copy()
+        if self.drops_missing:
+            counts[cells.missing] = 0
+        return counts
+
+    def count(self, data: Dataset) -> Counts:
+        """Count other rows in these bins, by bin and target level."""
+        self.check_target(data)
+        return pooled(self.count_cells(data, self.cells), self.finder.bin_index, len(self.counts))
+
+    def check_target(self, data: Dataset) -> None:
+        """Raise a `WoeError` unless the data has the target that these bins were made for."""
+        if data.target != self.target:
+            raise WoeError(
+                f"The bins of {self.predictor!r} were made for the {self.target.kind} target "
+                f"{self.target.name!r} with levels {listed(self.target.levels)}. Use data with that target."
+            )
+
+    def regrouped(
+        self,
+        groups: Iterable[int],
+        cells: AnyCells | None = None,
+        counts: Counts | None = None,
+        **changes: Any,
+    ) -> Self:
+        """Return a copy whose cells are grouped into new bins, which are numbered afresh.
+
+        A cut between two intervals of the same group is removed.
+
+        Args:
+            groups: a group number for each cell. A group that goes by a present bin's number keeps that bin's name,
+                and stays neutral if that bin is.
+            cells, counts: new cells, and their counts by target level. By default the present ones are kept.
+            changes: other fields to replace.
+        """
+        new = edits.renumber(cells or self.cells, self.by_cell if counts is None else counts, groups)
+        numbers = new.bin_by_group
+        return replace(
+            self,
+            cells=new.cells,
+            cell_counts=tuple(map(tuple, new.counts.tolist())),
+            bin_of=new.bin_of,
+            names=tuple(sorted((numbers[group], name) for group, name in self.names if group in numbers)),
+            neutral=tuple(sorted(numbers[group] for group in self.neutral if group in numbers)),
+            **changes,
+        )
+
+    def joined(self, numbers: Indices, groups: Indices) -> Self:
+        """Return a copy in which those of the bins `numbers` that have the same entry in `groups` are joined."""
+        bins = np.arange(len(self.counts))
+        shared = np.bincount(groups)[groups] > 1
+        bins[numbers[shared]] = len(bins) + groups[shared]
+        return self.regrouped(bins[list(self.bin_of)])
+
+    def checked(self) -> Self:
+        """Return these bins unchanged, or raise a `WoeError` if their WOE is undefined."""
+        check_woe_defined(self.figures)
+        return self
+
     def _index_of_bin(self, bin: int) -> int:
         """Check a bin's number, which counts from 1, and return its index from 0."""
         check_whole(f"A bin of {self.predictor!r}", bin, 1, len(self.counts))
         return bin - 1
-
-    def _require_intervals(self) -> Intervals:
-        if not isinstance(self.cells, Intervals):
-            raise WoeError(f"{self.predictor!r} has levels, not cuts. Move its levels between bins.")
-        return self.cells
-
-    def _find_level_cells(self, levels: Any) -> list[int]:
-        """Return the cells of the given levels or special codes, and refuse any that is unknown.
-
-        The levels of an interaction are pairs of bin numbers, from 1.
-        """
-        cells = self.cells
-        if isinstance(cells, Pairs):
-            requested: list[Any] = [levels] if isinstance(levels, tuple) else list(levels)
-            by_pair = {(a + 1, b + 1): cell for cell, (a, b) in enumerate(cells.pairs)}
-            places = [by_pair.get(pair, -1) for pair in requested]
-        else:
-            requested = list(checked_levels(levels, "The levels"))
-            known = (cells.levels if isinstance(cells, Levels) else ()) + cells.special
-            matches = match_levels(requested, known, missing=-1, unseen=-1)[:-1]
-            places = [-1 if place < 0 else int(place) + cells.missing - len(known) for place in matches]
-        if unknown := [level for level, place in zip(requested, places, strict=True) if place < 0]:
-            raise WoeError(f"{self.predictor!r} has no level or special code {listed(unknown)}.")
-        if not places:
-            raise WoeError("Choose at least one level.")
-        return places
 
     def _with_destination(self, cell: int, to: int | Fallback | None, rule: str) -> Self:
         """Send the missing or the unseen cell to a bin, or give it a bin to itself and a fallback rule.
@@ -350,12 +487,12 @@ class Binning(Bins, Plotted):
         changes: dict[str, Any] = {rule: to if isinstance(to, str) else "zero"}
         return replace(self.move_cells([cell], None if isinstance(to, str) else to), **changes)
 
-    def _recut(self, cuts: list[float], groups: Iterable[int], data: Dataset | None) -> Self:
-        """Count the training rows between new cuts, and return the binning that groups the new cells by `groups`."""
+    def _recut(self, recut: edits.Recut, data: Dataset | None) -> Self:
+        """Count the training rows between new cuts, and return the binning that has those cuts."""
         if data is None:
             raise WoeError("A new cut needs the rows to be counted again. Pass the training Dataset as data.")
         self.check_target(data)
-        cells = replace(self._require_intervals(), cuts=tuple(cuts))
+        cells, groups = recut
         counts = self.count_cells(data, cells)
         if not np.allclose(pooled(counts, np.zeros(cells.size, dtype=np.intp)), self.evidence.totals, atol=0):
             raise WoeError(
@@ -366,14 +503,3 @@ class Binning(Bins, Plotted):
     def _regroup_by_hand(self, groups: Iterable[int]) -> Self:
         """Return the binning that groups the cells by `groups`, marked as edited."""
         return self.regrouped(groups, method="edited", remarks=()).checked()
-
-
-def _parse_cut(value: Any) -> float:
-    """Return the value as a finite float, with -0.0 as 0.0, or raise a `WoeError`."""
-    try:
-        number = float(value) + 0.0
-    except (TypeError, ValueError):
-        number = math.nan
-    if not math.isfinite(number):
-        raise WoeError(f"A cut cannot be {value!r}. Give a finite number.")
-    return number

@@ -4,19 +4,20 @@ A neutral bin has its WOE set to 0. A bin with a zero cell lacks a target level,
 that returns "a sentence" returns it in a list, which is empty if there is nothing to say.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
-from woe_core.binning.bins import Bins
-from woe_core.binning.pooling import neutral_for_size
-from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.cells import Intervals
+from woe_core.binning.convention import Convention
+from woe_core.binning.figures import BinFigures
 from woe_core.data.rows.target import Target
+from woe_core.errors import WoeError
 from woe_core.stats import association
-from woe_core.stats.counts import Counts, Floats, rates, ratio
+from woe_core.stats.counts import Counts, Floats, rates
 from woe_core.stats.summary import all_statistics, by_split
 from woe_core.stats.woe import has_zero_cell
-from woe_core.wording import counted
+from woe_core.wording import counted, listed
 
 SMALL_BIN = 200
 # A good bureau score reaches about 1.
@@ -39,19 +40,19 @@ def rate_columns(counts: Counts) -> dict[str, Floats]:
     return {"event_rate": shares[:, 0]} if counts.shape[1] == 2 else by_split("rate", shares)
 
 
-def bin_table(bins: Bins) -> pd.DataFrame:
+def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
     """Return a table with a row for each bin that holds training rows, indexed by the bin's number from 1."""
     rows = bins.filled
     kind = bins.target.kind
     counts = bins.counts[rows]
     return pd.DataFrame(
         {
-            "label": [bins.labels[number] for number in rows],
+            "label": [bins.layout.labels[number] for number in rows],
             "count": counts.sum(axis=1),
             "share": counts.sum(axis=1) / counts.sum(),
             **dict(zip(count_columns(bins.target), counts.T, strict=True)),
             **rate_columns(counts),
-            **by_split("woe", bins.convention.shown(bins.woe[rows])),
+            **by_split("woe", convention.shown(bins.woe[rows])),
             "iv": bins.ivs[rows].mean(axis=1),
             **by_split("iv", bins.ivs[rows]),
             **by_split("z", association.bin_z(bins.evidence.effective(counts), kind)),
@@ -63,10 +64,10 @@ def bin_table(bins: Bins) -> pd.DataFrame:
     )
 
 
-def bin_statistics(bins: Bins) -> dict[str, float]:
+def bin_statistics(bins: BinFigures) -> dict[str, float]:
     """Return every statistic of the bins that applies to their kind of target, by name."""
     counts = bins.counts[bins.filled]
-    ordered = len(bins.filled_regular) if bins.in_order else 0
+    ordered = len(bins.filled_regular) if bins.layout.in_order else 0
     return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
 
 
@@ -75,34 +76,18 @@ def redundant_figures(target: Target) -> list[str]:
     return ["log_p", *(("min_iv", "max_iv", "model_c") if target.is_binary else ())]
 
 
-def bin_means(bins: Bins, data: Dataset) -> "pd.Series[float]":
-    """Return the weighted mean of a numeric predictor in each bin, over its finite values that are not special."""
-    assert isinstance(bins.cells, Intervals)
-    cells = bins.cells.locate(data.frame)
-    weights = data.weights
-    values = bins.cells.numbers(data.frame)[0]
-    kept = (cells < bins.cells.regular) & np.isfinite(values)
-    bin_index = bins.bin_index[cells[kept]]
-    sizes = weights[kept]
-    sums, rows = (
-        np.bincount(bin_index, row_values, len(bins.counts)) for row_values in (sizes * values[kept], sizes)
-    )
-    return pd.Series(ratio(sums, rows, np.nan), np.arange(len(bins.counts)) + 1, name="mean")
-
-
-def bin_warnings(bins: Bins) -> list[str]:
-    """Return the bins' remarks, then sentences on a high IV and on small, neutral, adjusted and empty bins."""
+def bin_warnings(bins: BinFigures) -> list[str]:
+    """Return sentences on a high IV and on small, neutral, adjusted and empty bins."""
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
         f"bin {number + 1} has {_describe_rows(bins, sizes[number])}"
-        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~neutral_for_size(bins))
+        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~bins.neutral_for_size)
     ]
     empty = [
-        f"bin {number + 1}, {bins.labels[number]}, has no training rows, so its WOE is 0"
-        for number in np.flatnonzero((sizes == 0) & bins.regular)
+        f"bin {number + 1}, {bins.layout.labels[number]}, has no training rows, so its WOE is 0"
+        for number in np.flatnonzero((sizes == 0) & bins.layout.regular)
     ]
     return [
-        *bins.remarks,
         *high_iv_notes(float(bins.ivs.sum(axis=0).mean())),
         *_join_bin_clauses(small, f"under {SMALL_BIN} rows"),
         *neutral_notes(bins),
@@ -111,23 +96,38 @@ def bin_warnings(bins: Bins) -> list[str]:
     ]
 
 
+def check_woe_defined(bins: BinFigures) -> None:
+    """Raise a `WoeError` that says why, if the WOE of any bin is undefined."""
+    if absent := [level for level, n in zip(bins.target.levels, bins.evidence.totals, strict=True) if not n]:
+        raise WoeError(
+            f"{bins.layout.predictor!r} has no rows with the target {listed(absent)}, so it has no WOE. "
+            "Keep its missing rows, or use more data."
+        )
+    if bins.evidence.zero_cells == "refuse" and (flagged := np.flatnonzero(bins.is_adjusted)).size:
+        raise WoeError(
+            f"In {bins.layout.predictor!r}, {listed(bins.layout.labels[number] for number in flagged)} lacks a target "
+            "level, so its WOE is undefined. Merge it with another bin, or choose a rule for zero cells."
+        )
+
+
 def high_iv_notes(iv: float) -> list[str]:
     """Return a sentence if the IV is beyond what honest predictors reach."""
     text = f"An IV of {iv:.2f} is suspiciously high. Check that the value was known before the outcome."
     return [text] if iv > SUSPICIOUS_IV else []
 
 
-def neutral_notes(bins: Bins) -> list[str]:
+def neutral_notes(bins: BinFigures) -> list[str]:
     """Return a sentence on the missing and special bins that are neutral for want of rows, if there are any."""
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
+    labels = bins.layout.labels
     tiny = [
-        f"bin {number + 1}, {bins.labels[number]}, has only {_describe_rows(bins, sizes[number])}, so its WOE is 0"
-        for number in np.flatnonzero(neutral_for_size(bins))
+        f"bin {number + 1}, {labels[number]}, has only {_describe_rows(bins, sizes[number])}, so its WOE is 0"
+        for number in np.flatnonzero(bins.neutral_for_size)
     ]
     return _join_bin_clauses(tiny, "too few rows")
 
 
-def zero_cell_notes(bins: Bins) -> list[str]:
+def zero_cell_notes(bins: BinFigures) -> list[str]:
     """Return a sentence on the bins whose WOE is adjusted, if there are any."""
     lacking = [
         f"bin {number + 1} has no {_describe_absent_levels(bins.target, bins.counts[number])}, so its WOE is adjusted"
@@ -136,23 +136,27 @@ def zero_cell_notes(bins: Bins) -> list[str]:
     return _join_bin_clauses(lacking, "a zero cell")
 
 
-def adjustment_notes(bins: Bins) -> list[str]:
-    """Return sentences on all that was pooled, left out or adjusted. Each names the predictor."""
-    return with_predictor_name(bins, [*bins.remarks, *neutral_notes(bins), *zero_cell_notes(bins)])
+def adjustment_notes(bins: BinFigures, remarks: Sequence[str]) -> list[str]:
+    """Return the binning's `remarks`, and sentences on its neutral and adjusted bins. Each names the predictor."""
+    return with_predictor_name(
+        bins.layout.predictor, [*remarks, *neutral_notes(bins), *zero_cell_notes(bins)]
+    )
 
 
-def with_predictor_name(bins: Bins, sentences: list[str]) -> list[str]:
+def with_predictor_name(predictor: str, sentences: list[str]) -> list[str]:
     """Return the sentences with the predictor's name before each."""
-    return [f"{bins.predictor!r}: {sentence}" for sentence in sentences]
+    return [f"{predictor!r}: {sentence}" for sentence in sentences]
 
 
-def _describe_rows(bins: Bins, effective: float) -> str:
+def _describe_rows(bins: BinFigures, effective: float) -> str:
     """Return a number of effective rows in words.
 
     Under sampling weights they are called sampled rows, since the table shows larger counts than the rows behind
     them.
     """
-    return counted(round(effective), "sampled row") if bins.row_weights else counted(effective, "row")
+    return (
+        counted(round(effective), "sampled row") if bins.evidence.row_weights else counted(effective, "row")
+    )
 
 
 def _describe_absent_levels(target: Target, counts: Counts) -> str:

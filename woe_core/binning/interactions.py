@@ -52,7 +52,9 @@ def interact(data: Dataset, first: Binning, second: Binning) -> Binning:
         interaction_name(first.predictor, second.predictor), data, cells, data.count(cells)
     )
     rules = [
-        side.fallback(cell) for side in (first, second) for cell in (side.cells.missing, side.cells.unseen)
+        side.finder.fallbacks.get(cell)
+        for side in (first, second)
+        for cell in (side.cells.missing, side.cells.unseen)
     ]
     return replace(crossed, on_unseen="error" if "error" in rules else "zero", convention=first.convention)
 
@@ -61,7 +63,7 @@ def as_interaction_side(binning: Binning) -> Grouping:
     """Return a binning as one side of an interaction: its cells, and the bin whose WOE each of them gets."""
     if isinstance(binning.cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is an interaction already. Cross two plain predictors.")
-    return Grouping(binning.cells, tuple(binning.bin_index.tolist()))
+    return Grouping(binning.cells, tuple(binning.finder.bin_index.tolist()))
 
 
 def pair_table(binning: Binning) -> pd.DataFrame:
@@ -70,7 +72,7 @@ def pair_table(binning: Binning) -> pd.DataFrame:
     if not isinstance(cells, Pairs):
         raise WoeError(f"{binning.predictor!r} is not an interaction.")
     counts = binning.by_cell[: cells.regular]
-    bins = binning.bin_index[: cells.regular]
+    bins = binning.finder.bin_index[: cells.regular]
     return pd.DataFrame(
         {
             "first_bin": [a + 1 for a, _ in cells.pairs],

@@ -109,7 +109,7 @@ def manual(
     binning = binning.regrouped(bins, method="edited", zero_cells=zero_cells)
     binning = (without_missing(binning) if missing == "drop" else binning).checked()
     binning = binning if keep_thin else with_tiny_bins_neutral(binning)
-    warn(adjustment_notes(binning))
+    warn(adjustment_notes(binning.figures, binning.remarks))
     return binning
 
 

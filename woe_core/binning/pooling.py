@@ -7,52 +7,31 @@ worth as evidence, once sampling weights are taken out.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
-from woe_core.binning.bins import Bins
+from woe_core.binning.binning import Binning
 from woe_core.stats.counts import ROUNDING, Counts, Indices, Mask, bin_sums, pooled, rates
 from woe_core.stats.grouping.thin import is_thin, lacks_evidence
 from woe_core.wording import counted
-
-AnyBins = TypeVar("AnyBins", bound=Bins)
 
 # A search keeps a table of all pairs of levels, so their number needs a ceiling.
 MOST_LEVELS = 1000
 
 
-def tiny_bins(bins: Bins) -> Mask:
-    """Return a mask of the missing and special bins that are too thin to estimate, and not clearly different."""
-    tiny = np.zeros(len(bins.counts), dtype=bool)
-    evidence = bins.evidence
-    tiny[~bins.regular] = lacks_evidence(
-        evidence.effective(bins.counts[~bins.regular]), evidence.effective_totals
-    )
-    return tiny
-
-
-def neutral_for_size(bins: Bins) -> Mask:
-    """Return a mask of the tiny bins that have WOE 0."""
-    return tiny_bins(bins) & bins.is_neutral
-
-
-def neutral_by_hand(bins: Bins) -> Mask:
-    """Return which bins have WOE 0 because the analyst said so, and not for want of rows."""
-    return bins.is_neutral & ~tiny_bins(bins)
-
-
-def with_tiny_bins_neutral(bins: AnyBins) -> AnyBins:
+def with_tiny_bins_neutral(bins: Binning) -> Binning:
     """Return the bins with the WOE of each tiny missing or special bin set to 0.
 
     Otherwise one blank that happened to be an event would mark every later blank as the worst.
     """
-    return replace(bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(tiny_bins(bins)).tolist()})))
+    return replace(
+        bins, neutral=tuple(sorted({*bins.neutral, *np.flatnonzero(bins.figures.is_tiny).tolist()}))
+    )
 
 
 def with_small_levels_pooled(
-    bins: AnyBins, in_order: bool, *, share: float, rows: float, events: float, thin: bool
-) -> AnyBins:
+    bins: Binning, in_order: bool, *, share: float, rows: float, events: float, thin: bool
+) -> Binning:
     """Pool the regular bins that are too small, and remark on it.
 
     Args:
@@ -61,7 +40,7 @@ def with_small_levels_pooled(
         share, rows, events: the least that a bin may have. With more than two target levels, `events` is of each.
         thin: pool also those that are too thin to estimate.
     """
-    numbers = bins.filled_regular
+    numbers = bins.figures.filled_regular
     counts = bins.counts[numbers]
     evidence = bins.evidence
     least_size = max(

@@ -1,4 +1,4 @@
-"""This module counts existing bins again on other rows, which may have new levels and special codes.
+"""This module fits existing bins to other rows, which may have new levels and special codes, so they can be counted.
 
 A cell is one interval, level, pair or special code, or the place of missing or of unseen values. A bin is a group of
 cells. A cell's origin is its number among the old cells, or -1 if it is new. A neutral bin has its WOE set to 0.
@@ -6,11 +6,12 @@ cells. A cell's origin is its number among the old cells, or -1 if it is new. A 
 
 from dataclasses import replace
 from itertools import count, product
+from typing import NamedTuple
 
 import numpy as np
 
-from woe_core.binning.bins import Bins
-from woe_core.binning.pooling import AnyBins, neutral_for_size, tiny_bins
+from woe_core.binning.figures import BinFigures
+from woe_core.binning.finder import BinFinder
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import (
     AnyCells,
@@ -24,55 +25,45 @@ from woe_core.data.lookup.cells import (
 from woe_core.values.parsing import match_levels
 
 
-def recount_bins(bins: AnyBins, data: Dataset) -> AnyBins:
-    """Return the same bins with the counts of `data`.
+class WidenedBins(NamedTuple):
+    """These are bins that have a place for every value of some other rows.
+
+    Attributes:
+        origins: the origin of each cell.
+        groups: each cell's bin. The old bins keep their numbers, and a new one has a higher number.
+        names: a pair of number and name for each bin that has a name.
+        remarks: a sentence on the new levels, if there are any.
+    """
+
+    cells: AnyCells
+    origins: list[int]
+    groups: list[int]
+    names: tuple[tuple[int, str], ...]
+    remarks: tuple[str, ...]
+
+
+def widen_bins(finder: BinFinder, data: Dataset) -> WidenedBins:
+    """Return the finder's bins with the new levels and special codes of `data` added.
 
     New levels join the bin that the rule for unseen levels names, or else make one bin together. A new special code
     stands alone, unless it is declared in a group of codes.
     """
-    formulas = {rule.column: rule.formula for rule in plain_rules(bins.cells) if rule.formula} | data.formulas
-    cells, origins = _widen_cells(with_formulas(bins.cells, formulas), data)
-    origins += [bins.cells.missing, bins.cells.unseen]
-    unused_numbers = count(len(bins.counts))
-    bin_for_new_levels = (
-        next(unused_numbers) if bins.fallback(bins.cells.unseen) in ("zero", "error") else bins.bin_index[-1]
-    )
-    groups = [
-        bins.bin_of[origin]
-        if origin >= 0
-        else int(bin_for_new_levels)
-        if cell < cells.regular
-        else next(unused_numbers)
-        for cell, origin in enumerate(origins)
-    ]
-    new_cells = [cell for cell in range(cells.regular) if origins[cell] < 0]
-    remarks = (
-        (f"These levels are new since the bins were made: {cells.label(new_cells)}.",) if new_cells else ()
-    )
-    bins = _with_new_codes_grouped(bins, data, cells, origins, groups)
-    new_bins = bins.regrouped(
-        groups,
-        cells,
-        bins.count_cells(data, cells),
-        target=data.target,
-        remarks=remarks,
-        method="edited" if bins.method == "edited" else "kept",
-        row_weights=data.evidence.row_weights,
-        missing_left_out=float(data.count(cells)[cells.missing].sum()) if bins.drops_missing else None,
-        **({} if data.target.supports("worst_bin") else _worst_rules_reset(bins)),
-    )
-    return _with_tiny_bins_judged_again(bins, new_bins, origins).checked()
+    old = finder.layout
+    formulas = {rule.column: rule.formula for rule in plain_rules(old.cells) if rule.formula} | data.formulas
+    cells, origins = _widen_cells(with_formulas(old.cells, formulas), data)
+    origins += [old.cells.missing, old.cells.unseen]
+    unused_numbers = count(old.size)
+    has_no_bin_for_unseen = finder.fallbacks.get(old.cells.unseen) in ("zero", "error")
+    bin_for_new_levels = next(unused_numbers) if has_no_bin_for_unseen else int(finder.bin_index[-1])
 
+    def bin_for(cell: int) -> int:
+        if origins[cell] >= 0:
+            return old.bin_of[origins[cell]]
+        return bin_for_new_levels if cell < cells.regular else next(unused_numbers)
 
-def _with_new_codes_grouped(
-    bins: AnyBins, data: Dataset, cells: AnyCells, origins: list[int], groups: list[int]
-) -> AnyBins:
-    """Put each new special code with the others of its declared group, by changing `groups` in place.
-
-    Return the bins with a name added for each group whose codes are all new.
-    """
-    role = data.roles.get(bins.predictor)
-    names = list(bins.names)
+    groups = list(map(bin_for, range(cells.size)))
+    names = list(old.names)
+    role = data.roles.get(old.predictor)
     for name, codes in role.special_groups if role else ():
         members = [cells.regular + cells.special.index(code) for code in codes if code in cells.special]
         known = [cell for cell in members if origins[cell] >= 0]
@@ -80,26 +71,26 @@ def _with_new_codes_grouped(
             groups[cell] = groups[(known or members)[0]]
         if members and not known:
             names.append((groups[members[0]], name))
-    return replace(bins, names=tuple(names))
+    new_cells = [cell for cell in range(cells.regular) if origins[cell] < 0]
+    remarks = (
+        (f"These levels are new since the bins were made: {cells.label(new_cells)}.",) if new_cells else ()
+    )
+    return WidenedBins(cells, origins, groups, tuple(names), remarks)
 
 
-def _with_tiny_bins_judged_again(old: Bins, new: AnyBins, origins: list[int]) -> AnyBins:
-    """Return the new bins, having decided again which missing and special bins are neutral for want of rows.
+def neutral_after_recount(old: BinFigures, new: BinFigures, origins: list[int]) -> tuple[int, ...]:
+    """Return the neutral bins, having decided again which missing and special bins have too few rows.
 
     A bin that was neutral for that reason, or had no rows, is neutral only if it is too small on the new counts.
     """
-    lacked_rows = neutral_for_size(old) | ~(old.regular | old.counts.any(axis=1))
-    is_tiny = tiny_bins(new)
+    lacked_rows = old.neutral_for_size | ~(old.layout.regular | old.counts.any(axis=1))
+    is_tiny = new.is_tiny
     neutral = set(new.neutral)
-    for number in np.flatnonzero(~new.regular).tolist():
-        if all(origins[cell] < 0 or lacked_rows[old.bin_of[origins[cell]]] for cell in new.members[number]):
+    for number in np.flatnonzero(~new.layout.regular).tolist():
+        cell_origins = [origins[cell] for cell in new.layout.members[number]]
+        if all(origin < 0 or lacked_rows[old.layout.bin_of[origin]] for origin in cell_origins):
             neutral = neutral | {number} if is_tiny[number] else neutral - {number}
-    return replace(new, neutral=tuple(sorted(neutral)))
-
-
-def _worst_rules_reset(bins: Bins) -> dict[str, str]:
-    """Return the changes that turn each rule "worst" into "zero". Only a binary target has a worst bin."""
-    return {rule: "zero" for rule in ("on_missing", "on_unseen") if getattr(bins, rule) == "worst"}
+    return tuple(sorted(neutral))
 
 
 def _widen_cells(cells: AnyCells, data: Dataset) -> tuple[AnyCells, list[int]]:

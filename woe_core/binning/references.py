@@ -7,7 +7,7 @@ values. A reference describes one cell by its content.
 from collections.abc import Iterable, Sequence
 from math import inf
 
-from woe_core.binning.bins import Bins
+from woe_core.binning.layout import BinLayout
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.errors import WoeError
 
@@ -33,7 +33,7 @@ def cell_references(cells: AnyCells) -> list[CellReference]:
     return [*regular, *(("special", code) for code in cells.special), ("missing",), ("unseen",)]
 
 
-def find_cells(bins: Bins, references: Iterable[Sequence[object]]) -> list[int]:
+def find_cells(bins: BinLayout, references: Iterable[Sequence[object]]) -> list[int]:
     """Return the cells that hold what the references name. A range gives every interval that it overlaps.
 
     Args:
@@ -57,7 +57,7 @@ def find_cells(bins: Bins, references: Iterable[Sequence[object]]) -> list[int]:
     return matches
 
 
-def find_bin(bins: Bins, references: Iterable[Sequence[object]]) -> int:
+def find_bin(bins: BinLayout, references: Iterable[Sequence[object]]) -> int:
     """Return the number, from 1, of the one bin that holds all that the references name.
 
     Args:
@@ -70,7 +70,7 @@ def find_bin(bins: Bins, references: Iterable[Sequence[object]]) -> int:
     return numbers.pop() + 1
 
 
-def _bins_changed_error(bins: Bins) -> WoeError:
+def _bins_changed_error(bins: BinLayout) -> WoeError:
     return WoeError(
         f"The bins of {bins.predictor!r} changed before this edit arrived, so it was not made. Make it again."
     )

@@ -91,8 +91,8 @@ def display_order(binning: Binning) -> Indices:
     Args:
         binning: the bins. An interval without rows is shown too, so that it can be merged.
     """
-    shown = np.flatnonzero(binning.counts.any(axis=1) | (binning.regular & bool(binning.cuts)))
-    return shown if binning.in_order else shown[np.argsort(trend(binning.woe[shown]), kind="stable")]
+    shown = np.flatnonzero(binning.counts.any(axis=1) | (binning.layout.regular & bool(binning.cuts)))
+    return shown if binning.layout.in_order else shown[np.argsort(trend(binning.woe[shown]), kind="stable")]
 
 
 def json_numbers(values: Floats) -> list[Any]:
@@ -221,17 +221,17 @@ def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord
         held: the holdout and the out-of-time sample, as far as there are any.
     """
     order = display_order(binning)
-    regular = binning.regular
+    regular = binning.layout.regular
     counts = {sample: binning.count(data) for sample, data in held.items()}
     records = bin_records(
         binning,
         binning.counts[order],
         [binning.labels[number] for number in order],
-        binning.is_neutral[order],
+        binning.figures.is_neutral[order],
         {sample: (held_counts[order], held_counts.sum(axis=0)) for sample, held_counts in counts.items()},
     )
     names = dict(binning.names)
-    in_order = binning.in_order
+    in_order = binning.layout.in_order
     return [
         record
         | {

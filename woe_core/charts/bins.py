@@ -39,7 +39,7 @@ def _points_table(
     rows = display_order(binning)
     names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
-    values, low, high = plot_points(binning, counts, binning.is_neutral[rows], by_rate)
+    values, low, high = plot_points(binning, counts, binning.figures.is_neutral[rows], by_rate)
     held_values = {name: np.full(values.shape, np.nan) for name in HELD_SAMPLES} | {
         name: table.droplevel("sample").filter(like="rate" if by_rate else "woe").reindex(rows + 1).to_numpy()
         for name, table in held.items()
@@ -48,7 +48,7 @@ def _points_table(
         "bin": [f"{number + 1}: {binning.labels[number]}" for number in rows],
         "rows": counts.sum(axis=1),
         "share": counts.sum(axis=1) / counts.sum(),
-        "joined": binning.regular[rows] & binning.in_order,
+        "joined": binning.layout.regular[rows] & binning.layout.in_order,
         "thin": thin_bins(binning, counts),
     }
     parts = [

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.binning.search.frontier import Frontier
 from woe_core.binning.search.path import X_FLOOR, CollapsePath
 from woe_core.charts.bin_data import (

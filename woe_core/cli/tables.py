@@ -12,11 +12,11 @@ from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binnings import Binnings
-from woe_core.binning.bins import Sign
 from woe_core.binning.checks.duplicates import duplicated_columns
 from woe_core.binning.checks.redundancy import redundancy
 from woe_core.binning.checks.screening import screen, suspicious_predictors
 from woe_core.binning.checks.stability import holdout_gap
+from woe_core.binning.convention import Sign
 from woe_core.binning.describe import redundant_figures, with_predictor_name
 from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.search.collapse import collapse
@@ -156,7 +156,7 @@ def bin_command(
     warn(suspicious_predictors(screening, duplicated_columns(data)))
     for binning in binnings:
         gaps = (holdout_gap(binning, rows, sample) for sample, rows in held.items())
-        warn(with_predictor_name(binning, list(filter(None, gaps))))
+        warn(with_predictor_name(binning.predictor, list(filter(None, gaps))))
     return lambda: write(mapping, output)
 
 

@@ -10,7 +10,6 @@ from typing import Any, Literal
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.pooling import neutral_by_hand
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
 from woe_core.models.model_points import bin_cell_references
@@ -73,7 +72,7 @@ def _count_lapsed_points(work: Workspace, name: str) -> int:
 
 def _count_marks(binning: Binning) -> int:
     """Return how many names and hand-set WOEs the bins have."""
-    return len(binning.names) + int(neutral_by_hand(binning).sum())
+    return len(binning.names) + int(binning.figures.neutral_by_hand.sum())
 
 
 def _has_bins(work: Workspace) -> bool:

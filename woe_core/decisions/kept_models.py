@@ -105,7 +105,7 @@ def terms_compared(modelling: Modelling) -> pd.DataFrame:
     """
 
     def describe_terms(model: Model) -> dict[str, str]:
-        bins = {binning.predictor: f", {len(binning.filled)} bins" for binning in model.binnings}
+        bins = {binning.predictor: f", {len(binning.figures.filled)} bins" for binning in model.binnings}
         form = "own points" if model.estimation.is_joint else ""
         return {
             effect.name: (form or effect.term.form) + bins.get(effect.name, "") for effect in model.effects

@@ -119,7 +119,7 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     shapes = {
         start.binning.predictor: _SHAPES.get(project.bins.goal.shape, "free")
         for start in starts
-        if start.binning.in_order
+        if start.binning.layout.in_order
     }
     joint = project.modelling.joint
     model = joint_model(

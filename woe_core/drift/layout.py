@@ -98,7 +98,7 @@ class Characteristic:
         return [
             cell
             for cell in (self.cells.missing, self.cells.unseen)
-            if self.part.term.binning.fallback(cell) == "error"
+            if self.part.term.binning.finder.fallbacks.get(cell) == "error"
         ]
 
 
@@ -111,7 +111,7 @@ def _binned_characteristic(part: BinPoints) -> Characteristic:
     by_cell = binning.by_cell.sum(axis=1)
     by_cell[cells.missing] += binning.missing_left_out or 0
     rows = pooled(by_cell, np.array(binning.bin_of)) / binning.evidence.mean_row_weight
-    points = part.points[binning.bin_index[[bin_cells[0] for bin_cells in binning.members]]]
+    points = part.points[binning.finder.bin_index[[bin_cells[0] for bin_cells in binning.members]]]
     bin_of_slot = np.append(np.arange(bins), binning.bin_of[cells.missing :])
     return Characteristic(
         part,

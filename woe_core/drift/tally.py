@@ -183,7 +183,7 @@ class _Scorer:
             part = term.part
             if isinstance(part, BinPoints):
                 by_bin = [part.points, *map(_log_odds_by_bin, estimates)]
-                self._values.append([values[part.term.binning.bin_index] for values in by_bin])
+                self._values.append([values[part.term.binning.finder.bin_index] for values in by_bin])
             else:
                 log_odds = contribution(part.term, np.array(estimates[0].coefficients), frame)[0][0]
                 self._values.append([part.of(frame)[0], log_odds, log_odds])

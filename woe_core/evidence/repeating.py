@@ -111,7 +111,7 @@ class Repeating:
         if way is Way.BIN_ALL:
             return fold.draft(name)
         path = fold.path(name)
-        nearest = (path.history["bins"] - len(earlier.filled)).abs().argmin() + 1
+        nearest = (path.history["bins"] - len(earlier.figures.filled)).abs().argmin() + 1
         return path.binning_at(path.suggested if way is Way.SUGGESTED else int(nearest))
 
     def __call__(self, data: Dataset) -> Model:

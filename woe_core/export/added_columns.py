@@ -77,9 +77,9 @@ def woe_columns(
     added: dict[str, object] = {}
     findings = []
     for binning in binnings:
-        numbers, rows = binning.locate(frame)
+        numbers, rows = binning.finder.locate(frame)
         added |= binning.columns_for(numbers, bins)
-        findings += binning.findings(rows)
+        findings += binning.finder.findings(rows)
     return pd.DataFrame(added, index=frame.index), findings
 
 

@@ -108,7 +108,7 @@ def _needs_format_2(binning: Binning) -> bool:
         is_derived
         or binning.method == "joint"
         or is_refused
-        or (uses_format_2_adjustment and binning.is_adjusted.any())
+        or (uses_format_2_adjustment and binning.figures.is_adjusted.any())
     )
 
 
@@ -187,8 +187,8 @@ def _binning_rows(binning: Binning, version: int) -> Iterator[Row]:
 def _result_fields(binning: Binning, cell: int) -> Row:
     """Return a cell's counts, policy and bin name, and its bin and WOE unless its policy is to raise an error."""
     counts = binning.cell_counts[cell]
-    number = int(binning.bin_index[cell])
-    policy = binning.fallback(cell) or ("neutral" if number in binning.neutral else None)
+    number = int(binning.finder.bin_index[cell])
+    policy = binning.finder.fallbacks.get(cell) or ("neutral" if number in binning.neutral else None)
     row: Row = {"count": sum(counts), "policy": policy, "name": dict(binning.names).get(binning.bin_of[cell])}
     row |= zip(count_columns(binning.target), counts, strict=True)
     if policy == "error":

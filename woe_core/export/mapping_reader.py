@@ -15,10 +15,11 @@ from typing import Any, get_args
 import numpy as np
 from pydantic import TypeAdapter
 
-from woe_core.binning.binning import Binning
+from woe_core.binning.binning import Binning, Method
 from woe_core.binning.binnings import Binnings
-from woe_core.binning.bins import Convention, Fallback, Method, Sign
+from woe_core.binning.convention import Convention, Sign
 from woe_core.binning.describe import count_columns
+from woe_core.binning.finder import Fallback
 from woe_core.data.lookup.cells import AnyCells, Grouping, Intervals, Levels, Pairs
 from woe_core.data.rows.good_bad import GoodBad
 from woe_core.data.rows.target import Target
@@ -285,9 +286,9 @@ def _read_count(row: _Row, column: str) -> float:
 
 def _check_woe(binning: Binning, rules: list[_Row]) -> None:
     """Raise if the WOE written in a row differs from what the counts give, by more than rounding explains."""
-    expected = binning.convention.shown(binning.woe[binning.bin_index])
+    expected = binning.convention.shown(binning.woe[binning.finder.bin_index])
     for cell, row in enumerate(rules):
-        if binning.fallback(cell) == "error":
+        if binning.finder.fallbacks.get(cell) == "error":
             continue
         for column, woe in zip(woe_column_names(binning.target), expected[cell], strict=True):
             # A spreadsheet saves a number as it shows it, perhaps rounded.

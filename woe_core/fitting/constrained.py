@@ -53,8 +53,8 @@ def _steps_between_bins(term: Dummies) -> tuple[Floats, Mask]:
     binning = term.binning
     bins = np.array(term.estimated)
     woe = binning.woe[bins, 0]
-    chain = np.flatnonzero(binning.regular[bins])
-    chain = chain if binning.in_order else chain[np.argsort(woe[chain], kind="stable")]
+    chain = np.flatnonzero(binning.layout.regular[bins])
+    chain = chain if binning.layout.in_order else chain[np.argsort(woe[chain], kind="stable")]
     places = np.arange(len(bins))
     steps = [
         np.isin(places, chain[k:]) * (1 if woe[chain[k]] >= woe[chain[k - 1]] else -1)

@@ -104,7 +104,7 @@ class TermColumns:
             # Every bin holds a single target level. The term is then the target itself, which smoothing must not
             # hide.
             return 0.0
-        is_regular = present <= 0 if isinstance(term, Curve) else term.binning.regular[present]
+        is_regular = present <= 0 if isinstance(term, Curve) else term.binning.layout.regular[present]
         is_eligible = ~is_regular | any_bin | isinstance(term, Woe)
         added = (Evidence(table.sum(axis=0), kind).adjusted(table) - table) * is_eligible[:, None]
         return np.asarray(ratio(added, table.sum(axis=1, keepdims=True))[groups].T * counts.sum(axis=0))
@@ -121,7 +121,7 @@ def term_columns(effect: Effect, frame: pd.DataFrame) -> TermColumns:
         return TermColumns(effect, table, None, *centre(table), cells - is_high if has_two_values else cells)
     table = np.ascontiguousarray(term.by_bin)
     return TermColumns(
-        effect, table, term.binning.locate(frame)[0], np.zeros(len(table)), np.ones(len(table))
+        effect, table, term.binning.finder.locate(frame)[0], np.zeros(len(table)), np.ones(len(table))
     )
 
 

@@ -80,7 +80,7 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
         return None
     binning = effect.term.binning
     cells = binning.cells.locate(data.frame)
-    bins = binning.bin_index[cells]
+    bins = binning.finder.bin_index[cells]
     is_regular = cells < binning.cells.regular
     values = cells[is_regular].astype(float)
     if isinstance(binning.cells, Intervals):
@@ -113,9 +113,11 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
         return None
     if not parents and _is_same_partition(finest(), bins):
         return None
-    groups = _with_thin_pooled(in_classes(_TESTED_CLASSES) if binning.in_order else finest(), bins, data)
+    groups = _with_thin_pooled(
+        in_classes(_TESTED_CLASSES) if binning.layout.in_order else finest(), bins, data
+    )
     trend = None
-    if binning.in_order:
+    if binning.layout.in_order:
         trend = np.where(is_regular, groups - groups[is_regular].sum() / max(1, is_regular.sum()), 0)
         log_groupings = _log_binomial(min(len(distinct), _CUTS_SEARCHED) - 1, regular_bins - 1)
     else:
@@ -123,7 +125,7 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
         labellings = gammaln(sizes.sum() + 1) - gammaln(sizes + 1).sum()
         log_groupings = float(labellings) + _log_binomial(sizes.sum() - 1, int(np.count_nonzero(sizes)) - 1)
     more_rows = (1 / data.evidence.effective_totals).sum() / (1 / binning.evidence.effective_totals).sum()
-    unused = (binning.is_neutral | ~binning.counts.any(axis=1))[bins]
+    unused = (binning.figures.is_neutral | ~binning.counts.any(axis=1))[bins]
     is_notable = unused.sum() >= least_rows(data.evidence.effective_totals) and unused.any()
     return Unmerged(
         groups,

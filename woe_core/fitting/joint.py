@@ -151,7 +151,7 @@ def joint_model(
     rows = data.sampled
     starts, remarks = _keep_strongest(starts, MOST_PREDICTORS - len(kept))
     binnings = [*(start.binning for start in starts), *kept]
-    predictors = [boosting_predictor(binning, binning.locate(rows.frame)[0]) for binning in binnings]
+    predictors = [boosting_predictor(binning, binning.finder.locate(rows.frame)[0]) for binning in binnings]
     counts = evidence_counts(rows)
     rounds = _best_rounds(predictors, counts, deal_folds(rows, seed), lambda: report(1, _PROGRESS_STEPS))
     report(2, _PROGRESS_STEPS)
@@ -197,7 +197,7 @@ def _check_arguments(
         binning.check_target(data)
     for name, shape in shapes.items():
         check_option(f"The shape of {name!r}", shape, PointsShape)
-        if name not in by_name or not by_name[name].in_order:
+        if name not in by_name or not by_name[name].layout.in_order:
             raise WoeError(f"{name!r} has a shape, but is no numeric or ordered predictor of this fit.")
 
 
@@ -250,11 +250,11 @@ def kept_binning_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> P
     If `shapes` gives "ascending", "descending" or "free", that holds. Otherwise ordered bins take the direction from
     their first WOE to their last, but under "auto" only if the WOE is monotone. Any others are free.
     """
-    woe = binning.woe[binning.filled_regular]
+    woe = binning.woe[binning.figures.filled_regular]
     shape = shapes.get(binning.predictor, "auto")
     if shape in ("ascending", "descending", "free"):
         return shape
-    if not binning.in_order or len(woe) < 2 or (shape == "auto" and not is_monotone(woe)):
+    if not binning.layout.in_order or len(woe) < 2 or (shape == "auto" and not is_monotone(woe)):
         return "free"
     return "ascending" if woe[-1, 0] > woe[0, 0] else "descending"
 
@@ -268,7 +268,7 @@ def _cut_into_bins(start: InitialBins, curve: _Curve, shape: PointsShape) -> lis
     values, weights, shares = (
         by_class[mergeable] for by_class in (curve.values, curve.weights, curve.shares)
     )
-    order = np.arange(len(mergeable)) if start.binning.in_order else np.argsort(values, kind="stable")
+    order = np.arange(len(mergeable)) if start.binning.layout.in_order else np.argsort(values, kind="stable")
 
     def cut_with_shape(candidate: PointShape) -> tuple[float, PointShape, Indices]:
         """Return the cost of the best cut with this shape, the shape, and each class's step."""
@@ -288,7 +288,7 @@ def _cut_into_bins(start: InitialBins, curve: _Curve, shape: PointsShape) -> lis
     if not len(mergeable):
         return [(replace(start.binning, method="joint"), "free")]
     _, best_shape, steps = min(
-        map(cut_with_shape, _SHAPES_TO_TRY[shape if start.binning.in_order else "free"]),
+        map(cut_with_shape, _SHAPES_TO_TRY[shape if start.binning.layout.in_order else "free"]),
         key=lambda cut: cut[0],
     )
     binning = replace(start.grouped(steps), method="joint")

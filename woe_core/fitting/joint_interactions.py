@@ -33,7 +33,7 @@ def _bin_ranks(binning: Binning) -> Indices:
     """
     return (
         np.arange(len(binning.counts))
-        if binning.in_order
+        if binning.layout.in_order
         else np.argsort(binning.woe[:, 0], kind="stable").argsort()
     )
 
@@ -63,7 +63,9 @@ def best_interactions(data: Dataset, binnings: Sequence[Binning], eta: Floats, m
     counts = evidence_counts(rows)
     sizes = counts.sum(axis=0)
     by_row = counts[0] - sizes * expit(eta), sizes * expit(eta) * expit(-eta), rows.weights / rows.rows
-    ranked = [(binning, _bin_ranks(binning)[binning.locate(rows.frame)[0]]) for binning in main_effects]
+    ranked = [
+        (binning, _bin_ranks(binning)[binning.finder.locate(rows.frame)[0]]) for binning in main_effects
+    ]
     candidates = []
     tests = 0
     for (a, down), (b, across) in combinations(ranked, 2):
@@ -99,7 +101,7 @@ def _corner_binning(
     """Return the binning that sets one corner of two cut predictors against the other three."""
 
     def halves(binning: Binning, cut: np.intp) -> Grouping:
-        is_above = _bin_ranks(binning)[binning.bin_index] > cut
+        is_above = _bin_ranks(binning)[binning.finder.bin_index] > cut
         return replace(as_interaction_side(binning), bin_of=tuple(is_above.astype(int).tolist()))
 
     cells = Pairs(halves(first, cuts[0]), halves(second, cuts[1]), _CORNERS)

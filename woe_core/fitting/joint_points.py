@@ -18,7 +18,7 @@ def boosting_predictor(binning: Binning, bins: Indices) -> Classed:
 
     If the binning is ordered, its ordinary bins come first and are the ordered classes.
     """
-    ordered = int(np.append(binning.regular, False).argmin()) if binning.in_order else 0
+    ordered = int(np.append(binning.layout.regular, False).argmin()) if binning.layout.in_order else 0
     return Classed(bins, len(binning.counts), ordered)
 
 

@@ -101,7 +101,7 @@ def with_hand_points(card: ModelPoints, name: str, number: int, points: float | 
     if points is None:
         return replace(card.policy, hand_points=kept, near_cut_off=None)
     check_range("points", points, -1e9, 1e9)
-    if (rule := binning.fallback(binning.members[number - 1][0])) in ("worst", "error"):
+    if (rule := binning.finder.fallbacks.get(binning.members[number - 1][0])) in ("worst", "error"):
         consequence = "takes the points of the worst bin" if rule == "worst" else "is refused"
         raise WoeError(f"{binning.labels[number - 1]} of {name!r} {consequence}. Change that rule first.")
     if card.table.round(points) != points:

@@ -13,7 +13,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 from woe_core.binning.binnings import Binnings
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.lookup.input_checks import InputFinding, summarise_input_findings
@@ -304,8 +304,8 @@ def contribution(term: Term, coefficients: Floats, frame: pd.DataFrame) -> tuple
     `coefficients` is columns by equations, and the part is equations by rows.
     """
     if not isinstance(term, Curve):
-        bins, rows = term.binning.locate(frame)
-        return (coefficients.T @ term.by_bin).take(bins, axis=1), term.binning.findings(rows)
+        bins, rows = term.binning.finder.locate(frame)
+        return (coefficients.T @ term.by_bin).take(bins, axis=1), term.binning.finder.findings(rows)
     x, cells = term.values(frame)
     part = coefficients[: len(term.powers)].T @ term.at(x) + term.by_cell(coefficients).T.take(cells, axis=1)
     return part, term.findings(x, cells)

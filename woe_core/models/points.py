@@ -52,8 +52,8 @@ class BinPoints(PicklesFieldsOnly):
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Return each row's points, and findings on how the rows differ from those of training."""
         binning = self.term.binning
-        cells, rows = binning.cells_of(frame)
-        return self.points[binning.bin_index].take(cells, mode="clip"), binning.findings(rows)
+        cells, rows = binning.finder.cells_of(frame)
+        return self.points[binning.finder.bin_index].take(cells, mode="clip"), binning.finder.findings(rows)
 
     def of_record(self, record: Record) -> float | None:
         """Return a record's points by a quick look-up, or None if its value is not plain or calls for a warning."""
@@ -64,8 +64,8 @@ class BinPoints(PicklesFieldsOnly):
     def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
         """Return a finder of a record's cell, and the points of each cell that calls for no warning."""
         binning = self.term.binning
-        by_cell = self.points[binning.bin_index].tolist()
-        unknown = binning.unknown_cells()
+        by_cell = self.points[binning.finder.bin_index].tolist()
+        unknown = binning.finder.unknown_cells
         return CellFinder(binning.cells), {
             cell: points for cell, points in enumerate(by_cell) if cell not in unknown
         }
@@ -79,7 +79,7 @@ class BinPoints(PicklesFieldsOnly):
     @property
     def in_training(self) -> Floats:
         """Return the points of the bins that hold training rows."""
-        return self.points[self.term.binning.filled]
+        return self.points[self.term.binning.figures.filled]
 
     @property
     def possible(self) -> Floats:
@@ -101,8 +101,8 @@ class BinPoints(PicklesFieldsOnly):
         for number, cells in enumerate(binning.members):
             if cells == [binning.cells.unseen] and binning.cuts:
                 continue
-            refused = binning.fallback(cells[0]) == "error"
-            points = np.nan if refused else self.points[binning.bin_index[cells[0]]]
+            refused = binning.finder.fallbacks.get(cells[0]) == "error"
+            points = np.nan if refused else self.points[binning.finder.bin_index[cells[0]]]
             lines.append(
                 Line(self.name, number + 1, binning.labels[number], binning.counts[number].sum(), points)
             )

@@ -13,7 +13,7 @@ from typing import Literal, Protocol
 import numpy as np
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.pooling import neutral_for_size, with_tiny_bins_neutral
+from woe_core.binning.pooling import with_tiny_bins_neutral
 from woe_core.binning.search.initial_bins import fine_bins
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset
@@ -101,7 +101,7 @@ class Dummies:
 
         Predictors from one source are often missing together, and then one column serves them all.
         """
-        return [not self.binning.regular[number] for number in self._bins_with_columns]
+        return [not self.binning.layout.regular[number] for number in self._bins_with_columns]
 
     @property
     def by_bin(self) -> Floats:
@@ -118,7 +118,7 @@ class Dummies:
     @property
     def estimated(self) -> list[int]:
         """Return the bins, from 0, that have an effect of their own."""
-        return [number for number in self.binning.filled.tolist() if number not in self.averaged]
+        return [number for number in self.binning.figures.filled.tolist() if number not in self.averaged]
 
     @property
     def _bins_with_columns(self) -> list[int]:
@@ -134,7 +134,7 @@ Term = Woe | Dummies | Curve
 
 def dummy_term(binning: Binning) -> Dummies:
     """Return a binning's dummies, with none for a missing or special bin that has WOE 0 for want of rows."""
-    return Dummies(binning, averaged=tuple(np.flatnonzero(neutral_for_size(binning)).tolist()))
+    return Dummies(binning, averaged=tuple(np.flatnonzero(binning.figures.neutral_for_size).tolist()))
 
 
 def searched_powers(term: Term) -> int:
@@ -153,7 +153,7 @@ def interaction_parents(term: Term) -> tuple[str, ...]:
 
 def has_single_bin(term: Term) -> bool:
     """Return whether the term is binned and only one of its bins has an effect of its own."""
-    if isinstance(term, Curve) or len(term.binning.filled) - len(term.binning.neutral) > 1:
+    if isinstance(term, Curve) or len(term.binning.figures.filled) - len(term.binning.neutral) > 1:
         return False
     return len(dummy_term(term.binning).estimated) == 1
 
@@ -255,7 +255,7 @@ def _as_term(data: Dataset, given: TermLike) -> Term | None:
         given = Woe(given)
     if isinstance(given, Woe | Dummies):
         given.binning.check_target(data)
-        if isinstance(given, Dummies) and len(given.binning.filled) > MOST_DUMMIES:
+        if isinstance(given, Dummies) and len(given.binning.figures.filled) > MOST_DUMMIES:
             raise WoeError(
                 f"{given.predictor!r} would need more than {MOST_DUMMIES} dummies. Collapse it first."
             )

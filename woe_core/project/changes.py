@@ -174,9 +174,9 @@ def _as_text(value: Any) -> str:
     if isinstance(value, Pick):
         value = value.binning
     if isinstance(value, Binning):
-        labels = " / ".join(value.cells.label(value.members[number]) for number in value.filled)
+        labels = " / ".join(value.cells.label(value.members[number]) for number in value.figures.filled)
         cut_short = labels if len(labels) <= _LONGEST_VALUE else f"{labels[:_LONGEST_VALUE]}..."
-        return f"{counted(len(value.filled), 'bin')}, IV {value.iv:.4f}: {cut_short}"
+        return f"{counted(len(value.figures.filled), 'bin')}, IV {value.iv:.4f}: {cut_short}"
     if isinstance(value, KeptModel):
         value = value.run
     if isinstance(value, ModelRun):

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints
 from woe_core.data.columns.roles import Role
 from woe_core.data.rows.target import Target

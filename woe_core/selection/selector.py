@@ -91,7 +91,7 @@ class _Selector:
                     f"{listed(unknown)} is {role}, but is not among the terms: {listed(self.places)}."
                 )
         woe = [effect.term for effect in self.effects if isinstance(effect.term, Woe)]
-        if large := [term.predictor for term in woe if len(term.binning.filled) > MOST_DUMMIES]:
+        if large := [term.predictor for term in woe if len(term.binning.figures.filled) > MOST_DUMMIES]:
             raise WoeError(f"{listed(large)} has more than {MOST_DUMMIES} bins. Collapse it first.")
         if plan.signs == "expected":
             data.target.require("expected_signs", "Allow any sign.")

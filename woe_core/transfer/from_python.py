@@ -125,7 +125,7 @@ def _find_iteration(binning: Binning, work: Workspace) -> int | None:
     if binning.method != "collapse" or binning.predictor not in work.training.predictors:
         return None
     path = work.path(binning.predictor)
-    for iteration in path.history.index[path.history["bins"] == len(binning.filled)]:
+    for iteration in path.history.index[path.history["bins"] == len(binning.figures.filled)]:
         on_path = path.binning_at(iteration)
         if (on_path.cells, on_path.bin_of) == (binning.cells, binning.bin_of):
             return int(iteration)

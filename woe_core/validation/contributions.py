@@ -126,7 +126,7 @@ def _marginal_analysis(
             observed and expected event rates in each filled bin.
     """
     binning.check_target(data)
-    bins = binning.locate(data.frame)[0]
+    bins = binning.finder.locate(data.frame)[0]
     factors = evidence_factors(data)
     # Expected counts are worked out on the effective rows, the scale on which the tests count evidence, so that they
     # have no more noise than those rows.

@@ -148,7 +148,7 @@ def _bin_findings(binning: Binning) -> Iterator[Finding]:
     rarest = binning.evidence.effective(binning.counts).min(axis=1)
     thin = [
         binning.labels[bin_number][:40]
-        for bin_number in binning.filled
+        for bin_number in binning.figures.filled
         if rarest[bin_number] < FEWEST_OF_AN_OUTCOME and bin_number not in binning.neutral
     ]
     if thin:

@@ -143,7 +143,7 @@ def _covariances(
 
     def bins_and_centred_woe(binning: Binning) -> tuple[np.ndarray, Floats]:
         binning.check_target(data)
-        bins = binning.locate(data.frame)[0]
+        bins = binning.finder.locate(data.frame)[0]
         woe = trend(binning.woe)
         return bins.astype(np.min_scalar_type(len(woe))), woe - np.bincount(bins, shares, len(woe)) @ woe
 

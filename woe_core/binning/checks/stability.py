@@ -75,7 +75,7 @@ def stability(
             remedy = "If the table is a sample too, pass `like(table)` of the training Dataset."
             warn(
                 with_predictor_name(
-                    binning,
+                    binning.predictor,
                     [f"The bins stand for a population, and each row of this table counts once. {remedy}"],
                 )
             )
@@ -133,7 +133,7 @@ class _Sample(PicklesFieldsOnly):
 
     def _sum_by_bin(self, by_cell: Counts) -> Counts:
         """Add up the cells of each bin. One more entry at the end has the missing rows that the bins leave out."""
-        bin_index = self.binning.bin_index.copy()
+        bin_index = self.binning.finder.bin_index.copy()
         last = len(self.binning.counts)
         if self.binning.drops_missing:
             bin_index[self.binning.cells.missing] = last
@@ -183,7 +183,7 @@ class _Sample(PicklesFieldsOnly):
             "rate": rates(counts.sum(axis=0), np.nan)[0],
             "psi": psi_value,
             "psi_smoothed": smoothed,
-            **holdout_figures(binning.counts, counts, binning.evidence, binning.is_neutral),
+            **holdout_figures(binning.counts, counts, binning.evidence, binning.figures.is_neutral),
             "order_changes": _describe_reversals(binning, self.evidence.effective(counts)),
         }
 
@@ -235,7 +235,7 @@ def woe_of_other_rows(binning: Binning, counts: Counts, evidence: Evidence) -> F
 
 def _describe_reversals(binning: Binning, counts: Counts) -> str:
     """Name the first few pairs of bins whose rates in `counts` reverse the training order by more than chance."""
-    rows = binning.filled
+    rows = binning.figures.filled
     first, second = binning.target.family.sides(counts[rows])
     swapped = np.zeros((len(rows), len(rows)), dtype=bool)
     for split, sizes in enumerate((first + second).T):

@@ -67,7 +67,7 @@ def collapse(
     )
     path = collapse_initial_bins(prepare(data, predictor, preparation), criterion, min_gap, top_down)
     initial = path.initial.binning
-    warn(with_predictor_name(initial, [*initial.remarks, *neutral_notes(initial)]))
+    warn(with_predictor_name(initial.predictor, [*initial.remarks, *neutral_notes(initial.figures)]))
     return path
 
 

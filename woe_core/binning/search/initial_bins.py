@@ -83,7 +83,7 @@ class InitialBins(PicklesFieldsOnly):
     @cached_property
     def bins(self) -> Indices:
         """Return the number of the bin in each row of the table. Neutral missing and special bins come last."""
-        filled = self.binning.filled
+        filled = self.binning.figures.filled
         return filled[np.argsort(_stays_neutral(self.binning)[filled], kind="stable")]
 
     @property
@@ -94,7 +94,7 @@ class InitialBins(PicklesFieldsOnly):
     @property
     def neutral(self) -> Mask:
         """Return a mask of the table's rows that have WOE 0 until they merge."""
-        return self.binning.is_neutral[self.bins]
+        return self.binning.figures.is_neutral[self.bins]
 
     @property
     def evidence(self) -> Evidence:
@@ -119,7 +119,7 @@ class InitialBins(PicklesFieldsOnly):
 
 def _stays_neutral(binning: Binning) -> Mask:
     """Return a mask of the missing and special bins with WOE 0, which take no part in a search."""
-    return binning.is_neutral & ~binning.regular
+    return binning.figures.is_neutral & ~binning.layout.regular
 
 
 def one_bin_per_cell(predictor: str, data: Dataset, cells: AnyCells, counts: Counts) -> Binning:
@@ -166,8 +166,10 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
         # values, whatever its outcome.
         thin=mode == "any" and not how.keep_thin,
     )
-    may_merge = ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.regular
-    mergeable = int(may_merge[binning.filled].sum())
+    may_merge = (
+        ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.layout.regular
+    )
+    mergeable = int(may_merge[binning.figures.filled].sum())
     return InitialBins(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
 
 
@@ -221,9 +223,11 @@ def _without_empty_intervals(binning: Binning) -> Binning:
 
     An empty interval left out of the search would keep WOE 0 in the middle of another bin.
     """
-    filled = binning.filled_regular
+    filled = binning.figures.filled_regular
     if not binning.cuts or not len(filled):
         return binning
     bins = np.arange(len(binning.counts))
-    bins[binning.regular] = filled[np.maximum(filled.searchsorted(bins[binning.regular], "right") - 1, 0)]
+    bins[binning.layout.regular] = filled[
+        np.maximum(filled.searchsorted(bins[binning.layout.regular], "right") - 1, 0)
+    ]
     return binning.regrouped(bins[list(binning.bin_of)])

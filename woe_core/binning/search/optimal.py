@@ -107,7 +107,7 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
     """
     preparation, constraints = _resolve_options(data, options)
     binning = best_binning(prepare(data, predictor, preparation), constraints)
-    warn(adjustment_notes(binning))
+    warn(adjustment_notes(binning.figures, binning.remarks))
     return binning
 
 
@@ -173,7 +173,7 @@ def autobin(
         return draft_binning(prepare_for_draft(data, name, preparation), constraints)
 
     binnings = Binnings(map_on_threads(bin_predictor, data.predictors, progress))
-    warn(sentence for binning in binnings for sentence in adjustment_notes(binning))
+    warn(sentence for binning in binnings for sentence in adjustment_notes(binning.figures, binning.remarks))
     return binnings
 
 

@@ -86,7 +86,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             A `Binning`.
         """
         binning = self.binning_at(iteration).checked()
-        warn(with_predictor_name(binning, zero_cell_notes(binning)))
+        warn(with_predictor_name(binning.predictor, zero_cell_notes(binning.figures)))
         return binning
 
     def binning_at(self, iteration: int) -> Binning:
@@ -258,7 +258,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             binning.counts[order],
             binning.count(holdout)[order],
             binning.evidence.for_search(),
-            binning.is_neutral[order],
+            binning.figures.is_neutral[order],
         )
         return pd.DataFrame(figures, index=self._history.index)
 
@@ -295,7 +295,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         That is 0 if the predictor has no order, or once bins that are not neighbours have merged.
         """
         binning = self.initial.binning
-        stretches = list(range(len(binning.filled_regular))) if binning.in_order else []
+        stretches = list(range(len(binning.figures.filled_regular))) if binning.layout.in_order else []
         yield len(stretches)
         for kept, gone in self.merges:
             if gone in stretches:
@@ -307,7 +307,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         """Return the figures that are not sums over bins, and so need each iteration's own table."""
         evidence = self.initial.evidence
         binary = self.initial.binning.target.is_binary
-        if binary and not self.initial.binning.in_order:
+        if binary and not self.initial.binning.layout.in_order:
             return pd.DataFrame({"c_stat": np.nan, "monotone": False}, index=range(len(self)))
         return pd.DataFrame(
             {

@@ -60,8 +60,8 @@ class BinVariables:
         """Build the variables of a binning. The model and the scorecard are used only for the comments."""
         name = binning.predictor
         results = [
-            None if binning.fallback(cell) == "error" else index + 1
-            for cell, index in enumerate(binning.bin_index.tolist())
+            None if binning.finder.fallbacks.get(cell) == "error" else index + 1
+            for cell, index in enumerate(binning.finder.bin_index.tolist())
         ]
         heading = name + _coefficient_text(binning, model)
         case = replace(lookup.find(binning.cells, results), notes=_bin_comments(binning, card))

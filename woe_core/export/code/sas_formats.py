@@ -71,8 +71,8 @@ def _value_statements(binning: Binning, single: tuple[str, ...], used: set[str])
         for text, cell in ranges:
             label = (
                 "."
-                if binning.fallback(cell) == "error"
-                else sas_text.number(values[binning.bin_index[cell]].item())
+                if binning.finder.fallbacks.get(cell) == "error"
+                else sas_text.number(values[binning.finder.bin_index[cell]].item())
             )
             yield f"  {text} = '{label}'"
         yield ";"

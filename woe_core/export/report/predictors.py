@@ -42,7 +42,7 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
             for key in ("iv", "psi")
         }
         training_figures = {
-            "bins": len(binning.filled),
+            "bins": len(binning.figures.filled),
             "iv": binning.iv,
             "x_stat": binning.statistics["x_stat"],
         }
@@ -74,7 +74,7 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
     )
     yield ReportBlock(
         "text",
-        f"{counted(len(binning.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
+        f"{counted(len(binning.figures.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
         f"The collapse starts from {start}, "
         f"{verb} by the criterion “{CRITERIA[settings.criterion]}”, and suggests iteration {pick['suggested']}. "
         f"Missing rows: {preparation.missing}. Zero cells: {binning.zero_cells}. {_fallbacks_text(binning)}",
@@ -127,7 +127,9 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
 
 def _rule_table(binning: Binning) -> pd.DataFrame:
     """Return the label of each class, level or special code, with the number of its bin."""
-    rows = [(binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.bin_index.tolist())]
+    rows = [
+        (binning.cells.label([cell]), home + 1) for cell, home in enumerate(binning.finder.bin_index.tolist())
+    ]
     return pd.DataFrame(rows[: binning.cells.missing], columns=["label", "bin"])
 
 
@@ -145,7 +147,9 @@ def _fallbacks_text(binning: Binning) -> str:
 
     def rule(cell: int) -> str:
         phrases = {"zero": "WOE 0", "error": "an error"}
-        return phrases.get(binning.fallback(cell) or "", f"bin {binning.bin_index[cell] + 1}")
+        return phrases.get(
+            binning.finder.fallbacks.get(cell) or "", f"bin {binning.finder.bin_index[cell] + 1}"
+        )
 
     unseen = "" if binning.cuts else f", and an unseen level {rule(binning.cells.unseen)}"
     return f"A missing value gets {rule(binning.cells.missing)}{unseen}."

@@ -129,7 +129,7 @@ def _finishing_calls(current: Binning, desired: Binning) -> list[Code]:
     """
     calls = []
     for method, cell in (("with_missing", desired.cells.missing), ("with_unseen", desired.cells.unseen)):
-        rule = desired.fallback(cell)
+        rule = desired.finder.fallbacks.get(cell)
         # An interaction inherits its rule for unseen values from its parents, so even "zero" has to be stated.
         if rule not in (None, "zero") or (
             rule and isinstance(desired.cells, Pairs) and method == "with_unseen"

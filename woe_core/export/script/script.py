@@ -3,7 +3,7 @@
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
-from woe_core.binning.bins import Convention
+from woe_core.binning.convention import Convention
 from woe_core.errors import WoeError
 from woe_core.export.script.bins import BinsWriter
 from woe_core.export.script.calls import TRAINING, Code, call, literal

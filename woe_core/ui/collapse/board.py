@@ -67,7 +67,7 @@ def board(work: Workspace, name: str) -> None:
         "inForce": _present_bins_data(work, binning),
         "note": note_on(work.project, name),
         "noteIsOutdated": bool(pick and pick.binning.note and (pick.note_for or not pick_status.binning)),
-        "replacedBins": len(replaced.binning.filled) if replaced else 0,
+        "replacedBins": len(replaced.binning.figures.filled) if replaced else 0,
         "lastChange": _describe_last_change(work, name),
     }
     with st.container(gap=None):
@@ -118,9 +118,9 @@ def _present_bins_data(work: Workspace, binning: Binning) -> JsonRecord:
     """
     name = binning.predictor
     path = work.path(name)
-    figures: dict[str, Any] = binning.statistics | {"bins": len(binning.filled)}
+    figures: dict[str, Any] = binning.statistics | {"bins": len(binning.figures.filled)}
     held_summaries = work.summaries_on_held(binning)
-    matching_iteration = len(path.initial.counts) - len(binning.filled) + 1
+    matching_iteration = len(path.initial.counts) - len(binning.figures.filled) + 1
     is_chosen = work.status(name) in (Status.DRAFT, Status.ACCEPTED)
     return figure_texts(figures, held_summaries) | {
         "iteration": min(max(matching_iteration, 1), len(path)),

@@ -102,7 +102,7 @@ def _accept(name: str, sent: Sent) -> None:
 def _adopt_best_bins(name: str, sent: Sent) -> None:
     frontier = _workspace_if_same_path(name, sent["path"]).frontier(name)
     best_bins = frontier.at(sent["iteration"])
-    what = f"Adopt the {'best' if frontier.exact else 'best found'} {len(best_bins.filled)} bins of {name}"
+    what = f"Adopt the {'best' if frontier.exact else 'best found'} {len(best_bins.figures.filled)} bins of {name}"
     decide(what, lambda work: bin_decisions.adopt(work, best_bins, sent["iteration"]))
 
 
@@ -132,14 +132,14 @@ def _confirm_note(name: str, _sent: Sent) -> None:
 
 
 def _merge_bins(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    numbers = sorted({find_bin(binning, cells) for cells in sent["bins"]})
+    numbers = sorted({find_bin(binning.layout, cells) for cells in sent["bins"]})
     merged = binning.merge(*numbers) if len(numbers) > 1 else binning
     return f"Merge bins {', '.join(map(str, numbers))}", merged
 
 
 def _move_cells(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    cells = find_cells(binning, sent["cells"])
-    to = None if sent["to"] is None else find_bin(binning, sent["to"])
+    cells = find_cells(binning.layout, sent["cells"])
+    to = None if sent["to"] is None else find_bin(binning.layout, sent["to"])
     what = f"Move {shorten(binning.cells.label(cells))} to {f'bin {to}' if to else 'a new bin'}"
     moved = binning.move_cells(cells, to)
     return what, binning if moved.bin_of == binning.bin_of else moved
@@ -154,7 +154,7 @@ def _move_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 
 def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cut = float(sent["at"])
-    number = find_bin(binning, [("range", cut, math.nextafter(cut, math.inf))])
+    number = find_bin(binning.layout, [("range", cut, math.nextafter(cut, math.inf))])
     separated = (
         binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().training)
     )
@@ -171,7 +171,7 @@ def _histogram_span(binning: Binning) -> Span:
 
 def _split_bin(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cut = typed_number(sent["text"], _histogram_span(binning))
-    separated = binning.split(find_bin(binning, sent["bin"]), cut, data=session.workspace().training)
+    separated = binning.split(find_bin(binning.layout, sent["bin"]), cut, data=session.workspace().training)
     return f"Add a cut at {number_text(cut)}", separated
 
 
@@ -186,12 +186,12 @@ def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 
 
 def _name_bin(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    number = find_bin(binning, sent["bin"])
+    number = find_bin(binning.layout, sent["bin"])
     return f"Name bin {number}", binning.with_name(number, sent["text"])
 
 
 def _set_zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
-    number = find_bin(binning, sent["bin"])
+    number = find_bin(binning.layout, sent["bin"])
     what = "Set the WOE to 0" if sent["zero"] else "Restore the WOE"
     return f"{what} in bin {number}", binning.with_zero_woe(number, sent["zero"])
 

@@ -47,7 +47,7 @@ def _place_missing_or_unseen(name: str, label: str, to: Any) -> None:
 
     def edit(binning: Binning) -> tuple[str, Binning]:
         place = binning.with_missing if label == "Missing values" else binning.with_unseen
-        return f"Place {label.lower()}", place(find_bin(binning, to) if isinstance(to, tuple) else to)
+        return f"Place {label.lower()}", place(find_bin(binning.layout, to) if isinstance(to, tuple) else to)
 
     edit_bins(name, edit)
 
@@ -72,8 +72,8 @@ def rules_tab(binning: Binning) -> None:
     for column, (label, cell) in zip(st.columns(2), rules.items(), strict=False):
         in_training = binning.by_cell[cell].any()
         options: dict[Any, str] = {None: "A bin of their own"} if in_training else dict(fallbacks)
-        present: Any = binning.fallback(cell)
-        for number in binning.filled:
+        present: Any = binning.finder.fallbacks.get(cell)
+        for number in binning.figures.filled:
             if others := tuple(references[member] for member in binning.members[number] if member != cell):
                 options[others] = f"Bin {number + 1}: {shorten(binning.labels[number])}"
                 present = others if number == binning.bin_of[cell] else present
@@ -141,7 +141,7 @@ def _draw_binning_summary(work: Workspace, title: str, binning: Binning) -> None
     statistics = binning.statistics
     st.markdown(f"**{title}**")
     st.caption(
-        f"{len(binning.filled)} bins, "
+        f"{len(binning.figures.filled)} bins, "
         + ", ".join(
             f"{short} {FIGURES[key].text(statistics[key])}"
             for short, key in (("IV", "iv"), ("x", "x_stat"), ("U", "u"))

@@ -9,7 +9,7 @@ from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.bins import Convention, Sign
+from woe_core.binning.convention import Convention, Sign
 from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.added_columns import with_columns, woe_columns
@@ -93,7 +93,14 @@ def _draw_formulas_download(work: Workspace, curves: list[Curve]) -> None:
 def _draw_mapping_contents(project: Project, binnings: list[Binning], curves: list[Curve]) -> None:
     picks = [project.bins.picks[binning.predictor] for binning in binnings]
     rows = [
-        (bins.predictor, len(bins.filled), bins.iv, bins.statistics["x_stat"], pick.origin, pick.marked_note)
+        (
+            bins.predictor,
+            len(bins.figures.filled),
+            bins.iv,
+            bins.statistics["x_stat"],
+            pick.origin,
+            pick.marked_note,
+        )
         for bins, pick in zip(binnings, picks, strict=True)
     ]
     if rows:

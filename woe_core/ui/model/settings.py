@@ -70,7 +70,7 @@ def candidates_table(modelling: Modelling) -> None:
                 [str(split + 1) for split in modelling.splits(name) or all_splits] for name in names
             ],
             "bins": pd.Series(
-                {name: len(binning.filled) for name, binning in work.binnings.items()}, names, float
+                {name: len(binning.figures.filled) for name, binning in work.binnings.items()}, names, float
             ).array,
             "iv": pd.Series(
                 {name: binning.iv for name, binning in work.binnings.items()}, names, float

@@ -25,12 +25,12 @@ def _card_figures(work: Workspace, binning: Binning, copy_of: str | None) -> Jso
     on_holdout = f" ({held_ivs})" if held_ivs else ""
     return {
         "iv": binning.iv if math.isfinite(binning.iv) else None,
-        "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.filled), 'bin')}",
+        "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.figures.filled), 'bin')}",
         "bins": [
             {key: record[key] for key in _PLOTTED_BIN_FIELDS}
             for record in shown_bins(binning, work.held_samples)
         ],
-        "cuts": binning.cuts if binning.in_order else (),
+        "cuts": binning.cuts if binning.layout.in_order else (),
         "warnings": work.warnings_on(binning),
     }
 
