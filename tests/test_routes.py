@@ -140,7 +140,7 @@ def test_pmml_gives_each_case_the_score_of_the_card(storage, trained):
     data, binnings = trained
     card = woe.Scorecard(woe.fit(data, binnings))
     scored = runners.on_jpmml(
-        Deliverable(tuple(binnings), card.model, card), STORAGE[storage](table_of_cases())
+        Deliverable(tuple(binnings), card.model, card.points_table), STORAGE[storage](table_of_cases())
     )
     assert list(scored["score"]) == pytest.approx(list(card.score(table_of_cases())))
 

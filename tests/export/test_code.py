@@ -69,7 +69,7 @@ def test_the_code_passes_the_test_cases(run, exported):
     expected = cases.filter(regex="^expected_").rename(columns=lambda name: name.removeprefix("expected_"))
     assert_same(found[~refused], expected[~refused])
     assert found.loc[refused, [*deliverable.probability_names, expected.columns[-1]]].isna().all(axis=None)
-    assert not deliverable.scorecard or found.loc[refused, deliverable.score_name].isna().all()
+    assert not deliverable.card or found.loc[refused, deliverable.score_name].isna().all()
 
 
 def test_the_binnings_alone(run):
@@ -183,7 +183,9 @@ def test_a_refused_row_has_no_probability_beside_a_curve(run, kind):
     data = woe.Dataset(frame, "y", kind=kind)
     binning = woe.manual(data, "shop", groups=[["a"], ["b"]]).with_unseen("error")
     model = woe.fit(data, ["x", woe.Dummies(binning)])
-    deliverable = Deliverable((binning,), model, woe.Scorecard(model) if kind == "binary" else None)
+    deliverable = Deliverable(
+        (binning,), model, woe.Scorecard(model).points_table if kind == "binary" else None
+    )
     later = pd.DataFrame({"x": 0.5, "shop": ["a", "new"]})
     with pytest.raises(woe.WoeError):
         model.predict(later)

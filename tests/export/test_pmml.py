@@ -39,4 +39,4 @@ def test_pmml_takes_hundreds_of_levels_and_missing_ones(pmml):
     card = woe.Scorecard(woe.fit(data, [woe.optimal(data, "shop", keep_thin=True)]))
     later = pd.DataFrame({"shop": ["SHOP & 7", "Shop & 8", None, "n/a", "new"]})
     for run in (runners.on_pmml, runners.on_jpmml):
-        assert_same(run(Deliverable((), card.model, card), later), {"score": card.score(later)})
+        assert_same(run(Deliverable((), card.model, card.points_table), later), {"score": card.score(later)})

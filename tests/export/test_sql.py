@@ -82,7 +82,7 @@ def wide_card(terms):
     data = woe.Dataset(frame, "y")
     binnings = [woe.collapse(data, name).at(3) for name in data.predictors]
     card = woe.Scorecard(woe.fit(data, binnings), decimals=0).with_cut_off(score=500)
-    return Deliverable(tuple(binnings), card.model, card, reasons=3)
+    return Deliverable(tuple(binnings), card.model, card.points_table, reasons=3)
 
 
 @pytest.mark.parametrize("output", ["probability", "reason_3", "decision"])

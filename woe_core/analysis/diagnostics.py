@@ -1,7 +1,5 @@
 """The further figures that the pages show beside bins, transforms and a model. Each is cached."""
 
-from typing import Any
-
 import pandas as pd
 
 from woe_core.analysis.caching import cached
@@ -26,7 +24,7 @@ def bin_means(work: Workspace, binning: Binning) -> "pd.Series[float]":
 
 
 @cached(reads.ROWS)
-def interaction_test(work: Workspace, crossed: Binning) -> Any:
+def interaction_test(work: Workspace, crossed: Binning) -> dict[str, float]:
     """Return the test of an interaction against its two parents as main effects."""
     return comparisons.interaction_test(crossed)
 
@@ -46,13 +44,15 @@ def share_of_zeros(work: Workspace, predictor: str) -> float:
 @cached(reads.ROWS)
 def binned_rival(
     work: Workspace, transform: Transform, binning: Binning, adjusted: tuple[Effect, ...]
-) -> Any:
+) -> tuple[float, int, pd.DataFrame]:
     """Return the fit of a predictor's bins on the same rows, and with the same adjustment, as its transform."""
     return comparing.binned_rival(work.fitting, transform, binning, adjusted)
 
 
 @cached(reads.ROWS)
-def slopes_test(work: Workspace, transform: Transform, powers: Powers, adjusted: tuple[Effect, ...]) -> Any:
+def slopes_test(
+    work: Workspace, transform: Transform, powers: Powers, adjusted: tuple[Effect, ...]
+) -> "pd.Series[float]":
     """Return the test of equal slopes for a predictor's curve with these powers."""
     return comparing.slopes_test(work.fitting, transform, powers, adjusted)
 

@@ -62,11 +62,11 @@ def score_command(
     """Add the probability, score and reason codes of the project file PROJECT to FILE."""
     loaded = read_project(project)
     model = require_model(loaded)
-    scorecard = loaded.scorecard
+    scorer = loaded.scorecard.points_table if loaded.scorecard else model
     scaling = loaded.card.scaling
 
     def add(written: pd.DataFrame, values: pd.DataFrame) -> tuple[pd.DataFrame, list[InputFinding]]:
-        return score_columns(values, model, scorecard, scaling.reasons, scaling.against, written.columns)
+        return score_columns(values, scorer, scaling.reasons, scaling.against, written.columns)
 
     _stream_with_added_columns(
         file,

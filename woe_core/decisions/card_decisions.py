@@ -64,7 +64,7 @@ def set_points(
         (model_term.binning for model_term in model_terms if not isinstance(model_term, Curve)), None
     )
     places = (
-        [place for place in range(len(binning.counts)) if bin_cell_references(binning, place) == cells]
+        [place for place in range(len(binning.counts)) if bin_cell_references(binning.layout, place) == cells]
         if binning
         else []
     )

@@ -12,7 +12,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.models.model_points import bin_cell_references
+from woe_core.models.model_points import place_hand_points
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.wording import listed
@@ -66,8 +66,8 @@ def _count_lapsed_points(work: Workspace, name: str) -> int:
     """Return how many of a predictor's hand-set points belong to no bin that it has now."""
     if (pick := work.project.bins.picks.get(name)) is None:
         return 0
-    bins = {bin_cell_references(pick.binning, place) for place in range(len(pick.binning.counts))}
-    return sum(points.term == name and points.cells not in bins for points in work.project.card.hand_points)
+    entries = [entry for entry in work.project.card.hand_points if entry.term == name]
+    return len(entries) - len(place_hand_points(pick.binning.layout, entries))
 
 
 def _count_marks(binning: Binning) -> int:

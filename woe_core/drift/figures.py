@@ -158,10 +158,7 @@ class PeriodDrift(PicklesFieldsOnly):
     def terms(self) -> list[TermDrift]:
         """Return the comparison of each term, in the card's order."""
         numbered = enumerate(self.layout.terms, Part.FIRST_TERM)
-        return [
-            TermDrift(term, self.counts[number], self.layout.card.points_table.sign)
-            for number, term in numbered
-        ]
+        return [TermDrift(term, self.counts[number], self.layout.table.sign) for number, term in numbered]
 
     @cached_property
     def shift(self) -> Shift:
@@ -175,7 +172,7 @@ class PeriodDrift(PicklesFieldsOnly):
     @cached_property
     def gini(self) -> tuple[float, float]:
         """Return the Gini on the rows with known outcomes, and its standard error."""
-        table = self.counts[Part.SCORE][ROWS, _KNOWN].T[:: self.layout.card.points_table.sign]
+        table = self.counts[Part.SCORE][ROWS, _KNOWN].T[:: self.layout.table.sign]
         return gini_and_error(table[table.any(axis=1)])
 
     @cached_property
@@ -213,12 +210,10 @@ class PeriodDrift(PicklesFieldsOnly):
         If the card has no grades, the development's deciles are used, from the safest.
         """
         layout = self.layout
-        if grades := layout.card.policy.grades:
+        if grades := layout.table.policy.grades:
             counts, names = self.counts[Part.GRADE], [grade.name for grade in grades]
         else:
-            counts = self.counts[Part.BAND][
-                ..., :: 1 if layout.bands_are_of_log_odds else -layout.card.points_table.sign
-            ]
+            counts = self.counts[Part.BAND][..., :: 1 if layout.banding_model else -layout.table.sign]
             names = (
                 [f"decile {number}" for number in range(1, counts.shape[-1] + 1)]
                 if layout.band_cuts

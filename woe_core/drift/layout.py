@@ -18,11 +18,12 @@ from woe_core.data.lookup.cells import AnyCells, Intervals, Levels
 from woe_core.data.rows.good_bad import ByCuts, ByValues
 from woe_core.formulas.formula import Formula
 from woe_core.models.card_rules import acceptance_rate
-from woe_core.models.card_tables import possible_scores
+from woe_core.models.card_tables import lines, possible_scores
 from woe_core.models.development import Development, gini_with_error, summarise_development
+from woe_core.models.model import Model
 from woe_core.models.points import BinPoints, CurvePoints, TermPoints
-from woe_core.models.points_table import DECISIONS
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points_table import DECISIONS, PointsTable
+from woe_core.models.scorecard import Scorecard, as_points_table
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, pooled
 
@@ -54,8 +55,8 @@ class Characteristic:
     """A characteristic is one term of the card as monitoring sees it, with its figures at development.
 
     Its rows are counted by slot: there is one for each bin, and the last two are for missing and for unseen values.
-    For a curve, bands of its predictor serve as bins. Release 1.0 kept no development figures for a curve, so they
-    may be None or NaN.
+    For a curve, bands of its predictor serve as bins. The development figures are None or NaN for a table of points
+    without training counts, and for a curve of release 1.0.
 
     Attributes:
         part: the term's points on the card.
@@ -93,36 +94,23 @@ class Characteristic:
     @property
     def refused_cells(self) -> list[int]:
         """Return those of the missing and the unseen cell whose rule is "error". Rows in them get no score."""
-        if isinstance(self.part, CurvePoints):
-            return []
-        return [
-            cell
-            for cell in (self.cells.missing, self.cells.unseen)
-            if self.part.term.binning.finder.fallbacks.get(cell) == "error"
-        ]
+        return [] if isinstance(self.part, CurvePoints) else self.part.finder.refused_cells
 
 
 def _binned_characteristic(part: BinPoints) -> Characteristic:
-    """Return the characteristic of a binned term, whose development figures come from its binning."""
-    binning = part.term.binning
-    cells = binning.cells
-    bins = len(binning.counts)
-    slots = np.append(binning.bin_of[: cells.missing], [bins, bins + 1]).astype(np.intp)
-    by_cell = binning.by_cell.sum(axis=1)
-    by_cell[cells.missing] += binning.missing_left_out or 0
-    rows = pooled(by_cell, np.array(binning.bin_of)) / binning.evidence.mean_row_weight
-    points = part.points[binning.finder.bin_index[[bin_cells[0] for bin_cells in binning.members]]]
-    bin_of_slot = np.append(np.arange(bins), binning.bin_of[cells.missing :])
+    """Return the characteristic of a binned term, whose development figures are its training counts, if it has any."""
+    layout = part.finder.layout
+    cells = layout.cells
+    slots = np.append(layout.bin_of[: cells.missing], [layout.size, layout.size + 1]).astype(np.intp)
+    bin_of_slot = np.append(np.arange(layout.size), layout.bin_of[cells.missing :])
+    points = part.by_cell[[bin_cells[0] for bin_cells in layout.members]]
+    by_cell = part.finder.training_rows
+    if part.training is None or by_cell is None:
+        return Characteristic(part, cells, slots, bin_of_slot, layout.labels, None, None, points, np.nan)
+    rows = pooled(by_cell, np.array(layout.bin_of)) / part.training.evidence.mean_row_weight
+    missing_share = by_cell[cells.missing] / by_cell.sum()
     return Characteristic(
-        part,
-        cells,
-        slots,
-        bin_of_slot,
-        binning.labels,
-        binning.counts,
-        rows,
-        points,
-        by_cell[cells.missing] / by_cell.sum(),
+        part, cells, slots, bin_of_slot, layout.labels, part.training.counts, rows, points, missing_share
     )
 
 
@@ -186,20 +174,27 @@ class Layout(PicklesFieldsOnly):
     """A layout says how a card's later rows are counted, and what they are compared with.
 
     Attributes:
-        card: the scorecard that is monitored.
+        card: the scorecard that is monitored, or a bare table of points.
         own_development: the summary of the card's development, in points. Without it, that of the card's model is
             used, whose bands are of the log odds.
         target_formula: the formula of the target's column, if that is derived.
     """
 
-    card: Scorecard
+    card: Scorecard | PointsTable
     own_development: Development | None = None
     target_formula: Formula | None = None
 
+    @cached_property
+    def table(self) -> PointsTable:
+        """Return the table of points that scores the rows."""
+        return as_points_table(self.card)
+
     @property
-    def bands_are_of_log_odds(self) -> bool:
-        """Return whether the cuts between the bands are the model's log odds, and not the card's scores."""
-        return self.own_development is None and self.card.model.development is not None
+    def banding_model(self) -> Model | None:
+        """Return the model between whose log odds the bands are cut, or None if they are cut between scores."""
+        if self.own_development is None and isinstance(self.card, Scorecard) and self.card.model.development:
+            return self.card.model
+        return None
 
     @cached_property
     def development(self) -> Development | None:
@@ -207,15 +202,14 @@ class Layout(PicklesFieldsOnly):
 
         It is None if neither has one.
         """
-        card = self.card
-        if (model_development := card.model.development) is None or self.own_development:
+        if self.banding_model is None or (model_development := self.banding_model.development) is None:
             return self.own_development
-        parts = {part.name: part for part in card.points_table.parts if isinstance(part, CurvePoints)}
+        parts = {part.name: part for part in self.table.parts if isinstance(part, CurvePoints)}
         curves = tuple(
             replace(
                 curve,
                 sums=tuple(
-                    parts[curve.name].constant * sum(rows) - card.factor * total
+                    parts[curve.name].constant * sum(rows) - self.table.scale.factor * total
                     for rows, total in zip(curve.counts, curve.sums, strict=True)
                 ),
             )
@@ -235,7 +229,7 @@ class Layout(PicklesFieldsOnly):
             _binned_characteristic(part)
             if isinstance(part, BinPoints)
             else _curve_characteristic(part, self.development)
-            for part in self.card.points_table.parts
+            for part in self.table.parts
         ]
 
     @cached_property
@@ -244,15 +238,15 @@ class Layout(PicklesFieldsOnly):
 
         A score outside that range counts as the nearer end.
         """
-        lowest, highest = possible_scores(self.card.points_table)
+        lowest, highest = possible_scores(self.table)
         step = 10.0 ** math.ceil(math.log10(max(highest - lowest, 1e-6) / _MOST_SCORES))
-        step = step if self.card.decimals is None else max(step, 10.0**-self.card.decimals)
+        step = step if self.table.decimals is None else max(step, 10.0**-self.table.decimals)
         return step, math.floor(lowest / step), math.ceil(highest / step)
 
     @cached_property
     def sizes(self) -> dict[int, int]:
         """Return the number of places in each part. A part that has none is not counted, and is left out."""
-        policy = self.card.policy
+        policy = self.table.policy
         sizes: dict[int, int] = {
             Part.UNSCORED: 1,
             Part.SCORE: self.score_grid[2] - self.score_grid[1] + 1,
@@ -266,7 +260,7 @@ class Layout(PicklesFieldsOnly):
     @cached_property
     def outcome_rule(self) -> tuple[Intervals | Levels, list[int]]:
         """Return the cells of the target's column, and the `Outcome` code of each cell."""
-        target = self.card.model.target
+        target = self.table.target
         definition = target.definition
         if isinstance(definition, ByCuts):
             cuts = tuple(sorted({definition.non_event_below, definition.event_from}))
@@ -286,25 +280,23 @@ class Layout(PicklesFieldsOnly):
 
         It starts with a letter, so that no file reader takes it for a number.
         """
-        card = self.card
+        table = self.table
         numbers = [
-            card.points_table.base,
+            table.base,
             *self.band_cuts,
-            *card.points_table.grade_limits,
-            card.cut_off or 0,
-            card.points_table.refer_from or 0,
-            *card.model_points.scoring_model.intercepts,
+            *table.grade_limits,
+            table.policy.cut_off or 0,
+            table.refer_from or 0,
         ]
-        numbers += [
-            value
-            for estimate in card.model_points.scoring_model.estimates
-            for (value,) in estimate.coefficients
-        ]
+        if model := table.scoring_model:
+            numbers += model.intercepts
+            numbers += [value for estimate in model.estimates for (value,) in estimate.coefficients]
+        card_lines = lines(table)
         content = [
             [f"{number:.9g}" for number in numbers],
             [term.labels for term in self.terms],
             self.sizes,
-            list(map(list, card.card[["term", "label"]].to_numpy())),
+            list(map(list, card_lines[["term", "label"]].to_numpy())),
         ]
-        points = [f"{line_points:.9g}" for line_points in card.card["points"]]
+        points = [f"{line_points:.9g}" for line_points in card_lines["points"]]
         return "card_" + sha256(repr((content, points)).encode()).hexdigest()[:12]

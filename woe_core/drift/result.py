@@ -158,8 +158,7 @@ class Monitoring(Plotted, PicklesFieldsOnly):
         layout = self.tally.layout
         development = layout.development
         figures = {
-            "mean_score": layout.card.points_table.base
-            + sum(term.development_points for term in layout.terms),
+            "mean_score": layout.table.base + sum(term.development_points for term in layout.terms),
             "acceptance": development and development.acceptance,
             "gini": development and development.gini,
         }

@@ -7,7 +7,7 @@ SQL that makes the same counts inside a database.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,7 +19,7 @@ from woe_core.drift.layout import Layout, Outcome, Part
 from woe_core.drift.periods import ALL, NO_DATE, PeriodReader, check_period_count, month_name
 from woe_core.errors import WoeError
 from woe_core.models.curve import Curve
-from woe_core.models.model import Estimate, contribution
+from woe_core.models.model import Model, contribution
 from woe_core.models.points import BinPoints, round_half_up
 from woe_core.stats.counts import Floats, Indices
 from woe_core.values.columns import check_columns, find_column_name
@@ -30,9 +30,6 @@ ROWS, POINTS, PROBABILITY = range(3)
 COLUMNS = ("card", "period", "part", "place", "outcome", "row_count", "point_sum", "probability_sum")
 
 _BLOCK_ROWS = 1 << 16
-# These index the three amounts that a term adds to a row. The card's log odds differ from the model's if the card was
-# calibrated or has points that were set by hand.
-_TERM_POINTS, _CARD_LOG_ODDS, _MODEL_LOG_ODDS = range(3)
 
 
 @dataclass(eq=False)
@@ -76,7 +73,7 @@ class Tally:
             weight: the column of frequencies, if any.
         """
         layout = self.layout
-        check_columns(frame, layout.card.model.columns)
+        check_columns(frame, layout.table.columns)
         periods, names = dates.read(frame) if dates else (np.zeros(len(frame), dtype=np.intp), [ALL])
         groups = periods * len(Outcome) + _row_outcomes(layout, frame)
         weights = read_weights(frame, weight and (find_column_name(frame, weight) or weight))
@@ -152,10 +149,24 @@ def _row_outcomes(layout: Layout, frame: pd.DataFrame) -> Indices | int:
     return np.array(outcomes).take(cells.locate(frame))
 
 
-def _log_odds_by_bin(estimate: Estimate) -> Floats:
-    """Return what a binned term adds to the log odds in each of its bins."""
-    assert not isinstance(estimate.effect.term, Curve)
-    return np.asarray(np.array(estimate.coefficients)[:, 0] @ estimate.effect.term.by_bin)
+class _Addends(NamedTuple):
+    """These add up to a row's score or log odds. A binned term's values are by cell, and a curve's are by row."""
+
+    start: float
+    by_term: list[Floats]
+
+
+def _log_odds_addends(model: Model, frame: pd.DataFrame) -> _Addends:
+    """Return the model's intercept, and what each of its terms adds to the log odds."""
+    by_term = []
+    for estimate in model.estimates:
+        term = estimate.effect.term
+        coefficients = np.array(estimate.coefficients)
+        if isinstance(term, Curve):
+            by_term.append(contribution(term, coefficients, frame)[0][0])
+        else:
+            by_term.append((coefficients[:, 0] @ term.by_bin)[term.binning.finder.bin_index])
+    return _Addends(model.intercepts[0], by_term)
 
 
 def _band_numbers(cuts: Iterable[float], values: Floats) -> Indices:
@@ -172,32 +183,25 @@ class _Scorer:
 
     def __init__(self, layout: Layout, frame: pd.DataFrame) -> None:
         self._layout = layout
-        card = layout.card
         self._cells = [term.cells.locate(frame) for term in layout.terms]
-        # Each term has three arrays: its points, the card's log odds and the model's log odds. They are indexed by
-        # cell for a binned term, and by row for a curve.
-        self._values: list[list[Floats]] = []
-        for term, *estimates in zip(
-            layout.terms, card.model_points.scoring_model.estimates, card.model.estimates, strict=True
-        ):
-            part = term.part
-            if isinstance(part, BinPoints):
-                by_bin = [part.points, *map(_log_odds_by_bin, estimates)]
-                self._values.append([values[part.term.binning.finder.bin_index] for values in by_bin])
-            else:
-                log_odds = contribution(part.term, np.array(estimates[0].coefficients), frame)[0][0]
-                self._values.append([part.of(frame)[0], log_odds, log_odds])
+        table = layout.table
+        points = [part.by_cell if isinstance(part, BinPoints) else part.of(frame)[0] for part in table.parts]
+        self._points = _Addends(table.base, points)
+        self._log_odds = _log_odds_addends(table.scoring_model, frame) if table.scoring_model else None
+        # The log odds of the two models differ if the card was calibrated, or has points that were set by hand.
+        model = layout.banding_model
+        self._band_log_odds = (
+            _log_odds_addends(model, frame) if model and model is not table.scoring_model else None
+        )
 
-    def _sum_over_terms(self, amount: int, rows: slice, start: float) -> Floats:
-        """Return, for each of these rows, `start` plus every term's points or log odds, as `amount` chooses."""
-        total: Any = start
-        for term, cells, values in zip(self._layout.terms, self._cells, self._values, strict=True):
+    def _add_up(self, addends: _Addends, rows: slice, size: int) -> Floats:
+        """Return the total of the addends in each of these rows, of which there are `size`."""
+        total = np.full(size, addends.start, dtype=float)
+        for term, cells, values in zip(self._layout.terms, self._cells, addends.by_term, strict=True):
             total += (
-                values[amount].take(cells[rows], mode="clip")
-                if isinstance(term.part, BinPoints)
-                else values[amount][rows]
+                values.take(cells[rows], mode="clip") if isinstance(term.part, BinPoints) else values[rows]
             )
-        return np.asarray(total)
+        return total
 
     def add(self, rows: slice, groups: Indices, weights: Floats | None, sums: dict[int, Floats]) -> None:
         """Score one block of rows, and add it to `sums`. A row that the card refuses is counted only as unscored.
@@ -209,14 +213,9 @@ class _Scorer:
             sums: for each part, an array with a row for each measure and a column for each group and place.
         """
         layout = self._layout
-        card = layout.card
-        zeros = np.zeros(len(groups))
-        scores = round_half_up(
-            self._sum_over_terms(_TERM_POINTS, rows, card.points_table.base) + zeros, card.decimals
-        )
-        log_odds = (
-            self._sum_over_terms(_CARD_LOG_ODDS, rows, card.model_points.scoring_model.intercepts[0]) + zeros
-        )
+        table = layout.table
+        scores = round_half_up(self._add_up(self._points, rows, len(groups)), table.decimals)
+        log_odds = self._add_up(self._log_odds, rows, len(groups)) if self._log_odds else None
         refused = [
             cells[rows] == cell
             for term, cells in zip(layout.terms, self._cells, strict=True)
@@ -229,7 +228,8 @@ class _Scorer:
                 groups, weights * is_refused, sums[Part.UNSCORED].shape[1]
             )
             weights = weights * ~is_refused
-        chances = expit(log_odds) if weights is None else expit(log_odds) * weights
+        chances = table.probability_at(scores) if log_odds is None else expit(log_odds)
+        chances = chances if weights is None else chances * weights
         offsets_by_size: dict[int, Indices] = {}
 
         def count(part: int, places: Indices, points: Floats | None = None) -> None:
@@ -250,19 +250,17 @@ class _Scorer:
             Part.SCORE, (np.clip(np.floor(scores / step + 0.5), first, last) - first).astype(np.intp), scores
         )
         banded = scores
-        if layout.bands_are_of_log_odds:
-            banded = (
-                log_odds
-                if card.model_points.scoring_model is card.model
-                else self._sum_over_terms(_MODEL_LOG_ODDS, rows, card.model.intercepts[0]) + zeros
-            )
+        if self._band_log_odds:
+            banded = self._add_up(self._band_log_odds, rows, len(groups))
+        elif layout.banding_model and log_odds is not None:
+            banded = log_odds
         count(Part.BAND, _band_numbers(layout.band_cuts, banded))
         if Part.GRADE in sums:
-            count(Part.GRADE, card.points_table.grade_places(scores))
+            count(Part.GRADE, table.grade_places(scores))
         if Part.DECISION in sums:
-            count(Part.DECISION, card.points_table.decision_places(scores))
+            count(Part.DECISION, table.decision_places(scores))
         for place, term in enumerate(layout.terms):
-            points = None if isinstance(term.part, BinPoints) else self._values[place][_TERM_POINTS][rows]
+            points = None if isinstance(term.part, BinPoints) else self._points.by_term[place][rows]
             count(
                 Part.FIRST_TERM + place, term.slot_of_cell.take(self._cells[place][rows], mode="clip"), points
             )

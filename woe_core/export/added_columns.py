@@ -10,8 +10,7 @@ from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.rows.target import Target
 from woe_core.errors import warn
 from woe_core.models.model import Model
-from woe_core.models.points_table import Benchmark
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points_table import Benchmark, PointsTable
 from woe_core.values.columns import check_columns
 from woe_core.wording import listed
 
@@ -34,34 +33,26 @@ def probability_names(target: Target, taken: Collection[str]) -> list[str]:
 
 
 def score_columns(
-    frame: pd.DataFrame,
-    model: Model,
-    scorecard: Scorecard | None,
-    reasons: int,
-    against: Benchmark,
-    taken: Collection[str],
+    frame: pd.DataFrame, scorer: PointsTable | Model, reasons: int, against: Benchmark, taken: Collection[str]
 ) -> tuple[pd.DataFrame, list[InputFinding]]:
     """Return the columns that scoring adds, and findings on how the rows differ from those of training.
 
     Args:
         frame: the rows to score.
-        model: gives the probabilities, unless there is a scorecard.
-        scorecard: gives the probabilities, the score, and any reasons, grade and decision.
+        scorer: a model gives the probabilities. A table of points also gives the score, and any reasons, grade and
+            decision.
         reasons: how many reason codes each row gets.
         against: the benchmark against which reasons measure the points lost.
         taken: the names that the new columns must avoid.
     """
-    probabilities, findings = (scorecard.model_points.scoring_model if scorecard else model).probabilities(
-        frame
-    )
-    added = pd.DataFrame(
-        dict(zip(probability_names(model.target, taken), probabilities, strict=False)), frame.index
-    )
-    if scorecard:
-        outcomes = scorecard.points_table.outcomes_for(
-            scorecard.points_table.by_term(frame)[0], frame.index, reasons, against
-        )
-        added = pd.concat([added, outcomes.rename(columns=lambda name: free_name(name, taken))], axis=1)
+    names = probability_names(scorer.target, taken)
+    if isinstance(scorer, Model):
+        probabilities, findings = scorer.probabilities(frame)
+        return pd.DataFrame(dict(zip(names, probabilities, strict=False)), frame.index), findings
+    points, findings = scorer.by_term(frame)
+    added = scorer.outcomes_for(points, frame.index, reasons, against)
+    added = added.rename(columns=lambda name: free_name(name, taken))
+    added.insert(0, names[0], scorer.probabilities_in(frame))
     return added, findings
 
 

@@ -7,12 +7,13 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.added_columns import free_name, probability_names, score_columns, woe_columns
 from woe_core.models.curve import Curve
 from woe_core.models.model import Model
-from woe_core.models.points_table import Benchmark
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points import BinPoints
+from woe_core.models.points_table import Benchmark, PointsTable
 from woe_core.project.project import Project
 from woe_core.version import __version__
 from woe_core.wording import listed
@@ -25,7 +26,7 @@ class Deliverable:
     Args:
         binnings: those whose bins and WOE are outputs.
         model: adds probabilities to the outputs.
-        scorecard: adds points, the score, and any reasons, grade and decision.
+        card: a table of points. It adds probabilities, points, the score, and any reasons, grade and decision.
         name: the project's name.
         taken: the names of the table's columns.
         single: the columns of single precision.
@@ -37,7 +38,7 @@ class Deliverable:
 
     binnings: tuple[Binning, ...]
     model: Model | None = None
-    scorecard: Scorecard | None = None
+    card: PointsTable | None = None
     name: str = ""
     taken: tuple[str, ...] = ()
     single: tuple[str, ...] = ()
@@ -47,17 +48,27 @@ class Deliverable:
     is_clean: bool = False
 
     @property
+    def scorer(self) -> PointsTable | Model | None:
+        """Return what gives the probabilities: the card, or else the model, or None if there are only binnings."""
+        return self.card or self.model
+
+    @property
+    def target(self) -> Target:
+        """Return the target that the binnings, the model and the card are for."""
+        return (self.scorer or self.binnings[0]).target
+
+    @property
     def rules(self) -> list[Intervals | Levels]:
         """Return the distinct sets of intervals or levels, each of one column, that the binnings and model use."""
         binning_rules = [rule for binning in self.binnings for rule in plain_rules(binning.cells)]
-        return list(dict.fromkeys([*binning_rules, *(self.model.rules if self.model else ())]))
+        return list(dict.fromkeys([*binning_rules, *(self.scorer.rules if self.scorer else ())]))
 
     @property
     def probability_names(self) -> list[str]:
-        """Return the names of the probability outputs, which avoid the table's names. Without a model there are
+        """Return the names of the probability outputs, which avoid the table's names. Binnings alone have
         none.
         """
-        return probability_names(self.model.target, self.taken) if self.model else []
+        return probability_names(self.target, self.taken) if self.scorer else []
 
     @property
     def score_name(self) -> str:
@@ -67,23 +78,13 @@ class Deliverable:
     def outputs(self, frame: pd.DataFrame) -> pd.DataFrame:
         """Return the columns that exported code should give for these rows, as the product itself computes them."""
         parts = [woe_columns(frame, self.binnings, bins=True)[0]]
-        if self.model:
-            scored = score_columns(
-                frame,
-                self.model,
-                self.scorecard,
-                self.reasons if self.model.estimates else 0,
-                self.against,
-                self.taken,
-            )[0]
+        if self.scorer:
+            reasons = self.reasons if self.card and self.card.parts else 0
+            scored = score_columns(frame, self.scorer, reasons, self.against, self.taken)[0]
             parts.append(scored[self.probability_names])
-            if card := self.scorecard:
-                points = {
-                    f"{part.name}_points": term_points
-                    for part, term_points in zip(
-                        card.points_table.parts, card.points_table.by_term(frame)[0], strict=True
-                    )
-                }
+            if card := self.card:
+                by_term = zip(card.parts, card.by_term(frame)[0], strict=True)
+                points = {f"{part.name}_points": term_points for part, term_points in by_term}
                 parts += [pd.DataFrame(points, frame.index), scored.drop(columns=self.probability_names)]
         return pd.concat(parts, axis=1)
 
@@ -93,20 +94,20 @@ class Deliverable:
         Users' text in them has no line break, and cannot end a comment. `on_refusal` completes the sentence "A value
         whose rule is an error ...", as "gives NULL" does.
         """
-        target = self.model.target if self.model else self.binnings[0].target
+        target = self.target
         levels = (
             f"event {target.event}"
             if target.is_binary
             else f"{target.kind}, levels {', '.join(target.levels)}"
         )
         lines = [
-            f"{self.name or 'Project'}: {'model' if self.model else 'binnings'}, by WOE Workbench {__version__}.",
+            f"{self.name or 'Project'}: {'model' if self.scorer else 'binnings'}, by WOE Workbench {__version__}.",
             f"Target {target.name}. {target.definition}"
             if target.definition
             else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
             *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
-            *(_describe_card(self.scorecard) if self.scorecard else []),
+            *(_describe_card(self.card) if self.card else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             *(
                 ["Text must be spelled just as in training, and be missing where it is blank."]
@@ -128,11 +129,13 @@ def as_comment(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text).replace("*/", "* /").replace("/*", "/ *")
 
 
-def _describe_card(card: Scorecard) -> list[str]:
+def _describe_card(card: PointsTable) -> list[str]:
     calibration = [f"Calibration adds {card.policy.shift:+.6f} to the log odds."] if card.policy.shift else []
     by_hand = (
         f"Set by hand: {override.term} {override.label}. {override.reason}"
-        for override in card.model_points.hand_set.values()
+        for part in card.parts
+        if isinstance(part, BinPoints)
+        for override in part.by_hand.values()
     )
     return [f"Scorecard: {card.scale_in_words}.", *calibration, *by_hand]
 
@@ -178,7 +181,7 @@ def make_deliverable(project: Project, binnings_only: bool = False) -> Deliverab
     return Deliverable(
         tuple(binnings),
         model,
-        project.scorecard if model else None,
+        project.scorecard.points_table if model and project.scorecard else None,
         project.name,
         project.rows.source.columns if project.rows.source else (),
         project.results.single_precision,

@@ -59,7 +59,7 @@ def spark_column_types(frame: Any) -> ColumnTypes:
 
 def _as_deliverable(what: object) -> Deliverable:
     if isinstance(what, Scorecard):
-        return Deliverable((), what.model, what)
+        return Deliverable((), what.model, what.points_table)
     if isinstance(what, Model):
         return Deliverable((), what)
     binnings = tuple(what) if isinstance(what, Iterable) else (what,)

@@ -112,7 +112,11 @@ def with_hand_points(card: ModelPoints, name: str, number: int, points: float | 
         raise WoeError("Points set by hand need a reason, for whoever reviews the card.")
     log_odds = (card.base_shares[names.index(name)] - points) / card.scale.factor
     hand_points = HandPoints(
-        name, bin_cell_references(binning, number - 1), binning.labels[number - 1], log_odds, reason.strip()
+        name,
+        bin_cell_references(binning.layout, number - 1),
+        binning.labels[number - 1],
+        log_odds,
+        reason.strip(),
     )
     return replace(card.policy, hand_points=(*kept, hand_points), near_cut_off=None)
 

@@ -9,8 +9,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from woe_core.models.curve import Curve
 from woe_core.models.model_points import ModelPoints
-from woe_core.models.points import BinPoints, Line
+from woe_core.models.points import Line
 from woe_core.models.points_table import PointsTable
 from woe_core.stats.counts import rates, ratio
 
@@ -32,7 +33,11 @@ def lines_with_evidence(card: ModelPoints) -> pd.DataFrame:
     A line whose points were set by hand also has the model's points, in `model_points`, and the `reason`.
     """
     table = lines(card.table)
-    binnings = {part.name: part.term.binning for part in card.table.parts if isinstance(part, BinPoints)}
+    binnings = {
+        effect.name: effect.term.binning
+        for effect in card.model.effects
+        if not isinstance(effect.term, Curve)
+    }
 
     def evidence(name: str, number: int) -> tuple[float, float, float]:
         if pd.isna(number):

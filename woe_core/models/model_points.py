@@ -5,12 +5,13 @@ The *policy* holds what the analyst decided, of which the calibration and the po
 *place* is a position counted from 0.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from woe_core.binning.binning import Binning
+from woe_core.binning.layout import BinLayout
 from woe_core.binning.references import CellReference, cell_references
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate, Model
@@ -18,7 +19,7 @@ from woe_core.models.points import CurvePoints, TermPoints, points_for_term, rou
 from woe_core.models.points_table import PointsTable
 from woe_core.models.policy import HandPoints, Policy
 from woe_core.models.scale import Scale, even_shares
-from woe_core.models.terms import Woe
+from woe_core.models.terms import Effect, Woe
 from woe_core.stats.counts import Floats
 
 
@@ -34,13 +35,13 @@ class _LogOdds(Woe):
         return np.array([self.by_hand])
 
 
-def bin_cell_references(binning: Binning, place: int) -> tuple[CellReference, ...]:
+def bin_cell_references(layout: BinLayout, place: int) -> tuple[CellReference, ...]:
     """Return references to the cells of the bin at `place`, with adjacent ranges joined into one.
 
     They identify the bin by what it holds, so that it can be found again after other bins have changed.
     """
-    references = cell_references(binning.cells)
-    held = [references[cell] for cell in binning.members[place]]
+    references = cell_references(layout.cells)
+    held = [references[cell] for cell in layout.members[place]]
     joined = held[:1]
     for reference in held[1:]:
         if reference[0] == joined[-1][0] == "range" and joined[-1][2] == reference[1]:
@@ -50,6 +51,18 @@ def bin_cell_references(binning: Binning, place: int) -> tuple[CellReference, ..
     return tuple(joined)
 
 
+def place_hand_points(layout: BinLayout, entries: Iterable[HandPoints]) -> dict[int, HandPoints]:
+    """Return one term's hand-set points by the place of their bin. Any whose bin no longer exists are left out."""
+    if not (entries := list(entries)):
+        return {}
+    place_by_cells = {frozenset(bin_cell_references(layout, place)): place for place in range(layout.size)}
+    return {
+        place_by_cells[cells]: entry
+        for entry in entries
+        if (cells := frozenset(entry.cells)) in place_by_cells
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class ModelPoints:
     """This works out the points of a binary model on a scale, with the steps on the way to its `table`.
@@ -57,6 +70,7 @@ class ModelPoints:
     Attributes:
         decimals: the places to which each line's points are rounded, or None for no rounding.
         spread_base: whether the base points are shared among the terms.
+        scale_in_words: a description of the scale, for people.
     """
 
     model: Model
@@ -64,6 +78,7 @@ class ModelPoints:
     decimals: int | None
     spread_base: bool
     policy: Policy
+    scale_in_words: str = ""
 
     @cached_property
     def hand_set(self) -> dict[tuple[str, int], HandPoints]:
@@ -71,20 +86,18 @@ class ModelPoints:
 
         Points that were set for a bin which no longer exists are left out.
         """
-        by_cells = {
-            (hand_points.term, frozenset(hand_points.cells)): hand_points
-            for hand_points in self.policy.hand_points
-        }
-        names = {name for name, _ in by_cells}
-        bins = {
-            (effect.name, frozenset(bin_cell_references(effect.term.binning, place))): place
-            for effect in self.model.effects
-            if effect.name in names and not isinstance(effect.term, Curve)
-            for place in range(len(effect.term.binning.counts))
-        }
         return {
-            (hand_points.term, bins[key]): hand_points for key, hand_points in by_cells.items() if key in bins
+            (effect.name, place): hand_points
+            for effect in self.model.effects
+            for place, hand_points in self._by_hand(effect).items()
         }
+
+    def _by_hand(self, effect: Effect) -> dict[int, HandPoints]:
+        """Return one term's points that were set by hand, by the place of their bin."""
+        if isinstance(effect.term, Curve):
+            return {}
+        entries = (entry for entry in self.policy.hand_points if entry.term == effect.name)
+        return place_hand_points(effect.term.binning.layout, entries)
 
     @cached_property
     def scoring_model(self) -> Model:
@@ -92,11 +105,7 @@ class ModelPoints:
 
         def with_hand_points(estimate: Estimate) -> Estimate:
             effect = estimate.effect
-            by_hand = {
-                place: hand_points
-                for (name, place), hand_points in self.hand_set.items()
-                if name == effect.name
-            }
+            by_hand = self._by_hand(effect)
             if not by_hand or isinstance(effect.term, Curve):
                 return estimate
             log_odds = np.array(estimate.coefficients)[:, 0] @ effect.term.by_bin
@@ -115,7 +124,7 @@ class ModelPoints:
     def _bare_parts(self) -> list[TermPoints]:
         """Return each term's points before any share of the base points is added."""
         return [
-            points_for_term(estimate, self.scale.factor, self.decimals)
+            points_for_term(estimate, self.scale.factor, self.decimals, self._by_hand(estimate.effect))
             for estimate in self.scoring_model.estimates
         ]
 
@@ -142,4 +151,13 @@ class ModelPoints:
         shared = zip(self._bare_parts, self.base_shares, strict=True)
         parts = [part.plus(share, self.decimals) if share else part for part, share in shared]
         base = 0.0 if self.spread_base and parts else self.whole_base
-        return PointsTable(base, parts, self.scale, self.decimals, self.policy)
+        return PointsTable(
+            self.model.target,
+            base,
+            parts,
+            self.scale,
+            self.decimals,
+            self.policy,
+            self.scoring_model,
+            self.scale_in_words,
+        )

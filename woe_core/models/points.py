@@ -5,19 +5,22 @@ set of cells. A curve has no bins, and its cell 0 holds all the *ordinary* value
 *record* is a single row, given by column name.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from woe_core.data.lookup.cells import AnyCells
+from woe_core.binning.figures import BinFigures
+from woe_core.binning.finder import BinFinder
+from woe_core.data.lookup.cells import AnyCells, Intervals
 from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.lookup.records import CellFinder, Record
 from woe_core.models.curve import Curve
 from woe_core.models.model import Estimate
-from woe_core.models.terms import Dummies, Woe
+from woe_core.models.policy import HandPoints
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Floats, Indices
 from woe_core.values.parsing import number_text
@@ -38,22 +41,36 @@ class Line(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class BinPoints(PicklesFieldsOnly):
-    """This holds the points of a binned term, one value for each bin."""
+    """This holds the points of a binned term.
+
+    Attributes:
+        name: the term's name on the card.
+        finder: puts each row into a bin.
+        points: each bin's points.
+        training: each bin's counts and WOE in training, or None if those are not known.
+        by_hand: what the analyst entered for each bin, from 0, whose points were set by hand.
+    """
 
     name: str
-    term: Woe | Dummies
+    finder: BinFinder
     points: Floats
+    training: BinFigures | None = None
+    by_hand: Mapping[int, HandPoints] = field(default_factory=dict)
 
     @property
     def cells(self) -> AnyCells:
         """Return the rules that put each value of the predictor into a cell."""
-        return self.term.binning.cells
+        return self.finder.layout.cells
+
+    @property
+    def by_cell(self) -> Floats:
+        """Return the points that each cell gets."""
+        return self.points[self.finder.bin_index]
 
     def of(self, frame: pd.DataFrame) -> tuple[Floats, list[InputFinding]]:
         """Return each row's points, and findings on how the rows differ from those of training."""
-        binning = self.term.binning
-        cells, rows = binning.finder.cells_of(frame)
-        return self.points[binning.finder.bin_index].take(cells, mode="clip"), binning.finder.findings(rows)
+        cells, rows = self.finder.cells_of(frame)
+        return self.by_cell.take(cells, mode="clip"), self.finder.findings(rows)
 
     def of_record(self, record: Record) -> float | None:
         """Return a record's points by a quick look-up, or None if its value is not plain or calls for a warning."""
@@ -62,24 +79,23 @@ class BinPoints(PicklesFieldsOnly):
 
     @cached_property
     def _look_up(self) -> tuple[CellFinder, dict[int | None, float]]:
-        """Return a finder of a record's cell, and the points of each cell that calls for no warning."""
-        binning = self.term.binning
-        by_cell = self.points[binning.finder.bin_index].tolist()
-        unknown = binning.finder.unknown_cells
-        return CellFinder(binning.cells), {
-            cell: points for cell, points in enumerate(by_cell) if cell not in unknown
-        }
+        """Return a finder of a record's cell, and the points of each cell that calls for no warning or error."""
+        unusual = {*self.finder.unknown_cells, *self.finder.refused_cells}
+        by_cell = enumerate(self.by_cell.tolist())
+        return CellFinder(self.cells), {cell: points for cell, points in by_cell if cell not in unusual}
 
     @property
     def average(self) -> float:
-        """Return the mean points of the training rows."""
-        sizes = self.term.binning.counts.sum(axis=1)
+        """Return the mean points of the training rows, or NaN if those are not known."""
+        if self.training is None:
+            return np.nan
+        sizes = self.training.counts.sum(axis=1)
         return float(self.points @ sizes / sizes.sum())
 
     @property
     def in_training(self) -> Floats:
-        """Return the points of the bins that hold training rows."""
-        return self.points[self.term.binning.figures.filled]
+        """Return the points of the bins that hold training rows, or of all bins if those rows are not known."""
+        return self.points[self.training.filled] if self.training else self.possible
 
     @property
     def possible(self) -> Floats:
@@ -96,17 +112,16 @@ class BinPoints(PicklesFieldsOnly):
 
         A binning with cuts gets no line for a bin that holds only unseen values.
         """
-        binning = self.term.binning
-        lines = []
-        for number, cells in enumerate(binning.members):
-            if cells == [binning.cells.unseen] and binning.cuts:
-                continue
-            refused = binning.finder.fallbacks.get(cells[0]) == "error"
-            points = np.nan if refused else self.points[binning.finder.bin_index[cells[0]]]
-            lines.append(
-                Line(self.name, number + 1, binning.labels[number], binning.counts[number].sum(), points)
-            )
-        return lines
+        layout = self.finder.layout
+        has_cuts = isinstance(layout.cells, Intervals) and layout.cells.cuts
+        by_cell = self.by_cell
+        by_cell[self.finder.refused_cells] = np.nan
+        rows = self.training.counts.sum(axis=1) if self.training else np.full(layout.size, np.nan)
+        return [
+            Line(self.name, number + 1, layout.labels[number], rows[number], by_cell[cells[0]])
+            for number, cells in enumerate(layout.members)
+            if not (has_cuts and cells == [layout.cells.unseen])
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,16 +228,20 @@ def round_half_up(points: Floats, decimals: int | None) -> Floats:
     return points + 0.0 if decimals is None else np.floor(points * 10**decimals + 0.5) / 10**decimals + 0.0
 
 
-def points_for_term(estimate: Estimate, factor: float, decimals: int | None) -> TermPoints:
+def points_for_term(
+    estimate: Estimate, factor: float, decimals: int | None, by_hand: Mapping[int, HandPoints] | None = None
+) -> TermPoints:
     """Convert one term's coefficients in a binary model into points, without any share of the base points.
 
-    `factor` is the points for each unit of log odds of the non-event.
+    `factor` is the points for each unit of log odds of the non-event, and `by_hand` marks the bins
+    whose points the analyst set.
     """
     name = estimate.effect.name
     term = estimate.effect.term
     slopes = -factor * np.array(estimate.coefficients)[:, 0]
     if not isinstance(term, Curve):
-        return BinPoints(name, term, round_half_up(slopes @ term.by_bin, decimals))
+        points = round_half_up(slopes @ term.by_bin, decimals)
+        return BinPoints(name, term.binning.finder, points, term.binning.figures, by_hand or {})
     power_slopes = slopes[: len(term.powers)]
     constant = -float(power_slopes @ term.at(np.array([term.median]))[:, 0])
     average = constant + float(slopes @ estimate.means)

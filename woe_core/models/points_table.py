@@ -1,8 +1,9 @@
 """This module holds the table of points, which gives each row its score, grade, decision and reasons.
 
 A table has base points and one *part* for each term, which holds that term's points by bin or as a formula. Its
-*policy* holds the grades, the cut-off and the reason codes. It knows nothing of how its points came about, and so
-needs no fitted model. A *place* is a position counted from 0.
+*policy* holds the grades, the cut-off and the reason codes. It needs neither a fitted model nor training counts,
+although it keeps them where there are any. Scoring, exports, validation and monitoring all read it. A *place*
+is a position counted from 0.
 """
 
 import math
@@ -14,10 +15,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from woe_core.data.lookup.cells import plain_rules, raw_columns
+from woe_core.data.lookup.cells import Intervals, Levels, plain_rules, raw_columns
 from woe_core.data.lookup.input_checks import InputFinding
 from woe_core.data.lookup.records import Record, scorable_as_frame
+from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option, check_whole
+from woe_core.models.model import Model
 from woe_core.models.points import TermPoints, round_half_up
 from woe_core.models.policy import Policy, ReasonCode
 from woe_core.models.scale import Scale
@@ -38,18 +41,25 @@ class PointsTable:
     """A table of points is all that is needed to score a row and to decide on it.
 
     Attributes:
+        target: what the card predicts.
         base: the points that every row starts with.
         parts: each term's points.
         scale: how a score relates to the odds.
         decimals: the places to which a score is rounded, or None for no rounding.
         policy: the grades, the cut-off and the reason codes.
+        scoring_model: the model that gives each row's probability, where the points were rounded from one. Without
+            it, a row has the probability that its score stands for.
+        scale_in_words: a description of the scale, for people.
     """
 
+    target: Target
     base: float
     parts: list[TermPoints]
     scale: Scale
     decimals: int | None = None
     policy: Policy = Policy()
+    scoring_model: Model | None = None
+    scale_in_words: str = ""
 
     def changed(self, **policy: Any) -> Self:
         """Return a copy of the table in which the named fields of the policy are replaced. No points change."""
@@ -60,10 +70,15 @@ class PointsTable:
         """Return 1 if a higher score is safer, else -1. A score times this is always higher for a safer row."""
         return 1 if self.scale.factor > 0 else -1
 
+    @property
+    def rules(self) -> list[Intervals | Levels]:
+        """Return the rules that read each term's column. An interaction gives the rules of both its sides."""
+        return [rule for part in self.parts for rule in plain_rules(part.cells)]
+
     @cached_property
     def columns(self) -> list[str]:
         """Return the columns that a table of rows must have to be scored."""
-        return raw_columns(rule for part in self.parts for rule in plain_rules(part.cells))
+        return raw_columns(self.rules)
 
     def round(self, points: float) -> float:
         """Round points to the card's decimals, with halves going up."""
@@ -121,6 +136,12 @@ class PointsTable:
         """Return each row's score, without warning of rows that differ from those of training."""
         return self.total(self.by_term(frame)[0], len(frame))
 
+    def probabilities_in(self, frame: pd.DataFrame) -> Floats:
+        """Return each row's probability of the event, without warning of rows that differ from those of training."""
+        if self.scoring_model is None:
+            return self.probability_at(self.scores_in(frame))
+        return np.asarray(self.scoring_model.probabilities(frame)[0][0])
+
     @cached_property
     def grade_limits(self) -> Floats:
         """Return the riskiest score of each grade but the last, starting with the safest grade."""
@@ -160,7 +181,12 @@ class PointsTable:
         """
         check_option("against", against, Benchmark)
         if against == "average":
-            return [part.average for part in self.parts]
+            averages = [part.average for part in self.parts]
+            if np.isnan(averages).any():
+                raise WoeError(
+                    "This card does not hold its training rows' mean points. Choose another baseline."
+                )
+            return averages
         if against == "best":
             return [self.sign * float((self.sign * part.in_training).max()) for part in self.parts]
         if self.policy.near_cut_off is None:

@@ -134,7 +134,9 @@ class Scorecard(PicklesFieldsOnly, Plotted):
     @cached_property
     def model_points(self) -> ModelPoints:
         """Return the steps from the model to the points: the calibration, the points set by hand and the base."""
-        return ModelPoints(self.model, self.scale, self.decimals, self.spread_base, self.policy)
+        return ModelPoints(
+            self.model, self.scale, self.decimals, self.spread_base, self.policy, self.scale_in_words
+        )
 
     @property
     def points_table(self) -> PointsTable:
@@ -253,7 +255,7 @@ class Scorecard(PicklesFieldsOnly, Plotted):
         table = self.points_table.outcomes_for(
             self._points_by_term_with_warnings(frame), frame.index, reasons, against
         )
-        table.insert(0, "probability", self.model_points.scoring_model.probabilities(frame)[0][0])
+        table.insert(0, "probability", self.points_table.probabilities_in(frame))
         return table
 
     def rescaled(
@@ -400,6 +402,11 @@ class Scorecard(PicklesFieldsOnly, Plotted):
         points, messages = self.points_table.by_term(frame)
         warn(summarise_input_findings(messages))
         return points
+
+
+def as_points_table(card: Scorecard | PointsTable) -> PointsTable:
+    """Return a scorecard's table of points, or the table itself where a card is nothing more than that."""
+    return card.points_table if isinstance(card, Scorecard) else card
 
 
 def _checked_range(given: Any, decimals: int | None) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from woe_core.drift.tally import ROWS, Tally, is_counts_table
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.export.monitoring_layout import project_layout
 from woe_core.files.options import ReadLog
+from woe_core.models.points_table import PointsTable
 from woe_core.models.scorecard import Scorecard
 from woe_core.monitoring.sources import LaterRows
 from woe_core.progress import Progress
@@ -105,7 +106,7 @@ def projects_final_month(project: Project, tally: Tally) -> tuple[str | None, li
 
 
 def count_later_rows(
-    card: Scorecard | Project,
+    card: Scorecard | PointsTable | Project,
     rows: LaterRows,
     date: str | None,
     weight: str | None,
@@ -114,7 +115,7 @@ def count_later_rows(
     """Count the rows by month. Return the tally, and notes for the user on what was lacking or assumed.
 
     Args:
-        card: a scorecard, or a project with one.
+        card: a scorecard, a bare table of points, or a project with a scorecard.
         rows: the rows to monitor, or the result of the counting query.
         date: the column of dates or periods. None takes the project's, if the rows have it. "" asks for a single
             period.
@@ -184,7 +185,7 @@ def judge_tally(
         raise WoeError("The card has no term, so there is nothing to monitor.")
     by_month = tally.regrouped({name: name for name in filled})
     if stray := sum(by_part[Part.SCORE][ROWS, Outcome.STRAY].sum() for by_part in by_month.periods.values()):
-        target = tally.layout.card.model.target
+        target = tally.layout.table.target
         notes = [
             *notes,
             f"In {counted(stray, 'row')}, {target.name!r} is none of {listed(target.levels)}. Those count as unknown.",

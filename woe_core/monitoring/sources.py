@@ -113,7 +113,7 @@ class LaterRows:
         """Return an iterator over chunks of rows, in which the card's columns, the target, date and weight are read."""
         if isinstance(self.table, pd.DataFrame):
             return iter([self.table])
-        rules = list(layout.card.model.rules)
+        rules = list(layout.table.rules)
         rules += [layout.outcome_rule[0]] if has_outcomes(layout, head) else []
         rules += [Levels(date, ())] if date else []
         rules += [Intervals(weight, ())] if weight else []
@@ -126,7 +126,7 @@ class LaterRows:
         # This is imported only when needed, because loading sqlglot takes a fifth of a second.
         from woe_core.export.code.counting_query import CountedBy, counting_query
 
-        check_columns(head, [*layout.card.model.columns, *filter(None, (date, weight))])
+        check_columns(head, [*layout.table.columns, *filter(None, (date, weight))])
         view = f"woe_{uuid4().hex}"
         by = CountedBy(date, weight, has_outcomes(layout, head))
         query = counting_query(layout, by, spark_column_types(self.table), "spark", view)

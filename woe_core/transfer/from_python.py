@@ -206,7 +206,7 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
     """
     policy = card.policy
     rows = work.fitting
-    rate = np.average(card.model_points.scoring_model.probabilities(rows.frame)[0][0], weights=rows.weights)
+    rate = np.average(card.points_table.probabilities_in(rows.frame), weights=rows.weights)
     scaling = Scaling(
         card.points,
         card.odds,

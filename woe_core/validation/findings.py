@@ -14,8 +14,10 @@ from woe_core.binning.checks.stability import holdout_gap, sizes_for_psi, stabil
 from woe_core.binning.describe import high_iv_notes
 from woe_core.data.dataset import Dataset
 from woe_core.data.rows.holdout import sample_phrase
+from woe_core.models.card_tables import ranges
 from woe_core.models.model import Model
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points_table import PointsTable
+from woe_core.models.scorecard import Scorecard, as_points_table
 from woe_core.stats.counts import pooled
 from woe_core.stats.holdout import psi, psi_p
 from woe_core.validation.performance import overfitting_warning, vif
@@ -35,6 +37,7 @@ FindingKind = Literal[
     "weak term",
     "process",
 ]
+Subject = Scorecard | PointsTable | Model
 Page = Literal["Upload", "Collapse", "Review", "Model", "Scorecard"]
 
 FEWEST_OF_AN_OUTCOME = 10
@@ -91,7 +94,14 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["finding", "kind", "text", "page"]).set_index("finding")
 
 
-def collect_findings(subject: Scorecard | Model, samples: Mapping[str, Validated]) -> list[Finding]:
+def fitted_model(subject: Subject) -> Model | None:
+    """Return the model itself, or the one behind a card. A bare table of points has none."""
+    if isinstance(subject, PointsTable):
+        return None
+    return subject.model if isinstance(subject, Scorecard) else subject
+
+
+def collect_findings(subject: Subject, samples: Mapping[str, Validated]) -> list[Finding]:
     """Return the findings about the model itself and on each sample that it was not fitted on, the gravest first.
 
     Args:
@@ -99,14 +109,15 @@ def collect_findings(subject: Scorecard | Model, samples: Mapping[str, Validated
         samples: its validation on each sample, by the sample's name. The first is used for the checks of the model
             itself. The one named "training", if there is one, is what the others are compared with.
     """
-    model = subject.model if isinstance(subject, Scorecard) else subject
+    model = fitted_model(subject)
+    binnings = list(model.binnings) if model else []
     first_sample = next(iter(samples.values()))
     findings = [
-        *_term_findings(model, first_sample.data),
-        *(finding for binning in model.binnings for finding in _bin_findings(binning)),
+        *(_term_findings(model, first_sample.data) if model else ()),
+        *(finding for binning in binnings for finding in _bin_findings(binning)),
     ]
-    if isinstance(subject, Scorecard):
-        findings += _concentration_findings(subject, first_sample.bands)
+    if not isinstance(subject, Model):
+        findings += _concentration_findings(as_points_table(subject), first_sample.bands)
     training_gini = samples["training"].summary.get("gini", np.nan) if "training" in samples else None
     for name, validation in samples.items():
         if name != "training" and not validation.is_fitted:
@@ -115,7 +126,7 @@ def collect_findings(subject: Scorecard | Model, samples: Mapping[str, Validated
             training_rows = samples["training"].data if "training" in samples else None
             findings += (
                 finding
-                for binning in model.binnings
+                for binning in binnings
                 for finding in _bin_findings_on_sample(binning, validation.data, name, training_rows)
             )
             findings += _model_findings_on_sample(model, validation, name, training_gini, training_rows)
@@ -159,17 +170,15 @@ def _bin_findings(binning: Binning) -> Iterator[Finding]:
     )
 
 
-def _concentration_findings(card: Scorecard, bands: pd.DataFrame) -> Iterator[Finding]:
+def _concentration_findings(card: PointsTable, bands: pd.DataFrame) -> Iterator[Finding]:
     """Yield a finding if one band holds too many of the rows, or one term too much of the range of points."""
     largest = bands["share"].idxmax()
     if (share := bands["share"].max()) > GRADE_SHARE_LIMIT:
         opening = f"The grade {largest!r} holds" if card.policy.grades else "A single score, or a few, hold"
         yield Finding("concentration", "", "", f"{opening} {share:.0%} of the rows.", "Scorecard")
-    if (
-        len(card.points_table.parts) >= _FEWEST_TO_SPREAD
-        and (share := card.ranges["range_share"].iloc[0]) > RANGE_SHARE_LIMIT
-    ):
-        name = card.ranges.index[0]
+    range_shares = ranges(card)["range_share"]
+    if len(card.parts) >= _FEWEST_TO_SPREAD and (share := range_shares.iloc[0]) > RANGE_SHARE_LIMIT:
+        name = range_shares.index[0]
         yield Finding(
             "concentration", name, "", f"{name!r} has {share:.0%} of the card's range of points.", "Scorecard"
         )
@@ -212,7 +221,11 @@ def _bin_findings_on_sample(
 
 
 def _model_findings_on_sample(
-    model: Model, validation: Validated, sample: str, training_gini: float | None, training: Dataset | None
+    model: Model | None,
+    validation: Validated,
+    sample: str,
+    training_gini: float | None,
+    training: Dataset | None,
 ) -> Iterator[Finding]:
     """Yield findings for a forecast that is too low on a sample, a fall in the Gini, and a shift in the score.
 
@@ -225,8 +238,14 @@ def _model_findings_on_sample(
         )
         text = f"{sample_phrase(sample).capitalize()}, the forecast is too low in the {bands.index.names[-1]} {names}."
         yield Finding(
-            "calibration", "", sample, text, "Scorecard" if model.target.supports("card") else "Model"
+            "calibration",
+            "",
+            sample,
+            text,
+            "Scorecard" if validation.data.target.supports("card") else "Model",
         )
+    if model is None:
+        return
     development = (model.developed_on(training) if training else model).development
     if development is None:
         return

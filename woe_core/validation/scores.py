@@ -159,7 +159,7 @@ def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
         index = pd.RangeIndex(1, places.max() + 2, name="band")
         by_band = pd.Series(scores).groupby(places)
         limits = {"score_from": by_band.min().to_numpy(), "score_to": by_band.max().to_numpy()}
-    probabilities = card.model_points.scoring_model.probabilities(data.frame)[0][0]
+    probabilities = card.points_table.probabilities_in(data.frame)
     by_row = np.column_stack([np.ones(len(scores)), data.outcomes.codes == 0, probabilities])
     rows, events, expected = pooled(by_row * data.weights[:, None], places, len(index)).T
     columns = {

@@ -16,7 +16,7 @@ from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, warn
 from woe_core.models.model import Model
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.scorecard import Scorecard, as_points_table
 from woe_core.models.weights import evidence_counts, evidence_factors, observations
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public, public_members
@@ -25,7 +25,7 @@ from woe_core.stats.counts import Z_95, Counts, Floats, Indices, Mask, pooled, r
 from woe_core.stats.scoring import calibration, scores
 from woe_core.stats.scoring.delong import mean_and_error, placements
 from woe_core.validation.comparison import assign_groups
-from woe_core.validation.findings import collect_findings, findings_table
+from woe_core.validation.findings import Subject, collect_findings, findings_table, fitted_model
 from woe_core.validation.performance import curve_and_gains, performance, was_fitted_on
 
 _DECILES = 10
@@ -161,7 +161,7 @@ class Validation(Plotted, PicklesFieldsOnly):
         sample: the name by which a finding refers to these rows.
     """
 
-    subject: Scorecard | Model
+    subject: Subject
     data: Dataset
     segment: str | None = None
     sample: str = "validation"
@@ -170,30 +170,28 @@ class Validation(Plotted, PicklesFieldsOnly):
         return f"<Validation on {self.data.sample_rows:,.0f} rows>"
 
     @property
-    def model(self) -> Model:
-        """Return the model that is judged, or the model behind the card."""
-        return self.subject.model if isinstance(self.subject, Scorecard) else self.subject
+    def model(self) -> Model | None:
+        """Return the model that is judged, or the model behind the card. A bare table of points has none."""
+        return fitted_model(self.subject)
 
     @cached_property
     def is_fitted(self) -> bool:
         """Return whether these are the very rows that the model was fitted on."""
-        return was_fitted_on(self.model, self.data)
+        return self.model is not None and was_fitted_on(self.model, self.data)
 
     @cached_property
     def _forecasts(self) -> dict[str, _Forecast]:
         """Return the forecast of each yes-or-no outcome by name. A binary target has only one, whose name is empty."""
-        card = self.subject
-        target = self.model.target
-        levels = np.arange(len(target.levels))
-        if isinstance(card, Scorecard):
-            points = card.points_table.scores_in(self.data.frame)
-            names = [grade.name for grade in card.policy.grades]
-            grades = (card.points_table.grade_places(points), names) if names else None
-            probabilities = card.model_points.scoring_model.probabilities(self.data.frame)[0][0]
-            return {
-                "": _Forecast(self.data, levels == 0, probabilities, -card.points_table.sign * points, grades)
-            }
-        by_level = card.probabilities(self.data.frame)[0]
+        target = self.data.target
+        if not isinstance(self.subject, Model):
+            table = as_points_table(self.subject)
+            points = table.scores_in(self.data.frame)
+            names = [grade.name for grade in table.policy.grades]
+            grades = (table.grade_places(points), names) if names else None
+            is_event = np.arange(len(target.levels)) == 0
+            probabilities = table.probabilities_in(self.data.frame)
+            return {"": _Forecast(self.data, is_event, probabilities, -table.sign * points, grades)}
+        by_level = self.subject.probabilities(self.data.frame)[0]
         event_levels = target.family.outcomes(target.levels)
         chances = {name: by_level[is_yes].sum(axis=0) for name, is_yes in event_levels.items()}
         return {
@@ -207,7 +205,7 @@ class Validation(Plotted, PicklesFieldsOnly):
         With more than two target levels, the figures of each outcome are numbered: `auc_1`, `auc_2` and so on.
         """
         figures = {"count": self.data.sample_rows}
-        if "" in self._forecasts:
+        if "" in self._forecasts or self.model is None:
             return pd.Series(figures | self._forecasts[""].figures(self.is_fitted), dtype=float)
         overall = performance(self.model, self.data).figures
         figures |= {name: overall[name] for name in ("mean_deviance", "model_c") if name in overall}
@@ -313,11 +311,10 @@ def validate(card: Scorecard | Model, data: Dataset, *, segment: str | None = No
         rows_for_model(data.known if isinstance(data, Dataset) else data),
         None if segment is None else str(segment),
     )
-    if result.data.target != result.model.target:
-        raise WoeError(
-            f"These rows have another target than the model's, {result.model.target.name!r}. Use `like`."
-        )
+    model = card.model if isinstance(card, Scorecard) else card
+    if result.data.target != model.target:
+        raise WoeError(f"These rows have another target than the model's, {model.target.name!r}. Use `like`.")
     if segment is not None:
         assign_groups(result.data.frame, str(segment))
-    warn(summarise_input_findings(result.model.probabilities(result.data.frame)[1]))
+    warn(summarise_input_findings(model.probabilities(result.data.frame)[1]))
     return result

@@ -21,13 +21,13 @@ from woe_core.export.code.model_variables import (
     BinVariables,
     TermVariables,
     lookup_by_place,
+    one_term_variables,
+    probability_from_score,
     probability_variables,
-    term_variables,
 )
 from woe_core.export.deliverable import Deliverable
 from woe_core.models.points import BinPoints, TermPoints
-from woe_core.models.points_table import DECISIONS, LOSS_DECIMALS
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points_table import DECISIONS, LOSS_DECIMALS, PointsTable
 
 # This is far below a loss's last decimal. The nth code's loss is cut by n times it, so the earlier code wins a tie.
 _TIE_BREAK = 1e-10
@@ -54,7 +54,7 @@ def _rounded(points: Expression, decimals: int | None) -> Expression:
 
 
 def card_variables(
-    card: Scorecard,
+    card: PointsTable,
     lookup: BinLookup,
     bins: Mapping[str, BinVariables],
     probability_name: str = "",
@@ -75,7 +75,10 @@ def card_variables(
             None,
         )
 
-    terms = term_variables(card.model_points.scoring_model, lookup, bins)
+    terms = [
+        one_term_variables(part.name, part.finder if isinstance(part, BinPoints) else part.term, lookup, bins)
+        for part in card.parts
+    ]
     points = [
         Variable(
             term_points(part, term),
@@ -85,10 +88,10 @@ def card_variables(
             term.place.heading,
             is_output=bool(score_name),
         )
-        for part, term in zip(card.points_table.parts, terms, strict=True)
+        for part, term in zip(card.parts, terms, strict=True)
     ]
     # Whole points add up exactly.
-    added = _rounded(total([card.points_table.base, *points]), card.decimals or None)
+    added = _rounded(total([card.base, *points]), card.decimals or None)
     score = Variable(
         added,
         "number",
@@ -97,24 +100,21 @@ def card_variables(
         "The base points, and each term's",
         is_output=bool(score_name),
     )
+    if card.scoring_model is None:
+        return CardVariables(terms, points, score, probability_from_score(card, score, probability_name))
     return CardVariables(
-        terms,
-        points,
-        score,
-        *probability_variables(card.model_points.scoring_model, terms, [probability_name]),
+        terms, points, score, *probability_variables(card.scoring_model, terms, [probability_name])
     )
 
 
 def by_score(
-    card: Scorecard, score: Variable, limits: Iterable[float], results: Sequence[Expression]
+    card: PointsTable, score: Variable, limits: Iterable[float], results: Sequence[Expression]
 ) -> Expression:
     """Return an expression for the result of the first limit that the score meets, or else the last result.
 
     Limits and results run from the safest to the riskiest, and there is one more result than there are limits.
     """
-    tests = [
-        call("<", score, limit) if card.points_table.sign > 0 else call("<", limit, score) for limit in limits
-    ]
+    tests = [call("<", score, limit) if card.sign > 0 else call("<", limit, score) for limit in limits]
     falls_short = dict(reversed(list(zip(tests, results[1:], strict=True))))
     # Where two limits are equal, keep the riskier result.
     falls_short |= dict(zip(tests, results[1:], strict=True))
@@ -125,7 +125,7 @@ def by_score(
     )
 
 
-def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliverable) -> list[Variable]:
+def decision_variables(card: PointsTable, found: CardVariables, deliverable: Deliverable) -> list[Variable]:
     """Return the outputs for any reason codes, their texts, the grade and the decision.
 
     `found` holds the scorecard's variables for the points and the score.
@@ -147,7 +147,7 @@ def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliv
         codes.append(
             output(Lookup(above, tuple(losses.items())), f"reason_{rank}", "The codes of those losses")
         )
-    wordings = tuple(card.points_table.wordings.items())
+    wordings = tuple(card.wordings.items())
     texts = [
         output(Lookup(code, wordings), f"reason_{rank}_text")
         for rank, code in enumerate(codes, 1)
@@ -157,24 +157,26 @@ def decision_variables(card: Scorecard, found: CardVariables, deliverable: Deliv
     if grades := [grade.name for grade in card.policy.grades]:
         outputs.append(
             output(
-                by_score(card, found.score, card.points_table.grade_limits.tolist(), grades),
+                by_score(card, found.score, card.grade_limits.tolist(), grades),
                 "grade",
                 "The grade",
             )
         )
-    if card.cut_off is not None and card.points_table.refer_from is not None:
-        decision = by_score(card, found.score, (card.cut_off, card.points_table.refer_from), DECISIONS)
+    if card.policy.cut_off is not None and card.refer_from is not None:
+        decision = by_score(card, found.score, (card.policy.cut_off, card.refer_from), DECISIONS)
         outputs.append(output(decision, "decision", "The decision"))
     return outputs
 
 
-def _loss_variables(card: Scorecard, scoring: CardVariables, deliverable: Deliverable) -> dict[Variable, str]:
+def _loss_variables(
+    card: PointsTable, scoring: CardVariables, deliverable: Deliverable
+) -> dict[Variable, str]:
     """Return a variable for the points that each reason code's terms lose against the benchmark, mapped to that
     code.
     """
     shortfalls: dict[str, list[tuple[float, Variable]]] = {}
     for code, baseline, points in zip(
-        card.points_table.codes, card.points_table.baselines(deliverable.against), scoring.points, strict=True
+        card.codes, card.baselines(deliverable.against), scoring.points, strict=True
     ):
         shortfalls.setdefault(code.code, []).append((baseline, points))
     heading = (
@@ -182,7 +184,7 @@ def _loss_variables(card: Scorecard, scoring: CardVariables, deliverable: Delive
     )
 
     def loss(place: int, parts: list[tuple[float, Variable]]) -> Expression:
-        lost = total([call("-", *pair[:: card.points_table.sign]) for pair in parts])
+        lost = total([call("-", *pair[:: card.sign]) for pair in parts])
         is_whole = card.decimals == 0 and all(baseline % 1 == 0 for baseline, _ in parts)
         return call("-", lost if is_whole else _rounded(lost, LOSS_DECIMALS), round(place * _TIE_BREAK, 12))
 

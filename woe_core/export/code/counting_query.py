@@ -12,7 +12,7 @@ from woe_core.drift.layout import Layout, Outcome, Part
 from woe_core.export.code.bin_lookup import BinLookup, ColumnTypes
 from woe_core.export.code.card_variables import by_score, card_variables
 from woe_core.export.code.expressions import Case, Computed, Expression, Phase, Read, Variable, call
-from woe_core.export.code.model_variables import BinVariables, log_odds_variable, term_variables
+from woe_core.export.code.model_variables import log_odds_variable
 from woe_core.export.code.program import Program
 from woe_core.export.code.sql import Query
 from woe_core.formulas.tree import Column, Node, number
@@ -53,33 +53,25 @@ def _counted_expressions(
 
     Only the score, and the terms that are curves, have points.
     """
-    card = layout.card
-    bins = {
-        binning.predictor: BinVariables.of(binning, lookup, card.model, card, is_output=False)
-        for binning in card.model.binnings
-    }
-    scored = card_variables(card, lookup, bins)
+    card = layout.table
+    scored = card_variables(card, lookup, {})
     step, first, last = layout.score_grid
     multiple = Variable(
         call("floor", call("+", call("/", scored.score, step), 0.5)), "number", "score_in_steps", Phase.TOTALS
     )
     clipped = ((call("<", multiple, first), 0), (call("<", last, multiple), last - first))
     banded = scored.score
-    if layout.bands_are_of_log_odds:
-        banded = log_odds_variable(card.model, term_variables(card.model, lookup, bins))
+    if layout.banding_model:
+        banded = log_odds_variable(layout.banding_model, scored.terms)
     bands = tuple((call("<", banded, cut), place) for place, cut in enumerate(layout.band_cuts))
     places: dict[int, Expression] = {
         Part.SCORE: Case(clipped, call("-", multiple, first)),
         Part.BAND: Case(bands, len(bands)) if bands else 0,
     }
     if grades := card.policy.grades:
-        places[Part.GRADE] = by_score(
-            card, scored.score, card.points_table.grade_limits.tolist(), range(len(grades))
-        )
-    if card.cut_off is not None and card.points_table.refer_from is not None:
-        places[Part.DECISION] = by_score(
-            card, scored.score, (card.cut_off, card.points_table.refer_from), range(3)
-        )
+        places[Part.GRADE] = by_score(card, scored.score, card.grade_limits.tolist(), range(len(grades)))
+    if card.policy.cut_off is not None and card.refer_from is not None:
+        places[Part.DECISION] = by_score(card, scored.score, (card.policy.cut_off, card.refer_from), range(3))
     points: dict[int, Expression] = {Part.SCORE: scored.score}
     for part, (term, term_points) in enumerate(
         zip(layout.terms, scored.points, strict=True), Part.FIRST_TERM

@@ -12,6 +12,8 @@ from itertools import pairwise
 import numpy as np
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.finder import BinFinder
+from woe_core.binning.layout import BinLayout
 from woe_core.export.code.bin_lookup import BinLookup
 from woe_core.export.code.expressions import (
     Case,
@@ -26,7 +28,7 @@ from woe_core.export.code.expressions import (
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import CROSSING, Estimate, Model
 from woe_core.models.points import BinPoints
-from woe_core.models.scorecard import Scorecard
+from woe_core.models.points_table import PointsTable
 from woe_core.models.terms import Woe
 from woe_core.stats.counts import Floats
 
@@ -55,23 +57,36 @@ class BinVariables:
 
     @classmethod
     def of(
-        cls, binning: Binning, lookup: BinLookup, model: Model | None, card: Scorecard | None, is_output: bool
+        cls, binning: Binning, lookup: BinLookup, model: Model | None, card: PointsTable | None
     ) -> "BinVariables":
-        """Build the variables of a binning. The model and the scorecard are used only for the comments."""
-        name = binning.predictor
-        results = [
-            None if binning.finder.fallbacks.get(cell) == "error" else index + 1
-            for cell, index in enumerate(binning.finder.bin_index.tolist())
-        ]
-        heading = name + _coefficient_text(binning, model)
-        case = replace(lookup.find(binning.cells, results), notes=_bin_comments(binning, card))
-        number = Variable(case, "whole", f"{name}_bin", Phase.BINS, heading, is_output)
+        """Build the outputs of a binning. The model and the card are used only for the comments."""
+        heading = binning.predictor + _coefficient_text(binning, model)
+        number = _bin_number_variable(
+            binning.finder, lookup, heading, _bin_comments(binning, card), is_output=True
+        )
         by_bin = binning.columns_for(np.arange(len(binning.counts)), bins=False)
         woe = [
-            Variable(lookup_by_place(number, values, 1), "number", column, Phase.POINTS, heading, is_output)
+            Variable(
+                lookup_by_place(number, values, 1), "number", column, Phase.POINTS, heading, is_output=True
+            )
             for column, values in by_bin.items()
         ]
         return cls(binning, number, woe)
+
+
+def _bin_number_variable(
+    finder: BinFinder, lookup: BinLookup, heading: str, comments: Sequence[str], is_output: bool
+) -> Variable:
+    """Return the variable that holds a row's bin number, from 1. It is missing for a row that is refused.
+
+    The `heading` stands above the predictor's code, and each of the `comments` beside the test of one bin.
+    """
+    refused = finder.refused_cells
+    results = [None if cell in refused else index + 1 for cell, index in enumerate(finder.bin_index.tolist())]
+    notes: dict[object, str] = {None: "refused"}
+    notes.update(enumerate(comments, 1))
+    case = replace(lookup.find(finder.layout.cells, results), notes=notes)
+    return Variable(case, "whole", f"{finder.layout.predictor}_bin", Phase.BINS, heading, is_output)
 
 
 def _coefficient_text(binning: Binning, model: Model | None) -> str:
@@ -88,36 +103,37 @@ def _coefficient_text(binning: Binning, model: Model | None) -> str:
     return f": coefficient {estimate.coefficients[0][0] / binning.convention.shown(np.ones(1))[0]:.6g}"
 
 
-def _bin_comments(binning: Binning, card: Scorecard | None) -> dict[object, str]:
-    """Return the comment for each bin number: its label, its WOE and any points. The key None is for a refused row."""
-    name = binning.predictor
-    part = (
-        next((candidate for candidate in card.points_table.parts if candidate.name == name), None)
-        if card
-        else None
-    )
+def _short_labels(layout: BinLayout) -> list[str]:
+    return [
+        label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}..." for label in layout.labels
+    ]
 
-    def line(place: int) -> str:
-        label = binning.labels[place]
-        text = label if len(label) <= _LONGEST_LABEL else f"{label[:_LONGEST_LABEL]}..."
-        text += f": WOE {', '.join(f'{woe:.4f}' for woe in binning.convention.shown(binning.woe[place]))}"
-        if card and isinstance(part, BinPoints):
+
+def _bin_comments(binning: Binning, card: PointsTable | None) -> list[str]:
+    """Return the comment for each bin: its label, its WOE and any points."""
+    parts = card.parts if card else []
+    part = next((candidate for candidate in parts if candidate.name == binning.predictor), None)
+    comments = []
+    for place, label in enumerate(_short_labels(binning.layout)):
+        text = (
+            f"{label}: WOE {', '.join(f'{woe:.4f}' for woe in binning.convention.shown(binning.woe[place]))}"
+        )
+        if isinstance(part, BinPoints):
             text += f", {part.points[place]:.6g} points"
-            text += ", set by hand" if (name, place) in card.model_points.hand_set else ""
-        return text
-
-    return {None: "refused"} | {place + 1: line(place) for place in range(len(binning.counts))}
+            text += ", set by hand" if place in part.by_hand else ""
+        comments.append(text)
+    return comments
 
 
 @dataclass(frozen=True)
 class TermVariables:
-    """This holds the variables of one term of a model.
+    """This holds the variables of one term of a model or a card.
 
-    For a binned term, `place` is a row's bin and `shown` holds the binning's variables. For a curve, `place` is a
+    For a binned term, `place` is a row's bin, and `shown` holds the binning's outputs if there are any.
+    For a curve, `place` is a
     row's cell and `columns` are the transformed values in its formula.
     """
 
-    estimate: Estimate
     place: Variable
     columns: Sequence[Expression] = ()
     shown: BinVariables | None = None
@@ -128,10 +144,10 @@ class TermVariables:
             call("*", slope, column) for slope, column in zip(slopes.tolist(), self.columns, strict=False)
         ]
 
-    def logit(self, equation: int) -> list[Expression]:
+    def logit(self, estimate: Estimate, equation: int) -> list[Expression]:
         """Return the expressions that this term adds to the log odds of one of the model's equations."""
-        term = self.estimate.effect.term
-        slopes = np.array(self.estimate.coefficients)[:, equation]
+        term = estimate.effect.term
+        slopes = np.array(estimate.coefficients)[:, equation]
         if type(term) is Woe and self.shown:
             unit = self.shown.binning.convention.shown(np.ones(1))[0]
             columns = [self.shown.woe[split] for split in term.splits] or self.shown.woe
@@ -139,7 +155,7 @@ class TermVariables:
                 call("*", slope, column)
                 for slope, column in zip((slopes / unit).tolist(), columns, strict=True)
             ]
-        name = f"{self.estimate.effect.name}__log_odds"
+        name = f"{estimate.effect.name}__log_odds"
         if not isinstance(term, Curve):
             return [
                 Variable(
@@ -161,34 +177,42 @@ class TermVariables:
         )
         return [*self.formula(slopes), others]
 
-    @property
-    def most_log_odds(self) -> float:
-        """Return a bound on the size of the term's log odds in any equation. It is infinite for a curve."""
-        term = self.estimate.effect.term
-        return (
-            np.inf
-            if isinstance(term, Curve)
-            else float(np.abs(np.array(self.estimate.coefficients).T @ term.by_bin).max())
-        )
+
+def _most_log_odds(estimate: Estimate) -> float:
+    """Return a bound on the size of a term's log odds in any equation. It is infinite for a curve."""
+    term = estimate.effect.term
+    if isinstance(term, Curve):
+        return np.inf
+    return float(np.abs(np.array(estimate.coefficients).T @ term.by_bin).max())
+
+
+def one_term_variables(
+    name: str, term: Curve | BinFinder, lookup: BinLookup, bins: Mapping[str, BinVariables]
+) -> TermVariables:
+    """Return the variables of a curve or of a binned term, reusing those in `bins`, which is keyed by predictor."""
+    if isinstance(term, Curve):
+        return _curve_variables(name, term, lookup)
+    if shown := bins.get(term.layout.predictor):
+        return TermVariables(shown.number, shown=shown)
+    return TermVariables(
+        _bin_number_variable(term, lookup, name, _short_labels(term.layout), is_output=False)
+    )
 
 
 def term_variables(model: Model, lookup: BinLookup, bins: Mapping[str, BinVariables]) -> list[TermVariables]:
     """Return the variables of each term of the model, reusing those in `bins`, which is keyed by predictor."""
-
-    def build_term(estimate: Estimate) -> TermVariables:
-        term = estimate.effect.term
-        if isinstance(term, Curve):
-            return _curve_variables(estimate, term, lookup)
-        shown = bins.get(term.predictor) or BinVariables.of(
-            term.binning, lookup, model, None, is_output=False
+    return [
+        one_term_variables(
+            effect.name,
+            effect.term if isinstance(effect.term, Curve) else effect.term.binning.finder,
+            lookup,
+            bins,
         )
-        return TermVariables(estimate, shown.number, shown=shown)
+        for effect in model.effects
+    ]
 
-    return list(map(build_term, model.estimates))
 
-
-def _curve_variables(estimate: Estimate, term: Curve, lookup: BinLookup) -> TermVariables:
-    name = estimate.effect.name
+def _curve_variables(name: str, term: Curve, lookup: BinLookup) -> TermVariables:
     heading = (
         f"{name}: a formula. Missing and special values take the median, and may have an effect of their own"
     )
@@ -212,7 +236,7 @@ def _curve_variables(estimate: Estimate, term: Curve, lookup: BinLookup) -> Term
         (call("<", high, raw), term.high),
     )
     clipped = Variable(Case(branches, raw), "number", f"{name}__x", Phase.BINS, heading)
-    return TermVariables(estimate, cell, _fractional_columns(term, clipped))
+    return TermVariables(cell, _fractional_columns(term, clipped))
 
 
 def _fractional_columns(curve: Curve, x: Variable) -> list[Expression]:
@@ -248,7 +272,9 @@ def _clipped_logit(logit: Expression) -> Variable:
 
 def log_odds_variable(model: Model, terms: list[TermVariables], equation: int = 0) -> Variable:
     """Return the variable that adds up the intercept and the terms of one of the model's equations."""
-    parts = [model.intercepts[equation], *(part for term in terms for part in term.logit(equation))]
+    parts: list[Expression] = [model.intercepts[equation]]
+    for term, estimate in zip(terms, model.estimates, strict=True):
+        parts += term.logit(estimate, equation)
     return _totals_variable(
         total(parts), "log_odds" if model.target.is_binary else f"log_odds_{equation + 1}"
     )
@@ -260,7 +286,7 @@ def probability_variables(model: Model, terms: list[TermVariables], names: list[
     `names` has an entry for each. A variable whose name is empty is not an output.
     """
     logits = [log_odds_variable(model, terms, equation) for equation in range(len(model.intercepts))]
-    is_safe = max(map(abs, model.intercepts)) + sum(term.most_log_odds for term in terms) < _LARGEST_LOGIT
+    is_safe = max(map(abs, model.intercepts)) + sum(map(_most_log_odds, model.estimates)) < _LARGEST_LOGIT
     probabilities: list[Expression]
     if not model.target.family.has_order:
         shifted: list[Expression] = [*logits, 0.0]
@@ -280,6 +306,14 @@ def probability_variables(model: Model, terms: list[TermVariables], names: list[
         _totals_variable(chance, name or "probability", bool(name))
         for chance, name in zip(probabilities, names, strict=True)
     ]
+
+
+def probability_from_score(card: PointsTable, score: Variable, name: str) -> Variable:
+    """Return the variable for the probability that a card's score stands for. Without a name it is not an output."""
+    logit = _clipped_logit(call("/", call("-", score, card.scale.offset), card.scale.factor))
+    return _totals_variable(
+        call("/", 1.0, call("+", 1.0, call("exp", logit))), name or "probability", bool(name)
+    )
 
 
 def _level_probabilities(cumulative: Sequence[Expression], logits: list[Variable]) -> list[Expression]:

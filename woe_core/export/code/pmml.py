@@ -24,7 +24,7 @@ _PLAIN_TEXT = re.compile(r"[\w.,:;+/=()%$-]+( [\w.,:;+/=()%$-]+)*")
 
 def pmml_document(deliverable: Deliverable) -> str:
     """Return the deliverable's scorecard as PMML, or raise if it has no scorecard with a term."""
-    if (scorecard := deliverable.scorecard) is None or not scorecard.points_table.parts:
+    if (scorecard := deliverable.card) is None or not scorecard.parts:
         if deliverable.model:
             deliverable.model.target.require("pmml", "Use SQL.")
         raise WoeError("PMML is written for a binary scorecard, so it needs a model with a term. Use SQL.")
@@ -46,7 +46,7 @@ def pmml_document(deliverable: Deliverable) -> str:
     model = SubElement(
         root, "Scorecard", modelName=deliverable.name or "Scorecard", functionName="regression"
     )
-    model.attrib |= {"useReasonCodes": "false", "initialScore": repr(scorecard.points_table.base)}
+    model.attrib |= {"useReasonCodes": "false", "initialScore": repr(scorecard.base)}
     schema = SubElement(model, "MiningSchema")
     for column in program.columns:
         SubElement(schema, "MiningField", name=column, invalidValueTreatment="asIs")
@@ -68,9 +68,9 @@ def pmml_document(deliverable: Deliverable) -> str:
             pmml_expression(variable.value, names)
         )
     card = SubElement(model, "Characteristics")
-    baselines = scorecard.points_table.baselines(deliverable.against if deliverable.reasons else "best")
+    baselines = scorecard.baselines(deliverable.against if deliverable.reasons else "best")
     for code, baseline, term, points in zip(
-        scorecard.points_table.codes, baselines, program.card.terms, program.card.points, strict=True
+        scorecard.codes, baselines, program.card.terms, program.card.points, strict=True
     ):
         characteristic = SubElement(
             card, "Characteristic", name=code.term, reasonCode=code.code, baselineScore=repr(baseline)

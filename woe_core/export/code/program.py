@@ -89,9 +89,9 @@ class Program:
 def build_program(deliverable: Deliverable, types: ColumnTypes) -> Program:
     """Build the program that computes a deliverable's outputs from a table whose columns have these types."""
     lookup = BinLookup(types)
-    card = deliverable.scorecard
+    card = deliverable.card
     bins = {
-        binning.predictor: BinVariables.of(binning, lookup, deliverable.model, card, is_output=True)
+        binning.predictor: BinVariables.of(binning, lookup, deliverable.model, card)
         for binning in deliverable.binnings
     }
     outputs = [output for variables in bins.values() for output in (variables.number, *variables.woe)]

@@ -92,7 +92,7 @@ def _settable_bins(card: Scorecard) -> dict[_Bin, str]:
     """Return the card's bins whose points can be set by hand, each with its text in the list."""
     return {
         _Bin(
-            part.name, line.label, bin_cell_references(part.term.binning, line.bin - 1)
+            part.name, line.label, bin_cell_references(part.finder.layout, line.bin - 1)
         ): f"{part.name}: {line.label}"
         for part in card.points_table.parts
         if isinstance(part, BinPoints)

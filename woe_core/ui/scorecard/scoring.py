@@ -41,7 +41,11 @@ def _score_file(
     expected = Expected(model.rules, work.source.columns)
     as_written, values = read_for_scoring(file.stream(), file.options, expected, read_log)
     added, findings = score_columns(
-        values, model, scorecard, scaling.reasons, scaling.against, as_written.columns
+        values,
+        scorecard.points_table if scorecard else model,
+        scaling.reasons,
+        scaling.against,
+        as_written.columns,
     )
     with collected_warnings() as renamed:
         scored = with_columns(as_written, added)
