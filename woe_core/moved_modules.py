@@ -48,7 +48,6 @@ MOVED = {
     "binning.screening": "binning.checks.screening",
     "binning.stability": "binning.checks.stability",
     "data.cells": "data.lookup.cells",
-    "data.counted_rows": "data.count_cache",
     "data.counter": "data.engines.interface",
     "data.counting": "data.engines.frame_counter",
     "data.describing": "data.rows.describing",

@@ -26,7 +26,7 @@ def test_many_columns_go_to_a_pass_and_later_questions_need_none(tmp_path):
 def test_files_of_unlike_types_are_not_rounded_and_of_unlike_columns_are_refused(tmp_path):
     ROWS.to_parquet(tmp_path / "a.parquet")
     ROWS.assign(x=0.5)[["y", "x"]].to_parquet(tmp_path / "b.parquet")
-    assert woe.Dataset(tmp_path, "y").levels("x") == ("0.5", "1", "2", "3", "4")
+    assert woe.Dataset(tmp_path, "y").counted.levels("x") == ("0.5", "1", "2", "3", "4")
     ROWS[["y"]].to_parquet(tmp_path / "c.parquet")
     with pytest.raises(woe.WoeError, match="other columns"):
         woe.Dataset(tmp_path, "y")
@@ -35,13 +35,13 @@ def test_files_of_unlike_types_are_not_rounded_and_of_unlike_columns_are_refused
 def test_partition_folders_are_columns_and_names_keep_their_case(tmp_path):
     ROWS.assign(X=[5, 6, 7, 8], year=[2023, 2023, 2024, 2024]).to_parquet(tmp_path, partition_cols=["year"])
     data = woe.Dataset(tmp_path, "y")
-    assert (data.levels("year"), data.levels("X")) == (("2023", "2024"), ("5", "6", "7", "8"))
+    assert (data.counted.levels("year"), data.counted.levels("X")) == (("2023", "2024"), ("5", "6", "7", "8"))
 
 
 def test_a_csv_keeps_codes_and_reads_decimal_commas(tmp_path):
     (tmp_path / "a.csv").write_text("\ufeffcode;x;y\n007;1,5;0\n7;n/a;1\n07;-2;1\n", "utf-8")
     data = woe.Dataset(tmp_path / "a.csv", "y")
-    assert (set(data.levels("code")), data.levels("x")) == ({"007", "07", "7"}, ("-2", "1.5"))
+    assert (set(data.counted.levels("code")), data.counted.levels("x")) == ({"007", "07", "7"}, ("-2", "1.5"))
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_a_dot_before_three_digits_is_read_as_the_other_columns_prove_or_not_at_
     (tmp_path / "a.csv").write_text(f"x;other;y\n950;{other};0\n1.200;2;1\n")
     data = woe.Dataset(tmp_path / "a.csv", "y")
     if levels:
-        assert data.levels("x") == levels
+        assert data.counted.levels("x") == levels
         assert woe.collapse(data, "x").at(1).table["count"].tolist() == [1, 1]
         return
     assert "thousands separator" in data.set_aside["x"]
@@ -123,4 +123,4 @@ def test_times_with_a_zone_are_local_and_durations_are_days(tmp_path, zone):
     )
     data = woe.Dataset(tmp_path, "y")
     assert data.split_at("t", "2024-01-03")[0].rows == 48
-    assert float(data.levels("lasted")[24]) == 1
+    assert float(data.counted.levels("lasted")[24]) == 1

@@ -109,7 +109,7 @@ def test_the_score_test_is_near_the_likelihood_ratio_for_more_levels(kind, unequ
     frame = oracles.seeded(0, levels=3, rows=6000).assign(noise=lambda f: "n" + (f.index % 6).astype(str))
     data = woe.Dataset(frame, "y", kind=kind)
     matrix, flags = np.array([np.ones(6000), frame["a"]]), np.array([True, unequal])
-    counts = np.eye(3)[data.outcomes.codes].T
+    counts = np.eye(3)[data.counted.outcomes.codes].T
     eta = fit_logit(matrix, flags, counts, kind).coefficients.T @ matrix
     gain = woe.fit(data, ["a"]).deviance - woe.fit(data, ["a", "noise"]).deviance
     found = score_test(matrix, flags, counts, kind, eta, np.arange(6000) % 6, unequal)

@@ -72,7 +72,7 @@ def test_unlikely_frequencies_are_questioned(weights, said):
 
 def test_the_guess_of_a_weights_kind(income):
     def guess(frame, name, target="y"):
-        sums = woe.Dataset(frame, target, weight=name).weight_sums
+        sums = woe.Dataset(frame, target, weight=name).counted.weight_sums
         return guess_weight_kind(name, frame[name].to_numpy(float), sums)
 
     assert guess(sampled(0), "w") == guess(sampled(0, "outcome and x"), "w") == "sampling"

@@ -42,7 +42,7 @@ def first_and_last_date(rows: ProjectData, column: str) -> tuple[date, date]:
 @cached(reads.ACCEPTS)
 def column_levels(rows: ProjectData, column: str) -> tuple[str, ...]:
     """Return a column's levels among the rows that are not excluded, in their natural order."""
-    return rows.whole.levels(column)
+    return rows.whole.counted.levels(column)
 
 
 @cached(reads.ACCEPTS)

@@ -51,7 +51,7 @@ def _likely_codes(rows: ProjectData, column: str) -> list[str]:
 
 @cached(reads.ACCEPTS)
 def _likely_order(rows: ProjectData, column: str) -> LevelOrder | None:
-    levels = rows.whole.levels(column)
+    levels = rows.whole.counted.levels(column)
     return suggest_order(levels) if len(levels) <= MOST_LEVELS_TO_ORDER else None
 
 

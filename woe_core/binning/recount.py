@@ -117,7 +117,7 @@ def _with_new_levels(cells: Levels, codes: tuple[str, ...], data: Dataset) -> tu
     """Return the cells with the new special `codes` and the data's new levels added, and the origin of each."""
     special = cells.special + codes
     levels = _not_among(cells.levels, codes)
-    levels += _not_among(tuple(cells.narrowed(data.levels(cells.column))), levels + special)
+    levels += _not_among(tuple(cells.narrowed(data.counted.levels(cells.column))), levels + special)
     old_cell_by_level = {
         level: cell for cell, level in enumerate(cells.levels + cells.special) if level not in codes
     }

@@ -10,7 +10,7 @@ import click
 from woe_core.cli.options import Command, one_of, out_of_core, reading_options, stays_on_disk, strict
 from woe_core.cli.output import refuse_if_any, say, tell_of
 from woe_core.data.columns.stated_types import stated_types
-from woe_core.data.count_cache import TableLike
+from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.engines.opening import duck_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE

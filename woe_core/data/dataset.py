@@ -9,22 +9,22 @@ from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import replace
 from os import PathLike
-from typing import Any, Self
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from woe_core.data.classing import Classing
 from woe_core.data.columns.notes import spelling_notes, unused_code_warnings
 from woe_core.data.columns.roles import Role, assign_roles, role_by_type
 from woe_core.data.columns.stated_types import stated_types
-from woe_core.data.count_cache import CountedRows, TableLike
+from woe_core.data.counted_rows import CountedRows, TableLike, Weighting
 from woe_core.data.engines.interface import Counter
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.engines.sampling import DEFAULT_SAMPLE_SIZE
 from woe_core.data.engines.table import EngineTable
-from woe_core.data.lookup.cells import Intervals, Levels
+from woe_core.data.lookup.cells import Cells, Intervals, Levels, Rule
 from woe_core.data.lookup.scoring_input import options_as_trained
+from woe_core.data.old_pickles import upgraded_dataset_state
 from woe_core.data.rows.describing import check_derived, parse_row_rules, resolve_target
 from woe_core.data.rows.exclusions import Table, apply_row_rules, idle_exclusion_warnings, waterfall
 from woe_core.data.rows.good_bad import parse_good_bad
@@ -40,10 +40,11 @@ from woe_core.files.options import ReadOptions
 from woe_core.formulas.derived import RowRules
 from woe_core.formulas.formula import Formula
 from woe_core.public import public, public_members
-from woe_core.stats.counts import Counts, Floats, TargetKind, rates
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, rates
+from woe_core.stats.woe import Evidence
 from woe_core.values.column_info import ColumnInfo, stated_columns
 from woe_core.values.columns import as_name_list, column_places, get_column
-from woe_core.values.dates import as_dates
+from woe_core.values.dates import Period, as_dates
 from woe_core.values.parsing import checked_levels, is_single_precision
 from woe_core.wording import counted, listed
 
@@ -55,7 +56,7 @@ _NOTABLE_ODDS_RATIO = 1.25
     "predictors set_aside rows blank_targets indeterminates waterfall by_period "
     "split split_by split_at like sampled sample_note"
 )
-class Dataset(CountedRows):
+class Dataset:
     """A Dataset holds the rows to learn from. Each predictor is counted once, when it is first needed.
 
     Args:
@@ -90,6 +91,15 @@ class Dataset(CountedRows):
         True
     """
 
+    # The Dataset that these rows were split from, and the accepts among rows that are pooled with rejects.
+    _whole: "Dataset | None" = None
+    _accepts: "Dataset | None" = None
+    # The splits that left these rows for training. It is None if they came about in another way.
+    splits: tuple[SampleSplit, ...] | None = ()
+    # For a random holdout, the split that gives every row the same side in a later extract.
+    draw: RandomSplit | None = None
+    _sample: "Dataset | None" = None
+
     @public
     def __init__(
         self,
@@ -121,9 +131,7 @@ class Dataset(CountedRows):
         check_whole("sample_size", sample_size, _LEAST_SAMPLE_SIZE)
         check_whole("sample_seed", sample_seed, 0)
         check_weighting(weight_kind, weight, population_rate)
-        self.weight = None if weight is None else str(weight)
-        self.weight_kind = weight_kind
-        self.population_rate = population_rate
+        weight = None if weight is None else str(weight)
         self._sampling = sample_size, sample_seed
         numeric = as_name_list(numeric)
         ordered = {
@@ -137,18 +145,21 @@ class Dataset(CountedRows):
         self._raw: Table | None = raw.copy(deep=False) if isinstance(raw, pd.DataFrame) else raw
         table = apply_row_rules(raw, self.row_rules)
         definition = parse_good_bad(event, non_event, event_from, non_event_below)
-        self.target = resolve_target(table, str(target), self.weight, definition, kind, event, levels)
-        self._load(table)
+        resolved = resolve_target(table, str(target), weight, definition, kind, event, levels)
+        self.counted = CountedRows.of(table, resolved, Weighting(weight, weight_kind, population_rate))
         if isinstance(table, pd.DataFrame):
             self._seen, guesses = self.frame, {}
         else:
-            self._seen, guesses = table.preview, table.guess_roles(None if self.is_sampled else self.weight)
+            self._seen, guesses = (
+                table.preview,
+                table.guess_roles(None if self.counted.is_sampled else self.weight),
+            )
         self.roles = assign_roles(
             self._seen,
             dict.fromkeys(
-                name for name in self._counter.columns if name not in (self.target.name, self.weight)
+                name for name in self.counted.counter.columns if name not in (self.target.name, self.weight)
             ),
-            max(len(self._seen), 0 if self.is_sampled else self._counter.totals.sum()),
+            max(len(self._seen), 0 if self.counted.is_sampled else self.counted.counter.totals.sum()),
             guesses,
             predictors=predictors,
             numeric=numeric,
@@ -162,23 +173,15 @@ class Dataset(CountedRows):
             warn(idle_exclusion_warnings(self.waterfall.iloc[1 : 1 + len(self.row_rules.exclusions)]))
         warn(
             unused_code_warnings(
-                self.roles, self._seen, self._counter, are_shared=not isinstance(special, Mapping)
+                self.roles, self._seen, self.counted.counter, are_shared=not isinstance(special, Mapping)
             )
         )
-        if not self.is_sampled and (doubt := doubt_about_frequencies(self.weight_sums)):
+        if not self.counted.is_sampled and (doubt := doubt_about_frequencies(self.counted.weight_sums)):
             remedy = "If its rows were sampled, make it a sampling weight, or every test will be wrong."
             warn([f"The weight {self.weight!r} {doubt}, and is taken as a frequency. {remedy}"])
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        # Release 1.0 had only frequencies for weights, no formulas, and caches of another shape.
-        if "weight_kind" not in state:
-            self.weight_kind, self.population_rate, self.row_rules = "frequency", None, RowRules()
-            self._counter = replace(self._counter, target=self.target.name, weight=self.weight)  # type: ignore[type-var]
-            self._raw = self.frame
-            self._count_with(self._counter, np.ones(len(self.totals)))
-            self.blank_targets = state["blank_targets"]
-            del vars(self)["_dated"]
+        vars(self).update(state if "counted" in state else upgraded_dataset_state(state))
 
     def __repr__(self) -> str:
         return f"<Dataset of {counted(self.rows, 'row')}, {self.target.kind} target {self.target.name!r}>"
@@ -187,6 +190,51 @@ class Dataset(CountedRows):
     def rows(self) -> float:
         """Return the number of rows, by weight."""
         return float(self.totals.sum())
+
+    @property
+    def target(self) -> Target:
+        """Return the column to predict, with its kind and its levels."""
+        return self.counted.target
+
+    @property
+    def weight(self) -> str | None:
+        """Return the name of the column of weights, if there is one."""
+        return self.counted.weighting.column
+
+    @property
+    def totals(self) -> Counts:
+        """Return the count of each target level, by weight."""
+        return self.counted.totals
+
+    @property
+    def evidence(self) -> Evidence:
+        """Return the target levels' totals, with the weight of one effective row of each."""
+        return self.counted.evidence
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """Return the rows that have an outcome. They must be in memory."""
+        return self.counted.frame
+
+    @property
+    def weights(self) -> Floats:
+        """Return how many of the population each row in memory stands for."""
+        return self.counted.weights
+
+    @property
+    def blank_targets(self) -> float:
+        """Return the number of rows that were left out because their target is blank."""
+        return self.counted.counter.blank_targets + self.counted.discarded_blanks
+
+    @property
+    def indeterminates(self) -> float:
+        """Return the number of rows that were left out because they are neither events nor non-events."""
+        return self.counted.counter.indeterminates
+
+    @property
+    def known(self) -> "Dataset":
+        """Return the rows whose outcomes were observed: all, unless some were inferred."""
+        return self._accepts or self
 
     @property
     def predictors(self) -> list[str]:
@@ -222,16 +270,12 @@ class Dataset(CountedRows):
         return dict(self.row_rules.derived)
 
     @property
-    def sampled(self) -> Self:
+    def sampled(self) -> "Dataset":
         """Return the rows for a model: these very ones if they are in memory, else a stratified, weighted sample."""
-        if self._sample is None and (drawn := self._counter.drawn(*self._sampling)):
-            sample = copy(self)
+        if self._sample is None and (drawn := self.counted.drawn(*self._sampling)):
+            sample = self._with_rows(drawn)
             sample._raw = None
             sample._whole = self._whole or self
-            sample.weight = drawn[1]
-            if len(drawn[0]) < self.weight_sums.rows.sum():
-                sample.weight_kind = "sampling"
-            sample._load(drawn[0], self.population_factors)
             self._sample = sample
         if self._sample is None:
             return self
@@ -241,17 +285,52 @@ class Dataset(CountedRows):
     @property
     def sample_note(self) -> str:
         """Return a sentence on the sample that models use, or "" if they use all rows."""
-        if (sample := self.sampled) is self or len(sample.frame) == self.weight_sums.rows.sum():
+        if (sample := self.sampled) is self or len(sample.frame) == self.counted.weight_sums.rows.sum():
             return ""
         return (
-            f"Transforms and models use a sample of {len(sample.frame):,} of the {self.sample_rows:,.0f} rows, "
+            f"Transforms and models use a sample of {len(sample.frame):,} of the {self.counted.sample_rows:,.0f} rows, "
             f"stratified by the target, with seed {self._sampling[1]}. Tests and AIC count the sample's rows. "
             "Bins count all rows."
         )
 
+    def count(self, cells: Cells) -> Counts:
+        """Return the counts by cell and target level."""
+        return self.counted.count(cells)
+
+    def by_period(self, date: str, *, period: Period = "quarter") -> pd.DataFrame:
+        """Return the volume and event rate over time, to choose the dates of the samples by.
+
+        Args:
+            date: the name of a column of dates.
+            period: "month", "quarter" or "year".
+
+        Returns:
+            A DataFrame by period, with all its rows in `count`, and the `rate` of the target's first level.
+        """
+        return self.counted.by_period(str(date), period)
+
+    def _with_rows(self, counted: CountedRows) -> "Dataset":
+        """Return a Dataset that describes other rows in the same way as this one does."""
+        other = copy(self)
+        other.counted = counted
+        other.draw = other._sample = None
+        return other
+
+    def only(self, shares: Mask | Floats) -> "Dataset":
+        """Return some of the rows in memory, as a table of their own. `CountedRows.only` explains `shares`."""
+        part = self._with_rows(self.counted.only(shares))
+        part._whole = part.splits = None
+        return part
+
+    def pooled_with(self, frame: pd.DataFrame, codes: Indices, weights: Floats) -> "Dataset":
+        """Return these rows pooled with others whose outcomes were inferred: see `CountedRows.pooled_with`."""
+        both = self._with_rows(self.counted.pooled_with(frame, codes, weights))
+        both._accepts = self
+        return both
+
     def count_ahead(self, classing: Classing) -> None:
         """Let an engine count many predictors in one pass. Call this before asking for every predictor in turn."""
-        self._counter.count_ahead({name: self.roles[name] for name in self.predictors}, classing)
+        self.counted.counter.count_ahead({name: self.roles[name] for name in self.predictors}, classing)
 
     def check_predictors(self) -> None:
         """Raise `WoeError` if no column can be binned."""
@@ -265,7 +344,7 @@ class Dataset(CountedRows):
 
     def spelling_notes(self) -> dict[str, str]:
         """Return, by column, a note on different spellings that are read as one level."""
-        return spelling_notes(self.roles, self.target.name, self._counter)
+        return spelling_notes(self.roles, self.target.name, self.counted.counter)
 
     def column_info(self, column: str) -> ColumnInfo:
         """Return what the table's file states about a column."""
@@ -279,8 +358,8 @@ class Dataset(CountedRows):
 
         A column that only a guess set aside gets the role that its type suggests.
         """
-        if predictor not in self._counter.columns:
-            raise no_such_column(predictor, self._counter.columns)
+        if predictor not in self.counted.counter.columns:
+            raise no_such_column(predictor, self.counted.counter.columns)
         role = self.roles.get(predictor)
         if role is None:
             raise WoeError(f"{predictor!r} is not among the predictors: {listed(self.predictors)}.")
@@ -292,26 +371,16 @@ class Dataset(CountedRows):
 
     def fine_table(self, predictor: str, classing: Classing) -> tuple[Intervals | Levels, Counts]:
         """Return the predictor's fine classes or levels, and their counts by target level."""
-        role = self.role(predictor)
+        return self.counted.fine_table(predictor, self.role(predictor), classing, self.described)
 
-        def count() -> tuple[Intervals | Levels, Counts]:
-            cells: Intervals | Levels
-            if role.kind == "numeric":
-                cells, counts = self._counter.intervals(predictor, role.special, classing)
-            else:
-                cells, counts = self._counter.levels(predictor, role)
-            labels = self.column_info(predictor).value_labels
-            cells = replace(cells, value_labels=labels, formula=self.formulas.get(predictor))
-            weighted = counts * self.population_factors
-            self._from_finer(cells, (), lambda: weighted)
-            return cells, weighted
-
-        return self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
+    def described(self, cells: Rule) -> Rule:
+        """Return the cells with what this table knows of their column: its value labels, and any formula."""
+        labels = self.column_info(cells.column).value_labels
+        return replace(cells, value_labels=labels, formula=self.formulas.get(cells.column))
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
         """Return a numeric predictor's distinct values and their counts by target level. The rows must be in memory."""
-        values, counts = self._in_memory.distinct_values(predictor, self.role(predictor).special)
-        return values, counts * self.population_factors
+        return self.counted.distinct_values(predictor, self.role(predictor).special)
 
     def plain_cells(self) -> list[Intervals | Levels]:
         """Return each predictor's cells under the default classing, which tell how its column is read."""
@@ -327,22 +396,23 @@ class Dataset(CountedRows):
         Returns:
             A `Dataset` of those rows.
         """
-        other = copy(self.known)
+        is_frame = isinstance(frame, pd.DataFrame)
+        raw = frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
+        weighting = self.known.counted.weighting
+        other = self.known._with_rows(
+            CountedRows.of(apply_row_rules(raw, self.row_rules), self.target, weighting)
+        )
+        other._raw = raw
         other._whole = None
         other.splits = ()
-        is_frame = isinstance(frame, pd.DataFrame)
-        other._raw = (
-            frame if is_frame else _opened_as_trained(frame, self.plain_cells(), self.row_rules.formulas)
-        )
-        other._load(apply_row_rules(other._raw, self.row_rules))
         for name in self.predictors:
-            if name not in other._counter.columns:
-                raise no_such_column(name, other._counter.columns)
-        if not other.rows and not other._counter.unlabelled:
+            if name not in other.counted.counter.columns:
+                raise no_such_column(name, other.counted.counter.columns)
+        if not other.rows and not other.counted.counter.unlabelled:
             raise WoeError("That table has no rows.")
-        odds_ratio = other.population_factors[-1] / self.known.population_factors[-1]
+        odds_ratio = other.counted.population_factors[-1] / self.known.counted.population_factors[-1]
         if other.totals.all() and not 1 / _NOTABLE_ODDS_RATIO < odds_ratio < _NOTABLE_ODDS_RATIO:
-            other_rate, first_rate = (rates(data.weight_sums.sums)[0] for data in (other, self))
+            other_rate, first_rate = (rates(data.counted.weight_sums.sums)[0] for data in (other, self))
             differ = f"That table has {other_rate:.1%} events, and the first {first_rate:.1%}."
             warn([f"{differ} Both are weighted to the population's rate, which hides the difference."])
         return other
@@ -355,17 +425,13 @@ class Dataset(CountedRows):
         roles.
         """
         data = cls.__new__(cls)
-        data.target = target
         data.roles = {}
-        data.weight = None
-        data.weight_kind = "frequency"
-        data.population_rate = None
         rules = list(rules)
         data.row_rules = RowRules(
             tuple({rule.column: rule.formula for rule in rules if rule.formula}.items())
         )
         data._raw = frame if isinstance(frame, pd.DataFrame) else _opened_as_trained(frame, rules)
-        data._load(apply_row_rules(data._raw, data.row_rules))
+        data.counted = CountedRows.of(apply_row_rules(data._raw, data.row_rules), target, Weighting())
         return data
 
     def split(self, share: float, *, seed: int = 0) -> tuple["Dataset", "Dataset"]:
@@ -394,7 +460,7 @@ class Dataset(CountedRows):
         """
         check_range("The holdout's share", draw.share, 0, 1)
         check_whole("seed", draw.seed, 0)
-        kept, held, repeatable_draw = self._counter.split(draw)
+        kept, held, repeatable_draw = self.counted.counter.split(draw)
         training, holdout = self._make_parts(draw, kept, held)
         holdout.draw = repeatable_draw
         return training, holdout
@@ -411,7 +477,7 @@ class Dataset(CountedRows):
         """
         column = str(column)
         values = checked_levels(holdout, "The holdout's values")
-        parts = self._make_parts(ColumnSplit(column, values), *self._counter.split_by(column, values))
+        parts = self._make_parts(ColumnSplit(column, values), *self.counted.counter.split_by(column, values))
         for part in parts:
             if column in part.roles:
                 part.roles = part.roles | {column: Role("ignored", reason="marks the holdout")}
@@ -429,7 +495,8 @@ class Dataset(CountedRows):
         """
         day = as_dates(pd.Series([date], name="date"))[0]
         return self._make_parts(
-            DateSplit(str(column), f"{pd.Timestamp(day).date()}"), *self._counter.split_at(str(column), day)
+            DateSplit(str(column), f"{pd.Timestamp(day).date()}"),
+            *self.counted.counter.split_at(str(column), day),
         )
 
     def _make_parts(
@@ -449,13 +516,14 @@ class Dataset(CountedRows):
             raise WoeError(
                 "These rows are pooled with rejects. Split the accepts first, and infer for the training part."
             )
-        parts = copy(self), copy(self)
+        parts = (
+            self._with_rows(self.counted.with_counter(train)),
+            self._with_rows(self.counted.with_counter(holdout)),
+        )
         parts[0]._whole = parts[1]._whole = self._whole or self
         parts[0]._raw = parts[1]._raw = None
         parts[0].splits = None if self.splits is None else (*self.splits, split)
         parts[1].splits = None
-        parts[0]._count_with(train, self.population_factors)
-        parts[1]._count_with(holdout, self.population_factors)
         return parts
 
 

@@ -175,7 +175,7 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
     No WOE depends on the rate, so current bins stay current, with their counts scaled.
     """
     later = Workspace(work.project.changed(population_rate=rate), work.cache)
-    factors = later.training.population_factors / work.training.population_factors
+    factors = later.training.counted.population_factors / work.training.counted.population_factors
 
     def scaled(binning: Binning) -> Binning:
         counts = tuple(map(tuple, (binning.by_cell * factors).tolist()))

@@ -103,7 +103,7 @@ def with_weight(rows: ProjectData, name: str | None) -> Project:
     if name is None:
         return project
     weights = as_numbers(rows.frame[name])[0].astype(float)
-    sums = ProjectData(project, rows.cache).whole.weight_sums
+    sums = ProjectData(project, rows.cache).whole.counted.weight_sums
     return project.changed(weight_kind=guess_weight_kind(name, weights[weights > 0], sums))
 
 

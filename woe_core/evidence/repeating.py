@@ -159,7 +159,7 @@ class Repeating:
         return project.changed(
             source=cache.put("fold", frame),
             weight=weight,
-            weight_kind=data.weight_kind,
+            weight_kind=data.counted.weighting.kind,
             roles=data.roles | dict.fromkeys(earlier_weights, Role("ignored", reason="the weight")),
             exclusions=(),
             holdout=Holdout(),

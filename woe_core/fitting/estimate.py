@@ -156,7 +156,7 @@ def _model_without_tests(
         estimates,
         -2 * BINARY.derivatives((coefficients @ matrix)[None], design.counts).log_likelihood,
         -2 * null_log_likelihood(design.counts.sum(axis=1)[None]),
-        data.sample_rows,
+        data.counted.sample_rows,
         (*thin_value_notes(data, [term_estimate.effect for term_estimate in estimates]), *remarks),
         estimation=estimation,
     )

@@ -17,8 +17,8 @@ def deal_folds(data: Dataset, seed: int, number: int = FOLDS) -> Floats:
     """
     check_whole("seed", seed, 0)
     generator = np.random.default_rng(seed)
-    codes, weights = data.outcomes.codes, data.outcomes.weights
-    if weights is not None and are_copies(weights) and not data.is_sampled:
+    codes, weights = data.counted.outcomes.codes, data.counted.outcomes.weights
+    if weights is not None and are_copies(weights) and not data.counted.is_sampled:
         return np.asarray(generator.multinomial(weights.astype(np.int64), [1 / number] * number).T / weights)
     folds = np.empty(len(codes), dtype=np.intp)
     folds[np.lexsort((generator.random(len(codes)), codes))] = np.arange(len(codes)) % number

@@ -86,11 +86,11 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
     if isinstance(binning.cells, Intervals):
         numbers = binning.cells.numbers(data.frame)[0]
         values = numbers[is_regular].astype(float)
-    if data.outcomes.weights is None:
+    if data.counted.outcomes.weights is None:
         distinct, masses = np.unique(values, return_counts=True)
     else:
         distinct, places = np.unique(values, return_inverse=True)
-        masses = np.bincount(places, data.outcomes.weights[is_regular])
+        masses = np.bincount(places, data.counted.outcomes.weights[is_regular])
 
     @cache
     def in_classes(classes: int) -> Indices:
@@ -161,7 +161,9 @@ def _with_thin_pooled(groups: Indices, bins: Indices, data: Dataset) -> Indices:
     """
     _, firsts, groups = np.unique(groups, return_index=True, return_inverse=True)
     evidence = data.evidence
-    counts = evidence.effective(data.outcomes.count(groups, len(firsts)) * data.population_factors)
+    counts = evidence.effective(
+        data.counted.outcomes.count(groups, len(firsts)) * data.counted.population_factors
+    )
     thin = is_thin(counts, evidence.effective_totals)
     if not thin.any():
         return groups

@@ -88,8 +88,10 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
     evidence_design = build_design(data, effects)
     remarks = thin_value_notes(data, effects)
     # The population's rate moves only the intercept. Sampling weights are scaled so that a row counts about once.
-    scale = data.weight_sums.sums.sum() / data.sample_rows
-    design = replace(evidence_design, counts=row_counts(data) / data.population_factors[:, None] / scale)
+    scale = data.counted.weight_sums.sums.sum() / data.counted.sample_rows
+    design = replace(
+        evidence_design, counts=row_counts(data) / data.counted.population_factors[:, None] / scale
+    )
     matrix = design.matrix()
     equations = len(data.target.splits)
     initial_fit = fit_logit(matrix, design.unequal, design.counts, design.kind)
@@ -122,9 +124,9 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
     eta = final.coefficients.T @ matrix
     if data.target.is_binary and np.abs(eta).max() < _SATURATED_LOG_ODDS:
         covariance = _binary_covariance(matrix, design.counts, final.coefficients[:, 0])
-    if data.is_sampled and not data.weight_sums.are_all_equal:
+    if data.counted.is_sampled and not data.counted.weight_sums.are_all_equal:
         covariance = _sandwich_covariance(covariance, matrix, design, eta, design.counts - observed)
-    to_population = logit_shift(data.population_factors)
+    to_population = logit_shift(data.counted.population_factors)
     eta_as_tested = eta + (to_population + logit_shift(evidence_factors(data)))[:, None]
 
     # Back from centred and scaled columns to the analyst's units.
@@ -135,7 +137,7 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
     values = to_units[:, kept] @ final.coefficients
     variances = ((to_units_by_equation @ covariance) * to_units_by_equation).sum(axis=1).reshape(values.shape)
     values[0] += to_population
-    if data.population_rate is not None:
+    if data.counted.weighting.population_rate is not None:
         # The sample's own odds no longer count, and nor does their error.
         variances[0] = np.maximum(variances[0] - (1 / data.evidence.effective_totals).sum(), 0)
     errors = np.sqrt(variances)
@@ -172,7 +174,7 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
         tuple(map(estimate, design.blocks, design.spans)),
         -2 * FAMILIES[evidence_design.kind].derivatives(eta_as_tested, evidence_design.counts).log_likelihood,
         -2 * null_log_likelihood(evidence_design.counts.sum(axis=1)[None]),
-        data.sample_rows,
+        data.counted.sample_rows,
         tuple(remarks),
     )
 

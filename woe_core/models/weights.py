@@ -17,7 +17,7 @@ from woe_core.stats.scoring.delong import Observations
 
 def row_counts(data: Dataset) -> Counts:
     """Return each row's weight in the population under its target level, as target levels by rows."""
-    outcomes = data.outcomes
+    outcomes = data.counted.outcomes
     return np.asarray(np.equal.outer(np.arange(outcomes.levels), outcomes.codes) * data.weights)
 
 
@@ -53,6 +53,6 @@ def evidence_deviance(data: Dataset, probabilities: Floats) -> float:
 
 def observations(data: Dataset) -> Observations:
     """Return the rows in memory for DeLong's variance, with what each stands for and what it is worth as evidence."""
-    weights = data.outcomes.weights
-    rows = np.ones(len(data.frame)) if weights is None or data.is_sampled else weights
-    return Observations(data.outcomes.codes, data.weights, rows, data.weights**2 / rows)
+    weights = data.counted.outcomes.weights
+    rows = np.ones(len(data.frame)) if weights is None or data.counted.is_sampled else weights
+    return Observations(data.counted.outcomes.codes, data.weights, rows, data.weights**2 / rows)

@@ -64,14 +64,14 @@ class Applications(PicklesFieldsOnly):
         Args:
             event_shares: the share of each reject's weight that counts as an event. The rest counts as a non-event.
         """
-        codes = np.append(self.accepts.outcomes.codes, np.repeat([0, 1], len(self.rejects)))
+        codes = np.append(self.accepts.counted.outcomes.codes, np.repeat([0, 1], len(self.rejects)))
         weights = [self.accepts.weights, self.weights * event_shares, self.weights * (1 - event_shares)]
         return self.accepts.pooled_with(self._frame, codes, np.concatenate(weights))
 
     def reweighted(self, factors: Floats) -> Dataset:
         """Return the accepts alone, with each one's weight multiplied by its factor."""
         accepts = self.accepts
-        return accepts.pooled_with(accepts.frame, accepts.outcomes.codes, accepts.weights * factors)
+        return accepts.pooled_with(accepts.frame, accepts.counted.outcomes.codes, accepts.weights * factors)
 
 
 def prepare_applications(
@@ -115,7 +115,7 @@ def prepare_applications(
     weights = np.ones(len(rejects)) if given_weights is None else given_weights
     if share is not None:
         check_range("reject_share", share, 1e-6, 0.999)
-    odds = weights.sum() / accepts.whole_table_rows if share is None else share / (1 - share)
+    odds = weights.sum() / accepts.origin[0].counted.with_unlabelled if share is None else share / (1 - share)
     names = (name for name in map(str, accepts.frame) if name not in lacking and name != accepts.target.name)
     frame = pd.DataFrame(
         {

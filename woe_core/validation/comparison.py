@@ -116,7 +116,7 @@ def compare_scores(
         _accepted_at_rate(risks[1], observed_rows.counts, equal, rate_to_match) if by_card.any() else by_card
     )
     summary = {
-        "count": data.sample_rows,
+        "count": data.counted.sample_rows,
         "gini": 2 * mean_and_error(card_placements, observed_rows)[0] - 1,
         "other_gini": 2 * mean_and_error(other_placements, observed_rows)[0] - 1,
         "difference": difference,
@@ -214,7 +214,7 @@ def adverse_impact(
             f"The card uses {group!r}. A group must never be a predictor: take it out of the model."
         )
     data = card.checked_rows(data)
-    frame, weights = data.applicants
+    frame, weights = data.counted.applicants
     places, names = assign_groups(frame, group)
     is_accepted = card.points_table.decision_places(card.points_table.scores_in(frame)) == 0
     sizes, accepted = (

@@ -48,7 +48,7 @@ def performance(model: Model, data: Dataset) -> Performance:
     target = model.target
     deviance = evidence_deviance(data, probabilities)
     rows = float(data.totals @ evidence_factors(data))
-    figures = {"count": data.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
+    figures = {"count": data.counted.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
     levels = target.levels[:1] if target.is_binary else target.levels
     calibration = pd.concat(
         _calibration_by_decile(probabilities[j], counts, j).assign(level=level)
@@ -67,7 +67,7 @@ def performance(model: Model, data: Dataset) -> Performance:
 
 def was_fitted_on(model: Model, data: Dataset) -> bool:
     """Return whether these are the model's training rows, going by their number and by its deviance on them."""
-    if model.target != data.target or not np.isclose(data.sample_rows, model.rows):
+    if model.target != data.target or not np.isclose(data.counted.sample_rows, model.rows):
         return False
     deviance = evidence_deviance(data, model.probabilities(data.frame)[0])
     return bool(np.isclose(deviance, model.deviance, rtol=1e-7))

@@ -160,7 +160,7 @@ def score_bands(card: Scorecard, data: Dataset) -> pd.DataFrame:
         by_band = pd.Series(scores).groupby(places)
         limits = {"score_from": by_band.min().to_numpy(), "score_to": by_band.max().to_numpy()}
     probabilities = card.points_table.probabilities_in(data.frame)
-    by_row = np.column_stack([np.ones(len(scores)), data.outcomes.codes == 0, probabilities])
+    by_row = np.column_stack([np.ones(len(scores)), data.counted.outcomes.codes == 0, probabilities])
     rows, events, expected = pooled(by_row * data.weights[:, None], places, len(index)).T
     columns = {
         "count": rows,

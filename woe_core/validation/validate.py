@@ -54,7 +54,7 @@ class _Forecast(PicklesFieldsOnly):
     @cached_property
     def is_event(self) -> Mask:
         """Return whether each row had the event."""
-        return np.asarray(self.is_yes[self.data.outcomes.codes])
+        return np.asarray(self.is_yes[self.data.counted.outcomes.codes])
 
     @cached_property
     def table(self) -> Counts:
@@ -167,7 +167,7 @@ class Validation(Plotted, PicklesFieldsOnly):
     sample: str = "validation"
 
     def __repr__(self) -> str:
-        return f"<Validation on {self.data.sample_rows:,.0f} rows>"
+        return f"<Validation on {self.data.counted.sample_rows:,.0f} rows>"
 
     @property
     def model(self) -> Model | None:
@@ -204,7 +204,7 @@ class Validation(Plotted, PicklesFieldsOnly):
 
         With more than two target levels, the figures of each outcome are numbered: `auc_1`, `auc_2` and so on.
         """
-        figures = {"count": self.data.sample_rows}
+        figures = {"count": self.data.counted.sample_rows}
         if "" in self._forecasts or self.model is None:
             return pd.Series(figures | self._forecasts[""].figures(self.is_fitted), dtype=float)
         overall = performance(self.model, self.data).figures

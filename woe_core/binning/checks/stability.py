@@ -15,7 +15,7 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.describe import rate_columns, with_predictor_name
-from woe_core.data.count_cache import TableLike
+from woe_core.data.counted_rows import TableLike
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import plain_rules
 from woe_core.data.rows.holdout import sample_phrase
@@ -84,9 +84,9 @@ def stability(
         labelled = {"all": data.count(binning.cells)}
     else:
         date = str(date)
-        counts, names = data.count_by_period(binning.cells, date, period)
+        counts, names = data.counted.count_by_period(binning.cells, date, period)
         labelled = {name: counts[:, place] for place, name in enumerate(names)}
-    unlabelled = data.count_unlabelled(binning.cells, date, period)
+    unlabelled = data.counted.count_unlabelled(binning.cells, date, period)
     no_counts = np.zeros_like(binning.by_cell)
     if not labelled and not unlabelled:
         raise WoeError(f"{date!r} holds no dates. Choose another column.")
@@ -128,7 +128,7 @@ class _Sample(PicklesFieldsOnly):
     def of(cls, binning: Binning, data: Dataset) -> "_Sample":
         """Count all of the data as one sample."""
         binning.check_target(data)
-        unlabelled = data.count_unlabelled(binning.cells).get("all", 0.0)
+        unlabelled = data.counted.count_unlabelled(binning.cells).get("all", 0.0)
         return cls(binning, data.count(binning.cells), unlabelled, data.evidence)
 
     def _sum_by_bin(self, by_cell: Counts) -> Counts:

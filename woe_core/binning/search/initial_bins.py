@@ -170,7 +170,9 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
         ~_stays_neutral(binning) if mode == "any" and how.missing != "alone" else binning.layout.regular
     )
     mergeable = int(may_merge[binning.figures.filled].sum())
-    return InitialBins(replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.population_factors)
+    return InitialBins(
+        replace(binning, zero_cells=how.zero_cells), mode, mergeable, data.counted.population_factors
+    )
 
 
 def prepare_for_draft(data: Dataset, predictor: str | Binning, how: Preparation) -> InitialBins:

@@ -74,12 +74,13 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
         return
     sample_wording = {"holdout": "held out", "out-of-time": "out of time"}
     other_rows_text = "".join(
-        f"  \n{data.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()
+        f"  \n{data.counted.sample_rows:,.0f} {sample_wording[name]}"
+        for name, data in work.held_samples.items()
     )
     if work.pooling:
         other_rows_text += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
     lines.append(
-        counted(round(work.training.sample_rows), "training row" if other_rows_text else "row")
+        counted(round(work.training.counted.sample_rows), "training row" if other_rows_text else "row")
         + other_rows_text
     )
     target = project.rows.target

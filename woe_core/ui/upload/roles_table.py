@@ -82,7 +82,7 @@ def _edited_role(work: Workspace, name: str, column: str, text: str) -> Role:
             reason="your choice" if text == "ignored" else "",
             cause=None,
         )
-    levels = tuple(level for level in work.whole.levels(name) if level not in role.special)
+    levels = tuple(level for level in work.whole.counted.levels(name) if level not in role.special)
     if len(levels) > MOST_LEVELS_TO_ORDER:
         return _with_level_order(role, LevelOrder((), ()))
     return _with_level_order(role, suggest_order(levels) or LevelOrder(levels, ()))

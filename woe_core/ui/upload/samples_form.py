@@ -97,11 +97,13 @@ def _draw_sample_sizes(work: Workspace) -> None:
     holdout = work.project.rows.holdout
     source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
     sample_wording = {"holdout": f"held out{source}", "out-of-time": "out of time"}
-    sizes = [f"{data.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()]
+    sizes = [
+        f"{data.counted.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()
+    ]
     blanks = work.holdout.blank_targets if work.holdout else 0
     blank = f" Left out for a blank target: {blanks:,}." if blanks else ""
     if sizes:
-        st.caption(f"{work.training.sample_rows:,.0f} rows for training, {', '.join(sizes)}.{blank}")
+        st.caption(f"{work.training.counted.sample_rows:,.0f} rows for training, {', '.join(sizes)}.{blank}")
     if holdout.way != "none" and not work.holdout:
         st.caption("Nothing is held out yet.")
 

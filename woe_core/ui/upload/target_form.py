@@ -69,8 +69,8 @@ def target_form(work: Workspace) -> None:
         f"{shorten(level)}: {total:,.0f} ({total / data.rows:.1%})"
         for level, total in zip(target.levels, data.totals, strict=True)
     )
-    is_sample = data.is_sampled or data.population_rate is not None
-    rows = f"The {data.sample_rows:,.0f} rows stand for these" if is_sample else "Rows by level"
+    is_sample = data.counted.is_sampled or data.counted.weighting.population_rate is not None
+    rows = f"The {data.counted.sample_rows:,.0f} rows stand for these" if is_sample else "Rows by level"
     indeterminates_text = (
         f" Indeterminate, and left out: {data.indeterminates:,}." if data.indeterminates else ""
     )

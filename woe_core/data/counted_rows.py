@@ -1,14 +1,15 @@
-"""The counting side of a `Dataset`: its rows, their weights, and the cache of count tables.
+"""This module holds a set of rows with their weights, and counts them. Each table of counts is cached.
 
 Cells are the classes that rows are counted in, such as a predictor's fine classes or levels. A counter does the
 counting, in memory or in an engine (DuckDB or Spark). The population factors, one for each target level, scale the
-counts to the population's event rate.
+counts to the population's event rate. These rows know nothing of columns' roles, formulas or samples, which are the
+business of `Dataset`.
 """
 
 from collections import deque
 from collections.abc import Callable, Hashable
-from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -23,12 +24,12 @@ from woe_core.data.engines.interface import Counter
 from woe_core.data.engines.opening import engine_table
 from woe_core.data.lookup.cells import Cells, Intervals, Levels
 from woe_core.data.quantiles import Outcomes
-from woe_core.data.rows.holdout import RandomSplit, SampleSplit
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightKind, WeightSums, population_factors
 from woe_core.errors import WoeError
 from woe_core.limits import COLUMNS
 from woe_core.lru_cache import LruCache
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled, ratio
 from woe_core.stats.woe import Evidence
 from woe_core.values.dates import Period
@@ -39,84 +40,89 @@ TableLike = Any
 _TABLES_FOR_A_COLUMN = 50
 
 
-class CountedRows:
-    """This counts a Dataset's rows and caches the tables.
+@dataclass(frozen=True)
+class Weighting:
+    """This says how rows are weighted: by which column, as which kind of weight, and to which event rate."""
 
-    Counts are of the population: they are weighted, and scaled to the population's event rate if there is one.
+    column: str | None = None
+    kind: WeightKind = "frequency"
+    population_rate: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class CountedRows(PicklesFieldsOnly):
+    """These rows give counts of the population: weighted, and scaled to its event rate if that is stated.
+
+    Attributes:
+        counter: holds the rows, and counts them.
+        population_factors: a part or a sample has those of the whole, and so keeps its own event rate.
+        accepts: among rows that are pooled with rejects, those whose outcomes were observed.
+        discarded_blanks: the rows with a blank target that the counter lacks. Only release 1.0 discarded those.
     """
 
+    counter: Counter
     target: Target
-    weight: str | None
-    weight_kind: WeightKind
-    population_rate: float | None
-    # What these rows were split from, and the accepts among rows that are pooled with rejects.
-    _whole: Self | None = None
-    _accepts: Self | None = None
-    # The splits that left these rows for training. None if they came about in another way.
-    splits: tuple[SampleSplit, ...] | None = ()
+    weighting: Weighting
+    population_factors: Floats
+    accepts: "CountedRows | None" = None
+    discarded_blanks: int = 0
 
-    def _load(self, table: TableLike, factors: Floats | None = None) -> None:
-        """Make a counter for the table, and start counting with it. By default, the factors come from its totals."""
+    @classmethod
+    def of(
+        cls, table: TableLike, target: Target, weighting: Weighting, factors: Floats | None = None
+    ) -> Self:
+        """Return the rows of a table. By default, the population factors come from its own totals."""
         counter: Counter
         if isinstance(table, pd.DataFrame):
-            counter = FrameCounter.of(table, self.target, self.weight, self.is_sampled)
+            counter = FrameCounter.of(table, target, weighting.column, weighting.kind == "sampling")
         else:
-            counter = EngineCounter(
-                RowSelection(engine_table(table), self.target.name, self.weight, cuts=self.target.cuts),
-                self.target,
-            )
+            selection = RowSelection(engine_table(table), target.name, weighting.column, cuts=target.cuts)
+            counter = EngineCounter(selection, target)
         if factors is None:
-            if self.population_rate is not None:
-                self.target.require("population_rate", "For more levels, give each row a sampling weight.")
-            factors = population_factors(counter.totals, self.population_rate)
-        self._count_with(counter, factors)
+            if weighting.population_rate is not None:
+                target.require("population_rate", "For more levels, give each row a sampling weight.")
+            factors = population_factors(counter.totals, weighting.population_rate)
+        return cls(counter, target, weighting, factors)
 
-    def _count_with(self, counter: Counter, factors: Floats) -> None:
-        """Take these rows and population factors, and start with empty caches.
+    @cached_property
+    def _fine(self) -> LruCache[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]]:
+        return LruCache(3 * COLUMNS.value)
 
-        A part or a sample takes the `factors` of the whole, and so keeps its own event rate.
-        """
-        self._counter = counter
-        self.population_factors = factors
-        self.totals = counter.totals * factors
-        self.blank_targets = counter.blank_targets
-        self.indeterminates = counter.indeterminates
-        self.draw: RandomSplit | None = None
-        self._sample: Self | None = None
-        self._fine: LruCache[tuple[str, Classing | None], tuple[Intervals | Levels, Counts]] = LruCache(
-            3 * COLUMNS.value
-        )
-        # The key is the columns that were read, with the date column and period if there are any.
-        self._counted: LruCache[Hashable, deque[tuple[Cells, Counts]]] = LruCache(COLUMNS.value)
-        self._periods: dict[Hashable, list[str]] = {}
+    @cached_property
+    def _counted(self) -> LruCache[Hashable, deque[tuple[Cells, Counts]]]:
+        """Return the cached tables. The key is the columns that were read, with any date column and period."""
+        return LruCache(COLUMNS.value)
+
+    @cached_property
+    def _periods(self) -> dict[Hashable, list[str]]:
+        return {}
+
+    @cached_property
+    def totals(self) -> Counts:
+        """Return the count of each target level."""
+        return self.counter.totals * self.population_factors
 
     @property
     def is_sampled(self) -> bool:
         """Return whether the weights are sampling weights, which add no evidence, rather than frequencies."""
-        return self.weight_kind == "sampling"
+        return self.weighting.kind == "sampling"
 
     @property
-    def known(self) -> Self:
-        """Return the rows whose outcomes were observed: all, unless some were inferred."""
-        return self._accepts or self
-
-    @property
-    def whole_table_rows(self) -> float:
-        """Return the weighted number of rows before any split, including those that have no outcome."""
-        unsplit = self._whole or self
-        others = unsplit.count_unlabelled(Levels(self.target.name, ())).get("all", np.zeros(0))
-        return float(unsplit.totals.sum() + others.sum())
+    def with_unlabelled(self) -> float:
+        """Return the weighted number of rows, including those that have no outcome."""
+        others = self.count_unlabelled(Levels(self.target.name, ())).get("all", np.zeros(0))
+        return float(self.totals.sum() + others.sum())
 
     @property
     def weight_sums(self) -> WeightSums:
-        return self._counter.weight_sums
+        return self.counter.weight_sums
 
     @property
     def sample_rows(self) -> float:
         """Return the number of rows that were observed: by frequency, but not by sampling weight or population rate."""
-        if self._accepts:
-            return self._accepts.sample_rows
-        return float((self.weight_sums.rows if self.is_sampled else self._counter.totals).sum())
+        if self.accepts:
+            return self.accepts.sample_rows
+        return float((self.weight_sums.rows if self.is_sampled else self.counter.totals).sum())
 
     @property
     def evidence(self) -> Evidence:
@@ -124,21 +130,21 @@ class CountedRows:
         evidence.
         """
         weights = self.population_factors * (self.weight_sums.per_effective_row if self.is_sampled else 1)
-        if self._accepts:
-            weights = self.totals / self._accepts.evidence.effective_totals
+        if self.accepts:
+            weights = self.totals / self.accepts.evidence.effective_totals
         row_weights = () if (weights == 1).all() else tuple(weights.tolist())
         return Evidence(self.totals, self.target.kind, row_weights=row_weights)
 
     @property
     def _average_factor(self) -> float:
         """Return the population factor for a row whose outcome is not known, which is the average over the others."""
-        return float(ratio(self.totals.sum(), self._counter.totals.sum(), 1.0))
+        return float(ratio(self.totals.sum(), self.counter.totals.sum(), 1.0))
 
     @property
     def _in_memory(self) -> FrameCounter:
-        if not isinstance(self._counter, FrameCounter):
+        if not isinstance(self.counter, FrameCounter):
             raise WoeError("These rows are not in memory. Use the Dataset's `sampled`.")
-        return self._counter
+        return self.counter
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -172,6 +178,10 @@ class CountedRows:
             self.weights, other_weights * self._average_factor
         )
 
+    def with_counter(self, counter: Counter) -> Self:
+        """Return a part of these rows, which this counter holds. It is weighted as they are."""
+        return replace(self, counter=counter, discarded_blanks=0)
+
     def only(self, shares: Mask | Floats) -> Self:
         """Return some of the rows in memory, as a table of their own.
 
@@ -180,17 +190,14 @@ class CountedRows:
         """
         counter = self._in_memory
         row_weights = counter.outcomes.weights
-        if self.weight and row_weights is not None and shares.dtype != bool:
+        if self.weighting.column and row_weights is not None and shares.dtype != bool:
             counter = counter.weighted(
-                self.weight, np.round(row_weights * shares) if (shares % 1).any() else row_weights * shares
+                self.weighting.column,
+                np.round(row_weights * shares) if (shares % 1).any() else row_weights * shares,
             )
         else:
             counter = counter.taken(shares > 0)
-        part = copy(self)
-        part._whole = None
-        part.splits = None
-        part._count_with(replace(counter, unlabelled=None), self.population_factors)
-        return part
+        return self.with_counter(replace(counter, unlabelled=None))
 
     def pooled_with(self, frame: pd.DataFrame, codes: Indices, weights: Floats) -> Self:
         """Return these rows pooled with others whose outcomes were inferred.
@@ -201,46 +208,73 @@ class CountedRows:
             weights: how many of the population each row stands for.
         """
         counter = FrameCounter(frame, Outcomes(codes, weights, 2), self.target.name, is_sampled=True)
-        both = copy(self)
-        both._accepts = self
-        both.weight_kind = "sampling"
-        both.population_rate = None
-        both._count_with(counter.taken(weights > 0), np.ones(2))
-        return both
+        weighting = Weighting(self.weighting.column, "sampling")
+        return type(self)(counter.taken(weights > 0), self.target, weighting, np.ones(2), self)
+
+    def drawn(self, size: int, seed: int) -> "CountedRows | None":
+        """Return a stratified, weighted sample of an engine's rows, in memory, or None if these are in memory."""
+        if not (drawn := self.counter.drawn(size, seed)):
+            return None
+        frame, weight = drawn
+        kind = "sampling" if len(frame) < self.weight_sums.rows.sum() else self.weighting.kind
+        weighting = replace(self.weighting, column=weight, kind=kind)
+        return self.of(frame, self.target, weighting, self.population_factors)
+
+    def fine_table(
+        self,
+        predictor: str,
+        role: Role,
+        classing: Classing,
+        describe: Callable[[Any], Any],
+    ) -> tuple[Intervals | Levels, Counts]:
+        """Return a predictor's fine classes or levels, and their counts by target level.
+
+        `describe` adds to the cells all that is known of how their column is read.
+        """
+
+        def count() -> tuple[Intervals | Levels, Counts]:
+            cells: Intervals | Levels
+            if role.kind == "numeric":
+                cells, counts = self.counter.intervals(predictor, role.special, classing)
+            else:
+                cells, counts = self.counter.levels(predictor, role)
+            cells = describe(cells)
+            weighted = counts * self.population_factors
+            self._from_finer(cells, (), lambda: weighted)
+            return cells, weighted
+
+        return self._fine.get((predictor, classing if role.kind == "numeric" else None), count)
+
+    def distinct_values(self, predictor: str, special: tuple[str, ...]) -> tuple[Floats, Counts]:
+        """Return a numeric column's distinct ordinary values, and their counts. The rows must be in memory."""
+        values, counts = self._in_memory.distinct_values(predictor, special)
+        return values, counts * self.population_factors
 
     def levels(self, column: str) -> tuple[str, ...]:
         """Return any column's distinct values as text, in their natural order."""
-        return self._counter.levels(column, Role("unordered"))[0].levels
+        return self.counter.levels(column, Role("unordered"))[0].levels
 
     def count(self, cells: Cells) -> Counts:
         """Return the counts by cell and target level. They are summed from a finer cached table where there is one."""
-        return self._from_finer(cells, (), lambda: self._counter.count(cells) * self.population_factors)
+        return self._from_finer(cells, (), lambda: self.counter.count(cells) * self.population_factors)
 
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
         """Return the counts by cell, period and target level, and the periods' names."""
 
         def count() -> Counts:
-            counts, self._periods[date, period] = self._counter.count_by_period(cells, date, period)
+            counts, self._periods[date, period] = self.counter.count_by_period(cells, date, period)
             return counts * self.population_factors
 
         return self._from_finer(cells, (date, period), count), self._periods[date, period]
 
-    def by_period(self, date: str, *, period: Period = "quarter") -> pd.DataFrame:
-        """Return the volume and event rate over time, to choose the dates of the samples by.
-
-        Args:
-            date: the name of a column of dates.
-            period: "month", "quarter" or "year".
-
-        Returns:
-            A DataFrame by period, with all its rows in `count`, and the `rate` of the target's first level.
-        """
+    def by_period(self, date: str, period: Period) -> pd.DataFrame:
+        """Return a table by period, with all its rows in `count`, and the `rate` of the target's first level."""
         everything = Levels(self.target.name, ())
-        counts, names = self.count_by_period(everything, str(date), period)
+        counts, names = self.count_by_period(everything, date, period)
         known = pd.DataFrame(counts.sum(axis=0), names)
         others = {
             name: unlabelled.sum()
-            for name, unlabelled in self.count_unlabelled(everything, str(date), period).items()
+            for name, unlabelled in self.count_unlabelled(everything, date, period).items()
         }
         rows = known.sum(axis=1).add(pd.Series(others, dtype=float), fill_value=0)
         table = pd.DataFrame({"count": rows, "rate": known[0] / known.sum(axis=1)})
@@ -266,7 +300,7 @@ class CountedRows:
 
         Those rows take the average population factor.
         """
-        if (counter := self._counter.unlabelled) is None:
+        if (counter := self.counter.unlabelled) is None:
             return {}
         if date is None:
             return {"all": counter.count(cells)[:, 0] * self._average_factor}
