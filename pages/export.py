@@ -15,7 +15,7 @@ from woe_core.wording import listed
 with shell("Export", needs="results", takes_stored_results=True) as work:
     st.header("Export")
     modelling = Modelling(work)
-    if work.has_rows:
+    if work.data.has_rows:
         outdated_notice(work)
         if left_out := [name for name in work.predictors if name not in work.project.bins.picks]:
             with st.container(horizontal=True, vertical_alignment="center"):

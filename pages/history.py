@@ -16,7 +16,7 @@ with shell("History", needs="project") as work:
     trail = audit_table(history().trail)
     with st.container(horizontal=True, vertical_alignment="center"):
         project_file_button(work)
-        download("Audit trail (CSV)", lambda: frame_csv(trail), f"{work.source.stem}_audit_trail.csv")
+        download("Audit trail (CSV)", lambda: frame_csv(trail), f"{work.data.source.stem}_audit_trail.csv")
         st.caption("Every decision, the latest first. Undoing and going back add a line, and remove none.")
     lines_column, chosen_column = st.columns([6, 5], gap="medium")
     with lines_column:

@@ -49,7 +49,7 @@ def show_crossing(work: Workspace) -> None:
         first = st.selectbox("Cross", parents, key="first-parent", persist_state="session")
         others = [name for name in parents if name != first]
         second = st.selectbox("With", others, key="second-parent", persist_state="session")
-        crossed = interact(work.training, parents[first], parents[second])
+        crossed = interact(work.data.training, parents[first], parents[second])
         is_added = crossed.predictor in work.project.bins.interactions
         is_current = is_added and work.follows_parents(crossed.predictor)
         label = "Open it" if is_current else "Cross the present bins" if is_added else "Add it and collapse"
@@ -69,13 +69,13 @@ def show_crossing(work: Workspace) -> None:
         test = diagnostics.interaction_test(work, crossed)
         show_metric("lrcs", test["lrcs"], label=f"LRCS, {test['df']} d.f.")
         show_metric("p_value", test["p_value"])
-    splits = work.target.splits
+    splits = work.data.target.splits
     split = (
         0 if len(splits) == 1 else st.selectbox("Split", range(len(splits)), format_func=splits.__getitem__)
     )
     st.caption(
         "The gain is over the better parent, and the test is against the two as main effects. "
-        f"Colour: the WOE. Text: the rate of {plain(work.target.levels[0])}, and the rows."
+        f"Colour: the WOE. Text: the rate of {plain(work.data.target.levels[0])}, and the rows."
     )
     show_chart(heat_map(shown, split), "The WOE of each pair of bins")
 

@@ -38,7 +38,7 @@ def show_model(modelling: Modelling, run: ModelRun) -> None:
         drawers["Forms"] = lambda: candidates_table(modelling)
         drawers["WOE or dummies"] = lambda: view.dummies_tab(modelling, run.model)
     drawers["VIF and correlations"] = lambda: view.vif_tab(modelling, run.model)
-    if work.target.supports("unequal_slopes"):
+    if work.data.target.supports("unequal_slopes"):
         drawers["Equal slopes"] = lambda: view.slopes_tab(modelling, run.model)
     sections("model-section", drawers)
 

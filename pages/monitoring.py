@@ -18,7 +18,7 @@ with shell("Monitoring", needs="project") as work:
         st.stop()
     if project.scorecard is None:
         st.info("This needs a card. Make a model, or load a project file on the Start page.")
-        link(*(("Model", "Go to Model") if work.has_rows else ("Start", "Go to Start")))
+        link(*(("Model", "Go to Model") if work.data.has_rows else ("Start", "Go to Start")))
         st.stop()
     result = monitor_later_rows(work, project)
     if result:

@@ -18,7 +18,7 @@ from woe_core.ui.widgets.text import plain
 with shell("Scorecard", needs="predictors", takes_stored_results=True) as work:
     st.header("Scorecard")
     modelling = Modelling(work)
-    if work.has_rows:
+    if work.data.has_rows:
         sample_notice(work)
         if (run := modelling.run) is None:
             needs_model_notice(modelling)
@@ -31,15 +31,15 @@ with shell("Scorecard", needs="predictors", takes_stored_results=True) as work:
             st.stop()
         model = work.project.model
 
-    if reason := work.target.why_not("card"):
+    if reason := work.data.target.why_not("card"):
         levels = ", ".join(
-            f"probability_{place + 1} of {level}" for place, level in enumerate(work.target.levels)
+            f"probability_{place + 1} of {level}" for place, level in enumerate(work.data.target.levels)
         )
         st.info(plain(f"{reason} A file can still be scored, and gets {levels}."))
         score_a_file(work, model, None)
         st.stop()
 
-    if not work.has_rows and (card := work.project.scorecard):
+    if not work.data.has_rows and (card := work.project.scorecard):
         stored_card(work, card)
         st.stop()
 

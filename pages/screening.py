@@ -94,7 +94,7 @@ with shell("Screening", needs="target") as work:
             st.caption(
                 "With many rows, every p is tiny. Resamples of a fixed size can be held to a fixed alpha."
             )
-            rows = max(10, round(work.training.evidence.effective_totals.sum()))
+            rows = max(10, round(work.data.training.evidence.effective_totals.sum()))
             bootstrap_options = {
                 "bootstrap": st.number_input("Resamples", 2, 10_000, 100, 50),
                 "sample_size": st.number_input("Rows in each", 10, rows, min(1000, rows), 500),
@@ -141,7 +141,7 @@ with shell("Screening", needs="target") as work:
         f"{chart_note}Click a bar to collapse that predictor. The table is ranked by p, on the fine classes."
     )
 
-    hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.target.is_binary else [])]
+    hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.data.target.is_binary else [])]
     if (table["note"] == "").all():
         hidden.append("note")
     table = table.drop(columns=hidden, errors="ignore")
@@ -149,7 +149,7 @@ with shell("Screening", needs="target") as work:
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
     cannot_open = dict.fromkeys(work.project.bins.dropped, "It is dropped. Tick Keep first.")
-    table = with_variable_labels(table, work.source.labels)
+    table = with_variable_labels(table, work.data.source.labels)
     edit_table(
         "Predictors",
         table,
@@ -158,7 +158,7 @@ with shell("Screening", needs="target") as work:
     )
     if work.project.bins.dropped:
         dropped_table(work)
-    if aside := work.training.set_aside:
+    if aside := work.data.training.set_aside:
         st.caption(
             plain("Set aside: " + "; ".join(f"{name} ({reason})" for name, reason in aside.items()) + ".")
         )

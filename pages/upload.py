@@ -46,10 +46,10 @@ def take_mapping(file: UploadedFile) -> None:
 
 def first_rows(work: Workspace) -> None:
     """Draw the table's size and its first 100 rows."""
-    size = f"{counted(work.source.rows, 'row')}, {counted(len(work.source.columns), 'column')}"
-    with st.expander(f"{plain(work.source.name)}: {size}", expanded=work.project.rows.target is None):
+    size = f"{counted(work.data.source.rows, 'row')}, {counted(len(work.data.source.columns), 'column')}"
+    with st.expander(f"{plain(work.data.source.name)}: {size}", expanded=work.project.rows.target is None):
         st.dataframe(
-            work.frame.head(100), hide_index=True, height=250, row_height=28, alt="100 rows of the table"
+            work.data.frame.head(100), hide_index=True, height=250, row_height=28, alt="100 rows of the table"
         )
 
 
@@ -59,29 +59,29 @@ with shell("Upload") as work:
         "table",
         "A table with a row for each case: CSV, Excel, Parquet, SAS, Stata or SPSS",
         take_table,
-        None if work.project.rows.source in work.absent_tables else work.project.rows.source,
+        None if work.project.rows.source in work.data.absent_tables else work.project.rows.source,
     )
     if waiting := state().waiting_extract:
         new_values_question(waiting)
         st.stop()
-    is_upload = work.project.rows.source and not work.project.rows.source.location and work.has_rows
+    is_upload = work.project.rows.source and not work.project.rows.source.location and work.data.has_rows
     if not is_upload:
         external_table_form(work)
     if work.project.rows.source is None:
         st.caption(where_data_is_kept())
         link("Start", "No file at hand? Open a sample")
         st.stop()
-    if absent := work.absent_tables:
+    if absent := work.data.absent_tables:
         also = " and then the holdout's file" if work.project.rows.holdout.source in absent else ""
-        if work.source in absent and work.source.location:
+        if work.data.source in absent and work.data.source.location:
             st.error(
                 plain(
-                    f"The project is safe, but its rows are out of reach. {work.cache.trouble(work.source)}"
+                    f"The project is safe, but its rows are out of reach. {work.cache.trouble(work.data.source)}"
                 )
             )
-        elif work.source in absent:
+        elif work.data.source in absent:
             st.info(
-                f"This project has no rows yet. Upload {plain(work.source.name)} or a newer extract{also}."
+                f"This project has no rows yet. Upload {plain(work.data.source.name)} or a newer extract{also}."
             )
             if work.project.binnings or work.project.model:
                 st.caption(

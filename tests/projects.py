@@ -87,7 +87,7 @@ def finished_analyst(frame=None, rejects=None):
     frame = applications_book(5000) if frame is None else frame
     analyst = Analyst(frame, holdout=Holdout("random"), roles={"ltv": Role("numeric", special=("-9",))})
     analyst.decide(bin_decisions.bin_all).edit(
-        "age", lambda binning: binning.with_cuts([28, 40, 55], data=analyst.work.training)
+        "age", lambda binning: binning.with_cuts([28, 40, 55], data=analyst.work.data.training)
     )
     analyst.decide(model_decisions.set_terms, dict.fromkeys(["bureau_score", "age", "ltv", "purpose"], True))
     if rejects is None:

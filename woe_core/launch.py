@@ -86,7 +86,7 @@ class RunningApp:
             lambda fingerprint: repository.frame(info.owner, fingerprint), DataAccessPolicy(anywhere=True)
         )
         workspace = Workspace(history.project, cache)
-        if absent := workspace.absent_tables:
+        if absent := workspace.data.absent_tables:
             raise WoeError(cache.trouble(absent[0]))
         return with_history(replace(with_results(workspace), name=info.name), history)
 

@@ -50,7 +50,8 @@ def test_in_a_project_no_row_changes_sides(has_id, has_old_rows):
     work = analyst.work if has_old_rows else Workspace(analyst.with_results(), ResultCache())
     project, drift = open_extract(work, work.cache.put("newer.csv", newer))
     before, after = (
-        set(workspace.holdout.frame["name"]) for workspace in (analyst.work, Workspace(project, work.cache))
+        set(workspace.data.holdout.frame["name"])
+        for workspace in (analyst.work, Workspace(project, work.cache))
     )
     assert {name for name in after if name < 3000 * 7.5} == before
     assert any("same side" in note for note in drift.notes)

@@ -128,10 +128,12 @@ def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(a
 def test_performance_is_of_known_outcomes_and_the_cut_off_of_all_applications(analyst):
     work = analyst.work
     accepts = FRAME[FRAME["decision"] == "accepted"]
-    assert sum(sample.rows for sample in work.samples.values()) == len(accepts)
-    assert work.training.rows / work.samples["training"].rows == pytest.approx(len(FRAME) / len(accepts))
+    assert sum(sample.rows for sample in work.data.samples.values()) == len(accepts)
+    assert work.data.training.rows / work.data.samples["training"].rows == pytest.approx(
+        len(FRAME) / len(accepts)
+    )
     assert (card_of(analyst).decide(FRAME)["decision"] == "accept").mean() == pytest.approx(0.7, abs=0.02)
-    assert work.binnings["bureau_score"].counts.sum() == pytest.approx(work.training.rows)
+    assert work.binnings["bureau_score"].counts.sum() == pytest.approx(work.data.training.rows)
 
 
 def test_k_moves_the_model_and_stopping_brings_back_that_of_the_accepts(analyst):
@@ -142,7 +144,7 @@ def test_k_moves_the_model_and_stopping_brings_back_that_of_the_accepts(analyst)
     analyst.decide(bin_decisions.bin_all).decide(model_decisions.run_selection)
     assert analyst.work.project.rows.inference.scorer is scorer
     stopped = copy(finished := finished_analyst()).decide(reject_decisions.stop_inferring)
-    assert finished.work.is_inferring
+    assert finished.work.data.is_inferring
     pd.testing.assert_frame_equal(
         Modelling(stopped.work).run.model.predict(FRAME), scorer.predict(FRAME), rtol=1e-6
     )
@@ -162,7 +164,7 @@ def test_other_rows_end_the_inference_and_say_so(analyst):
     analyst.set(holdout=Holdout("random", seed=7)).decide(bin_decisions.bin_all).decide(
         model_decisions.set_terms, {}
     )
-    assert not analyst.work.is_inferring
+    assert not analyst.work.data.is_inferring
     assert "Reject inference is not applied" in CardResults(analyst.work).warnings[-1]
 
 

@@ -74,7 +74,9 @@ def awkward():
     for name in analyst.work.predictors:
         analyst.decide(bin_decisions.pick_iteration, name, 1)
     for name, cuts in ((ODD_NAME, CUTS), ("single", [0.7, 1.1])):
-        analyst.edit(name, lambda binning, cuts=cuts: binning.with_cuts(cuts, data=analyst.work.training))
+        analyst.edit(
+            name, lambda binning, cuts=cuts: binning.with_cuts(cuts, data=analyst.work.data.training)
+        )
     analyst.edit("level", lambda binning: binning.with_unseen("worst"))
     analyst.edit("score", lambda binning: binning.with_missing("error"))
     analyst.edit("code", lambda binning: binning.with_unseen("error"))

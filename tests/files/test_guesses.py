@@ -94,7 +94,7 @@ def test_nobody_is_born_in_the_future():
 
 def test_a_level_that_starts_as_a_month_does_is_no_date():
     levels = [f"Decile {number:02}" for number in range(1, 11)]
-    assert woe.Dataset(read(delimited("band,y", levels, 5)), "y").levels("band") == tuple(levels)
+    assert woe.Dataset(read(delimited("band,y", levels, 5)), "y").counted.levels("band") == tuple(levels)
 
 
 def test_ids_are_known_by_name_or_by_their_values_and_amounts_are_not():

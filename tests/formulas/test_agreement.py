@@ -46,7 +46,7 @@ def deliverable(data):
     """A bin for every value, and a model only because PMML needs one."""
     binnings = [woe.collapse(data, name, keep_thin=True, classes=200).at(1) for name in DERIVED]
     model = woe.fit(data, binnings[:1])
-    return Deliverable(tuple(binnings), model, woe.Scorecard(model))
+    return Deliverable(tuple(binnings), model, woe.Scorecard(model).points_table)
 
 
 @pytest.mark.parametrize("language", ["duckdb", "sqlite", "python", "sas", "pmml", "postgres", "spark"])

@@ -64,7 +64,7 @@ def test_cuts_are_round_points_are_monotone_unless_clearly_not_and_there_is_no_p
 
 def test_it_exports_like_any_other(model, tmp_path):
     card = woe.Scorecard(model, decimals=0)
-    found = runners.on_duckdb(Deliverable(tuple(model.binnings), model, card), FRESH[:300])
+    found = runners.on_duckdb(Deliverable(tuple(model.binnings), model, card.points_table), FRESH[:300])
     assert found["score"].tolist() == card.score(FRESH[:300]).tolist()
     woe.write_mapping(model.binnings, tmp_path / "woe.csv")
     assert [binning.cuts for binning in woe.read_mapping(tmp_path / "woe.csv")] == [

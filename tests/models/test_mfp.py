@@ -84,7 +84,7 @@ def test_a_spike_keeps_the_parts_that_are_there_and_deploys(at_zero, slope, part
     card = woe.Scorecard(model)
     np.testing.assert_allclose(card.score(frame), card.offset + card.factor * np.log(1 / chances - 1))
     for run in (runners.on_duckdb, runners.on_python, runners.on_sas):
-        found = run(Deliverable((), model, card), frame[:50])
+        found = run(Deliverable((), model, card.points_table), frame[:50])
         np.testing.assert_allclose(
             found[["probability", "score"]].T, [chances[:50], card.score(frame[:50])], 1e-9
         )

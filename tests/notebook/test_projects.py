@@ -71,7 +71,7 @@ def test_a_finished_card_keeps_its_decisions_through_a_file_and_stands_in_the_ap
         "non_event",
     )
     work = in_the_app(project, frame)
-    assert [sample.rows for sample in work.samples.values()] == [training.rows, holdout.rows, later.rows]
+    assert [sample.rows for sample in work.data.samples.values()] == [training.rows, holdout.rows, later.rows]
     assert not work.outdated
     assert work.iteration("ratio") == path.suggested
     assert Modelling(work).run is project.modelling.run
@@ -100,7 +100,7 @@ def test_a_column_of_numbers_and_words_reaches_the_store(frame):
     training = woe.Dataset(mixed, "default", special={"age": ["refused"]}).split(0.3)[0]
     binning = woe.optimal(training, "age")
     work = in_the_app(woe.make_project(training, binning), mixed)
-    assert pa.Table.from_pandas(work.table).num_rows == len(frame)
+    assert pa.Table.from_pandas(work.data.table).num_rows == len(frame)
     assert work.binnings["age"] == binning
 
 
@@ -167,7 +167,7 @@ def edited_analyst():
     )
     analyst.decide(bin_decisions.bin_all).decide(bin_decisions.cross, "housing", "bureau_score")
     analyst.decide(bin_decisions.accept, "housing_x_bureau_score")
-    rows = analyst.work.training
+    rows = analyst.work.data.training
     analyst.edit(
         "bureau_score",
         lambda binning: binning.with_cuts([600, 650, 700], data=rows).with_missing(2).merge(1, 3),
@@ -217,7 +217,7 @@ def ordinal_analyst():
 def test_the_script_rebuilds_the_project_from_its_table(make, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     analyst = make()
-    frame = analyst.work.table
+    frame = analyst.work.data.table
     frame.to_csv("loans.csv", index=False)
     project = analyst.with_results(evidence=False)
     woe.write_project(project, "script.py", format="script")

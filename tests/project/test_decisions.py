@@ -24,7 +24,7 @@ def work():
     work = Workspace(new_project(cache, cache.put("loans.csv", loan_book(2000))), cache)
     work = on(work, bin_decisions.pick_iteration(work, "age", 15))
     return on(
-        work, bin_decisions.edit(work, work.path("income").at(1).with_cuts([30_000], data=work.training))
+        work, bin_decisions.edit(work, work.path("income").at(1).with_cuts([30_000], data=work.data.training))
     )
 
 
@@ -64,7 +64,7 @@ def test_bulk_binning_never_replaces_a_choice_even_an_outdated_one(work, in_bulk
 
 def test_bin_all_gives_what_autobin_gives(work):
     assert on(work, bin_decisions.bin_all(work)).binnings["ltv"] == woe.optimal(
-        work.training, "ltv", preset="scorecard"
+        work.data.training, "ltv", preset="scorecard"
     )
 
 
@@ -74,7 +74,7 @@ def test_picking_an_iteration_touches_no_rows(work, monkeypatch):
     for method in ("count", "levels", "intervals"):
         monkeypatch.delattr(FrameCounter, method)
     binning = on(work, bin_decisions.pick_iteration(work, "age", 9)).binnings["age"]
-    assert woe.stability(binning, work.holdout).summary["count"]["all"] == 600
+    assert woe.stability(binning, work.data.holdout).summary["count"]["all"] == 600
 
 
 def test_a_note_outlasts_a_new_pick(work):
@@ -85,7 +85,7 @@ def test_a_note_outlasts_a_new_pick(work):
 def test_a_mapping_restores_its_bins_with_interactions(work):
     work = on(work, bin_decisions.cross(work, "age", "income"))
     work = on(work, bin_decisions.accept(work, "age_x_income"))
-    fresh = on(work, new_project(work.cache, work.source))
+    fresh = on(work, new_project(work.cache, work.data.source))
     restored = on(work, bin_decisions.restore(fresh, reloaded(*work.binnings.values())))
     for name, binning in work.binnings.items():
         pd.testing.assert_frame_equal(restored.binnings[name].table, binning.table)
@@ -143,4 +143,7 @@ def test_a_loan_status_is_taken_for_the_target(statuses, events):
         {"marital_status": ["single", "married"] * 10 * len(statuses), "loan_status": statuses * 20}
     )
     work = Workspace(new_project(cache, cache.put("loans.csv", frame)), cache)
-    assert (work.target.name, work.training.totals.tolist()) == ("loan_status", [events, 60 - events])
+    assert (work.data.target.name, work.data.training.totals.tolist()) == (
+        "loan_status",
+        [events, 60 - events],
+    )

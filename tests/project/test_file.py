@@ -106,7 +106,7 @@ def test_a_newer_extract_keeps_the_bins_and_terms_and_tells_what_differs(analyst
     later["age"] += 5
     later.loc[:300, "purpose"] = "boat"
     work, drift = on_extract(content, later)
-    before, rows = analyst.work.binnings["age"], work.training.frame
+    before, rows = analyst.work.binnings["age"], work.data.training.frame
     assert (work.binnings["age"].cuts, work.binnings["age"].note) == (before.cuts, "Agreed with policy")
     table = pd.crosstab(np.searchsorted(before.cuts, rows["age"], side="right"), rows["default"])
     shares, old = table / table.sum(), before.table["count"].to_numpy() / before.table["count"].sum()
@@ -139,7 +139,7 @@ def test_a_column_that_changes_its_kind_costs_no_other_role_and_not_the_holdout(
     analyst = copy(analyst).set(
         roles={**analyst.work.project.rows.roles, "card_balance": Role("numeric", special=("0",))}
     )
-    later = analyst.work.frame.assign(card_balance=["high", "low"] * 1500)
+    later = analyst.work.data.frame.assign(card_balance=["high", "low"] * 1500)
     project, drift = open_extract(analyst.work, analyst.cache.put("later.csv", later))
     assert (project.rows.holdout.way, project.rows.roles["ltv"].special) == ("random", ("-9",))
     assert any("'card_balance' do not fit" in note for note in drift.notes)

@@ -37,14 +37,14 @@ def test_an_edit_inside_refits_the_same_terms_and_one_outside_changes_nothing(an
     before = model_of(analyst)
     assert model_of(analyst.decide(bin_decisions.pick_iteration, "income", 3)) is before
     analyst.decide(bin_decisions.pick_iteration, "age", 10)
-    expected = woe.fit(analyst.work.training, [analyst.work.binnings[name] for name in TERMS])
+    expected = woe.fit(analyst.work.data.training, [analyst.work.binnings[name] for name in TERMS])
     assert model_of(analyst).deviance == pytest.approx(expected.deviance)
     assert analyst.with_results(evidence=False).model.deviance == pytest.approx(expected.deviance)
     assert model_of(analyst.set(dropped=("ltv",))).columns == TERMS[:2]
 
 
 def test_outdated_bins_of_a_term_outdate_the_model_and_name_it(analyst):
-    analyst.set(roles={"ltv": replace(analyst.work.roles["ltv"], special=("-9",))})
+    analyst.set(roles={"ltv": replace(analyst.work.data.roles["ltv"], special=("-9",))})
     assert Modelling(analyst.work).outdated == "the bins of 'ltv' are outdated"
 
 
@@ -57,7 +57,7 @@ def test_the_price_of_an_edit_is_the_change_of_gini_on_the_holdout(analyst, way)
         analyst.decide(term_decisions.choose_transform, "income", (0,)).decide(
             model_decisions.set_terms, {"income": True}
         )
-    held = analyst.work.holdout.frame
+    held = analyst.work.data.holdout.frame
     before, first = analyst.work, model_of(analyst)
     second = model_of(analyst.decide(bin_decisions.pick_iteration, "bureau_score", 19))
     then, now = (
@@ -75,7 +75,7 @@ def test_a_joint_fit_keeps_chosen_bins_and_drafts_the_rest_as_the_library_does(a
     work = analyst.work
     assert (work.binnings["age"], work.origin("bureau_score")) == (chosen_binning, "draft, joint")
     names = [name for name in work.predictors if name not in work.project.bins.interactions]
-    expected = woe.fit_jointly(work.training, predictors=names, keep=[chosen_binning], interactions=1)
+    expected = woe.fit_jointly(work.data.training, predictors=names, keep=[chosen_binning], interactions=1)
     assert model_of(analyst).deviance == pytest.approx(expected.deviance)
     assert (
         model_of(analyst.edit("age", lambda binning: binning.merge(1, 2))).estimation == expected.estimation

@@ -38,9 +38,9 @@ def changed(analyst, change, *arguments, **options):
 
 
 def test_the_three_samples_part_the_rows_by_date_and_at_random(analyst):
-    dates = {name: data.frame["application_date"] for name, data in analyst.work.samples.items()}
+    dates = {name: data.frame["application_date"] for name, data in analyst.work.data.samples.items()}
     assert max(dates["training"].max(), dates["holdout"].max()) < "2024-09-01" <= dates["out-of-time"].min()
-    assert sum(map(len, dates.values())) == analyst.work.whole.rows
+    assert sum(map(len, dates.values())) == analyst.work.data.whole.rows
     assert len(dates["holdout"]) / len(dates["training"]) == pytest.approx(3 / 7, abs=0.01)
 
 

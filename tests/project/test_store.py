@@ -44,7 +44,9 @@ def test_the_history_with_its_undo_and_redo_comes_back(home):
     info = kept(ProjectRepository(home), analyst)
     again = ProjectRepository(home)
     assert again.caught_up(info.id, History()) == analyst.history
-    pd.testing.assert_frame_equal(again.frame("ana", analyst.work.source.fingerprint), analyst.work.frame)
+    pd.testing.assert_frame_equal(
+        again.frame("ana", analyst.work.data.source.fingerprint), analyst.work.data.frame
+    )
 
 
 def test_every_type_of_column_comes_back(home):
@@ -64,7 +66,7 @@ def test_every_type_of_column_comes_back(home):
     analyst = Analyst(frame)
     kept(ProjectRepository(home), analyst)
     pd.testing.assert_frame_equal(
-        ProjectRepository(home).frame("ana", analyst.work.source.fingerprint), frame
+        ProjectRepository(home).frame("ana", analyst.work.data.source.fingerprint), frame
     )
 
 
@@ -82,7 +84,7 @@ def test_a_table_is_kept_once_and_goes_with_its_last_project(home):
     assert len(list(home.glob("*.arrow"))) == 1
     repository.delete(first.id)
     assert [info.name for info in repository.projects("ana")[0]] == ["Second try"]
-    assert repository.frame("ana", analyst.work.source.fingerprint) is not None
+    assert repository.frame("ana", analyst.work.data.source.fingerprint) is not None
     repository.delete(twin.id)
     assert [path.name for path in home.iterdir()] == ["store.sqlite"]
     assert SECRET.encode() not in (home / "store.sqlite").read_bytes()
@@ -93,7 +95,7 @@ def test_another_owner_gets_neither_the_list_nor_the_rows(home, on_disk):
     repository, analyst = ProjectRepository(home if on_disk else None), small()
     kept(repository, analyst)
     assert repository.projects("ben") == ([], "")
-    assert repository.frame("ben", analyst.work.source.fingerprint) is None
+    assert repository.frame("ben", analyst.work.data.source.fingerprint) is None
     assert home.exists() == on_disk
 
 
@@ -138,18 +140,18 @@ def test_a_table_that_cannot_be_written_stays_in_memory(home, monkeypatch):
     repository, analyst = ProjectRepository(home), small()
     info = kept(repository, analyst)
     assert repository.trouble(info.id) == "Read-only file system"
-    assert repository.frame("ana", analyst.work.source.fingerprint) is analyst.work.frame
+    assert repository.frame("ana", analyst.work.data.source.fingerprint) is analyst.work.data.frame
     assert not list(home.glob("*.part"))
 
 
 def test_a_changed_table_is_not_used_and_an_upload_mends_it(home):
     repository, analyst = ProjectRepository(home), small()
-    info, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
+    info, fingerprint = kept(repository, analyst), analyst.work.data.source.fingerprint
     path = next(home.glob("*.arrow"))
     path.write_bytes(path.read_bytes()[:-20] + b"0" * 20)
     assert repository.frame("ana", fingerprint) is None
-    repository.keep_rows(info, fingerprint, analyst.work.frame)
-    assert repository.frame("ana", fingerprint).equals(analyst.work.frame)
+    repository.keep_rows(info, fingerprint, analyst.work.data.frame)
+    assert repository.frame("ana", fingerprint).equals(analyst.work.data.frame)
 
 
 @pytest.mark.parametrize(
@@ -209,7 +211,7 @@ def test_a_writer_who_is_behind_is_stopped_even_while_the_store_fails(home, monk
 def test_rows_that_a_project_borrowed_outlast_the_project_that_brought_them(home):
     repository, analyst, loaded = ProjectRepository(home), small(), new_project_info("ana", "Loaded")
     repository.save(loaded, 0, analyst.history, lambda source: None)
-    other, fingerprint = kept(repository, analyst), analyst.work.source.fingerprint
+    other, fingerprint = kept(repository, analyst), analyst.work.data.source.fingerprint
     assert repository.rows_of(loaded, fingerprint) is not None
     repository.delete(other.id)
-    assert repository.rows_of(loaded, fingerprint).equals(analyst.work.frame)
+    assert repository.rows_of(loaded, fingerprint).equals(analyst.work.data.frame)

@@ -90,10 +90,10 @@ def redefined():
     """Drafts, a note on one predictor's bins, and then another definition of bad."""
     pages = Pages().upload(raw_extract(3000)).choose("Target", "status").go("Review").click("Bin all")
     pages.go("Collapse").open("income").on_board("note", text="Agreed")
-    definition = pages.work.target.definition
+    definition = pages.work.data.target.definition
     value = next(
         value
-        for value in pages.work.value_counts(pages.work.target.name).index
+        for value in pages.work.data.value_counts(pages.work.data.target.name).index
         if value not in (*definition.events, *definition.non_events)
     )
     return pages.go("Upload").edit("Values of", [value], "side", "event")

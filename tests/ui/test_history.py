@@ -24,7 +24,7 @@ def analyst():
     analyst = carded_analyst().set(scaling=Scaling(pdo=40))
     analyst.history = analyst.history.undo()
     return analyst.edit(
-        "age", lambda bins: bins.with_cuts([30, 50], data=analyst.work.training).with_note("Agreed")
+        "age", lambda bins: bins.with_cuts([30, 50], data=analyst.work.data.training).with_note("Agreed")
     )
 
 

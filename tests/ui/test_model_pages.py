@@ -32,7 +32,7 @@ def test_every_tab_opens_on_every_sample(sample):
     if Modelling(pages.work).numeric:
         pages.go("Transform").click("Accept all").open(Modelling(pages.work).numeric[-1]).click("Accept")
     pages.go("Model").click("Run the selection")
-    for tab in MODEL_TABS[: -1 if pages.work.target.is_binary else None]:
+    for tab in MODEL_TABS[: -1 if pages.work.data.target.is_binary else None]:
         assert not pages.tab(tab, "model-section").said("error")
     for tab in ("Card", "Grades", "Cut-off", "Reasons", "Score in use", "Groups", "Rejects", "Score a file"):
         assert not pages.go("Scorecard").tab(tab, "card-section").said("error")
@@ -40,7 +40,7 @@ def test_every_tab_opens_on_every_sample(sample):
 
 
 def test_the_page_selects_what_the_library_selects_and_can_stop_earlier(pages):
-    selection = woe.fsaa(pages.work.training, pages.work.binnings.values())
+    selection = woe.fsaa(pages.work.data.training, pages.work.binnings.values())
     assert pages.work.project.modelling.run.model.deviance == pytest.approx(selection.model.deviance)
     pages.tab("Selection", "model-section").tab(True, "every-candidate")
     assert pages.app.dataframe[-1].value["deviance"].count() > 2
@@ -76,7 +76,7 @@ def test_transforms_together_with_a_spike(pages):
         "Choose them", "Together (MFP)"
     )
     numeric = Modelling(pages.work).numeric
-    expected = woe.mfp(pages.work.training, numeric, spike=["card_balance"]).transforms
+    expected = woe.mfp(pages.work.data.training, numeric, spike=["card_balance"]).transforms
     pages.click("Accept all")
     assert [transform.term for transform in map(expected.get, numeric) if transform.term] == Modelling(
         pages.work

@@ -103,7 +103,7 @@ def random_decisions(chance):
     of_bins_and_model = {
         "pick": lambda work: bin_decisions.pick_iteration(work, name, max(1, len(work.path(name)) - whole)),
         "cuts": lambda work: bin_decisions.edit(
-            work, work.bins_on_screen("age").with_cuts([25 + whole, 50], data=work.training)
+            work, work.bins_on_screen("age").with_cuts([25 + whole, 50], data=work.data.training)
         ),
         "note": lambda work: bin_decisions.write_note(work, work.bins_on_screen(name), f"Note {whole}"),
         "missing rows": lambda work: with_preparation(

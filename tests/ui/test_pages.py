@@ -89,23 +89,23 @@ def test_hints_about_special_codes_and_leaks_can_be_followed(pages):
     pages.upload(frame.assign(written_off=frame["default"]))
     assert "'-9' stands apart" in pages.said("warning")
     pages.click("Treat as special").click("Ignore it")
-    assert pages.work.roles["ltv"].special == ("-9",)
-    assert pages.work.training.set_aside["written_off"] == "all but equals the target"
+    assert pages.work.data.roles["ltv"].special == ("-9",)
+    assert pages.work.data.training.set_aside["written_off"] == "all but equals the target"
 
 
 def test_each_kind_of_holdout(pages):
     frame = loan_book(1000)
     pages.upload(frame).choose("Holdout", "By a column").choose("Column", "housing").enter("Values", ["own"])
-    assert pages.work.holdout.rows == (frame["housing"] == "own").sum()
+    assert pages.work.data.holdout.rows == (frame["housing"] == "own").sum()
     pages.choose("Holdout", "By date").enter("Held out", "2024-06-01")
-    assert pages.work.holdout.rows == (frame["application_date"] >= "2024-06-01").sum()
+    assert pages.work.data.holdout.rows == (frame["application_date"] >= "2024-06-01").sum()
     pages.choose("Holdout", "A second file")
     pages.run(
         pages.app.file_uploader[1].set_value(
             ("later.csv", frame[:300].to_csv(index=False).encode(), "text/csv")
         )
     )
-    assert (pages.work.training.rows, pages.work.holdout.rows) == (1000, 300)
+    assert (pages.work.data.training.rows, pages.work.data.holdout.rows) == (1000, 300)
 
 
 def test_a_holdout_file_finds_the_levels_that_training_read_as_numbers(pages):
@@ -118,8 +118,10 @@ def test_a_holdout_file_finds_the_levels_that_training_read_as_numbers(pages):
 
     assert "'limit'" in hold_out(limits.rename(columns={"limit": "other"})).said("error")
     work = hold_out(limits[:30]).work
-    assert work.roles["limit"].kind == "unordered"
-    assert woe.stability(work.path("limit").at(1), work.holdout).summary["psi"].iloc[0] == pytest.approx(0)
+    assert work.data.roles["limit"].kind == "unordered"
+    assert woe.stability(work.path("limit").at(1), work.data.holdout).summary["psi"].iloc[0] == pytest.approx(
+        0
+    )
 
 
 def test_an_interaction_is_collapsed_and_exported(pages):

@@ -30,11 +30,11 @@ def on_spark(pages, name, address=None):
 @pytest.mark.slow
 def test_a_click_on_the_collapse_page_runs_no_query(file):
     pages = opened(file).choose("Holdout", "A random share").go("Collapse")
-    passes = pages.work.table.passes
+    passes = pages.work.data.table.passes
     for name in pages.work.predictors[1:]:
         pages.on_board("accept", next=name).tab("Best bins").tab(TABS[0])
     assert len(pages.work.binnings) > 5
-    assert pages.work.table.passes == passes
+    assert pages.work.data.table.passes == passes
 
 
 @pytest.mark.slow
@@ -66,7 +66,7 @@ def test_files_that_are_gone_or_changed_leave_the_project_whole(file):
     pages = Pages(address).go("Upload")
     assert "has changed since" in pages.said("error")
     assert len(pages.click("Open the files").work.binnings) == 13
-    assert pages.work.training.rows == 4000
+    assert pages.work.data.training.rows == 4000
 
 
 def test_a_shared_app_offers_only_what_its_operator_set(file, monkeypatch):
@@ -74,7 +74,7 @@ def test_a_shared_app_offers_only_what_its_operator_set(file, monkeypatch):
     assert not Pages().go("Upload").app.text_input
     monkeypatch.setenv("WOE_DATA_DIR", str(file.parent))
     assert "in the server's data folder" in opened(file).said("error")
-    assert opened(file.name).work.source.rows == 5000
+    assert opened(file.name).work.data.source.rows == 5000
 
 
 def test_a_spark_table_through_spark_connect(spark, connect_address, monkeypatch):
@@ -92,4 +92,4 @@ def test_a_spark_table_through_spark_connect(spark, connect_address, monkeypatch
     pages = Pages().go("Upload")
     assert [box.label for box in pages.app.text_input] == ["Spark table"]
     assert "opens only the Spark tables" in on_spark(pages, "salaries").said("error")
-    assert on_spark(pages, "loans").work.source.rows == 1000
+    assert on_spark(pages, "loans").work.data.source.rows == 1000

@@ -39,7 +39,7 @@ def workbook(frame, sheet="Data"):
 
 
 def assert_read_right(pages, amounts, days):
-    frame = pages.work.frame
+    frame = pages.work.data.frame
     assert frame["amount"].tolist() == pytest.approx(amounts.tolist())
     assert pd.DatetimeIndex(frame["opened"]).day.tolist() == days.tolist()
 
@@ -51,7 +51,7 @@ def test_a_newer_workbook_is_read_with_the_same_sheet_decimal_mark_and_order_of_
     )
     later, amounts, days = local_table(2)
     pages = Pages(address := pages.address).upload(workbook(later), "june.xlsx")
-    assert (pages.address, pages.work.source.name, list(pages.work.binnings)) == (
+    assert (pages.address, pages.work.data.source.name, list(pages.work.binnings)) == (
         address,
         "june.xlsx",
         ["amount"],
@@ -74,14 +74,14 @@ def test_what_the_newer_file_proves_comes_before_what_is_remembered():
     pages = Pages().upload(as_csv(local_table(1)[0]), "may.csv").choose("Decimal mark", "comma")
     later, amounts, _ = local_table(2, decimals=2)
     pages.upload(as_csv(later.assign(amount=amounts)), "june.csv")
-    assert pages.work.frame["amount"].tolist() == pytest.approx(amounts.tolist())
+    assert pages.work.data.frame["amount"].tolist() == pytest.approx(amounts.tolist())
     assert "as the earlier table" not in pages.said("caption")
 
 
 def test_an_unrelated_table_is_read_on_its_own_terms():
     pages = Pages().upload(b"Loans\nof May\n" + as_csv(local_table(1, decimals=2)[0]), "may.csv")
     pages.enter("Header row", 3).enter("Footer rows", 2)
-    assert pages.upload(loan_book(300), "other.csv").work.frame.shape == loan_book(300).shape
+    assert pages.upload(loan_book(300), "other.csv").work.data.frame.shape == loan_book(300).shape
 
 
 def with_status(seed, bad="Charged Off", others=("Default", "Current")):
@@ -108,21 +108,21 @@ def test_a_new_value_of_the_target_is_named_and_asked_about(others):
     )
     assert "is not in use yet" in pages.go("Model").said("warning")
     assert "First choose a side" in pages.go("Upload").click("Use the newer extract").said("error")
-    assert pages.work.source.name == "loans.csv"
+    assert pages.work.data.source.name == "loans.csv"
     pages.edit("New values", ["Written Off"], "side", "event").click("Use the newer extract")
     assert "Charged Off" not in pages.said("warning")
     counts = later["loan_status"].value_counts()
-    assert pages.work.training.totals.tolist() == [
+    assert pages.work.data.training.totals.tolist() == [
         written_off + counts.get("Default", 0),
         counts["Fully Paid"],
     ]
-    assert with_results(pages.work, evidence=False).model.rows == pages.work.training.rows
+    assert with_results(pages.work, evidence=False).model.rows == pages.work.data.training.rows
 
 
 def test_a_value_that_was_indeterminate_before_is_not_asked_about():
     project = modelled(with_status(1)).with_results(evidence=False)
     pages = Pages().load(project_json(project)).upload(with_status(2), "later.csv")
-    assert (pages.work.source.name, "new value" in pages.said("warning")) == ("later.csv", False)
+    assert (pages.work.data.source.name, "new value" in pages.said("warning")) == ("later.csv", False)
 
 
 def test_refit_names_a_new_value_and_takes_the_answer(tmp_path):

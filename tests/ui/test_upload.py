@@ -13,7 +13,7 @@ def test_an_ambiguous_file_is_settled_on_the_page():
     pages = Pages().upload(b"x;bad\n1.234;0\n950;1\n")
     assert "Set the decimal mark" in pages.said("error")
     pages.choose("Decimal mark", "comma")
-    assert list(pages.work.frame["x"]) == [1234, 950]
+    assert list(pages.work.data.frame["x"]) == [1234, 950]
     assert "separator semicolon, header row 1, decimal comma" in pages.said("caption")
 
 
@@ -40,7 +40,11 @@ def test_a_mapping_restores_its_bins_on_the_present_rows():
 
 def test_the_bank_file_needs_no_setting(reference):
     pages = Pages().upload(reference("bank-additional.csv").read_bytes())
-    assert (pages.work.target.name, pages.work.target.event, len(pages.work.predictors)) == ("y", "yes", 20)
+    assert (pages.work.data.target.name, pages.work.data.target.event, len(pages.work.predictors)) == (
+        "y",
+        "yes",
+        20,
+    )
     pages.go("Screening").go("Collapse").go("Transform").go("Model").click("Bin all").click(
         "Run the selection"
     )
@@ -80,7 +84,9 @@ def test_the_same_codes_in_23_columns_are_one_warning_and_one_click():
     pages = Pages().upload(bureau_file())
     assert len(pages.app.warning) == 1
     pages.click("Treat as special")
-    assert {frozenset(role.special) for role in pages.work.roles.values()} == {frozenset({"-7", "-8", "-9"})}
+    assert {frozenset(role.special) for role in pages.work.data.roles.values()} == {
+        frozenset({"-7", "-8", "-9"})
+    }
     assert (len(pages.app.warning), len(pages.trail)) == (0, 2)
 
 
@@ -88,7 +94,7 @@ def test_many_columns_get_a_role_or_codes_in_one_decision():
     pages = Pages().upload(bureau_file())
     pages.edit("Columns", ["x0", "x1", "x2"], "Special codes", "-9, -8")
     pages.edit("Columns", ["x2", "x3"], "Role", "ignored")
-    roles = pages.work.roles
+    roles = pages.work.data.roles
     assert [name for name, role in roles.items() if role.special] == ["x0", "x1", "x2"]
     assert [name for name, role in roles.items() if role.kind == "ignored"] == ["x2", "x3"]
     assert len(pages.trail) == 3
@@ -104,6 +110,6 @@ def test_a_table_of_counts_is_offered_its_weight_and_a_table_of_cases_is_not():
     cases = loan_book(1000)[["housing", "purpose", "default"]].dropna()
     pages = Pages().upload(cases.value_counts().rename("Freq").reset_index())
     assert "'Freq' like the cases of each row" in pages.said("warning")
-    assert pages.click("Weight by it").work.training.rows == len(cases)
+    assert pages.click("Weight by it").work.data.training.rows == len(cases)
     assert "table of counts" not in pages.said("warning")
     assert "table of counts" not in Pages().upload(cases.assign(frequency=cases.index % 9)).said("warning")

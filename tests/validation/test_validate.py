@@ -183,7 +183,7 @@ def test_a_projects_folds_repeat_what_python_does():
     validating = Validating(analyst.work)
     expected = woe.cross_validate(
         woe.Dataset(
-            frame, "default", special={n: r.special for n, r in analyst.work.roles.items() if r.special}
+            frame, "default", special={n: r.special for n, r in analyst.work.data.roles.items() if r.special}
         ),
         folds=3,
     )

@@ -16,8 +16,9 @@ def cached(
 ) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:
     """Return a decorator that keeps a function's results for as long as what it reads stays the same.
 
-    The function's first parameter is a `ProjectData`, or something that has one as its `work`. Its second is the
-    column or the predictor, if `reads` is about one. A result must depend only on `reads` and on the arguments.
+    The function's first parameter is a `ProjectData`, a `Workspace`, or something that has a workspace as its `work`.
+    Its second is the column or the predictor, if `reads` is about one. A result must depend only on `reads` and on
+    the arguments.
 
     Args:
         reads: what the function reads of the project: see `project/reads.py`.
@@ -37,9 +38,10 @@ def cached(
                 value for key, value in bound.arguments.items() if key not in ("progress", *unkeyed)
             )
             work = getattr(owner, "work", owner)
+            data = getattr(work, "data", work)
             subject = arguments[0] if arguments else None
-            key = (name, work.key_of(reads, subject), as_key(arguments))
-            store = work.cache.large if holds_rows else work.cache.small
+            key = (name, data.key_of(reads, subject), as_key(arguments))
+            store = data.cache.large if holds_rows else data.cache.small
             result: Result = store(key, lambda: function(*args, **kwargs))
             return result
 

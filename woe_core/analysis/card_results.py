@@ -93,7 +93,7 @@ class CardResults:
 
     @cached(reads.CARD)
     def _finish(self, model: Model) -> tuple[Scorecard, list[str]]:
-        return finished_card(self.project, model, self.work.fitting)
+        return finished_card(self.project, model, self.work.data.fitting)
 
     @property
     def card(self) -> Scorecard:
@@ -106,13 +106,15 @@ class CardResults:
         lapsed = "Reject inference is not applied, because the rows, the target or the samples changed. Infer again."
         return [
             *self._finished[1],
-            *([lapsed] if self.project.rows.inference and not self.work.is_inferring else []),
+            *([lapsed] if self.project.rows.inference and not self.work.data.is_inferring else []),
         ]
 
     @property
     def samples(self) -> dict[str, Dataset]:
         """Return the samples to report on, by name. The first is the one that the card's rules are applied on."""
-        return ({WITH_REJECTS: self.work.fitting} if self.work.is_inferring else {}) | self.work.samples
+        return (
+            {WITH_REJECTS: self.work.data.fitting} if self.work.data.is_inferring else {}
+        ) | self.work.data.samples
 
     @property
     def development(self) -> Development:
@@ -123,11 +125,13 @@ class CardResults:
     def _summarise_development(self, card: Scorecard) -> Development:
         work = self.work
         try:
-            return card_development(card, work.fitting, work.judged_on, work.samples[work.judged_on].sampled)
+            return card_development(
+                card, work.data.fitting, work.data.judged_on, work.data.samples[work.data.judged_on].sampled
+            )
         except WoeError:
             # The holdout has a value for which the model is set to raise an error. The model's warnings report that,
             # so use the training rows instead.
-            return card_development(card, work.fitting, "training", work.fitting.known)
+            return card_development(card, work.data.fitting, "training", work.data.fitting.known)
 
     def scores_on(self, sample: str, card: Scorecard) -> Scores:
         """Return the distribution of a card's scores on one sample."""
@@ -146,7 +150,7 @@ class CardResults:
 
     def gini(self, card: Scorecard) -> float:
         """Return a card's Gini on the holdout, or else on the out-of-time sample, or else on the training rows."""
-        return self.scores_on(self.work.judged_on, card).gini
+        return self.scores_on(self.work.data.judged_on, card).gini
 
     @property
     def hand_prices(self) -> pd.DataFrame:
@@ -179,7 +183,7 @@ class CardResults:
     def _compare(self, sample: str, card: Scorecard) -> tuple[Comparison, list[str]]:
         rival = self.project.use.compared_with
         with collected_warnings() as warnings:
-            data = self.work.samples[sample]
+            data = self.work.data.samples[sample]
             comparison = compare_scores(card, data, str(rival.score), higher=rival.higher, equal=rival.equal)
         return comparison, warnings
 
@@ -189,8 +193,8 @@ class CardResults:
 
     @cached(reads.ROWS)
     def _accept_by_group(self, group: str, card: Scorecard) -> tuple[pd.DataFrame, str]:
-        pooling = self.work.pooling
-        data, rows = self.work.whole, "all rows of the table that are not excluded"
+        pooling = self.work.data.pooling
+        data, rows = self.work.data.whole, "all rows of the table that are not excluded"
         if pooling and group in pooling.rows.rejects:
             # The rejects are counted as rows in their own right, even if the method of inference only reweights the
             # accepts.
@@ -201,8 +205,8 @@ class CardResults:
     def _inferred(self) -> tuple[Inference, list[str]]:
         """Return the reject inference and its warnings. Until it is applied, the current model scores the rejects."""
         run = self.project.rows.inference
-        scorer = run.scorer if run and self.work.is_inferring else self.model.shown_as(Convention())
-        pooling, warnings = self.work.pooling_by(scorer)
+        scorer = run.scorer if run and self.work.data.is_inferring else self.model.shown_as(Convention())
+        pooling, warnings = self.work.data.pooling_by(scorer)
         return Inference(pooling, self.model), warnings
 
     @property

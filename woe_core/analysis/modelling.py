@@ -56,22 +56,22 @@ class Modelling:
     @cached_property
     def numeric(self) -> list[str]:
         """Return the names of the kept predictors that are numeric."""
-        roles = self.work.training.roles
+        roles = self.work.data.training.roles
         return [name for name in self.work.predictors if name in roles and roles[name].kind == "numeric"]
 
     @property
     def is_joint(self) -> bool:
         """Return whether the model of the present rows is a joint fit, which takes every term as its bins."""
         run = self.project.modelling.run
-        return bool(run and run.model.estimation.is_joint and run.basis == self.work.basis)
+        return bool(run and run.model.estimation.is_joint and run.basis == self.work.data.basis)
 
     def slopes(self, name: str) -> Slopes:
         """Return whether a predictor has equal or unequal slopes, as it was set or else by the target's default."""
-        return self.project.modelling.slopes.get(name, self.work.target.family.default_slopes)
+        return self.project.modelling.slopes.get(name, self.work.data.target.family.default_slopes)
 
     def splits(self, name: str) -> tuple[int, ...]:
         """Return the splits of the target whose WOE columns enter for a predictor, or () if all of them do."""
-        all_splits = range(len(self.work.target.splits))
+        all_splits = range(len(self.work.data.target.splits))
         chosen = tuple(
             split for split in self.project.modelling.woe_splits.get(name, ()) if split in all_splits
         )
@@ -79,7 +79,7 @@ class Modelling:
 
     def _make_effect(self, name: str, term: Term) -> Effect:
         return Effect(
-            name, term, self.slopes(name) == "unequal" and self.work.target.supports("unequal_slopes")
+            name, term, self.slopes(name) == "unequal" and self.work.data.target.supports("unequal_slopes")
         )
 
     def _binning_without_notes(self, name: str) -> Binning:
@@ -126,7 +126,7 @@ class Modelling:
     def _fit_all_powers(
         self, name: str, slopes: Slopes, adjusted: tuple[Effect, ...], options: dict[str, Any]
     ) -> Transform:
-        return select_function(self.work.fitting, name, 0.05, slopes, adjusted, **options)
+        return select_function(self.work.data.fitting, name, 0.05, slopes, adjusted, **options)
 
     # A `Transform` is equal only to itself. Caching it lets it be the argument of further cached results.
     @cached(reads.ROWS)
@@ -149,7 +149,7 @@ class Modelling:
             for name, result in alone.items()
             if not isinstance(result, str)
         ]
-        return run_cycles(self.work.fitting, lines, fixed, self._select_transform, progress=progress)
+        return run_cycles(self.work.data.fitting, lines, fixed, self._select_transform, progress=progress)
 
     def transform(self, name: str) -> Transform:
         """Return a predictor's function selection: from the cycles if it is in them, and otherwise by itself."""
@@ -179,7 +179,7 @@ class Modelling:
 
     @cached(reads.ROWS)
     def _linear_term(self, name: str, options: dict[str, Any]) -> Curve:
-        return linear_term(self.work.fitting, name, **options)[0]
+        return linear_term(self.work.data.fitting, name, **options)[0]
 
     def line(self, name: str) -> Curve:
         """Return a predictor's linear term, which is held to its training range unless it is set to extrapolate."""
@@ -204,7 +204,7 @@ class Modelling:
     def forms(self, name: str) -> list[Form]:
         """Return the forms that a predictor can take, given the bins and the transform that it has so far."""
         binned = name in self.work.binnings
-        role = self.work.training.roles.get(name)
+        role = self.work.data.training.roles.get(name)
         numeric = role is not None and role.kind == "numeric" and name not in self.project.bins.dropped
         ready = [binned, binned, numeric, numeric and bool(self.project.modelling.transforms.get(name)), True]
         return [form for form, is_ready in zip(get_args(Form), ready, strict=True) if is_ready]
@@ -293,7 +293,7 @@ class Modelling:
         A joint fit stays one, and the penalty's strength is chosen again only if the settings have changed.
         """
         configured = (
-            self.project.modelling.estimation if self.work.target.supports("penalties") else Estimation()
+            self.project.modelling.estimation if self.work.data.target.supports("penalties") else Estimation()
         )
         return earlier if earlier.is_joint or replace(earlier, strength=None) == configured else configured
 
@@ -304,7 +304,7 @@ class Modelling:
             WoeError: if they cannot be had. Its message is a clause that says why.
         """
         run = self.project.modelling.run
-        if run is None or run.basis != self.work.basis:
+        if run is None or run.basis != self.work.data.basis:
             raise WoeError("the rows, the target or the samples changed")
         estimation = run.model.estimation
         effects = self.effects_now((effect.name for effect in run.model.effects), estimation.is_joint)
@@ -343,7 +343,7 @@ class Modelling:
     @cached(reads.ROWS)
     def fitted(self, effects: list[Effect], estimation: Estimation | None = None) -> Model:
         """Return the model of these effects, fitted on the present training rows."""
-        return estimate_model(self.work.fitting, effects, estimation or Estimation())
+        return estimate_model(self.work.data.fitting, effects, estimation or Estimation())
 
     def contributions(self, model: Model) -> Contributions:
         """Return what each term adds to a model, and what it leaves unexplained in every binned predictor."""
@@ -351,7 +351,7 @@ class Modelling:
 
     @cached(reads.ROWS)
     def _contributions(self, model: Model, binnings: list[Binning]) -> Contributions:
-        return contributions(model, self.work.fitting, binnings)
+        return contributions(model, self.work.data.fitting, binnings)
 
     def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
         """Return the selection with every candidate fitted, at one step or at all, unless its rows are gone."""
@@ -361,7 +361,7 @@ class Modelling:
 
     @cached(reads.ROWS)
     def _with_deferred_moves(self, record: SelectionLog, step: int | None) -> SelectionLog:
-        return fit_deferred_moves(record, self.work.fitting.known, step)
+        return fit_deferred_moves(record, self.work.data.fitting.known, step)
 
     def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
         """Return the terms that are selected if each is charged 1 degree of freedom.
@@ -374,7 +374,7 @@ class Modelling:
 
     @cached(reads.ROWS)
     def _select_unadjusted(self, record: SelectionLog) -> tuple[str, ...]:
-        known = self.work.fitting.known
+        known = self.work.data.fitting.known
         rival = select(Fitter(known, record.effects), known, record.plan, adjusted=False)
         return tuple(effect.name for effect in rival.chosen(rival.last_step))
 
@@ -385,11 +385,11 @@ class Modelling:
     @cached(reads.ROWS)
     def performances(self, model: Model) -> dict[str, Performance]:
         """Return how a model performs on each sample."""
-        return {name: performance(model, data.sampled) for name, data in self.work.samples.items()}
+        return {name: performance(model, data.sampled) for name, data in self.work.data.samples.items()}
 
     def warnings(self, model: Model) -> list[str]:
         """Return a model's warnings, and one for each holdout or out-of-time sample on which it looks overfitted."""
-        if not (held := self.work.held_samples):
+        if not (held := self.work.data.held_samples):
             return model.warnings
         try:
             by_sample = self.performances(model)
@@ -414,7 +414,7 @@ class Modelling:
                 model = (
                     model_or_effects if isinstance(model_or_effects, Model) else self.fitted(model_or_effects)
                 )
-                if model.target != self.work.target:
+                if model.target != self.work.data.target:
                     raise WoeError("It is of another target.")
                 by_sample = self.performances(model)
             except WoeError as error:

@@ -38,7 +38,7 @@ def describe_workspace(work: Workspace) -> str:
     """
     project = work.project
     chosen = [name for name in project.bins.picks if name not in project.bins.dropped]
-    if project.rows.target is None or not work.has_rows:
+    if project.rows.target is None or not work.data.has_rows:
         return describe_project(project, [name for name in chosen if name in project.results.void])
     try:
         outdated = [name for name in chosen if work.pick_status(name).binning is None]
@@ -47,5 +47,5 @@ def describe_workspace(work: Workspace) -> str:
     terms = (
         {effect.name for effect in project.modelling.run.model.effects} if project.modelling.run else set()
     )
-    is_on_other_rows = project.modelling.run is not None and project.modelling.run.basis != work.basis
+    is_on_other_rows = project.modelling.run is not None and project.modelling.run.basis != work.data.basis
     return describe_project(project, outdated, is_on_other_rows or not terms.isdisjoint(outdated))

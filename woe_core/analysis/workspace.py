@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.caching import cached
 from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
@@ -32,6 +33,7 @@ from woe_core.errors import WoeError, collected_warnings
 from woe_core.progress import Progress, split_progress
 from woe_core.project import reads
 from woe_core.project.predictor_settings import Pick
+from woe_core.project.project import Project
 from woe_core.stats.grouping.merging import SPLITTING
 from woe_core.threads import map_on_threads
 
@@ -60,15 +62,23 @@ class PickStatus:
 
 
 @dataclass(frozen=True, eq=False)
-class Workspace(ProjectData):
-    """A workspace is a project with its rows. It ranks the predictors, and gives each one's collapse and bins."""
+class Workspace:
+    """A workspace ranks a project's predictors, and gives each one's collapse and bins on the present rows."""
+
+    project: Project
+    cache: ResultCache
+
+    @cached_property
+    def data(self) -> ProjectData:
+        """Return the project's table, with its columns' roles and its samples."""
+        return ProjectData(self.project, self.cache)
 
     @cached(reads.ROWS)
     def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
         """Return the predictors ranked by strength. `options` are those of `screen`."""
         # The warnings are discarded here, because the table already has them in its notes.
         with collected_warnings():
-            return screen(self.training, progress=progress, **options)
+            return screen(self.data.training, progress=progress, **options)
 
     @property
     def duplicates(self) -> dict[str, str]:
@@ -78,7 +88,7 @@ class Workspace(ProjectData):
 
     @cached(reads.ROWS)
     def _all_duplicates(self) -> dict[str, str]:
-        return duplicated_columns(self.training)
+        return duplicated_columns(self.data.training)
 
     def redundancy(self, max_eigenvalue: float = 1, progress: Progress | None = None) -> Redundancy:
         """Return the clusters of the kept predictors. One without bins gets those that Bin all would give it."""
@@ -89,31 +99,33 @@ class Workspace(ProjectData):
     def _cluster(
         self, chosen: dict[str, Binning | None], max_eigenvalue: float, progress: Progress | None
     ) -> Redundancy:
-        self.training.count_ahead(self.project.bins.goal.classing(self.training))
+        self.data.training.count_ahead(self.project.bins.goal.classing(self.data.training))
         drafting, clustering = split_progress(progress)
         binnings = map_on_threads(lambda name: chosen[name] or self.draft(name), list(chosen), drafting)
-        return redundancy(self.training, binnings, max_eigenvalue=max_eigenvalue, progress=clustering)
+        return redundancy(self.data.training, binnings, max_eigenvalue=max_eigenvalue, progress=clustering)
 
     def summaries_on_held(self, binning: Binning) -> dict[str, dict[str, Any]]:
         """Return a binning's stability figures on the holdout and the out-of-time sample, where they have rows in
         it.
         """
-        summaries = {sample: stability_summary(binning, data) for sample, data in self.held_samples.items()}
+        summaries = {
+            sample: stability_summary(binning, data) for sample, data in self.data.held_samples.items()
+        }
         return {sample: summary for sample, summary in summaries.items() if summary}
 
     def warnings_on(self, binning: Binning) -> list[str]:
         """Return a binning's warnings, and further ones on a gap to a held-out sample or on a duplicated predictor."""
         name = binning.predictor
         # A holdout has only accepts, among whom any bins are weaker, so compare it with the training accepts alone.
-        known = binning.recount(self.training.known) if self.is_inferring else binning
-        gaps = (holdout_gap(known, data, sample) for sample, data in self.held_samples.items())
+        known = binning.recount(self.data.training.known) if self.data.is_inferring else binning
+        gaps = (holdout_gap(known, data, sample) for sample, data in self.data.held_samples.items())
         copies = [duplicate_warning(name, self.duplicates[name])] if name in self.duplicates else []
         return [*binning.warnings, *filter(None, gaps), *copies]
 
     @cached_property
     def predictors(self) -> list[str]:
         """Return the names of the kept predictors, the strongest first, and then those of the interactions."""
-        ranked = list(self.screening().index) if self.training.predictors else []
+        ranked = list(self.screening().index) if self.data.training.predictors else []
         crossed = [
             name
             for name, start in self.project.bins.interactions.items()
@@ -126,13 +138,13 @@ class Workspace(ProjectData):
         """Return a predictor's collapse, or with `top_down` the path of splits to lay beside it."""
         settings = self.project.settings_of(predictor)
         criterion = "ll" if top_down and settings.criterion not in SPLITTING else settings.criterion
-        start = prepare(self.training, self._column_or_interaction(predictor), settings.preparation)
+        start = prepare(self.data.training, self._column_or_interaction(predictor), settings.preparation)
         return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
 
     @cached(reads.PATH)
     def held_path(self, predictor: str, sample: str) -> pd.DataFrame:
         """Return the figures of each iteration on the holdout or the out-of-time sample."""
-        return self.path(predictor).on_holdout(self.held_samples[sample])
+        return self.path(predictor).on_holdout(self.data.held_samples[sample])
 
     @cached(reads.PATH)
     def frontier(self, predictor: str) -> Frontier:
@@ -158,21 +170,21 @@ class Workspace(ProjectData):
         """
         preparation = self.project.settings_of(predictor).preparation
         classing = (
-            (usual or self.project.bins.goal.classing(self.training))
+            (usual or self.project.bins.goal.classing(self.data.training))
             if preparation.classing == Classing()
             else preparation.classing
         )
         preparation = replace(
             preparation, classing=classing, missing="drop" if preparation.missing == "drop" else "alone"
         )
-        return prepare_for_draft(self.training, self._column_or_interaction(predictor), preparation)
+        return prepare_for_draft(self.data.training, self._column_or_interaction(predictor), preparation)
 
     def _column_or_interaction(self, predictor: str) -> str | Binning:
         """Return what to bin: a column's name, or an interaction's crossed bins counted on the present rows."""
         crossed = self.project.bins.interactions.get(predictor)
         if crossed is None:
             return predictor
-        return crossed.recount(self.training) if self._describe_row_change(crossed) else crossed
+        return crossed.recount(self.data.training) if self._describe_row_change(crossed) else crossed
 
     def follows_parents(self, interaction: str) -> bool:
         """Return whether an interaction crosses the bins that its parents have now."""
@@ -194,7 +206,7 @@ class Workspace(ProjectData):
     def _check_pick_against_rows(self, pick: Pick) -> PickStatus:
         if self._has_other_formula(pick.binning):
             return PickStatus(None, "its formula changed")
-        if pick.role != self.training.roles.get(pick.binning.predictor):
+        if pick.role != self.data.training.roles.get(pick.binning.predictor):
             return PickStatus(None, "its role or special codes changed")
         try:
             if not (change := self._describe_row_change(pick.binning)):
@@ -202,7 +214,7 @@ class Workspace(ProjectData):
             # Bins made by hand are the analyst's decision, so they are only recounted. Any others were learnt from
             # rows that are gone, and are outdated.
             return PickStatus(
-                pick.binning.recount(self.training) if pick.binning.method == "edited" else None, change
+                pick.binning.recount(self.data.training) if pick.binning.method == "edited" else None, change
             )
         except WoeError:
             return PickStatus(None, "the rows no longer fit its bins")
@@ -212,22 +224,22 @@ class Workspace(ProjectData):
         return not self._describe_row_change(binning)
 
     def _has_other_formula(self, binning: Binning) -> bool:
-        return with_formulas(binning.cells, self.training.formulas) != binning.cells
+        return with_formulas(binning.cells, self.data.training.formulas) != binning.cells
 
     def _describe_row_change(self, binning: Binning) -> str:
         """Return a clause on what has changed since a binning was counted, or an empty string if nothing has."""
         if self._has_other_formula(binning):
             return "its formula changed"
-        if binning.target != self.target:
+        if binning.target != self.data.target:
             return "the target changed"
         has_same_counts = np.allclose(
-            binning.count_cells(self.training, binning.cells), binning.by_cell, rtol=1e-9, atol=0
+            binning.count_cells(self.data.training, binning.cells), binning.by_cell, rtol=1e-9, atol=0
         )
         if not has_same_counts:
             return "the training rows changed"
         then, now = (
             evidence.effective_totals / evidence.totals
-            for evidence in (binning.evidence, self.training.evidence)
+            for evidence in (binning.evidence, self.data.training.evidence)
         )
         return "" if np.allclose(then, now, rtol=1e-9, atol=0) else "the kind of weight changed"
 

@@ -112,7 +112,7 @@ def _validate_on_file(
     is_project_table = cache.put(file, frame).fingerprint == project.sources[0].fingerprint
     settings = replace(project.use.validation, segment=segment or project.use.validation.segment, folds=folds)
     work = Workspace(project.changed(validation=settings), cache)
-    if is_project_table and work.has_rows:
+    if is_project_table and work.data.has_rows:
         made = {name: make() for name, make in validation_tables(Validating(work)).items()}
         return {name: table for name, table in made.items() if table is not None}
     if folds:

@@ -33,7 +33,7 @@ def _make_pick(work: Workspace, binning: Binning, iteration: int | None = None, 
     """Make a pick of these bins. Unless they bring a note of their own, they keep the predictor's."""
     name = binning.predictor
     binning = binning.with_note(binning.note or note_on(work.project, name))
-    role = work.training.roles.get(name)
+    role = work.data.training.roles.get(name)
     settings = work.project.settings_of(name)
     return Pick(binning.shown_as(), role, settings, iteration, draft, _digest_if_note_is_stale(work, binning))
 
@@ -50,7 +50,7 @@ def with_drafts(work: Workspace, binnings: Iterable[Binning]) -> Project:
 def _with_picks_and_interactions(work: Workspace, picks: dict[str, Pick]) -> Project:
     """Return the project with these picks, none of them dropped. A pick of several columns becomes an interaction."""
     crossed = {
-        name: one_bin_per_cell(name, work.training, pick.binning.cells, pick.binning.by_cell)
+        name: one_bin_per_cell(name, work.data.training, pick.binning.cells, pick.binning.by_cell)
         for name, pick in picks.items()
         if len(pick.binning.cells.columns) > 1
     }
@@ -105,7 +105,7 @@ def bring_back(work: Workspace, pick: Pick) -> Project:
     """Take up hand-made bins that a later choice replaced, counted on the present rows. A newer note stays."""
     name = pick.binning.predictor
     still_current = Workspace(work.project.with_picks({name: pick}), work.cache).pick_status(name).binning
-    binning = still_current or pick.binning.recount(work.training)
+    binning = still_current or pick.binning.recount(work.data.training)
     restored = _make_pick(
         work, binning.with_note(note_on(work.project, name) or binning.note), draft=pick.draft
     )
@@ -163,7 +163,7 @@ def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:
     picks = {name: work.project.bins.picks[name] for name in predictors}
     return work.project.with_picks(
         {
-            name: _make_pick(work, pick.binning.recount(work.training), draft=pick.draft)
+            name: _make_pick(work, pick.binning.recount(work.data.training), draft=pick.draft)
             for name, pick in picks.items()
         }
     )
@@ -175,14 +175,14 @@ def set_population_rate(work: Workspace, rate: float | None) -> Project:
     No WOE depends on the rate, so current bins stay current, with their counts scaled.
     """
     later = Workspace(work.project.changed(population_rate=rate), work.cache)
-    factors = later.training.counted.population_factors / work.training.counted.population_factors
+    factors = later.data.training.counted.population_factors / work.data.training.counted.population_factors
 
     def scaled(binning: Binning) -> Binning:
         counts = tuple(map(tuple, (binning.by_cell * factors).tolist()))
         left_out = binning.missing_left_out and float(
-            later.training.count(binning.cells)[binning.cells.missing].sum()
+            later.data.training.count(binning.cells)[binning.cells.missing].sum()
         )
-        weights = later.training.evidence.row_weights
+        weights = later.data.training.evidence.row_weights
         return replace(binning, cell_counts=counts, row_weights=weights, missing_left_out=left_out)
 
     picks = {
@@ -216,7 +216,7 @@ def accept_suggestions(work: Workspace, progress: Progress | None = None) -> Pro
 
 def bin_all(work: Workspace, progress: Progress | None = None) -> Project:
     """Search for the best bins of each predictor that the analyst has chosen nothing for, and keep them as drafts."""
-    work.training.count_ahead(work.project.bins.goal.classing(work.training))
+    work.data.training.count_ahead(work.project.bins.goal.classing(work.data.training))
     return _with_pick_for_each(
         work, unchosen(work), lambda name: _make_pick(work, work.draft(name), draft=True), progress
     )
@@ -232,9 +232,9 @@ def cross(work: Workspace, first: str, second: str) -> Project:
     """Add an interaction of two binned predictors, or renew it from their present bins."""
     if unbinned := [name for name in (first, second) if name not in work.binnings]:
         raise WoeError(f"First bin {listed(unbinned)}.")
-    crossed = interact(work.training, work.binnings[first], work.binnings[second]).shown_as()
+    crossed = interact(work.data.training, work.binnings[first], work.binnings[second]).shown_as()
     name = crossed.predictor
-    if name in work.columns:
+    if name in work.data.columns:
         raise WoeError(f"The table has a column named {name!r} already. Cross them the other way round.")
     project = work.project.without_interaction(name).with_kept({name: True})
     return project.changed(interactions={**project.bins.interactions, name: crossed})
@@ -247,14 +247,16 @@ def restore(work: Workspace, binnings: list[Binning]) -> Project:
         for binning in binnings
         for rule in plain_rules(binning.cells)
         if rule.formula
-        and rule.column not in work.columns
-        and set(raw_columns([rule])) <= set(work.source.columns)
+        and rule.column not in work.data.columns
+        and set(raw_columns([rule])) <= set(work.data.source.columns)
     }
     work = Workspace(work.project.changed(derived={**work.project.rows.derived, **derived}), work.cache)
-    usable = [binning for binning in binnings if set(binning.cells.columns) <= set(work.training.predictors)]
+    usable = [
+        binning for binning in binnings if set(binning.cells.columns) <= set(work.data.training.predictors)
+    ]
     if not usable:
         raise WoeError(
             f"The table has none of the mapping's predictors: {listed(b.predictor for b in binnings)}."
         )
-    picks = {binning.predictor: _make_pick(work, binning.recount(work.training)) for binning in usable}
+    picks = {binning.predictor: _make_pick(work, binning.recount(work.data.training)) for binning in usable}
     return _with_picks_and_interactions(work, picks)

@@ -36,7 +36,7 @@ def has_missing_or_special(work: Workspace, predictor: str) -> bool:
         predictor: its name.
     """
     cells = work.bins_on_screen(predictor).cells
-    return bool(work.training.count(cells)[cells.regular :].any())
+    return bool(work.data.training.count(cells)[cells.regular :].any())
 
 
 def change_settings(work: Workspace, predictor: str, settings: Settings) -> Project:
@@ -75,7 +75,7 @@ def _with_missing_rule(work: Workspace, pick: Pick, rule: Missing) -> Binning:
     if rule == "drop":
         return without_missing(_set_apart(pick, [binning.cells.missing]))
     if binning.drops_missing:
-        counts = work.training.count(binning.cells)
+        counts = work.data.training.count(binning.cells)
         changes = {"drops_missing": False, "missing_left_out": None, "remarks": ()}
         binning = binning.regrouped(binning.bin_of, binning.cells, counts, **changes)
         binning = binning if pick.settings.preparation.keep_thin else with_tiny_bins_neutral(binning)

@@ -28,7 +28,7 @@ def rescale(work: Workspace, **fields: Any) -> Project:
     before = CardResults(work).card
     project = project.changed(scaling=replace(project.card.scaling, **fields))
     after = CardResults(Workspace(project, work.cache)).card
-    policy = card_rules.carry_over_cut_off(before.model_points, after.model_points, work.fitting)
+    policy = card_rules.carry_over_cut_off(before.model_points, after.model_points, work.data.fitting)
     if before.cut_off is None:
         return project
     rule = replace(project.card.cut_off_rule, referral=policy.referral)
@@ -40,7 +40,7 @@ def cut_off_move(before: Workspace, after: Workspace) -> str:
     cards = [CardResults(work).card for work in (before, after)]
     if None in (cut_offs := [card.cut_off for card in cards]) or cut_offs[0] == cut_offs[1]:
         return ""
-    then, now = (f"{card_rules.acceptance_rate(card.points_table, after.fitting):.1%}" for card in cards)
+    then, now = (f"{card_rules.acceptance_rate(card.points_table, after.data.fitting):.1%}" for card in cards)
     was = "as before" if then == now else f"where it accepted {then}"
     return f"The cut-off has moved with the scale, from {cut_offs[0]:g} to {cut_offs[1]:g}. It accepts {now}, {was}."
 
@@ -95,8 +95,12 @@ def choose_cut_off_by(work: Workspace, by: CutOffBy | None) -> Project:
             scaling=scaling, cut_off_rule=replace(project.card.cut_off_rule, by="score", score=None)
         )
     card = CardResults(work).card
-    card = card if card.cut_off is not None else card.with_cut_off(work.fitting, acceptance=USUAL_ACCEPTANCE)
-    scores, table = card_rules.score_table(card.points_table, work.fitting)
+    card = (
+        card
+        if card.cut_off is not None
+        else card.with_cut_off(work.data.fitting, acceptance=USUAL_ACCEPTANCE)
+    )
+    scores, table = card_rules.score_table(card.points_table, work.data.fitting)
     accepted = table[card.points_table.decision_places(scores) == 0].sum(axis=0)
     rule = replace(project.card.cut_off_rule, by=by)
     if by == "acceptance":
@@ -111,7 +115,7 @@ def set_cut_off(work: Workspace, by: CutOffBy, **fields: float) -> Project:
     project = work.project
     rule = replace(project.card.cut_off_rule, by=by, **fields)
     if by == "event_rate":
-        CardResults(work).card.with_cut_off(work.fitting, event_rate=rule.event_rate)
+        CardResults(work).card.with_cut_off(work.data.fitting, event_rate=rule.event_rate)
     return project.changed(cut_off_rule=rule)
 
 
@@ -160,10 +164,10 @@ def name_group(work: Workspace, column: str | None) -> Project:
     """
     project = work.project.changed(compared_with=replace(work.project.use.compared_with, group=column))
     if column:
-        assign_groups(work.frame, column)
+        assign_groups(work.data.frame, column)
     used = (
         {rule.column for rule in project.rows.inference.scorer.rules}
-        if project.rows.inference and work.is_inferring
+        if project.rows.inference and work.data.is_inferring
         else set()
     )
     if barred := used & set(project.never_predictors):

@@ -76,11 +76,11 @@ def _count_marks(binning: Binning) -> int:
 
 
 def _has_bins(work: Workspace) -> bool:
-    return work.project.rows.target is not None and work.has_rows
+    return work.project.rows.target is not None and work.data.has_rows
 
 
 def _is_predictor(work: Workspace, pick: Pick) -> bool:
-    return set(pick.binning.cells.columns) <= set(work.training.predictors)
+    return set(pick.binning.cells.columns) <= set(work.data.training.predictors)
 
 
 def _is_current(work: Workspace, pick: Pick) -> bool:
@@ -132,7 +132,7 @@ def _is_same_work(work: Workspace, earlier: Binning, later: Binning) -> bool:
     if _grouping(earlier) == _grouping(later):
         return True
     try:
-        return _grouping(earlier.recount(work.training)) == _grouping(later)
+        return _grouping(earlier.recount(work.data.training)) == _grouping(later)
     except WoeError:
         return False
 

@@ -94,7 +94,10 @@ def compared(modelling: Modelling) -> pd.DataFrame:
     """Return a table of the present model and the kept ones, each as it was fitted, on the present samples."""
     table = modelling.side_by_side(_models_to_compare(modelling))
     for name, kept in modelling.project.modelling.models.items():
-        if kept.run.basis != modelling.work.basis and kept.run.model.target == modelling.work.target:
+        if (
+            kept.run.basis != modelling.work.data.basis
+            and kept.run.model.target == modelling.work.data.target
+        ):
             table.loc[name, "note"] = "Fitted on other rows, which may be held out now."
     return table
 

@@ -34,11 +34,15 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
     modelling = Modelling(work)
     if not modelling.candidates:
         raise WoeError("There are no candidates. Bin a predictor, or give one a form.")
-    plan = modelling.plan if work.target.supports("expected_signs") else replace(modelling.plan, signs="any")
-    known = work.fitting.known
+    plan = (
+        modelling.plan
+        if work.data.target.supports("expected_signs")
+        else replace(modelling.plan, signs="any")
+    )
+    known = work.data.fitting.known
     record = select(Fitter(known, modelling.candidates), known, plan, progress)
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
-    return work.project.changed(run=ModelRun(work.basis, record, None, record.last_step, model))
+    return work.project.changed(run=ModelRun(work.data.basis, record, None, record.last_step, model))
 
 
 def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
@@ -59,16 +63,18 @@ def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) ->
         raise WoeError(f"First choose bins again, since {error}.") from None
     model = modelling.fitted(effects, modelling.estimation_now(estimation))
     run = work.project.modelling.run
-    is_current = run and run.basis == work.basis
+    is_current = run and run.basis == work.data.basis
     return work.project.changed(
-        run=replace(run, model=model) if run and is_current else ModelRun(work.basis, None, (), 0, model),
+        run=replace(run, model=model)
+        if run and is_current
+        else ModelRun(work.data.basis, None, (), 0, model),
     )
 
 
 def stop_at(work: Workspace, step: int) -> Project:
     """Take the terms that the recorded selection had after this step, and fit them."""
     run = work.project.modelling.run
-    if run is None or run.record is None or run.basis != work.basis:
+    if run is None or run.record is None or run.basis != work.data.basis:
         raise WoeError("The selection is outdated. Run it again.")
     stopped = Workspace(work.project.changed(run=replace(run, stop=step)), work.cache)
     return with_terms(stopped, (effect.name for effect in run.record.chosen(step)), Estimation())
@@ -77,7 +83,7 @@ def stop_at(work: Workspace, step: int) -> Project:
 def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     """Put terms in or take them out, and fit the rest again. With no change, that takes a model to other rows."""
     model = work.project.modelling.run and work.project.modelling.run.model
-    estimation = model.estimation if model and work.target.supports("penalties") else Estimation()
+    estimation = model.estimation if model and work.data.target.supports("penalties") else Estimation()
     earlier = [effect.name for effect in model.effects] if model else []
     added = [name for name, is_included in is_in.items() if is_included]
     if estimation.is_joint:
@@ -112,7 +118,7 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
         for name, binning in work.binnings.items()
         if name in names and not project.bins.picks[name].draft
     }
-    work.training.count_ahead(CLASSING)
+    work.data.training.count_ahead(CLASSING)
     starts = [
         work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.bins.interactions)
     ]
@@ -123,7 +129,7 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     }
     joint = project.modelling.joint
     model = joint_model(
-        work.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
+        work.data.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
     )
     drafted = bin_decisions.with_drafts(
         work, (binning for binning in model.binnings if binning.predictor not in kept)

@@ -49,7 +49,7 @@ def describe_gini_change(before: Workspace, after: Workspace) -> str:
         terms = [Modelling(work).terms_now() for work in (before, after)]
         if terms[0] == terms[1]:
             return ""
-        sample = after.judged_on
+        sample = after.data.judged_on
         gini_before, gini_after = (
             _gini(work, sample, *specification)
             for work, specification in zip((before, after), terms, strict=True)
@@ -66,7 +66,7 @@ def _describe_card_gini_change(before: Workspace, after: Workspace) -> str:
         )
     except WoeError:
         return ""
-    return _gini_sentence("Card", after.judged_on, gini_before, gini_after)
+    return _gini_sentence("Card", after.data.judged_on, gini_before, gini_after)
 
 
 def _gini_sentence(subject: str, sample: str, gini_before: float, gini_after: float) -> str:
@@ -81,7 +81,7 @@ def _gini_sentence(subject: str, sample: str, gini_before: float, gini_after: fl
 @cached(reads.ROWS, holds_rows=True)
 def _capped_rows(work: Workspace, sample: str) -> tuple[pd.DataFrame, Counts]:
     """Return at most `MOST_ROWS` rows of a sample, always the same ones, and their counts by target level."""
-    data = work.fitting if sample == _FITTED else work.samples[sample].sampled
+    data = work.data.fitting if sample == _FITTED else work.data.samples[sample].sampled
     if len(data.frame) <= MOST_ROWS:
         return data.frame, evidence_counts(data)
     rows = np.sort(np.random.default_rng(0).choice(len(data.frame), MOST_ROWS, replace=False))
@@ -109,7 +109,7 @@ def _design(work: Workspace, sample: str, effects: list[Effect]) -> Design:
 @cached(reads.ROWS)
 def _gini(work: Workspace, sample: str, effects: list[Effect], estimation: Estimation) -> float:
     """Return the Gini on a sample of the model with these effects, or NaN if the sample lacks a target level."""
-    design = _design(work, _FITTED if work.is_inferring else "training", effects)
+    design = _design(work, _FITTED if work.data.is_inferring else "training", effects)
     coefficients = estimate_coefficients(design, estimation, _starting_coefficients(work, design))[:, 0]
     scored = _design(work, sample, effects)
     # A curve's columns are scaled on each sample's rows, so its coefficients must be converted to the scored sample's

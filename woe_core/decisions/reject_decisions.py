@@ -21,11 +21,11 @@ from woe_core.project.row_settings import Rejects, TableSource
 def _carry_over_bins_and_model(work: Workspace, project: Project) -> Project:
     """Return `project` with the current bins of `work` counted on its rows, and the same terms fitted on them."""
     later = Workspace(project, work.cache)
-    if not work.has_rows or not later.has_rows:
+    if not work.data.has_rows or not later.data.has_rows:
         return project
     changed = [name for name in work.binnings if name in later.predictors and later.pick_status(name).change]
     later = Workspace(keep_outdated(later, changed), work.cache)
-    if (run := Modelling(work).run) is None or later.basis == work.basis:
+    if (run := Modelling(work).run) is None or later.data.basis == work.data.basis:
         return later.project
     modelling = Modelling(later)
     effects = modelling.effects_now(
@@ -35,7 +35,7 @@ def _carry_over_bins_and_model(work: Workspace, project: Project) -> Project:
     if changed and run.record:
         # The selection's other candidates can be fitted only while its rows are there.
         run = replace(Modelling(work).in_full(run), selected_on=run.selected_on or "the accepts")
-    return later.project.changed(run=replace(run, basis=later.basis, model=model))
+    return later.project.changed(run=replace(run, basis=later.data.basis, model=model))
 
 
 def _with_rejects(work: Workspace, rejects: Rejects) -> Project:
@@ -63,10 +63,10 @@ def take_rejects(work: Workspace, source: TableSource | None) -> Project:
 
 def mark_rejects(work: Workspace, column: str, values: Sequence[str]) -> Project:
     """Treat the rows with these values in a column as rejects. They leave the accepts, whatever their target says."""
-    if not isinstance(work.table, pd.DataFrame):
+    if not isinstance(work.data.table, pd.DataFrame):
         raise WoeError("The rows of this table stay where they are. Give the rejects as a second file.")
     tests = (
-        simple_condition(work, column, "is missing" if value == MISSING_LABEL else "is", value)
+        simple_condition(work.data, column, "is missing" if value == MISSING_LABEL else "is", value)
         for value in values
     )
     return _with_rejects(work, Rejects(None, column if values else None, tuple(values), " OR ".join(tests)))
@@ -83,9 +83,9 @@ def infer(work: Workspace) -> Project:
     """Pool the rejects with the accepts, with outcomes inferred from how the present model of the accepts scores
     them.
     """
-    if work.is_inferring:
+    if work.data.is_inferring:
         return work.project
-    run = InferenceRun(CardResults(work).inference.pooling.scorer, work.accepts_basis)
+    run = InferenceRun(CardResults(work).inference.pooling.scorer, work.data.accepts_basis)
     return _carry_over_bins_and_model(work, work.project.changed(inference=run))
 
 

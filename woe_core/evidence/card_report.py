@@ -14,7 +14,7 @@ def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     """Return, by name, a function that makes each of the report's tables on the card and any inferred rejects."""
     card = card_results.card
     compared_with = card_results.project.use.compared_with
-    observed_samples = card_results.work.samples
+    observed_samples = card_results.work.data.samples
     tables: TableMakers[ReportTable] = {
         ReportTable.CUT_OFFS: lambda: _cut_off_table(card_results),
         ReportTable.SCORE_BANDS: lambda: _by_sample(card_results.samples, card_results.bands),
@@ -32,7 +32,7 @@ def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     if compared_with.group:
         tables[ReportTable.GROUPS] = lambda: card_results.groups()[0]
         tables[ReportTable.GROUP_ROWS] = lambda: pd.DataFrame({"note": [card_results.groups()[1]]})
-    return tables | (_reject_tables(card_results) if card_results.work.is_inferring else {})
+    return tables | (_reject_tables(card_results) if card_results.work.data.is_inferring else {})
 
 
 def _by_sample(samples: Iterable[str], make: Callable[[str], pd.DataFrame]) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def _by_sample(samples: Iterable[str], make: Callable[[str], pd.DataFrame]) -> p
 
 def comparison_table(card_results: CardResults) -> pd.DataFrame:
     """Return the card's comparison with the score in use, with a row for each sample."""
-    summaries = {name: card_results.comparison(name)[0].summary for name in card_results.work.samples}
+    summaries = {name: card_results.comparison(name)[0].summary for name in card_results.work.data.samples}
     return pd.DataFrame(summaries).T.rename_axis("sample")
 
 

@@ -99,7 +99,7 @@ class Repeating:
                 notes.append("The selection was stopped by eye. Each fold's runs to its end.")
         if project.card.hand_points:
             notes.append("Points set by hand are left out.")
-        if self.work.is_inferring:
+        if self.work.data.is_inferring:
             notes.append("Reject inference is left out: the folds have only accepts.")
         return notes
 
@@ -107,7 +107,7 @@ class Repeating:
         way = self._binning_way(name)
         earlier = self.work.binnings[name].shown_as()
         if way is Way.KEPT:
-            return earlier.recount(fold.training)
+            return earlier.recount(fold.data.training)
         if way is Way.BIN_ALL:
             return fold.draft(name)
         path = fold.path(name)
@@ -118,10 +118,10 @@ class Repeating:
         cache = ResultCache()
         project = self._project_on_rows(data, cache)
         fold = Workspace(project, cache)
-        fold.training.count_ahead(project.bins.goal.classing(fold.training))
+        fold.data.training.count_ahead(project.bins.goal.classing(fold.data.training))
         picks = {
             name: Pick(
-                self._bins_in_fold(fold, name), fold.training.roles.get(name), project.settings_of(name)
+                self._bins_in_fold(fold, name), fold.data.training.roles.get(name), project.settings_of(name)
             )
             for name in self._candidate_names
         }

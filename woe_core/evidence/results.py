@@ -34,7 +34,7 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
 
     Without `evidence`, it gets only the results that scoring needs, and none of the report's tables.
     """
-    if work.project.rows.target is None or not work.has_rows:
+    if work.project.rows.target is None or not work.data.has_rows:
         return work.project
     modelling = Modelling(work)
     model = modelling.run.model if modelling.run else None
@@ -42,15 +42,17 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         f"The bins of {name!r} are outdated and left out, because {why}."
         for name, why in work.outdated.items()
     ]
-    remarks += work.data_warnings
+    remarks += work.data.data_warnings
     if modelling.outdated:
         remarks.append(f"The model is outdated and left out, because {modelling.outdated}.")
-    if (model or modelling.curves) and work.training.sample_note:
-        remarks.append(work.training.sample_note)
+    if (model or modelling.curves) and work.data.training.sample_note:
+        remarks.append(work.data.training.sample_note)
     card_results = CardResults(work) if model and model.target.supports("card") else None
     remarks += card_results.warnings if card_results else []
-    single_precision = tuple(str(name) for name, series in work.frame.items() if is_single_precision(series))
-    is_by_values = isinstance(work.target.definition, ByValues)
+    single_precision = tuple(
+        str(name) for name, series in work.data.frame.items() if is_single_precision(series)
+    )
+    is_by_values = isinstance(work.data.target.definition, ByValues)
     results = Results(
         tuple(work.binnings.values()),
         tuple(modelling.curves),
@@ -60,9 +62,9 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
         single_precision,
         policy=card_results.card.policy if card_results else None,
         development=card_results.development if card_results else None,
-        target_formula=work.whole.formulas.get(work.target.name),
-        holdout_draw=work.holdout.draw if work.holdout else None,
-        target_values=tuple(work.value_counts(work.target.name).index) if is_by_values else (),
+        target_formula=work.data.whole.formulas.get(work.data.target.name),
+        holdout_draw=work.data.holdout.draw if work.data.holdout else None,
+        target_values=tuple(work.data.value_counts(work.data.target.name).index) if is_by_values else (),
     )
     if evidence:
         makers = _data_tables(modelling) | (_model_tables(modelling, model) if model else {})
@@ -107,14 +109,14 @@ def _data_tables(modelling: Modelling) -> TableMakers[ReportTable]:
     chosen = [name for name in modelling.numeric if name in work.project.modelling.transforms]
     return {
         ReportTable.SAMPLES: lambda: _sample_table(work),
-        ReportTable.WATERFALL: lambda: work.waterfall if len(work.waterfall) > 1 else None,
+        ReportTable.WATERFALL: lambda: work.data.waterfall if len(work.data.waterfall) > 1 else None,
         ReportTable.PERIODS: lambda: (
-            work.whole.by_period(date) if (date := work.project.rows.date_column) else None
+            work.data.whole.by_period(date) if (date := work.project.rows.date_column) else None
         ),
         ReportTable.EXCLUSIONS: lambda: pd.DataFrame(
             _columns_left_out(work), columns=["left_out", "reason", "note"]
         ),
-        ReportTable.SCREENING: lambda: _screening_table(work) if work.training.predictors else None,
+        ReportTable.SCREENING: lambda: _screening_table(work) if work.data.training.predictors else None,
         ReportTable.PICKS: lambda: pd.DataFrame(
             [
                 (name, work.origin(name), work.iteration(name), work.path(name).suggested)
@@ -128,22 +130,22 @@ def _data_tables(modelling: Modelling) -> TableMakers[ReportTable]:
 
 
 def _screening_table(work: Workspace) -> pd.DataFrame:
-    table = work.screening().drop(columns=redundant_figures(work.target), errors="ignore")
-    return with_variable_labels(table, work.source.labels)
+    table = work.screening().drop(columns=redundant_figures(work.data.target), errors="ignore")
+    return with_variable_labels(table, work.data.source.labels)
 
 
 def _sample_table(work: Workspace) -> pd.DataFrame:
     rows = [
         (name, level, total, total / data.rows)
-        for name, data in work.samples.items()
-        for level, total in zip(work.target.levels, data.totals.tolist(), strict=True)
+        for name, data in work.data.samples.items()
+        for level, total in zip(work.data.target.levels, data.totals.tolist(), strict=True)
     ]
     return pd.DataFrame(rows, columns=["sample", "level", "count", "share"])
 
 
 def _columns_left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
     """Yield the name, the reason and the analyst's note of each column that is left out."""
-    yield from ((name, reason, "") for name, reason in work.training.set_aside.items())
+    yield from ((name, reason, "") for name, reason in work.data.training.set_aside.items())
     for name in work.project.bins.dropped:
         why = work.project.bins.drop_reasons.get(name, DropReason())
         yield name, "dropped at screening" if why.cause == "not stated" else f"dropped: {why.cause}", why.note
@@ -159,20 +161,24 @@ def _columns_left_out(work: Workspace) -> Iterator[tuple[str, str, str]]:
 
 def _predictor_tables(work: Workspace, binning: Binning) -> TableMakers[PredictorTable]:
     name = binning.predictor
-    holdout = work.holdout
+    holdout = work.data.holdout
     date = work.project.rows.date_column
 
     def on_sample(sample: str, part: str) -> pd.DataFrame:
-        table: pd.DataFrame = getattr(stability(binning, work.held_samples[sample]), part)
+        table: pd.DataFrame = getattr(stability(binning, work.data.held_samples[sample]), part)
         return table
 
     return {
         PredictorTable.PATH: lambda: work.path(name).history,
         PredictorTable.CROSS_VALIDATED: lambda: None if holdout else work.path(name).cross_validated,
         PredictorTable.WARNINGS: lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
-        **{HELD_SUMMARIES[sample]: partial(on_sample, sample, "summary") for sample in work.held_samples},
-        **{HELD_BINS[sample]: partial(on_sample, sample, "bins") for sample in work.held_samples},
-        PredictorTable.PERIODS: lambda: stability(binning, work.whole, date=date).summary if date else None,
+        **{
+            HELD_SUMMARIES[sample]: partial(on_sample, sample, "summary") for sample in work.data.held_samples
+        },
+        **{HELD_BINS[sample]: partial(on_sample, sample, "bins") for sample in work.data.held_samples},
+        PredictorTable.PERIODS: lambda: (
+            stability(binning, work.data.whole, date=date).summary if date else None
+        ),
     }
 
 
@@ -200,6 +206,6 @@ def _model_tables(modelling: Modelling, model: Model) -> TableMakers[ReportTable
         ReportTable.GAINS: lambda: by_sample("gains"),
         ReportTable.CURVE: lambda: by_sample("curve"),
         ReportTable.INFLATION: lambda: (
-            vif(model, modelling.work.fitting)[0].to_frame() if model.estimates else None
+            vif(model, modelling.work.data.fitting)[0].to_frame() if model.estimates else None
         ),
     }

@@ -53,7 +53,8 @@ class Validating:
     def _validate_samples(self, subject: Scorecard | Model) -> dict[str, Validation]:
         segment = self.work.project.use.validation.segment
         return {
-            name: Validation(subject, data.sampled, segment, name) for name, data in self.work.samples.items()
+            name: Validation(subject, data.sampled, segment, name)
+            for name, data in self.work.data.samples.items()
         }
 
     @cached(reads.ROWS)
@@ -79,7 +80,7 @@ class Validating:
         """Return the findings in the figures, followed by those on how the model was made."""
         project = self.work.project
         findings = list(self._findings_in_figures(self.subject))
-        if not self.work.held_samples and not project.use.validation.folds:
+        if not self.work.data.held_samples and not project.use.validation.folds:
             text = "Nothing is held out or cross-validated, so every figure flatters the model."
             findings.append(Finding("process", "", "no holdout", text, "Upload"))
         terms = (effect.name for effect in self.run.model.effects if effect.term.form in ("WOE", "dummies"))
@@ -124,7 +125,9 @@ class Validating:
         progress: Progress | None,
     ) -> CrossValidation:
         """Cross-validate. The unused arguments are part of the cache key, because `self.repeating` depends on them."""
-        return cross_validate(self.work.fitting, self.repeating, model=model, folds=folds, progress=progress)
+        return cross_validate(
+            self.work.data.fitting, self.repeating, model=model, folds=folds, progress=progress
+        )
 
 
 def validation_tables(validating: Validating) -> TableMakers[ReportTable]:

@@ -11,7 +11,7 @@ from woe_core.validation.comparison import assign_groups
 
 def choose_segment(work: Workspace, column: str | None) -> Project:
     """Choose the column to split the validation by, or None. One that cannot group every sample is refused."""
-    for data in work.samples.values() if column else ():
+    for data in work.data.samples.values() if column else ():
         assign_groups(data.sampled.frame, str(column))
     return work.project.changed(validation=replace(work.project.use.validation, segment=column))
 

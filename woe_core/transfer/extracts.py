@@ -125,17 +125,19 @@ def open_extract(
     ):
         return work.project.changed(source=source, results=Results()), None
     earlier = with_results(work, evidence=False)
-    if not work.has_rows and earlier.results == Results():
+    if not work.data.has_rows and earlier.results == Results():
         earlier = replace(earlier, results=_results_from_decisions(earlier))
-    unanswered = new_target_values(work, source, answered=sides or ())
+    unanswered = new_target_values(work.data, source, answered=sides or ())
     if sides:
-        new_values = new_target_values(work, source)
-        earlier = _with_target(earlier, target_with_sides(work, sides, new_values.gone if new_values else ()))
+        new_values = new_target_values(work.data, source)
+        earlier = _with_target(
+            earlier, target_with_sides(work.data, sides, new_values.gone if new_values else ())
+        )
     project = carried_over(earlier, work.cache, source)
     if not earlier.binnings and not earlier.model:
         return project, None
     later = Workspace(project, work.cache)
-    return refitted(earlier, later, [unanswered_warning(unanswered, later.target)] if unanswered else [])
+    return refitted(earlier, later, [unanswered_warning(unanswered, later.data.target)] if unanswered else [])
 
 
 def _with_target(project: Project, target: Target) -> Project:

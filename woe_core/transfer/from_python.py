@@ -102,9 +102,9 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
             "A project shows all WOE with one sign and scale. Give every binning the same `shown_as`."
         )
     asked_for = {
-        column: work.training.role(column) for binning in binnings for column in binning.cells.columns
+        column: work.data.training.role(column) for binning in binnings for column in binning.cells.columns
     }
-    roles = {name: role for name, role in asked_for.items() if name not in work.training.predictors}
+    roles = {name: role for name, role in asked_for.items() if name not in work.data.training.predictors}
     work = Workspace(work.project.with_roles(roles), work.cache)
     if foreign := [binning.predictor for binning in binnings if not work.fits_rows(binning)]:
         raise WoeError(
@@ -122,7 +122,7 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
 
 def _find_iteration(binning: Binning, work: Workspace) -> int | None:
     """Return the iteration of the collapse path that has these bins, or None, so that the Collapse page can mark it."""
-    if binning.method != "collapse" or binning.predictor not in work.training.predictors:
+    if binning.method != "collapse" or binning.predictor not in work.data.training.predictors:
         return None
     path = work.path(binning.predictor)
     for iteration in path.history.index[path.history["bins"] == len(binning.figures.filled)]:
@@ -137,7 +137,7 @@ def _with_model(work: Workspace, model: Model) -> Workspace:
 
     The project gets the settings under which the app would build the same terms.
     """
-    if not was_fitted_on(model, work.fitting):
+    if not was_fitted_on(model, work.data.fitting):
         raise WoeError("The model was fitted on other rows. Give the Dataset that it was fitted on.")
     if twice := [effect.term.predictor for effect in model.effects if effect.name != effect.term.predictor]:
         raise WoeError(
@@ -150,7 +150,7 @@ def _with_model(work: Workspace, model: Model) -> Workspace:
             effect = replace(effect, term=replace(effect.term, binning=without_notes(effect.term.binning)))
         work = _with_term(work, effect)
         estimates.append(replace(estimate, effect=effect))
-    run = ModelRun(work.basis, None, (), 0, replace(model, estimates=tuple(estimates), convention=None))
+    run = ModelRun(work.data.basis, None, (), 0, replace(model, estimates=tuple(estimates), convention=None))
     estimation = Estimation() if model.estimation.is_joint else replace(model.estimation, strength=None)
     return Workspace(work.project.changed(run=run, estimation=estimation), work.cache)
 
@@ -160,8 +160,8 @@ def _with_term(work: Workspace, effect: Effect) -> Workspace:
     name = effect.name
     project = work.project
     if name not in work.predictors:
-        project = project.with_roles({name: work.training.role(name)})
-    if work.target.supports("unequal_slopes"):
+        project = project.with_roles({name: work.data.training.role(name)})
+    if work.data.target.supports("unequal_slopes"):
         project = project.changed(
             slopes={**project.modelling.slopes, name: "unequal" if effect.unequal else "equal"}
         )
@@ -205,7 +205,7 @@ def _with_card(work: Workspace, card: Scorecard) -> Workspace:
     Grades become a master scale and the cut-off a score, since a card does not keep the rules that chose them.
     """
     policy = card.policy
-    rows = work.fitting
+    rows = work.data.fitting
     rate = np.average(card.points_table.probabilities_in(rows.frame), weights=rows.weights)
     scaling = Scaling(
         card.points,

@@ -74,8 +74,8 @@ def refitted(earlier: Project, work: Workspace, lost_rows: list[str]) -> tuple[P
 
 def _table_notes(earlier: Project, work: Workspace) -> list[str]:
     """Return sentences on how the new table's rows, columns, samples and target differ from the earlier one's."""
-    old = earlier.rows.source or work.source
-    new = work.source
+    old = earlier.rows.source or work.data.source
+    new = work.data.source
     notes = [f"{new.name} has {counted(new.rows, 'row')}; {old.name} had {old.rows:,}."]
     if gone := [name for name in old.columns if name not in new.columns]:
         notes.append(f"These columns are gone: {listed(gone, 20)}.")
@@ -83,13 +83,13 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
         notes.append(f"These columns are new: {listed(added, 20)}.")
     if earlier.rows.out_of_time and not work.project.rows.out_of_time:
         notes.append("The date of the out-of-time sample does not fit these rows, so there is none.")
-    elif later := work.held_samples.get("out-of-time"):
+    elif later := work.data.held_samples.get("out-of-time"):
         notes.append(
             f"The {later.rows:,.0f} rows from {work.project.rows.out_of_time} on are out of time, and not learnt from."
         )
     if earlier.rows.holdout.way != work.project.rows.holdout.way:
         notes.append("The earlier holdout does not fit these rows, so nothing is held out.")
-    elif work.holdout and (draw := work.holdout.draw) and old.fingerprint != new.fingerprint:
+    elif work.data.holdout and (draw := work.data.holdout.draw) and old.fingerprint != new.fingerprint:
         notes += _holdout_notes(earlier.results.holdout_draw, draw, is_on_disk=new.location is not None)
     if unfit := [name for name, role in work.project.rows.roles.items() if role.cause is Cause.ROLE_UNFIT]:
         notes.append(
@@ -98,25 +98,25 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
     if earlier.results.binnings:
         earlier_totals = earlier.results.binnings[0].evidence.totals
         shares = zip(
-            work.target.levels,
-            work.training.totals / work.training.rows,
+            work.data.target.levels,
+            work.data.training.totals / work.data.training.rows,
             earlier_totals / earlier_totals.sum(),
             strict=True,
         )
         share_phrases = [
-            f"{'the share of events' if work.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
+            f"{'the share of events' if work.data.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
             for level, now, before in shares
         ]
-        held = f", and {work.holdout.rows:,.0f} are held out" if work.holdout else ""
+        held = f", and {work.data.holdout.rows:,.0f} are held out" if work.data.holdout else ""
         notes.append(
-            f"{work.training.rows:,.0f} rows are for training (were {earlier_totals.sum():,.0f}){held}."
+            f"{work.data.training.rows:,.0f} rows are for training (were {earlier_totals.sum():,.0f}){held}."
         )
-        if work.holdout and work.training.rows < work.holdout.rows / 2:
+        if work.data.holdout and work.data.training.rows < work.data.holdout.rows / 2:
             notes.append(
                 "Most of the rows are now held out. Move the holdout's date, or choose another holdout."
             )
         notes.append(
-            f"Of the training rows, {', '.join(share_phrases[:1] if work.target.is_binary else share_phrases)}."
+            f"Of the training rows, {', '.join(share_phrases[:1] if work.data.target.is_binary else share_phrases)}."
         )
     return notes
 
@@ -137,9 +137,9 @@ def _holdout_notes(earlier: RandomSplit | None, draw: RandomSplit, is_on_disk: b
 
 def _why_lost(columns: tuple[str, ...], work: Workspace) -> str:
     for name in columns:
-        if name not in work.columns:
+        if name not in work.data.columns:
             return "the table lacks a column that it needs"
-        if reason := work.training.set_aside.get(name):
+        if reason := work.data.training.set_aside.get(name):
             return f"{name!r} is set aside ({reason})"
     return "its values are of another kind than before"
 
@@ -157,7 +157,10 @@ def _with_same_terms(earlier: Project, work: Workspace) -> Project:
         raise WoeError(" ".join(f"Its term {name!r} is lost: {_why_lost((name,), work)}." for name in absent))
     selected_on = run.selected_on or earlier.sources[0].name
     renewed = replace(
-        run, basis=work.basis, model=modelling.fitted(effects, before.estimation), selected_on=selected_on
+        run,
+        basis=work.data.basis,
+        model=modelling.fitted(effects, before.estimation),
+        selected_on=selected_on,
     )
     return work.project.changed(run=renewed)
 
@@ -165,9 +168,9 @@ def _with_same_terms(earlier: Project, work: Workspace) -> Project:
 def _drift_row(old: Binning, work: Workspace) -> tuple[object, ...]:
     """Return one binning's row of `Drift.predictors`."""
     new = work.binnings[old.predictor]
-    summary = stability(old, work.training).summary.iloc[0]
+    summary = stability(old, work.data.training).summary.iloc[0]
     # The new rows are counted in the old bins, so that the two line up even where levels are new.
-    counts = old.count(work.training)
+    counts = old.count(work.data.training)
     comparable = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
     comparable[list(old.neutral)] = False
     moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[

@@ -87,7 +87,7 @@ def _encode_path(work: Workspace, name: str, with_top_down: bool) -> tuple[str, 
     convention = work.project.bins.convention
     drawing_id = digest(path, convention, with_top_down)
     top_down = work.path(name, top_down=True) if with_top_down else None
-    data = path_data(work.path(name), convention, work.frontier(name), work.held_samples, top_down)
+    data = path_data(work.path(name), convention, work.frontier(name), work.data.held_samples, top_down)
     header = {"view": "path", "drawing": drawing_id, "path": path, "colours": PALETTE}
     return drawing_id, encode_view_data(data | header | {"distribution": _histogram_data(work, name)})
 
@@ -96,7 +96,7 @@ def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:
     """Return the histogram of a numeric predictor with each bar's event rate, or None if it has levels instead."""
     if not isinstance(work.path(name).initial.binning.cells, Intervals):
         return None
-    bars = histogram(work.training, name)
+    bars = histogram(work.data.training, name)
     sizes = bars.counts.sum(axis=1)
     rate = rates(bars.counts)[:, 0]
     return {
@@ -127,7 +127,7 @@ def _present_bins_data(work: Workspace, binning: Binning) -> JsonRecord:
         "isIteration": not is_chosen
         or (binning.method == "collapse" and work.iteration(name) == matching_iteration),
         "plotted": json_numbers(np.array([figures[key] for key in PLOTTED])),
-        "bins": shown_bins(binning, work.held_samples),
+        "bins": shown_bins(binning, work.data.held_samples),
         "cells": cell_records(binning),
         "offer": best_bins_offer(work.frontier(name), matching_iteration, figures),
         "warnings": _bin_warnings(work, binning, held_summaries),
@@ -158,7 +158,11 @@ def _describe_last_change(work: Workspace, name: str) -> str:
     earlier = Workspace(session.history().before, work.cache)
     is_changed = earlier.project.bins.picks.get(name) != work.project.bins.picks.get(name)
     # The settings are compared first, because the table of an earlier project may not be at hand.
-    if not (is_changed and earlier.project.rows == work.project.rows and earlier.rows_key == work.rows_key):
+    if not (
+        is_changed
+        and earlier.project.rows == work.project.rows
+        and earlier.data.rows_key == work.data.rows_key
+    ):
         return ""
     before = earlier.bins_on_screen(name).statistics
     after = work.bins_on_screen(name).statistics

@@ -37,7 +37,11 @@ def path_id(work: Workspace, name: str) -> str:
     """
     project = work.project
     return digest(
-        work.basis, work.roles.get(name), name, project.settings_of(name), project.bins.interactions.get(name)
+        work.data.basis,
+        work.data.roles.get(name),
+        name,
+        project.settings_of(name),
+        project.bins.interactions.get(name),
     )
 
 
@@ -148,7 +152,7 @@ def _move_cells(binning: Binning, sent: Sent) -> tuple[str, Binning]:
 def _move_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     old = float(sent["from"])
     new = float(sent["to"])
-    moved = binning.move_cut(old, new, data=session.workspace().training)
+    moved = binning.move_cut(old, new, data=session.workspace().data.training)
     return f"Move the cut at {number_text(old)} to {number_text(new)}", moved
 
 
@@ -156,7 +160,7 @@ def _add_cut(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cut = float(sent["at"])
     number = find_bin(binning.layout, [("range", cut, math.nextafter(cut, math.inf))])
     separated = (
-        binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().training)
+        binning if cut in binning.cuts else binning.split(number, cut, data=session.workspace().data.training)
     )
     return f"Add a cut at {number_text(cut)}", separated
 
@@ -165,19 +169,21 @@ def _histogram_span(binning: Binning) -> Span:
     """Return the span of the predictor's histogram, which helps to tell what a comma in a typed cut means."""
     if not isinstance(binning.cells, Intervals):
         raise WoeError(f"{binning.predictor!r} has levels now, and so no cuts.")
-    edges = histogram(session.workspace().training, binning.predictor).edges
+    edges = histogram(session.workspace().data.training, binning.predictor).edges
     return edges[0], edges[-1]
 
 
 def _split_bin(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cut = typed_number(sent["text"], _histogram_span(binning))
-    separated = binning.split(find_bin(binning.layout, sent["bin"]), cut, data=session.workspace().training)
+    separated = binning.split(
+        find_bin(binning.layout, sent["bin"]), cut, data=session.workspace().data.training
+    )
     return f"Add a cut at {number_text(cut)}", separated
 
 
 def _type_cuts(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     cuts = typed_numbers(sent["text"], _histogram_span(binning))
-    training = session.workspace().training
+    training = session.workspace().data.training
     gone, new = set(binning.cuts) - set(cuts), set(cuts) - set(binning.cuts)
     # One cut that was retyped between its neighbours has moved, and its bins keep what was set for them.
     if len(gone) == len(new) == 1 and binning.cuts.index(min(gone)) == sorted(set(cuts)).index(min(new)):

@@ -113,7 +113,7 @@ def settings_panel(work: Workspace, name: str) -> None:
             f"zero-{name}",
         )
     with right:
-        if name in work.roles and work.roles[name].kind == "numeric":
+        if name in work.data.roles and work.data.roles[name].kind == "numeric":
             method = preparation.classing.method
             classes = preparation.classing.classes
             choice(

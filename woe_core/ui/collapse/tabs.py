@@ -120,11 +120,11 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
 def history_tab(work: Workspace, name: str) -> None:
     """Draw the statistics of each iteration of the path, with those on held-out rows or from cross-validation."""
     history = work.path(name).history.drop(columns=["log_p", "chi2_log_p"]).dropna(axis=1, how="all")
-    if work.target.is_binary:
+    if work.data.target.is_binary:
         history = history.drop(columns=["min_iv", "max_iv"], errors="ignore")
-    for sample in work.held_samples:
+    for sample in work.data.held_samples:
         history = history.join(work.held_path(name, sample).add_prefix(f"{sample}_"))
-    if not work.holdout and len(validated := work.path(name).cross_validated):
+    if not work.data.holdout and len(validated := work.path(name).cross_validated):
         history = history.join(validated.add_prefix("cv_"))
     show_table(history.rename(columns=_GLOSSARY_KEYS), "The statistics of each iteration", most_rows=22)
 
@@ -150,7 +150,9 @@ def _draw_binning_summary(work: Workspace, title: str, binning: Binning) -> None
     shown = work.shown(binning)
     show_chart(
         woe_chart(
-            shown, {name: stability(shown, data).bins for name, data in work.held_samples.items()}, height=230
+            shown,
+            {name: stability(shown, data).bins for name, data in work.data.held_samples.items()},
+            height=230,
         ),
         title,
     )
@@ -201,7 +203,7 @@ def best_tab(work: Workspace, name: str) -> None:
         "cubic": "at most two reversals",
         "free": "any shape",
     }
-    if not work.target.is_binary:
+    if not work.data.target.is_binary:
         st.caption("With more than two target levels, a shape is that of the mean WOE over the splits.")
     columns = st.columns(2)
     for place, (shape, binning) in enumerate(best_by_shape.items()):
@@ -224,7 +226,7 @@ def best_tab(work: Workspace, name: str) -> None:
 def stability_tab(work: Workspace, binning: Binning) -> None:
     """Draw how the bins hold up on each held-out sample, and by period if there is a date column."""
     date = work.project.rows.date_column
-    for sample, data in work.held_samples.items():
+    for sample, data in work.data.held_samples.items():
         st.markdown(f"**{sample_phrase(sample).capitalize()}**")
         sample_stability = stability(binning, data)
         column_pattern = "^(count|share|event_rate|woe.*)$"
@@ -249,9 +251,11 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
                 label_visibility="collapsed",
             )
         rows = (
-            work.holdout
-            if work.holdout and work.project.rows.holdout.way == "file" and st.toggle("The holdout's file")
-            else work.whole
+            work.data.holdout
+            if work.data.holdout
+            and work.project.rows.holdout.way == "file"
+            and st.toggle("The holdout's file")
+            else work.data.whole
         )
         period_stability = stability(binning, rows, date=date, period=period)  # type: ignore[arg-type]
         if changed := list(period_stability.summary.index[period_stability.summary["order_changes"] != ""]):
@@ -262,8 +266,10 @@ def stability_tab(work: Workspace, binning: Binning) -> None:
             with column:
                 show_chart(spec, f"Each bin's {what} by period")
         show_table(period_stability.summary, "Stability by period")
-    if not (work.holdout and date):
+    if not (work.data.holdout and date):
         lacking = " and ".join(
-            what for what, setting in (("a holdout", work.holdout), ("a date column", date)) if not setting
+            what
+            for what, setting in (("a holdout", work.data.holdout), ("a date column", date))
+            if not setting
         )
         link("Upload", f"Choose {lacking} on the Upload page to see how the bins hold up")

@@ -58,7 +58,7 @@ def report_section(modelling: Modelling) -> None:
                 download(
                     export_format.title,
                     partial(bytes, content),
-                    work.source.stem + export_format.ending,
+                    work.data.source.stem + export_format.ending,
                     type="primary",
                 )
             else:
@@ -76,7 +76,7 @@ def script_section(modelling: Modelling) -> None:
         st.info(plain(error))
         return
     with st.container(horizontal=True, vertical_alignment="center"):
-        download(export_format.title, lambda: code, work.source.stem + export_format.ending)
+        download(export_format.title, lambda: code, work.data.source.stem + export_format.ending)
         st.caption("It makes the same bins, model and card from the table, with woe_core.")
     _draw_code_preview("script", code, "python")
 
@@ -102,11 +102,11 @@ def code_section(modelling: Modelling) -> None:
         download(
             f"{FORMATS[name].title} code",
             lambda: code,
-            work.source.stem + FORMATS[name].ending,
+            work.data.source.stem + FORMATS[name].ending,
             type="primary",
         )
         for cases in ("cases", "cases-json"):
-            _draw_format_download(cases, work.source.stem, lambda: request)
+            _draw_format_download(cases, work.data.source.stem, lambda: request)
         st.caption("Run the code on the test cases, and compare with their expected columns.")
     _draw_code_preview("code", code, _LANGUAGES[name])
 
@@ -114,9 +114,13 @@ def code_section(modelling: Modelling) -> None:
 def _draw_request_form(modelling: Modelling, project: Project) -> ExportRequest:
     """Draw the warnings and the options for the scoring code, and return the export request that they make."""
     if project.modelling.run and not project.model:
-        why = f", because {modelling.outdated}" if modelling.work.has_rows else ""
+        why = f", because {modelling.outdated}" if modelling.work.data.has_rows else ""
         st.warning(plain(f"The model is outdated{why}. Only the binnings can be exported."))
-    if modelling.work.has_rows and project.scorecard and (warnings := CardResults(modelling.work).warnings):
+    if (
+        modelling.work.data.has_rows
+        and project.scorecard
+        and (warnings := CardResults(modelling.work).warnings)
+    ):
         st.warning("  \n".join(map(plain, warnings)))
     with st.container(horizontal=True, vertical_alignment="bottom"):
         scopes = ["The whole model", "The binnings alone"] if project.model else ["The binnings alone"]

@@ -33,7 +33,7 @@ def _set_convention(**fields: Any) -> None:
 
 def _draw_convention_row(work: Workspace) -> None:
     convention = work.project.bins.convention
-    target = work.target
+    target = work.data.target
     with st.container(horizontal=True, vertical_alignment="bottom"):
         signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
         choice("WOE is", signs, convention.sign, lambda sign: _set_convention(sign=sign), "sign", width=380)
@@ -58,14 +58,14 @@ def mapping_button(work: Workspace, label: str, **options: Any) -> None:
         work: the project.
         label, options: for the button.
     """
-    binnings = list(work.binnings.values() if work.has_rows else work.project.binnings)
-    if outdated := list(work.outdated if work.has_rows else work.project.results.void):
+    binnings = list(work.binnings.values() if work.data.has_rows else work.project.binnings)
+    if outdated := list(work.outdated if work.data.has_rows else work.project.results.void):
         label = f"{label} without {len(outdated)} outdated"
         why = f"The bins of {listed(outdated)} are outdated, and are left out. Keep them or bin them again on Review."
         options |= {"help": plain(why), "icon": ":material/warning:"}
     elif not binnings:
         options |= {"help": "No predictor has bins yet. Accept some first."}
-    name = f"{work.source.stem}_woe_mapping.csv"
+    name = f"{work.data.source.stem}_woe_mapping.csv"
     download(label, lambda: mapping_csv(binnings), name, disabled=not binnings, key="mapping-file", **options)
 
 
@@ -80,13 +80,13 @@ def stored_mapping_section(work: Workspace) -> None:
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
         _draw_formulas_download(work, curves)
-    st.caption(plain(f"WOE is {project.bins.convention.formula(work.target)}."))
+    st.caption(plain(f"WOE is {project.bins.convention.formula(work.data.target)}."))
     _draw_mapping_contents(project, list(project.binnings), curves)
 
 
 def _draw_formulas_download(work: Workspace, curves: list[Curve]) -> None:
     if curves:
-        name = f"{work.source.stem}_transforms.csv"
+        name = f"{work.data.source.stem}_transforms.csv"
         download("Transform formulas (CSV)", lambda: frame_csv(formula_table(curves)), name)
 
 
@@ -122,7 +122,7 @@ def _code_table(
 
 @cached(reads.TABLE)
 def _coding_messages(work: Workspace, binnings: list[Binning], curves: list[Curve]) -> list[str]:
-    return _code_table(work.frame, binnings, curves)[1]
+    return _code_table(work.data.frame, binnings, curves)[1]
 
 
 def mapping_section(modelling: Modelling) -> None:
@@ -130,13 +130,13 @@ def mapping_section(modelling: Modelling) -> None:
     work = modelling.work
     curves = modelling.curves
     binnings = list(work.binnings.values())
-    frame = work.frame
-    stem = work.source.stem
+    frame = work.data.frame
+    stem = work.data.source.stem
 
     with st.container(horizontal=True):
         mapping_button(work, "WOE mapping (CSV)", type="primary")
         try:
-            if work.source.location:
+            if work.data.source.location:
                 raise WoeError("Its rows are not in memory. Use woe apply, the SQL, or transform_spark.")
             with st.spinner("Checking the rows"):
                 messages = _coding_messages(work, binnings, curves)

@@ -65,7 +65,7 @@ def chosen_line_panel(work: Workspace) -> None:
         help="This is a new decision. It adds a line, and can be undone.",
         disabled=reason,
     )
-    if earlier and differences and (absent := Workspace(earlier, work.cache).absent_tables):
+    if earlier and differences and (absent := Workspace(earlier, work.cache).data.absent_tables):
         st.warning(
             f"The rows of {plain(absent[0].name)} are not at hand. After going back, every page "
             "needs them, Scorecard and Export too."

@@ -91,7 +91,7 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
         ]
         verdict = " and ".join(changes) or "select the same terms"
         st.caption(plain(f"Charging 1 d.f. for each WOE column, with no guard, would {verdict}."))
-        if not modelling.work.held_samples:
+        if not modelling.work.data.held_samples:
             link("Upload", "Choose a holdout to compare them fairly")
 
 

@@ -58,7 +58,7 @@ def candidates_table(modelling: Modelling) -> None:
     work = modelling.work
     names = work.predictors
     transforms = {curve.predictor: " and ".join(curve.formulas) for curve in modelling.curves}
-    all_splits = range(len(work.target.splits))
+    all_splits = range(len(work.data.target.splits))
     table = pd.DataFrame(
         {
             "predictor": names,
@@ -100,7 +100,7 @@ def candidates_table(modelling: Modelling) -> None:
             disabled=not_woe,
         ),
     }
-    if not work.target.supports("unequal_slopes"):
+    if not work.data.target.supports("unequal_slopes"):
         table = table.drop(columns=["Unequal slopes", "WOE columns"])
     edit_table("Candidates", table.set_index("predictor"), editors, _edit_candidate)
 
@@ -124,7 +124,7 @@ def no_candidate_notice(modelling: Modelling) -> None:
 
 def action_row(modelling: Modelling) -> None:
     """Draw the buttons that run the selection or a joint fit, their settings, and the link to the next page."""
-    target = modelling.work.target
+    target = modelling.work.data.target
     with st.container(horizontal=True, vertical_alignment="center"):
         button(
             "Run the selection",

@@ -55,7 +55,10 @@ def outdated_model_notice(modelling: Modelling) -> None:
     """Say why the model is outdated and, if its rows have changed, offer to fit the same terms again."""
     with st.container(horizontal=True, vertical_alignment="center"):
         st.warning(plain(f"The model is outdated, because {modelling.outdated}."))
-        if modelling.project.modelling.run and modelling.project.modelling.run.basis != modelling.work.basis:
+        if (
+            modelling.project.modelling.run
+            and modelling.project.modelling.run.basis != modelling.work.data.basis
+        ):
             decision_button(
                 "Fit the same terms",
                 "Fit the same terms on the present rows",

@@ -28,7 +28,7 @@ def _card_figures(work: Workspace, binning: Binning, copy_of: str | None) -> Jso
         "summary": f"IV {binning.iv:.3f}{on_holdout} · {counted(len(binning.figures.filled), 'bin')}",
         "bins": [
             {key: record[key] for key in _PLOTTED_BIN_FIELDS}
-            for record in shown_bins(binning, work.held_samples)
+            for record in shown_bins(binning, work.data.held_samples)
         ],
         "cuts": binning.cuts if binning.layout.in_order else (),
         "warnings": work.warnings_on(binning),
@@ -42,7 +42,7 @@ def review_grid(work: Workspace) -> None:
         work: the project.
     """
     cards = []
-    labels = dict(work.source.labels)
+    labels = dict(work.data.source.labels)
     with progress_bar("Collapsing") as progress:
         for name in work.predictors:
             binning = work.bins_on_screen(name)
@@ -53,7 +53,7 @@ def review_grid(work: Workspace) -> None:
     data = {
         "control": control_id(lambda name: look_at_predictor(name, "Collapse"), "open on Collapse"),
         "cards": cards,
-        "series": series_names(work.target, by_rate=False),
+        "series": series_names(work.data.target, by_rate=False),
         "colours": PALETTE,
     }
     mount("review", "review", data)

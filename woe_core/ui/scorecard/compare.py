@@ -33,7 +33,7 @@ def score_tab(card_results: CardResults) -> None:
     """Draw the choice of the score in use, its Gini beside the card's, and the swap set."""
     settings = card_results.project.use.compared_with
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        columns = {None: "None"} | options_from_names(card_results.work.roles)
+        columns = {None: "None"} | options_from_names(card_results.work.data.roles)
         choice("The score in use", columns, settings.score, _set_score_column, "existing-score", width=280)
         if not settings.score:
             st.caption("Name its column, to see both Ginis and who would be swapped.")
@@ -62,17 +62,22 @@ def score_tab(card_results: CardResults) -> None:
             width=180,
         )
     show_table(comparison_table(card_results), "Both Ginis, with DeLong's paired test")
-    comparison, warnings = card_results.comparison(card_results.work.judged_on)
+    comparison, warnings = card_results.comparison(card_results.work.data.judged_on)
     no_cut_off_note = (
         " The card has no cut-off yet, so it accepts 80%." if card_results.card.cut_off is None else ""
     )
     no_holdout_note = (
-        "" if card_results.work.held_samples else " Its own training rows flatter the card: use a holdout."
+        ""
+        if card_results.work.data.held_samples
+        else " Its own training rows flatter the card: use a holdout."
     )
     st.caption(
         plain(
             " ".join(
-                [f"The swap set, {card_results.work.judged_on}.{no_cut_off_note}{no_holdout_note}", *warnings]
+                [
+                    f"The swap set, {card_results.work.data.judged_on}.{no_cut_off_note}{no_holdout_note}",
+                    *warnings,
+                ]
             )
         )
     )
@@ -88,7 +93,7 @@ def groups_tab(card_results: CardResults) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Group",
-            {None: "None"} | options_from_names(card_results.work.roles),
+            {None: "None"} | options_from_names(card_results.work.data.roles),
             group,
             _set_group_column,
             "group",

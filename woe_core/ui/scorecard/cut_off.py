@@ -88,7 +88,7 @@ def grades_tab(card_results: CardResults) -> None:
     download(
         "The bands (CSV)",
         lambda: frame_csv(bands.reset_index()),
-        f"{card_results.work.source.stem}_score_bands.csv",
+        f"{card_results.work.data.source.stem}_score_bands.csv",
     )
 
 
@@ -168,7 +168,7 @@ def cut_off_tab(card_results: CardResults) -> None:
     with left:
         sample = list(samples)[-1]
         psi = ", ".join(
-            f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in card_results.work.held_samples
+            f"{name} {training.psi_of(samples[name])[0]:.4f}" for name in card_results.work.data.held_samples
         )
         psi_text = f"Score PSI against training: {psi}." if psi else "A holdout would give the score PSI."
         st.caption(f"Scores by outcome, {sample}. {psi_text}")

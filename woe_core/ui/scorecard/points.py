@@ -43,7 +43,7 @@ def card_tab(card_results: CardResults) -> None:
     Args:
         card_results: the project's card on its rows.
     """
-    card_overview(card_results.card, card_results.work.source.stem)
+    card_overview(card_results.card, card_results.work.data.source.stem)
     _draw_hand_points(card_results)
     card_lines(card_results.card)
 
@@ -154,7 +154,7 @@ def _draw_hand_points(card_results: CardResults) -> None:
             card_results.gini(version) for version in (card.changed(hand_points=()), card)
         )
         st.caption(
-            f"Together they take the Gini, {card_results.work.judged_on}, from {gini_before:.4f} to {gini_now:.4f}."
+            f"Together they take the Gini, {card_results.work.data.judged_on}, from {gini_before:.4f} to {gini_now:.4f}."
         )
 
 

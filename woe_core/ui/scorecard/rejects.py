@@ -41,7 +41,7 @@ def _take_rejects_file(upload: Upload) -> None:
     """Read an uploaded file so that its values match the project's table, and make it the project's rejects."""
 
     def with_file(work: Workspace) -> Project:
-        accepts = Workspace(work.project.changed(inference=None), work.cache).whole
+        accepts = Workspace(work.project.changed(inference=None), work.cache).data.whole
         options = options_for_second_file(
             upload.stream(), upload.options, accepts.plain_cells(), accepts.row_rules.formulas
         )
@@ -55,7 +55,7 @@ def _take_rejects_file(upload: Upload) -> None:
 
 def absent_rejects_form(work: Workspace) -> None:
     """Ask for the rejects' file of a project that lacks its rows, or offer to go on without them."""
-    st.info(f"The rejects came from {plain(work.absent_tables[0].name)}. Upload that file too.")
+    st.info(f"The rejects came from {plain(work.data.absent_tables[0].name)}. Upload that file too.")
     file_input("rejects", "The rejects' file", _take_rejects_file, earlier=work.project.rows.rejects.source)
     decision_button("Go on without them", "Stop the reject inference", reject_decisions.stop_inferring)
 
@@ -70,12 +70,12 @@ def _draw_rejects_source(work: Workspace) -> None:
         if way == "column":
             column = draft_choice(
                 "Column",
-                options_from_names(work.columns),
+                options_from_names(work.data.columns),
                 "rejects column",
                 rejects.column,
                 placeholder="Choose a column",
             )
-            if column in work.columns:
+            if column in work.data.columns:
                 _draw_reject_values(work, column)
         if rejects.are_given:
             decision_button(
@@ -101,8 +101,8 @@ def _draw_reject_values(work: Workspace, column: str) -> None:
         decide(what, lambda work: reject_decisions.mark_rejects(work, column, values))
 
     rejects = work.project.rows.rejects
-    blank = [MISSING_LABEL] if work.frame[column].isna().any() else []
-    offered = [*work.value_counts(column).index[:_MOST_VALUES_TO_OFFER], *blank]
+    blank = [MISSING_LABEL] if work.data.frame[column].isna().any() else []
+    offered = [*work.data.value_counts(column).index[:_MOST_VALUES_TO_OFFER], *blank]
     choices(
         "Values of the rejects",
         offered,
@@ -168,7 +168,7 @@ def _draw_assumption(work: Workspace) -> None:
             placeholder="As in the rows",
             help="Of all applications, if these rejects are a sample.",
         )
-        if work.is_inferring:
+        if work.data.is_inferring:
             decision_button("Stop inferring", "Stop the reject inference", reject_decisions.stop_inferring)
         else:
             decision_button(
@@ -192,7 +192,7 @@ def rejects_tab(card_results: CardResults) -> None:
     share = pooling.rows.weights.sum() / pooling.data.rows
     pooling_text = (
         "The bins and the model are now those of the pooled rows."
-        if work.is_inferring
+        if work.data.is_inferring
         else "Nothing is pooled yet."
     )
     st.caption(

@@ -22,7 +22,7 @@ def headline(card_results: CardResults) -> None:
     """Draw the card's Gini on each sample, its possible scores, its cut-off and acceptance rate, and its warnings."""
     card = card_results.card
     with st.container(horizontal=True, gap="large", vertical_alignment="center"):
-        for sample in card_results.work.samples:
+        for sample in card_results.work.data.samples:
             show_metric("gini", card_results.scores[sample].gini, label=f"Gini, {sample}")
         lowest, highest = possible_scores(card.points_table)
         st.metric("Possible scores", f"{lowest:.5g} to {highest:.5g}", width="content")

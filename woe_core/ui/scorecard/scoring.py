@@ -38,7 +38,7 @@ def _score_file(
     """Return the file as it is written, the same with its scores, the warnings, and what was found in reading it."""
     scaling = work.project.card.scaling
     read_log = ReadLog()
-    expected = Expected(model.rules, work.source.columns)
+    expected = Expected(model.rules, work.data.source.columns)
     as_written, values = read_for_scoring(file.stream(), file.options, expected, read_log)
     added, findings = score_columns(
         values,
@@ -70,10 +70,10 @@ def score_a_file(work: Workspace, model: Model, scorecard: Scorecard | None) -> 
         frame, scored, messages, read_log = _score_file(work, file, file.version, model, scorecard)
     st.caption(plain(" ".join([file.name + ".", read_log.summary, *read_log.notes])))
     psi = ""
-    if scorecard and work.has_rows:
+    if scorecard and work.data.has_rows:
         scores = scores_without_outcomes(scored[free_name("score", frame.columns)].to_numpy())
         psi = " " + _psi_text(next(iter(CardResults(work).scores.values())), scores)
-    agreement = " They agree with the training rows." if work.has_rows and not messages else ""
+    agreement = " They agree with the training rows." if work.data.has_rows and not messages else ""
     (st.info if messages else st.success)(f"{counted(len(scored), 'row')} scored.{psi}{agreement}")
     for message in messages:
         st.warning(plain(message))

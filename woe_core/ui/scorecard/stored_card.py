@@ -29,7 +29,7 @@ def stored_card(work: Workspace, card: Scorecard) -> None:
             show_metric("cut_off", card.cut_off)
 
     def card_tab() -> None:
-        points.card_overview(card, work.source.stem)
+        points.card_overview(card, work.data.source.stem)
         points.card_lines(card)
 
     def grades_tab() -> None:

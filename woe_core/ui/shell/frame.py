@@ -96,12 +96,14 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
             counting_spinner(work.project.rows.source),
             progress_bar("Counting the predictors") as progress,
         ):
-            if work.project.rows.target and work.has_rows and work.training.predictors:
+            if work.project.rows.target and work.data.has_rows and work.data.training.predictors:
                 work.screening(progress)
         with st.sidebar:
             sidebar.status(work, headings)
             sidebar.account()
-        uses_stored_results = takes_stored_results and not work.has_rows and work.project.results != Results()
+        uses_stored_results = (
+            takes_stored_results and not work.data.has_rows and work.project.results != Results()
+        )
         missing_step = None if uses_stored_results else _missing_step(work, needs)
     except WoeError as error:
         st.error(plain(error))
@@ -129,11 +131,11 @@ def _missing_step(work: Workspace, needs: Needs) -> tuple[str, str] | None:
         return "First upload a table, or open a sample on the Start page.", "Upload"
     if needs == "project":
         return None
-    if work.absent_tables:
+    if work.data.absent_tables:
         return "The rows of this project are not at hand. First open its table, or a newer extract.", "Upload"
     if work.project.rows.target is None:
         return "First choose the target.", "Upload"
-    if not work.training.predictors:
+    if not work.data.training.predictors:
         return "Every column is ignored. First give one a role.", "Upload"
     if needs != "target" and not work.predictors:
         return "Every predictor is dropped. First keep one.", "Screening"

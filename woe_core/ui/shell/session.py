@@ -181,7 +181,7 @@ def decide(what: str, change: Change, *, is_edit: bool = False) -> bool:
 def _record_decision(what: str, before: Workspace, after: Workspace, is_edit: bool) -> None:
     """Check a decision's result, save it with its effect on the Gini, and note any hand work that it took away."""
     session_state = state()
-    after.check()
+    after.data.check()
     gini_change = describe_gini_change(before, after)
     session_state.inbox.check_not_cancelled()
     losses = lost_hand_work(before, after, is_edit=is_edit)

@@ -69,18 +69,18 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
     lines = [f"**{plain(shorten(info.name))}**"]
     if project.rows.source.name != info.name:
         lines.append(f"Table {plain(shorten(project.rows.source.name))}")
-    if project.rows.target is None or not work.has_rows:
+    if project.rows.target is None or not work.data.has_rows:
         st.markdown(lines[0])
         return
     sample_wording = {"holdout": "held out", "out-of-time": "out of time"}
     other_rows_text = "".join(
         f"  \n{data.counted.sample_rows:,.0f} {sample_wording[name]}"
-        for name, data in work.held_samples.items()
+        for name, data in work.data.held_samples.items()
     )
-    if work.pooling:
-        other_rows_text += f"  \n{len(work.pooling.rows.rejects):,} rejects, inferred"
+    if work.data.pooling:
+        other_rows_text += f"  \n{len(work.data.pooling.rows.rejects):,} rejects, inferred"
     lines.append(
-        counted(round(work.training.counted.sample_rows), "training row" if other_rows_text else "row")
+        counted(round(work.data.training.counted.sample_rows), "training row" if other_rows_text else "row")
         + other_rows_text
     )
     target = project.rows.target

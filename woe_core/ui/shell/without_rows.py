@@ -15,6 +15,6 @@ def stored_results_notice(work: Workspace, needs_rows: str) -> None:
         needs_rows: what the page leaves out, as the subject of a sentence.
     """
     with st.container(horizontal=True, vertical_alignment="center"):
-        table = plain(work.absent_tables[0].name)
+        table = plain(work.data.absent_tables[0].name)
         st.info(f"This is as the project file holds it. {needs_rows} need the rows of {table}.")
         link("Upload", "Upload the table")

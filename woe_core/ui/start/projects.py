@@ -54,7 +54,7 @@ def sample_card(sample: Sample) -> None:
 
 def _page_to_continue_on() -> str:
     work = session.workspace()
-    return "Collapse" if work.project.rows.target and work.has_rows else "Upload"
+    return "Collapse" if work.project.rows.target and work.data.has_rows else "Upload"
 
 
 def project_file_loader() -> None:
@@ -68,7 +68,7 @@ def project_file_loader() -> None:
             lambda fingerprint: repository.frame(owner, fingerprint) if owner else None, session.data_access()
         )
         # Keep the file's results only if its rows are not at hand. They tell what differs once a table comes.
-        results = Results() if Workspace(project, cache).has_rows else project.results
+        results = Results() if Workspace(project, cache).data.has_rows else project.results
         decisions = replace(only_decisions(project), results=results)
         history = history_in(project).load(f"Load {file.name}", decisions, session.current_visitor().name)
         session.begin(project.name or file.name, history, cache)

@@ -150,7 +150,7 @@ def evidence(modelling: Modelling, result: Transform) -> None:
     name = result.predictor
     adjusted = modelling.adjusted_for(name)
     binning = work.binning(name)
-    splits = work.target.splits
+    splits = work.data.target.splits
     _draw_spike_row(modelling, name)
     _draw_shift_row(modelling, result)
     rival = None

@@ -30,7 +30,7 @@ def external_table_form(work: Workspace) -> None:
         return location.where if location and location.engine == engine else ""
 
     with st.expander(
-        "Too large for memory? Open it where it is", expanded=bool(location and work.absent_tables)
+        "Too large for memory? Open it where it is", expanded=bool(location and work.data.absent_tables)
     ):
         if with_files:
             with st.form("files", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
@@ -76,14 +76,14 @@ def _open_location(location: Location) -> None:
 def sample_notice(work: Workspace) -> None:
     """Say which rows the models use, with the sample's size and seed, if the table is outside memory."""
     sampling = work.project.rows.sampling
-    if not work.source.location:
+    if not work.data.source.location:
         return
 
     def change(**fields: int) -> None:
         session.set_within("Change the models' sample", "sampling", **fields)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.info(f":small[{plain(work.training.sample_note or 'Transforms and models use all rows.')}]")
+        st.info(f":small[{plain(work.data.training.sample_note or 'Transforms and models use all rows.')}]")
         with st.popover("Sample"):
             number(
                 "Rows",

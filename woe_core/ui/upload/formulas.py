@@ -32,11 +32,11 @@ _SYNTAX = (
 def _levels_to_offer(work: Workspace, column: str) -> list[str]:
     """Return a column's levels to choose from, or an empty list if it has many or its values have an order."""
     if (
-        "is below" in preparing.comparisons_for(work, column)
-        or work.frame[column].nunique() > _MOST_VALUES_TO_LIST
+        "is below" in preparing.comparisons_for(work.data, column)
+        or work.data.frame[column].nunique() > _MOST_VALUES_TO_LIST
     ):
         return []
-    return sorted(work.value_counts(column).index)
+    return sorted(work.data.value_counts(column).index)
 
 
 def _add_exclusion() -> None:
@@ -48,7 +48,9 @@ def _add_exclusion() -> None:
             raise WoeError("First choose a column.")
         value = drafts.get(f"excluded value {column}", "")
         comparison = drafts.get(f"excluded comparison {column}", "is")
-        condition = value if column == "" else preparing.simple_condition(work, column, comparison, value)
+        condition = (
+            value if column == "" else preparing.simple_condition(work.data, column, comparison, value)
+        )
         return preparing.add_exclusion(work.project, drafts.get("excluded reason", ""), condition)
 
     if decide(f"Exclude {drafts.get('excluded reason') or 'rows'}", change):
@@ -70,7 +72,7 @@ def exclusions_form(work: Workspace) -> None:
     exclusions = work.project.rows.exclusions
     with st.expander("Exclude rows", expanded=bool(exclusions), icon=":material/filter_alt:"):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            columns = options_from_names(map(str, work.frame)) | {"": _AS_SQL}
+            columns = options_from_names(map(str, work.data.frame)) | {"": _AS_SQL}
             column = draft_choice(
                 "Leave out rows where", columns, "excluded column", placeholder="Choose a column"
             )
@@ -78,14 +80,16 @@ def exclusions_form(work: Workspace) -> None:
             if column == "":
                 draft_text("Condition", key, placeholder="age < 18 OR channel = 'staff'", help=_SYNTAX)
             elif column in columns:
-                offered = options_from_names(preparing.comparisons_for(work, column))
+                offered = options_from_names(preparing.comparisons_for(work.data, column))
                 comparison = draft_choice(
                     "Comparison", offered, f"excluded comparison {column}", "is", width=170
                 )
                 if "missing" not in comparison and (levels := _levels_to_offer(work, column)):
                     draft_choice("Value", options_from_names(levels), key)
                 elif "missing" not in comparison:
-                    draft_text("Value", key, placeholder="2024-12-31" if column in work.date_columns else "")
+                    draft_text(
+                        "Value", key, placeholder="2024-12-31" if column in work.data.date_columns else ""
+                    )
             draft_text("Reason", "excluded reason", placeholder="Such as staff loans")
             button("Exclude", _add_exclusion, icon="add")
         if not exclusions:
@@ -106,7 +110,7 @@ def exclusions_form(work: Workspace) -> None:
             editors | dict.fromkeys(("Order", "Remove"), Editor("button")),
             _edit_exclusion,
         )
-        show_table(work.waterfall.drop(columns="condition"), "The waterfall of rows and event rates")
+        show_table(work.data.waterfall.drop(columns="condition"), "The waterfall of rows and event rates")
 
 
 def _add_derived() -> None:
@@ -155,7 +159,7 @@ def _draw_formula_preview(work: Workspace, formula: str) -> None:
         )
         return
     try:
-        rows, summary = preparing.formula_preview(work, formula)
+        rows, summary = preparing.formula_preview(work.data, formula)
     except WoeError as error:
         st.error(plain(error))
         return

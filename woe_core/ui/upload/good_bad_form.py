@@ -18,11 +18,17 @@ def values_form(work: Workspace) -> None:
     """Draw the table in which each value of the target is put on a side: event, non-event or indeterminate."""
 
     def assign(values: list[str], _column: str, side: str) -> None:
-        decide(f"Make {listed(values)} {side}", lambda now: preparing.assign_values(now, values, side))
+        decide(f"Make {listed(values)} {side}", lambda now: preparing.assign_values(now.data, values, side))
 
     help_text = "Indeterminate rows are left out of the bins and the model, and are still scored."
     editors = {"side": Editor("choice", preparing.SIDES, help_text, bulk=True)}
-    edit_table(f"Values of {work.target.name}", preparing.target_values(work), editors, assign, most_rows=10)
+    edit_table(
+        f"Values of {work.data.target.name}",
+        preparing.target_values(work.data),
+        editors,
+        assign,
+        most_rows=10,
+    )
 
 
 def cuts_form(cuts: ByCuts) -> None:
@@ -30,7 +36,7 @@ def cuts_form(cuts: ByCuts) -> None:
 
     def move_cut(field: str, to: float) -> None:
         def change(work: Workspace) -> Project:
-            present = work.target.definition
+            present = work.data.target.definition
             if not isinstance(present, ByCuts):
                 raise WoeError("The target changed before this arrived. Choose again.")
             if field == "non_event_below":

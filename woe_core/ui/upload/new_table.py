@@ -57,7 +57,7 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
     """
     session.follow_other_tabs()
     work = session.workspace()
-    if new_values := new_target_values(work, source, answered=sides or ()):
+    if new_values := new_target_values(work.data, source, answered=sides or ()):
         state().waiting_extract = WaitingExtract(source, what, new_values)
         return True
     info = session.project_info()
@@ -66,7 +66,7 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
     try:
         project, drift = open_extract(work, source, sides=sides)
     except WoeError as error:
-        if work.absent_tables or sides:
+        if work.data.absent_tables or sides:
             raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
         if info is None or work.project.bins.picks or not is_same_file:

@@ -59,7 +59,7 @@ def _with_level_order(role: Role, level_order: LevelOrder) -> Role:
 
 
 def _edited_role(work: Workspace, name: str, column: str, text: str) -> Role:
-    role = work.roles[name]
+    role = work.data.roles[name]
     if column == "Special codes":
         what = f"The special codes of {name!r}"
         return role.with_special(special_codes(_split_at_commas(text, what), what))
@@ -82,7 +82,7 @@ def _edited_role(work: Workspace, name: str, column: str, text: str) -> Role:
             reason="your choice" if text == "ignored" else "",
             cause=None,
         )
-    levels = tuple(level for level in work.whole.counted.levels(name) if level not in role.special)
+    levels = tuple(level for level in work.data.whole.counted.levels(name) if level not in role.special)
     if len(levels) > MOST_LEVELS_TO_ORDER:
         return _with_level_order(role, LevelOrder((), ()))
     return _with_level_order(role, suggest_order(levels) or LevelOrder(levels, ()))
@@ -90,9 +90,9 @@ def _edited_role(work: Workspace, name: str, column: str, text: str) -> Role:
 
 def _edit_roles(names: list[str], column: str, text: str) -> None:
     def with_roles(work: Workspace) -> Project:
-        roles = {name: _edited_role(work, name, column, text) for name in names if name in work.roles}
+        roles = {name: _edited_role(work, name, column, text) for name in names if name in work.data.roles}
         return work.project.with_roles(
-            {name: role for name, role in roles.items() if role != work.roles[name]}
+            {name: role for name, role in roles.items() if role != work.data.roles[name]}
         )
 
     decide(f"Change the {column.lower()} of {_describe_columns(names)}", with_roles)
@@ -106,7 +106,7 @@ def roles_table(work: Workspace) -> None:
     """Draw the table in which each column's role, special codes and order are edited."""
 
     def row(name: str, role: Role) -> tuple[object, ...]:
-        missing_share, examples = column_summaries.missing_share_and_examples(work, name)
+        missing_share, examples = column_summaries.missing_share_and_examples(work.data, name)
         return (
             role.kind,
             _join_with_commas(role.special_codes.as_items()),
@@ -117,8 +117,8 @@ def roles_table(work: Workspace) -> None:
         )
 
     table = pd.DataFrame(
-        [row(name, role) for name, role in work.roles.items()],
-        pd.Index(list(work.roles), name="Column"),
+        [row(name, role) for name, role in work.data.roles.items()],
+        pd.Index(list(work.data.roles), name="Column"),
         ["Role", "Special codes", "Order", "missing_share", "Values", "Set aside because"],
     )
     editors = {
@@ -131,7 +131,7 @@ def roles_table(work: Workspace) -> None:
         ),
         "Order": Editor("text", help="An ordered column's levels, lowest first, separated by commas."),
     }
-    edit_table("Columns", with_variable_labels(table, work.source.labels), editors, _edit_roles)
+    edit_table("Columns", with_variable_labels(table, work.data.source.labels), editors, _edit_roles)
 
 
 def _draw_hint(
@@ -147,7 +147,7 @@ def _draw_hint(
     """
 
     def with_roles(work: Workspace) -> Project:
-        roles = work.roles
+        roles = work.data.roles
         return work.project.with_roles(
             {name: changes[name](roles[name]) for name in changes if name in roles}
         )
@@ -204,10 +204,12 @@ def _set_aside(role: Role, reason: str) -> Role:
 
 def weight_hint(work: Workspace) -> None:
     """Offer to weight by a column, if the table looks like one of counts and that column like its cases."""
-    if name := unused_count_column(work):
+    if name := unused_count_column(work.data):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.warning(plain(f"This looks like a table of counts, and {name!r} like the cases of each row."))
-            decision_button("Weight by it", f"Weight by {name}", lambda now: with_weight(now, name), name)
+            decision_button(
+                "Weight by it", f"Weight by {name}", lambda now: with_weight(now.data, name), name
+            )
 
 
 def hints(work: Workspace) -> None:
@@ -216,20 +218,20 @@ def hints(work: Workspace) -> None:
     They cover warnings on the data, undeclared special codes, likely orders, variant spellings, duplicate columns,
     and columns that leak the target.
     """
-    if work.data_warnings:
-        _draw_hint(work.data_warnings, "", {})
-    if codes := undeclared_special_codes(work):
+    if work.data.data_warnings:
+        _draw_hint(work.data.data_warnings, "", {})
+    if codes := undeclared_special_codes(work.data):
         _draw_special_codes_hint(codes)
-    if orders := suggested_orders(work):
+    if orders := suggested_orders(work.data):
         _draw_order_hint(orders)
-    if notes := column_summaries.spelling_notes(work):
-        apart = {name: partial(replace, exact=True) for name in notes if name in work.roles}
+    if notes := column_summaries.spelling_notes(work.data):
+        apart = {name: partial(replace, exact=True) for name in notes if name in work.data.roles}
         _draw_hint(list(notes.values()), "Keep them apart", apart)
     if copies := work.duplicates:
         aside = {name: partial(_set_aside, reason=f"duplicates {first}") for name, first in copies.items()}
         action = "Ignore the copy" if len(copies) == 1 else "Ignore the copies"
         _draw_hint([duplicate_warning(*pair) for pair in copies.items()], action, aside)
-    if leaks := likely_leaks(work.screening()) if work.training.predictors else []:
+    if leaks := likely_leaks(work.screening()) if work.data.training.predictors else []:
         ignored = partial(_set_aside, reason="all but equals the target")
         lines = [f"{name!r} all but equals the target. Was it recorded after the outcome?" for name in leaks]
         _draw_hint(lines, "Ignore it" if len(leaks) == 1 else "Ignore them", dict.fromkeys(leaks, ignored))

@@ -67,14 +67,14 @@ def holdout_form(work: Workspace) -> None:
         with second:
             choice(
                 "Column",
-                options_from_names(work.roles),
+                options_from_names(work.data.roles),
                 holdout.column,
                 lambda name: _change_holdout(column=name, values=()),
                 "marker",
             )
         if column := holdout.column:
             with third:
-                levels = column_summaries.column_levels(work, column)
+                levels = column_summaries.column_levels(work.data, column)
                 choices(
                     "Values held out",
                     levels[:_MOST_MARKER_LEVELS],
@@ -98,25 +98,28 @@ def _draw_sample_sizes(work: Workspace) -> None:
     source = f" from {plain(holdout.source.name)}" if holdout.way == "file" and holdout.source else ""
     sample_wording = {"holdout": f"held out{source}", "out-of-time": "out of time"}
     sizes = [
-        f"{data.counted.sample_rows:,.0f} {sample_wording[name]}" for name, data in work.held_samples.items()
+        f"{data.counted.sample_rows:,.0f} {sample_wording[name]}"
+        for name, data in work.data.held_samples.items()
     ]
-    blanks = work.holdout.blank_targets if work.holdout else 0
+    blanks = work.data.holdout.blank_targets if work.data.holdout else 0
     blank = f" Left out for a blank target: {blanks:,}." if blanks else ""
     if sizes:
-        st.caption(f"{work.training.counted.sample_rows:,.0f} rows for training, {', '.join(sizes)}.{blank}")
-    if holdout.way != "none" and not work.holdout:
+        st.caption(
+            f"{work.data.training.counted.sample_rows:,.0f} rows for training, {', '.join(sizes)}.{blank}"
+        )
+    if holdout.way != "none" and not work.data.holdout:
         st.caption("Nothing is held out yet.")
 
 
 def _draw_out_of_time_form(work: Workspace) -> None:
-    if not work.date_columns:
+    if not work.data.date_columns:
         return
     project = work.project
     first, second, third = st.columns(3, vertical_alignment="bottom")
     with first:
         choice(
             "Date column",
-            {None: "None"} | options_from_names(work.date_columns),
+            {None: "None"} | options_from_names(work.data.date_columns),
             project.rows.date_column,
             lambda name: set_fields("Change the date column", date_column=name, out_of_time=None),
             "date",
@@ -137,19 +140,19 @@ def _draw_out_of_time_form(work: Workspace) -> None:
             project.rows.out_of_time,
             set_apart,
             "out-of-time",
-            *column_summaries.first_and_last_date(work, column),
+            *column_summaries.first_and_last_date(work.data, column),
         )
     if third.toggle("Plot volume and event rate", key="over-time", persist_state="session"):
-        start, end = column_summaries.first_and_last_date(work, column)
+        start, end = column_summaries.first_and_last_date(work.data, column)
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
-        table = column_summaries.volume_by_period(work, column, period)
-        title = "event rate" if work.target.is_binary else "rate of the first level"
+        table = column_summaries.volume_by_period(work.data, column, period)
+        title = "event rate" if work.data.target.is_binary else "rate of the first level"
         show_chart(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
 
 
 def absent_holdout_form(work: Workspace) -> None:
     """Ask for the holdout's file of a project that lacks its rows, or offer to go on without a holdout."""
-    st.info(f"The holdout came from {plain(work.absent_tables[0].name)}. Upload that file too.")
+    st.info(f"The holdout came from {plain(work.data.absent_tables[0].name)}. Upload that file too.")
     file_input("holdout", "The holdout's file", _take_holdout_file, earlier=work.project.rows.holdout.source)
     button("Go on without a holdout", lambda: _change_holdout(way="none", source=None))
 
@@ -163,7 +166,7 @@ def _draw_holdout_date(work: Workspace) -> None:
         work.project.rows.holdout.date,
         lambda chosen: _change_holdout(date=chosen),
         "first-day",
-        *column_summaries.first_and_last_date(work, column),
+        *column_summaries.first_and_last_date(work.data, column),
     )
 
 
@@ -171,7 +174,7 @@ def _take_holdout_file(upload: Upload) -> None:
     """Read an uploaded file so that its values match the project's table, and make it the holdout's source."""
 
     def with_file(work: Workspace) -> Project:
-        main_data = Workspace(work.project.changed(holdout=Holdout()), work.cache).whole
+        main_data = Workspace(work.project.changed(holdout=Holdout()), work.cache).data.whole
         options = options_for_second_file(
             upload.stream(), upload.options, main_data.plain_cells(), main_data.row_rules.formulas
         )

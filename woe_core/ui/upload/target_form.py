@@ -34,11 +34,11 @@ _MOST_VALUES_TO_ASSIGN = 200
 def target_form(work: Workspace) -> None:
     """Draw the choice of the target, its kind, its levels and the weight, and the rows that each level has."""
     project = work.project
-    columns = list(work.frame.columns)
+    columns = list(work.data.frame.columns)
     first, second, third = st.columns(3)
 
     def choose(name: str) -> None:
-        decide(f"Make {name} the target", lambda now: with_target(now, name))
+        decide(f"Make {name} the target", lambda now: with_target(now.data, name))
 
     with first:
         name = project.rows.target and project.rows.target.name
@@ -64,7 +64,7 @@ def target_form(work: Workspace) -> None:
         _draw_weight_choice(work, target)
     if isinstance(target.definition, ByValues):
         values_form(work)
-    data = work.whole
+    data = work.data.whole
     shares = (
         f"{shorten(level)}: {total:,.0f} ({total / data.rows:.1%})"
         for level, total in zip(target.levels, data.totals, strict=True)
@@ -81,8 +81,8 @@ def target_form(work: Workspace) -> None:
 
 def _draw_kind_choice(work: Workspace, target: Target) -> None:
     """Draw the choice of the target's kind, except for a column of two values, which has only one kind."""
-    series = work.frame[target.name]
-    distinct_values = column_summaries.distinct_count(work, target.name)
+    series = work.data.frame[target.name]
+    distinct_values = column_summaries.distinct_count(work.data, target.name)
     if target.is_binary and not target.definition:
         return
     is_offered = {"values": distinct_values <= _MOST_VALUES_TO_ASSIGN, "cuts": holds_numbers(series)}
@@ -95,18 +95,20 @@ def _draw_kind_choice(work: Workspace, target: Target) -> None:
 
     def choose(kind: str) -> None:
         what = f"Make the target {'good and bad' if kind in is_offered else kind}"
-        decide(what, lambda now: with_kind(now, kind))
+        decide(what, lambda now: with_kind(now.data, kind))
 
     choice("Kind", kinds, present, choose, f"kind-{target.name}")
 
 
 def _draw_weight_choice(work: Workspace, target: Target) -> None:
-    numeric = [name for name, series in work.frame.items() if holds_numbers(series) and name != target.name]
+    numeric = [
+        name for name, series in work.data.frame.items() if holds_numbers(series) and name != target.name
+    ]
     choice(
         "Weight",
         {None: "None: each row counts once"} | options_from_names(map(str, numeric)),
         work.project.rows.weight,
-        lambda name: decide(f"Weight by {name or 'nothing'}", lambda now: with_weight(now, name)),
+        lambda name: decide(f"Weight by {name or 'nothing'}", lambda now: with_weight(now.data, name)),
         "weight",
     )
     if work.project.rows.weight:
@@ -151,7 +153,7 @@ def _draw_levels_choice(target: Target) -> None:
     """Draw the choice of a binary target's event, a nominal target's base level, or an ordinal target's order."""
 
     def change(what: str, **fields: Any) -> None:
-        present = workspace().target
+        present = workspace().data.target
         if (present.name, set(present.levels)) != (target.name, set(target.levels)):
             raise WoeError("The target changed before this arrived. Choose again.")
         if rate := workspace().project.rows.population_rate:
@@ -161,7 +163,7 @@ def _draw_levels_choice(target: Target) -> None:
         decide(what, lambda work: _with_levels(work.project, fields))
 
     def move_level(what: str, level: str, place: int) -> None:
-        others = [other for other in workspace().target.levels if other != level]
+        others = [other for other in workspace().data.target.levels if other != level]
         change(what, levels=(*others[:place], level, *others[place:]))
 
     levels = options_from_names(sorted(target.levels))

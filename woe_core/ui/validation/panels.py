@@ -135,7 +135,7 @@ def segments_tab(validating: Validating) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice(
             "Segment by",
-            {None: "None"} | options_from_names(validating.work.roles),
+            {None: "None"} | options_from_names(validating.work.data.roles),
             segment,
             _set_segment_column,
             "segment",
@@ -175,7 +175,7 @@ def folds_tab(validating: Validating) -> None:
     folds = validating.work.project.use.validation.folds
     with st.container(horizontal=True, vertical_alignment="bottom"):
         draft_choice("Folds", _FOLDS, "folds", 5, width=140)
-        reason = validating.work.target.why_not("cross_validation")
+        reason = validating.work.data.target.why_not("cross_validation")
         button("Cross-validate", _run_folds, primary=not folds, disabled=reason)
         if folds:
             button(

@@ -55,7 +55,7 @@ def switch_data(work: Workspace, names: list[str], name: str) -> dict[str, Any]:
     ivs = work.screening()["iv_adjusted"].to_dict() | {
         predictor: binning.iv for predictor, binning in work.binnings.items()
     }
-    labels = dict(work.source.labels)
+    labels = dict(work.data.source.labels)
     predictors = [
         {
             "name": predictor,
