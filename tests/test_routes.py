@@ -8,6 +8,7 @@ import pytest
 
 import woe_core as woe
 from tests.export import runners
+from woe_core.cli import main
 from woe_core.export.deliverable import Deliverable
 from woe_core.storage.project_file import project_json
 
@@ -176,3 +177,101 @@ def test_the_categories_of_a_categorical_may_have_single_precision(trained):
     binning = woe.collapse(data, "rate").at(1)
     coded = binning.transform({"rate": float(np.float32(0.7))}, bins=True)
     assert binning.table["label"][coded["rate_bin"].item()] == "0.7"
+
+
+# Each file's cells, and the numbers that they stand for.
+WRITTEN = {
+    "dollars": {"$950": 950, "$1,000": 1000, "$2,500.50": 2500.5, "($300)": -300},
+    "decimal comma": {"950": 950, "1.200": 1200, "2.500,5": 2500.5, "3,5": 3.5},
+    "percent": {"5%": 0.05, "13.5%": 0.135, "70%": 0.7, "100%": 1},
+}
+# Only the last of these shows that the day comes first.
+DAYS = {"01/06/2020": 6, "02/03/2021": 3, "05/11/2020": 11, "25/07/2020": 7}
+
+
+def through_a_file(name, write):
+    def route(binnings, written, folder):
+        write(written, folder / name)
+        woe.write_mapping(binnings, folder / "mapping.csv")
+        arguments = ["apply", folder / "mapping.csv", folder / name, "--bins", "-o", folder / "coded.csv"]
+        assert main(list(map(str, arguments))) == 0
+        return woe.read_table(folder / "coded.csv")
+
+    return route
+
+
+TEXT_ROUTES = {name: ROUTES[name] for name in ("table", "records", "mapping")} | {
+    "csv": through_a_file("rows.csv", lambda rows, path: rows.to_csv(path, sep=";", index=False)),
+    "parquet": through_a_file("rows.parquet", pd.DataFrame.to_parquet),
+}
+
+
+def trained_on_text(cells, folder, on_disk=False):
+    """The columns `amount` and `level` have the same cells, and each distinct value gets a bin to itself."""
+    written = pd.DataFrame({"amount": list(cells), "level": list(cells), "day": list(DAYS)})
+    pd.concat([written.assign(y=0), written.assign(y=1)] * 60).to_csv(folder / "t.csv", sep=";", index=False)
+    data = woe.Dataset(
+        folder / "t.csv" if on_disk else woe.read_table(folder / "t.csv"),
+        "y",
+        numeric=["amount", "twice", "month"],
+        categorical=["level"],
+        derive={"twice": "2 * amount", "month": "MONTH(day)"},
+    )
+    numbers = sorted(cells.values())
+    binnings = [
+        woe.manual(data, "amount", cuts=numbers[1:]),
+        woe.manual(data, "level", groups=[[number] for number in numbers]),
+        woe.manual(data, "twice", cuts=[2 * number for number in numbers[1:]]),
+        woe.manual(data, "month", cuts=sorted(DAYS.values())[1:]),
+    ]
+    return written, data, binnings
+
+
+@pytest.mark.parametrize("notation", WRITTEN)
+@pytest.mark.parametrize("route", TEXT_ROUTES)
+@pytest.mark.parametrize("on_disk", [False, True])
+def test_text_is_read_as_the_training_file_was(route, notation, on_disk, tmp_path):
+    cells = WRITTEN[notation]
+    written, _, binnings = trained_on_text(cells, tmp_path, on_disk)
+    # The first two rows alone show neither the decimal mark nor the order of day and month.
+    coded = TEXT_ROUTES[route](binnings, written[:2], tmp_path)
+    ranks = list(pd.Series(cells).rank()[:2])
+    assert [list(coded[f"{name}_bin"]) for name in ("amount", "level", "twice")] == [ranks] * 3
+    assert list(coded["month_bin"]) == list(pd.Series(DAYS).rank()[:2])
+
+
+@pytest.mark.parametrize("notation", WRITTEN)
+def test_a_reopened_card_and_a_count_on_disk_read_text_too(notation, tmp_path):
+    written, data, binnings = trained_on_text(WRITTEN[notation], tmp_path)
+    written.assign(y=[0, 1, 0, 1]).to_parquet(tmp_path / "text.parquet")
+    plain = woe.Dataset(data.frame[["amount", "y"]], "y", numeric=["amount"])
+    assert list(woe.stability(binnings[0], plain.like(tmp_path / "text.parquet")).bins["count"]) == [1] * 4
+    with pytest.raises(woe.WoeError, match="'amount' holds amounts as text"):
+        data.like(tmp_path / "text.parquet")
+    skewed = woe.Dataset(
+        data.frame.iloc[np.r_[:480, [0] * 50, [5] * 70]], "y", numeric=["amount"], predictors=["amount"]
+    )
+    card = woe.Scorecard(woe.fit(skewed, ["amount"]))
+    reopened = woe.read_project(io.BytesIO(project_json(woe.make_project(skewed, card)))).scorecard
+    expected = [card.score({"amount": number}) for number in WRITTEN[notation].values()]
+    assert [reopened.score({"amount": cell}) for cell in WRITTEN[notation]] == expected
+    assert len(set(expected)) == 4
+
+
+def test_an_amount_that_reading_has_respelled_is_not_read_a_second_time(tmp_path):
+    """A column that keeps a word such as .A stays text, in which 1,234 has become 1.234."""
+    cells = ["1,234", "1.500,5", "20", ".A"] * 100
+    pd.DataFrame({"x": cells, "y": [0] * 200 + [1] * 200}).to_csv(tmp_path / "t.csv", sep=";", index=False)
+    frame = woe.read_table(tmp_path / "t.csv")
+    binning = woe.manual(woe.Dataset(frame, "y", numeric=["x"]), "x", cuts=[10, 1000])
+    assert list(binning.transform(frame[:3], bins=True)["x_bin"]) == [1, 3, 2]
+    assert list(TEXT_ROUTES["csv"]([binning], pd.DataFrame({"x": cells, "y": 0}), tmp_path)["x_bin"][:3]) == [
+        1,
+        3,
+        2,
+    ]
+
+
+def test_a_column_that_was_plain_in_training_still_refuses_amounts_as_text(trained):
+    with pytest.raises(woe.WoeError, match="should hold numbers"):
+        trained[1][2].transform({"amount": "$1,000"})

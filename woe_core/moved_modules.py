@@ -75,7 +75,7 @@ MOVED = {
     "files.encoding": "files.text.encoding",
     "files.header": "files.text.header",
     "files.layout": "files.text.layout",
-    "files.numerals": "files.cells.numerals",
+    "files.numerals": "values.numerals",
     "files.other_rows": "files.text.other_rows",
     "files.pieces": "files.text.pieces",
     "files.profile": "files.cells.profile",

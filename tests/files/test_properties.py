@@ -10,8 +10,8 @@ import pytest
 
 from tests.files.fuzz import TARGETS, is_refused, sound_files
 from woe_core.data.lookup.cells import Intervals
-from woe_core.files.cells.numerals import numeral
 from woe_core.files.cells.text_column import TextColumn
+from woe_core.values.numerals import numeral
 
 SNIPPETS = [
     *b'"|,|;|\n|\r|\x00|\xff|-|.|1e999|nan|[]|{}|null|0|-1|9999999999999999999999|\\ud800'.split(b"|"),

@@ -45,6 +45,7 @@ from woe_core.stats.woe import Evidence
 from woe_core.values.column_info import ColumnInfo, stated_columns
 from woe_core.values.columns import as_name_list, column_places, get_column
 from woe_core.values.dates import Period, as_dates
+from woe_core.values.notation import stated_notations
 from woe_core.values.parsing import checked_levels, is_single_precision
 from woe_core.wording import counted, listed
 
@@ -374,9 +375,10 @@ class Dataset:
         return self.counted.fine_table(predictor, self.role(predictor), classing, self.described)
 
     def described(self, cells: Rule) -> Rule:
-        """Return the cells with what this table knows of their column: its value labels, and any formula."""
+        """Return the cells with what this table knows of their column: its value labels, notation and formula."""
         labels = self.column_info(cells.column).value_labels
-        return replace(cells, value_labels=labels, formula=self.formulas.get(cells.column))
+        notation = stated_notations(self._seen.attrs).get(cells.column)
+        return replace(cells, value_labels=labels, notation=notation, formula=self.formulas.get(cells.column))
 
     def distinct_values(self, predictor: str) -> tuple[Floats, Counts]:
         """Return a numeric predictor's distinct values and their counts by target level. The rows must be in memory."""

@@ -114,6 +114,7 @@ class Deliverable:
                 if self.is_clean
                 else []
             ),
+            *_describe_notations(self.rules),
             f"A value whose rule is an error {on_refusal}.",
             *(
                 [f"Left out, because their bins are outdated: {', '.join(self.outdated)}."]
@@ -127,6 +128,17 @@ class Deliverable:
 def as_comment(text: str) -> str:
     """Return the text on one line, with any /* or */ broken up so that it cannot start or end a comment."""
     return "".join(c if c.isprintable() else " " for c in text).replace("*/", "* /").replace("/*", "/ *")
+
+
+def _describe_notations(rules: list[Intervals | Levels]) -> list[str]:
+    """Return a line that names the columns whose amounts were text in training, if there are any."""
+    notations = {rule.column: rule.notation for rule in rules}
+    notations |= {
+        source.name: source.notation for rule in rules if rule.formula for source in rule.formula.inputs
+    }
+    names = [name for name, notation in notations.items() if notation and notation.decimal]
+    line = f"Load these as plain numbers, without the signs and separators that training had: {', '.join(names)}."
+    return [line] if names else []
 
 
 def _describe_card(card: PointsTable) -> list[str]:

@@ -35,6 +35,7 @@ _OPTIONAL_COLUMNS = (
     "missing_left_out",
     "value_labels",
     "precision",
+    "notation",
     "derived_as",
     "inputs",
     "target_definition",
@@ -119,9 +120,10 @@ def _field_text(value: object) -> str:
 
 
 def _rule_fields(cells: AnyCells) -> list[Row]:
-    """Return the fields that describe each cell, including any formula, value labels or single precision."""
+    """Return the fields that describe each cell, including any formula, value labels, precision and notation."""
     rules = [
-        rule | {"precision": "single" if cells.is_single else None} for rule in _basic_rule_fields(cells)
+        rule | {"precision": "single" if cells.is_single else None, "notation": _notation_field(cells)}
+        for rule in _basic_rule_fields(cells)
     ]
     if not isinstance(cells, Pairs) and (formula := cells.formula):
         inputs = json.dumps(
@@ -137,6 +139,16 @@ def _rule_fields(cells: AnyCells) -> list[Row]:
     for cell in labels.keys() - {cells.unseen}:
         rules[cell]["value_labels"] = json.dumps(labels[cell], ensure_ascii=False)
     return rules
+
+
+def _notation_field(cells: AnyCells) -> str | None:
+    """Return as JSON how training wrote each column that the cells read, or None if it wrote them all plainly."""
+    if isinstance(cells, Pairs):
+        return None
+    inputs = cells.formula.inputs if cells.formula else ()
+    notations = {source.name: source.notation for source in inputs} | {cells.column: cells.notation}
+    stated = {name: vars(notation) for name, notation in notations.items() if notation}
+    return json.dumps(stated, ensure_ascii=False) if stated else None
 
 
 def _basic_rule_fields(cells: AnyCells) -> Iterator[Row]:

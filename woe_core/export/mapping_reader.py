@@ -26,7 +26,6 @@ from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_column_names
 from woe_core.export.spreadsheet import remove_spreadsheet_escape
-from woe_core.files.cells.numerals import numeral
 from woe_core.files.content import FileSource, unpacked_content
 from woe_core.files.options import ReadLog
 from woe_core.files.text.encoding import detect_encoding, whole_text
@@ -36,6 +35,8 @@ from woe_core.public import public
 from woe_core.stats.counts import TargetKind
 from woe_core.stats.woe import ZeroCells
 from woe_core.values.column_info import ValueLabels
+from woe_core.values.notation import Notation
+from woe_core.values.numerals import numeral
 from woe_core.wording import listed
 
 _REQUIRED_COLUMNS = (
@@ -194,6 +195,14 @@ def _read_target_definition(row: _Row) -> GoodBad | None:
     return definition
 
 
+def _read_notations(row: _Row) -> dict[str, Notation]:
+    """Return how training wrote each column that the row's predictor reads, where that was not plainly."""
+    try:
+        return TypeAdapter(dict[str, Notation]).validate_json(text) if (text := row.text("notation")) else {}
+    except ValueError:
+        raise row.fault('notation is not such as {"income": {"decimal": ","}}') from None
+
+
 def _read_formula(rows: list[_Row]) -> Formula | None:
     """Return the formula of a derived column, which all of its rows must repeat, or None for a raw column."""
     first = rows[0]
@@ -205,8 +214,10 @@ def _read_formula(rows: list[_Row]) -> Formula | None:
         fields = TypeAdapter(list[tuple[str, InputKind, tuple[str, ...]]]).validate_json(first.text("inputs"))
     except ValueError:
         raise first.fault('inputs is not such as [["income", "number", []]]') from None
+    notations = _read_notations(first)
+    inputs = tuple(Input(name, kind, words, notations.get(name)) for name, kind, words in fields)
     try:
-        return Formula(first.text("derived_as"), tuple(Input(*input_fields) for input_fields in fields))
+        return Formula(first.text("derived_as"), inputs)
     except WoeError as error:
         raise first.fault(
             f"derived_as is no formula that can be used. {str(error).removesuffix('.')}"
@@ -330,6 +341,7 @@ def _read_cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list
     in_order = [row for rule in _RULE_KINDS for row in by_rule[rule]]
     labels = tuple(pair for row in in_order for pair in _read_value_labels(row))
     formula = _read_formula(rows)
+    notation = _read_notations(rows[0]).get(column)
     is_single = any(
         row.choice("precision", ("single", "double")) == "single" for row in rows if row.text("precision")
     )
@@ -337,9 +349,9 @@ def _read_cells(column: str, rows: list[_Row]) -> tuple[Intervals | Levels, list
         if formula and formula.kind == "text":
             raise rows[0].fault(f"{column!r} has intervals, but its formula gives text")
         cuts = _read_cuts(column, by_rule["interval"])
-        return Intervals(column, cuts, special, labels, formula, is_single), in_order
+        return Intervals(column, cuts, special, labels, formula, is_single, notation), in_order
     is_ordered = rows[0].choice("ordered", ("yes", "no")) == "yes"
-    return Levels(column, levels, special, is_ordered, labels, formula, is_single), in_order
+    return Levels(column, levels, special, is_ordered, labels, formula, is_single, notation), in_order
 
 
 def _read_value_labels(row: _Row) -> ValueLabels:

@@ -15,7 +15,7 @@ from woe_core.errors import WoeError
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.tree import Column, Constant, Node, Operation, branches
 from woe_core.values.columns import check_columns, find_column_name, get_column
-from woe_core.values.dates import as_dates
+from woe_core.values.notation import dates_as_trained, with_plain_numbers
 from woe_core.values.parsing import as_numbers, factorize
 
 _EPOCH = pd.Timestamp("1970-01-01")
@@ -25,7 +25,7 @@ def evaluate(formula: Formula, frame: pd.DataFrame, name: str = "") -> "pd.Serie
     """Return the formula's value in each row, as a Series called `name`: numbers, text, or booleans for a condition."""
     check_columns(frame, (column.name for column in formula.columns))
     with np.errstate(all="ignore"):
-        values = _Rows(frame).of(formula.tree)
+        values = _Rows(frame, formula).of(formula.tree)
     if formula.kind == "text":
         return pd.Series(pd.array(values, dtype="str"), frame.index, name=name)
     return pd.Series(values if formula.is_condition else values + 0.0, frame.index, name=name)
@@ -89,8 +89,9 @@ class _Rows:
     Numbers and dates are floats, with NaN for missing; dates count days from 1970. Text is an Arrow array.
     """
 
-    def __init__(self, frame: pd.DataFrame) -> None:
+    def __init__(self, frame: pd.DataFrame, formula: Formula) -> None:
         self._frame = frame
+        self._notations = {source.name: source.notation for source in formula.inputs}
         self._known: dict[Node, Any] = {}
 
     def of(self, node: Node) -> Any:
@@ -104,8 +105,10 @@ class _Rows:
 
     def _column(self, column: Column) -> Any:
         series = get_column(self._frame, find_column_name(self._frame, column.name) or column.name)
+        notation = self._notations.get(column.name)
         if column.kind == "date":
-            return np.asarray((as_dates(series).normalize() - _EPOCH).days, dtype=float)
+            return np.asarray((dates_as_trained(series, notation).normalize() - _EPOCH).days, dtype=float)
+        series = with_plain_numbers(series, notation)
         if column.kind == "text":
             codes, levels = factorize(series)
             return pa.array(levels, pa.large_string()).take(pa.array(codes, mask=codes < 0))

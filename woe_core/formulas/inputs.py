@@ -1,12 +1,13 @@
 """This module describes the raw columns that a formula reads, each with the type that it had in training."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import pandas as pd
 
 from woe_core.formulas.tree import Column, Constant, FormulaKind, Node, Operation, condition, number
 from woe_core.values.dates import has_date_type, look_like_dates
+from woe_core.values.notation import Notation, stated_notations
 from woe_core.values.parsing import (
     MISSING_SPELLINGS,
     factorize,
@@ -31,20 +32,23 @@ class Input:
             false.
         words: for "number or text", the values that spell no number. For "text", the values that could spell
             missing, such as "none", but were levels of the column.
+        notation: how the training file wrote the column's amounts or dates, if not plainly.
     """
 
     name: str
     kind: InputKind
     words: tuple[str, ...] = ()
+    notation: Notation | None = field(default=None, compare=False)
 
 
 def infer_input(series: "pd.Series[Any]") -> Input:
     """Return the column as an input, with the kind that its values show."""
     name = str(series.name)
+    notation = stated_notations(series.attrs).get(name)
     if has_date_type(series):
-        return Input(name, "date")
+        return Input(name, "date", (), notation)
     if holds_numbers(series):
-        return Input(name, "number")
+        return Input(name, "number", (), notation)
     levels = factorize(series)[1]
     levels = list(set(levels).difference(missing_among(levels, levels)))
     if levels and set(map(str.casefold, levels)) <= {"true", "false"}:
@@ -53,7 +57,7 @@ def infer_input(series: "pd.Series[Any]") -> Input:
         return Input(name, "date")
     words = sorted(level for level in levels if parse_number(level) is None)
     if len(words) < len(levels) and sum(not is_special_missing(word) for word in words) <= _MOST_WORDS:
-        return Input(name, "number or text", tuple(words))
+        return Input(name, "number or text", tuple(words), notation)
     return Input(name, "text", tuple(word for word in words if word.casefold() in MISSING_SPELLINGS))
 
 

@@ -270,9 +270,7 @@ def linear_term(
         raise WoeError(
             f"{predictor!r} has values beyond {_LARGEST:g}. Make them special codes, or rescale it."
         )
-    cells = Intervals(
-        predictor, (), special, data.column_info(predictor).value_labels, data.formulas.get(predictor)
-    )
+    cells = data.described(Intervals(predictor, (), special))
     # A curve has no cuts, so precision matters only to a code such as -99.9. Without one, the term stays equal to
     # that of an earlier release, and a saved model is not fitted again.
     stored = as_stored(cells, data.has_single_precision(predictor))

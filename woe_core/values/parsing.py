@@ -98,14 +98,20 @@ def natural_order(level: str) -> tuple[object, ...]:
     return 1, [int(piece) if place % 2 else piece for place, piece in enumerate(pieces)], level
 
 
-def factorize(series: "pd.Series[Any]") -> tuple[Indices, list[str]]:
-    """Return each row's place in the list of the column's levels, or -1 if it is missing; and that list."""
+def distinct_values(series: "pd.Series[Any]") -> tuple[Indices, NDArray[Any]]:
+    """Return each row's place among the column's distinct values, or -1 if it is missing; and those values."""
     try:
         codes, uniques = pd.factorize(series)
     except (TypeError, NotImplementedError):
         raise WoeError(f"{series.name!r} holds lists or records, not single values. Flatten it.") from None
+    return codes, np.asarray(uniques)
+
+
+def factorize(series: "pd.Series[Any]") -> tuple[Indices, list[str]]:
+    """Return each row's place in the list of the column's levels, or -1 if it is missing; and that list."""
+    codes, values = distinct_values(series)
     places: dict[str, int] = {}
-    levels = (to_level(value) for value in np.asarray(uniques))
+    levels = map(to_level, values)
     recoded = [-1 if level is None else places.setdefault(level, len(places)) for level in levels]
     return np.array([*recoded, -1], dtype=np.intp)[codes], list(places)
 
@@ -166,7 +172,7 @@ def group_spellings(codes: Indices, levels: Sequence[str], repeats: Indices | No
     ]
 
 
-def truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
+def _truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
     """Return a map from 1 and 0 to true and false, or the reverse, whichever pair the meanings are drawn from.
 
     The values of the map are among `meanings`. It is empty if the meanings are not all from one of those pairs.
@@ -176,6 +182,17 @@ def truth_aliases(meanings: Iterable[object]) -> dict[object, object]:
         if known <= set(aliases.values()):
             return {alias: meant for alias, meant in aliases.items() if meant in known}
     return {}
+
+
+def places_by_meaning(known: Sequence[str]) -> dict[object, int | None]:
+    """Return the place in `known` of the level that each meaning stands for, or None if several levels have it.
+
+    Where the levels are true and false, 1 and 0 stand for them too, and the other way round.
+    """
+    places: dict[object, int | None] = {}
+    for level, place in {level: place for place, level in enumerate(known)}.items():
+        places[meaning(level)] = None if meaning(level) in places else place
+    return places | {alias: places[meant] for alias, meant in _truth_aliases(places).items()}
 
 
 def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, unseen: int) -> Indices:
@@ -193,11 +210,10 @@ def match_levels(found: Sequence[str], known: Sequence[str], *, missing: int, un
     exact = {level: place for place, level in enumerate(known)}
     if all(level in exact for level in found):
         return np.array([*(exact[level] for level in found), missing], dtype=np.intp)
-    by_meaning: dict[object, int] = {}
-    for level, place in exact.items():
-        by_meaning[meaning(level)] = unseen if meaning(level) in by_meaning else place
-    are_numbers = bool(by_meaning) and all(isinstance(key, Decimal) for key in by_meaning)
-    by_meaning |= {alias: by_meaning[meant] for alias, meant in truth_aliases(by_meaning).items()}
+    by_meaning = {
+        meant: unseen if place is None else place for meant, place in places_by_meaning(known).items()
+    }
+    are_numbers = bool(known) and all(isinstance(meaning(level), Decimal) for level in exact)
     blanks = (
         {level for level in found if level.casefold() in MISSING_SPELLINGS}
         if are_numbers

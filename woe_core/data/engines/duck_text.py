@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from woe_core.data.engines.duck import DuckTable
 from woe_core.data.engines.table import DRAWS, ColumnKind
 from woe_core.errors import WoeError
-from woe_core.files.cells.column_types import ColumnType, column_types
+from woe_core.files.cells.column_types import ColumnType, column_types, written_notations
 from woe_core.files.cells.columns import convert_part, profile_columns
 from woe_core.files.content import streamed_content
 from woe_core.files.options import ReadLog, ReadOptions
@@ -22,6 +22,7 @@ from woe_core.files.text.layout import NoHeaderError, is_unnamed
 from woe_core.files.text.text_table import TextTable
 from woe_core.lru_cache import LruCache
 from woe_core.values.column_info import ColumnInfo, column_info_attrs
+from woe_core.values.notation import notation_attrs
 from woe_core.values.parsing import is_special_missing, parse_number
 
 _ARROW_TYPES = {"number": pa.float64(), "date": pa.timestamp("us"), "text": pa.large_string()}
@@ -94,7 +95,7 @@ class CsvTable(DuckTable):
         }
         self.attrs = column_info_attrs(
             {name: ColumnInfo(missing_codes=tuple(column_codes)) for name, column_codes in codes.items()}
-        )
+        ) | notation_attrs(written_notations(self._profiles, self._types))
         self.leave_out_row_numbers()
 
     def reading_as(self, stated: ReadOptions) -> "CsvTable":

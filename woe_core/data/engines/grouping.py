@@ -327,6 +327,9 @@ def _grouping_expressions(table: EngineTable, axis: Axis) -> list[str]:
     if isinstance(axis, DistinctValues):
         by_month = axis.by_month and table.kinds[axis.column] == "date"
         return [f"CAST(date_trunc('month', {column}) AS DATE)" if by_month else column]
+    if axis.notation and axis.notation.groups_with_points and not table.holds_numbers(axis.column):
+        # The engine would take 1.200 for a little over one, so all the text comes back to be read in memory.
+        return [f"{axis.missing} + 0", table.text(axis.column)]
     value = table.number(axis.column)
     axis = as_stored(axis, table.kinds[axis.column] == "single")
     edges = axis.edges

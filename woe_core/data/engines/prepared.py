@@ -13,6 +13,7 @@ from woe_core.formulas.derived import RowRules, derived_column_attrs
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.tree import Column, Node
 from woe_core.values.columns import missing_columns_error
+from woe_core.values.notation import stated_notations
 from woe_core.values.parsing import factorize
 from woe_core.wording import listed
 
@@ -39,6 +40,14 @@ def engine_sql(table: EngineTable, formula: Formula) -> str:
 
     if absent := [column.name for column in formula.columns if column.name not in table.kinds]:
         raise missing_columns_error(absent, table.kinds)
+    converted = stated_notations(table.attrs)
+    for source in formula.inputs:
+        has_amounts = source.notation and source.notation.decimal
+        if has_amounts and table.kinds.get(source.name) == "text" and source.name not in converted:
+            raise WoeError(
+                f"{source.name!r} holds amounts as text. For a formula on rows that stay where they are, give the "
+                "column a numeric type, or read the table into memory."
+            )
     columns: dict[Node, exp.Expr] = {
         column: exp.Var(this=_column_sql(table, column)) for column in formula.columns
     }

@@ -5,7 +5,7 @@ cells alike, from 0: the regular ones (intervals, levels or pairs), then the spe
 unseen, which is for values that training did not have.
 
 Every route to a cell reads these rules: a table, a single record, an engine's SQL and exported code. None decides
-anything about a cut, a code or a column's precision by itself.
+anything about a cut, a code, or a column's precision or notation by itself.
 """
 
 from abc import ABC, abstractmethod
@@ -31,6 +31,7 @@ from woe_core.values.column_info import (
     without_user_missing,
 )
 from woe_core.values.columns import find_column_name, get_column
+from woe_core.values.notation import Notation, with_plain_numbers
 from woe_core.values.parsing import (
     Numbers,
     as_numbers,
@@ -140,7 +141,8 @@ class Cells(ABC):
 class Intervals(Cells):
     """These cells divide a numeric column at `cuts` into intervals `lower <= x < upper`.
 
-    The outer two intervals are unbounded. Special codes are matched first. A derived column has its `formula`.
+    The outer two intervals are unbounded. Special codes are matched first. A derived column has its `formula`, and
+    `notation` says how the training file wrote amounts that were not plain numbers.
     """
 
     column: str
@@ -149,6 +151,7 @@ class Intervals(Cells):
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
     is_single: bool = False
+    notation: Notation | None = field(default=None, compare=False)
     ordered = True
 
     @property
@@ -228,7 +231,8 @@ def interval_label(lower: float, upper: float) -> str:
 class Levels(Cells):
     """These cells give each of a categorical column's `levels` a cell. Any level that is not listed is unseen.
 
-    A derived column has its `formula`.
+    A derived column has its `formula`, and `notation` says how the training file wrote amounts that were not plain
+    numbers.
     """
 
     column: str
@@ -238,6 +242,7 @@ class Levels(Cells):
     value_labels: ValueLabels = field(default=(), compare=False)
     formula: Formula | None = None
     is_single: bool = False
+    notation: Notation | None = field(default=None, compare=False)
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -325,8 +330,8 @@ def column_as_trained(
     else:
         series = without_user_missing(series, known)
     if cells.value_labels and not holds_numbers(series):
-        return renamed_values(series, codes_by_label(cells.value_labels, known))
-    return series
+        series = renamed_values(series, codes_by_label(cells.value_labels, known))
+    return with_plain_numbers(series, cells.notation)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,7 @@ class CellFinder:
         if isinstance(cells, Intervals):
             self._known = cells.cell_by_code
             self._edges = cells.edges
-        elif isinstance(cells, Levels) and not cells.value_labels:
+        elif isinstance(cells, Levels) and not cells.value_labels and not cells.notation:
             self._known = {level: cell for cell, level in enumerate(cells.levels + cells.special)}
 
     def cell_of(self, record: Record) -> int | None:

@@ -15,7 +15,7 @@ from woe_core.data.lookup.cells import Intervals, Levels, raw_columns
 from woe_core.errors import WoeError
 from woe_core.files.cells.column_types import ColumnType, column_types
 from woe_core.files.cells.columns import convert_part, profile_columns
-from woe_core.files.cells.decimal_mark import needs_other_columns
+from woe_core.files.cells.decimal_mark import MARK_NAMES, DecimalMarkError, needs_other_columns
 from woe_core.files.cells.profile import Profile
 from woe_core.files.content import Content, FileSource, streamed_content, unpacked_content
 from woe_core.files.options import ReadLog, ReadOptions
@@ -27,6 +27,7 @@ from woe_core.files.text.text_table import TextTable
 from woe_core.formulas.formula import Formula
 from woe_core.values.column_info import column_info_attrs, stated_columns
 from woe_core.values.columns import missing_columns_error, tidy_name
+from woe_core.values.notation import notation_attrs, stated_notations
 from woe_core.values.parsing import decimal_twins, number_text, parse_number
 from woe_core.wording import listed
 
@@ -50,6 +51,16 @@ class Expected:
     def columns(self) -> list[str]:
         """Return the columns that the file must have."""
         return raw_columns(self.rules)
+
+    @property
+    def decimal_mark(self) -> str | None:
+        """Return the decimal mark of training's amounts, or None unless the rules remember exactly one."""
+        notations = [rule.notation for rule in self.rules]
+        notations += [
+            source.notation for rule in self.rules if rule.formula for source in rule.formula.inputs
+        ]
+        marks = {notation.decimal for notation in notations if notation and notation.decimal}
+        return marks.pop() if len(marks) == 1 else None
 
 
 def read_for_scoring(
@@ -241,6 +252,10 @@ def _as_named_in_training(frame: pd.DataFrame, names: dict[str, str]) -> pd.Data
     values.attrs = column_info_attrs(
         {name: stated[name_in_file] for name, name_in_file in names.items() if name_in_file in stated}
     )
+    converted = stated_notations(frame.attrs)
+    values.attrs |= notation_attrs(
+        {name: None for name, name_in_file in names.items() if name_in_file in converted}
+    )
     return values
 
 
@@ -264,11 +279,19 @@ def _text_parts(text: TextTable, expected: Expected, read_log: ReadLog) -> Itera
         witnesses = profile_columns([text], [name for name in text.names if name not in needed], ReadLog())
     types = dict.fromkeys(needed, ColumnType("as written"))
     parsed_profiles = {name: profiles[name] for name in parsed}
-    types |= column_types(parsed_profiles, options, text.separator, read_log, witnesses=witnesses)
+    try:
+        types |= column_types(parsed_profiles, options, text.separator, read_log, witnesses=witnesses)
+    except DecimalMarkError:
+        if (mark := expected.decimal_mark) is None:
+            raise
+        types |= column_types(parsed_profiles, replace(options, decimal=mark), text.separator, read_log)
+        read_log.doubts.append(f"Amounts were read with a decimal {MARK_NAMES[mark]}, as in training.")
+    converted = notation_attrs({name: None for name, name_in_file in names.items() if name_in_file in parsed})
     for part in text.parts(ReadLog()):
         written = part.drop_columns(empty).to_pandas()
         columns = convert_part(text, part, types)
         values = pa.table({name: columns[name_in_file] for name, name_in_file in names.items()}).to_pandas()
+        values.attrs = converted
         yield written, values if names else written[[]]
 
 

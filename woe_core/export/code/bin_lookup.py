@@ -35,7 +35,7 @@ from woe_core.values.parsing import (
     match_levels,
     meaning,
     parse_number,
-    truth_aliases,
+    places_by_meaning,
 )
 
 Branches = list[tuple[Expression, Expression | None]]
@@ -238,44 +238,41 @@ class BinLookup:
     def _level_variable(self, cells: Levels) -> Variable:
         """Return a variable that holds each row's level as training spelled it.
 
-        It allows for other case and spacing, for value labels, and for numbers and booleans written another way.
+        Which level a spelling means is decided by `values/parsing.py`, as for a table in memory. This only lists the
+        spellings that the code must look for: other case and spacing, value labels, and numbers and booleans.
         """
         known = cells.levels + cells.special
-        by_meaning: dict[object, list[str]] = {}
-        for level in known:
-            by_meaning.setdefault(meaning(level), []).append(level)
-        unambiguous = {meant: levels[0] for meant, levels in by_meaning.items() if len(levels) == 1}
-        blanks = [blank for blank in sorted(MISSING_SPELLINGS) if blank not in by_meaning]
+        places = places_by_meaning(known)
+        level_by_meaning = {meant: known[place] for meant, place in places.items() if place is not None}
+        blanks = [blank for blank in sorted(MISSING_SPELLINGS) if blank not in places]
         blank_cells = match_levels(blanks, known, missing=cells.missing, unseen=cells.unseen).tolist()
         keys: dict[str, str | None] = {
             blank: None for blank, cell in zip(blanks, blank_cells, strict=False) if cell == cells.missing
         }
         keys |= {
             key: level
-            for meant, level in unambiguous.items()
-            if isinstance(meant, str)
+            for meant, level in level_by_meaning.items()
+            if isinstance(meant, str) and meant == meaning(level)
             for key in _spelling_keys(level)
         }
         keys |= _codes_by_label_key(cells, known)
+        # True and false may stand for the levels 1 and 0, and the other way round.
+        aliases = {meant: level for meant, level in level_by_meaning.items() if meant != meaning(level)}
         truths: dict[str, str | None] = {}
         for pair in _BOOLEAN_SPELLINGS if self.types.booleans else ():
             meant = [meaning(word) for word in pair]
-            if set(by_meaning) <= set(meant):
+            if set(map(meaning, known)) <= set(meant):
                 stored = zip(("1", "0") if self.types.bits else ("true", "false"), meant, strict=True)
-                truths |= {key: unambiguous[word] for key, word in stored if word in unambiguous}
+                truths |= {key: level_by_meaning[word] for key, word in stored if word in level_by_meaning}
         numbers = {
             form: level
-            for meant, level in unambiguous.items()
+            for meant, level in level_by_meaning.items()
             if isinstance(meant, Decimal)
             and abs(meant) < _EXACT_INTEGER_LIMIT
             and Decimal(repr(float(meant))) == meant
             for form in cells.stored_forms(float(meant))
         }
-        for alias, truth in truth_aliases(by_meaning).items():
-            if truth in unambiguous and isinstance(alias, Decimal):
-                numbers[float(alias)] = unambiguous[truth]
-            elif truth in unambiguous:
-                truths[str(alias)] = unambiguous[truth]
+        truths |= {alias: level for alias, level in aliases.items() if isinstance(alias, str)}
         exact = [*NAMES_LIKE_MISSING, *(known if len(known) > _FEW_LEVELS or cells.value_labels else ())]
         # Even in a clean table, the engine may write a boolean differently from training, so it must be respelled.
         lookup = replace(self, types=replace(self.types, is_clean=False)) if truths else self

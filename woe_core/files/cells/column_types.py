@@ -12,7 +12,6 @@ import pandas as pd
 
 from woe_core.errors import WoeError
 from woe_core.files.cells.decimal_mark import MARK_NAMES, MarkEvidence, choose_decimal_mark, contradicts
-from woe_core.files.cells.numerals import is_missing, numeral
 from woe_core.files.cells.profile import Profile
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.values.dates import (
@@ -24,6 +23,8 @@ from woe_core.values.dates import (
     look_like_periods,
     tells_day_from_month,
 )
+from woe_core.values.notation import Notation
+from woe_core.values.numerals import is_missing, numeral
 from woe_core.values.parsing import (
     MOST_DECIMAL_CODES,
     decimal_twins,
@@ -31,6 +32,7 @@ from woe_core.values.parsing import (
     is_special_missing,
     meaning,
     missing_among,
+    parse_number,
 )
 from woe_core.wording import counted, listed
 
@@ -119,6 +121,28 @@ def column_type(
     if why_not:
         read_log.doubts.append(f"{name!r} is kept as text: {why_not}. If it is numeric, say so.")
     return _dates_or_levels(name, profile, options, read_log)
+
+
+def written_notations(
+    profiles: Mapping[str, Profile], types: Mapping[str, ColumnType]
+) -> dict[str, Notation | None]:
+    """Return how the file wrote each column of amounts or dates that is not plain, for `notation_attrs`.
+
+    A column of plain numbers that keeps words among them is listed with None, because it stays text.
+    """
+    notations: dict[str, Notation | None] = {}
+    for name, decided in types.items():
+        if decided.kind == "dates" and any(map(tells_day_from_month, profiles[name].days)):
+            notations[name] = Notation(day_first=decided.day_first)
+        elif decided.kind == "numbers":
+            patterns = profiles[name].patterns
+            if decided.mark == ",":
+                notations[name] = Notation(",", any("." in pattern for pattern in patterns))
+            elif any(parse_number(pattern) is None for pattern in patterns):
+                notations[name] = Notation(".")
+            elif decided.kept:
+                notations[name] = None
+    return notations
 
 
 def _kept_words(name: str, profile: Profile, options: ReadOptions) -> list[str]:

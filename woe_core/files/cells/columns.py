@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from woe_core.errors import WoeError
-from woe_core.files.cells.column_types import ColumnType, column_type, column_types
+from woe_core.files.cells.column_types import ColumnType, column_type, column_types, written_notations
 from woe_core.files.cells.decimal_mark import MarkEvidence, needs_other_columns
 from woe_core.files.cells.profile import Profile
 from woe_core.files.cells.text_column import TextColumn
@@ -22,6 +22,7 @@ from woe_core.files.text.layout import is_unnamed
 from woe_core.files.text.text_table import TextTable
 from woe_core.threads import map_on_threads
 from woe_core.values.dates import as_dates
+from woe_core.values.notation import notation_attrs
 from woe_core.values.parsing import number_text
 
 
@@ -61,7 +62,9 @@ def typed_frame(text: TextTable, read_log: ReadLog) -> pd.DataFrame:
             del columns[name]
         elif isinstance(columns[name], TextColumn):
             columns[name] = _convert_for_pandas(name, columns[name], types[name], read_log)
-    return pd.DataFrame(columns, copy=False)
+    frame = pd.DataFrame(columns, copy=False)
+    frame.attrs = notation_attrs(written_notations(profiles, types))
+    return frame
 
 
 def _convert_for_pandas(name: str, column: TextColumn, decided_type: ColumnType, read_log: ReadLog) -> Any:

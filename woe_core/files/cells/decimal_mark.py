@@ -21,6 +21,10 @@ _CODE_NAME = re.compile(
 _LIST = re.compile(r"\d+(?:[.,]\d+){2,}")
 
 
+class DecimalMarkError(WoeError):
+    """This is raised when a file does not show whether its decimal mark is a point or a comma."""
+
+
 @dataclass(frozen=True)
 class MarkEvidence:
     """This holds the decimal marks that a file's numeric columns prove.
@@ -123,7 +127,7 @@ def _mark_without_proof(name: str, profile: Profile, evidence: MarkEvidence) -> 
 
 
 def _ambiguous_mark_error(name: str, profile: Profile) -> WoeError:
-    return WoeError(
+    return DecimalMarkError(
         f"In {name!r}, {listed(profile.in_doubt)} could have a decimal mark or a thousands separator. "
         "Set the decimal mark to point or comma."
     )

@@ -12,9 +12,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from woe_core.files.cells.numerals import Numeral, is_missing, numeral
 from woe_core.files.cells.text_column import TextColumn, first_distinct
 from woe_core.values.dates import TIME_OF_DAY, look_like_dates
+from woe_core.values.numerals import Numeral, is_missing, numeral
 from woe_core.values.parsing import (
     MISSING_SPELLINGS,
     MOST_DECIMAL_CODES,

@@ -13,8 +13,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from woe_core.files.cells.numerals import Numeral, numeral
 from woe_core.stats.counts import Floats, Indices, Mask
+from woe_core.values.numerals import Numeral, numeral
 from woe_core.values.parsing import parse_number
 
 _SAMPLE_ROWS = 10_000

@@ -16,12 +16,12 @@ import pyarrow as pa
 import pyarrow.csv
 
 from woe_core.errors import WoeError
-from woe_core.files.cells.numerals import numeral
 from woe_core.files.content import HEAD, Content
 from woe_core.files.options import SEPARATORS, ReadOptions
 from woe_core.files.text.encoding import decoding_error
 from woe_core.files.text.layout import MOST_ROWS_AROUND, Row
 from woe_core.limits import CELL_LENGTH, longest_line
+from woe_core.values.numerals import numeral
 from woe_core.wording import counted, listed
 
 # The rows with too few or too many cells. Each row's position in the table maps to its line number and cells.

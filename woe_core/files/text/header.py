@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import islice
 
 from woe_core.errors import WoeError
-from woe_core.files.cells.numerals import numeral
 from woe_core.files.options import ReadLog, ReadOptions
 from woe_core.files.text.delimited import DelimitedText, shown_rows
 from woe_core.files.text.layout import MOST_ROWS_AROUND, Row, column_names, find_header
 from woe_core.limits import COLUMNS
 from woe_core.values.columns import tidy_name
 from woe_core.values.dates import look_like_periods
+from woe_core.values.numerals import numeral
 from woe_core.values.parsing import MOST_DECIMAL_CODES, parse_number
 from woe_core.wording import counted, listed
 

@@ -10,10 +10,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from woe_core.errors import WoeError
-from woe_core.files.cells.numerals import Numeral, is_missing, numeral
 from woe_core.files.options import ReadLog
 from woe_core.values.columns import tidy_name
 from woe_core.values.dates import look_like_dates
+from woe_core.values.numerals import Numeral, is_missing, numeral
 from woe_core.wording import listed
 
 Row = Sequence[str]

@@ -153,9 +153,8 @@ def _draw_hand_points(card_results: CardResults) -> None:
         gini_before, gini_now = (
             card_results.gini(version) for version in (card.changed(hand_points=()), card)
         )
-        st.caption(
-            f"Together they take the Gini, {card_results.work.data.judged_on}, from {gini_before:.4f} to {gini_now:.4f}."
-        )
+        sample = card_results.work.data.judged_on
+        st.caption(f"Together they take the Gini, {sample}, from {gini_before:.4f} to {gini_now:.4f}.")
 
 
 def _edit_reason_code(terms: list[str], column: str, text: str) -> None:
