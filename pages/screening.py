@@ -141,7 +141,7 @@ with shell("Screening", needs="target") as work:
         f"{chart_note}Click a bar to collapse that predictor. The table is ranked by p, on the fine classes."
     )
 
-    hidden = ["log_p", *(["min_iv", "max_iv", "model_c"] if work.data.target.is_binary else [])]
+    hidden = list(work.data.target.family.redundant_figures)
     if (table["note"] == "").all():
         hidden.append("note")
     table = table.drop(columns=hidden, errors="ignore")

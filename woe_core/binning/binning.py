@@ -219,7 +219,7 @@ class Binning(PicklesFieldsOnly, Plotted):
             bins: whether to add the column of bin numbers, which count from 1.
         """
         columns: dict[str, Any] = {f"{self.predictor}_bin": numbers + 1} if bins else {}
-        by_bin = by_split(f"{self.predictor}_woe", self.convention.shown(self.woe))
+        by_bin = by_split(f"{self.predictor}_{self.target.family.bin_value}", self.convention.shown(self.woe))
         return columns | {name: woe[numbers] for name, woe in by_bin.items()}
 
     def shown_as(self, *, sign: Sign = "event", scale: WoeScale = 1) -> Self:

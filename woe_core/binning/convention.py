@@ -29,7 +29,7 @@ class Convention:
 
     def formula(self, target: Target) -> str:
         """Return the definition of WOE under this convention, as text for people."""
-        sides = ["events", "non-events"] if target.is_binary else ["first side", "second side"]
+        sides = target.family.side_names
         top, bottom = sides if self.sign == "event" else sides[::-1]
         log_ratio = f"ln(share of {top} / share of {bottom})"
         return f"100 {log_ratio}" if self.scale == 100 else log_ratio

@@ -11,7 +11,6 @@ import pandas as pd
 
 from woe_core.binning.convention import Convention
 from woe_core.binning.figures import BinFigures
-from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.stats import association
 from woe_core.stats.counts import Counts, Floats, rates
@@ -23,15 +22,6 @@ SMALL_BIN = 200
 # A good bureau score reaches about 1.
 SUSPICIOUS_IV = 1.2
 _MOST_BINS_TO_NAME = 4
-
-
-def count_columns(target: Target) -> list[str]:
-    """Return the names of the columns that count each target level."""
-    return (
-        ["events", "non_events"]
-        if target.is_binary
-        else [f"count_{j + 1}" for j in range(len(target.levels))]
-    )
 
 
 def rate_columns(counts: Counts) -> dict[str, Floats]:
@@ -50,7 +40,7 @@ def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
             "label": [bins.layout.labels[number] for number in rows],
             "count": counts.sum(axis=1),
             "share": counts.sum(axis=1) / counts.sum(),
-            **dict(zip(count_columns(bins.target), counts.T, strict=True)),
+            **dict(zip(bins.target.count_columns, counts.T, strict=True)),
             **rate_columns(counts),
             **by_split("woe", convention.shown(bins.woe[rows])),
             "iv": bins.ivs[rows].mean(axis=1),
@@ -69,11 +59,6 @@ def bin_statistics(bins: BinFigures) -> dict[str, float]:
     counts = bins.counts[bins.filled]
     ordered = len(bins.filled_regular) if bins.layout.in_order else 0
     return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
-
-
-def redundant_figures(target: Target) -> list[str]:
-    """Return the names of the statistics that only repeat another, and so are not shown."""
-    return ["log_p", *(("min_iv", "max_iv", "model_c") if target.is_binary else ())]
 
 
 def bin_warnings(bins: BinFigures) -> list[str]:
@@ -129,9 +114,13 @@ def neutral_notes(bins: BinFigures) -> list[str]:
 
 def zero_cell_notes(bins: BinFigures) -> list[str]:
     """Return a sentence on the bins whose WOE is adjusted, if there are any."""
+
+    def describe_absent(number: int) -> str:
+        return bins.target.family.rows_phrase(bins.target.levels, bins.counts[number] == 0)
+
     lacking = [
-        f"bin {number + 1} has no {_describe_absent_levels(bins.target, bins.counts[number])}, so its WOE is adjusted"
-        for number in np.flatnonzero(bins.is_adjusted)
+        f"bin {number + 1} has no {describe_absent(number)}, so its WOE is adjusted"
+        for number in np.flatnonzero(bins.is_adjusted).tolist()
     ]
     return _join_bin_clauses(lacking, "a zero cell")
 
@@ -156,14 +145,6 @@ def _describe_rows(bins: BinFigures, effective: float) -> str:
     """
     return (
         counted(round(effective), "sampled row") if bins.evidence.row_weights else counted(effective, "row")
-    )
-
-
-def _describe_absent_levels(target: Target, counts: Counts) -> str:
-    if target.is_binary:
-        return "non-events" if counts[0] else "events"
-    return "rows of " + ", ".join(
-        level for level, count in zip(target.levels, counts, strict=True) if not count
     )
 
 

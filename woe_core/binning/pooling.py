@@ -49,7 +49,7 @@ def with_small_levels_pooled(
 
     def is_too_small(table: Counts, least_size: float = least_size) -> Mask:
         effective = evidence.effective(table)
-        event_counts = effective[:, 0] if bins.target.is_binary else effective.min(axis=1)
+        event_counts = bins.target.family.limiting_outcome(effective)
         small = (
             (bin_sums(table) < least_size)
             | (bin_sums(effective) < rows - 1e-9)

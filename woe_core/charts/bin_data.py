@@ -48,10 +48,8 @@ def series_names(target: Target, by_rate: bool) -> list[str]:
         by_rate: whether the plot has rates, and not WOE.
     """
     if by_rate:
-        return [f"rate of {level}" for level in target.levels[: 1 if target.is_binary else None]]
-    return (
-        ["training"] if target.is_binary else [f"{j + 1}: {split}" for j, split in enumerate(target.splits)]
-    )
+        return [f"rate of {level}" for level in target.levels[target.family.shown_levels]]
+    return target.split_legend or ["training"]
 
 
 def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) -> Points:
@@ -64,7 +62,7 @@ def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) 
         by_rate: rates, and not WOE.
     """
     if by_rate:
-        series = slice(1 if binning.target.is_binary else None)
+        series = binning.target.family.shown_levels
         low, high = binning.evidence.rate_interval(counts)
         return Points(rates(counts, np.nan)[:, series], low[:, series], high[:, series])
     woe = binning.convention.shown(np.where(neutral[:, None], 0, binning.evidence.woe(counts)))
@@ -110,9 +108,7 @@ def table_columns(target: Target) -> list[str]:
     Args:
         target: what is predicted.
     """
-    if target.is_binary:
-        return ["count", "share", "events", "event_rate", "woe", "iv"]
-    return ["count", "share", *by_split("woe", np.empty((0, len(target.splits)))), "iv"]
+    return target.family.main_columns(target.levels)
 
 
 def _format_column(name: str, values: Floats) -> list[str]:
@@ -202,9 +198,7 @@ def cell_records(binning: Binning) -> list[JsonRecord]:
             "regular": cell < cells.regular,
             "rows": rows[cell],
             "share": shares[cell],
-            "rates": [
-                rate_figure.text(rate) for rate in cell_rates[: 1 if binning.target.is_binary else None]
-            ],
+            "rates": [rate_figure.text(rate) for rate in cell_rates[binning.target.family.shown_levels]],
             "risk": None if math.isnan(cell_rates[0]) else round(cell_rates[0], 9),
         }
         for cell, (reference, cell_rates) in enumerate(

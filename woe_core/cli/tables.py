@@ -17,7 +17,7 @@ from woe_core.binning.checks.redundancy import redundancy
 from woe_core.binning.checks.screening import screen, suspicious_predictors
 from woe_core.binning.checks.stability import holdout_gap
 from woe_core.binning.convention import Sign
-from woe_core.binning.describe import redundant_figures, with_predictor_name
+from woe_core.binning.describe import with_predictor_name
 from woe_core.binning.search.bin_constraints import Preset, ShapeChoice
 from woe_core.binning.search.collapse import collapse
 from woe_core.binning.search.initial_bins import Missing
@@ -80,7 +80,7 @@ def screen_command(data: Dataset, clusters: bool, output: str | None, **options:
         table = table.join(overlap.clusters[["cluster", "r2_ratio"]].astype({"cluster": object}))
         table["redundant_to"] = pd.Series(overlap.redundant(), dtype="str")
     warn(suspicious_predictors(table, duplicated_columns(data)))
-    return _table_output(table, output, hidden=["note", *redundant_figures(data.target)])
+    return _table_output(table, output, hidden=["note", *list(data.target.family.redundant_figures)])
 
 
 def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> Output:

@@ -11,7 +11,6 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import stability
-from woe_core.binning.describe import redundant_figures
 from woe_core.data.rows.good_bad import ByValues
 from woe_core.decisions.kept_models import compared
 from woe_core.errors import WoeError
@@ -130,7 +129,7 @@ def _data_tables(modelling: Modelling) -> TableMakers[ReportTable]:
 
 
 def _screening_table(work: Workspace) -> pd.DataFrame:
-    table = work.screening().drop(columns=redundant_figures(work.data.target), errors="ignore")
+    table = work.screening().drop(columns=list(work.data.target.family.redundant_figures), errors="ignore")
     return with_variable_labels(table, work.data.source.labels)
 
 

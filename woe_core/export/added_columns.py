@@ -28,8 +28,7 @@ def free_name(name: str, taken: Collection[str]) -> str:
 
 def probability_names(target: Target, taken: Collection[str]) -> list[str]:
     """Return names that are not taken: one for a binary target's probability, otherwise one for each level's."""
-    endings = [""] if target.is_binary else [f"_{j + 1}" for j in range(len(target.levels))]
-    return [free_name(f"probability{ending}", taken) for ending in endings]
+    return [free_name(name, taken) for name in target.family.numbered("probability", len(target.levels))]
 
 
 def score_columns(

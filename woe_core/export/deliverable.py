@@ -106,7 +106,7 @@ class Deliverable:
             if target.definition
             else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
-            *(f"WOE {j}: {split}." for j, split in enumerate(target.splits, 1) if not target.is_binary),
+            *(f"WOE {line}." for line in target.split_legend),
             *(_describe_card(self.card) if self.card else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             *(

@@ -15,9 +15,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from woe_core.binning.binning import Binning
-from woe_core.binning.describe import count_columns
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, labelled_cells, plain_rules
-from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.spreadsheet import escape_for_spreadsheet
@@ -43,11 +41,6 @@ _OPTIONAL_COLUMNS = (
 SIDE_COLUMNS = ("first_bin", "second_bin")
 
 Row = dict[str, Any]
-
-
-def woe_column_names(target: Target) -> list[str]:
-    """Return the names of the mapping's WOE columns: woe for a binary target, otherwise woe_1, woe_2 and so on."""
-    return ["woe"] if target.is_binary else [f"woe_{split}" for split in range(1, len(target.levels))]
 
 
 @public
@@ -82,7 +75,7 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
     columns = [
         *("predictor", "bin", "label", "rule", "lower", "upper", "level"),
         *(("source", *SIDE_COLUMNS) if has_interaction else ()),
-        *("count", *count_columns(target), *woe_column_names(target), "policy", "name", "note"),
+        *("count", *target.count_columns, *target.value_columns, "policy", "name", "note"),
         *("ordered", "method", "zero_cells", "missing_rows", "target", "kind", "event", "target_levels"),
         *("sign", "scale", "formula", "level_text", "version"),
     ]
@@ -202,10 +195,10 @@ def _result_fields(binning: Binning, cell: int) -> Row:
     number = int(binning.finder.bin_index[cell])
     policy = binning.finder.fallbacks.get(cell) or ("neutral" if number in binning.neutral else None)
     row: Row = {"count": sum(counts), "policy": policy, "name": dict(binning.names).get(binning.bin_of[cell])}
-    row |= zip(count_columns(binning.target), counts, strict=True)
+    row |= zip(binning.target.count_columns, counts, strict=True)
     if policy == "error":
         return row
     row |= zip(
-        woe_column_names(binning.target), binning.convention.shown(binning.woe[number]).tolist(), strict=True
+        binning.target.value_columns, binning.convention.shown(binning.woe[number]).tolist(), strict=True
     )
     return row | {"bin": number + 1, "label": binning.labels[number]}

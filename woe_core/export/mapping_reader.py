@@ -18,13 +18,12 @@ from pydantic import TypeAdapter
 from woe_core.binning.binning import Binning, Method
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.convention import Convention, Sign
-from woe_core.binning.describe import count_columns
 from woe_core.binning.finder import Fallback
 from woe_core.data.lookup.cells import AnyCells, Grouping, Intervals, Levels, Pairs
 from woe_core.data.rows.good_bad import GoodBad
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
-from woe_core.export.mapping import SIDE_COLUMNS, VERSION, woe_column_names
+from woe_core.export.mapping import SIDE_COLUMNS, VERSION
 from woe_core.export.spreadsheet import remove_spreadsheet_escape
 from woe_core.files.content import FileSource, unpacked_content
 from woe_core.files.options import ReadLog
@@ -282,7 +281,7 @@ def _read_binning(predictor: str, rows: list[_Row]) -> Binning:
             first.choice("sign", get_args(Sign)), 100 if first.number("scale") == 100 else 1
         ),
     )
-    counts = np.array([[_read_count(row, column) for column in count_columns(target)] for row in rules])
+    counts = np.array([[_read_count(row, column) for column in target.count_columns] for row in rules])
     # Check the WOE before neighbouring intervals of one bin are joined, while each row still matches one cell.
     unjoined = replace(binning, cells=Levels(predictor, ("",) * cells.regular, cells.special))
     _check_woe(unjoined.regrouped(groups, counts=counts).checked(), rules)
@@ -301,7 +300,7 @@ def _check_woe(binning: Binning, rules: list[_Row]) -> None:
     for cell, row in enumerate(rules):
         if binning.finder.fallbacks.get(cell) == "error":
             continue
-        for column, woe in zip(woe_column_names(binning.target), expected[cell], strict=True):
+        for column, woe in zip(binning.target.value_columns, expected[cell], strict=True):
             # A spreadsheet saves a number as it shows it, perhaps rounded.
             decimals = len(row.text(column).strip().replace(",", ".").lower().partition(".")[2].split("e")[0])
             if not abs(row.number(column) - woe) <= max(

@@ -193,7 +193,7 @@ class Model(Tabulated):
         self, term: str, name: str, unequal: bool, values: Any, errors: Any
     ) -> list[tuple[object, ...]]:
         """Return one column's rows for `coefficients`: one for each equation if its slopes are unequal, else one."""
-        if self.target.is_binary or not unequal:
+        if len(self.intercepts) == 1 or not unequal:
             return [(name, term, "all", values[0], errors[0])]
         return [
             (f"{name} [{j + 1}]", term, split, values[j], errors[j])

@@ -104,18 +104,16 @@ class Evidence(PicklesFieldsOnly):
 
     def shares(self, counts: Counts) -> tuple[Floats, Floats]:
         """Return g and b: each bin's shares of the first and of the second side of each split."""
-        first, second = self.family.sides(counts)
-        all_first, all_second = self.family.sides(self.totals)
-        return ratio(first, all_first, np.nan), ratio(second, all_second, np.nan)
+        return self.family.shares(counts, self.totals)
 
     def woe(self, counts: Counts) -> Floats:
         """Return the WOE, `ln(g / b)`, for each bin and split. A bin without rows has 0."""
-        return _log_ratio(*self.shares(self.adjusted(counts)))
+        return self.family.bin_values(self.shares(self.adjusted(counts)))
 
     def iv(self, counts: Counts) -> Floats:
         """Return the part of the IV, `(g - b) ln(g / b)`, for each bin and split."""
         first, second = self.shares(self.adjusted(counts))
-        return (first - second) * _log_ratio(first, second)
+        return (first - second) * self.family.bin_values((first, second))
 
     def rate_interval(self, counts: Counts) -> tuple[Floats, Floats]:
         """Return the lower and upper ends of Wilson's 95% interval for each target level's rate in each bin.
@@ -144,10 +142,6 @@ class Evidence(PicklesFieldsOnly):
         first, second = self.family.sides(self.effective(self.adjusted(counts)))
         variance = ratio(1, first, np.nan) + ratio(1, second, np.nan)
         return np.sqrt(variance) * Z_95
-
-
-def _log_ratio(first: Floats, second: Floats) -> Floats:
-    return np.log(ratio(first, second, otherwise=1.0))
 
 
 def trend(woe: Floats) -> Floats:

@@ -116,7 +116,7 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
                 "Most of the rows are now held out. Move the holdout's date, or choose another holdout."
             )
         notes.append(
-            f"Of the training rows, {', '.join(share_phrases[:1] if work.data.target.is_binary else share_phrases)}."
+            f"Of the training rows, {', '.join(share_phrases[work.data.target.family.shown_levels])}."
         )
     return notes
 

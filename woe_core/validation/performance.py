@@ -49,7 +49,7 @@ def performance(model: Model, data: Dataset) -> Performance:
     deviance = evidence_deviance(data, probabilities)
     rows = float(data.totals @ evidence_factors(data))
     figures = {"count": data.counted.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
-    levels = target.levels[:1] if target.is_binary else target.levels
+    levels = target.levels[target.family.shown_levels]
     calibration = pd.concat(
         _calibration_by_decile(probabilities[j], counts, j).assign(level=level)
         for j, level in enumerate(levels)

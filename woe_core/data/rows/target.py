@@ -92,6 +92,21 @@ class Target:
         """Return a phrase for each WOE column that says which levels it compares."""
         return self.family.split_phrases(self.levels)
 
+    @property
+    def count_columns(self) -> list[str]:
+        """Return the names of the columns that count each level in a bin."""
+        return self.family.count_columns(self.levels)
+
+    @property
+    def value_columns(self) -> list[str]:
+        """Return the names of the columns for a bin's value: woe for a binary target, else woe_1, woe_2 and so on."""
+        return self.family.numbered(self.family.bin_value, len(self.splits))
+
+    @property
+    def split_legend(self) -> list[str]:
+        """Return a line for each split that says what its number stands for. A binary target needs none."""
+        return self.family.split_legend(self.levels)
+
     def classify(self, series: "pd.Series[Any]") -> Indices:
         """Return each row's position among the levels, or `BLANK` if it is missing, or `OTHER` for any other value."""
         series = without_user_missing(series)

@@ -96,7 +96,7 @@ def _coefficient_text(binning: Binning, model: Model | None) -> str:
         if model
         else None
     )
-    if estimate is None or not binning.target.is_binary:
+    if estimate is None or len(estimate.coefficients[0]) > 1:
         return ""
     if not isinstance(estimate.effect.term, Woe):
         return ": each bin has its own coefficient"
@@ -276,7 +276,7 @@ def log_odds_variable(model: Model, terms: list[TermVariables], equation: int = 
     for term, estimate in zip(terms, model.estimates, strict=True):
         parts += term.logit(estimate, equation)
     return _totals_variable(
-        total(parts), "log_odds" if model.target.is_binary else f"log_odds_{equation + 1}"
+        total(parts), model.target.family.numbered("log_odds", len(model.intercepts))[equation]
     )
 
 

@@ -42,8 +42,8 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
         "Fingerprint": source.fingerprint,
         "Reading": " ".join(source.notes),
         "Target": f"{target.name}, {target.kind}",
-        "Event" if target.is_binary else "Splits": str(target.definition or target.event or "")
-        or "; ".join(f"{j}: {s}" for j, s in enumerate(target.splits, 1)),
+        "Splits" if target.split_legend else "Event": str(target.definition or target.event or "")
+        or "; ".join(target.split_legend),
         "WOE": project.bins.convention.formula(target),
         "Weight": f"{project.rows.weight}, a {WEIGHT_KINDS[project.rows.weight_kind].lower()}"
         if project.rows.weight

@@ -14,7 +14,6 @@ from woe_core.analysis import diagnostics
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import stability
-from woe_core.binning.describe import redundant_figures
 from woe_core.binning.references import cell_references, find_bin
 from woe_core.charts.bins import period_charts, woe_chart
 from woe_core.charts.glossary import FIGURES, figure
@@ -90,7 +89,7 @@ def rules_tab(binning: Binning) -> None:
 
 def statistics_tab(work: Workspace, binning: Binning) -> None:
     """Draw the statistics of the bins as a whole, and a table of every figure of each bin."""
-    redundant = redundant_figures(binning.target)
+    redundant = list(binning.target.family.redundant_figures)
     figures = {_GLOSSARY_KEYS.get(name, name): value for name, value in binning.statistics.items()}
     rows = [(figure(name), value) for name, value in figures.items() if name not in redundant]
     table = pd.DataFrame(
@@ -108,7 +107,7 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
     )
     target = binning.target
     by_bin = binning.table.drop(columns="zero_cell")
-    if not target.is_binary:
+    if target.split_legend:
         levels = ", ".join(f"{j + 1} is {level}" for j, level in enumerate(target.levels))
         splits = "; ".join(f"{j + 1} is {split}" for j, split in enumerate(target.splits))
         st.caption(plain(f"Rows and rates: {levels}. WOE, IV and z: {splits}."))
@@ -120,8 +119,7 @@ def statistics_tab(work: Workspace, binning: Binning) -> None:
 def history_tab(work: Workspace, name: str) -> None:
     """Draw the statistics of each iteration of the path, with those on held-out rows or from cross-validation."""
     history = work.path(name).history.drop(columns=["log_p", "chi2_log_p"]).dropna(axis=1, how="all")
-    if work.data.target.is_binary:
-        history = history.drop(columns=["min_iv", "max_iv"], errors="ignore")
+    history = history.drop(columns=list(work.data.target.family.redundant_figures), errors="ignore")
     for sample in work.data.held_samples:
         history = history.join(work.held_path(name, sample).add_prefix(f"{sample}_"))
     if not work.data.holdout and len(validated := work.path(name).cross_validated):
@@ -203,7 +201,7 @@ def best_tab(work: Workspace, name: str) -> None:
         "cubic": "at most two reversals",
         "free": "any shape",
     }
-    if not work.data.target.is_binary:
+    if work.data.target.split_legend:
         st.caption("With more than two target levels, a shape is that of the mean WOE over the splits.")
     columns = st.columns(2)
     for place, (shape, binning) in enumerate(best_by_shape.items()):

@@ -146,7 +146,7 @@ def _draw_out_of_time_form(work: Workspace) -> None:
         start, end = column_summaries.first_and_last_date(work.data, column)
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
         table = column_summaries.volume_by_period(work.data, column, period)
-        title = "event rate" if work.data.target.is_binary else "rate of the first level"
+        title = work.data.target.family.rate_title
         show_chart(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
 
 
