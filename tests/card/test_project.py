@@ -115,8 +115,9 @@ def test_hand_points_have_a_price_outlast_other_edits_and_lapse_with_their_bin(a
         card_decisions.set_points(before, hand_entry.term, hand_entry.cells, None, ""), before.cache
     )
     assert describe_gini_change(before, after).startswith("Card's Gini on the holdout")
-    assert f"{-CardResults(before).hand_prices['gini_change'].item():+.4f}" in describe_gini_change(
-        before, after
+    assert (
+        f"{-CardResults(before).hand_points_gini_changes['gini_change'].item():+.4f}"
+        in describe_gini_change(before, after)
     )
     analyst.edit("age", lambda binning: binning.merge(2, 3))
     assert card_of(analyst).table.query("reason != ''")["label"].tolist() == [hand_entry.label]

@@ -2,6 +2,17 @@
 
 The card is the project's model with the project's rules applied on the training rows: the scaling, points set by
 hand, calibration, grades and the cut-off.
+
+The figures are taken on these rows of `work.data`:
+
+- `samples` are the training rows, the holdout and the out-of-time sample, by name. `judged_on` names the one that
+  best shows how the card will do. `whole` is all of them together.
+- `fitting` is what the model was fitted on. During reject inference that is the `pooling` of the accepts with the
+  rejects and their inferred outcomes, and its `known` rows are the accepts alone.
+- A table that stays on disk gives its `sampled` rows, which are in memory.
+
+A method under `@cached` keeps its result for as long as its arguments, other than `progress`, and the settings that
+the decorator names stay the same.
 """
 
 from dataclasses import dataclass
@@ -60,6 +71,7 @@ def finished_card(project: Project, model: Model, data: Dataset) -> tuple[Scorec
         card = card.changed(grades=grading.scale)
     rule = project.card.cut_off_rule
     cut_off_arguments = rule.arguments()
+    # A rule that lacks its figure means that no cut-off has been chosen yet.
     if None in cut_off_arguments.values():
         return card, remarks
     try:
@@ -153,9 +165,10 @@ class CardResults:
         return self.scores_on(self.work.data.judged_on, card).gini
 
     @property
-    def hand_prices(self) -> pd.DataFrame:
+    def hand_points_gini_changes(self) -> pd.DataFrame:
         """Return each bin whose points were set by hand, with the Gini that the card gains or loses by that."""
         card = self.card
+        # In the card's table, `reason` is the analyst's justification for points set by hand.
         table = card.table.query("reason != ''").filter(
             ["term", "bin", "label", "points", "model_points", "reason"]
         )
@@ -176,7 +189,11 @@ class CardResults:
         return score_bands(card, self.samples[sample])
 
     def comparison(self, sample: str) -> tuple[Comparison, list[str]]:
-        """Return the card set against the score in use on one sample, and the warnings on that."""
+        """Return the card set against the score in use on one sample, and the warnings on that.
+
+        The project must name that score's column. The sample must be one with observed outcomes, and so not the
+        training rows with rejects.
+        """
         return self._compare(sample, self.card)
 
     @cached(reads.ROWS.plus("compared_with"))
@@ -187,15 +204,18 @@ class CardResults:
             comparison = compare_scores(card, data, str(rival.score), higher=rival.higher, equal=rival.equal)
         return comparison, warnings
 
-    def groups(self) -> tuple[pd.DataFrame, str]:
-        """Return the acceptance by group, and a phrase for the rows that it was counted among."""
+    def acceptance_by_group(self) -> tuple[pd.DataFrame, str]:
+        """Return the acceptance by group, and a phrase for the rows that it was counted among.
+
+        The project must name the column of groups.
+        """
         return self._accept_by_group(str(self.project.use.compared_with.group), self.card)
 
     @cached(reads.ROWS)
     def _accept_by_group(self, group: str, card: Scorecard) -> tuple[pd.DataFrame, str]:
         pooling = self.work.data.pooling
         data, rows = self.work.data.whole, "all rows of the table that are not excluded"
-        if pooling and group in pooling.rows.rejects:
+        if pooling and group in pooling.rows.rejects.columns:
             # The rejects are counted as rows in their own right, even if the method of inference only reweights the
             # accepts.
             data, rows = pooling.rows.pooled(pooling.event_shares), "the training rows and the rejects"
@@ -205,6 +225,7 @@ class CardResults:
     def _inferred(self) -> tuple[Inference, list[str]]:
         """Return the reject inference and its warnings. Until it is applied, the current model scores the rejects."""
         run = self.project.rows.inference
+        # The scorer is stored with the inference, so it must not depend on the sign and scale in which WOE is shown.
         scorer = run.scorer if run and self.work.data.is_inferring else self.model.shown_as(Convention())
         pooling, warnings = self.work.data.pooling_by(scorer)
         return Inference(pooling, self.model), warnings
@@ -219,7 +240,10 @@ class CardResults:
         return self._inferred[1]
 
     def sensitivity(self, progress: Progress | None = None) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Return how the card's figures, and how its points, move with the assumed k."""
+        """Return how the card's figures, and how its points, move with the assumed k.
+
+        That is the factor by which a reject's odds of the event are taken to exceed those of a like accept.
+        """
         return self._vary_k(self.model, self.inference.pooling.scorer, progress)
 
     # Here and below, the two models are arguments because `self.inference` is made of them.

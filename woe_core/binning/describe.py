@@ -2,6 +2,10 @@
 
 A neutral bin has its WOE set to 0. A bin with a zero cell lacks a target level, so its WOE is adjusted. A function
 that returns "a sentence" returns it in a list, which is empty if there is nothing to say.
+
+A regular bin holds ordinary values, and not just missing or special ones. A split sets some levels of the target
+against the others. A binary target has one, and with more levels a figure such as `woe` becomes `woe_1`, `woe_2` and
+so on. Effective rows are the number of unweighted rows that would carry as much evidence as the weighted ones.
 """
 
 from collections.abc import Sequence
@@ -31,7 +35,10 @@ def rate_columns(counts: Counts) -> dict[str, Floats]:
 
 
 def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
-    """Return a table with a row for each bin that holds training rows, indexed by the bin's number from 1."""
+    """Return a table with a row for each bin that holds training rows, indexed by the bin's number from 1.
+
+    The column `iv` is the mean over the splits, and `z` tests the bin's rate against that of all other rows.
+    """
     rows = bins.filled
     kind = bins.target.kind
     counts = bins.counts[rows]
@@ -57,8 +64,8 @@ def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
 def bin_statistics(bins: BinFigures) -> dict[str, float]:
     """Return every statistic of the bins that applies to their kind of target, by name."""
     counts = bins.counts[bins.filled]
-    ordered = len(bins.filled_regular) if bins.layout.in_order else 0
-    return all_statistics(counts, bins.evidence, ordered, bins.is_neutral[bins.filled])
+    bins_in_order = len(bins.filled_regular) if bins.layout.in_order else 0
+    return all_statistics(counts, bins.evidence, bins_in_order, bins.is_neutral[bins.filled])
 
 
 def bin_warnings(bins: BinFigures) -> list[str]:
@@ -144,7 +151,9 @@ def _describe_rows(bins: BinFigures, effective: float) -> str:
     them.
     """
     return (
-        counted(round(effective), "sampled row") if bins.evidence.row_weights else counted(effective, "row")
+        counted(int(effective + 1e-6) or 1, "sampled row")
+        if bins.evidence.row_weights
+        else counted(effective, "row")
     )
 
 

@@ -15,9 +15,12 @@ def points_chart(card: Scorecard) -> Spec:
     A mark's size shows the bin's share of the rows. Points that were set by hand are marked with a red diamond.
     """
     ranges = card.ranges.reset_index()
-    bins = card.table[1:].dropna(subset="points").query("share != 0")
+    # The first line has the base points. A formula and a refused value have no points, and so get no mark. Only a
+    # line that was set by hand has a reason.
+    bins = card.table[1:].dropna(subset="points").query("share != 0 or reason != ''")
     bins = bins.assign(
-        share=bins["share"].fillna(0.01),
+        # The share is not known for the missing and special values of a term that is a formula.
+        size=bins["share"].fillna(0),
         set_by=bins["reason"].map(lambda reason: "hand" if reason else "model"),
     )
     terms = alt.Y("term:N", sort=list(ranges["term"]), title=None, axis=alt.Axis(labelLimit=200))
@@ -30,12 +33,12 @@ def points_chart(card: Scorecard) -> Spec:
     )
     kinds = ["model", "hand"]
     marks = (
-        base_chart(bins[["term", "label", "points", "share", "event_rate", "set_by"]])
+        base_chart(bins[["term", "label", "points", "share", "size", "event_rate", "set_by"]])
         .mark_point(filled=True, opacity=0.8)
         .encode(
             terms,
             alt.X("points:Q"),
-            alt.Size("share:Q", scale=alt.Scale(domain=[0, 1], range=[30, 420]), legend=None),
+            alt.Size("size:Q", scale=alt.Scale(domain=[0, 1], range=[30, 420]), legend=None),
             alt.Color("set_by:N", scale=alt.Scale(domain=kinds, range=[BLUE, RED]), legend=None),
             alt.Shape("set_by:N", scale=alt.Scale(domain=kinds, range=["circle", "diamond"]), legend=None),
             tooltip=[
@@ -51,7 +54,10 @@ def points_chart(card: Scorecard) -> Spec:
 
 
 def bands_chart(bands: pd.DataFrame) -> Spec:
-    """Draw each band's observed and predicted event rate, and a bar of its share of the rows."""
+    """Draw each band's observed and predicted event rate, and a bar of its share of the rows.
+
+    `bands` is indexed by grade or decile, and has the columns `event_rate`, `predicted` and `share`.
+    """
     title = str(bands.index.name)
     table = bands.assign(name=bands.index.astype(str)).rename(columns={"event_rate": "observed"})
     names = alt.X("name:N", sort=list(table["name"]), title=title, axis=alt.Axis(labelAngle=0))
@@ -75,7 +81,10 @@ def bands_chart(bands: pd.DataFrame) -> Spec:
 
 
 def rejects_chart(bands: pd.DataFrame) -> Spec:
-    """Draw the accepts' observed event rate and the rejects' inferred one, by score band."""
+    """Draw the accepts' observed event rate and the rejects' inferred one, by score band.
+
+    `bands` is indexed by `band`, and has the columns `accepts_rate` and `inferred_rate`.
+    """
     kinds = {"accepts_rate": "accepts, observed", "inferred_rate": "rejects, inferred"}
     table = bands.reset_index().rename(columns=kinds).melt("band", list(kinds.values()), "rows", "rate")
     lines = (

@@ -18,7 +18,7 @@ def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
     tables: TableMakers[ReportTable] = {
         ReportTable.CUT_OFFS: lambda: _cut_off_table(card_results),
         ReportTable.SCORE_BANDS: lambda: _by_sample(card_results.samples, card_results.bands),
-        ReportTable.HAND_PRICES: lambda: card_results.hand_prices.reset_index(drop=True),
+        ReportTable.HAND_PRICES: lambda: card_results.hand_points_gini_changes.reset_index(drop=True),
     }
     if card.cut_off is not None:
         tables[ReportTable.DECISIONS] = lambda: _by_sample(
@@ -30,8 +30,10 @@ def card_tables(card_results: CardResults) -> TableMakers[ReportTable]:
             observed_samples, lambda sample: card_results.comparison(sample)[0].swap_set
         )
     if compared_with.group:
-        tables[ReportTable.GROUPS] = lambda: card_results.groups()[0]
-        tables[ReportTable.GROUP_ROWS] = lambda: pd.DataFrame({"note": [card_results.groups()[1]]})
+        tables[ReportTable.GROUPS] = lambda: card_results.acceptance_by_group()[0]
+        tables[ReportTable.GROUP_ROWS] = lambda: pd.DataFrame(
+            {"note": [card_results.acceptance_by_group()[1]]}
+        )
     return tables | (_reject_tables(card_results) if card_results.work.data.is_inferring else {})
 
 

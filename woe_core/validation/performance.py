@@ -1,4 +1,8 @@
-"""This module measures a model's discrimination, calibration and gains, and the collinearity of its columns."""
+"""This module measures a model's discrimination, calibration and gains, and the collinearity of its columns.
+
+The target's first level is the event. Effective rows are the number of unweighted rows that would carry as much
+evidence as the weighted ones, and tests and the deviance count those.
+"""
 
 import math
 from dataclasses import dataclass
@@ -26,8 +30,9 @@ class Performance:
     """This holds how well a model does on one set of rows.
 
     Attributes:
-        figures: the row count and the deviance, and measures of discrimination unless the target has unordered
-            levels.
+        figures: the `count` of rows, the `deviance`, and the `mean_deviance` of an effective row. A binary target
+            also has `auc`, `ks` and the Gini as `somers_d`. An ordinal one has `model_c`, the share of pairs with
+            different outcomes that the model puts in the right order.
         calibration: the predicted and observed rates by decile, of the event or else of each target level.
         curve: the points of the ROC and gains curves. It is empty unless the target is binary.
         gains: the events and the lift by decile. It is empty unless the target is binary.
@@ -43,12 +48,18 @@ class Performance:
 
 def performance(model: Model, data: Dataset) -> Performance:
     """Score the rows with the model, and return its deviance, discrimination, calibration and gains on them."""
+    # The probabilities are target levels by rows, and the counts are rows by target levels.
     probabilities, messages = model.probabilities(data.frame)
     counts = row_counts(data).T
     target = model.target
     deviance = evidence_deviance(data, probabilities)
-    rows = float(data.totals @ evidence_factors(data))
-    figures = {"count": data.counted.sample_rows, "deviance": deviance, "mean_deviance": deviance / rows}
+    effective_rows = float(data.totals @ evidence_factors(data))
+    figures = {
+        "count": data.counted.sample_rows,
+        "deviance": deviance,
+        "mean_deviance": deviance / effective_rows,
+    }
+    # These are the first levels: the event alone for a binary target, and all of them for any other.
     levels = target.levels[target.family.shown_levels]
     calibration = pd.concat(
         _calibration_by_decile(probabilities[j], counts, j).assign(level=level)
@@ -56,9 +67,9 @@ def performance(model: Model, data: Dataset) -> Performance:
     )
     if not target.supports("gini"):
         if target.family.has_order:
-            figures["model_c"] = ordered_concordance(
-                scores.counts_by_risk(-np.arange(len(levels)) @ probabilities, counts)[1]
-            )
+            expected_levels = np.arange(len(levels)) @ probabilities
+            _, from_the_lowest = scores.counts_by_risk(-expected_levels, counts)
+            figures["model_c"] = ordered_concordance(from_the_lowest)
         return Performance(figures, calibration, pd.DataFrame(), pd.DataFrame(), messages)
     table = scores.counts_by_risk(probabilities[0], counts)[1]
     figures |= {"auc": (scores.gini(table) + 1) / 2, "somers_d": scores.gini(table), "ks": scores.ks(table)}
@@ -91,11 +102,11 @@ def overfitting_warning(before: float, after: float, held_rows: Counts, sample: 
     Args:
         before, after: the Gini in training and on the holdout.
         held_rows: the holdout's effective rows of each target level.
-        sample: its name.
+        sample: what the holdout is called in the warning.
     """
     if not held_rows.all() or math.isnan(before - after):
         return ""
-    # This is the standard error that a Gini of 0 would have. It is the largest, so the test is cautious.
+    # This is the standard error that a Gini of 0 would have. A stronger model's is usually smaller.
     error = math.sqrt((1 / held_rows).sum() / 3)
     if before - after < max(_NOTABLE_GINI_GAP, Z_95 * error):
         return ""
@@ -144,6 +155,7 @@ def vif(model: Model, data: Dataset) -> tuple["pd.Series[float]", pd.DataFrame]:
         [is_estimated for estimate in model.estimates for is_estimated in estimate.has_coefficient],
         dtype=bool,
     )
+    # The design's matrix is columns by rows, and its first column is the intercept.
     correlations = weighted_correlations(design.matrix()[1:][kept], data.weights)
     index = pd.Index(names[kept], name="name")
     inflation = pd.Series(scores.variance_inflation(correlations), index, name="vif")

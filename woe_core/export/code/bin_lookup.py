@@ -1,17 +1,20 @@
-"""Building the conditions with which exported code finds a row's bin, in the same order as `Cells.locate`.
+"""This module builds the conditions with which exported code finds a row's bin, as `Cells.locate` does in memory.
 
 A cell is one interval, level, pair of bins or special code, or the place for missing or unseen values. A bin is a
-group of cells. The key of a text is that text in lower case with single spaces. A result of None refuses the row.
+group of cells. Cells are numbered from 0: first the `cells.regular` intervals, levels or pairs, then one for each
+special code, then `cells.missing`, and last `cells.unseen`.
+
+`results` has what the expression is to give for each cell, in that order. That is usually its bin's number, and None
+refuses the row. A plain number or text serves as a constant expression.
+
+The *key* of a text is that text in lower case with single spaces. `level_spellings.py` lists the keys to look for.
 """
 
-import string
-import unicodedata
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from typing import Any
 
-from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, as_stored, labelled_cells
+from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, as_stored
 from woe_core.export.code.expressions import (
     Among,
     Blank,
@@ -24,26 +27,18 @@ from woe_core.export.code.expressions import (
     Variable,
     call,
 )
+from woe_core.export.code.level_spellings import LevelSpellings, spellings_among_numbers
 from woe_core.formulas.formula import Formula
 from woe_core.formulas.tree import Column, Node, Operation, distinct_columns, input_nodes
-from woe_core.values.column_info import codes_by_label
 from woe_core.values.parsing import (
-    MISSING_SPELLINGS,
     NAMES_LIKE_MISSING,
-    SPECIAL_MISSING,
     is_special_missing,
-    match_levels,
-    meaning,
     parse_number,
-    places_by_meaning,
 )
 
 Branches = list[tuple[Expression, Expression | None]]
 BinResults = Sequence[int | None]
 
-_ASCII_LOWER = str.maketrans(string.ascii_uppercase, string.ascii_lowercase)
-_BOOLEAN_SPELLINGS = (("true", "false"), ("yes", "no"), ("y", "n"), ("t", "f"), ("1", "0"))
-_EXACT_INTEGER_LIMIT = 2**53
 # With more levels than this, the code tests for an exact spelling first, to spare clean values the long search.
 _FEW_LEVELS = 12
 
@@ -53,7 +48,7 @@ class ColumnTypes:
     """This says how the table that exported code reads holds its columns.
 
     Args:
-        single: the columns of single precision. A rule itself knows whether its column had that in training.
+        single: the columns of single precision. A predictor's cells already know whether training had that.
         text: the numeric predictors that may hold text; None if any may.
         booleans: whether a loader may have made a column of yes and no, or the like, boolean.
         bits: whether True and False are held as 1 and 0.
@@ -65,6 +60,10 @@ class ColumnTypes:
     booleans: bool = False
     bits: bool = False
     is_clean: bool = False
+
+    def may_hold_text(self, column: str) -> bool:
+        """Return whether a numeric column may hold text that the code has to parse."""
+        return not self.is_clean and (self.text is None or column in self.text)
 
 
 def branches_by_result(value: Expression, results: Mapping[Any, Expression | None]) -> Branches:
@@ -85,31 +84,34 @@ class BinLookup:
     _read: dict[Hashable, Variable] = field(default_factory=dict)
 
     def _shared_variable(
-        self, column: str, suffix: str, value: Expression, kind: Any = "number", key: Hashable = None
+        self, column: str, suffix: str, value: Expression, kind: Any = "number", identity: Hashable = None
     ) -> Variable:
         """Return the reading-phase variable `column__suffix`, reusing an equivalent one that was made before.
 
-        Variables of one column and suffix are equivalent if they hold the same `Read`, or else have the same `key`.
+        Variables of one column and suffix are equivalent if they hold the same `Read`, or else have the same
+        `identity`. For a derived column, that is the text of its formula, which also becomes the code's heading.
         """
-        heading = f"{column} = {key}" if isinstance(value, Computed) and isinstance(key, str) else ""
+        heading = (
+            f"{column} = {identity}" if isinstance(value, Computed) and isinstance(identity, str) else ""
+        )
         variable = Variable(value, kind, f"{column}__{suffix}", Phase.READING, heading)
-        return self._read.setdefault((column, suffix, value if isinstance(value, Read) else key), variable)
+        return self._read.setdefault(
+            (column, suffix, value if isinstance(value, Read) else identity), variable
+        )
 
     def _text_variable(self, cells: Intervals | Levels, known: Sequence[str] = ()) -> Variable:
         if cells.formula:
             return self._derived_variable(cells.column, cells.formula)
         return self._shared_variable(
-            cells.column, "text", Read(cells.column, "text", _has_sas_missing_codes(known)), "text"
+            cells.column, "text", Read(cells.column, "text", tags=_has_sas_missing_codes(known)), "text"
         )
 
     def _may_hold_text(self, cells: Intervals | Levels) -> bool:
         """Return whether a numeric predictor must be read as text, because of its column's type or its special
         codes.
         """
-        text_columns = self.types.text
         has_words = any(parse_number(code) is None for code in cells.special)
-        is_loose = not self.types.is_clean and (text_columns is None or cells.column in text_columns)
-        return not cells.formula and (is_loose or has_words)
+        return not cells.formula and (self.types.may_hold_text(cells.column) or has_words)
 
     def number(self, cells: Intervals | Levels) -> Variable:
         """Return the variable that holds a predictor as a number, whether it is read, parsed or derived."""
@@ -128,11 +130,16 @@ class BinLookup:
     def _input_variable(self, node: Node) -> Variable:
         """Return the variable that holds one input of a formula: a column as it is read, or once it is cleaned."""
         if isinstance(node, Operation):
+            # Among a formula's inputs, an operation only ever cleans one column, such as by making "n/a" missing.
             (column,) = distinct_columns(node)
             cleaned = Computed(node.arguments[0], {column: self._input_variable(column)})
             return self._shared_variable(column.name, f"clean_{node.kind}", cleaned, node.kind)
         assert isinstance(node, Column)
-        is_parsed = node.kind == "number" and (node.is_spelled or node.name in (self.types.text or ()))
+        # A column that `is_spelled` held its numbers as text in training.
+        is_text = (
+            node.is_spelled or node.name in (self.types.text or ()) or self.types.may_hold_text(node.name)
+        )
+        is_parsed = node.kind == "number" and is_text
         read_as: Any = "parsed" if is_parsed else node.kind
         return self._shared_variable(node.name, node.kind, Read(node.name, read_as), node.kind)
 
@@ -168,10 +175,11 @@ class BinLookup:
                 return text
         column = cells.column
         key = self._shared_variable(column, "key", call("key", text), "text", text)
-        code = self._shared_variable(column, "code", call("code", text), key=text)
-        search: Expression = Lookup(code, tuple(numbers.items()), text) if numbers else text
+        # The function "code" gives the number that a text spells, unless it is padded with zeros as 007 is.
+        as_number = self._shared_variable(column, "code", call("code", text), identity=text)
+        search: Expression = Lookup(as_number, tuple(numbers.items()), otherwise=text) if numbers else text
         if spelled := tuple((spelling, level) for spelling, level in keys.items() if level is not None):
-            search = Lookup(key, spelled, search)
+            search = Lookup(key, spelled, otherwise=search)
         branches: Branches = [(Among(text, tuple(exact)), text)] if exact and keys else []
         if blanks := tuple(spelling for spelling, level in keys.items() if level is None):
             branches.append((Among(key, blanks), Blank()))
@@ -188,22 +196,17 @@ class BinLookup:
         missing = results[cells.missing]
         codes = dict(zip(cells.special, results[cells.regular :], strict=False))
         branches: Branches = []
-        if self._may_hold_text(cells):
+        is_read_as_text = self._may_hold_text(cells)
+        if is_read_as_text:
             words = [code for code in codes if parse_number(code) is None]
-            blanks = sorted(
-                MISSING_SPELLINGS | (set(SPECIAL_MISSING) if _has_sas_missing_codes(cells.special) else set())
-            )
-            keys = (
-                dict.fromkeys(blanks)
-                | {str(meaning(word)): word for word in words}
-                | _codes_by_label_key(cells, cells.special)
-            )
+            keys = spellings_among_numbers(cells, words, _has_sas_missing_codes(cells.special))
             word = self._training_spelling(cells, self._text_variable(cells, cells.special), words, keys, {})
             branches += branches_by_result(
                 word, {code: result for code, result in codes.items() if code in keys.values()}
             )
             branches.append((call("missing", word), missing))
-        branches.append((call("missing", x), None if branches else missing))
+        # Text that is neither missing, nor a special code, nor a number is refused.
+        branches.append((call("missing", x), None if is_read_as_text else missing))
         branches += branches_by_result(
             x, {number: results[cell] for number, cell in cells.cell_by_code.items()}
         )
@@ -236,48 +239,21 @@ class BinLookup:
         return branches_by_result(self.number(cells), by_form) if by_form else []
 
     def _level_variable(self, cells: Levels) -> Variable:
-        """Return a variable that holds each row's level as training spelled it.
-
-        Which level a spelling means is decided by `values/parsing.py`, as for a table in memory. This only lists the
-        spellings that the code must look for: other case and spacing, value labels, and numbers and booleans.
-        """
+        """Return a variable that holds each row's level as training spelled it."""
         known = cells.levels + cells.special
-        places = places_by_meaning(known)
-        level_by_meaning = {meant: known[place] for meant, place in places.items() if place is not None}
-        blanks = [blank for blank in sorted(MISSING_SPELLINGS) if blank not in places]
-        blank_cells = match_levels(blanks, known, missing=cells.missing, unseen=cells.unseen).tolist()
-        keys: dict[str, str | None] = {
-            blank: None for blank, cell in zip(blanks, blank_cells, strict=False) if cell == cells.missing
-        }
-        keys |= {
-            key: level
-            for meant, level in level_by_meaning.items()
-            if isinstance(meant, str) and meant == meaning(level)
-            for key in _spelling_keys(level)
-        }
-        keys |= _codes_by_label_key(cells, known)
-        # True and false may stand for the levels 1 and 0, and the other way round.
-        aliases = {meant: level for meant, level in level_by_meaning.items() if meant != meaning(level)}
-        truths: dict[str, str | None] = {}
-        for pair in _BOOLEAN_SPELLINGS if self.types.booleans else ():
-            meant = [meaning(word) for word in pair]
-            if set(map(meaning, known)) <= set(meant):
-                stored = zip(("1", "0") if self.types.bits else ("true", "false"), meant, strict=True)
-                truths |= {key: level_by_meaning[word] for key, word in stored if word in level_by_meaning}
-        numbers = {
-            form: level
-            for meant, level in level_by_meaning.items()
-            if isinstance(meant, Decimal)
-            and abs(meant) < _EXACT_INTEGER_LIMIT
-            and Decimal(repr(float(meant))) == meant
-            for form in cells.stored_forms(float(meant))
-        }
-        truths |= {alias: level for alias, level in aliases.items() if isinstance(alias, str)}
+        spellings = LevelSpellings(cells)
+        booleans = spellings.booleans(are_loaded=self.types.booleans, as_bits=self.types.bits)
+        # Names such as Nan must be matched as they are written, because their keys spell missing.
         exact = [*NAMES_LIKE_MISSING, *(known if len(known) > _FEW_LEVELS or cells.value_labels else ())]
         # Even in a clean table, the engine may write a boolean differently from training, so it must be respelled.
-        lookup = replace(self, types=replace(self.types, is_clean=False)) if truths else self
+        # The copy shares the variables that have been read.
+        lookup = replace(self, types=replace(self.types, is_clean=False)) if booleans else self
         return lookup._training_spelling(
-            cells, self._text_variable(cells, known), list(dict.fromkeys(exact)), keys | truths, numbers
+            cells,
+            self._text_variable(cells, known),
+            list(dict.fromkeys(exact)),
+            spellings.blanks() | spellings.texts() | booleans,
+            spellings.numbers(),
         )
 
     def _find_pair(self, cells: Pairs, results: BinResults) -> Case:
@@ -294,6 +270,7 @@ class BinLookup:
         pair = Variable(
             call("+", call("*", first, width), second), "whole", f"{name}__pair", Phase.BINS, heading
         )
+        # The pair is missing only where one of the two predictors has already refused the row.
         by_pair = {a * width + b: result for (a, b), result in zip(cells.pairs, results, strict=False)}
         return Case(
             ((call("missing", pair), None), *branches_by_result(pair, by_pair)), results[cells.unseen]
@@ -302,35 +279,3 @@ class BinLookup:
 
 def _has_sas_missing_codes(known: Sequence[str]) -> bool:
     return any(map(is_special_missing, known))
-
-
-def _codes_by_label_key(cells: Intervals | Levels, known: Sequence[str]) -> dict[str, str | None]:
-    """Return the code for each key of the training file's value labels, for a table with labels in place of codes.
-
-    A label whose code counts as missing gives None.
-    """
-    usable = codes_by_label(cells.value_labels, known)
-    # Exported code does not turn a label into an ordinary number, so the cells of intervals are skipped.
-    first = cells.regular if isinstance(cells, Intervals) else 0
-    return {
-        key: (*known, None)[cell - first]
-        for (_, label), cell in zip(cells.value_labels, labelled_cells(cells), strict=True)
-        if label in usable and first <= cell < cells.unseen
-        for key in _spelling_keys(label)
-    }
-
-
-def _spelling_keys(level: str) -> list[str]:
-    """Return what the level's usual spellings become in lower case, also on engines that lower only A to Z."""
-    forms = [unicodedata.normalize(form, " ".join(level.split())) for form in ("NFC", "NFD")]
-    cased = [
-        spelling
-        for form in forms
-        for spelling in (form, form.upper(), form.lower(), form.title(), form.capitalize())
-    ]
-    keys = [
-        str(meaning(level)),
-        *(spelling.lower() for spelling in cased),
-        *(spelling.translate(_ASCII_LOWER) for spelling in cased),
-    ]
-    return [key for key in dict.fromkeys(keys) if meaning(key) == meaning(level)]

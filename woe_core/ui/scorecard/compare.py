@@ -105,7 +105,7 @@ def groups_tab(card_results: CardResults) -> None:
     if card_results.card.cut_off is None:
         st.info("Acceptance by group needs a cut-off. Set one under Cut-off.")
         return
-    table, rows_text = card_results.groups()
+    table, rows_text = card_results.acceptance_by_group()
     if flagged := list(table.index[table["flagged"]]):
         st.warning(
             plain(f"Accepted less than four fifths as often as the most accepted group: {listed(flagged)}.")

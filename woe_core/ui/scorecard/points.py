@@ -132,7 +132,7 @@ def _draw_hand_points(card_results: CardResults) -> None:
                 "The probability follows the points. The price in Gini is shown here, and in the audit trail."
             )
             return
-        prices = card_results.hand_prices
+        prices = card_results.hand_points_gini_changes
         names = [f"{term}: {label}" for term, label in zip(prices["term"], prices["label"], strict=True)]
         by_name = {name: card_bin for card_bin, name in bins.items()}
 
