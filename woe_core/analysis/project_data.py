@@ -324,7 +324,9 @@ class ProjectData:
         """Raise `WoeError` if the rows do not fit the project's description of them, such as its target and roles."""
         if self.project.rows.target and self.has_rows:
             # On an engine, this one pass over the rows also counts the fine classes that the collapse will need.
-            self.training.count_ahead(Classing("round"))
+            self.training.count_ahead(
+                replace(self.project.bins.default_settings.preparation.classing, method="round")
+            )
             for name in set(self.project.rows.roles) & set(self.training.predictors):
                 self.training.fine_table(name, Classing())
             if self.holdout and self.project.rows.holdout.way == "file":

@@ -139,7 +139,8 @@ class Workspace:
         settings = self.project.settings_of(predictor)
         criterion = "ll" if top_down and settings.criterion not in SPLITTING else settings.criterion
         start = prepare(self.data.training, self._column_or_interaction(predictor), settings.preparation)
-        return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down)
+        least = self.project.least_size_of(predictor)
+        return collapse_initial_bins(start, criterion, settings.min_gap, top_down or settings.top_down, least)
 
     @cached(reads.PATH)
     def held_path(self, predictor: str, sample: str) -> pd.DataFrame:
@@ -151,12 +152,12 @@ class Workspace:
         """Return the best grouping for each number of bins on a predictor's path."""
         return frontier(self.path(predictor))
 
-    @cached(reads.BEST_BINS)
+    @cached(reads.PATH)
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
         """Return the best bins of each shape, or a sentence on why a shape has none."""
         return best_binning_by_shape(self.search_start(predictor), self.project.bins.goal)
 
-    @cached(reads.BEST_BINS)
+    @cached(reads.PATH)
     def draft(self, predictor: str) -> Binning:
         """Return the bins that Bin all gives a predictor."""
         return draft_binning(self.search_start(predictor), self.project.bins.goal)
@@ -168,12 +169,11 @@ class Workspace:
             predictor: its name. Any fine classing that the analyst has set for it takes precedence.
             usual: the fine classing to use otherwise. By default it is that of Bin all.
         """
-        preparation = self.project.settings_of(predictor).preparation
-        classing = (
-            (usual or self.project.bins.goal.classing(self.data.training))
-            if preparation.classing == Classing()
-            else preparation.classing
-        )
+        settings = self.project.settings_of(predictor)
+        preparation = settings.preparation
+        classing = preparation.classing
+        if settings.has_usual_classing:
+            classing = usual or self.project.bins.goal.classing(self.data.training)
         preparation = replace(
             preparation, classing=classing, missing="drop" if preparation.missing == "drop" else "alone"
         )
@@ -292,7 +292,8 @@ class Workspace:
             and not pick_status.change
             and pick.settings == self.project.settings_of(predictor)
         ):
-            return pick.iteration
+            # A change of the least size gives another path, and leaves the bins as they are.
+            return pick.iteration if pick.least == self.project.least_size_of(predictor) else None
         return None
 
     def how_binned(self, predictor: str) -> str:

@@ -46,7 +46,7 @@ from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
 from woe_core.wording import counted, listed
 
-_OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "min_share", "preset")
+_OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "stable_by", "period", "stable")
 
 _classing = click.option("--classing", type=one_of(ClassingMethod), help="How numeric columns are first cut.")
 _classes = click.option("--classes", type=int, help="The number of fine classes.")
@@ -114,9 +114,7 @@ def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> O
 @click.option(
     "--keep-thin", is_flag=True, help="Pool no thin level, and give tiny missing bins their own WOE."
 )
-@click.option(
-    "--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as Bin all in the app."
-)
+@click.option("--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as in the app.")
 @click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows, and warn of a gap.")
 @_out_of_time
 @_holdout_seed
@@ -145,9 +143,8 @@ def bin_command(
     elif unfit := [f"--{name.replace('_', '-')}" for name in _OPTIMAL_ONLY if name in options]:
         raise WoeError(f"A collapse does not take {listed(unfit)}. Use --method optimal.")
     else:
-        data.count_ahead(
-            Classing(options.get("classing", "frequency"), options.get("classes", DEFAULT_CLASSES))
-        )
+        classing = options.get("classing", "round" if "preset" in options else "frequency")
+        data.count_ahead(Classing(classing, options.get("classes", DEFAULT_CLASSES)))
         paths = (collapse(data, name, **options) for name in data.predictors)
         binnings = Binnings(path.at(path.suggested) for path in paths)
     mapping = mapping_csv([b.shown_as(sign=sign, scale=100 if scale == "100" else 1) for b in binnings])

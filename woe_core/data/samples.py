@@ -22,6 +22,7 @@ class Sample:
     target: Target
     weight: str | None = None
     roles: Mapping[str, Role] = field(default_factory=dict)
+    is_from_a_paper: bool = False
 
 
 def loan_book(rows: int = 20_000, seed: int = 1) -> pd.DataFrame:
@@ -228,6 +229,7 @@ SAMPLES = (
         Target("y", "binary", ("1", "0")),
         "count",
         {"income_c": Role("ordered")},
+        is_from_a_paper=True,
     ),
     Sample(
         "Backache table",
@@ -235,6 +237,7 @@ SAMPLES = (
         backache_table,
         Target("severity", "nominal", ("A", "B", "C")),
         "count",
+        is_from_a_paper=True,
     ),
     Sample(
         "1996 election study",

@@ -35,7 +35,9 @@ def _make_pick(work: Workspace, binning: Binning, iteration: int | None = None, 
     binning = binning.with_note(binning.note or note_on(work.project, name))
     role = work.data.training.roles.get(name)
     settings = work.project.settings_of(name)
-    return Pick(binning.shown_as(), role, settings, iteration, draft, _digest_if_note_is_stale(work, binning))
+    note_for = _digest_if_note_is_stale(work, binning)
+    least = None if iteration is None else work.project.least_size_of(name)
+    return Pick(binning.shown_as(), role, settings, iteration, draft, note_for, least)
 
 
 def with_drafts(work: Workspace, binnings: Iterable[Binning]) -> Project:
@@ -135,6 +137,11 @@ def adopt(work: Workspace, binning: Binning, iteration: int | None = None) -> Pr
 def pick_iteration(work: Workspace, predictor: str, iteration: int) -> Project:
     """Choose the bins at one iteration of a predictor's collapse path."""
     return adopt(work, work.path(predictor).binning_at(iteration).checked(), iteration)
+
+
+def adopt_draft(work: Workspace, predictor: str) -> Project:
+    """Choose the bins that Bin all would draft for a predictor."""
+    return adopt(work, work.draft(predictor))
 
 
 def edit(work: Workspace, edited: Binning) -> Project:

@@ -17,6 +17,7 @@ from woe_core.data.rows.target import Target, has_evident_order, target_levels
 from woe_core.data.rows.weighting import guess_weight_kind
 from woe_core.data.samples import Sample
 from woe_core.errors import WoeError
+from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.stats.counts import TargetKind
@@ -152,11 +153,17 @@ def new_project(cache: ResultCache, source: TableSource) -> Project:
             candidates.append(target_of_kind(rows, name) if _is_status(series) else guess_target(series))
     # Prefer a binary target, and then the later column, because a target tends to follow its predictors.
     return project.changed(
-        target=max(reversed(candidates), key=lambda target: target.is_binary, default=None)
+        target=max(reversed(candidates), key=lambda target: target.is_binary, default=None),
+        default_settings=Settings().with_procedure(True, source.rows),
     )
 
 
 def open_sample(cache: ResultCache, sample: Sample) -> Project:
-    """Start a project on a sample data set, with its stated target, weight and roles."""
+    """Start a project on a sample data set, with its stated target, weight and roles.
+
+    A paper's table is collapsed by the paper's procedure, so that it gives the published figures.
+    """
     project = new_project(cache, cache.put(sample.name, sample.load()))
+    if sample.is_from_a_paper:
+        project = project.changed(default_settings=Settings())
     return project.changed(target=sample.target, weight=sample.weight, roles=sample.roles)

@@ -54,7 +54,9 @@ class Repeating:
             return Way.KEPT
         if method != "collapse":
             return Way.BIN_ALL
-        return Way.SUGGESTED if pick.iteration == self.work.path(name).suggested else Way.SAME_NUMBER
+        return (
+            Way.SUGGESTED if self.work.iteration(name) == self.work.path(name).suggested else Way.SAME_NUMBER
+        )
 
     @property
     def _candidate_names(self) -> list[str]:

@@ -70,7 +70,8 @@ class BinSettings:
     dropped: tuple[str, ...] = ()
     drop_reasons: Mapping[str, DropReason] = field(default_factory=dict)
     settings: Mapping[str, Settings] = field(default_factory=dict)
-    # These serve a predictor that has no settings of its own. A project keeps those that it began with.
+    # These serve a predictor that has no settings of its own. A new project gets those for a scorecard. The
+    # default here is what a stored project of an earlier release began with.
     default_settings: Settings = Settings()
     # This has the shape and the limits for Bin all.
     goal: BinConstraints = SCORECARD

@@ -36,6 +36,7 @@ from woe_core.project.row_settings import (
     TableSource,
 )
 from woe_core.public import public_members
+from woe_core.stats.grouping.small_bins import LeastSize
 from woe_core.values.dates import Period, assign_periods
 from woe_core.wording import counted
 
@@ -170,6 +171,10 @@ class Project(PicklesFieldsOnly):
     def settings_of(self, predictor: str) -> Settings:
         """Return the settings for a predictor's collapse, which are the project's defaults unless it has others."""
         return self.bins.settings.get(predictor, self.bins.default_settings)
+
+    def least_size_of(self, predictor: str) -> LeastSize | None:
+        """Return the least size of a bin in a predictor's collapse, or None if that follows the papers."""
+        return self.bins.goal.least_size if self.settings_of(predictor).for_scorecard else None
 
     def with_settings(self, predictor: str, settings: Settings) -> "Project":
         """Return the project with these settings for one predictor's collapse."""

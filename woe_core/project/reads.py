@@ -60,9 +60,8 @@ COLUMN = Reads("column")
 TABLE = Reads("table")
 ACCEPTS = Reads("accepts")
 ROWS = Reads("rows")
-# These are read by a predictor's collapse, and by the search for its best bins.
-PATH = Reads("rows", ("default_settings",), ("settings", "interactions"))
-BEST_BINS = PATH.plus("goal")
+# This is read by a predictor's collapse, and by the search for its best bins. Both keep to the least size in `goal`.
+PATH = Reads("rows", ("default_settings", "goal"), ("settings", "interactions"))
 # This is read by the search for the best bins of all predictors at once.
 ALL_BEST_BINS = ROWS.plus("default_settings", "settings", "interactions", "goal")
 # This is read when the transforms of all numeric predictors are chosen together.

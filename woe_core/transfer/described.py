@@ -15,6 +15,7 @@ from woe_core.data.rows.exclusions import Table
 from woe_core.data.rows.holdout import ColumnSplit, DateSplit, RandomSplit, SampleSplit
 from woe_core.errors import WoeError, no_such_column
 from woe_core.project.model_settings import InferenceRun
+from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Exclusion, Holdout, Location, Rejects, Sampling, TableSource
 from woe_core.rejects.inference import Inference
@@ -55,6 +56,7 @@ def described(data: Dataset | Inference, cache: ResultCache, name: str, date: st
         sampling=Sampling(*unsplit.sampling),
     )
     rows = ProjectData(project, cache)
+    project = project.changed(default_settings=Settings().with_procedure(True, rows.source.rows))
     if date is not None and date not in rows.columns:
         raise no_such_column(date, rows.columns)
     roles = {}

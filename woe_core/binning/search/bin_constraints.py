@@ -8,6 +8,7 @@ from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.dataset import Dataset
 from woe_core.errors import check_option, check_range, check_whole
 from woe_core.stats.grouping.partitions import Objective, Shape
+from woe_core.stats.grouping.small_bins import LeastSize
 
 ShapeChoice = Literal["auto", Shape]
 Preset = Literal["scorecard"]
@@ -49,6 +50,13 @@ class BinConstraints:
         check_range("min_share", self.min_share, 0, 1)
         for name in ("min_count", "min_events", "min_gap"):
             check_range(name, getattr(self, name), 0)
+
+    @property
+    def least_size(self) -> LeastSize:
+        """Return the limits on the size of a bin."""
+        return LeastSize(
+            self.min_share, self.min_count, self.min_events, bool(self.preset) and self.floor_yields
+        )
 
     def classing(self, data: Dataset) -> Classing:
         """Return the fine classing that a search starts from, unless another is asked for."""

@@ -14,20 +14,13 @@ import numpy as np
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.bin_constraints import BinConstraints
 from woe_core.binning.search.initial_bins import InitialBins
+from woe_core.binning.search.prices import SMALL_BIN_PRICE, TURN_PRICE, bin_price
 from woe_core.errors import WoeError
 from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
 from woe_core.stats.counts import Indices, pooled
 from woe_core.stats.grouping.partitions import Problem, Shape, Solution, best_in_order, best_of
 from woe_core.stats.grouping.subsets import best_in_any_order
 from woe_core.wording import counted, listed
-
-# The scorecard preset demands these gains in deviance: of each bin, in addition of a bin under the floor, and of a
-# turn in the trend.
-_BIN_PRICE = 2.0
-_SMALL_BIN_PRICE = 6.0
-_TURN_PRICE = 6.0
-# Sorting levels by their rate finds differences among any ten or more, so the price of a bin rises beyond that.
-_FEW_LEVELS = 10
 
 _STRONG_LOG_P = math.log(0.001)
 _FEW_VALUES = 12
@@ -58,9 +51,8 @@ def _build_problem(initial: InitialBins, constraints: BinConstraints) -> Problem
     if constraints.preset is None:
         return problem
     unit = _deviance_unit(initial, constraints)
-    price_factor = max(1, initial.mergeable / _FEW_LEVELS) if initial.mode == "any" else 1
-    small_bin_toll = _SMALL_BIN_PRICE * unit if constraints.floor_yields else None
-    return replace(problem, toll=_BIN_PRICE * price_factor * unit, small_bin_toll=small_bin_toll)
+    small_bin_toll = SMALL_BIN_PRICE * unit if constraints.floor_yields else None
+    return replace(problem, toll=bin_price(initial) * unit, small_bin_toll=small_bin_toll)
 
 
 def _deviance_unit(initial: InitialBins, constraints: BinConstraints) -> float:
@@ -94,7 +86,7 @@ def find_solutions(initial: InitialBins, constraints: BinConstraints) -> list[So
     if constraints.preset and len(candidates) == 2:
         monotone, bent = candidates
         gain = best_of(bent).value - best_of(monotone).value
-        return bent if gain > _TURN_PRICE * _deviance_unit(initial, constraints) else monotone
+        return bent if gain > TURN_PRICE * _deviance_unit(initial, constraints) else monotone
     return min(candidates, key=lambda shape_solutions: _aic(initial, best_of(shape_solutions)), default=[])
 
 

@@ -6,7 +6,7 @@ that the bins explain. A neutral bin is one whose WOE is set to 0.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +16,8 @@ from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import sizes_for_psi
 from woe_core.binning.describe import SMALL_BIN, with_predictor_name, zero_cell_notes
 from woe_core.binning.search.initial_bins import InitialBins
+from woe_core.binning.search.merges import MergeFinder
+from woe_core.binning.search.suggestion import ScorecardStop, count_turns
 from woe_core.data.dataset import Dataset
 from woe_core.display import Plotted
 from woe_core.errors import check_whole, warn
@@ -28,14 +30,13 @@ from woe_core.stats.grouping.merge_tree import MergeTree, figures_by_iteration
 from woe_core.stats.grouping.merging import (
     Criterion,
     Merge,
-    greedy_merges,
     groups_after,
-    undone_splits,
     woe_gaps,
 )
+from woe_core.stats.grouping.small_bins import LeastSize
 from woe_core.stats.holdout import holdout_figures_by_iteration, psi_by_iteration
 from woe_core.stats.summary import correlations_by_pair
-from woe_core.stats.woe import Evidence, is_monotone
+from woe_core.stats.woe import is_monotone
 from woe_core.wording import counted
 
 NOTABLE_DROP = 0.01
@@ -54,7 +55,7 @@ class Guide(NamedTuple):
     meaning: str
 
 
-@public_members("history suggested at on_holdout guides cross_validated plot")
+@public_members("history suggested why_suggested at on_holdout guides cross_validated plot")
 @dataclass(frozen=True, eq=False, repr=False)
 class CollapsePath(Plotted, PicklesFieldsOnly):
     """A collapse path holds every iteration of one collapse. Iteration 1 has the initial bins, before any merge."""
@@ -64,6 +65,8 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
     criterion: Criterion
     min_gap: float
     top_down: bool = False
+    # A path for a scorecard has a least size of a bin. The papers' procedure has none.
+    least: LeastSize | None = None
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
@@ -138,13 +141,52 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def suggested(self) -> int:
-        """Return the iteration before U first drops by 1% or more. `chi2` and `woe_gap` have rules of their own."""
+        """Return the iteration before U first drops by 1% or more. `chi2` and `woe_gap` have rules of their own.
+
+        With the scorecard preset, it is the iteration that gains most once each bin and each turn has paid its price.
+        """
         history = self._history
+        stop = self._scorecard_stop
         if self.criterion == "chi2":
-            return int(history["chi2_log_p"].argmin()) + 1
-        if self.criterion == "woe_gap":
-            return self._first_iteration(history["woe_gap"] > self.min_gap) or len(self)
-        return self._before_a_drop("u")
+            iteration = int(history["chi2_log_p"].argmin()) + 1
+        elif self.criterion == "woe_gap":
+            iteration = self._first_iteration(history["woe_gap"] > self.min_gap) or len(self)
+        elif stop:
+            iteration = stop.best(history["lrcs"].to_numpy(), self._turns())
+        else:
+            iteration = self._before_a_drop("u")
+        return max(iteration, stop.first_allowed) if stop else iteration
+
+    @property
+    def why_suggested(self) -> str:
+        """Return a sentence on why the suggested iteration is suggested."""
+        stop = self._scorecard_stop
+        if self.initial.mergeable < 2 or (len(self) == 1 and not stop):
+            return "These bins are suggested because there is nothing to merge."
+        if self.criterion == "chi2":
+            reason = "Pearson's p is smallest here"
+        elif self.criterion == "woe_gap" and self._history["woe_gap"][self.suggested] > self.min_gap:
+            reason = f"every WOE gap exceeds {self.min_gap:g}"
+        elif self.suggested == len(self):
+            reason = "no further bin is worth keeping" if len(self) > 1 else "these are the only two"
+        elif stop:
+            reason = "they fit best for their number and their turns"
+        else:
+            reason = "the next merge would lower U by 1% or more"
+        return f"These bins are suggested because {stop.explain(self.suggested, reason) if stop else reason}."
+
+    @property
+    def _scorecard_stop(self) -> ScorecardStop | None:
+        return ScorecardStop(self.initial, self.tree, self.least) if self.least else None
+
+    def _turns(self) -> Iterator[int]:
+        """Yield how often each iteration's trend changes direction. Bins without an order have no turns."""
+        evidence = self.initial.evidence.for_search()
+        if not (self.initial.binning.layout.in_order and evidence.family.has_order):
+            yield from [0] * len(self)
+            return
+        for (table, _), ordered in zip(self._tables(), self.ordered_bins(), strict=True):
+            yield count_turns(evidence.woe(table[:ordered]))
 
     def _before_a_drop(self, figure: str) -> int:
         """Return the iteration before a figure first drops by 1% or more, or the last if it never does."""
@@ -174,10 +216,8 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
     @cached_property
     def _cross_validated(self) -> pd.DataFrame:
         initial = self.initial
-
-        def merges_in_fold(counts: Counts, evidence: Evidence) -> list[Merge]:
-            return find_merges(counts, initial, evidence, self.criterion, self.top_down)
-
+        finder = MergeFinder(initial, self.criterion, self.top_down, self.least)
+        merges_in_fold = partial(finder.find_exactly, len(self.merges))
         repeats = _REPEATS if len(self) <= _SHORT_PATH else 1
         figures = cross_validated_figures(
             initial.counts, initial.evidence.for_search(), initial.neutral, merges_in_fold, repeats
@@ -205,11 +245,16 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         """Return the guides that come from the training rows alone."""
         history = self._history
         reasons = {"chi2": "Pearson's p is smallest", "woe_gap": f"every WOE gap exceeds {self.min_gap:g}"}
+        before_a_drop = "the last before U drops by 1% or more"
+        by_price = "the best fit once each bin and each turn has paid its price, within the least size"
         guides = [
             Guide(
                 "suggested",
                 self.suggested,
-                reasons.get(self.criterion, "the last before U drops by 1% or more"),
+                reasons.get(self.criterion, by_price if self.least else before_a_drop),
+            ),
+            Guide(
+                "1% drop", self._before_a_drop("u") if self.least else 0, f"{before_a_drop}, as in the papers"
             ),
             Guide(
                 "jump",
@@ -226,7 +271,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             ),
             Guide(
                 "size",
-                self._first_iteration(history["smallest_bin"] >= SMALL_BIN),
+                0 if self.least else self._first_iteration(history["smallest_bin"] >= SMALL_BIN),
                 f"the first with at least {SMALL_BIN} rows in each bin that can merge",
             ),
         ]
@@ -341,15 +386,6 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
             gaps.append(float(woe_gaps(*evidence.woe(counts[[kept, gone]]))))
             counts[kept] += counts[gone]
         return gaps or [np.nan]
-
-
-def find_merges(
-    counts: Counts, initial: InitialBins, evidence: Evidence, criterion: Criterion, top_down: bool
-) -> list[Merge]:
-    """Return the merges of a collapse in order: found greedily or, with `top_down`, by undoing successive splits."""
-    if top_down:
-        return undone_splits(counts[: initial.mergeable], evidence, criterion, initial.mode)
-    return greedy_merges(counts, initial.mergeable, evidence, criterion, initial.mode)
 
 
 def _relative_drops(figures: "pd.Series[float]") -> "pd.Series[float]":

@@ -34,7 +34,7 @@ _MOST_STATES = 60_000_000
 # Charged for each bin, so that of equal solutions the one with fewer bins wins.
 _TIE_BREAKING_TOLL = 10 * ROUNDING
 _ROUNDING_SLACK = 1 - 1e-10
-_SMALL_BIN_FRACTION = 0.2
+SMALL_BIN_FRACTION = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +78,7 @@ class Problem:
 
     @property
     def _least_size(self) -> float:
-        return self.min_size if self.small_bin_toll is None else self.min_size * _SMALL_BIN_FRACTION
+        return self.min_size if self.small_bin_toll is None else self.min_size * SMALL_BIN_FRACTION
 
     def values(self, bins: Counts) -> Floats:
         """Return each bin's part of the objective less its tolls, or minus infinity if a limit forbids the bin."""

@@ -41,6 +41,7 @@ def path_id(work: Workspace, name: str) -> str:
         work.data.roles.get(name),
         name,
         project.settings_of(name),
+        project.least_size_of(name),
         project.bins.interactions.get(name),
     )
 
