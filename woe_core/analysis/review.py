@@ -80,8 +80,8 @@ def why_no_candidate(modelling: Modelling) -> dict[str, list[str]]:
     return by_reason
 
 
-def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
-    """Return whether these bins have a WOE that was set to 0 by hand, and the model takes them as dummies.
+def ignores_set_woe(modelling: Modelling, binning: Binning) -> bool:
+    """Return whether these bins have a WOE that was set by hand, and the model takes them as dummies.
 
     Args:
         modelling: the project's model.
@@ -90,7 +90,7 @@ def ignores_zero_woe(modelling: Modelling, binning: Binning) -> bool:
     name, run = binning.predictor, modelling.project.modelling.run
     if (
         run is None
-        or not binning.figures.neutral_by_hand.any()
+        or not (binning.hand_woe or binning.figures.neutral_by_hand.any())
         or name not in {effect.name for effect in run.model.effects}
     ):
         return False

@@ -250,7 +250,13 @@ class Workspace:
 
     def bins_on_screen(self, predictor: str) -> Binning:
         """Return a predictor's chosen bins, or else the collapse's suggestion, even if its zero cells are refused."""
-        return self.binning(predictor) or self.shown(self._suggestion(predictor))
+        if binning := self.binning(predictor):
+            return binning
+        suggestion = self._suggestion(predictor)
+        outdated = self.project.bins.picks.get(predictor)
+        if outdated and outdated.binning.target == suggestion.target:
+            suggestion = suggestion.with_hand_woe_of(outdated.binning)
+        return self.shown(suggestion)
 
     @cached(reads.PATH)
     def _suggestion(self, predictor: str) -> Binning:

@@ -17,9 +17,16 @@ import pandas as pd
 
 from woe_core.binning import edits
 from woe_core.binning.convention import Convention, Sign, WoeScale
-from woe_core.binning.describe import bin_statistics, bin_table, bin_warnings, check_woe_defined
+from woe_core.binning.describe import (
+    bin_statistics,
+    bin_table,
+    bin_warnings,
+    check_woe_defined,
+    hand_woe_notes,
+)
 from woe_core.binning.figures import BinFigures
 from woe_core.binning.finder import BinFinder, Fallback
+from woe_core.binning.hand_woe import Extreme, HandWoe, borrows_from_itself, moved_entries
 from woe_core.binning.layout import BinLayout
 from woe_core.binning.recount import neutral_after_recount, widen_bins
 from woe_core.data.dataset import Dataset, check_outcomes
@@ -41,7 +48,7 @@ Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", 
 
 @public_members(
     "predictor iv cuts note method table statistics warnings transform merge move split move_cut "
-    "with_cuts with_missing with_unseen with_zero_woe with_name with_note shown_as recount plot"
+    "with_cuts with_missing with_unseen with_woe with_zero_woe with_name with_note shown_as recount plot"
 )
 @dataclass(frozen=True, repr=False)
 class Binning(PicklesFieldsOnly, Plotted):
@@ -86,6 +93,8 @@ class Binning(PicklesFieldsOnly, Plotted):
     row_weights: tuple[float, ...] = ()
     # The count that `drops_missing` removed, if that is known.
     missing_left_out: float | None = None
+    # The WOE that the analyst gave some bins, in the order of those bins.
+    hand_woe: tuple[HandWoe, ...] = ()
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
@@ -107,7 +116,7 @@ class Binning(PicklesFieldsOnly, Plotted):
         """Return each bin's training counts, WOE and IV."""
         counts = pooled(self.by_cell, np.array(self.bin_of))
         evidence = Evidence(counts.sum(axis=0), self.target.kind, self.zero_cells, self.row_weights)
-        return BinFigures(self.layout, self.target, counts, evidence, self.neutral)
+        return BinFigures(self.layout, self.target, counts, evidence, self.neutral, self.hand_woe)
 
     @cached_property
     def finder(self) -> BinFinder:
@@ -126,7 +135,14 @@ class Binning(PicklesFieldsOnly, Plotted):
         had_missing = bool(training_rows[missing])
         training_rows[missing] += self.missing_left_out or 0
         worst = self.figures.worst if "worst" in fallbacks.values() else 0
-        return BinFinder(self.layout, fallbacks, worst, training_rows, had_missing)
+        return BinFinder(
+            self.layout,
+            fallbacks,
+            worst,
+            training_rows,
+            had_missing,
+            tuple(entry.bin for entry in self.hand_woe),
+        )
 
     @property
     def members(self) -> list[list[int]]:
@@ -179,8 +195,11 @@ class Binning(PicklesFieldsOnly, Plotted):
 
     @property
     def warnings(self) -> list[str]:
-        """Return sentences on small, empty and adjusted bins, on what was pooled, and on a suspiciously high IV."""
-        return [*self.remarks, *bin_warnings(self.figures)]
+        """Return sentences on small, empty and adjusted bins, on what was pooled, and on a suspiciously high IV.
+
+        Any WOE that is set by hand comes first.
+        """
+        return [*hand_woe_notes(self.figures, self.convention), *self.remarks, *bin_warnings(self.figures)]
 
     @property
     def cuts(self) -> tuple[float, ...]:
@@ -251,12 +270,17 @@ class Binning(PicklesFieldsOnly, Plotted):
             "zero" if rule == "worst" and not data.target.supports("worst_bin") else rule
             for rule in (self.on_missing, self.on_unseen)
         )
-        recounted = replace(self, names=widened.names).regrouped(
+        # A WOE that was set for one outcome means nothing for another.
+        is_same_outcome = (data.target.kind, data.target.levels) == (self.target.kind, self.target.levels)
+        lapsed = ("The WOE that was set by hand is dropped, because the target has other levels now.",)
+        recounted = replace(
+            self, names=widened.names, hand_woe=self.hand_woe if is_same_outcome else ()
+        ).regrouped(
             widened.groups,
             cells,
             self.count_cells(data, cells),
             target=data.target,
-            remarks=widened.remarks,
+            remarks=widened.remarks + (lapsed if self.hand_woe and not is_same_outcome else ()),
             method="edited" if self.method == "edited" else "kept",
             row_weights=data.evidence.row_weights,
             missing_left_out=float(data.count(cells)[cells.missing].sum()) if self.drops_missing else None,
@@ -363,6 +387,92 @@ class Binning(PicklesFieldsOnly, Plotted):
         """
         return self._with_destination(self.cells.unseen, to, "on_unseen")
 
+    def with_woe(
+        self,
+        bin: int | str,
+        woe: float | Iterable[float] | None = None,
+        *,
+        like: int | Extreme | None = None,
+        reason: str = "",
+    ) -> Self:
+        """Set a bin's WOE by hand, or let it borrow that of another bin. With neither, it gets back its own.
+
+        The bin keeps its counts and its IV, and a model is fitted on the value that is set. That value is kept through
+        a recount, in which a borrowed one follows its lender.
+
+        Args:
+            bin: its number, from 1. Or a text: "missing", "unseen", a special code or a level. If those values share a
+                bin with others, they are first moved to one of their own.
+            woe: a number, with the sign and scale of `table`. For more than two target levels, it serves every split,
+                unless it is a list with a number for each.
+            like: the number of the bin to borrow from, or "worst" or "best" for whichever has the highest or the
+                lowest event rate.
+            reason: why. It is required, and goes into the mapping and the report.
+
+        Returns:
+            A new `Binning`.
+
+        Example:
+            >>> data = woe.Dataset(woe.read_table("loans.csv"), target="default", special={"ltv": [-9]})
+            >>> binning = woe.optimal(data, "ltv").with_woe("-9", 0.5, reason="Bureau policy")
+            >>> binning.transform({"ltv": -9})["ltv_woe"].item()
+            0.5
+        """
+        if like is not None and not isinstance(like, str):
+            like = self._index_of_bin(like)
+        if not isinstance(bin, str):
+            return self._with_hand_woe(self._index_of_bin(bin), woe, like, reason)
+        cell = edits.find_named_cell(self.layout, bin)
+        if self.members[self.bin_of[cell]] == [cell] or (woe is None and like is None):
+            return self._with_hand_woe(self.bin_of[cell], woe, like, reason)
+        apart = self.move_cells([cell], None)
+        if isinstance(like, int):
+            like = apart.bin_of[next(member for member in self.members[like] if member != cell)]
+        return apart._with_hand_woe(apart.bin_of[cell], woe, like, reason)
+
+    def _with_hand_woe(self, place: int, woe: Any, like: int | Extreme | None, reason: str) -> Self:
+        """Do the work of `with_woe`, for bins that are numbered from 0."""
+        others = tuple(entry for entry in self.hand_woe if entry.bin != place)
+        if woe is None and like is None:
+            return self if others == self.hand_woe else replace(self, hand_woe=others, method="edited")
+        if woe is not None and like is not None:
+            raise WoeError("Give either a WOE or a bin to borrow it from, not both.")
+        if not isinstance(reason, str) or not reason.strip():
+            raise WoeError("A WOE set by hand needs a reason, for whoever reviews the bins.")
+        if isinstance(like, str):
+            check_option("like", like, Extreme)
+            self.target.require("worst_bin", "Choose the bin by its number.")
+        values = (
+            () if woe is None else self.convention.stored(edits.checked_woe(woe, len(self.target.splits)))
+        )
+        entries = sorted([*others, HandWoe(place, reason.strip(), values, like)], key=lambda entry: entry.bin)
+        if borrows_from_itself(entries, place):
+            raise WoeError(f"Bin {place + 1} would then borrow its WOE from itself. Choose another bin.")
+        # A rule for missing or unseen values would send them past the WOE that is set for their bin.
+        on_missing, on_unseen = (
+            "zero" if self.bin_of[cell] == place else rule
+            for cell, rule in ((self.cells.missing, self.on_missing), (self.cells.unseen, self.on_unseen))
+        )
+        edited = replace(
+            self, hand_woe=tuple(entries), on_missing=on_missing, on_unseen=on_unseen, method="edited"
+        )
+        if edited.figures.lenders.get(place) == place:
+            raise WoeError(f"There is no other bin that could be the {like}. Give a number.")
+        return edited
+
+    def with_hand_woe_of(self, earlier: "Binning") -> Self:
+        """Return these bins with the WOE that earlier bins had by hand for the same missing values and special codes.
+
+        Such a value is a matter of policy, and so outlasts a new choice of cuts.
+        """
+        if not earlier.hand_woe or earlier.target.levels != self.target.levels or self.hand_woe:
+            return self
+        homes = edits.bins_holding(earlier.layout, self.layout)
+        returns = edits.bins_holding(self.layout, earlier.layout)
+        same_bins = {old: new for old, new in homes.items() if returns.get(new) == old}
+        by_policy = [entry for entry in earlier.hand_woe if not earlier.layout.regular[entry.bin]]
+        return replace(self, hand_woe=moved_entries(by_policy, same_bins, homes, earlier.woe))
+
     def with_zero_woe(self, bin: int, zero: bool = True) -> Self:
         """Set a bin's WOE to 0, or give it back its own.
 
@@ -374,7 +484,8 @@ class Binning(PicklesFieldsOnly, Plotted):
             A new `Binning`.
         """
         others = set(self.neutral) - {self._index_of_bin(bin)}
-        return replace(self, neutral=tuple(sorted(others | {bin - 1} if zero else others)), method="edited")
+        neutral = tuple(sorted(others | {bin - 1} if zero else others))
+        return replace(self.with_woe(bin), neutral=neutral, method="edited")
 
     def with_name(self, bin: int, name: str) -> Self:
         """Label a bin.
@@ -439,12 +550,15 @@ class Binning(PicklesFieldsOnly, Plotted):
 
         Args:
             groups: a group number for each cell. A group that goes by a present bin's number keeps that bin's name,
-                and stays neutral if that bin is.
+                and any WOE that was set for it.
             cells, counts: new cells, and their counts by target level. By default the present ones are kept.
             changes: other fields to replace.
         """
         new = edits.renumber(cells or self.cells, self.by_cell if counts is None else counts, groups)
         numbers = new.bin_by_group
+        if self.hand_woe:
+            homes = edits.bins_holding(self.layout, BinLayout(self.predictor, new.cells, new.bin_of))
+            changes["hand_woe"] = moved_entries(self.hand_woe, numbers, homes, self.woe)
         return replace(
             self,
             cells=new.cells,

@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from woe_core.data.rows.target import Target
-from woe_core.errors import check_option
+from woe_core.errors import WoeError, check_option
 from woe_core.stats.counts import Floats
 
 Sign = Literal["event", "non_event"]
 WoeScale = Literal[1, 100]
+
+# This is odds of 22,000 times the average. A larger number was meant on the scale of 100.
+_LARGEST_WOE = 10
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,15 @@ class Convention:
         """Return the WOE with this convention's sign and scale."""
         # Adding 0 turns -0.0 into 0.0.
         return woe * (self.scale if self.sign == "event" else -self.scale) + 0.0
+
+    def stored(self, shown: Floats) -> tuple[float, ...]:
+        """Return a WOE that is given with this convention's sign and scale as it is stored, or refuse an absurd one."""
+        woe = shown / self.shown(np.ones(1)) + 0.0
+        if not (np.abs(woe) <= _LARGEST_WOE).all():
+            raise WoeError(
+                f"A WOE must lie between {-_LARGEST_WOE * self.scale:,} and {_LARGEST_WOE * self.scale:,}."
+            )
+        return tuple(woe.tolist())
 
     def formula(self, target: Target) -> str:
         """Return the definition of WOE under this convention, as text for people."""

@@ -15,10 +15,11 @@ import pandas as pd
 
 from woe_core.binning.convention import Convention
 from woe_core.binning.figures import BinFigures
+from woe_core.binning.hand_woe import HandWoe
 from woe_core.errors import WoeError
 from woe_core.stats import association
 from woe_core.stats.counts import Counts, Floats, rates
-from woe_core.stats.summary import all_statistics, by_split
+from woe_core.stats.summary import all_statistics, by_split, ranking_rates
 from woe_core.stats.woe import has_zero_cell
 from woe_core.wording import counted, listed
 
@@ -42,6 +43,7 @@ def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
     rows = bins.filled
     kind = bins.target.kind
     counts = bins.counts[rows]
+    by_hand = hand_woe_phrases(bins)
     return pd.DataFrame(
         {
             "label": [bins.layout.labels[number] for number in rows],
@@ -56,6 +58,7 @@ def bin_table(bins: BinFigures, convention: Convention) -> pd.DataFrame:
             **by_split("logit", association.logit(counts, kind)),
             "gini_impurity": association.gini_impurity(counts),
             "zero_cell": has_zero_cell(counts),
+            **({"woe_set_by_hand": [by_hand.get(number, "") for number in rows]} if by_hand else {}),
         },
         index=pd.Index(rows + 1, name="bin"),
     )
@@ -65,7 +68,10 @@ def bin_statistics(bins: BinFigures) -> dict[str, float]:
     """Return every statistic of the bins that applies to their kind of target, by name."""
     counts = bins.counts[bins.filled]
     bins_in_order = len(bins.filled_regular) if bins.layout.in_order else 0
-    return all_statistics(counts, bins.evidence, bins_in_order, bins.is_neutral[bins.filled])
+    ranked_by = None
+    if bins.hand_woe:
+        ranked_by = ranking_rates(bins.counts_as_scored, bins.has_zero_woe, bins.evidence.totals)[bins.filled]
+    return all_statistics(counts, bins.evidence, bins_in_order, bins.is_neutral[bins.filled], ranked_by)
 
 
 def bin_warnings(bins: BinFigures) -> list[str]:
@@ -73,11 +79,13 @@ def bin_warnings(bins: BinFigures) -> list[str]:
     sizes = bins.evidence.effective(bins.counts).sum(axis=1)
     small = [
         f"bin {number + 1} has {_describe_rows(bins, sizes[number])}"
-        for number in np.flatnonzero((sizes > 0) & (sizes < SMALL_BIN) & ~bins.neutral_for_size)
+        for number in np.flatnonzero(
+            (sizes > 0) & (sizes < SMALL_BIN) & ~bins.neutral_for_size & ~bins.is_set
+        )
     ]
     empty = [
         f"bin {number + 1}, {bins.layout.labels[number]}, has no training rows, so its WOE is 0"
-        for number in np.flatnonzero((sizes == 0) & bins.layout.regular)
+        for number in np.flatnonzero((sizes == 0) & bins.layout.regular & ~bins.is_set)
     ]
     return [
         *high_iv_notes(float(bins.ivs.sum(axis=0).mean())),
@@ -85,6 +93,32 @@ def bin_warnings(bins: BinFigures) -> list[str]:
         *neutral_notes(bins),
         *zero_cell_notes(bins),
         *_join_bin_clauses(empty, "no rows"),
+    ]
+
+
+def hand_woe_phrases(bins: BinFigures) -> dict[int, str]:
+    """Return, for each bin whose WOE is set by hand, the analyst's reason, after any words on whose WOE it borrows."""
+
+    def describe_lender(entry: HandWoe) -> str:
+        if entry.like is None:
+            return ""
+        if isinstance(entry.like, int):
+            return f"Like bin {entry.like + 1}. "
+        return f"Like the {entry.like} bin, now {bins.lenders[entry.bin] + 1}. "
+
+    return {entry.bin: describe_lender(entry) + entry.reason for entry in bins.hand_woe}
+
+
+def hand_woe_notes(bins: BinFigures, convention: Convention) -> list[str]:
+    """Return a note on each WOE that is set by hand, with the value that it replaces and the analyst's reason."""
+
+    def as_text(woe: Floats) -> str:
+        return ", ".join(f"{value:z.4f}" for value in convention.shown(woe))
+
+    return [
+        f"The WOE of bin {number + 1}, {bins.layout.labels[number][:60]}, is set by hand to "
+        f"{as_text(bins.woe[number])} in place of {as_text(bins.counted_woe[number])}. {phrase}"
+        for number, phrase in hand_woe_phrases(bins).items()
     ]
 
 
@@ -114,7 +148,7 @@ def neutral_notes(bins: BinFigures) -> list[str]:
     labels = bins.layout.labels
     tiny = [
         f"bin {number + 1}, {labels[number]}, has only {_describe_rows(bins, sizes[number])}, so its WOE is 0"
-        for number in np.flatnonzero(bins.neutral_for_size)
+        for number in np.flatnonzero(bins.neutral_for_size & ~bins.is_set)
     ]
     return _join_bin_clauses(tiny, "too few rows")
 
@@ -127,7 +161,7 @@ def zero_cell_notes(bins: BinFigures) -> list[str]:
 
     lacking = [
         f"bin {number + 1} has no {describe_absent(number)}, so its WOE is adjusted"
-        for number in np.flatnonzero(bins.is_adjusted).tolist()
+        for number in np.flatnonzero(bins.is_adjusted & ~bins.is_set).tolist()
     ]
     return _join_bin_clauses(lacking, "a zero cell")
 

@@ -7,16 +7,18 @@ share a bin. A group that has the number of a present bin is that bin, and any h
 
 import math
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from woe_core.binning.layout import BinLayout
+from woe_core.binning.references import cell_references, find_bin
 from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs
-from woe_core.errors import WoeError
-from woe_core.stats.counts import Counts, Indices, pooled
-from woe_core.values.parsing import checked_levels, match_levels, number_text
+from woe_core.errors import WoeError, check_range
+from woe_core.stats.counts import Counts, Floats, Indices, pooled
+from woe_core.values.parsing import checked_levels, match_levels, meaning, number_text
 from woe_core.wording import listed
 
 
@@ -98,6 +100,37 @@ def replace_cuts(layout: BinLayout, cuts: Iterable[float]) -> Recut:
     bin_by_bounds = dict(zip(old_intervals.bounds, layout.bin_of, strict=False))
     groups = [bin_by_bounds.get(span, layout.size + place) for place, span in enumerate(new_intervals.bounds)]
     return Recut(new_intervals, [*groups, *layout.bin_of[old_intervals.regular :]])
+
+
+def bins_holding(old: BinLayout, new: BinLayout) -> dict[int, int]:
+    """Return, for each earlier bin whose values all lie in one of the new bins, the number of that bin."""
+    references = cell_references(old.cells)
+    homes = {}
+    for number, members in enumerate(old.members):
+        with suppress(WoeError):
+            homes[number] = find_bin(new, [references[cell] for cell in members]) - 1
+    return homes
+
+
+def find_named_cell(layout: BinLayout, name: str) -> int:
+    """Return the cell of a level or a special code, or that of the "missing" or the "unseen" values."""
+    cells = layout.cells
+    if name not in ("missing", "unseen"):
+        return find_level_cells(layout, name)[0]
+    known = (cells.levels if isinstance(cells, Levels) else ()) + cells.special
+    if name in map(meaning, known):
+        raise WoeError(f"{layout.predictor!r} has a level named {name!r} too. Give the number of the bin.")
+    return cells.missing if name == "missing" else cells.unseen
+
+
+def checked_woe(given: Any, splits: int) -> Floats:
+    """Return the WOE that a caller gives as a value for each split. A single number serves them all."""
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given] * splits
+    if len(values) != splits:
+        raise WoeError(f"Give one WOE, or one for each of the target's splits, of which there are {splits}.")
+    for value in values:
+        check_range("The WOE", value, -math.inf)
+    return np.array(values, dtype=float)
 
 
 def _require_intervals(layout: BinLayout) -> Intervals:

@@ -35,6 +35,7 @@ class BinFinder(PicklesFieldsOnly):
         fallbacks: the rule of the missing or the unseen cell, where one is in force.
         worst: the bin that the rule "worst" sends rows to.
         training_rows: the training rows in each cell, if they are known.
+        set_by_hand: the bins whose WOE is set by hand.
         had_missing: whether the counts of training have missing values.
     """
 
@@ -43,6 +44,7 @@ class BinFinder(PicklesFieldsOnly):
     worst: int = 0
     training_rows: Floats | None = None
     had_missing: bool = True
+    set_by_hand: tuple[int, ...] = ()
 
     @cached_property
     def bin_index(self) -> Indices:
@@ -95,6 +97,8 @@ class BinFinder(PicklesFieldsOnly):
         layout = self.layout
 
         def describe_woe_given(cell: int) -> str:
+            if self.bin_index[cell] in self.set_by_hand:
+                return f"the WOE that was set by hand for bin {self.bin_index[cell] + 1}"
             is_zero = self.fallbacks.get(cell) == "zero"
             return "WOE 0" if is_zero else f"the WOE of bin {self.bin_index[cell] + 1}"
 

@@ -63,6 +63,9 @@ FIGURES = {
         "z", ".2f", "A bin against all others, or an estimate against 0. Beyond ±2 is more than chance."
     ),
     "logit": GlossaryEntry("Logit", ".4f", "The bin's log odds."),
+    "woe_set_by_hand": GlossaryEntry(
+        "WOE set by hand", "", "Why the analyst gave this bin a WOE other than its own."
+    ),
     "zero_cell": GlossaryEntry("Zero cell", "", "The bin lacks a target level, so its WOE is adjusted."),
     "u": GlossaryEntry("U(Y|X)", ".5f", "The share of the target's entropy that the bins explain."),
     "u_drop": GlossaryEntry("Drop in U", ".2%", "The share of U lost since the iteration before."),

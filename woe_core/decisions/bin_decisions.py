@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from hashlib import sha256
 
-from woe_core.analysis.workspace import Workspace
+from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.interactions import interact
 from woe_core.binning.references import cell_references
@@ -118,14 +118,15 @@ def bring_back(work: Workspace, pick: Pick) -> Project:
 
 def _with_earlier_note_and_rules(work: Workspace, binning: Binning) -> Binning:
     """Return new bins with the earlier pick's note and, for the same target, its rules for unseen and missing
-    values.
+    values, and any WOE that it had by hand for missing values and special codes.
     """
     if (earlier := work.project.bins.picks.get(binning.predictor)) is None:
         return binning
     binning = binning.with_note(earlier.binning.note)
     if earlier.binning.target != binning.target:
         return binning
-    return replace(binning, on_missing=earlier.binning.on_missing, on_unseen=earlier.binning.on_unseen)
+    binning = replace(binning, on_missing=earlier.binning.on_missing, on_unseen=earlier.binning.on_unseen)
+    return binning.with_hand_woe_of(earlier.binning)
 
 
 def adopt(work: Workspace, binning: Binning, iteration: int | None = None) -> Project:
@@ -163,6 +164,13 @@ def accept(work: Workspace, predictor: str) -> Project:
     """Confirm the bins that are shown."""
     binning = work.binning(predictor)
     return edit(work, binning) if binning else pick_iteration(work, predictor, work.path(predictor).suggested)
+
+
+def accept_drafts(work: Workspace, predictors: Iterable[str]) -> Project:
+    """Confirm the drafts among these predictors' bins. Bins that are outdated or accepted stay as they are."""
+    picks = work.project.bins.picks
+    drafts = [name for name in predictors if work.status(name) is Status.DRAFT]
+    return work.project.with_picks({name: replace(picks[name], draft=False) for name in drafts})
 
 
 def keep_outdated(work: Workspace, predictors: Iterable[str]) -> Project:

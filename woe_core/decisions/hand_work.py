@@ -24,7 +24,7 @@ _SENTENCES: dict[Fate, str] = {
     "note replaced": "Your note on {} was replaced.",
     "outdated": "The bins of {}, which you edited or wrote a note on, are outdated.",
     "removed": "The bins of {}, which you edited or wrote a note on, were removed.",
-    "marks removed": "That edit of {} removed a bin's name, or a WOE that you had set to 0.",
+    "marks removed": "That edit of {} removed a bin's name, or a WOE that you had set by hand.",
     "points lapsed": "The points that you set by hand for {} no longer apply, because their bin is gone.",
 }
 _MOST_NAMED = 3
@@ -48,7 +48,7 @@ def lost_hand_work(before: Workspace, after: Workspace, *, is_edit: bool = False
     worked_on = {
         name: pick
         for name, pick in before.project.bins.picks.items()
-        if pick.is_hand_made or pick.binning.note
+        if pick.is_hand_made or pick.binning.note or pick.binning.hand_woe
     }
     with_points = [
         points.term for points in before.project.card.hand_points if points.term in before.project.bins.picks
@@ -72,7 +72,7 @@ def _count_lapsed_points(work: Workspace, name: str) -> int:
 
 def _count_marks(binning: Binning) -> int:
     """Return how many names and hand-set WOEs the bins have."""
-    return len(binning.names) + int(binning.figures.neutral_by_hand.sum())
+    return len(binning.names) + len(binning.hand_woe) + int(binning.figures.neutral_by_hand.sum())
 
 
 def _has_bins(work: Workspace) -> bool:
@@ -97,6 +97,7 @@ def _grouping(binning: Binning) -> tuple[object, ...]:
         binning.on_missing,
         binning.on_unseen,
         binning.neutral,
+        binning.hand_woe,
     )
 
 
@@ -124,6 +125,8 @@ def _fate(before: Workspace, after: Workspace, pick: Pick, is_edit: bool) -> Fat
         )
     if pick.is_hand_made and not _is_same_work(after, pick.binning, later.binning):
         return "bins replaced"
+    if len(later.binning.hand_woe) < len(pick.binning.hand_woe) and not is_edit:
+        return "marks removed"
     return "note replaced" if pick.binning.note not in ("", later.binning.note) and not is_edit else None
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.describe import hand_woe_notes
 from woe_core.data.lookup.cells import Intervals, Levels, plain_rules
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
@@ -107,6 +108,11 @@ class Deliverable:
             else f"Target {target.name}, {levels}.",
             *([f"WOE = {self.binnings[0].convention.formula(target)}."] if self.binnings else []),
             *(f"WOE {line}." for line in target.split_legend),
+            *(
+                f"{binning.predictor}: {note}"
+                for binning in self.binnings
+                for note in hand_woe_notes(binning.figures, binning.convention)
+            ),
             *(_describe_card(self.card) if self.card else []),
             *dict.fromkeys(f"{rule.column} = {rule.formula.text}" for rule in self.rules if rule.formula),
             *(

@@ -24,7 +24,8 @@ from woe_core.stats.woe import has_zero_cell
 from woe_core.values.parsing import number_text
 from woe_core.wording import listed
 
-VERSION = 2
+VERSION = 3
+BY_HAND = "by hand"
 # Format 1 knows neither this rule for zero cells nor sampling weights. Both matter only where a count is zero.
 _FORMAT_2_ZERO_RULE = "half_row"
 _OPTIONAL_COLUMNS = (
@@ -32,6 +33,8 @@ _OPTIONAL_COLUMNS = (
     "row_weights",
     "missing_left_out",
     "value_labels",
+    "set_woe",
+    "set_woe_reason",
     "precision",
     "notation",
     "derived_as",
@@ -79,7 +82,7 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
         *("ordered", "method", "zero_cells", "missing_rows", "target", "kind", "event", "target_levels"),
         *("sign", "scale", "formula", "level_text", "version"),
     ]
-    version = VERSION if any(map(_needs_format_2, binnings)) else 1
+    version = max(map(_oldest_format, binnings))
     rows = [row for binning in binnings for row in _binning_rows(binning, version)]
     columns += [name for name in _OPTIONAL_COLUMNS if any(row.get(name) is not None for row in rows)]
     text = io.StringIO()
@@ -90,6 +93,13 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
             row["level_text"] = json.dumps([level], ensure_ascii=False)
         writer.writerow([_field_text(row.get(column)) for column in columns])
     return text.getvalue().encode()
+
+
+def _oldest_format(binning: Binning) -> int:
+    """Return the oldest format that can hold the binning. A WOE that is set by hand needs format 3."""
+    if binning.hand_woe:
+        return 3
+    return 2 if _needs_format_2(binning) else 1
 
 
 def _needs_format_2(binning: Binning) -> bool:
@@ -195,6 +205,7 @@ def _result_fields(binning: Binning, cell: int) -> Row:
     number = int(binning.finder.bin_index[cell])
     policy = binning.finder.fallbacks.get(cell) or ("neutral" if number in binning.neutral else None)
     row: Row = {"count": sum(counts), "policy": policy, "name": dict(binning.names).get(binning.bin_of[cell])}
+    row |= _hand_woe_fields(binning, binning.bin_of[cell])
     row |= zip(binning.target.count_columns, counts, strict=True)
     if policy == "error":
         return row
@@ -202,3 +213,16 @@ def _result_fields(binning: Binning, cell: int) -> Row:
         binning.target.value_columns, binning.convention.shown(binning.woe[number]).tolist(), strict=True
     )
     return row | {"bin": number + 1, "label": binning.labels[number]}
+
+
+def _hand_woe_fields(binning: Binning, number: int) -> Row:
+    """Return the fields that say how a bin's WOE was set by hand, and why. There are none for any other bin."""
+    entry = next((entry for entry in binning.hand_woe if entry.bin == number), None)
+    if entry is None:
+        return {}
+    stated: Row = {"like": entry.like + 1 if isinstance(entry.like, int) else entry.like}
+    if entry.like is None:
+        stated = {"values": entry.values}
+    if number in binning.neutral:
+        stated["neutral"] = True
+    return {"policy": BY_HAND, "set_woe": json.dumps(stated), "set_woe_reason": entry.reason}

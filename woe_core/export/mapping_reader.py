@@ -8,22 +8,24 @@ import csv
 import io
 import json
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, get_args
 
 import numpy as np
-from pydantic import TypeAdapter
+from pydantic import BaseModel, FiniteFloat, TypeAdapter
 
 from woe_core.binning.binning import Binning, Method
 from woe_core.binning.binnings import Binnings
 from woe_core.binning.convention import Convention, Sign
 from woe_core.binning.finder import Fallback
+from woe_core.binning.hand_woe import Extreme, HandWoe, borrows_from_itself
 from woe_core.data.lookup.cells import AnyCells, Grouping, Intervals, Levels, Pairs
 from woe_core.data.rows.good_bad import GoodBad
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError
-from woe_core.export.mapping import SIDE_COLUMNS, VERSION
+from woe_core.export.mapping import BY_HAND, SIDE_COLUMNS, VERSION
 from woe_core.export.spreadsheet import remove_spreadsheet_escape
 from woe_core.files.content import FileSource, unpacked_content
 from woe_core.files.options import ReadLog
@@ -248,13 +250,20 @@ def _read_binning(predictor: str, rows: list[_Row]) -> Binning:
         if len(main_rows) < len(rows)
         else _read_cells(predictor, main_rows)
     )
-    policies = [row.choice("policy", ("", "neutral", *get_args(Fallback))) for row in rules]
+    policies = [row.choice("policy", ("", "neutral", BY_HAND, *get_args(Fallback))) for row in rules]
     # A fallback's row names the bin whose WOE it borrows, but is no part of that bin.
     groups = [
         -cell - 1 if policy in ("worst", "error") else row.whole("bin")
         for cell, (row, policy) in enumerate(zip(rules, policies, strict=True))
     ]
     fallbacks: list[Any] = [policy if policy in get_args(Fallback) else "zero" for policy in policies[-2:]]
+    by_hand = {
+        group: _read_hand_woe(row, target)
+        for group, row, policy in zip(groups, rules, policies, strict=True)
+        if policy == BY_HAND
+    }
+    neutral = {group for group, policy in zip(groups, policies, strict=True) if policy == "neutral"}
+    neutral |= {group for group, stated in by_hand.items() if stated.neutral}
     binning = Binning(
         predictor,
         target,
@@ -274,7 +283,7 @@ def _read_binning(predictor: str, rows: list[_Row]) -> Binning:
                 group: name for group, row in zip(groups, rules, strict=True) if (name := row.text("name"))
             }.items()
         ),
-        neutral=tuple({group for group, policy in zip(groups, policies, strict=True) if policy == "neutral"}),
+        neutral=tuple(neutral),
         note=next((row.text("note") for row in rows if row.text("note")), ""),
         method=first.choice("method", get_args(Method)),
         convention=Convention(
@@ -284,8 +293,47 @@ def _read_binning(predictor: str, rows: list[_Row]) -> Binning:
     counts = np.array([[_read_count(row, column) for column in target.count_columns] for row in rules])
     # Check the WOE before neighbouring intervals of one bin are joined, while each row still matches one cell.
     unjoined = replace(binning, cells=Levels(predictor, ("",) * cells.regular, cells.special))
-    _check_woe(unjoined.regrouped(groups, counts=counts).checked(), rules)
-    return binning.regrouped(groups, counts=counts)
+    _check_woe(_with_hand_woe(unjoined.regrouped(groups, counts=counts), by_hand, rules).checked(), rules)
+    return _with_hand_woe(binning.regrouped(groups, counts=counts), by_hand, rules)
+
+
+class _StatedWoe(BaseModel):
+    """This is the content of the column `set_woe`, and the reason that stands beside it."""
+
+    values: tuple[FiniteFloat, ...] = ()
+    like: int | Extreme | None = None
+    neutral: bool = False
+    reason: str = ""
+
+
+def _read_hand_woe(row: _Row, target: Target) -> _StatedWoe:
+    with suppress(ValueError):
+        stated = _StatedWoe.model_validate_json(row.text("set_woe"))
+        if len(stated.values) == (len(target.splits) if stated.like is None else 0):
+            return stated.model_copy(update={"reason": row.text("set_woe_reason")})
+    raise row.fault('set_woe is not such as {"values": [0.5]}, {"like": 4} or {"like": "worst"}')
+
+
+def _with_hand_woe(binning: Binning, by_hand: dict[int, _StatedWoe], rules: list[_Row]) -> Binning:
+    """Return the binning with the WOE that the file sets by hand, which is keyed by the bins' numbers from 1."""
+    entries = [
+        HandWoe(
+            number - 1,
+            stated.reason,
+            stated.values,
+            stated.like - 1 if isinstance(stated.like, int) else stated.like,
+        )
+        for number, stated in sorted(by_hand.items())
+    ]
+    for entry in entries:
+        numbers = [entry.bin, *([entry.like] if isinstance(entry.like, int) else [])]
+        if not all(0 <= number < len(binning.counts) for number in numbers) or borrows_from_itself(
+            entries, entry.bin
+        ):
+            raise rules[0].fault(
+                f"bin {entry.bin + 1} of {binning.predictor!r} borrows from a bin that cannot lend"
+            )
+    return replace(binning, hand_woe=tuple(entries))
 
 
 def _read_count(row: _Row, column: str) -> float:

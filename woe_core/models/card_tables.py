@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from woe_core.binning.describe import hand_woe_phrases
 from woe_core.models.curve import Curve
 from woe_core.models.model_points import ModelPoints
 from woe_core.models.points import Line
@@ -30,7 +31,8 @@ def lines(card: PointsTable) -> pd.DataFrame:
 def lines_with_evidence(card: ModelPoints) -> pd.DataFrame:
     """Return the card's lines with each bin's share of the training rows, event rate and WOE.
 
-    A line whose points were set by hand also has the model's points, in `model_points`, and the `reason`.
+    A line whose points were set by hand also has the model's points, in `model_points`, and the `reason`. If any
+    WOE was set by hand, a last column marks it.
     """
     table = lines(card.table)
     binnings = {
@@ -45,7 +47,8 @@ def lines_with_evidence(card: ModelPoints) -> pd.DataFrame:
         binning = binnings[name]
         counts = binning.counts[number - 1]
         woe = (card.model.convention or binning.convention).shown(binning.woe[number - 1])[0]
-        return counts.sum() / binning.counts.sum(), rates(counts, np.nan)[0], woe if counts.any() else np.nan
+        has_woe = counts.any() or binning.figures.is_set[number - 1]
+        return counts.sum() / binning.counts.sum(), rates(counts, np.nan)[0], woe if has_woe else np.nan
 
     bin_figures = pd.DataFrame(
         map(evidence, table["term"], table["bin"]), columns=["share", "event_rate", "woe"]
@@ -57,7 +60,17 @@ def lines_with_evidence(card: ModelPoints) -> pd.DataFrame:
     without_hand_points = replace(card, policy=replace(card.policy, hand_points=()))
     model_points = lines(without_hand_points.table)["points"].where(reasons != "")
     parts = [table.loc[:, :"count"], bin_figures, table.loc[:, "points":]]
-    return pd.concat(parts, axis=1).assign(model_points=model_points, reason=reasons)
+    result = pd.concat(parts, axis=1).assign(model_points=model_points, reason=reasons)
+    set_woe = {
+        (name, place + 1): phrase
+        for name, binning in binnings.items()
+        for place, phrase in hand_woe_phrases(binning.figures).items()
+    }
+    if set_woe:
+        result["woe_set_by_hand"] = [
+            set_woe.get(line, "") for line in zip(table["term"], table["bin"].fillna(0), strict=True)
+        ]
+    return result
 
 
 def ranges(card: PointsTable) -> pd.DataFrame:

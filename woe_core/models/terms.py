@@ -155,6 +155,8 @@ def has_single_bin(term: Term) -> bool:
     """Return whether the term is binned and only one of its bins has an effect of its own."""
     if isinstance(term, Curve) or len(term.binning.figures.filled) - len(term.binning.neutral) > 1:
         return False
+    if isinstance(term, Woe) and term.binning.hand_woe:
+        return not np.ptp(term.binning.woe[term.binning.figures.filled], axis=0).any()
     return len(dummy_term(term.binning).estimated) == 1
 
 
@@ -223,7 +225,10 @@ def build_effects(
 
 
 def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
-    """Return a note for each curve or set of dummies whose missing or special values are too few for an effect."""
+    """Return a note for each curve or set of dummies whose missing or special values are too few for an effect.
+
+    Dummies also get one if their bins have a WOE that was set by hand.
+    """
     notes = []
     for term in (effect.term for effect in effects):
         if isinstance(term, Curve):
@@ -235,6 +240,10 @@ def thin_value_notes(data: Dataset, effects: Iterable[Effect]) -> list[str]:
         else:
             label = ", ".join(term.binning.labels[number] for number in getattr(term, "averaged", ()))
             substitute = "the average effect"
+        if isinstance(term, Dummies) and term.binning.hand_woe:
+            notes.append(
+                f"{term.predictor!r}: each bin has a coefficient of its own, so the WOE set by hand is not used."
+            )
         if label:
             notes.append(
                 f"{term.predictor!r}: {label} has too few rows for an effect of its own, and gets {substitute}."

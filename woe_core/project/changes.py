@@ -8,6 +8,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from woe_core.binning.binning import Binning
+from woe_core.binning.describe import hand_woe_notes
 from woe_core.data.rows.holdout import RandomSplit
 from woe_core.models.policy import HandPoints
 from woe_core.project.model_settings import InferenceRun, KeptModel, ModelRun
@@ -154,10 +155,12 @@ def _change_phrases(before: Any, after: Any) -> Iterator[str]:
 
 def _describe_small_edits(old: Pick, new: Pick) -> Iterator[str]:
     """Yield one phrase on the edits between two picks whose bins read alike, or "confirmed" if there are none."""
+    by_hand = " ".join(hand_woe_notes(new.binning.figures, new.binning.convention))
     phrases = {
         "note": "the note",
         "names": "the names of bins",
         "neutral": "the bins with WOE 0",
+        "hand_woe": f"the WOE set by hand ({by_hand or 'none is left'})",
         "bin_of": "the members of bins",
         "cell_counts": "the counts",
         "on_missing": f"the rule for missing, to {new.binning.on_missing}",

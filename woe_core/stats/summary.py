@@ -28,18 +28,27 @@ def ranking_rates(counts: Counts, neutral: Mask | None, totals: Counts) -> Float
     return rates(counts) if neutral is None else np.where(neutral[:, None], rates(totals), rates(counts))
 
 
-def headline_statistics(counts: Counts, evidence: Evidence, neutral: Mask | None = None) -> dict[str, float]:
-    """Return the main statistics, by which screening ranks predictors and the steps of a collapse are compared."""
+def headline_statistics(
+    counts: Counts, evidence: Evidence, neutral: Mask | None = None, ranked_by: Floats | None = None
+) -> dict[str, float]:
+    """Return the main statistics, by which screening ranks predictors and the steps of a collapse are compared.
+
+    `ranked_by` has the rates by which the bins are ranked, where a WOE set by hand makes those differ from their own.
+    """
     rows = evidence.effective(counts)
     lrcs = association.lrcs(rows)
     df = association.degrees_of_freedom(rows)
     log_p = association.chi_square_log_p(lrcs, df)
     if neutral is not None and neutral.any():
         ivs = evidence.iv(counts[~neutral]).sum(axis=0)
-        x_stat = concordance.x_statistic_as_ranked(counts, ranking_rates(counts, neutral, evidence.totals))
+        ranked_by = ranking_rates(counts, neutral, evidence.totals) if ranked_by is None else ranked_by
     else:
         ivs = evidence.iv(counts).sum(axis=0)
-        x_stat = concordance.x_statistic(counts)
+    x_stat = (
+        concordance.x_statistic(counts)
+        if ranked_by is None
+        else concordance.x_statistic_as_ranked(counts, ranked_by)
+    )
     return {
         "lrcs": lrcs,
         "df": df,
@@ -61,14 +70,19 @@ def correlations_by_pair(counts: Counts, evidence: Evidence) -> dict[str, float]
 
 
 def all_statistics(
-    counts: Counts, evidence: Evidence, ordered: int = 0, neutral: Mask | None = None
+    counts: Counts,
+    evidence: Evidence,
+    ordered: int = 0,
+    neutral: Mask | None = None,
+    ranked_by: Floats | None = None,
 ) -> dict[str, float]:
     """Return every statistic that applies to the kind of target.
 
-    `ordered` is the number of leading bins that have an order. If it is 0, there is no c-statistic.
+    `ordered` is the number of leading bins that have an order. If it is 0, there is no c-statistic. `ranked_by` is as
+    for `headline_statistics`.
     """
     rows = evidence.effective(counts)
-    statistics = headline_statistics(counts, evidence, neutral)
+    statistics = headline_statistics(counts, evidence, neutral, ranked_by)
     chi2 = association.chi_square(rows)
     statistics |= {
         "deviance": -2 * association.log_likelihood(rows),
@@ -83,7 +97,7 @@ def all_statistics(
     if evidence.family.has_order:
         statistics["model_c"] = concordance.model_c(counts)
     if counts.shape[1] > 2:
-        scored = ranking_rates(counts, neutral, evidence.totals)
+        scored = ranking_rates(counts, neutral, evidence.totals) if ranked_by is None else ranked_by
         return statistics | concordance.x_by_pair(counts, scored) | correlations_by_pair(counts, evidence)
     if ordered:
         statistics["c_stat"] = concordance.c_statistic(counts, ordered)

@@ -172,7 +172,7 @@ def _drift_row(old: Binning, work: Workspace) -> tuple[object, ...]:
     # The new rows are counted in the old bins, so that the two line up even where levels are new.
     counts = old.count(work.data.training)
     comparable = (counts.sum(axis=1) > 0) & (old.counts.sum(axis=1) > 0)
-    comparable[list(old.neutral)] = False
+    comparable &= ~(old.figures.is_neutral | old.figures.is_set)
     moved = old.convention.shown(replace(new.evidence, totals=counts.sum(axis=0)).woe(counts) - old.woe)[
         comparable
     ]

@@ -157,10 +157,11 @@ def _bin_findings(binning: Binning) -> Iterator[Finding]:
     """Yield findings for bins with too few rows of an outcome, and for an IV so high that it suggests a leak."""
     name = binning.predictor
     rarest = binning.evidence.effective(binning.counts).min(axis=1)
+    is_decided = binning.figures.is_neutral | binning.figures.is_set
     thin = [
         binning.labels[bin_number][:40]
         for bin_number in binning.figures.filled
-        if rarest[bin_number] < FEWEST_OF_AN_OUTCOME and bin_number not in binning.neutral
+        if rarest[bin_number] < FEWEST_OF_AN_OUTCOME and not is_decided[bin_number]
     ]
     if thin:
         text = f"{name!r} has fewer than {FEWEST_OF_AN_OUTCOME} rows of an outcome in {listed(thin)}."

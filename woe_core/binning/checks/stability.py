@@ -183,7 +183,9 @@ class _Sample(PicklesFieldsOnly):
             "rate": rates(counts.sum(axis=0), np.nan)[0],
             "psi": psi_value,
             "psi_smoothed": smoothed,
-            **holdout_figures(binning.counts, counts, binning.evidence, binning.figures.is_neutral),
+            **holdout_figures(
+                binning.figures.counts_as_scored, counts, binning.evidence, binning.figures.has_zero_woe
+            ),
             "order_changes": _describe_reversals(binning, self.evidence.effective(counts)),
         }
 

@@ -145,7 +145,7 @@ def prepare(data: Dataset, predictor: str | Binning, how: Preparation) -> Initia
     check_outcomes(data)
     if isinstance(predictor, Binning):
         predictor.check_target(data)
-        binning = _without_empty_intervals(predictor)
+        binning = _without_empty_intervals(replace(predictor, hand_woe=()))
     else:
         binning = fine_bins(data, str(predictor), how.classing)
     mode = how.mode or ("adjacent" if binning.cells.ordered else "any")

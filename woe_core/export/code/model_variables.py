@@ -113,11 +113,13 @@ def _bin_comments(binning: Binning, card: PointsTable | None) -> list[str]:
     """Return the comment for each bin: its label, its WOE and any points."""
     parts = card.parts if card else []
     part = next((candidate for candidate in parts if candidate.name == binning.predictor), None)
+    is_set = binning.figures.is_set
     comments = []
     for place, label in enumerate(_short_labels(binning.layout)):
         text = (
             f"{label}: WOE {', '.join(f'{woe:.4f}' for woe in binning.convention.shown(binning.woe[place]))}"
         )
+        text += " (set by hand)" if is_set[place] else ""
         if isinstance(part, BinPoints):
             text += f", {part.points[place]:.6g} points"
             text += ", set by hand" if place in part.by_hand else ""

@@ -146,6 +146,8 @@ def _fallbacks_text(binning: Binning) -> str:
     """Return a sentence on what a missing value and an unseen level get."""
 
     def rule(cell: int) -> str:
+        if binning.figures.is_set[binning.bin_of[cell]]:
+            return f"the WOE that is set by hand for bin {binning.bin_of[cell] + 1}"
         phrases = {"zero": "WOE 0", "error": "an error"}
         return phrases.get(
             binning.finder.fallbacks.get(cell) or "", f"bin {binning.finder.bin_index[cell] + 1}"

@@ -42,7 +42,7 @@ class BinsWriter:
 
     def _rebuild_calls(self, desired: Binning) -> Code:
         """Return the chain of calls that gives the desired binning."""
-        bare = replace(desired, names=(), neutral=(), on_missing="zero", on_unseen="zero")
+        bare = replace(desired, names=(), neutral=(), hand_woe=(), on_missing="zero", on_unseen="zero")
         cells = desired.cells
         if isinstance(cells, Pairs):
             sides = (
@@ -59,7 +59,8 @@ class BinsWriter:
     def _manual_call(self, bare: Binning, cells: Intervals | Levels) -> tuple[Code, Binning]:
         """Return the `woe.manual` call that starts a binning, and the binning that this call gives.
 
-        `bare` is the desired binning without its names, neutral bins and rules for missing and unseen values.
+        `bare` is the desired binning without its names, any WOE that was set, and its rules for missing and unseen
+        values.
         """
         role = self._roles.get(bare.predictor)
         current = with_codes_grouped(bare.regrouped(range(cells.size)), role.special_groups if role else ())
@@ -123,7 +124,7 @@ def _regrouping_calls(current: Binning, desired: Binning) -> tuple[list[Code], B
 
 
 def _finishing_calls(current: Binning, desired: Binning) -> list[Code]:
-    """Return the calls that set the rules for missing and unseen values, the neutral bins, the names and the note.
+    """Return the calls that set the rules for missing and unseen values, any WOE, the names and the note.
 
     The bins of `current` must already be numbered like those of `desired`.
     """
@@ -139,6 +140,14 @@ def _finishing_calls(current: Binning, desired: Binning) -> list[Code]:
     calls += [
         call("with_zero_woe", index + 1, False) for index in current.neutral if index not in desired.neutral
     ]
+    for entry in desired.hand_woe:
+        like = entry.like + 1 if isinstance(entry.like, int) else entry.like
+        values = (
+            [Code(literal(entry.values[0] if len(entry.values) == 1 else entry.values))]
+            if entry.values
+            else []
+        )
+        calls.append(call("with_woe", entry.bin + 1, *values, like=like, reason=entry.reason))
     names = dict.fromkeys(dict(current.names), "") | dict(desired.names)
     calls += [
         call("with_name", index + 1, name)

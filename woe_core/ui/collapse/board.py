@@ -12,7 +12,7 @@ import streamlit as st
 
 from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.review import ignores_zero_woe
+from woe_core.analysis.review import ignores_set_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.path import X_WEAK
@@ -143,10 +143,10 @@ def _bin_warnings(work: Workspace, binning: Binning, held_summaries: dict[str, J
     for sample, summary in held_summaries.items():
         if swapped := summary["order_changes"]:
             warnings.append(f"{sample_phrase(sample).capitalize()}, these bins change order: {swapped}.")
-    if ignores_zero_woe(Modelling(work), binning):
+    if ignores_set_woe(Modelling(work), binning):
         warnings.append(
-            "A WOE of 0 reaches the mapping, but not this model, which gives each bin points of its own. Set those on "
-            "the Scorecard page."
+            "A WOE set by hand reaches the mapping, but not this model, which gives each bin points of its own. Set "
+            "those on the Scorecard page."
         )
     if work.path(binning.predictor).is_weak:
         warnings.append(f"A weak predictor: its x-statistic starts below {X_WEAK:.3f}.")

@@ -82,6 +82,8 @@ def card_lines(card: Scorecard) -> None:
     shown["term"] = shown["term"].mask(shown["term"].duplicated(), "")
     if card.model_points.hand_set:
         shown["note"] = [f"◆ Set by hand: {reason}" if reason else "" for reason in table["reason"]]
+    if "woe_set_by_hand" in shown:
+        shown["woe_set_by_hand"] = [f"◆ {reason}" if reason else "" for reason in table["woe_set_by_hand"]]
     show_table(shown, "The scorecard", most_rows=400)
     for line in table[table["formula"] != ""].itertuples():
         st.caption(plain(f"The points for {line.term} are {line.label}:"))
