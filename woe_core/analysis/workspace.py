@@ -155,12 +155,18 @@ class Workspace:
     @cached(reads.PATH)
     def shapes(self, predictor: str) -> dict[str, Binning | str]:
         """Return the best bins of each shape, or a sentence on why a shape has none."""
-        return best_binning_by_shape(self.search_start(predictor), self.project.bins.goal)
+        return best_binning_by_shape(self._start_for_goal(predictor), self.project.bins.goal)
 
     @cached(reads.PATH)
     def draft(self, predictor: str) -> Binning:
         """Return the bins that Bin all gives a predictor."""
-        return draft_binning(self.search_start(predictor), self.project.bins.goal)
+        return draft_binning(self._start_for_goal(predictor), self.project.bins.goal)
+
+    def _start_for_goal(self, predictor: str) -> InitialBins:
+        """Return the initial bins of a search for the best bins, with the counts by period that its limits need."""
+        goal = self.project.bins.goal
+        date = goal.stable_by if self.data.target.supports("stable_bins") else None
+        return self.search_start(predictor).with_periods(self.data.training, date, goal.period)
 
     def search_start(self, predictor: str, usual: Classing | None = None) -> InitialBins:
         """Return the initial bins from which the search for a predictor's best bins starts.

@@ -36,6 +36,7 @@ from woe_core.models.curve import Shift
 from woe_core.models.estimation import Signs
 from woe_core.models.terms import build_effects
 from woe_core.stats.families import Slopes
+from woe_core.stats.grouping.by_period import Strictness
 from woe_core.stats.grouping.merging import Criterion, Mode
 from woe_core.stats.woe import ZeroCells
 from woe_core.storage.project_file import project_json
@@ -44,6 +45,7 @@ from woe_core.transfer.from_python import finished_project
 from woe_core.transforms.comparing import overview, select_transforms
 from woe_core.transforms.fsp import select_function
 from woe_core.transforms.fsp_result import Transform
+from woe_core.values.dates import Period
 from woe_core.wording import counted, listed
 
 _OPTIMAL_ONLY = ("shape", "min_bins", "max_bins", "stable_by", "period", "stable")
@@ -115,6 +117,13 @@ def _table_output(table: pd.DataFrame, path: str | None, hidden: list[str]) -> O
     "--keep-thin", is_flag=True, help="Pool no thin level, and give tiny missing bins their own WOE."
 )
 @click.option("--preset", type=one_of(Preset), help="scorecard: few bins and round cuts, as in the app.")
+@click.option("--stable-by", metavar="COLUMN", help="A column of dates. The trend must hold in every period.")
+@click.option("--period", type=one_of(Period), help="For --stable-by (quarter).")
+@click.option(
+    "--stable",
+    type=one_of(Strictness),
+    help="strict: no reversal at all. tolerant (default): only by chance.",
+)
 @click.option("--holdout", type=float, metavar="SHARE", help="Learn on the other rows, and warn of a gap.")
 @_out_of_time
 @_holdout_seed

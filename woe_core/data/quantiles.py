@@ -67,9 +67,10 @@ class Outcomes:
             periods: each row's position in `names`. A row with a negative one has no date, and is left out.
             names: the periods' names.
         """
-        dated = periods >= 0
-        counts = self.take(dated).count(cells[dated] * len(names) + periods[dated], size * len(names))
-        return counts.reshape(size, len(names), self.levels), names
+        # The rows without a date are counted in a first period of their own, which is then dropped.
+        slots = len(names) + 1
+        counts = self.count(cells.astype(np.intp, copy=False) * slots + (periods + 1), size * slots)
+        return counts.reshape(size, slots, self.levels)[:, 1:], names
 
     def take(self, rows: Indices | Mask | slice) -> "Outcomes":
         """Return the outcomes of the selected rows."""

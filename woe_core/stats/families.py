@@ -31,6 +31,7 @@ Feature = Literal[
     "pmml",
     "population_rate",
     "reject_inference",
+    "stable_bins",
     "unequal_slopes",
     "worst_bin",
 ]
@@ -46,6 +47,7 @@ _NEED_ONE_SPLIT: Mapping[Feature, str] = {
     "pmml": "PMML is written for a binary scorecard, and this target has more levels.",
     "population_rate": "A population rate needs a binary target.",
     "reject_inference": "Reject inference needs a binary target.",
+    "stable_bins": "Bins that hold in every period need a binary target.",
     "worst_bin": "Only a binary target has a worst bin.",
 }
 

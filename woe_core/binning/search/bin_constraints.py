@@ -7,8 +7,10 @@ from typing import Literal
 from woe_core.data.classing import DEFAULT_CLASSES, Classing
 from woe_core.data.dataset import Dataset
 from woe_core.errors import check_option, check_range, check_whole
+from woe_core.stats.grouping.by_period import Strictness
 from woe_core.stats.grouping.partitions import Objective, Shape
 from woe_core.stats.grouping.small_bins import LeastSize
+from woe_core.values.dates import Period
 
 ShapeChoice = Literal["auto", Shape]
 Preset = Literal["scorecard"]
@@ -27,6 +29,8 @@ class BinConstraints:
         min_gap: the least difference in WOE between neighbours.
         preset: "scorecard" gives round cuts, and a bin or a turn only where the fit pays for it.
         floor_yields: whether the preset may keep a clearly different bin as small as a fifth of `min_share`.
+        stable_by: a column of dates. With it, each step between neighbouring bins must hold in every `period`.
+        stable: "strict" allows no reversal in any period, and "tolerant" one that chance could explain.
     """
 
     shape: ShapeChoice = "auto"
@@ -39,11 +43,16 @@ class BinConstraints:
     min_gap: float = 0.0
     preset: Preset | None = None
     floor_yields: bool = True
+    stable_by: str | None = None
+    period: Period = "quarter"
+    stable: Strictness = "tolerant"
 
     def __post_init__(self) -> None:
         check_option("preset", self.preset or "scorecard", Preset)
         check_option("shape", self.shape, ShapeChoice)
         check_option("criterion", self.criterion, Objective)
+        check_option("period", self.period, Period)
+        check_option("stable", self.stable, Strictness)
         check_whole("min_bins", self.min_bins, 1)
         if self.max_bins is not None:
             check_whole("max_bins", self.max_bins, self.min_bins)
@@ -57,6 +66,14 @@ class BinConstraints:
         return LeastSize(
             self.min_share, self.min_count, self.min_events, bool(self.preset) and self.floor_yields
         )
+
+    @property
+    def stability_in_words(self) -> str:
+        """Return a clause on the requirement that the trend holds in every period, or "" if there is none."""
+        if self.stable_by is None:
+            return ""
+        how = "is never reversed" if self.stable == "strict" else "is not reversed by more than chance"
+        return f"the trend {how} in any {self.period} of {self.stable_by!r}"
 
     def classing(self, data: Dataset) -> Classing:
         """Return the fine classing that a search starts from, unless another is asked for."""

@@ -18,6 +18,7 @@ from woe_core.binning.search.prices import SMALL_BIN_PRICE, TURN_PRICE, bin_pric
 from woe_core.errors import WoeError
 from woe_core.stats.association import chi_square_log_p, log_likelihood, lrcs
 from woe_core.stats.counts import Indices, pooled
+from woe_core.stats.grouping.by_period import PeriodRule
 from woe_core.stats.grouping.partitions import Problem, Shape, Solution, best_in_order, best_of
 from woe_core.stats.grouping.subsets import best_in_any_order
 from woe_core.wording import counted, listed
@@ -31,6 +32,7 @@ _NO_LIMIT: dict[str, Any] = {
     "min_gap": 0.0,
     "min_bins": 1,
     "shape": "free",
+    "stable_by": None,
 }
 
 
@@ -48,6 +50,9 @@ def _build_problem(initial: InitialBins, constraints: BinConstraints) -> Problem
         min_size=constraints.min_share * float((initial.counts * factors).sum()),
         size_factors=factors,
     )
+    if constraints.stable_by is not None and initial.by_period is not None:
+        by_period = initial.evidence.effective(initial.by_period[: initial.mergeable])
+        problem = replace(problem, periods=PeriodRule(by_period, constraints.stable))
     if constraints.preset is None:
         return problem
     unit = _deviance_unit(initial, constraints)

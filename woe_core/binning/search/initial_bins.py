@@ -17,12 +17,13 @@ from woe_core.data.classing import Classing
 from woe_core.data.columns.special_codes import CodeGroup
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.lookup.cells import AnyCells, Levels
-from woe_core.errors import check_option, check_range
+from woe_core.errors import WoeError, check_option, check_range
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.stats.grouping.merging import Mode
 from woe_core.stats.summary import headline_statistics
 from woe_core.stats.woe import Evidence, ZeroCells
+from woe_core.values.dates import Period
 from woe_core.wording import counted
 
 Missing = Literal["join", "alone", "drop"]
@@ -72,13 +73,15 @@ class InitialBins(PicklesFieldsOnly):
     """This presents the bins that hold rows as a table, whose first `mergeable` rows a search may group.
 
     `population_factors` are the weights that give the data the population's event rate. A search divides them out,
-    so that a least share is a share of the sample, and no bin moves when that rate changes.
+    so that a least share is a share of the sample, and no bin moves when that rate changes. `by_period` has the
+    counts by row of the table, period and target level, if the search needs them.
     """
 
     binning: Binning
     mode: Mode
     mergeable: int
     population_factors: Floats | float = 1.0
+    by_period: Counts | None = None
 
     @cached_property
     def bins(self) -> Indices:
@@ -99,6 +102,23 @@ class InitialBins(PicklesFieldsOnly):
     @property
     def evidence(self) -> Evidence:
         return self.binning.evidence
+
+    def with_periods(self, data: Dataset, date: str | None, period: Period) -> "InitialBins":
+        """Return these bins with their counts in each period of a column of dates, or unchanged without a column."""
+        if date is None:
+            return self
+        data.target.require("stable_bins")
+        binning = self.binning
+        counts, periods = data.counted.count_by_period(binning.cells, str(date), period)
+        if len(periods) < 2:
+            raise WoeError(
+                f"The training rows have dates of {counted(len(periods), period)} in {date!r}, so there is nothing to "
+                "compare. Choose a shorter period, or another column."
+            )
+        bins = np.equal.outer(self.bins, binning.bin_of)
+        if binning.drops_missing:
+            bins[:, binning.cells.missing] = False
+        return replace(self, by_period=np.tensordot(bins, counts, 1))
 
     def all_groups(self, groups: Indices) -> Indices:
         """Extend the groups of the table's first rows with a new group for each remaining row."""

@@ -16,10 +16,12 @@ from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.errors import WoeError, warn
 from woe_core.progress import Progress
 from woe_core.public import public
+from woe_core.stats.grouping.by_period import Strictness
 from woe_core.stats.grouping.merging import Mode
 from woe_core.stats.grouping.partitions import Objective
 from woe_core.stats.woe import ZeroCells
 from woe_core.threads import map_on_threads
+from woe_core.values.dates import Period
 from woe_core.wording import listed
 
 Search = TypeVar("Search", bound=Callable[..., Any])
@@ -47,6 +49,9 @@ class Options(TypedDict, total=False):
     rare_share: float
     keep_thin: bool
     preset: Preset | None
+    stable_by: str | None
+    period: Period
+    stable: Strictness
 
 
 def _with_options_listed(function: Search) -> Search:
@@ -94,6 +99,10 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
         keep_thin: pool no thin levels, and give tiny missing and special bins their own WOE.
         preset: "scorecard" gives round cuts, and a bin or a turn only where the likelihood pays for it. A clearly
             different bin may then be as small as 1%, unless `min_share` is given.
+        stable_by: a column of dates. Each step between neighbouring bins must then go the same way in every period.
+            The target must be binary.
+        period: for `stable_by`, "month", "quarter" or "year".
+        stable: for `stable_by`, "strict" allows no reversal, and "tolerant" one that chance could explain.
 
     Returns:
         A `Binning`.
@@ -106,7 +115,10 @@ def optimal(data: Dataset, predictor: str | Binning, **options: Unpack[Options])
         3
     """
     preparation, constraints = _resolve_options(data, options)
-    binning = best_binning(prepare(data, predictor, preparation), constraints)
+    initial = prepare(data, predictor, preparation).with_periods(
+        data, constraints.stable_by, constraints.period
+    )
+    binning = best_binning(initial, constraints)
     warn(adjustment_notes(binning.figures, binning.remarks))
     return binning
 
@@ -144,6 +156,10 @@ def autobin(
         keep_thin: pool no thin levels, and give tiny missing and special bins their own WOE.
         preset: "scorecard" gives round cuts, and a bin or a turn only where the likelihood pays for it. A clearly
             different bin may then be as small as 1%, unless `min_share` is given.
+        stable_by: a column of dates. Each step between neighbouring bins must then go the same way in every period.
+            The target must be binary.
+        period: for `stable_by`, "month", "quarter" or "year".
+        stable: for `stable_by`, "strict" allows no reversal, and "tolerant" one that chance could explain.
 
     Returns:
         A list with a `Binning` for each of the data's predictors. It can be read by name too.
@@ -170,7 +186,10 @@ def autobin(
 
     def bin_predictor(name: str) -> Binning:
         preparation, constraints = settings_by_predictor.get(name, shared_settings)
-        return draft_binning(prepare_for_draft(data, name, preparation), constraints)
+        initial = prepare_for_draft(data, name, preparation)
+        return draft_binning(
+            initial.with_periods(data, constraints.stable_by, constraints.period), constraints
+        )
 
     binnings = Binnings(map_on_threads(bin_predictor, data.predictors, progress))
     warn(sentence for binning in binnings for sentence in adjustment_notes(binning.figures, binning.remarks))
@@ -185,6 +204,8 @@ def _resolve_options(data: Dataset, options: Options) -> tuple[Preparation, BinC
             f"There is no option {listed(unknown)}. Choose from {listed(Options.__annotations__, 20)}."
         )
     options = cast(Options, {name: value for name, value in options.items() if value is not None})
+    if "stable_by" not in options and options.keys() & {"stable", "period"}:
+        raise WoeError("stable and period need stable_by, the name of a column of dates.")
     constraints = (
         replace(SCORECARD, floor_yields="min_share" not in options)
         if options.get("preset")

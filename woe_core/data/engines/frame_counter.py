@@ -21,6 +21,7 @@ from woe_core.data.rows.holdout import RandomSplit, are_copies, held_out_rows, k
 from woe_core.data.rows.target import Target
 from woe_core.data.rows.weighting import WeightSums, read_weights
 from woe_core.errors import WoeError
+from woe_core.lru_cache import LruCache
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, pooled
 from woe_core.values.column_info import without_user_missing
@@ -119,8 +120,15 @@ class FrameCounter(PicklesFieldsOnly):
     def count(self, cells: Cells) -> Counts:
         return self.outcomes.count(cells.locate(self.frame), cells.size)
 
+    @cached_property
+    def _periods(self) -> LruCache[tuple[str, Period], tuple[Indices, list[str]]]:
+        """Return the cache of each row's period. Reading the dates takes longer than counting a predictor."""
+        return LruCache(2)
+
     def count_by_period(self, cells: Cells, date: str, period: Period) -> tuple[Counts, list[str]]:
-        periods = assign_periods(get_column(self.frame, date), period)
+        periods = self._periods.get(
+            (date, period), lambda: assign_periods(get_column(self.frame, date), period)
+        )
         return self.outcomes.count_by_period(cells.locate(self.frame), cells.size, *periods)
 
     def count_ahead(self, roles: Mapping[str, Role], classing: Classing) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from woe_core.errors import WoeError
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, Mask, bin_sums
+from woe_core.stats.grouping.by_period import PeriodRule
 from woe_core.stats.grouping.merging import bin_scores
 from woe_core.stats.woe import Evidence, trend
 
@@ -31,6 +32,7 @@ _RUNS: dict[Shape, list[tuple[int, ...]]] = {
     "free": [(0,)],
 }
 _MOST_STATES = 60_000_000
+_MOST_STEPS_BY_PERIOD = 1_500_000_000
 # Charged for each bin, so that of equal solutions the one with fewer bins wins.
 _TIE_BREAKING_TOLL = 10 * ROUNDING
 _ROUNDING_SLACK = 1 - 1e-10
@@ -51,6 +53,7 @@ class Problem:
         min_size: the least size of a bin: the sum of its counts, each times its level's entry in `size_factors`.
         toll: what each bin must add to the objective.
         small_bin_toll: if given, a bin that adds this much more may be as small as a fifth of `min_size`.
+        periods: if given, each step between neighbouring bins must go the same way in every period.
     """
 
     evidence: Evidence
@@ -64,6 +67,7 @@ class Problem:
     size_factors: Floats | float = 1.0
     toll: float = 0.0
     small_bin_toll: float | None = None
+    periods: PeriodRule | None = None
 
     def sizes(self, bins: Counts) -> Floats:
         """Return each bin's size, as `min_size` measures it."""
@@ -151,19 +155,27 @@ def best_in_order(counts: Counts, problem: Problem, shape: Shape) -> list[Soluti
     most = problem.most_bins(counts)
     if most < problem.min_bins:
         return []
+    if problem.periods and len(counts) ** 3 * problem.periods.counts.shape[1] > _MOST_STEPS_BY_PERIOD:
+        raise WoeError(
+            f"{len(counts):,} classes in {problem.periods.counts.shape[1]:,} periods are too many to check every step "
+            "in every period. Use fewer classes or longer periods, or pool the rare levels."
+        )
     open_ended = problem.max_bins is None
     layers = problem.min_bins if open_ended else most
     # `spans[i, j]` holds the counts of rows i to j. They are summed from each start, and not taken as differences of
     # running totals, because a zero cell must come out as exactly zero.
     spans = np.cumsum(np.tri(len(counts)).T[:, :, None] * counts, axis=1)
     values = problem.values(spans)
-    trends = None if shape == "free" and not problem.min_gap else problem.trends(spans)
+    trends = (
+        None if shape == "free" and not problem.min_gap and not problem.periods else problem.trends(spans)
+    )
+    steps = problem.periods.steps if problem.periods else None
     solutions: list[Solution | None] = []
     for runs in _RUNS[shape]:
         search = (
             _FreeSearch(values, layers, open_ended)
             if trends is None
-            else _ShapedSearch(values, trends, runs, problem.min_gap - ROUNDING, layers, open_ended)
+            else _ShapedSearch(values, trends, runs, problem.min_gap - ROUNDING, layers, open_ended, steps)
         )
         solutions += [search.solution(layer) for layer in range(problem.min_bins - 1, layers)]
     return best_by_size([solution for solution in solutions if solution is not None])
@@ -226,11 +238,19 @@ class _ShapedSearch:
     """This searches for the best bins whose WOE follows a sequence of runs, with a least gap between neighbours.
 
     `values[i, j]` and `trends[i, j]` are the value and the mean WOE of a bin of rows i to j. `best[k, r, i, j]` is
-    the best total of k+1 bins, the last of rows i to j, whose WOE has not gone past run r.
+    the best total of k+1 bins, the last of rows i to j, whose WOE has not gone past run r. If there are `steps`,
+    they say which bins may follow which, as `PeriodRule.steps` does.
     """
 
     def __init__(
-        self, values: Floats, trends: Floats, runs: tuple[int, ...], gap: float, layers: int, open_ended: bool
+        self,
+        values: Floats,
+        trends: Floats,
+        runs: tuple[int, ...],
+        gap: float,
+        layers: int,
+        open_ended: bool,
+        steps: list[dict[int, Mask]] | None,
     ) -> None:
         rows = len(values)
         if layers * len(runs) * rows**2 > _MOST_STATES:
@@ -241,6 +261,7 @@ class _ShapedSearch:
         self.trends = trends
         self.runs = runs
         self.gap = gap
+        self.steps = steps
         self.open_ended = open_ended
         self.best = np.full((layers, len(runs), rows, rows), -np.inf)
         self.best[0, :, 0] = values[0]
@@ -258,6 +279,13 @@ class _ShapedSearch:
         -1.
         """
         earlier = sign * self.trends[:start, start - 1]
+        if self.steps:
+            may_follow = (earlier[:, None] <= sign * self.trends[start, start:] - self.gap) & self.steps[
+                start
+            ][sign]
+            return np.asarray(
+                np.where(may_follow, self.best[:, run, :start, start - 1, None], -np.inf).max(axis=1)
+            )
         order = earlier.argsort()
         running = np.full((len(self.best), start + 1), -np.inf)
         np.maximum.accumulate(self.best[:, run, order, start - 1], axis=1, out=running[:, 1:])
@@ -279,6 +307,8 @@ class _ShapedSearch:
             earlier = self.trends[:start, start - 1]
             bin_trend = self.trends[start, end]
             steps = {sign: sign * earlier <= sign * bin_trend - self.gap for sign in (1, -1)}
+            if self.steps:
+                steps = {sign: fits & self.steps[start][sign][:, end - start] for sign, fits in steps.items()}
             steps[0] = steps[1] | steps[-1]
             fits = np.array([steps[direction] for direction in self.runs[: run + 1]])
             totals = np.where(fits, self.best[:, : run + 1, :start, start - 1][before], -np.inf)

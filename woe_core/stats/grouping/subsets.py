@@ -19,6 +19,7 @@ from woe_core.stats.counts import (
     pooled,
     risk_order,
 )
+from woe_core.stats.grouping.by_period import PeriodRule
 from woe_core.stats.grouping.merging import greedy_merges, groups_after
 from woe_core.stats.grouping.partitions import Problem, Solution, best_by_size, best_in_order, best_of
 from woe_core.stats.woe import has_zero_cell
@@ -41,7 +42,11 @@ def best_in_any_order(counts: Counts, problem: Problem) -> list[Solution]:
 def _best_in_rate_order(counts: Counts, problem: Problem) -> list[Solution]:
     """Return the best solutions whose bins are runs of the rows sorted by rate."""
     order = risk_order(counts)
-    solutions = best_in_order(counts[order], problem, "monotone" if problem.min_gap else "free")
+    if problem.periods:
+        problem = replace(problem, periods=problem.periods.in_order(order))
+    solutions = best_in_order(
+        counts[order], problem, "monotone" if problem.min_gap or problem.periods else "free"
+    )
     return [replace(solution, groups=solution.groups[order.argsort()]) for solution in solutions]
 
 
@@ -60,7 +65,7 @@ def _by_rate_if_exact(counts: Counts, problem: Problem) -> list[Solution] | None
     groups = equal_rate_groups(counts)[0]
     if groups.max() + 1 < (problem.max_bins or problem.min_bins):
         groups = np.arange(len(counts))
-    unlimited = replace(problem, min_size=0, min_count=0, min_events=0, min_gap=0)
+    unlimited = replace(problem, min_size=0, min_count=0, min_events=0, min_gap=0, periods=None)
     solutions = [
         replace(solution, groups=solution.groups[groups])
         for solution in _best_in_rate_order(pooled(counts, groups), unlimited)
@@ -84,7 +89,12 @@ def _gaps_hold(trends: Floats, problem: Problem) -> Mask:
 def _grouping_value(counts: Counts, groups: Indices, problem: Problem) -> float:
     """Return the objective of a grouping, or minus infinity if it breaks a limit."""
     bins = pooled(counts, groups)
-    return float(problem.values(bins).sum()) if _gaps_hold(problem.trends(bins), problem) else -np.inf
+    trends = problem.trends(bins)
+    if problem.periods:
+        by_period = np.tensordot(groups == trends.argsort(kind="stable")[:, None], problem.periods.counts, 1)
+        if not problem.periods.rise_holds(by_period[:-1], by_period[1:]).all():
+            return -np.inf
+    return float(problem.values(bins).sum()) if _gaps_hold(trends, problem) else -np.inf
 
 
 @cache
@@ -113,12 +123,37 @@ def _best_by_enumeration(counts: Counts, problem: Problem) -> list[Solution]:
     sizes = np.count_nonzero(partitions, axis=1)
     if problem.min_gap:
         totals[~_gaps_hold(trends[partitions], problem)] = -np.inf
+    if problem.periods:
+        allowed = np.flatnonzero(totals > -np.inf)
+        totals[allowed[~_steps_hold(partitions[allowed], members, trends, problem.periods)]] = -np.inf
     solutions = []
     for size in range(problem.min_bins, problem.most_bins(counts) + 1):
         best = int(np.where(sizes == size, totals, -np.inf).argmax())
         if sizes[best] == size and totals[best] > -np.inf:
             solutions.append(Solution(members[partitions[best]].argmax(axis=0), float(totals[best])))
     return solutions
+
+
+def _steps_hold(partitions: NDArray[np.int16], members: Indices, trends: Floats, rule: PeriodRule) -> Mask:
+    """Return whether, in each partition, the step from every bin to the next riskier one holds in every period.
+
+    Args:
+        partitions: each line has its bins as bit sets of rows, padded with zeros.
+        members: for each bit set, 1 for the rows that are in it and 0 for the others.
+        trends: each bit set's WOE, which is NaN for the empty set.
+        rule: the counts by period.
+    """
+    by_risk = np.take_along_axis(
+        partitions, trends[partitions].argsort(axis=1, kind="stable"), axis=1
+    ).astype(np.intp)
+    # Many partitions share a pair of neighbours, and each pair is tested once. One with the empty set always holds.
+    pairs = by_risk[:, :-1] * len(members) + by_risk[:, 1:]
+    holds = np.zeros(len(members) ** 2, dtype=bool)
+    holds[pairs] = True
+    lower, higher = np.divmod(np.flatnonzero(holds), len(members))
+    by_period = np.tensordot(members, rule.counts, 1)
+    holds[lower * len(members) + higher] = rule.rise_holds(by_period[lower], by_period[higher])
+    return np.asarray(holds[pairs].all(axis=1))
 
 
 def _best_by_local_search(counts: Counts, problem: Problem) -> list[Solution]:
