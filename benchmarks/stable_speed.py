@@ -2,6 +2,7 @@
 
 import warnings
 from functools import partial
+from itertools import product
 
 import woe_core as woe
 from benchmarks.common import REFERENCE_DATA, announce, timed
@@ -28,14 +29,12 @@ def main() -> None:
         ("From the rows", partial(bin_all, frame)),
         ("The search alone", partial(search_again, data)),
     ):
-        without = timed(run, REPEATS)[0]
-        for period in ("quarter", "month"):
-            for stable in ("tolerant", "strict"):
-                required = partial(run, stable_by="issue_d", period=period, stable=stable)
-                seconds = timed(required, REPEATS)[0]
-                print(
-                    f"{title}, {stable} by {period}: {seconds / without:.2f} times as long ({without:.2f} s)"
-                )
+        for period, stable in product(("quarter", "month"), ("tolerant", "strict")):
+            required = partial(run, stable_by="issue_d", period=period, stable=stable)
+            # The two take turns, so that a busy spell of the machine slows both.
+            turns = [(timed(run, 1)[0], timed(required, 1)[0]) for _ in range(REPEATS)]
+            without, seconds = map(min, zip(*turns, strict=True))
+            print(f"{title}, {stable} by {period}: {seconds / without:.2f} times as long ({without:.2f} s)")
 
 
 if __name__ == "__main__":

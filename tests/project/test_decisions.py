@@ -42,7 +42,7 @@ def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):
     changed = on(work, work.project.changed(holdout=Holdout("random")))
     assert changed.outdated == {"age": "the training rows changed"}
     assert changed.binnings["income"].cuts == (30_000,)
-    assert changed.binnings["income"].table["count"].sum() == changed.training.rows == 1400
+    assert changed.binnings["income"].table["count"].sum() == changed.data.training.rows == 1400
     kept = on(work, bin_decisions.keep_outdated(changed, ["age"]))
     assert kept.binnings["age"].cuts == work.binnings["age"].cuts
     assert kept.binnings["age"].table["count"].sum() == 1400

@@ -23,7 +23,7 @@ COLUMNS = ["application_date", "age", "income", "loan_amount", "channel", "statu
 
 @pytest.fixture
 def analyst():
-    analyst = Analyst(raw_extract(3000)[COLUMNS]).decide(with_target, "status")
+    analyst = Analyst(raw_extract(3000)[COLUMNS]).decide(lambda work: with_target(work.data, "status"))
     analyst.set(
         derived={"ratio": "loan_amount / income", "capped": "LEAST(ratio, 0.3)"},
         exclusions=(Exclusion("staff", "channel = 'staff'"),),
@@ -77,7 +77,7 @@ def test_a_column_in_use_cannot_be_removed(analyst):
 def test_the_builder_matches_every_spelling_and_quotes_names():
     frame = raw_extract(300).rename(columns={"channel": "sold by"})
     frame.loc[:4, "sold by"] = "STAFF"
-    analyst = Analyst(frame).decide(with_target, "status")
+    analyst = Analyst(frame).decide(lambda work: with_target(work.data, "status"))
     condition = preparing.simple_condition(analyst.work, "sold by", "is", "staff")
     removed = changed(analyst, preparing.add_exclusion, "staff", condition).waterfall["rows_removed"]["staff"]
     assert removed == (frame["sold by"].str.lower() == "staff").sum()
@@ -105,6 +105,6 @@ def test_a_newer_extract_and_a_mapping_bring_the_formulas_along(analyst):
     later, drift = open_extract(analyst.work, source)
     assert not drift.losses
     assert Workspace(later, analyst.cache).binnings["capped"].cuts == analyst.work.binnings["capped"].cuts
-    fresh = Analyst(raw_extract(500)[COLUMNS]).decide(with_target, "status")
+    fresh = Analyst(raw_extract(500)[COLUMNS]).decide(lambda work: with_target(work.data, "status"))
     fresh.decide(bin_decisions.restore, [analyst.work.binnings["capped"]])
     assert list(fresh.work.binnings) == ["capped"]

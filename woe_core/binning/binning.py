@@ -28,11 +28,13 @@ from woe_core.binning.figures import BinFigures
 from woe_core.binning.finder import BinFinder, Fallback
 from woe_core.binning.hand_woe import Extreme, HandWoe, borrows_from_itself, moved_entries
 from woe_core.binning.layout import BinLayout
+from woe_core.binning.neighbours import evidence_table
 from woe_core.binning.recount import neutral_after_recount, widen_bins
 from woe_core.data.dataset import Dataset, check_outcomes
 from woe_core.data.lookup.cells import AnyCells, Intervals
 from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.data.lookup.records import Scorable, scorable_as_frame
+from woe_core.data.rows.holdout import HELD_SAMPLES
 from woe_core.data.rows.target import Target
 from woe_core.display import Plotted
 from woe_core.errors import WoeError, check_option, check_whole, warn
@@ -47,7 +49,7 @@ Method = Literal["fine classes", "collapse", "optimal", "best found", "edited", 
 
 
 @public_members(
-    "predictor iv cuts note method table statistics warnings transform merge move split move_cut "
+    "predictor iv cuts note method table statistics warnings cut_evidence transform merge move split move_cut "
     "with_cuts with_missing with_unseen with_woe with_zero_woe with_name with_note shown_as recount plot"
 )
 @dataclass(frozen=True, repr=False)
@@ -240,6 +242,29 @@ class Binning(PicklesFieldsOnly, Plotted):
         columns: dict[str, Any] = {f"{self.predictor}_bin": numbers + 1} if bins else {}
         by_bin = by_split(f"{self.predictor}_{self.target.family.bin_value}", self.convention.shown(self.woe))
         return columns | {name: woe[numbers] for name, woe in by_bin.items()}
+
+    def cut_evidence(
+        self, *, holdout: Dataset | None = None, out_of_time: Dataset | None = None
+    ) -> pd.DataFrame:
+        """Test each bin against its neighbour, and give its rate in training and on other rows.
+
+        Bins without an order are neighbours in the order of their WOE. The training p takes the bins as given, so it
+        overstates the evidence for a cut that was searched for. The p on other rows does not.
+
+        Args:
+            holdout, out_of_time: rows that the bins were not learnt from, each a `Dataset`.
+
+        Returns:
+            A DataFrame by bin, with the `rate` of the first target level, and the likelihood-ratio chi-square `lrcs`
+            and its `p_cut` against the bin `against_bin`. A holdout adds `holdout_rate`, `holdout_p_cut` and
+            `holdout_reversed`, and the out-of-time rows the same after `out-of-time_`.
+        """
+        held = {}
+        for sample, data in zip(HELD_SAMPLES, (holdout, out_of_time), strict=True):
+            if data is not None:
+                check_outcomes(data)
+                held[sample] = self.count(data), data.evidence
+        return evidence_table(self.figures, held)
 
     def shown_as(self, *, sign: Sign = "event", scale: WoeScale = 1) -> Self:
         """Change how WOE is stated in `table`, `transform` and the mapping. No prediction changes.

@@ -6,7 +6,7 @@ values. A bin is a group of cells.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,7 +15,8 @@ import pandas as pd
 
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import woe_of_other_rows
-from woe_core.binning.describe import SMALL_BIN, rate_columns
+from woe_core.binning.describe import SMALL_BIN, hand_woe_notes, rate_columns
+from woe_core.binning.neighbours import HeldCounts, are_reversed, compare_pairs, neighbouring_pairs
 from woe_core.binning.references import cell_references
 from woe_core.charts.glossary import entry_for_column, figure
 from woe_core.data.dataset import Dataset
@@ -23,7 +24,7 @@ from woe_core.data.rows.holdout import HELD_SAMPLES
 from woe_core.data.rows.target import Target
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
-from woe_core.stats.woe import has_zero_cell, trend
+from woe_core.stats.woe import Evidence, has_zero_cell, trend
 
 JsonRecord = dict[str, Any]
 
@@ -70,6 +71,23 @@ def plot_points(binning: Binning, counts: Counts, neutral: Mask, by_rate: bool) 
     return Points(woe, woe - margin, woe + margin)
 
 
+def points_in_force(binning: Binning, numbers: Indices, by_rate: bool) -> Points:
+    """Return the points of some of a binning's own bins. A WOE that is set by hand has no interval.
+
+    Args:
+        binning: the bins.
+        numbers: those to plot, from 0.
+        by_rate: rates, and not WOE.
+    """
+    points = plot_points(binning, binning.counts[numbers], binning.figures.is_neutral[numbers], by_rate)
+    if by_rate or not binning.hand_woe:
+        return points
+    is_set = binning.figures.is_set[numbers, None]
+    return Points(
+        *(np.where(is_set, binning.convention.shown(binning.woe[numbers]), part) for part in points)
+    )
+
+
 def thin_bins(binning: Binning, counts: Counts) -> Mask:
     """Return a mask of the bins that are known too poorly to set a plot's scale.
 
@@ -87,9 +105,12 @@ def display_order(binning: Binning) -> Indices:
     """Return the bins to show: in their own order if they have one, and otherwise by rising risk.
 
     Args:
-        binning: the bins. An interval without rows is shown too, so that it can be merged.
+        binning: the bins. An interval without rows is shown too, so that it can be merged, and so is any bin
+            whose WOE is set by hand.
     """
-    shown = np.flatnonzero(binning.counts.any(axis=1) | (binning.layout.regular & bool(binning.cuts)))
+    shown = np.flatnonzero(
+        binning.counts.any(axis=1) | binning.figures.is_set | (binning.layout.regular & bool(binning.cuts))
+    )
     return shown if binning.layout.in_order else shown[np.argsort(trend(binning.woe[shown]), kind="stable")]
 
 
@@ -137,6 +158,7 @@ def bin_records(
     labels: Sequence[str],
     neutral: Mask,
     held: Mapping[str, tuple[Counts, Counts]],
+    woe: Points | None = None,
 ) -> list[JsonRecord]:
     """Return a record for each bin, with its table texts and its points for the WOE and the rate plot.
 
@@ -147,8 +169,10 @@ def bin_records(
         counts, labels: of any bins of its rows.
         neutral: which of them are set to WOE 0.
         held: for each of `HELD_SAMPLES` that there is, its counts in those bins and in all.
+        woe: the points of the WOE plot, if they do not follow from the counts.
     """
-    woe, rate = (plot_points(binning, counts, neutral, by_rate) for by_rate in (False, True))
+    woe = woe or plot_points(binning, counts, neutral, by_rate=False)
+    rate = plot_points(binning, counts, neutral, by_rate=True)
     held_woe = np.full((len(HELD_SAMPLES), *woe.value.shape), np.nan)
     held_rate = np.full((len(HELD_SAMPLES), *rate.value.shape), np.nan)
     for sample, (held_counts, totals) in held.items():
@@ -165,7 +189,10 @@ def bin_records(
         "iv": np.where(neutral, 0, binning.evidence.iv(counts).mean(axis=1)),
     }
     texts = [_format_column(name, figures[name]) for name in table_columns(binning.target)]
+    samples = [counts, *(held_counts for held_counts, _ in held.values())]
+    rate_texts = [_format_column("rate", rates(sample_counts, np.nan)[:, 0]) for sample_counts in samples]
     columns = {
+        "rates": list(zip(*rate_texts, strict=True)),
         "label": labels,
         "share": json_numbers(figures["share"]),
         "risk": json_numbers(np.where(neutral, 0, trend(binning.evidence.for_search().woe(counts)))),
@@ -207,6 +234,61 @@ def cell_records(binning: Binning) -> list[JsonRecord]:
     ]
 
 
+def cut_test_texts(counts: Counts, evidence: Evidence, held: HeldCounts, pairs: Indices) -> list[list[str]]:
+    """Return, for each pair of bins, the text of their test's p in training and on the first held sample, if any.
+
+    Args:
+        counts, evidence: of any bins in training.
+        held: the same for each held sample.
+        pairs: a row of two bins' numbers for each pair.
+    """
+    as_text = figure("p_cut").text
+    columns = [list(map(as_text, compare_pairs(counts, evidence, pairs)[1]))]
+    for held_counts, held_evidence in list(held.values())[:1]:
+        p_values = compare_pairs(held_counts, held_evidence, pairs)[1]
+        # A small p would speak against the cut where the order is reversed, so it is not shown as if it spoke for it.
+        is_reversed = are_reversed(counts, held_counts, pairs) & (counts.shape[1] == 2)
+        columns.append(
+            ["reversed" if wrong else as_text(p) for p, wrong in zip(p_values, is_reversed, strict=True)]
+        )
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def evidence_columns(target: Target, held: Iterable[str]) -> JsonRecord:
+    """Return the headings of the table of evidence for each cut, for a bin's "rates" and its "tests".
+
+    Args:
+        target: what is predicted.
+        held: the names of the held samples.
+    """
+    samples = [sample.capitalize() for sample in ("training", *held)]
+    rate_title = target.family.rate_title
+    return {
+        "rates": {"title": rate_title[0].upper() + rate_title[1:], "samples": samples},
+        "tests": {
+            "title": "p against the bin above",
+            "help": figure("p_cut").meaning,
+            "samples": samples[:2],
+        },
+    }
+
+
+def _hand_woe_records(binning: Binning) -> dict[int, JsonRecord]:
+    """Return what to add to the record of each bin whose WOE is set by hand: its mark, and what the analyst entered."""
+    records = {}
+    for entry, note in zip(
+        binning.hand_woe, hand_woe_notes(binning.figures, binning.convention), strict=True
+    ):
+        shown = binning.convention.shown(np.array(entry.values))
+        entered = {
+            "woe": " ".join(f"{value:.10g}" for value in shown),
+            "like": entry.like + 1 if isinstance(entry.like, int) else entry.like,
+            "reason": entry.reason,
+        }
+        records[entry.bin] = {"byHand": entered | {"note": note}, "flag": "", "neutral": False, "thin": False}
+    return records
+
+
 def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord]:
     """Return a record for each of a binning's bins, in the order in which they are shown.
 
@@ -223,6 +305,17 @@ def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord
         [binning.labels[number] for number in order],
         binning.figures.is_neutral[order],
         {sample: (held_counts[order], held_counts.sum(axis=0)) for sample, held_counts in counts.items()},
+        points_in_force(binning, order, by_rate=False),
+    )
+    by_hand = _hand_woe_records(binning)
+    pairs = neighbouring_pairs(binning.figures)
+    held_counts = {sample: (counts[sample], data.evidence) for sample, data in held.items()}
+    tests = dict(
+        zip(
+            pairs[:, 1].tolist(),
+            cut_test_texts(binning.counts, binning.evidence, held_counts, pairs),
+            strict=True,
+        )
     )
     names = dict(binning.names)
     in_order = binning.layout.in_order
@@ -233,6 +326,8 @@ def shown_bins(binning: Binning, held: Mapping[str, Dataset]) -> list[JsonRecord
             "cells": binning.members[number],
             "joined": bool(regular[number]) and in_order,
             "name": names.get(number, ""),
+            "tests": tests.get(number),
         }
+        | by_hand.get(number, {})
         for number, record in zip(order.tolist(), records, strict=True)
     ]

@@ -15,7 +15,7 @@ import pandas as pd
 from woe_core.binning.binning import Binning
 from woe_core.binning.checks.stability import Stability
 from woe_core.binning.interactions import pair_table
-from woe_core.charts.bin_data import display_order, plot_points, series_names, thin_bins
+from woe_core.charts.bin_data import display_order, points_in_force, series_names, thin_bins
 from woe_core.charts.style import (
     BLUE,
     GREEN,
@@ -39,7 +39,7 @@ def _points_table(
     rows = display_order(binning)
     names = series_names(binning.target, by_rate)
     counts = binning.counts[rows]
-    values, low, high = plot_points(binning, counts, binning.figures.is_neutral[rows], by_rate)
+    values, low, high = points_in_force(binning, rows, by_rate)
     held_values = {name: np.full(values.shape, np.nan) for name in HELD_SAMPLES} | {
         name: table.droplevel("sample").filter(like="rate" if by_rate else "woe").reindex(rows + 1).to_numpy()
         for name, table in held.items()
@@ -49,7 +49,8 @@ def _points_table(
         "rows": counts.sum(axis=1),
         "share": counts.sum(axis=1) / counts.sum(),
         "joined": binning.layout.regular[rows] & binning.layout.in_order,
-        "thin": thin_bins(binning, counts),
+        "thin": thin_bins(binning, counts) & ~binning.figures.is_set[rows],
+        "shape": np.where(binning.figures.is_set[rows] & (not by_rate), "cross", "circle"),
     }
     parts = [
         pd.DataFrame(
@@ -84,7 +85,9 @@ def _vertical_scale(points: pd.DataFrame) -> alt.Scale:
     highest = points["value"].max()
     domain = [float(max(low - room, min(low, lowest))), float(min(high + room, max(high, highest)))]
     points["shape"] = np.select(
-        [points["value"] < domain[0], points["value"] > domain[1]], ["triangle-down", "triangle-up"], "circle"
+        [points["value"] < domain[0], points["value"] > domain[1]],
+        ["triangle-down", "triangle-up"],
+        points["shape"].to_numpy(str),
     )
     return alt.Scale(domain=domain, clamp=True, nice=False)
 
@@ -101,7 +104,6 @@ def woe_chart(
     `held` has, for each held sample, the table of bins that `stability` gives.
     """
     points, names = _points_table(binning, held, by_rate)
-    points["shape"] = "circle"
     scale = _vertical_scale(points)
     bin_count = len(points) // len(names)
     axis = alt.Axis(
@@ -228,3 +230,24 @@ def period_charts(result: Stability) -> tuple[Spec, Spec]:
         alt.Y("rate:Q", title="rate", axis=alt.Axis(format="%"))
     )
     return to_spec(shares, 340), to_spec(rates_by_period, 340)
+
+
+def woe_by_period_chart(result: Stability) -> Spec:
+    """Draw a line for each bin, with the WOE that it has within each period. Lines that cross are a reversal."""
+    table = result.bins.reset_index()
+    names = table["bin"].astype(str) + ": " + table["label"]
+    frame = pd.DataFrame(
+        {"period": table["sample"], "bin": names, "woe": table.filter(like="woe").iloc[:, 0]}
+    )
+    bin_names = list(names.unique())
+    lines = (
+        base_chart(frame)
+        .mark_line(point=True)
+        .encode(
+            alt.X("period:O", title=None),
+            alt.Y("woe:Q", title="WOE within the period"),
+            series_colour("bin", bin_names, legend=len(bin_names) <= 2 * len(PALETTE)),
+            tooltip=["period:O", "bin:N", alt.Tooltip("woe:Q", title="WOE", format=".3f")],
+        )
+    )
+    return to_spec(lines, 320)

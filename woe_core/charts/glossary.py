@@ -66,6 +66,16 @@ FIGURES = {
     "woe_set_by_hand": GlossaryEntry(
         "WOE set by hand", "", "Why the analyst gave this bin a WOE other than its own."
     ),
+    "against_bin": GlossaryEntry("Against bin", ".0f", "The neighbour that this bin is tested against."),
+    "p_cut": GlossaryEntry(
+        "p of the cut",
+        "p",
+        "The likelihood-ratio test between a bin and its neighbour. In training it overstates the evidence for a cut "
+        "that was searched for.",
+    ),
+    "reversed": GlossaryEntry(
+        "Reversed", "", "The two bins' rates are the other way round than in training."
+    ),
     "zero_cell": GlossaryEntry("Zero cell", "", "The bin lacks a target level, so its WOE is adjusted."),
     "u": GlossaryEntry("U(Y|X)", ".5f", "The share of the target's entropy that the bins explain."),
     "u_drop": GlossaryEntry("Drop in U", ".2%", "The share of U lost since the iteration before."),

@@ -67,6 +67,23 @@ def change_settings(work: Workspace, predictor: str, settings: Settings) -> Proj
     return bin_decisions.revise(Workspace(project, work.cache), changed.checked())
 
 
+def use_procedure_for_all(work: Workspace, for_scorecard: bool) -> Project:
+    """Collapse every predictor for a scorecard, or as in the papers. One that already is keeps its fine classing.
+
+    Args:
+        work: the project.
+        for_scorecard: which of the two.
+    """
+
+    def switched(settings: Settings) -> Settings:
+        is_same = settings.for_scorecard == for_scorecard
+        return settings if is_same else settings.with_procedure(for_scorecard, work.data.source.rows)
+
+    bins = work.project.bins
+    by_predictor = {name: switched(settings) for name, settings in bins.settings.items()}
+    return work.project.changed(default_settings=switched(bins.default_settings), settings=by_predictor)
+
+
 def _with_missing_rule(work: Workspace, pick: Pick, rule: Missing) -> Binning:
     """Return the pick's bins with missing rows dropped, left free to join a bin, or set apart with the special
     codes.

@@ -170,6 +170,9 @@ def _predictor_tables(work: Workspace, binning: Binning) -> TableMakers[Predicto
     return {
         PredictorTable.PATH: lambda: work.path(name).history,
         PredictorTable.CROSS_VALIDATED: lambda: None if holdout else work.path(name).cross_validated,
+        PredictorTable.CUTS: lambda: binning.cut_evidence(
+            holdout=holdout, out_of_time=work.data.held_samples.get("out-of-time")
+        ),
         PredictorTable.WARNINGS: lambda: pd.DataFrame({"note": work.warnings_on(binning)}),
         **{
             HELD_SUMMARIES[sample]: partial(on_sample, sample, "summary") for sample in work.data.held_samples

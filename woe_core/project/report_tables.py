@@ -107,6 +107,8 @@ class PredictorTable(StrEnum):
     OUT_OF_TIME = "out-of-time"
     # Each bin out of time.
     OUT_OF_TIME_BINS = "out-of-time bins"
+    # The test between each pair of neighbouring bins, and their rates on the other samples.
+    CUTS = "cuts"
     # Its bins' figures by quarter.
     PERIODS = "periods"
 

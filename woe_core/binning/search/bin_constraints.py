@@ -75,6 +75,28 @@ class BinConstraints:
         how = "is never reversed" if self.stable == "strict" else "is not reversed by more than chance"
         return f"the trend {how} in any {self.period} of {self.stable_by!r}"
 
+    @property
+    def in_words(self) -> str:
+        """Return a few sentences on what a search under these constraints does."""
+        objective = "the IV" if self.criterion == "iv" else "the likelihood"
+        shapes = {"auto": "is monotone unless a turn fits clearly better", "free": "may have any shape"}
+        least = self.least_size
+        sentences = [
+            f"The search for the best bins maximises {objective}.",
+            f"The trend {shapes.get(self.shape, f'has the shape {self.shape!r}')}.",
+            self.preset
+            and "Cuts are round, and a bin or a turn is kept only where the evidence pays for it.",
+            least.in_words and f"A bin holds at least {least.in_words}.",
+            least.yields
+            and least.share
+            and f"A clearly different one may hold {least.absolute.share * 100:g}%.",
+            self.min_bins > 1 and f"There are at least {self.min_bins} bins.",
+            self.max_bins and f"There are at most {self.max_bins} bins.",
+            self.min_gap and f"Neighbours differ by at least {self.min_gap:g} in WOE.",
+            self.stable_by and f"It is also required that {self.stability_in_words}.",
+        ]
+        return " ".join(sentence for sentence in sentences if isinstance(sentence, str) and sentence)
+
     def classing(self, data: Dataset) -> Classing:
         """Return the fine classing that a search starts from, unless another is asked for."""
         return Classing("round" if self.preset else "frequency", search_classes(data))

@@ -16,6 +16,13 @@ from woe_core.project.report_tables import HELD_BINS, HELD_SUMMARIES, PredictorT
 from woe_core.project.results import StoredTable
 from woe_core.wording import counted
 
+_CLASSES = {
+    "frequency": "of equal frequency",
+    "width": "of equal width",
+    "tree": "from a tree",
+    "round": "with round cuts",
+}
+
 
 def picks_of(project: Project) -> pd.DataFrame:
     """Return, for each binned predictor, how its bins were chosen, their iteration and the suggested iteration."""
@@ -49,9 +56,7 @@ def overview_blocks(project: Project, picks: pd.DataFrame) -> Iterator[ReportBlo
         return training_figures | figures | {"note": _analyst_note(project, binning)}
 
     if any(binning.method in ("optimal", "best found") for binning in project.binnings):
-        goal = vars(project.bins.goal) | ({} if project.bins.goal.preset else {"floor_yields": False})
-        limits = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in goal.items() if value)
-        yield ReportBlock("text", f"The search for the best bins is set to: {limits}.")
+        yield ReportBlock("text", project.bins.goal.in_words)
     table = picks[["origin"]].join(pd.DataFrame(map(row, project.binnings), picks.index))
     yield from table_block("The chosen bins. A draft was made in bulk, and nobody has confirmed it", table)
 
@@ -68,14 +73,14 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
         yield ReportBlock("text", f"Derived as: {project.rows.derived[name]}")
     verb = "splits" if settings.top_down else "merges"
     start = (
-        f"up to {preparation.classing.classes} classes by {preparation.classing.method}"
+        f"about {preparation.classing.classes} classes {_CLASSES[preparation.classing.method]}"
         if binning.cuts
         else "the levels"
     )
     yield ReportBlock(
         "text",
         f"{counted(len(binning.figures.filled), 'bin')}, IV {binning.iv:.4f}. Chosen as: {pick['origin']}. "
-        f"The collapse starts from {start}, "
+        f"The collapse starts from {start}, {'merges the bins that are too small, ' if settings.for_scorecard else ''}"
         f"{verb} by the criterion “{CRITERIA[settings.criterion]}”, and suggests iteration {pick['suggested']}. "
         f"Missing rows: {preparation.missing}. Zero cells: {binning.zero_cells}. {_fallbacks_text(binning)}",
     )
@@ -97,6 +102,7 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
     )
     marks = {"holdout": ", the holdout as diamonds", "out-of-time": ", the out-of-time sample as squares"}
     about = "WOE with 95% intervals over each bin's share" + "".join(marks[sample] for sample in held)
+    about += ", and a cross for a WOE that is set by hand" if binning.hand_woe else ""
     yield ReportBlock(
         "charts",
         f"{about}; and the collapse{', with a line at the pick' if iteration else ''}.",
@@ -105,6 +111,9 @@ def predictor_blocks(project: Project, binning: Binning, pick: Mapping[Any, Any]
     yield from table_block(
         "The bins", binning.table.drop(columns="logit", errors="ignore").pipe(_without_unset_flags)
     )
+    # A project file of an earlier release has no such table, but its bins still give the tests in training.
+    cuts = tables[PredictorTable.CUTS].frame if PredictorTable.CUTS in tables else binning.cut_evidence()
+    yield from table_block("The evidence for each cut", _without_unset_flags(cuts))
     if any(map(binning.cells.is_label_shortened, binning.members)) or binning.names:
         yield from table_block("Every rule", _rule_table(binning), is_folded=True)
     for sample in held:

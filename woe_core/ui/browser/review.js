@@ -1,11 +1,12 @@
-// A card for each predictor, to sort and filter.
+// A card for each predictor, to sort, filter and accept.
 
 import { matches, searchBox, select } from "./controls/field.js";
 import { h, icon } from "./dom.js";
 import { legend } from "./plots/axes.js";
 import { binLegend, binPlot } from "./plots/bin_plot.js";
 import { statusTag, variableLabel } from "./predictor_switch.js";
-import { send } from "./saving/outbox.js";
+import { pending, send } from "./saving/outbox.js";
+import { refusalNotes, refusalsOf } from "./saving/refusals.js";
 
 const PLOT_SIZE = [310, 175];
 const STATUSES = ["not binned", "outdated", "draft", "accepted"];
@@ -22,12 +23,37 @@ const WARNINGS = {
   "With a warning": ({ warnings }) => warnings.length > 0,
   "Without a warning": ({ warnings }) => warnings.length === 0,
 };
+const MODEL = {
+  "In the model or not": () => true,
+  "In the model": ({ isInModel }) => isInModel,
+  "Not in the model": ({ isInModel }) => !isInModel,
+};
 
 // Kept while the analyst goes to Collapse and back.
-const filters = { order: "Highest IV first", status: ANY_STATUS, warning: "Any warnings", leastIv: "" };
+const filters = {
+  order: "Highest IV first",
+  status: ANY_STATUS,
+  warning: "Any warnings",
+  model: "In the model or not",
+  leastIv: "",
+};
+
+// A draft whose acceptance is on its way is shown as accepted already.
+function withAcceptances(data) {
+  const accepted = new Set(pending(data, [data.accept]).flatMap(({ value }) => value));
+  return data.cards.map((card) => (accepted.has(card.name) ? { ...card, status: "accepted" } : card));
+}
+
+function acceptShown(data, cards) {
+  const names = cards.filter(({ status }) => status === "draft").map(({ name }) => name);
+  const label = names.length === 1 ? "Accept the draft shown" : `Accept the ${names.length} drafts shown`;
+  const onclick = () => send(data.accept, names, label);
+  return names.length > 0 && h("button.woe-button.woe-accept-shown", { onclick }, icon("done_all"), label);
+}
 
 function shownCards(data, view) {
-  return data.cards
+  return withAcceptances(data)
+    .filter((card) => !data.hasModel || MODEL[filters.model](card))
     .filter(({ name }) => matches(name, view.local.search))
     .filter(({ status }) => [ANY_STATUS, status].includes(filters.status))
     .filter(({ iv }) => iv >= Number(filters.leastIv))
@@ -50,6 +76,8 @@ function plotOf(data, card) {
 function drawCard(data, card) {
   const { name, warnings } = card;
   const open = () => send(data.control, name, `Open ${name}`, true);
+  const accepting = `Accept the draft of ${name}`;
+  const accept = () => send(data.accept, [name], accepting);
   const more = warnings.length > 1 ? `${warnings.length} warnings. ` : "";
   return h(
     "article.woe-card",
@@ -58,7 +86,9 @@ function drawCard(data, card) {
       "div.woe-row",
       null,
       h("button.woe-link.woe-clipped", { title: `Open ${name} on Collapse`, onclick: open }, name),
+      card.isInModel && h("span.woe-tag", null, "in the model"),
       h("span", { title: card.origin }, statusTag(card.status)),
+      card.status === "draft" && h("button.woe-button.small", { "aria-label": accepting, onclick: accept }, "Accept"),
     ),
     variableLabel(card.label),
     h("p.woe-caption", null, card.summary),
@@ -92,10 +122,13 @@ export const review = {
         select("Sort", Object.keys(ORDERS), filters.order, setter("order")),
         select("Status", [ANY_STATUS, ...STATUSES], filters.status, setter("status")),
         select("Warnings", Object.keys(WARNINGS), filters.warning, setter("warning")),
+        data.hasModel && select("Model", Object.keys(MODEL), filters.model, setter("model")),
         leastIv,
         h("span.woe-caption", { role: "status" }, `${cards.length} of ${data.cards.length}`),
         legend(binLegend(plotOf(data, data.cards[0]))),
+        acceptShown(data, cards),
       ),
+      refusalNotes(refusalsOf(data.accept)),
       h(
         "div.woe-cards",
         null,

@@ -17,7 +17,7 @@ from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
 from woe_core.binning.search.path import X_WEAK
 from woe_core.charts.bin_data import JsonRecord, cell_records, json_numbers, shown_bins
-from woe_core.charts.path_data import PLOTTED, best_bins_offer, figure_texts, path_data
+from woe_core.charts.path_data import PLOTTED, best_bins_offer, draft_mark, figure_texts, path_data
 from woe_core.charts.style import PALETTE
 from woe_core.data.distribution import histogram
 from woe_core.data.lookup.cells import Intervals
@@ -27,7 +27,7 @@ from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
 from woe_core.project import reads
 from woe_core.stats.counts import rates
-from woe_core.ui.collapse.edits import handle_board_command, path_id
+from woe_core.ui.collapse.edits import draft_id, handle_board_command, path_id
 from woe_core.ui.shell import session
 from woe_core.ui.widgets.component import control_id, digest, encode_view_data, mount, mount_encoded
 from woe_core.ui.widgets.predictor_switch import switch_data
@@ -65,6 +65,7 @@ def board(work: Workspace, name: str) -> None:
         "origin": work.how_binned(name),
         "change": pick_status.change,
         "inForce": _present_bins_data(work, binning),
+        "draft": _draft_data(work, binning),
         "note": note_on(work.project, name),
         "noteIsOutdated": bool(pick and pick.binning.note and (pick.note_for or not pick_status.binning)),
         "replacedBins": len(replaced.binning.figures.filled) if replaced else 0,
@@ -74,6 +75,20 @@ def board(work: Workspace, name: str) -> None:
         # The path's data is an element of its own, so that it is sent once and not again with every pick.
         mount_encoded("woe-path", content)
         mount("board", "board", data)
+
+
+def _draft_data(work: Workspace, in_force: Binning) -> JsonRecord:
+    """Return the mark of the bins that Bin all would draft, or the reason why there are none."""
+    name = in_force.predictor
+    try:
+        draft = work.draft(name)
+    except WoeError as error:
+        return {"refused": str(error)}
+    is_in_force = work.binning(name) is not None and (draft.cells, draft.bin_of) == (
+        in_force.cells,
+        in_force.bin_of,
+    )
+    return draft_mark(work.path(name), draft) | {"id": draft_id(work, name), "isInForce": is_in_force}
 
 
 def _path(work: Workspace, name: str) -> tuple[str, bytes]:
@@ -104,6 +119,7 @@ def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:
         "step": bars.step,
         "shares": json_numbers(sizes / max(sizes.sum(), 1e-300)),
         "rates": json_numbers(rate),
+        "rateTitle": work.data.target.family.rate_title,
         "texts": [
             f"{size:,.0f} rows, rate {bar_rate:.1%}" for size, bar_rate in zip(sizes, rate, strict=True)
         ],

@@ -23,6 +23,9 @@ from woe_core.ui.widgets.text import shorten
 from woe_core.values.parsing import number_text
 from woe_core.values.typed_numbers import Span, typed_number, typed_numbers
 
+# A WOE is seldom beyond this, which tells what a comma in a typed one means.
+_USUAL_WOE = 10
+
 Sent = Mapping[str, Any]
 # An edit takes the bins in force, and returns its name for the audit trail and the bins that result.
 Edit = Callable[[Binning], tuple[str, Binning]]
@@ -44,6 +47,16 @@ def path_id(work: Workspace, name: str) -> str:
         project.least_size_of(name),
         project.bins.interactions.get(name),
     )
+
+
+def draft_id(work: Workspace, name: str) -> str:
+    """Return an id for the bins that Bin all would draft for a predictor.
+
+    Args:
+        work: the project.
+        name: the predictor.
+    """
+    return digest(path_id(work, name), work.project.bins.goal)
 
 
 def _workspace_if_same_path(name: str, seen_path_id: str) -> Workspace:
@@ -109,6 +122,14 @@ def _adopt_best_bins(name: str, sent: Sent) -> None:
     best_bins = frontier.at(sent["iteration"])
     what = f"Adopt the {'best' if frontier.exact else 'best found'} {len(best_bins.figures.filled)} bins of {name}"
     decide(what, lambda work: bin_decisions.adopt(work, best_bins, sent["iteration"]))
+
+
+def _adopt_draft(name: str, sent: Sent) -> None:
+    if sent["draft"] != draft_id(session.workspace(), name):
+        raise WoeError(
+            "The rows or the limits changed before this arrived, so it was not saved. Choose again."
+        )
+    decide(f"Adopt Bin all's draft of {name}", lambda work: bin_decisions.adopt_draft(work, name))
 
 
 def _bring_back_hand_made_bins(name: str, _sent: Sent) -> None:
@@ -203,10 +224,37 @@ def _set_zero_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
     return f"{what} in bin {number}", binning.with_zero_woe(number, sent["zero"])
 
 
+def set_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
+    """Set a bin's WOE by hand, or give it back its own. Return the edit's name and the bins that result.
+
+    Args:
+        binning: the bins in force.
+        sent: the cells of the "bin", the "reason", and either the "text" of a WOE or what it is "like": "worst",
+            "best" or the cells of another bin. It also has the "formula" of the WOE that was on screen.
+    """
+    number = find_bin(binning.layout, sent["bin"])
+    like: Any = sent.get("like")
+    if like is None and "text" not in sent:
+        return f"Restore the WOE in bin {number}", binning.with_woe(number)
+    values = None
+    if like is None:
+        if sent["formula"] != binning.convention.formula(binning.target):
+            raise WoeError("The sign or the scale of WOE changed before this arrived. Enter it again.")
+        span = (-_USUAL_WOE * binning.convention.scale, _USUAL_WOE * binning.convention.scale)
+        values = [typed_number(text, span) for text in sent["text"].replace(";", " ").split() or [""]]
+    elif not isinstance(like, str):
+        like = find_bin(binning.layout, like)
+    woe = values[0] if values and len(values) == 1 else values
+    return f"Set the WOE by hand in bin {number}", binning.with_woe(
+        number, woe, like=like, reason=sent["reason"]
+    )
+
+
 _DECISIONS: dict[str, Callable[[str, Sent], None]] = {
     "pick": lambda name, sent: pick(name, sent["iteration"], sent["path"]),
     "accept": _accept,
     "adopt": _adopt_best_bins,
+    "draft": _adopt_draft,
     "bring back": _bring_back_hand_made_bins,
     "keep outdated": _keep_outdated,
     "note": _write_note,
@@ -220,6 +268,7 @@ _EDITS = {
     "split": _split_bin,
     "type cuts": _type_cuts,
     "name": _name_bin,
+    "set woe": set_woe,
     "zero woe": _set_zero_woe,
 }
 

@@ -10,12 +10,19 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.search.initial_bins import Missing
 from woe_core.charts.captions import CRITERIA
 from woe_core.data.classing import MOST_CLASSES
-from woe_core.decisions.bin_settings import change_settings, follows_path, has_missing_or_special
+from woe_core.decisions.bin_settings import (
+    change_settings,
+    follows_path,
+    has_missing_or_special,
+    use_procedure_for_all,
+)
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, workspace
-from woe_core.ui.widgets.controls import choice, number
+from woe_core.ui.widgets.controls import choice, decision_button, number
+from woe_core.ui.widgets.convention import convention_choices
 
+_PROCEDURES = {True: "For a scorecard", False: "As in the papers"}
 _MODES = {None: "By the predictor's role", "adjacent": "Neighbours only", "any": "Any pair"}
 _MISSING = {
     "join": "May join, with any pair",
@@ -51,6 +58,30 @@ def _draw_missing_choice(work: Workspace, name: str, on_change: Callable[[Missin
     choice("Missing and special levels", _MISSING, rule, on_change, f"missing-{name}", disabled=reason)
 
 
+def _draw_procedure(work: Workspace, name: str) -> None:
+    """Draw the choice between a scorecard's collapse and that of the papers, for this predictor or for all."""
+    for_scorecard = work.project.settings_of(name).for_scorecard
+    rows = work.data.source.rows
+
+    def choose(way: bool) -> None:
+        _change_predictor_settings(name, lambda now: now.with_procedure(way, rows))
+
+    with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+        help_text = (
+            "For a scorecard, classes have round cuts, bins under the least size merge first, and the suggestion keeps "
+            "only the bins that the evidence pays for. The least size is set under Best bins."
+        )
+        choice("Procedure", _PROCEDURES, for_scorecard, choose, f"procedure-{name}", help=help_text)
+        everyone = (work.project.bins.default_settings, *work.project.bins.settings.values())
+        if any(settings.for_scorecard != for_scorecard for settings in everyone):
+            decision_button(
+                "Use it for all predictors",
+                f"Collapse every predictor {'for a scorecard' if for_scorecard else 'as in the papers'}",
+                lambda now: use_procedure_for_all(now, for_scorecard),
+                help="Bins that were picked on another path become outdated, and can be kept.",
+            )
+
+
 def settings_panel(work: Workspace, name: str) -> None:
     """Draw the controls for a predictor's settings.
 
@@ -74,6 +105,7 @@ def settings_panel(work: Workspace, name: str) -> None:
             classing=replace(workspace().project.settings_of(name).preparation.classing, **fields)
         )
 
+    _draw_procedure(work, name)
     if not follows_path(work, name):
         st.caption(
             "Missing levels and zero cells apply to these bins at once. The rest apply when you pick an iteration."
@@ -166,3 +198,5 @@ def settings_panel(work: Workspace, name: str) -> None:
             step=5.0,
         )
     st.toggle("Draw the top-down path too", key="top-down", persist_state="session")
+    with st.container(horizontal=True):
+        convention_choices(work)

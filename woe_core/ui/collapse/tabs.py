@@ -24,7 +24,9 @@ from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
+from woe_core.ui.collapse.empty_bins import empty_bin_form
 from woe_core.ui.review.bin_constraints import bin_constraints_form
+from woe_core.ui.review.by_period import cost_panel, woe_by_period_panel
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import button, choice, decision_button
@@ -72,6 +74,9 @@ def rules_tab(binning: Binning) -> None:
         in_training = binning.by_cell[cell].any()
         options: dict[Any, str] = {None: "A bin of their own"} if in_training else dict(fallbacks)
         present: Any = binning.finder.fallbacks.get(cell)
+        if present and binning.figures.is_set[binning.bin_of[cell]]:
+            present = (references[cell],)
+            options[present] = "The WOE that is set by hand"
         for number in binning.figures.filled:
             if others := tuple(references[member] for member in binning.members[number] if member != cell):
                 options[others] = f"Bin {number + 1}: {shorten(binning.labels[number])}"
@@ -85,6 +90,7 @@ def rules_tab(binning: Binning) -> None:
                 partial(_place_missing_or_unseen, name, label),
                 f"{label}-{name}",
             )
+    empty_bin_form(binning)
 
 
 def statistics_tab(work: Workspace, binning: Binning) -> None:
@@ -195,6 +201,8 @@ def best_tab(work: Workspace, name: str) -> None:
     bin_constraints_form(work, with_shape=False)
     with st.spinner("Searching"):
         best_by_shape = work.shapes(name)
+    cost_panel(work, [name])
+    woe_by_period_panel(work, name)
     shape_wording = {
         "monotone": "no reversal",
         "quadratic": "at most one reversal",

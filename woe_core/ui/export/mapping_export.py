@@ -1,6 +1,6 @@
 """This module draws the Export page's WOE mapping, and its coded table: the data with WOE and bin columns added."""
 
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -9,7 +9,6 @@ from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.binning import Binning
-from woe_core.binning.convention import Convention, Sign
 from woe_core.data.lookup.input_checks import summarise_input_findings
 from woe_core.errors import WoeError, collected_warnings
 from woe_core.export.added_columns import with_columns, woe_columns
@@ -19,36 +18,19 @@ from woe_core.export.transforms import formula_table, transformed_columns
 from woe_core.models.curve import Curve
 from woe_core.project import reads
 from woe_core.project.project import Project
-from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.common import download
-from woe_core.ui.widgets.controls import choice
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
 from woe_core.wording import listed
 
 
-def _set_convention(**fields: Any) -> None:
-    set_within("Change how WOE is shown", "convention", **fields)
-
-
-def _draw_convention_row(work: Workspace) -> None:
-    convention = work.project.bins.convention
+def _describe_convention(work: Workspace) -> str:
     target = work.data.target
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        signs = {sign: Convention(sign).formula(target) for sign in get_args(Sign)}
-        choice("WOE is", signs, convention.sign, lambda sign: _set_convention(sign=sign), "sign", width=380)
-        choice(
-            "Scale",
-            {1: "1", 100: "× 100"},
-            convention.scale,
-            lambda scale: _set_convention(scale=scale),
-            "scale",
-            width=110,
-        )
-        target_text = (
-            f"The event is {target.event}" if target.is_binary else f"The splits: {'; '.join(target.splits)}"
-        )
-        st.caption(plain(f"{target_text}. The sign and scale are recorded in the mapping."))
+    outcome = f"The event is {target.name} = {target.event_label}"
+    if target.split_legend:
+        outcome = f"The splits are {'; '.join(target.split_legend)}"
+    formula = work.project.bins.convention.formula(target)
+    return f"WOE is {formula}. {outcome}. The mapping records the sign and the scale, which are chosen on Review."
 
 
 def mapping_button(work: Workspace, label: str, **options: Any) -> None:
@@ -126,7 +108,7 @@ def _coding_messages(work: Workspace, binnings: list[Binning], curves: list[Curv
 
 
 def mapping_section(modelling: Modelling) -> None:
-    """Draw the downloads of the mapping, coded table and transforms, the WOE's sign and scale, and their contents."""
+    """Draw the downloads of the mapping, coded table and transforms, and their contents."""
     work = modelling.work
     curves = modelling.curves
     binnings = list(work.binnings.values())
@@ -148,7 +130,7 @@ def mapping_section(modelling: Modelling) -> None:
         except WoeError as error:
             messages = [f"The data cannot be coded here. {error}"]
         _draw_formulas_download(work, curves)
-    _draw_convention_row(work)
+    st.caption(plain(_describe_convention(work)))
     for message in messages:
         st.warning(plain(message))
     _draw_mapping_contents(work.project, binnings, curves)

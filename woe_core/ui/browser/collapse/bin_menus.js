@@ -7,6 +7,7 @@ import { menu } from "../popup.js";
 import { endRefusals, refusalNotes } from "../saving/refusals.js";
 import { idsOf, isInside, isRange, keyOf } from "./bins.js";
 import { boardRefusals, command, merge } from "./screen.js";
+import { woeForm } from "./woe_form.js";
 
 /** Move a cell of `board` to a bin, or with null to a new one. */
 export function moveCell(board, cell, to) {
@@ -38,7 +39,7 @@ function binList(title, bins, choose, extra) {
 function menuButton({ board, view }, id, label, symbol, contents) {
   const isOpen = view.local.menu === id;
   const close = () => {
-    endRefusals(boardRefusals(board, ({ action }) => action === "split"));
+    endRefusals(boardRefusals(board, ({ action }) => action === "split" || action === "set woe"));
     view.set({ menu: null });
   };
   // The row may be gone after the edit, so the table keeps the focus.
@@ -74,8 +75,9 @@ export function levelMenu({ board, view, bins }, bin, cell) {
   });
 }
 
-/** The button that names, splits or merges `bin`, or sets its WOE to 0. */
-export function binMenu({ board, view, bins }, bin) {
+/** The button that names, splits or merges `bin`, or sets its WOE. */
+export function binMenu(table, bin) {
+  const { board, view, bins } = table;
   return menuButton(
     { board, view },
     `bin ${keyOf(bin.cells[0])}`,
@@ -115,6 +117,7 @@ export function binMenu({ board, view, bins }, bin) {
           h("input", { type: "checkbox", checked: bin.neutral, onchange: zero }),
           "Set its WOE to 0",
         ),
+        woeForm(table, bin, act),
         others.length > 0 && binList("Merge with", others, mergeWith),
       ];
     },

@@ -4,6 +4,7 @@ import { h, icon } from "../dom.js";
 import { binMenu, levelMenu, moveCell } from "./bin_menus.js";
 import { isRange, keyOf } from "./bins.js";
 import { dragGhost, draggable } from "./dragging.js";
+import { evidenceTable } from "./evidence.js";
 import { merge } from "./screen.js";
 
 const FIRST_DRAWN = 60;
@@ -56,6 +57,10 @@ function labelCell(table, bin) {
   );
 }
 
+function handMark({ byHand }) {
+  return byHand && h("span.woe-by-hand", { role: "img", "aria-label": byHand.note, title: byHand.note }, icon("edit"));
+}
+
 function mergeButton({ board }, above, bin) {
   const label = `Merge bins ${above.number ?? above.label} and ${bin.number ?? bin.label}`;
   const props = { "aria-label": label, title: label, onclick: () => merge(board, above, bin) };
@@ -99,7 +104,9 @@ function binRows(table, bin, place) {
       ),
     ),
     labelCell(table, bin),
-    columns.map((_, column) => h("td.figure", null, bin.texts[column] ?? "…")),
+    columns.map(({ key }, column) =>
+      h("td.figure", null, key.startsWith("woe") && handMark(bin), bin.texts[column] ?? "…"),
+    ),
     h("td.woe-bin-menu", null, binMenu(table, bin)),
   );
   if (!isOpen(table, bin)) return row;
@@ -110,7 +117,7 @@ function binRows(table, bin, place) {
 /** The table of `bins`, which are of the predictor of `board`. */
 export function binTable({ path, board }, bins, view) {
   const { columns } = path;
-  const table = { board, view, bins, columns, isNumeric: Boolean(path.distribution) };
+  const table = { path, board, view, bins, columns, isNumeric: Boolean(path.distribution) };
   const drawn = view.local.showsAllBins ? bins : bins.slice(0, FIRST_DRAWN);
   const { drag } = view.local;
   const head = h(
@@ -130,6 +137,7 @@ export function binTable({ path, board }, bins, view) {
     h("table.woe-table", { "aria-label": "Bins" }, h("thead", null, head), h("tbody", null, body)),
     drawn.length < bins.length &&
       h("button.woe-link", { onclick: () => view.set({ showsAllBins: true }) }, `Show all ${bins.length} bins`),
+    !drag && evidenceTable(path, drawn),
     drag && h("div.woe-new-bin", { "data-drop": NEW_BIN, class: drag.over === NEW_BIN ? "drop" : "" }, "A new bin"),
     dragGhost(view),
   );

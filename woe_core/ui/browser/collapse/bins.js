@@ -45,7 +45,8 @@ export function binsAt(path, iteration) {
       const cells = numbers.map((number) => path.cells[number]);
       return { ...node, cells, number: place + 1, joined: ordered && cells[0].regular, name: "" };
     });
-  return ordered ? bins : bins.sort((a, b) => a.risk - b.risk);
+  if (!ordered) bins.sort((a, b) => a.risk - b.risk);
+  return bins.map((bin, place) => ({ ...bin, tests: path.tests[`${bins[place - 1]?.node} ${bin.node}`] }));
 }
 
 /** The bins that the server has in force. */

@@ -8,7 +8,7 @@ import { refusalNotes } from "../saving/refusals.js";
 import { sized } from "../views.js";
 import { binTable } from "./bin_table.js";
 import { cutsOf } from "./bins.js";
-import { distributionPlot } from "./distribution.js";
+import { distributionLegend, distributionPlot } from "./distribution.js";
 import { iterationRow, iterationShortcuts, pathPlots } from "./iterations.js";
 import { notices } from "./notices.js";
 import { boardRefusals, command, iterationState, leave, merge, receive, screen } from "./screen.js";
@@ -20,21 +20,42 @@ function offerButton({ path, board }, { iteration, label, help }) {
   return h("button.woe-button.small", { title: help, onclick }, label);
 }
 
-function figuresRow(shown, drawn, preview) {
-  const { path, board, state } = shown;
-  const figure = ({ label, help }, place) =>
-    h("div", { title: help }, h("dt", null, label), h("dd", null, drawn.isAwaited ? "…" : drawn.headline[place]));
-  const merged = drawn.isIteration && path.iterations[drawn.iteration - 1].merged;
+// The line says why the suggested bins are suggested, and of any others what led to them.
+function storyOf({ path, board, state }, drawn, preview) {
+  if (drawn.isAwaited) return "";
+  const isSuggested = drawn.isIteration && drawn.iteration === path.suggestion.iteration;
+  const origin = isSuggested ? path.suggestion.why : drawn.isIteration && path.iterations[drawn.iteration - 1].merged;
   const isSettled = !preview && !state.isUnsaved;
-  const more = [isSettled && board.lastChange, drawn.more, merged && `Merged ${merged}`].filter(Boolean).join(" · ");
+  return [isSettled && board.lastChange, origin].filter(Boolean).join(" · ");
+}
+
+function figuresRow(shown, drawn, preview) {
+  const { path, state } = shown;
+  const figure = (label, text, help) =>
+    h("div", { title: help }, h("dt", null, label), h("dd", null, drawn.isAwaited ? "…" : text));
+  const story = storyOf(shown, drawn, preview);
   return h(
-    "div.woe-row.woe-figures",
+    "div.woe-figures",
     null,
-    h("dl", { "aria-label": "Figures" }, path.headline.map(figure)),
-    h("span.woe-caption.woe-clipped", { title: more }, !drawn.isAwaited && more),
-    preview
-      ? h("span.woe-tag", { "data-status": "preview" }, `Preview of iteration ${preview}`)
-      : state.offer && offerButton(shown, state.offer),
+    h(
+      "div.woe-row",
+      null,
+      h(
+        "dl.headline",
+        { "aria-label": "Figures" },
+        path.headline.map(({ label, help }, place) => figure(label, drawn.headline[place], help)),
+      ),
+      preview
+        ? h("span.woe-tag", { "data-status": "preview" }, `Preview of iteration ${preview}`)
+        : state.offer && offerButton(shown, state.offer),
+    ),
+    drawn.more.length > 0 &&
+      h(
+        "dl.more",
+        { "aria-label": "Further statistics" },
+        drawn.more.map(([label, text]) => figure(label, text)),
+      ),
+    h("p.woe-caption.woe-story", { title: story }, story),
   );
 }
 
@@ -82,6 +103,7 @@ function cutsFigure(shown, bins, view) {
   return h(
     "figure.woe-cuts",
     null,
+    h("figcaption.woe-plot-title", null, distributionLegend(shown.path.distribution)),
     sized(view, "distribution", (width, height) => distributionPlot(shown, bins, view, width, height)),
     h("div.woe-row", null, h("span.woe-label", null, labelFor(".woe-row", "Cuts")), field(props, typeCuts)),
     refusalNotes(refusals),
@@ -102,7 +124,8 @@ function noteField({ board, state }) {
 
 // The Cuts box shows its own refusals, and so does an open menu.
 function refusalsOfEdits({ board }, view) {
-  const isShownElsewhere = ({ action }) => action === "type cuts" || (action === "split" && view.local.menu);
+  const isShownElsewhere = ({ action }) =>
+    action === "type cuts" || (["split", "set woe"].includes(action) && view.local.menu);
   return refusalNotes(boardRefusals(board, (sent) => !isShownElsewhere(sent)));
 }
 

@@ -1,23 +1,43 @@
 // A numeric predictor's distribution, on which its cuts are dragged, added and removed.
 
 import { h } from "../dom.js";
-import { CHARACTER, clamp, linear, pointerX, snap, ticks } from "../plots/axes.js";
+import { CHARACTER, clamp, linear, pointerX, snap, ticks, valueAxis } from "../plots/axes.js";
 import { cutsOf } from "./bins.js";
 import { command, merge } from "./screen.js";
 
-const MARGIN = { left: 14, right: 14, top: 28, bottom: 16 };
+const MARGIN = { left: 44, right: 14, top: 28, bottom: 16 };
 const LEAST_PIXELS = 3;
 const LABEL_ROWS = [22, 10];
+// A bar with a smaller share of the rows does not set the scale of the rates. Its dot may then lie at the top edge.
+const LEAST_SHARE = 0.005;
 
-function backdrop({ edges, shares, rates, texts }, x, bottom) {
+function backdrop({ edges, shares, rates, texts }, x, [right, bottom]) {
   const up = (values) => linear([0, Math.max(...values) || 1], [bottom, MARGIN.top + 3]);
-  const [shareY, rateY] = [up(shares), up(rates)];
-  return shares.map((share, place) => {
+  const highest = Math.max(0, ...rates.filter((_, place) => shares[place] >= LEAST_SHARE)) * 1.1 || 1;
+  const [shareY, rateY] = [up(shares), up([highest])];
+  const marks = shares.map((share, place) => {
     const [left, width] = [x(edges[place]), x(edges[place + 1]) - x(edges[place])];
     const bar = { x: left, y: shareY(share), width: Math.max(1, width - 1), height: bottom - shareY(share) };
-    const dot = { cx: left + width / 2, cy: rateY(rates[place]), r: Math.min(3.5, 0.8 + 9 * Math.sqrt(share)) };
+    const dot = {
+      cx: left + width / 2,
+      cy: rateY(Math.min(rates[place], highest)),
+      r: Math.min(3.5, 0.8 + 9 * Math.sqrt(share)),
+    };
     return h("g", null, h("title", null, texts[place]), h("rect.share", bar), share > 0 && h("circle.rate", dot));
   });
+  return [valueAxis([0, highest], rateY, [MARGIN.left, right], true, 3), marks];
+}
+
+/** What the dots and the bars of the distribution stand for. */
+export function distributionLegend({ rateTitle }) {
+  const entry = (mark, text) =>
+    h("span", null, h("svg.woe-plot", { width: 10, height: 10, "aria-hidden": "true" }, mark), text);
+  return h(
+    "span.woe-legend",
+    null,
+    entry(h("circle.rate", { cx: 5, cy: 5, r: 3.5 }), `${rateTitle}, on the axis`),
+    entry(h("rect.share", { width: 10, height: 10 }), "share of rows"),
+  );
 }
 
 // The height of each cut's label, or null where neither row has room for it.
@@ -114,7 +134,7 @@ export function distributionPlot({ path, board }, bins, view, width, height) {
       "data-repeats": true,
       ondblclick: addCut,
     },
-    h("g.backdrop", null, backdrop(path.distribution, x, bottom)),
+    h("g.backdrop", null, backdrop(path.distribution, x, [width - MARGIN.right, bottom])),
     ticks(domain, width / 70, step)
       .filter((value) => x(value) + (String(value).length * CHARACTER) / 2 < width)
       .map((value) => h("text.tick", { x: x(value), y: height - 3 }, String(value))),

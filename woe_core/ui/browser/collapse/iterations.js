@@ -4,7 +4,7 @@ import { h } from "../dom.js";
 import { clamp, legend } from "../plots/axes.js";
 import { linePlot } from "../plots/line_plot.js";
 import { sized } from "../views.js";
-import { endGesture, pick, screen, slideTo } from "./screen.js";
+import { command, endGesture, pick, screen, slideTo } from "./screen.js";
 
 // The choice is nearly always among the last iterations, which a long path would squeeze into a corner.
 const LONG_PATH = 60;
@@ -16,6 +16,10 @@ function firstShown({ path, state }, view) {
   // It only ever widens, so that the slider's scale stays put under a drag.
   view.local.firstShown = Math.min(view.local.firstShown ?? count - LAST_ITERATIONS + 1, state.iteration);
   return view.local.firstShown;
+}
+
+function adoptDraft({ board }) {
+  if (board.draft.id) command(board, "Adopt Bin all's draft", { action: "draft", draft: board.draft.id });
 }
 
 /** The keys that choose an iteration. */
@@ -37,6 +41,7 @@ export function iterationShortcuts(view) {
     { keys: ["←"], meaning: "One iteration back: a bin more", press: step(-1), release: endGesture },
     { keys: ["→"], meaning: "One iteration on: a bin fewer", press: step(1), release: endGesture },
     ...screen().path.guides.map(guide),
+    { keys: ["B"], meaning: "Take the bins that Bin all would draft", press: () => adoptDraft(screen()) },
   ];
 }
 
@@ -49,6 +54,26 @@ function guideButton({ key, name, iteration, meaning }, state) {
     onclick: () => pick(iteration),
   };
   return h("button.woe-button.small.woe-guide", props, h("kbd", null, key), `${name}: ${iteration}`);
+}
+
+function draftButton(shown) {
+  const { refused, help, bins, isInForce } = shown.board.draft;
+  const props = {
+    key: "draft",
+    title: refused ?? `${help} The diamond marks them on the plots. Key: B`,
+    disabled: Boolean(refused),
+    "aria-label": "Bin all's draft",
+    "aria-pressed": String(Boolean(isInForce) && !shown.state.isUnsaved && !shown.state.isIteration),
+    onclick: () => adoptDraft(shown),
+  };
+  const size = refused ? "" : `: ${bins} ${bins === 1 ? "bin" : "bins"}`;
+  return h(
+    "button.woe-button.small.woe-guide",
+    props,
+    h("kbd", null, "B"),
+    h("span.woe-draft", null, "◆"),
+    `Bin all${size}`,
+  );
 }
 
 /** The slider and the guides. */
@@ -82,7 +107,12 @@ export function iterationRow(shown, view) {
     h("strong.woe-iteration-text", { title: help }, text),
     slider,
     count > LONG_PATH && zoom,
-    path.guides.map((guide) => guideButton(guide, state)),
+    h(
+      "div.woe-row.woe-guides",
+      null,
+      path.guides.map((guide) => guideButton(guide, state)),
+      draftButton(shown),
+    ),
   );
 }
 
@@ -109,7 +139,9 @@ export function pathPlots(shown, view, preview) {
   };
   const figure = ({ title, help, lines, floor }, place) => {
     const ring = [state.iteration, state.plotted[place]];
-    const plot = { ...shared, label: `${title} by iteration`, lines, floor, ring };
+    const { iteration, plotted } = shown.board.draft;
+    const mark = plotted && [iteration, plotted[place]];
+    const plot = { ...shared, label: `${title} by iteration`, lines, floor, ring, mark };
     return h(
       "figure.woe-path-plot",
       { key: title },

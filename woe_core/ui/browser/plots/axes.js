@@ -45,8 +45,8 @@ export function ticks([low, high], count, finest = 0) {
 }
 
 /** Grid lines from `left` to `right`, each with its value. */
-export function valueAxis(domain, y, [left, right], isPercent = false) {
-  const count = Math.max(5, Math.abs(y(domain[1]) - y(domain[0])) / 26);
+export function valueAxis(domain, y, [left, right], isPercent = false, fewest = 5) {
+  const count = Math.max(fewest, Math.abs(y(domain[1]) - y(domain[0])) / 26);
   const text = (value) => (isPercent ? `${snap(value * 100, 1e-9)}%` : String(value)).replace("-", "−");
   const mark = (value) => [
     h("line.grid", { x1: left, x2: right, y1: y(value), y2: y(value), class: value === 0 ? "zero" : "" }),
@@ -60,11 +60,11 @@ export function outline(points) {
   return points.map((point, place) => (point ? `${points[place - 1] ? "L" : "M"}${point}` : "")).join("");
 }
 
-/** A key to lines, each {name, colour, dash}. */
+/** A key to lines, each {name, colour, dash}. One without a colour has its mark in its name. */
 export function legend(lines) {
   const entry = ({ name, colour, dash = "solid" }) => {
     const sample = h("line", { x2: 14, y1: 4, y2: 4, stroke: colour, "stroke-dasharray": DASHES[dash] });
-    return h("span", { key: name }, h("svg", { width: 14, height: 8, "aria-hidden": "true" }, sample), name);
+    return h("span", { key: name }, colour && h("svg", { width: 14, height: 8, "aria-hidden": "true" }, sample), name);
   };
   const title = lines.map(({ name }) => name).join(", ");
   return h("span.woe-legend", { title }, lines.map(entry));

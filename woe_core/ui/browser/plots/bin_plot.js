@@ -64,7 +64,8 @@ function binLabels(plot, x, band, top) {
   return h("text.tick", { x: x(bins.length / 2), y: top + 14 }, `${bins.length} bins`);
 }
 
-function pointMarks([value, low, high, held, later], cx, y, domain, { colour, heldColour, laterColour, isDetailed }) {
+function pointMarks([value, low, high, held, later], cx, y, domain, look) {
+  const { colour, heldColour, laterColour, isDetailed, isByHand } = look;
   if (value === null) return [];
   const at = (own) => y(clamp(own, ...domain));
   const beyond = Math.sign(value - clamp(value, ...domain));
@@ -74,7 +75,9 @@ function pointMarks([value, low, high, held, later], cx, y, domain, { colour, he
     hasInterval && h("line.interval", { x1: cx, x2: cx, y1: at(low), y2: at(high), stroke: colour }),
     beyond
       ? h("path.beyond", { d: triangle, fill: colour })
-      : h("circle.point", { cx, cy: y(value), r: isDetailed ? 3.8 : 1.6, fill: colour }),
+      : isByHand
+        ? h("path.by-hand", { d: `M${cx - 4} ${y(value) - 4}l8 8m0 -8l-8 8`, stroke: colour })
+        : h("circle.point", { cx, cy: y(value), r: isDetailed ? 3.8 : 1.6, fill: colour }),
     isDetailed && held !== null && h("circle.held", { cx: cx + 7, cy: at(held), r: 3, stroke: heldColour }),
     isDetailed &&
       later !== null &&
@@ -100,7 +103,9 @@ function seriesMarks(plot, series, x, y, domain) {
     "g.series",
     null,
     h("path.curve", { d: outline(joined), stroke: colour }),
-    points.map((point, place) => pointMarks(point, middle(place), y, domain, look)),
+    points.map((point, place) =>
+      pointMarks(point, middle(place), y, domain, { ...look, isByHand: measure === "woe" && bins[place].byHand }),
+    ),
   );
 }
 
@@ -120,12 +125,13 @@ function mergeHandle({ bins, merge }, place, x, band, bottom) {
 export function binLegend({ bins, measure, names, colours }) {
   const lines = names.map((name, series) => ({ name, colour: colours[series % colours.length] }));
   const has = (place) => bins.some((bin) => pointsOf(bin, measure).some((point) => point[place] !== null));
-  if (names.length > 1) return lines;
+  const byHand = measure === "woe" && bins.some((bin) => bin.byHand) ? [{ name: "× set by hand" }] : [];
+  if (names.length > 1) return [...lines, ...byHand];
   const held = [
     has(3) && { name: "holdout", colour: colours[1] },
     has(4) && { name: "out-of-time", colour: colours[2] },
   ].filter(Boolean);
-  return held.length ? [...lines, ...held] : [];
+  return [...(held.length ? [...lines, ...held] : []), ...byHand];
 }
 
 /**

@@ -34,15 +34,15 @@ function guideMarks(guides, x, bottom) {
 
 /**
  * `plot` has a `label`, `lines` whose first value is at step `origin`, and perhaps a `floor` and `guides`. Steps
- * `first` to `last` are drawn. `ring` is [step, value], and `preview` a step. `pick` is called with the step
+ * `first` to `last` are drawn. `ring` is [step, value], as is any `mark`, and `preview` a step. `pick` is called with the step
  * clicked, and `hover` with the one under the pointer, or null.
  */
 export function linePlot(plot, width, height) {
-  const { lines, origin, first, last, ring, preview, floor = null, guides = [] } = plot;
+  const { lines, origin, first, last, ring, mark, preview, floor = null, guides = [] } = plot;
   const steps = Array.from({ length: last - first + 1 }, (_, place) => first + place);
   const valuesOf = (line) => steps.map((step) => line.values[step - origin]);
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const domain = extent([...lines.flatMap(valuesOf), ring[1], floor]);
+  const domain = extent([...lines.flatMap(valuesOf), ring[1], mark?.[1] ?? null, floor]);
   const x = linear([first - 0.5, last + 0.5], [MARGIN.left, right]);
   const y = linear(domain, [bottom, MARGIN.top]);
   const pointsOf = (line) => valuesOf(line).map((value, place) => value !== null && [x(first + place), y(value)]);
@@ -77,6 +77,7 @@ export function linePlot(plot, width, height) {
       h("line.preview-line", { x1: x(preview), x2: x(preview), y1: MARGIN.top, y2: bottom }),
       h("circle.preview", { cx: x(preview), cy: y(previewed), r: 4.5 }),
     ],
+    mark?.[0] >= first && mark[1] !== null && h("path.mark", { d: `M${x(mark[0])} ${y(mark[1]) - 5}l5 5l-5 5l-5 -5z` }),
     ring[1] !== null && h("circle.ring", { cx: x(ring[0]), cy: y(ring[1]), r: 6.5 }),
   );
 }
