@@ -75,7 +75,7 @@ def show_crossing(work: Workspace) -> None:
     )
     st.caption(
         "The gain is over the better parent, and the test is against the two as main effects. "
-        f"Colour: the WOE. Text: the rate of {plain(work.data.target.levels[0])}, and the rows."
+        f"Colour: the WOE. Text: the rate of {plain(work.data.target.level_names[0])}, and the rows."
     )
     show_chart(heat_map(shown, split), "The WOE of each pair of bins")
 

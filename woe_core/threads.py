@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 from woe_core.progress import Progress
@@ -21,9 +22,11 @@ def map_on_threads(
     `progress` is called on the caller's thread. If an item fails, the work that has not yet started is cancelled.
     """
     results = []
+    # The work sees the caller's context variables, such as the project's words for its outcomes.
+    context = copy_context()
     pool = ThreadPoolExecutor(min(_MOST_THREADS, os.cpu_count() or 1))
     try:
-        for result in pool.map(work, items):
+        for result in pool.map(lambda item: context.copy().run(work, item), items):
             results.append(result)
             if progress:
                 progress(len(results), len(items))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Mapping
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
+from woe_core.outcome_words import OutcomeWords, using_words
 from woe_core.project.reads import Reads
 
 Arguments = ParamSpec("Arguments")
@@ -40,9 +41,12 @@ def cached(
             work = getattr(owner, "work", owner)
             data = getattr(work, "data", work)
             subject = arguments[0] if arguments else None
-            key = (name, data.key_of(reads, subject), as_key(arguments))
+            # Any small result may hold a sentence, and so depends on what the outcomes are called.
+            words = OutcomeWords() if holds_rows else data.project.words
+            key = (name, data.key_of(reads, subject), as_key(arguments), words)
             store = data.cache.large if holds_rows else data.cache.small
-            result: Result = store(key, lambda: function(*args, **kwargs))
+            with using_words(words):
+                result: Result = store(key, lambda: function(*args, **kwargs))
             return result
 
         return call

@@ -7,6 +7,7 @@ import numpy as np
 
 from woe_core.data.rows.target import Target
 from woe_core.errors import WoeError, check_option
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import Floats
 
 Sign = Literal["event", "non_event"]
@@ -43,7 +44,7 @@ class Convention:
 
     def formula(self, target: Target) -> str:
         """Return the definition of WOE under this convention, as text for people."""
-        sides = target.family.side_names
+        sides = list(map(worded, target.family.side_names))
         top, bottom = sides if self.sign == "event" else sides[::-1]
         log_ratio = f"ln(share of {top} / share of {bottom})"
         return f"100 {log_ratio}" if self.scale == 100 else log_ratio

@@ -22,6 +22,7 @@ from woe_core.charts.glossary import entry_for_column, figure
 from woe_core.data.dataset import Dataset
 from woe_core.data.rows.holdout import HELD_SAMPLES
 from woe_core.data.rows.target import Target
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, rates
 from woe_core.stats.summary import by_split
 from woe_core.stats.woe import Evidence, has_zero_cell, trend
@@ -49,7 +50,7 @@ def series_names(target: Target, by_rate: bool) -> list[str]:
         by_rate: whether the plot has rates, and not WOE.
     """
     if by_rate:
-        return [f"rate of {level}" for level in target.levels[target.family.shown_levels]]
+        return [f"rate of {level}" for level in target.level_names[target.family.shown_levels]]
     return target.split_legend or ["training"]
 
 
@@ -262,7 +263,7 @@ def evidence_columns(target: Target, held: Iterable[str]) -> JsonRecord:
         held: the names of the held samples.
     """
     samples = [sample.capitalize() for sample in ("training", *held)]
-    rate_title = target.family.rate_title
+    rate_title = worded(target.family.rate_title)
     return {
         "rates": {"title": rate_title[0].upper() + rate_title[1:], "samples": samples},
         "tests": {

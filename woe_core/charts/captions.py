@@ -1,6 +1,7 @@
 """This module holds the labels and explanations that the pages and the report share."""
 
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import worded
 from woe_core.wording import counted
 
 CRITERIA = {
@@ -42,9 +43,8 @@ SELF_TEST = (
 
 def scale_text(card: Scorecard) -> str:
     """Describe the scorecard's scale and rounding in sentences."""
-    formula = (
-        f"{card.offset:.4f} {'+' if card.factor > 0 else '−'} {abs(card.factor):.4f} ln(odds of non-event)"
-    )
+    sign = "+" if card.factor > 0 else "−"
+    formula = f"{card.offset:.4f} {sign} {abs(card.factor):.4f} ln(odds of {worded('non-event')})"
     rounding = (
         "Nothing is rounded"
         if card.decimals is None

@@ -5,6 +5,7 @@ import pandas as pd
 
 from woe_core.charts.style import BLUE, GREY, ORANGE, RED, Spec, base_chart, series_colour, to_spec
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import worded
 
 _ROW_HEIGHT = 30
 
@@ -72,7 +73,7 @@ def bands_chart(bands: pd.DataFrame) -> Spec:
         .mark_line(point=True)
         .encode(
             names,
-            alt.Y("rate:Q", title="event rate", axis=percent),
+            alt.Y("rate:Q", title=worded("event rate"), axis=percent),
             series_colour("kind", ["observed", "predicted"]),
             tooltip=["name:N", "kind:N", alt.Tooltip("rate:Q", format=".2%")],
         )
@@ -92,7 +93,7 @@ def rejects_chart(bands: pd.DataFrame) -> Spec:
         .mark_line(point=True)
         .encode(
             alt.X("band:O", title="score band, from the riskiest", axis=alt.Axis(labelAngle=0)),
-            alt.Y("rate:Q", title="event rate", axis=alt.Axis(format="%")),
+            alt.Y("rate:Q", title=worded("event rate"), axis=alt.Axis(format="%")),
             alt.Color(
                 "rows:N",
                 scale=alt.Scale(domain=list(kinds.values()), range=[BLUE, ORANGE]),

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from woe_core.outcome_words import worded
+
 
 class GlossaryEntry(NamedTuple):
     """An entry says how one figure is labelled, formatted and explained.
@@ -367,7 +369,8 @@ def figure(column: str) -> GlossaryEntry:
     label.
     """
     if column in FIGURES:
-        return FIGURES[column]
+        label, style, meaning = FIGURES[column]
+        return GlossaryEntry(worded(label), style, meaning and worded(meaning))
     for prefix, sample in (
         ("holdout_", "holdout"),
         ("out-of-time_", "out-of-time"),
@@ -377,7 +380,7 @@ def figure(column: str) -> GlossaryEntry:
             entry = figure(column.removeprefix(prefix))
             return entry._replace(label=f"{entry.label}, {sample}")
     if (numbered := re.fullmatch(r"(.+?)((?:_\d+)+)", column)) and numbered[1] in FIGURES:
-        entry = FIGURES[numbered[1]]
+        entry = figure(numbered[1])
         return entry._replace(label=f"{entry.label} {', '.join(numbered[2][1:].split('_'))}")
     return GlossaryEntry(column)
 

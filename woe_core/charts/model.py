@@ -13,6 +13,7 @@ import pandas as pd
 from woe_core.charts.glossary import FIGURES
 from woe_core.charts.style import BLUE, GREY, ORANGE, Spec, base_chart, sample_colour, series_colour, to_spec
 from woe_core.models.model import Model
+from woe_core.outcome_words import worded
 from woe_core.selection.steps import SelectionLog
 from woe_core.validation.performance import Performance
 
@@ -53,6 +54,7 @@ def _lines_against_diagonal(
     """Draw a line for each sample over the diagonal. Each table in `parts` has two columns, x and then y."""
     frame = pd.concat([part.set_axis(["x", "y"], axis=1).assign(sample=name) for name, part in parts.items()])
     percent = alt.Axis(format="%", tickCount=5)
+    titles = worded(titles[0]), worded(titles[1])
     lines = (
         base_chart(frame.reset_index(drop=True).reset_index(names="place"))
         .mark_line(point=points)
@@ -159,7 +161,7 @@ def expected_chart(bins: pd.DataFrame) -> Spec:
                 sort=names,
                 axis=alt.Axis(labelAngle=0 if len(names) <= 5 else -30, labelLimit=110),
             ),
-            alt.Y("rate:Q", title="event rate", axis=alt.Axis(format="%")),
+            alt.Y("rate:Q", title=worded("event rate"), axis=alt.Axis(format="%")),
             series_colour("series", ["observed", "expected"]),
             alt.Shape(
                 "series:N", scale=alt.Scale(domain=["observed", "expected"], range=["circle", "diamond"])

@@ -9,6 +9,7 @@ import pandas as pd
 
 from woe_core.charts.style import BLUE, ORANGE, RED, Spec, base_chart, sample_colour, to_spec
 from woe_core.data.distribution import round_width
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import Floats
 from woe_core.validation.scores import Scores
 
@@ -28,9 +29,11 @@ def score_edges(scores: Scores) -> Floats:
 
 def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> Spec:
     """Draw the histograms of the events' and the non-events' scores, with a line at the cut-off if there is one."""
-    bands = scores.distribution(edges).rename(columns={"non_events": "non-events"})
+    # The names are put in after the columns are stacked, so that no word can clash with the name of a column.
+    names = {"events": worded("events"), "non_events": worded("non-events")}
+    bands = scores.distribution(edges).melt(["lower", "upper"], var_name="outcome", value_name="share")
     bars = (
-        base_chart(bands.melt(["lower", "upper"], var_name="outcome", value_name="share"))
+        base_chart(bands.assign(outcome=bands["outcome"].map(names)))
         .mark_bar(opacity=0.6)
         .encode(
             alt.X("lower:Q", title="score", bin="binned", axis=alt.Axis(format="~f")),
@@ -38,7 +41,7 @@ def distribution_chart(scores: Scores, edges: Floats, cut_off: float | None) -> 
             alt.Y("share:Q", title="share of the outcome's rows", stack=None, axis=alt.Axis(format="%")),
             alt.Color(
                 "outcome:N",
-                scale=alt.Scale(domain=["events", "non-events"], range=[ORANGE, BLUE]),
+                scale=alt.Scale(domain=list(names.values()), range=[ORANGE, BLUE]),
                 legend=alt.Legend(orient="top", title=None),
             ),
             tooltip=["outcome:N", "lower:Q", "upper:Q", alt.Tooltip("share:Q", format=".1%")],
@@ -66,7 +69,7 @@ def cut_off_chart(samples: Mapping[str, Scores], edges: Floats, cut_off: float |
 
     channels = (
         alt.X("acceptance:Q", title="accepted", axis=alt.Axis(format="%")),
-        alt.Y("accepted_rate:Q", title="event rate if accepted", axis=alt.Axis(format="%")),
+        alt.Y("accepted_rate:Q", title=worded("event rate if accepted"), axis=alt.Axis(format="%")),
         sample_colour(list(samples)),
     )
     tips = [

@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 from woe_core.drift.figures import PeriodDrift, TermDrift
 from woe_core.errors import WoeError, check_range
+from woe_core.outcome_words import worded
 from woe_core.stats.scoring.calibration import binomial_p
 from woe_core.wording import listed
 
@@ -198,7 +199,7 @@ def _worst_fitting_term(period: PeriodDrift) -> tuple[str, int | None, str]:
         return "", None, " No single predictor stands out."
     place = int(np.abs(worst_term.misfit).argmax())
     direction = "more" if worst_term.misfit[place] > 0 else "fewer"
-    cause = f"bin {place + 1}, {worst_term.term.labels[place]}, has {direction} events than it expects"
+    cause = f"bin {place + 1}, {worst_term.term.labels[place]}, has {direction} {worded('events')} than it expects"
     return worst_term.term.name, place + 1, f" The card fits {worst_term.term.name!r} worst: {cause}."
 
 
@@ -237,5 +238,5 @@ def _outcome_lights(period: PeriodDrift, limits: Thresholds) -> Iterator[Light]:
         if grade_colour != "green"
     ]
     where = f" It is too low in {listed(low)}." if low else ""
-    detail = f"The event rate is {observed:.2%}, and the forecast {predicted:.2%}.{where}{cause}"
+    detail = f"{worded('The event')} rate is {observed:.2%}, and the forecast {predicted:.2%}.{where}{cause}"
     yield Light("calibration", worst_colour(colours), observed / predicted, term, number, detail)

@@ -21,6 +21,7 @@ from woe_core.drift.lights import (
 )
 from woe_core.drift.periods import NO_DATE
 from woe_core.drift.tally import Tally
+from woe_core.outcome_words import USUAL_WORDS, OutcomeWords, using_words
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.public import public_members
 
@@ -54,11 +55,13 @@ class Monitoring(Plotted, PicklesFieldsOnly):
         tally: the counts of each period.
         thresholds: the values from which each check is amber, and red.
         notes: sentences that tell what the card or the rows lack.
+        words: what the sentences call an event and a non-event.
     """
 
     tally: Tally
     thresholds: Thresholds
     notes: tuple[str, ...]
+    words: OutcomeWords = USUAL_WORDS
 
     def __repr__(self) -> str:
         return f"<Monitoring of {len(self._periods)} periods: {self.status}>"
@@ -69,7 +72,10 @@ class Monitoring(Plotted, PicklesFieldsOnly):
 
     @cached_property
     def _lights(self) -> dict[str, list[Light]]:
-        return {name: list(period_lights(period, self.thresholds)) for name, period in self._periods.items()}
+        with using_words(self.words):
+            return {
+                name: list(period_lights(period, self.thresholds)) for name, period in self._periods.items()
+            }
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from woe_core.errors import WoeError
 from woe_core.evidence.card_report import card_tables
 from woe_core.evidence.validating import Validating, validation_tables
 from woe_core.models.model import Model
+from woe_core.outcome_words import using_words
 from woe_core.progress import Progress, stepper
 from woe_core.project.predictor_settings import DropReason
 from woe_core.project.project import Project
@@ -35,6 +36,11 @@ def with_results(work: Workspace, *, evidence: bool = True, progress: Progress |
     """
     if work.project.rows.target is None or not work.data.has_rows:
         return work.project
+    with using_words(work.project.words):
+        return _with_results(work, evidence, progress)
+
+
+def _with_results(work: Workspace, evidence: bool, progress: Progress | None) -> Project:
     modelling = Modelling(work)
     model = modelling.run.model if modelling.run else None
     remarks = [
@@ -137,7 +143,7 @@ def _sample_table(work: Workspace) -> pd.DataFrame:
     rows = [
         (name, level, total, total / data.rows)
         for name, data in work.data.samples.items()
-        for level, total in zip(work.data.target.levels, data.totals.tolist(), strict=True)
+        for level, total in zip(work.data.target.level_names, data.totals.tolist(), strict=True)
     ]
     return pd.DataFrame(rows, columns=["sample", "level", "count", "share"])
 

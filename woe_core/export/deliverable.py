@@ -15,6 +15,7 @@ from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 from woe_core.models.points import BinPoints
 from woe_core.models.points_table import Benchmark, PointsTable
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.version import __version__
 from woe_core.wording import listed
@@ -97,7 +98,7 @@ class Deliverable:
         """
         target = self.target
         levels = (
-            f"event {target.event}"
+            f"{worded('event')} {target.event}"
             if target.is_binary
             else f"{target.kind}, levels {', '.join(target.levels)}"
         )

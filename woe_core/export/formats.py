@@ -13,6 +13,7 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.monitoring_layout import project_layout
 from woe_core.export.script.script import python_script
 from woe_core.export.spreadsheet import frame_csv
+from woe_core.outcome_words import using_words
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 
@@ -60,7 +61,8 @@ class Format:
 
     def content(self, request: ExportRequest) -> bytes:
         """Return the exported file as bytes. Text is encoded as UTF-8."""
-        content = self.write(request)
+        with using_words(request.project.words):
+            content = self.write(request)
         return content.encode() if isinstance(content, str) else content
 
 

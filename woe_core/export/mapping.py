@@ -19,6 +19,7 @@ from woe_core.data.lookup.cells import AnyCells, Intervals, Levels, Pairs, label
 from woe_core.errors import WoeError
 from woe_core.export.atomic_write import Destination, write_bytes
 from woe_core.export.spreadsheet import escape_for_spreadsheet
+from woe_core.outcome_words import OutcomeWords, using_words
 from woe_core.public import public
 from woe_core.stats.woe import has_zero_cell
 from woe_core.values.parsing import number_text
@@ -83,7 +84,9 @@ def mapping_csv(binnings: list[Binning]) -> bytes:
         *("sign", "scale", "formula", "level_text", "version"),
     ]
     version = max(map(_oldest_format, binnings))
-    rows = [row for binning in binnings for row in _binning_rows(binning, version)]
+    # The mapping is the same whatever a project calls its outcomes.
+    with using_words(OutcomeWords()):
+        rows = [row for binning in binnings for row in _binning_rows(binning, version)]
     columns += [name for name in _OPTIONAL_COLUMNS if any(row.get(name) is not None for row in rows)]
     text = io.StringIO()
     writer = csv.writer(text)

@@ -20,6 +20,7 @@ from woe_core.files.options import ReadLog
 from woe_core.models.points_table import PointsTable
 from woe_core.models.scorecard import Scorecard
 from woe_core.monitoring.sources import LaterRows
+from woe_core.outcome_words import words_in_force
 from woe_core.progress import Progress
 from woe_core.project.project import Project
 from woe_core.public import public
@@ -81,6 +82,8 @@ def monitor(
         outcomes_until, remarks = projects_final_month(card, tally)
         notes += remarks
     result = judge_tally(tally, notes, period, outcomes_until or None, limits)
+    if isinstance(card, Project):
+        result = replace(result, words=card.words)
     warn(result.notes)
     return result
 
@@ -196,4 +199,6 @@ def judge_tally(
     ):
         counts[:, Outcome.UNKNOWN] += counts[:, : Outcome.UNKNOWN].sum(axis=1)
         counts[:, : Outcome.UNKNOWN] = 0
-    return Monitoring(by_month.regrouped(group_into_periods(filled, period)), limits, tuple(notes))
+    return Monitoring(
+        by_month.regrouped(group_into_periods(filled, period)), limits, tuple(notes), words_in_force()
+    )

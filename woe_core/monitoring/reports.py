@@ -17,6 +17,7 @@ from woe_core.charts.monitoring import (
 )
 from woe_core.drift.result import Monitoring
 from woe_core.export.report.blocks import ReportBlock, Section, table_block
+from woe_core.outcome_words import using_words, worded
 from woe_core.version import __version__
 
 JSON_VERSION = 1
@@ -65,12 +66,21 @@ def development_text(result: Monitoring) -> str:
 
 
 def monitoring_html(result: Monitoring, title: str) -> str:
+    """Return the monitoring report as one web page, in the words that the result's project has for its outcomes."""
+    with using_words(result.words):
+        return _report_page(result, title)
+
+
+def _report_page(result: Monitoring, title: str) -> str:
     """Return the monitoring report as an HTML page. Sections with nothing to show are left out."""
     # This is imported only when needed, because the chart libraries take a second to load.
     from woe_core.export.report.page import page_html
 
     limits = pd.DataFrame(
-        [(THRESHOLDS[name][0], *pair, THRESHOLDS[name][1]) for name, pair in vars(result.thresholds).items()],
+        [
+            (THRESHOLDS[name][0], *pair, worded(THRESHOLDS[name][1]))
+            for name, pair in vars(result.thresholds).items()
+        ],
         columns=["check", "amber", "red", "Of"],
     )
     has_outcomes = bool(result.summary["outcomes"].any())

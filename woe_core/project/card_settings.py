@@ -9,6 +9,7 @@ from woe_core.models.points_table import Benchmark
 from woe_core.models.policy import Grade
 from woe_core.models.scale import Direction
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import worded
 
 CutOffBy = Literal["score", "acceptance", "event_rate", "profit"]
 
@@ -79,8 +80,10 @@ class CutOffRule:
         return {
             "score": "as a score",
             "acceptance": f"to accept {self.acceptance:.1%}",
-            "event_rate": f"for an event rate of at most {self.event_rate:.2%}",
-            "profit": f"for profit, gaining {self.gain:g} on a non-event and losing {self.loss:g} on an event",
+            "event_rate": worded(f"for an event rate of at most {self.event_rate:.2%}"),
+            "profit": worded(
+                f"for profit, gaining {self.gain:g} on a non-event and losing {self.loss:g} on an event"
+            ),
         }[self.by]
 
 

@@ -125,6 +125,8 @@ def _part_title(part: ProjectPart) -> str:
         "inference": "reject inference",
         "outcomes_until": "outcomes are final until",
         "goal": "limits for best bins",
+        "outcome_words": "words for the outcomes",
+        "default_settings": "settings of every predictor",
         "plan": "selection",
         "dropped": "dropped predictors",
         "finding_notes": "note on the finding",

@@ -17,6 +17,7 @@ from woe_core.drift.lights import Thresholds
 from woe_core.models.curve import Powers
 from woe_core.models.estimation import Estimation
 from woe_core.models.policy import HandPoints, ReasonCode
+from woe_core.outcome_words import OutcomeWords
 from woe_core.project.card_settings import ComparedWith, CutOffRule, Grading, Scaling, ValidationSettings
 from woe_core.project.model_settings import (
     Form,
@@ -111,8 +112,9 @@ class CardSettings:
 
 @dataclass(frozen=True)
 class UseSettings:
-    """These say how the card is compared, validated and monitored."""
+    """These say how the card is compared, validated and monitored, and what the outcomes are called."""
 
+    outcome_words: OutcomeWords = OutcomeWords()
     compared_with: ComparedWith = ComparedWith()
     validation: ValidationSettings = ValidationSettings()
     # This has the analyst's answer to each finding, by the finding's key.

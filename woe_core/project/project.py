@@ -16,6 +16,7 @@ from woe_core.data.columns.roles import Role
 from woe_core.models.model import Model
 from woe_core.models.policy import Policy
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import OutcomeWords
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.project.audit import Event, audit_table
 from woe_core.project.card_settings import CutOffRule
@@ -167,6 +168,12 @@ class Project(PicklesFieldsOnly):
             for sample, day in days.items()
             if day
         }
+
+    @property
+    def words(self) -> OutcomeWords:
+        """Return what the outcomes are called. Only a binary target has two outcomes to give words to."""
+        target = self.rows.target
+        return self.use.outcome_words if target is None or target.is_binary else OutcomeWords()
 
     def settings_of(self, predictor: str) -> Settings:
         """Return the settings for a predictor's collapse, which are the project's defaults unless it has others."""

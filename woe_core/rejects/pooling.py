@@ -15,6 +15,7 @@ from woe_core.models.curve import Curve
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, Woe, dummy_term, has_single_bin
 from woe_core.models.weights import row_counts
+from woe_core.outcome_words import worded
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.rejects.applications import Applications
 from woe_core.stats.counts import Floats, pooled, rates, ratio
@@ -60,9 +61,11 @@ class Assumption:
         if self.method == "reweighting":
             return f"Reweighting in {self.bands} bands: rejects are taken to behave as the accepts of their band."
         if not self.uses_k:
-            return f"Hard cut-off: a reject is an event if its probability is above {self.event_above:.2%}."
+            return worded(
+                f"Hard cut-off: a reject is an event if its probability is above {self.event_above:.2%}."
+            )
         worse = (
-            "event rate of the accepts in their band"
+            worded("event rate of the accepts in their band")
             if self.method == "parcelling"
             else "odds of accepts with their score"
         )

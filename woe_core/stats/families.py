@@ -13,6 +13,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
+from woe_core.outcome_words import worded
 from woe_core.stats import likelihoods
 from woe_core.stats.counts import Counts, Floats, Mask, TargetKind, ratio
 from woe_core.stats.likelihoods import Derivatives
@@ -168,7 +169,7 @@ class _Binary(Family):
         return ["count", "share", "events", "event_rate", self.bin_value, "iv"]
 
     def rows_phrase(self, levels: Sequence[str], chosen: Mask) -> str:
-        return self.side_names[int(chosen.argmax())]
+        return worded(self.side_names[int(chosen.argmax())])
 
     def limiting_outcome(self, counts: Counts) -> Floats:
         return counts[..., 0]

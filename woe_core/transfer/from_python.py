@@ -21,6 +21,7 @@ from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Effect, Woe
+from woe_core.outcome_words import OutcomeWords
 from woe_core.project.card_settings import CutOffRule, Grading, Scaling
 from woe_core.project.history import History
 from woe_core.project.model_settings import Form, ModelRun
@@ -39,6 +40,7 @@ def make_project(
     *parts: Binning | Iterable[Binning] | Model | Scorecard,
     name: str = "Project",
     date: str | None = None,
+    outcomes: tuple[str, str] | None = None,
 ) -> Project:
     """Make a project of what you have built, to save, export or open in the app. It holds no rows.
 
@@ -50,6 +52,7 @@ def make_project(
         name: for the app's list of projects, the report and the exported code. The app and the script take it for
             the name of a Spark DataFrame's table too.
         date: the column of dates, for stability and monitoring. By default, that of a split, or else the first.
+        outcomes: what the app and the reports call one event and one non-event, such as `("bad", "good")`.
 
     Returns:
         A `Project`, whose card gives the same scores as yours.
@@ -63,7 +66,12 @@ def make_project(
     """
     binnings, model, card = _separate_parts(parts)
     cache = ResultCache()
-    work = _with_bins(Workspace(described(data, cache, name, date), cache), binnings)
+    project = described(data, cache, name, date)
+    if outcomes is not None:
+        if not isinstance(outcomes, tuple | list) or len(outcomes) != 2:
+            raise WoeError(f"outcomes cannot be {outcomes!r}. Give two words, such as ('bad', 'good').")
+        project = project.changed(outcome_words=OutcomeWords(*outcomes))
+    work = _with_bins(Workspace(project, cache), binnings)
     if model:
         work = _with_model(work, model)
     if card:

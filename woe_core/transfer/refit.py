@@ -14,6 +14,7 @@ from woe_core.data.columns.roles import Cause
 from woe_core.data.rows.holdout import RandomSplit
 from woe_core.decisions.bin_decisions import keep_outdated
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.results import Results
 from woe_core.wording import counted, listed
@@ -104,7 +105,8 @@ def _table_notes(earlier: Project, work: Workspace) -> list[str]:
             strict=True,
         )
         share_phrases = [
-            f"{'the share of events' if work.data.target.definition else repr(level)} is {now:.2%} (was {before:.2%})"
+            f"{worded('the share of events') if work.data.target.definition else repr(level)} "
+            f"is {now:.2%} (was {before:.2%})"
             for level, now, before in shares
         ]
         held = f", and {work.data.holdout.rows:,.0f} are held out" if work.data.holdout else ""

@@ -8,6 +8,7 @@ from woe_core.data.rows.good_bad import LEVELS, ByValues
 from woe_core.data.rows.target import Target
 from woe_core.decisions.preparing import SIDES
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
 from woe_core.transfer.rereading import is_like
@@ -132,6 +133,6 @@ def unanswered_warning(found: NewTargetValues, target: Target) -> str:
         target: the target that reads them.
     """
     is_open_ended = isinstance(target.definition, ByValues) and target.definition.non_events is None
-    fate = "count as non-events" if is_open_ended else "are left out as indeterminate"
+    fate = worded("count as non-events") if is_open_ended else "are left out as indeterminate"
     remedy = "If that is wrong, upload the file in the app, or give woe refit --event or --non-event."
     return f"{found} Those rows {fate}. {remedy}"

@@ -14,6 +14,7 @@ from woe_core.errors import WoeError, check_option, check_range, warn
 from woe_core.models.scale import Direction
 from woe_core.models.scorecard import Scorecard
 from woe_core.models.weights import observations
+from woe_core.outcome_words import worded
 from woe_core.public import public, public_members
 from woe_core.stats.counts import Z_95, Counts, Floats, Mask, pooled, rates, ratio
 from woe_core.stats.scoring import cut_offs
@@ -93,7 +94,7 @@ def compare_scores(
         data, values = data.only(~is_blank), values[~is_blank]
     if not data.totals.all():
         raise WoeError(
-            f"The rows with a value of {other!r} lack events or non-events, so nothing can be compared."
+            f"The rows with a value of {other!r} lack {worded('events or non-events')}, so nothing can be compared."
         )
     observed_rows = observations(data)
     higher = higher or (

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from woe_core.errors import WoeError, check_range
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import Indices
 from woe_core.values.parsing import as_numbers, checked_levels, factorize, match_levels, number_text
 from woe_core.wording import listed
@@ -33,15 +34,16 @@ class ByValues:
 
     def __post_init__(self) -> None:
         if not self.events or self.non_events == ():
-            raise WoeError("At least one value must be an event, and one a non-event.")
+            raise WoeError(worded("At least one value must be an event, and one a non-event."))
         places = match_levels(self.events, self.non_events or (), missing=-1, unseen=-1)
         if both := [level for level, place in zip(self.events, places, strict=False) if place >= 0]:
             raise WoeError(f"{listed(both)} cannot be both an event and a non-event.")
 
     def __str__(self) -> str:
+        events = f"{worded('Event')}: {', '.join(self.events)}."
         if self.non_events is None:
-            return f"Event: {', '.join(self.events)}. Non-event: any other value."
-        return f"Event: {', '.join(self.events)}. Non-event: {', '.join(self.non_events)}. Any other is indeterminate."
+            return f"{events} {worded('Non-event')}: any other value."
+        return f"{events} {worded('Non-event')}: {', '.join(self.non_events)}. Any other is indeterminate."
 
     def classify(self, series: "pd.Series[Any]") -> Indices:
         """Return for each row 0 (event), 1 (non-event), `BLANK` or `OTHER` (indeterminate)."""
@@ -73,7 +75,7 @@ class ByCuts:
 
     def __str__(self) -> str:
         low, high = number_text(self.non_event_below), number_text(self.event_from)
-        return f"Event: {high} or more. Non-event: below {low}." + (
+        return worded(f"Event: {high} or more. Non-event: below {low}.") + (
             " Between is indeterminate." if low != high else ""
         )
 

@@ -12,6 +12,7 @@ from woe_core.data.columns.level_order import suggest_order
 from woe_core.data.rows.good_bad import BLANK, LEVELS, OTHER, ByCuts, ByValues, GoodBad
 from woe_core.errors import WoeError, check_option, warn
 from woe_core.limits import TARGET_LEVELS
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import Indices, TargetKind
 from woe_core.stats.families import Family, Feature, family_for
 from woe_core.values.column_info import codes_by_label, stated_column_info, without_user_missing
@@ -86,6 +87,11 @@ class Target:
         if isinstance(self.definition, ByCuts):
             return f"{self.definition.event_from:g} or more"
         return ", ".join(self.definition.events) if self.definition else self.levels[0]
+
+    @property
+    def level_names(self) -> tuple[str, ...]:
+        """Return the levels as people see them. Those of a definition go by the project's words for the outcomes."""
+        return tuple(map(worded, self.levels)) if self.definition else self.levels
 
     @property
     def splits(self) -> list[str]:

@@ -8,6 +8,7 @@ from woe_core.charts.captions import BASELINES, INFERENCE_CAVEAT, SELF_TEST, sca
 from woe_core.charts.card import points_chart
 from woe_core.export.report.blocks import ReportBlock, Section, notes_in, table_block
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
 
@@ -29,7 +30,9 @@ def _points_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     calibration = (
         ""
         if rate is None
-        else f" It is calibrated to an event rate of {rate:.2%}, which adds {card.policy.shift:+.4f} to the log odds."
+        else worded(
+            f" It is calibrated to an event rate of {rate:.2%}, which adds {card.policy.shift:+.4f} to the log odds."
+        )
     )
     yield ReportBlock("text", scale_text(card) + calibration)
     if card.points_table.parts:

@@ -8,6 +8,7 @@ import pandas as pd
 from woe_core.charts.captions import WEIGHT_KINDS
 from woe_core.charts.screening import volume_chart
 from woe_core.export.report.blocks import ReportBlock, table_block
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
 from woe_core.project.results import StoredTable
@@ -42,13 +43,14 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
         "Fingerprint": source.fingerprint,
         "Reading": " ".join(source.notes),
         "Target": f"{target.name}, {target.kind}",
-        "Splits" if target.split_legend else "Event": str(target.definition or target.event or "")
+        "Splits" if target.split_legend else worded("Event"): str(target.definition or target.event or "")
         or "; ".join(target.split_legend),
         "WOE": project.bins.convention.formula(target),
         "Weight": f"{project.rows.weight}, a {WEIGHT_KINDS[project.rows.weight_kind].lower()}"
         if project.rows.weight
         else "none",
-        "Population's event rate": project.rows.population_rate and f"{project.rows.population_rate:.4%}",
+        worded("Population's event rate"): project.rows.population_rate
+        and f"{project.rows.population_rate:.4%}",
         "Special codes": "; ".join(special) or "none",
         "Holdout": holdout_text(project),
         "Out-of-time sample": project.rows.out_of_time
@@ -65,10 +67,12 @@ def data_blocks(project: Project) -> Iterator[ReportBlock]:
     )
     if periods := project.results.tables.get(ReportTable.PERIODS):
         chart = volume_chart(
-            periods.frame.set_index("period"), "event rate", project.first_periods("quarter")
+            periods.frame.set_index("period"), worded("event rate"), project.first_periods("quarter")
         )
         yield ReportBlock(
-            "charts", f"Rows and event rate by quarter of {project.rows.date_column}.", charts=(chart,)
+            "charts",
+            f"Rows and {worded('event')} rate by quarter of {project.rows.date_column}.",
+            charts=(chart,),
         )
 
 

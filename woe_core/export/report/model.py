@@ -9,6 +9,7 @@ from woe_core.export.report.blocks import ReportBlock, notes_in, table_block
 from woe_core.export.transforms import formula_table
 from woe_core.fitting.guard import GUARD_LEVEL
 from woe_core.models.model import Model
+from woe_core.outcome_words import worded
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
@@ -84,7 +85,7 @@ def model_blocks(model: Model, tables: Mapping[ReportTable, StoredTable]) -> Ite
     """Yield the blocks on the model's fit, warnings, coefficients, tests and each term's contribution."""
     yield ReportBlock(
         "text",
-        f"{model.target.family.equation} On {counted(model.rows, 'row')}, "
+        f"{worded(model.target.family.equation)} On {counted(model.rows, 'row')}, "
         f"the deviance is {model.deviance:,.2f}, against {model.null_deviance:,.2f} without terms. {model.estimation}",
     )
     yield from (

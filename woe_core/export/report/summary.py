@@ -8,6 +8,7 @@ from woe_core.export.report.blocks import ReportBlock, table_block
 from woe_core.export.report.data import holdout_text
 from woe_core.models.card_tables import possible_scores
 from woe_core.models.scorecard import Scorecard
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
 from woe_core.wording import counted, listed
@@ -41,7 +42,7 @@ def _sample_text(project: Project) -> str:
     target = project.rows.target
     assert target
     outcome = (
-        f"The event is {target.name} = {target.event_label}."
+        f"{worded('The event')} is {target.name} = {target.event_label}."
         if target.is_binary
         else f"The target {target.name} is {target.kind}, with {len(target.levels)} levels."
     )
@@ -65,9 +66,8 @@ def _card_blocks(project: Project, card: Scorecard) -> Iterator[ReportBlock]:
     parts += [f"It has {counted(len(card.policy.grades), 'grade')}."] if card.policy.grades else []
     if decisions := project.results.tables.get(ReportTable.DECISIONS):
         first = decisions.frame.iloc[0]
-        accepted = (
-            f"{first['share']:.1%} ({first['sample']}), with an event rate of {first['event_rate']:.2%}"
-        )
+        rate = f"{worded('an event')} rate of {first['event_rate']:.2%}"
+        accepted = f"{first['share']:.1%} ({first['sample']}), with {rate}"
         parts.append(f"The cut-off of {card.cut_off:g} accepts {accepted}.")
     yield ReportBlock("text", " ".join(parts))
     which = (

@@ -1,5 +1,7 @@
 """Assembling the script that rebuilds a project: rows, bins, model, scorecard, and a check that the result agrees."""
 
+from dataclasses import astuple
+
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.project_data import ProjectData
 from woe_core.binning.binning import Binning
@@ -12,6 +14,7 @@ from woe_core.export.script.rows import dataset_lines, rejects_expression
 from woe_core.models.curve import LINEAR, Curve
 from woe_core.models.model import Model
 from woe_core.models.terms import Dummies, Effect
+from woe_core.outcome_words import OutcomeWords
 from woe_core.project.project import Project
 from woe_core.version import __version__
 
@@ -50,9 +53,13 @@ def python_script(project: Project) -> str:
     sections.append(_check_lines(project))
     rows = Code("inferred") if scorer else TRAINING
     name = project.name or project.rows.source.name
+    outcomes = None if project.words == OutcomeWords() else astuple(project.words)
+    making = call(
+        "woe.make_project", rows, *parts, name=name, date=project.rows.date_column, outcomes=outcomes
+    )
     sections.append(
         [
-            f"project = {call('woe.make_project', rows, *parts, name=name, date=project.rows.date_column)}",
+            f"project = {making}",
             call("woe.write_project", Code("project"), f"{project.rows.source.stem}_rebuilt.woe.json"),
         ]
     )

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Mask, bin_sums
 from woe_core.stats.families import family_for
 from woe_core.stats.grouping.merging import Criterion, Merge, Mode, bin_scores, woe_gaps
@@ -42,7 +43,7 @@ class LeastSize:
         limits = [
             self.share and f"{self.share * 100:g}% of the rows",
             self.rows and counted(self.rows, "row"),
-            self.events and counted(self.events, "event"),
+            self.events and worded(counted(self.events, "event")),
         ]
         return " and ".join(limit for limit in limits if limit)
 

@@ -8,6 +8,7 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit
 
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.stats.counts import ROUNDING, Counts, Floats, Indices, pooled, rates
 from woe_core.stats.grouping.partitions import Problem, best_in_order, best_of
 from woe_core.stats.scoring.scores import equal_groups
@@ -35,7 +36,9 @@ def cut_off_for_event_rate(table: Counts, event_rate: float) -> int:
     accepted_rates = rates(accepted_from(table))[:, 0]
     if not (is_met := accepted_rates <= event_rate + ROUNDING).any():
         raise WoeError(
-            f"No cut-off gives an event rate as low as {event_rate:.2%}. The lowest is {accepted_rates.min():.2%}."
+            worded(
+                f"No cut-off gives an event rate as low as {event_rate:.2%}. The lowest is {accepted_rates.min():.2%}."
+            )
         )
     return int(is_met.argmax())
 

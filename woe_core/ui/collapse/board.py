@@ -25,6 +25,7 @@ from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions.bin_decisions import note_on
 from woe_core.decisions.prices import describe_gini_change
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project import reads
 from woe_core.stats.counts import rates
 from woe_core.ui.collapse.edits import draft_id, handle_board_command, path_id
@@ -119,7 +120,7 @@ def _histogram_data(work: Workspace, name: str) -> JsonRecord | None:
         "step": bars.step,
         "shares": json_numbers(sizes / max(sizes.sum(), 1e-300)),
         "rates": json_numbers(rate),
-        "rateTitle": work.data.target.family.rate_title,
+        "rateTitle": worded(work.data.target.family.rate_title),
         "texts": [
             f"{size:,.0f} rows, rate {bar_rate:.1%}" for size, bar_rate in zip(sizes, rate, strict=True)
         ],

@@ -16,6 +16,7 @@ from woe_core.decisions.bin_settings import (
     has_missing_or_special,
     use_procedure_for_all,
 )
+from woe_core.outcome_words import worded
 from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide, workspace
@@ -190,7 +191,7 @@ def settings_panel(work: Workspace, name: str) -> None:
             step=50.0,
         )
         number(
-            "Or events",
+            worded("Or events"),
             preparation.min_events,
             lambda rows: set_preparation(min_events=rows),
             f"events-{name}",

@@ -22,6 +22,7 @@ from woe_core.data.lookup.cells import Intervals
 from woe_core.data.rows.holdout import sample_phrase
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.ui.collapse.edits import edit_bins, path_id, pick
 from woe_core.ui.collapse.empty_bins import empty_bin_form
@@ -62,7 +63,7 @@ def rules_tab(binning: Binning) -> None:
     name = binning.predictor
     cells = binning.cells
     references = cell_references(binning.cells)
-    fallbacks = {"zero": "WOE 0", "worst": "The bin with the highest event rate", "error": "An error"}
+    fallbacks = {"zero": "WOE 0", "worst": worded("The bin with the highest event rate"), "error": "An error"}
     if not binning.target.supports("worst_bin"):
         del fallbacks["worst"]
     rules = {}

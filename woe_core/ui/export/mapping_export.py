@@ -16,6 +16,7 @@ from woe_core.export.mapping import mapping_csv
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.export.transforms import formula_table, transformed_columns
 from woe_core.models.curve import Curve
+from woe_core.outcome_words import worded
 from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.ui.widgets.common import download
@@ -26,7 +27,7 @@ from woe_core.wording import listed
 
 def _describe_convention(work: Workspace) -> str:
     target = work.data.target
-    outcome = f"The event is {target.name} = {target.event_label}"
+    outcome = f"{worded('The event')} is {target.name} = {target.event_label}"
     if target.split_legend:
         outcome = f"The splits are {'; '.join(target.split_legend)}"
     formula = work.project.bins.convention.formula(target)

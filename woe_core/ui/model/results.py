@@ -28,6 +28,7 @@ from woe_core.decisions.model_decisions import stop_at
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect
+from woe_core.outcome_words import worded
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
 from woe_core.selection.steps import SelectionLog
@@ -97,7 +98,7 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
 
 def coefficients_tab(model: Model) -> None:
     """Draw the model's equation and coefficients, and the test of each term if a tested term has several parameters."""
-    st.caption(model.target.family.equation)
+    st.caption(worded(model.target.family.equation))
     if not all(estimate.is_tested for estimate in model.estimates):
         st.caption(f"{model.estimation} Errors and p-values that would not hold are left out.")
     table = coefficients_to_show(model)

@@ -11,6 +11,7 @@ from woe_core.charts.model import expected_chart
 from woe_core.decisions.model_decisions import set_terms
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
+from woe_core.outcome_words import worded
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.common import show_chart
@@ -118,11 +119,13 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
 def _draw_observed_and_expected(modelling: Modelling, model: Model, table: pd.DataFrame) -> None:
     binned = table[table.index.isin(list(modelling.work.binnings))]
     name = st.selectbox(
-        "Observed against expected event rates of", binned.sort_values("In", kind="stable").index, width=360
+        worded("Observed against expected event rates of"),
+        binned.sort_values("In", kind="stable").index,
+        width=360,
     )
     bins: Any = modelling.contributions(model).bins.loc[name]
     plot, beside = st.columns([3, 2], gap="medium")
     with plot:
-        show_chart(expected_chart(bins), "Observed and expected event rates by bin")
+        show_chart(expected_chart(bins), worded("Observed and expected event rates by bin"))
     with beside:
-        show_table(bins, "Observed and expected event rates by bin", 8)
+        show_table(bins, worded("Observed and expected event rates by bin"), 8)

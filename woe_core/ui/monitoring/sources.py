@@ -23,6 +23,7 @@ from woe_core.export.monitoring_layout import project_layout
 from woe_core.files.paths import find_files
 from woe_core.monitoring.monitor import count_later_rows, judge_tally, projects_final_month
 from woe_core.monitoring.sources import LaterRows
+from woe_core.outcome_words import worded
 from woe_core.project import reads
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Location
@@ -191,7 +192,7 @@ def thresholds_form(project: Project) -> None:
                         least=0,
                         most=100,
                         step=0.01,
-                        help=f"{meaning}.",
+                        help=f"{worded(meaning)}.",
                     )
 
 

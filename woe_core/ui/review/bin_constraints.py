@@ -6,6 +6,7 @@ import streamlit as st
 
 from woe_core.analysis.workspace import Workspace
 from woe_core.binning.search.bin_constraints import SCORECARD, BinConstraints, Preset, ShapeChoice
+from woe_core.outcome_words import worded
 from woe_core.ui.review.by_period import period_choices
 from woe_core.ui.shell.session import set_within
 from woe_core.ui.widgets.controls import choice, number
@@ -88,6 +89,6 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
                 help=help_text,
             )
         draw_limit("Min rows", "min_count", 0, 50.0)
-        draw_limit("Min events", "min_events", 0, 5.0)
+        draw_limit(worded("Min events"), "min_events", 0, 5.0)
         draw_limit("Min WOE gap", "min_gap", 0, 0.05)
     period_choices(work)

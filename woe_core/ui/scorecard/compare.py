@@ -10,6 +10,7 @@ import streamlit as st
 from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.evidence.card_report import comparison_table
+from woe_core.outcome_words import worded
 from woe_core.ui.shell.session import decide, set_within
 from woe_core.ui.widgets.controls import choice, options_from_names
 from woe_core.ui.widgets.tables import show_table
@@ -52,7 +53,7 @@ def score_tab(card_results: CardResults) -> None:
             "its-direction",
             width=200,
         )
-        matches = {"acceptance": "Acceptance", "event_rate": "Event rate"}
+        matches = {"acceptance": "Acceptance", "event_rate": worded("Event rate")}
         choice(
             "Swap at equal",
             matches,

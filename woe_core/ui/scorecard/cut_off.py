@@ -15,6 +15,7 @@ from woe_core.charts.scores import cut_off_chart, distribution_chart, score_edge
 from woe_core.decisions import card_decisions, master_scales
 from woe_core.export.spreadsheet import frame_csv
 from woe_core.files.reading import read_table
+from woe_core.outcome_words import worded
 from woe_core.project.card_settings import CutOffBy
 from woe_core.project.project import Project
 from woe_core.stats.counts import Floats
@@ -54,7 +55,7 @@ def grades_tab(card_results: CardResults) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choice("Grades", _GRADINGS, grading.way, lambda way: change(way=way), "grades", width=240)
         if grading.way == "learnt":
-            help_text = "There are fewer where the event rates do not clearly differ."
+            help_text = worded("There are fewer where the event rates do not clearly differ.")
             number(
                 "Max grades",
                 grading.max_grades,
@@ -83,7 +84,7 @@ def grades_tab(card_results: CardResults) -> None:
                 _set_uploaded_master_scale,
             )
     bands = card_results.bands(sample)
-    show_chart(bands_chart(bands), "Rows and event rates by score band")
+    show_chart(bands_chart(bands), worded("Rows and event rates by score band"))
     show_table(bands, "By score band", 26)
     download(
         "The bands (CSV)",
@@ -103,13 +104,15 @@ def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
     by = None if rule.by == "score" and cut_off is None else rule.by
 
     def choose(new_rule: CutOffBy | None) -> None:
-        what = f"Set the cut-off by {_RULES[new_rule].lower()}" if new_rule else "Remove the cut-off"
+        what = f"Set the cut-off by {worded(_RULES[new_rule].lower())}" if new_rule else "Remove the cut-off"
         decide(what, lambda work: card_decisions.choose_cut_off_by(work, new_rule))
 
     def draw_percent(label: str, field: CutOffBy, step: float) -> None:
         def change(percent: float) -> None:
             _decide_cut_off(
-                field, f"Set the cut-off by {_RULES[field].lower()}: {percent:g}%", **{field: percent / 100}
+                field,
+                f"Set the cut-off by {worded(_RULES[field].lower())}: {percent:g}%",
+                **{field: percent / 100},
             )
 
         number(label, getattr(rule, field) * 100, change, field, least=0, most=100, step=step, width=220)
@@ -121,7 +124,14 @@ def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
         number(label, getattr(rule, field), change, field, least=0.001, most=1e9, step=1.0, width=180)
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        choice("Cut-off by", _RULES, by, choose, "cut-off-by", width=200)
+        choice(
+            "Cut-off by",
+            {rule: worded(text) for rule, text in _RULES.items()},
+            by,
+            choose,
+            "cut-off-by",
+            width=200,
+        )
         if by == "score" and cut_off is not None:
             step = min(1.0, 10.0 ** math.floor(math.log10(edges[1] - edges[0])))
             number(
@@ -137,10 +147,10 @@ def _draw_cut_off_rule(card_results: CardResults, edges: Floats) -> None:
         elif by == "acceptance":
             draw_percent("Accept (%)", "acceptance", 1.0)
         elif by == "event_rate":
-            draw_percent("Max event rate if accepted (%)", "event_rate", 0.25)
+            draw_percent(worded("Max event rate if accepted (%)"), "event_rate", 0.25)
         elif by == "profit":
-            draw_stake("Gain on a non-event", "gain")
-            draw_stake("Loss on an event", "loss")
+            draw_stake(worded("Gain on a non-event"), "gain")
+            draw_stake(worded("Loss on an event"), "loss")
         if by:
             number(
                 "Referral band (points)",
@@ -178,7 +188,9 @@ def cut_off_tab(card_results: CardResults) -> None:
         )
     with right:
         st.caption("What each cut-off accepts.")
-        show_chart(cut_off_chart(samples, edges, card.cut_off), "The event rate against the acceptance rate")
+        show_chart(
+            cut_off_chart(samples, edges, card.cut_off), worded("The event rate against the acceptance rate")
+        )
     if card.cut_off is None:
         st.caption("With a cut-off, each row of a scored file gets a decision.")
         return

@@ -16,6 +16,7 @@ from woe_core.data.lookup.cells import MISSING_LABEL
 from woe_core.data.lookup.scoring_input import options_for_second_file
 from woe_core.decisions import reject_decisions
 from woe_core.files.reading import read
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.rejects.pooling import METHODS
 from woe_core.ui.shell.session import decide
@@ -160,7 +161,7 @@ def _draw_assumption(work: Workspace) -> None:
                 width=110,
             )
         if assumption.method == "hard_cut_off":
-            draw_percent("Event above probability (%)", "event_above", 100, placeholder="From k")
+            draw_percent(worded("Event above probability (%)"), "event_above", 100, placeholder="From k")
         draw_percent(
             "Rejects' true share (%)",
             "reject_share",
@@ -196,8 +197,8 @@ def rejects_tab(card_results: CardResults) -> None:
         else "Nothing is pooled yet."
     )
     st.caption(
-        f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred event rate of "
-        f"{pooling.event_rate:.1%}. {work.project.rows.assumption} {pooling_text}"
+        f"{len(pooling.rows.rejects):,} rejects, {share:.1%} of all applications, with an inferred "
+        f"{worded('event')} rate of {pooling.event_rate:.1%}. {work.project.rows.assumption} {pooling_text}"
     )
     if warnings := card_results.inference_warnings:
         st.warning("  \n".join(map(plain, warnings)))
@@ -213,7 +214,7 @@ def _draw_score_bands(card_results: CardResults) -> None:
     bands = card_results.inference.bands
     plot, beside = st.columns([2, 3], gap="medium")
     with plot:
-        show_chart(rejects_chart(bands), "Event rates of accepts and rejects by score band")
+        show_chart(rejects_chart(bands), worded("Event rates of accepts and rejects by score band"))
     with beside:
         show_table(bands, "Accepts and rejects by score band", 12)
 

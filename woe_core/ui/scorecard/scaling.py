@@ -8,6 +8,7 @@ import streamlit as st
 from woe_core.analysis.card_results import CardResults
 from woe_core.decisions import card_decisions
 from woe_core.models.card_tables import possible_scores
+from woe_core.outcome_words import worded
 from woe_core.ui.shell.session import decide, tell, workspace
 from woe_core.ui.widgets.common import show_message
 from woe_core.ui.widgets.controls import choice, decision_button, number
@@ -60,7 +61,7 @@ def _calibrate(percent: float | None) -> None:
     if percent is None:
         _rescale("Drop the calibration", long_run_rate=None)
     else:
-        _rescale(f"Calibrate to an event rate of {percent:g}%", long_run_rate=percent / 100)
+        _rescale(worded(f"Calibrate to an event rate of {percent:g}%"), long_run_rate=percent / 100)
 
 
 def scaling_settings(card_results: CardResults) -> None:
@@ -102,7 +103,7 @@ def scaling_settings(card_results: CardResults) -> None:
                     )
             else:
                 draw_number("Points", "points", -1e6, 50.0)
-                draw_number("At odds of", "odds", 0.001, 5.0, help="Non-events to each event.")
+                draw_number("At odds of", "odds", 0.001, 5.0, help=worded("Non-events to each event."))
                 draw_number("Points to double the odds", "pdo", 0.001, 5.0)
         with st.container(horizontal=True):
             directions = {"safer": "Safer", "riskier": "Riskier"}
@@ -129,7 +130,7 @@ def scaling_settings(card_results: CardResults) -> None:
                 "rounding",
             )
             number(
-                "Long-run event rate (%)",
+                worded("Long-run event rate (%)"),
                 scaling.long_run_rate and scaling.long_run_rate * 100,
                 _calibrate,
                 "long-run-rate",

@@ -17,6 +17,7 @@ from threadpoolctl import threadpool_limits
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
+from woe_core.outcome_words import using_words
 from woe_core.project.results import Results
 from woe_core.ui.shell import access, autosave, commands, session, sidebar
 from woe_core.ui.shell.navigation import go_to, link
@@ -87,6 +88,16 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         go_to(page)
     session_state.messages.turn_to(title)
     work = session.workspace()
+    with using_words(work.project.words):
+        _draw_surroundings(work, title, needs, takes_stored_results)
+        try:
+            yield work
+        except WoeError as error:
+            st.error(plain(error))
+
+
+def _draw_surroundings(work: Workspace, title: str, needs: Needs, takes_stored_results: bool) -> None:
+    """Draw the sidebar and the notices. If the project is not far enough along, say so and stop the page."""
     with st.sidebar:
         headings = sidebar.navigation()
     notices(work)
@@ -117,10 +128,6 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         st.info(missing_step[0])
         link(missing_step[1], f"Go to {missing_step[1]}")
         st.stop()
-    try:
-        yield work
-    except WoeError as error:
-        st.error(plain(error))
 
 
 def _missing_step(work: Workspace, needs: Needs) -> tuple[str, str] | None:

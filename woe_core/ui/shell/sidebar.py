@@ -6,6 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.ui.shell import access, commands, session
 from woe_core.ui.shell.navigation import PAGES, STAGES, link
 from woe_core.ui.widgets.text import plain, shorten
@@ -85,7 +86,7 @@ def status(work: Workspace, headings: dict[str, DeltaGenerator]) -> None:
     )
     target = project.rows.target
     target_text = (
-        f"event **{plain(shorten(target.event_label))}**"
+        f"{worded('event')} **{plain(shorten(target.event_label))}**"
         if target.is_binary
         else f"{target.kind}, {len(target.levels)} levels"
     )

@@ -15,6 +15,7 @@ import streamlit as st
 from woe_core.analysis.cache import ResultCache
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions.hand_work import Loss
+from woe_core.outcome_words import using_words
 from woe_core.project.history import History
 from woe_core.project.project import Project
 from woe_core.project.row_settings import TableSource
@@ -107,7 +108,8 @@ class State:
         self.has_changed_nothing = False
         token = _command_thread_state.set(self)
         try:
-            yield
+            with using_words(self.history.project.words):
+                yield
         finally:
             _command_thread_state.reset(token)
 

@@ -6,6 +6,7 @@ import streamlit as st
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions import preparing
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state
@@ -110,7 +111,9 @@ def exclusions_form(work: Workspace) -> None:
             editors | dict.fromkeys(("Order", "Remove"), Editor("button")),
             _edit_exclusion,
         )
-        show_table(work.data.waterfall.drop(columns="condition"), "The waterfall of rows and event rates")
+        show_table(
+            work.data.waterfall.drop(columns="condition"), worded("The waterfall of rows and event rates")
+        )
 
 
 def _add_derived() -> None:

@@ -8,6 +8,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.data.rows.good_bad import ByCuts
 from woe_core.decisions import preparing
 from woe_core.errors import WoeError
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.controls import Editor, edit_table, number
@@ -17,14 +18,18 @@ from woe_core.wording import listed
 def values_form(work: Workspace) -> None:
     """Draw the table in which each value of the target is put on a side: event, non-event or indeterminate."""
 
-    def assign(values: list[str], _column: str, side: str) -> None:
-        decide(f"Make {listed(values)} {side}", lambda now: preparing.assign_values(now.data, values, side))
+    sides = {worded(side): side for side in preparing.SIDES}
+    table = preparing.target_values(work.data)
+
+    def assign(values: list[str], _column: str, word: str) -> None:
+        side = sides.get(word, "")
+        decide(f"Make {listed(values)} {word}", lambda now: preparing.assign_values(now.data, values, side))
 
     help_text = "Indeterminate rows are left out of the bins and the model, and are still scored."
-    editors = {"side": Editor("choice", preparing.SIDES, help_text, bulk=True)}
+    editors = {"side": Editor("choice", tuple(sides), help_text, bulk=True)}
     edit_table(
         f"Values of {work.data.target.name}",
-        preparing.target_values(work.data),
+        table.assign(side=table["side"].map(worded)),
         editors,
         assign,
         most_rows=10,
@@ -51,7 +56,7 @@ def cuts_form(cuts: ByCuts) -> None:
 
     with st.container(horizontal=True):
         number(
-            "Event from",
+            worded("Event from"),
             cuts.event_from,
             lambda to: move_cut("event_from", to),
             "event-from",
@@ -59,7 +64,7 @@ def cuts_form(cuts: ByCuts) -> None:
             step=1.0,
         )
         number(
-            "Non-event below",
+            worded("Non-event below"),
             cuts.non_event_below,
             lambda to: move_cut("non_event_below", to),
             "non-event-below",

@@ -10,6 +10,7 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.charts.screening import volume_chart
 from woe_core.data.lookup.scoring_input import options_for_second_file
 from woe_core.files.reading import read
+from woe_core.outcome_words import worded
 from woe_core.project.project import Project
 from woe_core.project.row_settings import Holdout
 from woe_core.ui.shell.session import decide, set_fields, set_within
@@ -142,12 +143,14 @@ def _draw_out_of_time_form(work: Workspace) -> None:
             "out-of-time",
             *column_summaries.first_and_last_date(work.data, column),
         )
-    if third.toggle("Plot volume and event rate", key="over-time", persist_state="session"):
+    if third.toggle(worded("Plot volume and event rate"), key="over-time", persist_state="session"):
         start, end = column_summaries.first_and_last_date(work.data, column)
         period: Period = "month" if (end - start).days < _DAYS_TO_SHOW_BY_MONTH else "quarter"
         table = column_summaries.volume_by_period(work.data, column, period)
-        title = work.data.target.family.rate_title
-        show_chart(volume_chart(table, title, project.first_periods(period)), "Rows and event rate by period")
+        title = worded(work.data.target.family.rate_title)
+        show_chart(
+            volume_chart(table, title, project.first_periods(period)), worded("Rows and event rate by period")
+        )
 
 
 def absent_holdout_form(work: Workspace) -> None:

@@ -1,6 +1,7 @@
 """This module draws the Upload page's choice of the target and the weight."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -14,10 +15,11 @@ from woe_core.decisions.bin_decisions import set_population_rate
 from woe_core.decisions.guesses import with_kind, with_target, with_weight
 from woe_core.errors import WoeError
 from woe_core.limits import TARGET_LEVELS
+from woe_core.outcome_words import OutcomeWords, worded
 from woe_core.project.project import Project
-from woe_core.ui.shell.session import decide, set_fields, workspace
+from woe_core.ui.shell.session import decide, set_fields, set_within, workspace
 from woe_core.ui.upload.good_bad_form import cuts_form, values_form
-from woe_core.ui.widgets.controls import choice, number, options_from_names, ordering
+from woe_core.ui.widgets.controls import choice, number, options_from_names, ordering, text_box
 from woe_core.ui.widgets.text import plain, shorten
 from woe_core.values.parsing import holds_numbers
 from woe_core.wording import counted
@@ -62,12 +64,14 @@ def target_form(work: Workspace) -> None:
             _draw_population_rate(project)
     with third:
         _draw_weight_choice(work, target)
+        if target.is_binary:
+            _draw_outcome_words(project)
     if isinstance(target.definition, ByValues):
         values_form(work)
     data = work.data.whole
     shares = (
         f"{shorten(level)}: {total:,.0f} ({total / data.rows:.1%})"
-        for level, total in zip(target.levels, data.totals, strict=True)
+        for level, total in zip(target.level_names, data.totals, strict=True)
     )
     is_sample = data.counted.is_sampled or data.counted.weighting.population_rate is not None
     rows = f"The {data.counted.sample_rows:,.0f} rows stand for these" if is_sample else "Rows by level"
@@ -122,6 +126,31 @@ def _draw_weight_choice(work: Workspace, target: Target) -> None:
         )
 
 
+def _draw_outcome_words(project: Project) -> None:
+    """Draw the boxes for what one event and one non-event are called on every page and in every report."""
+    usual = OutcomeWords()
+
+    def rename(field: str, word: str) -> None:
+        word = " ".join(word.split()) or getattr(usual, field)
+        set_within(f"Call an outcome {word!r}", "outcome_words", **{field: word})
+
+    help_text = (
+        "Give the singular, such as bad and good, or responder and non-responder. Pages and reports use it."
+    )
+    with st.container(horizontal=True, wrap=False):
+        for field, label in (("event", "Call an event"), ("non_event", "Call a non-event")):
+            word = getattr(project.use.outcome_words, field)
+            shown = "" if word == getattr(usual, field) else word
+            text_box(
+                label,
+                shown,
+                partial(rename, field),
+                f"word-{field}",
+                placeholder=getattr(usual, field),
+                help=help_text,
+            )
+
+
 def _draw_population_rate(project: Project) -> None:
     def change(percent: float | None) -> None:
         what = (
@@ -130,7 +159,7 @@ def _draw_population_rate(project: Project) -> None:
         decide(what, lambda now: set_population_rate(now, None if percent is None else percent / 100))
 
     number(
-        "Event rate in the population (%)",
+        worded("Event rate in the population (%)"),
         project.rows.population_rate and project.rows.population_rate * 100,
         change,
         "population-rate",
@@ -138,7 +167,9 @@ def _draw_population_rate(project: Project) -> None:
         most=99.9999,
         step=0.5,
         placeholder="As in this table",
-        help="If events were oversampled. It corrects rates, probabilities and scores, and leaves every WOE as it is.",
+        help=worded(
+            "If events were oversampled. It corrects rates, probabilities and scores, and leaves every WOE as it is."
+        ),
     )
 
 
@@ -158,7 +189,7 @@ def _draw_levels_choice(target: Target) -> None:
             raise WoeError("The target changed before this arrived. Choose again.")
         if rate := workspace().project.rows.population_rate:
             raise WoeError(
-                f"The population's rate of {rate:.2%} is that of the present event. Clear it first."
+                worded(f"The population's rate of {rate:.2%} is that of the present event. Clear it first.")
             )
         decide(what, lambda work: _with_levels(work.project, fields))
 
@@ -169,10 +200,10 @@ def _draw_levels_choice(target: Target) -> None:
     levels = options_from_names(sorted(target.levels))
     if target.is_binary:
         choice(
-            "Event",
+            worded("Event"),
             levels,
             target.event,
-            lambda level: move_level(f"Make {level} the event", level, 0),
+            lambda level: move_level(f"Make {level} the {worded('event')}", level, 0),
             f"event-{target.name}",
             help="WOE is positive where this level is more frequent than average.",
         )
