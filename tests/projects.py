@@ -65,7 +65,9 @@ def thorough_analyst(rows=3000):
         "months_since_arrears": Role("numeric", special=("999",)),
     }
     analyst = Analyst(loan_book(rows), roles=roles, holdout=Holdout("random"))
-    analyst.decide(bin_decisions.bin_all).decide(bin_decisions.pick_iteration, "age", 18)
+    analyst.decide(bin_decisions.bin_all).decide(
+        bin_decisions.pick_iteration, "age", len(analyst.work.path("age")) - 2
+    )
     analyst.edit("age", lambda binning: binning.with_note("Agreed with policy").with_name(1, "young"))
     analyst.edit("purpose", lambda binning: binning.with_unseen("worst"))
     analyst.decide(bin_decisions.cross, "age", "purpose").decide(bin_decisions.accept, "age_x_purpose")

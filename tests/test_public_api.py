@@ -32,8 +32,8 @@ MEMBERS = {
     woe.Dataset: "predictors set_aside rows blank_targets split split_by split_at like sampled sample_note"
     " indeterminates waterfall by_period",
     woe.Binning: "predictor iv cuts note method table statistics warnings transform merge move split move_cut with_cuts"
-    " with_missing with_unseen with_zero_woe with_name with_note shown_as recount plot",
-    CollapsePath: "history suggested at on_holdout guides cross_validated plot",
+    " with_missing with_unseen with_zero_woe with_name with_note with_woe cut_evidence shown_as recount plot",
+    CollapsePath: "history suggested why_suggested at on_holdout guides cross_validated plot",
     Stability: "summary bins",
     Transform: "choice powers offset formula verdict deviances tests warnings spike with_powers plot",
     Model: "coefficients tests deviance null_deviance rows columns warnings predict binnings",

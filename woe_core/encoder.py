@@ -124,7 +124,8 @@ class WoeEncoder(TransformerMixin, TableEstimator):  # type: ignore[misc]
         """
         frame = self._frame(X, reset=True)
         if self.mapping is None:
-            options = {name: getattr(self, name) for name in Options.__annotations__}
+            # The options about periods are not offered, because X holds predictors and no column of dates.
+            options: dict[str, Any] = {name: getattr(self, name, None) for name in Options.__annotations__}
             self.binnings_: list[Binning] = autobin(self._dataset(frame, y, sample_weight), **options)
             return self
         saved = self._mapping_binnings()

@@ -77,6 +77,11 @@ def awkward():
         analyst.edit(
             name, lambda binning, cuts=cuts: binning.with_cuts(cuts, data=analyst.work.data.training)
         )
+    analyst.edit(
+        ODD_NAME, lambda binning: binning.with_woe("-9", -37.5, reason='it\'s "policy" */ -- ;\nnext')
+    )
+    analyst.edit("flag", lambda binning: binning.with_woe("missing", like="worst", reason="<b>policy"))
+    analyst.edit("case", lambda binning: binning.with_woe("unseen", 12, reason="policy"))
     analyst.edit("level", lambda binning: binning.with_unseen("worst"))
     analyst.edit("score", lambda binning: binning.with_missing("error"))
     analyst.edit("code", lambda binning: binning.with_unseen("error"))

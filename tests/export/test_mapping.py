@@ -78,7 +78,7 @@ def test_levels_that_a_spreadsheet_rewrites_still_load():
         (0, {"events": "many"}, "Row 2 .* not a number"),
         (3, {"rule": "unseen"}, "exactly one missing rule"),
         (1, {"sign": "non_event"}, "Row 3 .* sign differs"),
-        (0, {"version": "3"}, "newer WOE Workbench"),
+        (0, {"version": "4"}, "newer WOE Workbench"),
     ],
 )
 def test_a_damaged_mapping_is_refused_with_its_row(binning, place, change, message):

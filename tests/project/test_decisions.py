@@ -33,9 +33,10 @@ def on(work, project):
 
 
 def test_new_settings_outdate_a_picked_iteration_until_they_are_changed_back(work):
+    before = work.project.settings_of("age")
     changed = on(work, work.project.with_settings("age", Settings(criterion="iv")))
     assert changed.outdated == {"age": "its settings changed"}
-    assert on(work, changed.project.with_settings("age", Settings())).binnings == work.binnings
+    assert on(work, changed.project.with_settings("age", before)).binnings == work.binnings
 
 
 def test_a_holdout_outdates_learnt_bins_and_recounts_those_made_by_hand(work):

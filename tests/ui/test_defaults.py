@@ -88,5 +88,5 @@ def test_a_shift_that_spoils_the_curve_is_offered_away():
 
 
 def test_the_coefficients_follow_the_exported_sign_and_scale():
-    pages = modelled(Pages().upload(loans(1, levels=2))).go("Export").choose("Scale", "× 100")
+    pages = modelled(Pages().upload(loans(1, levels=2))).go("Review").choose("Scale", "× 100")
     assert with_results(pages.work).model.coefficients["estimate"]["x_woe"] == pytest.approx(0.01, rel=0.05)

@@ -111,6 +111,15 @@ def random_decisions(chance):
         ),
         "thin levels": lambda work: with_preparation(work, name, keep_thin=flag, min_count=10 * whole),
         "limits": lambda work: within(work, "goal", max_bins=whole),
+        "least size": lambda work: within(work, "goal", min_share=whole / 50),
+        "procedure": lambda work: bin_settings.use_procedure_for_all(work, flag),
+        "periods": lambda work: within(
+            work, "goal", stable_by="application_date", stable="strict" if flag else "tolerant"
+        ),
+        "hand WOE": lambda work: bin_decisions.edit(
+            work, work.bins_on_screen(name).with_woe(1, share, reason="Policy")
+        ),
+        "outcome words": lambda work: within(work, "outcome_words", event=f"bad{whole}"),
         "drop": lambda work: work.project.with_kept({"purpose": flag}),
         "cross": lambda work: bin_decisions.cross(work, other, "purpose"),
         "sign": lambda work: within(work, "convention", sign="non_event", scale=100 if flag else 1),

@@ -25,6 +25,7 @@ from woe_core.outcome_words import OutcomeWords
 from woe_core.project.card_settings import CutOffRule, Grading, Scaling
 from woe_core.project.history import History
 from woe_core.project.model_settings import Form, ModelRun
+from woe_core.project.predictor_settings import Settings
 from woe_core.project.project import Project
 from woe_core.public import public
 from woe_core.rejects.inference import Inference
@@ -119,6 +120,8 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
             f"The bins of {listed(foreign)} were counted on other rows. Give the Dataset that they were made on, or "
             "use their `recount` first."
         )
+    for binning in binnings:
+        work = _with_procedure_of(binning, work)
     project = with_drafts(work, binnings)
     picks = {
         name: replace(pick, draft=False, iteration=_find_iteration(pick.binning, work))
@@ -126,6 +129,12 @@ def _with_bins(work: Workspace, binnings: list[Binning]) -> Workspace:
     }
     convention = next(iter(conventions), project.bins.convention)
     return Workspace(project.changed(picks=picks, convention=convention), work.cache)
+
+
+def _with_procedure_of(binning: Binning, work: Workspace) -> Workspace:
+    """Return the workspace with the papers' procedure for this predictor, if only their path has these bins."""
+    papers = Workspace(work.project.with_settings(binning.predictor, Settings()), work.cache)
+    return papers if not _find_iteration(binning, work) and _find_iteration(binning, papers) else work
 
 
 def _find_iteration(binning: Binning, work: Workspace) -> int | None:

@@ -32,14 +32,27 @@ class ScorecardStop:
     tree: MergeTree
     least: LeastSize
 
-    def _count_bins_under(self, least: LeastSize) -> Indices:
-        """Return, for each iteration, how many of the bins that can merge are under this size."""
+    def _are_under(self, least: LeastSize) -> Mask:
+        """Return which of the tree's bins can merge and are under this size."""
         initial = self.initial
         is_small: Mask = least.is_missed_by(
             self.tree.counts(initial.counts), initial.evidence, 1 / initial.population_factors
         )
         is_small[initial.mergeable : self.tree.rows] = False
-        return np.asarray((self.tree.present & is_small).sum(axis=1))
+        return is_small
+
+    def _count_bins_under(self, least: LeastSize) -> Indices:
+        """Return, for each iteration, how many of the bins that can merge are under this size."""
+        return np.asarray((self.tree.present & self._are_under(least)).sum(axis=1))
+
+    def _small_bin_prices(self) -> Floats:
+        """Return what each iteration pays for its small bins.
+
+        One that lies between two others pays twice, because such a bump is more often chance than a tail is.
+        """
+        ends = np.isin(np.arange(self.tree.rows), [0, self.initial.mergeable - 1])
+        is_inner = (self.tree.counts(ends[:, None] * 1.0)[:, 0] == 0) & (self.initial.mode == "adjacent")
+        return self.tree.total(SMALL_BIN_PRICE * self._are_under(self.least) * (1 + is_inner))
 
     @property
     def first_allowed(self) -> int:
@@ -56,7 +69,7 @@ class ScorecardStop:
         """
         prices = (
             bin_price(self.initial) * self.tree.present.sum(axis=1)
-            + SMALL_BIN_PRICE * self._count_bins_under(self.least)
+            + self._small_bin_prices()
             + TURN_PRICE_ON_A_PATH * np.fromiter(turns, dtype=float)
         )
         gains = lrcs - len(self.initial.binning.target.splits) * prices
@@ -70,9 +83,15 @@ class ScorecardStop:
             return reason
         if self.initial.mergeable - iteration < 1:
             return f"no two bins on this path both hold {limits}"
-        if not (small := int(self._count_bins_under(self.least)[iteration - 1])):
+        initial = self.initial
+        small = int(self._count_bins_under(self.least)[iteration - 1])
+        exceptions = [f"{counted(small, 'smaller bin')} worth keeping"] if small else []
+        apart = initial.counts[initial.mergeable :]
+        if self.least.is_missed_by(apart, initial.evidence, 1 / initial.population_factors).any():
+            exceptions.append("missing or special values")
+        if not exceptions:
             return f"{reason}, and each holds at least {limits}"
-        return f"{reason}. Each holds at least {limits}, except for {counted(small, 'smaller bin')} worth keeping"
+        return f"{reason}. Each holds at least {limits}, except for {' and '.join(exceptions)}"
 
 
 def count_turns(woe: Floats) -> int:
