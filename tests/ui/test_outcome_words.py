@@ -19,7 +19,7 @@ from woe_core.outcome_words import OutcomeWords, using_words, worded
 
 BAD_AND_GOOD = OutcomeWords("bad", "good")
 # These name the two roles themselves, where the analyst says what to call them.
-ABOUT_THE_WORDS = ("Call an event", "Call a non-event")
+ABOUT_THE_WORDS = ("Call an event", "Call a non-event", "event", "non-event")
 
 
 @pytest.fixture(scope="module")
