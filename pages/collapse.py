@@ -19,7 +19,9 @@ with shell("Collapse", needs="predictors") as work:
             toolbar(work, name)
             with st.popover("Settings", icon=":material/tune:"):
                 settings_panel(work, name)
-            mapping_button(work, "WOE mapping", help="The CSV of every predictor that has bins.")
+            mapping_button(
+                work, "WOE mapping", is_short=True, help="The CSV of every predictor that has bins."
+            )
         board(work, name)
 
     binning = work.bins_on_screen(name)

@@ -6,6 +6,7 @@ import runpy
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.metrics import roc_auc_score
 
 import woe_core as woe
 from tests.projects import Analyst
@@ -13,6 +14,7 @@ from tests.tables import from_counts, printed, reloaded
 from woe_core.data.columns.roles import Role
 from woe_core.data.samples import loan_book
 from woe_core.decisions import bin_decisions
+from woe_core.decisions.hand_work import lost_hand_work
 from woe_core.export.formats import FORMATS, ExportRequest
 from woe_core.storage.project_file import project_json
 
@@ -162,3 +164,24 @@ def test_the_rebuild_script_sets_it_again(analyst, tmp_path, monkeypatch):
     rows = pd.DataFrame({"ltv": [-9, 0.7], "age": 40})
     assert card.score(rows).tolist() == project.scorecard.score(rows).tolist()
     assert "with_woe" in script.read_text()
+
+
+def test_the_iv_on_other_rows_stays_comparable_with_that_of_training(ltv):
+    later = loans(seed=2)
+    counted, by_hand = (
+        woe.stability(bins, later).summary.iloc[0] for bins in (ltv, ltv.with_woe(1, 3, reason=REASON))
+    )
+    assert by_hand["iv"] == counted["iv"]
+    scores = ltv.with_woe(1, 3, reason=REASON).transform(later.frame)["ltv_woe"]
+    assert by_hand["x_stat"] == pytest.approx(roc_auc_score(later.frame["default"], scores))
+
+
+@pytest.mark.parametrize(("cuts", "fates"), [([0.5, 0.6, 0.8], ["lender removed"]), ([0.6, 0.8, 0.9], [])])
+def test_the_analyst_is_told_only_when_a_lender_is_cut_up(cuts, fates):
+    analyst = Analyst(loan_book(2000)[["ltv", "default"]], roles={"ltv": Role("numeric", special=("-9",))})
+    rows = analyst.decide(bin_decisions.bin_all).work.data.training
+    before = analyst.edit(
+        "ltv", lambda bins: bins.with_cuts([0.6, 0.8], data=rows).with_woe("-9", like=1, reason=REASON)
+    ).work
+    after = analyst.edit("ltv", lambda bins: bins.with_cuts(cuts, data=rows)).work
+    assert [loss.fate for loss in lost_hand_work(before, after, is_edit=True).values()] == fates

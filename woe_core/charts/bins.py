@@ -246,8 +246,8 @@ def woe_by_period_chart(result: Stability) -> Spec:
         .encode(
             alt.X("period:O", title=None),
             alt.Y("woe:Q", title="WOE within the period"),
-            series_colour("bin", bin_names, legend=len(bin_names) <= 2 * len(PALETTE)),
+            series_colour("bin", bin_names, legend=len(bin_names) <= 2 * len(PALETTE), columns=2),
             tooltip=["period:O", "bin:N", alt.Tooltip("woe:Q", title="WOE", format=".3f")],
         )
     )
-    return to_spec(lines, 320)
+    return to_spec(lines, 300 + 12 * min(len(bin_names), 2 * len(PALETTE)))

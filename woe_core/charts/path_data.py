@@ -93,7 +93,7 @@ def best_bins_offer(best: Frontier, iteration: int, figures: Mapping[Any, Any]) 
     kind = "best" if best.exact else "best found"
     return {
         "iteration": iteration,
-        "label": f"Adopt the {kind} {figures['bins']} bins: {key.upper()} {text(best_value)}",
+        "label": f"Adopt the {kind} {figures['bins']} bins: {key.upper()} {text(best_value)}, without limits",
         "help": (
             f"These bins have {text(current_value)}. "
             "The best have no shape and no least size; for those, see Best bins."

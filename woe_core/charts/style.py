@@ -33,9 +33,13 @@ def to_spec(chart: Any, height: int | None = None) -> Spec:
     return spec | {"datasets": {name: list(rows) for name, rows in spec["datasets"].items()}}
 
 
-def series_colour(field: str, names: list[str], legend: bool = True) -> alt.Color:
+def series_colour(field: str, names: list[str], legend: bool = True, columns: int = 4) -> alt.Color:
     """Return the encoding that colours a field's values from the palette, in the order of `names`."""
-    top_legend = alt.Legend(orient="top", title=None, labelLimit=260, columns=4, offset=4) if legend else None
+    top_legend = (
+        alt.Legend(orient="top", title=None, labelLimit=65 * columns, columns=columns, offset=4)
+        if legend
+        else None
+    )
     return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, range=PALETTE), legend=top_legend)
 
 

@@ -17,7 +17,15 @@ from woe_core.project.predictor_settings import Pick
 from woe_core.project.project import Project
 from woe_core.wording import listed
 
-Fate = Literal["bins replaced", "note replaced", "outdated", "removed", "marks removed", "points lapsed"]
+Fate = Literal[
+    "bins replaced",
+    "note replaced",
+    "outdated",
+    "removed",
+    "marks removed",
+    "lender removed",
+    "points lapsed",
+]
 
 _SENTENCES: dict[Fate, str] = {
     "bins replaced": "Your hand-made bins of {} were replaced.",
@@ -25,6 +33,7 @@ _SENTENCES: dict[Fate, str] = {
     "outdated": "The bins of {}, which you edited or wrote a note on, are outdated.",
     "removed": "The bins of {}, which you edited or wrote a note on, were removed.",
     "marks removed": "That edit of {} removed a bin's name, or a WOE that you had set by hand.",
+    "lender removed": "That edit of {} removed a bin whose WOE another borrowed. That other keeps its last value.",
     "points lapsed": "The points that you set by hand for {} no longer apply, because their bin is gone.",
 }
 _MOST_NAMED = 3
@@ -75,6 +84,10 @@ def _count_marks(binning: Binning) -> int:
     return len(binning.names) + len(binning.hand_woe) + int(binning.figures.neutral_by_hand.sum())
 
 
+def _count_borrowers(binning: Binning) -> int:
+    return sum(entry.like is not None for entry in binning.hand_woe)
+
+
 def _has_bins(work: Workspace) -> bool:
     return work.project.rows.target is not None and work.data.has_rows
 
@@ -118,11 +131,10 @@ def _fate(before: Workspace, after: Workspace, pick: Pick, is_edit: bool) -> Fat
             later.binning.cells,
             later.binning.bin_of,
         )
-        return (
-            "marks removed"
-            if is_regrouped and _count_marks(later.binning) < _count_marks(pick.binning)
-            else None
-        )
+        if is_regrouped and _count_marks(later.binning) < _count_marks(pick.binning):
+            return "marks removed"
+        has_fewer_borrowers = _count_borrowers(later.binning) < _count_borrowers(pick.binning)
+        return "lender removed" if is_regrouped and has_fewer_borrowers else None
     if pick.is_hand_made and not _is_same_work(after, pick.binning, later.binning):
         return "bins replaced"
     if len(later.binning.hand_woe) < len(pick.binning.hand_woe) and not is_edit:
@@ -163,6 +175,8 @@ def is_still_lost(work: Workspace, name: str, loss: Loss) -> bool:
         )
     if loss.fate == "marks removed":
         return _count_marks(present.binning) < _count_marks(pick.binning)
+    if loss.fate == "lender removed":
+        return _count_borrowers(present.binning) < _count_borrowers(pick.binning)
     if loss.fate == "note replaced":
         return present.binning.note != pick.binning.note
     return not _is_same_work(work, pick.binning, present.binning)

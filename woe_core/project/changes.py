@@ -157,12 +157,14 @@ def _change_phrases(before: Any, after: Any) -> Iterator[str]:
 
 def _describe_small_edits(old: Pick, new: Pick) -> Iterator[str]:
     """Yield one phrase on the edits between two picks whose bins read alike, or "confirmed" if there are none."""
+    # A pick is kept with the event's sign whatever the pages show, so the phrase says which sign its figures have.
+    formula = new.binning.convention.formula(new.binning.target)
     by_hand = " ".join(hand_woe_notes(new.binning.figures, new.binning.convention))
     phrases = {
         "note": "the note",
         "names": "the names of bins",
         "neutral": "the bins with WOE 0",
-        "hand_woe": f"the WOE set by hand ({by_hand or 'none is left'})",
+        "hand_woe": f"the WOE set by hand, as {formula} ({by_hand or 'none is left'})",
         "bin_of": "the members of bins",
         "cell_counts": "the counts",
         "on_missing": f"the rule for missing, to {new.binning.on_missing}",

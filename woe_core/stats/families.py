@@ -146,7 +146,10 @@ class Family(ABC):
 class _Binary(Family):
     """A binary target has one split, the event against the non-event."""
 
-    equation = "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1."
+    equation = (
+        "logit P(event) = a + x b. A WOE of ln(events / non-events) has a coefficient near +1, and one of "
+        "ln(non-events / events) near −1."
+    )
     side_names = ("events", "non-events")
     shown_levels = slice(1)
     rate_title = "event rate"

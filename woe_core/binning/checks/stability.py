@@ -172,6 +172,15 @@ class _Sample(PicklesFieldsOnly):
             {"bin": np.arange(len(sizes)) + 1} | columns | rate_columns(self.counts) | by_split("woe", woe)
         )
 
+    def _figures(self) -> dict[str, float]:
+        """Return U, the x-statistic and IV. As in training, a WOE that is set by hand changes only the ranking."""
+        bins = self.binning.figures
+        figures = holdout_figures(bins.counts, self.counts, bins.evidence, bins.is_neutral)
+        if bins.hand_woe:
+            as_scored = holdout_figures(bins.counts_as_scored, self.counts, bins.evidence, bins.has_zero_woe)
+            figures["x_stat"] = as_scored["x_stat"]
+        return figures
+
     def summary(self) -> dict[str, Any]:
         """Return this sample's row of `Stability.summary`."""
         binning = self.binning
@@ -183,9 +192,7 @@ class _Sample(PicklesFieldsOnly):
             "rate": rates(counts.sum(axis=0), np.nan)[0],
             "psi": psi_value,
             "psi_smoothed": smoothed,
-            **holdout_figures(
-                binning.figures.counts_as_scored, counts, binning.evidence, binning.figures.has_zero_woe
-            ),
+            **self._figures(),
             "order_changes": _describe_reversals(binning, self.evidence.effective(counts)),
         }
 
@@ -208,7 +215,7 @@ def holdout_gap(binning: Binning, holdout: Dataset, sample: str = "holdout") -> 
     evidence = holdout.evidence
     if binning.iv < _LEAST_IV or not counts.any(axis=0).all():
         return ""
-    iv, error = holdout_iv_error(binning.woe, counts, evidence)
+    iv, error = holdout_iv_error(binning.figures.counted_woe, counts, evidence)
     if not math.isfinite(iv) or binning.iv - iv < max(_LOST_SHARE * binning.iv, Z_95 * error):
         return ""
     return f"IV falls from {binning.iv:.3f} in training to {iv:.3f} {sample_phrase(sample)}. Try fewer bins."

@@ -51,7 +51,9 @@ class ScorecardStop:
         One that lies between two others pays twice, because such a bump is more often chance than a tail is.
         """
         ends = np.isin(np.arange(self.tree.rows), [0, self.initial.mergeable - 1])
-        is_inner = (self.tree.counts(ends[:, None] * 1.0)[:, 0] == 0) & (self.initial.mode == "adjacent")
+        is_inner = (self.tree.counts(ends[:, None].astype(float))[:, 0] == 0) & (
+            self.initial.mode == "adjacent"
+        )
         return self.tree.total(SMALL_BIN_PRICE * self._are_under(self.least) * (1 + is_inner))
 
     @property

@@ -42,7 +42,7 @@ def _sample_text(project: Project) -> str:
     target = project.rows.target
     assert target
     outcome = (
-        f"{worded('The event')} is {target.name} = {target.event_label}."
+        f"Rows with {target.name} = {target.event_label} are {worded('events')}."
         if target.is_binary
         else f"The target {target.name} is {target.kind}, with {len(target.levels)} levels."
     )

@@ -15,6 +15,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import ignores_set_woe
 from woe_core.analysis.workspace import Status, Workspace
 from woe_core.binning.binning import Binning
+from woe_core.binning.describe import hand_woe_notes
 from woe_core.binning.search.path import X_WEAK
 from woe_core.charts.bin_data import JsonRecord, cell_records, json_numbers, shown_bins
 from woe_core.charts.path_data import PLOTTED, best_bins_offer, draft_mark, figure_texts, path_data
@@ -146,7 +147,10 @@ def _present_bins_data(work: Workspace, binning: Binning) -> JsonRecord:
         "plotted": json_numbers(np.array([figures[key] for key in PLOTTED])),
         "bins": shown_bins(binning, work.data.held_samples),
         "cells": cell_records(binning),
-        "offer": best_bins_offer(work.frontier(name), matching_iteration, figures),
+        # The bins on offer keep to no limit, so they would undo what the analyst has required of every period.
+        "offer": None
+        if work.project.bins.goal.stable_by
+        else best_bins_offer(work.frontier(name), matching_iteration, figures),
         "warnings": _bin_warnings(work, binning, held_summaries),
     }
 
@@ -160,6 +164,9 @@ def _bin_warnings(work: Workspace, binning: Binning, held_summaries: dict[str, J
     for sample, summary in held_summaries.items():
         if swapped := summary["order_changes"]:
             warnings.append(f"{sample_phrase(sample).capitalize()}, these bins change order: {swapped}.")
+    # The analyst knows what they set by hand, so those notes must not push a warning out of sight.
+    by_hand = hand_woe_notes(binning.figures, binning.convention)
+    warnings.sort(key=by_hand.__contains__)
     if ignores_set_woe(Modelling(work), binning):
         warnings.append(
             "A WOE set by hand reaches the mapping, but not this model, which gives each bin points of its own. Set "

@@ -241,7 +241,9 @@ def set_woe(binning: Binning, sent: Sent) -> tuple[str, Binning]:
         if sent["formula"] != binning.convention.formula(binning.target):
             raise WoeError("The sign or the scale of WOE changed before this arrived. Enter it again.")
         span = (-_USUAL_WOE * binning.convention.scale, _USUAL_WOE * binning.convention.scale)
-        values = [typed_number(text, span) for text in sent["text"].replace(";", " ").split() or [""]]
+        if not (texts := sent["text"].replace(";", " ").replace(", ", " ").split()):
+            raise WoeError("Type the WOE, or choose a bin to borrow it from.")
+        values = [typed_number(text, span) for text in texts]
     elif not isinstance(like, str):
         like = find_bin(binning.layout, like)
     woe = values[0] if values and len(values) == 1 else values

@@ -27,23 +27,24 @@ from woe_core.wording import listed
 
 def _describe_convention(work: Workspace) -> str:
     target = work.data.target
-    outcome = f"{worded('The event')} is {target.name} = {target.event_label}"
+    outcome = f"Rows with {target.name} = {target.event_label} are {worded('events')}"
     if target.split_legend:
         outcome = f"The splits are {'; '.join(target.split_legend)}"
     formula = work.project.bins.convention.formula(target)
     return f"WOE is {formula}. {outcome}. The mapping records the sign and the scale, which are chosen on Review."
 
 
-def mapping_button(work: Workspace, label: str, **options: Any) -> None:
+def mapping_button(work: Workspace, label: str, *, is_short: bool = False, **options: Any) -> None:
     """Draw the download of every chosen binning. Its label says so if outdated bins are left out.
 
     Args:
         work: the project.
         label, options: for the button.
+        is_short: whether the label has no room to count the bins that are left out.
     """
     binnings = list(work.binnings.values() if work.data.has_rows else work.project.binnings)
     if outdated := list(work.outdated if work.data.has_rows else work.project.results.void):
-        label = f"{label} without {len(outdated)} outdated"
+        label = "Partial mapping" if is_short else f"{label} without {len(outdated)} outdated"
         why = f"The bins of {listed(outdated)} are outdated, and are left out. Keep them or bin them again on Review."
         options |= {"help": plain(why), "icon": ":material/warning:"}
     elif not binnings:

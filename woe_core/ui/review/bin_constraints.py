@@ -37,7 +37,7 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
     with st.container(horizontal=True, wrap=False):
         presets = {"scorecard": "Scorecard: few bins, round cuts", None: "Plain: the highest figure"}
         help_text = "Scorecard keeps a bin or a turn only where the evidence pays for it."
-        choice("Preset", presets, constraints.preset, _set_preset, "goal-preset", help=help_text, width=270)
+        choice("Preset", presets, constraints.preset, _set_preset, "goal-preset", help=help_text, width=255)
         if with_shape:
             shapes = {shape: shape.capitalize() for shape in get_args(ShapeChoice)}
             help_text = "Auto is monotone, unless a reversal clearly fits better."
@@ -56,6 +56,7 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
             constraints.criterion,
             lambda name: _set_constraints(criterion=name),
             "goal-criterion",
+            width=130,
         )
         draw_limit("Min bins", "min_bins", 1, 1)
         number(
@@ -86,6 +87,7 @@ def bin_constraints_form(work: Workspace, with_shape: bool) -> None:
                 constraints.floor_yields,
                 lambda yields: _set_constraints(floor_yields=yields),
                 "floor",
+                width=190,
                 help=help_text,
             )
         draw_limit("Min rows", "min_count", 0, 50.0)

@@ -41,6 +41,7 @@ export function woeForm(table, bin, act) {
   };
   if (!form.isOpen) return h("button.woe-link", { onclick: () => change({ isOpen: true }) }, "Set its WOE by hand…");
   const lender = lenders[form.source];
+  const isSplit = bin.woe.length > 1;
   const base = { action: "set woe", bin: idsOf(bin) };
   const onsubmit = (event) => {
     event.preventDefault();
@@ -77,7 +78,11 @@ export function woeForm(table, bin, act) {
         change({ source }),
       ),
     ),
-    !lender && box("WOE", "text", { inputmode: "decimal", placeholder: path.formula }),
+    !lender &&
+      box(isSplit ? "WOE: one for all splits, or one for each" : "WOE", "text", {
+        inputmode: "decimal",
+        placeholder: path.formula,
+      }),
     box("Reason", "reason", { placeholder: "For whoever reviews the bins" }),
     refusalNotes(refusals),
     h(
