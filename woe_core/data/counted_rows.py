@@ -248,7 +248,8 @@ class CountedRows(PicklesFieldsOnly):
     def distinct_values(self, predictor: str, special: tuple[str, ...]) -> tuple[Floats, Counts]:
         """Return a numeric column's distinct ordinary values, and their counts. The rows must be in memory."""
         values, counts = self._in_memory.distinct_values(predictor, special)
-        return values, counts * self.population_factors
+        is_scaled = (self.population_factors != 1).any()
+        return values, counts * self.population_factors if is_scaled else counts
 
     def levels(self, column: str) -> tuple[str, ...]:
         """Return any column's distinct values as text, in their natural order."""

@@ -19,6 +19,8 @@ _BUCKETS = 1 << 16
 _NAN = _BUCKETS - 1
 _BLOCK = 1 << 18
 _DROPPED_BITS = 13
+# The values of this many buckets are mostly distinct, and are found sooner by sorting than by hashing.
+_MANY_BUCKETS = 2000
 
 
 def _buckets_by_leading_bits() -> NDArray[np.uint16]:
@@ -119,7 +121,10 @@ class ValueTable:
         is_opening = np.zeros(_BUCKETS, dtype=bool)
         is_opening[self.bucket[places]] = True
         rows = np.flatnonzero(is_opening.take(self._buckets, mode="clip"))
-        codes, values = pd.factorize(self._column[rows], sort=True)
+        if len(places) > _MANY_BUCKETS:
+            values, codes = np.unique(self._column[rows], return_inverse=True)
+        else:
+            codes, values = pd.factorize(self._column[rows], sort=True)
         self._keep_entries(np.flatnonzero(~is_opening[self.bucket]))
         self.bucket = np.concatenate([self.bucket, self._bucket_of(values)])
         self.counts = np.concatenate([self.counts, self._outcomes.take(rows).count(codes, len(values))])

@@ -16,7 +16,7 @@ from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals, as_stored
 from woe_core.data.lookup.input_checks import InputFinding, NewValues, Spread
 from woe_core.errors import WoeError
-from woe_core.stats.counts import Counts, Floats, Indices, pooled
+from woe_core.stats.counts import Counts, Floats, Indices, bin_sums, pooled
 from woe_core.stats.grouping.thin import lacks_evidence
 from woe_core.values.parsing import number_text
 
@@ -284,7 +284,7 @@ def linear_term(
     is_too_thin = lacks_evidence(others, evidence.effective_totals) & (not keep_thin)
     is_too_thin[cells.missing - 2] &= not spike
     flagged = np.flatnonzero(others.any(axis=1) & ~is_too_thin) + 1
-    below = np.cumsum(counts.sum(axis=1))
+    below = np.cumsum(bin_sums(counts))
     middle = [values[below.searchsorted(below[-1] / 2, side)] for side in ("left", "right")]
     low = float(values[0])
     high = float(values[-1])

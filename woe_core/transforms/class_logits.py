@@ -5,24 +5,30 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from woe_core.data.classing import Classing
+from woe_core.data.classing import Classing, class_starts
 from woe_core.data.dataset import Dataset
-from woe_core.data.lookup.cells import Intervals
 from woe_core.stats.association import logit
-from woe_core.stats.counts import pooled
+from woe_core.stats.counts import Counts, Floats, bin_sums
 
 
-def empirical_logits(data: Dataset, predictor: str) -> pd.DataFrame:
+def empirical_logits(
+    data: Dataset, predictor: str, distinct: tuple[Floats, Counts] | None = None
+) -> pd.DataFrame:
     """Return the observed log odds of each fine class of a numeric predictor, with a 95% interval.
 
     The fine classes are the narrow intervals from which binning starts. The table has a row for each class and
     equation, which also gives the class's median x and its number of rows.
+
+    Args:
+        data, predictor: the rows, and the name of the column.
+        distinct: the column's distinct values and their counts, if the caller has them already.
     """
-    cells = data.fine_table(predictor, Classing())[0]
-    values, counts = data.distinct_values(predictor)
-    classes = np.searchsorted(cells.cuts if isinstance(cells, Intervals) else (), values, side="right")
-    table = pooled(counts, classes)
-    below = np.cumsum(counts.sum(axis=1))
+    values, counts = distinct or data.distinct_values(predictor)
+    # Classes are of equal size in the sample, whatever the population's event rate is.
+    in_sample = counts @ (1 / data.counted.population_factors)
+    starts = np.union1d(0, class_starts(values, in_sample[:, None], Classing()))
+    table = np.add.reduceat(counts, starts[starts < len(values)])
+    below = np.cumsum(bin_sums(counts))
     table = table[table.any(axis=1)]
     sizes = table.sum(axis=1)
     medians = values[below.searchsorted(np.cumsum(sizes) - sizes / 2)]

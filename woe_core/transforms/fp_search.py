@@ -17,7 +17,7 @@ import numpy as np
 from woe_core.fitting.batch import settled_fits
 from woe_core.fitting.design import centre
 from woe_core.fitting.newton import Fit, fit_logit
-from woe_core.models.curve import LINEAR, POWERS, Powers, fractional_columns
+from woe_core.models.curve import LINEAR, POWERS, Powers
 from woe_core.stats.counts import Counts, Floats, Mask, TargetKind
 
 FP1: list[Powers] = [(power,) for power in POWERS]
@@ -49,7 +49,7 @@ class FpDesign:
 
     def design(self, powers: Powers) -> Floats:
         """Return the design matrix of the model with these powers, as columns by rows."""
-        return np.concatenate([self.base, self.columns[column_positions(powers)]])
+        return np.vstack([self.base, *(self.columns[place] for place in column_positions(powers))])
 
     def unequal_for(self, powers: Powers) -> Mask:
         """Return, for each column of `design(powers)`, whether it has a different coefficient in each equation."""
@@ -137,10 +137,15 @@ def column_positions(powers: Powers) -> list[int]:
 def all_columns(shifted: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the 16 columns that the models draw on, centred and scaled, and then their centres and their scales."""
     columns = np.empty((2 * len(POWERS), len(shifted)))
-    logs = np.log(shifted)
-    for place, powers in enumerate(FP1):
-        columns[place] = fractional_columns(shifted, powers)[0]
-        np.multiply(columns[place], logs, out=columns[place + len(POWERS)])
+    power = dict(zip(POWERS, columns, strict=False))
+    # Products and roots take a fraction of the time of a general power.
+    power[1][:] = shifted
+    np.log(shifted, out=power[0])
+    np.sqrt(shifted, out=power[0.5])
+    np.reciprocal(shifted, out=power[-1])
+    for result, first, second in ((2, 1, 1), (3, 2, 1), (-2, -1, -1), (-0.5, -1, 0.5)):
+        np.multiply(power[first], power[second], out=power[result])
+    np.multiply(columns[: len(POWERS)], power[0], out=columns[len(POWERS) :])
     return columns, *centre(columns)
 
 

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from woe_core.data.dataset import Dataset, check_dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_range, warn
@@ -66,10 +67,17 @@ def fsp(
     """
     data = rows_for_model(data)
     result = select_function(
-        data, str(predictor), alpha, slopes, build_effects(data, adjust_for, None), shift=shift, spike=spike
+        data,
+        str(predictor),
+        alpha,
+        slopes,
+        build_effects(data, adjust_for, None),
+        shift=shift,
+        spike=spike,
+        for_plot=True,
     )
     warn(result.warnings)
-    return replace(result, class_logits=empirical_logits(data, str(predictor)))
+    return result
 
 
 def ordinary_rows(
@@ -101,13 +109,15 @@ def select_function(
     shift: Shift = "to_one",
     keep_thin: bool = False,
     spike: bool = False,
+    for_plot: bool = False,
 ) -> Transform:
-    """Run the function selection procedure on one predictor, without raising warnings or preparing the plot.
+    """Run the function selection procedure on one predictor, without raising warnings.
 
     Args:
         data, predictor, alpha, slopes, shift, spike: as for `fsp`.
         adjusted: the effects that are in every model compared.
         keep_thin: give missing and special values an indicator in the resulting term, however few they are.
+        for_plot: also work out the observed log odds that the result's `plot` draws.
     """
     check_dataset(data)
     check_range("alpha", alpha, 0, 1)
@@ -116,14 +126,16 @@ def select_function(
     check_option("shift", shift, Shift)
     line, values, counts = linear_term(data, predictor, shift, keep_thin, spike)
     factors = evidence_factors(data)
-    counts = counts * factors
-    _check_usable(data, line, values, counts.sum(axis=0), adjusted)
+    by_level = np.multiply(counts.T, factors[:, None], order="C")
+    totals = by_level.sum(axis=1)
+    _check_usable(data, line, values, totals, adjusted)
     base, x = (
         ordinary_rows(data, line, adjusted, slopes == "unequal" and data.target.supports("unequal_slopes"))
         if adjusted or spike
-        else (Design([], counts.T.copy(), data.target.kind), values)
+        else (Design([], by_level, data.target.kind), values)
     )
-    columns, centres, scales = all_columns(x + line.offset)
+    shifted = x + line.offset
+    columns, centres, scales = all_columns(shifted)
     rows = FpDesign(base.matrix(), base.unequal, columns, base.counts, base.kind, slopes == "unequal")
     if base.blocks and base.fit().trouble == "separation" and not base.smoothed(any_bin=True).fit().trouble:
         # A zero cell of another term must not stop this one's tests.
@@ -133,7 +145,7 @@ def select_function(
         raise WoeError(trouble_text(null, [base.owners[column - 1].name for column in null.culprits]))
     # Through two values every curve is a line.
     curved = len(values) > 2
-    fits, bounds = search(rows, x + line.offset, [*FP1, *FP2] if curved else [LINEAR])
+    fits, bounds = search(rows, shifted, [*FP1, *FP2] if curved else [LINEAR])
     best = [(), LINEAR, *(best_powers(fits, family) if curved else LINEAR for family in (FP1, FP2))]
     slopes_per_column = len(data.target.splits) if slopes == "unequal" else 1
     df = (
@@ -146,7 +158,7 @@ def select_function(
     sizes = base.counts.sum(axis=0) * (rows.base[-1] == 0 if spike else 1)
     baseline = rows.base @ sizes / sizes.sum()
     zeros = (data.count(line.cells)[line.zero_cell] @ factors) * spike
-    notes = _notes_on_tests(len(values), float(data.totals @ factors - counts.sum() - zeros))
+    notes = _notes_on_tests(len(values), float(data.totals @ factors - totals.sum() - zeros))
     gain = 0.0
     if curved and (least := least_offset(values)) < line.offset:
         gain = fits[best[-1]].deviance - _best_fp1_deviance(rows, x + least)
@@ -157,7 +169,7 @@ def select_function(
         alpha,
         families,
         df,
-        float(counts.sum()),
+        float(totals.sum()),
         notes,
         fits,
         bounds,
@@ -167,6 +179,9 @@ def select_function(
         -logit_shift(factors),
         gain,
         spike_fits(rows, line, x, best[1:], slopes_per_column) if spike else None,
+        empirical_logits(data, predictor, None if spike else (values, counts))
+        if for_plot
+        else pd.DataFrame(),
     )
 
 
