@@ -62,12 +62,12 @@ def five_fold(frame, method):
     return np.mean([(2 * roc_auc_score(y, risk) - 1, lines) for y, risk, lines in found], axis=0)
 
 
+PEERS = {"boosted trees": trees} | ({"EBM": explainable_boosting} if find_spec("interpret") else {})
 METHODS = {
     "autobin and a logit": on_woe,
     "fit_jointly": jointly,
-    "with up to 5 interactions": lambda training, test: jointly(training, test, interactions=5),
-    "boosted trees": trees,
-} | ({"EBM": explainable_boosting} if find_spec("interpret") else {})
+    "with interactions where they pay": lambda training, test: jointly(training, test, interactions="auto"),
+} | PEERS
 
 if __name__ == "__main__":
     announce()

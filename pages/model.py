@@ -9,8 +9,9 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.fitting.maximum_likelihood import load_fitter
 from woe_core.project.model_settings import ModelRun
 from woe_core.ui.model import results as view
+from woe_core.ui.model.advice import guard_notice, interactions_advice, joint_outlook_line
 from woe_core.ui.model.compare import compare_tab
-from woe_core.ui.model.settings import action_row, candidates_table, guard_notice, no_candidate_notice
+from woe_core.ui.model.settings import action_row, candidates_table, no_candidate_notice
 from woe_core.ui.model.terms import headline, model_warnings, outdated_model_notice, refit_notice, terms_tab
 from woe_core.ui.review.bulk_actions import bin_all_button, outdated_notice
 from woe_core.ui.shell.frame import shell
@@ -24,8 +25,9 @@ def show_model(modelling: Modelling, run: ModelRun) -> None:
     headline(modelling, run.model)
     refit_notice(modelling)
     model_warnings(modelling, run.model)
-    if (record := run.record) and run.is_as_selected:
-        guard_notice(record)
+    guard_notice(modelling, run)
+    advice = st.container()
+    record = run.record
     drawers: dict[str, Callable[[], object]] = {
         "Terms": lambda: terms_tab(modelling, run.model),
         "Coefficients": lambda: view.coefficients_tab(run.model.shown_as(work.project.bins.convention)),
@@ -41,6 +43,10 @@ def show_model(modelling: Modelling, run: ModelRun) -> None:
     if work.data.target.supports("unequal_slopes"):
         drawers["Equal slopes"] = lambda: view.slopes_tab(modelling, run.model)
     sections("model-section", drawers)
+    # These may take a while, so they are worked out after all that is ready has been drawn.
+    with advice:
+        joint_outlook_line(modelling, run)
+        interactions_advice(modelling, run)
 
 
 with shell("Model", needs="predictors") as work:

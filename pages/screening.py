@@ -18,10 +18,11 @@ from woe_core.ui.screening.redundancy import redundancy_panel
 from woe_core.ui.shell.frame import shell
 from woe_core.ui.shell.navigation import go_to, link
 from woe_core.ui.shell.session import decide, workspace
-from woe_core.ui.widgets.common import clicked_point, progress_bar
+from woe_core.ui.widgets.common import clicked_point
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.values.column_info import with_variable_labels
 from woe_core.wording import listed
 
@@ -122,7 +123,7 @@ with shell("Screening", needs="target") as work:
         st.space("stretch")
         link("Collapse", "Next: collapse the levels")
     with progress_bar("Screening") as progress:
-        table = work.screening(progress, **options)
+        table = work.screening(progress, "holdout" in work.data.held_samples, **options)
     if doubts := suspicious_predictors(
         table.drop(list(work.project.bins.dropped), errors="ignore"), work.duplicates
     ):
@@ -148,6 +149,9 @@ with shell("Screening", needs="target") as work:
     table.insert(0, "Keep", [name not in work.project.bins.dropped for name in table.index])
     table.insert(1, "Open", "Collapse")
     table.insert(2, "iv_adjusted", table.pop("iv_adjusted"))
+    for place, column in enumerate(table.columns.intersection(["holdout_iv", "holdout_psi"]), 3):
+        table.insert(place, column, table.pop(column))
+    table.insert(list(table).index("p_value") + 1, "fdr", table.pop("fdr"))
     cannot_open = dict.fromkeys(work.project.bins.dropped, "It is dropped. Tick Keep first.")
     table = with_variable_labels(table, work.data.source.labels)
     edit_table(

@@ -21,6 +21,7 @@ from woe_core.models.scorecard import Scorecard
 from woe_core.models.terms import Woe, has_single_bin
 from woe_core.selection.fsaa import fsaa
 from woe_core.stats.counts import Floats
+from woe_core.stats.discoveries import DEFAULT_FDR
 
 
 class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
@@ -35,7 +36,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         special, categorical, ordered: as for `Dataset`. An array's columns are named x0, x1, ...
         weight_kind: what `sample_weight` is, as for `Dataset`.
         preset, shape, max_bins, min_share, by_predictor: as for `autobin`.
-        max_terms, signs, guard: as for `fsaa`.
+        max_terms, signs, guard, fdr: as for `fsaa`.
         points, odds, pdo, decimals: as for `Scorecard`.
 
     Example:
@@ -45,6 +46,9 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         >>> classifier.predict_proba(X).shape == (len(X), 2)
         True
     """
+
+    # A classifier that was pickled before this option existed has no such attribute.
+    fdr: float | None = None
 
     def __init__(
         self,
@@ -62,6 +66,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         max_terms: int | None = None,
         signs: Signs = "any",
         guard: bool = True,
+        fdr: float | None = DEFAULT_FDR,
         points: float = 600,
         odds: float = 50,
         pdo: float = 20,
@@ -80,6 +85,7 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         self.max_terms = max_terms
         self.signs = signs
         self.guard = guard
+        self.fdr = fdr
         self.points = points
         self.odds = odds
         self.pdo = pdo
@@ -112,8 +118,10 @@ class WoeClassifier(ClassifierMixin, TableEstimator):  # type: ignore[misc]
         options = {name: getattr(self, name) for name in ("preset", "shape", "max_bins", "min_share")}
         self.binnings_ = autobin(data, by_predictor=self.by_predictor, **options)
         terms = [binning for binning in self.binnings_ if not has_single_bin(Woe(binning))]
-        selection_options = {name: getattr(self, name) for name in ("max_terms", "signs", "guard")}
-        self.model_ = fsaa(data, terms, **selection_options).model
+        selection_options = {name: getattr(self, name) for name in ("max_terms", "signs", "guard", "fdr")}
+        self.model_ = fsaa(
+            data, terms, dropped_as_weak=len(self.binnings_) - len(terms), **selection_options
+        ).model
         self.card_ = Scorecard(
             self.model_, points=self.points, odds=self.odds, pdo=self.pdo, decimals=self.decimals
         )

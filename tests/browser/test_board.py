@@ -49,7 +49,7 @@ def test_all_that_is_needed_is_on_one_screen(board):
 
 
 def test_picks_and_previews_are_drawn_before_the_server_answers(browser, server, tmp_path):
-    path = woe.collapse(woe.Dataset(loan_book(4000), "default"), "age")
+    path = woe.collapse(woe.Dataset(loan_book(4000), "default"), "age", preset="scorecard")
 
     def assert_shows(iteration):
         table = path.at(iteration).table

@@ -39,7 +39,7 @@ def test_bins_from_python_are_changed_in_the_app_and_read_back(browser, made, tm
         app.context.close()
     finally:
         running.stop()
-    assert picked.binnings["age"].cuts == woe.collapse(training, "age").at(16).cuts
+    assert picked.binnings["age"].cuts == woe.collapse(training, "age", preset="scorecard").at(16).cuts
     assert picked.model.binnings["age"].cuts == picked.binnings["age"].cuts
     assert running.read_project().binnings == picked.binnings
     assert picked.audit_trail["decision"][0] == "Made in Python"

@@ -10,7 +10,7 @@ import woe_core as woe
 from tests.models import oracles
 from tests.simulations import BINNERS, loans, selection_outcome
 from woe_core.data.samples import loan_book
-from woe_core.fitting.added_dummies import score_test
+from woe_core.fitting.added_dummies import ScoreTests
 from woe_core.fitting.newton import fit_logit
 
 
@@ -100,7 +100,9 @@ def test_the_score_test_equals_statsmodels():
     fitted = sm.GLM(y, sm.add_constant(frame["x"].to_numpy()), sm.families.Binomial()).fit()
     expected = fitted.score_test(exog_extra=np.eye(7)[groups][:, 1:])[0].item()
     eta, counts = fitted.predict(which="linear")[None], np.array([y, 1 - y], dtype=float)
-    found = score_test(fitted.model.exog.T, np.array([True, False]), counts, "binary", eta, groups, False)
+    found = ScoreTests(fitted.model.exog.T, np.array([True, False]), counts, "binary", eta).of_groups(
+        groups, False
+    )
     assert found == (pytest.approx(expected), 6)
 
 
@@ -112,7 +114,7 @@ def test_the_score_test_is_near_the_likelihood_ratio_for_more_levels(kind, unequ
     counts = np.eye(3)[data.counted.outcomes.codes].T
     eta = fit_logit(matrix, flags, counts, kind).coefficients.T @ matrix
     gain = woe.fit(data, ["a"]).deviance - woe.fit(data, ["a", "noise"]).deviance
-    found = score_test(matrix, flags, counts, kind, eta, np.arange(6000) % 6, unequal)
+    found = ScoreTests(matrix, flags, counts, kind, eta).of_groups(np.arange(6000) % 6, unequal)
     assert found == (pytest.approx(gain, rel=0.03), df)
 
 

@@ -24,6 +24,7 @@ from woe_core.models.terms import Dummies, Effect, Term, Woe, dummy_term, has_si
 from woe_core.progress import Progress
 from woe_core.project import reads
 from woe_core.project.model_settings import Form, ModelRun
+from woe_core.project.predictor_settings import DropReason
 from woe_core.project.project import Project
 from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Plan, SelectionLog
@@ -36,6 +37,9 @@ from woe_core.transforms.mfp import Cycles, run_cycles
 from woe_core.validation.contributions import Contributions, contributions
 from woe_core.validation.performance import Performance, overfitting_warning, performance
 from woe_core.wording import listed
+
+# Fitting every candidate at every step, only to show that it could not have won, would take hours on a wide table.
+MOST_FITTED_IN_FULL = 100
 
 
 def without_notes(binning: Binning) -> Binning:
@@ -253,6 +257,12 @@ class Modelling:
         )
         return replace(plan, forced=forced, unguarded=unguarded)
 
+    @property
+    def dropped_as_weak(self) -> int:
+        """Return how many predictors were dropped for being weak. The best of the rest look better for that."""
+        bins = self.project.bins
+        return sum(bins.drop_reasons.get(name, DropReason()).cause == "weak" for name in bins.dropped)
+
     def effects_now(self, names: Iterable[str], is_joint: bool) -> list[Effect]:
         """Return the effects of these predictors, made from their present bins and forms.
 
@@ -354,8 +364,11 @@ class Modelling:
         return contributions(model, self.work.data.fitting, binnings)
 
     def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
-        """Return the selection with every candidate fitted, at one step or at all, unless its rows are gone."""
-        if (record := run.record) is None or run.selected_on:
+        """Return the selection with every candidate fitted, at one step or at all.
+
+        It stays as it is if its rows are gone, or if the candidates are too many to fit them all.
+        """
+        if (record := run.record) is None or run.selected_on or len(record.effects) > MOST_FITTED_IN_FULL:
             return record
         return self._with_deferred_moves(record, step)
 
@@ -366,10 +379,13 @@ class Modelling:
     def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
         """Return the terms that are selected if each is charged 1 degree of freedom.
 
-        That selection is run when it is first asked for, unless the rows that the run was selected on are gone.
+        That selection is run when it is first asked for, unless the rows that the run was selected on are gone, or
+        the candidates are too many.
         """
         if (record := run.record) is None or run.unadjusted is not None or run.selected_on:
             return run.unadjusted
+        if len(record.effects) > MOST_FITTED_IN_FULL:
+            return None
         return self._select_unadjusted(record)
 
     @cached(reads.ROWS)

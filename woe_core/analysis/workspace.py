@@ -74,11 +74,19 @@ class Workspace:
         return ProjectData(self.project, self.cache)
 
     @cached(reads.ROWS)
-    def screening(self, progress: Progress | None = None, **options: Any) -> pd.DataFrame:
-        """Return the predictors ranked by strength. `options` are those of `screen`."""
+    def screening(
+        self, progress: Progress | None = None, on_holdout: bool = False, **options: Any
+    ) -> pd.DataFrame:
+        """Return the predictors ranked by strength.
+
+        Args:
+            progress, options: as for `screen`.
+            on_holdout: whether to add the IV and the PSI on the holdout, if there is one.
+        """
+        holdout = self.data.held_samples.get("holdout") if on_holdout else None
         # The warnings are discarded here, because the table already has them in its notes.
         with collected_warnings():
-            return screen(self.data.training, progress=progress, **options)
+            return screen(self.data.training, progress=progress, holdout=holdout, **options)
 
     @property
     def duplicates(self) -> dict[str, str]:

@@ -99,6 +99,12 @@ FIGURES = {
     ),
     "df": GlossaryEntry("d.f.", ",.0f", "Degrees of freedom."),
     "p_value": GlossaryEntry("p", "p", "The chance of so large a statistic if there were no effect."),
+    "fdr": GlossaryEntry(
+        "FDR",
+        "p",
+        "The false discovery rate: the share of useless predictors to expect if you keep this one and all with a "
+        "smaller p.",
+    ),
     "deviance": GlossaryEntry("Deviance", ",.2f", "−2 log-likelihood. Smaller fits better."),
     "chi2": GlossaryEntry(
         "Pearson chi-square", ",.2f", "Observed against expected counts, without continuity correction."

@@ -232,6 +232,8 @@ def _with_samples_apart(
 @click.option("--max-terms", type=int, help="The most that the model may have.")
 @click.option("--signs", type=one_of(Signs), help="expected: no WOE term may have a negative coefficient.")
 @click.option("--joint", is_flag=True, help="Fit bins and points jointly, in place of the selection.")
+@click.option("--interactions", is_flag=True, help="With --joint: add interactions where they pay.")
+@click.option("--fdr", type=float, help="The share of useless terms to put up with (0.1).")
 @click.option("--points", type=float, help="The score at --odds (600).")
 @click.option("--odds", type=float, help="Of non-event to event (50).")
 @click.option("--pdo", type=float, help="The points that double the odds (20).")
@@ -245,6 +247,8 @@ def model_command(
     max_terms: int | None,
     signs: Signs | None,
     joint: bool,
+    interactions: bool,
+    fdr: float | None,
     output: str | None,
     **scale: Any,
 ) -> Output:
@@ -253,12 +257,15 @@ def model_command(
         raise WoeError(
             "--joint chooses its own bins and terms. Leave out --max-bins, --max-terms and --signs."
         )
+    if interactions and not joint:
+        raise WoeError("--interactions needs --joint.")
     name = Path(click.get_current_context().params["file"]).name
     cache = ResultCache()
     project = described(_with_samples_apart(data, holdout, out_of_time, seed)[0], cache, name)
     project = project.changed(
         goal=replace(project.bins.goal, **given({"max_bins": max_bins})),
-        plan=replace(project.modelling.plan, **given({"max_terms": max_terms, "signs": signs})),
+        plan=replace(project.modelling.plan, **given({"max_terms": max_terms, "signs": signs, "fdr": fdr})),
+        joint=replace(project.modelling.joint, interactions="auto" if interactions else 0),
         scaling=replace(project.card.scaling, **given(scale)),
     )
     for step in [fit_jointly] if joint else [bin_all, run_selection]:
@@ -269,6 +276,8 @@ def model_command(
     warn(
         [*suspicious_predictors(work.screening(), work.duplicates), *Modelling(work).warnings(project.model)]
     )
+    assert project.modelling.run
+    warn(filter(None, [project.modelling.run.one_of_many.text]))
     terms = [effect.name for effect in project.model.effects]
 
     def output_project() -> None:

@@ -7,18 +7,20 @@ a search do better than chance.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.decisions import bin_decisions
 from woe_core.errors import WoeError
-from woe_core.fitting.joint import CLASSING, PointsShape, joint_model, kept_binning_shape
+from woe_core.fitting.joint import CLASSING, JointPlan, PointsShape, joint_model, kept_binning_shape
 from woe_core.models.estimation import Estimation
-from woe_core.progress import Progress
+from woe_core.progress import Progress, split_progress
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
 from woe_core.selection.selector import select
 from woe_core.selection.trials import Fitter
+from woe_core.threads import map_on_threads
 from woe_core.wording import listed
 
 _SHAPES: dict[str, PointsShape] = {
@@ -40,18 +42,26 @@ def run_selection(work: Workspace, progress: Progress | None = None) -> Project:
         else replace(modelling.plan, signs="any")
     )
     known = work.data.fitting.known
-    record = select(Fitter(known, modelling.candidates), known, plan, progress)
+    record = select(
+        Fitter(known, modelling.candidates), known, plan, progress, dropped_as_weak=modelling.dropped_as_weak
+    )
     model = modelling.fitted(record.chosen(record.last_step), modelling.estimation_now(Estimation()))
     return work.project.changed(run=ModelRun(work.data.basis, record, None, record.last_step, model))
 
 
-def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
-    """Let a term pass the guard and the limits, and select again."""
-    plan = replace(
-        work.project.modelling.plan,
-        unguarded=tuple(dict.fromkeys((*work.project.modelling.plan.unguarded, name))),
+def run_again(work: Workspace, progress: Progress | None = None, **plan_fields: Any) -> Project:
+    """Change these fields of the plan, and make the model again as it was made: jointly, or by the selection."""
+    changed = Workspace(
+        work.project.changed(plan=replace(work.project.modelling.plan, **plan_fields)), work.cache
     )
-    return run_selection(Workspace(work.project.changed(plan=plan), work.cache), progress)
+    return (fit_jointly if Modelling(work).is_joint else run_selection)(changed, progress)
+
+
+def overrule_guard(work: Workspace, name: str, progress: Progress | None = None) -> Project:
+    """Let a term pass the guard and the limits, and make the model again."""
+    return run_again(
+        work, progress, unguarded=tuple(dict.fromkeys((*work.project.modelling.plan.unguarded, name)))
+    )
 
 
 def with_terms(work: Workspace, names: Iterable[str], estimation: Estimation) -> Project:
@@ -106,6 +116,11 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     return project
 
 
+def with_automatic_interactions(work: Workspace) -> Project:
+    """Let the next joint fit decide for itself whether interactions pay."""
+    return work.project.changed(joint=replace(work.project.modelling.joint, interactions="auto"))
+
+
 def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     """Fit bins and points jointly.
 
@@ -119,18 +134,25 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
         if name in names and not project.bins.picks[name].draft
     }
     work.data.training.count_ahead(CLASSING)
-    starts = [
-        work.search_start(name, CLASSING) for name in names if name not in (*kept, *project.bins.interactions)
-    ]
+    to_find = [name for name in names if name not in kept and name not in project.bins.interactions]
+    preparing, progress = split_progress(progress)
+    starts = map_on_threads(lambda name: work.search_start(name, CLASSING), to_find, preparing)
     shapes = {
         start.binning.predictor: _SHAPES.get(project.bins.goal.shape, "free")
         for start in starts
         if start.binning.layout.in_order
     }
     joint = project.modelling.joint
-    model = joint_model(
-        work.data.training, starts, list(kept.values()), shapes, joint.interactions, joint.seed, progress
+    plan = project.modelling.plan
+    options = JointPlan(
+        shapes,
+        joint.interactions,
+        joint.seed,
+        plan.fdr if plan.guard else None,
+        (*plan.forced, *plan.unguarded),
+        Modelling(work).dropped_as_weak,
     )
+    model, kept_out = joint_model(work.data.training, starts, list(kept.values()), options, progress)
     drafted = bin_decisions.with_drafts(
         work, (binning for binning in model.binnings if binning.predictor not in kept)
     )
@@ -140,5 +162,9 @@ def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:
     assert fitted.modelling.run
     remarks = tuple(dict.fromkeys((*model.remarks, *fitted.modelling.run.model.remarks)))
     return fitted.changed(
-        run=replace(fitted.modelling.run, model=replace(fitted.modelling.run.model, remarks=remarks))
+        run=replace(
+            fitted.modelling.run,
+            model=replace(fitted.modelling.run.model, remarks=remarks),
+            kept_out_jointly=kept_out,
+        )
     )

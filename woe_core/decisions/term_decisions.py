@@ -12,6 +12,7 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.errors import WoeError
 from woe_core.models.curve import LINEAR, Powers, Shift
+from woe_core.progress import Progress
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
 from woe_core.stats.families import Slopes
@@ -64,9 +65,9 @@ def choose_transform(work: Workspace, name: str, powers: Powers) -> Project:
     return choose_form(Workspace(project, work.cache), name, "transform" if powers else "left out")
 
 
-def accept_transforms(work: Workspace) -> Project:
+def accept_transforms(work: Workspace, progress: Progress | None = None) -> Project:
     """Take the recommended transform for each predictor that has none. One that is binned stays a WOE term."""
-    recommended = Modelling(work).transforms()
+    recommended = Modelling(work).transforms(progress)
     undecided = (name for name in recommended if name not in work.project.modelling.transforms)
     return _with_recommended(
         work.project,

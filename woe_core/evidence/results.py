@@ -135,7 +135,9 @@ def _data_tables(modelling: Modelling) -> TableMakers[ReportTable]:
 
 
 def _screening_table(work: Workspace) -> pd.DataFrame:
-    table = work.screening().drop(columns=list(work.data.target.family.redundant_figures), errors="ignore")
+    table = work.screening(on_holdout="holdout" in work.data.held_samples).drop(
+        columns=list(work.data.target.family.redundant_figures), errors="ignore"
+    )
     return with_variable_labels(table, work.data.source.labels)
 
 

@@ -1,10 +1,9 @@
-"""This module holds the score test of adding a dummy for each of many groups to a logit, without fitting them."""
+"""This module holds the score tests of adding a dummy for each of many groups to a logit, without fitting them."""
 
-from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 
 from woe_core.fitting.newton import parameter_indices
 from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind
@@ -13,19 +12,11 @@ from woe_core.stats.families import FAMILIES
 _NEGLIGIBLE = 1e-8
 
 
-def score_test(
-    matrix: Floats,
-    unequal: Mask,
-    counts: Counts,
-    kind: TargetKind,
-    eta: Floats,
-    groups: Indices,
-    groups_are_unequal: bool,
-    own_part: Floats | float = 0.0,
-) -> tuple[float, int]:
-    """Return the score statistic for adding a dummy for each group to a model, and its degrees of freedom.
+class ScoreTests:
+    """This tests what any grouping of the rows, or any column, would add to one fitted model.
 
-    The dummies' block of the information matrix is diagonal, so even 1,000 groups cost little.
+    The model's part of the work is done once. The dummies' block of the information matrix is diagonal, so even
+    1,000 groups cost little.
 
     Args:
         matrix: the model's design, columns by rows.
@@ -33,50 +24,113 @@ def score_test(
         counts: target levels by rows.
         kind: the kind of target.
         eta: the model's fitted linear predictors, equations by rows.
-        groups: each row's group, from 0.
-        groups_are_unequal: whether a group has a slope for each equation.
-        own_part: what a term that is not in `matrix` adds to `eta`. It is taken out, to first order.
+        term_eta: what a term that is not in `matrix` adds to `eta`. It is taken out, to first order.
     """
-    likelihood = FAMILIES[kind].derivatives(eta, counts)
-    equations = len(eta)
-    curvatures = likelihood.curvature | {
-        (b, a): curvature for (a, b), curvature in likelihood.curvature.items()
-    }
-    own_part = np.broadcast_to(own_part, eta.shape)
-    slope = likelihood.slope.copy()
-    for (a, b), curvature in curvatures.items():
-        slope[a] += curvature * own_part[b]
-    # For each equation, these 0/1 matrices say which free parameter each of the model's columns has, and which of a
-    # group's parameters applies.
-    parameters = parameter_indices(tuple(unequal.tolist()), equations)
-    of_model = np.eye(parameters.max() + 1)[parameters.T]
-    of_group = np.eye(equations) if groups_are_unequal else np.ones((equations, 1))
-    by_group: Any = csr_array((np.ones(len(groups)), (groups, np.arange(len(groups)))))
 
-    model_score = sum(matrix @ slope[a] @ of_model[a] for a in range(equations))
-    group_score = by_group @ slope.T @ of_group
-    model_block = np.zeros((of_model.shape[2],) * 2)
-    cross_block = np.zeros((*group_score.shape, of_model.shape[2]))
-    group_block = np.zeros((*group_score.shape, group_score.shape[1]))
-    for a, b in product(range(equations), repeat=2):
-        if (a, b) in curvatures:
-            weighted = matrix * curvatures[a, b]
-            model_block += of_model[a].T @ (weighted @ matrix.T) @ of_model[b]
-            cross_block += of_group[a][:, None] * (by_group @ weighted.T @ of_model[b])[:, None]
-            group_block += (by_group @ curvatures[a, b])[:, None, None] * np.outer(of_group[a], of_group[b])
+    def __init__(
+        self,
+        matrix: Floats,
+        unequal: Mask,
+        counts: Counts,
+        kind: TargetKind,
+        eta: Floats,
+        term_eta: Floats | float = 0.0,
+    ) -> None:
+        likelihood = FAMILIES[kind].derivatives(eta, counts)
+        self._equations = len(eta)
+        self._curvatures = likelihood.curvature | {
+            (b, a): curvature for (a, b), curvature in likelihood.curvature.items()
+        }
+        term_eta = np.broadcast_to(term_eta, eta.shape)
+        self._slope = likelihood.slope.copy()
+        for (a, b), curvature in self._curvatures.items():
+            self._slope[a] += curvature * term_eta[b]
+        self._by_row = np.ascontiguousarray(matrix.T)
+        self._row_numbers = np.arange(len(self._by_row) + 1, dtype=np.int32)
+        # For each equation, a 0/1 matrix says which free parameter each of the model's columns has.
+        parameters = parameter_indices(tuple(unequal.tolist()), self._equations)
+        self._of_model = np.eye(parameters.max() + 1)[parameters.T]
+        score = sum(matrix @ self._slope[a] @ self._of_model[a] for a in range(self._equations))
+        information = np.zeros((self._of_model.shape[2],) * 2)
+        for (a, b), curvature in self._curvatures.items():
+            information += self._of_model[a].T @ ((matrix * curvature) @ self._by_row) @ self._of_model[b]
+        # This changes to coordinates in which the model's block of the information is the identity.
+        scales = 1 / np.sqrt(np.maximum(information.diagonal(), 1e-290))
+        self._to_model = scales[:, None] * _inverse_root(information * scales * scales[:, None])
+        self._model_score = score @ self._to_model
 
-    # Change to coordinates in which the model's block and the groups' block of the information are both the identity.
-    scales = 1 / np.sqrt(np.maximum(model_block.diagonal(), 1e-290))
-    to_model = scales[:, None] * _inverse_root(model_block * scales * scales[:, None])
-    to_group = _inverse_root(group_block)
-    cross = (to_group.mT @ cross_block @ to_model).reshape(-1, len(to_model))
-    model_score = model_score @ to_model
-    score = (group_score[:, None] @ to_group).ravel() - cross @ model_score
-    directions, overlaps, _ = np.linalg.svd(cross, full_matrices=False)
+    def _sums(
+        self, groups: Indices, are_unequal: bool, values: Floats | float = 1.0
+    ) -> tuple[Floats, Floats, Floats]:
+        """Return, by group, the score that is left given the model, the information, and its cross block with the
+        model's.
+
+        Each group's column holds `values` in the group's rows, and 0 elsewhere.
+        """
+        size = int(groups.max()) + 1
+        places = groups.astype(np.int32)
+        # For each equation, this 0/1 matrix says which of a group's parameters applies.
+        of_group = np.eye(self._equations) if are_unequal else np.ones((self._equations, 1))
+        score = (
+            np.column_stack([np.bincount(groups, slope * values, size) for slope in self._slope]) @ of_group
+        )
+        cross = np.zeros((*score.shape, self._of_model.shape[2]))
+        information = np.zeros((*score.shape, score.shape[1]))
+        for (a, b), curvature in self._curvatures.items():
+            weights = curvature * values
+            weighted: Any = csc_array((weights, places, self._row_numbers), shape=(size, len(groups)))
+            cross += of_group[a][:, None] * (weighted @ self._by_row @ self._of_model[b])[:, None]
+            totals = np.bincount(groups, weights * values, size)
+            information += totals[:, None, None] * np.outer(of_group[a], of_group[b])
+        cross = cross @ self._to_model
+        return score - cross @ self._model_score, information, cross
+
+    def of_groups(self, groups: Indices, are_unequal: bool) -> tuple[float, int]:
+        """Return the score statistic for adding a dummy for each group, and its degrees of freedom.
+
+        Args:
+            groups: each row's group, from 0.
+            are_unequal: whether a group has a slope for each equation.
+        """
+        return grouped_statistic(*self._sums(groups, are_unequal))
+
+    def of_column(self, values: Floats, is_unequal: bool) -> tuple[float, int]:
+        """Return the score statistic for adding one column, and its degrees of freedom.
+
+        Args:
+            values: the column.
+            is_unequal: whether it has a slope for each equation.
+        """
+        return grouped_statistic(*self._sums(np.zeros(len(values), dtype=np.intp), is_unequal, values))
+
+    def moments(self, groups: Indices) -> tuple[Floats, Floats, Floats]:
+        """Return each group's score, its information, and the part of that which the model explains, for a binary
+        target.
+
+        The scores' covariance is `diag(information) - explained @ explained.T`.
+        """
+        score, information, cross = self._sums(groups, are_unequal=False)
+        return score[:, 0], information[:, 0, 0], cross[:, 0]
+
+
+def grouped_statistic(score: Floats, information: Floats, cross: Floats) -> tuple[float, int]:
+    """Return the score statistic of some groups' parameters together, and its degrees of freedom.
+
+    Args:
+        score: groups by parameters, given the model.
+        information: groups by parameters by parameters.
+        cross: groups by parameters by the model's parameters, whose own information is the identity.
+    """
+    # Change to coordinates in which the groups' block of the information is the identity too.
+    to_group = _inverse_root(information)
+    whitened = (score[:, None] @ to_group).ravel()
+    directions, overlaps, _ = np.linalg.svd(
+        (to_group.mT @ cross).reshape(len(whitened), -1), full_matrices=False
+    )
     unexplained = 1 - overlaps**2
-    along = score @ directions
+    along = whitened @ directions
     is_free = unexplained > 100 * _NEGLIGIBLE
-    statistic = score @ score - along @ along + (along[is_free] ** 2 / unexplained[is_free]).sum()
+    statistic = whitened @ whitened - along @ along + (along[is_free] ** 2 / unexplained[is_free]).sum()
     return max(0.0, float(statistic)), int(to_group.any(axis=1).sum() - (~is_free).sum())
 
 

@@ -6,7 +6,7 @@ the search. Bins that are far beyond chance among all the ways to group those le
 
 import math
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from scipy.special import gammaln
@@ -15,13 +15,13 @@ from woe_core.binning.binning import Binning
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, class_starts
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Intervals, Pairs
-from woe_core.fitting.added_dummies import score_test
+from woe_core.fitting.added_dummies import ScoreTests
 from woe_core.fitting.design import Design
 from woe_core.fitting.newton import fit_logit
 from woe_core.models.curve import Curve
 from woe_core.models.terms import Effect
 from woe_core.stats.association import chi_square_log_p, chi_square_p
-from woe_core.stats.counts import Floats, Indices, Mask
+from woe_core.stats.counts import Floats, Indices, Mask, compact
 from woe_core.stats.grouping.thin import is_thin, least_rows
 
 # The significance level at which the papers screen predictors.
@@ -42,7 +42,7 @@ class Unmerged:
     Attributes:
         groups: each row's unmerged level, or its class if the predictor is numeric or ordered.
         bins: each row's bin.
-        trend: the centred rank of each row's class for an ordered predictor, and None for any other.
+        trend: each group's centred rank for an ordered predictor, and None for any other.
         log_groupings: the log of the number of ways to make such bins.
         parents: for an interaction, each row's bin in each of its two parents.
         more_rows: how many times as many rows made the bins, where a model has only a sample of them.
@@ -61,10 +61,14 @@ class Unmerged:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A verdict is the guard's p-value for a term, with its objection, which is empty if the term may enter."""
+    """A verdict is the guard's p-value for a term, with its objection, which is empty if the term may enter.
+
+    A term `is_one_of_many` if it would pass alone, and fails only because of the number of candidates.
+    """
 
     p_value: float
     objection: str
+    is_one_of_many: bool = False
 
 
 def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
@@ -118,7 +122,8 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
     )
     trend = None
     if binning.layout.in_order:
-        trend = np.where(is_regular, groups - groups[is_regular].sum() / max(1, is_regular.sum()), 0)
+        trend = np.zeros(groups.max() + 1)
+        trend[groups[is_regular]] = groups[is_regular] - groups[is_regular].sum() / max(1, is_regular.sum())
         log_groupings = _log_binomial(min(len(distinct), _CUTS_SEARCHED) - 1, regular_bins - 1)
     else:
         sizes = np.bincount(bins[np.unique(groups, return_index=True)[1]])
@@ -128,8 +133,8 @@ def unmerged_levels(effect: Effect, data: Dataset) -> Unmerged | None:
     unused = (binning.figures.is_neutral | ~binning.counts.any(axis=1))[bins]
     is_notable = unused.sum() >= least_rows(data.evidence.effective_totals) and unused.any()
     return Unmerged(
-        groups,
-        bins,
+        compact(groups),
+        compact(bins),
         trend,
         log_groupings,
         parents,
@@ -182,54 +187,70 @@ def _log_binomial(things: int, chosen: int) -> float:
     return float(gammaln(max(things, 0) + 1) - gammaln(chosen + 1) - gammaln(max(things, 0) - chosen + 1))
 
 
-def judge(
-    levels: Unmerged, effect: Effect, others: Design, eta: Floats, gain: float, own_part: Floats | float = 0.0
-) -> Verdict:
-    """Judge whether a term adds more to a model than the search for its bins would find in noise.
+@dataclass(frozen=True, eq=False)
+class Guard:
+    """This judges terms against one fitted model that lacks them.
 
-    Args:
-        levels: the term's levels before the search.
-        effect: the term.
-        others: the design of the model without it.
+    Attributes:
+        others: the design of that model.
         eta: the fitted linear predictors, equations by rows.
-        gain: the deviance that the term saves.
-        own_part: the term's part of `eta`, if that was fitted with it.
+        term_eta: the part of `eta` that is the judged term's, if that was fitted with it.
     """
-    matrix = others.matrix()
-    unequal = others.unequal
-    controls = [*levels.parents, *([] if levels.unused is None else [levels.unused])]
-    if controls:
+
+    others: Design
+    eta: Floats
+    term_eta: Floats | float = 0.0
+
+    @cached_property
+    def _tests(self) -> ScoreTests:
+        others = self.others
+        return ScoreTests(
+            others.matrix(), others.unequal, others.counts, others.kind, self.eta, self.term_eta
+        )
+
+    def _tests_given(self, controls: list[Indices | Mask], are_unequal: bool) -> ScoreTests:
+        """Return the tests against the model that also has dummies for each of these groupings of the rows."""
+        others = self.others
         dummies = [np.equal.outer(np.unique(side)[1:], side) for side in controls]
-        matrix = np.vstack([matrix, *dummies])
-        unequal = np.append(unequal, np.full(len(matrix) - len(unequal), effect.unequal))
+        matrix = np.vstack([others.matrix(), *dummies])
+        unequal = np.append(others.unequal, np.full(len(matrix) - len(others.unequal), are_unequal))
         eta = fit_logit(matrix, unequal, others.counts, others.kind).coefficients.T @ matrix
-        own_part = 0.0
+        return ScoreTests(matrix, unequal, others.counts, others.kind, eta)
 
-    def test(groups: Indices) -> tuple[float, int]:
-        return score_test(matrix, unequal, others.counts, others.kind, eta, groups, effect.unequal, own_part)
+    def judge(self, levels: Unmerged, effect: Effect, gain: float) -> Verdict:
+        """Judge whether a term adds more to the model than the search for its bins would find in noise.
 
-    statistic, df = test(levels.groups)
-    p_of_levels = chi_square_p(statistic, df)
-    if levels.trend is not None:
-        # Most weak effects are trends. The test of the classes spreads a trend over all its degrees of freedom, so
-        # the trend is also tested alone.
-        with_trend = np.vstack([matrix, levels.trend]), np.append(unequal, effect.unequal)
-        beyond_trend = score_test(
-            *with_trend, others.counts, others.kind, eta, levels.groups, effect.unequal, own_part
+        Args:
+            levels: the term's levels before the search.
+            effect: the term.
+            gain: the deviance that the term saves.
+        """
+        controls: list[Indices | Mask] = [
+            *levels.parents,
+            *([] if levels.unused is None else [levels.unused]),
+        ]
+        tests = self._tests_given(controls, effect.unequal) if controls else self._tests
+        statistic, df = tests.of_groups(levels.groups, effect.unequal)
+        p_of_levels = chi_square_p(statistic, df)
+        if levels.trend is not None:
+            # Most weak effects are trends. The test of the classes spreads a trend over all its degrees of freedom,
+            # so the trend is also tested alone.
+            of_trend = tests.of_column(levels.trend.take(levels.groups), effect.unequal)
+            p_of_levels = 2 * min(p_of_levels, chi_square_p(*of_trend))
+        bins_df = (np.count_nonzero(np.bincount(levels.bins)) - 1) * (len(self.eta) if effect.unequal else 1)
+        log_p_of_bins = chi_square_log_p(
+            *(tests.of_groups(levels.bins, effect.unequal) if controls else (gain, int(bins_df)))
         )
-        p_of_levels = 2 * min(
-            p_of_levels, chi_square_p(max(0, statistic - beyond_trend[0]), df - beyond_trend[1])
-        )
-    bins_df = (np.count_nonzero(np.bincount(levels.bins)) - 1) * (len(eta) if effect.unequal else 1)
-    log_p_of_bins = chi_square_log_p(*(test(levels.bins) if controls else (gain, int(bins_df))))
-    p_of_bins = math.exp(min(0, log_p_of_bins + levels.log_groupings)) / (1 - _SHARE_OF_LEVELS)
-    p_value = min(1.0, p_of_levels / _SHARE_OF_LEVELS, p_of_bins)
-    if p_value >= GUARD_LEVEL:
-        return Verdict(p_value, _chance_text(levels, p_value))
-    if p_of_bins >= GUARD_LEVEL and _is_mostly_noise(statistic, df, levels):
-        thin = "differ, but are so thin that their WOE is more noise than signal. Pool more of them first."
-        return Verdict(p_value, f"Its {levels.groups.max() + 1:,} levels {thin}")
-    return Verdict(p_value, "")
+        p_of_bins = math.exp(min(0, log_p_of_bins + levels.log_groupings)) / (1 - _SHARE_OF_LEVELS)
+        p_value = min(1.0, p_of_levels / _SHARE_OF_LEVELS, p_of_bins)
+        if p_value >= GUARD_LEVEL:
+            return Verdict(p_value, _chance_text(levels, p_value))
+        if p_of_bins >= GUARD_LEVEL and _is_mostly_noise(statistic, df, levels):
+            thin = (
+                "differ, but are so thin that their WOE is more noise than signal. Pool more of them first."
+            )
+            return Verdict(p_value, f"Its {levels.groups.max() + 1:,} levels {thin}")
+        return Verdict(p_value, "")
 
 
 def _is_mostly_noise(statistic: float, df: int, levels: Unmerged) -> bool:
@@ -248,6 +269,8 @@ def _chance_text(levels: Unmerged, p_value: float) -> str:
     if levels.parents:
         return f"It adds nothing beyond chance to its two parents (p = {p_value:.2f})."
     subject = (
-        f"Its {levels.groups.max() + 1:,} unmerged levels" if levels.trend is None else "Equal classes of it"
+        f"Its {levels.groups.max() + 1:,} unmerged levels"
+        if levels.trend is None
+        else "Five equal-sized classes of its values"
     )
     return f"{subject} add nothing beyond chance (p = {p_value:.2f}), so its bins may fit noise."

@@ -16,10 +16,12 @@ from woe_core.binning.search.initial_bins import InitialBins, Preparation, prepa
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_whole, warn
+from woe_core.fitting.admission import FEW_LEFT, admitted_predictors
 from woe_core.fitting.estimate import estimate_model
-from woe_core.fitting.folds import deal_folds, usable_folds
-from woe_core.fitting.joint_interactions import best_interactions
+from woe_core.fitting.folds import deal_folds
+from woe_core.fitting.joint_interactions import MOST_AUTOMATIC, CornerSearch
 from woe_core.fitting.joint_points import boosting_predictor
+from woe_core.fitting.joint_rounds import best_rounds, inner_folds
 from woe_core.models.estimation import Estimation, PointShape
 from woe_core.models.model import Model
 from woe_core.models.terms import Effect, dummy_term, has_single_bin
@@ -27,15 +29,16 @@ from woe_core.models.weights import evidence_counts
 from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import calibrated_log_p
-from woe_core.stats.counts import Counts, Floats, Indices, pooled
-from woe_core.stats.families import BINARY
+from woe_core.stats.counts import Floats, Indices, compact, pooled
+from woe_core.stats.discoveries import DEFAULT_FDR, OneOfMany, check_fdr
 from woe_core.stats.grouping.segments import monotone, segments, step_means
-from woe_core.stats.scoring.boosting import Classed, boost_to_rounds, boosting_path
+from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 from woe_core.stats.woe import is_monotone
 from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
 
 PointsShape = Literal["auto", "monotone", PointShape]
+Interactions = int | Literal["auto"]
 
 _SHAPES_TO_TRY: dict[PointsShape, tuple[PointShape, ...]] = {
     "auto": ("ascending", "descending", "free"),
@@ -47,17 +50,13 @@ _SHAPES_TO_TRY: dict[PointsShape, tuple[PointShape, ...]] = {
 
 CLASSING = Classing("round", 48)
 MOST_PREDICTORS = 100
+MOST_INTERACTIONS = 20
 _MIN_BIN_SHARE = 0.01
 # These prices are in units of deviance. Boosting has shrunk the curves already, so what a coarser cut loses is
 # signal and not noise. A bin's price is therefore only that of a longer card, and far below AIC's 2.
 _PRICE_OF_A_BIN = 0.25
 _PRICE_OF_A_TURN = 3.0
-# With this many rows of the rarer outcome, one held-out fold is enough to decide when to stop boosting.
-_ENOUGH_FOR_ONE_FOLD = 5000
-_PATIENCE = 3
-# The deviance that the best rounds must save on the rows left out: the 5% point of a chi-square.
-_BEYOND_CHANCE = 3.84
-_PROGRESS_STEPS = 4
+_PROGRESS_STEPS = 5
 
 
 @public
@@ -67,9 +66,11 @@ def fit_jointly(
     predictors: Iterable[str] | None = None,
     keep: Iterable[Binning] = (),
     shapes: Mapping[str, PointsShape] | None = None,
-    interactions: int = 0,
+    interactions: Interactions = 0,
     seed: int = 0,
     progress: Progress | None = None,
+    fdr: float | None = DEFAULT_FDR,
+    unguarded: Iterable[str] = (),
 ) -> Model:
     """Choose bins and points together, for a binary target. Each bin has its own points, and there are no p-values.
 
@@ -82,8 +83,12 @@ def fit_jointly(
         shapes: for ordered predictors, how the risk must run: "ascending", "descending", "monotone" or "free". The
             default, "auto", is monotone unless a turn fits clearly better.
         interactions: the most two-by-two interactions to add. Each must be beyond chance among all that were tried.
+            With "auto", up to 10 are added if they improve the fit to rows that are left out in turn.
         seed: deals the rows that decide when to stop.
         progress: called with the steps done and their number.
+        fdr: the false discovery rate by which predictors are admitted, where more than 25 of them add nothing clear.
+            With None, all take part.
+        unguarded: the names of predictors that take part without that test.
 
     Returns:
         A model like that of `fit`. Its bins are in `binnings`.
@@ -108,12 +113,12 @@ def fit_jointly(
     starts = [
         prepare_for_draft(data, name, preparation) for name in dict.fromkeys(names) if name not in taken
     ]
-    model = joint_model(data, starts, kept, shapes or {}, interactions, seed, progress)
-    warn(
-        model.remarks
-        if model.estimates
-        else ["No predictor adds anything, so every row gets the same probability."]
-    )
+    if unknown := set(as_name_list(unguarded)) - {*names, *taken}:
+        raise WoeError(f"{listed(sorted(unknown))} is unguarded, but is not among the predictors.")
+    plan = JointPlan(shapes or {}, interactions, seed, fdr, tuple(as_name_list(unguarded)))
+    model, kept_out = joint_model(data, starts, kept, plan, progress)
+    nothing = ["No predictor adds anything, so every row gets the same probability."]
+    warn([*(model.remarks if model.estimates else nothing), *filter(None, [kept_out.text])])
     return model
 
 
@@ -126,35 +131,53 @@ class _Curve:
     shares: Floats
 
 
+@dataclass(frozen=True)
+class JointPlan:
+    """This holds the options of a joint fit, as `fit_jointly` takes them.
+
+    `dropped_as_weak` counts the predictors that were screened out beforehand. They too had their chance.
+    """
+
+    shapes: Mapping[str, PointsShape]
+    interactions: Interactions
+    seed: int
+    fdr: float | None
+    unguarded: tuple[str, ...]
+    dropped_as_weak: int = 0
+
+
 def joint_model(
     data: Dataset,
     starts: Sequence[InitialBins],
     kept: Sequence[Binning],
-    shapes: Mapping[str, PointsShape],
-    interactions: int,
-    seed: int,
+    plan: JointPlan,
     progress: Progress | None,
-) -> Model:
-    """Boost the predictors together, cut each one's curve into bins, and return the model of those bins.
+) -> tuple[Model, OneOfMany]:
+    """Boost the predictors together, and cut each one's curve into bins.
 
     Args:
         data: the training rows.
         starts: the fine classes of the predictors whose bins are to be found.
         kept: binnings to use as they are.
-        shapes: how the risk must run, by predictor. The default is "auto".
-        interactions: the most two-by-two interactions to add.
-        seed: deals the folds that decide when to stop boosting.
+        plan: the options.
         progress: called with the steps done and their number.
+
+    Returns:
+        The model of those bins, and the predictors that were kept out because of the number of candidates.
     """
-    _check_arguments(data, [*(start.binning for start in starts), *kept], shapes, interactions)
-    report = progress or (lambda done, total: None)
+    shapes = plan.shapes
+    _check_arguments(data, [*(start.binning for start in starts), *kept], plan)
+
+    def at_step(step: int) -> Callable[[], object]:
+        return lambda: progress and progress(step, _PROGRESS_STEPS)
+
     rows = data.sampled
+    starts, kept_out = _admit(rows.known, starts, kept, plan, at_step(0))
     starts, remarks = _keep_strongest(starts, MOST_PREDICTORS - len(kept))
-    binnings = [*(start.binning for start in starts), *kept]
-    predictors = [boosting_predictor(binning, binning.finder.locate(rows.frame)[0]) for binning in binnings]
+    predictors = [_on_rows(binning, rows) for binning in (*(start.binning for start in starts), *kept)]
     counts = evidence_counts(rows)
-    rounds = _best_rounds(predictors, counts, deal_folds(rows, seed), lambda: report(1, _PROGRESS_STEPS))
-    report(2, _PROGRESS_STEPS)
+    rounds = best_rounds(predictors, counts, inner_folds(deal_folds(rows, plan.seed), counts), at_step(1))
+    at_step(2)()
     curves = boost_to_rounds(predictors, counts, rounds)
     eta = curves.log_odds(predictors, counts.shape[1])
     sizes = counts.sum(axis=0)
@@ -170,32 +193,68 @@ def joint_model(
         shaped_binnings += _cut_into_bins(
             start, _Curve(values, *sums), shapes.get(start.binning.predictor, "auto")
         )
-    report(3, _PROGRESS_STEPS)
-    shaped_binnings += [
-        (crossed, "free")
-        for crossed in best_interactions(data, [b for b, _ in shaped_binnings], eta, interactions)
-    ]
+    if plan.interactions:
+        search = CornerSearch(data, [binning for binning, _ in shaped_binnings], at_step(3))
+        if plan.interactions != "auto" or search.do_pay(rounds, plan.seed):
+            most = MOST_AUTOMATIC if plan.interactions == "auto" else plan.interactions
+            shaped_binnings += [(crossed, "free") for crossed in search.best(eta, most)]
+    at_step(4)()
     effects = [Effect(binning.predictor, dummy_term(binning), False) for binning, _ in shaped_binnings]
     monotone_shapes = tuple(
         (binning.predictor, shape) for binning, shape in shaped_binnings if shape != "free"
     )
     effects = [effect for effect in effects if not has_single_bin(effect.term)]
     model = estimate_model(rows, effects, Estimation(rounds=rounds, shapes=monotone_shapes))
-    report(_PROGRESS_STEPS, _PROGRESS_STEPS)
-    return replace(model, remarks=(*remarks, *model.remarks))
+    at_step(_PROGRESS_STEPS)()
+    return replace(model, remarks=(*remarks, *model.remarks)), kept_out
 
 
-def _check_arguments(
-    data: Dataset, binnings: list[Binning], shapes: Mapping[str, PointsShape], interactions: int
-) -> None:
+def _on_rows(binning: Binning, rows: Dataset) -> Classed:
+    return boosting_predictor(binning, binning.finder.locate(rows.frame)[0])
+
+
+def _admit(
+    rows: Dataset,
+    starts: Sequence[InitialBins],
+    kept: Sequence[Binning],
+    plan: JointPlan,
+    keep_alive: Callable[[], object],
+) -> tuple[Sequence[InitialBins], OneOfMany]:
+    """Return the predictors that may take part, and those that were kept out because of the number of candidates."""
+    tested = [start for start in starts if start.binning.predictor not in plan.unguarded]
+    tried = len(tested) + plan.dropped_as_weak
+    if plan.fdr is None or tried <= FEW_LEFT:
+        return starts, OneOfMany()
+
+    def in_classes(binning: Binning) -> Classed:
+        keep_alive()
+        predictor = _on_rows(binning, rows)
+        return replace(predictor, classes=compact(predictor.classes))
+
+    untested = [start for start in starts if start.binning.predictor in plan.unguarded]
+    admitted, one_of_many = admitted_predictors(
+        [in_classes(start.binning) for start in tested],
+        [in_classes(binning) for binning in (*kept, *(start.binning for start in untested))],
+        evidence_counts(rows),
+        plan.fdr,
+        tried,
+        keep_alive,
+    )
+    kept_out = OneOfMany(tuple(tested[place].binning.predictor for place in one_of_many), tried)
+    return [*(tested[place] for place in admitted), *untested], kept_out
+
+
+def _check_arguments(data: Dataset, binnings: list[Binning], plan: JointPlan) -> None:
     data.target.require("joint_fit", "Use the selection instead.")
-    check_whole("interactions", interactions, 0, 20)
+    if plan.interactions != "auto":
+        check_whole("interactions", plan.interactions, 0, MOST_INTERACTIONS)
+    check_fdr(plan.fdr)
     by_name = {binning.predictor: binning for binning in binnings}
     if len(by_name) < len(binnings):
         raise WoeError("A predictor has more than one binning. Keep one for each.")
     for binning in binnings:
         binning.check_target(data)
-    for name, shape in shapes.items():
+    for name, shape in plan.shapes.items():
         check_option(f"The shape of {name!r}", shape, PointsShape)
         if name not in by_name or not by_name[name].layout.in_order:
             raise WoeError(f"{name!r} has a shape, but is no numeric or ordered predictor of this fit.")
@@ -214,34 +273,6 @@ def _keep_strongest(starts: Sequence[InitialBins], most: int) -> tuple[Sequence[
     return ranked[: max(0, most)], [
         f"A joint fit takes the {MOST_PREDICTORS} strongest predictors, so not {weak}."
     ]
-
-
-def _best_rounds(
-    predictors: list[Classed], counts: Counts, folds: Floats, keep_alive: Callable[[], object]
-) -> int:
-    """Return the number of boosting rounds with the least deviance on held-out rows, or 0 if the gain may be chance.
-
-    `keep_alive` is called each time that the deviance is measured, to report progress.
-    """
-    folds = usable_folds(folds, counts)
-    folds = folds[:1] if counts.sum(axis=1).min() >= _ENOUGH_FOR_ONE_FOLD else folds
-
-    def subset(shares: Floats) -> tuple[list[Classed], Counts]:
-        rows = np.flatnonzero(shares)
-        return [predictor.on(rows) for predictor in predictors], counts[:, rows] * shares[rows]
-
-    held_out = [subset(fold) for fold in folds]
-    losses: dict[int, float] = {}
-    for curves in zip(*(boosting_path(*subset(1 - fold)) for fold in folds), strict=True):
-        keep_alive()
-        losses[curves[0].rounds] = -sum(
-            BINARY.derivatives(fold_curves.log_odds(rows, outcomes.shape[1])[None], outcomes).log_likelihood
-            for fold_curves, (rows, outcomes) in zip(curves, held_out, strict=True)
-        )
-        if min(list(losses.values())[-_PATIENCE:]) > min(losses.values()):
-            break
-    best = min(losses, key=losses.__getitem__, default=0)
-    return best if losses and 2 * (losses[0] - losses[best]) > _BEYOND_CHANCE else 0
 
 
 def kept_binning_shape(binning: Binning, shapes: Mapping[str, PointsShape]) -> PointShape:

@@ -5,9 +5,10 @@ against all other rows.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -17,10 +18,16 @@ from woe_core.binning.interactions import as_interaction_side, interaction_name
 from woe_core.binning.search.initial_bins import one_bin_per_cell
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Grouping, Pairs
+from woe_core.fitting.folds import deal_folds
+from woe_core.fitting.joint_points import boosting_predictor
+from woe_core.fitting.joint_rounds import BEYOND_CHANCE, deviance_on, inner_folds, on_shares
 from woe_core.models.weights import evidence_counts
 from woe_core.stats.association import chi_square_log_p
-from woe_core.stats.counts import Floats, Indices, pooled
+from woe_core.stats.counts import Counts, Floats, Indices
+from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 
+# This is the most interactions that a fit takes when it decides on them itself.
+MOST_AUTOMATIC = 10
 _SIGNIFICANCE_LEVEL = 0.05
 _MIN_CORNER_SHARE = 0.01
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
@@ -45,62 +52,119 @@ def _corner_sums(table: Floats) -> Floats:
     return np.array([both, first - both, second - both, cumulative[-1, -1] - first - second + both])
 
 
-def best_interactions(data: Dataset, binnings: Sequence[Binning], eta: Floats, most: int) -> list[Binning]:
-    """Return the strongest significant interactions, each as a binning, the strongest first.
+class _Corner(NamedTuple):
+    """This is one corner of two predictors, given by their positions, the rank of each one's cut, and its number."""
 
-    Each pair of predictors is cut where the score test of the contrast between its corners is largest. The level of
-    the test is divided by the number of all the cuts that were tried.
+    first: int
+    second: int
+    cuts: tuple[int, int]
+    corner: int
+
+
+class CornerSearch:
+    """This searches the pairs of an additive model's predictors for interactions.
 
     Args:
-        data: the training rows.
-        binnings: the binnings already in the model.
-        eta: the log odds of the additive fit, for the rows that models are fitted on (`data.sampled`).
-        most: the largest number of interactions to return.
+        data: the training rows. The search uses those that models are fitted on.
+        binnings: the binnings in the model.
+        keep_alive: called after each pair, to report progress.
     """
-    rows = data.sampled
-    taken = {frozenset(binning.cells.columns) for binning in binnings}
-    main_effects = [binning for binning in binnings if not isinstance(binning.cells, Pairs)] if most else []
-    counts = evidence_counts(rows)
-    sizes = counts.sum(axis=0)
-    by_row = counts[0] - sizes * expit(eta), sizes * expit(eta) * expit(-eta), rows.weights / rows.rows
-    ranked = [
-        (binning, _bin_ranks(binning)[binning.finder.locate(rows.frame)[0]]) for binning in main_effects
-    ]
-    candidates = []
-    tests = 0
-    for (a, down), (b, across) in combinations(ranked, 2):
-        shape = len(a.counts), len(b.counts)
-        cells = down * shape[1] + across
-        residuals, weights, shares = (
-            _corner_sums(pooled(row_values, cells, math.prod(shape)).reshape(shape)) for row_values in by_row
-        )
-        is_large = (shares >= _MIN_CORNER_SHARE).all(axis=0)
-        name = interaction_name(a.predictor, b.predictor)
-        if not is_large.any() or {a.predictor, b.predictor} in taken or name in data.roles:
-            continue
-        tests += int(is_large.sum())
-        weights = np.maximum(weights, 1e-9)
-        contrast = np.tensordot([1, -1, -1, 1], residuals / weights, 1)
-        statistics = is_large * contrast**2 / (1 / weights).sum(axis=0)
-        cuts = np.unravel_index(statistics.argmax(), statistics.shape)
-        # Choose the corner with the least information: it is the one that the two predictors' separate points can
-        # least make up for.
-        candidates.append((float(statistics.max()), a, b, cuts, int(weights[:, cuts[0], cuts[1]].argmin())))
-    candidates.sort(key=lambda candidate: -candidate[0])
-    significant = (
-        candidate
-        for candidate in candidates[:most]
-        if chi_square_log_p(candidate[0], 1) < math.log(_SIGNIFICANCE_LEVEL / tests)
-    )
-    return [_corner_binning(data, *candidate[1:]) for candidate in significant]
+
+    def __init__(self, data: Dataset, binnings: Sequence[Binning], keep_alive: Callable[[], object]) -> None:
+        self._data = data
+        self._binnings = binnings
+        self._keep_alive = keep_alive
+        rows = data.sampled
+        self._counts = evidence_counts(rows)
+        self._shares = rows.weights / rows.rows
+        self._predictors = [
+            boosting_predictor(binning, binning.finder.locate(rows.frame)[0]) for binning in binnings
+        ]
+        self._ranks = {
+            place: _bin_ranks(binning)[self._predictors[place].classes]
+            for place, binning in enumerate(binnings)
+            if not isinstance(binning.cells, Pairs)
+        }
+
+    def best(self, eta: Floats, most: int) -> list[Binning]:
+        """Return the strongest significant interactions, each as a binning, the strongest first.
+
+        Args:
+            eta: the log odds of the additive fit.
+            most: the largest number of interactions to return.
+        """
+        return [
+            _corner_binning(self._data, self._binnings[first], self._binnings[second], cuts, corner)
+            for first, second, cuts, corner in self._significant(eta, self._counts)[:most]
+        ]
+
+    def do_pay(self, rounds: int, seed: int) -> bool:
+        """Return whether interactions lower the deviance of rows that they were not searched for on, beyond chance.
+
+        Args:
+            rounds: how long the model is boosted for.
+            seed: deals the rows that are left out in turn.
+        """
+        counts = self._counts
+        gain = 0.0
+        for fold in inner_folds(deal_folds(self._data.sampled, seed), counts):
+            additive = boost_to_rounds(*on_shares(self._predictors, counts, 1 - fold), rounds)
+            eta = additive.log_odds(self._predictors, counts.shape[1])
+            if corners := self._significant(eta, counts * (1 - fold))[:MOST_AUTOMATIC]:
+                crossed = [*self._predictors, *map(self._indicator, corners)]
+                with_corners = boost_to_rounds(*on_shares(crossed, counts, 1 - fold), rounds)
+                gain += deviance_on(additive, *on_shares(self._predictors, counts, fold))
+                gain -= deviance_on(with_corners, *on_shares(crossed, counts, fold))
+        return gain > BEYOND_CHANCE
+
+    def _indicator(self, found: _Corner) -> Classed:
+        corners = 2 * (self._ranks[found.first] > found.cuts[0]) + (self._ranks[found.second] > found.cuts[1])
+        return Classed((corners == found.corner).astype(np.intp), 2, 0)
+
+    def _significant(self, eta: Floats, counts: Counts) -> list[_Corner]:
+        """Return each pair's best corner if it is significant on these counts, the strongest first.
+
+        A pair is cut where the score test of the contrast between its corners is largest. The level of the test is
+        divided by the number of all the cuts that were tried.
+        """
+        taken = {frozenset(binning.cells.columns) for binning in self._binnings}
+        sizes = counts.sum(axis=0)
+        by_row = counts[0] - sizes * expit(eta), sizes * expit(eta) * expit(-eta), self._shares
+        candidates = []
+        tests = 0
+        for (first, down), (second, across) in combinations(self._ranks.items(), 2):
+            self._keep_alive()
+            a, b = self._binnings[first], self._binnings[second]
+            shape = len(a.counts), len(b.counts)
+            cells = down * shape[1] + across
+            residuals, weights, shares = (
+                _corner_sums(np.bincount(cells, row_values, math.prod(shape)).astype(float).reshape(shape))
+                for row_values in by_row
+            )
+            is_large = (shares >= _MIN_CORNER_SHARE).all(axis=0)
+            name = interaction_name(a.predictor, b.predictor)
+            if not is_large.any() or {a.predictor, b.predictor} in taken or name in self._data.roles:
+                continue
+            tests += int(is_large.sum())
+            weights = np.maximum(weights, 1e-9)
+            contrast = np.tensordot([1, -1, -1, 1], residuals / weights, 1)
+            statistics = is_large * contrast**2 / (1 / weights).sum(axis=0)
+            cuts = divmod(int(statistics.argmax()), statistics.shape[1])
+            # Choose the corner with the least information: it is the one that the two predictors' separate points
+            # can least make up for.
+            corner = int(weights[:, cuts[0], cuts[1]].argmin())
+            candidates.append((float(statistics.max()), _Corner(first, second, cuts, corner)))
+        candidates.sort(key=lambda candidate: -candidate[0])
+        log_level = math.log(_SIGNIFICANCE_LEVEL / max(tests, 1))
+        return [corner for statistic, corner in candidates if chi_square_log_p(statistic, 1) < log_level]
 
 
 def _corner_binning(
-    data: Dataset, first: Binning, second: Binning, cuts: Sequence[np.intp], corner: int
+    data: Dataset, first: Binning, second: Binning, cuts: Sequence[int], corner: int
 ) -> Binning:
     """Return the binning that sets one corner of two cut predictors against the other three."""
 
-    def halves(binning: Binning, cut: np.intp) -> Grouping:
+    def halves(binning: Binning, cut: int) -> Grouping:
         is_above = _bin_ranks(binning)[binning.finder.bin_index] > cut
         return replace(as_interaction_side(binning), bin_of=tuple(is_above.astype(int).tolist()))
 

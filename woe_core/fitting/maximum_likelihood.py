@@ -14,7 +14,7 @@ import numpy as np
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
 from woe_core.fitting.design import Design, TermColumns, term_columns
-from woe_core.fitting.guard import judge, unmerged_levels
+from woe_core.fitting.guard import Guard, unmerged_levels
 from woe_core.fitting.newton import fit_logit, qr_triangle
 from woe_core.models.model import Estimate, Matrix, Model
 from woe_core.models.terms import Effect, thin_value_notes
@@ -150,7 +150,7 @@ def _fit_model(data: Dataset, effects: Sequence[Effect], smooth_any_bin: bool) -
             evidence_design, blocks=[other for other in evidence_design.blocks if other is not block]
         )
         term_eta = final.coefficients[columns].T @ matrix[columns]
-        return judge(levels, block.effect, others, eta_as_tested, wald, term_eta).p_value
+        return Guard(others, eta_as_tested, term_eta).judge(levels, block.effect, wald).p_value
 
     def estimate(block: TermColumns, span: slice) -> Estimate:
         columns = np.flatnonzero((kept >= span.start) & (kept < span.stop))

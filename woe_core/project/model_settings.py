@@ -1,15 +1,17 @@
 """The decisions about a project's models, and the models that they gave."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from woe_core.binning.binning import Binning
 from woe_core.models.curve import Powers
 from woe_core.models.model import Model
+from woe_core.pickling import PicklesFieldsOnly
 from woe_core.project.predictor_settings import Pick
 from woe_core.project.row_settings import TrainingKey
 from woe_core.selection.steps import SelectionLog
+from woe_core.stats.discoveries import OneOfMany
 from woe_core.stats.families import Slopes
 from woe_core.transforms.spike import SpikePart
 
@@ -42,12 +44,12 @@ class TransformSettings:
 class JointSettings:
     """These are the settings of a joint fit, which gives every bin its points directly."""
 
-    interactions: int = 0
+    interactions: int | Literal["auto"] = 0
     seed: int = 0
 
 
 @dataclass(frozen=True)
-class ModelRun:
+class ModelRun(PicklesFieldsOnly):
     """A run is a model as it was last decided on, with the last selection of terms on its rows, if there was one.
 
     Attributes:
@@ -57,6 +59,7 @@ class ModelRun:
         stop: the step at which the selection was stopped.
         model: the fitted model.
         selected_on: names the rows that the steps were run on, if they are not these.
+        kept_out_jointly: the predictors that a joint fit kept out because of the number of candidates.
     """
 
     basis: TrainingKey
@@ -65,6 +68,15 @@ class ModelRun:
     stop: int
     model: Model
     selected_on: str = ""
+    kept_out_jointly: OneOfMany = OneOfMany()
+
+    @property
+    def one_of_many(self) -> OneOfMany:
+        """Return the predictors that were kept out because of the number of candidates, and are still out."""
+        by_selection = self.record.one_of_many if self.record else OneOfMany()
+        kept_out = self.kept_out_jointly if self.model.estimation.is_joint else by_selection
+        inside = {effect.name for effect in self.model.effects}
+        return replace(kept_out, names=tuple(name for name in kept_out.names if name not in inside))
 
     @property
     def is_as_selected(self) -> bool:

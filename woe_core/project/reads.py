@@ -67,7 +67,7 @@ ALL_BEST_BINS = ROWS.plus("default_settings", "settings", "interactions", "goal"
 # This is read when the transforms of all numeric predictors are chosen together.
 CYCLES = ROWS.plus("transform_settings", "slopes", "default_settings", "settings")
 # A fold of a cross-validation repeats the binning and the selection.
-FOLDS = ALL_BEST_BINS.plus("dropped", "forms", "plan", "joint", "estimation")
+FOLDS = ALL_BEST_BINS.plus("dropped", "drop_reasons", "forms", "plan", "joint", "estimation")
 CARD = ROWS.plus(*_setting_names(CardSettings))
 # This is read by the results of reject inference, whether or not it has been applied yet.
 INFERENCE = ROWS.plus("assumption")

@@ -12,7 +12,7 @@ import pandas as pd
 
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.display import Plotted
-from woe_core.errors import warn
+from woe_core.errors import check_whole, warn
 from woe_core.fitting.maximum_likelihood import fit_effects
 from woe_core.models.estimation import Signs
 from woe_core.models.model import Model
@@ -23,6 +23,7 @@ from woe_core.public import public, public_members
 from woe_core.selection.selector import fit_deferred_moves, select
 from woe_core.selection.steps import Penalty, Plan, SearchDirection, SelectionLog
 from woe_core.selection.trials import Fitter
+from woe_core.stats.discoveries import DEFAULT_FDR
 from woe_core.stats.families import Slopes
 from woe_core.values.columns import as_name_list
 from woe_core.wording import listed
@@ -99,6 +100,8 @@ def fsaa(
     max_correlation: float | None = None,
     max_vif: float | None = None,
     max_p: float | None = None,
+    fdr: float | None = DEFAULT_FDR,
+    dropped_as_weak: int = 0,
 ) -> Selection:
     """Select terms by `-2LL + 2 d.f.`, where a WOE term of L bins is charged from 1 to L-1 d.f.
 
@@ -118,6 +121,9 @@ def fsaa(
         signs: with "expected", no WOE term may have a negative coefficient.
         max_correlation, max_vif: limits between the terms, each taken as its part of the log odds.
         max_p: the most that a term's p may be when it enters; backward, in the end.
+        fdr: the false discovery rate by which the guard allows for the number of candidates. With None, it tests each
+            one as if it were alone.
+        dropped_as_weak: how many more predictors you screened out for their weakness. They count as candidates too.
         progress: called with the steps done and their number.
 
     Returns:
@@ -140,9 +146,17 @@ def fsaa(
         guard,
         tuple(as_name_list(unguarded)),
         *limits,
+        fdr,
     )
+    check_whole("dropped_as_weak", dropped_as_weak, 0)
     data = rows_for_model(data)
-    record = select(Fitter(data.known, build_effects(data, terms, slopes)), data.known, plan, progress)
+    record = select(
+        Fitter(data.known, build_effects(data, terms, slopes)),
+        data.known,
+        plan,
+        progress,
+        dropped_as_weak=dropped_as_weak,
+    )
     selection = Selection(record, data)
     chosen = record.chosen(record.last_step)
     warn([*record.unfitted_warnings, *record.guard_warnings, *thin_value_notes(data, chosen)])

@@ -7,28 +7,40 @@ signs, correlation, VIF and p.
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
 
 from woe_core.data.dataset import Dataset
 from woe_core.errors import WoeError
-from woe_core.fitting.guard import Unmerged, Verdict, judge, unmerged_levels
-from woe_core.models.terms import MOST_DUMMIES, Woe, dummy_term, interaction_parents, searched_powers
+from woe_core.fitting.guard import Verdict
+from woe_core.models.terms import (
+    MOST_DUMMIES,
+    Woe,
+    dummy_term,
+    has_single_bin,
+    interaction_parents,
+    searched_powers,
+)
 from woe_core.models.weights import evidence_factors
 from woe_core.progress import Progress
 from woe_core.selection.contenders import TIE, Contender, Entries, leader
 from woe_core.selection.degrees import DfAdjustment, woe_degrees
-from woe_core.selection.restrictions import objection, wrong_signs
+from woe_core.selection.restrictions import wrong_signs
 from woe_core.selection.steps import Move, Plan, SelectionLog
+from woe_core.selection.term_checks import TermChecks
 from woe_core.selection.trials import Fitter, Members, TrialFit
-from woe_core.stats.association import chi_square_p
 from woe_core.wording import listed
 
 
 def select(
-    fitter: Fitter, data: Dataset, plan: Plan, progress: Progress | None = None, adjusted: bool = True
+    fitter: Fitter,
+    data: Dataset,
+    plan: Plan,
+    progress: Progress | None = None,
+    adjusted: bool = True,
+    dropped_as_weak: int = 0,
 ) -> SelectionLog:
     """Run a selection among the fitter's terms, and return the log of its steps.
 
@@ -40,8 +52,11 @@ def select(
         plan: the options of the selection.
         progress: called with the steps done and the number of candidates.
         adjusted: if false, a WOE term is charged only for its coefficients and is not guarded, as in other tools.
+        dropped_as_weak: how many more predictors were screened out beforehand, which the guard allows for too.
     """
-    return _Selector(fitter, data, plan, adjusted).run(progress or (lambda done, total: None))
+    return _Selector(fitter, data, plan, adjusted, dropped_as_weak).run(
+        progress or (lambda done, total: None)
+    )
 
 
 def fit_deferred_moves(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
@@ -67,6 +82,10 @@ def fit_deferred_moves(record: SelectionLog, data: Dataset, only_step: int | Non
     return replace(record, moves=tuple(moves))
 
 
+def _with_objection(move: Move, verdict: Verdict) -> Move:
+    return replace(move, note=verdict.objection, objects=True, is_one_of_many=verdict.is_one_of_many)
+
+
 def _sorted_moves(moves: Iterable[Move]) -> list[Move]:
     """Return one step's moves with the one that was made first, and the others by their criterion."""
     return sorted(moves, key=lambda move: (not move.made, math.inf if move.aic is None else move.aic))
@@ -80,7 +99,9 @@ class _Selector:
     fitted as dummies. Neither is done unless `adjusted`.
     """
 
-    def __init__(self, fitter: Fitter, data: Dataset, plan: Plan, adjusted: bool) -> None:
+    def __init__(
+        self, fitter: Fitter, data: Dataset, plan: Plan, adjusted: bool, dropped_as_weak: int = 0
+    ) -> None:
         self.fitter = fitter
         self.effects = fitter.effects
         self.plan = plan
@@ -100,7 +121,8 @@ class _Selector:
         self.price = 2.0 if plan.criterion == "aic" else math.log(data.totals @ evidence_factors(data))
         self.data = data
         self.is_guarded = adjusted and plan.guard
-        self.unmerged: dict[int, Unmerged | None] = {}
+        self.dropped_as_weak = dropped_as_weak
+        self.checks = TermChecks(fitter, data, plan, self.members, self.is_guarded, dropped_as_weak)
         self.inside: list[int] = []
         self.current = fitter.fit(())
         self.model_df = float(self.current.parameters)
@@ -135,6 +157,8 @@ class _Selector:
         """Fit the model with a term added, or removed if it is inside, and return that move without making it."""
         name = self.effects[place].name
         enters = place not in self.inside
+        if lone_bin := self.fitter.design(self.members([place])).lone_bins:
+            return Move(step, name, enters, note=lone_bin)
         others = [other for other in self.inside if other != place]
         result = self.fitter.fit(self.members([*others, place] if enters else others), self.current)
         if result.problem:
@@ -179,88 +203,41 @@ class _Selector:
         self.model_df = round(max(charged, self.current.parameters), 1)
         return leaving
 
-    def verdict(self, place: int) -> Verdict | None:
-        """Return the guard's verdict on a term given the others inside, or None if no search made its bins.
-
-        A parent of an interaction is judged without that interaction in the model.
-        """
-        effect = self.effects[place]
-        if place not in self.unmerged:
-            self.unmerged[place] = unmerged_levels(effect, self.data)
-        if (levels := self.unmerged[place]) is None:
-            return None
-        others = [
-            other
-            for other in self.inside
-            if other != place and effect.term.predictor not in interaction_parents(self.effects[other].term)
-        ]
-        members = self.members(others)
-        gain = self.gain(place, others)[0]
-        return judge(levels, effect, self.fitter.design(members), self.fitter.equations(members), gain)
-
-    def gain(self, place: int, others: list[int]) -> tuple[float, int]:
-        """Return the deviance that a term saves on entering the model of `others`, and the parameters that it adds."""
-        without, including = (
-            self.fitter.fit(self.members(places), self.current) for places in (others, [*others, place])
-        )
-        return without.deviance - including.deviance, including.parameters - without.parameters
-
-    def objection(self, place: int) -> Verdict | None:
-        """Return why the guard or a limit does not allow a term in the model, with the term's p, or None if it is
-        allowed.
-        """
-        plan = self.plan
-        effect = self.effects[place]
-        if effect.name in (*plan.forced, *plan.unguarded) or not (self.is_guarded or plan.has_limits):
-            return None
-        others = [other for other in self.inside if other != place]
-        verdict = self.verdict(place) if self.is_guarded or plan.max_p is not None else None
-        if verdict and verdict.objection and self.is_guarded:
-            return verdict
-        if not plan.has_limits:
-            return None
-        gain, parameters = self.gain(place, others)
-        p_value = (
-            verdict.p_value if verdict else chi_square_p(gain, parameters + searched_powers(effect.term))
-        )
-        if plan.max_p is not None and p_value > plan.max_p:
-            return Verdict(p_value, f"Its p is {p_value:.2g}, over the limit of {plan.max_p:g}.")
-        members = self.members([*others, place])
-        reason = objection(
-            plan, self.fitter.design(members), self.fitter.coefficients(members), place not in self.inside
-        )
-        return Verdict(p_value, reason) if reason else None
-
     def expelled(self, tried: list[Contender]) -> Contender | None:
         """Return the removal of the term with the highest p among those that fail the guard or a limit, or None.
 
         In a backward selection no term was checked on its way in, so those that fail leave before any other.
         """
         failing = [
-            (verdict.p_value, number, verdict.objection)
+            (verdict.p_value, number, verdict)
             for number, contender in enumerate(tried)
             if contender.move.aic is not None
-            and (verdict := self.objection(self.places[contender.move.term]))
+            and (
+                verdict := self.checks.objection(self.places[contender.move.term], self.inside, self.current)
+            )
         ]
         if not failing:
             return None
-        _, number, note = max(failing)
-        tried[number].move = replace(tried[number].move, note=note, objects=True)
+        _, number, verdict = max(failing)
+        tried[number].move = _with_objection(tried[number].move, verdict)
         return tried[number]
 
-    def best(self, tried: list[Contender], limit: float) -> Contender | None:
+    def best(
+        self, tried: list[Contender], limit: float, keep_alive: Callable[[], object]
+    ) -> Contender | None:
         """Return the allowed move with the least criterion under `limit`, or None.
 
         A better entry that is not allowed gets the objection as its note. Under the guard, an interaction gives way
-        to a parent whose entry is allowed and also under `limit`.
+        to a parent whose entry is allowed and also under `limit`. `keep_alive` is called for each move that is checked.
         """
         remaining = list(tried)
         waiting = None
         while leading := leader(remaining, limit):
+            keep_alive()
             remaining.remove(leading)
             place = self.places[leading.move.term]
-            if leading.move.enters and (verdict := self.objection(place)):
-                leading.move = replace(leading.move, note=verdict.objection, objects=True)
+            if leading.move.enters and (verdict := self.checks.objection(place, self.inside, self.current)):
+                leading.move = _with_objection(leading.move, verdict)
                 continue
             if not leading.move.enters and self.leaves_wrong_sign(place):
                 continue
@@ -301,7 +278,7 @@ class _Selector:
             alpha = self.plan.alpha if self.charges_woe else None
             entries = Entries(self.fitter, self.members(self.inside), self.aic, self.price, alpha)
         for place in places:
-            if entries and place not in self.inside:
+            if entries and place not in self.inside and not has_single_bin(self.effects[place].term):
                 waiting = Move(step, self.effects[place].name, True, deferred=True)
                 yield entries.contender(place, waiting, partial(self.tried, step, place))
             else:
@@ -347,12 +324,13 @@ class _Selector:
             place for place in self.movable(most) if frozenset(self.inside) ^ {place} not in visited
         ]:
             step += 1
+            report = partial(progress, min(step - 1, len(self.effects)), len(self.effects))
             tried = []
             for contender in self.contenders(step, places):
                 tried.append(contender)
-                progress(min(step - 1, len(self.effects)), len(self.effects))
+                report()
             best = self.expelled(tried) if plan.direction == "backward" else None
-            best = best or self.best(tried, math.inf if len(self.inside) > most else self.aic - TIE)
+            best = best or self.best(tried, math.inf if len(self.inside) > most else self.aic - TIE, report)
             for contender in tried:
                 contender.move = self.with_enough_degrees(contender.move)
             if best:
@@ -362,7 +340,7 @@ class _Selector:
             if best is None:
                 break
         progress(len(self.effects), len(self.effects))
-        return SelectionLog(tuple(self.effects), plan, start, tuple(moves))
+        return SelectionLog(tuple(self.effects), plan, start, tuple(moves), self.dropped_as_weak)
 
     def with_enough_degrees(self, move: Move) -> Move:
         """Return a removal with its model's d.f. raised to at least its number of coefficients, and any other move

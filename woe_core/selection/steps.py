@@ -15,10 +15,13 @@ from woe_core.models.estimation import Signs
 from woe_core.models.terms import Effect, has_single_bin
 from woe_core.pickling import PicklesFieldsOnly
 from woe_core.selection.degrees import DfAdjustment
+from woe_core.stats.discoveries import DEFAULT_FDR, OneOfMany, check_fdr
 from woe_core.wording import listed
 
 SearchDirection = Literal["forward", "backward", "stepwise"]
 Penalty = Literal["aic", "bic"]
+
+_MOST_WARNINGS = 12
 
 
 @dataclass(frozen=True)
@@ -36,11 +39,12 @@ class Plan(PicklesFieldsOnly):
     max_correlation: float | None = None
     max_vif: float | None = None
     max_p: float | None = None
+    fdr: float | None = DEFAULT_FDR
 
     @classmethod
     def _upgraded(cls, state: dict[str, Any]) -> dict[str, Any]:
-        """Return an old pickle's state in the present form. Release 1.0 had no guard."""
-        return {"guard": False} | state
+        """Return an old pickle's state in the present form. Release 1.0 had no guard, and 2.0 no FDR."""
+        return {"guard": False, "fdr": None} | state
 
     @property
     def has_limits(self) -> bool:
@@ -52,6 +56,7 @@ class Plan(PicklesFieldsOnly):
         for name, least, most in (("max_correlation", 0, 1), ("max_vif", 1, 1e9), ("max_p", 0, 1)):
             if getattr(self, name) is not None:
                 check_range(name, getattr(self, name), least, most)
+        check_fdr(self.fdr)
         check_option("direction", self.direction, SearchDirection)
         check_option("criterion", self.criterion, Penalty)
         check_range("alpha", self.alpha, 0, 1)
@@ -60,11 +65,11 @@ class Plan(PicklesFieldsOnly):
 
 
 @dataclass(frozen=True)
-class Move:
+class Move(PicklesFieldsOnly):
     """A move is one term tried at one step. A term that was passed over has a `note` and no figures.
 
-    If the guard or a limit `objects` to the term, the note says why. A `deferred` one could not have won, and has not
-    been fitted yet.
+    If the guard or a limit `objects` to the term, the note says why. It `is_one_of_many` if the objection is only the
+    number of candidates. A `deferred` one could not have won, and has not been fitted yet.
     """
 
     step: int
@@ -79,16 +84,21 @@ class Move:
     note: str = ""
     objects: bool = False
     deferred: bool = False
+    is_one_of_many: bool = False
 
 
 @dataclass(frozen=True)
-class SelectionLog:
-    """A selection log records a whole selection, without rows. Step 0 is the model that it starts from."""
+class SelectionLog(PicklesFieldsOnly):
+    """A selection log records a whole selection, without rows. Step 0 is the model that it starts from.
+
+    `dropped_as_weak` counts the predictors that were screened out beforehand. They too had their chance.
+    """
 
     effects: tuple[Effect, ...]
     plan: Plan
     start: Move
     moves: tuple[Move, ...]
+    dropped_as_weak: int = 0
 
     @property
     def last_step(self) -> int:
@@ -111,6 +121,14 @@ class SelectionLog:
         return self._notes_on_terms_left_out([move for move in self.moves if move.objects])
 
     @property
+    def one_of_many(self) -> OneOfMany:
+        """Return the terms that would have passed the guard alone, but not among so many candidates."""
+        last_objections = {move.term: move for move in self.moves if move.objects}
+        names = tuple(name for name in self.kept_out if last_objections[name].is_one_of_many)
+        untested = {*self.plan.forced, *self.plan.unguarded}
+        return OneOfMany(names, len(self.effects) - len(untested) + self.dropped_as_weak)
+
+    @property
     def passed_over(self) -> dict[str, str]:
         """Return the terms that could not be fitted, each with the reason."""
         return self._notes_on_terms_left_out([move for move in self.moves if move.note and not move.objects])
@@ -122,10 +140,9 @@ class SelectionLog:
     @property
     def unfitted_warnings(self) -> list[str]:
         """Return one sentence for all the terms of a single bin, and one for each other term that was passed over."""
-        lone = [e.name for e in self.effects if e.name in self.passed_over and has_single_bin(e.term)]
-        others = [
-            f"Passed over {name!r}. {why}" for name, why in self.passed_over.items() if name not in lone
-        ]
+        passed_over = self.passed_over
+        lone = [e.name for e in self.effects if e.name in passed_over and has_single_bin(e.term)]
+        others = [f"Passed over {name!r}. {why}" for name, why in passed_over.items() if name not in lone]
         return [*([f"Passed over for having a single bin: {listed(lone, 12)}."] if lone else []), *others]
 
     @property
@@ -137,8 +154,13 @@ class SelectionLog:
 
     @property
     def guard_warnings(self) -> list[str]:
-        """Return a warning for each term that the guard or a limit kept out."""
-        return [f"{self.keeper} kept {name!r} out. {why}" for name, why in self.kept_out.items()]
+        """Return a warning for each term that the guard or a limit kept out, or one for all if they are many."""
+        by_number = set(self.one_of_many.names)
+        reasons = {name: why for name, why in self.kept_out.items() if name not in by_number}
+        warnings = [f"{self.keeper} kept {name!r} out. {why}" for name, why in reasons.items()]
+        if len(warnings) > _MOST_WARNINGS:
+            warnings = [f"{self.keeper} kept out {listed(reasons, _MOST_WARNINGS)}."]
+        return [*warnings, *filter(None, [self.one_of_many.text])]
 
     @property
     def steps(self) -> pd.DataFrame:

@@ -93,3 +93,11 @@ def weighted_correlations(columns: Floats, weights: Floats) -> Floats:
     spread = np.sqrt(covariance.diagonal())
     spread = np.where(spread > ROUNDING, spread, 0)
     return ratio(covariance, np.outer(spread, spread), np.nan)
+
+
+def compact(indices: Indices) -> Indices:
+    """Return indices in the smallest unsigned type that holds them, for an array that is kept for each of many columns.
+
+    Arithmetic on the result can overflow, so it serves only to look up and to count.
+    """
+    return indices.astype(np.min_scalar_type(int(indices.max(initial=0)) + 1))

@@ -20,6 +20,7 @@ def upgrade(fields: dict[str, Any], rule_before: CutOffRule) -> None:
         rule_before: the cut-off rule before that decision.
     """
     _fill_in_format_1(fields)
+    _fill_in_format_2(fields)
     _move_cut_off(fields, rule_before)
 
 
@@ -53,6 +54,16 @@ def _fill_in_format_1(fields: dict[str, Any]) -> None:
     # turns it on.
     for plan in (_nested_dict(fields, "plan"), _nested_dict(_nested_dict(run, "record"), "plan")):
         plan.setdefault("guard", False)
+
+
+def _fill_in_format_2(fields: dict[str, Any]) -> None:
+    """Keep the guard of format 2, which made no allowance for the number of candidates, until the analyst sets one."""
+    kept_runs = (_nested_dict(kept, "run") for kept in _values_if_dict(fields.get("models")))
+    for parent in (
+        fields,
+        *(_nested_dict(run, "record") for run in (_nested_dict(fields, "run"), *kept_runs)),
+    ):
+        _nested_dict(parent, "plan").setdefault("fdr", None)
 
 
 def _nested_dict(parent: Any, name: str) -> dict[str, Any]:

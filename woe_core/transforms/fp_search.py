@@ -112,7 +112,7 @@ class FpDesign:
         The rows must be in order of x, and the base of the result is only the intercept. The cells are narrow both
         in rank and in log x, and so both in the bulk and in the tails.
         """
-        steps = 0.8 * math.sqrt(len(shifted))
+        steps = math.sqrt(len(shifted))
         logs = np.log(shifted)
         by_log = np.floor((logs - logs[0]) * (steps / max(logs[-1] - logs[0], 1e-300)))
         starts = np.flatnonzero(

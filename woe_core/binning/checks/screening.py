@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from woe_core.binning.checks.duplicates import duplicate_warning
+from woe_core.binning.checks.stability import stability_summary
 from woe_core.binning.describe import SUSPICIOUS_IV
 from woe_core.binning.search.initial_bins import MissingRows, Preparation, needs_missing_rows, prepare
 from woe_core.data.classing import DEFAULT_CLASSES, Classing, ClassingMethod
@@ -16,6 +17,7 @@ from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import bootstrap_p_values, calibrated_log_p, expected_lrcs
 from woe_core.stats.counts import ratio
+from woe_core.stats.discoveries import false_discovery_rates
 from woe_core.threads import map_on_threads
 from woe_core.wording import listed
 
@@ -37,11 +39,13 @@ def screen(
     classes: int = DEFAULT_CLASSES,
     missing: MissingRows = "keep",
     progress: Progress | None = None,
+    holdout: Dataset | None = None,
 ) -> pd.DataFrame:
     """Rank the predictors in a table with a row for each, the most significant first.
 
     Thin levels are pooled, and p allows for small cells. `iv_adjusted` is the IV less the share that so many levels
-    would have by chance.
+    would have by chance. `fdr` is the false discovery rate: the share of useless predictors to expect among this one
+    and those above it.
 
     Args:
         data: the training rows, a `Dataset`.
@@ -52,6 +56,7 @@ def screen(
         classing, classes: how numeric columns are cut, as for `collapse`.
         missing: "drop" leaves out each predictor's missing rows.
         progress: called with the steps done and their number.
+        holdout: other rows, a `Dataset`. They add the PSI, and their IV under the training WOE of the fine classes.
 
     Returns:
         A DataFrame by predictor, with `levels`, `lrcs`, `df`, `p_value`, `u`, `x_stat`, `iv` and more.
@@ -65,6 +70,8 @@ def screen(
     """
     check_outcomes(data)
     data = data.known
+    if holdout is not None:
+        check_outcomes(holdout)
     check_whole("bootstrap", bootstrap, 0)
     check_whole("sample_size", sample_size, 2)
     check_whole("seed", seed, 0)
@@ -102,6 +109,8 @@ def screen(
         if bootstrap:
             p = bootstrap_p_values(rows, bootstrap, min(sample_size, max(2, round(rows.sum()))), seed)
             row |= {"p_mean": p.mean(), "p_std": pd.Series(p).std(), "share_significant": (p < alpha).mean()}
+        if holdout is not None and (on_holdout := stability_summary(binning, holdout)):
+            row |= {"holdout_iv": on_holdout["iv"], "holdout_psi": on_holdout["psi"]}
         beyond_chance = max(0.0, 1 - float(ratio(expected_lrcs(rows), statistics["lrcs"], 1)))
         return row | {"note": " ".join(binning.remarks), "iv_adjusted": statistics["iv"] * beyond_chance}
 
@@ -111,6 +120,7 @@ def screen(
     )
     if "lrcs" not in table:
         raise WoeError("Without its missing rows, no predictor has every target level. Keep them.")
+    table["fdr"] = false_discovery_rates(table["p_value"].to_numpy(float))
     warn(f"{name!r}: {note}" for name, note in table["note"].items() if note)
     return table.sort_values(["log_p", "lrcs"], ascending=[True, False], kind="stable")
 

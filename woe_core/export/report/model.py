@@ -33,7 +33,12 @@ def transform_blocks(project: Project) -> Iterator[ReportBlock]:
 
 
 def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
-    """Yield the blocks on the selection's settings, warnings and steps. Yield nothing if no selection is on record."""
+    """Yield the blocks on the selection's settings, warnings and steps.
+
+    Of a joint fit, they only say what was kept out.
+    """
+    if run.model.estimation.is_joint and run.one_of_many.names:
+        yield ReportBlock("warning", run.one_of_many.text)
     if (record := run.record) is None:
         return
     plan = record.plan
@@ -59,8 +64,13 @@ def selection_blocks(run: ModelRun) -> Iterator[ReportBlock]:
         f"{record.last_step}. A WOE term is charged the degrees of freedom that its dummies show it to use, at alpha "
         f"{plan.alpha:g}.{forced}{rival}",
     )
+    number = (
+        " It makes no allowance for the number of candidates."
+        if plan.fdr is None
+        else f" It allows for the number of candidates, at a false discovery rate of {plan.fdr:g}."
+    )
     passed = f" The analyst let these pass it: {', '.join(plan.unguarded)}." if plan.unguarded else ""
-    guard = f"A guard tests the unmerged levels of bins that came from a search, at {GUARD_LEVEL}.{passed}"
+    guard = f"A guard tests the unmerged levels of bins that came from a search, at {GUARD_LEVEL}.{number}{passed}"
     yield ReportBlock(
         "text",
         guard if plan.guard else "The guard is off, so nothing pays for the search that made the bins.",

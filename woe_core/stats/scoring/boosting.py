@@ -19,6 +19,7 @@ MOST_ROUNDS = 2000
 # with few rows cannot run away.
 _DAMPING = 0.25
 _FEW_LEVELS = 10
+_LONG_STEPS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +89,19 @@ def _newton_move(gradient: Floats, hessian: Floats, ordered: int) -> Floats:
         move[: cut + 1] = low[cut]
         move[cut + 1 : ordered] = high[cut]
     return move
+
+
+def curve_from_sums(gradient: Floats, hessian: Floats, ordered: int) -> Floats:
+    """Return one predictor's value for each class after a few long boosting steps, with no pass over the rows.
+
+    Args:
+        gradient, hessian: the sums of the residuals and of the weights in each class.
+        ordered: how many of the first classes are in order.
+    """
+    values = np.zeros(len(gradient))
+    for _ in range(_LONG_STEPS):
+        values += _newton_move(gradient - hessian * values, hessian, ordered) / 2
+    return values
 
 
 def boosting_path(predictors: Sequence[Classed], counts: Counts) -> Iterator[Curves]:

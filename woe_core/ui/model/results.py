@@ -10,7 +10,7 @@ import pandas as pd
 import streamlit as st
 
 from woe_core.analysis import diagnostics
-from woe_core.analysis.modelling import Modelling
+from woe_core.analysis.modelling import MOST_FITTED_IN_FULL, Modelling
 from woe_core.analysis.workspace import Workspace
 from woe_core.charts.captions import SEARCH_P
 from woe_core.charts.glossary import transposed_as_text
@@ -79,6 +79,10 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
         mount("steps", "steps", data | {"control": control, "value": run.stop})
     with beside, st.spinner("Comparing"):
         if (unadjusted := modelling.unadjusted(run)) is None:
+            if len(record.effects) > MOST_FITTED_IN_FULL:
+                st.caption(
+                    f"With over {MOST_FITTED_IN_FULL} candidates, no selection without the guard is run beside it."
+                )
             return
         rival = [effect for name in unadjusted for effect in modelling.candidates if effect.name == name]
         table = modelling.side_by_side({"This model": run.model, "Charging 1 d.f.": rival})

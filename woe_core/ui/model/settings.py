@@ -16,11 +16,12 @@ from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.review import why_no_candidate
 from woe_core.analysis.workspace import Workspace
 from woe_core.data.rows.target import Target
-from woe_core.decisions.model_decisions import fit_jointly, overrule_guard, run_selection
+from woe_core.decisions.model_decisions import fit_jointly, run_selection
 from woe_core.decisions.term_decisions import choose_form, choose_slopes, choose_splits
+from woe_core.fitting.joint import MOST_INTERACTIONS
 from woe_core.project.model_settings import Form
 from woe_core.project.project import Project
-from woe_core.selection.steps import Plan, SelectionLog
+from woe_core.selection.steps import Plan
 from woe_core.ui.review.bulk_actions import accept_suggestions_button, decide_with_progress
 from woe_core.ui.shell.navigation import link
 from woe_core.ui.shell.session import decide, set_within
@@ -176,6 +177,20 @@ def _draw_selection_settings(plan: Plan) -> None:
             help="Bins that were searched for fit noise too. The guard lets a predictor in only if its unmerged "
             "levels add to the model.",
         )
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        number(
+            "False discovery rate",
+            plan.fdr,
+            partial(_change_plan, "fdr"),
+            "fdr",
+            least=0.001,
+            most=1,
+            step=0.05,
+            placeholder="No allowance",
+            help="The share of useless terms to put up with. The more candidates there are, the more evidence each "
+            "then needs. It applies to a joint fit too. If it is blank, each is tested as if it were alone.",
+            disabled="" if plan.guard else "It is a part of the guard, which is off.",
+        )
         number(
             "Alpha",
             plan.alpha,
@@ -251,36 +266,18 @@ def _draw_fit_settings(modelling: Modelling) -> None:
     st.markdown("**Joint fit** :gray[These apply when you next fit jointly.]")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         joint = project.modelling.joint
-        number(
-            "Max interactions",
+        limits: dict[Any, str] = {0: "None", "auto": "Where they pay"} | {
+            most: f"Up to {most}" for most in range(1, MOST_INTERACTIONS + 1)
+        }
+        help_text = (
+            "Where they pay, up to 10 are added if they improve the fit to rows that are left out in turn."
+        )
+        choice(
+            "Interactions",
+            limits,
             joint.interactions,
             partial(change, "joint", "interactions"),
             "pairs",
-            least=0,
-            most=20,
+            help=help_text,
         )
         number("Seed", joint.seed, partial(change, "joint", "seed"), "joint-seed", least=0)
-
-
-def guard_notice(record: SelectionLog) -> None:
-    """Draw which predictors the guard kept out and why, each with a button that overrules it.
-
-    Args:
-        record: of the selection that stands.
-    """
-
-    def overrule(name: str) -> None:
-        decide_with_progress(
-            f"Let {name} pass the guard", lambda work, report: overrule_guard(work, name, report)
-        )
-
-    if not record.plan.guard:
-        st.caption("The guard is off, so bins that merely fit noise can enter.")
-    if not (reasons := record.kept_out):
-        return
-    with st.expander(plain(f"{record.keeper} kept out {listed(reasons)}"), icon=":material/shield:"):
-        for name, reason in reasons.items():
-            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-                st.markdown(f"**{plain(name)}**: {plain(reason)}", width="stretch")
-                help_text = "Select again, and let the criterion alone decide on this one."
-                button("Overrule", partial(overrule, name), key=f"overrule-{name}", help=help_text)

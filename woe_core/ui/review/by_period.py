@@ -10,10 +10,11 @@ from woe_core.binning.checks.stability import stability
 from woe_core.charts.bins import woe_by_period_chart
 from woe_core.errors import WoeError
 from woe_core.ui.shell.session import set_within, workspace
-from woe_core.ui.widgets.common import progress_bar, show_chart
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import choice
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.values.dates import Period
 
 _PERIODS = {None: "Not required", "month": "Every month", "quarter": "Every quarter", "year": "Every year"}

@@ -10,9 +10,9 @@ from woe_core.charts.style import PALETTE
 from woe_core.decisions.bin_decisions import accept_drafts
 from woe_core.project import reads
 from woe_core.ui.shell.session import decide
-from woe_core.ui.widgets.common import progress_bar
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.wording import counted
 
 _PLOTTED_BIN_FIELDS = ("number", "label", "share", "thin", "joined", "woe", "texts", "byHand")

@@ -22,7 +22,7 @@ from woe_core.rejects.pooling import METHODS
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.uploads import Upload
 from woe_core.ui.upload.new_table import keep_rows
-from woe_core.ui.widgets.common import progress_bar, sections, show_chart
+from woe_core.ui.widgets.common import sections, show_chart
 from woe_core.ui.widgets.controls import (
     choice,
     choices,
@@ -34,6 +34,7 @@ from woe_core.ui.widgets.controls import (
 from woe_core.ui.widgets.file_input import file_input
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 
 _MOST_VALUES_TO_OFFER = 200
 

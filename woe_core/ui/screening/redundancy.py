@@ -6,10 +6,11 @@ from woe_core.analysis.workspace import Workspace
 from woe_core.binning.checks.redundancy import MIN_CORRELATION
 from woe_core.charts.model import correlation_map
 from woe_core.project.predictor_settings import DropReason
-from woe_core.ui.widgets.common import progress_bar, show_chart
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import decision_button
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.wording import counted, listed
 
 _MOST_TO_MAP = 30

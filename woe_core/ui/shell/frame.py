@@ -24,8 +24,8 @@ from woe_core.ui.shell.navigation import go_to, link
 from woe_core.ui.shell.notices import notices
 from woe_core.ui.shell.server import stop_address_lookups
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import counting_spinner, progress_bar
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import WaitCancelledError, counting_spinner, progress_bar
 
 Needs = Literal["nothing", "project", "target", "predictors", "bins", "results"]
 
@@ -92,6 +92,9 @@ def shell(title: str, needs: Needs = "nothing", *, takes_stored_results: bool = 
         _draw_surroundings(work, title, needs, takes_stored_results)
         try:
             yield work
+        except WaitCancelledError:
+            # The cancelled work has said so in its own place.
+            return
         except WoeError as error:
             st.error(plain(error))
 
@@ -116,6 +119,12 @@ def _draw_surroundings(work: Workspace, title: str, needs: Needs, takes_stored_r
             takes_stored_results and not work.data.has_rows and work.project.results != Results()
         )
         missing_step = None if uses_stored_results else _missing_step(work, needs)
+    except WaitCancelledError:
+        if needs != "nothing":
+            st.header(title)
+            st.info("This page needs the predictors to be counted. Choose **Go on** in the sidebar.")
+            st.stop()
+        missing_step = None
     except WoeError as error:
         st.error(plain(error))
         missing_step = (

@@ -17,11 +17,12 @@ from woe_core.evidence.validating import Validating
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.shell.session import decide
 from woe_core.ui.shell.state import state
-from woe_core.ui.widgets.common import progress_bar, show_chart
+from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.controls import Editor, button, choice, draft_choice, edit_table, options_from_names
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric, show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 
 _FOLDS = {count: f"{count} folds" for count in (3, 5, 10)}
 

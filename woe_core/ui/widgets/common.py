@@ -1,8 +1,6 @@
 """This module holds Streamlit elements that pages share. Those that make decisions are in controls.py."""
 
-import time
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import plotly.graph_objects as go
@@ -10,13 +8,9 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from woe_core.charts.style import Spec
-from woe_core.progress import Progress
-from woe_core.project.row_settings import TableSource
 from woe_core.ui.shell.messages import Message
 from woe_core.ui.shell.state import state
 from woe_core.ui.widgets.text import plain
-
-_QUIET_SECONDS = 0.4
 
 
 def show_message(place: str) -> None:
@@ -62,28 +56,6 @@ def file_uploader(label: str, key: str, take: Callable[[UploadedFile], object], 
         submit(f"Read {file.name}", lambda: take(file), key)
         st.rerun()
     show_message(key)
-
-
-@contextmanager
-def progress_bar(what: str) -> Iterator[Progress]:
-    """Yield a progress callback, whose bar is labelled with `what` and appears only if the work takes a while."""
-    slot = st.empty()
-    start = time.monotonic()
-
-    def report(done: int, total: int) -> None:
-        if time.monotonic() - start > _QUIET_SECONDS:
-            slot.progress(min(1.0, done / max(total, 1)), f"{what}: {done:,} of {total:,}")
-
-    yield report
-    slot.empty()
-
-
-def counting_spinner(source: TableSource | None) -> AbstractContextManager[object]:
-    """Return a context that shows a spinner if the table is outside memory, and otherwise does nothing.
-
-    The engine that counts such a table's rows reports no steps, so a progress bar is not possible.
-    """
-    return st.spinner("Counting all rows", show_time=True) if source and source.location else nullcontext()
 
 
 def show_chart(spec: Spec, about: str) -> None:
