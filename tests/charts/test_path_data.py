@@ -59,7 +59,7 @@ def test_the_best_bins_are_offered_only_where_the_quoted_figure_is_higher(loans)
         path = woe.collapse(loans, name)
         for iteration, figures in enumerate(sent(path)["iterations"], 1):
             if offer := figures["offer"]:
-                _, key, quoted = offer["label"].rsplit(" ", 2)
+                _, key, quoted = offer["label"].removesuffix(", without limits").rsplit(" ", 2)
                 assert float(quoted) > path.at(iteration).statistics[key.lower()]
                 assert float(quoted) == pytest.approx(
                     frontier(path).at(iteration).statistics[key.lower()], abs=1e-4

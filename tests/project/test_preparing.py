@@ -79,7 +79,9 @@ def test_the_builder_matches_every_spelling_and_quotes_names():
     frame.loc[:4, "sold by"] = "STAFF"
     analyst = Analyst(frame).decide(lambda work: with_target(work.data, "status"))
     condition = preparing.simple_condition(analyst.work.data, "sold by", "is", "staff")
-    removed = changed(analyst, preparing.add_exclusion, "staff", condition).waterfall["rows_removed"]["staff"]
+    removed = changed(analyst, preparing.add_exclusion, "staff", condition).data.waterfall["rows_removed"][
+        "staff"
+    ]
     assert removed == (frame["sold by"].str.lower() == "staff").sum()
 
 

@@ -116,7 +116,8 @@ def test_drafts_that_are_counted_again_stay_drafts(redefined):
 def test_the_mapping_button_and_the_start_page_say_what_is_outdated(redefined):
     redefined.go("Collapse").open("income").on_board("keep outdated")
     others = len(redefined.work.predictors) - 1
-    for page in ("Collapse", "Review", "Export"):
+    assert "Partial mapping" in redefined.go("Collapse").downloads
+    for page in ("Review", "Export"):
         assert any(label.endswith(f"without {others} outdated") for label in redefined.go(page).downloads)
     assert f"1 binned, {others} outdated" in redefined.go("Start").said("markdown")
     redefined.go("Review").click("Keep them, counted again")
