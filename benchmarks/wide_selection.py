@@ -1,4 +1,4 @@
-"""How the selection and the joint fit scale with the number of candidates, and with a predictor that is nearly a leak."""
+"""How the selection and the joint fit scale with the number of candidates, and with a near-leak among them."""
 
 import warnings
 
@@ -45,10 +45,17 @@ if __name__ == "__main__":
             f"{name}: {few:.1f} s for 50 candidates, {many:.1f} s for 500: {many / few:.1f} times as long",
             flush=True,
         )
-    leak = narrow.assign(leak=4 * narrow["y"] + np.random.default_rng(1).standard_normal(ROWS))
-    print(
-        f"With a near-leak, fsaa takes {selection_seconds(leak) / selection_seconds(narrow):.1f} times as long"
-    )
+    random = np.random.default_rng(1)
+    leaks = {
+        "a score that all but tells the outcome": 4 * narrow["y"] + random.standard_normal(ROWS),
+        "an amount that only events have": narrow["y"]
+        * (random.random(ROWS) < 0.9)
+        * random.gamma(2, 100, ROWS),
+    }
+    for name, leak in leaks.items():
+        print(
+            f"With {name}: {selection_seconds(narrow.assign(leak=leak)) / selection_seconds(narrow):.1f} times as long"
+        )
     data, binnings = binned(wide)
     for name, work in (
         ("fsaa", lambda: woe.fsaa(data, binnings).model),

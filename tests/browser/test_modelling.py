@@ -3,7 +3,10 @@ import pytest
 from playwright.sync_api import expect
 
 import woe_core as woe
+from tests.browser.driver import App
 from tests.models.oracles import with_wrong_sign
+from tests.models.test_many_candidates import wide
+from tests.projects import Analyst
 
 
 def dataset_of(path):
@@ -91,3 +94,17 @@ def test_the_card_follows_an_edit_and_a_wrong_sign_is_removed_and_compared(app, 
     app.click("Use of selected")
     expect(app.main).to_contain_text("'echo' has the wrong sign")
     assert len({row["Gini coefficient"] for row in app.rows("Models")}) == 1
+
+
+def test_a_page_that_is_slow_can_be_cancelled_and_taken_up_again(browser, server):
+    app = App(browser, f"{server.url}/transform?project={server.store(Analyst(wide(0, 500, 5)))}")
+    app.page.goto(f"{server.url}/transform?project={server.store(Analyst(wide(0, 1500, 150)))}")
+    expect(app.main.get_by_role("button", name="Cancel")).to_be_visible()
+    # The chosen predictor does not wait for the rest.
+    expect(app.predictor).to_be_visible()
+    app.click("Cancel")
+    expect(app.main).to_contain_text("was cancelled")
+    expect(app.page.get_by_role("table", name="Transforms", exact=True)).to_have_count(0)
+    app.click("Go on")
+    assert app.rows("Transforms")[0]["Predictor"].startswith("real")
+    app.context.close()

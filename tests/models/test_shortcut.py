@@ -75,3 +75,19 @@ def test_the_bounds_hold_the_gain_that_statsmodels_finds(seed):
         assert (
             step.least_gain <= gain <= min(step.most_gain, bounds.most_gain(block, step)) < 1.1 * gain + 0.01
         )
+
+
+@pytest.mark.parametrize("direction", ["forward", "stepwise"])
+def test_beside_a_term_that_separates_the_steps_are_those_of_plain_fits(direction, monkeypatch):
+    frame = loan_book(1500)[["bureau_score", "age", "ltv", "purpose", "housing", "noise", "default"]]
+    frame["recovered"] = frame["default"] * (frame.index % 2)
+    frame["settled"] = (1 - frame["default"]) * (frame.index % 3 == 0)
+    data = woe.Dataset(frame, "default")
+    effects = build_effects(data, woe.autobin(data, min_share=0.02), None)
+    quick = select(Fitter(data, effects), data, Plan(direction))
+    monkeypatch.setattr(Fitter, "regular_for", lambda *_: None)
+    plain = select(Fitter(data, effects), data, Plan(direction))
+    assert {"recovered", "settled"} == set(plain.path["term"][1:3])
+    assert any(move.deferred for move in quick.moves if move.step > 2)
+    pd.testing.assert_frame_equal(quick.path, plain.path, rtol=1e-6)
+    assert quick.kept_out == plain.kept_out

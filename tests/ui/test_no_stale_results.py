@@ -131,6 +131,7 @@ def random_decisions(chance):
         "term": lambda work: model_decisions.set_terms(work, {name: flag}),
         "selection": model_decisions.run_selection,
         "criterion": lambda work: within(work, "plan", criterion="bic", guard=flag),
+        "fdr": lambda work: within(work, "plan", fdr=share / 2 + 0.01 if flag else None),
         "penalty": lambda work: within(work, "estimation", penalty="ridge" if flag else "none"),
         "kept model": lambda work: kept_models.keep_model(work, ""),
     }

@@ -355,13 +355,17 @@ class Modelling:
         """Return the model of these effects, fitted on the present training rows."""
         return estimate_model(self.work.data.fitting, effects, estimation or Estimation())
 
-    def contributions(self, model: Model) -> Contributions:
+    def contributions(self, model: Model, progress: Progress | None = None) -> Contributions:
         """Return what each term adds to a model, and what it leaves unexplained in every binned predictor."""
-        return self._contributions(model, [self._binning_without_notes(name) for name in self.work.binnings])
+        return self._contributions(
+            model, [self._binning_without_notes(name) for name in self.work.binnings], progress
+        )
 
     @cached(reads.ROWS)
-    def _contributions(self, model: Model, binnings: list[Binning]) -> Contributions:
-        return contributions(model, self.work.data.fitting, binnings)
+    def _contributions(
+        self, model: Model, binnings: list[Binning], progress: Progress | None
+    ) -> Contributions:
+        return contributions(model, self.work.data.fitting, binnings, progress=progress)
 
     def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
         """Return the selection with every candidate fitted, at one step or at all.

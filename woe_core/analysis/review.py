@@ -7,10 +7,11 @@ from woe_core.binning.binning import Binning
 from woe_core.errors import WoeError
 from woe_core.models.model import Model
 from woe_core.models.terms import Woe, has_single_bin
+from woe_core.progress import Progress
 from woe_core.wording import listed
 
 
-def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
+def term_table(modelling: Modelling, model: Model | None, progress: Progress | None = None) -> pd.DataFrame:
     """Return a table with a row for each of the model's terms and each other candidate.
 
     The terms come first. For a binary target they are ordered by their likelihood-ratio chi-square, and the other
@@ -20,6 +21,7 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
         modelling: the project's candidates and model.
         model: the current model. With None, the table has only each predictor's form and IV, and whether it was in
             the last model.
+        progress: called with the predictors done and their number.
     """
     work = modelling.work
     last_run = modelling.project.modelling.run
@@ -46,7 +48,7 @@ def term_table(modelling: Modelling, model: Model | None) -> pd.DataFrame:
     table["p_value"] = model.tests["p_value"]
     order = ["In"]
     if model.target.supports("contributions"):
-        contributions = modelling.contributions(model)
+        contributions = modelling.contributions(model, progress)
         table = table.join(contributions.terms).join(
             contributions.marginal[["marginal_iv", "marginal_chi2", "df"]]
         )

@@ -16,7 +16,7 @@ from woe_core.fitting.newton import Fit, fit_logit
 from woe_core.models.curve import Curve
 from woe_core.models.terms import Effect, Woe, has_single_bin
 from woe_core.pickling import PicklesFieldsOnly
-from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, pooled, ratio
+from woe_core.stats.counts import Counts, Floats, Indices, Mask, TargetKind, ratio
 from woe_core.stats.woe import Evidence
 from woe_core.wording import listed
 
@@ -98,8 +98,15 @@ class TermColumns:
         row_bins = self.cells if self.bins is None else self.bins
         if row_bins is None:
             return 0.0
-        present, groups = np.unique(row_bins, return_inverse=True)
-        table = pooled(counts.T, groups)
+        lowest = int(row_bins.min())
+        groups = row_bins - lowest
+        table = np.column_stack([np.bincount(groups, level) for level in counts]).astype(float)
+        is_present = np.bincount(groups) > 0
+        if table[is_present].all():
+            return 0.0
+        present = np.flatnonzero(is_present) + lowest
+        groups = (np.cumsum(is_present) - 1)[groups]
+        table = table[is_present]
         if (np.count_nonzero(table, axis=1) == 1).all():
             # Every bin holds a single target level. The term is then the target itself, which smoothing must not
             # hide.

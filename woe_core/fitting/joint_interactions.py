@@ -5,10 +5,10 @@ against all other rows.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -30,6 +30,7 @@ from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 MOST_AUTOMATIC = 10
 _SIGNIFICANCE_LEVEL = 0.05
 _MIN_CORNER_SHARE = 0.01
+_LONGEST_STEP = 2.0
 _CORNERS = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
@@ -117,9 +118,12 @@ class CornerSearch:
                 gain -= deviance_on(with_corners, *on_shares(crossed, counts, fold))
         return gain > BEYOND_CHANCE
 
+    def _corners(self, found: _Corner) -> Indices:
+        """Return each row's corner, as its position in `_CORNERS`."""
+        return 2 * (self._ranks[found.first] > found.cuts[0]) + (self._ranks[found.second] > found.cuts[1])
+
     def _indicator(self, found: _Corner) -> Classed:
-        corners = 2 * (self._ranks[found.first] > found.cuts[0]) + (self._ranks[found.second] > found.cuts[1])
-        return Classed((corners == found.corner).astype(np.intp), 2, 0)
+        return Classed((self._corners(found) == found.corner).astype(np.intp), 2, 0)
 
     def _significant(self, eta: Floats, counts: Counts) -> list[_Corner]:
         """Return each pair's best corner if it is significant on these counts, the strongest first.
@@ -147,8 +151,7 @@ class CornerSearch:
                 continue
             tests += int(is_large.sum())
             weights = np.maximum(weights, 1e-9)
-            contrast = np.tensordot([1, -1, -1, 1], residuals / weights, 1)
-            statistics = is_large * contrast**2 / (1 / weights).sum(axis=0)
+            statistics = is_large * _contrast_statistics(residuals, weights)
             cuts = divmod(int(statistics.argmax()), statistics.shape[1])
             # Choose the corner with the least information: it is the one that the two predictors' separate points
             # can least make up for.
@@ -156,7 +159,31 @@ class CornerSearch:
             candidates.append((float(statistics.max()), _Corner(first, second, cuts, corner)))
         candidates.sort(key=lambda candidate: -candidate[0])
         log_level = math.log(_SIGNIFICANCE_LEVEL / max(tests, 1))
-        return [corner for statistic, corner in candidates if chi_square_log_p(statistic, 1) < log_level]
+        significant = (
+            corner for statistic, corner in candidates if chi_square_log_p(statistic, 1) < log_level
+        )
+        return list(self._still_significant(significant, eta, counts, log_level))
+
+    def _still_significant(
+        self, strongest_first: Iterable[_Corner], eta: Floats, counts: Counts, log_level: float
+    ) -> Iterator[_Corner]:
+        """Yield the corners that are significant once those before them are in the model.
+
+        A strong interaction that is missing from the model makes other pairs seem to interact too.
+        """
+        sizes = counts.sum(axis=0)
+        for found in strongest_first:
+            corners = self._corners(found)
+            residuals = np.bincount(corners, counts[0] - sizes * expit(eta), len(_CORNERS))
+            weights = np.maximum(np.bincount(corners, sizes * expit(eta) * expit(-eta), len(_CORNERS)), 1e-9)
+            if chi_square_log_p(float(_contrast_statistics(residuals, weights)), 1) < log_level:
+                eta = eta + np.clip(residuals / weights, -_LONGEST_STEP, _LONGEST_STEP)[corners]
+                yield found
+
+
+def _contrast_statistics(residuals: Any, weights: Floats) -> Floats:
+    """Return the score statistic of the contrast between four corners, whose sums are on the first axis."""
+    return np.asarray(np.tensordot([1, -1, -1, 1], residuals / weights, 1) ** 2 / (1 / weights).sum(axis=0))
 
 
 def _corner_binning(

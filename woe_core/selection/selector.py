@@ -273,10 +273,11 @@ class _Selector:
         instead.
         """
         entries = None
-        can_bound = self.data.target.is_binary and self.current.is_regular
-        if can_bound and not set(places) <= set(self.inside):
+        members = self.members(self.inside)
+        can_bound = self.data.target.is_binary and not set(places) <= set(self.inside)
+        if can_bound and (regular := self.fitter.regular_for(members)):
             alpha = self.plan.alpha if self.charges_woe else None
-            entries = Entries(self.fitter, self.members(self.inside), self.aic, self.price, alpha)
+            entries = Entries(regular, members, self.aic, self.price, alpha)
         for place in places:
             if entries and place not in self.inside and not has_single_bin(self.effects[place].term):
                 waiting = Move(step, self.effects[place].name, True, deferred=True)

@@ -5,6 +5,7 @@ candidates.
 """
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +14,7 @@ from scipy.sparse import csc_array
 from woe_core.data.dataset import Dataset
 from woe_core.fitting.design import Design, TermColumns
 from woe_core.fitting.maximum_likelihood import build_design
+from woe_core.fitting.newton import Fit, dependent_columns
 from woe_core.models.terms import Effect, Woe, dummy_term
 from woe_core.selection.entry_bounds import one_hot
 from woe_core.stats.counts import Floats
@@ -21,6 +23,8 @@ from woe_core.stats.counts import Floats
 Member = tuple[int, bool]
 Members = tuple[Member, ...]
 
+_CERTAIN_LOG_ODDS = 15
+
 
 @dataclass(frozen=True, eq=False)
 class TrialFit:
@@ -28,7 +32,7 @@ class TrialFit:
 
     `problem` says what is wrong with the fit, and is empty if nothing is. `coefficients` has each member's, as
     columns by equations. `is_regular` means that the fit had no trouble and no collinear column, before any
-    smoothing.
+    smoothing, and `is_separated` that it then made the outcome of some rows certain.
     """
 
     deviance: float
@@ -38,6 +42,7 @@ class TrialFit:
     coefficients: dict[Member, Floats]
     converged: bool
     is_regular: bool
+    is_separated: bool
 
 
 class Fitter:
@@ -51,6 +56,8 @@ class Fitter:
         self._suggested: dict[Member, tuple[Members, Floats]] = {}
         self._dummies: dict[int, TermColumns] = {}
         self._rows_in_bins: dict[int, csc_array] = {}
+        # This holds the members of a separated model, and the fitter for the rows of which that is not certain.
+        self._uncertain: tuple[frozenset[Member], Fitter] | None = None
         rows = self._all.counts.shape[1]
         self._shared = np.ones(rows), np.arange(rows + 1, dtype=np.int32)
 
@@ -96,13 +103,17 @@ class Fitter:
         key = frozenset(members)
         if key not in self._results:
             design = self.design(members)
-            fit = design.fit(self._starting_coefficients(design, members, near) if near else None)
+            start = self._starting_coefficients(design, members, near) if near else None
+            fit = self._limit_under_separation(members, near) or design.fit(start)
             is_regular = not fit.trouble and not fit.aliased
             converged = fit.trouble != "no convergence"
-            if fit.trouble == "separation" and not (smoothed := design.smoothed(any_bin=True).fit()).trouble:
+            is_separated = fit.trouble == "separation"
+            if is_separated and not (smoothed := design.smoothed(any_bin=True).fit(start)).trouble:
                 # Zero cells alone caused the separation, so take the smoothed coefficients. Keep the unsmoothed
                 # deviance, because its limit is still what the term can reach.
                 fit = replace(smoothed, deviance=fit.deviance)
+            elif not fit.coefficients.size:
+                fit = design.fit(start)
             by_member = {
                 member: fit.coefficients[span] for member, span in zip(members, design.spans, strict=True)
             }
@@ -114,10 +125,50 @@ class Fitter:
                 by_member,
                 converged,
                 is_regular,
+                is_separated,
             )
             if members and not fit.trouble:
                 self._latest[members[-1]] = by_member[members[-1]]
         return self._results[key]
+
+    def regular_for(self, members: Members) -> "Fitter | None":
+        """Return a fitter in which this binary model is regular, and every larger one has its deviance; or None.
+
+        For a regular model that is this fitter. A separated model is certain of some rows, and so is any model with
+        more terms. Those rows add nothing to a deviance but make each fit crawl, so they are left out.
+        """
+        fit = self.fit(members)
+        if fit.is_regular or not fit.is_separated or fit.problem:
+            return self if fit.is_regular else None
+        if not (self._uncertain and self._covers(members) and self._uncertain[1].fit(members).is_regular):
+            self._uncertain = frozenset(members), self._on_uncertain_rows(members)
+        return self._uncertain[1] if self._uncertain[1].fit(members).is_regular else None
+
+    def _covers(self, members: Members) -> bool:
+        return self._uncertain is not None and self._uncertain[0] <= set(members)
+
+    def _on_uncertain_rows(self, members: Members) -> "Fitter":
+        """Return a fitter without the rows that this model is certain of, or the columns that only tell those apart."""
+        design = self.design(members)
+        matrix = design.matrix()
+        is_uncertain = np.abs(design.fit().coefficients[:, 0] @ matrix) < _CERTAIN_LOG_ODDS
+        is_needed = ~np.isin(np.arange(len(matrix)), dependent_columns(matrix[:, is_uncertain]))
+        other = copy(self)
+        other._results, other._latest, other._suggested, other._uncertain = {}, {}, {}, None
+        blocks = list(self._all.blocks)
+        for (place, _), block, span in zip(members, design.blocks, design.spans, strict=True):
+            blocks[place] = replace(block, table=block.table[is_needed[span]])
+        other._all = replace(self._all, blocks=blocks, counts=self._all.counts * is_uncertain)
+        return other
+
+    def _limit_under_separation(self, members: Members, near: TrialFit | None) -> Fit | None:
+        """Return a fit with only the deviance, if the model holds a separated one and is otherwise regular."""
+        if not (self._uncertain and self._covers(members)):
+            return None
+        other = self._uncertain[1]
+        is_near_covered = near is not None and self._covers(tuple(near.coefficients))
+        limit = other.fit(members, other.fit(tuple(near.coefficients)) if near and is_near_covered else None)
+        return Fit(np.zeros((0, 1)), limit.deviance, trouble="separation") if limit.is_regular else None
 
     def equations(self, members: Members) -> Floats:
         """Return the fitted log odds of the model of these members, as equations by rows."""

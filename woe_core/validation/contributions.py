@@ -13,11 +13,13 @@ from woe_core.errors import WoeError
 from woe_core.fitting.newton import fit_logit
 from woe_core.models.model import Model, contribution
 from woe_core.models.weights import evidence_counts, evidence_factors, logit_shift, row_counts
+from woe_core.progress import Progress
 from woe_core.public import public, public_members
 from woe_core.stats.association import chi_square_p
 from woe_core.stats.counts import Floats, pooled, rates
 from woe_core.stats.scoring import scores
 from woe_core.stats.scoring.marginal import marginal_chi_square, marginal_iv
+from woe_core.threads import map_on_threads
 
 
 @public_members("terms marginal bins")
@@ -37,7 +39,9 @@ class Contributions:
 
 
 @public
-def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ()) -> Contributions:
+def contributions(
+    model: Model, data: Dataset, binnings: Iterable[Binning] = (), *, progress: Progress | None = None
+) -> Contributions:
     """Measure what a binary model would lose without each term, and what it misses in any predictor's bins.
 
     Without a term, the others are weighed again, each as a whole. For WOE terms that is the same as a new fit.
@@ -46,6 +50,7 @@ def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ())
         model: from any fit.
         data: its training rows, a `Dataset`.
         binnings: of predictors in the model or not. Their p takes the bins as given.
+        progress: called with the binnings done and their number.
 
     Returns:
         A result with the DataFrames `terms` (`lrcs`, `gini_lost`), `marginal` (`marginal_iv`, `marginal_chi2`) and
@@ -70,7 +75,8 @@ def contributions(model: Model, data: Dataset, binnings: Iterable[Binning] = ())
     given = list(binnings) if isinstance(binnings, Iterable) else [binnings]
     if not all(isinstance(binning, Binning) for binning in given):
         raise WoeError("binnings takes a list of binnings, such as autobin gives.")
-    marginals = {binning.predictor: _marginal_analysis(binning, data, log_odds) for binning in given}
+    analyses = map_on_threads(lambda binning: _marginal_analysis(binning, data, log_odds), given, progress)
+    marginals = {binning.predictor: analysis for binning, analysis in zip(given, analyses, strict=True)}
     columns = ["marginal_iv", "marginal_chi2", "df", "p_as_given"]
     return Contributions(
         _loss_without_each_term(model, data, np.array([np.ones(len(log_odds)), *term_log_odds])),

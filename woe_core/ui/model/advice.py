@@ -44,14 +44,12 @@ def _set_fdr(what: str, fdr: float | None) -> None:
     decide_with_progress(what, lambda work, report: run_again(work, report, fdr=fdr))
 
 
-def _draw_reasons(reasons: dict[str, str]) -> None:
-    """Draw why each predictor was kept out, with a button that overrules it."""
+def _draw_reasons(title: str, reasons: dict[str, str]) -> None:
+    """Draw why each predictor was kept out, with a button that overrules it. `title` is for screen readers."""
     if len(reasons) > _MOST_LISTED:
         table = pd.DataFrame({"Overrule": "Overrule", "reason": pd.Series(reasons)}).rename_axis("predictor")
         editors = {"Overrule": Editor("button", help=_OVERRULE_HELP)}
-        edit_table(
-            "Kept out", table, editors, lambda names, _column, _value: _overrule(names[0]), most_rows=8
-        )
+        edit_table(title, table, editors, lambda names, _column, _value: _overrule(names[0]), most_rows=8)
         return
     for name, reason in reasons.items():
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -81,7 +79,8 @@ def guard_notice(modelling: Modelling, run: ModelRun) -> None:
         with st.expander(plain(one_of_many.headline), icon=":material/filter_alt:"):
             st.caption(one_of_many.explanation)
             _draw_reasons(
-                {name: reasons.get(name, "Its effect may be chance.") for name in one_of_many.names}
+                "Kept out for their number",
+                {name: reasons.get(name, "Its effect may be chance.") for name in one_of_many.names},
             )
             button(
                 "Overrule all",
@@ -90,7 +89,7 @@ def guard_notice(modelling: Modelling, run: ModelRun) -> None:
             )
     if record and (others := {name: why for name, why in reasons.items() if name not in one_of_many.names}):
         with st.expander(plain(f"{record.keeper} kept out {listed(others)}"), icon=":material/shield:"):
-            _draw_reasons(others)
+            _draw_reasons("Kept out", others)
 
 
 def _fit_with_interactions(work: Workspace, progress: Progress) -> Project:

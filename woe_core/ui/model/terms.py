@@ -19,6 +19,7 @@ from woe_core.ui.widgets.controls import Editor, button, decision_button, edit_t
 from woe_core.ui.widgets.predictor_switch import look_at_predictor
 from woe_core.ui.widgets.tables import show_metric, show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.wording import listed
 
 
@@ -104,8 +105,8 @@ def terms_tab(modelling: Modelling, model: Model | None) -> None:
 
     A model of a binary target also gets a chart of the observed and expected event rates by bin.
     """
-    with st.spinner("Weighing the terms"):
-        table = term_table(modelling, model)
+    with progress_bar("Weighing the terms") as progress:
+        table = term_table(modelling, model, progress)
     table.insert(1, "Open", "Bins")
     editors = {
         "In": Editor("check", help="Whether it is in the model.", gathers=model is None),

@@ -30,7 +30,7 @@ class Command:
     """A command is one gesture of the analyst's, waiting to be carried out.
 
     Attributes:
-        number: the browser's number for it, or 0 if it was made on the server.
+        number: the browser's number for it, or a negative one if it was made on the server.
         what: its name for people.
         run: the work.
         entries_seen: how long the history was on the analyst's screen, if that is known.
@@ -119,7 +119,8 @@ class Inbox:
             on_refusal: called with the message if it is refused.
         """
         with self._queue_lock:
-            self._enqueue(Command(0, what, run, on_refusal=on_refusal))
+            # The browser cancels by number, and may remember one from an earlier session.
+            self._enqueue(Command(-1 - secrets.randbits(31), what, run, on_refusal=on_refusal))
 
     def wait(self, seconds: float) -> bool:
         """Wait for the queue to empty, and return whether every command has been carried out.

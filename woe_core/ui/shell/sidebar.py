@@ -52,7 +52,7 @@ def _stage_statuses(work: Workspace) -> dict[str, str]:
     outdated = f", {len(work.outdated)} outdated" if work.outdated else ""
     return {
         "Data": counted(len(work.predictors), "predictor"),
-        "Bins": f"{len(work.binnings)} of {len(work.predictors)} binned{outdated}",
+        "Bins": f"{len(work.binnings):,} of {len(work.predictors):,} binned{outdated}",
         "Model": _model_status(work),
     }
 

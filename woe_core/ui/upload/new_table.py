@@ -39,8 +39,9 @@ def take_table(upload: Upload) -> None:
         upload.refused = True
         raise
     upload.columns = list(table.frame.columns)
-    source = work.cache.put(upload.name, table.frame, table.read_log, upload.options)
     upload.refused = True
+    state().inbox.check_not_cancelled()
+    source = work.cache.put(upload.name, table.frame, table.read_log, upload.options)
     upload.refused = not take_source(
         source, f"Read {upload.name} with other settings" if is_read_again else f"Upload {upload.name}"
     )
@@ -69,6 +70,7 @@ def take_source(source: TableSource, what: str, sides: Mapping[str, str] | None 
         if work.data.absent_tables or sides:
             raise WoeError(f"{source.name} does not fit this project. {error}") from None
         project = new_project(work.cache, source)
+        state().inbox.check_not_cancelled()
         if info is None or work.project.bins.picks or not is_same_file:
             session.begin(
                 source.name, History().do(what, project, session.current_visitor().name), work.cache

@@ -29,7 +29,7 @@ function progressToast({ number, what, steps }) {
     { key: "progress", role: "status" },
     h("span", null, steps ? `${what}: ${steps[0]} of ${steps[1]}` : `${what}…`),
     h("progress", { "aria-label": what, after: fill }),
-    number > 0 && h("button.woe-button.small", { onclick: () => cancel(number) }, "Cancel"),
+    h("button.woe-button.small", { onclick: () => cancel(number) }, "Cancel"),
   );
 }
 
