@@ -14,11 +14,9 @@ from woe_core.fitting.guard import GUARD_LEVEL
 from woe_core.fitting.newton import fit_logit
 from woe_core.stats.association import chi_square_log_p
 from woe_core.stats.counts import Counts, Floats, pooled
-from woe_core.stats.discoveries import entry_level
+from woe_core.stats.discoveries import FEW_LEFT, entry_level
 from woe_core.stats.scoring.boosting import Classed, curve_from_sums
 
-# Boosting shrinks what it learns from a weak predictor. So this many that fail the test do more good than harm.
-FEW_LEFT = 25
 _TESTED_CLASSES = 5
 _LEAST_INFORMATION = 2.0
 # The significance level is shared among three tests: of a trend, of a few classes, and of the best single cut.
@@ -66,11 +64,11 @@ def admitted_predictors(
                 continue
             del log_ps[best]
             admitted.append(best)
+            if tried - len(admitted) <= FEW_LEFT:
+                return list(range(len(candidates))), []
             model.add(candidates[best])
         if len(admitted) == before:
             break
-    if tried - len(admitted) <= FEW_LEFT:
-        return list(range(len(candidates))), []
     failing = sorted(log_ps, key=log_ps.__getitem__)
     return sorted(admitted), [place for place in failing if log_ps[place] < math.log(GUARD_LEVEL)]
 

@@ -16,7 +16,7 @@ from woe_core.binning.search.initial_bins import InitialBins, Preparation, prepa
 from woe_core.data.classing import Classing
 from woe_core.data.dataset import Dataset, rows_for_model
 from woe_core.errors import WoeError, check_option, check_whole, warn
-from woe_core.fitting.admission import FEW_LEFT, admitted_predictors
+from woe_core.fitting.admission import admitted_predictors
 from woe_core.fitting.estimate import estimate_model
 from woe_core.fitting.folds import deal_folds
 from woe_core.fitting.joint_interactions import MOST_AUTOMATIC, CornerSearch
@@ -30,7 +30,7 @@ from woe_core.progress import Progress
 from woe_core.public import public
 from woe_core.stats.association import calibrated_log_p
 from woe_core.stats.counts import Floats, Indices, compact, pooled
-from woe_core.stats.discoveries import DEFAULT_FDR, OneOfMany, check_fdr
+from woe_core.stats.discoveries import DEFAULT_FDR, FEW_LEFT, OneOfMany, check_fdr
 from woe_core.stats.grouping.segments import monotone, segments, step_means
 from woe_core.stats.scoring.boosting import Classed, boost_to_rounds
 from woe_core.stats.woe import is_monotone

@@ -12,9 +12,10 @@ from woe_core.stats.counts import Floats
 from woe_core.wording import counted, listed
 
 DEFAULT_FDR = 0.1
-# A model starts with the credit of this many discoveries. So among a handful of candidates, where chance has few
-# tries, the first term is judged as it would be alone.
-HEAD_START = 3
+# With no more candidates left than this, chance has few tries, and the weak but real ones outweigh the useless.
+FEW_LEFT = 25
+# The first terms are judged as if this many had entered before them, or a table of weak predictors would get none.
+_HEAD_START = 2
 
 
 def entry_level(fdr: float, admitted: int, candidates: int) -> float:
@@ -27,8 +28,9 @@ def entry_level(fdr: float, admitted: int, candidates: int) -> float:
         admitted: how many candidates have entered so far.
         candidates: how many there are in all, with those.
     """
-    allowed = fdr * (admitted + 1 + HEAD_START)
-    return allowed / max(candidates - admitted, allowed)
+    allowed = fdr * (admitted + 1 + _HEAD_START)
+    left = candidates - admitted
+    return 1.0 if left <= FEW_LEFT else min(1.0, allowed / left)
 
 
 def false_discovery_rates(p_values: Floats) -> Floats:

@@ -19,11 +19,10 @@ from woe_core.decisions.model_decisions import (
 )
 from woe_core.errors import WoeError
 from woe_core.evidence.joint_outlook import joint_outlook, would_interactions_pay
-from woe_core.fitting.admission import FEW_LEFT
 from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
 from woe_core.project.project import Project
-from woe_core.stats.discoveries import DEFAULT_FDR
+from woe_core.stats.discoveries import DEFAULT_FDR, FEW_LEFT
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.widgets.controls import Editor, button, edit_table
 from woe_core.ui.widgets.text import plain
