@@ -109,7 +109,9 @@ def test_a_predictor_that_matters_only_beside_another_enters(method):
 
 def test_the_warning_counts_only_those_that_would_pass_alone_and_is_absent_among_a_few():
     data = woe.Dataset(wide(0), "y")
-    with pytest.warns(woe.WoeWarning, match=r"\d+ predictors were kept out because there are 155 candidates"):
+    with pytest.warns(
+        woe.WoeWarning, match=r"\d+ predictors were kept out because as many as 155 were tried"
+    ):
         record = woe.fsaa(data, woe.autobin(data, preset="scorecard")).record
     assert 0 < len(record.one_of_many.names) < len(record.kept_out)
     few = woe.Dataset(wide(0, useless=2), "y")
@@ -175,7 +177,7 @@ def test_what_was_kept_out_is_saved_reported_and_can_be_overruled(fit):
     kept_out = analyst.work.project.modelling.run.one_of_many
     project = woe.read_project(io.BytesIO(project_json(analyst.with_results(evidence=False))))
     assert project.modelling.run.one_of_many == kept_out
-    assert "because there are 45 candidates" in FORMATS["html"].content(ExportRequest(project)).decode()
+    assert "because as many as 45 were tried" in FORMATS["html"].content(ExportRequest(project)).decode()
     run = analyst.decide(model_decisions.overrule_guard, kept_out.names[0]).work.project.modelling.run
     assert kept_out.names[0] in terms(run.model)
 

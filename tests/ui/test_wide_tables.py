@@ -28,11 +28,11 @@ def test_the_page_counts_what_was_kept_out_and_all_can_be_overruled_and_back():
     analyst = Analyst(wide(1, 1500, 120)).decide(bin_decisions.bin_all)
     pages = app_on(analyst, "Model").click("Run the selection")
     careful = model_of(pages)
-    assert "kept out because there are 125 candidates" in folded(pages)
+    assert "kept out because as many as 125 were tried" in folded(pages)
     assert "as if it were alone" not in pages.said("warning")
     pages.click("Overrule all")
     assert count_useless(model_of(pages)) > count_useless(careful) + 3
-    assert "candidates" not in folded(pages)
+    assert "were tried" not in folded(pages)
     assert "as if it were alone" in pages.said("warning")
     assert model_of(pages.click("Allow for their number")) == careful
 
@@ -43,7 +43,7 @@ def test_a_narrow_table_gets_no_word_on_the_number_of_candidates():
         model_decisions.run_selection
     )
     pages = app_on(analyst, "Model")
-    assert "candidates" not in folded(pages)
+    assert "were tried" not in folded(pages)
     assert "as if it were alone" not in pages.said("warning")
 
 
@@ -81,8 +81,8 @@ def test_the_line_on_a_joint_fit_gives_the_gini_that_taking_it_gives():
     line = pages.click("What would a joint fit gain?").said("info")
     assert pages.trail == trail
     after = gini(model_of(pages.click("Take that fit")), holdout)
-    assert f"on the holdout: {after:.3f} with" in line
-    assert f"against {before:.3f} with" in line
+    assert f"on the holdout: {after:.4f} with" in line
+    assert f"against {before:.4f} with" in line
     assert "joint fit with" not in pages.said("info")
 
 
@@ -94,7 +94,7 @@ def test_without_a_holdout_the_line_is_cross_validated():
 
 
 @pytest.mark.parametrize(
-    ("joint", "words"), [(0.52, "gain 0.020"), (0.49, "lose 0.010"), (0.5002, "gain nothing")]
+    ("joint", "words"), [(0.52, "gain 0.0200"), (0.49, "lose 0.0100"), (0.50002, "gain nothing")]
 )
 def test_the_line_says_which_way_the_gini_goes(joint, words):
     assert f"would {words} in Gini" in JointOutlook("on the holdout", 0.5, joint, 20, 15, 0).text

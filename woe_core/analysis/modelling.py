@@ -21,7 +21,7 @@ from woe_core.models.curve import LINEAR, Curve, Powers, Shift, linear_term
 from woe_core.models.estimation import Estimation
 from woe_core.models.model import Model
 from woe_core.models.terms import Dummies, Effect, Term, Woe, dummy_term, has_single_bin
-from woe_core.progress import Progress
+from woe_core.progress import Progress, split_progress
 from woe_core.project import reads
 from woe_core.project.model_settings import Form, ModelRun
 from woe_core.project.predictor_settings import DropReason
@@ -147,7 +147,8 @@ class Modelling:
 
     @cached(reads.CYCLES)
     def _run_cycles(self, names: list[str], fixed: tuple[Effect, ...], progress: Progress | None) -> Cycles:
-        alone = select_transforms(names, lambda name: self._select_transform(name, ()))
+        one_by_one, progress = split_progress(progress)
+        alone = select_transforms(names, lambda name: self._select_transform(name, ()), one_by_one)
         lines = [
             self._make_effect(name, result.line)
             for name, result in alone.items()
@@ -367,20 +368,24 @@ class Modelling:
     ) -> Contributions:
         return contributions(model, self.work.data.fitting, binnings, progress=progress)
 
-    def steps_in_full(self, run: ModelRun, step: int | None = None) -> SelectionLog | None:
+    def steps_in_full(
+        self, run: ModelRun, step: int | None = None, progress: Progress | None = None
+    ) -> SelectionLog | None:
         """Return the selection with every candidate fitted, at one step or at all.
 
         It stays as it is if its rows are gone, or if the candidates are too many to fit them all.
         """
         if (record := run.record) is None or run.selected_on or len(record.effects) > MOST_FITTED_IN_FULL:
             return record
-        return self._with_deferred_moves(record, step)
+        return self._with_deferred_moves(record, step, progress)
 
     @cached(reads.ROWS)
-    def _with_deferred_moves(self, record: SelectionLog, step: int | None) -> SelectionLog:
-        return fit_deferred_moves(record, self.work.data.fitting.known, step)
+    def _with_deferred_moves(
+        self, record: SelectionLog, step: int | None, progress: Progress | None
+    ) -> SelectionLog:
+        return fit_deferred_moves(record, self.work.data.fitting.known, step, progress)
 
-    def unadjusted(self, run: ModelRun) -> tuple[str, ...] | None:
+    def unadjusted(self, run: ModelRun, progress: Progress | None = None) -> tuple[str, ...] | None:
         """Return the terms that are selected if each is charged 1 degree of freedom.
 
         That selection is run when it is first asked for, unless the rows that the run was selected on are gone, or
@@ -390,17 +395,20 @@ class Modelling:
             return run.unadjusted
         if len(record.effects) > MOST_FITTED_IN_FULL:
             return None
-        return self._select_unadjusted(record)
+        return self._select_unadjusted(record, progress)
 
     @cached(reads.ROWS)
-    def _select_unadjusted(self, record: SelectionLog) -> tuple[str, ...]:
+    def _select_unadjusted(self, record: SelectionLog, progress: Progress | None) -> tuple[str, ...]:
         known = self.work.data.fitting.known
-        rival = select(Fitter(known, record.effects), known, record.plan, adjusted=False)
+        rival = select(Fitter(known, record.effects), known, record.plan, progress, adjusted=False)
         return tuple(effect.name for effect in rival.chosen(rival.last_step))
 
-    def in_full(self, run: ModelRun) -> ModelRun:
+    def in_full(self, run: ModelRun, progress: Progress | None = None) -> ModelRun:
         """Return a run with all the fits that its selection left for later, so that it no longer needs its rows."""
-        return replace(run, record=self.steps_in_full(run), unadjusted=self.unadjusted(run))
+        fitting, selecting = split_progress(progress)
+        return replace(
+            run, record=self.steps_in_full(run, None, fitting), unadjusted=self.unadjusted(run, selecting)
+        )
 
     @cached(reads.ROWS)
     def performances(self, model: Model) -> dict[str, Performance]:

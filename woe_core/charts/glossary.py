@@ -99,6 +99,11 @@ FIGURES = {
     ),
     "df": GlossaryEntry("d.f.", ",.0f", "Degrees of freedom."),
     "p_value": GlossaryEntry("p", "p", "The chance of so large a statistic if there were no effect."),
+    "holdout_iv": GlossaryEntry(
+        "IV, holdout",
+        ".4f",
+        "The holdout's IV under the training WOE. For a useless predictor it lies around 0, and may be negative.",
+    ),
     "fdr": GlossaryEntry(
         "FDR",
         "p",

@@ -42,14 +42,14 @@ class JointOutlook:
 
     @property
     def gain(self) -> float:
-        """Return what the joint fit adds to the Gini, as far as three decimals show it."""
-        return round(round(self.joint_gini, 3) - round(self.present_gini, 3), 3)
+        """Return what the joint fit adds to the Gini, as far as four decimals show it."""
+        return round(round(self.joint_gini, 4) - round(self.present_gini, 4), 4)
 
     @property
     def text(self) -> str:
         """Return a line on what the joint fit would gain or lose."""
         change = (
-            f"{'gain' if self.gain > 0 else 'lose'} {abs(self.gain):.3f}" if self.gain else "gain nothing"
+            f"{'gain' if self.gain > 0 else 'lose'} {abs(self.gain):.4f}" if self.gain else "gain nothing"
         )
         fit = (
             f"A joint fit with {counted(self.interactions, 'interaction')}"
@@ -57,8 +57,8 @@ class JointOutlook:
             else "A joint fit"
         )
         return (
-            f"{fit} would {change} in Gini {self.where}: {self.joint_gini:.3f} with {self.joint_lines} bins, against "
-            f"{self.present_gini:.3f} with {self.present_lines} now."
+            f"{fit} would {change} in Gini {self.where}: {self.joint_gini:.4f} with {self.joint_lines} bins, against "
+            f"{self.present_gini:.4f} with {self.present_lines} now."
         )
 
 

@@ -18,7 +18,7 @@ from woe_core.evidence.card_report import card_tables
 from woe_core.evidence.validating import Validating, validation_tables
 from woe_core.models.model import Model
 from woe_core.outcome_words import using_words
-from woe_core.progress import Progress, stepper
+from woe_core.progress import Progress, split_progress, stepper
 from woe_core.project.predictor_settings import DropReason
 from woe_core.project.project import Project
 from woe_core.project.report_tables import HELD_BINS, HELD_SUMMARIES, PredictorTable, ReportTable
@@ -71,12 +71,13 @@ def _with_results(work: Workspace, evidence: bool, progress: Progress | None) ->
         holdout_draw=work.data.holdout.draw if work.data.holdout else None,
         target_values=tuple(work.data.value_counts(work.data.target.name).index) if is_by_values else (),
     )
+    tabulating, finishing = split_progress(progress)
     if evidence:
         makers = _data_tables(modelling) | (_model_tables(modelling, model) if model else {})
         makers |= validation_tables(Validating(work)) if model else {}
         makers |= card_tables(card_results) if card_results else {}
         by_predictor = {name: _predictor_tables(work, binning) for name, binning in work.binnings.items()}
-        step = stepper(progress, len(makers) + sum(map(len, by_predictor.values())))
+        step = stepper(tabulating, len(makers) + sum(map(len, by_predictor.values())))
         overall = _make_tables(makers, remarks, step)
         predictor_tables = {
             name: _make_tables(predictor_makers, remarks, step)
@@ -87,7 +88,7 @@ def _with_results(work: Workspace, evidence: bool, progress: Progress | None) ->
         )
     run = modelling.run or work.project.modelling.run
     if evidence and modelling.run:
-        run = modelling.in_full(modelling.run)
+        run = modelling.in_full(modelling.run, finishing)
     return work.project.changed(run=run, results=results)
 
 

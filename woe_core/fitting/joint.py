@@ -240,7 +240,8 @@ def _admit(
         tried,
         keep_alive,
     )
-    kept_out = OneOfMany(tuple(tested[place].binning.predictor for place in one_of_many), tried)
+    names = tuple(tested[place].binning.predictor for place in one_of_many)
+    kept_out = OneOfMany(names, len(starts) + len(kept) + plan.dropped_as_weak)
     return [*(tested[place] for place in admitted), *untested], kept_out
 
 

@@ -59,7 +59,9 @@ def select(
     )
 
 
-def fit_deferred_moves(record: SelectionLog, data: Dataset, only_step: int | None = None) -> SelectionLog:
+def fit_deferred_moves(
+    record: SelectionLog, data: Dataset, only_step: int | None = None, progress: Progress | None = None
+) -> SelectionLog:
     """Return the log with the figures of the candidates that were not fitted, at every step or at `only_step`.
 
     `data` must be the rows on which the selection ran.
@@ -79,6 +81,8 @@ def fit_deferred_moves(record: SelectionLog, data: Dataset, only_step: int | Non
                 selector.tried(step, selector.places[m.term]) if m.deferred else m for m in tried
             )
         moves += tried
+        if progress:
+            progress(step, record.moves[-1].step)
     return replace(record, moves=tuple(moves))
 
 

@@ -125,8 +125,7 @@ class SelectionLog(PicklesFieldsOnly):
         """Return the terms that would have passed the guard alone, but not among so many candidates."""
         last_objections = {move.term: move for move in self.moves if move.objects}
         names = tuple(name for name in self.kept_out if last_objections[name].is_one_of_many)
-        untested = {*self.plan.forced, *self.plan.unguarded}
-        return OneOfMany(names, len(self.effects) - len(untested) + self.dropped_as_weak)
+        return OneOfMany(names, len(self.effects) + self.dropped_as_weak)
 
     @property
     def passed_over(self) -> dict[str, str]:

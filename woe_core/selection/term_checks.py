@@ -89,9 +89,7 @@ class TermChecks:
         level = entry_level(self._plan.fdr, len(self._tested.intersection(others)), self._candidates)
         if p_value < level or level >= GUARD_LEVEL:
             return None
-        reason = (
-            f"Its p is {p_value:.2g}. Among {self._candidates:,} candidates, it must be under {level:.2g}."
-        )
+        reason = f"Its p is {p_value:.2g}. With so many tried, it must be under {level:.2g}."
         return Verdict(p_value, reason, is_one_of_many=True)
 
     def _estimated(self, place: int, parameters: int) -> int:

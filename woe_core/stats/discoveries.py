@@ -60,12 +60,12 @@ class OneOfMany:
         """Return a clause that counts them."""
         verb = "was" if len(self.names) == 1 else "were"
         subject = counted(len(self.names), "predictor")
-        return f"{subject} {verb} kept out because there are {self.candidates:,} candidates"
+        return f"{subject} {verb} kept out because as many as {self.candidates:,} were tried"
 
     @property
     def explanation(self) -> str:
         """Return a sentence on why the number of candidates matters."""
-        return "Each would pass the test alone, but among so many, chance makes some useless predictors look as good."
+        return "Alone, each would pass the guard. But among so many, chance makes some useless ones look as good."
 
     @property
     def text(self) -> str:

@@ -8,11 +8,12 @@ from woe_core.export.report.model import model_blocks, performance_blocks, selec
 from woe_core.export.report.predictors import overview_blocks, picks_of, predictor_blocks
 from woe_core.export.report.summary import summary_blocks
 from woe_core.export.report.validation import validation_blocks
+from woe_core.progress import Progress, stepper
 from woe_core.project.project import Project
 from woe_core.project.report_tables import ReportTable
 
 
-def sections_of(project: Project) -> list[Section]:
+def sections_of(project: Project, progress: Progress | None = None) -> list[Section]:
     """Return the report's sections in order, from the project's stored results. Empty sections are left out."""
     if project.rows.source is None or project.rows.target is None:
         raise WoeError("The project has no target yet, so there is nothing to report.")
@@ -20,14 +21,12 @@ def sections_of(project: Project) -> list[Section]:
     model = project.model
     picks = picks_of(project)
     by_name = picks.to_dict("index")
-    predictors = {
-        binning.predictor: Section(
-            binning.predictor,
-            list(predictor_blocks(project, binning, by_name[binning.predictor])),
-            is_predictor=True,
-        )
-        for binning in project.binnings
-    }
+    predictors = {}
+    step = stepper(progress, len(project.binnings))
+    for binning in project.binnings:
+        blocks = list(predictor_blocks(project, binning, by_name[binning.predictor]))
+        predictors[binning.predictor] = Section(binning.predictor, blocks, is_predictor=True)
+        step()
     used = [binning.predictor for binning in model.binnings] if model else list(predictors)
     unused = [section for name, section in predictors.items() if name not in used]
     screening = table_block(

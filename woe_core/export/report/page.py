@@ -12,13 +12,14 @@ from woe_core.charts.style import Spec
 from woe_core.export.pictures import svg
 from woe_core.export.report.blocks import Section, sized
 from woe_core.export.report.content import sections_of
-from woe_core.progress import Progress, stepper
+from woe_core.progress import Progress, split_progress, stepper
 from woe_core.project.project import Project
 
 
 def report_html(project: Project, progress: Progress | None = None) -> str:
     """Return a project's development report as one web page."""
-    sections = sections_of(project)
+    writing, progress = split_progress(progress)
+    sections = sections_of(project, writing)
     return page_html(project.name or project.sources[0].name, "Development report", sections, progress)
 
 

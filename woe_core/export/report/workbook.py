@@ -14,7 +14,7 @@ from woe_core.export.pictures import png
 from woe_core.export.report.blocks import CHART_WIDTH, ReportBlock, Section, sized
 from woe_core.export.report.content import sections_of
 from woe_core.export.report.page import meanings_in
-from woe_core.progress import Progress, stepper
+from woe_core.progress import Progress, split_progress, stepper
 from woe_core.project.project import Project
 
 _LONGEST_SHEET_NAME = 31
@@ -31,7 +31,8 @@ _TEXT_WIDTH = 110
 
 def report_workbook(project: Project, progress: Progress | None = None) -> bytes:
     """Return a project's report as the bytes of an Excel workbook, whose last sheet explains the figures."""
-    sections = sections_of(project)
+    writing, progress = split_progress(progress)
+    sections = sections_of(project, writing)
     step = stepper(progress, len(sections) + 1)
     content = io.BytesIO()
     terms = pd.DataFrame(meanings_in(sections).items(), columns=["Term", "Meaning"])

@@ -29,7 +29,9 @@ from woe_core.ui.widgets.text import plain
 from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.wording import listed
 
-_OVERRULE_HELP = "Make the model again, and let this one in if it improves the fit."
+_OVERRULE_HELP = (
+    "Make the model again, and let this one in if it improves the fit. Other terms may change too."
+)
 _MOST_LISTED = 8
 
 
@@ -47,7 +49,7 @@ def _draw_reasons(title: str, reasons: dict[str, str]) -> None:
     """Draw why each predictor was kept out, with a button that overrules it. `title` is for screen readers."""
     if len(reasons) > _MOST_LISTED:
         table = pd.DataFrame({"Overrule": "Overrule", "reason": pd.Series(reasons)}).rename_axis("predictor")
-        editors = {"Overrule": Editor("button", help=_OVERRULE_HELP)}
+        editors = {"Overrule": Editor("button", help=_OVERRULE_HELP), "reason": Editor("prose", wide=True)}
         edit_table(title, table, editors, lambda names, _column, _value: _overrule(names[0]), most_rows=8)
         return
     for name, reason in reasons.items():
@@ -79,7 +81,12 @@ def guard_notice(modelling: Modelling, run: ModelRun) -> None:
             st.caption(one_of_many.explanation)
             _draw_reasons(
                 "Kept out for their number",
-                {name: reasons.get(name, "Its effect may be chance.") for name in one_of_many.names},
+                {
+                    name: reasons.get(
+                        name, "What it adds to the predictors that were admitted may be chance."
+                    )
+                    for name in one_of_many.names
+                },
             )
             button(
                 "Overrule all",

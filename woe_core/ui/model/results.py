@@ -38,6 +38,7 @@ from woe_core.ui.widgets.common import show_chart
 from woe_core.ui.widgets.component import control_id, mount
 from woe_core.ui.widgets.tables import show_table
 from woe_core.ui.widgets.text import plain
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.wording import listed
 
 
@@ -77,8 +78,8 @@ def _draw_steps_and_unadjusted_model(modelling: Modelling, run: ModelRun, record
         data = selection_data(record)
         control = control_id(partial(_stop_selection_at, record), "stop", str(data))
         mount("steps", "steps", data | {"control": control, "value": run.stop})
-    with beside, st.spinner("Comparing"):
-        if (unadjusted := modelling.unadjusted(run)) is None:
+    with beside, progress_bar("Selecting without the guard") as progress:
+        if (unadjusted := modelling.unadjusted(run, progress)) is None:
             if len(record.effects) > MOST_FITTED_IN_FULL:
                 st.caption(
                     f"With over {MOST_FITTED_IN_FULL} candidates, no selection without the guard is run beside it."
