@@ -1,7 +1,7 @@
 """What the selection and the joint fit let in when 300 shuffled columns are added to each credit file.
 
 Each cell has the Gini on the 40% of the rows that were not trained on, and the number of useless terms. Both are
-means over the seeds. Without an FDR, the methods are those of release 2.0.
+means over the seeds. Without an FDR, each candidate is tested as if it were alone.
 """
 
 import argparse
@@ -79,7 +79,6 @@ def one_run(make, seed, is_sampled, with_peers):
 
 CASES = {name: lambda _, name=name: table(name) for name in FILES} | {
     "made up, 5,000 rows": lambda random: made_up(5000, random),
-    "made up, 20,000 rows": lambda random: made_up(20_000, random),
     "rare events": lambda random: made_up(30_000, random, intercept=-4.5),
     "sampling weights": lambda random: made_up(20_000, random, intercept=-3),
     "100 near-copies": lambda random: made_up(8000, random, copies=100),

@@ -5,20 +5,24 @@ from woe_core.analysis.project_data import ProjectData
 from woe_core.data.columns.level_order import LevelOrder, suggest_order
 from woe_core.data.columns.special_codes import likely_special_codes
 from woe_core.data.rows.weighting import find_count_column
+from woe_core.progress import Progress, stepper
 from woe_core.project import reads
 
 MOST_LEVELS_TO_ORDER = 200
 
 
-def undeclared_special_codes(rows: ProjectData) -> dict[str, list[str]]:
+def undeclared_special_codes(rows: ProjectData, progress: Progress | None = None) -> dict[str, list[str]]:
     """Return the values that look like special codes but are not declared, for each numeric column that has any."""
     numeric = [
         name for name, role in rows.roles.items() if role.kind == rows.guessed_roles[name].kind == "numeric"
     ]
-    undeclared = {
-        name: [code for code in _likely_codes(rows, name) if code not in rows.roles[name].special]
-        for name in numeric
-    }
+    undeclared = {}
+    step = stepper(progress, len(numeric))
+    for name in numeric:
+        undeclared[name] = [
+            code for code in _likely_codes(rows, name) if code not in rows.roles[name].special
+        ]
+        step()
     return {name: codes for name, codes in undeclared.items() if codes}
 
 

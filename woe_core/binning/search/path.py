@@ -170,7 +170,7 @@ class CollapsePath(Plotted, PicklesFieldsOnly):
         elif self.suggested == len(self):
             reason = "no further bin is worth keeping" if len(self) > 1 else "these are the only two"
         elif stop:
-            reason = "on this path, they best balance fit against few bins and a steady trend"
+            reason = "no other iteration balances fit, few bins and a steady trend better"
         else:
             reason = "the next merge would lower U by 1% or more"
         return f"These bins are suggested because {stop.explain(self.suggested, reason) if stop else reason}."

@@ -32,6 +32,7 @@ from woe_core.project.project import Project
 from woe_core.ui.shell.session import decide
 from woe_core.ui.widgets.controls import Editor, decision_button, edit_table
 from woe_core.ui.widgets.text import plain, shorten
+from woe_core.ui.widgets.waiting import progress_bar
 from woe_core.values.column_info import with_variable_labels
 from woe_core.values.parsing import checked_levels
 from woe_core.wording import counted, listed
@@ -116,8 +117,13 @@ def roles_table(work: Workspace) -> None:
             role.reason,
         )
 
+    rows = []
+    with progress_bar("Describing the columns") as progress:
+        for name, role in work.data.roles.items():
+            rows.append(row(name, role))
+            progress(len(rows), len(work.data.roles))
     table = pd.DataFrame(
-        [row(name, role) for name, role in work.data.roles.items()],
+        rows,
         pd.Index(list(work.data.roles), name="Column"),
         ["Role", "Special codes", "Order", "missing_share", "Values", "Set aside because"],
     )
@@ -220,7 +226,9 @@ def hints(work: Workspace) -> None:
     """
     if work.data.data_warnings:
         _draw_hint(work.data.data_warnings, "", {})
-    if codes := undeclared_special_codes(work.data):
+    with progress_bar("Looking for special codes") as progress:
+        codes = undeclared_special_codes(work.data, progress)
+    if codes:
         _draw_special_codes_hint(codes)
     if orders := suggested_orders(work.data):
         _draw_order_hint(orders)
