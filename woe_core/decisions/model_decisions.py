@@ -116,9 +116,10 @@ def set_terms(work: Workspace, is_in: Mapping[str, bool]) -> Project:
     return project
 
 
-def with_automatic_interactions(work: Workspace) -> Project:
-    """Let the next joint fit decide for itself whether interactions pay."""
-    return work.project.changed(joint=replace(work.project.modelling.joint, interactions="auto"))
+def fit_with_interactions(work: Workspace, progress: Progress | None = None) -> Project:
+    """Fit jointly, and from now on let a joint fit decide for itself whether interactions pay."""
+    project = work.project.changed(joint=replace(work.project.modelling.joint, interactions="auto"))
+    return fit_jointly(Workspace(project, work.cache), progress)
 
 
 def fit_jointly(work: Workspace, progress: Progress | None = None) -> Project:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from woe_core.analysis.caching import cached
 from woe_core.analysis.modelling import Modelling
 from woe_core.analysis.workspace import Workspace
-from woe_core.decisions.model_decisions import fit_jointly, with_automatic_interactions
+from woe_core.decisions.model_decisions import fit_with_interactions
 from woe_core.evidence.repeating import Repeating
 from woe_core.fitting.joint_interactions import CornerSearch
 from woe_core.models.model import Model
@@ -81,9 +81,7 @@ def joint_outlook(
     """
     sample = next(iter(work.data.held_samples), None)
     fitting, validating = (progress, None) if sample else split_progress(progress)
-    joint_work = Workspace(
-        fit_jointly(Workspace(with_automatic_interactions(work), work.cache), fitting), work.cache
-    )
+    joint_work = Workspace(fit_with_interactions(work, fitting), work.cache)
     joint_run = joint_work.project.modelling.run
     assert joint_run
     if sample:

@@ -20,7 +20,7 @@ from woe_core.fitting.admission import admitted_predictors
 from woe_core.fitting.estimate import estimate_model
 from woe_core.fitting.folds import deal_folds
 from woe_core.fitting.joint_interactions import MOST_AUTOMATIC, CornerSearch
-from woe_core.fitting.joint_points import boosting_predictor
+from woe_core.fitting.joint_points import boosting_predictor_on
 from woe_core.fitting.joint_rounds import best_rounds, inner_folds
 from woe_core.models.estimation import Estimation, PointShape
 from woe_core.models.model import Model
@@ -174,7 +174,9 @@ def joint_model(
     rows = data.sampled
     starts, kept_out = _admit(rows.known, starts, kept, plan, at_step(0))
     starts, remarks = _keep_strongest(starts, MOST_PREDICTORS - len(kept))
-    predictors = [_on_rows(binning, rows) for binning in (*(start.binning for start in starts), *kept)]
+    predictors = [
+        boosting_predictor_on(binning, rows) for binning in (*(start.binning for start in starts), *kept)
+    ]
     counts = evidence_counts(rows)
     rounds = best_rounds(predictors, counts, inner_folds(deal_folds(rows, plan.seed), counts), at_step(1))
     at_step(2)()
@@ -209,10 +211,6 @@ def joint_model(
     return replace(model, remarks=(*remarks, *model.remarks)), kept_out
 
 
-def _on_rows(binning: Binning, rows: Dataset) -> Classed:
-    return boosting_predictor(binning, binning.finder.locate(rows.frame)[0])
-
-
 def _admit(
     rows: Dataset,
     starts: Sequence[InitialBins],
@@ -228,7 +226,7 @@ def _admit(
 
     def in_classes(binning: Binning) -> Classed:
         keep_alive()
-        predictor = _on_rows(binning, rows)
+        predictor = boosting_predictor_on(binning, rows)
         return replace(predictor, classes=compact(predictor.classes))
 
     untested = [start for start in starts if start.binning.predictor in plan.unguarded]

@@ -19,7 +19,7 @@ from woe_core.binning.search.initial_bins import one_bin_per_cell
 from woe_core.data.dataset import Dataset
 from woe_core.data.lookup.cells import Grouping, Pairs
 from woe_core.fitting.folds import deal_folds
-from woe_core.fitting.joint_points import boosting_predictor
+from woe_core.fitting.joint_points import boosting_predictor_on
 from woe_core.fitting.joint_rounds import BEYOND_CHANCE, deviance_on, inner_folds, on_shares
 from woe_core.models.weights import evidence_counts
 from woe_core.stats.association import chi_square_log_p
@@ -78,9 +78,7 @@ class CornerSearch:
         rows = data.sampled
         self._counts = evidence_counts(rows)
         self._shares = rows.weights / rows.rows
-        self._predictors = [
-            boosting_predictor(binning, binning.finder.locate(rows.frame)[0]) for binning in binnings
-        ]
+        self._predictors = [boosting_predictor_on(binning, rows) for binning in binnings]
         self._ranks = {
             place: _bin_ranks(binning)[self._predictors[place].classes]
             for place, binning in enumerate(binnings)

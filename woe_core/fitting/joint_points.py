@@ -5,6 +5,7 @@ from scipy.optimize import brentq
 from scipy.special import expit
 
 from woe_core.binning.binning import Binning
+from woe_core.data.dataset import Dataset
 from woe_core.fitting.design import Design
 from woe_core.models.estimation import Estimation
 from woe_core.models.terms import Dummies
@@ -20,6 +21,11 @@ def boosting_predictor(binning: Binning, bins: Indices) -> Classed:
     """
     ordered = int(np.append(binning.layout.regular, False).argmin()) if binning.layout.in_order else 0
     return Classed(bins, len(binning.counts), ordered)
+
+
+def boosting_predictor_on(binning: Binning, rows: Dataset) -> Classed:
+    """Return a binning as a predictor for boosting, with the bins that it gives these rows."""
+    return boosting_predictor(binning, binning.finder.locate(rows.frame)[0])
 
 
 def joint_coefficients(design: Design, estimation: Estimation) -> Floats:

@@ -10,18 +10,14 @@ import pandas as pd
 import streamlit as st
 
 from woe_core.analysis.modelling import Modelling
-from woe_core.analysis.workspace import Workspace
 from woe_core.decisions.model_decisions import (
-    fit_jointly,
+    fit_with_interactions,
     overrule_guard,
     run_again,
-    with_automatic_interactions,
 )
 from woe_core.errors import WoeError
 from woe_core.evidence.joint_outlook import joint_outlook, would_interactions_pay
-from woe_core.progress import Progress
 from woe_core.project.model_settings import ModelRun
-from woe_core.project.project import Project
 from woe_core.stats.discoveries import DEFAULT_FDR, FEW_LEFT
 from woe_core.ui.review.bulk_actions import decide_with_progress
 from woe_core.ui.widgets.controls import Editor, button, edit_table
@@ -98,13 +94,9 @@ def guard_notice(modelling: Modelling, run: ModelRun) -> None:
             _draw_reasons("Kept out", others)
 
 
-def _fit_with_interactions(work: Workspace, progress: Progress) -> Project:
-    return fit_jointly(Workspace(with_automatic_interactions(work), work.cache), progress)
-
-
 def _fit_button(label: str) -> None:
     what = "Fit bins and points jointly, with interactions where they pay"
-    button(label, lambda: decide_with_progress(what, _fit_with_interactions), key="take-joint")
+    button(label, lambda: decide_with_progress(what, fit_with_interactions), key="take-joint")
 
 
 def joint_outlook_line(modelling: Modelling, run: ModelRun) -> None:
